@@ -1,0 +1,40 @@
+// Builds dist/: the command as a bundle, so that it starts quickly, and the library on its installed dependencies.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import Ajv from 'ajv';
+import standaloneCode from 'ajv/dist/standalone/index.js';
+import { build } from 'esbuild';
+
+// Compiling the schema at start-up would cost more than Node's own start.
+function compileSchema() {
+  const ajv = new Ajv({ allErrors: true, allowUnionTypes: true, inlineRefs: false, code: { source: true, esm: true } });
+  const validate = ajv.compile(JSON.parse(readFileSync('schemas/preset.schema.json', 'utf8')));
+  writeFileSync('src/preset/schema-validator.js', standaloneCode(ajv, validate));
+}
+
+const shared = {
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  logLevel: 'warning',
+  // CommonJS dependencies call require(), which an ES module lacks.
+  banner: {
+    js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
+  },
+};
+
+rmSync('dist', { recursive: true, force: true });
+compileSchema();
+await Promise.all([
+  build({
+    ...shared,
+    entryPoints: { hats: 'src/cli/main.ts', reaper: 'src/process/reaper.ts' },
+    outdir: 'dist/cli',
+    minify: true,
+  }),
+  build({ ...shared, entryPoints: ['src/index.ts'], outdir: 'dist/library', packages: 'external' }),
+]);
+chmodSync('dist/cli/hats.js', 0o755);
+if (process.argv.includes('--types')) execFileSync('npx', ['tsc'], { stdio: 'inherit' });

@@ -1,0 +1,17 @@
+import { type Adapter, option } from '../adapter.js';
+
+export const kiro: Adapter = {
+  command: 'kiro-cli',
+  install: 'see https://kiro.dev/docs/cli',
+  login: 'Run `kiro-cli login`, or set KIRO_API_KEY.',
+  enforces: { permissions: true },
+
+  invoke: ({ spec }) => ({
+    args: [
+      ...['chat', '--no-interactive'],
+      spec.permissions === 'read-only' ? '--trust-tools=read,grep,glob' : '--trust-all-tools',
+      ...option('--model', spec.model),
+      ...spec.args,
+    ],
+  }),
+};

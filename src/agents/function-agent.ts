@@ -1,0 +1,50 @@
+import { messageOf } from '../base/errors.js';
+import { after } from '../base/time.js';
+import type { AgentRequest } from './call.js';
+import type { AgentResult } from './run-agent.js';
+
+export interface AgentCall {
+  prompt: string;
+  /** The hat's key, or `@coordinator`. */
+  hat: string;
+  topics: string[];
+  iteration: number;
+  /** The working directory, or the step's worktree. */
+  cwd: string;
+  /** Fires when the step times out or the run is aborted. */
+  signal: AbortSignal;
+}
+
+/** Stands in for an agent CLI. It returns the reply; to throw is to fail the step. */
+export type AgentFunction = (call: AgentCall) => string | Promise<string>;
+
+export async function callFunction(
+  agent: AgentFunction,
+  step: Pick<AgentCall, 'hat' | 'topics' | 'iteration'>,
+  { spec, prompt, cwd, signal, onRecord, onOutput }: AgentRequest,
+): Promise<AgentResult> {
+  if (signal.aborted) return { status: 'interrupted' };
+  const stop = new AbortController();
+  const abort = () => stop.abort(new Error(`it timed out after ${spec.timeout} s`));
+  const timer = after(spec.timeout * 1000, abort);
+  signal.addEventListener('abort', abort);
+  const stopped = new Promise<never>((_, reject) =>
+    stop.signal.addEventListener('abort', () => reject(stop.signal.reason)),
+  );
+  let text: unknown;
+  try {
+    text = await Promise.race([stopped, agent({ ...step, prompt, cwd, signal: stop.signal })]);
+  } catch (error) {
+    return signal.aborted
+      ? { status: 'interrupted' }
+      : { status: 'failed', error: `The agent function failed: ${messageOf(error)}` };
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener('abort', abort);
+  }
+  if (typeof text !== 'string')
+    return { status: 'fatal', error: `The agent function returned ${typeof text}. Return the reply as a string.` };
+  onOutput(Buffer.from(text), 'stdout');
+  onRecord({ type: 'text', text });
+  return { status: 'ok' };
+}

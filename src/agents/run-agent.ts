@@ -1,0 +1,62 @@
+import { after } from '../base/time.js';
+import type { Supervisor } from '../process/supervisor.js';
+import type { AgentUsage } from './adapter.js';
+import { type AgentRequest, promptArgument } from './call.js';
+import { adapterOf, programOf } from './registry.js';
+import { Transcript } from './transcript.js';
+import { type CallVerdict, isLoggedOut, judgeCall } from './verdict.js';
+
+export type AgentResult = CallVerdict & { usage?: AgentUsage };
+
+/** How long a CLI may hang after its final record. */
+const LINGER_MS = 5000;
+
+export async function runAgent(request: AgentRequest, supervisor: Supervisor): Promise<AgentResult> {
+  const { spec, prompt, promptFile, cwd, env, signal } = request;
+  const adapter = adapterOf(spec);
+  const invocation = adapter.invoke({
+    ...request,
+    env: { ...supervisor.env, ...env },
+    promptArgument: () => promptArgument(prompt, promptFile),
+  });
+  const { dialogue } = invocation;
+
+  const stop = new AbortController();
+  const abort = () => stop.abort();
+  let lingering: NodeJS.Timeout | undefined;
+  const transcript: Transcript = new Transcript(request, { read: adapter.read, dialogue }, () => {
+    if (isLoggedOut(transcript)) abort();
+    else if (transcript.ended) lingering ??= after(LINGER_MS, abort);
+  });
+  signal.addEventListener('abort', abort);
+  if (signal.aborted) abort();
+  try {
+    const exit = await supervisor.run({
+      command: programOf(spec),
+      args: invocation.args,
+      cwd,
+      env: { ...env, ...invocation.env },
+      input: dialogue
+        ? (stdin) => dialogue.start(stdin, (record) => transcript.add(record))
+        : invocation.promptInArgs
+          ? ''
+          : prompt,
+      timeout: spec.timeout,
+      idleTimeout: spec.idleTimeout,
+      signal: stop.signal,
+      onOutput(chunk, stream) {
+        request.onOutput(chunk, stream);
+        transcript.write(chunk, stream);
+      },
+    });
+    transcript.close();
+    for (const record of invocation.afterExit?.() ?? []) transcript.add(record);
+    // An answer that is whole has been paid for, whatever ended the process afterwards.
+    const cutShort = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';
+    const hadFinished = cutShort && (transcript.ended || (exit.cause === 'aborted' && !signal.aborted));
+    return { ...judgeCall(spec, transcript, hadFinished ? undefined : exit), usage: transcript.usage };
+  } finally {
+    clearTimeout(lingering);
+    signal.removeEventListener('abort', abort);
+  }
+}

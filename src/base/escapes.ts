@@ -1,0 +1,36 @@
+// biome-ignore-all lint/suspicious/noControlCharactersInRegex: finding control characters is this file's job
+
+/** Bounded, so that a stream can be stripped while holding back only this much. */
+const LONGEST_ESCAPE = 2100;
+const ESCAPE = /\x1b(?:\[[0-?]{0,64}[ -/]{0,4}[@-~]|\][^\x07\x1b\n]{0,2048}(?:\x07|\x1b\\)|[()][0-9A-Z]|[=>78DEMc])/g;
+const CONTROL = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
+
+export function stripEscapes(text: string): string {
+  return text.replace(ESCAPE, '');
+}
+
+/** Text that is safe to show in a terminal: of the control characters, only tab and newline are left. */
+export function printable(text: string): string {
+  return stripEscapes(text).replace(CONTROL, '');
+}
+
+/** Strips ANSI codes from a stream, however its chunks cut them. */
+export class EscapeStripper {
+  #held = '';
+
+  write(chunk: string): string {
+    const text = this.#held + chunk;
+    let settled = 0;
+    if (text.includes('\x1b')) for (const match of text.matchAll(ESCAPE)) settled = match.index + match[0].length;
+    const from = Math.max(settled, text.length - LONGEST_ESCAPE, text.lastIndexOf('\n'));
+    const open = text.indexOf('\x1b', from);
+    this.#held = open < 0 ? '' : text.slice(open);
+    return stripEscapes(open < 0 ? text : text.slice(0, open));
+  }
+
+  end(): string {
+    const held = this.#held;
+    this.#held = '';
+    return held;
+  }
+}

@@ -1,0 +1,56 @@
+import { closeSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { codeOf } from './errors.js';
+
+export const isMissing = (error: unknown) => codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
+
+/** The result of `action`, or nothing where the file that it wanted is not there. */
+export function ifPresent<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw error;
+  }
+}
+
+export const readIfPresent = (path: string) => ifPresent(() => readFileSync(path));
+
+/** Agents delete folders, so whoever writes a file sees to its folder. */
+function inFolder<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    mkdirSync(dirname(path), { recursive: true });
+    return action();
+  }
+}
+
+export function writeFile(path: string, content: string | Uint8Array, mode?: number): void {
+  inFolder(path, () => writeFileSync(path, content, { mode }));
+}
+
+/** A reader, or a crash, finds the old content or the new and never a part. */
+export function replaceFile(path: string, content: string | Uint8Array, mode?: number): void {
+  const draft = `${path}.${process.pid}.tmp`;
+  writeFile(draft, content, mode);
+  renameSync(draft, path);
+}
+
+/** Streams to a file, which exists only once there is something in it. */
+export class Spool {
+  #descriptor?: number;
+
+  constructor(readonly path: string) {}
+
+  write(content: string | Uint8Array): void {
+    this.#descriptor ??= inFolder(this.path, () => openSync(this.path, 'a'));
+    writeFileSync(this.#descriptor, content);
+  }
+
+  close(): void {
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
+    this.#descriptor = undefined;
+  }
+}

@@ -1,0 +1,15 @@
+export const KB = 1024;
+export const MB = 1024 * KB;
+
+/** Sizes past which hats refuses or cuts. docs/limits.md lists them for users. */
+export const LIMITS = {
+  presetBytes: 5 * MB,
+  hats: 1000,
+  nestedAliases: 100,
+  taskBytes: 10 * MB,
+  eventsPerStep: 1000,
+  payloadBytesPerStep: 10 * MB,
+  streamRecordBytes: 16 * MB,
+  excerptBytes: 64 * KB,
+  untrackedFileBytes: 50 * MB,
+} as const;

@@ -1,0 +1,79 @@
+import { judgePromise } from './completion.js';
+import { clearDeadEnd } from './dead-ends.js';
+import { resolveIds } from './ids.js';
+import { resume } from './intent.js';
+import { limitReached, runtimeLimit } from './limits.js';
+import type { Entry } from './records.js';
+import { route } from './router.js';
+import { isShared, schedule } from './scheduler.js';
+import { advanceStep } from './settle.js';
+import { isWorking, type State, type Step } from './state.js';
+
+type Rule = (state: State, now: number) => Entry[];
+
+/** In order of precedence. The first that has something to say is applied, and then all are asked again. */
+const RULES: Rule[] = [advanceSteps, resolveIds, stopAtRuntime, endRun, checkpoint, startWork];
+
+/** What to record next; nothing where the engine must wait for the world. */
+export function decide(state: State, now: number): Entry[] {
+  if (state.ended || state.checkpointing) return [];
+  for (const rule of RULES) {
+    const entries = rule(state, now);
+    if (entries.length > 0) return entries;
+  }
+  return [];
+}
+
+/** Steps merge, pass their gates and land one at a time, so that what is checked is what lands. */
+function advanceSteps(state: State): Entry[] {
+  if (state.stopping?.abort) return [];
+  const steps = [...state.steps.values()];
+  const answered = steps.filter((step) => step.result && step.busy !== 'answer');
+  const isUnderWay = ({ busy, merge, checks, promising }: Step) => busy || merge || checks.size > 0 || promising;
+  const next = answered.find(({ promising }) => promising) ?? answered.find(isUnderWay) ?? answered[0];
+  if (!next?.result || next.busy) return [];
+  if (next.promising) return judgePromise(state, next);
+  // An aggregate that timed out may be editing the working directory: it goes first.
+  const editor = steps.find((step) => !isShared(state, step));
+  const step = editor && next.worktree ? editor : next;
+  return step.result && !step.busy ? advanceStep(state, { ...step, result: step.result }) : [];
+}
+
+function stopAtRuntime(state: State, now: number): Entry[] {
+  const { stopping, steps } = state;
+  const limit = runtimeLimit(state, now);
+  if (!limit || stopping?.abort || (stopping && ![...steps.values()].some(isWorking))) return [];
+  return [{ type: 'run.stopping', ...limit, abort: true }];
+}
+
+function endRun(state: State): Entry[] {
+  const { stopping, steps, lastCheckpoint, iterations, preset } = state;
+  if (!stopping || [...steps.values()].some(isWorking)) return [];
+  const unsaved = !lastCheckpoint || lastCheckpoint.stale;
+  if (preset.loop.checkpointInterval > 0 && unsaved)
+    return [{ type: 'checkpoint.started', iteration: iterations.done }];
+  const { abort, ...ending } = stopping;
+  return [{ type: 'run.ended', ...ending }];
+}
+
+function checkpoint(state: State): Entry[] {
+  const { stopping, steps, lastCheckpoint, iterations, preset } = state;
+  const interval = preset.loop.checkpointInterval;
+  if (stopping || interval === 0) return [];
+  const due =
+    !lastCheckpoint || Math.floor(iterations.done / interval) > Math.floor(lastCheckpoint.iteration / interval);
+  const filesInFlux = [...steps.values()].some((step) => !isShared(state, step) || step.merge);
+  return due && !filesInFlux ? [{ type: 'checkpoint.started', iteration: iterations.done }] : [];
+}
+
+function startWork(state: State, now: number): Entry[] {
+  if (state.stopping) return [];
+  const idle = state.steps.size === 0;
+  if (idle && state.flow.queue.size === 0)
+    return route(state, [resume('No event is waiting. Decide what comes next.')]);
+  const deadEnd = clearDeadEnd(state);
+  if (deadEnd.length > 0) return deadEnd;
+  const limit = limitReached(state);
+  if (limit) return idle ? [{ type: 'run.stopping', ...limit }] : [];
+  return schedule(state, now);
+}

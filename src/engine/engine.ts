@@ -1,0 +1,89 @@
+import type { Draft } from '../protocol/tag.js';
+import { decide } from './decide.js';
+import { fold } from './fold.js';
+import { afterMishap, runtimeLeft } from './limits.js';
+import { type Entry, type Fact, FORMAT, type JournalRecord, type RecordOf, type RunSetup } from './records.js';
+import { type Outgoing, route } from './router.js';
+import { releaseAt } from './scheduler.js';
+import { initialState, isClockRunning, type State, SYSTEM } from './state.js';
+
+export type Input = Fact | Omit<RecordOf<'run.resumed'>, 'at'> | { type: 'tick' };
+
+/** Opens a run with `starting_event`: once with the task, or once for each task of a plan. */
+export function begin(
+  setup: RunSetup,
+  now: number,
+  plan?: Omit<Draft, 'topic'>[],
+): { state: State; records: JournalRecord[] } {
+  const first = { type: 'run.started', at: now, format: FORMAT, ...setup } as const;
+  const state = initialState(first);
+  const opening = { topic: setup.preset.loop.startingEvent, from: SYSTEM };
+  const events: Outgoing[] = plan?.map((task) => ({ ...opening, ...task })) ?? [
+    { ...opening, payload: setup.task, opening: true },
+  ];
+  return { state, records: [first, ...applyAll(state, route(state, events), now), ...decideAll(state, now)] };
+}
+
+/**
+ * Tells the engine what happened, and returns every record that follows, with `state` updated to match.
+ * It does nothing itself: the caller journals the records, then carries out the actions among them.
+ */
+export function transition(state: State, input: Input, now: number): JournalRecord[] {
+  const backend = 'step' in input ? state.steps.get(input.step)?.backend : undefined;
+  const records = applyAll(state, admit(state, input), now);
+  const [fact] = records;
+  if (fact?.type === 'step.finished') records.push(...applyAll(state, afterMishap(state, fact, backend ?? ''), now));
+  return [...records, ...decideAll(state, now)];
+}
+
+/** The entries for an input; none for one that comes too late to mean anything. */
+function admit(state: State, input: Input): Entry[] {
+  const steps = [...state.steps.values()];
+  if (input.type === 'run.resumed') {
+    const cutOff = steps.filter(({ busy }) => busy).map(({ step }) => ({ type: 'step.interrupted', step }) as const);
+    return [input, ...cutOff];
+  }
+  if (state.ended || input.type === 'tick') return [];
+  if (input.type === 'message.received') {
+    const asker = steps.find(({ busy }) => busy === 'answer');
+    return [asker ? { type: 'question.answered', step: asker.step, text: input.text } : input];
+  }
+  if (input.type === 'approval.answered') {
+    const step = state.steps.get(input.step);
+    return step?.busy === 'approval' && step.gate === input.topic ? [input] : [];
+  }
+  if (input.type === 'run.stopping' && state.stopping) {
+    const { outcome, abort } = state.stopping;
+    return input.abort && !abort && outcome !== 'complete' ? [input] : [];
+  }
+  return [input];
+}
+
+function applyAll(state: State, entries: Entry[], at: number): JournalRecord[] {
+  const records = entries.map((entry) => Object.assign({ type: entry.type, at }, entry));
+  for (const record of records) fold(state, record);
+  return records;
+}
+
+function decideAll(state: State, now: number): JournalRecord[] {
+  const records: JournalRecord[] = [];
+  for (let entries = decide(state, now); entries.length > 0; entries = decide(state, now)) {
+    records.push(...applyAll(state, entries, now));
+  }
+  return records;
+}
+
+/** When the engine next needs a tick, if nothing else happens first. */
+export function wakeAt(state: State, now: number): number | undefined {
+  const times = [
+    ...(isClockRunning(state) ? [now + runtimeLeft(state, now)] : []),
+    ...(state.pause ? [state.pause.until] : []),
+    ...[...state.limited.values()].map(({ until }) => until),
+    ...[...state.flow.queue.values()].map((event) => releaseAt(state, event)),
+  ];
+  const next = times.reduce(
+    (soonest, time) => (time > now && time < soonest ? time : soonest),
+    Number.POSITIVE_INFINITY,
+  );
+  return state.ended || !Number.isFinite(next) ? undefined : next;
+}

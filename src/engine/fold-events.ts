@@ -1,0 +1,54 @@
+import { unreachable } from '../base/errors.js';
+import { oneLine } from '../base/text.js';
+import { COORDINATOR } from '../preset/topics.js';
+import { endsBadly, idsOf } from './ids.js';
+import { eventFingerprint } from './novelty.js';
+import type { RecordOf } from './records.js';
+import { type State, SYSTEM, type WaitingEvent } from './state.js';
+
+type EventRecord = RecordOf<'event.queued' | 'event.rerouted' | 'event.dropped' | 'id.resolved'>;
+
+const RECENT_EVENTS = 10;
+
+export function foldEvent(state: State, record: EventRecord): void {
+  const { flow } = state;
+  switch (record.type) {
+    case 'event.queued': {
+      const { type, at, more, ...event } = record;
+      return queued(state, { ...event, since: at });
+    }
+    case 'event.rerouted': {
+      const event = flow.queue.get(record.seq);
+      if (!event) return;
+      Object.assign(event, { to: COORDINATOR, note: record.note });
+      return spoil(state, event);
+    }
+    case 'event.dropped':
+      flow.queue.delete(record.seq);
+      flow.exhausted.add(record.hat);
+      return;
+    case 'id.resolved':
+      flow.openIds.delete(record.id);
+      flow.ids.set(record.id, record.succeeded ? 'succeeded' : 'failed');
+      return;
+    default:
+      unreachable(record);
+  }
+}
+
+function queued(state: State, event: WaitingEvent): void {
+  const { flow } = state;
+  const { seq, topic, from, to, id } = event;
+  state.lastSeq = seq;
+  flow.queue.set(seq, event);
+  if (!event.outOfScope) flow.published.add(topic);
+  if (from !== SYSTEM) state.seen.add(eventFingerprint(event));
+  const gist = event.opening ? '' : oneLine(event.payload, 100);
+  flow.recent = [...flow.recent.slice(1 - RECENT_EVENTS), `${topic} (${from} → ${to})${gist && `: ${gist}`}`];
+  if (id !== undefined && !flow.openIds.has(id)) flow.openIds.set(id, true);
+  if (endsBadly(state.preset, event)) spoil(state, event);
+}
+
+function spoil({ flow }: State, event: WaitingEvent): void {
+  for (const id of idsOf(event)) if (flow.openIds.has(id)) flow.openIds.set(id, false);
+}

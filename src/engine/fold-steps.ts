@@ -1,0 +1,127 @@
+import { unreachable } from '../base/errors.js';
+import { defined } from '../base/json.js';
+import { paragraphs } from '../base/text.js';
+import { COORDINATOR } from '../preset/topics.js';
+import { replyFingerprint } from './novelty.js';
+import type { JournalRecord, RecordOf, Usage } from './records.js';
+import { addUsage, eventsOf, type State, type Step, type Verdict } from './state.js';
+
+type StepRecord = Extract<JournalRecord, { step: number }>;
+
+export function foldStep(state: State, record: StepRecord): void {
+  if (state.lastCheckpoint) state.lastCheckpoint.stale = true;
+  if (record.type === 'step.started') return started(state, record);
+  const step = state.steps.get(record.step);
+  if (!step) return;
+  step.busy = undefined;
+  switch (record.type) {
+    case 'step.finished':
+      return finished(state, step, record);
+    case 'step.interrupted':
+      if (step.result) return;
+      tally(state, step, { usage: record.usage, steps: 0, ms: 0 });
+      return withdraw(state, step, { counts: false });
+    case 'merge.started':
+      step.busy = 'merge';
+      return;
+    case 'merge.finished':
+      step.merge = record;
+      return;
+    case 'landing.started':
+      step.busy = 'landing';
+      return;
+    case 'landing.finished':
+      step.landing = record;
+      return;
+    case 'gate.started':
+    case 'approval.requested':
+      step.busy = record.type === 'gate.started' ? 'gate' : 'approval';
+      step.gate = record.topic;
+      return;
+    case 'gate.finished':
+      return judged(state, step.checks, record.topic, { passed: record.passed, report: record.report ?? '' });
+    case 'approval.answered':
+      return judged(state, step.approvals, record.topic, {
+        passed: record.approved,
+        report: record.reason ?? '',
+        byPerson: true,
+      });
+    case 'question.asked':
+      step.busy = 'answer';
+      return;
+    case 'question.answered':
+      step.answer = record.text;
+      return;
+    case 'step.settled':
+      return settled(state, step, record);
+    case 'promise.refused':
+    case 'promise.accepted':
+      state.steps.delete(step.step);
+      return;
+    default:
+      unreachable(record);
+  }
+}
+
+function started(state: State, { type, more, ...start }: RecordOf<'step.started'>): void {
+  const { iterations } = state;
+  state.lastStep = start.step;
+  state.pause = undefined;
+  iterations.highest = Math.max(iterations.highest, start.iteration);
+  iterations.free = iterations.free.filter((iteration) => iteration !== start.iteration);
+  const messages = state.messages.splice(0);
+  state.steps.set(start.step, { ...start, busy: 'agent', messages, checks: new Map(), approvals: new Map() });
+}
+
+function finished(state: State, step: Step, record: RecordOf<'step.finished'>): void {
+  const counts = record.status === 'ok' || record.status === 'failed';
+  tally(state, step, { usage: record.usage, steps: counts ? 1 : 0, ms: Math.max(0, record.at - step.at) });
+  if (record.status !== 'ok') {
+    if (counts) state.failures++;
+    state.lastError = record.error;
+    return withdraw(state, step, { counts });
+  }
+  const { flow } = state;
+  step.result = record;
+  state.failures = 0;
+  state.limited.delete(step.backend);
+  flow.activations.set(step.hat, (flow.activations.get(step.hat) ?? 0) + 1);
+  flow.promiseMentioned = record.reply.promise === 'mentioned';
+  flow[step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply'] = record.reply;
+}
+
+function tally({ tallies }: State, { hat }: Step, spent: { usage?: Usage; steps: number; ms: number }): void {
+  const sum = tallies.get(hat) ?? { steps: 0, ms: 0 };
+  tallies.set(hat, addUsage({ ...sum, steps: sum.steps + spent.steps, ms: sum.ms + spent.ms }, spent.usage));
+}
+
+/** Ends a step that gave no reply. Its events are still in the queue, and the user's messages wait again. */
+function withdraw(state: State, step: Step, { counts }: { counts: boolean }): void {
+  state.steps.delete(step.step);
+  state.messages.unshift(...step.messages);
+  if (counts) state.iterations.done++;
+  else state.iterations.free.push(step.iteration);
+}
+
+function judged({ flow }: State, verdicts: Map<string, Verdict>, topic: string, verdict: Verdict): void {
+  verdicts.set(topic, verdict);
+  if (verdict.passed) flow.failedGates.delete(topic);
+  else flow.failedGates.add(topic);
+}
+
+function settled(state: State, step: Step, { published, stalled, promised, again }: RecordOf<'step.settled'>): void {
+  const { flow } = state;
+  const answers = flow.answers.get(step.hat) ?? new Map<string, string[]>();
+  flow.answers.set(step.hat, answers);
+  for (const [index, event] of eventsOf(state, step).entries()) {
+    answers.set(event.topic, published);
+    if (!again) flow.queue.delete(event.seq);
+    else if (index === 0)
+      Object.assign(event, defined({ ...again, note: paragraphs(event.note, again.note) || undefined }));
+  }
+  if (!state.git && step.result) state.seen.add(replyFingerprint(step.result.reply));
+  state.stalls = stalled ? state.stalls + 1 : 0;
+  state.iterations.done++;
+  if (promised) Object.assign(step, { promising: true, messages: [] });
+  else state.steps.delete(step.step);
+}

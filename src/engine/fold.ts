@@ -1,0 +1,100 @@
+import { unreachable } from '../base/errors.js';
+import { defined } from '../base/json.js';
+import { foldEvent } from './fold-events.js';
+import { foldStep } from './fold-steps.js';
+import type { JournalRecord, RecordOf } from './records.js';
+import { type Flow, initialState, runtimeAt, type State } from './state.js';
+
+/** Applies one record, in place. It decides nothing, so an old journal folds the same under a newer engine. */
+export function fold(state: State, record: JournalRecord): void {
+  // The time between a crash and whatever comes after it is not runtime.
+  const afterBreak = record.type === 'run.resumed' || record.type === 'run.rewound';
+  if (!afterBreak) state.runtimeMs = runtimeAt(state, record.at);
+  state.updatedAt = record.at;
+
+  switch (record.type) {
+    case 'run.started':
+    case 'warning':
+      return;
+    case 'run.resumed':
+      return resumed(state, record);
+    case 'run.rewound':
+      return rewound(state);
+    case 'run.paused':
+      state.pause = { until: record.until, cause: record.cause };
+      return;
+    case 'run.stopping':
+      state.stopping = { outcome: record.outcome, reason: record.reason, signal: record.signal, abort: record.abort };
+      return;
+    case 'run.ended':
+      state.ended = { outcome: record.outcome, reason: record.reason, signal: record.signal };
+      state.stopping = undefined;
+      return;
+    case 'message.received':
+      state.messages.push(record.text);
+      return;
+    case 'backend.limited':
+      state.limited.set(record.backend, {
+        until: record.until,
+        probes: (state.limited.get(record.backend)?.probes ?? 0) + 1,
+      });
+      return;
+    case 'checkpoint.started':
+      state.checkpointing = true;
+      return;
+    case 'checkpoint.saved':
+    case 'checkpoint.failed':
+      return checkpointed(state, record);
+    case 'event.queued':
+    case 'event.rerouted':
+    case 'event.dropped':
+    case 'id.resolved':
+      return foldEvent(state, record);
+    default:
+      if (!('step' in record)) unreachable(record);
+      return foldStep(state, record);
+  }
+}
+
+function resumed(state: State, { preset, overrides, verify }: RecordOf<'run.resumed'>): void {
+  Object.assign(state, defined({ preset, overrides, verify }));
+  Object.assign(state, { ended: undefined, pause: undefined, checkpointing: false, failures: 0, stalls: 0 });
+  // A crash between the verdict and the last record does not undo the verdict.
+  const outcome = state.stopping?.outcome;
+  if (outcome !== 'complete' && outcome !== 'cancelled') state.stopping = undefined;
+  // The user may have come back because the limit is lifted: one probe finds out.
+  state.limited.clear();
+}
+
+function rewound(state: State): void {
+  for (const step of state.steps.values()) state.messages.unshift(...step.messages);
+  state.steps.clear();
+  state.seen.clear();
+  state.iterations = { highest: state.iterations.highest, free: [], done: state.iterations.highest };
+  state.stopping = undefined;
+  state.ended = { outcome: 'stopped', reason: 'The run was rewound.' };
+}
+
+function checkpointed(state: State, record: RecordOf<'checkpoint.saved' | 'checkpoint.failed'>): void {
+  const { iteration, at } = record;
+  state.checkpointing = false;
+  state.lastCheckpoint = { iteration, stale: false };
+  if (record.type === 'checkpoint.saved') state.checkpoints.push({ name: record.name, iteration, ref: record.ref, at });
+}
+
+/** The state after all of `records`, the first of which is `run.started`. */
+export function replay(records: readonly JournalRecord[]): State {
+  const [first] = records;
+  if (first?.type !== 'run.started') throw new Error('A journal starts with run.started.');
+  const state = initialState(first);
+  // Copying the flow only where a later record goes back to it keeps a replay linear.
+  const targets = new Set(records.flatMap((record) => (record.type === 'run.rewound' ? [record.checkpoint] : [])));
+  const flows = new Map<string, Flow>();
+  for (const record of records) {
+    fold(state, record);
+    if (record.type === 'checkpoint.saved' && targets.has(record.name))
+      flows.set(record.name, structuredClone(state.flow));
+    if (record.type === 'run.rewound') state.flow = structuredClone(flows.get(record.checkpoint) ?? state.flow);
+  }
+  return state;
+}

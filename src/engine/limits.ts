@@ -1,0 +1,59 @@
+import { count } from '../base/text.js';
+import type { Ending, Entry, RecordOf } from './records.js';
+import { runtimeAt, type State, totalUsage } from './state.js';
+
+const LONGEST_RETRY_MS = 60_000;
+const FIRST_PROBE_MS = 5000;
+const LONGEST_PROBE_MS = 300_000;
+
+const doubled = (first: number, times: number, most: number) => Math.min(first * 2 ** Math.min(times, 30), most);
+
+/** The milliseconds of runtime that are left. */
+export const runtimeLeft = (state: State, now: number) =>
+  state.preset.loop.maxRuntimeSeconds * 1000 - runtimeAt(state, now);
+
+export function runtimeLimit(state: State, now: number): Ending | undefined {
+  if (runtimeLeft(state, now) > 0) return undefined;
+  return {
+    outcome: 'max_runtime',
+    reason: `The run reached its limit of ${count(state.preset.loop.maxRuntimeSeconds, 'second')}.`,
+  };
+}
+
+/** Why no further step may start, if none may. */
+export function limitReached(state: State): Ending | undefined {
+  const { maxIterations, maxCostUsd, maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
+  const { iterations, failures, stalls } = state;
+  if (failures >= maxConsecutiveFailures && failures > 0) {
+    return { outcome: 'failed', reason: `${count(failures, 'step')} failed in a row. The last: ${state.lastError}` };
+  }
+  if (iterations.highest - iterations.free.length >= maxIterations) {
+    return { outcome: 'max_iterations', reason: `The run reached its limit of ${count(maxIterations, 'iteration')}.` };
+  }
+  if (maxCostUsd !== undefined && (totalUsage(state).costUsd ?? 0) >= maxCostUsd) {
+    return { outcome: 'max_cost', reason: `The run reached its limit of $${maxCostUsd}.` };
+  }
+  if (maxStalledSteps > 0 && stalls >= maxStalledSteps) {
+    return {
+      outcome: 'stalled',
+      reason: `${count(stalls, 'step')} in a row changed no file and published nothing new.`,
+    };
+  }
+  return undefined;
+}
+
+/** What follows from a step that gave no reply. `state` already counts it. */
+export function afterMishap(state: State, record: RecordOf<'step.finished'>, backend: string): Entry[] {
+  const { at } = record;
+  if (record.status === 'fatal')
+    return state.stopping ? [] : [{ type: 'run.stopping', outcome: 'error', reason: record.error }];
+  if (record.status === 'limited') {
+    const probeAt = at + doubled(FIRST_PROBE_MS, state.limited.get(backend)?.probes ?? 0, LONGEST_PROBE_MS);
+    return [
+      { type: 'backend.limited', backend, until: record.resetAt && record.resetAt > at ? record.resetAt : probeAt },
+    ];
+  }
+  const delay = doubled(state.preset.loop.retryDelaySeconds * 1000, state.failures - 1, LONGEST_RETRY_MS);
+  const retries = record.status === 'failed' && delay > 0 && !limitReached(state);
+  return retries ? [{ type: 'run.paused', cause: 'retry', until: at + delay }] : [];
+}

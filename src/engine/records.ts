@@ -1,0 +1,158 @@
+import type { Overrides } from '../preset/overrides.js';
+import type { Preset } from '../preset/types.js';
+import type { Reply } from '../protocol/reply.js';
+
+/** The journal's format. docs/journal.md describes each record: users script against them. */
+export const FORMAT = 1;
+
+export type Outcome =
+  | 'complete'
+  | 'cancelled'
+  | 'stalled'
+  | 'failed'
+  | 'error'
+  | 'max_iterations'
+  | 'max_runtime'
+  | 'max_cost'
+  | 'stopped'
+  | 'interrupted';
+
+export interface Ending {
+  outcome: Outcome;
+  reason: string;
+  /** The signal that interrupted the run. */
+  signal?: string;
+}
+
+/** As the agent's CLI reports it. `inputTokens` leaves out `cachedTokens`. */
+export interface Usage {
+  inputTokens?: number;
+  cachedTokens?: number;
+  outputTokens?: number;
+  costUsd?: number;
+}
+
+/** How often each gate has refused this line of work. */
+export type Attempts = { gate: string; count: number }[];
+
+export interface RoutedEvent {
+  /** Unique in the run. */
+  seq: number;
+  topic: string;
+  payload: string;
+  /** A hat's key, `@coordinator` or `@hats`. */
+  from: string;
+  to: string;
+  /** The step that caused it. */
+  step?: number;
+  opening?: true;
+  defaulted?: true;
+  outOfScope?: true;
+  /** Why it went where it did, for its taker. */
+  note?: string;
+  id?: string;
+  needs?: string[];
+  /** The ids of the events that led to it. */
+  follows?: string[];
+  attempts?: Attempts;
+}
+
+export interface RunSetup {
+  run: string;
+  preset: Preset;
+  overrides: Overrides;
+  task: string;
+  /** Read again before each step. */
+  taskFile?: string;
+  planFile?: string;
+  /** What `{{ verify }}` stands for. */
+  verify?: string;
+  git: boolean;
+  /** The tree of the files when the run began. */
+  baseTree?: string;
+  /** Set where the whole run has a worktree of its own. */
+  branch?: string;
+}
+
+export type StepResult =
+  | {
+      status: 'ok';
+      reply: Reply;
+      /** Whether a file or the scratchpad changed. Absent where that was not looked at. */
+      changed?: boolean;
+      /** The trees of the files around the step. For a step in a worktree, they are commits. */
+      trees?: { before: string; after: string };
+      /** The scratchpad's open tasks, where the reply promises. */
+      openTasks?: string[];
+    }
+  | { status: 'failed' | 'fatal'; error: string }
+  | { status: 'limited'; error: string; resetAt?: number };
+
+/** What the world tells the engine. Each is journaled as it is. */
+export type Fact =
+  | ({ type: 'step.finished'; step: number; usage?: Usage } & StepResult)
+  | { type: 'step.interrupted'; step: number; usage?: Usage }
+  | { type: 'merge.finished'; step: number; conflicts: string[]; onto: string; merged: string }
+  | { type: 'landing.finished'; step: number; conflicts: string[]; files: number; openTasks?: string[] }
+  | { type: 'gate.finished'; step: number; topic: string; passed: boolean; report?: string }
+  | { type: 'approval.answered'; step: number; topic: string; approved: boolean; reason?: string }
+  | { type: 'message.received'; text: string }
+  | { type: 'checkpoint.saved'; name: string; iteration: number; ref?: string }
+  | { type: 'checkpoint.failed'; iteration: number; error: string }
+  | ({ type: 'run.stopping'; abort?: boolean } & Ending)
+  | { type: 'warning'; text: string };
+
+/** What the engine asks the world to do. Each is answered by a fact. */
+export type Action =
+  | {
+      type: 'step.started';
+      step: number;
+      iteration: number;
+      hat: string;
+      events: number[];
+      topics: string[];
+      backend: string;
+      /** The backend's place in the role's list. */
+      choice: number;
+      worktree?: true;
+      /** An aggregate that goes on before all its events have come. */
+      partial?: true;
+    }
+  | { type: 'merge.started'; step: number }
+  | { type: 'landing.started'; step: number }
+  | { type: 'gate.started'; step: number; topic: string }
+  | { type: 'checkpoint.started'; iteration: number };
+
+export type Decision =
+  | ({ type: 'run.started'; format: number } & RunSetup)
+  | ({ type: 'run.resumed' } & Partial<Pick<RunSetup, 'preset' | 'overrides' | 'verify'>>)
+  | { type: 'run.rewound'; checkpoint: string }
+  | { type: 'run.paused'; until: number; cause: 'retry' | 'cooldown' | 'limit' }
+  | ({ type: 'run.ended' } & Ending)
+  | ({ type: 'event.queued' } & RoutedEvent)
+  | { type: 'event.rerouted'; seq: number; topic: string; note: string }
+  | { type: 'event.dropped'; seq: number; topic: string; hat: string }
+  | { type: 'id.resolved'; id: string; succeeded: boolean }
+  | { type: 'approval.requested'; step: number; topic: string; payload: string }
+  | { type: 'question.asked'; step: number; hat: string; text: string }
+  | { type: 'question.answered'; step: number; text: string }
+  | {
+      type: 'step.settled';
+      step: number;
+      /** The topics that the step itself published, in scope and past their gates. */
+      published: string[];
+      stalled?: true;
+      promised?: true;
+      /** Set where the step's events stay in the queue, to be taken again. */
+      again?: { feedback?: string; note?: string; attempts?: Attempts };
+    }
+  | { type: 'promise.refused'; step: number; reasons: string[] }
+  | { type: 'promise.accepted'; step: number }
+  | { type: 'backend.limited'; backend: string; until: number };
+
+export type Entry = Fact | Action | Decision;
+
+/** One line of the journal. `at` is in epoch milliseconds; `more` says that the next line is part of the same write. */
+export type JournalRecord = Entry & { at: number; more?: true };
+
+export type RecordOf<Type extends Entry['type']> = Extract<JournalRecord, { type: Type }>;

@@ -1,0 +1,40 @@
+import { defined } from '../base/json.js';
+import { hatByKey, takerOf } from '../preset/routing.js';
+import { COORDINATOR, isReserved } from '../preset/topics.js';
+import type { Preset } from '../preset/types.js';
+import type { Draft } from '../protocol/tag.js';
+import { orderProblem } from './ids.js';
+import type { Decision, RoutedEvent } from './records.js';
+import type { State } from './state.js';
+
+/** An event on its way to the queue. One with a note goes to the coordinator, whatever its topic. */
+export type Outgoing = Draft & Omit<RoutedEvent, 'seq' | 'to'>;
+
+function destination(preset: Preset, { topic, target, note }: Outgoing): Pick<RoutedEvent, 'to' | 'note'> {
+  if (note !== undefined || isReserved(topic) || target === COORDINATOR) return { to: COORDINATOR, note };
+  if (target === undefined) return { to: takerOf(preset, topic)?.key ?? COORDINATOR };
+  return hatByKey(preset, target) ? { to: target } : { to: COORDINATOR, note: `Its target "${target}" is not a hat.` };
+}
+
+/** The one way into the queue: gives each event of a batch its number and its taker. */
+export function route({ preset, flow, lastSeq }: State, batch: Outgoing[]): Decision[] {
+  const problem = orderProblem(batch, (id) => flow.ids.has(id) || flow.openIds.has(id));
+  const note = problem && `No event of its batch was run, because ${problem}.`;
+  return batch.map((outgoing, index) => {
+    const { target, ...event } = outgoing;
+    const where = destination(preset, { ...outgoing, note: outgoing.note ?? note });
+    const lists = { needs: present(event.needs), follows: present(event.follows), attempts: present(event.attempts) };
+    const { topic, payload, from } = event;
+    return {
+      type: 'event.queued',
+      seq: lastSeq + index + 1,
+      topic,
+      from,
+      to: where.to,
+      ...defined({ ...event, ...lists, ...where }),
+      payload,
+    };
+  });
+}
+
+const present = <Item>(list: Item[] | undefined) => (list?.length ? list : undefined);

@@ -1,0 +1,160 @@
+import type { Reply } from '../protocol/reply.js';
+import type { Ending, RecordOf, RoutedEvent, RunSetup, Usage } from './records.js';
+
+/** The publisher of the events that hats makes itself. */
+export const SYSTEM = '@hats';
+
+export interface WaitingEvent extends RoutedEvent {
+  since: number;
+  /** Why the last step that took it did not count. */
+  feedback?: string;
+}
+
+export interface Verdict {
+  passed: boolean;
+  report: string;
+  byPerson?: boolean;
+}
+
+/** A step from its start until all that it caused is settled. */
+export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
+  /** What the step is waiting for. */
+  busy?: 'agent' | 'merge' | 'gate' | 'landing' | 'approval' | 'answer';
+  /** The topic of the gate that it waits at. */
+  gate?: string;
+  messages: string[];
+  result?: Extract<RecordOf<'step.finished'>, { status: 'ok' }>;
+  merge?: RecordOf<'merge.finished'>;
+  landing?: RecordOf<'landing.finished'>;
+  checks: Map<string, Verdict>;
+  approvals: Map<string, Verdict>;
+  answer?: string;
+  /** Settled, and now only its promise is being judged. */
+  promising?: boolean;
+}
+
+/** Where the work stands. This is the part of the state that a rewind takes back. */
+export interface Flow {
+  /** In order of arrival. An event stays here until the step that took it is settled. */
+  queue: Map<number, WaitingEvent>;
+  activations: Map<string, number>;
+  exhausted: Set<string>;
+  published: Set<string>;
+  /** Each hat's latest topics in answer to each trigger. */
+  answers: Map<string, Map<string, string[]>>;
+  failedGates: Set<string>;
+  ids: Map<string, 'succeeded' | 'failed'>;
+  /** The ids still being followed, and whether each has gone well so far. */
+  openIds: Map<string, boolean>;
+  recent: string[];
+  lastHatReply?: Reply;
+  lastCoordinatorReply?: Reply;
+  promiseMentioned: boolean;
+}
+
+export interface Tally extends Usage {
+  steps: number;
+  ms: number;
+}
+
+export interface Checkpoint {
+  name: string;
+  iteration: number;
+  ref?: string;
+  at: number;
+}
+
+/** The fold of a run's records. */
+export interface State extends RunSetup {
+  flow: Flow;
+  steps: Map<number, Step>;
+  lastStep: number;
+  lastSeq: number;
+  /** The highest iteration begun, those to be begun again, and how many are over. */
+  iterations: { highest: number; free: number[]; done: number };
+  startedAt: number;
+  updatedAt: number;
+  runtimeMs: number;
+  tallies: Map<string, Tally>;
+  failures: number;
+  lastError?: string;
+  stalls: number;
+  /** Fingerprints of what the run has published. */
+  seen: Set<string>;
+  messages: string[];
+  pause?: { until: number; cause: RecordOf<'run.paused'>['cause'] };
+  limited: Map<string, { until: number; probes: number }>;
+  checkpoints: Checkpoint[];
+  checkpointing: boolean;
+  /** The iteration of the last checkpoint tried, and whether any step has moved since. */
+  lastCheckpoint?: { iteration: number; stale: boolean };
+  stopping?: Ending & { abort?: boolean };
+  ended?: Ending;
+}
+
+export function initialState({ type, at, format, more, ...setup }: RecordOf<'run.started'>): State {
+  return {
+    ...setup,
+    flow: {
+      queue: new Map(),
+      activations: new Map(),
+      exhausted: new Set(),
+      published: new Set(),
+      answers: new Map(),
+      failedGates: new Set(),
+      ids: new Map(),
+      openIds: new Map(),
+      recent: [],
+      promiseMentioned: false,
+    },
+    steps: new Map(),
+    lastStep: 0,
+    lastSeq: 0,
+    iterations: { highest: 0, free: [], done: 0 },
+    startedAt: at,
+    updatedAt: at,
+    runtimeMs: 0,
+    tallies: new Map(),
+    failures: 0,
+    stalls: 0,
+    seen: new Set(),
+    messages: [],
+    limited: new Map(),
+    checkpoints: [],
+    checkpointing: false,
+  };
+}
+
+export const waitsForPerson = ({ busy }: Step) => busy === 'approval' || busy === 'answer';
+export const isWorking = (step: Step) => step.busy !== undefined && !waitsForPerson(step);
+
+export function eventsOf({ flow }: State, step: Step): WaitingEvent[] {
+  return step.events.flatMap((seq) => flow.queue.get(seq) ?? []);
+}
+
+/** The events that no step has taken. */
+export function untaken({ flow, steps }: State): WaitingEvent[] {
+  const taken = new Set([...steps.values()].flatMap(({ events }) => events));
+  return [...flow.queue.values()].filter(({ seq }) => !taken.has(seq));
+}
+
+/** Time spent waiting for a person or for a usage limit is not runtime. */
+export function isClockRunning({ steps, pause, ended }: State): boolean {
+  const active = [...steps.values()];
+  return !ended && (active.some(isWorking) || !(active.some(waitsForPerson) || pause?.cause === 'limit'));
+}
+
+export function runtimeAt(state: State, now: number): number {
+  return state.runtimeMs + (isClockRunning(state) ? Math.max(0, now - state.updatedAt) : 0);
+}
+
+export function addUsage<Sum extends Usage>(sum: Sum, usage: Usage = {}): Sum {
+  for (const key of ['inputTokens', 'cachedTokens', 'outputTokens', 'costUsd'] as const) {
+    if (usage[key] !== undefined) sum[key] = (sum[key] ?? 0) + usage[key];
+  }
+  return sum;
+}
+
+export function totalUsage({ tallies }: State): Usage {
+  return [...tallies.values()].reduce<Usage>(addUsage, {});
+}

@@ -1,0 +1,65 @@
+import { defined } from '../base/json.js';
+import { hatByKey } from './routing.js';
+import { COORDINATOR } from './topics.js';
+import type { Backend, Permissions, Preset, StepSettings } from './types.js';
+
+/** A backend with all that one role's step needs to know. */
+export interface AgentSpec extends Backend {
+  permissions: Permissions;
+  timeout: number;
+  limitPatterns: string[];
+  disallowedTools: string[];
+}
+
+/** Backends with one id are one CLI: they share a usage limit, and a model means the same to them. */
+export function backendId({ name, command }: Backend): string {
+  return command ? `${name}:${command}` : name;
+}
+
+function settingsOf({ permissions, timeout, idleTimeout, limitPatterns }: StepSettings = {}): StepSettings {
+  return defined({ permissions, timeout, idleTimeout, limitPatterns });
+}
+
+/** Gives `model` and `args` to the backends that they were written for: the first, and any others of its CLI. */
+export function withOwnOptions(backends: Backend[], { model, args }: Pick<Backend, 'model' | 'args'>): Backend[] {
+  return backends.map((backend) =>
+    backends[0] && backendId(backend) === backendId(backends[0])
+      ? { ...backend, model: model ?? backend.model, args: [...backend.args, ...args] }
+      : backend,
+  );
+}
+
+function inherit(backend: Backend, from: Backend[]): Backend {
+  const same = from.find(({ name, command }) => name === backend.name && (backend.command ?? command) === command);
+  // A backend that names its own command has written its whole command line.
+  if (!same || backend.command) return backend;
+  return { ...same, ...defined(backend), args: [...same.args, ...backend.args] };
+}
+
+/** The agents that a role may use, in order of preference. `role` is a hat's key, or the coordinator. */
+export function agentsOf(preset: Preset, role: string): AgentSpec[] {
+  const { cli } = preset;
+  const hat = hatByKey(preset, role);
+  const backends = hat?.backends?.map((backend) => inherit(backend, cli.backends)) ?? cli.backends;
+  return (hat ? withOwnOptions(backends, hat) : backends).map((backend, index) => ({
+    permissions: 'edit',
+    timeout: 3600,
+    limitPatterns: [],
+    ...settingsOf(cli),
+    ...defined(backend),
+    ...settingsOf(hat),
+    ...settingsOf(hat?.backends?.[index]),
+    name: backend.name,
+    args: backend.args,
+    model: hat?.backends?.[index]?.model ?? backend.model,
+    disallowedTools: hat?.disallowedTools ?? [],
+  }));
+}
+
+export function isReadOnly(preset: Preset, role: string): boolean {
+  return agentsOf(preset, role).every(({ permissions }) => permissions === 'read-only');
+}
+
+export function rolesOf(preset: Preset): string[] {
+  return [...preset.hats.map(({ key }) => key), COORDINATOR];
+}

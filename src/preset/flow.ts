@@ -1,0 +1,29 @@
+import { takerOf } from './routing.js';
+import { exhaustedTopic, HUMAN_INTERACT, matches } from './topics.js';
+import type { Hat, Preset } from './types.js';
+
+/** Every topic that a step of `hat` can lead to, those that hats publishes on its behalf included. */
+export function topicsAfter(preset: Preset, hat: Hat): string[] {
+  const own = [...hat.publishes, ...(hat.defaultPublishes ? [hat.defaultPublishes] : [])];
+  const onFail = preset.gates.flatMap((gate) => (gate.onFail && own.includes(gate.topic) ? [gate.onFail] : []));
+  const exhausted = hat.maxActivations ? [exhaustedTopic(hat.key)] : [];
+  return [...new Set([...own, ...onFail, ...exhausted])];
+}
+
+/** The hats that can run straight after `hat`. `undefined` stands for the coordinator, or the end of the run. */
+export function successorsOf(preset: Preset, hat: Hat): (Hat | undefined)[] {
+  const { completionPromise, cancellationPromise } = preset.loop;
+  return topicsAfter(preset, hat).flatMap((topic) => {
+    if (topic === HUMAN_INTERACT) return [hat];
+    if (topic === completionPromise || topic === cancellationPromise) return [undefined];
+    if (!topic.includes('*')) return [takerOf(preset, topic)];
+    return [undefined, ...preset.hats.filter(({ triggers }) => triggers.some((trigger) => matches(topic, trigger)))];
+  });
+}
+
+/** `starts`, and everything that `next` leads to from them. */
+export function closure<T>(starts: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+  const found = new Set(starts);
+  for (const item of found) for (const other of next(item)) found.add(other);
+  return found;
+}

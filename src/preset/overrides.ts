@@ -1,0 +1,69 @@
+import { HatsError } from '../base/errors.js';
+import { defined } from '../base/json.js';
+import { nearMiss } from '../base/near-miss.js';
+import { withOwnOptions } from './agents.js';
+import { takesCommand } from './resolve.js';
+import { BACKEND_NAMES, type Backend, type Limits, type Preset } from './types.js';
+
+/** What the command line can change about a preset. A run keeps them, and applies them to a preset swapped in. */
+export interface Overrides extends Partial<Limits> {
+  backend?: string;
+  model?: string;
+  /** A program and its arguments, as a custom backend that reads the prompt on stdin. */
+  command?: string[];
+  verify?: string;
+  args?: Record<string, string>;
+}
+
+export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
+  const { maxIterations, maxRuntimeSeconds, maxCostUsd, verify, model } = overrides;
+  const [before] = preset.cli.backends;
+  const backends = chooseBackends(preset, overrides);
+  const switched = before?.name !== 'auto' && before?.name !== backends[0]?.name;
+  return {
+    ...preset,
+    loop: { ...preset.loop, ...defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, verify }) },
+    cli: { ...preset.cli, backends: withOwnOptions(backends, { model, args: [] }) },
+    // A hat's model and args were written for the CLI that has just been replaced.
+    hats: switched
+      ? preset.hats.map((hat) => (hat.backends ? hat : { ...hat, model: undefined, args: [] }))
+      : preset.hats,
+    args: withValues(preset, new Map(Object.entries(overrides.args ?? {}))),
+  };
+}
+
+export function backendNamed(typed: string): Backend['name'] {
+  const names = ['auto', ...BACKEND_NAMES] as const;
+  const name = names.find((known) => known === typed.toLowerCase());
+  if (name) return name;
+  const near = nearMiss(typed, names);
+  const fix = near ? `Did you mean "${near}"?` : `Use one of ${names.join(', ')}, or put a command after "--".`;
+  throw new HatsError(`"${typed}" is not a backend. ${fix}`);
+}
+
+function chooseBackends({ cli }: Preset, { backend, command: [command, ...args] = [] }: Overrides): Backend[] {
+  const name = backend === undefined ? undefined : backendNamed(backend);
+  // Replacing the CLI must not widen what a step may do.
+  const permissions = cli.backends[0]?.permissions;
+  if (command !== undefined) {
+    if (name && !takesCommand(name))
+      throw new HatsError(`--backend ${name} and a command after "--" both name the agent. Give one of them.`);
+    return [{ name: name ?? 'custom', command, args, promptMode: 'stdin', permissions }];
+  }
+  if (!name) return cli.backends;
+  const known =
+    cli.backends.find((other) => other.name === name) ?? cli.backends.find((other) => other.name === 'auto');
+  if (takesCommand(name) && !known?.command)
+    throw new HatsError(`--backend ${name} needs a command. Put it after "--".`);
+  return [{ args: [], permissions, ...known, name }];
+}
+
+function withValues({ args, file }: Preset, values: Map<string, string>): Preset['args'] {
+  const names = args.map(({ name }) => name);
+  const unknown = [...values.keys()].find((name) => !names.includes(name));
+  if (unknown !== undefined) {
+    const fix = names.length > 0 ? `It has: ${names.join(', ')}.` : 'Declare it under "args".';
+    throw new HatsError(`${file} has no arg "${unknown}". ${fix}`);
+  }
+  return args.map(({ name, value }) => ({ name, value: values.get(name) ?? value }));
+}

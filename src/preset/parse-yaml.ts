@@ -1,0 +1,129 @@
+import { type Alias, isAlias, isMap, isSeq, type ParsedNode, parseDocument, type YAMLError, type YAMLMap } from 'yaml';
+import { LIMITS, MB } from '../base/limits.js';
+import type { Report, Source, Span } from './diagnostics.js';
+import { type Entry, itemsOf, type MapNode, type Node } from './tree.js';
+
+const DEEPEST = 50;
+
+const ADVICE: Partial<Record<YAMLError['code'], string>> = {
+  TAB_AS_INDENT: 'Indent with spaces.',
+  BLOCK_AS_IMPLICIT_KEY: 'Put quotes around text that holds ": ", and check the indentation.',
+  MULTIPLE_DOCS: 'Remove the second "---".',
+  BAD_ALIAS: 'Put quotes around a value that starts with *.',
+};
+
+/** Parses YAML into nodes that know their place. Gives nothing where the file is too broken to check further. */
+export function parseYaml(source: Source, report: Report): Node | undefined {
+  // The library's own check for repeated keys takes quadratic time, and stops at a message with no fix.
+  const document = parseDocument(source.text, { uniqueKeys: false, prettyErrors: false });
+  const lines = new Set<number>();
+  for (const { pos, message, code } of document.errors.slice(0, 20)) {
+    const line = source.text.lastIndexOf('\n', pos[0] - 1);
+    if (lines.has(line)) continue;
+    lines.add(line);
+    const advice = ADVICE[code] ?? 'Check the quotes, brackets and indentation here.';
+    report.error('yaml', { source, start: pos[0], end: pos[1] }, `${message.split(/[;\n]/)[0]}. ${advice}`);
+  }
+  if (document.errors.length > 0) return undefined;
+  const reader = new TreeReader(source, report);
+  const tree = reader.read(document.contents, { source, start: 0, end: 0 }, 0);
+  return reader.failed ? undefined : tree;
+}
+
+interface Anchor {
+  node: Node;
+  /** How many aliases, and how much text, using it once expands to. */
+  aliases: number;
+  size: number;
+}
+
+class TreeReader {
+  failed = false;
+  readonly #anchors = new Map<string, Anchor>();
+  #aliases = 0;
+  #expanded = 0;
+
+  constructor(
+    private readonly source: Source,
+    private readonly report: Report,
+  ) {}
+
+  read(yaml: ParsedNode | null, fallback: Span, depth: number): Node {
+    const at = yaml ? { source: this.source, start: yaml.range[0], end: yaml.range[1] } : fallback;
+    if (!yaml || this.failed) return nothing(at);
+    if (depth > DEEPEST)
+      return this.#fail('limit', at, `This is nested past the limit of ${DEEPEST} levels. Flatten it.`);
+    if (isAlias(yaml)) return this.#expand(yaml, at);
+    const [aliases, expanded] = [this.#aliases, this.#expanded];
+    const node = this.#readValue(yaml, at, depth + 1);
+    const size = this.#expanded - expanded + at.end - at.start;
+    if (yaml.anchor) this.#anchors.set(yaml.anchor, { node, aliases: this.#aliases - aliases, size });
+    return node;
+  }
+
+  #readValue(yaml: Exclude<ParsedNode, Alias.Parsed>, at: Span, depth: number): Node {
+    if (isMap(yaml)) return this.#readMap(yaml, at, depth);
+    if (isSeq(yaml)) return { kind: 'list', at, items: yaml.items.map((item) => this.read(item, at, depth)) };
+    const { value, source: text } = yaml;
+    const known = typeof value === 'number' || typeof value === 'boolean' || value === null;
+    return { kind: 'scalar', at, value: known ? value : text, text };
+  }
+
+  #readMap(yaml: YAMLMap.Parsed, at: Span, depth: number): MapNode {
+    const own = new Map<string, Entry>();
+    const merged = new Map<string, Entry>();
+    for (const pair of yaml.items) {
+      const key = this.read(pair.key, at, depth);
+      const value = this.read(pair.value, key.at, depth);
+      if (key.kind !== 'scalar')
+        this.#fail('yaml', at, 'A key must be plain text. Put quotes around a value that starts with {{.');
+      else if (key.text === '<<') this.#mergeInto(merged, value);
+      else if (own.has(key.text))
+        this.report.error('duplicate-key', key.at, `"${key.text}" is here twice. Rename or remove one.`);
+      else own.set(key.text, { keyAt: key.at, value });
+    }
+    return { kind: 'map', at, entries: new Map([...merged, ...own]) };
+  }
+
+  #mergeInto(entries: Map<string, Entry>, sources: Node): void {
+    for (const source of itemsOf(sources)) {
+      if (source.kind !== 'map') this.#fail('yaml', source.at, '"<<" merges a map. Give it the alias of one.');
+      else for (const [key, entry] of source.entries) if (!entries.has(key)) entries.set(key, entry);
+    }
+  }
+
+  #expand({ source: name }: Alias, at: Span): Node {
+    const anchor = this.#anchors.get(name);
+    if (!anchor)
+      return this.#fail(
+        'yaml',
+        at,
+        `No anchor "&${name}" comes before this. Define it, or put quotes around a value that starts with *.`,
+      );
+    this.#aliases += anchor.aliases + 1;
+    this.#expanded += anchor.size;
+    if (anchor.aliases > LIMITS.nestedAliases) {
+      return this.#fail(
+        'limit',
+        at,
+        `This passes the limit of ${LIMITS.nestedAliases} aliases expanded in one another. Use fewer.`,
+      );
+    }
+    if (this.#expanded > LIMITS.presetBytes) {
+      return this.#fail(
+        'limit',
+        at,
+        `Aliases expand this file past the limit of ${LIMITS.presetBytes / MB} MB. Use fewer.`,
+      );
+    }
+    return anchor.node;
+  }
+
+  #fail(rule: string, at: Span, message: string): Node {
+    if (!this.failed) this.report.error(rule, at, message);
+    this.failed = true;
+    return nothing(at);
+  }
+}
+
+const nothing = (at: Span): Node => ({ kind: 'scalar', at, value: null, text: '' });

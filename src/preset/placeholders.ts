@@ -1,0 +1,36 @@
+import { gatesOf } from './gates.js';
+import type { Preset } from './types.js';
+
+const PLACEHOLDER = /\{\{[ \t]{0,20}(diff|verify|(?:args|commands)\.[\w-]{1,100})[ \t]{0,20}\}\}/g;
+
+/** The names, such as `diff` and `args.topic`, that `text` asks for. Other `{{ ... }}` text is not ours. */
+export function placeholdersIn(text: string): string[] {
+  return [...new Set(Array.from(text.matchAll(PLACEHOLDER), (match) => match[1] ?? ''))];
+}
+
+/** Fills placeholders in one pass, so that a value is never itself expanded. One without a value stays. */
+export function fill(text: string, valueFor: (name: string, offset: number) => string | undefined): string {
+  return text.replace(PLACEHOLDER, (whole, name: string, offset: number) => valueFor(name, offset) ?? whole);
+}
+
+/** The values that hold for a whole run. */
+export function fixedValues({ args }: Preset, verify: string | undefined): Map<string, string> {
+  const values = args.flatMap(({ name, value }) => (value === undefined ? [] : [[`args.${name}`, value] as const]));
+  return new Map(verify === undefined ? values : [...values, ['verify', verify]]);
+}
+
+/** Every shell command that a run of the preset could start, and what for. */
+export function shellCommandsOf(preset: Preset): { purpose: string; run: string }[] {
+  const { commands, hats, core } = preset;
+  return [
+    ...gatesOf(preset).flatMap(({ topic, checks }) => checks.map(({ run }) => ({ purpose: `gate on ${topic}`, run }))),
+    ...commands.map(({ name, run }) => ({ purpose: `commands.${name}`, run })),
+    ...hats.flatMap((hat) => hat.commands.map(({ name, run }) => ({ purpose: `commands.${name} of ${hat.key}`, run }))),
+    ...(core.worktree.setup ? [{ purpose: 'worktree setup', run: core.worktree.setup }] : []),
+  ];
+}
+
+/** The preset's own words to its agents. */
+export function proseOf({ hats, core, loop }: Preset): string[] {
+  return [loop.prompt ?? '', ...core.guardrails, ...hats.map(({ instructions }) => instructions)];
+}

@@ -1,0 +1,13 @@
+import { matchesAny } from '../topics.js';
+import type { Rule } from './rule.js';
+
+export const defaultNotPublished: Rule = ({ preset, report, at }) => {
+  for (const { key, defaultPublishes: topic, publishes } of preset.hats) {
+    if (topic === undefined || matchesAny(publishes, topic)) continue;
+    report.warning(
+      'default-not-published',
+      at('hats', key, 'default_publishes'),
+      `"${topic}" is not in the publishes of ${key}. Add it there.`,
+    );
+  }
+};

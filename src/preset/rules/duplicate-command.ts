@@ -1,0 +1,16 @@
+import type { Path } from '../tree.js';
+import type { Command } from '../types.js';
+import type { Rule } from './rule.js';
+
+export const duplicateCommand: Rule = ({ preset, report, at }) => {
+  const check = (commands: Command[], path: Path) => {
+    const seen = new Set<string>();
+    for (const [index, { name }] of commands.entries()) {
+      if (name && seen.has(name))
+        report.error('duplicate-command', at(...path, index, 'name'), `Two commands are called "${name}". Rename one.`);
+      seen.add(name);
+    }
+  };
+  check(preset.commands, ['commands']);
+  for (const { key, commands } of preset.hats) check(commands, ['hats', key, 'commands']);
+};

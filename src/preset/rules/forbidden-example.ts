@@ -1,0 +1,15 @@
+import { isTopic, matchesAny } from '../topics.js';
+import type { Rule } from './rule.js';
+
+const SHOWN_TOPIC = /<event\s[^<>]{0,200}?\btopic\s*=\s*["']([^"'<>]{1,200})["']/g;
+
+export const forbiddenExample: Rule = ({ preset, report, keyAt }) => {
+  if (!preset.loop.enforceHatScope) return;
+  for (const { key, instructions, publishes } of preset.hats) {
+    for (const [, topic = ''] of instructions.matchAll(SHOWN_TOPIC)) {
+      if (!isTopic(topic) || matchesAny(publishes, topic)) continue;
+      const message = `These instructions show an event "${topic}", which ${key} may not publish. Add it to publishes, or change the example.`;
+      report.warning('forbidden-example', keyAt('hats', key, 'instructions'), message);
+    }
+  }
+};

@@ -1,0 +1,32 @@
+import { matchesAny } from '../topics.js';
+import type { Rule } from './rule.js';
+
+export const gate: Rule = ({ preset, data, report, at, keyAt }) => {
+  const { hats, loop, gates } = preset;
+  for (const [topic, { run, approve, expect, on_fail: onFail }] of Object.entries(data.gates ?? {})) {
+    const span = keyAt('gates', topic);
+    if (!run && (!approve || expect))
+      report.error(
+        'empty-gate',
+        span,
+        `The gate on "${topic}" has no command. Give it "run", or only "approve: human".`,
+      );
+    if (onFail === loop.completionPromise || gates.some((other) => other.topic === onFail)) {
+      report.error(
+        'gated-on-fail',
+        at('gates', topic, 'on_fail'),
+        `A failure would publish "${onFail}" unchecked. Name a topic that has no gate and is not the promise.`,
+      );
+    }
+    const published = hats.some(
+      ({ publishes, defaultPublishes }) => defaultPublishes === topic || matchesAny(publishes, topic),
+    );
+    if (!published && topic !== loop.completionPromise) {
+      report.warning(
+        'unpublished-gate',
+        span,
+        `No hat publishes "${topic}", so this gate checks only the coordinator. Check the spelling, or add it to a hat's publishes.`,
+      );
+    }
+  }
+};

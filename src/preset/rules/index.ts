@@ -1,0 +1,34 @@
+import { ambiguousTrigger } from './ambiguous-trigger.js';
+import { backend } from './backend.js';
+import { defaultNotPublished } from './default-not-published.js';
+import { duplicateCommand } from './duplicate-command.js';
+import { endlessCycle } from './endless-cycle.js';
+import { forbiddenExample } from './forbidden-example.js';
+import { gate } from './gate.js';
+import { hatKey } from './hat-key.js';
+import { missingArg } from './missing-arg.js';
+import { nearMissTrigger } from './near-miss-trigger.js';
+import { reservedTrigger } from './reserved-trigger.js';
+import type { Rule } from './rule.js';
+import { topicSyntax } from './topic-syntax.js';
+import { undefinedPlaceholder } from './undefined-placeholder.js';
+import { unreachableHat } from './unreachable-hat.js';
+import { unusedSetting } from './unused-setting.js';
+
+export const RULES: Rule[] = [
+  ambiguousTrigger,
+  backend,
+  defaultNotPublished,
+  duplicateCommand,
+  endlessCycle,
+  forbiddenExample,
+  gate,
+  hatKey,
+  missingArg,
+  nearMissTrigger,
+  reservedTrigger,
+  topicSyntax,
+  undefinedPlaceholder,
+  unreachableHat,
+  unusedSetting,
+];

@@ -1,0 +1,40 @@
+import { agentsOf } from '../agents.js';
+import type { AgentFile } from '../file-shape.js';
+import { takesCommand, typedName } from '../resolve.js';
+import type { Path } from '../tree.js';
+import type { Rule } from './rule.js';
+
+/** Keys that are valid, but that the chosen backend has no use for. */
+export const unusedSetting: Rule = ({ preset, data, report, keyAt }) => {
+  const check = (path: Path, agent: AgentFile, names: string[]) => {
+    const warn = (key: keyof AgentFile, fix: string) => {
+      if (agent[key] === undefined) return;
+      report.warning(
+        'unused-setting',
+        keyAt(...path, key),
+        `"${key}" has no effect on the ${names[0]} backend. ${fix}`,
+      );
+    };
+    if (!names.some(takesCommand)) warn('command', 'Remove it, or write "backend: custom".');
+    if (!names.includes('custom')) warn('prompt_flag', 'Remove it.');
+    if (takesCommand(names[0] ?? '') || names[0] === 'amp') warn('model', 'Choose the model through "args".');
+  };
+  const owners = [
+    { path: ['cli'], agent: data.cli ?? {}, backends: preset.cli.backends },
+    ...Object.entries(data.hats ?? {}).map(([key, agent]) => ({
+      path: ['hats', key],
+      agent,
+      backends: agentsOf(preset, key),
+    })),
+  ];
+  for (const { path, agent, backends } of owners) {
+    check(
+      path,
+      agent,
+      backends.map(({ name }) => name),
+    );
+    for (const [index, entry] of (agent.backend ?? []).entries()) {
+      if (typeof entry !== 'string') check([...path, 'backend', index], entry, [typedName(entry)]);
+    }
+  }
+};

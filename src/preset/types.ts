@@ -1,0 +1,133 @@
+/** A preset as hats runs it: every default filled in. It is plain JSON, and the journal's first record holds it. */
+export interface Preset {
+  /** The path or built-in name that it was loaded from. */
+  file: string;
+  loop: LoopSettings;
+  cli: StepSettings & { backends: Backend[] };
+  core: CoreSettings;
+  hats: Hat[];
+  gates: Gate[];
+  commands: Command[];
+  args: Arg[];
+  notify?: NotifySettings;
+}
+
+export interface Limits {
+  maxIterations: number;
+  maxRuntimeSeconds: number;
+  maxCostUsd?: number;
+}
+
+export interface LoopSettings extends Limits {
+  promptFile?: string;
+  prompt?: string;
+  completionPromise: string;
+  cancellationPromise: string;
+  startingEvent: string;
+  requiredEvents: string[];
+  enforceHatScope: boolean;
+  maxConsecutiveFailures: number;
+  maxStalledSteps: number;
+  retryDelaySeconds: number;
+  cooldownDelaySeconds: number;
+  checkpointInterval: number;
+  maxParallel: number;
+  verify?: string;
+}
+
+export interface CoreSettings {
+  scratchpad: ScratchpadSettings;
+  specsDir: string;
+  guardrails: string[];
+  worktree: { setup?: string; link: string[] };
+}
+
+export interface ScratchpadSettings {
+  enabled: boolean;
+  path: string;
+}
+
+export const BACKEND_NAMES = [
+  'claude',
+  'gemini',
+  'kiro',
+  'codex',
+  'opencode',
+  'copilot',
+  'amp',
+  'acp',
+  'custom',
+] as const;
+export type BackendName = (typeof BACKEND_NAMES)[number];
+export type Permissions = 'read-only' | 'edit' | 'full';
+
+/** Settings that mean the same on every CLI, and so pass from `cli` to a hat whatever its backend. */
+export interface StepSettings {
+  permissions?: Permissions;
+  timeout?: number;
+  idleTimeout?: number;
+  limitPatterns?: string[];
+}
+
+export interface Backend extends StepSettings {
+  name: BackendName | 'auto';
+  model?: string;
+  args: string[];
+  command?: string;
+  promptMode?: 'arg' | 'stdin';
+  promptFlag?: string;
+}
+
+export interface Hat extends StepSettings {
+  key: string;
+  name: string;
+  description?: string;
+  triggers: string[];
+  publishes: string[];
+  defaultPublishes?: string;
+  instructions: string;
+  /** Absent where the hat uses the backends of `cli`. */
+  backends?: Backend[];
+  model?: string;
+  args: string[];
+  maxActivations?: number;
+  concurrency: number;
+  aggregate?: { timeout?: number };
+  commands: Command[];
+  scratchpad?: ScratchpadSettings;
+  disallowedTools: string[];
+}
+
+export interface Gate {
+  topic: string;
+  checks: Check[];
+  approve: boolean;
+  maxAttempts: number;
+  onFail?: string;
+}
+
+export interface Check {
+  run: string;
+  expect: 'pass' | 'fail';
+  timeout: number;
+  /** What to tell the agent when the check fails. */
+  hint?: string;
+}
+
+export interface Command {
+  name: string;
+  run: string;
+  timeout: number;
+}
+
+export interface Arg {
+  name: string;
+  /** Absent where the arg is required and has not been given. */
+  value?: string;
+}
+
+export interface NotifySettings {
+  run?: string;
+  webhook?: string;
+  timeout: number;
+}

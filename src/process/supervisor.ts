@@ -1,0 +1,163 @@
+import { once } from 'node:events';
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Writable } from 'node:stream';
+import { execa } from 'execa';
+import { codeOf, messageOf } from '../base/errors.js';
+import { after, within } from '../base/time.js';
+import { sweep } from './sweep.js';
+import { MARK_VARIABLE } from './table.js';
+import { startWatchdog, type Watchdog } from './watchdog.js';
+
+export interface Launch {
+  command: string;
+  args: string[];
+  cwd: string;
+  /** Added to the run's environment. An undefined value removes a variable. */
+  env?: NodeJS.ProcessEnv;
+  /** Text for stdin, which is then closed; or a function that takes stdin over. */
+  input?: string | ((stdin: Writable) => void);
+  /** In seconds. */
+  timeout: number;
+  idleTimeout?: number;
+  signal: AbortSignal;
+  onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
+}
+
+export type Exit =
+  | { cause: 'exit'; code: number }
+  | { cause: 'signal'; signal: string }
+  | { cause: 'timeout' | 'idle'; seconds: number }
+  | { cause: 'aborted' }
+  | { cause: 'not-started'; code?: string; message: string };
+
+/** How long a child may hold the pipes after its parent has exited: before the sweep, and after it. */
+const FLUSH_MS = 200;
+const DRAIN_MS = 2000;
+/** No machine goes through all of its pids in this time. */
+const SHORT_LIFE_MS = 1000;
+
+/** The one way that a run starts an agent or a command. Nothing that it starts outlives its launch, or hats. */
+export class Supervisor {
+  /** For files that last no longer than this process. */
+  readonly tempDir = mkdtempSync(join(tmpdir(), 'hats-'));
+  readonly #mark: string;
+  readonly #leaders = new Set<number>();
+  readonly #watchdog: Watchdog;
+  #launches = 0;
+
+  constructor(
+    runId: string,
+    readonly env: NodeJS.ProcessEnv,
+  ) {
+    this.#mark = `${runId}:${this.tempDir.slice(-6)}:`;
+    this.#watchdog = startWatchdog(this.#mark, this.tempDir);
+  }
+
+  /** Ends whatever an earlier life of the run left behind. */
+  static sweepRun(runId: string): Promise<void> {
+    return sweep({ mark: `${runId}:`, leaders: [] });
+  }
+
+  async run(launch: Launch): Promise<Exit> {
+    const { command, args, cwd, input = '', signal } = launch;
+    if (signal.aborted) return { cause: 'aborted' };
+    const mark = `${this.#mark}${++this.#launches};`;
+    const marks = `${this.env[MARK_VARIABLE] ?? ''} ${mark}`.trim();
+    // Some CLIs believe PWD over their real working directory.
+    const env = { ...this.env, ...launch.env, PWD: cwd, [MARK_VARIABLE]: marks };
+    const began = performance.now();
+    const child = execa(command, args, {
+      cwd,
+      env,
+      extendEnv: false,
+      detached: true,
+      buffer: false,
+      encoding: 'buffer',
+      reject: false,
+    });
+    const { pid } = child;
+    if (pid === undefined) {
+      const { cause } = await child;
+      return { cause: 'not-started', code: codeOf(cause), message: messageOf(cause) };
+    }
+    this.#watchdog.watch(this.#leaders.add(pid));
+    const closed = once(child, 'close').catch(() => {});
+    // An agent that never reads its prompt is no error.
+    child.stdin.on('error', () => {});
+    if (typeof input === 'string') child.stdin.end(input);
+    else input(child.stdin);
+
+    const watch = watchFor(launch);
+    child.once('exit', (code, name) =>
+      watch.end(code === null ? { cause: 'signal', signal: name ?? '' } : { cause: 'exit', code }),
+    );
+    for (const stream of ['stdout', 'stderr'] as const)
+      child[stream].on('data', (chunk: Buffer) => watch.output(chunk, stream));
+    const exit = await watch.ended;
+    if (exit.cause === 'exit') await within(FLUSH_MS, closed);
+    await sweep({ mark, leaders: [pid], newerThan: performance.now() - began < SHORT_LIFE_MS ? pid : undefined });
+    await within(DRAIN_MS, closed);
+    for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
+    this.#leaders.delete(pid);
+    this.#watchdog.watch(this.#leaders);
+    watch.rethrow();
+    return exit;
+  }
+
+  close(): Promise<void> {
+    return this.#watchdog.dismiss();
+  }
+}
+
+/** Settles on the first reason for a process to end. An error in `onOutput`, such as a full disk, is one. */
+function watchFor({ timeout, idleTimeout, signal, onOutput }: Launch) {
+  let end: (exit: Exit) => void = () => {};
+  let failure: { error: unknown } | undefined;
+  const abort = () => end({ cause: 'aborted' });
+  const deadline = after(timeout * 1000, () => end({ cause: 'timeout', seconds: timeout }));
+  const idle = idleTimeout ? after(idleTimeout * 1000, () => end({ cause: 'idle', seconds: idleTimeout })) : undefined;
+  signal.addEventListener('abort', abort);
+  let over = false;
+  const ended = new Promise<Exit>((resolve) => {
+    end = (exit) => {
+      over = true;
+      clearTimeout(deadline);
+      clearTimeout(idle);
+      signal.removeEventListener('abort', abort);
+      resolve(exit);
+    };
+  });
+  const output = (chunk: Buffer, stream: 'stdout' | 'stderr') => {
+    if (!over) idle?.refresh();
+    try {
+      if (!failure) onOutput(chunk, stream);
+    } catch (error) {
+      failure = { error };
+      abort();
+    }
+  };
+  const rethrow = () => {
+    if (failure) throw failure.error;
+  };
+  return { ended, end, output, rethrow };
+}
+
+/** How a process ended, to follow its name in a sentence. */
+export function describeExit(exit: Exit): string {
+  switch (exit.cause) {
+    case 'exit':
+      return `exited with code ${exit.code}`;
+    case 'signal':
+      return `was ended by ${exit.signal}`;
+    case 'timeout':
+      return `timed out after ${exit.seconds} s`;
+    case 'idle':
+      return `printed nothing for ${exit.seconds} s`;
+    case 'aborted':
+      return 'was stopped';
+    case 'not-started':
+      return `could not start (${exit.message})`;
+  }
+}

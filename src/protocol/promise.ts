@@ -1,0 +1,58 @@
+import { KB } from '../base/limits.js';
+import { escapeRegExp } from '../base/text.js';
+
+const MARKS = '[*_`]{0,4}';
+const SPACE = '[ \\t\\r]{0,200}';
+const FENCE_LINE = '(?:`{3,20}|~{3,20})';
+
+function patternsFor(promise: string) {
+  const text = escapeRegExp(promise);
+  const tag = `${MARKS}<promise>\\s{0,20}${text}\\s{0,20}</promise>${MARKS}`;
+  const bare = `${SPACE}${MARKS}${text}${MARKS}${SPACE}`;
+  return {
+    taggedLine: new RegExp(`\\n${SPACE}${tag}${SPACE}(?=\\n)`, 'g'),
+    // Both match the end of a trimmed reply.
+    lastLine: new RegExp(
+      `(?:\\n${SPACE}${FENCE_LINE}\\w{0,20}${SPACE})?\\n${bare}\\s{1,200}${FENCE_LINE}$|\\n${bare}$`,
+    ),
+    taggedEnd: new RegExp(`${tag}$`),
+  };
+}
+
+/** Watches the text outside a reply's events for the completion promise. */
+export class PromiseWatcher {
+  readonly #patterns;
+  #recent = '\n';
+  #tagged = false;
+  #mentioned = false;
+
+  constructor(private readonly promise: string) {
+    this.#patterns = patternsFor(promise);
+  }
+
+  write(text: string): void {
+    this.#recent += text;
+    if (this.#recent.length > this.promise.length + 64 * KB) this.#scan();
+  }
+
+  end(): 'made' | 'mentioned' | undefined {
+    this.#scan();
+    const { lastLine, taggedEnd } = this.#patterns;
+    const ending = this.#recent.trimEnd();
+    if (!this.#mentioned) return undefined;
+    return this.#tagged || lastLine.test(ending) || taggedEnd.test(ending) ? 'made' : 'mentioned';
+  }
+
+  #scan(): void {
+    if (this.#recent.includes(this.promise)) {
+      this.#mentioned = true;
+      this.#tagged ||= this.#recent.search(this.#patterns.taggedLine) >= 0;
+    }
+    this.#recent = this.#recent.slice(-this.promise.length - 8 * KB);
+  }
+}
+
+export function withoutPromise(text: string, promise: string): string {
+  const { taggedLine, lastLine, taggedEnd } = patternsFor(promise);
+  return `\n${text}\n`.replace(taggedLine, '').trimEnd().replace(lastLine, '').replace(taggedEnd, '').trim();
+}

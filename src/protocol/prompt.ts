@@ -1,0 +1,87 @@
+import { LIMITS } from '../base/limits.js';
+import { byteLength, firstBytes, paragraphs } from '../base/text.js';
+import { isReadOnly } from '../preset/agents.js';
+import { fill } from '../preset/placeholders.js';
+import { hatByKey } from '../preset/routing.js';
+import type { Preset } from '../preset/types.js';
+import { coordinatorRole, coordinatorRules, hatRules } from './roles.js';
+
+export interface BriefedEvent {
+  topic: string;
+  payload: string;
+  from: string;
+  id?: string;
+  /** Set on the event whose payload is the task. */
+  opening?: boolean;
+  note?: string;
+  feedback?: string;
+}
+
+/** All that goes into one step's prompt. */
+export interface Briefing {
+  preset: Preset;
+  role: string;
+  task: string;
+  /** The values of placeholders, by name. */
+  values: ReadonlyMap<string, string>;
+  hasSpecs: boolean;
+  scratchpad?: { path: string; text: string };
+  events: BriefedEvent[];
+  /** One line for each of the latest events. */
+  recent: string[];
+  /** What the user has said since the last prompt. */
+  messages: string[];
+  notices: string[];
+  /** Stores a text that is too long for the prompt, and returns its path. */
+  keep(name: string, text: string): string;
+}
+
+const section = (title: string, ...parts: (string | false | undefined)[]) => {
+  const body = paragraphs(...parts);
+  return body && `## ${title}\n${body}`;
+};
+const bullets = (lines: string[]) => lines.map((line) => `- ${line}`).join('\n');
+
+export function excerpt(text: string, pathOfAll: () => string): string {
+  if (byteLength(text) <= LIMITS.excerptBytes) return text;
+  return `${firstBytes(text, LIMITS.excerptBytes)}\n[Cut at 64 KB. All of it is in ${pathOfAll()}]`;
+}
+
+/** What never changes comes first, so that providers' prompt caches hit. */
+export function buildPrompt(briefing: Briefing): string {
+  const { preset, role, task, values, hasSpecs, events, recent, messages, notices } = briefing;
+  const hat = hatByKey(preset, role);
+  const filled = (text: string) => fill(text, (name) => values.get(name)).trim();
+  const prompt = paragraphs(
+    hat ? filled(hat.instructions) : coordinatorRole(preset),
+    section('Rules', bullets(preset.core.guardrails.map(filled))),
+    section('Task', filled(task), hasSpecs && `The specifications are in ${preset.core.specsDir}`),
+    section('How to end your reply', hat ? hatRules(preset, hat) : coordinatorRules(preset)),
+    scratchpadSection(briefing),
+    !hat && preset.hats.length > 0 && section('Recent events', bullets(recent)),
+    ...events.map((event, index) => eventSection(event, (text) => briefing.keep(`event-${index + 1}.md`, text))),
+    section('Note', ...notices),
+    section('Message from the user', ...messages),
+  );
+  return `${prompt}\n`;
+}
+
+function scratchpadSection({ preset, role, scratchpad }: Briefing): string | undefined {
+  if (!scratchpad) return undefined;
+  const { path } = scratchpad;
+  const text = excerpt(scratchpad.text.trim(), () => path);
+  const upkeep =
+    'Notes that all steps share. Keep them short and current. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
+  const use = isReadOnly(preset, role) ? 'Notes from earlier steps.' : upkeep;
+  return section(`Scratchpad: ${path}`, use, text || '(empty)');
+}
+
+function eventSection(event: BriefedEvent, keep: (text: string) => string): string {
+  const { topic, from, id, opening, payload, note, feedback } = event;
+  const origin = [!from.startsWith('@') && `from ${from}`, id !== undefined && `id ${id}`].filter(Boolean).join(', ');
+  const body = opening ? 'Begin the task above.' : excerpt(payload, () => keep(payload)) || '(no payload)';
+  return paragraphs(
+    section(`Your event: ${topic}${origin && ` (${origin})`}`, body, note),
+    section('Why this step runs again', feedback),
+  );
+}

@@ -1,0 +1,136 @@
+import { EscapeStripper } from '../base/escapes.js';
+import { defined } from '../base/json.js';
+import { LIMITS } from '../base/limits.js';
+import { byteLength, Tail } from '../base/text.js';
+import { EchoFilter } from './echo.js';
+import { EventFinder } from './event-finder.js';
+import { Lexer } from './lexer.js';
+import { PromiseWatcher } from './promise.js';
+import { type Draft, draftOf } from './tag.js';
+
+/** What an agent's answer amounts to. */
+export interface Reply {
+  events: Draft[];
+  /** The end of the last message. */
+  final: string;
+  promise?: 'made' | 'mentioned';
+  /** The topics of tags that start a line and never close. */
+  leftOpen?: string[];
+  /** The topics of tags in code or in mid-sentence. */
+  quoted?: string[];
+  /** The end of the whole reply, kept where a tag did not count and `final` is not all of it. */
+  text?: string;
+  /** The limit that the reply went past. */
+  overflow?: string;
+}
+
+const TOO_MANY = 'it published more than the limit of 1,000 events';
+const TOO_LARGE = 'its payloads are over the limit of 10 MB';
+
+/** Events in order, each once, up to the limits of a step. */
+class Drafts {
+  readonly #byContent = new Map<string, Draft>();
+  #bytes = 0;
+  overflow?: string;
+
+  add(draft: Draft): void {
+    const { topic, target, id, needs, payload } = draft;
+    const key = JSON.stringify([topic, target, id, needs]) + payload;
+    if (this.overflow || this.#byContent.has(key)) return;
+    this.#bytes += byteLength(payload);
+    if (this.#byContent.size === LIMITS.eventsPerStep) this.overflow = TOO_MANY;
+    else if (this.#bytes > LIMITS.payloadBytesPerStep) this.overflow = TOO_LARGE;
+    else this.#byContent.set(key, { ...draft, payload: detached(payload) });
+  }
+
+  get all(): Draft[] {
+    return [...this.#byContent.values()];
+  }
+}
+
+/** A slice of a string keeps the whole of it alive; a copy does not. */
+const detached = (text: string) => structuredClone(text);
+
+/** Reads the assistant's text as it streams, in bounded memory. */
+export class ReplyReader {
+  readonly #escapes = new EscapeStripper();
+  readonly #echo: EchoFilter;
+  readonly #promise: PromiseWatcher;
+  readonly #plain = new Drafts();
+  readonly #fenced = new Drafts();
+  readonly #leftOpen = new Set<string>();
+  readonly #quoted = new Set<string>();
+  readonly #whole = new Tail(LIMITS.excerptBytes);
+  #message = new Tail(LIMITS.excerptBytes);
+  #final = '';
+
+  readonly #finder = new EventFinder({
+    event: (tag, payload, fenced) => {
+      const drafts = fenced ? this.#fenced : this.#plain;
+      if (!drafts.overflow) drafts.add(draftOf(tag, payload));
+      // A stand-in, so that text beside an event is not alone on its line.
+      if (!fenced) this.#promise.write('\ufffc');
+    },
+    quotation: (tag) => remember(this.#quoted, tag),
+    leftOpen: (tag) => remember(this.#leftOpen, tag),
+    prose: (text) => this.#promise.write(text),
+    tooLarge: () => {
+      this.#plain.overflow = TOO_LARGE;
+    },
+  });
+  readonly #lexer = new Lexer((token) => this.#finder.read(token));
+
+  constructor({ prompt, promise }: { prompt: string; promise: string }) {
+    this.#echo = new EchoFilter(prompt);
+    this.#promise = new PromiseWatcher(promise);
+  }
+
+  write(text: string): void {
+    this.#take(this.#echo.write(this.#escapes.write(text)));
+  }
+
+  /** What is written next is a new message. */
+  endMessage(): void {
+    this.#take(this.#echo.write(this.#escapes.end()) + this.#echo.flush());
+    const message = this.#message.text;
+    if (message === '') return;
+    this.#final = message.trim() || this.#final;
+    this.#take('\n');
+    this.#message = new Tail(LIMITS.excerptBytes);
+  }
+
+  /** `emitted` are the events of `hats emit`, which came before the reply ended. */
+  end(emitted: Draft[] = []): Reply {
+    this.endMessage();
+    this.#lexer.end();
+    this.#finder.end();
+    const outside = emitted.length + this.#plain.all.length + this.#leftOpen.size > 0 || this.#plain.overflow;
+    const tags = outside ? this.#plain : this.#fenced;
+    const events = new Drafts();
+    for (const draft of [...emitted, ...tags.all]) events.add(draft);
+    const [leftOpen, quoted] = [this.#leftOpen, this.#quoted].map((topics) => (topics.size ? [...topics] : undefined));
+    const whole = this.#whole.text.trim();
+    const text = (leftOpen || quoted) && whole !== this.#final ? whole : undefined;
+    const overflow = tags.overflow ?? events.overflow;
+    const rest = defined({ promise: this.#promise.end(), leftOpen, quoted, text, overflow });
+    return { events: overflow ? [] : events.all, final: this.#final, ...rest };
+  }
+
+  #take(text: string): void {
+    if (text === '') return;
+    this.#whole.write(text);
+    this.#message.write(text);
+    this.#lexer.write(text);
+  }
+}
+
+function remember(topics: Set<string>, tag: string): void {
+  if (topics.size < LIMITS.eventsPerStep) topics.add(detached(draftOf(tag, '').topic));
+}
+
+/** Reads a reply that is already whole. */
+export function readReply(text: string, promise: string): Reply {
+  const reader = new ReplyReader({ prompt: '', promise });
+  reader.write(text);
+  return reader.end();
+}

@@ -1,0 +1,66 @@
+import { listSome, oneLine } from '../base/text.js';
+import { isReadOnly } from '../preset/agents.js';
+import { gatesOf } from '../preset/gates.js';
+import { takerOf } from '../preset/routing.js';
+import { COORDINATOR, HUMAN_INTERACT } from '../preset/topics.js';
+import type { Hat, Preset } from '../preset/types.js';
+
+const TAG = '<event topic="TOPIC">what the next step needs to know</event>';
+const FAN_OUT =
+  'Several events run side by side. To order them, add attributes: id="b" needs="a" holds b until a has succeeded.';
+
+const lines = (...parts: (string | false)[]) => parts.filter(Boolean).join('\n');
+
+export function howToPromise({ loop }: Preset): string {
+  return `put ${loop.completionPromise} alone on the last line of your reply`;
+}
+
+function gateNotice(preset: Preset, topics: string[]): string | false {
+  const gated = gatesOf(preset).flatMap(({ topic }) => (topics.includes(topic) ? [topic] : []));
+  return gated.length > 0 && `Checked independently, and refused if untrue: ${listSome(gated, 5)}.`;
+}
+
+export function hatRules(preset: Preset, hat: Hat): string {
+  const { completionPromise } = preset.loop;
+  const topics = hat.publishes.filter((topic) => topic !== completionPromise);
+  const fansOut = topics.some((topic) => (takerOf(preset, topic)?.concurrency ?? 1) > 1);
+  return lines(
+    `You are one step of a longer, unattended run.${isReadOnly(preset, hat.key) ? ' Change no files.' : ''}`,
+    topics.length === 0
+      ? 'End with a short account of what you did.'
+      : `The next step cannot see this conversation. Hand over with an event, outside any code fence:\n${TAG}\nTOPIC is one of: ${topics.join(', ')}`,
+    fansOut && FAN_OUT,
+    topics.includes(HUMAN_INTERACT) && `${HUMAN_INTERACT} asks the user a question; you run again with the answer.`,
+    hat.publishes.includes(completionPromise) && `Only if the whole task is then done, ${howToPromise(preset)}.`,
+    gateNotice(preset, hat.publishes),
+  );
+}
+
+export function coordinatorRole({ hats }: Preset): string {
+  if (hats.length === 0) {
+    return 'You work on the task below in an unattended loop. Each step starts afresh, with only the files and the scratchpad. Do the next piece of work, check it, and say briefly what you did.';
+  }
+  const row = ({ key, name, description, triggers, publishes }: Hat) => {
+    const about = oneLine(description ? `${name}: ${description}` : name, 300).replaceAll('|', '/');
+    return `| ${key} | ${about} | ${triggers.join(', ')} | ${publishes.join(', ')} |`;
+  };
+  return lines(
+    'You coordinate agents, called hats, on the task below. Nobody is watching. Read your events, then hand the next piece of work to a hat, or end the run. Leave to the hats what they are for.\n',
+    '| hat | role | takes | publishes |\n| --- | --- | --- | --- |',
+    ...hats.map(row),
+  );
+}
+
+export function coordinatorRules(preset: Preset): string {
+  const { hats, loop } = preset;
+  const required = loop.requiredEvents.join(', ');
+  return lines(
+    isReadOnly(preset, COORDINATOR) && 'Change no files.',
+    hats.length > 0 && `To hand work to a hat, publish a topic that it takes, outside any code fence:\n${TAG}`,
+    hats.some(({ concurrency }) => concurrency > 1) && FAN_OUT,
+    `Only when the whole task is done, ${howToPromise(preset)}.`,
+    required !== '' && `These must be published before that: ${required}.`,
+    gateNotice(preset, [loop.completionPromise]),
+    `If the task cannot be done, say why: <event topic="${loop.cancellationPromise}">the reason</event>`,
+  );
+}

@@ -1,0 +1,90 @@
+import {
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readlinkSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
+import { join, posix } from 'node:path';
+import { codeOf } from '../base/errors.js';
+import { fromGit, type Git, toGit } from './git.js';
+import { parentsOf, statOf } from './snapshots.js';
+import { type Change, changesBetween } from './trees.js';
+
+const SYMLINK = '120000';
+
+/** The writes that take a work tree from one snapshot to another. */
+export interface Restoration {
+  changes: Change[];
+  /** Paths left alone, because something that no snapshot holds is in the way. */
+  blocked: string[];
+}
+
+/** `present` must be a snapshot of the work tree as it is now. Submodules are left as they are. */
+export async function planRestoration(git: Git, present: string, wanted: string): Promise<Restoration> {
+  const all = (await changesBetween(git, present, wanted)).filter(({ submodule }) => !submodule);
+  const leaving = new Set(all.filter(({ kind }) => kind === 'deleted').map(({ path }) => path));
+  const holdsUnsaved = (path: string): boolean => {
+    const stat = statOf(git, path);
+    if (!stat?.isDirectory()) return stat !== undefined && !leaving.has(path);
+    return readdirSync(git.pathOf(path), 'latin1').some((name) => holdsUnsaved(`${path}/${name}`));
+  };
+  const isBlocked = ({ kind, path }: Change) => {
+    if (kind !== 'added') return false;
+    const obstacle = parentsOf(path).find((parent) => statOf(git, parent)?.isDirectory() === false);
+    return holdsUnsaved(obstacle ?? path);
+  };
+  const blocked = new Set(all.filter(isBlocked));
+  return {
+    changes: all.filter((change) => !blocked.has(change)),
+    blocked: [...blocked].map(({ path }) => fromGit(path)),
+  };
+}
+
+/** Each file is written aside and then moved into place, so a crash leaves it old or new. */
+export async function restore(git: Git, changes: Change[]): Promise<void> {
+  const writes = changes.filter(({ kind }) => kind !== 'deleted');
+  const stage = mkdtempSync(join(git.gitDir, 'hats-stage-'));
+  try {
+    if (writes.length > 0) {
+      const index = join(stage, 'index');
+      const input = writes.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join('');
+      await git.run(['update-index', '-z', '--index-info'], { index, input });
+      await git.run(['checkout-index', '--all', `--prefix=${stage}/files/`], { index });
+    }
+    for (const { kind, path } of changes) if (kind === 'deleted') remove(git, path);
+    for (const { path, mode } of writes) {
+      mkdirSync(git.pathOf(posix.dirname(path)), { recursive: true });
+      if (statOf(git, path)?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
+      move(Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1'), git.pathOf(path), mode === SYMLINK);
+    }
+  } finally {
+    rmSync(stage, { recursive: true, force: true });
+  }
+}
+
+function remove(git: Git, path: string): void {
+  rmSync(git.pathOf(path), { force: true });
+  for (const parent of parentsOf(path).reverse()) {
+    const holdsWorkingDirectory = `${toGit(git.prefix)}/`.startsWith(`${parent}/`);
+    if (holdsWorkingDirectory || !statOf(git, parent) || readdirSync(git.pathOf(parent)).length > 0) return;
+    rmdirSync(git.pathOf(parent));
+  }
+}
+
+function move(from: Buffer, to: Buffer, isLink: boolean): void {
+  try {
+    renameSync(from, to);
+  } catch (error) {
+    // A linked worktree's git folder can be on another disk.
+    if (codeOf(error) !== 'EXDEV') throw error;
+    const beside = Buffer.concat([to, Buffer.from('.hats-tmp')]);
+    if (isLink) symlinkSync(readlinkSync(from, 'buffer'), beside);
+    else copyFileSync(from, beside);
+    renameSync(beside, to);
+  }
+}

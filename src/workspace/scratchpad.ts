@@ -1,0 +1,40 @@
+import { resolve } from 'node:path';
+import { codeOf } from '../base/errors.js';
+import { ifPresent } from '../base/files.js';
+import { LIMITS } from '../base/limits.js';
+import { oneLine } from '../base/text.js';
+import { decodeLoosely, readStart } from '../base/text-file.js';
+import { hatByKey } from '../preset/routing.js';
+import type { Preset } from '../preset/types.js';
+import { openTasks } from '../protocol/checklist.js';
+
+/** The path of the scratchpad that a role uses, if it uses one. */
+export function scratchpadOf(preset: Preset, role: string): string | undefined {
+  const { enabled, path } = hatByKey(preset, role)?.scratchpad ?? preset.core.scratchpad;
+  return enabled ? path : undefined;
+}
+
+/** Every scratchpad's path, the shared one first. */
+export function scratchpadsOf({ core, hats }: Preset): string[] {
+  const all = [core.scratchpad, ...hats.flatMap(({ scratchpad }) => scratchpad ?? [])];
+  return [...new Set(all.filter(({ enabled }) => enabled).map(({ path }) => path))];
+}
+
+/** Agents write this file, so whatever is in its place must not end the run. */
+export function scratchpadBytes(path: string): Buffer | undefined {
+  try {
+    return ifPresent(() => readStart(path, Number.POSITIVE_INFINITY));
+  } catch (error) {
+    if (codeOf(error) === 'EISDIR') return undefined;
+    throw error;
+  }
+}
+
+export function readScratchpad(cwd: string, path: string): string {
+  return decodeLoosely(scratchpadBytes(resolve(cwd, path)) ?? Buffer.alloc(0));
+}
+
+export function openTasksIn(cwd: string, preset: Preset): string[] {
+  const tasks = scratchpadsOf(preset).flatMap((path) => openTasks(readScratchpad(cwd, path)));
+  return tasks.slice(0, LIMITS.eventsPerStep).map((task) => oneLine(task, 100));
+}

@@ -1,0 +1,60 @@
+import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { HatsError } from '../base/errors.js';
+import { ifPresent } from '../base/files.js';
+import { oneAtATime } from '../base/queue.js';
+import { Git } from './git.js';
+
+// Git reads every worktree's files while it adds one, and trips over another that is half made.
+const inTurn = oneAtATime();
+
+/** Checks `commit` out at `path`, on a new branch if one is named. Returns git for the same working directory there. */
+export async function addWorktree(
+  git: Git,
+  path: string,
+  commit: string,
+  options: { branch?: string; env: NodeJS.ProcessEnv },
+): Promise<Git> {
+  const { branch, env } = options;
+  await inTurn(() =>
+    git.run(['worktree', 'add', '--quiet', '--no-checkout', ...(branch ? ['-b', branch] : ['--detach']), path, commit]),
+  );
+  mkdirSync(join(path, git.prefix), { recursive: true });
+  const added = await Git.open(join(path, git.prefix), env);
+  if (!added || added.gitDir === git.gitDir)
+    throw new HatsError(`git made no worktree at ${path}. Check that the folder can be written.`);
+  await checkOut(added, commit);
+  return added;
+}
+
+/** Only ever called on a worktree that hats made. */
+export async function checkOut(worktree: Git, commit: string): Promise<void> {
+  await worktree.run(['read-tree', '--reset', '-u', commit]);
+}
+
+/** Links what git does not carry, such as node_modules, from one working directory into another. Returns what it linked. */
+export function linkInto(from: string, to: string, paths: string[]): string[] {
+  return paths.filter((path) => {
+    const [source, link] = [resolve(from, path), resolve(to, path)];
+    const there = ifPresent(() => lstatSync(link));
+    if (!existsSync(source) || there) return there?.isSymbolicLink();
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(source, link);
+    return true;
+  });
+}
+
+/** Removes the worktrees at or under `folder`, and git's note of each, even if their files are already gone. */
+export async function removeWorktrees(git: Git, folder: string): Promise<void> {
+  await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  // `git worktree prune` would also forget the user's own worktrees on a disk that is not mounted.
+  await inTurn(async () => {
+    const notes = join(git.commonDir, 'worktrees');
+    for (const name of ifPresent(() => readdirSync(notes)) ?? []) {
+      const place = ifPresent(() => readFileSync(join(notes, name, 'gitdir'), 'utf8'));
+      if (place && resolve(notes, name, place).startsWith(`${folder}/`))
+        rmSync(join(notes, name), { recursive: true, force: true });
+    }
+  });
+}
