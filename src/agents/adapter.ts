@@ -1,14 +1,7 @@
 import type { Writable } from 'node:stream';
 import type { JsonObject } from '../base/json.js';
+import type { Usage } from '../base/usage.js';
 import type { AgentSpec } from '../preset/agents.js';
-
-/** As the CLI reports it. `inputTokens` leaves out `cachedTokens`. */
-export interface AgentUsage {
-  inputTokens?: number;
-  cachedTokens?: number;
-  outputTokens?: number;
-  costUsd?: number;
-}
 
 /** What every CLI's output is turned into. */
 export type AgentRecord =
@@ -16,7 +9,7 @@ export type AgentRecord =
   | { type: 'text'; text: string; delta?: boolean }
   | { type: 'tool'; name: string; detail: string }
   /** Added to what the step has used so far. */
-  | ({ type: 'usage' } & AgentUsage)
+  | ({ type: 'usage' } & Usage)
   /** A rate or usage limit. `resetAt` is in epoch milliseconds; without it, the time is looked for in `message`. */
   | { type: 'limit'; message: string; resetAt?: number }
   /** The step has failed. `status` is the HTTP status, where the CLI gives one. */
@@ -29,8 +22,8 @@ export interface Call {
   prompt: string;
   cwd: string;
   env: NodeJS.ProcessEnv;
-  /** The path for a file of this call's own, in a folder that exists. */
-  tempFile(name: string): string;
+  /** The path for a file of this call's own. With `content`, the file is written. An adapter writes no other. */
+  tempFile(name: string, content?: string): string;
   /** The prompt as one argument: itself, or where it is too long, a line that names its file. */
   promptArgument(): string;
   /** The git folders that a sandbox must let an editing agent write, so that it can commit. */

@@ -1,12 +1,12 @@
 import { after } from '../base/time.js';
+import type { Usage } from '../base/usage.js';
 import type { Supervisor } from '../process/supervisor.js';
-import type { AgentUsage } from './adapter.js';
 import { type AgentRequest, promptArgument } from './call.js';
 import { adapterOf, programOf } from './registry.js';
 import { Transcript } from './transcript.js';
 import { type CallVerdict, isLoggedOut, judgeCall } from './verdict.js';
 
-export type AgentResult = CallVerdict & { usage?: AgentUsage };
+export type AgentResult = CallVerdict & { usage?: Usage };
 
 /** How long a CLI may hang after its final record. */
 const LINGER_MS = 5000;

@@ -3,14 +3,13 @@ import { parseObject } from '../base/json.js';
 import { KB, LIMITS } from '../base/limits.js';
 import { LineSplitter } from '../base/lines.js';
 import { Tail } from '../base/text.js';
-import type { Adapter, AgentRecord, AgentUsage, Dialogue } from './adapter.js';
+import { addUsage, type Usage } from '../base/usage.js';
+import type { Adapter, AgentRecord, Dialogue } from './adapter.js';
 import type { AgentRequest } from './call.js';
-
-const USAGE_FIELDS = ['inputTokens', 'cachedTokens', 'outputTokens', 'costUsd'] as const;
 
 /** Follows one call's output: passes on what the agent says and does, and keeps what decides how the call went. */
 export class Transcript {
-  usage?: AgentUsage;
+  usage?: Usage;
   error?: Extract<AgentRecord, { type: 'error' }>;
   limit?: Extract<AgentRecord, { type: 'limit' }>;
   ended = false;
@@ -59,13 +58,7 @@ export class Transcript {
     else if (record.type === 'error') this.error = record;
     else if (record.type === 'limit') this.limit = record;
     else if (record.type === 'end') this.ended = true;
-    else this.#count(record);
+    else this.usage = addUsage(this.usage ?? {}, record);
     this.onChange();
-  }
-
-  #count(more: AgentUsage): void {
-    this.usage ??= {};
-    for (const field of USAGE_FIELDS)
-      if (more[field] !== undefined) this.usage[field] = (this.usage[field] ?? 0) + more[field];
   }
 }

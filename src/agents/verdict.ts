@@ -8,7 +8,8 @@ import type { Transcript } from './transcript.js';
 
 /** `fatal` is a failure that no retry can mend. */
 export type CallVerdict =
-  | { status: 'ok' | 'interrupted' }
+  | { status: 'ok' }
+  | { status: 'interrupted' }
   | { status: 'failed' | 'fatal'; error: string }
   | { status: 'limited'; error: string; resetAt?: number };
 

@@ -1,4 +1,14 @@
-import { closeSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf } from './errors.js';
 
@@ -15,6 +25,18 @@ export function ifPresent<T>(action: () => T): T | undefined {
 }
 
 export const readIfPresent = (path: string) => ifPresent(() => readFileSync(path));
+
+/** What a growing file holds from `position` on; nothing where it is missing. */
+export function readFrom(path: string, position: number): Buffer {
+  const descriptor = ifPresent(() => openSync(path, 'r'));
+  if (descriptor === undefined) return Buffer.alloc(0);
+  try {
+    const bytes = Buffer.allocUnsafe(Math.max(0, fstatSync(descriptor).size - position));
+    return bytes.subarray(0, readSync(descriptor, bytes, { position }));
+  } finally {
+    closeSync(descriptor);
+  }
+}
 
 /** Agents delete folders, so whoever writes a file sees to its folder. */
 function inFolder<T>(path: string, action: () => T): T {
@@ -43,6 +65,10 @@ export class Spool {
   #descriptor?: number;
 
   constructor(readonly path: string) {}
+
+  static append(path: string, content: string | Uint8Array): void {
+    inFolder(path, () => appendFileSync(path, content));
+  }
 
   write(content: string | Uint8Array): void {
     this.#descriptor ??= inFolder(this.path, () => openSync(this.path, 'a'));

@@ -1,5 +1,6 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { codeOf, HatsError, messageOf } from './errors.js';
+import { replaceFile } from './files.js';
 import { KB, MB } from './limits.js';
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
@@ -77,4 +78,17 @@ export function readTextFile(path: string, name: string, limit: number): string 
   }
   if (bytes.length > limit) throw new HatsError(`${name} is over the limit of ${limit / MB} MB. Make it smaller.`);
   return decode(bytes, name);
+}
+
+/** Edits a user's file, and keeps its encoding, byte-order mark and mode. A line given to `edit` may end in CR. */
+export function editTextFile(path: string, edit: (text: string) => string): void {
+  const bytes = readFileSync(path);
+  const encoding = encodingOf(bytes);
+  const whole = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+  const mark = whole.startsWith('\ufeff') ? '\ufeff' : '';
+  const newline = whole.includes('\n') ? '\n' : '\r';
+  const edited = mark + edit(whole.slice(mark.length).replaceAll(newline, '\n')).replaceAll('\n', newline);
+  const encoded = Buffer.from(edited, encoding === 'utf-8' ? 'utf8' : 'utf16le');
+  if (edited !== whole)
+    replaceFile(realpathSync(path), encoding === 'utf-16be' ? encoded.swap16() : encoded, statSync(path).mode);
 }

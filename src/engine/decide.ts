@@ -7,12 +7,12 @@ import type { Entry } from './records.js';
 import { route } from './router.js';
 import { isShared, schedule } from './scheduler.js';
 import { advanceStep } from './settle.js';
-import { isWorking, type State, type Step } from './state.js';
+import { isWorking, type State, type Step, SYSTEM } from './state.js';
 
 type Rule = (state: State, now: number) => Entry[];
 
 /** In order of precedence. The first that has something to say is applied, and then all are asked again. */
-const RULES: Rule[] = [advanceSteps, resolveIds, stopAtRuntime, endRun, checkpoint, startWork];
+const RULES: Rule[] = [open, advanceSteps, resolveIds, stopAtRuntime, endRun, checkpoint, startWork];
 
 /** What to record next; nothing where the engine must wait for the world. */
 export function decide(state: State, now: number): Entry[] {
@@ -22,6 +22,19 @@ export function decide(state: State, now: number): Entry[] {
     if (entries.length > 0) return entries;
   }
   return [];
+}
+
+/** A run opens with `starting_event`: once with the task, or once for each open task of a plan. */
+function open(state: State): Entry[] {
+  const { lastSeq, preset, plan, task } = state;
+  if (lastSeq > 0) return [];
+  const opening = { topic: preset.loop.startingEvent, from: SYSTEM };
+  if (!plan) return route(state, [{ ...opening, payload: task, opening: true }]);
+  const tasks = plan.tasks.map((planned) => ({ ...opening, ...planned }));
+  return route(
+    state,
+    tasks.length > 0 ? tasks : [resume('Every task of the plan is ticked already. Check that it is done.')],
+  );
 }
 
 /** Steps merge, pass their gates and land one at a time, so that what is checked is what lands. */

@@ -1,27 +1,29 @@
-import type { Draft } from '../protocol/tag.js';
 import { decide } from './decide.js';
 import { fold } from './fold.js';
 import { afterMishap, runtimeLeft } from './limits.js';
 import { type Entry, type Fact, FORMAT, type JournalRecord, type RecordOf, type RunSetup } from './records.js';
-import { type Outgoing, route } from './router.js';
 import { releaseAt } from './scheduler.js';
-import { initialState, isClockRunning, type State, SYSTEM } from './state.js';
+import { initialState, isClockRunning, type State } from './state.js';
 
-export type Input = Fact | Omit<RecordOf<'run.resumed'>, 'at'> | { type: 'tick' };
+export type Input = Fact | { type: 'tick' };
 
-/** Opens a run with `starting_event`: once with the task, or once for each task of a plan. */
-export function begin(
-  setup: RunSetup,
-  now: number,
-  plan?: Omit<Draft, 'topic'>[],
-): { state: State; records: JournalRecord[] } {
+/** What may be different when a run goes on. */
+export type Changes = Omit<RecordOf<'run.resumed'>, 'type' | 'at' | 'more'>;
+
+export function begin(setup: RunSetup, now: number): { state: State; records: JournalRecord[] } {
   const first = { type: 'run.started', at: now, format: FORMAT, ...setup } as const;
   const state = initialState(first);
-  const opening = { topic: setup.preset.loop.startingEvent, from: SYSTEM };
-  const events: Outgoing[] = plan?.map((task) => ({ ...opening, ...task })) ?? [
-    { ...opening, payload: setup.task, opening: true },
-  ];
-  return { state, records: [first, ...applyAll(state, route(state, events), now), ...decideAll(state, now)] };
+  return { state, records: [first, ...decideAll(state, now)] };
+}
+
+/** Goes on after a stop or a crash. `meanwhile` is what people have said since, which comes before any new step. */
+export function reopen(state: State, changes: Changes, meanwhile: Fact[], now: number): JournalRecord[] {
+  const resumed = applyAll(state, [{ type: 'run.resumed', ...changes }], now);
+  const heard = meanwhile.flatMap((fact) => applyAll(state, admit(state, fact), now));
+  const cutOff = [...state.steps.values()].flatMap(({ step, busy }): Entry[] =>
+    busy ? [{ type: 'step.interrupted', step }] : [],
+  );
+  return [...resumed, ...heard, ...applyAll(state, cutOff, now), ...decideAll(state, now)];
 }
 
 /**
@@ -38,14 +40,9 @@ export function transition(state: State, input: Input, now: number): JournalReco
 
 /** The entries for an input; none for one that comes too late to mean anything. */
 function admit(state: State, input: Input): Entry[] {
-  const steps = [...state.steps.values()];
-  if (input.type === 'run.resumed') {
-    const cutOff = steps.filter(({ busy }) => busy).map(({ step }) => ({ type: 'step.interrupted', step }) as const);
-    return [input, ...cutOff];
-  }
   if (state.ended || input.type === 'tick') return [];
   if (input.type === 'message.received') {
-    const asker = steps.find(({ busy }) => busy === 'answer');
+    const asker = [...state.steps.values()].find(({ busy }) => busy === 'answer');
     return [asker ? { type: 'question.answered', step: asker.step, text: input.text } : input];
   }
   if (input.type === 'approval.answered') {

@@ -15,13 +15,15 @@ export function foldEvent(state: State, record: EventRecord): void {
   switch (record.type) {
     case 'event.queued': {
       const { type, at, more, ...event } = record;
-      return queued(state, { ...event, since: at });
+      queued(state, { ...event, since: at });
+      return;
     }
     case 'event.rerouted': {
       const event = flow.queue.get(record.seq);
       if (!event) return;
       Object.assign(event, { to: COORDINATOR, note: record.note });
-      return spoil(state, event);
+      spoil(state, event);
+      return;
     }
     case 'event.dropped':
       flow.queue.delete(record.seq);

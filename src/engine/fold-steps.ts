@@ -1,26 +1,32 @@
 import { unreachable } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { paragraphs } from '../base/text.js';
+import { addUsage, type Usage } from '../base/usage.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { replyFingerprint } from './novelty.js';
-import type { JournalRecord, RecordOf, Usage } from './records.js';
-import { addUsage, eventsOf, type State, type Step, type Verdict } from './state.js';
+import type { JournalRecord, RecordOf } from './records.js';
+import { eventsOf, type State, type Step, type Verdict } from './state.js';
 
 type StepRecord = Extract<JournalRecord, { step: number }>;
 
 export function foldStep(state: State, record: StepRecord): void {
   if (state.lastCheckpoint) state.lastCheckpoint.stale = true;
-  if (record.type === 'step.started') return started(state, record);
   const step = state.steps.get(record.step);
-  if (!step) return;
+  if (record.type === 'step.started') started(state, record);
+  else if (step) advanced(state, step, record);
+}
+
+function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 'step.started' }>): void {
   step.busy = undefined;
   switch (record.type) {
     case 'step.finished':
-      return finished(state, step, record);
+      finished(state, step, record);
+      return;
     case 'step.interrupted':
       if (step.result) return;
       tally(state, step, { usage: record.usage, steps: 0, ms: 0 });
-      return withdraw(state, step, { counts: false });
+      withdraw(state, step, { counts: false });
+      return;
     case 'merge.started':
       step.busy = 'merge';
       return;
@@ -39,13 +45,15 @@ export function foldStep(state: State, record: StepRecord): void {
       step.gate = record.topic;
       return;
     case 'gate.finished':
-      return judged(state, step.checks, record.topic, { passed: record.passed, report: record.report ?? '' });
+      judged(state, step.checks, record.topic, { passed: record.passed, report: record.report ?? '' });
+      return;
     case 'approval.answered':
-      return judged(state, step.approvals, record.topic, {
+      judged(state, step.approvals, record.topic, {
         passed: record.approved,
         report: record.reason ?? '',
         byPerson: true,
       });
+      return;
     case 'question.asked':
       step.busy = 'answer';
       return;
@@ -53,7 +61,8 @@ export function foldStep(state: State, record: StepRecord): void {
       step.answer = record.text;
       return;
     case 'step.settled':
-      return settled(state, step, record);
+      settled(state, step, record);
+      return;
     case 'promise.refused':
     case 'promise.accepted':
       state.steps.delete(step.step);
@@ -79,7 +88,8 @@ function finished(state: State, step: Step, record: RecordOf<'step.finished'>): 
   if (record.status !== 'ok') {
     if (counts) state.failures++;
     state.lastError = record.error;
-    return withdraw(state, step, { counts });
+    withdraw(state, step, { counts });
+    return;
   }
   const { flow } = state;
   step.result = record;

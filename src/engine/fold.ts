@@ -3,7 +3,7 @@ import { defined } from '../base/json.js';
 import { foldEvent } from './fold-events.js';
 import { foldStep } from './fold-steps.js';
 import type { JournalRecord, RecordOf } from './records.js';
-import { type Flow, initialState, runtimeAt, type State } from './state.js';
+import { type Flow, initialState, isClockRunning, runtimeAt, type State } from './state.js';
 
 /** Applies one record, in place. It decides nothing, so an old journal folds the same under a newer engine. */
 export function fold(state: State, record: JournalRecord): void {
@@ -17,9 +17,14 @@ export function fold(state: State, record: JournalRecord): void {
     case 'warning':
       return;
     case 'run.resumed':
-      return resumed(state, record);
+      resumed(state, record);
+      return;
     case 'run.rewound':
-      return rewound(state);
+      rewound(state);
+      return;
+    case 'clock.skipped':
+      if (isClockRunning(state)) state.runtimeMs = Math.max(0, state.runtimeMs - record.ms);
+      return;
     case 'run.paused':
       state.pause = { until: record.until, cause: record.cause };
       return;
@@ -44,20 +49,23 @@ export function fold(state: State, record: JournalRecord): void {
       return;
     case 'checkpoint.saved':
     case 'checkpoint.failed':
-      return checkpointed(state, record);
+      checkpointed(state, record);
+      return;
     case 'event.queued':
     case 'event.rerouted':
     case 'event.dropped':
     case 'id.resolved':
-      return foldEvent(state, record);
+      foldEvent(state, record);
+      return;
     default:
       if (!('step' in record)) unreachable(record);
-      return foldStep(state, record);
+      foldStep(state, record);
+      return;
   }
 }
 
-function resumed(state: State, { preset, overrides, verify }: RecordOf<'run.resumed'>): void {
-  Object.assign(state, defined({ preset, overrides, verify }));
+function resumed(state: State, { preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
+  Object.assign(state, defined({ preset, overrides, verify }), task !== undefined && { task, taskFile });
   Object.assign(state, { ended: undefined, pause: undefined, checkpointing: false, failures: 0, stalls: 0 });
   // A crash between the verdict and the last record does not undo the verdict.
   const outcome = state.stopping?.outcome;

@@ -1,5 +1,7 @@
+import type { Usage } from '../base/usage.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
+import type { Plan } from '../protocol/plan.js';
 import type { Reply } from '../protocol/reply.js';
 
 /** The journal's format. docs/journal.md describes each record: users script against them. */
@@ -22,14 +24,6 @@ export interface Ending {
   reason: string;
   /** The signal that interrupted the run. */
   signal?: string;
-}
-
-/** As the agent's CLI reports it. `inputTokens` leaves out `cachedTokens`. */
-export interface Usage {
-  inputTokens?: number;
-  cachedTokens?: number;
-  outputTokens?: number;
-  costUsd?: number;
 }
 
 /** How often each gate has refused this line of work. */
@@ -64,7 +58,8 @@ export interface RunSetup {
   task: string;
   /** Read again before each step. */
   taskFile?: string;
-  planFile?: string;
+  /** The open tasks of a `--plan`, and the file in which to tick them. */
+  plan?: { file: string; tasks: Plan['tasks'] };
   /** What `{{ verify }}` stands for. */
   verify?: string;
   git: boolean;
@@ -100,6 +95,7 @@ export type Fact =
   | { type: 'checkpoint.saved'; name: string; iteration: number; ref?: string }
   | { type: 'checkpoint.failed'; iteration: number; error: string }
   | ({ type: 'run.stopping'; abort?: boolean } & Ending)
+  | { type: 'clock.skipped'; ms: number }
   | { type: 'warning'; text: string };
 
 /** What the engine asks the world to do. Each is answered by a fact. */
@@ -125,7 +121,7 @@ export type Action =
 
 export type Decision =
   | ({ type: 'run.started'; format: number } & RunSetup)
-  | ({ type: 'run.resumed' } & Partial<Pick<RunSetup, 'preset' | 'overrides' | 'verify'>>)
+  | ({ type: 'run.resumed' } & Partial<Pick<RunSetup, 'preset' | 'overrides' | 'task' | 'taskFile' | 'verify'>>)
   | { type: 'run.rewound'; checkpoint: string }
   | { type: 'run.paused'; until: number; cause: 'retry' | 'cooldown' | 'limit' }
   | ({ type: 'run.ended' } & Ending)

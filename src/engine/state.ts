@@ -1,5 +1,6 @@
+import { addUsage, type Usage } from '../base/usage.js';
 import type { Reply } from '../protocol/reply.js';
-import type { Ending, RecordOf, RoutedEvent, RunSetup, Usage } from './records.js';
+import type { Ending, RecordOf, RoutedEvent, RunSetup } from './records.js';
 
 /** The publisher of the events that hats makes itself. */
 export const SYSTEM = '@hats';
@@ -146,13 +147,6 @@ export function isClockRunning({ steps, pause, ended }: State): boolean {
 
 export function runtimeAt(state: State, now: number): number {
   return state.runtimeMs + (isClockRunning(state) ? Math.max(0, now - state.updatedAt) : 0);
-}
-
-export function addUsage<Sum extends Usage>(sum: Sum, usage: Usage = {}): Sum {
-  for (const key of ['inputTokens', 'cachedTokens', 'outputTokens', 'costUsd'] as const) {
-    if (usage[key] !== undefined) sum[key] = (sum[key] ?? 0) + usage[key];
-  }
-  return sum;
 }
 
 export function totalUsage({ tallies }: State): Usage {

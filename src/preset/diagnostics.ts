@@ -81,7 +81,7 @@ function underline(text: string, line: number, start: number, length: number): s
 
 export function formatDiagnostics(diagnostics: readonly Diagnostic[]): string {
   const format = ({ file, line, column, severity, message, rule, excerpt }: Diagnostic) =>
-    `${file}:${line}:${column}: ${severity}: ${message} [${rule}]\n${excerpt}`;
+    `${file}:${line}:${column}: ${severity}: ${message} [${rule}]\n${excerpt}`.trimEnd();
   return printable(diagnostics.map(format).join('\n'));
 }
 

@@ -15,6 +15,24 @@ export interface Overrides extends Partial<Limits> {
   args?: Record<string, string>;
 }
 
+/** Picks the overrides out of wider options, and refuses a limit that is not one. */
+export function overridesIn(options: Overrides): Overrides {
+  const { maxIterations, maxRuntimeSeconds, maxCostUsd, backend, model, command, verify, args } = options;
+  const limits = defined({ maxIterations, maxRuntimeSeconds, maxCostUsd });
+  const [bad] = Object.entries(limits).find(([, value]) => !(Number.isFinite(value) && value > 0)) ?? [];
+  if (bad) throw new HatsError(`${bad} must be a number above 0.`);
+  if (verify?.trim() === '')
+    throw new HatsError('The verify command is empty, so it would check nothing. Give a command.');
+  return { ...limits, ...defined({ backend, model, command, verify, args }) };
+}
+
+/** A model and a command belong to the agent that they were given with. */
+export function mergeOverrides(old: Overrides, added: Overrides): Overrides {
+  const { backend, command, model, ...rest } = old;
+  const newAgent = added.backend !== undefined || added.command !== undefined;
+  return { ...(newAgent ? rest : old), ...added, args: { ...old.args, ...added.args } };
+}
+
 export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
   const { maxIterations, maxRuntimeSeconds, maxCostUsd, verify, model } = overrides;
   const [before] = preset.cli.backends;

@@ -1,4 +1,4 @@
-import { isReserved, matches } from './topics.js';
+import { COORDINATOR, isReserved, matches } from './topics.js';
 import type { Hat, Preset } from './types.js';
 
 interface Table {
@@ -27,6 +27,11 @@ function tableOf({ hats }: Preset): Table {
 
 export function hatByKey(preset: Preset, key: string): Hat | undefined {
   return tableOf(preset).byKey.get(key);
+}
+
+/** What people call a role. */
+export function nameOf(preset: Preset, role: string): string {
+  return role === COORDINATOR ? 'Coordinator' : (hatByKey(preset, role)?.name ?? role);
 }
 
 /** The one hat that takes `topic`: an exact trigger, else a wildcard, else a lone `*`. */

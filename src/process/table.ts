@@ -59,3 +59,10 @@ export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
     return false;
   }
 }
+
+/** Whether this process, or one that it comes from, carries such a mark. Unsetting the variable does not hide that. */
+export function descendsFromMark(prefix: string): boolean {
+  for (let info = processInfo(process.pid); info; info = processInfo(info.parent))
+    if (hasMark(info.pid, prefix)) return true;
+  return false;
+}

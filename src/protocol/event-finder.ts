@@ -76,13 +76,19 @@ export class EventFinder {
   #readPayload(open: OpenEvent, token: Token): void {
     const { nests, fences } = MODES[this.#mode] ?? MODES[2];
     const live = token.kind !== 'text' && token.kind !== 'fence' && !token.quoted && open.fence === undefined;
-    if (live && token.kind === 'close' && open.depth-- === 0) return this.#close(open, open.tokens);
+    if (live && token.kind === 'close' && open.depth-- === 0) {
+      this.#close(open, open.tokens);
+      return;
+    }
 
     open.tokens.push(token);
     open.size += token.raw.length + TOKEN_WEIGHT;
     if (token.kind === 'fence' && fences) open.fence = fenceAfter(open.fence, token);
     if (live && token.kind === 'open') {
-      if (!open.tag.startsLine || (!nests && token.startsLine)) return this.#abandon(open);
+      if (!open.tag.startsLine || (!nests && token.startsLine)) {
+        this.#abandon(open);
+        return;
+      }
       if (nests && !token.raw.endsWith('/>')) open.depth++;
     }
     if (open.size <= LIMITS.payloadBytesPerStep * 1.05) return;
@@ -91,7 +97,10 @@ export class EventFinder {
   }
 
   #reconsider(open: OpenEvent): void {
-    if (!open.tag.startsLine || this.#mode === MODES.length - 1) return this.#abandon(open);
+    if (!open.tag.startsLine || this.#mode === MODES.length - 1) {
+      this.#abandon(open);
+      return;
+    }
     this.#mode++;
     this.#replay([open.tag, ...open.tokens]);
   }

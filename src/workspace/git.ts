@@ -60,6 +60,10 @@ export class Git {
     private readonly env: NodeJS.ProcessEnv,
   ) {}
 
+  get cwd(): string {
+    return resolve(this.top, this.prefix);
+  }
+
   /** Nothing where `cwd` is in no repository, or git is not installed. */
   static async open(cwd: string, env: NodeJS.ProcessEnv): Promise<Git | undefined> {
     const probe = new Git(cwd, '', '', '', env);
@@ -108,14 +112,15 @@ export class Git {
 
   /** Makes a ref, under another name if this one is taken: no ref is ever moved. Returns the name that it used. */
   async createRef(folder: string, wanted: string, commit: string): Promise<string> {
-    const taken = new Set(
-      (await this.run(['for-each-ref', '--format=%(refname)', `${folder}/${wanted}`, `${folder}/${wanted}.*`])).split(
-        '\n',
-      ),
-    );
-    const name = unusedName(wanted, (candidate) => taken.has(`${folder}/${candidate}`));
-    await this.run(['update-ref', `${folder}/${name}`, commit, '']);
-    return name;
+    const create = (name: string) => this.run(['update-ref', `${folder}/${name}`, commit, '']).then(() => name);
+    return create(wanted).catch(async () => {
+      const taken = await this.refsIn(folder);
+      return create(unusedName(wanted, (name) => taken.includes(`${folder}/${name}`)));
+    });
+  }
+
+  async refsIn(folder: string): Promise<string[]> {
+    return (await this.run(['for-each-ref', '--format=%(refname)', folder])).split('\n').filter(Boolean);
   }
 
   /** The place on disk of a path as git lists it. */

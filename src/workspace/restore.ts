@@ -12,7 +12,7 @@ import {
 import { join, posix } from 'node:path';
 import { codeOf } from '../base/errors.js';
 import { fromGit, type Git, toGit } from './git.js';
-import { parentsOf, statOf } from './snapshots.js';
+import { parentsOf, statOf, touchedSince } from './snapshots.js';
 import { type Change, changesBetween } from './trees.js';
 
 const SYMLINK = '120000';
@@ -45,8 +45,11 @@ export async function planRestoration(git: Git, present: string, wanted: string)
   };
 }
 
-/** Each file is written aside and then moved into place, so a crash leaves it old or new. */
-export async function restore(git: Git, changes: Change[]): Promise<void> {
+/**
+ * Each file is written aside and then moved into place, so a crash leaves it old or new.
+ * Writes nothing, and returns false, if someone has touched one of the files since `snapshotAt`.
+ */
+export async function restore(git: Git, changes: Change[], snapshotAt: number): Promise<boolean> {
   const writes = changes.filter(({ kind }) => kind !== 'deleted');
   const stage = mkdtempSync(join(git.gitDir, 'hats-stage-'));
   try {
@@ -56,12 +59,14 @@ export async function restore(git: Git, changes: Change[]): Promise<void> {
       await git.run(['update-index', '-z', '--index-info'], { index, input });
       await git.run(['checkout-index', '--all', `--prefix=${stage}/files/`], { index });
     }
+    if (changes.some(({ path }) => touchedSince(git, path, snapshotAt))) return false;
     for (const { kind, path } of changes) if (kind === 'deleted') remove(git, path);
     for (const { path, mode } of writes) {
       mkdirSync(git.pathOf(posix.dirname(path)), { recursive: true });
       if (statOf(git, path)?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
       move(Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1'), git.pathOf(path), mode === SYMLINK);
     }
+    return true;
   } finally {
     rmSync(stage, { recursive: true, force: true });
   }

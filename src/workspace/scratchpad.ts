@@ -1,4 +1,5 @@
-import { resolve } from 'node:path';
+import { mkdirSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { codeOf } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
@@ -18,6 +19,10 @@ export function scratchpadOf(preset: Preset, role: string): string | undefined {
 export function scratchpadsOf({ core, hats }: Preset): string[] {
   const all = [core.scratchpad, ...hats.flatMap(({ scratchpad }) => scratchpad ?? [])];
   return [...new Set(all.filter(({ enabled }) => enabled).map(({ path }) => path))];
+}
+
+export function makeScratchpadFolders(cwd: string, preset: Preset): void {
+  for (const path of scratchpadsOf(preset)) mkdirSync(dirname(resolve(cwd, path)), { recursive: true });
 }
 
 /** Agents write this file, so whatever is in its place must not end the run. */

@@ -1,9 +1,11 @@
 import { StringDecoder } from 'node:string_decoder';
 import { printable } from '../base/escapes.js';
 import { Spool } from '../base/files.js';
+import { MB } from '../base/limits.js';
 import { Tail } from '../base/text.js';
 import type { Exit, Launch, Supervisor } from '../process/supervisor.js';
 import { scriptFor } from './command-line.js';
+import { failureLines } from './failure-lines.js';
 
 export interface ShellRequest extends Pick<Launch, 'cwd' | 'env' | 'timeout' | 'signal'> {
   run: string;
@@ -18,15 +20,23 @@ export interface ShellResult {
   exit: Exit;
   /** The end of the output; after a cut, it says where the rest is. */
   output: string;
+  /** Lines that speak of a failure, from the part that was cut. */
+  clues: string[];
 }
+
+const SEARCHED_BYTES = 2 * MB;
+
+export const passed = ({ exit }: ShellResult) => exit.cause === 'exit' && exit.code === 0;
 
 /** Runs a preset's shell command, with the same clean-up and bounded memory as an agent. */
 export async function runShell(supervisor: Supervisor, request: ShellRequest): Promise<ShellResult> {
   const { run, values, log, keep, cwd, timeout, signal } = request;
   const script = scriptFor(run, values);
   const [spool, tail, decoder] = [new Spool(log), new Tail(keep), new StringDecoder()];
+  const head: Buffer[] = [];
   let size = 0;
   const onOutput = (chunk: Buffer) => {
+    if (size < SEARCHED_BYTES) head.push(chunk);
     size += chunk.length;
     spool.write(chunk);
     tail.write(decoder.write(chunk));
@@ -44,7 +54,9 @@ export async function runShell(supervisor: Supervisor, request: ShellRequest): P
       onOutput,
     });
     const text = printable(tail.text).trimEnd();
-    return { exit, output: size > keep ? `[The start is cut. All of it is in ${log}]\n${text}` : text };
+    if (size <= keep) return { exit, output: text, clues: [] };
+    const clues = failureLines(Buffer.concat(head).toString('utf8', 0, size - keep));
+    return { exit, output: `[The start is cut. All of it is in ${log}]\n${text}`, clues };
   } finally {
     spool.close();
   }

@@ -2,10 +2,18 @@ import { copyFileSync, existsSync, lstatSync, rmSync, statSync, utimesSync } fro
 import { join } from 'node:path';
 import { ifPresent } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
-import { oneAtATime } from '../base/queue.js';
 import { fields, fromGit, type Git, joinFields } from './git.js';
 
 export const statOf = (git: Git, path: string) => ifPresent(() => lstatSync(git.pathOf(path)));
+
+/** File times come from a coarser clock than `Date.now()`. */
+const CLOCK_SLACK_MS = 10;
+
+/** A time in the future is the mark of another machine's clock, not of an edit. */
+export function touchedSince(git: Git, path: string, time: number): boolean {
+  const changedAt = statOf(git, path)?.ctimeMs ?? 0;
+  return changedAt >= time - CLOCK_SLACK_MS && changedAt <= Date.now() + CLOCK_SLACK_MS;
+}
 
 /** The folders above a path, outermost first. */
 export function parentsOf(path: string): string[] {
@@ -25,7 +33,6 @@ export interface SnapshotOptions {
 
 /** Saves a work tree as git trees. It keeps an index of its own, so that a snapshot costs only what changed. */
 export class Snapshots {
-  readonly #inTurn = oneAtATime();
   readonly #reported = new Set<string>();
   /** Tracked by the user, so saved whatever their size. */
   #tracked = new Set<string>();
@@ -36,17 +43,15 @@ export class Snapshots {
     private readonly options: SnapshotOptions,
   ) {}
 
-  /** The tree of the files as they are now: untracked ones too, ignored ones not. */
-  take(): Promise<string> {
-    return this.#inTurn(async () => {
-      try {
-        this.#tree = await this.#update();
-        return this.#tree;
-      } catch (error) {
-        this.#tree = undefined;
-        throw error;
-      }
-    });
+  /** The tree of the files as they are now: untracked ones too, ignored ones not. One call at a time. */
+  async take(): Promise<string> {
+    try {
+      this.#tree = await this.#update();
+      return this.#tree;
+    } catch (error) {
+      this.#tree = undefined;
+      throw error;
+    }
   }
 
   async #update(): Promise<string> {

@@ -36,10 +36,11 @@ export async function patchBetween(
   from: string,
   to: string,
   { except = [], stat, stdout }: PatchOptions = {},
-): Promise<string> {
+): Promise<Buffer> {
   const pathspecs = except.map((path) => `:(exclude,literal,top)${fromGit(path)}`);
-  return fromGit(
+  return Buffer.from(
     await git.run(['diff-tree', '-r', '-M', stat ? '--stat' : '-p', from, to, '--', ...pathspecs], { stdout }),
+    'latin1',
   );
 }
 
@@ -58,13 +59,13 @@ export async function treeWith(git: Git, tree: string, changes: Change[], index:
   }
 }
 
-/** Merges two trees that both came from the commit `base`. It touches no file and no index. */
+/** Merges two trees that both came from the commit `base`. It touches no file and no index, and returns `ours` as a commit. */
 export async function mergeTrees(
   git: Git,
   base: string,
   ours: string,
   theirs: string,
-): Promise<{ tree: string; conflicts: string[] }> {
+): Promise<{ tree: string; conflicts: string[]; ours: string }> {
   const sides = await Promise.all(
     [ours, theirs].map((tree) => git.commit(`${tree}^{tree}`, base, 'hats: one side of a merge')),
   );
@@ -72,5 +73,5 @@ export async function mergeTrees(
     allow: [1],
   });
   const [tree = '', ...conflicts] = fields(output);
-  return { tree, conflicts: conflicts.map(fromGit) };
+  return { tree, conflicts: conflicts.map(fromGit), ours: sides[0] ?? '' };
 }

@@ -1,6 +1,15 @@
-import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
 import { oneAtATime } from '../base/queue.js';
@@ -9,7 +18,7 @@ import { Git } from './git.js';
 // Git reads every worktree's files while it adds one, and trips over another that is half made.
 const inTurn = oneAtATime();
 
-/** Checks `commit` out at `path`, on a new branch if one is named. Returns git for the same working directory there. */
+/** Checks `commit` out at `path`, or a branch, which is made there if it is new. Returns git for the same working directory there. */
 export async function addWorktree(
   git: Git,
   path: string,
@@ -17,14 +26,14 @@ export async function addWorktree(
   options: { branch?: string; env: NodeJS.ProcessEnv },
 ): Promise<Git> {
   const { branch, env } = options;
-  await inTurn(() =>
-    git.run(['worktree', 'add', '--quiet', '--no-checkout', ...(branch ? ['-b', branch] : ['--detach']), path, commit]),
-  );
+  const exists = branch !== undefined && (await git.resolve(`refs/heads/${branch}`));
+  const where = exists ? [path, branch] : [...(branch ? ['-b', branch] : ['--detach']), path, commit];
+  await inTurn(() => git.run(['worktree', 'add', '--quiet', '--no-checkout', ...where]));
   mkdirSync(join(path, git.prefix), { recursive: true });
   const added = await Git.open(join(path, git.prefix), env);
   if (!added || added.gitDir === git.gitDir)
     throw new HatsError(`git made no worktree at ${path}. Check that the folder can be written.`);
-  await checkOut(added, commit);
+  await checkOut(added, 'HEAD');
   return added;
 }
 
@@ -47,13 +56,15 @@ export function linkInto(from: string, to: string, paths: string[]): string[] {
 
 /** Removes the worktrees at or under `folder`, and git's note of each, even if their files are already gone. */
 export async function removeWorktrees(git: Git, folder: string): Promise<void> {
+  // Git notes a worktree by its real path.
+  const real = join(ifPresent(() => realpathSync(dirname(folder))) ?? dirname(folder), basename(folder));
   await rm(folder, { recursive: true, force: true, maxRetries: 3 });
   // `git worktree prune` would also forget the user's own worktrees on a disk that is not mounted.
   await inTurn(async () => {
     const notes = join(git.commonDir, 'worktrees');
     for (const name of ifPresent(() => readdirSync(notes)) ?? []) {
       const place = ifPresent(() => readFileSync(join(notes, name, 'gitdir'), 'utf8'));
-      if (place && resolve(notes, name, place).startsWith(`${folder}/`))
+      if (place && resolve(notes, name, place).startsWith(`${real}/`))
         rmSync(join(notes, name), { recursive: true, force: true });
     }
   });

@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs';
 import { asNumber, asObject, asText } from '../../base/json.js';
 import { type Adapter, type Call, option } from '../adapter.js';
 import { toolCall } from '../tool-call.js';
@@ -13,9 +12,7 @@ priority = 900
 function permissionFlags({ spec, tempFile }: Call): string[] {
   if (spec.permissions === 'full') return ['--approval-mode', 'yolo'];
   if (spec.permissions === 'edit') return ['--approval-mode', 'auto_edit', '--allowed-tools', 'run_shell_command'];
-  const policy = tempFile('read-only.toml');
-  writeFileSync(policy, READ_ONLY_POLICY);
-  return ['--policy', policy];
+  return ['--policy', tempFile('read-only.toml', READ_ONLY_POLICY)];
 }
 
 export const gemini: Adapter = {

@@ -1,0 +1,30 @@
+import type { Run } from '../index.js';
+import { signalNumber } from '../run/status.js';
+import { summary } from '../ui/terminal/summary.js';
+import { watch } from '../ui/terminal/watch.js';
+import { print, printError, printJson } from './output.js';
+import type { RunFlags } from './run-flags.js';
+
+/** The first signal ends the run in good order. A second Ctrl-C leaves at once, and the watchdog ends the agents. */
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(name, () => {
+      if (controller.signal.aborted && name === 'SIGINT') process.exit(128 + (signalNumber(name) ?? 0));
+      controller.abort(name);
+    });
+  }
+  return controller.signal;
+}
+
+/** Starts a run, shows it until it ends, and sets the exit code. */
+export async function attend(start: (signal: AbortSignal) => Promise<Run>, { json, quiet }: RunFlags): Promise<void> {
+  const run = await start(interruption());
+  if (json) run.events.on('record', (record) => printJson(record));
+  const stopWatching = watch(run, { stream: process.stderr, quiet });
+  const ended = await run.done;
+  stopWatching();
+  if (!json && ended.result) print(ended.result);
+  printError(summary(ended));
+  process.exitCode = ended.exitCode;
+}

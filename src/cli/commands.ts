@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+
+interface Listed {
+  name: string;
+  /** The heading that it stands under in the help. Without one, it is not shown. */
+  group?: string;
+  summary: string;
+  /** Only the command that is called is loaded. */
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+const inGroup = (group: string | undefined, rows: [name: string, summary: string, load: Listed['load']][]): Listed[] =>
+  rows.map(([name, summary, load]) => ({ name, group, summary, load }));
+
+export const COMMANDS: Listed[] = [
+  ...inGroup('Run:', [
+    ['run', 'run a preset until its task is done', () => import('./commands/run.js')],
+    ['resume', 'go on with a run after any stop', () => import('./commands/resume.js')],
+  ]),
+  ...inGroup('Steer:', [
+    ['approve', 'approve what a gate is holding', () => import('./commands/approve.js')],
+    ['reject', 'send what a gate is holding back, with a reason', () => import('./commands/reject.js')],
+    ['say', 'put a message into the next prompt, or answer a question', () => import('./commands/say.js')],
+    ['stop', 'end a run after its current step', () => import('./commands/stop.js')],
+  ]),
+  ...inGroup('Watch:', [
+    ['status', 'show where a run stands', () => import('./commands/status.js')],
+    ['runs', 'list the runs of this directory', () => import('./commands/runs.js')],
+    ['log', 'show what a run has done', () => import('./commands/log.js')],
+  ]),
+  ...inGroup('Go back:', [
+    ['checkpoints', 'list a run’s checkpoints', () => import('./commands/checkpoints.js')],
+    ['diff', 'show what has changed since a checkpoint', () => import('./commands/diff.js')],
+    ['rewind', 'bring back the files and queue of a checkpoint', () => import('./commands/rewind.js')],
+    ['clean', 'remove old runs, with their refs and worktrees', () => import('./commands/clean.js')],
+  ]),
+  ...inGroup('Write presets:', [
+    ['validate', 'check presets, without starting anything', () => import('./commands/validate.js')],
+  ]),
+  ...inGroup('For agents:', [['emit', 'publish an event from inside a step', () => import('./commands/emit.js')]]),
+  ...inGroup(undefined, [['ralph', 'what `ralph` does inside a step', () => import('./commands/ralph.js')]]),
+];

@@ -1,0 +1,33 @@
+import { type Command, Option } from 'commander';
+import { count } from '../../base/text.js';
+import { removeRun } from '../../run/clean.js';
+import { findRun, listRuns } from '../../run/store/folder.js';
+import { isLive } from '../../run/store/lock.js';
+import { numberAbove } from '../options.js';
+import { print, printWarning } from '../output.js';
+
+interface Flags {
+  keep: number;
+  all?: boolean;
+  dryRun?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .argument('[ids...]', 'remove these runs, and no others')
+    .option('--keep <count>', 'how many of the latest runs to keep', numberAbove(-1, 'whole number'), 1)
+    .addOption(new Option('--all', 'keep none').conflicts('keep'))
+    .option('--dry-run', 'show what would be removed')
+    .addHelpText('after', '\nLive runs are always kept, and so are the branches of --worktree runs.')
+    .action(async (ids: string[], { keep, all, dryRun }: Flags) => {
+      const runs = listRuns(process.cwd());
+      const old = runs.slice(0, Math.max(0, runs.length - (all ? 0 : keep))).filter((run) => !isLive(run));
+      const chosen = ids.length > 0 ? ids.map((id) => findRun(process.cwd(), id)) : old;
+      for (const folder of chosen) {
+        if (!dryRun) await removeRun(folder, printWarning);
+        print(`${dryRun ? 'Would remove' : 'Removed'} ${folder.id}`);
+      }
+      const kept = runs.length - chosen.length;
+      print(`${count(kept, 'run')} kept.${kept > 0 && !all ? ' --all removes every run that is not live.' : ''}`);
+    });
+}

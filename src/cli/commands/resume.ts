@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { resume } from '../../index.js';
+import { attend } from '../attend.js';
+import { presetFrom } from '../options.js';
+import { addRunOptions, optionsFrom, type RunFlags, splitOperands } from '../run-flags.js';
+
+export function define(command: Command): void {
+  addRunOptions(command)
+    .usage('[options] [id] [-- agent-command args...]')
+    .argument('[id]', 'which run (default: the latest)')
+    .addHelpText('after', '\nThe run keeps its preset, task and flags. Each that you give now replaces the old one.')
+    .action((_, flags: RunFlags) => {
+      const operands = splitOperands(command, 1);
+      return resumeWith(operands.own[0], flags, operands.command);
+    });
+}
+
+export async function resumeWith(id: string | undefined, flags: RunFlags, command?: string[]): Promise<void> {
+  const preset = (flags.config ?? flags.hats) === undefined ? undefined : presetFrom(flags);
+  const options = { id, preset, ...(await optionsFrom(flags, command)) };
+  await attend((signal) => resume({ ...options, signal }), flags);
+}

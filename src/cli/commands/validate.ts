@@ -1,0 +1,79 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { HatsError } from '../../base/errors.js';
+import { count } from '../../base/text.js';
+import { type Diagnostic, formatDiagnostics, hasErrors } from '../../preset/diagnostics.js';
+import { checkPreset } from '../../preset/load.js';
+import { argOption } from '../options.js';
+import { print, printJson } from '../output.js';
+
+interface Flags {
+  config?: string;
+  hats?: string;
+  arg?: Record<string, string>;
+  strict?: boolean;
+  json?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .argument('[presets...]', 'files, folders or built-in names (default: hats.yml)')
+    .option('-c, --config <preset>', 'one more to check')
+    .option('-H, --hats <file>', 'a second file, whose hats take the place of each preset’s')
+    .addOption(argOption())
+    .option('--strict', 'exit 1 on warnings too')
+    .option('--json', 'print the problems as a JSON list')
+    .action((given: string[], flags: Flags) => {
+      const names = [...given, ...(flags.config === undefined ? [] : [flags.config])];
+      const presets = names.length > 0 ? names.flatMap(presetsIn) : [undefined];
+      const found = presets.flatMap((name) => problemsOf(name, flags));
+      if (flags.json)
+        printJson(
+          found.map(({ excerpt, ...problem }) => problem),
+          2,
+        );
+      else print([formatDiagnostics(found), tally(presets.length, found)].filter(Boolean).join('\n'));
+      if (hasErrors(found) || (flags.strict && found.length > 0)) process.exitCode = 1;
+    });
+}
+
+function presetsIn(name: string): string[] {
+  const under = (folder: string): string[] =>
+    readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+      if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
+      if (entry.isDirectory()) return under(join(folder, entry.name));
+      return /(?<!\.test)\.ya?ml$|^RALPH\.md$/.test(entry.name) ? [join(folder, entry.name)] : [];
+    });
+  if (!statSync(name, { throwIfNoEntry: false })?.isDirectory()) return [name];
+  const presets = under(name).sort();
+  // With none in it, the name may still be a built-in preset's.
+  return presets.length > 0 ? presets : [name];
+}
+
+/** A file that cannot be read is one problem among the others, not the end of the check. */
+function problemsOf(name: string | undefined, { hats, arg }: Flags): Diagnostic[] {
+  try {
+    return checkPreset(name, { hatsFile: hats, args: arg }).diagnostics;
+  } catch (error) {
+    if (!(error instanceof HatsError)) throw error;
+    return [
+      {
+        file: name ?? 'hats.yml',
+        line: 1,
+        column: 1,
+        severity: 'error',
+        rule: 'file',
+        message: error.message,
+        excerpt: '',
+      },
+    ];
+  }
+}
+
+function tally(presets: number, found: Diagnostic[]): string {
+  const errors = found.filter(({ severity }) => severity === 'error').length;
+  const problems =
+    found.length === 0 ? 'no problems' : `${count(errors, 'error')}, ${count(found.length - errors, 'warning')}`;
+  return `Checked ${count(presets, 'preset')}: ${problems}.`;
+}

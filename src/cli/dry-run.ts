@@ -1,0 +1,113 @@
+import { quote } from 'shlex';
+import { commandLineOf } from '../agents/command-line.js';
+import { missingAgents, unhonouredSettings } from '../agents/installed.js';
+import { HatsError } from '../base/errors.js';
+import { defined } from '../base/json.js';
+import { firstBytes, paragraphs } from '../base/text.js';
+import { duration } from '../base/time.js';
+import type { RunOptions } from '../index.js';
+import { agentsOf, rolesOf } from '../preset/agents.js';
+import { gatesOf } from '../preset/gates.js';
+import { overridesIn } from '../preset/overrides.js';
+import { fixedValues, shellCommandsOf } from '../preset/placeholders.js';
+import { takerOf } from '../preset/routing.js';
+import { COORDINATOR } from '../preset/topics.js';
+import type { Preset } from '../preset/types.js';
+import { checkPlaceholders, configure, findVerify } from '../run/prepare.js';
+import { findTask, NoTask, readPlan } from '../run/task.js';
+import { table } from '../ui/terminal/table.js';
+import { shownCommand } from '../workspace/command-line.js';
+
+const SHOWN_TASK_BYTES = 2000;
+
+const section = (title: string, body: string) => body && `${title}\n${body.replace(/^(?=.)/gm, '  ')}`;
+
+/** What a run would do. It starts no process and writes no file. */
+export function dryRun(options: RunOptions): string {
+  const machine = { cwd: process.cwd(), env: process.env };
+  const notes: string[] = [];
+  const noting = <T>(kind: typeof HatsError, find: () => T): T | undefined => {
+    try {
+      return find();
+    } catch (error) {
+      if (!(error instanceof kind)) throw error;
+      notes.push(error.message);
+      return undefined;
+    }
+  };
+  const planned = options.plan === undefined ? undefined : readPlan(options.preset, options.plan, machine.cwd);
+  const preset = configure(
+    options.preset,
+    { ...defined({ verify: planned?.verify }), ...overridesIn(options) },
+    machine,
+  );
+  const { task = '' } = noting(NoTask, () => findTask(preset, options, machine.cwd, planned?.task)) ?? {};
+  checkPlaceholders(preset, task);
+  const verify = noting(HatsError, () => findVerify(preset, task, machine.cwd));
+  notes.push(...missingAgents(preset, machine), ...unhonouredSettings(preset));
+
+  const shownTask = firstBytes(task, SHOWN_TASK_BYTES);
+  const tasks = planned?.plan.tasks.map(({ payload, needs }) => [
+    payload.split('\n')[0] ?? '',
+    needs?.length ? `after ${needs.join(', ')}` : '',
+  ]);
+  return paragraphs(
+    `${preset.file} is valid. This was a dry run: nothing was started or written.`,
+    section('Task', shownTask === task ? task : `${shownTask}…`),
+    section('Plan', table(tasks ?? [])),
+    section('Limits', limitsOf(preset)),
+    section('Routing', routingOf(preset)),
+    section('Agents', agentTable(preset)),
+    section('Shell commands', commandTable(preset, verify)),
+    section('Notes', notes.join('\n')),
+  );
+}
+
+function limitsOf({ loop }: Preset): string {
+  return table([
+    ['iterations', String(loop.maxIterations)],
+    ['runtime', duration(loop.maxRuntimeSeconds * 1000)],
+    ['cost', loop.maxCostUsd === undefined ? 'no limit' : `$${loop.maxCostUsd}`],
+    ['failures in a row', String(loop.maxConsecutiveFailures)],
+    ['stalls in a row', String(loop.maxStalledSteps || 'no limit')],
+  ]);
+}
+
+function routingOf(preset: Preset): string {
+  const { hats, loop } = preset;
+  const gates = new Map(gatesOf(preset).map((gate) => [gate.topic, gate]));
+  const topics = new Set([
+    loop.startingEvent,
+    ...hats.flatMap(({ triggers, publishes }) => [...triggers, ...publishes]),
+    loop.completionPromise,
+  ]);
+  const row = (topic: string) => {
+    const taker = topic === loop.completionPromise ? 'ends the run' : (takerOf(preset, topic)?.key ?? COORDINATOR);
+    const gate = gates.get(topic);
+    const remarks = [
+      topic === loop.startingEvent && 'opens the run',
+      loop.requiredEvents.includes(topic) && 'required',
+      gate?.checks.length && 'gated',
+      gate?.approve && 'a person approves',
+    ];
+    return [topic, `→ ${taker}`, remarks.filter(Boolean).join(', ')];
+  };
+  return table([...topics].map(row));
+}
+
+function agentTable(preset: Preset): string {
+  const rows = rolesOf(preset).flatMap((role) =>
+    agentsOf(preset, role).map((spec, index) => [
+      index === 0 ? role : '  or',
+      spec.permissions,
+      spec.name === 'auto' ? '(the first agent CLI that is installed)' : commandLineOf(spec).map(quote).join(' '),
+    ]),
+  );
+  return table(rows);
+}
+
+function commandTable(preset: Preset, verify: string | undefined): string {
+  const values = fixedValues(preset, verify);
+  const rows = shellCommandsOf(preset).map(({ purpose, run }) => [purpose, shownCommand(run, values)]);
+  return table(preset.notify?.run ? [...rows, ['notify', preset.notify.run]] : rows);
+}

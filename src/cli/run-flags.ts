@@ -1,0 +1,57 @@
+import type { Command } from 'commander';
+import { HatsError } from '../base/errors.js';
+import type { Overrides } from '../preset/overrides.js';
+import type { TaskOptions } from '../run/task.js';
+import { addPresetOptions, argOption, numberAbove, type PresetFlags, readStdin } from './options.js';
+
+/** The flags that `run` and `resume` share. */
+export interface RunFlags extends PresetFlags {
+  prompt?: string;
+  promptFile?: string;
+  backend?: string;
+  model?: string;
+  maxIterations?: number;
+  maxRuntime?: number;
+  maxCost?: number;
+  verify?: string;
+  arg?: Record<string, string>;
+  json?: boolean;
+  quiet?: boolean;
+}
+
+export function addRunOptions(command: Command): Command {
+  return addPresetOptions(command)
+    .option('-p, --prompt <text>', 'the task')
+    .option('-P, --prompt-file <file>', 'a file with the task, or - for stdin')
+    .option('--backend <name>', 'the agent CLI, in place of cli.backend')
+    .option('--model <name>', 'the model, in place of cli.model')
+    .option('--verify <command>', 'the project’s check: fills {{ verify }} and gates the promise')
+    .addOption(argOption())
+    .option('--max-iterations <count>', 'stop after this many steps', numberAbove(0, 'whole number'))
+    .option('--max-runtime <seconds>', 'stop after this much work', numberAbove(0, 'number'))
+    .option('--max-cost <usd>', 'stop once this much is spent', numberAbove(0, 'number'))
+    .option('--json', 'print the journal’s records on stdout, one a line')
+    .option('-q, --quiet', 'print only the result and the summary')
+    .allowExcessArguments();
+}
+
+/** Parts a command's operands into its own and the agent command, which is all that follows `--`. */
+export function splitOperands({ args }: Command, mostOwn: number): { own: string[]; command?: string[] } {
+  const at = process.argv.indexOf('--');
+  const command = at < 0 ? undefined : process.argv.slice(at + 1);
+  const own = args.slice(0, args.length - (command?.length ?? 0));
+  if (command?.length === 0)
+    throw new HatsError('Nothing follows "--". Put the agent’s command there, or leave it out.');
+  if (own.length > mostOwn)
+    throw new HatsError(
+      `"${own[mostOwn]}" is not expected here. Name a preset with -c, a task with -p, and an agent command after "--".`,
+    );
+  return { own, command };
+}
+
+export async function optionsFrom(flags: RunFlags, command?: string[]): Promise<TaskOptions & Overrides> {
+  const { prompt, promptFile, backend, model, maxIterations, maxRuntime, maxCost, verify, arg } = flags;
+  const task = prompt ?? (promptFile === '-' ? await readStdin() : undefined);
+  const limits = { maxIterations, maxRuntimeSeconds: maxRuntime, maxCostUsd: maxCost };
+  return { task, taskFile: promptFile, backend, model, command, verify, args: arg, ...limits };
+}

@@ -1,0 +1,18 @@
+import { HatsError } from '../base/errors.js';
+import { addressee, type Request, send } from '../run/requests.js';
+import { isLive } from '../run/store/lock.js';
+import { print } from './output.js';
+
+/** Sends a request to a run of this directory, and says what became of it. */
+export async function steer(id: string | undefined, request: Request, confirmation: string): Promise<void> {
+  if ((request.type === 'approve' || request.type === 'reject') && process.env.HATS_RUN_ID)
+    throw new HatsError(
+      `Only a person may ${request.type}, and this is inside an agent’s step. Type it in a terminal of your own.`,
+    );
+  const folder = addressee(process.cwd(), id, request);
+  const { delivered } = await send(folder, request);
+  const waits = !delivered && !isLive(folder);
+  print(
+    waits ? `${confirmation} The run is not live: it takes this up at \`hats resume ${folder.id}\`.` : confirmation,
+  );
+}

@@ -1,0 +1,26 @@
+// The library. docs/library.md describes it; the command is built on it.
+import type { Run } from './run/handle.js';
+import { type ResumeOptions, resumeRun } from './run/resume.js';
+import { type RunOptions, startRun } from './run/start.js';
+import { withNotifications } from './ui/notify.js';
+
+export type { AgentCall, AgentFunction } from './agents/function-agent.js';
+export { HatsError } from './base/errors.js';
+export type { JournalRecord, Outcome } from './engine/records.js';
+export { type Diagnostic, PresetError } from './preset/diagnostics.js';
+export { type LoadOptions, loadPreset } from './preset/load.js';
+export type { Preset } from './preset/types.js';
+export type { RunEvents } from './run/handle.js';
+export type { RunResult, RunStatus } from './run/status.js';
+export type { Activity } from './run/store/activity.js';
+export type { ResumeOptions, Run, RunOptions };
+
+/** Starts a run. Listen to its `events` straight away, and await its `done`. Rejects if it cannot start. */
+export async function run(options: RunOptions): Promise<Run> {
+  return withNotifications(await startRun(options));
+}
+
+/** Goes on with a run after any stop, a crash included. */
+export async function resume(options?: ResumeOptions): Promise<Run> {
+  return withNotifications(await resumeRun(options));
+}

@@ -1,0 +1,37 @@
+import type { Emitter } from 'mitt';
+import type { JournalRecord } from '../engine/records.js';
+import type { Preset } from '../preset/types.js';
+import type { Request } from './requests.js';
+import type { RunResult, RunStatus } from './status.js';
+import type { Activity } from './store/activity.js';
+
+export type RunEvents = {
+  /** Each line of the journal, once it is on the disk. */
+  record: JournalRecord;
+  /** What agents say and do, as it happens. */
+  activity: Activity;
+  /** Something that went wrong beside the run, such as a notification. It is not in the journal. */
+  notice: string;
+};
+
+/** A run as its watchers see it, in this process or from another. */
+export interface Watched {
+  id: string;
+  preset: Preset;
+  events: Pick<Emitter<RunEvents>, 'on' | 'off'>;
+  status(): RunStatus;
+  /** Approves, rejects, says or stops, as the commands of those names do. */
+  send(request: Request): Promise<unknown>;
+}
+
+export interface Run extends Watched {
+  /** Resolves however the run ends, once all of its processes have. */
+  done: Promise<RunResult>;
+}
+
+/** A run in this process, with what notifications need. */
+export interface OwnRun extends Run {
+  events: Emitter<RunEvents>;
+  home: string;
+  env: NodeJS.ProcessEnv;
+}

@@ -1,0 +1,105 @@
+import { constants } from 'node:os';
+import { oneLine } from '../base/text.js';
+import type { Usage } from '../base/usage.js';
+import { resultOf } from '../engine/completion.js';
+import type { Ending, Outcome } from '../engine/records.js';
+import { isClockRunning, runtimeAt, type State, type Step, totalUsage, untaken } from '../engine/state.js';
+import { nameOf } from '../preset/routing.js';
+import type { Limits } from '../preset/types.js';
+import type { RunFolder } from './store/folder.js';
+import { readRun } from './store/journal-reader.js';
+import { isLive } from './store/lock.js';
+
+/** Where a run stands. `hats status --json` prints this. Times are in epoch milliseconds. */
+export interface RunStatus extends Partial<Ending> {
+  id: string;
+  preset: string;
+  /** The start of the task. */
+  task: string;
+  /** `waiting` is for a person or a usage limit. `crashed` has no ending, and no process either. */
+  state: 'running' | 'waiting' | 'ended' | 'crashed';
+  startedAt: number;
+  updatedAt: number;
+  iterations: number;
+  runtimeMs: number;
+  usage: Usage;
+  limits: Limits;
+  /** Those that have run, the coordinator among them. */
+  hats: ({ hat: string; name: string; steps: number; ms: number } & Usage)[];
+  /** The steps that are under way. */
+  steps: (Pick<Step, 'step' | 'iteration' | 'hat' | 'topics' | 'gate'> & {
+    waitsFor: Step['busy'];
+    startedAt: number;
+  })[];
+  queue: { topic: string; to: string }[];
+  pause?: State['pause'];
+  /** The branch of a `--worktree` run. */
+  branch?: string;
+}
+
+export interface RunResult extends RunStatus {
+  outcome: Outcome;
+  reason: string;
+  /** What the command exits with. */
+  exitCode: number;
+  /** The last hat's payloads, or else its final message. */
+  result: string;
+}
+
+export function statusOf(state: State, live: boolean, now = Date.now()): RunStatus {
+  const { preset, ended, iterations, pause } = state;
+  const { maxIterations, maxRuntimeSeconds, maxCostUsd } = preset.loop;
+  return {
+    id: state.run,
+    preset: preset.file,
+    task: oneLine(state.task, 200),
+    state: ended ? 'ended' : !live ? 'crashed' : isClockRunning(state) ? 'running' : 'waiting',
+    ...ended,
+    startedAt: state.startedAt,
+    updatedAt: state.updatedAt,
+    iterations: iterations.highest - iterations.free.length,
+    runtimeMs: live ? runtimeAt(state, now) : state.runtimeMs,
+    usage: totalUsage(state),
+    limits: { maxIterations, maxRuntimeSeconds, maxCostUsd },
+    hats: [...state.tallies].map(([hat, tally]) => ({ hat, name: nameOf(preset, hat), ...tally })),
+    steps: [...state.steps.values()].map(({ step, iteration, hat, topics, busy, gate, at }) => ({
+      step,
+      iteration,
+      hat,
+      topics,
+      waitsFor: busy,
+      gate: busy === 'gate' || busy === 'approval' ? gate : undefined,
+      startedAt: at,
+    })),
+    queue: untaken(state).map(({ topic, to }) => ({ topic, to })),
+    pause: !ended && pause && pause.until > now ? pause : undefined,
+    branch: state.branch,
+  };
+}
+
+export function readStatus(folder: RunFolder): RunStatus {
+  // In this order, a run that ends in between is not taken for one that crashed.
+  const live = isLive(folder);
+  return statusOf(readRun(folder).state, live);
+}
+
+const EXIT_CODES: Record<Outcome, number> = {
+  complete: 0,
+  cancelled: 1,
+  stalled: 1,
+  failed: 1,
+  error: 1,
+  max_iterations: 2,
+  max_runtime: 2,
+  max_cost: 2,
+  stopped: 130,
+  interrupted: 130,
+};
+
+export const signalNumber = (name: unknown) => Object.entries(constants.signals).find(([known]) => known === name)?.[1];
+
+export function resultFrom(state: State, ending: Ending): RunResult {
+  const signal = signalNumber(ending.signal);
+  const exitCode = signal === undefined ? EXIT_CODES[ending.outcome] : 128 + signal;
+  return { ...statusOf(state, false), ...ending, exitCode, result: resultOf(state) };
+}

@@ -1,0 +1,82 @@
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { HatsError } from '../../base/errors.js';
+import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
+import { asNumber, asText, parseObject } from '../../base/json.js';
+import { hasProcessTable, processInfo, signal } from '../../process/table.js';
+import { makeRunsFolder, RUNS, type RunFolder } from './folder.js';
+
+/** One process's word that it is working on a run. */
+interface Claim {
+  path: string;
+  run: string;
+  pid: number;
+  /** Tells the process from a later one with the same pid. */
+  startedAt?: number;
+  /** Whether it also needs the directory's files to itself. */
+  directory: boolean;
+}
+
+const ATTEMPTS = 3;
+let claimsMade = 0;
+
+const claimsFolder = (home: string) => join(home, RUNS, '.locks');
+const isAlive = ({ pid, startedAt }: Claim) =>
+  pid > 0 && (hasProcessTable ? startedAt !== undefined && processInfo(pid)?.startedAt === startedAt : signal(pid, 0));
+
+function claimsIn(home: string): Claim[] {
+  const names = ifPresent(() => readdirSync(claimsFolder(home))) ?? [];
+  return names
+    .filter((name) => name.endsWith('.json'))
+    .map((name) => {
+      const path = join(claimsFolder(home), name);
+      const { run, pid, startedAt, directory } = parseObject(readIfPresent(path)?.toString() ?? '') ?? {};
+      return {
+        path,
+        run: asText(run),
+        pid: asNumber(pid) ?? 0,
+        startedAt: asNumber(startedAt),
+        directory: !!directory,
+      };
+    });
+}
+
+export function isLive({ home, id }: RunFolder): boolean {
+  return claimsIn(home).some((claim) => claim.run === id && isAlive(claim));
+}
+
+export interface Lock {
+  /** Writes the claim again, after its folder was deleted. */
+  renew(): void;
+  release(): void;
+}
+
+/**
+ * Each process writes a claim of its own and then looks for others, so taking over from a dead run involves no race:
+ * of two that come together, at least one sees the other and steps back.
+ */
+export async function lock({ home, id }: RunFolder, { directory }: { directory: boolean }): Promise<Lock> {
+  const { pid } = process;
+  const path = join(claimsFolder(home), `${pid}-${++claimsMade}.json`);
+  const renew = () => {
+    makeRunsFolder(home);
+    replaceFile(path, JSON.stringify({ run: id, pid, startedAt: processInfo(pid)?.startedAt, directory }));
+  };
+  const release = () => rmSync(path, { force: true });
+  for (let attempt = 1; ; attempt++) {
+    renew();
+    const others = claimsIn(home).filter((claim) => claim.path !== path);
+    for (const dead of others.filter((claim) => !isAlive(claim))) rmSync(dead.path, { force: true });
+    const rival = others.find((claim) => (claim.run === id || (directory && claim.directory)) && isAlive(claim));
+    if (!rival) return { renew, release };
+    release();
+    if (attempt === ATTEMPTS) {
+      const beside = rival.run === id ? '' : ', or start another beside it with `hats run --worktree`';
+      throw new HatsError(
+        `Run ${rival.run} is live in this directory (pid ${rival.pid}). End it with \`hats stop\`${beside}.`,
+      );
+    }
+    await sleep(Math.random() * 50);
+  }
+}

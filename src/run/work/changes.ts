@@ -1,0 +1,89 @@
+import { resolve } from 'node:path';
+import { explain } from '../../base/errors.js';
+import { listSome } from '../../base/text.js';
+import { isSurelyNew } from '../../engine/novelty.js';
+import type { Step } from '../../engine/state.js';
+import { isReadOnly } from '../../preset/agents.js';
+import type { Reply } from '../../protocol/reply.js';
+import type { Checkout } from '../../workspace/checkout.js';
+import { changedStamps, fileStamps } from '../../workspace/file-stamps.js';
+import { fromGit } from '../../workspace/git.js';
+import { scratchpadBytes, scratchpadOf } from '../../workspace/scratchpad.js';
+import { parentsOf, statOf, touchedSince } from '../../workspace/snapshots.js';
+import { type Change, changesBetween } from '../../workspace/trees.js';
+import { sameBytes } from '../store/scratchpads.js';
+import type { RunContext } from './context.js';
+
+export interface Changes {
+  changed?: boolean;
+  trees?: { before: string; after: string };
+}
+
+/** Call it once the agent has ended, with its reply if it gave one. */
+export type Look = (reply: Reply | undefined) => Promise<Changes>;
+
+/** Notes how the working directory stands before a step, to tell afterwards what the step changed. */
+export async function watchChanges(run: RunContext, step: Step): Promise<Look> {
+  const path = scratchpadOf(run.state.preset, step.hat);
+  const notes = () => (path === undefined ? undefined : scratchpadBytes(resolve(run.cwd, path)));
+  const notesBefore = notes();
+  // Without a snapshot, the step gets the benefit of the doubt.
+  const giveUp = (error: unknown): Changes => {
+    run.warn(`hats cannot tell which files steps change. ${explain(error)}`);
+    return { changed: true };
+  };
+  const look = run.checkout
+    ? await watchGit(run, run.checkout, step).catch(
+        (error): Look =>
+          async () =>
+            giveUp(error),
+      )
+    : watchFolder(run, step);
+  return async (reply) => {
+    const changes = await look(reply).catch(giveUp);
+    return sameBytes(notesBefore, notes()) ? changes : { ...changes, changed: true };
+  };
+}
+
+function reportBreach({ warn }: RunContext, step: Step, paths: string[]): void {
+  if (paths.length > 0)
+    warn(`${step.hat} is read-only, but files changed during iteration ${step.iteration}: ${listSome(paths, 20)}.`);
+}
+
+function watchFolder(run: RunContext, step: Step): Look {
+  const before = isReadOnly(run.state.preset, step.hat) ? fileStamps(run.cwd) : undefined;
+  return async () => {
+    if (before) reportBreach(run, step, changedStamps(before, fileStamps(run.cwd)));
+    return {};
+  };
+}
+
+async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promise<Look> {
+  const { state } = run;
+  const readOnly = isReadOnly(state.preset, step.hat);
+  if (!readOnly && state.preset.loop.checkpointInterval === 0) return watchLazily(run, checkout, step);
+  const before = await checkout.snapshot();
+  const { ownWrites } = checkout;
+  return async () => {
+    const after = await checkout.snapshot();
+    if (readOnly && ownWrites === checkout.ownWrites) {
+      const paths = (await changesBetween(checkout.git, before, after)).map(({ path }) => path);
+      reportBreach(run, step, paths.filter((path) => !checkout.scratchpads.includes(path)).map(fromGit));
+    }
+    return { changed: before !== after, trees: { before, after } };
+  };
+}
+
+/** With checkpoints off, git runs only where its answer decides whether the step stalled. */
+async function watchLazily({ state }: RunContext, checkout: Checkout, step: Step): Promise<Look> {
+  const { git } = checkout;
+  const earlier = checkout.latest ?? (await checkout.snapshot());
+  const began = Date.now();
+  // A deleted file leaves its mark on the nearest folder that is still there.
+  const isRecent = ({ path }: Change) =>
+    touchedSince(git, [path, ...parentsOf(path).reverse()].find((place) => statOf(git, place)) ?? '.', began);
+  return async (reply) => {
+    if (!reply || state.preset.loop.maxStalledSteps === 0 || isSurelyNew(state, step.hat, reply)) return {};
+    return { changed: (await changesBetween(git, earlier, await checkout.snapshot())).some(isRecent) };
+  };
+}

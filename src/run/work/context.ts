@@ -1,0 +1,60 @@
+import { delimiter } from 'node:path';
+import type { AgentFunction } from '../../agents/function-agent.js';
+import { HatsError } from '../../base/errors.js';
+import type { State, Step } from '../../engine/state.js';
+import { fixedValues } from '../../preset/placeholders.js';
+import type { Supervisor } from '../../process/supervisor.js';
+import type { Checkout } from '../../workspace/checkout.js';
+import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
+import type { Activity } from '../store/activity.js';
+import type { Log } from '../store/log.js';
+import type { Store } from '../store/store.js';
+import type { Workplace } from '../workplace.js';
+
+/** All that it takes to carry out the engine's actions. */
+export interface RunContext extends Workplace {
+  /** Only the engine changes it. */
+  state: State;
+  store: Store;
+  supervisor: Supervisor;
+  log: Log;
+  agent?: AgentFunction;
+  /** The folder with the `hats` command for agents. */
+  bin: string;
+  /** The worktree of each step that has one. */
+  worktrees: Map<number, Checkout>;
+  /** Fires when work must end at once. */
+  signal: AbortSignal;
+  /** Journals a warning. The same one is given once. */
+  warn(text: string): void;
+  onActivity(activity: Activity): void;
+}
+
+export function checkoutOf({ checkout }: Workplace): Checkout {
+  if (!checkout) throw new HatsError('This directory is no longer in a git repository. Put its .git folder back.');
+  return checkout;
+}
+
+/** What a step's agent, commands and gates find in their environment. */
+export function stepEnvironment({ state, supervisor, bin }: RunContext, step: Step): NodeJS.ProcessEnv {
+  return {
+    HATS_RUN_ID: state.run,
+    HATS_ITERATION: String(step.iteration),
+    HATS_HAT: step.hat,
+    // A variable may be no longer than an argument.
+    HATS_TOPIC: step.topics.join(',').slice(0, 100_000),
+    HATS_EMIT_FILE: undefined,
+    PATH: [bin, supervisor.env.PATH].filter(Boolean).join(delimiter),
+  };
+}
+
+/** Runs one of the preset's shell commands for a step. */
+export function shell(
+  run: RunContext,
+  step: Step,
+  request: Pick<ShellRequest, 'run' | 'cwd' | 'timeout' | 'log' | 'keep'>,
+): Promise<ShellResult> {
+  const { state, supervisor, signal } = run;
+  const values = fixedValues(state.preset, state.verify);
+  return runShell(supervisor, { ...request, values, env: stepEnvironment(run, step), signal });
+}

@@ -1,0 +1,37 @@
+import type { Fact } from '../../engine/records.js';
+import type { Step } from '../../engine/state.js';
+import { makeScratchpadFolders, openTasksIn } from '../../workspace/scratchpad.js';
+import { type Answer, ask } from './ask.js';
+import { promptFor } from './briefing.js';
+import { watchChanges } from './changes.js';
+import type { RunContext } from './context.js';
+import { beginInWorktree, dropWorktree, SetupFailure } from './worktree.js';
+
+/** One agent process, wearing one hat. */
+export async function runStep(run: RunContext, step: Step): Promise<Fact> {
+  const { usage, ...answer } = await answerOf(run, step);
+  run.log.info({ step: step.step, hat: step.hat, backend: step.backend, status: answer.status }, 'step');
+  if (answer.status !== 'ok') await dropWorktree(run, step.step);
+  if (answer.status === 'interrupted') return { type: 'step.interrupted', step: step.step, usage };
+  return { type: 'step.finished', step: step.step, ...answer, usage };
+}
+
+async function answerOf(run: RunContext, step: Step): Promise<Answer> {
+  const { preset } = run.state;
+  const worktree = step.worktree && (await beginInWorktree(run, step).catch(SetupFailure.only));
+  if (worktree instanceof SetupFailure)
+    return run.signal.aborted ? { status: 'interrupted' } : { status: 'failed', error: worktree.message };
+
+  const cwd = worktree?.cwd ?? run.cwd;
+  makeScratchpadFolders(cwd, preset);
+  const prompt = await promptFor(run, step, cwd);
+  const look = worktree?.look ?? (await watchChanges(run, step));
+  const answer = await ask(run, step, prompt, cwd);
+  run.store.mend();
+  const changes = await look(answer.status === 'ok' ? answer.reply : undefined);
+  if (answer.status !== 'ok') return answer;
+
+  const { promise, events } = answer.reply;
+  const promises = promise === 'made' || events.some(({ topic }) => topic === preset.loop.completionPromise);
+  return { ...answer, ...changes, openTasks: promises ? openTasksIn(run.cwd, preset) : undefined };
+}

@@ -1,0 +1,81 @@
+import { join } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { KB } from '../../base/limits.js';
+import type { Step } from '../../engine/state.js';
+import { COMMAND_TIMEOUT } from '../../preset/gates.js';
+import { describeExit } from '../../process/supervisor.js';
+import { Checkout } from '../../workspace/checkout.js';
+import { refsOf } from '../../workspace/git.js';
+import { scratchpadsOf } from '../../workspace/scratchpad.js';
+import { passed, type ShellResult } from '../../workspace/shell.js';
+import { addWorktree, checkOut, linkInto, removeWorktrees } from '../../workspace/worktrees.js';
+import type { Look } from './changes.js';
+import { checkoutOf, type RunContext, shell } from './context.js';
+
+export const SETUP = { timeout: COMMAND_TIMEOUT, keep: 2 * KB };
+
+export class SetupFailure extends HatsError {
+  constructor({ exit, output }: ShellResult) {
+    super(`core.worktree.setup ${describeExit(exit)}.\n${output}`.trim());
+  }
+
+  /** For a `catch` that wants this error as a value, and no other. */
+  static only(error: unknown): SetupFailure {
+    if (error instanceof SetupFailure) return error;
+    throw error;
+  }
+}
+
+const pathOf = ({ folder }: RunContext, step: number) => folder.file('worktrees', String(step));
+
+/** The step's worktree, holding `commit`. A worktree keeps nothing that is not in git, so any can be made afresh. */
+export async function worktreeAt(run: RunContext, step: Step, commit: string): Promise<Checkout> {
+  const { state, supervisor, folder, worktrees } = run;
+  const { setup, link } = state.preset.core.worktree;
+  const known = worktrees.get(step.step);
+  if (known) await checkOut(known.git, commit);
+  const git =
+    known?.git ?? (await addWorktree(checkoutOf(run).git, pathOf(run, step.step), commit, { env: supervisor.env }));
+  const links = linkInto(run.cwd, git.cwd, link);
+  if (known) return known;
+
+  const worktree = new Checkout(git, {
+    index: join(git.gitDir, 'hats-index'),
+    scratchpads: scratchpadsOf(state.preset),
+    never: links,
+    onLeftOut: (path, why) => run.warn(`${path}, made by ${step.hat} in its worktree, will not land: ${why}.`),
+  });
+  worktrees.set(step.step, worktree);
+  const result =
+    setup &&
+    (await shell(run, step, { ...SETUP, run: setup, cwd: git.cwd, log: folder.stepFile(step.step, 'setup.log') }));
+  if (result && !passed(result)) throw new SetupFailure(result);
+  return worktree;
+}
+
+/** Gives a step a copy of the present files. Looking afterwards keeps its work under a ref, whatever came of it. */
+export async function beginInWorktree(run: RunContext, step: Step): Promise<{ cwd: string; look: Look }> {
+  const { state } = run;
+  const checkout = checkoutOf(run);
+  const message = (what: string) => `hats: ${what} step ${step.step} (${step.hat})`;
+  let tree = await checkout.snapshot();
+  let before = await checkout.commit(tree, message('the files before'));
+  const worktree = await worktreeAt(run, step, before);
+  if (state.preset.core.worktree.setup) {
+    // What the setup made is not the step's work.
+    tree = await worktree.snapshot();
+    before = await checkout.git.commit(tree, before, message('the setup of'));
+  }
+  const look: Look = async (reply) => {
+    const work = await worktree.snapshot();
+    if (!reply && work === tree) return {};
+    const after = await checkout.git.commit(work, before, message('the work of'));
+    await checkout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
+    return { changed: work !== tree, trees: { before, after } };
+  };
+  return { cwd: worktree.git.cwd, look };
+}
+
+export async function dropWorktree(run: RunContext, step: number): Promise<void> {
+  if (run.worktrees.delete(step)) await removeWorktrees(checkoutOf(run).git, pathOf(run, step));
+}

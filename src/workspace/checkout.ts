@@ -1,0 +1,85 @@
+import { readlinkSync } from 'node:fs';
+import { HatsError } from '../base/errors.js';
+import { oneAtATime } from '../base/queue.js';
+import type { Git } from './git.js';
+import { restore } from './restore.js';
+import { type SnapshotOptions, Snapshots } from './snapshots.js';
+import type { Change } from './trees.js';
+
+export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeftOut'> {
+  /** Both are relative to the working directory. */
+  scratchpads: string[];
+  never: string[];
+}
+
+const WRITE_ATTEMPTS = 10;
+
+/** In `hats run > review.md`, that file is hats's own doing and no part of the work. */
+function ownOutputs(): string[] {
+  return [1, 2].flatMap((descriptor) => {
+    try {
+      return [readlinkSync(`/proc/self/fd/${descriptor}`)].filter((path) => path.startsWith('/'));
+    } catch {
+      return [];
+    }
+  });
+}
+
+/** The files that a run works on. Reading and writing them take turns, so no snapshot sees half a landing. */
+export class Checkout {
+  /** As git lists them. */
+  readonly scratchpads: string[];
+  /** The tree of the last snapshot. */
+  latest?: string;
+  /** Goes up whenever hats itself changes a file. */
+  ownWrites = 0;
+  readonly #snapshots: Snapshots;
+  readonly #inTurn = oneAtATime();
+
+  constructor(
+    readonly git: Git,
+    { scratchpads, never, ...options }: CheckoutOptions,
+  ) {
+    this.scratchpads = this.listed(scratchpads);
+    this.#snapshots = new Snapshots(git, {
+      ...options,
+      always: this.scratchpads,
+      never: this.listed([...never, ...ownOutputs()]),
+    });
+  }
+
+  /** Those of `paths` that are in the work tree, as git lists them. */
+  listed(paths: string[]): string[] {
+    return paths.flatMap((path) => this.git.listed(path) || []);
+  }
+
+  snapshot(): Promise<string> {
+    return this.#inTurn(() => this.#take());
+  }
+
+  /** A commit of `tree` on top of HEAD, which no branch knows of. */
+  async commit(tree: string, message: string): Promise<string> {
+    return this.git.commit(tree, await this.git.resolve('HEAD^{commit}'), message);
+  }
+
+  /** Makes the changes that `plan` finds for the present files. If the user saves one meanwhile, it plans again. */
+  write<Plan extends { changes: Change[] }>(plan: (present: string) => Promise<Plan>): Promise<Plan> {
+    return this.#inTurn(async () => {
+      for (let attempt = 0; attempt < WRITE_ATTEMPTS; attempt++) {
+        const began = Date.now();
+        const planned = await plan(await this.#take());
+        if (planned.changes.length === 0) return planned;
+        this.ownWrites++;
+        if (await restore(this.git, planned.changes, began)) return planned;
+      }
+      throw new HatsError(
+        'Something keeps changing the files that hats has to write, so it wrote none. Stop it, and try again.',
+      );
+    });
+  }
+
+  async #take(): Promise<string> {
+    this.latest = await this.#snapshots.take();
+    return this.latest;
+  }
+}
