@@ -21,7 +21,7 @@ function interruption(): AbortSignal {
 export async function attend(start: (signal: AbortSignal) => Promise<Run>, { json, quiet }: RunFlags): Promise<void> {
   const run = await start(interruption());
   if (json) run.events.on('record', (record) => printJson(record));
-  const stopWatching = watch(run, { stream: process.stderr, quiet });
+  const stopWatching = watch(run, { stream: process.stderr, input: process.stdin, quiet });
   const ended = await run.done;
   stopWatching();
   if (!json && ended.result) print(ended.result);

@@ -16,6 +16,7 @@ export const COMMANDS: Listed[] = [
   ...inGroup('Run:', [
     ['run', 'run a preset until its task is done', () => import('./commands/run.js')],
     ['resume', 'go on with a run after any stop', () => import('./commands/resume.js')],
+    ['doctor', 'show which agents are installed, and what is missing', () => import('./commands/doctor.js')],
   ]),
   ...inGroup('Steer:', [
     ['approve', 'approve what a gate is holding', () => import('./commands/approve.js')],
@@ -27,6 +28,7 @@ export const COMMANDS: Listed[] = [
     ['status', 'show where a run stands', () => import('./commands/status.js')],
     ['runs', 'list the runs of this directory', () => import('./commands/runs.js')],
     ['log', 'show what a run has done', () => import('./commands/log.js')],
+    ['web', 'serve the dashboard on this machine', () => import('./commands/web.js')],
   ]),
   ...inGroup('Go back:', [
     ['checkpoints', 'list a run’s checkpoints', () => import('./commands/checkpoints.js')],
@@ -35,7 +37,13 @@ export const COMMANDS: Listed[] = [
     ['clean', 'remove old runs, with their refs and worktrees', () => import('./commands/clean.js')],
   ]),
   ...inGroup('Write presets:', [
+    ['list', 'list the built-in presets', () => import('./commands/list.js')],
+    ['init', 'write a hats.yml and a PROMPT.md to start from', () => import('./commands/init.js')],
+    ['new', 'write a preset and its scenarios from a pattern', () => import('./commands/new.js')],
     ['validate', 'check presets, without starting anything', () => import('./commands/validate.js')],
+    ['graph', 'draw a preset’s event flow', () => import('./commands/graph.js')],
+    ['prompt', 'show the prompt that a hat would get', () => import('./commands/prompt.js')],
+    ['test', 'play scenarios through a preset, with no agent', () => import('./commands/test.js')],
   ]),
   ...inGroup('For agents:', [['emit', 'publish an event from inside a step', () => import('./commands/emit.js')]]),
   ...inGroup(undefined, [['ralph', 'what `ralph` does inside a step', () => import('./commands/ralph.js')]]),

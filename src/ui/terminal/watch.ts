@@ -4,6 +4,8 @@ import { Narrator } from './narrator.js';
 
 export interface WatchOptions {
   stream: NodeJS.WriteStream;
+  /** Where a person at the terminal answers approvals and questions. */
+  input?: NodeJS.ReadStream;
   /** Shows only what the user must act on. */
   quiet?: boolean;
 }
