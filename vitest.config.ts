@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['tests/**/*.test.ts'], exclude: ['tests/real-agents', 'tests/browser'], testTimeout: 60_000 },
+  test: { include: ['tests/**/*.test.ts'], exclude: ['tests/real-agents', 'tests/browser', 'tests/install'], testTimeout: 60_000 },
 });

@@ -83,6 +83,7 @@ export class Git {
       extendEnv: false,
       input: Buffer.from(input, 'latin1'),
       encoding: 'buffer',
+      stripFinalNewline: false,
       maxBuffer: Number.POSITIVE_INFINITY,
       buffer: { stdout: stdout === undefined },
       stdout,
