@@ -8,14 +8,26 @@ export type AgentRecord =
   /** The assistant's own words. A `delta` continues the message; anything else is a whole one. */
   | { type: 'text'; text: string; delta?: boolean }
   | { type: 'tool'; name: string; detail: string }
-  /** Added to what the step has used so far. */
-  | ({ type: 'usage' } & Usage)
-  /** A rate or usage limit. `resetAt` is in epoch milliseconds; without it, the time is looked for in `message`. */
+  /** Added to what the step has used so far. A `total` takes the place of the earlier figures that it has. */
+  | ({ type: 'usage'; total?: boolean } & Usage)
+  /** The provider has refused to go on until `resetAt`, in epoch milliseconds. */
   | { type: 'limit'; message: string; resetAt?: number }
-  /** The step has failed. `status` is the HTTP status, where the CLI gives one. */
-  | { type: 'error'; message: string; status?: number }
+  /** A request failed, and the CLI will try it again by itself. */
+  | ({ type: 'retry' } & Trouble)
+  /** The step has failed. */
+  | ({ type: 'error' } & Trouble)
+  /** The CLI has begun another turn, so an earlier `end` was not its last. */
+  | { type: 'turn' }
   /** The CLI's final record: it should now exit. */
   | { type: 'end' };
+
+export interface Trouble {
+  message: string;
+  /** The HTTP status, where the CLI gives one. */
+  status?: number;
+  /** The response's `retry-after` header. */
+  retryAfter?: string;
+}
 
 export interface Call {
   spec: AgentSpec;
@@ -34,6 +46,8 @@ export interface Call {
 export interface Dialogue {
   start(stdin: Writable, emit: (record: AgentRecord) => void): void;
   receive(message: JsonObject): void;
+  /** Nothing more will be received. Resolves once every record has been emitted. */
+  close(): Promise<void>;
 }
 
 export interface Invocation {
@@ -56,6 +70,12 @@ export interface Adapter {
   reportsCost?: boolean;
   /** Whether the CLI can be held to `permissions`, and to `disallowed_tools`. */
   enforces?: { permissions?: boolean; disallowedTools?: boolean };
+  /** The HTTP status that an exit code stands for. */
+  statusOfExit?: Record<number, number>;
+  /** What the CLI says on stderr when it will never start as it was asked to, and what to do about that. */
+  refusals?: { says: RegExp; fix: string }[];
+  /** How many seconds it may go on after an `end` record, if not 5. */
+  lingers?: number;
   invoke(call: Call): Invocation;
   /** Translates one line of a JSON stream. Absent where stdout is the assistant's plain text. */
   read?(record: JsonObject): AgentRecord[];

@@ -1,6 +1,5 @@
 import { KB } from '../base/limits.js';
 import { byteLength } from '../base/text.js';
-import type { AgentSpec } from '../preset/agents.js';
 import type { AgentRecord, Call } from './adapter.js';
 
 /** Linux allows one argument 128 KB. */
@@ -8,7 +7,6 @@ const LONGEST_ARGUMENT = 100 * KB;
 
 /** One step's request to an agent. */
 export interface AgentRequest extends Omit<Call, 'promptArgument'> {
-  spec: AgentSpec;
   /** Where the prompt is saved. */
   promptFile: string;
   signal: AbortSignal;

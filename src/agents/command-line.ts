@@ -3,7 +3,7 @@ import { adapterOf, programOf } from './registry.js';
 
 /** The command line that a step would start, with names in capitals for what only a step has. It writes nothing. */
 export function commandLineOf(spec: AgentSpec): string[] {
-  const { args } = adapterOf(spec).invoke({
+  const { args, env = {} } = adapterOf(spec).invoke({
     spec,
     prompt: 'PROMPT',
     cwd: '.',
@@ -12,5 +12,6 @@ export function commandLineOf(spec: AgentSpec): string[] {
     tempFile: (name) => `TEMP/${name}`,
     promptArgument: () => 'PROMPT',
   });
-  return [programOf(spec), ...args];
+  const variables = Object.entries(env).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`));
+  return [...(variables.length > 0 ? ['env', ...variables] : []), programOf(spec), ...args];
 }

@@ -12,7 +12,7 @@ export interface Machine {
 export function knownAgents() {
   return BACKEND_NAMES.flatMap((name) => {
     const adapter = ADAPTERS[name];
-    return adapter?.command ? [{ name, command: adapter.command, adapter }] : [];
+    return adapter.command ? [{ name, command: adapter.command, adapter }] : [];
   });
 }
 

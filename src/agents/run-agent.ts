@@ -4,12 +4,12 @@ import type { Supervisor } from '../process/supervisor.js';
 import { type AgentRequest, promptArgument } from './call.js';
 import { adapterOf, programOf } from './registry.js';
 import { Transcript } from './transcript.js';
-import { type CallVerdict, isLoggedOut, judgeCall } from './verdict.js';
+import { type CallVerdict, judgeCall, keepsBeingRefused } from './verdict.js';
 
 export type AgentResult = CallVerdict & { usage?: Usage };
 
 /** How long a CLI may hang after its final record. */
-const LINGER_MS = 5000;
+const LINGER_SECONDS = 5;
 
 export async function runAgent(request: AgentRequest, supervisor: Supervisor): Promise<AgentResult> {
   const { spec, prompt, promptFile, cwd, env, signal } = request;
@@ -25,8 +25,12 @@ export async function runAgent(request: AgentRequest, supervisor: Supervisor): P
   const abort = () => stop.abort();
   let lingering: NodeJS.Timeout | undefined;
   const transcript: Transcript = new Transcript(request, { read: adapter.read, dialogue }, () => {
-    if (isLoggedOut(transcript)) abort();
-    else if (transcript.ended) lingering ??= after(LINGER_MS, abort);
+    if (keepsBeingRefused(transcript)) abort();
+    else if (transcript.ended) lingering ??= after((adapter.lingers ?? LINGER_SECONDS) * 1000, abort);
+    else if (lingering) {
+      clearTimeout(lingering);
+      lingering = undefined;
+    }
   });
   signal.addEventListener('abort', abort);
   if (signal.aborted) abort();
@@ -50,6 +54,7 @@ export async function runAgent(request: AgentRequest, supervisor: Supervisor): P
       },
     });
     transcript.close();
+    await dialogue?.close();
     for (const record of invocation.afterExit?.() ?? []) transcript.add(record);
     // An answer that is whole has been paid for, whatever ended the process afterwards.
     const cutShort = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';

@@ -1,21 +1,28 @@
 import { StringDecoder } from 'node:string_decoder';
-import { parseObject } from '../base/json.js';
+import { defined, parseObject } from '../base/json.js';
 import { KB, LIMITS } from '../base/limits.js';
 import { LineSplitter } from '../base/lines.js';
-import { Tail } from '../base/text.js';
+import { firstBytes, lastBytes, Tail } from '../base/text.js';
 import { addUsage, type Usage } from '../base/usage.js';
-import type { Adapter, AgentRecord, Dialogue } from './adapter.js';
+import type { Adapter, AgentRecord, Dialogue, Trouble } from './adapter.js';
 import type { AgentRequest } from './call.js';
+
+/** How much of the assistant's text is kept. */
+const TEXT_BYTES = 4 * KB;
 
 /** Follows one call's output: passes on what the agent says and does, and keeps what decides how the call went. */
 export class Transcript {
   usage?: Usage;
-  error?: Extract<AgentRecord, { type: 'error' }>;
+  error?: Trouble;
   limit?: Extract<AgentRecord, { type: 'limit' }>;
+  /** The request that the CLI is still retrying, and how many times in a row it has failed that way. */
+  retrying?: Trouble & { times: number };
   ended = false;
-  /** How many characters the assistant wrote, and the last of them. */
-  textLength = 0;
-  readonly text = new Tail(4 * KB);
+  usedTools = false;
+  /** Whether anything on stdout was in the form that the adapter expects. */
+  understood: boolean;
+  /** The end of what the assistant wrote. */
+  readonly text = new Tail(TEXT_BYTES);
   /** The end of stderr, and of any stdout lines that were not JSON. */
   readonly noise = new Tail(8 * KB);
 
@@ -24,18 +31,11 @@ export class Transcript {
 
   constructor(
     private readonly request: Pick<AgentRequest, 'onRecord' | 'onWarning'>,
-    { read, dialogue }: Pick<Adapter, 'read'> & { dialogue?: Dialogue },
+    private readonly reader: Pick<Adapter, 'read'> & { dialogue?: Dialogue },
     private readonly onChange: () => void = () => {},
   ) {
-    if (!read && !dialogue) return;
-    this.#lines = new LineSplitter(LIMITS.streamRecordBytes, (line) => {
-      if (line === undefined)
-        return request.onWarning('The agent printed a record over the limit of 16 MB. It was skipped.');
-      const message = line.trimStart().startsWith('{') ? parseObject(line.trimStart()) : undefined;
-      if (!message) return this.noise.write(`${line.slice(0, KB)}\n`);
-      dialogue?.receive(message);
-      for (const record of read?.(message) ?? []) this.add(record);
-    });
+    this.understood = !reader.read && !reader.dialogue;
+    if (!this.understood) this.#lines = new LineSplitter(LIMITS.streamRecordBytes, (line) => this.#readLine(line));
   }
 
   write(chunk: Buffer, stream: 'stdout' | 'stderr'): void {
@@ -50,15 +50,61 @@ export class Transcript {
   }
 
   add(record: AgentRecord): void {
-    if (record.type === 'text') {
-      this.textLength += record.text.length;
-      this.text.write(record.text);
-    }
+    this.understood = true;
+    this.#note(record);
     if (record.type === 'text' || record.type === 'tool') this.request.onRecord(record);
-    else if (record.type === 'error') this.error = record;
-    else if (record.type === 'limit') this.limit = record;
-    else if (record.type === 'end') this.ended = true;
-    else this.usage = addUsage(this.usage ?? {}, record);
     this.onChange();
   }
+
+  #readLine(line: string | undefined): void {
+    if (line === undefined) {
+      this.request.onWarning('The agent printed a record over the limit of 16 MB. It was skipped.');
+      return;
+    }
+    const start = line.trimStart();
+    const message = start.startsWith('{') ? parseObject(start) : undefined;
+    if (!message) this.noise.write(`${firstBytes(line, KB)}\n`);
+    else if (this.reader.dialogue) this.reader.dialogue.receive(message);
+    else for (const record of this.reader.read?.(message) ?? []) this.add(record);
+  }
+
+  #note(record: AgentRecord): void {
+    switch (record.type) {
+      case 'text':
+        this.text.write(record.delta ? record.text : `${lastBytes(record.text, TEXT_BYTES)}\n`);
+        if (record.text) [this.ended, this.retrying] = [false, undefined];
+        break;
+      case 'tool':
+        // The model has answered, so whatever held it up is over.
+        [this.usedTools, this.ended, this.retrying, this.limit] = [true, false, undefined, undefined];
+        break;
+      case 'turn':
+        this.ended = false;
+        break;
+      case 'usage': {
+        const { type, total, ...usage } = record;
+        this.usage = total ? { ...this.usage, ...defined(usage) } : addUsage(this.usage ?? {}, usage);
+        break;
+      }
+      case 'retry': {
+        const earlier = this.retrying && this.retrying.status === record.status ? this.retrying.times : 0;
+        this.retrying = { ...shortened(record), times: earlier + 1 };
+        break;
+      }
+      case 'error':
+        if (record.message || !this.error) this.error = shortened(record);
+        break;
+      case 'limit':
+        this.limit = record;
+        break;
+      case 'end':
+        this.ended = true;
+    }
+  }
 }
+
+const shortened = ({ message, status, retryAfter }: Trouble): Trouble => ({
+  message: firstBytes(message, 2 * KB),
+  status,
+  retryAfter,
+});

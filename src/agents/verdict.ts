@@ -1,9 +1,12 @@
 import { printable } from '../base/escapes.js';
-import { lastBytes } from '../base/text.js';
+import { lastBytes, oneLine } from '../base/text.js';
 import type { AgentSpec } from '../preset/agents.js';
 import { describeExit, type Exit } from '../process/supervisor.js';
+import type { Trouble } from './adapter.js';
 import { notInstalled } from './installed.js';
+import { limitNotice, loggedOutNotice } from './notices.js';
 import { adapterOf, programOf } from './registry.js';
+import { plausible, resetTime } from './reset-time.js';
 import type { Transcript } from './transcript.js';
 
 /** `fatal` is a failure that no retry can mend. */
@@ -13,25 +16,110 @@ export type CallVerdict =
   | { status: 'failed' | 'fatal'; error: string }
   | { status: 'limited'; error: string; resetAt?: number };
 
-export const isLoggedOut = ({ error }: Transcript) => error?.status === 401;
+/** Some CLIs retry a 401 for minutes. One is let pass, because that is how a token that has expired is renewed. */
+export const keepsBeingRefused = ({ retrying }: Transcript) => retrying?.status === 401 && retrying.times > 1;
+
+/** What a call left to judge it by. */
+interface Evidence {
+  failed: boolean;
+  /** What the CLI itself said was wrong: in a record or an exit code, and last on stderr. */
+  trouble?: Trouble;
+  stderr: string;
+  /** What of the reply could be a notice: its last line after a failure, and otherwise only the whole of it. */
+  reply: string;
+  /** Whether a model answered at all. */
+  worked: boolean;
+}
 
 /** How a call went. `exit` is absent where hats ended a CLI that had nothing more to say. */
-export function judgeCall(spec: AgentSpec, transcript: Transcript, exit: Exit | undefined): CallVerdict {
-  const { error, limit, noise, text } = transcript;
-  const program = programOf(spec);
+export function judgeCall(
+  spec: AgentSpec,
+  transcript: Transcript,
+  exit: Exit | undefined,
+  now = Date.now(),
+): CallVerdict {
   if (exit?.cause === 'aborted') return { status: 'interrupted' };
-  if (exit?.cause === 'not-started')
-    return {
-      status: 'fatal',
-      error: exit.code === 'ENOENT' ? notInstalled(spec) : `${program} ${describeExit(exit)}.`,
-    };
-  if (isLoggedOut(transcript))
-    return { status: 'fatal', error: `${program} is not logged in. ${adapterOf(spec).login ?? ''}`.trim() };
-  if (!error && (!exit || (exit.cause === 'exit' && exit.code === 0))) return { status: 'ok' };
-  if (limit) return { status: 'limited', error: limit.message, resetAt: limit.resetAt };
-  const said = lastBytes(printable(error?.message || noise.text.trim() || text.text).trim(), 1000);
+  if (exit?.cause === 'not-started') return { status: 'fatal', error: whyNotStarted(spec, exit) };
+  const evidence = evidenceOf(spec, transcript, exit);
+  const fatal = refusal(spec, evidence) ?? loggedOut(spec, evidence);
+  if (fatal) return { status: 'fatal', error: fatal };
+
+  const notice = limitIn(evidence, spec.limitPatterns) ?? transcript.limit?.message;
+  if (notice !== undefined) {
+    const header = evidence.trouble?.retryAfter ? `retry-after: ${evidence.trouble.retryAfter}` : '';
+    const resetAt =
+      plausible(transcript.limit?.resetAt, now) ?? resetTime([notice, header, evidence.stderr].join('\n'), now);
+    return { status: 'limited', error: oneLine(printable(notice), 300) || 'Rate limit exceeded', resetAt };
+  }
+  return evidence.failed ? { status: 'failed', error: whyFailed(spec, transcript, exit) } : { status: 'ok' };
+}
+
+const isClean = (exit: Exit | undefined) => !exit || (exit.cause === 'exit' && exit.code === 0);
+
+function evidenceOf(spec: AgentSpec, transcript: Transcript, exit: Exit | undefined): Evidence {
+  const { error, retrying, usedTools, understood } = transcript;
+  const failed = error !== undefined || !isClean(exit) || !understood || keepsBeingRefused(transcript);
+  const text = printable(transcript.text.text).trim();
+  const whole = usedTools ? '' : text;
+  const lastLine = text.split('\n').findLast((line) => !line.startsWith('/')) ?? '';
+  const status = exit?.cause === 'exit' ? adapterOf(spec).statusOfExit?.[exit.code] : undefined;
+  const said = error?.message ? error : retrying;
+  // An agent that ran out of time, or did its work, may have printed anything along the way.
+  const stderrCounts = failed ? exit?.cause !== 'timeout' || text === '' : text === '' && !usedTools;
   return {
-    status: 'failed',
-    error: `${program} ${exit && !error ? describeExit(exit) : 'reported an error'}${said ? `: ${said}` : '.'}`,
+    failed,
+    trouble: failed ? { ...said, message: said?.message ?? '', status: said?.status ?? status } : undefined,
+    stderr: stderrCounts ? lastWords(transcript.noise.text) : '',
+    reply: failed ? lastLine : whole,
+    worked: usedTools || text !== '',
   };
+}
+
+/** The last lines of stderr, without stack frames or the attempts that the CLI went on from. */
+function lastWords(noise: string): string {
+  const isTelling = (line: string) => /\w/.test(line) && !/^\s+at |\bretrying\b|^Attempt \d+ failed/i.test(line);
+  return printable(noise).split('\n').filter(isTelling).slice(-5).join('\n');
+}
+
+function refusal(spec: AgentSpec, { failed, stderr }: Evidence): string | undefined {
+  const found = adapterOf(spec).refusals?.find(({ says }) => failed && says.test(stderr));
+  return found && `${programOf(spec)} refused to start (${oneLine(stderr, 300)}). ${found.fix}`;
+}
+
+function loggedOut(spec: AgentSpec, { failed, trouble, stderr, reply, worked }: Evidence): string | undefined {
+  const status = trouble?.status;
+  if (status === 429 || (status ?? 0) >= 500) return undefined;
+  const { message = '' } = trouble ?? {};
+  const notice = [
+    status === 401 && (message || stderr || 'status 401'),
+    loggedOutNotice.isIn(message) && message,
+    failed && !worked && loggedOutNotice.isIn(stderr) && stderr,
+    failed && loggedOutNotice.isAllOf(reply) && reply,
+  ].find(Boolean);
+  if (!notice) return undefined;
+  const fix = adapterOf(spec).login ?? 'Start it by hand and log in.';
+  return `${programOf(spec)} is not logged in (${oneLine(printable(notice), 300)}). ${fix}`;
+}
+
+/** The words that announce a limit, if the call met one. */
+function limitIn({ trouble, stderr, reply }: Evidence, phrases: string[]): string | undefined {
+  const { status, message = '' } = trouble ?? {};
+  if (status === 429 || limitNotice.isIn(message, phrases)) return message;
+  // The CLI has named another cause, such as a server error.
+  if (status !== undefined) return undefined;
+  if (limitNotice.isAllOf(reply, phrases)) return reply;
+  return stderr.split('\n').findLast((line) => limitNotice.isIn(line, phrases));
+}
+
+function whyNotStarted(spec: AgentSpec, exit: Extract<Exit, { cause: 'not-started' }>): string {
+  return exit.code === 'ENOENT' ? notInstalled(spec) : `${programOf(spec)} ${describeExit(exit)}.`;
+}
+
+function whyFailed(spec: AgentSpec, { error, retrying, noise, text }: Transcript, exit: Exit | undefined): string {
+  const words = error?.message || retrying?.message || noise.text.trim() || text.text;
+  const said = lastBytes(printable(words).trim(), 1000);
+  let how = 'ended without an answer that hats can read';
+  if (error?.message) how = 'reported an error';
+  else if (exit && !isClean(exit)) how = describeExit(exit);
+  return `${programOf(spec)} ${how}${said ? `: ${said}` : '.'}`;
 }

@@ -14,6 +14,12 @@ export const claude: Adapter = {
   login: 'Run `claude` and type /login, or set ANTHROPIC_API_KEY.',
   reportsCost: true,
   enforces: { permissions: true, disallowedTools: true },
+  refusals: [
+    {
+      says: /cannot be used with root\/sudo/,
+      fix: 'Use "permissions: edit", or run hats as an ordinary user.',
+    },
+  ],
 
   invoke: ({ spec }) => ({
     args: [
@@ -30,13 +36,12 @@ export const claude: Adapter = {
   read(record) {
     if (record.type === 'assistant' && !record.is_api_error_message) return contentOf(record);
     if (record.type === 'result') return resultOf(record);
-    // It would go on retrying a refused key for three minutes.
-    if (record.subtype === 'api_retry' && record.error_status === 401)
-      return [{ type: 'error', message: asText(record.error), status: 401 }];
+    if (record.subtype === 'api_retry')
+      return [{ type: 'retry', message: asText(record.error), status: asNumber(record.error_status) }];
     const limit = asObject(record.rate_limit_info);
     if (record.type !== 'rate_limit_event' || limit.status !== 'rejected' || limit.isUsingOverage) return [];
     const seconds = asNumber(limit.resetsAt);
-    return [{ type: 'limit', message: 'usage limit reached', resetAt: seconds && seconds * 1000 }];
+    return [{ type: 'limit', message: 'Usage limit reached', resetAt: seconds && seconds * 1000 }];
   },
 };
 
@@ -60,8 +65,8 @@ function resultOf(record: JsonObject): AgentRecord[] {
       inputTokens: (asNumber(usage.input_tokens) ?? 0) + (asNumber(usage.cache_creation_input_tokens) ?? 0),
       cachedTokens: asNumber(usage.cache_read_input_tokens),
       outputTokens: asNumber(usage.output_tokens),
-      costUsd: asNumber(record.total_cost_usd),
     },
+    { type: 'usage', total: true, costUsd: asNumber(record.total_cost_usd) },
     // Its subtype says "success" even then.
     ...(record.is_error ? [{ type: 'error', message, status } as const] : []),
     { type: 'end' },

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { asNumber, asObject, asText } from '../../base/json.js';
 import { type Adapter, type Call, option } from '../adapter.js';
 import { toolCall } from '../tool-call.js';
@@ -6,13 +7,24 @@ import { toolCall } from '../tool-call.js';
 const READ_ONLY_POLICY = `[[rule]]
 toolName = ["write_file", "replace", "run_shell_command", "enter_plan_mode", "exit_plan_mode"]
 decision = "deny"
-priority = 900
+priority = 999
 `;
 
-function permissionFlags({ spec, tempFile }: Call): string[] {
+// The lowest priority, so that the user's own rules still win.
+const EDIT_POLICY = `[[rule]]
+toolName = "run_shell_command"
+decision = "allow"
+priority = 0
+allowRedirection = true
+allowCommandSubstitution = true
+`;
+
+function permissionFlags({ spec, env, tempFile }: Call): string[] {
   if (spec.permissions === 'full') return ['--approval-mode', 'yolo'];
-  if (spec.permissions === 'edit') return ['--approval-mode', 'auto_edit', '--allowed-tools', 'run_shell_command'];
-  return ['--policy', tempFile('read-only.toml', READ_ONLY_POLICY)];
+  const [mode, policy] = spec.permissions === 'edit' ? ['auto_edit', EDIT_POLICY] : ['default', READ_ONLY_POLICY];
+  // Once any policy is named, it no longer looks for the user's.
+  const usersPolicies = join(env.GEMINI_CLI_HOME || env.HOME || '~', '.gemini/policies');
+  return ['--approval-mode', mode, '--policy', tempFile('policy.toml', policy), '--policy', usersPolicies];
 }
 
 export const gemini: Adapter = {
@@ -20,6 +32,8 @@ export const gemini: Adapter = {
   install: 'npm install -g @google/gemini-cli',
   login: 'Run `gemini` and sign in, or set GEMINI_API_KEY.',
   enforces: { permissions: true },
+  // It exits with the status modulo 256, and with 41 where it has no credentials at all.
+  statusOfExit: { 41: 401, 145: 401, 173: 429, 244: 500, 246: 502, 247: 503, 248: 504 },
 
   invoke: (call) => ({
     args: [

@@ -1,0 +1,7 @@
+import { AcpDialogue } from '../acp/dialogue.js';
+import type { Adapter } from '../adapter.js';
+
+// An agent that never asks for permission cannot be refused it, so this does not claim to enforce `permissions`.
+export const acp: Adapter = {
+  invoke: (call) => ({ args: call.spec.args, dialogue: new AcpDialogue(call) }),
+};

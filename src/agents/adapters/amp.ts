@@ -1,0 +1,13 @@
+import type { Adapter } from '../adapter.js';
+
+// It runs tools without asking and has no flag against that, so it does not claim to enforce `permissions`.
+export const amp: Adapter = {
+  command: 'amp',
+  install: 'npm install -g @ampcode/cli',
+  login: 'Run `amp login`, or set AMP_API_KEY.',
+
+  invoke: ({ spec }) => ({
+    // Last, because -x would take the word after it for the prompt.
+    args: [...(spec.permissions === 'read-only' ? [] : ['--dangerously-allow-all']), ...spec.args, '-x'],
+  }),
+};

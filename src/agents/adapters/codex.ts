@@ -1,0 +1,66 @@
+import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
+import { type Adapter, type AgentRecord, option, type Trouble } from '../adapter.js';
+import { toolCall } from '../tool-call.js';
+
+const SANDBOXES = { 'read-only': 'read-only', edit: 'workspace-write', full: 'danger-full-access' };
+
+export const codex: Adapter = {
+  command: 'codex',
+  install: 'npm install -g @openai/codex',
+  login: 'Run `codex login`, or set CODEX_API_KEY.',
+  enforces: { permissions: true },
+
+  invoke: ({ spec, gitDirs }) => ({
+    args: [
+      ...['exec', '--json', '--skip-git-repo-check', '-s', SANDBOXES[spec.permissions]],
+      // Otherwise an automatic reviewer may let a command out of the sandbox.
+      ...['-c', 'approval_policy=never'],
+      // The sandbox keeps .git read-only unless it is named.
+      ...(spec.permissions === 'edit' ? gitDirs.flatMap((dir) => ['--add-dir', dir]) : []),
+      ...option('-m', spec.model),
+      ...spec.args,
+      '-',
+    ],
+  }),
+
+  read(record) {
+    const item = asObject(record.item);
+    switch (record.type) {
+      case 'item.started':
+        return toolOf(item);
+      case 'item.completed':
+        return item.type === 'agent_message' ? [{ type: 'text', text: asText(item.text) }] : [];
+      // Runs that succeed have these too. Only turn.failed is final.
+      case 'error':
+        return [{ type: 'retry', ...troubleOf(record) }];
+      case 'turn.failed':
+        return [{ type: 'error', ...troubleOf(asObject(record.error)) }, { type: 'end' }];
+      case 'turn.completed':
+        return [usageOf(asObject(record.usage)), { type: 'end' }];
+      default:
+        return [];
+    }
+  },
+};
+
+function toolOf(item: JsonObject): AgentRecord[] {
+  if (item.type === 'command_execution') return [toolCall('shell', item)];
+  if (item.type === 'mcp_tool_call') return [toolCall(item.tool, item.arguments)];
+  if (item.type === 'web_search') return [toolCall('search', item)];
+  if (item.type !== 'file_change') return [];
+  const paths = asList(item.changes).map((change) => asText(asObject(change).path));
+  return [toolCall('edit', paths.join(' '))];
+}
+
+function troubleOf(error: JsonObject): Trouble {
+  const message = asText(error.message);
+  if (message.startsWith('Missing environment variable')) return { message, status: 401 };
+  const status = /\bstatus:? (\d{3})\b/.exec(message)?.[1];
+  return { message, status: status ? Number(status) : undefined };
+}
+
+function usageOf(usage: JsonObject): AgentRecord {
+  const [input, cachedTokens] = [asNumber(usage.input_tokens), asNumber(usage.cached_input_tokens)];
+  const inputTokens = input && input - (cachedTokens ?? 0);
+  return { type: 'usage', inputTokens, cachedTokens, outputTokens: asNumber(usage.output_tokens) };
+}

@@ -1,0 +1,68 @@
+import { readIfPresent } from '../../base/files.js';
+import { asNumber, asObject, asText, parseObject } from '../../base/json.js';
+import { type Adapter, type AgentRecord, option } from '../adapter.js';
+import { toolCall } from '../tool-call.js';
+
+const PERMISSIONS = {
+  'read-only': ['--deny-tool=write', '--deny-tool=shell'],
+  edit: ['--allow-tool=write', '--allow-tool=shell'],
+  full: ['--allow-all'],
+};
+
+const STATUS_OF_ERROR = new Map([
+  ['authentication', 401],
+  ['rate_limit', 429],
+  ['quota', 429],
+]);
+
+export const copilot: Adapter = {
+  command: 'copilot',
+  install: 'npm install -g @github/copilot',
+  login: 'Run `copilot login`, or set COPILOT_GITHUB_TOKEN.',
+  enforces: { permissions: true },
+
+  invoke({ spec, tempFile }) {
+    // Its stream has no token counts.
+    const usageFile = tempFile('usage.json');
+    return {
+      args: [
+        ...['--output-format', 'json', '--no-auto-update', '--no-ask-user', '--usage-output-file', usageFile],
+        ...PERMISSIONS[spec.permissions],
+        ...option('--model', spec.model),
+        ...spec.args,
+      ],
+      afterExit: () => usageIn(usageFile),
+    };
+  },
+
+  read(record) {
+    const data = asObject(record.data);
+    switch (record.type) {
+      // Its deltas say the same again, and a sub-agent's words are a tool's output.
+      case 'assistant.message':
+        return data.content && !data.parentToolCallId ? [{ type: 'text', text: asText(data.content) }] : [];
+      case 'tool.execution_start':
+        return [toolCall(data.toolName, data.arguments)];
+      case 'model.call_failure':
+        return [{ type: 'retry', message: asText(data.errorMessage), status: asNumber(data.statusCode) }];
+      case 'session.error': {
+        const status = STATUS_OF_ERROR.get(asText(data.errorType)) ?? asNumber(data.statusCode);
+        return [{ type: 'error', message: asText(data.message), status }];
+      }
+      case 'result':
+        return record.exitCode ? [{ type: 'error', message: '' }, { type: 'end' }] : [{ type: 'end' }];
+      default:
+        return [];
+    }
+  },
+};
+
+function usageIn(file: string): AgentRecord[] {
+  const report = parseObject(readIfPresent(file)?.toString() ?? '');
+  return Object.values(asObject(report?.modelMetrics)).map((model) => {
+    const usage = asObject(asObject(model).usage);
+    const [input, cachedTokens] = [asNumber(usage.inputTokens), asNumber(usage.cacheReadTokens)];
+    const inputTokens = input && input - (cachedTokens ?? 0);
+    return { type: 'usage', inputTokens, cachedTokens, outputTokens: asNumber(usage.outputTokens) };
+  });
+}

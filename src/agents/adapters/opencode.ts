@@ -1,0 +1,76 @@
+import { asNumber, asObject, asText, type JsonObject, parseObject } from '../../base/json.js';
+import { type Adapter, type AgentRecord, option } from '../adapter.js';
+import { toolCall } from '../tool-call.js';
+
+// Its plan agent is not read-only: it still runs commands. What is left to "ask" ends the run with exit 0.
+const PERMISSIONS = {
+  'read-only': { edit: 'deny', bash: 'deny', external_directory: 'deny' },
+  edit: { edit: 'allow', bash: 'allow', external_directory: 'deny' },
+  full: { edit: 'allow', bash: 'allow', external_directory: 'allow' },
+};
+
+export const opencode: Adapter = {
+  command: 'opencode',
+  install: 'npm install -g opencode-ai',
+  login: 'Run `opencode auth login`, or set your provider’s API key.',
+  reportsCost: true,
+  enforces: { permissions: true },
+  // It has no final record: a turn that looks like the last may be followed by another.
+  lingers: 12,
+
+  invoke: ({ spec, env }) => ({
+    args: [
+      // Without a title, it pays a model to write one.
+      ...['run', '--format', 'json', '--title', `hats ${env.HATS_HAT ?? 'step'}`],
+      ...(spec.permissions === 'full' ? ['--auto'] : []),
+      ...option('-m', spec.model),
+      ...spec.args,
+    ],
+    env: {
+      OPENCODE_PERMISSION: JSON.stringify({
+        ...parseObject(env.OPENCODE_PERMISSION ?? ''),
+        ...PERMISSIONS[spec.permissions],
+      }),
+    },
+  }),
+
+  read(record) {
+    const part = asObject(record.part);
+    switch (record.type) {
+      case 'step_start':
+        return [{ type: 'turn' }];
+      case 'text':
+        return [{ type: 'text', text: asText(part.text) }];
+      case 'tool_use':
+        return [toolCall(part.tool, asObject(part.state).input)];
+      case 'step_finish':
+        return part.reason === 'stop' ? [usageOf(part), { type: 'end' }] : [usageOf(part)];
+      case 'error':
+        return [errorOf(asObject(record.error)), { type: 'end' }];
+      default:
+        return [];
+    }
+  },
+};
+
+function usageOf(part: JsonObject): AgentRecord {
+  const tokens = asObject(part.tokens);
+  const cache = asObject(tokens.cache);
+  return {
+    type: 'usage',
+    inputTokens: (asNumber(tokens.input) ?? 0) + (asNumber(cache.write) ?? 0),
+    cachedTokens: asNumber(cache.read),
+    outputTokens: (asNumber(tokens.output) ?? 0) + (asNumber(tokens.reasoning) ?? 0),
+    costUsd: asNumber(part.cost),
+  };
+}
+
+function errorOf(error: JsonObject): AgentRecord {
+  const data = asObject(error.data);
+  return {
+    type: 'error',
+    message: asText(data.message) || asText(error.name),
+    status: error.name === 'ProviderAuthError' ? 401 : asNumber(data.statusCode),
+    retryAfter: asText(asObject(data.responseHeaders)['retry-after']),
+  };
+}

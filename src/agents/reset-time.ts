@@ -1,0 +1,50 @@
+import { clockTime } from './clock-time.js';
+
+const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+/** No plan's limit lasts longer than a month. A later time has been misread. */
+const FURTHEST_MS = 32 * UNIT_MS.d;
+
+const EPOCH = /(?:\||\bresets?[ _]?at\W{1,3})(\d{10})(\d{3})?\b/i;
+const ISO_TIME =
+  /\b(?:resets?|again|until)\b.{0,12}?(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d))/i;
+const HEADER = /\bretry[-_]after["']?\s*[:=]\s*["']?(\d+(?:\.\d+)?(?![\d.]|\s*(?:ms|min|hour))|\w{3}, [\w :]+ GMT)/i;
+const AMOUNT =
+  /(\d+(?:\.\d+)?) ?(ms|milliseconds?|s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?)(?![a-z])/gi;
+const DURATION = new RegExp(
+  `\\b(?:(?:again|retry|resets?|available)[ -](?:in|after):?|wait) (?:about |~)?((?:${AMOUNT.source}(?:,? and |,? )?)+)`,
+  'i',
+);
+const CLOCK = /\b(?:resets?|again|until)(?: at| on)? (?=(.{3,80}))/gi;
+
+/** When a limit ends, in epoch milliseconds, if the notice says. The time may already be past. */
+export function resetTime(notice: string, now: number): number | undefined {
+  const time = instantIn(notice) ?? delayIn(notice, now) ?? clockIn(notice, now);
+  return plausible(time, now);
+}
+
+export const plausible = (time: number | undefined, now: number) =>
+  time !== undefined && time > 0 && time <= now + FURTHEST_MS ? Math.ceil(time) : undefined;
+
+function instantIn(notice: string): number | undefined {
+  const [, seconds, milliseconds = '000'] = EPOCH.exec(notice) ?? [];
+  if (seconds) return Number(seconds + milliseconds);
+  const iso = ISO_TIME.exec(notice)?.[1];
+  return iso ? Date.parse(iso) : undefined;
+}
+
+function delayIn(notice: string, now: number): number | undefined {
+  const amounts = DURATION.exec(notice)?.[1]?.matchAll(AMOUNT);
+  if (amounts) return [...amounts].reduce((time, [, amount, unit = '']) => time + Number(amount) * unitMs(unit), now);
+  const header = HEADER.exec(notice)?.[1];
+  if (header === undefined) return undefined;
+  return header.endsWith('GMT') ? Date.parse(header) : now + Number(header) * UNIT_MS.s;
+}
+
+function unitMs(unit: string): number {
+  const name = unit.toLowerCase().replace(/^milli.*/, 'ms');
+  return Object.entries(UNIT_MS).find(([prefix]) => name.startsWith(prefix))?.[1] ?? 0;
+}
+
+function clockIn(notice: string, now: number): number | undefined {
+  return [...notice.matchAll(CLOCK)].map(([, words = '']) => clockTime(words, now)).find(Boolean);
+}

@@ -1,0 +1,33 @@
+import { Tail } from '../base/text.js';
+import { describeExit, type Supervisor } from '../process/supervisor.js';
+import { which } from '../process/which.js';
+
+const TIMEOUT_SECONDS = 30;
+
+export type Installation =
+  | { state: 'missing' }
+  | { state: 'installed'; path: string; version?: string }
+  /** It is on PATH, but would not say its version. */
+  | { state: 'broken'; path: string; problem: string };
+
+/** Finds a program and asks it for its version. */
+export async function inspectProgram(command: string, cwd: string, supervisor: Supervisor): Promise<Installation> {
+  const path = which(command, cwd, supervisor.env);
+  if (!path) return { state: 'missing' };
+  const output = { stdout: new Tail(2000), stderr: new Tail(2000) };
+  const exit = await supervisor.run({
+    command: path,
+    args: ['--version'],
+    cwd,
+    timeout: TIMEOUT_SECONDS,
+    signal: new AbortController().signal,
+    onOutput: (chunk, stream) => output[stream].write(chunk.toString()),
+  });
+  if (exit.cause !== 'exit' || exit.code !== 0) return { state: 'broken', path, problem: describeExit(exit) };
+  const version = /\d+\.\d+(?:\.\d+)?(?:-[\w.]*\w)?/.exec(`${output.stdout.text}\n${output.stderr.text}`)?.[0];
+  return { state: 'installed', path, version };
+}
+
+export function isAtLeast(version: string, least: string): boolean {
+  return version.localeCompare(least, 'en', { numeric: true }) >= 0;
+}
