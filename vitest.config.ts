@@ -1,5 +1,9 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['tests/**/*.test.ts'], exclude: ['tests/real-agents', 'tests/browser', 'tests/install'], testTimeout: 60_000 },
+  test: {
+    include: ['tests/**/*.test.ts'],
+    exclude: ['tests/real-agents', 'tests/browser', 'tests/install'],
+    testTimeout: 60_000,
+  },
 });

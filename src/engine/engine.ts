@@ -10,10 +10,11 @@ export type Input = Fact | { type: 'tick' };
 /** What may be different when a run goes on. */
 export type Changes = Omit<RecordOf<'run.resumed'>, 'type' | 'at' | 'more'>;
 
-export function begin(setup: RunSetup, now: number): { state: State; records: JournalRecord[] } {
+/** `known` is what came to light while the run was being set up. */
+export function begin(setup: RunSetup, now: number, known: Fact[] = []): { state: State; records: JournalRecord[] } {
   const first = { type: 'run.started', at: now, format: FORMAT, ...setup } as const;
   const state = initialState(first);
-  return { state, records: [first, ...decideAll(state, now)] };
+  return { state, records: [first, ...applyAll(state, known, now), ...decideAll(state, now)] };
 }
 
 /** Goes on after a stop or a crash. `meanwhile` is what people have said since, which comes before any new step. */

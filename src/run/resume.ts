@@ -58,7 +58,10 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<OwnRun> {
     // A stop was meant for the process that is gone.
     const meanwhile = letters.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
     const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
-    const records = state.ended?.outcome === 'complete' ? [] : reopen(state, changes, meanwhile, Date.now());
+    const records =
+      state.ended?.outcome === 'complete'
+        ? []
+        : reopen(state, changes, [...session.earlyWarnings, ...meanwhile], Date.now());
     journal.append(records);
     letters.forEach(discard);
     return session.launch(entered, { state, records, journal, preset });

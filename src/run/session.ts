@@ -4,7 +4,7 @@ import mitt from 'mitt';
 import type { AgentFunction } from '../agents/function-agent.js';
 import { explain, HatsError, messageOf } from '../base/errors.js';
 import { writeFile } from '../base/files.js';
-import type { JournalRecord, RunSetup } from '../engine/records.js';
+import type { Fact, JournalRecord, RunSetup } from '../engine/records.js';
 import type { State } from '../engine/state.js';
 import { fixedValues, proseOf } from '../preset/placeholders.js';
 import type { Preset } from '../preset/types.js';
@@ -86,6 +86,11 @@ export class Session {
     this.#warnings.add(text);
   };
 
+  /** The warnings from before the launch, for its first records. */
+  get earlyWarnings(): Fact[] {
+    return [...this.#warnings].map((text) => ({ type: 'warning', text }));
+  }
+
   /** Makes the place of work ready: its files, its scratchpads, and no worktree left over from a crash. */
   async enter(setup: Pick<RunSetup, 'preset' | 'branch' | 'verify'>, resuming: boolean): Promise<Entered> {
     const { folder, warn } = this;
@@ -136,7 +141,6 @@ export class Session {
       (record) => this.#observed(() => events.emit('record', record)),
     );
     this.#loop = loop;
-    for (const text of this.#warnings) loop.tell({ type: 'warning', text });
     return {
       id: folder.id,
       preset,

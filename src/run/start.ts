@@ -47,7 +47,11 @@ export async function startRun(options: RunOptions): Promise<OwnRun> {
       verify,
       branch,
     };
-    const { state, records } = begin({ ...setup, git: checkout !== undefined, baseTree }, Date.now());
+    const { state, records } = begin(
+      { ...setup, git: checkout !== undefined, baseTree },
+      Date.now(),
+      session.earlyWarnings,
+    );
     return session.launch(entered, { state, records, preset, journal: Journal.create(folder.journal, records) });
   });
 }

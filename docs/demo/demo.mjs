@@ -1,0 +1,51 @@
+// `npm run demo`: two built-in presets, through the real command, on a small real project in a temporary repository.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+
+const PROJECT = {
+  'package.json': '{ "type": "module", "scripts": { "test": "node slug.test.js" } }\n',
+  'slug.js': "export const slug = (title) => title.toLowerCase().replaceAll(' ', '-');\n",
+  'slug.test.js': `import { slug } from './slug.js';
+
+for (const [title, wanted] of [['Hello, world!', 'hello-world'], ['Crème brûlée', 'creme-brulee']]) {
+  const holds = slug(title) === wanted;
+  console.log(holds ? \`ok: \${wanted}\` : \`FAILED: wanted \${wanted}, got \${slug(title)}\`);
+  if (!holds) process.exitCode = 1;
+}
+`,
+};
+
+const cwd = mkdtempSync(join(tmpdir(), 'hats-demo-'));
+const env = { ...process.env, PATH: import.meta.dirname + delimiter + process.env.PATH, npm_config_loglevel: 'silent' };
+const command = join(import.meta.dirname, '../../dist/cli/hats.js');
+
+function hats(story, ...args) {
+  const typed = [...args, '--', 'scripted-agent'];
+  console.log(`\n${story}\n\n$ hats ${typed.map((arg) => (arg.includes(' ') ? `"${arg}"` : arg)).join(' ')}\n`);
+  return spawnSync(process.execPath, [command, ...typed], { cwd, env, stdio: 'inherit' }).status ?? 1;
+}
+
+try {
+  for (const [name, content] of Object.entries(PROJECT)) writeFileSync(join(cwd, name), content);
+  const git = (...args) =>
+    execFileSync('git', ['-c', 'user.name=demo', '-c', 'user.email=demo@example.com', ...args], { cwd });
+  git('init', '--quiet');
+  git('add', '.');
+  git('-c', 'commit.gpgSign=false', 'commit', '--quiet', '--no-verify', '-m', 'Add slug()');
+
+  console.log('The agent in this demo is SCRIPTED: no model is called. hats, git and the tests are real.');
+  process.exitCode =
+    hats(
+      '1. A builder claims that the tests pass. hats runs them, and sends it back.',
+      'run',
+      '-c',
+      'feature',
+      '-p',
+      'Make the tests pass',
+    ) || hats('2. A review of that uncommitted change, in two agent calls.', 'run', '-c', 'presets/code-review.yml');
+  console.log('\nThe demo’s repository is now removed. To try your own agent in your own, see the README.');
+} finally {
+  rmSync(cwd, { recursive: true, force: true });
+}

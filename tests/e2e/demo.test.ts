@@ -1,0 +1,8 @@
+import { dirname } from 'node:path';
+import { expect, it } from 'vitest';
+import { project, ROOT } from '../support/project.js';
+
+it('the demo says that it is scripted, has a false claim refused by real tests, and prints a review', () => {
+  const output = project().sh(`PATH="$PATH:${dirname(process.execPath)}" node "${ROOT}/docs/demo/demo.mjs" 2>&1`);
+  expect(output).toMatch(/SCRIPTED.*All tests pass.*FAILED: wanted creme-brulee.*drops accents.*Request changes/s);
+});
