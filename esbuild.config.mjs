@@ -35,6 +35,15 @@ await Promise.all([
     minify: true,
   }),
   build({ ...shared, entryPoints: ['src/index.ts'], outdir: 'dist/library', packages: 'external' }),
+  build({
+    entryPoints: ['page.tsx', 'page.css', 'index.html', 'icon.svg'].map((file) => `src/ui/web/page/${file}`),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    outdir: 'dist/web',
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    logLevel: 'warning',
+  }),
 ]);
 chmodSync('dist/cli/hats.js', 0o755);
 if (process.argv.includes('--types')) execFileSync('npx', ['tsc'], { stdio: 'inherit' });

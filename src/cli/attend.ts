@@ -17,9 +17,22 @@ function interruption(): AbortSignal {
   return controller.signal;
 }
 
+type Start = (signal: AbortSignal) => Promise<Run>;
+
 /** Starts a run, shows it until it ends, and sets the exit code. */
-export async function attend(start: (signal: AbortSignal) => Promise<Run>, { json, quiet }: RunFlags): Promise<void> {
-  const run = await start(interruption());
+export async function attend(start: Start, flags: RunFlags): Promise<void> {
+  const dashboard = flags.web ? await (await import('../ui/web/server.js')).serveDashboard(process.cwd()) : undefined;
+  try {
+    const run = await start(interruption());
+    // Under --json, stdout is the journal and nothing else.
+    if (dashboard) (flags.json ? printError : print)(dashboard.url(run.id));
+    await show(run, flags);
+  } finally {
+    await dashboard?.close();
+  }
+}
+
+async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
   if (json) run.events.on('record', (record) => printJson(record));
   const stopWatching = watch(run, { stream: process.stderr, input: process.stdin, quiet });
   const ended = await run.done;

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { TaskOptions } from '../run/task.js';
@@ -17,6 +17,7 @@ export interface RunFlags extends PresetFlags {
   arg?: Record<string, string>;
   json?: boolean;
   quiet?: boolean;
+  web?: boolean;
 }
 
 export function addRunOptions(command: Command): Command {
@@ -32,6 +33,7 @@ export function addRunOptions(command: Command): Command {
     .option('--max-cost <usd>', 'stop once this much is spent', numberAbove(0, 'number'))
     .option('--json', 'print the journal’s records on stdout, one a line')
     .option('-q, --quiet', 'print only the result and the summary')
+    .addOption(new Option('--web', 'serve the dashboard while the run lasts, and print its URL').conflicts('dryRun'))
     .allowExcessArguments();
 }
 

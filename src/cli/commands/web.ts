@@ -1,5 +1,21 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { serveDashboard } from '../../ui/web/server.js';
+import { print, printError } from '../output.js';
+
+function portIn(typed: string): number {
+  if (/^\d+$/.test(typed) && Number(typed) <= 65_535) return Number(typed);
+  throw new InvalidArgumentError('Give a whole number from 0 to 65535.');
+}
 
 export function define(command: Command): void {
-  command.action(() => command.error('error: this command is not built yet.'));
+  command
+    .option('--port <number>', 'the port on 127.0.0.1 (default: a free one)', portIn)
+    .action(async ({ port }: { port?: number }) => {
+      const dashboard = await serveDashboard(process.cwd(), port);
+      for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, dashboard.close);
+      print(dashboard.url());
+      printError(
+        'Open that in a browser. Whoever has it can read and steer the runs here. Ctrl-C stops the dashboard.',
+      );
+    });
 }

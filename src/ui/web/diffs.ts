@@ -1,0 +1,63 @@
+import { HatsError } from '../../base/errors.js';
+import type { JournalRecord } from '../../engine/records.js';
+import { diffSince } from '../../run/inspect.js';
+import { Git } from '../../workspace/git.js';
+import { scratchpadsOf } from '../../workspace/scratchpad.js';
+import { patchBetween } from '../../workspace/trees.js';
+import type { Diff } from './api.js';
+import type { OpenRun } from './open-run.js';
+import { PatchReader } from './patch-reader.js';
+import { replyOf } from './step-detail.js';
+import type { Chapter } from './story.js';
+
+const OUTSIDE_GIT = 'This run is not in a git repository, so it saved no files to compare.';
+
+async function diffBetween({ folder, state }: OpenRun, ...ends: [from: string, to: string]): Promise<Diff> {
+  const git = await Git.open(folder.home, process.env);
+  if (!git) throw new HatsError(OUTSIDE_GIT);
+  const [from, to] = await Promise.all(ends.map((name) => git.resolve(`${name}^{tree}`)));
+  if (!from || !to) throw new HatsError('git no longer has these files: it has collected them as garbage.');
+  const reader = new PatchReader();
+  const except = scratchpadsOf(state.preset).flatMap((path) => git.listed(path) ?? []);
+  await patchBetween(git, from, to, { except, stdout: ['pipe', reader.sink] });
+  return reader.diff;
+}
+
+export function stepDiff(run: OpenRun, chapter: Chapter): Promise<Diff> {
+  const reply = replyOf(chapter);
+  if (reply?.trees) return diffBetween(run, reply.trees.before, reply.trees.after);
+  if (!run.state.git) throw new HatsError(OUTSIDE_GIT);
+  if (reply) throw new HatsError('The files around this step were not saved. Is checkpoint_interval 0?');
+  throw new HatsError('A step has a diff once its agent has replied. What it has changed is in the run’s changes.');
+}
+
+/** The name in git of the files as the run last saw them. Nothing where it keeps no track. */
+export function latestFiles({ state, story }: OpenRun): string | undefined {
+  if (state.preset.loop.checkpointInterval === 0) return undefined;
+  const filesAfter = (record: JournalRecord) => {
+    if (record.type === 'checkpoint.saved') return record.ref;
+    if (record.type === 'run.rewound') return state.checkpoints.find(({ name }) => name === record.checkpoint)?.ref;
+    if (record.type !== 'step.finished' && record.type !== 'landing.finished') return undefined;
+    const own = story.chapters.get(record.step)?.records ?? [];
+    if (record.type === 'landing.finished')
+      return record.conflicts.length > 0 ? undefined : own.findLast((merge) => merge.type === 'merge.finished')?.merged;
+    const inWorktree = own.some((start) => start.type === 'step.started' && start.worktree);
+    return record.status === 'ok' && !inWorktree ? record.trees?.after : undefined;
+  };
+  const last = story.records.findLast(filesAfter);
+  return last && filesAfter(last);
+}
+
+/** What the run changed. Where it can, this leaves out what the user and later runs have done since. */
+export async function runDiff(run: OpenRun): Promise<Diff> {
+  const { state, folder, live } = run;
+  if (!state.git) throw new HatsError(OUTSIDE_GIT);
+  const latest = latestFiles(run);
+  if (state.baseTree && latest) return diffBetween(run, state.baseTree, latest);
+  // Opening a run's own worktree could make it afresh just as the run removes it.
+  if (live && state.branch) throw new HatsError('This will be known at the next checkpoint, or when the run ends.');
+  const reader = new PatchReader();
+  // The run has already warned of each file that a snapshot leaves out.
+  await diffSince(folder, { stdout: ['pipe', reader.sink], warn: () => {} });
+  return { ...reader.diff, toPresent: true };
+}

@@ -1,0 +1,24 @@
+import { edgesTaken } from '../../authoring/edges-taken.js';
+import { flowGraph } from '../../authoring/flow-graph.js';
+import { layoutGraph } from '../../authoring/graph-layout.js';
+import type { JournalRecord } from '../../engine/records.js';
+import type { Preset } from '../../preset/types.js';
+import type { FlowPicture } from './api.js';
+
+/** Past this no one could read the picture, and laying it out would hold up the server. */
+const MOST_EDGES = 150;
+
+/** Lays a preset's graph out once. What it returns marks the edges that a run has taken. */
+export function flowPainter(preset: Preset): (records: JournalRecord[]) => FlowPicture | null {
+  const graph = flowGraph(preset);
+  if (graph.edges.length > MOST_EDGES) return () => null;
+  const layout = layoutGraph(graph);
+  return (records) => {
+    const counts = edgesTaken(graph, records);
+    const arrows = layout.arrows.map(({ edges, ...arrow }) => ({
+      ...arrow,
+      taken: edges.map((edge) => counts.get(edge) ?? 0),
+    }));
+    return { ...layout, arrows };
+  };
+}

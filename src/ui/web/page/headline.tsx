@@ -1,0 +1,107 @@
+import type { Child } from 'hono/jsx';
+import { count, oneLine } from '../../../base/text.js';
+import { duration } from '../../../base/time.js';
+import type { RunStatus } from '../../../run/status.js';
+import type { Diff } from '../api.js';
+import { LineCounts } from './diff.js';
+import { Badge, Meter, Sentence, Verbatim } from './parts.js';
+import { isLive, nameOf, type RunModel } from './run-model.js';
+import { type Answer, useNow } from './server-data.js';
+import { StopButton } from './steer.js';
+import { cost, DOING, moment, standingOf, tokens } from './words.js';
+
+const PAUSES = { retry: 'Trying again', cooldown: 'Cooling down', limit: 'Waiting for a usage limit to lift' };
+
+/** What the run is doing, or why it no longer is. */
+function situation(run: RunModel): string {
+  const { state, reason, steps, pause, updatedAt } = run.status;
+  if (state === 'ended') return reason ?? '';
+  if (state === 'crashed') return `Its process is gone. It was last heard of on ${moment(updatedAt)}.`;
+  const doings = steps.map(({ hat, waitsFor = 'agent' }) => `${nameOf(run, hat)} is ${DOING[waitsFor]}`);
+  const parts = [...new Set(doings)].map((doing) => {
+    const times = doings.filter((other) => other === doing).length;
+    return times > 1 ? `${doing} (${times} steps).` : `${doing}.`;
+  });
+  if (pause && parts.length === 0)
+    parts.push(`${PAUSES[pause.cause]}: the next step starts on ${moment(pause.until)}.`);
+  if (run.stopping) parts.push('The run ends once the steps under way are over.');
+  return parts.join(' ') || 'Between steps.';
+}
+
+function advice({ id, state, outcome, branch }: RunStatus): string {
+  if (isLive({ state })) return '';
+  if (outcome === 'complete') return branch ? `Take the work with \`git merge ${branch}\`` : '';
+  const limit = outcome?.startsWith('max_') ? `, and a higher \`--${outcome.replace('_', '-')}\`` : '';
+  return `Go on with \`hats resume ${id}\`${limit}`;
+}
+
+export function Headline({ run }: { run: RunModel }) {
+  const { status, task } = run;
+  const title = oneLine(task.trim().split('\n', 1)[0]?.replace(/^#+ /, '') ?? '', 140);
+  return (
+    <div class="headline">
+      <div class="facts">
+        <Badge {...standingOf(status)} />
+        <small>
+          {status.preset} · started {moment(status.startedAt)}
+        </small>
+        {isLive(status) && !run.stopping && <StopButton id={status.id} />}
+      </div>
+      <h1>{title}</h1>
+      <p class="situation">
+        {situation(run)} <Sentence text={advice(status)} />
+      </p>
+      {title !== task.trim() && (
+        <details>
+          <summary>The whole task</summary>
+          <Verbatim text={task} prose />
+        </details>
+      )}
+    </div>
+  );
+}
+
+function Tile({ label, value, detail, share }: { label: string; value: string; detail: Child; share?: number }) {
+  return (
+    <div class="tile">
+      <dt>{label}</dt>
+      <dd>
+        <strong>{value}</strong> <small>{detail}</small>
+        {share !== undefined && <Meter share={share} />}
+      </dd>
+    </div>
+  );
+}
+
+export function Tiles({ run, diff, ticking }: { run: RunModel; diff?: Answer<Diff>; ticking: boolean }) {
+  const { iterations, limits, usage, state, updatedAt } = run.status;
+  const now = useNow(ticking);
+  const runtime = run.status.runtimeMs + (ticking && state === 'running' ? Math.max(0, now - updatedAt) : 0);
+  const [mostTime, totals] = [limits.maxRuntimeSeconds * 1000, diff?.value?.totals];
+  const spending = [
+    usage.costUsd === undefined ? 'not reported' : limits.maxCostUsd && `of ${cost({ costUsd: limits.maxCostUsd })}`,
+    tokens(usage) && `${tokens(usage)} tokens`,
+  ];
+  return (
+    <dl class="tiles">
+      <Tile
+        label="Steps"
+        value={iterations.toLocaleString('en-US')}
+        detail={`of ${limits.maxIterations.toLocaleString('en-US')}`}
+        share={iterations / limits.maxIterations}
+      />
+      <Tile label="Time" value={duration(runtime)} detail={`of ${duration(mostTime)}`} share={runtime / mostTime} />
+      <Tile
+        label="Cost"
+        value={cost(usage)}
+        detail={spending.filter(Boolean).join(' · ')}
+        share={limits.maxCostUsd && (usage.costUsd ?? 0) / limits.maxCostUsd}
+      />
+      <Tile
+        label="Changed"
+        value={totals ? count(totals.files, 'file') : '–'}
+        detail={totals ? <LineCounts {...totals} /> : diff && 'not known'}
+      />
+    </dl>
+  );
+}

@@ -1,0 +1,89 @@
+import type { Diff } from '../api.js';
+import { Costs } from './costs.js';
+import { DiffView } from './diff.js';
+import { Flow } from './flow.js';
+import { Headline, Tiles } from './headline.js';
+import { Awaited, Badge, Frame, Panel, Quiet, Verbatim } from './parts.js';
+import { type Place, useTitle } from './place.js';
+import { foldUpdate, isLive, type RunModel } from './run-model.js';
+import { useAnswer, useFeed } from './server-data.js';
+import { AskCard, SayForm } from './steer.js';
+import { Timeline } from './timeline.js';
+import { moment, standingOf } from './words.js';
+
+function Notes({ run: { notes, status } }: { run: RunModel }) {
+  const canSay = status.outcome !== 'complete';
+  if (!canSay && notes.length === 0) return null;
+  return (
+    <Panel title="Messages and notes">
+      {canSay && <SayForm id={status.id} />}
+      <ol class="notes">
+        {notes.toReversed().map(({ at, kind, text }) => (
+          <li class={kind}>
+            <small>
+              {moment(at)}
+              {kind === 'message' && ' · you said'}
+              {kind === 'warning' && ' · warning'}
+            </small>
+            {text}
+          </li>
+        ))}
+      </ol>
+    </Panel>
+  );
+}
+
+function RunView({ run, place, connected }: { run: RunModel; place: Place; connected: boolean }) {
+  const { status, asks, result, filesStamp } = run;
+  const diff = useAnswer<Diff>(`runs/${status.id}/diff`, filesStamp);
+  const ticking = connected && isLive(status);
+  return (
+    <div class="stack">
+      <Headline run={run} />
+      <div class="asks" aria-live="polite">
+        {asks.map((ask) => (
+          <AskCard key={`${ask.step} ${ask.gate}`} run={run} ask={ask} />
+        ))}
+      </div>
+      <Tiles run={run} diff={diff} ticking={ticking} />
+      <div class="columns">
+        <div class="stack">
+          {result !== '' && (
+            <Panel key="result" title={status.outcome === 'complete' ? 'Result' : 'Last word'}>
+              <Verbatim text={result} prose />
+            </Panel>
+          )}
+          <Timeline key="timeline" run={run} place={place} ticking={ticking} />
+          <Panel
+            key="changes"
+            title="Changes"
+            aside={diff?.value?.toPresent && <small>from the start to the files as they are now</small>}
+          >
+            <Awaited answer={diff} show={(value) => <DiffView diff={value} />} />
+          </Panel>
+        </div>
+        <div class="stack">
+          <Flow run={run} />
+          <Costs run={run} />
+          <Notes run={run} />
+        </div>
+      </div>
+    </div>
+  );
+}
+
+export function RunPage({ id, place }: { id: string; place: Place }) {
+  const [news, link] = useFeed(`runs/${id}`, foldUpdate, ({ run }) => run !== undefined && isLive(run.status));
+  const { run, problem } = news ?? {};
+  useTitle(run ? `${run.asks.length > 0 ? 'Needs you' : standingOf(run.status).label}: ${run.status.task}` : id);
+  return (
+    <Frame crumb={id} link={link}>
+      {run && <RunView run={run} place={place} connected={link === 'open'} />}
+      {problem && (
+        <Panel title="This run cannot be shown" aside={<Badge label="Unreadable" tone="bad" />}>
+          <Quiet text={problem} />
+        </Panel>
+      )}
+    </Frame>
+  );
+}

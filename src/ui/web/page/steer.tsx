@@ -1,0 +1,100 @@
+import { useRef, useState } from 'hono/jsx/dom';
+import type { Request } from '../../../run/requests.js';
+import type { Ask } from '../api.js';
+import { Role, Sentence, Verbatim } from './parts.js';
+import { linkTo } from './place.js';
+import type { RunModel } from './run-model.js';
+import { ask } from './server-data.js';
+
+/** Sends requests to a run, one at a time, with the words of one text box. */
+function useSender(id: string) {
+  const [outcome, setOutcome] = useState({ text: '', failed: false });
+  const sending = useRef(false);
+  const box = useRef<HTMLTextAreaElement>(null);
+
+  const send = async (request: Request, confirmation: string) => {
+    if (sending.current) return;
+    sending.current = true;
+    const { value, problem } = await ask<{ delivered: boolean }>(`runs/${id}/requests`, request);
+    sending.current = false;
+    if (value && box.current) box.current.value = '';
+    const kept = `It waits in the run’s inbox. A run that is not live takes it up at \`hats resume ${id}\`.`;
+    setOutcome({ text: problem ?? (value.delivered ? confirmation : kept), failed: !value });
+  };
+  const receipt = (
+    <p class={outcome.failed ? 'receipt failed' : 'receipt'} role="status">
+      {outcome.text !== '' && <Sentence text={outcome.text} />}
+    </p>
+  );
+  return { send, receipt, box, words: () => box.current?.value ?? '' };
+}
+
+/** A text box in which Enter sends, and Shift-Enter breaks the line. */
+function Box({ label, sender, onSend }: { label: string; sender: ReturnType<typeof useSender>; onSend(): void }) {
+  const onKeyDown = (event: KeyboardEvent) => {
+    if (event.key !== 'Enter' || event.shiftKey || event.isComposing) return;
+    event.preventDefault();
+    onSend();
+  };
+  return <textarea ref={sender.box} rows={1} aria-label={label} placeholder={label} onKeyDown={onKeyDown} />;
+}
+
+export function SayForm({ id, answers }: { id: string; answers?: boolean }) {
+  const sender = useSender(id);
+  const say = () => sender.send({ type: 'say', text: sender.words() }, 'Sent.');
+  return (
+    <div class="steer">
+      <Box label={answers ? 'Your answer' : 'Tell the next step something'} sender={sender} onSend={say} />
+      <button type="button" class={answers ? 'primary' : ''} onClick={say}>
+        {answers ? 'Answer' : 'Say'}
+      </button>
+      {sender.receipt}
+    </div>
+  );
+}
+
+function ApprovalForm({ id, step }: { id: string; step: number }) {
+  const sender = useSender(id);
+  const reject = () => sender.send({ type: 'reject', step, reason: sender.words() }, 'Rejected.');
+  return (
+    <div class="steer approval">
+      <button type="button" class="primary" onClick={() => sender.send({ type: 'approve', step }, 'Approved.')}>
+        Approve
+      </button>
+      <Box label="Or why not?" sender={sender} onSend={reject} />
+      <button type="button" onClick={reject}>
+        Reject
+      </button>
+      {sender.receipt}
+    </div>
+  );
+}
+
+export function AskCard({ run, ask: { step, hat, gate, text } }: { run: RunModel; ask: Ask }) {
+  const { id } = run.status;
+  return (
+    <section class="panel ask" aria-label={gate === undefined ? 'Question' : 'Approval'}>
+      <header>
+        <h2>
+          <Role run={run} id={hat} /> {gate === undefined ? 'has a question' : 'needs your approval for '}
+          {gate !== undefined && <code>{gate}</code>}
+        </h2>
+        <a href={linkTo({ run: id, step })}>Open the step</a>
+      </header>
+      {text !== '' && <Verbatim text={text} prose />}
+      {gate === undefined ? <SayForm id={id} answers /> : <ApprovalForm id={id} step={step} />}
+    </section>
+  );
+}
+
+export function StopButton({ id }: { id: string }) {
+  const { send, receipt } = useSender(id);
+  return (
+    <div class="stop">
+      {receipt}
+      <button type="button" title="End the run after its current step" onClick={() => send({ type: 'stop' }, '')}>
+        Stop
+      </button>
+    </div>
+  );
+}

@@ -1,0 +1,60 @@
+import type { Usage } from '../../../base/usage.js';
+import type { Outcome } from '../../../engine/records.js';
+import type { RunStatus } from '../../../run/status.js';
+import type { Busy } from '../api.js';
+
+export type Tone = 'good' | 'bad' | 'warn' | 'live' | 'plain';
+
+const STANDINGS: Record<Outcome | RunStatus['state'], [label: string, tone: Tone]> = {
+  running: ['Running', 'live'],
+  waiting: ['Waiting', 'warn'],
+  crashed: ['Crashed', 'bad'],
+  ended: ['Ended', 'plain'],
+  complete: ['Complete', 'good'],
+  cancelled: ['Cancelled', 'bad'],
+  stalled: ['Stalled', 'bad'],
+  failed: ['Failed', 'bad'],
+  error: ['Error', 'bad'],
+  max_iterations: ['Iteration limit', 'warn'],
+  max_runtime: ['Time limit', 'warn'],
+  max_cost: ['Cost limit', 'warn'],
+  stopped: ['Stopped', 'plain'],
+  interrupted: ['Interrupted', 'plain'],
+};
+
+export function standingOf({ state, outcome }: Pick<RunStatus, 'state' | 'outcome'>): { label: string; tone: Tone } {
+  const [label, tone] = STANDINGS[outcome ?? state] ?? STANDINGS.ended;
+  return { label, tone };
+}
+
+export const DOING: Record<Busy, string> = {
+  agent: 'working',
+  gate: 'running its gate',
+  merge: 'merging',
+  landing: 'landing',
+  approval: 'waiting for your approval',
+  answer: 'waiting for your answer',
+};
+
+export const isWait = (busy: Busy | undefined) => busy === 'approval' || busy === 'answer';
+
+export const cost = ({ costUsd }: Usage = {}) =>
+  costUsd === undefined ? '–' : `$${costUsd.toFixed(costUsd > 0 && costUsd < 0.01 ? 4 : 2)}`;
+
+const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumFractionDigits: 1 });
+
+export function tokens({ inputTokens, cachedTokens, outputTokens }: Usage = {}): string | undefined {
+  if ((inputTokens ?? cachedTokens ?? outputTokens) === undefined) return undefined;
+  return COMPACT.format((inputTokens ?? 0) + (cachedTokens ?? 0) + (outputTokens ?? 0));
+}
+
+export function size(bytes: number): string {
+  if (bytes < 1024) return `${bytes} B`;
+  return bytes < 1024 ** 2 ? `${Math.round(bytes / 1024)} KB` : `${(bytes / 1024 ** 2).toFixed(1)} MB`;
+}
+
+const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium' });
+const DATE = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' });
+
+export const clock = (time: number) => CLOCK.format(time);
+export const moment = (time: number) => DATE.format(time);

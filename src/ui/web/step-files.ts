@@ -1,0 +1,68 @@
+import { closeSync, fstatSync, lstatSync, openSync, readdirSync, readSync } from 'node:fs';
+import { ifPresent } from '../../base/files.js';
+import { asText, parseObject } from '../../base/json.js';
+import { KB } from '../../base/limits.js';
+import type { RunFolder } from '../../run/store/folder.js';
+import type { Excerpt, StepDetail, Transcript } from './api.js';
+
+const ACTIVITY = 'activity.jsonl';
+const END_BYTES = 128 * KB;
+/** More than the longest line that the activity log writes. */
+const TRANSCRIPT_BYTES = 512 * KB;
+const LATEST_BYTES = 8 * KB;
+
+/** Nothing for a link, which could lead anywhere, or a pipe, which would never end. */
+function plainFile(path: string) {
+  const stats = ifPresent(() => lstatSync(path));
+  return stats?.isFile() ? stats : undefined;
+}
+
+export function filesOf(folder: RunFolder, step: number): StepDetail['files'] {
+  return (ifPresent(() => readdirSync(folder.stepFile(step, ''))) ?? []).sort().flatMap((name) => {
+    const file = plainFile(folder.stepFile(step, name));
+    return file ? [{ name, bytes: file.size }] : [];
+  });
+}
+
+/** The first `head` and the last `tail` bytes of a file of any size. */
+function readEnds(path: string, head: number, tail: number): Excerpt {
+  const descriptor = plainFile(path) && ifPresent(() => openSync(path, 'r'));
+  if (descriptor === undefined) return { head: '', skippedBytes: 0, tail: '' };
+  const read = (position: number, length: number) => {
+    const bytes = Buffer.alloc(length);
+    return bytes.toString('utf8', 0, readSync(descriptor, bytes, { position }));
+  };
+  try {
+    const { size } = fstatSync(descriptor);
+    if (size <= head + tail) return { head: read(0, size), skippedBytes: 0, tail: '' };
+    return { head: read(0, head), skippedBytes: size - head - tail, tail: read(size - tail, tail) };
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export const excerptOf = (path: string) => readEnds(path, END_BYTES, END_BYTES);
+
+/** The end of what a step's agent said and did. */
+export function transcriptOf(folder: RunFolder, step: number, bytes = TRANSCRIPT_BYTES): Transcript {
+  const { head, tail, skippedBytes } = readEnds(folder.stepFile(step, ACTIVITY), 0, bytes);
+  const entries: Transcript['entries'] = [];
+  for (const line of (head + tail).split('\n')) {
+    const { type, text, name, detail } = parseObject(line) ?? {};
+    const last = entries.at(-1);
+    if (type === 'tool') entries.push({ tool: asText(name), detail: asText(detail) });
+    else if (type === 'text' && last && 'text' in last) last.text += asText(text);
+    else if (type === 'text') entries.push({ text: asText(text) });
+  }
+  return { entries, cut: skippedBytes > 0 };
+}
+
+/** The last line or tool call of a step's agent, and when it last printed anything. */
+export function lastActivity(folder: RunFolder, step: number): { text: string; at: number } | undefined {
+  const written = (name: string) => plainFile(folder.stepFile(step, name))?.mtimeMs ?? 0;
+  const at = Math.max(...[ACTIVITY, 'output.log', 'stderr.log'].map(written));
+  if (at === 0) return undefined;
+  const last = transcriptOf(folder, step, LATEST_BYTES).entries.at(-1) ?? { text: '' };
+  const text = 'tool' in last ? `${last.tool} ${last.detail}` : (last.text.trimEnd().split('\n').at(-1) ?? '');
+  return { text, at };
+}

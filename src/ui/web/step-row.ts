@@ -1,0 +1,57 @@
+import { listSome, oneLine } from '../../base/text.js';
+import type { JournalRecord, RecordOf } from '../../engine/records.js';
+import type { Busy, StepRow } from './api.js';
+
+const BUSY_AFTER: Partial<Record<JournalRecord['type'], Busy>> = {
+  'merge.started': 'merge',
+  'landing.started': 'landing',
+  'gate.started': 'gate',
+  'approval.requested': 'approval',
+  'question.asked': 'answer',
+};
+
+export function newRow({ step, iteration, hat, backend, topics, at }: RecordOf<'step.started'>): StepRow {
+  const took = [...new Set(topics)];
+  return { step, iteration, hat, backend, took, published: [], phases: [{ busy: 'agent', from: at }] };
+}
+
+export function endPhase(row: StepRow, at: number): void {
+  const last = row.phases.at(-1);
+  if (last) last.to ??= at;
+  row.latest = undefined;
+}
+
+/** What went wrong, if this record says that something did. */
+export function problemIn(record: JournalRecord): { verdict: StepRow['verdict']; text: string } | undefined {
+  const refused = (text: string) => ({ verdict: 'refused', text }) as const;
+  switch (record.type) {
+    case 'step.finished':
+      if (record.status === 'ok') return undefined;
+      return { verdict: record.status === 'limited' ? 'limited' : 'failed', text: record.error };
+    case 'gate.finished':
+      return record.passed ? undefined : refused(`The gate on ${record.topic} failed.`);
+    case 'approval.answered':
+      return record.approved ? undefined : refused(`You rejected ${record.topic}: ${record.reason ?? ''}`);
+    case 'merge.finished':
+    case 'landing.finished':
+      return record.conflicts.length > 0 ? refused(`Conflicts in ${listSome(record.conflicts)}.`) : undefined;
+    case 'promise.refused':
+      return refused(`Not complete: ${record.reasons.join('\n')}`);
+    default:
+      return undefined;
+  }
+}
+
+/** Applies one of a step's later records to its row. */
+export function advanceRow(row: StepRow, record: JournalRecord): void {
+  const [busy, problem] = [BUSY_AFTER[record.type], problemIn(record)];
+  const hasReplied = row.usage !== undefined;
+  endPhase(row, record.at);
+  if (busy) row.phases.push({ busy, from: record.at });
+  if (problem) Object.assign(row, { verdict: problem.verdict, why: oneLine(problem.text, 160) });
+  if (record.type === 'step.finished') row.usage = record.usage ?? {};
+  if (record.type === 'step.interrupted' && !hasReplied)
+    Object.assign(row, { verdict: 'interrupted', why: 'Interrupted.', usage: record.usage });
+  if (record.type === 'step.settled') row.verdict ??= 'ok';
+  if (record.type === 'event.queued' && !row.published.includes(record.topic)) row.published.push(record.topic);
+}
