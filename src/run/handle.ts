@@ -21,7 +21,7 @@ export interface Watched {
   events: Pick<Emitter<RunEvents>, 'on' | 'off'>;
   status(): RunStatus;
   /** Approves, rejects, says or stops, as the commands of those names do. */
-  send(request: Request): Promise<unknown>;
+  send(request: Request): Promise<{ delivered: boolean }>;
 }
 
 export interface Run extends Watched {

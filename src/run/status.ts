@@ -1,10 +1,22 @@
 import { constants } from 'node:os';
-import { oneLine } from '../base/text.js';
+import { KB } from '../base/limits.js';
+import { firstBytes, oneLine, paragraphs } from '../base/text.js';
 import type { Usage } from '../base/usage.js';
 import { resultOf } from '../engine/completion.js';
+import { intentOf } from '../engine/intent.js';
 import type { Ending, Outcome } from '../engine/records.js';
-import { isClockRunning, runtimeAt, type State, type Step, totalUsage, untaken } from '../engine/state.js';
+import {
+  isClockRunning,
+  runtimeAt,
+  type State,
+  type Step,
+  totalUsage,
+  untaken,
+  waitsForPerson,
+} from '../engine/state.js';
+import { isReadOnly } from '../preset/agents.js';
 import { nameOf } from '../preset/routing.js';
+import { HUMAN_INTERACT } from '../preset/topics.js';
 import type { Limits } from '../preset/types.js';
 import type { RunFolder } from './store/folder.js';
 import { readRun } from './store/journal-reader.js';
@@ -25,16 +37,25 @@ export interface RunStatus extends Partial<Ending> {
   usage: Usage;
   limits: Limits;
   /** Those that have run, the coordinator among them. */
-  hats: ({ hat: string; name: string; steps: number; ms: number } & Usage)[];
+  hats: ({ hat: string; name: string; readOnly: boolean; steps: number; ms: number } & Usage)[];
   /** The steps that are under way. */
-  steps: (Pick<Step, 'step' | 'iteration' | 'hat' | 'topics' | 'gate'> & {
-    waitsFor: Step['busy'];
-    startedAt: number;
-  })[];
+  steps: StepStatus[];
   queue: { topic: string; to: string }[];
   pause?: State['pause'];
+  /** How the run will end, once its steps have. */
+  stopping?: Pick<Ending, 'outcome' | 'reason'>;
+  /** Whether it runs in a git repository. */
+  git: boolean;
   /** The branch of a `--worktree` run. */
   branch?: string;
+}
+
+export interface StepStatus extends Pick<Step, 'step' | 'iteration' | 'hat' | 'topics' | 'gate'> {
+  name: string;
+  waitsFor: Step['busy'];
+  /** Where it waits for a person: the payload to approve or the question, up to 64 KB. */
+  asks?: string;
+  startedAt: number;
 }
 
 export interface RunResult extends RunStatus {
@@ -47,7 +68,7 @@ export interface RunResult extends RunStatus {
 }
 
 export function statusOf(state: State, live: boolean, now = Date.now()): RunStatus {
-  const { preset, ended, iterations, pause } = state;
+  const { preset, ended, iterations, pause, stopping } = state;
   const { maxIterations, maxRuntimeSeconds, maxCostUsd } = preset.loop;
   return {
     id: state.run,
@@ -61,20 +82,41 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
     runtimeMs: live ? runtimeAt(state, now) : state.runtimeMs,
     usage: totalUsage(state),
     limits: { maxIterations, maxRuntimeSeconds, maxCostUsd },
-    hats: [...state.tallies].map(([hat, tally]) => ({ hat, name: nameOf(preset, hat), ...tally })),
-    steps: [...state.steps.values()].map(({ step, iteration, hat, topics, busy, gate, at }) => ({
-      step,
-      iteration,
+    hats: [...state.tallies].map(([hat, tally]) => ({
       hat,
-      topics,
-      waitsFor: busy,
-      gate: busy === 'gate' || busy === 'approval' ? gate : undefined,
-      startedAt: at,
+      name: nameOf(preset, hat),
+      readOnly: isReadOnly(preset, hat),
+      ...tally,
     })),
+    steps: [...state.steps.values()].map((step) => stepStatusOf(state, step)),
     queue: untaken(state).map(({ topic, to }) => ({ topic, to })),
     pause: !ended && pause && pause.until > now ? pause : undefined,
+    stopping: stopping && { outcome: stopping.outcome, reason: stopping.reason },
+    git: state.git,
     branch: state.branch,
   };
+}
+
+function stepStatusOf(state: State, current: Step): StepStatus {
+  const { step, iteration, hat, topics, busy, gate, at } = current;
+  return {
+    step,
+    iteration,
+    hat,
+    name: nameOf(state.preset, hat),
+    topics,
+    waitsFor: busy,
+    gate: busy === 'gate' || busy === 'approval' ? gate : undefined,
+    asks: waitsForPerson(current) ? firstBytes(askedBy(state, current), 64 * KB) : undefined,
+    startedAt: at,
+  };
+}
+
+function askedBy(state: State, { hat, busy, gate, result, promising }: Step): string {
+  if (promising || !result) return resultOf(state);
+  const asked = busy === 'answer' ? HUMAN_INTERACT : gate;
+  const { events } = intentOf(state.preset, hat, result.reply);
+  return paragraphs(...events.map(({ topic, payload }) => topic === asked && payload));
 }
 
 export function readStatus(folder: RunFolder): RunStatus {

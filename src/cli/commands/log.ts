@@ -1,9 +1,24 @@
 import type { Command } from 'commander';
 import { followRun } from '../../run/follow.js';
+import { signalNumber } from '../../run/status.js';
 import { findRun } from '../../run/store/folder.js';
+import { type Pulse, pulseAfter } from '../../ui/terminal/progress.js';
 import { summary } from '../../ui/terminal/summary.js';
 import { watch } from '../../ui/terminal/watch.js';
 import { print, printJson } from '../output.js';
+
+/** Fires when the reader has had enough. The run itself is not touched. */
+function readerLeaves(): AbortSignal {
+  const controller = new AbortController();
+  process.stdout.once('error', () => controller.abort());
+  for (const name of ['SIGINT', 'SIGTERM'] as const) {
+    process.once(name, () => {
+      process.exitCode = 128 + (signalNumber(name) ?? 0);
+      controller.abort();
+    });
+  }
+  return controller.signal;
+}
 
 export function define(command: Command): void {
   command
@@ -12,11 +27,17 @@ export function define(command: Command): void {
     .option('--json', 'print the journal’s records, one a line')
     .action(async (id: string | undefined, { follow, json }: { follow?: boolean; json?: boolean }) => {
       const run = followRun(findRun(process.cwd(), id));
-      if (json) run.events.on('record', (record) => printJson(record));
-      const stopWatching = json ? undefined : watch(run, { stream: process.stdout });
-      if (follow) await run.follow();
-      else run.catchUp();
-      stopWatching?.();
-      if (!json) print(summary(run.status()));
+      const read = async () => (follow ? run.follow(readerLeaves()) : run.catchUp());
+      if (json) {
+        run.events.on('record', (record) => printJson(record));
+        return read();
+      }
+      const pulses = new Map<number, Pulse>();
+      run.events.on('activity', (activity) =>
+        pulses.set(activity.step, pulseAfter(pulses.get(activity.step), activity)),
+      );
+      const stopWatching = watch(run, { stream: process.stdout });
+      await read().finally(stopWatching);
+      print(summary(run.status(), { pulses, columns: process.stdout.columns }));
     });
 }

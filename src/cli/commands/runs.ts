@@ -1,23 +1,35 @@
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { explain } from '../../base/errors.js';
-import { oneLine } from '../../base/text.js';
 import { duration } from '../../base/time.js';
 import { type RunStatus, readStatus } from '../../run/status.js';
 import { listRuns } from '../../run/store/folder.js';
 import { moment, money } from '../../ui/terminal/figures.js';
+import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
+import { fit } from '../../ui/terminal/width.js';
 import { print, printJson, printWarning } from '../output.js';
 
-const rowOf = ({ id, startedAt, state, outcome, iterations, runtimeMs, usage, preset, task }: RunStatus) => [
-  id,
-  moment(startedAt).slice(0, -3),
-  outcome ?? state,
-  String(iterations),
-  duration(runtimeMs),
-  usage.costUsd === undefined ? '-' : money(usage.costUsd),
-  oneLine(preset, 30),
-  oneLine(task, 40),
+/** A narrower terminal goes without the columns marked `wide`. */
+const WIDE = 110;
+
+const COLUMNS: { title: string; cell(run: RunStatus): string; figure?: true; wide?: true }[] = [
+  { title: 'run', cell: ({ id }) => id },
+  { title: 'started', cell: ({ startedAt }) => moment(startedAt).slice(0, -3), wide: true },
+  { title: 'state', cell: ({ outcome, state }) => outcome ?? state },
+  { title: 'steps', cell: ({ iterations }) => String(iterations), figure: true },
+  { title: 'time', cell: ({ runtimeMs }) => duration(runtimeMs), figure: true },
+  { title: 'cost', cell: ({ usage }) => (usage.costUsd === undefined ? '-' : money(usage.costUsd)), figure: true },
+  { title: 'preset', cell: ({ preset }) => brief(basename(preset), 30), wide: true },
+  { title: 'task', cell: ({ task }) => brief(task, 60) },
 ];
+
+function listing(runs: RunStatus[], room: number): string {
+  const columns = COLUMNS.filter(({ wide }) => !wide || room >= WIDE);
+  const rows = [columns.map(({ title }) => title), ...runs.map((run) => columns.map(({ cell }) => cell(run)))];
+  const figures = columns.flatMap(({ figure }, at) => (figure ? [at] : []));
+  return table(rows, figures).replace(/.+/g, (row) => fit(row, room));
+}
 
 export function define(command: Command): void {
   command.option('--json', 'print them as a JSON list').action(({ json }: { json?: boolean }) => {
@@ -31,9 +43,6 @@ export function define(command: Command): void {
     });
     if (json) printJson(runs, 2);
     else if (runs.length === 0) print('There are no runs in this directory.');
-    else
-      print(
-        table([['run', 'started', 'state', 'steps', 'time', 'cost', 'preset', 'task'], ...runs.map(rowOf)], [3, 4, 5]),
-      );
+    else print(listing(runs, process.stdout.columns || Infinity));
   });
 }

@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
+import { ActivityTail } from '../../run/follow.js';
 import { readStatus } from '../../run/status.js';
 import { findRun } from '../../run/store/folder.js';
+import { type Pulse, pulseAfter } from '../../ui/terminal/progress.js';
 import { summary } from '../../ui/terminal/summary.js';
 import { print, printJson } from '../output.js';
 
@@ -9,8 +11,13 @@ export function define(command: Command): void {
     .argument('[id]', 'which run (default: the latest)')
     .option('--json', 'print it as JSON')
     .action((id: string | undefined, { json }: { json?: boolean }) => {
-      const status = readStatus(findRun(process.cwd(), id));
-      if (json) printJson(status, 2);
-      else print(summary(status));
+      const folder = findRun(process.cwd(), id);
+      const status = readStatus(folder);
+      if (json) return printJson(status, 2);
+      const pulses = new Map<number, Pulse>();
+      for (const { step } of status.steps)
+        for (const activity of new ActivityTail(folder, step).take())
+          pulses.set(step, pulseAfter(pulses.get(step), activity));
+      print(summary(status, { pulses, columns: process.stdout.columns }));
     });
 }

@@ -1,48 +1,103 @@
-import { printable } from '../../base/escapes.js';
-import { count, oneLine } from '../../base/text.js';
+import { count } from '../../base/text.js';
 import { duration } from '../../base/time.js';
+import type { Usage } from '../../base/usage.js';
 import type { Outcome } from '../../engine/records.js';
 import type { RunStatus } from '../../run/status.js';
-import { money, tokens } from './figures.js';
+import { howToAnswer, nextCommands } from './advice.js';
+import { clock, money, tokens } from './figures.js';
+import { brief, flat, type Line, quote, rowsOf, unpainted } from './line.js';
+import { budget, holdLines, type Pulse, stepLine } from './progress.js';
 import { table } from './table.js';
+import { fit } from './width.js';
 
-function nextSteps({ id, limits, branch }: RunStatus, outcome: Outcome | undefined): string[] {
-  const resume = `hats resume ${id}`;
-  const advice: Record<Outcome, string> = {
-    complete: branch
-      ? `The work is on the branch ${branch}. Take it with: git merge ${branch}`
-      : 'See what changed: hats diff',
-    cancelled: `Give it what it lacks with \`hats say TEXT\`, then: ${resume}`,
-    stalled: `Steer it with \`hats say TEXT\`, then: ${resume}`,
-    failed: `Mend the cause, then: ${resume}`,
-    error: `Mend the cause, then: ${resume}`,
-    max_iterations: `Go on: ${resume} --max-iterations ${limits.maxIterations * 2}`,
-    max_runtime: `Go on: ${resume} --max-runtime ${limits.maxRuntimeSeconds * 2}`,
-    max_cost: `Go on: ${resume} --max-cost ${(limits.maxCostUsd ?? 0) * 2}`,
-    stopped: `Go on: ${resume}`,
-    interrupted: `Go on: ${resume}`,
-  };
-  const soFar =
-    branch && outcome !== 'complete' ? [`The work so far is on the branch ${branch}: git merge ${branch}`] : [];
-  return [...soFar, advice[outcome ?? 'interrupted']];
+/** With this, the table fits in 60 columns. */
+const NAME_COLUMNS = 24;
+
+const ENDINGS: Record<Outcome, string> = {
+  complete: 'is complete',
+  cancelled: 'was cancelled',
+  stalled: 'stalled',
+  failed: 'failed',
+  error: 'ended with an error',
+  max_iterations: 'ran out of iterations',
+  max_runtime: 'ran out of time',
+  max_cost: 'ran out of budget',
+  stopped: 'was stopped',
+  interrupted: 'was interrupted',
+};
+
+function over(status: RunStatus, now: number): Line[] {
+  const { id, outcome, reason = '', iterations, runtimeMs, updatedAt, steps } = status;
+  const spent = `after ${count(iterations, 'iteration')}, ${duration(runtimeMs)}`;
+  if (!outcome) {
+    return [
+      { text: `Run ${id} crashed ${spent}.` },
+      { text: `Its process is gone. Its last record is from ${clock(updatedAt, now)}.` },
+      ...steps.map(({ iteration, name }) => ({ text: `#${iteration} ${brief(name, 60)} was under way.` })),
+    ];
+  }
+  // Past its first line, a reason is what an agent or a command printed.
+  const [why = '', ...printed] = reason.trim().split('\n');
+  return [
+    { text: `Run ${id} ${ENDINGS[outcome]} ${spent}.` },
+    { text: brief(why, 2000) },
+    ...quote(printed.join('\n').replace(/^\n+/, ''), { first: 10, last: 10 }),
+  ];
+}
+
+function underWay(status: RunStatus, pulses: ReadonlyMap<number, Pulse>, now: number): Line[] {
+  const { id, state, steps, branch } = status;
+  return [
+    { text: `Run ${id} is ${state}.` },
+    { text: budget(status) },
+    ...holdLines(status, now),
+    ...steps.flatMap((step) => {
+      const how = howToAnswer(step, branch && id);
+      return [
+        stepLine(step, pulses.get(step.step), now),
+        ...quote(step.asks ?? '', { first: 12, rest: `hats log ${id}` }),
+        ...(how ? [{ text: `  ${how}` }] : []),
+      ];
+    }),
+  ];
+}
+
+function spending({ hats, usage }: RunStatus): string {
+  const row = (name: string, spent: Usage & { steps: number; ms: number }) => [
+    fit(brief(name, 100), NAME_COLUMNS),
+    String(spent.steps),
+    duration(spent.ms),
+    tokens(spent) ?? '-',
+    spent.costUsd === undefined ? '-' : money(spent.costUsd),
+  ];
+  const sum = (key: 'steps' | 'ms') => hats.reduce((total, hat) => total + hat[key], 0);
+  const rows = [
+    ...hats.map((hat) => row(hat.name, hat)),
+    row('total', { ...usage, steps: sum('steps'), ms: sum('ms') }),
+  ];
+  return table([['hat', 'steps', 'time', 'tokens', 'cost'], ...rows], [1, 2, 3, 4]);
+}
+
+export interface SummaryOptions {
+  /** The latest activity of each running step, by its number. */
+  pulses?: ReadonlyMap<number, Pulse>;
+  /** The terminal's width. */
+  columns?: number;
 }
 
 /** Where a run stands, what it has spent by hat, and what to type next. */
-export function summary(status: RunStatus): string {
-  const { id, state, outcome, reason, iterations, runtimeMs, hats } = status;
-  const rows = hats.map((hat) => [
-    oneLine(printable(hat.name), 40),
-    String(hat.steps),
-    duration(hat.ms),
-    tokens(hat) ?? '-',
-    hat.costUsd === undefined ? '-' : money(hat.costUsd),
-  ]);
-  const lines = [
-    `Run ${id}: ${outcome ?? state} after ${count(iterations, 'iteration')}, ${duration(runtimeMs)}.`,
-    reason,
-    ...status.steps.map(({ hat, waitsFor }) => `${hat} waits for: ${waitsFor}`),
-    rows.length > 0 && table([['hat', 'steps', 'time', 'tokens', 'cost'], ...rows], [1, 2, 3, 4]),
-    ...(state === 'ended' || state === 'crashed' ? nextSteps(status, outcome) : []),
-  ];
-  return printable(lines.filter(Boolean).join('\n'));
+export function summary(status: RunStatus, { pulses = new Map(), columns }: SummaryOptions = {}): string {
+  const { state, hats, branch } = status;
+  const now = Date.now();
+  const lines = state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, pulses, now);
+  if (branch) lines.push({ text: `Its branch is ${branch}.` });
+  // A command is never broken across rows, so that it can be copied.
+  const commands = nextCommands(status).map(([purpose, command]) => [`${purpose}:`, flat(command)]);
+  return [
+    lines.flatMap((line) => rowsOf(line, unpainted, columns || undefined)).join('\n'),
+    hats.length > 0 && spending(status),
+    table(commands),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
 }

@@ -1,32 +1,51 @@
-import { printable } from '../../base/escapes.js';
+import type { JournalRecord } from '../../engine/records.js';
 import type { Watched } from '../../run/handle.js';
-import { Narrator } from './narrator.js';
+import type { Activity } from '../../run/store/activity.js';
+import { Display, type WatchOptions } from './display.js';
+import { warning } from './narrator.js';
 
-export interface WatchOptions {
-  stream: NodeJS.WriteStream;
-  /** Where a person at the terminal answers approvals and questions. */
-  input?: NodeJS.ReadStream;
-  /** Shows only what the user must act on. */
-  quiet?: boolean;
+const TICK_MS = 250;
+
+/** Takes the display off the terminal for Ctrl-Z, and follows `fg`, `bg` and resizes. Returns how to stop. */
+function obeyTerminal(display: Display, stream: NodeJS.WriteStream): () => void {
+  const resumed = () => display.findTerminal();
+  const suspend = () => {
+    display.release();
+    // With no listener, the signal stops the process here, until `fg` or `bg`.
+    process.off('SIGTSTP', suspend).kill(process.pid, 'SIGTSTP');
+    process.on('SIGTSTP', suspend);
+    resumed();
+  };
+  process.on('SIGTSTP', suspend).on('SIGCONT', resumed);
+  stream.on('resize', display.redraw);
+  return () => {
+    process.off('SIGTSTP', suspend).off('SIGCONT', resumed);
+    stream.off('resize', display.redraw);
+  };
 }
 
 /** Shows a run in a terminal or a log. Call what it returns once the run has ended. */
-export function watch(run: Watched, { stream, quiet }: WatchOptions): () => void {
-  const narrator = new Narrator(run.preset);
-  let midLine = false;
-  const write = (text: string) => {
-    stream.write(printable(text));
-    midLine = !text.endsWith('\n');
+export function watch(run: Watched, options: WatchOptions): () => void {
+  const display = new Display(run, options);
+  const onRecord = (record: JournalRecord) => display.record(record);
+  const onActivity = (activity: Activity) => display.activity(activity);
+  const onNotice = (text: string) => display.add(warning(text));
+  run.events.on('record', onRecord);
+  run.events.on('activity', onActivity);
+  run.events.on('notice', onNotice);
+  const ticker = setInterval(() => display.tick(), TICK_MS).unref();
+  const leaveTerminal = options.stream.isTTY ? obeyTerminal(display, options.stream) : undefined;
+
+  const stop = () => {
+    run.events.off('record', onRecord);
+    run.events.off('activity', onActivity);
+    run.events.off('notice', onNotice);
+    process.off('exit', stop);
+    clearInterval(ticker);
+    leaveTerminal?.();
+    display.close();
   };
-  const line = (text: string) => write(`${midLine ? '\n' : ''}${text}\n`);
-  run.events.on('notice', (text) => line(`warning: ${text}`));
-  run.events.on('record', (record) => {
-    const text = narrator.tell(record);
-    if (text && (!quiet || record.type === 'approval.requested' || record.type === 'question.asked')) line(text);
-  });
-  run.events.on('activity', (activity) => {
-    if (activity.type === 'text' && !quiet) write(activity.text);
-    if (activity.type === 'tool' && !quiet) line(`· ${activity.name} ${activity.detail}`);
-  });
-  return () => void (quiet || line(''));
+  // A second Ctrl-C exits without waiting for the run.
+  process.on('exit', stop);
+  return stop;
 }

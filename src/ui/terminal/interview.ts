@@ -1,0 +1,116 @@
+import { explain } from '../../base/errors.js';
+import type { JournalRecord } from '../../engine/records.js';
+import type { Watched } from '../../run/handle.js';
+import type { Request } from '../../run/requests.js';
+import { type Entry, Keyboard } from './keyboard.js';
+import { brief, type Line } from './line.js';
+import { warning } from './narrator.js';
+
+const YES = /^y(es)?$/i;
+const NO = /^no?(?:$|[\s,.:;]+)(.*)/is;
+
+/** What a step waits to hear. An approval has a topic. */
+interface Ask {
+  step: number;
+  topic?: string;
+  label: string;
+  /** The person has said no, and not yet why. */
+  refusing?: boolean;
+}
+
+export interface Stage {
+  /** Whether the stage draws `entry`. If not, it is given each label to print once. */
+  drawsEntry: boolean;
+  printLabel(label: string): void;
+  add(line: Line): void;
+  redraw(): void;
+}
+
+/** Takes approvals and answers from the person at the terminal, oldest first. */
+export class Interview {
+  #asks: Ask[] = [];
+  #open?: { ask: Ask; keyboard: Keyboard };
+
+  constructor(
+    private readonly run: Pick<Watched, 'send'>,
+    private readonly input: NodeJS.ReadStream,
+    private readonly stage: Stage,
+  ) {}
+
+  get entry(): Entry | undefined {
+    const typed = this.#open?.keyboard.typed;
+    return this.#open && typed && { ...typed, label: labelOf(this.#open.ask) };
+  }
+
+  record(record: JournalRecord): void {
+    if (record.type === 'approval.requested') {
+      const { step, topic } = record;
+      this.#asks.push({ step, topic, label: `Approve ${brief(topic, 30)}? (yes/no) ` });
+    } else if (record.type === 'question.asked') this.#asks.push({ step: record.step, label: 'Your answer: ' });
+    else if (record.type === 'approval.answered' || record.type === 'question.answered')
+      this.#drop(({ step }) => step === record.step);
+    else if (record.type === 'run.ended' || (record.type === 'run.stopping' && record.abort)) this.#drop(() => true);
+  }
+
+  /** Starts to read, if something waits. Call it only while this process has the terminal. */
+  open(): void {
+    const [ask] = this.#asks;
+    if (!ask || this.#open || !this.input.readable) return;
+    const keyboard = new Keyboard(this.input, this.stage.drawsEntry, {
+      onReady: () => this.#prompt(ask),
+      onKey: () => this.stage.redraw(),
+      onLine: (text) => this.#hear(ask, text.trim()),
+      onEnd: () => {
+        if (this.#open?.ask !== ask) return;
+        this.#drop((other) => other === ask);
+        this.stage.add({ text: '- That is no answer, so the run still waits', tone: 'dim' });
+      },
+      onSignal: (signal) => {
+        if (signal === 'SIGINT') this.#drop(() => true);
+        else this.close();
+        // To the whole job, as the terminal would have sent it.
+        process.kill(0, signal);
+      },
+    });
+    this.#open = { ask, keyboard };
+  }
+
+  /** Gives the terminal back. What waits is asked again at the next `open`. */
+  close(): void {
+    this.#open?.keyboard.close();
+    this.#open = undefined;
+  }
+
+  #drop(isOver: (ask: Ask) => boolean): void {
+    this.#asks = this.#asks.filter((ask) => !isOver(ask));
+    if (this.#open && isOver(this.#open.ask)) this.close();
+  }
+
+  #prompt(ask: Ask): void {
+    if (this.stage.drawsEntry) this.stage.redraw();
+    else this.stage.printLabel(labelOf(ask));
+  }
+
+  #hear(ask: Ask, text: string): void {
+    const request = requestFor(ask, text);
+    if (!request) {
+      ask.refusing = ask.topic !== undefined && NO.test(text);
+      this.#prompt(ask);
+      return;
+    }
+    this.#drop((other) => other === ask);
+    this.stage.redraw();
+    this.run.send(request).catch((error) => this.stage.add(warning(`Your answer was not taken. ${explain(error)}`)));
+  }
+}
+
+const labelOf = ({ label, refusing }: Ask) => (refusing ? 'Why not? ' : label);
+
+/** Nothing where `text` does not settle the matter. */
+function requestFor({ step, topic, refusing }: Ask, text: string): Request | undefined {
+  if (text === '') return undefined;
+  if (topic === undefined) return { type: 'say', text };
+  const reason = refusing ? text : NO.exec(text)?.[1];
+  if (reason) return { type: 'reject', reason, step };
+  return YES.test(text) ? { type: 'approve', step } : undefined;
+}

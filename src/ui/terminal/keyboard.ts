@@ -1,0 +1,89 @@
+import { createInterface, type Interface } from 'node:readline';
+
+/** Keys are thrown away until none has come for this long. */
+const SETTLE_MS = 250;
+/** In raw mode the terminal leaves it to us to turn these keys into signals. */
+const SIGNALS = [
+  ['\x03', 'SIGINT'],
+  ['\x1a', 'SIGTSTP'],
+] as const;
+
+/** A line being typed, after its label. */
+export interface Entry {
+  label: string;
+  text: string;
+  cursor: number;
+}
+
+export interface Typist {
+  /** From now on, keys count. */
+  onReady(): void;
+  onKey(): void;
+  /** Lines that were pasted together come as one. */
+  onLine(text: string): void;
+  onEnd(): void;
+  onSignal(signal: 'SIGINT' | 'SIGTSTP'): void;
+}
+
+/** Reads lines from a terminal, and none of what was typed before it was ready. */
+export class Keyboard {
+  #editor?: Interface;
+  #timer?: NodeJS.Timeout;
+  #afterPoll?: NodeJS.Immediate;
+  #pasted: string[] = [];
+
+  constructor(
+    private readonly input: NodeJS.ReadStream,
+    /** Whether the caller draws the line. If not, the terminal echoes and edits it. */
+    private readonly drawn: boolean,
+    private readonly typist: Typist,
+  ) {
+    input.on('error', this.#end).on('end', this.#end);
+    // Only in raw mode does a terminal hand over a line that has no Enter yet.
+    input.setRawMode(true).on('data', this.#discard).resume();
+    this.#discard('');
+  }
+
+  /** Nothing until it is ready. */
+  get typed(): Omit<Entry, 'label'> | undefined {
+    if (!this.#editor) return undefined;
+    const before = this.#pasted.map((line) => `${line} `).join('');
+    return { text: before + this.#editor.line, cursor: before.length + this.#editor.cursor };
+  }
+
+  close(): void {
+    clearTimeout(this.#timer);
+    clearImmediate(this.#afterPoll);
+    this.#editor?.off('close', this.#end).close();
+    this.input.off('data', this.#discard).off('keypress', this.#key).off('end', this.#end);
+    this.input.setRawMode(false).pause().off('error', this.#end);
+  }
+
+  readonly #end = () => queueMicrotask(() => this.typist.onEnd());
+  readonly #key = () => this.typist.onKey();
+
+  readonly #discard = (keys: Buffer | string) => {
+    clearTimeout(this.#timer);
+    clearImmediate(this.#afterPoll);
+    // A busy process runs its timers before it reads, so one more turn makes sure that nothing is left unread.
+    this.#timer = setTimeout(() => (this.#afterPoll = setImmediate(() => this.#listen())), SETTLE_MS);
+    for (const [key, signal] of SIGNALS) if (keys.includes(key)) this.typist.onSignal(signal);
+  };
+
+  #listen(): void {
+    const { input, drawn, typist } = this;
+    input.off('data', this.#discard).setRawMode(drawn);
+    const editor = createInterface({ input, terminal: drawn, historySize: 0 });
+    this.#editor = editor;
+    for (const [, signal] of SIGNALS) editor.on(signal, () => typist.onSignal(signal));
+    // The input's own listener hears of any error.
+    editor.on('error', () => {}).on('close', this.#end);
+    editor.on('line', (line) => {
+      this.#pasted.push(line);
+      clearImmediate(this.#afterPoll);
+      this.#afterPoll = setImmediate(() => editor.line || typist.onLine(this.#pasted.splice(0).join('\n')));
+    });
+    input.on('keypress', this.#key);
+    typist.onReady();
+  }
+}
