@@ -11,16 +11,22 @@ export { type Diagnostic, PresetError } from './preset/diagnostics.js';
 export { type LoadOptions, loadPreset } from './preset/load.js';
 export type { Preset } from './preset/types.js';
 export type { RunEvents } from './run/handle.js';
+export type { Request as RunRequest } from './run/requests.js';
 export type { RunResult, RunStatus } from './run/status.js';
 export type { Activity } from './run/store/activity.js';
 export type { ResumeOptions, Run, RunOptions };
 
+/** A copy, because a run takes a webhook's variable out of its environment. */
+function withOwnEnv<Options extends RunOptions | ResumeOptions>(options: Options): Options {
+  return { ...options, env: { ...(options.env ?? process.env) } };
+}
+
 /** Starts a run. Listen to its `events` straight away, and await its `done`. Rejects if it cannot start. */
 export async function run(options: RunOptions): Promise<Run> {
-  return withNotifications(await startRun(options));
+  return withNotifications(await startRun(withOwnEnv(options)));
 }
 
 /** Goes on with a run after any stop, a crash included. */
-export async function resume(options?: ResumeOptions): Promise<Run> {
-  return withNotifications(await resumeRun(options));
+export async function resume(options: ResumeOptions = {}): Promise<Run> {
+  return withNotifications(await resumeRun(withOwnEnv(options)));
 }

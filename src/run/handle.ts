@@ -20,7 +20,7 @@ export interface Watched {
   preset: Preset;
   events: Pick<Emitter<RunEvents>, 'on' | 'off'>;
   status(): RunStatus;
-  /** Approves, rejects, says or stops, as the commands of those names do. */
+  /** Approves, rejects, says or stops, as the commands of those names do. Undelivered, it waits for a resume. */
   send(request: Request): Promise<{ delivered: boolean }>;
 }
 
@@ -33,5 +33,6 @@ export interface Run extends Watched {
 export interface OwnRun extends Run {
   events: Emitter<RunEvents>;
   home: string;
+  /** The very object from which its agents and commands get their environment. */
   env: NodeJS.ProcessEnv;
 }

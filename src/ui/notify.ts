@@ -1,4 +1,5 @@
 import { codeOf } from '../base/errors.js';
+import { printable } from '../base/escapes.js';
 import { oneLine } from '../base/text.js';
 import type { JournalRecord, Outcome } from '../engine/records.js';
 import type { NotifySettings } from '../preset/types.js';
@@ -15,6 +16,14 @@ interface Notice {
   text: string;
 }
 
+const variableIn = (webhook = '') => /^\$\{?(\w+)\}?$/.exec(webhook.trim())?.[1];
+
+/** `what` may quote an agent, at any length. */
+function sentence(what: string): string {
+  const clauses = oneLine(printable(what.slice(0, 4000)), 300).replace(/[.!?]+ /g, '; ');
+  return /[.!?…]$/.test(clauses) ? clauses : `${clauses}.`;
+}
+
 /** Tells the preset's `notify` when the run ends or waits. `done` resolves once that has been tried. */
 export function withNotifications(own: OwnRun): Run {
   const { id, preset, events, status, send, done } = own;
@@ -22,13 +31,22 @@ export function withNotifications(own: OwnRun): Run {
   const run = { id, preset, events, status, send, done };
   if (!notify) return run;
 
-  const sent: Promise<unknown>[] = [];
+  const sender = { ...own, env: { ...own.env } };
+  // What an agent or a gate prints is logged, so none is given the variable that holds the URL.
+  const secret = variableIn(notify.webhook);
+  if (secret) delete own.env[secret];
+
+  const underWay = new Set<Promise<void>>();
   const tell = (reason: Notice['reason'], what: string, outcome: Outcome | null = null) => {
-    const text = `hats run ${id} ${oneLine(what, 300).replace(/[.!?]?$/, '.')}`;
-    const notice: Notice = { run: id, reason, outcome, text };
+    const notice: Notice = { run: id, reason, outcome, text: sentence(`hats run ${id} ${what}`) };
     for (const deliver of [byCommand, byWebhook]) {
-      const failure = deliver(own, notify, notice).catch((error) => `it could not be sent (${codeOf(error)})`);
-      sent.push(failure.then((why) => why && events.emit('notice', `A notification failed: ${why}.`)));
+      const delivery = deliver(sender, notify, notice)
+        .catch((error) => `it could not be sent (${codeOf(error) ?? 'no reason is known'})`)
+        .then((why) => void (why && events.emit('notice', `A notification failed: ${why}.`)))
+        // A listener that throws must not take the run's result with it.
+        .catch(() => {})
+        .finally(() => underWay.delete(delivery));
+      underWay.add(delivery);
     }
   };
   // A limit whose reset is unknown is probed again and again: that is one wait.
@@ -41,7 +59,7 @@ export function withNotifications(own: OwnRun): Run {
   });
   const told = done.then(async (result) => {
     tell('ended', `ended (${result.outcome}): ${result.reason}`, result.outcome);
-    await Promise.all(sent);
+    await Promise.all(underWay);
     return result;
   });
   return { ...run, done: told };
@@ -84,8 +102,8 @@ async function byCommand({ id, home, env }: OwnRun, { run, timeout }: NotifySett
 async function byWebhook({ env }: OwnRun, { webhook, timeout }: NotifySettings, notice: Notice) {
   if (!webhook) return undefined;
   if (webhook === HIDDEN) return 'the journal does not keep the webhook’s URL. Resume with -c, or put it in a variable';
-  const variable = /^\$\{?(\w+)\}?$/.exec(webhook)?.[1];
-  const url = variable ? env[variable] : webhook;
+  const variable = variableIn(webhook);
+  const url = (variable ? env[variable] : webhook)?.trim();
   if (!url) return `the variable ${variable} is not set`;
   if (!/^https?:\/\//i.test(url)) return 'notify.webhook is not an http or https URL';
   // Slack reads these three as markup, and an agent's words must not be able to page a channel.
@@ -93,6 +111,8 @@ async function byWebhook({ env }: OwnRun, { webhook, timeout }: NotifySettings, 
   try {
     const response = await fetch(url, {
       method: 'POST',
+      // Following a redirect would turn this into a GET, and lose the notice in silence.
+      redirect: 'manual',
       headers: { 'content-type': 'application/json' },
       body: JSON.stringify({ ...notice, text }),
       signal: AbortSignal.timeout(Math.min(Math.ceil(timeout * 1000), 2 ** 31 - 1)),

@@ -4,8 +4,8 @@ import type { RunStatus, StepStatus } from '../../run/status.js';
 /** The commands that end a step's wait for a person. `run` is for where they could mean another run. */
 export function howToAnswer({ waitsFor }: StepStatus, run?: string): string | undefined {
   const flag = run ? ` --run ${run}` : '';
-  if (waitsFor === 'approval') return `From any terminal: \`hats approve${flag}\`, or \`hats reject${flag} REASON\``;
-  return waitsFor === 'answer' ? `From any terminal: \`hats say${flag} TEXT\`` : undefined;
+  if (waitsFor === 'approval') return `In any shell: \`hats approve${flag}\` or \`hats reject${flag} REASON\``;
+  return waitsFor === 'answer' ? `In any shell: \`hats say${flag} TEXT\`` : undefined;
 }
 
 /** Raises every limit that is used up, since any of them would end the run again at once. */

@@ -1,4 +1,4 @@
-import type { JournalRecord } from '../../engine/records.js';
+import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { nameOf } from '../../preset/routing.js';
 import type { Watched } from '../../run/handle.js';
 import { BAR, brief, type Line } from './line.js';
@@ -13,7 +13,11 @@ interface Member {
   answered: boolean;
   /** Whether another step has run beside it. */
   accompanied: boolean;
+  /** That of the widest label beside it, so that their bars line up. */
+  labelWidth: number;
 }
+
+const labelOf = ({ iteration, hat }: Pick<Member, 'iteration' | 'hat'>) => `#${iteration} ${brief(hat, 12)}`;
 
 /** The steps that are under way at the record being told, and what to call them. */
 export class Cast {
@@ -45,7 +49,7 @@ export class Cast {
     const member = this.get(step);
     if (!member?.accompanied) return { ...BAR, text: `  ${sign} ` };
     const tone = TONES[member.iteration % TONES.length] ?? 'cyan';
-    return { text: `  #${member.iteration} ${brief(member.hat, 12)} ${sign} `, tone };
+    return { text: `  ${labelOf(member).padEnd(member.labelWidth)} ${sign} `, tone };
   }
 
   /** Call it once `record` has been told. */
@@ -53,13 +57,18 @@ export class Cast {
     if (record.type === 'run.rewound') this.#members.clear();
     if (!('step' in record) || record.step === undefined) return;
     const member = this.get(record.step);
-    if (record.type === 'step.started') {
-      const { iteration, hat, at } = record;
-      this.#members.set(record.step, { iteration, hat, since: at, answered: false, accompanied: false });
-      if (this.#members.size > 1) for (const each of this.#members.values()) each.accompanied = true;
-    } else if (member && isLast(record, member)) this.#members.delete(record.step);
+    if (record.type === 'step.started') this.#enter(record);
+    else if (member && isLast(record, member)) this.#members.delete(record.step);
     else if (member && record.type === 'step.finished') member.answered = true;
     else if (member && record.type === 'gate.started') member.since = record.at;
+  }
+
+  #enter({ step, iteration, hat, at }: RecordOf<'step.started'>): void {
+    this.#members.set(step, { iteration, hat, since: at, answered: false, accompanied: false, labelWidth: 0 });
+    if (this.#members.size === 1) return;
+    const members = [...this.#members.values()];
+    const labelWidth = Math.max(...members.map((member) => labelOf(member).length));
+    for (const member of members) Object.assign(member, { accompanied: true, labelWidth });
   }
 }
 

@@ -148,18 +148,19 @@ export class Narrator {
     return [lead, ...quote(record.error, { first: 3, last: 8 })];
   }
 
-  #settled({ step, stalled, again }: RecordOf<'step.settled'>): Line[] {
+  #settled({ step, stalled, promised, again }: RecordOf<'step.settled'>): Line[] {
     const name = this.cast.name(step);
     if (again) return [{ text: `↻ ${name} goes again, ${again.feedback ? 'and is told why' : 'with your answer'}` }];
-    return stalled ? [notable(`${name} stalled: it changed no file and published nothing new`)] : [];
+    return stalled && !promised ? [notable(`${name} stalled: it changed no file and published nothing new`)] : [];
   }
 
   #queued(event: RecordOf<'event.queued'>): Line {
     const { topic, to, from, payload, opening, defaulted, note, id, needs } = event;
+    const source = this.cast.get(event.step);
     // An agent's payloads were shown as it wrote them. Those of hats open with why, and then lead in to a quotation.
     const why = from === SYSTEM && !opening && firstLine(payload).replace(/(?<=\.) [^.]*(\.\w[^.]*)*:$/, '');
     const aside = dotted(
-      event.step !== undefined && this.cast.get(event.step)?.accompanied && `from ${this.cast.name(event.step)}`,
+      source?.accompanied && `from #${source.iteration}`,
       defaulted && 'by default, as the hat published nothing',
       id && `task ${id}${needs ? `, after ${listSome(needs, 5)}` : ''}`,
       note ? brief(note, 300) : why,
