@@ -1,7 +1,7 @@
 # critic-actor: Plan a feature, build it until your checks pass, and have it reviewed.
 event_loop:
   starting_event: plan.request
-  required_events: [build.done, review.approved]
+  required_events: [review.approved]
   max_iterations: 30
 
 gates:

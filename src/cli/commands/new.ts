@@ -1,5 +1,21 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { quote } from 'shlex';
+import { newPreset, PATTERNS, type Pattern } from '../../authoring/scaffold.js';
+import { table } from '../../ui/terminal/table.js';
+import { print } from '../output.js';
 
 export function define(command: Command): void {
-  command.action(() => command.error('error: this command is not built yet.'));
+  command
+    .argument('<name>', 'writes NAME.yml and NAME.test.yml')
+    .addOption(new Option('--pattern <pattern>', 'how its hats work together').choices(PATTERNS).default('pipeline'))
+    .action((name: string, { pattern }: { pattern: Pattern }) => {
+      const { preset, scenarios } = newPreset(process.cwd(), name, pattern);
+      const next = [
+        [`  hats graph -c ${quote(preset)}`, 'see its flow'],
+        [`  hats validate ${quote(preset)}`, 'check it'],
+        [`  hats test ${quote(scenarios)}`, 'play its scenarios'],
+        [`  hats run -c ${quote(preset)} -p TASK`, 'run it'],
+      ];
+      print(`Wrote ${preset} and ${scenarios}, in the ${pattern} pattern. Make them your own, then:\n${table(next)}`);
+    });
 }

@@ -1,5 +1,38 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { findScenarioFiles } from '../../authoring/scenarios/find.js';
+import { recordRun } from '../../authoring/scenarios/record.js';
+import { testScenarios } from '../../authoring/scenarios/suite.js';
+import { HatsError } from '../../base/errors.js';
+import { findRun } from '../../run/store/folder.js';
+import { readRun } from '../../run/store/journal-reader.js';
+import { print, printWarning } from '../output.js';
 
 export function define(command: Command): void {
-  command.action(() => command.error('error: this command is not built yet.'));
+  command
+    .argument('[files...]', 'scenario files, their presets, or folders (default: every *.test.yml under this one)')
+    .option('--strict', 'exit 1 on an edge that no scenario covers, or a reply that is never used')
+    .addOption(new Option('--record [run]', 'print a past run as a scenario (default: the latest)').conflicts('strict'))
+    .action((names: string[], { strict, record }: { strict?: boolean; record?: string | true }) => {
+      const cwd = process.cwd();
+      if (record !== undefined) return printRecording(cwd, record === true ? undefined : record, names);
+      const { report, passed } = testScenarios(findScenarioFiles(names, cwd), { cwd, strict });
+      print(report);
+      if (!passed) process.exitCode = 1;
+    });
+}
+
+function printRecording(cwd: string, id: string | undefined, [file]: string[]): void {
+  if (file !== undefined)
+    throw new HatsError(`--record takes no file: it prints a scenario. To keep that, end the command with > ${file}`);
+  const run = readRun(findRun(cwd, id));
+  const { text, passes, inline } = recordRun(run, cwd);
+  process.stdout.write(text);
+  if (!passes)
+    throw new HatsError(
+      'This version of hats does not take the path that the run took, so the scenario fails. `hats test` shows where.',
+    );
+  if (inline)
+    printWarning(
+      `${run.state.preset.file} does not lead to this run, so the scenario holds the preset that the run had.`,
+    );
 }

@@ -1,0 +1,93 @@
+# supervisor-worker: Split a large task, build the pieces side by side, and join them.
+event_loop:
+  starting_event: split.request
+  required_events: [integration.done, review.approved]
+  max_iterations: 60
+
+core:
+  worktree:
+    link: [node_modules, .venv] # What the checks need and git ignores. Any that is missing is skipped.
+
+gates:
+  piece.done: { run: "{{ verify }}" }
+  integration.done: { run: "{{ verify }}" }
+  LOOP_COMPLETE: { run: "{{ verify }}" }
+
+hats:
+  supervisor:
+    name: "🧭 Supervisor"
+    triggers: [split.request, piece.missing]
+    publishes: [piece.request, split.blocked]
+    permissions: read-only
+    max_activations: 3
+    instructions: |
+      You split work among agents that build side by side, each in its own copy of the project. Split the task or, if
+      your event names work that is still missing, only that.
+
+      1. Read enough of the code to know which files each part of the work touches.
+      2. Cut it into at most eight pieces that touch different files, and that each leave the project's checks passing.
+         Small work is one piece.
+      3. Make what several pieces share, such as a type or a schema, a piece of its own that the others need.
+
+      Publish one piece.request for each piece, with an id. A worker sees only the task and that event, so give it what
+      to build, its files, the exact interfaces that it shares, and how to tell that it is done. Publish split.blocked,
+      with the reason, only if the work cannot be done from here.
+
+      Do not give one file to two pieces unless one needs the other.
+
+  worker:
+    name: "🔨 Worker"
+    triggers: [piece.request]
+    publishes: [piece.done, piece.blocked]
+    concurrency: 4
+    instructions: |
+      You build one piece of the task: the one in your event. Other agents are building the rest at the same time, and
+      your changes will be merged with theirs.
+
+      1. Write the piece and its tests, keeping to its files and to the interfaces that it names.
+      2. Run `{{ verify }}`, and mend what you broke.
+
+      Publish piece.done with the piece, what you changed, and anything that other pieces must know. If you cannot
+      finish, undo your edits, since they would be merged too, and publish piece.blocked with the piece and the reason.
+
+      Do not build another piece, reformat shared files, leave stubs, or weaken a test to get a pass.
+
+  integrator:
+    name: "🧩 Integrator"
+    triggers: [piece.done, piece.blocked, review.rejected]
+    publishes: [integration.done, integration.blocked, piece.missing]
+    aggregate: { mode: wait_for_all }
+    max_activations: 8
+    instructions: |
+      You make one whole of pieces that were built apart, and are merged already. Your events are their builders'
+      reports, or a review to answer.
+
+      1. Check that the pieces meet: each is wired in, their interfaces agree, and nothing was written twice.
+      2. Mend the seams and any small gap, and add a test that goes through the pieces together.
+      3. Run `{{ verify }}`.
+
+      Publish integration.done, with what was built and what you mended, if the whole task is done. Publish
+      piece.missing if substantial work is left: say what, and why it was not done. Publish integration.blocked, with
+      the reason, if the task cannot be finished.
+
+      Do not rewrite a piece that works, or weaken a test to get a pass.
+
+  reviewer:
+    name: "🔍 Reviewer"
+    triggers: [integration.done]
+    publishes: [review.approved, review.rejected, LOOP_COMPLETE]
+    permissions: read-only
+    instructions: |
+      You decide whether the changes below, which several agents made, do the task. The project's checks pass on them;
+      take nothing else on trust.
+
+      1. For each thing that the task asks for, find the code that does it and the test that would fail without it.
+      2. Follow one real use from end to end, across the pieces.
+      3. Look for a pass that was not earned: a test skipped or weakened, a result hard-coded, a stub.
+
+      Publish review.rejected with all that must change, each point with its file:line, what goes wrong and the fix.
+      If nothing must, publish review.approved with a short account of the change for the user, and end the run.
+
+      Do not reject for taste, or ask for more than the task does.
+
+      {{ diff }}

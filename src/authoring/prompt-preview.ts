@@ -1,0 +1,131 @@
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { HatsError } from '../base/errors.js';
+import { readIfPresent } from '../base/files.js';
+import { nearMiss } from '../base/near-miss.js';
+import { listSome } from '../base/text.js';
+import { begin } from '../engine/engine.js';
+import { fold } from '../engine/fold.js';
+import { route } from '../engine/router.js';
+import { SYSTEM } from '../engine/state.js';
+import { rolesOf } from '../preset/agents.js';
+import { applyOverrides, type Overrides, overridesIn } from '../preset/overrides.js';
+import { fixedValues, placeholdersIn } from '../preset/placeholders.js';
+import { hatByKey } from '../preset/routing.js';
+import { COORDINATOR, isTopic, matches, TASK_RESUME } from '../preset/topics.js';
+import type { Preset } from '../preset/types.js';
+import { type Briefing, buildPrompt } from '../protocol/prompt.js';
+import { visit } from '../run/inspect.js';
+import { checkPlaceholders, findVerify } from '../run/prepare.js';
+import { listRuns, RunFolder } from '../run/store/folder.js';
+import { copyName, sameBytes } from '../run/store/scratchpads.js';
+import { findTask, NoTask, type TaskOptions } from '../run/task.js';
+import { shownCommand } from '../workspace/command-line.js';
+import { readScratchpad, scratchpadBytes, scratchpadOf } from '../workspace/scratchpad.js';
+import { NO_DIFF, workDiff } from '../workspace/work-diff.js';
+import { flowGraph, START } from './flow-graph.js';
+
+export interface PreviewOptions extends TaskOptions, Overrides {
+  cwd: string;
+  /** The event that the step takes. Default: the first that leads to the hat. */
+  topic?: string;
+  payload?: string;
+  /** Told of each thing that a run would need, and that the preview does without. */
+  warn(text: string): void;
+}
+
+/** The prompt that a hat would get in a run started now. A note in brackets stands for each command's output. */
+export async function previewPrompt(written: Preset, hat: string, options: PreviewOptions): Promise<string> {
+  const { cwd, warn } = options;
+  const preset = applyOverrides(written, overridesIn(options));
+  const role = roleNamed(preset, hat);
+  const lacking = <T>(kind: typeof HatsError, find: () => T): T | undefined => {
+    try {
+      return find();
+    } catch (error) {
+      if (!(error instanceof kind)) throw error;
+      warn(error.message);
+      return undefined;
+    }
+  };
+  const task = lacking(NoTask, () => findTask(preset, options, cwd).task) ?? '[the task]';
+  lacking(HatsError, () => checkPlaceholders(preset, task));
+  const verify = lacking(HatsError, () => findVerify(preset, task, cwd));
+
+  const folder = new RunFolder(cwd, 'RUN');
+  const { instructions = '', commands = [] } = hatByKey(preset, role) ?? {};
+  const values = fixedValues(preset, verify);
+  for (const { name, run } of [...preset.commands, ...commands])
+    values.set(`commands.${name}`, `[the output of: ${shownCommand(run, values)}]`);
+  if ([task, instructions, ...preset.core.guardrails].some((text) => placeholdersIn(text).includes('diff')))
+    values.set('diff', await presentDiff(folder, preset, warn));
+
+  const path = scratchpadOf(preset, role);
+  return buildPrompt({
+    preset,
+    role,
+    task,
+    values,
+    hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
+    scratchpad: path === undefined ? undefined : { path, text: notesAtStart(cwd, path) },
+    ...eventsFor(preset, role, task, options),
+    messages: [],
+    notices: [],
+    keep: (name) => folder.stepFile(1, name),
+  });
+}
+
+function roleNamed(preset: Preset, typed: string): string {
+  const roles = rolesOf(preset);
+  const role = [typed, `@${typed}`].find((name) => roles.includes(name));
+  if (role) return role;
+  const near = nearMiss(typed, roles);
+  const fix = near ? `Did you mean "${near}"?` : `It has: ${listSome(roles, 20)}.`;
+  throw new HatsError(`${preset.file} has no hat "${typed}". ${fix}`);
+}
+
+/** Queues the event in the engine, so that it reads as it would in a run. */
+function eventsFor(
+  preset: Preset,
+  role: string,
+  task: string,
+  { topic: asked, payload }: PreviewOptions,
+): Pick<Briefing, 'events' | 'recent'> {
+  if (asked !== undefined && !isTopic(asked))
+    throw new HatsError(`"${asked}" is not a topic. Write words joined by dots, such as build.done.`);
+  const arriving = flowGraph(preset).edges.filter(({ to, kind }) => to === role && kind !== 'question');
+  const edge = arriving.find(({ topic }) => asked === undefined || matches(topic, asked));
+  if (!edge && role !== COORDINATOR && !hatByKey(preset, role)?.triggers.some((own) => matches(own, asked ?? own)))
+    throw new HatsError(`${role} does not take ${asked}. It takes: ${hatByKey(preset, role)?.triggers.join(', ')}.`);
+
+  const { state } = begin({ run: 'RUN', preset, overrides: {}, task, git: true }, 0);
+  if (edge?.from !== START || payload !== undefined) {
+    const topic = asked ?? edge?.topic ?? TASK_RESUME;
+    const from = edge?.kind === 'event' && edge.from !== START && topic !== TASK_RESUME ? edge.from : SYSTEM;
+    const event = { topic, payload: payload ?? `[the payload of ${topic}]`, from, target: role };
+    for (const entry of route(state, [event])) fold(state, { ...entry, at: 0 });
+  }
+  return { events: [...state.flow.queue.values()].slice(-1), recent: state.flow.recent };
+}
+
+/** A new run puts away the scratchpad of the last, and keeps one that the user has written. */
+function notesAtStart(cwd: string, path: string): string {
+  const present = scratchpadBytes(resolve(cwd, path));
+  const isOfRun = (run: RunFolder) => sameBytes(present, readIfPresent(run.file(copyName(path))));
+  return listRuns(cwd).some(isOfRun) ? '' : readScratchpad(cwd, path);
+}
+
+function presentDiff(folder: RunFolder, preset: Preset, warn: PreviewOptions['warn']): Promise<string> {
+  return visit(folder, { preset }, warn, async ({ checkout }) => {
+    if (!checkout) return NO_DIFF;
+    const scratch = mkdtempSync(join(tmpdir(), 'hats-'));
+    const file = join(scratch, 'work.diff');
+    try {
+      const request = { present: await checkout.snapshot(), except: checkout.scratchpads, file };
+      return (await workDiff(checkout.git, request)).replace(file, () => folder.stepFile(1, 'work.diff'));
+    } finally {
+      rmSync(scratch, { recursive: true, force: true });
+    }
+  });
+}

@@ -1,0 +1,44 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { KB } from '../../base/limits.js';
+import { packaged } from '../../base/package-root.js';
+import { decodeLoosely, readStart } from '../../base/text-file.js';
+import { builtInNames } from '../../preset/locate.js';
+
+const SUFFIX = /\.test\.ya?ml$/;
+
+/** The scenario files that `names` stand for: files, the presets beside them, folders and built-in presets. */
+export function findScenarioFiles(names: string[], cwd: string): string[] {
+  return [...new Set((names.length > 0 ? names : ['.']).flatMap((name) => filesOf(name, cwd)))];
+}
+
+function filesOf(name: string, cwd: string): string[] {
+  const stat = statSync(resolve(cwd, name), { throwIfNoEntry: false });
+  if (stat && !stat.isDirectory() && (!stat.isFile() || SUFFIX.test(name) || holdsScenarios(name, cwd))) return [name];
+  const found = stat?.isDirectory() ? under(name, cwd).sort() : [];
+  if (found.length > 0) return found;
+
+  const beside = `${name.replace(/\.ya?ml$/, '')}.test.yml`;
+  if (existsSync(resolve(cwd, beside))) return [beside];
+  if (builtInNames().includes(name)) return [packaged('presets', beside)];
+  const fix = 'Get one from `hats new NAME`, or from `hats test --record` after a run.';
+  if (!stat) throw new HatsError(`There is no file ${name}. Check the path.`);
+  if (stat.isFile()) throw new HatsError(`${name} has no scenarios, and there is no ${beside}. ${fix}`);
+  throw new HatsError(`There is no scenario file (NAME.test.yml) in ${name === '.' ? 'this folder' : name}. ${fix}`);
+}
+
+function under(folder: string, cwd: string): string[] {
+  return readdirSync(resolve(cwd, folder), { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
+    if (entry.isDirectory()) return under(path, cwd);
+    return SUFFIX.test(entry.name) && holdsScenarios(path, cwd) ? [path] : [];
+  });
+}
+
+/** Other tools use the suffix too, as in docker-compose.test.yml. */
+function holdsScenarios(path: string, cwd: string): boolean {
+  const start = decodeLoosely(readStart(resolve(cwd, path), 1024 * KB));
+  return /^(preset|scenarios)[ \t]*:|^[\s{]{0,20}"(preset|scenarios)"[ \t]*:/m.test(start);
+}

@@ -1,0 +1,63 @@
+import { agentsOf, isReadOnly } from '../../preset/agents.js';
+import { COORDINATOR } from '../../preset/topics.js';
+import type { Gate, Hat, Preset } from '../../preset/types.js';
+
+export type InlinePreset = ReturnType<typeof inlinePreset>;
+
+/** A preset as its file would have it, down to what decides a run's path: no prose, and no agent's arguments. */
+export function inlinePreset(preset: Preset) {
+  const { loop, hats, gates } = preset;
+  return {
+    event_loop: {
+      completion_promise: loop.completionPromise,
+      cancellation_promise: loop.cancellationPromise,
+      starting_event: loop.startingEvent,
+      required_events: loop.requiredEvents,
+      enforce_hat_scope: loop.enforceHatScope,
+      max_iterations: loop.maxIterations,
+      max_runtime_seconds: loop.maxRuntimeSeconds,
+      max_cost_usd: loop.maxCostUsd,
+      max_consecutive_failures: loop.maxConsecutiveFailures,
+      max_stalled_steps: loop.maxStalledSteps,
+      retry_delay_seconds: loop.retryDelaySeconds,
+      cooldown_delay_seconds: loop.cooldownDelaySeconds,
+      checkpoint_interval: loop.checkpointInterval,
+      max_parallel: loop.maxParallel,
+      verify: loop.verify,
+    },
+    cli: agentOf(preset, COORDINATOR),
+    hats: Object.fromEntries(hats.map((hat) => [hat.key, hatOf(preset, hat)])),
+    gates: Object.fromEntries(gates.map((gate) => [gate.topic, gateOf(gate)])),
+  };
+}
+
+/** Which backends share a usage limit, and whether a step may run beside others. */
+function agentOf(preset: Preset, role: string) {
+  return {
+    backend: agentsOf(preset, role).map(({ name, command }) => (command ? { backend: name, command } : name)),
+    permissions: isReadOnly(preset, role) ? 'read-only' : 'edit',
+  };
+}
+
+function hatOf(preset: Preset, hat: Hat) {
+  return {
+    name: hat.name,
+    triggers: hat.triggers,
+    publishes: hat.publishes,
+    default_publishes: hat.defaultPublishes,
+    ...agentOf(preset, hat.key),
+    max_activations: hat.maxActivations,
+    concurrency: hat.concurrency > 1 ? hat.concurrency : undefined,
+    aggregate: hat.aggregate && { mode: 'wait_for_all', timeout: hat.aggregate.timeout },
+    instructions: 'Not recorded.',
+  };
+}
+
+function gateOf({ checks, approve, maxAttempts, onFail }: Gate) {
+  return {
+    run: checks.length > 0 ? checks.map(({ run }) => run) : undefined,
+    approve: approve ? 'human' : undefined,
+    max_attempts: maxAttempts,
+    on_fail: onFail,
+  };
+}

@@ -1,0 +1,79 @@
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { MB } from '../../base/limits.js';
+import { readTextFile } from '../../base/text-file.js';
+import { checkSchema } from '../../preset/check-schema.js';
+import { type Diagnostic, hasErrors, Report, type Source } from '../../preset/diagnostics.js';
+import { checkPreset } from '../../preset/load.js';
+import { locate } from '../../preset/locate.js';
+import { normalize } from '../../preset/normalize.js';
+import { parseYaml } from '../../preset/parse-yaml.js';
+import { resolvePreset } from '../../preset/resolve.js';
+import { type MapNode, type Path, valueSpan } from '../../preset/tree.js';
+import type { Preset } from '../../preset/types.js';
+import { checkScenario } from './check.js';
+import { conform } from './conform.js';
+import type { Moment, ScenarioFile } from './scenario.js';
+
+/** A recorded run holds every reply, so this is well past the limit of a preset. */
+const LARGEST_FILE = 100 * MB;
+
+type WrittenPreset = string | MapNode;
+
+export interface CheckedScenarios {
+  /** Absent where there are errors. */
+  contents?: ScenarioFile;
+  /** The errors of the file, and of the presets that it names. */
+  errors: Diagnostic[];
+}
+
+export function readScenarios(file: string, cwd: string): CheckedScenarios {
+  return parseScenarios({ file, text: readTextFile(resolve(cwd, file), file, LARGEST_FILE) }, cwd);
+}
+
+export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
+  const report = new Report();
+  const ofPresets: Diagnostic[] = [];
+  const errors = () => [...report.diagnostics, ...ofPresets].filter(({ severity }) => severity === 'error');
+  const tree = parseYaml(source, report);
+  const written = tree && (conform(tree, report) as ScenarioFile<WrittenPreset>);
+  if (!tree || !written || hasErrors(report.diagnostics)) return { errors: errors() };
+
+  const load = (preset: WrittenPreset, path: Path): Preset | undefined => {
+    if (typeof preset !== 'string')
+      return resolvePreset(checkSchema(normalize(preset, report), report), source.file, new Map());
+    try {
+      const checked = checkPreset(nameFrom(source.file, preset, cwd), { cwd });
+      ofPresets.push(...checked.diagnostics);
+      return checked.preset;
+    } catch (error) {
+      if (!(error instanceof HatsError)) throw error;
+      report.error('file', valueSpan(tree, path), `${error.message} The path starts at this file’s folder.`);
+      return undefined;
+    }
+  };
+  const loaded = ({ resume, ...moment }: Moment<WrittenPreset>, path: Path): Moment => {
+    if (!resume) return moment;
+    const preset = resume.preset === undefined ? undefined : load(resume.preset, [...path, 'resume', 'preset']);
+    return { ...moment, resume: { ...resume, preset } };
+  };
+
+  const preset = load(written.preset, ['preset']);
+  const scenarios = written.scenarios.map((scenario, index) => ({
+    ...scenario,
+    timeline: scenario.timeline?.map((moment, at) => loaded(moment, ['scenarios', index, 'timeline', at])),
+  }));
+  if (!preset || errors().length > 0) return { errors: errors() };
+  for (const [index, scenario] of scenarios.entries())
+    checkScenario(scenario, preset, { tree, path: ['scenarios', index], report });
+  return { contents: errors().length > 0 ? undefined : { preset, scenarios }, errors: errors() };
+}
+
+/** What to call, from `cwd`, the preset that a scenario file names. */
+function nameFrom(file: string, written: string, cwd: string): string {
+  const folder = resolve(cwd, dirname(file));
+  const found = locate(written, folder);
+  if (found.path !== resolve(folder, found.file))
+    return `builtin:${written.replace(/^(builtin:|(\.\/)?presets\/)/, '')}`;
+  return isAbsolute(written) ? written : join(dirname(file), written);
+}

@@ -1,0 +1,65 @@
+import { defined } from '../../base/json.js';
+import type { JournalRecord, RecordOf } from '../../engine/records.js';
+import { wordsOf } from './record-reply.js';
+import type { GateVerdict, ScriptedReply } from './scenario.js';
+
+export interface RecordedStep {
+  hat: string;
+  reply: ScriptedReply;
+}
+
+/** How each step of a run went, in the order that they started. */
+export function recordSteps(records: readonly JournalRecord[]): RecordedStep[] {
+  const steps = new Map<number, RecordedStep>();
+  let promise = '';
+  for (const record of records) {
+    if ('preset' in record && record.preset) promise = record.preset.loop.completionPromise;
+    if (record.type === 'step.started') steps.set(record.step, { hat: record.hat, reply: { hangs: true } });
+    const step = 'step' in record && record.step !== undefined ? steps.get(record.step) : undefined;
+    if (step) step.reply = defined(replyAfter(record, step.reply, promise));
+  }
+  return [...steps.values()];
+}
+
+function replyAfter(record: JournalRecord, reply: ScriptedReply, promise: string): ScriptedReply {
+  switch (record.type) {
+    case 'step.finished':
+      return { ...answerOf(record, promise), cost: record.usage?.costUsd };
+    case 'step.interrupted':
+      return { ...reply, cost: reply.cost ?? record.usage?.costUsd };
+    case 'merge.finished':
+      return record.conflicts.length > 0 ? { ...reply, conflict: 'merge' } : reply;
+    case 'landing.finished': {
+      const conflict = record.conflicts.length > 0 ? 'landing' : undefined;
+      return { ...reply, conflict, open_tasks: record.openTasks?.length ?? reply.open_tasks };
+    }
+    default:
+      return reply;
+  }
+}
+
+function answerOf(record: RecordOf<'step.finished'>, promise: string): ScriptedReply {
+  if (record.status === 'ok') {
+    const { reply, changed, openTasks } = record;
+    return { ...wordsOf(reply, promise), changed: changed || undefined, open_tasks: openTasks?.length || undefined };
+  }
+  if (record.status === 'limited') return { limited: Math.max(0, (record.resetAt ?? 0) - record.at) / 1000 };
+  return record.status === 'fatal' ? { fatal: record.error } : { error: record.error };
+}
+
+/** Each gate's verdicts, up to its last refusal: after that it passes unasked. */
+export function recordVerdicts(records: readonly JournalRecord[]): Map<string, GateVerdict[]> {
+  const byTopic = new Map<string, Map<number, GateVerdict>>();
+  for (const record of records) {
+    if (record.type !== 'gate.finished' && record.type !== 'approval.answered') continue;
+    const passed = record.type === 'gate.finished' ? record.passed : record.approved;
+    const refusal = record.type === 'gate.finished' ? 'fail' : 'reject';
+    const byStep = byTopic.get(record.topic) ?? new Map<number, GateVerdict>();
+    byTopic.set(record.topic, byStep.set(record.step, passed ? 'pass' : refusal));
+  }
+  const lists = [...byTopic].map(([topic, byStep]) => {
+    const verdicts = [...byStep.values()];
+    return [topic, verdicts.slice(0, verdicts.findLastIndex((verdict) => verdict !== 'pass') + 1)] as const;
+  });
+  return new Map(lists.filter(([, verdicts]) => verdicts.length > 0));
+}

@@ -1,0 +1,96 @@
+import { Document, isPair, isScalar, visit } from 'yaml';
+import { printable } from '../../base/escapes.js';
+import { oneLine } from '../../base/text.js';
+import type { JournalRecord } from '../../engine/records.js';
+import type { State } from '../../engine/state.js';
+import { flagsOf } from './flags.js';
+import { type InlinePreset, inlinePreset } from './inline-preset.js';
+import { judge } from './judge.js';
+import { play } from './play.js';
+import { parseScenarios } from './read.js';
+import { type RecordedStep, recordSteps, recordVerdicts } from './record-script.js';
+import { recordTimeline } from './record-timeline.js';
+import type { Scenario, ScenarioFile, ScriptedReply } from './scenario.js';
+
+export interface Recording {
+  text: string;
+  /** Whether it passes. It may not, where the run was made by another version of the engine. */
+  passes: boolean;
+  /** Whether it holds the preset, because the preset's file no longer leads to this run. */
+  inline: boolean;
+}
+
+interface PastRun {
+  records: readonly JournalRecord[];
+  state: State;
+}
+
+/** A run as a scenario file for `cwd`: the plainest one that, when played, does what the run did. */
+export function recordRun(run: PastRun, cwd: string): Recording {
+  const [first] = run.records;
+  const opening = first?.type === 'run.started' ? first.preset : run.state.preset;
+  const scenarios = scenariosOf(run);
+  let recording: Recording = { text: '', passes: false, inline: false };
+  for (const preset of [...new Set([run.state.preset.file, opening.file]), inlinePreset(opening)]) {
+    for (const scenario of scenarios) {
+      const text = yamlOf({ preset, scenarios: [scenario] });
+      recording = { text, passes: passes(text, cwd), inline: typeof preset !== 'string' };
+      if (recording.passes) return recording;
+    }
+  }
+  return recording;
+}
+
+/** From plain to exact: what agents said; also what they changed and cost; also when each thing happened. */
+function scenariosOf({ records, state }: PastRun): Scenario<InlinePreset>[] {
+  const [first] = records;
+  const steps = recordSteps(records);
+  const gates = recordVerdicts(records);
+  const scenarioOf = (played: RecordedStep[], overrides: State['overrides'], exact = false) => ({
+    name: `run ${state.run}: ${oneLine(state.task.replace(/^#+/, ''), 60)}`,
+    flags: flagsOf(overrides),
+    plan: state.plan?.tasks.map(({ id = '', needs }) => ({ id, needs: needs?.length ? needs : undefined })),
+    git: state.git ? undefined : false,
+    replies: repliesOf(played),
+    gates: gates.size > 0 ? Object.fromEntries(gates) : undefined,
+    timeline: exact ? recordTimeline(records) : undefined,
+    expect: { path: played.map(({ hat }) => hat), outcome: state.ended?.outcome ?? 'interrupted' },
+  });
+  const answered = steps.filter(({ reply }) => !reply.hangs && reply.limited === undefined);
+  const spoken = answered.map(({ hat, reply: { changed, cost, ...reply } }) => ({ hat, reply }));
+  return [
+    scenarioOf(spoken, state.overrides),
+    scenarioOf(answered, state.overrides),
+    scenarioOf(steps, first?.type === 'run.started' ? first.overrides : {}, true),
+  ];
+}
+
+function repliesOf(steps: RecordedStep[]): Record<string, (string | ScriptedReply)[]> {
+  const byHat = new Map(steps.map(({ hat }): [string, (string | ScriptedReply)[]] => [hat, []]));
+  for (const { hat, reply } of steps)
+    byHat.get(hat)?.push(reply.text !== undefined && Object.keys(reply).length === 1 ? reply.text : reply);
+  return Object.fromEntries(byHat);
+}
+
+function passes(text: string, cwd: string): boolean {
+  const { contents } = parseScenarios({ file: 'recorded.test.yml', text }, cwd);
+  return (
+    contents?.scenarios.every((scenario) => judge(scenario, play(contents.preset, scenario)).length === 0) ?? false
+  );
+}
+
+/** Short lists and the entries of a timeline take one line each. */
+function yamlOf(file: ScenarioFile<string | InlinePreset>): string {
+  const document = new Document(file, { aliasDuplicateObjects: false });
+  const keysAbove = (path: readonly unknown[]) =>
+    path.flatMap((node) => (isPair(node) && isScalar(node.key) ? [node.key.value] : []));
+  visit(document, {
+    Seq(_, list, path) {
+      list.flow = list.items.every(isScalar) && keysAbove(path).at(-2) !== 'replies';
+    },
+    Map(_, map, path) {
+      map.flow = ['timeline', 'plan'].includes(String(keysAbove(path).at(-1))) && !map.hasIn(['resume', 'preset']);
+    },
+  });
+  return printable(document.toString({ lineWidth: 0, flowCollectionPadding: false }));
+}

@@ -1,0 +1,59 @@
+import type { Outcome } from '../../engine/records.js';
+import type { Preset } from '../../preset/types.js';
+import type { Draft } from '../../protocol/tag.js';
+
+/** A scenario as schemas/scenarios.schema.json describes it. `P` is a preset: as it is written, or loaded. */
+export interface Scenario<P = Preset> {
+  name: string;
+  flags?: Flags;
+  plan?: { id: string; needs?: string[] }[];
+  git?: boolean;
+  replies?: Record<string, (string | ScriptedReply)[]>;
+  gates?: Record<string, GateVerdict[]>;
+  timeline?: Moment<P>[];
+  expect: { path?: string[]; outcome?: Outcome; result?: string };
+}
+
+export interface ScenarioFile<P = Preset> {
+  preset: P;
+  scenarios: Scenario<P>[];
+}
+
+export interface ScriptedReply {
+  text?: string;
+  emit?: (Omit<Draft, 'payload'> & { payload?: string })[];
+  changed?: boolean;
+  open_tasks?: number;
+  conflict?: 'merge' | 'landing';
+  seconds?: number;
+  cost?: number;
+  error?: string;
+  fatal?: string;
+  limited?: number;
+  hangs?: boolean;
+}
+
+export type GateVerdict = 'pass' | 'fail' | 'reject';
+
+export interface Flags {
+  max_iterations?: number;
+  max_runtime?: number;
+  max_cost?: number;
+  verify?: string;
+}
+
+/** It has `at`, one of the other keys, or both. */
+export interface Moment<P = Preset> {
+  at?: number;
+  done?: number;
+  cut?: number;
+  saved?: string;
+  say?: string;
+  stop?: 'stopped' | 'interrupted' | 'error' | 'crash';
+  slept?: number;
+  rewind?: string;
+  resume?: { flags?: Flags; preset?: P };
+}
+
+/** The scenario asks for something that its run does not allow. */
+export class ScenarioError extends Error {}

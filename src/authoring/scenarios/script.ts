@@ -1,0 +1,135 @@
+import { count } from '../../base/text.js';
+import type { Fact, JournalRecord, RecordOf, StepResult } from '../../engine/records.js';
+import { agentsOf } from '../../preset/agents.js';
+import type { Preset } from '../../preset/types.js';
+import { type Reply, ReplyReader } from '../../protocol/reply.js';
+import { type GateVerdict, type Scenario, ScenarioError, type ScriptedReply } from './scenario.js';
+
+/** Work that the engine has asked for, and that the script will answer. */
+export interface Job {
+  /** Absent for a checkpoint. */
+  step?: number;
+  /** When an agent's answer is due. All other work takes no time. */
+  due?: number;
+  answer(now: number): Fact;
+  /** What an agent has spent, even if it is cut off. */
+  cost?: number;
+}
+
+export const usageOf = (cost: number | undefined) => (cost === undefined ? undefined : { costUsd: cost });
+
+/** Reads a scripted reply as a real one is read. */
+export function readScripted({ text = '', emit = [] }: ScriptedReply, promise: string): Reply {
+  const reader = new ReplyReader({ prompt: '', promise });
+  reader.write(text);
+  return reader.end(emit.map(({ payload = '', ...draft }) => ({ ...draft, payload: payload.trim() })));
+}
+
+const listsOf = <Item>(lists: Record<string, Item[]> = {}) =>
+  new Map(Object.entries(lists).map(([key, list]) => [key, [...list]]));
+
+/** The world, as one scenario has written it: what agents, gates, git and people answer. */
+export class Script {
+  readonly #replies: Map<string, (string | ScriptedReply)[]>;
+  readonly #verdicts: Map<string, GateVerdict[]>;
+  readonly #replyOfStep = new Map<number, ScriptedReply>();
+  /** One verdict serves a gate's commands and then its person. */
+  readonly #checked = new Map<string, GateVerdict>();
+
+  constructor({ replies, gates }: Scenario) {
+    this.#replies = listsOf(replies);
+    this.#verdicts = listsOf(gates);
+  }
+
+  /** What was written and never asked for. */
+  get unused(): string[] {
+    const replies = [...this.#replies].filter(([, left]) => left.length > 0);
+    const verdicts = [...this.#verdicts].filter(([, left]) => left.length > 0);
+    return [
+      ...replies.map(([hat, { length }]) => `${length} ${length === 1 ? 'reply' : 'replies'} of ${hat}`),
+      ...verdicts.map(([topic, { length }]) => `${count(length, 'verdict')} on ${topic}`),
+    ];
+  }
+
+  jobFor(record: JournalRecord, preset: Preset): Job | undefined {
+    if (record.type === 'step.started') return this.#agent(record, preset);
+    if (record.type === 'checkpoint.started') {
+      const { iteration } = record;
+      return { answer: () => ({ type: 'checkpoint.saved', name: String(iteration), iteration }) };
+    }
+    const answer = this.#answerTo(record);
+    return answer && 'step' in record ? { step: record.step, answer } : undefined;
+  }
+
+  #answerTo(record: JournalRecord): (() => Fact) | undefined {
+    switch (record.type) {
+      case 'merge.started': {
+        const { step } = record;
+        return () => ({
+          type: 'merge.finished',
+          step,
+          conflicts: this.#conflicts(step, 'merge'),
+          onto: '',
+          merged: '',
+        });
+      }
+      case 'landing.started': {
+        const { step } = record;
+        return () => ({ type: 'landing.finished', step, conflicts: this.#conflicts(step, 'landing'), files: 0 });
+      }
+      case 'gate.started': {
+        const { step, topic } = record;
+        return () => ({ type: 'gate.finished', step, topic, passed: this.#verdict(step, topic) !== 'fail' });
+      }
+      case 'approval.requested': {
+        const { step, topic } = record;
+        return () => ({ type: 'approval.answered', step, topic, approved: this.#verdict(step, topic) === 'pass' });
+      }
+      case 'question.asked':
+        return () => ({ type: 'message.received', text: 'A scripted answer.' });
+      default:
+        return undefined;
+    }
+  }
+
+  #conflicts(step: number, stage: ScriptedReply['conflict']): string[] {
+    return this.#replyOfStep.get(step)?.conflict === stage ? ['a scripted file'] : [];
+  }
+
+  #verdict(step: number, topic: string): GateVerdict {
+    const verdict = this.#checked.get(`${step} ${topic}`) ?? this.#verdicts.get(topic)?.shift() ?? 'pass';
+    this.#checked.set(`${step} ${topic}`, verdict);
+    return verdict;
+  }
+
+  #agent({ step, hat, topics, choice, at }: RecordOf<'step.started'>, preset: Preset): Job {
+    const written = this.#replies.get(hat)?.shift();
+    if (written === undefined)
+      throw new ScenarioError(
+        `${hat} has no reply left for step ${step}, which takes ${topics.join(', ')}. Add one under "replies".`,
+      );
+    const reply = typeof written === 'string' ? { text: written } : written;
+    this.#replyOfStep.set(step, reply);
+    const timeout = agentsOf(preset, hat)[choice]?.timeout ?? 0;
+    const seconds = reply.hangs ? Number.POSITIVE_INFINITY : (reply.seconds ?? 0);
+    const resultAt = (now: number): StepResult =>
+      seconds > timeout ? { status: 'failed', error: 'It timed out.' } : resultOf(reply, preset, now);
+    return {
+      step,
+      due: at + Math.min(seconds, timeout) * 1000,
+      cost: reply.cost,
+      answer: (now) => ({ type: 'step.finished', step, usage: usageOf(reply.cost), ...resultAt(now) }),
+    };
+  }
+}
+
+function resultOf(scripted: ScriptedReply, { loop }: Preset, now: number): StepResult {
+  const { error, fatal, limited, changed = false, open_tasks: open = 0 } = scripted;
+  if (error !== undefined) return { status: 'failed', error };
+  if (fatal !== undefined) return { status: 'fatal', error: fatal };
+  if (limited !== undefined)
+    return { status: 'limited', error: 'A usage limit.', resetAt: now + Math.round(limited * 1000) };
+  const reply = readScripted(scripted, loop.completionPromise);
+  if (reply.overflow) return { status: 'failed', error: `The reply was dropped: ${reply.overflow}.` };
+  return { status: 'ok', reply, changed, openTasks: open > 0 ? [count(open, 'scripted task')] : undefined };
+}

@@ -1,0 +1,94 @@
+import { HatsError } from '../../base/errors.js';
+import { count } from '../../base/text.js';
+import { formatDiagnostics } from '../../preset/diagnostics.js';
+import type { Preset } from '../../preset/types.js';
+import { edgesTaken } from '../edges-taken.js';
+import { type FlowEdge, type FlowGraph, flowGraph } from '../flow-graph.js';
+import { judge } from './judge.js';
+import { play } from './play.js';
+import { readScenarios } from './read.js';
+import type { ScenarioFile } from './scenario.js';
+
+export interface SuiteOptions {
+  cwd: string;
+  /** Whether an edge that no scenario covers, or a reply that none uses, is a failure. */
+  strict?: boolean;
+}
+
+const indented = (text: string, depth: number) => text.replace(/^(?=.)/gm, ' '.repeat(depth));
+
+/** Plays every scenario of `files`. Files that name one preset cover its edges together. */
+export function testScenarios(files: string[], options: SuiteOptions): { report: string; passed: boolean } {
+  const suite = new Suite(options);
+  const sections = [...files.map((file) => suite.test(file)), suite.coverage(), suite.tally()];
+  return { report: sections.filter(Boolean).join('\n\n'), passed: suite.passed };
+}
+
+class Suite {
+  readonly #presets = new Map<string, { graph: FlowGraph; uncovered: Set<FlowEdge> }>();
+  readonly #counts = { passed: 0, failed: 0, unreadable: 0 };
+
+  constructor(private readonly options: SuiteOptions) {}
+
+  get passed(): boolean {
+    return this.#counts.failed + this.#counts.unreadable === 0 && !(this.options.strict && this.#uncovered > 0);
+  }
+
+  get #uncovered(): number {
+    return [...this.#presets.values()].reduce((sum, { uncovered }) => sum + uncovered.size, 0);
+  }
+
+  test(file: string): string {
+    try {
+      const { contents, errors } = readScenarios(file, this.options.cwd);
+      if (contents) return [file, ...this.#playAll(contents)].join('\n');
+      this.#counts.unreadable++;
+      return formatDiagnostics(errors);
+    } catch (error) {
+      if (!(error instanceof HatsError)) throw error;
+      this.#counts.unreadable++;
+      return `${file}:1:1: error: ${error.message} [file]`;
+    }
+  }
+
+  #playAll({ preset, scenarios }: ScenarioFile): string[] {
+    const { graph, uncovered } = this.#coverageOf(preset);
+    return scenarios.flatMap((scenario) => {
+      const played = play(preset, scenario);
+      const faults = judge(scenario, played);
+      const notes = faults.length === 0 && played.unused.length > 0 ? [`Never used: ${played.unused.join(', ')}.`] : [];
+      const passed = faults.length === 0 && !(this.options.strict && notes.length > 0);
+      this.#counts[passed ? 'passed' : 'failed']++;
+      if (passed) for (const edge of edgesTaken(graph, played.records).keys()) uncovered.delete(edge);
+      const details = [...faults, ...notes].map((text) => indented(text, 8));
+      return [`  ${passed ? 'ok  ' : 'FAIL'}  ${scenario.name.trim()}`, ...details];
+    });
+  }
+
+  #coverageOf(preset: Preset) {
+    const graph = flowGraph(preset);
+    const coverage = this.#presets.get(preset.file) ?? { graph, uncovered: new Set(graph.edges) };
+    this.#presets.set(preset.file, coverage);
+    return coverage;
+  }
+
+  coverage(): string {
+    const lines = [...this.#presets].flatMap(([file, { graph, uncovered }]) => {
+      const covered = `${graph.edges.length - uncovered.size} of ${count(graph.edges.length, 'edge')} covered`;
+      const missed = [...uncovered].map(({ from, topic, to }) => `  ${from} ─ ${topic} → ${to}`);
+      return [`${file}: ${covered}.${missed.length > 0 ? ' No passing scenario takes:' : ''}`, ...missed];
+    });
+    return lines.join('\n');
+  }
+
+  tally(): string {
+    const { passed, failed, unreadable } = this.#counts;
+    const parts = [
+      `${count(passed, 'scenario')} passed`,
+      failed > 0 && `${failed} failed`,
+      unreadable > 0 && `${count(unreadable, 'file')} had errors`,
+      this.#uncovered > 0 && `${count(this.#uncovered, 'edge')} not covered`,
+    ];
+    return `${parts.filter(Boolean).join(', ')}.`;
+  }
+}
