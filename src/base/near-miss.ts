@@ -1,23 +1,30 @@
 import { distance } from 'fastest-levenshtein';
 
-const squash = (word: string) => word.toLowerCase().replace(/[_-]/g, '');
+const squash = (word: string) => word.toLowerCase().replace(/[_ -]/g, '');
 
-/** The candidate that `word` is most likely a misspelling of, if any is close. */
-export function nearMiss(
-  word: string,
-  candidates: Iterable<string>,
-  most = word.length > 5 ? 2 : 1,
-): string | undefined {
-  const typed = squash(word);
-  let best: string | undefined;
-  let bestDistance = most + 1;
-  for (const candidate of candidates) {
-    if (Math.abs(candidate.length - word.length) > most + 2) continue;
-    const known = squash(candidate);
-    const apart = isSwap(typed, known) ? 1 : distance(typed, known);
-    if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
-  }
-  return best;
+/** A longer word is not typed by hand, and comparing two of them takes quadratic time. */
+const LONGEST = 100;
+
+/** The candidate that `word` is most likely a misspelling of, if any is within `most` edits. */
+export function nearMiss(word: string, candidates: Iterable<string>, most?: number): string | undefined {
+  return nearMissAmong(candidates)(word, most);
+}
+
+/** `nearMiss`, for many words against the same candidates. */
+export function nearMissAmong(candidates: Iterable<string>): (word: string, most?: number) => string | undefined {
+  const all = Array.from(candidates, (candidate) => ({ candidate, known: squash(candidate) }));
+  return (word, most = word.length > 5 ? 2 : 1) => {
+    if (word.length > LONGEST) return undefined;
+    const typed = squash(word);
+    let best: string | undefined;
+    let bestDistance = most + 1;
+    for (const { candidate, known } of all) {
+      if (Math.abs(known.length - typed.length) > most) continue;
+      const apart = isSwap(typed, known) ? 1 : distance(typed, known);
+      if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
+    }
+    return best;
+  };
 }
 
 /** Two neighbouring letters the wrong way round are one slip, though they are two edits. */

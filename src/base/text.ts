@@ -33,7 +33,8 @@ export function oneLine(text: string, length: number): string {
 }
 
 export function count(amount: number, noun: string): string {
-  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
+  // toLocaleString would load locale data, which is a good part of a quick command's time.
+  return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 /** The first few of `items`, and how many more there are. */
@@ -59,11 +60,14 @@ export class Tail {
   constructor(private readonly bytes: number) {}
 
   write(text: string): void {
+    if (text === '') return;
     this.#parts.push(text);
     this.#length += text.length;
     if (this.#length < this.bytes * 3) return;
-    this.#parts = [this.#parts.join('').slice(-this.bytes - 1)];
-    this.#length = this.bytes + 1;
+    // Dropping whole parts copies nothing. Joining them here would be most of the cost of reading a stream.
+    let first = this.#parts.length;
+    for (this.#length = 0; this.#length <= this.bytes; ) this.#length += this.#parts[--first]?.length ?? 1;
+    this.#parts = this.#parts.slice(Math.max(0, first));
   }
 
   get text(): string {

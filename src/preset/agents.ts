@@ -29,7 +29,8 @@ export function withOwnOptions(backends: Backend[], { model, args }: Pick<Backen
   );
 }
 
-function inherit(backend: Backend, from: Backend[]): Backend {
+/** A hat's backend, with what `cli` says about the same CLI. */
+export function inherit(backend: Backend, from: Backend[]): Backend {
   const same = from.find(({ name, command }) => name === backend.name && (backend.command ?? command) === command);
   // A backend that names its own command has written its whole command line.
   if (!same || backend.command) return backend;

@@ -1,10 +1,10 @@
 import type { ErrorObject } from 'ajv';
-import { oneLine } from '../base/text.js';
-import type { Report } from './diagnostics.js';
+import { listSome, oneLine } from '../base/text.js';
+import { type Report, withoutUrls } from './diagnostics.js';
 import type { PresetFile } from './file-shape.js';
-import { nameOf, schemaAt } from './schema.js';
+import { allows, keysOf, nameOf, type Schema, schemaAt } from './schema.js';
 import { validate } from './schema-validator.js';
-import { childOf, keySpan, type MapNode, type Node, nodeAt, type Path, plain, valueSpan } from './tree.js';
+import { childOf, isNull, keySpan, type MapNode, type Node, nodeAt, type Path, plain, valueSpan } from './tree.js';
 
 const TYPE_NAMES: Record<string, string> = {
   string: 'text',
@@ -17,9 +17,9 @@ const TYPE_NAMES: Record<string, string> = {
 };
 
 /** Reports what the schema refuses and takes it out of the tree, so that the rules can still check the rest. */
-export function checkSchema(tree: MapNode, report: Report): PresetFile {
+export function checkSchema(tree: MapNode, report: Report): { tree: MapNode; data: PresetFile } {
   const data = plain(tree);
-  if (validate(data)) return data as PresetFile;
+  if (validate(data)) return { tree, data: data as PresetFile };
   const refused = new Set<Node | undefined>();
   for (const error of validate.errors ?? []) {
     const path = pathOf(tree, error.instancePath);
@@ -30,7 +30,8 @@ export function checkSchema(tree: MapNode, report: Report): PresetFile {
       refused.add(node);
     }
   }
-  return plain(without(tree, refused)) as PresetFile;
+  const rest = mapWithout(tree, refused);
+  return { tree: rest, data: plain(rest) as PresetFile };
 }
 
 function pathOf(tree: MapNode, pointer: string): Path {
@@ -54,14 +55,13 @@ function reportMissing(tree: MapNode, path: Path, key: string, report: Report): 
 }
 
 function requirementOf({ keyword, params, message }: ErrorObject, node: Node | undefined, path: Path): string {
-  const found = node?.kind === 'scalar' ? `"${oneLine(node.text, 40)}"` : `a ${node?.kind}`;
+  const found = describe(node);
   const options = schemaAt(path)?.enum;
   if (options) return `must be ${options.join(' or ')}, not ${found}.`;
   switch (keyword) {
     case 'type': {
       const types = [params.type].flat().map((type) => TYPE_NAMES[String(type)]);
-      const advice = node?.kind === 'map' && types.includes('text') ? ' Put quotes around text that holds ": ".' : '';
-      return `must be ${types.join(' or ')}, not ${found}.${advice}`;
+      return `must be ${types.join(' or ')}, not ${found}. ${typeAdvice(node, schemaAt(path))}`.trim();
     }
     case 'minLength':
     case 'minItems':
@@ -77,13 +77,29 @@ function requirementOf({ keyword, params, message }: ErrorObject, node: Node | u
   }
 }
 
+function describe(node: Node | undefined): string {
+  if (node?.kind !== 'scalar') return `a ${node?.kind}`;
+  return isNull(node) ? 'nothing' : `"${oneLine(withoutUrls(node.text), 40)}"`;
+}
+
+function typeAdvice(node: Node | undefined, schema: Schema = {}): string {
+  if (node?.kind === 'map' && allows(schema, 'string')) return 'Put quotes around text that holds ": ".';
+  if (node?.kind === 'list' && allows(schema, 'string')) return 'Give one value, in quotes if it starts with [.';
+  if (schema.properties) return `Its keys are ${listSome(keysOf(schema), 6)}.`;
+  if (allows(schema, 'object')) return 'Write each entry as "key:", with no dash before it.';
+  return node?.kind === 'scalar' && !isNull(node) ? (schema.description ?? '') : 'Give it one, or remove it.';
+}
+
 function without(node: Node, refused: Set<Node | undefined>): Node {
   if (node.kind === 'scalar') return node;
-  if (node.kind === 'list')
-    return { ...node, items: node.items.filter((item) => !refused.has(item)).map((item) => without(item, refused)) };
-  const kept = [...node.entries].filter(([, { value }]) => !refused.has(value));
+  if (node.kind === 'map') return mapWithout(node, refused);
+  return { ...node, items: node.items.filter((item) => !refused.has(item)).map((item) => without(item, refused)) };
+}
+
+function mapWithout(map: MapNode, refused: Set<Node | undefined>): MapNode {
+  const kept = [...map.entries].filter(([, { value }]) => !refused.has(value));
   return {
-    ...node,
+    ...map,
     entries: new Map(kept.map(([key, entry]) => [key, { ...entry, value: without(entry.value, refused) }])),
   };
 }

@@ -1,11 +1,12 @@
-import { takerOf } from './routing.js';
-import { exhaustedTopic, HUMAN_INTERACT, matches } from './topics.js';
+import { gateOn } from './gates.js';
+import { takerOf, takersOf } from './routing.js';
+import { exhaustedTopic, HUMAN_INTERACT } from './topics.js';
 import type { Hat, Preset } from './types.js';
 
 /** Every topic that a step of `hat` can lead to, those that hats publishes on its behalf included. */
 export function topicsAfter(preset: Preset, hat: Hat): string[] {
   const own = [...hat.publishes, ...(hat.defaultPublishes ? [hat.defaultPublishes] : [])];
-  const onFail = preset.gates.flatMap((gate) => (gate.onFail && own.includes(gate.topic) ? [gate.onFail] : []));
+  const onFail = own.flatMap((topic) => gateOn(preset, topic)?.onFail ?? []);
   const exhausted = hat.maxActivations ? [exhaustedTopic(hat.key)] : [];
   return [...new Set([...own, ...onFail, ...exhausted])];
 }
@@ -17,7 +18,7 @@ export function successorsOf(preset: Preset, hat: Hat): (Hat | undefined)[] {
     if (topic === HUMAN_INTERACT) return [hat];
     if (topic === completionPromise || topic === cancellationPromise) return [undefined];
     if (!topic.includes('*')) return [takerOf(preset, topic)];
-    return [undefined, ...preset.hats.filter(({ triggers }) => triggers.some((trigger) => matches(topic, trigger)))];
+    return [undefined, ...takersOf(preset, topic)];
   });
 }
 

@@ -1,4 +1,4 @@
-import { realpathSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
@@ -7,7 +7,7 @@ import type { Report, Span } from './diagnostics.js';
 import { type Location, locate } from './locate.js';
 import { parseYaml } from './parse-yaml.js';
 import { isRalphMarkdown, readRalphMarkdown } from './ralph-markdown.js';
-import { childOf, isNull, type MapNode, merge } from './tree.js';
+import { childOf, isNull, keySpan, type MapNode, merge } from './tree.js';
 
 /** Reads a preset file, with everything that it extends merged under it. */
 export function readLayers(location: Location, report: Report, above: string[] = []): MapNode | undefined {
@@ -17,8 +17,8 @@ export function readLayers(location: Location, report: Report, above: string[] =
 
   const found = attempt(report, 'extends', base.at, () => locate(base.text, dirname(location.path)));
   if (!found) return undefined;
-  const chain = [...above, realpathSync(location.path)];
-  if (chain.includes(realpathSync(found.path))) {
+  const chain = [...above, identityOf(location)];
+  if (chain.includes(identityOf(found))) {
     report.error(
       'extends',
       base.at,
@@ -33,6 +33,12 @@ export function readLayers(location: Location, report: Report, above: string[] =
     chain,
   );
   return under && merge(under, tree);
+}
+
+/** The same for every path and link that leads to one file. */
+function identityOf({ path }: Location): string {
+  const { dev, ino } = statSync(path, { bigint: true });
+  return `${dev}:${ino}`;
 }
 
 /** `-H FILE`: its hats take the place of the preset's, and its other keys are merged over it. */
@@ -50,6 +56,14 @@ function readFile(location: Location, report: Report): MapNode | undefined {
   if (isRalphMarkdown(path)) return readRalphMarkdown({ file, text }, path, report);
 
   const tree = parseYaml({ file, text }, report);
+  if (tree?.kind === 'map' && tree.entries.has('scenarios') && !tree.entries.has('event_loop')) {
+    report.error(
+      'file',
+      keySpan(tree, ['scenarios']),
+      'This file holds scenarios, not a preset. Play it with `hats test`.',
+    );
+    return undefined;
+  }
   if (!tree || tree.kind === 'map') return tree;
   const problem = isNull(tree) ? 'This file is empty' : 'A preset is a map of keys';
   report.error('type', tree.at, `${problem}. Start it with "event_loop:", or let \`hats init\` write one.`);

@@ -33,12 +33,11 @@ export function checkPreset(name: string | undefined, options: LoadOptions = {})
   const location = locate(name, cwd);
   const base = readLayers(location, report);
   const overlay = hatsFile === undefined ? undefined : readLayers(locate(hatsFile, cwd), report);
-  const written = base && overlay ? overlayHats(base, overlay) : base;
+  const written = hatsFile === undefined ? base : base && overlay && overlayHats(base, overlay);
   if (!written || !withinLimit(written, report)) return { diagnostics: report.diagnostics };
 
   const descriptions = translateRalph(written, report);
-  const tree = normalize(written, report);
-  const data = checkSchema(tree, report);
+  const { tree, data } = checkSchema(normalize(written, report), report);
   const preset = resolvePreset(data, location.file, descriptions);
   const at = (...path: (string | number)[]) => valueSpan(tree, path);
   const keyAt = (...path: (string | number)[]) => keySpan(tree, path);

@@ -37,7 +37,8 @@ export function locate(given: string | undefined, cwd: string): Location {
   const names = builtInNames();
   if (names.includes(name)) return { path: packaged('presets', `${name}.yml`), file };
   if (isFolder) throw new HatsError(`${file} is a folder with no RALPH.md in it. Name a preset file.`);
-  const near = nearMiss(name, names);
+  const near =
+    [`${file}.yml`, `${file}.yaml`].find((other) => existsSync(resolve(cwd, other))) ?? nearMiss(name, names);
   const fix = near ? `Did you mean "${near}"?` : 'Check the path, or see `hats list`.';
   throw new HatsError(`${file} is neither a file nor a built-in preset. ${fix}`);
 }

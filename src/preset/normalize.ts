@@ -1,7 +1,18 @@
 import { nearMiss } from '../base/near-miss.js';
 import type { Report, Span } from './diagnostics.js';
 import { allows, childSchema, keysOf, nameOf, PRESET_SCHEMA, type Schema } from './schema.js';
-import { type Entry, isNull, listNode, type MapNode, mapNode, type Node, type Path, type ScalarNode } from './tree.js';
+import { isWord } from './topics.js';
+import {
+  type Entry,
+  isNull,
+  itemsOf,
+  listNode,
+  type MapNode,
+  mapNode,
+  type Node,
+  type Path,
+  type ScalarNode,
+} from './tree.js';
 
 const BOOLEANS = new Map([
   ...['true', 'yes', 'on'].map((word) => [word, true] as const),
@@ -14,18 +25,25 @@ export function normalize(tree: MapNode, report: Report): MapNode {
 }
 
 function normalizeNode(node: Node, schema: Schema, path: Path, report: Report): Node {
+  if (node.kind !== 'map' && nameOf(path) === 'args') return requiredArgs(node);
   if (node.kind === 'list') {
     const item = childSchema(schema, 0);
-    if (item)
-      return { ...node, items: node.items.map((child, index) => normalizeNode(child, item, [...path, index], report)) };
-    // `args: [a, b]` names args that have no default.
-    if (nameOf(path) !== 'args') return node;
-    const names = node.items.flatMap((name) => (name.kind === 'scalar' ? [[name.text, { ...name, value: null }]] : []));
-    return names.length === node.items.length ? mapNode(Object.fromEntries(names), node.at) : node;
+    if (!item) return node;
+    return { ...node, items: node.items.map((child, index) => normalizeNode(child, item, [...path, index], report)) };
   }
   if (allows(schema, 'array') && !isNull(node)) return normalizeNode(listNode([node], node.at), schema, path, report);
   if (node.kind === 'map') return allows(schema, 'object') ? normalizeMap(node, schema, path, report) : node;
   return isNull(node) ? node : { ...node, value: coerce(node, schema) };
+}
+
+/** `args: [a, b]` names args that have no default. */
+function requiredArgs(node: Node): Node {
+  const entries = new Map<string, Entry>();
+  for (const name of itemsOf(node)) {
+    if (name.kind !== 'scalar' || !isWord(name.text)) return node;
+    entries.set(name.text, { keyAt: name.at, value: { ...name, value: null } });
+  }
+  return { kind: 'map', at: node.at, entries };
 }
 
 function coerce({ value, text }: ScalarNode, schema: Schema): ScalarNode['value'] {
@@ -59,9 +77,15 @@ function reportUnknown(key: string, at: Span, schema: Schema, path: Path, report
   const problem = `"${key}" is not ${path.length === 0 ? 'a top-level key' : `a key of ${nameOf(path)}`}.`;
   const meant = nearMiss(key, keysOf(schema));
   if (meant) report.error('misspelt-key', at, `${problem} Write "${meant}".`);
-  else if (inHat) report.error('unknown-key', at, `${problem} Remove it, or use one of: ${keysOf(schema).join(', ')}.`);
+  else if (inHat) report.error('unknown-key', at, `${problem} ${fixInHat(key, schema)}`);
   else report.warning('unknown-key', at, `${problem} It has no effect. ${homeOf(key) ?? 'Remove it.'}`);
   return meant;
+}
+
+function fixInHat(key: string, schema: Schema): string {
+  return keysOf(childSchema(schema, 'backend')).includes(key)
+    ? `Move it into the backend: "backend: {backend: custom, ${key}: ...}".`
+    : `Remove it, or use one of: ${keysOf(schema).join(', ')}.`;
 }
 
 function homeOf(key: string): string | undefined {

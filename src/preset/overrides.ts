@@ -1,9 +1,9 @@
 import { HatsError } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { nearMiss } from '../base/near-miss.js';
-import { withOwnOptions } from './agents.js';
+import { backendId, inherit, withOwnOptions } from './agents.js';
 import { takesCommand } from './resolve.js';
-import { BACKEND_NAMES, type Backend, type Limits, type Preset } from './types.js';
+import { BACKEND_NAMES, type Backend, type Hat, type Limits, type Preset } from './types.js';
 
 /** What the command line can change about a preset. A run keeps them, and applies them to a preset swapped in. */
 export interface Overrides extends Partial<Limits> {
@@ -35,19 +35,25 @@ export function mergeOverrides(old: Overrides, added: Overrides): Overrides {
 
 export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
   const { maxIterations, maxRuntimeSeconds, maxCostUsd, verify, model } = overrides;
-  const [before] = preset.cli.backends;
   const backends = chooseBackends(preset, overrides);
-  const switched = before?.name !== 'auto' && before?.name !== backends[0]?.name;
   return {
     ...preset,
     loop: { ...preset.loop, ...defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, verify }) },
     cli: { ...preset.cli, backends: withOwnOptions(backends, { model, args: [] }) },
-    // A hat's model and args were written for the CLI that has just been replaced.
-    hats: switched
-      ? preset.hats.map((hat) => (hat.backends ? hat : { ...hat, model: undefined, args: [] }))
-      : preset.hats,
+    hats:
+      backends === preset.cli.backends
+        ? preset.hats
+        : preset.hats.map((hat) => moved(hat, preset.cli.backends, backends)),
     args: withValues(preset, new Map(Object.entries(overrides.args ?? {}))),
   };
+}
+
+/** A hat, once the backends of `cli` have been replaced. What was written for one CLI stays with that CLI. */
+function moved(hat: Hat, before: Backend[], after: Backend[]): Hat {
+  const gone = before.filter(({ name }) => name !== after[0]?.name);
+  if (hat.backends) return { ...hat, backends: hat.backends.map((backend) => inherit(backend, gone)) };
+  const [was, is] = [before, after].map(([first]) => first && backendId(first));
+  return was === 'auto' || was === is ? hat : { ...hat, model: undefined, args: [] };
 }
 
 export function backendNamed(typed: string): Backend['name'] {

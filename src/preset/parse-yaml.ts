@@ -1,9 +1,34 @@
-import { type Alias, isAlias, isMap, isSeq, type ParsedNode, parseDocument, type YAMLError, type YAMLMap } from 'yaml';
+import {
+  type Alias,
+  isAlias,
+  isMap,
+  isSeq,
+  Lexer,
+  type ParsedNode,
+  parseDocument,
+  type YAMLError,
+  type YAMLMap,
+} from 'yaml';
 import { LIMITS, MB } from '../base/limits.js';
 import type { Report, Source, Span } from './diagnostics.js';
 import { type Entry, itemsOf, type MapNode, type Node } from './tree.js';
 
 const DEEPEST = 50;
+const TOO_DEEP = `This is nested past the limit of ${DEEPEST} levels. Flatten it.`;
+/** The parser spends about a kilobyte on each token. A hat has about 60. */
+const MOST_TOKENS = 300_000;
+const TOO_MANY_TOKENS =
+  'This file is past the limit of 300,000 YAML tokens, which is more than the limit of 1,000 hats needs. Split it.';
+const STANDARD_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
+
+const OPTIONS = {
+  // The library's own check for repeated keys takes quadratic time, and stops at a message with no fix.
+  uniqueKeys: false,
+  prettyErrors: false,
+  // Only maps, lists and scalars, whatever a tag or a %YAML line asks for.
+  schema: 'core',
+  resolveKnownTags: false,
+};
 
 const ADVICE: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'Indent with spaces.',
@@ -14,20 +39,34 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
 
 /** Parses YAML into nodes that know their place. Gives nothing where the file is too broken to check further. */
 export function parseYaml(source: Source, report: Report): Node | undefined {
-  // The library's own check for repeated keys takes quadratic time, and stops at a message with no fix.
-  const document = parseDocument(source.text, { uniqueKeys: false, prettyErrors: false });
+  const start = { source, start: 0, end: 0 };
+  if (hasTooManyTokens(source.text)) {
+    report.error('limit', start, TOO_MANY_TOKENS);
+    return undefined;
+  }
+  const document = parseDocument(source.text, OPTIONS);
   const lines = new Set<number>();
   for (const { pos, message, code } of document.errors.slice(0, 20)) {
     const line = source.text.lastIndexOf('\n', pos[0] - 1);
     if (lines.has(line)) continue;
     lines.add(line);
+    const at = { source, start: pos[0], end: pos[1] };
     const advice = ADVICE[code] ?? 'Check the quotes, brackets and indentation here.';
-    report.error('yaml', { source, start: pos[0], end: pos[1] }, `${message.split(/[;\n]/)[0]}. ${advice}`);
+    if (code === 'RESOURCE_EXHAUSTION') report.error('limit', at, TOO_DEEP);
+    else report.error('yaml', at, `${message.split(/[;\n]/)[0]}. ${advice}`);
   }
   if (document.errors.length > 0) return undefined;
   const reader = new TreeReader(source, report);
-  const tree = reader.read(document.contents, { source, start: 0, end: 0 }, 0);
+  const tree = reader.read(document.contents, start, 0);
   return reader.failed ? undefined : tree;
+}
+
+function hasTooManyTokens(text: string): boolean {
+  // No character makes more than two tokens.
+  if (text.length * 2 < MOST_TOKENS) return false;
+  let tokens = 0;
+  for (const _ of new Lexer().lex(text)) if (++tokens > MOST_TOKENS) return true;
+  return false;
 }
 
 interface Anchor {
@@ -51,9 +90,11 @@ class TreeReader {
   read(yaml: ParsedNode | null, fallback: Span, depth: number): Node {
     const at = yaml ? { source: this.source, start: yaml.range[0], end: yaml.range[1] } : fallback;
     if (!yaml || this.failed) return nothing(at);
-    if (depth > DEEPEST)
-      return this.#fail('limit', at, `This is nested past the limit of ${DEEPEST} levels. Flatten it.`);
-    if (isAlias(yaml)) return this.#expand(yaml, at);
+    if (depth > DEEPEST) return this.#fail('limit', at, TOO_DEEP);
+    if (isAlias(yaml)) return this.#expand(yaml, at, depth);
+    // YAML takes the ! off `run: ! grep x`, and the check would mean its opposite.
+    if (yaml.tag && !STANDARD_TAG.test(yaml.tag))
+      this.report.error('yaml', at, 'YAML reads the ! before this as a tag. Put quotes around the whole value.');
     const [aliases, expanded] = [this.#aliases, this.#expanded];
     const node = this.#readValue(yaml, at, depth + 1);
     const size = this.#expanded - expanded + at.end - at.start;
@@ -65,6 +106,8 @@ class TreeReader {
     if (isMap(yaml)) return this.#readMap(yaml, at, depth);
     if (isSeq(yaml)) return { kind: 'list', at, items: yaml.items.map((item) => this.read(item, at, depth)) };
     const { value, source: text } = yaml;
+    if (text.includes('\0'))
+      this.report.error('yaml', at, 'This holds a NUL character. Remove the \\0, or use single quotes.');
     const known = typeof value === 'number' || typeof value === 'boolean' || value === null;
     return { kind: 'scalar', at, value: known ? value : text, text };
   }
@@ -92,7 +135,7 @@ class TreeReader {
     }
   }
 
-  #expand({ source: name }: Alias, at: Span): Node {
+  #expand({ source: name }: Alias, at: Span, depth: number): Node {
     const anchor = this.#anchors.get(name);
     if (!anchor)
       return this.#fail(
@@ -116,7 +159,7 @@ class TreeReader {
         `Aliases expand this file past the limit of ${LIMITS.presetBytes / MB} MB. Use fewer.`,
       );
     }
-    return anchor.node;
+    return depth + heightOf(anchor.node) > DEEPEST ? this.#fail('limit', at, TOO_DEEP) : anchor.node;
   }
 
   #fail(rule: string, at: Span, message: string): Node {
@@ -124,6 +167,12 @@ class TreeReader {
     this.failed = true;
     return nothing(at);
   }
+}
+
+function heightOf(node: Node): number {
+  if (node.kind === 'scalar') return 0;
+  const children = node.kind === 'list' ? node.items : Array.from(node.entries.values(), ({ value }) => value);
+  return 1 + children.reduce((tallest, child) => Math.max(tallest, heightOf(child)), 0);
 }
 
 const nothing = (at: Span): Node => ({ kind: 'scalar', at, value: null, text: '' });

@@ -1,13 +1,19 @@
 import { listSome } from '../base/text.js';
 import type { Report, Span } from './diagnostics.js';
-import { childOf, itemsOf, listNode, type MapNode, mapAt, type Node, textNode } from './tree.js';
+import { childOf, isNull, itemsOf, listNode, type MapNode, mapAt, type Node, textNode } from './tree.js';
 
-/** ralph-orchestrator's settings that hats does not act on, by section. */
+/** Settings of ralph-orchestrator and RALPH.md that hats does not act on, by section. */
 const IGNORED = {
-  '': /^(memories|tasks|skills|events|hooks|features|adapters|RObot|robot|tui|agent_priority|verbose|archive_prompts|enable_metrics|max_tokens)$/,
+  '': /^(memories|tasks|skills|events|hooks|features|adapters|RObot|robot|tui|agent|agent_priority|verbose|archive_prompts|enable_metrics|max_tokens|max_runtime|max_cost|retry_delay|_?suppress_warnings|credit)$/,
   event_loop: /^(idle_timeout_secs|persistent|starting_hat|mutation_score_warn_threshold)$/,
   cli: /^(idle_timeout_secs|pty_\w+|default_mode|experimental_tui)$/,
   core: /^(workspace_root)$/,
+};
+
+/** What Ralph does with a prompt's text, and hats does not. */
+const IGNORED_IN_TEXT = {
+  'calls to `ralph tools`': /\bralph tools\b/,
+  '{{ ralph.* }} placeholders': /\{\{ ?ralph\.\w+ ?\}\}/,
 };
 
 const RENAMED_FIELDS = { subscriptions: 'triggers', publications: 'publishes', system_prompt: 'instructions' };
@@ -15,19 +21,14 @@ const RENAMED_FIELDS = { subscriptions: 'triggers', publications: 'publishes', s
 /** What a hat's `description` says, by hat key. It is not in the schema, so it travels beside the tree. */
 export type Descriptions = Map<string, string>;
 
+/** What has no effect, by the name that the warning gives it. */
+type Ignored = Map<string, Span>;
+
 /** Rewrites ralph-orchestrator's spellings as ours, in place, and names what has no effect in one warning. */
 export function translateRalph(tree: MapNode, report: Report): Descriptions {
-  const ignored = new Map<string, Span>();
-  for (const [section, pattern] of Object.entries(IGNORED)) {
-    const map = mapAt(tree, section ? [section] : []);
-    for (const [key, { keyAt }] of map?.entries ?? []) {
-      if (!pattern.test(key)) continue;
-      ignored.set(section ? `${section}.${key}` : key, keyAt);
-      map?.entries.delete(key);
-    }
-  }
+  const ignored = takeIgnored(tree);
   const cli = mapAt(tree, ['cli']);
-  if (cli) translateBackend(cli);
+  if (cli) translateBackend(cli, 'cli', ignored);
   const promptMode = cli?.entries.get('prompt_mode');
   if (promptMode && !usesCustom(cli)) ignored.set('cli.prompt_mode', promptMode.keyAt);
 
@@ -38,28 +39,45 @@ export function translateRalph(tree: MapNode, report: Report): Descriptions {
     const hat = { ...entry.value, entries: new Map(entry.value.entries) };
     entry.value = hat;
     translateHat(hat, report);
+    translateBackend(hat, `hats.${key}`, ignored);
     const description = takeDescription(hat, descriptions.size === 0, report);
     if (description !== undefined) descriptions.set(key, description);
     foldExtraInstructions(hat);
   }
 
-  const toolsCall = findToolsCall(tree);
-  if (toolsCall) ignored.set('calls to `ralph tools`', toolsCall);
+  for (const [name, pattern] of Object.entries(IGNORED_IN_TEXT)) {
+    const at = findInProse(tree, pattern);
+    if (at) ignored.set(name, at);
+  }
   const [first] = ignored.values();
   const names = listSome([...ignored.keys()], 50);
-  if (first)
-    report.warning(
-      'ralph-setting',
-      first,
-      `hats does not act on these Ralph settings: ${names}. Remove them; docs/ralph.md says what to use.`,
-    );
+  const message = `hats does not act on these Ralph settings: ${names}. Remove them; docs/ralph.md says what to use.`;
+  if (first) report.warning('ralph-setting', first, message);
   return descriptions;
 }
 
+function takeIgnored(tree: MapNode): Ignored {
+  const ignored: Ignored = new Map();
+  for (const [section, pattern] of Object.entries(IGNORED)) {
+    const map = mapAt(tree, section ? [section] : []);
+    for (const [key, { keyAt, value }] of map?.entries ?? []) {
+      // An empty one is how Ralph turns cancelling off.
+      const turnedOff = section === 'event_loop' && key === 'cancellation_promise' && isBlank(value) && !isNull(value);
+      if (!pattern.test(key) && !turnedOff) continue;
+      ignored.set(section ? `${section}.${key}` : key, keyAt);
+      map?.entries.delete(key);
+    }
+  }
+  return ignored;
+}
+
+const isBlank = (node: Node) => node.kind === 'scalar' && (isNull(node) || node.text.trim() === '');
+
 function usesCustom(node: Node | undefined): boolean {
-  if (node?.kind === 'scalar') return node.text.toLowerCase() === 'custom';
+  if (node?.kind === 'scalar') return node.text.trim().toLowerCase() === 'custom';
   if (node?.kind === 'list') return node.items.some(usesCustom);
-  return node !== undefined && (node.entries.has('command') || usesCustom(childOf(node, 'backend')));
+  const named = itemsOf(childOf(node, 'backend'));
+  return named.length > 0 ? named.some(usesCustom) : childOf(node, 'command') !== undefined;
 }
 
 function rename(map: MapNode, from: string, to: string): void {
@@ -85,16 +103,18 @@ function translateHat(hat: MapNode, report: Report): void {
   const extra = hat.entries.get('backend_args');
   if (extra) addArgs(hat, itemsOf(extra.value), extra.keyAt);
   hat.entries.delete('backend_args');
-  translateBackend(hat);
 }
 
-function translateBackend(owner: MapNode): void {
+function translateBackend(owner: MapNode, name: string, ignored: Ignored): void {
   for (const backend of itemsOf(childOf(owner, 'backend'))) {
     if (backend.kind !== 'map') continue;
     if (!backend.entries.has('backend')) rename(backend, 'type', 'backend');
     const agent = backend.entries.get('agent');
-    if (agent) addArgs(backend, [textNode('--agent', agent.keyAt), agent.value], agent.keyAt);
+    if (agent && !isNull(agent.value)) addArgs(backend, [textNode('--agent', agent.keyAt), agent.value], agent.keyAt);
     backend.entries.delete('agent');
+    const promptMode = backend.entries.get('prompt_mode');
+    if (promptMode && backend.entries.has('backend') && !usesCustom(backend))
+      ignored.set(`${name}.backend.prompt_mode`, promptMode.keyAt);
   }
 }
 
@@ -108,15 +128,17 @@ function takeDescription(hat: MapNode, warn: boolean, report: Report): string | 
       '"description" is not in the schema. The coordinator sees it, and it stands in for missing instructions. Move it into "name" or "instructions".',
     );
   }
+  const instructions = childOf(hat, 'instructions');
+  if (instructions && isBlank(instructions) && !isBlank(entry.value)) hat.entries.delete('instructions');
   rename(hat, 'description', 'instructions');
-  return entry.value.text;
+  return isBlank(entry.value) ? '' : entry.value.text;
 }
 
 function foldExtraInstructions(hat: MapNode): void {
   const extra = hat.entries.get('extra_instructions');
   if (!extra) return;
   const own = hat.entries.get('instructions');
-  const parts = [...itemsOf(own?.value), ...itemsOf(extra.value)];
+  const parts = [...itemsOf(own?.value), ...itemsOf(extra.value)].filter((part) => !isBlank(part));
   const broken = parts.find((part) => part.kind !== 'scalar');
   const text = parts.map((part) => (part.kind === 'scalar' ? part.text.trimEnd() : '')).join('\n\n');
   hat.entries.set('instructions', {
@@ -126,12 +148,16 @@ function foldExtraInstructions(hat: MapNode): void {
   hat.entries.delete('extra_instructions');
 }
 
-function findToolsCall(tree: MapNode): Span | undefined {
+function findInProse(tree: MapNode, pattern: RegExp): Span | undefined {
   const hats = [...(mapAt(tree, ['hats'])?.entries.values() ?? [])];
   const texts = [
     childOf(childOf(tree, 'event_loop'), 'prompt'),
     ...itemsOf(childOf(childOf(tree, 'core'), 'guardrails')),
     ...hats.map(({ value }) => childOf(value, 'instructions')),
   ];
-  return texts.find((node) => node?.kind === 'scalar' && /\bralph tools\b/.test(node.text))?.at;
+  for (const node of texts) {
+    const focus = node?.kind === 'scalar' ? pattern.exec(node.text)?.[0] : undefined;
+    if (node && focus) return { ...node.at, focus };
+  }
+  return undefined;
 }

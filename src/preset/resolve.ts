@@ -28,10 +28,11 @@ export function resolvePreset(data: PresetFile, file: string, descriptions: Desc
   const { cli = {}, core = {}, notify } = data;
   const loop = resolveLoop(data.event_loop ?? {});
   const scratchpad = resolveScratchpad(core.scratchpad, '.agent/scratchpad.md');
+  const backends = resolveCliBackends(cli);
   return {
     file,
     loop,
-    cli: { ...resolveSettings(cli), backends: resolveCliBackends(cli) },
+    cli: { ...resolveSettings(cli), backends },
     core: {
       scratchpad,
       specsDir: core.specs_dir ?? './specs/',
@@ -39,7 +40,7 @@ export function resolvePreset(data: PresetFile, file: string, descriptions: Desc
       worktree: { link: [], ...core.worktree },
     },
     hats: Object.entries(data.hats ?? {}).map(([key, hat]) => ({
-      ...resolveHat(key, hat, scratchpad.path),
+      ...resolveHat(key, hat, scratchpad.path, backends[0]?.name),
       description: descriptions.get(key),
     })),
     gates: resolveGates(data, loop.completionPromise),
@@ -71,7 +72,7 @@ function resolveLoop(loop: LoopFile): LoopSettings {
   };
 }
 
-function resolveHat(key: string, hat: HatFile, scratchpadPath: string): Hat {
+function resolveHat(key: string, hat: HatFile, scratchpadPath: string, cliName?: string): Hat {
   return {
     key,
     name: hat.name ?? key,
@@ -79,7 +80,7 @@ function resolveHat(key: string, hat: HatFile, scratchpadPath: string): Hat {
     publishes: hat.publishes ?? [],
     defaultPublishes: hat.default_publishes,
     instructions: hat.instructions ?? '',
-    backends: hat.backend?.map(resolveBackend),
+    backends: hat.backend?.map((backend) => resolveBackend(backend, cliName)),
     model: hat.model,
     args: hat.args ?? [],
     ...resolveSettings(hat),
@@ -98,17 +99,19 @@ function resolveSettings(agent: AgentFile): StepSettings {
 }
 
 /** The name that a backend was given, or that its other keys imply. */
-export function typedName(backend: BackendFile): string {
+export function typedName(backend: BackendFile, fallback = 'auto'): string {
   if (typeof backend === 'string') return backend.trim().toLowerCase();
-  return typedName(backend.backend ?? (backend.command ? 'custom' : 'auto'));
+  return typedName(backend.backend ?? (backend.command ? 'custom' : fallback));
 }
 
+export const BACKEND_CHOICES: readonly string[] = ['auto', ...BACKEND_NAMES];
 export const takesCommand = (name: string) => name === 'custom' || name === 'acp';
 
-function resolveBackend(backend: BackendFile): Backend {
+/** A map that names no backend means `fallback`. */
+function resolveBackend(backend: BackendFile, fallback?: string): Backend {
   const agent = typeof backend === 'string' ? {} : backend;
   // A rule reports a name that is not known.
-  const name = BACKEND_NAMES.find((known) => known === typedName(backend)) ?? 'auto';
+  const name = BACKEND_NAMES.find((known) => known === typedName(backend, fallback)) ?? 'auto';
   const own = takesCommand(name)
     ? { command: agent.command, promptMode: agent.prompt_mode, promptFlag: agent.prompt_flag }
     : {};

@@ -1,10 +1,11 @@
-import { COORDINATOR, isReserved, matches } from './topics.js';
+import { PatternIndex } from './pattern-index.js';
+import { COORDINATOR, isReserved } from './topics.js';
 import type { Hat, Preset } from './types.js';
 
 interface Table {
   byKey: Map<string, Hat>;
   exact: Map<string, Hat>;
-  wildcards: { pattern: string; hat: Hat }[];
+  patterns: PatternIndex<Hat>;
 }
 
 const tables = new WeakMap<Hat[], Table>();
@@ -12,15 +13,14 @@ const tables = new WeakMap<Hat[], Table>();
 function tableOf({ hats }: Preset): Table {
   const known = tables.get(hats);
   if (known) return known;
-  const triggers = hats.flatMap((hat) => hat.triggers.map((pattern) => ({ pattern, hat })));
-  const table = {
-    byKey: new Map(hats.map((hat) => [hat.key, hat])),
-    exact: new Map(triggers.filter(({ pattern }) => pattern !== '*').map(({ pattern, hat }) => [pattern, hat])),
-    wildcards: [
-      ...triggers.filter(({ pattern }) => pattern.includes('*') && pattern !== '*'),
-      ...triggers.filter(({ pattern }) => pattern === '*'),
-    ],
-  };
+  const table: Table = { byKey: new Map(), exact: new Map(), patterns: new PatternIndex() };
+  for (const hat of hats) {
+    table.byKey.set(hat.key, hat);
+    for (const trigger of hat.triggers) {
+      table.exact.set(trigger, hat);
+      if (trigger !== '*') table.patterns.add(trigger, hat);
+    }
+  }
   tables.set(hats, table);
   return table;
 }
@@ -37,6 +37,11 @@ export function nameOf(preset: Preset, role: string): string {
 /** The one hat that takes `topic`: an exact trigger, else a wildcard, else a lone `*`. */
 export function takerOf(preset: Preset, topic: string): Hat | undefined {
   if (isReserved(topic)) return undefined;
-  const { exact, wildcards } = tableOf(preset);
-  return exact.get(topic) ?? wildcards.find(({ pattern }) => matches(pattern, topic))?.hat;
+  const { exact, patterns } = tableOf(preset);
+  return exact.get(topic) ?? patterns.overlapping(topic)[0] ?? exact.get('*');
+}
+
+/** The hats with a trigger that some topic of the form `pattern` would fit. */
+export function takersOf(preset: Preset, pattern: string): Hat[] {
+  return pattern === '*' ? preset.hats : tableOf(preset).patterns.overlapping(pattern);
 }

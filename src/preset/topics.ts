@@ -6,6 +6,8 @@ export const HUMAN_INTERACT = 'human.interact';
 export const isWord = (text: string) => /^[\w-]+$/.test(text);
 export const isTopic = (text: string) => text.split('.').every(isWord);
 export const isPattern = (text: string) => text.split('.').every((part) => part === '*' || isWord(part));
+/** A pattern with a `*` segment. A lone `*` is not one: it ranks below them. */
+export const isWildcard = (pattern: string) => pattern !== '*' && pattern.includes('*');
 export const isReserved = (topic: string) => topic === TASK_START || topic === TASK_RESUME;
 export const exhaustedTopic = (hatKey: string) => `${hatKey}.exhausted`;
 

@@ -1,24 +1,31 @@
 /** The start of a task-list item, in any list style, up to the mark in its box. */
-const BOX = /^([ \t>]{0,80}(?:[-*+•]|\d{1,9}[.)])[ \t\u00a0]{0,8}\[)([ \u00a0xX~]?)\](?![(:[])/;
+const BOX = /^([ \t\u00a0>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])[ \t\u00a0]{0,8}\[)([ \u00a0xX~]?)\](?![(:[])/;
 const FENCE = /^[ \t]*(`{3,}|~{3,})/;
 
 export const hasBox = (line: string) => BOX.test(line);
 export const isOpenBox = (line: string) => BOX.exec(line)?.[2]?.trim() === '';
 export const ticked = (line: string) => (isOpenBox(line) ? line.replace(BOX, '$1x]') : line);
 
-/** The lines of a Markdown text, with those of fenced code left blank. A fence that never closes hides nothing. */
-export function linesOutsideCode(text: string): string[] {
-  const lines = text.split('\n');
+/** The first and last line of each fenced block. A fence that never closes is no block. */
+export function codeBlocksIn(lines: string[]): [first: number, last: number][] {
+  const blocks: [number, number][] = [];
   let open: { marker: string; at: number } | undefined;
   for (const [at, line] of lines.entries()) {
     const marker = FENCE.exec(line)?.[1];
     if (marker === undefined) continue;
     if (!open) open = line.trim().slice(marker.length).includes('`') ? undefined : { marker, at };
     else if (marker.startsWith(open.marker) && line.trim() === marker) {
-      lines.fill('', open.at, at + 1);
+      blocks.push([open.at, at]);
       open = undefined;
     }
   }
+  return blocks;
+}
+
+/** The lines of a Markdown text, with those of fenced code left blank. */
+export function linesOutsideCode(text: string): string[] {
+  const lines = text.split('\n');
+  for (const [first, last] of codeBlocksIn(lines)) lines.fill('', first, last + 1);
   return lines;
 }
 

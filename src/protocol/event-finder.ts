@@ -1,4 +1,4 @@
-import { LIMITS } from '../base/limits.js';
+import { KB, LIMITS } from '../base/limits.js';
 import { closesFence, type FenceToken, type OpenToken, type Token } from './lexer.js';
 
 export interface Findings {
@@ -31,8 +31,9 @@ interface OpenEvent {
   fence?: string;
 }
 
-/** What a held token costs beside its text. */
-const TOKEN_WEIGHT = 16;
+/** The most that an open event holds: room for the largest payload and the space around it. */
+const MOST_TEXT = LIMITS.payloadBytesPerStep + 64 * KB;
+const MOST_TOKENS = 100_000;
 
 /** Pairs opening tags with closing ones. */
 export class EventFinder {
@@ -40,6 +41,8 @@ export class EventFinder {
   #open?: OpenEvent;
   #block?: FencedBlock;
   #droppedLarge = false;
+  /** Once one mention has run to the end, the next tag ends any other, even from a fence: else each would run again. */
+  #mentionsAreShort = false;
 
   constructor(
     private readonly found: Findings,
@@ -82,21 +85,23 @@ export class EventFinder {
     }
 
     open.tokens.push(token);
-    open.size += token.raw.length + TOKEN_WEIGHT;
+    open.size += token.raw.length;
     if (token.kind === 'fence' && fences) open.fence = fenceAfter(open.fence, token);
-    if (live && token.kind === 'open') {
-      if (!open.tag.startsLine || (!nests && token.startsLine)) {
+    if (token.kind === 'open' && !token.quoted) {
+      const supersedes = open.tag.startsLine ? live && !nests && token.startsLine : live || this.#mentionsAreShort;
+      if (supersedes) {
         this.#abandon(open);
         return;
       }
-      if (nests && !token.raw.endsWith('/>')) open.depth++;
+      if (live && nests && !token.raw.endsWith('/>')) open.depth++;
     }
-    if (open.size <= LIMITS.payloadBytesPerStep * 1.05) return;
+    if (open.size <= MOST_TEXT && open.tokens.length <= MOST_TOKENS) return;
     this.#droppedLarge ||= open.tag.startsLine;
     while (this.#open?.tag === open.tag) this.#reconsider(this.#open);
   }
 
   #reconsider(open: OpenEvent): void {
+    this.#mentionsAreShort ||= !open.tag.startsLine;
     if (!open.tag.startsLine || this.#mode === MODES.length - 1) {
       this.#abandon(open);
       return;
@@ -172,8 +177,8 @@ class FencedBlock {
   #add(tag: string, payload: string): void {
     this.found.quotation(tag);
     this.found.prose('\ufffc');
-    this.#size += tag.length + payload.length + TOKEN_WEIGHT;
-    if (this.#size > LIMITS.payloadBytesPerStep) this.#spoil();
+    this.#size += tag.length + payload.length;
+    if (this.#size > MOST_TEXT || this.#events.length > MOST_TOKENS) this.#spoil();
     if (this.#pure) this.#events.push({ tag, payload });
   }
 

@@ -10,17 +10,17 @@ export type Token =
 export type OpenToken = Extract<Token, { kind: 'open' }>;
 export type FenceToken = Extract<Token, { kind: 'fence' }>;
 
-/** A longer line is read in pieces of this length, so that memory stays flat. */
-const PIECE = 64 * KB;
+/** A longer line is read in pieces of this length. Larger buffers leave V8's young heap, and cost several times more. */
+const PIECE = 16 * KB;
 const LONGEST_TAG = 2 * KB;
 
 // Quoted values may hold ">". The rest is loose, so that a tag with a slip in it is seen to be an attempt.
 const TAG = /<event\s(?:[^<>"'`]|"[^"<\n]*"|'[^'<\n]*')*>|<event\s[^<>\n`]*>|<\/event\s*>/y;
 const TAG_START = /<\/?event[\s>]/g;
 const NOTABLE = /<\/?event|```|~~~/g;
-const FENCE = /^[ \t]*(`{3,}|~{3,})(.*)/s;
+const FENCE = /^[ \t]*(`{3,}|~{3,})/;
 
-/** Cuts a reply into tags, fences and text. The tokens do not depend on how the stream was chunked. */
+/** Cuts a reply into tags, fences and text. Only the cuts in plain text depend on how the stream was chunked. */
 export class Lexer {
   #buffer = '';
   #atLineStart = true;
@@ -58,9 +58,10 @@ export class Lexer {
 
   #line(text: string, start: number): number {
     const { line, tags } = lineAt(text, start);
-    const fence = this.#atLineStart ? fenceIn(line.slice(0, tags[0]?.start), tags.length === 0) : undefined;
+    const fence = this.#atLineStart ? fenceIn(line, tags[0]?.start) : undefined;
     if (fence) this.emit(fence);
     let at = fence?.raw.length ?? 0;
+    if (tags.length === 0) return this.#text(text, start + at, start + line.length);
     const isQuoted = inlineCode(line, at);
     let startsLine = this.#atLineStart;
     let afterOpen = false;
@@ -75,7 +76,7 @@ export class Lexer {
       afterOpen = !quoted && !startsLine;
       at = tag.end;
     }
-    const payloadFence = afterOpen ? fenceIn(line.slice(at), true) : undefined;
+    const payloadFence = afterOpen ? fenceIn(line.slice(at)) : undefined;
     if (payloadFence) this.emit({ ...payloadFence, canClose: false });
     else this.#text(line, at, line.length);
     return start + line.length;
@@ -88,8 +89,10 @@ function lineAt(text: string, start: number): { line: string; tags: { start: num
   const endFrom = (at: number) => Math.max(at, Math.min(window.indexOf('\n', at) + 1 || window.length, PIECE));
   const tags = [];
   let end = endFrom(0);
+  // Looking only just past the end keeps a short line cheap.
+  const next = () => TAG_START.exec(window.slice(0, end + '</event>'.length));
   TAG_START.lastIndex = 0;
-  for (let found = TAG_START.exec(window); found && found.index < end; found = TAG_START.exec(window)) {
+  for (let found = next(); found && found.index < end; found = next()) {
     TAG.lastIndex = 0;
     const length = TAG.exec(window.slice(found.index, found.index + LONGEST_TAG))?.[0].length;
     if (!length) continue;
@@ -99,15 +102,19 @@ function lineAt(text: string, start: number): { line: string; tags: { start: num
   return { line: window.slice(0, end), tags };
 }
 
-function fenceIn(raw: string, endsLine: boolean): FenceToken | undefined {
-  const [, marker, rest = ''] = FENCE.exec(raw) ?? [];
-  if (!marker || (marker.startsWith('`') && rest.includes('`'))) return undefined;
-  const bare = rest.trim() === '';
-  return endsLine || bare ? { kind: 'fence', raw, marker, canOpen: endsLine, canClose: bare } : undefined;
+/** The fence that starts `line`. Where a tag follows on the same line, at `tagAt`, it can only close a block. */
+function fenceIn(line: string, tagAt?: number): FenceToken | undefined {
+  const [start, marker] = FENCE.exec(line) ?? [];
+  // More backticks on the line make these inline code.
+  if (!start || !marker || (marker.startsWith('`') && line.includes('`', start.length))) return undefined;
+  const raw = line.slice(0, tagAt);
+  const [canOpen, canClose] = [tagAt === undefined, raw.trim() === marker];
+  return canOpen || canClose ? { kind: 'fence', raw, marker, canOpen, canClose } : undefined;
 }
 
 /** Tells, for rising offsets, whether each lies between two backtick runs of one length. */
 function inlineCode(line: string, from: number): (offset: number) => boolean {
+  if (!line.includes('`', from)) return () => false;
   const runs = Array.from(line.slice(from).matchAll(/`+/g), (run) => ({ at: from + run.index, size: run[0].length }));
   const laterBySize = new Map<number, number>();
   const partners = new Map<number, number | undefined>();

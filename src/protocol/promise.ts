@@ -2,20 +2,22 @@ import { KB } from '../base/limits.js';
 import { escapeRegExp } from '../base/text.js';
 
 const MARKS = '[*_`]{0,4}';
+const BOLD = '[*_]{0,4}';
 const SPACE = '[ \\t\\r]{0,200}';
 const FENCE_LINE = '(?:`{3,20}|~{3,20})';
 
 function patternsFor(promise: string) {
   const text = escapeRegExp(promise);
-  const tag = `${MARKS}<promise>\\s{0,20}${text}\\s{0,20}</promise>${MARKS}`;
+  const tag = `<promise>\\s{0,20}${text}\\s{0,20}</promise>`;
   const bare = `${SPACE}${MARKS}${text}${MARKS}${SPACE}`;
   return {
-    taggedLine: new RegExp(`\\n${SPACE}${tag}${SPACE}(?=\\n)`, 'g'),
+    taggedLine: new RegExp(`\\n${SPACE}${MARKS}${tag}${MARKS}${SPACE}(?=\\n)`, 'g'),
     // Both match the end of a trimmed reply.
     lastLine: new RegExp(
       `(?:\\n${SPACE}${FENCE_LINE}\\w{0,20}${SPACE})?\\n${bare}\\s{1,200}${FENCE_LINE}$|\\n${bare}$`,
     ),
-    taggedEnd: new RegExp(`${tag}$`),
+    // In backticks at the end of a sentence, it is quoted.
+    taggedEnd: new RegExp(`${BOLD}${tag}${BOLD}$`),
   };
 }
 
@@ -32,7 +34,12 @@ export class PromiseWatcher {
 
   write(text: string): void {
     this.#recent += text;
-    if (this.#recent.length > this.promise.length + 64 * KB) this.#scan();
+    if (this.#recent.length > this.promise.length + 16 * KB) this.#scan();
+  }
+
+  /** A payload cannot make the promise, but its writer may think so. */
+  payload(text: string): void {
+    this.#mentioned ||= text.includes(this.promise);
   }
 
   end(): 'made' | 'mentioned' | undefined {

@@ -1,6 +1,6 @@
 import { EscapeStripper } from '../base/escapes.js';
 import { defined } from '../base/json.js';
-import { LIMITS } from '../base/limits.js';
+import { KB, LIMITS } from '../base/limits.js';
 import { byteLength, Tail } from '../base/text.js';
 import { EchoFilter } from './echo.js';
 import { EventFinder } from './event-finder.js';
@@ -24,6 +24,9 @@ export interface Reply {
   overflow?: string;
 }
 
+/** Each stage copies what it is given, and small copies are the cheapest to collect. */
+const SLICE = 16 * KB;
+
 const TOO_MANY = 'it published more than the limit of 1,000 events';
 const TOO_LARGE = 'its payloads are over the limit of 10 MB';
 
@@ -35,7 +38,7 @@ class Drafts {
 
   add(draft: Draft): void {
     const { topic, target, id, needs, payload } = draft;
-    const key = JSON.stringify([topic, target, id, needs]) + payload;
+    const key = `${topic}<${target ?? ''}<${id ?? ''}<${needs ?? ''}<${payload}`;
     if (this.overflow || this.#byContent.has(key)) return;
     this.#bytes += byteLength(payload);
     if (this.#byContent.size === LIMITS.eventsPerStep) this.overflow = TOO_MANY;
@@ -58,6 +61,7 @@ export class ReplyReader {
   readonly #promise: PromiseWatcher;
   readonly #plain = new Drafts();
   readonly #fenced = new Drafts();
+  readonly #attributes = new Map<string, Draft>();
   readonly #leftOpen = new Set<string>();
   readonly #quoted = new Set<string>();
   readonly #whole = new Tail(LIMITS.excerptBytes);
@@ -67,7 +71,8 @@ export class ReplyReader {
   readonly #finder = new EventFinder({
     event: (tag, payload, fenced) => {
       const drafts = fenced ? this.#fenced : this.#plain;
-      if (!drafts.overflow) drafts.add(draftOf(tag, payload));
+      if (!drafts.overflow) drafts.add(this.#draftOf(tag, payload));
+      this.#promise.payload(payload);
       // A stand-in, so that text beside an event is not alone on its line.
       if (!fenced) this.#promise.write('\ufffc');
     },
@@ -86,7 +91,8 @@ export class ReplyReader {
   }
 
   write(text: string): void {
-    this.#take(this.#echo.write(this.#escapes.write(text)));
+    for (let at = 0; at < text.length; at += SLICE)
+      this.#take(this.#echo.write(this.#escapes.write(text.slice(at, at + SLICE))));
   }
 
   /** What is written next is a new message. */
@@ -108,12 +114,20 @@ export class ReplyReader {
     const tags = outside ? this.#plain : this.#fenced;
     const events = new Drafts();
     for (const draft of [...emitted, ...tags.all]) events.add(draft);
-    const [leftOpen, quoted] = [this.#leftOpen, this.#quoted].map((topics) => (topics.size ? [...topics] : undefined));
+    const [leftOpen, quoted] = [this.#leftOpen, this.#quoted].map(topicsOf);
     const whole = this.#whole.text.trim();
     const text = (leftOpen || quoted) && whole !== this.#final ? whole : undefined;
     const overflow = tags.overflow ?? events.overflow;
     const rest = defined({ promise: this.#promise.end(), leftOpen, quoted, text, overflow });
     return { events: overflow ? [] : events.all, final: this.#final, ...rest };
+  }
+
+  /** Parsing a tag costs far more than finding it, and an agent in a loop repeats one. */
+  #draftOf(tag: string, payload: string): Draft {
+    const known = this.#attributes.get(tag);
+    const draft = known ?? draftOf(detached(tag), '');
+    if (!known && this.#attributes.size < LIMITS.eventsPerStep) this.#attributes.set(detached(tag), draft);
+    return { ...draft, payload: payload.trim() };
   }
 
   #take(text: string): void {
@@ -124,8 +138,12 @@ export class ReplyReader {
   }
 }
 
-function remember(topics: Set<string>, tag: string): void {
-  if (topics.size < LIMITS.eventsPerStep) topics.add(detached(draftOf(tag, '').topic));
+function remember(tags: Set<string>, tag: string): void {
+  if (tags.size < LIMITS.eventsPerStep && !tags.has(tag)) tags.add(detached(tag));
+}
+
+function topicsOf(tags: Set<string>): string[] | undefined {
+  return tags.size > 0 ? [...new Set(Array.from(tags, (tag) => draftOf(tag, '').topic))] : undefined;
 }
 
 /** Reads a reply that is already whole. */

@@ -26,6 +26,7 @@ export function hatRules(preset: Preset, hat: Hat): string {
   const fansOut = topics.some((topic) => (takerOf(preset, topic)?.concurrency ?? 1) > 1);
   return lines(
     `You are one step of a longer, unattended run.${isReadOnly(preset, hat.key) ? ' Change no files.' : ''}`,
+    hat.disallowedTools.length > 0 && `Do not use these tools: ${hat.disallowedTools.join(', ')}.`,
     topics.length === 0
       ? 'End with a short account of what you did.'
       : `The next step cannot see this conversation. Hand over with an event, outside any code fence:\n${TAG}\nTOPIC is one of: ${topics.join(', ')}`,

@@ -1,3 +1,4 @@
+import { isOnlyVerify } from '../preset/gates.js';
 import { fill } from '../preset/placeholders.js';
 
 /** A shell script, and the variables that carry its args. */
@@ -6,20 +7,69 @@ export interface Script {
   env: Record<string, string>;
 }
 
-/** The quote, if any, that a shell is inside at the end of `text`. `$( )` starts afresh. */
-function quoteAtEnd(text: string): string | undefined {
-  const open: string[] = [];
-  for (let at = 0; at < text.length; at++) {
-    const [char = '', inside] = [text[at], open.at(-1)];
-    if (inside === "'") {
-      if (char === "'") open.pop();
-    } else if (char === '\\') at++;
-    else if (char === '(' && (inside !== '"' || text[at - 1] === '$')) open.push(char);
-    else if ((char === '"' && inside === '"') || (char === ')' && inside === '(')) open.pop();
-    else if (inside !== '"' && (char === '"' || char === "'")) open.push(char);
-    else if (inside !== '"' && char === '#' && /\s/.test(text[at - 1] ?? ' ')) at = `${text}\n`.indexOf('\n', at);
+/** What a shell can be inside, and what ends each. */
+const CLOSERS = { "'": "'", '"': '"', '`': '`', '(': ')', '$(': ')', '$((': '))' } as const;
+type Opener = keyof typeof CLOSERS;
+const OPENERS: Opener[] = ['$((', '$(', '`', '(', '"', "'"];
+const OPENERS_IN_QUOTES: Opener[] = ['$((', '$(', '`'];
+const HERE_DOCUMENT = /<<-?[ \t]*['"\\]?(\w+)/y;
+
+/** Follows a script from its start, far enough to know how a variable must be written at each place. */
+class Quoting {
+  readonly #open: Opener[] = [];
+  #at = 0;
+  /** The word that ends the here-document that this line has announced. */
+  #delimiter?: string;
+  #documentEnd = 0;
+
+  constructor(private readonly script: string) {}
+
+  /** How to write `variable` at `offset` so that it is one word. Offsets must rise. */
+  reference(variable: string, offset: number): string {
+    while (this.#at < offset) this.#at += this.#read();
+    const inside = this.#open.at(-1);
+    if (offset < this.#documentEnd || inside === '$((') return `\${${variable}}`;
+    // Leaving the quotes first keeps a $ before the placeholder from joining the variable's.
+    return inside === '"' || inside === "'" ? `${inside}"$${variable}"${inside}` : `"$${variable}"`;
   }
-  return open.at(-1);
+
+  /** Takes in what stands next, and returns its length. */
+  #read(): number {
+    const { script } = this;
+    const [at, inside] = [this.#at, this.#open.at(-1)];
+    if (inside && script.startsWith(CLOSERS[inside], at)) {
+      this.#open.pop();
+      return CLOSERS[inside].length;
+    }
+    if (inside === "'") return 1;
+    if (script[at] === '\\') return 2;
+    const opener = (inside === '"' ? OPENERS_IN_QUOTES : OPENERS).find((text) => script.startsWith(text, at));
+    if (opener) {
+      this.#open.push(opener);
+      return opener.length;
+    }
+    return inside === '"' || inside === '$((' ? 1 : this.#readBare(at);
+  }
+
+  /** Comments and here-documents may hold quotes that open nothing. */
+  #readBare(at: number): number {
+    const { script } = this;
+    if (script[at] === '#' && /[\s;]/.test(script[at - 1] ?? ' ')) return this.#lineEnd(at) - at;
+    HERE_DOCUMENT.lastIndex = at;
+    if (script[at - 1] !== '<') this.#delimiter ??= HERE_DOCUMENT.exec(script)?.[1];
+    if (script[at] !== '\n' || this.#delimiter === undefined) return 1;
+    let [start, end] = [at, at];
+    do [start, end] = [end + 1, this.#lineEnd(end + 1)];
+    while (end < script.length && script.slice(start, end).trim() !== this.#delimiter);
+    this.#delimiter = undefined;
+    this.#documentEnd = end;
+    return end - at;
+  }
+
+  #lineEnd(from: number): number {
+    const end = this.script.indexOf('\n', from);
+    return end < 0 ? this.script.length : end;
+  }
 }
 
 /**
@@ -29,17 +79,18 @@ function quoteAtEnd(text: string): string | undefined {
 export function scriptFor(command: string, values: ReadonlyMap<string, string>): Script {
   const verify = values.get('verify');
   // In brackets, `a && b` stays one command whatever is written around it.
-  const alone = /^\s*\{\{\s*verify\s*\}\}\s*$/.test(command);
-  const grouped = verify && !alone && /[;&|\n]/.test(verify) ? `(${verify}\n)` : verify;
+  const grouped = verify && !isOnlyVerify(command) && /[;&|#\n]/.test(verify) ? `( ${verify}\n)` : verify;
   const withVerify = fill(command, (name) => (name === 'verify' ? grouped : undefined));
+  const quoting = new Quoting(withVerify);
+  const variables = new Map<string, string>();
   const env: Script['env'] = {};
   const text = fill(withVerify, (name, offset) => {
     const value = name.startsWith('args.') ? values.get(name) : undefined;
     if (value === undefined) return undefined;
-    const variable = `HATS_ARG_${Object.keys(env).length + 1}`;
+    const variable = variables.get(name) ?? `HATS_ARG_${variables.size + 1}`;
+    variables.set(name, variable);
     env[variable] = value;
-    const quote = quoteAtEnd(withVerify.slice(0, offset));
-    return quote === '"' ? `\${${variable}}` : quote === "'" ? `'"$${variable}"'` : `"$${variable}"`;
+    return quoting.reference(variable, offset);
   });
   return { text, env };
 }

@@ -4,6 +4,9 @@ import { readIfPresent } from '../base/files.js';
 import { asObject, asText, parseObject } from '../base/json.js';
 import { decodeLoosely } from '../base/text-file.js';
 
+/** A Makefile rule's targets. `:=` and `::=` assign. */
+const RULE = /^([\w. -]+)\t?:(?!:?=)/;
+
 /** The test command that a project's files point to. */
 export function detectVerify(cwd: string): string | undefined {
   const has = (name: string) => existsSync(join(cwd, name));
@@ -21,6 +24,7 @@ export function detectVerify(cwd: string): string | undefined {
   if (has('pyproject.toml'))
     return has('uv.lock') ? 'uv run pytest' : has('poetry.lock') ? 'poetry run pytest' : 'python3 -m pytest';
   const makefile = read(['GNUmakefile', 'makefile'].find(has) ?? 'Makefile');
-  const target = ['test', 'check'].find((name) => new RegExp(`^${name}[ \\t]*:(?!=)`, 'm').test(makefile));
+  const targets = makefile.split('\n').flatMap((line) => RULE.exec(line)?.[1]?.split(' ') ?? []);
+  const target = ['test', 'check'].find((name) => targets.includes(name));
   return target && `make ${target}`;
 }

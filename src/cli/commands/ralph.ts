@@ -6,9 +6,15 @@ import { publish } from './emit.js';
 export function define(command: Command): void {
   command
     .command('emit <topic> [payload...]')
-    .option('-j, --json', 'the payload is JSON; it is passed on as it is')
+    .option('--json', 'the payload is JSON; it is passed on as it is')
+    .option('--ts <time>', 'has no effect: the journal keeps the time')
+    .option('--file <path>', 'has no effect: the event goes to this step')
+    // A payload may start with a dash. For that reason -j is no option: it would be cut from "-just so".
     .allowUnknownOption()
-    .action((topic: string, words: string[]) => publish(topic, [{ payload: words.join(' ') }]));
+    .action((first: string, rest: string[]) => {
+      const [topic = '', ...words] = [first, ...rest].filter((word) => word !== '-j');
+      publish(topic, [{ payload: words.join(' ') }]);
+    });
   command
     .command('wave')
     .command('emit <topic>')
@@ -16,7 +22,9 @@ export function define(command: Command): void {
     .option('--payloads-stdin', 'one event for each line of stdin')
     .action(
       async (topic: string, { payloads = [], payloadsStdin }: { payloads?: string[]; payloadsStdin?: boolean }) => {
-        const all = [...payloads, ...(payloadsStdin ? (await readStdin()).split('\n').filter(Boolean) : [])];
+        const all = [...payloads, ...(payloadsStdin ? (await readStdin()).split('\n') : [])].filter((line) =>
+          line.trim(),
+        );
         if (all.length === 0) throw new HatsError('A wave needs events. Give them with --payloads A B.');
         publish(
           topic,

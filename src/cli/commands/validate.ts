@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
@@ -25,8 +25,7 @@ export function define(command: Command): void {
     .option('--strict', 'exit 1 on warnings too')
     .option('--json', 'print the problems as a JSON list')
     .action((given: string[], flags: Flags) => {
-      const names = [...given, ...(flags.config === undefined ? [] : [flags.config])];
-      const presets = names.length > 0 ? names.flatMap(presetsIn) : [undefined];
+      const presets = presetsNamed(given.concat(flags.config ?? []));
       const found = presets.flatMap((name) => problemsOf(name, flags));
       if (flags.json)
         printJson(
@@ -38,15 +37,23 @@ export function define(command: Command): void {
     });
 }
 
+const isScenarioFile = (name: string) => /\.test\.ya?ml$/.test(name);
+
+/** `presets/*.yml` names scenario files too, and they are for `hats test`. One named alone is told so. */
+function presetsNamed(names: string[]): (string | undefined)[] {
+  if (names.length === 0) return [undefined];
+  const presets = names.filter((name) => !isScenarioFile(name));
+  return [...new Set((presets.length > 0 ? presets : names).flatMap(presetsIn))];
+}
+
 function presetsIn(name: string): string[] {
   const under = (folder: string): string[] =>
     readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-      if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
+      if (entry.name.startsWith('.') || entry.name === 'node_modules' || isScenarioFile(entry.name)) return [];
       if (entry.isDirectory()) return under(join(folder, entry.name));
-      return /(?<!\.test)\.ya?ml$|^RALPH\.md$/.test(entry.name) ? [join(folder, entry.name)] : [];
+      return /\.ya?ml$|^RALPH\.md$/.test(entry.name) ? [join(folder, entry.name)] : [];
     });
-  if (!statSync(name, { throwIfNoEntry: false })?.isDirectory()) return [name];
-  const presets = under(name).sort();
+  const presets = existsSync(name) && statSync(name).isDirectory() ? under(name).sort() : [];
   // With none in it, the name may still be a built-in preset's.
   return presets.length > 0 ? presets : [name];
 }

@@ -1,28 +1,26 @@
 import { nearMiss } from '../../base/near-miss.js';
 import { agentsOf } from '../agents.js';
 import type { BackendFile } from '../file-shape.js';
-import { takesCommand, typedName } from '../resolve.js';
+import { BACKEND_CHOICES, takesCommand, typedName } from '../resolve.js';
 import { COORDINATOR } from '../topics.js';
 import type { Path } from '../tree.js';
-import { BACKEND_NAMES } from '../types.js';
 import type { Rule } from './rule.js';
-
-const NAMES: string[] = ['auto', ...BACKEND_NAMES];
 
 export const backend: Rule = ({ preset, data, report, at }) => {
   const check = (role: string, path: Path, backends: BackendFile[] = []) => {
+    const agents = backends.length > 0 ? agentsOf(preset, role) : [];
     for (const [index, written] of backends.entries()) {
       const name = typedName(written);
       const span = at(...path, 'backend', index);
-      if (!NAMES.includes(name)) {
-        const near = nearMiss(name, NAMES);
-        const known = near ? `Write "${near}"` : `Use one of ${NAMES.join(', ')}`;
+      if (!BACKEND_CHOICES.includes(name)) {
+        const near = nearMiss(name, BACKEND_CHOICES);
+        const known = near ? `Write "${near}"` : `Use one of ${BACKEND_CHOICES.join(', ')}`;
         report.error(
           'unknown-backend',
           span,
           `"${name}" is not a backend. ${known}, or run it as it is with "backend: {backend: custom, command: ${name}}".`,
         );
-      } else if (takesCommand(name) && !agentsOf(preset, role)[index]?.command) {
+      } else if (takesCommand(name) && !agents[index]?.command) {
         report.error(
           'missing-command',
           span,

@@ -6,7 +6,8 @@ import type { Rule } from './rule.js';
 export const endlessCycle: Rule = ({ preset, report, keyAt }) => {
   const before = new Map<Hat | undefined, Hat[]>([undefined, ...preset.hats].map((hat) => [hat, []]));
   for (const hat of preset.hats) {
-    const successors = successorsOf(preset, hat);
+    // A hat that only routes to itself is a plain loop, which is legal.
+    const successors = successorsOf(preset, hat).filter((next) => next !== hat);
     for (const next of successors.length > 0 ? successors : [undefined]) before.get(next)?.push(hat);
   }
   const canLeave = closure<Hat | undefined>([undefined], (hat) => before.get(hat) ?? []);

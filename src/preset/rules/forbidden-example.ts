@@ -3,13 +3,13 @@ import type { Rule } from './rule.js';
 
 const SHOWN_TOPIC = /<event\s[^<>]{0,200}?\btopic\s*=\s*["']([^"'<>]{1,200})["']/g;
 
-export const forbiddenExample: Rule = ({ preset, report, keyAt }) => {
+export const forbiddenExample: Rule = ({ preset, report, at }) => {
   if (!preset.loop.enforceHatScope) return;
   for (const { key, instructions, publishes } of preset.hats) {
-    for (const [, topic = ''] of instructions.matchAll(SHOWN_TOPIC)) {
+    for (const [shown, topic = ''] of instructions.matchAll(SHOWN_TOPIC)) {
       if (!isTopic(topic) || matchesAny(publishes, topic)) continue;
       const message = `These instructions show an event "${topic}", which ${key} may not publish. Add it to publishes, or change the example.`;
-      report.warning('forbidden-example', keyAt('hats', key, 'instructions'), message);
+      report.warning('forbidden-example', { ...at('hats', key, 'instructions'), focus: shown }, message);
     }
   }
 };

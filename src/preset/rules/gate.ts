@@ -1,8 +1,13 @@
+import { gateOn } from '../gates.js';
 import { matchesAny } from '../topics.js';
 import type { Rule } from './rule.js';
 
 export const gate: Rule = ({ preset, data, report, at, keyAt }) => {
-  const { hats, loop, gates } = preset;
+  const { hats, loop } = preset;
+  const published = new Set(
+    hats.flatMap(({ publishes, defaultPublishes }) => publishes.concat(defaultPublishes ?? [])),
+  );
+  const patterns = [...published].filter((topic) => topic.includes('*'));
   for (const [topic, { run, approve, expect, on_fail: onFail }] of Object.entries(data.gates ?? {})) {
     const span = keyAt('gates', topic);
     if (!run && (!approve || expect))
@@ -11,17 +16,14 @@ export const gate: Rule = ({ preset, data, report, at, keyAt }) => {
         span,
         `The gate on "${topic}" has no command. Give it "run", or only "approve: human".`,
       );
-    if (onFail === loop.completionPromise || gates.some((other) => other.topic === onFail)) {
+    if (onFail !== undefined && (onFail === loop.completionPromise || gateOn(preset, onFail))) {
       report.error(
         'gated-on-fail',
         at('gates', topic, 'on_fail'),
         `A failure would publish "${onFail}" unchecked. Name a topic that has no gate and is not the promise.`,
       );
     }
-    const published = hats.some(
-      ({ publishes, defaultPublishes }) => defaultPublishes === topic || matchesAny(publishes, topic),
-    );
-    if (!published && topic !== loop.completionPromise) {
+    if (!published.has(topic) && !matchesAny(patterns, topic) && topic !== loop.completionPromise) {
       report.warning(
         'unpublished-gate',
         span,

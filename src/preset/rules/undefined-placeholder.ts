@@ -3,41 +3,38 @@ import { placeholdersIn } from '../placeholders.js';
 import type { Command } from '../types.js';
 import type { Rule } from './rule.js';
 
-export const undefinedPlaceholder: Rule = ({ preset, report, at }) => {
-  const args = preset.args.map(({ name }) => `args.${name}`);
-  const checkProse = (text: string | undefined, span: Span, commands: Command[]) => {
-    const known = ['diff', 'verify', ...args, ...commands.map(({ name }) => `commands.${name}`)];
+const namesOf = (commands: Command[]) => commands.map(({ name }) => `commands.${name}`);
+
+export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
+  const { loop, core, args, commands, hats } = preset;
+  const shared = new Set(['diff', 'verify', ...args.map(({ name }) => `args.${name}`), ...namesOf(commands)]);
+  const check = (text: string | undefined, span: Span, problemWith: (name: string) => string | false) => {
     for (const name of placeholdersIn(text ?? '')) {
-      if (!known.includes(name))
-        report.error(
-          'undefined-placeholder',
-          span,
-          `{{ ${name} }} has no definition. Add it under "${name.split('.')[0]}".`,
-        );
+      const problem = problemWith(name);
+      if (problem) report.error('undefined-placeholder', { ...span, focus: name }, `{{ ${name} }} ${problem}`);
     }
   };
-  const checkCommand = (text: string | undefined, span: Span) => {
-    const output = placeholdersIn(text ?? '').find((name) => name === 'diff' || name.startsWith('commands.'));
-    if (output)
-      report.error(
-        'undefined-placeholder',
-        span,
-        `{{ ${output} }} is never put into a command line. Use it in the task or in instructions.`,
-      );
-    else checkProse(text, span, []);
-  };
+  const inProse = (name: string) => !shared.has(name) && `has no definition. Add it under "${name.split('.')[0]}".`;
+  const inCommand = (name: string) =>
+    name === 'diff' || name.startsWith('commands.')
+      ? 'is never put into a command line. Use it in the task or in instructions.'
+      : inProse(name);
 
-  checkProse(preset.loop.prompt, at('event_loop', 'prompt'), preset.commands);
-  checkCommand(preset.loop.verify, at('event_loop', 'verify'));
-  checkCommand(preset.core.worktree.setup, at('core', 'worktree', 'setup'));
-  for (const [index, text] of preset.core.guardrails.entries())
-    checkProse(text, at('core', 'guardrails', index), preset.commands);
-  for (const [index, { run }] of preset.commands.entries()) checkCommand(run, at('commands', index, 'run'));
-  for (const { key, instructions, commands } of preset.hats) {
-    checkProse(instructions, at('hats', key, 'instructions'), [...preset.commands, ...commands]);
-    for (const [index, { run }] of commands.entries()) checkCommand(run, at('hats', key, 'commands', index, 'run'));
+  check(loop.prompt, at('event_loop', 'prompt'), inProse);
+  check(loop.verify, at('event_loop', 'verify'), (name) =>
+    name === 'verify' ? 'cannot stand for itself. Write the command.' : inCommand(name),
+  );
+  check(core.worktree.setup, at('core', 'worktree', 'setup'), inCommand);
+  for (const [index, text] of core.guardrails.entries()) check(text, at('core', 'guardrails', index), inProse);
+  for (const [index, { run }] of commands.entries()) check(run, at('commands', index, 'run'), inCommand);
+  for (const hat of hats) {
+    const own = new Set(namesOf(hat.commands));
+    check(hat.instructions, at('hats', hat.key, 'instructions'), (name) => !own.has(name) && inProse(name));
+    for (const [index, { run }] of hat.commands.entries())
+      check(run, at('hats', hat.key, 'commands', index, 'run'), inCommand);
   }
-  for (const { topic, checks } of preset.gates) {
-    for (const [index, { run }] of checks.entries()) checkCommand(run, at('gates', topic, 'run', index));
-  }
+  for (const [topic, { run = [] }] of Object.entries(data.gates ?? {}))
+    for (const [index, text] of run.entries()) check(text, at('gates', topic, 'run', index), inCommand);
+  for (const [index, { command }] of (data.backpressure?.gates ?? []).entries())
+    check(command, at('backpressure', 'gates', index, 'command'), inCommand);
 };

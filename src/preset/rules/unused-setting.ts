@@ -1,6 +1,6 @@
 import { agentsOf } from '../agents.js';
 import type { AgentFile } from '../file-shape.js';
-import { takesCommand, typedName } from '../resolve.js';
+import { BACKEND_CHOICES, takesCommand, typedName } from '../resolve.js';
 import type { Path } from '../tree.js';
 import type { Rule } from './rule.js';
 
@@ -28,13 +28,12 @@ export const unusedSetting: Rule = ({ preset, data, report, keyAt }) => {
     })),
   ];
   for (const { path, agent, backends } of owners) {
-    check(
-      path,
-      agent,
-      backends.map(({ name }) => name),
-    );
+    const names = backends.map(({ name }) => name);
+    // An unknown backend has an error of its own.
+    if (agent.backend?.some((entry) => !BACKEND_CHOICES.includes(typedName(entry)))) continue;
+    check(path, agent, names);
     for (const [index, entry] of (agent.backend ?? []).entries()) {
-      if (typeof entry !== 'string') check([...path, 'backend', index], entry, [typedName(entry)]);
+      if (typeof entry !== 'string') check([...path, 'backend', index], entry, names.slice(index, index + 1));
     }
   }
 };
