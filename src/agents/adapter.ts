@@ -68,6 +68,8 @@ export interface Adapter {
   install?: string;
   login?: string;
   reportsCost?: boolean;
+  /** Set where hats knows no flag for `model`. */
+  ignoresModel?: boolean;
   /** Whether the CLI can be held to `permissions`, and to `disallowed_tools`. */
   enforces?: { permissions?: boolean; disallowedTools?: boolean };
   /** The HTTP status that an exit code stands for. */

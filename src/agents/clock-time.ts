@@ -55,7 +55,8 @@ function daysMeant({ weekday, month, day, year, tomorrow }: Record<string, strin
 type Zone = (moment: number) => number;
 
 function zoneOf(name: string | undefined): Zone | undefined {
-  const fixed = offsetIn(name ?? '');
+  // Etc/GMT+5 is five hours behind.
+  const fixed = name?.includes('/') ? undefined : offsetIn(name ?? '');
   if (fixed !== undefined) return () => fixed;
   try {
     const format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { agentsOf, backendId, rolesOf } from '../preset/agents.js';
 import { BACKEND_NAMES, type Backend, type Preset } from '../preset/types.js';
 import { which } from '../process/which.js';
@@ -26,7 +27,7 @@ export function resolveAuto(preset: Preset, { cwd, env }: Machine): Preset {
   return { ...preset, cli: { ...preset.cli, backends: resolve(preset.cli.backends) }, hats };
 }
 
-export function notInstalled(backend: Backend): string {
+function notInstalled(backend: Backend): string {
   if (backend.name === 'auto') {
     const choices = knownAgents().map(({ name, adapter }) => `  ${name.padEnd(9)} ${adapter.install}`);
     return ['No agent CLI was found on PATH. Install one, or put a command of your own after "--":', ...choices].join(
@@ -38,6 +39,20 @@ export function notInstalled(backend: Backend): string {
     ? `Install it (${install}), or choose another with --backend.`
     : 'Check its spelling, and that it is executable.';
   return `The agent command "${programOf(backend)}" was not found. ${fix}`;
+}
+
+/** The system has one error for a missing program, a missing interpreter and a missing folder. */
+export function whyNotStarted(
+  backend: Backend,
+  error: { code?: string; message: string },
+  { cwd, env }: Machine,
+): string {
+  const program = programOf(backend);
+  if (error.code !== 'ENOENT') return `${program} could not start (${error.message}).`;
+  if (!existsSync(cwd)) return `${program} could not start, because the folder ${cwd} is gone. Restore it.`;
+  const path = which(program, cwd, env);
+  if (!path) return notInstalled(backend);
+  return `${program} could not start, because the interpreter that ${path} names in its first line is missing.`;
 }
 
 const specsOf = (preset: Preset) => rolesOf(preset).flatMap((role) => agentsOf(preset, role));
@@ -54,11 +69,14 @@ export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
 export function unhonouredSettings(preset: Preset): string[] {
   const warnings = specsOf(preset).flatMap((spec) => {
     if (spec.name === 'auto') return [];
-    const { reportsCost, enforces } = adapterOf(spec);
+    const { reportsCost, ignoresModel, enforces } = adapterOf(spec);
     return [
       preset.loop.maxCostUsd !== undefined &&
         !reportsCost &&
         `The ${spec.name} backend reports no cost, so max_cost_usd does not count its steps. Bound them with max_iterations.`,
+      spec.model !== undefined &&
+        ignoresModel === true &&
+        `The ${spec.name} backend is not told of the model "${spec.model}". Choose the model through "args".`,
       spec.disallowedTools.length > 0 &&
         !enforces?.disallowedTools &&
         `The ${spec.name} backend cannot enforce disallowed_tools. Use "permissions: read-only".`,

@@ -2,6 +2,7 @@ import { after } from '../base/time.js';
 import type { Usage } from '../base/usage.js';
 import type { Supervisor } from '../process/supervisor.js';
 import { type AgentRequest, promptArgument } from './call.js';
+import { whyNotStarted } from './installed.js';
 import { adapterOf, programOf } from './registry.js';
 import { Transcript } from './transcript.js';
 import { type CallVerdict, judgeCall, keepsBeingRefused } from './verdict.js';
@@ -14,9 +15,10 @@ const LINGER_SECONDS = 5;
 export async function runAgent(request: AgentRequest, supervisor: Supervisor): Promise<AgentResult> {
   const { spec, prompt, promptFile, cwd, env, signal } = request;
   const adapter = adapterOf(spec);
+  const machine = { cwd, env: { ...supervisor.env, ...env } };
   const invocation = adapter.invoke({
     ...request,
-    env: { ...supervisor.env, ...env },
+    ...machine,
     promptArgument: () => promptArgument(prompt, promptFile),
   });
   const { dialogue } = invocation;
@@ -55,6 +57,7 @@ export async function runAgent(request: AgentRequest, supervisor: Supervisor): P
     });
     transcript.close();
     await dialogue?.close();
+    if (exit.cause === 'not-started') return { status: 'fatal', error: whyNotStarted(spec, exit, machine) };
     for (const record of invocation.afterExit?.() ?? []) transcript.add(record);
     // An answer that is whole has been paid for, whatever ended the process afterwards.
     const cutShort = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';

@@ -3,7 +3,6 @@ import { lastBytes, oneLine } from '../base/text.js';
 import type { AgentSpec } from '../preset/agents.js';
 import { describeExit, type Exit } from '../process/supervisor.js';
 import type { Trouble } from './adapter.js';
-import { notInstalled } from './installed.js';
 import { limitNotice, loggedOutNotice } from './notices.js';
 import { adapterOf, programOf } from './registry.js';
 import { plausible, resetTime } from './reset-time.js';
@@ -39,7 +38,6 @@ export function judgeCall(
   now = Date.now(),
 ): CallVerdict {
   if (exit?.cause === 'aborted') return { status: 'interrupted' };
-  if (exit?.cause === 'not-started') return { status: 'fatal', error: whyNotStarted(spec, exit) };
   const evidence = evidenceOf(spec, transcript, exit);
   const fatal = refusal(spec, evidence) ?? loggedOut(spec, evidence);
   if (fatal) return { status: 'fatal', error: fatal };
@@ -102,17 +100,15 @@ function loggedOut(spec: AgentSpec, { failed, trouble, stderr, reply, worked }: 
 }
 
 /** The words that announce a limit, if the call met one. */
-function limitIn({ trouble, stderr, reply }: Evidence, phrases: string[]): string | undefined {
+function limitIn({ trouble, stderr, reply, worked }: Evidence, phrases: string[]): string | undefined {
   const { status, message = '' } = trouble ?? {};
   if (status === 429 || limitNotice.isIn(message, phrases)) return message;
   // The CLI has named another cause, such as a server error.
   if (status !== undefined) return undefined;
   if (limitNotice.isAllOf(reply, phrases)) return reply;
-  return stderr.split('\n').findLast((line) => limitNotice.isIn(line, phrases));
-}
-
-function whyNotStarted(spec: AgentSpec, exit: Extract<Exit, { cause: 'not-started' }>): string {
-  return exit.code === 'ENOENT' ? notInstalled(spec) : `${programOf(spec)} ${describeExit(exit)}.`;
+  // Once an agent has worked, the lines before the last may be the output of its own tests.
+  const lines = stderr.split('\n').slice(worked ? -1 : 0);
+  return lines.findLast((line) => limitNotice.isIn(line, phrases));
 }
 
 function whyFailed(spec: AgentSpec, { error, retrying, noise, text }: Transcript, exit: Exit | undefined): string {

@@ -63,6 +63,8 @@ export class Supervisor {
   async run(launch: Launch): Promise<Exit> {
     const { command, args, cwd, input = '', signal } = launch;
     if (signal.aborted) return { cause: 'aborted' };
+    if ([command, ...args].some((word) => word.includes('\0')))
+      return { cause: 'not-started', message: 'its command line holds a null character' };
     const mark = `${this.#mark}${++this.#launches};`;
     const marks = `${this.env[MARK_VARIABLE] ?? ''} ${mark}`.trim();
     // Some CLIs believe PWD over their real working directory.

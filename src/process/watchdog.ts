@@ -6,7 +6,7 @@ import { MARK_VARIABLE } from './table.js';
 const SCRIPT = `trap '' INT TERM HUP
 while read -r line; do last=$line; done
 [ "$last" = done ] || "$1" "$2" "$3" $last
-rm -rf -- "$4"`;
+command -p rm -rf -- "$4"`;
 
 export interface Watchdog {
   /** Tells it which processes are running now. */

@@ -3,12 +3,14 @@ import type { AnyMessage, PromptResponse } from '@agentclientprotocol/sdk';
 import { messageOf } from '../../base/errors.js';
 import { asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
 import type { AgentRecord, Call, Dialogue } from '../adapter.js';
-import { answerPermission } from './permission.js';
+import { answerPermission, isAllowed } from './permission.js';
 import { Updates, usageOf } from './updates.js';
 
 const AUTH_REQUIRED = -32000;
+const NUDGE = 'Your role does not permit that tool call. Finish the task without it, and reply as you were asked to.';
+const MOST_NUDGES = 5;
 
-/** One prompt in one new session of the Agent Client Protocol. */
+/** One step, in one new session of the Agent Client Protocol. */
 export class AcpDialogue implements Dialogue {
   readonly #updates = new Updates();
   #emit: (record: AgentRecord) => void = () => {};
@@ -61,14 +63,30 @@ export class AcpDialogue implements Dialogue {
     const { client, methods, PROTOCOL_VERSION } = await import('@agentclientprotocol/sdk');
     const { spec, prompt, cwd } = this.call;
     return client({ name: 'hats' })
-      .onRequest(methods.client.session.requestPermission, ({ params: { toolCall, options } }) => ({
-        outcome: answerPermission({ toolCall: this.#updates.withKind(toolCall), options }, spec.permissions, cwd),
-      }))
+      .onRequest(methods.client.session.requestPermission, ({ params }) => {
+        const allowed = isAllowed(this.#updates.withKind(params.toolCall), spec.permissions, cwd);
+        this.#updates.stuck = !allowed;
+        return { outcome: answerPermission(params.options, allowed) };
+      })
       .connectWith({ readable, writable }, async (agent) => {
         await agent.request(methods.agent.initialize, { protocolVersion: PROTOCOL_VERSION, clientCapabilities: {} });
         const { sessionId } = await agent.request(methods.agent.session.new, { cwd, mcpServers: [] });
-        return agent.request(methods.agent.session.prompt, { sessionId, prompt: [{ type: 'text', text: prompt }] });
+        return this.#converse(prompt, (text) =>
+          agent.request(methods.agent.session.prompt, { sessionId, prompt: [{ type: 'text', text }] }),
+        );
       });
+  }
+
+  /** Some agents end their turn at a refusal, and wait to hear what the user wants instead. */
+  async #converse(prompt: string, say: (text: string) => Promise<PromptResponse>): Promise<PromptResponse> {
+    let response = await say(prompt);
+    for (let nudges = 0; this.#updates.stuck; nudges++) {
+      if (nudges === MOST_NUDGES) return { stopReason: 'cancelled' };
+      this.#updates.stuck = false;
+      for (const record of this.#updates.endMessage()) this.#emit(record);
+      response = await say(NUDGE);
+    }
+    return response;
   }
 
   #recordsOfAnswer(response: PromptResponse): AgentRecord[] {

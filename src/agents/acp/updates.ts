@@ -5,6 +5,8 @@ import { toolCall } from '../tool-call.js';
 
 /** Translates the updates of one session. */
 export class Updates {
+  /** Set at a refusal, and cleared once the model has gone on. */
+  stuck = false;
   /** The id of the message that is being written; empty where the agent gives none. */
   #message?: string;
   /** The tool calls that have not ended. */
@@ -14,16 +16,19 @@ export class Updates {
     switch (update.sessionUpdate) {
       case 'agent_message_chunk': {
         const id = asText(update.messageId);
-        const before = id === this.#message ? [] : this.#endMessage();
+        const before = id === this.#message ? [] : this.endMessage();
         this.#message = id;
-        return [...before, { type: 'text', text: asText(asObject(update.content).text), delta: true }];
+        const text = asText(asObject(update.content).text);
+        // Copilot remarks on a refusal itself.
+        if (text.trim() && !text.startsWith('Info: ')) this.stuck = false;
+        return [...before, { type: 'text', text, delta: true }];
       }
       case 'tool_call':
         this.#track(update);
-        return [...this.#endMessage(), toolCall(update.kind, update.title)];
+        return [...this.endMessage(), toolCall(update.kind, update.title)];
       case 'tool_call_update':
         // Some agents put remarks of their own on a call among the model's words.
-        return this.#track(update) ? [] : this.#endMessage();
+        return this.#track(update) ? [] : this.endMessage();
       case 'usage_update': {
         const { amount, currency } = asObject(update.cost);
         return currency === 'USD' ? [{ type: 'usage', total: true, costUsd: asNumber(amount) }] : [];
@@ -46,7 +51,7 @@ export class Updates {
     return running;
   }
 
-  #endMessage(): AgentRecord[] {
+  endMessage(): AgentRecord[] {
     if (this.#message === undefined) return [];
     this.#message = undefined;
     return [{ type: 'text', text: '' }];

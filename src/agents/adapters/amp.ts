@@ -5,6 +5,7 @@ export const amp: Adapter = {
   command: 'amp',
   install: 'npm install -g @ampcode/cli',
   login: 'Run `amp login`, or set AMP_API_KEY.',
+  ignoresModel: true,
 
   invoke: ({ spec }) => ({
     // Last, because -x would take the word after it for the prompt.

@@ -1,0 +1,87 @@
+import { describe, expect, it } from 'vitest';
+import { promptArgument } from '../../src/agents/call.js';
+import { commandLineOf } from '../../src/agents/command-line.js';
+import { ADAPTERS } from '../../src/agents/registry.js';
+import { capture, jsonLines, replay, STREAMING, specOf } from './support.js';
+
+const line = (name, settings) => commandLineOf(specOf(name, settings)).join(' ');
+
+describe.each(STREAMING)('the captured stream of %s', (cli) => {
+  it('gives the assistant’s words once, and neither the prompt nor tool output', () => {
+    const { status, messages, tools } = replay(cli, capture(cli, 'tool-use'));
+    expect(status).toBe('ok');
+    expect(messages).toEqual(['I will write a file.', 'All done. LOOP_COMPLETE']);
+    expect(tools).toEqual([expect.stringContaining('out.txt'), expect.stringContaining('echo shell-ok')]);
+  });
+});
+
+describe('usage', () => {
+  it.each([
+    ['claude', 0.002424],
+    ['gemini', undefined],
+    ['codex', undefined],
+    ['opencode', 0.001836],
+  ])('from %s counts cached tokens apart from the input', (cli, cost) => {
+    expect(replay(cli, capture(cli, 'tool-use')).usage).toEqual({
+      inputTokens: 300,
+      cachedTokens: 120,
+      outputTokens: 60,
+      costUsd: cost && expect.closeTo(cost, 8),
+    });
+  });
+
+  it('takes the last of claude’s running totals of cost', () => {
+    const stdout = jsonLines({ type: 'result', total_cost_usd: 1 }, { type: 'result', total_cost_usd: 3 });
+    expect(replay('claude', { stdout }).usage.costUsd).toBe(3);
+  });
+});
+
+describe('what is not the assistant’s reply', () => {
+  it('includes a sub-agent’s words', () => {
+    const text = { type: 'text', text: 'LOOP_COMPLETE' };
+    const claude = jsonLines({ type: 'assistant', parent_tool_use_id: 't', message: { content: [text] } });
+    const copilot = jsonLines({ type: 'assistant.message', data: { parentToolCallId: 't', content: text.text } });
+    expect(replay('claude', { stdout: claude }).messages).toEqual([]);
+    expect(replay('copilot', { stdout: copilot }).messages).toEqual([]);
+  });
+
+  it('includes claude’s partial messages and its reports of API errors', () => {
+    expect(replay('claude', capture('claude', 'text-partial')).messages).toEqual(['Hello from the mock.']);
+    expect(replay('claude', capture('claude', 'server-error')).messages).toEqual([]);
+  });
+});
+
+describe('a command line', () => {
+  it.each([...STREAMING, 'kiro'])('for %s has the model and args, and leaves the prompt to stdin', (name) => {
+    expect(line(name, { model: 'big', args: ['--extra'] })).toMatch(/ (-m|--model) big --extra( -)?$/);
+    expect(line(name)).not.toContain('PROMPT');
+  });
+
+  it.each(STREAMING)('for %s differs at each level of permission', (name) => {
+    expect(new Set(['read-only', 'edit', 'full'].map((permissions) => line(name, { permissions }))).size).toBe(3);
+  });
+
+  it('opens the git folder to codex only under edit', () => {
+    expect(line('codex')).toContain('--add-dir GIT_DIR');
+    expect(line('codex', { permissions: 'read-only' })).not.toContain('--add-dir');
+  });
+
+  it('grants kiro and amp nothing wide under read-only', () => {
+    expect(line('kiro', { permissions: 'read-only' })).toBe(
+      'kiro-cli chat --no-interactive --trust-tools=read,grep,glob',
+    );
+    expect(line('amp', { permissions: 'read-only', args: ['--mode', 'deep'] })).toBe('amp --mode deep -x');
+  });
+
+  it('adds to the user’s own opencode permissions', () => {
+    const env = { OPENCODE_PERMISSION: '{"webfetch":"deny","bash":"allow"}' };
+    const invocation = ADAPTERS.opencode.invoke({ spec: specOf('opencode', { permissions: 'read-only' }), env });
+    expect(JSON.parse(invocation.env.OPENCODE_PERMISSION)).toMatchObject({ webfetch: 'deny', bash: 'deny' });
+  });
+
+  it('names the file of a prompt that cannot be an argument', () => {
+    expect(promptArgument('x'.repeat(200_000), '/p.md')).toMatch(/^Read .* \/p\.md /);
+    expect(promptArgument('a\0b', '/p.md')).toContain('/p.md');
+    expect(promptArgument('--help', '/p.md')).toBe('\n--help');
+  });
+});

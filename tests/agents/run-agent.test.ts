@@ -1,0 +1,48 @@
+import { describe, expect, it } from 'vitest';
+import { callStandIn, capturePath } from './support.js';
+
+const playing = (cli, file) => `cat '${capturePath(cli, file)}'`;
+/** Longer than any test may take. */
+const HANG = 'exec sleep 300';
+
+describe('a call to an agent', () => {
+  it('keeps the answer of a CLI that hangs after its final record', async () => {
+    const result = await callStandIn('claude', `${playing('claude', 'text.jsonl')}; ${HANG}`, { timeout: 300 });
+    expect(result).toMatchObject({ status: 'ok', messages: ['Hello from the mock.'], usage: { outputTokens: 20 } });
+  });
+
+  it('does not take a CLI for finished once it has begun another turn', async () => {
+    const script = `${playing('opencode', 'text.jsonl')}; echo '{"type":"step_start"}'; ${HANG}`;
+    expect((await callStandIn('opencode', script, { timeout: 1 })).error).toContain('timed out');
+  });
+
+  it.each(['claude', 'codex', 'copilot'])('ends a %s that keeps retrying a 401', async (cli) => {
+    const retries = `${playing(cli, 'auth-error.jsonl')} | grep -E 'api_retry|Reconnecting|call_failure' | head -n 2`;
+    expect((await callStandIn(cli, `${retries}; ${HANG}`, { timeout: 300 })).status).toBe('fatal');
+  });
+
+  it('lets a CLI renew its token after one 401', async () => {
+    const script = `${playing('claude', 'auth-error.jsonl')} | grep -m1 api_retry; sleep 0.2; ${playing('claude', 'text.jsonl')}`;
+    expect((await callStandIn('claude', script)).status).toBe('ok');
+  });
+
+  it('reads copilot’s tokens from the file that it leaves', async () => {
+    const report = `while [ "$1" != --usage-output-file ]; do shift; done; ${playing('copilot', 'tool-use.usage.json')} > "$2"`;
+    const { usage } = await callStandIn('copilot', `${playing('copilot', 'tool-use.jsonl')}; ${report}`);
+    expect(usage).toEqual({ inputTokens: 300, cachedTokens: 120, outputTokens: 60 });
+  });
+
+  it.each(['kiro', 'amp'])('gives %s the prompt on stdin, and reads plain text', async (name) => {
+    expect((await callStandIn(name, 'printf "Got: "; cat')).messages).toEqual(['Got: Mend the fence.']);
+  });
+
+  it('tells a missing CLI from a missing interpreter', async () => {
+    const error = expect.stringContaining('npm install -g @ampcode/cli');
+    expect(await callStandIn('amp', '')).toMatchObject({ status: 'fatal', error });
+    expect((await callStandIn('amp', '#!/no/such/shell\n')).error).toContain('interpreter');
+  });
+
+  it('is interrupted, not failed, when the run is stopped', async () => {
+    expect((await callStandIn('custom', HANG, { signal: AbortSignal.timeout(100) })).status).toBe('interrupted');
+  });
+});
