@@ -62,6 +62,23 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       path:
-        [author, reviewer, author, reviewer, author, reviewer, author, reviewer, author, reviewer, author, reviewer,
-         author, reviewer, author, reviewer, "@coordinator"]
+        [
+          author,
+          reviewer,
+          author,
+          reviewer,
+          author,
+          reviewer,
+          author,
+          reviewer,
+          author,
+          reviewer,
+          author,
+          reviewer,
+          author,
+          reviewer,
+          author,
+          reviewer,
+          "@coordinator",
+        ]
       outcome: cancelled

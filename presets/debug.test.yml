@@ -106,8 +106,22 @@ scenarios:
         - <event topic="loop.cancel">The cause is unknown.</event>
     expect:
       path:
-        [observer, theorist, experimenter, theorist, experimenter, theorist, experimenter, theorist, experimenter,
-         theorist, experimenter, theorist, experimenter, "@coordinator"]
+        [
+          observer,
+          theorist,
+          experimenter,
+          theorist,
+          experimenter,
+          theorist,
+          experimenter,
+          theorist,
+          experimenter,
+          theorist,
+          experimenter,
+          theorist,
+          experimenter,
+          "@coordinator",
+        ]
       outcome: cancelled
 
   - name: a review that never ends is cut off
@@ -136,6 +150,22 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       path:
-        [observer, theorist, experimenter, fixer, reviewer, fixer, reviewer, fixer, reviewer, fixer, reviewer, fixer,
-         reviewer, fixer, reviewer, "@coordinator"]
+        [
+          observer,
+          theorist,
+          experimenter,
+          fixer,
+          reviewer,
+          fixer,
+          reviewer,
+          fixer,
+          reviewer,
+          fixer,
+          reviewer,
+          fixer,
+          reviewer,
+          fixer,
+          reviewer,
+          "@coordinator",
+        ]
       outcome: cancelled

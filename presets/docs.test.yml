@@ -76,6 +76,5 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       path:
-        [outliner, writer, checker, writer, checker, writer, checker, writer, checker, writer, checker,
-         "@coordinator"]
+        [outliner, writer, checker, writer, checker, writer, checker, writer, checker, writer, checker, "@coordinator"]
       outcome: cancelled

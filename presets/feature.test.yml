@@ -107,7 +107,28 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       path:
-        [planner, builder, reviewer, builder, reviewer, builder, reviewer, builder, reviewer, builder, reviewer,
-         builder, reviewer, builder, reviewer, builder, reviewer, builder, reviewer, builder, reviewer,
-         "@coordinator"]
+        [
+          planner,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          "@coordinator",
+        ]
       outcome: cancelled

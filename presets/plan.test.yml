@@ -79,6 +79,18 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       path:
-        [builder, reviewer, builder, reviewer, builder, reviewer, builder, reviewer, builder, reviewer, builder,
-         "@coordinator"]
+        [
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          reviewer,
+          builder,
+          "@coordinator",
+        ]
       outcome: cancelled

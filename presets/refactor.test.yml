@@ -82,6 +82,24 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       path:
-        [surveyor, refactorer, reviewer, refactorer, reviewer, refactorer, reviewer, refactorer, reviewer, refactorer,
-         reviewer, refactorer, reviewer, refactorer, reviewer, refactorer, reviewer, "@coordinator"]
+        [
+          surveyor,
+          refactorer,
+          reviewer,
+          refactorer,
+          reviewer,
+          refactorer,
+          reviewer,
+          refactorer,
+          reviewer,
+          refactorer,
+          reviewer,
+          refactorer,
+          reviewer,
+          refactorer,
+          reviewer,
+          refactorer,
+          reviewer,
+          "@coordinator",
+        ]
       outcome: cancelled

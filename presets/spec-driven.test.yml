@@ -119,7 +119,28 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       path:
-        [specifier, builder, verifier, builder, verifier, builder, verifier, builder, verifier, builder, verifier,
-         builder, verifier, builder, verifier, builder, verifier, builder, verifier, builder, verifier,
-         "@coordinator"]
+        [
+          specifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          builder,
+          verifier,
+          "@coordinator",
+        ]
       outcome: cancelled

@@ -105,8 +105,7 @@ scenarios:
         - <event topic="loop.cancel">It cannot be built.</event>
     expect:
       path:
-        [supervisor, worker, integrator, supervisor, worker, integrator, supervisor, worker, integrator,
-         "@coordinator"]
+        [supervisor, worker, integrator, supervisor, worker, integrator, supervisor, worker, integrator, "@coordinator"]
       outcome: cancelled
 
   - name: a review that never ends is cut off
@@ -137,6 +136,25 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       path:
-        [supervisor, worker, integrator, reviewer, integrator, reviewer, integrator, reviewer, integrator, reviewer,
-         integrator, reviewer, integrator, reviewer, integrator, reviewer, integrator, reviewer, "@coordinator"]
+        [
+          supervisor,
+          worker,
+          integrator,
+          reviewer,
+          integrator,
+          reviewer,
+          integrator,
+          reviewer,
+          integrator,
+          reviewer,
+          integrator,
+          reviewer,
+          integrator,
+          reviewer,
+          integrator,
+          reviewer,
+          integrator,
+          reviewer,
+          "@coordinator",
+        ]
       outcome: cancelled

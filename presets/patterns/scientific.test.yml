@@ -83,6 +83,16 @@ scenarios:
         - <event topic="loop.cancel">The cause is unknown.</event>
     expect:
       path:
-        [observer, theorist, experimenter, theorist, experimenter, theorist, experimenter, theorist, experimenter,
-         "@coordinator"]
+        [
+          observer,
+          theorist,
+          experimenter,
+          theorist,
+          experimenter,
+          theorist,
+          experimenter,
+          theorist,
+          experimenter,
+          "@coordinator",
+        ]
       outcome: cancelled

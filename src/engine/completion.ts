@@ -1,6 +1,7 @@
 import { count, listSome, paragraphs } from '../base/text.js';
 import { isReadOnly, rolesOf } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
+import { nameOf } from '../preset/routing.js';
 import { COORDINATOR, matchesAny } from '../preset/topics.js';
 import { withoutPromise } from '../protocol/promise.js';
 import { nextAtGate, refusalOf } from './gates.js';
@@ -28,7 +29,11 @@ export function judgePromise(state: State, step: Step): Entry[] {
     const checked = step.checks.has(promise) ? ', and its check passed' : '';
     return [
       { type: 'promise.accepted', step: step.step },
-      { type: 'run.stopping', outcome: 'complete', reason: `${step.hat} promised ${promise}${checked}.` },
+      {
+        type: 'run.stopping',
+        outcome: 'complete',
+        reason: `${nameOf(preset, step.hat)} promised ${promise}${checked}.`,
+      },
     ];
   }
   const onFail = refusal?.gate.onFail;

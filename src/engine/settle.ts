@@ -1,7 +1,7 @@
 import { defined } from '../base/json.js';
 import { listSome, paragraphs } from '../base/text.js';
 import { MAX_ATTEMPTS } from '../preset/gates.js';
-import { hatByKey } from '../preset/routing.js';
+import { hatByKey, nameOf } from '../preset/routing.js';
 import { HUMAN_INTERACT } from '../preset/topics.js';
 import { nextAtGate, type Refusal, refusalOf } from './gates.js';
 import { idsOf } from './ids.js';
@@ -123,7 +123,7 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
     entries.push({
       type: 'run.stopping',
       outcome: 'cancelled',
-      reason: `${step.hat} gave up: ${cancel.payload || 'it gave no reason.'}`,
+      reason: `${nameOf(state.preset, step.hat)} gave up: ${cancel.payload || 'it gave no reason.'}`,
     });
   else if (cooldownDelaySeconds > 0)
     entries.push({ type: 'run.paused', cause: 'cooldown', until: state.updatedAt + cooldownDelaySeconds * 1000 });

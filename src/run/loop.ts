@@ -1,6 +1,7 @@
 import { explain } from '../base/errors.js';
 import { type Input, transition, wakeAt } from '../engine/engine.js';
-import type { JournalRecord } from '../engine/records.js';
+import type { Ending, Fact, JournalRecord } from '../engine/records.js';
+import { signalNumber } from './status.js';
 import { discard, lettersIn } from './store/inbox.js';
 import type { RunContext } from './work/context.js';
 import { perform } from './work/perform.js';
@@ -10,6 +11,13 @@ const POLL_MS = 100;
 const LEAST_SLEEP_MS = 5000;
 const clockOffset = () => Date.now() - performance.now();
 
+/** An abort whose reason is a signal's name ends the run with that signal's exit code. */
+function interruption(cause: unknown): Fact {
+  const signal = signalNumber(cause) === undefined ? undefined : String(cause);
+  const reason = `The run was interrupted${signal ? ` by ${signal}` : ''}.`;
+  return { type: 'run.stopping', outcome: 'interrupted', reason, signal, abort: true };
+}
+
 /** Carries facts to the engine and its actions to the world. Every record is on the disk before anything acts on it. */
 export class Loop {
   readonly #inputs: Input[] = [];
@@ -18,7 +26,7 @@ export class Loop {
   #broken = false;
   #offset = clockOffset();
   #wakeAt?: number;
-  #end = () => {};
+  #end: (ending: Ending) => void = () => {};
 
   constructor(
     private readonly run: RunContext,
@@ -27,17 +35,29 @@ export class Loop {
   ) {}
 
   /** Goes on from records that are journaled already, until the run has ended and all its work has. */
-  async drive(opening: JournalRecord[]): Promise<void> {
-    const ended = new Promise<void>((resolve) => {
+  async drive(opening: JournalRecord[], signal?: AbortSignal): Promise<Ending> {
+    const { log, cwd } = this.run;
+    const ended = new Promise<Ending>((resolve) => {
       this.#end = resolve;
     });
+    const interrupt = () => this.tell(interruption(signal?.reason));
     const poll = setInterval(() => this.#guarded(() => this.#poll()), POLL_MS);
+    log.info({ node: process.version, cwd }, 'start');
+    signal?.addEventListener('abort', interrupt);
+    if (signal?.aborted) {
+      this.abortWork();
+      interrupt();
+    }
     this.#guarded(() => this.#act(opening));
     this.#deciding = false;
     this.tell({ type: 'tick' });
-    await ended;
+
+    const ending = await ended;
+    signal?.removeEventListener('abort', interrupt);
     clearInterval(poll);
     await Promise.all(this.#jobs);
+    log.info({ outcome: ending.outcome }, 'end');
+    return ending;
   }
 
   /** May be called at any time, by an observer too: inputs take their turn. */
@@ -74,7 +94,7 @@ export class Loop {
         .finally(() => job && this.#jobs.delete(job));
       if (job) this.#jobs.add(job);
     }
-    if (state.ended) this.#end();
+    if (state.ended) this.#end(state.ended);
   }
 
   /** What people said during the work comes before what follows from it. */
@@ -115,7 +135,7 @@ export class Loop {
       this.run.log.error(error, 'journal');
       this.run.state.ended = { outcome: 'error', reason: explain(error) };
       this.abortWork();
-      this.#end();
+      this.#end(this.run.state.ended);
     }
   }
 }

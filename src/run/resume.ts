@@ -1,15 +1,15 @@
 import { existsSync, realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
 import mitt from 'mitt';
 import { reopen } from '../engine/engine.js';
 import type { State } from '../engine/state.js';
 import { checkPreset } from '../preset/load.js';
 import { mergeOverrides, type Overrides, overridesIn } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
-import { Supervisor } from '../process/supervisor.js';
 import type { OwnRun } from './handle.js';
+import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, HIDDEN, withoutSecrets } from './prepare.js';
 import { send } from './requests.js';
-import { Session, type SessionOptions } from './session.js';
 import { resultFrom, statusOf } from './status.js';
 import { findRun, type RunFolder } from './store/folder.js';
 import { discard, lettersIn } from './store/inbox.js';
@@ -19,52 +19,57 @@ import { findTask, type Task, type TaskOptions } from './task.js';
 import { ownWorktree } from './workplace.js';
 
 /** What is left out stays as the run had it. */
-export interface ResumeOptions extends SessionOptions, TaskOptions, Overrides {
+export interface ResumeOptions extends LaunchOptions, TaskOptions, Overrides {
   /** Default: the latest run. */
   id?: string;
   preset?: Preset;
 }
 
 export async function resumeRun(options: ResumeOptions = {}): Promise<OwnRun> {
-  const machine = { cwd: realpathSync(options.cwd ?? '.'), env: options.env ?? process.env };
-  const folder = findRun(machine.cwd, options.id);
+  const cwd = realpathSync(options.cwd ?? '.');
+  const folder = findRun(cwd, options.id);
+  const machine = { cwd: folder.home, env: options.env ?? process.env };
   const before = readRun(folder).state;
   // A crash may have come between the verdict and the commit on the run's branch.
   if (before.ended?.outcome === 'complete' && !existsSync(ownWorktree(folder)))
     return finished(folder, before, machine.env);
 
   const given = overridesIn(options);
-  const overrides = mergeOverrides(before.overrides, given);
+  const overrides = mergeOverrides(stillApplicable(before.overrides, options.preset ?? before.preset), given);
   const preset = configure(
     options.preset ?? withWebhook(before.preset, machine.cwd),
     options.preset ? overrides : given,
     machine,
     options.agent !== undefined,
   );
-  const newTask = changedTask(before, preset, options, machine.cwd);
+  const taskFile = options.taskFile && resolve(cwd, options.taskFile);
+  const newTask = changedTask(before, preset, { task: options.task, taskFile }, machine.cwd);
   const { task } = newTask ?? before;
   checkPlaceholders(preset, task);
   // What was detected when the run began stands, whatever agents have done to the project's files since.
   const verify = preset.loop.verify ?? before.verify ?? findVerify(preset, task, machine.cwd);
   const warnings = options.agent ? [] : checkAgents(preset, machine);
 
-  return Session.start(folder, { ...options, directory: !before.branch }, async (session) => {
-    await Supervisor.sweepRun(folder.id);
-    const { state, reader } = readRun(folder);
-    const entered = await session.enter({ preset, branch: state.branch, verify }, true);
-    for (const warning of warnings) session.warn(warning);
-    const journal = Journal.reopen(folder.journal, reader.end);
-    const letters = lettersIn(folder);
-    // A stop was meant for the process that is gone.
-    const meanwhile = letters.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
-    const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
-    const records =
-      state.ended?.outcome === 'complete'
-        ? []
-        : reopen(state, changes, [...session.earlyWarnings, ...meanwhile], Date.now());
-    journal.append(records);
-    letters.forEach(discard);
-    return session.launch(entered, { state, records, journal, preset });
+  return launch(folder, options, {
+    preset,
+    branch: before.branch,
+    verify,
+    resuming: true,
+    async open(_, announcer) {
+      for (const warning of warnings) announcer.warn(warning);
+      // Only now that the lock is held can the journal not grow.
+      const { state, reader } = readRun(folder);
+      const journal = Journal.reopen(folder.journal, reader.end);
+      if (state.ended?.outcome === 'complete') return { state, records: [], journal };
+      const letters = lettersIn(folder);
+      // A stop was meant for the process that is gone.
+      const said = letters.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
+      const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
+      const records = reopen(state, changes, [...announcer.warnings, ...said], Date.now());
+      journal.append(records);
+      letters.forEach(discard);
+      return { state, records, journal };
+    },
   });
 }
 
@@ -79,6 +84,12 @@ function finished(folder: RunFolder, state: State, env: NodeJS.ProcessEnv): OwnR
     send: (request) => send(folder, request),
     done: Promise.resolve(resultFrom(state, { outcome: 'complete', reason: 'The run was complete already.' })),
   };
+}
+
+/** An edited preset may have dropped an arg that the run was given. */
+function stillApplicable(overrides: Overrides, { args }: Preset): Overrides {
+  const kept = Object.entries(overrides.args ?? {}).filter(([given]) => args.some(({ name }) => name === given));
+  return { ...overrides, args: Object.fromEntries(kept) };
 }
 
 /** A task given now, or the `prompt` of an edited preset where the run's task was the old one's. */

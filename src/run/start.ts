@@ -1,16 +1,17 @@
-import { realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { defined } from '../base/json.js';
 import { begin } from '../engine/engine.js';
 import { type Overrides, overridesIn } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
 import type { OwnRun } from './handle.js';
+import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
-import { Session, type SessionOptions } from './session.js';
 import { newRunId, RunFolder } from './store/folder.js';
 import { Journal } from './store/journal.js';
 import { findTask, readPlan, type TaskOptions } from './task.js';
+import { abandonBranch } from './workplace.js';
 
-export interface RunOptions extends SessionOptions, TaskOptions, Overrides {
+export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
   preset: Preset;
   /** A Markdown file whose open tasks each become a `starting_event`. */
   plan?: string;
@@ -31,35 +32,38 @@ export async function startRun(options: RunOptions): Promise<OwnRun> {
 
   const folder = new RunFolder(machine.cwd, newRunId());
   const branch = options.worktree ? `hats/${folder.id}` : undefined;
-  return Session.start(folder, { ...options, directory: !branch }, async (session) => {
-    const entered = await session.enter({ preset, branch, verify }, false);
-    const { checkout } = entered.place;
-    if (!checkout) warnings.push(outsideGit(preset));
-    for (const warning of warnings.filter(Boolean)) session.warn(warning);
-    // If this fails, so does the first checkpoint, which says why.
-    const baseTree = await checkout?.snapshot().catch(() => undefined);
-    const setup = {
-      run: folder.id,
-      preset: withoutSecrets(preset),
-      overrides,
-      ...task,
-      plan: planned?.plan,
-      verify,
-      branch,
-    };
-    const { state, records } = begin(
-      { ...setup, git: checkout !== undefined, baseTree },
-      Date.now(),
-      session.earlyWarnings,
-    );
-    return session.launch(entered, { state, records, preset, journal: Journal.create(folder.journal, records) });
+  const setup = {
+    run: folder.id,
+    preset: withoutSecrets(preset),
+    overrides,
+    ...task,
+    plan: planned?.plan,
+    verify,
+    branch,
+  };
+  const started = launch(folder, options, {
+    preset,
+    branch,
+    verify,
+    resuming: false,
+    async open({ checkout }, announcer) {
+      for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) announcer.warn(warning);
+      // If this fails, so does the first checkpoint, which says why.
+      const baseTree = await checkout?.snapshot().catch(() => undefined);
+      const { state, records } = begin({ ...setup, git: !!checkout, baseTree }, Date.now(), announcer.warnings);
+      return { state, records, journal: Journal.create(folder.journal, records) };
+    },
+  });
+  return started.catch(async (error) => {
+    if (branch && !existsSync(folder.journal)) await abandonBranch(folder, branch, machine.env);
+    throw error;
   });
 }
 
-function outsideGit({ loop, hats }: Preset): string {
+function outsideGit({ loop, hats }: Preset): string[] {
   const losses = [
     loop.checkpointInterval > 0 && 'checkpoints save only the scratchpad',
     hats.some(({ concurrency }) => concurrency > 1) && 'hats that may edit run one at a time',
   ].filter(Boolean);
-  return losses.length > 0 ? `This is not a git repository, so ${losses.join(', and ')}.` : '';
+  return losses.length > 0 ? [`This is not a git repository, so ${losses.join(', and ')}.`] : [];
 }

@@ -38,6 +38,7 @@ export async function openWorkplace(
     index: join(tempDir, 'index'),
     scratchpads: scratchpadsOf(preset),
     never: [RUNS, ...links],
+    stage: folder.file('stage'),
     onLeftOut: (path, why) => warn(`${path} is left out of checkpoints: ${why}.`),
   });
   return { folder, cwd: git.cwd, checkout };
@@ -76,4 +77,12 @@ export async function leaveBranch(
   await git.run(['update-ref', `refs/heads/${branch}`, commit]);
   if (keepWorktree) await git.run(['read-tree', '--reset', commit]);
   else await removeWorktrees(git, ownWorktree(folder));
+}
+
+/** Takes back the worktree and branch of a run that could not start. */
+export async function abandonBranch(folder: RunFolder, branch: string, env: NodeJS.ProcessEnv): Promise<void> {
+  const home = await Git.open(folder.home, env);
+  if (!home || !existsSync(ownWorktree(folder))) return;
+  await removeWorktrees(home, folder.path);
+  await home.run(['update-ref', '-d', `refs/heads/${branch}`]);
 }

@@ -1,4 +1,5 @@
 import { readlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { oneAtATime } from '../base/queue.js';
 import type { Git } from './git.js';
@@ -10,6 +11,8 @@ export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeft
   /** Both are relative to the working directory. */
   scratchpads: string[];
   never: string[];
+  /** A folder in which files are made ready before they are moved into place. */
+  stage?: string;
 }
 
 const WRITE_ATTEMPTS = 10;
@@ -31,15 +34,16 @@ export class Checkout {
   readonly scratchpads: string[];
   /** The tree of the last snapshot. */
   latest?: string;
-  /** Goes up whenever hats itself changes a file. */
-  ownWrites = 0;
+  readonly #ownWrites = { begun: 0, ended: 0 };
+  readonly #stage: string;
   readonly #snapshots: Snapshots;
   readonly #inTurn = oneAtATime();
 
   constructor(
     readonly git: Git,
-    { scratchpads, never, ...options }: CheckoutOptions,
+    { scratchpads, never, stage, ...options }: CheckoutOptions,
   ) {
+    this.#stage = stage ?? join(git.gitDir, 'hats-stage');
     this.scratchpads = this.listed(scratchpads);
     this.#snapshots = new Snapshots(git, {
       ...options,
@@ -57,6 +61,18 @@ export class Checkout {
     return this.#inTurn(() => this.#take());
   }
 
+  /** Marks work of hats's own that may change files, so that no agent is blamed for it. */
+  asOwnWrite<T>(work: Promise<T>): Promise<T> {
+    this.#ownWrites.begun++;
+    return work.finally(() => this.#ownWrites.ended++);
+  }
+
+  /** Returns a way to ask, later, whether any such work has been under way since now. */
+  watchOwnWrites(): () => boolean {
+    const { ended } = this.#ownWrites;
+    return () => this.#ownWrites.begun > ended;
+  }
+
   /** A commit of `tree` on top of HEAD, which no branch knows of. */
   async commit(tree: string, message: string): Promise<string> {
     return this.git.commit(tree, await this.git.resolve('HEAD^{commit}'), message);
@@ -69,8 +85,8 @@ export class Checkout {
         const began = Date.now();
         const planned = await plan(await this.#take());
         if (planned.changes.length === 0) return planned;
-        this.ownWrites++;
-        if (await restore(this.git, planned.changes, began)) return planned;
+        if (await this.asOwnWrite(restore(this.git, planned.changes, { stage: this.#stage, snapshotAt: began })))
+          return planned;
       }
       throw new HatsError(
         'Something keeps changing the files that hats has to write, so it wrote none. Stop it, and try again.',

@@ -1,7 +1,6 @@
 import {
   copyFileSync,
   mkdirSync,
-  mkdtempSync,
   readdirSync,
   readlinkSync,
   renameSync,
@@ -49,9 +48,14 @@ export async function planRestoration(git: Git, present: string, wanted: string)
  * Each file is written aside and then moved into place, so a crash leaves it old or new.
  * Writes nothing, and returns false, if someone has touched one of the files since `snapshotAt`.
  */
-export async function restore(git: Git, changes: Change[], snapshotAt: number): Promise<boolean> {
+export async function restore(
+  git: Git,
+  changes: Change[],
+  { stage, snapshotAt }: { stage: string; snapshotAt: number },
+): Promise<boolean> {
   const writes = changes.filter(({ kind }) => kind !== 'deleted');
-  const stage = mkdtempSync(join(git.gitDir, 'hats-stage-'));
+  rmSync(stage, { recursive: true, force: true });
+  mkdirSync(stage, { recursive: true });
   try {
     if (writes.length > 0) {
       const index = join(stage, 'index');
@@ -85,7 +89,7 @@ function move(from: Buffer, to: Buffer, isLink: boolean): void {
   try {
     renameSync(from, to);
   } catch (error) {
-    // A linked worktree's git folder can be on another disk.
+    // A folder of the work tree can be on another disk.
     if (codeOf(error) !== 'EXDEV') throw error;
     const beside = Buffer.concat([to, Buffer.from('.hats-tmp')]);
     if (isLink) symlinkSync(readlinkSync(from, 'buffer'), beside);

@@ -26,8 +26,6 @@ export interface ShellResult {
 
 const SEARCHED_BYTES = 2 * MB;
 
-export const passed = ({ exit }: ShellResult) => exit.cause === 'exit' && exit.code === 0;
-
 /** Runs a preset's shell command, with the same clean-up and bounded memory as an agent. */
 export async function runShell(supervisor: Supervisor, request: ShellRequest): Promise<ShellResult> {
   const { run, values, log, keep, cwd, timeout, signal } = request;

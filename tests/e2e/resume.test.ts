@@ -34,6 +34,13 @@ describe('resume', () => {
     expect(app.calls()[1].prompt).toContain('Use oak.');
   });
 
+  it('finds the run from a subdirectory, and goes on where it was started', async () => {
+    const app = twoSteps({ git: true, files: { 'src/a.js': '' } });
+    await app.hats(ONE_STEP, 2);
+    await app.hats(GO_ON, 0, { cwd: 'src' });
+    expect(app.calls()[1].cwd).toBe(app.dir);
+  });
+
   it('prints a complete run’s result again, and writes nothing', async () => {
     const app = project({ replies: { [COORDINATOR]: [`It stands.\n${PROMISE}`] } });
     await app.hats(['run']);
@@ -58,7 +65,7 @@ describe('a journal', () => {
   it.each([
     ['from a newer format', (text) => text.replace('"format":1', '"format":2'), 'Upgrade hats'],
     ['with a line that is not JSON', (text) => text.replace('{"type":"step.started"', '{"typ'), 'damaged at line'],
-    ['with a record that lacks a field', (text) => text.replace('"seq":', '"sec":'), 'damaged at line 2'],
+    ['with a record that lacks a field', (text) => text.replace('"seq":', '"sec":'), 'damaged at line 3'],
     ['that is empty', () => '', 'damaged at line 1'],
   ])('%s is refused, and left as it is', async (_, spoil, message) => {
     const app = twoSteps();

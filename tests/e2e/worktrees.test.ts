@@ -145,6 +145,12 @@ describe('--worktree', () => {
     expect(app.git('diff', '--name-only', 'main', `hats/${id}`)).toBe('gate.txt');
   });
 
+  it('leaves no branch or worktree where its setup fails', async () => {
+    const app = project({ git: true, core: { worktree: { setup: 'echo no compiler; exit 3' } } });
+    expect((await app.hats(['run', '--worktree'], 1)).stderr).toContain('no compiler');
+    expect([app.git('branch'), app.git('worktree', 'list').includes('\n')]).toEqual(['* main', false]);
+  });
+
   it('needs a repository with a commit', async () => {
     expect((await project().hats(['run', '--worktree'], 1)).stderr).toContain('needs a git repository');
   });

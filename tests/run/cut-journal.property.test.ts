@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { resumeRun } from '../../src/run/resume.js';
 import { startRun } from '../../src/run/start.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
@@ -46,28 +46,37 @@ function finishedWithin(journal, length) {
     .map(({ iteration }) => iteration);
 }
 
-it('reaches the same end from a journal cut at any record or inside one, and repeats no finished step', async () => {
-  const holds = async (script, fraction) => {
-    const [cwd, allCalls] = [scratchFolder(), []];
-    const whole = await (
-      await startRun({ preset, task: 'Mend the fence.', cwd, env, agent: agentFor(script, allCalls) })
-    ).done;
-    const path = join('.agent/runs', whole.id, 'journal.jsonl');
-    const journal = fs.readFileSync(join(cwd, path));
-    expect(whole.outcome).toBe('complete');
+/** Runs a script whole, then resumes a copy of its journal at each of the lengths that `cutsOf` gives. */
+async function expectSameEnd(script, cutsOf) {
+  const [cwd, allCalls] = [scratchFolder(), []];
+  const whole = await (await startRun({ preset, task: 'Mend it.', cwd, env, agent: agentFor(script, allCalls) })).done;
+  const path = join('.agent/runs', whole.id, 'journal.jsonl');
+  const journal = fs.readFileSync(join(cwd, path));
+  expect(whole.outcome).toBe('complete');
 
-    const ends = [...journal.keys()].filter((at) => journal[at] === 0x0a).map((at) => at + 1);
-    const insides = ends.slice(1).map((end, n) => ends[n] + Math.ceil((end - ends[n] - 1) * fraction));
-    for (const length of [...ends, ...insides]) {
-      const [copy, calls] = [scratchFolder(), []];
-      writeFile(join(copy, path), journal.subarray(0, length));
-      const resumed = await (await resumeRun({ cwd: copy, env, agent: agentFor(script, calls) })).done;
-      expect(resumed).toMatchObject({ outcome: whole.outcome, result: whole.result, iterations: whole.iterations });
-      expect(eventsIn(parse(fs.readFileSync(join(copy, path))))).toEqual(eventsIn(parse(journal)));
-      expect([...finishedWithin(journal, length), ...calls]).toEqual(allCalls);
-    }
-  };
-  const scripts = fc.record({ jobs: fc.integer({ min: 2, max: 3 }), failsAt: fc.constantFrom(1, 2, 4) });
-  const fractions = fc.integer({ min: 1, max: 100 }).map((percent) => percent / 100);
-  await fc.assert(fc.asyncProperty(scripts, fractions, holds), { seed: 11, numRuns: 2, endOnFailure: true });
-}, 180_000);
+  const recordEnds = [...journal.keys()].filter((at) => journal[at] === 0x0a).map((at) => at + 1);
+  for (const length of cutsOf(recordEnds)) {
+    const [copy, calls] = [scratchFolder(), []];
+    writeFile(join(copy, path), journal.subarray(0, length));
+    const resumed = await (await resumeRun({ cwd: copy, env, agent: agentFor(script, calls) })).done;
+    expect(resumed).toMatchObject({ outcome: whole.outcome, result: whole.result, iterations: whole.iterations });
+    expect(eventsIn(parse(fs.readFileSync(join(copy, path))))).toEqual(eventsIn(parse(journal)));
+    expect([...finishedWithin(journal, length), ...calls]).toEqual(allCalls);
+  }
+}
+
+describe('a run reaches the same end, with no event lost and no finished step repeated,', { timeout: 180_000 }, () => {
+  it('from its journal cut at every record', () => expectSameEnd({ jobs: 2, failsAt: 2 }, (ends) => ends));
+
+  it('from its journal cut inside records', () => {
+    const scripts = fc.record({ jobs: fc.integer({ min: 1, max: 3 }), failsAt: fc.integer({ min: 1, max: 5 }) });
+    // Which record, and how many bytes short of its end.
+    const cuts = fc.array(fc.tuple(fc.noBias(fc.nat(999)), fc.integer({ min: 1, max: 40 })), {
+      minLength: 8,
+      maxLength: 8,
+    });
+    const holds = (script, picks) =>
+      expectSameEnd(script, ([, ...ends]) => picks.map(([record, short]) => ends[record % ends.length] - short));
+    return fc.assert(fc.asyncProperty(scripts, cuts, holds), { seed: 11, numRuns: 4, endOnFailure: true });
+  });
+});

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, replaceFile, writeFile } from '../../base/files.js';
 
@@ -50,8 +50,19 @@ export function newRunId(now = new Date()): string {
   return `${date}-${time}-${digits(now.getMilliseconds())}${digits(Math.random() * 36 ** 2)}`;
 }
 
+/** The nearest directory with runs, looking upward as far as the top of the repository. */
+function homeOf(cwd: string): string {
+  let nearest: string | undefined;
+  for (let folder = cwd; folder !== dirname(folder); folder = dirname(folder)) {
+    nearest ??= existsSync(join(folder, RUNS)) ? folder : undefined;
+    if (existsSync(join(folder, '.git'))) return nearest ?? cwd;
+  }
+  return cwd;
+}
+
 /** Oldest first, and the one that was last worked on at the end. */
-export function listRuns(home: string): RunFolder[] {
+export function listRuns(cwd: string): RunFolder[] {
+  const home = homeOf(cwd);
   const latest = readIfPresent(join(home, RUNS, '.latest'))?.toString();
   return (ifPresent(() => readdirSync(join(home, RUNS))) ?? [])
     .sort((a, b) => Number(a === latest) - Number(b === latest) || (a < b ? -1 : 1))
@@ -60,8 +71,8 @@ export function listRuns(home: string): RunFolder[] {
 }
 
 /** The run with this id, or with its start or end; without one, the latest. */
-export function findRun(home: string, id?: string): RunFolder {
-  const runs = listRuns(home);
+export function findRun(cwd: string, id?: string): RunFolder {
+  const runs = listRuns(cwd);
   const fits = (run: RunFolder) => !id || run.id.startsWith(id) || run.id.endsWith(id);
   const [found, ...others] = runs.filter(fits).reverse();
   if (runs.length === 0)

@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
 import type { Fact } from '../../engine/records.js';
@@ -33,6 +33,8 @@ function parseMessage(text: string): Message | undefined {
 
 /** Oldest first. */
 export function lettersIn(folder: RunFolder): Letter[] {
+  // This is asked at every step, and an exception costs more than a look.
+  if (!existsSync(folder.file('inbox'))) return [];
   const names = ifPresent(() => readdirSync(folder.file('inbox'))) ?? [];
   return names.sort().flatMap((name) => {
     const path = folder.file('inbox', name);

@@ -63,10 +63,10 @@ async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promis
   const readOnly = isReadOnly(state.preset, step.hat);
   if (!readOnly && state.preset.loop.checkpointInterval === 0) return watchLazily(run, checkout, step);
   const before = await checkout.snapshot();
-  const { ownWrites } = checkout;
+  const hatsHasWritten = checkout.watchOwnWrites();
   return async () => {
     const after = await checkout.snapshot();
-    if (readOnly && ownWrites === checkout.ownWrites) {
+    if (readOnly && !hatsHasWritten()) {
       const paths = (await changesBetween(checkout.git, before, after)).map(({ path }) => path);
       reportBreach(run, step, paths.filter((path) => !checkout.scratchpads.includes(path)).map(fromGit));
     }

@@ -49,12 +49,13 @@ export function stepEnvironment({ state, supervisor, bin }: RunContext, step: St
 }
 
 /** Runs one of the preset's shell commands for a step. */
-export function shell(
+export async function shell(
   run: RunContext,
   step: Step,
   request: Pick<ShellRequest, 'run' | 'cwd' | 'timeout' | 'log' | 'keep'>,
 ): Promise<ShellResult> {
-  const { state, supervisor, signal } = run;
+  const { state, supervisor, signal, checkout } = run;
   const values = fixedValues(state.preset, state.verify);
-  return runShell(supervisor, { ...request, values, env: stepEnvironment(run, step), signal });
+  const result = runShell(supervisor, { ...request, values, env: stepEnvironment(run, step), signal });
+  return checkout && request.cwd === run.cwd ? checkout.asOwnWrite(result) : result;
 }

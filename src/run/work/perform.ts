@@ -39,7 +39,7 @@ export function perform(run: RunContext, record: JournalRecord): Promise<Fact | 
 function tickPlan({ state: { plan, flow }, folder, checkout, warn }: RunContext, ids: string[]): void {
   const done = ids.filter((id) => flow.ids.get(id) === 'succeeded' && plan?.tasks.some((task) => task.id === id));
   if (!plan || done.length === 0) return;
-  if (checkout) checkout.ownWrites++;
+  checkout?.asOwnWrite(Promise.resolve());
   try {
     editTextFile(resolve(folder.home, plan.file), (text) => done.reduce(tickTask, text));
   } catch (error) {

@@ -1,18 +1,19 @@
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { KB } from '../../base/limits.js';
+import type { RunSetup } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { COMMAND_TIMEOUT } from '../../preset/gates.js';
-import { describeExit } from '../../process/supervisor.js';
+import { fixedValues } from '../../preset/placeholders.js';
+import { describeExit, type Supervisor } from '../../process/supervisor.js';
 import { Checkout } from '../../workspace/checkout.js';
 import { refsOf } from '../../workspace/git.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
-import { passed, type ShellResult } from '../../workspace/shell.js';
+import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
 import { addWorktree, checkOut, linkInto, removeWorktrees } from '../../workspace/worktrees.js';
+import type { Workplace } from '../workplace.js';
 import type { Look } from './changes.js';
-import { checkoutOf, type RunContext, shell } from './context.js';
-
-export const SETUP = { timeout: COMMAND_TIMEOUT, keep: 2 * KB };
+import { checkoutOf, type RunContext, stepEnvironment } from './context.js';
 
 export class SetupFailure extends HatsError {
   constructor({ exit, output }: ShellResult) {
@@ -26,17 +27,32 @@ export class SetupFailure extends HatsError {
   }
 }
 
+/** Runs `core.worktree.setup`, if there is one, in a new worktree. */
+export async function setUpWorktree(
+  supervisor: Supervisor,
+  { preset, verify }: Pick<RunSetup, 'preset' | 'verify'>,
+  {
+    signal = new AbortController().signal,
+    ...where
+  }: Pick<ShellRequest, 'cwd' | 'log' | 'env'> & { signal?: AbortSignal },
+): Promise<void> {
+  const run = preset.core.worktree.setup;
+  if (!run) return;
+  const values = fixedValues(preset, verify);
+  const result = await runShell(supervisor, { ...where, run, values, signal, timeout: COMMAND_TIMEOUT, keep: 2 * KB });
+  if (result.exit.cause !== 'exit' || result.exit.code !== 0) throw new SetupFailure(result);
+}
+
 const pathOf = ({ folder }: RunContext, step: number) => folder.file('worktrees', String(step));
 
 /** The step's worktree, holding `commit`. A worktree keeps nothing that is not in git, so any can be made afresh. */
 export async function worktreeAt(run: RunContext, step: Step, commit: string): Promise<Checkout> {
   const { state, supervisor, folder, worktrees } = run;
-  const { setup, link } = state.preset.core.worktree;
   const known = worktrees.get(step.step);
   if (known) await checkOut(known.git, commit);
   const git =
     known?.git ?? (await addWorktree(checkoutOf(run).git, pathOf(run, step.step), commit, { env: supervisor.env }));
-  const links = linkInto(run.cwd, git.cwd, link);
+  const links = linkInto(run.cwd, git.cwd, state.preset.core.worktree.link);
   if (known) return known;
 
   const worktree = new Checkout(git, {
@@ -46,10 +62,8 @@ export async function worktreeAt(run: RunContext, step: Step, commit: string): P
     onLeftOut: (path, why) => run.warn(`${path}, made by ${step.hat} in its worktree, will not land: ${why}.`),
   });
   worktrees.set(step.step, worktree);
-  const result =
-    setup &&
-    (await shell(run, step, { ...SETUP, run: setup, cwd: git.cwd, log: folder.stepFile(step.step, 'setup.log') }));
-  if (result && !passed(result)) throw new SetupFailure(result);
+  const log = folder.stepFile(step.step, 'setup.log');
+  await setUpWorktree(supervisor, state, { cwd: git.cwd, log, env: stepEnvironment(run, step), signal: run.signal });
   return worktree;
 }
 
@@ -78,4 +92,9 @@ export async function beginInWorktree(run: RunContext, step: Step): Promise<{ cw
 
 export async function dropWorktree(run: RunContext, step: number): Promise<void> {
   if (run.worktrees.delete(step)) await removeWorktrees(checkoutOf(run).git, pathOf(run, step));
+}
+
+/** Those that a crash left behind too. */
+export async function removeStepWorktrees({ checkout, folder }: Workplace): Promise<void> {
+  if (checkout) await removeWorktrees(checkout.git, folder.file('worktrees'));
 }

@@ -1,0 +1,129 @@
+import { setMaxListeners } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { AgentFunction } from '../agents/function-agent.js';
+import { Cleanups } from '../base/cleanups.js';
+import { explain, HatsError } from '../base/errors.js';
+import { writeFile } from '../base/files.js';
+import type { Fact, JournalRecord, RunSetup } from '../engine/records.js';
+import type { State } from '../engine/state.js';
+import { proseOf } from '../preset/placeholders.js';
+import { Supervisor } from '../process/supervisor.js';
+import { scratchpadsOf } from '../workspace/scratchpad.js';
+import { Announcer } from './announcer.js';
+import type { OwnRun } from './handle.js';
+import { Loop } from './loop.js';
+import { send } from './requests.js';
+import { resultFrom, statusOf } from './status.js';
+import type { RunFolder } from './store/folder.js';
+import type { Journal } from './store/journal.js';
+import { lock } from './store/lock.js';
+import { openLog } from './store/log.js';
+import { ScratchpadKeeper } from './store/scratchpads.js';
+import { Store } from './store/store.js';
+import type { RunContext } from './work/context.js';
+import { installCommands } from './work/emit.js';
+import { removeStepWorktrees, setUpWorktree } from './work/worktree.js';
+import { leaveBranch, openWorkplace, type Workplace } from './workplace.js';
+
+export interface LaunchOptions {
+  /** Default: the process's working directory. */
+  cwd?: string;
+  /** The environment of agents and commands. Default: the process's. */
+  env?: NodeJS.ProcessEnv;
+  /** Takes the place of every agent CLI. */
+  agent?: AgentFunction;
+  /** Interrupts the run at once. It can be resumed. */
+  signal?: AbortSignal;
+}
+
+/** What differs between a new run and a resumed one. */
+interface Beginning extends Pick<RunSetup, 'preset' | 'branch' | 'verify'> {
+  resuming: boolean;
+  /** Journals this process's first records, with the warnings so far among them. */
+  open(place: Workplace, announcer: Pick<Announcer, 'warn' | 'warnings'>): Promise<Opening>;
+}
+
+interface Opening {
+  state: State;
+  records: JournalRecord[];
+  journal: Journal;
+}
+
+/** Takes a run's lock and sets it going. Its first records come on the next turn, once the caller is listening. */
+export async function launch(folder: RunFolder, options: LaunchOptions, beginning: Beginning): Promise<OwnRun> {
+  const [announcer, cleanups] = [new Announcer(), new Cleanups()];
+  const giveBack = () => cleanups.run((error) => announcer.emit('notice', explain(error)));
+  const work = new AbortController();
+  setMaxListeners(0, work.signal);
+  const { context, records } = await assemble(folder, options, beginning, announcer, cleanups).catch(async (error) => {
+    await giveBack();
+    throw error instanceof HatsError ? error : new HatsError(explain(error), { cause: error });
+  });
+  const run = { ...context, signal: work.signal };
+  const { state } = run;
+  const loop = new Loop(
+    run,
+    () => work.abort(),
+    (record) => announcer.emit('record', record),
+  );
+  announcer.journal = (warning: Fact) => loop.tell(warning);
+
+  const done = nextTurn().then(async () => {
+    const result = resultFrom(state, await loop.drive(records, options.signal));
+    cleanups.add(() => writeFile(folder.file('result.md'), `${result.result}\n`));
+    if (state.branch) cleanups.add(() => leaveBranch(run, state, { keepWorktree: result.outcome !== 'complete' }));
+    await giveBack();
+    return result;
+  });
+  return {
+    id: folder.id,
+    preset: beginning.preset,
+    events: announcer.events,
+    home: folder.home,
+    env: run.supervisor.env,
+    status: () => statusOf(state, true),
+    send: (request) => send(folder, request),
+    done,
+  };
+}
+
+/** Gathers all that a run needs. Whatever must be given back goes into `cleanups` as it is taken. */
+async function assemble(
+  folder: RunFolder,
+  { env = process.env, agent, signal }: LaunchOptions,
+  beginning: Beginning,
+  announcer: Announcer,
+  cleanups: Cleanups,
+): Promise<{ context: Omit<RunContext, 'signal'>; records: JournalRecord[] }> {
+  const { preset, branch, resuming } = beginning;
+  const { warn } = announcer;
+  const held = await lock(folder, { directory: !branch });
+  cleanups.add(held.release);
+  if (resuming) await Supervisor.sweepRun(folder.id);
+  const supervisor = new Supervisor(folder.id, env);
+  cleanups.add(() => supervisor.close());
+
+  const place = await openWorkplace(folder, beginning, { env, tempDir: supervisor.tempDir, warn });
+  await removeStepWorktrees(place);
+  cleanups.add(() => removeStepWorktrees(place));
+  if (branch) await setUpWorktree(supervisor, beginning, { cwd: place.cwd, log: folder.file('setup.log'), signal });
+  const scratchpads = new ScratchpadKeeper(folder, place.cwd, scratchpadsOf(preset));
+  scratchpads.adopt({ resuming });
+
+  const { state, records, journal } = await beginning.open(place, announcer);
+  cleanups.add(() => journal.close());
+  folder.makeLatest();
+  const context: Omit<RunContext, 'signal'> = {
+    ...place,
+    state,
+    store: new Store(folder, held, journal, scratchpads),
+    supervisor,
+    log: openLog(folder),
+    agent,
+    bin: installCommands(supervisor.tempDir, [state.task, ...proseOf(preset)]),
+    worktrees: new Map(),
+    warn,
+    onActivity: (activity) => announcer.emit('activity', activity),
+  };
+  return { context, records };
+}
