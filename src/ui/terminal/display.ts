@@ -117,6 +117,8 @@ export class Display implements Stage {
     clearTimeout(this.#frame);
     this.#frame = undefined;
     if (this.#hasTerminal) this.#interview?.open();
+    // What is asked appears together with its prompt, so that no answer to it is taken for an early key.
+    if (this.#interview?.isSettling) return;
     this.#screen.draw(this.drawsEntry && this.#hasTerminal ? this.#footer() : undefined);
   }
 

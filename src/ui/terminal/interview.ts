@@ -42,6 +42,11 @@ export class Interview {
     return this.#open && typed && { ...typed, label: labelOf(this.#open.ask) };
   }
 
+  /** Whether it is still throwing away keys that were typed early. */
+  get isSettling(): boolean {
+    return this.#open !== undefined && !this.#open.keyboard.typed;
+  }
+
   record(record: JournalRecord): void {
     if (record.type === 'approval.requested') {
       const { step, topic } = record;
