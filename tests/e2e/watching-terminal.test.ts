@@ -124,7 +124,7 @@ describe.skipIf(!hasTmux)('in a real terminal', () => {
 
   it('keeps one live status under parallel steps with wide names, through resizes', async () => {
     const reader = (topic, name) => hat(topic, ['read.done'], { name, permissions: 'read-only' });
-    const reading = (text) => [doing(`printf '${text}'; ${holdUntil('go')}`, tag('read.done'))];
+    const reading = (text) => [doing(`printf '${text}'; ${holdUntil('go')}`, tag('read.done', 'Read.'))];
     const app = project({
       loop: { starting_event: 'split' },
       hats: {
