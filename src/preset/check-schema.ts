@@ -17,9 +17,9 @@ const TYPE_NAMES: Record<string, string> = {
 };
 
 /** Reports what the schema refuses and takes it out of the tree, so that the rules can still check the rest. */
-export function checkSchema(tree: MapNode, report: Report): { tree: MapNode; data: PresetFile } {
+export function checkSchema(tree: MapNode, report: Report): PresetFile {
   const data = plain(tree);
-  if (validate(data)) return { tree, data: data as PresetFile };
+  if (validate(data)) return data as PresetFile;
   const refused = new Set<Node | undefined>();
   for (const error of validate.errors ?? []) {
     const path = pathOf(tree, error.instancePath);
@@ -30,8 +30,8 @@ export function checkSchema(tree: MapNode, report: Report): { tree: MapNode; dat
       refused.add(node);
     }
   }
-  const rest = mapWithout(tree, refused);
-  return { tree: rest, data: plain(rest) as PresetFile };
+  remove(tree, refused);
+  return plain(tree) as PresetFile;
 }
 
 function pathOf(tree: MapNode, pointer: string): Path {
@@ -90,16 +90,12 @@ function typeAdvice(node: Node | undefined, schema: Schema = {}): string {
   return node?.kind === 'scalar' && !isNull(node) ? (schema.description ?? '') : 'Give it one, or remove it.';
 }
 
-function without(node: Node, refused: Set<Node | undefined>): Node {
-  if (node.kind === 'scalar') return node;
-  if (node.kind === 'map') return mapWithout(node, refused);
-  return { ...node, items: node.items.filter((item) => !refused.has(item)).map((item) => without(item, refused)) };
-}
-
-function mapWithout(map: MapNode, refused: Set<Node | undefined>): MapNode {
-  const kept = [...map.entries].filter(([, { value }]) => !refused.has(value));
-  return {
-    ...map,
-    entries: new Map(kept.map(([key, entry]) => [key, { ...entry, value: without(entry.value, refused) }])),
-  };
+function remove(node: Node, refused: Set<Node | undefined>): void {
+  if (node.kind === 'list') {
+    node.items = node.items.filter((item) => !refused.has(item));
+    for (const item of node.items) remove(item, refused);
+  } else if (node.kind === 'map') {
+    node.entries = new Map([...node.entries].filter(([, { value }]) => !refused.has(value)));
+    for (const { value } of node.entries.values()) remove(value, refused);
+  }
 }

@@ -7,7 +7,7 @@ import { normalize } from './normalize.js';
 import { translateRalph } from './ralph.js';
 import { resolvePreset } from './resolve.js';
 import { RULES } from './rules/index.js';
-import { keySpan, type MapNode, mapAt, valueSpan } from './tree.js';
+import { keySpan, type MapNode, mapAt, type Path, valueSpan } from './tree.js';
 import type { Preset } from './types.js';
 
 export interface LoadOptions {
@@ -28,22 +28,27 @@ export interface Checked {
 
 /** Finds everything that is wrong with a preset. It starts no process and writes no file. */
 export function checkPreset(name: string | undefined, options: LoadOptions = {}): Checked {
-  const { cwd = process.cwd(), hatsFile } = options;
+  const { cwd = process.cwd(), hatsFile, args } = options;
   const report = new Report();
   const location = locate(name, cwd);
   const base = readLayers(location, report);
   const overlay = hatsFile === undefined ? undefined : readLayers(locate(hatsFile, cwd), report);
   const written = hatsFile === undefined ? base : base && overlay && overlayHats(base, overlay);
-  if (!written || !withinLimit(written, report)) return { diagnostics: report.diagnostics };
-
-  const descriptions = translateRalph(written, report);
-  const { tree, data } = checkSchema(normalize(written, report), report);
-  const preset = resolvePreset(data, location.file, descriptions);
-  const at = (...path: (string | number)[]) => valueSpan(tree, path);
-  const keyAt = (...path: (string | number)[]) => keySpan(tree, path);
-  for (const rule of RULES) rule({ preset, data, report, at, keyAt, args: options.args });
+  const preset = written && withinLimit(written, report) ? checkTree(written, location.file, report, args) : undefined;
   const { diagnostics } = report;
   return { preset: hasErrors(diagnostics) ? undefined : preset, diagnostics };
+}
+
+/** The preset that parsed YAML means. It is fit to run only if `report` has no errors afterwards. */
+export function checkTree(written: MapNode, file: string, report: Report, args?: Record<string, string>): Preset {
+  const descriptions = translateRalph(written, report);
+  const tree = normalize(written, report);
+  const data = checkSchema(tree, report);
+  const preset = resolvePreset(data, file, descriptions);
+  const at = (...path: Path) => valueSpan(tree, path);
+  const keyAt = (...path: Path) => keySpan(tree, path);
+  for (const rule of RULES) rule({ preset, data, report, at, keyAt, args });
+  return preset;
 }
 
 /**

@@ -118,6 +118,7 @@ class TreeReader {
     for (const pair of yaml.items) {
       const key = this.read(pair.key, at, depth);
       const value = this.read(pair.value, key.at, depth);
+      if (this.failed) break;
       if (key.kind !== 'scalar')
         this.#fail('yaml', at, 'A key must be plain text. Put quotes around a value that starts with {{.');
       else if (key.text === '<<') this.#mergeInto(merged, value);
