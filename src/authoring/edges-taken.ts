@@ -7,6 +7,7 @@ import { type FlowEdge, type FlowGraph, START } from './flow-graph.js';
 export function edgesTaken(graph: FlowGraph, records: readonly JournalRecord[]): Map<FlowEdge, number> {
   const taken = new Map<FlowEdge, number>();
   const hatOfStep = new Map<number | undefined, string>();
+  let lastSettled: string | undefined;
   const leaving = new Map<string | undefined, FlowEdge[]>(graph.nodes.map(({ id }) => [id, []]));
   for (const edge of graph.edges) leaving.get(edge.from)?.push(edge);
   const find = (from: string | undefined, test: (edge: FlowEdge) => boolean) => leaving.get(from)?.find(test);
@@ -22,13 +23,10 @@ export function edgesTaken(graph: FlowGraph, records: readonly JournalRecord[]):
     if (step === undefined) return find(START, (edge) => edge.topic === topic);
     const kind = record.from === SYSTEM && topic !== TASK_RESUME ? 'on-fail' : 'event';
     const from = hatOfStep.get(step);
-    return (
-      find(from, (edge) => edge.kind === kind && edge.topic === topic) ??
-      find(from, (edge) => edge.kind === kind && edge.to === to && matches(edge.topic, topic))
-    );
+    const fits = (edge: FlowEdge) => edge.kind === kind && edge.to === to && matches(edge.topic, topic);
+    return find(from, (edge) => fits(edge) && edge.topic === topic) ?? find(from, fits);
   };
 
-  let lastSettled: string | undefined;
   for (const record of records) {
     if (record.type === 'step.started') hatOfStep.set(record.step, record.hat);
     if (record.type === 'step.settled') lastSettled = hatOfStep.get(record.step);

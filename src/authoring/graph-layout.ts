@@ -41,12 +41,14 @@ export interface GraphLayout {
 /** The sizes, in pixels, for which room is made: a monospaced font, whose characters are 0.6 of its size wide. */
 export const TYPE = { name: 14, small: 11, lineHeight: 16 } as const;
 
+const LOOP_WIDTH = 24;
+
 const widthOf = (text: string, size: number) => Math.ceil(stringWidth(text) * size * 0.62);
 
 /** Lays the graph out from top to bottom. */
 export function layoutGraph({ nodes, edges }: FlowGraph): GraphLayout {
   const graph = new Graph();
-  graph.setGraph({ nodesep: 36, edgesep: 18, ranksep: 44, marginx: 16, marginy: 16 });
+  graph.setGraph({ nodesep: 36, edgesep: 18, ranksep: 56, marginx: 16, marginy: 16 });
   // dagre keeps nodes in plain objects, where a key such as `constructor` is taken already.
   const slot = (id: string) => `#${id}`;
   const boxes = nodes.map((node) => ({ node, ...nodeBox(node) }));
@@ -59,12 +61,24 @@ export function layoutGraph({ nodes, edges }: FlowGraph): GraphLayout {
     width: Math.ceil(graph.graph().width ?? 0),
     height: Math.ceil(graph.graph().height ?? 0),
     nodes: boxes.map(({ node, x, y, width, height, lines }) => ({ node, x, y, width, height, lines })),
-    arrows: bundles.map(({ box: { points, x, y, width, height, lines }, ...bundle }) => ({
-      ...bundle,
-      points,
-      label: { x, y, width, height, lines },
-    })),
+    arrows: bundles.map(({ box: { points, x, y, width, height, lines }, ...bundle }) => {
+      const label = { x, y, width, height, lines };
+      const own = bundle.from === bundle.to && boxes.find(({ node }) => node.id === bundle.from);
+      return { ...bundle, ...(own ? loopBeside(own, label) : { points, label }) };
+    }),
   };
+}
+
+/** dagre makes room to the right of a box for an edge back to it, but the points that it gives touch neither end. */
+function loopBeside(box: TextBox, label: TextBox): Pick<Arrow, 'points' | 'label'> {
+  const [near, far] = [box.x + box.width / 2, box.x + box.width / 2 + LOOP_WIDTH];
+  const points = [
+    { x: near, y: box.y - 10 },
+    { x: far, y: box.y - 14 },
+    { x: far, y: box.y + 14 },
+    { x: near, y: box.y + 10 },
+  ];
+  return { points, label: { ...label, x: far + 2 + label.width / 2, y: box.y } };
 }
 
 function nodeBox({ kind, name, traits }: FlowNode): TextBox {

@@ -1,9 +1,10 @@
+import { printable } from '../../base/escapes.js';
 import { oneLine } from '../../base/text.js';
 import { edgeLabel, type FlowEdge, type FlowGraph, type FlowNode } from '../flow-graph.js';
 
 /** Graphviz reads entities, and escapes such as `\N`, even in a quoted label. */
 const quoted = (...lines: string[]) =>
-  `"${lines.map((line) => oneLine(line, 200).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;')).join('\\n')}"`;
+  `"${lines.map((line) => oneLine(printable(line), 200).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;')).join('\\n')}"`;
 
 const SHAPES: Record<FlowNode['kind'], string> = { start: 'oval', hat: 'box', coordinator: 'hexagon', end: 'oval' };
 

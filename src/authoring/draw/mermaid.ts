@@ -1,9 +1,13 @@
+import { printable } from '../../base/escapes.js';
 import { oneLine } from '../../base/text.js';
 import { edgeLabel, type FlowEdge, type FlowGraph, type FlowNode } from '../flow-graph.js';
 
 /** Mermaid reads HTML and Markdown in a label, so each mark that either could act on goes as its code. */
 const escaped = (text: string) =>
-  oneLine(text, 200).replace(/["#&<>`*\\|$%;[\]{}~]|(?<![^\W_])_|_(?![^\W_])/g, (char) => `#${char.charCodeAt(0)};`);
+  oneLine(printable(text), 200).replace(
+    /["#&<>`*\\|$%;[\]{}~]|(?<![^\W_])_|_(?![^\W_])/g,
+    (char) => `#${char.charCodeAt(0)};`,
+  );
 
 const SHAPES: Record<FlowNode['kind'], [string, string]> = {
   start: ['([', '])'],

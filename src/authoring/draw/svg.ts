@@ -1,8 +1,12 @@
+import { HatsError } from '../../base/errors.js';
 import { printable } from '../../base/escapes.js';
+import { count } from '../../base/text.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import { type FlowGraph, type FlowNode, START } from '../flow-graph.js';
 import { type Arrow, layoutGraph, type PlacedNode, type Point, type TextBox, TYPE } from '../graph-layout.js';
 
+/** The time that a layout takes grows much faster than the graph. */
+const MOST_EDGES = 150;
 const PAPER = '#ffffff';
 const INKS = { plain: '#1f2937', gated: '#b45309', aside: '#6b7280' };
 const FILLS: Record<FlowNode['kind'], string> = {
@@ -29,6 +33,10 @@ const rounded = (value: number) => Math.round(value * 10) / 10;
 
 /** A picture that needs no script, style sheet or font of its own. */
 export function drawSvg(graph: FlowGraph, title: string): string {
+  if (graph.edges.length > MOST_EDGES)
+    throw new HatsError(
+      `${title} has ${count(graph.edges.length, 'edge')}, past the limit of ${MOST_EDGES} for a picture. Use --format text, or give --format dot to Graphviz.`,
+    );
   const { width, height, nodes, arrows } = layoutGraph(graph);
   const parts = [
     element('title', {}, escaped(title)),

@@ -1,0 +1,31 @@
+import { join } from 'node:path';
+import { stringify } from 'yaml';
+import { testScenarios } from '../../src/authoring/scenarios/suite.js';
+import { loadPreset } from '../../src/preset/load.js';
+import { scratchFolder, writeFile } from '../support/scratch.js';
+import { buildAndReview } from '../support/words.js';
+
+/** A folder with these files. Any content but text is written as YAML. */
+export function folderWith(files) {
+  const cwd = scratchFolder();
+  for (const [name, content] of Object.entries(files))
+    writeFile(join(cwd, name), typeof content === 'string' ? content : stringify(content));
+  return cwd;
+}
+
+/** A preset file: a builder and a reviewer, unless it is given other hats. */
+export const presetFile = ({ loop = {}, ...rest } = {}) => ({
+  event_loop: { starting_event: 'build.task', ...loop },
+  hats: buildAndReview(),
+  ...rest,
+});
+
+export const loaded = (preset = {}) => loadPreset('hats.yml', { cwd: folderWith({ 'hats.yml': presetFile(preset) }) });
+
+/** Tests one scenario, or the text of a whole scenario file, against a preset. */
+export function tested(scenario, preset = {}, { strict = false } = {}) {
+  const file =
+    typeof scenario === 'string' ? scenario : { preset: 'hats.yml', scenarios: [{ name: 'it', ...scenario }] };
+  const cwd = folderWith({ 'hats.yml': presetFile(preset), 'hats.test.yml': file });
+  return testScenarios(['hats.test.yml'], { cwd, strict });
+}
