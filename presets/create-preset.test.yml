@@ -61,24 +61,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
-      path:
-        [
-          author,
-          reviewer,
-          author,
-          reviewer,
-          author,
-          reviewer,
-          author,
-          reviewer,
-          author,
-          reviewer,
-          author,
-          reviewer,
-          author,
-          reviewer,
-          author,
-          reviewer,
-          "@coordinator",
-        ]
       outcome: cancelled

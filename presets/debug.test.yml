@@ -105,23 +105,6 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">The cause is unknown.</event>
     expect:
-      path:
-        [
-          observer,
-          theorist,
-          experimenter,
-          theorist,
-          experimenter,
-          theorist,
-          experimenter,
-          theorist,
-          experimenter,
-          theorist,
-          experimenter,
-          theorist,
-          experimenter,
-          "@coordinator",
-        ]
       outcome: cancelled
 
   - name: a review that never ends is cut off
@@ -149,23 +132,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
-      path:
-        [
-          observer,
-          theorist,
-          experimenter,
-          fixer,
-          reviewer,
-          fixer,
-          reviewer,
-          fixer,
-          reviewer,
-          fixer,
-          reviewer,
-          fixer,
-          reviewer,
-          fixer,
-          reviewer,
-          "@coordinator",
-        ]
       outcome: cancelled

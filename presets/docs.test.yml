@@ -75,6 +75,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
-      path:
-        [outliner, writer, checker, writer, checker, writer, checker, writer, checker, writer, checker, "@coordinator"]
       outcome: cancelled

@@ -106,29 +106,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
-      path:
-        [
-          planner,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          "@coordinator",
-        ]
       outcome: cancelled

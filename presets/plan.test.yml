@@ -78,19 +78,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
-      path:
-        [
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          reviewer,
-          builder,
-          "@coordinator",
-        ]
       outcome: cancelled

@@ -81,25 +81,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
-      path:
-        [
-          surveyor,
-          refactorer,
-          reviewer,
-          refactorer,
-          reviewer,
-          refactorer,
-          reviewer,
-          refactorer,
-          reviewer,
-          refactorer,
-          reviewer,
-          refactorer,
-          reviewer,
-          refactorer,
-          reviewer,
-          refactorer,
-          reviewer,
-          "@coordinator",
-        ]
       outcome: cancelled

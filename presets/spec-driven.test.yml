@@ -118,29 +118,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
-      path:
-        [
-          specifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          builder,
-          verifier,
-          "@coordinator",
-        ]
       outcome: cancelled

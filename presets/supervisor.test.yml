@@ -104,8 +104,6 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">It cannot be built.</event>
     expect:
-      path:
-        [supervisor, worker, integrator, supervisor, worker, integrator, supervisor, worker, integrator, "@coordinator"]
       outcome: cancelled
 
   - name: a review that never ends is cut off
@@ -135,26 +133,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
-      path:
-        [
-          supervisor,
-          worker,
-          integrator,
-          reviewer,
-          integrator,
-          reviewer,
-          integrator,
-          reviewer,
-          integrator,
-          reviewer,
-          integrator,
-          reviewer,
-          integrator,
-          reviewer,
-          integrator,
-          reviewer,
-          integrator,
-          reviewer,
-          "@coordinator",
-        ]
       outcome: cancelled

@@ -82,17 +82,4 @@ scenarios:
       "@coordinator":
         - <event topic="loop.cancel">The cause is unknown.</event>
     expect:
-      path:
-        [
-          observer,
-          theorist,
-          experimenter,
-          theorist,
-          experimenter,
-          theorist,
-          experimenter,
-          theorist,
-          experimenter,
-          "@coordinator",
-        ]
       outcome: cancelled

@@ -78,7 +78,8 @@ function traitsOf(preset: Preset, { key, concurrency, aggregate, maxActivations 
 }
 
 function routeOf(preset: Preset, topic: string, kind: Route['kind'] = 'event'): Route {
-  return { to: takerOf(preset, topic)?.key ?? COORDINATOR, topic, kind };
+  // No trigger has a `?`, so only a wildcard can take what a wildcard stands for.
+  return { to: takerOf(preset, topic.replaceAll('*', '?'))?.key ?? COORDINATOR, topic, kind };
 }
 
 function edgesOfHat(preset: Preset, hat: Hat): FlowEdge[] {
@@ -93,10 +94,21 @@ function edgesOfHat(preset: Preset, hat: Hat): FlowEdge[] {
   return [...edges, { from: key, ...routeOf(preset, exhaustedTopic(key), 'exhausted'), gates: [], isDefault: false }];
 }
 
-/** A wildcard in `publishes` stands for each trigger that it covers, and for the rest. */
-function narrowed({ hats }: Preset, pattern: string): string[] {
+/** A wildcard in `publishes` stands for each trigger and gated topic that it can meet, and for the rest. */
+function narrowed({ hats, gates, loop }: Preset, pattern: string): string[] {
   if (!pattern.includes('*')) return [pattern];
-  return [...hats.flatMap(({ triggers }) => triggers.filter((trigger) => matches(pattern, trigger))), pattern];
+  const neverGranted = [loop.completionPromise, loop.cancellationPromise, HUMAN_INTERACT];
+  const known = [...hats.flatMap(({ triggers }) => triggers), ...gates.map(({ topic }) => topic)];
+  const met = known.flatMap((other) => (neverGranted.includes(other) ? [] : (commonPart(pattern, other) ?? [])));
+  return [...met, pattern];
+}
+
+/** The pattern of the topics that fit both, if any do. */
+function commonPart(pattern: string, other: string): string | undefined {
+  const theirs = other.split('.');
+  const merged = pattern.split('.').map((part, index) => (part === '*' ? (theirs[index] ?? part) : part));
+  const common = pattern === '*' ? other : merged.join('.');
+  return matches(pattern, common) && matches(other, common) ? common : undefined;
 }
 
 function edgesOfTopic(preset: Preset, from: string, topic: string): FlowEdge[] {

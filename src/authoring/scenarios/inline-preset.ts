@@ -27,7 +27,7 @@ export function inlinePreset(preset: Preset) {
     },
     cli: agentOf(preset, COORDINATOR),
     hats: Object.fromEntries(hats.map((hat) => [hat.key, hatOf(preset, hat)])),
-    gates: Object.fromEntries(gates.map((gate) => [gate.topic, gateOf(gate)])),
+    gates: gates.length > 0 ? Object.fromEntries(gates.map((gate) => [gate.topic, gateOf(gate)])) : undefined,
   };
 }
 

@@ -2,13 +2,10 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { MB } from '../../base/limits.js';
 import { readTextFile } from '../../base/text-file.js';
-import { checkSchema } from '../../preset/check-schema.js';
 import { type Diagnostic, hasErrors, Report, type Source } from '../../preset/diagnostics.js';
-import { checkPreset } from '../../preset/load.js';
+import { checkPreset, checkTree } from '../../preset/load.js';
 import { locate } from '../../preset/locate.js';
-import { normalize } from '../../preset/normalize.js';
 import { parseYaml } from '../../preset/parse-yaml.js';
-import { resolvePreset } from '../../preset/resolve.js';
 import { type MapNode, type Path, valueSpan } from '../../preset/tree.js';
 import type { Preset } from '../../preset/types.js';
 import { checkScenario } from './check.js';
@@ -40,8 +37,7 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
   if (!tree || !written || hasErrors(report.diagnostics)) return { errors: errors() };
 
   const load = (preset: WrittenPreset, path: Path): Preset | undefined => {
-    if (typeof preset !== 'string')
-      return resolvePreset(checkSchema(normalize(preset, report), report), source.file, new Map());
+    if (typeof preset !== 'string') return checkTree(preset, source.file, report);
     try {
       const checked = checkPreset(nameFrom(source.file, preset, cwd), { cwd });
       ofPresets.push(...checked.diagnostics);

@@ -35,9 +35,8 @@ function writesOf(records: readonly JournalRecord[]): JournalRecord[][] {
   const writes: JournalRecord[][] = [];
   for (const [index, record] of records.entries()) {
     const previous = records[index - 1];
-    // The opening decisions are written apart from the first record, and carry its time.
-    const goesOn = previous?.more || (previous?.type === 'run.started' && record.type === 'event.queued');
-    if (goesOn) writes.at(-1)?.push(record);
+    // The first record is not marked, though the opening decisions follow it at once.
+    if (previous?.more || previous?.type === 'run.started') writes.at(-1)?.push(record);
     else writes.push([record]);
   }
   return writes;

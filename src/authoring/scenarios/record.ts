@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { isAbsolute, relative, resolve } from 'node:path';
 import { Document, isPair, isScalar, visit } from 'yaml';
 import { printable } from '../../base/escapes.js';
 import { oneLine } from '../../base/text.js';
@@ -25,13 +27,17 @@ interface PastRun {
   state: State;
 }
 
-/** A run as a scenario file for `cwd`: the plainest one that, when played, does what the run did. */
-export function recordRun(run: PastRun, cwd: string): Recording {
+/** A run that was made in `home`, as a scenario file for `cwd`: the plainest one that does what the run did. */
+export function recordRun(run: PastRun, cwd: string, home = cwd): Recording {
   const [first] = run.records;
   const opening = first?.type === 'run.started' ? first.preset : run.state.preset;
   const scenarios = scenariosOf(run);
   let recording: Recording = { text: '', passes: false, inline: false };
-  for (const preset of [...new Set([run.state.preset.file, opening.file]), inlinePreset(opening)]) {
+  const fromHere = (file: string) => (existsSync(resolve(home, file)) ? relative(cwd, resolve(home, file)) : file);
+  const files = new Set(
+    [run.state.preset.file, opening.file].map((file) => (isAbsolute(file) ? file : fromHere(file))),
+  );
+  for (const preset of [...files, inlinePreset(opening)]) {
     for (const scenario of scenarios) {
       const text = yamlOf({ preset, scenarios: [scenario] });
       recording = { text, passes: passes(text, cwd), inline: typeof preset !== 'string' };

@@ -24,8 +24,9 @@ export function define(command: Command): void {
 function printRecording(cwd: string, id: string | undefined, [file]: string[]): void {
   if (file !== undefined)
     throw new HatsError(`--record takes no file: it prints a scenario. To keep that, end the command with > ${file}`);
-  const run = readRun(findRun(cwd, id));
-  const { text, passes, inline } = recordRun(run, cwd);
+  const folder = findRun(cwd, id);
+  const run = readRun(folder);
+  const { text, passes, inline } = recordRun(run, cwd, folder.home);
   process.stdout.write(text);
   if (!passes)
     throw new HatsError(
