@@ -7,7 +7,7 @@ const step = 'number';
 const ending = { outcome: 'string', reason: 'string' } as const;
 
 /** The fields that each record must have. They tell a damaged line from a whole one. */
-const SHAPES: Record<Entry['type'], Record<string, Kind>> = {
+export const SHAPES: Record<Entry['type'], Record<string, Kind>> = {
   'run.started': { format: 'number', run: 'string', preset: 'object', overrides: 'object', task: 'string' },
   'run.resumed': {},
   'run.rewound': { checkpoint: 'string' },
