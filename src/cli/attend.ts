@@ -34,10 +34,13 @@ export async function attend(start: Start, flags: RunFlags): Promise<void> {
 
 async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
   if (json) run.events.on('record', (record) => printJson(record));
-  const stopWatching = watch(run, { stream: process.stderr, input: process.stdin, quiet });
+  const stopWatching = watch(run, { stream: process.stderr, input: process.stdin, quiet, plain: json });
   const ended = await run.done;
   stopWatching();
-  if (!json && ended.result) print(ended.result);
-  printError(summary(ended));
+  if (!json && ended.result) {
+    print(ended.result);
+    printError('');
+  }
+  printError(summary(ended, { columns: process.stderr.columns }));
   process.exitCode = ended.exitCode;
 }
