@@ -2,9 +2,13 @@
 import type { Arrow, GraphLayout } from '../../authoring/graph-layout.js';
 import type { Usage } from '../../base/usage.js';
 import type { Step } from '../../engine/state.js';
+import type { Request } from '../../run/requests.js';
 import type { RunStatus } from '../../run/status.js';
 
 export type Busy = NonNullable<Step['busy']>;
+
+/** What the page can ask of a run. */
+export type Order = Extract<Request, { type: 'say' | 'stop' }> | (Request & { step: number; gate: string });
 
 /** A run in the list. One whose journal cannot be read has a `problem` in place of a `status`. */
 export interface ListedRun {
@@ -20,6 +24,7 @@ export interface RunList {
   /** The name of the directory, without its path. */
   project: string;
   runs: ListedRun[];
+  problem?: string;
 }
 
 /** A stretch of one step's time. The last has no end while it lasts. */
@@ -77,7 +82,6 @@ export interface RunOverview {
   notes: Note[];
   /** Changes when the run's diff may have. */
   filesStamp: string;
-  stopping: boolean;
   result: string;
 }
 
@@ -89,14 +93,16 @@ export type RunUpdate =
 
 export interface Passage {
   topic: string;
-  /** Who an event that was taken came from, or who one that was published went to. */
-  role: string;
+  /** Who an event that was taken came from, or who one that was published went to. None where it went nowhere. */
+  role?: string;
   payload: string;
 }
 
 export interface StepDetail {
   took: Passage[];
   published: Passage[];
+  /** What its reply held that was not routed: it waits at a gate, was refused, or is not for a hat. */
+  unrouted: Passage[];
   /** The end of the agent's last message. */
   final?: string;
   problems: string[];

@@ -8,6 +8,7 @@ import { listRuns, type RunFolder } from '../../run/store/folder.js';
 import { type JournalReader, readRun } from '../../run/store/journal-reader.js';
 import { isLive } from '../../run/store/lock.js';
 import { flowPainter } from './flow-picture.js';
+import { journalStamp } from './run-list.js';
 import { lastActivity } from './step-files.js';
 import { Story } from './story.js';
 
@@ -68,16 +69,30 @@ export class OpenRun {
 export class OpenRuns {
   readonly #kept = new Map<string, OpenRun>();
 
+  #unreadable?: { stamp: string; error: unknown };
+
   constructor(private readonly home: string) {}
 
   /** `id` comes from a request, so it is only ever compared: the path is made from the directory's own listing. */
   get(id: string): OpenRun {
     const kept = this.#kept.get(id);
     this.#kept.delete(id);
-    const run = kept?.catchUp() ? kept : new OpenRun(this.#find(id));
+    const run = kept?.catchUp() ? kept : this.#open(this.#find(id));
     this.#kept.set(id, run);
     for (const oldest of [...this.#kept.keys()].slice(0, -MOST_KEPT)) this.#kept.delete(oldest);
     return run;
+  }
+
+  /** A page that shows a damaged run asks five times a second. Its journal is read again only once it has changed. */
+  #open(folder: RunFolder): OpenRun {
+    const stamp = journalStamp(folder);
+    if (this.#unreadable?.stamp === stamp) throw this.#unreadable.error;
+    try {
+      return new OpenRun(folder);
+    } catch (error) {
+      this.#unreadable = { stamp, error };
+      throw error;
+    }
   }
 
   #find(id: string): RunFolder {

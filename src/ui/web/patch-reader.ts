@@ -13,6 +13,12 @@ const REMARKS: [header: RegExp, remark: string][] = [
   [/^Binary files .*/, 'binary'],
 ];
 
+const UNSEEN = /(?!\t)[\p{Cc}\p{Bidi_Control}]/gu;
+
+/** Someone may approve on the strength of a diff, so nothing in it is dropped or left to act on the text around it. */
+const spelledOut = (line: string) =>
+  line.replace(UNSEEN, (char) => (char === '\r' ? '␍' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`));
+
 /** Both halves of `diff --git a/PATH b/PATH` are alike, but for a rename, which has a line of its own. */
 function pathIn(header: string): string {
   const both = header.slice('diff --git '.length);
@@ -67,7 +73,7 @@ export class PatchReader {
     file.cut ||= file.lines.length >= MOST.linesOfFile || this.#room <= 0;
     if (file.cut) return;
     const shown = line.length > MOST.lineLength ? `${line.slice(0, MOST.lineLength)}…` : line;
-    file.lines.push(shown);
+    file.lines.push(spelledOut(shown));
     this.#room -= shown.length + 1;
   }
 }

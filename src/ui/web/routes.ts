@@ -4,16 +4,15 @@ import { Readable } from 'node:stream';
 import { type Context, Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { explain, HatsError } from '../../base/errors.js';
-import { asNumber, asText, parseObject } from '../../base/json.js';
 import { MB } from '../../base/limits.js';
 import { packaged } from '../../base/package-root.js';
-import { type Request, send } from '../../run/requests.js';
 import { runDiff, stepDiff } from './diffs.js';
 import type { Feeds } from './feeds.js';
 import { guard } from './guard.js';
 import { OpenRuns } from './open-run.js';
 import { runFeed } from './run-feed.js';
 import { RunLister } from './run-list.js';
+import { steer } from './steer.js';
 import { detailOf } from './step-detail.js';
 import { excerptOf, filesOf, transcriptOf } from './step-files.js';
 import { toWire } from './wire.js';
@@ -29,18 +28,6 @@ const ASSETS = [
 
 const json = (context: Context, value: object, status: 200 | 400 | 404 | 413 | 500 = 200) =>
   context.body(toWire(value), status, { 'Content-Type': 'application/json' });
-
-/** An answer must name its step, so that it cannot go to an approval that came up after the page was drawn. */
-function requestIn(body: string): Request {
-  const { type, text, ...fields } = parseObject(body) ?? {};
-  const [step, reason] = [asNumber(fields.step), asText(fields.reason).trim()];
-  if (type === 'stop') return { type };
-  if (type === 'say') return { type, text: asText(text) };
-  if (type === 'approve' && step !== undefined) return { type, step };
-  if (type !== 'reject' || step === undefined) throw new HatsError('That is not a request that the page makes.');
-  if (reason === '') throw new HatsError('Give a reason: it is what the agent is told.');
-  return { type, step, reason };
-}
 
 export function routes(home: string, token: string, feeds: Feeds): Hono {
   const [runs, lister] = [new OpenRuns(home), new RunLister(home)];
@@ -76,7 +63,7 @@ export function routes(home: string, token: string, feeds: Feeds): Hono {
     .get('/:run', (context) => feeds.serve(context, runFeed(runs, context.req.param('run')), POLL_MS.run))
     .get('/:run/diff', async (context) => json(context, await runDiff(runOf(context))))
     .post('/:run/requests', bodyLimit({ maxSize: MB, onError: tooLong }), async (context) =>
-      json(context, await send(runOf(context).folder, requestIn(await context.req.text()))),
+      json(context, await context.req.text().then((body) => steer(runOf(context), body))),
     )
     .get('/:run/steps/:step', (context) => json(context, detailOf(...stepOf(context))))
     .get('/:run/steps/:step/diff', async (context) => json(context, await stepDiff(...stepOf(context))))

@@ -33,7 +33,6 @@ function overviewOf(run: OpenRun): RunOverview {
     asks: asksOf(run),
     notes: story.notes,
     filesStamp: latestFiles(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
-    stopping: live && state.stopping !== undefined,
     result: state.ended ? clip(resultOf(state), LONGEST_TEXT) : '',
   };
 }

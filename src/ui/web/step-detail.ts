@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { KB, MB } from '../../base/limits.js';
 import type { RoutedEvent } from '../../engine/records.js';
+import type { Draft } from '../../protocol/tag.js';
 import type { Passage, StepDetail } from './api.js';
 import type { OpenRun } from './open-run.js';
 import { filesOf } from './step-files.js';
@@ -9,9 +10,13 @@ import type { Chapter } from './story.js';
 import { clip } from './wire.js';
 
 /** A step may have a thousand events: their payloads share one allowance. */
-function passages(events: RoutedEvent[], side: 'from' | 'to'): Passage[] {
+function passages(events: (Draft & Partial<RoutedEvent>)[], side?: 'from' | 'to'): Passage[] {
   const length = Math.floor(Math.min(256 * KB, MB / events.length));
-  return events.map((event) => ({ topic: event.topic, role: event[side], payload: clip(event.payload, length) }));
+  return events.map((event) => ({
+    topic: event.topic,
+    role: side && event[side],
+    payload: clip(event.payload, length),
+  }));
 }
 
 /** Each gate's check and each approval. One that ran again after an interruption is there once. */
@@ -39,10 +44,12 @@ export function detailOf(run: OpenRun, chapter: Chapter): StepDetail {
   const taken = records.flatMap((record) => (record.type === 'step.started' ? record.events : []));
   const took = taken.flatMap((seq) => run.story.events.get(seq) ?? []);
   const published = records.filter((record) => record.type === 'event.queued');
+  const reply = replyOf(chapter)?.reply;
   return {
     took: passages(took, 'from'),
     published: passages(published, 'to'),
-    final: replyOf(chapter)?.reply.final,
+    unrouted: passages(reply?.events.filter(({ topic }) => !row.published.includes(topic)) ?? []),
+    final: reply?.final,
     problems: records.flatMap((record) => problemIn(record)?.text ?? []),
     gates: gatesOf(run, chapter),
     files: filesOf(run.folder, row.step),

@@ -4,7 +4,7 @@ import type { ChangedFile, Diff } from '../api.js';
 import { Fold } from './fold.js';
 import { Quiet } from './parts.js';
 
-const FILES_AT_FIRST = 30;
+const FILES_AT_FIRST = 12;
 const MOST_LINES_UNFOLDED = 600;
 const KINDS: Record<string, string> = { '+': 'added', '-': 'removed', '@': 'hunk' };
 

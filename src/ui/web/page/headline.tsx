@@ -24,7 +24,7 @@ function situation(run: RunModel): string {
   });
   if (pause && parts.length === 0)
     parts.push(`${PAUSES[pause.cause]}: the next step starts on ${moment(pause.until)}.`);
-  if (run.stopping) parts.push('The run ends once the steps under way are over.');
+  if (run.status.stopping) parts.push('The run ends once the steps under way are over.');
   return parts.join(' ') || 'Between steps.';
 }
 
@@ -45,7 +45,7 @@ export function Headline({ run }: { run: RunModel }) {
         <small>
           {status.preset} · started {moment(status.startedAt)}
         </small>
-        {isLive(status) && !run.stopping && <StopButton id={status.id} />}
+        {isLive(status) && !status.stopping && <StopButton id={status.id} />}
       </div>
       <h1>{title}</h1>
       <p class="situation">

@@ -34,7 +34,9 @@ export function RunListPage() {
         <div class="stack">
           <h1>Runs in {list.project}</h1>
           <div class="panel">
-            {list.runs.length === 0 && <Quiet text="There is no run here yet. Start one with `hats run`." />}
+            {list.runs.length === 0 && (
+              <Quiet text={list.problem ?? 'There is no run here yet. Start one with `hats run`.'} />
+            )}
             {list.runs.map((run) => (
               <Listed key={run.id} run={run} />
             ))}

@@ -37,6 +37,13 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
   const { status, asks, result, filesStamp } = run;
   const diff = useAnswer<Diff>(`runs/${status.id}/diff`, filesStamp);
   const ticking = connected && isLive(status);
+  const isOver = status.state === 'ended';
+  const reach = diff?.value?.toPresent ? 'up to the files as they are now' : !isOver && 'up to the last finished step';
+  const changes = (
+    <Panel key="changes" title="Changes" aside={diff?.value && <small>{reach}</small>}>
+      <Awaited answer={diff} show={(value) => <DiffView diff={value} />} />
+    </Panel>
+  );
   return (
     <div class="stack">
       <Headline run={run} />
@@ -53,14 +60,9 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
               <Verbatim text={result} prose />
             </Panel>
           )}
+          {isOver && changes}
           <Timeline key="timeline" run={run} place={place} ticking={ticking} />
-          <Panel
-            key="changes"
-            title="Changes"
-            aside={diff?.value?.toPresent && <small>from the start to the files as they are now</small>}
-          >
-            <Awaited answer={diff} show={(value) => <DiffView diff={value} />} />
-          </Panel>
+          {!isOver && changes}
         </div>
         <div class="stack">
           <Flow run={run} />

@@ -1,6 +1,5 @@
 import { useRef, useState } from 'hono/jsx/dom';
-import type { Request } from '../../../run/requests.js';
-import type { Ask } from '../api.js';
+import type { Ask, Order } from '../api.js';
 import { Role, Sentence, Verbatim } from './parts.js';
 import { linkTo } from './place.js';
 import type { RunModel } from './run-model.js';
@@ -12,7 +11,7 @@ function useSender(id: string) {
   const sending = useRef(false);
   const box = useRef<HTMLTextAreaElement>(null);
 
-  const send = async (request: Request, confirmation: string) => {
+  const send = async (request: Order, confirmation: string) => {
     if (sending.current) return;
     sending.current = true;
     const { value, problem } = await ask<{ delivered: boolean }>(`runs/${id}/requests`, request);
@@ -53,12 +52,12 @@ export function SayForm({ id, answers }: { id: string; answers?: boolean }) {
   );
 }
 
-function ApprovalForm({ id, step }: { id: string; step: number }) {
+function ApprovalForm({ id, step, gate }: { id: string; step: number; gate: string }) {
   const sender = useSender(id);
-  const reject = () => sender.send({ type: 'reject', step, reason: sender.words() }, 'Rejected.');
+  const reject = () => sender.send({ type: 'reject', step, gate, reason: sender.words() }, 'Rejected.');
   return (
     <div class="steer approval">
-      <button type="button" class="primary" onClick={() => sender.send({ type: 'approve', step }, 'Approved.')}>
+      <button type="button" class="primary" onClick={() => sender.send({ type: 'approve', step, gate }, 'Approved.')}>
         Approve
       </button>
       <Box label="Or why not?" sender={sender} onSend={reject} />
@@ -82,7 +81,7 @@ export function AskCard({ run, ask: { step, hat, gate, text } }: { run: RunModel
         <a href={linkTo({ run: id, step })}>Open the step</a>
       </header>
       {text !== '' && <Verbatim text={text} prose />}
-      {gate === undefined ? <SayForm id={id} answers /> : <ApprovalForm id={id} step={step} />}
+      {gate === undefined ? <SayForm id={id} answers /> : <ApprovalForm id={id} step={step} gate={gate} />}
     </section>
   );
 }

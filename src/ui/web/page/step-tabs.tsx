@@ -40,7 +40,7 @@ function Events({ run, detail }: Props) {
     events.map(({ topic, role, payload }) => (
       <div class="entry">
         <h3>
-          {verb} <code>{topic}</code> {preposition} <Role run={run} id={role} />
+          {verb} <code>{topic}</code> {preposition} {role && <Role run={run} id={role} />}
         </h3>
         {payload.trim() !== '' && <Verbatim text={payload} prose />}
       </div>
@@ -48,6 +48,7 @@ function Events({ run, detail }: Props) {
   return (
     <div>
       {list('Took', 'from', detail.took)}
+      {list('Said', '(not routed)', detail.unrouted)}
       {detail.problems.map((problem) => (
         <p class="problem">{problem}</p>
       ))}

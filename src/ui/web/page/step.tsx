@@ -17,7 +17,9 @@ export function StepView({ run, row, tab, now }: { run: RunModel; row: StepRow; 
   const current = TABS.find(({ name }) => name === tab) ?? TABS[0];
 
   const nav = useRef<HTMLElement>(null);
-  useEffect(() => nav.current?.scrollIntoView({ block: 'nearest' }), [tab]);
+  useEffect(() => {
+    nav.current?.scrollIntoView({ block: 'nearest' });
+  }, [tab]);
 
   const facts = [moment(row.phases[0]?.from ?? now), row.backend, tokens(row.usage) && `${tokens(row.usage)} tokens`];
   return (

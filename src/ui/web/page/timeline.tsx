@@ -56,10 +56,12 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: Place;
   // The step that is open must be in view, and must not slide away while it is read.
   useEffect(() => {
     const isOpen = ({ step }: { step: number }) => step === place.step;
-    if (place.step === undefined) return pin(start === latest ? undefined : start);
-    if (shown.some(isOpen)) return pin(start);
-    setFilter(ALL);
-    pin(Math.max(0, run.rows.findIndex(isOpen) - 2));
+    if (place.step === undefined) pin(start === latest ? undefined : start);
+    else if (shown.some(isOpen)) pin(start);
+    else {
+      setFilter(ALL);
+      pin(Math.max(0, run.rows.findIndex(isOpen) - 2));
+    }
   }, [place.step]);
 
   const choose = (event: Event) => {
@@ -87,6 +89,17 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: Place;
         <Quiet text="No steps." />
       ) : (
         <div class="axis">
+          <small class="legend hue-none" aria-hidden="true">
+            <span>
+              <span class="phase work" /> agent
+            </span>
+            <span>
+              <span class="phase check" /> gate, merge
+            </span>
+            <span>
+              <span class="phase wait" /> you
+            </span>
+          </small>
           <small>
             <span>{clock(scale.from)}</span>
             <span>{scale.squeezed ? 'waits shortened' : ''}</span>
