@@ -9,6 +9,9 @@ import type { AgentRequest } from './call.js';
 
 /** How much of the assistant's text is kept. */
 const TEXT_BYTES = 4 * KB;
+const PIECE_LENGTH = 64 * KB;
+
+type TextRecord = Extract<AgentRecord, { type: 'text' }>;
 
 /** Follows one call's output: passes on what the agent says and does, and keeps what decides how the call went. */
 export class Transcript {
@@ -52,7 +55,8 @@ export class Transcript {
   add(record: AgentRecord): void {
     this.understood = true;
     this.#note(record);
-    if (record.type === 'text' || record.type === 'tool') this.request.onRecord(record);
+    if (record.type === 'tool') this.request.onRecord(record);
+    if (record.type === 'text') for (const piece of piecesOf(record)) this.request.onRecord(piece);
     this.onChange();
   }
 
@@ -71,7 +75,7 @@ export class Transcript {
   #note(record: AgentRecord): void {
     switch (record.type) {
       case 'text':
-        this.text.write(record.delta ? record.text : `${lastBytes(record.text, TEXT_BYTES)}\n`);
+        this.text.write(lastBytes(record.text, TEXT_BYTES) + (record.delta ? '' : '\n'));
         if (record.text) [this.ended, this.retrying] = [false, undefined];
         break;
       case 'tool':
@@ -101,6 +105,20 @@ export class Transcript {
         this.ended = true;
     }
   }
+}
+
+/** A very long message goes on as deltas, because each of its readers would make a copy of the whole. */
+function* piecesOf(record: TextRecord): Generator<TextRecord> {
+  const { type, text, delta } = record;
+  if (text.length <= 4 * PIECE_LENGTH) return yield record;
+  if (!delta) yield { type, text: '' };
+  for (let at = 0; at < text.length; ) {
+    // A copy, cut between characters. A slice would keep the whole alive.
+    const piece = firstBytes(text.slice(at), PIECE_LENGTH);
+    at += piece.length;
+    yield { type, text: piece, delta: true };
+  }
+  if (!delta) yield { type, text: '' };
 }
 
 const shortened = ({ message, status, retryAfter }: Trouble): Trouble => ({
