@@ -6,10 +6,11 @@ import { firstBytes, lastBytes, Tail } from '../base/text.js';
 import { addUsage, type Usage } from '../base/usage.js';
 import type { Adapter, AgentRecord, Dialogue, Trouble } from './adapter.js';
 import type { AgentRequest } from './call.js';
+import { Garbage } from './garbage.js';
 
 /** How much of the assistant's text is kept. */
 const TEXT_BYTES = 4 * KB;
-const PIECE_LENGTH = 64 * KB;
+const PIECE_LENGTH = 32 * KB;
 
 type TextRecord = Extract<AgentRecord, { type: 'text' }>;
 
@@ -30,6 +31,7 @@ export class Transcript {
   readonly noise = new Tail(8 * KB);
 
   readonly #decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
+  readonly #garbage = new Garbage();
   readonly #lines?: LineSplitter;
 
   constructor(
@@ -45,6 +47,7 @@ export class Transcript {
     if (stream === 'stderr') this.noise.write(this.#decoders.stderr.write(chunk));
     else if (this.#lines) this.#lines.write(chunk);
     else this.add({ type: 'text', text: this.#decoders.stdout.write(chunk), delta: true });
+    this.#garbage.collectIfDue();
   }
 
   close(): void {
@@ -65,6 +68,7 @@ export class Transcript {
       this.request.onWarning('The agent printed a record over the limit of 16 MB. It was skipped.');
       return;
     }
+    this.#garbage.note(line);
     const start = line.trimStart();
     const message = start.startsWith('{') ? parseObject(start) : undefined;
     if (!message) this.noise.write(`${firstBytes(line, KB)}\n`);

@@ -6,7 +6,6 @@ import type { Writable } from 'node:stream';
 import { execa } from 'execa';
 import { codeOf, messageOf } from '../base/errors.js';
 import { after, within } from '../base/time.js';
-import { noteGarbage } from './memory.js';
 import { sweep } from './sweep.js';
 import { MARK_VARIABLE } from './table.js';
 import { startWatchdog, type Watchdog } from './watchdog.js';
@@ -136,7 +135,6 @@ function watchFor({ timeout, idleTimeout, signal, onOutput }: Launch) {
     if (!over) idle?.refresh();
     try {
       if (!failure) onOutput(chunk, stream);
-      noteGarbage(chunk.length);
     } catch (error) {
       failure = { error };
       abort();

@@ -74,6 +74,7 @@ describe('a stream reader', () => {
       stdout: [says('x'.repeat(3e6)), says('y'.repeat(17e6)), says('z')],
     });
     expect(messages.map((message) => message.length)).toEqual([3e6, 1]);
+    expect(replay('codex', { stdout: says('a🎩'.repeat(2e5)) }).messages).toEqual(['a🎩'.repeat(2e5)]);
     expect(warnings).toEqual([expect.stringContaining('16 MB')]);
   });
 });

@@ -48,6 +48,15 @@ describe.each(Object.keys(CLIS))('the real %s', (name) => {
     expect(steps[0].usage.costUsd > 0).toBe(name === 'claude' || name === 'opencode');
   });
 
+  it('commits in a worktree, and publishes with hats emit', async () => {
+    const hats = { builder: hat(['build.task'], ['build.done'], { concurrency: 2 }) };
+    const app = realProject(name, { hats, loop: { starting_event: 'build.task', required_events: ['build.done'] } });
+    const command = `git rev-parse --git-dir > shell.txt && ${COMMIT} && hats emit build.done`;
+    await app.serve([{ tool: CLIS[name].shell(command) }, { text: 'Committed.' }, { text: PROMISE }]);
+    await app.hats(['run', '--max-iterations', '2']);
+    expect(app.read('shell.txt')).toContain('worktrees');
+  });
+
   it('stops the run at a refused key, without sitting through its retries', async () => {
     const app = realProject(name, { loop: { max_consecutive_failures: 5 } });
     const requests = await app.serve([{ status: 401 }]);

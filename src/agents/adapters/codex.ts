@@ -15,6 +15,8 @@ export const codex: Adapter = {
       ...['exec', '--json', '--skip-git-repo-check', '-s', SANDBOXES[spec.permissions]],
       // Otherwise an automatic reviewer may let a command out of the sandbox.
       ...['-c', 'approval_policy=never'],
+      // A login shell resets PATH, and so loses `hats` and the user's own tools.
+      ...['-c', 'allow_login_shell=false'],
       // The sandbox keeps .git read-only unless it is named.
       ...(spec.permissions === 'edit' ? gitDirs.flatMap((dir) => ['--add-dir', dir]) : []),
       ...option('-m', spec.model),
