@@ -35,8 +35,10 @@ hats:
          (pieces side by side) or scientific (guess and test).
       2. Rewrite the preset with as few hats as will do:
          - Each hat's instructions give its role, its process, what each event must carry, and what not to do.
-         - Reviewers are read-only, get the diff as the pattern's reviewer does, and have no default_publishes.
-         - What a command can check has a gate, and required_events names what "done" means.
+         - Reviewers are read-only and have no default_publishes. They may have no shell: the word diff in double
+           curly braces, in their instructions, shows them the changes.
+         - What a command can check has a gate: `TOPIC: { run: COMMAND }` under the top-level key gates, or
+           `{ approve: human }` to ask the user. required_events names what "done" means.
          - Each loop has max_activations, and a topic for giving up.
          - Topics pair up: ready/done, approved/rejected, found/missing, request/complete.
       3. Read `hats prompt HAT -c {{ args.name }}.yml` for each hat, and cut what would not help it.

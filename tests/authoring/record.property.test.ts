@@ -166,8 +166,8 @@ describe('a recorded run', () => {
     const fitsSchema = new Ajv({ allowUnionTypes: true }).compile(schema);
     const property = fc.property(fc.array(fc.nat(1_000_003), { minLength: 499, maxLength: 499 }), (dice) => {
       const run = wildRun(preset, dice);
-      const { text, passes, inline } = recordRun(run, cwd);
-      expect({ passes, inline }, text).toEqual({ passes: true, inline: false });
+      const { text, problem, inline } = recordRun(run, cwd);
+      expect({ problem, inline }, text).toEqual({ problem: undefined, inline: false });
       expect(fitsSchema(parse(text)), text).toBe(true);
 
       const { path, outcome } = parse(text).scenarios[0].expect;
@@ -184,9 +184,9 @@ describe('a recorded run', () => {
     const preset = loadPreset('hats.yml', { cwd: folderWith({ 'hats.yml': PRESET }) });
     const cwd = folderWith({});
     const property = fc.property(fc.array(fc.nat(1_000_003), { minLength: 499, maxLength: 499 }), (dice) => {
-      const { text, passes, inline } = recordRun(wildRun(preset, dice), cwd);
-      expect({ passes, inline }, text).toEqual({ passes: true, inline: true });
+      const { text, problem, inline } = recordRun(wildRun(preset, dice), cwd);
+      expect({ problem, inline }, text).toEqual({ problem: undefined, inline: true });
     });
-    fc.assert(property, { seed: 7, numRuns: Number(process.env.RUNS ?? 60) / 6, endOnFailure: true });
+    fc.assert(property, { seed: 7, numRuns: Number(process.env.RUNS ?? 10), endOnFailure: true });
   });
 });

@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { HatsError } from '../../base/errors.js';
-import { KB } from '../../base/limits.js';
+import { codeOf, HatsError } from '../../base/errors.js';
+import { ifPresent } from '../../base/files.js';
+import { MB } from '../../base/limits.js';
 import { packaged } from '../../base/package-root.js';
 import { decodeLoosely, readStart } from '../../base/text-file.js';
 import { builtInNames } from '../../preset/locate.js';
@@ -14,7 +15,7 @@ export function findScenarioFiles(names: string[], cwd: string): string[] {
 }
 
 function filesOf(name: string, cwd: string): string[] {
-  const stat = statSync(resolve(cwd, name), { throwIfNoEntry: false });
+  const stat = ifPresent(() => statSync(resolve(cwd, name)));
   if (stat && !stat.isDirectory() && (!stat.isFile() || SUFFIX.test(name) || holdsScenarios(name, cwd))) return [name];
   const found = stat?.isDirectory() ? under(name, cwd).sort() : [];
   if (found.length > 0) return found;
@@ -29,7 +30,7 @@ function filesOf(name: string, cwd: string): string[] {
 }
 
 function under(folder: string, cwd: string): string[] {
-  return readdirSync(resolve(cwd, folder), { withFileTypes: true }).flatMap((entry) => {
+  return entriesOf(resolve(cwd, folder)).flatMap((entry) => {
     const path = join(folder, entry.name);
     if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
     if (entry.isDirectory()) return under(path, cwd);
@@ -37,8 +38,22 @@ function under(folder: string, cwd: string): string[] {
   });
 }
 
-/** Other tools use the suffix too, as in docker-compose.test.yml. */
+/** A folder that is closed to the user, such as a container's volume, holds no scenarios of theirs. */
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch (error) {
+    if (codeOf(error) === 'EACCES') return [];
+    throw error;
+  }
+}
+
+/** Other tools use the suffix too, as in docker-compose.test.yml. A file that cannot be read counts, to be reported. */
 function holdsScenarios(path: string, cwd: string): boolean {
-  const start = decodeLoosely(readStart(resolve(cwd, path), 1024 * KB));
-  return /^(preset|scenarios)[ \t]*:|^[\s{]{0,20}"(preset|scenarios)"[ \t]*:/m.test(start);
+  try {
+    const start = decodeLoosely(readStart(resolve(cwd, path), MB));
+    return /^(preset|scenarios)[ \t]*:|^[\s{]{0,20}"(preset|scenarios)"[ \t]*:/m.test(start);
+  } catch {
+    return true;
+  }
 }

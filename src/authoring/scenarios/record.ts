@@ -16,8 +16,8 @@ import type { Scenario, ScenarioFile, ScriptedReply } from './scenario.js';
 
 export interface Recording {
   text: string;
-  /** Whether it passes. It may not, where the run was made by another version of the engine. */
-  passes: boolean;
+  /** Why it does not pass, if it does not: it is too large, or another version of the engine made the run. */
+  problem?: string;
   /** Whether it holds the preset, because the preset's file no longer leads to this run. */
   inline: boolean;
 }
@@ -32,7 +32,7 @@ export function recordRun(run: PastRun, cwd: string, home = cwd): Recording {
   const [first] = run.records;
   const opening = first?.type === 'run.started' ? first.preset : run.state.preset;
   const scenarios = scenariosOf(run);
-  let recording: Recording = { text: '', passes: false, inline: false };
+  let recording: Recording = { text: '', inline: false };
   const fromHere = (file: string) => (existsSync(resolve(home, file)) ? relative(cwd, resolve(home, file)) : file);
   const files = new Set(
     [run.state.preset.file, opening.file].map((file) => (isAbsolute(file) ? file : fromHere(file))),
@@ -40,8 +40,8 @@ export function recordRun(run: PastRun, cwd: string, home = cwd): Recording {
   for (const preset of [...files, inlinePreset(opening)]) {
     for (const scenario of scenarios) {
       const text = yamlOf({ preset, scenarios: [scenario] });
-      recording = { text, passes: passes(text, cwd), inline: typeof preset !== 'string' };
-      if (recording.passes) return recording;
+      recording = { text, problem: problemOf(text, cwd), inline: typeof preset !== 'string' };
+      if (!recording.problem) return recording;
     }
   }
   return recording;
@@ -78,11 +78,11 @@ function repliesOf(steps: RecordedStep[]): Record<string, (string | ScriptedRepl
   return Object.fromEntries(byHat);
 }
 
-function passes(text: string, cwd: string): boolean {
-  const { contents } = parseScenarios({ file: 'recorded.test.yml', text }, cwd);
-  return (
-    contents?.scenarios.every((scenario) => judge(scenario, play(contents.preset, scenario)).length === 0) ?? false
-  );
+function problemOf(text: string, cwd: string): string | undefined {
+  const { contents, errors } = parseScenarios({ file: 'recorded.test.yml', text }, cwd);
+  if (!contents) return errors[0]?.message;
+  const fails = contents.scenarios.some((scenario) => judge(scenario, play(contents.preset, scenario)).length > 0);
+  return fails ? 'This version of hats does not take the path that the run took. `hats test` shows where.' : undefined;
 }
 
 /** Short lists and the entries of a timeline take one line each. */

@@ -26,12 +26,9 @@ function printRecording(cwd: string, id: string | undefined, [file]: string[]): 
     throw new HatsError(`--record takes no file: it prints a scenario. To keep that, end the command with > ${file}`);
   const folder = findRun(cwd, id);
   const run = readRun(folder);
-  const { text, passes, inline } = recordRun(run, cwd, folder.home);
+  const { text, problem, inline } = recordRun(run, cwd, folder.home);
   process.stdout.write(text);
-  if (!passes)
-    throw new HatsError(
-      'This version of hats does not take the path that the run took, so the scenario fails. `hats test` shows where.',
-    );
+  if (problem) throw new HatsError(`The scenario was printed, but it does not pass. ${problem}`);
   if (inline)
     printWarning(
       `${run.state.preset.file} does not lead to this run, so the scenario holds the preset that the run had.`,
