@@ -5,7 +5,7 @@ import { LIMITS } from '../base/limits.js';
 import { readTextFile } from '../base/text-file.js';
 import type { Report, Span } from './diagnostics.js';
 import { type Location, locate } from './locate.js';
-import { parseYaml } from './parse-yaml.js';
+import { parsePresetYaml } from './parse-yaml.js';
 import { isRalphMarkdown, readRalphMarkdown } from './ralph-markdown.js';
 import { childOf, isNull, keySpan, type MapNode, merge } from './tree.js';
 
@@ -55,7 +55,7 @@ function readFile(location: Location, report: Report): MapNode | undefined {
   if (text === undefined) return undefined;
   if (isRalphMarkdown(path)) return readRalphMarkdown({ file, text }, path, report);
 
-  const tree = parseYaml({ file, text }, report);
+  const tree = parsePresetYaml({ file, text }, report);
   if (tree?.kind === 'map' && tree.entries.has('scenarios') && !tree.entries.has('event_loop')) {
     report.error(
       'file',

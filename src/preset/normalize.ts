@@ -33,6 +33,9 @@ function normalizeNode(node: Node, schema: Schema, path: Path, report: Report): 
   }
   if (allows(schema, 'array') && !isNull(node)) return normalizeNode(listNode([node], node.at), schema, path, report);
   if (node.kind === 'map') return allows(schema, 'object') ? normalizeMap(node, schema, path, report) : node;
+  // No command line or path can hold one.
+  if (node.text.includes('\0'))
+    report.error('yaml', node.at, 'This holds a NUL. Remove the \\0, or use single quotes.');
   return isNull(node) ? node : { ...node, value: coerce(node, schema) };
 }
 

@@ -1,20 +1,9 @@
-import {
-  type Alias,
-  isAlias,
-  isMap,
-  isSeq,
-  Lexer,
-  type ParsedNode,
-  parseDocument,
-  type YAMLError,
-  type YAMLMap,
-} from 'yaml';
+import { type Alias, isAlias, isMap, isSeq, Lexer, type ParsedNode, parseDocument, type YAMLMap } from 'yaml';
 import { LIMITS, MB } from '../base/limits.js';
 import type { Report, Source, Span } from './diagnostics.js';
 import { type Entry, itemsOf, type MapNode, type Node } from './tree.js';
+import { DEEPEST, ODD_SPACE, ODD_SPACE_FIX, reportYamlErrors, TOO_DEEP } from './yaml-errors.js';
 
-const DEEPEST = 50;
-const TOO_DEEP = `This is nested past the limit of ${DEEPEST} levels. Flatten it.`;
 /** The parser spends about a kilobyte on each token. A hat has about 60. */
 const MOST_TOKENS = 300_000;
 const TOO_MANY_TOKENS =
@@ -30,35 +19,22 @@ const OPTIONS = {
   resolveKnownTags: false,
 };
 
-const ADVICE: Partial<Record<YAMLError['code'], string>> = {
-  TAB_AS_INDENT: 'Indent with spaces.',
-  BLOCK_AS_IMPLICIT_KEY: 'Put quotes around text that holds ": ", and check the indentation.',
-  MULTIPLE_DOCS: 'Remove the second "---".',
-  BAD_ALIAS: 'Put quotes around a value that starts with *.',
-};
-
 /** Parses YAML into nodes that know their place. Gives nothing where the file is too broken to check further. */
 export function parseYaml(source: Source, report: Report): Node | undefined {
   const start = { source, start: 0, end: 0 };
-  if (hasTooManyTokens(source.text)) {
-    report.error('limit', start, TOO_MANY_TOKENS);
-    return undefined;
-  }
   const document = parseDocument(source.text, OPTIONS);
-  const lines = new Set<number>();
-  for (const { pos, message, code } of document.errors.slice(0, 20)) {
-    const line = source.text.lastIndexOf('\n', pos[0] - 1);
-    if (lines.has(line)) continue;
-    lines.add(line);
-    const at = { source, start: pos[0], end: pos[1] };
-    const advice = ADVICE[code] ?? 'Check the quotes, brackets and indentation here.';
-    if (code === 'RESOURCE_EXHAUSTION') report.error('limit', at, TOO_DEEP);
-    else report.error('yaml', at, `${message.split(/[;\n]/)[0]}. ${advice}`);
-  }
+  reportYamlErrors(document.errors, source, report);
   if (document.errors.length > 0) return undefined;
   const reader = new TreeReader(source, report);
   const tree = reader.read(document.contents, start, 0);
   return reader.failed ? undefined : tree;
+}
+
+/** `parseYaml`, after a quick check that the file is of a size that a preset could be. */
+export function parsePresetYaml(source: Source, report: Report): Node | undefined {
+  if (!hasTooManyTokens(source.text)) return parseYaml(source, report);
+  report.error('limit', { source, start: 0, end: 0 }, TOO_MANY_TOKENS);
+  return undefined;
 }
 
 function hasTooManyTokens(text: string): boolean {
@@ -106,8 +82,6 @@ class TreeReader {
     if (isMap(yaml)) return this.#readMap(yaml, at, depth);
     if (isSeq(yaml)) return { kind: 'list', at, items: yaml.items.map((item) => this.read(item, at, depth)) };
     const { value, source: text } = yaml;
-    if (text.includes('\0'))
-      this.report.error('yaml', at, 'This holds a NUL character. Remove the \\0, or use single quotes.');
     const known = typeof value === 'number' || typeof value === 'boolean' || value === null;
     return { kind: 'scalar', at, value: known ? value : text, text };
   }
@@ -121,6 +95,7 @@ class TreeReader {
       if (this.failed) break;
       if (key.kind !== 'scalar')
         this.#fail('yaml', at, 'A key must be plain text. Put quotes around a value that starts with {{.');
+      else if (ODD_SPACE.test(key.text)) this.#fail('yaml', key.at, ODD_SPACE_FIX);
       else if (key.text === '<<') this.#mergeInto(merged, value);
       else if (own.has(key.text))
         this.report.error('duplicate-key', key.at, `"${key.text}" is here twice. Rename or remove one.`);

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { quote, split } from 'shlex';
 import type { Report, Source } from './diagnostics.js';
-import { parseYaml } from './parse-yaml.js';
+import { parsePresetYaml } from './parse-yaml.js';
 import { childOf, isNull, itemsOf, listNode, type MapNode, mapNode, merge, type Node, textNode } from './tree.js';
 
 const OPENING = /^\s*---[ \t]*(?:\n|$)/;
@@ -32,7 +32,7 @@ export function readRalphMarkdown(source: Source, path: string, report: Report):
     report.error('yaml', start, 'The front matter never ends. Close it with a line of "---".');
     return undefined;
   }
-  const front = parseYaml({ ...source, text: text.slice(0, parts.frontEnd) }, report);
+  const front = parsePresetYaml({ ...source, text: text.slice(0, parts.frontEnd) }, report);
   if (!front) return undefined;
   if (front.kind !== 'map' && !isNull(front))
     report.error('type', front.at, 'Front matter is a map. Start it with "agent:".');

@@ -71,7 +71,7 @@ function scratchpadSection({ preset, role, scratchpad }: Briefing): string | und
   const { path } = scratchpad;
   const text = excerpt(scratchpad.text.trim(), () => path);
   const upkeep =
-    'Notes that all steps share. Keep them short and current. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
+    'Notes that all steps share; keep them short. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
   const use = isReadOnly(preset, role) ? 'Notes from earlier steps.' : upkeep;
   return section(`Scratchpad: ${path}`, use, text || '(empty)');
 }

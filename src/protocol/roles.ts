@@ -6,8 +6,7 @@ import { COORDINATOR, HUMAN_INTERACT } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 
 const TAG = '<event topic="TOPIC">what the next step needs to know</event>';
-const FAN_OUT =
-  'Several events run side by side. To order them, add attributes: id="b" needs="a" holds b until a has succeeded.';
+const FAN_OUT = 'Several events run side by side. The attributes id="b" needs="a" hold b until a succeeds.';
 
 const lines = (...parts: (string | false)[]) => parts.filter(Boolean).join('\n');
 
@@ -17,7 +16,7 @@ export function howToPromise({ loop }: Preset): string {
 
 function gateNotice(preset: Preset, topics: string[]): string | false {
   const gated = gatesOf(preset).flatMap(({ topic }) => (topics.includes(topic) ? [topic] : []));
-  return gated.length > 0 && `Checked independently, and refused if untrue: ${listSome(gated, 5)}.`;
+  return gated.length > 0 && `Checked, and refused if untrue: ${listSome(gated, 5)}.`;
 }
 
 export function hatRules(preset: Preset, hat: Hat): string {
@@ -25,14 +24,14 @@ export function hatRules(preset: Preset, hat: Hat): string {
   const topics = hat.publishes.filter((topic) => topic !== completionPromise);
   const fansOut = topics.some((topic) => (takerOf(preset, topic)?.concurrency ?? 1) > 1);
   return lines(
-    `You are one step of a longer, unattended run.${isReadOnly(preset, hat.key) ? ' Change no files.' : ''}`,
-    hat.disallowedTools.length > 0 && `Do not use these tools: ${hat.disallowedTools.join(', ')}.`,
+    `You are one step of an unattended run.${isReadOnly(preset, hat.key) ? ' Change no files.' : ''}`,
+    hat.disallowedTools.length > 0 && `Forbidden tools: ${hat.disallowedTools.join(', ')}.`,
     topics.length === 0
       ? 'End with a short account of what you did.'
       : `The next step cannot see this conversation. Hand over with an event, outside any code fence:\n${TAG}\nTOPIC is one of: ${topics.join(', ')}`,
     fansOut && FAN_OUT,
-    topics.includes(HUMAN_INTERACT) && `${HUMAN_INTERACT} asks the user a question; you run again with the answer.`,
-    hat.publishes.includes(completionPromise) && `Only if the whole task is then done, ${howToPromise(preset)}.`,
+    topics.includes(HUMAN_INTERACT) && `${HUMAN_INTERACT} asks the user; you run again with the answer.`,
+    hat.publishes.includes(completionPromise) && `Only if the whole task is done, ${howToPromise(preset)}.`,
     gateNotice(preset, hat.publishes),
   );
 }

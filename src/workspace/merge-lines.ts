@@ -50,7 +50,8 @@ export function mergeLines(base: string, present: string, theirs: string): strin
     const untouched = old.byId.get(id)?.text === note.text;
     const changed = worker.byId.get(id);
     if (changed) kept.set(id, untouched ? { ...note, text: changed.text } : note);
-    else if (!untouched || ours.copiesOf(note.text) > old.copiesOf(note.text)) kept.set(id, note);
+    // Which of several alike the worker removed cannot be told, so they all stay.
+    else if (!untouched || ours.copiesOf(note.text) > 1 || old.copiesOf(note.text) > 1) kept.set(id, note);
   }
   const added = additions(old, kept, worker);
   const merged = [...kept].flatMap(([id, note]) => [note, ...(added.get(id) ?? [])]);
@@ -69,7 +70,7 @@ function additions(old: Notes, kept: Map<string, Note>, worker: Notes): Map<stri
   let above = TOP;
   for (const [at, [id, note]] of notes.entries()) {
     if (kept.has(id)) above = id;
-    else if (!old.byId.has(id)) {
+    else if (worker.copiesOf(note.text) > old.copiesOf(note.text)) {
       const place = at > lastOld ? END : above;
       const others = added.get(place) ?? [];
       others.push(note);

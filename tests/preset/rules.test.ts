@@ -26,6 +26,10 @@ const inLoop = (line) => edited('max_iterations: 7', line);
 describe('each problem is reported once, at its place, with its fix', () => {
   it.each([
     ['a tab', edited('  backend', '\tbackend'), '4:1 error yaml', 'Indent with spaces'],
+    ['a no-break space after a key', edited('name: Builder', 'name:\u00a0Builder'), '7:5 error yaml', 'no-break'],
+    ['no-break spaces as indentation', edited('  max', '\u00a0\u00a0max'), '2:1 error yaml', 'no-break'],
+    ['a Windows path in double quotes', inLoop('prompt_file: "docs\\q.md"'), '2:21 error yaml', 'single quotes'],
+    ['a Markdown fence', `\`\`\`yaml\n${CLEAN}\`\`\``, '1:1 error yaml', 'Markdown fence'],
     ['a colon in bare text', edited('Build.', 'Build: now'), '10:19 error yaml', 'Put quotes around'],
     ['a bare placeholder', inLoop('prompt: {{ diff }}'), '2:11 error yaml', 'starts with {{'],
     ['a bare wildcard', edited('[build.task]', '[*.task]'), '8:16 error yaml', 'starts with *'],

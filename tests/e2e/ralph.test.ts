@@ -1,0 +1,60 @@
+import { describe, expect, it } from 'vitest';
+import { doing, project, SCRIPTED_AGENT } from '../support/project.js';
+import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
+
+describe('a ralph-orchestrator preset', () => {
+  it('publishes through `ralph emit` and `ralph wave emit`, and is told that `ralph tools` is absent', async () => {
+    const app = project({
+      loop: { starting_event: 'go' },
+      hats: {
+        fan: hat(['go'], ['job'], { instructions: 'Use `ralph wave emit` and `ralph tools`.' }),
+        worker: hat(['job'], ['job.done'], { aggregate: { mode: 'wait_for_all' } }),
+      },
+      replies: {
+        fan: [
+          doing(`ralph wave emit job --payloads "JOB 1" "JOB 2"
+            printf 'JOB 3\\n\\n' | ralph wave emit job --payloads-stdin
+            ralph tools task list --all 2> "$OUTSIDE/tools" || echo "exit $?" >> "$OUTSIDE/tools"`),
+        ],
+        worker: [doing(`ralph emit job.done --json '{"n": 1}' --ts now; ralph emit -j job.done '-just so'`)],
+      },
+    });
+    const { stderr, stdout } = await app.hats(['run']);
+    expect(app.path()).toEqual(['fan', 'worker', COORDINATOR]);
+    expect(app.calls()[1].prompt.match(/^JOB.*|no payload/gm)).toEqual(['JOB 1', 'JOB 2', 'JOB 3']);
+    expect(stdout).toBe('{"n": 1}\n\n-just so\n');
+    expect(stderr).toContain('calls to `ralph tools`');
+    expect(app.read('../tools')).toMatch(/scratchpad.*exit 1/s);
+  });
+
+  it('runs with hats from -H, and has its backpressure checked', async () => {
+    const app = project({
+      backpressure: { gates: [{ name: 'tests', command: 'test -f mended', on_fail: 'MEND THEM' }] },
+      files: {
+        'team.yml': JSON.stringify({
+          event_loop: { starting_event: 'go' },
+          hats: { builder: hat(['go'], ['build.done']) },
+        }),
+      },
+      replies: { builder: [tag('build.done'), doing('touch mended', tag('build.done'))] },
+    });
+    await app.hats(['run', '-H', 'team.yml']);
+    expect(app.path()).toEqual(['builder', 'builder', COORDINATOR]);
+    expect(app.calls()[1].prompt).toContain('MEND THEM');
+  });
+});
+
+describe('a RALPH.md', () => {
+  it('runs from its folder, with its script and args, and is read again before each step', async () => {
+    const file = 'ma tâche/RALPH.md';
+    const front = `agent: '"${SCRIPTED_AGENT}"'\ncommands:\n  - {name: echo, run: "./echo.sh {{ args.topic }}"}\nargs: [topic]`;
+    const app = project({
+      files: { [file]: `---\n${front}\n---\nStudy {{ commands.echo }}\n` },
+      replies: { [COORDINATOR]: [doing(`echo STEERED >> '${file}'`, 'More to do.'), `<promise>${PROMISE}</promise>`] },
+    });
+    app.write('ma tâche/echo.sh', '#!/bin/sh\necho "<$1>"', 0o755);
+    expect((await app.hats(['run', '-c', 'ma tâche'], 1)).stderr).toContain('--arg topic=VALUE');
+    await app.hats(['run', '-c', 'ma tâche', '--arg', 'topic=wild bees']);
+    expect(app.calls()[1].prompt).toContain('## Task\nStudy <wild bees>\nSTEERED');
+  });
+});
