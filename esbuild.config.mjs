@@ -25,15 +25,36 @@ const shared = {
   },
 };
 
+// Keeps every other command, and all that they need, out of the bundle that src/cli/hats.cts loads for `validate`.
+const validateAlone = {
+  name: 'validate-alone',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
+      path.endsWith('/validate.js') ? undefined : { external: true },
+    ),
+};
+
 rmSync('dist', { recursive: true, force: true });
 compileSchema();
 await Promise.all([
   build({
     ...shared,
-    entryPoints: { hats: 'src/cli/main.ts', reaper: 'src/process/reaper.ts' },
+    entryPoints: { main: 'src/cli/main.ts', reaper: 'src/process/reaper.ts' },
     outdir: 'dist/cli',
     minify: true,
   }),
+  build({
+    ...shared,
+    entryPoints: ['src/cli/main.ts'],
+    outfile: 'dist/cli/validate.cjs',
+    format: 'cjs',
+    splitting: false,
+    minify: true,
+    plugins: [validateAlone],
+    banner: { js: "const __url=require('node:url').pathToFileURL(__filename);" },
+    define: { 'import.meta.url': '__url' },
+  }),
+  build({ entryPoints: ['src/cli/hats.cts'], outfile: 'dist/cli/hats.cjs' }),
   build({ ...shared, entryPoints: ['src/index.ts'], outdir: 'dist/library', packages: 'external' }),
   build({
     entryPoints: ['page.tsx', 'page.css', 'index.html', 'icon.svg'].map((file) => `src/ui/web/page/${file}`),
@@ -45,5 +66,5 @@ await Promise.all([
     logLevel: 'warning',
   }),
 ]);
-chmodSync('dist/cli/hats.js', 0o755);
+chmodSync('dist/cli/hats.cjs', 0o755);
 if (process.argv.includes('--types')) execFileSync('npx', ['tsc'], { stdio: 'inherit' });

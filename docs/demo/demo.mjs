@@ -19,7 +19,7 @@ for (const [title, wanted] of [['Hello, world!', 'hello-world'], ['Crème brûl�
 
 const cwd = mkdtempSync(join(tmpdir(), 'hats-demo-'));
 const env = { ...process.env, PATH: import.meta.dirname + delimiter + process.env.PATH, npm_config_loglevel: 'silent' };
-const command = join(import.meta.dirname, '../../dist/cli/hats.js');
+const command = join(import.meta.dirname, '../../dist/cli/hats.cjs');
 
 function hats(story, ...args) {
   const typed = [...args, '--', 'scripted-agent'];

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { explain } from '../base/errors.js';
@@ -7,27 +6,28 @@ import { PresetError } from '../preset/diagnostics.js';
 import { COMMANDS } from './commands.js';
 import { printError } from './output.js';
 
+async function main(): Promise<void> {
+  const { version }: { version: string } = JSON.parse(readFileSync(packaged('package.json'), 'utf8'));
+  const program = new Command('hats')
+    .description('Run coding agents in a loop until a task is verifiably done.')
+    .version(version)
+    .enablePositionalOptions()
+    .showHelpAfterError('(add --help to see how it is used)');
+
+  const [first, second] = process.argv.slice(2);
+  for (const { name, group, summary, load } of COMMANDS) {
+    const command = program.command(name, { hidden: !group }).description(summary);
+    if (group) command.helpGroup(group);
+    if (name === (first === 'help' ? second : first)) (await load()).define(command);
+  }
+  await program.parseAsync();
+}
+
 // A reader that has gone away, as after `| head`, must not end a run.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-const { version }: { version: string } = JSON.parse(readFileSync(packaged('package.json'), 'utf8'));
-const program = new Command('hats')
-  .description('Run coding agents in a loop until a task is verifiably done.')
-  .version(version)
-  .enablePositionalOptions()
-  .showHelpAfterError('(add --help to see how it is used)');
-
-const [first, second] = process.argv.slice(2);
-for (const { name, group, summary, load } of COMMANDS) {
-  const command = program.command(name, { hidden: !group }).description(summary).summary(summary);
-  if (group) command.helpGroup(group);
-  if (name === (first === 'help' ? second : first)) (await load()).define(command);
-}
-
-try {
-  await program.parseAsync();
-} catch (error) {
+main().catch((error) => {
   printError(error instanceof PresetError ? error.message : `error: ${explain(error)}`);
   if (process.env.HATS_DEBUG) console.error(error);
   process.exitCode = 1;
-}
+});

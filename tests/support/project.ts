@@ -9,7 +9,7 @@ import { scratchFolder, writeFile } from './scratch.js';
 import { COORDINATOR, PROMISE } from './words.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
-export const HATS = join(ROOT, 'dist/cli/hats.js');
+export const HATS = join(ROOT, 'dist/cli/hats.cjs');
 export const SCRIPTED_AGENT = join(import.meta.dirname, 'scripted-agent.sh');
 
 /** A reply that first runs shell commands. `$OUTSIDE` is a folder beside the project; `$CALL/prompt` is the prompt. */

@@ -16,7 +16,7 @@ const LONGEST_FILE = 7 * LIMITS.payloadBytesPerStep;
 export function installCommands(tempDir: string, prose: string[]): string {
   const bin = join(tempDir, 'bin');
   const script = (...args: string[]) =>
-    `#!/bin/sh\nexec ${[process.execPath, packaged('dist/cli/hats.js'), ...args].map(quote).join(' ')} "$@"\n`;
+    `#!/bin/sh\nexec ${[process.execPath, packaged('dist/cli/hats.cjs'), ...args].map(quote).join(' ')} "$@"\n`;
   writeFile(join(bin, 'hats'), script(), 0o755);
   if (prose.some((text) => /\bralph\s+(emit|wave|tools)\b/.test(text)))
     writeFile(join(bin, 'ralph'), script('ralph'), 0o755);
