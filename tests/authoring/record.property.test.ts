@@ -177,7 +177,7 @@ describe('a recorded run', () => {
       expect([started, started.filter(isAnswered)].map((steps) => steps.map((step) => step.hat))).toContainEqual(path);
       expect(outcome).toBe(run.state.ended?.outcome ?? 'interrupted');
     });
-    fc.assert(property, { seed: 6, numRuns: Number(process.env.RUNS ?? 40), endOnFailure: true });
+    fc.assert(property, { seed: 6, numRuns: 40, endOnFailure: true });
   });
 
   it('passes even once its preset’s file is gone', () => {
@@ -187,6 +187,6 @@ describe('a recorded run', () => {
       const { text, problem, inline } = recordRun(wildRun(preset, dice), cwd);
       expect({ problem, inline }, text).toEqual({ problem: undefined, inline: true });
     });
-    fc.assert(property, { seed: 7, numRuns: Number(process.env.RUNS ?? 10), endOnFailure: true });
+    fc.assert(property, { seed: 7, numRuns: 10, endOnFailure: true });
   });
 });
