@@ -117,7 +117,9 @@ describe('the drawings', () => {
 
   it('keeps a name as text in Mermaid', () => {
     expect(drawMermaid(hostile())).toContain('n1["#60;b#62;#34;B#34; #38; #96;c#96;#92;N#93; #124;x"]');
-    expect(drawMermaid(flowGraph(loaded({ hats: buildAndReview({ name: '$$x$$' }) })))).not.toContain('$$');
+    expect(drawMermaid(flowGraph(loaded({ hats: buildAndReview({ name: '$$x$$ fa:fa-car' }) })))).not.toMatch(
+      /\$\$|:fa-/,
+    );
   });
 
   it('keeps a name as text in DOT', () => {

@@ -5,8 +5,8 @@ import { edgeLabel, type FlowEdge, type FlowGraph, type FlowNode } from '../flow
 /** Mermaid reads HTML and Markdown in a label, so each mark that either could act on goes as its code. */
 const escaped = (text: string) =>
   oneLine(printable(text), 200)
-    // `$$` starts a formula even as codes, unless a zero-width space parts it.
-    .replace(/\$(?=\$)/g, '$\u200b')
+    // Even as codes, `$$` starts a formula and `fa:fa-` an icon, unless a zero-width space parts them.
+    .replace(/\$(?=\$)|:(?=fa-)/g, '$&\u200b')
     .replace(/["#&<>`*\\|%;[\]{}~]|(?<![^\W_])_|_(?![^\W_])/g, (char) => `#${char.charCodeAt(0)};`);
 
 const SHAPES: Record<FlowNode['kind'], [string, string]> = {
