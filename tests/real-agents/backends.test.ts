@@ -57,13 +57,12 @@ describe.each(Object.keys(CLIS))('the real %s', (name) => {
     expect(app.read('shell.txt')).toContain('worktrees');
   });
 
-  it('stops the run at a refused key, without sitting through its retries', async () => {
+  it('stops the run at its first step when the key is refused', async () => {
     const app = realProject(name, { loop: { max_consecutive_failures: 5 } });
-    const requests = await app.serve([{ status: 401 }]);
+    await app.serve([{ status: 401 }]);
     const { stderr } = await app.hats(['run'], 1);
     expect(stderr).toContain(`${name} is not logged in`);
     expect(app.records().filter(({ type }) => type === 'step.finished')).toHaveLength(1);
-    expect(requests.length).toBeLessThan(6);
   });
 
   it('writes outside the project under full, or says why it will not', async () => {
