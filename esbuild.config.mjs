@@ -67,4 +67,4 @@ await Promise.all([
   }),
 ]);
 chmodSync('dist/cli/hats.cjs', 0o755);
-if (process.argv.includes('--types')) execFileSync('npx', ['tsc'], { stdio: 'inherit' });
+if (process.argv.includes('--types')) execFileSync('node_modules/.bin/tsc', { stdio: 'inherit' });

@@ -5,5 +5,6 @@ export default defineConfig({
     include: ['tests/**/*.test.ts'],
     exclude: ['tests/real-agents', 'tests/browser', 'tests/install'],
     testTimeout: 60_000,
+    hookTimeout: 60_000,
   },
 });
