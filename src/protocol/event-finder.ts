@@ -41,7 +41,7 @@ export class EventFinder {
   #open?: OpenEvent;
   #block?: FencedBlock;
   #droppedLarge = false;
-  /** Once one mention has run to the end, the next tag ends any other, even from a fence: else each would run again. */
+  /** After one mention has run to the end, any tag ends the next, even in a fence. Else each would run as far. */
   #mentionsAreShort = false;
 
   constructor(

@@ -10,7 +10,7 @@ export type Token =
 export type OpenToken = Extract<Token, { kind: 'open' }>;
 export type FenceToken = Extract<Token, { kind: 'fence' }>;
 
-/** A longer line is read in pieces of this length. Larger buffers leave V8's young heap, and cost several times more. */
+/** A longer line is read in pieces of this length. Larger strings cost V8 many times more to allocate. */
 const PIECE = 16 * KB;
 const LONGEST_TAG = 2 * KB;
 
