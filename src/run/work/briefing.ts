@@ -18,7 +18,7 @@ import { type RunContext, shell } from './context.js';
 export async function promptFor(run: RunContext, step: Step, cwd: string): Promise<string> {
   const { state, folder } = run;
   const { preset, flow } = state;
-  const task = presentTask(run);
+  const task = withPlan(presentTask(run), state.plan?.file);
   const values = new Map([...fixedValues(preset, state.verify), ...(await commandOutputs(run, step, cwd))]);
   const prose = [task, hatByKey(preset, step.hat)?.instructions ?? '', ...preset.core.guardrails];
   if (prose.some((text) => placeholdersIn(text).includes('diff'))) values.set('diff', await diffFor(run, step));
@@ -54,6 +54,11 @@ function scratchpadPath(run: RunContext, step: Step, cwd: string): string | unde
   const path = scratchpadOf(run.state.preset, step.hat);
   if (path === undefined || cwd === run.cwd) return path;
   return run.checkout?.git.listed(path) === undefined ? resolve(run.cwd, path) : path;
+}
+
+/** A step gets only its own task of a plan, and may need to read the rest. */
+function withPlan(task: string, file: string | undefined): string {
+  return file === undefined || task.includes(file) ? task : `${task}\n\nThe plan is in ${file}.`;
 }
 
 function presentTask({ state, folder, warn }: RunContext): string {
