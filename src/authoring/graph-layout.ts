@@ -4,6 +4,9 @@ import { printable } from '../base/escapes.js';
 import { oneLine } from '../base/text.js';
 import { edgeLabel, type FlowEdge, type FlowGraph, type FlowNode } from './flow-graph.js';
 
+/** Past this no one could read the picture, and the time that a layout takes grows much faster than the graph. */
+export const MOST_EDGES = 150;
+
 export interface Point {
   x: number;
   y: number;

@@ -35,6 +35,7 @@ function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 
       return;
     case 'landing.started':
       step.busy = 'landing';
+      step.landingBegun = true;
       return;
     case 'landing.finished':
       step.landing = record;

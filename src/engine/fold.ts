@@ -70,6 +70,10 @@ function resumed(state: State, { preset, overrides, task, taskFile, verify }: Re
   // A crash between the verdict and the last record does not undo the verdict.
   const outcome = state.stopping?.outcome;
   if (outcome !== 'complete' && outcome !== 'cancelled') state.stopping = undefined;
+  // The files may be different now, so work that had not begun to land is merged and checked afresh.
+  for (const step of state.steps.values()) {
+    if (step.merge && !step.landingBegun) Object.assign(step, { merge: undefined, checks: new Map() });
+  }
   // The user may have come back because the limit is lifted: one probe finds out.
   state.limited.clear();
 }

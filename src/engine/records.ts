@@ -87,7 +87,7 @@ export type StepResult =
 export type Fact =
   | ({ type: 'step.finished'; step: number; usage?: Usage } & StepResult)
   | { type: 'step.interrupted'; step: number; usage?: Usage }
-  | { type: 'merge.finished'; step: number; conflicts: string[]; onto: string; merged: string }
+  | { type: 'merge.finished'; step: number; conflicts: string[]; onto: string; merged: string; scratchpads?: string[] }
   | { type: 'landing.finished'; step: number; conflicts: string[]; files: number; openTasks?: string[] }
   | { type: 'gate.finished'; step: number; topic: string; passed: boolean; report?: string }
   | { type: 'approval.answered'; step: number; topic: string; approved: boolean; reason?: string }

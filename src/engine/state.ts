@@ -26,6 +26,8 @@ export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   messages: string[];
   result?: Extract<RecordOf<'step.finished'>, { status: 'ok' }>;
   merge?: RecordOf<'merge.finished'>;
+  /** Set from the moment that files may have been written. */
+  landingBegun?: boolean;
   landing?: RecordOf<'landing.finished'>;
   checks: Map<string, Verdict>;
   approvals: Map<string, Verdict>;

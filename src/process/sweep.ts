@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { allPids, hasMark, hasProcessTable, newestPid, processInfo, signal } from './table.js';
+import { allPids, hasMark, hasProcessTable, pidsFrom, processInfo, signal } from './table.js';
 
 const GRACE_MS = 2000;
 const POLL_MS = 20;
@@ -17,8 +17,7 @@ export interface Family {
 /** Members carry the mark, share a leader's session, or descend from one that does. */
 function findMembers({ mark, leaders, newerThan }: Family, known: Map<number, number>): number[] {
   if (!hasProcessTable) return leaders.map((pid) => -pid).filter((group) => signal(group, 0));
-  const newest = newerThan === undefined ? 0 : newestPid();
-  const pids = allPids().filter((pid) => newerThan === undefined || !(newest >= newerThan) || pid >= newerThan);
+  const pids = newerThan === undefined ? allPids() : pidsFrom(newerThan);
   const candidates = pids.flatMap((pid) => (pid === process.pid ? [] : (processInfo(pid) ?? [])));
   const members = new Set(
     candidates.filter(

@@ -34,9 +34,15 @@ export function allPids(): number[] {
   return readdirSync('/proc').map(Number).filter(Number.isInteger);
 }
 
-/** The pid that the system handed out last. */
-export function newestPid(): number {
-  return Number(readProc('loadavg')?.trim().split(' ').at(-1));
+/** Up to this many, asking after each pid is quicker than listing them all. */
+const FEW_PIDS = 50;
+
+/** The pids from `oldest` to the one that the system handed out last; all of them if it has gone round since. */
+export function pidsFrom(oldest: number): number[] {
+  const count = Number(readProc('loadavg')?.trim().split(' ').at(-1)) - oldest + 1;
+  if (!(count > 0)) return allPids();
+  if (count > FEW_PIDS) return allPids().filter((pid) => pid >= oldest);
+  return Array.from({ length: count }, (_, n) => oldest + n).filter((pid) => existsSync(`/proc/${pid}`));
 }
 
 export function hasMark(pid: number, prefix: string): boolean {

@@ -1,11 +1,12 @@
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
 import { execa } from 'execa';
 import { packaged } from '../base/package-root.js';
 import { MARK_VARIABLE } from './table.js';
 
 // A shell costs next to nothing while it waits. Its stdin closes however hats ends, kill -9 included.
 const SCRIPT = `trap '' INT TERM HUP
-while read -r line; do last=$line; done
-[ "$last" = done ] || "$1" "$2" "$3" $last
+read -r dismissed || { read -r leaders <"$4/leaders"; "$1" "$2" "$3" $leaders; }
 command -p rm -rf -- "$4"`;
 
 export interface Watchdog {
@@ -16,6 +17,8 @@ export interface Watchdog {
 
 /** Starts the process that ends everything with this mark if hats dies, and removes `tempDir` either way. */
 export function startWatchdog(mark: string, tempDir: string): Watchdog {
+  // In a file and not down its stdin, so that it is not woken at every step.
+  const leadersFile = openSync(join(tempDir, 'leaders'), 'w');
   const args = ['-c', SCRIPT, 'hats-watchdog', process.execPath, packaged('dist/cli/reaper.js'), mark, tempDir];
   // Without the mark of an outer run, whose sweep would end it before its work is done.
   const env = { [MARK_VARIABLE]: '', NODE_OPTIONS: '' };
@@ -26,10 +29,19 @@ export function startWatchdog(mark: string, tempDir: string): Watchdog {
     stdio: ['pipe', 'ignore', 'ignore'],
     reject: false,
   });
+  let dismissed = false;
   return {
-    watch: (leaders) => void shell.stdin.write(`${[...leaders].join(' ')}\n`),
+    watch(leaders) {
+      try {
+        if (!dismissed) writeSync(leadersFile, `${[...leaders].join(' ')}\n`, 0);
+      } catch {
+        // On a full disk, the mark alone must find them.
+      }
+    },
     async dismiss() {
-      shell.stdin.end('done\n');
+      if (!dismissed) closeSync(leadersFile);
+      dismissed = true;
+      shell.stdin.end('\n');
       await shell;
     },
   };

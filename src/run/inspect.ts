@@ -38,7 +38,7 @@ export function findCheckpoint({ checkpoints, run }: State, name: string): Check
   );
 }
 
-export interface DiffOptions extends Pick<GitOptions, 'stdout'> {
+export interface DiffOptions extends Pick<GitOptions, 'onOutput'> {
   /** Default: the start of the run. */
   checkpoint?: string;
   stat?: boolean;

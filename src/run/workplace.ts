@@ -56,7 +56,7 @@ async function openBranch(
   const there = existsSync(path) ? await Git.open(join(path, home.prefix), env) : undefined;
   if (there && there.top === realpathSync(path)) return there;
   await removeWorktrees(home, path);
-  return addWorktree(home, path, 'HEAD', { branch, env });
+  return addWorktree(home, path, 'HEAD', branch);
 }
 
 /** Commits a `--worktree` run's files on its branch, all but its scratchpads and links. */

@@ -16,6 +16,7 @@ export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeft
 }
 
 const WRITE_ATTEMPTS = 10;
+const RECENT_MS = 1000;
 
 /** In `hats run > review.md`, that file is hats's own doing and no part of the work. */
 function ownOutputs(): string[] {
@@ -34,6 +35,10 @@ export class Checkout {
   readonly scratchpads: string[];
   /** The tree of the last snapshot. */
   latest?: string;
+  /** When that was begun, unless hats has written files since. */
+  #latestAt = 0;
+  #queued?: Promise<string>;
+  #lastCommit?: { key: string; commit: Promise<string> };
   readonly #ownWrites = { begun: 0, ended: 0 };
   readonly #stage: string;
   readonly #snapshots: Snapshots;
@@ -57,8 +62,13 @@ export class Checkout {
     return paths.flatMap((path) => this.git.listed(path) || []);
   }
 
+  /** All who ask before a snapshot has begun share it. */
   snapshot(): Promise<string> {
-    return this.#inTurn(() => this.#take());
+    this.#queued ??= this.#inTurn(() => {
+      this.#queued = undefined;
+      return this.#take();
+    });
+    return this.#queued;
   }
 
   /** Marks work of hats's own that may change files, so that no agent is blamed for it. */
@@ -74,19 +84,26 @@ export class Checkout {
   }
 
   /** A commit of `tree` on top of HEAD, which no branch knows of. */
-  async commit(tree: string, message: string): Promise<string> {
-    return this.git.commit(tree, await this.git.resolve('HEAD^{commit}'), message);
+  commit(tree: string, message: string): Promise<string> {
+    const key = tree + message;
+    if (this.#lastCommit?.key !== key) {
+      const commit = this.git.resolve('HEAD^{commit}').then((head) => this.git.commit(tree, head, message));
+      this.#lastCommit = { key, commit };
+    }
+    return this.#lastCommit.commit;
   }
 
   /** Makes the changes that `plan` finds for the present files. If the user saves one meanwhile, it plans again. */
   write<Plan extends { changes: Change[] }>(plan: (present: string) => Promise<Plan>): Promise<Plan> {
     return this.#inTurn(async () => {
       for (let attempt = 0; attempt < WRITE_ATTEMPTS; attempt++) {
-        const began = Date.now();
-        const planned = await plan(await this.#take());
+        // A snapshot of a moment ago will do, because `restore` looks again at each file that it would write.
+        const recent = Date.now() - this.#latestAt < RECENT_MS ? this.latest : undefined;
+        const planned = await plan(recent ?? (await this.#take()));
+        const options = { stage: this.#stage, snapshotAt: this.#latestAt };
+        this.#latestAt = 0;
         if (planned.changes.length === 0) return planned;
-        if (await this.asOwnWrite(restore(this.git, planned.changes, { stage: this.#stage, snapshotAt: began })))
-          return planned;
+        if (await this.asOwnWrite(restore(this.git, planned.changes, options))) return planned;
       }
       throw new HatsError(
         'Something keeps changing the files that hats has to write, so it wrote none. Stop it, and try again.',
@@ -95,7 +112,9 @@ export class Checkout {
   }
 
   async #take(): Promise<string> {
+    const began = Date.now();
     this.latest = await this.#snapshots.take();
+    this.#latestAt = began;
     return this.latest;
   }
 }

@@ -1,7 +1,7 @@
-import { realpathSync } from 'node:fs';
-import { relative, resolve } from 'node:path';
-import { execa, type Options } from 'execa';
+import { readFileSync, realpathSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
 import { HatsError } from '../base/errors.js';
+import { ShellPool } from '../process/shell-pool.js';
 
 /** Nothing of the user's may run, prompt or be written because hats used git. */
 const SETTINGS = [
@@ -27,10 +27,6 @@ const ENVIRONMENT = {
   ),
   GIT_OPTIONAL_LOCKS: '0',
   GIT_TERMINAL_PROMPT: '0',
-  // Set where hats is run from a git hook. They would point a worktree's commands at the user's index.
-  GIT_DIR: undefined,
-  GIT_WORK_TREE: undefined,
-  GIT_INDEX_FILE: undefined,
 };
 
 export interface GitOptions {
@@ -39,7 +35,8 @@ export interface GitOptions {
   index?: string;
   /** Exit codes other than 0 that are an answer and not an error. */
   allow?: number[];
-  stdout?: Options['stdout'];
+  /** Takes the output as it comes. It is then not returned. */
+  onOutput?(chunk: Buffer): void;
 }
 
 /** File names need not be UTF-8. Git's text is carried as Latin-1, one character a byte, and decoded only for show. */
@@ -57,7 +54,7 @@ export class Git {
     readonly commonDir: string,
     /** The working directory, from `top`. */
     readonly prefix: string,
-    private readonly env: NodeJS.ProcessEnv,
+    private readonly shells: ShellPool,
   ) {}
 
   get cwd(): string {
@@ -66,36 +63,36 @@ export class Git {
 
   /** Nothing where `cwd` is in no repository, or git is not installed. */
   static async open(cwd: string, env: NodeJS.ProcessEnv): Promise<Git | undefined> {
-    const probe = new Git(cwd, '', '', '', env);
+    const probe = new Git(cwd, '', '', '', new ShellPool({ ...env, ...ENVIRONMENT }));
     const output = await probe
       .run(['rev-parse', '--show-toplevel', '--absolute-git-dir', '--git-common-dir'])
       .catch(() => '');
     const [top, gitDir, commonDir] = fromGit(output).split('\n');
     if (!top || !gitDir || !commonDir) return undefined;
     const here = realpathSync(cwd);
-    return new Git(top, gitDir, resolve(here, commonDir), relative(top, here), env);
+    return new Git(top, gitDir, resolve(here, commonDir), relative(top, here), probe.shells);
   }
 
-  async run(args: string[], { input = '', index, allow = [], stdout }: GitOptions = {}): Promise<string> {
-    const result = await execa('git', [...SETTINGS, ...args], {
+  /** The same working directory in the linked worktree at `path`. */
+  linked(path: string): Git {
+    const top = realpathSync(path);
+    const gitDir = resolve(top, readFileSync(join(top, '.git'), 'utf8').replace(/^gitdir: |\n$/g, ''));
+    return new Git(top, gitDir, this.commonDir, this.prefix, this.shells);
+  }
+
+  async run(args: string[], { input = '', index, allow = [], onOutput }: GitOptions = {}): Promise<string> {
+    // Named outright: a hook's variables, or an agent that removed a worktree's .git, would lead git elsewhere.
+    const place = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
+    const chunks: Buffer[] = [];
+    const { exitCode, stderr } = await this.shells.run({
+      words: ['git', ...SETTINGS, ...args],
       cwd: this.top,
-      env: { ...this.env, ...ENVIRONMENT, GIT_INDEX_FILE: index },
-      extendEnv: false,
+      env: { ...place, GIT_INDEX_FILE: index },
       input: Buffer.from(input, 'latin1'),
-      encoding: 'buffer',
-      stripFinalNewline: false,
-      maxBuffer: Number.POSITIVE_INFINITY,
-      buffer: { stdout: stdout === undefined },
-      stdout,
-      // In a group of its own, Ctrl-C does not cut it off halfway.
-      detached: true,
-      reject: false,
+      onOutput: onOutput ?? ((chunk) => chunks.push(chunk)),
     });
-    const text = (bytes: unknown) => (bytes instanceof Uint8Array ? Buffer.from(bytes).toString('latin1') : '');
-    if (!result.failed || allow.includes(result.exitCode ?? -1)) return text(result.stdout);
-    throw new HatsError(
-      `git ${args[0]} failed: ${fromGit(text(result.stderr)).trim() || result.originalMessage || result.signal}`,
-    );
+    if (exitCode === 0 || allow.includes(exitCode)) return Buffer.concat(chunks).toString('latin1');
+    throw new HatsError(`git ${args[0]} failed: ${stderr.trim() || `it exited with code ${exitCode}`}`);
   }
 
   async line(args: string[], options?: GitOptions): Promise<string> {

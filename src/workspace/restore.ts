@@ -63,7 +63,9 @@ export async function restore(
       await git.run(['update-index', '-z', '--index-info'], { index, input });
       await git.run(['checkout-index', '--all', `--prefix=${stage}/files/`], { index });
     }
-    if (changes.some(({ path }) => touchedSince(git, path, snapshotAt))) return false;
+    const isTouched = ({ kind, path }: Change) =>
+      (kind !== 'added' || statOf(git, path)) && touchedSince(git, path, snapshotAt);
+    if (changes.some(isTouched)) return false;
     for (const { kind, path } of changes) if (kind === 'deleted') remove(git, path);
     for (const { path, mode } of writes) {
       mkdirSync(git.pathOf(posix.dirname(path)), { recursive: true });

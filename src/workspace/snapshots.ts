@@ -9,9 +9,10 @@ export const statOf = (git: Git, path: string) => ifPresent(() => lstatSync(git.
 /** File times come from a coarser clock than `Date.now()`. */
 const CLOCK_SLACK_MS = 10;
 
-/** A time in the future is the mark of another machine's clock, not of an edit. */
+/** A deleted file leaves its mark on the nearest folder. A time in the future is another machine's clock, not an edit. */
 export function touchedSince(git: Git, path: string, time: number): boolean {
-  const changedAt = statOf(git, path)?.ctimeMs ?? 0;
+  const nearest = [path, ...parentsOf(path).reverse()].find((place) => statOf(git, place)) ?? '.';
+  const changedAt = statOf(git, nearest)?.ctimeMs ?? 0;
   return changedAt >= time - CLOCK_SLACK_MS && changedAt <= Date.now() + CLOCK_SLACK_MS;
 }
 
@@ -36,6 +37,7 @@ export class Snapshots {
   readonly #reported = new Set<string>();
   /** Tracked by the user, so saved whatever their size. */
   #tracked = new Set<string>();
+  #forced: string[] = [];
   #tree?: string;
 
   constructor(
@@ -68,7 +70,10 @@ export class Snapshots {
       this.#tree = undefined;
       return this.#update();
     }
-    const paths = [...changed, ...always.filter((path) => statOf(this.git, path)?.isFile())];
+    // Once such a file is in the index, git itself notices its changes.
+    const present = always.filter((path) => statOf(this.git, path)?.isFile());
+    const paths = [...changed, ...present.filter((path) => !this.#tree || !this.#forced.includes(path))];
+    this.#forced = present;
     if (this.#tree && paths.length === 0) return this.#tree;
     const saved = new Set(paths.filter((path) => this.#canSave(path)));
     const dropped = paths.filter((path) => !saved.has(path) && !path.endsWith('/'));

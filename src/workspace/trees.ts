@@ -25,7 +25,7 @@ export async function changesBetween(git: Git, from: string, to: string): Promis
   });
 }
 
-export interface PatchOptions extends Pick<GitOptions, 'stdout'> {
+export interface PatchOptions extends Pick<GitOptions, 'onOutput'> {
   /** Paths to leave out, as git lists them. */
   except?: string[];
   stat?: boolean;
@@ -35,11 +35,11 @@ export async function patchBetween(
   git: Git,
   from: string,
   to: string,
-  { except = [], stat, stdout }: PatchOptions = {},
+  { except = [], stat, onOutput }: PatchOptions = {},
 ): Promise<Buffer> {
   const pathspecs = except.map((path) => `:(exclude,literal,top)${fromGit(path)}`);
   return Buffer.from(
-    await git.run(['diff-tree', '-r', '-M', stat ? '--stat' : '-p', from, to, '--', ...pathspecs], { stdout }),
+    await git.run(['diff-tree', '-r', '-M', stat ? '--stat' : '-p', from, to, '--', ...pathspecs], { onOutput }),
     'latin1',
   );
 }
@@ -48,7 +48,6 @@ export const emptyTree = (git: Git) => git.line(['mktree']);
 
 /** `tree`, with the given changes made to it. `index` is a scratch file. */
 export async function treeWith(git: Git, tree: string, changes: Change[], index: string): Promise<string> {
-  if (changes.length === 0) return tree;
   const input = changes.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join('');
   try {
     await git.run(['read-tree', tree], { index });
@@ -59,19 +58,17 @@ export async function treeWith(git: Git, tree: string, changes: Change[], index:
   }
 }
 
-/** Merges two trees that both came from the commit `base`. It touches no file and no index, and returns `ours` as a commit. */
-export async function mergeTrees(
+/** Merges `theirs`, a commit on `base`, into the tree `ours`. It touches no file and no index. */
+export async function mergeInto(
   git: Git,
-  base: string,
   ours: string,
+  base: string,
   theirs: string,
-): Promise<{ tree: string; conflicts: string[]; ours: string }> {
-  const sides = await Promise.all(
-    [ours, theirs].map((tree) => git.commit(`${tree}^{tree}`, base, 'hats: one side of a merge')),
-  );
+): Promise<{ tree: string; conflicts: string[] }> {
+  const sides = [await git.commit(ours, base, 'hats: the present files'), theirs];
   const output = await git.run(['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ...sides], {
     allow: [1],
   });
   const [tree = '', ...conflicts] = fields(output);
-  return { tree, conflicts: conflicts.map(fromGit), ours: sides[0] ?? '' };
+  return { tree, conflicts: conflicts.map(fromGit) };
 }

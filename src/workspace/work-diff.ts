@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { ifPresent, Spool } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
 import { decodeLoosely, readStart } from '../base/text-file.js';
 import { excerpt } from '../protocol/prompt.js';
@@ -30,8 +31,9 @@ export async function workDiff(git: Git, { start, present, except, file }: DiffR
   ];
   for (const { heading, from, to } of choices) {
     if (!from || !to) continue;
-    await patchBetween(git, from, to, { except, stdout: { file } });
-    if (statSync(file).size === 0) continue;
+    const spool = new Spool(file);
+    await patchBetween(git, from, to, { except, onOutput: (chunk) => spool.write(chunk) }).finally(() => spool.close());
+    if (!ifPresent(() => statSync(file).size)) continue;
     return `### ${heading}\n${excerpt(decodeLoosely(readStart(file, 2 * LIMITS.excerptBytes)).trimEnd(), () => file)}`;
   }
   return 'There is no diff to show: nothing has changed.';

@@ -10,30 +10,22 @@ import {
 } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { HatsError } from '../base/errors.js';
+import { execa } from 'execa';
 import { ifPresent } from '../base/files.js';
 import { oneAtATime } from '../base/queue.js';
-import { Git } from './git.js';
+import type { Git } from './git.js';
 
 // Git reads every worktree's files while it adds one, and trips over another that is half made.
 const inTurn = oneAtATime();
 
 /** Checks `commit` out at `path`, or a branch, which is made there if it is new. Returns git for the same working directory there. */
-export async function addWorktree(
-  git: Git,
-  path: string,
-  commit: string,
-  options: { branch?: string; env: NodeJS.ProcessEnv },
-): Promise<Git> {
-  const { branch, env } = options;
+export async function addWorktree(git: Git, path: string, commit: string, branch?: string): Promise<Git> {
   const exists = branch !== undefined && (await git.resolve(`refs/heads/${branch}`));
   const where = exists ? [path, branch] : [...(branch ? ['-b', branch] : ['--detach']), path, commit];
   await inTurn(() => git.run(['worktree', 'add', '--quiet', '--no-checkout', ...where]));
-  mkdirSync(join(path, git.prefix), { recursive: true });
-  const added = await Git.open(join(path, git.prefix), env);
-  if (!added || added.gitDir === git.gitDir)
-    throw new HatsError(`git made no worktree at ${path}. Check that the folder can be written.`);
+  const added = git.linked(path);
   await checkOut(added, 'HEAD');
+  mkdirSync(added.cwd, { recursive: true });
   return added;
 }
 
@@ -58,6 +50,8 @@ export function linkInto(from: string, to: string, paths: string[]): string[] {
 export async function removeWorktrees(git: Git, folder: string): Promise<void> {
   // Git notes a worktree by its real path.
   const real = join(ifPresent(() => realpathSync(dirname(folder))) ?? dirname(folder), basename(folder));
+  // Node's own removal is several times slower than rm. It is left to say why, if rm could not.
+  if (existsSync(folder)) await execa('rm', ['-rf', '--', folder], { reject: false });
   await rm(folder, { recursive: true, force: true, maxRetries: 3 });
   // `git worktree prune` would also forget the user's own worktrees on a disk that is not mounted.
   await inTurn(async () => {

@@ -3,10 +3,16 @@ import { printable } from '../../base/escapes.js';
 import { count } from '../../base/text.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import { type FlowGraph, type FlowNode, START } from '../flow-graph.js';
-import { type Arrow, layoutGraph, type PlacedNode, type Point, type TextBox, TYPE } from '../graph-layout.js';
+import {
+  type Arrow,
+  layoutGraph,
+  MOST_EDGES,
+  type PlacedNode,
+  type Point,
+  type TextBox,
+  TYPE,
+} from '../graph-layout.js';
 
-/** The time that a layout takes grows much faster than the graph. */
-const MOST_EDGES = 150;
 const PAPER = '#ffffff';
 const INKS = { plain: '#1f2937', gated: '#b45309', aside: '#6b7280' };
 const FILLS: Record<FlowNode['kind'], string> = {

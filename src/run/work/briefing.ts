@@ -88,7 +88,6 @@ async function commandOutputs(run: RunContext, step: Step, cwd: string): Promise
 async function diffFor({ checkout, state, folder, warn }: RunContext, step: Step): Promise<string> {
   if (!checkout) return NO_DIFF;
   const file = folder.stepFile(step.step, 'work.diff');
-  writeFile(file, '');
   try {
     return await workDiff(checkout.git, {
       start: state.baseTree,

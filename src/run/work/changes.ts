@@ -9,7 +9,7 @@ import type { Checkout } from '../../workspace/checkout.js';
 import { changedStamps, fileStamps } from '../../workspace/file-stamps.js';
 import { fromGit } from '../../workspace/git.js';
 import { scratchpadBytes, scratchpadOf } from '../../workspace/scratchpad.js';
-import { parentsOf, statOf, touchedSince } from '../../workspace/snapshots.js';
+import { touchedSince } from '../../workspace/snapshots.js';
 import { type Change, changesBetween } from '../../workspace/trees.js';
 import { sameBytes } from '../store/scratchpads.js';
 import type { RunContext } from './context.js';
@@ -79,9 +79,7 @@ async function watchLazily({ state }: RunContext, checkout: Checkout, step: Step
   const { git } = checkout;
   const earlier = checkout.latest ?? (await checkout.snapshot());
   const began = Date.now();
-  // A deleted file leaves its mark on the nearest folder that is still there.
-  const isRecent = ({ path }: Change) =>
-    touchedSince(git, [path, ...parentsOf(path).reverse()].find((place) => statOf(git, place)) ?? '.', began);
+  const isRecent = ({ path }: Change) => touchedSince(git, path, began);
   return async (reply) => {
     if (!reply || state.preset.loop.maxStalledSteps === 0 || isSurelyNew(state, step.hat, reply)) return {};
     return { changed: (await changesBetween(git, earlier, await checkout.snapshot())).some(isRecent) };

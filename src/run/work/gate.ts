@@ -9,6 +9,7 @@ import type { Check } from '../../preset/types.js';
 import { describeExit, type Exit } from '../../process/supervisor.js';
 import { shownCommand } from '../../workspace/command-line.js';
 import { type RunContext, shell } from './context.js';
+import { workOf } from './landing.js';
 import { SetupFailure, worktreeAt } from './worktree.js';
 
 const REPORTED_BYTES = 8 * KB;
@@ -35,7 +36,10 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
       : { type: 'gate.finished', step: step.step, topic, passed: report === undefined, report };
 
   const merged = step.landing ? undefined : step.merge?.merged;
-  const worktree = merged === undefined ? undefined : await worktreeAt(run, step, merged).catch(SetupFailure.only);
+  const worktree =
+    merged === undefined
+      ? undefined
+      : await worktreeAt(run, step, workOf(step).before, merged).catch(SetupFailure.only);
   if (worktree instanceof SetupFailure) return verdict(worktree.message);
 
   const [cwd, log] = [worktree?.git.cwd ?? run.cwd, folder.gateLog(step.step, topic)];

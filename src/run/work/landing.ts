@@ -3,15 +3,14 @@ import { replaceFile } from '../../base/files.js';
 import { decodeLoosely } from '../../base/text-file.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
-import type { Checkout } from '../../workspace/checkout.js';
-import { fromGit, refsOf } from '../../workspace/git.js';
+import { fromGit, type Git } from '../../workspace/git.js';
 import { mergeLines } from '../../workspace/merge-lines.js';
 import { planRestoration } from '../../workspace/restore.js';
 import { openTasksIn, readScratchpad } from '../../workspace/scratchpad.js';
-import { type Change, changesBetween, mergeTrees, treeWith } from '../../workspace/trees.js';
+import { type Change, changesBetween, mergeInto, treeWith } from '../../workspace/trees.js';
 import { checkoutOf, type RunContext } from './context.js';
 
-function workOf({ step, result }: Step): { before: string; after: string } {
+export function workOf({ step, result }: Step): { before: string; after: string } {
   if (!result?.trees)
     throw new HatsError(`The journal names no commit for the work of step ${step}. Rewind to before it.`);
   return result.trees;
@@ -23,35 +22,38 @@ export async function merge(run: RunContext, step: Step): Promise<Fact> {
   const checkout = checkoutOf(run);
   const { git } = checkout;
   const { before, after } = workOf(step);
-  const [present, all] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
+  const [onto, all] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
   // A scratchpad is merged by its lines, and a link is only the worktree's even if the agent committed it.
   const links = checkout.listed(state.preset.core.worktree.link);
   const lands = ({ path, kind }: Change) =>
     !checkout.scratchpads.includes(path) && !(kind === 'added' && links.includes(path));
-  const work = all.every(lands)
-    ? after
+  const partial = all.every(lands)
+    ? undefined
     : await treeWith(git, before, all.filter(lands), `${supervisor.tempDir}/merge-index`);
+  const work = partial ? await git.commit(partial, before, 'hats: the work that may land') : after;
 
-  const { tree, conflicts, ours: onto } = await mergeTrees(git, before, present, work);
-  const merged = await git.commit(tree, onto, `hats: step ${step.step} (${step.hat}), merged`);
-  if (conflicts.length === 0) await git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}-merged`, merged);
-  return { type: 'merge.finished', step: step.step, conflicts, onto, merged };
+  const { tree: merged, conflicts } = await mergeInto(git, onto, before, work);
+  const notes = all.filter(({ path, kind }) => checkout.scratchpads.includes(path) && kind !== 'deleted');
+  const scratchpads = notes.length > 0 ? notes.map(({ path }) => fromGit(path)) : undefined;
+  return { type: 'merge.finished', step: step.step, conflicts, onto, merged, scratchpads };
 }
 
 /** Writes merged work to the working directory. It is a merge again, so doing it twice, or after half, is harmless. */
 export async function land(run: RunContext, step: Step): Promise<Fact> {
   const checkout = checkoutOf(run);
   const { git } = checkout;
-  const { onto = '', merged = '' } = step.merge ?? {};
-  const checked = await git.resolve(`${onto}^{tree}`);
+  const { onto = '', merged = '', scratchpads = [] } = step.merge ?? {};
+  const mergeAgain = async (present: string) => {
+    const base = await git.commit(onto, undefined, 'hats: the files at the merge');
+    return mergeInto(git, present, base, await git.commit(merged, base, 'hats: the merged work'));
+  };
   const { changes, conflicts } = await checkout.write(async (present) => {
-    const { tree, conflicts } =
-      present === checked ? { tree: merged, conflicts: [] } : await mergeTrees(git, onto, present, merged);
+    const { tree, conflicts } = present === onto ? { tree: merged, conflicts: [] } : await mergeAgain(present);
     if (conflicts.length > 0) return { changes: [], conflicts };
     const { changes, blocked } = await planRestoration(git, present, tree);
     return { changes: blocked.length > 0 ? [] : changes, conflicts: blocked };
   });
-  if (conflicts.length === 0) await landScratchpads(checkout, workOf(step));
+  if (conflicts.length === 0) for (const path of scratchpads) await landScratchpad(git, path, step);
   const openTasks = openTasksIn(run.cwd, run.state.preset);
   return {
     type: 'landing.finished',
@@ -62,16 +64,10 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
   };
 }
 
-async function landScratchpads(
-  { git, scratchpads }: Checkout,
-  { before, after }: { before: string; after: string },
-): Promise<void> {
-  const textAt = async (commit: string, path: string) =>
+async function landScratchpad(git: Git, path: string, step: Step): Promise<void> {
+  const { before, after } = workOf(step);
+  const textAt = async (commit: string) =>
     decodeLoosely(Buffer.from(await git.run(['cat-file', 'blob', `${commit}:${path}`], { allow: [128] }), 'latin1'));
-  for (const { path: listed, kind } of await changesBetween(git, before, after)) {
-    if (!scratchpads.includes(listed) || kind === 'deleted') continue;
-    const path = fromGit(listed);
-    const [base, theirs] = await Promise.all([textAt(before, path), textAt(after, path)]);
-    replaceFile(`${git.top}/${path}`, mergeLines(base, readScratchpad(git.top, path), theirs));
-  }
+  const [base, theirs] = await Promise.all([textAt(before), textAt(after)]);
+  replaceFile(`${git.top}/${path}`, mergeLines(base, readScratchpad(git.top, path), theirs));
 }

@@ -45,13 +45,12 @@ export async function setUpWorktree(
 
 const pathOf = ({ folder }: RunContext, step: number) => folder.file('worktrees', String(step));
 
-/** The step's worktree, holding `commit`. A worktree keeps nothing that is not in git, so any can be made afresh. */
-export async function worktreeAt(run: RunContext, step: Step, commit: string): Promise<Checkout> {
+/** The step's worktree at `commit`, or holding `tree` over it. It keeps nothing that git lacks, so it can be made afresh. */
+export async function worktreeAt(run: RunContext, step: Step, commit: string, tree?: string): Promise<Checkout> {
   const { state, supervisor, folder, worktrees } = run;
   const known = worktrees.get(step.step);
-  if (known) await checkOut(known.git, commit);
-  const git =
-    known?.git ?? (await addWorktree(checkoutOf(run).git, pathOf(run, step.step), commit, { env: supervisor.env }));
+  const git = known?.git ?? (await addWorktree(checkoutOf(run).git, pathOf(run, step.step), commit));
+  if (tree) await checkOut(git, tree);
   const links = linkInto(run.cwd, git.cwd, state.preset.core.worktree.link);
   if (known) return known;
 
@@ -73,7 +72,7 @@ export async function beginInWorktree(run: RunContext, step: Step): Promise<{ cw
   const checkout = checkoutOf(run);
   const message = (what: string) => `hats: ${what} step ${step.step} (${step.hat})`;
   let tree = await checkout.snapshot();
-  let before = await checkout.commit(tree, message('the files before'));
+  let before = await checkout.commit(tree, `hats: the files of run ${state.run}, for its worktrees`);
   const worktree = await worktreeAt(run, step, before);
   if (state.preset.core.worktree.setup) {
     // What the setup made is not the step's work.

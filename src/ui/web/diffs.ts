@@ -19,7 +19,7 @@ async function diffBetween({ folder, state }: OpenRun, ...ends: [from: string, t
   if (!from || !to) throw new HatsError('git no longer has these files: it has collected them as garbage.');
   const reader = new PatchReader();
   const except = scratchpadsOf(state.preset).flatMap((path) => git.listed(path) ?? []);
-  await patchBetween(git, from, to, { except, stdout: ['pipe', reader.sink] });
+  await patchBetween(git, from, to, { except, onOutput: reader.write });
   return reader.diff;
 }
 
@@ -58,6 +58,6 @@ export async function runDiff(run: OpenRun): Promise<Diff> {
   if (live && state.branch) throw new HatsError('This will be known at the next checkpoint, or when the run ends.');
   const reader = new PatchReader();
   // The run has already warned of each file that a snapshot leaves out.
-  await diffSince(folder, { stdout: ['pipe', reader.sink], warn: () => {} });
+  await diffSince(folder, { onOutput: reader.write, warn: () => {} });
   return { ...reader.diff, toPresent: true };
 }

@@ -1,12 +1,9 @@
 import { edgesTaken } from '../../authoring/edges-taken.js';
 import { flowGraph } from '../../authoring/flow-graph.js';
-import { layoutGraph } from '../../authoring/graph-layout.js';
+import { layoutGraph, MOST_EDGES } from '../../authoring/graph-layout.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
 import type { FlowPicture } from './api.js';
-
-/** Past this no one could read the picture, and laying it out would hold up the server. */
-const MOST_EDGES = 150;
 
 /** Lays a preset's graph out once. What it returns marks the edges that a run has taken. */
 export function flowPainter(preset: Preset): (records: JournalRecord[]) => FlowPicture | null {

@@ -1,4 +1,3 @@
-import { Writable } from 'node:stream';
 import { KB, MB } from '../../base/limits.js';
 import { LineSplitter } from '../../base/lines.js';
 import type { ChangedFile, Diff } from './api.js';
@@ -28,12 +27,7 @@ function pathIn(header: string): string {
 /** Takes in a patch of any size. It counts all of it, and keeps as much as a page can show. */
 export class PatchReader {
   readonly diff: Diff = { files: [], totals: { files: 0, added: 0, removed: 0 } };
-  readonly sink = new Writable({
-    write: (chunk: Buffer, _, done) => {
-      this.#lines.write(this.#shorten(chunk));
-      done();
-    },
-  });
+  readonly write = (chunk: Buffer) => this.#lines.write(this.#shorten(chunk));
   readonly #lines = new LineSplitter(Number.POSITIVE_INFINITY, (line) => this.#read(line ?? ''));
   #file?: ChangedFile;
   #inHunks = false;

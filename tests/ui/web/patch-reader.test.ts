@@ -6,7 +6,7 @@ function diffAfter(files, script) {
   const app = project({ git: true, files });
   app.sh(`${script}; git add -A; git -c core.quotePath=false diff --cached -M > ../patch`);
   const [patch, reader] = [Buffer.from(app.read('../patch')), new PatchReader()];
-  for (let at = 0; at < patch.length; at += 4001) reader.sink.write(patch.subarray(at, at + 4001));
+  for (let at = 0; at < patch.length; at += 4001) reader.write(patch.subarray(at, at + 4001));
   return reader.diff;
 }
 
