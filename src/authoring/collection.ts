@@ -8,6 +8,9 @@ export interface BuiltIn {
   purpose: string;
 }
 
+/** A built-in preset's name, from any way of typing it that `-c` takes. */
+export const bareName = (typed: string) => typed.replace(/^(builtin:|(\.\/)?presets\/)/, '').replace(/\.ya?ml$/, '');
+
 export const builtInText = (name: string) => readFileSync(packaged('presets', `${name}.yml`), 'utf8');
 
 /** The built-in presets. Each describes itself in its first line: `# pattern: Purpose.` */

@@ -10,7 +10,7 @@ import { packaged } from '../base/package-root.js';
 import { builtInNames } from '../preset/locate.js';
 import { backendNamed } from '../preset/overrides.js';
 import { takesCommand } from '../preset/resolve.js';
-import { builtInText } from './collection.js';
+import { bareName, builtInText } from './collection.js';
 
 export const PATTERNS = ['pipeline', 'critic-actor', 'supervisor-worker', 'scientific'] as const;
 export type Pattern = (typeof PATTERNS)[number];
@@ -73,7 +73,7 @@ export function newPreset(cwd: string, name: string, pattern: Pattern): { preset
 
 function builtInNamed(typed: string): string {
   const names = builtInNames();
-  const wanted = typed.replace(/^(builtin:|(\.\/)?presets\/)/, '').replace(/\.ya?ml$/, '');
+  const wanted = bareName(typed);
   const name = names.find((known) => known === wanted) ?? names.find((known) => basename(known) === wanted);
   if (name) return name;
   const near = nearMiss(wanted, [...names, ...names.map((known) => basename(known))]);

@@ -58,7 +58,7 @@ describe('a scenario file', () => {
 
   it('finds its preset from its own folder, not the working directory', () => {
     const cwd = folderWith({ 'feature.yml': presetFile(), 'sub/a.test.yml': naming('feature.yml') });
-    expect(readScenarios('sub/a.test.yml', cwd).contents.preset.file).toBe('builtin:feature.yml');
+    expect(readScenarios('sub/a.test.yml', cwd).contents.preset.file).toBe('builtin:feature');
   });
 });
 
@@ -77,7 +77,7 @@ describe('finding scenario files', () => {
     [[], ['a.test.yml', 'flows/c.test.yaml']],
     [['flows'], ['flows/c.test.yaml']],
     [['a.yml', 'a', 'a.test.yml'], ['a.test.yml']],
-    [['tdd'], [expect.stringMatching(/presets\/tdd.test.yml$/)]],
+    [['tdd', 'builtin:tdd', 'presets/tdd.yml'], [expect.stringMatching(/presets\/tdd.test.yml$/)]],
   ])('takes %j', (names, found) => {
     expect(findScenarioFiles(names, folderWith(files))).toEqual(found);
   });

@@ -6,6 +6,7 @@ import { MB } from '../../base/limits.js';
 import { packaged } from '../../base/package-root.js';
 import { decodeLoosely, readStart } from '../../base/text-file.js';
 import { builtInNames } from '../../preset/locate.js';
+import { bareName } from '../collection.js';
 
 const SUFFIX = /\.test\.ya?ml$/;
 
@@ -22,7 +23,9 @@ function filesOf(name: string, cwd: string): string[] {
 
   const beside = `${name.replace(/\.ya?ml$/, '')}.test.yml`;
   if (existsSync(resolve(cwd, beside))) return [beside];
-  if (builtInNames().includes(name)) return [packaged('presets', beside)];
+  // A preset file of the user's is not the built-in one of the same name.
+  if (!stat?.isFile() && builtInNames().includes(bareName(name)))
+    return [packaged('presets', `${bareName(name)}.test.yml`)];
   const fix = 'Get one from `hats new NAME`, or from `hats test --record` after a run.';
   if (!stat) throw new HatsError(`There is no file ${name}. Check the path.`);
   if (stat.isFile()) throw new HatsError(`${name} has no scenarios, and there is no ${beside}. ${fix}`);

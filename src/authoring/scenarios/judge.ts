@@ -7,8 +7,7 @@ import type { Scenario } from './scenario.js';
 /** How many steps are shown before the paths part, and after. */
 const CONTEXT = 8;
 
-export const stepsOf = (records: readonly JournalRecord[]) =>
-  records.filter((record) => record.type === 'step.started');
+const stepsOf = (records: readonly JournalRecord[]) => records.filter((record) => record.type === 'step.started');
 
 /** The ways in which a run was not what its scenario expects. None where the scenario passes. */
 export function judge({ expect }: Pick<Scenario, 'expect'>, played: Played): string[] {

@@ -8,6 +8,7 @@ import { locate } from '../../preset/locate.js';
 import { parseYaml } from '../../preset/parse-yaml.js';
 import { type MapNode, type Path, valueSpan } from '../../preset/tree.js';
 import type { Preset } from '../../preset/types.js';
+import { bareName } from '../collection.js';
 import { checkScenario } from './check.js';
 import { conform } from './conform.js';
 import type { Moment, ScenarioFile } from './scenario.js';
@@ -69,7 +70,6 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
 function nameFrom(file: string, written: string, cwd: string): string {
   const folder = resolve(cwd, dirname(file));
   const found = locate(written, folder);
-  if (found.path !== resolve(folder, found.file))
-    return `builtin:${written.replace(/^(builtin:|(\.\/)?presets\/)/, '')}`;
+  if (found.path !== resolve(folder, found.file)) return `builtin:${bareName(written)}`;
   return isAbsolute(written) ? written : join(dirname(file), written);
 }
