@@ -1,9 +1,11 @@
 import type { Run } from '../index.js';
 import { signalNumber } from '../run/status.js';
+import { findRun } from '../run/store/folder.js';
 import { summary } from '../ui/terminal/summary.js';
 import { watch } from '../ui/terminal/watch.js';
 import { print, printError, printJson } from './output.js';
 import type { RunFlags } from './run-flags.js';
+import { isImplied } from './which-run.js';
 
 /** The first signal ends the run in good order. A second Ctrl-C leaves at once, and the watchdog ends the agents. */
 function interruption(): AbortSignal {
@@ -34,13 +36,20 @@ export async function attend(start: Start, flags: RunFlags): Promise<void> {
 
 async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
   if (json) run.events.on('record', (record) => printJson(record));
-  const stopWatching = watch(run, { stream: process.stderr, input: process.stdin, quiet, plain: json });
+  const folder = findRun(process.cwd(), run.id);
+  const stopWatching = watch(run, {
+    stream: process.stderr,
+    input: process.stdin,
+    home: folder.home,
+    quiet,
+    plain: json,
+  });
   const ended = await run.done;
   stopWatching();
   if (!json && ended.result) {
     print(ended.result);
     printError('');
   }
-  printError(summary(ended, { columns: process.stderr.columns }));
+  printError(summary(ended, { columns: process.stderr.columns, implied: isImplied(folder) }));
   process.exitCode = ended.exitCode;
 }

@@ -23,7 +23,6 @@ function collectArg(typed: string, args: Record<string, string> = {}): Record<st
 
 export const argOption = () =>
   new Option('--arg <name=value>', 'fill {{ args.NAME }}; may be repeated').argParser(collectArg);
-export const runOption = () => new Option('--run <id>', 'which run (default: the live one, or the latest)');
 
 export interface PresetFlags {
   config?: string;

@@ -32,7 +32,7 @@ export function addRunOptions(command: Command): Command {
     .option('--max-runtime <seconds>', 'stop after this much work', numberAbove(0, 'number'))
     .option('--max-cost <usd>', 'stop once this much is spent', numberAbove(0, 'number'))
     .option('--json', 'print the journal’s records on stdout, one a line')
-    .option('-q, --quiet', 'print only the result and the summary')
+    .option('-q, --quiet', 'print only the result, the summary, and what you must answer')
     .addOption(new Option('--web', 'serve the dashboard while the run lasts, and print its URL').conflicts('dryRun'))
     .allowExcessArguments();
 }

@@ -2,6 +2,7 @@ import { HatsError } from '../base/errors.js';
 import { addressee, type Request, send } from '../run/requests.js';
 import { isLive } from '../run/store/lock.js';
 import { print } from './output.js';
+import { isImplied } from './which-run.js';
 
 /** Sends a request to a run of this directory, and says what became of it. */
 export async function steer(id: string | undefined, request: Request, confirmation: string): Promise<void> {
@@ -11,8 +12,6 @@ export async function steer(id: string | undefined, request: Request, confirmati
     );
   const folder = addressee(process.cwd(), id, request);
   const { delivered } = await send(folder, request);
-  const waits = !delivered && !isLive(folder);
-  print(
-    waits ? `${confirmation} The run is not live: it takes this up at \`hats resume ${folder.id}\`.` : confirmation,
-  );
+  if (delivered || isLive(folder)) print(confirmation);
+  else print(`Saved for when the run goes on: hats resume${isImplied(folder) ? '' : ` ${folder.id}`}`);
 }

@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
 import { removeRun } from '../../run/clean.js';
 import { findRun, listRuns } from '../../run/store/folder.js';
@@ -20,9 +21,13 @@ export function define(command: Command): void {
     .option('--dry-run', 'show what would be removed')
     .addHelpText('after', '\nLive runs are always kept, and so are the branches of --worktree runs.')
     .action(async (ids: string[], { keep, all, dryRun }: Flags) => {
+      if (ids.length > 0 && (all || command.getOptionValueSource('keep') === 'cli'))
+        throw new HatsError('Name the runs to remove, or give --keep or --all, not both.');
       const runs = listRuns(process.cwd());
       const old = runs.slice(0, Math.max(0, runs.length - (all ? 0 : keep))).filter((run) => !isLive(run));
-      const chosen = ids.length > 0 ? ids.map((id) => findRun(process.cwd(), id)) : old;
+      const named = new Set(ids.map((id) => findRun(process.cwd(), id).id));
+      const chosen = named.size > 0 ? runs.filter(({ id }) => named.has(id)) : old;
+      if (runs.length === 0) return print('There are no runs in this directory.');
       for (const folder of chosen) {
         if (!dryRun) await removeRun(folder, printWarning);
         print(`${dryRun ? 'Would remove' : 'Removed'} ${folder.id}`);

@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
 import { diffSince } from '../../run/inspect.js';
 import { findRun } from '../../run/store/folder.js';
-import { runOption } from '../options.js';
 import { print, printError, printWarning } from '../output.js';
+import { type RunChoice, runOption } from '../which-run.js';
 
 export function define(command: Command): void {
   command
     .argument('[checkpoint]', 'see `hats checkpoints` (default: the start of the run)')
     .addOption(runOption())
     .option('--stat', 'show only which files changed, and by how much')
-    .action(async (checkpoint: string | undefined, { run, stat }: { run?: string; stat?: boolean }) => {
+    .action(async (checkpoint: string | undefined, { run, stat }: RunChoice & { stat?: boolean }) => {
       const patch = await diffSince(findRun(process.cwd(), run), { checkpoint, stat, warn: printWarning });
       if (patch.length === 0) printError('Nothing has changed.');
       // Into a file or a pipe it goes byte for byte, so that it can be applied.

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { followRun } from '../../run/follow.js';
 import { signalNumber } from '../../run/status.js';
-import { findRun } from '../../run/store/folder.js';
 import { type Pulse, pulseAfter } from '../../ui/terminal/progress.js';
 import { summary } from '../../ui/terminal/summary.js';
 import { watch } from '../../ui/terminal/watch.js';
 import { print, printJson } from '../output.js';
+import { addRunChoice, chosenRun, isImplied, type RunChoice } from '../which-run.js';
 
 /** Fires when the reader has had enough. The run itself is not touched. */
 function readerLeaves(): AbortSignal {
@@ -21,23 +21,25 @@ function readerLeaves(): AbortSignal {
 }
 
 export function define(command: Command): void {
-  command
-    .argument('[id]', 'which run (default: the latest)')
+  addRunChoice(command)
     .option('-f, --follow', 'go on showing it until it ends')
     .option('--json', 'print the journal’s records, one a line')
-    .action(async (id: string | undefined, { follow, json }: { follow?: boolean; json?: boolean }) => {
-      const run = followRun(findRun(process.cwd(), id));
-      const read = async () => (follow ? run.follow(readerLeaves()) : run.catchUp());
-      if (json) {
-        run.events.on('record', (record) => printJson(record));
-        return read();
-      }
-      const pulses = new Map<number, Pulse>();
-      run.events.on('activity', (activity) =>
-        pulses.set(activity.step, pulseAfter(pulses.get(activity.step), activity)),
-      );
-      const stopWatching = watch(run, { stream: process.stdout });
-      await read().finally(stopWatching);
-      print(summary(run.status(), { pulses, columns: process.stdout.columns }));
-    });
+    .action(
+      async (id: string | undefined, { follow, json, ...choice }: RunChoice & { follow?: boolean; json?: boolean }) => {
+        const folder = chosenRun(id, choice);
+        const run = followRun(folder);
+        const read = async () => (follow ? run.follow(readerLeaves()) : run.catchUp());
+        if (json) {
+          run.events.on('record', (record) => printJson(record));
+          return read();
+        }
+        const pulses = new Map<number, Pulse>();
+        run.events.on('activity', (activity) =>
+          pulses.set(activity.step, pulseAfter(pulses.get(activity.step), activity)),
+        );
+        const stopWatching = watch(run, { stream: process.stdout, home: folder.home });
+        await read().finally(stopWatching);
+        print(summary(run.status(), { pulses, columns: process.stdout.columns, implied: isImplied(folder) }));
+      },
+    );
 }

@@ -3,15 +3,15 @@ import { resume } from '../../index.js';
 import { attend } from '../attend.js';
 import { presetFrom } from '../options.js';
 import { addRunOptions, optionsFrom, type RunFlags, splitOperands } from '../run-flags.js';
+import { addRunChoice, chosenId, type RunChoice } from '../which-run.js';
 
 export function define(command: Command): void {
-  addRunOptions(command)
+  addRunOptions(addRunChoice(command))
     .usage('[options] [id] [-- agent-command args...]')
-    .argument('[id]', 'which run (default: the latest)')
     .addHelpText('after', '\nThe run keeps its preset, task and flags. Each that you give now replaces the old one.')
-    .action((_, flags: RunFlags) => {
+    .action((_, flags: RunFlags & RunChoice) => {
       const operands = splitOperands(command, 1);
-      return resumeWith(operands.own[0], flags, operands.command);
+      return resumeWith(chosenId(operands.own[0], flags), flags, operands.command);
     });
 }
 

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { count } from '../../base/text.js';
 import { rewind } from '../../run/rewind.js';
 import { findRun } from '../../run/store/folder.js';
-import { runOption } from '../options.js';
 import { print, printWarning } from '../output.js';
+import { type RunChoice, runOption } from '../which-run.js';
 
 const VERBS = { added: 'brought back', deleted: 'removed', modified: 'restored' };
 const MOST_SHOWN = 50;
@@ -12,7 +12,7 @@ export function define(command: Command): void {
   command
     .argument('<checkpoint>', 'see `hats checkpoints`')
     .addOption(runOption())
-    .action(async (name: string, { run }: { run?: string }) => {
+    .action(async (name: string, { run }: RunChoice) => {
       const folder = findRun(process.cwd(), run);
       const { to, saved, changes, blocked } = await rewind(folder, name, printWarning);
       const files = to.ref ? count(changes.length, 'file') : 'only the scratchpad, outside git';

@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
-import { readStdin, runOption } from '../options.js';
+import { readStdin } from '../options.js';
 import { steer } from '../steer.js';
+import { LIVE_OR_LATEST, type RunChoice, runOption } from '../which-run.js';
 
 export function define(command: Command): void {
   command
     .argument('<text...>', 'the message, or - for stdin')
-    .addOption(runOption())
-    .action(async (words: string[], { run }: { run?: string }) => {
+    .addOption(runOption(LIVE_OR_LATEST))
+    .action(async (words: string[], { run }: RunChoice) => {
       const text = words.join(' ') === '-' ? await readStdin() : words.join(' ');
-      await steer(run, { type: 'say', text }, 'The next step will be told.');
+      await steer(run, { type: 'say', text }, 'Sent.');
     });
 }

@@ -1,12 +1,9 @@
 import type { Command } from 'commander';
-import { runOption } from '../options.js';
 import { steer } from '../steer.js';
+import { addRunChoice, chosenId, LIVE_OR_LATEST, type RunChoice } from '../which-run.js';
 
 export function define(command: Command): void {
-  command
-    .argument('[id]', 'the same as --run')
-    .addOption(runOption())
-    .action((id: string | undefined, { run }: { run?: string }) =>
-      steer(id ?? run, { type: 'stop' }, 'The run ends after its current step.'),
-    );
+  addRunChoice(command, LIVE_OR_LATEST).action((id: string | undefined, flags: RunChoice) =>
+    steer(chosenId(id, flags), { type: 'stop' }, 'The run ends after its current step.'),
+  );
 }

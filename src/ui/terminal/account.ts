@@ -16,16 +16,17 @@ export class Account {
 
   constructor(
     run: Pick<Watched, 'id' | 'preset' | 'status'>,
+    home: string,
     private readonly onLine: (line: Line) => void,
   ) {
     this.#cast = new Cast(run);
-    this.#narrator = new Narrator(run, this.#cast);
+    this.#narrator = new Narrator(run, home, this.#cast);
   }
 
   /** The lines that agents have begun and not ended. */
   get unfinished(): Line[] {
-    return [...this.#speeches].flatMap(([step, { unfinished: text }]) =>
-      text ? [{ text, margin: this.#cast.margin(step) }] : [],
+    return [...this.#speeches].flatMap(([step, { unfinished, isInPayload }]) =>
+      unfinished ? [this.#spoken(step, unfinished, isInPayload)] : [],
     );
   }
 
@@ -57,9 +58,13 @@ export class Account {
 
   #speechOf(step: number): Speech {
     const speech =
-      this.#speeches.get(step) ?? new Speech((text) => this.onLine({ text, margin: this.#cast.margin(step) }));
+      this.#speeches.get(step) ?? new Speech((text, isPayload) => this.onLine(this.#spoken(step, text, isPayload)));
     this.#speeches.set(step, speech);
     return speech;
+  }
+
+  #spoken(step: number, text: string, isPayload: boolean): Line {
+    return { text, margin: this.#cast.margin(step, isPayload ? '»' : '│') };
   }
 
   #silence(step: number): void {

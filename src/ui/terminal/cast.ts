@@ -45,7 +45,7 @@ export class Cast {
   }
 
   /** What stands before the words of a step's agent. */
-  margin(step: number, sign = '│'): NonNullable<Line['margin']> {
+  margin(step: number, sign: string): NonNullable<Line['margin']> {
     const member = this.get(step);
     if (!member?.accompanied) return { ...BAR, text: `  ${sign} ` };
     const tone = TONES[member.iteration % TONES.length] ?? 'cyan';

@@ -20,6 +20,8 @@ export interface WatchOptions {
   stream: NodeJS.WriteStream;
   /** Where a person at the terminal answers approvals and questions. */
   input?: NodeJS.ReadStream;
+  /** The directory that the run was started in. Default: the working one. */
+  home?: string;
   /** Shows only what the user must act on. */
   quiet?: boolean;
   /** Only appends, even in a terminal: for where something else prints there too. */
@@ -46,10 +48,10 @@ export class Display implements Stage {
     private readonly run: Watched,
     private readonly options: WatchOptions,
   ) {
-    const { stream, input, plain, env = process.env } = options;
+    const { stream, input, plain, home = '.', env = process.env } = options;
     this.drawsEntry = stream.isTTY === true && !plain && allowsEscapes(env);
     this.#screen = new Screen(stream, this.drawsEntry);
-    this.#account = new Account(run, (line) => this.#muted || this.add(line));
+    this.#account = new Account(run, home, (line) => this.#muted || this.add(line));
     if (stream.isTTY && input?.isTTY) this.#interview = new Interview(run, input, this);
     this.findTerminal();
   }

@@ -1,11 +1,7 @@
 import type { Usage } from '../../base/usage.js';
+import { totalTokens } from '../spending.js';
 
-export const money = (usd: number) => `$${usd.toFixed(usd > 0 && usd < 0.1 ? 4 : 2)}`;
-
-export function tokens({ inputTokens, cachedTokens, outputTokens }: Usage): string | undefined {
-  if ((inputTokens ?? cachedTokens ?? outputTokens) === undefined) return undefined;
-  return ((inputTokens ?? 0) + (cachedTokens ?? 0) + (outputTokens ?? 0)).toLocaleString('en-US');
-}
+export const tokens = (usage: Usage) => totalTokens(usage)?.toLocaleString('en-US');
 
 /** A moment in the user's own zone, as `2026-01-31 14:05:09`. */
 export function moment(time: number): string {

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, relative } from 'node:path';
 import { unreachable } from '../../base/errors.js';
 import { count, listSome } from '../../base/text.js';
 import { duration } from '../../base/time.js';
@@ -10,9 +10,10 @@ import { COORDINATOR } from '../../preset/topics.js';
 import type { Watched } from '../../run/handle.js';
 import { RunFolder } from '../../run/store/folder.js';
 import { shownCommand } from '../../workspace/command-line.js';
+import { money } from '../spending.js';
 import { howToAnswer } from './advice.js';
 import type { Cast } from './cast.js';
-import { clock, dotted, moment, money, tokens } from './figures.js';
+import { clock, dotted, moment, tokens } from './figures.js';
 import { BLANK, brief, type Line, quote } from './line.js';
 
 const good = (text: string, aside?: string): Line => ({ text: `✓ ${text}`, tone: 'green', aside });
@@ -34,6 +35,7 @@ export class Narrator {
 
   constructor(
     private readonly run: Pick<Watched, 'id' | 'preset' | 'status'>,
+    private readonly home: string,
     private readonly cast: Cast,
   ) {}
 
@@ -181,7 +183,7 @@ export class Narrator {
     const { step, topic, passed, report = '' } = record;
     const aside = dotted(this.cast.whose(step), this.#took(record));
     if (passed) return [good(`${topic} passed its gate`, aside)];
-    const rest = new RunFolder('.', this.run.id).gateLog(step, topic);
+    const rest = relative('.', new RunFolder(this.home, this.run.id).gateLog(step, topic));
     return [bad(`${topic} failed its gate`, aside), ...quote(report, { first: 8, last: 12, rest })];
   }
 

@@ -2,7 +2,8 @@ import { count } from '../../base/text.js';
 import { duration } from '../../base/time.js';
 import type { RunStatus, StepStatus } from '../../run/status.js';
 import type { Activity } from '../../run/store/activity.js';
-import { clock, dotted, money } from './figures.js';
+import { money } from '../spending.js';
+import { clock, dotted } from './figures.js';
 import { brief, type Line } from './line.js';
 import { fit } from './width.js';
 

@@ -9,13 +9,21 @@ const OLDEST_MS = 4000;
 const OPENING = '<event\\s[^<>]{0,500}';
 /** A tag that publishes. One in inline code, or left open in mid-sentence, is part of what the agent says. */
 const TAG = new RegExp(
-  `^\\s*${OPENING}>|(?<!\`)(?:${OPENING}(?:/>|>(?=.{0,${LONGEST_LINE}}</event))|</event\\s*>(?!\`))`,
+  `(^\\s*${OPENING}>|(?<!\`)(?:${OPENING}(?:/>|>(?=.{0,${LONGEST_LINE}}</event))|</event\\s*>(?!\`)))`,
 );
 const TAG_SO_FAR = /<\/?(?:e(?:v(?:e(?:n(?:t(?:\s[^<>]{0,500})?)?)?)?)?)?$/;
 
-function withoutTags(line: string): string[] {
-  const parts = line.includes('event') ? line.split(TAG) : [line];
-  return parts.length === 1 ? [line.trimEnd()] : parts.map((part) => part.trim()).filter(Boolean);
+const opensPayload = (tag: string) => !tag.startsWith('</') && !tag.endsWith('/>');
+
+/** The text between a line's tags, and whether it is a payload. The last part is what follows the last tag. */
+function partsOf(line: string, startsInPayload: boolean): { text: string; isPayload: boolean }[] {
+  const pieces = line.includes('event') ? line.split(TAG) : [line];
+  if (pieces.length === 1) return [{ text: line.trimEnd(), isPayload: startsInPayload }];
+  // Text and tags take turns.
+  return pieces.flatMap((piece, at) => {
+    const tag = pieces[at - 1];
+    return at % 2 === 1 ? [] : { text: piece.trim(), isPayload: tag ? opensPayload(tag) : startsInPayload };
+  });
 }
 
 /** Where to end a line that must end early: after its last word but one, and never inside a tag or a character. */
@@ -26,7 +34,7 @@ function breakIn(text: string): number {
   return space > words.length / 2 && !isInTag ? space : words.replace(/[\ud800-\udbff]$/, '').length;
 }
 
-/** Turns one agent's stream of text into printable lines. Event tags go, and their payloads stay. */
+/** Turns one agent's stream of text into printable lines. Event tags go, and their payloads are marked. */
 export class Speech {
   readonly #escapes = new EscapeStripper();
   #open = '';
@@ -36,12 +44,23 @@ export class Speech {
   #gap: 'start' | 'none' | 'owed' = 'start';
   /** Whether the open line goes on from a part that has been shown. */
   #continues = false;
+  /** Whether the open line starts inside an event. */
+  #inPayload = false;
 
-  constructor(private readonly onLine: (line: string) => void) {}
+  constructor(private readonly onLine: (line: string, isPayload: boolean) => void) {}
 
   /** What there is of the line that has not ended. */
   get unfinished(): string {
-    return withoutTags(this.#open.replace(TAG_SO_FAR, '')).join(' ');
+    return this.#openParts.map(({ text }) => text).join(' ');
+  }
+
+  /** Whether `unfinished` ends in a payload. */
+  get isInPayload(): boolean {
+    return this.#openParts.at(-1)?.isPayload ?? false;
+  }
+
+  get #openParts() {
+    return partsOf(this.#open.replace(TAG_SO_FAR, ''), this.#inPayload).filter(({ text }) => text !== '');
   }
 
   write(text: string, now: number): void {
@@ -64,7 +83,7 @@ export class Speech {
   /** Ends the message, as a tool call or the end of the step does. */
   end(): void {
     this.#say(this.#open + printable(this.#escapes.end()));
-    [this.#open, this.#gap] = ['', 'start'];
+    [this.#open, this.#gap, this.#inPayload] = ['', 'start', false];
   }
 
   #sayPart(length: number): void {
@@ -76,12 +95,14 @@ export class Speech {
   }
 
   #say(line: string): void {
-    for (const text of withoutTags(this.#continues ? line.trimStart() : line)) {
+    const parts = partsOf(this.#continues ? line.trimStart() : line, this.#inPayload);
+    for (const { text, isPayload } of parts) {
       if (text !== '') {
-        if (this.#gap === 'owed') this.onLine('');
-        this.onLine(text);
+        if (this.#gap === 'owed') this.onLine('', isPayload && this.#inPayload);
+        this.onLine(text, isPayload);
         this.#gap = 'none';
-      } else if (this.#gap === 'none' && !this.#continues) this.#gap = 'owed';
+      } else if (parts.length === 1 && this.#gap === 'none' && !this.#continues) this.#gap = 'owed';
+      this.#inPayload = isPayload;
     }
     this.#continues = false;
   }

@@ -3,8 +3,9 @@ import { duration } from '../../base/time.js';
 import type { Usage } from '../../base/usage.js';
 import type { Outcome } from '../../engine/records.js';
 import type { RunStatus } from '../../run/status.js';
+import { money } from '../spending.js';
 import { howToAnswer, nextCommands } from './advice.js';
-import { clock, money, tokens } from './figures.js';
+import { clock, tokens } from './figures.js';
 import { brief, flat, type Line, quote, rowsOf, unpainted } from './line.js';
 import { budget, holdLines, type Pulse, stepLine } from './progress.js';
 import { table } from './table.js';
@@ -19,9 +20,9 @@ const ENDINGS: Record<Outcome, string> = {
   stalled: 'stalled',
   failed: 'failed',
   error: 'ended with an error',
-  max_iterations: 'ran out of iterations',
-  max_runtime: 'ran out of time',
-  max_cost: 'ran out of budget',
+  max_iterations: 'is unfinished',
+  max_runtime: 'is unfinished',
+  max_cost: 'is unfinished',
   stopped: 'was stopped',
   interrupted: 'was interrupted',
 };
@@ -45,14 +46,14 @@ function over(status: RunStatus, now: number): Line[] {
   ];
 }
 
-function underWay(status: RunStatus, pulses: ReadonlyMap<number, Pulse>, now: number): Line[] {
-  const { id, state, steps, branch } = status;
+function underWay(status: RunStatus, pulses: ReadonlyMap<number, Pulse>, now: number, run?: string): Line[] {
+  const { id, state, steps } = status;
   return [
     { text: `Run ${id} is ${state}.` },
     { text: budget(status) },
     ...holdLines(status, now),
     ...steps.flatMap((step) => {
-      const how = howToAnswer(step, branch && id);
+      const how = howToAnswer(step, run);
       return [
         stepLine(step, pulses.get(step.step), now),
         ...quote(step.asks ?? '', { first: 12, rest: `hats log ${id}` }),
@@ -83,16 +84,20 @@ export interface SummaryOptions {
   pulses?: ReadonlyMap<number, Pulse>;
   /** The terminal's width. */
   columns?: number;
+  /** Whether a command that names no run means this one. */
+  implied?: boolean;
 }
 
 /** Where a run stands, what it has spent by hat, and what to type next. */
-export function summary(status: RunStatus, { pulses = new Map(), columns }: SummaryOptions = {}): string {
-  const { state, hats, branch } = status;
+export function summary(status: RunStatus, { pulses = new Map(), columns, implied }: SummaryOptions = {}): string {
+  const { id, state, hats, branch } = status;
+  // Runs on branches go side by side, so another may be the latest by the time that the advice is followed.
+  const run = implied && !branch ? undefined : id;
   const now = Date.now();
-  const lines = state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, pulses, now);
+  const lines = state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, pulses, now, run);
   if (branch) lines.push({ text: `Its branch is ${branch}.` });
   // A command is never broken across rows, so that it can be copied.
-  const commands = nextCommands(status).map(([purpose, command]) => [`${purpose}:`, flat(command)]);
+  const commands = nextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flat(command)]);
   return [
     lines.flatMap((line) => rowsOf(line, unpainted, columns || undefined)).join('\n'),
     hats.length > 0 && spending(status),

@@ -24,6 +24,17 @@ describe('an agent’s text', () => {
     ['\n\none\r\n\n\n\ntwo\n\n', ['one', '', 'two']],
   ])('shows %j without its tags', (text, lines) => expect(said(text)).toEqual(lines));
 
+  it('tells a payload from the words around it', () => {
+    const marked = [];
+    const speech = new Speech((line, isPayload) => marked.push(isPayload ? `» ${line}` : line));
+    speech.write('So: <event topic="a">one</event> and <event topic="b"/> then\n<event topic="c">\ntwo\n\nthr', 0);
+    expect(speech.isInPayload).toBe(true);
+    speech.write('ee\n</event>\nbye\n<event topic="d">left open', 0);
+    speech.end();
+    speech.write('next\n', 0);
+    expect(marked).toEqual(['So:', '» one', 'and', 'then', '» two', '» ', '» three', 'bye', '» left open', 'next']);
+  });
+
   it('comes out the same and printable, however it is cut into chunks', () => {
     const noise = ['\x1b[2J', '\x1b]0;title\x07', '\x1b', '\x9b', '\x07', '\x08', '\r', '\u202e'];
     const pieces = fc.constantFrom(...noise, '\n', 'word ', '<event topic="a">', '</event>');

@@ -40,6 +40,12 @@ describe('the summary', () => {
     ['where no hat could edit', { hats: [reviewer] }],
   ])('offers no diff %s', (_, more) => expect(summary(status(more))).not.toContain('hats diff'));
 
+  it('leaves the id out where the run is meant without it, unless it is on a branch', () => {
+    const advice = (more) => summary(status({ outcome: 'stalled', ...more }), { implied: true });
+    expect(advice()).toMatch(/hats diff\n.*hats say TEXT\n.*hats resume$/);
+    expect(advice({ branch: 'hats/r' })).toMatch(/hats diff --run r\n.*hats say --run r TEXT\n.*hats resume r$/s);
+  });
+
   it('offers to merge a branch only once the run has committed to it', () => {
     expect(summary(status({ branch: 'hats/r' }))).toContain('git merge hats/r');
     const crashed = summary(status({ branch: 'hats/r', state: 'crashed', outcome: undefined, updatedAt: 0 }));

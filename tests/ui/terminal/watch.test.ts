@@ -60,7 +60,7 @@ describe('the account of a run', () => {
       '',
       '▸ #1 Builder takes build.task',
       '  │ Sawing.',
-      '  │ Sawn.',
+      '  » Sawn.',
       '✓ #1 Builder finished',
       expect.stringMatching(/^- Checking build\.done: test -e ok/),
     ]);
@@ -149,7 +149,7 @@ describe('the account of a run', () => {
     );
     const rows = text.split('\n');
     expect(rows.filter((row) => row.includes('FORGED')).length).toBeGreaterThan(8);
-    expect(rows.filter((row) => row.includes('FORGED') && !row.startsWith('  │ '))).toEqual([]);
+    expect(rows.filter((row) => row.includes('FORGED') && !/^ {2}[│»] /.test(row))).toEqual([]);
     expect(rows.filter((row) => stringWidth(row) > 60 || /\p{Cc}/u.test(row))).toEqual([]);
   });
 

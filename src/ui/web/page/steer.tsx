@@ -17,7 +17,7 @@ function useSender(id: string) {
     const { value, problem } = await ask<{ delivered: boolean }>(`runs/${id}/requests`, request);
     sending.current = false;
     if (value && box.current) box.current.value = '';
-    const kept = `It waits in the run’s inbox. A run that is not live takes it up at \`hats resume ${id}\`.`;
+    const kept = `Saved. If the run has stopped, go on with \`hats resume ${id}\`.`;
     setOutcome({ text: problem ?? (value.delivered ? confirmation : kept), failed: !value });
   };
   const receipt = (

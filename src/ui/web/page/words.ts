@@ -1,6 +1,7 @@
 import type { Usage } from '../../../base/usage.js';
 import type { Outcome } from '../../../engine/records.js';
 import type { RunStatus } from '../../../run/status.js';
+import { money, totalTokens } from '../../spending.js';
 import type { Busy } from '../api.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'live' | 'plain';
@@ -38,14 +39,13 @@ export const DOING: Record<Busy, string> = {
 
 export const isWait = (busy: Busy | undefined) => busy === 'approval' || busy === 'answer';
 
-export const cost = ({ costUsd }: Usage = {}) =>
-  costUsd === undefined ? '–' : `$${costUsd.toFixed(costUsd > 0 && costUsd < 0.01 ? 4 : 2)}`;
+export const cost = ({ costUsd }: Usage = {}) => (costUsd === undefined ? '–' : money(costUsd));
 
 const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumFractionDigits: 1 });
 
-export function tokens({ inputTokens, cachedTokens, outputTokens }: Usage = {}): string | undefined {
-  if ((inputTokens ?? cachedTokens ?? outputTokens) === undefined) return undefined;
-  return COMPACT.format((inputTokens ?? 0) + (cachedTokens ?? 0) + (outputTokens ?? 0));
+export function tokens(usage: Usage = {}): string | undefined {
+  const total = totalTokens(usage);
+  return total === undefined ? undefined : COMPACT.format(total);
 }
 
 export function size(bytes: number): string {
