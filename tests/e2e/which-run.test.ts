@@ -29,6 +29,15 @@ describe('choosing a run', () => {
     expect((await app.hats(['clean', older, older])).stdout).toMatch(/^Removed \S+\n1 run kept/);
   });
 
+  it('to resume with -H alone keeps that run’s preset under the new hats', async () => {
+    const app = project({ loop: { max_iterations: 1 }, replies: { [COORDINATOR]: ['Later.', PROMISE] } });
+    app.sh('mv hats.yml own.yml');
+    app.write('more.yml', 'hats:\n  fixer: { name: Fixer, triggers: [fix.it], publishes: [], instructions: Fix. }\n');
+    await app.hats(['run', '-c', 'own.yml'], 2);
+    await app.hats(['resume', '-H', 'more.yml', '--max-iterations', '2']);
+    expect(app.calls()[1].prompt).toContain('fix.it');
+  });
+
   it('from a subdirectory gives paths that work there', async () => {
     const gates = { [PROMISE]: { run: 'seq 99; false' } };
     const app = project({ git: true, loop: { max_iterations: 1 }, gates, files: { 'sub/a': '' } });

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
 import { resume } from '../../index.js';
+import { readStatus } from '../../run/status.js';
+import { findRun } from '../../run/store/folder.js';
 import { attend } from '../attend.js';
 import { presetFrom } from '../options.js';
 import { addRunOptions, optionsFrom, type RunFlags, splitOperands } from '../run-flags.js';
@@ -15,8 +17,14 @@ export function define(command: Command): void {
     });
 }
 
+/** `-H` alone is laid over the run's own preset, which need not be hats.yml. */
+function newPreset(id: string | undefined, { config, hats }: RunFlags) {
+  if (config === undefined && hats === undefined) return undefined;
+  return presetFrom({ config: config ?? readStatus(findRun(process.cwd(), id)).preset, hats });
+}
+
 export async function resumeWith(id: string | undefined, flags: RunFlags, command?: string[]): Promise<void> {
-  const preset = (flags.config ?? flags.hats) === undefined ? undefined : presetFrom(flags);
+  const preset = newPreset(id, flags);
   const options = { id, preset, ...(await optionsFrom(flags, command)) };
   await attend((signal) => resume({ ...options, signal }), flags);
 }
