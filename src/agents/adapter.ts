@@ -16,16 +16,16 @@ export type AgentRecord =
   | ({ type: 'retry' } & Trouble)
   /** The step has failed. */
   | ({ type: 'error' } & Trouble)
-  /** The CLI has begun another turn, so an earlier `end` was not its last. */
-  | { type: 'turn' }
-  /** The CLI's final record: it should now exit. */
-  | { type: 'end' };
+  /** The model is at work: a retry went through, or an earlier `end` was not the last. */
+  | { type: 'busy' }
+  /** The CLI's final record: it should now exit. `reply` counts where no text has come since the last tool call. */
+  | { type: 'end'; reply?: string };
 
 export interface Trouble {
   message: string;
   /** The HTTP status, where the CLI gives one. */
   status?: number;
-  /** The response's `retry-after` header. */
+  /** As in a `retry-after` header: seconds, or a date. */
   retryAfter?: string;
 }
 
@@ -76,11 +76,11 @@ export interface Adapter {
   statusOfExit?: Record<number, number>;
   /** What the CLI says on stderr when it will never start as it was asked to, and what to do about that. */
   refusals?: { says: RegExp; fix: string }[];
-  /** How many seconds it may go on after an `end` record, if not 5. */
-  lingers?: number;
   invoke(call: Call): Invocation;
   /** Translates one line of a JSON stream. Absent where stdout is the assistant's plain text. */
   read?(record: JsonObject): AgentRecord[];
+  /** Takes the CLI's own decoration off one line of plain text. */
+  undecorate?(line: string): string;
 }
 
 export const option = (flag: string, value: string | undefined) => (value ? [flag, value] : []);

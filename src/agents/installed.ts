@@ -27,7 +27,7 @@ export function resolveAuto(preset: Preset, { cwd, env }: Machine): Preset {
   return { ...preset, cli: { ...preset.cli, backends: resolve(preset.cli.backends) }, hats };
 }
 
-function notInstalled(backend: Backend): string {
+function notInstalled(backend: Backend, where = 'with --backend'): string {
   if (backend.name === 'auto') {
     const choices = knownAgents().map(({ name, adapter }) => `  ${name.padEnd(9)} ${adapter.install}`);
     return ['No agent CLI was found on PATH. Install one, or put a command of your own after "--":', ...choices].join(
@@ -36,8 +36,8 @@ function notInstalled(backend: Backend): string {
   }
   const { install } = adapterOf(backend);
   const fix = install
-    ? `Install it (${install}), or choose another with --backend.`
-    : 'Check its spelling, and that it is executable.';
+    ? `Install it (${install}), or choose another ${where}.`
+    : 'Check its spelling, and that it is executable. Its arguments go in "args".';
   return `The agent command "${programOf(backend)}" was not found. ${fix}`;
 }
 
@@ -60,9 +60,14 @@ const specsOf = (preset: Preset) => rolesOf(preset).flatMap((role) => agentsOf(p
 /** What to tell the user about each agent that the preset names and the machine lacks. */
 export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
   const backends = new Map(specsOf(preset).map((spec) => [backendId(spec), spec]));
+  // --backend leaves a hat's own backend as it is.
+  const whereNamed = ({ name }: Backend) => {
+    const hat = preset.hats.find((hat) => hat.backends?.some((own) => own.name === name));
+    return hat && `under hats.${hat.key}.backend`;
+  };
   return [...backends.values()]
     .filter((spec) => spec.name === 'auto' || !which(programOf(spec), cwd, env))
-    .map(notInstalled);
+    .map((spec) => notInstalled(spec, whereNamed(spec)));
 }
 
 /** Settings that a backend cannot honour. */

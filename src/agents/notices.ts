@@ -1,15 +1,18 @@
 // The words in which CLIs say that they cannot go on. They change often, so a preset can add `limit_patterns`.
 
+import type { Trouble } from './adapter.js';
+
 const anyOf = (...patterns: RegExp[]) => `(?:${patterns.map(({ source }) => source).join('|')})`;
 
 const LIMIT = anyOf(
   /you(?:['’]ve| have) (?:hit|reached|exceeded|exhausted) (?:your|the) (?:[\w-]+ ){0,3}(?:limit|quota|capacity)(?: on this model)?/,
   /you(?:['’]re| are) out of (?:[\w-]+ ){0,2}(?:usage|credits)/,
-  /(?:claude (?:ai )?)?(?:usage|rate|request|session|daily|weekly|monthly|\d+-hour)[ _-]limit (?:has been |was |is )?(?:reached|exceeded)/,
+  /(?:claude (?:ai )?|opus |sonnet )?(?:usage|rate|request|session|daily|weekly|monthly|\d+-hour)[ _-]limit (?:has been |was |is )?(?:reached|exceeded)/,
+  /limit reached(?= [·∙•] resets)/,
   /quota (?:has been |was )?(?:exceeded|exhausted)/,
   /(?:429 )?too many requests/,
-  /(?:the )?request was throttled(?: by the service)?/,
-  /(?:Terminal|Retryable)QuotaError|RESOURCE_EXHAUSTED|rate_limit_error/,
+  /(?:the )?request was throttled(?: by the service)?(?: \(request_id: [\w-]+\))?/,
+  /(?:Terminal|Retryable)QuotaError|RESOURCE_EXHAUSTED|rate_limit_error|ThrottlingException/,
   /(?:status|http|error|code)\W{1,3}429/,
 );
 
@@ -23,7 +26,7 @@ const LOGGED_OUT = anyOf(
 );
 
 /** What stands before a notice, and what shows that the words after it belong to it. */
-const LEAD = /^[^\p{L}\p{N}"'`“<]{0,4}(?:(?:api )?error: )?/u.source;
+const LEAD = /^[^\p{L}\p{N}"'`“<]{0,4}(?:(?:api |\w+)?error: )?/u.source;
 const SEQUEL = /\s*[.!]?$|\s*[|·∙•]|\s*[-—.,:!(].*\b(?:resets?|try again|retry (?:in|after)|upgrade|log ?in)\b/.source;
 
 const LONGEST_NOTICE = 400;
@@ -44,6 +47,13 @@ function recogniser(notice: string) {
       return isBare && rest.every((line) => line.startsWith('/')) && (alone.test(first) || hasPhrase(first, phrases));
     },
   };
+}
+
+/** Claude Code can print its own error in place of the model's reply, and still succeed. */
+export function errorInReply(reply: string): Trouble | undefined {
+  const status = /^API Error: ([45]\d\d)\b.*$/.exec(reply)?.[1];
+  if (status) return { message: reply, status: Number(status) };
+  return /^[\w ]+ · Please run \/login$/.test(reply) ? { message: reply, status: 401 } : undefined;
 }
 
 export const limitNotice = recogniser(LIMIT);

@@ -3,14 +3,12 @@ import type { Usage } from '../base/usage.js';
 import type { Supervisor } from '../process/supervisor.js';
 import { type AgentRequest, promptArgument } from './call.js';
 import { whyNotStarted } from './installed.js';
+import { patienceWith } from './patience.js';
 import { adapterOf, programOf } from './registry.js';
 import { Transcript } from './transcript.js';
-import { type CallVerdict, judgeCall, keepsBeingRefused } from './verdict.js';
+import { type CallVerdict, judgeCall } from './verdict.js';
 
 export type AgentResult = CallVerdict & { usage?: Usage };
-
-/** How long a CLI may hang after its final record. */
-const LINGER_SECONDS = 5;
 
 export async function runAgent(request: AgentRequest, supervisor: Supervisor): Promise<AgentResult> {
   const { spec, prompt, promptFile, cwd, env, signal } = request;
@@ -25,14 +23,14 @@ export async function runAgent(request: AgentRequest, supervisor: Supervisor): P
 
   const stop = new AbortController();
   const abort = () => stop.abort();
-  let lingering: NodeJS.Timeout | undefined;
-  const transcript: Transcript = new Transcript(request, { read: adapter.read, dialogue }, () => {
-    if (keepsBeingRefused(transcript)) abort();
-    else if (transcript.ended) lingering ??= after((adapter.lingers ?? LINGER_SECONDS) * 1000, abort);
-    else if (lingering) {
-      clearTimeout(lingering);
-      lingering = undefined;
-    }
+  let patience: number | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  const transcript: Transcript = new Transcript(request, { ...adapter, dialogue }, () => {
+    const seconds = patienceWith(transcript);
+    if (seconds === patience) return;
+    patience = seconds;
+    clearTimeout(timer);
+    if (seconds !== undefined) timer = after(seconds * 1000, abort);
   });
   signal.addEventListener('abort', abort);
   if (signal.aborted) abort();
@@ -61,10 +59,10 @@ export async function runAgent(request: AgentRequest, supervisor: Supervisor): P
     for (const record of invocation.afterExit?.() ?? []) transcript.add(record);
     // An answer that is whole has been paid for, whatever ended the process afterwards.
     const cutShort = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';
-    const hadFinished = cutShort && (transcript.ended || (exit.cause === 'aborted' && !signal.aborted));
-    return { ...judgeCall(spec, transcript, hadFinished ? undefined : exit), usage: transcript.usage };
+    const saidAll = cutShort && (transcript.ended || (exit.cause === 'aborted' && !signal.aborted));
+    return { ...judgeCall(spec, transcript, saidAll ? undefined : exit), usage: transcript.usage };
   } finally {
-    clearTimeout(lingering);
+    clearTimeout(timer);
     signal.removeEventListener('abort', abort);
   }
 }

@@ -1,4 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
+import { printable } from '../base/escapes.js';
 import { defined, parseObject } from '../base/json.js';
 import { KB, LIMITS } from '../base/limits.js';
 import { LineSplitter } from '../base/lines.js';
@@ -23,10 +24,12 @@ export class Transcript {
   retrying?: Trouble & { times: number };
   ended = false;
   usedTools = false;
+  /** Whether a model has answered at all. */
+  worked = false;
   /** Whether anything on stdout was in the form that the adapter expects. */
   understood: boolean;
-  /** The end of what the assistant wrote. */
-  readonly text = new Tail(TEXT_BYTES);
+  /** The end of what the assistant has written since its last tool call. */
+  text = new Tail(TEXT_BYTES);
   /** The end of stderr, and of any stdout lines that were not JSON. */
   readonly noise = new Tail(8 * KB);
 
@@ -36,11 +39,12 @@ export class Transcript {
 
   constructor(
     private readonly request: Pick<AgentRequest, 'onRecord' | 'onWarning'>,
-    private readonly reader: Pick<Adapter, 'read'> & { dialogue?: Dialogue },
+    private readonly reader: Pick<Adapter, 'read' | 'undecorate'> & { dialogue?: Dialogue },
     private readonly onChange: () => void = () => {},
   ) {
     this.understood = !reader.read && !reader.dialogue;
-    if (!this.understood) this.#lines = new LineSplitter(LIMITS.streamRecordBytes, (line) => this.#readLine(line));
+    if (!this.understood || reader.undecorate)
+      this.#lines = new LineSplitter(LIMITS.streamRecordBytes, (line) => this.#readLine(line));
   }
 
   write(chunk: Buffer, stream: 'stdout' | 'stderr'): void {
@@ -56,6 +60,7 @@ export class Transcript {
   }
 
   add(record: AgentRecord): void {
+    if (record.type === 'end' && record.reply && this.text.text === '') this.add({ type: 'text', text: record.reply });
     this.understood = true;
     this.#note(record);
     if (record.type === 'tool') this.request.onRecord(record);
@@ -69,6 +74,10 @@ export class Transcript {
       return;
     }
     this.#garbage.note(line);
+    if (this.reader.undecorate) {
+      this.add({ type: 'text', text: `${this.reader.undecorate(line)}\n`, delta: true });
+      return;
+    }
     const start = line.trimStart();
     const message = start.startsWith('{') ? parseObject(start) : undefined;
     if (!message) this.noise.write(`${firstBytes(line, KB)}\n`);
@@ -78,16 +87,21 @@ export class Transcript {
 
   #note(record: AgentRecord): void {
     switch (record.type) {
-      case 'text':
-        this.text.write(lastBytes(record.text, TEXT_BYTES) + (record.delta ? '' : '\n'));
-        if (record.text) [this.ended, this.retrying] = [false, undefined];
+      case 'text': {
+        const end = lastBytes(record.text, TEXT_BYTES);
+        this.text.write(record.delta ? end : `${end}\n`);
+        if (this.worked ? end : printable(end).trim()) this.#goesOn();
         break;
+      }
       case 'tool':
-        // The model has answered, so whatever held it up is over.
-        [this.usedTools, this.ended, this.retrying, this.limit] = [true, false, undefined, undefined];
+        this.#goesOn();
+        this.usedTools = true;
+        this.text = new Tail(TEXT_BYTES);
+        // Text may be the limit's own notice, but a tool call shows that the limit is over.
+        this.limit = undefined;
         break;
-      case 'turn':
-        this.ended = false;
+      case 'busy':
+        this.#goesOn();
         break;
       case 'usage': {
         const { type, total, ...usage } = record;
@@ -108,6 +122,13 @@ export class Transcript {
       case 'end':
         this.ended = true;
     }
+  }
+
+  /** The model has answered, so whatever held it up is over. */
+  #goesOn(): void {
+    this.worked = true;
+    this.ended = false;
+    this.retrying = undefined;
   }
 }
 

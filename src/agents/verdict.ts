@@ -3,7 +3,7 @@ import { lastBytes, oneLine } from '../base/text.js';
 import type { AgentSpec } from '../preset/agents.js';
 import { describeExit, type Exit } from '../process/supervisor.js';
 import type { Trouble } from './adapter.js';
-import { limitNotice, loggedOutNotice } from './notices.js';
+import { errorInReply, limitNotice, loggedOutNotice } from './notices.js';
 import { adapterOf, programOf } from './registry.js';
 import { plausible, resetTime } from './reset-time.js';
 import type { Transcript } from './transcript.js';
@@ -15,15 +15,12 @@ export type CallVerdict =
   | { status: 'failed' | 'fatal'; error: string }
   | { status: 'limited'; error: string; resetAt?: number };
 
-/** Some CLIs retry a 401 for minutes. One is let pass, because that is how a token that has expired is renewed. */
-export const keepsBeingRefused = ({ retrying }: Transcript) => retrying?.status === 401 && retrying.times > 1;
-
 /** What a call left to judge it by. */
 interface Evidence {
   failed: boolean;
-  /** What the CLI itself said was wrong: in a record or an exit code, and last on stderr. */
+  /** What the CLI itself said was wrong: in a record, an exit code or in place of a reply, and last on stderr. */
   trouble?: Trouble;
-  stderr: string;
+  stderr: string[];
   /** What of the reply could be a notice: its last line after a failure, and otherwise only the whole of it. */
   reply: string;
   /** Whether a model answered at all. */
@@ -38,7 +35,7 @@ export function judgeCall(
   now = Date.now(),
 ): CallVerdict {
   if (exit?.cause === 'aborted') return { status: 'interrupted' };
-  const evidence = evidenceOf(spec, transcript, exit);
+  const evidence = evidenceOf(spec, transcript, exit, now);
   const fatal = refusal(spec, evidence) ?? loggedOut(spec, evidence);
   if (fatal) return { status: 'fatal', error: fatal };
 
@@ -46,42 +43,52 @@ export function judgeCall(
   if (notice !== undefined) {
     const header = evidence.trouble?.retryAfter ? `retry-after: ${evidence.trouble.retryAfter}` : '';
     const resetAt =
-      plausible(transcript.limit?.resetAt, now) ?? resetTime([notice, header, evidence.stderr].join('\n'), now);
+      plausible(transcript.limit?.resetAt, now) ?? resetTime([notice, header, ...evidence.stderr].join('\n'), now);
     return { status: 'limited', error: oneLine(printable(notice), 300) || 'Rate limit exceeded', resetAt };
   }
-  return evidence.failed ? { status: 'failed', error: whyFailed(spec, transcript, exit) } : { status: 'ok' };
+  return evidence.failed ? { status: 'failed', error: whyFailed(spec, transcript, evidence, exit) } : { status: 'ok' };
 }
 
 const isClean = (exit: Exit | undefined) => !exit || (exit.cause === 'exit' && exit.code === 0);
 
-function evidenceOf(spec: AgentSpec, transcript: Transcript, exit: Exit | undefined): Evidence {
-  const { error, retrying, usedTools, understood } = transcript;
-  const failed = error !== undefined || !isClean(exit) || !understood || keepsBeingRefused(transcript);
+function evidenceOf(spec: AgentSpec, transcript: Transcript, exit: Exit | undefined, now: number): Evidence {
+  const { retrying, ended, usedTools, worked, understood } = transcript;
   const text = printable(transcript.text.text).trim();
-  const whole = usedTools ? '' : text;
   const lastLine = text.split('\n').findLast((line) => !line.startsWith('/')) ?? '';
+  const error = transcript.error ?? errorInReply(isClean(exit) ? text : lastLine);
+  const unfinished = !ended && (retrying !== undefined || !exit);
+  const failed = error !== undefined || !isClean(exit) || !understood || unfinished;
+  // After a tool call, the model may be repeating what the tool said. The CLI's own notice then names its reset.
+  const whole = usedTools && resetTime(text, now) === undefined ? '' : text;
   const status = exit?.cause === 'exit' ? adapterOf(spec).statusOfExit?.[exit.code] : undefined;
   const said = error?.message ? error : retrying;
   // An agent that ran out of time, or did its work, may have printed anything along the way.
-  const stderrCounts = failed ? exit?.cause !== 'timeout' || text === '' : text === '' && !usedTools;
+  const stderrCounts = failed ? exit?.cause !== 'timeout' || !worked : !worked;
   return {
     failed,
     trouble: failed ? { ...said, message: said?.message ?? '', status: said?.status ?? status } : undefined,
-    stderr: stderrCounts ? lastWords(transcript.noise.text) : '',
+    stderr: stderrCounts ? lastWords(transcript.noise.text) : [],
     reply: failed ? lastLine : whole,
-    worked: usedTools || text !== '',
+    worked,
   };
 }
 
-/** The last lines of stderr, without stack frames or the attempts that the CLI went on from. */
-function lastWords(noise: string): string {
-  const isTelling = (line: string) => /\w/.test(line) && !/^\s+at |\bretrying\b|^Attempt \d+ failed/i.test(line);
-  return printable(noise).split('\n').filter(isTelling).slice(-5).join('\n');
+const STACK_FRAME = /\n[ \t]+at .*/g;
+/** An attempt that the CLI went on from, or what a crash report adds after its cause. */
+const ASIDE = /^.*\bretrying\b|^Attempt \d+ failed|^Location:|^.*\bRUST_BACKTRACE=|^\(request_id:|^Node\.js v/i;
+
+/** The last messages on stderr. Each is a line, with the indented lines under it. */
+function lastWords(noise: string): string[] {
+  const messages = printable(noise)
+    .replace(STACK_FRAME, '')
+    .split(/\n(?![ \t])/);
+  return messages.filter((message) => /\w/.test(message) && !ASIDE.test(message)).slice(-5);
 }
 
 function refusal(spec: AgentSpec, { failed, stderr }: Evidence): string | undefined {
-  const found = adapterOf(spec).refusals?.find(({ says }) => failed && says.test(stderr));
-  return found && `${programOf(spec)} refused to start (${oneLine(stderr, 300)}). ${found.fix}`;
+  const said = stderr.join('\n');
+  const found = adapterOf(spec).refusals?.find(({ says }) => failed && says.test(said));
+  return found && `${programOf(spec)} refused to start (${oneLine(said, 300)}). ${found.fix}`;
 }
 
 function loggedOut(spec: AgentSpec, { failed, trouble, stderr, reply, worked }: Evidence): string | undefined {
@@ -89,9 +96,9 @@ function loggedOut(spec: AgentSpec, { failed, trouble, stderr, reply, worked }: 
   if (status === 429 || (status ?? 0) >= 500) return undefined;
   const { message = '' } = trouble ?? {};
   const notice = [
-    status === 401 && (message || stderr || 'status 401'),
+    status === 401 && (message || stderr.join('\n') || 'status 401'),
     loggedOutNotice.isIn(message) && message,
-    failed && !worked && loggedOutNotice.isIn(stderr) && stderr,
+    failed && !worked && stderr.findLast((words) => loggedOutNotice.isIn(words)),
     failed && loggedOutNotice.isAllOf(reply) && reply,
   ].find(Boolean);
   if (!notice) return undefined;
@@ -106,16 +113,20 @@ function limitIn({ trouble, stderr, reply, worked }: Evidence, phrases: string[]
   // The CLI has named another cause, such as a server error.
   if (status !== undefined) return undefined;
   if (limitNotice.isAllOf(reply, phrases)) return reply;
-  // Once an agent has worked, the lines before the last may be the output of its own tests.
-  const lines = stderr.split('\n').slice(worked ? -1 : 0);
-  return lines.findLast((line) => limitNotice.isIn(line, phrases));
+  // Once an agent has worked, all before the last message may be the output of its own tests.
+  return stderr.slice(worked ? -1 : 0).findLast((words) => limitNotice.isIn(words, phrases));
 }
 
-function whyFailed(spec: AgentSpec, { error, retrying, noise, text }: Transcript, exit: Exit | undefined): string {
-  const words = error?.message || retrying?.message || noise.text.trim() || text.text;
+function whyFailed(
+  spec: AgentSpec,
+  { retrying, noise, text }: Transcript,
+  { trouble }: Evidence,
+  exit: Exit | undefined,
+): string {
+  const words = trouble?.message || noise.text.trim() || text.text;
   const said = lastBytes(printable(words).trim(), 1000);
   let how = 'ended without an answer that hats can read';
-  if (error?.message) how = 'reported an error';
+  if (trouble?.message && trouble.message !== retrying?.message) how = 'reported an error';
   else if (exit && !isClean(exit)) how = describeExit(exit);
   return `${programOf(spec)} ${how}${said ? `: ${said}` : '.'}`;
 }

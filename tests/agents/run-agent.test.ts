@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { printable } from '../../src/base/escapes.js';
 import { callStandIn, capturePath } from './support.js';
 
 const playing = (cli, file) => `cat '${capturePath(cli, file)}'`;
@@ -21,6 +22,16 @@ describe('a call to an agent', () => {
     expect((await callStandIn(cli, `${retries}; ${HANG}`, { timeout: 300 })).status).toBe('fatal');
   });
 
+  it('ends a CLI that means to sit out a long limit, and keeps the reset', async () => {
+    const retry = { type: 'system', subtype: 'api_retry', error_status: 429, retry_delay_ms: 600_000 };
+    const started = Date.now();
+    const { status, resetAt } = await callStandIn('claude', `echo '${JSON.stringify(retry)}'; ${HANG}`, {
+      timeout: 300,
+    });
+    expect(status).toBe('limited');
+    expect(resetAt).toBeGreaterThanOrEqual(started + 600_000);
+  });
+
   it('lets a CLI renew its token after one 401', async () => {
     const script = `${playing('claude', 'auth-error.jsonl')} | grep -m1 api_retry; sleep 0.2; ${playing('claude', 'text.jsonl')}`;
     expect((await callStandIn('claude', script)).status).toBe('ok');
@@ -33,7 +44,12 @@ describe('a call to an agent', () => {
   });
 
   it.each(['kiro', 'amp'])('gives %s the prompt on stdin, and reads plain text', async (name) => {
-    expect((await callStandIn(name, 'printf "Got: "; cat')).messages).toEqual(['Got: Mend the fence.']);
+    expect((await callStandIn(name, 'printf "Got: "; cat; echo')).messages).toEqual(['Got: Mend the fence.\n']);
+  });
+
+  it('takes kiro’s mark off a message, and leaves the model’s quotations', async () => {
+    const { messages } = await callStandIn('kiro', String.raw`printf '\033[38;5;141m> \033[0mDONE\n> quoted'`);
+    expect(messages.map(printable)).toEqual(['DONE\n> quoted\n']);
   });
 
   it('tells a missing CLI from a missing interpreter', async () => {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { patienceWith } from '../../src/agents/patience.js';
 import { adapterOf } from '../../src/agents/registry.js';
 import { runAgent } from '../../src/agents/run-agent.js';
 import { Transcript } from '../../src/agents/transcript.js';
@@ -55,7 +56,12 @@ export function replay(name, { stdout = '', stderr = '', code = 0, exit = { caus
   for (const chunk of [stdout].flat()) transcript.write(Buffer.from(chunk), 'stdout');
   transcript.write(Buffer.from(stderr), 'stderr');
   transcript.close();
-  return { ...judgeCall(spec, transcript, exit, NOW), ...seen, usage: transcript.usage };
+  return {
+    ...judgeCall(spec, transcript, exit, NOW),
+    ...seen,
+    usage: transcript.usage,
+    patience: patienceWith(transcript),
+  };
 }
 
 /** Calls a real process: `script` is a scripted stand-in for the backend's program. */

@@ -34,6 +34,11 @@ const NOTICES = [
   "You've hit your usage limit. Upgrade to Pro, or try again in 2 hours 5 minutes.",
   'You have exhausted your daily quota on this model.',
   'The request was throttled by the service',
+  'The request was throttled by the service (request_id: 7eb4-5ab6)',
+  'Opus weekly limit reached ∙ resets Dec 24, 5pm',
+  'Limit reached · resets 2am',
+  'TerminalQuotaError: You have exhausted your daily quota on this model.',
+  'API Error: 429 {"type":"error","error":{"type":"rate_limit_error"}}',
   'API Error: Rate limit reached',
   '\x1b[31mError: 429 Too Many Requests\x1b[0m',
 ];
@@ -62,6 +67,21 @@ describe('a limit', () => {
   ])('is not found in a reply that speaks of one: %j', (reply) => {
     expect(replay('claude', { stdout: claudeSays(reply) }).status).toBe('ok');
     expect(replay('custom', { stdout: reply }).status).toBe('ok');
+  });
+
+  it('is found at the end of a step’s work where it names its reset, even in the final record alone', () => {
+    const work = capture('claude', 'tool-use').stdout.replace(/.*All done\..*\n/g, '');
+    const notice = "You're out of extra usage · resets 2pm (UTC)";
+    const limited = { status: 'limited', resetAt: NOW + 7_200_000 };
+    expect(replay('claude', { stdout: work + claudeSays(notice) })).toMatchObject(limited);
+    expect(replay('claude', { stdout: work + jsonLines({ type: 'result', result: notice }) })).toMatchObject(limited);
+    expect(replay('claude', { stdout: work + claudeSays('Rate limit exceeded') }).status).toBe('ok');
+  });
+
+  it('is found in a crash report, above its trace', () => {
+    const stderr = `No answer:\n   0: unhandled error (ThrottlingException)\n   1: service error\n
+Location:\n   src/chat.rs:10\n\nBacktrace omitted. Run with RUST_BACKTRACE=1 to display it.\n`;
+    expect(replay('kiro', { stdout: 'Halfway.', stderr, code: 1 }).status).toBe('limited');
   });
 
   it('is not found on the stderr of an agent that answered, or in attempts that the CLI went on from', () => {
@@ -122,6 +142,14 @@ describe('other endings', () => {
   it('knows a plain-text CLI that is not logged in', () => {
     const { status, error } = replay('kiro', { stderr: 'error: You are not logged in, please log in', code: 1 });
     expect([status, error]).toEqual(['fatal', expect.stringContaining('kiro-cli login')]);
+  });
+
+  it.each([
+    ['API Error: 529 Overloaded', 'failed'],
+    ['Not logged in · Please run /login', 'fatal'],
+    ['API Error: 529 is now retried.\nI added a test.', 'ok'],
+  ])('takes the "successful" reply %j as %s', (reply, status) => {
+    expect(replay('claude', { stdout: claudeSays(reply) }).status).toBe(status);
   });
 
   it('lets warnings and denied tools pass', () => {

@@ -36,8 +36,7 @@ export const claude: Adapter = {
   read(record) {
     if (record.type === 'assistant' && !record.is_api_error_message) return contentOf(record);
     if (record.type === 'result') return resultOf(record);
-    if (record.subtype === 'api_retry')
-      return [{ type: 'retry', message: asText(record.error), status: asNumber(record.error_status) }];
+    if (record.subtype === 'api_retry') return [retryOf(record)];
     const limit = asObject(record.rate_limit_info);
     if (record.type !== 'rate_limit_event' || limit.status !== 'rejected' || limit.isUsingOverage) return [];
     const seconds = asNumber(limit.resetsAt);
@@ -45,11 +44,18 @@ export const claude: Adapter = {
   },
 };
 
+function retryOf(record: JsonObject): AgentRecord {
+  const delayMs = asNumber(record.retry_delay_ms);
+  const retryAfter = delayMs === undefined ? undefined : String(delayMs / 1000);
+  return { type: 'retry', message: asText(record.error), status: asNumber(record.error_status), retryAfter };
+}
+
 function contentOf(record: JsonObject): AgentRecord[] {
   return asList(asObject(record.message).content)
     .map(asObject)
     .flatMap((block): AgentRecord[] => {
       if (block.type === 'tool_use') return [toolCall(block.name, block.input)];
+      if (block.type === 'thinking') return [{ type: 'busy' }];
       // A sub-agent's words are a tool's output.
       return block.type === 'text' && !record.parent_tool_use_id ? [{ type: 'text', text: asText(block.text) }] : [];
     });
@@ -69,6 +75,6 @@ function resultOf(record: JsonObject): AgentRecord[] {
     { type: 'usage', total: true, costUsd: asNumber(record.total_cost_usd) },
     // Its subtype says "success" even then.
     ...(record.is_error ? [{ type: 'error', message, status } as const] : []),
-    { type: 'end' },
+    { type: 'end', reply: record.is_error ? undefined : asText(record.result) },
   ];
 }

@@ -31,6 +31,7 @@ export const codex: Adapter = {
       case 'item.started':
         return toolOf(item);
       case 'item.completed':
+        if (item.type === 'reasoning') return [{ type: 'busy' }];
         return item.type === 'agent_message' ? [{ type: 'text', text: asText(item.text) }] : [];
       // Runs that succeed have these too. Only turn.failed is final.
       case 'error':

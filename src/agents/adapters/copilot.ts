@@ -41,6 +41,9 @@ export const copilot: Adapter = {
       // Its deltas say the same again, and a sub-agent's words are a tool's output.
       case 'assistant.message':
         return data.content && !data.parentToolCallId ? [{ type: 'text', text: asText(data.content) }] : [];
+      case 'assistant.message_delta':
+      case 'assistant.tool_call_delta':
+        return [{ type: 'busy' }];
       case 'tool.execution_start':
         return [toolCall(data.toolName, data.arguments)];
       case 'model.call_failure':

@@ -1,5 +1,8 @@
 import { type Adapter, option } from '../adapter.js';
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the colour codes tell it from a quotation of the model's
+const MESSAGE_MARK = /^(?:\x1b\[[\d;?]*[a-z])+> (?=\x1b)/i;
+
 export const kiro: Adapter = {
   command: 'kiro-cli',
   install: 'see https://kiro.dev/docs/cli',
@@ -14,4 +17,6 @@ export const kiro: Adapter = {
       ...spec.args,
     ],
   }),
+
+  undecorate: (line) => line.replace(MESSAGE_MARK, ''),
 };

@@ -15,8 +15,6 @@ export const opencode: Adapter = {
   login: 'Run `opencode auth login`, or set your provider’s API key.',
   reportsCost: true,
   enforces: { permissions: true },
-  // It has no final record: a turn that looks like the last may be followed by another.
-  lingers: 12,
 
   invoke: ({ spec, env }) => ({
     args: [
@@ -37,8 +35,9 @@ export const opencode: Adapter = {
   read(record) {
     const part = asObject(record.part);
     switch (record.type) {
+      // A turn that looked like the last may be followed by another.
       case 'step_start':
-        return [{ type: 'turn' }];
+        return [{ type: 'busy' }];
       case 'text':
         return [{ type: 'text', text: asText(part.text) }];
       case 'tool_use':
