@@ -2,7 +2,7 @@ import { KB, LIMITS } from '../base/limits.js';
 import { closesFence, type FenceToken, type OpenToken, type Token } from './lexer.js';
 
 export interface Findings {
-  event(openTag: string, payload: string, fenced: boolean): void;
+  event(tag: OpenToken, payload: string, fenced: boolean): void;
   /** A tag in code or in mid-sentence, which publishes nothing. */
   quotation(openTag: string): void;
   /** A tag that starts a line and never closes. */
@@ -61,12 +61,12 @@ export class EventFinder {
 
   end(): void {
     while (this.#open) this.#reconsider(this.#open);
-    this.#block?.end();
+    this.#block?.end({ closed: false });
   }
 
   #readProse(token: Token): void {
     if (token.kind === 'open' && !token.quoted) {
-      if (token.raw.endsWith('/>')) this.found.event(token.raw, '', false);
+      if (token.raw.endsWith('/>')) this.found.event(token, '', false);
       else this.#open = { tag: token, tokens: [], size: 0, depth: 0 };
       return;
     }
@@ -125,7 +125,7 @@ export class EventFinder {
 
   #close({ tag }: OpenEvent, payload: Token[]): void {
     this.#open = undefined;
-    this.found.event(tag.raw, payload.map(({ raw }) => raw).join(''), false);
+    this.found.event(tag, payload.map(({ raw }) => raw).join(''), false);
   }
 
   #replay(tokens: Token[]): void {
@@ -139,11 +139,12 @@ function fenceAfter(marker: string | undefined, token: FenceToken): string | und
   return closesFence(token, marker) ? undefined : marker;
 }
 
-/** A fenced block outside any event. Its events are offered only if it holds nothing else. */
+/** A fenced block outside any event. Its events are offered only if it holds nothing else, or never closes. */
 class FencedBlock {
   readonly #inner: EventFinder;
-  #events: { tag: string; payload: string }[] = [];
+  #events: { tag: OpenToken; payload: string }[] = [];
   #size = 0;
+  #count = 0;
   #pure = true;
 
   constructor(
@@ -151,10 +152,10 @@ class FencedBlock {
     private readonly found: Findings,
   ) {
     const prose = (text: string) => {
-      if (text.trim() !== '') this.#spoil();
+      this.#pure &&= text.trim() === '';
       found.prose(text);
     };
-    const event = (tag: string, payload: string) => this.#add(tag, payload);
+    const event = (tag: OpenToken, payload: string) => this.#add(tag, payload);
     this.#inner = new EventFinder({ ...found, event, prose, leftOpen: found.quotation }, true);
   }
 
@@ -164,26 +165,23 @@ class FencedBlock {
       this.#inner.read(token);
       return this;
     }
-    this.end();
+    this.end({ closed: true });
     this.found.prose(token.raw);
     return undefined;
   }
 
-  end(): void {
+  end({ closed }: { closed: boolean }): void {
     this.#inner.end();
-    for (const { tag, payload } of this.#events) this.found.event(tag, payload, true);
+    for (const { tag, payload } of this.#events)
+      if (this.#pure || (!closed && tag.startsLine)) this.found.event(tag, payload, true);
   }
 
-  #add(tag: string, payload: string): void {
-    this.found.quotation(tag);
+  #add(tag: OpenToken, payload: string): void {
+    this.found.quotation(tag.raw);
     this.found.prose('\ufffc');
-    this.#size += tag.length + payload.length;
-    if (this.#size > MOST_TEXT || this.#events.length > MOST_TOKENS) this.#spoil();
-    if (this.#pure) this.#events.push({ tag, payload });
-  }
-
-  #spoil(): void {
-    this.#pure = false;
-    this.#events = [];
+    this.#size += tag.raw.length + payload.length;
+    if (this.#size > MOST_TEXT || ++this.#count > MOST_TOKENS) this.#events = [];
+    // A copy, because a slice keeps alive the whole string that it was cut from.
+    else this.#events.push(structuredClone({ tag, payload }));
   }
 }

@@ -15,10 +15,17 @@ const PIECE = 16 * KB;
 const LONGEST_TAG = 2 * KB;
 
 // Quoted values may hold ">". The rest is loose, so that a tag with a slip in it is seen to be an attempt.
-const TAG = /<event\s(?:[^<>"'`]|"[^"<\n]*"|'[^'<\n]*')*>|<event\s[^<>\n`]*>|<\/event\s*>/y;
+const TAG_FORMS = [
+  /<event\s(?:[^<>"'`]|"[^"<\n]*"|'[^'<\n]*')*>/,
+  /<event\s[^<>\n`]*>/,
+  /<event\s+topic=["'][\w.-]*["']?/,
+  /<\/event\s*>/,
+];
+const TAG = new RegExp(TAG_FORMS.map(({ source }) => source).join('|'), 'y');
 const TAG_START = /<\/?event[\s>]/g;
 const NOTABLE = /<\/?event|```|~~~/g;
-const FENCE = /^[ \t]*(`{3,}|~{3,})/;
+/** A fence may stand in a quotation, or open a list's item. */
+const FENCE = /^([ \t>]*)((?:[-*+]|\d{1,9}[.)])[ \t]+)?(`{3,}|~{3,})/;
 
 /** Cuts a reply into tags, fences and text. Only the cuts in plain text depend on how the stream was chunked. */
 export class Lexer {
@@ -104,11 +111,13 @@ function lineAt(text: string, start: number): { line: string; tags: { start: num
 
 /** The fence that starts `line`. Where a tag follows on the same line, at `tagAt`, it can only close a block. */
 function fenceIn(line: string, tagAt?: number): FenceToken | undefined {
-  const [start, marker] = FENCE.exec(line) ?? [];
+  const [start, indent = '', bullet, run] = FENCE.exec(line) ?? [];
   // More backticks on the line make these inline code.
-  if (!start || !marker || (marker.startsWith('`') && line.includes('`', start.length))) return undefined;
+  if (!start || !run || (run.startsWith('`') && line.includes('`', start.length))) return undefined;
   const raw = line.slice(0, tagAt);
-  const [canOpen, canClose] = [tagAt === undefined, raw.trim() === marker];
+  const [canOpen, canClose] = [tagAt === undefined, !bullet && raw.trimEnd() === start];
+  // Only a fence in the same quotation closes this one.
+  const marker = indent.replace(/\s/g, '') + run;
   return canOpen || canClose ? { kind: 'fence', raw, marker, canOpen, canClose } : undefined;
 }
 

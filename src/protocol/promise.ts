@@ -3,19 +3,20 @@ import { escapeRegExp } from '../base/text.js';
 
 const MARKS = '[*_`]{0,4}';
 const BOLD = '[*_]{0,4}';
-const SPACE = '[ \\t\\r]{0,200}';
+const SPACE = '[^\\S\\n]{0,200}';
 const FENCE_LINE = '(?:`{3,20}|~{3,20})';
 
 function patternsFor(promise: string) {
   const text = escapeRegExp(promise);
   const tag = `<promise>\\s{0,20}${text}\\s{0,20}</promise>`;
-  const bare = `${SPACE}${MARKS}${text}${MARKS}${SPACE}`;
+  const alone = (words: string) => {
+    const line = `\\n${SPACE}${MARKS}${words}${MARKS}${SPACE}`;
+    return `(?:\\n${SPACE}${FENCE_LINE}\\w{0,20}\\s{0,20}${line}\\s{1,20}${FENCE_LINE}${SPACE}|${line})`;
+  };
   return {
-    taggedLine: new RegExp(`\\n${SPACE}${MARKS}${tag}${MARKS}${SPACE}(?=\\n)`, 'g'),
+    taggedLine: new RegExp(`${alone(tag)}(?=\\n)`, 'g'),
     // Both match the end of a trimmed reply.
-    lastLine: new RegExp(
-      `(?:\\n${SPACE}${FENCE_LINE}\\w{0,20}${SPACE})?\\n${bare}\\s{1,200}${FENCE_LINE}$|\\n${bare}$`,
-    ),
+    lastLine: new RegExp(`${alone(text)}$`),
     // In backticks at the end of a sentence, it is quoted.
     taggedEnd: new RegExp(`${BOLD}${tag}${BOLD}$`),
   };

@@ -71,7 +71,7 @@ export class ReplyReader {
   readonly #finder = new EventFinder({
     event: (tag, payload, fenced) => {
       const drafts = fenced ? this.#fenced : this.#plain;
-      if (!drafts.overflow) drafts.add(this.#draftOf(tag, payload));
+      if (!drafts.overflow) drafts.add(this.#draftOf(tag.raw, payload));
       this.#promise.payload(payload);
       // A stand-in, so that text beside an event is not alone on its line.
       if (!fenced) this.#promise.write('\ufffc');

@@ -14,7 +14,7 @@ const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: '@'
 
 function attributesOf(openTag: string): Record<string, unknown> {
   try {
-    return asObject(asObject(parser.parse(openTag.replace(/\/?>$/, '/>'))).event);
+    return asObject(asObject(parser.parse(`${openTag.replace(/\/?>$/, '')}/>`)).event);
   } catch {
     return {};
   }

@@ -39,6 +39,13 @@ describe('events', () => {
     ['around a mention', `${tag('a', 'say <event topic="b">')}\n${tag('c')}`, ['a:say <event topic="b">', 'c:']],
     ['despite a stray backtick', `${tag('a', 'it`s')} \`\n${tag('b', 'y')}`, ['a:it`s', 'b:y']],
     ['despite an unclosed fence', `${tag('a', '\n```js\nx\n')}\n${tag('b', 'y')}`, ['a:```js\nx', 'b:y']],
+    ['after a fence that never closes', `\`\`\`js\nsee ${tag('no')}\n\n${tag('a', 'x')}`, ['a:x']],
+    [
+      'after a fence that opens a list’s item',
+      `1. \`\`\`js\n   ${tag('no')}\n   y\n   \`\`\`\nSo ${tag('a', 'x')}`,
+      ['a:x'],
+    ],
+    ['where the opening tag lacks its >', '<event topic="a"\nx</event>', ['a:x']],
     ['where a fence and the tag close on one line', tag('a', '```\nx\n```'), ['a:```\nx\n```']],
   ])('are read %s', (_, text, events) => {
     expect(eventsIn(text)).toEqual(events);
@@ -54,11 +61,17 @@ describe('events', () => {
   it.each([
     ['inline code', `I publish \`${tag('a', 'x')}\`.`],
     ['a fence with other text', fenced(`// for example\n${tag('a', 'x')}`)],
+    ['a fence in a quotation', fenced(tag('a', 'x')).replace(/^/gm, '> ')],
+    ['a fence that holds a quoted one', fenced(`> \`\`\`\n${tag('a', 'x')}\n> \`\`\``)],
     ['a sentence that never closes it', 'I would say <event topic="a"> here.'],
   ])('are only quoted in %s', (_, text) => expect(read(text)).toEqual({ events: [], quoted: ['a'], final: text }));
 
   it('are left open where a tag starts a line and never closes', () => {
     expect(read(`<event topic="a">\nx\n${tag('b', 'y')}`)).toMatchObject({ leftOpen: ['a'], events: [{ topic: 'b' }] });
+  });
+
+  it.each(['<event topic="a"', '<event topic="a.'])('are left open where the reply breaks off at %s', (text) => {
+    expect(read(`No.\n${text}`).leftOpen).toHaveLength(1);
   });
 
   it('have no topic where it is not in quotes', () => expect(eventsIn('<event topic=a>x</event>')).toEqual([':x']));
@@ -103,7 +116,9 @@ describe('the promise', () => {
     `Done.\n**${PROMISE}**`,
     `Done.\n\`${PROMISE}\``,
     `Done.\n${fenced(PROMISE)}`,
+    `Done.\n\u00a0${PROMISE}`,
     `Done.\n${tagged}`,
+    `Done.\n${fenced(tagged)}`,
     `Done. ${tagged}`,
     `Done. **${tagged}**`,
     `${tagged}\nDone.`,
@@ -116,6 +131,7 @@ describe('the promise', () => {
     `Not yet ${PROMISE}`,
     `${PROMISE}\nis for later.`,
     `${PROMISE}D`,
+    fenced(`$ tail -n 1 PROMPT.md\n${PROMISE}`),
     `I cannot say ${tagged} yet.`,
     `Later I will say \`${tagged}\``,
     tag('a', `\n${PROMISE}\n`),
@@ -186,7 +202,16 @@ describe('properties', () => {
     '&lt;',
     PROMISE,
   ];
-  const TAGS = ['<event topic="a">', '<event topic="b"/>', '</event>', '<event\n', `<promise>${PROMISE}</promise>`];
+  const TAGS = [
+    '<event topic="a">',
+    '<event topic="b"/>',
+    '</event>',
+    '<event\n',
+    '<event topic="c"',
+    '\n> ```\n',
+    '\n- ```\n',
+    `<promise>${PROMISE}</promise>`,
+  ];
   const ESCAPES = ['\x1b', '\x1b[31m', '\x1b]0;', '\x07', '\x1b\\', '['];
   const textOf = (units) =>
     fc.array(fc.constantFrom(...units), { maxLength: 40, size: 'max' }).map((parts) => parts.join(''));
