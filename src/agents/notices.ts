@@ -30,6 +30,8 @@ const LEAD = /^[^\p{L}\p{N}"'`“<]{0,4}(?:(?:api |\w+)?error: )?/u.source;
 const SEQUEL = /\s*[.!]?$|\s*[|·∙•]|\s*[-—.,:!(].*\b(?:resets?|try again|retry (?:in|after)|upgrade|log ?in)\b/.source;
 
 const LONGEST_NOTICE = 400;
+/** Only a model writes one. */
+const TAG = /<(?:event|promise)\b/;
 
 function recogniser(notice: string) {
   const anywhere = new RegExp(`\\b${notice}\\b`, 'i');
@@ -43,7 +45,7 @@ function recogniser(notice: string) {
     isAllOf(text: string, phrases: string[] = []): boolean {
       const [first = '', ...rest] = text.trim().split(/\s*\n\s*/);
       // A line of advice may follow, such as "/upgrade to increase your usage limit".
-      const isBare = text.length <= LONGEST_NOTICE && !/<(?:event|promise)\b/.test(text);
+      const isBare = text.length <= LONGEST_NOTICE && !TAG.test(text);
       return isBare && rest.every((line) => line.startsWith('/')) && (alone.test(first) || hasPhrase(first, phrases));
     },
   };
@@ -52,7 +54,7 @@ function recogniser(notice: string) {
 /** Claude Code can print its own error in place of the model's reply, and still succeed. */
 export function errorInReply(reply: string): Trouble | undefined {
   const status = /^API Error: ([45]\d\d)\b.*$/.exec(reply)?.[1];
-  if (status) return { message: reply, status: Number(status) };
+  if (status && !TAG.test(reply)) return { message: reply, status: Number(status) };
   return /^[\w ]+ · Please run \/login$/.test(reply) ? { message: reply, status: 401 } : undefined;
 }
 

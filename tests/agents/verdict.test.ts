@@ -147,6 +147,7 @@ describe('other endings', () => {
   it.each([
     ['API Error: 529 Overloaded', 'failed'],
     ['Not logged in · Please run /login', 'fatal'],
+    ['API Error: 401 <event topic="bug.found"/>', 'ok'],
     ['API Error: 529 is now retried.\nI added a test.', 'ok'],
   ])('takes the "successful" reply %j as %s', (reply, status) => {
     expect(replay('claude', { stdout: claudeSays(reply) }).status).toBe(status);
