@@ -19,6 +19,8 @@ const BOOLEANS = new Map([
   ...['false', 'no', 'off'].map((word) => [word, false] as const),
 ]);
 
+const NUMBER = /^[-+]?(\d+(_\d{3})*(\.\d*)?|\.\d+)(e[-+]?\d+)?$/;
+
 /** Rewrites the ways that people type a value into the one that the schema means, and reports unknown keys. */
 export function normalize(tree: MapNode, report: Report): MapNode {
   return normalizeMap(tree, PRESET_SCHEMA, [], report);
@@ -53,9 +55,11 @@ function coerce({ value, text }: ScalarNode, schema: Schema): ScalarNode['value'
   const word = text.trim().toLowerCase();
   if (schema.enum)
     return schema.enum.find((option) => option.replace(/[-_]/g, '') === word.replace(/[-_ ]/g, '')) ?? text;
+  // `scratchpad: false` does not name a file.
+  if (typeof value === 'boolean' && allows(schema, 'object')) return value;
   if (allows(schema, 'string')) return word === '' ? '' : text;
   if (allows(schema, 'boolean')) return BOOLEANS.get(word) ?? value;
-  return typeof value === 'string' && /^-?\d+(_\d{3})*(\.\d+)?$/.test(word) ? Number(word.replaceAll('_', '')) : value;
+  return typeof value === 'string' && NUMBER.test(word) ? Number(word.replaceAll('_', '')) : value;
 }
 
 function normalizeMap(map: MapNode, schema: Schema, path: Path, report: Report): MapNode {
@@ -81,7 +85,7 @@ function reportUnknown(key: string, at: Span, schema: Schema, path: Path, report
   const meant = nearMiss(key, keysOf(schema));
   if (meant) report.error('misspelt-key', at, `${problem} Write "${meant}".`);
   else if (inHat) report.error('unknown-key', at, `${problem} ${fixInHat(key, schema)}`);
-  else report.warning('unknown-key', at, `${problem} It has no effect. ${homeOf(key) ?? 'Remove it.'}`);
+  else report.warning('unknown-key', at, `${problem} It has no effect. ${homeOf(key, path) ?? 'Remove it.'}`);
   return meant;
 }
 
@@ -91,7 +95,9 @@ function fixInHat(key: string, schema: Schema): string {
     : `Remove it, or use one of: ${keysOf(schema).join(', ')}.`;
 }
 
-function homeOf(key: string): string | undefined {
+function homeOf(key: string, path: Path): string | undefined {
+  // Deeper in, a key such as `timeout` was meant for where it stands.
+  if (path.length > 1) return undefined;
   const section = keysOf(PRESET_SCHEMA).find((name) => keysOf(childSchema(PRESET_SCHEMA, name)).includes(key));
   if (section) return `Move it under "${section}".`;
   return keysOf(PRESET_SCHEMA).includes(key) ? 'Move it to the top level.' : undefined;

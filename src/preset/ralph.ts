@@ -1,6 +1,16 @@
 import { listSome } from '../base/text.js';
 import type { Report, Span } from './diagnostics.js';
-import { childOf, isNull, itemsOf, listNode, type MapNode, mapAt, type Node, textNode } from './tree.js';
+import {
+  childOf,
+  isNull,
+  itemsOf,
+  listNode,
+  type MapNode,
+  mapAt,
+  type Node,
+  type ScalarNode,
+  textNode,
+} from './tree.js';
 
 /** Settings of ralph-orchestrator and RALPH.md that hats does not act on, by section. */
 const IGNORED = {
@@ -11,10 +21,7 @@ const IGNORED = {
 };
 
 /** What Ralph does with a prompt's text, and hats does not. */
-const IGNORED_IN_TEXT = {
-  'calls to `ralph tools`': /\bralph tools\b/,
-  '{{ ralph.* }} placeholders': /\{\{ ?ralph\.\w+ ?\}\}/,
-};
+const IGNORED_IN_TEXT = /\bralph\s+tools(?: (?:task|memory|skill|interact))?\b|\{\{ ?ralph\.\w{1,50} ?\}\}/g;
 
 const RENAMED_FIELDS = { subscriptions: 'triggers', publications: 'publishes', system_prompt: 'instructions' };
 
@@ -45,9 +52,11 @@ export function translateRalph(tree: MapNode, report: Report): Descriptions {
     foldExtraInstructions(hat);
   }
 
-  for (const [name, pattern] of Object.entries(IGNORED_IN_TEXT)) {
-    const at = findInProse(tree, pattern);
-    if (at) ignored.set(name, at);
+  for (const { text, at } of proseIn(tree)) {
+    for (const [focus] of text.matchAll(IGNORED_IN_TEXT)) {
+      const name = focus.startsWith('{') ? focus : `calls to \`${focus.replace(/\s+/, ' ')}\``;
+      if (!ignored.has(name)) ignored.set(name, { ...at, focus });
+    }
   }
   const [first] = ignored.values();
   const names = listSome([...ignored.keys()], 50);
@@ -148,16 +157,12 @@ function foldExtraInstructions(hat: MapNode): void {
   hat.entries.delete('extra_instructions');
 }
 
-function findInProse(tree: MapNode, pattern: RegExp): Span | undefined {
+function proseIn(tree: MapNode): ScalarNode[] {
   const hats = [...(mapAt(tree, ['hats'])?.entries.values() ?? [])];
   const texts = [
     childOf(childOf(tree, 'event_loop'), 'prompt'),
     ...itemsOf(childOf(childOf(tree, 'core'), 'guardrails')),
     ...hats.map(({ value }) => childOf(value, 'instructions')),
   ];
-  for (const node of texts) {
-    const focus = node?.kind === 'scalar' ? pattern.exec(node.text)?.[0] : undefined;
-    if (node && focus) return { ...node.at, focus };
-  }
-  return undefined;
+  return texts.filter((node) => node?.kind === 'scalar');
 }

@@ -20,6 +20,7 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
   BLOCK_AS_IMPLICIT_KEY: 'Put quotes around text that holds ": ", and check the indentation.',
   MULTIPLE_DOCS: 'Remove the second "---".',
   BAD_ALIAS: 'Put quotes around a value that starts with *.',
+  BAD_SCALAR_START: 'Put quotes around the value.',
   BAD_DQ_ESCAPE: 'Use single quotes around text that holds a backslash.',
 };
 

@@ -7,6 +7,8 @@ export interface Plan {
   /** The tasks that still have open boxes. */
   tasks: Omit<Draft, 'topic'>[];
   verify?: string;
+  /** One for each task that is passed over because it has no boxes at all. */
+  warnings: string[];
 }
 
 interface Section {
@@ -50,7 +52,8 @@ export function parsePlan(text: string, name: string): Plan {
     return id === undefined ? [] : [{ ...section, id, body, open: body.some(isOpenBox) }];
   });
   const byId = new Map(tasks.map((task) => [task.id, task]));
-  const refuse = ({ start }: Section, problem: string) => new HatsError(`${name}:${start + 1}: ${problem}`);
+  const located = ({ start }: Section, problem: string) => `${name}:${start + 1}: ${problem}`;
+  const refuse = (section: Section, problem: string) => new HatsError(located(section, problem));
   if (tasks.length === 0)
     throw new HatsError(`${name} has no tasks. Start each with a heading like "### Task 1: title".`);
   if (tasks.length > LIMITS.eventsPerStep) throw new HatsError(`${name} is past the limit of 1,000 tasks. Split it.`);
@@ -62,11 +65,14 @@ export function parsePlan(text: string, name: string): Plan {
     return tasks.flatMap(({ id, open }) => (open && isNeeded(id) ? id : []));
   };
   const drafts: Plan['tasks'] = [];
+  const warnings: string[] = [];
   for (const [index, task] of tasks.entries()) {
     if (byId.get(task.id) !== task) throw refuse(task, `two tasks have the number ${task.id}. Renumber one.`);
     const hasSubtasks = tasks[index + 1]?.id.startsWith(`${task.id}.`);
     if (!task.body.some(hasBox) && !hasSubtasks)
-      throw refuse(task, `task ${task.id} has no boxes. List its work as "- [ ] step".`);
+      warnings.push(
+        located(task, `task ${task.id} has no boxes, so it is passed over. List its work as "- [ ] step".`),
+      );
     const needs = statedNeeds(task.body) ?? drafts.slice(-1).flatMap(({ id }) => id ?? []);
     const unknown = needs.find((id) => !byId.has(id));
     if (unknown)
@@ -74,8 +80,11 @@ export function parsePlan(text: string, name: string): Plan {
     const payload = written.slice(task.start, task.end).join('\n').trim();
     if (task.open) drafts.push({ id: task.id, needs: openAmong(needs, task.id), payload });
   }
+  if (!tasks.some(({ body }) => body.some(hasBox)))
+    throw new HatsError(`${name} has no boxes. List each task's work as "- [ ] step".`);
   const validations = sections.filter((section) => idOf(section) === undefined);
-  return { tasks: drafts, verify: commandIn(validations.flatMap(({ start, end }) => written.slice(start + 1, end))) };
+  const verify = commandIn(validations.flatMap(({ start, end }) => written.slice(start + 1, end)));
+  return { tasks: drafts, verify, warnings };
 }
 
 function statedNeeds(body: string[]): string[] | undefined {

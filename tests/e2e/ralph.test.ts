@@ -16,7 +16,9 @@ describe('a ralph-orchestrator preset', () => {
             printf 'JOB 3\\n\\n' | ralph wave emit job --payloads-stdin
             ralph tools task list --all 2> "$OUTSIDE/tools" || echo "exit $?" >> "$OUTSIDE/tools"`),
         ],
-        worker: [doing(`ralph emit job.done --json '{"n": 1}' --ts now; ralph emit -j job.done '-just so'`)],
+        worker: [
+          doing(`ralph emit job.done --json '{"n": 1}' --ts now 2> "$OUTSIDE/emit"; ralph emit -j job.done '-just so'`),
+        ],
       },
     });
     const { stderr, stdout } = await app.hats(['run']);
@@ -24,6 +26,7 @@ describe('a ralph-orchestrator preset', () => {
     expect(app.calls()[1].prompt.match(/^JOB.*|no payload/gm)).toEqual(['JOB 1', 'JOB 2', 'JOB 3']);
     expect(stdout).toBe('{"n": 1}\n\n-just so\n');
     expect(stderr).toContain('calls to `ralph tools`');
+    expect(app.read('../emit')).toContain('--ts has no effect');
     expect(app.read('../tools')).toMatch(/scratchpad.*exit 1/s);
   });
 

@@ -21,6 +21,12 @@ describe('hats validate', () => {
     await app.hats(['validate', '--strict', 'a.yml'], 1);
   });
 
+  it('refuses a required arg that has no value', async () => {
+    const app = project({ args: ['topic'] });
+    expect((await app.hats(['validate'], 1)).stdout).toContain('[missing-arg]');
+    await app.hats(['validate', '--arg', 'topic=bees']);
+  });
+
   it('lists the problems of every file as JSON, a missing file among them', async () => {
     const app = project({ files: { 'a.yml': BAD, 'b.yml': WARNED } });
     const { stdout } = await app.hats(['validate', '--json', 'a.yml/gone.yml', 'a.yml', 'b.yml', 'code-review'], 1);

@@ -24,7 +24,10 @@ describe('ralph-orchestrator files', () => {
       event_loop,
       core,
       cli: { ...cli, backend: 'claude', prompt_mode: 'arg' },
-      ...withHat({ instructions: 'Run `ralph tools task list`.', backend: { type: 'kiro', prompt_mode: 'stdin' } }),
+      ...withHat({
+        instructions: 'Run `ralph tools task list`, then ralph\ntools memory add.',
+        backend: { type: 'kiro', prompt_mode: 'stdin' },
+      }),
     });
     expect(diagnostics).toMatchObject([{ severity: 'warning', rule: 'ralph-setting' }]);
     const expected = Object.entries(sections).flatMap(([prefix, keys]) => keys.split(' ').map((key) => prefix + key));
@@ -32,7 +35,8 @@ describe('ralph-orchestrator files', () => {
       ...expected,
       'cli.prompt_mode',
       'hats.worker.backend.prompt_mode',
-      'calls to `ralph tools`',
+      'calls to `ralph tools task`',
+      'calls to `ralph tools memory`',
     ]);
   });
 

@@ -33,6 +33,9 @@ describe('each problem is reported once, at its place, with its fix', () => {
     ['a colon in bare text', edited('Build.', 'Build: now'), '10:19 error yaml', 'Put quotes around'],
     ['a bare placeholder', inLoop('prompt: {{ diff }}'), '2:11 error yaml', 'starts with {{'],
     ['a bare wildcard', edited('[build.task]', '[*.task]'), '8:16 error yaml', 'starts with *'],
+    ['a bare backtick', edited('Build.', '`make` it'), '10:19 error yaml', 'Put quotes around'],
+    ['false for a path', plus('core: {scratchpad: false}'), '16:20 error type', 'Its keys are enabled'],
+    ['a key of another map', plus('core: {worktree: {timeout: 5}}'), '16:19 warning unknown-key', 'Remove it'],
     ['a bare !', plus('gates:\n  build.done:\n    run: ! grep TODO'), '18:12 error yaml', 'Put quotes around'],
     ['a NUL', inLoop('verify: "a\\0b"'), '2:11 error yaml', 'Remove the \\0'],
     ['a second document', plus('---\na: 1'), '16:1 error yaml', 'Remove the second "---"'],
@@ -146,6 +149,10 @@ describe('each problem is reported once, at its place, with its fix', () => {
     expect(placesOf(result)).toEqual([place]);
     expect(result.diagnostics[0].message).toContain(fix);
     expect(result.preset === undefined).toBe(place.includes('error'));
+  });
+
+  it.each(['.5', '+2', '1e3', '1_000'])('and there is none in the quoted number "%s"', (number) => {
+    expect(checked(inLoop(`max_cost_usd: "${number}"`)).preset.loop.maxCostUsd).toBe(Number(number.replace('_', '')));
   });
 
   it('a required arg, once the values are known', () => {

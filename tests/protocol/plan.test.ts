@@ -88,6 +88,12 @@ describe('a plan', () => {
     expect(parse(text).verify).toMatch(/^npm\stest$/);
   });
 
+  it('passes over a task with no boxes, and says so', () => {
+    const text = '### Task 1\n- [ ] a\n### Task 2\nDone last week.\n### Task 3\n- [ ] c';
+    expect(orderOf(text)).toEqual(['1<', '3<1']);
+    expect(parse(text).warnings).toEqual([expect.stringContaining('plan.md:3: task 2 has no boxes')]);
+  });
+
   it('waits for the parts of a task that it needs', () => {
     const text = '## Task 1\n### Task 1.1\n- [ ] a\n### Task 1.2\nNeeds: none\n- [ ] b\n## Task 2\nNeeds: 1\n- [ ] c';
     expect(orderOf(text)).toEqual(['1.1<', '1.2<', '2<1.1,1.2']);
@@ -97,7 +103,7 @@ describe('a plan', () => {
     [
       ['# Notes', 'plan.md has no tasks'],
       [PLAN.replace('Task 3', 'Task 2'), 'plan.md:9: two tasks have the number 2'],
-      [PLAN.replace('- [ ] walls', '- walls'), 'plan.md:15: task 3 has no boxes'],
+      ['### Task 1\n- walls', 'plan.md has no boxes'],
       [PLAN.replace('1, 2', '1-2'), 'plan.md:18: task 4 needs "1-2"'],
       [Array.from({ length: 1001 }, (_, n) => `# Task ${n}\n- [ ] a\n`).join(''), '1,000 tasks'],
     ].map(([text, message]) => [message, text]),

@@ -8,7 +8,7 @@ import { printError } from '../output.js';
 
 export function define(command: Command): void {
   command
-    .argument('<topic>')
+    .argument('<topic>', 'words joined by dots, such as build.done')
     .argument('[payload...]', 'text for the next step, or - for stdin')
     .option('--target <hat>', 'send it to this hat, whatever its triggers')
     .option('--id <id>', 'a name by which other events can wait for this one')

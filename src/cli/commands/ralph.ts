@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { readStdin } from '../options.js';
+import { printError } from '../output.js';
 import { publish } from './emit.js';
 
 export function define(command: Command): void {
@@ -11,9 +12,11 @@ export function define(command: Command): void {
     .option('--file <path>', 'has no effect: the event goes to this step')
     // A payload may start with a dash. For that reason -j is no option: it would be cut from "-just so".
     .allowUnknownOption()
-    .action((first: string, rest: string[]) => {
+    .action((first: string, rest: string[], { ts, file }: { ts?: string; file?: string }) => {
       const [topic = '', ...words] = [first, ...rest].filter((word) => word !== '-j');
       publish(topic, [{ payload: words.join(' ') }]);
+      if (ts !== undefined) printError('--ts has no effect: the journal keeps the time.');
+      if (file !== undefined) printError('--file has no effect: the event goes to this step.');
     });
   command
     .command('wave')

@@ -59,7 +59,7 @@ function presetsIn(name: string): string[] {
 }
 
 /** A file that cannot be read is one problem among the others, not the end of the check. */
-function problemsOf(name: string | undefined, { hats, arg }: Flags): Diagnostic[] {
+function problemsOf(name: string | undefined, { hats, arg = {} }: Flags): Diagnostic[] {
   try {
     return checkPreset(name, { hatsFile: hats, args: arg }).diagnostics;
   } catch (error) {

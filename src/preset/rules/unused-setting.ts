@@ -17,7 +17,6 @@ export const unusedSetting: Rule = ({ preset, data, report, keyAt }) => {
     };
     if (!names.some(takesCommand)) warn('command', 'Remove it, or write "backend: custom".');
     if (!names.includes('custom')) warn('prompt_flag', 'Remove it.');
-    if (takesCommand(names[0] ?? '') || names[0] === 'amp') warn('model', 'Choose the model through "args".');
   };
   const owners = [
     { path: ['cli'], agent: data.cli ?? {}, backends: preset.cli.backends },
