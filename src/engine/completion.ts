@@ -54,12 +54,13 @@ function otherWork(state: State, step: Step): string[] {
   return [
     running.length > 0 && `Other steps were still running: ${listSome(running)}.`,
     waiting.length > 0 && `Events were still waiting: ${listSome(waiting)}.`,
+    state.stopping?.outcome === 'cancelled' && state.stopping.reason,
     state.messages.length > 0 && 'The user has sent a message that no step had seen.',
   ].filter((reason) => reason !== false);
 }
 
 function openTasks({ preset }: State, step: Step): string[] {
-  const open = step.landing?.openTasks ?? step.result?.openTasks ?? [];
+  const open = (step.landing ?? step.result)?.openTasks ?? [];
   if (open.length === 0 || rolesOf(preset).every((role) => isReadOnly(preset, role))) return [];
   return [
     `The scratchpad has ${count(open.length, 'open task')}: ${listSome(open, 5)}. Finish each and mark it [x], or drop it with [~].`,

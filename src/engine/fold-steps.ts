@@ -131,6 +131,8 @@ function settled(state: State, step: Step, { published, stalled, promised, again
       Object.assign(event, defined({ ...again, note: paragraphs(event.note, again.note) || undefined }));
   }
   if (!state.git && step.result) state.seen.add(replyFingerprint(step.result.reply));
+  // The work that followed the user's messages is gone, so whoever does it again must see them.
+  if (again && step.worktree && step.landing?.conflicts.length !== 0) state.messages.unshift(...step.messages);
   state.stalls = stalled ? state.stalls + 1 : 0;
   state.iterations.done++;
   if (promised) Object.assign(step, { promising: true, messages: [] });

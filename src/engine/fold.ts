@@ -94,6 +94,14 @@ function checkpointed(state: State, record: RecordOf<'checkpoint.saved' | 'check
   if (record.type === 'checkpoint.saved') state.checkpoints.push({ name: record.name, iteration, ref: record.ref, at });
 }
 
+/** A rewind drops the steps that were not settled, so they have used up no activation. */
+function flowToGoBackTo(state: State): Flow {
+  const flow = structuredClone(state.flow);
+  for (const { hat, result, promising } of state.steps.values())
+    if (result && !promising) flow.activations.set(hat, (flow.activations.get(hat) ?? 1) - 1);
+  return flow;
+}
+
 /** The state after all of `records`, the first of which is `run.started`. */
 export function replay(records: readonly JournalRecord[]): State {
   const [first] = records;
@@ -104,8 +112,7 @@ export function replay(records: readonly JournalRecord[]): State {
   const flows = new Map<string, Flow>();
   for (const record of records) {
     fold(state, record);
-    if (record.type === 'checkpoint.saved' && targets.has(record.name))
-      flows.set(record.name, structuredClone(state.flow));
+    if (record.type === 'checkpoint.saved' && targets.has(record.name)) flows.set(record.name, flowToGoBackTo(state));
     if (record.type === 'run.rewound') state.flow = structuredClone(flows.get(record.checkpoint) ?? state.flow);
   }
   return state;

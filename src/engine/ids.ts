@@ -1,5 +1,5 @@
 import { hatByKey } from '../preset/routing.js';
-import { TASK_RESUME } from '../preset/topics.js';
+import { COORDINATOR, TASK_RESUME } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import type { Draft } from '../protocol/tag.js';
 import type { Decision, RoutedEvent } from './records.js';
@@ -22,7 +22,13 @@ export function endsBadly(preset: Preset, event: RoutedEvent): boolean {
 
 export function resolveIds({ preset, flow }: State): Decision[] {
   if (flow.openIds.size === 0) return [];
-  const carried = new Set([...flow.queue.values()].filter((event) => !isTerminal(preset, event)).flatMap(idsOf));
+  const carriedBy = (event: RoutedEvent) => {
+    if (!isTerminal(preset, event)) return idsOf(event);
+    // An event has not reached its aggregate until what it needs has succeeded.
+    const held = event.to !== COORDINATOR && (isBlocked(flow, event) || failedNeed(flow, event) !== undefined);
+    return held ? (event.id ?? []) : [];
+  };
+  const carried = new Set([...flow.queue.values()].flatMap(carriedBy));
   return [...flow.openIds].flatMap(([id, succeeded]) =>
     carried.has(id) ? [] : [{ type: 'id.resolved', id, succeeded }],
   );

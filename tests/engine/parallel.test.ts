@@ -105,6 +105,34 @@ describe('needs', () => {
   });
 });
 
+describe('beside other steps', () => {
+  it('an event for an aggregate succeeds only once its own needs have', () => {
+    const jobs = [job('a'), tag('job', 'b', 'target="join" id="b" needs="a"'), job('c', 'b')];
+    const world = play(team(jobs, { replies: { worker: [tag('job.blocked')] } }));
+    expect(world.path()).toEqual(['fan', 'worker', COORDINATOR]);
+  });
+
+  it('a promise does not undo another hat’s giving up', () => {
+    const worker = { permissions: 'read-only', publishes: ['loop.cancel', PROMISE] };
+    const replies = { worker: [tag('loop.cancel', 'It cannot be done.'), PROMISE] };
+    expect(play(team([job('a'), job('b')], { worker, replies })).outcome).toBe('cancelled');
+  });
+
+  it('a message is shown again where the work that followed it could not land', () => {
+    const world = simulate(team([job('a')], { conflicts: { worker: [['a.txt'], []] } }));
+    world.tell({ type: 'message.received', text: 'Use oak.' }).answer().answer().answer();
+    expect(world.state.steps.get(3).messages).toEqual(['Use oak.']);
+  });
+
+  it('a step that a rewind drops has used up no activation', () => {
+    const more = { worker: { max_activations: 1 }, gates: { 'job.done': { approve: 'human' } } };
+    const world = play(team([job('a')], { ...more, loop: { checkpoint_interval: 5 } }));
+    world.tell({ type: 'run.stopping', outcome: 'stopped', reason: 'Asked to.' }).play();
+    world.records.push({ type: 'run.rewound', at: world.now, checkpoint: '1' });
+    expect(world.resume().path()).toEqual(['fan', 'worker', 'worker']);
+  });
+});
+
 describe('a plan', () => {
   const planned = (tasks) => play(team([], { loop: { starting_event: 'job' }, plan: { file: 'plan.md', tasks } }));
 
