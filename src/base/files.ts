@@ -1,12 +1,14 @@
 import {
   appendFileSync,
   closeSync,
+  existsSync,
   fstatSync,
   mkdirSync,
   openSync,
   readFileSync,
   readSync,
   renameSync,
+  rmSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
@@ -56,8 +58,13 @@ export function writeFile(path: string, content: string | Uint8Array, mode?: num
 /** A reader, or a crash, finds the old content or the new and never a part. */
 export function replaceFile(path: string, content: string | Uint8Array, mode?: number): void {
   const draft = `${path}.${process.pid}.tmp`;
-  writeFile(draft, content, mode);
-  renameSync(draft, path);
+  try {
+    writeFile(draft, content, mode);
+    renameSync(draft, path);
+  } catch (error) {
+    if (existsSync(draft)) rmSync(draft);
+    throw error;
+  }
 }
 
 /** Streams to a file, which exists only once there is something in it. */

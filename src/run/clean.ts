@@ -1,12 +1,13 @@
 import { existsSync, rmSync } from 'node:fs';
 import { Git, refsOf } from '../workspace/git.js';
 import { removeWorktrees } from '../workspace/worktrees.js';
+import { commitBranch, ownWorktree } from './branch.js';
 import { visit } from './inspect.js';
 import type { RunFolder } from './store/folder.js';
 import { readRun } from './store/journal-reader.js';
 import { lock } from './store/lock.js';
 import { releaseScratchpads } from './store/scratchpads.js';
-import { leaveBranch, ownWorktree } from './workplace.js';
+import { checkoutOf } from './work/context.js';
 
 /** Removes a run's folder, refs and worktrees. A `--worktree` run's branch stays, with all of its work on it. */
 export async function removeRun(folder: RunFolder, warn: (text: string) => void): Promise<void> {
@@ -14,7 +15,7 @@ export async function removeRun(folder: RunFolder, warn: (text: string) => void)
   try {
     if (existsSync(ownWorktree(folder))) {
       const { state } = readRun(folder);
-      await visit(folder, state, warn, (place) => leaveBranch(place, state, { keepWorktree: false }));
+      await visit(folder, state, warn, (place) => commitBranch(checkoutOf(place), state));
     }
     releaseScratchpads(folder);
     const git = await Git.open(folder.home, process.env);

@@ -6,9 +6,11 @@ import { listSome } from '../base/text.js';
 import type { Checkpoint, State } from '../engine/state.js';
 import type { GitOptions } from '../workspace/git.js';
 import { patchBetween } from '../workspace/trees.js';
+import { ownWorktree } from './branch.js';
 import type { RunFolder } from './store/folder.js';
 import { readRun } from './store/journal-reader.js';
-import { openWorkplace, ownWorktree, type Surroundings, type Workplace } from './workplace.js';
+import { checkoutOf } from './work/context.js';
+import { openWorkplace, type Surroundings, type Workplace } from './workplace.js';
 
 /** Opens a run's place of work for a command that starts no agent. */
 export async function visit<T>(
@@ -52,9 +54,10 @@ export function diffSince(folder: RunFolder, { checkpoint, warn, ...options }: D
     checkpoint === undefined ? (state.baseTree ?? state.checkpoints[0]?.ref) : findCheckpoint(state, checkpoint).ref;
   // Once a run's own worktree is gone, its branch has the files.
   const onBranch = state.branch !== undefined && !existsSync(ownWorktree(folder));
-  return visit(folder, { ...state, branch: onBranch ? undefined : state.branch }, warn, async ({ checkout }) => {
-    if (!checkout || !from)
+  return visit(folder, { ...state, branch: onBranch ? undefined : state.branch }, warn, async (place) => {
+    if (!from)
       throw new HatsError(`Run ${folder.id} was not in a git repository, so it saved no files to compare with.`);
+    const checkout = checkoutOf(place);
     if (!(await checkout.git.resolve(`${from}^{tree}`)))
       throw new HatsError(`git no longer has that checkpoint (${from}).`);
     const to = onBranch ? `refs/heads/${state.branch}` : await checkout.snapshot();

@@ -10,6 +10,7 @@ import { proseOf } from '../preset/placeholders.js';
 import { Supervisor } from '../process/supervisor.js';
 import { scratchpadsOf } from '../workspace/scratchpad.js';
 import { Announcer } from './announcer.js';
+import { leaveBranch } from './branch.js';
 import type { OwnRun } from './handle.js';
 import { Loop } from './loop.js';
 import { send } from './requests.js';
@@ -20,10 +21,10 @@ import { lock } from './store/lock.js';
 import { openLog } from './store/log.js';
 import { ScratchpadKeeper } from './store/scratchpads.js';
 import { Store } from './store/store.js';
-import type { RunContext } from './work/context.js';
+import { checkoutOf, type RunContext } from './work/context.js';
 import { installCommands } from './work/emit.js';
 import { removeStepWorktrees, setUpWorktree } from './work/worktree.js';
-import { leaveBranch, openWorkplace, type Workplace } from './workplace.js';
+import { openWorkplace, type Workplace } from './workplace.js';
 
 export interface LaunchOptions {
   /** Default: the process's working directory. */
@@ -52,7 +53,8 @@ interface Opening {
 /** Takes a run's lock and sets it going. Its first records come on the next turn, once the caller is listening. */
 export async function launch(folder: RunFolder, options: LaunchOptions, beginning: Beginning): Promise<OwnRun> {
   const [announcer, cleanups] = [new Announcer(), new Cleanups()];
-  const giveBack = () => cleanups.run((error) => announcer.emit('notice', explain(error)));
+  const notice = (text: string) => announcer.emit('notice', text);
+  const giveBack = () => cleanups.run((error) => notice(explain(error)));
   const work = new AbortController();
   setMaxListeners(0, work.signal);
   const { context, records } = await assemble(folder, options, beginning, announcer, cleanups).catch(async (error) => {
@@ -71,7 +73,8 @@ export async function launch(folder: RunFolder, options: LaunchOptions, beginnin
   const done = nextTurn().then(async () => {
     const result = resultFrom(state, await loop.drive(records, options.signal));
     cleanups.add(() => writeFile(folder.file('result.md'), `${result.result}\n`));
-    if (state.branch) cleanups.add(() => leaveBranch(run, state, { keepWorktree: result.outcome !== 'complete' }));
+    const complete = result.outcome === 'complete';
+    if (state.branch) cleanups.add(() => leaveBranch(folder, checkoutOf(run), state, { complete, warn: notice }));
     await giveBack();
     return result;
   });
@@ -104,8 +107,8 @@ async function assemble(
   cleanups.add(() => supervisor.close());
 
   const place = await openWorkplace(folder, beginning, { env, tempDir: supervisor.tempDir, warn });
-  await removeStepWorktrees(place);
-  cleanups.add(() => removeStepWorktrees(place));
+  await removeStepWorktrees(place, warn);
+  cleanups.add(() => removeStepWorktrees(place, (text) => announcer.emit('notice', text)));
   if (branch) await setUpWorktree(supervisor, beginning, { cwd: place.cwd, log: folder.file('setup.log'), signal });
   const scratchpads = new ScratchpadKeeper(folder, place.cwd, scratchpadsOf(preset));
   scratchpads.adopt({ resuming });

@@ -6,6 +6,7 @@ import type { State } from '../engine/state.js';
 import { checkPreset } from '../preset/load.js';
 import { mergeOverrides, type Overrides, overridesIn } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
+import { ownWorktree } from './branch.js';
 import type { OwnRun } from './handle.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, HIDDEN, withoutSecrets } from './prepare.js';
@@ -16,7 +17,6 @@ import { discard, lettersIn } from './store/inbox.js';
 import { Journal } from './store/journal.js';
 import { readRun } from './store/journal-reader.js';
 import { findTask, type Task, type TaskOptions } from './task.js';
-import { ownWorktree } from './workplace.js';
 
 /** What is left out stays as the run had it. */
 export interface ResumeOptions extends LaunchOptions, TaskOptions, Overrides {

@@ -5,8 +5,10 @@ import { fold } from '../engine/fold.js';
 import type { Entry } from '../engine/records.js';
 import type { Checkpoint, State } from '../engine/state.js';
 import { Supervisor } from '../process/supervisor.js';
+import type { Checkout } from '../workspace/checkout.js';
 import { fromGit } from '../workspace/git.js';
-import { planRestoration } from '../workspace/restore.js';
+import { ignoredAt } from '../workspace/ignored.js';
+import { planRestoration, type Restoration } from '../workspace/restore.js';
 import { scratchpadsOf } from '../workspace/scratchpad.js';
 import type { Change } from '../workspace/trees.js';
 import { findCheckpoint, visit } from './inspect.js';
@@ -64,6 +66,12 @@ export async function rewind(folder: RunFolder, name: string, warn: (text: strin
   }
 }
 
+/** What the checkpoint ignored is not deleted, whatever has become of .gitignore since. */
+async function wayBack({ git, scratchpads }: Checkout, present: string, ref: string): Promise<Restoration> {
+  const ignored = await ignoredAt(git, ref, present);
+  return planRestoration(git, present, ref, new Set(ignored.filter((path) => !scratchpads.includes(path))));
+}
+
 async function bringBack(
   place: Workplace,
   state: State,
@@ -85,7 +93,7 @@ async function bringBack(
     checkout && ref
       ? await checkout.write(async (present) => ({
           saved: await save(present),
-          ...(await planRestoration(checkout.git, present, ref)),
+          ...(await wayBack(checkout, present, ref)),
         }))
       : { saved: await save(await checkout?.snapshot()), changes: [], blocked: [] };
 

@@ -3,13 +3,13 @@ import { defined } from '../base/json.js';
 import { begin } from '../engine/engine.js';
 import { type Overrides, overridesIn } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
+import { abandonBranch } from './branch.js';
 import type { OwnRun } from './handle.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
 import { newRunId, RunFolder } from './store/folder.js';
 import { Journal } from './store/journal.js';
 import { findTask, readPlan, type TaskOptions } from './task.js';
-import { abandonBranch } from './workplace.js';
 
 export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
   preset: Preset;
@@ -65,5 +65,7 @@ function outsideGit({ loop, hats }: Preset): string[] {
     loop.checkpointInterval > 0 && 'checkpoints save only the scratchpad',
     hats.some(({ concurrency }) => concurrency > 1) && 'hats that may edit run one at a time',
   ].filter(Boolean);
-  return losses.length > 0 ? [`This is not a git repository, so ${losses.join(', and ')}.`] : [];
+  return losses.length > 0
+    ? [`This is not a git repository (or git ignores this folder), so ${losses.join(', and ')}.`]
+    : [];
 }

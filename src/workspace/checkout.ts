@@ -1,11 +1,11 @@
-import { readlinkSync } from 'node:fs';
+import { existsSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { oneAtATime } from '../base/queue.js';
 import type { Git } from './git.js';
 import { restore } from './restore.js';
-import { type SnapshotOptions, Snapshots } from './snapshots.js';
-import type { Change } from './trees.js';
+import { type SnapshotOptions, Snapshots, statOf } from './snapshots.js';
+import { type Change, changesBetween } from './trees.js';
 
 export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeftOut'> {
   /** Both are relative to the working directory. */
@@ -40,6 +40,7 @@ export class Checkout {
   #queued?: Promise<string>;
   #lastCommit?: { key: string; commit: Promise<string> };
   readonly #ownWrites = { begun: 0, ended: 0 };
+  readonly #born?: number;
   readonly #stage: string;
   readonly #snapshots: Snapshots;
   readonly #inTurn = oneAtATime();
@@ -48,6 +49,7 @@ export class Checkout {
     readonly git: Git,
     { scratchpads, never, stage, ...options }: CheckoutOptions,
   ) {
+    this.#born = statOf(git, '.')?.birthtimeMs;
     this.#stage = stage ?? join(git.gitDir, 'hats-stage');
     this.scratchpads = this.listed(scratchpads);
     this.#snapshots = new Snapshots(git, {
@@ -55,6 +57,11 @@ export class Checkout {
       always: this.scratchpads,
       never: this.listed([...never, ...ownOutputs()]),
     });
+  }
+
+  /** Whether the work tree's folder was deleted. One that has been made again in its place does not hold the work. */
+  get isGone(): boolean {
+    return !existsSync(join(this.git.top, '.git')) && statOf(this.git, '.')?.birthtimeMs !== this.#born;
   }
 
   /** Those of `paths` that are in the work tree, as git lists them. */
@@ -69,6 +76,15 @@ export class Checkout {
       return this.#take();
     });
     return this.#queued;
+  }
+
+  /** A snapshot that lacks a file of `base` only if it was deleted, and not because git was told to forget it. */
+  async snapshotOver(base: string): Promise<string> {
+    const tree = await this.snapshot();
+    const forgotten = (await changesBetween(this.git, base, tree))
+      .filter(({ kind, path }) => kind === 'deleted' && statOf(this.git, path)?.isDirectory() === false)
+      .map(({ path }) => path);
+    return forgotten.length === 0 ? tree : this.#inTurn(() => this.#take(forgotten));
   }
 
   /** Marks work of hats's own that may change files, so that no agent is blamed for it. */
@@ -111,9 +127,10 @@ export class Checkout {
     });
   }
 
-  async #take(): Promise<string> {
+  async #take(also?: string[]): Promise<string> {
+    if (this.isGone) throw new HatsError(`${this.git.top} was deleted.`);
     const began = Date.now();
-    this.latest = await this.#snapshots.take();
+    this.latest = await this.#snapshots.take(also);
     this.#latestAt = began;
     return this.latest;
   }

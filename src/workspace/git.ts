@@ -80,6 +80,11 @@ export class Git {
     return new Git(top, gitDir, this.commonDir, this.prefix, this.shells);
   }
 
+  /** The same repository, with the files in `folder` for its work tree. */
+  over(folder: string): Git {
+    return new Git(folder, this.gitDir, this.commonDir, '', this.shells);
+  }
+
   async run(args: string[], { input = '', index, allow = [], onOutput }: GitOptions = {}): Promise<string> {
     // Named outright: a hook's variables, or an agent that removed a worktree's .git, would lead git elsewhere.
     const place = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };

@@ -1,4 +1,5 @@
 import {
+  chmodSync,
   copyFileSync,
   mkdirSync,
   readdirSync,
@@ -6,6 +7,7 @@ import {
   renameSync,
   rmdirSync,
   rmSync,
+  statSync,
   symlinkSync,
 } from 'node:fs';
 import { join, posix } from 'node:path';
@@ -23,9 +25,15 @@ export interface Restoration {
   blocked: string[];
 }
 
-/** `present` must be a snapshot of the work tree as it is now. Submodules are left as they are. */
-export async function planRestoration(git: Git, present: string, wanted: string): Promise<Restoration> {
-  const all = (await changesBetween(git, present, wanted)).filter(({ submodule }) => !submodule);
+/** `present` must be a snapshot of the work tree as it is now. Submodules stay, and no `spared` path is deleted. */
+export async function planRestoration(
+  git: Git,
+  present: string,
+  wanted: string,
+  spared = new Set<string>(),
+): Promise<Restoration> {
+  const stays = ({ submodule, kind, path }: Change) => submodule || (kind === 'deleted' && spared.has(path));
+  const all = (await changesBetween(git, present, wanted)).filter((change) => !stays(change));
   const leaving = new Set(all.filter(({ kind }) => kind === 'deleted').map(({ path }) => path));
   const holdsUnsaved = (path: string): boolean => {
     const stat = statOf(git, path);
@@ -67,10 +75,14 @@ export async function restore(
       (kind !== 'added' || statOf(git, path)) && touchedSince(git, path, snapshotAt);
     if (changes.some(isTouched)) return false;
     for (const { kind, path } of changes) if (kind === 'deleted') remove(git, path);
-    for (const { path, mode } of writes) {
+    for (const { path, mode, sameMode } of writes) {
       mkdirSync(git.pathOf(posix.dirname(path)), { recursive: true });
-      if (statOf(git, path)?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
-      move(Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1'), git.pathOf(path), mode === SYMLINK);
+      const [old, staged] = [statOf(git, path), Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1')];
+      if (old?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
+      // Git knows one bit of a file's permissions at most, and a private file must stay private.
+      if (sameMode && mode !== SYMLINK && old?.isFile() && old.mode !== statSync(staged).mode)
+        chmodSync(staged, old.mode);
+      move(staged, git.pathOf(path), mode === SYMLINK);
     }
     return true;
   } finally {

@@ -1,5 +1,6 @@
-import { copyFileSync, existsSync, lstatSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { accessSync, constants, copyFileSync, existsSync, lstatSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
+import { codeOf } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
 import { fields, fromGit, type Git, joinFields } from './git.js';
@@ -19,6 +20,15 @@ export function touchedSince(git: Git, path: string, time: number): boolean {
 /** The folders above a path, outermost first. */
 export function parentsOf(path: string): string[] {
   return Array.from(path.matchAll(/\//g), ({ index }) => path.slice(0, index));
+}
+
+function isForbidden(path: Buffer): boolean {
+  try {
+    accessSync(path, constants.R_OK);
+    return false;
+  } catch (error) {
+    return codeOf(error) === 'EACCES';
+  }
 }
 
 export interface SnapshotOptions {
@@ -45,10 +55,10 @@ export class Snapshots {
     private readonly options: SnapshotOptions,
   ) {}
 
-  /** The tree of the files as they are now: untracked ones too, ignored ones not. One call at a time. */
-  async take(): Promise<string> {
+  /** The tree of the files as they are now: untracked ones too, ignored ones not, except `also`. One call at a time. */
+  async take(also: string[] = []): Promise<string> {
     try {
-      this.#tree = await this.#update();
+      this.#tree = await this.#update(also);
       return this.#tree;
     } catch (error) {
       this.#tree = undefined;
@@ -56,7 +66,7 @@ export class Snapshots {
     }
   }
 
-  async #update(): Promise<string> {
+  async #update(also: string[]): Promise<string> {
     const { index, always = [], never = [] } = this.options;
     if (!this.#tree) await this.#seed();
     const listings = await Promise.all([
@@ -68,11 +78,11 @@ export class Snapshots {
     // What was saved before a .gitignore named it must not be saved for ever.
     if (this.#tree && changed.some((path) => /(^|\/)\.gitignore$/.test(path))) {
       this.#tree = undefined;
-      return this.#update();
+      return this.#update(also);
     }
     // Once such a file is in the index, git itself notices its changes.
     const present = always.filter((path) => statOf(this.git, path)?.isFile());
-    const paths = [...changed, ...present.filter((path) => !this.#tree || !this.#forced.includes(path))];
+    const paths = [...changed, ...also, ...present.filter((path) => !this.#tree || !this.#forced.includes(path))];
     this.#forced = present;
     if (this.#tree && paths.length === 0) return this.#tree;
     const saved = new Set(paths.filter((path) => this.#canSave(path)));
@@ -118,11 +128,9 @@ export class Snapshots {
     if (stat?.isDirectory()) return statOf(this.git, `${path}/.git`) !== undefined;
     if (!stat?.isFile() && !stat?.isSymbolicLink()) return false;
     if (parentsOf(path).some((parent) => statOf(this.git, parent)?.isSymbolicLink())) return false;
-    return (
-      stat.size <= LIMITS.untrackedFileBytes ||
-      this.#tracked.has(path) ||
-      this.#leaveOut(path, 'it is untracked and over 50 MB')
-    );
+    if (stat.isSymbolicLink() || this.#tracked.has(path)) return true;
+    if (stat.size > LIMITS.untrackedFileBytes) return this.#leaveOut(path, 'it is untracked and over 50 MB');
+    return !isForbidden(this.git.pathOf(path)) || this.#leaveOut(path, 'hats may not read it');
   }
 
   #leaveOut(path: string, why: string): false {

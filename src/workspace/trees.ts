@@ -8,6 +8,7 @@ export interface Change {
   /** The path's mode and object in the second tree. */
   mode: string;
   object: string;
+  sameMode: boolean;
   submodule: boolean;
 }
 
@@ -21,7 +22,8 @@ export async function changesBetween(git: Git, from: string, to: string): Promis
     if (at % 2 === 1) return [];
     const [oldMode, mode = '', , object = '', status] = header.slice(1).split(' ');
     const kind = status === 'A' ? 'added' : status === 'D' ? 'deleted' : 'modified';
-    return [{ path: parts[at + 1] ?? '', kind, mode, object, submodule: mode === SUBMODULE || oldMode === SUBMODULE }];
+    const submodule = mode === SUBMODULE || oldMode === SUBMODULE;
+    return [{ path: parts[at + 1] ?? '', kind, mode, object, sameMode: mode === oldMode, submodule }];
   });
 }
 

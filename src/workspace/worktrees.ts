@@ -11,7 +11,7 @@ import {
 import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { execa } from 'execa';
-import { ifPresent } from '../base/files.js';
+import { ifPresent, writeFile } from '../base/files.js';
 import { oneAtATime } from '../base/queue.js';
 import type { Git } from './git.js';
 
@@ -51,15 +51,28 @@ export async function removeWorktrees(git: Git, folder: string): Promise<void> {
   // Git notes a worktree by its real path.
   const real = join(ifPresent(() => realpathSync(dirname(folder))) ?? dirname(folder), basename(folder));
   // Node's own removal is several times slower than rm. It is left to say why, if rm could not.
-  if (existsSync(folder)) await execa('rm', ['-rf', '--', folder], { reject: false });
+  const failed = existsSync(folder) && (await execa('rm', ['-rf', '--', folder], { reject: false })).failed;
+  // Some tools make the folders of their caches read-only.
+  if (failed) await execa('find', [folder, '-type', 'd', '-exec', 'chmod', 'u+rwx', '{}', '+'], { reject: false });
   await rm(folder, { recursive: true, force: true, maxRetries: 3 });
   // `git worktree prune` would also forget the user's own worktrees on a disk that is not mounted.
   await inTurn(async () => {
-    const notes = join(git.commonDir, 'worktrees');
-    for (const name of ifPresent(() => readdirSync(notes)) ?? []) {
-      const place = ifPresent(() => readFileSync(join(notes, name, 'gitdir'), 'utf8'));
-      if (place && resolve(notes, name, place).startsWith(`${real}/`))
-        rmSync(join(notes, name), { recursive: true, force: true });
-    }
+    for (const { gitDir, top } of notedWorktrees(git))
+      if (`${top}/`.startsWith(`${real}/`)) rmSync(gitDir, { recursive: true, force: true });
   });
+}
+
+/** Git's folder for each linked worktree, and where it believes the files to be. */
+export function notedWorktrees({ commonDir }: Git): Pick<Git, 'gitDir' | 'top'>[] {
+  const notes = join(commonDir, 'worktrees');
+  return (ifPresent(() => readdirSync(notes)) ?? []).flatMap((name) => {
+    const place = ifPresent(() => readFileSync(join(notes, name, 'gitdir'), 'utf8'));
+    return place ? [{ gitDir: join(notes, name), top: dirname(resolve(notes, name, place)) }] : [];
+  });
+}
+
+/** Points a worktree and git's folder for it at each other. `git worktree repair` would touch the user's own too. */
+export function relink({ gitDir, top }: Pick<Git, 'gitDir' | 'top'>): void {
+  writeFile(join(top, '.git'), `gitdir: ${gitDir}\n`);
+  writeFile(join(gitDir, 'gitdir'), `${join(top, '.git')}\n`);
 }

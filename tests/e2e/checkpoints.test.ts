@@ -37,6 +37,23 @@ lines"; printf '\\0\\377\\r\\n' > "$(printf 'caf\\351 "回".bin')"`);
     expect(listing(app)).toBe(after);
   });
 
+  it('keeps what the checkpoint ignored, though an agent has since committed it', async () => {
+    const files = { '.gitignore': '.env\n', '.env': 'secret\n', 'sub/.gitignore': 'deps/\n', 'sub/deps/x': 'dep\n' };
+    const app = editing(`rm .gitignore sub/.gitignore; touch new; git add -A; ${COMMIT} commit -qm all`, { files });
+    const before = listing(app);
+    await app.hats(['run']);
+    await app.hats(['rewind', '0']);
+    expect(listing(app)).toBe(before);
+  });
+
+  it('keeps a private file private', async () => {
+    const app = editing('echo new > a.txt');
+    app.sh('chmod 600 a.txt');
+    await app.hats(['run']);
+    await app.hats(['rewind', '0']);
+    expect(app.sh('stat -c %a a.txt; cat a.txt')).toBe('600\nold');
+  });
+
   it('leaves the user’s branch, index, stash and merge as they are', async () => {
     const app = editing('echo resolved > a.txt');
     app.sh(`echo stashed > a.txt; ${COMMIT} stash -q; git checkout -qb other; echo theirs > a.txt; ${COMMIT} commit -qam theirs

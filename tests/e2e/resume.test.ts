@@ -111,6 +111,16 @@ describe('the disk', () => {
     expect([app.read('.agent'), app.path()]).toEqual(['mine', []]);
   });
 
+  it('gets its lock back where that goes after the journal, as in a long rm', async () => {
+    const wreck = doing(`rm -r .agent/runs/.locks .agent/runs/.gitignore; touch ../gone; ${holdUntil('go')}`, PROMISE);
+    const app = project({ git: true, replies: { [COORDINATOR]: [wreck] } });
+    const run = app.start(['run']);
+    await until(() => app.has('../gone') && app.has('.agent/runs/.locks'));
+    await app.hats(['run'], 1);
+    app.release('go');
+    expect([(await run.done).code, app.git('status', '--porcelain')]).toEqual([0, '']);
+  });
+
   it('gets the journal, the lock and the scratchpad back after an agent deletes .agent', async () => {
     const wreck = doing(`git clean -qfdx; ${holdUntil('go')}`, 'Cleaned.');
     const app = project({ git: true, replies: { [COORDINATOR]: [noting('OLD-NOTE'), wreck, PROMISE] } });
@@ -142,6 +152,13 @@ describe('the scratchpad', () => {
         .slice(2)
         .map(({ prompt }) => prompt.match(/FIRST|SECOND|EDITED/g)),
     ).toEqual([['FIRST'], ['SECOND', 'EDITED']]);
+  });
+
+  it('comes back, open tasks and all, after an agent deletes it alone', async () => {
+    const replies = { [COORDINATOR]: [noting('"- [ ] Paint"'), doing('git clean -qfd', PROMISE)] };
+    const app = project({ git: true, replies });
+    await app.hats(['run', '--max-iterations', '2'], 2);
+    expect(app.read('.agent/scratchpad.md')).toBe('- [ ] Paint\n');
   });
 
   it('stays for a new run where the user has edited it', async () => {

@@ -1,5 +1,6 @@
+import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
-import { doing, holdUntil, project, until } from '../support/project.js';
+import { doing, HATS, holdUntil, project, until } from '../support/project.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
 
 const LINES = Array.from({ length: 12 }, (_, n) => `line ${n}\n`).join('');
@@ -63,6 +64,40 @@ describe('a step in a worktree', () => {
     expect(app.git('log', '--format=%s')).toBe('Start');
   });
 
+  it('does not delete the user’s file by telling git to forget it', async () => {
+    const app = team(1, [doing('git rm -q --cached .env; echo .env > .gitignore', DONE)], { files: { '.env': 'key' } });
+    await app.hats(['run']);
+    expect(['.env', '.gitignore'].map(app.read)).toEqual(['key', '.env\n']);
+  });
+
+  it('fails and runs again where its worktree is deleted, and no file of the user’s goes with it', async () => {
+    const wreck = doing('rm -rf "$OUTSIDE/app/.agent"; mkdir -p "$PWD"; touch "$PWD/late"', DONE);
+    const app = team(1, [wreck, doing('touch second-try', DONE)]);
+    await app.hats(['run']);
+    expect(app.git('status', '--porcelain')).toBe('?? second-try');
+  });
+
+  it('may tick the last task and promise', async () => {
+    const app = team(1, [doing('echo "- [x] JOB" > .agent/scratchpad.md', PROMISE)], {
+      files: { '.agent/scratchpad.md': '- [ ] JOB\n' },
+      hats: { fan: hat('go', ['job']), worker: hat('job', [PROMISE], { concurrency: 2 }) },
+    });
+    await app.hats(['run']);
+    expect(app.path()).toEqual(['fan', 'worker']);
+  });
+
+  it('is told of where it adds a submodule, which cannot land', async () => {
+    const commit = 'git -c user.name=a -c user.email=a@example.com commit -q --allow-empty -m lib';
+    const app = team(1, [doing(`git init -q lib; (cd lib; ${commit}); git add lib`, DONE)]);
+    expect((await app.hats(['run'])).stderr).toMatch(/lib, .*will not land/);
+  });
+
+  it('runs in the directory itself where git ignores that', async () => {
+    const app = team(1, [doing('ls > listing', DONE)], { files: { '.gitignore': 'tmp/\n', 'tmp/sub/here.txt': '' } });
+    const { stderr } = await app.hats(['run', '-c', '../../hats.yml'], 0, { cwd: 'tmp/sub' });
+    expect([app.read('tmp/sub/listing'), stderr]).toEqual(['here.txt\nlisting\n', expect.stringContaining('ignores')]);
+  });
+
   it('fails, with the output, where the setup does', async () => {
     const app = team(1, [DONE], { core: { worktree: { setup: 'echo no compiler; exit 3' } } });
     expect((await app.hats(['run'], 1)).stderr).toContain('no compiler');
@@ -89,6 +124,27 @@ describe('a step in a worktree', () => {
     const app = team(1, [doing('ls > listing', DONE)], { files: { 'sub/here.txt': '' } });
     await app.hats(['run', '-c', '../hats.yml'], 0, { cwd: 'sub' });
     expect(app.read('sub/listing')).toBe('here.txt\nlisting\n');
+  });
+});
+
+// File permissions bind root only once it has given up its right to pass them.
+const BOUND = process.getuid() === 0 ? 'setpriv --bounding-set=-dac_override,-dac_read_search' : '';
+const canBind = spawnSync('/bin/sh', ['-c', `${BOUND} test ! -w /proc/version`]).status === 0;
+
+describe.runIf(canBind)('under file permissions, work lands', () => {
+  const run = (app) => app.sh(`${BOUND} node '${HATS}' run 2>&1`);
+
+  it('beside an untracked file that cannot be read, which is named', () => {
+    const app = team(1, [doing('touch built', DONE)]);
+    app.write('secret', 'key', 0o000);
+    expect([run(app), app.has('built')]).toEqual([expect.stringContaining('secret is left out'), true]);
+  });
+
+  it('and its worktree goes, read-only folders and all', () => {
+    const cache = 'mkdir -p cache/a; touch built cache/a/b; chmod -R a-w cache';
+    const app = team(1, [doing(cache, DONE)], { files: { '.gitignore': 'cache\n' } });
+    run(app);
+    expect([app.has('built'), app.has(app.runFile('worktrees'))]).toEqual([true, false]);
   });
 });
 
@@ -143,6 +199,39 @@ describe('--worktree', () => {
     expect([app.git('status', '--porcelain'), app.git('worktree', 'list').includes('\n')]).toEqual(['', false]);
     await app.hats(['clean', '--all']);
     expect(app.git('diff', '--name-only', 'main', `hats/${id}`)).toBe('gate.txt');
+  });
+
+  it.each([
+    ['its .git file is removed', (app) => app.sh('rm .agent/runs/*/checkout/.git') || '.'],
+    ['the project is moved', (app) => app.sh('cd ..; mv app moved; mkdir app') || '../moved'],
+  ])('still has its work after a crash, though %s', async (_, upset) => {
+    const replies = { [COORDINATOR]: [doing('echo built > gate.txt'), doing(holdUntil('never')), PROMISE] };
+    const app = project({ git: true, replies });
+    const run = app.start(['run', '--worktree']);
+    await until(() => app.calls().length === 2);
+    run.child.kill('SIGKILL');
+    await run.done;
+    const id = app.read('.agent/runs/.latest');
+    const cwd = upset(app);
+    await app.hats(['resume'], 0, { cwd });
+    expect(app.git('-C', cwd, 'show', `hats/${id}:gate.txt`)).toBe('built');
+  });
+
+  it('stops where its worktree is deleted, and goes on from its last snapshot', async () => {
+    const replies = { [COORDINATOR]: [doing('echo built > gate.txt'), doing('rm -rf "$OUTSIDE/app/.agent"'), PROMISE] };
+    const app = project({ git: true, replies });
+    expect((await app.hats(['run', '--worktree'], 1)).stderr).toContain('was deleted');
+    await app.hats(['resume']);
+    expect(app.git('diff', '--name-only', 'main', `hats/${app.read('.agent/runs/.latest')}`)).toBe('gate.txt');
+  });
+
+  it('keeps its worktree where that holds work that the branch cannot', async () => {
+    const app = project({ git: true, replies: { [COORDINATOR]: [doing('git init -q lib; echo x > lib/x', PROMISE)] } });
+    expect((await app.hats(['run', '--worktree'])).stderr).toContain(app.runFile('checkout'));
+    await app.hats(['resume']);
+    expect(app.read(app.runFile('checkout/lib/x'))).toBe('x\n');
+    await app.hats(['clean', '--all']);
+    expect(app.git('worktree', 'list')).not.toContain('\n');
   });
 
   it('leaves no branch or worktree where its setup fails', async () => {

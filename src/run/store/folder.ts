@@ -37,9 +37,11 @@ export class RunFolder {
   }
 }
 
+export const ignoreFileOf = (home: string) => join(home, RUNS, '.gitignore');
+
 /** Makes the folder of all runs, which git is told to ignore. */
 export function makeRunsFolder(home: string): void {
-  const ignore = join(home, RUNS, '.gitignore');
+  const ignore = ignoreFileOf(home);
   if (!readIfPresent(ignore)?.length) writeFile(ignore, '*\n');
 }
 

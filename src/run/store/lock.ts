@@ -1,11 +1,11 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asNumber, asText, parseObject } from '../../base/json.js';
 import { hasProcessTable, processInfo, signal } from '../../process/table.js';
-import { makeRunsFolder, RUNS, type RunFolder } from './folder.js';
+import { ignoreFileOf, makeRunsFolder, RUNS, type RunFolder } from './folder.js';
 
 /** One process's word that it is working on a run. */
 interface Claim {
@@ -47,6 +47,7 @@ export function isLive({ home, id }: RunFolder): boolean {
 }
 
 export interface Lock {
+  isLost(): boolean;
   /** Writes the claim again, after its folder was deleted. */
   renew(): void;
   release(): void;
@@ -64,12 +65,13 @@ export async function lock({ home, id }: RunFolder, { directory }: { directory: 
     replaceFile(path, JSON.stringify({ run: id, pid, startedAt: processInfo(pid)?.startedAt, directory }));
   };
   const release = () => rmSync(path, { force: true });
+  const isLost = () => !existsSync(path) || !existsSync(ignoreFileOf(home));
   for (let attempt = 1; ; attempt++) {
     renew();
     const others = claimsIn(home).filter((claim) => claim.path !== path);
     for (const dead of others.filter((claim) => !isAlive(claim))) rmSync(dead.path, { force: true });
     const rival = others.find((claim) => (claim.run === id || (directory && claim.directory)) && isAlive(claim));
-    if (!rival) return { renew, release };
+    if (!rival) return { isLost, renew, release };
     release();
     if (attempt === ATTEMPTS) {
       const beside = rival.run === id ? '' : ', or start another beside it with `hats run --worktree`';

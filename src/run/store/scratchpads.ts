@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
@@ -88,14 +88,18 @@ export class ScratchpadKeeper {
     const owners = new Owners(this.folder.home);
     for (const pad of this.#pads) {
       mkdirSync(dirname(pad.path), { recursive: true });
-      if (pad.bytes && !ifPresent(() => statSync(pad.path))) replaceFile(pad.path, pad.bytes);
       pad.stamp = undefined;
       owners.set(pad.path, pad.copy);
     }
+    this.restoreMissing();
     this.mirror({ deletions: true });
   }
 
-  /** A scratchpad that is missing in mid-step may be about to come back, so `deletions` is for between steps. */
+  restoreMissing(): void {
+    for (const { path, bytes } of this.#pads) if (bytes && !existsSync(path)) replaceFile(path, bytes);
+  }
+
+  /** With `deletions`, a scratchpad that is missing loses its copy too. */
   mirror({ deletions }: { deletions: boolean }): void {
     for (const pad of this.#pads) {
       const stat = ifPresent(() => statSync(pad.path));

@@ -16,23 +16,28 @@ export class Store {
   ) {}
 
   append(records: JournalRecord[]): void {
-    this.mend();
-    this.scratchpads.mirror({ deletions: true });
+    if (this.journal.isLost) this.#putBack();
+    this.scratchpads.mirror({ deletions: false });
     this.journal.append(records);
   }
 
   /** Called every so often. It waits a turn before mending, so as not to get in the way of an `rm` that is under way. */
   poll(): void {
-    const lost = this.journal.isLost;
+    const lost = this.journal.isLost || this.lock.isLost();
     if (!lost) this.scratchpads.mirror({ deletions: false });
-    else if (this.#wasLost) this.mend();
+    else if (this.#wasLost) this.#putBack();
     this.#wasLost = lost;
   }
 
+  /** For between steps, when a missing scratchpad is not about to come back from a stash. */
   mend(): void {
-    if (!this.journal.isLost) return;
+    if (this.journal.isLost) this.#putBack();
+    else this.scratchpads.restoreMissing();
+  }
+
+  #putBack(): void {
     this.lock.renew();
-    this.journal.rewrite();
+    if (this.journal.isLost) this.journal.rewrite();
     this.folder.makeLatest();
     this.scratchpads.putBack();
   }

@@ -23,6 +23,8 @@ export async function merge(run: RunContext, step: Step): Promise<Fact> {
   const { git } = checkout;
   const { before, after } = workOf(step);
   const [onto, all] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
+  for (const { path } of all.filter(({ submodule }) => submodule))
+    run.warn(`${fromGit(path)}, changed by ${step.hat} in its worktree, will not land: it is a submodule.`);
   // A scratchpad is merged by its lines, and a link is only the worktree's even if the agent committed it.
   const links = checkout.listed(state.preset.core.worktree.link);
   const lands = ({ path, kind }: Change) =>
@@ -53,6 +55,7 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
     const { changes, blocked } = await planRestoration(git, present, tree);
     return { changes: blocked.length > 0 ? [] : changes, conflicts: blocked };
   });
+  run.store.mend();
   if (conflicts.length === 0) for (const path of scratchpads) await landScratchpad(git, path, step);
   const openTasks = openTasksIn(run.cwd, run.state.preset);
   return {

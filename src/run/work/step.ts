@@ -1,3 +1,4 @@
+import { HatsError } from '../../base/errors.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { makeScratchpadFolders, openTasksIn } from '../../workspace/scratchpad.js';
@@ -16,18 +17,32 @@ export async function runStep(run: RunContext, step: Step): Promise<Fact> {
   return { type: 'step.finished', step: step.step, ...answer, usage };
 }
 
+/** Before and after a step, since it or anything else may delete `.agent/`, where a run's own worktree is too. */
+function checkWorkplace({ store, state, checkout }: RunContext): void {
+  store.mend();
+  if (state.branch && checkout?.isGone)
+    throw new HatsError(
+      'The run’s worktree was deleted. hats puts back the files as it last saw them: resume from there.',
+    );
+}
+
 async function answerOf(run: RunContext, step: Step): Promise<Answer> {
   const { preset } = run.state;
+  checkWorkplace(run);
   const worktree = step.worktree && (await beginInWorktree(run, step).catch(SetupFailure.only));
   if (worktree instanceof SetupFailure)
     return run.signal.aborted ? { status: 'interrupted' } : { status: 'failed', error: worktree.message };
 
-  const cwd = worktree?.cwd ?? run.cwd;
+  const cwd = worktree?.checkout.git.cwd ?? run.cwd;
   makeScratchpadFolders(cwd, preset);
   const prompt = await promptFor(run, step, cwd);
   const look = worktree?.look ?? (await watchChanges(run, step));
   const answer = await ask(run, step, prompt, cwd);
-  run.store.mend();
+  checkWorkplace(run);
+  if (worktree?.checkout.isGone)
+    return answer.status === 'ok'
+      ? { status: 'failed', error: 'Its worktree was deleted, and its work with it.', usage: answer.usage }
+      : answer;
   const changes = await look(answer.status === 'ok' ? answer.reply : undefined);
   if (answer.status !== 'ok') return answer;
 

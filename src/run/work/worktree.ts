@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { HatsError } from '../../base/errors.js';
+import { HatsError, messageOf } from '../../base/errors.js';
 import { KB } from '../../base/limits.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
@@ -48,6 +48,7 @@ const pathOf = ({ folder }: RunContext, step: number) => folder.file('worktrees'
 /** The step's worktree at `commit`, or holding `tree` over it. It keeps nothing that git lacks, so it can be made afresh. */
 export async function worktreeAt(run: RunContext, step: Step, commit: string, tree?: string): Promise<Checkout> {
   const { state, supervisor, folder, worktrees } = run;
+  if (worktrees.get(step.step)?.isGone) await dropWorktree(run, step.step);
   const known = worktrees.get(step.step);
   const git = known?.git ?? (await addWorktree(checkoutOf(run).git, pathOf(run, step.step), commit));
   if (tree) await checkOut(git, tree);
@@ -67,7 +68,7 @@ export async function worktreeAt(run: RunContext, step: Step, commit: string, tr
 }
 
 /** Gives a step a copy of the present files. Looking afterwards keeps its work under a ref, whatever came of it. */
-export async function beginInWorktree(run: RunContext, step: Step): Promise<{ cwd: string; look: Look }> {
+export async function beginInWorktree(run: RunContext, step: Step): Promise<{ checkout: Checkout; look: Look }> {
   const { state } = run;
   const checkout = checkoutOf(run);
   const message = (what: string) => `hats: ${what} step ${step.step} (${step.hat})`;
@@ -80,20 +81,29 @@ export async function beginInWorktree(run: RunContext, step: Step): Promise<{ cw
     before = await checkout.git.commit(tree, before, message('the setup of'));
   }
   const look: Look = async (reply) => {
-    const work = await worktree.snapshot();
+    const work = await worktree.snapshotOver(tree);
     if (!reply && work === tree) return {};
     const after = await checkout.git.commit(work, before, message('the work of'));
     await checkout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
     return { changed: work !== tree, trees: { before, after } };
   };
-  return { cwd: worktree.git.cwd, look };
+  return { checkout: worktree, look };
 }
 
 export async function dropWorktree(run: RunContext, step: number): Promise<void> {
-  if (run.worktrees.delete(step)) await removeWorktrees(checkoutOf(run).git, pathOf(run, step));
+  if (run.worktrees.delete(step)) await removeOrWarn(run, pathOf(run, step), run.warn);
 }
 
 /** Those that a crash left behind too. */
-export async function removeStepWorktrees({ checkout, folder }: Workplace): Promise<void> {
-  if (checkout) await removeWorktrees(checkout.git, folder.file('worktrees'));
+export function removeStepWorktrees(place: Workplace, warn: RunContext['warn']): Promise<void> {
+  return removeOrWarn(place, place.folder.file('worktrees'), warn);
+}
+
+/** What cannot be removed, such as a container's files, is no reason to end the run. */
+async function removeOrWarn({ checkout }: Workplace, path: string, warn: RunContext['warn']): Promise<void> {
+  try {
+    if (checkout) await removeWorktrees(checkout.git, path);
+  } catch (error) {
+    warn(`${path} could not be removed (${messageOf(error)}). Remove it yourself.`);
+  }
 }

@@ -1,0 +1,26 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fields, type Git, toGit } from './git.js';
+
+/** Whether the working directory is a folder that git ignores, so that no snapshot would hold a file of it. */
+export async function ignoresWorkingDirectory(git: Git): Promise<boolean> {
+  if (git.prefix === '') return false;
+  const input = `./${toGit(git.prefix)}\0`;
+  return (await git.run(['check-ignore', '-z', '--stdin'], { input, allow: [1, 128] })) !== '';
+}
+
+/** The paths in `tree` that the .gitignore files of `commit` ignore. That it lacks them does not mean that they are new. */
+export async function ignoredAt(git: Git, commit: string, tree: string): Promise<string[]> {
+  const rules = git.over(mkdtempSync(join(tmpdir(), 'hats-')));
+  const index = join(rules.top, 'index');
+  try {
+    await rules.run(['read-tree', commit], { index });
+    const input = await rules.run(['ls-files', '-z', '--', ':(glob)**/.gitignore'], { index });
+    await rules.run(['checkout-index', '-z', '--stdin'], { index, input });
+    await rules.run(['read-tree', tree], { index });
+    return fields(await rules.run(['ls-files', '-z', '--cached', '--ignored', '--exclude-standard'], { index }));
+  } finally {
+    rmSync(rules.top, { recursive: true, force: true });
+  }
+}
