@@ -64,7 +64,7 @@ export function fold(state: State, record: JournalRecord): void {
   }
 }
 
-function resumed(state: State, { preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
+function resumed(state: State, { at, preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
   Object.assign(state, defined({ preset, overrides, verify }), task !== undefined && { task, taskFile });
   Object.assign(state, { ended: undefined, pause: undefined, checkpointing: false, failures: 0, stalls: 0 });
   // A crash between the verdict and the last record does not undo the verdict.
@@ -74,6 +74,8 @@ function resumed(state: State, { preset, overrides, task, taskFile, verify }: Re
   for (const step of state.steps.values()) {
     if (step.merge && !step.landingBegun) Object.assign(step, { merge: undefined, checks: new Map() });
   }
+  // Nothing could come while the run was down, so an aggregate's wait starts again.
+  for (const event of state.flow.queue.values()) event.since = at;
   // The user may have come back because the limit is lifted: one probe finds out.
   state.limited.clear();
 }

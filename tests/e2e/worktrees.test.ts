@@ -171,6 +171,15 @@ describe('--plan', () => {
     ).toEqual(['Dig', 'Build', 'Build']);
   });
 
+  it('ticks nothing before the run is complete, where the coordinator gets the tasks', async () => {
+    const app = project({ files: { 'plan.md': PLAN }, replies: { [COORDINATOR]: ['Half done.', PROMISE] } });
+    await app.hats(['run', '--plan', 'plan.md', '--max-iterations', '1'], 2);
+    await app.hats(['resume'], 2);
+    expect(app.read('plan.md')).toBe(PLAN);
+    await app.hats(['resume', '--max-iterations', '2']);
+    expect(app.read('plan.md')).toBe(PLAN.replaceAll('[ ]', '[x]'));
+  });
+
   it('keeps the plan’s encoding and line ends', async () => {
     const saved = (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
     const app = planned(saved(PLAN), [DONE]);

@@ -65,6 +65,19 @@ describe('work that cannot land', () => {
 });
 
 describe('an aggregate', () => {
+  it('does not time out while the run is down', () => {
+    const world = simulate(team([job('a'), job('b')], { worker: { permissions: 'read-only' }, join: { timeout: 60 } }));
+    world.answer().answer().now += 3_600_000;
+    expect(
+      world
+        .resume()
+        .play()
+        .of('step.started')
+        .filter(({ hat }) => hat === 'join')
+        .map(({ events }) => events.length),
+    ).toEqual([2]);
+  });
+
   it('goes on after its timeout with what has come, and takes the rest later', () => {
     const run = simulate(team([job('a'), job('b')], { worker: { permissions: 'read-only' }, join: { timeout: 30 } }));
     run.answer().answer().wait(30_000).play();

@@ -1,12 +1,9 @@
-import { resolve } from 'node:path';
-import { explain } from '../../base/errors.js';
-import { editTextFile } from '../../base/text-file.js';
 import type { Fact, JournalRecord } from '../../engine/records.js';
-import { tickTask } from '../../protocol/plan.js';
 import { checkpoint } from './checkpoint.js';
 import type { RunContext } from './context.js';
 import { runGate } from './gate.js';
 import { land, merge } from './landing.js';
+import { tickPlan } from './plan.js';
 import { runStep } from './step.js';
 import { dropWorktree } from './worktree.js';
 
@@ -28,21 +25,11 @@ export function perform(run: RunContext, record: JournalRecord): Promise<Fact | 
     case 'step.settled':
       return run.worktrees.has(record.step) ? dropWorktree(run, record.step).then(() => undefined) : undefined;
     case 'id.resolved':
+    case 'promise.accepted':
     case 'run.resumed':
-      tickPlan(run, record.type === 'id.resolved' ? [record.id] : [...state.flow.ids.keys()]);
+      tickPlan(run, record.type === 'id.resolved' ? record.id : undefined);
       return undefined;
     default:
       return undefined;
-  }
-}
-
-function tickPlan({ state: { plan, flow }, folder, checkout, warn }: RunContext, ids: string[]): void {
-  const done = ids.filter((id) => flow.ids.get(id) === 'succeeded' && plan?.tasks.some((task) => task.id === id));
-  if (!plan || done.length === 0) return;
-  checkout?.asOwnWrite(Promise.resolve());
-  try {
-    editTextFile(resolve(folder.home, plan.file), (text) => done.reduce(tickTask, text));
-  } catch (error) {
-    warn(`Task ${done.join(', ')} succeeded, but could not be ticked in ${plan.file}. ${explain(error)}`);
   }
 }
