@@ -3,10 +3,10 @@ import { codeOf, HatsError, messageOf } from './errors.js';
 import { replaceFile } from './files.js';
 import { KB, MB } from './limits.js';
 
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 /** UTF-16 shows itself by a byte-order mark, or by the NUL beside each ASCII character. */
-export function encodingOf(bytes: Uint8Array): Encoding {
+function encodingOf(bytes: Uint8Array): Encoding {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   const sample = bytes.subarray(0, 200);

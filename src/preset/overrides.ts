@@ -2,8 +2,8 @@ import { HatsError } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { nearMiss } from '../base/near-miss.js';
 import { backendId, inherit, withOwnOptions } from './agents.js';
-import { takesCommand } from './resolve.js';
-import { BACKEND_NAMES, type Backend, type Hat, type Limits, type Preset } from './types.js';
+import { BACKEND_CHOICES, isBackendName, takesCommand } from './resolve.js';
+import type { Backend, Hat, Limits, Preset } from './types.js';
 
 /** What the command line can change about a preset. A run keeps them, and applies them to a preset swapped in. */
 export interface Overrides extends Partial<Limits> {
@@ -57,11 +57,12 @@ function moved(hat: Hat, before: Backend[], after: Backend[]): Hat {
 }
 
 export function backendNamed(typed: string): Backend['name'] {
-  const names = ['auto', ...BACKEND_NAMES] as const;
-  const name = names.find((known) => known === typed.toLowerCase());
-  if (name) return name;
-  const near = nearMiss(typed, names);
-  const fix = near ? `Did you mean "${near}"?` : `Use one of ${names.join(', ')}, or put a command after "--".`;
+  const name = typed.toLowerCase();
+  if (isBackendName(name)) return name;
+  const near = nearMiss(typed, BACKEND_CHOICES);
+  const fix = near
+    ? `Did you mean "${near}"?`
+    : `Use one of ${BACKEND_CHOICES.join(', ')}, or put a command after "--".`;
   throw new HatsError(`"${typed}" is not a backend. ${fix}`);
 }
 

@@ -104,7 +104,8 @@ export function typedName(backend: BackendFile, fallback = 'auto'): string {
   return typedName(backend.backend ?? (backend.command ? 'custom' : fallback));
 }
 
-export const BACKEND_CHOICES: readonly string[] = ['auto', ...BACKEND_NAMES];
+export const BACKEND_CHOICES: readonly Backend['name'][] = ['auto', ...BACKEND_NAMES];
+export const isBackendName = (name: string): name is Backend['name'] => BACKEND_CHOICES.some((known) => known === name);
 export const takesCommand = (name: string) => name === 'custom' || name === 'acp';
 
 /** A map that names no backend means `fallback`. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { capturePath } from '../agents/support.js';
 import { doing, isRunning, project, until } from '../support/project.js';
-import { COORDINATOR, PROMISE } from '../support/words.js';
+import { COORDINATOR, hat, PROMISE } from '../support/words.js';
 
 /** With only what the test installs on PATH, whatever this machine has. */
 const bare = (app) => ({ env: { PATH: join(app.outside, 'bin') } });
@@ -36,6 +36,16 @@ describe('a run', () => {
     const { stderr } = await app.hats(['run', '--model', 'big']);
     for (const words of ['cannot hold the amp backend to read-only', 'reports no cost', 'changed.txt', '"big"'])
       expect(stderr).toContain(words);
+  });
+
+  it('warns once of a model that the backend is not told of', async () => {
+    const { stderr } = await project({ cli: { model: 'big' } }).hats(['run']);
+    expect(stderr.match(/Choose the model/g)).toHaveLength(1);
+  });
+
+  it('names the hat whose own backend is missing', async () => {
+    const app = project({ hats: { critic: hat(['go'], [], { backend: 'amp' }) } });
+    expect((await app.hats(['run'], 1)).stderr).toContain('under hats.critic.backend');
   });
 
   it('leaves no process and no temporary file behind after kill -9', async () => {

@@ -1,7 +1,7 @@
 import { nearMiss } from '../../base/near-miss.js';
 import { agentsOf } from '../agents.js';
 import type { BackendFile } from '../file-shape.js';
-import { BACKEND_CHOICES, takesCommand, typedName } from '../resolve.js';
+import { BACKEND_CHOICES, isBackendName, takesCommand, typedName } from '../resolve.js';
 import { COORDINATOR } from '../topics.js';
 import type { Path } from '../tree.js';
 import type { Rule } from './rule.js';
@@ -12,7 +12,7 @@ export const backend: Rule = ({ preset, data, report, at }) => {
     for (const [index, written] of backends.entries()) {
       const name = typedName(written);
       const span = at(...path, 'backend', index);
-      if (!BACKEND_CHOICES.includes(name)) {
+      if (!isBackendName(name)) {
         const near = nearMiss(name, BACKEND_CHOICES);
         const known = near ? `Write "${near}"` : `Use one of ${BACKEND_CHOICES.join(', ')}`;
         report.error(

@@ -1,6 +1,6 @@
 import { agentsOf } from '../agents.js';
 import type { AgentFile } from '../file-shape.js';
-import { BACKEND_CHOICES, takesCommand, typedName } from '../resolve.js';
+import { isBackendName, takesCommand, typedName } from '../resolve.js';
 import type { Path } from '../tree.js';
 import type { Rule } from './rule.js';
 
@@ -29,7 +29,7 @@ export const unusedSetting: Rule = ({ preset, data, report, keyAt }) => {
   for (const { path, agent, backends } of owners) {
     const names = backends.map(({ name }) => name);
     // An unknown backend has an error of its own.
-    if (agent.backend?.some((entry) => !BACKEND_CHOICES.includes(typedName(entry)))) continue;
+    if (agent.backend?.some((entry) => !isBackendName(typedName(entry)))) continue;
     check(path, agent, names);
     for (const [index, entry] of (agent.backend ?? []).entries()) {
       if (typeof entry !== 'string') check([...path, 'backend', index], entry, names.slice(index, index + 1));
