@@ -56,6 +56,7 @@ describe('a step in a worktree', () => {
       'cat deps/x > from-link; cat built > from-setup; git add -A; git -c user.name=a -c user.email=a@example.com commit -qm work';
     const app = team(1, [doing(work, DONE)], {
       core: { worktree: { link: ['deps'], setup: 'echo made > built' } },
+      gates: { 'job.done': { run: 'cat built deps/x' } },
       files: { '.gitignore': 'deps/\n', 'deps/x': 'linked\n' },
     });
     await app.hats(['run']);

@@ -73,8 +73,9 @@ export async function beginInWorktree(run: RunContext, step: Step): Promise<{ ch
   const checkout = checkoutOf(run);
   const message = (what: string) => `hats: ${what} step ${step.step} (${step.hat})`;
   let tree = await checkout.snapshot();
-  let before = await checkout.commit(tree, `hats: the files of run ${state.run}, for its worktrees`);
-  const worktree = await worktreeAt(run, step, before);
+  const start = await checkout.commit(tree, `hats: the files of run ${state.run}, for its worktrees`);
+  const worktree = await worktreeAt(run, step, start);
+  let before = start;
   if (state.preset.core.worktree.setup) {
     // What the setup made is not the step's work.
     tree = await worktree.snapshot();
@@ -83,6 +84,8 @@ export async function beginInWorktree(run: RunContext, step: Step): Promise<{ ch
   const look: Look = async (reply) => {
     const work = await worktree.snapshotOver(tree);
     if (!reply && work === tree) return {};
+    // Had the agent committed what the setup made, checking the merged tree out for a gate would remove it.
+    if (before !== start) await worktree.git.run(['read-tree', '--reset', start]);
     const after = await checkout.git.commit(work, before, message('the work of'));
     await checkout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
     return { changed: work !== tree, trees: { before, after } };
