@@ -44,6 +44,7 @@ function messageFor(folder: RunFolder, request: Request): Message {
   if (!waiting?.gate)
     throw new HatsError(`Nothing waits for approval in run ${folder.id}. \`hats status\` shows what it is doing.`);
   const reason = request.type === 'reject' ? request.reason : undefined;
+  if (reason?.trim() === '') throw new HatsError('Give a reason: it is what the agent is told.');
   return {
     type: 'approval.answered',
     step: waiting.step,

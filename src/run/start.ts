@@ -28,7 +28,7 @@ export async function startRun(options: RunOptions): Promise<OwnRun> {
   const task = findTask(preset, options, machine.cwd, planned?.task);
   checkPlaceholders(preset, task.task);
   const verify = findVerify(preset, task.task, machine.cwd);
-  const warnings = options.agent ? [] : checkAgents(preset, machine);
+  const warnings = [...(planned?.warnings ?? []), ...(options.agent ? [] : checkAgents(preset, machine))];
 
   const folder = new RunFolder(machine.cwd, newRunId());
   const branch = options.worktree ? `hats/${folder.id}` : undefined;

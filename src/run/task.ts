@@ -55,6 +55,6 @@ export function readPlan(preset: Preset, file: string, cwd: string) {
       `--plan publishes each task as the starting_event, and ${preset.file} has none. Set one, or use -c plan.`,
     );
   }
-  const { tasks, verify } = parsePlan(readTextFile(resolve(cwd, file), file, LIMITS.taskBytes), file);
-  return { plan: { file, tasks }, verify, task: `Carry out the plan in ${file}.` };
+  const { tasks, verify, warnings } = parsePlan(readTextFile(resolve(cwd, file), file, LIMITS.taskBytes), file);
+  return { plan: { file, tasks }, verify, warnings, task: `Carry out the plan in ${file}.` };
 }

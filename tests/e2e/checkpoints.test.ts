@@ -143,6 +143,7 @@ describe('clean', () => {
     const runs = async () => JSON.parse((await app.hats(['runs', '--json'])).stdout).map(({ id }) => id);
     const latest = (await runs()).at(-1);
     await app.hats(['clean', '--dry-run']);
+    await app.hats(['clean', ''], 1);
     expect(await runs()).toHaveLength(3);
     await app.hats(['clean']);
     expect(await runs()).toEqual([latest]);

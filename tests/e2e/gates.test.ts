@@ -91,6 +91,7 @@ describe('an approval', () => {
     await asked(run);
     await app.hats(['stop']);
     expect((await run.done).code).toBe(130);
+    expect((await app.hats(['reject', ' '], 1)).stderr).toContain('Give a reason');
     await app.hats(['approve']);
     await app.hats(['reject', 'too late'], 1);
     await app.hats(['resume']);

@@ -181,6 +181,12 @@ describe('--plan', () => {
     expect(app.read('plan.md')).toBe(PLAN.replaceAll('[ ]', '[x]'));
   });
 
+  it('names a task that has no boxes, and passes it over', async () => {
+    const app = planned(`${PLAN}\n### Task 3: Admire\nJust look.\n`, [DONE]);
+    expect((await app.hats(['run', '--plan', 'plan.md'])).stderr).toMatch(/warning: .*Task 3/i);
+    expect(app.path()).toEqual(['worker', 'worker', COORDINATOR]);
+  });
+
   it('keeps the plan’s encoding and line ends', async () => {
     const saved = (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
     const app = planned(saved(PLAN), [DONE]);

@@ -74,6 +74,8 @@ export function listRuns(cwd: string): RunFolder[] {
 
 /** The run with this id, or with its start or end; without one, the latest. */
 export function findRun(cwd: string, id?: string): RunFolder {
+  // An unset shell variable must not mean the latest run.
+  if (id === '') throw new HatsError('The run’s id is empty. `hats runs` lists them.');
   const runs = listRuns(cwd);
   const fits = (run: RunFolder) => !id || run.id.startsWith(id) || run.id.endsWith(id);
   const [found, ...others] = runs.filter(fits).reverse();
