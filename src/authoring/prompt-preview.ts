@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { HatsError } from '../base/errors.js';
+import { HatsError, orNoted } from '../base/errors.js';
 import { readIfPresent } from '../base/files.js';
 import { nearMiss } from '../base/near-miss.js';
 import { listSome } from '../base/text.js';
@@ -40,18 +40,9 @@ export async function previewPrompt(written: Preset, hat: string, options: Previ
   const { cwd, warn } = options;
   const preset = applyOverrides(written, overridesIn(options));
   const role = roleNamed(preset, hat);
-  const lacking = <T>(kind: typeof HatsError, find: () => T): T | undefined => {
-    try {
-      return find();
-    } catch (error) {
-      if (!(error instanceof kind)) throw error;
-      warn(error.message);
-      return undefined;
-    }
-  };
-  const task = lacking(NoTask, () => findTask(preset, options, cwd).task) ?? '[the task]';
-  lacking(HatsError, () => checkPlaceholders(preset, task));
-  const verify = lacking(HatsError, () => findVerify(preset, task, cwd));
+  const task = orNoted(NoTask, warn, () => findTask(preset, options, cwd).task) ?? '[the task]';
+  orNoted(HatsError, warn, () => checkPlaceholders(preset, task));
+  const verify = orNoted(HatsError, warn, () => findVerify(preset, task, cwd));
 
   const folder = new RunFolder(cwd, 'RUN');
   const { instructions = '', commands = [] } = hatByKey(preset, role) ?? {};

@@ -12,6 +12,17 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
+/** The result of `find`; or nothing, where it throws a `kind` of error, whose message goes to `note`. */
+export function orNoted<T>(kind: typeof HatsError, note: (message: string) => void, find: () => T): T | undefined {
+  try {
+    return find();
+  } catch (error) {
+    if (!(error instanceof kind)) throw error;
+    note(error.message);
+    return undefined;
+  }
+}
+
 const DISK_FIXES: Record<string, string> = {
   ENOSPC: 'The disk is full. Free some space.',
   EDQUOT: 'The disk quota is used up. Free some space.',

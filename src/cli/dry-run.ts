@@ -1,7 +1,7 @@
 import { quote } from 'shlex';
 import { commandLineOf } from '../agents/command-line.js';
 import { missingAgents, unhonouredSettings } from '../agents/installed.js';
-import { HatsError } from '../base/errors.js';
+import { HatsError, orNoted } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { firstBytes, paragraphs } from '../base/text.js';
 import { duration } from '../base/time.js';
@@ -26,25 +26,17 @@ const section = (title: string, body: string) => body && `${title}\n${body.repla
 export function dryRun(options: RunOptions): string {
   const machine = { cwd: process.cwd(), env: process.env };
   const notes: string[] = [];
-  const noting = <T>(kind: typeof HatsError, find: () => T): T | undefined => {
-    try {
-      return find();
-    } catch (error) {
-      if (!(error instanceof kind)) throw error;
-      notes.push(error.message);
-      return undefined;
-    }
-  };
+  const note = (text: string) => notes.push(text);
   const planned = options.plan === undefined ? undefined : readPlan(options.preset, options.plan, machine.cwd);
   const preset = configure(
     options.preset,
     { ...defined({ verify: planned?.verify }), ...overridesIn(options) },
     machine,
   );
-  const { task = '' } = noting(NoTask, () => findTask(preset, options, machine.cwd, planned?.task)) ?? {};
+  const { task = '' } = orNoted(NoTask, note, () => findTask(preset, options, machine.cwd, planned?.task)) ?? {};
   checkPlaceholders(preset, task);
-  const verify = noting(HatsError, () => findVerify(preset, task, machine.cwd));
-  notes.push(...missingAgents(preset, machine), ...unhonouredSettings(preset));
+  const verify = orNoted(HatsError, note, () => findVerify(preset, task, machine.cwd));
+  notes.push(...(planned?.warnings ?? []), ...missingAgents(preset, machine), ...unhonouredSettings(preset));
 
   const shownTask = firstBytes(task, SHOWN_TASK_BYTES);
   const tasks = planned?.plan.tasks.map(({ payload, needs }) => [

@@ -1,10 +1,11 @@
-import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { codeOf, HatsError } from '../../base/errors.js';
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { MB } from '../../base/limits.js';
 import { packaged } from '../../base/package-root.js';
 import { decodeLoosely, readStart } from '../../base/text-file.js';
+import { filesUnder } from '../../base/walk.js';
 import { builtInNames } from '../../preset/locate.js';
 import { bareName } from '../collection.js';
 
@@ -18,7 +19,9 @@ export function findScenarioFiles(names: string[], cwd: string): string[] {
 function filesOf(name: string, cwd: string): string[] {
   const stat = ifPresent(() => statSync(resolve(cwd, name)));
   if (stat && !stat.isDirectory() && (!stat.isFile() || SUFFIX.test(name) || holdsScenarios(name, cwd))) return [name];
-  const found = stat?.isDirectory() ? under(name, cwd).sort() : [];
+  const found = stat?.isDirectory()
+    ? filesUnder(name, cwd).filter((path) => SUFFIX.test(path) && holdsScenarios(path, cwd))
+    : [];
   if (found.length > 0) return found;
 
   const beside = `${name.replace(/\.ya?ml$/, '')}.test.yml`;
@@ -30,25 +33,6 @@ function filesOf(name: string, cwd: string): string[] {
   if (!stat) throw new HatsError(`There is no file ${name}. Check the path.`);
   if (stat.isFile()) throw new HatsError(`${name} has no scenarios, and there is no ${beside}. ${fix}`);
   throw new HatsError(`There is no scenario file (NAME.test.yml) in ${name === '.' ? 'this folder' : name}. ${fix}`);
-}
-
-function under(folder: string, cwd: string): string[] {
-  return entriesOf(resolve(cwd, folder)).flatMap((entry) => {
-    const path = join(folder, entry.name);
-    if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
-    if (entry.isDirectory()) return under(path, cwd);
-    return SUFFIX.test(entry.name) && holdsScenarios(path, cwd) ? [path] : [];
-  });
-}
-
-/** A folder that is closed to the user, such as a container's volume, holds no scenarios of theirs. */
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch (error) {
-    if (codeOf(error) === 'EACCES') return [];
-    throw error;
-  }
 }
 
 /** Other tools use the suffix too, as in docker-compose.test.yml. A file that cannot be read counts, to be reported. */

@@ -1,8 +1,8 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
+import { filesUnder } from '../../base/walk.js';
 import { type Diagnostic, formatDiagnostics, hasErrors } from '../../preset/diagnostics.js';
 import { checkPreset } from '../../preset/load.js';
 import { argOption } from '../options.js';
@@ -47,13 +47,8 @@ function presetsNamed(names: string[]): (string | undefined)[] {
 }
 
 function presetsIn(name: string): string[] {
-  const under = (folder: string): string[] =>
-    readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-      if (entry.name.startsWith('.') || entry.name === 'node_modules' || isScenarioFile(entry.name)) return [];
-      if (entry.isDirectory()) return under(join(folder, entry.name));
-      return /\.ya?ml$|^RALPH\.md$/.test(entry.name) ? [join(folder, entry.name)] : [];
-    });
-  const presets = existsSync(name) && statSync(name).isDirectory() ? under(name).sort() : [];
+  const isPreset = (path: string) => /\.ya?ml$|(^|\/)RALPH\.md$/.test(path) && !isScenarioFile(path);
+  const presets = existsSync(name) && statSync(name).isDirectory() ? filesUnder(name).filter(isPreset) : [];
   // With none in it, the name may still be a built-in preset's.
   return presets.length > 0 ? presets : [name];
 }
