@@ -28,10 +28,14 @@ const shared = {
 // Keeps every other command, and all that they need, out of the bundle that src/cli/hats.cts loads for `validate`.
 const validateAlone = {
   name: 'validate-alone',
-  setup: (bundler) =>
+  setup(bundler) {
     bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
       path.endsWith('/validate.js') ? undefined : { external: true },
-    ),
+    );
+    // commander loads it for a kind of subcommand that hats does not have, and it takes a quarter of Node's start.
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: 'left-out' }));
+    bundler.onLoad({ filter: /./, namespace: 'left-out' }, () => ({ contents: '' }));
+  },
 };
 
 rmSync('dist', { recursive: true, force: true });

@@ -78,6 +78,11 @@ export class Checkout {
     return this.#queued;
   }
 
+  /** Makes the first snapshot of a fresh checkout quick. Should it fail, that snapshot does the work. */
+  warmUp(): void {
+    this.#inTurn(() => this.#snapshots.warmUp()).catch(() => {});
+  }
+
   /** A snapshot that lacks a file of `base` only if it was deleted, and not because git was told to forget it. */
   async snapshotOver(base: string): Promise<string> {
     const tree = await this.snapshot();

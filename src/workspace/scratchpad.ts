@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { codeOf } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
@@ -27,6 +27,8 @@ export function makeScratchpadFolders(cwd: string, preset: Preset): void {
 
 /** Agents write this file, so whatever is in its place must not end the run. */
 export function scratchpadBytes(path: string): Buffer | undefined {
+  // This is asked several times a step, and an exception costs more than a look.
+  if (!existsSync(path)) return undefined;
   try {
     return ifPresent(() => readStart(path, Number.POSITIVE_INFINITY));
   } catch (error) {

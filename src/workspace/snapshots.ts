@@ -49,6 +49,8 @@ export class Snapshots {
   #tracked = new Set<string>();
   #forced: string[] = [];
   #tree?: string;
+  /** How the user's index stood when `warmUp` copied it. */
+  #warmedFrom?: string;
 
   constructor(
     readonly git: Git,
@@ -66,9 +68,24 @@ export class Snapshots {
     }
   }
 
+  /** Does ahead of time what a first snapshot would: git reads every file that is as young as its index. */
+  async warmUp(): Promise<void> {
+    if (this.#tree) return;
+    const stamp = this.#stampOfTheirs();
+    await this.#seed();
+    await this.git.run(['update-index', '-q', '--refresh'], { index: this.options.index });
+    this.#warmedFrom = stamp;
+  }
+
+  #stampOfTheirs(): string {
+    const stat = statSync(join(this.git.gitDir, 'index'), { throwIfNoEntry: false });
+    return `${stat?.ino} ${stat?.ctimeMs}`;
+  }
+
   async #update(also: string[]): Promise<string> {
     const { index, always = [], never = [] } = this.options;
-    if (!this.#tree) await this.#seed();
+    if (!this.#tree && this.#warmedFrom !== this.#stampOfTheirs()) await this.#seed();
+    this.#warmedFrom = undefined;
     const listings = await Promise.all([
       this.git.run(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty'], { index }),
       this.git.run(['ls-files', '--others', '--exclude-standard', '-z'], { index }),

@@ -50,8 +50,8 @@ export function linkInto(from: string, to: string, paths: string[]): string[] {
 export async function removeWorktrees(git: Git, folder: string): Promise<void> {
   // Git notes a worktree by its real path.
   const real = join(ifPresent(() => realpathSync(dirname(folder))) ?? dirname(folder), basename(folder));
-  // Node's own removal is several times slower than rm. It is left to say why, if rm could not.
-  const failed = existsSync(folder) && (await execa('rm', ['-rf', '--', folder], { reject: false })).failed;
+  // rm is several times quicker than Node, and can give way to steps that are starting. Node says why, if it fails.
+  const failed = existsSync(folder) && (await execa('nice', ['rm', '-rf', '--', folder], { reject: false })).failed;
   // Some tools make the folders of their caches read-only.
   if (failed) await execa('find', [folder, '-type', 'd', '-exec', 'chmod', 'u+rwx', '{}', '+'], { reject: false });
   await rm(folder, { recursive: true, force: true, maxRetries: 3 });

@@ -121,6 +121,14 @@ describe('a step in a worktree', () => {
     ]);
   });
 
+  it('lands edits that keep a file’s size, from its first moment and from later on', async () => {
+    const edits =
+      'echo early > a.txt; until [ -e "$(git rev-parse --git-dir)/hats-index" ]; do sleep 0.05; done; echo later > b.txt';
+    const app = team(1, [doing(edits, DONE)], { files: { 'a.txt': '12345\n', 'b.txt': '12345\n' } });
+    await app.hats(['run']);
+    expect(['a.txt', 'b.txt'].map(app.read)).toEqual(['early\n', 'later\n']);
+  });
+
   it('works in the same subdirectory as the run', async () => {
     const app = team(1, [doing('ls > listing', DONE)], { files: { 'sub/here.txt': '' } });
     await app.hats(['run', '-c', '../hats.yml'], 0, { cwd: 'sub' });

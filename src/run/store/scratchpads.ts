@@ -102,7 +102,7 @@ export class ScratchpadKeeper {
   /** With `deletions`, a scratchpad that is missing loses its copy too. */
   mirror({ deletions }: { deletions: boolean }): void {
     for (const pad of this.#pads) {
-      const stat = ifPresent(() => statSync(pad.path));
+      const stat = existsSync(pad.path) ? ifPresent(() => statSync(pad.path)) : undefined;
       const stamp = stat?.isFile() ? `${stat.ino} ${stat.size} ${stat.ctimeMs}` : '';
       if (stamp === pad.stamp || (stamp === '' && !deletions)) continue;
       Object.assign(pad, { stamp, bytes: scratchpadBytes(pad.path) });

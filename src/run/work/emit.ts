@@ -1,8 +1,8 @@
-import { appendFileSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from 'shlex';
 import { HatsError } from '../../base/errors.js';
-import { ifPresent, writeFile } from '../../base/files.js';
+import { writeFile } from '../../base/files.js';
 import { asList, asText, defined, parseObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
 import { packaged } from '../../base/package-root.js';
@@ -32,8 +32,8 @@ export function emit(drafts: Draft[], env: NodeJS.ProcessEnv): void {
 
 /** What a step has emitted; nothing at all if that is too much to read. */
 export function takeEmitted(file: string): Draft[] | undefined {
-  const bytes = ifPresent(() => readStart(file, LONGEST_FILE + 1));
-  if (!bytes) return [];
+  if (!existsSync(file)) return [];
+  const bytes = readStart(file, LONGEST_FILE + 1);
   rmSync(file, { force: true });
   if (bytes.length > LONGEST_FILE) return undefined;
   return bytes

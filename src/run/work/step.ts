@@ -11,8 +11,10 @@ import { beginInWorktree, dropWorktree, SetupFailure } from './worktree.js';
 /** One agent process, wearing one hat. */
 export async function runStep(run: RunContext, step: Step): Promise<Fact> {
   const { usage, ...answer } = await answerOf(run, step);
-  run.log.info({ step: step.step, hat: step.hat, backend: step.backend, status: answer.status }, 'step');
-  if (answer.status !== 'ok') await dropWorktree(run, step.step);
+  if (answer.status !== 'ok') {
+    run.log.info({ step: step.step, hat: step.hat, backend: step.backend, ...answer }, 'step');
+    await dropWorktree(run, step.step);
+  }
   if (answer.status === 'interrupted') return { type: 'step.interrupted', step: step.step, usage };
   return { type: 'step.finished', step: step.step, ...answer, usage };
 }

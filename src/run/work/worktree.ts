@@ -15,6 +15,9 @@ import type { Workplace } from '../workplace.js';
 import type { Look } from './changes.js';
 import { checkoutOf, type RunContext, stepEnvironment } from './context.js';
 
+/** Git trusts a file's time only once the second in which it was written is over. */
+const FILES_SETTLE_MS = 1050;
+
 export class SetupFailure extends HatsError {
   constructor({ exit, output }: ShellResult) {
     super(`core.worktree.setup ${describeExit(exit)}.\n${output}`.trim());
@@ -81,7 +84,9 @@ export async function beginInWorktree(run: RunContext, step: Step): Promise<{ ch
     tree = await worktree.snapshot();
     before = await checkout.git.commit(tree, before, message('the setup of'));
   }
+  const warming = setTimeout(() => worktree.warmUp(), FILES_SETTLE_MS).unref();
   const look: Look = async (reply) => {
+    clearTimeout(warming);
     const work = await worktree.snapshotOver(tree);
     if (!reply && work === tree) return {};
     // Had the agent committed what the setup made, checking the merged tree out for a gate would remove it.
