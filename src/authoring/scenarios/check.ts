@@ -17,7 +17,7 @@ interface Place {
 }
 
 const MISHAPS = ['error', 'fatal', 'limited', 'hangs'] as const;
-const OF_AN_ANSWER = ['text', 'emit', 'changed', 'open_tasks', 'conflict'] as const;
+const OF_AN_ANSWER = ['text', 'emit', 'changed', 'open_tasks', 'conflict', 'merges'] as const;
 
 /** What a schema cannot say. A misspelt hat or topic would otherwise be a script that is never used. */
 export function checkScenario(scenario: Scenario, preset: Preset, { tree, path, report }: Place): void {

@@ -18,7 +18,9 @@ export function recordSteps(records: readonly JournalRecord[]): RecordedStep[] {
     const step = 'step' in record && record.step !== undefined ? steps.get(record.step) : undefined;
     if (step) step.reply = defined(replyAfter(record, step.reply, promise));
   }
-  return [...steps.values()];
+  const plain = ({ merges = 1, ...reply }: ScriptedReply) =>
+    reply.conflict === 'merge' && merges > 1 ? { ...reply, merges } : reply;
+  return [...steps.values()].map(({ hat, reply }) => ({ hat, reply: plain(reply) }));
 }
 
 function replyAfter(record: JournalRecord, reply: ScriptedReply, promise: string): ScriptedReply {
@@ -28,10 +30,10 @@ function replyAfter(record: JournalRecord, reply: ScriptedReply, promise: string
     case 'step.interrupted':
       return { ...reply, cost: reply.cost ?? record.usage?.costUsd };
     case 'merge.finished':
-      return record.conflicts.length > 0 ? { ...reply, conflict: 'merge' } : reply;
+      return { ...reply, conflict: record.conflicts.length > 0 ? 'merge' : undefined, merges: (reply.merges ?? 0) + 1 };
     case 'landing.finished': {
       const conflict = record.conflicts.length > 0 ? 'landing' : undefined;
-      return { ...reply, conflict, open_tasks: record.openTasks?.length ?? reply.open_tasks };
+      return { ...reply, conflict, open_tasks: record.openTasks?.length };
     }
     default:
       return reply;
@@ -49,16 +51,20 @@ function answerOf(record: RecordOf<'step.finished'>, promise: string): ScriptedR
 
 /** Each gate's verdicts, up to its last refusal: after that it passes unasked. */
 export function recordVerdicts(records: readonly JournalRecord[]): Map<string, GateVerdict[]> {
-  const byTopic = new Map<string, Map<number, GateVerdict>>();
+  const byTopic = new Map<string, { step: number; verdict: GateVerdict }[]>();
   for (const record of records) {
     if (record.type !== 'gate.finished' && record.type !== 'approval.answered') continue;
-    const passed = record.type === 'gate.finished' ? record.passed : record.approved;
-    const refusal = record.type === 'gate.finished' ? 'fail' : 'reject';
-    const byStep = byTopic.get(record.topic) ?? new Map<number, GateVerdict>();
-    byTopic.set(record.topic, byStep.set(record.step, passed ? 'pass' : refusal));
+    const { step, topic } = record;
+    const given = byTopic.get(topic) ?? [];
+    byTopic.set(topic, given);
+    // A resume may check a step again, which takes another verdict. A person's answer shares the last check's.
+    const checked = given.findLast((earlier) => earlier.step === step);
+    if (record.type === 'gate.finished') given.push({ step, verdict: record.passed ? 'pass' : 'fail' });
+    else if (!checked) given.push({ step, verdict: record.approved ? 'pass' : 'reject' });
+    else if (!record.approved) checked.verdict = 'reject';
   }
-  const lists = [...byTopic].map(([topic, byStep]) => {
-    const verdicts = [...byStep.values()];
+  const lists = [...byTopic].map(([topic, given]) => {
+    const verdicts = given.map(({ verdict }) => verdict);
     return [topic, verdicts.slice(0, verdicts.findLastIndex((verdict) => verdict !== 'pass') + 1)] as const;
   });
   return new Map(lists.filter(([, verdicts]) => verdicts.length > 0));

@@ -63,7 +63,7 @@ function scenariosOf({ records, state }: PastRun): Scenario<InlinePreset>[] {
     expect: { path: played.map(({ hat }) => hat), outcome: state.ended?.outcome ?? 'interrupted' },
   });
   const answered = steps.filter(({ reply }) => !reply.hangs && reply.limited === undefined);
-  const spoken = answered.map(({ hat, reply: { changed, cost, ...reply } }) => ({ hat, reply }));
+  const spoken = answered.map(({ hat, reply: { changed, cost, merges, ...reply } }) => ({ hat, reply }));
   return [
     scenarioOf(spoken, state.overrides),
     scenarioOf(answered, state.overrides),

@@ -25,6 +25,7 @@ export interface ScriptedReply {
   changed?: boolean;
   open_tasks?: number;
   conflict?: 'merge' | 'landing';
+  merges?: number;
   seconds?: number;
   cost?: number;
   error?: string;

@@ -33,6 +33,7 @@ export class Script {
   readonly #replies: Map<string, (string | ScriptedReply)[]>;
   readonly #verdicts: Map<string, GateVerdict[]>;
   readonly #replyOfStep = new Map<number, ScriptedReply>();
+  readonly #merges = new Map<number, number>();
   /** One verdict serves a gate's commands and then its person. */
   readonly #checked = new Map<string, GateVerdict>();
 
@@ -68,22 +69,33 @@ export class Script {
         return () => ({
           type: 'merge.finished',
           step,
-          conflicts: this.#conflicts(step, 'merge'),
+          conflicts: this.#mergeConflicts(step),
           onto: '',
           merged: '',
         });
       }
       case 'landing.started': {
         const { step } = record;
-        return () => ({ type: 'landing.finished', step, conflicts: this.#conflicts(step, 'landing'), files: 0 });
+        return () => ({
+          type: 'landing.finished',
+          step,
+          conflicts: this.#conflicts(step, 'landing'),
+          files: 0,
+          openTasks: openTasksOf(this.#replyOfStep.get(step)),
+        });
       }
       case 'gate.started': {
         const { step, topic } = record;
-        return () => ({ type: 'gate.finished', step, topic, passed: this.#verdict(step, topic) !== 'fail' });
+        return () => ({ type: 'gate.finished', step, topic, passed: this.#nextVerdict(step, topic) !== 'fail' });
       }
       case 'approval.requested': {
         const { step, topic } = record;
-        return () => ({ type: 'approval.answered', step, topic, approved: this.#verdict(step, topic) === 'pass' });
+        return () => ({
+          type: 'approval.answered',
+          step,
+          topic,
+          approved: (this.#checked.get(`${step} ${topic}`) ?? this.#nextVerdict(step, topic)) === 'pass',
+        });
       }
       case 'question.asked':
         return () => ({ type: 'message.received', text: 'A scripted answer.' });
@@ -92,12 +104,18 @@ export class Script {
     }
   }
 
+  #mergeConflicts(step: number): string[] {
+    const merges = (this.#merges.get(step) ?? 0) + 1;
+    this.#merges.set(step, merges);
+    return merges < (this.#replyOfStep.get(step)?.merges ?? 1) ? [] : this.#conflicts(step, 'merge');
+  }
+
   #conflicts(step: number, stage: ScriptedReply['conflict']): string[] {
     return this.#replyOfStep.get(step)?.conflict === stage ? ['a scripted file'] : [];
   }
 
-  #verdict(step: number, topic: string): GateVerdict {
-    const verdict = this.#checked.get(`${step} ${topic}`) ?? this.#verdicts.get(topic)?.shift() ?? 'pass';
+  #nextVerdict(step: number, topic: string): GateVerdict {
+    const verdict = this.#verdicts.get(topic)?.shift() ?? 'pass';
     this.#checked.set(`${step} ${topic}`, verdict);
     return verdict;
   }
@@ -123,13 +141,16 @@ export class Script {
   }
 }
 
+const openTasksOf = ({ open_tasks: open = 0 }: ScriptedReply = {}) =>
+  open > 0 ? [count(open, 'scripted task')] : undefined;
+
 function resultOf(scripted: ScriptedReply, { loop }: Preset, now: number): StepResult {
-  const { error, fatal, limited, changed = false, open_tasks: open = 0 } = scripted;
+  const { error, fatal, limited, changed = false } = scripted;
   if (error !== undefined) return { status: 'failed', error };
   if (fatal !== undefined) return { status: 'fatal', error: fatal };
   if (limited !== undefined)
     return { status: 'limited', error: 'A usage limit.', resetAt: now + Math.round(limited * 1000) };
   const reply = readScripted(scripted, loop.completionPromise);
   if (reply.overflow) return { status: 'failed', error: `The reply was dropped: ${reply.overflow}.` };
-  return { status: 'ok', reply, changed, openTasks: open > 0 ? [count(open, 'scripted task')] : undefined };
+  return { status: 'ok', reply, changed, openTasks: openTasksOf(scripted) };
 }
