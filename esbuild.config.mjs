@@ -9,7 +9,7 @@ import { build } from 'esbuild';
 function compileSchema() {
   const ajv = new Ajv({ allErrors: true, allowUnionTypes: true, inlineRefs: false, code: { source: true, esm: true } });
   const validate = ajv.compile(JSON.parse(readFileSync('schemas/preset.schema.json', 'utf8')));
-  writeFileSync('src/preset/schema-validator.js', standaloneCode(ajv, validate));
+  writeFileSync('src/preset/parse/schema-validator.js', standaloneCode(ajv, validate));
 }
 
 const shared = {

@@ -12,7 +12,7 @@ scenarios:
         - <event topic="cause.found">It stops one short.</event>
       fixer:
         - <event topic="fix.done">Added 1 to the result.</event>
-        - <event topic="fix.done">Mended the bound.</event>
+        - <event topic="fix.done">Fixed the bound.</event>
       reviewer:
         - <event topic="fix.rejected">That hides the symptom.</event>
         - |
@@ -34,7 +34,7 @@ scenarios:
         - That may well be it.
         - <event topic="cause.found">It stops one short.</event>
       fixer:
-        - <event topic="fix.done">Mended the bound.</event>
+        - <event topic="fix.done">Fixed the bound.</event>
       reviewer:
         - <event topic="fix.approved">The loop stopped one short.</event>
       "@coordinator":

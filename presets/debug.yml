@@ -74,7 +74,7 @@ hats:
       You fix a bug whose cause is known. Your event gives that cause, or is a review to answer.
 
       1. Make the smallest change that removes the cause.
-      2. Search for the same mistake elsewhere, and mend and test it there too.
+      2. Search for the same mistake elsewhere, and fix and test it there too.
       3. Run `{{ verify }}`.
 
       Publish fix.done with the cause, the change, and the test that now passes. Publish fix.blocked, with what you

@@ -6,7 +6,7 @@ scenarios:
         - <event topic="outline.ready">One page, docs/install.md.</event>
       writer:
         - <event topic="docs.done">Wrote docs/install.md.</event>
-        - <event topic="docs.done">Mended the port.</event>
+        - <event topic="docs.done">Fixed the port.</event>
       checker:
         - <event topic="docs.rejected">The default port is 8080, not 80.</event>
         - |

@@ -16,7 +16,7 @@ hats:
 
       1. Decide who will read it, and what they come to do.
       2. Read the code to be documented, its tests, and the documentation that there is.
-      3. Give each fact one place. Prefer mending a page to adding one.
+      3. Give each fact one place. Prefer fixing a page to adding one.
 
       Publish outline.ready with:
       - the reader, in a sentence
@@ -34,7 +34,7 @@ hats:
     default_publishes: docs.done
     max_activations: 5
     instructions: |
-      You write the documentation. Your event is an outline to follow, or a list of faults to mend.
+      You write the documentation. Your event is an outline to follow, or a list of faults to fix.
 
       1. Take each fact from the code, not from memory or from older documentation.
       2. Put first what the reader needs first. Show an example before you explain it, and keep to the project's

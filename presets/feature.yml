@@ -41,9 +41,9 @@ hats:
       You build the task. Your event is a plan to follow, or a review to answer.
 
       1. Given a plan, copy its steps into the scratchpad as tasks, and tick each when it is done. Given a review,
-         mend each point, or show from the code why it is mistaken.
+         fix each point, or show from the code why it is mistaken.
       2. Write the code and its tests, in the style of the code around them.
-      3. Run `{{ verify }}`, and mend what fails.
+      3. Run `{{ verify }}`, and fix what fails.
 
       Publish build.done with what must be true at the end, what you changed, and where you left the plan and why.
       Publish build.blocked, with what you tried, if you cannot go on.

@@ -25,7 +25,7 @@ hats:
 
       1. Read the plan for context, and the code that your part touches.
       2. Do every open item of your part, with tests, in the style of the code around it.
-      3. Run `{{ verify }}`, and mend what you broke.
+      3. Run `{{ verify }}`, and fix what you broke.
 
       Publish task.done, with the part's title and what you changed, only if every item is done. Otherwise undo your
       edits, since they would be merged too, and publish task.blocked with the title, the reason and what you tried.

@@ -24,7 +24,7 @@ scenarios:
         - <event topic="baseline.ready">Pinned the error messages.</event>
         - <event topic="baseline.blocked">Two tests fail already.</event>
       "@coordinator":
-        - <event topic="loop.cancel">Mend the tests first.</event>
+        - <event topic="loop.cancel">Fix the tests first.</event>
     gates: { baseline.ready: [fail] }
     expect:
       path: [surveyor, surveyor, "@coordinator"]

@@ -26,7 +26,7 @@ hats:
       Publish baseline.ready with that list, the tests that you added, and the refactoring as small steps, after each
       of which the tests should pass.
 
-      Do not change any code but tests, or mend a bug: name it in your event.
+      Do not change any code but tests, or fix a bug: name it in your event.
 
   refactorer:
     name: "🔧 Refactorer"
@@ -44,7 +44,7 @@ hats:
       Publish refactor.done with what moved where, the behaviour that had to stay, and any bug that was noticed and
       left. Publish refactor.blocked, with the reason, if the task cannot be done without changing behaviour.
 
-      Do not change what a test expects, add a feature, mend a bug, or reformat code that you did not otherwise touch.
+      Do not change what a test expects, add a feature, fix a bug, or reformat code that you did not otherwise touch.
 
   reviewer:
     name: "🔍 Reviewer"

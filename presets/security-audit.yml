@@ -38,7 +38,7 @@ hats:
     triggers: [surface.ready]
     publishes: [audit.complete, audit.blocked]
     instructions: |
-      You search the attack surface in your event for vulnerabilities, so that the project's owner can mend them.
+      You search the attack surface in your event for vulnerabilities, so that the project's owner can fix them.
 
       1. Trace untrusted data from each entry to where it is used, through every check on the way.
       2. For each action, check who may take it, and on whose data.

@@ -41,7 +41,7 @@ hats:
 
       1. Note the specification's path in the scratchpad, and list its criteria there as tasks.
       2. For each, write a test and the code that passes it, and tick it.
-      3. Run `{{ verify }}`, and mend what fails.
+      3. Run `{{ verify }}`, and fix what fails.
 
       Publish build.done with the specification's path and, for each criterion, its test. Publish spec.rejected, with
       the path and the reason, if a criterion is impossible or contradicts another. Publish build.blocked, with what

@@ -45,7 +45,7 @@ hats:
       your changes will be merged with theirs.
 
       1. Write the piece and its tests, keeping to its files and to the interfaces that it names.
-      2. Run `{{ verify }}`, and mend what you broke.
+      2. Run `{{ verify }}`, and fix what you broke.
 
       Publish piece.done with the piece, what you changed, and anything that other pieces must know. If you cannot
       finish, undo your edits, since they would be merged too, and publish piece.blocked with the piece and the reason.
@@ -63,10 +63,10 @@ hats:
       reports, or a review to answer.
 
       1. Check that the pieces meet: each is wired in, their interfaces agree, and nothing was written twice.
-      2. Mend the seams and any small gap, and add a test that goes through the pieces together.
+      2. Fix the seams and any small gap, and add a test that goes through the pieces together.
       3. Run `{{ verify }}`.
 
-      Publish integration.done, with what was built and what you mended, if the whole task is done. Publish
+      Publish integration.done, with what was built and what you fixed, if the whole task is done. Publish
       piece.missing if substantial work is left: say what, and why it was not done. Publish integration.blocked, with
       the reason, if the task cannot be finished.
 

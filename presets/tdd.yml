@@ -40,7 +40,7 @@ hats:
       You make a failing test pass. Your event names that test, or is a review to answer.
 
       1. Write the simplest general code that passes it.
-      2. With the tests passing, remove duplication and mend names.
+      2. With the tests passing, remove duplication and fix names.
       3. Run `{{ verify }}`, and tick the behaviour in the scratchpad.
 
       Publish code.done with what you changed. Publish code.blocked, with the reason, if the test is wrong or cannot be

@@ -1,7 +1,7 @@
 // The library. docs/library.md describes it; the command is built on it.
 import type { Run } from './run/handle.js';
-import { type ResumeOptions, resumeRun } from './run/resume.js';
-import { type RunOptions, startRun } from './run/start.js';
+import { type ResumeOptions, resumeRun } from './run/lifecycle/resume.js';
+import { type RunOptions, startRun } from './run/lifecycle/start.js';
 import { withNotifications } from './ui/notify.js';
 
 export type { AgentCall, AgentFunction } from './agents/function-agent.js';
@@ -10,8 +10,8 @@ export type { JournalRecord, Outcome } from './engine/records.js';
 export { type Diagnostic, PresetError } from './preset/diagnostics.js';
 export { type LoadOptions, loadPreset } from './preset/load.js';
 export type { Preset } from './preset/types.js';
+export type { Request as RunRequest } from './run/client/requests.js';
 export type { RunEvents } from './run/handle.js';
-export type { Request as RunRequest } from './run/requests.js';
 export type { RunResult, RunStatus } from './run/status.js';
 export type { Activity } from './run/store/activity.js';
 export type { ResumeOptions, Run, RunOptions };

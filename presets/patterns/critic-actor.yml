@@ -20,7 +20,7 @@ hats:
       You do the task. Your event asks for it, or is a review to answer.
 
       1. Make the change, with tests.
-      2. Run `{{ verify }}`, and mend what fails.
+      2. Run `{{ verify }}`, and fix what fails.
 
       Publish work.done with what you changed, or work.blocked with what you tried.
 

@@ -16,7 +16,7 @@ scenarios:
           <event topic="fix.done">It surely works.</event>
           LOOP_COMPLETE
         - |
-          <event topic="fix.done">Mended the bound.</event>
+          <event topic="fix.done">Fixed the bound.</event>
           LOOP_COMPLETE
     gates: { fix.done: [fail, pass] } # Verdicts in order. Any other passes.
     expect:
@@ -32,7 +32,7 @@ scenarios:
       experimenter:
         - <event topic="cause.found">It stops one short.</event>
       fixer:
-        - <event topic="fix.done">Mended the bound.</event>
+        - <event topic="fix.done">Fixed the bound.</event>
       "@coordinator":
         - LOOP_COMPLETE
     expect:

@@ -40,7 +40,7 @@ hats:
       You do one piece of the task: the one in your event. Other agents are doing the rest.
 
       1. Make the change, with tests, keeping to the piece's files.
-      2. Run `{{ verify }}`, and mend what you broke.
+      2. Run `{{ verify }}`, and fix what you broke.
 
       Publish piece.done with what you changed. If you cannot finish, undo your edits and publish piece.blocked with
       the piece and the reason.

@@ -13,15 +13,15 @@ export type AgentRecord =
   /** The provider has refused to go on until `resetAt`, in epoch milliseconds. */
   | { type: 'limit'; message: string; resetAt?: number }
   /** A request failed, and the CLI will try it again by itself. */
-  | ({ type: 'retry' } & Trouble)
+  | ({ type: 'retry' } & ProviderError)
   /** The step has failed. */
-  | ({ type: 'error' } & Trouble)
+  | ({ type: 'error' } & ProviderError)
   /** The model is at work: a retry went through, or an earlier `end` was not the last. */
   | { type: 'busy' }
   /** The CLI's final record: it should now exit. `reply` counts where no text has come since the last tool call. */
   | { type: 'end'; reply?: string };
 
-export interface Trouble {
+export interface ProviderError {
   message: string;
   /** The HTTP status, where the CLI gives one. */
   status?: number;
@@ -43,7 +43,7 @@ export interface Call {
 }
 
 /** A two-way exchange with the CLI, for protocols where the prompt is not simply written to stdin. */
-export interface Dialogue {
+export interface Session {
   start(stdin: Writable, emit: (record: AgentRecord) => void): void;
   receive(message: JsonObject): void;
   /** Nothing more will be received. Resolves once every record has been emitted. */
@@ -55,7 +55,7 @@ export interface Invocation {
   env?: NodeJS.ProcessEnv;
   /** Set where the prompt is among `args`. Otherwise it goes by stdin. */
   promptInArgs?: boolean;
-  dialogue?: Dialogue;
+  session?: Session;
   /** Records that can be had only once the CLI has exited. */
   afterExit?(): AgentRecord[];
 }

@@ -71,7 +71,7 @@ export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
 }
 
 /** Settings that a backend cannot honour. */
-export function unhonouredSettings(preset: Preset): string[] {
+export function unsupportedSettings(preset: Preset): string[] {
   const warnings = specsOf(preset).flatMap((spec) => {
     if (spec.name === 'auto') return [];
     const { reportsCost, ignoresModel, enforces } = adapterOf(spec);

@@ -3,12 +3,12 @@ import type { Usage } from '../base/usage.js';
 import type { Supervisor } from '../process/supervisor.js';
 import { type AgentRequest, promptArgument } from './call.js';
 import { whyNotStarted } from './installed.js';
-import { patienceWith } from './patience.js';
+import { gracePeriod } from './outcome/grace-period.js';
+import { type CallOutcome, classifyCall } from './outcome/verdict.js';
 import { adapterOf, programOf } from './registry.js';
 import { Transcript } from './transcript.js';
-import { type CallVerdict, judgeCall } from './verdict.js';
 
-export type AgentResult = CallVerdict & { usage?: Usage };
+export type AgentResult = CallOutcome & { usage?: Usage };
 
 export async function runAgent(request: AgentRequest, supervisor: Supervisor): Promise<AgentResult> {
   const { spec, prompt, promptFile, cwd, env, signal } = request;
@@ -19,16 +19,16 @@ export async function runAgent(request: AgentRequest, supervisor: Supervisor): P
     ...machine,
     promptArgument: () => promptArgument(prompt, promptFile),
   });
-  const { dialogue } = invocation;
+  const { session } = invocation;
 
   const stop = new AbortController();
   const abort = () => stop.abort();
-  let patience: number | undefined;
+  let grace: number | undefined;
   let timer: NodeJS.Timeout | undefined;
-  const transcript: Transcript = new Transcript(request, { ...adapter, dialogue }, () => {
-    const seconds = patienceWith(transcript);
-    if (seconds === patience) return;
-    patience = seconds;
+  const transcript: Transcript = new Transcript(request, { ...adapter, session }, () => {
+    const seconds = gracePeriod(transcript);
+    if (seconds === grace) return;
+    grace = seconds;
     clearTimeout(timer);
     if (seconds !== undefined) timer = after(seconds * 1000, abort);
   });
@@ -40,8 +40,8 @@ export async function runAgent(request: AgentRequest, supervisor: Supervisor): P
       args: invocation.args,
       cwd,
       env: { ...env, ...invocation.env },
-      input: dialogue
-        ? (stdin) => dialogue.start(stdin, (record) => transcript.add(record))
+      input: session
+        ? (stdin) => session.start(stdin, (record) => transcript.add(record))
         : invocation.promptInArgs
           ? ''
           : prompt,
@@ -54,13 +54,13 @@ export async function runAgent(request: AgentRequest, supervisor: Supervisor): P
       },
     });
     transcript.close();
-    await dialogue?.close();
+    await session?.close();
     if (exit.cause === 'not-started') return { status: 'fatal', error: whyNotStarted(spec, exit, machine) };
     for (const record of invocation.afterExit?.() ?? []) transcript.add(record);
     // An answer that is whole has been paid for, whatever ended the process afterwards.
     const cutShort = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';
     const saidAll = cutShort && (transcript.ended || (exit.cause === 'aborted' && !signal.aborted));
-    return { ...judgeCall(spec, transcript, saidAll ? undefined : exit), usage: transcript.usage };
+    return { ...classifyCall(spec, transcript, saidAll ? undefined : exit), usage: transcript.usage };
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', abort);

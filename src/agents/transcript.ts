@@ -5,7 +5,7 @@ import { KB, LIMITS } from '../base/limits.js';
 import { LineSplitter } from '../base/lines.js';
 import { firstBytes, lastBytes, Tail } from '../base/text.js';
 import { addUsage, type Usage } from '../base/usage.js';
-import type { Adapter, AgentRecord, Dialogue, Trouble } from './adapter.js';
+import type { Adapter, AgentRecord, ProviderError, Session } from './adapter.js';
 import type { AgentRequest } from './call.js';
 import { Garbage } from './garbage.js';
 
@@ -18,10 +18,10 @@ type TextRecord = Extract<AgentRecord, { type: 'text' }>;
 /** Follows one call's output: passes on what the agent says and does, and keeps what decides how the call went. */
 export class Transcript {
   usage?: Usage;
-  error?: Trouble;
+  error?: ProviderError;
   limit?: Extract<AgentRecord, { type: 'limit' }>;
   /** The request that the CLI is still retrying, and how many times in a row it has failed that way. */
-  retrying?: Trouble & { times: number };
+  retrying?: ProviderError & { times: number };
   ended = false;
   usedTools = false;
   /** Whether a model has answered at all. */
@@ -39,10 +39,10 @@ export class Transcript {
 
   constructor(
     private readonly request: Pick<AgentRequest, 'onRecord' | 'onWarning'>,
-    private readonly reader: Pick<Adapter, 'read' | 'undecorate'> & { dialogue?: Dialogue },
+    private readonly reader: Pick<Adapter, 'read' | 'undecorate'> & { session?: Session },
     private readonly onChange: () => void = () => {},
   ) {
-    this.understood = !reader.read && !reader.dialogue;
+    this.understood = !reader.read && !reader.session;
     if (!this.understood || reader.undecorate)
       this.#lines = new LineSplitter(LIMITS.streamRecordBytes, (line) => this.#readLine(line));
   }
@@ -81,7 +81,7 @@ export class Transcript {
     const start = line.trimStart();
     const message = start.startsWith('{') ? parseObject(start) : undefined;
     if (!message) this.noise.write(`${firstBytes(line, KB)}\n`);
-    else if (this.reader.dialogue) this.reader.dialogue.receive(message);
+    else if (this.reader.session) this.reader.session.receive(message);
     else for (const record of this.reader.read?.(message) ?? []) this.add(record);
   }
 
@@ -146,7 +146,7 @@ function* piecesOf(record: TextRecord): Generator<TextRecord> {
   if (!delta) yield { type, text: '' };
 }
 
-const shortened = ({ message, status, retryAfter }: Trouble): Trouble => ({
+const shortened = ({ message, status, retryAfter }: ProviderError): ProviderError => ({
   message: firstBytes(message, 2 * KB),
   status,
   retryAfter,

@@ -1,6 +1,6 @@
 import { isReadOnly } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
-import { nameOf, takerOf } from '../preset/routing.js';
+import { nameOf, subscriberOf } from '../preset/routing.js';
 import { COORDINATOR, exhaustedTopic, HUMAN_INTERACT, matches, TASK_RESUME } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 
@@ -79,7 +79,7 @@ function traitsOf(preset: Preset, { key, concurrency, aggregate, maxActivations 
 
 function routeOf(preset: Preset, topic: string, kind: Route['kind'] = 'event'): Route {
   // No trigger has a `?`, so only a wildcard can take what a wildcard stands for.
-  return { to: takerOf(preset, topic.replaceAll('*', '?'))?.key ?? COORDINATOR, topic, kind };
+  return { to: subscriberOf(preset, topic.replaceAll('*', '?'))?.key ?? COORDINATOR, topic, kind };
 }
 
 function edgesOfHat(preset: Preset, hat: Hat): FlowEdge[] {

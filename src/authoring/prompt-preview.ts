@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { HatsError, orNoted } from '../base/errors.js';
+import { HatsError, orWarn } from '../base/errors.js';
 import { readIfPresent } from '../base/files.js';
 import { nearMiss } from '../base/near-miss.js';
 import { listSome } from '../base/text.js';
@@ -15,15 +15,15 @@ import { fixedValues, placeholdersIn } from '../preset/placeholders.js';
 import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR, isTopic, matches, TASK_RESUME } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
-import { type Briefing, buildPrompt } from '../protocol/prompt.js';
-import { visit } from '../run/inspect.js';
-import { checkPlaceholders, findVerify } from '../run/prepare.js';
+import { buildPrompt, type PromptParts } from '../protocol/prompt.js';
+import { withWorkspace } from '../run/client/inspect.js';
+import { checkPlaceholders, findVerify } from '../run/lifecycle/prepare.js';
+import { findTask, NoTask, type TaskOptions } from '../run/lifecycle/task.js';
 import { listRuns, RunFolder } from '../run/store/folder.js';
 import { copyName, sameBytes } from '../run/store/scratchpads.js';
-import { findTask, NoTask, type TaskOptions } from '../run/task.js';
 import { shownCommand } from '../workspace/command-line.js';
+import { NO_DIFF, workDiff } from '../workspace/diff/work-diff.js';
 import { readScratchpad, scratchpadBytes, scratchpadOf } from '../workspace/scratchpad.js';
-import { NO_DIFF, workDiff } from '../workspace/work-diff.js';
 import { flowGraph, START } from './flow-graph.js';
 
 export interface PreviewOptions extends TaskOptions, Overrides {
@@ -40,9 +40,9 @@ export async function previewPrompt(written: Preset, hat: string, options: Previ
   const { cwd, warn } = options;
   const preset = applyOverrides(written, overridesIn(options));
   const role = roleNamed(preset, hat);
-  const task = orNoted(NoTask, warn, () => findTask(preset, options, cwd).task) ?? '[the task]';
-  orNoted(HatsError, warn, () => checkPlaceholders(preset, task));
-  const verify = orNoted(HatsError, warn, () => findVerify(preset, task, cwd));
+  const task = orWarn(NoTask, warn, () => findTask(preset, options, cwd).task) ?? '[the task]';
+  orWarn(HatsError, warn, () => checkPlaceholders(preset, task));
+  const verify = orWarn(HatsError, warn, () => findVerify(preset, task, cwd));
 
   const folder = new RunFolder(cwd, 'RUN');
   const { instructions = '', commands = [] } = hatByKey(preset, role) ?? {};
@@ -82,7 +82,7 @@ function eventsFor(
   role: string,
   task: string,
   { topic: asked, payload }: PreviewOptions,
-): Pick<Briefing, 'events' | 'recent'> {
+): Pick<PromptParts, 'events' | 'recent'> {
   if (asked !== undefined && !isTopic(asked))
     throw new HatsError(`"${asked}" is not a topic. Write words joined by dots, such as build.done.`);
   const arriving = flowGraph(preset).edges.filter(({ to, kind }) => to === role && kind !== 'question');
@@ -108,7 +108,7 @@ function notesAtStart(cwd: string, path: string): string {
 }
 
 function presentDiff(folder: RunFolder, preset: Preset, warn: PreviewOptions['warn']): Promise<string> {
-  return visit(folder, { preset }, warn, async ({ checkout }) => {
+  return withWorkspace(folder, { preset }, warn, async ({ checkout }) => {
     if (!checkout) return NO_DIFF;
     const scratch = mkdtempSync(join(tmpdir(), 'hats-'));
     const file = join(scratch, 'work.diff');

@@ -9,7 +9,7 @@ import { nearMiss } from '../base/near-miss.js';
 import { packaged } from '../base/package-root.js';
 import { builtInNames } from '../preset/locate.js';
 import { backendNamed } from '../preset/overrides.js';
-import { takesCommand } from '../preset/resolve.js';
+import { takesCommand } from '../preset/parse/resolve.js';
 import { bareName, builtInText } from './collection.js';
 
 export const PATTERNS = ['pipeline', 'critic-actor', 'supervisor-worker', 'scientific'] as const;

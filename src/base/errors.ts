@@ -1,4 +1,4 @@
-/** A problem that the user can mend. Its message names the cause and the fix, and is shown without a stack trace. */
+/** A problem that the user can fix. Its message names the cause and the fix, and is shown without a stack trace. */
 export class HatsError extends Error {
   override name = 'HatsError';
 }
@@ -13,7 +13,7 @@ export function codeOf(error: unknown): string | undefined {
 }
 
 /** The result of `find`; or nothing, where it throws a `kind` of error, whose message goes to `note`. */
-export function orNoted<T>(kind: typeof HatsError, note: (message: string) => void, find: () => T): T | undefined {
+export function orWarn<T>(kind: typeof HatsError, note: (message: string) => void, find: () => T): T | undefined {
   try {
     return find();
   } catch (error) {

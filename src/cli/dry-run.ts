@@ -1,7 +1,7 @@
 import { quote } from 'shlex';
 import { commandLineOf } from '../agents/command-line.js';
-import { missingAgents, unhonouredSettings } from '../agents/installed.js';
-import { HatsError, orNoted } from '../base/errors.js';
+import { missingAgents, unsupportedSettings } from '../agents/installed.js';
+import { HatsError, orWarn } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { firstBytes, paragraphs } from '../base/text.js';
 import { duration } from '../base/time.js';
@@ -10,11 +10,11 @@ import { agentsOf, rolesOf } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
 import { overridesIn } from '../preset/overrides.js';
 import { fixedValues, shellCommandsOf } from '../preset/placeholders.js';
-import { takerOf } from '../preset/routing.js';
+import { subscriberOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
-import { checkPlaceholders, configure, findVerify } from '../run/prepare.js';
-import { findTask, NoTask, readPlan } from '../run/task.js';
+import { checkPlaceholders, configure, findVerify } from '../run/lifecycle/prepare.js';
+import { findTask, NoTask, readPlan } from '../run/lifecycle/task.js';
 import { table } from '../ui/terminal/table.js';
 import { shownCommand } from '../workspace/command-line.js';
 
@@ -33,10 +33,10 @@ export function dryRun(options: RunOptions): string {
     { ...defined({ verify: planned?.verify }), ...overridesIn(options) },
     machine,
   );
-  const { task = '' } = orNoted(NoTask, note, () => findTask(preset, options, machine.cwd, planned?.task)) ?? {};
+  const { task = '' } = orWarn(NoTask, note, () => findTask(preset, options, machine.cwd, planned?.task)) ?? {};
   checkPlaceholders(preset, task);
-  const verify = orNoted(HatsError, note, () => findVerify(preset, task, machine.cwd));
-  notes.push(...(planned?.warnings ?? []), ...missingAgents(preset, machine), ...unhonouredSettings(preset));
+  const verify = orWarn(HatsError, note, () => findVerify(preset, task, machine.cwd));
+  notes.push(...(planned?.warnings ?? []), ...missingAgents(preset, machine), ...unsupportedSettings(preset));
 
   const shownTask = firstBytes(task, SHOWN_TASK_BYTES);
   const tasks = planned?.plan.tasks.map(({ payload, needs }) => [
@@ -74,7 +74,7 @@ function routingOf(preset: Preset): string {
     loop.completionPromise,
   ]);
   const row = (topic: string) => {
-    const taker = topic === loop.completionPromise ? 'ends the run' : (takerOf(preset, topic)?.key ?? COORDINATOR);
+    const taker = topic === loop.completionPromise ? 'ends the run' : (subscriberOf(preset, topic)?.key ?? COORDINATOR);
     const gate = gates.get(topic);
     const remarks = [
       topic === loop.startingEvent && 'opens the run',

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
 import type { Overrides } from '../preset/overrides.js';
-import type { TaskOptions } from '../run/task.js';
+import type { TaskOptions } from '../run/lifecycle/task.js';
 import { addPresetOptions, argOption, numberAbove, type PresetFlags, readStdin } from './options.js';
 
 /** The flags that `run` and `resume` share. */

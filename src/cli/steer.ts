@@ -1,5 +1,5 @@
 import { HatsError } from '../base/errors.js';
-import { addressee, type Request, send } from '../run/requests.js';
+import { type Request, runFor, send } from '../run/client/requests.js';
 import { isLive } from '../run/store/lock.js';
 import { print } from './output.js';
 import { isImplied } from './which-run.js';
@@ -10,7 +10,7 @@ export async function steer(id: string | undefined, request: Request, confirmati
     throw new HatsError(
       `Only a person may ${request.type}, and this is inside an agent’s step. Type it in a terminal of your own.`,
     );
-  const folder = addressee(process.cwd(), id, request);
+  const folder = runFor(process.cwd(), id, request);
   const { delivered } = await send(folder, request);
   if (delivered || isLive(folder)) print(confirmation);
   else print(`Saved for when the run goes on: hats resume${isImplied(folder) ? '' : ` ${folder.id}`}`);

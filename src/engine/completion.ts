@@ -86,7 +86,7 @@ function failedGates({ preset, flow }: State): string[] {
   return [...flow.failedGates]
     .filter((topic) => topic !== preset.loop.completionPromise && gateOn(preset, topic))
     .map(
-      (topic) => `The gate on ${topic} last failed. It must pass: have the cause mended, and ${topic} published again.`,
+      (topic) => `The gate on ${topic} last failed. It must pass: have the cause fixed, and ${topic} published again.`,
     );
 }
 

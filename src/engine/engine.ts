@@ -1,6 +1,6 @@
 import { decide } from './decide.js';
 import { fold } from './fold.js';
-import { afterMishap, runtimeLeft } from './limits.js';
+import { afterFailure, runtimeLeft } from './limits.js';
 import { type Entry, type Fact, FORMAT, type JournalRecord, type RecordOf, type RunSetup } from './records.js';
 import { releaseAt } from './scheduler.js';
 import { initialState, isClockRunning, type State } from './state.js';
@@ -35,7 +35,7 @@ export function transition(state: State, input: Input, now: number): JournalReco
   const backend = 'step' in input ? state.steps.get(input.step)?.backend : undefined;
   const records = applyAll(state, admit(state, input), now);
   const [fact] = records;
-  if (fact?.type === 'step.finished') records.push(...applyAll(state, afterMishap(state, fact, backend ?? ''), now));
+  if (fact?.type === 'step.finished') records.push(...applyAll(state, afterFailure(state, fact, backend ?? ''), now));
   return [...records, ...decideAll(state, now)];
 }
 

@@ -1,8 +1,8 @@
 import { unreachable } from '../base/errors.js';
 import { oneLine } from '../base/text.js';
 import { COORDINATOR } from '../preset/topics.js';
-import { endsBadly, idsOf } from './ids.js';
-import { eventFingerprint } from './novelty.js';
+import { eventFingerprint } from './fingerprints.js';
+import { endsInFailure, idsOf } from './ids.js';
 import type { RecordOf } from './records.js';
 import { type State, SYSTEM, type WaitingEvent } from './state.js';
 
@@ -22,7 +22,7 @@ export function foldEvent(state: State, record: EventRecord): void {
       const event = flow.queue.get(record.seq);
       if (!event) return;
       Object.assign(event, { to: COORDINATOR, note: record.note });
-      spoil(state, event);
+      markFailed(state, event);
       return;
     }
     case 'event.dropped':
@@ -48,9 +48,9 @@ function queued(state: State, event: WaitingEvent): void {
   const gist = event.opening ? '' : oneLine(event.payload, 100);
   flow.recent = [...flow.recent.slice(1 - RECENT_EVENTS), `${topic} (${from} → ${to})${gist && `: ${gist}`}`];
   if (id !== undefined && !flow.openIds.has(id)) flow.openIds.set(id, true);
-  if (endsBadly(state.preset, event)) spoil(state, event);
+  if (endsInFailure(state.preset, event)) markFailed(state, event);
 }
 
-function spoil({ flow }: State, event: WaitingEvent): void {
+function markFailed({ flow }: State, event: WaitingEvent): void {
   for (const id of idsOf(event)) if (flow.openIds.has(id)) flow.openIds.set(id, false);
 }

@@ -3,7 +3,7 @@ import { defined } from '../base/json.js';
 import { paragraphs } from '../base/text.js';
 import { addUsage, type Usage } from '../base/usage.js';
 import { COORDINATOR } from '../preset/topics.js';
-import { replyFingerprint } from './novelty.js';
+import { replyFingerprint } from './fingerprints.js';
 import type { JournalRecord, RecordOf } from './records.js';
 import { eventsOf, type State, type Step, type Verdict } from './state.js';
 
@@ -24,7 +24,7 @@ function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 
       return;
     case 'step.interrupted':
       if (step.result) return;
-      tally(state, step, { usage: record.usage, steps: 0, ms: 0 });
+      addToTotals(state, step, { usage: record.usage, steps: 0, ms: 0 });
       withdraw(state, step, { counts: false });
       return;
     case 'merge.started':
@@ -85,7 +85,7 @@ function started(state: State, { type, more, ...start }: RecordOf<'step.started'
 
 function finished(state: State, step: Step, record: RecordOf<'step.finished'>): void {
   const counts = record.status === 'ok' || record.status === 'failed';
-  tally(state, step, { usage: record.usage, steps: counts ? 1 : 0, ms: Math.max(0, record.at - step.at) });
+  addToTotals(state, step, { usage: record.usage, steps: counts ? 1 : 0, ms: Math.max(0, record.at - step.at) });
   if (record.status !== 'ok') {
     if (counts) state.failures++;
     state.lastError = record.error;
@@ -101,9 +101,9 @@ function finished(state: State, step: Step, record: RecordOf<'step.finished'>): 
   flow[step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply'] = record.reply;
 }
 
-function tally({ tallies }: State, { hat }: Step, spent: { usage?: Usage; steps: number; ms: number }): void {
-  const sum = tallies.get(hat) ?? { steps: 0, ms: 0 };
-  tallies.set(hat, addUsage({ ...sum, steps: sum.steps + spent.steps, ms: sum.ms + spent.ms }, spent.usage));
+function addToTotals({ totals }: State, { hat }: Step, spent: { usage?: Usage; steps: number; ms: number }): void {
+  const sum = totals.get(hat) ?? { steps: 0, ms: 0 };
+  totals.set(hat, addUsage({ ...sum, steps: sum.steps + spent.steps, ms: sum.ms + spent.ms }, spent.usage));
 }
 
 /** Ends a step that gave no reply. Its events are still in the queue, and the user's messages wait again. */

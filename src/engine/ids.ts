@@ -14,7 +14,7 @@ function isTerminal(preset: Preset, { to }: RoutedEvent): boolean {
 }
 
 /** A note means that the event could not go where it was meant to. */
-export function endsBadly(preset: Preset, event: RoutedEvent): boolean {
+export function endsInFailure(preset: Preset, event: RoutedEvent): boolean {
   const { topic, note } = event;
   const bad = topic === TASK_RESUME || /\.(blocked|failed|rejected|exhausted)$/.test(topic) || note !== undefined;
   return bad && isTerminal(preset, event);

@@ -11,7 +11,7 @@ export interface Intent {
   /** In scope, so each goes through its gate. */
   events: Outgoing[];
   /** For the coordinator to sort out. */
-  strays: Outgoing[];
+  unroutable: Outgoing[];
   promises: boolean;
 }
 
@@ -27,7 +27,7 @@ export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
 
   const written = drafts.filter(({ topic }) => isTopic(topic)).map((draft) => ({ ...draft, from: role }));
   const events = written.filter(({ topic }) => inScope(topic));
-  const strays: Outgoing[] = written
+  const unroutable: Outgoing[] = written
     .filter(({ topic }) => !inScope(topic))
     .map((event) => ({
       ...event,
@@ -36,15 +36,15 @@ export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
     }));
   const handOver = (why: string | undefined, text = reply.text ?? reply.final) => ({
     events,
-    strays: [...strays, resume(paragraphs(why, text))],
+    unroutable: [...unroutable, resume(paragraphs(why, text))],
     promises: false,
   });
 
-  const slip = slipIn(reply, role, drafts);
-  if (slip) return handOver(slip);
-  if (said && (!hat || hat.publishes.includes(completionPromise))) return { events, strays, promises: true };
+  const malformed = malformedTagIn(reply, role, drafts);
+  if (malformed) return handOver(malformed);
+  if (said && (!hat || hat.publishes.includes(completionPromise))) return { events, unroutable, promises: true };
   if (said) return handOver(`${role} says that the task is complete, but may not end the run. You decide. It wrote:`);
-  if (written.length > 0) return { events, strays, promises: false };
+  if (written.length > 0) return { events, unroutable, promises: false };
 
   const quoted = reply.quoted?.find((topic) => (hat ? isListed(preset, hat, topic) : isTopic(topic)));
   if (quoted)
@@ -55,7 +55,7 @@ export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
     return handOver(`${role} has finished. You decide whether the task is complete. It wrote:`);
   return {
     events: [{ topic: hat.defaultPublishes, payload: reply.final, from: role, defaulted: true }],
-    strays,
+    unroutable,
     promises: false,
   };
 }
@@ -70,7 +70,7 @@ function isListed(preset: Preset, hat: Hat, topic: string): boolean {
   return isControl(preset, topic) ? hat.publishes.includes(topic) : matchesAny(hat.publishes, topic);
 }
 
-function slipIn({ leftOpen }: Reply, role: string, drafts: Reply['events']): string | undefined {
+function malformedTagIn({ leftOpen }: Reply, role: string, drafts: Reply['events']): string | undefined {
   if (leftOpen)
     return `${role} never closed its "${leftOpen[0]}" tag with </event>, so that was not published. It wrote:`;
   const invalid = drafts.find(({ topic }) => !isTopic(topic));

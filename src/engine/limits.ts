@@ -43,7 +43,7 @@ export function limitReached(state: State): Ending | undefined {
 }
 
 /** What follows from a step that gave no reply. `state` already counts it. */
-export function afterMishap(state: State, record: RecordOf<'step.finished'>, backend: string): Entry[] {
+export function afterFailure(state: State, record: RecordOf<'step.finished'>, backend: string): Entry[] {
   const { at } = record;
   if (record.status === 'fatal')
     return state.stopping ? [] : [{ type: 'run.stopping', outcome: 'error', reason: record.error }];

@@ -1,5 +1,5 @@
 import { defined } from '../base/json.js';
-import { hatByKey, takerOf } from '../preset/routing.js';
+import { hatByKey, subscriberOf } from '../preset/routing.js';
 import { COORDINATOR, isReserved } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import type { Draft } from '../protocol/tag.js';
@@ -12,7 +12,7 @@ export type Outgoing = Draft & Omit<RoutedEvent, 'seq' | 'to'>;
 
 function destination(preset: Preset, { topic, target, note }: Outgoing): Pick<RoutedEvent, 'to' | 'note'> {
   if (note !== undefined || isReserved(topic) || target === COORDINATOR) return { to: COORDINATOR, note };
-  if (target === undefined) return { to: takerOf(preset, topic)?.key ?? COORDINATOR };
+  if (target === undefined) return { to: subscriberOf(preset, topic)?.key ?? COORDINATOR };
   return hatByKey(preset, target) ? { to: target } : { to: COORDINATOR, note: `Its target "${target}" is not a hat.` };
 }
 

@@ -3,16 +3,16 @@ import { listSome, paragraphs } from '../base/text.js';
 import { MAX_ATTEMPTS } from '../preset/gates.js';
 import { hatByKey, nameOf } from '../preset/routing.js';
 import { HUMAN_INTERACT } from '../preset/topics.js';
+import { eventFingerprint, replyFingerprint } from './fingerprints.js';
 import { nextAtGate, type Refusal, refusalOf } from './gates.js';
 import { idsOf } from './ids.js';
 import { type Intent, intentOf, resume } from './intent.js';
-import { eventFingerprint, replyFingerprint } from './novelty.js';
 import type { Attempts, Entry, RecordOf } from './records.js';
 import { type Outgoing, route } from './router.js';
 import { eventsOf, type State, type Step, SYSTEM } from './state.js';
 
 type Finished = Step & Required<Pick<Step, 'result'>>;
-type Again = RecordOf<'step.settled'>['again'];
+type Retry = RecordOf<'step.settled'>['again'];
 
 /** In a step's attempts, the landings that conflicted or failed a gate. */
 const LANDING = '@landing';
@@ -104,7 +104,7 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
   // A gate's count goes on until the gate passes, or the coordinator hands the work out afresh.
   const isOwed = ({ gate }: Attempts[number]) => gate !== LANDING && !step.checks.get(gate)?.passed;
   const attempts = hatByKey(state.preset, step.hat) ? before.filter(isOwed) : [];
-  const batch = [...routed.map((event) => ({ ...event, attempts })), ...intent.strays, ...refused.events];
+  const batch = [...routed.map((event) => ({ ...event, attempts })), ...intent.unroutable, ...refused.events];
 
   const again = againOf(step, intent, refused.feedback, refused.attempts, routed);
   const isNew = (event: Outgoing) => event.from !== SYSTEM && !state.seen.has(eventFingerprint(event));
@@ -130,7 +130,7 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
   return entries;
 }
 
-function againOf(step: Step, intent: Intent, feedback: string[], attempts: Attempts, routed: Outgoing[]): Again {
+function againOf(step: Step, intent: Intent, feedback: string[], attempts: Attempts, routed: Outgoing[]): Retry {
   if (feedback.length === 0 && step.answer === undefined) return undefined;
   const note =
     step.answer === undefined

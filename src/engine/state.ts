@@ -55,7 +55,7 @@ export interface Flow {
   promiseMentioned: boolean;
 }
 
-export interface Tally extends Usage {
+export interface HatTotals extends Usage {
   steps: number;
   ms: number;
 }
@@ -78,7 +78,7 @@ export interface State extends RunSetup {
   startedAt: number;
   updatedAt: number;
   runtimeMs: number;
-  tallies: Map<string, Tally>;
+  totals: Map<string, HatTotals>;
   failures: number;
   lastError?: string;
   stalls: number;
@@ -117,7 +117,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     startedAt: at,
     updatedAt: at,
     runtimeMs: 0,
-    tallies: new Map(),
+    totals: new Map(),
     failures: 0,
     stalls: 0,
     seen: new Set(),
@@ -151,6 +151,6 @@ export function runtimeAt(state: State, now: number): number {
   return state.runtimeMs + (isClockRunning(state) ? Math.max(0, now - state.updatedAt) : 0);
 }
 
-export function totalUsage({ tallies }: State): Usage {
-  return [...tallies.values()].reduce<Usage>(addUsage, {});
+export function totalUsage({ totals }: State): Usage {
+  return [...totals.values()].reduce<Usage>(addUsage, {});
 }

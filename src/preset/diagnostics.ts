@@ -58,7 +58,7 @@ export class Report {
     // An anchor that many hats share is reported once.
     const key = `${source.file}:${at.start}:${message}`;
     if (found.size > MOST_PROBLEMS || found.has(key)) return;
-    const tooMany = `Only the first 1,000 ${severity}s are shown. Mend them, and check again.`;
+    const tooMany = `Only the first 1,000 ${severity}s are shown. Fix them, and check again.`;
     const problem = found.size < MOST_PROBLEMS ? { rule, message } : { rule: 'limit', message: tooMany };
     const lines = this.#lines.get(source) ?? new Lines(source.text);
     this.#lines.set(source, lines);

@@ -1,5 +1,5 @@
 import { gateOn } from './gates.js';
-import { takerOf, takersOf } from './routing.js';
+import { subscriberOf, subscribersOf } from './routing.js';
 import { exhaustedTopic, HUMAN_INTERACT } from './topics.js';
 import type { Hat, Preset } from './types.js';
 
@@ -17,8 +17,8 @@ export function successorsOf(preset: Preset, hat: Hat): (Hat | undefined)[] {
   return topicsAfter(preset, hat).flatMap((topic) => {
     if (topic === HUMAN_INTERACT) return [hat];
     if (topic === completionPromise || topic === cancellationPromise) return [undefined];
-    if (!topic.includes('*')) return [takerOf(preset, topic)];
-    return [undefined, ...takersOf(preset, topic)];
+    if (!topic.includes('*')) return [subscriberOf(preset, topic)];
+    return [undefined, ...subscribersOf(preset, topic)];
   });
 }
 

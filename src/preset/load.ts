@@ -1,13 +1,13 @@
 import { LIMITS } from '../base/limits.js';
-import { checkSchema } from './check-schema.js';
 import { type Diagnostic, hasErrors, PresetError, Report } from './diagnostics.js';
-import { overlayHats, readLayers } from './layers.js';
 import { locate } from './locate.js';
-import { normalize } from './normalize.js';
-import { translateRalph } from './ralph.js';
-import { resolvePreset } from './resolve.js';
+import { checkSchema } from './parse/check-schema.js';
+import { overlayHats, readLayers } from './parse/layers.js';
+import { normalize } from './parse/normalize.js';
+import { resolvePreset } from './parse/resolve.js';
+import { keySpan, type MapNode, mapAt, type Path, valueSpan } from './parse/tree.js';
+import { translateRalph } from './ralph/translate.js';
 import { RULES } from './rules/index.js';
-import { keySpan, type MapNode, mapAt, type Path, valueSpan } from './tree.js';
 import type { Preset } from './types.js';
 
 export interface LoadOptions {

@@ -35,13 +35,13 @@ export function nameOf(preset: Preset, role: string): string {
 }
 
 /** The one hat that takes `topic`: an exact trigger, else a wildcard, else a lone `*`. */
-export function takerOf(preset: Preset, topic: string): Hat | undefined {
+export function subscriberOf(preset: Preset, topic: string): Hat | undefined {
   if (isReserved(topic)) return undefined;
   const { exact, patterns } = tableOf(preset);
   return exact.get(topic) ?? patterns.overlapping(topic)[0] ?? exact.get('*');
 }
 
 /** The hats with a trigger that some topic of the form `pattern` would fit. */
-export function takersOf(preset: Preset, pattern: string): Hat[] {
+export function subscribersOf(preset: Preset, pattern: string): Hat[] {
   return pattern === '*' ? preset.hats : tableOf(preset).patterns.overlapping(pattern);
 }

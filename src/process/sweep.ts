@@ -5,7 +5,7 @@ const GRACE_MS = 2000;
 const POLL_MS = 20;
 
 /** The processes that came of one or more launches. */
-export interface Family {
+export interface ProcessGroup {
   /** How their marks begin. */
   mark: string;
   /** The processes that hats started. Each leads a session of its own. */
@@ -15,7 +15,7 @@ export interface Family {
 }
 
 /** Members carry the mark, share a leader's session, or descend from one that does. */
-function findMembers({ mark, leaders, newerThan }: Family, known: Map<number, number>): number[] {
+function findMembers({ mark, leaders, newerThan }: ProcessGroup, known: Map<number, number>): number[] {
   if (!hasProcessTable) return leaders.map((pid) => -pid).filter((group) => signal(group, 0));
   const pids = newerThan === undefined ? allPids() : pidsFrom(newerThan);
   const candidates = pids.flatMap((pid) => (pid === process.pid ? [] : (processInfo(pid) ?? [])));
@@ -33,7 +33,7 @@ function findMembers({ mark, leaders, newerThan }: Family, known: Map<number, nu
 }
 
 /** Ends a family: TERM, a short grace, KILL. Resolves once none of it is left. */
-export async function sweep(family: Family): Promise<void> {
+export async function sweep(family: ProcessGroup): Promise<void> {
   const known = new Map<number, number>();
   const warned = new Set<number>();
   for (const began = performance.now(); performance.now() - began < 2 * GRACE_MS; await sleep(POLL_MS)) {

@@ -6,7 +6,7 @@ import { hatByKey } from '../preset/routing.js';
 import type { Preset } from '../preset/types.js';
 import { coordinatorRole, coordinatorRules, hatRules } from './roles.js';
 
-export interface BriefedEvent {
+export interface PromptEvent {
   topic: string;
   payload: string;
   from: string;
@@ -18,7 +18,7 @@ export interface BriefedEvent {
 }
 
 /** All that goes into one step's prompt. */
-export interface Briefing {
+export interface PromptParts {
   preset: Preset;
   role: string;
   task: string;
@@ -26,7 +26,7 @@ export interface Briefing {
   values: ReadonlyMap<string, string>;
   hasSpecs: boolean;
   scratchpad?: { path: string; text: string };
-  events: BriefedEvent[];
+  events: PromptEvent[];
   /** One line for each of the latest events. */
   recent: string[];
   /** What the user has said since the last prompt. */
@@ -48,8 +48,8 @@ export function excerpt(text: string, pathOfAll: () => string): string {
 }
 
 /** What never changes comes first, so that providers' prompt caches hit. */
-export function buildPrompt(briefing: Briefing): string {
-  const { preset, role, task, values, hasSpecs, events, recent, messages, notices } = briefing;
+export function buildPrompt(parts: PromptParts): string {
+  const { preset, role, task, values, hasSpecs, events, recent, messages, notices } = parts;
   const hat = hatByKey(preset, role);
   const filled = (text: string) => fill(text, (name) => values.get(name)).trim();
   const prompt = paragraphs(
@@ -57,16 +57,16 @@ export function buildPrompt(briefing: Briefing): string {
     section('Rules', bullets(preset.core.guardrails.map(filled))),
     section('Task', filled(task), hasSpecs && `The specifications are in ${preset.core.specsDir}`),
     section('How to end your reply', hat ? hatRules(preset, hat) : coordinatorRules(preset)),
-    scratchpadSection(briefing),
+    scratchpadSection(parts),
     !hat && preset.hats.length > 0 && section('Recent events', bullets(recent)),
-    ...events.map((event, index) => eventSection(event, (text) => briefing.keep(`event-${index + 1}.md`, text))),
+    ...events.map((event, index) => eventSection(event, (text) => parts.keep(`event-${index + 1}.md`, text))),
     section('Note', ...notices),
     section('Message from the user', ...messages),
   );
   return `${prompt}\n`;
 }
 
-function scratchpadSection({ preset, role, scratchpad }: Briefing): string | undefined {
+function scratchpadSection({ preset, role, scratchpad }: PromptParts): string | undefined {
   if (!scratchpad) return undefined;
   const { path } = scratchpad;
   const text = excerpt(scratchpad.text.trim(), () => path);
@@ -76,7 +76,7 @@ function scratchpadSection({ preset, role, scratchpad }: Briefing): string | und
   return section(`Scratchpad: ${path}`, use, text || '(empty)');
 }
 
-function eventSection(event: BriefedEvent, keep: (text: string) => string): string {
+function eventSection(event: PromptEvent, keep: (text: string) => string): string {
   const { topic, from, id, opening, payload, note, feedback } = event;
   const origin = [!from.startsWith('@') && `from ${from}`, id !== undefined && `id ${id}`].filter(Boolean).join(', ');
   const body = opening ? 'Begin the task above.' : excerpt(payload, () => keep(payload)) || '(no payload)';

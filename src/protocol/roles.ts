@@ -1,7 +1,7 @@
 import { listSome, oneLine } from '../base/text.js';
 import { isReadOnly } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
-import { takerOf } from '../preset/routing.js';
+import { subscriberOf } from '../preset/routing.js';
 import { COORDINATOR, HUMAN_INTERACT } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 
@@ -22,7 +22,7 @@ function gateNotice(preset: Preset, topics: string[]): string | false {
 export function hatRules(preset: Preset, hat: Hat): string {
   const { completionPromise } = preset.loop;
   const topics = hat.publishes.filter((topic) => topic !== completionPromise);
-  const fansOut = topics.some((topic) => (takerOf(preset, topic)?.concurrency ?? 1) > 1);
+  const fansOut = topics.some((topic) => (subscriberOf(preset, topic)?.concurrency ?? 1) > 1);
   return lines(
     `You are one step of an unattended run.${isReadOnly(preset, hat.key) ? ' Change no files.' : ''}`,
     hat.disallowedTools.length > 0 && `Forbidden tools: ${hat.disallowedTools.join(', ')}.`,

@@ -1,7 +1,7 @@
 import type { Emitter } from 'mitt';
 import type { JournalRecord } from '../engine/records.js';
 import type { Preset } from '../preset/types.js';
-import type { Request } from './requests.js';
+import type { Request } from './client/requests.js';
 import type { RunResult, RunStatus } from './status.js';
 import type { Activity } from './store/activity.js';
 
@@ -15,7 +15,7 @@ export type RunEvents = {
 };
 
 /** A run as its watchers see it, in this process or from another. */
-export interface Watched {
+export interface ObservedRun {
   id: string;
   preset: Preset;
   events: Pick<Emitter<RunEvents>, 'on' | 'off'>;
@@ -24,13 +24,13 @@ export interface Watched {
   send(request: Request): Promise<{ delivered: boolean }>;
 }
 
-export interface Run extends Watched {
+export interface Run extends ObservedRun {
   /** Resolves however the run ends, once all of its processes have. */
   done: Promise<RunResult>;
 }
 
 /** A run in this process, with what notifications need. */
-export interface OwnRun extends Run {
+export interface LocalRun extends Run {
   events: Emitter<RunEvents>;
   home: string;
   /** The very object from which its agents and commands get their environment. */

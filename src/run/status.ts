@@ -82,7 +82,7 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
     runtimeMs: live ? runtimeAt(state, now) : state.runtimeMs,
     usage: totalUsage(state),
     limits: { maxIterations, maxRuntimeSeconds, maxCostUsd },
-    hats: [...state.tallies].map(([hat, tally]) => ({
+    hats: [...state.totals].map(([hat, tally]) => ({
       hat,
       name: nameOf(preset, hat),
       readOnly: isReadOnly(preset, hat),

@@ -4,8 +4,8 @@ import { oneLine } from '../base/text.js';
 import type { JournalRecord, Outcome } from '../engine/records.js';
 import type { NotifySettings } from '../preset/types.js';
 import { describeExit, Supervisor } from '../process/supervisor.js';
-import type { OwnRun, Run } from '../run/handle.js';
-import { HIDDEN } from '../run/prepare.js';
+import type { LocalRun, Run } from '../run/handle.js';
+import { HIDDEN } from '../run/lifecycle/prepare.js';
 
 interface Notice {
   run: string;
@@ -25,7 +25,7 @@ function sentence(what: string): string {
 }
 
 /** Tells the preset's `notify` when the run ends or waits. `done` resolves once that has been tried. */
-export function withNotifications(own: OwnRun): Run {
+export function withNotifications(own: LocalRun): Run {
   const { id, preset, events, status, send, done } = own;
   const { notify } = preset;
   const run = { id, preset, events, status, send, done };
@@ -77,7 +77,7 @@ function waitIn(record: JournalRecord): { reason: Notice['reason']; what: string
 }
 
 /** Each way of telling returns why it failed, if it did. */
-async function byCommand({ id, home, env }: OwnRun, { run, timeout }: NotifySettings, notice: Notice) {
+async function byCommand({ id, home, env }: LocalRun, { run, timeout }: NotifySettings, notice: Notice) {
   if (!run) return undefined;
   const supervisor = new Supervisor(`${id}-notify`, env);
   try {
@@ -99,7 +99,7 @@ async function byCommand({ id, home, env }: OwnRun, { run, timeout }: NotifySett
 }
 
 /** No message here may hold the URL, so none quotes an error's own words. */
-async function byWebhook({ env }: OwnRun, { webhook, timeout }: NotifySettings, notice: Notice) {
+async function byWebhook({ env }: LocalRun, { webhook, timeout }: NotifySettings, notice: Notice) {
   if (!webhook) return undefined;
   if (webhook === HIDDEN) return 'the journal does not keep the webhook’s URL. Resume with -c, or put it in a variable';
   const variable = variableIn(webhook);

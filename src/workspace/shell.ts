@@ -4,8 +4,8 @@ import { Spool } from '../base/files.js';
 import { MB } from '../base/limits.js';
 import { Tail } from '../base/text.js';
 import type { Exit, Launch, Supervisor } from '../process/supervisor.js';
+import { failureLines } from './checks/failure-lines.js';
 import { scriptFor } from './command-line.js';
-import { failureLines } from './failure-lines.js';
 
 export interface ShellRequest extends Pick<Launch, 'cwd' | 'env' | 'timeout' | 'signal'> {
   run: string;

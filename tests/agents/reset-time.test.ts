@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { resetTime } from '../../src/agents/reset-time.js';
+import { resetTime } from '../../src/agents/outcome/reset-time.js';
 
 const NOON = '2026-12-21T12:00:00Z';
 const reset = (notice, now = NOON) => resetTime(notice, Date.parse(now));

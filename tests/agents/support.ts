@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { patienceWith } from '../../src/agents/patience.js';
+import { gracePeriod } from '../../src/agents/outcome/grace-period.js';
+import { classifyCall } from '../../src/agents/outcome/verdict.js';
 import { adapterOf } from '../../src/agents/registry.js';
 import { runAgent } from '../../src/agents/run-agent.js';
 import { Transcript } from '../../src/agents/transcript.js';
-import { judgeCall } from '../../src/agents/verdict.js';
 import { Supervisor } from '../../src/process/supervisor.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 
@@ -57,10 +57,10 @@ export function replay(name, { stdout = '', stderr = '', code = 0, exit = { caus
   transcript.write(Buffer.from(stderr), 'stderr');
   transcript.close();
   return {
-    ...judgeCall(spec, transcript, exit, NOW),
+    ...classifyCall(spec, transcript, exit, NOW),
     ...seen,
     usage: transcript.usage,
-    patience: patienceWith(transcript),
+    patience: gracePeriod(transcript),
   };
 }
 

@@ -135,9 +135,9 @@ function wildRun(preset, dice) {
     state = replay(records);
     const overrides = { ...state.overrides, ...pick([{}, { maxIterations: 20 + roll(5) }, { verify: 'make' }]) };
     const base = roll(6) ? state.preset : { ...preset, hats: preset.hats.filter(({ key }) => key !== 'looker') };
-    const letters = open.filter(({ type }) => /requested|asked/.test(type) && roll(2)).map(factFor);
+    const pendingRequests = open.filter(({ type }) => /requested|asked/.test(type) && roll(2)).map(factFor);
     open = [];
-    write(reopen(state, { preset: applyOverrides(base, overrides), overrides }, letters, now));
+    write(reopen(state, { preset: applyOverrides(base, overrides), overrides }, pendingRequests, now));
   };
   const upsets = [
     () => tell({ type: 'message.received', text: 'Mind the gap.' }),

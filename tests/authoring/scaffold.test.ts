@@ -5,7 +5,7 @@ import { init, newPreset, PATTERNS } from '../../src/authoring/scaffold.js';
 import { testScenarios } from '../../src/authoring/scenarios/suite.js';
 import { checkPreset, loadPreset } from '../../src/preset/load.js';
 import { builtInNames } from '../../src/preset/locate.js';
-import { findTask } from '../../src/run/task.js';
+import { findTask } from '../../src/run/lifecycle/task.js';
 import { folderWith } from './support.js';
 
 const read = (cwd, file) => fs.readFileSync(join(cwd, file), 'utf8');

@@ -53,5 +53,5 @@ export async function tunnelTo(url) {
     cut();
     server.close();
   });
-  return { url: url.replace(`:${port}/`, `:${server.address().port}/`), cut, mend: () => (isCut = false) };
+  return { url: url.replace(`:${port}/`, `:${server.address().port}/`), cut, fix: () => (isCut = false) };
 }

@@ -123,7 +123,7 @@ describe('the dashboard in a browser', () => {
     await sees(page, 'Not connected');
     app.release('go');
     await running.done;
-    wire.mend();
+    wire.fix();
     await sees(page.locator('.badge'), 'Complete');
     expect(await page.locator('.row').count()).toBe(app.calls().length);
     expect(await page.getByText('Not connected').count()).toBe(0);

@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { conform } from '../../src/authoring/scenarios/conform.js';
 import { formatDiagnostics, Report } from '../../src/preset/diagnostics.js';
 import { checkPreset } from '../../src/preset/load.js';
-import { parseYaml } from '../../src/preset/parse-yaml.js';
+import { parseYaml } from '../../src/preset/parse/parse-yaml.js';
 import { folderWith } from '../support/presets.js';
 import { ROOT } from '../support/project.js';
 

@@ -3,7 +3,7 @@ import { doing, holdUntil, isRunning, project, until } from '../support/project.
 import { buildAndReview, COORDINATOR, PROMISE, tag } from '../support/words.js';
 
 const CLAIM = tag('build.done', 'It passes.');
-const MENDED = doing('touch mended', CLAIM);
+const MENDED = doing('touch fixed', CLAIM);
 const gated = (gate, builder = [CLAIM, MENDED], more = {}) =>
   project({
     loop: { starting_event: 'build.task' },
@@ -16,9 +16,9 @@ const TWO_TRIES = ['builder', 'builder', 'reviewer', COORDINATOR];
 
 describe('a gate', () => {
   it('checks an event from hats emit', async () => {
-    const app = gated({ run: 'test -f mended' }, [
+    const app = gated({ run: 'test -f fixed' }, [
       doing('hats emit build.done "- first"'),
-      doing('touch mended; echo second | hats emit build.done -'),
+      doing('touch fixed; echo second | hats emit build.done -'),
     ]);
     await app.hats(['run']);
     expect(app.path()).toEqual(TWO_TRIES);
@@ -27,7 +27,7 @@ describe('a gate', () => {
 
   it('keeps all of its output, and tells the agent the failure and the end', async () => {
     const app = gated({
-      run: 'test -f mended || { seq 9; echo "not ok 3 - the $((6 * 7))nd post"; seq 100000; exit 1; }',
+      run: 'test -f fixed || { seq 9; echo "not ok 3 - the $((6 * 7))nd post"; seq 100000; exit 1; }',
     });
     await app.hats(['run']);
     const { prompt } = app.calls()[1];
@@ -43,7 +43,7 @@ describe('a gate', () => {
     ['a signal to its child', "sh -c 'kill -SEGV $$'; exit $?"],
     ['a timeout', 'sleep 60'],
   ])('that expects a failure is not satisfied by %s', async (_, command) => {
-    const app = gated({ run: `test -f mended && exit 1; ${command}`, expect: 'fail', timeout: 2 });
+    const app = gated({ run: `test -f fixed && exit 1; ${command}`, expect: 'fail', timeout: 2 });
     await app.hats(['run']);
     expect(app.path()).toEqual(TWO_TRIES);
   });
@@ -55,7 +55,7 @@ describe('a gate', () => {
   });
 
   it('is not changed by an edit to the preset during the run', async () => {
-    const app = gated({ run: 'test -f mended' }, [doing('sed -i "s/test -f mended/true/" hats.yml', CLAIM), MENDED]);
+    const app = gated({ run: 'test -f fixed' }, [doing('sed -i "s/test -f fixed/true/" hats.yml', CLAIM), MENDED]);
     await app.hats(['run']);
     expect(app.path()).toEqual(TWO_TRIES);
   });

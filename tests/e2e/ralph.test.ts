@@ -32,14 +32,14 @@ describe('a ralph-orchestrator preset', () => {
 
   it('runs with hats from -H, and has its backpressure checked', async () => {
     const app = project({
-      backpressure: { gates: [{ name: 'tests', command: 'test -f mended', on_fail: 'MEND THEM' }] },
+      backpressure: { gates: [{ name: 'tests', command: 'test -f fixed', on_fail: 'MEND THEM' }] },
       files: {
         'team.yml': JSON.stringify({
           event_loop: { starting_event: 'go' },
           hats: { builder: hat(['go'], ['build.done']) },
         }),
       },
-      replies: { builder: [tag('build.done'), doing('touch mended', tag('build.done'))] },
+      replies: { builder: [tag('build.done'), doing('touch fixed', tag('build.done'))] },
     });
     await app.hats(['run', '-H', 'team.yml']);
     expect(app.path()).toEqual(['builder', 'builder', COORDINATOR]);

@@ -67,11 +67,11 @@ describe('a journal', () => {
     ['with a line that is not JSON', (text) => text.replace('{"type":"step.started"', '{"typ'), 'damaged at line'],
     ['with a record that lacks a field', (text) => text.replace('"seq":', '"sec":'), 'damaged at line 3'],
     ['that is empty', () => '', 'damaged at line 1'],
-  ])('%s is refused, and left as it is', async (_, spoil, message) => {
+  ])('%s is refused, and left as it is', async (_, markFailed, message) => {
     const app = twoSteps();
     await app.hats(ONE_STEP, 2);
     const journal = app.runFile('journal.jsonl');
-    const spoilt = spoil(app.read(journal));
+    const spoilt = markFailed(app.read(journal));
     app.write(journal, spoilt);
     for (const args of [GO_ON, ['status'], ['rewind', '0']])
       expect((await app.hats(args, 1)).stderr).toContain(message);

@@ -28,7 +28,7 @@ describe('bad usage', () => {
     [['run', '-p', ' '], 'The task is empty'],
     [['run', '-P', 'gone.md'], 'Cannot read gone.md'],
     [['run', '-P', '/dev/zero'], 'limit of 10 MB'],
-    [['run', 'mend', 'it'], 'a task with -p'],
+    [['run', 'fix', 'it'], 'a task with -p'],
     [['run', '--'], 'Nothing follows'],
     [['run', '--max-iterations', '1.5'], 'whole number above 0'],
     [['run', '--max-cost', ''], 'number above 0'],

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { PresetError } from '../../src/preset/diagnostics.js';
 import { gatesOf } from '../../src/preset/gates.js';
 import { checkPreset, loadPreset } from '../../src/preset/load.js';
-import { takerOf } from '../../src/preset/routing.js';
+import { subscriberOf } from '../../src/preset/routing.js';
 import { checked, folderWith, loaded } from '../support/presets.js';
 import { buildAndReview, hat } from '../support/words.js';
 
@@ -42,8 +42,8 @@ describe('values as people type them', () => {
 hats: {${name}: {name: N, triggers: ${name}, publishes: [${name}], instructions: x}}
 gates: {${name}: {run: x}}
 args: {${name}: value}`);
-    expect(takerOf(preset, name).key).toBe(name);
-    expect(takerOf(preset, 'valueOf')).toBeUndefined();
+    expect(subscriberOf(preset, name).key).toBe(name);
+    expect(subscriberOf(preset, 'valueOf')).toBeUndefined();
     expect(preset.gates[0].topic).toBe(name);
     expect(preset.args).toEqual([{ name, value: 'value' }]);
     expect(checked(`event_loop: {${name}: {prompt: x}}`).diagnostics[0].rule).toBe('unknown-key');
@@ -53,7 +53,7 @@ args: {${name}: value}`);
 describe('routing', () => {
   it('prefers an exact trigger, then a wildcard, then a lone star', () => {
     const preset = loaded({ hats: { any: hat(['*'], []), wild: hat(['a.*'], []), exact: hat(['a.b'], []) } });
-    const takers = ['a.b', 'a.c', 'a.c.d', 'a', 'task.start'].map((topic) => takerOf(preset, topic)?.key);
+    const takers = ['a.b', 'a.c', 'a.c.d', 'a', 'task.start'].map((topic) => subscriberOf(preset, topic)?.key);
     expect(takers).toEqual(['exact', 'wild', 'any', 'any', undefined]);
   });
 });

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { agentsOf } from '../../src/preset/agents.js';
 import { checkPreset } from '../../src/preset/load.js';
-import { bodyOf } from '../../src/preset/ralph-markdown.js';
+import { bodyOf } from '../../src/preset/ralph/markdown.js';
 import { checked, folderWith, loaded, placesOf } from '../support/presets.js';
 import { COORDINATOR, hat } from '../support/words.js';
 
@@ -81,8 +81,8 @@ hats: {a: {<<: *shared, triggers: a}, b: {<<: *shared, triggers: b}}`);
   });
 
   it('makes backpressure a gate on build.done and on the promise', () => {
-    const { gates } = loaded({ backpressure: { gates: [{ name: 'tests', command: 'make', on_fail: 'Mend them.' }] } });
-    const checks = [{ run: 'make', hint: 'tests: Mend them.' }];
+    const { gates } = loaded({ backpressure: { gates: [{ name: 'tests', command: 'make', on_fail: 'Fix them.' }] } });
+    const checks = [{ run: 'make', hint: 'tests: Fix them.' }];
     expect(gates).toMatchObject([
       { topic: 'build.done', checks },
       { topic: 'LOOP_COMPLETE', checks },

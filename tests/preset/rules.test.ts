@@ -196,8 +196,8 @@ describe('the flow of events', () => {
     ],
     [
       'a hat reached by a failed gate',
-      { a: hat(['go'], ['done']), b: hat(['mend'], []) },
-      { ...from('go'), gates: { done: { run: 'x', on_fail: 'mend' } } },
+      { a: hat(['go'], ['done']), b: hat(['fix'], []) },
+      { ...from('go'), gates: { done: { run: 'x', on_fail: 'fix' } } },
     ],
   ])('has nothing to say about %s', (_, hats, rest = {}) => expect(rulesOf(hats, rest)).toEqual([]));
 });

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { agentsOf } from '../../src/preset/agents.js';
-import { BACKEND_CHOICES } from '../../src/preset/resolve.js';
-import { childSchema, keysOf, PRESET_SCHEMA, schemaAt } from '../../src/preset/schema.js';
+import { BACKEND_CHOICES } from '../../src/preset/parse/resolve.js';
+import { childSchema, keysOf, PRESET_SCHEMA, schemaAt } from '../../src/preset/parse/schema.js';
 import { loaded } from '../support/presets.js';
 import { COORDINATOR, hat } from '../support/words.js';
 

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { resumeRun } from '../../src/run/resume.js';
-import { startRun } from '../../src/run/start.js';
+import { resumeRun } from '../../src/run/lifecycle/resume.js';
+import { startRun } from '../../src/run/lifecycle/start.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 import { presetOf } from '../support/simulation.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
@@ -49,7 +49,7 @@ function finishedWithin(journal, length) {
 /** Runs a script whole, then resumes a copy of its journal at each of the lengths that `cutsOf` gives. */
 async function expectSameEnd(script, cutsOf) {
   const [cwd, allCalls] = [scratchFolder(), []];
-  const whole = await (await startRun({ preset, task: 'Mend it.', cwd, env, agent: agentFor(script, allCalls) })).done;
+  const whole = await (await startRun({ preset, task: 'Fix it.', cwd, env, agent: agentFor(script, allCalls) })).done;
   const path = join('.agent/runs', whole.id, 'journal.jsonl');
   const journal = fs.readFileSync(join(cwd, path));
   expect(whole.outcome).toBe('complete');

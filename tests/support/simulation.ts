@@ -1,7 +1,7 @@
 // Plays the world for the engine: no process, no file and no real clock.
 import { begin, reopen, transition, wakeAt } from '../../src/engine/engine.js';
 import { replay } from '../../src/engine/fold.js';
-import { resolvePreset } from '../../src/preset/resolve.js';
+import { resolvePreset } from '../../src/preset/parse/resolve.js';
 import { readReply } from '../../src/protocol/reply.js';
 import { COORDINATOR, PROMISE } from './words.js';
 

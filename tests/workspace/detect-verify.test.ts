@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { detectVerify } from '../../src/workspace/detect-verify.js';
+import { detectVerify } from '../../src/workspace/checks/detect-verify.js';
 import { folderWith } from '../support/presets.js';
 
 const scripts = (test) => JSON.stringify({ scripts: { test } });

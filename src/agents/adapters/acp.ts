@@ -1,8 +1,8 @@
-import { AcpDialogue } from '../acp/dialogue.js';
+import { AcpSession } from '../acp/session.js';
 import type { Adapter } from '../adapter.js';
 
 // An agent that never asks for permission cannot be refused it, so this does not claim to enforce `permissions`.
 export const acp: Adapter = {
   ignoresModel: true,
-  invoke: (call) => ({ args: call.spec.args, dialogue: new AcpDialogue(call) }),
+  invoke: (call) => ({ args: call.spec.args, session: new AcpSession(call) }),
 };

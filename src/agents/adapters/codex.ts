@@ -1,5 +1,5 @@
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import { type Adapter, type AgentRecord, option, type Trouble } from '../adapter.js';
+import { type Adapter, type AgentRecord, option, type ProviderError } from '../adapter.js';
 import { toolCall } from '../tool-call.js';
 
 const SANDBOXES = { 'read-only': 'read-only', edit: 'workspace-write', full: 'danger-full-access' };
@@ -35,9 +35,9 @@ export const codex: Adapter = {
         return item.type === 'agent_message' ? [{ type: 'text', text: asText(item.text) }] : [];
       // Runs that succeed have these too. Only turn.failed is final.
       case 'error':
-        return [{ type: 'retry', ...troubleOf(record) }];
+        return [{ type: 'retry', ...providerErrorOf(record) }];
       case 'turn.failed':
-        return [{ type: 'error', ...troubleOf(asObject(record.error)) }, { type: 'end' }];
+        return [{ type: 'error', ...providerErrorOf(asObject(record.error)) }, { type: 'end' }];
       case 'turn.completed':
         return [usageOf(asObject(record.usage)), { type: 'end' }];
       default:
@@ -55,7 +55,7 @@ function toolOf(item: JsonObject): AgentRecord[] {
   return [toolCall('edit', paths.join(' '))];
 }
 
-function troubleOf(error: JsonObject): Trouble {
+function providerErrorOf(error: JsonObject): ProviderError {
   const message = asText(error.message);
   if (message.startsWith('Missing environment variable')) return { message, status: 401 };
   const status = /\bstatus:? (\d{3})\b/.exec(message)?.[1];

@@ -3,8 +3,8 @@ import { listSome } from '../../base/text.js';
 import { rolesOf } from '../../preset/agents.js';
 import type { Report, Span } from '../../preset/diagnostics.js';
 import { gatesOf } from '../../preset/gates.js';
+import { keySpan, type Node, type Path, valueSpan } from '../../preset/parse/tree.js';
 import { COORDINATOR } from '../../preset/topics.js';
-import { keySpan, type Node, type Path, valueSpan } from '../../preset/tree.js';
 import type { Preset } from '../../preset/types.js';
 import { withFlags } from './flags.js';
 import type { Scenario, ScriptedReply } from './scenario.js';
@@ -16,7 +16,7 @@ interface Place {
   report: Report;
 }
 
-const MISHAPS = ['error', 'fatal', 'limited', 'hangs'] as const;
+const FAILURES = ['error', 'fatal', 'limited', 'hangs'] as const;
 const OF_AN_ANSWER = ['text', 'emit', 'changed', 'open_tasks', 'conflict', 'merges'] as const;
 
 /** What a schema cannot say. A misspelt hat or topic would otherwise be a script that is never used. */
@@ -65,7 +65,7 @@ const oneOrOther = (first: string | undefined, second: string) =>
 /** A step has one mishap, or else an answer. */
 function rivalKeys(reply: ScriptedReply): string[] {
   const isSet = (key: keyof ScriptedReply) => reply[key] !== undefined && reply[key] !== false;
-  return [...MISHAPS.filter(isSet), ...OF_AN_ANSWER.filter(isSet).slice(0, 1)];
+  return [...FAILURES.filter(isSet), ...OF_AN_ANSWER.filter(isSet).slice(0, 1)];
 }
 
 /** The preset as the run starts with it, and as each resume leaves it. */

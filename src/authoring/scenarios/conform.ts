@@ -2,7 +2,7 @@ import document from '../../../schemas/scenarios.schema.json';
 import { nearMiss } from '../../base/near-miss.js';
 import { oneLine } from '../../base/text.js';
 import type { Report } from '../../preset/diagnostics.js';
-import { isNull, itemsOf, type MapNode, type Node, type ScalarNode } from '../../preset/tree.js';
+import { isNull, itemsOf, type MapNode, type Node, type ScalarNode } from '../../preset/parse/tree.js';
 
 /** The part of JSON Schema that schemas/scenarios.schema.json uses. */
 interface Shape {

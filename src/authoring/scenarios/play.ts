@@ -35,7 +35,7 @@ class Player {
   #now = 0;
   #crashed = false;
   /** What people say while the run is down, which it hears when it resumes. */
-  #letters: Fact[] = [];
+  #pendingRequests: Fact[] = [];
 
   constructor(
     preset: Preset,
@@ -151,12 +151,14 @@ class Player {
     this.#flags = { ...this.#flags, ...flags };
     this.#crashed = false;
     this.#jobs = [];
-    this.#take(reopen(this.#state, { preset: withFlags(preset, this.#flags) }, this.#letters.splice(0), this.#now));
+    this.#take(
+      reopen(this.#state, { preset: withFlags(preset, this.#flags) }, this.#pendingRequests.splice(0), this.#now),
+    );
   }
 
   #tell(input: Input): void {
     if (!this.#isDown) this.#take(transition(this.#state, input, this.#now));
-    else if (input.type === 'message.received' || input.type === 'approval.answered') this.#letters.push(input);
+    else if (input.type === 'message.received' || input.type === 'approval.answered') this.#pendingRequests.push(input);
   }
 
   #take(records: JournalRecord[]): void {

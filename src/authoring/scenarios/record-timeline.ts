@@ -19,7 +19,7 @@ export function recordTimeline(records: readonly JournalRecord[]): Moment<Inline
     if (first.type === 'run.started') preset = inlinePreset(first.preset);
     else if (first.type === 'run.resumed') {
       if (!isDown) timeline.push({ stop: 'crash' });
-      for (const letter of rest.filter(isFromPerson)) add(happeningOf(letter));
+      for (const request of rest.filter(isFromPerson)) add(happeningOf(request));
       const next = first.preset ? inlinePreset(first.preset) : preset;
       const swapped = isDeepStrictEqual(unflagged(next, first), unflagged(preset, first)) ? undefined : next;
       add({ resume: defined({ flags: flagsOf(first.overrides), preset: swapped }) });

@@ -5,9 +5,9 @@ import { printable } from '../../base/escapes.js';
 import { oneLine } from '../../base/text.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
+import { unmetExpectations } from './expectations.js';
 import { flagsOf } from './flags.js';
 import { type InlinePreset, inlinePreset } from './inline-preset.js';
-import { judge } from './judge.js';
 import { play } from './play.js';
 import { parseScenarios } from './read.js';
 import { type RecordedStep, recordSteps, recordVerdicts } from './record-script.js';
@@ -81,7 +81,9 @@ function repliesOf(steps: RecordedStep[]): Record<string, (string | ScriptedRepl
 function problemOf(text: string, cwd: string): string | undefined {
   const { contents, errors } = parseScenarios({ file: 'recorded.test.yml', text }, cwd);
   if (!contents) return errors[0]?.message;
-  const fails = contents.scenarios.some((scenario) => judge(scenario, play(contents.preset, scenario)).length > 0);
+  const fails = contents.scenarios.some(
+    (scenario) => unmetExpectations(scenario, play(contents.preset, scenario)).length > 0,
+  );
   return fails ? 'This version of hats does not take the path that the run took. `hats test` shows where.' : undefined;
 }
 

@@ -4,7 +4,7 @@ import { formatDiagnostics } from '../../preset/diagnostics.js';
 import type { Preset } from '../../preset/types.js';
 import { edgesTaken } from '../edges-taken.js';
 import { type FlowEdge, type FlowGraph, flowGraph } from '../flow-graph.js';
-import { judge } from './judge.js';
+import { unmetExpectations } from './expectations.js';
 import { play } from './play.js';
 import { readScenarios } from './read.js';
 import type { ScenarioFile } from './scenario.js';
@@ -55,7 +55,7 @@ class Suite {
     const { graph, uncovered } = this.#coverageOf(preset);
     return scenarios.flatMap((scenario) => {
       const played = play(preset, scenario);
-      const faults = judge(scenario, played);
+      const faults = unmetExpectations(scenario, played);
       const notes = faults.length === 0 && played.unused.length > 0 ? [`Never used: ${played.unused.join(', ')}.`] : [];
       const passed = faults.length === 0 && !(this.options.strict && notes.length > 0);
       this.#counts[passed ? 'passed' : 'failed']++;

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
-import { removeRun } from '../../run/clean.js';
+import { removeRun } from '../../run/lifecycle/clean.js';
 import { findRun, listRuns } from '../../run/store/folder.js';
 import { isLive } from '../../run/store/lock.js';
 import { numberAbove } from '../options.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { diffSince } from '../../run/inspect.js';
+import { diffSince } from '../../run/client/inspect.js';
 import { findRun } from '../../run/store/folder.js';
 import { print, printError, printWarning } from '../output.js';
 import { type RunChoice, runOption } from '../which-run.js';

@@ -64,7 +64,6 @@ function rowOf(finding: Finding): string[] {
 
 function conclusion(auto: Finding | undefined): string {
   if (!auto) return 'No agent CLI was found. Install one, or give a command of your own: hats run -- COMMAND';
-  if (auto.state === 'broken')
-    return `"backend: auto" would use ${auto.name}. Mend it, or name another with --backend.`;
+  if (auto.state === 'broken') return `"backend: auto" would use ${auto.name}. Fix it, or name another with --backend.`;
   return `"backend: auto" will use ${auto.name}. Logins were not checked.`;
 }

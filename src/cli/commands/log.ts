@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { followRun } from '../../run/follow.js';
+import { followRun } from '../../run/client/follow.js';
 import { signalNumber } from '../../run/status.js';
-import { type Pulse, pulseAfter } from '../../ui/terminal/progress.js';
+import { type LastActivity, lastActivityAfter } from '../../ui/terminal/progress.js';
 import { summary } from '../../ui/terminal/summary.js';
 import { watch } from '../../ui/terminal/watch.js';
 import { print, printJson } from '../output.js';
@@ -33,13 +33,13 @@ export function define(command: Command): void {
           run.events.on('record', (record) => printJson(record));
           return read();
         }
-        const pulses = new Map<number, Pulse>();
+        const lastActivities = new Map<number, LastActivity>();
         run.events.on('activity', (activity) =>
-          pulses.set(activity.step, pulseAfter(pulses.get(activity.step), activity)),
+          lastActivities.set(activity.step, lastActivityAfter(lastActivities.get(activity.step), activity)),
         );
         const stopWatching = watch(run, { stream: process.stdout, home: folder.home });
         await read().finally(stopWatching);
-        print(summary(run.status(), { pulses, columns: process.stdout.columns, implied: isImplied(folder) }));
+        print(summary(run.status(), { lastActivities, columns: process.stdout.columns, implied: isImplied(folder) }));
       },
     );
 }

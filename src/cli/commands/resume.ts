@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { resume } from '../../index.js';
 import { readStatus } from '../../run/status.js';
 import { findRun } from '../../run/store/folder.js';
-import { attend } from '../attend.js';
+import { runInForeground } from '../foreground.js';
 import { presetFrom } from '../options.js';
 import { addRunOptions, optionsFrom, type RunFlags, splitOperands } from '../run-flags.js';
 import { addRunChoice, chosenId, type RunChoice } from '../which-run.js';
@@ -26,5 +26,5 @@ function newPreset(id: string | undefined, { config, hats }: RunFlags) {
 export async function resumeWith(id: string | undefined, flags: RunFlags, command?: string[]): Promise<void> {
   const preset = newPreset(id, flags);
   const options = { id, preset, ...(await optionsFrom(flags, command)) };
-  await attend((signal) => resume({ ...options, signal }), flags);
+  await runInForeground((signal) => resume({ ...options, signal }), flags);
 }

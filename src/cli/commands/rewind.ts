@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { count } from '../../base/text.js';
-import { rewind } from '../../run/rewind.js';
+import { rewind } from '../../run/lifecycle/rewind.js';
 import { findRun } from '../../run/store/folder.js';
 import { print, printWarning } from '../output.js';
 import { type RunChoice, runOption } from '../which-run.js';

@@ -30,7 +30,7 @@ export function define(command: Command): void {
         ...(await optionsFrom(flags, agent)),
       };
       if (flags.dryRun) return print((await import('../dry-run.js')).dryRun(options));
-      const [{ run }, { attend }] = await Promise.all([import('../../index.js'), import('../attend.js')]);
-      await attend((signal) => run({ ...options, signal }), flags);
+      const [{ run }, { runInForeground }] = await Promise.all([import('../../index.js'), import('../foreground.js')]);
+      await runInForeground((signal) => run({ ...options, signal }), flags);
     });
 }

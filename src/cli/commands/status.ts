@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { ActivityTail } from '../../run/follow.js';
+import { ActivityTail } from '../../run/client/follow.js';
 import { readStatus } from '../../run/status.js';
-import { type Pulse, pulseAfter } from '../../ui/terminal/progress.js';
+import { type LastActivity, lastActivityAfter } from '../../ui/terminal/progress.js';
 import { summary } from '../../ui/terminal/summary.js';
 import { print, printJson } from '../output.js';
 import { addRunChoice, chosenRun, isImplied, type RunChoice } from '../which-run.js';
@@ -13,10 +13,10 @@ export function define(command: Command): void {
       const folder = chosenRun(id, flags);
       const status = readStatus(folder);
       if (flags.json) return printJson(status, 2);
-      const pulses = new Map<number, Pulse>();
+      const lastActivities = new Map<number, LastActivity>();
       for (const { step } of status.steps)
         for (const activity of new ActivityTail(folder, step).take())
-          pulses.set(step, pulseAfter(pulses.get(step), activity));
-      print(summary(status, { pulses, columns: process.stdout.columns, implied: isImplied(folder) }));
+          lastActivities.set(step, lastActivityAfter(lastActivities.get(step), activity));
+      print(summary(status, { lastActivities, columns: process.stdout.columns, implied: isImplied(folder) }));
     });
 }

@@ -1,9 +1,9 @@
 import { nearMiss } from '../../base/near-miss.js';
 import { agentsOf } from '../agents.js';
-import type { BackendFile } from '../file-shape.js';
-import { BACKEND_CHOICES, isBackendName, takesCommand, typedName } from '../resolve.js';
+import type { BackendFile } from '../parse/file-shape.js';
+import { BACKEND_CHOICES, isBackendName, takesCommand, typedName } from '../parse/resolve.js';
+import type { Path } from '../parse/tree.js';
 import { COORDINATOR } from '../topics.js';
-import type { Path } from '../tree.js';
 import type { Rule } from './rule.js';
 
 export const backend: Rule = ({ preset, data, report, at }) => {

@@ -1,4 +1,4 @@
-import type { Path } from '../tree.js';
+import type { Path } from '../parse/tree.js';
 import type { Command } from '../types.js';
 import type { Rule } from './rule.js';
 

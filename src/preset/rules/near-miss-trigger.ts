@@ -1,6 +1,6 @@
 import { nearMissAmong } from '../../base/near-miss.js';
 import { topicsAfter } from '../flow.js';
-import { takerOf } from '../routing.js';
+import { subscriberOf } from '../routing.js';
 import type { Rule } from './rule.js';
 
 /** Each unpublished trigger is compared with each topic. This is enough for 1,000 hats, and bounds the time. */
@@ -20,7 +20,9 @@ export const nearMissTrigger: Rule = ({ preset, report, at }) => {
   if (unpublished.length === 0) return;
 
   // Of two that are as close, the topic that no hat takes is the likelier.
-  const closestTo = nearMissAmong(new Set([...published.filter((topic) => !takerOf(preset, topic)), ...published]));
+  const closestTo = nearMissAmong(
+    new Set([...published.filter((topic) => !subscriberOf(preset, topic)), ...published]),
+  );
   for (const { key, trigger, index } of unpublished.slice(0, MOST_COMPARISONS / published.length)) {
     const meant = closestTo(trigger, trigger.length > 12 ? 2 : Number(trigger.length > 3));
     if (meant === undefined) continue;

@@ -1,6 +1,6 @@
 import type { Report, Span } from '../diagnostics.js';
-import type { PresetFile } from '../file-shape.js';
-import type { Path } from '../tree.js';
+import type { PresetFile } from '../parse/file-shape.js';
+import type { Path } from '../parse/tree.js';
 import type { Preset } from '../types.js';
 
 export interface RuleContext {

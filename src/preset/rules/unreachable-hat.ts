@@ -1,14 +1,14 @@
 import { closure, successorsOf } from '../flow.js';
-import { takerOf } from '../routing.js';
+import { subscriberOf } from '../routing.js';
 import type { Rule } from './rule.js';
 
 export const unreachableHat: Rule = ({ preset, report, keyAt }) => {
   const { startingEvent, completionPromise } = preset.loop;
-  const first = takerOf(preset, startingEvent);
+  const first = subscriberOf(preset, startingEvent);
   // A run that opens with the coordinator can go anywhere.
   if (!first) return;
   const afterPromise = preset.gates.find(({ topic }) => topic === completionPromise)?.onFail;
-  const starts = [first, afterPromise === undefined ? undefined : takerOf(preset, afterPromise)];
+  const starts = [first, afterPromise === undefined ? undefined : subscriberOf(preset, afterPromise)];
   const reached = closure(starts, (hat) => (hat ? successorsOf(preset, hat) : []));
   for (const hat of preset.hats) {
     if (reached.has(hat) || hat.triggers.includes('*') || hat.triggers.length === 0) continue;

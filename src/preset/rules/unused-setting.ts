@@ -1,7 +1,7 @@
 import { agentsOf } from '../agents.js';
-import type { AgentFile } from '../file-shape.js';
-import { isBackendName, takesCommand, typedName } from '../resolve.js';
-import type { Path } from '../tree.js';
+import type { AgentFile } from '../parse/file-shape.js';
+import { isBackendName, takesCommand, typedName } from '../parse/resolve.js';
+import type { Path } from '../parse/tree.js';
 import type { Rule } from './rule.js';
 
 /** Keys that are valid, but that the chosen backend has no use for. */

@@ -10,7 +10,7 @@ import { isRecord } from './record-shapes.js';
 const NEWLINE = 0x0a;
 
 const damaged = (path: string, where: string) =>
-  new HatsError(`${path} is damaged ${where}, and was left as it is. Mend it or restore a copy, or start a new run.`);
+  new HatsError(`${path} is damaged ${where}, and was left as it is. Fix it or restore a copy, or start a new run.`);
 
 /** Reads a journal, and then whatever is added to it. It never writes. */
 export class JournalReader {

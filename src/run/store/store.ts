@@ -21,7 +21,7 @@ export class Store {
     this.journal.append(records);
   }
 
-  /** Called every so often. It waits a turn before mending, so as not to get in the way of an `rm` that is under way. */
+  /** Called every so often. It waits a turn before fixing, so as not to get in the way of an `rm` that is under way. */
   poll(): void {
     const lost = this.journal.isLost || this.lock.isLost();
     if (!lost) this.scratchpads.mirror({ deletions: false });
@@ -30,7 +30,7 @@ export class Store {
   }
 
   /** For between steps, when a missing scratchpad is not about to come back from a stash. */
-  mend(): void {
+  repair(): void {
     if (this.journal.isLost) this.#putBack();
     else this.scratchpads.restoreMissing();
   }

@@ -1,16 +1,16 @@
 import { resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
-import { isSurelyNew } from '../../engine/novelty.js';
+import { isSurelyNew } from '../../engine/fingerprints.js';
 import type { Step } from '../../engine/state.js';
 import { isReadOnly } from '../../preset/agents.js';
 import type { Reply } from '../../protocol/reply.js';
-import type { Checkout } from '../../workspace/checkout.js';
 import { changedStamps, fileStamps } from '../../workspace/file-stamps.js';
-import { fromGit } from '../../workspace/git.js';
+import type { Checkout } from '../../workspace/git/checkout.js';
+import { fromGit } from '../../workspace/git/git.js';
+import { touchedSince } from '../../workspace/git/snapshots.js';
+import { type Change, changesBetween } from '../../workspace/git/trees.js';
 import { scratchpadBytes, scratchpadOf } from '../../workspace/scratchpad.js';
-import { touchedSince } from '../../workspace/snapshots.js';
-import { type Change, changesBetween } from '../../workspace/trees.js';
 import { sameBytes } from '../store/scratchpads.js';
 import type { RunContext } from './context.js';
 
@@ -20,10 +20,10 @@ export interface Changes {
 }
 
 /** Call it once the agent has ended, with its reply if it gave one. */
-export type Look = (reply: Reply | undefined) => Promise<Changes>;
+export type FindChanges = (reply: Reply | undefined) => Promise<Changes>;
 
 /** Notes how the working directory stands before a step, to tell afterwards what the step changed. */
-export async function watchChanges(run: RunContext, step: Step): Promise<Look> {
+export async function watchChanges(run: RunContext, step: Step): Promise<FindChanges> {
   const path = scratchpadOf(run.state.preset, step.hat);
   const notes = () => (path === undefined ? undefined : scratchpadBytes(resolve(run.cwd, path)));
   const notesBefore = notes();
@@ -32,15 +32,15 @@ export async function watchChanges(run: RunContext, step: Step): Promise<Look> {
     run.warn(`hats cannot tell which files steps change. ${explain(error)}`);
     return { changed: true };
   };
-  const look = run.checkout
+  const findChanges = run.checkout
     ? await watchGit(run, run.checkout, step).catch(
-        (error): Look =>
+        (error): FindChanges =>
           async () =>
             giveUp(error),
       )
     : watchFolder(run, step);
   return async (reply) => {
-    const changes = await look(reply).catch(giveUp);
+    const changes = await findChanges(reply).catch(giveUp);
     return sameBytes(notesBefore, notes()) ? changes : { ...changes, changed: true };
   };
 }
@@ -50,7 +50,7 @@ function reportBreach({ warn }: RunContext, step: Step, paths: string[]): void {
     warn(`${step.hat} is read-only, but files changed during iteration ${step.iteration}: ${listSome(paths, 20)}.`);
 }
 
-function watchFolder(run: RunContext, step: Step): Look {
+function watchFolder(run: RunContext, step: Step): FindChanges {
   const before = isReadOnly(run.state.preset, step.hat) ? fileStamps(run.cwd) : undefined;
   return async () => {
     if (before) reportBreach(run, step, changedStamps(before, fileStamps(run.cwd)));
@@ -58,7 +58,7 @@ function watchFolder(run: RunContext, step: Step): Look {
   };
 }
 
-async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promise<Look> {
+async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promise<FindChanges> {
   const { state } = run;
   const readOnly = isReadOnly(state.preset, step.hat);
   if (!readOnly && state.preset.loop.checkpointInterval === 0) return watchLazily(run, checkout, step);
@@ -75,7 +75,7 @@ async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promis
 }
 
 /** With checkpoints off, git runs only where its answer decides whether the step stalled. */
-async function watchLazily({ state }: RunContext, checkout: Checkout, step: Step): Promise<Look> {
+async function watchLazily({ state }: RunContext, checkout: Checkout, step: Step): Promise<FindChanges> {
   const { git } = checkout;
   const earlier = checkout.latest ?? (await checkout.snapshot());
   const began = Date.now();

@@ -4,15 +4,15 @@ import { HatsError } from '../../base/errors.js';
 import type { State, Step } from '../../engine/state.js';
 import { fixedValues } from '../../preset/placeholders.js';
 import type { Supervisor } from '../../process/supervisor.js';
-import type { Checkout } from '../../workspace/checkout.js';
+import type { Checkout } from '../../workspace/git/checkout.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
 import type { Activity } from '../store/activity.js';
 import type { Log } from '../store/log.js';
 import type { Store } from '../store/store.js';
-import type { Workplace } from '../workplace.js';
+import type { Workspace } from '../workspace.js';
 
 /** All that it takes to carry out the engine's actions. */
-export interface RunContext extends Workplace {
+export interface RunContext extends Workspace {
   /** Only the engine changes it. */
   state: State;
   store: Store;
@@ -30,7 +30,7 @@ export interface RunContext extends Workplace {
   onActivity(activity: Activity): void;
 }
 
-export function checkoutOf({ checkout }: Workplace): Checkout {
+export function checkoutOf({ checkout }: Workspace): Checkout {
   if (!checkout) throw new HatsError('This directory is no longer in a git repository. Put its .git folder back.');
   return checkout;
 }

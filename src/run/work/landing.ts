@@ -3,11 +3,11 @@ import { replaceFile } from '../../base/files.js';
 import { decodeLoosely } from '../../base/text-file.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
-import { fromGit, type Git } from '../../workspace/git.js';
+import { fromGit, type Git } from '../../workspace/git/git.js';
+import { planRestoration } from '../../workspace/git/restore.js';
+import { type Change, changesBetween, mergeInto, treeWith } from '../../workspace/git/trees.js';
 import { mergeLines } from '../../workspace/merge-lines.js';
-import { planRestoration } from '../../workspace/restore.js';
 import { openTasksIn, readScratchpad } from '../../workspace/scratchpad.js';
-import { type Change, changesBetween, mergeInto, treeWith } from '../../workspace/trees.js';
 import { checkoutOf, type RunContext } from './context.js';
 
 export function workOf({ step, result }: Step): { before: string; after: string } {
@@ -55,7 +55,7 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
     const { changes, blocked } = await planRestoration(git, present, tree);
     return { changes: blocked.length > 0 ? [] : changes, conflicts: blocked };
   });
-  run.store.mend();
+  run.store.repair();
   if (conflicts.length === 0) for (const path of scratchpads) await landScratchpad(git, path, step);
   const openTasks = openTasksIn(run.cwd, run.state.preset);
   return {

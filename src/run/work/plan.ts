@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { editTextFile } from '../../base/text-file.js';
 import type { State } from '../../engine/state.js';
-import { takerOf } from '../../preset/routing.js';
+import { subscriberOf } from '../../preset/routing.js';
 import { isReserved } from '../../preset/topics.js';
 import { tickTask } from '../../protocol/plan.js';
 import type { RunContext } from './context.js';
@@ -10,7 +10,7 @@ import type { RunContext } from './context.js';
 /** An id ends when it reaches the coordinator or an aggregate. Where a task starts there, only completion tells of its work. */
 function idsTellOfWork({ preset, stopping, ended }: State): boolean {
   const { startingEvent } = preset.loop;
-  const taker = isReserved(startingEvent) ? undefined : takerOf(preset, startingEvent);
+  const taker = isReserved(startingEvent) ? undefined : subscriberOf(preset, startingEvent);
   return (taker !== undefined && !taker.aggregate) || (stopping ?? ended)?.outcome === 'complete';
 }
 

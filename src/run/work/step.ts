@@ -2,10 +2,10 @@ import { HatsError } from '../../base/errors.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { makeScratchpadFolders, openTasksIn } from '../../workspace/scratchpad.js';
-import { type Answer, ask } from './ask.js';
-import { promptFor } from './briefing.js';
+import { type Answer, callAgent } from './call-agent.js';
 import { watchChanges } from './changes.js';
 import type { RunContext } from './context.js';
+import { promptFor } from './prompt.js';
 import { beginInWorktree, dropWorktree, SetupFailure } from './worktree.js';
 
 /** One agent process, wearing one hat. */
@@ -20,8 +20,8 @@ export async function runStep(run: RunContext, step: Step): Promise<Fact> {
 }
 
 /** Before and after a step, since it or anything else may delete `.agent/`, where a run's own worktree is too. */
-function checkWorkplace({ store, state, checkout }: RunContext): void {
-  store.mend();
+function checkWorkspace({ store, state, checkout }: RunContext): void {
+  store.repair();
   if (state.branch && checkout?.isGone)
     throw new HatsError(
       'The run’s worktree was deleted. hats puts back the files as it last saw them: resume from there.',
@@ -30,7 +30,7 @@ function checkWorkplace({ store, state, checkout }: RunContext): void {
 
 async function answerOf(run: RunContext, step: Step): Promise<Answer> {
   const { preset } = run.state;
-  checkWorkplace(run);
+  checkWorkspace(run);
   const worktree = step.worktree && (await beginInWorktree(run, step).catch(SetupFailure.only));
   if (worktree instanceof SetupFailure)
     return run.signal.aborted ? { status: 'interrupted' } : { status: 'failed', error: worktree.message };
@@ -38,14 +38,14 @@ async function answerOf(run: RunContext, step: Step): Promise<Answer> {
   const cwd = worktree?.checkout.git.cwd ?? run.cwd;
   makeScratchpadFolders(cwd, preset);
   const prompt = await promptFor(run, step, cwd);
-  const look = worktree?.look ?? (await watchChanges(run, step));
-  const answer = await ask(run, step, prompt, cwd);
-  checkWorkplace(run);
+  const findChanges = worktree?.findChanges ?? (await watchChanges(run, step));
+  const answer = await callAgent(run, step, prompt, cwd);
+  checkWorkspace(run);
   if (worktree?.checkout.isGone)
     return answer.status === 'ok'
       ? { status: 'failed', error: 'Its worktree was deleted, and its work with it.', usage: answer.usage }
       : answer;
-  const changes = await look(answer.status === 'ok' ? answer.reply : undefined);
+  const changes = await findChanges(answer.status === 'ok' ? answer.reply : undefined);
   if (answer.status !== 'ok') return answer;
 
   const { promise, events } = answer.reply;

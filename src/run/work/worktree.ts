@@ -6,13 +6,13 @@ import type { Step } from '../../engine/state.js';
 import { COMMAND_TIMEOUT } from '../../preset/gates.js';
 import { fixedValues } from '../../preset/placeholders.js';
 import { describeExit, type Supervisor } from '../../process/supervisor.js';
-import { Checkout } from '../../workspace/checkout.js';
-import { refsOf } from '../../workspace/git.js';
+import { Checkout } from '../../workspace/git/checkout.js';
+import { refsOf } from '../../workspace/git/git.js';
+import { addWorktree, checkOut, linkInto, removeWorktrees } from '../../workspace/git/worktrees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
-import { addWorktree, checkOut, linkInto, removeWorktrees } from '../../workspace/worktrees.js';
-import type { Workplace } from '../workplace.js';
-import type { Look } from './changes.js';
+import type { Workspace } from '../workspace.js';
+import type { FindChanges } from './changes.js';
 import { checkoutOf, type RunContext, stepEnvironment } from './context.js';
 
 /** Git trusts a file's time only once the second in which it was written is over. */
@@ -71,7 +71,10 @@ export async function worktreeAt(run: RunContext, step: Step, commit: string, tr
 }
 
 /** Gives a step a copy of the present files. Looking afterwards keeps its work under a ref, whatever came of it. */
-export async function beginInWorktree(run: RunContext, step: Step): Promise<{ checkout: Checkout; look: Look }> {
+export async function beginInWorktree(
+  run: RunContext,
+  step: Step,
+): Promise<{ checkout: Checkout; findChanges: FindChanges }> {
   const { state } = run;
   const checkout = checkoutOf(run);
   const message = (what: string) => `hats: ${what} step ${step.step} (${step.hat})`;
@@ -85,7 +88,7 @@ export async function beginInWorktree(run: RunContext, step: Step): Promise<{ ch
     before = await checkout.git.commit(tree, before, message('the setup of'));
   }
   const warming = setTimeout(() => worktree.warmUp(), FILES_SETTLE_MS).unref();
-  const look: Look = async (reply) => {
+  const findChanges: FindChanges = async (reply) => {
     clearTimeout(warming);
     const work = await worktree.snapshotOver(tree);
     if (!reply && work === tree) return {};
@@ -95,7 +98,7 @@ export async function beginInWorktree(run: RunContext, step: Step): Promise<{ ch
     await checkout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
     return { changed: work !== tree, trees: { before, after } };
   };
-  return { checkout: worktree, look };
+  return { checkout: worktree, findChanges };
 }
 
 export async function dropWorktree(run: RunContext, step: number): Promise<void> {
@@ -103,12 +106,12 @@ export async function dropWorktree(run: RunContext, step: number): Promise<void>
 }
 
 /** Those that a crash left behind too. */
-export function removeStepWorktrees(place: Workplace, warn: RunContext['warn']): Promise<void> {
-  return removeOrWarn(place, place.folder.file('worktrees'), warn);
+export function removeStepWorktrees(workspace: Workspace, warn: RunContext['warn']): Promise<void> {
+  return removeOrWarn(workspace, workspace.folder.file('worktrees'), warn);
 }
 
 /** What cannot be removed, such as a container's files, is no reason to end the run. */
-async function removeOrWarn({ checkout }: Workplace, path: string, warn: RunContext['warn']): Promise<void> {
+async function removeOrWarn({ checkout }: Workspace, path: string, warn: RunContext['warn']): Promise<void> {
   try {
     if (checkout) await removeWorktrees(checkout.git, path);
   } catch (error) {

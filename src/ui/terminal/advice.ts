@@ -38,7 +38,7 @@ export function nextCommands(status: RunStatus, run?: string): Advice[] {
     branch !== undefined && state === 'ended' && ['Take the work', `git merge ${branch}`],
     (outcome === 'stalled' || outcome === 'cancelled') && ['Steer it', `hats say${asFlag(run)} TEXT`],
     outcome !== 'complete' && [
-      outcome === 'failed' || outcome === 'error' ? 'Once it is mended' : 'Go on',
+      outcome === 'failed' || outcome === 'error' ? 'Once it is fixed' : 'Go on',
       `hats resume${asOperand(run)}${raisedLimits(status)}`,
     ],
   ];

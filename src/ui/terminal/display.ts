@@ -1,13 +1,13 @@
 import { MB } from '../../base/limits.js';
 import type { JournalRecord } from '../../engine/records.js';
-import type { Watched } from '../../run/handle.js';
+import type { ObservedRun } from '../../run/handle.js';
 import type { Activity } from '../../run/store/activity.js';
-import { Account } from './account.js';
 import { entryRow, footerOf } from './footer.js';
-import { isInForeground } from './foreground.js';
-import { Interview, type Stage } from './interview.js';
+import { isInForeground } from './job-control.js';
 import { BLANK, type Line } from './line.js';
-import { warning } from './narrator.js';
+import { Prompter, type PromptView } from './prompter.js';
+import { warning } from './record-renderer.js';
+import { RunRenderer } from './run-renderer.js';
 import { type Footer, Screen } from './screen.js';
 
 /** Lines that come within this time go out in one write. */
@@ -32,12 +32,12 @@ export interface WatchOptions {
 const allowsEscapes = ({ NO_COLOR, CI, TERM }: NodeJS.ProcessEnv) =>
   !NO_COLOR && (!CI || CI === 'false' || CI === '0') && TERM !== 'dumb';
 
-/** Decides what is drawn and when: the account, the live status, and the line on which a person answers. */
-export class Display implements Stage {
+/** Decides what is drawn and when: the log, the live status, and the line on which a person answers. */
+export class Display implements PromptView {
   readonly drawsEntry: boolean;
   readonly #screen: Screen;
-  readonly #account: Account;
-  readonly #interview?: Interview;
+  readonly #renderer: RunRenderer;
+  readonly #prompter?: Prompter;
   #frame?: NodeJS.Timeout;
   #hasTerminal = false;
   #muted = false;
@@ -45,22 +45,22 @@ export class Display implements Stage {
   #wrote = false;
 
   constructor(
-    private readonly run: Watched,
+    private readonly run: ObservedRun,
     private readonly options: WatchOptions,
   ) {
     const { stream, input, plain, home = '.', env = process.env } = options;
     this.drawsEntry = stream.isTTY === true && !plain && allowsEscapes(env);
     this.#screen = new Screen(stream, this.drawsEntry);
-    this.#account = new Account(run, home, (line) => this.#muted || this.add(line));
-    if (stream.isTTY && input?.isTTY) this.#interview = new Interview(run, input, this);
+    this.#renderer = new RunRenderer(run, home, (line) => this.#muted || this.add(line));
+    if (stream.isTTY && input?.isTTY) this.#prompter = new Prompter(run, input, this);
     this.findTerminal();
   }
 
   record(record: JournalRecord): void {
-    this.#interview?.record(record);
+    this.#prompter?.record(record);
     const asks = record.type === 'approval.requested' || record.type === 'question.asked';
     this.#muted = this.options.quiet === true && !asks;
-    this.#account.record(record);
+    this.#renderer.record(record);
     this.#muted = false;
   }
 
@@ -71,7 +71,7 @@ export class Display implements Stage {
       this.add(warning('This is not being read, so agents’ text is left out. See `hats log`.'));
     this.#behind = behind;
     if (quiet || behind) return;
-    this.#account.activity(activity);
+    this.#renderer.activity(activity);
     this.redraw();
   }
 
@@ -92,7 +92,7 @@ export class Display implements Stage {
   /** Keeps up with what changes by itself: the clocks, and whether the job has come to the foreground. */
   tick(): void {
     if (!this.#hasTerminal) this.findTerminal();
-    if (!this.drawsEntry || !this.#hasTerminal) this.#account.hurry(Date.now());
+    if (!this.drawsEntry || !this.#hasTerminal) this.#renderer.hurry(Date.now());
     this.#draw();
   }
 
@@ -104,12 +104,12 @@ export class Display implements Stage {
   /** Leaves the terminal as a shell expects to find it. */
   release(): void {
     this.findTerminal();
-    this.#interview?.close();
+    this.#prompter?.close();
     this.#screen.draw();
   }
 
   close(): void {
-    this.#account.end();
+    this.#renderer.end();
     if (this.#wrote) this.#screen.add(BLANK);
     this.release();
     clearTimeout(this.#frame);
@@ -118,16 +118,16 @@ export class Display implements Stage {
   #draw(): void {
     clearTimeout(this.#frame);
     this.#frame = undefined;
-    if (this.#hasTerminal) this.#interview?.open();
+    if (this.#hasTerminal) this.#prompter?.open();
     // What is asked appears together with its prompt, so that no answer to it is taken for an early key.
-    if (this.#interview?.isSettling) return;
+    if (this.#prompter?.isSettling) return;
     this.#screen.draw(this.drawsEntry && this.#hasTerminal ? this.#footer() : undefined);
   }
 
   #footer(): Footer | undefined {
-    const entry = this.#interview?.entry;
+    const entry = this.#prompter?.entry;
     if (this.options.quiet) return entry && entryRow(entry, this.#screen.columns ?? 80);
     const status = this.run.status();
-    return status.outcome ? undefined : footerOf(status, this.#account, this.#screen, entry);
+    return status.outcome ? undefined : footerOf(status, this.#renderer, this.#screen, entry);
   }
 }

@@ -1,8 +1,8 @@
 import type { RunStatus } from '../../run/status.js';
-import type { Account } from './account.js';
 import type { Entry } from './keyboard.js';
 import { flat, inColour, type Line, rowsOf } from './line.js';
 import { budget, holdLines, stepLine } from './progress.js';
+import type { RunRenderer } from './run-renderer.js';
 import type { Footer, Screen } from './screen.js';
 import { fit, head, widthOf } from './width.js';
 
@@ -24,10 +24,10 @@ export function entryRow({ label, text, cursor }: Entry, columns: number): Foote
 }
 
 /** The live status, under what the user or the agents are in the middle of writing. */
-export function footerOf(status: RunStatus, account: Account, screen: Screen, entry?: Entry): Footer {
+export function footerOf(status: RunStatus, renderer: RunRenderer, screen: Screen, entry?: Entry): Footer {
   const [now, columns = 80] = [Date.now(), screen.columns];
   const third = Math.max(1, Math.floor(screen.rows / 3));
-  const steps = status.steps.map((step) => stepLine(step, account.pulses.get(step.step), now));
+  const steps = status.steps.map((step) => stepLine(step, renderer.lastActivities.get(step.step), now));
   if (steps.length > third + 1) steps.splice(third, Infinity, { text: `and ${steps.length - third} more` });
   const lines: Line[] = [
     { text: '─'.repeat(columns), tone: 'dim' },
@@ -35,7 +35,7 @@ export function footerOf(status: RunStatus, account: Account, screen: Screen, en
     ...holdLines(status, now),
     { text: budget(status), tone: 'dim' },
   ];
-  const { unfinished } = account;
+  const { unfinished } = renderer;
   const each = Math.ceil(third / unfinished.length);
   const speaking = unfinished.flatMap((line) => rowsOf(line, inColour, columns).slice(-each)).slice(-third);
   const top = entry ? entryRow(entry, columns) : { rows: speaking, column: 0 };

@@ -15,7 +15,7 @@ export interface Entry {
   cursor: number;
 }
 
-export interface Typist {
+export interface KeyHandler {
   /** From now on, keys count. */
   onReady(): void;
   onKey(): void;
@@ -36,7 +36,7 @@ export class Keyboard {
     private readonly input: NodeJS.ReadStream,
     /** Whether the caller draws the line. If not, the terminal echoes and edits it. */
     private readonly drawn: boolean,
-    private readonly typist: Typist,
+    private readonly handler: KeyHandler,
   ) {
     input.on('error', this.#end).on('end', this.#end);
     // Only in raw mode does a terminal hand over a line that has no Enter yet.
@@ -59,31 +59,31 @@ export class Keyboard {
     this.input.setRawMode(false).pause().off('error', this.#end);
   }
 
-  readonly #end = () => queueMicrotask(() => this.typist.onEnd());
-  readonly #key = () => this.typist.onKey();
+  readonly #end = () => queueMicrotask(() => this.handler.onEnd());
+  readonly #key = () => this.handler.onKey();
 
   readonly #discard = (keys: Buffer | string) => {
     clearTimeout(this.#timer);
     clearImmediate(this.#afterPoll);
     // A busy process runs its timers before it reads, so one more turn makes sure that nothing is left unread.
     this.#timer = setTimeout(() => (this.#afterPoll = setImmediate(() => this.#listen())), SETTLE_MS);
-    for (const [key, signal] of SIGNALS) if (keys.includes(key)) this.typist.onSignal(signal);
+    for (const [key, signal] of SIGNALS) if (keys.includes(key)) this.handler.onSignal(signal);
   };
 
   #listen(): void {
-    const { input, drawn, typist } = this;
+    const { input, drawn, handler } = this;
     input.off('data', this.#discard).setRawMode(drawn);
     const editor = createInterface({ input, terminal: drawn, historySize: 0 });
     this.#editor = editor;
-    for (const [, signal] of SIGNALS) editor.on(signal, () => typist.onSignal(signal));
+    for (const [, signal] of SIGNALS) editor.on(signal, () => handler.onSignal(signal));
     // The input's own listener hears of any error.
     editor.on('error', () => {}).on('close', this.#end);
     editor.on('line', (line) => {
       this.#pasted.push(line);
       clearImmediate(this.#afterPoll);
-      this.#afterPoll = setImmediate(() => editor.line || typist.onLine(this.#pasted.splice(0).join('\n')));
+      this.#afterPoll = setImmediate(() => editor.line || handler.onLine(this.#pasted.splice(0).join('\n')));
     });
     input.on('keypress', this.#key);
-    typist.onReady();
+    handler.onReady();
   }
 }

@@ -10,7 +10,7 @@ export type Paint = (text: string, tone?: Tone) => string;
 export const inColour: Paint = (text, tone) => (tone && text ? `\x1b[${CODES[tone]}m${text}\x1b[0m` : text);
 export const unpainted: Paint = (text) => text;
 
-/** A line of the account. Any of its text may be an agent's: `rowsOf` makes it safe. */
+/** A line of the log. Any of its text may be an agent's: `rowsOf` makes it safe. */
 export interface Line {
   text: string;
   tone?: Tone;

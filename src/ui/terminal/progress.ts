@@ -14,12 +14,12 @@ const NAME_COLUMNS = 22;
 const PAUSES = { retry: 'Trying again', cooldown: 'Next step', limit: 'Usage limit: trying again' };
 
 /** An agent's latest sign of life, and the tool that it is using. */
-export interface Pulse {
+export interface LastActivity {
   at: number;
   tool?: string;
 }
 
-export function pulseAfter(before: Pulse | undefined, activity: Activity): Pulse {
+export function lastActivityAfter(before: LastActivity | undefined, activity: Activity): LastActivity {
   const at = Math.max(activity.at, before?.at ?? 0);
   if (activity.type === 'tool') return { at, tool: brief(`${activity.name} ${activity.detail}`, 200) };
   return { at, tool: activity.type === 'output' ? before?.tool : undefined };
@@ -35,16 +35,16 @@ function stageOf({ waitsFor, gate }: StepStatus): string {
   return waitsFor === undefined ? 'waits for its turn' : 'landing its work';
 }
 
-export function stepLine(step: StepStatus, pulse: Pulse | undefined, now: number): Line {
+export function stepLine(step: StepStatus, lastActivity: LastActivity | undefined, now: number): Line {
   const name = `#${step.iteration} ${fit(brief(step.name, 100), NAME_COLUMNS)}`;
   if (step.asks !== undefined) return { text: dotted(name, stageOf(step)), tone: 'yellow' };
   const age = elapsed(now - step.startedAt);
   if (step.waitsFor !== 'agent') return { text: dotted(name, age, stageOf(step)) };
-  const silence = now - (pulse?.at ?? step.startedAt);
+  const silence = now - (lastActivity?.at ?? step.startedAt);
   return {
-    text: dotted(name, age, pulse ? `output ${elapsed(silence)} ago` : 'no output yet'),
+    text: dotted(name, age, lastActivity ? `output ${elapsed(silence)} ago` : 'no output yet'),
     tone: silence >= LONG_SILENCE_MS ? 'yellow' : undefined,
-    aside: pulse?.tool,
+    aside: lastActivity?.tool,
   };
 }
 

@@ -10,7 +10,7 @@ const atOnce = (text: string) => `\x1b[?2026h${text}\x1b[?2026l`;
 const unwrapped = (text: string) => `\x1b[?7l${text}\x1b[?7h`;
 const moveTo = (up: number, column: number) => `${up > 0 ? `\x1b[${up}A` : ''}\x1b[${column + 1}G`;
 
-/** Rows that stay below the account, and are drawn afresh. The cursor rests in the first, at `column`. */
+/** Rows that stay below the log, and are drawn afresh. The cursor rests in the first, at `column`. */
 export interface Footer {
   rows: string[];
   column: number;

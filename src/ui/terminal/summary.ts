@@ -7,7 +7,7 @@ import { money } from '../spending.js';
 import { howToAnswer, nextCommands } from './advice.js';
 import { clock, tokens } from './figures.js';
 import { brief, flat, type Line, quote, rowsOf, unpainted } from './line.js';
-import { budget, holdLines, type Pulse, stepLine } from './progress.js';
+import { budget, holdLines, type LastActivity, stepLine } from './progress.js';
 import { table } from './table.js';
 import { fit } from './width.js';
 
@@ -46,7 +46,12 @@ function over(status: RunStatus, now: number): Line[] {
   ];
 }
 
-function underWay(status: RunStatus, pulses: ReadonlyMap<number, Pulse>, now: number, run?: string): Line[] {
+function underWay(
+  status: RunStatus,
+  lastActivities: ReadonlyMap<number, LastActivity>,
+  now: number,
+  run?: string,
+): Line[] {
   const { id, state, steps } = status;
   return [
     { text: `Run ${id} is ${state}.` },
@@ -55,7 +60,7 @@ function underWay(status: RunStatus, pulses: ReadonlyMap<number, Pulse>, now: nu
     ...steps.flatMap((step) => {
       const how = howToAnswer(step, run);
       return [
-        stepLine(step, pulses.get(step.step), now),
+        stepLine(step, lastActivities.get(step.step), now),
         ...quote(step.asks ?? '', { first: 12, rest: `hats log ${id}` }),
         ...(how ? [{ text: `  ${how}` }] : []),
       ];
@@ -81,7 +86,7 @@ function spending({ hats, usage }: RunStatus): string {
 
 export interface SummaryOptions {
   /** The latest activity of each running step, by its number. */
-  pulses?: ReadonlyMap<number, Pulse>;
+  lastActivities?: ReadonlyMap<number, LastActivity>;
   /** The terminal's width. */
   columns?: number;
   /** Whether a command that names no run means this one. */
@@ -89,12 +94,16 @@ export interface SummaryOptions {
 }
 
 /** Where a run stands, what it has spent by hat, and what to type next. */
-export function summary(status: RunStatus, { pulses = new Map(), columns, implied }: SummaryOptions = {}): string {
+export function summary(
+  status: RunStatus,
+  { lastActivities = new Map(), columns, implied }: SummaryOptions = {},
+): string {
   const { id, state, hats, branch } = status;
   // Runs on branches go side by side, so another may be the latest by the time that the advice is followed.
   const run = implied && !branch ? undefined : id;
   const now = Date.now();
-  const lines = state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, pulses, now, run);
+  const lines =
+    state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, lastActivities, now, run);
   if (branch) lines.push({ text: `Its branch is ${branch}.` });
   // A command is never broken across rows, so that it can be copied.
   const commands = nextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flat(command)]);

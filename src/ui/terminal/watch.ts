@@ -1,8 +1,8 @@
 import type { JournalRecord } from '../../engine/records.js';
-import type { Watched } from '../../run/handle.js';
+import type { ObservedRun } from '../../run/handle.js';
 import type { Activity } from '../../run/store/activity.js';
 import { Display, type WatchOptions } from './display.js';
-import { warning } from './narrator.js';
+import { warning } from './record-renderer.js';
 
 const TICK_MS = 250;
 
@@ -25,7 +25,7 @@ function obeyTerminal(display: Display, stream: NodeJS.WriteStream): () => void 
 }
 
 /** Shows a run in a terminal or a log. Call what it returns once the run has ended. */
-export function watch(run: Watched, options: WatchOptions): () => void {
+export function watch(run: ObservedRun, options: WatchOptions): () => void {
   const display = new Display(run, options);
   const onRecord = (record: JournalRecord) => display.record(record);
   const onActivity = (activity: Activity) => display.activity(activity);

@@ -2,13 +2,13 @@
 import type { Arrow, GraphLayout } from '../../authoring/graph-layout.js';
 import type { Usage } from '../../base/usage.js';
 import type { Step } from '../../engine/state.js';
-import type { Request } from '../../run/requests.js';
+import type { Request } from '../../run/client/requests.js';
 import type { RunStatus } from '../../run/status.js';
 
 export type Busy = NonNullable<Step['busy']>;
 
 /** What the page can ask of a run. */
-export type Order = Extract<Request, { type: 'say' | 'stop' }> | (Request & { step: number; gate: string });
+export type PageRequest = Extract<Request, { type: 'say' | 'stop' }> | (Request & { step: number; gate: string });
 
 /** A run in the list. One whose journal cannot be read has a `problem` in place of a `status`. */
 export interface ListedRun {
@@ -60,7 +60,7 @@ export interface Note {
 }
 
 /** What a step asks of a person. */
-export interface Ask {
+export interface Question {
   step: number;
   hat: string;
   /** Absent for a question. */
@@ -78,7 +78,7 @@ export interface RunOverview {
   names: [role: string, name: string][];
   /** Null where the preset is too large to draw. */
   flow: FlowPicture | null;
-  asks: Ask[];
+  asks: Question[];
   notes: Note[];
   /** Changes when the run's diff may have. */
   filesStamp: string;
@@ -91,7 +91,7 @@ export type RunUpdate =
   | { type: 'change'; overview: Partial<RunOverview>; rows: StepRow[] }
   | { type: 'problem'; problem: string };
 
-export interface Passage {
+export interface EventView {
   topic: string;
   /** Who an event that was taken came from, or who one that was published went to. None where it went nowhere. */
   role?: string;
@@ -99,10 +99,10 @@ export interface Passage {
 }
 
 export interface StepDetail {
-  took: Passage[];
-  published: Passage[];
+  took: EventView[];
+  published: EventView[];
   /** What its reply held that was not routed: it waits at a gate, was refused, or is not for a hat. */
-  unrouted: Passage[];
+  unrouted: EventView[];
   /** The end of the agent's last message. */
   final?: string;
   problems: string[];

@@ -1,14 +1,14 @@
 import { HatsError } from '../../base/errors.js';
 import type { JournalRecord } from '../../engine/records.js';
-import { diffSince } from '../../run/inspect.js';
-import { Git } from '../../workspace/git.js';
+import { diffSince } from '../../run/client/inspect.js';
+import { Git } from '../../workspace/git/git.js';
+import { patchBetween } from '../../workspace/git/trees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
-import { patchBetween } from '../../workspace/trees.js';
 import type { Diff } from './api.js';
 import type { OpenRun } from './open-run.js';
 import { PatchReader } from './patch-reader.js';
 import { replyOf } from './step-detail.js';
-import type { Chapter } from './story.js';
+import type { TimelineStep } from './timeline.js';
 
 const OUTSIDE_GIT = 'This run is not in a git repository, so it saved no files to compare.';
 
@@ -23,8 +23,8 @@ async function diffBetween({ folder, state }: OpenRun, ...ends: [from: string, t
   return reader.diff;
 }
 
-export function stepDiff(run: OpenRun, chapter: Chapter): Promise<Diff> {
-  const reply = replyOf(chapter);
+export function stepDiff(run: OpenRun, entry: TimelineStep): Promise<Diff> {
+  const reply = replyOf(entry);
   if (reply?.trees) return diffBetween(run, reply.trees.before, reply.trees.after);
   if (!run.state.git) throw new HatsError(OUTSIDE_GIT);
   if (reply) throw new HatsError('The files around this step were not saved. Is checkpoint_interval 0?');
@@ -32,19 +32,19 @@ export function stepDiff(run: OpenRun, chapter: Chapter): Promise<Diff> {
 }
 
 /** The name in git of the files as the run last saw them. Nothing where it keeps no track. */
-export function latestFiles({ state, story }: OpenRun): string | undefined {
+export function latestFiles({ state, timeline }: OpenRun): string | undefined {
   if (state.preset.loop.checkpointInterval === 0) return undefined;
   const filesAfter = (record: JournalRecord) => {
     if (record.type === 'checkpoint.saved') return record.ref;
     if (record.type === 'run.rewound') return state.checkpoints.find(({ name }) => name === record.checkpoint)?.ref;
     if (record.type !== 'step.finished' && record.type !== 'landing.finished') return undefined;
-    const own = story.chapters.get(record.step)?.records ?? [];
+    const own = timeline.entries.get(record.step)?.records ?? [];
     if (record.type === 'landing.finished')
       return record.conflicts.length > 0 ? undefined : own.findLast((merge) => merge.type === 'merge.finished')?.merged;
     const inWorktree = own.some((start) => start.type === 'step.started' && start.worktree);
     return record.status === 'ok' && !inWorktree ? record.trees?.after : undefined;
   };
-  const last = story.records.findLast(filesAfter);
+  const last = timeline.records.findLast(filesAfter);
   return last && filesAfter(last);
 }
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from 'hono';
 import { streamSSE } from 'hono/streaming';
-import { toWire } from './wire.js';
+import { safeJson } from './json.js';
 
 /** Gives what is new since it was last called, and at first everything: so a reconnect needs no history. */
 export type Source = () => object | undefined;
@@ -20,7 +20,7 @@ export class Feeds {
       const { signal } = this.#ending;
       const tell = async () => {
         const news = source();
-        if (news) await stream.writeSSE({ data: toWire(news), retry: RECONNECT_MS });
+        if (news) await stream.writeSSE({ data: safeJson(news), retry: RECONNECT_MS });
       };
       const feed = (async () => {
         while (!stream.aborted && !signal.aborted) {

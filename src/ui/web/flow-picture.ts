@@ -6,7 +6,7 @@ import type { Preset } from '../../preset/types.js';
 import type { FlowPicture } from './api.js';
 
 /** Lays a preset's graph out once. What it returns marks the edges that a run has taken. */
-export function flowPainter(preset: Preset): (records: JournalRecord[]) => FlowPicture | null {
+export function flowRenderer(preset: Preset): (records: JournalRecord[]) => FlowPicture | null {
   const graph = flowGraph(preset);
   if (graph.edges.length > MOST_EDGES) return () => null;
   const layout = layoutGraph(graph);

@@ -7,10 +7,10 @@ import type { State } from '../../engine/state.js';
 import { listRuns, type RunFolder } from '../../run/store/folder.js';
 import { type JournalReader, readRun } from '../../run/store/journal-reader.js';
 import { isLive } from '../../run/store/lock.js';
-import { flowPainter } from './flow-picture.js';
+import { flowRenderer } from './flow-picture.js';
 import { journalStamp } from './run-list.js';
 import { lastActivity } from './step-files.js';
-import { Story } from './story.js';
+import { Timeline } from './timeline.js';
 
 const MOST_KEPT = 8;
 
@@ -18,8 +18,8 @@ const inodeOf = ({ journal }: RunFolder) => ifPresent(() => statSync(journal))?.
 
 /** A run that a page is looking at. */
 export class OpenRun {
-  readonly story = new Story();
-  readonly paintFlow: ReturnType<typeof flowPainter>;
+  readonly timeline = new Timeline();
+  readonly renderFlow: ReturnType<typeof flowRenderer>;
   readonly state: State;
   live: boolean;
   readonly #reader: JournalReader;
@@ -31,8 +31,8 @@ export class OpenRun {
     this.#inode = inodeOf(folder);
     const { records, state, reader } = readRun(folder);
     [this.state, this.#reader] = [state, reader];
-    this.paintFlow = flowPainter(state.preset);
-    for (const record of records) this.story.add(record);
+    this.renderFlow = flowRenderer(state.preset);
+    for (const record of records) this.timeline.add(record);
     this.#listen();
   }
 
@@ -41,12 +41,12 @@ export class OpenRun {
     const file = ifPresent(() => statSync(this.folder.journal));
     if (!file || file.ino !== this.#inode || file.size < this.#reader.end) return false;
     const live = isLive(this.folder);
-    if (live !== this.live) this.story.version++;
+    if (live !== this.live) this.timeline.version++;
     this.live = live;
     for (const record of this.#reader.read()) {
       if (record.type === 'run.rewound' || record.type === 'run.resumed') return false;
       fold(this.state, record);
-      this.story.add(record);
+      this.timeline.add(record);
     }
     this.#listen();
     return true;
@@ -54,13 +54,13 @@ export class OpenRun {
 
   #listen(): void {
     for (const { step, busy } of this.state.steps.values()) {
-      const chapter = this.story.chapters.get(step);
+      const entry = this.timeline.entries.get(step);
       const last = busy === 'agent' ? lastActivity(this.folder, step) : undefined;
-      if (!chapter || !last) continue;
+      if (!entry || !last) continue;
       const latest = { text: oneLine(last.text, 160), at: last.at };
-      if (latest.at === chapter.row.latest?.at && latest.text === chapter.row.latest.text) continue;
-      chapter.row.latest = latest;
-      this.story.touch(chapter);
+      if (latest.at === entry.row.latest?.at && latest.text === entry.row.latest.text) continue;
+      entry.row.latest = latest;
+      this.timeline.touch(entry);
     }
   }
 }

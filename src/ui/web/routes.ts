@@ -9,13 +9,13 @@ import { packaged } from '../../base/package-root.js';
 import { runDiff, stepDiff } from './diffs.js';
 import type { Feeds } from './feeds.js';
 import { guard } from './guard.js';
+import { safeJson } from './json.js';
 import { OpenRuns } from './open-run.js';
 import { runFeed } from './run-feed.js';
 import { RunLister } from './run-list.js';
 import { steer } from './steer.js';
 import { detailOf } from './step-detail.js';
 import { excerptOf, filesOf, transcriptOf } from './step-files.js';
-import { toWire } from './wire.js';
 
 const POLL_MS = { list: 500, run: 200 };
 
@@ -27,16 +27,16 @@ const ASSETS = [
 ] as const;
 
 const json = (context: Context, value: object, status: 200 | 400 | 404 | 413 | 500 = 200) =>
-  context.body(toWire(value), status, { 'Content-Type': 'application/json' });
+  context.body(safeJson(value), status, { 'Content-Type': 'application/json' });
 
 export function routes(home: string, token: string, feeds: Feeds): Hono {
   const [runs, lister] = [new OpenRuns(home), new RunLister(home)];
   const runOf = ({ req }: Context) => runs.get(req.param('run') ?? '');
   const stepOf = (context: Context) => {
     const run = runOf(context);
-    const chapter = run.story.chapters.get(Number(context.req.param('step')));
-    if (!chapter) throw new HatsError('This run has no such step.');
-    return [run, chapter] as const;
+    const entry = run.timeline.entries.get(Number(context.req.param('step')));
+    if (!entry) throw new HatsError('This run has no such step.');
+    return [run, entry] as const;
   };
   // As with a run's id, the name is only compared with those that the step's folder lists.
   const fileOf = (context: Context) => {

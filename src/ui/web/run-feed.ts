@@ -5,17 +5,17 @@ import { waitsForPerson } from '../../engine/state.js';
 import { nameOf } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import { statusOf } from '../../run/status.js';
-import type { Ask, RunOverview, RunUpdate } from './api.js';
+import type { Question, RunOverview, RunUpdate } from './api.js';
 import { latestFiles } from './diffs.js';
 import type { Source } from './feeds.js';
+import { clip } from './json.js';
 import type { OpenRun, OpenRuns } from './open-run.js';
-import { clip } from './wire.js';
 
 const LONGEST_TEXT = 256 * KB;
 
-function asksOf({ state, story }: OpenRun): Ask[] {
-  return [...state.steps.values()].filter(waitsForPerson).flatMap(({ step, hat }): Ask[] => {
-    const asked = story.chapters.get(step)?.records.at(-1);
+function asksOf({ state, timeline }: OpenRun): Question[] {
+  return [...state.steps.values()].filter(waitsForPerson).flatMap(({ step, hat }): Question[] => {
+    const asked = timeline.entries.get(step)?.records.at(-1);
     if (asked?.type === 'question.asked') return [{ step, hat, text: clip(asked.text, LONGEST_TEXT) }];
     if (asked?.type !== 'approval.requested') return [];
     return [{ step, hat, gate: asked.topic, text: clip(asked.payload, LONGEST_TEXT) }];
@@ -23,21 +23,21 @@ function asksOf({ state, story }: OpenRun): Ask[] {
 }
 
 function overviewOf(run: OpenRun): RunOverview {
-  const { state, story, live } = run;
+  const { state, timeline, live } = run;
   const roles = [...state.preset.hats.map(({ key }) => key), COORDINATOR];
   return {
     status: statusOf(state, live, state.updatedAt),
     task: clip(state.task, LONGEST_TEXT),
     names: roles.map((role) => [role, nameOf(state.preset, role)]),
-    flow: run.paintFlow(story.records),
+    flow: run.renderFlow(timeline.records),
     asks: asksOf(run),
-    notes: story.notes,
+    notes: timeline.notes,
     filesStamp: latestFiles(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
     result: state.ended ? clip(resultOf(state), LONGEST_TEXT) : '',
   };
 }
 
-/** One page's view of one run. It outlasts a journal that is damaged or gone, and goes on once that is mended. */
+/** One page's view of one run. It outlasts a journal that is damaged or gone, and goes on once that is fixed. */
 export function runFeed(runs: OpenRuns, id: string): Source {
   let told: { run?: OpenRun; version: number; problem?: string } = { version: 0 };
   const parts = new Map<string, string>();
@@ -48,12 +48,12 @@ export function runFeed(runs: OpenRuns, id: string): Source {
     return before !== now;
   };
   const update = (run: OpenRun): RunUpdate | undefined => {
-    const { story } = run;
+    const { timeline } = run;
     const since = run === told.run ? told.version : 0;
-    if (since === story.version) return undefined;
-    const [overview, rows] = [overviewOf(run), story.rowsSince(since)];
+    if (since === timeline.version) return undefined;
+    const [overview, rows] = [overviewOf(run), timeline.rowsSince(since)];
     const changed = Object.fromEntries(Object.entries(overview).filter(isNews));
-    told = { run, version: story.version };
+    told = { run, version: timeline.version };
     return since === 0 ? { type: 'reset', overview, rows } : { type: 'change', overview: changed, rows };
   };
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { pulseAfter, stepLine } from '../../../src/ui/terminal/progress.js';
+import { lastActivityAfter, stepLine } from '../../../src/ui/terminal/progress.js';
 import { summary } from '../../../src/ui/terminal/summary.js';
 
 const builder = { name: '🔨 Builder', readOnly: false, steps: 2, ms: 65_000, inputTokens: 1200, costUsd: 1.5 };
@@ -68,14 +68,14 @@ describe('the summary', () => {
 
 describe('a running step', () => {
   const step = { iteration: 4, name: 'Builder', waitsFor: 'agent', startedAt: 0 };
-  const using = pulseAfter(undefined, { type: 'tool', name: 'Bash', detail: 'npm test', at: 1000 });
+  const using = lastActivityAfter(undefined, { type: 'tool', name: 'Bash', detail: 'npm test', at: 1000 });
 
   it('shows its tool until it speaks again', () => {
-    expect(stepLine(step, pulseAfter(using, { type: 'output', at: 2000 }), 5000)).toEqual({
+    expect(stepLine(step, lastActivityAfter(using, { type: 'output', at: 2000 }), 5000)).toEqual({
       text: '#4 Builder · 5s · output 3s ago',
       aside: 'Bash npm test',
     });
-    expect(stepLine(step, pulseAfter(using, { type: 'text', at: 2000 }), 5000).aside).toBeUndefined();
+    expect(stepLine(step, lastActivityAfter(using, { type: 'text', at: 2000 }), 5000).aside).toBeUndefined();
   });
 
   it('stands out after a long silence', () => {

@@ -24,7 +24,7 @@ describe('text in columns', () => {
     }));
 
   it('breaks between words, and never inside a character', () => {
-    expect(wrap('mend the old fence', 10)).toEqual(['mend the', 'old fence']);
+    expect(wrap('fix the old fence', 10)).toEqual(['fix the', 'old fence']);
     expect(fit('ab👨‍👩‍👧👨‍👩‍👧', 5)).toBe('ab👨‍👩‍👧…');
   });
 

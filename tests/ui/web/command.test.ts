@@ -4,7 +4,7 @@ import { COORDINATOR, PROMISE } from '../../support/words.js';
 import { call, latestRun } from './visitor.js';
 
 const urlOn = (seen, stream) => until(() => seen[stream].match(/^http:\S+(?=\n)/m)?.[0]);
-const held = () => project({ replies: { [COORDINATOR]: [doing(holdUntil('go'), `Mended.\n${PROMISE}`)] } });
+const held = () => project({ replies: { [COORDINATOR]: [doing(holdUntil('go'), `Fixed.\n${PROMISE}`)] } });
 
 describe('hats web', () => {
   it('prints one URL, names a port in use, and ends well on Ctrl-C', async () => {

@@ -52,7 +52,7 @@ describe('a run’s feed', () => {
     expect(notes.map(({ text }) => text)).toContain('Resumed.');
   });
 
-  it('names the damage in a journal, lists the other runs, and recovers once it is mended', async () => {
+  it('names the damage in a journal, lists the other runs, and recovers once it is fixed', async () => {
     const app = team();
     await app.hats(['run']);
     await app.hats(['run']);

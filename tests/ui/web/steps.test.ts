@@ -11,7 +11,7 @@ async function finished({ builder = {}, loop = {}, flags = [], ...more } = {}) {
     loop: { starting_event: 'build.task', ...loop },
     hats: buildAndReview(builder),
     replies: {
-      builder: [doing('echo new > fence.txt; echo noted > .agent/scratchpad.md', tag('build.done', 'Mended.'))],
+      builder: [doing('echo new > fence.txt; echo noted > .agent/scratchpad.md', tag('build.done', 'Fixed.'))],
       reviewer: [tag('review.approved')],
     },
     ...more,
@@ -27,11 +27,11 @@ describe('a step', () => {
     const { web } = await finished({ gates: { 'build.done': { run: String.raw`printf '\033[32m%s\n' level` } } });
     const { took, published, gates } = await web.get('/steps/1');
     expect(took).toMatchObject([{ topic: 'build.task' }]);
-    expect(published).toEqual([{ topic: 'build.done', role: 'reviewer', payload: 'Mended.' }]);
+    expect(published).toEqual([{ topic: 'build.done', role: 'reviewer', payload: 'Fixed.' }]);
     expect(gates).toMatchObject([{ topic: 'build.done', passed: true }]);
     expect((await web.get(`/steps/1/excerpts/${gates[0].log}`)).head).toMatch(/\nlevel\n$/);
     expect((await web.get('/steps/1/excerpts/prompt.md')).head).toContain('Mend the fence.');
-    expect((await web.get('/steps/1/transcript')).entries).toEqual([{ text: tag('build.done', 'Mended.') }]);
+    expect((await web.get('/steps/1/transcript')).entries).toEqual([{ text: tag('build.done', 'Fixed.') }]);
   });
 
   it('shows the ends of a huge file, and what the journal has once its files are gone', async () => {
@@ -45,7 +45,7 @@ describe('a step', () => {
     expect(await web.get('/steps/1/transcript')).toMatchObject({ cut: true, entries: [{}, { tool: 'Read' }] });
 
     fs.rmSync(app.runFile('steps'), { recursive: true });
-    expect(await web.get('/steps/1')).toMatchObject({ files: [], final: expect.stringContaining('Mended.') });
+    expect(await web.get('/steps/1')).toMatchObject({ files: [], final: expect.stringContaining('Fixed.') });
     expect((await web.get('/steps/99')).problem).toContain('no such step');
   });
 });

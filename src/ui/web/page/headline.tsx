@@ -8,7 +8,7 @@ import { Badge, Meter, Sentence, Verbatim } from './parts.js';
 import { isLive, nameOf, type RunModel } from './run-model.js';
 import { type Answer, useNow } from './server-data.js';
 import { StopButton } from './steer.js';
-import { cost, DOING, moment, standingOf, tokens } from './words.js';
+import { cost, DOING, moment, stateLabelOf, tokens } from './words.js';
 
 const PAUSES = { retry: 'Trying again', cooldown: 'Cooling down', limit: 'Waiting for a usage limit to lift' };
 
@@ -41,7 +41,7 @@ export function Headline({ run }: { run: RunModel }) {
   return (
     <div class="headline">
       <div class="facts">
-        <Badge {...standingOf(status)} />
+        <Badge {...stateLabelOf(status)} />
         <small>
           {status.preset} · started {moment(status.startedAt)}
         </small>

@@ -1,9 +1,9 @@
 import type { Child } from 'hono/jsx';
 import { hueOf, nameOf, type RunModel } from './run-model.js';
-import type { Answer, Link } from './server-data.js';
+import type { Answer, Connection } from './server-data.js';
 import type { Tone } from './words.js';
 
-const LINK_PROBLEMS: Record<Link, string | undefined> = {
+const LINK_PROBLEMS: Record<Connection, string | undefined> = {
   open: undefined,
   lost: 'Not connected: this is how things last stood. If the dashboard has stopped, `hats web` starts it again.',
   refused: 'This URL is out of date. Open the one that hats printed last.',
@@ -14,7 +14,7 @@ export function Sentence({ text }: { text: string }) {
   return <span>{text.split('`').map((part, at) => (at % 2 === 1 ? <code>{part}</code> : part))}</span>;
 }
 
-export function Frame({ crumb, link, children }: { crumb?: string; link: Link; children: Child }) {
+export function Frame({ crumb, link, children }: { crumb?: string; link: Connection; children: Child }) {
   const problem = LINK_PROBLEMS[link];
   return (
     <div>

@@ -4,12 +4,12 @@ import type { ListedRun, RunList } from '../api.js';
 import { Badge, Frame, Quiet } from './parts.js';
 import { linkTo, useTitle } from './place.js';
 import { useFeed } from './server-data.js';
-import { cost, moment, standingOf } from './words.js';
+import { cost, moment, stateLabelOf } from './words.js';
 
 function Listed({ run: { id, status, problem } }: { run: ListedRun }) {
   return (
     <a class="listed" href={linkTo({ run: id })}>
-      <span>{status ? <Badge {...standingOf(status)} /> : <Badge label="Damaged" tone="bad" />}</span>
+      <span>{status ? <Badge {...stateLabelOf(status)} /> : <Badge label="Damaged" tone="bad" />}</span>
       <span class="what">
         <strong>{status ? status.task : 'Its journal cannot be read'}</strong>
         <small>{status ? `${moment(status.startedAt)} · ${status.preset} · ${id}` : problem}</small>

@@ -5,9 +5,9 @@ export interface RunModel extends RunOverview {
   rows: StepRow[];
 }
 
-export type RunNews = { run: RunModel; problem?: undefined } | { run?: undefined; problem: string };
+export type RunOrError = { run: RunModel; problem?: undefined } | { run?: undefined; problem: string };
 
-export function foldUpdate(before: RunNews | undefined, update: RunUpdate): RunNews {
+export function foldUpdate(before: RunOrError | undefined, update: RunUpdate): RunOrError {
   if (update.type === 'problem') return { problem: update.problem };
   if (update.type === 'reset') return { run: { ...update.overview, rows: update.rows } };
   if (!before?.run) throw new Error('A feed starts with a reset.');

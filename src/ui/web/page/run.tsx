@@ -7,9 +7,9 @@ import { Awaited, Badge, Frame, Panel, Quiet, Verbatim } from './parts.js';
 import { type Place, useTitle } from './place.js';
 import { foldUpdate, isLive, type RunModel } from './run-model.js';
 import { useAnswer, useFeed } from './server-data.js';
-import { AskCard, SayForm } from './steer.js';
+import { QuestionCard, SayForm } from './steer.js';
 import { Timeline } from './timeline.js';
-import { moment, standingOf } from './words.js';
+import { moment, stateLabelOf } from './words.js';
 
 function Notes({ run: { notes, status } }: { run: RunModel }) {
   const canSay = status.outcome !== 'complete';
@@ -49,7 +49,7 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
       <Headline run={run} />
       <div class="asks" aria-live="polite">
         {asks.map((ask) => (
-          <AskCard key={`${ask.step} ${ask.gate}`} run={run} ask={ask} />
+          <QuestionCard key={`${ask.step} ${ask.gate}`} run={run} ask={ask} />
         ))}
       </div>
       <Tiles run={run} diff={diff} ticking={ticking} />
@@ -77,7 +77,7 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
 export function RunPage({ id, place }: { id: string; place: Place }) {
   const [news, link] = useFeed(`runs/${id}`, foldUpdate, ({ run }) => run !== undefined && isLive(run.status));
   const { run, problem } = news ?? {};
-  useTitle(run ? `${run.asks.length > 0 ? 'Needs you' : standingOf(run.status).label}: ${run.status.task}` : id);
+  useTitle(run ? `${run.asks.length > 0 ? 'Needs you' : stateLabelOf(run.status).label}: ${run.status.task}` : id);
   return (
     <Frame crumb={id} link={link}>
       {run && <RunView run={run} place={place} connected={link === 'open'} />}

@@ -2,7 +2,7 @@ import { useEffect, useRef, useState } from 'hono/jsx/dom';
 import type { Refusal } from '../api.js';
 
 /** `refused` is final: the server at this address has another token. */
-export type Link = 'open' | 'lost' | 'refused';
+export type Connection = 'open' | 'lost' | 'refused';
 
 export type Answer<Value> = { value: Value; problem?: undefined } | { value?: undefined; problem: string };
 
@@ -40,9 +40,9 @@ export function useFeed<State, News>(
   path: string,
   fold: (state: State | undefined, news: News) => State,
   matters: (state: State) => boolean = () => false,
-): [State | undefined, Link] {
+): [State | undefined, Connection] {
   const [state, setState] = useState<State>();
-  const [link, setLink] = useState<Link>('open');
+  const [link, setLink] = useState<Connection>('open');
   useEffect(() => {
     let source: EventSource | undefined;
     let latest: State | undefined;

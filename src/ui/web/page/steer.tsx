@@ -1,5 +1,5 @@
 import { useRef, useState } from 'hono/jsx/dom';
-import type { Ask, Order } from '../api.js';
+import type { PageRequest, Question } from '../api.js';
 import { Role, Sentence, Verbatim } from './parts.js';
 import { linkTo } from './place.js';
 import type { RunModel } from './run-model.js';
@@ -11,7 +11,7 @@ function useSender(id: string) {
   const sending = useRef(false);
   const box = useRef<HTMLTextAreaElement>(null);
 
-  const send = async (request: Order, confirmation: string) => {
+  const send = async (request: PageRequest, confirmation: string) => {
     if (sending.current) return;
     sending.current = true;
     const { value, problem } = await ask<{ delivered: boolean }>(`runs/${id}/requests`, request);
@@ -69,7 +69,7 @@ function ApprovalForm({ id, step, gate }: { id: string; step: number; gate: stri
   );
 }
 
-export function AskCard({ run, ask: { step, hat, gate, text } }: { run: RunModel; ask: Ask }) {
+export function QuestionCard({ run, ask: { step, hat, gate, text } }: { run: RunModel; ask: Question }) {
   const { id } = run.status;
   return (
     <section class="panel ask" aria-label={gate === undefined ? 'Question' : 'Approval'}>

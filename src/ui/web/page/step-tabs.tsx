@@ -1,4 +1,4 @@
-import type { Diff, Excerpt, Passage, StepDetail, StepRow, Transcript } from '../api.js';
+import type { Diff, EventView, Excerpt, StepDetail, StepRow, Transcript } from '../api.js';
 import { DiffView } from './diff.js';
 import { Fold } from './fold.js';
 import { Awaited, Badge, Quiet, Role, Verbatim } from './parts.js';
@@ -36,7 +36,7 @@ function FileView({ name, path, stamp }: Pick<Props, 'path' | 'stamp'> & { name:
 }
 
 function Events({ run, detail }: Props) {
-  const list = (verb: string, preposition: string, events: Passage[]) =>
+  const list = (verb: string, preposition: string, events: EventView[]) =>
     events.map(({ topic, role, payload }) => (
       <div class="entry">
         <h3>

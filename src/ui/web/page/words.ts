@@ -23,7 +23,7 @@ const STANDINGS: Record<Outcome | RunStatus['state'], [label: string, tone: Tone
   interrupted: ['Interrupted', 'plain'],
 };
 
-export function standingOf({ state, outcome }: Pick<RunStatus, 'state' | 'outcome'>): { label: string; tone: Tone } {
+export function stateLabelOf({ state, outcome }: Pick<RunStatus, 'state' | 'outcome'>): { label: string; tone: Tone } {
   const [label, tone] = STANDINGS[outcome ?? state] ?? STANDINGS.ended;
   return { label, tone };
 }

@@ -1,0 +1,108 @@
+import type { Writable } from 'node:stream';
+import type { AnyMessage, PromptResponse } from '@agentclientprotocol/sdk';
+import { messageOf } from '../../base/errors.js';
+import { asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
+import type { AgentRecord, Call, Session } from '../adapter.js';
+import { answerPermission, isAllowed } from './permission.js';
+import { Updates, usageOf } from './updates.js';
+
+const AUTH_REQUIRED = -32000;
+const NUDGE = 'Your role does not permit that tool call. Finish the task without it, and reply as you were asked to.';
+const MOST_NUDGES = 5;
+
+/** One step, in one new session of the Agent Client Protocol. */
+export class AcpSession implements Session {
+  readonly #updates = new Updates();
+  #emit: (record: AgentRecord) => void = () => {};
+  #inbox?: ReadableStreamDefaultController<AnyMessage>;
+  #finished?: Promise<void>;
+  #usage: JsonObject = {};
+
+  constructor(private readonly call: Call) {}
+
+  start(stdin: Writable, emit: (record: AgentRecord) => void): void {
+    this.#emit = emit;
+    const readable = new ReadableStream<AnyMessage>({
+      start: (controller) => {
+        this.#inbox = controller;
+      },
+      cancel: () => {
+        this.#inbox = undefined;
+      },
+    });
+    const writable = new WritableStream<AnyMessage>({
+      write: (message) => void stdin.write(`${JSON.stringify(message)}\n`),
+    });
+    this.#finished = this.#prompt(readable, writable)
+      .then((response) => this.#recordsOfAnswer(response), recordsOfFailure)
+      .then((records) => {
+        for (const record of records) emit(record);
+        stdin.end();
+      });
+  }
+
+  receive(message: JsonObject): void {
+    // Updates are most of the traffic. Read here, they never queue up in memory, nor fall behind the answer.
+    if (message.method === 'session/update') {
+      for (const record of this.#updates.read(asObject(asObject(message.params).update))) this.#emit(record);
+    } else if (message.jsonrpc === '2.0' && 'id' in message) {
+      // The SDK's stable types leave it out.
+      this.#usage = asObject(asObject(message.result).usage ?? this.#usage);
+      this.#inbox?.enqueue(message as AnyMessage);
+    }
+  }
+
+  async close(): Promise<void> {
+    // An answer that came with the agent's last output is still on its way through the SDK.
+    await new Promise(setImmediate);
+    this.#inbox?.close();
+    await this.#finished;
+  }
+
+  async #prompt(readable: ReadableStream<AnyMessage>, writable: WritableStream<AnyMessage>): Promise<PromptResponse> {
+    const { client, methods, PROTOCOL_VERSION } = await import('@agentclientprotocol/sdk');
+    const { spec, prompt, cwd } = this.call;
+    return client({ name: 'hats' })
+      .onRequest(methods.client.session.requestPermission, ({ params }) => {
+        const allowed = isAllowed(this.#updates.withKind(params.toolCall), spec.permissions, cwd);
+        this.#updates.stuck = !allowed;
+        return { outcome: answerPermission(params.options, allowed) };
+      })
+      .connectWith({ readable, writable }, async (agent) => {
+        await agent.request(methods.agent.initialize, { protocolVersion: PROTOCOL_VERSION, clientCapabilities: {} });
+        const { sessionId } = await agent.request(methods.agent.session.new, { cwd, mcpServers: [] });
+        return this.#converse(prompt, (text) =>
+          agent.request(methods.agent.session.prompt, { sessionId, prompt: [{ type: 'text', text }] }),
+        );
+      });
+  }
+
+  /** Some agents end their turn at a refusal, and wait to hear what the user wants instead. */
+  async #converse(prompt: string, say: (text: string) => Promise<PromptResponse>): Promise<PromptResponse> {
+    let response = await say(prompt);
+    for (let nudges = 0; this.#updates.stuck; nudges++) {
+      if (nudges === MOST_NUDGES) return { stopReason: 'cancelled' };
+      this.#updates.stuck = false;
+      for (const record of this.#updates.endMessage()) this.#emit(record);
+      response = await say(NUDGE);
+    }
+    return response;
+  }
+
+  #recordsOfAnswer(response: PromptResponse): AgentRecord[] {
+    const reason = asText(asObject(response).stopReason);
+    const failure: AgentRecord[] =
+      reason === 'end_turn' ? [] : [{ type: 'error', message: `It stopped early (${reason}).` }];
+    return [...usageOf(this.#usage), ...failure, { type: 'end' }];
+  }
+}
+
+function recordsOfFailure(error: unknown): AgentRecord[] {
+  const { code, data } = asObject(error);
+  // Without a code it is not the agent's answer: the agent has gone, and its exit says why.
+  if (asNumber(code) === undefined) return [{ type: 'error', message: '' }];
+  const details = asText(data) || asText(asObject(data).details) || asText(asObject(data).message);
+  const message = [messageOf(error), details].filter(Boolean).join(': ');
+  // Some agents use the HTTP status as the code.
+  return [{ type: 'error', message, status: code === AUTH_REQUIRED ? 401 : asNumber(code) }, { type: 'end' }];
+}

@@ -1,0 +1,55 @@
+import type { Run } from '../index.js';
+import { signalNumber } from '../run/status.js';
+import { findRun } from '../run/store/folder.js';
+import { summary } from '../ui/terminal/summary.js';
+import { watch } from '../ui/terminal/watch.js';
+import { print, printError, printJson } from './output.js';
+import type { RunFlags } from './run-flags.js';
+import { isImplied } from './which-run.js';
+
+/** The first signal ends the run in good order. A second Ctrl-C leaves at once, and the watchdog ends the agents. */
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(name, () => {
+      if (controller.signal.aborted && name === 'SIGINT') process.exit(128 + (signalNumber(name) ?? 0));
+      controller.abort(name);
+    });
+  }
+  return controller.signal;
+}
+
+type Start = (signal: AbortSignal) => Promise<Run>;
+
+/** Starts a run, shows it until it ends, and sets the exit code. */
+export async function runInForeground(start: Start, flags: RunFlags): Promise<void> {
+  const dashboard = flags.web ? await (await import('../ui/web/server.js')).serveDashboard(process.cwd()) : undefined;
+  try {
+    const run = await start(interruption());
+    // Under --json, stdout is the journal and nothing else.
+    if (dashboard) (flags.json ? printError : print)(dashboard.url(run.id));
+    await show(run, flags);
+  } finally {
+    await dashboard?.close();
+  }
+}
+
+async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
+  if (json) run.events.on('record', (record) => printJson(record));
+  const folder = findRun(process.cwd(), run.id);
+  const stopWatching = watch(run, {
+    stream: process.stderr,
+    input: process.stdin,
+    home: folder.home,
+    quiet,
+    plain: json,
+  });
+  const ended = await run.done;
+  stopWatching();
+  if (!json && ended.result) {
+    print(ended.result);
+    printError('');
+  }
+  printError(summary(ended, { columns: process.stderr.columns, implied: isImplied(folder) }));
+  process.exitCode = ended.exitCode;
+}

@@ -1,0 +1,101 @@
+import type { ErrorObject } from 'ajv';
+import { listSome, oneLine } from '../../base/text.js';
+import { type Report, withoutUrls } from '../diagnostics.js';
+import type { PresetFile } from './file-shape.js';
+import { allows, keysOf, nameOf, type Schema, schemaAt } from './schema.js';
+import { validate } from './schema-validator.js';
+import { childOf, isNull, keySpan, type MapNode, type Node, nodeAt, type Path, plain, valueSpan } from './tree.js';
+
+const TYPE_NAMES: Record<string, string> = {
+  string: 'text',
+  integer: 'a whole number',
+  number: 'a number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'a map of keys',
+  null: '~',
+};
+
+/** Reports what the schema refuses and takes it out of the tree, so that the rules can still check the rest. */
+export function checkSchema(tree: MapNode, report: Report): PresetFile {
+  const data = plain(tree);
+  if (validate(data)) return data as PresetFile;
+  const refused = new Set<Node | undefined>();
+  for (const error of validate.errors ?? []) {
+    const path = pathOf(tree, error.instancePath);
+    const node = nodeAt(tree, path);
+    if (error.keyword === 'required') reportMissing(tree, path, String(error.params.missingProperty), report);
+    else if (!refused.has(node)) {
+      report.error('type', valueSpan(tree, path), `${nameOf(path)} ${requirementOf(error, node, path)}`);
+      refused.add(node);
+    }
+  }
+  remove(tree, refused);
+  return plain(tree) as PresetFile;
+}
+
+function pathOf(tree: MapNode, pointer: string): Path {
+  const path: (string | number)[] = [];
+  let node: Node | undefined = tree;
+  for (const part of pointer.split('/').slice(1)) {
+    const key = part.replaceAll('~1', '/').replaceAll('~0', '~');
+    path.push(node?.kind === 'list' ? Number(key) : key);
+    node = childOf(node, key);
+  }
+  return path;
+}
+
+function reportMissing(tree: MapNode, path: Path, key: string, report: Report): void {
+  const owner = path.length === 0 ? 'The preset' : nameOf(path);
+  const fix =
+    key === 'publishes'
+      ? 'Add it; "publishes: []" says that it publishes nothing.'
+      : `Add it. ${schemaAt([...path, key])?.description ?? ''}`;
+  report.error('missing-key', keySpan(tree, path), `${owner} has no "${key}". ${fix}`.trim());
+}
+
+function requirementOf({ keyword, params, message }: ErrorObject, node: Node | undefined, path: Path): string {
+  const found = describe(node);
+  const options = schemaAt(path)?.enum;
+  if (options) return `must be ${options.join(' or ')}, not ${found}.`;
+  switch (keyword) {
+    case 'type': {
+      const types = [params.type].flat().map((type) => TYPE_NAMES[String(type)]);
+      return `must be ${types.join(' or ')}, not ${found}. ${typeAdvice(node, schemaAt(path))}`.trim();
+    }
+    case 'minLength':
+    case 'minItems':
+      return 'is empty. Give it a value.';
+    case 'minimum':
+      return `must be ${params.limit} or more, not ${found}.`;
+    case 'exclusiveMinimum':
+      return `must be more than ${params.limit}, not ${found}.`;
+    case 'pattern':
+      return `may hold only letters, digits, _ and -, unlike ${found}.`;
+    default:
+      return `${message}.`;
+  }
+}
+
+function describe(node: Node | undefined): string {
+  if (node?.kind !== 'scalar') return `a ${node?.kind}`;
+  return isNull(node) ? 'nothing' : `"${oneLine(withoutUrls(node.text), 40)}"`;
+}
+
+function typeAdvice(node: Node | undefined, schema: Schema = {}): string {
+  if (node?.kind === 'map' && allows(schema, 'string')) return 'Put quotes around text that holds ": ".';
+  if (node?.kind === 'list' && allows(schema, 'string')) return 'Give one value, in quotes if it starts with [.';
+  if (schema.properties) return `Its keys are ${listSome(keysOf(schema), 6)}.`;
+  if (allows(schema, 'object')) return 'Write each entry as "key:", with no dash before it.';
+  return node?.kind === 'scalar' && !isNull(node) ? (schema.description ?? '') : 'Give it one, or remove it.';
+}
+
+function remove(node: Node, refused: Set<Node | undefined>): void {
+  if (node.kind === 'list') {
+    node.items = node.items.filter((item) => !refused.has(item));
+    for (const item of node.items) remove(item, refused);
+  } else if (node.kind === 'map') {
+    node.entries = new Map([...node.entries].filter(([, { value }]) => !refused.has(value)));
+    for (const { value } of node.entries.values()) remove(value, refused);
+  }
+}

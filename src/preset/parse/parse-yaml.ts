@@ -1,0 +1,154 @@
+import { type Alias, isAlias, isMap, isSeq, Lexer, type ParsedNode, parseDocument, type YAMLMap } from 'yaml';
+import { LIMITS, MB } from '../../base/limits.js';
+import type { Report, Source, Span } from '../diagnostics.js';
+import { type Entry, itemsOf, type MapNode, type Node } from './tree.js';
+import { DEEPEST, ODD_SPACE, ODD_SPACE_FIX, reportYamlErrors, TOO_DEEP } from './yaml-errors.js';
+
+/** The parser spends about a kilobyte on each token. A hat has about 60. */
+const MOST_TOKENS = 300_000;
+const TOO_MANY_TOKENS =
+  'This file is past the limit of 300,000 YAML tokens, which is more than the limit of 1,000 hats needs. Split it.';
+const STANDARD_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
+
+const OPTIONS = {
+  // The library's own check for repeated keys takes quadratic time, and stops at a message with no fix.
+  uniqueKeys: false,
+  prettyErrors: false,
+  // Only maps, lists and scalars, whatever a tag or a %YAML line asks for.
+  schema: 'core',
+  resolveKnownTags: false,
+};
+
+/** Parses YAML into nodes that know their place. Gives nothing where the file is too broken to check further. */
+export function parseYaml(source: Source, report: Report): Node | undefined {
+  const start = { source, start: 0, end: 0 };
+  const document = parseDocument(source.text, OPTIONS);
+  reportYamlErrors(document.errors, source, report);
+  if (document.errors.length > 0) return undefined;
+  const reader = new TreeReader(source, report);
+  const tree = reader.read(document.contents, start, 0);
+  return reader.failed ? undefined : tree;
+}
+
+/** `parseYaml`, after a quick check that the file is of a size that a preset could be. */
+export function parsePresetYaml(source: Source, report: Report): Node | undefined {
+  if (!hasTooManyTokens(source.text)) return parseYaml(source, report);
+  report.error('limit', { source, start: 0, end: 0 }, TOO_MANY_TOKENS);
+  return undefined;
+}
+
+function hasTooManyTokens(text: string): boolean {
+  // No character makes more than two tokens.
+  if (text.length * 2 < MOST_TOKENS) return false;
+  let tokens = 0;
+  for (const _ of new Lexer().lex(text)) if (++tokens > MOST_TOKENS) return true;
+  return false;
+}
+
+interface Anchor {
+  node: Node;
+  /** How many aliases, and how much text, using it once expands to. */
+  aliases: number;
+  size: number;
+}
+
+class TreeReader {
+  failed = false;
+  readonly #anchors = new Map<string, Anchor>();
+  #aliases = 0;
+  #expanded = 0;
+
+  constructor(
+    private readonly source: Source,
+    private readonly report: Report,
+  ) {}
+
+  read(yaml: ParsedNode | null, fallback: Span, depth: number): Node {
+    const at = yaml ? { source: this.source, start: yaml.range[0], end: yaml.range[1] } : fallback;
+    if (!yaml || this.failed) return nothing(at);
+    if (depth > DEEPEST) return this.#fail('limit', at, TOO_DEEP);
+    if (isAlias(yaml)) return this.#expand(yaml, at, depth);
+    // YAML takes the ! off `run: ! grep x`, and the check would mean its opposite.
+    if (yaml.tag && !STANDARD_TAG.test(yaml.tag))
+      this.report.error('yaml', at, 'YAML reads the ! before this as a tag. Put quotes around the whole value.');
+    const [aliases, expanded] = [this.#aliases, this.#expanded];
+    const node = this.#readValue(yaml, at, depth + 1);
+    const size = this.#expanded - expanded + at.end - at.start;
+    if (yaml.anchor) this.#anchors.set(yaml.anchor, { node, aliases: this.#aliases - aliases, size });
+    return node;
+  }
+
+  #readValue(yaml: Exclude<ParsedNode, Alias.Parsed>, at: Span, depth: number): Node {
+    if (isMap(yaml)) return this.#readMap(yaml, at, depth);
+    if (isSeq(yaml)) return { kind: 'list', at, items: yaml.items.map((item) => this.read(item, at, depth)) };
+    const { value, source: text } = yaml;
+    const known = typeof value === 'number' || typeof value === 'boolean' || value === null;
+    return { kind: 'scalar', at, value: known ? value : text, text };
+  }
+
+  #readMap(yaml: YAMLMap.Parsed, at: Span, depth: number): MapNode {
+    const own = new Map<string, Entry>();
+    const merged = new Map<string, Entry>();
+    for (const pair of yaml.items) {
+      const key = this.read(pair.key, at, depth);
+      const value = this.read(pair.value, key.at, depth);
+      if (this.failed) break;
+      if (key.kind !== 'scalar')
+        this.#fail('yaml', at, 'A key must be plain text. Put quotes around a value that starts with {{.');
+      else if (ODD_SPACE.test(key.text)) this.#fail('yaml', key.at, ODD_SPACE_FIX);
+      else if (key.text === '<<') this.#mergeInto(merged, value);
+      else if (own.has(key.text))
+        this.report.error('duplicate-key', key.at, `"${key.text}" is here twice. Rename or remove one.`);
+      else own.set(key.text, { keyAt: key.at, value });
+    }
+    return { kind: 'map', at, entries: new Map([...merged, ...own]) };
+  }
+
+  #mergeInto(entries: Map<string, Entry>, sources: Node): void {
+    for (const source of itemsOf(sources)) {
+      if (source.kind !== 'map') this.#fail('yaml', source.at, '"<<" merges a map. Give it the alias of one.');
+      else for (const [key, entry] of source.entries) if (!entries.has(key)) entries.set(key, entry);
+    }
+  }
+
+  #expand({ source: name }: Alias, at: Span, depth: number): Node {
+    const anchor = this.#anchors.get(name);
+    if (!anchor)
+      return this.#fail(
+        'yaml',
+        at,
+        `No anchor "&${name}" comes before this. Define it, or put quotes around a value that starts with *.`,
+      );
+    this.#aliases += anchor.aliases + 1;
+    this.#expanded += anchor.size;
+    if (anchor.aliases > LIMITS.nestedAliases) {
+      return this.#fail(
+        'limit',
+        at,
+        `This passes the limit of ${LIMITS.nestedAliases} aliases expanded in one another. Use fewer.`,
+      );
+    }
+    if (this.#expanded > LIMITS.presetBytes) {
+      return this.#fail(
+        'limit',
+        at,
+        `Aliases expand this file past the limit of ${LIMITS.presetBytes / MB} MB. Use fewer.`,
+      );
+    }
+    return depth + heightOf(anchor.node) > DEEPEST ? this.#fail('limit', at, TOO_DEEP) : anchor.node;
+  }
+
+  #fail(rule: string, at: Span, message: string): Node {
+    if (!this.failed) this.report.error(rule, at, message);
+    this.failed = true;
+    return nothing(at);
+  }
+}
+
+function heightOf(node: Node): number {
+  if (node.kind === 'scalar') return 0;
+  const children = node.kind === 'list' ? node.items : Array.from(node.entries.values(), ({ value }) => value);
+  return 1 + children.reduce((tallest, child) => Math.max(tallest, heightOf(child)), 0);
+}
+
+const nothing = (at: Span): Node => ({ kind: 'scalar', at, value: null, text: '' });

@@ -1,0 +1,161 @@
+import { defined } from '../../base/json.js';
+import { COMMAND_TIMEOUT, MAX_ATTEMPTS, withChecks } from '../gates.js';
+import type { Descriptions } from '../ralph/translate.js';
+import { TASK_START } from '../topics.js';
+import {
+  BACKEND_NAMES,
+  type Backend,
+  type Command,
+  type Gate,
+  type Hat,
+  type LoopSettings,
+  type Preset,
+  type ScratchpadSettings,
+  type StepSettings,
+} from '../types.js';
+import type {
+  AgentFile,
+  BackendFile,
+  CommandFile,
+  HatFile,
+  LoopFile,
+  PresetFile,
+  ScratchpadFile,
+} from './file-shape.js';
+
+/** Fills in every default. */
+export function resolvePreset(data: PresetFile, file: string, descriptions: Descriptions): Preset {
+  const { cli = {}, core = {}, notify } = data;
+  const loop = resolveLoop(data.event_loop ?? {});
+  const scratchpad = resolveScratchpad(core.scratchpad, '.agent/scratchpad.md');
+  const backends = resolveCliBackends(cli);
+  return {
+    file,
+    loop,
+    cli: { ...resolveSettings(cli), backends },
+    core: {
+      scratchpad,
+      specsDir: core.specs_dir ?? './specs/',
+      guardrails: core.guardrails ?? [],
+      worktree: { link: [], ...core.worktree },
+    },
+    hats: Object.entries(data.hats ?? {}).map(([key, hat]) => ({
+      ...resolveHat(key, hat, scratchpad.path, backends[0]?.name),
+      description: descriptions.get(key),
+    })),
+    gates: resolveGates(data, loop.completionPromise),
+    commands: resolveCommands(data.commands),
+    args: Object.entries(data.args ?? {}).map(([name, value]) => ({ name, value: value ?? undefined })),
+    notify: notify && { timeout: 10, ...notify },
+  };
+}
+
+function resolveLoop(loop: LoopFile): LoopSettings {
+  return {
+    promptFile: loop.prompt_file ?? (loop.prompt === undefined ? 'PROMPT.md' : undefined),
+    prompt: loop.prompt,
+    completionPromise: loop.completion_promise?.trim() ?? 'LOOP_COMPLETE',
+    cancellationPromise: loop.cancellation_promise ?? 'loop.cancel',
+    startingEvent: loop.starting_event ?? TASK_START,
+    requiredEvents: loop.required_events ?? [],
+    enforceHatScope: loop.enforce_hat_scope ?? true,
+    maxIterations: loop.max_iterations ?? 100,
+    maxRuntimeSeconds: loop.max_runtime_seconds ?? 14_400,
+    maxCostUsd: loop.max_cost_usd,
+    maxConsecutiveFailures: loop.max_consecutive_failures ?? 5,
+    maxStalledSteps: loop.max_stalled_steps ?? 5,
+    retryDelaySeconds: loop.retry_delay_seconds ?? 2,
+    cooldownDelaySeconds: loop.cooldown_delay_seconds ?? 0,
+    checkpointInterval: loop.checkpoint_interval ?? 5,
+    maxParallel: loop.max_parallel ?? 4,
+    verify: loop.verify,
+  };
+}
+
+function resolveHat(key: string, hat: HatFile, scratchpadPath: string, cliName?: string): Hat {
+  return {
+    key,
+    name: hat.name ?? key,
+    triggers: hat.triggers ?? [],
+    publishes: hat.publishes ?? [],
+    defaultPublishes: hat.default_publishes,
+    instructions: hat.instructions ?? '',
+    backends: hat.backend?.map((backend) => resolveBackend(backend, cliName)),
+    model: hat.model,
+    args: hat.args ?? [],
+    ...resolveSettings(hat),
+    maxActivations: hat.max_activations,
+    concurrency: hat.concurrency ?? 1,
+    aggregate: hat.aggregate && { timeout: hat.aggregate.timeout },
+    commands: resolveCommands(hat.commands),
+    scratchpad: hat.scratchpad ? resolveScratchpad(hat.scratchpad, scratchpadPath) : undefined,
+    disallowedTools: hat.disallowed_tools ?? [],
+  };
+}
+
+function resolveSettings(agent: AgentFile): StepSettings {
+  const { permissions, timeout, idle_timeout: idleTimeout, limit_patterns: limitPatterns } = agent;
+  return defined({ permissions, timeout, idleTimeout, limitPatterns });
+}
+
+/** The name that a backend was given, or that its other keys imply. */
+export function typedName(backend: BackendFile, fallback = 'auto'): string {
+  if (typeof backend === 'string') return backend.trim().toLowerCase();
+  return typedName(backend.backend ?? (backend.command ? 'custom' : fallback));
+}
+
+export const BACKEND_CHOICES: readonly Backend['name'][] = ['auto', ...BACKEND_NAMES];
+export const isBackendName = (name: string): name is Backend['name'] => BACKEND_CHOICES.some((known) => known === name);
+export const takesCommand = (name: string) => name === 'custom' || name === 'acp';
+
+/** A map that names no backend means `fallback`. */
+function resolveBackend(backend: BackendFile, fallback?: string): Backend {
+  const agent = typeof backend === 'string' ? {} : backend;
+  // A rule reports a name that is not known.
+  const name = BACKEND_NAMES.find((known) => known === typedName(backend, fallback)) ?? 'auto';
+  const own = takesCommand(name)
+    ? { command: agent.command, promptMode: agent.prompt_mode, promptFlag: agent.prompt_flag }
+    : {};
+  return { name, args: agent.args ?? [], ...defined({ model: agent.model, ...own }), ...resolveSettings(agent) };
+}
+
+/** `model` and `args` beside a list belong to its first backend; `command` belongs to those that need one. */
+function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): Backend[] {
+  const { backend = [cli.command ? 'custom' : 'auto'], model, args = [], command, prompt_mode, prompt_flag } = cli;
+  return backend.map((entry, index) => {
+    const own = { ...(typeof entry === 'string' ? {} : entry), backend: typedName(entry) };
+    const shared = own.command ? {} : { command, prompt_mode, prompt_flag };
+    return resolveBackend(
+      index === 0 ? { model, ...shared, ...own, args: [...(own.args ?? []), ...args] } : { ...shared, ...own },
+    );
+  });
+}
+
+function resolveScratchpad(scratchpad: ScratchpadFile | undefined, path: string): ScratchpadSettings {
+  return { enabled: true, path, ...(typeof scratchpad === 'string' ? { path: scratchpad } : scratchpad) };
+}
+
+function resolveCommands(commands: CommandFile[] = []): Command[] {
+  return commands.map(({ name = '', run = '', timeout = COMMAND_TIMEOUT }) => ({ name, run, timeout }));
+}
+
+function resolveGates({ gates = {}, backpressure }: PresetFile, promise: string): Gate[] {
+  const own = Object.entries(gates).map(([topic, gate]) => ({
+    topic,
+    checks: (gate.run ?? []).map((run) => ({
+      run,
+      expect: gate.expect ?? 'pass',
+      timeout: gate.timeout ?? COMMAND_TIMEOUT,
+    })),
+    approve: gate.approve === 'human',
+    maxAttempts: gate.max_attempts ?? MAX_ATTEMPTS,
+    onFail: gate.on_fail,
+  }));
+  const checks = (backpressure?.gates ?? []).map(({ name, command = '', on_fail }) => ({
+    run: command,
+    expect: 'pass' as const,
+    timeout: COMMAND_TIMEOUT,
+    hint: [name, on_fail].filter(Boolean).join(': ') || undefined,
+  }));
+  return withChecks(withChecks(own, 'build.done', checks), promise, checks);
+}

@@ -1,0 +1,39 @@
+import document from '../../../schemas/preset.schema.json';
+import type { Path } from './tree.js';
+
+/** The part of JSON Schema that schemas/preset.schema.json uses. */
+export interface Schema {
+  $ref?: string;
+  description?: string;
+  type?: string | string[];
+  enum?: string[];
+  default?: unknown;
+  properties?: Record<string, Schema>;
+  additionalProperties?: boolean | Schema;
+  items?: Schema;
+  required?: string[];
+  definitions?: Record<string, Schema>;
+}
+
+export const PRESET_SCHEMA: Schema = document;
+
+function resolve(schema: Schema | undefined): Schema | undefined {
+  return schema?.$ref ? PRESET_SCHEMA.definitions?.[schema.$ref.replace('#/definitions/', '')] : schema;
+}
+
+export const allows = (schema: Schema, type: string) => [schema.type].flat().includes(type);
+export const keysOf = (schema: Schema | undefined) => Object.keys(schema?.properties ?? {});
+
+/** The schema of a map's key, or of a list's item. */
+export function childSchema(schema: Schema | undefined, key: string | number): Schema | undefined {
+  if (typeof key === 'number') return resolve(schema?.items);
+  if (schema?.properties) return Object.hasOwn(schema.properties, key) ? resolve(schema.properties[key]) : undefined;
+  return typeof schema?.additionalProperties === 'object' ? resolve(schema.additionalProperties) : undefined;
+}
+
+export function schemaAt(path: Path): Schema | undefined {
+  return path.reduce(childSchema, PRESET_SCHEMA);
+}
+
+/** A path as a preset's author would write it: `hats.builder.triggers`. */
+export const nameOf = (path: Path) => path.filter((key) => typeof key === 'string').join('.');

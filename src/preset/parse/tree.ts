@@ -1,0 +1,92 @@
+import type { Span } from '../diagnostics.js';
+
+/** A YAML value that remembers where it was written, through aliases, merges and `extends`. */
+export type Node = MapNode | ListNode | ScalarNode;
+
+export interface MapNode {
+  kind: 'map';
+  at: Span;
+  entries: Map<string, Entry>;
+}
+
+export interface Entry {
+  keyAt: Span;
+  value: Node;
+}
+
+export interface ListNode {
+  kind: 'list';
+  at: Span;
+  items: Node[];
+}
+
+export interface ScalarNode {
+  kind: 'scalar';
+  at: Span;
+  value: string | number | boolean | null;
+  /** As it was typed: `1.10` is a number to YAML, and a model's name to a person. */
+  text: string;
+}
+
+export type Path = readonly (string | number)[];
+
+export const isNull = (node: Node) => node.kind === 'scalar' && node.value === null;
+export const textNode = (text: string, at: Span): ScalarNode => ({ kind: 'scalar', at, value: text, text });
+export const listNode = (items: Node[], at: Span): ListNode => ({ kind: 'list', at, items });
+
+export function mapNode(values: Record<string, Node>, at: Span): MapNode {
+  return {
+    kind: 'map',
+    at,
+    entries: new Map(Object.entries(values).map(([key, value]) => [key, { keyAt: at, value }])),
+  };
+}
+
+export function childOf(node: Node | undefined, key: string | number): Node | undefined {
+  if (node?.kind === 'map') return node.entries.get(String(key))?.value;
+  return node?.kind === 'list' ? node.items[Number(key)] : undefined;
+}
+
+export function nodeAt(root: Node, path: Path): Node | undefined {
+  return path.reduce(childOf, root);
+}
+
+export function mapAt(root: Node, path: Path): MapNode | undefined {
+  const node = nodeAt(root, path);
+  return node?.kind === 'map' ? node : undefined;
+}
+
+/** A list's items, or a lone value as a list of one. */
+export function itemsOf(node: Node | undefined): Node[] {
+  if (!node || isNull(node)) return [];
+  return node.kind === 'list' ? node.items : [node];
+}
+
+/** Where the value at `path` is, or else the nearest thing above it. */
+export function valueSpan(root: Node, path: Path): Span {
+  return nodeAt(root, path)?.at ?? keySpan(root, path.slice(0, -1));
+}
+
+export function keySpan(root: Node, path: Path): Span {
+  if (path.length === 0) return root.at;
+  return mapAt(root, path.slice(0, -1))?.entries.get(String(path.at(-1)))?.keyAt ?? valueSpan(root, path);
+}
+
+export function plain(node: Node): unknown {
+  if (node.kind === 'scalar') return node.value;
+  if (node.kind === 'list') return node.items.map(plain);
+  return Object.fromEntries(Array.from(node.entries, ([key, { value }]) => [key, plain(value)]));
+}
+
+/** Lays `over` on `base`, key by key. A null removes the key from `base`. */
+export function merge(base: MapNode, over: MapNode): MapNode {
+  const entries = new Map(base.entries);
+  for (const [key, entry] of over.entries) {
+    const under = entries.get(key)?.value;
+    if (under && isNull(entry.value)) entries.delete(key);
+    else if (under?.kind === 'map' && entry.value.kind === 'map')
+      entries.set(key, { ...entry, value: merge(under, entry.value) });
+    else entries.set(key, entry);
+  }
+  return { ...over, entries };
+}

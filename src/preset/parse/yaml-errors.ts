@@ -1,0 +1,49 @@
+import type { YAMLError } from 'yaml';
+import { oneLine } from '../../base/text.js';
+import { type Report, type Source, withoutUrls } from '../diagnostics.js';
+
+export const DEEPEST = 50;
+export const TOO_DEEP = `This is nested past the limit of ${DEEPEST} levels. Flatten it.`;
+
+/** Spaces that come with text copied from a page. YAML takes them for letters. */
+export const ODD_SPACE = /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/;
+export const ODD_SPACE_FIX = 'This line has a no-break or invisible space. Type plain spaces in its place.';
+
+/** Causes that a line shows better than the parser's message does. */
+const CAUSES: [RegExp, string][] = [
+  [/^ *\t/, 'This line is indented with a tab. Indent with spaces.'],
+  [ODD_SPACE, ODD_SPACE_FIX],
+  [/^```/, 'This is a Markdown fence. Remove it, and the one that closes it.'],
+];
+
+const ADVICE: Partial<Record<YAMLError['code'], string>> = {
+  BLOCK_AS_IMPLICIT_KEY: 'Put quotes around text that holds ": ", and check the indentation.',
+  MULTIPLE_DOCS: 'Remove the second "---".',
+  BAD_ALIAS: 'Put quotes around a value that starts with *.',
+  BAD_SCALAR_START: 'Put quotes around the value.',
+  BAD_DQ_ESCAPE: 'Use single quotes around text that holds a backslash.',
+};
+
+/** One slip confuses the parser for the rest of the file, so only the first errors are worth reading. */
+const MOST_ERRORS = 20;
+
+/** Reports the parser's errors, one a line, each with what to do about it. */
+export function reportYamlErrors(errors: YAMLError[], source: Source, report: Report): void {
+  const { text } = source;
+  const reported = new Set<number>();
+  for (const { pos, message, code } of errors.slice(0, MOST_ERRORS)) {
+    const at = { source, start: pos[0], end: pos[1] };
+    if (code === 'RESOURCE_EXHAUSTION') {
+      report.error('limit', at, TOO_DEEP);
+      break;
+    }
+    const lineStart = text.slice(0, at.start).lastIndexOf('\n') + 1;
+    if (reported.has(lineStart) || (reported.size > 0 && code === 'UNEXPECTED_TOKEN')) continue;
+    reported.add(lineStart);
+    const [line = ''] = text.slice(lineStart).split('\n', 1);
+    const cause = CAUSES.find(([sign]) => sign.test(line))?.[1];
+    const advice = ADVICE[code] ?? 'Check the quotes, brackets and indentation here.';
+    report.error('yaml', at, cause ?? `${oneLine(withoutUrls(message).split(/[;\n]/)[0] ?? '', 100)}. ${advice}`);
+    if (cause) break;
+  }
+}

@@ -1,0 +1,86 @@
+import { dirname } from 'node:path';
+import { quote, split } from 'shlex';
+import type { Report, Source } from '../diagnostics.js';
+import { parsePresetYaml } from '../parse/parse-yaml.js';
+import {
+  childOf,
+  isNull,
+  itemsOf,
+  listNode,
+  type MapNode,
+  mapNode,
+  merge,
+  type Node,
+  textNode,
+} from '../parse/tree.js';
+
+const OPENING = /^\s*---[ \t]*(?:\n|$)/;
+const CLOSING = /^---[ \t]*(?:\n|$)/m;
+
+export const isRalphMarkdown = (path: string) => /\.md$/i.test(path);
+
+/** Where the front matter ends and the body starts. Nothing, if the front matter never ends. */
+function partsOf(text: string): { frontEnd: number; bodyStart: number } | undefined {
+  const start = OPENING.exec(text)?.[0].length;
+  if (start === undefined) return { frontEnd: 0, bodyStart: 0 };
+  const closing = CLOSING.exec(text.slice(start));
+  if (!closing) return undefined;
+  return { frontEnd: start + closing.index, bodyStart: start + closing.index + closing[0].length };
+}
+
+/** A RALPH.md's task: all that follows its front matter. */
+export function bodyOf(text: string): string {
+  return text.slice(partsOf(text)?.bodyStart);
+}
+
+/** Reads a RALPH.md as the preset that means the same. The file stays the task, so that editing it steers the run. */
+export function readRalphMarkdown(source: Source, path: string, report: Report): MapNode | undefined {
+  const { text } = source;
+  const start = { source, start: 0, end: 0 };
+  const parts = partsOf(text);
+  if (!parts) {
+    report.error('yaml', start, 'The front matter never ends. Close it with a line of "---".');
+    return undefined;
+  }
+  const front = parsePresetYaml({ ...source, text: text.slice(0, parts.frontEnd) }, report);
+  if (!front) return undefined;
+  if (front.kind !== 'map' && !isNull(front))
+    report.error('type', front.at, 'Front matter is a map. Start it with "agent:".');
+
+  const tree = mapNode({}, start);
+  for (const [key, entry] of front.kind === 'map' ? front.entries : [])
+    if (key !== 'agent') tree.entries.set(key, entry);
+  for (const command of itemsOf(childOf(tree, 'commands'))) anchorScript(command, dirname(path));
+
+  // The body is the inline prompt too, so that the rules check it.
+  const body = textNode(text.slice(parts.bodyStart), { source, start: parts.bodyStart, end: text.length });
+  const implied = { event_loop: mapNode({ prompt_file: textNode(path, start), prompt: body }, start) };
+  const agent = childOf(front, 'agent');
+  return merge(tree, mapNode(agent ? { ...implied, cli: cliOf(agent, report) } : implied, start));
+}
+
+function cliOf(agent: Node, report: Report): Node {
+  const word = (text: string) => textNode(text, agent.at);
+  const [command, ...args] = agent.kind === 'scalar' && !isNull(agent) ? wordsOf(agent.text) : [];
+  if (command === undefined) {
+    report.error('type', agent.at, '"agent" is a command line. Write one such as "claude -p", with its quotes closed.');
+    return mapNode({}, agent.at);
+  }
+  const settings = { backend: word('custom'), command: word(command), prompt_mode: word('stdin') };
+  return mapNode({ ...settings, args: listNode(args.map(word), agent.at) }, agent.at);
+}
+
+function wordsOf(line: string): string[] {
+  try {
+    return split(line);
+  } catch {
+    return [];
+  }
+}
+
+/** A command that starts with `./` is a script beside the RALPH.md. */
+function anchorScript(command: Node, folder: string): void {
+  const run = command.kind === 'map' ? command.entries.get('run') : undefined;
+  if (run?.value.kind !== 'scalar' || !run.value.text.startsWith('./')) return;
+  run.value = textNode(`${quote(folder)}${run.value.text.slice(1)}`, run.value.at);
+}

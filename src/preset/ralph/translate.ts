@@ -1,0 +1,168 @@
+import { listSome } from '../../base/text.js';
+import type { Report, Span } from '../diagnostics.js';
+import {
+  childOf,
+  isNull,
+  itemsOf,
+  listNode,
+  type MapNode,
+  mapAt,
+  type Node,
+  type ScalarNode,
+  textNode,
+} from '../parse/tree.js';
+
+/** Settings of ralph-orchestrator and RALPH.md that hats does not act on, by section. */
+const IGNORED = {
+  '': /^(name|description|memories|tasks|skills|events|hooks|features|adapters|RObot|robot|tui|agent|agent_priority|verbose|archive_prompts|enable_metrics|max_tokens|max_runtime|max_cost|retry_delay|_?suppress_warnings|credit)$/,
+  event_loop: /^(idle_timeout_secs|persistent|starting_hat|mutation_score_warn_threshold)$/,
+  cli: /^(idle_timeout_secs|pty_\w+|default_mode|experimental_tui)$/,
+  core: /^(workspace_root)$/,
+};
+
+/** What Ralph does with a prompt's text, and hats does not. */
+const IGNORED_IN_TEXT = /\bralph\s+tools(?: (?:task|memory|skill|interact))?\b|\{\{ ?ralph\.\w{1,50} ?\}\}/g;
+
+const RENAMED_FIELDS = { subscriptions: 'triggers', publications: 'publishes', system_prompt: 'instructions' };
+
+/** What a hat's `description` says, by hat key. It is not in the schema, so it travels beside the tree. */
+export type Descriptions = Map<string, string>;
+
+/** What has no effect, by the name that the warning gives it. */
+type Ignored = Map<string, Span>;
+
+/** Rewrites ralph-orchestrator's spellings as ours, in place, and names what has no effect in one warning. */
+export function translateRalph(tree: MapNode, report: Report): Descriptions {
+  const ignored = takeIgnored(tree);
+  const cli = mapAt(tree, ['cli']);
+  if (cli) translateBackend(cli, 'cli', ignored);
+  const promptMode = cli?.entries.get('prompt_mode');
+  if (promptMode && !usesCustom(cli)) ignored.set('cli.prompt_mode', promptMode.keyAt);
+
+  const descriptions: Descriptions = new Map();
+  for (const [key, entry] of mapAt(tree, ['hats'])?.entries ?? []) {
+    if (entry.value.kind !== 'map') continue;
+    // Hats can share one anchor, and each is rewritten on its own.
+    const hat = { ...entry.value, entries: new Map(entry.value.entries) };
+    entry.value = hat;
+    translateHat(hat, report);
+    translateBackend(hat, `hats.${key}`, ignored);
+    const description = takeDescription(hat, descriptions.size === 0, report);
+    if (description !== undefined) descriptions.set(key, description);
+    foldExtraInstructions(hat);
+  }
+
+  for (const { text, at } of proseIn(tree)) {
+    for (const [focus] of text.matchAll(IGNORED_IN_TEXT)) {
+      const name = focus.startsWith('{') ? focus : `calls to \`${focus.replace(/\s+/, ' ')}\``;
+      if (!ignored.has(name)) ignored.set(name, { ...at, focus });
+    }
+  }
+  const [first] = ignored.values();
+  const names = listSome([...ignored.keys()], 50);
+  const message = `hats does not act on these Ralph settings: ${names}. Remove them; docs/ralph.md says what to use.`;
+  if (first) report.warning('ralph-setting', first, message);
+  return descriptions;
+}
+
+function takeIgnored(tree: MapNode): Ignored {
+  const ignored: Ignored = new Map();
+  for (const [section, pattern] of Object.entries(IGNORED)) {
+    const map = mapAt(tree, section ? [section] : []);
+    for (const [key, { keyAt, value }] of map?.entries ?? []) {
+      // An empty one is how Ralph turns cancelling off.
+      const turnedOff = section === 'event_loop' && key === 'cancellation_promise' && isBlank(value) && !isNull(value);
+      if (!pattern.test(key) && !turnedOff) continue;
+      ignored.set(section ? `${section}.${key}` : key, keyAt);
+      map?.entries.delete(key);
+    }
+  }
+  return ignored;
+}
+
+const isBlank = (node: Node) => node.kind === 'scalar' && (isNull(node) || node.text.trim() === '');
+
+function usesCustom(node: Node | undefined): boolean {
+  if (node?.kind === 'scalar') return node.text.trim().toLowerCase() === 'custom';
+  if (node?.kind === 'list') return node.items.some(usesCustom);
+  const named = itemsOf(childOf(node, 'backend'));
+  return named.length > 0 ? named.some(usesCustom) : childOf(node, 'command') !== undefined;
+}
+
+function rename(map: MapNode, from: string, to: string): void {
+  const entry = map.entries.get(from);
+  if (entry && !map.entries.has(to)) map.entries.set(to, entry);
+  map.entries.delete(from);
+}
+
+function addArgs(map: MapNode, args: Node[], keyAt: Span): void {
+  map.entries.set('args', { keyAt, value: listNode([...itemsOf(childOf(map, 'args')), ...args], keyAt) });
+}
+
+function translateHat(hat: MapNode, report: Report): void {
+  for (const [from, to] of Object.entries(RENAMED_FIELDS)) {
+    const at = hat.entries.get(from)?.keyAt;
+    if (at) report.error('renamed-field', at, `"${from}" is not a hat field. Write "${to}".`);
+    rename(hat, from, to);
+  }
+  const emoji = hat.entries.get('emoji');
+  if (emoji) report.error('renamed-field', emoji.keyAt, '"emoji" is not a hat field. Put the emoji in "name".');
+  hat.entries.delete('emoji');
+
+  const extra = hat.entries.get('backend_args');
+  if (extra) addArgs(hat, itemsOf(extra.value), extra.keyAt);
+  hat.entries.delete('backend_args');
+}
+
+function translateBackend(owner: MapNode, name: string, ignored: Ignored): void {
+  for (const backend of itemsOf(childOf(owner, 'backend'))) {
+    if (backend.kind !== 'map') continue;
+    if (!backend.entries.has('backend')) rename(backend, 'type', 'backend');
+    const agent = backend.entries.get('agent');
+    if (agent && !isNull(agent.value)) addArgs(backend, [textNode('--agent', agent.keyAt), agent.value], agent.keyAt);
+    backend.entries.delete('agent');
+    const promptMode = backend.entries.get('prompt_mode');
+    if (promptMode && backend.entries.has('backend') && !usesCustom(backend))
+      ignored.set(`${name}.backend.prompt_mode`, promptMode.keyAt);
+  }
+}
+
+function takeDescription(hat: MapNode, warn: boolean, report: Report): string | undefined {
+  const entry = hat.entries.get('description');
+  if (entry?.value.kind !== 'scalar') return undefined;
+  if (warn) {
+    report.warning(
+      'description',
+      entry.keyAt,
+      '"description" is not in the schema. The coordinator sees it, and it stands in for missing instructions. Move it into "name" or "instructions".',
+    );
+  }
+  const instructions = childOf(hat, 'instructions');
+  if (instructions && isBlank(instructions) && !isBlank(entry.value)) hat.entries.delete('instructions');
+  rename(hat, 'description', 'instructions');
+  return isBlank(entry.value) ? '' : entry.value.text;
+}
+
+function foldExtraInstructions(hat: MapNode): void {
+  const extra = hat.entries.get('extra_instructions');
+  if (!extra) return;
+  const own = hat.entries.get('instructions');
+  const parts = [...itemsOf(own?.value), ...itemsOf(extra.value)].filter((part) => !isBlank(part));
+  const broken = parts.find((part) => part.kind !== 'scalar');
+  const text = parts.map((part) => (part.kind === 'scalar' ? part.text.trimEnd() : '')).join('\n\n');
+  hat.entries.set('instructions', {
+    keyAt: (own ?? extra).keyAt,
+    value: broken ?? textNode(text, (own ?? extra).value.at),
+  });
+  hat.entries.delete('extra_instructions');
+}
+
+function proseIn(tree: MapNode): ScalarNode[] {
+  const hats = [...(mapAt(tree, ['hats'])?.entries.values() ?? [])];
+  const texts = [
+    childOf(childOf(tree, 'event_loop'), 'prompt'),
+    ...itemsOf(childOf(childOf(tree, 'core'), 'guardrails')),
+    ...hats.map(({ value }) => childOf(value, 'instructions')),
+  ];
+  return texts.filter((node) => node?.kind === 'scalar');
+}

@@ -1,0 +1,132 @@
+import { setMaxListeners } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { AgentFunction } from '../../agents/function-agent.js';
+import { Cleanups } from '../../base/cleanups.js';
+import { explain, HatsError } from '../../base/errors.js';
+import { writeFile } from '../../base/files.js';
+import type { Fact, JournalRecord, RunSetup } from '../../engine/records.js';
+import type { State } from '../../engine/state.js';
+import { proseOf } from '../../preset/placeholders.js';
+import { Supervisor } from '../../process/supervisor.js';
+import { scratchpadsOf } from '../../workspace/scratchpad.js';
+import { send } from '../client/requests.js';
+import type { LocalRun } from '../handle.js';
+import { resultFrom, statusOf } from '../status.js';
+import type { RunFolder } from '../store/folder.js';
+import type { Journal } from '../store/journal.js';
+import { lock } from '../store/lock.js';
+import { openLog } from '../store/log.js';
+import { ScratchpadKeeper } from '../store/scratchpads.js';
+import { Store } from '../store/store.js';
+import { checkoutOf, type RunContext } from '../work/context.js';
+import { installCommands } from '../work/emit.js';
+import { removeStepWorktrees, setUpWorktree } from '../work/worktree.js';
+import { openWorkspace, type Workspace } from '../workspace.js';
+import { leaveBranch } from './branch.js';
+import { RunEmitter } from './emitter.js';
+import { Loop } from './loop.js';
+
+export interface LaunchOptions {
+  /** Default: the process's working directory. */
+  cwd?: string;
+  /** The environment of agents and commands. Default: the process's. */
+  env?: NodeJS.ProcessEnv;
+  /** Takes the place of every agent CLI. */
+  agent?: AgentFunction;
+  /** Interrupts the run at once. It can be resumed. */
+  signal?: AbortSignal;
+}
+
+/** What differs between a new run and a resumed one. */
+interface LaunchPlan extends Pick<RunSetup, 'preset' | 'branch' | 'verify'> {
+  resuming: boolean;
+  /** Journals this process's first records, with the warnings so far among them. */
+  open(workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;
+}
+
+interface Opening {
+  state: State;
+  records: JournalRecord[];
+  journal: Journal;
+}
+
+/** Takes a run's lock and sets it going. Its first records come on the next turn, once the caller is listening. */
+export async function launch(folder: RunFolder, options: LaunchOptions, plan: LaunchPlan): Promise<LocalRun> {
+  const [emitter, cleanups] = [new RunEmitter(), new Cleanups()];
+  const notice = (text: string) => emitter.emit('notice', text);
+  const giveBack = () => cleanups.run((error) => notice(explain(error)));
+  const work = new AbortController();
+  setMaxListeners(0, work.signal);
+  const { context, records } = await assemble(folder, options, plan, emitter, cleanups).catch(async (error) => {
+    await giveBack();
+    throw error instanceof HatsError ? error : new HatsError(explain(error), { cause: error });
+  });
+  const run = { ...context, signal: work.signal };
+  const { state } = run;
+  const loop = new Loop(
+    run,
+    () => work.abort(),
+    (record) => emitter.emit('record', record),
+  );
+  emitter.journal = (warning: Fact) => loop.tell(warning);
+
+  const done = nextTurn().then(async () => {
+    const result = resultFrom(state, await loop.drive(records, options.signal));
+    cleanups.add(() => writeFile(folder.file('result.md'), `${result.result}\n`));
+    const complete = result.outcome === 'complete';
+    if (state.branch) cleanups.add(() => leaveBranch(folder, checkoutOf(run), state, { complete, warn: notice }));
+    await giveBack();
+    return result;
+  });
+  return {
+    id: folder.id,
+    preset: plan.preset,
+    events: emitter.events,
+    home: folder.home,
+    env: run.supervisor.env,
+    status: () => statusOf(state, true),
+    send: (request) => send(folder, request),
+    done,
+  };
+}
+
+/** Gathers all that a run needs. Whatever must be given back goes into `cleanups` as it is taken. */
+async function assemble(
+  folder: RunFolder,
+  { env = process.env, agent, signal }: LaunchOptions,
+  plan: LaunchPlan,
+  emitter: RunEmitter,
+  cleanups: Cleanups,
+): Promise<{ context: Omit<RunContext, 'signal'>; records: JournalRecord[] }> {
+  const { preset, branch, resuming } = plan;
+  const { warn } = emitter;
+  const held = await lock(folder, { directory: !branch });
+  cleanups.add(held.release);
+  if (resuming) await Supervisor.sweepRun(folder.id);
+  const supervisor = new Supervisor(folder.id, env);
+  cleanups.add(() => supervisor.close());
+
+  const workspace = await openWorkspace(folder, plan, { env, tempDir: supervisor.tempDir, warn });
+  await removeStepWorktrees(workspace, warn);
+  cleanups.add(() => removeStepWorktrees(workspace, (text) => emitter.emit('notice', text)));
+  if (branch) await setUpWorktree(supervisor, plan, { cwd: workspace.cwd, log: folder.file('setup.log'), signal });
+  const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(preset));
+  scratchpads.adopt({ resuming });
+
+  const { state, records, journal } = await plan.open(workspace, emitter);
+  cleanups.add(() => journal.close());
+  folder.makeLatest();
+  const context: Omit<RunContext, 'signal'> = {
+    ...workspace,
+    state,
+    store: new Store(folder, held, journal, scratchpads),
+    supervisor,
+    log: openLog(folder),
+    agent,
+    bin: installCommands(supervisor.tempDir, [state.task, ...proseOf(preset)]),
+    worktrees: new Map(),
+    warn,
+    onActivity: (activity) => emitter.emit('activity', activity),
+  };
+  return { context, records };
+}

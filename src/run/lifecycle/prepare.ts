@@ -1,0 +1,64 @@
+import type { Machine } from '../../agents/installed.js';
+import { missingAgents, resolveAuto, unsupportedSettings } from '../../agents/installed.js';
+import { HatsError } from '../../base/errors.js';
+import { applyOverrides, type Overrides } from '../../preset/overrides.js';
+import { placeholdersIn, proseOf, shellCommandsOf } from '../../preset/placeholders.js';
+import type { Backend, Preset } from '../../preset/types.js';
+import { detectVerify } from '../../workspace/checks/detect-verify.js';
+
+/** What stands in a journal where the preset had a webhook's URL, which is a secret. */
+export const HIDDEN = '(hidden)';
+/** What a journal calls an agent that is a function. */
+const FUNCTION = '(function)';
+
+/** The preset as a run on this machine will use it. */
+export function configure(preset: Preset, overrides: Overrides, machine: Machine, byFunction = false): Preset {
+  const configured = applyOverrides(preset, overrides);
+  if (!byFunction) return resolveAuto(configured, machine);
+  const relabel = (backends: Backend[]) =>
+    backends.map((backend): Backend => ({ ...backend, name: 'custom', command: FUNCTION }));
+  const hats = configured.hats.map((hat) => ({ ...hat, backends: hat.backends && relabel(hat.backends) }));
+  return { ...configured, cli: { ...configured.cli, backends: relabel(configured.cli.backends) }, hats };
+}
+
+export function withoutSecrets(preset: Preset): Preset {
+  const { notify } = preset;
+  return notify?.webhook && !notify.webhook.startsWith('$')
+    ? { ...preset, notify: { ...notify, webhook: HIDDEN } }
+    : preset;
+}
+
+/** What `{{ verify }}` stands for, where anything asks for it. */
+export function findVerify(preset: Preset, task: string, cwd: string): string | undefined {
+  const texts = [task, ...proseOf(preset), ...shellCommandsOf(preset).map(({ run }) => run)];
+  if (!texts.some((text) => placeholdersIn(text).includes('verify'))) return preset.loop.verify;
+  const verify = preset.loop.verify ?? detectVerify(cwd);
+  if (verify?.trim()) return verify;
+  throw new HatsError(
+    'This preset checks work with {{ verify }}, and the project shows no test command. Pass --verify "COMMAND", or set event_loop.verify.',
+  );
+}
+
+/** Refuses what would otherwise reach an agent as a bare placeholder. */
+export function checkPlaceholders({ args, commands, hats }: Preset, task: string): void {
+  const unset = args.find(({ value }) => value === undefined)?.name;
+  if (unset) throw new HatsError(`The arg "${unset}" has no value. Pass --arg ${unset}=VALUE, or give it a default.`);
+  const known = [
+    ...args.map(({ name }) => `args.${name}`),
+    ...[commands, ...hats.map((hat) => hat.commands)].flat().map(({ name }) => `commands.${name}`),
+  ];
+  const unknown = placeholdersIn(task).find((name) => name.includes('.') && !known.includes(name));
+  if (unknown)
+    throw new HatsError(
+      `The task uses {{ ${unknown} }}, which has no definition. Add it to the preset under "${unknown.split('.')[0]}".`,
+    );
+}
+
+/** Refuses to start without an agent. Returns the settings that the agents cannot honour. */
+export function checkAgents(preset: Preset, machine: Machine): string[] {
+  if (preset.cli.backends[0]?.command === FUNCTION)
+    throw new HatsError('This run’s agent was a function. Resume it from that program, or pass -c with a preset.');
+  const missing = missingAgents(preset, machine);
+  if (missing.length > 0) throw new HatsError(missing.join('\n'));
+  return unsupportedSettings(preset);
+}

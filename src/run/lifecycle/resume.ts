@@ -1,0 +1,113 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import mitt from 'mitt';
+import { reopen } from '../../engine/engine.js';
+import type { State } from '../../engine/state.js';
+import { checkPreset } from '../../preset/load.js';
+import { mergeOverrides, type Overrides, overridesIn } from '../../preset/overrides.js';
+import type { Preset } from '../../preset/types.js';
+import { send } from '../client/requests.js';
+import type { LocalRun } from '../handle.js';
+import { resultFrom, statusOf } from '../status.js';
+import { findRun, type RunFolder } from '../store/folder.js';
+import { discard, lettersIn } from '../store/inbox.js';
+import { Journal } from '../store/journal.js';
+import { readRun } from '../store/journal-reader.js';
+import { ownWorktree } from './branch.js';
+import { type LaunchOptions, launch } from './launch.js';
+import { checkAgents, checkPlaceholders, configure, findVerify, HIDDEN, withoutSecrets } from './prepare.js';
+import { findTask, type Task, type TaskOptions } from './task.js';
+
+/** What is left out stays as the run had it. */
+export interface ResumeOptions extends LaunchOptions, TaskOptions, Overrides {
+  /** Default: the latest run. */
+  id?: string;
+  preset?: Preset;
+}
+
+export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> {
+  const cwd = realpathSync(options.cwd ?? '.');
+  const folder = findRun(cwd, options.id);
+  const machine = { cwd: folder.home, env: options.env ?? process.env };
+  const before = readRun(folder).state;
+  // A crash may have come between the verdict and the commit on the run's branch.
+  if (before.ended?.outcome === 'complete' && !existsSync(ownWorktree(folder)))
+    return finished(folder, before, machine.env);
+
+  const given = overridesIn(options);
+  const overrides = mergeOverrides(stillApplicable(before.overrides, options.preset ?? before.preset), given);
+  const preset = configure(
+    options.preset ?? withWebhook(before.preset, machine.cwd),
+    options.preset ? overrides : given,
+    machine,
+    options.agent !== undefined,
+  );
+  const taskFile = options.taskFile && resolve(cwd, options.taskFile);
+  const newTask = changedTask(before, preset, { task: options.task, taskFile }, machine.cwd);
+  const { task } = newTask ?? before;
+  checkPlaceholders(preset, task);
+  // What was detected when the run began stands, whatever agents have done to the project's files since.
+  const verify = preset.loop.verify ?? before.verify ?? findVerify(preset, task, machine.cwd);
+  const warnings = options.agent ? [] : checkAgents(preset, machine);
+
+  return launch(folder, options, {
+    preset,
+    branch: before.branch,
+    verify,
+    resuming: true,
+    async open(_, emitter) {
+      for (const warning of warnings) emitter.warn(warning);
+      // Only now that the lock is held can the journal not grow.
+      const { state, reader } = readRun(folder);
+      const journal = Journal.reopen(folder.journal, reader.end);
+      if (state.ended?.outcome === 'complete') return { state, records: [], journal };
+      const letters = lettersIn(folder);
+      // A stop was meant for the process that is gone.
+      const said = letters.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
+      const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
+      const records = reopen(state, changes, [...emitter.warnings, ...said], Date.now());
+      journal.append(records);
+      letters.forEach(discard);
+      return { state, records, journal };
+    },
+  });
+}
+
+function finished(folder: RunFolder, state: State, env: NodeJS.ProcessEnv): LocalRun {
+  return {
+    id: folder.id,
+    preset: { ...state.preset, notify: undefined },
+    events: mitt(),
+    home: folder.home,
+    env,
+    status: () => statusOf(state, false),
+    send: (request) => send(folder, request),
+    done: Promise.resolve(resultFrom(state, { outcome: 'complete', reason: 'The run was complete already.' })),
+  };
+}
+
+/** An edited preset may have dropped an arg that the run was given. */
+function stillApplicable(overrides: Overrides, { args }: Preset): Overrides {
+  const kept = Object.entries(overrides.args ?? {}).filter(([given]) => args.some(({ name }) => name === given));
+  return { ...overrides, args: Object.fromEntries(kept) };
+}
+
+/** A task given now, or the `prompt` of an edited preset where the run's task was the old one's. */
+function changedTask(before: State, preset: Preset, given: TaskOptions, cwd: string): Task | undefined {
+  const wasInline = before.taskFile === undefined && before.task === before.preset.loop.prompt?.trim();
+  const edited = wasInline && preset.loop.prompt !== undefined && preset.loop.prompt !== before.preset.loop.prompt;
+  return given.task !== undefined || given.taskFile !== undefined || edited ? findTask(preset, given, cwd) : undefined;
+}
+
+/** The journal does not hold a webhook's URL, so that alone is read from the preset's file again. */
+function withWebhook(preset: Preset, cwd: string): Preset {
+  if (preset.notify?.webhook !== HIDDEN) return preset;
+  try {
+    return {
+      ...preset,
+      notify: { ...preset.notify, webhook: checkPreset(preset.file, { cwd }).preset?.notify?.webhook ?? HIDDEN },
+    };
+  } catch {
+    return preset;
+  }
+}

@@ -1,0 +1,110 @@
+import { rmSync } from 'node:fs';
+import { HatsError } from '../../base/errors.js';
+import { readIfPresent, replaceFile } from '../../base/files.js';
+import { fold } from '../../engine/fold.js';
+import type { Entry } from '../../engine/records.js';
+import type { Checkpoint, State } from '../../engine/state.js';
+import { Supervisor } from '../../process/supervisor.js';
+import type { Checkout } from '../../workspace/git/checkout.js';
+import { fromGit } from '../../workspace/git/git.js';
+import { ignoredAt } from '../../workspace/git/ignored.js';
+import { planRestoration, type Restoration } from '../../workspace/git/restore.js';
+import type { Change } from '../../workspace/git/trees.js';
+import { scratchpadsOf } from '../../workspace/scratchpad.js';
+import { findCheckpoint, withWorkspace } from '../client/inspect.js';
+import type { RunFolder } from '../store/folder.js';
+import { Journal } from '../store/journal.js';
+import { readRun } from '../store/journal-reader.js';
+import { lock } from '../store/lock.js';
+import { ScratchpadKeeper } from '../store/scratchpads.js';
+import { looseScratchpads, saveCheckpoint } from '../work/checkpoint.js';
+import { checkoutOf } from '../work/context.js';
+import type { Workspace } from '../workspace.js';
+
+export interface Rewound {
+  to: Checkpoint;
+  /** The checkpoint that holds everything as it was before. */
+  saved: string;
+  changes: Pick<Change, 'kind' | 'path'>[];
+  /** Paths left alone, because something that no checkpoint holds is in their place. */
+  blocked: string[];
+}
+
+/** Saves the present, then brings back the files, scratchpads and queue of a checkpoint. */
+export async function rewind(folder: RunFolder, name: string, warn: (text: string) => void): Promise<Rewound> {
+  const held = await lock(folder, { directory: !readRun(folder).state.branch });
+  try {
+    const { state, reader } = readRun(folder);
+    const to = findCheckpoint(state, name);
+    await Supervisor.sweepRun(folder.id);
+    return await withWorkspace(folder, state, warn, async (workspace) => {
+      if (to.ref && !(await checkoutOf(workspace).git.resolve(to.ref)))
+        throw new HatsError(`git no longer has ${to.ref}, so nothing was changed.`);
+      const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(state.preset));
+      scratchpads.adopt({ resuming: true });
+      const journal = Journal.reopen(folder.journal, reader.end);
+      const record = (entry: Entry, at = Date.now()) => {
+        const stamped = Object.assign({ type: entry.type, at }, entry);
+        journal.append([stamped]);
+        fold(state, stamped);
+      };
+      try {
+        // With no ending, the time since a crash would count as runtime.
+        if (!state.ended)
+          record({ type: 'run.ended', outcome: 'interrupted', reason: 'The run crashed.' }, state.updatedAt);
+        const rewound = await bringBack(workspace, state, to, record);
+        record({ type: 'run.rewound', checkpoint: to.name });
+        scratchpads.mirror({ deletions: true });
+        folder.makeLatest();
+        return rewound;
+      } finally {
+        journal.close();
+      }
+    });
+  } finally {
+    held.release();
+  }
+}
+
+/** What the checkpoint ignored is not deleted, whatever has become of .gitignore since. */
+async function wayBack({ git, scratchpads }: Checkout, present: string, ref: string): Promise<Restoration> {
+  const ignored = await ignoredAt(git, ref, present);
+  return planRestoration(git, present, ref, new Set(ignored.filter((path) => !scratchpads.includes(path))));
+}
+
+async function bringBack(
+  workspace: Workspace,
+  state: State,
+  to: Checkpoint,
+  record: (entry: Entry) => void,
+): Promise<Rewound> {
+  const { checkout } = workspace;
+  const { ref } = to;
+  const savedAs = new Map<string | undefined, string>();
+  const save = async (tree?: string) => {
+    const known = savedAs.get(tree);
+    if (known) return known;
+    const saved = await saveCheckpoint(workspace, state, 'before-rewind', tree);
+    record(saved);
+    savedAs.set(tree, saved.name);
+    return saved.name;
+  };
+  const { saved, changes, blocked } =
+    checkout && ref
+      ? await checkout.write(async (present) => ({
+          saved: await save(present),
+          ...(await wayBack(checkout, present, ref)),
+        }))
+      : { saved: await save(await checkout?.snapshot()), changes: [], blocked: [] };
+
+  for (const { path, copy } of looseScratchpads(
+    ref ? workspace : { ...workspace, checkout: undefined },
+    state,
+    to.name,
+  )) {
+    const bytes = readIfPresent(copy);
+    if (bytes) replaceFile(path, bytes);
+    else rmSync(path, { force: true });
+  }
+  return { to, saved, blocked, changes: changes.map(({ kind, path }) => ({ kind, path: fromGit(path) })) };
+}

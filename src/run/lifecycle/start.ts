@@ -1,0 +1,71 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { defined } from '../../base/json.js';
+import { begin } from '../../engine/engine.js';
+import { type Overrides, overridesIn } from '../../preset/overrides.js';
+import type { Preset } from '../../preset/types.js';
+import type { LocalRun } from '../handle.js';
+import { newRunId, RunFolder } from '../store/folder.js';
+import { Journal } from '../store/journal.js';
+import { abandonBranch } from './branch.js';
+import { type LaunchOptions, launch } from './launch.js';
+import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
+import { findTask, readPlan, type TaskOptions } from './task.js';
+
+export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
+  preset: Preset;
+  /** A Markdown file whose open tasks each become a `starting_event`. */
+  plan?: string;
+  /** Puts the whole run on a branch of its own, so that others can run beside it. */
+  worktree?: boolean;
+}
+
+/** Throws, before any agent starts, if the run cannot be made as asked. */
+export async function startRun(options: RunOptions): Promise<LocalRun> {
+  const machine = { cwd: realpathSync(options.cwd ?? '.'), env: options.env ?? process.env };
+  const planned = options.plan === undefined ? undefined : readPlan(options.preset, options.plan, machine.cwd);
+  const overrides = { ...defined({ verify: planned?.verify }), ...overridesIn(options) };
+  const preset = configure(options.preset, overrides, machine, options.agent !== undefined);
+  const task = findTask(preset, options, machine.cwd, planned?.task);
+  checkPlaceholders(preset, task.task);
+  const verify = findVerify(preset, task.task, machine.cwd);
+  const warnings = [...(planned?.warnings ?? []), ...(options.agent ? [] : checkAgents(preset, machine))];
+
+  const folder = new RunFolder(machine.cwd, newRunId());
+  const branch = options.worktree ? `hats/${folder.id}` : undefined;
+  const setup = {
+    run: folder.id,
+    preset: withoutSecrets(preset),
+    overrides,
+    ...task,
+    plan: planned?.plan,
+    verify,
+    branch,
+  };
+  const started = launch(folder, options, {
+    preset,
+    branch,
+    verify,
+    resuming: false,
+    async open({ checkout }, emitter) {
+      for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
+      // If this fails, so does the first checkpoint, which says why.
+      const baseTree = await checkout?.snapshot().catch(() => undefined);
+      const { state, records } = begin({ ...setup, git: !!checkout, baseTree }, Date.now(), emitter.warnings);
+      return { state, records, journal: Journal.create(folder.journal, records) };
+    },
+  });
+  return started.catch(async (error) => {
+    if (branch && !existsSync(folder.journal)) await abandonBranch(folder, branch, machine.env);
+    throw error;
+  });
+}
+
+function outsideGit({ loop, hats }: Preset): string[] {
+  const losses = [
+    loop.checkpointInterval > 0 && 'checkpoints save only the scratchpad',
+    hats.some(({ concurrency }) => concurrency > 1) && 'hats that may edit run one at a time',
+  ].filter(Boolean);
+  return losses.length > 0
+    ? [`This is not a git repository (or git ignores this folder), so ${losses.join(', and ')}.`]
+    : [];
+}

@@ -1,0 +1,60 @@
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { LIMITS } from '../../base/limits.js';
+import { byteLength } from '../../base/text.js';
+import { readTextFile } from '../../base/text-file.js';
+import type { RunSetup } from '../../engine/records.js';
+import { bodyOf, isRalphMarkdown } from '../../preset/ralph/markdown.js';
+import { TASK_START } from '../../preset/topics.js';
+import type { Preset } from '../../preset/types.js';
+import { parsePlan } from '../../protocol/plan.js';
+
+export interface TaskOptions {
+  /** The task itself. Without it or `taskFile`, the preset's `prompt_file` or `prompt`. */
+  task?: string;
+  /** Read again before each step. */
+  taskFile?: string;
+}
+
+export type Task = Pick<RunSetup, 'task' | 'taskFile'>;
+
+export class NoTask extends HatsError {}
+
+function checked(task: string, name: string): string {
+  if (byteLength(task) > LIMITS.taskBytes) throw new HatsError(`${name} is over the limit of 10 MB. Make it smaller.`);
+  if (task.trim() === '') throw new HatsError(`${name} is empty. Say what is to be done.`);
+  return task.trim();
+}
+
+export function readTask(cwd: string, file: string, preset: Preset): string {
+  const text = readTextFile(resolve(cwd, file), file, LIMITS.taskBytes);
+  // Only a RALPH.md is both the preset and the task.
+  const isPreset = isRalphMarkdown(preset.file) && file === preset.loop.promptFile;
+  return checked(isPreset ? bodyOf(text) : text, `The task in ${file}`);
+}
+
+/** `fallback` is the task where there is no other. */
+export function findTask(preset: Preset, given: TaskOptions, cwd: string, fallback?: string): Task {
+  const { promptFile, prompt = fallback } = preset.loop;
+  if (given.task !== undefined) return { task: checked(given.task, 'The task') };
+  const file =
+    given.taskFile ?? (promptFile !== undefined && existsSync(resolve(cwd, promptFile)) ? promptFile : undefined);
+  if (file !== undefined) {
+    const task = readTask(cwd, file, preset);
+    // A pipe can be read only once.
+    return statSync(resolve(cwd, file)).isFile() ? { task, taskFile: file } : { task };
+  }
+  if (prompt !== undefined) return { task: checked(prompt, `The prompt in ${preset.file}`) };
+  throw new NoTask(`There is no task. Write it in ${promptFile}, or pass -p TEXT or -P FILE.`);
+}
+
+export function readPlan(preset: Preset, file: string, cwd: string) {
+  if (preset.loop.startingEvent === TASK_START && preset.hats.length > 0) {
+    throw new HatsError(
+      `--plan publishes each task as the starting_event, and ${preset.file} has none. Set one, or use -c plan.`,
+    );
+  }
+  const { tasks, verify, warnings } = parsePlan(readTextFile(resolve(cwd, file), file, LIMITS.taskBytes), file);
+  return { plan: { file, tasks }, verify, warnings, task: `Carry out the plan in ${file}.` };
+}

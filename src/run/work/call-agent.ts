@@ -1,0 +1,74 @@
+import { join } from 'node:path';
+import type { AgentRequest } from '../../agents/call.js';
+import { callFunction } from '../../agents/function-agent.js';
+import { runAgent } from '../../agents/run-agent.js';
+import { HatsError } from '../../base/errors.js';
+import { Spool, writeFile } from '../../base/files.js';
+import type { Usage } from '../../base/usage.js';
+import type { StepResult } from '../../engine/records.js';
+import type { Step } from '../../engine/state.js';
+import { agentsOf } from '../../preset/agents.js';
+import { ReplyReader } from '../../protocol/reply.js';
+import { ActivityLog } from '../store/activity.js';
+import { type RunContext, stepEnvironment } from './context.js';
+import { takeEmitted } from './emit.js';
+
+export type Answer = (StepResult | { status: 'interrupted' }) & { usage?: Usage };
+
+/** Gives a prompt to the step's agent, keeps what it prints, and reads its reply. */
+export async function callAgent(run: RunContext, step: Step, prompt: string, cwd: string): Promise<Answer> {
+  const { state, folder, supervisor, agent, signal } = run;
+  const spec = agentsOf(state.preset, step.hat)[step.choice];
+  if (!spec) throw new HatsError(`${step.hat} has no backend ${step.backend}. Check the preset.`);
+  const file = (name: string) => folder.stepFile(step.step, name);
+  const tempFile = (name: string, content?: string) => {
+    const path = join(supervisor.tempDir, `${step.step}-${name}`);
+    if (content !== undefined) writeFile(path, content);
+    return path;
+  };
+  writeFile(file('prompt.md'), prompt);
+
+  const reader = new ReplyReader({ prompt, promise: state.preset.loop.completionPromise });
+  const activity = new ActivityLog(folder, step.step, run.onActivity);
+  const spools = { stdout: new Spool(file('output.log')), stderr: new Spool(file('stderr.log')) };
+  const git = (run.worktrees.get(step.step) ?? run.checkout)?.git;
+  const request: AgentRequest = {
+    spec,
+    prompt,
+    promptFile: file('prompt.md'),
+    cwd,
+    env: { ...stepEnvironment(run, step), HATS_EMIT_FILE: tempFile('events.jsonl') },
+    gitDirs: git ? [...new Set([git.gitDir, git.commonDir])] : [],
+    tempFile,
+    signal,
+    onWarning: run.warn,
+    onOutput(chunk, stream) {
+      spools[stream].write(chunk);
+      activity.output();
+    },
+    onRecord(record) {
+      const continues = record.type === 'text' && record.delta;
+      if (!continues) reader.endMessage();
+      if (record.type === 'tool') return activity.tool(record.name, record.detail);
+      reader.write(record.text);
+      activity.text(continues ? record.text : `${record.text}\n`);
+      if (!continues) reader.endMessage();
+    },
+  };
+
+  try {
+    const { hat, topics, iteration } = step;
+    const result = await (agent
+      ? callFunction(agent, { hat, topics, iteration }, request)
+      : runAgent(request, supervisor));
+    const emitted = takeEmitted(tempFile('events.jsonl'));
+    if (result.status !== 'ok') return result;
+    const reply = reader.end(emitted);
+    const overflow = emitted ? reply.overflow : 'its payloads are over the limit of 10 MB';
+    return overflow
+      ? { status: 'failed', error: `The reply was dropped: ${overflow}.`, usage: result.usage }
+      : { ...result, reply };
+  } finally {
+    for (const open of [activity, spools.stdout, spools.stderr]) open.close();
+  }
+}

@@ -1,0 +1,102 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { explain } from '../../base/errors.js';
+import { writeFile } from '../../base/files.js';
+import { LIMITS } from '../../base/limits.js';
+import { eventsOf, type Step } from '../../engine/state.js';
+import { fixedValues, placeholdersIn } from '../../preset/placeholders.js';
+import { hatByKey } from '../../preset/routing.js';
+import { describeExit } from '../../process/supervisor.js';
+import { buildPrompt } from '../../protocol/prompt.js';
+import { howToPromise } from '../../protocol/roles.js';
+import { NO_DIFF, workDiff } from '../../workspace/diff/work-diff.js';
+import { readScratchpad, scratchpadOf } from '../../workspace/scratchpad.js';
+import { readTask } from '../lifecycle/task.js';
+import { type RunContext, shell } from './context.js';
+
+/** Gathers what a step's prompt needs from the files, and runs its commands. `cwd` is where the step works. */
+export async function promptFor(run: RunContext, step: Step, cwd: string): Promise<string> {
+  const { state, folder } = run;
+  const { preset, flow } = state;
+  const task = withPlan(presentTask(run), state.plan?.file);
+  const values = new Map([...fixedValues(preset, state.verify), ...(await commandOutputs(run, step, cwd))]);
+  const prose = [task, hatByKey(preset, step.hat)?.instructions ?? '', ...preset.core.guardrails];
+  if (prose.some((text) => placeholdersIn(text).includes('diff'))) values.set('diff', await diffFor(run, step));
+
+  const path = scratchpadPath(run, step, cwd);
+  const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
+  const notices = [
+    step.partial && 'The wait for the other events timed out. These are only the ones that have come so far.',
+    flow.promiseMentioned &&
+      mayPromise &&
+      `The last reply only mentioned ${preset.loop.completionPromise}, which ends nothing. If the task is done, ${howToPromise(preset)}.`,
+  ];
+  return buildPrompt({
+    preset,
+    role: step.hat,
+    task,
+    values,
+    hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
+    scratchpad: path === undefined ? undefined : { path, text: readScratchpad(cwd, path) },
+    events: eventsOf(state, step),
+    recent: flow.recent,
+    messages: step.messages,
+    notices: notices.filter((notice) => typeof notice === 'string'),
+    keep(name, text) {
+      writeFile(folder.stepFile(step.step, name), text);
+      return folder.stepFile(step.step, name);
+    },
+  });
+}
+
+/** A worktree has a copy of a scratchpad only if that is inside the repository. */
+function scratchpadPath(run: RunContext, step: Step, cwd: string): string | undefined {
+  const path = scratchpadOf(run.state.preset, step.hat);
+  if (path === undefined || cwd === run.cwd) return path;
+  return run.checkout?.git.listed(path) === undefined ? resolve(run.cwd, path) : path;
+}
+
+/** A step gets only its own task of a plan, and may need to read the rest. */
+function withPlan(task: string, file: string | undefined): string {
+  return file === undefined || task.includes(file) ? task : `${task}\n\nThe plan is in ${file}.`;
+}
+
+function presentTask({ state, folder, warn }: RunContext): string {
+  try {
+    return state.taskFile === undefined ? state.task : readTask(folder.home, state.taskFile, state.preset);
+  } catch (error) {
+    warn(`${explain(error)} Until then, steps get the task that the run began with.`);
+    return state.task;
+  }
+}
+
+async function commandOutputs(run: RunContext, step: Step, cwd: string): Promise<Map<string, string>> {
+  const { preset } = run.state;
+  const all = [...preset.commands, ...(hatByKey(preset, step.hat)?.commands ?? [])];
+  const outputs = new Map<string, string>();
+  for (const [name, command] of new Map(all.map((command) => [command.name, command]))) {
+    const log = run.folder.stepFile(step.step, `command-${name}.log`);
+    const { exit, output } = await shell(run, step, { ...command, cwd, log, keep: LIMITS.excerptBytes });
+    outputs.set(
+      `commands.${name}`,
+      exit.cause === 'exit' ? output : `${output}\n[The command ${describeExit(exit)}.]`.trim(),
+    );
+  }
+  return outputs;
+}
+
+async function diffFor({ checkout, state, folder, warn }: RunContext, step: Step): Promise<string> {
+  if (!checkout) return NO_DIFF;
+  const file = folder.stepFile(step.step, 'work.diff');
+  try {
+    return await workDiff(checkout.git, {
+      start: state.baseTree,
+      present: await checkout.snapshot(),
+      except: checkout.scratchpads,
+      file,
+    });
+  } catch (error) {
+    warn(`{{ diff }} could not be filled. ${explain(error)}`);
+    return `There is no diff to show. ${explain(error)}`;
+  }
+}

@@ -1,0 +1,76 @@
+import type { JournalRecord } from '../../engine/records.js';
+import type { ObservedRun } from '../../run/handle.js';
+import type { Activity } from '../../run/store/activity.js';
+import { AgentText } from './agent-text.js';
+import { brief, type Line } from './line.js';
+import { type LastActivity, lastActivityAfter } from './progress.js';
+import { RecordRenderer } from './record-renderer.js';
+import { StepLabels } from './step-labels.js';
+
+/** The log of a run, line by line: what hats does, and what each agent says and does. */
+export class RunRenderer {
+  readonly lastActivities = new Map<number, LastActivity>();
+  readonly #agentTexts = new Map<number, AgentText>();
+  readonly #labels: StepLabels;
+  readonly #records: RecordRenderer;
+
+  constructor(
+    run: Pick<ObservedRun, 'id' | 'preset' | 'status'>,
+    home: string,
+    private readonly onLine: (line: Line) => void,
+  ) {
+    this.#labels = new StepLabels(run);
+    this.#records = new RecordRenderer(run, home, this.#labels);
+  }
+
+  /** The lines that agents have begun and not ended. */
+  get unfinished(): Line[] {
+    return [...this.#agentTexts].flatMap(([step, { unfinished, isInPayload }]) =>
+      unfinished ? [this.#spoken(step, unfinished, isInPayload)] : [],
+    );
+  }
+
+  record(record: JournalRecord): void {
+    if (record.type === 'step.finished' || record.type === 'step.interrupted') this.#silence(record.step);
+    if (record.type === 'run.resumed' || record.type === 'run.rewound') this.end();
+    for (const line of this.#records.render(record)) this.onLine(line);
+    this.#labels.follow(record);
+  }
+
+  activity(activity: Activity): void {
+    const { step } = activity;
+    this.lastActivities.set(step, lastActivityAfter(this.lastActivities.get(step), activity));
+    if (activity.type === 'text') this.#agentTextOf(step).write(activity.text, activity.at);
+    if (activity.type !== 'tool') return;
+    this.#agentTexts.get(step)?.end();
+    const text = brief(`${activity.name} ${activity.detail}`, 160);
+    this.onLine({ text, tone: 'dim', margin: this.#labels.margin(step, '·') });
+  }
+
+  /** Where unfinished lines cannot be shown as such, this ends those that have been open for long. */
+  hurry(now: number): void {
+    for (const agentText of this.#agentTexts.values()) agentText.hurry(now);
+  }
+
+  end(): void {
+    for (const step of this.lastActivities.keys()) this.#silence(step);
+  }
+
+  #agentTextOf(step: number): AgentText {
+    const agentText =
+      this.#agentTexts.get(step) ??
+      new AgentText((text, isPayload) => this.onLine(this.#spoken(step, text, isPayload)));
+    this.#agentTexts.set(step, agentText);
+    return agentText;
+  }
+
+  #spoken(step: number, text: string, isPayload: boolean): Line {
+    return { text, margin: this.#labels.margin(step, isPayload ? '»' : '│') };
+  }
+
+  #silence(step: number): void {
+    this.#agentTexts.get(step)?.end();
+    this.#agentTexts.delete(step);
+    this.lastActivities.delete(step);
+  }
+}

@@ -1,0 +1,82 @@
+import { KB } from '../../base/limits.js';
+import type { JournalRecord, RecordOf } from '../../engine/records.js';
+import type { Note, StepRow } from './api.js';
+import { clip } from './json.js';
+import { advanceRow, endPhase, newRow } from './step-row.js';
+
+const MOST_NOTES = 100;
+
+export interface TimelineStep {
+  row: StepRow;
+  records: JournalRecord[];
+  /** The timeline's version when the row last changed. */
+  version: number;
+}
+
+function noteOf(record: JournalRecord): Omit<Note, 'at'> | undefined {
+  switch (record.type) {
+    case 'message.received':
+    case 'question.answered':
+      return { kind: 'message', text: record.text };
+    case 'warning':
+      return { kind: 'warning', text: record.text };
+    case 'checkpoint.failed':
+      return { kind: 'warning', text: `The checkpoint at iteration ${record.iteration} failed. ${record.error}` };
+    case 'backend.limited':
+      return { kind: 'warning', text: `${record.backend} reached its usage limit.` };
+    case 'run.resumed':
+      return { kind: 'turn', text: 'Resumed.' };
+    case 'run.rewound':
+      return { kind: 'turn', text: `Rewound to checkpoint ${record.checkpoint}.` };
+    default:
+      return undefined;
+  }
+}
+
+/** The past that the engine's state forgets: every step, event and note. */
+export class Timeline {
+  readonly entries = new Map<number, TimelineStep>();
+  readonly events = new Map<number, RecordOf<'event.queued'>>();
+  readonly records: JournalRecord[] = [];
+  notes: Note[] = [];
+  /** Goes up with every change. */
+  version = 0;
+
+  add(record: JournalRecord): void {
+    this.version++;
+    if (record.type === 'run.resumed' || record.type === 'run.rewound') this.#breakOff(record.type === 'run.rewound');
+    this.records.push(record);
+
+    const note = noteOf(record);
+    if (note) this.notes = [...this.notes.slice(1 - MOST_NOTES), { ...note, text: clip(note.text, KB), at: record.at }];
+    if (record.type === 'event.queued') this.events.set(record.seq, record);
+    if (record.type === 'step.started')
+      this.entries.set(record.step, { row: newRow(record), records: [], version: this.version });
+
+    const entry = 'step' in record && record.step !== undefined && this.entries.get(record.step);
+    if (!entry) return;
+    entry.records.push(record);
+    entry.version = this.version;
+    if (record.type !== 'step.started') advanceRow(entry.row, record);
+  }
+
+  /** Notes that a row was changed from outside. */
+  touch(entry: TimelineStep): void {
+    entry.version = ++this.version;
+  }
+
+  rowsSince(version: number): StepRow[] {
+    return [...this.entries.values()].flatMap((entry) => (entry.version > version ? [entry.row] : []));
+  }
+
+  /** What was under way before a crash did not go on until the resume. */
+  #breakOff(forGood: boolean): void {
+    for (const entry of this.entries.values()) {
+      const { row } = entry;
+      if (row.verdict && row.phases.at(-1)?.to !== undefined) continue;
+      endPhase(row, this.records.at(-1)?.at ?? 0);
+      if (forGood && !row.verdict) Object.assign(row, { verdict: 'interrupted', why: 'Rewound.' });
+      entry.version = this.version;
+    }
+  }
+}

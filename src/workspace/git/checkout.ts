@@ -1,0 +1,142 @@
+import { existsSync, readlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { serially } from '../../base/queue.js';
+import type { Git } from './git.js';
+import { restore } from './restore.js';
+import { type SnapshotOptions, Snapshots, statOf } from './snapshots.js';
+import { type Change, changesBetween } from './trees.js';
+
+export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeftOut'> {
+  /** Both are relative to the working directory. */
+  scratchpads: string[];
+  never: string[];
+  /** A folder in which files are made ready before they are moved into place. */
+  stage?: string;
+}
+
+const WRITE_ATTEMPTS = 10;
+const RECENT_MS = 1000;
+
+/** In `hats run > review.md`, that file is hats's own doing and no part of the work. */
+function ownOutputs(): string[] {
+  return [1, 2].flatMap((descriptor) => {
+    try {
+      return [readlinkSync(`/proc/self/fd/${descriptor}`)].filter((path) => path.startsWith('/'));
+    } catch {
+      return [];
+    }
+  });
+}
+
+/** The files that a run works on. Reading and writing them take turns, so no snapshot sees half a landing. */
+export class Checkout {
+  /** As git lists them. */
+  readonly scratchpads: string[];
+  /** The tree of the last snapshot. */
+  latest?: string;
+  /** When that was begun, unless hats has written files since. */
+  #latestAt = 0;
+  #queued?: Promise<string>;
+  #lastCommit?: { key: string; commit: Promise<string> };
+  readonly #ownWrites = { begun: 0, ended: 0 };
+  readonly #born?: number;
+  readonly #stage: string;
+  readonly #snapshots: Snapshots;
+  readonly #inTurn = serially();
+
+  constructor(
+    readonly git: Git,
+    { scratchpads, never, stage, ...options }: CheckoutOptions,
+  ) {
+    this.#born = statOf(git, '.')?.birthtimeMs;
+    this.#stage = stage ?? join(git.gitDir, 'hats-stage');
+    this.scratchpads = this.listed(scratchpads);
+    this.#snapshots = new Snapshots(git, {
+      ...options,
+      always: this.scratchpads,
+      never: this.listed([...never, ...ownOutputs()]),
+    });
+  }
+
+  /** Whether the work tree's folder was deleted. One that has been made again in its place does not hold the work. */
+  get isGone(): boolean {
+    return !existsSync(join(this.git.top, '.git')) && statOf(this.git, '.')?.birthtimeMs !== this.#born;
+  }
+
+  /** Those of `paths` that are in the work tree, as git lists them. */
+  listed(paths: string[]): string[] {
+    return paths.flatMap((path) => this.git.listed(path) || []);
+  }
+
+  /** All who ask before a snapshot has begun share it. */
+  snapshot(): Promise<string> {
+    this.#queued ??= this.#inTurn(() => {
+      this.#queued = undefined;
+      return this.#take();
+    });
+    return this.#queued;
+  }
+
+  /** Makes the first snapshot of a fresh checkout quick. Should it fail, that snapshot does the work. */
+  warmUp(): void {
+    this.#inTurn(() => this.#snapshots.warmUp()).catch(() => {});
+  }
+
+  /** A snapshot that lacks a file of `base` only if it was deleted, and not because git was told to forget it. */
+  async snapshotOver(base: string): Promise<string> {
+    const tree = await this.snapshot();
+    const forgotten = (await changesBetween(this.git, base, tree))
+      .filter(({ kind, path }) => kind === 'deleted' && statOf(this.git, path)?.isDirectory() === false)
+      .map(({ path }) => path);
+    return forgotten.length === 0 ? tree : this.#inTurn(() => this.#take(forgotten));
+  }
+
+  /** Marks work of hats's own that may change files, so that no agent is blamed for it. */
+  asOwnWrite<T>(work: Promise<T>): Promise<T> {
+    this.#ownWrites.begun++;
+    return work.finally(() => this.#ownWrites.ended++);
+  }
+
+  /** Returns a way to ask, later, whether any such work has been under way since now. */
+  watchOwnWrites(): () => boolean {
+    const { ended } = this.#ownWrites;
+    return () => this.#ownWrites.begun > ended;
+  }
+
+  /** A commit of `tree` on top of HEAD, which no branch knows of. */
+  commit(tree: string, message: string): Promise<string> {
+    const key = tree + message;
+    if (this.#lastCommit?.key !== key) {
+      const commit = this.git.resolve('HEAD^{commit}').then((head) => this.git.commit(tree, head, message));
+      this.#lastCommit = { key, commit };
+    }
+    return this.#lastCommit.commit;
+  }
+
+  /** Makes the changes that `plan` finds for the present files. If the user saves one meanwhile, it plans again. */
+  write<Plan extends { changes: Change[] }>(plan: (present: string) => Promise<Plan>): Promise<Plan> {
+    return this.#inTurn(async () => {
+      for (let attempt = 0; attempt < WRITE_ATTEMPTS; attempt++) {
+        // A snapshot of a moment ago will do, because `restore` looks again at each file that it would write.
+        const recent = Date.now() - this.#latestAt < RECENT_MS ? this.latest : undefined;
+        const planned = await plan(recent ?? (await this.#take()));
+        const options = { stage: this.#stage, snapshotAt: this.#latestAt };
+        this.#latestAt = 0;
+        if (planned.changes.length === 0) return planned;
+        if (await this.asOwnWrite(restore(this.git, planned.changes, options))) return planned;
+      }
+      throw new HatsError(
+        'Something keeps changing the files that hats has to write, so it wrote none. Stop it, and try again.',
+      );
+    });
+  }
+
+  async #take(also?: string[]): Promise<string> {
+    if (this.isGone) throw new HatsError(`${this.git.top} was deleted.`);
+    const began = Date.now();
+    this.latest = await this.#snapshots.take(also);
+    this.#latestAt = began;
+    return this.latest;
+  }
+}

@@ -1,0 +1,147 @@
+import { readFileSync, realpathSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { ShellPool } from '../../process/shell-pool.js';
+
+/** Nothing of the user's may run, prompt or be written because hats used git. */
+const SETTINGS = [
+  'core.hooksPath=/dev/null',
+  'core.fsmonitor=false',
+  'core.splitIndex=false',
+  'core.untrackedCache=false',
+  'core.safecrlf=false',
+  'core.quotePath=false',
+  'core.ignoreStat=false',
+  'index.sparse=false',
+  'commit.gpgSign=false',
+  'submodule.recurse=false',
+  'gc.auto=0',
+].flatMap((setting) => ['-c', setting]);
+
+const IDENTITY = { NAME: 'hats', EMAIL: 'hats@localhost' };
+const ENVIRONMENT = {
+  ...Object.fromEntries(
+    ['AUTHOR', 'COMMITTER'].flatMap((who) =>
+      Object.entries(IDENTITY).map(([key, value]) => [`GIT_${who}_${key}`, value]),
+    ),
+  ),
+  GIT_OPTIONAL_LOCKS: '0',
+  GIT_TERMINAL_PROMPT: '0',
+};
+
+export interface GitOptions {
+  input?: string;
+  /** A private index to use. */
+  index?: string;
+  /** Exit codes other than 0 that are an answer and not an error. */
+  allow?: number[];
+  /** Takes the output as it comes. It is then not returned. */
+  onOutput?(chunk: Buffer): void;
+}
+
+/** File names need not be UTF-8. Git's text is carried as Latin-1, one character a byte, and decoded only for show. */
+export const fromGit = (text: string) => Buffer.from(text, 'latin1').toString();
+export const toGit = (text: string) => Buffer.from(text).toString('latin1');
+export const fields = (output: string) => output.split('\0').filter(Boolean);
+export const joinFields = (items: string[]) => items.map((item) => `${item}\0`).join('');
+
+/** One work tree of a git repository. */
+export class Git {
+  private constructor(
+    readonly top: string,
+    /** This work tree's git folder, and the one that all of the repository's share. */
+    readonly gitDir: string,
+    readonly commonDir: string,
+    /** The working directory, from `top`. */
+    readonly prefix: string,
+    private readonly shells: ShellPool,
+  ) {}
+
+  get cwd(): string {
+    return resolve(this.top, this.prefix);
+  }
+
+  /** Nothing where `cwd` is in no repository, or git is not installed. */
+  static async open(cwd: string, env: NodeJS.ProcessEnv): Promise<Git | undefined> {
+    const probe = new Git(cwd, '', '', '', new ShellPool({ ...env, ...ENVIRONMENT }));
+    const output = await probe
+      .run(['rev-parse', '--show-toplevel', '--absolute-git-dir', '--git-common-dir'])
+      .catch(() => '');
+    const [top, gitDir, commonDir] = fromGit(output).split('\n');
+    if (!top || !gitDir || !commonDir) return undefined;
+    const here = realpathSync(cwd);
+    return new Git(top, gitDir, resolve(here, commonDir), relative(top, here), probe.shells);
+  }
+
+  /** The same working directory in the linked worktree at `path`. */
+  linked(path: string): Git {
+    const top = realpathSync(path);
+    const gitDir = resolve(top, readFileSync(join(top, '.git'), 'utf8').replace(/^gitdir: |\n$/g, ''));
+    return new Git(top, gitDir, this.commonDir, this.prefix, this.shells);
+  }
+
+  /** The same repository, with the files in `folder` for its work tree. */
+  over(folder: string): Git {
+    return new Git(folder, this.gitDir, this.commonDir, '', this.shells);
+  }
+
+  async run(args: string[], { input = '', index, allow = [], onOutput }: GitOptions = {}): Promise<string> {
+    // Named outright: a hook's variables, or an agent that removed a worktree's .git, would lead git elsewhere.
+    const place = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
+    const chunks: Buffer[] = [];
+    const { exitCode, stderr } = await this.shells.run({
+      words: ['git', ...SETTINGS, ...args],
+      cwd: this.top,
+      env: { ...place, GIT_INDEX_FILE: index },
+      input: Buffer.from(input, 'latin1'),
+      onOutput: onOutput ?? ((chunk) => chunks.push(chunk)),
+    });
+    if (exitCode === 0 || allow.includes(exitCode)) return Buffer.concat(chunks).toString('latin1');
+    throw new HatsError(`git ${args[0]} failed: ${stderr.trim() || `it exited with code ${exitCode}`}`);
+  }
+
+  async line(args: string[], options?: GitOptions): Promise<string> {
+    return (await this.run(args, options)).trim();
+  }
+
+  /** The object that `name` stands for, if there is one. */
+  async resolve(name: string): Promise<string | undefined> {
+    return (await this.line(['rev-parse', '--quiet', '--verify', name], { allow: [1] })) || undefined;
+  }
+
+  commit(tree: string, parent: string | undefined, message: string): Promise<string> {
+    return this.line(['commit-tree', tree, ...(parent ? ['-p', parent] : [])], { input: toGit(message) });
+  }
+
+  /** Makes a ref, under another name if this one is taken: no ref is ever moved. Returns the name that it used. */
+  async createRef(folder: string, wanted: string, commit: string): Promise<string> {
+    const create = (name: string) => this.run(['update-ref', `${folder}/${name}`, commit, '']).then(() => name);
+    return create(wanted).catch(async () => {
+      const taken = await this.refsIn(folder);
+      return create(unusedName(wanted, (name) => taken.includes(`${folder}/${name}`)));
+    });
+  }
+
+  async refsIn(folder: string): Promise<string[]> {
+    return (await this.run(['for-each-ref', '--format=%(refname)', folder])).split('\n').filter(Boolean);
+  }
+
+  /** The place on disk of a path as git lists it. */
+  pathOf(listed: string): Buffer {
+    return Buffer.from(`${toGit(this.top)}/${listed}`, 'latin1');
+  }
+
+  /** How git lists a path that is relative to the working directory; nothing if it is outside the work tree. */
+  listed(path: string): string | undefined {
+    const inside = relative(this.top, resolve(this.top, this.prefix, path));
+    return inside === '..' || inside.startsWith('../') ? undefined : toGit(inside);
+  }
+}
+
+export function unusedName(wanted: string, isTaken: (name: string) => boolean): string {
+  let name = wanted;
+  for (let suffix = 1; isTaken(name); suffix++) name = `${wanted}.${suffix}`;
+  return name;
+}
+
+export const refsOf = (runId: string) => `refs/hats/${runId}`;

@@ -1,0 +1,158 @@
+import { accessSync, constants, copyFileSync, existsSync, lstatSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { codeOf } from '../../base/errors.js';
+import { ifPresent } from '../../base/files.js';
+import { LIMITS } from '../../base/limits.js';
+import { fields, fromGit, type Git, joinFields } from './git.js';
+
+export const statOf = (git: Git, path: string) => ifPresent(() => lstatSync(git.pathOf(path)));
+
+/** File times come from a coarser clock than `Date.now()`. */
+const CLOCK_SLACK_MS = 10;
+
+/** A deleted file leaves its mark on the nearest folder. A time in the future is another machine's clock, not an edit. */
+export function touchedSince(git: Git, path: string, time: number): boolean {
+  const nearest = [path, ...parentsOf(path).reverse()].find((place) => statOf(git, place)) ?? '.';
+  const changedAt = statOf(git, nearest)?.ctimeMs ?? 0;
+  return changedAt >= time - CLOCK_SLACK_MS && changedAt <= Date.now() + CLOCK_SLACK_MS;
+}
+
+/** The folders above a path, outermost first. */
+export function parentsOf(path: string): string[] {
+  return Array.from(path.matchAll(/\//g), ({ index }) => path.slice(0, index));
+}
+
+function isForbidden(path: Buffer): boolean {
+  try {
+    accessSync(path, constants.R_OK);
+    return false;
+  } catch (error) {
+    return codeOf(error) === 'EACCES';
+  }
+}
+
+export interface SnapshotOptions {
+  /** Where to keep the private index. */
+  index: string;
+  /** Paths, as git lists them, that are saved even if they are ignored. */
+  always?: string[];
+  /** Paths that are never saved, nor anything under them. */
+  never?: string[];
+  /** Told once of each untracked path that cannot be saved, and why. */
+  onLeftOut?(path: string, why: string): void;
+}
+
+/** Saves a work tree as git trees. It keeps an index of its own, so that a snapshot costs only what changed. */
+export class Snapshots {
+  readonly #reported = new Set<string>();
+  /** Tracked by the user, so saved whatever their size. */
+  #tracked = new Set<string>();
+  #forced: string[] = [];
+  #tree?: string;
+  /** How the user's index stood when `warmUp` copied it. */
+  #warmedFrom?: string;
+
+  constructor(
+    readonly git: Git,
+    private readonly options: SnapshotOptions,
+  ) {}
+
+  /** The tree of the files as they are now: untracked ones too, ignored ones not, except `also`. One call at a time. */
+  async take(also: string[] = []): Promise<string> {
+    try {
+      this.#tree = await this.#update(also);
+      return this.#tree;
+    } catch (error) {
+      this.#tree = undefined;
+      throw error;
+    }
+  }
+
+  /** Does ahead of time what a first snapshot would: git reads every file that is as young as its index. */
+  async warmUp(): Promise<void> {
+    if (this.#tree) return;
+    const stamp = this.#stampOfTheirs();
+    await this.#seed();
+    await this.git.run(['update-index', '-q', '--refresh'], { index: this.options.index });
+    this.#warmedFrom = stamp;
+  }
+
+  #stampOfTheirs(): string {
+    const stat = statSync(join(this.git.gitDir, 'index'), { throwIfNoEntry: false });
+    return `${stat?.ino} ${stat?.ctimeMs}`;
+  }
+
+  async #update(also: string[]): Promise<string> {
+    const { index, always = [], never = [] } = this.options;
+    if (!this.#tree && this.#warmedFrom !== this.#stampOfTheirs()) await this.#seed();
+    this.#warmedFrom = undefined;
+    const listings = await Promise.all([
+      this.git.run(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty'], { index }),
+      this.git.run(['ls-files', '--others', '--exclude-standard', '-z'], { index }),
+    ]);
+    const isWanted = (path: string) => !never.some((other) => path === other || path.startsWith(`${other}/`));
+    const changed = [...new Set(listings.flatMap(fields))].filter(isWanted);
+    // What was saved before a .gitignore named it must not be saved for ever.
+    if (this.#tree && changed.some((path) => /(^|\/)\.gitignore$/.test(path))) {
+      this.#tree = undefined;
+      return this.#update(also);
+    }
+    // Once such a file is in the index, git itself notices its changes.
+    const present = always.filter((path) => statOf(this.git, path)?.isFile());
+    const paths = [...changed, ...also, ...present.filter((path) => !this.#tree || !this.#forced.includes(path))];
+    this.#forced = present;
+    if (this.#tree && paths.length === 0) return this.#tree;
+    const saved = new Set(paths.filter((path) => this.#canSave(path)));
+    const dropped = paths.filter((path) => !saved.has(path) && !path.endsWith('/'));
+    await this.#updateIndex(['--force-remove'], dropped);
+    await this.#updateIndex(['--add', '--remove', '--replace'], [...saved]);
+    return this.git.line(['write-tree'], { index });
+  }
+
+  /** Starts from a copy of the user's index, which already knows most files' hashes. */
+  async #seed(): Promise<void> {
+    const { index } = this.options;
+    const theirs = join(this.git.gitDir, 'index');
+    for (const path of [index, `${index}.lock`]) rmSync(path, { force: true });
+    if (!existsSync(theirs)) return;
+    const { atime, mtime } = statSync(theirs);
+    copyFileSync(theirs, index);
+    // By the index's own age, git knows which entries are too fresh to trust.
+    utimesSync(index, atime, mtime);
+    const entries = fields(await this.git.run(['ls-files', '-v', '-z'], { index }));
+    this.#tracked = new Set(entries.map((entry) => entry.slice(2)));
+    // Git does not look at files that carry these flags, and their edits must be saved like any other.
+    const flagged = (tags: RegExp) => entries.filter((entry) => tags.test(entry)).map((entry) => entry.slice(2));
+    await this.#updateIndex(['--no-assume-unchanged'], flagged(/^[hs]/));
+    await this.#updateIndex(
+      ['--no-skip-worktree'],
+      flagged(/^[sS]/).filter((path) => statOf(this.git, path)),
+    );
+  }
+
+  async #updateIndex(flags: string[], paths: string[]): Promise<void> {
+    if (paths.length > 0)
+      await this.git.run(['update-index', ...flags, '-z', '--stdin'], {
+        index: this.options.index,
+        input: joinFields(paths),
+      });
+  }
+
+  #canSave(path: string): boolean {
+    if (path.endsWith('/')) return this.#leaveOut(path, 'it is a repository of its own');
+    const stat = statOf(this.git, path);
+    // A folder is an entry only as a submodule. Otherwise a file has made way for it.
+    if (stat?.isDirectory()) return statOf(this.git, `${path}/.git`) !== undefined;
+    if (!stat?.isFile() && !stat?.isSymbolicLink()) return false;
+    if (parentsOf(path).some((parent) => statOf(this.git, parent)?.isSymbolicLink())) return false;
+    if (stat.isSymbolicLink() || this.#tracked.has(path)) return true;
+    if (stat.size > LIMITS.untrackedFileBytes) return this.#leaveOut(path, 'it is untracked and over 50 MB');
+    return !isForbidden(this.git.pathOf(path)) || this.#leaveOut(path, 'hats may not read it');
+  }
+
+  #leaveOut(path: string, why: string): false {
+    if (!this.#reported.has(path)) this.options.onLeftOut?.(fromGit(path), why);
+    this.#reported.add(path);
+    return false;
+  }
+}
