@@ -4,11 +4,14 @@ import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import Ajv from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
+import { typesOf } from './scripts/schema-types.mjs';
 
 // Compiling the schema at start-up would cost more than Node's own start.
 function compileSchema() {
   const ajv = new Ajv({ allErrors: true, allowUnionTypes: true, inlineRefs: false, code: { source: true, esm: true } });
-  const validate = ajv.compile(JSON.parse(readFileSync('schemas/preset.schema.json', 'utf8')));
+  const schema = JSON.parse(readFileSync('schemas/preset.schema.json', 'utf8'));
+  const validate = ajv.compile(schema);
+  writeFileSync('src/preset/parse/file-shape.ts', typesOf(schema, 'preset'));
   writeFileSync('src/preset/parse/schema-validator.js', standaloneCode(ajv, validate));
 }
 
@@ -25,19 +28,6 @@ const shared = {
   },
 };
 
-// Keeps every other command, and all that they need, out of the bundle that src/cli/hats.cts loads for `validate`.
-const validateAlone = {
-  name: 'validate-alone',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
-      path.endsWith('/validate.js') ? undefined : { external: true },
-    );
-    // commander loads it for a kind of subcommand that hats does not have, and it takes a quarter of Node's start.
-    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: 'left-out' }));
-    bundler.onLoad({ filter: /./, namespace: 'left-out' }, () => ({ contents: '' }));
-  },
-};
-
 rmSync('dist', { recursive: true, force: true });
 compileSchema();
 await Promise.all([
@@ -46,17 +36,6 @@ await Promise.all([
     entryPoints: { main: 'src/cli/main.ts', reaper: 'src/process/reaper.ts' },
     outdir: 'dist/cli',
     minify: true,
-  }),
-  build({
-    ...shared,
-    entryPoints: ['src/cli/main.ts'],
-    outfile: 'dist/cli/validate.cjs',
-    format: 'cjs',
-    splitting: false,
-    minify: true,
-    plugins: [validateAlone],
-    banner: { js: "const __url=require('node:url').pathToFileURL(__filename);" },
-    define: { 'import.meta.url': '__url' },
   }),
   build({ entryPoints: ['src/cli/hats.cts'], outfile: 'dist/cli/hats.cjs' }),
   build({ ...shared, entryPoints: ['src/index.ts'], outdir: 'dist/library', packages: 'external' }),

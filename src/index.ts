@@ -10,10 +10,10 @@ export type { JournalRecord, Outcome } from './engine/records.js';
 export { type Diagnostic, PresetError } from './preset/diagnostics.js';
 export { type LoadOptions, loadPreset } from './preset/load.js';
 export type { Preset } from './preset/types.js';
+export type { Activity } from './run/activity.js';
 export type { Request as RunRequest } from './run/client/requests.js';
 export type { RunEvents } from './run/handle.js';
 export type { RunResult, RunStatus } from './run/status.js';
-export type { Activity } from './run/store/activity.js';
 export type { ResumeOptions, Run, RunOptions };
 
 /** A copy, because a run takes a webhook's variable out of its environment. */

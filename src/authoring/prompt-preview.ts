@@ -16,11 +16,13 @@ import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR, isTopic, matches, TASK_RESUME } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import { buildPrompt, type PromptParts } from '../protocol/prompt.js';
+import { listRuns } from '../run/client/find.js';
 import { withWorkspace } from '../run/client/inspect.js';
+import { RunFolder } from '../run/folder.js';
 import { checkPlaceholders, findVerify } from '../run/lifecycle/prepare.js';
 import { findTask, NoTask, type TaskOptions } from '../run/lifecycle/task.js';
-import { listRuns, RunFolder } from '../run/store/folder.js';
-import { copyName, sameBytes } from '../run/store/scratchpads.js';
+import { copyName, sameBytes } from '../run/scratchpads.js';
+import type { RunClient } from '../run/storage.js';
 import { shownCommand } from '../workspace/command-line.js';
 import { NO_DIFF, workDiff } from '../workspace/diff/work-diff.js';
 import { readScratchpad, scratchpadBytes, scratchpadOf } from '../workspace/scratchpad.js';
@@ -103,7 +105,7 @@ function eventsFor(
 /** A new run puts away the scratchpad of the last, and keeps one that the user has written. */
 function notesAtStart(cwd: string, path: string): string {
   const present = scratchpadBytes(resolve(cwd, path));
-  const isOfRun = (run: RunFolder) => sameBytes(present, readIfPresent(run.file(copyName(path))));
+  const isOfRun = ({ folder }: RunClient) => sameBytes(present, readIfPresent(folder.file(copyName(path))));
   return listRuns(cwd).some(isOfRun) ? '' : readScratchpad(cwd, path);
 }
 

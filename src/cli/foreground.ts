@@ -1,6 +1,6 @@
 import type { Run } from '../index.js';
+import { findRun } from '../run/client/find.js';
 import { signalNumber } from '../run/status.js';
-import { findRun } from '../run/store/folder.js';
 import { summary } from '../ui/terminal/summary.js';
 import { watch } from '../ui/terminal/watch.js';
 import { print, printError, printJson } from './output.js';
@@ -36,11 +36,11 @@ export async function runInForeground(start: Start, flags: RunFlags): Promise<vo
 
 async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
   if (json) run.events.on('record', (record) => printJson(record));
-  const folder = findRun(process.cwd(), run.id);
+  const client = findRun(process.cwd(), run.id);
   const stopWatching = watch(run, {
     stream: process.stderr,
     input: process.stdin,
-    home: folder.home,
+    home: client.folder.home,
     quiet,
     plain: json,
   });
@@ -50,6 +50,6 @@ async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
     print(ended.result);
     printError('');
   }
-  printError(summary(ended, { columns: process.stderr.columns, implied: isImplied(folder) }));
+  printError(summary(ended, { columns: process.stderr.columns, implied: isImplied(client) }));
   process.exitCode = ended.exitCode;
 }

@@ -1,6 +1,5 @@
 import { HatsError } from '../base/errors.js';
 import { type Request, runFor, send } from '../run/client/requests.js';
-import { isLive } from '../run/store/lock.js';
 import { print } from './output.js';
 import { isImplied } from './which-run.js';
 
@@ -10,8 +9,8 @@ export async function steer(id: string | undefined, request: Request, confirmati
     throw new HatsError(
       `Only a person may ${request.type}, and this is inside an agent’s step. Type it in a terminal of your own.`,
     );
-  const folder = runFor(process.cwd(), id, request);
-  const { delivered } = await send(folder, request);
-  if (delivered || isLive(folder)) print(confirmation);
-  else print(`Saved for when the run goes on: hats resume${isImplied(folder) ? '' : ` ${folder.id}`}`);
+  const run = runFor(process.cwd(), id, request);
+  const { delivered } = await send(run, request);
+  if (delivered || run.isLive()) print(confirmation);
+  else print(`Saved for when the run goes on: hats resume${isImplied(run) ? '' : ` ${run.id}`}`);
 }

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
-import { findRun, listRuns, type RunFolder } from '../run/store/folder.js';
-import { isLive } from '../run/store/lock.js';
+import { findRun, listRuns } from '../run/client/find.js';
+import type { RunClient } from '../run/storage.js';
 
 export interface RunChoice {
   run?: string;
@@ -24,10 +24,10 @@ export function chosenId(id: string | undefined, { run }: RunChoice): string | u
 export const chosenRun = (id: string | undefined, flags: RunChoice) => findRun(process.cwd(), chosenId(id, flags));
 
 /** Whether every command would mean this run, if it were given no id. */
-export function isImplied({ home, id }: RunFolder): boolean {
+export function isImplied({ folder, id }: RunClient): boolean {
   try {
-    const runs = listRuns(home);
-    return runs.pop()?.id === id && !runs.some(isLive);
+    const runs = listRuns(folder.home);
+    return runs.pop()?.id === id && !runs.some((run) => run.isLive());
   } catch {
     // A run that ended on a failing disk must still get its summary.
     return false;

@@ -1,8 +1,5 @@
-import { gateOn } from '../preset/gates.js';
 import type { Reply } from '../protocol/reply.js';
-import { intentOf } from './intent.js';
 import type { RoutedEvent } from './records.js';
-import type { State } from './state.js';
 
 /** Two 32-bit multiplicative hashes: enough to tell a run's texts apart without keeping them. */
 function hash(text: string): string {
@@ -25,11 +22,4 @@ export function eventFingerprint({
 
 export function replyFingerprint({ final, events }: Reply): string {
   return hash([final, ...events.map(eventFingerprint)].join('\n'));
-}
-
-/** Whether a reply is progress whatever its step did to the files, and whatever any gate will say. */
-export function isSurelyNew({ preset, seen }: State, role: string, reply: Reply): boolean {
-  return intentOf(preset, role, reply).events.some(
-    (event) => !gateOn(preset, event.topic) && !seen.has(eventFingerprint(event)),
-  );
 }

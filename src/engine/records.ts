@@ -152,3 +152,13 @@ export type Entry = Fact | Action | Decision;
 export type JournalRecord = Entry & { at: number; more?: true };
 
 export type RecordOf<Type extends Entry['type']> = Extract<JournalRecord, { type: Type }>;
+
+const ACTIONS: Record<Action['type'], true> = {
+  'step.started': true,
+  'merge.started': true,
+  'landing.started': true,
+  'gate.started': true,
+  'checkpoint.started': true,
+};
+
+export const isAction = (record: JournalRecord): record is RecordOf<Action['type']> => record.type in ACTIONS;

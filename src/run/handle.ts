@@ -1,9 +1,9 @@
 import type { Emitter } from 'mitt';
 import type { JournalRecord } from '../engine/records.js';
 import type { Preset } from '../preset/types.js';
+import type { Activity } from './activity.js';
 import type { Request } from './client/requests.js';
 import type { RunResult, RunStatus } from './status.js';
-import type { Activity } from './store/activity.js';
 
 export type RunEvents = {
   /** Each line of the journal, once it is on the disk. */

@@ -18,9 +18,7 @@ import { isReadOnly } from '../preset/agents.js';
 import { nameOf } from '../preset/routing.js';
 import { HUMAN_INTERACT } from '../preset/topics.js';
 import type { Limits } from '../preset/types.js';
-import type { RunFolder } from './store/folder.js';
-import { readRun } from './store/journal-reader.js';
-import { isLive } from './store/lock.js';
+import type { RunClient } from './storage.js';
 
 /** Where a run stands. `hats status --json` prints this. Times are in epoch milliseconds. */
 export interface RunStatus extends Partial<Ending> {
@@ -119,10 +117,10 @@ function askedBy(state: State, { hat, busy, gate, result, promising }: Step): st
   return paragraphs(...events.map(({ topic, payload }) => topic === asked && payload));
 }
 
-export function readStatus(folder: RunFolder): RunStatus {
+export function readStatus(run: RunClient): RunStatus {
   // In this order, a run that ends in between is not taken for one that crashed.
-  const live = isLive(folder);
-  return statusOf(readRun(folder).state, live);
+  const live = run.isLive();
+  return statusOf(run.read().state, live);
 }
 
 const EXIT_CODES: Record<Outcome, number> = {

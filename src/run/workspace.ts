@@ -5,8 +5,8 @@ import { Git } from '../workspace/git/git.js';
 import { ignoresWorkingDirectory } from '../workspace/git/ignored.js';
 import { linkInto } from '../workspace/git/worktrees.js';
 import { scratchpadsOf } from '../workspace/scratchpad.js';
+import { RUNS, type RunFolder } from './folder.js';
 import { openBranch } from './lifecycle/branch.js';
-import { RUNS, type RunFolder } from './store/folder.js';
 
 /** Where a run's work is done: the directory that it was started in, or with `--worktree`, one of its own. */
 export interface Workspace {

@@ -1,5 +1,13 @@
+import { unreachable } from '../../base/errors.js';
 import { count } from '../../base/text.js';
-import type { Fact, JournalRecord, RecordOf, StepResult } from '../../engine/records.js';
+import {
+  type Action,
+  type Fact,
+  isAction,
+  type JournalRecord,
+  type RecordOf,
+  type StepResult,
+} from '../../engine/records.js';
 import { agentsOf } from '../../preset/agents.js';
 import type { Preset } from '../../preset/types.js';
 import { type Reply, ReplyReader } from '../../protocol/reply.js';
@@ -53,54 +61,41 @@ export class Script {
   }
 
   jobFor(record: JournalRecord, preset: Preset): Job | undefined {
-    if (record.type === 'step.started') return this.#agent(record, preset);
-    if (record.type === 'checkpoint.started') {
-      const { iteration } = record;
-      return { answer: () => ({ type: 'checkpoint.saved', name: String(iteration), iteration }) };
-    }
-    const answer = this.#answerTo(record);
-    return answer && 'step' in record ? { step: record.step, answer } : undefined;
+    if (isAction(record)) return this.#perform(record, preset);
+    if (record.type === 'question.asked')
+      return { step: record.step, answer: () => ({ type: 'message.received', text: 'A scripted answer.' }) };
+    if (record.type !== 'approval.requested') return undefined;
+    const { step, topic } = record;
+    const verdict = () => this.#checked.get(`${step} ${topic}`) ?? this.#nextVerdict(step, topic);
+    return { step, answer: () => ({ type: 'approval.answered', step, topic, approved: verdict() === 'pass' }) };
   }
 
-  #answerTo(record: JournalRecord): (() => Fact) | undefined {
-    switch (record.type) {
-      case 'merge.started': {
-        const { step } = record;
-        return () => ({
+  #perform(action: RecordOf<Action['type']>, preset: Preset): Job {
+    const step = 'step' in action ? action.step : 0;
+    const job = (answer: Job['answer']) => ({ step: step || undefined, answer });
+    switch (action.type) {
+      case 'step.started':
+        return this.#agent(action, preset);
+      case 'checkpoint.started':
+        return job(() => ({ type: 'checkpoint.saved', name: String(action.iteration), iteration: action.iteration }));
+      case 'merge.started':
+        return job(() => ({
           type: 'merge.finished',
           step,
           conflicts: this.#mergeConflicts(step),
           onto: '',
           merged: '',
-        });
-      }
+        }));
       case 'landing.started': {
-        const { step } = record;
-        return () => ({
-          type: 'landing.finished',
-          step,
-          conflicts: this.#conflicts(step, 'landing'),
-          files: 0,
-          openTasks: openTasksOf(this.#replyOfStep.get(step)),
-        });
+        const [conflicts, openTasks] = [this.#conflicts(step, 'landing'), openTasksOf(this.#replyOfStep.get(step))];
+        return job(() => ({ type: 'landing.finished', step, conflicts, files: 0, openTasks }));
       }
       case 'gate.started': {
-        const { step, topic } = record;
-        return () => ({ type: 'gate.finished', step, topic, passed: this.#nextVerdict(step, topic) !== 'fail' });
+        const { topic } = action;
+        return job(() => ({ type: 'gate.finished', step, topic, passed: this.#nextVerdict(step, topic) !== 'fail' }));
       }
-      case 'approval.requested': {
-        const { step, topic } = record;
-        return () => ({
-          type: 'approval.answered',
-          step,
-          topic,
-          approved: (this.#checked.get(`${step} ${topic}`) ?? this.#nextVerdict(step, topic)) === 'pass',
-        });
-      }
-      case 'question.asked':
-        return () => ({ type: 'message.received', text: 'A scripted answer.' });
       default:
-        return undefined;
+        return unreachable(action);
     }
   }
 

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { readRun } from '../../run/store/journal-reader.js';
 import { moment } from '../../ui/terminal/figures.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
@@ -9,7 +8,7 @@ export function define(command: Command): void {
   addRunChoice(command)
     .option('--json', 'print them as a JSON list')
     .action((id: string | undefined, flags: RunChoice & { json?: boolean }) => {
-      const { state } = readRun(chosenRun(id, flags));
+      const { state } = chosenRun(id, flags).read();
       const rows = state.checkpoints.map(({ name, iteration, at, ref }) => [
         name,
         String(iteration),

@@ -1,9 +1,8 @@
 import { type Command, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
+import { findRun, listRuns } from '../../run/client/find.js';
 import { removeRun } from '../../run/lifecycle/clean.js';
-import { findRun, listRuns } from '../../run/store/folder.js';
-import { isLive } from '../../run/store/lock.js';
 import { numberAbove } from '../options.js';
 import { print, printWarning } from '../output.js';
 
@@ -24,11 +23,11 @@ export function define(command: Command): void {
       if (ids.length > 0 && (all || command.getOptionValueSource('keep') === 'cli'))
         throw new HatsError('Name the runs to remove, or give --keep or --all, not both.');
       const runs = listRuns(process.cwd());
-      const old = runs.slice(0, Math.max(0, runs.length - (all ? 0 : keep))).filter((run) => !isLive(run));
+      const old = runs.slice(0, Math.max(0, runs.length - (all ? 0 : keep))).filter((run) => !run.isLive());
       const named = new Set(ids.map((id) => findRun(process.cwd(), id).id));
       const chosen = named.size > 0 ? runs.filter(({ id }) => named.has(id)) : old;
       if (runs.length === 0) return print('There are no runs in this directory.');
-      for (const folder of chosen) {
+      for (const { folder } of chosen) {
         if (!dryRun) await removeRun(folder, printWarning);
         print(`${dryRun ? 'Would remove' : 'Removed'} ${folder.id}`);
       }

@@ -26,8 +26,8 @@ export function define(command: Command): void {
     .option('--json', 'print the journal’s records, one a line')
     .action(
       async (id: string | undefined, { follow, json, ...choice }: RunChoice & { follow?: boolean; json?: boolean }) => {
-        const folder = chosenRun(id, choice);
-        const run = followRun(folder);
+        const client = chosenRun(id, choice);
+        const run = followRun(client);
         const read = async () => (follow ? run.follow(readerLeaves()) : run.catchUp());
         if (json) {
           run.events.on('record', (record) => printJson(record));
@@ -37,9 +37,9 @@ export function define(command: Command): void {
         run.events.on('activity', (activity) =>
           lastActivities.set(activity.step, lastActivityAfter(lastActivities.get(activity.step), activity)),
         );
-        const stopWatching = watch(run, { stream: process.stdout, home: folder.home });
+        const stopWatching = watch(run, { stream: process.stdout, home: client.folder.home });
         await read().finally(stopWatching);
-        print(summary(run.status(), { lastActivities, columns: process.stdout.columns, implied: isImplied(folder) }));
+        print(summary(run.status(), { lastActivities, columns: process.stdout.columns, implied: isImplied(client) }));
       },
     );
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { resume } from '../../index.js';
+import { findRun } from '../../run/client/find.js';
 import { readStatus } from '../../run/status.js';
-import { findRun } from '../../run/store/folder.js';
 import { runInForeground } from '../foreground.js';
 import { presetFrom } from '../options.js';
 import { addRunOptions, optionsFrom, type RunFlags, splitOperands } from '../run-flags.js';

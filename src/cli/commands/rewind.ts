@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { count } from '../../base/text.js';
+import { findRun } from '../../run/client/find.js';
 import { rewind } from '../../run/lifecycle/rewind.js';
-import { findRun } from '../../run/store/folder.js';
 import { print, printWarning } from '../output.js';
 import { type RunChoice, runOption } from '../which-run.js';
 
@@ -13,10 +13,10 @@ export function define(command: Command): void {
     .argument('<checkpoint>', 'see `hats checkpoints`')
     .addOption(runOption())
     .action(async (name: string, { run }: RunChoice) => {
-      const folder = findRun(process.cwd(), run);
-      const { to, saved, changes, blocked } = await rewind(folder, name, printWarning);
+      const client = findRun(process.cwd(), run);
+      const { to, saved, changes, blocked } = await rewind(client, name, printWarning);
       const files = to.ref ? count(changes.length, 'file') : 'only the scratchpad, outside git';
-      print(`Run ${folder.id} is back at checkpoint ${to.name}. Changed: ${files}.`);
+      print(`Run ${client.id} is back at checkpoint ${to.name}. Changed: ${files}.`);
       for (const { kind, path } of changes.slice(0, MOST_SHOWN)) print(`  ${VERBS[kind].padEnd(12)} ${path}`);
       if (changes.length > MOST_SHOWN) print(`  and more: hats diff ${saved} --stat`);
       for (const path of blocked) printWarning(`${path} was left as it is: what stands there now is in no checkpoint.`);

@@ -2,8 +2,8 @@ import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { explain } from '../../base/errors.js';
 import { duration } from '../../base/time.js';
+import { listRuns } from '../../run/client/find.js';
 import { type RunStatus, readStatus } from '../../run/status.js';
-import { listRuns } from '../../run/store/folder.js';
 import { money } from '../../ui/spending.js';
 import { moment } from '../../ui/terminal/figures.js';
 import { brief } from '../../ui/terminal/line.js';
@@ -34,9 +34,9 @@ function listing(runs: RunStatus[], room: number): string {
 
 export function define(command: Command): void {
   command.option('--json', 'print them as a JSON list').action(({ json }: { json?: boolean }) => {
-    const runs = listRuns(process.cwd()).flatMap((folder) => {
+    const runs = listRuns(process.cwd()).flatMap((run) => {
       try {
-        return [readStatus(folder)];
+        return [readStatus(run)];
       } catch (error) {
         printWarning(explain(error));
         return [];

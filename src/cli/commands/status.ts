@@ -10,13 +10,13 @@ export function define(command: Command): void {
   addRunChoice(command)
     .option('--json', 'print it as JSON')
     .action((id: string | undefined, flags: RunChoice & { json?: boolean }) => {
-      const folder = chosenRun(id, flags);
-      const status = readStatus(folder);
+      const run = chosenRun(id, flags);
+      const status = readStatus(run);
       if (flags.json) return printJson(status, 2);
       const lastActivities = new Map<number, LastActivity>();
       for (const { step } of status.steps)
-        for (const activity of new ActivityTail(folder, step).take())
+        for (const activity of new ActivityTail(run.folder, step).take())
           lastActivities.set(step, lastActivityAfter(lastActivities.get(step), activity));
-      print(summary(status, { lastActivities, columns: process.stdout.columns, implied: isImplied(folder) }));
+      print(summary(status, { lastActivities, columns: process.stdout.columns, implied: isImplied(run) }));
     });
 }

@@ -3,8 +3,7 @@ import { findScenarioFiles } from '../../authoring/scenarios/find.js';
 import { recordRun } from '../../authoring/scenarios/record.js';
 import { testScenarios } from '../../authoring/scenarios/suite.js';
 import { HatsError } from '../../base/errors.js';
-import { findRun } from '../../run/store/folder.js';
-import { readRun } from '../../run/store/journal-reader.js';
+import { findRun } from '../../run/client/find.js';
 import { print, printWarning } from '../output.js';
 
 export function define(command: Command): void {
@@ -24,9 +23,9 @@ export function define(command: Command): void {
 function printRecording(cwd: string, id: string | undefined, [file]: string[]): void {
   if (file !== undefined)
     throw new HatsError(`--record takes no file: it prints a scenario. To keep that, end the command with > ${file}`);
-  const folder = findRun(cwd, id);
-  const run = readRun(folder);
-  const { text, problem, inline } = recordRun(run, cwd, folder.home);
+  const client = findRun(cwd, id);
+  const run = client.read();
+  const { text, problem, inline } = recordRun(run, cwd, client.folder.home);
   process.stdout.write(text);
   if (problem) throw new HatsError(`The scenario was printed, but it does not pass. ${problem}`);
   if (inline)

@@ -13,15 +13,9 @@ import {
   type ScratchpadSettings,
   type StepSettings,
 } from '../types.js';
-import type {
-  AgentFile,
-  BackendFile,
-  CommandFile,
-  HatFile,
-  LoopFile,
-  PresetFile,
-  ScratchpadFile,
-} from './file-shape.js';
+import type { BackendFile, CommandsFile, HatFile, PresetFile, ScratchpadFile } from './file-shape.js';
+
+export type AgentFile = Omit<Exclude<BackendFile, string>, 'backend'>;
 
 /** Fills in every default. */
 export function resolvePreset(data: PresetFile, file: string, descriptions: Descriptions): Preset {
@@ -50,7 +44,7 @@ export function resolvePreset(data: PresetFile, file: string, descriptions: Desc
   };
 }
 
-function resolveLoop(loop: LoopFile): LoopSettings {
+function resolveLoop(loop: NonNullable<PresetFile['event_loop']>): LoopSettings {
   return {
     promptFile: loop.prompt_file ?? (loop.prompt === undefined ? 'PROMPT.md' : undefined),
     prompt: loop.prompt,
@@ -135,7 +129,7 @@ function resolveScratchpad(scratchpad: ScratchpadFile | undefined, path: string)
   return { enabled: true, path, ...(typeof scratchpad === 'string' ? { path: scratchpad } : scratchpad) };
 }
 
-function resolveCommands(commands: CommandFile[] = []): Command[] {
+function resolveCommands(commands: CommandsFile = []): Command[] {
   return commands.map(({ name = '', run = '', timeout = COMMAND_TIMEOUT }) => ({ name, run, timeout }));
 }
 

@@ -1,6 +1,5 @@
 import { agentsOf } from '../agents.js';
-import type { AgentFile } from '../parse/file-shape.js';
-import { isBackendName, takesCommand, typedName } from '../parse/resolve.js';
+import { type AgentFile, isBackendName, takesCommand, typedName } from '../parse/resolve.js';
 import type { Path } from '../parse/tree.js';
 import type { Rule } from './rule.js';
 

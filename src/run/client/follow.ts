@@ -1,15 +1,14 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import mitt from 'mitt';
 import { ifPresent } from '../../base/files.js';
 import { fold, replay } from '../../engine/fold.js';
 import type { JournalRecord } from '../../engine/records.js';
+import { type Activity, ActivityReader } from '../activity.js';
+import type { RunFolder } from '../folder.js';
 import type { ObservedRun, RunEvents } from '../handle.js';
 import { statusOf } from '../status.js';
-import { type Activity, ActivityReader } from '../store/activity.js';
-import type { RunFolder } from '../store/folder.js';
-import { readRun } from '../store/journal-reader.js';
-import { isLive } from '../store/lock.js';
+import type { RunClient } from '../storage.js';
 import { send } from './requests.js';
 
 const POLL_MS = 150;
@@ -54,11 +53,11 @@ export class ActivityTail {
 }
 
 /** Watches a run through its files, from any process. */
-export function followRun(folder: RunFolder): Follower {
+export function followRun(run: RunClient): Follower {
+  const { folder } = run;
   const events = mitt<RunEvents>();
-  const { records, reader, ...stored } = readRun(folder);
+  let stored = run.read();
   const tails = new Map<number, ActivityTail>();
-  let { state } = stored;
   let told = 0;
 
   const tellActivity = (until: (step: number) => number) => {
@@ -74,10 +73,13 @@ export function followRun(folder: RunFolder): Follower {
     events.emit('record', record);
   };
   const catchUp = () => {
-    for (const record of reader.read()) {
+    const added = stored.more();
+    if (!added && existsSync(folder.journal)) stored = run.read();
+    const { records } = stored;
+    for (const record of added ?? []) {
       records.push(record);
-      if (record.type === 'run.rewound') state = replay(records);
-      else fold(state, record);
+      if (record.type === 'run.rewound') stored.state = replay(records);
+      else fold(stored.state, record);
     }
     for (const record of records.slice(told)) tell(record);
     told = records.length;
@@ -87,18 +89,18 @@ export function followRun(folder: RunFolder): Follower {
   return {
     id: folder.id,
     get preset() {
-      return state.preset;
+      return stored.state.preset;
     },
     events,
-    status: () => statusOf(state, !state.ended && isLive(folder)),
-    send: (request) => send(folder, request),
+    status: () => statusOf(stored.state, !stored.state.ended && run.isLive()),
+    send: (request) => send(run, request),
     catchUp,
     async follow(signal) {
       // A run whose files an agent has deleted looks gone until it has written them again.
       for (let missed = 0; !signal?.aborted; await sleep(POLL_MS)) {
-        missed = isLive(folder) ? 0 : missed + 1;
+        missed = run.isLive() ? 0 : missed + 1;
         catchUp();
-        if (missed > (state.ended ? 0 : 3)) return;
+        if (missed > (stored.state.ended ? 0 : 3)) return;
       }
     },
   };

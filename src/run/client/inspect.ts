@@ -6,9 +6,9 @@ import { listSome } from '../../base/text.js';
 import type { Checkpoint, State } from '../../engine/state.js';
 import type { GitOptions } from '../../workspace/git/git.js';
 import { patchBetween } from '../../workspace/git/trees.js';
+import type { RunFolder } from '../folder.js';
 import { ownWorktree } from '../lifecycle/branch.js';
-import type { RunFolder } from '../store/folder.js';
-import { readRun } from '../store/journal-reader.js';
+import type { RunClient } from '../storage.js';
 import { checkoutOf } from '../work/context.js';
 import { openWorkspace, type Workspace, type WorkspaceOptions } from '../workspace.js';
 
@@ -48,8 +48,8 @@ export interface DiffOptions extends Pick<GitOptions, 'onOutput'> {
 }
 
 /** What has changed since a checkpoint, scratchpads aside. */
-export function diffSince(folder: RunFolder, { checkpoint, warn, ...options }: DiffOptions): Promise<Buffer> {
-  const { state } = readRun(folder);
+export function diffSince(run: RunClient, { checkpoint, warn, ...options }: DiffOptions): Promise<Buffer> {
+  const [{ folder }, { state }] = [run, run.read()];
   const from =
     checkpoint === undefined ? (state.baseTree ?? state.checkpoints[0]?.ref) : findCheckpoint(state, checkpoint).ref;
   // Once a run's own worktree is gone, its branch has the files.

@@ -10,7 +10,7 @@ import { fromGit, Git } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { addWorktree, checkOut, registeredWorktrees, relink, removeWorktrees } from '../../workspace/git/worktrees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
-import { RUNS, type RunFolder } from '../store/folder.js';
+import { RUNS, type RunFolder } from '../folder.js';
 
 export const ownWorktree = (folder: RunFolder) => folder.file('checkout');
 

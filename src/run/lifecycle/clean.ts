@@ -2,19 +2,18 @@ import { existsSync, rmSync } from 'node:fs';
 import { Git, refsOf } from '../../workspace/git/git.js';
 import { removeWorktrees } from '../../workspace/git/worktrees.js';
 import { withWorkspace } from '../client/inspect.js';
-import type { RunFolder } from '../store/folder.js';
-import { readRun } from '../store/journal-reader.js';
-import { lock } from '../store/lock.js';
-import { releaseScratchpads } from '../store/scratchpads.js';
+import type { RunFolder } from '../folder.js';
+import { releaseScratchpads } from '../scratchpads.js';
+import { openStore } from '../store/files.js';
 import { checkoutOf } from '../work/context.js';
 import { commitBranch, ownWorktree } from './branch.js';
 
 /** Removes a run's folder, refs and worktrees. A `--worktree` run's branch stays, with all of its work on it. */
 export async function removeRun(folder: RunFolder, warn: (text: string) => void): Promise<void> {
-  const held = await lock(folder, { directory: false });
+  const store = await openStore(folder, { directory: false });
   try {
     if (existsSync(ownWorktree(folder))) {
-      const { state } = readRun(folder);
+      const state = store.load();
       await withWorkspace(folder, state, warn, (workspace) => commitBranch(checkoutOf(workspace), state));
     }
     releaseScratchpads(folder);
@@ -26,6 +25,6 @@ export async function removeRun(folder: RunFolder, warn: (text: string) => void)
     }
     rmSync(folder.path, { recursive: true, force: true });
   } finally {
-    held.release();
+    store.close();
   }
 }

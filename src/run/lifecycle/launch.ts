@@ -10,20 +10,19 @@ import { proseOf } from '../../preset/placeholders.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { send } from '../client/requests.js';
+import type { RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
+import { ScratchpadKeeper } from '../scratchpads.js';
 import { resultFrom, statusOf } from '../status.js';
-import type { RunFolder } from '../store/folder.js';
-import type { Journal } from '../store/journal.js';
-import { lock } from '../store/lock.js';
-import { openLog } from '../store/log.js';
-import { ScratchpadKeeper } from '../store/scratchpads.js';
-import { Store } from '../store/store.js';
+import type { RunStore } from '../storage.js';
+import { fileClient, openStore } from '../store/files.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { installCommands } from '../work/emit.js';
 import { removeStepWorktrees, setUpWorktree } from '../work/worktree.js';
 import { openWorkspace, type Workspace } from '../workspace.js';
 import { leaveBranch } from './branch.js';
 import { RunEmitter } from './emitter.js';
+import { openLog } from './log.js';
 import { Loop } from './loop.js';
 
 export interface LaunchOptions {
@@ -41,16 +40,15 @@ export interface LaunchOptions {
 interface LaunchPlan extends Pick<RunSetup, 'preset' | 'branch' | 'verify'> {
   resuming: boolean;
   /** Journals this process's first records, with the warnings so far among them. */
-  open(workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;
+  open(store: RunStore, workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;
 }
 
 interface Opening {
   state: State;
   records: JournalRecord[];
-  journal: Journal;
 }
 
-/** Takes a run's lock and sets it going. Its first records come on the next turn, once the caller is listening. */
+/** Takes a run's lease and sets it going. Its first records come on the next turn, once the caller is listening. */
 export async function launch(folder: RunFolder, options: LaunchOptions, plan: LaunchPlan): Promise<LocalRun> {
   const [emitter, cleanups] = [new RunEmitter(), new Cleanups()];
   const notice = (text: string) => emitter.emit('notice', text);
@@ -85,7 +83,7 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     home: folder.home,
     env: run.supervisor.env,
     status: () => statusOf(state, true),
-    send: (request) => send(folder, request),
+    send: (request) => send(fileClient(folder), request),
     done,
   };
 }
@@ -100,8 +98,8 @@ async function assemble(
 ): Promise<{ context: Omit<RunContext, 'signal'>; records: JournalRecord[] }> {
   const { preset, branch, resuming } = plan;
   const { warn } = emitter;
-  const held = await lock(folder, { directory: !branch });
-  cleanups.add(held.release);
+  const store = await openStore(folder, { directory: !branch });
+  cleanups.add(() => store.close());
   if (resuming) await Supervisor.sweepRun(folder.id);
   const supervisor = new Supervisor(folder.id, env);
   cleanups.add(() => supervisor.close());
@@ -112,14 +110,14 @@ async function assemble(
   if (branch) await setUpWorktree(supervisor, plan, { cwd: workspace.cwd, log: folder.file('setup.log'), signal });
   const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(preset));
   scratchpads.adopt({ resuming });
+  store.keep(scratchpads);
 
-  const { state, records, journal } = await plan.open(workspace, emitter);
-  cleanups.add(() => journal.close());
+  const { state, records } = await plan.open(store, workspace, emitter);
   folder.makeLatest();
   const context: Omit<RunContext, 'signal'> = {
     ...workspace,
     state,
-    store: new Store(folder, held, journal, scratchpads),
+    store,
     supervisor,
     log: openLog(folder),
     agent,

@@ -2,7 +2,6 @@ import { explain } from '../../base/errors.js';
 import { type Input, transition, wakeAt } from '../../engine/engine.js';
 import type { Ending, Fact, JournalRecord } from '../../engine/records.js';
 import { signalNumber } from '../status.js';
-import { discard, lettersIn } from '../store/inbox.js';
 import type { RunContext } from '../work/context.js';
 import { perform } from '../work/perform.js';
 
@@ -110,10 +109,10 @@ export class Loop {
   }
 
   #readInbox(): void {
-    for (const letter of lettersIn(this.run.folder)) {
+    for (const { message, remove } of this.run.store.inbox()) {
       if (this.run.state.ended) return;
-      this.tell(letter.message);
-      if (!this.#broken) discard(letter);
+      this.tell(message);
+      if (!this.#broken) remove();
     }
   }
 

@@ -6,13 +6,11 @@ import type { State } from '../../engine/state.js';
 import { checkPreset } from '../../preset/load.js';
 import { mergeOverrides, type Overrides, overridesIn } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
+import { findRun } from '../client/find.js';
 import { send } from '../client/requests.js';
 import type { LocalRun } from '../handle.js';
 import { resultFrom, statusOf } from '../status.js';
-import { findRun, type RunFolder } from '../store/folder.js';
-import { discard, lettersIn } from '../store/inbox.js';
-import { Journal } from '../store/journal.js';
-import { readRun } from '../store/journal-reader.js';
+import type { RunClient } from '../storage.js';
 import { ownWorktree } from './branch.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, HIDDEN, withoutSecrets } from './prepare.js';
@@ -27,12 +25,13 @@ export interface ResumeOptions extends LaunchOptions, TaskOptions, Overrides {
 
 export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> {
   const cwd = realpathSync(options.cwd ?? '.');
-  const folder = findRun(cwd, options.id);
+  const client = findRun(cwd, options.id);
+  const { folder } = client;
   const machine = { cwd: folder.home, env: options.env ?? process.env };
-  const before = readRun(folder).state;
+  const before = client.read().state;
   // A crash may have come between the verdict and the commit on the run's branch.
   if (before.ended?.outcome === 'complete' && !existsSync(ownWorktree(folder)))
-    return finished(folder, before, machine.env);
+    return finished(client, before, machine.env);
 
   const given = overridesIn(options);
   const overrides = mergeOverrides(stillApplicable(before.overrides, options.preset ?? before.preset), given);
@@ -55,33 +54,32 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
     branch: before.branch,
     verify,
     resuming: true,
-    async open(_, emitter) {
+    async open(store, _, emitter) {
       for (const warning of warnings) emitter.warn(warning);
-      // Only now that the lock is held can the journal not grow.
-      const { state, reader } = readRun(folder);
-      const journal = Journal.reopen(folder.journal, reader.end);
-      if (state.ended?.outcome === 'complete') return { state, records: [], journal };
-      const letters = lettersIn(folder);
+      // Only now that the lease is held can the journal not grow.
+      const state = store.load();
+      if (state.ended?.outcome === 'complete') return { state, records: [] };
+      const inbox = store.inbox();
       // A stop was meant for the process that is gone.
-      const said = letters.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
+      const said = inbox.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
       const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
       const records = reopen(state, changes, [...emitter.warnings, ...said], Date.now());
-      journal.append(records);
-      letters.forEach(discard);
-      return { state, records, journal };
+      store.append(records);
+      for (const { remove } of inbox) remove();
+      return { state, records };
     },
   });
 }
 
-function finished(folder: RunFolder, state: State, env: NodeJS.ProcessEnv): LocalRun {
+function finished(client: RunClient, state: State, env: NodeJS.ProcessEnv): LocalRun {
   return {
-    id: folder.id,
+    id: client.id,
     preset: { ...state.preset, notify: undefined },
     events: mitt(),
-    home: folder.home,
+    home: client.folder.home,
     env,
     status: () => statusOf(state, false),
-    send: (request) => send(folder, request),
+    send: (request) => send(client, request),
     done: Promise.resolve(resultFrom(state, { outcome: 'complete', reason: 'The run was complete already.' })),
   };
 }

@@ -12,11 +12,9 @@ import { planRestoration, type Restoration } from '../../workspace/git/restore.j
 import type { Change } from '../../workspace/git/trees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { findCheckpoint, withWorkspace } from '../client/inspect.js';
-import type { RunFolder } from '../store/folder.js';
-import { Journal } from '../store/journal.js';
-import { readRun } from '../store/journal-reader.js';
-import { lock } from '../store/lock.js';
-import { ScratchpadKeeper } from '../store/scratchpads.js';
+import { ScratchpadKeeper } from '../scratchpads.js';
+import type { RunClient } from '../storage.js';
+import { openStore } from '../store/files.js';
 import { looseScratchpads, saveCheckpoint } from '../work/checkpoint.js';
 import { checkoutOf } from '../work/context.js';
 import type { Workspace } from '../workspace.js';
@@ -31,10 +29,11 @@ export interface Rewound {
 }
 
 /** Saves the present, then brings back the files, scratchpads and queue of a checkpoint. */
-export async function rewind(folder: RunFolder, name: string, warn: (text: string) => void): Promise<Rewound> {
-  const held = await lock(folder, { directory: !readRun(folder).state.branch });
+export async function rewind(run: RunClient, name: string, warn: (text: string) => void): Promise<Rewound> {
+  const { folder } = run;
+  const store = await openStore(folder, { directory: !run.read().state.branch });
   try {
-    const { state, reader } = readRun(folder);
+    const state = store.load();
     const to = findCheckpoint(state, name);
     await Supervisor.sweepRun(folder.id);
     return await withWorkspace(folder, state, warn, async (workspace) => {
@@ -42,27 +41,22 @@ export async function rewind(folder: RunFolder, name: string, warn: (text: strin
         throw new HatsError(`git no longer has ${to.ref}, so nothing was changed.`);
       const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(state.preset));
       scratchpads.adopt({ resuming: true });
-      const journal = Journal.reopen(folder.journal, reader.end);
       const record = (entry: Entry, at = Date.now()) => {
         const stamped = Object.assign({ type: entry.type, at }, entry);
-        journal.append([stamped]);
+        store.append([stamped]);
         fold(state, stamped);
       };
-      try {
-        // With no ending, the time since a crash would count as runtime.
-        if (!state.ended)
-          record({ type: 'run.ended', outcome: 'interrupted', reason: 'The run crashed.' }, state.updatedAt);
-        const rewound = await bringBack(workspace, state, to, record);
-        record({ type: 'run.rewound', checkpoint: to.name });
-        scratchpads.mirror({ deletions: true });
-        folder.makeLatest();
-        return rewound;
-      } finally {
-        journal.close();
-      }
+      // With no ending, the time since a crash would count as runtime.
+      if (!state.ended)
+        record({ type: 'run.ended', outcome: 'interrupted', reason: 'The run crashed.' }, state.updatedAt);
+      const rewound = await bringBack(workspace, state, to, record);
+      record({ type: 'run.rewound', checkpoint: to.name });
+      scratchpads.mirror({ deletions: true });
+      folder.makeLatest();
+      return rewound;
     });
   } finally {
-    held.release();
+    store.close();
   }
 }
 

@@ -3,9 +3,8 @@ import { defined } from '../../base/json.js';
 import { begin } from '../../engine/engine.js';
 import { type Overrides, overridesIn } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
+import { newRunId, RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
-import { newRunId, RunFolder } from '../store/folder.js';
-import { Journal } from '../store/journal.js';
 import { abandonBranch } from './branch.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
@@ -46,12 +45,13 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
     branch,
     verify,
     resuming: false,
-    async open({ checkout }, emitter) {
+    async open(store, { checkout }, emitter) {
       for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
       // If this fails, so does the first checkpoint, which says why.
       const baseTree = await checkout?.snapshot().catch(() => undefined);
       const { state, records } = begin({ ...setup, git: !!checkout, baseTree }, Date.now(), emitter.warnings);
-      return { state, records, journal: Journal.create(folder.journal, records) };
+      store.append(records);
+      return { state, records };
     },
   });
   return started.catch(async (error) => {

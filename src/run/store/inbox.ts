@@ -1,22 +1,12 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
-import type { Fact } from '../../engine/records.js';
-import type { RunFolder } from './folder.js';
-
-/** What a person can tell a run from outside. */
-export type Message = Extract<Fact, { type: 'approval.answered' | 'message.received' | 'run.stopping' }>;
-
-export const STOP: Message = { type: 'run.stopping', outcome: 'stopped', reason: 'The run was asked to stop.' };
-
-export interface Letter {
-  path: string;
-  message: Message;
-}
+import type { RunFolder } from '../folder.js';
+import { type Message, type RunStore, STOP } from '../storage.js';
 
 let posted = 0;
 
-/** Returns the letter's path: the run deletes it once the message is in the journal. */
+/** Returns the message's file: the run deletes it once the message is in the journal. */
 export function post(folder: RunFolder, message: Message): string {
   const path = folder.file('inbox', `${Date.now()}-${process.pid}-${String(++posted).padStart(6, '0')}.json`);
   replaceFile(path, JSON.stringify(message));
@@ -32,15 +22,13 @@ function parseMessage(text: string): Message | undefined {
 }
 
 /** Oldest first. */
-export function lettersIn(folder: RunFolder): Letter[] {
+export function inboxOf(folder: RunFolder): ReturnType<RunStore['inbox']> {
   // This is asked at every step, and an exception costs more than a look.
   if (!existsSync(folder.file('inbox'))) return [];
   const names = ifPresent(() => readdirSync(folder.file('inbox'))) ?? [];
   return names.sort().flatMap((name) => {
     const path = folder.file('inbox', name);
     const message = name.endsWith('.json') && parseMessage(readIfPresent(path)?.toString() ?? '');
-    return message ? [{ path, message }] : [];
+    return message ? [{ message, remove: () => rmSync(path, { force: true }) }] : [];
   });
 }
-
-export const discard = ({ path }: Letter) => rmSync(path, { force: true });

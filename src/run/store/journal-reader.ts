@@ -3,8 +3,7 @@ import { readFrom } from '../../base/files.js';
 import { asNumber, parseObject } from '../../base/json.js';
 import { replay } from '../../engine/fold.js';
 import { FORMAT, type JournalRecord } from '../../engine/records.js';
-import type { State } from '../../engine/state.js';
-import type { RunFolder } from './folder.js';
+import type { RunFolder } from '../folder.js';
 import { isRecord } from './record-shapes.js';
 
 const NEWLINE = 0x0a;
@@ -50,14 +49,7 @@ export class JournalReader {
   }
 }
 
-export interface StoredRun {
-  records: JournalRecord[];
-  state: State;
-  /** Has read all of `records`. */
-  reader: JournalReader;
-}
-
-export function readRun({ journal }: RunFolder): StoredRun {
+export function readRun({ journal }: RunFolder) {
   const reader = new JournalReader(journal);
   const records = reader.read();
   if (records[0]?.type !== 'run.started') throw damaged(journal, 'at line 1');

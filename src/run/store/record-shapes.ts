@@ -1,36 +1,62 @@
 import { isObject, type JsonObject } from '../../base/json.js';
-import type { Entry, JournalRecord } from '../../engine/records.js';
+import type { Entry, JournalRecord, RecordOf } from '../../engine/records.js';
 
-type Kind = 'string' | 'number' | 'boolean' | 'list' | 'object';
+type KindOf<Value> = Value extends string
+  ? 'string'
+  : Value extends number
+    ? 'number'
+    : Value extends boolean
+      ? 'boolean'
+      : Value extends unknown[]
+        ? 'list'
+        : 'object';
+type Shape<Fields> = {
+  [Name in Exclude<keyof Fields, 'type' | 'at'> as undefined extends Fields[Name] ? never : Name]: KindOf<Fields[Name]>;
+};
 
 const step = 'number';
 const ending = { outcome: 'string', reason: 'string' } as const;
 
 /** The fields that each record must have. They tell a damaged line from a whole one. */
-export const SHAPES: Record<Entry['type'], Record<string, Kind>> = {
-  'run.started': { format: 'number', run: 'string', preset: 'object', overrides: 'object', task: 'string' },
+export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
+  'run.started': {
+    format: 'number',
+    run: 'string',
+    preset: 'object',
+    overrides: 'object',
+    task: 'string',
+    git: 'boolean',
+  },
   'run.resumed': {},
   'run.rewound': { checkpoint: 'string' },
   'run.paused': { until: 'number', cause: 'string' },
   'run.stopping': ending,
   'run.ended': ending,
   'event.queued': { seq: 'number', topic: 'string', payload: 'string', from: 'string', to: 'string' },
-  'event.rerouted': { seq: 'number', note: 'string' },
-  'event.dropped': { seq: 'number', hat: 'string' },
+  'event.rerouted': { seq: 'number', topic: 'string', note: 'string' },
+  'event.dropped': { seq: 'number', topic: 'string', hat: 'string' },
   'id.resolved': { id: 'string', succeeded: 'boolean' },
-  'step.started': { step, iteration: 'number', hat: 'string', events: 'list', topics: 'list', choice: 'number' },
+  'step.started': {
+    step,
+    iteration: 'number',
+    hat: 'string',
+    events: 'list',
+    topics: 'list',
+    backend: 'string',
+    choice: 'number',
+  },
   'step.finished': { step, status: 'string' },
   'step.interrupted': { step },
   'step.settled': { step, published: 'list' },
   'merge.started': { step },
   'merge.finished': { step, conflicts: 'list', onto: 'string', merged: 'string' },
   'landing.started': { step },
-  'landing.finished': { step, conflicts: 'list' },
+  'landing.finished': { step, conflicts: 'list', files: 'number' },
   'gate.started': { step, topic: 'string' },
   'gate.finished': { step, topic: 'string', passed: 'boolean' },
   'approval.requested': { step, topic: 'string', payload: 'string' },
   'approval.answered': { step, topic: 'string', approved: 'boolean' },
-  'question.asked': { step, text: 'string' },
+  'question.asked': { step, hat: 'string', text: 'string' },
   'question.answered': { step, text: 'string' },
   'message.received': { text: 'string' },
   'promise.refused': { step, reasons: 'list' },

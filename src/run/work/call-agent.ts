@@ -9,7 +9,7 @@ import type { StepResult } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { agentsOf } from '../../preset/agents.js';
 import { ReplyReader } from '../../protocol/reply.js';
-import { ActivityLog } from '../store/activity.js';
+import { ActivityLog } from '../activity.js';
 import { type RunContext, stepEnvironment } from './context.js';
 import { takeEmitted } from './emit.js';
 

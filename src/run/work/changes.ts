@@ -1,17 +1,15 @@
 import { resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
-import { isSurelyNew } from '../../engine/fingerprints.js';
 import type { Step } from '../../engine/state.js';
 import { isReadOnly } from '../../preset/agents.js';
 import type { Reply } from '../../protocol/reply.js';
 import { changedStamps, fileStamps } from '../../workspace/file-stamps.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
 import { fromGit } from '../../workspace/git/git.js';
-import { touchedSince } from '../../workspace/git/snapshots.js';
-import { type Change, changesBetween } from '../../workspace/git/trees.js';
+import { changesBetween } from '../../workspace/git/trees.js';
 import { scratchpadBytes, scratchpadOf } from '../../workspace/scratchpad.js';
-import { sameBytes } from '../store/scratchpads.js';
+import { sameBytes } from '../scratchpads.js';
 import type { RunContext } from './context.js';
 
 export interface Changes {
@@ -61,7 +59,6 @@ function watchFolder(run: RunContext, step: Step): FindChanges {
 async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promise<FindChanges> {
   const { state } = run;
   const readOnly = isReadOnly(state.preset, step.hat);
-  if (!readOnly && state.preset.loop.checkpointInterval === 0) return watchLazily(run, checkout, step);
   const before = await checkout.snapshot();
   const hatsHasWritten = checkout.watchOwnWrites();
   return async () => {
@@ -71,17 +68,5 @@ async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promis
       reportBreach(run, step, paths.filter((path) => !checkout.scratchpads.includes(path)).map(fromGit));
     }
     return { changed: before !== after, trees: { before, after } };
-  };
-}
-
-/** With checkpoints off, git runs only where its answer decides whether the step stalled. */
-async function watchLazily({ state }: RunContext, checkout: Checkout, step: Step): Promise<FindChanges> {
-  const { git } = checkout;
-  const earlier = checkout.latest ?? (await checkout.snapshot());
-  const began = Date.now();
-  const isRecent = ({ path }: Change) => touchedSince(git, path, began);
-  return async (reply) => {
-    if (!reply || state.preset.loop.maxStalledSteps === 0 || isSurelyNew(state, step.hat, reply)) return {};
-    return { changed: (await changesBetween(git, earlier, await checkout.snapshot())).some(isRecent) };
   };
 }

@@ -5,7 +5,7 @@ import type { Fact } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { refsOf, unusedName } from '../../workspace/git/git.js';
 import { scratchpadBytes, scratchpadsOf } from '../../workspace/scratchpad.js';
-import { copyName } from '../store/scratchpads.js';
+import { copyName } from '../scratchpads.js';
 import type { Workspace } from '../workspace.js';
 
 export type Saved = Extract<Fact, { type: 'checkpoint.saved' }>;

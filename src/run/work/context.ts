@@ -6,16 +6,16 @@ import { fixedValues } from '../../preset/placeholders.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
-import type { Activity } from '../store/activity.js';
-import type { Log } from '../store/log.js';
-import type { Store } from '../store/store.js';
+import type { Activity } from '../activity.js';
+import type { Log } from '../lifecycle/log.js';
+import type { RunStore } from '../storage.js';
 import type { Workspace } from '../workspace.js';
 
 /** All that it takes to carry out the engine's actions. */
 export interface RunContext extends Workspace {
   /** Only the engine changes it. */
   state: State;
-  store: Store;
+  store: RunStore;
   supervisor: Supervisor;
   log: Log;
   agent?: AgentFunction;

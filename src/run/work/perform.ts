@@ -1,4 +1,5 @@
-import type { Fact, JournalRecord } from '../../engine/records.js';
+import { unreachable } from '../../base/errors.js';
+import { type Action, type Fact, isAction, type JournalRecord } from '../../engine/records.js';
 import { checkpoint } from './checkpoint.js';
 import type { RunContext } from './context.js';
 import { runGate } from './gate.js';
@@ -9,27 +10,28 @@ import { dropWorktree } from './worktree.js';
 
 /** Starts whatever a journaled record calls for. The fact that it resolves to goes back to the engine. */
 export function perform(run: RunContext, record: JournalRecord): Promise<Fact | undefined> | undefined {
-  const { state } = run;
-  const step = 'step' in record && record.step !== undefined ? state.steps.get(record.step) : undefined;
-  switch (record.type) {
+  if (isAction(record)) return carryOut(run, record);
+  // What follows is housekeeping, which the engine does not wait for.
+  if (record.type === 'id.resolved') tickPlan(run, record.id);
+  if (record.type === 'promise.accepted' || record.type === 'run.resumed') tickPlan(run);
+  const hasWorktree = record.type === 'step.settled' && run.worktrees.has(record.step);
+  return hasWorktree ? dropWorktree(run, record.step).then(() => undefined) : undefined;
+}
+
+function carryOut(run: RunContext, action: Action): Promise<Fact> | undefined {
+  const step = 'step' in action ? run.state.steps.get(action.step) : undefined;
+  switch (action.type) {
     case 'step.started':
       return step && runStep(run, step);
     case 'gate.started':
-      return step && runGate(run, step, record.topic);
+      return step && runGate(run, step, action.topic);
     case 'merge.started':
       return step && merge(run, step);
     case 'landing.started':
       return step && land(run, step);
     case 'checkpoint.started':
-      return checkpoint(run, state, record.iteration);
-    case 'step.settled':
-      return run.worktrees.has(record.step) ? dropWorktree(run, record.step).then(() => undefined) : undefined;
-    case 'id.resolved':
-    case 'promise.accepted':
-    case 'run.resumed':
-      tickPlan(run, record.type === 'id.resolved' ? record.id : undefined);
-      return undefined;
+      return checkpoint(run, run.state, action.iteration);
     default:
-      return undefined;
+      return unreachable(action);
   }
 }

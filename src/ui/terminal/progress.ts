@@ -1,7 +1,7 @@
 import { count } from '../../base/text.js';
 import { duration } from '../../base/time.js';
+import type { Activity } from '../../run/activity.js';
 import type { RunStatus, StepStatus } from '../../run/status.js';
-import type { Activity } from '../../run/store/activity.js';
 import { money } from '../spending.js';
 import { clock, dotted } from './figures.js';
 import { brief, type Line } from './line.js';

@@ -27,7 +27,7 @@ export function stepDiff(run: OpenRun, entry: TimelineStep): Promise<Diff> {
   const reply = replyOf(entry);
   if (reply?.trees) return diffBetween(run, reply.trees.before, reply.trees.after);
   if (!run.state.git) throw new HatsError(OUTSIDE_GIT);
-  if (reply) throw new HatsError('The files around this step were not saved. Is checkpoint_interval 0?');
+  if (reply) throw new HatsError('The files around this step were not saved.');
   throw new HatsError('A step has a diff once its agent has replied. What it has changed is in the run’s changes.');
 }
 
@@ -50,7 +50,7 @@ export function latestFiles({ state, timeline }: OpenRun): string | undefined {
 
 /** What the run changed. Where it can, this leaves out what the user and later runs have done since. */
 export async function runDiff(run: OpenRun): Promise<Diff> {
-  const { state, folder, live } = run;
+  const { state, client, live } = run;
   if (!state.git) throw new HatsError(OUTSIDE_GIT);
   const latest = latestFiles(run);
   if (state.baseTree && latest) return diffBetween(run, state.baseTree, latest);
@@ -58,6 +58,6 @@ export async function runDiff(run: OpenRun): Promise<Diff> {
   if (live && state.branch) throw new HatsError('This will be known at the next checkpoint, or when the run ends.');
   const reader = new PatchReader();
   // The run has already warned of each file that a snapshot leaves out.
-  await diffSince(folder, { onOutput: reader.write, warn: () => {} });
+  await diffSince(client, { onOutput: reader.write, warn: () => {} });
   return { ...reader.diff, toPresent: true };
 }

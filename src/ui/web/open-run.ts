@@ -1,20 +1,15 @@
-import { statSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
-import { ifPresent } from '../../base/files.js';
 import { oneLine } from '../../base/text.js';
 import { fold } from '../../engine/fold.js';
 import type { State } from '../../engine/state.js';
-import { listRuns, type RunFolder } from '../../run/store/folder.js';
-import { type JournalReader, readRun } from '../../run/store/journal-reader.js';
-import { isLive } from '../../run/store/lock.js';
+import { listRuns } from '../../run/client/find.js';
+import type { RunFolder } from '../../run/folder.js';
+import type { RunClient, StoredRun } from '../../run/storage.js';
 import { flowRenderer } from './flow-picture.js';
-import { journalStamp } from './run-list.js';
 import { lastActivity } from './step-files.js';
 import { Timeline } from './timeline.js';
 
 const MOST_KEPT = 8;
-
-const inodeOf = ({ journal }: RunFolder) => ifPresent(() => statSync(journal))?.ino;
 
 /** A run that a page is looking at. */
 export class OpenRun {
@@ -22,15 +17,14 @@ export class OpenRun {
   readonly renderFlow: ReturnType<typeof flowRenderer>;
   readonly state: State;
   live: boolean;
-  readonly #reader: JournalReader;
-  readonly #inode?: number;
+  readonly folder: RunFolder;
+  readonly #more: StoredRun['more'];
 
-  constructor(readonly folder: RunFolder) {
+  constructor(readonly client: RunClient) {
     // In this order, a run that ends in between is not taken for one that crashed.
-    this.live = isLive(folder);
-    this.#inode = inodeOf(folder);
-    const { records, state, reader } = readRun(folder);
-    [this.state, this.#reader] = [state, reader];
+    this.live = client.isLive();
+    const { records, state, more } = client.read();
+    [this.folder, this.state, this.#more] = [client.folder, state, more];
     this.renderFlow = flowRenderer(state.preset);
     for (const record of records) this.timeline.add(record);
     this.#listen();
@@ -38,12 +32,12 @@ export class OpenRun {
 
   /** Reads what has been added. False where that will not do, and the run must be opened afresh. */
   catchUp(): boolean {
-    const file = ifPresent(() => statSync(this.folder.journal));
-    if (!file || file.ino !== this.#inode || file.size < this.#reader.end) return false;
-    const live = isLive(this.folder);
+    const live = this.client.isLive();
+    const added = this.#more();
+    if (!added) return false;
     if (live !== this.live) this.timeline.version++;
     this.live = live;
-    for (const record of this.#reader.read()) {
+    for (const record of added) {
       if (record.type === 'run.rewound' || record.type === 'run.resumed') return false;
       fold(this.state, record);
       this.timeline.add(record);
@@ -84,20 +78,20 @@ export class OpenRuns {
   }
 
   /** A page that shows a damaged run asks five times a second. Its journal is read again only once it has changed. */
-  #open(folder: RunFolder): OpenRun {
-    const stamp = journalStamp(folder);
+  #open(client: RunClient): OpenRun {
+    const stamp = client.stamp();
     if (this.#unreadable?.stamp === stamp) throw this.#unreadable.error;
     try {
-      return new OpenRun(folder);
+      return new OpenRun(client);
     } catch (error) {
       this.#unreadable = { stamp, error };
       throw error;
     }
   }
 
-  #find(id: string): RunFolder {
-    const folder = listRuns(this.home).find((run) => run.id === id);
-    if (!folder) throw new HatsError(`There is no run "${id}" in this directory. It may have been cleaned away.`);
-    return folder;
+  #find(id: string): RunClient {
+    const client = listRuns(this.home).find((run) => run.id === id);
+    if (!client) throw new HatsError(`There is no run "${id}" in this directory. It may have been cleaned away.`);
+    return client;
   }
 }

@@ -30,7 +30,7 @@ describe('--web', () => {
     const url = await urlOn(run.seen, 'stdout');
     expect((await call(url, '')).status).toBe(200);
     app.release('go');
-    expect(await run.done).toMatchObject({ code: 0, stdout: `${url}\nMended.\n` });
+    expect(await run.done).toMatchObject({ code: 0, stdout: `${url}\nFixed.\n` });
     expect(new URL(url).hash).toBe(`#/${latestRun(app)}`);
   });
 

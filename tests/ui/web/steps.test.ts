@@ -73,7 +73,7 @@ describe('diffs', () => {
   it('compare with the present files where checkpoints are off', async () => {
     const { web } = await finished({ loop: { checkpoint_interval: 0 } });
     expect(await web.get('/diff')).toMatchObject({ files: [FENCE], toPresent: true });
-    expect((await web.get('/steps/1/diff')).problem).toContain('checkpoint_interval');
+    expect(await web.get('/steps/1/diff')).toMatchObject({ files: [FENCE] });
   });
 
   it('say why there are none outside git', async () => {

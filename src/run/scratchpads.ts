@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
-import { asText, parseObject } from '../../base/json.js';
-import { scratchpadBytes } from '../../workspace/scratchpad.js';
+import { ifPresent, readIfPresent, replaceFile } from '../base/files.js';
+import { asText, parseObject } from '../base/json.js';
+import { scratchpadBytes } from '../workspace/scratchpad.js';
 import { RUNS, type RunFolder } from './folder.js';
 
 export const sameBytes = (a?: Buffer, b?: Buffer) => (a && b ? a.equals(b) : a === b);

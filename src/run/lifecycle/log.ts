@@ -1,6 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import { type Logger, pino } from 'pino';
-import type { RunFolder } from './folder.js';
+import type { RunFolder } from '../folder.js';
 
 export type Log = Pick<Logger, 'info' | 'error'>;
 

@@ -1,7 +1,7 @@
-import { readFrom, Spool } from '../../base/files.js';
-import { asText, parseObject } from '../../base/json.js';
-import { KB } from '../../base/limits.js';
-import { firstBytes } from '../../base/text.js';
+import { readFrom, Spool } from '../base/files.js';
+import { asText, parseObject } from '../base/json.js';
+import { KB } from '../base/limits.js';
+import { firstBytes } from '../base/text.js';
 import type { RunFolder } from './folder.js';
 
 /** What a step's agent is doing now. It is for watching: the engine never sees it. */

@@ -1,17 +1,21 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asNumber, asText, parseObject } from '../../base/json.js';
 import { hasProcessTable, processInfo, signal } from '../../process/table.js';
-import { ignoreFileOf, makeRunsFolder, RUNS, type RunFolder } from './folder.js';
+import { ignoreFileOf, makeRunsFolder, RUNS, type RunFolder } from '../folder.js';
 
 /** One process's word that it is working on a run. */
 interface Claim {
   path: string;
   run: string;
+  host: string;
   pid: number;
+  renewedAt: number;
   /** Tells the process from a later one with the same pid. */
   startedAt?: number;
   /** Whether it also needs the directory's files to itself. */
@@ -19,11 +23,15 @@ interface Claim {
 }
 
 const ATTEMPTS = 3;
-let claimsMade = 0;
+/** Another host's process cannot be looked up, so its claim holds only while it is renewed. */
+const [RENEWAL_MS, EXPIRY_MS] = [5000, 20_000];
 
 const claimsFolder = (home: string) => join(home, RUNS, '.locks');
-const isAlive = ({ pid, startedAt }: Claim) =>
-  pid > 0 && (hasProcessTable ? startedAt !== undefined && processInfo(pid)?.startedAt === startedAt : signal(pid, 0));
+
+function isAlive({ host, renewedAt, pid, startedAt }: Claim): boolean {
+  if (hasProcessTable && startedAt !== undefined && processInfo(pid)?.startedAt === startedAt) return true;
+  return host === hostname() ? !hasProcessTable && pid > 0 && signal(pid, 0) : Date.now() - renewedAt < EXPIRY_MS;
+}
 
 function claimsIn(home: string): Claim[] {
   const names = ifPresent(() => readdirSync(claimsFolder(home))) ?? [];
@@ -31,11 +39,14 @@ function claimsIn(home: string): Claim[] {
     .filter((name) => name.endsWith('.json'))
     .map((name) => {
       const path = join(claimsFolder(home), name);
-      const { run, pid, startedAt, directory } = parseObject(readIfPresent(path)?.toString() ?? '') ?? {};
+      const { run, host, pid, renewedAt, startedAt, directory } =
+        parseObject(readIfPresent(path)?.toString() ?? '') ?? {};
       return {
         path,
         run: asText(run),
+        host: asText(host) || hostname(),
         pid: asNumber(pid) ?? 0,
+        renewedAt: asNumber(renewedAt) ?? 0,
         startedAt: asNumber(startedAt),
         directory: !!directory,
       };
@@ -46,10 +57,10 @@ export function isLive({ home, id }: RunFolder): boolean {
   return claimsIn(home).some((claim) => claim.run === id && isAlive(claim));
 }
 
-export interface Lock {
+export interface Lease {
   isLost(): boolean;
-  /** Writes the claim again, after its folder was deleted. */
   renew(): void;
+  renewIfDue(): void;
   release(): void;
 }
 
@@ -57,13 +68,17 @@ export interface Lock {
  * Each process writes a claim of its own and then looks for others, so taking over from a dead run involves no race:
  * of two that come together, at least one sees the other and steps back.
  */
-export async function lock({ home, id }: RunFolder, { directory }: { directory: boolean }): Promise<Lock> {
+export async function takeLease({ home, id }: RunFolder, { directory }: { directory: boolean }): Promise<Lease> {
   const { pid } = process;
-  const path = join(claimsFolder(home), `${pid}-${++claimsMade}.json`);
+  const path = join(claimsFolder(home), `${pid}-${randomUUID()}.json`);
+  let renewedAt = 0;
   const renew = () => {
     makeRunsFolder(home);
-    replaceFile(path, JSON.stringify({ run: id, pid, startedAt: processInfo(pid)?.startedAt, directory }));
+    renewedAt = Date.now();
+    const { startedAt } = processInfo(pid) ?? {};
+    replaceFile(path, JSON.stringify({ run: id, host: hostname(), pid, renewedAt, startedAt, directory }));
   };
+  const renewIfDue = () => Date.now() - renewedAt > RENEWAL_MS && renew();
   const release = () => rmSync(path, { force: true });
   const isLost = () => !existsSync(path) || !existsSync(ignoreFileOf(home));
   for (let attempt = 1; ; attempt++) {
@@ -71,12 +86,12 @@ export async function lock({ home, id }: RunFolder, { directory }: { directory: 
     const others = claimsIn(home).filter((claim) => claim.path !== path);
     for (const dead of others.filter((claim) => !isAlive(claim))) rmSync(dead.path, { force: true });
     const rival = others.find((claim) => (claim.run === id || (directory && claim.directory)) && isAlive(claim));
-    if (!rival) return { isLost, renew, release };
+    if (!rival) return { isLost, renew, renewIfDue, release };
     release();
     if (attempt === ATTEMPTS) {
       const beside = rival.run === id ? '' : ', or start another beside it with `hats run --worktree`';
       throw new HatsError(
-        `Run ${rival.run} is live in this directory (pid ${rival.pid}). End it with \`hats stop\`${beside}.`,
+        `Run ${rival.run} is live in this directory (pid ${rival.pid} on ${rival.host}). End it with \`hats stop\`${beside}.`,
       );
     }
     await sleep(Math.random() * 50);
