@@ -4,7 +4,7 @@ import { type ResumeOptions, resumeRun } from './run/lifecycle/resume.js';
 import { type RunOptions, startRun } from './run/lifecycle/start.js';
 import { withNotifications } from './ui/notify.js';
 
-export type { AgentCall, AgentFunction } from './agents/function-agent.js';
+export type { AgentCall, AgentFunction } from './agents/adapters/function.js';
 export { HatsError } from './base/errors.js';
 export type { JournalRecord, Outcome } from './engine/records.js';
 export { type Diagnostic, PresetError } from './preset/diagnostics.js';

@@ -1,6 +1,6 @@
 import { HatsError } from '../base/errors.js';
-import type { Backend, BackendName } from '../preset/types.js';
-import type { Adapter } from './adapter.js';
+import type { AgentSpec } from '../preset/agents.js';
+import type { BackendName, BackendSettings } from '../preset/types.js';
 import { acp } from './adapters/acp.js';
 import { amp } from './adapters/amp.js';
 import { claude } from './adapters/claude.js';
@@ -10,22 +10,19 @@ import { custom } from './adapters/custom.js';
 import { gemini } from './adapters/gemini.js';
 import { kiro } from './adapters/kiro.js';
 import { opencode } from './adapters/opencode.js';
+import type { Backend } from './backend.js';
 
-export const ADAPTERS: Record<BackendName, Adapter> = {
-  claude,
-  gemini,
-  kiro,
-  codex,
-  opencode,
-  copilot,
-  amp,
-  acp,
-  custom,
-};
+/** The type checker holds the names that a preset may use to this list. */
+export const BACKENDS = { claude, gemini, kiro, codex, opencode, copilot, amp, acp, custom } satisfies Record<
+  BackendName,
+  Backend
+>;
 
-export function adapterOf({ name }: Backend): Adapter {
+export function backendOf({ name }: BackendSettings): Backend {
   if (name === 'auto') throw new HatsError('No agent CLI was found on PATH. Run `hats doctor` to see how to get one.');
-  return ADAPTERS[name];
+  return BACKENDS[name];
 }
 
-export const programOf = (backend: Backend) => backend.command ?? adapterOf(backend).command ?? backend.name;
+export const programOf = (settings: BackendSettings) =>
+  settings.command ?? backendOf(settings).command ?? settings.name;
+export const commandLineOf = (spec: AgentSpec) => backendOf(spec).commandLine?.(spec) ?? [];

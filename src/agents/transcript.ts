@@ -1,21 +1,18 @@
-import { StringDecoder } from 'node:string_decoder';
 import { printable } from '../base/escapes.js';
-import { defined, parseObject } from '../base/json.js';
-import { KB, LIMITS } from '../base/limits.js';
-import { LineSplitter } from '../base/lines.js';
+import { defined } from '../base/json.js';
+import { KB } from '../base/limits.js';
 import { firstBytes, lastBytes, Tail } from '../base/text.js';
 import { addUsage, type Usage } from '../base/usage.js';
-import type { Adapter, AgentRecord, ProviderError, Session } from './adapter.js';
-import type { AgentRequest } from './call.js';
-import { Garbage } from './garbage.js';
+import type { AgentRecord, ProviderError } from './records.js';
 
 /** How much of the assistant's text is kept. */
 const TEXT_BYTES = 4 * KB;
 const PIECE_LENGTH = 32 * KB;
 
 type TextRecord = Extract<AgentRecord, { type: 'text' }>;
+export type MessageRecord = Extract<AgentRecord, { type: 'text' | 'tool' }>;
 
-/** Follows one call's output: passes on what the agent says and does, and keeps what decides how the call went. */
+/** Follows one call's records: passes on what the agent says and does, and keeps what decides how the call went. */
 export class Transcript {
   usage?: Usage;
   error?: ProviderError;
@@ -27,62 +24,20 @@ export class Transcript {
   /** Whether a model has answered at all. */
   worked = false;
   /** Whether anything on stdout was in the form that the adapter expects. */
-  understood: boolean;
+  hasRecords = false;
   /** The end of what the assistant has written since its last tool call. */
   text = new Tail(TEXT_BYTES);
   /** The end of stderr, and of any stdout lines that were not JSON. */
-  readonly noise = new Tail(8 * KB);
+  readonly log = new Tail(8 * KB);
 
-  readonly #decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
-  readonly #garbage = new Garbage();
-  readonly #lines?: LineSplitter;
-
-  constructor(
-    private readonly request: Pick<AgentRequest, 'onRecord' | 'onWarning'>,
-    private readonly reader: Pick<Adapter, 'read' | 'undecorate'> & { session?: Session },
-    private readonly onChange: () => void = () => {},
-  ) {
-    this.understood = !reader.read && !reader.session;
-    if (!this.understood || reader.undecorate)
-      this.#lines = new LineSplitter(LIMITS.streamRecordBytes, (line) => this.#readLine(line));
-  }
-
-  write(chunk: Buffer, stream: 'stdout' | 'stderr'): void {
-    if (stream === 'stderr') this.noise.write(this.#decoders.stderr.write(chunk));
-    else if (this.#lines) this.#lines.write(chunk);
-    else this.add({ type: 'text', text: this.#decoders.stdout.write(chunk), delta: true });
-    this.#garbage.collectIfDue();
-  }
-
-  close(): void {
-    if (this.#lines) this.#lines.end();
-    else this.add({ type: 'text', text: this.#decoders.stdout.end(), delta: true });
-  }
+  constructor(private readonly onMessage: (record: MessageRecord) => void) {}
 
   add(record: AgentRecord): void {
     if (record.type === 'end' && record.reply && this.text.text === '') this.add({ type: 'text', text: record.reply });
-    this.understood = true;
+    this.hasRecords ||= record.type !== 'log';
     this.#note(record);
-    if (record.type === 'tool') this.request.onRecord(record);
-    if (record.type === 'text') for (const piece of piecesOf(record)) this.request.onRecord(piece);
-    this.onChange();
-  }
-
-  #readLine(line: string | undefined): void {
-    if (line === undefined) {
-      this.request.onWarning('The agent printed a record over the limit of 16 MB. It was skipped.');
-      return;
-    }
-    this.#garbage.note(line);
-    if (this.reader.undecorate) {
-      this.add({ type: 'text', text: `${this.reader.undecorate(line)}\n`, delta: true });
-      return;
-    }
-    const start = line.trimStart();
-    const message = start.startsWith('{') ? parseObject(start) : undefined;
-    if (!message) this.noise.write(`${firstBytes(line, KB)}\n`);
-    else if (this.reader.session) this.reader.session.receive(message);
-    else for (const record of this.reader.read?.(message) ?? []) this.add(record);
+    if (record.type === 'tool') this.onMessage(record);
+    if (record.type === 'text') for (const piece of piecesOf(record)) this.onMessage(piece);
   }
 
   #note(record: AgentRecord): void {
@@ -90,18 +45,21 @@ export class Transcript {
       case 'text': {
         const end = lastBytes(record.text, TEXT_BYTES);
         this.text.write(record.delta ? end : `${end}\n`);
-        if (this.worked ? end : printable(end).trim()) this.#goesOn();
+        if (this.worked ? end : printable(end).trim()) this.#markAnswered();
         break;
       }
       case 'tool':
-        this.#goesOn();
+        this.#markAnswered();
         this.usedTools = true;
         this.text = new Tail(TEXT_BYTES);
         // Text may be the limit's own notice, but a tool call shows that the limit is over.
         this.limit = undefined;
         break;
+      case 'log':
+        this.log.write(record.text);
+        break;
       case 'busy':
-        this.#goesOn();
+        this.#markAnswered();
         break;
       case 'usage': {
         const { type, total, ...usage } = record;
@@ -125,7 +83,7 @@ export class Transcript {
   }
 
   /** The model has answered, so whatever held it up is over. */
-  #goesOn(): void {
+  #markAnswered(): void {
     this.worked = true;
     this.ended = false;
     this.retrying = undefined;

@@ -1,6 +1,6 @@
 import { quote } from 'shlex';
-import { commandLineOf } from '../agents/command-line.js';
-import { missingAgents, unsupportedSettings } from '../agents/installed.js';
+import { commandLineOf } from '../agents/registry.js';
+import { missingAgents, unsupportedSettings } from '../agents/setup/installed.js';
 import { HatsError, orWarn } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { firstBytes, paragraphs } from '../base/text.js';

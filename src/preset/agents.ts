@@ -1,10 +1,10 @@
 import { defined } from '../base/json.js';
 import { hatByKey } from './routing.js';
 import { COORDINATOR } from './topics.js';
-import type { Backend, Permissions, Preset, StepSettings } from './types.js';
+import type { BackendSettings, Permissions, Preset, StepSettings } from './types.js';
 
 /** A backend with all that one role's step needs to know. */
-export interface AgentSpec extends Backend {
+export interface AgentSpec extends BackendSettings {
   permissions: Permissions;
   timeout: number;
   limitPatterns: string[];
@@ -12,7 +12,7 @@ export interface AgentSpec extends Backend {
 }
 
 /** Backends with one id are one CLI: they share a usage limit, and a model means the same to them. */
-export function backendId({ name, command }: Backend): string {
+export function backendId({ name, command }: BackendSettings): string {
   return command ? `${name}:${command}` : name;
 }
 
@@ -21,7 +21,10 @@ function settingsOf({ permissions, timeout, idleTimeout, limitPatterns }: StepSe
 }
 
 /** Gives `model` and `args` to the backends that they were written for: the first, and any others of its CLI. */
-export function withOwnOptions(backends: Backend[], { model, args }: Pick<Backend, 'model' | 'args'>): Backend[] {
+export function withOwnOptions(
+  backends: BackendSettings[],
+  { model, args }: Pick<BackendSettings, 'model' | 'args'>,
+): BackendSettings[] {
   return backends.map((backend) =>
     backends[0] && backendId(backend) === backendId(backends[0])
       ? { ...backend, model: model ?? backend.model, args: [...backend.args, ...args] }
@@ -30,7 +33,7 @@ export function withOwnOptions(backends: Backend[], { model, args }: Pick<Backen
 }
 
 /** A hat's backend, with what `cli` says about the same CLI. */
-export function inherit(backend: Backend, from: Backend[]): Backend {
+export function inherit(backend: BackendSettings, from: BackendSettings[]): BackendSettings {
   const same = from.find(({ name, command }) => name === backend.name && (backend.command ?? command) === command);
   // A backend that names its own command has written its whole command line.
   if (!same || backend.command) return backend;

@@ -3,7 +3,7 @@ import { defined } from '../base/json.js';
 import { nearMiss } from '../base/near-miss.js';
 import { backendId, inherit, withOwnOptions } from './agents.js';
 import { BACKEND_CHOICES, isBackendName, takesCommand } from './parse/resolve.js';
-import type { Backend, Hat, Limits, Preset } from './types.js';
+import type { BackendSettings, Hat, Limits, Preset } from './types.js';
 
 /** What the command line can change about a preset. A run keeps them, and applies them to a preset swapped in. */
 export interface Overrides extends Partial<Limits> {
@@ -49,14 +49,14 @@ export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
 }
 
 /** A hat, once the backends of `cli` have been replaced. What was written for one CLI stays with that CLI. */
-function moved(hat: Hat, before: Backend[], after: Backend[]): Hat {
+function moved(hat: Hat, before: BackendSettings[], after: BackendSettings[]): Hat {
   const gone = before.filter(({ name }) => name !== after[0]?.name);
   if (hat.backends) return { ...hat, backends: hat.backends.map((backend) => inherit(backend, gone)) };
   const [was, is] = [before, after].map(([first]) => first && backendId(first));
   return was === 'auto' || was === is ? hat : { ...hat, model: undefined, args: [] };
 }
 
-export function backendNamed(typed: string): Backend['name'] {
+export function backendNamed(typed: string): BackendSettings['name'] {
   const name = typed.toLowerCase();
   if (isBackendName(name)) return name;
   const near = nearMiss(typed, BACKEND_CHOICES);
@@ -66,7 +66,7 @@ export function backendNamed(typed: string): Backend['name'] {
   throw new HatsError(`"${typed}" is not a backend. ${fix}`);
 }
 
-function chooseBackends({ cli }: Preset, { backend, command: [command, ...args] = [] }: Overrides): Backend[] {
+function chooseBackends({ cli }: Preset, { backend, command: [command, ...args] = [] }: Overrides): BackendSettings[] {
   const name = backend === undefined ? undefined : backendNamed(backend);
   // Replacing the CLI must not widen what a step may do.
   const permissions = cli.backends[0]?.permissions;

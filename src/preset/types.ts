@@ -3,7 +3,7 @@ export interface Preset {
   /** The path or built-in name that it was loaded from. */
   file: string;
   loop: LoopSettings;
-  cli: StepSettings & { backends: Backend[] };
+  cli: StepSettings & { backends: BackendSettings[] };
   core: CoreSettings;
   hats: Hat[];
   gates: Gate[];
@@ -69,7 +69,7 @@ export interface StepSettings {
   limitPatterns?: string[];
 }
 
-export interface Backend extends StepSettings {
+export interface BackendSettings extends StepSettings {
   name: BackendName | 'auto';
   model?: string;
   args: string[];
@@ -87,7 +87,7 @@ export interface Hat extends StepSettings {
   defaultPublishes?: string;
   instructions: string;
   /** Absent where the hat uses the backends of `cli`. */
-  backends?: Backend[];
+  backends?: BackendSettings[];
   model?: string;
   args: string[];
   maxActivations?: number;

@@ -3,17 +3,14 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
-import { execa } from 'execa';
 import { codeOf, messageOf } from '../base/errors.js';
 import { after, within } from '../base/time.js';
-import { sweep } from './sweep.js';
+import { directLauncher, type Launcher, type Program } from './launcher.js';
 import { MARK_VARIABLE } from './table.js';
+import { terminate } from './terminate.js';
 import { startWatchdog, type Watchdog } from './watchdog.js';
 
-export interface Launch {
-  command: string;
-  args: string[];
-  cwd: string;
+export interface Launch extends Omit<Program, 'env'> {
   /** Added to the run's environment. An undefined value removes a variable. */
   env?: NodeJS.ProcessEnv;
   /** Text for stdin, which is then closed; or a function that takes stdin over. */
@@ -32,11 +29,11 @@ export type Exit =
   | { cause: 'aborted' }
   | { cause: 'not-started'; code?: string; message: string };
 
-/** How long a child may hold the pipes after its parent has exited: before the sweep, and after it. */
+/** How long a child may hold the pipes after its parent has exited: before it is terminated, and after. */
 const FLUSH_MS = 200;
 const DRAIN_MS = 2000;
 /** No machine goes through all of its pids in this time. */
-const SHORT_LIFE_MS = 1000;
+const PID_REUSE_MS = 1000;
 
 /** The one way that a run starts an agent or a command. Nothing that it starts outlives its launch, or hats. */
 export class Supervisor {
@@ -50,56 +47,44 @@ export class Supervisor {
   constructor(
     runId: string,
     readonly env: NodeJS.ProcessEnv,
+    private readonly launcher: Launcher = directLauncher,
   ) {
     this.#mark = `${runId}:${this.tempDir.slice(-6)}:`;
     this.#watchdog = startWatchdog(this.#mark, this.tempDir);
   }
 
-  /** Ends whatever an earlier life of the run left behind. */
-  static sweepRun(runId: string): Promise<void> {
-    return sweep({ mark: `${runId}:`, leaders: [] });
+  /** Ends whatever an earlier process of the run left behind. */
+  static terminateRun(runId: string): Promise<void> {
+    return terminate({ mark: `${runId}:`, leaders: [] });
   }
 
   async run(launch: Launch): Promise<Exit> {
     const { command, args, cwd, input = '', signal } = launch;
     if (signal.aborted) return { cause: 'aborted' };
-    if ([command, ...args].some((word) => word.includes('\0')))
-      return { cause: 'not-started', message: 'its command line holds a null character' };
     const mark = `${this.#mark}${++this.#launches};`;
     const marks = `${this.env[MARK_VARIABLE] ?? ''} ${mark}`.trim();
     // Some CLIs believe PWD over their real working directory.
     const env = { ...this.env, ...launch.env, PWD: cwd, [MARK_VARIABLE]: marks };
     const began = performance.now();
-    const child = execa(command, args, {
-      cwd,
-      env,
-      extendEnv: false,
-      detached: true,
-      buffer: false,
-      encoding: 'buffer',
-      reject: false,
-    });
+    const child = await this.launcher({ command, args, cwd, env }).catch((error: unknown) => ({ error }));
+    if ('error' in child) return { cause: 'not-started', code: codeOf(child.error), message: messageOf(child.error) };
     const { pid } = child;
-    if (pid === undefined) {
-      const { cause } = await child;
-      return { cause: 'not-started', code: codeOf(cause), message: messageOf(cause) };
-    }
     this.#watchdog.watch(this.#leaders.add(pid));
-    const closed = once(child, 'close').catch(() => {});
+    const closed = once(child.events, 'close').catch(() => {});
     // An agent that never reads its prompt is no error.
     child.stdin.on('error', () => {});
     if (typeof input === 'string') child.stdin.end(input);
     else input(child.stdin);
 
     const watch = watchFor(launch);
-    child.once('exit', (code, name) =>
+    child.events.once('exit', (code: number | null, name: string | null) =>
       watch.end(code === null ? { cause: 'signal', signal: name ?? '' } : { cause: 'exit', code }),
     );
     for (const stream of ['stdout', 'stderr'] as const)
       child[stream].on('data', (chunk: Buffer) => watch.output(chunk, stream));
     const exit = await watch.ended;
     if (exit.cause === 'exit') await within(FLUSH_MS, closed);
-    await sweep({ mark, leaders: [pid], newerThan: performance.now() - began < SHORT_LIFE_MS ? pid : undefined });
+    await terminate({ mark, leaders: [pid], newerThan: performance.now() - began < PID_REUSE_MS ? pid : undefined });
     await within(DRAIN_MS, closed);
     for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
     this.#leaders.delete(pid);
@@ -109,7 +94,7 @@ export class Supervisor {
   }
 
   close(): Promise<void> {
-    return this.#watchdog.dismiss();
+    return this.#watchdog.stop();
   }
 }
 
@@ -131,6 +116,8 @@ function watchFor({ timeout, idleTimeout, signal, onOutput }: Launch) {
       resolve(exit);
     };
   });
+  // A launcher may have taken its time.
+  if (signal.aborted) abort();
   const output = (chunk: Buffer, stream: 'stdout' | 'stderr') => {
     if (!over) idle?.refresh();
     try {

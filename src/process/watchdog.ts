@@ -6,13 +6,13 @@ import { MARK_VARIABLE } from './table.js';
 
 // A shell costs next to nothing while it waits. Its stdin closes however hats ends, kill -9 included.
 const SCRIPT = `trap '' INT TERM HUP
-read -r dismissed || { read -r leaders <"$4/leaders"; "$1" "$2" "$3" $leaders; }
+read -r stopped || { read -r leaders <"$4/leaders"; "$1" "$2" "$3" $leaders; }
 command -p rm -rf -- "$4"`;
 
 export interface Watchdog {
   /** Tells it which processes are running now. */
   watch(leaders: Iterable<number>): void;
-  dismiss(): Promise<void>;
+  stop(): Promise<void>;
 }
 
 /** Starts the process that ends everything with this mark if hats dies, and removes `tempDir` either way. */
@@ -20,7 +20,7 @@ export function startWatchdog(mark: string, tempDir: string): Watchdog {
   // In a file and not down its stdin, so that it is not woken at every step.
   const leadersFile = openSync(join(tempDir, 'leaders'), 'w');
   const args = ['-c', SCRIPT, 'hats-watchdog', process.execPath, packaged('dist/cli/reaper.js'), mark, tempDir];
-  // Without the mark of an outer run, whose sweep would end it before its work is done.
+  // Without the mark of an outer run, which would end it before its work is done.
   const env = { [MARK_VARIABLE]: '', NODE_OPTIONS: '' };
   const shell = execa('/bin/sh', args, {
     cwd: '/',
@@ -29,18 +29,18 @@ export function startWatchdog(mark: string, tempDir: string): Watchdog {
     stdio: ['pipe', 'ignore', 'ignore'],
     reject: false,
   });
-  let dismissed = false;
+  let stopped = false;
   return {
     watch(leaders) {
       try {
-        if (!dismissed) writeSync(leadersFile, `${[...leaders].join(' ')}\n`, 0);
+        if (!stopped) writeSync(leadersFile, `${[...leaders].join(' ')}\n`, 0);
       } catch {
         // On a full disk, the mark alone must find them.
       }
     },
-    async dismiss() {
-      if (!dismissed) closeSync(leadersFile);
-      dismissed = true;
+    async stop() {
+      if (!stopped) closeSync(leadersFile);
+      stopped = true;
       shell.stdin.end('\n');
       await shell;
     },

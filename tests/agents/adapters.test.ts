@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { promptArgument } from '../../src/agents/call.js';
-import { commandLineOf } from '../../src/agents/command-line.js';
-import { ADAPTERS } from '../../src/agents/registry.js';
+import { promptArgument } from '../../src/agents/program/cli-backend.js';
+import { BACKENDS, commandLineOf } from '../../src/agents/registry.js';
 import { capture, jsonLines, replay, STREAMING, specOf } from './support.js';
 
 const line = (name, settings) => commandLineOf(specOf(name, settings)).join(' ');
@@ -75,7 +74,7 @@ describe('a command line', () => {
 
   it('adds to the user’s own opencode permissions', () => {
     const env = { OPENCODE_PERMISSION: '{"webfetch":"deny","bash":"allow"}' };
-    const invocation = ADAPTERS.opencode.invoke({ spec: specOf('opencode', { permissions: 'read-only' }), env });
+    const invocation = BACKENDS.opencode.invoke({ spec: specOf('opencode', { permissions: 'read-only' }), env });
     expect(JSON.parse(invocation.env.OPENCODE_PERMISSION)).toMatchObject({ webfetch: 'deny', bash: 'deny' });
   });
 

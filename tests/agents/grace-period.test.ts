@@ -6,7 +6,7 @@ const item = (type) => ({ type: 'item.completed', item: { type, text: 'Working.'
 
 describe('the seconds that a CLI is given', () => {
   it.each(STREAMING)('are 5 after the final record of %s', (cli) => {
-    expect(replay(cli, capture(cli, 'text')).patience).toBe(5);
+    expect(replay(cli, capture(cli, 'text')).grace).toBe(5);
   });
 
   it.each([
@@ -18,6 +18,6 @@ describe('the seconds that a CLI is given', () => {
     ['a 429 that it got past', [refused(429), item('reasoning')], undefined],
     ['a server error', [refused(500)], undefined],
   ])('depend on %s', (_, records, seconds) => {
-    expect(replay('codex', { stdout: jsonLines(...records) }).patience).toBe(seconds);
+    expect(replay('codex', { stdout: jsonLines(...records) }).grace).toBe(seconds);
   });
 });

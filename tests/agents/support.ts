@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { classifyCall } from '../../src/agents/outcome/classify.js';
 import { gracePeriod } from '../../src/agents/outcome/grace-period.js';
-import { classifyCall } from '../../src/agents/outcome/verdict.js';
-import { adapterOf } from '../../src/agents/registry.js';
+import { OutputReader } from '../../src/agents/program/output-reader.js';
+import { backendOf } from '../../src/agents/registry.js';
 import { runAgent } from '../../src/agents/run-agent.js';
 import { Transcript } from '../../src/agents/transcript.js';
 import { Supervisor } from '../../src/process/supervisor.js';
@@ -39,28 +40,29 @@ export const jsonLines = (...records) => records.map((record) => `${JSON.stringi
 function listener() {
   const seen = { messages: [], tools: [], warnings: [] };
   let open = false;
-  const onRecord = (record) => {
+  const onMessage = (record) => {
     if (record.type === 'tool') seen.tools.push(`${record.name} ${record.detail}`);
     else if (open && record.delta) seen.messages[seen.messages.length - 1] += record.text;
     else if (record.text) seen.messages.push(record.text);
     open = record.delta === true && (open || record.text !== '');
   };
-  return { seen, onRecord, onWarning: (text) => seen.warnings.push(text) };
+  return { seen, onMessage, onWarning: (text) => seen.warnings.push(text) };
 }
 
 /** Reads and judges output with no process. `stdout` may be a list of chunks. */
 export function replay(name, { stdout = '', stderr = '', code = 0, exit = { cause: 'exit', code }, ...settings }) {
   const spec = specOf(name, settings);
-  const { seen, ...request } = listener();
-  const transcript = new Transcript(request, adapterOf(spec));
-  for (const chunk of [stdout].flat()) transcript.write(Buffer.from(chunk), 'stdout');
-  transcript.write(Buffer.from(stderr), 'stderr');
-  transcript.close();
+  const { seen, onMessage, onWarning } = listener();
+  const transcript = new Transcript(onMessage);
+  const reader = new OutputReader(backendOf(spec), { onRecord: (record) => transcript.add(record), onWarning });
+  for (const chunk of [stdout].flat()) reader.write(Buffer.from(chunk), 'stdout');
+  reader.write(Buffer.from(stderr), 'stderr');
+  reader.close();
   return {
     ...classifyCall(spec, transcript, exit, NOW),
     ...seen,
     usage: transcript.usage,
-    patience: gracePeriod(transcript),
+    grace: gracePeriod(transcript),
   };
 }
 
@@ -68,14 +70,15 @@ export function replay(name, { stdout = '', stderr = '', code = 0, exit = { caus
 export async function callStandIn(name, script, { signal = new AbortController().signal, ...settings } = {}) {
   const cwd = scratchFolder();
   const spec = specOf(name, settings);
-  if (script) writeFile(join(cwd, adapterOf(spec).command ?? 'agent'), script.replace(/^(?!#!)/, '#!/bin/sh\n'), 0o755);
+  if (script) writeFile(join(cwd, backendOf(spec).command ?? 'agent'), script.replace(/^(?!#!)/, '#!/bin/sh\n'), 0o755);
   const supervisor = new Supervisor('test', { PATH: `${cwd}:/usr/bin:/bin`, HOME: cwd });
   onTestFinished(() => supervisor.close());
-  const { seen, ...listeners } = listener();
+  const { seen, onMessage, ...listeners } = listener();
   const call = { spec, prompt: 'Mend the fence.', promptFile: 'prompt.md', cwd, env: {}, gitDirs: [], signal };
   const result = await runAgent(
-    { ...call, ...listeners, tempFile: (file) => join(cwd, file), onOutput() {} },
-    supervisor,
+    backendOf(spec),
+    { ...call, ...listeners, supervisor, tempFile: (file) => join(cwd, file), onOutput() {} },
+    onMessage,
   );
   return { ...result, ...seen };
 }

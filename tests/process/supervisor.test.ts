@@ -81,7 +81,7 @@ describe('the supervisor', () => {
     await started('other');
     await run(child('own'));
     expect([lives('own'), lives('other')]).toEqual([false, true]);
-    await Supervisor.sweepRun(runId);
+    await Supervisor.terminateRun(runId);
     await other;
     expect(lives('other')).toBe(false);
   });

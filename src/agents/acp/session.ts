@@ -2,19 +2,21 @@ import type { Writable } from 'node:stream';
 import type { AnyMessage, PromptResponse } from '@agentclientprotocol/sdk';
 import { messageOf } from '../../base/errors.js';
 import { asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import type { AgentRecord, Call, Session } from '../adapter.js';
+import type { Call, Session } from '../program/adapter.js';
+import type { AgentRecord } from '../records.js';
 import { answerPermission, isAllowed } from './permission.js';
 import { Updates, usageOf } from './updates.js';
 
 const AUTH_REQUIRED = -32000;
-const NUDGE = 'Your role does not permit that tool call. Finish the task without it, and reply as you were asked to.';
-const MOST_NUDGES = 5;
+const REMINDER =
+  'Your role does not permit that tool call. Finish the task without it, and reply as you were asked to.';
+const MOST_REMINDERS = 5;
 
 /** One step, in one new session of the Agent Client Protocol. */
 export class AcpSession implements Session {
   readonly #updates = new Updates();
   #emit: (record: AgentRecord) => void = () => {};
-  #inbox?: ReadableStreamDefaultController<AnyMessage>;
+  #incoming?: ReadableStreamDefaultController<AnyMessage>;
   #finished?: Promise<void>;
   #usage: JsonObject = {};
 
@@ -24,10 +26,10 @@ export class AcpSession implements Session {
     this.#emit = emit;
     const readable = new ReadableStream<AnyMessage>({
       start: (controller) => {
-        this.#inbox = controller;
+        this.#incoming = controller;
       },
       cancel: () => {
-        this.#inbox = undefined;
+        this.#incoming = undefined;
       },
     });
     const writable = new WritableStream<AnyMessage>({
@@ -48,14 +50,14 @@ export class AcpSession implements Session {
     } else if (message.jsonrpc === '2.0' && 'id' in message) {
       // The SDK's stable types leave it out.
       this.#usage = asObject(asObject(message.result).usage ?? this.#usage);
-      this.#inbox?.enqueue(message as AnyMessage);
+      this.#incoming?.enqueue(message as AnyMessage);
     }
   }
 
   async close(): Promise<void> {
     // An answer that came with the agent's last output is still on its way through the SDK.
     await new Promise(setImmediate);
-    this.#inbox?.close();
+    this.#incoming?.close();
     await this.#finished;
   }
 
@@ -65,26 +67,26 @@ export class AcpSession implements Session {
     return client({ name: 'hats' })
       .onRequest(methods.client.session.requestPermission, ({ params }) => {
         const allowed = isAllowed(this.#updates.withKind(params.toolCall), spec.permissions, cwd);
-        this.#updates.stuck = !allowed;
+        this.#updates.refused = !allowed;
         return { outcome: answerPermission(params.options, allowed) };
       })
       .connectWith({ readable, writable }, async (agent) => {
         await agent.request(methods.agent.initialize, { protocolVersion: PROTOCOL_VERSION, clientCapabilities: {} });
         const { sessionId } = await agent.request(methods.agent.session.new, { cwd, mcpServers: [] });
-        return this.#converse(prompt, (text) =>
+        return this.#promptPastRefusals(prompt, (text) =>
           agent.request(methods.agent.session.prompt, { sessionId, prompt: [{ type: 'text', text }] }),
         );
       });
   }
 
   /** Some agents end their turn at a refusal, and wait to hear what the user wants instead. */
-  async #converse(prompt: string, say: (text: string) => Promise<PromptResponse>): Promise<PromptResponse> {
+  async #promptPastRefusals(prompt: string, say: (text: string) => Promise<PromptResponse>): Promise<PromptResponse> {
     let response = await say(prompt);
-    for (let nudges = 0; this.#updates.stuck; nudges++) {
-      if (nudges === MOST_NUDGES) return { stopReason: 'cancelled' };
-      this.#updates.stuck = false;
+    for (let reminders = 0; this.#updates.refused; reminders++) {
+      if (reminders === MOST_REMINDERS) return { stopReason: 'cancelled' };
+      this.#updates.refused = false;
       for (const record of this.#updates.endMessage()) this.#emit(record);
-      response = await say(NUDGE);
+      response = await say(REMINDER);
     }
     return response;
   }

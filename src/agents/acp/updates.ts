@@ -1,12 +1,11 @@
 import type { ToolCallUpdate } from '@agentclientprotocol/sdk';
 import { asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import type { AgentRecord } from '../adapter.js';
-import { toolCall } from '../tool-call.js';
+import { type AgentRecord, toolCall } from '../records.js';
 
 /** Translates the updates of one session. */
 export class Updates {
   /** Set at a refusal, and cleared once the model has gone on. */
-  stuck = false;
+  refused = false;
   /** The id of the message that is being written; empty where the agent gives none. */
   #message?: string;
   /** The tool calls that have not ended. */
@@ -20,7 +19,7 @@ export class Updates {
         this.#message = id;
         const text = asText(asObject(update.content).text);
         // Copilot remarks on a refusal itself.
-        if (text.trim() && !text.startsWith('Info: ')) this.stuck = false;
+        if (text.trim() && !text.startsWith('Info: ')) this.refused = false;
         return [...before, { type: 'text', text, delta: true }];
       }
       case 'tool_call':

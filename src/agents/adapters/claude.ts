@@ -1,6 +1,7 @@
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import { type Adapter, type AgentRecord, option } from '../adapter.js';
-import { toolCall } from '../tool-call.js';
+import { option } from '../program/adapter.js';
+import { cliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, toolCall } from '../records.js';
 
 const PERMISSIONS = {
   'read-only': ['--tools', 'Read,Grep,Glob', '--permission-mode', 'dontAsk'],
@@ -8,13 +9,13 @@ const PERMISSIONS = {
   full: ['--dangerously-skip-permissions'],
 };
 
-export const claude: Adapter = {
+export const claude = cliBackend({
   command: 'claude',
   install: 'npm install -g @anthropic-ai/claude-code',
   login: 'Run `claude` and type /login, or set ANTHROPIC_API_KEY.',
   reportsCost: true,
   enforces: { permissions: true, disallowedTools: true },
-  refusals: [
+  startupErrors: [
     {
       says: /cannot be used with root\/sudo/,
       fix: 'Use "permissions: edit", or run hats as an ordinary user.',
@@ -42,7 +43,7 @@ export const claude: Adapter = {
     const seconds = asNumber(limit.resetsAt);
     return [{ type: 'limit', message: 'Usage limit reached', resetAt: seconds && seconds * 1000 }];
   },
-};
+});
 
 function retryOf(record: JsonObject): AgentRecord {
   const delayMs = asNumber(record.retry_delay_ms);

@@ -1,10 +1,11 @@
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import { type Adapter, type AgentRecord, option, type ProviderError } from '../adapter.js';
-import { toolCall } from '../tool-call.js';
+import { option } from '../program/adapter.js';
+import { cliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, type ProviderError, toolCall } from '../records.js';
 
 const SANDBOXES = { 'read-only': 'read-only', edit: 'workspace-write', full: 'danger-full-access' };
 
-export const codex: Adapter = {
+export const codex = cliBackend({
   command: 'codex',
   install: 'npm install -g @openai/codex',
   login: 'Run `codex login`, or set CODEX_API_KEY.',
@@ -44,7 +45,7 @@ export const codex: Adapter = {
         return [];
     }
   },
-};
+});
 
 function toolOf(item: JsonObject): AgentRecord[] {
   if (item.type === 'command_execution') return [toolCall('shell', item)];

@@ -1,7 +1,8 @@
 import { readIfPresent } from '../../base/files.js';
 import { asNumber, asObject, asText, parseObject } from '../../base/json.js';
-import { type Adapter, type AgentRecord, option } from '../adapter.js';
-import { toolCall } from '../tool-call.js';
+import { option } from '../program/adapter.js';
+import { cliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, toolCall } from '../records.js';
 
 const PERMISSIONS = {
   'read-only': ['--deny-tool=write', '--deny-tool=shell'],
@@ -15,7 +16,7 @@ const STATUS_OF_ERROR = new Map([
   ['quota', 429],
 ]);
 
-export const copilot: Adapter = {
+export const copilot = cliBackend({
   command: 'copilot',
   install: 'npm install -g @github/copilot',
   login: 'Run `copilot login`, or set COPILOT_GITHUB_TOKEN.',
@@ -58,7 +59,7 @@ export const copilot: Adapter = {
         return [];
     }
   },
-};
+});
 
 function usageIn(file: string): AgentRecord[] {
   const report = parseObject(readIfPresent(file)?.toString() ?? '');

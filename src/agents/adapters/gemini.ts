@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { asNumber, asObject, asText } from '../../base/json.js';
-import { type Adapter, type Call, option } from '../adapter.js';
-import { toolCall } from '../tool-call.js';
+import { type Call, option } from '../program/adapter.js';
+import { cliBackend } from '../program/cli-backend.js';
+import { toolCall } from '../records.js';
 
 // Its plan mode is not read-only: the model can leave it, and that is approved automatically.
 const READ_ONLY_POLICY = `[[rule]]
@@ -27,7 +28,7 @@ function permissionFlags({ spec, env, tempFile }: Call): string[] {
   return ['--approval-mode', mode, '--policy', tempFile('policy.toml', policy), '--policy', usersPolicies];
 }
 
-export const gemini: Adapter = {
+export const gemini = cliBackend({
   command: 'gemini',
   install: 'npm install -g @google/gemini-cli',
   login: 'Run `gemini` and sign in, or set GEMINI_API_KEY.',
@@ -65,4 +66,4 @@ export const gemini: Adapter = {
       { type: 'end' },
     ];
   },
-};
+});

@@ -1,9 +1,10 @@
-import { type Adapter, option } from '../adapter.js';
+import { option } from '../program/adapter.js';
+import { cliBackend } from '../program/cli-backend.js';
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the colour codes tell it from a quotation of the model's
 const MESSAGE_MARK = /^(?:\x1b\[[\d;?]*[a-z])+> (?=\x1b)/i;
 
-export const kiro: Adapter = {
+export const kiro = cliBackend({
   command: 'kiro-cli',
   install: 'see https://kiro.dev/docs/cli',
   login: 'Run `kiro-cli login`, or set KIRO_API_KEY.',
@@ -19,4 +20,4 @@ export const kiro: Adapter = {
   }),
 
   undecorate: (line) => line.replace(MESSAGE_MARK, ''),
-};
+});

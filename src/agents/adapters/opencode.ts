@@ -1,6 +1,7 @@
 import { asNumber, asObject, asText, type JsonObject, parseObject } from '../../base/json.js';
-import { type Adapter, type AgentRecord, option } from '../adapter.js';
-import { toolCall } from '../tool-call.js';
+import { option } from '../program/adapter.js';
+import { cliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, toolCall } from '../records.js';
 
 // Its plan agent is not read-only: it still runs commands. What is left to "ask" ends the run with exit 0.
 const PERMISSIONS = {
@@ -9,7 +10,7 @@ const PERMISSIONS = {
   full: { edit: 'allow', bash: 'allow', external_directory: 'allow' },
 };
 
-export const opencode: Adapter = {
+export const opencode = cliBackend({
   command: 'opencode',
   install: 'npm install -g opencode-ai',
   login: 'Run `opencode auth login`, or set your provider’s API key.',
@@ -50,7 +51,7 @@ export const opencode: Adapter = {
         return [];
     }
   },
-};
+});
 
 function usageOf(part: JsonObject): AgentRecord {
   const tokens = asObject(part.tokens);

@@ -1,6 +1,6 @@
 // The words in which CLIs say that they cannot go on. They change often, so a preset can add `limit_patterns`.
 
-import type { ProviderError } from '../adapter.js';
+import type { ProviderError } from '../records.js';
 
 const anyOf = (...patterns: RegExp[]) => `(?:${patterns.map(({ source }) => source).join('|')})`;
 
@@ -26,16 +26,16 @@ const LOGGED_OUT = anyOf(
 );
 
 /** What stands before a notice, and what shows that the words after it belong to it. */
-const LEAD = /^[^\p{L}\p{N}"'`“<]{0,4}(?:(?:api |\w+)?error: )?/u.source;
-const SEQUEL = /\s*[.!]?$|\s*[|·∙•]|\s*[-—.,:!(].*\b(?:resets?|try again|retry (?:in|after)|upgrade|log ?in)\b/.source;
+const PREFIX = /^[^\p{L}\p{N}"'`“<]{0,4}(?:(?:api |\w+)?error: )?/u.source;
+const SUFFIX = /\s*[.!]?$|\s*[|·∙•]|\s*[-—.,:!(].*\b(?:resets?|try again|retry (?:in|after)|upgrade|log ?in)\b/.source;
 
 const LONGEST_NOTICE = 400;
 /** Only a model writes one. */
 const TAG = /<(?:event|promise)\b/;
 
-function recogniser(notice: string) {
+function matcher(notice: string) {
   const anywhere = new RegExp(`\\b${notice}\\b`, 'i');
-  const alone = new RegExp(`${LEAD}${notice}(?:${SEQUEL})`, 'iu');
+  const alone = new RegExp(`${PREFIX}${notice}(?:${SUFFIX})`, 'iu');
   const hasPhrase = (text: string, phrases: string[]) =>
     phrases.some((phrase) => text.toLowerCase().includes(phrase.toLowerCase()));
   return {
@@ -58,5 +58,5 @@ export function errorInReply(reply: string): ProviderError | undefined {
   return /^[\w ]+ · Please run \/login$/.test(reply) ? { message: reply, status: 401 } : undefined;
 }
 
-export const limitNotice = recogniser(LIMIT);
-export const loggedOutNotice = recogniser(LOGGED_OUT);
+export const limitNotice = matcher(LIMIT);
+export const loggedOutNotice = matcher(LOGGED_OUT);

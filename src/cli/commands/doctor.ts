@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { knownAgents } from '../../agents/installed.js';
-import { type Installation, inspectProgram, isAtLeast } from '../../agents/versions.js';
+import { knownAgents } from '../../agents/setup/installed.js';
+import { type Installation, inspectProgram, isAtLeast } from '../../agents/setup/versions.js';
 import { paragraphs } from '../../base/text.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { table } from '../../ui/terminal/table.js';
@@ -34,12 +34,12 @@ export function define(command: Command): void {
 }
 
 function agentFinding(
-  { name, command, adapter }: ReturnType<typeof knownAgents>[number],
+  { name, command, install }: ReturnType<typeof knownAgents>[number],
   found: Installation,
 ): Finding {
   if (found.state === 'installed') return { name, ...found };
   const broken = found.state === 'broken' ? `\`${command} --version\` ${found.problem}. Install it again: ` : '';
-  return { name, ...found, advice: broken + adapter.install };
+  return { name, ...found, advice: broken + install };
 }
 
 function gitFinding(found: Installation): Finding {

@@ -4,7 +4,7 @@ import type { Descriptions } from '../ralph/translate.js';
 import { TASK_START } from '../topics.js';
 import {
   BACKEND_NAMES,
-  type Backend,
+  type BackendSettings,
   type Command,
   type Gate,
   type Hat,
@@ -98,12 +98,13 @@ export function typedName(backend: BackendFile, fallback = 'auto'): string {
   return typedName(backend.backend ?? (backend.command ? 'custom' : fallback));
 }
 
-export const BACKEND_CHOICES: readonly Backend['name'][] = ['auto', ...BACKEND_NAMES];
-export const isBackendName = (name: string): name is Backend['name'] => BACKEND_CHOICES.some((known) => known === name);
+export const BACKEND_CHOICES: readonly BackendSettings['name'][] = ['auto', ...BACKEND_NAMES];
+export const isBackendName = (name: string): name is BackendSettings['name'] =>
+  BACKEND_CHOICES.some((known) => known === name);
 export const takesCommand = (name: string) => name === 'custom' || name === 'acp';
 
 /** A map that names no backend means `fallback`. */
-function resolveBackend(backend: BackendFile, fallback?: string): Backend {
+function resolveBackend(backend: BackendFile, fallback?: string): BackendSettings {
   const agent = typeof backend === 'string' ? {} : backend;
   // A rule reports a name that is not known.
   const name = BACKEND_NAMES.find((known) => known === typedName(backend, fallback)) ?? 'auto';
@@ -114,7 +115,7 @@ function resolveBackend(backend: BackendFile, fallback?: string): Backend {
 }
 
 /** `model` and `args` beside a list belong to its first backend; `command` belongs to those that need one. */
-function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): Backend[] {
+function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): BackendSettings[] {
   const { backend = [cli.command ? 'custom' : 'auto'], model, args = [], command, prompt_mode, prompt_flag } = cli;
   return backend.map((entry, index) => {
     const own = { ...(typeof entry === 'string' ? {} : entry), backend: typedName(entry) };

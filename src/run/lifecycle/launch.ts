@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { AgentFunction } from '../../agents/function-agent.js';
+import type { AgentFunction } from '../../agents/adapters/function.js';
 import { Cleanups } from '../../base/cleanups.js';
 import { explain, HatsError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
@@ -100,7 +100,7 @@ async function assemble(
   const { warn } = emitter;
   const store = await openStore(folder, { directory: !branch });
   cleanups.add(() => store.close());
-  if (resuming) await Supervisor.sweepRun(folder.id);
+  if (resuming) await Supervisor.terminateRun(folder.id);
   const supervisor = new Supervisor(folder.id, env);
   cleanups.add(() => supervisor.close());
 

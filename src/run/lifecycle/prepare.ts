@@ -1,9 +1,9 @@
-import type { Machine } from '../../agents/installed.js';
-import { missingAgents, resolveAuto, unsupportedSettings } from '../../agents/installed.js';
+import type { Machine } from '../../agents/setup/installed.js';
+import { missingAgents, resolveAuto, unsupportedSettings } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { applyOverrides, type Overrides } from '../../preset/overrides.js';
 import { placeholdersIn, proseOf, shellCommandsOf } from '../../preset/placeholders.js';
-import type { Backend, Preset } from '../../preset/types.js';
+import type { BackendSettings, Preset } from '../../preset/types.js';
 import { detectVerify } from '../../workspace/checks/detect-verify.js';
 
 /** What stands in a journal where the preset had a webhook's URL, which is a secret. */
@@ -15,8 +15,8 @@ const FUNCTION = '(function)';
 export function configure(preset: Preset, overrides: Overrides, machine: Machine, byFunction = false): Preset {
   const configured = applyOverrides(preset, overrides);
   if (!byFunction) return resolveAuto(configured, machine);
-  const relabel = (backends: Backend[]) =>
-    backends.map((backend): Backend => ({ ...backend, name: 'custom', command: FUNCTION }));
+  const relabel = (backends: BackendSettings[]) =>
+    backends.map((backend): BackendSettings => ({ ...backend, name: 'custom', command: FUNCTION }));
   const hats = configured.hats.map((hat) => ({ ...hat, backends: hat.backends && relabel(hat.backends) }));
   return { ...configured, cli: { ...configured.cli, backends: relabel(configured.cli.backends) }, hats };
 }

@@ -35,7 +35,7 @@ export async function rewind(run: RunClient, name: string, warn: (text: string) 
   try {
     const state = store.load();
     const to = findCheckpoint(state, name);
-    await Supervisor.sweepRun(folder.id);
+    await Supervisor.terminateRun(folder.id);
     return await withWorkspace(folder, state, warn, async (workspace) => {
       if (to.ref && !(await checkoutOf(workspace).git.resolve(to.ref)))
         throw new HatsError(`git no longer has ${to.ref}, so nothing was changed.`);

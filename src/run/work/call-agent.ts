@@ -1,6 +1,7 @@
 import { join } from 'node:path';
-import type { AgentRequest } from '../../agents/call.js';
-import { callFunction } from '../../agents/function-agent.js';
+import { functionBackend } from '../../agents/adapters/function.js';
+import type { AgentRequest } from '../../agents/backend.js';
+import { backendOf } from '../../agents/registry.js';
 import { runAgent } from '../../agents/run-agent.js';
 import { HatsError } from '../../base/errors.js';
 import { Spool, writeFile } from '../../base/files.js';
@@ -32,7 +33,7 @@ export async function callAgent(run: RunContext, step: Step, prompt: string, cwd
   const activity = new ActivityLog(folder, step.step, run.onActivity);
   const spools = { stdout: new Spool(file('output.log')), stderr: new Spool(file('stderr.log')) };
   const git = (run.worktrees.get(step.step) ?? run.checkout)?.git;
-  const request: AgentRequest = {
+  const request: Omit<AgentRequest, 'onRecord'> = {
     spec,
     prompt,
     promptFile: file('prompt.md'),
@@ -40,27 +41,24 @@ export async function callAgent(run: RunContext, step: Step, prompt: string, cwd
     env: { ...stepEnvironment(run, step), HATS_EMIT_FILE: tempFile('events.jsonl') },
     gitDirs: git ? [...new Set([git.gitDir, git.commonDir])] : [],
     tempFile,
+    supervisor,
     signal,
     onWarning: run.warn,
     onOutput(chunk, stream) {
       spools[stream].write(chunk);
       activity.output();
     },
-    onRecord(record) {
+  };
+
+  try {
+    const result = await runAgent(agent ? functionBackend(agent, step) : backendOf(spec), request, (record) => {
       const continues = record.type === 'text' && record.delta;
       if (!continues) reader.endMessage();
       if (record.type === 'tool') return activity.tool(record.name, record.detail);
       reader.write(record.text);
       activity.text(continues ? record.text : `${record.text}\n`);
       if (!continues) reader.endMessage();
-    },
-  };
-
-  try {
-    const { hat, topics, iteration } = step;
-    const result = await (agent
-      ? callFunction(agent, { hat, topics, iteration }, request)
-      : runAgent(request, supervisor));
+    });
     const emitted = takeEmitted(tempFile('events.jsonl'));
     if (result.status !== 'ok') return result;
     const reply = reader.end(emitted);

@@ -1,5 +1,5 @@
 import { delimiter } from 'node:path';
-import type { AgentFunction } from '../../agents/function-agent.js';
+import type { AgentFunction } from '../../agents/adapters/function.js';
 import { HatsError } from '../../base/errors.js';
 import type { State, Step } from '../../engine/state.js';
 import { fixedValues } from '../../preset/placeholders.js';

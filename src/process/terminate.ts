@@ -32,12 +32,12 @@ function findMembers({ mark, leaders, newerThan }: ProcessGroup, known: Map<numb
   return [...members].map(({ pid }) => pid);
 }
 
-/** Ends a family: TERM, a short grace, KILL. Resolves once none of it is left. */
-export async function sweep(family: ProcessGroup): Promise<void> {
+/** Ends a group: TERM, a short grace, KILL. Resolves once none of it is left. */
+export async function terminate(group: ProcessGroup): Promise<void> {
   const known = new Map<number, number>();
   const warned = new Set<number>();
   for (const began = performance.now(); performance.now() - began < 2 * GRACE_MS; await sleep(POLL_MS)) {
-    const members = findMembers(family, known);
+    const members = findMembers(group, known);
     if (members.length === 0) return;
     for (const pid of members) {
       if (performance.now() - began > GRACE_MS) signal(pid, 'SIGKILL');

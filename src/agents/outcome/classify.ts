@@ -2,18 +2,12 @@ import { printable } from '../../base/escapes.js';
 import { lastBytes, oneLine } from '../../base/text.js';
 import type { AgentSpec } from '../../preset/agents.js';
 import { describeExit, type Exit } from '../../process/supervisor.js';
-import type { ProviderError } from '../adapter.js';
-import { adapterOf, programOf } from '../registry.js';
+import type { CallOutcome } from '../backend.js';
+import type { ProviderError } from '../records.js';
+import { backendOf, programOf } from '../registry.js';
 import type { Transcript } from '../transcript.js';
 import { errorInReply, limitNotice, loggedOutNotice } from './error-patterns.js';
 import { plausible, resetTime } from './reset-time.js';
-
-/** `fatal` is a failure that no retry can fix. */
-export type CallOutcome =
-  | { status: 'ok' }
-  | { status: 'interrupted' }
-  | { status: 'failed' | 'fatal'; error: string }
-  | { status: 'limited'; error: string; resetAt?: number };
 
 /** What a call left to judge it by. */
 interface Evidence {
@@ -36,7 +30,7 @@ export function classifyCall(
 ): CallOutcome {
   if (exit?.cause === 'aborted') return { status: 'interrupted' };
   const evidence = evidenceOf(spec, transcript, exit, now);
-  const fatal = refusal(spec, evidence) ?? loggedOut(spec, evidence);
+  const fatal = startupError(spec, evidence) ?? loggedOut(spec, evidence);
   if (fatal) return { status: 'fatal', error: fatal };
 
   const notice = limitIn(evidence, spec.limitPatterns) ?? transcript.limit?.message;
@@ -52,22 +46,22 @@ export function classifyCall(
 const isClean = (exit: Exit | undefined) => !exit || (exit.cause === 'exit' && exit.code === 0);
 
 function evidenceOf(spec: AgentSpec, transcript: Transcript, exit: Exit | undefined, now: number): Evidence {
-  const { retrying, ended, usedTools, worked, understood } = transcript;
+  const { retrying, ended, usedTools, worked, hasRecords } = transcript;
   const text = printable(transcript.text.text).trim();
   const lastLine = text.split('\n').findLast((line) => !line.startsWith('/')) ?? '';
   const error = transcript.error ?? errorInReply(isClean(exit) ? text : lastLine);
   const unfinished = !ended && (retrying !== undefined || !exit);
-  const failed = error !== undefined || !isClean(exit) || !understood || unfinished;
+  const failed = error !== undefined || !isClean(exit) || !hasRecords || unfinished;
   // After a tool call, the model may be repeating what the tool said. The CLI's own notice then names its reset.
   const whole = usedTools && resetTime(text, now) === undefined ? '' : text;
-  const status = exit?.cause === 'exit' ? adapterOf(spec).statusOfExit?.[exit.code] : undefined;
+  const status = exit?.cause === 'exit' ? backendOf(spec).statusOfExit?.[exit.code] : undefined;
   const said = error?.message ? error : retrying;
   // An agent that ran out of time, or did its work, may have printed anything along the way.
   const stderrCounts = failed ? exit?.cause !== 'timeout' || !worked : !worked;
   return {
     failed,
     providerError: failed ? { ...said, message: said?.message ?? '', status: said?.status ?? status } : undefined,
-    stderr: stderrCounts ? lastWords(transcript.noise.text) : [],
+    stderr: stderrCounts ? lastMessages(transcript.log.text) : [],
     reply: failed ? lastLine : whole,
     worked,
   };
@@ -75,19 +69,19 @@ function evidenceOf(spec: AgentSpec, transcript: Transcript, exit: Exit | undefi
 
 const STACK_FRAME = /\n[ \t]+at .*/g;
 /** An attempt that the CLI went on from, or what a crash report adds after its cause. */
-const ASIDE = /^.*\bretrying\b|^Attempt \d+ failed|^Location:|^.*\bRUST_BACKTRACE=|^\(request_id:|^Node\.js v/i;
+const IRRELEVANT = /^.*\bretrying\b|^Attempt \d+ failed|^Location:|^.*\bRUST_BACKTRACE=|^\(request_id:|^Node\.js v/i;
 
 /** The last messages on stderr. Each is a line, with the indented lines under it. */
-function lastWords(noise: string): string[] {
-  const messages = printable(noise)
+function lastMessages(log: string): string[] {
+  const messages = printable(log)
     .replace(STACK_FRAME, '')
     .split(/\n(?![ \t])/);
-  return messages.filter((message) => /\w/.test(message) && !ASIDE.test(message)).slice(-5);
+  return messages.filter((message) => /\w/.test(message) && !IRRELEVANT.test(message)).slice(-5);
 }
 
-function refusal(spec: AgentSpec, { failed, stderr }: Evidence): string | undefined {
+function startupError(spec: AgentSpec, { failed, stderr }: Evidence): string | undefined {
   const said = stderr.join('\n');
-  const found = adapterOf(spec).refusals?.find(({ says }) => failed && says.test(said));
+  const found = backendOf(spec).startupErrors?.find(({ says }) => failed && says.test(said));
   return found && `${programOf(spec)} refused to start (${oneLine(said, 300)}). ${found.fix}`;
 }
 
@@ -102,7 +96,7 @@ function loggedOut(spec: AgentSpec, { failed, providerError, stderr, reply, work
     failed && loggedOutNotice.isAllOf(reply) && reply,
   ].find(Boolean);
   if (!notice) return undefined;
-  const fix = adapterOf(spec).login ?? 'Start it by hand and log in.';
+  const fix = backendOf(spec).login ?? 'Start it by hand and log in.';
   return `${programOf(spec)} is not logged in (${oneLine(printable(notice), 300)}). ${fix}`;
 }
 
@@ -119,11 +113,11 @@ function limitIn({ providerError, stderr, reply, worked }: Evidence, phrases: st
 
 function whyFailed(
   spec: AgentSpec,
-  { retrying, noise, text }: Transcript,
+  { retrying, log, text }: Transcript,
   { providerError }: Evidence,
   exit: Exit | undefined,
 ): string {
-  const words = providerError?.message || noise.text.trim() || text.text;
+  const words = providerError?.message || log.text.trim() || text.text;
   const said = lastBytes(printable(words).trim(), 1000);
   let how = 'ended without an answer that hats can read';
   if (providerError?.message && providerError.message !== retrying?.message) how = 'reported an error';

@@ -1,6 +1,6 @@
-import { Tail } from '../base/text.js';
-import { describeExit, type Supervisor } from '../process/supervisor.js';
-import { which } from '../process/which.js';
+import { Tail } from '../../base/text.js';
+import { describeExit, type Supervisor } from '../../process/supervisor.js';
+import { which } from '../../process/which.js';
 
 const TIMEOUT_SECONDS = 30;
 

@@ -1,7 +1,6 @@
-import { messageOf } from '../base/errors.js';
-import { after } from '../base/time.js';
-import type { AgentRequest } from './call.js';
-import type { AgentResult } from './run-agent.js';
+import { messageOf } from '../../base/errors.js';
+import { after } from '../../base/time.js';
+import type { AgentRequest, Backend, CallOutcome } from '../backend.js';
 
 export interface AgentCall {
   prompt: string;
@@ -18,11 +17,17 @@ export interface AgentCall {
 /** Stands in for an agent CLI. It returns the reply; to throw is to fail the step. */
 export type AgentFunction = (call: AgentCall) => string | Promise<string>;
 
-export async function callFunction(
+type Step = Pick<AgentCall, 'hat' | 'topics' | 'iteration'>;
+
+export const functionBackend = (agent: AgentFunction, step: Step): Backend => ({
+  run: (request) => callFunction(agent, step, request),
+});
+
+async function callFunction(
   agent: AgentFunction,
-  step: Pick<AgentCall, 'hat' | 'topics' | 'iteration'>,
+  { hat, topics, iteration }: Step,
   { spec, prompt, cwd, signal, onRecord, onOutput }: AgentRequest,
-): Promise<AgentResult> {
+): Promise<CallOutcome> {
   if (signal.aborted) return { status: 'interrupted' };
   const stop = new AbortController();
   const abort = () => stop.abort(new Error(`it timed out after ${spec.timeout} s`));
@@ -33,7 +38,7 @@ export async function callFunction(
   );
   let text: unknown;
   try {
-    text = await Promise.race([stopped, agent({ ...step, prompt, cwd, signal: stop.signal })]);
+    text = await Promise.race([stopped, agent({ hat, topics, iteration, prompt, cwd, signal: stop.signal })]);
   } catch (error) {
     return signal.aborted
       ? { status: 'interrupted' }

@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs';
-import { agentsOf, backendId, rolesOf } from '../preset/agents.js';
-import { BACKEND_NAMES, type Backend, type Preset } from '../preset/types.js';
-import { which } from '../process/which.js';
-import { ADAPTERS, adapterOf, programOf } from './registry.js';
+import { agentsOf, backendId, rolesOf } from '../../preset/agents.js';
+import { BACKEND_NAMES, type BackendSettings, type Preset } from '../../preset/types.js';
+import { which } from '../../process/which.js';
+import { notInstalled } from '../program/cli-backend.js';
+import { BACKENDS, backendOf, programOf } from '../registry.js';
 
 export interface Machine {
   cwd: string;
@@ -12,8 +12,8 @@ export interface Machine {
 /** The CLIs that `auto` chooses among. */
 export function knownAgents() {
   return BACKEND_NAMES.flatMap((name) => {
-    const adapter = ADAPTERS[name];
-    return adapter.command ? [{ name, command: adapter.command, adapter }] : [];
+    const { command, install } = BACKENDS[name];
+    return command ? [{ name, command, install }] : [];
   });
 }
 
@@ -21,38 +21,15 @@ export function knownAgents() {
 export function resolveAuto(preset: Preset, { cwd, env }: Machine): Preset {
   const found = knownAgents().find(({ command }) => which(command, cwd, env));
   if (!found) return preset;
-  const resolve = (backends: Backend[]) =>
+  const resolve = (backends: BackendSettings[]) =>
     backends.map((backend) => (backend.name === 'auto' ? { ...backend, name: found.name } : backend));
   const hats = preset.hats.map((hat) => (hat.backends ? { ...hat, backends: resolve(hat.backends) } : hat));
   return { ...preset, cli: { ...preset.cli, backends: resolve(preset.cli.backends) }, hats };
 }
 
-function notInstalled(backend: Backend, where = 'with --backend'): string {
-  if (backend.name === 'auto') {
-    const choices = knownAgents().map(({ name, adapter }) => `  ${name.padEnd(9)} ${adapter.install}`);
-    return ['No agent CLI was found on PATH. Install one, or put a command of your own after "--":', ...choices].join(
-      '\n',
-    );
-  }
-  const { install } = adapterOf(backend);
-  const fix = install
-    ? `Install it (${install}), or choose another ${where}.`
-    : 'Check its spelling, and that it is executable. Its arguments go in "args".';
-  return `The agent command "${programOf(backend)}" was not found. ${fix}`;
-}
-
-/** The system has one error for a missing program, a missing interpreter and a missing folder. */
-export function whyNotStarted(
-  backend: Backend,
-  error: { code?: string; message: string },
-  { cwd, env }: Machine,
-): string {
-  const program = programOf(backend);
-  if (error.code !== 'ENOENT') return `${program} could not start (${error.message}).`;
-  if (!existsSync(cwd)) return `${program} could not start, because the folder ${cwd} is gone. Restore it.`;
-  const path = which(program, cwd, env);
-  if (!path) return notInstalled(backend);
-  return `${program} could not start, because the interpreter that ${path} names in its first line is missing.`;
+function noAgentFound(): string {
+  const choices = knownAgents().map(({ name, install }) => `\n  ${name.padEnd(9)} ${install}`);
+  return `No agent CLI was found on PATH. Install one, or put a command of your own after "--":${choices.join('')}`;
 }
 
 const specsOf = (preset: Preset) => rolesOf(preset).flatMap((role) => agentsOf(preset, role));
@@ -61,20 +38,22 @@ const specsOf = (preset: Preset) => rolesOf(preset).flatMap((role) => agentsOf(p
 export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
   const backends = new Map(specsOf(preset).map((spec) => [backendId(spec), spec]));
   // --backend leaves a hat's own backend as it is.
-  const whereNamed = ({ name }: Backend) => {
+  const whereNamed = ({ name }: BackendSettings) => {
     const hat = preset.hats.find((hat) => hat.backends?.some((own) => own.name === name));
     return hat && `under hats.${hat.key}.backend`;
   };
   return [...backends.values()]
     .filter((spec) => spec.name === 'auto' || !which(programOf(spec), cwd, env))
-    .map((spec) => notInstalled(spec, whereNamed(spec)));
+    .map((spec) =>
+      spec.name === 'auto' ? noAgentFound() : notInstalled(programOf(spec), backendOf(spec), whereNamed(spec)),
+    );
 }
 
 /** Settings that a backend cannot honour. */
 export function unsupportedSettings(preset: Preset): string[] {
   const warnings = specsOf(preset).flatMap((spec) => {
     if (spec.name === 'auto') return [];
-    const { reportsCost, ignoresModel, enforces } = adapterOf(spec);
+    const { reportsCost, ignoresModel, enforces } = backendOf(spec);
     return [
       preset.loop.maxCostUsd !== undefined &&
         !reportsCost &&

@@ -1,0 +1,52 @@
+import type { AgentSpec } from '../preset/agents.js';
+import type { Exit, Supervisor } from '../process/supervisor.js';
+import type { AgentRecord } from './records.js';
+
+/** One step's request to an agent. */
+export interface AgentRequest {
+  spec: AgentSpec;
+  prompt: string;
+  /** Where the prompt is saved. */
+  promptFile: string;
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  /** The git folders that a sandbox must let an editing agent write, so that it can commit. */
+  gitDirs: string[];
+  supervisor: Supervisor;
+  signal: AbortSignal;
+  /** The path for a file of this call's own. With `content`, the file is written. A backend writes no other. */
+  tempFile(name: string, content?: string): string;
+  onRecord(record: AgentRecord): void;
+  /** The raw output, for the step's logs. */
+  onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
+  onWarning(text: string): void;
+}
+
+/** `fatal` is a failure that no retry can fix. */
+export type CallOutcome =
+  | { status: 'ok' }
+  | { status: 'interrupted' }
+  | { status: 'failed' | 'fatal'; error: string }
+  | { status: 'limited'; error: string; resetAt?: number };
+
+/** A way to give a prompt to an agent, and what it can do. */
+export interface Backend {
+  /** The program. Absent where the preset names it, or there is none. */
+  command?: string;
+  /** What to type to get it, and to log in. */
+  install?: string;
+  login?: string;
+  reportsCost?: boolean;
+  /** Set where hats cannot pass `model` on. */
+  ignoresModel?: boolean;
+  /** Whether it can be held to `permissions`, and to `disallowed_tools`. */
+  enforces?: { permissions?: boolean; disallowedTools?: boolean };
+  /** The HTTP status that an exit code stands for. */
+  statusOfExit?: Record<number, number>;
+  /** What it says on stderr when it will never start as it was asked to, and what to do about that. */
+  startupErrors?: { says: RegExp; fix: string }[];
+  /** What a step would start, with names in capitals for what only a step has. */
+  commandLine?(spec: AgentSpec): string[];
+  /** Gives its records to `onRecord`. Unless it returns an outcome, they and the exit decide how the call went. */
+  run(request: AgentRequest): Promise<Exit | CallOutcome>;
+}
