@@ -8,6 +8,7 @@ export interface AgentSpec extends BackendSettings {
   permissions: Permissions;
   timeout: number;
   limitPatterns: string[];
+  network: boolean;
   disallowedTools: string[];
 }
 
@@ -16,8 +17,8 @@ export function backendId({ name, command }: BackendSettings): string {
   return command ? `${name}:${command}` : name;
 }
 
-function settingsOf({ permissions, timeout, idleTimeout, limitPatterns }: StepSettings = {}): StepSettings {
-  return defined({ permissions, timeout, idleTimeout, limitPatterns });
+function settingsOf({ permissions, timeout, idleTimeout, limitPatterns, network }: StepSettings = {}): StepSettings {
+  return defined({ permissions, timeout, idleTimeout, limitPatterns, network });
 }
 
 /** Gives `model` and `args` to the backends that they were written for: the first, and any others of its CLI. */
@@ -49,6 +50,7 @@ export function agentsOf(preset: Preset, role: string): AgentSpec[] {
     permissions: 'edit',
     timeout: 3600,
     limitPatterns: [],
+    network: false,
     ...settingsOf(cli),
     ...defined(backend),
     ...settingsOf(hat),

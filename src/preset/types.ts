@@ -39,7 +39,8 @@ export interface CoreSettings {
   scratchpad: ScratchpadSettings;
   specsDir: string;
   guardrails: string[];
-  worktree: { setup?: string; link: string[] };
+  /** A run that began before there was `copy` has none. */
+  worktree: { setup?: string; link: string[]; copy?: string[] };
 }
 
 export interface ScratchpadSettings {
@@ -67,6 +68,7 @@ export interface StepSettings {
   timeout?: number;
   idleTimeout?: number;
   limitPatterns?: string[];
+  network?: boolean;
 }
 
 export interface BackendSettings extends StepSettings {
@@ -76,6 +78,14 @@ export interface BackendSettings extends StepSettings {
   command?: string;
   promptMode?: 'arg' | 'stdin';
   promptFlag?: string;
+  price?: Price;
+}
+
+/** In dollars a million tokens. */
+export interface Price {
+  input: number;
+  cached?: number;
+  output: number;
 }
 
 export interface Hat extends StepSettings {

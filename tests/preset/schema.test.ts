@@ -72,7 +72,7 @@ describe('docs/presets.md', () => {
       const child = childSchema(schema, key);
       const fallback = child.default === undefined ? '' : `\`${child.default}\``;
       const row = [prefix + key, schema.required?.includes(key) ? 'required' : fallback, child.description];
-      return ['worktree', 'aggregate'].includes(key) ? [row, ...rowsOf(child, `${key}.`)] : [row];
+      return ['worktree', 'aggregate', 'price'].includes(key) ? [row, ...rowsOf(child, `${key}.`)] : [row];
     });
   const TABLES = {
     'Top level': [],

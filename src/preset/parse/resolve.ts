@@ -31,7 +31,7 @@ export function resolvePreset(data: PresetFile, file: string, descriptions: Desc
       scratchpad,
       specsDir: core.specs_dir ?? './specs/',
       guardrails: core.guardrails ?? [],
-      worktree: { link: [], ...core.worktree },
+      worktree: { link: [], copy: ['node_modules'], ...core.worktree },
     },
     hats: Object.entries(data.hats ?? {}).map(([key, hat]) => ({
       ...resolveHat(key, hat, scratchpad.path, backends[0]?.name),
@@ -88,8 +88,8 @@ function resolveHat(key: string, hat: HatFile, scratchpadPath: string, cliName?:
 }
 
 function resolveSettings(agent: AgentFile): StepSettings {
-  const { permissions, timeout, idle_timeout: idleTimeout, limit_patterns: limitPatterns } = agent;
-  return defined({ permissions, timeout, idleTimeout, limitPatterns });
+  const { permissions, timeout, idle_timeout: idleTimeout, limit_patterns: limitPatterns, network } = agent;
+  return defined({ permissions, timeout, idleTimeout, limitPatterns, network });
 }
 
 /** The name that a backend was given, or that its other keys imply. */
@@ -111,17 +111,26 @@ function resolveBackend(backend: BackendFile, fallback?: string): BackendSetting
   const own = takesCommand(name)
     ? { command: agent.command, promptMode: agent.prompt_mode, promptFlag: agent.prompt_flag }
     : {};
-  return { name, args: agent.args ?? [], ...defined({ model: agent.model, ...own }), ...resolveSettings(agent) };
+  const price = agent.price && { input: 0, output: 0, ...agent.price };
+  return { name, args: agent.args ?? [], ...defined({ model: agent.model, price, ...own }), ...resolveSettings(agent) };
 }
 
-/** `model` and `args` beside a list belong to its first backend; `command` belongs to those that need one. */
+/** `model`, `price` and `args` beside a list belong to its first backend; `command` belongs to those that need one. */
 function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): BackendSettings[] {
-  const { backend = [cli.command ? 'custom' : 'auto'], model, args = [], command, prompt_mode, prompt_flag } = cli;
+  const {
+    backend = [cli.command ? 'custom' : 'auto'],
+    model,
+    price,
+    args = [],
+    command,
+    prompt_mode,
+    prompt_flag,
+  } = cli;
   return backend.map((entry, index) => {
     const own = { ...(typeof entry === 'string' ? {} : entry), backend: typedName(entry) };
     const shared = own.command ? {} : { command, prompt_mode, prompt_flag };
     return resolveBackend(
-      index === 0 ? { model, ...shared, ...own, args: [...(own.args ?? []), ...args] } : { ...shared, ...own },
+      index === 0 ? { model, price, ...shared, ...own, args: [...(own.args ?? []), ...args] } : { ...shared, ...own },
     );
   });
 }
