@@ -42,6 +42,7 @@ export function transition(state: State, input: Input, now: number): JournalReco
 /** The entries for an input; none for one that comes too late to mean anything. */
 function admit(state: State, input: Input): Entry[] {
   if (state.ended || input.type === 'tick') return [];
+  if (input.type === 'notice' && state.notices.includes(input.text)) return [];
   if (input.type === 'message.received') {
     const asker = [...state.steps.values()].find(({ busy }) => busy === 'answer');
     return [asker ? { type: 'question.answered', step: asker.step, text: input.text } : input];

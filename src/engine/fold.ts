@@ -35,6 +35,9 @@ export function fold(state: State, record: JournalRecord): void {
       state.ended = { outcome: record.outcome, reason: record.reason, signal: record.signal };
       state.stopping = undefined;
       return;
+    case 'notice':
+      state.notices.push(record.text);
+      return;
     case 'message.received':
       state.messages.push(record.text);
       return;

@@ -96,7 +96,9 @@ export type Fact =
   | { type: 'checkpoint.failed'; iteration: number; error: string }
   | ({ type: 'run.stopping'; abort?: boolean } & Ending)
   | { type: 'clock.skipped'; ms: number }
-  | { type: 'warning'; text: string };
+  | { type: 'warning'; text: string }
+  /** What hats saw of the work, and a person should know. */
+  | { type: 'notice'; text: string };
 
 /** What the engine asks the world to do. Each is answered by a fact. */
 export type Action =

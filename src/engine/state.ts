@@ -85,6 +85,7 @@ export interface State extends RunSetup {
   /** Fingerprints of what the run has published. */
   seen: Set<string>;
   messages: string[];
+  notices: string[];
   pause?: { until: number; cause: RecordOf<'run.paused'>['cause'] };
   limited: Map<string, { until: number; probes: number }>;
   checkpoints: Checkpoint[];
@@ -122,6 +123,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     stalls: 0,
     seen: new Set(),
     messages: [],
+    notices: [],
     limited: new Map(),
     checkpoints: [],
     checkpointing: false,

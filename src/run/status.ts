@@ -40,6 +40,8 @@ export interface RunStatus extends Partial<Ending> {
   steps: StepStatus[];
   queue: { topic: string; to: string }[];
   pause?: State['pause'];
+  /** What hats saw of the work, and a person should know. */
+  notices: string[];
   /** How the run will end, once its steps have. */
   stopping?: Pick<Ending, 'outcome' | 'reason'>;
   /** Whether it runs in a git repository. */
@@ -90,6 +92,7 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
     queue: untaken(state).map(({ topic, to }) => ({ topic, to })),
     pause: !ended && pause && pause.until > now ? pause : undefined,
     stopping: stopping && { outcome: stopping.outcome, reason: stopping.reason },
+    notices: state.notices,
     git: state.git,
     branch: state.branch,
   };

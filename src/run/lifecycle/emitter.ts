@@ -7,7 +7,7 @@ import type { RunEvents } from '../handle.js';
 export class RunEmitter {
   readonly events = mitt<RunEvents>();
   /** Absent until the run has a journal. */
-  journal?: (warning: Fact) => void;
+  journal?: (fact: Fact) => void;
   readonly #warnings = new Set<string>();
   #listenerThrew = false;
 

@@ -51,8 +51,8 @@ interface Opening {
 /** Takes a run's lease and sets it going. Its first records come on the next turn, once the caller is listening. */
 export async function launch(folder: RunFolder, options: LaunchOptions, plan: LaunchPlan): Promise<LocalRun> {
   const [emitter, cleanups] = [new RunEmitter(), new Cleanups()];
-  const notice = (text: string) => emitter.emit('notice', text);
-  const giveBack = () => cleanups.run((error) => notice(explain(error)));
+  const warnLate = (text: string) => emitter.emit('notice', text);
+  const giveBack = () => cleanups.run((error) => warnLate(explain(error)));
   const work = new AbortController();
   setMaxListeners(0, work.signal);
   const { context, records } = await assemble(folder, options, plan, emitter, cleanups).catch(async (error) => {
@@ -66,13 +66,13 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     () => work.abort(),
     (record) => emitter.emit('record', record),
   );
-  emitter.journal = (warning: Fact) => loop.tell(warning);
+  emitter.journal = (fact: Fact) => loop.tell(fact);
 
   const done = nextTurn().then(async () => {
     const result = resultFrom(state, await loop.drive(records, options.signal));
     cleanups.add(() => writeFile(folder.file('result.md'), `${result.result}\n`));
     const complete = result.outcome === 'complete';
-    if (state.branch) cleanups.add(() => leaveBranch(folder, checkoutOf(run), state, { complete, warn: notice }));
+    if (state.branch) cleanups.add(() => leaveBranch(folder, checkoutOf(run), state, { complete, warn: warnLate }));
     await giveBack();
     return result;
   });
@@ -124,6 +124,7 @@ async function assemble(
     bin: installCommands(supervisor.tempDir, [state.task, ...proseOf(preset)]),
     worktrees: new Map(),
     warn,
+    notice: (text) => emitter.journal?.({ type: 'notice', text }),
     onActivity: (activity) => emitter.emit('activity', activity),
   };
   return { context, records };

@@ -67,6 +67,7 @@ export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   'checkpoint.failed': { iteration: 'number', error: 'string' },
   'clock.skipped': { ms: 'number' },
   warning: { text: 'string' },
+  notice: { text: 'string' },
 };
 
 const FIELDS = new Map(Object.entries(SHAPES).map(([type, shape]) => [type, Object.entries(shape)]));

@@ -27,6 +27,8 @@ export interface RunContext extends Workspace {
   signal: AbortSignal;
   /** Journals a warning. The same one is given once. */
   warn(text: string): void;
+  /** Journals a notice. The same one is given once in a run. */
+  notice(text: string): void;
   onActivity(activity: Activity): void;
 }
 

@@ -21,6 +21,7 @@ const bad = (text: string, aside?: string): Line => ({ text: `✗ ${text}`, tone
 const notable = (text: string, aside?: string): Line => ({ text: `! ${text}`, tone: 'yellow', aside });
 const minor = (text: string, aside?: string): Line => ({ text: `- ${text}`, tone: 'dim', aside });
 export const warning = (text: string): Line => ({ text: `warning: ${brief(text, 2000)}`, tone: 'yellow' });
+export const notice = (text: string): Line => ({ text: `notice: ${brief(text, 2000)}`, tone: 'yellow' });
 
 const firstLine = (text: string) => brief(text.trimStart().split('\n', 1)[0] ?? '', 400);
 /** A custom agent goes by its command, less the path to it. */
@@ -115,6 +116,8 @@ export class RecordRenderer {
         return [minor(`The machine slept for ${duration(record.ms)}, which is not runtime`)];
       case 'warning':
         return [warning(record.text)];
+      case 'notice':
+        return [notice(record.text)];
       case 'merge.started':
       case 'landing.started':
       case 'checkpoint.started':

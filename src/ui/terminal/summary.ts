@@ -8,6 +8,7 @@ import { howToAnswer, nextCommands } from './advice.js';
 import { clock, tokens } from './figures.js';
 import { brief, flat, type Line, quote, rowsOf, unpainted } from './line.js';
 import { budget, holdLines, type LastActivity, stepLine } from './progress.js';
+import { notice } from './record-renderer.js';
 import { table } from './table.js';
 import { fit } from './width.js';
 
@@ -105,6 +106,7 @@ export function summary(
   const lines =
     state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, lastActivities, now, run);
   if (branch) lines.push({ text: `Its branch is ${branch}.` });
+  lines.push(...status.notices.map(notice));
   // A command is never broken across rows, so that it can be copied.
   const commands = nextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flat(command)]);
   return [

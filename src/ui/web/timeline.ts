@@ -19,6 +19,7 @@ function noteOf(record: JournalRecord): Omit<Note, 'at'> | undefined {
     case 'question.answered':
       return { kind: 'message', text: record.text };
     case 'warning':
+    case 'notice':
       return { kind: 'warning', text: record.text };
     case 'checkpoint.failed':
       return { kind: 'warning', text: `The checkpoint at iteration ${record.iteration} failed. ${record.error}` };

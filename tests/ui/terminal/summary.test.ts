@@ -16,6 +16,7 @@ const status = (more = {}) => ({
   hats: [builder, reviewer],
   steps: [],
   queue: [],
+  notices: [],
   git: true,
   ...more,
 });
