@@ -35,3 +35,15 @@ scenarios:
     expect:
       path: [analyzer, "@coordinator"]
       outcome: cancelled
+
+  - name: a large change costs a call for each part, and one more
+    parts: 7
+    replies:
+      analyzer: [Part 1., Part 2., Part 3., Part 4., Part 5., Part 6., Part 7.]
+      summarizer:
+        - |
+          <event topic="review.complete">Approve.</event>
+          LOOP_COMPLETE
+    expect:
+      path: [analyzer, analyzer, analyzer, analyzer, analyzer, analyzer, analyzer, summarizer]
+      outcome: complete

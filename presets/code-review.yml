@@ -17,6 +17,7 @@ hats:
     triggers: [analyze.request]
     publishes: [analysis.complete, analysis.blocked]
     default_publishes: analysis.complete
+    diff: parts # A large change takes several steps, side by side.
     instructions: |
       You are a demanding code reviewer. Find what is wrong with the code that the task names.
 
@@ -42,6 +43,7 @@ hats:
     triggers: [analysis.complete]
     publishes: [review.complete, LOOP_COMPLETE]
     default_publishes: review.complete
+    diff: list
     instructions: |
       You turn an analyst's findings into the review that the author will read.
 
@@ -51,7 +53,9 @@ hats:
 
       Publish review.complete with the whole review, in Markdown, as its payload:
       - first one line: "Request changes" if a blocker or a major finding stands, else "Approve", and why
-      - then each finding: **severity** `file:line`, what goes wrong, the evidence, the fix
+      - then each finding in this form, outside any code fence, with its path from the top of the repository:
+        <finding severity="SEVERITY" file="PATH" line="NUMBER">What goes wrong, the evidence, and the fix.</finding>
+        SEVERITY is blocker, major or minor.
 
       The review is the whole task, whatever its verdict, so end the run once you have published it.
 

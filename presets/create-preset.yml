@@ -76,4 +76,4 @@ hats:
       ### Its flow
       {{ commands.graph }}
 
-      {{ diff }}
+      {{ changes }}

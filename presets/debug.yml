@@ -99,4 +99,4 @@ hats:
 
       Do not reject for taste.
 
-      {{ diff }}
+      {{ changes }}

@@ -64,4 +64,4 @@ hats:
 
       Do not reject for taste, or pass a claim because it sounds right.
 
-      {{ diff }}
+      {{ changes }}

@@ -69,4 +69,4 @@ hats:
 
       Do not reject for taste, or ask for more than the task does.
 
-      {{ diff }}
+      {{ changes }}

@@ -17,6 +17,7 @@ hats:
     name: "🧭 Dispatcher"
     triggers: [review.request]
     publishes: [correctness.request, security.request, tests.request, review.blocked]
+    diff: list
     instructions: |
       You brief three reviewers, who will work side by side. Each will see the task and its own brief.
 
@@ -34,6 +35,7 @@ hats:
     triggers: [correctness.request]
     publishes: [correctness.complete]
     default_publishes: correctness.complete
+    diff: parts
     instructions: |
       You review the code that the task names for wrong behaviour. Others are covering security and tests.
 
@@ -51,6 +53,7 @@ hats:
     triggers: [security.request]
     publishes: [security.complete]
     default_publishes: security.complete
+    diff: parts
     instructions: |
       You review the code that the task names for security holes. Others are covering other bugs and tests.
 
@@ -68,6 +71,7 @@ hats:
     triggers: [tests.request]
     publishes: [tests.complete]
     default_publishes: tests.complete
+    diff: parts
     instructions: |
       You review the code that the task names for gaps in its tests. Others are covering bugs and security.
 
@@ -85,6 +89,7 @@ hats:
     triggers: [correctness.complete, security.complete, tests.complete]
     publishes: [review.complete, LOOP_COMPLETE]
     aggregate: { mode: wait_for_all }
+    diff: list
     instructions: |
       You turn three reviewers' findings into the one review that the author will read.
 
@@ -94,7 +99,9 @@ hats:
 
       Publish review.complete with the whole review, in Markdown, as its payload:
       - first one line: "Request changes" if a blocker or a major finding stands, else "Approve", and why
-      - then each finding: **severity** `file:line`, what goes wrong, the evidence, the fix
+      - then each finding in this form, outside any code fence, with its path from the top of the repository:
+        <finding severity="SEVERITY" file="PATH" line="NUMBER">What goes wrong, the evidence, and the fix.</finding>
+        SEVERITY is blocker, major or minor.
       - if correctness, security or tests was not reviewed, say so in place of "Approve"
 
       The review is the whole task, whatever its verdict, so end the run once you have published it.

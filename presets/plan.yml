@@ -54,4 +54,4 @@ hats:
 
       Do not reject for taste, or ask for more than the plan does.
 
-      {{ diff }}
+      {{ changes }}

@@ -65,4 +65,4 @@ hats:
 
       Do not reject for taste, or ask for more than the task does.
 
-      {{ diff }}
+      {{ changes }}

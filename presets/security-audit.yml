@@ -45,7 +45,7 @@ hats:
       3. Look for committed secrets, unsafe defaults, misused cryptography, and work that an input can make unbounded.
 
       Publish audit.complete with the trust boundaries, what you did and did not read, and for each finding:
-      - severity: critical, high, medium or low, by what an attacker needs and gains
+      - severity: blocker, major or minor, by what an attacker needs and gains
       - the path from entry to harm, by file:line, with the code quoted
       - the smallest fix
 
@@ -65,8 +65,10 @@ hats:
       2. Drop what is stopped, correct a wrong severity, and merge findings that have one cause.
 
       Publish report.complete with the whole report, in Markdown, as its payload, and end the run:
-      - first one line: how many findings stand, by severity
-      - then each, the worst first: **severity** `file:line`, who can do what, the evidence, the fix
+      - first one line: "Request changes" if a blocker or a major finding stands, else "Approve", and how many stand
+      - then each finding in this form, outside any code fence, with its path from the top of the repository:
+        <finding severity="SEVERITY" file="PATH" line="NUMBER">Who can do what, the evidence, and the fix.</finding>
+        SEVERITY is blocker, major or minor.
       - last what was not examined, and what reading alone could not settle
 
       Do not add general advice, or call the code secure because nothing was found.

@@ -66,4 +66,4 @@ hats:
 
       Do not judge by what the specification should have said, or reject for taste.
 
-      {{ diff }}
+      {{ changes }}

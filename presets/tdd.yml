@@ -67,4 +67,4 @@ hats:
 
       Do not reject for taste, or ask for more than the task does.
 
-      {{ diff }}
+      {{ changes }}

@@ -13,7 +13,8 @@ export type { Preset } from './preset/types.js';
 export type { Activity } from './run/activity.js';
 export type { Request as RunRequest } from './run/client/requests.js';
 export type { RunEvents } from './run/handle.js';
-export type { RunResult, RunStatus } from './run/status.js';
+export type { RunResult } from './run/result.js';
+export type { RunStatus } from './run/status.js';
 export type { ResumeOptions, Run, RunOptions };
 
 /** A copy, because a run takes a webhook's variable out of its environment. */

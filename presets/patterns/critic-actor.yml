@@ -31,7 +31,7 @@ hats:
     triggers: [work.done]
     # No default: silence must never approve. LOOP_COMPLETE lets this hat end the run.
     publishes: [review.approved, review.rejected, LOOP_COMPLETE]
-    permissions: read-only # It may have no shell, so {{ diff }} shows it the work.
+    permissions: read-only # It may have no shell, so {{ changes }} shows it the work.
     instructions: |
       You decide whether the changes below do the task.
 
@@ -43,4 +43,4 @@ hats:
 
       Do not reject for taste.
 
-      {{ diff }}
+      {{ changes }}

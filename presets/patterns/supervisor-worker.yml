@@ -52,7 +52,7 @@ hats:
     triggers: [piece.done, piece.blocked]
     # No default: silence must never approve. LOOP_COMPLETE lets this hat end the run.
     publishes: [review.approved, review.rejected, LOOP_COMPLETE]
-    permissions: read-only # It may have no shell, so {{ diff }} shows it the work.
+    permissions: read-only # It may have no shell, so {{ changes }} shows it the work.
     aggregate: { mode: wait_for_all } # Waits until no other hat has work, then takes all its events at once.
     instructions: |
       You decide whether the changes below, which several agents made, do the whole task.
@@ -65,4 +65,4 @@ hats:
 
       Do not reject for taste.
 
-      {{ diff }}
+      {{ changes }}

@@ -12,6 +12,8 @@ export interface AgentRequest {
   env: NodeJS.ProcessEnv;
   /** The git folders that a sandbox must let an editing agent write, so that it can commit. */
   gitDirs: string[];
+  /** A folder outside the project that the agent must be able to read: it has what the prompt had to cut. */
+  readable?: string;
   supervisor: Supervisor;
   signal: AbortSignal;
   /** The path for a file of this call's own. With `content`, the file is written. A backend writes no other. */
@@ -41,6 +43,8 @@ export interface Backend {
   ignoresModel?: boolean;
   /** Whether it can be held to `permissions`, and to `disallowed_tools`. */
   enforces?: { permissions?: boolean; disallowedTools?: boolean };
+  /** Set where its tools refuse files that are outside the project, or that git ignores, unless told of `readable`. */
+  confinesReads?: boolean;
   /** The HTTP status that an exit code stands for. */
   statusOfExit?: Record<number, number>;
   /** What it says on stderr when it will never start as it was asked to, and what to do about that. */

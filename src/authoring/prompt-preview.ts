@@ -1,6 +1,5 @@
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { HatsError, orWarn } from '../base/errors.js';
 import { readIfPresent } from '../base/files.js';
 import { nearMiss } from '../base/near-miss.js';
@@ -17,16 +16,16 @@ import { COORDINATOR, isTopic, matches, TASK_RESUME } from '../preset/topics.js'
 import type { Preset } from '../preset/types.js';
 import { buildPrompt, type PromptParts } from '../protocol/prompt.js';
 import { listRuns } from '../run/client/find.js';
-import { withWorkspace } from '../run/client/inspect.js';
 import { RunFolder } from '../run/folder.js';
 import { checkPlaceholders, findVerify } from '../run/lifecycle/prepare.js';
 import { findTask, NoTask, type TaskOptions } from '../run/lifecycle/task.js';
+import { changesText, diffText } from '../run/review/changes-shown.js';
 import { copyName, sameBytes } from '../run/scratchpads.js';
 import type { RunClient } from '../run/storage.js';
 import { shownCommand } from '../workspace/command-line.js';
-import { NO_DIFF, workDiff } from '../workspace/diff/work-diff.js';
 import { readScratchpad, scratchpadBytes, scratchpadOf } from '../workspace/scratchpad.js';
 import { flowGraph, START } from './flow-graph.js';
+import { withDiffs } from './review-preview.js';
 
 export interface PreviewOptions extends TaskOptions, Overrides {
   cwd: string;
@@ -51,8 +50,13 @@ export async function previewPrompt(written: Preset, hat: string, options: Previ
   const values = fixedValues(preset, verify);
   for (const { name, run } of [...preset.commands, ...commands])
     values.set(`commands.${name}`, `[the output of: ${shownCommand(run, values)}]`);
-  if ([task, instructions, ...preset.core.guardrails].some((text) => placeholdersIn(text).includes('diff')))
-    values.set('diff', await presentDiff(folder, preset, warn));
+  const wanted = new Set([task, instructions, ...preset.core.guardrails].flatMap(placeholdersIn));
+  if (wanted.has('diff') || wanted.has('changes')) {
+    await withDiffs({ preset, task, cwd, warn }, async (context, scratch) => {
+      const diff = wanted.has('diff') ? await diffText(context, role) : '';
+      values.set('diff', diff.replaceAll(scratch, folder.file('diffs'))).set('changes', await changesText(context));
+    });
+  }
 
   const path = scratchpadOf(preset, role);
   return buildPrompt({
@@ -107,18 +111,4 @@ function notesAtStart(cwd: string, path: string): string {
   const present = scratchpadBytes(resolve(cwd, path));
   const isOfRun = ({ folder }: RunClient) => sameBytes(present, readIfPresent(folder.file(copyName(path))));
   return listRuns(cwd).some(isOfRun) ? '' : readScratchpad(cwd, path);
-}
-
-function presentDiff(folder: RunFolder, preset: Preset, warn: PreviewOptions['warn']): Promise<string> {
-  return withWorkspace(folder, { preset }, warn, async ({ checkout }) => {
-    if (!checkout) return NO_DIFF;
-    const scratch = mkdtempSync(join(tmpdir(), 'hats-'));
-    const file = join(scratch, 'work.diff');
-    try {
-      const request = { present: await checkout.snapshot(), except: checkout.scratchpads, file };
-      return (await workDiff(checkout.git, request)).replace(file, () => folder.stepFile(1, 'work.diff'));
-    } finally {
-      rmSync(scratch, { recursive: true, force: true });
-    }
-  });
 }

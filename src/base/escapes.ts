@@ -34,3 +34,16 @@ export class EscapeStripper {
     return held;
   }
 }
+
+/** JSON leaves these characters as they are, and a terminal would obey them. */
+const UNSAFE_IN_JSON = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]|#(?=#\[)/g;
+
+export function safeJson(value: unknown, indent?: number): string {
+  const escaped = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value, null, indent).replace(UNSAFE_IN_JSON, escaped);
+}
+
+/** A CI runner obeys a line of its log that starts with `::`, and `##[` anywhere. */
+export function withoutCiCommands(text: string): string {
+  return text.replace(/^([^\S\n]*:):(?=[\w-])/gm, '$1 :').replace(/##(?=(vso)?\[)/g, '# #');
+}

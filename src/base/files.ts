@@ -28,12 +28,12 @@ export function ifPresent<T>(action: () => T): T | undefined {
 
 export const readIfPresent = (path: string) => ifPresent(() => readFileSync(path));
 
-/** What a growing file holds from `position` on; nothing where it is missing. */
-export function readFrom(path: string, position: number): Buffer {
+/** What a file holds from `position` on, up to `most` bytes; nothing where it is missing. */
+export function readFrom(path: string, position: number, most = Number.POSITIVE_INFINITY): Buffer {
   const descriptor = ifPresent(() => openSync(path, 'r'));
   if (descriptor === undefined) return Buffer.alloc(0);
   try {
-    const bytes = Buffer.allocUnsafe(Math.max(0, fstatSync(descriptor).size - position));
+    const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(most, fstatSync(descriptor).size - position)));
     return bytes.subarray(0, readSync(descriptor, bytes, { position }));
   } finally {
     closeSync(descriptor);

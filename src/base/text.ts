@@ -48,6 +48,9 @@ export function paragraphs(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join('\n\n');
 }
 
+/** A path that cannot break the line that it stands in. */
+export const shownPath = (path: string) => (/\p{Cc}/u.test(path) ? JSON.stringify(path) : path);
+
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

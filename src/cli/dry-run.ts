@@ -1,6 +1,7 @@
 import { quote } from 'shlex';
 import { commandLineOf } from '../agents/registry.js';
 import { missingAgents, unsupportedSettings } from '../agents/setup/installed.js';
+import { previewReview } from '../authoring/review-preview.js';
 import { HatsError, orWarn } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { firstBytes, paragraphs } from '../base/text.js';
@@ -15,6 +16,7 @@ import { COORDINATOR } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import { checkPlaceholders, configure, findVerify } from '../run/lifecycle/prepare.js';
 import { findTask, NoTask, readPlan } from '../run/lifecycle/task.js';
+import { describeReview } from '../ui/terminal/review-lines.js';
 import { table } from '../ui/terminal/table.js';
 import { shownCommand } from '../workspace/command-line.js';
 
@@ -22,8 +24,8 @@ const SHOWN_TASK_BYTES = 2000;
 
 const section = (title: string, body: string) => body && `${title}\n${body.replace(/^(?=.)/gm, '  ')}`;
 
-/** What a run would do. It starts no process and writes no file. */
-export function dryRun(options: RunOptions): string {
+/** What a run would do. It starts no agent, and writes no file of the project’s. */
+export async function dryRun(options: RunOptions): Promise<string> {
   const machine = { cwd: process.cwd(), env: process.env };
   const notes: string[] = [];
   const note = (text: string) => notes.push(text);
@@ -37,6 +39,7 @@ export function dryRun(options: RunOptions): string {
   checkPlaceholders(preset, task);
   const verify = orWarn(HatsError, note, () => findVerify(preset, task, machine.cwd));
   notes.push(...(planned?.warnings ?? []), ...missingAgents(preset, machine), ...unsupportedSettings(preset));
+  const review = await previewReview({ preset, task, ref: options.base, cwd: machine.cwd, warn: note });
 
   const shownTask = firstBytes(task, SHOWN_TASK_BYTES);
   const tasks = planned?.plan.tasks.map(({ payload, needs }) => [
@@ -47,12 +50,19 @@ export function dryRun(options: RunOptions): string {
     `${preset.file} is valid. This was a dry run: nothing was started or written.`,
     section('Task', shownTask === task ? task : `${shownTask}…`),
     section('Plan', table(tasks ?? [])),
+    section('Review', review ? describeReview(review).join('\n') : ''),
+    section('Options', optionTable(options)),
     section('Limits', limitsOf(preset)),
     section('Routing', routingOf(preset)),
     section('Agents', agentTable(preset)),
     section('Shell commands', commandTable(preset, verify)),
     section('Notes', notes.join('\n')),
   );
+}
+
+function optionTable({ base, format, failOn, maxParts, worktree }: RunOptions): string {
+  const flags = defined({ base, format, 'fail-on': failOn, 'max-parts': maxParts, worktree });
+  return table(Object.entries(flags).map(([name, value]) => [`--${name}`, value === true ? '' : String(value)]));
 }
 
 function limitsOf({ loop }: Preset): string {

@@ -1,6 +1,7 @@
+import { withoutCiCommands } from '../base/escapes.js';
 import type { Run } from '../index.js';
 import { findRun } from '../run/client/find.js';
-import { signalNumber } from '../run/status.js';
+import { signalNumber } from '../run/result.js';
 import { summary } from '../ui/terminal/summary.js';
 import { watch } from '../ui/terminal/watch.js';
 import { print, printError, printJson } from './output.js';
@@ -19,6 +20,8 @@ function interruption(): AbortSignal {
   return controller.signal;
 }
 
+const isInCi = process.env.GITHUB_ACTIONS !== undefined || process.env.TF_BUILD !== undefined;
+
 type Start = (signal: AbortSignal) => Promise<Run>;
 
 /** Starts a run, shows it until it ends, and sets the exit code. */
@@ -26,8 +29,8 @@ export async function runInForeground(start: Start, flags: RunFlags): Promise<vo
   const dashboard = flags.web ? await (await import('../ui/web/server.js')).serveDashboard(process.cwd()) : undefined;
   try {
     const run = await start(interruption());
-    // Under --json, stdout is the journal and nothing else.
-    if (dashboard) (flags.json ? printError : print)(dashboard.url(run.id));
+    // Where a program reads stdout, nothing else goes there.
+    if (dashboard) (flags.json || flags.format ? printError : print)(dashboard.url(run.id));
     await show(run, flags);
   } finally {
     await dashboard?.close();
@@ -47,9 +50,10 @@ async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
   const ended = await run.done;
   stopWatching();
   if (!json && ended.result) {
-    print(ended.result);
+    print(isInCi && ended.format !== 'github' ? withoutCiCommands(ended.result) : ended.result);
     printError('');
   }
   printError(summary(ended, { columns: process.stderr.columns, implied: isImplied(client) }));
+  if (ended.failedOn) printError(`\n${ended.failedOn} So --fail-on makes the exit code ${ended.exitCode}.`);
   process.exitCode = ended.exitCode;
 }

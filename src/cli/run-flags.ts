@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
+import { FORMATS, type Format, SEVERITIES, type Severity } from '../base/findings.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { TaskOptions } from '../run/lifecycle/task.js';
 import { addPresetOptions, argOption, numberAbove, type PresetFlags, readStdin } from './options.js';
@@ -13,6 +14,9 @@ export interface RunFlags extends PresetFlags {
   maxIterations?: number;
   maxRuntime?: number;
   maxCost?: number;
+  maxParts?: number;
+  format?: Format;
+  failOn?: Severity;
   verify?: string;
   arg?: Record<string, string>;
   json?: boolean;
@@ -31,6 +35,9 @@ export function addRunOptions(command: Command): Command {
     .option('--max-iterations <count>', 'stop after this many steps', numberAbove(0, 'whole number'))
     .option('--max-runtime <seconds>', 'stop after this much work', numberAbove(0, 'number'))
     .option('--max-cost <usd>', 'stop once this much is spent', numberAbove(0, 'number'))
+    .option('--max-parts <count>', 'review a change of up to this many parts', numberAbove(0, 'whole number'))
+    .addOption(new Option('--format <name>', 'the form of the result').choices(FORMATS).conflicts('json'))
+    .addOption(new Option('--fail-on <severity>', 'exit with 3 on a finding this bad or worse').choices(SEVERITIES))
     .option('--json', 'print the journal’s records on stdout, one a line')
     .option('-q, --quiet', 'print only the result, the summary, and what you must answer')
     .addOption(new Option('--web', 'serve the dashboard while the run lasts, and print its URL').conflicts('dryRun'))
@@ -55,5 +62,6 @@ export async function optionsFrom(flags: RunFlags, command?: string[]): Promise<
   const { prompt, promptFile, backend, model, maxIterations, maxRuntime, maxCost, verify, arg } = flags;
   const task = prompt ?? (promptFile === '-' ? await readStdin() : undefined);
   const limits = { maxIterations, maxRuntimeSeconds: maxRuntime, maxCostUsd: maxCost };
-  return { task, taskFile: promptFile, backend, model, command, verify, args: arg, ...limits };
+  const review = { maxParts: flags.maxParts, format: flags.format, failOn: flags.failOn };
+  return { task, taskFile: promptFile, backend, model, command, verify, args: arg, ...limits, ...review };
 }

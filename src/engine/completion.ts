@@ -4,6 +4,7 @@ import { gateOn } from '../preset/gates.js';
 import { nameOf } from '../preset/routing.js';
 import { COORDINATOR, matchesAny } from '../preset/topics.js';
 import { withoutPromise } from '../protocol/promise.js';
+import type { Reply } from '../protocol/reply.js';
 import { nextAtGate, refusalOf } from './gates.js';
 import { resume } from './intent.js';
 import type { Entry } from './records.js';
@@ -94,9 +95,12 @@ const EMPTY_TAG = /<event\s[^<>]{0,500}(?:\/>|>\s{0,100}<\/event>)/g;
 
 /** What a run has to show: the last hat's payloads, or else its final message. */
 export function resultOf({ preset, flow }: State): string {
-  const reply = flow.lastHatReply ?? flow.lastCoordinatorReply;
-  if (!reply) return '';
-  const promise = preset.loop.completionPromise;
-  const payloads = paragraphs(...reply.events.map(({ payload }) => withoutPromise(payload, promise)));
-  return payloads || withoutPromise(reply.final.replace(EMPTY_TAG, ''), promise);
+  const parts = [...(flow.reviewing?.replies.get(flow.lastHat ?? '') ?? [])].sort(([a], [b]) => a - b);
+  const replies = parts.length > 1 ? parts.map(([, reply]) => reply) : [flow.lastHatReply ?? flow.lastCoordinatorReply];
+  return paragraphs(...replies.map((reply) => reply && wordsOf(reply, preset.loop.completionPromise)));
+}
+
+function wordsOf({ events, final }: Reply, promise: string): string {
+  const payloads = paragraphs(...events.map(({ payload }) => withoutPromise(payload, promise)));
+  return payloads || withoutPromise(final.replace(EMPTY_TAG, ''), promise);
 }

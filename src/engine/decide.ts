@@ -3,6 +3,7 @@ import { clearDeadEnd } from './dead-ends.js';
 import { resolveIds } from './ids.js';
 import { resume } from './intent.js';
 import { limitReached, runtimeLimit } from './limits.js';
+import { splitEvent } from './parts.js';
 import type { Entry } from './records.js';
 import { route } from './router.js';
 import { isShared, schedule } from './scheduler.js';
@@ -80,7 +81,7 @@ function checkpoint(state: State): Entry[] {
 }
 
 function startWork(state: State, now: number): Entry[] {
-  if (state.stopping) return [];
+  if (state.stopping || state.readingDiff) return [];
   const idle = state.steps.size === 0;
   if (idle && state.flow.queue.size === 0)
     return route(state, [resume('No event is waiting. Decide what comes next.')]);
@@ -88,5 +89,6 @@ function startWork(state: State, now: number): Entry[] {
   if (deadEnd.length > 0) return deadEnd;
   const limit = limitReached(state);
   if (limit) return idle ? [{ type: 'run.stopping', ...limit }] : [];
-  return schedule(state, now);
+  const split = splitEvent(state);
+  return split.length > 0 ? split : schedule(state, now);
 }

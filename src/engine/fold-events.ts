@@ -1,12 +1,13 @@
 import { unreachable } from '../base/errors.js';
 import { oneLine } from '../base/text.js';
+import { takesParts } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { eventFingerprint } from './fingerprints.js';
 import { endsInFailure, idsOf } from './ids.js';
 import type { RecordOf } from './records.js';
 import { type State, SYSTEM, type WaitingEvent } from './state.js';
 
-type EventRecord = RecordOf<'event.queued' | 'event.rerouted' | 'event.dropped' | 'id.resolved'>;
+type EventRecord = RecordOf<'event.queued' | 'event.rerouted' | 'event.dropped' | 'event.split' | 'id.resolved'>;
 
 const RECENT_EVENTS = 10;
 
@@ -29,6 +30,10 @@ export function foldEvent(state: State, record: EventRecord): void {
       flow.queue.delete(record.seq);
       flow.exhausted.add(record.hat);
       return;
+    case 'event.split':
+      flow.queue.delete(record.seq);
+      state.extraParts += record.parts - 1;
+      return;
     case 'id.resolved':
       flow.openIds.delete(record.id);
       flow.ids.set(record.id, record.succeeded ? 'succeeded' : 'failed');
@@ -45,6 +50,7 @@ function queued(state: State, event: WaitingEvent): void {
   flow.queue.set(seq, event);
   if (!event.outOfScope) flow.published.add(topic);
   if (from !== SYSTEM) state.seen.add(eventFingerprint(event));
+  if (takesParts(state.preset, to) && !flow.reviewing?.replies.has(to)) flow.reviewing?.replies.set(to, new Map());
   const gist = event.opening ? '' : oneLine(event.payload, 100);
   flow.recent = [...flow.recent.slice(1 - RECENT_EVENTS), `${topic} (${from} → ${to})${gist && `: ${gist}`}`];
   if (id !== undefined && !flow.openIds.has(id)) flow.openIds.set(id, true);

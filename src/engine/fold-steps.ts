@@ -2,8 +2,11 @@ import { unreachable } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { paragraphs } from '../base/text.js';
 import { addUsage, type Usage } from '../base/usage.js';
+import { isReadOnly } from '../preset/agents.js';
+import { onlyReads } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { replyFingerprint } from './fingerprints.js';
+import { asksForPart, noteReviewed } from './parts.js';
 import type { JournalRecord, RecordOf } from './records.js';
 import { eventsOf, type State, type Step, type Verdict } from './state.js';
 
@@ -12,6 +15,8 @@ type StepRecord = Extract<JournalRecord, { step: number }>;
 export function foldStep(state: State, record: StepRecord): void {
   if (state.lastCheckpoint) state.lastCheckpoint.stale = true;
   const step = state.steps.get(record.step);
+  const { preset, flow } = state;
+  if (flow.reviewing && step && !isReadOnly(preset, step.hat) && !onlyReads(preset)) flow.reviewing.stale = true;
   if (record.type === 'step.started') started(state, record);
   else if (step) advanced(state, step, record);
 }
@@ -96,9 +101,12 @@ function finished(state: State, step: Step, record: RecordOf<'step.finished'>): 
   step.result = record;
   state.failures = 0;
   state.limited.delete(step.backend);
-  flow.activations.set(step.hat, (flow.activations.get(step.hat) ?? 0) + 1);
+  // All the parts of a change are one activation.
+  if (!eventsOf(state, step).some((event) => asksForPart(state.preset, event) && event.part !== 1))
+    flow.activations.set(step.hat, (flow.activations.get(step.hat) ?? 0) + 1);
   flow.promiseMentioned = record.reply.promise === 'mentioned';
   flow[step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply'] = record.reply;
+  if (step.hat !== COORDINATOR) flow.lastHat = step.hat;
 }
 
 function addToTotals({ totals }: State, { hat }: Step, spent: { usage?: Usage; steps: number; ms: number }): void {
@@ -122,6 +130,7 @@ function judged({ flow }: State, verdicts: Map<string, Verdict>, topic: string, 
 
 function settled(state: State, step: Step, { published, stalled, promised, again }: RecordOf<'step.settled'>): void {
   const { flow } = state;
+  if (!again) noteReviewed(state, step);
   const answers = flow.answers.get(step.hat) ?? new Map<string, string[]>();
   flow.answers.set(step.hat, answers);
   for (const [index, event] of eventsOf(state, step).entries()) {

@@ -54,6 +54,14 @@ export function fold(state: State, record: JournalRecord): void {
     case 'checkpoint.failed':
       checkpointed(state, record);
       return;
+    case 'diff.started':
+      state.readingDiff = true;
+      return;
+    case 'diff.finished':
+      state.readingDiff = false;
+      state.flow.reviewing = { review: record.review, stale: false, replies: new Map() };
+      return;
+    case 'event.split':
     case 'event.queued':
     case 'event.rerouted':
     case 'event.dropped':
@@ -69,7 +77,8 @@ export function fold(state: State, record: JournalRecord): void {
 
 function resumed(state: State, { at, preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
   Object.assign(state, defined({ preset, overrides, verify }), task !== undefined && { task, taskFile });
-  Object.assign(state, { ended: undefined, pause: undefined, checkpointing: false, failures: 0, stalls: 0 });
+  Object.assign(state, { ended: undefined, pause: undefined, failures: 0, stalls: 0 });
+  Object.assign(state, { checkpointing: false, readingDiff: false });
   // A crash between the verdict and the last record does not undo the verdict.
   const outcome = state.stopping?.outcome;
   if (outcome !== 'complete' && outcome !== 'cancelled') state.stopping = undefined;

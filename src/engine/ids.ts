@@ -13,11 +13,12 @@ function isTerminal(preset: Preset, { to }: RoutedEvent): boolean {
   return !hat || hat.aggregate !== undefined;
 }
 
+export const isFailure = (topic: string) => /\.(blocked|failed|rejected|exhausted)$/.test(topic);
+
 /** A note means that the event could not go where it was meant to. */
 export function endsInFailure(preset: Preset, event: RoutedEvent): boolean {
   const { topic, note } = event;
-  const bad = topic === TASK_RESUME || /\.(blocked|failed|rejected|exhausted)$/.test(topic) || note !== undefined;
-  return bad && isTerminal(preset, event);
+  return (topic === TASK_RESUME || isFailure(topic) || note !== undefined) && isTerminal(preset, event);
 }
 
 export function resolveIds({ preset, flow }: State): Decision[] {

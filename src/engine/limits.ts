@@ -20,9 +20,15 @@ export function runtimeLimit(state: State, now: number): Ending | undefined {
   };
 }
 
+/** The parts of a large change count as one against the preset's limit. A limit that was typed is taken as typed. */
+export function iterationLimit({ preset, overrides, extraParts }: State): number {
+  return preset.loop.maxIterations + (overrides.maxIterations === undefined ? extraParts : 0);
+}
+
 /** Why no further step may start, if none may. */
 export function limitReached(state: State): Ending | undefined {
-  const { maxIterations, maxCostUsd, maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
+  const maxIterations = iterationLimit(state);
+  const { maxCostUsd, maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
   const { iterations, failures, stalls } = state;
   if (failures >= maxConsecutiveFailures && failures > 0) {
     return { outcome: 'failed', reason: `${count(failures, 'step')} failed in a row. The last: ${state.lastError}` };

@@ -1,3 +1,4 @@
+import type { Base, Review } from '../base/review.js';
 import type { Usage } from '../base/usage.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
@@ -49,6 +50,8 @@ export interface RoutedEvent {
   /** The ids of the events that led to it. */
   follows?: string[];
   attempts?: Attempts;
+  /** The part of a large change that it asks about, or answers for. */
+  part?: number;
 }
 
 export interface RunSetup {
@@ -65,6 +68,7 @@ export interface RunSetup {
   git: boolean;
   /** The tree of the files when the run began. */
   baseTree?: string;
+  base?: Base;
   /** Set where the whole run has a worktree of its own. */
   branch?: string;
 }
@@ -91,6 +95,8 @@ export type Fact =
   | { type: 'landing.finished'; step: number; conflicts: string[]; files: number; openTasks?: string[] }
   | { type: 'gate.finished'; step: number; topic: string; passed: boolean; report?: string }
   | { type: 'approval.answered'; step: number; topic: string; approved: boolean; reason?: string }
+  /** Without a review, there is nothing to show. */
+  | { type: 'diff.finished'; review?: Review }
   | { type: 'message.received'; text: string }
   | { type: 'checkpoint.saved'; name: string; iteration: number; ref?: string }
   | { type: 'checkpoint.failed'; iteration: number; error: string }
@@ -119,6 +125,7 @@ export type Action =
   | { type: 'merge.started'; step: number }
   | { type: 'landing.started'; step: number }
   | { type: 'gate.started'; step: number; topic: string }
+  | { type: 'diff.started' }
   | { type: 'checkpoint.started'; iteration: number };
 
 export type Decision =
@@ -130,6 +137,7 @@ export type Decision =
   | ({ type: 'event.queued' } & RoutedEvent)
   | { type: 'event.rerouted'; seq: number; topic: string; note: string }
   | { type: 'event.dropped'; seq: number; topic: string; hat: string }
+  | { type: 'event.split'; seq: number; topic: string; parts: number }
   | { type: 'id.resolved'; id: string; succeeded: boolean }
   | { type: 'approval.requested'; step: number; topic: string; payload: string }
   | { type: 'question.asked'; step: number; hat: string; text: string }
@@ -160,6 +168,7 @@ const ACTIONS: Record<Action['type'], true> = {
   'merge.started': true,
   'landing.started': true,
   'gate.started': true,
+  'diff.started': true,
   'checkpoint.started': true,
 };
 

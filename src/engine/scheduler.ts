@@ -3,6 +3,7 @@ import { agentsOf, backendId, isReadOnly } from '../preset/agents.js';
 import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { isBlocked } from './ids.js';
+import { asksForPart, awaitsSplit, isHeld } from './parts.js';
 import type { Entry } from './records.js';
 import { type State, type Step, untaken, type WaitingEvent } from './state.js';
 
@@ -27,7 +28,7 @@ export function schedule(state: State, now: number): Entry[] {
     const alone = !worktree && !isReadOnly(preset, hat);
     // Nothing overtakes a step that must run alone: the queue is first in, first out.
     if (alone && steps.size > 0 && (!partial || landing)) break;
-    if (!hasRoom(state, hat)) continue;
+    if (!hasRoom(state, candidate)) continue;
     const backends = agentsOf(preset, hat).map(backendId);
     const resets = backends.map((backend) => state.limited.get(backend)?.until ?? 0);
     const choice = resets.findIndex((until) => until <= now);
@@ -45,16 +46,16 @@ function* candidates(state: State, now: number): Generator<Candidate> {
   const waiting = untaken(state);
   const forHats = waiting.filter(({ to }) => to !== COORDINATOR);
   const ready = forHats.filter((event) => !isBlocked(flow, event));
-  const isHeld = ({ to }: WaitingEvent) => hatByKey(preset, to)?.aggregate !== undefined;
-  const othersWork = steps.size > 0 || ready.some((event) => !isHeld(event));
+  const holds = (event: WaitingEvent) => isHeld(preset, event);
+  const othersWork = steps.size > 0 || ready.some((event) => !holds(event));
 
-  const held = ready.filter(isHeld);
+  const held = ready.filter(holds);
   for (const hat of new Set(held.map(({ to }) => to))) {
     const events = held.filter(({ to }) => to === hat);
     if (!othersWork) yield { hat, events };
     else if (events.some((event) => releaseAt(state, event) <= now)) yield { hat, events, partial: true };
   }
-  for (const event of ready) if (!isHeld(event)) yield { hat: event.to, events: [event] };
+  for (const event of ready) if (!holds(event) && !awaitsSplit(state, event)) yield { hat: event.to, events: [event] };
   if (steps.size === 0 && forHats.length === 0 && waiting.length > 0) yield { hat: COORDINATOR, events: waiting };
 }
 
@@ -72,9 +73,10 @@ export function isShared({ preset }: State, step: Step): boolean {
   return !step.promising && step.hat !== COORDINATOR && (step.worktree === true || isReadOnly(preset, step.hat));
 }
 
-function hasRoom({ preset, steps, flow }: State, role: string): boolean {
+function hasRoom({ preset, steps, flow }: State, { hat: role, events: [event] }: Candidate): boolean {
   const hat = hatByKey(preset, role);
   const own = [...steps.values()].filter((step) => step.hat === role);
+  if (event && asksForPart(preset, event)) return isReadOnly(preset, role) || own.length < (hat?.concurrency ?? 1);
   const activations = (flow.activations.get(role) ?? 0) + own.filter(({ result }) => !result).length;
   return own.length < (hat?.concurrency ?? 1) && activations < (hat?.maxActivations ?? Number.POSITIVE_INFINITY);
 }

@@ -1,6 +1,7 @@
 import { defined } from '../base/json.js';
 import { listSome, paragraphs } from '../base/text.js';
 import { MAX_ATTEMPTS } from '../preset/gates.js';
+import { takesParts } from '../preset/review.js';
 import { hatByKey, nameOf } from '../preset/routing.js';
 import { HUMAN_INTERACT } from '../preset/topics.js';
 import { eventFingerprint, replyFingerprint } from './fingerprints.js';
@@ -104,11 +105,12 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
   // A gate's count goes on until the gate passes, or the coordinator hands the work out afresh.
   const isOwed = ({ gate }: Attempts[number]) => gate !== LANDING && !step.checks.get(gate)?.passed;
   const attempts = hatByKey(state.preset, step.hat) ? before.filter(isOwed) : [];
-  const batch = [...routed.map((event) => ({ ...event, attempts })), ...intent.unroutable, ...refused.events];
+  const part = takesParts(state.preset, step.hat) ? eventsOf(state, step)[0]?.part : undefined;
+  const batch = [...routed.map((event) => ({ ...event, attempts, part })), ...intent.unroutable, ...refused.events];
 
   const again = againOf(step, intent, refused.feedback, refused.attempts, routed);
   const isNew = (event: Outgoing) => event.from !== SYSTEM && !state.seen.has(eventFingerprint(event));
-  const moved = step.result.changed || step.answer !== undefined || batch.some(isNew);
+  const moved = step.result.changed || step.answer !== undefined || batch.some(isNew) || (part ?? 1) > 1;
   const stalled = !moved && (state.git || state.seen.has(replyFingerprint(step.result.reply)));
   const promised = intent.promises && !again && !cancel;
   const published = [...new Set(routed.flatMap(({ topic, defaulted }) => (defaulted ? [] : [topic])))];

@@ -1,3 +1,4 @@
+import type { Review } from '../base/review.js';
 import { addUsage, type Usage } from '../base/usage.js';
 import type { Reply } from '../protocol/reply.js';
 import type { Ending, RecordOf, RoutedEvent, RunSetup } from './records.js';
@@ -36,6 +37,15 @@ export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   promising?: boolean;
 }
 
+/** The change that is under review, and how far the review has come. */
+export interface Reviewing {
+  review?: Review;
+  /** Whether files have changed since it was read. */
+  stale: boolean;
+  /** For each hat that was asked, its replies by the part that it has reviewed. */
+  replies: Map<string, Map<number, Reply>>;
+}
+
 /** Where the work stands. This is the part of the state that a rewind takes back. */
 export interface Flow {
   /** In order of arrival. An event stays here until the step that took it is settled. */
@@ -50,6 +60,8 @@ export interface Flow {
   /** The ids still being followed, and whether each has gone well so far. */
   openIds: Map<string, boolean>;
   recent: string[];
+  reviewing?: Reviewing;
+  lastHat?: string;
   lastHatReply?: Reply;
   lastCoordinatorReply?: Reply;
   promiseMentioned: boolean;
@@ -90,6 +102,9 @@ export interface State extends RunSetup {
   limited: Map<string, { until: number; probes: number }>;
   checkpoints: Checkpoint[];
   checkpointing: boolean;
+  readingDiff: boolean;
+  /** The steps that large changes have added. */
+  extraParts: number;
   /** The iteration of the last checkpoint tried, and whether any step has moved since. */
   lastCheckpoint?: { iteration: number; stale: boolean };
   stopping?: Ending & { abort?: boolean };
@@ -127,6 +142,8 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     limited: new Map(),
     checkpoints: [],
     checkpointing: false,
+    readingDiff: false,
+    extraParts: 0,
   };
 }
 

@@ -1,4 +1,5 @@
 import { HatsError } from '../base/errors.js';
+import { FORMATS, type Format, SEVERITIES, type Severity } from '../base/findings.js';
 import { defined } from '../base/json.js';
 import { nearMiss } from '../base/near-miss.js';
 import { backendId, inherit, withOwnOptions } from './agents.js';
@@ -13,17 +14,29 @@ export interface Overrides extends Partial<Limits> {
   command?: string[];
   verify?: string;
   args?: Record<string, string>;
+  maxParts?: number;
+  /** The form of the result. */
+  format?: Format;
+  /** A complete run exits with 3 if it found anything this bad. */
+  failOn?: Severity;
 }
 
 /** Picks the overrides out of wider options, and refuses a limit that is not one. */
 export function overridesIn(options: Overrides): Overrides {
-  const { maxIterations, maxRuntimeSeconds, maxCostUsd, backend, model, command, verify, args } = options;
-  const limits = defined({ maxIterations, maxRuntimeSeconds, maxCostUsd });
+  const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, backend, model, command, verify, args } = options;
+  const limits = defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts });
+  const output = { format: oneOf(FORMATS, options, 'format'), failOn: oneOf(SEVERITIES, options, 'failOn') };
   const [bad] = Object.entries(limits).find(([, value]) => !(Number.isFinite(value) && value > 0)) ?? [];
   if (bad) throw new HatsError(`${bad} must be a number above 0.`);
   if (verify?.trim() === '')
     throw new HatsError('The verify command is empty, so it would check nothing. Give a command.');
-  return { ...limits, ...defined({ backend, model, command, verify, args }) };
+  return { ...limits, ...defined({ backend, model, command, verify, args, ...output }) };
+}
+
+function oneOf<Name extends 'format' | 'failOn'>(choices: readonly string[], options: Overrides, name: Name) {
+  const value = options[name];
+  if (value === undefined || choices.includes(value)) return value;
+  throw new HatsError(`${name} must be one of ${choices.join(', ')}, not "${value}".`);
 }
 
 /** A model and a command belong to the agent that they were given with. */
@@ -34,11 +47,11 @@ export function mergeOverrides(old: Overrides, added: Overrides): Overrides {
 }
 
 export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
-  const { maxIterations, maxRuntimeSeconds, maxCostUsd, verify, model } = overrides;
+  const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, verify, model } = overrides;
   const backends = chooseBackends(preset, overrides);
   return {
     ...preset,
-    loop: { ...preset.loop, ...defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, verify }) },
+    loop: { ...preset.loop, ...defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, verify }) },
     cli: { ...preset.cli, backends: withOwnOptions(backends, { model, args: [] }) },
     hats:
       backends === preset.cli.backends

@@ -1,7 +1,7 @@
 import { gatesOf } from './gates.js';
 import type { Preset } from './types.js';
 
-const PLACEHOLDER = /\{\{[ \t]{0,20}(diff|verify|(?:args|commands)\.[\w-]{1,100})[ \t]{0,20}\}\}/g;
+const PLACEHOLDER = /\{\{[ \t]{0,20}(diff|changes|verify|(?:args|commands)\.[\w-]{1,100})[ \t]{0,20}\}\}/g;
 
 /** The names, such as `diff` and `args.topic`, that `text` asks for. Other `{{ ... }}` text is not ours. */
 export function placeholdersIn(text: string): string[] {

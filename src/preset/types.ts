@@ -1,4 +1,7 @@
-/** A preset as hats runs it: every default filled in. It is plain JSON, and the journal's first record holds it. */
+/**
+ * A preset as hats runs it, with its defaults filled in. It is plain JSON, and the journal's first record holds it.
+ * A key that is newer than the journal's format is optional, since an older run lacks it.
+ */
 export interface Preset {
   /** The path or built-in name that it was loaded from. */
   file: string;
@@ -32,6 +35,7 @@ export interface LoopSettings extends Limits {
   cooldownDelaySeconds: number;
   checkpointInterval: number;
   maxParallel: number;
+  maxParts?: number;
   verify?: string;
 }
 
@@ -39,7 +43,6 @@ export interface CoreSettings {
   scratchpad: ScratchpadSettings;
   specsDir: string;
   guardrails: string[];
-  /** A run that began before there was `copy` has none. */
   worktree: { setup?: string; link: string[]; copy?: string[] };
 }
 
@@ -102,6 +105,7 @@ export interface Hat extends StepSettings {
   args: string[];
   maxActivations?: number;
   concurrency: number;
+  diff?: 'whole' | 'parts' | 'list';
   aggregate?: { timeout?: number };
   commands: Command[];
   scratchpad?: ScratchpadSettings;

@@ -11,6 +11,7 @@ export interface PromptEvent {
   payload: string;
   from: string;
   id?: string;
+  part?: number;
   /** Set on the event whose payload is the task. */
   opening?: boolean;
   note?: string;
@@ -66,10 +67,10 @@ export function buildPrompt(parts: PromptParts): string {
   return `${prompt}\n`;
 }
 
-function scratchpadSection({ preset, role, scratchpad }: PromptParts): string | undefined {
+function scratchpadSection({ preset, role, scratchpad, keep }: PromptParts): string | undefined {
   if (!scratchpad) return undefined;
   const { path } = scratchpad;
-  const text = excerpt(scratchpad.text.trim(), () => path);
+  const text = excerpt(scratchpad.text.trim(), () => keep('scratchpad.md', scratchpad.text));
   const upkeep =
     'Notes that all steps share; keep them short. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
   const use = isReadOnly(preset, role) ? 'Notes from earlier steps.' : upkeep;
@@ -77,8 +78,10 @@ function scratchpadSection({ preset, role, scratchpad }: PromptParts): string | 
 }
 
 function eventSection(event: PromptEvent, keep: (text: string) => string): string {
-  const { topic, from, id, opening, payload, note, feedback } = event;
-  const origin = [!from.startsWith('@') && `from ${from}`, id !== undefined && `id ${id}`].filter(Boolean).join(', ');
+  const { topic, from, id, part, opening, payload, note, feedback } = event;
+  const origin = [!from.startsWith('@') && `from ${from}`, id !== undefined && `id ${id}`, part && `part ${part}`]
+    .filter(Boolean)
+    .join(', ');
   const body = opening ? 'Begin the task above.' : excerpt(payload, () => keep(payload)) || '(no payload)';
   return paragraphs(
     section(`Your event: ${topic}${origin && ` (${origin})`}`, body, note),

@@ -3,7 +3,8 @@ import type { JournalRecord } from '../engine/records.js';
 import type { Preset } from '../preset/types.js';
 import type { Activity } from './activity.js';
 import type { Request } from './client/requests.js';
-import type { RunResult, RunStatus } from './status.js';
+import type { RunResult } from './result.js';
+import type { RunStatus } from './status.js';
 
 export type RunEvents = {
   /** Each line of the journal, once it is on the disk. */

@@ -1,10 +1,10 @@
-import { constants } from 'node:os';
 import { KB } from '../base/limits.js';
 import { firstBytes, oneLine, paragraphs } from '../base/text.js';
 import type { Usage } from '../base/usage.js';
 import { resultOf } from '../engine/completion.js';
 import { intentOf } from '../engine/intent.js';
-import type { Ending, Outcome } from '../engine/records.js';
+import { iterationLimit } from '../engine/limits.js';
+import type { Ending } from '../engine/records.js';
 import {
   isClockRunning,
   runtimeAt,
@@ -58,18 +58,9 @@ export interface StepStatus extends Pick<Step, 'step' | 'iteration' | 'hat' | 't
   startedAt: number;
 }
 
-export interface RunResult extends RunStatus {
-  outcome: Outcome;
-  reason: string;
-  /** What the command exits with. */
-  exitCode: number;
-  /** The last hat's payloads, or else its final message. */
-  result: string;
-}
-
 export function statusOf(state: State, live: boolean, now = Date.now()): RunStatus {
   const { preset, ended, iterations, pause, stopping } = state;
-  const { maxIterations, maxRuntimeSeconds, maxCostUsd } = preset.loop;
+  const { maxRuntimeSeconds, maxCostUsd } = preset.loop;
   return {
     id: state.run,
     preset: preset.file,
@@ -81,7 +72,7 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
     iterations: iterations.highest - iterations.free.length,
     runtimeMs: live ? runtimeAt(state, now) : state.runtimeMs,
     usage: totalUsage(state),
-    limits: { maxIterations, maxRuntimeSeconds, maxCostUsd },
+    limits: { maxIterations: iterationLimit(state), maxRuntimeSeconds, maxCostUsd },
     hats: [...state.totals].map(([hat, tally]) => ({
       hat,
       name: nameOf(preset, hat),
@@ -124,25 +115,4 @@ export function readStatus(run: RunClient): RunStatus {
   // In this order, a run that ends in between is not taken for one that crashed.
   const live = run.isLive();
   return statusOf(run.read().state, live);
-}
-
-const EXIT_CODES: Record<Outcome, number> = {
-  complete: 0,
-  cancelled: 1,
-  stalled: 1,
-  failed: 1,
-  error: 1,
-  max_iterations: 2,
-  max_runtime: 2,
-  max_cost: 2,
-  stopped: 130,
-  interrupted: 130,
-};
-
-export const signalNumber = (name: unknown) => Object.entries(constants.signals).find(([known]) => known === name)?.[1];
-
-export function resultFrom(state: State, ending: Ending): RunResult {
-  const signal = signalNumber(ending.signal);
-  const exitCode = signal === undefined ? EXIT_CODES[ending.outcome] : 128 + signal;
-  return { ...statusOf(state, false), ...ending, exitCode, result: resultOf(state) };
 }

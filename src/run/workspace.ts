@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { RunSetup } from '../engine/records.js';
+import { Diffs } from '../workspace/diff/diffs.js';
 import { Checkout } from '../workspace/git/checkout.js';
 import { Git } from '../workspace/git/git.js';
 import { ignoresWorkingDirectory } from '../workspace/git/ignored.js';
@@ -14,6 +15,7 @@ export interface Workspace {
   cwd: string;
   /** Absent outside git. */
   checkout?: Checkout;
+  diffs?: Diffs;
 }
 
 export interface WorkspaceOptions {
@@ -39,5 +41,5 @@ export async function openWorkspace(
     stage: folder.file('stage'),
     onLeftOut: (path, why) => warn(`${path} is left out of checkpoints: ${why}.`),
   });
-  return { folder, cwd: git.cwd, checkout };
+  return { folder, cwd: git.cwd, checkout, diffs: new Diffs(checkout, folder.file('diffs')) };
 }

@@ -40,7 +40,7 @@ describe.each(collection())('the built-in preset $name', ({ name, pattern, purpo
   it('lets only a read-only hat approve, with the diff before it and never by default', () => {
     for (const hat of preset.hats.filter(({ publishes }) => publishes.some((topic) => topic.endsWith('.approved')))) {
       expect([isReadOnly(preset, hat.key), hat.defaultPublishes]).toEqual([true, undefined]);
-      expect(hat.instructions).toContain('{{ diff }}');
+      expect(hat.instructions).toContain('{{ changes }}');
       expect(preset.loop.requiredEvents.some((topic) => hat.publishes.includes(topic))).toBe(true);
     }
   });

@@ -3,20 +3,24 @@ import fs from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { peers } from './peers.mjs';
-import { hat, hats, interleaved, loopOf, median, project, ROOT, recordsOf, runFile, timed } from './rig.mjs';
-
-const LIMIT_REACHED = 2;
-const range = (count) => Array.from({ length: count }, (_, n) => n);
-const ms = (value) => `${value.toFixed(1)} ms`;
-
-function report(what, figure, detail, { most = Number.POSITIVE_INFINITY, least = 0 } = {}) {
-  const met = figure <= most && figure >= least;
-  const target = least > 0 ? `at least ${least}` : Number.isFinite(most) ? `at most ${most}` : '';
-  console.log(
-    `${what.padEnd(58)}${figure.toFixed(2).padStart(7)}  ${(target && `${target}: ${met ? 'met' : 'MISSED'}`).padEnd(20)}${detail}`,
-  );
-  if (!met) process.exitCode = 1;
-}
+import { review } from './review.mjs';
+import {
+  hat,
+  hats,
+  interleaved,
+  LIMIT_REACHED,
+  loopOf,
+  median,
+  ms,
+  project,
+  ROOT,
+  range,
+  recordsOf,
+  report,
+  runFile,
+  timed,
+  withPeak,
+} from './rig.mjs';
 
 const BARE_LOOP = `
 const { spawn } = require('node:child_process');
@@ -126,25 +130,20 @@ const BENCHMARKS = {
           1,
           shape.includes('JSON') ? { backend: 'claude' } : { command: 'claude', prompt_mode: 'stdin' },
         ),
-        'peak.cjs':
-          "process.on('exit', () => require('fs').writeFileSync('../peak', String(process.resourceUsage().maxRSS)));",
       });
       fs.writeFileSync(
         join(app.home, 'bin/claude'),
         `#!/bin/sh\n{ ${flood}; } | head -c 300000000\necho\necho '${ending}'\n`,
       );
-      const took = timed(app, [process.execPath, '--require', './peak.cjs', ...hats('run').slice(1)], LIMIT_REACHED);
+      const { took, peak } = withPeak(app, ['run'], LIMIT_REACHED);
       if (!recordsOf(app).some(({ topic }) => topic === 'enough'))
         throw new Error(`The last event was lost in ${shape}.`);
-      report(
-        `peak MB while an agent prints 300 MB as ${shape}`,
-        Number(fs.readFileSync(join(app.home, 'peak'))) / 1024,
-        `in ${ms(took)}`,
-        { most: 130 },
-      );
+      report(`peak MB while an agent prints 300 MB as ${shape}`, peak, `in ${ms(took)}`, { most: 130 });
       fs.rmSync(app.cwd, { recursive: true });
     }
   },
+
+  review,
 
   parallel() {
     const agent = `#!/bin/sh

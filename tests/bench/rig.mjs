@@ -87,3 +87,25 @@ export const recordsOf = (app) =>
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line));
+
+export const LIMIT_REACHED = 2;
+export const range = (count) => Array.from({ length: count }, (_, n) => n);
+export const ms = (value) => `${value.toFixed(1)} ms`;
+
+export function report(what, figure, detail, { most = Number.POSITIVE_INFINITY, least = 0 } = {}) {
+  const met = figure <= most && figure >= least;
+  const target = least > 0 ? `at least ${least}` : Number.isFinite(most) ? `at most ${most}` : '';
+  console.log(
+    `${what.padEnd(58)}${figure.toFixed(2).padStart(7)}  ${(target && `${target}: ${met ? 'met' : 'MISSED'}`).padEnd(20)}${detail}`,
+  );
+  if (!met) process.exitCode = 1;
+}
+
+/** Runs `hats` with these arguments. Returns its time, and its peak resident size in MB. */
+export function withPeak(app, args, exitCode = 0) {
+  const [probe, result] = [join(app.home, 'peak.cjs'), join(app.home, 'peak')];
+  const write = `require('fs').writeFileSync(${JSON.stringify(result)}, String(process.resourceUsage().maxRSS))`;
+  fs.writeFileSync(probe, `process.on('exit', () => ${write});`);
+  const took = timed(app, [process.execPath, '--require', probe, HATS, ...args], exitCode);
+  return { took, peak: Number(fs.readFileSync(result)) / 1024 };
+}

@@ -96,9 +96,9 @@ describe('a hat’s prompt', () => {
       scratchpad: { path: 'notes.md', text },
       events: [{ topic: 'a', payload, from: 'b' }],
     });
-    expect(prompt).toContain(`\n${'回'.repeat(21_845)}\n[Cut at 64 KB. All of it is in notes.md]`);
+    expect(prompt).toContain(`\n${'回'.repeat(21_845)}\n[Cut at 64 KB. All of it is in kept/scratchpad.md]`);
     expect(prompt).toContain(`\nx${'🎩'.repeat(16_383)}\n[Cut at 64 KB. All of it is in kept/event-1.md]`);
-    expect(kept).toEqual({ 'event-1.md': payload });
+    expect(kept).toEqual({ 'scratchpad.md': text, 'event-1.md': payload });
   });
 
   it.each(['edit', 'read-only'])(

@@ -22,9 +22,13 @@ export function realProject(name, { cli = {}, loop = {}, ...rest } = {}) {
     ...app,
     at: (path) => join(app.dir, path),
     /** Starts the model server. Returns the bodies of the requests that it gets, as they come. */
-    async serve(replies) {
+    async serve(replies, beforeReply = (_body) => {}) {
       const requests = [];
-      const { url, close } = await startMock(replies, { onRequest: ({ body }) => requests.push(JSON.stringify(body)) });
+      const onRequest = ({ body }) => {
+        requests.push(JSON.stringify(body));
+        beforeReply(requests.at(-1));
+      };
+      const { url, close } = await startMock(replies, { onRequest });
       onTestFinished(close);
       // As a proxy the server forwards nothing, so whatever else a CLI would fetch ends there.
       Object.assign(app.env, env(url), { HTTP_PROXY: url, HTTPS_PROXY: url, NO_PROXY: '127.0.0.1' });

@@ -14,6 +14,7 @@ export const claude = cliBackend({
   install: 'npm install -g @anthropic-ai/claude-code',
   login: 'Run `claude` and type /login, or set ANTHROPIC_API_KEY.',
   reportsCost: true,
+  confinesReads: true,
   enforces: { permissions: true, disallowedTools: true },
   startupErrors: [
     {
@@ -22,9 +23,10 @@ export const claude = cliBackend({
     },
   ],
 
-  invoke: ({ spec }) => ({
+  invoke: ({ spec, readable }) => ({
     args: [
       ...['-p', '--output-format', 'stream-json', '--verbose'],
+      ...option('--add-dir', readable),
       ...PERMISSIONS[spec.permissions],
       ...option('--disallowedTools', spec.disallowedTools.join(',')),
       ...option('--model', spec.model),

@@ -20,14 +20,16 @@ export const copilot = cliBackend({
   command: 'copilot',
   install: 'npm install -g @github/copilot',
   login: 'Run `copilot login`, or set COPILOT_GITHUB_TOKEN.',
+  confinesReads: true,
   enforces: { permissions: true },
 
-  invoke({ spec, tempFile }) {
+  invoke({ spec, tempFile, readable }) {
     // Its stream has no token counts.
     const usageFile = tempFile('usage.json');
     return {
       args: [
         ...['--output-format', 'json', '--no-auto-update', '--no-ask-user', '--usage-output-file', usageFile],
+        ...option('--add-dir', readable),
         ...PERMISSIONS[spec.permissions],
         ...option('--model', spec.model),
         ...spec.args,

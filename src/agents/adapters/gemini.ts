@@ -32,6 +32,7 @@ export const gemini = cliBackend({
   command: 'gemini',
   install: 'npm install -g @google/gemini-cli',
   login: 'Run `gemini` and sign in, or set GEMINI_API_KEY.',
+  confinesReads: true,
   enforces: { permissions: true },
   // It exits with the status modulo 256, and with 41 where it has no credentials at all.
   statusOfExit: { 41: 401, 145: 401, 173: 429, 244: 500, 246: 502, 247: 503, 248: 504 },
@@ -41,6 +42,7 @@ export const gemini = cliBackend({
       '-o',
       'stream-json',
       '--skip-trust',
+      ...option('--include-directories', call.readable),
       ...permissionFlags(call),
       ...option('-m', call.spec.model),
       ...call.spec.args,

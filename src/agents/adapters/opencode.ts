@@ -15,9 +15,10 @@ export const opencode = cliBackend({
   install: 'npm install -g opencode-ai',
   login: 'Run `opencode auth login`, or set your provider’s API key.',
   reportsCost: true,
+  confinesReads: true,
   enforces: { permissions: true },
 
-  invoke: ({ spec, env }) => ({
+  invoke: ({ spec, env, readable }) => ({
     args: [
       // Without a title, it pays a model to write one.
       ...['run', '--format', 'json', '--title', `hats ${env.HATS_HAT ?? 'step'}`],
@@ -29,6 +30,8 @@ export const opencode = cliBackend({
       OPENCODE_PERMISSION: JSON.stringify({
         ...parseObject(env.OPENCODE_PERMISSION ?? ''),
         ...PERMISSIONS[spec.permissions],
+        ...(readable &&
+          spec.permissions !== 'full' && { external_directory: { '*': 'deny', [`${readable}/*`]: 'allow' } }),
       }),
     },
   }),

@@ -3,7 +3,8 @@ import type { JsonObject } from '../../base/json.js';
 import type { AgentRequest, Backend } from '../backend.js';
 import type { AgentRecord } from '../records.js';
 
-export interface Call extends Pick<AgentRequest, 'spec' | 'prompt' | 'cwd' | 'env' | 'gitDirs' | 'tempFile'> {
+export interface Call
+  extends Pick<AgentRequest, 'spec' | 'prompt' | 'cwd' | 'env' | 'gitDirs' | 'readable' | 'tempFile'> {
   /** The prompt as one argument: itself, or where it is too long, a line that names its file. */
   promptArgument(): string;
 }

@@ -68,7 +68,8 @@ function causesOf(records: JournalRecord[], step: Step | undefined): string[] {
       return record.again?.feedback ?? record.again?.note ?? [];
     if (record.type === 'step.finished' && takers.has(record.step))
       return record.status === 'ok' ? [] : `Step ${record.step} gave no reply: ${record.error}`;
-    if (!('seq' in record) || record.type === 'event.dropped' || !step.events.includes(record.seq)) return [];
+    if (record.type !== 'event.queued' && record.type !== 'event.rerouted') return [];
+    if (!step.events.includes(record.seq)) return [];
     if (record.type === 'event.rerouted' || record.note) return `${record.topic}: ${record.note}`;
     return record.from === SYSTEM && !record.opening ? record.payload : [];
   });

@@ -3,9 +3,12 @@ import type { Overrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import type { Flags } from './scenario.js';
 
-export function withFlags(preset: Preset, { max_iterations, max_runtime, max_cost, verify }: Flags = {}): Preset {
-  const given = { maxIterations: max_iterations, maxRuntimeSeconds: max_runtime, maxCostUsd: max_cost, verify };
-  return { ...preset, loop: { ...preset.loop, ...defined(given) } };
+export function overridesOf({ max_iterations, max_runtime, max_cost, verify }: Flags = {}) {
+  return defined({ maxIterations: max_iterations, maxRuntimeSeconds: max_runtime, maxCostUsd: max_cost, verify });
+}
+
+export function withFlags(preset: Preset, flags?: Flags): Preset {
+  return { ...preset, loop: { ...preset.loop, ...overridesOf(flags) } };
 }
 
 /** Those of a run's flags that bear on its path, if it had any. */

@@ -48,6 +48,7 @@ function hatOf(preset: Preset, hat: Hat) {
     ...agentOf(preset, hat.key),
     max_activations: hat.maxActivations,
     concurrency: hat.concurrency > 1 ? hat.concurrency : undefined,
+    diff: hat.diff === 'parts' ? hat.diff : undefined,
     aggregate: hat.aggregate && { mode: 'wait_for_all', timeout: hat.aggregate.timeout },
     instructions: 'Not recorded.',
   };

@@ -4,7 +4,7 @@ import { fold, replay } from '../../engine/fold.js';
 import type { Ending, Entry, Fact, JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Preset } from '../../preset/types.js';
-import { withFlags } from './flags.js';
+import { overridesOf, withFlags } from './flags.js';
 import { type Flags, type Moment, type Scenario, ScenarioError } from './scenario.js';
 import { type Job, Script, usageOf } from './script.js';
 
@@ -43,7 +43,14 @@ class Player {
   ) {
     const { name, flags, git = true } = scenario;
     const plan = scenario.plan && { file: '', tasks: scenario.plan.map((task) => ({ ...task, payload: '' })) };
-    const setup = { run: 'scenario', preset: withFlags(preset, flags), overrides: {}, task: name, plan, git };
+    const setup = {
+      run: 'scenario',
+      preset: withFlags(preset, flags),
+      overrides: overridesOf(flags),
+      task: name,
+      plan,
+      git,
+    };
     ({ state: this.#state, records: this.#opening } = begin(setup, 0));
     this.#script = new Script(scenario);
     this.#flags = flags;
@@ -152,7 +159,12 @@ class Player {
     this.#crashed = false;
     this.#jobs = [];
     this.#take(
-      reopen(this.#state, { preset: withFlags(preset, this.#flags) }, this.#pendingRequests.splice(0), this.#now),
+      reopen(
+        this.#state,
+        { preset: withFlags(preset, this.#flags), overrides: overridesOf(this.#flags) },
+        this.#pendingRequests.splice(0),
+        this.#now,
+      ),
     );
   }
 
@@ -169,5 +181,7 @@ class Player {
       const job = this.#script.jobFor(record, this.#state.preset);
       if (job) this.#jobs.push(job);
     }
+    const quick = this.#jobs.find(({ atOnce }) => atOnce);
+    if (quick) this.#finish(quick);
   }
 }

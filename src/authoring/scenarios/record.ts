@@ -57,6 +57,7 @@ function scenariosOf({ records, state }: PastRun): Scenario<InlinePreset>[] {
     flags: flagsOf(overrides),
     plan: state.plan?.tasks.map(({ id = '', needs }) => ({ id, needs: needs?.length ? needs : undefined })),
     git: state.git ? undefined : false,
+    parts: records.find((record) => record.type === 'event.split')?.parts,
     replies: repliesOf(played),
     gates: gates.size > 0 ? Object.fromEntries(gates) : undefined,
     timeline: exact ? recordTimeline(records) : undefined,

@@ -8,6 +8,7 @@ export interface Scenario<P = Preset> {
   flags?: Flags;
   plan?: { id: string; needs?: string[] }[];
   git?: boolean;
+  parts?: number;
   replies?: Record<string, (string | ScriptedReply)[]>;
   gates?: Record<string, GateVerdict[]>;
   timeline?: Moment<P>[];

@@ -20,6 +20,8 @@ export interface Job {
   /** When an agent's answer is due. All other work takes no time. */
   due?: number;
   answer(now: number): Fact;
+  /** Set on work that a timeline does not name. */
+  atOnce?: true;
   /** What an agent has spent, even if it is cut off. */
   cost?: number;
 }
@@ -45,7 +47,10 @@ export class Script {
   /** One verdict serves a gate's commands and then its person. */
   readonly #checked = new Map<string, GateVerdict>();
 
-  constructor({ replies, gates }: Scenario) {
+  readonly #parts: string[][];
+
+  constructor({ replies, gates, parts = 1 }: Scenario) {
+    this.#parts = Array.from({ length: parts }, (_, index) => [`scripted-${index + 1}`]);
     this.#replies = listsOf(replies);
     this.#verdicts = listsOf(gates);
   }
@@ -78,6 +83,11 @@ export class Script {
         return this.#agent(action, preset);
       case 'checkpoint.started':
         return job(() => ({ type: 'checkpoint.saved', name: String(action.iteration), iteration: action.iteration }));
+      case 'diff.started': {
+        const parts = this.#parts;
+        const review = { title: 'A scripted change', from: '', to: '', files: parts.length, parts, skipped: [] };
+        return { atOnce: true, answer: () => ({ type: 'diff.finished', review }) };
+      }
       case 'merge.started':
         return job(() => ({
           type: 'merge.finished',

@@ -1,6 +1,7 @@
 import { defined } from '../../base/json.js';
 import { COMMAND_TIMEOUT, MAX_ATTEMPTS, withChecks } from '../gates.js';
 import type { Descriptions } from '../ralph/translate.js';
+import { MAX_PARTS } from '../review.js';
 import { TASK_START } from '../topics.js';
 import {
   BACKEND_NAMES,
@@ -62,6 +63,7 @@ function resolveLoop(loop: NonNullable<PresetFile['event_loop']>): LoopSettings 
     cooldownDelaySeconds: loop.cooldown_delay_seconds ?? 0,
     checkpointInterval: loop.checkpoint_interval ?? 5,
     maxParallel: loop.max_parallel ?? 4,
+    maxParts: loop.max_parts ?? MAX_PARTS,
     verify: loop.verify,
   };
 }
@@ -80,6 +82,7 @@ function resolveHat(key: string, hat: HatFile, scratchpadPath: string, cliName?:
     ...resolveSettings(hat),
     maxActivations: hat.max_activations,
     concurrency: hat.concurrency ?? 1,
+    diff: hat.diff,
     aggregate: hat.aggregate && { timeout: hat.aggregate.timeout },
     commands: resolveCommands(hat.commands),
     scratchpad: hat.scratchpad ? resolveScratchpad(hat.scratchpad, scratchpadPath) : undefined,

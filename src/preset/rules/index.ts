@@ -1,6 +1,7 @@
 import { ambiguousTrigger } from './ambiguous-trigger.js';
 import { backend } from './backend.js';
 import { defaultNotPublished } from './default-not-published.js';
+import { diffKey } from './diff-key.js';
 import { duplicateCommand } from './duplicate-command.js';
 import { endlessCycle } from './endless-cycle.js';
 import { forbiddenExample } from './forbidden-example.js';
@@ -19,6 +20,7 @@ export const RULES: Rule[] = [
   ambiguousTrigger,
   backend,
   defaultNotPublished,
+  diffKey,
   duplicateCommand,
   endlessCycle,
   forbiddenExample,

@@ -7,16 +7,24 @@ const namesOf = (commands: Command[]) => commands.map(({ name }) => `commands.${
 
 export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
   const { loop, core, args, commands, hats } = preset;
-  const shared = new Set(['diff', 'verify', ...args.map(({ name }) => `args.${name}`), ...namesOf(commands)]);
+  const shared = new Set([
+    'diff',
+    'changes',
+    'verify',
+    ...args.map(({ name }) => `args.${name}`),
+    ...namesOf(commands),
+  ]);
   const check = (text: string | undefined, span: Span, problemWith: (name: string) => string | false) => {
     for (const name of placeholdersIn(text ?? '')) {
       const problem = problemWith(name);
-      if (problem) report.error('undefined-placeholder', { ...span, focus: name }, `{{ ${name} }} ${problem}`);
+      // A released preset may have `{{ changes }}` in a command, as text of its own.
+      const severity = name === 'changes' ? 'warning' : 'error';
+      if (problem) report[severity]('undefined-placeholder', { ...span, focus: name }, `{{ ${name} }} ${problem}`);
     }
   };
   const inProse = (name: string) => !shared.has(name) && `has no definition. Add it under "${name.split('.')[0]}".`;
   const inCommand = (name: string) =>
-    name === 'diff' || name.startsWith('commands.')
+    name === 'diff' || name === 'changes' || name.startsWith('commands.')
       ? 'is never put into a command line. Use it in the task or in instructions.'
       : inProse(name);
 

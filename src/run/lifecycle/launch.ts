@@ -8,12 +8,14 @@ import type { Fact, JournalRecord, RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { proseOf } from '../../preset/placeholders.js';
 import { Supervisor } from '../../process/supervisor.js';
+import { FORMATTERS } from '../../report/formats/index.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { send } from '../client/requests.js';
 import type { RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
+import { resultFrom } from '../result.js';
 import { ScratchpadKeeper } from '../scratchpads.js';
-import { resultFrom, statusOf } from '../status.js';
+import { statusOf } from '../status.js';
 import type { RunStore } from '../storage.js';
 import { fileClient, openStore } from '../store/files.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
@@ -69,8 +71,8 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
   emitter.journal = (fact: Fact) => loop.tell(fact);
 
   const done = nextTurn().then(async () => {
-    const result = resultFrom(state, await loop.drive(records, options.signal));
-    cleanups.add(() => writeFile(folder.file('result.md'), `${result.result}\n`));
+    const result = resultFrom(state, await loop.drive(records, options.signal), run.cwd);
+    cleanups.add(() => writeFile(folder.file('result.md'), `${FORMATTERS.markdown(result.review)}\n`));
     const complete = result.outcome === 'complete';
     if (state.branch) cleanups.add(() => leaveBranch(folder, checkoutOf(run), state, { complete, warn: warnLate }));
     await giveBack();
@@ -119,6 +121,7 @@ async function assemble(
     state,
     store,
     supervisor,
+    env: supervisor.env,
     log: openLog(folder),
     agent,
     bin: installCommands(supervisor.tempDir, [state.task, ...proseOf(preset)]),

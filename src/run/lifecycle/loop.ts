@@ -1,7 +1,7 @@
 import { explain } from '../../base/errors.js';
 import { type Input, transition, wakeAt } from '../../engine/engine.js';
 import type { Ending, Fact, JournalRecord } from '../../engine/records.js';
-import { signalNumber } from '../status.js';
+import { signalNumber } from '../result.js';
 import type { RunContext } from '../work/context.js';
 import { perform } from '../work/perform.js';
 

@@ -9,7 +9,8 @@ import type { Preset } from '../../preset/types.js';
 import { findRun } from '../client/find.js';
 import { send } from '../client/requests.js';
 import type { LocalRun } from '../handle.js';
-import { resultFrom, statusOf } from '../status.js';
+import { resultFrom } from '../result.js';
+import { statusOf } from '../status.js';
 import type { RunClient } from '../storage.js';
 import { ownWorktree } from './branch.js';
 import { type LaunchOptions, launch } from './launch.js';
@@ -29,11 +30,11 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
   const { folder } = client;
   const machine = { cwd: folder.home, env: options.env ?? process.env };
   const before = client.read().state;
+  const given = overridesIn(options);
   // A crash may have come between the verdict and the commit on the run's branch.
   if (before.ended?.outcome === 'complete' && !existsSync(ownWorktree(folder)))
-    return finished(client, before, machine.env);
+    return finished(client, { ...before, overrides: mergeOverrides(before.overrides, given) }, machine.env);
 
-  const given = overridesIn(options);
   const overrides = mergeOverrides(stillApplicable(before.overrides, options.preset ?? before.preset), given);
   const preset = configure(
     options.preset ?? withWebhook(before.preset, machine.cwd),
@@ -80,7 +81,9 @@ function finished(client: RunClient, state: State, env: NodeJS.ProcessEnv): Loca
     env,
     status: () => statusOf(state, false),
     send: (request) => send(client, request),
-    done: Promise.resolve(resultFrom(state, { outcome: 'complete', reason: 'The run was complete already.' })),
+    done: Promise.resolve(
+      resultFrom(state, { outcome: 'complete', reason: 'The run was complete already.' }, client.folder.home),
+    ),
   };
 }
 

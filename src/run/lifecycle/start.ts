@@ -1,10 +1,12 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync, rmSync } from 'node:fs';
 import { defined } from '../../base/json.js';
 import { begin } from '../../engine/engine.js';
+import type { Fact } from '../../engine/records.js';
 import { type Overrides, overridesIn } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import { newRunId, RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
+import { openReview } from '../review/open-review.js';
 import { abandonBranch } from './branch.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
@@ -16,6 +18,8 @@ export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
   plan?: string;
   /** Puts the whole run on a branch of its own, so that others can run beside it. */
   worktree?: boolean;
+  /** `{{ diff }}` shows all that has changed since the branch left this ref. */
+  base?: string;
 }
 
 /** Throws, before any agent starts, if the run cannot be made as asked. */
@@ -45,17 +49,23 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
     branch,
     verify,
     resuming: false,
-    async open(store, { checkout }, emitter) {
+    async open(store, workspace, emitter) {
+      const { checkout } = workspace;
       for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
       // If this fails, so does the first checkpoint, which says why.
       const baseTree = await checkout?.snapshot().catch(() => undefined);
-      const { state, records } = begin({ ...setup, git: !!checkout, baseTree }, Date.now(), emitter.warnings);
+      const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, ...task } };
+      const { base, read } = await openReview(context, options.base);
+      const known: Fact[] = [...emitter.warnings, ...(read ? [{ type: 'diff.finished', ...read } as const] : [])];
+      const { state, records } = begin({ ...setup, git: !!checkout, baseTree, base }, Date.now(), known);
       store.append(records);
       return { state, records };
     },
   });
   return started.catch(async (error) => {
-    if (branch && !existsSync(folder.journal)) await abandonBranch(folder, branch, machine.env);
+    if (existsSync(folder.journal)) throw error;
+    if (branch) await abandonBranch(folder, branch, machine.env);
+    rmSync(folder.file('diffs'), { recursive: true, force: true });
     throw error;
   });
 }

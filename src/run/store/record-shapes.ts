@@ -35,6 +35,9 @@ export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   'event.queued': { seq: 'number', topic: 'string', payload: 'string', from: 'string', to: 'string' },
   'event.rerouted': { seq: 'number', topic: 'string', note: 'string' },
   'event.dropped': { seq: 'number', topic: 'string', hat: 'string' },
+  'event.split': { seq: 'number', topic: 'string', parts: 'number' },
+  'diff.started': {},
+  'diff.finished': {},
   'id.resolved': { id: 'string', succeeded: 'boolean' },
   'step.started': {
     step,

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { functionBackend } from '../../agents/adapters/function.js';
 import type { AgentRequest } from '../../agents/backend.js';
@@ -13,11 +14,12 @@ import { ReplyReader } from '../../protocol/reply.js';
 import { ActivityLog } from '../activity.js';
 import { type RunContext, stepEnvironment } from './context.js';
 import { takeEmitted } from './emit.js';
+import { withReadableCopies } from './readable-copies.js';
 
 export type Answer = (StepResult | { status: 'interrupted' }) & { usage?: Usage };
 
 /** Gives a prompt to the step's agent, keeps what it prints, and reads its reply. */
-export async function callAgent(run: RunContext, step: Step, prompt: string, cwd: string): Promise<Answer> {
+export async function callAgent(run: RunContext, step: Step, written: string, cwd: string): Promise<Answer> {
   const { state, folder, supervisor, agent, signal } = run;
   const spec = agentsOf(state.preset, step.hat)[step.choice];
   if (!spec) throw new HatsError(`${step.hat} has no backend ${step.backend}. Check the preset.`);
@@ -27,7 +29,10 @@ export async function callAgent(run: RunContext, step: Step, prompt: string, cwd
     if (content !== undefined) writeFile(path, content);
     return path;
   };
-  writeFile(file('prompt.md'), prompt);
+  const backend = agent ? functionBackend(agent, step) : backendOf(spec);
+  const readable = tempFile('readable');
+  const prompt = backend.confinesReads ? withReadableCopies(written, folder, readable) : written;
+  writeFile(file('prompt.md'), written);
 
   const reader = new ReplyReader({ prompt, promise: state.preset.loop.completionPromise });
   const activity = new ActivityLog(folder, step.step, run.onActivity);
@@ -40,6 +45,7 @@ export async function callAgent(run: RunContext, step: Step, prompt: string, cwd
     cwd,
     env: { ...stepEnvironment(run, step), HATS_EMIT_FILE: tempFile('events.jsonl') },
     gitDirs: git ? [...new Set([git.gitDir, git.commonDir])] : [],
+    readable: prompt === written ? undefined : readable,
     tempFile,
     supervisor,
     signal,
@@ -51,7 +57,7 @@ export async function callAgent(run: RunContext, step: Step, prompt: string, cwd
   };
 
   try {
-    const result = await runAgent(agent ? functionBackend(agent, step) : backendOf(spec), request, (record) => {
+    const result = await runAgent(backend, request, (record) => {
       const continues = record.type === 'text' && record.delta;
       if (!continues) reader.endMessage();
       if (record.type === 'tool') return activity.tool(record.name, record.detail);
@@ -68,5 +74,6 @@ export async function callAgent(run: RunContext, step: Step, prompt: string, cwd
       : { ...result, reply };
   } finally {
     for (const open of [activity, spools.stdout, spools.stderr]) open.close();
+    if (prompt !== written) rmSync(readable, { recursive: true, force: true });
   }
 }

@@ -17,6 +17,8 @@ export interface RunContext extends Workspace {
   state: State;
   store: RunStore;
   supervisor: Supervisor;
+  /** That of agents and commands. */
+  env: NodeJS.ProcessEnv;
   log: Log;
   agent?: AgentFunction;
   /** The folder with the `hats` command for agents. */

@@ -1,5 +1,6 @@
 import { unreachable } from '../../base/errors.js';
 import { type Action, type Fact, isAction, type JournalRecord } from '../../engine/records.js';
+import { readReview } from '../review/changes-shown.js';
 import { checkpoint } from './checkpoint.js';
 import type { RunContext } from './context.js';
 import { runGate } from './gate.js';
@@ -29,6 +30,8 @@ function carryOut(run: RunContext, action: Action): Promise<Fact> | undefined {
       return step && merge(run, step);
     case 'landing.started':
       return step && land(run, step);
+    case 'diff.started':
+      return readReview(run).then((review) => ({ type: 'diff.finished', review }));
     case 'checkpoint.started':
       return checkpoint(run, run.state, action.iteration);
     default:

@@ -9,19 +9,22 @@ import { hatByKey } from '../../preset/routing.js';
 import { describeExit } from '../../process/supervisor.js';
 import { buildPrompt } from '../../protocol/prompt.js';
 import { howToPromise } from '../../protocol/roles.js';
-import { NO_DIFF, workDiff } from '../../workspace/diff/work-diff.js';
 import { readScratchpad, scratchpadOf } from '../../workspace/scratchpad.js';
 import { readTask } from '../lifecycle/task.js';
+import { changesText, diffText, taskWithBase } from '../review/changes-shown.js';
 import { type RunContext, shell } from './context.js';
 
 /** Gathers what a step's prompt needs from the files, and runs its commands. `cwd` is where the step works. */
 export async function promptFor(run: RunContext, step: Step, cwd: string): Promise<string> {
   const { state, folder } = run;
   const { preset, flow } = state;
-  const task = withPlan(presentTask(run), state.plan?.file);
+  const task = withPlan(taskWithBase(state, presentTask(run)), state.plan?.file);
   const values = new Map([...fixedValues(preset, state.verify), ...(await commandOutputs(run, step, cwd))]);
   const prose = [task, hatByKey(preset, step.hat)?.instructions ?? '', ...preset.core.guardrails];
-  if (prose.some((text) => placeholdersIn(text).includes('diff'))) values.set('diff', await diffFor(run, step));
+  const wanted = new Set(prose.flatMap(placeholdersIn));
+  const events = eventsOf(state, step);
+  if (wanted.has('diff')) values.set('diff', await diffText(run, step.hat, events[0]?.part));
+  if (wanted.has('changes')) values.set('changes', await changesText(run));
 
   const path = scratchpadPath(run, step, cwd);
   const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
@@ -38,7 +41,7 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
     values,
     hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
     scratchpad: path === undefined ? undefined : { path, text: readScratchpad(cwd, path) },
-    events: eventsOf(state, step),
+    events,
     recent: flow.recent,
     messages: step.messages,
     notices: notices.filter((notice) => typeof notice === 'string'),
@@ -83,20 +86,4 @@ async function commandOutputs(run: RunContext, step: Step, cwd: string): Promise
     );
   }
   return outputs;
-}
-
-async function diffFor({ checkout, state, folder, warn }: RunContext, step: Step): Promise<string> {
-  if (!checkout) return NO_DIFF;
-  const file = folder.stepFile(step.step, 'work.diff');
-  try {
-    return await workDiff(checkout.git, {
-      start: state.baseTree,
-      present: await checkout.snapshot(),
-      except: checkout.scratchpads,
-      file,
-    });
-  } catch (error) {
-    warn(`{{ diff }} could not be filled. ${explain(error)}`);
-    return `There is no diff to show. ${explain(error)}`;
-  }
 }

@@ -6,6 +6,7 @@ import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { SYSTEM } from '../../engine/state.js';
 import { gateOn } from '../../preset/gates.js';
 import { fixedValues } from '../../preset/placeholders.js';
+import { takesParts } from '../../preset/review.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import { RunFolder } from '../../run/folder.js';
 import type { ObservedRun } from '../../run/handle.js';
@@ -14,6 +15,7 @@ import { money } from '../spending.js';
 import { howToAnswer } from './advice.js';
 import { clock, dotted, moment, tokens } from './figures.js';
 import { BLANK, brief, type Line, quote } from './line.js';
+import { describeReview } from './review-lines.js';
 import type { StepLabels } from './step-labels.js';
 
 const good = (text: string, aside?: string): Line => ({ text: `✓ ${text}`, tone: 'green', aside });
@@ -73,13 +75,17 @@ export class RecordRenderer {
       case 'backend.limited':
         return [minor(`${agentName(record.backend)} is set aside until ${clock(record.until, record.at)}`)];
       case 'event.queued':
-        return [this.#queued(record)];
+        return record.part !== undefined && takesParts(run.preset, record.to) ? [] : [this.#queued(record)];
       case 'event.rerouted':
         return [
           { text: `→ ${record.topic} to ${labels.role(COORDINATOR)} instead`, tone: 'yellow', aside: record.note },
         ];
       case 'event.dropped':
         return [notable(`${record.topic} was dropped: ${labels.role(record.hat)} may not run again`)];
+      case 'event.split':
+        return [minor(`${record.topic} goes out in ${record.parts} parts`)];
+      case 'diff.finished':
+        return record.review ? describeReview(record.review).map((text) => ({ text: brief(text, 400) })) : [];
       case 'id.resolved':
         return [record.succeeded ? good(`Task ${record.id} succeeded`) : bad(`Task ${record.id} did not succeed`)];
       case 'gate.started':
@@ -118,6 +124,7 @@ export class RecordRenderer {
         return [warning(record.text)];
       case 'notice':
         return [notice(record.text)];
+      case 'diff.started':
       case 'merge.started':
       case 'landing.started':
       case 'checkpoint.started':
@@ -170,6 +177,7 @@ export class RecordRenderer {
     const why = from === SYSTEM && !opening && firstLine(payload).replace(/(?<=\.) [^.]*(\.\w[^.]*)*:$/, '');
     const aside = dotted(
       source?.accompanied && `from #${source.iteration}`,
+      event.part !== undefined && `part ${event.part}`,
       defaulted && 'by default, as the hat published nothing',
       id && `task ${id}${needs ? `, after ${listSome(needs, 5)}` : ''}`,
       note ? brief(note, 300) : why,

@@ -1,3 +1,4 @@
+import { withoutCiCommands } from '../../base/escapes.js';
 import { KB } from '../../base/limits.js';
 import { inColour, type Line, rowsOf, unpainted } from './line.js';
 
@@ -43,7 +44,8 @@ export class Screen {
 
   /** The line is written by the next `draw`. */
   add(line: Line): void {
-    for (const row of rowsOf(line, this.isRich ? inColour : unpainted, this.columns)) this.#unwritten += `${row}\n`;
+    for (const row of rowsOf(line, this.isRich ? inColour : unpainted, this.columns))
+      this.#unwritten += `${withoutCiCommands(row)}\n`;
     if (this.#unwritten.length > LARGEST_WRITE) this.draw();
   }
 

@@ -16,7 +16,7 @@ const SETTINGS = [
   'commit.gpgSign=false',
   'submodule.recurse=false',
   'gc.auto=0',
-].flatMap((setting) => ['-c', setting]);
+];
 
 const IDENTITY = { NAME: 'hats', EMAIL: 'hats@localhost' };
 const ENVIRONMENT = {
@@ -33,6 +33,8 @@ export interface GitOptions {
   input?: string;
   /** A private index to use. */
   index?: string;
+  /** More settings, each as `name=value`. */
+  settings?: string[];
   /** Exit codes other than 0 that are an answer and not an error. */
   allow?: number[];
   /** Takes the output as it comes. It is then not returned. */
@@ -85,12 +87,15 @@ export class Git {
     return new Git(folder, this.gitDir, this.commonDir, '', this.shells);
   }
 
-  async run(args: string[], { input = '', index, allow = [], onOutput }: GitOptions = {}): Promise<string> {
+  async run(
+    args: string[],
+    { input = '', index, settings = [], allow = [], onOutput }: GitOptions = {},
+  ): Promise<string> {
     // Named outright: a hook's variables, or an agent that removed a worktree's .git, would lead git elsewhere.
     const place = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
     const chunks: Buffer[] = [];
     const { exitCode, stderr } = await this.shells.run({
-      words: ['git', ...SETTINGS, ...args],
+      words: ['git', ...[...SETTINGS, ...settings].flatMap((setting) => ['-c', setting]), ...args],
       cwd: this.top,
       env: { ...place, GIT_INDEX_FILE: index },
       input: Buffer.from(input, 'latin1'),

@@ -33,15 +33,18 @@ export interface PatchOptions extends Pick<GitOptions, 'onOutput'> {
   stat?: boolean;
 }
 
+export const excluding = (paths: string[]) => paths.map((path) => `:(exclude,literal,top)${fromGit(path)}`);
+
 export async function patchBetween(
   git: Git,
   from: string,
   to: string,
   { except = [], stat, onOutput }: PatchOptions = {},
 ): Promise<Buffer> {
-  const pathspecs = except.map((path) => `:(exclude,literal,top)${fromGit(path)}`);
   return Buffer.from(
-    await git.run(['diff-tree', '-r', '-M', stat ? '--stat' : '-p', from, to, '--', ...pathspecs], { onOutput }),
+    await git.run(['diff-tree', '-r', '-M', stat ? '--stat' : '-p', from, to, '--', ...excluding(except)], {
+      onOutput,
+    }),
     'latin1',
   );
 }

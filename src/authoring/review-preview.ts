@@ -1,0 +1,39 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Review } from '../base/review.js';
+import type { Preset } from '../preset/types.js';
+import { withWorkspace } from '../run/client/inspect.js';
+import { RunFolder } from '../run/folder.js';
+import { type DiffContext, isReview } from '../run/review/changes-shown.js';
+import { openReview } from '../run/review/open-review.js';
+import { Diffs } from '../workspace/diff/diffs.js';
+
+interface Preview {
+  preset: Preset;
+  task: string;
+  cwd: string;
+  warn(text: string): void;
+}
+
+/** Lends `action` the diffs that a run started now would see, and leaves none of them behind. */
+export function withDiffs<T>(
+  { preset, task, cwd, warn }: Preview,
+  action: (context: DiffContext, folder: string) => Promise<T>,
+): Promise<T> {
+  return withWorkspace(new RunFolder(cwd, 'RUN'), { preset }, warn, async ({ checkout }) => {
+    const folder = mkdtempSync(join(tmpdir(), 'hats-'));
+    const diffs = checkout && new Diffs(checkout, folder);
+    try {
+      return await action({ checkout, diffs, env: process.env, state: { preset, task }, warn }, folder);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  });
+}
+
+/** What a run started now would review. `ref` is its `--base`. */
+export async function previewReview({ ref, ...preview }: Preview & { ref?: string }): Promise<Review | undefined> {
+  if (ref === undefined && !isReview(preview)) return undefined;
+  return withDiffs(preview, async (context) => (await openReview(context, ref)).read?.review);
+}

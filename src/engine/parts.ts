@@ -1,0 +1,65 @@
+import type { SkippedFile } from '../base/review.js';
+import { takesParts } from '../preset/review.js';
+import { hatByKey } from '../preset/routing.js';
+import type { Preset } from '../preset/types.js';
+import { isBlocked, isFailure } from './ids.js';
+import { intentOf } from './intent.js';
+import type { Entry, RoutedEvent } from './records.js';
+import { route } from './router.js';
+import { eventsOf, type State, type Step, untaken } from './state.js';
+
+/** Whether the event asks its taker about one part of a large change. */
+export const asksForPart = (preset: Preset, { part, to }: RoutedEvent) => part !== undefined && takesParts(preset, to);
+
+/** Whether the event's taker waits for all others, and then gets them in one step. */
+export function isHeld(preset: Preset, event: RoutedEvent): boolean {
+  const hat = hatByKey(preset, event.to);
+  return hat !== undefined && (hat.aggregate !== undefined || (event.part !== undefined && hat.diff !== 'parts'));
+}
+
+/** Whether the event must not be taken until the change has been read, and split if it is large. */
+export function awaitsSplit({ preset, flow: { reviewing } }: State, { to, part }: RoutedEvent): boolean {
+  if (part !== undefined || !takesParts(preset, to)) return false;
+  return !reviewing || reviewing.stale || (reviewing.review?.parts.length ?? 0) > 1;
+}
+
+/** Gives a hat with `diff: parts` its event once for each part. */
+export function splitEvent(state: State): Entry[] {
+  const waiting = untaken(state).find((event) => awaitsSplit(state, event) && !isBlocked(state.flow, event));
+  if (!waiting) return [];
+  const { reviewing } = state.flow;
+  // The parts that are under way must not change beneath their steps.
+  const busy = state.steps.size > 0 || [...state.flow.queue.values()].some((event) => asksForPart(state.preset, event));
+  if (!reviewing?.review || reviewing.stale) return busy && reviewing ? [] : [{ type: 'diff.started' }];
+  const { seq, to, since, feedback, ...event } = waiting;
+  const copies = reviewing.review.parts.map((_, index) => ({ ...event, target: to, part: index + 1 }));
+  return [{ type: 'event.split', seq, topic: event.topic, parts: copies.length }, ...route(state, copies)];
+}
+
+/** Notes that a step has reviewed its part, unless it said that it could not, or said nothing. */
+export function noteReviewed(state: State, step: Step): void {
+  const { preset, flow } = state;
+  if (!step.result || !flow.reviewing || !takesParts(preset, step.hat)) return;
+  const { reply } = step.result;
+  const { events, promises } = intentOf(preset, step.hat, reply);
+  const gaveUp = events.some(({ topic }) => isFailure(topic) && !topic.endsWith('.rejected'));
+  const answered = promises || events.some(({ defaulted, payload }) => !defaulted || payload.trim() !== '');
+  const replies = flow.reviewing.replies.get(step.hat) ?? new Map();
+  flow.reviewing.replies.set(step.hat, replies);
+  if (answered && !gaveUp) replies.set(eventsOf(state, step)[0]?.part ?? 1, reply);
+}
+
+/** Each changed file that a reviewer was not shown, or did not answer for. */
+export function notReviewed({ preset, flow: { reviewing } }: State): SkippedFile[] {
+  if (!reviewing?.review) return [];
+  const { review, replies } = reviewing;
+  const analysts = preset.hats.filter(({ diff }) => diff === 'parts').map(({ key }) => key);
+  const asked = analysts.filter((hat) => replies.has(hat));
+  const missed = new Map<string, SkippedFile>();
+  for (const [index, files] of review.parts.entries()) {
+    const silent = (asked.length > 0 ? asked : analysts).filter((hat) => !replies.get(hat)?.has(index + 1));
+    const why = `${silent.join(' and ')} did not review ${review.parts.length > 1 ? `part ${index + 1}` : 'it'}`;
+    if (silent.length > 0) for (const file of files) missed.set(file, { file, why, missed: true });
+  }
+  return [...missed.values(), ...review.skipped.filter(({ file }) => !missed.has(file))];
+}

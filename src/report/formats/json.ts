@@ -1,0 +1,20 @@
+import { safeJson } from '../../base/escapes.js';
+import type { ReviewResult } from '../review-result.js';
+
+export function json({ verdict, summary, findings, skipped }: ReviewResult): string {
+  return safeJson(
+    {
+      verdict,
+      summary,
+      findings: findings.map(({ severity, file = null, line = null, text, placed }) => ({
+        severity,
+        file,
+        line,
+        text,
+        placed,
+      })),
+      skipped: skipped.map(({ file, why }) => ({ file, why })),
+    },
+    2,
+  );
+}

@@ -1,0 +1,26 @@
+import { count, paragraphs, shownPath } from '../../base/text.js';
+import { codeSpan } from '../markdown.js';
+import type { Finding, ReviewResult } from '../review-result.js';
+
+export function markdown(review: ReviewResult): string {
+  return paragraphs(review.summary, ...review.findings.map(findingOf), coverageOf(review));
+}
+
+export function placeOf({ file, line, endLine }: Finding): string {
+  return [file && shownPath(file), line !== undefined && `${line}${endLine ? `-${endLine}` : ''}`]
+    .filter(Boolean)
+    .join(':');
+}
+
+function findingOf(finding: Finding): string {
+  const { severity, file, line, placed, text } = finding;
+  const mark = placed ? '' : ` (${file === undefined || line === undefined ? 'no place given' : 'no such place'})`;
+  return `### ${severity}${file === undefined ? '' : ` ${codeSpan(placeOf(finding))}`}${mark}\n${text}`;
+}
+
+export function coverageOf({ files, skipped, findings }: ReviewResult): string | false {
+  if (files === 0 || (skipped.length === 0 && findings.length === 0)) return false;
+  const lead = `### Coverage\nReviewed: ${files - skipped.length} of ${count(files, 'changed file')}.`;
+  const rows = skipped.map(({ file, why }) => `- ${codeSpan(shownPath(file))}: ${why}`);
+  return rows.length === 0 ? lead : `${lead} Not reviewed:\n${rows.join('\n')}`;
+}
