@@ -9,9 +9,10 @@ import { parseYaml } from '../../src/preset/parse/parse-yaml.js';
 import { folderWith } from '../support/presets.js';
 import { ROOT } from '../support/project.js';
 
+const OF_OTHER_TOOLS = 'docs/review-in-ci.md';
 const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
 const examples = pages
-  .filter((page) => page.endsWith('.md'))
+  .filter((page) => page.endsWith('.md') && page !== OF_OTHER_TOOLS)
   .flatMap((page) => {
     const text = readFileSync(join(ROOT, page), 'utf8');
     return Array.from(text.matchAll(/^( *)```(ya?ml|markdown(?=\n---\n))\n(.*?)^\1```$/gms), (block) => ({

@@ -17,9 +17,11 @@ export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
   const check = (text: string | undefined, span: Span, problemWith: (name: string) => string | false) => {
     for (const name of placeholdersIn(text ?? '')) {
       const problem = problemWith(name);
+      if (!problem) continue;
+      const [place, message] = [{ ...span, focus: name }, `{{ ${name} }} ${problem}`];
       // A released preset may have `{{ changes }}` in a command, as text of its own.
-      const severity = name === 'changes' ? 'warning' : 'error';
-      if (problem) report[severity]('undefined-placeholder', { ...span, focus: name }, `{{ ${name} }} ${problem}`);
+      if (name === 'changes') report.warning('undefined-placeholder', place, message);
+      else report.error('undefined-placeholder', place, message);
     }
   };
   const inProse = (name: string) => !shared.has(name) && `has no definition. Add it under "${name.split('.')[0]}".`;
