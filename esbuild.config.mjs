@@ -1,19 +1,8 @@
 // Builds dist/: the command as a bundle, so that it starts quickly, and the library on its installed dependencies.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import Ajv from 'ajv';
-import standaloneCode from 'ajv/dist/standalone/index.js';
+import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
-import { typesOf } from './scripts/schema-types.mjs';
-
-// Compiling the schema at start-up would cost more than Node's own start.
-function compileSchema() {
-  const ajv = new Ajv({ allErrors: true, allowUnionTypes: true, inlineRefs: false, code: { source: true, esm: true } });
-  const schema = JSON.parse(readFileSync('schemas/preset.schema.json', 'utf8'));
-  const validate = ajv.compile(schema);
-  writeFileSync('src/preset/parse/file-shape.ts', typesOf(schema, 'preset'));
-  writeFileSync('src/preset/parse/schema-validator.js', standaloneCode(ajv, validate));
-}
+import { generate } from './scripts/generate.mjs';
 
 const shared = {
   bundle: true,
@@ -29,7 +18,7 @@ const shared = {
 };
 
 rmSync('dist', { recursive: true, force: true });
-compileSchema();
+generate();
 await Promise.all([
   build({
     ...shared,

@@ -4,10 +4,6 @@ event_loop:
   required_events: [review.approved]
   max_iterations: 100
 
-core:
-  worktree:
-    link: [node_modules, .venv] # What the checks need and git ignores. Any that is missing is skipped.
-
 gates:
   task.done: { run: "{{ verify }}" }
   LOOP_COMPLETE: { run: "{{ verify }}" }

@@ -4,10 +4,6 @@ event_loop:
   required_events: [integration.done, review.approved]
   max_iterations: 60
 
-core:
-  worktree:
-    link: [node_modules, .venv] # What the checks need and git ignores. Any that is missing is skipped.
-
 gates:
   piece.done: { run: "{{ verify }}" }
   integration.done: { run: "{{ verify }}" }

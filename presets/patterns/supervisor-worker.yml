@@ -4,10 +4,6 @@ event_loop:
   required_events: [review.approved] # The run cannot complete before a hat has published these.
   max_iterations: 40
 
-core:
-  worktree:
-    link: [node_modules, .venv] # What the checks need and git ignores. Any that is missing is skipped.
-
 # hats runs these commands itself. {{ verify }} is --verify, event_loop.verify, or the project's own test command.
 gates:
   piece.done: { run: "{{ verify }}" } # Run on the merged files, before a worker's changes land.

@@ -1,6 +1,6 @@
 import { HatsError } from '../base/errors.js';
 import type { AgentSpec } from '../preset/agents.js';
-import type { BackendName, BackendSettings } from '../preset/types.js';
+import type { BackendSettings } from '../preset/types.js';
 import { acp } from './adapters/acp.js';
 import { amp } from './adapters/amp.js';
 import { claude } from './adapters/claude.js';
@@ -12,9 +12,9 @@ import { kiro } from './adapters/kiro.js';
 import { opencode } from './adapters/opencode.js';
 import type { Backend } from './backend.js';
 
-/** The type checker holds the names that a preset may use to this list. */
+/** The one list. The build reads it, and gives its names to the schema and to `preset/backend-names.ts`. */
 export const BACKENDS = { claude, gemini, kiro, codex, opencode, copilot, amp, acp, custom } satisfies Record<
-  BackendName,
+  string,
   Backend
 >;
 

@@ -71,6 +71,8 @@ export interface RunSetup {
   base?: Base;
   /** Set where the whole run has a worktree of its own. */
   branch?: string;
+  /** The folder of its worktrees. Without it, they are in the run's own folder. */
+  worktrees?: string;
 }
 
 export type StepResult =

@@ -110,7 +110,7 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
 
   const again = againOf(step, intent, refused.feedback, refused.attempts, routed);
   const isNew = (event: Outgoing) => event.from !== SYSTEM && !state.seen.has(eventFingerprint(event));
-  const moved = step.result.changed || step.answer !== undefined || batch.some(isNew) || (part ?? 1) > 1;
+  const moved = step.result.changed || step.answer !== undefined || batch.some(isNew) || part !== undefined;
   const stalled = !moved && (state.git || state.seen.has(replyFingerprint(step.result.reply)));
   const promised = intent.promises && !again && !cancel;
   const published = [...new Set(routed.flatMap(({ topic, defaulted }) => (defaulted ? [] : [topic])))];

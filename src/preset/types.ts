@@ -1,3 +1,5 @@
+import type { BACKEND_NAMES } from './backend-names.js';
+
 /**
  * A preset as hats runs it, with its defaults filled in. It is plain JSON, and the journal's first record holds it.
  * A key that is newer than the journal's format is optional, since an older run lacks it.
@@ -51,17 +53,6 @@ export interface ScratchpadSettings {
   path: string;
 }
 
-export const BACKEND_NAMES = [
-  'claude',
-  'gemini',
-  'kiro',
-  'codex',
-  'opencode',
-  'copilot',
-  'amp',
-  'acp',
-  'custom',
-] as const;
 export type BackendName = (typeof BACKEND_NAMES)[number];
 export type Permissions = 'read-only' | 'edit' | 'full';
 

@@ -4,14 +4,15 @@ import { Diffs } from '../workspace/diff/diffs.js';
 import { Checkout } from '../workspace/git/checkout.js';
 import { Git } from '../workspace/git/git.js';
 import { ignoresWorkingDirectory } from '../workspace/git/ignored.js';
-import { linkInto } from '../workspace/git/worktrees.js';
 import { scratchpadsOf } from '../workspace/scratchpad.js';
 import { RUNS, type RunFolder } from './folder.js';
-import { openBranch } from './lifecycle/branch.js';
+import { borrowFrom, openBranch } from './worktrees/branch.js';
+import { placeOf, type WorktreePlace } from './worktrees/place.js';
 
 /** Where a run's work is done: the directory that it was started in, or with `--worktree`, one of its own. */
 export interface Workspace {
   folder: RunFolder;
+  place: WorktreePlace;
   cwd: string;
   /** Absent outside git. */
   checkout?: Checkout;
@@ -26,20 +27,21 @@ export interface WorkspaceOptions {
 
 export async function openWorkspace(
   folder: RunFolder,
-  { preset, branch }: Pick<RunSetup, 'preset' | 'branch'>,
+  { preset, branch, worktrees }: Pick<RunSetup, 'preset' | 'branch' | 'worktrees'>,
   { env, tempDir, warn }: WorkspaceOptions,
 ): Promise<Workspace> {
   const found = await Git.open(folder.home, env);
   const home = found && !(await ignoresWorkingDirectory(found)) ? found : undefined;
-  const git = branch === undefined ? home : await openBranch(folder, branch, home);
-  if (!git) return { folder, cwd: folder.home };
-  const links = git === home ? [] : linkInto(folder.home, git.cwd, preset.core.worktree.link);
+  const place = placeOf(folder, { worktrees }, env);
+  const git = branch === undefined ? home : await openBranch({ folder, place }, branch, home);
+  if (!git) return { folder, place, cwd: folder.home };
+  const borrowed = !home || git === home ? [] : await borrowFrom(home, git, preset);
   const checkout = new Checkout(git, {
     index: join(tempDir, 'index'),
     scratchpads: scratchpadsOf(preset),
-    never: [RUNS, ...links],
+    never: [RUNS, ...borrowed],
     stage: folder.file('stage'),
     onLeftOut: (path, why) => warn(`${path} is left out of checkpoints: ${why}.`),
   });
-  return { folder, cwd: git.cwd, checkout, diffs: new Diffs(checkout, folder.file('diffs')) };
+  return { folder, place, cwd: git.cwd, checkout, diffs: new Diffs(checkout, folder.file('diffs')) };
 }

@@ -21,6 +21,7 @@ import {
   timed,
   withPeak,
 } from './rig.mjs';
+import { worktrees } from './worktrees.mjs';
 
 const BARE_LOOP = `
 const { spawn } = require('node:child_process');
@@ -144,6 +145,7 @@ const BENCHMARKS = {
   },
 
   review,
+  worktrees,
 
   parallel() {
     const agent = `#!/bin/sh

@@ -1,19 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { doing, HATS, holdUntil, project, until } from '../support/project.js';
+import { DONE, LINES, team } from '../support/team.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
-
-const LINES = Array.from({ length: 12 }, (_, n) => `line ${n}\n`).join('');
-const DONE = tag('job.done', '#N');
-const team = (jobs, worker, { files = {}, ...more } = {}) =>
-  project({
-    git: true,
-    files: { 'fence.txt': LINES, ...files },
-    loop: { starting_event: 'go' },
-    hats: { fan: hat('go', ['job']), worker: hat('job', ['job.done'], { concurrency: 2 }) },
-    replies: { fan: [Array.from({ length: jobs }, (_, n) => tag('job', `JOB-${n}`)).join('')], worker },
-    ...more,
-  });
 
 describe('a step in a worktree', () => {
   async function whileUserEdits(edit) {
@@ -72,7 +61,7 @@ describe('a step in a worktree', () => {
   });
 
   it('fails and runs again where its worktree is deleted, and no file of the user’s goes with it', async () => {
-    const wreck = doing('rm -rf "$OUTSIDE/app/.agent"; mkdir -p "$PWD"; touch "$PWD/late"', DONE);
+    const wreck = doing('rm -rf "$PWD"; mkdir -p "$PWD"; touch "$PWD/late"', DONE);
     const app = team(1, [wreck, doing('touch second-try', DONE)]);
     await app.hats(['run']);
     expect(app.git('status', '--porcelain')).toBe('?? second-try');
@@ -122,8 +111,7 @@ describe('a step in a worktree', () => {
   });
 
   it('lands edits that keep a file’s size, from its first moment and from later on', async () => {
-    const edits =
-      'echo early > a.txt; until [ -e "$(git rev-parse --git-dir)/hats-index" ]; do sleep 0.05; done; echo later > b.txt';
+    const edits = 'echo early > a.txt; until [ -e "$PWD.index" ]; do sleep 0.05; done; echo later > b.txt';
     const app = team(1, [doing(edits, DONE)], { files: { 'a.txt': '12345\n', 'b.txt': '12345\n' } });
     await app.hats(['run']);
     expect(['a.txt', 'b.txt'].map(app.read)).toEqual(['early\n', 'later\n']);
@@ -226,7 +214,7 @@ describe('--worktree', () => {
   });
 
   it.each([
-    ['its .git file is removed', (app) => app.sh('rm .agent/runs/*/checkout/.git') || '.'],
+    ['its .git file is removed', (app) => app.sh(`rm ${app.calls()[0].cwd}/.git`) || '.'],
     ['the project is moved', (app) => app.sh('cd ..; mv app moved; mkdir app') || '../moved'],
   ])('still has its work after a crash, though %s', async (_, upset) => {
     const replies = { [COORDINATOR]: [doing('echo built > gate.txt'), doing(holdUntil('never')), PROMISE] };
@@ -242,7 +230,7 @@ describe('--worktree', () => {
   });
 
   it('stops where its worktree is deleted, and goes on from its last snapshot', async () => {
-    const replies = { [COORDINATOR]: [doing('echo built > gate.txt'), doing('rm -rf "$OUTSIDE/app/.agent"'), PROMISE] };
+    const replies = { [COORDINATOR]: [doing('echo built > gate.txt'), doing('rm -rf "$PWD"'), PROMISE] };
     const app = project({ git: true, replies });
     expect((await app.hats(['run', '--worktree'], 1)).stderr).toContain('was deleted');
     await app.hats(['resume']);
@@ -251,9 +239,9 @@ describe('--worktree', () => {
 
   it('keeps its worktree where that holds work that the branch cannot', async () => {
     const app = project({ git: true, replies: { [COORDINATOR]: [doing('git init -q lib; echo x > lib/x', PROMISE)] } });
-    expect((await app.hats(['run', '--worktree'])).stderr).toContain(app.runFile('checkout'));
+    expect((await app.hats(['run', '--worktree'])).stderr).toContain(app.calls()[0].cwd);
     await app.hats(['resume']);
-    expect(app.read(app.runFile('checkout/lib/x'))).toBe('x\n');
+    expect(app.read(`${app.calls()[0].cwd}/lib/x`)).toBe('x\n');
     await app.hats(['clean', '--all']);
     expect(app.git('worktree', 'list')).not.toContain('\n');
   });

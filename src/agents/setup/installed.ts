@@ -1,5 +1,6 @@
 import { agentsOf, backendId, rolesOf } from '../../preset/agents.js';
-import { BACKEND_NAMES, type BackendSettings, type Preset } from '../../preset/types.js';
+import { BACKEND_NAMES } from '../../preset/backend-names.js';
+import type { BackendSettings, Preset } from '../../preset/types.js';
 import { which } from '../../process/which.js';
 import { notInstalled } from '../program/cli-backend.js';
 import { BACKENDS, backendOf, programOf } from '../registry.js';

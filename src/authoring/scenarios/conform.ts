@@ -1,113 +1,87 @@
+import type { ErrorObject } from 'ajv';
 import document from '../../../schemas/scenarios.schema.json';
 import { nearMiss } from '../../base/near-miss.js';
 import { oneLine } from '../../base/text.js';
 import type { Report } from '../../preset/diagnostics.js';
-import { isNull, itemsOf, type MapNode, type Node, type ScalarNode } from '../../preset/parse/tree.js';
+import { pathOf, TYPE_NAMES } from '../../preset/parse/check-schema.js';
+import { allows, keysOf, type Schema } from '../../preset/parse/schema.js';
+import { isNull, itemsOf, keySpan, type Node, nodeAt } from '../../preset/parse/tree.js';
+import { validate } from './schema-validator.js';
 
-/** The part of JSON Schema that schemas/scenarios.schema.json uses. */
-interface Shape {
-  $ref?: string;
-  description?: string;
-  type?: string | string[];
-  enum?: string[];
-  minimum?: number;
-  exclusiveMinimum?: number;
-  minItems?: number;
-  minProperties?: number;
-  required?: string[];
-  properties?: Record<string, Shape>;
-  patternProperties?: Record<string, Shape>;
-  additionalProperties?: boolean | Shape;
-  items?: Shape;
-  definitions?: Record<string, Shape>;
-}
+const ROOT: Schema = document;
+const resolved = (schema: Schema) => ROOT.definitions?.[schema.$ref?.split('/').at(-1) ?? ''] ?? schema;
 
-const ROOT: Shape = document;
-const TYPE_NAMES: Record<string, string> = {
-  string: 'text',
-  integer: 'a whole number',
-  number: 'a number',
-  boolean: 'true or false',
-  object: 'a map of keys',
-};
-
-const resolved = (shape: Shape): Shape => ROOT.definitions?.[shape.$ref?.split('/').at(-1) ?? ''] ?? shape;
-const typesOf = ({ type = [] }: Shape) => [type].flat();
-
-/**
- * The data of a scenario file, with all that does not fit the schema reported. As in a preset, one value may stand
- * for a list, and a number may be in quotes. An inline preset stays a node, for the preset's own checks.
- */
+/** The data of a scenario file, with all that does not fit the schema reported. */
 export function conform(tree: Node, report: Report): unknown {
-  return new Conformer(report).read(tree, ROOT, 'A scenario file');
+  const data = dataOf(tree, ROOT);
+  // One slip is one message.
+  const seen = new Set<string>();
+  for (const error of validate(data) ? [] : (validate.errors ?? [])) {
+    const place = `${error.instancePath} ${error.params.additionalProperty ?? error.params.missingProperty}`;
+    if (!seen.has(place)) explain(error, tree, report);
+    seen.add(place);
+  }
+  return data;
 }
 
-class Conformer {
-  constructor(private readonly report: Report) {}
+/** As in a preset, one value may stand for a list, and a number may be in quotes. An inline preset stays a node. */
+function dataOf(node: Node, given: Schema): unknown {
+  const schema = resolved(given);
+  const { properties = {}, additionalProperties: others } = schema;
+  if (allows(schema, 'array')) return itemsOf(node).map((item) => dataOf(item, schema.items ?? {}));
+  if (node.kind === 'list') return [];
+  if (node.kind === 'map') {
+    if (others === undefined) return node;
+    const given = [...node.entries].filter(([key, { value }]) => !isNull(value) || !Object.hasOwn(properties, key));
+    const schemaOf = (key: string) => properties[key] ?? (typeof others === 'object' ? others : {});
+    return Object.fromEntries(given.map(([key, { value }]) => [key, dataOf(value, schemaOf(key))]));
+  }
+  const { value, text } = node;
+  if (value === null || allows(schema, 'boolean')) return value;
+  if (schema.enum) return text.trim().toLowerCase();
+  return allows(schema, 'string') || !text.trim() || !Number.isFinite(Number(text)) ? text : Number(text);
+}
 
-  /** `name` is what messages call the value. */
-  read(node: Node, given: Shape, name: string): unknown {
-    const shape = resolved(given);
-    const types = typesOf(shape);
-    if (types.includes('array')) return this.#list(node, shape, name);
-    if (node.kind === 'map' && types.includes('object')) return this.#map(node, shape, name);
-    const value = node.kind === 'scalar' ? scalarOf(node, shape) : undefined;
-    if (value !== undefined) return value;
+function explain({ keyword, instancePath, params, parentSchema }: ErrorObject, tree: Node, report: Report): void {
+  const schema = parentSchema as Schema & { minimum?: number; exclusiveMinimum?: number };
+  const [path, keys] = [pathOf(tree, instancePath), keysOf(schema)];
+  // A lone value that stands for a list has no node for its item.
+  const node = path.reduce<Node>((above, key) => nodeAt(above, [key]) ?? above, tree);
+  const key = path.findLast((part) => !/^\d+$/.test(String(part)));
+  const name = key === undefined ? 'A scenario file' : `${key === path.at(-1) ? '' : 'Each of '}"${key}"`;
+  const typed = node.kind === 'map' ? [...node.entries.keys()] : [];
+  if (keyword === 'additionalProperties') {
+    const [unknown, meant] = [String(params.additionalProperty), nearMiss(params.additionalProperty, keys)];
+    const quoting = allows(schema, 'string') ? ' If this is text, put quotes around it.' : '';
+    const fix = meant ? `Write "${meant}".` : `Use one of: ${keys.join(', ')}.${quoting}`;
+    report.error(
+      meant ? 'misspelt-key' : 'unknown-key',
+      keySpan(node, [unknown]),
+      `"${unknown}" is not a key here. ${fix}`,
+    );
+  } else if (keyword === 'required') {
+    const missing = String(params.missingProperty);
+    if (typed.some((other) => !keys.includes(other) && nearMiss(other, keys) === missing)) return;
+    report.error(
+      'missing-key',
+      node.at,
+      `"${missing}" is missing. Add it. ${resolved(schema.properties?.[missing] ?? {}).description}`,
+    );
+  } else if (keyword === 'minProperties')
+    report.error('missing-key', node.at, `${name} is empty. Give it one of: ${keys.join(', ')}.`);
+  else if (keyword === 'minItems') report.error('type', node.at, `${name} is empty. Add one.`);
+  else {
+    const { minimum, exclusiveMinimum } = schema;
+    const range =
+      exclusiveMinimum !== undefined
+        ? ` above ${exclusiveMinimum}`
+        : minimum !== undefined
+          ? ` from ${minimum} up`
+          : '';
+    const kinds = [schema.type ?? []].flat().map((type) => TYPE_NAMES[type]);
+    const wanted = schema.enum ? `one of ${schema.enum.join(', ')}` : kinds.join(' or ') + range;
     const found = node.kind !== 'scalar' ? `a ${node.kind}` : isNull(node) ? 'empty' : `"${oneLine(node.text, 40)}"`;
-    const advice = node.kind === 'map' && types.includes('string') ? ' Put quotes around text that holds ": ".' : '';
-    this.report.error('type', node.at, `${name} must be ${requirementOf(shape)}, not ${found}.${advice}`);
-    return undefined;
+    const advice = node.kind === 'map' && allows(schema, 'string') ? ' Put quotes around text that holds ": ".' : '';
+    report.error('type', node.at, `${name} must be ${wanted}, not ${found}.${advice}`);
   }
-
-  #list(node: Node, { items = {}, minItems = 0 }: Shape, name: string): unknown[] {
-    if (itemsOf(node).length < minItems) this.report.error('type', node.at, `${name} is empty. Add one.`);
-    return itemsOf(node).map((item) => this.read(item, items, `Each of ${name}`));
-  }
-
-  #map(map: MapNode, shape: Shape, name: string): unknown {
-    const { properties = {}, patternProperties = {}, additionalProperties: others, required = [] } = shape;
-    if (others === undefined) return map;
-    const known = new Map(Object.entries(properties));
-    const entries = new Map<string, unknown>();
-    const misspelt = new Set<string | undefined>();
-    for (const [key, { keyAt, value }] of map.entries) {
-      if (Object.keys(patternProperties).some((pattern) => new RegExp(pattern).test(key))) continue;
-      const child = known.get(key) ?? others;
-      if (typeof child === 'object') {
-        if (!isNull(value) || !known.has(key)) entries.set(key, this.read(value, child, `"${key}"`));
-        continue;
-      }
-      const meant = nearMiss(key, known.keys());
-      misspelt.add(meant);
-      const quoting = typesOf(shape).includes('string') ? ' If this is text, put quotes around it.' : '';
-      const fix = meant ? `Write "${meant}".` : `Use one of: ${[...known.keys()].join(', ')}.${quoting}`;
-      this.report.error(meant ? 'misspelt-key' : 'unknown-key', keyAt, `"${key}" is not a key here. ${fix}`);
-    }
-    for (const key of required.filter((key) => !entries.has(key) && !misspelt.has(key))) {
-      const about = resolved(known.get(key) ?? {}).description;
-      this.report.error('missing-key', map.at, `"${key}" is missing. Add it. ${about}`);
-    }
-    if (entries.size + misspelt.size < (shape.minProperties ?? 0))
-      this.report.error('missing-key', map.at, `${name} is empty. Give it one of: ${[...known.keys()].join(', ')}.`);
-    return Object.fromEntries(entries);
-  }
-}
-
-function scalarOf({ value, text }: ScalarNode, shape: Shape): string | number | boolean | undefined {
-  const types = typesOf(shape);
-  if (value === null) return undefined;
-  if (shape.enum) return shape.enum.find((option) => option === text.trim().toLowerCase());
-  if (types.includes('string')) return text;
-  if (types.includes('boolean')) return typeof value === 'boolean' ? value : undefined;
-  const number = text.trim() === '' ? Number.NaN : Number(text);
-  const { minimum = Number.NEGATIVE_INFINITY, exclusiveMinimum = Number.NEGATIVE_INFINITY } = shape;
-  const fits = types.includes('integer') ? Number.isSafeInteger(number) : types.includes('number');
-  return fits && Number.isFinite(number) && number >= minimum && number > exclusiveMinimum ? number : undefined;
-}
-
-function requirementOf(shape: Shape): string {
-  if (shape.enum) return `one of ${shape.enum.join(', ')}`;
-  const kinds = typesOf(shape).map((type) => TYPE_NAMES[type]);
-  if (shape.exclusiveMinimum !== undefined) return `${kinds[0]} above ${shape.exclusiveMinimum}`;
-  return shape.minimum === undefined ? kinds.join(' or ') : `${kinds[0]} from ${shape.minimum} up`;
 }

@@ -1,8 +1,10 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
 import { findRun, listRuns } from '../../run/client/find.js';
-import { removeRun } from '../../run/lifecycle/clean.js';
+import { orphanedPlaces, removePlace, removeRun } from '../../run/lifecycle/clean.js';
+import type { RunClient } from '../../run/storage.js';
 import { numberAbove } from '../options.js';
 import { print, printWarning } from '../output.js';
 
@@ -26,12 +28,26 @@ export function define(command: Command): void {
       const old = runs.slice(0, Math.max(0, runs.length - (all ? 0 : keep))).filter((run) => !run.isLive());
       const named = new Set(ids.map((id) => findRun(process.cwd(), id).id));
       const chosen = named.size > 0 ? runs.filter(({ id }) => named.has(id)) : old;
+      if (ids.length === 0) await removeOrphans(runs, { keep, all, dryRun });
       if (runs.length === 0) return print('There are no runs in this directory.');
-      for (const { folder } of chosen) {
-        if (!dryRun) await removeRun(folder, printWarning);
-        print(`${dryRun ? 'Would remove' : 'Removed'} ${folder.id}`);
+      for (const run of chosen) {
+        if (!dryRun) await removeRun(run, printWarning);
+        print(`${dryRun ? 'Would remove' : 'Removed'} ${run.id}`);
       }
       const kept = runs.length - chosen.length;
       print(`${count(kept, 'run')} kept.${kept > 0 && !all ? ' --all removes every run that is not live.' : ''}`);
     });
+}
+
+async function removeOrphans(runs: RunClient[], { all, dryRun }: Flags): Promise<void> {
+  for (const place of orphanedPlaces(runs)) {
+    const what = `${place.root}, whose run is no longer in ${place.home ?? 'any project'}`;
+    // The project may only have moved, and after a crash this is the one copy of the work.
+    if (existsSync(place.own) && !all) {
+      print(`Kept ${what}. It may hold work that is on no branch; --all removes it.`);
+      continue;
+    }
+    if (!dryRun) await removePlace(place);
+    print(`${dryRun ? 'Would remove' : 'Removed'} ${what}`);
+  }
 }

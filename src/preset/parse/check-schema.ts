@@ -6,7 +6,7 @@ import { allows, keysOf, nameOf, type Schema, schemaAt } from './schema.js';
 import { validate } from './schema-validator.js';
 import { childOf, isNull, keySpan, type MapNode, type Node, nodeAt, type Path, plain, valueSpan } from './tree.js';
 
-const TYPE_NAMES: Record<string, string> = {
+export const TYPE_NAMES: Record<string, string> = {
   string: 'text',
   integer: 'a whole number',
   number: 'a number',
@@ -34,7 +34,7 @@ export function checkSchema(tree: MapNode, report: Report): PresetFile {
   return plain(tree) as PresetFile;
 }
 
-function pathOf(tree: MapNode, pointer: string): Path {
+export function pathOf(tree: Node, pointer: string): Path {
   const path: (string | number)[] = [];
   let node: Node | undefined = tree;
   for (const part of pointer.split('/').slice(1)) {

@@ -1,18 +1,18 @@
 import { defined } from '../../base/json.js';
+import { BACKEND_NAMES } from '../backend-names.js';
 import { COMMAND_TIMEOUT, MAX_ATTEMPTS, withChecks } from '../gates.js';
 import type { Descriptions } from '../ralph/translate.js';
 import { MAX_PARTS } from '../review.js';
 import { TASK_START } from '../topics.js';
-import {
-  BACKEND_NAMES,
-  type BackendSettings,
-  type Command,
-  type Gate,
-  type Hat,
-  type LoopSettings,
-  type Preset,
-  type ScratchpadSettings,
-  type StepSettings,
+import type {
+  BackendSettings,
+  Command,
+  Gate,
+  Hat,
+  LoopSettings,
+  Preset,
+  ScratchpadSettings,
+  StepSettings,
 } from '../types.js';
 import type { BackendFile, CommandsFile, HatFile, PresetFile, ScratchpadFile } from './file-shape.js';
 

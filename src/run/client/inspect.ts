@@ -7,10 +7,10 @@ import type { Checkpoint, State } from '../../engine/state.js';
 import type { GitOptions } from '../../workspace/git/git.js';
 import { patchBetween } from '../../workspace/git/trees.js';
 import type { RunFolder } from '../folder.js';
-import { ownWorktree } from '../lifecycle/branch.js';
 import type { RunClient } from '../storage.js';
 import { checkoutOf } from '../work/context.js';
 import { openWorkspace, type Workspace, type WorkspaceOptions } from '../workspace.js';
+import { placeOf } from '../worktrees/place.js';
 
 /** Opens a run's workspace for a command that starts no agent. */
 export async function withWorkspace<T>(
@@ -53,7 +53,7 @@ export function diffSince(run: RunClient, { checkpoint, warn, ...options }: Diff
   const from =
     checkpoint === undefined ? (state.baseTree ?? state.checkpoints[0]?.ref) : findCheckpoint(state, checkpoint).ref;
   // Once a run's own worktree is gone, its branch has the files.
-  const onBranch = state.branch !== undefined && !existsSync(ownWorktree(folder));
+  const onBranch = state.branch !== undefined && !existsSync(placeOf(folder, state, process.env).own);
   return withWorkspace(folder, { ...state, branch: onBranch ? undefined : state.branch }, warn, async (workspace) => {
     if (!from)
       throw new HatsError(`Run ${folder.id} was not in a git repository, so it saved no files to compare with.`);

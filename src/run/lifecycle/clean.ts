@@ -1,18 +1,35 @@
 import { existsSync, rmSync } from 'node:fs';
+import { basename } from 'node:path';
+import { HatsError, orWarn } from '../../base/errors.js';
+import { signal } from '../../process/table.js';
 import { Git, refsOf } from '../../workspace/git/git.js';
-import { removeWorktrees } from '../../workspace/git/worktrees.js';
+import { removeFolder } from '../../workspace/remove-folder.js';
+import { removeStubs, removeWorktrees } from '../../workspace/worktrees/linked.js';
 import { withWorkspace } from '../client/inspect.js';
-import type { RunFolder } from '../folder.js';
+import { RunFolder } from '../folder.js';
 import { releaseScratchpads } from '../scratchpads.js';
+import type { RunClient } from '../storage.js';
 import { openStore } from '../store/files.js';
 import { checkoutOf } from '../work/context.js';
-import { commitBranch, ownWorktree } from './branch.js';
+import { commitBranch } from '../worktrees/branch.js';
+import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../worktrees/place.js';
+
+/** What git calls the worktrees of a run that has them in its own folder. */
+const NAMES_IN_RUN_FOLDER = /^(\d+|checkout\d*)$/;
 
 /** Removes a run's folder, refs and worktrees. A `--worktree` run's branch stays, with all of its work on it. */
-export async function removeRun(folder: RunFolder, warn: (text: string) => void): Promise<void> {
+export async function removeRun(run: RunClient, warn: (text: string) => void): Promise<void> {
+  const { folder } = run;
   const store = await openStore(folder, { directory: false });
   try {
-    if (existsSync(ownWorktree(folder))) {
+    // A damaged journal must not make a run impossible to remove.
+    const known = orWarn(
+      HatsError,
+      () => {},
+      () => run.read().state,
+    );
+    const place = placeOf(folder, known ?? { worktrees: newPlace(folder.id, process.env) }, process.env);
+    if (existsSync(place.own) || existsSync(folder.file('checkout'))) {
       const state = store.load();
       await withWorkspace(folder, state, warn, (workspace) => commitBranch(checkoutOf(workspace), state));
     }
@@ -21,10 +38,27 @@ export async function removeRun(folder: RunFolder, warn: (text: string) => void)
     if (git) {
       const refs = await git.refsIn(refsOf(folder.id));
       await git.run(['update-ref', '--stdin'], { input: refs.map((ref) => `delete ${ref}\n`).join('') });
-      await removeWorktrees(git, folder.path);
-    }
+      await removePlace(place, git);
+      removeStubs(git, NAMES_IN_RUN_FOLDER);
+    } else await removeFolder(place.root);
     rmSync(folder.path, { recursive: true, force: true });
   } finally {
     store.close();
   }
+}
+
+export async function removePlace(place: WorktreePlace, git: { commonDir: string } | undefined = ownerOf(place)) {
+  if (!git?.commonDir) return removeFolder(place.root);
+  await removeWorktrees(git, place.root);
+  removeStubs(git, new RegExp(`^hats-${basename(place.root)}`));
+}
+
+/** The worktrees, of any project, whose run is not where it was, nor among `runs`. */
+export function orphanedPlaces(runs: RunClient[]): (WorktreePlace & { home?: string })[] {
+  return listPlaces(process.env).flatMap((place) => {
+    const [id, owner] = [basename(place.root), ownerOf(place)];
+    const isOwned =
+      owner && ((owner.pid > 0 && signal(owner.pid, 0)) || existsSync(new RunFolder(owner.home, id).journal));
+    return isOwned || runs.some((run) => run.id === id) ? [] : [{ ...place, home: owner?.home }];
+  });
 }

@@ -20,9 +20,11 @@ import type { RunStore } from '../storage.js';
 import { fileClient, openStore } from '../store/files.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { installCommands } from '../work/emit.js';
-import { removeStepWorktrees, setUpWorktree } from '../work/worktree.js';
 import { openWorkspace, type Workspace } from '../workspace.js';
-import { leaveBranch } from './branch.js';
+import { leaveBranch } from '../worktrees/branch.js';
+import { removeIfEmpty } from '../worktrees/place.js';
+import { runSetup } from '../worktrees/setup.js';
+import { removeStepWorktrees } from '../worktrees/steps.js';
 import { RunEmitter } from './emitter.js';
 import { openLog } from './log.js';
 import { Loop } from './loop.js';
@@ -39,7 +41,7 @@ export interface LaunchOptions {
 }
 
 /** What differs between a new run and a resumed one. */
-interface LaunchPlan extends Pick<RunSetup, 'preset' | 'branch' | 'verify'> {
+interface LaunchPlan extends Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify'> {
   resuming: boolean;
   /** Journals this process's first records, with the warnings so far among them. */
   open(store: RunStore, workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;
@@ -74,7 +76,7 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     const result = resultFrom(state, await loop.drive(records, options.signal), run.cwd);
     cleanups.add(() => writeFile(folder.file('result.md'), `${FORMATTERS.markdown(result.review)}\n`));
     const complete = result.outcome === 'complete';
-    if (state.branch) cleanups.add(() => leaveBranch(folder, checkoutOf(run), state, { complete, warn: warnLate }));
+    if (state.branch) cleanups.add(() => leaveBranch(run.place, checkoutOf(run), state, { complete, warn: warnLate }));
     await giveBack();
     return result;
   });
@@ -107,9 +109,10 @@ async function assemble(
   cleanups.add(() => supervisor.close());
 
   const workspace = await openWorkspace(folder, plan, { env, tempDir: supervisor.tempDir, warn });
+  cleanups.add(() => removeIfEmpty(workspace.place));
   await removeStepWorktrees(workspace, warn);
   cleanups.add(() => removeStepWorktrees(workspace, (text) => emitter.emit('notice', text)));
-  if (branch) await setUpWorktree(supervisor, plan, { cwd: workspace.cwd, log: folder.file('setup.log'), signal });
+  if (branch) await runSetup(supervisor, plan, { cwd: workspace.cwd, log: folder.file('setup.log'), signal });
   const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(preset));
   scratchpads.adopt({ resuming });
   store.keep(scratchpads);
@@ -125,7 +128,7 @@ async function assemble(
     log: openLog(folder),
     agent,
     bin: installCommands(supervisor.tempDir, [state.task, ...proseOf(preset)]),
-    worktrees: new Map(),
+    workers: [],
     warn,
     notice: (text) => emitter.journal?.({ type: 'notice', text }),
     onActivity: (activity) => emitter.emit('activity', activity),

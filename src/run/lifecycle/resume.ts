@@ -12,7 +12,7 @@ import type { LocalRun } from '../handle.js';
 import { resultFrom } from '../result.js';
 import { statusOf } from '../status.js';
 import type { RunClient } from '../storage.js';
-import { ownWorktree } from './branch.js';
+import { placeOf } from '../worktrees/place.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, HIDDEN, withoutSecrets } from './prepare.js';
 import { findTask, type Task, type TaskOptions } from './task.js';
@@ -32,7 +32,7 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
   const before = client.read().state;
   const given = overridesIn(options);
   // A crash may have come between the verdict and the commit on the run's branch.
-  if (before.ended?.outcome === 'complete' && !existsSync(ownWorktree(folder)))
+  if (before.ended?.outcome === 'complete' && !existsSync(placeOf(folder, before, machine.env).own))
     return finished(client, { ...before, overrides: mergeOverrides(before.overrides, given) }, machine.env);
 
   const overrides = mergeOverrides(stillApplicable(before.overrides, options.preset ?? before.preset), given);
@@ -53,6 +53,7 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
   return launch(folder, options, {
     preset,
     branch: before.branch,
+    worktrees: before.worktrees,
     verify,
     resuming: true,
     async open(store, _, emitter) {

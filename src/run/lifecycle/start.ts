@@ -7,7 +7,9 @@ import type { Preset } from '../../preset/types.js';
 import { newRunId, RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
 import { openReview } from '../review/open-review.js';
-import { abandonBranch } from './branch.js';
+import { abandonBranch } from '../worktrees/branch.js';
+import { newPlace, placeOf } from '../worktrees/place.js';
+import { hasWorkers, venvWarning } from '../worktrees/setup.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
 import { findTask, readPlan, type TaskOptions } from './task.js';
@@ -35,6 +37,9 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
 
   const folder = new RunFolder(machine.cwd, newRunId());
   const branch = options.worktree ? `hats/${folder.id}` : undefined;
+  const worktrees = newPlace(folder.id, machine.env);
+  const venv = (branch || hasWorkers(preset)) && venvWarning(preset, machine.cwd);
+  if (venv) warnings.push(venv);
   const setup = {
     run: folder.id,
     preset: withoutSecrets(preset),
@@ -43,10 +48,12 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
     plan: planned?.plan,
     verify,
     branch,
+    worktrees,
   };
   const started = launch(folder, options, {
     preset,
     branch,
+    worktrees,
     verify,
     resuming: false,
     async open(store, workspace, emitter) {
@@ -64,7 +71,7 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
   });
   return started.catch(async (error) => {
     if (existsSync(folder.journal)) throw error;
-    if (branch) await abandonBranch(folder, branch, machine.env);
+    if (branch) await abandonBranch({ folder, place: placeOf(folder, setup, machine.env) }, branch, machine.env);
     rmSync(folder.file('diffs'), { recursive: true, force: true });
     throw error;
   });

@@ -12,6 +12,7 @@ import type { Step } from '../../engine/state.js';
 import { agentsOf } from '../../preset/agents.js';
 import { ReplyReader } from '../../protocol/reply.js';
 import { ActivityLog } from '../activity.js';
+import { worktreeOf } from '../worktrees/steps.js';
 import { type RunContext, stepEnvironment } from './context.js';
 import { takeEmitted } from './emit.js';
 import { withReadableCopies } from './readable-copies.js';
@@ -37,7 +38,7 @@ export async function callAgent(run: RunContext, step: Step, written: string, cw
   const reader = new ReplyReader({ prompt, promise: state.preset.loop.completionPromise });
   const activity = new ActivityLog(folder, step.step, run.onActivity);
   const spools = { stdout: new Spool(file('output.log')), stderr: new Spool(file('stderr.log')) };
-  const git = (run.worktrees.get(step.step) ?? run.checkout)?.git;
+  const git = (worktreeOf(run, step.step)?.checkout ?? run.checkout)?.git;
   const request: Omit<AgentRequest, 'onRecord'> = {
     spec,
     prompt,

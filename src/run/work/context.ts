@@ -6,10 +6,20 @@ import { fixedValues } from '../../preset/placeholders.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
+import type { Slot } from '../../workspace/worktrees/slot.js';
 import type { Activity } from '../activity.js';
 import type { Log } from '../lifecycle/log.js';
 import type { RunStore } from '../storage.js';
 import type { Workspace } from '../workspace.js';
+
+/** A worktree for steps that edit side by side, and the step that has it now. */
+export interface Worker {
+  slot: Slot;
+  step?: number;
+  checkout?: Checkout;
+  /** The files on which `setup` last ran there. */
+  setUpFor?: string;
+}
 
 /** All that it takes to carry out the engine's actions. */
 export interface RunContext extends Workspace {
@@ -23,8 +33,7 @@ export interface RunContext extends Workspace {
   agent?: AgentFunction;
   /** The folder with the `hats` command for agents. */
   bin: string;
-  /** The worktree of each step that has one. */
-  worktrees: Map<number, Checkout>;
+  workers: Worker[];
   /** Fires when work must end at once. */
   signal: AbortSignal;
   /** Journals a warning. The same one is given once. */

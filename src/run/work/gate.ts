@@ -8,9 +8,10 @@ import { fixedValues } from '../../preset/placeholders.js';
 import type { Check } from '../../preset/types.js';
 import { describeExit, type Exit } from '../../process/supervisor.js';
 import { shownCommand } from '../../workspace/command-line.js';
+import { SetupFailure } from '../worktrees/setup.js';
+import { worktreeAt } from '../worktrees/steps.js';
 import { type RunContext, shell } from './context.js';
 import { workOf } from './landing.js';
-import { SetupFailure, worktreeAt } from './worktree.js';
 
 const REPORTED_BYTES = 8 * KB;
 

@@ -1,5 +1,6 @@
 import { HatsError } from '../../base/errors.js';
 import { replaceFile } from '../../base/files.js';
+import { listSome } from '../../base/text.js';
 import { decodeLoosely } from '../../base/text-file.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
@@ -8,6 +9,8 @@ import { planRestoration } from '../../workspace/git/restore.js';
 import { type Change, changesBetween, mergeInto, treeWith } from '../../workspace/git/trees.js';
 import { mergeLines } from '../../workspace/merge-lines.js';
 import { openTasksIn, readScratchpad } from '../../workspace/scratchpad.js';
+import { lockFilesIn, runSetup, SetupFailure } from '../worktrees/setup.js';
+import { worktreeOf } from '../worktrees/steps.js';
 import { checkoutOf, type RunContext } from './context.js';
 
 export function workOf({ step, result }: Step): { before: string; after: string } {
@@ -25,10 +28,11 @@ export async function merge(run: RunContext, step: Step): Promise<Fact> {
   const [onto, all] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
   for (const { path } of all.filter(({ submodule }) => submodule))
     run.warn(`${fromGit(path)}, changed by ${step.hat} in its worktree, will not land: it is a submodule.`);
-  // A scratchpad is merged by its lines, and a link is only the worktree's even if the agent committed it.
-  const links = checkout.listed(state.preset.core.worktree.link);
+  // A scratchpad is merged by its lines, and a link or a copy is only the worktree's even if the agent committed it.
+  const borrowed = worktreeOf(run, step.step)?.checkout?.never ?? checkout.listed(state.preset.core.worktree.link);
   const lands = ({ path, kind }: Change) =>
-    !checkout.scratchpads.includes(path) && !(kind === 'added' && links.includes(path));
+    !checkout.scratchpads.includes(path) &&
+    !(kind === 'added' && borrowed.some((other) => `${path}/`.startsWith(`${other}/`)));
   const partial = all.every(lands)
     ? undefined
     : await treeWith(git, before, all.filter(lands), `${supervisor.tempDir}/merge-index`);
@@ -57,6 +61,7 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
   });
   run.store.repair();
   if (conflicts.length === 0) for (const path of scratchpads) await landScratchpad(git, path, step);
+  await afterLockFiles(run, step, lockFilesIn(changes));
   const openTasks = openTasksIn(run.cwd, run.state.preset);
   return {
     type: 'landing.finished',
@@ -65,6 +70,22 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
     files: changes.length,
     openTasks: openTasks.length > 0 ? openTasks : undefined,
   };
+}
+
+/** Installed packages do not land. hats installs them in the run's own worktree, and never in the user's checkout. */
+async function afterLockFiles(run: RunContext, step: Step, files: string[]): Promise<void> {
+  if (files.length === 0) return;
+  const { state, supervisor, cwd, signal } = run;
+  const hasSetup = state.preset.core.worktree.setup !== undefined;
+  const here = state.branch && hasSetup ? '' : ` The packages installed in ${cwd} do not follow: install them there.`;
+  const there = hasSetup
+    ? 'core.worktree.setup runs again in each worktree.'
+    : 'Set core.worktree.setup to install them in worktrees.';
+  run.notice(`A landing changed ${listSome(files)}.${here} ${there}`);
+  if (!state.branch) return;
+  const setup = runSetup(supervisor, state, { cwd, signal, log: run.folder.stepFile(step.step, 'setup.log') });
+  const failure = await checkoutOf(run).asOwnWrite(setup).catch(SetupFailure.only);
+  if (failure && !signal.aborted) run.notice(failure.message);
 }
 
 async function landScratchpad(git: Git, path: string, step: Step): Promise<void> {

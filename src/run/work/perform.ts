@@ -1,22 +1,22 @@
 import { unreachable } from '../../base/errors.js';
 import { type Action, type Fact, isAction, type JournalRecord } from '../../engine/records.js';
 import { readReview } from '../review/changes-shown.js';
+import { releaseWorktree } from '../worktrees/steps.js';
 import { checkpoint } from './checkpoint.js';
 import type { RunContext } from './context.js';
 import { runGate } from './gate.js';
 import { land, merge } from './landing.js';
 import { tickPlan } from './plan.js';
 import { runStep } from './step.js';
-import { dropWorktree } from './worktree.js';
 
 /** Starts whatever a journaled record calls for. The fact that it resolves to goes back to the engine. */
-export function perform(run: RunContext, record: JournalRecord): Promise<Fact | undefined> | undefined {
+export function perform(run: RunContext, record: JournalRecord): Promise<Fact> | undefined {
   if (isAction(record)) return carryOut(run, record);
   // What follows is housekeeping, which the engine does not wait for.
   if (record.type === 'id.resolved') tickPlan(run, record.id);
   if (record.type === 'promise.accepted' || record.type === 'run.resumed') tickPlan(run);
-  const hasWorktree = record.type === 'step.settled' && run.worktrees.has(record.step);
-  return hasWorktree ? dropWorktree(run, record.step).then(() => undefined) : undefined;
+  if (record.type === 'step.settled') releaseWorktree(run, record.step);
+  return undefined;
 }
 
 function carryOut(run: RunContext, action: Action): Promise<Fact> | undefined {

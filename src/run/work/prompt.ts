@@ -29,6 +29,8 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
   const path = scratchpadPath(run, step, cwd);
   const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
   const notices = [
+    step.worktree &&
+      'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.',
     step.partial && 'The wait for the other events timed out. These are only the ones that have come so far.',
     flow.promiseMentioned &&
       mayPromise &&

@@ -2,24 +2,25 @@ import { HatsError } from '../../base/errors.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { makeScratchpadFolders, openTasksIn } from '../../workspace/scratchpad.js';
+import { SetupFailure } from '../worktrees/setup.js';
+import { beginInWorktree, releaseWorktree } from '../worktrees/steps.js';
 import { type Answer, callAgent } from './call-agent.js';
 import { watchChanges } from './changes.js';
 import type { RunContext } from './context.js';
 import { promptFor } from './prompt.js';
-import { beginInWorktree, dropWorktree, SetupFailure } from './worktree.js';
 
 /** One agent process, wearing one hat. */
 export async function runStep(run: RunContext, step: Step): Promise<Fact> {
   const { usage, ...answer } = await answerOf(run, step);
   if (answer.status !== 'ok') {
     run.log.info({ step: step.step, hat: step.hat, backend: step.backend, ...answer }, 'step');
-    await dropWorktree(run, step.step);
+    releaseWorktree(run, step.step);
   }
   if (answer.status === 'interrupted') return { type: 'step.interrupted', step: step.step, usage };
   return { type: 'step.finished', step: step.step, ...answer, usage };
 }
 
-/** Before and after a step, since it or anything else may delete `.agent/`, where a run's own worktree is too. */
+/** Before and after a step, since it or anything else may delete `.agent/`, or the run's own worktree. */
 function checkWorkspace({ store, state, checkout }: RunContext): void {
   store.repair();
   if (state.branch && checkout?.isGone)

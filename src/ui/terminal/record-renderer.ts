@@ -148,7 +148,11 @@ export class RecordRenderer {
       partial && 'timed out waiting for the rest',
       clock(at),
     );
-    return { text: `▸ #${iteration} ${this.labels.role(hat)} takes ${listSome(topics, 5)}`, tone: 'bold', aside };
+    return {
+      text: `▸ #${iteration} ${this.labels.role(hat)} takes ${listSome([...new Set(topics)], 5)}`,
+      tone: 'bold',
+      aside,
+    };
   }
 
   #finished(record: RecordOf<'step.finished'>): Line[] {
@@ -199,7 +203,9 @@ export class RecordRenderer {
     const aside = dotted(this.labels.whose(step), this.#took(record));
     if (passed) return [good(`${topic} passed its gate`, aside)];
     const rest = relative('.', new RunFolder(this.home, this.run.id).gateLog(step, topic));
-    return [bad(`${topic} failed its gate`, aside), ...quote(report, { first: 8, last: 12, rest })];
+    // A stack trace would push the error itself out of the excerpt.
+    const said = report.replace(/^(\s+at .*\n)(?:\s+at .*\n)+/gm, '$1');
+    return [bad(`${topic} failed its gate`, aside), ...quote(said, { first: 8, last: 12, rest })];
   }
 
   #asks({ step }: { step: number }, what: string, text: string): Line[] {

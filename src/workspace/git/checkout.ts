@@ -33,6 +33,7 @@ function ownOutputs(): string[] {
 export class Checkout {
   /** As git lists them. */
   readonly scratchpads: string[];
+  readonly never: string[];
   /** The tree of the last snapshot. */
   latest?: string;
   /** When that was begun, unless hats has written files since. */
@@ -52,10 +53,11 @@ export class Checkout {
     this.#born = statOf(git, '.')?.birthtimeMs;
     this.#stage = stage ?? join(git.gitDir, 'hats-stage');
     this.scratchpads = this.listed(scratchpads);
+    this.never = this.listed([...never, ...ownOutputs()]);
     this.#snapshots = new Snapshots(git, {
       ...options,
       always: this.scratchpads,
-      never: this.listed([...never, ...ownOutputs()]),
+      never: this.never,
     });
   }
 

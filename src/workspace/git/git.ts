@@ -1,6 +1,6 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import { HatsError } from '../../base/errors.js';
+import { HatsError, messageOf } from '../../base/errors.js';
 import { ShellPool } from '../../process/shell-pool.js';
 
 /** Nothing of the user's may run, prompt or be written because hats used git. */
@@ -27,7 +27,11 @@ const ENVIRONMENT = {
   ),
   GIT_OPTIONAL_LOCKS: '0',
   GIT_TERMINAL_PROMPT: '0',
+  // Some of its messages are read.
+  LANGUAGE: 'en',
 };
+
+const NO_REPOSITORY = /not a git repository \(or any|must be run in a work tree|git: (command )?not found/i;
 
 export interface GitOptions {
   input?: string;
@@ -63,19 +67,23 @@ export class Git {
     return resolve(this.top, this.prefix);
   }
 
-  /** Nothing where `cwd` is in no repository, or git is not installed. */
+  /** Nothing where `cwd` is in no repository, or git is not installed. If git refuses to start, that is an error. */
   static async open(cwd: string, env: NodeJS.ProcessEnv): Promise<Git | undefined> {
     const probe = new Git(cwd, '', '', '', new ShellPool({ ...env, ...ENVIRONMENT }));
     const output = await probe
       .run(['rev-parse', '--show-toplevel', '--absolute-git-dir', '--git-common-dir'])
-      .catch(() => '');
+      .catch((error) => {
+        if (NO_REPOSITORY.test(messageOf(error))) return '';
+        const said = messageOf(error).replace(/^git \S+ failed: /, '');
+        throw new HatsError(`git will not start in ${cwd}. Fix what it says, and try again:\n${said}`);
+      });
     const [top, gitDir, commonDir] = fromGit(output).split('\n');
     if (!top || !gitDir || !commonDir) return undefined;
     const here = realpathSync(cwd);
     return new Git(top, gitDir, resolve(here, commonDir), relative(top, here), probe.shells);
   }
 
-  /** The same working directory in the linked worktree at `path`. */
+  /** The same working directory in the worktree at `path`. */
   linked(path: string): Git {
     const top = realpathSync(path);
     const gitDir = resolve(top, readFileSync(join(top, '.git'), 'utf8').replace(/^gitdir: |\n$/g, ''));

@@ -1,38 +1,61 @@
 // The branch and the worktree of a `--worktree` run.
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { listSome, oneLine } from '../../base/text.js';
 import type { RunSetup } from '../../engine/records.js';
+import type { Preset } from '../../preset/types.js';
 import { Checkout } from '../../workspace/git/checkout.js';
 import { fromGit, Git } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
-import { addWorktree, checkOut, registeredWorktrees, relink, removeWorktrees } from '../../workspace/git/worktrees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
-import { RUNS, type RunFolder } from '../folder.js';
+import { copyInto, foldersToCopy, linkInto } from '../../workspace/worktrees/ignored-files.js';
+import {
+  addWorktree,
+  checkOut,
+  registeredWorktrees,
+  relink,
+  removeStubs,
+  removeWorktrees,
+} from '../../workspace/worktrees/linked.js';
+import type { RunFolder } from '../folder.js';
+import { claim, type WorktreePlace } from './place.js';
 
-export const ownWorktree = (folder: RunFolder) => folder.file('checkout');
+interface Places {
+  folder: RunFolder;
+  place: WorktreePlace;
+}
 
-export async function openBranch(folder: RunFolder, branch: string, home: Git | undefined): Promise<Git> {
-  const path = ownWorktree(folder);
+export async function openBranch({ folder, place }: Places, branch: string, home: Git | undefined): Promise<Git> {
+  const path = place.own;
   if (!home || !(await home.resolve('HEAD^{commit}')))
     throw new HatsError('--worktree needs a git repository that has a commit. Make one, or leave the flag out.');
+  claim(place, folder, home.commonDir);
   const names = ifPresent(() => readdirSync(path)) ?? [];
   if (names.every((name) => name === '.agent')) {
     await removeWorktrees(home, path);
-    return addWorktree(home, path, 'HEAD', branch);
+    removeStubs(home, new RegExp(`^hats-${folder.id}`));
+    return addWorktree(home, path, branch, 'HEAD');
   }
   // After a crash these files are the only copy of the work. The project may have moved since, or .git been removed.
-  const noted = registeredWorktrees(home).find(({ top }) => top.endsWith(`/${folder.id}/checkout`));
+  const noted = registeredWorktrees(home).find(({ top }) => top?.endsWith(`/${folder.id}/${basename(path)}`));
   if (!noted || ifPresent(() => statSync(join(path, '.git')))?.isDirectory())
     throw new HatsError(`${path} is no longer a worktree of this repository. Move it away, to go on from ${branch}.`);
   const top = realpathSync(path);
-  if (noted.top !== top || !names.includes('.git')) relink({ ...noted, top });
+  if (noted.top !== top || !names.includes('.git') || home.linked(path).gitDir !== noted.gitDir)
+    relink({ ...noted, top });
   return home.linked(path);
 }
 
-/** Commits the run's files on its branch, all but its scratchpads and links. Returns the work that a commit cannot hold. */
+/** Gives the worktree what git does not carry. Returns those paths, which are no part of the work. */
+export async function borrowFrom(home: Git, worktree: Git, { core }: Preset): Promise<string[]> {
+  const copies = await foldersToCopy(home, worktree, core.worktree);
+  for (const path of copies) await copyInto(home, worktree, path);
+  return [...linkInto(home.cwd, worktree.cwd, core.worktree.link), ...copies.map((path) => join(worktree.top, path))];
+}
+
+/** Commits the run's files on its branch, all but its scratchpads, links and copies. Returns the work that a commit cannot hold. */
 export async function commitBranch(checkout: Checkout, setup: RunSetup): Promise<string[]> {
   const { run, preset, task, branch, baseTree } = setup;
   const { git } = checkout;
@@ -41,7 +64,7 @@ export async function commitBranch(checkout: Checkout, setup: RunSetup): Promise
   const files = new Checkout(git, {
     index: join(git.gitDir, 'hats-index'),
     scratchpads: [],
-    never: [RUNS, ...scratchpadsOf(preset), ...preset.core.worktree.link],
+    never: [...scratchpadsOf(preset), ...checkout.never.map((path) => join(git.top, fromGit(path)))],
     onLeftOut: (path) => leftOut.push(path),
   });
   const [tree, head] = [await files.snapshot(), await git.resolve('HEAD^{commit}')];
@@ -67,22 +90,22 @@ async function restoreWorktree({ git, latest = 'HEAD' }: Checkout): Promise<void
 }
 
 /** Takes back the worktree and branch of a run that could not start. */
-export async function abandonBranch(folder: RunFolder, branch: string, env: NodeJS.ProcessEnv): Promise<void> {
-  const home = await Git.open(folder.home, env);
-  if (!home || !existsSync(ownWorktree(folder))) return;
-  await removeWorktrees(home, folder.path);
+export async function abandonBranch({ folder, place }: Places, branch: string, env: NodeJS.ProcessEnv): Promise<void> {
+  const home = existsSync(place.root) && (await Git.open(folder.home, env));
+  if (!home) return;
+  await removeWorktrees(home, place.root);
   await home.run(['update-ref', '-d', `refs/heads/${branch}`]);
 }
 
 /** When a run ends. A complete one needs its worktree no more, unless that holds work which the branch does not. */
 export async function leaveBranch(
-  folder: RunFolder,
+  { own }: WorktreePlace,
   checkout: Checkout,
   setup: RunSetup,
   { complete, warn }: { complete: boolean; warn(text: string): void },
 ): Promise<void> {
   const unsaved = await commitBranch(checkout, setup);
   if (!complete) return;
-  if (unsaved.length === 0) await removeWorktrees(checkout.git, ownWorktree(folder));
-  else warn(`The branch cannot hold ${listSome(unsaved)}, so ${ownWorktree(folder)} stays until \`hats clean\`.`);
+  if (unsaved.length === 0) await removeWorktrees(checkout.git, own);
+  else warn(`The branch cannot hold ${listSome(unsaved)}, so ${own} stays until \`hats clean\`.`);
 }

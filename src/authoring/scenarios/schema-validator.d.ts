@@ -1,0 +1,4 @@
+// The build compiles schemas/preset.schema.json into schema-validator.js, with ajv.
+import type { ValidateFunction } from 'ajv';
+
+export const validate: ValidateFunction;

@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { KB } from '../../base/limits.js';
+import type { RunSetup } from '../../engine/records.js';
+import { isReadOnly } from '../../preset/agents.js';
+import { COMMAND_TIMEOUT } from '../../preset/gates.js';
+import { fixedValues } from '../../preset/placeholders.js';
+import type { Preset } from '../../preset/types.js';
+import { describeExit, type Supervisor } from '../../process/supervisor.js';
+import { isLockFile } from '../../workspace/diff/not-shown.js';
+import { fromGit } from '../../workspace/git/git.js';
+import type { Change } from '../../workspace/git/trees.js';
+import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
+
+export class SetupFailure extends HatsError {
+  constructor({ exit, output }: ShellResult) {
+    super(`core.worktree.setup ${describeExit(exit)}.\n${output}`.trim());
+  }
+
+  /** For a `catch` that wants this error as a value, and no other. */
+  static only(error: unknown): SetupFailure {
+    if (error instanceof SetupFailure) return error;
+    throw error;
+  }
+}
+
+/** Runs `core.worktree.setup`, if there is one. */
+export async function runSetup(
+  supervisor: Supervisor,
+  { preset, verify }: Pick<RunSetup, 'preset' | 'verify'>,
+  {
+    signal = new AbortController().signal,
+    ...where
+  }: Pick<ShellRequest, 'cwd' | 'log' | 'env'> & { signal?: AbortSignal },
+): Promise<void> {
+  const run = preset.core.worktree.setup;
+  if (!run) return;
+  const values = fixedValues(preset, verify);
+  const result = await runShell(supervisor, { ...where, run, values, signal, timeout: COMMAND_TIMEOUT, keep: 2 * KB });
+  if (result.exit.cause !== 'exit' || result.exit.code !== 0) throw new SetupFailure(result);
+}
+
+/** Those of the changed files that say which packages are installed. */
+export const lockFilesIn = (changes: Change[]) =>
+  changes
+    .map(({ path }) => fromGit(path))
+    .filter((path) => isLockFile(path) || /(^|\/)requirements[\w-]*\.txt$/.test(path));
+
+export const hasWorkers = (preset: Preset) =>
+  preset.hats.some(({ key, concurrency }) => concurrency > 1 && !isReadOnly(preset, key));
+
+/** A Python environment holds absolute paths, so neither a link nor a copy of it runs a worktree's code. */
+export function venvWarning({ core }: Preset, cwd: string): string | undefined {
+  const venv = ['.venv', 'venv'].find((name) => existsSync(join(cwd, name, 'pyvenv.cfg')));
+  if (!venv || core.worktree.setup) return undefined;
+  return `${venv} leads to this checkout, so a check in a worktree would lack it or test the wrong code. Set core.worktree.setup to make one there, such as "uv sync" or "python3 -m venv ${venv} && ${venv}/bin/pip install -e .".`;
+}
