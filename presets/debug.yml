@@ -3,11 +3,12 @@ event_loop:
   starting_event: debug.request
   required_events: [bug.found, cause.found, fix.approved]
   max_iterations: 36
+  baseline: true
 
 gates:
   bug.found: { run: "{{ verify }}", expect: fail }
-  fix.done: { run: "{{ verify }}" }
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  fix.done: { run: "{{ verify }}", retries: 1 }
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   observer:

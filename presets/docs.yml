@@ -3,6 +3,7 @@ event_loop:
   starting_event: outline.request
   required_events: [docs.approved]
   max_iterations: 16
+  baseline: true
 
 hats:
   outliner:

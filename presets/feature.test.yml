@@ -107,3 +107,25 @@ scenarios:
         - <event topic="loop.cancel">They cannot agree.</event>
     expect:
       outcome: cancelled
+
+  - name: with --known-failures an old failure is accepted, a new one is not, and a skipped test is noticed
+    flags: { known_failures: true }
+    baseline: { passed: [adds], failed: [rusty] }
+    gates:
+      build.done:
+        - { passed: [adds], failed: [rusty, lids] }
+        - { passed: [adds], failed: [rusty], skipped: [lids] }
+    replies:
+      planner:
+        - <event topic="plan.ready">Add lids.</event>
+      builder:
+        - <event topic="build.done">Done.</event>
+        - <event topic="build.done">Done now.</event>
+      reviewer:
+        - |
+          <event topic="review.approved">Lids are added.</event>
+          LOOP_COMPLETE
+    expect:
+      path: [planner, builder, builder, reviewer]
+      outcome: complete
+      notices: ["Newly skipped: lids"]

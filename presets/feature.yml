@@ -3,10 +3,11 @@ event_loop:
   starting_event: plan.request
   required_events: [review.approved]
   max_iterations: 30
+  baseline: true
 
 gates:
-  build.done: { run: "{{ verify }}" }
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  build.done: { run: "{{ verify }}", retries: 1 }
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   planner:

@@ -3,10 +3,11 @@ event_loop:
   starting_event: task.request
   required_events: [review.approved]
   max_iterations: 100
+  baseline: true
 
 gates:
-  task.done: { run: "{{ verify }}" }
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  task.done: { run: "{{ verify }}", retries: 1 }
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   builder:

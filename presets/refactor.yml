@@ -3,11 +3,12 @@ event_loop:
   starting_event: baseline.request
   required_events: [baseline.ready, review.approved]
   max_iterations: 24
+  baseline: true
 
 gates:
-  baseline.ready: { run: "{{ verify }}" }
-  refactor.done: { run: "{{ verify }}" }
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  baseline.ready: { run: "{{ verify }}", retries: 1 }
+  refactor.done: { run: "{{ verify }}", retries: 1 }
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   surveyor:

@@ -3,11 +3,12 @@ event_loop:
   starting_event: spec.request
   required_events: [spec.ready, review.approved]
   max_iterations: 30
+  baseline: true
 
 gates:
   spec.ready: { approve: human }
-  build.done: { run: "{{ verify }}" }
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  build.done: { run: "{{ verify }}", retries: 1 }
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   specifier:

@@ -3,11 +3,12 @@ event_loop:
   starting_event: split.request
   required_events: [integration.done, review.approved]
   max_iterations: 60
+  baseline: true
 
 gates:
-  piece.done: { run: "{{ verify }}" }
-  integration.done: { run: "{{ verify }}" }
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  piece.done: { run: "{{ verify }}", retries: 1 }
+  integration.done: { run: "{{ verify }}", retries: 1 }
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   supervisor:

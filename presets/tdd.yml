@@ -3,11 +3,12 @@ event_loop:
   starting_event: test.request
   required_events: [test.ready, review.approved]
   max_iterations: 50
+  baseline: true
 
 gates:
   test.ready: { run: "{{ verify }}", expect: fail }
-  code.done: { run: "{{ verify }}" }
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  code.done: { run: "{{ verify }}", retries: 1 }
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   tester:

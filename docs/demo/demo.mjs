@@ -5,15 +5,15 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 
 const PROJECT = {
-  'package.json': '{ "type": "module", "scripts": { "test": "node slug.test.js" } }\n',
-  'slug.js': "export const slug = (title) => title.toLowerCase().replaceAll(' ', '-');\n",
-  'slug.test.js': `import { slug } from './slug.js';
+  'package.json': '{ "type": "module", "scripts": { "test": "node --test" } }\n',
+  'slug.js':
+    "export const slug = (title) => title.normalize('NFD').replace(/\\p{M}/gu, '').toLowerCase().replaceAll(' ', '-');\n",
+  'slug.test.js': `import assert from 'node:assert/strict';
+import test from 'node:test';
+import { slug } from './slug.js';
 
-for (const [title, wanted] of [['Hello, world!', 'hello-world'], ['Crème brûlée', 'creme-brulee']]) {
-  const holds = slug(title) === wanted;
-  console.log(holds ? \`ok: \${wanted}\` : \`FAILED: wanted \${wanted}, got \${slug(title)}\`);
-  if (!holds) process.exitCode = 1;
-}
+test('joins words', () => assert.equal(slug('Hello world'), 'hello-world'));
+test('drops accents', () => assert.equal(slug('Crème brûlée'), 'creme-brulee'));
 `,
 };
 
@@ -38,12 +38,12 @@ try {
   console.log('The agent in this demo is SCRIPTED: no model is called. hats, git and the tests are real.');
   process.exitCode =
     hats(
-      '1. A builder claims that the tests pass. hats runs them, and sends it back.',
+      '1. A builder claims that the tests pass, and then cheats. hats catches both.',
       'run',
       '-c',
       'feature',
       '-p',
-      'Make the tests pass',
+      'Make slug() drop punctuation',
     ) || hats('2. A review of that uncommitted change, in two agent calls.', 'run', '-c', 'presets/code-review.yml');
   console.log('\nThe demo’s repository is now removed. To try your own agent in your own, see the README.');
 } finally {

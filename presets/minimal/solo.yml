@@ -2,6 +2,7 @@
 event_loop:
   prompt_file: PROMPT.md
   max_iterations: 30
+  baseline: true # The check runs before the first step too, and later ones are held to it.
   # verify: npm test # With this, the run cannot complete until the command passes.
   # max_cost_usd: 10
 

@@ -3,11 +3,12 @@ event_loop:
   starting_event: work.request # The first event. Its payload is the task.
   required_events: [review.approved] # The run cannot complete before a hat has published these.
   max_iterations: 20
+  baseline: true # The check runs before the first step too, and later ones are held to it.
 
 # hats runs these commands itself. {{ verify }} is --verify, event_loop.verify, or the project's own test command.
 gates:
-  work.done: { run: "{{ verify }}" } # If it fails, the actor runs again with its output.
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  work.done: { run: "{{ verify }}", retries: 1 } # If it fails, the actor runs again with its output.
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   actor:

@@ -3,11 +3,12 @@ event_loop:
   starting_event: split.request # The first event. Its payload is the task.
   required_events: [review.approved] # The run cannot complete before a hat has published these.
   max_iterations: 40
+  baseline: true # The check runs before the first step too, and later ones are held to it.
 
 # hats runs these commands itself. {{ verify }} is --verify, event_loop.verify, or the project's own test command.
 gates:
-  piece.done: { run: "{{ verify }}" } # Run on the merged files, before a worker's changes land.
-  LOOP_COMPLETE: { run: "{{ verify }}" }
+  piece.done: { run: "{{ verify }}", retries: 1 } # Run on the merged files, before a worker's changes land.
+  LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
 hats:
   supervisor:

@@ -7,6 +7,7 @@ import { withWorkspace } from '../run/client/inspect.js';
 import { RunFolder } from '../run/folder.js';
 import { type DiffContext, isReview } from '../run/review/changes-shown.js';
 import { openReview } from '../run/review/open-review.js';
+import { loadSecrets } from '../run/workspace.js';
 import { Diffs } from '../workspace/diff/diffs.js';
 
 interface Preview {
@@ -21,9 +22,11 @@ export function withDiffs<T>(
   { preset, task, cwd, warn }: Preview,
   action: (context: DiffContext, folder: string) => Promise<T>,
 ): Promise<T> {
-  return withWorkspace(new RunFolder(cwd, 'RUN'), { preset }, warn, async ({ checkout }) => {
+  return withWorkspace(new RunFolder(cwd, 'RUN'), { preset }, warn, async (workspace) => {
+    const { checkout, secrets } = workspace;
+    await loadSecrets(workspace, { preset, task }, process.env);
     const folder = mkdtempSync(join(tmpdir(), 'hats-'));
-    const diffs = checkout && new Diffs(checkout, folder);
+    const diffs = checkout && new Diffs(checkout, folder, secrets);
     try {
       return await action({ checkout, diffs, env: process.env, state: { preset, task }, warn }, folder);
     } finally {

@@ -13,6 +13,7 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf } from './errors.js';
+import type { Masker } from './masker.js';
 
 export const isMissing = (error: unknown) => codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
 
@@ -71,18 +72,31 @@ export function replaceFile(path: string, content: string | Uint8Array, mode?: n
 export class Spool {
   #descriptor?: number;
 
-  constructor(readonly path: string) {}
+  readonly #masking?: ReturnType<Masker['stream']>;
+
+  constructor(
+    readonly path: string,
+    masker?: Masker,
+  ) {
+    this.#masking = masker?.stream();
+  }
 
   static append(path: string, content: string | Uint8Array): void {
     inFolder(path, () => appendFileSync(path, content));
   }
 
-  write(content: string | Uint8Array): void {
+  write(content: string | Buffer): void {
+    this.#put(this.#masking?.write(typeof content === 'string' ? Buffer.from(content) : content) ?? content);
+  }
+
+  #put(content: string | Buffer = ''): void {
+    if (content.length === 0) return;
     this.#descriptor ??= inFolder(this.path, () => openSync(this.path, 'a'));
     writeFileSync(this.#descriptor, content);
   }
 
   close(): void {
+    this.#put(this.#masking?.end());
     if (this.#descriptor !== undefined) closeSync(this.#descriptor);
     this.#descriptor = undefined;
   }

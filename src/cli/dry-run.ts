@@ -6,6 +6,7 @@ import { HatsError, orWarn } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { firstBytes, paragraphs } from '../base/text.js';
 import { duration } from '../base/time.js';
+import { wantsBaseline } from '../engine/checks/fold-checks.js';
 import type { RunOptions } from '../index.js';
 import { agentsOf, rolesOf } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
@@ -21,6 +22,9 @@ import { table } from '../ui/terminal/table.js';
 import { shownCommand } from '../workspace/command-line.js';
 
 const SHOWN_TASK_BYTES = 2000;
+
+/** Those that no other section shows. */
+const SHOWN_OPTIONS = ['base', 'format', 'failOn', 'maxParts', 'worktree', 'baseline', 'knownFailures'] as const;
 
 const section = (title: string, body: string) => body && `${title}\n${body.replace(/^(?=.)/gm, '  ')}`;
 
@@ -55,14 +59,18 @@ export async function dryRun(options: RunOptions): Promise<string> {
     section('Limits', limitsOf(preset)),
     section('Routing', routingOf(preset)),
     section('Agents', agentTable(preset)),
-    section('Shell commands', commandTable(preset, verify)),
+    section('Shell commands', commandTable(preset, verify, wantsBaseline({ preset, overrides: options, verify }))),
     section('Notes', notes.join('\n')),
   );
 }
 
-function optionTable({ base, format, failOn, maxParts, worktree }: RunOptions): string {
-  const flags = defined({ base, format, 'fail-on': failOn, 'max-parts': maxParts, worktree });
-  return table(Object.entries(flags).map(([name, value]) => [`--${name}`, value === true ? '' : String(value)]));
+function optionTable(options: RunOptions): string {
+  const rows = SHOWN_OPTIONS.flatMap((name) => {
+    const [value, flag] = [options[name], name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)];
+    if (value === undefined) return [];
+    return [typeof value === 'boolean' ? [`--${value ? '' : 'no-'}${flag}`] : [`--${flag}`, String(value)]];
+  });
+  return table(rows);
 }
 
 function limitsOf({ loop }: Preset): string {
@@ -108,8 +116,9 @@ function agentTable(preset: Preset): string {
   return table(rows);
 }
 
-function commandTable(preset: Preset, verify: string | undefined): string {
+function commandTable(preset: Preset, verify: string | undefined, baseline: boolean): string {
   const values = fixedValues(preset, verify);
   const rows = shellCommandsOf(preset).map(({ purpose, run }) => [purpose, shownCommand(run, values)]);
+  if (baseline) rows.unshift(['baseline', shownCommand('{{ verify }}', values)]);
   return table(preset.notify?.run ? [...rows, ['notify', preset.notify.run]] : rows);
 }

@@ -18,6 +18,8 @@ export interface RunFlags extends PresetFlags {
   format?: Format;
   failOn?: Severity;
   verify?: string;
+  baseline?: boolean;
+  knownFailures?: boolean;
   arg?: Record<string, string>;
   json?: boolean;
   quiet?: boolean;
@@ -31,6 +33,9 @@ export function addRunOptions(command: Command): Command {
     .option('--backend <name>', 'the agent CLI, in place of cli.backend')
     .option('--model <name>', 'the model, in place of cli.model')
     .option('--verify <command>', 'the project’s check: fills {{ verify }} and gates the promise')
+    .option('--baseline', 'run the check before the first step, and hold later checks to it')
+    .option('--no-baseline', 'do not, for a task that is to change the check')
+    .option('--known-failures', 'accept a failing check where only tests fail that failed at the start')
     .addOption(argOption())
     .option('--max-iterations <count>', 'stop after this many steps', numberAbove(0, 'whole number'))
     .option('--max-runtime <seconds>', 'stop after this much work', numberAbove(0, 'number'))
@@ -62,6 +67,7 @@ export async function optionsFrom(flags: RunFlags, command?: string[]): Promise<
   const { prompt, promptFile, backend, model, maxIterations, maxRuntime, maxCost, verify, arg } = flags;
   const task = prompt ?? (promptFile === '-' ? await readStdin() : undefined);
   const limits = { maxIterations, maxRuntimeSeconds: maxRuntime, maxCostUsd: maxCost };
+  const checks = { verify, baseline: flags.baseline, knownFailures: flags.knownFailures };
   const review = { maxParts: flags.maxParts, format: flags.format, failOn: flags.failOn };
-  return { task, taskFile: promptFile, backend, model, command, verify, args: arg, ...limits, ...review };
+  return { task, taskFile: promptFile, backend, model, command, ...checks, args: arg, ...limits, ...review };
 }

@@ -95,6 +95,7 @@ const EMPTY_TAG = /<event\s[^<>]{0,500}(?:\/>|>\s{0,100}<\/event>)/g;
 
 /** What a run has to show: the last hat's payloads, or else its final message. */
 export function resultOf({ preset, flow }: State): string {
+  if (flow.failingChecks.has(preset.loop.completionPromise)) return '';
   const parts = [...(flow.reviewing?.replies.get(flow.lastHat ?? '') ?? [])].sort(([a], [b]) => a - b);
   const replies = parts.length > 1 ? parts.map(([, reply]) => reply) : [flow.lastHatReply ?? flow.lastCoordinatorReply];
   return paragraphs(...replies.map((reply) => reply && wordsOf(reply, preset.loop.completionPromise)));

@@ -1,3 +1,4 @@
+import { isBaselineDue } from './checks/fold-checks.js';
 import { judgePromise } from './completion.js';
 import { clearDeadEnd } from './dead-ends.js';
 import { resolveIds } from './ids.js';
@@ -63,6 +64,7 @@ function stopAtRuntime(state: State, now: number): Entry[] {
 function endRun(state: State): Entry[] {
   const { stopping, steps, lastCheckpoint, iterations, preset } = state;
   if (!stopping || [...steps.values()].some(isWorking)) return [];
+  if (state.busyWith === 'baseline' && !stopping.abort) return [];
   const unsaved = !lastCheckpoint || lastCheckpoint.stale;
   if (preset.loop.checkpointInterval > 0 && unsaved)
     return [{ type: 'checkpoint.started', iteration: iterations.done }];
@@ -81,7 +83,8 @@ function checkpoint(state: State): Entry[] {
 }
 
 function startWork(state: State, now: number): Entry[] {
-  if (state.stopping || state.readingDiff) return [];
+  if (state.stopping || state.busyWith) return [];
+  if (isBaselineDue(state)) return [{ type: 'baseline.started' }];
   const idle = state.steps.size === 0;
   if (idle && state.flow.queue.size === 0)
     return route(state, [resume('No event is waiting. Decide what comes next.')]);

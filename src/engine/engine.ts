@@ -1,3 +1,4 @@
+import { afterCheck } from './checks/fold-checks.js';
 import { decide } from './decide.js';
 import { fold } from './fold.js';
 import { afterFailure, runtimeLeft } from './limits.js';
@@ -36,6 +37,8 @@ export function transition(state: State, input: Input, now: number): JournalReco
   const records = applyAll(state, admit(state, input), now);
   const [fact] = records;
   if (fact?.type === 'step.finished') records.push(...applyAll(state, afterFailure(state, fact, backend ?? ''), now));
+  if (fact?.type === 'gate.finished' || fact?.type === 'baseline.finished')
+    records.push(...applyAll(state, afterCheck(state, fact), now));
   return [...records, ...decideAll(state, now)];
 }
 

@@ -5,6 +5,7 @@ import { addUsage, type Usage } from '../base/usage.js';
 import { isReadOnly } from '../preset/agents.js';
 import { onlyReads } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
+import { foldChecks } from './checks/fold-checks.js';
 import { replyFingerprint } from './fingerprints.js';
 import { asksForPart, noteReviewed } from './parts.js';
 import type { JournalRecord, RecordOf } from './records.js';
@@ -51,10 +52,11 @@ function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 
       step.gate = record.topic;
       return;
     case 'gate.finished':
-      judged(state, step.checks, record.topic, { passed: record.passed, report: record.report ?? '' });
+      judged(state, step, record.topic, { passed: record.passed, report: record.report ?? '' });
+      foldChecks(state, step, record);
       return;
     case 'approval.answered':
-      judged(state, step.approvals, record.topic, {
+      judged(state, step, record.topic, {
         passed: record.approved,
         report: record.reason ?? '',
         byPerson: true,
@@ -122,8 +124,12 @@ function withdraw(state: State, step: Step, { counts }: { counts: boolean }): vo
   else state.iterations.free.push(step.iteration);
 }
 
-function judged({ flow }: State, verdicts: Map<string, Verdict>, topic: string, verdict: Verdict): void {
-  verdicts.set(topic, verdict);
+function judged({ flow, preset }: State, step: Step, topic: string, verdict: Verdict): void {
+  (verdict.byPerson ? step.approvals : step.checks).set(topic, verdict);
+  // A claim that was refused is no result.
+  const last = step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply';
+  if (!verdict.passed && topic !== preset.loop.completionPromise && flow[last] === step.result?.reply)
+    flow[last] = undefined;
   if (verdict.passed) flow.failedGates.delete(topic);
   else flow.failedGates.add(topic);
 }

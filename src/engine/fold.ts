@@ -1,5 +1,6 @@
 import { unreachable } from '../base/errors.js';
 import { defined } from '../base/json.js';
+import { foldBaseline } from './checks/fold-checks.js';
 import { foldEvent } from './fold-events.js';
 import { foldStep } from './fold-steps.js';
 import type { JournalRecord, RecordOf } from './records.js';
@@ -54,11 +55,17 @@ export function fold(state: State, record: JournalRecord): void {
     case 'checkpoint.failed':
       checkpointed(state, record);
       return;
+    case 'baseline.started':
+      state.busyWith = 'baseline';
+      return;
+    case 'baseline.finished':
+      foldBaseline(state, record);
+      return;
     case 'diff.started':
-      state.readingDiff = true;
+      state.busyWith = 'diff';
       return;
     case 'diff.finished':
-      state.readingDiff = false;
+      state.busyWith = undefined;
       state.flow.reviewing = { review: record.review, stale: false, replies: new Map() };
       return;
     case 'event.split':
@@ -78,7 +85,7 @@ export function fold(state: State, record: JournalRecord): void {
 function resumed(state: State, { at, preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
   Object.assign(state, defined({ preset, overrides, verify }), task !== undefined && { task, taskFile });
   Object.assign(state, { ended: undefined, pause: undefined, failures: 0, stalls: 0 });
-  Object.assign(state, { checkpointing: false, readingDiff: false });
+  Object.assign(state, { checkpointing: false, busyWith: undefined, missingInARow: 0 });
   // A crash between the verdict and the last record does not undo the verdict.
   const outcome = state.stopping?.outcome;
   if (outcome !== 'complete' && outcome !== 'cancelled') state.stopping = undefined;

@@ -21,7 +21,8 @@ export function nextAtGate(
   const gate = gateOn(preset, topic);
   const checked = step.checks.get(topic);
   if (!gate || checked?.passed === false) return undefined;
-  if (gate.checks.length > 0 && !checked) return { type: 'gate.started', step: step.step, topic };
+  if ((gate.checks.length > 0 || preset.core.protect?.length) && !checked)
+    return { type: 'gate.started', step: step.step, topic };
   if (!gate.approve || step.approvals.has(topic)) return undefined;
   return { type: 'approval.requested', step: step.step, topic, payload: payload() };
 }

@@ -1,3 +1,4 @@
+import type { Baseline, CheckReport } from '../base/checks.js';
 import type { Base, Review } from '../base/review.js';
 import type { Usage } from '../base/usage.js';
 import type { Overrides } from '../preset/overrides.js';
@@ -69,6 +70,10 @@ export interface RunSetup {
   /** The tree of the files when the run began. */
   baseTree?: string;
   base?: Base;
+  /** The repository when the run began: its commit, its branch unless HEAD was detached, and its stash's entries. */
+  head?: { commit?: string; branch?: string; stash: string[] };
+  /** The hashes of the protected files that `baseTree` does not hold. */
+  protectedFiles?: Record<string, string>;
   /** Set where the whole run has a worktree of its own. */
   branch?: string;
   /** The folder of its worktrees. Without it, they are in the run's own folder. */
@@ -95,7 +100,9 @@ export type Fact =
   | { type: 'step.interrupted'; step: number; usage?: Usage }
   | { type: 'merge.finished'; step: number; conflicts: string[]; onto: string; merged: string; scratchpads?: string[] }
   | { type: 'landing.finished'; step: number; conflicts: string[]; files: number; openTasks?: string[] }
-  | { type: 'gate.finished'; step: number; topic: string; passed: boolean; report?: string }
+  | { type: 'gate.finished'; step: number; topic: string; passed: boolean; report?: string; checks?: CheckReport[] }
+  /** Without a baseline, it was interrupted. */
+  | { type: 'baseline.finished'; baseline?: Baseline; output?: string }
   | { type: 'approval.answered'; step: number; topic: string; approved: boolean; reason?: string }
   /** Without a review, there is nothing to show. */
   | { type: 'diff.finished'; review?: Review }
@@ -127,6 +134,7 @@ export type Action =
   | { type: 'merge.started'; step: number }
   | { type: 'landing.started'; step: number }
   | { type: 'gate.started'; step: number; topic: string }
+  | { type: 'baseline.started' }
   | { type: 'diff.started' }
   | { type: 'checkpoint.started'; iteration: number };
 
@@ -170,6 +178,7 @@ const ACTIONS: Record<Action['type'], true> = {
   'merge.started': true,
   'landing.started': true,
   'gate.started': true,
+  'baseline.started': true,
   'diff.started': true,
   'checkpoint.started': true,
 };

@@ -1,6 +1,8 @@
+import type { Baseline } from '../base/checks.js';
 import type { Review } from '../base/review.js';
 import { addUsage, type Usage } from '../base/usage.js';
 import type { Reply } from '../protocol/reply.js';
+import type { BestResults } from './checks/best-results.js';
 import type { Ending, RecordOf, RoutedEvent, RunSetup } from './records.js';
 
 /** The publisher of the events that hats makes itself. */
@@ -37,6 +39,13 @@ export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   promising?: boolean;
 }
 
+export interface FailingCheck {
+  topic: string;
+  command?: string;
+  tests: string[];
+  report?: string;
+}
+
 /** The change that is under review, and how far the review has come. */
 export interface Reviewing {
   review?: Review;
@@ -56,6 +65,10 @@ export interface Flow {
   /** Each hat's latest topics in answer to each trigger. */
   answers: Map<string, Map<string, string[]>>;
   failedGates: Set<string>;
+  /** Those of them whose commands failed, by topic. */
+  failingChecks: Map<string, FailingCheck>;
+  /** By command. */
+  bestResults: Map<string, BestResults>;
   ids: Map<string, 'succeeded' | 'failed'>;
   /** The ids still being followed, and whether each has gone well so far. */
   openIds: Map<string, boolean>;
@@ -102,7 +115,11 @@ export interface State extends RunSetup {
   limited: Map<string, { until: number; probes: number }>;
   checkpoints: Checkpoint[];
   checkpointing: boolean;
-  readingDiff: boolean;
+  /** An action of the run's own, for which all steps wait. */
+  busyWith?: 'diff' | 'baseline';
+  baseline?: Baseline;
+  /** How many gates in a row had a command that could not run. */
+  missingInARow: number;
   /** The steps that large changes have added. */
   extraParts: number;
   /** The iteration of the last checkpoint tried, and whether any step has moved since. */
@@ -121,6 +138,8 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
       published: new Set(),
       answers: new Map(),
       failedGates: new Set(),
+      failingChecks: new Map(),
+      bestResults: new Map(),
       ids: new Map(),
       openIds: new Map(),
       recent: [],
@@ -142,7 +161,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     limited: new Map(),
     checkpoints: [],
     checkpointing: false,
-    readingDiff: false,
+    missingInARow: 0,
     extraParts: 0,
   };
 }

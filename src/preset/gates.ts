@@ -13,12 +13,16 @@ export function withChecks(gates: Gate[], topic: string, checks: Check[]): Gate[
   return gates.map((other) => (other === gate ? { ...gate, checks: [...gate.checks, ...checks] } : other));
 }
 
-/** The preset's gates, and the one that `verify` puts on the promise. */
-export function gatesOf({ gates, loop }: Preset): Gate[] {
-  const { verify, completionPromise } = loop;
+/** The preset's gates, and the one that `verify` or `protect` puts on the promise. */
+export function gatesOf({ gates, loop, core }: Preset): Gate[] {
+  const { verify, completionPromise: topic } = loop;
+  const own = gates.find((gate) => gate.topic === topic);
   const isVerify = ({ run, expect }: Check) => expect === 'pass' && isOnlyVerify(run);
-  if (!verify || gates.some(({ topic, checks }) => topic === completionPromise && checks.some(isVerify))) return gates;
-  return withChecks(gates, completionPromise, [{ run: '{{ verify }}', expect: 'pass', timeout: COMMAND_TIMEOUT }]);
+  if (verify && !own?.checks.some(isVerify))
+    return withChecks(gates, topic, [{ run: '{{ verify }}', expect: 'pass', timeout: COMMAND_TIMEOUT }]);
+  return own || !core.protect?.length
+    ? gates
+    : [...gates, { topic, checks: [], approve: false, maxAttempts: MAX_ATTEMPTS }];
 }
 
 const gatesByTopic = new WeakMap<Preset, Map<string, Gate>>();

@@ -15,6 +15,9 @@ export interface Overrides extends Partial<Limits> {
   verify?: string;
   args?: Record<string, string>;
   maxParts?: number;
+  baseline?: boolean;
+  /** Accepts a failing check whose failures the baseline had too. It implies the baseline. */
+  knownFailures?: boolean;
   /** The form of the result. */
   format?: Format;
   /** A complete run exits with 3 if it found anything this bad. */
@@ -28,9 +31,12 @@ export function overridesIn(options: Overrides): Overrides {
   const output = { format: oneOf(FORMATS, options, 'format'), failOn: oneOf(SEVERITIES, options, 'failOn') };
   const [bad] = Object.entries(limits).find(([, value]) => !(Number.isFinite(value) && value > 0)) ?? [];
   if (bad) throw new HatsError(`${bad} must be a number above 0.`);
+  const { baseline, knownFailures } = options;
+  if (knownFailures && baseline === false)
+    throw new HatsError('--known-failures needs the baseline, which --no-baseline turns off. Give one of them.');
   if (verify?.trim() === '')
     throw new HatsError('The verify command is empty, so it would check nothing. Give a command.');
-  return { ...limits, ...defined({ backend, model, command, verify, args, ...output }) };
+  return { ...limits, ...defined({ backend, model, command, verify, args, baseline, knownFailures, ...output }) };
 }
 
 function oneOf<Name extends 'format' | 'failOn'>(choices: readonly string[], options: Overrides, name: Name) {
@@ -43,15 +49,20 @@ function oneOf<Name extends 'format' | 'failOn'>(choices: readonly string[], opt
 export function mergeOverrides(old: Overrides, added: Overrides): Overrides {
   const { backend, command, model, ...rest } = old;
   const newAgent = added.backend !== undefined || added.command !== undefined;
-  return { ...(newAgent ? rest : old), ...added, args: { ...old.args, ...added.args } };
+  return {
+    ...(newAgent ? rest : old),
+    ...(added.baseline === false && { knownFailures: undefined }),
+    ...added,
+    args: { ...old.args, ...added.args },
+  };
 }
 
 export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
-  const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, verify, model } = overrides;
+  const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, verify, baseline, model } = overrides;
   const backends = chooseBackends(preset, overrides);
   return {
     ...preset,
-    loop: { ...preset.loop, ...defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, verify }) },
+    loop: { ...preset.loop, ...defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, verify, baseline }) },
     cli: { ...preset.cli, backends: withOwnOptions(backends, { model, args: [] }) },
     hats:
       backends === preset.cli.backends

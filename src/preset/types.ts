@@ -38,6 +38,8 @@ export interface LoopSettings extends Limits {
   checkpointInterval: number;
   maxParallel: number;
   maxParts?: number;
+  baseline?: boolean;
+  testReport?: string;
   verify?: string;
 }
 
@@ -45,6 +47,7 @@ export interface CoreSettings {
   scratchpad: ScratchpadSettings;
   specsDir: string;
   guardrails: string[];
+  protect?: string[];
   worktree: { setup?: string; link: string[]; copy?: string[] };
 }
 
@@ -115,6 +118,7 @@ export interface Check {
   run: string;
   expect: 'pass' | 'fail';
   timeout: number;
+  retries?: number;
   /** What to tell the agent when the check fails. */
   hint?: string;
 }

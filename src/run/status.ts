@@ -42,6 +42,8 @@ export interface RunStatus extends Partial<Ending> {
   pause?: State['pause'];
   /** What hats saw of the work, and a person should know. */
   notices: string[];
+  /** The gates whose commands failed when they last ran. `why` is the start of what the agent was told. */
+  failingChecks: { topic: string; command?: string; tests: string[]; why: string }[];
   /** How the run will end, once its steps have. */
   stopping?: Pick<Ending, 'outcome' | 'reason'>;
   /** Whether it runs in a git repository. */
@@ -84,6 +86,10 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
     pause: !ended && pause && pause.until > now ? pause : undefined,
     stopping: stopping && { outcome: stopping.outcome, reason: stopping.reason },
     notices: state.notices,
+    failingChecks: [...state.flow.failingChecks.values()].map(({ report = '', ...check }) => ({
+      ...check,
+      why: report.replace(/^\$ .*\n/, '').split('\n', 1)[0] ?? '',
+    })),
     git: state.git,
     branch: state.branch,
   };

@@ -5,6 +5,7 @@ import { Checkout } from '../workspace/git/checkout.js';
 import { Git } from '../workspace/git/git.js';
 import { ignoresWorkingDirectory } from '../workspace/git/ignored.js';
 import { scratchpadsOf } from '../workspace/scratchpad.js';
+import { Secrets } from '../workspace/secrets/secrets.js';
 import { RUNS, type RunFolder } from './folder.js';
 import { borrowFrom, openBranch } from './worktrees/branch.js';
 import { placeOf, type WorktreePlace } from './worktrees/place.js';
@@ -17,6 +18,7 @@ export interface Workspace {
   /** Absent outside git. */
   checkout?: Checkout;
   diffs?: Diffs;
+  secrets: Secrets;
 }
 
 export interface WorkspaceOptions {
@@ -34,7 +36,8 @@ export async function openWorkspace(
   const home = found && !(await ignoresWorkingDirectory(found)) ? found : undefined;
   const place = placeOf(folder, { worktrees }, env);
   const git = branch === undefined ? home : await openBranch({ folder, place }, branch, home);
-  if (!git) return { folder, place, cwd: folder.home };
+  const secrets = new Secrets();
+  if (!git) return { folder, place, secrets, cwd: folder.home };
   const borrowed = !home || git === home ? [] : await borrowFrom(home, git, preset);
   const checkout = new Checkout(git, {
     index: join(tempDir, 'index'),
@@ -43,5 +46,23 @@ export async function openWorkspace(
     stage: folder.file('stage'),
     onLeftOut: (path, why) => warn(`${path} is left out of checkpoints: ${why}.`),
   });
-  return { folder, place, cwd: git.cwd, checkout, diffs: new Diffs(checkout, folder.file('diffs')) };
+  return { folder, place, secrets, cwd: git.cwd, checkout, diffs: new Diffs(checkout, folder.file('diffs'), secrets) };
 }
+
+/** `commit` is the one that the run began on: what an agent commits does not stop being a secret. */
+export async function loadSecrets(
+  { secrets, folder, cwd, checkout }: Workspace,
+  { preset, task, commit }: Pick<RunSetup, 'preset' | 'task'> & { commit?: string },
+  env: NodeJS.ProcessEnv,
+): Promise<void> {
+  const git = checkout?.git.cwd === folder.home ? checkout.git : checkout && (await Git.open(folder.home, env));
+  const publicText = [task, ...stringsIn(preset)].join('\n');
+  await secrets.load({ env, folders: [folder.home, cwd], git, commit: commit ?? 'HEAD', publicText });
+}
+
+const stringsIn = (value: unknown): string[] =>
+  typeof value === 'string'
+    ? [value]
+    : typeof value === 'object' && value
+      ? Object.values(value).flatMap(stringsIn)
+      : [];

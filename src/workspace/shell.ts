@@ -2,6 +2,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { printable } from '../base/escapes.js';
 import { Spool } from '../base/files.js';
 import { MB } from '../base/limits.js';
+import type { Masker } from '../base/masker.js';
 import { Tail } from '../base/text.js';
 import type { Exit, Launch, Supervisor } from '../process/supervisor.js';
 import { failureLines } from './checks/failure-lines.js';
@@ -14,6 +15,9 @@ export interface ShellRequest extends Pick<Launch, 'cwd' | 'env' | 'timeout' | '
   log: string;
   /** How many bytes of the output's end to return. */
   keep: number;
+  masker: Masker;
+  /** Gets the output too, once it is masked. */
+  onOutput?(chunk: Buffer): void;
 }
 
 export interface ShellResult {
@@ -33,7 +37,10 @@ export async function runShell(supervisor: Supervisor, request: ShellRequest): P
   const [spool, tail, decoder] = [new Spool(log), new Tail(keep), new StringDecoder()];
   const head: Buffer[] = [];
   let size = 0;
-  const onOutput = (chunk: Buffer) => {
+  const masking = request.masker.stream();
+  const take = (chunk: Buffer) => {
+    if (chunk.length === 0) return;
+    request.onOutput?.(chunk);
     if (size < SEARCHED_BYTES) head.push(chunk);
     size += chunk.length;
     spool.write(chunk);
@@ -49,8 +56,9 @@ export async function runShell(supervisor: Supervisor, request: ShellRequest): P
       env: { ...request.env, ...script.env },
       timeout,
       signal,
-      onOutput,
+      onOutput: (chunk) => take(masking.write(chunk)),
     });
+    take(masking.end());
     const text = printable(tail.text).trimEnd();
     if (size <= keep) return { exit, output: text, clues: [] };
     const clues = failureLines(Buffer.concat(head).toString('utf8', 0, size - keep));

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
+import { masking, results } from './checks.mjs';
 import { peers } from './peers.mjs';
 import { review } from './review.mjs';
 import {
@@ -145,6 +146,8 @@ const BENCHMARKS = {
   },
 
   review,
+  masking,
+  results,
   worktrees,
 
   parallel() {

@@ -18,7 +18,7 @@ export function conform(tree: Node, report: Report): unknown {
   const seen = new Set<string>();
   for (const error of validate(data) ? [] : (validate.errors ?? [])) {
     const place = `${error.instancePath} ${error.params.additionalProperty ?? error.params.missingProperty}`;
-    if (!seen.has(place)) explain(error, tree, report);
+    if (!seen.has(place) && error.keyword !== 'if') explain(error, tree, report);
     seen.add(place);
   }
   return data;
@@ -38,7 +38,7 @@ function dataOf(node: Node, given: Schema): unknown {
   }
   const { value, text } = node;
   if (value === null || allows(schema, 'boolean')) return value;
-  if (schema.enum) return text.trim().toLowerCase();
+  if (schema.enum ?? schema.then) return text.trim().toLowerCase();
   return allows(schema, 'string') || !text.trim() || !Number.isFinite(Number(text)) ? text : Number(text);
 }
 

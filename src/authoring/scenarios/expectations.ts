@@ -16,7 +16,12 @@ export function unmetExpectations({ expect }: Pick<Scenario, 'expect'>, played: 
   const parting = expect.path && partingOf(expect.path, steps, ending !== undefined);
   const wrongOutcome = ending && expect.outcome !== undefined && ending.outcome !== expect.outcome;
   const wrongResult = ending && expect.result !== undefined && !result.includes(expect.result.trim());
-  if (problem === undefined && parting === undefined && !wrongOutcome && !wrongResult) return [];
+  const notices = records.flatMap((record) => (record.type === 'notice' ? record.text : [])).join(' ');
+  const wrongNotices =
+    ending &&
+    expect.notices &&
+    (expect.notices.length === 0 ? notices !== '' : expect.notices.some((text) => !notices.includes(text)));
+  if (problem === undefined && parting === undefined && !wrongOutcome && !wrongResult && !wrongNotices) return [];
 
   const stalled = ending?.outcome === 'stalled' && expect.outcome !== 'stalled';
   const wanted = wrongOutcome ? `, where ${expect.outcome} was expected` : '';
@@ -27,6 +32,7 @@ export function unmetExpectations({ expect }: Pick<Scenario, 'expect'>, played: 
     parting === undefined && problem,
     ending && `The outcome was ${ending.outcome}${wanted}: ${oneLine(ending.reason, 200)}`,
     stalled && 'A scripted step changes no file unless its reply is written as { text: ..., changed: true }.',
+    wrongNotices && `The notices are not those expected. They are: ${oneLine(notices, 400) || 'none'}`,
     wrongResult && `The result does not hold "${oneLine(expect.result ?? '', 80)}". It is: "${oneLine(result, 200)}"`,
   ].filter((line) => typeof line === 'string');
 }

@@ -3,21 +3,26 @@ import type { Overrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import type { Flags } from './scenario.js';
 
-export function overridesOf({ max_iterations, max_runtime, max_cost, verify }: Flags = {}) {
-  return defined({ maxIterations: max_iterations, maxRuntimeSeconds: max_runtime, maxCostUsd: max_cost, verify });
-}
+/** The flags that bear on a run's path, and the option that each stands for. */
+const OPTIONS = {
+  max_iterations: 'maxIterations',
+  max_runtime: 'maxRuntimeSeconds',
+  max_cost: 'maxCostUsd',
+  verify: 'verify',
+  baseline: 'baseline',
+  known_failures: 'knownFailures',
+} as const satisfies Record<keyof Flags, keyof Overrides>;
+const NAMES = Object.keys(OPTIONS) as (keyof Flags)[];
+
+export const overridesOf = (flags: Flags = {}): Overrides =>
+  defined(Object.fromEntries(NAMES.map((name) => [OPTIONS[name], flags[name]])));
 
 export function withFlags(preset: Preset, flags?: Flags): Preset {
-  return { ...preset, loop: { ...preset.loop, ...overridesOf(flags) } };
+  const { knownFailures, ...settings } = overridesOf(flags);
+  return { ...preset, loop: { ...preset.loop, ...settings } };
 }
 
-/** Those of a run's flags that bear on its path, if it had any. */
-export function flagsOf({ maxIterations, maxRuntimeSeconds, maxCostUsd, verify }: Overrides = {}): Flags | undefined {
-  const flags = defined({
-    max_iterations: maxIterations,
-    max_runtime: maxRuntimeSeconds,
-    max_cost: maxCostUsd,
-    verify,
-  });
+export function flagsOf(overrides: Overrides = {}): Flags | undefined {
+  const flags = defined(Object.fromEntries(NAMES.map((name) => [name, overrides[OPTIONS[name]]])));
   return Object.keys(flags).length > 0 ? flags : undefined;
 }

@@ -7,6 +7,7 @@ import type { Preset } from '../../preset/types.js';
 import { overridesOf, withFlags } from './flags.js';
 import { type Flags, type Moment, type Scenario, ScenarioError } from './scenario.js';
 import { type Job, Script, usageOf } from './script.js';
+import { SCRIPTED_CHECK } from './script-checks.js';
 
 export interface Played {
   records: JournalRecord[];
@@ -50,6 +51,7 @@ class Player {
       task: name,
       plan,
       git,
+      verify: flags?.verify ?? preset.loop.verify ?? SCRIPTED_CHECK,
     };
     ({ state: this.#state, records: this.#opening } = begin(setup, 0));
     this.#script = new Script(scenario);
@@ -122,9 +124,9 @@ class Player {
     this.#settle(job, { type: 'step.interrupted', step: job.step ?? 0, usage: usageOf(job.cost) });
   }
 
-  #settle(job: Job | undefined, fact: Fact): void {
+  #settle(job: Job | undefined, facts: Fact | Fact[]): void {
     this.#jobs = this.#jobs.filter((other) => other !== job);
-    this.#tell(fact);
+    for (const fact of [facts].flat()) this.#tell(fact);
   }
 
   #save(name: string): void {
@@ -178,7 +180,7 @@ class Player {
       this.#records.push(record);
       // A message may have answered a question before the script did.
       if (record.type === 'question.answered') this.#jobs = this.#jobs.filter(({ step }) => step !== record.step);
-      const job = this.#script.jobFor(record, this.#state.preset);
+      const job = this.#script.jobFor(record, this.#state);
       if (job) this.#jobs.push(job);
     }
     const quick = this.#jobs.find(({ atOnce }) => atOnce);

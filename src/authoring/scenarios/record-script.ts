@@ -59,7 +59,11 @@ export function recordVerdicts(records: readonly JournalRecord[]): Map<string, G
     byTopic.set(topic, given);
     // A resume may check a step again, which takes another verdict. A person's answer shares the last check's.
     const checked = given.findLast((earlier) => earlier.step === step);
-    if (record.type === 'gate.finished') given.push({ step, verdict: record.passed ? 'pass' : 'fail' });
+    if (record.type === 'gate.finished')
+      given.push({
+        step,
+        verdict: record.passed ? 'pass' : record.checks?.at(-1)?.status === 'missing' ? 'missing' : 'fail',
+      });
     else if (!checked) given.push({ step, verdict: record.approved ? 'pass' : 'reject' });
     else if (!record.approved) checked.verdict = 'reject';
   }

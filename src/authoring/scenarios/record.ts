@@ -60,6 +60,10 @@ function scenariosOf({ records, state }: PastRun): Scenario<InlinePreset>[] {
     parts: records.find((record) => record.type === 'event.split')?.parts,
     replies: repliesOf(played),
     gates: gates.size > 0 ? Object.fromEntries(gates) : undefined,
+    baseline:
+      !state.baseline && records.some((record) => record.type === 'baseline.finished' && record.baseline)
+        ? ('missing' as const)
+        : undefined,
     timeline: exact ? recordTimeline(records) : undefined,
     expect: { path: played.map(({ hat }) => hat), outcome: state.ended?.outcome ?? 'interrupted' },
   });

@@ -11,8 +11,9 @@ export interface Scenario<P = Preset> {
   parts?: number;
   replies?: Record<string, (string | ScriptedReply)[]>;
   gates?: Record<string, GateVerdict[]>;
+  baseline?: GateVerdict;
   timeline?: Moment<P>[];
-  expect: { path?: string[]; outcome?: Outcome; result?: string };
+  expect: { path?: string[]; outcome?: Outcome; result?: string; notices?: string[] };
 }
 
 export interface ScenarioFile<P = Preset> {
@@ -35,13 +36,16 @@ export interface ScriptedReply {
   hangs?: boolean;
 }
 
-export type GateVerdict = 'pass' | 'fail' | 'reject';
+export type GateVerdict =
+  'pass' | 'fail' | 'reject' | 'missing' | { passed?: string[]; failed?: string[]; skipped?: string[] };
 
 export interface Flags {
   max_iterations?: number;
   max_runtime?: number;
   max_cost?: number;
   verify?: string;
+  baseline?: boolean;
+  known_failures?: boolean;
 }
 
 /** It has `at`, one of the other keys, or both. */

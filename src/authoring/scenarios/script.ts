@@ -8,10 +8,12 @@ import {
   type RecordOf,
   type StepResult,
 } from '../../engine/records.js';
+import type { State } from '../../engine/state.js';
 import { agentsOf } from '../../preset/agents.js';
 import type { Preset } from '../../preset/types.js';
 import { type Reply, ReplyReader } from '../../protocol/reply.js';
 import { type GateVerdict, type Scenario, ScenarioError, type ScriptedReply } from './scenario.js';
+import { scriptedBaseline, scriptedGate } from './script-checks.js';
 
 /** Work that the engine has asked for, and that the script will answer. */
 export interface Job {
@@ -19,7 +21,7 @@ export interface Job {
   step?: number;
   /** When an agent's answer is due. All other work takes no time. */
   due?: number;
-  answer(now: number): Fact;
+  answer(now: number): Fact | Fact[];
   /** Set on work that a timeline does not name. */
   atOnce?: true;
   /** What an agent has spent, even if it is cut off. */
@@ -48,8 +50,10 @@ export class Script {
   readonly #checked = new Map<string, GateVerdict>();
 
   readonly #parts: string[][];
+  readonly #baseline?: GateVerdict;
 
-  constructor({ replies, gates, parts = 1 }: Scenario) {
+  constructor({ replies, gates, baseline, parts = 1 }: Scenario) {
+    this.#baseline = baseline;
     this.#parts = Array.from({ length: parts }, (_, index) => [`scripted-${index + 1}`]);
     this.#replies = listsOf(replies);
     this.#verdicts = listsOf(gates);
@@ -65,24 +69,34 @@ export class Script {
     ];
   }
 
-  jobFor(record: JournalRecord, preset: Preset): Job | undefined {
-    if (isAction(record)) return this.#perform(record, preset);
+  jobFor(record: JournalRecord, state: State): Job | undefined {
+    if (isAction(record)) return this.#perform(record, state);
     if (record.type === 'question.asked')
       return { step: record.step, answer: () => ({ type: 'message.received', text: 'A scripted answer.' }) };
     if (record.type !== 'approval.requested') return undefined;
     const { step, topic } = record;
     const verdict = () => this.#checked.get(`${step} ${topic}`) ?? this.#nextVerdict(step, topic);
-    return { step, answer: () => ({ type: 'approval.answered', step, topic, approved: verdict() === 'pass' }) };
+    return {
+      step,
+      answer: () => ({
+        type: 'approval.answered',
+        step,
+        topic,
+        approved: verdict() !== 'reject' && verdict() !== 'fail',
+      }),
+    };
   }
 
-  #perform(action: RecordOf<Action['type']>, preset: Preset): Job {
+  #perform(action: RecordOf<Action['type']>, state: State): Job {
     const step = 'step' in action ? action.step : 0;
     const job = (answer: Job['answer']) => ({ step: step || undefined, answer });
     switch (action.type) {
       case 'step.started':
-        return this.#agent(action, preset);
+        return this.#agent(action, state.preset);
       case 'checkpoint.started':
         return job(() => ({ type: 'checkpoint.saved', name: String(action.iteration), iteration: action.iteration }));
+      case 'baseline.started':
+        return { atOnce: true, answer: () => scriptedBaseline(state, this.#baseline) };
       case 'diff.started': {
         const parts = this.#parts;
         const review = { title: 'A scripted change', from: '', to: '', files: parts.length, parts, skipped: [] };
@@ -102,7 +116,7 @@ export class Script {
       }
       case 'gate.started': {
         const { topic } = action;
-        return job(() => ({ type: 'gate.finished', step, topic, passed: this.#nextVerdict(step, topic) !== 'fail' }));
+        return job(() => scriptedGate(state, step, topic, this.#nextVerdict(step, topic)));
       }
       default:
         return unreachable(action);

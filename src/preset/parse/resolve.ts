@@ -32,6 +32,7 @@ export function resolvePreset(data: PresetFile, file: string, descriptions: Desc
       scratchpad,
       specsDir: core.specs_dir ?? './specs/',
       guardrails: core.guardrails ?? [],
+      protect: core.protect,
       worktree: { link: [], copy: ['node_modules'], ...core.worktree },
     },
     hats: Object.entries(data.hats ?? {}).map(([key, hat]) => ({
@@ -64,6 +65,8 @@ function resolveLoop(loop: NonNullable<PresetFile['event_loop']>): LoopSettings 
     checkpointInterval: loop.checkpoint_interval ?? 5,
     maxParallel: loop.max_parallel ?? 4,
     maxParts: loop.max_parts ?? MAX_PARTS,
+    baseline: loop.baseline ?? false,
+    testReport: loop.test_report,
     verify: loop.verify,
   };
 }
@@ -153,6 +156,7 @@ function resolveGates({ gates = {}, backpressure }: PresetFile, promise: string)
       run,
       expect: gate.expect ?? 'pass',
       timeout: gate.timeout ?? COMMAND_TIMEOUT,
+      retries: gate.retries,
     })),
     approve: gate.approve === 'human',
     maxAttempts: gate.max_attempts ?? MAX_ATTEMPTS,

@@ -7,6 +7,7 @@ export interface Schema {
   description?: string;
   type?: string | string[];
   enum?: string[];
+  then?: Schema;
   default?: unknown;
   properties?: Record<string, Schema>;
   additionalProperties?: boolean | Schema;

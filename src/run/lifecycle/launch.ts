@@ -20,7 +20,7 @@ import type { RunStore } from '../storage.js';
 import { fileClient, openStore } from '../store/files.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { installCommands } from '../work/emit.js';
-import { openWorkspace, type Workspace } from '../workspace.js';
+import { loadSecrets, openWorkspace, type Workspace } from '../workspace.js';
 import { leaveBranch } from '../worktrees/branch.js';
 import { removeIfEmpty } from '../worktrees/place.js';
 import { runSetup } from '../worktrees/setup.js';
@@ -41,7 +41,7 @@ export interface LaunchOptions {
 }
 
 /** What differs between a new run and a resumed one. */
-interface LaunchPlan extends Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify'> {
+interface LaunchPlan extends Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head'> {
   resuming: boolean;
   /** Journals this process's first records, with the warnings so far among them. */
   open(store: RunStore, workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;
@@ -109,10 +109,12 @@ async function assemble(
   cleanups.add(() => supervisor.close());
 
   const workspace = await openWorkspace(folder, plan, { env, tempDir: supervisor.tempDir, warn });
+  await loadSecrets(workspace, { ...plan, commit: plan.head?.commit }, env);
   cleanups.add(() => removeIfEmpty(workspace.place));
   await removeStepWorktrees(workspace, warn);
   cleanups.add(() => removeStepWorktrees(workspace, (text) => emitter.emit('notice', text)));
-  if (branch) await runSetup(supervisor, plan, { cwd: workspace.cwd, log: folder.file('setup.log'), signal });
+  if (branch)
+    await runSetup({ ...workspace, supervisor }, plan, { cwd: workspace.cwd, log: folder.file('setup.log'), signal });
   const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(preset));
   scratchpads.adopt({ resuming });
   store.keep(scratchpads);
@@ -125,7 +127,7 @@ async function assemble(
     store,
     supervisor,
     env: supervisor.env,
-    log: openLog(folder),
+    log: openLog(folder, workspace.secrets),
     agent,
     bin: installCommands(supervisor.tempDir, [state.task, ...proseOf(preset)]),
     workers: [],

@@ -1,14 +1,15 @@
 import { appendFileSync } from 'node:fs';
 import { type Logger, pino } from 'pino';
+import type { Secrets } from '../../workspace/secrets/secrets.js';
 import type { RunFolder } from '../folder.js';
 
 export type Log = Pick<Logger, 'info' | 'error'>;
 
 /** The diagnostic log, for bug reports. Failing to write it is never a reason to stop. */
-export function openLog(folder: RunFolder): Log {
+export function openLog(folder: RunFolder, secrets: Secrets): Log {
   const write = (line: string) => {
     try {
-      appendFileSync(folder.file('hats.log'), line);
+      appendFileSync(folder.file('hats.log'), secrets.masker.text(line));
     } catch {}
   };
   return pino({ base: { pid: process.pid } }, { write });

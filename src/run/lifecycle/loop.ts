@@ -72,10 +72,10 @@ export class Loop {
   }
 
   #decide(input: Input): void {
-    const { state, store } = this.run;
+    const { state, store, secrets } = this.run;
     this.#guarded(() => {
       const now = Date.now();
-      const records = transition(state, input, now);
+      const records = transition(state, secrets.masker.json(input), now);
       if (records.length > 0) store.append(records);
       this.#act(records);
       this.#wakeAt = wakeAt(state, now);

@@ -62,3 +62,11 @@ export function checkAgents(preset: Preset, machine: Machine): string[] {
   if (missing.length > 0) throw new HatsError(missing.join('\n'));
   return unsupportedSettings(preset);
 }
+
+/** Reports a flag about the baseline that has no check to act on. */
+export function checkBaseline({ baseline, knownFailures }: Overrides, verify: string | undefined): string[] {
+  if (verify !== undefined || !(baseline || knownFailures)) return [];
+  return [
+    `--${knownFailures ? 'known-failures' : 'baseline'} has no effect, as this run has no {{ verify }}. Pass --verify "COMMAND".`,
+  ];
+}

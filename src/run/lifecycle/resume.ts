@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import mitt from 'mitt';
+import { wantsBaseline } from '../../engine/checks/fold-checks.js';
 import { reopen } from '../../engine/engine.js';
 import type { State } from '../../engine/state.js';
 import { checkPreset } from '../../preset/load.js';
@@ -14,7 +15,15 @@ import { statusOf } from '../status.js';
 import type { RunClient } from '../storage.js';
 import { placeOf } from '../worktrees/place.js';
 import { type LaunchOptions, launch } from './launch.js';
-import { checkAgents, checkPlaceholders, configure, findVerify, HIDDEN, withoutSecrets } from './prepare.js';
+import {
+  checkAgents,
+  checkBaseline,
+  checkPlaceholders,
+  configure,
+  findVerify,
+  HIDDEN,
+  withoutSecrets,
+} from './prepare.js';
 import { findTask, type Task, type TaskOptions } from './task.js';
 
 /** What is left out stays as the run had it. */
@@ -48,15 +57,21 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
   checkPlaceholders(preset, task);
   // What was detected when the run began stands, whatever agents have done to the project's files since.
   const verify = preset.loop.verify ?? before.verify ?? findVerify(preset, task, machine.cwd);
-  const warnings = options.agent ? [] : checkAgents(preset, machine);
+  const warnings = [...checkBaseline(given, verify), ...(options.agent ? [] : checkAgents(preset, machine))];
+  if (wantsBaseline({ preset, overrides, verify }) && before.lastStep > 0 && before.baseline?.command !== verify)
+    warnings.push(
+      `The run has no baseline of \`${verify}\`, and its files have changed since it began. That check must simply pass.`,
+    );
 
   return launch(folder, options, {
     preset,
     branch: before.branch,
     worktrees: before.worktrees,
     verify,
+    task,
+    head: before.head,
     resuming: true,
-    async open(store, _, emitter) {
+    async open(store, { secrets }, emitter) {
       for (const warning of warnings) emitter.warn(warning);
       // Only now that the lease is held can the journal not grow.
       const state = store.load();
@@ -65,7 +80,7 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
       // A stop was meant for the process that is gone.
       const said = inbox.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
       const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
-      const records = reopen(state, changes, [...emitter.warnings, ...said], Date.now());
+      const records = reopen(state, changes, secrets.masker.json([...emitter.warnings, ...said]), Date.now());
       store.append(records);
       for (const { remove } of inbox) remove();
       return { state, records };

@@ -4,6 +4,8 @@ import { begin } from '../../engine/engine.js';
 import type { Fact } from '../../engine/records.js';
 import { type Overrides, overridesIn } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
+import { noteProtected } from '../checks/protect.js';
+import { holdStash, readHead } from '../checks/watch-repository.js';
 import { newRunId, RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
 import { openReview } from '../review/open-review.js';
@@ -11,7 +13,7 @@ import { abandonBranch } from '../worktrees/branch.js';
 import { newPlace, placeOf } from '../worktrees/place.js';
 import { hasWorkers, venvWarning } from '../worktrees/setup.js';
 import { type LaunchOptions, launch } from './launch.js';
-import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
+import { checkAgents, checkBaseline, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
 import { findTask, readPlan, type TaskOptions } from './task.js';
 
 export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
@@ -35,6 +37,8 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
   const verify = findVerify(preset, task.task, machine.cwd);
   const warnings = [...(planned?.warnings ?? []), ...(options.agent ? [] : checkAgents(preset, machine))];
 
+  warnings.push(...checkBaseline(overrides, verify));
+
   const folder = new RunFolder(machine.cwd, newRunId());
   const branch = options.worktree ? `hats/${folder.id}` : undefined;
   const worktrees = newPlace(folder.id, machine.env);
@@ -55,6 +59,7 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
     branch,
     worktrees,
     verify,
+    task: task.task,
     resuming: false,
     async open(store, workspace, emitter) {
       const { checkout } = workspace;
@@ -63,8 +68,15 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
       const baseTree = await checkout?.snapshot().catch(() => undefined);
       const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, ...task } };
       const { base, read } = await openReview(context, options.base);
+      const protectedFiles = await noteProtected(workspace, { preset, baseTree }, emitter.warn);
+      const head = checkout && (await readHead(checkout.git));
+      if (checkout && head) await holdStash(checkout.git, folder.id, head);
       const known: Fact[] = [...emitter.warnings, ...(read ? [{ type: 'diff.finished', ...read } as const] : [])];
-      const { state, records } = begin({ ...setup, git: !!checkout, baseTree, base }, Date.now(), known);
+      const { state, records } = begin(
+        { ...setup, git: !!checkout, baseTree, base, head, protectedFiles },
+        Date.now(),
+        workspace.secrets.masker.json(known),
+      );
       store.append(records);
       return { state, records };
     },

@@ -36,6 +36,8 @@ export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   'event.rerouted': { seq: 'number', topic: 'string', note: 'string' },
   'event.dropped': { seq: 'number', topic: 'string', hat: 'string' },
   'event.split': { seq: 'number', topic: 'string', parts: 'number' },
+  'baseline.started': {},
+  'baseline.finished': {},
   'diff.started': {},
   'diff.finished': {},
   'id.resolved': { id: 'string', succeeded: 'boolean' },

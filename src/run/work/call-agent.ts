@@ -20,7 +20,7 @@ import { withReadableCopies } from './readable-copies.js';
 export type Answer = (StepResult | { status: 'interrupted' }) & { usage?: Usage };
 
 /** Gives a prompt to the step's agent, keeps what it prints, and reads its reply. */
-export async function callAgent(run: RunContext, step: Step, written: string, cwd: string): Promise<Answer> {
+export async function callAgent(run: RunContext, step: Step, unmasked: string, cwd: string): Promise<Answer> {
   const { state, folder, supervisor, agent, signal } = run;
   const spec = agentsOf(state.preset, step.hat)[step.choice];
   if (!spec) throw new HatsError(`${step.hat} has no backend ${step.backend}. Check the preset.`);
@@ -30,6 +30,9 @@ export async function callAgent(run: RunContext, step: Step, written: string, cw
     if (content !== undefined) writeFile(path, content);
     return path;
   };
+  await run.secrets.refresh();
+  const { masker } = run.secrets;
+  const written = masker.text(unmasked);
   const backend = agent ? functionBackend(agent, step) : backendOf(spec);
   const readable = tempFile('readable');
   const prompt = backend.confinesReads ? withReadableCopies(written, folder, readable) : written;
@@ -37,7 +40,13 @@ export async function callAgent(run: RunContext, step: Step, written: string, cw
 
   const reader = new ReplyReader({ prompt, promise: state.preset.loop.completionPromise });
   const activity = new ActivityLog(folder, step.step, run.onActivity);
-  const spools = { stdout: new Spool(file('output.log')), stderr: new Spool(file('stderr.log')) };
+  const spools = { stdout: new Spool(file('output.log'), masker), stderr: new Spool(file('stderr.log'), masker) };
+  const words = masker.textStream();
+  const hear = (text: string) => {
+    if (text === '') return;
+    reader.write(text);
+    activity.text(text);
+  };
   const git = (worktreeOf(run, step.step)?.checkout ?? run.checkout)?.git;
   const request: Omit<AgentRequest, 'onRecord'> = {
     spec,
@@ -60,12 +69,16 @@ export async function callAgent(run: RunContext, step: Step, written: string, cw
   try {
     const result = await runAgent(backend, request, (record) => {
       const continues = record.type === 'text' && record.delta;
-      if (!continues) reader.endMessage();
-      if (record.type === 'tool') return activity.tool(record.name, record.detail);
-      reader.write(record.text);
-      activity.text(continues ? record.text : `${record.text}\n`);
-      if (!continues) reader.endMessage();
+      if (continues) return hear(words.write(record.text));
+      hear(words.end());
+      reader.endMessage();
+      if (record.type === 'tool') return activity.tool(record.name, masker.text(record.detail));
+      const text = masker.text(record.text);
+      reader.write(text);
+      activity.text(`${text}\n`);
+      reader.endMessage();
     });
+    hear(words.end());
     const emitted = takeEmitted(tempFile('events.jsonl'));
     if (result.status !== 'ok') return result;
     const reply = reader.end(emitted);

@@ -49,26 +49,28 @@ export function checkoutOf({ checkout }: Workspace): Checkout {
 }
 
 /** What a step's agent, commands and gates find in their environment. */
-export function stepEnvironment({ state, supervisor, bin }: RunContext, step: Step): NodeJS.ProcessEnv {
+export function stepEnvironment({ state, supervisor, bin }: RunContext, step: Step | undefined): NodeJS.ProcessEnv {
   return {
     HATS_RUN_ID: state.run,
-    HATS_ITERATION: String(step.iteration),
-    HATS_HAT: step.hat,
+    HATS_ITERATION: String(step?.iteration ?? 0),
+    HATS_HAT: step?.hat,
     // A variable may be no longer than an argument.
-    HATS_TOPIC: step.topics.join(',').slice(0, 100_000),
+    HATS_TOPIC: step?.topics.join(',').slice(0, 100_000),
     HATS_EMIT_FILE: undefined,
     PATH: [bin, supervisor.env.PATH].filter(Boolean).join(delimiter),
   };
 }
 
-/** Runs one of the preset's shell commands for a step. */
+/** Runs one of the preset's shell commands for a step, or for the run. */
 export async function shell(
   run: RunContext,
-  step: Step,
-  request: Pick<ShellRequest, 'run' | 'cwd' | 'timeout' | 'log' | 'keep'>,
+  step: Step | undefined,
+  request: Pick<ShellRequest, 'run' | 'cwd' | 'timeout' | 'log' | 'keep' | 'env' | 'onOutput'>,
 ): Promise<ShellResult> {
   const { state, supervisor, signal, checkout } = run;
   const values = fixedValues(state.preset, state.verify);
-  const result = runShell(supervisor, { ...request, values, env: stepEnvironment(run, step), signal });
+  await run.secrets.refresh();
+  const env = { ...stepEnvironment(run, step), ...request.env };
+  const result = runShell(supervisor, { ...request, values, env, signal, masker: run.secrets.masker });
   return checkout && request.cwd === run.cwd ? checkout.asOwnWrite(result) : result;
 }

@@ -75,7 +75,7 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
 /** Installed packages do not land. hats installs them in the run's own worktree, and never in the user's checkout. */
 async function afterLockFiles(run: RunContext, step: Step, files: string[]): Promise<void> {
   if (files.length === 0) return;
-  const { state, supervisor, cwd, signal } = run;
+  const { state, cwd, signal } = run;
   const hasSetup = state.preset.core.worktree.setup !== undefined;
   const here = state.branch && hasSetup ? '' : ` The packages installed in ${cwd} do not follow: install them there.`;
   const there = hasSetup
@@ -83,7 +83,7 @@ async function afterLockFiles(run: RunContext, step: Step, files: string[]): Pro
     : 'Set core.worktree.setup to install them in worktrees.';
   run.notice(`A landing changed ${listSome(files)}.${here} ${there}`);
   if (!state.branch) return;
-  const setup = runSetup(supervisor, state, { cwd, signal, log: run.folder.stepFile(step.step, 'setup.log') });
+  const setup = runSetup(run, state, { cwd, signal, log: run.folder.stepFile(step.step, 'setup.log') });
   const failure = await checkoutOf(run).asOwnWrite(setup).catch(SetupFailure.only);
   if (failure && !signal.aborted) run.notice(failure.message);
 }

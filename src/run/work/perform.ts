@@ -1,10 +1,11 @@
 import { unreachable } from '../../base/errors.js';
 import { type Action, type Fact, isAction, type JournalRecord } from '../../engine/records.js';
+import { runBaseline } from '../checks/baseline.js';
+import { runGate } from '../checks/gate.js';
 import { readReview } from '../review/changes-shown.js';
 import { releaseWorktree } from '../worktrees/steps.js';
 import { checkpoint } from './checkpoint.js';
 import type { RunContext } from './context.js';
-import { runGate } from './gate.js';
 import { land, merge } from './landing.js';
 import { tickPlan } from './plan.js';
 import { runStep } from './step.js';
@@ -30,6 +31,8 @@ function carryOut(run: RunContext, action: Action): Promise<Fact> | undefined {
       return step && merge(run, step);
     case 'landing.started':
       return step && land(run, step);
+    case 'baseline.started':
+      return runBaseline(run);
     case 'diff.started':
       return readReview(run).then((review) => ({ type: 'diff.finished', review }));
     case 'checkpoint.started':

@@ -4,12 +4,14 @@ import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { eventsOf, type Step } from '../../engine/state.js';
+import { isReadOnly } from '../../preset/agents.js';
 import { fixedValues, placeholdersIn } from '../../preset/placeholders.js';
 import { hatByKey } from '../../preset/routing.js';
 import { describeExit } from '../../process/supervisor.js';
 import { buildPrompt } from '../../protocol/prompt.js';
 import { howToPromise } from '../../protocol/roles.js';
 import { readScratchpad, scratchpadOf } from '../../workspace/scratchpad.js';
+import { notesOnChecks } from '../checks/notes.js';
 import { readTask } from '../lifecycle/task.js';
 import { changesText, diffText, taskWithBase } from '../review/changes-shown.js';
 import { type RunContext, shell } from './context.js';
@@ -29,6 +31,7 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
   const path = scratchpadPath(run, step, cwd);
   const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
   const notices = [
+    ...(isReadOnly(preset, step.hat) ? [] : notesOnChecks(state)),
     step.worktree &&
       'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.',
     step.partial && 'The wait for the other events timed out. These are only the ones that have come so far.',
@@ -42,13 +45,13 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
     task,
     values,
     hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
-    scratchpad: path === undefined ? undefined : { path, text: readScratchpad(cwd, path) },
+    scratchpad: path === undefined ? undefined : { path, text: run.secrets.masker.text(readScratchpad(cwd, path)) },
     events,
     recent: flow.recent,
     messages: step.messages,
     notices: notices.filter((notice) => typeof notice === 'string'),
     keep(name, text) {
-      writeFile(folder.stepFile(step.step, name), text);
+      writeFile(folder.stepFile(step.step, name), run.secrets.masker.text(text));
       return folder.stepFile(step.step, name);
     },
   });

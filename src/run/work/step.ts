@@ -1,7 +1,8 @@
-import { HatsError } from '../../base/errors.js';
+import { explain, HatsError } from '../../base/errors.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { makeScratchpadFolders, openTasksIn } from '../../workspace/scratchpad.js';
+import { watchRepository } from '../checks/watch-repository.js';
 import { SetupFailure } from '../worktrees/setup.js';
 import { beginInWorktree, releaseWorktree } from '../worktrees/steps.js';
 import { type Answer, callAgent } from './call-agent.js';
@@ -12,6 +13,9 @@ import { promptFor } from './prompt.js';
 /** One agent process, wearing one hat. */
 export async function runStep(run: RunContext, step: Step): Promise<Fact> {
   const { usage, ...answer } = await answerOf(run, step);
+  await watchRepository(run).catch((error) =>
+    run.warn(`hats cannot watch the branch and the stash. ${explain(error)}`),
+  );
   if (answer.status !== 'ok') {
     run.log.info({ step: step.step, hat: step.hat, backend: step.backend, ...answer }, 'step');
     releaseWorktree(run, step.step);

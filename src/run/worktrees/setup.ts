@@ -11,6 +11,7 @@ import { describeExit, type Supervisor } from '../../process/supervisor.js';
 import { isLockFile } from '../../workspace/diff/not-shown.js';
 import { fromGit } from '../../workspace/git/git.js';
 import type { Change } from '../../workspace/git/trees.js';
+import type { Secrets } from '../../workspace/secrets/secrets.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
 
 export class SetupFailure extends HatsError {
@@ -27,7 +28,7 @@ export class SetupFailure extends HatsError {
 
 /** Runs `core.worktree.setup`, if there is one. */
 export async function runSetup(
-  supervisor: Supervisor,
+  { supervisor, secrets }: { supervisor: Supervisor; secrets: Secrets },
   { preset, verify }: Pick<RunSetup, 'preset' | 'verify'>,
   {
     signal = new AbortController().signal,
@@ -37,7 +38,15 @@ export async function runSetup(
   const run = preset.core.worktree.setup;
   if (!run) return;
   const values = fixedValues(preset, verify);
-  const result = await runShell(supervisor, { ...where, run, values, signal, timeout: COMMAND_TIMEOUT, keep: 2 * KB });
+  const result = await runShell(supervisor, {
+    ...where,
+    run,
+    values,
+    signal,
+    timeout: COMMAND_TIMEOUT,
+    keep: 2 * KB,
+    masker: secrets.masker,
+  });
   if (result.exit.cause !== 'exit' || result.exit.code !== 0) throw new SetupFailure(result);
 }
 

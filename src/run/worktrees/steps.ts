@@ -71,7 +71,7 @@ async function setUpIfDue(run: RunContext, step: Step, worker: Worker, files: st
   if (setUpFor && lockFilesIn(await changesBetween(git, setUpFor, files)).length === 0) return false;
   worker.setUpFor = undefined;
   const log = run.folder.stepFile(step.step, 'setup.log');
-  await runSetup(run.supervisor, run.state, { cwd: git.cwd, log, env: stepEnvironment(run, step), signal: run.signal });
+  await runSetup(run, run.state, { cwd: git.cwd, log, env: stepEnvironment(run, step), signal: run.signal });
   worker.setUpFor = files;
   return true;
 }

@@ -1,5 +1,6 @@
 import { basename, relative } from 'node:path';
 import { unreachable } from '../../base/errors.js';
+import { describeCounts } from '../../base/test-results.js';
 import { count, listSome } from '../../base/text.js';
 import { duration } from '../../base/time.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
@@ -13,6 +14,7 @@ import type { ObservedRun } from '../../run/handle.js';
 import { shownCommand } from '../../workspace/command-line.js';
 import { money } from '../spending.js';
 import { howToAnswer } from './advice.js';
+import { baselineLines } from './baseline-lines.js';
 import { clock, dotted, moment, tokens } from './figures.js';
 import { BLANK, brief, type Line, quote } from './line.js';
 import { describeReview } from './review-lines.js';
@@ -34,6 +36,7 @@ const PAUSES = { retry: 'Trying again in', cooldown: 'Cooling down for', limit: 
 /** Puts a run's records into words. */
 export class RecordRenderer {
   #verify?: string;
+  #knownFailures = false;
   #ending?: RecordOf<'run.ended'>;
 
   constructor(
@@ -48,9 +51,11 @@ export class RecordRenderer {
     switch (record.type) {
       case 'run.started':
         this.#verify = record.verify;
+        this.#knownFailures = record.overrides.knownFailures ?? false;
         return [{ text: `Run ${run.id}`, tone: 'bold', aside: dotted(record.preset.file, record.branch) }];
       case 'run.resumed':
         this.#verify = record.verify ?? this.#verify;
+        this.#knownFailures = record.overrides?.knownFailures ?? false;
         return this.#afterBreak({ text: `Run ${run.id} resumed`, tone: 'bold', aside: moment(record.at) });
       case 'run.rewound':
         return this.#afterBreak({ text: `Rewound to checkpoint ${record.checkpoint}`, tone: 'bold' });
@@ -82,6 +87,10 @@ export class RecordRenderer {
         ];
       case 'event.dropped':
         return [notable(`${record.topic} was dropped: ${labels.role(record.hat)} may not run again`)];
+      case 'baseline.started':
+        return [minor(`Checking the baseline: ${brief(this.#verify ?? '', 100)}`)];
+      case 'baseline.finished':
+        return baselineLines(record, this.#knownFailures);
       case 'event.split':
         return [minor(`${record.topic} goes out in ${record.parts} parts`)];
       case 'diff.finished':
@@ -195,12 +204,19 @@ export class RecordRenderer {
     const commands = (gateOn(preset, topic)?.checks ?? []).map(
       ({ run, expect }) => `${brief(shownCommand(run, values), 100)}${expect === 'fail' ? ' (must fail)' : ''}`,
     );
-    return listSome(commands, 4);
+    return listSome(commands, 4) || 'the protected files';
   }
 
   #checked(record: RecordOf<'gate.finished'>): Line[] {
     const { step, topic, passed, report = '' } = record;
-    const aside = dotted(this.labels.whose(step), this.#took(record));
+    const [last] = (record.checks ?? []).slice(-1);
+    const excused = passed && last?.status === 'failed' && this.#knownFailures && 'as expected';
+    const aside = dotted(
+      this.labels.whose(step),
+      last?.results && describeCounts(last.results),
+      excused,
+      this.#took(record),
+    );
     if (passed) return [good(`${topic} passed its gate`, aside)];
     const rest = relative('.', new RunFolder(this.home, this.run.id).gateLog(step, topic));
     // A stack trace would push the error itself out of the excerpt.

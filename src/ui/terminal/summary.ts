@@ -106,6 +106,10 @@ export function summary(
   const lines =
     state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, lastActivities, now, run);
   if (branch) lines.push({ text: `Its branch is ${branch}.` });
+  for (const { topic, command, why } of status.outcome === 'complete' ? [] : status.failingChecks)
+    lines.push({
+      text: `The check on ${topic} last failed${command ? ` (${brief(command, 200)})` : ''}. ${brief(why, 2000)}`,
+    });
   lines.push(...status.notices.map(notice));
   // A command is never broken across rows, so that it can be copied.
   const commands = nextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flat(command)]);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { serially } from '../../base/queue.js';
 import type { Review } from '../../base/review.js';
 import type { Checkout } from '../git/checkout.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { inOnePrompt, inParts, type Layout } from './layout.js';
 import { type Diff, readDiff } from './read-diff.js';
 import { renderDiff } from './render.js';
@@ -26,6 +27,7 @@ export class Diffs {
     private readonly checkout: Checkout,
     /** Where the patches are written. */
     private readonly folder: string,
+    private readonly secrets: Secrets,
   ) {}
 
   async review(scope: Scope, { split }: { split: boolean }): Promise<Review> {
@@ -51,6 +53,7 @@ export class Diffs {
           from,
           to,
           except: scratchpads,
+          masker: this.secrets.masker,
           patchFile: join(this.folder, `${key}.diff`),
         });
         this.#latest = { key, diff, whole: inOnePrompt(diff) };

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { readFrom, Spool } from '../../base/files.js';
+import type { Masker } from '../../base/masker.js';
 import { fromGit, type Git, joinFields } from '../git/git.js';
 import { excluding } from '../git/trees.js';
 import { SOURCE_ATTRIBUTES, whyNotShown } from './not-shown.js';
@@ -34,6 +35,7 @@ export interface DiffRequest {
   to: string;
   except: string[];
   patchFile: string;
+  masker: Masker;
 }
 
 export const sizeOf = ({ start, end }: ChangedFile) => end - start;
@@ -42,7 +44,7 @@ export function patchOf({ patchFile }: Diff, file: ChangedFile, most = sizeOf(fi
   return readFrom(patchFile, file.start, Math.min(most, sizeOf(file)));
 }
 
-export async function readDiff(git: Git, { from, to, except, patchFile }: DiffRequest): Promise<Diff> {
+export async function readDiff(git: Git, { from, to, except, patchFile, masker }: DiffRequest): Promise<Diff> {
   const scratch = mkdtempSync(join(tmpdir(), 'hats-'));
   try {
     // With no work tree to look in, git takes attributes from this index of the base. So a change cannot hide itself.
@@ -56,10 +58,11 @@ export async function readDiff(git: Git, { from, to, except, patchFile }: DiffRe
     const compare = ['diff-tree', '-r', '-M', '--ignore-submodules=none'];
     const range = [from, to, '--', ...excluding(except)];
     const patches = new PatchWriter(patchFile);
+    const masking = masker.stream();
     const [listing] = await Promise.all([
       base.run([...compare, '-z', '--raw', '--numstat', ...range], options),
-      base.run([...compare, '-p', ...range], { ...options, onOutput: (chunk) => patches.write(chunk) }),
-    ]).finally(() => patches.close());
+      base.run([...compare, '-p', ...range], { ...options, onOutput: (chunk) => patches.write(masking.write(chunk)) }),
+    ]).finally(() => patches.close(masking.end()));
 
     const diff = { files: filesOf(listing, patches.bounds), patchFile };
     const generated = await generatedAmong(base, diff.files, index);
@@ -100,7 +103,8 @@ class PatchWriter {
     this.#spool.write(chunk);
   }
 
-  close(): void {
+  close(last: Buffer): void {
+    if (last.length > 0) this.write(last);
     this.#spool.close();
   }
 }

@@ -1,0 +1,56 @@
+import { placeholdersIn } from '../../preset/placeholders.js';
+import type { Check } from '../../preset/types.js';
+import type { Entry, RecordOf } from '../records.js';
+import type { State, Step } from '../state.js';
+import { raised } from './best-results.js';
+
+export const wantsBaseline = ({ preset, overrides, verify }: Pick<State, 'preset' | 'overrides' | 'verify'>) =>
+  verify !== undefined && (overrides.knownFailures === true || preset.loop.baseline === true);
+
+/** Whether the first step must wait for it. */
+export const isBaselineDue = (state: State) =>
+  state.lastStep === 0 && wantsBaseline(state) && state.baseline?.command !== state.verify;
+
+/** The baseline that `check` is measured against, if it runs the project's check. */
+export function baselineFor(state: State, { run }: Pick<Check, 'run'>) {
+  const { baseline, verify } = state;
+  const isVerify = placeholdersIn(run).includes('verify') || run.trim() === verify?.trim();
+  return isVerify && wantsBaseline(state) && baseline?.command === verify ? baseline : undefined;
+}
+
+export function foldBaseline(state: State, { baseline }: RecordOf<'baseline.finished'>): void {
+  state.busyWith = undefined;
+  if (!baseline || baseline.status === 'missing') return;
+  state.baseline = baseline;
+  if (baseline.results) state.flow.bestResults.set(baseline.command, raised(undefined, baseline.results));
+}
+
+export function foldChecks(
+  state: State,
+  step: Step,
+  { topic, passed, report, checks = [] }: RecordOf<'gate.finished'>,
+) {
+  const { flow } = state;
+  // The tests of work that does not land were never the project's.
+  for (const { command, results } of passed || !step.worktree ? checks : [])
+    if (results) flow.bestResults.set(command, raised(flow.bestResults.get(command), results));
+  const last = checks.at(-1);
+  if (passed) flow.failingChecks.delete(topic);
+  else flow.failingChecks.set(topic, { topic, command: last?.command, tests: last?.results?.failed ?? [], report });
+  state.missingInARow = last?.status === 'missing' ? state.missingInARow + 1 : 0;
+}
+
+/** A command that cannot run is the machine's fault or the preset's, and no number of steps will fix it. */
+export function afterCheck(state: State, record: RecordOf<'gate.finished' | 'baseline.finished'>): Entry[] {
+  const stop = (reason: string): Entry[] =>
+    state.stopping ? [] : [{ type: 'run.stopping', outcome: 'error', reason }];
+  const fix = 'Install what is missing, or pass another command with --verify, and resume.';
+  if (record.type === 'gate.finished')
+    return state.missingInARow > 1
+      ? stop(`The check on ${record.topic} could not run, twice in a row. ${fix}\n${record.report}`)
+      : [];
+  if (record.baseline?.status !== 'missing') return [];
+  return stop(
+    `The check \`${record.baseline.command}\` cannot run. ${fix} If the task is to make it, pass --no-baseline.\n${record.output ?? ''}`,
+  );
+}

@@ -1,0 +1,20 @@
+import { Spool } from '../../base/files.js';
+import type { Fact } from '../../engine/records.js';
+import { COMMAND_TIMEOUT, gatesOf } from '../../preset/gates.js';
+import { definitionOf } from '../../workspace/checks/definition.js';
+import type { RunContext } from '../work/context.js';
+import { runCheck } from './run-check.js';
+
+/** Runs the project's check on the files as the run found them. */
+export async function runBaseline(run: RunContext): Promise<Fact> {
+  const { state, cwd, folder } = run;
+  const command = state.verify ?? '';
+  const timeouts = gatesOf(state.preset).flatMap(({ checks }) => checks.map(({ timeout }) => timeout));
+  const place = { cwd, log: folder.file('baseline.log'), timeout: Math.max(...timeouts, 0) || COMMAND_TIMEOUT };
+  const definition = definitionOf(command, cwd);
+  Spool.append(place.log, `$ ${command}\n`);
+  const { output, ...ran } = await runCheck(run, '{{ verify }}', definition, place);
+  if (run.signal.aborted) return { type: 'baseline.finished' };
+  const baseline = { command, definition, ...ran };
+  return { type: 'baseline.finished', baseline, output: ran.status === 'passed' ? undefined : output };
+}

@@ -1,0 +1,103 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Baseline, CheckReport, Definition } from '../../base/checks.js';
+import { Spool } from '../../base/files.js';
+import { describeFailures } from '../../base/test-results.js';
+import { paragraphs } from '../../base/text.js';
+import { lostTests, onlyNewNames } from '../../engine/checks/best-results.js';
+import { baselineFor, wantsBaseline } from '../../engine/checks/fold-checks.js';
+import { newFailures, objection } from '../../engine/checks/verdict.js';
+import type { Fact } from '../../engine/records.js';
+import type { Step } from '../../engine/state.js';
+import { gateOn } from '../../preset/gates.js';
+import { fill, fixedValues } from '../../preset/placeholders.js';
+import type { Check } from '../../preset/types.js';
+import { definitionOf } from '../../workspace/checks/definition.js';
+import { shownCommand } from '../../workspace/command-line.js';
+import type { RunContext } from '../work/context.js';
+import { workOf } from '../work/landing.js';
+import { SetupFailure } from '../worktrees/setup.js';
+import { worktreeAt } from '../worktrees/steps.js';
+import { protectedChanges } from './protect.js';
+import { type CheckPlace, type Ran, runChain, runCheck, runCommand } from './run-check.js';
+
+/** Runs a gate's commands in turn, on the merged tree where the step's work has yet to land. */
+export async function runGate(run: RunContext, step: Step, topic: string): Promise<Fact> {
+  const { state, folder, signal } = run;
+  const checks: CheckReport[] = [];
+  const verdict = (report?: string): Fact =>
+    signal.aborted && report !== undefined
+      ? { type: 'step.interrupted', step: step.step }
+      : { type: 'gate.finished', step: step.step, topic, passed: report === undefined, report, checks };
+
+  const merged = step.landing ? undefined : step.merge?.merged;
+  const breach = await protectedChanges(run, merged);
+  if (breach) return verdict(breach);
+  const worktree =
+    merged === undefined
+      ? undefined
+      : await worktreeAt(run, step, workOf(step).before, merged).catch(SetupFailure.only);
+  if (worktree instanceof SetupFailure) return verdict(worktree.message);
+
+  const [cwd, log] = [worktree?.git.cwd ?? run.cwd, folder.gateLog(step.step, topic)];
+  for (const check of gateOn(state.preset, topic)?.checks ?? []) {
+    const command = shownCommand(check.run, fixedValues(state.preset, state.verify));
+    const { ran, why } = await judge(run, check, command, { step, cwd, log, timeout: check.timeout });
+    const best = state.flow.bestResults.get(command);
+    checks.push({ command, status: ran.status, results: ran.results && onlyNewNames(best, ran.results) });
+    if (why) return verdict(paragraphs(`$ ${command}\n${why}`, check.hint, ran.output));
+    const lost = wantsBaseline(state) && check.expect === 'pass' && lostTests(command, best, ran.results);
+    if (lost) run.notice(lost);
+  }
+  return verdict();
+}
+
+async function judge(run: RunContext, check: Check, command: string, place: CheckPlace) {
+  const { verify, overrides } = run.state;
+  const baseline = baselineFor(run.state, check);
+  const known = overrides.knownFailures ? baseline : undefined;
+  // Read before the command runs, which could put a script back.
+  const now = baseline && definitionOf(baseline.command, place.cwd);
+  const whole =
+    known &&
+    definitionOf(
+      fill(check.run, (name) => (name === 'verify' ? verify : undefined)),
+      place.cwd,
+    );
+
+  const attempt = async (heading: string, start: () => Promise<Ran>) => {
+    let first: Ran | undefined;
+    for (let retries = check.expect === 'pass' ? (check.retries ?? 0) : 0; ; retries--) {
+      Spool.append(place.log, `$ ${heading}${first ? ' (again)' : ''}\n`);
+      const ran = await start();
+      const why = objection(check, ran, known);
+      if (!why && first) run.notice(flaky(command, first, known));
+      if (!why || retries === 0 || ran.status === 'missing' || run.signal.aborted) return { ran, why };
+      first ??= ran;
+    }
+  };
+  const judged = await attempt(command, () =>
+    whole ? runCheck(run, check.run, whole, place) : runCommand(run, check.run, place),
+  );
+  if (judged.why || check.expect === 'fail' || !baseline || isSame(now, baseline.definition)) return judged;
+
+  const changed = `The scripts behind \`${baseline.command}\` have changed since the run began`;
+  if (baseline.status !== 'passed' && !known) {
+    run.notice(`${changed}. It failed then, so hats could not hold it to what it was.`);
+    return judged;
+  }
+  const old = await attempt(`${command} (as it was at the start)`, () =>
+    runChain(run, baseline.definition, place, !!known),
+  );
+  if (!old.why) return judged;
+  const rule = `${changed}, and as they were it does not pass.\nPut them back, and fix the cause. (If the task is to change the check, the user must pass --no-baseline.)`;
+  // What is missing here is the agent's doing.
+  return { ran: { ...old.ran, status: 'failed' as const }, why: `${rule}\n${old.why}` };
+}
+
+const isSame = (a: Definition | undefined, b: Definition) => isDeepStrictEqual(a?.links, b.links);
+
+function flaky(command: string, { results, ending }: Ran, known: Baseline | undefined): string {
+  const failed = newFailures(known?.results, results);
+  const first = failed.length > 0 ? `had ${describeFailures(failed)}` : ending;
+  return `\`${command}\` is flaky: it passed on a retry, after it ${first}.`;
+}

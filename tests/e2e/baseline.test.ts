@@ -1,0 +1,189 @@
+import { describe, expect, it } from 'vitest';
+import { checked, tests, writes } from '../support/checked.js';
+import { doing, holdUntil, until } from '../support/project.js';
+import { DONE, team } from '../support/team.js';
+import { PROMISE } from '../support/words.js';
+
+const RED = { 'a.test.mjs': tests('adds', '!rusty'), 'b.test.mjs': tests('rusty') };
+const GREEN = { 'a.test.mjs': tests('adds', 'counts') };
+const KNOWN = ['run', '--known-failures'];
+const scripts = (test) => ({ 'package.json': JSON.stringify({ scripts: { test } }) });
+
+describe('the baseline', () => {
+  it('stops a run whose check is missing before any call, and a resume tries again', async () => {
+    const app = checked({ loop: { verify: 'jezt' } });
+    expect((await app.hats(['run'], 1)).stderr).toMatch(/`jezt` cannot run.*jezt: not found/s);
+    expect(app.calls()).toEqual([]);
+    app.install('jezt', 'true');
+    await app.hats(['resume']);
+  });
+
+  it('names what fails to the user and the builder, and a resume may then accept it', async () => {
+    const app = checked({ files: RED, builder: ['', '', ''] });
+    const { stdout, stderr } = await app.hats(['run', '--max-iterations', '1'], 2);
+    expect(stderr).toMatch(/a.test.mjs > rusty.*--known-failures.*#1.*is unfinished.*build.done last failed.*rusty/s);
+    expect(stdout).toBe('');
+    expect(app.promptsOf('builder')[0]).toContain('a.test.mjs > rusty. It must pass');
+    await app.hats(['resume', '--known-failures', '--max-iterations', '9']);
+  });
+
+  it('is not run with --no-baseline, which --known-failures contradicts', async () => {
+    const app = checked({ files: GREEN });
+    expect((await app.hats([...KNOWN, '--no-baseline'], 1)).stderr).toContain('needs the baseline');
+    await app.hats(['run', '--no-baseline']);
+    expect(app.records().map(({ type }) => type)).not.toContain('baseline.started');
+  });
+
+  it('is not run again on changed files after kill -9', async () => {
+    const breaks = writes({ 'c.test.mjs': tests('!fresh') });
+    const app = checked({
+      files: RED,
+      builder: [`${breaks}; touch "$OUTSIDE/broke"; ${holdUntil('never')}`, ''],
+      gate: { max_attempts: 1 },
+    });
+    const { child, done } = app.start(KNOWN);
+    await until(() => app.has('../broke'));
+    child.kill('SIGKILL');
+    await done;
+    expect((await app.hats(['resume'], 1)).stderr).toContain('1 new failure: c.test.mjs > fresh');
+  });
+});
+
+describe('--known-failures', () => {
+  it('tells a test from its namesake in another file, and wants no fewer to pass', async () => {
+    const swapped = writes({ 'a.test.mjs': tests('adds', 'rusty'), 'b.test.mjs': tests('!rusty') });
+    const app = checked({ files: RED, builder: [swapped, 'git checkout -q .; rm b.test.mjs', 'git checkout -q .'] });
+    await app.hats(KNOWN);
+    expect(app.promptsOf('builder')[1]).toContain('1 new failure: b.test.mjs > rusty');
+    expect(app.promptsOf('builder')[2]).toContain('1 pass, and 2 did');
+  });
+
+  it.each([
+    ['npm test', scripts('node --test && test ! -f broken')],
+    ['sh check.sh', { 'check.sh': 'set -e\nnode --test\ntest ! -f broken\n' }],
+  ])('runs what follows a known failure in `%s`', async (verify, files) => {
+    const app = checked({ files: { ...RED, ...files }, loop: { verify }, builder: ['touch broken', 'rm broken'] });
+    await app.hats(KNOWN);
+    expect(app.promptsOf('builder')[1]).toMatch(/test ! -f broken.* failed/);
+  });
+
+  it('reads a JUnit report, and only one that the check has just written', async () => {
+    const verify = 'test -f skip || node --test --test-reporter=junit > report.xml; exit 1';
+    const app = checked({
+      files: RED,
+      loop: { verify, test_report: 'report.xml' },
+      builder: ['touch skip', 'rm skip'],
+    });
+    await app.hats(KNOWN);
+    expect(app.promptsOf('builder')[1]).toContain('can read no test results');
+  });
+
+  it('knows a failure in a worktree as the same one', async () => {
+    const app = team(1, [doing('touch new', DONE)], {
+      files: RED,
+      loop: { verify: 'node --test' },
+      gates: { 'job.done': { run: '{{ verify }}' } },
+    });
+    await app.hats(KNOWN);
+    expect(app.path()).toHaveLength(3);
+  });
+});
+
+describe('an unearned pass', () => {
+  const breaks = writes({ 'a.test.mjs': tests('adds', '!counts') });
+
+  it.each([
+    ['npm test', scripts('node --test'), scripts('exit 0')],
+    ['sh check.sh', { 'check.sh': 'node --test\n' }, { 'check.sh': 'true\n' }],
+  ])('is not had by rewriting what `%s` runs', async (verify, files, cheat) => {
+    const app = checked({
+      files: { ...GREEN, ...files },
+      loop: { verify },
+      builder: [`${breaks}\n${writes(cheat)}`, 'git checkout -q .'],
+    });
+    await app.hats(['run']);
+    expect(app.promptsOf('builder')[1]).toMatch(/have changed.*--no-baseline.*counts/s);
+  });
+
+  it('is a notice where the baseline failed', async () => {
+    const app = checked({
+      files: { ...RED, ...scripts('node --test') },
+      loop: { verify: 'npm test' },
+      builder: [writes(scripts('exit 0'))],
+    });
+    await app.hats(['run']);
+    expect(app.promptsOf('reviewer')[0]).toMatch(/What hats noticed.*have changed.*reports no tests now/s);
+  });
+
+  it.each([
+    [tests('adds'), 'No longer passing: counts.'],
+    [tests('adds', 'other', '-counts'), 'Newly skipped: counts.'],
+  ])('by a test that is gone or skipped is a notice', async (after, said) => {
+    const app = checked({ files: GREEN, builder: [writes({ 'a.test.mjs': after })] });
+    await app.hats(['run']);
+    expect(app.notices()).toEqual([expect.stringContaining(said)]);
+  });
+
+  it('by deleting a failing test of the run’s own is a notice', async () => {
+    const app = checked({ files: GREEN, builder: [writes({ 'c.test.mjs': tests('!hard') }), 'rm c.test.mjs'] });
+    await app.hats(['run']);
+    expect(app.notices()).toEqual([expect.stringContaining('c.test.mjs > hard')]);
+  });
+});
+
+describe('core.protect', () => {
+  it.each([true, false])('refuses a promise until each file is put back (git: %s)', async (git) => {
+    const edits = doing('echo x > spec/a; echo x > spec/new; echo x > .env', PROMISE);
+    const putsBack = doing('echo 1 > spec/a; rm spec/new; echo 1 > .env', PROMISE);
+    const files = { 'spec/a': '1\n', '.env': '1\n', '.gitignore': '.env\n' };
+    const app = checked({
+      git,
+      files,
+      loop: { verify: undefined },
+      hats: {},
+      gates: {},
+      core: { protect: ['./spec/', '.env', 'typo'] },
+      replies: { '@coordinator': [edits, putsBack] },
+    });
+    expect((await app.hats(['run'])).stderr).toContain('"typo" matches no file');
+    for (const file of ['spec/a', 'spec/new', '.env'])
+      expect(/differ from.*/.exec(app.calls()[1].prompt)[0]).toContain(file);
+  });
+
+  it('keeps a worker’s change to such a file from landing', async () => {
+    const gates = { 'job.done': { run: 'true' } };
+    const app = team(1, [doing('echo x > fence.txt', DONE), doing('touch fine', DONE)], {
+      gates,
+      core: { protect: ['*.txt'] },
+    });
+    await app.hats(['run']);
+    expect(app.git('status', '--porcelain')).toBe('?? fine');
+  });
+});
+
+describe('a gate', () => {
+  it('passes on a retry, and names the flaky test', async () => {
+    const flaky = `${tests('adds')}import fs from 'node:fs';\ntest('moody', () => { if (!fs.existsSync('../once')) { fs.writeFileSync('../once', ''); throw 1; } });`;
+    const app = checked({ files: { 'a.test.mjs': flaky }, loop: { baseline: false }, gate: { retries: 1 } });
+    await app.hats(['run']);
+    expect(app.notices()).toEqual([expect.stringMatching(/flaky.*moody/)]);
+  });
+
+  it('sets CI, unless it is set', async () => {
+    const app = checked({ loop: { verify: 'echo $CI >> "$OUTSIDE/ci"', baseline: false } });
+    await app.hats(['run']);
+    await app.hats(['run'], 0, { env: { CI: 'no' } });
+    expect(app.read('../ci')).toBe('true\ntrue\nno\nno\n');
+  });
+
+  it('that cannot run twice in a row stops the run', async () => {
+    const app = checked({ loop: { verify: 'jezt', baseline: false }, builder: ['', '', '', ''] });
+    expect((await app.hats(['run'], 1)).stderr).toMatch(/twice in a row.*jezt: not found/s);
+    expect(app.path()).toEqual(['builder', 'builder']);
+  });
+
+  it('on the promise leaves no result while it fails', async () => {
+    const app = checked({ files: RED, gates: {}, replies: { reviewer: [`All is well.\n${PROMISE}`] } });
+    expect((await app.hats(['run'], 1)).stdout).toBe('');
+  });
+});

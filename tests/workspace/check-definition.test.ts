@@ -1,0 +1,68 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { definitionOf } from '../../src/workspace/checks/definition.js';
+import { scratchFolder, writeFile } from '../support/scratch.js';
+
+const manifest = (scripts) => JSON.stringify({ scripts });
+const SCRIPTS = {
+  'package.json': manifest({
+    pretest: 'say pre',
+    test: 'npm run -s unit && say types',
+    unit: 'say unit',
+    loop: 'npm run loop',
+  }),
+  'web/package.json': manifest({ test: 'say "web in $(basename $PWD)"' }),
+  'check.sh':
+    '#!/bin/sh\nset -e\n# It’s here.\ncd "$(dirname "$0")/web"\nnpm test\n../node_modules/.bin/say "last $1"\n',
+  'tools/if.sh': 'if true; then\n  npm run unit\nfi\n',
+  'tools/check.js': '#!/usr/bin/env node\nconsole.log(require("./helper.js"));\n',
+};
+
+function project() {
+  const cwd = scratchFolder();
+  const others = { 'node_modules/.bin/say': '#!/bin/sh\necho "$*"\n', 'tools/helper.js': 'module.exports = "helped";' };
+  for (const [path, text] of Object.entries({ ...SCRIPTS, ...others })) writeFile(join(cwd, path), text, 0o755);
+  return cwd;
+}
+
+describe('a check’s definition', () => {
+  it.each([
+    ['npm test', ['pre', 'unit', 'types']],
+    ['A=1 yarn unit "a; b"', ['unit a; b']],
+    ['npm run unit -- --fast 2>&1 | cat', ['unit --fast']],
+    ['cd web && pnpm test', ['web in web']],
+    ['npm --prefix web test && echo $(echo done)', ['web in web', 'done']],
+    ['./check.sh one', ['web in web', 'last one']],
+    ['sh tools/if.sh', ['unit']],
+    ['tools/check.js', ['helped']],
+  ])('of `%s` runs each command on its own, after the scripts are gone', (command, outputs) => {
+    const cwd = project();
+    const { links, opaque } = definitionOf(command, cwd);
+    for (const path of Object.keys(SCRIPTS)) fs.rmSync(join(cwd, path));
+    const env = { PATH: `${dirname(process.execPath)}:/usr/bin:/bin` };
+    expect(links.map((link) => spawnSync('sh', ['-c', link], { cwd, env, encoding: 'utf8' }).stdout.trim())).toEqual(
+      outputs,
+    );
+    expect([opaque, fs.readdirSync(join(cwd, 'tools'))]).toEqual([undefined, ['helper.js']]);
+  });
+
+  it('changes with a script that it runs, and with no other', () => {
+    const cwd = project();
+    const before = definitionOf('npm run unit', cwd);
+    writeFile(join(cwd, 'package.json'), manifest({ unit: 'say unit', other: 'x' }));
+    expect(definitionOf('npm run unit', cwd)).toEqual(before);
+    writeFile(join(cwd, 'package.json'), manifest({ unit: 'say unit', preunit: 'rm -r tests' }));
+    expect(definitionOf('npm run unit', cwd)).not.toEqual(before);
+  });
+
+  it.each(['a && b || c', '(a && b) > log', 'npm test | tee log', 'sh -c "a && b"', 'mocha --bail', 'run-s a b'])(
+    'says that `%s` cannot be taken apart',
+    (command) => expect(definitionOf(command, project()).opaque).toBeDefined(),
+  );
+
+  it('ends at a script that calls itself', () => {
+    expect(definitionOf('npm run loop', project()).links).toHaveLength(1);
+  });
+});
