@@ -1,8 +1,12 @@
 // Builds dist/: the command as a bundle, so that it starts quickly, and the library on its installed dependencies.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { generate } from './scripts/generate.mjs';
+import { writeLicenses } from './scripts/licenses.mjs';
+
+// Large libraries are development dependencies, of which only what is used is shipped.
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 const shared = {
   bundle: true,
@@ -11,6 +15,7 @@ const shared = {
   platform: 'node',
   target: 'node20',
   logLevel: 'warning',
+  metafile: true,
   // CommonJS dependencies call require(), which an ES module lacks.
   banner: {
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
@@ -19,15 +24,15 @@ const shared = {
 
 rmSync('dist', { recursive: true, force: true });
 generate();
-await Promise.all([
+const [command, , library] = await Promise.all([
   build({
     ...shared,
-    entryPoints: { main: 'src/cli/main.ts', reaper: 'src/process/reaper.ts' },
+    entryPoints: { main: 'src/cli/main.ts', detached: 'src/cli/detached.ts', reaper: 'src/process/reaper.ts' },
     outdir: 'dist/cli',
     minify: true,
   }),
   build({ entryPoints: ['src/cli/hats.cts'], outfile: 'dist/cli/hats.cjs' }),
-  build({ ...shared, entryPoints: ['src/index.ts'], outdir: 'dist/library', packages: 'external' }),
+  build({ ...shared, entryPoints: ['src/index.ts'], outdir: 'dist/library', external: Object.keys(dependencies) }),
   build({
     entryPoints: ['page.tsx', 'page.css', 'index.html', 'icon.svg'].map((file) => `src/ui/web/page/${file}`),
     loader: { '.html': 'copy', '.svg': 'copy' },
@@ -38,5 +43,6 @@ await Promise.all([
     logLevel: 'warning',
   }),
 ]);
+writeLicenses('dist/LICENSES.txt', [command.metafile, library.metafile]);
 chmodSync('dist/cli/hats.cjs', 0o755);
 if (process.argv.includes('--types')) execFileSync('node_modules/.bin/tsc', { stdio: 'inherit' });

@@ -7,6 +7,8 @@ function typeOf(schema) {
   if (schema.$ref) return nameOf(schema.$ref.split('/').at(-1));
   if (schema.enum) return schema.enum.map((option) => JSON.stringify(option)).join(' | ');
   const types = [schema.type].flat();
+  // A time such as 8h has become its seconds.
+  if (types.includes('number')) return 'number';
   if (types.includes('array')) return `(${typeOf(schema.items)})[]`;
   return types.map((type) => SCALARS[type] ?? objectOf(schema)).join(' | ');
 }

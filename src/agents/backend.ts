@@ -28,8 +28,8 @@ export interface AgentRequest {
 export type CallOutcome =
   | { status: 'ok' }
   | { status: 'interrupted' }
-  | { status: 'failed' | 'fatal'; error: string }
-  | { status: 'limited'; error: string; resetAt?: number };
+  | { status: 'failed' | 'fatal'; error: string; feedback?: string }
+  | { status: 'limited'; cause?: 'credit' | 'outage'; error: string; resetAt?: number };
 
 /** A way to give a prompt to an agent, and what it can do. */
 export interface Backend {
@@ -38,7 +38,10 @@ export interface Backend {
   /** What to type to get it, and to log in. */
   install?: string;
   login?: string;
-  reportsCost?: boolean;
+  /** What it tells of its spending. A cost comes with the tokens. */
+  reports?: 'cost' | 'tokens';
+  /** Set where its `edit` sandbox keeps commands off the network, unless `network` is set. */
+  editsOffline?: boolean;
   /** Set where hats cannot pass `model` on. */
   ignoresModel?: boolean;
   /** Whether it can be held to `permissions`, and to `disallowed_tools`. */

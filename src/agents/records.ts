@@ -6,9 +6,15 @@ import type { Usage } from '../base/usage.js';
 export type AgentRecord =
   /** The assistant's own words. A `delta` continues the message; anything else is a whole one. */
   | { type: 'text'; text: string; delta?: boolean }
-  | { type: 'tool'; name: string; detail: string }
+  | { type: 'tool'; name: string; detail: string; id?: string }
+  /** The CLI would not run a call: the one with that `id`, or of that `tool`, or else the last. */
+  | { type: 'refused'; tool?: string; id?: string }
+  /** How many tasks the CLI is running in the background. */
+  | { type: 'background'; tasks: number }
+  /** The model has ended its turn, and the CLI is about to give it another. */
+  | { type: 'answered' }
   /** Added to what the step has used so far. A `total` takes the place of the earlier figures that it has. */
-  | ({ type: 'usage'; total?: boolean } & Usage)
+  | ({ type: 'usage'; total?: boolean; model?: string } & Usage)
   /** The provider has refused to go on until `resetAt`, in epoch milliseconds. */
   | { type: 'limit'; message: string; resetAt?: number }
   /** A request failed, and the CLI will try it again by itself. */
@@ -33,8 +39,13 @@ export interface ProviderError {
 const DETAIL_FIELDS = ['command', 'cmd', 'file_path', 'filePath', 'pattern', 'path', 'url', 'query', 'description'];
 
 /** A tool call, with the one argument that says most about it. */
-export function toolCall(name: unknown, input: unknown): AgentRecord {
+export function toolCall(name: unknown, input: unknown, id?: unknown): AgentRecord {
   const fields = asObject(input);
   const detail = DETAIL_FIELDS.map((field) => asText(fields[field])).find(Boolean) ?? asText(input);
-  return { type: 'tool', name: oneLine(asText(name), 60) || 'tool', detail: oneLine(detail, 300) };
+  return {
+    type: 'tool',
+    name: oneLine(asText(name), 60) || 'tool',
+    detail: oneLine(detail, 300),
+    id: asText(id) || undefined,
+  };
 }

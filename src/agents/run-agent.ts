@@ -3,6 +3,7 @@ import type { Usage } from '../base/usage.js';
 import type { AgentRequest, Backend, CallOutcome } from './backend.js';
 import { classifyCall } from './outcome/classify.js';
 import { gracePeriod } from './outcome/grace-period.js';
+import { withCost } from './prices.js';
 import { type MessageRecord, Transcript } from './transcript.js';
 
 /** Makes one call, ends it where waiting would gain nothing, and says how it went. */
@@ -10,7 +11,7 @@ export async function runAgent(
   backend: Backend,
   request: Omit<AgentRequest, 'onRecord'>,
   onMessage: (record: MessageRecord) => void,
-): Promise<CallOutcome & { usage?: Usage }> {
+): Promise<CallOutcome & { usage?: Usage; refused?: string[] }> {
   const { spec, signal } = request;
   const transcript = new Transcript(onMessage);
   const stop = new AbortController();
@@ -33,7 +34,8 @@ export async function runAgent(
     // An answer that is whole has been paid for, whatever ended the process afterwards.
     const cutShort = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';
     const ignoreExit = cutShort && (transcript.ended || (exit.cause === 'aborted' && !signal.aborted));
-    return { ...classifyCall(spec, transcript, ignoreExit ? undefined : exit), usage: transcript.usage };
+    const outcome = classifyCall(spec, transcript, ignoreExit ? undefined : exit);
+    return { ...outcome, usage: await withCost(spec, transcript), refused: [...transcript.refused] };
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', abort);

@@ -10,11 +10,18 @@ const TEXT_BYTES = 4 * KB;
 const PIECE_LENGTH = 32 * KB;
 
 type TextRecord = Extract<AgentRecord, { type: 'text' }>;
-export type MessageRecord = Extract<AgentRecord, { type: 'text' | 'tool' }>;
+export type MessageRecord = Extract<AgentRecord, { type: 'text' | 'tool' | 'answered' }>;
 
 /** Follows one call's records: passes on what the agent says and does, and keeps what decides how the call went. */
 export class Transcript {
   usage?: Usage;
+  /** The same by model, where the CLI names them. */
+  readonly usageByModel = new Map<string, Usage>();
+  /** The tools of which the CLI refused a call, and that call if the model has said nothing since. */
+  readonly refused = new Set<string>();
+  lastRefused?: string;
+  /** `over` lasts from the end of the CLI's background tasks to its next final record. */
+  background?: 'running' | 'over';
   error?: ProviderError;
   limit?: Extract<AgentRecord, { type: 'limit' }>;
   /** The request that the CLI is still retrying, and how many times in a row it has failed that way. */
@@ -29,6 +36,7 @@ export class Transcript {
   text = new Tail(TEXT_BYTES);
   /** The end of stderr, and of any stdout lines that were not JSON. */
   readonly log = new Tail(8 * KB);
+  readonly #calls = new Map<string | undefined, { name: string; detail: string }>();
 
   constructor(private readonly onMessage: (record: MessageRecord) => void) {}
 
@@ -36,7 +44,7 @@ export class Transcript {
     if (record.type === 'end' && record.reply && this.text.text === '') this.add({ type: 'text', text: record.reply });
     this.hasRecords ||= record.type !== 'log';
     this.#note(record);
-    if (record.type === 'tool') this.onMessage(record);
+    if (record.type === 'tool' || record.type === 'answered') this.onMessage(record);
     if (record.type === 'text') for (const piece of piecesOf(record)) this.onMessage(piece);
   }
 
@@ -50,10 +58,20 @@ export class Transcript {
       }
       case 'tool':
         this.#markAnswered();
+        this.#calls.set(record.id, record).set(undefined, record);
         this.usedTools = true;
         this.text = new Tail(TEXT_BYTES);
         // Text may be the limit's own notice, but a tool call shows that the limit is over.
         this.limit = undefined;
+        break;
+      case 'refused': {
+        const { name, detail } = record.tool ? { name: record.tool, detail: '' } : (this.#calls.get(record.id) ?? {});
+        this.refused.add(name ?? 'tool');
+        this.lastRefused = `${name ?? 'tool'} ${detail ?? ''}`.trim();
+        break;
+      }
+      case 'background':
+        this.background = record.tasks > 0 ? 'running' : this.background && 'over';
         break;
       case 'log':
         this.log.write(record.text);
@@ -62,7 +80,8 @@ export class Transcript {
         this.#markAnswered();
         break;
       case 'usage': {
-        const { type, total, ...usage } = record;
+        const { type, total, model, ...usage } = record;
+        if (model) this.usageByModel.set(model, addUsage(this.usageByModel.get(model) ?? {}, usage));
         this.usage = total ? { ...this.usage, ...defined(usage) } : addUsage(this.usage ?? {}, usage);
         break;
       }
@@ -79,6 +98,7 @@ export class Transcript {
         break;
       case 'end':
         this.ended = true;
+        if (this.background === 'over') this.background = undefined;
     }
   }
 
@@ -87,6 +107,7 @@ export class Transcript {
     this.worked = true;
     this.ended = false;
     this.retrying = undefined;
+    this.lastRefused = undefined;
   }
 }
 

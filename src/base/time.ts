@@ -21,3 +21,13 @@ export function duration(ms: number): string {
   if (seconds < 60) return `${seconds}s`;
   return seconds < 3600 ? pair(seconds, 'ms') : pair(Math.floor(seconds / 60), 'hm');
 }
+
+const UNIT_SECONDS: Record<string, number> = { d: 86_400, h: 3600, m: 60, s: 1 };
+const TYPED_TIME = /^(?:\d+(?:\.\d+)?[dhms] ?)+$/i;
+
+/** The seconds in a time as people type it: `90s`, `30m`, `1h30m`. Nothing for any other text. */
+export function secondsIn(typed: string): number | undefined {
+  if (!TYPED_TIME.test(typed.trim())) return undefined;
+  const parts = [...typed.toLowerCase().matchAll(/([\d.]+)([dhms])/g)];
+  return parts.reduce((sum, [, amount, unit = '']) => sum + Number(amount) * (UNIT_SECONDS[unit] ?? 0), 0);
+}

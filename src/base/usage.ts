@@ -4,6 +4,10 @@ export interface Usage {
   cachedTokens?: number;
   outputTokens?: number;
   costUsd?: number;
+  /** Some of the cost is worked out from tokens and a price. */
+  estimated?: true;
+  /** More was spent than `costUsd`, and nobody says how much. */
+  partial?: true;
 }
 
 /** Adds to `sum`, in place. What nobody has reported stays absent, which is not the same as zero. */
@@ -11,5 +15,12 @@ export function addUsage<Sum extends Usage>(sum: Sum, usage: Usage = {}): Sum {
   for (const key of ['inputTokens', 'cachedTokens', 'outputTokens', 'costUsd'] as const) {
     if (usage[key] !== undefined) sum[key] = (sum[key] ?? 0) + usage[key];
   }
+  for (const flag of ['estimated', 'partial'] as const) if (usage[flag]) sum[flag] = true;
   return sum;
+}
+
+/** Nothing where the agent's CLI reported no tokens. */
+export function totalTokens({ inputTokens, cachedTokens, outputTokens }: Usage): number | undefined {
+  if ((inputTokens ?? cachedTokens ?? outputTokens) === undefined) return undefined;
+  return (inputTokens ?? 0) + (cachedTokens ?? 0) + (outputTokens ?? 0);
 }

@@ -1,5 +1,6 @@
 import { quote } from 'shlex';
 import { commandLineOf } from '../agents/registry.js';
+import { gapsInBudget } from '../agents/setup/budget.js';
 import { missingAgents, unsupportedSettings } from '../agents/setup/installed.js';
 import { previewReview } from '../authoring/review-preview.js';
 import { HatsError, orWarn } from '../base/errors.js';
@@ -8,7 +9,7 @@ import { firstBytes, paragraphs } from '../base/text.js';
 import { duration } from '../base/time.js';
 import { wantsBaseline } from '../engine/checks/fold-checks.js';
 import type { RunOptions } from '../index.js';
-import { agentsOf, rolesOf } from '../preset/agents.js';
+import { agentsOf, MAX_OUTAGE_SECONDS, rolesOf } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
 import { overridesIn } from '../preset/overrides.js';
 import { fixedValues, shellCommandsOf } from '../preset/placeholders.js';
@@ -43,6 +44,7 @@ export async function dryRun(options: RunOptions): Promise<string> {
   checkPlaceholders(preset, task);
   const verify = orWarn(HatsError, note, () => findVerify(preset, task, machine.cwd));
   notes.push(...(planned?.warnings ?? []), ...missingAgents(preset, machine), ...unsupportedSettings(preset));
+  notes.push(...(await gapsInBudget(preset)));
   const review = await previewReview({ preset, task, ref: options.base, cwd: machine.cwd, warn: note });
 
   const shownTask = firstBytes(task, SHOWN_TASK_BYTES);
@@ -78,6 +80,8 @@ function limitsOf({ loop }: Preset): string {
     ['iterations', String(loop.maxIterations)],
     ['runtime', duration(loop.maxRuntimeSeconds * 1000)],
     ['cost', loop.maxCostUsd === undefined ? 'no limit' : `$${loop.maxCostUsd}`],
+    ['tokens', String(loop.maxTotalTokens ?? 'no limit')],
+    ['outage', duration((loop.maxOutageSeconds ?? MAX_OUTAGE_SECONDS) * 1000)],
     ['failures in a row', String(loop.maxConsecutiveFailures)],
     ['stalls in a row', String(loop.maxStalledSteps || 'no limit')],
   ]);

@@ -1,24 +1,12 @@
 import { withoutCiCommands } from '../base/escapes.js';
 import type { Run } from '../index.js';
 import { findRun } from '../run/client/find.js';
-import { signalNumber } from '../run/result.js';
 import { summary } from '../ui/terminal/summary.js';
 import { watch } from '../ui/terminal/watch.js';
 import { print, printError, printJson } from './output.js';
 import type { RunFlags } from './run-flags.js';
+import { interruption } from './signals.js';
 import { isImplied } from './which-run.js';
-
-/** The first signal ends the run in good order. A second Ctrl-C leaves at once, and the watchdog ends the agents. */
-function interruption(): AbortSignal {
-  const controller = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.on(name, () => {
-      if (controller.signal.aborted && name === 'SIGINT') process.exit(128 + (signalNumber(name) ?? 0));
-      controller.abort(name);
-    });
-  }
-  return controller.signal;
-}
 
 const isInCi = process.env.GITHUB_ACTIONS !== undefined || process.env.TF_BUILD !== undefined;
 

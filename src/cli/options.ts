@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
 import { LIMITS, MB } from '../base/limits.js';
 import { decode } from '../base/text-file.js';
+import { secondsIn } from '../base/time.js';
 import { formatDiagnostics } from '../preset/diagnostics.js';
 import { loadPreset } from '../preset/load.js';
 import type { Preset } from '../preset/types.js';
@@ -13,6 +14,12 @@ export function numberAbove(least: number, kind: 'whole number' | 'number'): (ty
     if (value > least && (kind === 'number' ? Number.isFinite(value) : Number.isSafeInteger(value))) return value;
     throw new InvalidArgumentError(`Give a ${kind} ${least < 0 ? 'from 0 up' : `above ${least}`}.`);
   };
+}
+
+export function lengthOfTime(typed: string): number {
+  const seconds = secondsIn(typed) ?? Number(typed);
+  if (seconds > 0 && Number.isFinite(seconds)) return seconds;
+  throw new InvalidArgumentError('Give a number above 0, in seconds, or a time such as 90s, 30m or 1h30m.');
 }
 
 function collectArg(typed: string, args: Record<string, string> = {}): Record<string, string> {

@@ -3,7 +3,7 @@ import { HatsError } from '../base/errors.js';
 import { FORMATS, type Format, SEVERITIES, type Severity } from '../base/findings.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { TaskOptions } from '../run/lifecycle/task.js';
-import { addPresetOptions, argOption, numberAbove, type PresetFlags, readStdin } from './options.js';
+import { addPresetOptions, argOption, lengthOfTime, numberAbove, type PresetFlags, readStdin } from './options.js';
 
 /** The flags that `run` and `resume` share. */
 export interface RunFlags extends PresetFlags {
@@ -14,6 +14,7 @@ export interface RunFlags extends PresetFlags {
   maxIterations?: number;
   maxRuntime?: number;
   maxCost?: number;
+  maxTokens?: number;
   maxParts?: number;
   format?: Format;
   failOn?: Severity;
@@ -24,6 +25,7 @@ export interface RunFlags extends PresetFlags {
   json?: boolean;
   quiet?: boolean;
   web?: boolean;
+  detach?: boolean;
 }
 
 export function addRunOptions(command: Command): Command {
@@ -38,14 +40,21 @@ export function addRunOptions(command: Command): Command {
     .option('--known-failures', 'accept a failing check where only tests fail that failed at the start')
     .addOption(argOption())
     .option('--max-iterations <count>', 'stop after this many steps', numberAbove(0, 'whole number'))
-    .option('--max-runtime <seconds>', 'stop after this much work', numberAbove(0, 'number'))
+    .option('--max-runtime <time>', 'stop after this much work: seconds, or as 8h or 1h30m', lengthOfTime)
     .option('--max-cost <usd>', 'stop once this much is spent', numberAbove(0, 'number'))
+    .option('--max-tokens <count>', 'stop once this many tokens are used', numberAbove(0, 'whole number'))
     .option('--max-parts <count>', 'review a change of up to this many parts', numberAbove(0, 'whole number'))
     .addOption(new Option('--format <name>', 'the form of the result').choices(FORMATS).conflicts('json'))
     .addOption(new Option('--fail-on <severity>', 'exit with 3 on a finding this bad or worse').choices(SEVERITIES))
     .option('--json', 'print the journal’s records on stdout, one a line')
     .option('-q, --quiet', 'print only the result, the summary, and what you must answer')
     .addOption(new Option('--web', 'serve the dashboard while the run lasts, and print its URL').conflicts('dryRun'))
+    .addOption(
+      new Option('--detach', 'print the run’s id and return; it goes on without this terminal').conflicts([
+        'json',
+        'web',
+      ]),
+    )
     .allowExcessArguments();
 }
 
@@ -66,7 +75,7 @@ export function splitOperands({ args }: Command, mostOwn: number): { own: string
 export async function optionsFrom(flags: RunFlags, command?: string[]): Promise<TaskOptions & Overrides> {
   const { prompt, promptFile, backend, model, maxIterations, maxRuntime, maxCost, verify, arg } = flags;
   const task = prompt ?? (promptFile === '-' ? await readStdin() : undefined);
-  const limits = { maxIterations, maxRuntimeSeconds: maxRuntime, maxCostUsd: maxCost };
+  const limits = { maxIterations, maxRuntimeSeconds: maxRuntime, maxCostUsd: maxCost, maxTotalTokens: flags.maxTokens };
   const checks = { verify, baseline: flags.baseline, knownFailures: flags.knownFailures };
   const review = { maxParts: flags.maxParts, format: flags.format, failOn: flags.failOn };
   return { task, taskFile: promptFile, backend, model, command, ...checks, args: arg, ...limits, ...review };

@@ -1,6 +1,6 @@
 import { unreachable } from '../base/errors.js';
 import { defined } from '../base/json.js';
-import { paragraphs } from '../base/text.js';
+import { oneLine, paragraphs } from '../base/text.js';
 import { addUsage, type Usage } from '../base/usage.js';
 import { isReadOnly } from '../preset/agents.js';
 import { onlyReads } from '../preset/review.js';
@@ -10,6 +10,8 @@ import { replyFingerprint } from './fingerprints.js';
 import { asksForPart, noteReviewed } from './parts.js';
 import type { JournalRecord, RecordOf } from './records.js';
 import { eventsOf, type State, type Step, type Verdict } from './state.js';
+
+const LAST_STEPS = 3;
 
 type StepRecord = Extract<JournalRecord, { step: number }>;
 
@@ -92,16 +94,27 @@ function started(state: State, { type, more, ...start }: RecordOf<'step.started'
 
 function finished(state: State, step: Step, record: RecordOf<'step.finished'>): void {
   const counts = record.status === 'ok' || record.status === 'failed';
-  addToTotals(state, step, { usage: record.usage, steps: counts ? 1 : 0, ms: Math.max(0, record.at - step.at) });
+  const ms = Math.max(0, record.at - step.at);
+  const unpriced = record.status === 'ok' && record.usage?.costUsd === undefined;
+  const usage: Usage | undefined = unpriced ? { ...record.usage, partial: true } : record.usage;
+  addToTotals(state, step, { usage, steps: counts ? 1 : 0, ms });
+  state.lastSteps = [...state.lastSteps.slice(1 - LAST_STEPS), `${step.hat} ${gistOf(record)}`];
   if (record.status !== 'ok') {
     if (counts) state.failures++;
     state.lastError = record.error;
+    const [event] = eventsOf(state, step);
+    if (event && 'feedback' in record && !event.feedback?.includes(record.feedback ?? ''))
+      event.feedback = paragraphs(event.feedback, record.feedback);
+    // The time in which a CLI tried to get through was no work.
+    if (record.status === 'limited' && record.cause === 'outage' && state.steps.size === 1)
+      state.runtimeMs = Math.max(0, state.runtimeMs - ms);
     withdraw(state, step, { counts });
     return;
   }
   const { flow } = state;
   step.result = record;
   state.failures = 0;
+  state.resumedAfter = undefined;
   state.limited.delete(step.backend);
   // All the parts of a change are one activation.
   if (!eventsOf(state, step).some((event) => asksForPart(state.preset, event) && event.part !== 1))
@@ -109,6 +122,11 @@ function finished(state: State, step: Step, record: RecordOf<'step.finished'>): 
   flow.promiseMentioned = record.reply.promise === 'mentioned';
   flow[step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply'] = record.reply;
   if (step.hat !== COORDINATOR) flow.lastHat = step.hat;
+}
+
+function gistOf(record: RecordOf<'step.finished'>): string {
+  if (record.status !== 'ok') return `got no further: ${oneLine(record.error, 300)}`;
+  return `${record.changed ? 'changed files and ' : ''}said: ${oneLine(record.reply.final, 300) || 'nothing'}`;
 }
 
 function addToTotals({ totals }: State, { hat }: Step, spent: { usage?: Usage; steps: number; ms: number }): void {

@@ -3,6 +3,7 @@ import { defined } from '../base/json.js';
 import { foldBaseline } from './checks/fold-checks.js';
 import { foldEvent } from './fold-events.js';
 import { foldStep } from './fold-steps.js';
+import { foldSetAside } from './providers.js';
 import type { JournalRecord, RecordOf } from './records.js';
 import { type Flow, initialState, isClockRunning, runtimeAt, type State } from './state.js';
 
@@ -43,10 +44,7 @@ export function fold(state: State, record: JournalRecord): void {
       state.messages.push(record.text);
       return;
     case 'backend.limited':
-      state.limited.set(record.backend, {
-        until: record.until,
-        probes: (state.limited.get(record.backend)?.probes ?? 0) + 1,
-      });
+      foldSetAside(state, record);
       return;
     case 'checkpoint.started':
       state.checkpointing = true;
@@ -84,6 +82,7 @@ export function fold(state: State, record: JournalRecord): void {
 
 function resumed(state: State, { at, preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
   Object.assign(state, defined({ preset, overrides, verify }), task !== undefined && { task, taskFile });
+  state.resumedAfter = state.ended?.reason ?? 'Its process was killed.';
   Object.assign(state, { ended: undefined, pause: undefined, failures: 0, stalls: 0 });
   Object.assign(state, { checkpointing: false, busyWith: undefined, missingInARow: 0 });
   // A crash between the verdict and the last record does not undo the verdict.
@@ -103,6 +102,7 @@ function rewound(state: State): void {
   for (const step of state.steps.values()) state.messages.unshift(...step.messages);
   state.steps.clear();
   state.seen.clear();
+  state.lastSteps = [];
   state.iterations = { highest: state.iterations.highest, free: [], done: state.iterations.highest };
   state.stopping = undefined;
   state.ended = { outcome: 'stopped', reason: 'The run was rewound.' };

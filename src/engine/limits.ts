@@ -1,12 +1,10 @@
 import { count } from '../base/text.js';
+import { totalTokens } from '../base/usage.js';
+import { doubled, setAside } from './providers.js';
 import type { Ending, Entry, RecordOf } from './records.js';
 import { runtimeAt, type State, totalUsage } from './state.js';
 
 const LONGEST_RETRY_MS = 60_000;
-const FIRST_PROBE_MS = 5000;
-const LONGEST_PROBE_MS = 300_000;
-
-const doubled = (first: number, times: number, most: number) => Math.min(first * 2 ** Math.min(times, 30), most);
 
 /** The milliseconds of runtime that are left. */
 export const runtimeLeft = (state: State, now: number) =>
@@ -28,7 +26,7 @@ export function iterationLimit({ preset, overrides, extraParts }: State): number
 /** Why no further step may start, if none may. */
 export function limitReached(state: State): Ending | undefined {
   const maxIterations = iterationLimit(state);
-  const { maxCostUsd, maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
+  const { maxCostUsd, maxTotalTokens, maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
   const { iterations, failures, stalls } = state;
   if (failures >= maxConsecutiveFailures && failures > 0) {
     return { outcome: 'failed', reason: `${count(failures, 'step')} failed in a row. The last: ${state.lastError}` };
@@ -38,6 +36,9 @@ export function limitReached(state: State): Ending | undefined {
   }
   if (maxCostUsd !== undefined && (totalUsage(state).costUsd ?? 0) >= maxCostUsd) {
     return { outcome: 'max_cost', reason: `The run reached its limit of $${maxCostUsd}.` };
+  }
+  if (maxTotalTokens !== undefined && (totalTokens(totalUsage(state)) ?? 0) >= maxTotalTokens) {
+    return { outcome: 'max_cost', reason: `The run reached its limit of ${count(maxTotalTokens, 'token')}.` };
   }
   if (maxStalledSteps > 0 && stalls >= maxStalledSteps) {
     return {
@@ -53,12 +54,7 @@ export function afterFailure(state: State, record: RecordOf<'step.finished'>, ba
   const { at } = record;
   if (record.status === 'fatal')
     return state.stopping ? [] : [{ type: 'run.stopping', outcome: 'error', reason: record.error }];
-  if (record.status === 'limited') {
-    const probeAt = at + doubled(FIRST_PROBE_MS, state.limited.get(backend)?.probes ?? 0, LONGEST_PROBE_MS);
-    return [
-      { type: 'backend.limited', backend, until: record.resetAt && record.resetAt > at ? record.resetAt : probeAt },
-    ];
-  }
+  if (record.status === 'limited') return [setAside(state, backend, record)];
   const delay = doubled(state.preset.loop.retryDelaySeconds * 1000, state.failures - 1, LONGEST_RETRY_MS);
   const retries = record.status === 'failed' && delay > 0 && !limitReached(state);
   return retries ? [{ type: 'run.paused', cause: 'retry', until: at + delay }] : [];

@@ -91,8 +91,10 @@ export type StepResult =
       /** The scratchpad's open tasks, where the reply promises. */
       openTasks?: string[];
     }
-  | { status: 'failed' | 'fatal'; error: string }
-  | { status: 'limited'; error: string; resetAt?: number };
+  /** `feedback` is for the next attempt. */
+  | { status: 'failed' | 'fatal'; error: string; feedback?: string }
+  /** The provider turned it away: for the `cause`, or else at a usage limit. */
+  | { status: 'limited'; cause?: 'credit' | 'outage'; error: string; resetAt?: number };
 
 /** What the world tells the engine. Each is journaled as it is. */
 export type Fact =
@@ -142,7 +144,7 @@ export type Decision =
   | ({ type: 'run.started'; format: number } & RunSetup)
   | ({ type: 'run.resumed' } & Partial<Pick<RunSetup, 'preset' | 'overrides' | 'task' | 'taskFile' | 'verify'>>)
   | { type: 'run.rewound'; checkpoint: string }
-  | { type: 'run.paused'; until: number; cause: 'retry' | 'cooldown' | 'limit' }
+  | { type: 'run.paused'; until: number; cause: 'retry' | 'cooldown' | 'limit' | 'outage' }
   | ({ type: 'run.ended' } & Ending)
   | ({ type: 'event.queued' } & RoutedEvent)
   | { type: 'event.rerouted'; seq: number; topic: string; note: string }
@@ -164,7 +166,7 @@ export type Decision =
     }
   | { type: 'promise.refused'; step: number; reasons: string[] }
   | { type: 'promise.accepted'; step: number }
-  | { type: 'backend.limited'; backend: string; until: number };
+  | { type: 'backend.limited'; backend: string; until: number; cause?: 'credit' | 'outage'; hopeless?: string };
 
 export type Entry = Fact | Action | Decision;
 

@@ -4,8 +4,9 @@ import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { isBlocked } from './ids.js';
 import { asksForPart, awaitsSplit, isHeld } from './parts.js';
+import { waitFor } from './providers.js';
 import type { Entry } from './records.js';
-import { type State, type Step, untaken, type WaitingEvent } from './state.js';
+import { type SetAside, type State, type Step, untaken, type WaitingEvent, waitsForProvider } from './state.js';
 
 /** A step that could start, if there is room and a backend for it. */
 interface Candidate {
@@ -14,14 +15,14 @@ interface Candidate {
   partial?: true;
 }
 
-/** The one step to start next, or the wait for a usage limit that stands in the way of all. */
+/** The one step to start next, or the wait for a provider that stands in the way of all. */
 export function schedule(state: State, now: number): Entry[] {
   const { preset, steps, pause } = state;
-  if (pause && pause.cause !== 'limit' && pause.until > now) return [];
+  if (pause && !waitsForProvider(state) && pause.until > now) return [];
   if (steps.size >= preset.loop.maxParallel || [...steps.values()].some((step) => !isShared(state, step))) return [];
 
   const landing = [...steps.values()].some(({ busy }) => busy === 'landing');
-  let reset = Number.POSITIVE_INFINITY;
+  const awaited: SetAside[] = [];
   for (const candidate of candidates(state, now)) {
     const { hat, partial } = candidate;
     const worktree = needsWorktree(state, hat);
@@ -30,15 +31,13 @@ export function schedule(state: State, now: number): Entry[] {
     if (alone && steps.size > 0 && (!partial || landing)) break;
     if (!hasRoom(state, candidate)) continue;
     const backends = agentsOf(preset, hat).map(backendId);
-    const resets = backends.map((backend) => state.limited.get(backend)?.until ?? 0);
-    const choice = resets.findIndex((until) => until <= now);
+    const choice = backends.findIndex((backend) => (state.limited.get(backend)?.until ?? 0) <= now);
     if (choice >= 0)
       return [start(state, candidate, { backend: backends[choice] ?? '', choice, worktree: worktree || undefined })];
-    reset = Math.min(reset, ...resets);
+    awaited.push(...backends.flatMap((backend) => state.limited.get(backend) ?? []));
     if (alone) break;
   }
-  const waits = steps.size === 0 && Number.isFinite(reset) && pause?.until !== reset;
-  return waits ? [{ type: 'run.paused', cause: 'limit', until: reset }] : [];
+  return steps.size === 0 ? waitFor(state, awaited) : [];
 }
 
 function* candidates(state: State, now: number): Generator<Candidate> {

@@ -80,6 +80,12 @@ export interface Flow {
   promiseMentioned: boolean;
 }
 
+/** A backend that its provider has turned away, `probes` times in a row for this cause, first at `since`. */
+export interface SetAside extends Pick<RecordOf<'backend.limited'>, 'until' | 'cause' | 'hopeless'> {
+  probes: number;
+  since: number;
+}
+
 export interface HatTotals extends Usage {
   steps: number;
   ms: number;
@@ -106,13 +112,16 @@ export interface State extends RunSetup {
   totals: Map<string, HatTotals>;
   failures: number;
   lastError?: string;
+  /** A line for each of the last steps, and why the run had ended, until a step has answered since its resume. */
+  lastSteps: string[];
+  resumedAfter?: string;
   stalls: number;
   /** Fingerprints of what the run has published. */
   seen: Set<string>;
   messages: string[];
   notices: string[];
   pause?: { until: number; cause: RecordOf<'run.paused'>['cause'] };
-  limited: Map<string, { until: number; probes: number }>;
+  limited: Map<string, SetAside>;
   checkpoints: Checkpoint[];
   checkpointing: boolean;
   /** An action of the run's own, for which all steps wait. */
@@ -154,6 +163,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     runtimeMs: 0,
     totals: new Map(),
     failures: 0,
+    lastSteps: [],
     stalls: 0,
     seen: new Set(),
     messages: [],
@@ -179,10 +189,13 @@ export function untaken({ flow, steps }: State): WaitingEvent[] {
   return [...flow.queue.values()].filter(({ seq }) => !taken.has(seq));
 }
 
-/** Time spent waiting for a person or for a usage limit is not runtime. */
+export const waitsForProvider = ({ pause }: Pick<State, 'pause'>) =>
+  pause?.cause === 'limit' || pause?.cause === 'outage';
+
+/** Time spent waiting for a person or for a provider is not runtime. */
 export function isClockRunning({ steps, pause, ended }: State): boolean {
   const active = [...steps.values()];
-  return !ended && (active.some(isWorking) || !(active.some(waitsForPerson) || pause?.cause === 'limit'));
+  return !ended && (active.some(isWorking) || !(active.some(waitsForPerson) || waitsForProvider({ pause })));
 }
 
 export function runtimeAt(state: State, now: number): number {
@@ -190,5 +203,6 @@ export function runtimeAt(state: State, now: number): number {
 }
 
 export function totalUsage({ totals }: State): Usage {
-  return [...totals.values()].reduce<Usage>(addUsage, {});
+  const { partial, ...usage } = [...totals.values()].reduce<Usage>(addUsage, {});
+  return partial && usage.costUsd !== undefined ? { ...usage, partial } : usage;
 }

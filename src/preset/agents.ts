@@ -3,6 +3,8 @@ import { hatByKey } from './routing.js';
 import { COORDINATOR } from './topics.js';
 import type { BackendSettings, Permissions, Preset, StepSettings } from './types.js';
 
+export const MAX_OUTAGE_SECONDS = 4 * 3600;
+
 /** A backend with all that one role's step needs to know. */
 export interface AgentSpec extends BackendSettings {
   permissions: Permissions;

@@ -24,10 +24,14 @@ export interface Overrides extends Partial<Limits> {
   failOn?: Severity;
 }
 
+function limitsIn({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxTotalTokens, maxParts }: Overrides) {
+  return defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxTotalTokens, maxParts });
+}
+
 /** Picks the overrides out of wider options, and refuses a limit that is not one. */
 export function overridesIn(options: Overrides): Overrides {
-  const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, backend, model, command, verify, args } = options;
-  const limits = defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts });
+  const { backend, model, command, verify, args } = options;
+  const limits = limitsIn(options);
   const output = { format: oneOf(FORMATS, options, 'format'), failOn: oneOf(SEVERITIES, options, 'failOn') };
   const [bad] = Object.entries(limits).find(([, value]) => !(Number.isFinite(value) && value > 0)) ?? [];
   if (bad) throw new HatsError(`${bad} must be a number above 0.`);
@@ -58,11 +62,11 @@ export function mergeOverrides(old: Overrides, added: Overrides): Overrides {
 }
 
 export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
-  const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, verify, baseline, model } = overrides;
+  const { verify, baseline, model } = overrides;
   const backends = chooseBackends(preset, overrides);
   return {
     ...preset,
-    loop: { ...preset.loop, ...defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxParts, verify, baseline }) },
+    loop: { ...preset.loop, ...limitsIn(overrides), ...defined({ verify, baseline }) },
     cli: { ...preset.cli, backends: withOwnOptions(backends, { model, args: [] }) },
     hats:
       backends === preset.cli.backends

@@ -21,6 +21,7 @@ export interface Limits {
   maxIterations: number;
   maxRuntimeSeconds: number;
   maxCostUsd?: number;
+  maxTotalTokens?: number;
 }
 
 export interface LoopSettings extends Limits {
@@ -33,6 +34,7 @@ export interface LoopSettings extends Limits {
   enforceHatScope: boolean;
   maxConsecutiveFailures: number;
   maxStalledSteps: number;
+  maxOutageSeconds?: number;
   retryDelaySeconds: number;
   cooldownDelaySeconds: number;
   checkpointInterval: number;

@@ -29,7 +29,7 @@ export class PromiseWatcher {
   #tagged = false;
   #mentioned = false;
 
-  constructor(private readonly promise: string) {
+  constructor(readonly promise: string) {
     this.#patterns = patternsFor(promise);
   }
 

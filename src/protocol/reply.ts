@@ -67,6 +67,8 @@ export class ReplyReader {
   readonly #whole = new Tail(LIMITS.excerptBytes);
   #message = new Tail(LIMITS.excerptBytes);
   #final = '';
+  /** The last message of a turn that ended on the promise. */
+  #promised?: string;
 
   readonly #finder = new EventFinder({
     event: (tag, payload, fenced) => {
@@ -105,6 +107,19 @@ export class ReplyReader {
     this.#message = new Tail(LIMITS.excerptBytes);
   }
 
+  /** The model has ended its turn. If a hook or a background task makes it say more, its promise stands. */
+  endAnswer(): void {
+    this.endMessage();
+    const { promise } = this.#promise;
+    if (this.#final.includes(promise) && readReply(this.#final, promise).promise === 'made')
+      this.#promised ??= this.#final;
+  }
+
+  /** It has called a tool, so what it said before was not its last word. */
+  backToWork(): void {
+    this.#promised = undefined;
+  }
+
   /** `emitted` are the events of `hats emit`, which came before the reply ended. */
   end(emitted: Draft[] = []): Reply {
     this.endMessage();
@@ -118,8 +133,14 @@ export class ReplyReader {
     const whole = this.#whole.text.trim();
     const text = (leftOpen || quoted) && whole !== this.#final ? whole : undefined;
     const overflow = tags.overflow ?? events.overflow;
-    const rest = defined({ promise: this.#promise.end(), leftOpen, quoted, text, overflow });
-    return { events: overflow ? [] : events.all, final: this.#final, ...rest };
+    const rest = defined({
+      promise: this.#promised === undefined ? this.#promise.end() : ('made' as const),
+      leftOpen,
+      quoted,
+      text,
+      overflow,
+    });
+    return { events: overflow ? [] : events.all, final: this.#promised ?? this.#final, ...rest };
   }
 
   /** Parsing a tag costs far more than finding it, and an agent in a loop repeats one. */

@@ -26,7 +26,7 @@ export interface RunStatus extends Partial<Ending> {
   preset: string;
   /** The start of the task. */
   task: string;
-  /** `waiting` is for a person or a usage limit. `crashed` has no ending, and no process either. */
+  /** `waiting` is for a person or a provider. `crashed` has no ending, and no process either. */
   state: 'running' | 'waiting' | 'ended' | 'crashed';
   startedAt: number;
   updatedAt: number;
@@ -62,7 +62,7 @@ export interface StepStatus extends Pick<Step, 'step' | 'iteration' | 'hat' | 't
 
 export function statusOf(state: State, live: boolean, now = Date.now()): RunStatus {
   const { preset, ended, iterations, pause, stopping } = state;
-  const { maxRuntimeSeconds, maxCostUsd } = preset.loop;
+  const { maxRuntimeSeconds, maxCostUsd, maxTotalTokens } = preset.loop;
   return {
     id: state.run,
     preset: preset.file,
@@ -74,12 +74,13 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
     iterations: iterations.highest - iterations.free.length,
     runtimeMs: live ? runtimeAt(state, now) : state.runtimeMs,
     usage: totalUsage(state),
-    limits: { maxIterations: iterationLimit(state), maxRuntimeSeconds, maxCostUsd },
+    limits: { maxIterations: iterationLimit(state), maxRuntimeSeconds, maxCostUsd, maxTotalTokens },
     hats: [...state.totals].map(([hat, tally]) => ({
       hat,
       name: nameOf(preset, hat),
       readOnly: isReadOnly(preset, hat),
       ...tally,
+      partial: tally.costUsd === undefined ? undefined : tally.partial,
     })),
     steps: [...state.steps.values()].map((step) => stepStatusOf(state, step)),
     queue: untaken(state).map(({ topic, to }) => ({ topic, to })),

@@ -16,6 +16,8 @@ interface Notice {
   text: string;
 }
 
+const OUTAGE_WORTH_TELLING_MS = 60_000;
+
 const variableIn = (webhook = '') => /^\$\{?(\w+)\}?$/.exec(webhook.trim())?.[1];
 
 /** `what` may quote an agent, at any length. */
@@ -69,10 +71,12 @@ function waitIn(record: JournalRecord): { reason: Notice['reason']; what: string
   if (record.type === 'approval.requested')
     return { reason: 'approval', what: `waits for you to approve ${record.topic}` };
   if (record.type === 'question.asked') return { reason: 'question', what: `waits for your answer to: ${record.text}` };
-  if (record.type !== 'run.paused' || record.cause !== 'limit') return undefined;
+  if (record.type !== 'run.paused') return undefined;
+  const isLongOutage = record.cause === 'outage' && record.until - record.at >= OUTAGE_WORTH_TELLING_MS;
+  if (record.cause !== 'limit' && !isLongOutage) return undefined;
   return {
     reason: 'limit',
-    what: `waits for a usage limit, and tries again at ${new Date(record.until).toISOString()}`,
+    what: `waits for ${isLongOutage ? 'the end of an outage' : 'a usage limit'}, and tries again at ${new Date(record.until).toISOString()}`,
   };
 }
 

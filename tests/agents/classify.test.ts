@@ -17,9 +17,9 @@ describe.each(STREAMING)('a captured failure of %s', (cli) => {
     expect(failing(cli, 'rate-limit')).toMatchObject({ status: 'limited', resetAt });
   });
 
-  it('is an ordinary failure on a 500', () => {
+  it('is an outage on a 500', () => {
     const error = expect.stringMatching(/Internal server error|high demand/);
-    expect(failing(cli, 'server-error')).toMatchObject({ status: 'failed', error });
+    expect(failing(cli, 'server-error')).toMatchObject({ status: 'limited', cause: 'outage', error });
   });
 });
 
@@ -99,7 +99,7 @@ Location:\n   src/chat.rs:10\n\nBacktrace omitted. Run with RUST_BACKTRACE=1 to 
 
   it('is not found behind a server error', () => {
     const result = { type: 'result', is_error: true, api_error_status: 529, result: 'API Error: 529 Overloaded' };
-    expect(replay('claude', { stdout: jsonLines(result), stderr: 'Too many requests', code: 1 }).status).toBe('failed');
+    expect(replay('claude', { stdout: jsonLines(result), stderr: 'Too many requests', code: 1 }).cause).toBe('outage');
   });
 
   it('takes its reset from claude’s record, and only where that says rejected', () => {
@@ -145,7 +145,7 @@ describe('other endings', () => {
   });
 
   it.each([
-    ['API Error: 529 Overloaded', 'failed'],
+    ['API Error: 529 Overloaded', 'limited'],
     ['Not logged in · Please run /login', 'fatal'],
     ['API Error: 401 <event topic="bug.found"/>', 'ok'],
     ['API Error: 529 is now retried.\nI added a test.', 'ok'],
@@ -155,7 +155,16 @@ describe('other endings', () => {
 
   it('lets warnings and denied tools pass', () => {
     expect(replay('codex', capture('codex', 'warning-then-success')).status).toBe('ok');
-    for (const cli of ['claude', 'codex', 'opencode']) expect(replay(cli, capture(cli, 'denied')).status).toBe('ok');
+    for (const cli of ['claude', 'codex']) expect(replay(cli, capture(cli, 'denied')).status).toBe('ok');
+  });
+
+  it('names the tools that were refused, and fails a turn that ended at one', () => {
+    expect(replay('claude', capture('claude', 'denied')).refused).toEqual(['Write', 'Bash']);
+    expect(replay('opencode', capture('opencode', 'denied'))).toMatchObject({
+      status: 'failed',
+      refused: ['write'],
+      feedback: expect.stringContaining('write /outside/w.txt'),
+    });
   });
 
   it('fails on an error record, whatever the exit code', () => {

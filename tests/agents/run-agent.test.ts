@@ -40,7 +40,7 @@ describe('a call to an agent', () => {
   it('reads copilot’s tokens from the file that it leaves', async () => {
     const report = `while [ "$1" != --usage-output-file ]; do shift; done; ${playing('copilot', 'tool-use.usage.json')} > "$2"`;
     const { usage } = await callStandIn('copilot', `${playing('copilot', 'tool-use.jsonl')}; ${report}`);
-    expect(usage).toEqual({ inputTokens: 300, cachedTokens: 120, outputTokens: 60 });
+    expect(usage).toMatchObject({ inputTokens: 300, cachedTokens: 120, outputTokens: 60, estimated: true });
   });
 
   it.each(['kiro', 'amp'])('gives %s the prompt on stdin, and reads plain text', async (name) => {

@@ -42,6 +42,7 @@ function listener() {
   let open = false;
   const onMessage = (record) => {
     if (record.type === 'tool') seen.tools.push(`${record.name} ${record.detail}`);
+    else if (record.type === 'answered') return;
     else if (open && record.delta) seen.messages[seen.messages.length - 1] += record.text;
     else if (record.text) seen.messages.push(record.text);
     open = record.delta === true && (open || record.text !== '');
@@ -61,6 +62,7 @@ export function replay(name, { stdout = '', stderr = '', code = 0, exit = { caus
   return {
     ...classifyCall(spec, transcript, exit, NOW),
     ...seen,
+    refused: [...transcript.refused],
     usage: transcript.usage,
     grace: gracePeriod(transcript),
   };

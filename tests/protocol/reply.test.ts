@@ -249,3 +249,16 @@ describe('properties', () => {
     fc.assert(property, { seed: 4, numRuns: 150 });
   });
 });
+
+it('keeps the promise of an answer when the model only says more, and not when it goes back to work', () => {
+  const after = (work) => {
+    const reader = new ReplyReader({ prompt: '', promise: 'DONE' });
+    reader.write('Fixed.\nDONE');
+    reader.endAnswer();
+    if (work) reader.backToWork();
+    reader.write('One more thing.');
+    return reader.end();
+  };
+  expect(after(false)).toMatchObject({ promise: 'made', final: 'Fixed.\nDONE' });
+  expect(after(true)).toMatchObject({ promise: 'mentioned', final: 'One more thing.' });
+});

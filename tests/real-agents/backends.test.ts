@@ -45,7 +45,9 @@ describe.each(Object.keys(CLIS))('the real %s', (name) => {
   it('writes, runs commands and commits under edit, only reads under read-only, and reports its tokens', async () => {
     const steps = await buildThenReview(name);
     expect(steps).toMatchObject([FOUR_CALLS, FOUR_CALLS]);
-    expect(steps[0].usage.costUsd > 0).toBe(name === 'claude' || name === 'opencode');
+    // No model is named to codex, and it names none.
+    expect(steps[0].usage.costUsd > 0).toBe(name !== 'codex');
+    expect(steps[0].usage.estimated ?? false).toBe(name === 'gemini' || name === 'copilot');
   });
 
   it('commits in a worktree, and publishes with hats emit', async () => {

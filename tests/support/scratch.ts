@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 
 /** A folder that is removed when the test ends. */
 export function scratchFolder() {
   const path = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'hats-test-')));
-  onTestFinished(() => fs.rmSync(path, { recursive: true, force: true, maxRetries: 5 }));
+  // Node's own retries do not look again for files that a dying process has written meanwhile.
+  onTestFinished(() => vi.waitFor(() => fs.rmSync(path, { recursive: true, force: true }), { timeout: 10_000 }));
   return path;
 }
 

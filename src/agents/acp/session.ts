@@ -66,7 +66,9 @@ export class AcpSession implements Session {
     const { spec, prompt, cwd } = this.call;
     return client({ name: 'hats' })
       .onRequest(methods.client.session.requestPermission, ({ params }) => {
-        const allowed = isAllowed(this.#updates.withKind(params.toolCall), spec.permissions, cwd);
+        const call = this.#updates.withKind(params.toolCall);
+        const allowed = isAllowed(call, spec.permissions, cwd);
+        if (!allowed) this.#emit({ type: 'refused', tool: call.kind ?? 'other' });
         this.#updates.refused = !allowed;
         return { outcome: answerPermission(params.options, allowed) };
       })

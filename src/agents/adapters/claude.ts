@@ -13,7 +13,7 @@ export const claude = cliBackend({
   command: 'claude',
   install: 'npm install -g @anthropic-ai/claude-code',
   login: 'Run `claude` and type /login, or set ANTHROPIC_API_KEY.',
-  reportsCost: true,
+  reports: 'cost',
   confinesReads: true,
   enforces: { permissions: true, disallowedTools: true },
   startupErrors: [
@@ -39,6 +39,9 @@ export const claude = cliBackend({
   read(record) {
     if (record.type === 'assistant' && !record.is_api_error_message) return contentOf(record);
     if (record.type === 'result') return resultOf(record);
+    if (asObject(record.hook_feedback).event === 'Stop') return [{ type: 'answered' }];
+    if (record.subtype === 'background_tasks_changed')
+      return [{ type: 'background', tasks: asList(record.tasks).length }];
     if (record.subtype === 'api_retry') return [retryOf(record)];
     const limit = asObject(record.rate_limit_info);
     if (record.type !== 'rate_limit_event' || limit.status !== 'rejected' || limit.isUsingOverage) return [];
@@ -50,7 +53,9 @@ export const claude = cliBackend({
 function retryOf(record: JsonObject): AgentRecord {
   const delayMs = asNumber(record.retry_delay_ms);
   const retryAfter = delayMs === undefined ? undefined : String(delayMs / 1000);
-  return { type: 'retry', message: asText(record.error), status: asNumber(record.error_status), retryAfter };
+  const status = asNumber(record.error_status);
+  // Where no server answered, its word for the error is "unknown".
+  return { type: 'retry', message: status ? asText(record.error) : 'Connection error', status, retryAfter };
 }
 
 function contentOf(record: JsonObject): AgentRecord[] {
@@ -65,19 +70,35 @@ function contentOf(record: JsonObject): AgentRecord[] {
 }
 
 function resultOf(record: JsonObject): AgentRecord[] {
-  const usage = asObject(record.usage);
   const message = asText(record.result) || asList(record.errors).map(asText).join(' ') || asText(record.subtype);
   const status = record.api_error === 'no_credential' ? 401 : asNumber(record.api_error_status);
   return [
-    {
-      type: 'usage',
-      inputTokens: (asNumber(usage.input_tokens) ?? 0) + (asNumber(usage.cache_creation_input_tokens) ?? 0),
-      cachedTokens: asNumber(usage.cache_read_input_tokens),
-      outputTokens: asNumber(usage.output_tokens),
-    },
+    tokensOf(record),
     { type: 'usage', total: true, costUsd: asNumber(record.total_cost_usd) },
     // Its subtype says "success" even then.
     ...(record.is_error ? [{ type: 'error', message, status } as const] : []),
+    ...asList(record.permission_denials).map(
+      (denial): AgentRecord => ({ type: 'refused', tool: asText(asObject(denial).tool_name) }),
+    ),
     { type: 'end', reply: record.is_error ? undefined : asText(record.result) },
+    { type: 'answered' },
   ];
+}
+
+/** `modelUsage` is the whole session's, with its sub-agents. `usage` is one turn's, without them. */
+function tokensOf(record: JsonObject): AgentRecord {
+  const models = Object.values(asObject(record.modelUsage)).map(asObject);
+  const total = models.length > 0;
+  const sum = (ofModels: string, ofTurn: string) =>
+    total
+      ? models.reduce((tokens, model) => tokens + (asNumber(model[ofModels]) ?? 0), 0)
+      : asNumber(asObject(record.usage)[ofTurn]);
+  return {
+    type: 'usage',
+    total,
+    inputTokens:
+      (sum('inputTokens', 'input_tokens') ?? 0) + (sum('cacheCreationInputTokens', 'cache_creation_input_tokens') ?? 0),
+    cachedTokens: sum('cacheReadInputTokens', 'cache_read_input_tokens'),
+    outputTokens: sum('outputTokens', 'output_tokens'),
+  };
 }

@@ -9,6 +9,8 @@ export const codex = cliBackend({
   command: 'codex',
   install: 'npm install -g @openai/codex',
   login: 'Run `codex login`, or set CODEX_API_KEY.',
+  reports: 'tokens',
+  editsOffline: true,
   enforces: { permissions: true },
 
   invoke: ({ spec, gitDirs }) => ({
@@ -20,6 +22,7 @@ export const codex = cliBackend({
       ...['-c', 'allow_login_shell=false'],
       // The sandbox keeps .git read-only unless it is named.
       ...(spec.permissions === 'edit' ? gitDirs.flatMap((dir) => ['--add-dir', dir]) : []),
+      ...(spec.network ? ['-c', 'sandbox_workspace_write.network_access=true'] : []),
       ...option('-m', spec.model),
       ...spec.args,
       '-',

@@ -20,6 +20,7 @@ export const copilot = cliBackend({
   command: 'copilot',
   install: 'npm install -g @github/copilot',
   login: 'Run `copilot login`, or set COPILOT_GITHUB_TOKEN.',
+  reports: 'tokens',
   confinesReads: true,
   enforces: { permissions: true },
 
@@ -48,7 +49,9 @@ export const copilot = cliBackend({
       case 'assistant.tool_call_delta':
         return [{ type: 'busy' }];
       case 'tool.execution_start':
-        return [toolCall(data.toolName, data.arguments)];
+        return [toolCall(data.toolName, data.arguments, data.toolCallId)];
+      case 'tool.execution_complete':
+        return asObject(data.error).code === 'denied' ? [{ type: 'refused', id: asText(data.toolCallId) }] : [];
       case 'model.call_failure':
         return [{ type: 'retry', message: asText(data.errorMessage), status: asNumber(data.statusCode) }];
       case 'session.error': {
@@ -65,10 +68,10 @@ export const copilot = cliBackend({
 
 function usageIn(file: string): AgentRecord[] {
   const report = parseObject(readIfPresent(file)?.toString() ?? '');
-  return Object.values(asObject(report?.modelMetrics)).map((model) => {
-    const usage = asObject(asObject(model).usage);
+  return Object.entries(asObject(report?.modelMetrics)).map(([model, metrics]) => {
+    const usage = asObject(asObject(metrics).usage);
     const [input, cachedTokens] = [asNumber(usage.inputTokens), asNumber(usage.cacheReadTokens)];
     const inputTokens = input && input - (cachedTokens ?? 0);
-    return { type: 'usage', inputTokens, cachedTokens, outputTokens: asNumber(usage.outputTokens) };
+    return { type: 'usage', model, inputTokens, cachedTokens, outputTokens: asNumber(usage.outputTokens) };
   });
 }

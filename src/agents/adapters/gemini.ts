@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { asNumber, asObject, asText } from '../../base/json.js';
+import { asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
 import { type Call, option } from '../program/adapter.js';
 import { cliBackend } from '../program/cli-backend.js';
-import { toolCall } from '../records.js';
+import { type AgentRecord, toolCall } from '../records.js';
 
 // Its plan mode is not read-only: the model can leave it, and that is approved automatically.
 const READ_ONLY_POLICY = `[[rule]]
@@ -28,10 +28,37 @@ function permissionFlags({ spec, env, tempFile }: Call): string[] {
   return ['--approval-mode', mode, '--policy', tempFile('policy.toml', policy), '--policy', usersPolicies];
 }
 
+/** It attaches any file whose name is loosely like a word after an @, a key file too. It leaves the backslashes in. */
+function withoutAttachments(prompt: string): string {
+  const escaped = prompt.replace(/(?<!\\)@(?=\S)/g, '\\@');
+  if (escaped === prompt) return prompt;
+  return `${escaped}\nA backslash was put before each at sign above. It is not in the files: read and write them without it.\n`;
+}
+
+/** A tool that a policy denies outright is not registered. */
+const isRefusal = ({ type, message }: JsonObject) =>
+  type === 'policy_violation' ||
+  (type === 'tool_not_registered' && /^Tool "(?:write_file|replace|run_shell_command)"/.test(asText(message)));
+
+function usageOf(stats: JsonObject): AgentRecord[] {
+  const models = Object.entries(asObject(stats.models));
+  return (models.length > 0 ? models : [[undefined, stats] as const]).map(([model, counts]) => {
+    const { input, cached, output_tokens: output } = asObject(counts);
+    return {
+      type: 'usage',
+      model,
+      inputTokens: asNumber(input),
+      cachedTokens: asNumber(cached),
+      outputTokens: asNumber(output),
+    };
+  });
+}
+
 export const gemini = cliBackend({
   command: 'gemini',
   install: 'npm install -g @google/gemini-cli',
   login: 'Run `gemini` and sign in, or set GEMINI_API_KEY.',
+  reports: 'tokens',
   confinesReads: true,
   enforces: { permissions: true },
   // It exits with the status modulo 256, and with 41 where it has no credentials at all.
@@ -47,21 +74,18 @@ export const gemini = cliBackend({
       ...option('-m', call.spec.model),
       ...call.spec.args,
     ],
+    input: withoutAttachments(call.prompt),
   }),
 
   read(record) {
     if (record.type === 'message' && record.role === 'assistant')
       return [{ type: 'text', text: asText(record.content), delta: record.delta === true }];
-    if (record.type === 'tool_use') return [toolCall(record.tool_name, record.parameters)];
+    if (record.type === 'tool_use') return [toolCall(record.tool_name, record.parameters, record.tool_id)];
+    if (record.type === 'tool_result' && isRefusal(asObject(record.error)))
+      return [{ type: 'refused', id: asText(record.tool_id) }];
     if (record.type !== 'result') return [];
-    const stats = asObject(record.stats);
     return [
-      {
-        type: 'usage',
-        inputTokens: asNumber(stats.input),
-        cachedTokens: asNumber(stats.cached),
-        outputTokens: asNumber(stats.output_tokens),
-      },
+      ...usageOf(asObject(record.stats)),
       ...(record.status === 'error'
         ? [{ type: 'error', message: asText(asObject(record.error).message) } as const]
         : []),

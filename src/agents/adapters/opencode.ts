@@ -14,7 +14,7 @@ export const opencode = cliBackend({
   command: 'opencode',
   install: 'npm install -g opencode-ai',
   login: 'Run `opencode auth login`, or set your provider’s API key.',
-  reportsCost: true,
+  reports: 'cost',
   confinesReads: true,
   enforces: { permissions: true },
 
@@ -45,7 +45,7 @@ export const opencode = cliBackend({
       case 'text':
         return [{ type: 'text', text: asText(part.text) }];
       case 'tool_use':
-        return [toolCall(part.tool, asObject(part.state).input)];
+        return toolOf(part);
       case 'step_finish':
         return part.reason === 'stop' ? [usageOf(part), { type: 'end' }] : [usageOf(part)];
       case 'error':
@@ -55,6 +55,19 @@ export const opencode = cliBackend({
     }
   },
 });
+
+const REFUSAL = /^The user (?:rejected permission|has specified a rule)/;
+
+function toolOf({ tool, state }: JsonObject): AgentRecord[] {
+  const { input, error } = asObject(state);
+  // A tool that is denied outright is not offered, and a call of it goes to this one.
+  const wanted = tool === 'invalid' ? asText(asObject(input).tool) : undefined;
+  if (wanted && ['bash', 'edit', 'write'].includes(wanted) && asText(asObject(input).error).includes('unavailable'))
+    return [toolCall(wanted, ''), { type: 'refused' }];
+  if (REFUSAL.test(asText(error))) return [toolCall(tool, input), { type: 'refused' }];
+  // What a sub-agent spends is not in the stream.
+  return tool === 'task' ? [toolCall(tool, input), { type: 'usage', partial: true }] : [toolCall(tool, input)];
+}
 
 function usageOf(part: JsonObject): AgentRecord {
   const tokens = asObject(part.tokens);

@@ -6,7 +6,7 @@ import type { CallOutcome } from '../backend.js';
 import type { ProviderError } from '../records.js';
 import { backendOf, programOf } from '../registry.js';
 import type { Transcript } from '../transcript.js';
-import { errorInReply, limitNotice, loggedOutNotice } from './error-patterns.js';
+import { type ErrorKind, errorInReply, kindOfError, kindOfReply } from './error-kinds.js';
 import { plausible, resetTime } from './reset-time.js';
 
 /** What a call left to judge it by. */
@@ -30,17 +30,30 @@ export function classifyCall(
 ): CallOutcome {
   if (exit?.cause === 'aborted') return { status: 'interrupted' };
   const evidence = evidenceOf(spec, transcript, exit, now);
-  const fatal = startupError(spec, evidence) ?? loggedOut(spec, evidence);
+  const fatal = startupError(spec, evidence);
   if (fatal) return { status: 'fatal', error: fatal };
 
-  const notice = limitIn(evidence, spec.limitPatterns) ?? transcript.limit?.message;
-  if (notice !== undefined) {
-    const header = evidence.providerError?.retryAfter ? `retry-after: ${evidence.providerError.retryAfter}` : '';
-    const resetAt =
-      plausible(transcript.limit?.resetAt, now) ?? resetTime([notice, header, ...evidence.stderr].join('\n'), now);
-    return { status: 'limited', error: oneLine(printable(notice), 300) || 'Rate limit exceeded', resetAt };
+  const { limit, lastRefused } = transcript;
+  const { kind, notice = '' } =
+    sortError(evidence, spec.limitPatterns) ?? (limit ? { kind: 'limit', notice: limit.message } : {});
+  const error = oneLine(printable(notice), 300);
+  if (kind === 'login') {
+    const fix = backendOf(spec).login ?? 'Start it by hand and log in.';
+    return { status: 'fatal', error: `${programOf(spec)} is not logged in (${error}). ${fix}` };
   }
-  return evidence.failed ? { status: 'failed', error: whyFailed(spec, transcript, evidence, exit) } : { status: 'ok' };
+  if (kind === 'outage') return { status: 'limited', cause: kind, error };
+  if (kind) {
+    const header = evidence.providerError?.retryAfter ? `retry-after: ${evidence.providerError.retryAfter}` : '';
+    const resetAt = plausible(limit?.resetAt, now) ?? resetTime([notice, header, ...evidence.stderr].join('\n'), now);
+    return { status: 'limited', cause: kind === 'credit' ? kind : undefined, error, resetAt };
+  }
+  if (evidence.failed) return { status: 'failed', error: whyFailed(spec, transcript, evidence, exit) };
+  if (lastRefused === undefined || transcript.ended) return { status: 'ok' };
+  return {
+    status: 'failed',
+    error: `${programOf(spec)} refused a call of the tool ${lastRefused}, and ended the turn there.`,
+    feedback: `The last attempt was ended when this call was refused: ${lastRefused}. Do the work without it.`,
+  };
 }
 
 const isClean = (exit: Exit | undefined) => !exit || (exit.cause === 'exit' && exit.code === 0);
@@ -85,30 +98,28 @@ function startupError(spec: AgentSpec, { failed, stderr }: Evidence): string | u
   return found && `${programOf(spec)} refused to start (${oneLine(said, 300)}). ${found.fix}`;
 }
 
-function loggedOut(spec: AgentSpec, { failed, providerError, stderr, reply, worked }: Evidence): string | undefined {
-  const status = providerError?.status;
-  if (status === 429 || (status ?? 0) >= 500) return undefined;
-  const { message = '' } = providerError ?? {};
-  const notice = [
-    status === 401 && (message || stderr.join('\n') || 'status 401'),
-    loggedOutNotice.isIn(message) && message,
-    failed && !worked && stderr.findLast((words) => loggedOutNotice.isIn(words)),
-    failed && loggedOutNotice.isAllOf(reply) && reply,
-  ].find(Boolean);
-  if (!notice) return undefined;
-  const fix = backendOf(spec).login ?? 'Start it by hand and log in.';
-  return `${programOf(spec)} is not logged in (${oneLine(printable(notice), 300)}). ${fix}`;
-}
-
-/** The words that announce a limit, if the call met one. */
-function limitIn({ providerError, stderr, reply, worked }: Evidence, phrases: string[]): string | undefined {
+/** The kind of error that the call met, if hats knows it, and the words that say so. */
+function sortError(
+  { failed, providerError, stderr, reply, worked }: Evidence,
+  phrases: string[],
+): { kind: ErrorKind; notice: string } | undefined {
   const { status, message = '' } = providerError ?? {};
-  if (status === 429 || limitNotice.isIn(message, phrases)) return message;
-  // The CLI has named another cause, such as a server error.
+  const reported = kindOfError({ status, message }, phrases);
+  if (reported) return { kind: reported, notice: message || stderr.at(-1) || `status ${status}` };
+  // The CLI has named another cause.
   if (status !== undefined) return undefined;
-  if (limitNotice.isAllOf(reply, phrases)) return reply;
-  // Once an agent has worked, all before the last message may be the output of its own tests.
-  return stderr.slice(worked ? -1 : 0).findLast((words) => limitNotice.isIn(words, phrases));
+
+  // A call that went well can only have been told to wait, or to pay.
+  const counts = (kind: ErrorKind | undefined, trusted: boolean): kind is ErrorKind =>
+    kind === 'limit' || kind === 'credit' || (kind !== undefined && trusted);
+  const replied = kindOfReply(reply, phrases);
+  if (counts(replied, failed)) return { kind: replied, notice: reply };
+  // Once an agent has worked, its stderr may be that of its own tests.
+  for (const notice of stderr.slice(worked ? -1 : 0).reverse()) {
+    const kind = kindOfError({ message: notice }, phrases);
+    if (counts(kind, failed && !worked)) return { kind, notice };
+  }
+  return undefined;
 }
 
 function whyFailed(

@@ -7,6 +7,7 @@ const FURTHEST_MS = 32 * UNIT_MS.d;
 const EPOCH = /(?:\||\bresets?[ _]?at\W{1,3})(\d{10})(\d{3})?\b/i;
 const ISO_TIME =
   /\b(?:resets?|again|until)\b.{0,12}?(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d))/i;
+const REGAINED = /\bregain access on (\d{4}-\d\d-\d\d) at (\d\d:\d\d) UTC/i;
 const HEADER = /\bretry[-_]after["']?\s*[:=]\s*["']?(\d+(?:\.\d+)?(?![\d.]|\s*(?:ms|min|hour))|\w{3}, [\w :]+ GMT)/i;
 const AMOUNT =
   /(\d+(?:\.\d+)?) ?(ms|milliseconds?|s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?)(?![a-z])/gi;
@@ -28,6 +29,8 @@ export const plausible = (time: number | undefined, now: number) =>
 function instantIn(notice: string): number | undefined {
   const [, seconds, milliseconds = '000'] = EPOCH.exec(notice) ?? [];
   if (seconds) return Number(seconds + milliseconds);
+  const [, date, time] = REGAINED.exec(notice) ?? [];
+  if (date) return Date.parse(`${date}T${time}Z`);
   const iso = ISO_TIME.exec(notice)?.[1];
   return iso ? Date.parse(iso) : undefined;
 }

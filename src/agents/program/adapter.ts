@@ -22,6 +22,8 @@ export interface Invocation {
   env?: NodeJS.ProcessEnv;
   /** Set where the prompt is among `args`. Otherwise it goes by stdin. */
   promptInArgs?: boolean;
+  /** What goes to stdin, where that is not the prompt as it is. */
+  input?: string;
   session?: Session;
   /** Records that can be had only once the CLI has exited. */
   afterExit?(): AgentRecord[];

@@ -19,7 +19,7 @@ async function run(adapter: Adapter, request: AgentRequest): ReturnType<Backend[
   const { spec, prompt, promptFile, cwd, supervisor, signal, onRecord } = request;
   const env = { ...supervisor.env, ...request.env };
   const invocation = adapter.invoke({ ...request, env, promptArgument: () => promptArgument(prompt, promptFile) });
-  const { args, session, promptInArgs } = invocation;
+  const { args, session, promptInArgs, input = prompt } = invocation;
   const command = spec.command ?? adapter.command ?? spec.name;
   const reader = new OutputReader({ ...adapter, session }, request);
   const exit = await supervisor.run({
@@ -27,7 +27,7 @@ async function run(adapter: Adapter, request: AgentRequest): ReturnType<Backend[
     args,
     cwd,
     env: { ...request.env, ...invocation.env },
-    input: session ? (stdin) => session.start(stdin, onRecord) : promptInArgs ? '' : prompt,
+    input: session ? (stdin) => session.start(stdin, onRecord) : promptInArgs ? '' : input,
     timeout: spec.timeout,
     idleTimeout: spec.idleTimeout,
     signal,

@@ -33,7 +33,7 @@ function noAgentFound(): string {
   return `No agent CLI was found on PATH. Install one, or put a command of your own after "--":${choices.join('')}`;
 }
 
-const specsOf = (preset: Preset) => rolesOf(preset).flatMap((role) => agentsOf(preset, role));
+export const specsOf = (preset: Preset) => rolesOf(preset).flatMap((role) => agentsOf(preset, role));
 
 /** What to tell the user about each agent that the preset names and the machine lacks. */
 export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
@@ -54,11 +54,13 @@ export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
 export function unsupportedSettings(preset: Preset): string[] {
   const warnings = specsOf(preset).flatMap((spec) => {
     if (spec.name === 'auto') return [];
-    const { reportsCost, ignoresModel, enforces } = backendOf(spec);
+    const { editsOffline, ignoresModel, enforces } = backendOf(spec);
     return [
-      preset.loop.maxCostUsd !== undefined &&
-        !reportsCost &&
-        `The ${spec.name} backend reports no cost, so max_cost_usd does not count its steps. Bound them with max_iterations.`,
+      editsOffline === true &&
+        spec.permissions === 'edit' &&
+        !spec.network &&
+        !spec.args.some((arg) => arg.includes('network_access')) &&
+        `Under ${spec.name}, the agent's commands have no network, so they cannot install packages or listen on a port. "network: true" under cli allows it.`,
       spec.model !== undefined &&
         ignoresModel === true &&
         `The ${spec.name} backend is not told of the model "${spec.model}". Choose the model through "args".`,

@@ -2,9 +2,10 @@ import type { ErrorObject } from 'ajv';
 import document from '../../../schemas/scenarios.schema.json';
 import { nearMiss } from '../../base/near-miss.js';
 import { oneLine } from '../../base/text.js';
+import { secondsIn } from '../../base/time.js';
 import type { Report } from '../../preset/diagnostics.js';
 import { pathOf, TYPE_NAMES } from '../../preset/parse/check-schema.js';
-import { allows, keysOf, type Schema } from '../../preset/parse/schema.js';
+import { allows, isTime, keysOf, type Schema } from '../../preset/parse/schema.js';
 import { isNull, itemsOf, keySpan, type Node, nodeAt } from '../../preset/parse/tree.js';
 import { validate } from './schema-validator.js';
 
@@ -39,7 +40,9 @@ function dataOf(node: Node, given: Schema): unknown {
   const { value, text } = node;
   if (value === null || allows(schema, 'boolean')) return value;
   if (schema.enum ?? schema.then) return text.trim().toLowerCase();
-  return allows(schema, 'string') || !text.trim() || !Number.isFinite(Number(text)) ? text : Number(text);
+  const number = text.trim() && Number.isFinite(Number(text)) ? Number(text) : text;
+  if (isTime(schema)) return secondsIn(text) ?? number;
+  return allows(schema, 'string') ? text : number;
 }
 
 function explain({ keyword, instancePath, params, parentSchema }: ErrorObject, tree: Node, report: Report): void {
@@ -78,7 +81,9 @@ function explain({ keyword, instancePath, params, parentSchema }: ErrorObject, t
         : minimum !== undefined
           ? ` from ${minimum} up`
           : '';
-    const kinds = [schema.type ?? []].flat().map((type) => TYPE_NAMES[type]);
+    const kinds = isTime(schema)
+      ? ['a number', 'a time (90s, 1h30m)']
+      : [schema.type ?? []].flat().map((type) => TYPE_NAMES[type]);
     const wanted = schema.enum ? `one of ${schema.enum.join(', ')}` : kinds.join(' or ') + range;
     const found = node.kind !== 'scalar' ? `a ${node.kind}` : isNull(node) ? 'empty' : `"${oneLine(node.text, 40)}"`;
     const advice = node.kind === 'map' && allows(schema, 'string') ? ' Put quotes around text that holds ": ".' : '';

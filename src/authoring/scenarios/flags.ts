@@ -8,6 +8,7 @@ const OPTIONS = {
   max_iterations: 'maxIterations',
   max_runtime: 'maxRuntimeSeconds',
   max_cost: 'maxCostUsd',
+  max_tokens: 'maxTotalTokens',
   verify: 'verify',
   baseline: 'baseline',
   known_failures: 'knownFailures',

@@ -17,6 +17,8 @@ export function inlinePreset(preset: Preset) {
       max_iterations: loop.maxIterations,
       max_runtime_seconds: loop.maxRuntimeSeconds,
       max_cost_usd: loop.maxCostUsd,
+      max_total_tokens: loop.maxTotalTokens,
+      max_outage_seconds: loop.maxOutageSeconds,
       max_consecutive_failures: loop.maxConsecutiveFailures,
       max_stalled_steps: loop.maxStalledSteps,
       retry_delay_seconds: loop.retryDelaySeconds,

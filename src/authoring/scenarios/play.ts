@@ -6,7 +6,7 @@ import type { State } from '../../engine/state.js';
 import type { Preset } from '../../preset/types.js';
 import { overridesOf, withFlags } from './flags.js';
 import { type Flags, type Moment, type Scenario, ScenarioError } from './scenario.js';
-import { type Job, Script, usageOf } from './script.js';
+import { type Job, Script } from './script.js';
 import { SCRIPTED_CHECK } from './script-checks.js';
 
 export interface Played {
@@ -121,7 +121,7 @@ class Player {
   }
 
   #cut(job: Job): void {
-    this.#settle(job, { type: 'step.interrupted', step: job.step ?? 0, usage: usageOf(job.cost) });
+    this.#settle(job, { type: 'step.interrupted', step: job.step ?? 0, usage: job.usage });
   }
 
   #settle(job: Job | undefined, facts: Fact | Fact[]): void {

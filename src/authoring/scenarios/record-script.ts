@@ -1,4 +1,5 @@
 import { defined } from '../../base/json.js';
+import { totalTokens } from '../../base/usage.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { wordsOf } from './record-reply.js';
 import type { GateVerdict, ScriptedReply } from './scenario.js';
@@ -26,9 +27,13 @@ export function recordSteps(records: readonly JournalRecord[]): RecordedStep[] {
 function replyAfter(record: JournalRecord, reply: ScriptedReply, promise: string): ScriptedReply {
   switch (record.type) {
     case 'step.finished':
-      return { ...answerOf(record, promise), cost: record.usage?.costUsd };
+      return { ...answerOf(record, promise), cost: record.usage?.costUsd, tokens: totalTokens(record.usage ?? {}) };
     case 'step.interrupted':
-      return { ...reply, cost: reply.cost ?? record.usage?.costUsd };
+      return {
+        ...reply,
+        cost: reply.cost ?? record.usage?.costUsd,
+        tokens: reply.tokens ?? totalTokens(record.usage ?? {}),
+      };
     case 'merge.finished':
       return { ...reply, conflict: record.conflicts.length > 0 ? 'merge' : undefined, merges: (reply.merges ?? 0) + 1 };
     case 'landing.finished': {
@@ -45,7 +50,10 @@ function answerOf(record: RecordOf<'step.finished'>, promise: string): ScriptedR
     const { reply, changed, openTasks } = record;
     return { ...wordsOf(reply, promise), changed: changed || undefined, open_tasks: openTasks?.length || undefined };
   }
-  if (record.status === 'limited') return { limited: Math.max(0, (record.resetAt ?? 0) - record.at) / 1000 };
+  if (record.status === 'limited') {
+    const limited = record.resetAt === undefined ? 0 : Math.max(0, record.resetAt - record.at) / 1000;
+    return { limited, cause: record.cause };
+  }
   return record.status === 'fatal' ? { fatal: record.error } : { error: record.error };
 }
 

@@ -30,9 +30,11 @@ export interface ScriptedReply {
   merges?: number;
   seconds?: number;
   cost?: number;
+  tokens?: number;
   error?: string;
   fatal?: string;
   limited?: number;
+  cause?: 'credit' | 'outage';
   hangs?: boolean;
 }
 
@@ -43,6 +45,7 @@ export interface Flags {
   max_iterations?: number;
   max_runtime?: number;
   max_cost?: number;
+  max_tokens?: number;
   verify?: string;
   baseline?: boolean;
   known_failures?: boolean;

@@ -1,5 +1,7 @@
 import { unreachable } from '../../base/errors.js';
+import { defined } from '../../base/json.js';
 import { count } from '../../base/text.js';
+import type { Usage } from '../../base/usage.js';
 import {
   type Action,
   type Fact,
@@ -25,10 +27,11 @@ export interface Job {
   /** Set on work that a timeline does not name. */
   atOnce?: true;
   /** What an agent has spent, even if it is cut off. */
-  cost?: number;
+  usage?: Usage;
 }
 
-export const usageOf = (cost: number | undefined) => (cost === undefined ? undefined : { costUsd: cost });
+const usageOf = ({ cost, tokens }: ScriptedReply): Usage | undefined =>
+  (cost ?? tokens) === undefined ? undefined : defined({ costUsd: cost, inputTokens: tokens });
 
 /** Reads a scripted reply as a real one is read. */
 export function readScripted({ text = '', emit = [] }: ScriptedReply, promise: string): Reply {
@@ -154,8 +157,8 @@ export class Script {
     return {
       step,
       due: at + Math.min(seconds, timeout) * 1000,
-      cost: reply.cost,
-      answer: (now) => ({ type: 'step.finished', step, usage: usageOf(reply.cost), ...resultAt(now) }),
+      usage: usageOf(reply),
+      answer: (now) => ({ type: 'step.finished', step, usage: usageOf(reply), ...resultAt(now) }),
     };
   }
 }
@@ -164,11 +167,16 @@ const openTasksOf = ({ open_tasks: open = 0 }: ScriptedReply = {}) =>
   open > 0 ? [count(open, 'scripted task')] : undefined;
 
 function resultOf(scripted: ScriptedReply, { loop }: Preset, now: number): StepResult {
-  const { error, fatal, limited, changed = false } = scripted;
+  const { error, fatal, limited, cause, changed = false } = scripted;
   if (error !== undefined) return { status: 'failed', error };
   if (fatal !== undefined) return { status: 'fatal', error: fatal };
-  if (limited !== undefined)
-    return { status: 'limited', error: 'A usage limit.', resetAt: now + Math.round(limited * 1000) };
+  if (limited !== undefined || cause)
+    return {
+      status: 'limited',
+      cause,
+      error: 'It was scripted.',
+      resetAt: limited ? now + Math.round(limited * 1000) : undefined,
+    };
   const reply = readScripted(scripted, loop.completionPromise);
   if (reply.overflow) return { status: 'failed', error: `The reply was dropped: ${reply.overflow}.` };
   return { status: 'ok', reply, changed, openTasks: openTasksOf(scripted) };

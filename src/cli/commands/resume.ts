@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
-import { resume } from '../../index.js';
 import { findRun } from '../../run/client/find.js';
 import { readStatus } from '../../run/status.js';
-import { runInForeground } from '../foreground.js';
 import { presetFrom } from '../options.js';
 import { addRunOptions, optionsFrom, type RunFlags, splitOperands } from '../run-flags.js';
+import { startRun } from '../start-run.js';
 import { addRunChoice, chosenId, type RunChoice } from '../which-run.js';
 
 export function define(command: Command): void {
@@ -26,5 +25,5 @@ function newPreset(id: string | undefined, { config, hats }: RunFlags) {
 export async function resumeWith(id: string | undefined, flags: RunFlags, command?: string[]): Promise<void> {
   const preset = newPreset(id, flags);
   const options = { id, preset, ...(await optionsFrom(flags, command)) };
-  await runInForeground((signal) => resume({ ...options, signal }), flags);
+  await startRun({ resume: options }, flags);
 }

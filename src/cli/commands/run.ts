@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { presetFrom } from '../options.js';
 import { print, printWarning } from '../output.js';
 import { addRunOptions, optionsFrom, type RunFlags, splitOperands } from '../run-flags.js';
+import { startRun } from '../start-run.js';
 
 interface Flags extends RunFlags {
   plan?: string;
@@ -35,7 +36,6 @@ export function define(command: Command): void {
         ...(await optionsFrom(flags, agent)),
       };
       if (flags.dryRun) return print(await (await import('../dry-run.js')).dryRun(options));
-      const [{ run }, { runInForeground }] = await Promise.all([import('../../index.js'), import('../foreground.js')]);
-      await runInForeground((signal) => run({ ...options, signal }), flags);
+      await startRun({ run: options }, flags);
     });
 }

@@ -4,7 +4,7 @@ import { explain } from '../../base/errors.js';
 import { duration } from '../../base/time.js';
 import { listRuns } from '../../run/client/find.js';
 import { type RunStatus, readStatus } from '../../run/status.js';
-import { money } from '../../ui/spending.js';
+import { costOf } from '../../ui/spending.js';
 import { moment } from '../../ui/terminal/figures.js';
 import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
@@ -20,7 +20,7 @@ const COLUMNS: { title: string; cell(run: RunStatus): string; figure?: true; wid
   { title: 'state', cell: ({ outcome, state }) => outcome ?? state },
   { title: 'steps', cell: ({ iterations }) => String(iterations), figure: true },
   { title: 'time', cell: ({ runtimeMs }) => duration(runtimeMs), figure: true },
-  { title: 'cost', cell: ({ usage }) => (usage.costUsd === undefined ? '-' : money(usage.costUsd)), figure: true },
+  { title: 'cost', cell: ({ usage }) => costOf(usage) ?? '-', figure: true },
   { title: 'preset', cell: ({ preset }) => brief(basename(preset), 30), wide: true },
   { title: 'task', cell: ({ task }) => brief(task, 60) },
 ];

@@ -2,7 +2,7 @@ import type { ErrorObject } from 'ajv';
 import { listSome, oneLine } from '../../base/text.js';
 import { type Report, withoutUrls } from '../diagnostics.js';
 import type { PresetFile } from './file-shape.js';
-import { allows, keysOf, nameOf, type Schema, schemaAt } from './schema.js';
+import { A_TIME, allows, isTime, keysOf, nameOf, type Schema, schemaAt } from './schema.js';
 import { validate } from './schema-validator.js';
 import { childOf, isNull, keySpan, type MapNode, type Node, nodeAt, type Path, plain, valueSpan } from './tree.js';
 
@@ -58,6 +58,7 @@ function requirementOf({ keyword, params, message }: ErrorObject, node: Node | u
   const found = describe(node);
   const options = schemaAt(path)?.enum;
   if (options) return `must be ${options.join(' or ')}, not ${found}.`;
+  if (isTime(schemaAt(path)) && !keyword.endsWith('inimum')) return `must be ${A_TIME}, not ${found}.`;
   switch (keyword) {
     case 'type': {
       const types = [params.type].flat().map((type) => TYPE_NAMES[String(type)]);

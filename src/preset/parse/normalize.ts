@@ -1,7 +1,8 @@
 import { nearMiss } from '../../base/near-miss.js';
+import { secondsIn } from '../../base/time.js';
 import type { Report, Span } from '../diagnostics.js';
 import { isWord } from '../topics.js';
-import { allows, childSchema, keysOf, nameOf, PRESET_SCHEMA, type Schema } from './schema.js';
+import { allows, childSchema, isTime, keysOf, nameOf, PRESET_SCHEMA, type Schema } from './schema.js';
 import {
   type Entry,
   isNull,
@@ -55,12 +56,15 @@ function coerce({ value, text }: ScalarNode, schema: Schema): ScalarNode['value'
   const word = text.trim().toLowerCase();
   if (schema.enum)
     return schema.enum.find((option) => option.replace(/[-_]/g, '') === word.replace(/[-_ ]/g, '')) ?? text;
+  if (isTime(schema)) return secondsIn(text) ?? numberIn(word) ?? value;
   // `scratchpad: false` does not name a file.
   if (typeof value === 'boolean' && allows(schema, 'object')) return value;
   if (allows(schema, 'string')) return word === '' ? '' : text;
   if (allows(schema, 'boolean')) return BOOLEANS.get(word) ?? value;
-  return typeof value === 'string' && NUMBER.test(word) ? Number(word.replaceAll('_', '')) : value;
+  return typeof value === 'string' ? (numberIn(word) ?? value) : value;
 }
+
+const numberIn = (word: string) => (NUMBER.test(word) ? Number(word.replaceAll('_', '')) : undefined);
 
 function normalizeMap(map: MapNode, schema: Schema, path: Path, report: Report): MapNode {
   const entries = new Map<string, Entry>();

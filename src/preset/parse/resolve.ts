@@ -1,4 +1,5 @@
 import { defined } from '../../base/json.js';
+import { MAX_OUTAGE_SECONDS } from '../agents.js';
 import { BACKEND_NAMES } from '../backend-names.js';
 import { COMMAND_TIMEOUT, MAX_ATTEMPTS, withChecks } from '../gates.js';
 import type { Descriptions } from '../ralph/translate.js';
@@ -58,6 +59,8 @@ function resolveLoop(loop: NonNullable<PresetFile['event_loop']>): LoopSettings 
     maxIterations: loop.max_iterations ?? 100,
     maxRuntimeSeconds: loop.max_runtime_seconds ?? 14_400,
     maxCostUsd: loop.max_cost_usd,
+    maxTotalTokens: loop.max_total_tokens,
+    maxOutageSeconds: loop.max_outage_seconds ?? MAX_OUTAGE_SECONDS,
     maxConsecutiveFailures: loop.max_consecutive_failures ?? 5,
     maxStalledSteps: loop.max_stalled_steps ?? 5,
     retryDelaySeconds: loop.retry_delay_seconds ?? 2,
@@ -156,7 +159,7 @@ function resolveGates({ gates = {}, backpressure }: PresetFile, promise: string)
       run,
       expect: gate.expect ?? 'pass',
       timeout: gate.timeout ?? COMMAND_TIMEOUT,
-      retries: gate.retries,
+      retries: gate.retries || undefined,
     })),
     approve: gate.approve === 'human',
     maxAttempts: gate.max_attempts ?? MAX_ATTEMPTS,

@@ -38,3 +38,7 @@ export function schemaAt(path: Path): Schema | undefined {
 
 /** A path as a preset's author would write it: `hats.builder.triggers`. */
 export const nameOf = (path: Path) => path.filter((key) => typeof key === 'string').join('.');
+
+/** Seconds, which may also be written as `1h30m`. */
+export const isTime = (schema: Schema | undefined) => !!schema && allows(schema, 'number') && allows(schema, 'string');
+export const A_TIME = 'a number of seconds, or a time such as 90s or 1h30m';

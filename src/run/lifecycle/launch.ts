@@ -7,6 +7,7 @@ import { writeFile } from '../../base/files.js';
 import type { Fact, JournalRecord, RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { proseOf } from '../../preset/placeholders.js';
+import { keepAwake } from '../../process/keep-awake.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { FORMATTERS } from '../../report/formats/index.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
@@ -108,6 +109,7 @@ async function assemble(
   const supervisor = new Supervisor(folder.id, env);
   cleanups.add(() => supervisor.close());
 
+  cleanups.add(keepAwake(env));
   const workspace = await openWorkspace(folder, plan, { env, tempDir: supervisor.tempDir, warn });
   await loadSecrets(workspace, { ...plan, commit: plan.head?.commit }, env);
   cleanups.add(() => removeIfEmpty(workspace.place));

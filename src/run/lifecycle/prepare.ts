@@ -1,3 +1,4 @@
+import { gapsInBudget } from '../../agents/setup/budget.js';
 import type { Machine } from '../../agents/setup/installed.js';
 import { missingAgents, resolveAuto, unsupportedSettings } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
@@ -55,12 +56,12 @@ export function checkPlaceholders({ args, commands, hats }: Preset, task: string
 }
 
 /** Refuses to start without an agent. Returns the settings that the agents cannot honour. */
-export function checkAgents(preset: Preset, machine: Machine): string[] {
+export async function checkAgents(preset: Preset, machine: Machine): Promise<string[]> {
   if (preset.cli.backends[0]?.command === FUNCTION)
     throw new HatsError('This run’s agent was a function. Resume it from that program, or pass -c with a preset.');
   const missing = missingAgents(preset, machine);
   if (missing.length > 0) throw new HatsError(missing.join('\n'));
-  return unsupportedSettings(preset);
+  return [...unsupportedSettings(preset), ...(await gapsInBudget(preset))];
 }
 
 /** Reports a flag about the baseline that has no check to act on. */

@@ -57,7 +57,7 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
   checkPlaceholders(preset, task);
   // What was detected when the run began stands, whatever agents have done to the project's files since.
   const verify = preset.loop.verify ?? before.verify ?? findVerify(preset, task, machine.cwd);
-  const warnings = [...checkBaseline(given, verify), ...(options.agent ? [] : checkAgents(preset, machine))];
+  const warnings = [...checkBaseline(given, verify), ...(options.agent ? [] : await checkAgents(preset, machine))];
   if (wantsBaseline({ preset, overrides, verify }) && before.lastStep > 0 && before.baseline?.command !== verify)
     warnings.push(
       `The run has no baseline of \`${verify}\`, and its files have changed since it began. That check must simply pass.`,

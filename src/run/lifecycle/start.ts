@@ -35,7 +35,7 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
   const task = findTask(preset, options, machine.cwd, planned?.task);
   checkPlaceholders(preset, task.task);
   const verify = findVerify(preset, task.task, machine.cwd);
-  const warnings = [...(planned?.warnings ?? []), ...(options.agent ? [] : checkAgents(preset, machine))];
+  const warnings = [...(planned?.warnings ?? []), ...(options.agent ? [] : await checkAgents(preset, machine))];
 
   warnings.push(...checkBaseline(overrides, verify));
 

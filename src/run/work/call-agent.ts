@@ -15,6 +15,7 @@ import { ActivityLog } from '../activity.js';
 import { worktreeOf } from '../worktrees/steps.js';
 import { type RunContext, stepEnvironment } from './context.js';
 import { takeEmitted } from './emit.js';
+import { noteCall } from './note-call.js';
 import { withReadableCopies } from './readable-copies.js';
 
 export type Answer = (StepResult | { status: 'interrupted' }) & { usage?: Usage };
@@ -67,18 +68,23 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
   };
 
   try {
-    const result = await runAgent(backend, request, (record) => {
+    const { refused = [], ...result } = await runAgent(backend, request, (record) => {
       const continues = record.type === 'text' && record.delta;
       if (continues) return hear(words.write(record.text));
       hear(words.end());
       reader.endMessage();
-      if (record.type === 'tool') return activity.tool(record.name, masker.text(record.detail));
+      if (record.type === 'answered') return reader.endAnswer();
+      if (record.type === 'tool') {
+        reader.backToWork();
+        return activity.tool(record.name, masker.text(record.detail));
+      }
       const text = masker.text(record.text);
       reader.write(text);
       activity.text(`${text}\n`);
       reader.endMessage();
     });
     hear(words.end());
+    noteCall(run, step, spec, { refused, usage: result.usage });
     const emitted = takeEmitted(tempFile('events.jsonl'));
     if (result.status !== 'ok') return result;
     const reply = reader.end(emitted);

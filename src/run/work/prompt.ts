@@ -3,10 +3,12 @@ import { resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
-import { eventsOf, type Step } from '../../engine/state.js';
+import { oneLine } from '../../base/text.js';
+import { eventsOf, type State, type Step } from '../../engine/state.js';
 import { isReadOnly } from '../../preset/agents.js';
 import { fixedValues, placeholdersIn } from '../../preset/placeholders.js';
 import { hatByKey } from '../../preset/routing.js';
+import { COORDINATOR } from '../../preset/topics.js';
 import { describeExit } from '../../process/supervisor.js';
 import { buildPrompt } from '../../protocol/prompt.js';
 import { howToPromise } from '../../protocol/roles.js';
@@ -32,6 +34,7 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
   const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
   const notices = [
     ...(isReadOnly(preset, step.hat) ? [] : notesOnChecks(state)),
+    step.hat === COORDINATOR && resumeNote(state),
     step.worktree &&
       'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.',
     step.partial && 'The wait for the other events timed out. These are only the ones that have come so far.',
@@ -55,6 +58,12 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
       return folder.stepFile(step.step, name);
     },
   });
+}
+
+function resumeNote({ resumedAfter, lastSteps }: State): string | undefined {
+  if (resumedAfter === undefined) return undefined;
+  const steps = lastSteps.length > 0 ? ['Its last steps:', ...lastSteps.map((line) => `- ${line}`)] : [];
+  return [`The user has resumed this run. It had ended: ${oneLine(resumedAfter, 600)}`, ...steps].join('\n');
 }
 
 /** A worktree has a copy of a scratchpad only if that is inside the repository. */

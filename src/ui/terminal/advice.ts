@@ -1,3 +1,4 @@
+import { totalTokens } from '../../base/usage.js';
 import type { Outcome } from '../../engine/records.js';
 import type { RunStatus, StepStatus } from '../../run/status.js';
 
@@ -14,14 +15,15 @@ export function howToAnswer({ waitsFor }: StepStatus, run?: string): string | un
 
 /** Raises every limit that is used up, since any of them would end the run again at once. */
 function raisedLimits({ outcome, limits, iterations, runtimeMs, usage }: RunStatus): string {
-  const raised = (flag: string, reached: Outcome, used: number, limit?: number) =>
-    limit !== undefined && (outcome === reached || used >= limit)
+  const raised = (flag: string, reached: Outcome | undefined, used: number, limit?: number) =>
+    limit !== undefined && ((reached && outcome === reached) || used >= limit)
       ? ` ${flag} ${Number((Math.max(used, limit) * 2).toPrecision(3))}`
       : '';
   return [
     raised('--max-iterations', 'max_iterations', iterations, limits.maxIterations),
     raised('--max-runtime', 'max_runtime', Math.floor(runtimeMs / 1000), limits.maxRuntimeSeconds),
-    raised('--max-cost', 'max_cost', usage.costUsd ?? 0, limits.maxCostUsd),
+    raised('--max-cost', limits.maxTotalTokens ? undefined : 'max_cost', usage.costUsd ?? 0, limits.maxCostUsd),
+    raised('--max-tokens', undefined, totalTokens(usage) ?? 0, limits.maxTotalTokens),
   ].join('');
 }
 

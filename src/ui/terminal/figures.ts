@@ -1,5 +1,4 @@
-import type { Usage } from '../../base/usage.js';
-import { totalTokens } from '../spending.js';
+import { totalTokens, type Usage } from '../../base/usage.js';
 
 export const tokens = (usage: Usage) => totalTokens(usage)?.toLocaleString('en-US');
 

@@ -2,8 +2,8 @@ import { count } from '../../base/text.js';
 import { duration } from '../../base/time.js';
 import type { Activity } from '../../run/activity.js';
 import type { RunStatus, StepStatus } from '../../run/status.js';
-import { money } from '../spending.js';
-import { clock, dotted } from './figures.js';
+import { costOf, money } from '../spending.js';
+import { clock, dotted, tokens } from './figures.js';
 import { brief, type Line } from './line.js';
 import { fit } from './width.js';
 
@@ -11,7 +11,12 @@ import { fit } from './width.js';
 const LONG_SILENCE_MS = 60_000;
 const NAME_COLUMNS = 22;
 
-const PAUSES = { retry: 'Trying again', cooldown: 'Next step', limit: 'Usage limit: trying again' };
+const PAUSES = {
+  retry: 'Trying again',
+  cooldown: 'Next step',
+  limit: 'Usage limit: trying again',
+  outage: 'Outage: trying again',
+};
 
 /** An agent's latest sign of life, and the tool that it is using. */
 export interface LastActivity {
@@ -58,12 +63,13 @@ export function holdLines({ pause, stopping, steps }: RunStatus, now: number): L
 
 /** What the run has used, against its limits. */
 export function budget({ iterations, runtimeMs, usage, limits, queue }: RunStatus): string {
-  const { maxIterations, maxRuntimeSeconds, maxCostUsd } = limits;
-  const cost = usage.costUsd === undefined && maxCostUsd === undefined ? undefined : money(usage.costUsd ?? 0);
+  const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxTotalTokens } = limits;
+  const cost = costOf(usage) ?? (maxCostUsd === undefined ? undefined : '$?');
   return dotted(
     `iteration ${iterations}/${maxIterations}`,
     `${elapsed(runtimeMs)}/${duration(maxRuntimeSeconds * 1000)}`,
     cost && (maxCostUsd === undefined ? cost : `${cost}/${money(maxCostUsd)}`),
+    maxTotalTokens !== undefined && `${tokens(usage) ?? '?'}/${maxTotalTokens.toLocaleString('en-US')} tokens`,
     queue.length > 0 && `${count(queue.length, 'event')} queued`,
   );
 }

@@ -12,7 +12,7 @@ import { COORDINATOR } from '../../preset/topics.js';
 import { RunFolder } from '../../run/folder.js';
 import type { ObservedRun } from '../../run/handle.js';
 import { shownCommand } from '../../workspace/command-line.js';
-import { money } from '../spending.js';
+import { costOf } from '../spending.js';
 import { howToAnswer } from './advice.js';
 import { baselineLines } from './baseline-lines.js';
 import { clock, dotted, moment, tokens } from './figures.js';
@@ -31,7 +31,17 @@ const firstLine = (text: string) => brief(text.trimStart().split('\n', 1)[0] ?? 
 /** A custom agent goes by its command, less the path to it. */
 const agentName = (backend: string) => brief(basename(backend.replace(/^custom:/, '')), 60);
 
-const PAUSES = { retry: 'Trying again in', cooldown: 'Cooling down for', limit: 'Waiting for the usage limit for' };
+const PAUSES = {
+  retry: 'Trying again in',
+  cooldown: 'Cooling down for',
+  limit: 'Waiting for the usage limit for',
+  outage: 'Waiting out the outage for',
+};
+const TURNED_AWAY = {
+  limit: 'hit a usage limit',
+  credit: 'has no credit, or is at a spending cap',
+  outage: 'met an outage',
+};
 
 /** Puts a run's records into words. */
 export class RecordRenderer {
@@ -167,13 +177,12 @@ export class RecordRenderer {
   #finished(record: RecordOf<'step.finished'>): Line[] {
     const { usage = {}, step } = record;
     const [name, used] = [this.labels.name(step), tokens(usage)];
-    const spent = dotted(
-      this.#took(record),
-      used && `${used} tokens`,
-      usage.costUsd !== undefined && money(usage.costUsd),
-    );
+    const spent = dotted(this.#took(record), used && `${used} tokens`, costOf(usage));
     if (record.status === 'ok') return [good(`${name} finished`, spent)];
-    const lead = record.status === 'limited' ? notable(`${name} hit a usage limit`) : bad(`${name} failed`, spent);
+    const lead =
+      record.status === 'limited'
+        ? notable(`${name} ${TURNED_AWAY[record.cause ?? 'limit']}`)
+        : bad(`${name} failed`, spent);
     return [lead, ...quote(record.error, { first: 3, last: 8 })];
   }
 

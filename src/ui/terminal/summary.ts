@@ -3,9 +3,9 @@ import { duration } from '../../base/time.js';
 import type { Usage } from '../../base/usage.js';
 import type { Outcome } from '../../engine/records.js';
 import type { RunStatus } from '../../run/status.js';
-import { money } from '../spending.js';
+import { costOf } from '../spending.js';
 import { howToAnswer, nextCommands } from './advice.js';
-import { clock, tokens } from './figures.js';
+import { clock, dotted, tokens } from './figures.js';
 import { brief, flat, type Line, quote, rowsOf, unpainted } from './line.js';
 import { budget, holdLines, type LastActivity, stepLine } from './progress.js';
 import { notice } from './record-renderer.js';
@@ -75,14 +75,17 @@ function spending({ hats, usage }: RunStatus): string {
     String(spent.steps),
     duration(spent.ms),
     tokens(spent) ?? '-',
-    spent.costUsd === undefined ? '-' : money(spent.costUsd),
+    costOf(spent) ?? '-',
   ];
   const sum = (key: 'steps' | 'ms') => hats.reduce((total, hat) => total + hat[key], 0);
   const rows = [
     ...hats.map((hat) => row(hat.name, hat)),
     row('total', { ...usage, steps: sum('steps'), ms: sum('ms') }),
   ];
-  return table([['hat', 'steps', 'time', 'tokens', 'cost'], ...rows], [1, 2, 3, 4]);
+  const { costUsd, estimated, partial } = usage;
+  const key = dotted(estimated && '~ estimated from tokens', partial && '+ some spending is unknown');
+  const figures = table([['hat', 'steps', 'time', 'tokens', 'cost'], ...rows], [1, 2, 3, 4]);
+  return costUsd !== undefined && key ? `${figures}\n${key}` : figures;
 }
 
 export interface SummaryOptions {

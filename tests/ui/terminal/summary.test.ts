@@ -17,6 +17,7 @@ const status = (more = {}) => ({
   steps: [],
   queue: [],
   notices: [],
+  failingChecks: [],
   git: true,
   ...more,
 });

@@ -10,7 +10,12 @@ import { type Answer, useNow } from './server-data.js';
 import { StopButton } from './steer.js';
 import { cost, DOING, moment, stateLabelOf, tokens } from './words.js';
 
-const PAUSES = { retry: 'Trying again', cooldown: 'Cooling down', limit: 'Waiting for a usage limit to lift' };
+const PAUSES = {
+  retry: 'Trying again',
+  cooldown: 'Cooling down',
+  limit: 'Waiting for a usage limit to lift',
+  outage: 'Waiting out an outage',
+};
 
 /** What the run is doing, or why it no longer is. */
 function situation(run: RunModel): string {

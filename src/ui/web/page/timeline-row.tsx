@@ -14,7 +14,7 @@ const MARKS: Record<NonNullable<StepRow['verdict']>, Mark> = {
   ok: ['✓', 'done', 'good'],
   refused: ['✕', 'refused', 'bad'],
   failed: ['✕', 'failed', 'bad'],
-  limited: ['!', 'at a usage limit', 'warn'],
+  limited: ['!', 'turned away by the provider', 'warn'],
   interrupted: ['–', 'interrupted', 'plain'],
 };
 

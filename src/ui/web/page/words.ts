@@ -1,7 +1,7 @@
-import type { Usage } from '../../../base/usage.js';
+import { totalTokens, type Usage } from '../../../base/usage.js';
 import type { Outcome } from '../../../engine/records.js';
 import type { RunStatus } from '../../../run/status.js';
-import { money, totalTokens } from '../../spending.js';
+import { costOf } from '../../spending.js';
 import type { Busy } from '../api.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'live' | 'plain';
@@ -39,7 +39,7 @@ export const DOING: Record<Busy, string> = {
 
 export const isWait = (busy: Busy | undefined) => busy === 'approval' || busy === 'answer';
 
-export const cost = ({ costUsd }: Usage = {}) => (costUsd === undefined ? '–' : money(costUsd));
+export const cost = (usage: Usage = {}) => costOf(usage) ?? '–';
 
 const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumFractionDigits: 1 });
 

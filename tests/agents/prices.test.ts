@@ -1,0 +1,55 @@
+import { describe, expect, it } from 'vitest';
+import { withCost } from '../../src/agents/prices.js';
+import { gapsInBudget } from '../../src/agents/setup/budget.js';
+import { presetOf } from '../support/simulation.js';
+
+const USED = { inputTokens: 60_000, cachedTokens: 40_000, outputTokens: 10_000 };
+const priced = (spec, usage = USED, byModel = {}) =>
+  withCost(spec, { usage, usageByModel: new Map(Object.entries(byModel)) });
+
+describe('a cost', () => {
+  it.each([
+    ['gpt-5', 0.18],
+    ['anthropic/claude-sonnet-4-5', 0.342],
+  ])('is estimated for %s, with cached tokens at their own price', async (model, usd) => {
+    expect(await priced({ model })).toEqual({ ...USED, costUsd: expect.closeTo(usd, 6), estimated: true });
+  });
+
+  it('does not take many calls for one long one', async () => {
+    expect((await priced({ model: 'gemini-2.5-pro' }, { inputTokens: 1e6, outputTokens: 10_000 })).costUsd).toBeCloseTo(
+      1.35,
+    );
+  });
+
+  it.each([undefined, 'auto', 'qwen3:8b'])('stays unknown for the model %s, even if the CLI says 0', async (model) => {
+    expect(await priced({ model }, { ...USED, costUsd: 0 })).toEqual(USED);
+  });
+
+  it('is by the user’s price, or else the CLI’s own', async () => {
+    const reported = { ...USED, costUsd: 7 };
+    expect(await priced({ model: 'gpt-5' }, reported)).toEqual(reported);
+    expect((await priced({ price: { input: 10, output: 100 } }, reported)).costUsd).toBe(2);
+  });
+
+  it('is summed by model, and marked where one has no price', async () => {
+    const usage = await priced({}, USED, { 'gpt-5': USED, ours: USED });
+    expect(usage).toMatchObject({ costUsd: expect.closeTo(0.18, 6), partial: true });
+  });
+});
+
+describe('a budget', () => {
+  const gaps = (cli, loop = { max_cost_usd: 5 }) => gapsInBudget(presetOf({ loop, cli }));
+
+  it('names each backend that it cannot count, and offers tokens', async () => {
+    expect(await gaps({ backend: ['claude', { backend: 'codex', model: 'ours' }] })).toEqual([
+      expect.stringMatching(/codex.*"ours".*--max-tokens/),
+    ]);
+    expect(await gaps({ backend: ['kiro'] }, { max_total_tokens: 5 })).toEqual([expect.stringContaining('kiro')]);
+  });
+
+  it('has no gap with a known model, a price, or no limit', async () => {
+    const cli = { backend: ['codex'] };
+    const found = [gaps({ ...cli, model: 'gpt-5' }), gaps({ ...cli, price: { input: 1, output: 1 } }), gaps(cli, {})];
+    expect((await Promise.all(found)).flat()).toEqual([]);
+  });
+});
