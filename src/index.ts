@@ -1,8 +1,8 @@
 // The library. docs/library.md describes it; the command is built on it.
 import type { Run } from './run/handle.js';
-import { type ResumeOptions, resumeRun } from './run/lifecycle/resume.js';
-import { type RunOptions, startRun } from './run/lifecycle/start.js';
-import { withNotifications } from './ui/notify.js';
+import type { ResumeOptions } from './run/lifecycle/resume.js';
+import type { RunOptions } from './run/lifecycle/start.js';
+import * as start from './ui/start.js';
 
 export type { AgentCall, AgentFunction } from './agents/adapters/function.js';
 export { HatsError } from './base/errors.js';
@@ -17,17 +17,12 @@ export type { RunResult } from './run/result.js';
 export type { RunStatus } from './run/status.js';
 export type { ResumeOptions, Run, RunOptions };
 
-/** A copy, because a run takes a webhook's variable out of its environment. */
-function withOwnEnv<Options extends RunOptions | ResumeOptions>(options: Options): Options {
-  return { ...options, env: { ...(options.env ?? process.env) } };
-}
-
 /** Starts a run. Listen to its `events` straight away, and await its `done`. Rejects if it cannot start. */
 export async function run(options: RunOptions): Promise<Run> {
-  return withNotifications(await startRun(withOwnEnv(options)));
+  return start.run(options);
 }
 
 /** Goes on with a run after any stop, a crash included. */
 export async function resume(options: ResumeOptions = {}): Promise<Run> {
-  return withNotifications(await resumeRun(withOwnEnv(options)));
+  return start.resume(options);
 }

@@ -24,3 +24,10 @@ export function totalTokens({ inputTokens, cachedTokens, outputTokens }: Usage):
   if ((inputTokens ?? cachedTokens ?? outputTokens) === undefined) return undefined;
   return (inputTokens ?? 0) + (cachedTokens ?? 0) + (outputTokens ?? 0);
 }
+
+export const money = (usd: number) => `$${usd.toFixed(usd > 0 && usd < 0.01 ? 4 : 2)}`;
+
+/** `~` marks an estimate, and `+` a cost that leaves something out. Nothing where the cost is unknown. */
+export function costOf({ costUsd, estimated, partial }: Usage): string | undefined {
+  return costUsd === undefined ? undefined : `${estimated ? '~' : ''}${money(costUsd)}${partial ? '+' : ''}`;
+}

@@ -16,6 +16,7 @@ export const COMMANDS: Listed[] = [
   ...inGroup('Run:', [
     ['run', 'run a preset until its task is done', () => import('./commands/run.js')],
     ['resume', 'go on with a run after any stop', () => import('./commands/resume.js')],
+    ['revise', 'go on from a finished run, with feedback', () => import('./commands/revise.js')],
     ['doctor', 'show which agents are installed, and what is missing', () => import('./commands/doctor.js')],
   ]),
   ...inGroup('Steer:', [
@@ -26,6 +27,7 @@ export const COMMANDS: Listed[] = [
   ]),
   ...inGroup('Watch:', [
     ['status', 'show where a run stands', () => import('./commands/status.js')],
+    ['report', 'tell what a run did, and whether to merge it', () => import('./commands/report.js')],
     ['runs', 'list the runs of this directory', () => import('./commands/runs.js')],
     ['log', 'show what a run has done', () => import('./commands/log.js')],
     ['web', 'serve the dashboard on this machine', () => import('./commands/web.js')],

@@ -17,7 +17,8 @@ import { subscriberOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import { checkPlaceholders, configure, findVerify } from '../run/lifecycle/prepare.js';
-import { findTask, NoTask, readPlan } from '../run/lifecycle/task.js';
+import { NoTask, readPlan, taskOf } from '../run/lifecycle/task.js';
+import { checkPublishing } from '../run/publish/prepare.js';
 import { describeReview } from '../ui/terminal/review-lines.js';
 import { table } from '../ui/terminal/table.js';
 import { shownCommand } from '../workspace/command-line.js';
@@ -25,7 +26,18 @@ import { shownCommand } from '../workspace/command-line.js';
 const SHOWN_TASK_BYTES = 2000;
 
 /** Those that no other section shows. */
-const SHOWN_OPTIONS = ['base', 'format', 'failOn', 'maxParts', 'worktree', 'baseline', 'knownFailures'] as const;
+const SHOWN_OPTIONS = [
+  'base',
+  'format',
+  'failOn',
+  'maxParts',
+  'worktree',
+  'baseline',
+  'knownFailures',
+  'commit',
+  'pr',
+  'issue',
+] as const;
 
 const section = (title: string, body: string) => body && `${title}\n${body.replace(/^(?=.)/gm, '  ')}`;
 
@@ -40,21 +52,31 @@ export async function dryRun(options: RunOptions): Promise<string> {
     { ...defined({ verify: planned?.verify }), ...overridesIn(options) },
     machine,
   );
-  const { task = '' } = orWarn(NoTask, note, () => findTask(preset, options, machine.cwd, planned?.task)) ?? {};
+  const noted = (kind: typeof HatsError) => (error: unknown) => {
+    if (!(error instanceof kind)) throw error;
+    note(error.message);
+    return undefined;
+  };
+  const { task = '', quoted } =
+    (await taskOf(preset, options, machine, { fallback: planned?.task, warn: note }).catch(noted(NoTask))) ?? {};
+  const branch = options.worktree || options.pr ? 'hats/trial' : undefined;
+  if (options.commit || options.pr)
+    await checkPublishing(machine, { branch, pullRequest: options.pr }, note).catch(noted(HatsError));
   checkPlaceholders(preset, task);
   const verify = orWarn(HatsError, note, () => findVerify(preset, task, machine.cwd));
   notes.push(...(planned?.warnings ?? []), ...missingAgents(preset, machine), ...unsupportedSettings(preset));
   notes.push(...(await gapsInBudget(preset)));
   const review = await previewReview({ preset, task, ref: options.base, cwd: machine.cwd, warn: note });
 
-  const shownTask = firstBytes(task, SHOWN_TASK_BYTES);
+  const whole = paragraphs(task, quoted);
+  const shownTask = firstBytes(whole, SHOWN_TASK_BYTES);
   const tasks = planned?.plan.tasks.map(({ payload, needs }) => [
     payload.split('\n')[0] ?? '',
     needs?.length ? `after ${needs.join(', ')}` : '',
   ]);
   return paragraphs(
     `${preset.file} is valid. This was a dry run: nothing was started or written.`,
-    section('Task', shownTask === task ? task : `${shownTask}…`),
+    section('Task', shownTask === whole ? whole : `${shownTask}…`),
     section('Plan', table(tasks ?? [])),
     section('Review', review ? describeReview(review).join('\n') : ''),
     section('Options', optionTable(options)),

@@ -29,7 +29,7 @@ export interface RunFlags extends PresetFlags {
 }
 
 export function addRunOptions(command: Command): Command {
-  return addPresetOptions(command)
+  addPresetOptions(command)
     .option('-p, --prompt <text>', 'the task')
     .option('-P, --prompt-file <file>', 'a file with the task, or - for stdin')
     .option('--backend <name>', 'the agent CLI, in place of cli.backend')
@@ -45,7 +45,13 @@ export function addRunOptions(command: Command): Command {
     .option('--max-tokens <count>', 'stop once this many tokens are used', numberAbove(0, 'whole number'))
     .option('--max-parts <count>', 'review a change of up to this many parts', numberAbove(0, 'whole number'))
     .addOption(new Option('--format <name>', 'the form of the result').choices(FORMATS).conflicts('json'))
-    .addOption(new Option('--fail-on <severity>', 'exit with 3 on a finding this bad or worse').choices(SEVERITIES))
+    .addOption(new Option('--fail-on <severity>', 'exit with 3 on a finding this bad or worse').choices(SEVERITIES));
+  return addShowOptions(command).allowExcessArguments();
+}
+
+/** How a run is shown. */
+export function addShowOptions(command: Command): Command {
+  return command
     .option('--json', 'print the journal’s records on stdout, one a line')
     .option('-q, --quiet', 'print only the result, the summary, and what you must answer')
     .addOption(new Option('--web', 'serve the dashboard while the run lasts, and print its URL').conflicts('dryRun'))
@@ -54,8 +60,7 @@ export function addRunOptions(command: Command): Command {
         'json',
         'web',
       ]),
-    )
-    .allowExcessArguments();
+    );
 }
 
 /** Parts a command's operands into its own and the agent command, which is all that follows `--`. */

@@ -1,12 +1,13 @@
 import type { ResumeOptions, RunOptions } from '../index.js';
+import type { Revision } from '../run/lifecycle/start.js';
 import type { RunFlags } from './run-flags.js';
 
 /** A run to start or to resume, as plain data, so that another process can do it. */
-export type Order = { run: RunOptions } | { resume: ResumeOptions };
+export type Order = { run: RunOptions; revision?: Revision } | { resume: ResumeOptions };
 
 export async function begin(order: Order, signal: AbortSignal) {
-  const { run, resume } = await import('../index.js');
-  return 'run' in order ? run({ ...order.run, signal }) : resume({ ...order.resume, signal });
+  const { run, resume } = await import('../ui/start.js');
+  return 'run' in order ? run({ ...order.run, signal }, order.revision) : resume({ ...order.resume, signal });
 }
 
 export async function startRun(order: Order, flags: RunFlags): Promise<void> {

@@ -5,6 +5,7 @@ import { nameOf } from '../preset/routing.js';
 import { COORDINATOR, matchesAny } from '../preset/topics.js';
 import { withoutPromise } from '../protocol/promise.js';
 import type { Reply } from '../protocol/reply.js';
+import { commitOfRest } from './commits.js';
 import { nextAtGate, refusalOf } from './gates.js';
 import { resume } from './intent.js';
 import type { Entry } from './records.js';
@@ -26,6 +27,9 @@ export function judgePromise(state: State, step: Step): Entry[] {
 
   const refusal = refusalOf(preset, step, promise);
   if (refusal) reasons.push(refusal.text);
+  const commit = reasons.length === 0 && commitOfRest(state, step);
+  if (commit) return [commit];
+  if (step.commit?.refusal) reasons.push(paragraphs('The commit of what is left was refused.', step.commit.refusal));
   if (reasons.length === 0) {
     const checked = step.checks.has(promise) ? ', and its check passed' : '';
     return [

@@ -64,12 +64,17 @@ function stopAtRuntime(state: State, now: number): Entry[] {
 function endRun(state: State): Entry[] {
   const { stopping, steps, lastCheckpoint, iterations, preset } = state;
   if (!stopping || [...steps.values()].some(isWorking)) return [];
-  if (state.busyWith === 'baseline' && !stopping.abort) return [];
+  if (state.busyWith === 'publish' || (state.busyWith === 'baseline' && !stopping.abort)) return [];
   const unsaved = !lastCheckpoint || lastCheckpoint.stale;
   if (preset.loop.checkpointInterval > 0 && unsaved)
     return [{ type: 'checkpoint.started', iteration: iterations.done }];
   const { abort, ...ending } = stopping;
-  return [{ type: 'run.ended', ...ending }];
+  // Whoever interrupts a run wants it to end now.
+  if (state.pullRequest && !state.published && ending.outcome !== 'interrupted') return [{ type: 'publish.started' }];
+  const error = state.published?.error;
+  if (error === undefined) return [{ type: 'run.ended', ...ending }];
+  const reason = `The work is on ${state.branch}, but its pull request could not be brought up to date. ${error}\nBefore that: ${ending.reason}`;
+  return [{ type: 'run.ended', outcome: 'error', reason }];
 }
 
 function checkpoint(state: State): Entry[] {

@@ -48,6 +48,13 @@ function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 
     case 'landing.finished':
       step.landing = record;
       return;
+    case 'commit.started':
+      step.busy = 'commit';
+      return;
+    case 'commit.finished':
+      step.commit = record;
+      if (record.commit) state.commits.push(record.commit);
+      return;
     case 'gate.started':
     case 'approval.requested':
       step.busy = record.type === 'gate.started' ? 'gate' : 'approval';
@@ -168,6 +175,6 @@ function settled(state: State, step: Step, { published, stalled, promised, again
   if (again && step.worktree && step.landing?.conflicts.length !== 0) state.messages.unshift(...step.messages);
   state.stalls = stalled ? state.stalls + 1 : 0;
   state.iterations.done++;
-  if (promised) Object.assign(step, { promising: true, messages: [] });
+  if (promised) Object.assign(step, { promising: true, messages: [], commit: undefined });
   else state.steps.delete(step.step);
 }

@@ -59,6 +59,12 @@ export function fold(state: State, record: JournalRecord): void {
     case 'baseline.finished':
       foldBaseline(state, record);
       return;
+    case 'publish.started':
+      state.busyWith = 'publish';
+      return;
+    case 'publish.finished':
+      published(state, record);
+      return;
     case 'diff.started':
       state.busyWith = 'diff';
       return;
@@ -85,7 +91,9 @@ function resumed(state: State, { at, preset, overrides, task, taskFile, verify }
   state.resumedAfter = state.ended?.reason ?? 'Its process was killed.';
   Object.assign(state, { ended: undefined, pause: undefined, failures: 0, stalls: 0 });
   Object.assign(state, { checkpointing: false, busyWith: undefined, missingInARow: 0 });
-  // A crash between the verdict and the last record does not undo the verdict.
+  // Neither a crash nor a failed push after the verdict undoes it.
+  if (state.unpublished?.outcome === 'complete') state.stopping = state.unpublished;
+  Object.assign(state, { published: undefined, unpublished: undefined });
   const outcome = state.stopping?.outcome;
   if (outcome !== 'complete' && outcome !== 'cancelled') state.stopping = undefined;
   // The files may be different now, so work that had not begun to land is merged and checked afresh.
@@ -98,7 +106,18 @@ function resumed(state: State, { at, preset, overrides, task, taskFile, verify }
   state.limited.clear();
 }
 
+function published(state: State, record: RecordOf<'publish.finished'>): void {
+  const { url, draft, error } = record;
+  Object.assign(state, {
+    busyWith: undefined,
+    published: record,
+    unpublished: error === undefined ? undefined : state.stopping,
+  });
+  if (state.pullRequest && url) state.pullRequest = { ...state.pullRequest, url, draft };
+}
+
 function rewound(state: State): void {
+  state.unpublished = undefined;
   for (const step of state.steps.values()) state.messages.unshift(...step.messages);
   state.steps.clear();
   state.seen.clear();

@@ -1,4 +1,5 @@
 import type { Baseline, CheckReport } from '../base/checks.js';
+import type { Commit, PullRequest } from '../base/publishing.js';
 import type { Base, Review } from '../base/review.js';
 import type { Usage } from '../base/usage.js';
 import type { Overrides } from '../preset/overrides.js';
@@ -60,6 +61,10 @@ export interface RunSetup {
   preset: Preset;
   overrides: Overrides;
   task: string;
+  /** What the work is called, where that is not the task's first line. */
+  title?: string;
+  /** Follows the task as it is, with no placeholder filled: an issue, an earlier report, feedback. */
+  quoted?: string;
   /** Read again before each step. */
   taskFile?: string;
   /** The open tasks of a `--plan`, and the file in which to tick them. */
@@ -76,8 +81,22 @@ export interface RunSetup {
   protectedFiles?: Record<string, string>;
   /** Set where the whole run has a worktree of its own. */
   branch?: string;
+  /** The paths that the user had staged when a run that commits began. */
+  staged?: string[];
+  pullRequest?: PullRequest;
+  revises?: Revised;
   /** The folder of its worktrees. Without it, they are in the run's own folder. */
   worktrees?: string;
+}
+
+/** The run that this one goes on from. */
+export interface Revised {
+  run: string;
+  /** The commit and the files on which the first of them began. */
+  commit?: string;
+  baseTree?: string;
+  /** The ids of the request's feedback that this run was given. */
+  feedback: string[];
 }
 
 export type StepResult =
@@ -88,6 +107,8 @@ export type StepResult =
       changed?: boolean;
       /** The trees of the files around the step. For a step in a worktree, they are commits. */
       trees?: { before: string; after: string };
+      /** The messages of the commits that the agent made in its worktree, oldest first. */
+      messages?: string[];
       /** The scratchpad's open tasks, where the reply promises. */
       openTasks?: string[];
     }
@@ -103,6 +124,10 @@ export type Fact =
   | { type: 'merge.finished'; step: number; conflicts: string[]; onto: string; merged: string; scratchpads?: string[] }
   | { type: 'landing.finished'; step: number; conflicts: string[]; files: number; openTasks?: string[] }
   | { type: 'gate.finished'; step: number; topic: string; passed: boolean; report?: string; checks?: CheckReport[] }
+  /** With neither a commit nor a refusal, there was nothing to commit. */
+  | { type: 'commit.finished'; step: number; commit?: Commit; refusal?: string }
+  /** With neither a URL nor an error, there was nothing to push. */
+  | { type: 'publish.finished'; url?: string; draft?: boolean; error?: string }
   /** Without a baseline, it was interrupted. */
   | { type: 'baseline.finished'; baseline?: Baseline; output?: string }
   | { type: 'approval.answered'; step: number; topic: string; approved: boolean; reason?: string }
@@ -136,6 +161,9 @@ export type Action =
   | { type: 'merge.started'; step: number }
   | { type: 'landing.started'; step: number }
   | { type: 'gate.started'; step: number; topic: string }
+  /** `verified` has the commands that the work has passed, and `ticks` the plan's tasks that it finishes. */
+  | { type: 'commit.started'; step: number; verified: string[]; ticks: string[]; final?: true }
+  | { type: 'publish.started' }
   | { type: 'baseline.started' }
   | { type: 'diff.started' }
   | { type: 'checkpoint.started'; iteration: number };
@@ -180,6 +208,8 @@ const ACTIONS: Record<Action['type'], true> = {
   'merge.started': true,
   'landing.started': true,
   'gate.started': true,
+  'commit.started': true,
+  'publish.started': true,
   'baseline.started': true,
   'diff.started': true,
   'checkpoint.started': true,

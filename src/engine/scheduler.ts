@@ -21,7 +21,7 @@ export function schedule(state: State, now: number): Entry[] {
   if (pause && !waitsForProvider(state) && pause.until > now) return [];
   if (steps.size >= preset.loop.maxParallel || [...steps.values()].some((step) => !isShared(state, step))) return [];
 
-  const landing = [...steps.values()].some(({ busy }) => busy === 'landing');
+  const landing = [...steps.values()].some(({ busy }) => busy === 'landing' || busy === 'commit');
   const awaited: SetAside[] = [];
   for (const candidate of candidates(state, now)) {
     const { hat, partial } = candidate;

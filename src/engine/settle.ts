@@ -4,6 +4,7 @@ import { MAX_ATTEMPTS } from '../preset/gates.js';
 import { takesParts } from '../preset/review.js';
 import { hatByKey, nameOf } from '../preset/routing.js';
 import { HUMAN_INTERACT } from '../preset/topics.js';
+import { commitOfStep } from './commits.js';
 import { eventFingerprint, replyFingerprint } from './fingerprints.js';
 import { nextAtGate, type Refusal, refusalOf } from './gates.js';
 import { idsOf } from './ids.js';
@@ -17,11 +18,12 @@ type Retry = RecordOf<'step.settled'>['again'];
 
 /** In a step's attempts, the landings that conflicted or failed a gate. */
 const LANDING = '@landing';
+const COMMIT = '@commit';
 
 const payloadsOf = (events: Outgoing[], topic: string) =>
   paragraphs(...events.map((event) => event.topic === topic && event.payload));
 
-/** Takes a step whose agent has answered one stage further: merge, gates, landing, its question, its events. */
+/** Takes a step whose agent has answered one stage further: merge, gates, landing, commit, its question, its events. */
 export function advanceStep(state: State, step: Finished): Entry[] {
   const { preset } = state;
   const intent = intentOf(preset, step.hat, step.result.reply);
@@ -39,6 +41,10 @@ export function advanceStep(state: State, step: Finished): Entry[] {
   if (step.worktree && refusals[0])
     return unlanded(state, step, paragraphs(...refusals.map(({ text }) => text)), refusals[0]);
   if (step.worktree && !step.landing) return [{ type: 'landing.started', step: step.step }];
+
+  const commit = refusals.length === 0 && commitOfStep(state, step, intent);
+  if (commit) return [commit];
+  if (step.commit?.refusal) return uncommitted(state, step, step.commit.refusal);
 
   const asks = topics.includes(HUMAN_INTERACT) && !refusalOf(preset, step, HUMAN_INTERACT);
   if (!asks || step.answer !== undefined) return publish(state, step, intent, refusals);
@@ -78,6 +84,20 @@ function unlanded(state: State, step: Finished, why: string, refusal?: Refusal):
   return [...route(state, [{ ...resume(text), step: step.step, follows }]), settled];
 }
 
+/** A hook's refusal holds all of the step's events back, as they would say that the work is done. */
+function uncommitted(state: State, step: Finished, refusal: string): Entry[] {
+  const { follows, attempts: before } = lineage(state, step);
+  const { attempts, count } = countAttempt(before, COMMIT);
+  const settled = { type: 'step.settled', step: step.step, published: [] as string[] } as const;
+  const feedback = paragraphs(
+    'Your work is in the files, but its commit was refused. Fix the cause, and publish again.',
+    refusal,
+  );
+  if (count < MAX_ATTEMPTS) return [{ ...settled, again: { feedback, attempts } }];
+  const text = paragraphs(`The commit of the work of ${step.hat} was refused ${count} times.`, refusal);
+  return [...route(state, [{ ...resume(text), step: step.step, follows }]), settled];
+}
+
 /** Each refusal leads to its `on_fail`, to another try by the publisher, or in the end to the coordinator. */
 function consequences(step: Step, refusals: Refusal[], before: Attempts) {
   const events: Outgoing[] = [];
@@ -103,7 +123,7 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
   const refused = consequences(step, refusals, before);
 
   // A gate's count goes on until the gate passes, or the coordinator hands the work out afresh.
-  const isOwed = ({ gate }: Attempts[number]) => gate !== LANDING && !step.checks.get(gate)?.passed;
+  const isOwed = ({ gate }: Attempts[number]) => gate !== LANDING && gate !== COMMIT && !step.checks.get(gate)?.passed;
   const attempts = hatByKey(state.preset, step.hat) ? before.filter(isOwed) : [];
   const part = takesParts(state.preset, step.hat) ? eventsOf(state, step)[0]?.part : undefined;
   const batch = [...routed.map((event) => ({ ...event, attempts, part })), ...intent.unroutable, ...refused.events];

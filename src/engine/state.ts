@@ -1,4 +1,5 @@
 import type { Baseline } from '../base/checks.js';
+import type { Commit } from '../base/publishing.js';
 import type { Review } from '../base/review.js';
 import { addUsage, type Usage } from '../base/usage.js';
 import type { Reply } from '../protocol/reply.js';
@@ -23,7 +24,7 @@ export interface Verdict {
 /** A step from its start until all that it caused is settled. */
 export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   /** What the step is waiting for. */
-  busy?: 'agent' | 'merge' | 'gate' | 'landing' | 'approval' | 'answer';
+  busy?: 'agent' | 'merge' | 'gate' | 'landing' | 'commit' | 'approval' | 'answer';
   /** The topic of the gate that it waits at. */
   gate?: string;
   messages: string[];
@@ -34,6 +35,8 @@ export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   landing?: RecordOf<'landing.finished'>;
   checks: Map<string, Verdict>;
   approvals: Map<string, Verdict>;
+  /** For its work, or once it is promising, for what is left. */
+  commit?: RecordOf<'commit.finished'>;
   answer?: string;
   /** Settled, and now only its promise is being judged. */
   promising?: boolean;
@@ -125,7 +128,12 @@ export interface State extends RunSetup {
   checkpoints: Checkpoint[];
   checkpointing: boolean;
   /** An action of the run's own, for which all steps wait. */
-  busyWith?: 'diff' | 'baseline';
+  busyWith?: 'diff' | 'baseline' | 'publish';
+  commits: Commit[];
+  /** How the push and the request went for this ending. */
+  published?: RecordOf<'publish.finished'>;
+  /** The ending that an error in them has taken the place of. */
+  unpublished?: Ending;
   baseline?: Baseline;
   /** How many gates in a row had a command that could not run. */
   missingInARow: number;
@@ -169,6 +177,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     messages: [],
     notices: [],
     limited: new Map(),
+    commits: [],
     checkpoints: [],
     checkpointing: false,
     missingInARow: 0,

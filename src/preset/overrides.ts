@@ -18,6 +18,8 @@ export interface Overrides extends Partial<Limits> {
   baseline?: boolean;
   /** Accepts a failing check whose failures the baseline had too. It implies the baseline. */
   knownFailures?: boolean;
+  /** Commits verified work, as the user. Only a new run takes it. */
+  commit?: boolean;
   /** The form of the result. */
   format?: Format;
   /** A complete run exits with 3 if it found anything this bad. */

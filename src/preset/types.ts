@@ -137,7 +137,11 @@ export interface Arg {
   value?: string;
 }
 
+export type NotifyReason =
+  'ended' | 'approval' | 'question' | 'limit' | 'started' | 'step' | 'gate' | 'commit' | 'notice';
+
 export interface NotifySettings {
+  on?: NotifyReason[];
   run?: string;
   webhook?: string;
   timeout: number;

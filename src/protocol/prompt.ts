@@ -23,6 +23,8 @@ export interface PromptParts {
   preset: Preset;
   role: string;
   task: string;
+  /** Follows the task, with no placeholder filled. */
+  quoted?: string;
   /** The values of placeholders, by name. */
   values: ReadonlyMap<string, string>;
   hasSpecs: boolean;
@@ -50,13 +52,18 @@ export function excerpt(text: string, pathOfAll: () => string): string {
 
 /** What never changes comes first, so that providers' prompt caches hit. */
 export function buildPrompt(parts: PromptParts): string {
-  const { preset, role, task, values, hasSpecs, events, recent, messages, notices } = parts;
+  const { preset, role, task, quoted = '', values, hasSpecs, events, recent, messages, notices } = parts;
   const hat = hatByKey(preset, role);
   const filled = (text: string) => fill(text, (name) => values.get(name)).trim();
   const prompt = paragraphs(
     hat ? filled(hat.instructions) : coordinatorRole(preset),
     section('Rules', bullets(preset.core.guardrails.map(filled))),
-    section('Task', filled(task), hasSpecs && `The specifications are in ${preset.core.specsDir}`),
+    section(
+      'Task',
+      filled(task),
+      excerpt(quoted, () => parts.keep('task.md', quoted)),
+      hasSpecs && `The specifications are in ${preset.core.specsDir}`,
+    ),
     section('How to end your reply', hat ? hatRules(preset, hat) : coordinatorRules(preset)),
     scratchpadSection(parts),
     !hat && preset.hats.length > 0 && section('Recent events', bullets(recent)),

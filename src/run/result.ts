@@ -41,11 +41,15 @@ const FOUND_PROBLEMS = 3;
 export const signalNumber = (name: unknown) => Object.entries(constants.signals).find(([known]) => known === name)?.[1];
 
 /** `cwd` has the files that findings point at. */
+export function reviewOf(state: State, complete: boolean, cwd: string): ReviewResult {
+  const coverage = { files: state.flow.reviewing?.review?.files ?? 0, skipped: notReviewed(state) };
+  return reviewResult({ text: resultOf(state), complete, ...coverage }, placesIn(cwd));
+}
+
 export function resultFrom(state: State, ending: Ending, cwd: string): RunResult {
   const { format = 'markdown', failOn } = state.overrides;
   const complete = ending.outcome === 'complete';
-  const coverage = { files: state.flow.reviewing?.review?.files ?? 0, skipped: notReviewed(state) };
-  const review = reviewResult({ text: resultOf(state), complete, ...coverage }, placesIn(cwd));
+  const review = reviewOf(state, complete, cwd);
   const failedOn = complete && failOn ? whyItFails(review, failOn) : undefined;
   const signal = signalNumber(ending.signal);
   const exitCode = failedOn ? FOUND_PROBLEMS : signal === undefined ? EXIT_CODES[ending.outcome] : 128 + signal;

@@ -1,4 +1,5 @@
 import { KB } from '../base/limits.js';
+import type { Commit } from '../base/publishing.js';
 import { firstBytes, oneLine, paragraphs } from '../base/text.js';
 import type { Usage } from '../base/usage.js';
 import { resultOf } from '../engine/completion.js';
@@ -50,6 +51,10 @@ export interface RunStatus extends Partial<Ending> {
   git: boolean;
   /** The branch of a `--worktree` run. */
   branch?: string;
+  /** Those that `--commit` has made. */
+  commits: Commit[];
+  /** The URL of its pull request. */
+  pullRequest?: string;
 }
 
 export interface StepStatus extends Pick<Step, 'step' | 'iteration' | 'hat' | 'topics' | 'gate'> {
@@ -66,7 +71,7 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
   return {
     id: state.run,
     preset: preset.file,
-    task: oneLine(state.task, 200),
+    task: oneLine(state.title ?? state.task, 200),
     state: ended ? 'ended' : !live ? 'crashed' : isClockRunning(state) ? 'running' : 'waiting',
     ...ended,
     startedAt: state.startedAt,
@@ -93,6 +98,8 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
     })),
     git: state.git,
     branch: state.branch,
+    commits: state.commits,
+    pullRequest: state.pullRequest?.url,
   };
 }
 

@@ -12,6 +12,7 @@ const OPTIONS = {
   verify: 'verify',
   baseline: 'baseline',
   known_failures: 'knownFailures',
+  commit: 'commit',
 } as const satisfies Record<keyof Flags, keyof Overrides>;
 const NAMES = Object.keys(OPTIONS) as (keyof Flags)[];
 
@@ -19,7 +20,7 @@ export const overridesOf = (flags: Flags = {}): Overrides =>
   defined(Object.fromEntries(NAMES.map((name) => [OPTIONS[name], flags[name]])));
 
 export function withFlags(preset: Preset, flags?: Flags): Preset {
-  const { knownFailures, ...settings } = overridesOf(flags);
+  const { knownFailures, commit, ...settings } = overridesOf(flags);
   return { ...preset, loop: { ...preset.loop, ...settings } };
 }
 

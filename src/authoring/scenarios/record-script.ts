@@ -34,6 +34,10 @@ function replyAfter(record: JournalRecord, reply: ScriptedReply, promise: string
         cost: reply.cost ?? record.usage?.costUsd,
         tokens: reply.tokens ?? totalTokens(record.usage ?? {}),
       };
+    case 'commit.started':
+      return { ...reply, hook_refuses: record.final ? 'rest' : 'work' };
+    case 'commit.finished':
+      return record.refusal === undefined ? { ...reply, hook_refuses: undefined } : reply;
     case 'merge.finished':
       return { ...reply, conflict: record.conflicts.length > 0 ? 'merge' : undefined, merges: (reply.merges ?? 0) + 1 };
     case 'landing.finished': {

@@ -28,6 +28,7 @@ export interface ScriptedReply {
   open_tasks?: number;
   conflict?: 'merge' | 'landing';
   merges?: number;
+  hook_refuses?: 'work' | 'rest';
   seconds?: number;
   cost?: number;
   tokens?: number;
@@ -49,6 +50,7 @@ export interface Flags {
   verify?: string;
   baseline?: boolean;
   known_failures?: boolean;
+  commit?: boolean;
 }
 
 /** It has `at`, one of the other keys, or both. */

@@ -100,6 +100,13 @@ export class Script {
         return job(() => ({ type: 'checkpoint.saved', name: String(action.iteration), iteration: action.iteration }));
       case 'baseline.started':
         return { atOnce: true, answer: () => scriptedBaseline(state, this.#baseline) };
+      case 'commit.started': {
+        const refuses = this.#replyOfStep.get(step)?.hook_refuses === (action.final ? 'rest' : 'work');
+        const refusal = refuses ? 'A scripted hook refuses.' : undefined;
+        return { atOnce: true, answer: () => ({ type: 'commit.finished', step, refusal }) };
+      }
+      case 'publish.started':
+        return { atOnce: true, answer: () => ({ type: 'publish.finished' }) };
       case 'diff.started': {
         const parts = this.#parts;
         const review = { title: 'A scripted change', from: '', to: '', files: parts.length, parts, skipped: [] };

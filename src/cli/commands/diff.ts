@@ -9,11 +9,14 @@ export function define(command: Command): void {
     .argument('[checkpoint]', 'see `hats checkpoints` (default: the start of the run)')
     .addOption(runOption())
     .option('--stat', 'show only which files changed, and by how much')
-    .action(async (checkpoint: string | undefined, { run, stat }: RunChoice & { stat?: boolean }) => {
-      const patch = await diffSince(findRun(process.cwd(), run), { checkpoint, stat, warn: printWarning });
-      if (patch.length === 0) printError('Nothing has changed.');
-      // Into a file or a pipe it goes byte for byte, so that it can be applied.
-      else if (process.stdout.isTTY) print(patch.toString().trimEnd());
-      else process.stdout.write(patch);
-    });
+    .option('--now', 'go on past the run’s end, to the present files')
+    .action(
+      async (checkpoint: string | undefined, { run, stat, now }: RunChoice & { stat?: boolean; now?: boolean }) => {
+        const patch = await diffSince(findRun(process.cwd(), run), { checkpoint, stat, now, warn: printWarning });
+        if (patch.length === 0) printError('Nothing has changed.');
+        // Into a file or a pipe it goes byte for byte, so that it can be applied.
+        else if (process.stdout.isTTY) print(patch.toString().trimEnd());
+        else process.stdout.write(patch);
+      },
+    );
 }

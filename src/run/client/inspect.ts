@@ -3,7 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
+import type { JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
+import type { Checkout } from '../../workspace/git/checkout.js';
 import type { GitOptions } from '../../workspace/git/git.js';
 import { patchBetween } from '../../workspace/git/trees.js';
 import type { RunFolder } from '../folder.js';
@@ -11,6 +13,7 @@ import type { RunClient } from '../storage.js';
 import { checkoutOf } from '../work/context.js';
 import { openWorkspace, type Workspace, type WorkspaceOptions } from '../workspace.js';
 import { placeOf } from '../worktrees/place.js';
+import { finalFiles } from './latest-files.js';
 
 /** Opens a run's workspace for a command that starts no agent. */
 export async function withWorkspace<T>(
@@ -40,27 +43,46 @@ export function findCheckpoint({ checkpoints, run }: State, name: string): Check
   );
 }
 
+export interface PastRun {
+  folder: RunFolder;
+  records: readonly JournalRecord[];
+  state: State;
+}
+
 export interface DiffOptions extends Pick<GitOptions, 'onOutput'> {
   /** Default: the start of the run. */
   checkpoint?: string;
   stat?: boolean;
+  /** Up to the present files, even if the run has ended. */
+  now?: boolean;
   warn(text: string): void;
 }
 
-/** What has changed since a checkpoint, scratchpads aside. */
-export function diffSince(run: RunClient, { checkpoint, warn, ...options }: DiffOptions): Promise<Buffer> {
-  const [{ folder }, { state }] = [run, run.read()];
-  const from =
-    checkpoint === undefined ? (state.baseTree ?? state.checkpoints[0]?.ref) : findCheckpoint(state, checkpoint).ref;
+/** Opens the run's repository, and finds its files: at its end if it has one, unless `now` is set. */
+export function withFiles<T>(
+  { folder, records, state }: PastRun,
+  { now, warn }: Pick<DiffOptions, 'now' | 'warn'>,
+  action: (checkout: Checkout, files: string) => Promise<T>,
+): Promise<T> {
   // Once a run's own worktree is gone, its branch has the files.
   const onBranch = state.branch !== undefined && !existsSync(placeOf(folder, state, process.env).own);
+  const final = now ? undefined : finalFiles(records, state);
   return withWorkspace(folder, { ...state, branch: onBranch ? undefined : state.branch }, warn, async (workspace) => {
-    if (!from)
-      throw new HatsError(`Run ${folder.id} was not in a git repository, so it saved no files to compare with.`);
     const checkout = checkoutOf(workspace);
-    if (!(await checkout.git.resolve(`${from}^{tree}`)))
-      throw new HatsError(`git no longer has that checkpoint (${from}).`);
-    const to = onBranch ? `refs/heads/${state.branch}` : await checkout.snapshot();
-    return patchBetween(checkout.git, from, to, { ...options, except: checkout.scratchpads });
+    const saved = final && (await checkout.git.resolve(`${final}^{tree}`));
+    return action(checkout, saved || (onBranch ? `refs/heads/${state.branch}` : await checkout.snapshot()));
+  });
+}
+
+/** What has changed since a checkpoint, scratchpads aside. */
+export async function diffSince(run: RunClient, { checkpoint, now, warn, ...options }: DiffOptions): Promise<Buffer> {
+  const [{ folder }, { records, state }] = [run, run.read()];
+  const from =
+    checkpoint === undefined ? (state.baseTree ?? state.checkpoints[0]?.ref) : findCheckpoint(state, checkpoint).ref;
+  if (!from) throw new HatsError(`Run ${folder.id} was not in a git repository, so it saved no files to compare with.`);
+
+  return withFiles({ folder, records, state }, { now, warn }, async ({ git, scratchpads }, to) => {
+    if (!(await git.resolve(`${from}^{tree}`))) throw new HatsError(`git no longer has that checkpoint (${from}).`);
+    return patchBetween(git, from, to, { ...options, except: scratchpads });
   });
 }

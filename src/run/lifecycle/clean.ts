@@ -11,7 +11,7 @@ import { releaseScratchpads } from '../scratchpads.js';
 import type { RunClient } from '../storage.js';
 import { openStore } from '../store/files.js';
 import { checkoutOf } from '../work/context.js';
-import { commitBranch } from '../worktrees/branch.js';
+import { leaveBranch, saveBranch } from '../worktrees/branch.js';
 import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../worktrees/place.js';
 
 /** What git calls the worktrees of a run that has them in its own folder. */
@@ -31,7 +31,7 @@ export async function removeRun(run: RunClient, warn: (text: string) => void): P
     const place = placeOf(folder, known ?? { worktrees: newPlace(folder.id, process.env) }, process.env);
     if (existsSync(place.own) || existsSync(folder.file('checkout'))) {
       const state = store.load();
-      await withWorkspace(folder, state, warn, (workspace) => commitBranch(checkoutOf(workspace), state));
+      await withWorkspace(folder, state, warn, (workspace) => saveBranch(checkoutOf(workspace), state));
     }
     releaseScratchpads(folder);
     const git = await Git.open(folder.home, process.env);
@@ -61,4 +61,17 @@ export function orphanedPlaces(runs: RunClient[]): (WorktreePlace & { home?: str
       owner && ((owner.pid > 0 && signal(owner.pid, 0)) || existsSync(new RunFolder(owner.home, id).journal));
     return isOwned || runs.some((run) => run.id === id) ? [] : [{ ...place, home: owner?.home }];
   });
+}
+
+/** Saves the files of an ended run's own worktree, and removes it. A resume would make it afresh. */
+export async function retireWorktree({ folder }: RunClient, warn: (text: string) => void): Promise<void> {
+  const store = await openStore(folder, { directory: false });
+  try {
+    const state = store.load();
+    await withWorkspace(folder, state, warn, (workspace) =>
+      leaveBranch(workspace.place, checkoutOf(workspace), state, { complete: true, warn }),
+    );
+  } finally {
+    store.close();
+  }
 }

@@ -7,13 +7,16 @@ import { writeFile } from '../../base/files.js';
 import type { Fact, JournalRecord, RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { proseOf } from '../../preset/placeholders.js';
+import { onlyReads } from '../../preset/review.js';
 import { keepAwake } from '../../process/keep-awake.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { FORMATTERS } from '../../report/formats/index.js';
+import { excludeFromGit } from '../../workspace/git/ignored.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { send } from '../client/requests.js';
 import type { RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
+import { keepLeftOver } from '../publish/left-over.js';
 import { resultFrom } from '../result.js';
 import { ScratchpadKeeper } from '../scratchpads.js';
 import { statusOf } from '../status.js';
@@ -78,6 +81,12 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     cleanups.add(() => writeFile(folder.file('result.md'), `${FORMATTERS.markdown(result.review)}\n`));
     const complete = result.outcome === 'complete';
     if (state.branch) cleanups.add(() => leaveBranch(run.place, checkoutOf(run), state, { complete, warn: warnLate }));
+    if (state.overrides.commit)
+      cleanups.add(() =>
+        keepLeftOver(checkoutOf(run), state).then(
+          (ref) => void (ref && warnLate(`Work that is in no commit is kept in ${ref}.`)),
+        ),
+      );
     await giveBack();
     return result;
   });
@@ -120,6 +129,8 @@ async function assemble(
   const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(preset));
   scratchpads.adopt({ resuming });
   store.keep(scratchpads);
+  const { checkout } = workspace;
+  if (checkout && !onlyReads(preset)) excludeFromGit(checkout.git, checkout.scratchpads);
 
   const { state, records } = await plan.open(store, workspace, emitter);
   folder.makeLatest();

@@ -10,6 +10,7 @@ import type { Preset } from '../../preset/types.js';
 import { findRun } from '../client/find.js';
 import { send } from '../client/requests.js';
 import type { LocalRun } from '../handle.js';
+import { checkPublishing } from '../publish/prepare.js';
 import { resultFrom } from '../result.js';
 import { statusOf } from '../status.js';
 import type { RunClient } from '../storage.js';
@@ -27,7 +28,7 @@ import {
 import { findTask, type Task, type TaskOptions } from './task.js';
 
 /** What is left out stays as the run had it. */
-export interface ResumeOptions extends LaunchOptions, TaskOptions, Overrides {
+export interface ResumeOptions extends LaunchOptions, TaskOptions, Omit<Overrides, 'commit'> {
   /** Default: the latest run. */
   id?: string;
   preset?: Preset;
@@ -62,6 +63,8 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
     warnings.push(
       `The run has no baseline of \`${verify}\`, and its files have changed since it began. That check must simply pass.`,
     );
+
+  if (overrides.commit) await checkPublishing(machine, before, (text) => warnings.push(text));
 
   return launch(folder, options, {
     preset,
@@ -117,7 +120,7 @@ function changedTask(before: State, preset: Preset, given: TaskOptions, cwd: str
 }
 
 /** The journal does not hold a webhook's URL, so that alone is read from the preset's file again. */
-function withWebhook(preset: Preset, cwd: string): Preset {
+export function withWebhook(preset: Preset, cwd: string): Preset {
   if (preset.notify?.webhook !== HIDDEN) return preset;
   try {
     return {

@@ -1,57 +1,72 @@
 import { existsSync, realpathSync, rmSync } from 'node:fs';
 import { defined } from '../../base/json.js';
 import { begin } from '../../engine/engine.js';
-import type { Fact } from '../../engine/records.js';
+import type { Fact, RunSetup } from '../../engine/records.js';
 import { type Overrides, overridesIn } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import { noteProtected } from '../checks/protect.js';
 import { holdStash, readHead } from '../checks/watch-repository.js';
 import { newRunId, RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
+import { stagedIn } from '../publish/committable.js';
+import { checkPublishing } from '../publish/prepare.js';
 import { openReview } from '../review/open-review.js';
 import { abandonBranch } from '../worktrees/branch.js';
 import { newPlace, placeOf } from '../worktrees/place.js';
 import { hasWorkers, venvWarning } from '../worktrees/setup.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkBaseline, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
-import { findTask, readPlan, type TaskOptions } from './task.js';
+import { readPlan, type TaskOptions, taskOf } from './task.js';
 
 export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
   preset: Preset;
+  /** The number or URL of an issue on GitHub, which is the task. */
+  issue?: string;
   /** A Markdown file whose open tasks each become a `starting_event`. */
   plan?: string;
   /** Puts the whole run on a branch of its own, so that others can run beside it. */
   worktree?: boolean;
   /** `{{ diff }}` shows all that has changed since the branch left this ref. */
   base?: string;
+  /** Pushes the branch and opens a pull request. It implies `worktree` and `commit`. */
+  pr?: boolean;
 }
 
+/** What a run takes over from the one that it revises. */
+export type Revision = Pick<RunSetup, 'title' | 'quoted' | 'branch' | 'pullRequest' | 'revises' | 'verify'>;
+
 /** Throws, before any agent starts, if the run cannot be made as asked. */
-export async function startRun(options: RunOptions): Promise<LocalRun> {
+export async function startRun(options: RunOptions, revision: Revision = {}): Promise<LocalRun> {
   const machine = { cwd: realpathSync(options.cwd ?? '.'), env: options.env ?? process.env };
   const planned = options.plan === undefined ? undefined : readPlan(options.preset, options.plan, machine.cwd);
-  const overrides = { ...defined({ verify: planned?.verify }), ...overridesIn(options) };
+  const commit = options.commit || options.pr || undefined;
+  const overrides = { ...defined({ verify: planned?.verify, commit }), ...overridesIn(options) };
   const preset = configure(options.preset, overrides, machine, options.agent !== undefined);
-  const task = findTask(preset, options, machine.cwd, planned?.task);
+  const warnings = [...(planned?.warnings ?? [])];
+  const warn = (text: string) => void warnings.push(text);
+  const { closes, ...task } = await taskOf(preset, options, machine, { fallback: planned?.task, warn });
   checkPlaceholders(preset, task.task);
-  const verify = findVerify(preset, task.task, machine.cwd);
-  const warnings = [...(planned?.warnings ?? []), ...(options.agent ? [] : await checkAgents(preset, machine))];
-
-  warnings.push(...checkBaseline(overrides, verify));
+  const verify = preset.loop.verify ?? revision.verify ?? findVerify(preset, task.task, machine.cwd);
+  warnings.push(...(options.agent ? [] : await checkAgents(preset, machine)), ...checkBaseline(overrides, verify));
 
   const folder = new RunFolder(machine.cwd, newRunId());
-  const branch = options.worktree ? `hats/${folder.id}` : undefined;
+  const newBranch = options.worktree || options.pr ? `hats/${folder.id}` : undefined;
+  const branch = revision.branch ?? newBranch;
+  const request =
+    commit && (await checkPublishing(machine, { branch, pullRequest: revision.pullRequest ?? options.pr }, warn));
   const worktrees = newPlace(folder.id, machine.env);
   const venv = (branch || hasWorkers(preset)) && venvWarning(preset, machine.cwd);
-  if (venv) warnings.push(venv);
+  if (venv) warn(venv);
   const setup = {
     run: folder.id,
     preset: withoutSecrets(preset),
     overrides,
     ...task,
+    ...revision,
     plan: planned?.plan,
     verify,
     branch,
+    pullRequest: request && { ...request, ...defined({ closes }) },
     worktrees,
   };
   const started = launch(folder, options, {
@@ -64,16 +79,18 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
     async open(store, workspace, emitter) {
       const { checkout } = workspace;
       for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
-      // If this fails, so does the first checkpoint, which says why.
-      const baseTree = await checkout?.snapshot().catch(() => undefined);
+      // If this fails, the first checkpoint says why. But a run that commits could not tell its work from the user's.
+      const baseTree = await checkout?.snapshot().catch((error) => (commit ? Promise.reject(error) : undefined));
       const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, ...task } };
       const { base, read } = await openReview(context, options.base);
       const protectedFiles = await noteProtected(workspace, { preset, baseTree }, emitter.warn);
       const head = checkout && (await readHead(checkout.git));
       if (checkout && head) await holdStash(checkout.git, folder.id, head);
+      const staged = commit && checkout && (await stagedIn(checkout.git));
+      const { title, quoted } = workspace.secrets.masker.json(setup);
       const known: Fact[] = [...emitter.warnings, ...(read ? [{ type: 'diff.finished', ...read } as const] : [])];
       const { state, records } = begin(
-        { ...setup, git: !!checkout, baseTree, base, head, protectedFiles },
+        { ...setup, title, quoted, git: !!checkout, baseTree, base, head, staged, protectedFiles },
         Date.now(),
         workspace.secrets.masker.json(known),
       );
@@ -83,7 +100,7 @@ export async function startRun(options: RunOptions): Promise<LocalRun> {
   });
   return started.catch(async (error) => {
     if (existsSync(folder.journal)) throw error;
-    if (branch) await abandonBranch({ folder, place: placeOf(folder, setup, machine.env) }, branch, machine.env);
+    if (branch) await abandonBranch({ folder, place: placeOf(folder, setup, machine.env) }, newBranch, machine.env);
     rmSync(folder.file('diffs'), { recursive: true, force: true });
     throw error;
   });

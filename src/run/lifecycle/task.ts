@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { Machine } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { byteLength } from '../../base/text.js';
@@ -9,6 +10,7 @@ import { bodyOf, isRalphMarkdown } from '../../preset/ralph/markdown.js';
 import { TASK_START } from '../../preset/topics.js';
 import type { Preset } from '../../preset/types.js';
 import { parsePlan } from '../../protocol/plan.js';
+import { issueTask } from '../publish/prepare.js';
 
 export interface TaskOptions {
   /** The task itself. Without it or `taskFile`, the preset's `prompt_file` or `prompt`. */
@@ -47,6 +49,18 @@ export function findTask(preset: Preset, given: TaskOptions, cwd: string, fallba
   }
   if (prompt !== undefined) return { task: checked(prompt, `The prompt in ${preset.file}`) };
   throw new NoTask(`There is no task. Write it in ${promptFile}, or pass -p TEXT or -P FILE.`);
+}
+
+/** The task of a new run, which may be an issue's. */
+export async function taskOf(
+  preset: Preset,
+  given: TaskOptions & { issue?: string },
+  machine: Machine,
+  { fallback, warn }: { fallback?: string; warn(text: string): void },
+): Promise<Task & Pick<RunSetup, 'title' | 'quoted'> & { closes?: string }> {
+  if (given.issue === undefined) return findTask(preset, given, machine.cwd, fallback);
+  const words = (given.task ?? given.taskFile) === undefined ? undefined : findTask(preset, given, machine.cwd).task;
+  return issueTask(machine, given.issue, words, warn);
 }
 
 export function readPlan(preset: Preset, file: string, cwd: string) {

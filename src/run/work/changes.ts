@@ -15,6 +15,7 @@ import type { RunContext } from './context.js';
 export interface Changes {
   changed?: boolean;
   trees?: { before: string; after: string };
+  messages?: string[];
 }
 
 /** Call it once the agent has ended, with its reply if it gave one. */

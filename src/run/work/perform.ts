@@ -2,6 +2,8 @@ import { unreachable } from '../../base/errors.js';
 import { type Action, type Fact, isAction, type JournalRecord } from '../../engine/records.js';
 import { runBaseline } from '../checks/baseline.js';
 import { runGate } from '../checks/gate.js';
+import { commit } from '../publish/commit.js';
+import { publish } from '../publish/pull-request.js';
 import { readReview } from '../review/changes-shown.js';
 import { releaseWorktree } from '../worktrees/steps.js';
 import { checkpoint } from './checkpoint.js';
@@ -31,6 +33,10 @@ function carryOut(run: RunContext, action: Action): Promise<Fact> | undefined {
       return step && merge(run, step);
     case 'landing.started':
       return step && land(run, step);
+    case 'commit.started':
+      return step && commit(run, step, action);
+    case 'publish.started':
+      return publish(run);
     case 'baseline.started':
       return runBaseline(run);
     case 'diff.started':

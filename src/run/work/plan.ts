@@ -1,10 +1,13 @@
-import { resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
+import { readIfPresent, writeFile } from '../../base/files.js';
 import { editTextFile } from '../../base/text-file.js';
 import type { State } from '../../engine/state.js';
 import { subscriberOf } from '../../preset/routing.js';
 import { isReserved } from '../../preset/topics.js';
 import { tickTask } from '../../protocol/plan.js';
+import { sameBytes } from '../scratchpads.js';
 import type { RunContext } from './context.js';
 
 /** An id ends when it reaches the coordinator or an aggregate. Where a task starts there, only completion tells of its work. */
@@ -14,18 +17,38 @@ function idsTellOfWork({ preset, stopping, ended }: State): boolean {
   return (taker !== undefined && !taker.aggregate) || (stopping ?? ended)?.outcome === 'complete';
 }
 
+/** A run that commits on a branch of its own ticks the plan there, if git has brought it along. */
+function planPath({ state, folder, cwd }: RunContext, file: string): string {
+  const inWorktree = resolve(cwd, relative(folder.home, resolve(folder.home, file)));
+  return state.overrides.commit && existsSync(inWorktree) ? inWorktree : resolve(folder.home, file);
+}
+
+function tick(run: RunContext, file: string, ids: string[]): void {
+  run.checkout?.asOwnWrite(Promise.resolve());
+  try {
+    editTextFile(planPath(run, file), (text) => ids.reduce(tickTask, text));
+  } catch (error) {
+    run.warn(`Task ${ids.join(', ')} succeeded, but could not be ticked in ${file}. ${explain(error)}`);
+  }
+}
+
 /** Ticks the boxes of the plan's tasks that have succeeded, or of `only` that one. */
-export function tickPlan({ state, folder, checkout, warn }: RunContext, only?: string): void {
-  const { plan, flow } = state;
-  if (!plan || !idsTellOfWork(state)) return;
+export function tickPlan(run: RunContext, only?: string): void {
+  const { plan, flow } = run.state;
+  if (!plan || !idsTellOfWork(run.state)) return;
   const done = plan.tasks
     .flatMap(({ id }) => id ?? [])
     .filter((id) => id === (only ?? id) && flow.ids.get(id) === 'succeeded');
-  if (done.length === 0) return;
-  checkout?.asOwnWrite(Promise.resolve());
-  try {
-    editTextFile(resolve(folder.home, plan.file), (text) => done.reduce(tickTask, text));
-  } catch (error) {
-    warn(`Task ${done.join(', ')} succeeded, but could not be ticked in ${plan.file}. ${explain(error)}`);
-  }
+  if (done.length > 0) tick(run, plan.file, done);
+}
+
+/** Ticks tasks for the commit that finishes them. Returns how to take that back, unless the file has changed again. */
+export function tickAhead(run: RunContext, ids: string[]): () => void {
+  const { plan } = run.state;
+  if (!plan || ids.length === 0) return () => {};
+  const path = planPath(run, plan.file);
+  const before = readIfPresent(path);
+  tick(run, plan.file, ids);
+  const after = readIfPresent(path);
+  return () => before && sameBytes(after, readIfPresent(path)) && writeFile(path, before);
 }

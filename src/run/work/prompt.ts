@@ -37,6 +37,9 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
     step.hat === COORDINATOR && resumeNote(state),
     step.worktree &&
       'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.',
+    state.overrides.commit &&
+      !isReadOnly(preset, step.hat) &&
+      'hats commits your work once it is checked, so do not commit or push. Open your event with one line that will do as the commit’s subject.',
     step.partial && 'The wait for the other events timed out. These are only the ones that have come so far.',
     flow.promiseMentioned &&
       mayPromise &&
@@ -46,6 +49,7 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
     preset,
     role: step.hat,
     task,
+    quoted: state.quoted,
     values,
     hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
     scratchpad: path === undefined ? undefined : { path, text: run.secrets.masker.text(readScratchpad(cwd, path)) },

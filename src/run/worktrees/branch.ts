@@ -1,11 +1,13 @@
 // The branch and the worktree of a `--worktree` run.
+
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
-import { listSome, oneLine } from '../../base/text.js';
+import { listSome } from '../../base/text.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
+import { titleOf } from '../../report/commit-message.js';
 import { Checkout } from '../../workspace/git/checkout.js';
 import { fromGit, Git } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
@@ -20,6 +22,7 @@ import {
   removeWorktrees,
 } from '../../workspace/worktrees/linked.js';
 import type { RunFolder } from '../folder.js';
+import { keepLeftOver } from '../publish/left-over.js';
 import { claim, type WorktreePlace } from './place.js';
 
 interface Places {
@@ -55,9 +58,12 @@ export async function borrowFrom(home: Git, worktree: Git, { core }: Preset): Pr
   return [...linkInto(home.cwd, worktree.cwd, core.worktree.link), ...copies.map((path) => join(worktree.top, path))];
 }
 
-/** Commits the run's files on its branch, all but its scratchpads, links and copies. Returns the work that a commit cannot hold. */
-export async function commitBranch(checkout: Checkout, setup: RunSetup): Promise<string[]> {
-  const { run, preset, task, branch, baseTree } = setup;
+/**
+ * Saves the run's files, all but its scratchpads, links and copies: on its branch, or under a ref where that is only
+ * for verified work. Returns the work that a commit cannot hold.
+ */
+export async function saveBranch(checkout: Checkout, setup: RunSetup): Promise<string[]> {
+  const { preset, baseTree } = setup;
   const { git } = checkout;
   if (checkout.isGone) await restoreWorktree(checkout);
   const leftOut: string[] = [];
@@ -67,19 +73,25 @@ export async function commitBranch(checkout: Checkout, setup: RunSetup): Promise
     never: [...scratchpadsOf(preset), ...checkout.never.map((path) => join(git.top, fromGit(path)))],
     onLeftOut: (path) => leftOut.push(path),
   });
-  const [tree, head] = [await files.snapshot(), await git.resolve('HEAD^{commit}')];
-  const unchanged = head !== undefined && tree === (await git.resolve('HEAD^{tree}'));
-  const commit = unchanged
-    ? head
-    : await git.commit(tree, head, `${oneLine(task.replace(/^#+/, ''), 70)}\n\nThe work of hats run ${run}.\n`);
-  await git.run(['update-ref', `refs/heads/${branch}`, commit]);
-  await git.run(['read-tree', '--reset', commit]);
+  const tree = await files.snapshot();
+  await (setup.overrides.commit ? keepLeftOver(files, setup) : commitAll(git, tree, setup));
+
   // A submodule's new commits are only in the worktree.
   const base = baseTree && (await git.resolve(`${baseTree}^{tree}`));
   const moved = (await changesBetween(git, base || tree, tree)).filter(
     ({ submodule, kind }) => submodule && kind !== 'deleted',
   );
   return [...leftOut, ...moved.map(({ path }) => fromGit(path))];
+}
+
+async function commitAll(git: Git, tree: string, { run, title, task, branch }: RunSetup): Promise<void> {
+  const head = await git.resolve('HEAD^{commit}');
+  const unchanged = head !== undefined && tree === (await git.resolve('HEAD^{tree}'));
+  const commit = unchanged
+    ? head
+    : await git.commit(tree, head, `${titleOf(title ?? task)}\n\nThe work of hats run ${run}.\n`);
+  await git.run(['update-ref', `refs/heads/${branch}`, commit]);
+  await git.run(['read-tree', '--reset', commit]);
 }
 
 /** Puts a deleted worktree back as its last snapshot has it. */
@@ -89,12 +101,16 @@ async function restoreWorktree({ git, latest = 'HEAD' }: Checkout): Promise<void
   await git.run(['read-tree', '--reset', 'HEAD']);
 }
 
-/** Takes back the worktree and branch of a run that could not start. */
-export async function abandonBranch({ folder, place }: Places, branch: string, env: NodeJS.ProcessEnv): Promise<void> {
+/** Takes back the worktree of a run that could not start, and its branch if that was made for it. */
+export async function abandonBranch(
+  { folder, place }: Places,
+  branch: string | undefined,
+  env: NodeJS.ProcessEnv,
+): Promise<void> {
   const home = existsSync(place.root) && (await Git.open(folder.home, env));
   if (!home) return;
   await removeWorktrees(home, place.root);
-  await home.run(['update-ref', '-d', `refs/heads/${branch}`]);
+  if (branch) await home.run(['update-ref', '-d', `refs/heads/${branch}`]);
 }
 
 /** When a run ends. A complete one needs its worktree no more, unless that holds work which the branch does not. */
@@ -104,7 +120,7 @@ export async function leaveBranch(
   setup: RunSetup,
   { complete, warn }: { complete: boolean; warn(text: string): void },
 ): Promise<void> {
-  const unsaved = await commitBranch(checkout, setup);
+  const unsaved = await saveBranch(checkout, setup);
   if (!complete) return;
   if (unsaved.length === 0) await removeWorktrees(checkout.git, own);
   else warn(`The branch cannot hold ${listSome(unsaved)}, so ${own} stays until \`hats clean\`.`);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { messageOf } from '../../base/errors.js';
 import type { Step } from '../../engine/state.js';
 import { Checkout } from '../../workspace/git/checkout.js';
-import { refsOf } from '../../workspace/git/git.js';
+import { fields, fromGit, refsOf } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { removeFolder } from '../../workspace/remove-folder.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
@@ -101,7 +101,11 @@ export async function beginInWorktree(
     if (before !== start) await worktree.git.run(['read-tree', '--reset', start]);
     const after = await checkout.git.commit(work, before, message('the work of'));
     await checkout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
-    return { changed: work !== tree, trees: { before, after } };
+    const log = ['log', '--no-show-signature', '--reverse', '-z', '-20', '--format=%B', `${start}..HEAD`];
+    const messages = state.overrides.commit
+      ? fields(fromGit(await worktree.git.run(log, { allow: [128] })))
+      : undefined;
+    return { changed: work !== tree, trees: { before, after }, messages };
   };
   return { checkout: worktree, findChanges };
 }

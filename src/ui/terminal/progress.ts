@@ -1,8 +1,8 @@
 import { count } from '../../base/text.js';
 import { duration } from '../../base/time.js';
+import { costOf, money } from '../../base/usage.js';
 import type { Activity } from '../../run/activity.js';
 import type { RunStatus, StepStatus } from '../../run/status.js';
-import { costOf, money } from '../spending.js';
 import { clock, dotted, tokens } from './figures.js';
 import { brief, type Line } from './line.js';
 import { fit } from './width.js';
@@ -36,6 +36,7 @@ const elapsed = (ms: number) => (ms < 1000 ? '0s' : duration(ms - (ms % 1000)));
 function stageOf({ waitsFor, gate }: StepStatus): string {
   if (waitsFor === 'gate') return `checking ${gate}`;
   if (waitsFor === 'approval') return `waits for you to approve ${gate}`;
+  if (waitsFor === 'commit') return 'committing its work';
   if (waitsFor === 'answer') return 'waits for your answer';
   return waitsFor === undefined ? 'waits for its turn' : 'landing its work';
 }

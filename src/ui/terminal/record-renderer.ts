@@ -3,17 +3,18 @@ import { unreachable } from '../../base/errors.js';
 import { describeCounts } from '../../base/test-results.js';
 import { count, listSome } from '../../base/text.js';
 import { duration } from '../../base/time.js';
+import { costOf } from '../../base/usage.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { SYSTEM } from '../../engine/state.js';
 import { gateOn } from '../../preset/gates.js';
 import { fixedValues } from '../../preset/placeholders.js';
 import { takesParts } from '../../preset/review.js';
 import { COORDINATOR } from '../../preset/topics.js';
+import { howToAnswer } from '../../run/advice.js';
 import { RunFolder } from '../../run/folder.js';
 import type { ObservedRun } from '../../run/handle.js';
 import { shownCommand } from '../../workspace/command-line.js';
-import { costOf } from '../spending.js';
-import { howToAnswer } from './advice.js';
+import { TURNED_AWAY } from '../turned-away.js';
 import { baselineLines } from './baseline-lines.js';
 import { clock, dotted, moment, tokens } from './figures.js';
 import { BLANK, brief, type Line, quote } from './line.js';
@@ -36,11 +37,6 @@ const PAUSES = {
   cooldown: 'Cooling down for',
   limit: 'Waiting for the usage limit for',
   outage: 'Waiting out the outage for',
-};
-const TURNED_AWAY = {
-  limit: 'hit a usage limit',
-  credit: 'has no credit, or is at a spending cap',
-  outage: 'met an outage',
 };
 
 /** Puts a run's records into words. */
@@ -116,6 +112,21 @@ export class RecordRenderer {
         if (record.conflicts.length > 0)
           return [bad(`${labels.name(record.step)} did not land: it conflicts in ${listSome(record.conflicts)}`)];
         return 'files' in record ? [good(`${labels.name(record.step)} landed ${count(record.files, 'file')}`)] : [];
+      case 'commit.finished':
+        if (record.refusal !== undefined)
+          return [bad('The commit was refused'), ...quote(record.refusal, { first: 8, last: 12 })];
+        return record.commit
+          ? [good(`Committed ${record.commit.hash.slice(0, 7)}`, brief(record.commit.subject, 100))]
+          : [];
+      case 'publish.started':
+        return [minor('Pushing the branch')];
+      case 'publish.finished':
+        if (record.error !== undefined) return [];
+        return [
+          record.url
+            ? good(`${record.draft ? 'Draft pull' : 'Pull'} request`, record.url)
+            : minor('There is no commit, so there is no pull request'),
+        ];
       case 'approval.requested':
         return this.#asks(record, `${record.topic} needs your approval`, record.payload);
       case 'question.asked':
@@ -143,6 +154,7 @@ export class RecordRenderer {
         return [warning(record.text)];
       case 'notice':
         return [notice(record.text)];
+      case 'commit.started':
       case 'diff.started':
       case 'merge.started':
       case 'landing.started':

@@ -1,10 +1,11 @@
-import { count } from '../../base/text.js';
+import type { ChangedFile } from '../../base/publishing.js';
+import { count, listSome } from '../../base/text.js';
 import { duration } from '../../base/time.js';
 import type { Usage } from '../../base/usage.js';
+import { costOf } from '../../base/usage.js';
 import type { Outcome } from '../../engine/records.js';
+import { howToAnswer, nextCommands } from '../../run/advice.js';
 import type { RunStatus } from '../../run/status.js';
-import { costOf } from '../spending.js';
-import { howToAnswer, nextCommands } from './advice.js';
 import { clock, dotted, tokens } from './figures.js';
 import { brief, flat, type Line, quote, rowsOf, unpainted } from './line.js';
 import { budget, holdLines, type LastActivity, stepLine } from './progress.js';
@@ -91,6 +92,8 @@ function spending({ hats, usage }: RunStatus): string {
 export interface SummaryOptions {
   /** The latest activity of each running step, by its number. */
   lastActivities?: ReadonlyMap<number, LastActivity>;
+  result?: string;
+  files?: ChangedFile[];
   /** The terminal's width. */
   columns?: number;
   /** Whether a command that names no run means this one. */
@@ -100,7 +103,7 @@ export interface SummaryOptions {
 /** Where a run stands, what it has spent by hat, and what to type next. */
 export function summary(
   status: RunStatus,
-  { lastActivities = new Map(), columns, implied }: SummaryOptions = {},
+  { lastActivities = new Map(), result, files = [], columns, implied }: SummaryOptions = {},
 ): string {
   const { id, state, hats, branch } = status;
   // Runs on branches go side by side, so another may be the latest by the time that the advice is followed.
@@ -109,6 +112,12 @@ export function summary(
   const lines =
     state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, lastActivities, now, run);
   if (branch) lines.push({ text: `Its branch is ${branch}.` });
+  if (status.pullRequest) lines.push({ text: `Its pull request is ${flat(status.pullRequest)}` });
+  if (files.length > 0)
+    lines.push({
+      text: `It changed ${count(files.length, 'file')}: ${brief(listSome(files.map(({ path }) => path)), 1000)}`,
+    });
+  if (result) lines.push({ text: 'Its result:' }, ...quote(result, { first: 12, rest: `hats report ${id}` }));
   for (const { topic, command, why } of status.outcome === 'complete' ? [] : status.failingChecks)
     lines.push({
       text: `The check on ${topic} last failed${command ? ` (${brief(command, 200)})` : ''}. ${brief(why, 2000)}`,

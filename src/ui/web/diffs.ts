@@ -1,6 +1,6 @@
 import { HatsError } from '../../base/errors.js';
-import type { JournalRecord } from '../../engine/records.js';
 import { diffSince } from '../../run/client/inspect.js';
+import { latestFiles } from '../../run/client/latest-files.js';
 import { Git } from '../../workspace/git/git.js';
 import { patchBetween } from '../../workspace/git/trees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
@@ -32,32 +32,20 @@ export function stepDiff(run: OpenRun, entry: TimelineStep): Promise<Diff> {
 }
 
 /** The name in git of the files as the run last saw them. Nothing where it keeps no track. */
-export function latestFiles({ state, timeline }: OpenRun): string | undefined {
-  if (state.preset.loop.checkpointInterval === 0) return undefined;
-  const filesAfter = (record: JournalRecord) => {
-    if (record.type === 'checkpoint.saved') return record.ref;
-    if (record.type === 'run.rewound') return state.checkpoints.find(({ name }) => name === record.checkpoint)?.ref;
-    if (record.type !== 'step.finished' && record.type !== 'landing.finished') return undefined;
-    const own = timeline.entries.get(record.step)?.records ?? [];
-    if (record.type === 'landing.finished')
-      return record.conflicts.length > 0 ? undefined : own.findLast((merge) => merge.type === 'merge.finished')?.merged;
-    const inWorktree = own.some((start) => start.type === 'step.started' && start.worktree);
-    return record.status === 'ok' && !inWorktree ? record.trees?.after : undefined;
-  };
-  const last = timeline.records.findLast(filesAfter);
-  return last && filesAfter(last);
+export function savedFiles({ state, timeline }: OpenRun): string | undefined {
+  return state.preset.loop.checkpointInterval === 0 ? undefined : latestFiles(timeline.records, state);
 }
 
 /** What the run changed. Where it can, this leaves out what the user and later runs have done since. */
 export async function runDiff(run: OpenRun): Promise<Diff> {
   const { state, client, live } = run;
   if (!state.git) throw new HatsError(OUTSIDE_GIT);
-  const latest = latestFiles(run);
+  const latest = savedFiles(run);
   if (state.baseTree && latest) return diffBetween(run, state.baseTree, latest);
   // Opening a run's own worktree could make it afresh just as the run removes it.
   if (live && state.branch) throw new HatsError('This will be known at the next checkpoint, or when the run ends.');
   const reader = new PatchReader();
   // The run has already warned of each file that a snapshot leaves out.
-  await diffSince(client, { onOutput: reader.write, warn: () => {} });
+  await diffSince(client, { now: true, onOutput: reader.write, warn: () => {} });
   return { ...reader.diff, toPresent: true };
 }

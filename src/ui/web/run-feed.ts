@@ -6,7 +6,7 @@ import { nameOf } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import { statusOf } from '../../run/status.js';
 import type { Question, RunOverview, RunUpdate } from './api.js';
-import { latestFiles } from './diffs.js';
+import { savedFiles } from './diffs.js';
 import type { Source } from './feeds.js';
 import { clip } from './json.js';
 import type { OpenRun, OpenRuns } from './open-run.js';
@@ -32,7 +32,7 @@ function overviewOf(run: OpenRun): RunOverview {
     flow: run.renderFlow(timeline.records),
     asks: asksOf(run),
     notes: timeline.notes,
-    filesStamp: latestFiles(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
+    filesStamp: savedFiles(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
     result: state.ended ? clip(resultOf(state), LONGEST_TEXT) : '',
   };
 }

@@ -5,6 +5,7 @@ import type { Busy, StepRow } from './api.js';
 const BUSY_AFTER: Partial<Record<JournalRecord['type'], Busy>> = {
   'merge.started': 'merge',
   'landing.started': 'landing',
+  'commit.started': 'commit',
   'gate.started': 'gate',
   'approval.requested': 'approval',
   'question.asked': 'answer',
@@ -35,6 +36,8 @@ export function problemIn(record: JournalRecord): { verdict: StepRow['verdict'];
     case 'merge.finished':
     case 'landing.finished':
       return record.conflicts.length > 0 ? refused(`Conflicts in ${listSome(record.conflicts)}.`) : undefined;
+    case 'commit.finished':
+      return record.refusal === undefined ? undefined : refused(`The commit was refused: ${record.refusal}`);
     case 'promise.refused':
       return refused(`Not complete: ${record.reasons.join('\n')}`);
     default:

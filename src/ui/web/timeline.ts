@@ -1,5 +1,6 @@
 import { KB } from '../../base/limits.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
+import { TURNED_AWAY } from '../turned-away.js';
 import type { Note, StepRow } from './api.js';
 import { clip } from './json.js';
 import { advanceRow, endPhase, newRow } from './step-row.js';
@@ -24,7 +25,7 @@ function noteOf(record: JournalRecord): Omit<Note, 'at'> | undefined {
     case 'checkpoint.failed':
       return { kind: 'warning', text: `The checkpoint at iteration ${record.iteration} failed. ${record.error}` };
     case 'backend.limited':
-      return { kind: 'warning', text: `${record.backend} reached its usage limit.` };
+      return { kind: 'warning', text: `${record.backend} ${TURNED_AWAY[record.cause ?? 'limit']}.` };
     case 'run.resumed':
       return { kind: 'turn', text: 'Resumed.' };
     case 'run.rewound':

@@ -1,7 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fields, type Git, toGit } from './git.js';
+import { readIfPresent, Spool } from '../../base/files.js';
+import { fields, fromGit, type Git, toGit } from './git.js';
 
 /** Whether the working directory is a folder that git ignores, so that no snapshot would hold a file of it. */
 export async function ignoresWorkingDirectory(git: Git): Promise<boolean> {
@@ -22,5 +23,19 @@ export async function ignoredAt(git: Git, commit: string, tree: string): Promise
     return fields(await rules.run(['ls-files', '-z', '--cached', '--ignored', '--exclude-standard'], { index }));
   } finally {
     rmSync(rules.top, { recursive: true, force: true });
+  }
+}
+
+/** Keeps files of hats's own from `git add -A`, in every worktree of the repository. `paths` are as git lists them. */
+export function excludeFromGit({ commonDir }: Git, paths: string[]): void {
+  const file = join(commonDir, 'info/exclude');
+  const present = (readIfPresent(file)?.toString() ?? '').split(/\r?\n/);
+  const missing = paths
+    .map((path) => `/${fromGit(path).replace(/[\\*?[ ]/g, '\\$&')}`)
+    .filter((rule) => !present.includes(rule));
+  try {
+    if (missing.length > 0) Spool.append(file, `\n# hats\n${missing.join('\n')}\n`);
+  } catch {
+    // Where hats cannot write the git folder, no agent can commit either.
   }
 }

@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import type { ChangedFile } from '../../base/publishing.js';
 import { fields, fromGit, type Git, type GitOptions } from './git.js';
 
 export interface Change {
@@ -51,12 +52,17 @@ export async function patchBetween(
 
 export const emptyTree = (git: Git) => git.line(['mktree']);
 
+/** Makes changes to an index: without one, the work tree's own. */
+export async function stage(git: Git, changes: Change[], index?: string): Promise<void> {
+  const input = changes.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join('');
+  await git.run(['update-index', '-z', '--index-info'], { index, input });
+}
+
 /** `tree`, with the given changes made to it. `index` is a scratch file. */
 export async function treeWith(git: Git, tree: string, changes: Change[], index: string): Promise<string> {
-  const input = changes.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join('');
   try {
     await git.run(['read-tree', tree], { index });
-    await git.run(['update-index', '-z', '--index-info'], { index, input });
+    await stage(git, changes, index);
     return await git.line(['write-tree'], { index });
   } finally {
     rmSync(index, { force: true });
@@ -76,4 +82,23 @@ export async function mergeInto(
   });
   const [tree = '', ...conflicts] = fields(output);
   return { tree, conflicts: conflicts.map(fromGit) };
+}
+
+/** The files that differ, with their added and removed lines. A binary file has no counts. */
+export async function filesChanged(git: Git, from: string, to: string, except: string[]): Promise<ChangedFile[]> {
+  const rows = await git.run([
+    'diff-tree',
+    '-r',
+    '-z',
+    '--no-renames',
+    '--numstat',
+    from,
+    to,
+    '--',
+    ...excluding(except),
+  ]);
+  return fields(fromGit(rows)).map((row) => {
+    const [added, removed, ...path] = row.split('\t');
+    return { path: path.join('\t'), ...(added !== '-' && { added: Number(added), removed: Number(removed) }) };
+  });
 }

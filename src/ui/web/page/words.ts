@@ -1,7 +1,6 @@
-import { totalTokens, type Usage } from '../../../base/usage.js';
+import { costOf, totalTokens, type Usage } from '../../../base/usage.js';
 import type { Outcome } from '../../../engine/records.js';
 import type { RunStatus } from '../../../run/status.js';
-import { costOf } from '../../spending.js';
 import type { Busy } from '../api.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'live' | 'plain';
@@ -33,6 +32,7 @@ export const DOING: Record<Busy, string> = {
   gate: 'running its gate',
   merge: 'merging',
   landing: 'landing',
+  commit: 'committing',
   approval: 'waiting for your approval',
   answer: 'waiting for your answer',
 };

@@ -1,6 +1,6 @@
-import { totalTokens } from '../../base/usage.js';
-import type { Outcome } from '../../engine/records.js';
-import type { RunStatus, StepStatus } from '../../run/status.js';
+import { totalTokens } from '../base/usage.js';
+import type { Outcome } from '../engine/records.js';
+import type { RunStatus, StepStatus } from './status.js';
 
 /** In this file, `run` is the id to type. It is absent where a command would mean the right run without it. */
 const asFlag = (run?: string) => (run ? ` --run ${run}` : '');
@@ -31,13 +31,15 @@ type Advice = [purpose: string, command: string];
 
 /** What is worth typing next. Each command works as it stands. */
 export function nextCommands(status: RunStatus, run?: string): Advice[] {
-  const { state, outcome, git, branch, hats } = status;
+  const { state, outcome, git, branch, hats, pullRequest } = status;
   if (state === 'running' || state === 'waiting') return [['Watch it', `hats log --follow${asOperand(run)}`]];
   const mayHaveEdited = hats.some(({ readOnly }) => !readOnly) || state === 'crashed';
   const advice: (Advice | false)[] = [
+    state === 'ended' && mayHaveEdited && ['Read the report', `hats report${asOperand(run)}`],
     git && mayHaveEdited && ['See what changed', `hats diff${asFlag(run)}`],
     // The branch gets its commit when a run ends, which one that crashed never did.
-    branch !== undefined && state === 'ended' && ['Take the work', `git merge ${branch}`],
+    branch !== undefined && state === 'ended' && !pullRequest && ['Take the work', `git merge ${branch}`],
+    outcome === 'complete' && pullRequest !== undefined && ['Answer its review', `hats revise${asOperand(run)}`],
     (outcome === 'stalled' || outcome === 'cancelled') && ['Steer it', `hats say${asFlag(run)} TEXT`],
     outcome !== 'complete' && [
       outcome === 'failed' || outcome === 'error' ? 'Once it is fixed' : 'Go on',

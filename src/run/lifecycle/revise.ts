@@ -1,0 +1,112 @@
+// A new run that goes on from a finished one, with feedback.
+import { existsSync } from 'node:fs';
+import { HatsError } from '../../base/errors.js';
+import { KB } from '../../base/limits.js';
+import type { PullRequest } from '../../base/publishing.js';
+import { paragraphs } from '../../base/text.js';
+import type { State } from '../../engine/state.js';
+import { type Feedback, feedbackOn, isOpen } from '../../forge/feedback.js';
+import { caller } from '../../forge/forge.js';
+import { github } from '../../forge/github.js';
+import { withSupervisor } from '../../process/capture.js';
+import type { Supervisor } from '../../process/supervisor.js';
+import { titleOf } from '../../report/commit-message.js';
+import { reportMarkdown } from '../../report/run/markdown.js';
+import { Git } from '../../workspace/git/git.js';
+import { userGit } from '../../workspace/git/user-git.js';
+import { listRuns } from '../client/find.js';
+import { leftOverRef } from '../publish/left-over.js';
+import { readReport } from '../report.js';
+import type { RunClient } from '../storage.js';
+import { placeOf } from '../worktrees/place.js';
+import { retireWorktree } from './clean.js';
+import { withWebhook } from './resume.js';
+import type { Revision, RunOptions } from './start.js';
+
+const REPORT_BYTES = 12 * KB;
+const HEADING = '### This run is a revision';
+
+type Warn = (text: string) => void;
+
+/** How to start the run that revises `run`. Nothing where there is no feedback. */
+export async function planRevision(
+  run: RunClient,
+  text: string | undefined,
+  warn: Warn,
+): Promise<{ options: RunOptions; revision: Revision } | undefined> {
+  const { home } = run.folder;
+  const { state } = run.read();
+  const { branch, pullRequest, revises } = state;
+  if (run.isLive()) throw new HatsError(`Run ${run.id} is still at work. Steer it with \`hats say\`.`);
+  if (!state.ended) throw new HatsError(`Run ${run.id} crashed. Finish it with \`hats resume\` first.`);
+
+  const feedback = await withSupervisor(process.env, async (supervisor) => {
+    const found = text?.trim() ? [{ id: '', text }] : await newFeedback(supervisor, run, state);
+    if (found.length > 0 && branch) await readyBranch(supervisor, run, branch, pullRequest, warn);
+    return found;
+  });
+  if (feedback.length === 0) return undefined;
+
+  const report = reportMarkdown({ ...(await readReport(run)), task: '', next: [] }, REPORT_BYTES);
+  const quoted = paragraphs(
+    state.quoted?.split(HEADING)[0]?.trim(),
+    `${HEADING}\nAn earlier run has worked on the task, and its work is in the files. Keep it, and do what this feedback asks.`,
+    ...feedback.map(({ text }) => text),
+    `### The earlier run's report\n${report.replace(/^#/gm, '####')}`,
+  );
+  const start = revises ?? { commit: state.head?.commit, baseTree: state.baseTree };
+  return {
+    options: { ...state.overrides, cwd: home, preset: withWebhook(state.preset, home), task: state.task },
+    revision: {
+      title: state.title ?? titleOf(state.task),
+      quoted,
+      branch,
+      pullRequest,
+      verify: state.verify,
+      revises: { ...start, run: run.id, feedback: feedback.map(({ id }) => id).filter(Boolean) },
+    },
+  };
+}
+
+async function newFeedback(supervisor: Supervisor, { folder }: RunClient, { pullRequest }: State): Promise<Feedback[]> {
+  if (!pullRequest?.url) return [];
+  const { url, forge, repository } = pullRequest;
+  if (forge !== 'github') throw new HatsError('hats reads feedback only from GitHub. Give it with -p.');
+  const call = caller(github, supervisor, folder.home, repository);
+  if (!(await isOpen(call, url))) throw new HatsError(`${url} is no longer open. Start a new run.`);
+  const given = listRuns(folder.home).flatMap((other) => {
+    const { state } = other.read();
+    return state.pullRequest?.url === url ? (state.revises?.feedback ?? []) : [];
+  });
+  return (await feedbackOn(call, url)).filter(({ id }) => !given.includes(id));
+}
+
+/** Frees the branch from the earlier run's worktree, and takes in what others have pushed to it. */
+async function readyBranch(
+  supervisor: Supervisor,
+  run: RunClient,
+  branch: string,
+  request: PullRequest | undefined,
+  warn: Warn,
+) {
+  const git = await Git.open(run.folder.home, process.env);
+  const ref = `refs/heads/${branch}`;
+  if (!git || !(await git.resolve(ref))) throw new HatsError(`The branch ${branch} is gone. Start a new run.`);
+  if (existsSync(placeOf(run.folder, run.read().state, process.env).own)) await retireWorktree(run, warn);
+  if (await git.resolve(leftOverRef(run.id)))
+    warn(`The revision starts without what is kept in ${leftOverRef(run.id)}.`);
+  const holder = await git.line(['for-each-ref', '--format=%(worktreepath)', ref]);
+  if (holder)
+    throw new HatsError(`${branch} is checked out in ${holder}. Switch that to another branch, and try again.`);
+  if (!request?.url) return;
+
+  const fetched = await userGit(supervisor, git, ['fetch', '--quiet', '--no-tags', '--', request.remote, ref]);
+  const theirs = fetched.code === 0 && (await git.resolve('FETCH_HEAD'));
+  if (!theirs) throw new HatsError(`git could not fetch ${branch}. Fix what it says:\n${fetched.said}`);
+  const [ours, common] = [await git.resolve(ref), await git.line(['merge-base', ref, theirs], { allow: [1] })];
+  if (common === ours) await git.run(['update-ref', ref, theirs, common]);
+  else if (common !== theirs)
+    throw new HatsError(
+      `${branch} and its copy on ${request.remote} each have commits that the other lacks. Merge them, and try again.`,
+    );
+}

@@ -1,0 +1,61 @@
+// Git as the user has set it up, with their identity, signing, hooks and credentials. It is for what is published.
+import { existsSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { type Captured, capture, type Request } from '../../process/capture.js';
+import type { Supervisor } from '../../process/supervisor.js';
+import { fromGit, type Git } from './git.js';
+import { emptyTree } from './trees.js';
+
+/** Whatever git left running would be ended half way. */
+const SETTINGS = ['-c', 'gc.auto=0', '-c', 'maintenance.auto=false'];
+const UNFINISHED = {
+  MERGE_HEAD: 'merge',
+  CHERRY_PICK_HEAD: 'cherry-pick',
+  REVERT_HEAD: 'revert',
+  'rebase-merge': 'rebase',
+  'rebase-apply': 'rebase',
+};
+
+export function userGit(
+  supervisor: Supervisor,
+  git: Git,
+  args: string[],
+  { index, ...more }: Pick<Request, 'input' | 'signal'> & { index?: string } = {},
+): Promise<Captured> {
+  const env = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: index, GIT_TERMINAL_PROMPT: '0' };
+  return capture(supervisor, { command: 'git', args: [...SETTINGS, ...args], cwd: git.top, env, ...more });
+}
+
+/** Husky keeps its hooks in an ignored folder, which a new worktree lacks. `home` is the user's own working directory. */
+export async function hooksFrom(git: Git, home: string): Promise<string[]> {
+  // Without `--local`, the answer would be hats's own setting.
+  const path = fromGit(
+    await git.line(['config', '--local', '--includes', '--type=path', 'core.hooksPath'], { allow: [1] }),
+  );
+  const theirs = resolve(home, relative(git.cwd, git.top), path);
+  return path && !existsSync(resolve(git.top, path)) ? ['-c', `core.hooksPath=${theirs}`] : [];
+}
+
+/** The operation that a commit would conclude, or get in the way of. */
+export const unfinishedIn = ({ gitDir }: Git) =>
+  Object.entries(UNFINISHED).find(([file]) => existsSync(join(gitDir, file)))?.[1];
+
+/** Throws unless the user's git has an identity, and can sign if it is to. */
+export async function checkCanCommit(supervisor: Supervisor, git: Git): Promise<void> {
+  // Otherwise git makes an address up from the host's name.
+  const noGuess = supervisor.env.EMAIL ? [] : ['-c', 'user.useConfigOnly=true'];
+  for (const who of ['AUTHOR', 'COMMITTER'])
+    if ((await userGit(supervisor, git, [...noGuess, 'var', `GIT_${who}_IDENT`])).code !== 0)
+      throw new HatsError(
+        'hats commits as you, and git has no identity here. Set user.name and user.email with `git config`.',
+      );
+
+  const signs = await userGit(supervisor, git, ['config', '--type=bool', 'commit.gpgSign']);
+  if (signs.stdout.trim() !== 'true') return;
+  const trial = await userGit(supervisor, git, ['commit-tree', '-S', '-m', 'hats: a trial', await emptyTree(git)]);
+  if (trial.code !== 0)
+    throw new HatsError(
+      `git is set to sign commits, and cannot with nobody to ask. Unlock the key, or fix what it says:\n${trial.said}`,
+    );
+}
