@@ -16,6 +16,8 @@ const shared = {
   target: 'node20',
   logLevel: 'warning',
   metafile: true,
+  // Its CommonJS build loads its parts in a way that no bundler can follow.
+  alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
   // CommonJS dependencies call require(), which an ES module lacks.
   banner: {
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",

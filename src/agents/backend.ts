@@ -10,8 +10,8 @@ export interface AgentRequest {
   promptFile: string;
   cwd: string;
   env: NodeJS.ProcessEnv;
-  /** The git folders that a sandbox must let an editing agent write, so that it can commit. */
-  gitDirs: string[];
+  /** Folders that a CLI's sandbox must let an editing agent write beside its own, such as git's. */
+  writable: string[];
   /** A folder outside the project that the agent must be able to read: it has what the prompt had to cut. */
   readable?: string;
   supervisor: Supervisor;

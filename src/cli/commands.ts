@@ -17,6 +17,8 @@ export const COMMANDS: Listed[] = [
     ['run', 'run a preset until its task is done', () => import('./commands/run.js')],
     ['resume', 'go on with a run after any stop', () => import('./commands/resume.js')],
     ['revise', 'go on from a finished run, with feedback', () => import('./commands/revise.js')],
+    ['tasks', 'show how a task file is read', () => import('./commands/tasks.js')],
+    ['memory', 'add, list, search and forget notes for agents', () => import('./commands/memory.js')],
     ['doctor', 'show which agents are installed, and what is missing', () => import('./commands/doctor.js')],
   ]),
   ...inGroup('Steer:', [

@@ -46,9 +46,9 @@ export async function dryRun(options: RunOptions): Promise<string> {
   const machine = { cwd: process.cwd(), env: process.env };
   const notes: string[] = [];
   const note = (text: string) => notes.push(text);
-  const planned = options.plan === undefined ? undefined : readPlan(options.preset, options.plan, machine.cwd);
+  const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
   const preset = configure(
-    options.preset,
+    planned?.preset ?? options.preset,
     { ...defined({ verify: planned?.verify }), ...overridesIn(options) },
     machine,
   );

@@ -64,12 +64,20 @@ function otherWork(state: State, step: Step): string[] {
   ].filter((reason) => reason !== false);
 }
 
+const RALPH_TASK = /^task-\d+-[0-9a-f]{4}: /;
+
 function openTasks({ preset }: State, step: Step): string[] {
   const open = (step.landing ?? step.result)?.openTasks ?? [];
   if (open.length === 0 || rolesOf(preset).every((role) => isReadOnly(preset, role))) return [];
+  const [ralphs = [], own = []] = [true, false].map((wanted) =>
+    open.filter((task) => RALPH_TASK.test(task) === wanted),
+  );
   return [
-    `The scratchpad has ${count(open.length, 'open task')}: ${listSome(open, 5)}. Finish each and mark it [x], or drop it with [~].`,
-  ];
+    own.length > 0 &&
+      `The scratchpad has ${count(own.length, 'open task')}: ${listSome(own, 5)}. Finish each and mark it [x], or drop it with [~].`,
+    ralphs.length > 0 &&
+      `The run has ${count(ralphs.length, 'open task')}: ${listSome(ralphs, 20)}. Finish each, and close or fail it with \`ralph tools task\`.`,
+  ].filter((reason) => reason !== false);
 }
 
 function missingEvents({ preset, flow }: State): string[] {

@@ -32,7 +32,7 @@ function open(state: State): Entry[] {
   if (lastSeq > 0) return [];
   const opening = { topic: preset.loop.startingEvent, from: SYSTEM };
   if (!plan) return route(state, [{ ...opening, payload: task, opening: true }]);
-  const tasks = plan.tasks.map((planned) => ({ ...opening, ...planned }));
+  const tasks = plan.tasks.map(({ id, needs, payload }) => ({ ...opening, id, needs, payload }));
   return route(
     state,
     tasks.length > 0 ? tasks : [resume('Every task of the plan is ticked already. Check that it is done.')],

@@ -40,6 +40,9 @@ export function fold(state: State, record: JournalRecord): void {
     case 'notice':
       state.notices.push(record.text);
       return;
+    case 'note.saved':
+      state.notes.push({ id: record.id, text: record.text });
+      return;
     case 'message.received':
       state.messages.push(record.text);
       return;

@@ -1,10 +1,10 @@
 import type { Baseline, CheckReport } from '../base/checks.js';
+import type { PlannedTask } from '../base/plan.js';
 import type { Commit, PullRequest } from '../base/publishing.js';
 import type { Base, Review } from '../base/review.js';
 import type { Usage } from '../base/usage.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
-import type { Plan } from '../protocol/plan.js';
 import type { Reply } from '../protocol/reply.js';
 
 /** The journal's format. docs/journal.md describes each record: users script against them. */
@@ -68,7 +68,7 @@ export interface RunSetup {
   /** Read again before each step. */
   taskFile?: string;
   /** The open tasks of a `--plan`, and the file in which to tick them. */
-  plan?: { file: string; tasks: Plan['tasks'] };
+  plan?: { file: string; tasks: PlannedTask[] };
   /** What `{{ verify }}` stands for. */
   verify?: string;
   git: boolean;
@@ -138,6 +138,7 @@ export type Fact =
   | { type: 'checkpoint.failed'; iteration: number; error: string }
   | ({ type: 'run.stopping'; abort?: boolean } & Ending)
   | { type: 'clock.skipped'; ms: number }
+  | { type: 'note.saved'; id: string; text: string }
   | { type: 'warning'; text: string }
   /** What hats saw of the work, and a person should know. */
   | { type: 'notice'; text: string };

@@ -123,6 +123,7 @@ export interface State extends RunSetup {
   seen: Set<string>;
   messages: string[];
   notices: string[];
+  notes: { id: string; text: string }[];
   pause?: { until: number; cause: RecordOf<'run.paused'>['cause'] };
   limited: Map<string, SetAside>;
   checkpoints: Checkpoint[];
@@ -176,6 +177,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     seen: new Set(),
     messages: [],
     notices: [],
+    notes: [],
     limited: new Map(),
     commits: [],
     checkpoints: [],

@@ -41,10 +41,10 @@ export function checkPreset(name: string | undefined, options: LoadOptions = {})
 
 /** The preset that parsed YAML means. It is fit to run only if `report` has no errors afterwards. */
 export function checkTree(written: MapNode, file: string, report: Report, args?: Record<string, string>): Preset {
-  const descriptions = translateRalph(written, report);
+  const { descriptions, ralph } = translateRalph(written, report);
   const tree = normalize(written, report);
   const data = checkSchema(tree, report);
-  const preset = resolvePreset(data, file, descriptions);
+  const preset = { ...resolvePreset(data, file, descriptions), ...(ralph && { ralph }) };
   const at = (...path: Path) => valueSpan(tree, path);
   const keyAt = (...path: Path) => keySpan(tree, path);
   for (const rule of RULES) rule({ preset, data, report, at, keyAt, args });

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { HatsError } from '../base/errors.js';
+import { HatsError, orWarn } from '../base/errors.js';
 import { nearMiss } from '../base/near-miss.js';
 import { packaged } from '../base/package-root.js';
 
@@ -41,4 +41,14 @@ export function locate(given: string | undefined, cwd: string): Location {
     [`${file}.yml`, `${file}.yaml`].find((other) => existsSync(resolve(cwd, other))) ?? nearMiss(name, names);
   const fix = near ? `Did you mean "${near}"?` : 'Check the path, or see `hats list`.';
   throw new HatsError(`${file} is neither a file nor a built-in preset. ${fix}`);
+}
+
+export function isBuiltIn(given: string, name: string, cwd: string): boolean {
+  return (
+    orWarn(
+      HatsError,
+      () => {},
+      () => locate(given, cwd).path,
+    ) === packaged('presets', `${name}.yml`)
+  );
 }

@@ -15,6 +15,16 @@ export interface Preset {
   commands: Command[];
   args: Arg[];
   notify?: NotifySettings;
+  ralph?: RalphSettings;
+}
+
+/** What a file of ralph-orchestrator's says under `tasks` and `memories`. */
+export interface RalphSettings {
+  tasks?: boolean;
+  memories?: boolean;
+  inject?: boolean;
+  /** In tokens. 0 is no limit. */
+  budget?: number;
 }
 
 export interface Limits {
@@ -50,6 +60,7 @@ export interface CoreSettings {
   specsDir: string;
   guardrails: string[];
   protect?: string[];
+  memory?: boolean;
   worktree: { setup?: string; link: string[]; copy?: string[] };
 }
 

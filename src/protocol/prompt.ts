@@ -29,6 +29,8 @@ export interface PromptParts {
   values: ReadonlyMap<string, string>;
   hasSpecs: boolean;
   scratchpad?: { path: string; text: string };
+  /** Whole sections, on what lasts between runs. */
+  lasting?: string;
   events: PromptEvent[];
   /** One line for each of the latest events. */
   recent: string[];
@@ -65,6 +67,7 @@ export function buildPrompt(parts: PromptParts): string {
       hasSpecs && `The specifications are in ${preset.core.specsDir}`,
     ),
     section('How to end your reply', hat ? hatRules(preset, hat) : coordinatorRules(preset)),
+    parts.lasting,
     scratchpadSection(parts),
     !hat && preset.hats.length > 0 && section('Recent events', bullets(recent)),
     ...events.map((event, index) => eventSection(event, (text) => parts.keep(`event-${index + 1}.md`, text))),

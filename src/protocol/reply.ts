@@ -6,7 +6,8 @@ import { EchoFilter } from './echo.js';
 import { EventFinder } from './event-finder.js';
 import { Lexer } from './lexer.js';
 import { PromiseWatcher } from './promise.js';
-import { type Draft, draftOf } from './tag.js';
+import { notesIn, REMEMBER_END, withoutNotes } from './remember.js';
+import { type Draft, draftOf, type Emitted, joined } from './tag.js';
 
 /** What an agent's answer amounts to. */
 export interface Reply {
@@ -27,6 +28,7 @@ export interface Reply {
 /** Each stage copies what it is given, and small copies are the cheapest to collect. */
 const SLICE = 16 * KB;
 
+const MOST_NOTES = 20;
 const TOO_MANY = 'it published more than the limit of 1,000 events';
 const TOO_LARGE = 'its payloads are over the limit of 10 MB';
 
@@ -67,6 +69,9 @@ export class ReplyReader {
   readonly #whole = new Tail(LIMITS.excerptBytes);
   #message = new Tail(LIMITS.excerptBytes);
   #final = '';
+  /** What it asks to have remembered, where that is on. */
+  readonly notes?: Set<string>;
+  #lastPiece = '';
   /** The last message of a turn that ended on the promise. */
   #promised?: string;
 
@@ -87,7 +92,8 @@ export class ReplyReader {
   });
   readonly #lexer = new Lexer((token) => this.#finder.read(token));
 
-  constructor({ prompt, promise }: { prompt: string; promise: string }) {
+  constructor({ prompt, promise, remembers }: { prompt: string; promise: string; remembers?: boolean }) {
+    this.notes = remembers ? new Set() : undefined;
     this.#echo = new EchoFilter(prompt);
     this.#promise = new PromiseWatcher(promise);
   }
@@ -102,7 +108,7 @@ export class ReplyReader {
     this.#take(this.#echo.write(this.#escapes.end()) + this.#echo.flush());
     const message = this.#message.text;
     if (message === '') return;
-    this.#final = message.trim() || this.#final;
+    this.#final = this.#cleaned(message) || this.#final;
     this.#take('\n');
     this.#message = new Tail(LIMITS.excerptBytes);
   }
@@ -121,14 +127,16 @@ export class ReplyReader {
   }
 
   /** `emitted` are the events of `hats emit`, which came before the reply ended. */
-  end(emitted: Draft[] = []): Reply {
+  end(emitted: Emitted[] = []): Reply {
+    // A note may follow the promise.
+    if (this.notes) this.endAnswer();
     this.endMessage();
     this.#lexer.end();
     this.#finder.end();
     const outside = emitted.length + this.#plain.all.length + this.#leftOpen.size > 0 || this.#plain.overflow;
     const tags = outside ? this.#plain : this.#fenced;
     const events = new Drafts();
-    for (const draft of [...emitted, ...tags.all]) events.add(draft);
+    for (const draft of joined(emitted, tags.all)) events.add(draft);
     const [leftOpen, quoted] = [this.#leftOpen, this.#quoted].map(topicsOf);
     const whole = this.#whole.text.trim();
     const text = (leftOpen || quoted) && whole !== this.#final ? whole : undefined;
@@ -148,7 +156,7 @@ export class ReplyReader {
     const known = this.#attributes.get(tag);
     const draft = known ?? draftOf(detached(tag), '');
     if (!known && this.#attributes.size < LIMITS.eventsPerStep) this.#attributes.set(detached(tag), draft);
-    return { ...draft, payload: payload.trim() };
+    return { ...draft, payload: this.#cleaned(payload) };
   }
 
   #take(text: string): void {
@@ -156,6 +164,14 @@ export class ReplyReader {
     this.#whole.write(text);
     this.#message.write(text);
     this.#lexer.write(text);
+    if (!this.notes) return;
+    if ((this.#lastPiece + text).includes(REMEMBER_END))
+      for (const note of notesIn(this.#message.text)) if (this.notes.size < MOST_NOTES) this.notes.add(detached(note));
+    this.#lastPiece = text.slice(1 - REMEMBER_END.length);
+  }
+
+  #cleaned(text: string): string {
+    return this.notes ? withoutNotes(text) : text.trim();
   }
 }
 

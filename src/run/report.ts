@@ -89,6 +89,7 @@ export function reportOf({ folder, records, state }: PastRun, { unchecked, ...wo
     ...work,
     checks,
     notices,
+    notes: state.notes,
     unverified: unverifiedIn({ checks, ...work }, unchecked),
     iterations,
     runtimeMs,

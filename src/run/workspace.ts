@@ -1,5 +1,7 @@
 import { join } from 'node:path';
 import type { RunSetup } from '../engine/records.js';
+import { MEMORY } from '../memory/memory.js';
+import { MEMORIES_FILE, TASKS_FILE } from '../memory/ralph/store.js';
 import { Diffs } from '../workspace/diff/diffs.js';
 import { Checkout } from '../workspace/git/checkout.js';
 import { Git } from '../workspace/git/git.js';
@@ -9,6 +11,9 @@ import { Secrets } from '../workspace/secrets/secrets.js';
 import { RUNS, type RunFolder } from './folder.js';
 import { borrowFrom, openBranch } from './worktrees/branch.js';
 import { placeOf, type WorktreePlace } from './worktrees/place.js';
+
+/** What lasts between runs is no part of one's work: no checkpoint, diff or commit holds a change to it. */
+const LASTING = [MEMORY, ...[TASKS_FILE, MEMORIES_FILE].flatMap((file) => [file, `${file}.locked`])];
 
 /** Where a run's work is done: the directory that it was started in, or with `--worktree`, one of its own. */
 export interface Workspace {
@@ -42,7 +47,7 @@ export async function openWorkspace(
   const checkout = new Checkout(git, {
     index: join(tempDir, 'index'),
     scratchpads: scratchpadsOf(preset),
-    never: [RUNS, ...borrowed],
+    never: [RUNS, ...LASTING, ...borrowed],
     stage: folder.file('stage'),
     onLeftOut: (path, why) => warn(`${path} is left out of checkpoints: ${why}.`),
   });

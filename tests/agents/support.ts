@@ -76,7 +76,7 @@ export async function callStandIn(name, script, { signal = new AbortController()
   const supervisor = new Supervisor('test', { PATH: `${cwd}:/usr/bin:/bin`, HOME: cwd });
   onTestFinished(() => supervisor.close());
   const { seen, onMessage, ...listeners } = listener();
-  const call = { spec, prompt: 'Mend the fence.', promptFile: 'prompt.md', cwd, env: {}, gitDirs: [], signal };
+  const call = { spec, prompt: 'Mend the fence.', promptFile: 'prompt.md', cwd, env: {}, writable: [], signal };
   const result = await runAgent(
     backendOf(spec),
     { ...call, ...listeners, supervisor, tempFile: (file) => join(cwd, file), onOutput() {} },

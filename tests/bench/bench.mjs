@@ -1,4 +1,5 @@
 // `npm run bench [NAME...]`: the figures of docs/performance.md. It exits 1 if a target is missed.
+
 import fs from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
@@ -22,6 +23,7 @@ import {
   timed,
   withPeak,
 } from './rig.mjs';
+import { notes, tasks } from './tasks.mjs';
 import { worktrees } from './worktrees.mjs';
 
 const BARE_LOOP = `
@@ -149,6 +151,8 @@ const BENCHMARKS = {
   masking,
   results,
   worktrees,
+  tasks,
+  notes,
 
   parallel() {
     const agent = `#!/bin/sh

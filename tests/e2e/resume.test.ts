@@ -131,7 +131,7 @@ describe('the disk', () => {
     expect((await run.done).code).toBe(0);
     expect(app.records()[0].type).toBe('run.started');
     expect(app.calls()[2].prompt).toContain('OLD-NOTE');
-    expect(app.git('status', '--porcelain', '-uall')).toBe('?? .agent/scratchpad.md');
+    expect(app.git('status', '--porcelain', '-uall')).toBe('');
   });
 });
 

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { project } from '../support/project.js';
 
 const GOOD = 'event_loop: {prompt: x}\n';
-const WARNED = `${GOOD}memories: {}\n`;
+const WARNED = `${GOOD}skills: {}\n`;
 const BAD = 'event_loop:\n  max_iteration: 3\n';
 
 describe('hats validate', () => {

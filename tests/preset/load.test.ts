@@ -97,7 +97,7 @@ describe('finding a preset', () => {
   it('throws all the errors together, and passes warnings on', () => {
     expect(() => loaded({ cli: { backend: 'roo', timeout: 'x' } })).toThrow(PresetError);
     const rules = [];
-    const cwd = folderWith({ 'hats.yml': { event_loop: {}, memories: {} } });
+    const cwd = folderWith({ 'hats.yml': { event_loop: {}, skills: {} } });
     loadPreset('hats.yml', { cwd, onWarning: ({ rule }) => rules.push(rule) });
     expect(rules).toEqual(['ralph-setting']);
   });

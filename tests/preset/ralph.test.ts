@@ -11,7 +11,7 @@ const withHat = (more) => ({ hats: { worker: hat(['go'], [], more) } });
 describe('ralph-orchestrator files', () => {
   it('names every setting that has no effect in one warning, and takes none for a slip', () => {
     const sections = {
-      '': 'memories tasks skills events hooks features adapters RObot tui agent agent_priority verbose archive_prompts enable_metrics max_tokens max_runtime max_cost retry_delay',
+      '': 'skills events hooks features adapters RObot tui agent agent_priority verbose archive_prompts enable_metrics max_tokens max_runtime max_cost retry_delay',
       'event_loop.': 'idle_timeout_secs persistent starting_hat mutation_score_warn_threshold cancellation_promise',
       'cli.': 'idle_timeout_secs pty_mode pty_interactive default_mode',
       'core.': 'workspace_root',
@@ -25,7 +25,7 @@ describe('ralph-orchestrator files', () => {
       core,
       cli: { ...cli, backend: 'claude', prompt_mode: 'arg' },
       ...withHat({
-        instructions: 'Run `ralph tools task list`, then ralph\ntools memory add.',
+        instructions: 'Run `ralph tools skill list`, then ralph\ntools interact progress.',
         backend: { type: 'kiro', prompt_mode: 'stdin' },
       }),
     });
@@ -35,8 +35,8 @@ describe('ralph-orchestrator files', () => {
       ...expected,
       'cli.prompt_mode',
       'hats.worker.backend.prompt_mode',
-      'calls to `ralph tools task`',
-      'calls to `ralph tools memory`',
+      'calls to `ralph tools skill`',
+      'calls to `ralph tools interact`',
     ]);
   });
 

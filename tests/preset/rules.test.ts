@@ -63,7 +63,7 @@ describe('each problem is reported once, at its place, with its fix', () => {
     ['a command on a hat', plus('    prompt_mode: stdin'), '16:5 error unknown-key', 'Move it into the backend'],
     ['a key out of place', plus('verify: make'), '16:1 warning unknown-key', 'Move it under "event_loop"'],
     ['description', plus('    description: Reviews.'), '16:5 warning description', 'Move it into'],
-    ['a Ralph setting', plus('memories: {}'), '16:1 warning ralph-setting', 'docs/ralph.md'],
+    ['a Ralph setting', plus('skills: {}'), '16:1 warning ralph-setting', 'docs/ralph.md'],
     [
       'a shared trigger',
       edited('[build.task]', '[build.task, build.done]'),

@@ -35,6 +35,7 @@ const report = (more) => ({
   commits: [],
   checks: [],
   notices: [],
+  notes: [],
   unverified: [],
   next: [],
   iterations: 1,

@@ -14,6 +14,8 @@ it.skipIf(!GLAB)('opens a draft on GitLab, and a resume makes the same one ready
   const requests = [];
   const project = {
     id: 1,
+    http_url_to_repo: 'http://gitlab.localhost/o/r.git',
+    permissions: { project_access: { access_level: 40 } },
     path_with_namespace: 'o/r',
     default_branch: 'main',
     merge_requests_access_level: 'enabled',

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import mitt from 'mitt';
 import { describe, expect, it, vi } from 'vitest';
-import { withNotifications } from '../../src/ui/notify.js';
+import { withNotifications } from '../../src/ui/notify/notify.js';
 import { nextRecord, runOptions, started } from '../support/in-process.js';
 import { SECRET, webhook } from '../support/webhook.js';
 import { COORDINATOR, hat, tag } from '../support/words.js';

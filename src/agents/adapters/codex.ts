@@ -13,7 +13,7 @@ export const codex = cliBackend({
   editsOffline: true,
   enforces: { permissions: true },
 
-  invoke: ({ spec, gitDirs }) => ({
+  invoke: ({ spec, writable }) => ({
     args: [
       ...['exec', '--json', '--skip-git-repo-check', '-s', SANDBOXES[spec.permissions]],
       // Otherwise an automatic reviewer may let a command out of the sandbox.
@@ -21,7 +21,7 @@ export const codex = cliBackend({
       // A login shell resets PATH, and so loses `hats` and the user's own tools.
       ...['-c', 'allow_login_shell=false'],
       // The sandbox keeps .git read-only unless it is named.
-      ...(spec.permissions === 'edit' ? gitDirs.flatMap((dir) => ['--add-dir', dir]) : []),
+      ...(spec.permissions === 'edit' ? writable.flatMap((dir) => ['--add-dir', dir]) : []),
       ...(spec.network ? ['-c', 'sandbox_workspace_write.network_access=true'] : []),
       ...option('-m', spec.model),
       ...spec.args,

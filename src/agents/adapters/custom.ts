@@ -1,7 +1,22 @@
+import { isObject } from '../../base/json.js';
 import { cliBackend } from '../program/cli-backend.js';
+import { claude } from './claude.js';
+import { codex } from './codex.js';
+import { gemini } from './gemini.js';
+import { opencode } from './opencode.js';
 
 export const custom = cliBackend({
   ignoresModel: true,
+  recognise({ type, session_id, sessionID, model, subtype, message, result }) {
+    if (type === 'thread.started') return codex.read;
+    if (type === 'init' && session_id && model) return gemini.read;
+    if (type === 'step_start' && sessionID) return opencode.read;
+    const isClaude =
+      (type === 'system' && subtype) ||
+      (type === 'assistant' && isObject(message)) ||
+      (type === 'result' && typeof result === 'string');
+    return isClaude ? claude.read : undefined;
+  },
   invoke({ spec, promptArgument }) {
     const flag = spec.promptFlag ? [spec.promptFlag] : [];
     if (spec.promptMode === 'stdin') return { args: [...spec.args, ...flag] };

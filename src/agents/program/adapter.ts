@@ -4,7 +4,7 @@ import type { AgentRequest, Backend } from '../backend.js';
 import type { AgentRecord } from '../records.js';
 
 export interface Call
-  extends Pick<AgentRequest, 'spec' | 'prompt' | 'cwd' | 'env' | 'gitDirs' | 'readable' | 'tempFile'> {
+  extends Pick<AgentRequest, 'spec' | 'prompt' | 'cwd' | 'env' | 'writable' | 'readable' | 'tempFile'> {
   /** The prompt as one argument: itself, or where it is too long, a line that names its file. */
   promptArgument(): string;
 }
@@ -34,6 +34,8 @@ export interface Adapter extends Omit<Backend, 'run' | 'commandLine'> {
   invoke(call: Call): Invocation;
   /** Translates one line of a JSON stream. Absent where stdout is the assistant's plain text. */
   read?(record: JsonObject): AgentRecord[];
+  /** For plain text that opens with a line of JSON: how to read it all, if that is a stream which hats knows. */
+  recognise?(first: JsonObject): Adapter['read'];
   /** Takes the CLI's own decoration off one line of plain text. */
   undecorate?(line: string): string;
 }

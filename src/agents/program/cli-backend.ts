@@ -66,7 +66,7 @@ export function promptArgument(prompt: string, promptFile: string): string {
 }
 
 function commandLine(adapter: Adapter, spec: AgentSpec): string[] {
-  const call = { spec, prompt: 'PROMPT', cwd: '.', env: {}, gitDirs: ['GIT_DIR'], promptArgument: () => 'PROMPT' };
+  const call = { spec, prompt: 'PROMPT', cwd: '.', env: {}, writable: ['GIT_DIR'], promptArgument: () => 'PROMPT' };
   const { args, env = {} } = adapter.invoke({ ...call, tempFile: (name) => `TEMP/${name}` });
   const variables = Object.entries(env).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`));
   return [

@@ -24,7 +24,7 @@ export function recordTimeline(records: readonly JournalRecord[]): Moment<Inline
       const swapped = isDeepStrictEqual(unflagged(next, first), unflagged(preset, first)) ? undefined : next;
       add({ resume: defined({ flags: flagsOf(first.overrides), preset: swapped }) });
       [preset, isDown] = [next, false];
-    } else if ((first.type !== 'warning' && first.type !== 'notice') || rest.length > 0) add(happeningOf(first));
+    } else if (!['warning', 'notice', 'note.saved'].includes(first.type) || rest.length > 0) add(happeningOf(first));
     isDown ||= [first, ...rest].some(({ type }) => type === 'run.ended');
   }
   return isDown ? timeline : [...timeline, { stop: 'crash' }];

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
-import { isTopic } from '../../preset/topics.js';
-import { type Draft, splitIds } from '../../protocol/tag.js';
+import { isTopic, matchesAny } from '../../preset/topics.js';
+import { type Emitted, splitIds } from '../../protocol/tag.js';
 import { emit } from '../../run/work/emit.js';
 import { readStdin } from '../options.js';
 import { printError } from '../output.js';
@@ -21,7 +21,7 @@ export function define(command: Command): void {
     });
 }
 
-export function publish(topic: string, events: Omit<Draft, 'topic'>[]): void {
+export function publish(topic: string, events: Omit<Emitted, 'topic'>[]): void {
   if (!isTopic(topic))
     throw new HatsError(`"${topic}" is not a topic. Write words joined by dots, such as build.done.`);
   emit(
@@ -29,5 +29,11 @@ export function publish(topic: string, events: Omit<Draft, 'topic'>[]): void {
     process.env,
   );
   // Not on stdout, where a plain-text agent would make it part of its reply.
-  printError(`${topic} is published when this step ends.`);
+  const allowed = process.env.HATS_PUBLISHES?.split(',').filter(Boolean);
+  if (!allowed || matchesAny(allowed, topic) || allowed.includes(topic))
+    printError(`${topic} is published when this step ends.`);
+  else
+    printError(
+      `This hat may not publish ${topic}, so that goes to the coordinator. It may publish: ${allowed.join(', ') || 'nothing'}.`,
+    );
 }

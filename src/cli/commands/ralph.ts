@@ -2,6 +2,9 @@ import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { readStdin } from '../options.js';
 import { printError } from '../output.js';
+import { defineMemory } from '../ralph/memory.js';
+import { subcommand } from '../ralph/shared.js';
+import { defineTask } from '../ralph/task.js';
 import { publish } from './emit.js';
 
 export function define(command: Command): void {
@@ -14,7 +17,7 @@ export function define(command: Command): void {
     .allowUnknownOption()
     .action((first: string, rest: string[], { ts, file }: { ts?: string; file?: string }) => {
       const [topic = '', ...words] = [first, ...rest].filter((word) => word !== '-j');
-      publish(topic, [{ payload: words.join(' ') }]);
+      publish(topic, [{ payload: words.join(' '), joins: true }]);
       if (ts !== undefined) printError('--ts has no effect: the journal keeps the time.');
       if (file !== undefined) printError('--file has no effect: the event goes to this step.');
     });
@@ -35,10 +38,16 @@ export function define(command: Command): void {
         );
       },
     );
-  command
-    .command('tools [anything...]')
-    .allowUnknownOption()
-    .action(() => {
-      throw new HatsError('`ralph tools` does not exist in this run. Keep tasks and notes in the scratchpad.');
-    });
+
+  // Ralph exits with 2 on bad usage.
+  const tools = subcommand(command, 'tools').exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
+  defineTask(subcommand(tools, 'task'));
+  defineMemory(subcommand(tools, 'memory'));
+  for (const name of ['skill', 'interact'])
+    tools
+      .command(`${name} [anything...]`)
+      .allowUnknownOption()
+      .action(() => {
+        throw new HatsError(`\`ralph tools ${name}\` does not exist in this run. Go on without it.`);
+      });
 }

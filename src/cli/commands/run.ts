@@ -20,7 +20,7 @@ const FOR_NEW_RUNS = ['plan', 'worktree', 'base', 'commit', 'pr', 'issue'] as co
 export function define(command: Command): void {
   addRunOptions(command)
     .usage('[options] [-- agent-command args...]')
-    .option('--plan <file>', 'run the open "### Task N" sections of a Markdown plan')
+    .option('--plan <file>', 'run the open tasks of a task file; see `hats tasks`')
     .option('--base <ref>', 'review all that has changed since this branch left that one')
     .option('--worktree', 'work on a new branch, so that other runs can go on beside this one')
     .option('--commit', 'commit each step’s verified work, as you')

@@ -34,6 +34,7 @@ export function resolvePreset(data: PresetFile, file: string, descriptions: Desc
       specsDir: core.specs_dir ?? './specs/',
       guardrails: core.guardrails ?? [],
       protect: core.protect,
+      memory: core.memory,
       worktree: { link: [], copy: ['node_modules'], ...core.worktree },
     },
     hats: Object.entries(data.hats ?? {}).map(([key, hat]) => ({

@@ -11,17 +11,19 @@ import {
   type ScalarNode,
   textNode,
 } from '../parse/tree.js';
+import type { RalphSettings } from '../types.js';
+import { takeFeatures } from './features.js';
 
 /** Settings of ralph-orchestrator and RALPH.md that hats does not act on, by section. */
 const IGNORED = {
-  '': /^(name|description|memories|tasks|skills|events|hooks|features|adapters|RObot|robot|tui|agent|agent_priority|verbose|archive_prompts|enable_metrics|max_tokens|max_runtime|max_cost|retry_delay|_?suppress_warnings|credit)$/,
+  '': /^(name|description|skills|events|hooks|features|adapters|RObot|robot|tui|agent|agent_priority|verbose|archive_prompts|enable_metrics|max_tokens|max_runtime|max_cost|retry_delay|_?suppress_warnings|credit)$/,
   event_loop: /^(idle_timeout_secs|persistent|starting_hat|mutation_score_warn_threshold)$/,
   cli: /^(idle_timeout_secs|pty_\w+|default_mode|experimental_tui)$/,
   core: /^(workspace_root)$/,
 };
 
 /** What Ralph does with a prompt's text, and hats does not. */
-const IGNORED_IN_TEXT = /\bralph\s+tools(?: (?:task|memory|skill|interact))?\b|\{\{ ?ralph\.\w{1,50} ?\}\}/g;
+const IGNORED_IN_TEXT = /\bralph\s+tools (?:skill|interact)\b|\{\{ ?ralph\.\w{1,50} ?\}\}/g;
 
 const RENAMED_FIELDS = { subscriptions: 'triggers', publications: 'publishes', system_prompt: 'instructions' };
 
@@ -32,8 +34,9 @@ export type Descriptions = Map<string, string>;
 type Ignored = Map<string, Span>;
 
 /** Rewrites ralph-orchestrator's spellings as ours, in place, and names what has no effect in one warning. */
-export function translateRalph(tree: MapNode, report: Report): Descriptions {
+export function translateRalph(tree: MapNode, report: Report): { descriptions: Descriptions; ralph?: RalphSettings } {
   const ignored = takeIgnored(tree);
+  const ralph = takeFeatures(tree, ignored);
   const cli = mapAt(tree, ['cli']);
   if (cli) translateBackend(cli, 'cli', ignored);
   const promptMode = cli?.entries.get('prompt_mode');
@@ -62,7 +65,7 @@ export function translateRalph(tree: MapNode, report: Report): Descriptions {
   const names = listSome([...ignored.keys()], 50);
   const message = `hats does not act on these Ralph settings: ${names}. Remove them; docs/ralph.md says what to use.`;
   if (first) report.warning('ralph-setting', first, message);
-  return descriptions;
+  return { descriptions, ralph };
 }
 
 function takeIgnored(tree: MapNode): Ignored {

@@ -71,6 +71,7 @@ function render(report: RunReport, room: Room): string {
     report.leftOver && `Work that is in no commit is kept in ${span(report.leftOver)}, on the machine that ran it.`,
     section('The task', block(task)),
     section('The result, in the agent’s own words', block(result)),
+    section('Notes that agents saved', list(report.notes.map(({ id, text }) => `${span(text)} (${span(id)})`))),
     section(
       'Next',
       next.length > 0 &&

@@ -4,7 +4,7 @@ import type { Usage } from '../../base/usage.js';
 import type { Outcome } from '../../engine/records.js';
 import type { CheckHistory } from './checks.js';
 
-/** What `hats report --json` prints. Only `result` is the agent's word. */
+/** What `hats report --json` prints. Only `result` and `notes` are the agent's word. */
 export interface RunReport {
   id: string;
   title: string;
@@ -24,6 +24,8 @@ export interface RunReport {
   checks: CheckHistory[];
   notices: string[];
   unverified: string[];
+  /** What agents have saved to memory. */
+  notes: { id: string; text: string }[];
   iterations: number;
   runtimeMs: number;
   usage: Usage;

@@ -6,11 +6,11 @@ import { RUNS, RunFolder } from '../folder.js';
 import type { RunClient } from '../storage.js';
 import { fileClient } from '../store/files.js';
 
-/** The nearest directory with runs, looking upward as far as the top of the repository. */
-function homeOf(cwd: string): string {
+/** The nearest directory with runs, or with `sign`, looking upward as far as the top of the repository. */
+export function homeOf(cwd: string, sign = RUNS): string {
   let nearest: string | undefined;
   for (let folder = cwd; folder !== dirname(folder); folder = dirname(folder)) {
-    nearest ??= existsSync(join(folder, RUNS)) ? folder : undefined;
+    nearest ??= existsSync(join(folder, sign)) ? folder : undefined;
     if (existsSync(join(folder, '.git'))) return nearest ?? cwd;
   }
   return cwd;

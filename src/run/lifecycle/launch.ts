@@ -6,7 +6,8 @@ import { explain, HatsError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import type { Fact, JournalRecord, RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
-import { proseOf } from '../../preset/placeholders.js';
+import { Memory } from '../../memory/memory.js';
+import { ralphFeatures } from '../../preset/ralph/features.js';
 import { onlyReads } from '../../preset/review.js';
 import { keepAwake } from '../../process/keep-awake.js';
 import { Supervisor } from '../../process/supervisor.js';
@@ -134,6 +135,9 @@ async function assemble(
 
   const { state, records } = await plan.open(store, workspace, emitter);
   folder.makeLatest();
+  const ralph = ralphFeatures(preset, state.task);
+  const memory = new Memory(folder.home, env, warn);
+  cleanups.add(() => memory.close());
   const context: Omit<RunContext, 'signal'> = {
     ...workspace,
     state,
@@ -142,8 +146,12 @@ async function assemble(
     env: supervisor.env,
     log: openLog(folder, workspace.secrets),
     agent,
-    bin: installCommands(supervisor.tempDir, [state.task, ...proseOf(preset)]),
+    bin: installCommands(supervisor.tempDir, { ralph: ralph !== undefined }),
     workers: [],
+    markDone: state.plan && (await import('../../tasks/task-file.js')).markDone,
+    memory,
+    ralph,
+    record: (fact) => emitter.journal?.(fact),
     warn,
     notice: (text) => emitter.journal?.({ type: 'notice', text }),
     onActivity: (activity) => emitter.emit('activity', activity),

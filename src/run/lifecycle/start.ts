@@ -38,10 +38,10 @@ export type Revision = Pick<RunSetup, 'title' | 'quoted' | 'branch' | 'pullReque
 /** Throws, before any agent starts, if the run cannot be made as asked. */
 export async function startRun(options: RunOptions, revision: Revision = {}): Promise<LocalRun> {
   const machine = { cwd: realpathSync(options.cwd ?? '.'), env: options.env ?? process.env };
-  const planned = options.plan === undefined ? undefined : readPlan(options.preset, options.plan, machine.cwd);
+  const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
   const commit = options.commit || options.pr || undefined;
   const overrides = { ...defined({ verify: planned?.verify, commit }), ...overridesIn(options) };
-  const preset = configure(options.preset, overrides, machine, options.agent !== undefined);
+  const preset = configure(planned?.preset ?? options.preset, overrides, machine, options.agent !== undefined);
   const warnings = [...(planned?.warnings ?? [])];
   const warn = (text: string) => void warnings.push(text);
   const { closes, ...task } = await taskOf(preset, options, machine, { fallback: planned?.task, warn });

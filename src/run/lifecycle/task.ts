@@ -5,11 +5,12 @@ import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { byteLength } from '../../base/text.js';
 import { readTextFile } from '../../base/text-file.js';
+import { orderProblem } from '../../engine/ids.js';
 import type { RunSetup } from '../../engine/records.js';
+import { isBuiltIn } from '../../preset/locate.js';
 import { bodyOf, isRalphMarkdown } from '../../preset/ralph/markdown.js';
 import { TASK_START } from '../../preset/topics.js';
 import type { Preset } from '../../preset/types.js';
-import { parsePlan } from '../../protocol/plan.js';
 import { issueTask } from '../publish/prepare.js';
 
 export interface TaskOptions {
@@ -20,6 +21,9 @@ export interface TaskOptions {
 }
 
 export type Task = Pick<RunSetup, 'task' | 'taskFile'>;
+
+/** As many as a gate allows. */
+const ITERATIONS_PER_TASK = 3;
 
 export class NoTask extends HatsError {}
 
@@ -63,12 +67,26 @@ export async function taskOf(
   return issueTask(machine, given.issue, words, warn);
 }
 
-export function readPlan(preset: Preset, file: string, cwd: string) {
+export async function readPlan(preset: Preset, file: string, cwd: string) {
   if (preset.loop.startingEvent === TASK_START && preset.hats.length > 0) {
     throw new HatsError(
       `--plan publishes each task as the starting_event, and ${preset.file} has none. Set one, or use -c plan.`,
     );
   }
-  const { tasks, verify, warnings } = parsePlan(readTextFile(resolve(cwd, file), file, LIMITS.taskBytes), file);
-  return { plan: { file, tasks }, verify, warnings, task: `Carry out the plan in ${file}.` };
+  const [{ readTaskFile }, { planned }] = await Promise.all([
+    import('../../tasks/task-file.js'),
+    import('../../tasks/find.js'),
+  ]);
+  const { verify, warnings, ...read } = readTaskFile(cwd, file);
+  const tasks = planned(read.tasks);
+  if (tasks.length > LIMITS.eventsPerStep)
+    throw new HatsError(`${file} is past the limit of 1,000 open tasks. Split it.`);
+  const cycle = orderProblem(tasks, () => false);
+  if (cycle) throw new HatsError(`The tasks of ${file} cannot be put in order: ${cycle}. Break it.`);
+
+  const maxIterations = isBuiltIn(preset.file, 'plan', cwd)
+    ? Math.max(preset.loop.maxIterations, ITERATIONS_PER_TASK * tasks.length + 20)
+    : preset.loop.maxIterations;
+  const sized = { ...preset, loop: { ...preset.loop, maxIterations } };
+  return { preset: sized, plan: { file, tasks }, verify, warnings, task: `Carry out the plan in ${file}.` };
 }

@@ -75,6 +75,7 @@ export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   'checkpoint.saved': { name: 'string', iteration: 'number' },
   'checkpoint.failed': { iteration: 'number', error: 'string' },
   'clock.skipped': { ms: 'number' },
+  'note.saved': { id: 'string', text: 'string' },
   warning: { text: 'string' },
   notice: { text: 'string' },
 };

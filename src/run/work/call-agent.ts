@@ -10,12 +10,16 @@ import type { Usage } from '../../base/usage.js';
 import type { StepResult } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { agentsOf } from '../../preset/agents.js';
+import { hatByKey } from '../../preset/routing.js';
+import type { Preset } from '../../preset/types.js';
 import { ReplyReader } from '../../protocol/reply.js';
 import { ActivityLog } from '../activity.js';
 import { worktreeOf } from '../worktrees/steps.js';
 import { type RunContext, stepEnvironment } from './context.js';
 import { takeEmitted } from './emit.js';
 import { noteCall } from './note-call.js';
+import { saveNotes } from './notes.js';
+import { ralphFolders } from './ralph.js';
 import { withReadableCopies } from './readable-copies.js';
 
 export type Answer = (StepResult | { status: 'interrupted' }) & { usage?: Usage };
@@ -39,7 +43,11 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
   const prompt = backend.confinesReads ? withReadableCopies(written, folder, readable) : written;
   writeFile(file('prompt.md'), written);
 
-  const reader = new ReplyReader({ prompt, promise: state.preset.loop.completionPromise });
+  const reader = new ReplyReader({
+    prompt,
+    promise: state.preset.loop.completionPromise,
+    remembers: run.memory.isOn(state.preset.core.memory),
+  });
   const activity = new ActivityLog(folder, step.step, run.onActivity);
   const spools = { stdout: new Spool(file('output.log'), masker), stderr: new Spool(file('stderr.log'), masker) };
   const words = masker.textStream();
@@ -54,8 +62,12 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     prompt,
     promptFile: file('prompt.md'),
     cwd,
-    env: { ...stepEnvironment(run, step), HATS_EMIT_FILE: tempFile('events.jsonl') },
-    gitDirs: git ? [...new Set([git.gitDir, git.commonDir])] : [],
+    env: {
+      ...stepEnvironment(run, step),
+      HATS_EMIT_FILE: tempFile('events.jsonl'),
+      HATS_PUBLISHES: publishesOf(state.preset, step.hat),
+    },
+    writable: [...new Set(git ? [git.gitDir, git.commonDir] : []), ...ralphFolders(run)],
     readable: prompt === written ? undefined : readable,
     tempFile,
     supervisor,
@@ -86,6 +98,8 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     hear(words.end());
     noteCall(run, step, spec, { refused, usage: result.usage });
     const emitted = takeEmitted(tempFile('events.jsonl'));
+    reader.endMessage();
+    saveNotes(run, step, reader.notes);
     if (result.status !== 'ok') return result;
     const reply = reader.end(emitted);
     const overflow = emitted ? reply.overflow : 'its payloads are over the limit of 10 MB';
@@ -96,4 +110,10 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     for (const open of [activity, spools.stdout, spools.stderr]) open.close();
     if (prompt !== written) rmSync(readable, { recursive: true, force: true });
   }
+}
+
+/** Nothing where the role may publish any topic. */
+function publishesOf(preset: Preset, role: string): string | undefined {
+  const hat = preset.loop.enforceHatScope ? hatByKey(preset, role) : undefined;
+  return hat && [...hat.publishes, hat.defaultPublishes ?? ''].join(',').slice(0, 100_000);
 }

@@ -1,9 +1,13 @@
-import { delimiter } from 'node:path';
+import { delimiter, join } from 'node:path';
 import type { AgentFunction } from '../../agents/adapters/function.js';
 import { HatsError } from '../../base/errors.js';
+import type { Fact } from '../../engine/records.js';
 import type { State, Step } from '../../engine/state.js';
+import type { Memory } from '../../memory/memory.js';
 import { fixedValues } from '../../preset/placeholders.js';
+import type { RalphFeatures } from '../../preset/ralph/features.js';
 import type { Supervisor } from '../../process/supervisor.js';
+import type { markDone } from '../../tasks/task-file.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
 import type { Slot } from '../../workspace/worktrees/slot.js';
@@ -34,10 +38,16 @@ export interface RunContext extends Workspace {
   /** The folder with the `hats` command for agents. */
   bin: string;
   workers: Worker[];
+  /** Loaded only for a run with a plan. */
+  markDone?: typeof markDone;
+  memory: Memory;
+  ralph: RalphFeatures;
   /** Fires when work must end at once. */
   signal: AbortSignal;
   /** Journals a warning. The same one is given once. */
   warn(text: string): void;
+  /** Journals what the engine did not ask for. */
+  record(fact: Fact): void;
   /** Journals a notice. The same one is given once in a run. */
   notice(text: string): void;
   onActivity(activity: Activity): void;
@@ -49,7 +59,10 @@ export function checkoutOf({ checkout }: Workspace): Checkout {
 }
 
 /** What a step's agent, commands and gates find in their environment. */
-export function stepEnvironment({ state, supervisor, bin }: RunContext, step: Step | undefined): NodeJS.ProcessEnv {
+export function stepEnvironment(
+  { state, supervisor, bin, folder, ralph }: RunContext,
+  step: Step | undefined,
+): NodeJS.ProcessEnv {
   return {
     HATS_RUN_ID: state.run,
     HATS_ITERATION: String(step?.iteration ?? 0),
@@ -57,6 +70,8 @@ export function stepEnvironment({ state, supervisor, bin }: RunContext, step: St
     // A variable may be no longer than an argument.
     HATS_TOPIC: step?.topics.join(',').slice(0, 100_000),
     HATS_EMIT_FILE: undefined,
+    HATS_PUBLISHES: undefined,
+    ...(ralph && { RALPH_BIN: join(bin, 'ralph'), RALPH_WORKSPACE_ROOT: folder.home }),
     PATH: [bin, supervisor.env.PATH].filter(Boolean).join(delimiter),
   };
 }

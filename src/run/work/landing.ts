@@ -8,10 +8,11 @@ import { fromGit, type Git } from '../../workspace/git/git.js';
 import { planRestoration } from '../../workspace/git/restore.js';
 import { type Change, changesBetween, mergeInto, treeWith } from '../../workspace/git/trees.js';
 import { mergeLines } from '../../workspace/merge-lines.js';
-import { openTasksIn, readScratchpad } from '../../workspace/scratchpad.js';
+import { readScratchpad } from '../../workspace/scratchpad.js';
 import { lockFilesIn, runSetup, SetupFailure } from '../worktrees/setup.js';
 import { worktreeOf } from '../worktrees/steps.js';
 import { checkoutOf, type RunContext } from './context.js';
+import { openTasksOf } from './ralph.js';
 
 export function workOf({ step, result }: Step): { before: string; after: string } {
   if (!result?.trees)
@@ -62,7 +63,7 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
   run.store.repair();
   if (conflicts.length === 0) for (const path of scratchpads) await landScratchpad(git, path, step);
   await afterLockFiles(run, step, lockFilesIn(changes));
-  const openTasks = openTasksIn(run.cwd, run.state.preset);
+  const openTasks = openTasksOf(run);
   return {
     type: 'landing.finished',
     step: step.step,

@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { readIfPresent, writeFile } from '../../base/files.js';
-import { editTextFile } from '../../base/text-file.js';
 import type { State } from '../../engine/state.js';
 import { subscriberOf } from '../../preset/routing.js';
 import { isReserved } from '../../preset/topics.js';
-import { tickTask } from '../../protocol/plan.js';
 import { sameBytes } from '../scratchpads.js';
 import type { RunContext } from './context.js';
+
+type Plan = NonNullable<State['plan']>;
 
 /** An id ends when it reaches the coordinator or an aggregate. Where a task starts there, only completion tells of its work. */
 function idsTellOfWork({ preset, stopping, ended }: State): boolean {
@@ -23,12 +23,21 @@ function planPath({ state, folder, cwd }: RunContext, file: string): string {
   return state.overrides.commit && existsSync(inWorktree) ? inWorktree : resolve(folder.home, file);
 }
 
-function tick(run: RunContext, file: string, ids: string[]): void {
+function tick(run: RunContext, { file, tasks }: Plan, ids: string[], marksOnly = false): void {
   run.checkout?.asOwnWrite(Promise.resolve());
+  const notTicked = (failed: (string | undefined)[], why: string) =>
+    run.warn(`Task ${failed.join(', ')} succeeded, but could not be ticked in ${file}. ${why}`);
   try {
-    editTextFile(planPath(run, file), (text) => ids.reduce(tickTask, text));
+    const wanted = tasks.filter(({ id = '' }) => ids.includes(id));
+    const missing =
+      run.markDone?.(wanted, { home: run.folder.home, file, path: planPath(run, file), all: tasks, marksOnly }) ?? [];
+    if (missing.length > 0)
+      notTicked(
+        missing.map(({ id }) => id),
+        'The file no longer has it under that title.',
+      );
   } catch (error) {
-    run.warn(`Task ${ids.join(', ')} succeeded, but could not be ticked in ${file}. ${explain(error)}`);
+    notTicked(ids, explain(error));
   }
 }
 
@@ -39,7 +48,7 @@ export function tickPlan(run: RunContext, only?: string): void {
   const done = plan.tasks
     .flatMap(({ id }) => id ?? [])
     .filter((id) => id === (only ?? id) && flow.ids.get(id) === 'succeeded');
-  if (done.length > 0) tick(run, plan.file, done);
+  if (done.length > 0) tick(run, plan, done);
 }
 
 /** Ticks tasks for the commit that finishes them. Returns how to take that back, unless the file has changed again. */
@@ -48,7 +57,7 @@ export function tickAhead(run: RunContext, ids: string[]): () => void {
   if (!plan || ids.length === 0) return () => {};
   const path = planPath(run, plan.file);
   const before = readIfPresent(path);
-  tick(run, plan.file, ids);
+  tick(run, plan, ids, true);
   const after = readIfPresent(path);
   return () => before && sameBytes(after, readIfPresent(path)) && writeFile(path, before);
 }

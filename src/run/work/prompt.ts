@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
-import { oneLine } from '../../base/text.js';
+import { oneLine, paragraphs } from '../../base/text.js';
 import { eventsOf, type State, type Step } from '../../engine/state.js';
 import { isReadOnly } from '../../preset/agents.js';
 import { fixedValues, placeholdersIn } from '../../preset/placeholders.js';
@@ -17,6 +17,8 @@ import { notesOnChecks } from '../checks/notes.js';
 import { readTask } from '../lifecycle/task.js';
 import { changesText, diffText, taskWithBase } from '../review/changes-shown.js';
 import { type RunContext, shell } from './context.js';
+import { memorySection } from './notes.js';
+import { ralphSections } from './ralph.js';
 
 /** Gathers what a step's prompt needs from the files, and runs its commands. `cwd` is where the step works. */
 export async function promptFor(run: RunContext, step: Step, cwd: string): Promise<string> {
@@ -53,6 +55,7 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
     values,
     hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
     scratchpad: path === undefined ? undefined : { path, text: run.secrets.masker.text(readScratchpad(cwd, path)) },
+    lasting: paragraphs(await memorySection(run, step, task), ...ralphSections(run)),
     events,
     recent: flow.recent,
     messages: step.messages,

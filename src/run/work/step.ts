@@ -1,7 +1,7 @@
 import { explain, HatsError } from '../../base/errors.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
-import { makeScratchpadFolders, openTasksIn } from '../../workspace/scratchpad.js';
+import { makeScratchpadFolders } from '../../workspace/scratchpad.js';
 import { watchRepository } from '../checks/watch-repository.js';
 import { SetupFailure } from '../worktrees/setup.js';
 import { beginInWorktree, releaseWorktree } from '../worktrees/steps.js';
@@ -9,6 +9,7 @@ import { type Answer, callAgent } from './call-agent.js';
 import { watchChanges } from './changes.js';
 import type { RunContext } from './context.js';
 import { promptFor } from './prompt.js';
+import { openTasksOf } from './ralph.js';
 
 /** One agent process, wearing one hat. */
 export async function runStep(run: RunContext, step: Step): Promise<Fact> {
@@ -55,5 +56,5 @@ async function answerOf(run: RunContext, step: Step): Promise<Answer> {
 
   const { promise, events } = answer.reply;
   const promises = promise === 'made' || events.some(({ topic }) => topic === preset.loop.completionPromise);
-  return { ...answer, ...changes, openTasks: promises ? openTasksIn(run.cwd, preset) : undefined };
+  return { ...answer, ...changes, openTasks: promises ? openTasksOf(run) : undefined };
 }

@@ -150,6 +150,8 @@ export class RecordRenderer {
         return [warning(`The checkpoint at iteration ${record.iteration} failed. ${record.error}`)];
       case 'clock.skipped':
         return [minor(`The machine slept for ${duration(record.ms)}, which is not runtime`)];
+      case 'note.saved':
+        return [minor('Remembered', brief(record.text, 200))];
       case 'warning':
         return [warning(record.text)];
       case 'notice':

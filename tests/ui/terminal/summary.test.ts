@@ -33,6 +33,7 @@ describe('the summary', () => {
       'Reviewer        1      5s       -      -',
       'total           3  1m 10s   1,200  $1.50',
       '',
+      'Read the report:   hats report r',
       'See what changed:  hats diff --run r',
     ]);
   });

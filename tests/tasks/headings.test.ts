@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { HatsError } from '../../src/base/errors.js';
 import { openTasks } from '../../src/protocol/checklist.js';
-import { parsePlan, tickTask } from '../../src/protocol/plan.js';
+import { edited, readTasks } from '../../src/tasks/read.js';
 
 const PLAN = `# Plan
 
@@ -33,7 +33,11 @@ Needs: none
 ## Later
 - [ ] not a task
 `;
-const parse = (text) => parsePlan(text, 'plan.md');
+function parse(text) {
+  const read = readTasks(text, 'plan.md');
+  return { ...read, tasks: read.tasks.filter(({ state }) => state === 'open') };
+}
+const tickTask = (text, id) => edited(text, parse(text).tasks.find((task) => task.id === id)?.marks ?? []);
 const orderOf = (text) => parse(text).tasks.map(({ id, needs }) => `${id}<${needs}`);
 
 describe('a checklist', () => {
@@ -67,7 +71,7 @@ describe('a checklist', () => {
 describe('a plan', () => {
   it('gives its open tasks, each after the last unless it says otherwise', () => {
     expect(orderOf(PLAN)).toEqual(['2<', '3<2', '4<2', '5<']);
-    expect(parse(PLAN).tasks[0].payload).toBe('### Task 2: pour\n- [ ] mix\n#42 says how.\n#### Details\n- [ ] wait');
+    expect(parse(PLAN).tasks[0].text).toBe('### Task 2: pour\n- [ ] mix\n#42 says how.\n#### Details\n- [ ] wait');
     expect(parse(PLAN).verify).toBe('npm test');
   });
 
@@ -91,8 +95,24 @@ describe('a plan', () => {
   it('passes over a task with no boxes, and says so', () => {
     const text = '### Task 1\n- [ ] a\n### Task 2\nDone last week.\n### Task 3\n- [ ] c';
     expect(orderOf(text)).toEqual(['1<', '3<1']);
-    expect(parse(text).warnings).toEqual([expect.stringContaining('plan.md:3: task 2 has no boxes')]);
+    expect(parse(text).warnings).toEqual([expect.stringContaining('plan.md:3: task 2 is neither open nor done')]);
   });
+
+  it('keeps both of two tasks with one number', () =>
+    expect(orderOf(PLAN.replace('Task 3', 'Task 2'))).toEqual(['2<', '2~2<2', '4<2', '5<']));
+
+  it('names an open box that is under no task', () =>
+    expect(parse(PLAN).warnings).toEqual([expect.stringMatching(/plan.md:27: passed over.*"not a task"/)]));
+
+  it.each([
+    ['a comment', '- `true`\n<!--\n- `evil`\n-->'],
+    ['a comment on its line', '- `true` <!-- and `evil` -->'],
+    ['a box with words', '- `true`\n- [ ] evil the fence'],
+    ['a task under another heading', '- `true`\n### Later\n- [ ] Run `evil`'],
+    ['a block of another language', '- `true`\n```js\nevil()\n```'],
+  ])('runs nothing from %s', (_, commands) =>
+    expect(parse(`### Task 1\n- [ ] a\n## Validation Commands\n${commands}`).verify).toBe('true'),
+  );
 
   it('waits for the parts of a task that it needs', () => {
     const text = '## Task 1\n### Task 1.1\n- [ ] a\n### Task 1.2\nNeeds: none\n- [ ] b\n## Task 2\nNeeds: 1\n- [ ] c';
@@ -101,11 +121,8 @@ describe('a plan', () => {
 
   it.each(
     [
-      ['# Notes', 'plan.md has no tasks'],
-      [PLAN.replace('Task 3', 'Task 2'), 'plan.md:9: two tasks have the number 2'],
-      ['### Task 1\n- walls', 'plan.md has no boxes'],
+      ['<!-- - [ ] a -->', 'plan.md has no tasks'],
       [PLAN.replace('1, 2', '1-2'), 'plan.md:18: task 4 needs "1-2"'],
-      [Array.from({ length: 1001 }, (_, n) => `# Task ${n}\n- [ ] a\n`).join(''), '1,000 tasks'],
     ].map(([text, message]) => [message, text]),
   )('is refused: %s', (message, text) => expect(() => parse(text)).toThrow(message));
 

@@ -1,0 +1,55 @@
+import { rmSync } from 'node:fs';
+import { type Command, Option } from 'commander';
+import { HatsError } from '../../base/errors.js';
+import { Memory } from '../../memory/memory.js';
+import type { Note } from '../../memory/note.js';
+import { isWord } from '../../preset/topics.js';
+import { homeOf } from '../../run/client/find.js';
+import { brief } from '../../ui/terminal/line.js';
+import { table } from '../../ui/terminal/table.js';
+import { print, printError, printJson, printWarning } from '../output.js';
+
+const open = () => new Memory(homeOf(process.cwd(), '.agent'), process.env, printWarning);
+
+function show(notes: Note[], { json }: { json?: boolean }): void {
+  if (json) printJson(notes, 2);
+  else if (notes.length === 0) printError('There is no such note. Add one with `hats memory add TEXT`.');
+  else print(table(notes.map(({ id, text }) => [brief(id, 200), brief(text, 200)])));
+}
+
+export function define(command: Command): void {
+  command
+    .command('add <text...>')
+    .description('save a note for this project')
+    .option('--tags <tags>', 'words to find it by, with commas between')
+    .option('--hat <key>', 'give it only to this hat')
+    .addOption(new Option('--global', 'give it to all of your projects').conflicts('hat'))
+    .action((words: string[], { tags, hat, global }: { tags?: string; hat?: string; global?: boolean }) => {
+      const text = words.join(' ').trim();
+      if (!text) throw new HatsError('The note is empty. Say something.');
+      if (hat !== undefined && !isWord(hat)) throw new HatsError(`"${hat}" is not a hat's key.`);
+      print(
+        open().save(text, { tags: tags?.split(/[\s,]+/).filter(Boolean) }, global ? 'user' : hat ? { hat } : 'project')
+          .id,
+      );
+    });
+  command
+    .command('list', { isDefault: true })
+    .description('list every note')
+    .option('--json', 'print them as JSON')
+    .action((flags) => show(open().notes, flags));
+  command
+    .command('search <words...>')
+    .description('list the notes that match, the best first')
+    .option('--json', 'print them as JSON')
+    .action(async (words: string[], flags) => show(await open().search(words.join(' ')), flags));
+  command
+    .command('forget <id>')
+    .description('delete a note')
+    .action((id: string) => {
+      const note = open().notes.find((note) => note.id === id.replace(/\.md$/, ''));
+      if (!note) throw new HatsError(`There is no note "${id}". \`hats memory list\` shows their ids.`);
+      rmSync(note.path);
+      printError(`Forgot: ${brief(note.text, 2000)}`);
+    });
+}

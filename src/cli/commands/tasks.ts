@@ -1,0 +1,32 @@
+import type { Command } from 'commander';
+import { count } from '../../base/text.js';
+import { readTaskFile } from '../../tasks/task-file.js';
+import { brief } from '../../ui/terminal/line.js';
+import { table } from '../../ui/terminal/table.js';
+import { print, printJson, printWarning } from '../output.js';
+
+export function define(command: Command): void {
+  command
+    .argument('<file>', 'a task file, as for --plan')
+    .option('--json', 'print them as JSON')
+    .action((file: string, { json }: { json?: boolean }) => {
+      const { format, verify, warnings, ...read } = readTaskFile(process.cwd(), file);
+      const tasks = read.tasks.flatMap(({ id, title, state, needs }) =>
+        state === 'aside' ? [] : { id, title, done: state === 'done', needs },
+      );
+      for (const warning of warnings) printWarning(warning);
+      if (json) return printJson(tasks, 2);
+      print(`${file} (${format}): ${count(tasks.length, 'task')}, ${tasks.filter(({ done }) => !done).length} open\n`);
+      print(
+        table(
+          tasks.map(({ id, title, done, needs }) => [
+            done ? '[x]' : '[ ]',
+            brief(id, 30),
+            brief(title, 70),
+            needs.length > 0 ? brief(`after ${needs.join(', ')}`, 60) : '',
+          ]),
+        ),
+      );
+      if (verify) print(`\nIts check: ${verify}`);
+    });
+}

@@ -1,0 +1,72 @@
+// .ralph/agent/memories.md. It is edited in place, so that what a person wrote between the entries stays.
+import { HatsError } from '../../base/errors.js';
+import { byteLength } from '../../base/text.js';
+import { newId } from './store.js';
+
+export const SECTIONS = { pattern: 'Patterns', decision: 'Decisions', fix: 'Fixes', context: 'Context' };
+export type MemoryType = keyof typeof SECTIONS;
+export const TYPES = Object.keys(SECTIONS) as MemoryType[];
+export const EMPTY = `# Memories\n${TYPES.map((type) => `\n## ${SECTIONS[type]}\n`).join('')}`;
+
+export interface RalphMemory {
+  id: string;
+  memory_type: MemoryType;
+  content: string;
+  tags: string[];
+  created: string;
+}
+
+const ENTRY =
+  /^## (.*)|^### (mem-\d+-[0-9a-f]{4})[ \t]*\n+((?:>.*(?:\n|$))+)(?:\n*<!-- tags:(.*?)\| created: *(\S*) *-->\n?)?\n?/gm;
+const BYTES_PER_TOKEN = 4;
+
+export const splitTags = (list = '') =>
+  list
+    .split(',')
+    .map((tag) => tag.trim())
+    .filter(Boolean);
+
+export function memoriesIn(text: string): RalphMemory[] {
+  let type: MemoryType = 'pattern';
+  return [...text.matchAll(ENTRY)].flatMap(([, section, id, quoted = '', tags, created = '']) => {
+    type = TYPES.find((known) => SECTIONS[known] === section?.trim()) ?? type;
+    const content = quoted.replace(/^> ?/gm, '').trim();
+    return id && content ? [{ id, memory_type: type, content, tags: splitTags(tags), created }] : [];
+  });
+}
+
+export function memoryById(text: string, id: string): RalphMemory {
+  const memory = memoriesIn(text).find((memory) => memory.id === id);
+  if (!memory) throw new HatsError(`Memory ${id} not found. \`ralph tools memory list --format json\` shows the ids.`);
+  return memory;
+}
+
+export const entryOf = ({ id, content, tags, created }: RalphMemory) =>
+  `### ${id}\n${content.replace(/^/gm, '> ')}\n<!-- tags: ${tags.join(', ')} | created: ${created} -->\n`;
+
+/** A new entry goes first in its section. */
+export function withMemory(file: string, fields: Omit<RalphMemory, 'id' | 'created'>): [string, RalphMemory] {
+  const tags = fields.tags.map((tag) => tag.replace(/[\s|>]+/g, ' '));
+  const memory = { id: newId('mem', file), ...fields, tags, created: new Date().toISOString().slice(0, 10) };
+  const heading = new RegExp(`^## ${SECTIONS[memory.memory_type]}[ \\t]*\\n`, 'm');
+  const text = file.trim() ? file.replace(/[^\n]$/, '$&\n') : EMPTY;
+  const whole = heading.test(text) ? text : `${text}\n## ${SECTIONS[memory.memory_type]}\n`;
+  return [whole.replace(heading, (line) => `${line}\n${entryOf(memory)}`), memory];
+}
+
+export function withoutMemory(text: string, id: string): [string, RalphMemory] {
+  return [text.replace(ENTRY, (whole, _, found) => (found === id ? '' : whole)), memoryById(text, id)];
+}
+
+/** As Markdown, cut after the last whole entry that fits in `budget` tokens. 0 is no limit. */
+export function primed(memories: RalphMemory[], budget = 0): string {
+  let text = '# Memories\n';
+  let type: MemoryType | undefined;
+  for (const memory of TYPES.flatMap((wanted) => memories.filter(({ memory_type }) => memory_type === wanted))) {
+    const next = `${text}${memory.memory_type === type ? '' : `\n## ${SECTIONS[memory.memory_type]}\n`}\n${entryOf(memory)}`;
+    if (budget > 0 && byteLength(next) > budget * BYTES_PER_TOKEN)
+      return `${text}\n<!-- truncated at the budget of ${budget} tokens -->\n`;
+    [text, type] = [next, memory.memory_type];
+  }
+  return type ? text : '';
+}

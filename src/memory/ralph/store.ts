@@ -1,0 +1,37 @@
+// What Ralph's two files share.
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdirSync, realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { readIfPresent, replaceFile } from '../../base/files.js';
+import { decodeLoosely } from '../../base/text-file.js';
+
+export const RALPH_FOLDER = '.ralph/agent';
+export const TASKS_FILE = `${RALPH_FOLDER}/tasks.jsonl`;
+export const MEMORIES_FILE = `${RALPH_FOLDER}/memories.md`;
+
+export const readStore = (path: string) => decodeLoosely(readIfPresent(path) ?? Buffer.alloc(0));
+
+export function newId(kind: 'task' | 'mem', taken: string): string {
+  const id = `${kind}-${Math.floor(Date.now() / 1000)}-${randomBytes(2).toString('hex')}`;
+  return taken.includes(id) ? newId(kind, taken) : id;
+}
+
+/** Changes a file under a lock, so that workers who write at one moment lose nothing. */
+export async function changeStore<Result>(path: string, change: (text: string) => [text: string, result: Result]) {
+  const { lock } = (await import('proper-lockfile')).default;
+  mkdirSync(dirname(path), { recursive: true });
+  const file = existsSync(path) ? realpathSync(path) : path;
+  // Ralph's own NAME.lock is a file that stays, and this lock is a folder that goes.
+  const release = await lock(file, {
+    realpath: false,
+    lockfilePath: `${file}.locked`,
+    retries: { retries: 600, minTimeout: 10, maxTimeout: 100, randomize: true },
+  });
+  try {
+    const [text, result] = change(readStore(file));
+    replaceFile(file, text);
+    return result;
+  } finally {
+    await release();
+  }
+}

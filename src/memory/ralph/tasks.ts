@@ -1,0 +1,94 @@
+// .ralph/agent/tasks.jsonl. A line that is no task, and a field that is not known, stay as they are.
+import { HatsError } from '../../base/errors.js';
+import { asList, asNumber, asText, defined, type JsonObject, parseObject } from '../../base/json.js';
+import { newId } from './store.js';
+
+export const STATUSES = ['in_progress', 'open', 'closed', 'failed'] as const;
+
+export interface RalphTask {
+  id: string;
+  title: string;
+  description?: string;
+  key?: string;
+  status: (typeof STATUSES)[number];
+  priority: number;
+  blocked_by: string[];
+  loop_id?: string;
+  created: string;
+  started?: string;
+  closed?: string;
+}
+
+export type TaskFields = Pick<RalphTask, 'title' | 'priority' | 'description' | 'key' | 'loop_id'> & {
+  blocked_by?: string[];
+};
+
+function taskIn(line: string): (RalphTask & JsonObject) | undefined {
+  const fields = parseObject(line);
+  const status = STATUSES.find((known) => known === fields?.status);
+  if (!fields || !status || !asText(fields.id)) return undefined;
+  const { id, title, priority, blocked_by, created } = fields;
+  return {
+    ...fields,
+    id: asText(id),
+    title: asText(title),
+    status,
+    priority: asNumber(priority) ?? 3,
+    blocked_by: asList(blocked_by).map(asText),
+    created: asText(created),
+  };
+}
+
+export const tasksIn = (text: string): RalphTask[] => text.split('\n').flatMap((line) => taskIn(line) ?? []);
+
+export const isUnfinished = ({ status }: RalphTask) => status === 'open' || status === 'in_progress';
+export const ofRun = (tasks: RalphTask[], run: string | undefined) =>
+  tasks.filter(({ loop_id }) => run === undefined || loop_id === run);
+
+export function isReady({ status, blocked_by }: RalphTask, all: RalphTask[]): boolean {
+  return status === 'open' && blocked_by.every((id) => all.find((task) => task.id === id)?.status === 'closed');
+}
+
+export function taskById(text: string, id: string): RalphTask {
+  const task = tasksIn(text).find((task) => task.id === id);
+  if (!task) throw new HatsError(`Task ${id} not found. \`ralph tools task list --all\` shows the ids.`);
+  return task;
+}
+
+const now = () => new Date().toISOString().replace('Z', '+00:00');
+
+function withChanged(text: string, task: RalphTask): string {
+  return text
+    .split('\n')
+    .map((line) => (taskIn(line)?.id === task.id ? JSON.stringify(task) : line))
+    .join('\n');
+}
+
+/** A key that is known brings its task up to date. */
+export function withTask(text: string, fields: TaskFields): [string, { task: RalphTask; reused: boolean }] {
+  const { title, description, key, priority, blocked_by, loop_id } = fields;
+  const known = key === undefined ? undefined : tasksIn(text).find((task) => task.key === key);
+  if (known) {
+    const task = { ...known, title, priority, ...defined({ description, blocked_by }) };
+    return [withChanged(text, task), { task, reused: true }];
+  }
+  const task: RalphTask = {
+    id: newId('task', text),
+    title,
+    description,
+    key,
+    status: 'open',
+    priority,
+    blocked_by: blocked_by ?? [],
+    loop_id,
+    created: now(),
+  };
+  return [`${text.replace(/[^\n]$/, '$&\n')}${JSON.stringify(task)}\n`, { task, reused: false }];
+}
+
+export function withStatus(text: string, id: string, status: RalphTask['status']): [string, RalphTask] {
+  const before = taskById(text, id);
+  const started = before.started ?? (status === 'in_progress' ? now() : undefined);
+  const task = { ...before, status, started, closed: status === 'closed' || status === 'failed' ? now() : undefined };
+  return [withChanged(text, task), task];
+}

@@ -1,0 +1,61 @@
+// The tasks.yaml of ralphy.
+import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, stringify, type YAMLMap } from 'yaml';
+import { HatsError } from '../../base/errors.js';
+import { type Edit, type Format, inBatches, lineAt, type Source, type Task } from '../task.js';
+
+export function parseYaml({ name, text }: Source): Document {
+  const document = parseDocument(text, { uniqueKeys: false });
+  const [error] = document.errors;
+  if (error)
+    throw new HatsError(
+      `${name}:${lineAt(text, error.pos[0])}: this is not valid YAML (${error.message.split('\n')[0]}). Fix it.`,
+    );
+  return document;
+}
+
+function completing(entry: YAMLMap, text: string): Edit {
+  const present = entry.get('completed', true);
+  const [from, to] = (isNode(present) && present.range) || [];
+  if (from !== undefined && to !== undefined)
+    return { at: from, length: to - from, text: from === to ? ' true' : 'true' };
+
+  const [start = 0] = (isNode(entry.items[0]?.key) && entry.items[0].key.range) || [];
+  if (entry.flow) return { at: start, length: 0, text: 'completed: true, ' };
+  const indent = ' '.repeat(start - text.lastIndexOf('\n', start) - 1);
+  const newline = text.includes('\r\n') ? '\r\n' : '\n';
+  const line = `${indent}completed: true`;
+  // After the first entry's own lines, whatever kind of value it has.
+  const [next] = (isNode(entry.items[1]?.key) && entry.items[1].key.range) || [];
+  const end = next === undefined ? (entry.range?.[1] ?? start) : text.lastIndexOf('\n', next) + 1;
+  return { at: end, length: 0, text: text[end - 1] === '\n' ? line + newline : newline + line };
+}
+
+export const ralphy: Format<Document> = (document, { text, warn }) => {
+  const list = document.get('tasks');
+  if (!isSeq(list)) return undefined;
+  const groups = new Map<unknown, Task[]>();
+  const tasks = list.items.flatMap((entry, index): Task[] => {
+    const line = lineAt(text, (isNode(entry) && entry.range?.[0]) || 0);
+    if (!isMap(entry) || !isScalar(entry.get('title', true))) {
+      warn(line, 'this entry has no title, so it is passed over.');
+      return [];
+    }
+    const { title, completed, parallel_group: group, ...fields } = entry.toJS(document);
+    if (fields.depends_on) warn(line, 'depends_on has no effect, as in ralphy. The order is by parallel_group.');
+    const details = Object.keys(fields).length > 0 ? stringify(fields, { lineWidth: 0 }) : '';
+    const state = completed === true ? 'done' : 'open';
+    const task: Task = {
+      id: String(index + 1),
+      title: String(title),
+      text: `${title}\n\n${details}`.trim(),
+      line,
+      state,
+      needs: [],
+      marks: [completing(entry, text)],
+    };
+    if (state === 'open') groups.set(group || task, [...(groups.get(group || task) ?? []), task]);
+    return [task];
+  });
+  inBatches([...groups.values()]);
+  return tasks;
+};
