@@ -24,13 +24,13 @@ hats:
       1. Read each changed file whole, then its callers and its tests. A diff alone hides most bugs.
       2. Look first for wrong results, lost data, security holes, races and unhandled failures; then for behaviour
          that no test covers; last for needless complexity.
-      3. Try to disprove each suspicion against the code. Keep it only if you can name the input or the order of
-         events that goes wrong.
+      3. Report every suspicion, even one that you are not sure of. The next reader checks each, and cannot find
+         what you leave out.
 
-      Publish analysis.complete with what you read and, for each finding:
+      Publish analysis.complete with what you read and, for each suspicion:
       - severity: blocker (wrong or unsafe), major (likely to bite) or minor
       - file:line, and the code quoted
-      - what goes wrong, and when
+      - what goes wrong, and on which input or order of events
       - the smallest fix
 
       Finding nothing is a valid result: say so. Publish analysis.blocked, with the reason, only if there is

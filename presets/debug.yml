@@ -96,7 +96,8 @@ hats:
       3. Look for probes left behind, and for changes that the fix does not need.
 
       Publish fix.rejected with all that must change, each point with its file:line and the fix. If nothing must,
-      publish fix.approved with the cause, its evidence and the fix, in a few lines for the user, and end the run.
+      publish fix.approved with the cause, its evidence and the fix, in a few lines for the user, listing
+      what was assumed where the task was silent, and end the run.
 
       Do not reject for taste.
 

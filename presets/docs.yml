@@ -60,7 +60,8 @@ hats:
       3. Check that nothing but documentation was changed.
 
       Publish docs.rejected with all that is wrong or missing, each point with its file:line and what the code says.
-      If nothing is, publish docs.approved with a short account for the user of what was written, and of any bug
+      If nothing is, publish docs.approved with a short account for the user of what was written, of what was
+      assumed where the task was silent, and of any bug
       that the writer reported, and end the run.
 
       Do not reject for taste, or pass a claim because it sounds right.

@@ -19,6 +19,23 @@ scenarios:
       outcome: complete
       result: The flag works.
 
+  - name: a job of two parts is checked after each
+    replies:
+      planner:
+        - <event topic="plan.ready">First the parser, then the flag.</event>
+      builder:
+        - <event topic="build.progress">The parser is done.</event>
+        - <event topic="build.progress">The parser passes now.</event>
+        - <event topic="build.done">Added the flag.</event>
+      reviewer:
+        - |
+          <event topic="review.approved">The flag works.</event>
+          LOOP_COMPLETE
+    gates: { build.progress: [fail, pass] }
+    expect:
+      path: [planner, builder, builder, builder, reviewer]
+      outcome: complete
+
   - name: a silent reviewer approves nothing, and the coordinator cannot do it instead
     replies:
       planner:

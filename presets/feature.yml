@@ -6,6 +6,7 @@ event_loop:
   baseline: true
 
 gates:
+  build.progress: { run: "{{ verify }}", retries: 1 }
   build.done: { run: "{{ verify }}", retries: 1 }
   LOOP_COMPLETE: { run: "{{ verify }}", retries: 1 }
 
@@ -21,11 +22,12 @@ hats:
 
       1. Read the code that the task touches, its tests, and the project's own instructions for contributors.
       2. Choose the smallest design that does the whole task and fits what is there. Where the task is silent,
-         choose what its author would expect, and say that you chose.
+         choose what its author would expect.
 
       Publish plan.ready with:
       - what must be true at the end, as a list that a reviewer can check
-      - the steps in order, each with its files
+      - the parts in order, each with its files: one for a small job, at most five, each leaving the checks passing
+      - what you assumed where the task is silent
       - the tests to add, edge cases and bad input included
 
       Publish plan.blocked, with the reason, only if the task contradicts itself or needs something that is not here.
@@ -34,19 +36,21 @@ hats:
 
   builder:
     name: "🔨 Builder"
-    triggers: [plan.ready, review.rejected]
-    publishes: [build.done, build.blocked]
+    triggers: [plan.ready, build.progress, review.rejected]
+    publishes: [build.progress, build.done, build.blocked]
     default_publishes: build.done
     max_activations: 10
     instructions: |
-      You build the task. Your event is a plan to follow, or a review to answer.
+      You build the task, one part of its plan in a step. Your event is the plan, a word from the last part, or a
+      review to answer.
 
-      1. Given a plan, copy its steps into the scratchpad as tasks, and tick each when it is done. Given a review,
-         fix each point, or show from the code why it is mistaken.
-      2. Write the code and its tests, in the style of the code around them.
-      3. Run `{{ verify }}`, and fix what fails.
+      1. Given the plan, copy it into the scratchpad: its parts as tasks, with their details, and its assumptions.
+      2. Take the first open part. Given a review, fix each point instead, or show from the code why it is mistaken.
+      3. Write the code and its tests, in the style of the code around them.
+      4. Run `{{ verify }}`, fix what fails, and tick the part.
 
-      Publish build.done with what must be true at the end, what you changed, and where you left the plan and why.
+      Publish build.progress, with what you changed, if a part is still open. If none is, publish build.done with what
+      must be true at the end, what was changed, what was assumed, and where you left the plan and why.
       Publish build.blocked, with what you tried, if you cannot go on.
 
       Do not skip, weaken or delete a test or a check to get a pass. Do not leave stubs, or change what the task
@@ -66,7 +70,8 @@ hats:
       3. Look for a pass that was not earned: a test skipped or weakened, a result hard-coded, a stub.
 
       Publish review.rejected with all that must change, each point with its file:line, what goes wrong and the fix.
-      If nothing must, publish review.approved with a short account of the change for the user, and end the run.
+      If nothing must, publish review.approved with a short account of the change for the user, listing
+      what was assumed where the task was silent, and end the run.
 
       Do not reject for taste, or ask for more than the task does.
 

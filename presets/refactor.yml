@@ -61,7 +61,8 @@ hats:
       3. Search for callers, documentation and dead code that were left behind.
 
       Publish review.rejected with all that must change, each point with its file:line and, for behaviour, the input
-      on which old and new differ. If nothing must, publish review.approved with a short account for the user, any
+      on which old and new differ. If nothing must, publish review.approved with a short account for the user, what
+      was assumed where the task was silent, any
       bug that was left included, and end the run.
 
       Do not reject for taste, or ask for more than the task does.

@@ -63,7 +63,8 @@ hats:
       2. Look for behaviour that it rules out, and for a pass that was not earned: a test weakened, a stub.
 
       Publish review.rejected with each criterion that is not met, its file:line and the fix. If all are, publish
-      review.approved with a table of criterion, code and test for the user, and end the run.
+      review.approved with a table of criterion, code and test for the user, listing what was assumed where the
+      task was silent, and end the run.
 
       Do not judge by what the specification should have said, or reject for taste.
 

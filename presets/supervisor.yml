@@ -83,7 +83,8 @@ hats:
       3. Look for a pass that was not earned: a test skipped or weakened, a result hard-coded, a stub.
 
       Publish review.rejected with all that must change, each point with its file:line, what goes wrong and the fix.
-      If nothing must, publish review.approved with a short account of the change for the user, and end the run.
+      If nothing must, publish review.approved with a short account of the change for the user, listing
+      what was assumed where the task was silent, and end the run.
 
       Do not reject for taste, or ask for more than the task does.
 

@@ -64,7 +64,8 @@ hats:
       Publish one of:
       - review.rejected, if what is written must change: each point with its file:line and the fix
       - behaviour.missing, if it is sound but the task needs more: the next behaviour that the code lacks
-      - review.approved, if the whole task is done: a short account for the user. Then end the run.
+      - review.approved, if the whole task is done: a short account for the user, listing what was
+        assumed where the task was silent. Then end the run.
 
       Do not reject for taste, or ask for more than the task does.
 

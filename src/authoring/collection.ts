@@ -1,15 +1,18 @@
 import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { LIMITS } from '../base/limits.js';
 import { packaged } from '../base/package-root.js';
-import { builtInNames } from '../preset/locate.js';
+import { decodeLoosely, readStart } from '../base/text-file.js';
+import { Report } from '../preset/diagnostics.js';
+import { builtInNames, presetFolders, presetsUnder } from '../preset/locate.js';
+import { parsePresetYaml } from '../preset/parse/parse-yaml.js';
+import { textAt } from '../preset/parse/tree.js';
 
 export interface BuiltIn {
   name: string;
   pattern: string;
   purpose: string;
 }
-
-/** A built-in preset's name, from any way of typing it that `-c` takes. */
-export const bareName = (typed: string) => typed.replace(/^(builtin:|(\.\/)?presets\/)/, '').replace(/\.ya?ml$/, '');
 
 export const builtInText = (name: string) => readFileSync(packaged('presets', `${name}.yml`), 'utf8');
 
@@ -19,4 +22,28 @@ export function collection(): BuiltIn[] {
     const [, pattern = '', purpose = ''] = /^# ([\w-]+): (.*)/.exec(builtInText(name)) ?? [];
     return { name, pattern, purpose };
   });
+}
+
+/** A preset of the project's or the user's. */
+export interface Shared extends BuiltIn {
+  /** Its top-level `name`. */
+  title?: string;
+  file: string;
+  /** Set where another preset has its name, and comes first. */
+  shadowed?: true;
+}
+
+export function sharedPresets(cwd: string): Shared[] {
+  const taken = new Set(builtInNames());
+  return presetFolders().flatMap((folder) =>
+    presetsUnder(resolve(cwd, folder)).map((found) => {
+      const [name, file] = [found.replace(/\.ya?ml$/, ''), join(folder, found)];
+      const text = decodeLoosely(readStart(resolve(cwd, file), LIMITS.presetBytes));
+      const tree = parsePresetYaml({ file, text }, new Report());
+      const [title, purpose = ''] = ['name', 'description'].map((key) => textAt(tree, key));
+      const shadowed = taken.has(name) || undefined;
+      taken.add(name);
+      return { name, pattern: '', purpose, title, file, shadowed };
+    }),
+  );
 }

@@ -1,4 +1,4 @@
-import { isReadOnly } from '../preset/agents.js';
+import { discards, isReadOnly } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
 import { nameOf, subscriberOf } from '../preset/routing.js';
 import { COORDINATOR, exhaustedTopic, HUMAN_INTERACT, matches, TASK_RESUME } from '../preset/topics.js';
@@ -71,6 +71,7 @@ export function edgeLabel({ topic, kind, gates, isDefault }: FlowEdge): string {
 function traitsOf(preset: Preset, { key, concurrency, aggregate, maxActivations }: Hat): string[] {
   return [
     isReadOnly(preset, key) && 'read-only',
+    discards(preset, key) && 'discarded',
     concurrency > 1 && `${concurrency} at once`,
     aggregate !== undefined && 'waits for all',
     maxActivations !== undefined && `at most ${maxActivations}×`,

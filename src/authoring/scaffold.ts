@@ -7,10 +7,10 @@ import { ifPresent } from '../base/files.js';
 import { defined } from '../base/json.js';
 import { nearMiss } from '../base/near-miss.js';
 import { packaged } from '../base/package-root.js';
-import { builtInNames } from '../preset/locate.js';
+import { bareName, builtInNames } from '../preset/locate.js';
 import { backendNamed } from '../preset/overrides.js';
 import { takesCommand } from '../preset/parse/resolve.js';
-import { bareName, builtInText } from './collection.js';
+import { builtInText } from './collection.js';
 
 export const PATTERNS = ['pipeline', 'critic-actor', 'supervisor-worker', 'scientific'] as const;
 export type Pattern = (typeof PATTERNS)[number];

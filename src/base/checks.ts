@@ -30,3 +30,6 @@ export interface CheckReport {
   /** Of the tests that passed or were skipped, only those that no earlier check had named. */
   results?: TestResults;
 }
+
+/** What hats saw of a test that was written to show a bug: the tests that fail, or else why it proves nothing. */
+export type Proof = { tests: string[]; patch: string; failure: string } | { unproved: string };

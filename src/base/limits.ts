@@ -4,6 +4,8 @@ export const MB = 1024 * KB;
 /** Sizes past which hats refuses or cuts. docs/limits.md lists them for users. */
 export const LIMITS = {
   presetBytes: 5 * MB,
+  collection: { files: 2000, bytes: 20 * MB },
+  proofBytes: 64 * KB,
   hats: 1000,
   nestedAliases: 100,
   taskBytes: 10 * MB,

@@ -10,6 +10,7 @@ function encodingOf(bytes: Uint8Array): Encoding {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   const sample = bytes.subarray(0, 200);
+  if (!sample.includes(0)) return 'utf-8';
   const nulsAt = (side: number) => sample.filter((byte, index) => byte === 0 && index % 2 === side).length;
   if (nulsAt(1) > sample.length / 4 && nulsAt(1) > nulsAt(0) * 4) return 'utf-16le';
   return nulsAt(0) > sample.length / 4 && nulsAt(0) > nulsAt(1) * 4 ? 'utf-16be' : 'utf-8';

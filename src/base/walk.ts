@@ -1,4 +1,4 @@
-import { type Dirent, readdirSync } from 'node:fs';
+import { type Dirent, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { codeOf } from './errors.js';
 
@@ -18,4 +18,20 @@ export function filesUnder(folder: string, cwd = '.'): string[] {
     .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
     .flatMap((entry) => (entry.isDirectory() ? filesUnder(join(folder, entry.name), cwd) : join(folder, entry.name)))
     .sort();
+}
+
+/** The same with hidden files, but for git's own. Nothing, where they are more than `limit` allows. */
+export function allFilesUnder(root: string, limit = { files: Infinity, bytes: Infinity }): string[] | undefined {
+  const [files, folders] = [[] as string[], ['']];
+  let bytes = 0;
+  for (const folder of folders) {
+    for (const entry of entriesOf(join(root, folder))) {
+      if (entry.name === '.git' || entry.name === 'node_modules') continue;
+      const name = join(folder, entry.name);
+      (entry.isDirectory() ? folders : files).push(name);
+      bytes += entry.isFile() ? statSync(join(root, name)).size : 0;
+      if (files.length > limit.files || bytes > limit.bytes) return undefined;
+    }
+  }
+  return files.sort();
 }

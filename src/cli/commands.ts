@@ -41,7 +41,8 @@ export const COMMANDS: Listed[] = [
     ['clean', 'remove old runs, with their refs and worktrees', () => import('./commands/clean.js')],
   ]),
   ...inGroup('Write presets:', [
-    ['list', 'list the built-in presets', () => import('./commands/list.js')],
+    ['list', 'list the built-in presets, and your own', () => import('./commands/list.js')],
+    ['add', 'install a collection of presets', () => import('./commands/add.js')],
     ['init', 'write a hats.yml and a PROMPT.md to start from', () => import('./commands/init.js')],
     ['new', 'write a preset and its scenarios from a pattern', () => import('./commands/new.js')],
     ['validate', 'check presets, without starting anything', () => import('./commands/validate.js')],

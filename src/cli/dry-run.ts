@@ -12,7 +12,8 @@ import type { RunOptions } from '../index.js';
 import { agentsOf, MAX_OUTAGE_SECONDS, rolesOf } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
 import { overridesIn } from '../preset/overrides.js';
-import { fixedValues, shellCommandsOf } from '../preset/placeholders.js';
+import { defaultsFile } from '../preset/parse/defaults.js';
+import { fill, fixedValues, shellCommandsOf } from '../preset/placeholders.js';
 import { subscriberOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
@@ -68,7 +69,10 @@ export async function dryRun(options: RunOptions): Promise<string> {
   notes.push(...(await gapsInBudget(preset)));
   const review = await previewReview({ preset, task, ref: options.base, cwd: machine.cwd, warn: note });
 
-  const whole = paragraphs(task, quoted);
+  const whole = paragraphs(
+    fill(task, (name) => (name.startsWith('args.') ? fixedValues(preset, verify).get(name) : undefined)),
+    quoted,
+  );
   const shownTask = firstBytes(whole, SHOWN_TASK_BYTES);
   const tasks = planned?.plan.tasks.map(({ payload, needs }) => [
     payload.split('\n')[0] ?? '',
@@ -80,6 +84,8 @@ export async function dryRun(options: RunOptions): Promise<string> {
     section('Plan', table(tasks ?? [])),
     section('Review', review ? describeReview(review).join('\n') : ''),
     section('Options', optionTable(options)),
+    section('Args', table(preset.args.map(({ name, value = '' }) => [name, value]))),
+    section(`From ${defaultsFile()}`, preset.defaults?.join('\n') ?? ''),
     section('Limits', limitsOf(preset)),
     section('Routing', routingOf(preset)),
     section('Agents', agentTable(preset)),

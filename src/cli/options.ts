@@ -38,13 +38,18 @@ export interface PresetFlags {
 
 export function addPresetOptions(command: Command): Command {
   return command
-    .option('-c, --config <preset>', 'a preset file, a built-in name or a RALPH.md (default: hats.yml)')
+    .option('-c, --config <preset>', 'a preset’s file or name, or a RALPH.md (default: hats.yml)')
     .option('-H, --hats <file>', 'a second file, whose hats take the place of the preset’s');
 }
 
 /** Loads the preset that the flags name, and shows its warnings. With `args`, a required arg must be among them. */
 export function presetFrom({ config, hats }: PresetFlags, args?: Record<string, string>): Preset {
-  return loadPreset(config, { hatsFile: hats, args, onWarning: (warning) => printError(formatDiagnostics([warning])) });
+  return loadPreset(config, {
+    hatsFile: hats,
+    args,
+    defaults: true,
+    onWarning: (warning) => printError(formatDiagnostics([warning])),
+  });
 }
 
 export async function readStdin(): Promise<string> {

@@ -1,4 +1,5 @@
 // When a run with --commit commits.
+import { discards } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
 import { fill, fixedValues } from '../preset/placeholders.js';
 import { subscriberOf } from '../preset/routing.js';
@@ -34,7 +35,7 @@ function finishedBy(state: State, step: Step, { events, unroutable }: Intent): s
 
 /** For a step that no gate has refused. */
 export function commitOfStep(state: State, step: Step, intent: Intent): Action | undefined {
-  if (!state.overrides.commit || step.commit) return undefined;
+  if (!state.overrides.commit || step.commit || discards(state.preset, step.hat)) return undefined;
   const verified = passedBy(
     state,
     step,

@@ -1,5 +1,5 @@
 import { count, listSome, paragraphs } from '../base/text.js';
-import { isReadOnly, rolesOf } from '../preset/agents.js';
+import { changesFiles, rolesOf } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
 import { nameOf } from '../preset/routing.js';
 import { COORDINATOR, matchesAny } from '../preset/topics.js';
@@ -68,7 +68,7 @@ const RALPH_TASK = /^task-\d+-[0-9a-f]{4}: /;
 
 function openTasks({ preset }: State, step: Step): string[] {
   const open = (step.landing ?? step.result)?.openTasks ?? [];
-  if (open.length === 0 || rolesOf(preset).every((role) => isReadOnly(preset, role))) return [];
+  if (open.length === 0 || !rolesOf(preset).some((role) => changesFiles(preset, role))) return [];
   const [ralphs = [], own = []] = [true, false].map((wanted) =>
     open.filter((task) => RALPH_TASK.test(task) === wanted),
   );

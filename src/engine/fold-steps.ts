@@ -2,7 +2,7 @@ import { unreachable } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { oneLine, paragraphs } from '../base/text.js';
 import { addUsage, type Usage } from '../base/usage.js';
-import { isReadOnly } from '../preset/agents.js';
+import { changesFiles, discards } from '../preset/agents.js';
 import { onlyReads } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { foldChecks } from './checks/fold-checks.js';
@@ -19,7 +19,7 @@ export function foldStep(state: State, record: StepRecord): void {
   if (state.lastCheckpoint) state.lastCheckpoint.stale = true;
   const step = state.steps.get(record.step);
   const { preset, flow } = state;
-  if (flow.reviewing && step && !isReadOnly(preset, step.hat) && !onlyReads(preset)) flow.reviewing.stale = true;
+  if (flow.reviewing && step && changesFiles(preset, step.hat) && !onlyReads(preset)) flow.reviewing.stale = true;
   if (record.type === 'step.started') started(state, record);
   else if (step) advanced(state, step, record);
 }
@@ -126,7 +126,9 @@ function finished(state: State, step: Step, record: RecordOf<'step.finished'>): 
   // All the parts of a change are one activation.
   if (!eventsOf(state, step).some((event) => asksForPart(state.preset, event) && event.part !== 1))
     flow.activations.set(step.hat, (flow.activations.get(step.hat) ?? 0) + 1);
-  flow.promiseMentioned = record.reply.promise === 'mentioned';
+  const { promise, events } = record.reply;
+  flow.promiseMentioned =
+    promise === 'mentioned' && !events.some(({ topic }) => topic === state.preset.loop.completionPromise);
   flow[step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply'] = record.reply;
   if (step.hat !== COORDINATOR) flow.lastHat = step.hat;
 }
@@ -155,6 +157,7 @@ function judged({ flow, preset }: State, step: Step, topic: string, verdict: Ver
   const last = step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply';
   if (!verdict.passed && topic !== preset.loop.completionPromise && flow[last] === step.result?.reply)
     flow[last] = undefined;
+  if (discards(preset, step.hat) && topic !== preset.loop.completionPromise) return;
   if (verdict.passed) flow.failedGates.delete(topic);
   else flow.failedGates.add(topic);
 }

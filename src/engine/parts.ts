@@ -14,7 +14,10 @@ export const asksForPart = (preset: Preset, { part, to }: RoutedEvent) => part !
 /** Whether the event's taker waits for all others, and then gets them in one step. */
 export function isHeld(preset: Preset, event: RoutedEvent): boolean {
   const hat = hatByKey(preset, event.to);
-  return hat !== undefined && (hat.aggregate !== undefined || (event.part !== undefined && hat.diff !== 'parts'));
+  return (
+    hat !== undefined &&
+    (hat.aggregate !== undefined || (event.part !== undefined && hat.diff !== 'parts' && !hat.discard))
+  );
 }
 
 /** Whether the event must not be taken until the change has been read, and split if it is large. */

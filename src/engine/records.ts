@@ -1,4 +1,4 @@
-import type { Baseline, CheckReport } from '../base/checks.js';
+import type { Baseline, CheckReport, Proof } from '../base/checks.js';
 import type { PlannedTask } from '../base/plan.js';
 import type { Commit, PullRequest } from '../base/publishing.js';
 import type { Base, Review } from '../base/review.js';
@@ -47,6 +47,8 @@ export interface RoutedEvent {
   outOfScope?: true;
   /** Why it went where it did, for its taker. */
   note?: string;
+  /** What hats itself saw of the work that it speaks of. */
+  evidence?: string;
   id?: string;
   needs?: string[];
   /** The ids of the events that led to it. */
@@ -123,7 +125,15 @@ export type Fact =
   | { type: 'step.interrupted'; step: number; usage?: Usage }
   | { type: 'merge.finished'; step: number; conflicts: string[]; onto: string; merged: string; scratchpads?: string[] }
   | { type: 'landing.finished'; step: number; conflicts: string[]; files: number; openTasks?: string[] }
-  | { type: 'gate.finished'; step: number; topic: string; passed: boolean; report?: string; checks?: CheckReport[] }
+  | {
+      type: 'gate.finished';
+      step: number;
+      topic: string;
+      passed: boolean;
+      report?: string;
+      checks?: CheckReport[];
+      proof?: Proof;
+    }
   /** With neither a commit nor a refusal, there was nothing to commit. */
   | { type: 'commit.finished'; step: number; commit?: Commit; refusal?: string }
   /** With neither a URL nor an error, there was nothing to push. */

@@ -1,5 +1,5 @@
 import { defined } from '../base/json.js';
-import { agentsOf, backendId, isReadOnly } from '../preset/agents.js';
+import { agentsOf, backendId, discards, isReadOnly } from '../preset/agents.js';
 import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { isBlocked } from './ids.js';
@@ -64,6 +64,7 @@ export function releaseAt({ preset }: State, { to, since }: WaitingEvent): numbe
 }
 
 function needsWorktree({ preset, git }: State, role: string): boolean {
+  if (discards(preset, role)) return true;
   return git && (hatByKey(preset, role)?.concurrency ?? 1) > 1 && !isReadOnly(preset, role);
 }
 

@@ -1,9 +1,11 @@
 import { defined } from '../base/json.js';
 import { listSome, paragraphs } from '../base/text.js';
+import { discards } from '../preset/agents.js';
 import { MAX_ATTEMPTS } from '../preset/gates.js';
 import { takesParts } from '../preset/review.js';
 import { hatByKey, nameOf } from '../preset/routing.js';
 import { HUMAN_INTERACT } from '../preset/topics.js';
+import { evidenceOf } from './checks/proof.js';
 import { commitOfStep } from './commits.js';
 import { eventFingerprint, replyFingerprint } from './fingerprints.js';
 import { nextAtGate, type Refusal, refusalOf } from './gates.js';
@@ -28,7 +30,9 @@ export function advanceStep(state: State, step: Finished): Entry[] {
   const { preset } = state;
   const intent = intentOf(preset, step.hat, step.result.reply);
   const topics = [...new Set(intent.events.map(({ topic }) => topic))];
-  if (step.worktree && !step.merge) return [{ type: 'merge.started', step: step.step }];
+  const lands = step.worktree && !discards(preset, step.hat);
+
+  if (lands && !step.merge) return [{ type: 'merge.started', step: step.step }];
 
   const conflicts = step.landing?.conflicts ?? step.merge?.conflicts ?? [];
   if (conflicts.length > 0)
@@ -38,9 +42,8 @@ export function advanceStep(state: State, step: Finished): Entry[] {
     if (next) return [next];
   }
   const refusals = topics.flatMap((topic) => refusalOf(preset, step, topic) ?? []);
-  if (step.worktree && refusals[0])
-    return unlanded(state, step, paragraphs(...refusals.map(({ text }) => text)), refusals[0]);
-  if (step.worktree && !step.landing) return [{ type: 'landing.started', step: step.step }];
+  if (lands && refusals[0]) return unlanded(state, step, paragraphs(...refusals.map(({ text }) => text)), refusals[0]);
+  if (lands && !step.landing) return [{ type: 'landing.started', step: step.step }];
 
   const commit = refusals.length === 0 && commitOfStep(state, step, intent);
   if (commit) return [commit];
@@ -126,7 +129,11 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
   const isOwed = ({ gate }: Attempts[number]) => gate !== LANDING && gate !== COMMIT && !step.checks.get(gate)?.passed;
   const attempts = hatByKey(state.preset, step.hat) ? before.filter(isOwed) : [];
   const part = takesParts(state.preset, step.hat) ? eventsOf(state, step)[0]?.part : undefined;
-  const batch = [...routed.map((event) => ({ ...event, attempts, part })), ...intent.unroutable, ...refused.events];
+  const batch = [
+    ...routed.map((event) => ({ ...event, attempts, part, evidence: evidenceOf(state, step, event.topic) })),
+    ...intent.unroutable,
+    ...refused.events,
+  ];
 
   const again = againOf(step, intent, refused.feedback, refused.attempts, routed);
   const isNew = (event: Outgoing) => event.from !== SYSTEM && !state.seen.has(eventFingerprint(event));

@@ -1,4 +1,4 @@
-import type { Baseline } from '../base/checks.js';
+import type { Baseline, Proof } from '../base/checks.js';
 import type { Commit } from '../base/publishing.js';
 import type { Review } from '../base/review.js';
 import { addUsage, type Usage } from '../base/usage.js';
@@ -77,6 +77,8 @@ export interface Flow {
   openIds: Map<string, boolean>;
   recent: string[];
   reviewing?: Reviewing;
+  /** Each with the payload that it was asked to prove. */
+  proofs: { step: number; topic: string; claim: string; proof: Proof }[];
   lastHat?: string;
   lastHatReply?: Reply;
   lastCoordinatorReply?: Reply;
@@ -161,6 +163,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
       ids: new Map(),
       openIds: new Map(),
       recent: [],
+      proofs: [],
       promiseMentioned: false,
     },
     steps: new Map(),

@@ -15,32 +15,33 @@ const QUERY_TERMS = 200;
 /** Indexing thousands of notes takes longer than a step should, so only the likeliest are ranked. */
 const CANDIDATES = 100;
 
-function termsOf(text: string): string[] {
+function wordsIn(text: string): string[] {
   const lower = text.toLowerCase();
-  const words = lower.match(/\P{ASCII}/u.test(lower) ? WORD : ASCII_WORD) ?? [];
-  return words
-    .filter((word) => !COMMON.has(word))
-    .map((word) => (word.length > 3 && word.endsWith('s') ? word.slice(0, -1) : word));
+  return lower.match(/\P{ASCII}/u.test(lower) ? WORD : ASCII_WORD) ?? [];
 }
 
-const wordsOf = ({ id, tags, text }: Note) => `${id} ${tags.join(' ')} ${text.slice(0, NOTE_LENGTH)}`;
+const singular = (word: string) => (word.length > 3 && word.endsWith('s') ? word.slice(0, -1) : word);
+
+const textOf = ({ id, tags, text }: Note) => `${id} ${tags.join(' ')} ${text.slice(0, NOTE_LENGTH)}`;
 
 export class NoteIndex {
   #notes?: Note[];
   readonly #byTerm = new Map<string, number[]>();
 
   search(notes: Note[], query: string): Note[] {
-    const terms = [...new Set(termsOf(query))].slice(0, QUERY_TERMS);
+    const uncommon = wordsIn(query).filter((word) => !COMMON.has(word));
+    const terms = new Set([...new Set(uncommon.map(singular))].slice(0, QUERY_TERMS));
     const ranking = new MiniSearch({
       fields: ['text', 'tags'],
-      tokenize: termsOf,
+      tokenize: wordsIn,
+      processTerm: (word) => [word, singular(word)].find((term) => terms.has(term)),
       searchOptions: { boost: { tags: 2 } },
     });
-    for (const id of notes.length > CANDIDATES ? this.#candidates(notes, terms) : notes.keys()) {
+    for (const id of notes.length > CANDIDATES ? this.#candidates(notes, [...terms]) : notes.keys()) {
       const note = notes[id];
-      if (note) ranking.add({ id, text: wordsOf(note), tags: note.tags.join(' ') });
+      if (note) ranking.add({ id, text: textOf(note), tags: note.tags.join(' ') });
     }
-    return ranking.search(terms.join(' ')).flatMap(({ id }) => notes[id] ?? []);
+    return ranking.search([...terms].join(' ')).flatMap(({ id }) => notes[id] ?? []);
   }
 
   /** Those that share the rarest words with the query. */
@@ -59,7 +60,8 @@ export class NoteIndex {
     this.#notes = notes;
     this.#byTerm.clear();
     for (const [id, note] of notes.entries()) {
-      for (const term of termsOf(wordsOf(note))) {
+      for (const word of wordsIn(textOf(note))) {
+        const term = singular(word);
         const holders = this.#byTerm.get(term);
         if (!holders) this.#byTerm.set(term, [id]);
         else if (holders.at(-1) !== id) holders.push(id);

@@ -68,6 +68,11 @@ export function isReadOnly(preset: Preset, role: string): boolean {
   return agentsOf(preset, role).every(({ permissions }) => permissions === 'read-only');
 }
 
+export const discards = (preset: Preset, role: string) => hatByKey(preset, role)?.discard === true;
+
+/** Whether what the role does can reach the project's files. */
+export const changesFiles = (preset: Preset, role: string) => !isReadOnly(preset, role) && !discards(preset, role);
+
 export function rolesOf(preset: Preset): string[] {
   return [...preset.hats.map(({ key }) => key), COORDINATOR];
 }

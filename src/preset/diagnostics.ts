@@ -1,4 +1,4 @@
-import { HatsError } from '../base/errors.js';
+import { HatsError, orWarn } from '../base/errors.js';
 import { printable } from '../base/escapes.js';
 
 export interface Source {
@@ -43,6 +43,11 @@ export class Report {
 
   warning(rule: string, at: Span, message: string): void {
     this.#add('warning', rule, at, message);
+  }
+
+  /** The result of `action`, or nothing where it throws, which is then an error at that place. */
+  attempt<T>(rule: string, at: Span, action: () => T): T | undefined {
+    return orWarn(HatsError, (message) => this.error(rule, at, message), action);
   }
 
   get diagnostics(): Diagnostic[] {

@@ -2,8 +2,10 @@ import { LIMITS } from '../base/limits.js';
 import { type Diagnostic, hasErrors, PresetError, Report } from './diagnostics.js';
 import { locate } from './locate.js';
 import { checkSchema } from './parse/check-schema.js';
+import { withDefaults } from './parse/defaults.js';
 import { overlayHats, readLayers } from './parse/layers.js';
 import { normalize } from './parse/normalize.js';
+import type { Reading } from './parse/reading.js';
 import { resolvePreset } from './parse/resolve.js';
 import { keySpan, type MapNode, mapAt, type Path, valueSpan } from './parse/tree.js';
 import { translateRalph } from './ralph/translate.js';
@@ -17,6 +19,8 @@ export interface LoadOptions {
   hatsFile?: string;
   /** The values that a run will give to the preset's args. Where this is set, a required arg must be in it. */
   args?: Record<string, string>;
+  /** Lays the user's own defaults under it, as the command does. */
+  defaults?: boolean;
   onWarning?: (warning: Diagnostic) => void;
 }
 
@@ -27,14 +31,21 @@ export interface Checked {
 }
 
 /** Finds everything that is wrong with a preset. It starts no process and writes no file. */
-export function checkPreset(name: string | undefined, options: LoadOptions = {}): Checked {
-  const { cwd = process.cwd(), hatsFile, args } = options;
+export function checkPreset(
+  name: string | undefined,
+  options: LoadOptions & Pick<Reading, 'collection'> = {},
+): Checked {
+  const { cwd = process.cwd(), hatsFile, args, collection } = options;
   const report = new Report();
   const location = locate(name, cwd);
-  const base = readLayers(location, report);
-  const overlay = hatsFile === undefined ? undefined : readLayers(locate(hatsFile, cwd), report);
+  const reading: Reading = { cwd, report, collection, files: [] };
+  const base = readLayers(location, reading);
+  const overlay = hatsFile === undefined ? undefined : readLayers(locate(hatsFile, cwd), reading);
   const written = hatsFile === undefined ? base : base && overlay && overlayHats(base, overlay);
-  const preset = written && withinLimit(written, report) ? checkTree(written, location.file, report, args) : undefined;
+  const { tree = written, keys = [] } = written && options.defaults ? withDefaults(written, report) : {};
+  const preset = tree && withinLimit(tree, report) ? checkTree(tree, location.file, report, args) : undefined;
+  if (preset && keys.length > 0) preset.defaults = keys;
+  if (preset && reading.files.length > 0) preset.files = reading.files;
   const { diagnostics } = report;
   return { preset: hasErrors(diagnostics) ? undefined : preset, diagnostics };
 }

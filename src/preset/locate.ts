@@ -1,8 +1,13 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { HatsError, orWarn } from '../base/errors.js';
+import { ifPresent } from '../base/files.js';
+import { LIMITS } from '../base/limits.js';
 import { nearMiss } from '../base/near-miss.js';
 import { packaged } from '../base/package-root.js';
+import { decodeLoosely, readStart } from '../base/text-file.js';
+import { configFolder } from '../base/user-folders.js';
+import { filesUnder } from '../base/walk.js';
 
 export interface Location {
   path: string;
@@ -20,27 +25,70 @@ export function builtInNames(): string[] {
     .sort();
 }
 
-/** Finds what `-c` names: a file, a folder with a RALPH.md, or a built-in preset. */
-export function locate(given: string | undefined, cwd: string): Location {
-  const file = given ?? DEFAULT_FILES.find((name) => existsSync(resolve(cwd, name)));
-  if (file === undefined) {
+export const PROJECT_PRESETS = '.agent/presets';
+
+/** Where presets are found by name: the project's folder, and then the user's. */
+export const presetFolders = (): [project: string, user: string] => [
+  PROJECT_PRESETS,
+  join(configFolder(process.env), 'presets'),
+];
+
+/** A built-in preset's name, from any way of typing it that `-c` takes. */
+export const bareName = (typed: string) => typed.replace(/^(builtin:|(\.\/)?presets\/)/, '').replace(/\.ya?ml$/, '');
+
+const isFile = (path: string) => ifPresent(() => statSync(path).isFile()) === true;
+
+/**
+ * Finds what `-c` names: a file, a folder with a RALPH.md, a built-in preset, or one of the project's or the user's.
+ * A name in another preset, `from`, starts at that one's folder.
+ */
+export function locate(given: string | undefined, cwd: string, from?: Location): Location {
+  const typed = given ?? DEFAULT_FILES.find((name) => existsSync(resolve(cwd, name)));
+  if (typed === undefined) {
     throw new HatsError(
       'There is no hats.yml here. Write one with `hats init`, or name a preset with -c (`hats list` shows the built-in ones).',
     );
   }
-  const path = resolve(cwd, file);
+  const beside = (name: string): Location => ({
+    path: resolve(from ? dirname(from.path) : cwd, name),
+    file: from && !isAbsolute(name) ? join(dirname(from.file), name) : name,
+  });
+  const { path } = beside(typed);
   const isFolder = existsSync(path) && statSync(path).isDirectory();
-  if (existsSync(path) && !isFolder) return { path, file };
-  if (existsSync(join(path, 'RALPH.md'))) return { path: join(path, 'RALPH.md'), file: join(file, 'RALPH.md') };
+  if (existsSync(path) && !isFolder) return beside(typed);
+  if (existsSync(join(path, 'RALPH.md'))) return beside(join(typed, 'RALPH.md'));
 
-  const name = file.replace(/^(builtin:|(\.\/)?presets\/)/, '').replace(/\.ya?ml$/, '');
-  const names = builtInNames();
-  if (names.includes(name)) return { path: packaged('presets', `${name}.yml`), file };
-  if (isFolder) throw new HatsError(`${file} is a folder with no RALPH.md in it. Name a preset file.`);
+  const [name, names] = [bareName(typed), builtInNames()];
+  if (names.includes(name)) return { path: packaged('presets', `${name}.yml`), file: typed };
+  const isName = !/^(builtin:|\/)|(^|\/)\.|\.ya?ml$/.test(typed);
+  const files = isName ? [`${typed}.yml`, `${typed}.yaml`] : [];
+  const shared = presetFolders().flatMap((folder) => files.map((file) => join(folder, file)));
+  const found = [
+    ...(from ? files.map(beside) : []),
+    ...shared.map((file) => ({ path: resolve(cwd, file), file })),
+  ].find(({ path }) => isFile(path));
+  if (found) return found;
+
+  if (isFolder) throw new HatsError(`${typed} is a folder with no RALPH.md in it. Name a preset file.`);
   const near =
-    [`${file}.yml`, `${file}.yaml`].find((other) => existsSync(resolve(cwd, other))) ?? nearMiss(name, names);
+    [`${typed}.yml`, `${typed}.yaml`].find((other) => existsSync(beside(other).path)) ??
+    nearMiss(name, [
+      ...names,
+      ...presetFolders().flatMap((folder) => presetsUnder(resolve(cwd, folder)).map(bareName)),
+    ]);
   const fix = near ? `Did you mean "${near}"?` : 'Check the path, or see `hats list`.';
-  throw new HatsError(`${file} is neither a file nor a built-in preset. ${fix}`);
+  throw new HatsError(`${typed} is neither a file nor a built-in preset, nor one of yours. ${fix}`);
+}
+
+/** The presets in a folder, which may hold other YAML too. */
+export function presetsUnder(folder: string): string[] {
+  const isPreset = (file: string) =>
+    /(?<!\.test)\.ya?ml$/.test(file) &&
+    isFile(join(folder, file)) &&
+    /(^|^\{.*?)"?(event_loop|hats)"?\s*:|^extends:\s*\S|^ +"(event_loop|extends)":|^\{.*"extends":/m.test(
+      decodeLoosely(readStart(join(folder, file), LIMITS.presetBytes)),
+    );
+  return (ifPresent(() => filesUnder('.', folder)) ?? []).filter(isPreset);
 }
 
 export function isBuiltIn(given: string, name: string, cwd: string): boolean {

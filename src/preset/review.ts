@@ -1,4 +1,5 @@
-import { isReadOnly } from './agents.js';
+import { changesFiles, discards } from './agents.js';
+import { gateOn } from './gates.js';
 import { placeholdersIn } from './placeholders.js';
 import { hatByKey } from './routing.js';
 import { COORDINATOR } from './topics.js';
@@ -18,7 +19,7 @@ export function showsDiff({ core, hats }: Preset, task: string | undefined): boo
 /** A preset whose hats change nothing reviews what was there when it began. */
 export function onlyReads(preset: Preset): boolean {
   const roles = preset.hats.length > 0 ? preset.hats.map(({ key }) => key) : [COORDINATOR];
-  return roles.every((role) => isReadOnly(preset, role));
+  return !roles.some((role) => changesFiles(preset, role));
 }
 
 /** With `--base` the changes are always shown, and the user's own words become a focus. */
@@ -32,4 +33,10 @@ export function withDiff(preset: Preset, task: string): string {
 export function wantsList(preset: Preset, role: string): boolean {
   const hat = hatByKey(preset, role);
   return hat?.diff === 'list' && !hasDiff(hat.instructions);
+}
+
+/** Whether the role's tests can prove a finding: its work is thrown away, after a check that must fail. */
+export function proves(preset: Preset, role: string): boolean {
+  const mustFail = (topic: string) => gateOn(preset, topic)?.checks.some(({ expect }) => expect === 'fail');
+  return discards(preset, role) && (hatByKey(preset, role)?.publishes.some(mustFail) ?? false);
 }

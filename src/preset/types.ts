@@ -16,6 +16,15 @@ export interface Preset {
   args: Arg[];
   notify?: NotifySettings;
   ralph?: RalphSettings;
+  files?: OwnFile[];
+  /** The keys that came from the user's defaults. */
+  defaults?: string[];
+}
+
+/** What a preset names as `{{ preset_dir }}/NAME`. */
+export interface OwnFile {
+  folder: string;
+  name: string;
 }
 
 /** What a file of ralph-orchestrator's says under `tasks` and `memories`. */
@@ -112,6 +121,7 @@ export interface Hat extends StepSettings {
   args: string[];
   maxActivations?: number;
   concurrency: number;
+  discard?: boolean;
   diff?: 'whole' | 'parts' | 'list';
   aggregate?: { timeout?: number };
   commands: Command[];

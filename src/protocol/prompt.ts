@@ -1,9 +1,10 @@
 import { LIMITS } from '../base/limits.js';
 import { byteLength, firstBytes, paragraphs } from '../base/text.js';
-import { isReadOnly } from '../preset/agents.js';
+import { changesFiles, isReadOnly, rolesOf } from '../preset/agents.js';
 import { fill } from '../preset/placeholders.js';
 import { hatByKey } from '../preset/routing.js';
 import type { Preset } from '../preset/types.js';
+import { openTasks } from './checklist.js';
 import { coordinatorRole, coordinatorRules, hatRules } from './roles.js';
 
 export interface PromptEvent {
@@ -15,6 +16,7 @@ export interface PromptEvent {
   /** Set on the event whose payload is the task. */
   opening?: boolean;
   note?: string;
+  evidence?: string;
   feedback?: string;
 }
 
@@ -52,7 +54,7 @@ export function excerpt(text: string, pathOfAll: () => string): string {
   return `${firstBytes(text, LIMITS.excerptBytes)}\n[Cut at 64 KB. All of it is in ${pathOfAll()}]`;
 }
 
-/** What never changes comes first, so that providers' prompt caches hit. */
+/** What never changes comes first, so that providers' prompt caches hit. How to end comes last, or a long diff buries it. */
 export function buildPrompt(parts: PromptParts): string {
   const { preset, role, task, quoted = '', values, hasSpecs, events, recent, messages, notices } = parts;
   const hat = hatByKey(preset, role);
@@ -66,13 +68,13 @@ export function buildPrompt(parts: PromptParts): string {
       excerpt(quoted, () => parts.keep('task.md', quoted)),
       hasSpecs && `The specifications are in ${preset.core.specsDir}`,
     ),
-    section('How to end your reply', hat ? hatRules(preset, hat) : coordinatorRules(preset)),
     parts.lasting,
     scratchpadSection(parts),
     !hat && preset.hats.length > 0 && section('Recent events', bullets(recent)),
     ...events.map((event, index) => eventSection(event, (text) => parts.keep(`event-${index + 1}.md`, text))),
     section('Note', ...notices),
     section('Message from the user', ...messages),
+    section('How to end your reply', hat ? hatRules(preset, hat, filled) : coordinatorRules(preset, filled)),
   );
   return `${prompt}\n`;
 }
@@ -84,17 +86,25 @@ function scratchpadSection({ preset, role, scratchpad, keep }: PromptParts): str
   const upkeep =
     'Notes that all steps share; keep them short. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
   const use = isReadOnly(preset, role) ? 'Notes from earlier steps.' : upkeep;
-  return section(`Scratchpad: ${path}`, use, text || '(empty)');
+  const mayPromise = hatByKey(preset, role)?.publishes.includes(preset.loop.completionPromise) ?? true;
+  const blocks =
+    mayPromise && openTasks(text).length > 0 && rolesOf(preset).some((other) => changesFiles(preset, other));
+  const fix = isReadOnly(preset, role)
+    ? 'send the work back, to have each done and ticked, or dropped'
+    : 'tick or drop each';
+  const warning = blocks && `Its open tasks block completion: ${fix}.`;
+  return section(`Scratchpad: ${path}`, use, text || '(empty)', warning);
 }
 
 function eventSection(event: PromptEvent, keep: (text: string) => string): string {
-  const { topic, from, id, part, opening, payload, note, feedback } = event;
+  const { topic, from, id, part, opening, payload, note, evidence, feedback } = event;
   const origin = [!from.startsWith('@') && `from ${from}`, id !== undefined && `id ${id}`, part && `part ${part}`]
     .filter(Boolean)
     .join(', ');
   const body = opening ? 'Begin the task above.' : excerpt(payload, () => keep(payload)) || '(no payload)';
   return paragraphs(
     section(`Your event: ${topic}${origin && ` (${origin})`}`, body, note),
+    section('What hats saw', evidence),
     section('Why this step runs again', feedback),
   );
 }

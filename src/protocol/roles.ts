@@ -1,4 +1,4 @@
-import { listSome, oneLine } from '../base/text.js';
+import { oneLine } from '../base/text.js';
 import { isReadOnly } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
 import { subscriberOf } from '../preset/routing.js';
@@ -6,7 +6,7 @@ import { COORDINATOR, HUMAN_INTERACT } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 
 const TAG = '<event topic="TOPIC">what the next step needs to know</event>';
-const FAN_OUT = 'Several events run side by side. The attributes id="b" needs="a" hold b until a succeeds.';
+const FAN_OUT = 'Events run side by side; id="b" needs="a" holds b until a succeeds.';
 
 const lines = (...parts: (string | false)[]) => parts.filter(Boolean).join('\n');
 
@@ -14,12 +14,21 @@ export function howToPromise({ loop }: Preset): string {
   return `put ${loop.completionPromise} alone on the last line of your reply`;
 }
 
-function gateNotice(preset: Preset, topics: string[]): string | false {
-  const gated = gatesOf(preset).flatMap(({ topic }) => (topics.includes(topic) ? [topic] : []));
-  return gated.length > 0 && `Checked, and refused if untrue: ${listSome(gated, 5)}.`;
+/** Fills the placeholders of a command. */
+type Fill = (text: string) => string;
+
+/** Which commands check these topics, and how they must end. Topics with the same checks share a line. */
+function gateNotice(preset: Preset, topics: string[], fill: Fill): string | false {
+  const byChecks = new Map<string, string[]>();
+  for (const { topic, checks, approve } of gatesOf(preset).filter(({ topic }) => topics.includes(topic))) {
+    const each = checks.map(({ run, expect }) => `\`${oneLine(fill(run), 200)}\` must ${expect}`);
+    const all = [...each, ...(approve ? ['a person must approve'] : [])].join('; ');
+    if (all) byChecks.set(all, [...(byChecks.get(all) ?? []), topic]);
+  }
+  return lines(...[...byChecks].map(([checks, gated]) => `Checked on ${gated.join(', ')}: ${checks}.`));
 }
 
-export function hatRules(preset: Preset, hat: Hat): string {
+export function hatRules(preset: Preset, hat: Hat, fill: Fill): string {
   const { completionPromise } = preset.loop;
   const topics = hat.publishes.filter((topic) => topic !== completionPromise);
   const fansOut = topics.some((topic) => (subscriberOf(preset, topic)?.concurrency ?? 1) > 1);
@@ -28,17 +37,17 @@ export function hatRules(preset: Preset, hat: Hat): string {
     hat.disallowedTools.length > 0 && `Forbidden tools: ${hat.disallowedTools.join(', ')}.`,
     topics.length === 0
       ? 'End with a short account of what you did.'
-      : `The next step cannot see this conversation. Hand over with an event, outside any code fence:\n${TAG}\nTOPIC is one of: ${topics.join(', ')}`,
+      : `The next step cannot see this conversation. Hand over an event, outside any code fence:\n${TAG}\nTOPIC is one of: ${topics.join(', ')}`,
     fansOut && FAN_OUT,
     topics.includes(HUMAN_INTERACT) && `${HUMAN_INTERACT} asks the user; you run again with the answer.`,
     hat.publishes.includes(completionPromise) && `Only if the whole task is done, ${howToPromise(preset)}.`,
-    gateNotice(preset, hat.publishes),
+    gateNotice(preset, hat.publishes, fill),
   );
 }
 
 export function coordinatorRole({ hats }: Preset): string {
   if (hats.length === 0) {
-    return 'You work on the task below in an unattended loop. Each step starts afresh, with only the files and the scratchpad. Do the next piece of work, check it, and say briefly what you did.';
+    return 'You work on the task below in an unattended loop. Each step starts afresh, with only the files and the scratchpad. Do the next piece of work, check it, and say briefly what you did, and what you assumed where the task is silent.';
   }
   const row = ({ key, name, description, triggers, publishes }: Hat) => {
     const about = oneLine(description ? `${name}: ${description}` : name, 300).replaceAll('|', '/');
@@ -51,7 +60,7 @@ export function coordinatorRole({ hats }: Preset): string {
   );
 }
 
-export function coordinatorRules(preset: Preset): string {
+export function coordinatorRules(preset: Preset, fill: Fill): string {
   const { hats, loop } = preset;
   const required = loop.requiredEvents.join(', ');
   return lines(
@@ -60,7 +69,7 @@ export function coordinatorRules(preset: Preset): string {
     hats.some(({ concurrency }) => concurrency > 1) && FAN_OUT,
     `Only when the whole task is done, ${howToPromise(preset)}.`,
     required !== '' && `These must be published before that: ${required}.`,
-    gateNotice(preset, [loop.completionPromise]),
+    gateNotice(preset, [loop.completionPromise], fill),
     `If the task cannot be done, say why: <event topic="${loop.cancellationPromise}">the reason</event>`,
   );
 }

@@ -7,6 +7,8 @@ export interface WrittenFinding {
   line?: number;
   endLine?: number;
   text: string;
+  /** Set where the reviewer does not accept its test. */
+  withdrawn?: true;
 }
 
 /** A quoted value may hold `>`. The second form takes a tag with a stray quote, or one that never ends. */
@@ -58,5 +60,12 @@ function placeOf(tag: string): Omit<WrittenFinding, 'text'> {
   const lines = attributes.get('line') ?? attributes.get('lines') ?? suffix ?? '';
   const [, first, last] = /^L?(\d{1,9})(?:\s*(?:[-–—]|\.\.|to)\s*L?(\d{1,9}))?/i.exec(lines) ?? [];
   const line = first === undefined ? undefined : Number(first);
-  return { severity, file: file || undefined, line, endLine: Number(last) > Number(first) ? Number(last) : undefined };
+  const withdrawn = attributes.get('proof')?.toLowerCase() === 'withdrawn' || undefined;
+  return {
+    severity,
+    file: file || undefined,
+    withdrawn,
+    line,
+    endLine: Number(last) > Number(first) ? Number(last) : undefined,
+  };
 }

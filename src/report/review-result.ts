@@ -1,3 +1,4 @@
+import type { Proof } from '../base/checks.js';
 import { SEVERITIES, type Severity } from '../base/findings.js';
 import type { SkippedFile } from '../base/review.js';
 import { count } from '../base/text.js';
@@ -8,6 +9,9 @@ export interface Finding extends WrittenFinding {
   placed: boolean;
   /** That line. */
   code?: string;
+  /** Only in a run that proves findings: whether hats saw a new test fail for this one. */
+  proved?: boolean;
+  proof?: Extract<Proof, { patch: string }>;
 }
 
 /** A run's result as data. */
@@ -37,14 +41,37 @@ const REFUSAL = new RegExp(`${LABEL}(?:request(?:ing)?[ -]changes|changes reques
 const approves = (summary: string) => APPROVAL.test(summary.trimStart()) && !REFUSAL.test(summary);
 
 export function reviewResult(
-  { text, ...run }: Pick<ReviewResult, 'files' | 'skipped' | 'complete'> & { text: string },
+  { text, proofs, ...run }: Pick<ReviewResult, 'files' | 'skipped' | 'complete'> & { text: string; proofs?: Claimed[] },
   findPlace: FindPlace,
 ): ReviewResult {
   const { summary, findings: written } = readFindings(text);
   const findings = written.map((finding) => placed(finding, findPlace));
+  if (proofs) addProofs(findings, proofs, findPlace);
   findings.sort((a, b) => rankOf(a.severity) - rankOf(b.severity));
   const passes = run.complete && !REFUSAL.test(summary) && !whyItFails({ ...run, summary, findings }, 'major');
   return { verdict: passes ? 'approve' : 'request-changes', summary, findings, ...run };
+}
+
+interface Claimed {
+  claim: string;
+  proof: Proof;
+}
+
+/** A proof belongs to the file and line that it was asked for, and to one finding there. */
+function addProofs(findings: Finding[], proofs: Claimed[], findPlace: FindPlace): void {
+  for (const finding of findings) finding.proved = false;
+  for (const { claim, proof } of proofs) {
+    const [asked] = readFindings(claim).findings.map((finding) => placed(finding, findPlace));
+    if (!asked?.placed || 'unproved' in proof) continue;
+    const there = findings.filter(({ file, line, proved }) => !proved && file === asked.file && line === asked.line);
+    const [finding] = there.sort((a, b) => sharedWords(b.text, asked.text) - sharedWords(a.text, asked.text));
+    if (finding && !finding.withdrawn) Object.assign(finding, { proved: true, proof });
+  }
+}
+
+function sharedWords(a: string, b: string): number {
+  const [own, others] = [new Set(a.split(/\W+/)), new Set(b.split(/\W+/))];
+  return [...own].filter((word) => others.has(word)).length / own.size;
 }
 
 function placed(finding: WrittenFinding, findPlace: FindPlace): Finding {

@@ -4,6 +4,7 @@ import { resultOf } from '../engine/completion.js';
 import { notReviewed } from '../engine/parts.js';
 import type { Ending, Outcome } from '../engine/records.js';
 import type { State } from '../engine/state.js';
+import { proves } from '../preset/review.js';
 import { FORMATTERS } from '../report/formats/index.js';
 import { type ReviewResult, reviewResult, whyItFails } from '../report/review-result.js';
 import { placesIn } from './review/places.js';
@@ -43,7 +44,8 @@ export const signalNumber = (name: unknown) => Object.entries(constants.signals)
 /** `cwd` has the files that findings point at. */
 export function reviewOf(state: State, complete: boolean, cwd: string): ReviewResult {
   const coverage = { files: state.flow.reviewing?.review?.files ?? 0, skipped: notReviewed(state) };
-  return reviewResult({ text: resultOf(state), complete, ...coverage }, placesIn(cwd));
+  const proofs = state.preset.hats.some(({ key }) => proves(state.preset, key)) ? state.flow.proofs : undefined;
+  return reviewResult({ text: resultOf(state), complete, proofs, ...coverage }, placesIn(cwd));
 }
 
 export function resultFrom(state: State, ending: Ending, cwd: string): RunResult {

@@ -31,13 +31,22 @@ export function notes() {
     `.agent/memory/${n}.md`,
     `---\ntags: [t${n % 50}]\n---\n\nGo round ${words(n)}\n`,
   ]);
-  const presets = { '1.yml': loopOf(1), '51.yml': loopOf(51) };
-  const apps = [project(presets), project({ ...presets, ...Object.fromEntries(all) })];
+  const presets = [false, true].flatMap((memory) =>
+    [1, 51].map((steps) => [
+      `${memory}-${steps}.yml`,
+      JSON.stringify({ ...JSON.parse(loopOf(steps)), core: { memory } }),
+    ]),
+  );
+  const app = project(Object.fromEntries([...presets, ...all]));
   const [one, many, oneWith, manyWith] = interleaved(
     7,
-    apps.flatMap((app) => Object.keys(presets).map((file) => () => timed(app, hats('run', '-c', file), LIMIT_REACHED))),
+    presets.map(
+      ([file]) =>
+        () =>
+          timed(app, hats('run', '-c', file), LIMIT_REACHED),
+    ),
   );
-  if (!fs.readFileSync(runFile(apps[1], 'steps/51/prompt.md'), 'utf8').includes('- Go round word'))
+  if (!fs.readFileSync(runFile(app, 'steps/51/prompt.md'), 'utf8').includes('- Go round word'))
     throw new Error('No note reached the prompt.');
   report('ms that 5,000 notes add to the first step', oneWith - one, `${ms(oneWith)} against ${ms(one)}`, {
     most: 300,

@@ -21,10 +21,11 @@ describe('hats validate', () => {
     await app.hats(['validate', '--strict', 'a.yml'], 1);
   });
 
-  it('refuses a required arg that has no value', async () => {
-    const app = project({ args: ['topic'] });
-    expect((await app.hats(['validate'], 1)).stdout).toContain('[missing-arg]');
-    await app.hats(['validate', '--arg', 'topic=bees']);
+  it('needs no arg, though a dry run does, and shows it filled', async () => {
+    const app = project({ args: ['topic'], loop: { prompt: 'Study {{ args.topic }}.' } });
+    await app.hats(['validate']);
+    expect((await app.hats(['run', '--dry-run'], 1)).stderr).toContain('[missing-arg]');
+    expect((await app.hats(['run', '--dry-run', '--arg', 'topic=bees'])).stdout).toContain('Study bees.');
   });
 
   it('lists the problems of every file as JSON, a missing file among them', async () => {

@@ -8,7 +8,7 @@ const read = (...path) => readFileSync(join(ROOT, ...path), 'utf8');
 it('docs/rules.md lists each rule that the loader reports, with its severities', () => {
   const files = readdirSync(join(ROOT, 'src/preset'), { recursive: true }).filter((name) => name.endsWith('.ts'));
   const source = files.map((name) => read('src/preset', name)).join('\n');
-  const calls = source.matchAll(/(?:report\.(error|warning)|#fail)\(\s*'([a-z-]+)'/g);
+  const calls = source.matchAll(/(?:report\.(error|warning)|#fail|report\.attempt|follow)\(\s*'([a-z-]+)'/g);
   // A report that is full says so at either severity.
   const reported = new Set([
     'limit warning',

@@ -59,7 +59,7 @@ describe('each problem is reported once, at its place, with its fix', () => {
     ['emoji', plus('    emoji: x'), '16:5 error renamed-field', 'Put the emoji in "name"'],
     ['a misspelt key', edited('triggers', 'trigers'), '8:5 error misspelt-key', 'Write "triggers"'],
     ['camel case', edited('max_iterations', 'maxIterations'), '2:3 error misspelt-key', 'Write "max_iterations"'],
-    ['an unknown key in a hat', plus('    colour: red'), '16:5 error unknown-key', 'use one of: name,'],
+    ['an unknown key in a hat', plus('    colour: red'), '16:5 error unknown-key', 'use one of: use, name,'],
     ['a command on a hat', plus('    prompt_mode: stdin'), '16:5 error unknown-key', 'Move it into the backend'],
     ['a key out of place', plus('verify: make'), '16:1 warning unknown-key', 'Move it under "event_loop"'],
     ['description', plus('    description: Reviews.'), '16:5 warning description', 'Move it into'],

@@ -46,8 +46,9 @@ describe('a hat’s prompt', () => {
     const events = [{ topic: 'review.rejected', payload: 'PAYLOAD', from: 'reviewer', feedback: 'GATE-OUTPUT' }];
     const { prompt } = promptOf({ events, notices: ['NOTICE'], messages: ['MESSAGE'] });
     expect(prompt).toMatch(/^BUILDER-TEXT/);
-    const fixed = ['GUARDRAIL', 'THE-TASK', './specs/', '<event topic=', 'build.done, build.blocked', 'notes.md'];
-    expectInOrder(prompt, [...fixed, 'NOTES', 'review.rejected', 'PAYLOAD', 'GATE-OUTPUT', 'NOTICE', 'MESSAGE']);
+    const fixed = ['GUARDRAIL', 'THE-TASK', './specs/', 'notes.md'];
+    const last = ['MESSAGE', '<event topic=', 'build.done, build.blocked'];
+    expectInOrder(prompt, [...fixed, 'NOTES', 'review.rejected', 'PAYLOAD', 'GATE-OUTPUT', 'NOTICE', ...last]);
     expect(prompt).not.toMatch(/REVIEWER-TEXT|ABOUT|RECENT|review\.approved|LOOP_COMPLETE/);
   });
 
@@ -60,6 +61,17 @@ describe('a hat’s prompt', () => {
       notices: ['y'],
     });
     expect(later.prompt.slice(0, stable.length)).toBe(stable);
+  });
+
+  it('names each check and how it must end, and tells a reviewer of open tasks', () => {
+    const preset = loaded({
+      hats: { builder: hat('go', ['red', PROMISE], { permissions: 'read-only' }) },
+      gates: { red: { run: '{{ verify }}', expect: 'fail' } },
+    });
+    const values = new Map([['verify', 'make test']]);
+    const withNotes = (text) => promptOf({ preset, values, scratchpad: { path: 'notes.md', text } }).prompt;
+    expect(withNotes('- [ ] a')).toMatch(/open tasks block completion.*Checked on red: `make test` must fail\.\n$/s);
+    expect(withNotes('- [x] a')).not.toContain('block completion');
   });
 
   it('leaves out what there is not, and does not repeat the task', () => {
@@ -146,12 +158,12 @@ describe('the coordinator’s prompt', () => {
       ...table,
       'GUARDRAIL',
       'THE-TASK',
-      PROMISE,
-      'before that: review.approved',
-      'give.up',
       'NOTES',
       'RECENT',
       'PAYLOAD',
+      PROMISE,
+      'before that: review.approved',
+      'give.up',
     ]);
     expect(prompt).not.toMatch(/-TEXT/);
   });

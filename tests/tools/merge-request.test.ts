@@ -38,7 +38,7 @@ it.skipIf(!GLAB)('opens a draft on GitLab, and a resume makes the same one ready
         web_url: 'http://gitlab.localhost/o/r/-/merge_requests/8',
       });
     if (request.method !== 'GET')
-      Object.assign(requests[0], body, { draft: /^Draft/.test(body.title ?? requests[0].title) });
+      Object.assign(requests[0], body, { labels: [], draft: /^Draft/.test(body.title ?? requests[0].title) });
     const answer =
       isList && request.method === 'GET' ? requests : path.includes('/merge_requests') ? requests[0] : project;
     response.setHeader('content-type', 'application/json').end(JSON.stringify(answer));

@@ -37,7 +37,13 @@ describe('notifications', () => {
     expect(hook.notices).toEqual([
       { run: run.id, reason: 'question', outcome: null, text: `${lead} waits for your answer to: Which shelf?` },
       { run: run.id, reason: 'approval', outcome: null, text: `${lead} waits for you to approve build.done.` },
-      { run: run.id, reason: 'ended', outcome: 'complete', text: expect.stringContaining(`${lead} ended (complete)`) },
+      {
+        run: run.id,
+        reason: 'ended',
+        outcome: 'complete',
+        text: expect.stringContaining(`${lead} ended (complete)`),
+        report: expect.stringMatching(/^# Look closely/),
+      },
     ]);
     const told = readFileSync(join(options.cwd, 'told'), 'utf8').trimEnd().split('\n');
     expect(told.toSorted()).toEqual(hook.notices.map((notice) => JSON.stringify(notice)).toSorted());

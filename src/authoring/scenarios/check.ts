@@ -3,6 +3,7 @@ import { listSome } from '../../base/text.js';
 import { rolesOf } from '../../preset/agents.js';
 import type { Report, Span } from '../../preset/diagnostics.js';
 import { gatesOf } from '../../preset/gates.js';
+import { applyOverrides } from '../../preset/overrides.js';
 import { keySpan, type Node, type Path, valueSpan } from '../../preset/parse/tree.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import type { Preset } from '../../preset/types.js';
@@ -52,6 +53,9 @@ export function checkScenario(scenario: Scenario, preset: Preset, { tree, path, 
     else if (verdicts.includes('reject') && !known.some((gate) => gate.topic === topic && gate.approve))
       report.error('unknown-gate', at('gates', topic), `No person approves "${topic}". Write "fail" for "reject".`);
   }
+
+  for (const [name, value] of Object.entries(scenario.args ?? {}))
+    report.attempt('unknown-arg', keyAt('args', name), () => applyOverrides(preset, { args: { [name]: value } }));
 
   for (const [index, { at: _time, ...happenings }] of timeline.entries()) {
     const [first, second] = Object.keys(happenings);

@@ -6,8 +6,7 @@ import { MB } from '../../base/limits.js';
 import { packaged } from '../../base/package-root.js';
 import { decodeLoosely, readStart } from '../../base/text-file.js';
 import { filesUnder } from '../../base/walk.js';
-import { builtInNames } from '../../preset/locate.js';
-import { bareName } from '../collection.js';
+import { bareName, builtInNames } from '../../preset/locate.js';
 
 const SUFFIX = /\.test\.ya?ml$/;
 

@@ -52,6 +52,7 @@ function hatOf(preset: Preset, hat: Hat) {
     ...agentOf(preset, hat.key),
     max_activations: hat.maxActivations,
     concurrency: hat.concurrency > 1 ? hat.concurrency : undefined,
+    discard: hat.discard,
     diff: hat.diff === 'parts' ? hat.diff : undefined,
     aggregate: hat.aggregate && { mode: 'wait_for_all', timeout: hat.aggregate.timeout },
     instructions: 'Not recorded.',
@@ -61,6 +62,7 @@ function hatOf(preset: Preset, hat: Hat) {
 function gateOf({ checks, approve, maxAttempts, onFail }: Gate) {
   return {
     run: checks.length > 0 ? checks.map(({ run }) => run) : undefined,
+    expect: checks[0]?.expect === 'fail' ? 'fail' : undefined,
     approve: approve ? 'human' : undefined,
     max_attempts: maxAttempts,
     on_fail: onFail,

@@ -3,6 +3,7 @@ import { begin, type Input, reopen, transition, wakeAt } from '../../engine/engi
 import { fold, replay } from '../../engine/fold.js';
 import type { Ending, Entry, Fact, JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
+import { applyOverrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import { overridesOf, withFlags } from './flags.js';
 import { type Flags, type Moment, type Scenario, ScenarioError } from './scenario.js';
@@ -46,7 +47,7 @@ class Player {
     const plan = scenario.plan && { file: '', tasks: scenario.plan.map((task) => ({ ...task, payload: '' })) };
     const setup = {
       run: 'scenario',
-      preset: withFlags(preset, flags),
+      preset: withFlags(applyOverrides(preset, { args: scenario.args }), flags),
       overrides: overridesOf(flags),
       task: name,
       plan,

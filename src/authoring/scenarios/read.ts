@@ -1,14 +1,15 @@
-import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { MB } from '../../base/limits.js';
+import { packaged } from '../../base/package-root.js';
+import { isInside } from '../../base/paths.js';
 import { readTextFile } from '../../base/text-file.js';
 import { type Diagnostic, hasErrors, Report, type Source } from '../../preset/diagnostics.js';
 import { checkPreset, checkTree } from '../../preset/load.js';
-import { locate } from '../../preset/locate.js';
+import { bareName, locate } from '../../preset/locate.js';
 import { parseYaml } from '../../preset/parse/parse-yaml.js';
 import { type MapNode, type Path, valueSpan } from '../../preset/parse/tree.js';
 import type { Preset } from '../../preset/types.js';
-import { bareName } from '../collection.js';
 import { checkScenario } from './check.js';
 import { conform } from './conform.js';
 import type { Moment, ScenarioFile } from './scenario.js';
@@ -68,8 +69,7 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
 
 /** What to call, from `cwd`, the preset that a scenario file names. */
 function nameFrom(file: string, written: string, cwd: string): string {
-  const folder = resolve(cwd, dirname(file));
-  const found = locate(written, folder);
-  if (found.path !== resolve(folder, found.file)) return `builtin:${bareName(written)}`;
-  return isAbsolute(written) ? written : join(dirname(file), written);
+  const found = locate(written, cwd, { file, path: resolve(cwd, file) });
+  const isBuiltIn = found.path !== resolve(cwd, found.file) && isInside(packaged('presets'), found.path);
+  return isBuiltIn ? `builtin:${bareName(written)}` : found.file;
 }

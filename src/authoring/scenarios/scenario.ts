@@ -7,6 +7,7 @@ export interface Scenario<P = Preset> {
   name: string;
   flags?: Flags;
   plan?: { id: string; needs?: string[] }[];
+  args?: Record<string, string>;
   git?: boolean;
   parts?: number;
   replies?: Record<string, (string | ScriptedReply)[]>;

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { collection } from '../../authoring/collection.js';
+import { collection, sharedPresets } from '../../authoring/collection.js';
 import { paragraphs } from '../../base/text.js';
+import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 
@@ -13,9 +14,16 @@ const HEADINGS = new Map([
 export function define(command: Command): void {
   command.option('--json', 'print them as a JSON list').action(({ json }: { json?: boolean }) => {
     const presets = collection();
-    if (json) return printJson(presets, 2);
+    const shared = sharedPresets(process.cwd());
+    if (json) return printJson([...presets, ...shared], 2);
     const rows = table(presets.map(({ name, pattern, purpose }) => [`  ${name}`, pattern, purpose])).split('\n');
     const rowsIn = (folder: string) => rows.filter((_, at) => presets[at]?.name.replace(/[^/]*$/, '') === folder);
-    print(paragraphs(...[...HEADINGS].map(([folder, heading]) => [heading, ...rowsIn(folder)].join('\n'))));
+    const own = shared.map(({ name, title = '', purpose, file, shadowed }) => [
+      `  ${brief(name, 100)}`,
+      brief(title, 40),
+      shadowed ? `Another preset has this name: run it as -c ${brief(file, 300)}` : brief(purpose, 200),
+    ]);
+    const builtIn = [...HEADINGS].map(([folder, heading]) => [heading, ...rowsIn(folder)].join('\n'));
+    print(paragraphs(...builtIn, own.length > 0 && `This project’s, and your own:\n${table(own)}`));
   });
 }

@@ -26,7 +26,9 @@ export function define(command: Command): void {
     .option('--json', 'print the problems as a JSON list')
     .action((given: string[], flags: Flags) => {
       const presets = presetsNamed(given.concat(flags.config ?? []));
-      const found = presets.flatMap((name) => problemsOf(name, flags));
+      // Presets that share a file share its problems.
+      const all = presets.flatMap((name) => problemsOf(name, flags));
+      const found = [...new Map(all.map((problem) => [JSON.stringify(problem), problem])).values()];
       if (flags.json)
         printJson(
           found.map(({ excerpt, ...problem }) => problem),
@@ -54,9 +56,9 @@ function presetsIn(name: string): string[] {
 }
 
 /** A file that cannot be read is one problem among the others, not the end of the check. */
-function problemsOf(name: string | undefined, { hats, arg = {} }: Flags): Diagnostic[] {
+function problemsOf(name: string | undefined, { hats, arg }: Flags): Diagnostic[] {
   try {
-    return checkPreset(name, { hatsFile: hats, args: arg }).diagnostics;
+    return checkPreset(name, { hatsFile: hats, args: arg, defaults: true }).diagnostics;
   } catch (error) {
     if (!(error instanceof HatsError)) throw error;
     return [

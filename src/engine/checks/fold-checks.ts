@@ -1,7 +1,9 @@
+import { discards } from '../../preset/agents.js';
 import { placeholdersIn } from '../../preset/placeholders.js';
 import type { Check } from '../../preset/types.js';
 import type { Entry, RecordOf } from '../records.js';
 import type { State, Step } from '../state.js';
+import { eventsOf } from '../state.js';
 import { raised } from './best-results.js';
 
 export const wantsBaseline = ({ preset, overrides, verify }: Pick<State, 'preset' | 'overrides' | 'verify'>) =>
@@ -28,16 +30,18 @@ export function foldBaseline(state: State, { baseline }: RecordOf<'baseline.fini
 export function foldChecks(
   state: State,
   step: Step,
-  { topic, passed, report, checks = [] }: RecordOf<'gate.finished'>,
+  { topic, passed, report, checks = [], proof }: RecordOf<'gate.finished'>,
 ) {
   const { flow } = state;
+  const last = checks.at(-1);
+  state.missingInARow = last?.status === 'missing' ? state.missingInARow + 1 : 0;
+  if (proof) flow.proofs.push({ step: step.step, topic, claim: eventsOf(state, step)[0]?.payload ?? '', proof });
+  if (discards(state.preset, step.hat) && !step.promising) return;
   // The tests of work that does not land were never the project's.
   for (const { command, results } of passed || !step.worktree ? checks : [])
     if (results) flow.bestResults.set(command, raised(flow.bestResults.get(command), results));
-  const last = checks.at(-1);
   if (passed) flow.failingChecks.delete(topic);
   else flow.failingChecks.set(topic, { topic, command: last?.command, tests: last?.results?.failed ?? [], report });
-  state.missingInARow = last?.status === 'missing' ? state.missingInARow + 1 : 0;
 }
 
 /** A command that cannot run is the machine's fault or the preset's, and no number of steps will fix it. */

@@ -1,38 +1,80 @@
 import { statSync } from 'node:fs';
-import { dirname, isAbsolute, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
+import { listSome } from '../../base/text.js';
 import { readTextFile } from '../../base/text-file.js';
 import type { Report, Span } from '../diagnostics.js';
 import { type Location, locate } from '../locate.js';
 import { isRalphMarkdown, readRalphMarkdown } from '../ralph/markdown.js';
+import { withFolder, withInstructions } from './own-files.js';
 import { parsePresetYaml } from './parse-yaml.js';
-import { childOf, isNull, keySpan, type MapNode, merge } from './tree.js';
+import { confine, type Reading } from './reading.js';
+import { childOf, isNull, keySpan, type MapNode, mapAt, merge, textAt, withEntry } from './tree.js';
 
-/** Reads a preset file, with everything that it extends merged under it. */
-export function readLayers(location: Location, report: Report, above: string[] = []): MapNode | undefined {
-  const tree = readFile(location, report);
+/** Reads a preset file, with the hats that it uses, and everything that it extends merged under it. */
+export function readLayers(location: Location, reading: Reading, above: string[] = []): MapNode | undefined {
+  const written = readFile(location, reading.report);
+  if (!written) return undefined;
+  const chain = [...above, identityOf(location)];
+  const follow = (rule: string, name: string, at: Span) => {
+    const found = reading.report.attempt(rule, at, () => {
+      const found = locate(name, reading.cwd, location);
+      // A name may lead anywhere that hats looks. A path may not.
+      if (/^\/|(^|\/)\.\.\//.test(name)) confine(reading, location.path, found.path, name);
+      if (!chain.includes(identityOf(found))) return found;
+      throw new HatsError(
+        `"${name}" leads back to ${location.file}. Name another preset; builtin:NAME is a built-in one.`,
+      );
+    });
+    return found && readLayers(found, reading, chain);
+  };
+
+  const withFiles = mapHats(written, (hat) => withInstructions(hat, location, reading));
+  const own = withFiles && withFolder(withFiles, location, reading);
+  const tree = own && mapHats(own, (hat) => withUsed(hat, follow, reading.report));
   const base = childOf(tree, 'extends');
   if (!tree || base?.kind !== 'scalar' || isNull(base)) return tree;
-
-  const found = attempt(report, 'extends', base.at, () => locate(base.text, dirname(location.path)));
-  if (!found) return undefined;
-  const chain = [...above, identityOf(location)];
-  if (chain.includes(identityOf(found))) {
-    report.error(
-      'extends',
-      base.at,
-      `"${base.text}" leads back to ${location.file}. Extend another preset; builtin:NAME names a built-in one.`,
-    );
-    return undefined;
-  }
-  const beside = !isAbsolute(found.file) && found.path === join(dirname(location.path), found.file);
-  const under = readLayers(
-    beside ? { ...found, file: join(dirname(location.file), found.file) } : found,
-    report,
-    chain,
-  );
+  const under = follow('extends', base.text, base.at);
+  // A hat that is taken from elsewhere has nothing of the one that it replaces.
+  for (const [key, { value }] of mapAt(written, ['hats'])?.entries ?? [])
+    if (under && textAt(value, 'use') !== undefined) mapAt(under, ['hats'])?.entries.delete(key);
   return under && merge(under, tree);
+}
+
+/** Nothing, if `change` gives up on a hat. */
+function mapHats(tree: MapNode, change: (hat: MapNode) => MapNode | undefined): MapNode | undefined {
+  const hats = mapAt(tree, ['hats']);
+  if (!hats) return tree;
+  const entries = [...hats.entries].flatMap(([key, entry]) => {
+    const value = entry.value.kind === 'map' ? change(entry.value) : entry.value;
+    return value ? [[key, { ...entry, value }] as const] : [];
+  });
+  return entries.length < hats.entries.size
+    ? undefined
+    : withEntry(tree, 'hats', { ...hats, entries: new Map(entries) });
+}
+
+function withUsed(
+  hat: MapNode,
+  follow: (rule: string, name: string, at: Span) => MapNode | undefined,
+  report: Report,
+): MapNode | undefined {
+  const use = childOf(hat, 'use');
+  if (use?.kind !== 'scalar' || isNull(use)) return hat;
+  const [, name, key = ''] = /^(.+)#([^#]+)$/.exec(use.text.trim()) ?? [];
+  if (!name) report.error('use', use.at, 'Write it as PRESET#HAT, with no space, such as feature#reviewer.');
+  const lender = name === undefined ? undefined : follow('use', name, use.at);
+  const lent = lender && mapAt(lender, ['hats', key]);
+  const keys = [...((lender && mapAt(lender, ['hats'])?.entries.keys()) ?? [])];
+  if (lender && !lent) report.error('use', use.at, `${name} has no hat "${key}". It has: ${listSome(keys) || 'none'}.`);
+  if (!lent) return undefined;
+  // A hat that only read there must not come to edit here.
+  const cli = childOf(lender, 'cli');
+  const inherited = /^read/i.test(textAt(cli, 'permissions') ?? '') ? childOf(cli, 'permissions') : undefined;
+  return merge(
+    withEntry(lent, 'permissions', childOf(lent, 'permissions') ?? inherited),
+    withEntry(hat, 'use', undefined),
+  );
 }
 
 /** The same for every path and link that leads to one file. */
@@ -51,7 +93,7 @@ export function overlayHats(base: MapNode, overlay: MapNode): MapNode {
 function readFile(location: Location, report: Report): MapNode | undefined {
   const { path, file } = location;
   const start = { source: { file, text: '' }, start: 0, end: 0 };
-  const text = attempt(report, 'file', start, () => readTextFile(path, file, LIMITS.presetBytes));
+  const text = report.attempt('file', start, () => readTextFile(path, file, LIMITS.presetBytes));
   if (text === undefined) return undefined;
   if (isRalphMarkdown(path)) return readRalphMarkdown({ file, text }, path, report);
 
@@ -68,14 +110,4 @@ function readFile(location: Location, report: Report): MapNode | undefined {
   const problem = isNull(tree) ? 'This file is empty' : 'A preset is a map of keys';
   report.error('type', tree.at, `${problem}. Start it with "event_loop:", or let \`hats init\` write one.`);
   return undefined;
-}
-
-function attempt<T>(report: Report, rule: string, at: Span, action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (!(error instanceof HatsError)) throw error;
-    report.error(rule, at, error.message);
-    return undefined;
-  }
 }

@@ -89,6 +89,7 @@ function resolveHat(key: string, hat: HatFile, scratchpadPath: string, cliName?:
     ...resolveSettings(hat),
     maxActivations: hat.max_activations,
     concurrency: hat.concurrency ?? 1,
+    discard: hat.discard,
     diff: hat.diff,
     aggregate: hat.aggregate && { timeout: hat.aggregate.timeout },
     commands: resolveCommands(hat.commands),

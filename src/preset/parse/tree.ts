@@ -47,6 +47,29 @@ export function childOf(node: Node | undefined, key: string | number): Node | un
   return node?.kind === 'list' ? node.items[Number(key)] : undefined;
 }
 
+/** What is written at a key, if that is one value. */
+export function textAt(node: Node | undefined, key: string): string | undefined {
+  const child = childOf(node, key);
+  return child?.kind === 'scalar' && !isNull(child) ? child.text : undefined;
+}
+
+/** A copy in which `change` has been applied to each scalar. */
+export function mapScalars(node: Node, change: (scalar: ScalarNode, path: Path) => Node, path: Path = []): Node {
+  if (node.kind === 'scalar') return change(node, path);
+  if (node.kind === 'list') return { ...node, items: node.items.map((item) => mapScalars(item, change, path)) };
+  const changed = ([key, entry]: [string, Entry]) =>
+    [key, { ...entry, value: mapScalars(entry.value, change, [...path, key]) }] as const;
+  return { ...node, entries: new Map([...node.entries].map(changed)) };
+}
+
+/** A copy of a map with that key set, or without it. */
+export function withEntry(map: MapNode, key: string, value: Node | undefined): MapNode {
+  const entries = new Map(map.entries);
+  if (value) entries.set(key, { keyAt: entries.get(key)?.keyAt ?? value.at, value });
+  else entries.delete(key);
+  return { ...map, entries };
+}
+
 export function nodeAt(root: Node, path: Path): Node | undefined {
   return path.reduce(childOf, root);
 }

@@ -16,7 +16,7 @@ import { takeFeatures } from './features.js';
 
 /** Settings of ralph-orchestrator and RALPH.md that hats does not act on, by section. */
 const IGNORED = {
-  '': /^(name|description|skills|events|hooks|features|adapters|RObot|robot|tui|agent|agent_priority|verbose|archive_prompts|enable_metrics|max_tokens|max_runtime|max_cost|retry_delay|_?suppress_warnings|credit)$/,
+  '': /^(skills|events|hooks|features|adapters|RObot|robot|tui|agent|agent_priority|verbose|archive_prompts|enable_metrics|max_tokens|max_runtime|max_cost|retry_delay|_?suppress_warnings|credit)$/,
   event_loop: /^(idle_timeout_secs|persistent|starting_hat|mutation_score_warn_threshold)$/,
   cli: /^(idle_timeout_secs|pty_\w+|default_mode|experimental_tui)$/,
   core: /^(workspace_root)$/,

@@ -23,7 +23,13 @@ export const gate: Rule = ({ preset, data, report, at, keyAt }) => {
         `A failure would publish "${onFail}" unchecked. Name a topic that has no gate and is not the promise.`,
       );
     }
-    if (!published.has(topic) && !matchesAny(patterns, topic) && topic !== loop.completionPromise) {
+    // A preset that extends another may have narrowed what its hats publish.
+    if (
+      span.source.file === preset.file &&
+      !published.has(topic) &&
+      !matchesAny(patterns, topic) &&
+      topic !== loop.completionPromise
+    ) {
       report.warning(
         'unpublished-gate',
         span,

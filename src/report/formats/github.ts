@@ -1,7 +1,7 @@
 import { printable, withoutCiCommands } from '../../base/escapes.js';
 import { paragraphs } from '../../base/text.js';
 import type { Finding, ReviewResult } from '../review-result.js';
-import { coverageOf, placeOf } from './markdown.js';
+import { coverageOf, placeOf, proofMark } from './markdown.js';
 
 const percent = (char: string) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
 
@@ -18,7 +18,7 @@ function annotation(finding: Finding): string {
   const { severity, file, line, endLine, placed, text } = finding;
   const where = placed ? { file, line, endLine } : {};
   const title = placed ? severity : `${severity}, at no such place: ${placeOf(finding) || 'none given'}`;
-  return command(severity === 'minor' ? 'warning' : 'error', { ...where, title }, text);
+  return command(severity === 'minor' ? 'warning' : 'error', { ...where, title: title + proofMark(finding) }, text);
 }
 
 export function github(review: ReviewResult): string {

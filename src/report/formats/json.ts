@@ -6,12 +6,14 @@ export function json({ verdict, summary, findings, skipped }: ReviewResult): str
     {
       verdict,
       summary,
-      findings: findings.map(({ severity, file = null, line = null, text, placed }) => ({
+      findings: findings.map(({ severity, file = null, line = null, text, placed, proved, proof }) => ({
         severity,
         file,
         line,
         text,
         placed,
+        proved,
+        proof,
       })),
       skipped: skipped.map(({ file, why }) => ({ file, why })),
     },

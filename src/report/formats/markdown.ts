@@ -1,5 +1,5 @@
 import { count, paragraphs, shownPath } from '../../base/text.js';
-import { codeSpan } from '../markdown.js';
+import { codeSpan, fenced } from '../markdown.js';
 import type { Finding, ReviewResult } from '../review-result.js';
 
 export function markdown(review: ReviewResult): string {
@@ -13,10 +13,12 @@ export function placeOf({ file, line, endLine }: Finding): string {
 }
 
 function findingOf(finding: Finding): string {
-  const { severity, file, line, placed, text } = finding;
+  const { severity, file, line, placed, text, proof } = finding;
   const mark = placed ? '' : ` (${file === undefined || line === undefined ? 'no place given' : 'no such place'})`;
-  return `### ${severity}${file === undefined ? '' : ` ${codeSpan(placeOf(finding))}`}${mark}\n${text}`;
+  return `### ${severity}${file === undefined ? '' : ` ${codeSpan(placeOf(finding))}`}${mark}${proofMark(finding)}\n${paragraphs(text, proof && fenced(proof.patch, 'diff'), proof && fenced(proof.failure, 'text'))}`;
 }
+
+export const proofMark = ({ proved }: Finding) => (proved === undefined ? '' : proved ? ' (proved)' : ' (not proved)');
 
 export function coverageOf({ files, skipped, findings }: ReviewResult): string | false {
   if (files === 0 || (skipped.length === 0 && findings.length === 0)) return false;

@@ -53,7 +53,7 @@ function resultsOf(findings: Finding[]) {
       },
       locations: [{ physicalLocation: { artifactLocation: { uri }, region } }],
       partialFingerprints: { primaryLocationLineHash: `${hash}:${seen.get(hash)}` },
-      properties: { placed },
+      properties: { placed, proved: finding.proved },
     };
   });
 }

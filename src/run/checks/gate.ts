@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Baseline, CheckReport, Definition } from '../../base/checks.js';
+import type { Baseline, CheckReport, Definition, Proof } from '../../base/checks.js';
 import { Spool } from '../../base/files.js';
 import { describeFailures } from '../../base/test-results.js';
 import { paragraphs } from '../../base/text.js';
@@ -8,6 +8,7 @@ import { baselineFor, wantsBaseline } from '../../engine/checks/fold-checks.js';
 import { newFailures, objection } from '../../engine/checks/verdict.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
+import { discards } from '../../preset/agents.js';
 import { gateOn } from '../../preset/gates.js';
 import { fill, fixedValues } from '../../preset/placeholders.js';
 import type { Check } from '../../preset/types.js';
@@ -16,7 +17,8 @@ import { shownCommand } from '../../workspace/command-line.js';
 import type { RunContext } from '../work/context.js';
 import { workOf } from '../work/landing.js';
 import { SetupFailure } from '../worktrees/setup.js';
-import { worktreeAt } from '../worktrees/steps.js';
+import { releaseWorktree, worktreeAt } from '../worktrees/steps.js';
+import { proofOf } from './proof.js';
 import { protectedChanges } from './protect.js';
 import { type CheckPlace, type Ran, runChain, runCheck, runCommand } from './run-check.js';
 
@@ -24,12 +26,16 @@ import { type CheckPlace, type Ran, runChain, runCheck, runCommand } from './run
 export async function runGate(run: RunContext, step: Step, topic: string): Promise<Fact> {
   const { state, folder, signal } = run;
   const checks: CheckReport[] = [];
-  const verdict = (report?: string): Fact =>
+  const verdict = (report?: string, proof?: Proof): Fact =>
     signal.aborted && report !== undefined
       ? { type: 'step.interrupted', step: step.step }
-      : { type: 'gate.finished', step: step.step, topic, passed: report === undefined, report, checks };
+      : { type: 'gate.finished', step: step.step, topic, passed: report === undefined, report, checks, proof };
 
-  const merged = step.landing ? undefined : step.merge?.merged;
+  const discarded = discards(state.preset, step.hat) && !step.promising;
+  // What the agent left in files that git ignores must not count.
+  if (discarded) releaseWorktree(run, step.step);
+  const merged = discarded ? workOf(step).after : step.landing ? undefined : step.merge?.merged;
+  let proof: Proof | undefined;
   const breach = await protectedChanges(run, merged);
   if (breach) return verdict(breach);
   const worktree =
@@ -45,10 +51,11 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
     const best = state.flow.bestResults.get(command);
     checks.push({ command, status: ran.status, results: ran.results && onlyNewNames(best, ran.results) });
     if (why) return verdict(paragraphs(`$ ${command}\n${why}`, check.hint, ran.output));
-    const lost = wantsBaseline(state) && check.expect === 'pass' && lostTests(command, best, ran.results);
+    if (discarded && check.expect === 'fail' && wantsBaseline(state)) proof ??= await proofOf(run, step, check, ran);
+    const lost = !discarded && wantsBaseline(state) && check.expect === 'pass' && lostTests(command, best, ran.results);
     if (lost) run.notice(lost);
   }
-  return verdict();
+  return verdict(undefined, proof);
 }
 
 async function judge(run: RunContext, check: Check, command: string, place: CheckPlace) {

@@ -10,6 +10,7 @@ import type { Preset } from '../../preset/types.js';
 import { findRun } from '../client/find.js';
 import { send } from '../client/requests.js';
 import type { LocalRun } from '../handle.js';
+import { keepOwnFiles } from '../own-files.js';
 import { checkPublishing } from '../publish/prepare.js';
 import { resultFrom } from '../result.js';
 import { statusOf } from '../status.js';
@@ -82,6 +83,7 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
       const inbox = store.inbox();
       // A stop was meant for the process that is gone.
       const said = inbox.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
+      if (options.preset) keepOwnFiles(folder, preset, emitter.warn);
       const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
       const records = reopen(state, changes, secrets.masker.json([...emitter.warnings, ...said]), Date.now());
       store.append(records);
@@ -125,7 +127,10 @@ export function withWebhook(preset: Preset, cwd: string): Preset {
   try {
     return {
       ...preset,
-      notify: { ...preset.notify, webhook: checkPreset(preset.file, { cwd }).preset?.notify?.webhook ?? HIDDEN },
+      notify: {
+        ...preset.notify,
+        webhook: checkPreset(preset.file, { cwd, defaults: true }).preset?.notify?.webhook ?? HIDDEN,
+      },
     };
   } catch {
     return preset;

@@ -1,4 +1,5 @@
 import { existsSync, realpathSync, rmSync } from 'node:fs';
+import { HatsError } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
 import { begin } from '../../engine/engine.js';
 import type { Fact, RunSetup } from '../../engine/records.js';
@@ -8,6 +9,7 @@ import { noteProtected } from '../checks/protect.js';
 import { holdStash, readHead } from '../checks/watch-repository.js';
 import { newRunId, RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
+import { keepOwnFiles } from '../own-files.js';
 import { stagedIn } from '../publish/committable.js';
 import { checkPublishing } from '../publish/prepare.js';
 import { openReview } from '../review/open-review.js';
@@ -78,7 +80,13 @@ export async function startRun(options: RunOptions, revision: Revision = {}): Pr
     resuming: false,
     async open(store, workspace, emitter) {
       const { checkout } = workspace;
+      const discarding = preset.hats.find(({ discard }) => discard);
+      if (discarding && !checkout)
+        throw new HatsError(
+          `${discarding.key} has "discard", so it needs a git worktree. Run this in a git repository.`,
+        );
       for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
+      keepOwnFiles(folder, preset, emitter.warn);
       // If this fails, the first checkpoint says why. But a run that commits could not tell its work from the user's.
       const baseTree = await checkout?.snapshot().catch((error) => (commit ? Promise.reject(error) : undefined));
       const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, ...task } };

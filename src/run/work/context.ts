@@ -13,6 +13,7 @@ import { runShell, type ShellRequest, type ShellResult } from '../../workspace/s
 import type { Slot } from '../../workspace/worktrees/slot.js';
 import type { Activity } from '../activity.js';
 import type { Log } from '../lifecycle/log.js';
+import { withOwnFiles } from '../own-files.js';
 import type { RunStore } from '../storage.js';
 import type { Workspace } from '../workspace.js';
 
@@ -83,9 +84,17 @@ export async function shell(
   request: Pick<ShellRequest, 'run' | 'cwd' | 'timeout' | 'log' | 'keep' | 'env' | 'onOutput'>,
 ): Promise<ShellResult> {
   const { state, supervisor, signal, checkout } = run;
-  const values = fixedValues(state.preset, state.verify);
+  const kept = (command: string) => withOwnFiles(run, state.preset, command);
+  const values = fixedValues(state.preset, state.verify && kept(state.verify));
   await run.secrets.refresh();
   const env = { ...stepEnvironment(run, step), ...request.env };
-  const result = runShell(supervisor, { ...request, values, env, signal, masker: run.secrets.masker });
+  const result = runShell(supervisor, {
+    ...request,
+    run: kept(request.run),
+    values,
+    env,
+    signal,
+    masker: run.secrets.masker,
+  });
   return checkout && request.cwd === run.cwd ? checkout.asOwnWrite(result) : result;
 }

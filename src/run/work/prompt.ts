@@ -5,7 +5,7 @@ import { writeFile } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { oneLine, paragraphs } from '../../base/text.js';
 import { eventsOf, type State, type Step } from '../../engine/state.js';
-import { isReadOnly } from '../../preset/agents.js';
+import { changesFiles, discards, isReadOnly } from '../../preset/agents.js';
 import { fixedValues, placeholdersIn } from '../../preset/placeholders.js';
 import { hatByKey } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
@@ -15,6 +15,7 @@ import { howToPromise } from '../../protocol/roles.js';
 import { readScratchpad, scratchpadOf } from '../../workspace/scratchpad.js';
 import { notesOnChecks } from '../checks/notes.js';
 import { readTask } from '../lifecycle/task.js';
+import { withOwnFiles } from '../own-files.js';
 import { changesText, diffText, taskWithBase } from '../review/changes-shown.js';
 import { type RunContext, shell } from './context.js';
 import { memorySection } from './notes.js';
@@ -35,19 +36,21 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
   const path = scratchpadPath(run, step, cwd);
   const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
   const notices = [
-    ...(isReadOnly(preset, step.hat) ? [] : notesOnChecks(state)),
+    ...(isReadOnly(preset, step.hat) ? [] : notesOnChecks(state, discards(preset, step.hat))),
     step.hat === COORDINATOR && resumeNote(state),
     step.worktree &&
-      'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.',
+      (discards(preset, step.hat)
+        ? 'You work in a fresh copy of the project. It is checked, and then thrown away.'
+        : 'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.'),
     state.overrides.commit &&
-      !isReadOnly(preset, step.hat) &&
+      changesFiles(preset, step.hat) &&
       'hats commits your work once it is checked, so do not commit or push. Open your event with one line that will do as the commit’s subject.',
     step.partial && 'The wait for the other events timed out. These are only the ones that have come so far.',
     flow.promiseMentioned &&
       mayPromise &&
       `The last reply only mentioned ${preset.loop.completionPromise}, which ends nothing. If the task is done, ${howToPromise(preset)}.`,
   ];
-  return buildPrompt({
+  const prompt = buildPrompt({
     preset,
     role: step.hat,
     task,
@@ -65,6 +68,7 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
       return folder.stepFile(step.step, name);
     },
   });
+  return withOwnFiles(run, preset, prompt, 'text');
 }
 
 function resumeNote({ resumedAfter, lastSteps }: State): string | undefined {

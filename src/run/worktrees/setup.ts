@@ -11,8 +11,9 @@ import { describeExit, type Supervisor } from '../../process/supervisor.js';
 import { isLockFile } from '../../workspace/diff/not-shown.js';
 import { fromGit } from '../../workspace/git/git.js';
 import type { Change } from '../../workspace/git/trees.js';
-import type { Secrets } from '../../workspace/secrets/secrets.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
+import { withOwnFiles } from '../own-files.js';
+import type { Workspace } from '../workspace.js';
 
 export class SetupFailure extends HatsError {
   constructor({ exit, output }: ShellResult) {
@@ -28,7 +29,7 @@ export class SetupFailure extends HatsError {
 
 /** Runs `core.worktree.setup`, if there is one. */
 export async function runSetup(
-  { supervisor, secrets }: { supervisor: Supervisor; secrets: Secrets },
+  { supervisor, secrets, folder }: Pick<Workspace, 'secrets' | 'folder'> & { supervisor: Supervisor },
   { preset, verify }: Pick<RunSetup, 'preset' | 'verify'>,
   {
     signal = new AbortController().signal,
@@ -40,7 +41,7 @@ export async function runSetup(
   const values = fixedValues(preset, verify);
   const result = await runShell(supervisor, {
     ...where,
-    run,
+    run: withOwnFiles({ folder }, preset, run),
     values,
     signal,
     timeout: COMMAND_TIMEOUT,
@@ -57,7 +58,7 @@ export const lockFilesIn = (changes: Change[]) =>
     .filter((path) => isLockFile(path) || /(^|\/)requirements[\w-]*\.txt$/.test(path));
 
 export const hasWorkers = (preset: Preset) =>
-  preset.hats.some(({ key, concurrency }) => concurrency > 1 && !isReadOnly(preset, key));
+  preset.hats.some(({ key, concurrency, discard }) => (concurrency > 1 || discard) && !isReadOnly(preset, key));
 
 /** A Python environment holds absolute paths, so neither a link nor a copy of it runs a worktree's code. */
 export function venvWarning({ core }: Preset, cwd: string): string | undefined {

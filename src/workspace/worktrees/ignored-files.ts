@@ -1,4 +1,5 @@
 // What a worktree needs and git does not carry, such as node_modules.
+
 import { createHash, randomUUID } from 'node:crypto';
 import {
   constants,
@@ -15,6 +16,7 @@ import { cp } from 'node:fs/promises';
 import { dirname, isAbsolute, join, posix, relative, resolve } from 'node:path';
 import { execa } from 'execa';
 import { ifPresent } from '../../base/files.js';
+import { isInside } from '../../base/paths.js';
 import type { CoreSettings } from '../../preset/types.js';
 import { fields, fromGit, type Git } from '../git/git.js';
 import { removeFolder } from '../remove-folder.js';
@@ -22,7 +24,6 @@ import { removeFolder } from '../remove-folder.js';
 type Settings = CoreSettings['worktree'];
 
 const tidy = (path: string) => posix.normalize(path).replace(/\/$/, '');
-const isInside = (folder: string, path: string) => `${path}/`.startsWith(`${folder}/`);
 
 /** Links these paths from one working directory into another. Returns what it linked. */
 export function linkInto(from: string, to: string, paths: string[]): string[] {

@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { addCollection } from '../../authoring/sharing/install.js';
+import { count, paragraphs } from '../../base/text.js';
+import { formatDiagnostics } from '../../preset/diagnostics.js';
+import { print, printError } from '../output.js';
+
+export function define(command: Command): void {
+  command
+    .argument('<source>', 'a folder, a git URL with an optional #ref, an npm package, or its tarball')
+    .option('--as <name>', 'what to call it (default: the source’s own name)')
+    .option('--global', 'for all of your projects')
+    .action(async (source: string, flags: { as?: string; global?: boolean }) => {
+      const { folder, replaced, presets, warnings } = await addCollection(source, { ...flags, cwd: process.cwd() });
+      if (warnings.length > 0) printError(formatDiagnostics(warnings));
+      const sections = presets.map(({ name, powers }) => {
+        const lines = powers.map(([purpose, what]) => `  ${purpose}: ${what.trim().replaceAll('\n', '\n    ')}`);
+        return [`hats run -c ${name}`, ...(lines.length > 0 ? lines : ['  It has no shell commands.'])].join('\n');
+      });
+      const lead = `${replaced ? 'Updated' : 'Added'} ${count(presets.length, 'preset')} in ${folder}.`;
+      print(paragraphs(`${lead} Nothing of it has run. Read what a run would start:`, ...sections));
+    });
+}
