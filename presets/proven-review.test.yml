@@ -32,25 +32,20 @@ scenarios:
       outcome: complete
       result: Approve.
 
-  - name: past twelve tests, the rest go unproved
-    parts: 7
+  - name: the suspicions of a large change each get a prover too
+    parts: 2
     replies:
       analyzer:
-        - &two <event topic="proof.request">One.</event> <event topic="proof.request">Two.</event>
-        - *two
-        - *two
-        - *two
-        - *two
-        - *two
-        - *two
-      prover: [&no { text: It behaves well., changed: true }, *no, *no, *no, *no, *no, *no, *no, *no, *no, *no, *no]
+        - <event topic="proof.request">One.</event> <event topic="proof.request">Two.</event>
+        - <event topic="proof.request">Three.</event>
+      prover: [Not the first., Not the second., Not the third.]
       summarizer:
         - |
           <event topic="review.complete">Approve.</event>
           LOOP_COMPLETE
     expect:
+      path: [analyzer, analyzer, prover, prover, prover, summarizer]
       outcome: complete
-      result: Approve.
 
   - name: there is nothing to review
     replies:

@@ -5,7 +5,7 @@ event_loop:
 
     {{ diff }}
   starting_event: analyze.request
-  max_iterations: 30
+  max_iterations: 60
   checkpoint_interval: 0 # Nothing lands, so there is nothing to go back to.
   baseline: true
 
@@ -51,7 +51,6 @@ hats:
     permissions: edit
     discard: true
     concurrency: 4
-    max_activations: 12
     diff: list
     instructions: |
       You test the one suspicion in your event. You do not review the rest.
@@ -66,7 +65,7 @@ hats:
 
   summarizer:
     name: "📝 Summarizer"
-    triggers: [analysis.complete, proof.written, proof.missing, prover.exhausted]
+    triggers: [analysis.complete, proof.written, proof.missing]
     publishes: [review.complete, LOOP_COMPLETE]
     default_publishes: review.complete
     aggregate: { mode: wait_for_all }
