@@ -1,6 +1,6 @@
 // Builds dist/: the command as a bundle, so that it starts quickly, and the library on its installed dependencies.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { generate } from './scripts/generate.mjs';
 import { writeLicenses } from './scripts/licenses.mjs';
@@ -29,7 +29,12 @@ generate();
 const [command, , library] = await Promise.all([
   build({
     ...shared,
-    entryPoints: { main: 'src/cli/main.ts', detached: 'src/cli/detached.ts', reaper: 'src/process/reaper.ts' },
+    entryPoints: {
+      main: 'src/cli/main.ts',
+      detached: 'src/cli/detached.ts',
+      reaper: 'src/process/reaper.ts',
+      broker: 'src/process/sandbox/broker.ts',
+    },
     outdir: 'dist/cli',
     minify: true,
   }),
@@ -46,5 +51,9 @@ const [command, , library] = await Promise.all([
   }),
 ]);
 writeLicenses('dist/LICENSES.txt', [command.metafile, library.metafile]);
+for (const arch of ['x64', 'arm64']) {
+  cpSync(`node_modules/@anthropic-ai/sandbox-runtime/vendor/seccomp/${arch}/apply-seccomp`, `dist/seccomp/${arch}`);
+  chmodSync(`dist/seccomp/${arch}`, 0o755);
+}
 chmodSync('dist/cli/hats.cjs', 0o755);
 if (process.argv.includes('--types')) execFileSync('node_modules/.bin/tsc', { stdio: 'inherit' });

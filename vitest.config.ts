@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['tests/**/*.test.ts'],
-    exclude: ['tests/real-agents', 'tests/browser', 'tests/install', 'tests/tools', 'tests/soak'],
+    exclude: ['tests/real-agents', 'tests/browser', 'tests/install', 'tests/tools', 'tests/soak', 'tests/sandbox'],
     maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,

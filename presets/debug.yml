@@ -21,7 +21,7 @@ hats:
       1. Make it happen, then cut the case down until nothing more can go.
       2. Unless a test shows it already, add one that expects the right behaviour, so that `{{ verify }}` fails
          because of this bug. If the bug comes and goes, make the test force it.
-      3. Write in the scratchpad: the test, what it expects, what it gets, and similar cases that work.
+      3. Write in the scratchpad: the test, what it expects and what you assumed, what it gets, and similar cases that work.
 
       Publish bug.found with the same facts, and the error's exact words. Publish bug.missing, with all that you tried,
       if you cannot make it happen.
@@ -42,7 +42,7 @@ hats:
       2. Follow the code back from the wrong result to the first place where a value can be wrong.
       3. Choose the likeliest cause that explains every observation, the cases that work included.
 
-      Publish hypothesis.ready with that one cause, by file:line; the cheapest experiment that could disprove it; and
+      Publish hypothesis.ready with that one cause, by file:line; the one trial edit that would make the bug go; and
       what that will show if you are right, and if you are wrong. Publish hypothesis.blocked, with what is ruled out,
       if no cause that can be tested is left.
 
@@ -76,7 +76,8 @@ hats:
 
       1. Make the smallest change that removes the cause.
       2. Search for the same mistake elsewhere, and fix and test it there too.
-      3. Run `{{ verify }}`.
+      3. Compare the old and the new behaviour on the inputs around the bug, and test any that you could have broken.
+      4. Run `{{ verify }}`. Note in the scratchpad each point of a review, and how you answered it.
 
       Publish fix.done with the cause, the change, and the test that now passes. Publish fix.blocked, with what you
       saw, if removing that cause does not end the bug.

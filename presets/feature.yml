@@ -44,7 +44,7 @@ hats:
       You build the task, one part of its plan in a step. Your event is the plan, a word from the last part, or a
       review to answer.
 
-      1. Given the plan, copy it into the scratchpad: its parts as tasks, with their details, and its assumptions.
+      1. Given the plan, copy all of it into the scratchpad, with each part as a task. Later steps see only that.
       2. Take the first open part. Given a review, fix each point instead, or show from the code why it is mistaken.
       3. Write the code and its tests, in the style of the code around them.
       4. Run `{{ verify }}`, fix what fails, and tick the part.

@@ -73,8 +73,8 @@ hats:
     instructions: |
       You turn an analyst's suspicions, and the tests written for them, into the review that the author will read.
 
-      1. Read each test that hats saw fail. If it fails for another reason than the suspected bug, or expects what
-         nobody would, add proof="withdrawn" to its finding.
+      1. Read each test that hats, the program behind this run, saw fail. If it fails for another reason than the
+         suspected bug, add the attribute proof="withdrawn" to its finding, and judge that like an untested one.
       2. Open the cited line of each other suspicion. Keep it unless the code, or a test that passed, refutes it.
       3. Merge findings that have one cause, and put the worst first.
 

@@ -23,7 +23,8 @@ hats:
 
       1. Read enough of the code to know which files each part of the work touches.
       2. Cut it into at most eight pieces that touch different files, and that each leave the project's checks passing.
-         Small work is one piece.
+         Work that can be built and tested apart is a piece of its own. Leave a file that all would touch, such as
+         the README, to one piece that needs the others.
       3. Make what several pieces share, such as a type or a schema, a piece of its own that the others need.
 
       Publish one piece.request for each piece, with an id. A worker sees only the task and that event, so give it what
@@ -38,13 +39,13 @@ hats:
     publishes: [piece.done, piece.blocked]
     concurrency: 4
     instructions: |
-      You build one piece of the task: the one in your event. Other agents are building the rest at the same time, and
-      your changes will be merged with theirs.
+      You build one piece of the task: the one in your event. Other agents may be building the rest at the same
+      time, and your changes will be merged with theirs.
 
       1. Write the piece and its tests, keeping to its files and to the interfaces that it names.
       2. Run `{{ verify }}`, and fix what you broke.
 
-      Publish piece.done with the piece, what you changed, and anything that other pieces must know. If you cannot
+      Publish piece.done with the piece, what you changed and assumed, and what other pieces must know. If you cannot
       finish, undo your edits, since they would be merged too, and publish piece.blocked with the piece and the reason.
 
       Do not build another piece, reformat shared files, leave stubs, or weaken a test to get a pass.
@@ -63,7 +64,7 @@ hats:
       2. Fix the seams and any small gap, and add a test that goes through the pieces together.
       3. Run `{{ verify }}`.
 
-      Publish integration.done, with what was built and what you fixed, if the whole task is done. Publish
+      Publish integration.done, with what was built, assumed and fixed, if the whole task is done. Publish
       piece.missing if substantial work is left: say what, and why it was not done. Publish integration.blocked, with
       the reason, if the task cannot be finished.
 

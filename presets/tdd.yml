@@ -17,12 +17,13 @@ hats:
     publishes: [test.ready, test.blocked]
     max_activations: 12
     instructions: |
-      You write the next failing test. Another agent will make it pass.
+      You write the next failing tests. Another agent will make them pass.
 
       1. Run `{{ verify }}`. If it fails for a reason that is not this task's, publish test.blocked with the failure.
-      2. If the scratchpad does not list the task's behaviours yet, list them there as tasks, the simplest first.
-      3. Take the behaviour that your event names, or else the first open one. Test it through the public interface,
-         as the project's other tests do.
+      2. If the scratchpad does not list the task's behaviours yet, list them there as tasks, the simplest first:
+         only what the task asks for, its docs too.
+      3. Take what your event names, or else the first open behaviour, with all others that the same few lines of code
+         would settle. Test them through the public interface, as the project's other tests do.
       4. Run `{{ verify }}` again. It must fail because that behaviour is missing, not because the test is broken.
          If the test passes, keep it, tick its behaviour, and take the next.
 
@@ -42,7 +43,7 @@ hats:
 
       1. Write the simplest general code that passes it.
       2. With the tests passing, remove duplication and fix names.
-      3. Run `{{ verify }}`, and tick the behaviour in the scratchpad.
+      3. Run `{{ verify }}`, and update the docs. Tick each task that is now done, and drop any that is not needed.
 
       Publish code.done with what you changed. Publish code.blocked, with the reason, if the test is wrong or cannot be
       made to pass.
@@ -62,8 +63,8 @@ hats:
       2. Compare the task, and the scratchpad's list, with what now works. Think of edge cases and bad input.
 
       Publish one of:
-      - review.rejected, if what is written must change: each point with its file:line and the fix
-      - behaviour.missing, if it is sound but the task needs more: the next behaviour that the code lacks
+      - behaviour.missing, if a new test could show what is wrong or lacking: all such behaviours
+      - review.rejected, for what no test would show: each point with its file:line and the fix
       - review.approved, if the whole task is done: a short account for the user, listing what was
         assumed where the task was silent. Then end the run.
 

@@ -14,6 +14,8 @@ export interface AgentRequest {
   writable: string[];
   /** A folder outside the project that the agent must be able to read: it has what the prompt had to cut. */
   readable?: string;
+  /** Set where hats's sandbox holds the step: what else the agent must be able to write. A CLI's own cannot start in it. */
+  sandboxed?: string[];
   supervisor: Supervisor;
   signal: AbortSignal;
   /** The path for a file of this call's own. With `content`, the file is written. A backend writes no other. */
@@ -30,6 +32,28 @@ export type CallOutcome =
   | { status: 'interrupted' }
   | { status: 'failed' | 'fatal'; error: string; feedback?: string }
   | { status: 'limited'; cause?: 'credit' | 'outage'; error: string; resetAt?: number };
+
+/** What an agent needs of the machine. */
+export interface Needs {
+  /** Its provider's. */
+  hosts: string[];
+  /** Hosts that it does without, such as for telemetry. They are refused with no notice. */
+  optionalHosts?: string[];
+  /** Its own variables. Those that are secret are kept from all else, and a URL among them is its provider's. */
+  variables: RegExp;
+  /** Its folders under the home folder. It sees only the entries named here, and what else it writes is dropped. */
+  folders(env: NodeJS.ProcessEnv): StateFolder[];
+}
+
+export interface StateFolder {
+  path: string;
+  /** It may read these. */
+  settings?: string[];
+  /** It may write these, and nothing else may read them. */
+  login?: string[];
+  /** It may read these, and nothing else may. */
+  secretSettings?: string[];
+}
 
 /** A way to give a prompt to an agent, and what it can do. */
 export interface Backend {
@@ -48,6 +72,8 @@ export interface Backend {
   enforces?: { permissions?: boolean; disallowedTools?: boolean };
   /** Set where its tools refuse files that are outside the project, or that git ignores, unless told of `readable`. */
   confinesReads?: boolean;
+  /** What it needs inside the sandbox. */
+  needs?: Needs;
   /** The HTTP status that an exit code stands for. */
   statusOfExit?: Record<number, number>;
   /** What it says on stderr when it will never start as it was asked to, and what to do about that. */

@@ -87,6 +87,12 @@ export async function dryRun(options: RunOptions): Promise<string> {
     section('Args', table(preset.args.map(({ name, value = '' }) => [name, value]))),
     section(`From ${defaultsFile()}`, preset.defaults?.join('\n') ?? ''),
     section('Limits', limitsOf(preset)),
+    section(
+      'Sandbox',
+      preset.sandbox
+        ? table([['on'], ...Object.entries(preset.sandbox).map(([key, list]) => [key, list.join(', ')])])
+        : '',
+    ),
     section('Routing', routingOf(preset)),
     section('Agents', agentTable(preset)),
     section('Shell commands', commandTable(preset, verify, wantsBaseline({ preset, overrides: options, verify }))),

@@ -20,6 +20,7 @@ export interface RunFlags extends PresetFlags {
   failOn?: Severity;
   verify?: string;
   baseline?: boolean;
+  sandbox?: boolean;
   knownFailures?: boolean;
   arg?: Record<string, string>;
   json?: boolean;
@@ -38,6 +39,8 @@ export function addRunOptions(command: Command): Command {
     .option('--baseline', 'run the check before the first step, and hold later checks to it')
     .option('--no-baseline', 'do not, for a task that is to change the check')
     .option('--known-failures', 'accept a failing check where only tests fail that failed at the start')
+    .option('--sandbox', 'keep agents and commands from the rest of this machine')
+    .option('--no-sandbox', 'do not, whatever the preset or your defaults say')
     .addOption(argOption())
     .option('--max-iterations <count>', 'stop after this many steps', numberAbove(0, 'whole number'))
     .option('--max-runtime <time>', 'stop after this much work: seconds, or as 8h or 1h30m', lengthOfTime)
@@ -81,7 +84,7 @@ export async function optionsFrom(flags: RunFlags, command?: string[]): Promise<
   const { prompt, promptFile, backend, model, maxIterations, maxRuntime, maxCost, verify, arg } = flags;
   const task = prompt ?? (promptFile === '-' ? await readStdin() : undefined);
   const limits = { maxIterations, maxRuntimeSeconds: maxRuntime, maxCostUsd: maxCost, maxTotalTokens: flags.maxTokens };
-  const checks = { verify, baseline: flags.baseline, knownFailures: flags.knownFailures };
+  const checks = { verify, sandbox: flags.sandbox, baseline: flags.baseline, knownFailures: flags.knownFailures };
   const review = { maxParts: flags.maxParts, format: flags.format, failOn: flags.failOn };
   return { task, taskFile: promptFile, backend, model, command, ...checks, args: arg, ...limits, ...review };
 }

@@ -38,12 +38,13 @@ export function checkPreset(
   const { cwd = process.cwd(), hatsFile, args, collection } = options;
   const report = new Report();
   const location = locate(name, cwd);
-  const reading: Reading = { cwd, report, collection, files: [] };
+  const reading: Reading = { cwd, report, collection, files: [], sources: [] };
   const base = readLayers(location, reading);
   const overlay = hatsFile === undefined ? undefined : readLayers(locate(hatsFile, cwd), reading);
   const written = hatsFile === undefined ? base : base && overlay && overlayHats(base, overlay);
   const { tree = written, keys = [] } = written && options.defaults ? withDefaults(written, report) : {};
   const preset = tree && withinLimit(tree, report) ? checkTree(tree, location.file, report, args) : undefined;
+  if (preset) preset.sources = [...new Set(reading.sources)];
   if (preset && keys.length > 0) preset.defaults = keys;
   if (preset && reading.files.length > 0) preset.files = reading.files;
   const { diagnostics } = report;

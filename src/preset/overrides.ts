@@ -15,6 +15,7 @@ export interface Overrides extends Partial<Limits> {
   verify?: string;
   args?: Record<string, string>;
   maxParts?: number;
+  sandbox?: boolean;
   baseline?: boolean;
   /** Accepts a failing check whose failures the baseline had too. It implies the baseline. */
   knownFailures?: boolean;
@@ -32,7 +33,7 @@ function limitsIn({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxTotalTokens
 
 /** Picks the overrides out of wider options, and refuses a limit that is not one. */
 export function overridesIn(options: Overrides): Overrides {
-  const { backend, model, command, verify, args } = options;
+  const { backend, model, command, verify, args, sandbox } = options;
   const limits = limitsIn(options);
   const output = { format: oneOf(FORMATS, options, 'format'), failOn: oneOf(SEVERITIES, options, 'failOn') };
   const [bad] = Object.entries(limits).find(([, value]) => !(Number.isFinite(value) && value > 0)) ?? [];
@@ -42,7 +43,10 @@ export function overridesIn(options: Overrides): Overrides {
     throw new HatsError('--known-failures needs the baseline, which --no-baseline turns off. Give one of them.');
   if (verify?.trim() === '')
     throw new HatsError('The verify command is empty, so it would check nothing. Give a command.');
-  return { ...limits, ...defined({ backend, model, command, verify, args, baseline, knownFailures, ...output }) };
+  return {
+    ...limits,
+    ...defined({ backend, model, command, verify, args, sandbox, baseline, knownFailures, ...output }),
+  };
 }
 
 function oneOf<Name extends 'format' | 'failOn'>(choices: readonly string[], options: Overrides, name: Name) {
@@ -74,6 +78,7 @@ export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
       backends === preset.cli.backends
         ? preset.hats
         : preset.hats.map((hat) => moved(hat, preset.cli.backends, backends)),
+    sandbox: overrides.sandbox === false ? undefined : (preset.sandbox ?? (overrides.sandbox && {})),
     args: withValues(preset, new Map(Object.entries(overrides.args ?? {}))),
   };
 }

@@ -16,10 +16,15 @@ export interface Preset {
   args: Arg[];
   notify?: NotifySettings;
   ralph?: RalphSettings;
+  sandbox?: SandboxSettings;
+  /** The paths of the files that it was read from. */
+  sources?: string[];
   files?: OwnFile[];
   /** The keys that came from the user's defaults. */
   defaults?: string[];
 }
+
+export type SandboxSettings = Partial<Record<'write' | 'hide' | 'network' | 'env', string[]>>;
 
 /** What a preset names as `{{ preset_dir }}/NAME`. */
 export interface OwnFile {

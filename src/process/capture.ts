@@ -12,7 +12,8 @@ export interface Captured {
   said: string;
 }
 
-export type Request = Pick<Launch, 'command' | 'args' | 'cwd' | 'env'> & Partial<Pick<Launch, 'input' | 'signal'>>;
+export type Request = Pick<Launch, 'command' | 'args' | 'cwd' | 'env'> &
+  Partial<Pick<Launch, 'input' | 'signal' | 'outside' | 'writable'>>;
 
 /** Hooks may run a project's tests. */
 const TIMEOUT_SECONDS = 600;
@@ -22,6 +23,7 @@ export async function capture(supervisor: Supervisor, request: Request): Promise
   const [stdout, all] = [new Tail(16 * MB), new Tail(8 * KB)];
   const decoders = { stdout: new TextDecoder(), stderr: new TextDecoder() };
   const exit = await supervisor.run({
+    outside: true,
     ...request,
     signal: request.signal ?? new AbortController().signal,
     timeout: TIMEOUT_SECONDS,

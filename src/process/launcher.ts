@@ -7,6 +7,12 @@ export interface Program {
   args: string[];
   cwd: string;
   env: NodeJS.ProcessEnv;
+  /** Set on the user's own tools, which run nothing that an agent wrote. A sandbox holds every other program. */
+  outside?: boolean;
+  /** Set on an agent. */
+  agent?: { name: string; readOnly: boolean };
+  /** What it must be able to write, beside its working directory. */
+  writable?: string[];
 }
 
 /** Starts a program as the leader of a new session, or rejects with the reason why it cannot. */
@@ -19,6 +25,8 @@ interface Child {
   stderr: Readable;
   /** Emits `exit` and `close`, as a child process does. */
   events: NodeJS.EventEmitter;
+  /** Called once it and all that it started have ended, with whether it did so by itself. */
+  finish?(exited: boolean): Promise<void>;
 }
 
 export const directLauncher: Launcher = async ({ command, args, cwd, env }) => {

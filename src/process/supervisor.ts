@@ -3,7 +3,7 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
-import { codeOf, messageOf } from '../base/errors.js';
+import { codeOf, HatsError, messageOf } from '../base/errors.js';
 import { after, within } from '../base/time.js';
 import { directLauncher, type Launcher, type Program } from './launcher.js';
 import { MARK_VARIABLE } from './table.js';
@@ -47,10 +47,15 @@ export class Supervisor {
   constructor(
     runId: string,
     readonly env: NodeJS.ProcessEnv,
-    private readonly launcher: Launcher = directLauncher,
+    public launcher: Launcher = directLauncher,
   ) {
     this.#mark = `${runId}:${this.tempDir.slice(-6)}:`;
     this.#watchdog = startWatchdog(this.#mark, this.tempDir);
+  }
+
+  /** The environment for a helper that lasts as long as the run, so that it ends with hats too. */
+  get markedEnv(): NodeJS.ProcessEnv {
+    return { ...this.env, [MARK_VARIABLE]: `${this.#mark}0;` };
   }
 
   /** Ends whatever an earlier process of the run left behind. */
@@ -59,14 +64,18 @@ export class Supervisor {
   }
 
   async run(launch: Launch): Promise<Exit> {
-    const { command, args, cwd, input = '', signal } = launch;
+    const { command, args, cwd, outside, agent, writable, input = '', signal } = launch;
     if (signal.aborted) return { cause: 'aborted' };
     const mark = `${this.#mark}${++this.#launches};`;
     const marks = `${this.env[MARK_VARIABLE] ?? ''} ${mark}`.trim();
     // Some CLIs believe PWD over their real working directory.
     const env = { ...this.env, ...launch.env, PWD: cwd, [MARK_VARIABLE]: marks };
     const began = performance.now();
-    const child = await this.launcher({ command, args, cwd, env }).catch((error: unknown) => ({ error }));
+    const child = await this.launcher({ command, args, cwd, env, outside, agent, writable }).catch(
+      (error: unknown) => ({ error }),
+    );
+    // A guard that cannot do its job stops the run.
+    if ('error' in child && child.error instanceof HatsError) throw child.error;
     if ('error' in child) return { cause: 'not-started', code: codeOf(child.error), message: messageOf(child.error) };
     const { pid } = child;
     this.#watchdog.watch(this.#leaders.add(pid));
@@ -89,6 +98,7 @@ export class Supervisor {
     for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
     this.#leaders.delete(pid);
     this.#watchdog.watch(this.#leaders);
+    await child.finish?.(exit.cause === 'exit');
     watch.rethrow();
     return exit;
   }

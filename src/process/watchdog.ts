@@ -6,7 +6,7 @@ import { MARK_VARIABLE } from './table.js';
 
 // A shell costs next to nothing while it waits. Its stdin closes however hats ends, kill -9 included.
 const SCRIPT = `trap '' INT TERM HUP
-read -r stopped || { read -r leaders <"$4/leaders"; "$1" "$2" "$3" $leaders; }
+read -r stopped || { read -r leaders <"$4/leaders"; "$1" "$2" "$3" "$4" $leaders; }
 command -p rm -rf -- "$4"`;
 
 export interface Watchdog {

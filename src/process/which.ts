@@ -1,5 +1,6 @@
-import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, resolve } from 'node:path';
+import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
+import { delimiter, isAbsolute, resolve } from 'node:path';
+import { isInside } from '../base/paths.js';
 
 function isExecutable(path: string): boolean {
   try {
@@ -14,4 +15,11 @@ function isExecutable(path: string): boolean {
 export function which(command: string, cwd: string, env: NodeJS.ProcessEnv): string | undefined {
   const folders = command.includes('/') ? [''] : (env.PATH ?? '').split(delimiter);
   return folders.map((folder) => resolve(cwd, folder, command)).find(isExecutable);
+}
+
+/** The environment for what runs outside: a program that an agent put in `node_modules/.bin` must not be found. */
+export function withTrustedPath(env: NodeJS.ProcessEnv, home: string): NodeJS.ProcessEnv {
+  const isTrusted = (folder: string) =>
+    isAbsolute(folder) && !isInside(home, folder) && !(existsSync(folder) && isInside(home, realpathSync(folder)));
+  return { ...env, PATH: env.PATH?.split(':').filter(isTrusted).join(':') };
 }

@@ -6,7 +6,7 @@ import { COORDINATOR, HUMAN_INTERACT } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 
 const TAG = '<event topic="TOPIC">what the next step needs to know</event>';
-const FAN_OUT = 'Events run side by side; id="b" needs="a" holds b until a succeeds.';
+const FAN_OUT = 'Several run side by side. A tag with id="b" needs="a" waits for a.';
 
 const lines = (...parts: (string | false)[]) => parts.filter(Boolean).join('\n');
 
@@ -40,7 +40,7 @@ export function hatRules(preset: Preset, hat: Hat, fill: Fill): string {
       : `The next step cannot see this conversation. Hand over an event, outside any code fence:\n${TAG}\nTOPIC is one of: ${topics.join(', ')}`,
     fansOut && FAN_OUT,
     topics.includes(HUMAN_INTERACT) && `${HUMAN_INTERACT} asks the user; you run again with the answer.`,
-    hat.publishes.includes(completionPromise) && `Only if the whole task is done, ${howToPromise(preset)}.`,
+    hat.publishes.includes(completionPromise) && `To end the run, once all is done, ${howToPromise(preset)}.`,
     gateNotice(preset, hat.publishes, fill),
   );
 }

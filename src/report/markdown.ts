@@ -11,9 +11,3 @@ export function codeBlock(text: string, language = 'text'): string {
   const fence = '`'.repeat(Math.max(3, longestRun(text) + 1));
   return `${fence}${language}\n${text}\n${fence}`;
 }
-
-/** A block of code that nothing in it can close. */
-export function fenced(text: string, language: string): string {
-  const fence = '`'.repeat((text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length + 1), 3));
-  return `${fence}${language}\n${text.replace(/\n$/, '')}\n${fence}`;
-}

@@ -23,6 +23,7 @@ import {
   timed,
   withPeak,
 } from './rig.mjs';
+import { sandbox } from './sandbox.mjs';
 import { notes, tasks } from './tasks.mjs';
 import { worktrees } from './worktrees.mjs';
 
@@ -153,6 +154,7 @@ const BENCHMARKS = {
   worktrees,
   tasks,
   notes,
+  sandbox,
 
   parallel() {
     const agent = `#!/bin/sh

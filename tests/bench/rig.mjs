@@ -14,7 +14,7 @@ process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true, maxR
 const SCRIPTED_CLAUDE = `#!/bin/sh
 [ "$1" = --version ] && { echo '2.0.0 (scripted)'; exit; }
 cat >/dev/null
-text="<event topic='again'>$$</event>"
+text="<event topic='again'>$$ $HATS_ITERATION</event>"
 echo '{"type":"assistant","message":{"role":"assistant","content":[{"type":"text","text":"'"$text"'"}]}}'
 echo '{"type":"result","subtype":"success","is_error":false,"result":"'"$text"'","usage":{"input_tokens":1,"output_tokens":1}}'
 `;

@@ -84,6 +84,7 @@ describe('docs/presets.md', () => {
     '`gates`': ['gates', 'a'],
     '`commands` and `args`': ['commands', 0],
     '`notify`': ['notify'],
+    '`sandbox`': ['sandbox'],
     '`backpressure`': ['backpressure', 'gates', 0],
   };
 

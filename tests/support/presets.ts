@@ -16,10 +16,19 @@ export function folderWith(files) {
 
 const complete = (content) => (content.constructor === Object ? { event_loop: {}, ...content } : content);
 
-export const checked = (content, options = {}) =>
-  checkPreset('hats.yml', { cwd: folderWith({ 'hats.yml': complete(content) }), ...options });
+/** So that presets from different folders compare alike. */
+const withoutSources = (preset) => preset && { ...preset, sources: undefined };
 
-export const loaded = (content) => loadPreset('hats.yml', { cwd: folderWith({ 'hats.yml': complete(content) }) });
+export function checked(content, options = {}) {
+  const { preset, diagnostics } = checkPreset('hats.yml', {
+    cwd: folderWith({ 'hats.yml': complete(content) }),
+    ...options,
+  });
+  return { preset: withoutSources(preset), diagnostics };
+}
+
+export const loaded = (content) =>
+  withoutSources(loadPreset('hats.yml', { cwd: folderWith({ 'hats.yml': complete(content) }) }));
 
 /** Each problem as `line:column severity rule`. */
 export const placesOf = ({ diagnostics }) =>

@@ -47,6 +47,8 @@ export function project({ loop = {}, cli = {}, replies = {}, files = {}, git = f
     dir,
     outside,
     env,
+    /** With a `uid` and a `gid`, the command runs as that user. */
+    runner: { node: process.execPath, hats: HATS },
     has: (path) => fs.existsSync(at(path)),
     read: (path) => fs.readFileSync(at(path), 'utf8'),
     write: (path, content, mode = undefined) => writeFile(at(path), content, mode),
@@ -79,7 +81,8 @@ export function project({ loop = {}, cli = {}, replies = {}, files = {}, git = f
         .map((line) => JSON.parse(line)),
 
     start(args, { cwd = dir, input = '', env: more = {} } = {}) {
-      const child = spawn(process.execPath, [HATS, ...args], { cwd: at(cwd), env: { ...env, ...more } });
+      const { node, hats, ...user } = self.runner;
+      const child = spawn(node, [hats, ...args], { cwd: at(cwd), env: { ...env, ...more }, ...user });
       const seen = { stdout: '', stderr: '' };
       child.stdin.on('error', () => {}).end(input);
       for (const name of ['stdout', 'stderr'])

@@ -23,10 +23,35 @@ export const claude = cliBackend({
     },
   ],
 
-  invoke: ({ spec, readable }) => ({
+  needs: {
+    hosts: ['api.anthropic.com', 'claude.ai', 'platform.claude.com', 'console.anthropic.com'],
+    optionalHosts: ['statsig.anthropic.com', 'datadoghq.com', 'sentry.io', 'downloads.claude.ai'],
+    variables: /^(ANTHROPIC|CLAUDE)_/,
+    folders: (env) => [
+      {
+        path: env.CLAUDE_CONFIG_DIR || '~/.claude',
+        settings: [
+          'settings.json',
+          '.claude.json',
+          'CLAUDE.md',
+          'agents',
+          'commands',
+          'hooks',
+          'local',
+          'output-styles',
+          'plugins',
+          'rules',
+          'skills',
+        ],
+        login: ['.credentials.json'],
+      },
+    ],
+  },
+  invoke: ({ spec, readable, sandboxed }) => ({
     args: [
       ...['-p', '--output-format', 'stream-json', '--verbose'],
       ...option('--add-dir', readable),
+      ...option('--settings', sandboxed && '{"sandbox":{"enabled":false}}'),
       ...PERMISSIONS[spec.permissions],
       ...option('--disallowedTools', spec.disallowedTools.join(',')),
       ...option('--model', spec.model),

@@ -13,16 +13,30 @@ export const codex = cliBackend({
   editsOffline: true,
   enforces: { permissions: true },
 
-  invoke: ({ spec, writable }) => ({
+  needs: {
+    hosts: ['api.openai.com', 'auth.openai.com', 'chatgpt.com'],
+    optionalHosts: ['ab.chatgpt.com'],
+    variables: /^(OPENAI|CODEX)_/,
+    folders: (env) => [
+      {
+        path: env.CODEX_HOME || '~/.codex',
+        settings: ['config.toml', 'AGENTS.md', 'hooks.json', 'packages', 'prompts', 'rules'],
+        login: ['auth.json'],
+      },
+    ],
+  },
+  invoke: ({ spec, writable, sandboxed }) => ({
     args: [
-      ...['exec', '--json', '--skip-git-repo-check', '-s', SANDBOXES[spec.permissions]],
+      ...['exec', '--json', '--skip-git-repo-check', '-s', SANDBOXES[sandboxed ? 'full' : spec.permissions]],
       // Otherwise an automatic reviewer may let a command out of the sandbox.
       ...['-c', 'approval_policy=never'],
       // A login shell resets PATH, and so loses `hats` and the user's own tools.
       ...['-c', 'allow_login_shell=false'],
       // The sandbox keeps .git read-only unless it is named.
-      ...(spec.permissions === 'edit' ? writable.flatMap((dir) => ['--add-dir', dir]) : []),
+      ...(spec.permissions === 'edit' && !sandboxed ? writable.flatMap((dir) => ['--add-dir', dir]) : []),
       ...(spec.network ? ['-c', 'sandbox_workspace_write.network_access=true'] : []),
+      // At every start it would fetch their list from GitHub.
+      ...option('-c', sandboxed && 'features.plugins=false'),
       ...option('-m', spec.model),
       ...spec.args,
       '-',

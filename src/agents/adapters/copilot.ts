@@ -24,6 +24,18 @@ export const copilot = cliBackend({
   confinesReads: true,
   enforces: { permissions: true },
 
+  needs: {
+    hosts: ['*.githubcopilot.com', 'api.github.com'],
+    variables: /^COPILOT_/,
+    folders: (env) => [
+      {
+        path: env.COPILOT_HOME || '~/.copilot',
+        settings: ['settings.json', 'mcp-config.json', 'copilot-instructions.md', 'agents', 'skills'],
+        secretSettings: ['config.json'],
+      },
+      { path: `${env.XDG_CACHE_HOME || '~/.cache'}/copilot`, settings: ['pkg'] },
+    ],
+  },
   invoke({ spec, tempFile, readable }) {
     // Its stream has no token counts.
     const usageFile = tempFile('usage.json');

@@ -64,6 +64,18 @@ export const gemini = cliBackend({
   // It exits with the status modulo 256, and with 41 where it has no credentials at all.
   statusOfExit: { 41: 401, 145: 401, 173: 429, 244: 500, 246: 502, 247: 503, 248: 504 },
 
+  needs: {
+    hosts: ['generativelanguage.googleapis.com', 'cloudcode-pa.googleapis.com', 'oauth2.googleapis.com'],
+    optionalHosts: ['play.googleapis.com'],
+    variables: /^GEMINI_|^GOOGLE_(API_KEY|GEMINI_|VERTEX_)/,
+    folders: (env) => [
+      {
+        path: `${env.GEMINI_CLI_HOME || '~'}/.gemini`,
+        settings: ['settings.json', '.env', 'GEMINI.md', 'commands', 'extensions', 'policies', 'skills'],
+        login: ['oauth_creds.json', 'google_accounts.json', 'gemini-credentials.json'],
+      },
+    ],
+  },
   invoke: (call) => ({
     args: [
       '-o',
@@ -74,6 +86,7 @@ export const gemini = cliBackend({
       ...option('-m', call.spec.model),
       ...call.spec.args,
     ],
+    env: call.sandboxed && { GEMINI_SANDBOX: 'false' },
     input: withoutAttachments(call.prompt),
   }),
 

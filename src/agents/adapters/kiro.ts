@@ -10,6 +10,11 @@ export const kiro = cliBackend({
   login: 'Run `kiro-cli login`, or set KIRO_API_KEY.',
   enforces: { permissions: true },
 
+  needs: {
+    hosts: ['*.kiro.dev', 'q.us-east-1.amazonaws.com', 'oidc.us-east-1.amazonaws.com'],
+    variables: /^KIRO_/,
+    folders: (env) => [{ path: `${env.XDG_DATA_HOME || '~/.local/share'}/kiro-cli`, login: ['data.sqlite3'] }],
+  },
   invoke: ({ spec }) => ({
     args: [
       ...['chat', '--no-interactive'],

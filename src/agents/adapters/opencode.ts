@@ -18,6 +18,42 @@ export const opencode = cliBackend({
   confinesReads: true,
   enforces: { permissions: true },
 
+  needs: {
+    hosts: [
+      'opencode.ai',
+      'models.dev',
+      'api.anthropic.com',
+      'api.openai.com',
+      'generativelanguage.googleapis.com',
+      'openrouter.ai',
+    ],
+    variables: /^(OPENCODE|OPENROUTER|ANTHROPIC|OPENAI|GEMINI|GOOGLE_GENERATIVE_AI)_/,
+    folders: (env) => [
+      {
+        path: `${env.XDG_CONFIG_HOME || '~/.config'}/opencode`,
+        settings: [
+          'opencode.json',
+          'opencode.jsonc',
+          'config.json',
+          'AGENTS.md',
+          'agent',
+          'agents',
+          'command',
+          'commands',
+          'node_modules',
+          'package.json',
+          'package-lock.json',
+          'plugin',
+          'plugins',
+          'skills',
+          'tools',
+        ],
+      },
+      { path: `${env.XDG_DATA_HOME || '~/.local/share'}/opencode`, login: ['auth.json'] },
+      { path: `${env.XDG_STATE_HOME || '~/.local/state'}/opencode`, settings: ['model.json'] },
+      { path: `${env.XDG_CACHE_HOME || '~/.cache'}/opencode` },
+    ],
+  },
   invoke: ({ spec, env, readable }) => ({
     args: [
       // Without a title, it pays a model to write one.

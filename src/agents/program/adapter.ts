@@ -4,7 +4,7 @@ import type { AgentRequest, Backend } from '../backend.js';
 import type { AgentRecord } from '../records.js';
 
 export interface Call
-  extends Pick<AgentRequest, 'spec' | 'prompt' | 'cwd' | 'env' | 'writable' | 'readable' | 'tempFile'> {
+  extends Pick<AgentRequest, 'spec' | 'prompt' | 'cwd' | 'env' | 'writable' | 'readable' | 'sandboxed' | 'tempFile'> {
   /** The prompt as one argument: itself, or where it is too long, a line that names its file. */
   promptArgument(): string;
 }

@@ -28,6 +28,8 @@ async function run(adapter: Adapter, request: AgentRequest): ReturnType<Backend[
     cwd,
     env: { ...request.env, ...invocation.env },
     input: session ? (stdin) => session.start(stdin, onRecord) : promptInArgs ? '' : input,
+    agent: { name: spec.command ?? spec.name, readOnly: spec.permissions === 'read-only' },
+    writable: request.sandboxed,
     timeout: spec.timeout,
     idleTimeout: spec.idleTimeout,
     signal,

@@ -57,6 +57,7 @@ export function unsupportedSettings(preset: Preset): string[] {
     const { editsOffline, ignoresModel, enforces } = backendOf(spec);
     return [
       editsOffline === true &&
+        !preset.sandbox &&
         spec.permissions === 'edit' &&
         !spec.network &&
         !spec.args.some((arg) => arg.includes('network_access')) &&
@@ -69,6 +70,7 @@ export function unsupportedSettings(preset: Preset): string[] {
         `The ${spec.name} backend cannot enforce disallowed_tools. Use "permissions: read-only".`,
       spec.permissions === 'read-only' &&
         !enforces?.permissions &&
+        !preset.sandbox &&
         `hats cannot hold the ${spec.name} backend to read-only. It will name any file that such a step changes.`,
     ];
   });

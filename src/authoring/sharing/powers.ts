@@ -19,6 +19,7 @@ export function powersOf(preset: Preset): Power[] {
     ...shellCommandsOf(preset).map(({ purpose, run }) => [purpose, run]),
     ['notify', notify?.run],
     ['webhook', notify?.webhook],
+    ...Object.entries(preset.sandbox ?? {}).map(([key, list]) => [`sandbox.${key}`, list.join(', ')]),
     ...agents,
   ].filter((power): power is Power => typeof power[1] === 'string');
 }

@@ -2,7 +2,9 @@ import type { Command } from 'commander';
 import { knownAgents } from '../../agents/setup/installed.js';
 import { type Installation, inspectProgram, isAtLeast } from '../../agents/setup/versions.js';
 import { paragraphs } from '../../base/text.js';
+import { trySandbox } from '../../process/sandbox/launcher.js';
 import { Supervisor } from '../../process/supervisor.js';
+import { which } from '../../process/which.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 
@@ -20,11 +22,12 @@ export function define(command: Command): void {
     .action(async ({ json }: { json?: boolean }) => {
       const supervisor = new Supervisor('doctor', process.env);
       const inspect = (program: string) => inspectProgram(program, process.cwd(), supervisor);
-      const [git, ...agents] = await Promise.all([
+      const [sandbox, git, ...agents] = await Promise.all([
+        sandboxFinding(),
         inspect('git').then(gitFinding),
         ...knownAgents().map(async (agent) => agentFinding(agent, await inspect(agent.command))),
       ]).finally(() => supervisor.close());
-      const tools = [nodeFinding(), git];
+      const tools = [nodeFinding(), git, sandbox];
       const auto = agents.find(({ state }) => state !== 'missing');
 
       if (json) printJson({ agents, tools, auto: auto?.name ?? null }, 2);
@@ -48,6 +51,13 @@ function gitFinding(found: Installation): Finding {
     return { ...git, advice: `Install git ${LEAST_GIT} or later, for checkpoints, diffs and worktrees.` };
   if (isAtLeast(found.version ?? '0', LEAST_GIT)) return git;
   return { ...git, advice: `Upgrade to ${LEAST_GIT} or later, which merging worktrees needs.` };
+}
+
+async function sandboxFinding(): Promise<Finding> {
+  const problem = await trySandbox(process.env);
+  if (problem)
+    return { name: 'sandbox', state: 'missing', advice: `Only for --sandbox: ${problem.replaceAll('\n', ' ')}` };
+  return { name: 'sandbox', state: 'installed', path: which('bwrap', '/', process.env) ?? '' };
 }
 
 function nodeFinding(): Finding {

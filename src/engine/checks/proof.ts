@@ -1,5 +1,5 @@
 // When a failing test proves a finding. No agent's word counts here.
-import type { Baseline, Proof } from '../../base/checks.js';
+import type { Baseline } from '../../base/checks.js';
 import { describeFailures, type TestResults, without } from '../../base/test-results.js';
 import { listSome, paragraphs } from '../../base/text.js';
 import type { State, Step } from '../state.js';
@@ -16,10 +16,12 @@ export interface Attempt {
   paths: string[];
   patch: string;
   results?: TestResults;
-  output: string;
 }
 
-export function judgeProof({ paths, patch, results, output }: Attempt, baseline: Baseline | undefined): Proof {
+export function judgeProof(
+  { paths, patch, results }: Attempt,
+  baseline: Baseline | undefined,
+): { unproved: string } | { tests: string[]; patch: string } {
   const others = paths.filter((path) => !TEST_FILE.test(path) || (TEST_SETUP.test(path) && !/(^|\/)test_/.test(path)));
   if (paths.length === 0) return { unproved: 'No test was written.' };
   if (others.length > 0) return { unproved: `It changed files that are not tests: ${listSome(others)}.` };
@@ -39,7 +41,7 @@ export function judgeProof({ paths, patch, results, output }: Attempt, baseline:
   const total = (of?: TestResults) => (of ? of.counts.passed + of.counts.failed : 0);
   if (tests.length === 0 || !(tests.some(isWritten) || total(results) > total(before)))
     return { unproved: 'No new test failed.' };
-  return { tests, patch, failure: output };
+  return { tests, patch };
 }
 
 /** A last line that only gains its newline is not removed. */

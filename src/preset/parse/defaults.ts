@@ -67,7 +67,11 @@ export function withDefaults(preset: MapNode, report: Report): { tree: MapNode; 
   if (namesCli && !isSameCli) for (const key of OF_ONE_CLI) cli?.entries.delete(key);
   const leavesChoice = own?.kind === 'map' && named === 'auto';
   const over = leavesChoice ? withEntry(preset, 'cli', withEntry(own, 'backend', undefined)) : preset;
-  const tree = merge(withEntry(defaults, 'queue', undefined), over);
+  const keepsLists = mapAt(defaults, ['sandbox']) && textAt(preset, 'sandbox') === 'true';
+  const tree = merge(
+    withEntry(defaults, 'queue', undefined),
+    keepsLists ? withEntry(over, 'sandbox', undefined) : over,
+  );
 
   const keys = new Set<string>();
   mapScalars(tree, (node, path): Node => {

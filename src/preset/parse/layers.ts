@@ -15,6 +15,7 @@ import { childOf, isNull, keySpan, type MapNode, mapAt, merge, textAt, withEntry
 export function readLayers(location: Location, reading: Reading, above: string[] = []): MapNode | undefined {
   const written = readFile(location, reading.report);
   if (!written) return undefined;
+  reading.sources.push(location.path);
   const chain = [...above, identityOf(location)];
   const follow = (rule: string, name: string, at: Span) => {
     const found = reading.report.attempt(rule, at, () => {

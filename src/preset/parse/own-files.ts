@@ -21,6 +21,7 @@ export function withInstructions(hat: MapNode, from: Location, reading: Reading)
     const name = named.text.replace(PRESET_DIR, '.');
     const [path, file] = [resolve(dirname(from.path), name), isAbsolute(name) ? name : join(dirname(from.file), name)];
     confine(reading, from.path, path, name);
+    reading.sources.push(path);
     return { file, text: readTextFile(path, file, LIMITS.presetBytes) };
   });
   const text = source ? textNode(source.text, { source, start: 0, end: source.text.length }) : named;

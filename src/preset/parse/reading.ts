@@ -13,6 +13,8 @@ export interface Reading {
   collection?: string;
   /** Collects what is named after `{{ preset_dir }}`. */
   files: OwnFile[];
+  /** Collects the path of each file that is read. */
+  sources: string[];
 }
 
 /** Throws if a file of the collection, `from`, names a path outside it. */

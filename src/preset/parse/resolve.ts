@@ -44,6 +44,7 @@ export function resolvePreset(data: PresetFile, file: string, descriptions: Desc
     gates: resolveGates(data, loop.completionPromise),
     commands: resolveCommands(data.commands),
     args: Object.entries(data.args ?? {}).map(([name, value]) => ({ name, value: value ?? undefined })),
+    sandbox: data.sandbox === true ? {} : data.sandbox || undefined,
     notify: notify && { timeout: 10, ...notify },
   };
 }

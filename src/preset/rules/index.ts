@@ -11,6 +11,7 @@ import { missingArg } from './missing-arg.js';
 import { nearMissTrigger } from './near-miss-trigger.js';
 import { reservedTrigger } from './reserved-trigger.js';
 import type { Rule } from './rule.js';
+import { sandboxHost } from './sandbox-host.js';
 import { topicSyntax } from './topic-syntax.js';
 import { undefinedPlaceholder } from './undefined-placeholder.js';
 import { unreachableHat } from './unreachable-hat.js';
@@ -29,6 +30,7 @@ export const RULES: Rule[] = [
   missingArg,
   nearMissTrigger,
   reservedTrigger,
+  sandboxHost,
   topicSyntax,
   undefinedPlaceholder,
   unreachableHat,

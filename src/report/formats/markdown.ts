@@ -1,5 +1,5 @@
 import { count, paragraphs, shownPath } from '../../base/text.js';
-import { codeSpan, fenced } from '../markdown.js';
+import { codeBlock, codeSpan } from '../markdown.js';
 import type { Finding, ReviewResult } from '../review-result.js';
 
 export function markdown(review: ReviewResult): string {
@@ -15,7 +15,7 @@ export function placeOf({ file, line, endLine }: Finding): string {
 function findingOf(finding: Finding): string {
   const { severity, file, line, placed, text, proof } = finding;
   const mark = placed ? '' : ` (${file === undefined || line === undefined ? 'no place given' : 'no such place'})`;
-  return `### ${severity}${file === undefined ? '' : ` ${codeSpan(placeOf(finding))}`}${mark}${proofMark(finding)}\n${paragraphs(text, proof && fenced(proof.patch, 'diff'), proof && fenced(proof.failure, 'text'))}`;
+  return `### ${severity}${file === undefined ? '' : ` ${codeSpan(placeOf(finding))}`}${mark}${proofMark(finding)}\n${paragraphs(text, proof && codeBlock(proof.patch.slice(0, -1), 'diff'), proof && codeBlock(proof.failure))}`;
 }
 
 export const proofMark = ({ proved }: Finding) => (proved === undefined ? '' : proved ? ' (proved)' : ' (not proved)');

@@ -51,7 +51,8 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
     const best = state.flow.bestResults.get(command);
     checks.push({ command, status: ran.status, results: ran.results && onlyNewNames(best, ran.results) });
     if (why) return verdict(paragraphs(`$ ${command}\n${why}`, check.hint, ran.output));
-    if (discarded && check.expect === 'fail' && wantsBaseline(state)) proof ??= await proofOf(run, step, check, ran);
+    if (discarded && check.expect === 'fail' && wantsBaseline(state))
+      proof ??= await proofOf(run, step, check, ran, log);
     const lost = !discarded && wantsBaseline(state) && check.expect === 'pass' && lostTests(command, best, ran.results);
     if (lost) run.notice(lost);
   }

@@ -40,6 +40,19 @@ async function looseFiles({ cwd, checkout }: Workspace): Promise<string[]> {
   return ignored.map((path) => fromCwd(checkout.git, path));
 }
 
+/** The protected paths that exist now, with a whole folder as one. */
+export function protectedIn(cwd: string, { core: { protect = [] } }: Preset): string[] {
+  return protect.flatMap((written) => {
+    const { base, glob } = picomatch.scan(posix.normalize(written).replace(/^\/|\/$/g, ''));
+    const matches = matcherOf([written]);
+    const found =
+      base && /^(\*\*)?$/.test(glob)
+        ? [base]
+        : (ifPresent(() => filesIn(cwd, base)) ?? []).filter((path) => matches(path));
+    return found.map((path) => join(cwd, path));
+  });
+}
+
 function hashOf(path: string): string | undefined {
   return ifPresent(() =>
     statSync(path).isFile() ? createHash('sha256').update(readFileSync(path)).digest('hex') : undefined,

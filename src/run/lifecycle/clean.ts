@@ -1,9 +1,9 @@
 import { existsSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { HatsError, orWarn } from '../../base/errors.js';
+import { removeFolder } from '../../process/remove-folder.js';
 import { signal } from '../../process/table.js';
 import { Git, refsOf } from '../../workspace/git/git.js';
-import { removeFolder } from '../../workspace/remove-folder.js';
 import { removeStubs, removeWorktrees } from '../../workspace/worktrees/linked.js';
 import { withWorkspace } from '../client/inspect.js';
 import { RunFolder } from '../folder.js';

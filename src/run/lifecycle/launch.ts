@@ -11,6 +11,7 @@ import { ralphFeatures } from '../../preset/ralph/features.js';
 import { onlyReads } from '../../preset/review.js';
 import { keepAwake } from '../../process/keep-awake.js';
 import { Supervisor } from '../../process/supervisor.js';
+import { withTrustedPath } from '../../process/which.js';
 import { FORMATTERS } from '../../report/formats/index.js';
 import { excludeFromGit } from '../../workspace/git/ignored.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
@@ -46,7 +47,8 @@ export interface LaunchOptions {
 }
 
 /** What differs between a new run and a resumed one. */
-interface LaunchPlan extends Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head'> {
+interface LaunchPlan
+  extends Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head' | 'taskFile' | 'plan'> {
   resuming: boolean;
   /** Journals this process's first records, with the warnings so far among them. */
   open(store: RunStore, workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;
@@ -120,8 +122,15 @@ async function assemble(
   cleanups.add(() => supervisor.close());
 
   cleanups.add(keepAwake(env));
-  const workspace = await openWorkspace(folder, plan, { env, tempDir: supervisor.tempDir, warn });
-  await loadSecrets(workspace, { ...plan, commit: plan.head?.commit }, env);
+  const trusted = preset.sandbox ? withTrustedPath(env, folder.home) : env;
+  const workspace = await openWorkspace(folder, plan, { env: trusted, tempDir: supervisor.tempDir, warn });
+  await loadSecrets(workspace, { ...plan, commit: plan.head?.commit }, trusted);
+  // Before the journal is open, there is only a warning to give.
+  const notice = (text: string) => (emitter.journal ? emitter.journal({ type: 'notice', text }) : warn(text));
+  if (preset.sandbox) {
+    const { openSandbox } = await import('../sandbox/open.js');
+    cleanups.add(await openSandbox({ ...workspace, supervisor, setup: plan, notice }));
+  }
   cleanups.add(() => removeIfEmpty(workspace.place));
   await removeStepWorktrees(workspace, warn);
   cleanups.add(() => removeStepWorktrees(workspace, (text) => emitter.emit('notice', text)));
@@ -153,7 +162,7 @@ async function assemble(
     ralph,
     record: (fact) => emitter.journal?.(fact),
     warn,
-    notice: (text) => emitter.journal?.({ type: 'notice', text }),
+    notice,
     onActivity: (activity) => emitter.emit('activity', activity),
   };
   return { context, records };

@@ -73,6 +73,8 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
     worktrees: before.worktrees,
     verify,
     task,
+    taskFile: (newTask ?? before).taskFile,
+    plan: before.plan,
     head: before.head,
     resuming: true,
     async open(store, { secrets }, emitter) {

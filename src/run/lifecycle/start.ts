@@ -77,6 +77,8 @@ export async function startRun(options: RunOptions, revision: Revision = {}): Pr
     worktrees,
     verify,
     task: task.task,
+    taskFile: task.taskFile,
+    plan: planned?.plan,
     resuming: false,
     async open(store, workspace, emitter) {
       const { checkout } = workspace;

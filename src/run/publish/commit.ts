@@ -1,5 +1,5 @@
-import { rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../../base/errors.js';
 import { listSome, paragraphs } from '../../base/text.js';
@@ -11,11 +11,12 @@ import { withoutPromise } from '../../protocol/promise.js';
 import { commitMessage } from '../../report/commit-message.js';
 import { fromGit, type Git } from '../../workspace/git/git.js';
 import { type Change, changesBetween, emptyTree, stage } from '../../workspace/git/trees.js';
-import { hooksFrom, unfinishedIn, userGit } from '../../workspace/git/user-git.js';
+import { unfinishedIn } from '../../workspace/git/user-git.js';
 import { readHead } from '../checks/watch-repository.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { tickAhead } from '../work/plan.js';
 import { committable } from './committable.js';
+import { commitWithHooks } from './hooks.js';
 
 type Order = Extract<Action, { type: 'commit.started' }>;
 
@@ -69,22 +70,13 @@ async function attempt(run: RunContext, step: Step, order: Order): Promise<{ has
   const changes = await committable(run, headTree, order.final || order.verified.length > 0 ? undefined : step);
   if (changes.length === 0) return {};
 
-  const index = join(supervisor.tempDir, 'commit-index');
+  const index = join(mkdtempSync(join(supervisor.tempDir, 'commit-')), 'index');
   try {
     await git.run(['read-tree', headTree], { index });
     await stage(git, changes, index);
     const tree = await git.line(['write-tree'], { index });
     const input = secrets.masker.text(messageOf(state, step, order));
-    const { code, said } = await userGit(
-      supervisor,
-      git,
-      [...(await hooksFrom(git, run.folder.home)), 'commit', '--quiet', '--cleanup=whitespace', '-F', '-'],
-      {
-        index,
-        input,
-        signal,
-      },
-    );
+    const { code, said } = await commitWithHooks(run, index, input);
     const hash = await git.resolve('HEAD^{commit}');
     if (hash && hash !== head) {
       noteRewrites(run, await changesBetween(git, tree, hash));
@@ -93,7 +85,7 @@ async function attempt(run: RunContext, step: Step, order: Order): Promise<{ has
     if (code === REFUSED || signal.aborted) return { refusal: said };
     throw new HatsError(`git could not commit. Fix what it says, and resume:\n${said}`);
   } finally {
-    rmSync(index, { force: true });
+    rmSync(dirname(index), { recursive: true, force: true });
   }
 }
 

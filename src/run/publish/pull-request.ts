@@ -8,10 +8,10 @@ import { caller } from '../../forge/forge.js';
 import { FORGES } from '../../forge/index.js';
 import { inert } from '../../report/inert.js';
 import { reportMarkdown } from '../../report/run/markdown.js';
-import { hooksFrom, userGit } from '../../workspace/git/user-git.js';
 import { pastRun, reportOf, workIn } from '../report.js';
 import { fileClient } from '../store/files.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
+import { pushWithHooks } from './hooks.js';
 
 /** GitHub takes 65,536 characters. */
 const BODY_BYTES = 60_000;
@@ -30,10 +30,7 @@ export async function publish(run: RunContext): Promise<Fact> {
 }
 
 async function push(run: RunContext, remote: string, branch: string): Promise<void> {
-  const ref = `refs/heads/${branch}`;
-  const { git } = checkoutOf(run);
-  const args = [...(await hooksFrom(git, run.folder.home)), 'push', '--no-follow-tags', '--', remote, `${ref}:${ref}`];
-  const { code, said } = await userGit(run.supervisor, git, args);
+  const { code, said } = await pushWithHooks(run, remote, `refs/heads/${branch}`);
   if (code === 0) return;
   const fix = /\((fetch first|non-fast-forward)\)/.test(said)
     ? `The remote's branch has commits that this one lacks, and hats never forces a push. Pull them in ${run.cwd}`

@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { functionBackend } from '../../agents/adapters/function.js';
 import type { AgentRequest } from '../../agents/backend.js';
@@ -30,8 +30,10 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
   const spec = agentsOf(state.preset, step.hat)[step.choice];
   if (!spec) throw new HatsError(`${step.hat} has no backend ${step.backend}. Check the preset.`);
   const file = (name: string) => folder.stepFile(step.step, name);
+  const temp = join(supervisor.tempDir, `step-${step.step}`);
+  mkdirSync(temp, { recursive: true });
   const tempFile = (name: string, content?: string) => {
-    const path = join(supervisor.tempDir, `${step.step}-${name}`);
+    const path = join(temp, name);
     if (content !== undefined) writeFile(path, content);
     return path;
   };
@@ -69,6 +71,7 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     },
     writable: [...new Set(git ? [git.gitDir, git.commonDir] : []), ...ralphFolders(run)],
     readable: prompt === written ? undefined : readable,
+    sandboxed: state.preset.sandbox && [temp, ...ralphFolders(run)],
     tempFile,
     supervisor,
     signal,
@@ -108,7 +111,7 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
       : { ...result, reply };
   } finally {
     for (const open of [activity, spools.stdout, spools.stderr]) open.close();
-    if (prompt !== written) rmSync(readable, { recursive: true, force: true });
+    rmSync(temp, { recursive: true, force: true });
   }
 }
 

@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, rmSync } from 'node:fs';
+import { appendFileSync, lstatSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from 'shlex';
 import { HatsError } from '../../base/errors.js';
@@ -31,7 +31,7 @@ export function emit(drafts: Emitted[], env: NodeJS.ProcessEnv): void {
 
 /** What a step has emitted; nothing at all if that is too much to read. */
 export function takeEmitted(file: string): Emitted[] | undefined {
-  if (!existsSync(file)) return [];
+  if (!lstatSync(file, { throwIfNoEntry: false })?.isFile()) return [];
   const bytes = readStart(file, LONGEST_FILE + 1);
   rmSync(file, { force: true });
   if (bytes.length > LONGEST_FILE) return undefined;

@@ -44,7 +44,7 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
         : 'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.'),
     state.overrides.commit &&
       changesFiles(preset, step.hat) &&
-      'hats commits your work once it is checked, so do not commit or push. Open your event with one line that will do as the commit’s subject.',
+      'hats commits your work once it is checked, so do not commit or push. Open your event with one line on this step’s work, as the commit’s subject.',
     step.partial && 'The wait for the other events timed out. These are only the ones that have come so far.',
     flow.promiseMentioned &&
       mayPromise &&

@@ -2,10 +2,10 @@
 import { join } from 'node:path';
 import { messageOf } from '../../base/errors.js';
 import type { Step } from '../../engine/state.js';
+import { removeFolder } from '../../process/remove-folder.js';
 import { Checkout } from '../../workspace/git/checkout.js';
 import { fields, fromGit, refsOf } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
-import { removeFolder } from '../../workspace/remove-folder.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { linkInto } from '../../workspace/worktrees/ignored-files.js';
 import { checkOut, removeWorktrees } from '../../workspace/worktrees/linked.js';

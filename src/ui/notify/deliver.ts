@@ -1,6 +1,7 @@
 import { codeOf } from '../../base/errors.js';
 import type { NotifySettings } from '../../preset/types.js';
 import { describeExit, Supervisor } from '../../process/supervisor.js';
+import { withTrustedPath } from '../../process/which.js';
 import type { LocalRun } from '../../run/handle.js';
 import { HIDDEN } from '../../run/lifecycle/prepare.js';
 
@@ -9,16 +10,21 @@ import type { Notification } from './reasons.js';
 export const variableIn = (webhook = '') => /^\$\{?(\w+)\}?$/.exec(webhook.trim())?.[1];
 
 /** Each way of telling returns why it failed, if it did. */
-export async function byCommand({ id, home, env }: LocalRun, { run, timeout }: NotifySettings, notice: Notification) {
+export async function byCommand(
+  { id, home, env, preset }: LocalRun,
+  { run, timeout }: NotifySettings,
+  notice: Notification,
+) {
   if (!run) return undefined;
-  const supervisor = new Supervisor(`${id}-notify`, env);
+  const supervisor = new Supervisor(`${id}-notify`, preset.sandbox ? withTrustedPath(env, home) : env);
   try {
     const input = `${JSON.stringify(notice)}\n`;
     const { signal } = new AbortController();
     const exit = await supervisor.run({
       command: '/bin/sh',
       args: ['-c', run],
-      cwd: home,
+      // It runs outside the sandbox, so it must not start among the agent's files.
+      cwd: preset.sandbox ? supervisor.tempDir : home,
       input,
       timeout,
       signal,

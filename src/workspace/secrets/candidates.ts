@@ -15,7 +15,7 @@ const ABOUT_A_SECRET =
 const NOT_SECRET =
   /^(PWD|GIT_CONFIG_KEY_\d+|GOOGLE_APPLICATION_CREDENTIALS)$|(^|_)((PUBLIC|PUBLISHABLE|CACHE|PRIMARY|PARTITION|SORT)_KEY|(MAX|MIN|NUM)_(\w+_)?TOKENS)(_|$)/;
 
-function isSecretName(name: string): boolean {
+export function isSecretName(name: string): boolean {
   const words = name
     .replace(/([a-z])([A-Z])/g, '$1_$2')
     .toUpperCase()

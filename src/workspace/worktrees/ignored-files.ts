@@ -18,8 +18,8 @@ import { execa } from 'execa';
 import { ifPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import type { CoreSettings } from '../../preset/types.js';
+import { removeFolder } from '../../process/remove-folder.js';
 import { fields, fromGit, type Git } from '../git/git.js';
-import { removeFolder } from '../remove-folder.js';
 
 type Settings = CoreSettings['worktree'];
 

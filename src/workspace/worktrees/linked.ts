@@ -2,8 +2,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { ifPresent, writeFile } from '../../base/files.js';
+import { removeFolder } from '../../process/remove-folder.js';
 import type { Git } from '../git/git.js';
-import { removeFolder } from '../remove-folder.js';
 
 /** Checks a branch out at `path`, and makes it at `start` if it is new. Returns git for the same working directory there. */
 export async function addWorktree(git: Git, path: string, branch: string, start: string): Promise<Git> {
