@@ -32,6 +32,7 @@ const [command, , library] = await Promise.all([
     entryPoints: {
       main: 'src/cli/main.ts',
       detached: 'src/cli/detached.ts',
+      job: 'src/cli/job.ts',
       reaper: 'src/process/reaper.ts',
       broker: 'src/process/sandbox/broker.ts',
     },

@@ -3,7 +3,15 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['tests/**/*.test.ts'],
-    exclude: ['tests/real-agents', 'tests/browser', 'tests/install', 'tests/tools', 'tests/soak', 'tests/sandbox'],
+    exclude: [
+      'tests/real-agents',
+      'tests/browser',
+      'tests/install',
+      'tests/tools',
+      'tests/soak',
+      'tests/sandbox',
+      'tests/workers',
+    ],
     maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,

@@ -26,3 +26,8 @@ export async function run(options: RunOptions): Promise<Run> {
 export async function resume(options: ResumeOptions = {}): Promise<Run> {
   return start.resume(options);
 }
+
+export type { Queue } from './queue/library.js';
+export { openQueue } from './queue/library.js';
+export type { JobOptions } from './queue/queue.js';
+export type { JobStatus } from './queue/report.js';

@@ -21,6 +21,10 @@ export const COMMANDS: Listed[] = [
     ['memory', 'add, list, search and forget notes for agents', () => import('./commands/memory.js')],
     ['doctor', 'show which agents are installed, and what is missing', () => import('./commands/doctor.js')],
   ]),
+  ...inGroup('Queue:', [
+    ['queue', 'add, list, retry and cancel jobs: runs that have yet to happen', () => import('./commands/queue.js')],
+    ['worker', 'run the queue’s jobs', () => import('./commands/worker.js')],
+  ]),
   ...inGroup('Steer:', [
     ['approve', 'approve what a gate is holding', () => import('./commands/approve.js')],
     ['reject', 'send what a gate is holding back, with a reason', () => import('./commands/reject.js')],

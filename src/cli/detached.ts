@@ -1,12 +1,18 @@
-// The process of a run under --detach. It has no terminal: its journal is its log.
+// The process of a run or a worker under --detach. It has no terminal: its journal is its log.
+
 import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { explain } from '../base/errors.js';
+import { printable } from '../base/escapes.js';
+import { Spool } from '../base/files.js';
 import { within } from '../base/time.js';
+import { stateFolder } from '../base/user-folders.js';
 import type { JournalRecord } from '../engine/records.js';
 import { findRun } from '../run/client/find.js';
 import type { Started } from './detach.js';
 import { interruption } from './signals.js';
 import { begin, type Order } from './start-run.js';
+import type { WorkerOrder } from './start-worker.js';
 
 /** Long enough for a check that cannot run to say so, while the user is still there. */
 const BASELINE_WAIT_MS = 3000;
@@ -32,8 +38,20 @@ async function start(order: Order): Promise<Started> {
   return started;
 }
 
-process.once('message', async (order: Order) => {
-  const answer = await start(order).catch((error): Started => ({ lines: [], error: explain(error) }));
+async function work(order: WorkerOrder): Promise<Started> {
+  const [log, lines] = [join(stateFolder(process.env), 'worker.log'), [] as string[]];
+  let isStarting = true;
+  const write = (line: string) => (isStarting ? lines.push(line) : Spool.append(log, `${printable(line)}\n`));
+  const { done } = await (await import('./start-worker.js')).startWorker(order, write);
+  isStarting = false;
+  done.catch((error) => write(explain(error)));
+  return { id: String(process.pid), lines: [...lines, `Its log is ${log}. End it with \`kill ${process.pid}\`.`] };
+}
+
+process.once('message', async (order: Order | { worker: WorkerOrder }) => {
+  const answer = await ('worker' in order ? work(order.worker) : start(order)).catch(
+    (error): Started => ({ lines: [], error: explain(error) }),
+  );
   // The run goes on even if whoever started it has gone.
   process.send?.(answer, () => process.connected && process.disconnect());
 });

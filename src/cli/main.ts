@@ -19,8 +19,17 @@ async function main(): Promise<void> {
     const command = program.command(name, { hidden: !group }).description(summary);
     if (group) command.helpGroup(group);
     if (name === (first === 'help' ? second : first)) (await load()).define(command);
+    if (command.options.some(({ long }) => long === '--run'))
+      command.option('--queue <url>', 'the queue that a job’s id is of');
   }
-  await program.parseAsync();
+  let detach = async () => {};
+  program.hook('preAction', async (_, command) => {
+    const named = command.opts().run ?? (command.registeredArguments[0]?.name() === 'id' ? command.args[0] : '');
+    // A run's id starts with eight digits.
+    if (/^[1-9]\d{0,6}$/.test(named))
+      detach = await (await import('./job-as-run.js')).attachJob(command, Number(named));
+  });
+  await program.parseAsync().finally(() => detach());
 }
 
 // A reader that has gone away, as after `| head`, must not end a run.

@@ -2,8 +2,17 @@ import { type Command, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
 import { FORMATS, type Format, SEVERITIES, type Severity } from '../base/findings.js';
 import type { Overrides } from '../preset/overrides.js';
+import type { RunOptions } from '../run/lifecycle/start.js';
 import type { TaskOptions } from '../run/lifecycle/task.js';
-import { addPresetOptions, argOption, lengthOfTime, numberAbove, type PresetFlags, readStdin } from './options.js';
+import {
+  addPresetOptions,
+  argOption,
+  lengthOfTime,
+  numberAbove,
+  type PresetFlags,
+  presetFrom,
+  readStdin,
+} from './options.js';
 
 /** The flags that `run` and `resume` share. */
 export interface RunFlags extends PresetFlags {
@@ -29,7 +38,18 @@ export interface RunFlags extends PresetFlags {
   detach?: boolean;
 }
 
-export function addRunOptions(command: Command): Command {
+export const addRunOptions = (command: Command) => addShowOptions(addWorkOptions(command));
+
+export function addLimitOptions(command: Command): Command {
+  return command
+    .option('--max-iterations <count>', 'stop after this many steps', numberAbove(0, 'whole number'))
+    .option('--max-runtime <time>', 'stop after this much work: seconds, or as 8h or 1h30m', lengthOfTime)
+    .option('--max-cost <usd>', 'stop once this much is spent', numberAbove(0, 'number'))
+    .option('--max-tokens <count>', 'stop once this many tokens are used', numberAbove(0, 'whole number'));
+}
+
+/** What a run does, as against how it is shown. */
+export function addWorkOptions(command: Command): Command {
   addPresetOptions(command)
     .option('-p, --prompt <text>', 'the task')
     .option('-P, --prompt-file <file>', 'a file with the task, or - for stdin')
@@ -42,14 +62,10 @@ export function addRunOptions(command: Command): Command {
     .option('--sandbox', 'keep agents and commands from the rest of this machine')
     .option('--no-sandbox', 'do not, whatever the preset or your defaults say')
     .addOption(argOption())
-    .option('--max-iterations <count>', 'stop after this many steps', numberAbove(0, 'whole number'))
-    .option('--max-runtime <time>', 'stop after this much work: seconds, or as 8h or 1h30m', lengthOfTime)
-    .option('--max-cost <usd>', 'stop once this much is spent', numberAbove(0, 'number'))
-    .option('--max-tokens <count>', 'stop once this many tokens are used', numberAbove(0, 'whole number'))
     .option('--max-parts <count>', 'review a change of up to this many parts', numberAbove(0, 'whole number'))
     .addOption(new Option('--format <name>', 'the form of the result').choices(FORMATS).conflicts('json'))
     .addOption(new Option('--fail-on <severity>', 'exit with 3 on a finding this bad or worse').choices(SEVERITIES));
-  return addShowOptions(command).allowExcessArguments();
+  return addLimitOptions(command).allowExcessArguments();
 }
 
 /** How a run is shown. */
@@ -81,10 +97,43 @@ export function splitOperands({ args }: Command, mostOwn: number): { own: string
 }
 
 export async function optionsFrom(flags: RunFlags, command?: string[]): Promise<TaskOptions & Overrides> {
-  const { prompt, promptFile, backend, model, maxIterations, maxRuntime, maxCost, verify, arg } = flags;
+  const { prompt, promptFile, backend, model, verify, arg } = flags;
   const task = prompt ?? (promptFile === '-' ? await readStdin() : undefined);
-  const limits = { maxIterations, maxRuntimeSeconds: maxRuntime, maxCostUsd: maxCost, maxTotalTokens: flags.maxTokens };
   const checks = { verify, sandbox: flags.sandbox, baseline: flags.baseline, knownFailures: flags.knownFailures };
   const review = { maxParts: flags.maxParts, format: flags.format, failOn: flags.failOn };
-  return { task, taskFile: promptFile, backend, model, command, ...checks, args: arg, ...limits, ...review };
+  return { task, taskFile: promptFile, backend, model, command, ...checks, args: arg, ...limitsFrom(flags), ...review };
+}
+
+export const limitsFrom = ({ maxIterations, maxRuntime, maxCost, maxTokens }: RunFlags) => ({
+  maxIterations,
+  maxRuntimeSeconds: maxRuntime,
+  maxCostUsd: maxCost,
+  maxTotalTokens: maxTokens,
+});
+
+export const FOR_NEW_RUNS = ['plan', 'worktree', 'base', 'commit', 'pr', 'issue'] as const;
+export type NewRunFlags = RunFlags & Pick<RunOptions, (typeof FOR_NEW_RUNS)[number]>;
+
+export function addNewRunOptions(command: Command): Command {
+  return command
+    .option('--plan <file>', 'run the open tasks of a task file; see `hats tasks`')
+    .option('--base <ref>', 'review all that has changed since this branch left that one')
+    .option('--worktree', 'work on a new branch, so that other runs can go on beside this one')
+    .option('--commit', 'commit each step’s verified work, as you')
+    .option('--pr', 'push a new branch and open a pull request; implies --worktree --commit')
+    .addOption(new Option('--issue <number|url>', 'take the task from an issue on GitHub').conflicts('plan'));
+}
+
+export async function newRunOptionsFrom(flags: NewRunFlags, command?: string[]): Promise<RunOptions> {
+  const { plan, worktree, base, commit, pr, issue } = flags;
+  return {
+    preset: presetFrom(flags, flags.arg ?? {}),
+    plan,
+    worktree,
+    base,
+    commit,
+    pr,
+    issue,
+    ...(await optionsFrom(flags, command)),
+  };
 }

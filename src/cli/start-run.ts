@@ -1,9 +1,9 @@
 import type { ResumeOptions, RunOptions } from '../index.js';
-import type { Revision } from '../run/lifecycle/start.js';
+import type { Settled } from '../run/lifecycle/start.js';
 import type { RunFlags } from './run-flags.js';
 
 /** A run to start or to resume, as plain data, so that another process can do it. */
-export type Order = { run: RunOptions; revision?: Revision } | { resume: ResumeOptions };
+export type Order = { run: RunOptions; revision?: Settled } | { resume: ResumeOptions };
 
 export async function begin(order: Order, signal: AbortSignal) {
   const { run, resume } = await import('../ui/start.js');

@@ -11,6 +11,6 @@ export async function steer(id: string | undefined, request: Request, confirmati
     );
   const run = runFor(process.cwd(), id, request);
   const { delivered } = await send(run, request);
-  if (delivered || run.isLive()) print(confirmation);
+  if (delivered || run.isLive() || run.read().state.job !== undefined) print(confirmation);
   else print(`Saved for when the run goes on: hats resume${isImplied(run) ? '' : ` ${run.id}`}`);
 }

@@ -9,7 +9,8 @@ export interface RunChoice {
 
 export const LIVE_OR_LATEST = 'the live one, or the latest';
 
-export const runOption = (byDefault = 'the latest') => new Option('--run <id>', `which run (default: ${byDefault})`);
+export const runOption = (byDefault = 'the latest') =>
+  new Option('--run <id>', `which run, or job (default: ${byDefault})`);
 
 /** For a command with no other operand, where the id may stand alone. */
 export function addRunChoice(command: Command, byDefault?: string): Command {

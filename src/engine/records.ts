@@ -87,6 +87,8 @@ export interface RunSetup {
   staged?: string[];
   pullRequest?: PullRequest;
   revises?: Revised;
+  /** The id of the job that it is the run of. */
+  job?: number;
   /** The folder of its worktrees. Without it, they are in the run's own folder. */
   worktrees?: string;
 }

@@ -1,9 +1,13 @@
 import { fork, type Serializable } from 'node:child_process';
 import { HatsError } from '../base/errors.js';
 
-/** Starts one of hats's own scripts in a new session, sends it a message, and leaves it running once it has answered. */
+/** Starts one of hats's own scripts in a new session, with a channel to it and no terminal. */
+export const startScript = (script: string, env = process.env) =>
+  fork(script, { env, detached: true, stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+
+/** Starts such a script, sends it a message, and leaves it running once it has answered. */
 export function askDetached<Answer>(script: string, message: Serializable): Promise<Answer> {
-  const child = fork(script, { detached: true, stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+  const child = startScript(script);
   return new Promise<Answer>((resolve, reject) => {
     child.once('message', (answer) => resolve(answer as Answer));
     child.once('error', reject);

@@ -11,13 +11,15 @@ import { allFilesUnder } from '../base/walk.js';
 import type { OwnFile, Preset } from '../preset/types.js';
 import type { RunFolder } from './folder.js';
 
-const copyOf = (run: RunFolder, folder: string) =>
+type Keeper = { home: string; file(name: string): string };
+
+const copyOf = (run: Keeper, folder: string) =>
   run.file(`preset/${createHash('sha256').update(folder).digest('hex').slice(0, 8)}`);
 const foldersOf = (files: OwnFile[]) => [...new Set(files.map(({ folder }) => folder))];
 const isFile = (path: string) => ifPresent(() => statSync(path).isFile());
 
 /** All of a folder, since one script may call another. Of a project's own, or a large one, only the files named. */
-export function keepOwnFiles(run: RunFolder, { files = [] }: Preset, warn: (text: string) => void): void {
+export function keepOwnFiles(run: Keeper, { files = [] }: Preset, warn: (text: string) => void): void {
   rmSync(run.file('preset'), { recursive: true, force: true });
   for (const folder of foldersOf(files)) {
     const isProject = isInside(folder, run.home) || isInside(folder, run.file(''));

@@ -1,7 +1,9 @@
 // Starts a run with its notifications, for the library and for the command.
+
 import type { Run } from '../run/handle.js';
+import type { Hooks } from '../run/lifecycle/launch.js';
 import { type ResumeOptions, resumeRun } from '../run/lifecycle/resume.js';
-import { type Revision, type RunOptions, startRun } from '../run/lifecycle/start.js';
+import { type RunOptions, type Settled, startRun } from '../run/lifecycle/start.js';
 import { withNotifications } from './notify/notify.js';
 
 /** A copy, because a run takes a webhook's variable out of its environment. */
@@ -9,8 +11,8 @@ function withOwnEnv<Options extends RunOptions | ResumeOptions>(options: Options
   return { ...options, env: { ...(options.env ?? process.env) } };
 }
 
-export const run = async (options: RunOptions, revision?: Revision): Promise<Run> =>
-  withNotifications(await startRun(withOwnEnv(options), revision));
+export const run = async (options: RunOptions, settled?: Settled, hooks?: Hooks): Promise<Run> =>
+  withNotifications(await startRun(withOwnEnv(options), settled, hooks), settled?.job !== undefined);
 
-export const resume = async (options: ResumeOptions): Promise<Run> =>
-  withNotifications(await resumeRun(withOwnEnv(options)));
+export const resume = async (options: ResumeOptions, hooks?: Hooks): Promise<Run> =>
+  withNotifications(await resumeRun(withOwnEnv(options), hooks), hooks !== undefined);

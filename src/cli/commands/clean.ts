@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { HatsError } from '../../base/errors.js';
+import { HatsError, orWarn } from '../../base/errors.js';
 import { count } from '../../base/text.js';
 import { findRun, listRuns } from '../../run/client/find.js';
 import { orphanedPlaces, removePlace, removeRun } from '../../run/lifecycle/clean.js';
@@ -25,7 +25,9 @@ export function define(command: Command): void {
       if (ids.length > 0 && (all || command.getOptionValueSource('keep') === 'cli'))
         throw new HatsError('Name the runs to remove, or give --keep or --all, not both.');
       const runs = listRuns(process.cwd());
-      const old = runs.slice(0, Math.max(0, runs.length - (all ? 0 : keep))).filter((run) => !run.isLive());
+      const old = runs
+        .slice(0, Math.max(0, runs.length - (all ? 0 : keep)))
+        .filter((run) => !run.isLive() && !awaitsWorker(run));
       const named = new Set(ids.map((id) => findRun(process.cwd(), id).id));
       const chosen = named.size > 0 ? runs.filter(({ id }) => named.has(id)) : old;
       if (ids.length === 0) await removeOrphans(runs, { keep, all, dryRun });
@@ -37,6 +39,16 @@ export function define(command: Command): void {
       const kept = runs.length - chosen.length;
       print(`${count(kept, 'run')} kept.${kept > 0 && !all ? ' --all removes every run that is not live.' : ''}`);
     });
+}
+
+/** A job's run is interrupted while it waits for its next turn. */
+function awaitsWorker(run: RunClient): boolean {
+  const state = orWarn(
+    HatsError,
+    () => {},
+    () => run.read().state,
+  );
+  return state?.job !== undefined && ['interrupted', undefined].includes(state.ended?.outcome);
 }
 
 async function removeOrphans(runs: RunClient[], { all, dryRun }: Flags): Promise<void> {

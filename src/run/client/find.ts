@@ -4,7 +4,7 @@ import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent } from '../../base/files.js';
 import { RUNS, RunFolder } from '../folder.js';
 import type { RunClient } from '../storage.js';
-import { fileClient } from '../store/files.js';
+import { fileClient, mirrorOf } from '../store/files.js';
 
 /** The nearest directory with runs, or with `sign`, looking upward as far as the top of the repository. */
 export function homeOf(cwd: string, sign = RUNS): string {
@@ -15,6 +15,8 @@ export function homeOf(cwd: string, sign = RUNS): string {
   }
   return cwd;
 }
+
+export { fileClient as clientOf, mirrorOf };
 
 /** Oldest first, and the one that was last worked on at the end. */
 export function listRuns(cwd: string): RunClient[] {

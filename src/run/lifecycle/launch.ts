@@ -46,9 +46,12 @@ export interface LaunchOptions {
   signal?: AbortSignal;
 }
 
+export type Hooks = Pick<RunContext, 'beforeAction'>;
+
 /** What differs between a new run and a resumed one. */
 interface LaunchPlan
-  extends Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head' | 'taskFile' | 'plan'> {
+  extends Hooks,
+    Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head' | 'taskFile' | 'plan'> {
   resuming: boolean;
   /** Journals this process's first records, with the warnings so far among them. */
   open(store: RunStore, workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;
@@ -155,6 +158,7 @@ async function assemble(
     env: supervisor.env,
     log: openLog(folder, workspace.secrets),
     agent,
+    beforeAction: plan.beforeAction,
     bin: installCommands(supervisor.tempDir, { ralph: ralph !== undefined }),
     workers: [],
     markDone: state.plan && (await import('../../tasks/task-file.js')).markDone,

@@ -16,6 +16,7 @@ import { resultFrom } from '../result.js';
 import { statusOf } from '../status.js';
 import type { RunClient } from '../storage.js';
 import { placeOf } from '../worktrees/place.js';
+import type { Hooks } from './launch.js';
 import { type LaunchOptions, launch } from './launch.js';
 import {
   checkAgents,
@@ -35,7 +36,7 @@ export interface ResumeOptions extends LaunchOptions, TaskOptions, Omit<Override
   preset?: Preset;
 }
 
-export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> {
+export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}): Promise<LocalRun> {
   const cwd = realpathSync(options.cwd ?? '.');
   const client = findRun(cwd, options.id);
   const { folder } = client;
@@ -76,6 +77,7 @@ export async function resumeRun(options: ResumeOptions = {}): Promise<LocalRun> 
     taskFile: (newTask ?? before).taskFile,
     plan: before.plan,
     head: before.head,
+    ...hooks,
     resuming: true,
     async open(store, { secrets }, emitter) {
       for (const warning of warnings) emitter.warn(warning);

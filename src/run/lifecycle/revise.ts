@@ -21,7 +21,7 @@ import type { RunClient } from '../storage.js';
 import { placeOf } from '../worktrees/place.js';
 import { retireWorktree } from './clean.js';
 import { withWebhook } from './resume.js';
-import type { Revision, RunOptions } from './start.js';
+import type { RunOptions, Settled } from './start.js';
 
 const REPORT_BYTES = 12 * KB;
 const HEADING = '### This run is a revision';
@@ -33,7 +33,7 @@ export async function planRevision(
   run: RunClient,
   text: string | undefined,
   warn: Warn,
-): Promise<{ options: RunOptions; revision: Revision } | undefined> {
+): Promise<{ options: RunOptions; revision: Settled } | undefined> {
   const { home } = run.folder;
   const { state } = run.read();
   const { branch, pullRequest, revises } = state;
@@ -49,9 +49,7 @@ export async function planRevision(
 
   const report = reportMarkdown({ ...(await readReport(run)), task: '', next: [] }, REPORT_BYTES);
   const quoted = paragraphs(
-    state.quoted?.split(HEADING)[0]?.trim(),
-    `${HEADING}\nAn earlier run has worked on the task, and its work is in the files. Keep it, and do what this feedback asks.`,
-    ...feedback.map(({ text }) => text),
+    quotedFeedback(state.quoted, feedback),
     `### The earlier run's report\n${report.replace(/^#/gm, '####')}`,
   );
   const start = revises ?? { commit: state.head?.commit, baseTree: state.baseTree };
@@ -66,6 +64,15 @@ export async function planRevision(
       revises: { ...start, run: run.id, feedback: feedback.map(({ id }) => id).filter(Boolean) },
     },
   };
+}
+
+/** What follows a revision's task. `before` is what followed that of the run which it revises. */
+export function quotedFeedback(before: string | undefined, feedback: Feedback[]): string {
+  return paragraphs(
+    before?.split(HEADING)[0]?.trim(),
+    `${HEADING}\nAn earlier run has worked on the task, and its work is in the files. Keep it, and do what this feedback asks.`,
+    ...feedback.map(({ text }) => text),
+  );
 }
 
 async function newFeedback(supervisor: Supervisor, { folder }: RunClient, { pullRequest }: State): Promise<Feedback[]> {

@@ -16,6 +16,7 @@ import { openReview } from '../review/open-review.js';
 import { abandonBranch } from '../worktrees/branch.js';
 import { newPlace, placeOf } from '../worktrees/place.js';
 import { hasWorkers, venvWarning } from '../worktrees/setup.js';
+import type { Hooks } from './launch.js';
 import { type LaunchOptions, launch } from './launch.js';
 import { checkAgents, checkBaseline, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
 import { readPlan, type TaskOptions, taskOf } from './task.js';
@@ -34,11 +35,14 @@ export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
   pr?: boolean;
 }
 
-/** What a run takes over from the one that it revises. */
-export type Revision = Pick<RunSetup, 'title' | 'quoted' | 'branch' | 'pullRequest' | 'revises' | 'verify'>;
+/** What was settled before the run: by the one that it revises, or by its job. */
+export type Settled = Pick<
+  RunSetup,
+  'title' | 'quoted' | 'branch' | 'pullRequest' | 'revises' | 'verify' | 'plan' | 'job'
+> & { run?: string };
 
 /** Throws, before any agent starts, if the run cannot be made as asked. */
-export async function startRun(options: RunOptions, revision: Revision = {}): Promise<LocalRun> {
+export async function startRun(options: RunOptions, settled: Settled = {}, hooks: Hooks = {}): Promise<LocalRun> {
   const machine = { cwd: realpathSync(options.cwd ?? '.'), env: options.env ?? process.env };
   const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
   const commit = options.commit || options.pr || undefined;
@@ -48,14 +52,14 @@ export async function startRun(options: RunOptions, revision: Revision = {}): Pr
   const warn = (text: string) => void warnings.push(text);
   const { closes, ...task } = await taskOf(preset, options, machine, { fallback: planned?.task, warn });
   checkPlaceholders(preset, task.task);
-  const verify = preset.loop.verify ?? revision.verify ?? findVerify(preset, task.task, machine.cwd);
+  const verify = preset.loop.verify ?? settled.verify ?? findVerify(preset, task.task, machine.cwd);
   warnings.push(...(options.agent ? [] : await checkAgents(preset, machine)), ...checkBaseline(overrides, verify));
 
-  const folder = new RunFolder(machine.cwd, newRunId());
+  const folder = new RunFolder(machine.cwd, settled.run ?? newRunId());
   const newBranch = options.worktree || options.pr ? `hats/${folder.id}` : undefined;
-  const branch = revision.branch ?? newBranch;
+  const branch = settled.branch ?? newBranch;
   const request =
-    commit && (await checkPublishing(machine, { branch, pullRequest: revision.pullRequest ?? options.pr }, warn));
+    commit && (await checkPublishing(machine, { branch, pullRequest: settled.pullRequest ?? options.pr }, warn));
   const worktrees = newPlace(folder.id, machine.env);
   const venv = (branch || hasWorkers(preset)) && venvWarning(preset, machine.cwd);
   if (venv) warn(venv);
@@ -64,8 +68,8 @@ export async function startRun(options: RunOptions, revision: Revision = {}): Pr
     preset: withoutSecrets(preset),
     overrides,
     ...task,
-    ...revision,
-    plan: planned?.plan,
+    ...settled,
+    plan: planned?.plan ?? settled.plan,
     verify,
     branch,
     pullRequest: request && { ...request, ...defined({ closes }) },
@@ -78,7 +82,8 @@ export async function startRun(options: RunOptions, revision: Revision = {}): Pr
     verify,
     task: task.task,
     taskFile: task.taskFile,
-    plan: planned?.plan,
+    plan: setup.plan,
+    ...hooks,
     resuming: false,
     async open(store, workspace, emitter) {
       const { checkout } = workspace;
@@ -88,7 +93,7 @@ export async function startRun(options: RunOptions, revision: Revision = {}): Pr
           `${discarding.key} has "discard", so it needs a git worktree. Run this in a git repository.`,
         );
       for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
-      keepOwnFiles(folder, preset, emitter.warn);
+      if (settled.job === undefined) keepOwnFiles(folder, preset, emitter.warn);
       // If this fails, the first checkpoint says why. But a run that commits could not tell its work from the user's.
       const baseTree = await checkout?.snapshot().catch((error) => (commit ? Promise.reject(error) : undefined));
       const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, ...task } };

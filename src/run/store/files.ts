@@ -1,14 +1,15 @@
 // A run's storage as files in its folder.
+
 import { existsSync, statSync } from 'node:fs';
 import { ifPresent } from '../../base/files.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { RunFolder } from '../folder.js';
 import type { ScratchpadKeeper } from '../scratchpads.js';
-import type { RunClient, RunStore } from '../storage.js';
+import type { Message, RunClient, RunStore } from '../storage.js';
 import { inboxOf, post } from './inbox.js';
 import { Journal } from './journal.js';
 import { readRun } from './journal-reader.js';
-import { isLive, type Lease, takeLease } from './lease.js';
+import { claimElsewhere, isLive, type Lease, takeLease } from './lease.js';
 
 /** With `directory`, no other run may work on the files of the run's directory meanwhile. */
 export async function openStore(folder: RunFolder, options: { directory: boolean }): Promise<RunStore> {
@@ -90,6 +91,17 @@ export function fileClient(folder: RunFolder): RunClient {
     post(message) {
       const path = post(folder, message);
       return () => !existsSync(path);
+    },
+  };
+}
+
+/** A copy of a run that goes on elsewhere. */
+export function mirrorOf(folder: RunFolder) {
+  return {
+    setLive: (live: boolean) => claimElsewhere(folder, live),
+    /** Hands on each message that was posted here. */
+    async drain(send: (message: Message) => Promise<unknown>): Promise<void> {
+      for (const { message, remove } of inboxOf(folder)) await send(message).then(remove);
     },
   };
 }

@@ -2,7 +2,6 @@ import {
   closeSync,
   fdatasyncSync,
   fstatSync,
-  fsyncSync,
   ftruncateSync,
   openSync,
   readSync,
@@ -11,7 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { Spool, writeFile } from '../../base/files.js';
+import { Spool, syncPath, writeFile } from '../../base/files.js';
 import type { JournalRecord } from '../../engine/records.js';
 
 /** Marks each record that its write goes on after, so that a reader can tell a torn write from a whole one. */
@@ -20,21 +19,12 @@ function asLines(records: JournalRecord[]): Buffer {
   return Buffer.from(records.map((record) => `${JSON.stringify(record)}\n`).join(''));
 }
 
-function sync(path: string): void {
-  const descriptor = openSync(path, 'r');
-  try {
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
 /** Puts a whole file in place, on the disk, and opens it for appending. */
 function install(path: string, content: Buffer): number {
   writeFile(`${path}.new`, content);
-  sync(`${path}.new`);
+  syncPath(`${path}.new`);
   renameSync(`${path}.new`, path);
-  sync(dirname(path));
+  syncPath(dirname(path));
   return openSync(path, 'a+');
 }
 

@@ -57,6 +57,14 @@ export function isLive({ home, id }: RunFolder): boolean {
   return claimsIn(home).some((claim) => claim.run === id && isAlive(claim));
 }
 
+/** Notes in a copy of a run whether another machine is at work on it. */
+export function claimElsewhere({ home, id }: RunFolder, live: boolean): void {
+  replaceFile(
+    join(claimsFolder(home), `${id}.json`),
+    JSON.stringify({ run: id, host: '(a worker)', renewedAt: live ? Date.now() : 0 }),
+  );
+}
+
 export interface Lease {
   isLost(): boolean;
   renew(): void;

@@ -1,7 +1,7 @@
 import { delimiter, join } from 'node:path';
 import type { AgentFunction } from '../../agents/adapters/function.js';
 import { HatsError } from '../../base/errors.js';
-import type { Fact } from '../../engine/records.js';
+import type { Action, Fact } from '../../engine/records.js';
 import type { State, Step } from '../../engine/state.js';
 import type { Memory } from '../../memory/memory.js';
 import { fixedValues } from '../../preset/placeholders.js';
@@ -36,6 +36,8 @@ export interface RunContext extends Workspace {
   env: NodeJS.ProcessEnv;
   log: Log;
   agent?: AgentFunction;
+  /** Each action waits for this, which is how a job's worker saves the run, and holds it to its hours. */
+  beforeAction?(action: Action, run: RunContext): Promise<void>;
   /** The folder with the `hats` command for agents. */
   bin: string;
   workers: Worker[];

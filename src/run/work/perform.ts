@@ -13,8 +13,9 @@ import { tickPlan } from './plan.js';
 import { runStep } from './step.js';
 
 /** Starts whatever a journaled record calls for. The fact that it resolves to goes back to the engine. */
-export function perform(run: RunContext, record: JournalRecord): Promise<Fact> | undefined {
-  if (isAction(record)) return carryOut(run, record);
+export function perform(run: RunContext, record: JournalRecord): Promise<Fact | undefined> | undefined {
+  if (isAction(record))
+    return run.beforeAction?.(record, run).then(() => carryOut(run, record)) ?? carryOut(run, record);
   // What follows is housekeeping, which the engine does not wait for.
   if (record.type === 'id.resolved') tickPlan(run, record.id);
   if (record.type === 'promise.accepted' || record.type === 'run.resumed') tickPlan(run);

@@ -17,8 +17,9 @@ function sentence(what: string): string {
   return /[.!?…]$/.test(clauses) ? clauses : `${clauses}.`;
 }
 
-/** Tells the preset's `notify` of what it asked to hear. `done` resolves once that has been tried. */
-export function withNotifications(own: LocalRun): Run {
+/** Tells the preset's `notify` of what it asked to hear. `done` resolves once that has been tried.
+ * A job's run is interrupted whenever it gives its slot back, and that is no ending. */
+export function withNotifications(own: LocalRun, isJob = false): Run {
   const { id, preset, events, status, send, done } = own;
   const { notify } = preset;
   const run = { id, preset, events, status, send, done };
@@ -58,7 +59,7 @@ export function withNotifications(own: LocalRun): Run {
     const { outcome, reason, pullRequest: url } = result;
     // A run that ended on a failing disk is told of all the same.
     const report = on.includes('ended') ? await reportText(own).catch(() => undefined) : undefined;
-    tell('ended', `ended (${outcome}): ${reason}`, { outcome, report, url });
+    if (!isJob || outcome !== 'interrupted') tell('ended', `ended (${outcome}): ${reason}`, { outcome, report, url });
     await Promise.all(queues.map(({ last }) => last));
     return result;
   });

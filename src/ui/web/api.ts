@@ -1,7 +1,9 @@
 // What the server sends to the page. Both are built together, so none of this is a promise to anyone else.
+
 import type { Arrow, GraphLayout } from '../../authoring/graph-layout.js';
 import type { Usage } from '../../base/usage.js';
 import type { Step } from '../../engine/state.js';
+import type { JobStatus } from '../../queue/report.js';
 import type { Request } from '../../run/client/requests.js';
 import type { RunStatus } from '../../run/status.js';
 
@@ -24,6 +26,13 @@ export interface RunList {
   /** The name of the directory, without its path. */
   project: string;
   runs: ListedRun[];
+  problem?: string;
+}
+
+export interface QueueView {
+  /** The first so many, with those that need a person first. */
+  jobs: JobStatus[];
+  tally: string;
   problem?: string;
 }
 

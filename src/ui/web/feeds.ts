@@ -4,7 +4,7 @@ import { streamSSE } from 'hono/streaming';
 import { safeJson } from './json.js';
 
 /** Gives what is new since it was last called, and at first everything: so a reconnect needs no history. */
-export type Source = () => object | undefined;
+export type Source = () => object | undefined | Promise<object | undefined>;
 
 const RECONNECT_MS = 1000;
 /** Long enough for a page to fetch what the last update made stale, such as the final diff. */
@@ -19,13 +19,13 @@ export class Feeds {
     return streamSSE(context, async (stream) => {
       const { signal } = this.#ending;
       const tell = async () => {
-        const news = source();
+        const news = await source();
         if (news) await stream.writeSSE({ data: safeJson(news), retry: RECONNECT_MS });
       };
       const feed = (async () => {
         while (!stream.aborted && !signal.aborted) {
           await tell();
-          await sleep(everyMs);
+          await sleep(everyMs, undefined, { signal }).catch(() => {});
         }
         if (stream.aborted) return;
         await tell();

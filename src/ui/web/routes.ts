@@ -11,13 +11,14 @@ import type { Feeds } from './feeds.js';
 import { guard } from './guard.js';
 import { safeJson } from './json.js';
 import { OpenRuns } from './open-run.js';
+import { queueFeed } from './queue-feed.js';
 import { runFeed } from './run-feed.js';
 import { RunLister } from './run-list.js';
 import { steer } from './steer.js';
 import { detailOf } from './step-detail.js';
 import { excerptOf, filesOf, transcriptOf } from './step-files.js';
 
-const POLL_MS = { list: 500, run: 200 };
+const POLL_MS = { queue: 3000, list: 500, run: 200 };
 
 const ASSETS = [
   ['', 'index.html', 'text/html; charset=utf-8'],
@@ -55,6 +56,8 @@ export function routes(home: string, token: string, feeds: Feeds): Hono {
     root.get(`/${token}/${path}`, async (context) =>
       context.body(await readFile(packaged('dist/web', file), 'utf8'), 200, { 'Content-Type': type }),
     );
+
+  root.get(`/${token}/queue`, (context) => feeds.serve(context, queueFeed(), POLL_MS.queue));
 
   const tooLong = (context: Context) => json(context, { problem: 'That is over 1 MB. Make it shorter.' }, 413);
   root

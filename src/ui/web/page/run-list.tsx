@@ -3,6 +3,7 @@ import { duration } from '../../../base/time.js';
 import type { ListedRun, RunList } from '../api.js';
 import { Badge, Frame, Quiet } from './parts.js';
 import { linkTo, useTitle } from './place.js';
+import { QueuePanel } from './queue.js';
 import { useFeed } from './server-data.js';
 import { cost, moment, stateLabelOf } from './words.js';
 
@@ -32,6 +33,7 @@ export function RunListPage() {
     <Frame link={link}>
       {list && (
         <div class="stack">
+          <QueuePanel runs={list.runs.map(({ id }) => id)} />
           <h1>Runs in {list.project}</h1>
           <div class="panel">
             {list.runs.length === 0 && (

@@ -1,0 +1,38 @@
+// A command that takes a run takes a job's id too.
+import type { Command } from 'commander';
+import { HatsError } from '../base/errors.js';
+import { attach } from '../queue/attach.js';
+import { openStore } from '../queue/open.js';
+import { JobQueue } from '../queue/queue.js';
+import { printWarning } from './output.js';
+
+const SHOW_FILES = ['report', 'diff', 'status'];
+const CHANGE_THE_RUN = ['resume', 'rewind', 'revise'];
+
+/** Points the command at the job's run, if there is such a job. Returns what to do after the command. */
+export async function attachJob(command: Command, id: number): Promise<() => Promise<void>> {
+  const store = await openStore(command.opts().queue);
+  const close = () => store.close();
+  try {
+    const job = await store.get(id);
+    if (!job) return close;
+    if (store.shelf && CHANGE_THE_RUN.includes(command.name()))
+      throw new HatsError(
+        `Job ${id} belongs to the workers of ${store.name}. Use \`hats queue retry ${id}\`, or add a job with --after ${id}.`,
+      );
+    const { folder, detach } = await attach(
+      new JobQueue(store),
+      job,
+      SHOW_FILES.includes(command.name()),
+      printWarning,
+    );
+    process.chdir(folder.home);
+    command.setOptionValue('run', folder.id);
+    if (command.registeredArguments[0]?.name() === 'id' && command.args[0] === String(id))
+      command.args[0] = command.processedArgs[0] = folder.id;
+    return () => detach().finally(close);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

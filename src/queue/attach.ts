@@ -1,0 +1,66 @@
+// Lets a command that takes a run work on a job's, wherever that runs.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { explain, HatsError } from '../base/errors.js';
+import { serially } from '../base/queue.js';
+import { withSupervisor } from '../process/capture.js';
+import { mirrorOf } from '../run/client/find.js';
+import { RunFolder } from '../run/folder.js';
+import type { Job } from './job.js';
+import type { JobQueue } from './queue.js';
+import { cloneOf, JobRepository } from './worker/repository.js';
+import { unpackFolder, unpackGit } from './worker/saved-run.js';
+
+const [FORWARD_MS, REFRESH_MS] = [100, 2000];
+
+export interface Attached {
+  folder: RunFolder;
+  /** Passes on what the command has told the run. */
+  detach(): Promise<void>;
+}
+
+/** `needsGit` is for a command that shows the run's files. */
+export async function attach(
+  queue: JobQueue,
+  job: Job,
+  needsGit: boolean,
+  warn: (text: string) => void,
+): Promise<Attached> {
+  const { shelf } = queue.store;
+  const { id, run = '', repository, branch = '', commit = '' } = job;
+  const clone = shelf && cloneOf(repository, 'mirrors');
+  const folder = new RunFolder(join(clone ?? repository.address, repository.prefix), run);
+  const saved = await shelf?.load(job);
+  if (!run || (saved ? saved.size === 0 : !existsSync(folder.journal)))
+    throw new HatsError(`Job ${id} is ${job.state}, and has no run to show. See \`hats queue show ${id}\`.`);
+  const mirror = mirrorOf(folder);
+  const forward = () => mirror.drain((message) => queue.tell(id, message));
+  if (!shelf || !saved)
+    return { folder, detach: async () => void ((await queue.get(id)).state === 'asking' && (await forward())) };
+
+  if (needsGit)
+    await withSupervisor(process.env, async (supervisor) => {
+      const opened = await JobRepository.open(supervisor, repository, clone);
+      await opened.ensure(commit);
+      await unpackGit(saved, opened.git, folder, branch);
+    }).catch((error) => warn(`The run’s files cannot be shown. ${explain(error)}`));
+  unpackFolder(saved, folder);
+  mirror.setLive(job.state === 'running');
+
+  const inTurn = serially();
+  const refresh = async () => {
+    // In this order, a run that ends in between is not taken for one that crashed.
+    const { state } = await queue.get(id);
+    unpackFolder(await shelf.load(job), folder);
+    mirror.setLive(state === 'running');
+  };
+  const every = (ms: number, action: () => Promise<void>) => setInterval(() => inTurn(action).catch(() => {}), ms);
+  const timers = [every(FORWARD_MS, forward), every(REFRESH_MS, refresh)];
+  return {
+    folder,
+    async detach() {
+      for (const timer of timers) clearInterval(timer);
+      await inTurn(forward);
+    },
+  };
+}

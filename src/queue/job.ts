@@ -1,0 +1,166 @@
+// A job, and the changes of state that it may go through. Nothing here touches a file or a clock.
+
+import { HatsError } from '../base/errors.js';
+import { doubled } from '../engine/providers.js';
+import type { Limits } from '../preset/types.js';
+import type { RunReport } from '../report/run/report.js';
+import type { Message } from '../run/storage.js';
+
+export const JOB_VERSION = 1;
+
+export type JobState = 'queued' | 'blocked' | 'delayed' | 'running' | 'asking' | 'done' | 'dead' | 'cancelled';
+
+const LEGAL: Record<JobState, JobState[]> = {
+  queued: ['running', 'blocked', 'cancelled'],
+  blocked: ['queued', 'delayed', 'blocked', 'cancelled'],
+  delayed: ['queued', 'running', 'blocked', 'cancelled'],
+  // From one worker to another, it stays running.
+  running: ['running', 'queued', 'delayed', 'asking', 'done', 'dead', 'cancelled'],
+  asking: ['queued', 'cancelled'],
+  done: [],
+  dead: ['queued', 'blocked', 'cancelled'],
+  cancelled: ['queued', 'blocked'],
+};
+
+export interface Repository {
+  /** The top of a checkout on this machine, or the URL of a remote. */
+  address: string;
+  /** The working directory, from the top. */
+  prefix: string;
+  branch?: string;
+}
+
+export interface Job {
+  version: typeof JOB_VERSION;
+  id: number;
+  title: string;
+  state: JobState;
+  reason: string;
+  /** Each state that it has been in. Times are in epoch milliseconds. */
+  history: { at: number; state: JobState; reason: string }[];
+  repository: Repository;
+  /** Absent until it starts, where it is to take the branch's newest. */
+  commit?: string;
+  /** The name under which the store keeps its preset, task and flags. */
+  spec: string;
+  /** Those that its first step may use. */
+  backends: string[];
+  priority: number;
+  after: number[];
+  notBefore?: number;
+  paused?: true;
+  /** How many it has begun, and whether the last is still under way. */
+  attempts: number;
+  inAttempt?: true;
+  /** Since it was added, or retried by hand. */
+  failures: number;
+  maxAttempts: number;
+  backoffMs: number;
+  limits?: Partial<Limits>;
+  /** Set on a job that only adds others, at each tick: copies of itself, or one for each issue with the label. */
+  schedule?: { cron: string; zone: string; ticks: number; label?: string };
+  /** No two jobs have the same. */
+  key?: string;
+  addedBy?: number;
+  issue?: number;
+  /** The job whose pull request this one revises, and the ids of the feedback that it was given. */
+  revises?: { job: number; feedback: string[] };
+  lease?: { token: string; worker: string; until: number };
+  /** What people have told its run, until that has taken it in. */
+  messages: { id: string; message: Message }[];
+  run?: string;
+  branch?: string;
+  /** Its branch's last commit. */
+  tip?: string;
+  summary?: Pick<RunReport, 'verdict' | 'pullRequest'> & { costUsd?: number };
+}
+
+export type NewJob = Omit<Job, 'id'>;
+export type FindJob = (id: number) => Job | undefined;
+
+export const isFinished = ({ state }: Job) => state === 'done' || state === 'dead' || state === 'cancelled';
+export const isWaiting = ({ state }: Job) => state === 'queued' || state === 'blocked' || state === 'delayed';
+
+export function changed(job: Job, state: JobState, reason: string, at: number, more: Partial<Job> = {}): Job {
+  if (!LEGAL[job.state].includes(state))
+    throw new HatsError(
+      `Job ${job.id} is ${job.state}, so it cannot be ${state === 'blocked' ? 'paused' : state} now.`,
+    );
+  return { ...job, lease: undefined, ...more, state, reason, history: [...job.history, { at, state, reason }] };
+}
+
+/** Where a job belongs that is not running and not finished. */
+export function waitingState(
+  job: Pick<Job, 'after' | 'paused' | 'notBefore'>,
+  find: FindJob,
+  now: number,
+): [JobState, string] {
+  const parents = job.after.flatMap((id) => (find(id)?.state === 'done' ? [] : `job ${id} (${find(id)?.state})`));
+  if (job.paused) return ['blocked', 'It is paused.'];
+  if (parents.length > 0) return ['blocked', `It waits for ${parents.join(' and ')}.`];
+  return (job.notBefore ?? 0) > now ? ['delayed', 'Its time has not come.'] : ['queued', 'It waits for a worker.'];
+}
+
+/** The job as it stands now that time has passed, and its parents have moved. */
+export function current(job: Job, find: FindJob, now: number): Job {
+  if (job.state !== 'blocked' && job.state !== 'delayed') return job;
+  const [state, reason] = waitingState(job, find, now);
+  if (state === job.state) return state === 'blocked' ? { ...job, reason } : job;
+  return changed(job, state, reason, now);
+}
+
+/** By priority, and then in the order added. One whose worker is gone goes first. */
+export function nextJob(jobs: Iterable<Job>, find: FindJob, now: number): Job | undefined {
+  let best: Job | undefined;
+  for (const job of jobs) {
+    if (job.state === 'running' && (job.lease?.until ?? 0) < now) return job;
+    const isBetter = !best || job.priority < best.priority || (job.priority === best.priority && job.id < best.id);
+    if (isBetter && isWaiting(job) && waitingState(job, find, now)[0] === 'queued') best = job;
+  }
+  return best && current(best, find, now);
+}
+
+export function taken(job: Job, lease: NonNullable<Job['lease']>, now: number): Job {
+  const reason = job.lease ? `${lease.worker} took over from ${job.lease.worker}.` : `${lease.worker} has it.`;
+  const attempts = job.attempts + (job.inAttempt ? 0 : 1);
+  return changed(job, 'running', reason, now, { lease, attempts, inAttempt: true });
+}
+
+/** How a worker's turn at a job ended. */
+export type TurnEnd =
+  | { kind: 'done' | 'failed' | 'dead' | 'asks'; reason: string }
+  /** It costs no attempt. */
+  | { kind: 'yielded'; reason: string; until?: number };
+
+export const WAITS_FOR_LIMIT = 'It waits for a usage limit to lift.';
+
+/** A resumed run probes a limit afresh, so it is the job that must leave ever longer pauses. */
+export function limitLifts({ history }: Job, told: number, now: number): number {
+  const waits = history.filter(({ reason, at }) => reason === WAITS_FOR_LIMIT && at > now - 900_000).length;
+  return waits < 2 ? told : Math.max(told, now + doubled(5000, waits, 300_000));
+}
+
+export function afterTurn(job: Job, end: TurnEnd, now: number): Job {
+  const over = { inAttempt: undefined };
+  if (end.kind === 'yielded')
+    return changed(job, (end.until ?? 0) > now ? 'delayed' : 'queued', end.reason, now, { notBefore: end.until });
+  // An answer may have come while the run was being put away.
+  if (end.kind === 'asks') return changed(job, job.messages.length > 0 ? 'queued' : 'asking', end.reason, now);
+  if (end.kind !== 'failed') return changed(job, end.kind, end.reason, now, over);
+  const failures = job.failures + 1;
+  if (failures >= job.maxAttempts) return changed(job, 'dead', end.reason, now, { ...over, failures });
+  const notBefore = now + job.backoffMs * 2 ** Math.min(failures - 1, 20);
+  return changed(job, 'delayed', `It will be tried again. ${end.reason}`, now, { ...over, failures, notBefore });
+}
+
+export function retried(job: Job, find: FindJob, now: number, limits: Partial<Limits> = {}): Job {
+  if (!['dead', 'cancelled', 'delayed'].includes(job.state))
+    throw new HatsError(`Job ${job.id} is ${job.state}. Only one that is dead, cancelled or delayed can be retried.`);
+  const fresh = { failures: 0, notBefore: undefined, paused: undefined, limits: { ...job.limits, ...limits } };
+  return changed(job, waitingState({ ...job, ...fresh }, find, now)[0], 'It was retried by hand.', now, fresh);
+}
+
+export function withMessage(job: Job, message: Job['messages'][number], now: number): Job {
+  const told = { ...job, messages: [...job.messages, message] };
+  return job.state === 'asking' ? changed(told, 'queued', 'It has an answer.', now) : told;
+}

@@ -1,0 +1,135 @@
+// What people do with a queue.
+import { randomUUID } from 'node:crypto';
+import { HatsError } from '../base/errors.js';
+import type { Limits } from '../preset/types.js';
+import type { RunOptions } from '../run/lifecycle/start.js';
+import type { Message } from '../run/storage.js';
+import {
+  changed,
+  current,
+  type FindJob,
+  isWaiting,
+  JOB_VERSION,
+  type Job,
+  type NewJob,
+  retried,
+  waitingState,
+  withMessage,
+} from './job.js';
+import type { Prepared } from './spec.js';
+import type { JobStore } from './store.js';
+
+export interface QueueOptions {
+  /** 1 is first, 3 the default, and 5 last. */
+  priority?: number;
+  /** The ids of the jobs that must be done first. It starts from their branches. */
+  after?: number[];
+  /** Not before this: `22:00`, a date and time, or a length of time such as `2h`. */
+  at?: string;
+  /** A cron line. */
+  every?: string;
+  attempts?: number;
+  backoffSeconds?: number;
+}
+
+export type JobOptions = Omit<RunOptions, 'agent' | 'env' | 'signal' | 'worktree' | 'commit'> & QueueOptions;
+export type Settings = Pick<Job, 'priority' | 'after' | 'maxAttempts' | 'backoffMs' | 'notBefore' | 'schedule'>;
+export type Origin = Pick<Job, 'key' | 'addedBy' | 'issue' | 'revises' | 'branch'>;
+
+export class JobQueue {
+  constructor(readonly store: JobStore) {}
+
+  async get(id: number): Promise<Job> {
+    const job = await this.store.get(id);
+    if (!job) throw new HatsError(`There is no job ${id} in ${this.store.name}. \`hats queue\` lists them.`);
+    return current(job, await this.#parentsOf(job), Date.now());
+  }
+
+  async list(): Promise<Job[]> {
+    const all = await this.store.list();
+    const byId = new Map(all.map((job) => [job.id, job]));
+    return all.map((job) => current(job, (id) => byId.get(id), Date.now()));
+  }
+
+  async #parentsOf({ after }: Pick<Job, 'after'>): Promise<FindJob> {
+    const parents = await Promise.all(after.map((id) => this.store.get(id)));
+    return (id) => parents.find((parent) => parent?.id === id);
+  }
+
+  /** Checks a job, and its place in the queue. */
+  async prepare(options: JobOptions, warn: (text: string) => void): Promise<Prepared & Settings> {
+    const { priority = 3, attempts = 3, backoffSeconds = 60, after = [], at, every } = options;
+    if (![1, 2, 3, 4, 5].includes(priority)) throw new HatsError('The priority is a whole number from 1, first, to 5.');
+    if (!(Number.isInteger(attempts) && attempts > 0 && backoffSeconds >= 0))
+      throw new HatsError('The attempts must be 1 or more, and the backoff 0 or more.');
+    const [{ prepareJob }, { localZone, momentIn, nextTick }] = await Promise.all([
+      import('./spec.js'),
+      import('./times.js'),
+    ]);
+    const schedule = every === undefined ? undefined : { cron: every.trim(), zone: localZone(), ticks: 0 };
+    const start = at === undefined ? undefined : momentIn(at, Date.now());
+    const notBefore = schedule ? nextTick(schedule, Math.max(start ?? 0, Date.now())) : start;
+    const parents = await Promise.all(after.map((id) => this.get(id)));
+
+    const prepared = await prepareJob(options, this.store.shelf !== undefined, warn);
+    for (const { id, repository, schedule } of parents) {
+      if (schedule)
+        throw new HatsError(`Job ${id} is a schedule, so it is never done. Wait for one of the jobs that it adds.`);
+      if (repository.address !== prepared.repository.address)
+        throw new HatsError(`Job ${id} is for another repository, so this one cannot start from its branch.`);
+    }
+    if (schedule && !prepared.repository.branch)
+      throw new HatsError('--every follows a branch, and HEAD is detached. Switch to a branch.');
+    return {
+      ...prepared,
+      priority,
+      after: [...new Set(after)],
+      maxAttempts: attempts,
+      backoffMs: backoffSeconds * 1000,
+      notBefore,
+      schedule,
+    };
+  }
+
+  async add(options: JobOptions, warn: (text: string) => void): Promise<Job> {
+    return this.get((await this.put(await this.prepare(options, warn)))?.id ?? 0);
+  }
+
+  /** Resolves to nothing where a job with that key is there already. */
+  async put({ spec, ...fields }: Prepared & Settings & Origin): Promise<Job | undefined> {
+    const [state, reason] = waitingState(fields, await this.#parentsOf(fields), Date.now());
+    const fresh = { attempts: 0, failures: 0, messages: [], history: [{ at: Date.now(), state, reason }] };
+    const job: NewJob = {
+      version: JOB_VERSION,
+      ...fields,
+      ...fresh,
+      state,
+      reason,
+      spec: await this.store.putSpec(JSON.stringify(spec)),
+    };
+    return this.store.add(job);
+  }
+
+  async #change(id: number, change: (job: Job, find: FindJob, now: number) => Job): Promise<Job> {
+    const find = await this.#parentsOf(await this.get(id));
+    await this.store.update(id, (job) => change(job, find, Date.now()));
+    return this.get(id);
+  }
+
+  retry = (id: number, limits?: Partial<Limits>) =>
+    this.#change(id, (job, find, now) => retried(job, find, now, limits));
+
+  cancel = (id: number, reason = 'It was cancelled by hand.') =>
+    this.#change(id, (job, _, now) => changed(job, 'cancelled', reason, now, { inAttempt: undefined }));
+
+  setPaused = (id: number, paused: boolean) =>
+    this.#change(id, (job, find, now) => {
+      if (!isWaiting(job))
+        throw new HatsError(`Job ${id} is ${job.state}. Only one that has yet to start or go on can be paused.`);
+      const wanted = { ...job, paused: paused || undefined };
+      return wanted.paused === job.paused ? job : changed(wanted, ...waitingState(wanted, find, now), now);
+    });
+
+  tell = (id: number, message: Message) =>
+    this.#change(id, (job, _, now) => withMessage(job, { id: randomUUID(), message }, now));
+}

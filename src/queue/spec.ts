@@ -1,0 +1,121 @@
+// What a job runs. It is checked and fixed when the job is added, and holds no environment.
+import { mkdtempSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { missingAgents } from '../agents/setup/installed.js';
+import { HatsError } from '../base/errors.js';
+import { ifPresent } from '../base/files.js';
+import { defined } from '../base/json.js';
+import { allFilesUnder } from '../base/walk.js';
+import { agentsOf, backendId } from '../preset/agents.js';
+import { applyOverrides, type Overrides, overridesIn } from '../preset/overrides.js';
+import { subscriberOf } from '../preset/routing.js';
+import { COORDINATOR } from '../preset/topics.js';
+import type { Preset } from '../preset/types.js';
+import { withSupervisor } from '../process/capture.js';
+import { titleOf } from '../report/commit-message.js';
+import { readHead } from '../run/checks/watch-repository.js';
+import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from '../run/lifecycle/prepare.js';
+import type { RunOptions, Settled } from '../run/lifecycle/start.js';
+import { readPlan, taskOf } from '../run/lifecycle/task.js';
+import { keepOwnFiles } from '../run/own-files.js';
+import { checkPublishing } from '../run/publish/prepare.js';
+import { fromGit, Git } from '../workspace/git/git.js';
+import { pushRemoteOf } from '../workspace/git/remote.js';
+import { userGit } from '../workspace/git/user-git.js';
+import type { Job } from './job.js';
+
+export interface Spec extends Pick<Settled, 'title' | 'quoted' | 'verify' | 'plan' | 'pullRequest' | 'revises'> {
+  preset: Preset;
+  overrides: Overrides;
+  task: string;
+  base?: string;
+  /** The files that the preset brings, by their names in a run's copy. */
+  files: { name: string; base64: string; mode: number }[];
+}
+
+export type Prepared = Pick<Job, 'title' | 'repository' | 'commit' | 'backends'> & { spec: Spec };
+type Warn = (text: string) => void;
+
+/** Throws whatever would keep the run from starting. With `shared`, it will run on another machine. */
+export async function prepareJob(options: RunOptions, shared: boolean, warn: Warn): Promise<Prepared> {
+  const machine = { cwd: realpathSync(options.cwd ?? '.'), env: process.env };
+  const git = await Git.open(machine.cwd, machine.env);
+  const { commit, branch } = git ? await readHead(git) : {};
+  if (!git || !commit)
+    throw new HatsError('A job needs a git repository that has a commit. Go to one, and add it there.');
+
+  const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
+  const written = planned?.preset ?? options.preset;
+  const overrides = { ...defined({ verify: planned?.verify }), ...overridesIn(options) };
+  const preset = configure(written, overrides, machine);
+  const { task, title, quoted, closes } = await taskOf(preset, options, machine, { fallback: planned?.task, warn });
+  checkPlaceholders(preset, task);
+  const verify = findVerify(preset, task, machine.cwd);
+  const ofAgents = shared
+    ? missingAgents(preset, machine).map((text) => `A worker needs what this machine lacks. ${text}`)
+    : await checkAgents(preset, machine);
+  for (const warning of [...(planned?.warnings ?? []), ...ofAgents]) warn(warning);
+  const wanted = { branch: 'hats/trial', pullRequest: options.pr };
+  const request = !shared || options.pr ? await checkPublishing(machine, wanted, warn) : undefined;
+  const base = options.base && (await git.resolve(`${options.base}^{commit}`));
+  if (options.base && !base)
+    throw new HatsError(`--base: git knows no "${options.base}". Check its spelling, or fetch it.`);
+  if (await git.line(['status', '--porcelain', '--untracked-files=no', '--ignore-submodules=dirty']))
+    warn('The job starts from the last commit, without your uncommitted changes.');
+
+  const pullRequest = request && { ...request, closes, ...(shared && { remote: 'origin' }) };
+  const first = subscriberOf(preset, preset.loop.startingEvent)?.key ?? COORDINATOR;
+  return {
+    title: titleOf(title ?? task),
+    repository: { address: shared ? await pushedTo(git, commit, branch) : git.top, prefix: git.prefix, branch },
+    commit,
+    backends: agentsOf(applyOverrides(written, overrides), first).map(backendId),
+    spec: {
+      preset: withoutSecrets(written),
+      overrides,
+      task,
+      title,
+      quoted,
+      verify,
+      base,
+      plan: planned?.plan,
+      pullRequest,
+      files: filesOf(preset, machine.cwd, warn),
+    },
+  };
+}
+
+/** The URL of the remote that has the commit, without a login. */
+async function pushedTo(git: Git, commit: string, branch = 'HEAD'): Promise<string> {
+  const remote = await pushRemoteOf(git, branch);
+  if (!remote)
+    throw new HatsError(
+      'Workers clone the repository, and it has no remote. Add one with `git remote add origin URL`, and push.',
+    );
+  const { name, url } = remote;
+  const isPushed =
+    fromGit(await git.line(['for-each-ref', '--count=1', '--contains', commit, `refs/remotes/${name}`])) ||
+    (
+      await withSupervisor(process.env, (supervisor) => userGit(supervisor, git, ['ls-remote', '--', name]))
+    ).stdout.includes(commit);
+  if (!isPushed)
+    throw new HatsError(
+      `The commit ${commit.slice(0, 7)} is not on ${name}, so no worker could get it. Push it first.`,
+    );
+  return url.startsWith('.') ? resolve(git.top, url) : url.replace(/(?<=^https?:\/\/)[^/@]*@/, '');
+}
+
+function filesOf(preset: Preset, home: string, warn: Warn): Spec['files'] {
+  const temp = mkdtempSync(join(tmpdir(), 'hats-'));
+  try {
+    keepOwnFiles({ home, file: (name) => join(temp, name) }, preset, warn);
+    return (ifPresent(() => allFilesUnder(temp)) ?? []).map((name) => ({
+      name,
+      base64: readFileSync(join(temp, name), 'base64'),
+      mode: statSync(join(temp, name)).mode & 0o777,
+    }));
+  } finally {
+    rmSync(temp, { recursive: true, force: true });
+  }
+}

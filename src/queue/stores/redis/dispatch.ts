@@ -1,0 +1,90 @@
+// BullMQ hands out the turns at a job: it has the order, the delays, the schedules and the locks.
+// There is a queue for each repository, so that a worker takes only from those that it is allowed.
+import { type Job as BullJob, Queue, Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
+import type { Job } from '../../job.js';
+import { digestOf } from '../records.js';
+
+/** `turn` is absent from a schedule's tick. */
+export type Ticket = BullJob<{ id: number; turn?: number }>;
+
+/** BullMQ has 2,097,152 priorities. Each of ours gets a range of them, in which the earlier job goes first. */
+const RANGE = 400_000;
+
+/** Changes whenever a job stops running or starts to wait, so a ticket from before that is known to be stale. */
+export const turnOf = ({ history }: Job) => history.findLastIndex(({ state }) => state !== 'running');
+
+export class Dispatcher {
+  readonly #queues = new Map<string, Queue>();
+  readonly #workers = new Map<string, Worker>();
+
+  constructor(private readonly connection: Redis) {}
+
+  #queueOf(address: string): Queue {
+    const queue =
+      this.#queues.get(address) ??
+      new Queue(digestOf(address), { connection: this.connection, prefix: 'hats' }).on('error', () => {});
+    this.#queues.set(address, queue);
+    return queue;
+  }
+
+  /** Safe to do twice. */
+  async offer(job: Job): Promise<void> {
+    const { id, schedule, notBefore = 0, state } = job;
+    const queue = this.#queueOf(job.repository.address);
+    const opts = { priority: (job.priority - 1) * RANGE + Math.min(id, RANGE), removeOnComplete: true };
+    if (schedule && state === 'delayed') {
+      const repeat = { pattern: schedule.cron, tz: schedule.zone, startDate: notBefore - 1 };
+      if (!(await queue.getJobScheduler(`job-${id}`)))
+        await queue.upsertJobScheduler(`job-${id}`, repeat, { data: { id }, opts });
+      return;
+    }
+    const turn = turnOf(job);
+    await queue.add(
+      'turn',
+      { id, turn },
+      { ...opts, jobId: `${id}-${turn}`, delay: Math.max(0, notBefore - Date.now()) },
+    );
+  }
+
+  async endSchedule({ id, repository }: Job): Promise<void> {
+    await this.#queueOf(repository.address).removeJobScheduler(`job-${id}`);
+  }
+
+  /** The best ticket of these repositories, locked with `token`. */
+  async next(addresses: string[], token: string, leaseMs: number): Promise<Ticket | undefined> {
+    const headOf = async (address: string) => {
+      const [first] = addresses.length > 1 ? await this.#queueOf(address).getPrioritized(0, 0) : [];
+      // With none there, a delayed ticket may be due, or a stalled one back.
+      return { address, priority: first?.priority ?? 0 };
+    };
+    for (const { address } of (await Promise.all(addresses.map(headOf))).sort((a, b) => a.priority - b.priority)) {
+      const ticket = await (await this.#workerOf(address, leaseMs)).getNextJob(token, { block: false });
+      if (ticket) return ticket;
+    }
+    return undefined;
+  }
+
+  async #workerOf(address: string, leaseMs: number): Promise<Worker> {
+    const known = this.#workers.get(address);
+    if (known) return known;
+    const worker = new Worker(digestOf(address), null, {
+      connection: this.connection,
+      prefix: 'hats',
+      lockDuration: leaseMs,
+      stalledInterval: Math.ceil(leaseMs / 4),
+      maxStalledCount: Number.MAX_SAFE_INTEGER,
+      runRetryDelay: 1000,
+    }).on('error', () => {});
+    this.#workers.set(address, worker);
+    await worker.startStalledCheckTimer();
+    return worker;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([
+      ...[...this.#workers.values()].map((worker) => worker.close(true)),
+      ...[...this.#queues.values()].map((queue) => queue.close()),
+    ]);
+  }
+}

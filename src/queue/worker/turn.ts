@@ -1,0 +1,101 @@
+// One worker's turn at one job's run.
+import { existsSync } from 'node:fs';
+import { explain } from '../../base/errors.js';
+import { serially } from '../../base/queue.js';
+import { totalUsage } from '../../engine/state.js';
+import { clientOf } from '../../run/client/find.js';
+import { newRunId, RunFolder } from '../../run/folder.js';
+import { leftOverRef } from '../../run/publish/left-over.js';
+import type { Job } from '../job.js';
+import type { JobStore } from '../store.js';
+import { endJobProcess, type JobResult, type Progress, startJobProcess } from './job-process.js';
+import { type Lease, LeaseLost } from './lease.js';
+import { orderFor, type StartedJob } from './order.js';
+import type { JobRepository } from './repository.js';
+import { RunPacker } from './saved-run.js';
+
+const POLL_MS = 500;
+
+export interface Turn {
+  store: JobStore;
+  lease: Lease;
+  repository: JobRepository;
+  /** Fires when the worker is to stop. */
+  signal: AbortSignal;
+  /** Told what the run has cost since it was last told. Returns why no step may start now, if none may. */
+  spend(usd: number): string | undefined;
+}
+
+/** Its run, branch and commit are on the job before anything is made for them. */
+async function started({ lease, repository }: Turn): Promise<StartedJob> {
+  const { job } = lease.claim;
+  const run = job.run ?? newRunId();
+  const commit = await (job.commit ? repository.ensure(job.commit) : repository.tipOf(job.repository.branch ?? ''));
+  const names = { run, commit, branch: job.branch ?? `hats/${run}` };
+  return { ...(await lease.update((now) => ({ ...now, ...names }))), ...names };
+}
+
+export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> {
+  const { store, lease, repository, signal } = turn;
+  const { git } = repository;
+  const job = await started(turn);
+  const folder = new RunFolder(git.cwd, job.run);
+  await endJobProcess(job.run);
+  const order = await orderFor(store, job, repository, folder);
+  const [client, packer, inTurn] = [clientOf(folder), new RunPacker(git, folder, job.branch, job.commit), serially()];
+  let spent = 'resume' in order ? (totalUsage(client.read().state).costUsd ?? 0) : 0;
+  const spend = (total: number) => {
+    const more = Math.max(0, total - spent);
+    spent += more;
+    return turn.spend(more);
+  };
+
+  const posted = new Map<string, () => boolean>();
+  const deliver = ({ messages }: Job) => {
+    for (const { id, message } of messages) if (!posted.has(id)) posted.set(id, client.post(message));
+  };
+  /** A message leaves the job only once a journal that holds it is safe. */
+  const save = (files?: string) =>
+    inTurn(async () => {
+      const taken = new Set([...posted].flatMap(([id, isTaken]) => (isTaken() ? id : [])));
+      const { shelf } = store;
+      if (shelf && !(await packer.save(files, (changed) => lease.persist(() => shelf.save(lease.claim, changed)))))
+        throw new LeaseLost('It was cancelled, or another worker has it.');
+      if (taken.size > 0)
+        await lease.update((now) => ({ ...now, messages: now.messages.filter(({ id }) => !taken.has(id)) }));
+    });
+
+  let failure: unknown;
+  const child = startJobProcess(job.run, async ({ files, isStep, costUsd }: Progress) => {
+    try {
+      await save(files);
+      const hold = spend(costUsd);
+      return isStep ? hold : undefined;
+    } catch (error) {
+      failure ??= error;
+      child.kill();
+      return explain(error);
+    }
+  });
+  const stop = () => child.send({ stop: 'Its worker was stopped.' });
+  const poll = async () => {
+    const now = await store.get(job.id);
+    if (signal.aborted || now?.state === 'cancelled') stop();
+    else if (now?.lease?.token === lease.claim.token) deliver(now);
+    else child.kill();
+  };
+  deliver(job);
+  child.send({ order, deadline: lease.deadline, wantsFiles: store.shelf !== undefined });
+  lease.onRenewed = () => child.send({ deadline: lease.deadline });
+  const polling = setInterval(() => poll().catch(() => signal.aborted && stop()), POLL_MS);
+  const result = await child.ended.finally(() => clearInterval(polling));
+
+  if (failure) throw failure;
+  if (lease.isOver) throw new LeaseLost('Its lease could not be renewed in time.');
+  if (!result) return { end: { kind: 'failed', reason: 'Its process was killed.' } };
+  spend(result.summary?.costUsd ?? 0);
+  if (existsSync(folder.journal)) await save(await git.resolve(leftOverRef(job.run)));
+  // Only what has been saved is pushed, so a worker that comes after has the same commits.
+  if (result.end.kind === 'done') await repository.push(job.branch);
+  return { ...result, tip: await git.resolve(`refs/heads/${job.branch}`) };
+}

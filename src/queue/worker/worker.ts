@@ -1,0 +1,215 @@
+// Takes jobs from a queue, and gives each its turn.
+import { hostname } from 'node:os';
+import { basename, join } from 'node:path';
+import picomatch from 'picomatch';
+import { explain, HatsError } from '../../base/errors.js';
+import { within } from '../../base/time.js';
+import { stateFolder } from '../../base/user-folders.js';
+import { Supervisor } from '../../process/supervisor.js';
+import { clientOf } from '../../run/client/find.js';
+import { RunFolder } from '../../run/folder.js';
+import { removePlace } from '../../run/lifecycle/clean.js';
+import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
+import { placeIn } from '../../workspace/git/remote.js';
+import { afterTurn, changed, isFinished, type Job, limitLifts } from '../job.js';
+import { JobQueue } from '../queue.js';
+import { tick } from '../schedules.js';
+import type { Claim, JobStore } from '../store.js';
+import { hoursIn, isWithin, nextTick } from '../times.js';
+import type { JobResult } from './job-process.js';
+import { Lease, LeaseLost } from './lease.js';
+import { cloneOf, Hopeless, JobRepository } from './repository.js';
+import { runJob } from './turn.js';
+
+const POLL_MS = 500;
+const TIDY_MS = 5000;
+
+export interface WorkerOptions {
+  jobs?: number;
+  untilEmpty?: boolean;
+  hours?: string;
+  maxCostUsd?: number;
+  leaseSeconds?: number;
+  /** Globs for the repositories that it may work on. */
+  allow?: string[];
+}
+
+export class Worker {
+  readonly #queue: JobQueue;
+  readonly #turns = new Set<Promise<void>>();
+  /** By backend, when its usage limit lifts. */
+  readonly #limits = new Map<string, number>();
+  readonly #said = new Set<string>();
+  readonly #hours;
+  readonly #leaseMs: number;
+  readonly #supervisor: Supervisor;
+  #spent = 0;
+
+  constructor(
+    private readonly store: JobStore,
+    private readonly options: WorkerOptions,
+    private readonly say: (text: string) => void,
+  ) {
+    const { hours, allow, leaseSeconds = 60 } = options;
+    if (store.shelf && !allow?.length)
+      throw new HatsError(
+        'Whoever can write to this queue can run commands on its workers. Name the repositories that this one may clone with --allow, as --allow "github.com/acme/*".',
+      );
+    if (leaseSeconds < 1) throw new HatsError('The lease must be a second or more.');
+    this.#queue = new JobQueue(store);
+    this.#hours = hours === undefined ? undefined : hoursIn(hours);
+    this.#leaseMs = Math.round(leaseSeconds * 1000);
+    this.#supervisor = new Supervisor('worker', process.env);
+  }
+
+  #sayOnce(text: string): void {
+    if (!this.#said.has(text)) this.say(text);
+    this.#said.add(text);
+  }
+
+  readonly #accepts = (address: string): boolean => {
+    const { allow } = this.options;
+    if (!allow) return true;
+    const place = placeIn(address);
+    const names = [address, ...(place ? [`${place.host}/${place.path}`] : [])];
+    const isAllowed = !/\.\.|%2e/i.test(address) && names.some((name) => picomatch.isMatch(name, allow, { dot: true }));
+    if (!isAllowed) this.#sayOnce(`Jobs for ${address} are left to others: no --allow matches it.`);
+    return isAllowed;
+  };
+
+  get #isSpent(): boolean {
+    return this.#spent >= (this.options.maxCostUsd ?? Number.POSITIVE_INFINITY);
+  }
+
+  /** Why no step may start now, if none may. */
+  get #hold(): string | undefined {
+    if (this.#isSpent) return `Its worker had spent its $${this.options.maxCostUsd}.`;
+    return this.#hours && !isWithin(this.#hours, new Date())
+      ? `Its worker works only ${this.options.hours}.`
+      : undefined;
+  }
+
+  async work(signal: AbortSignal): Promise<void> {
+    const { jobs = 1, untilEmpty } = this.options;
+    const taker = { worker: `${hostname()}:${process.pid}`, leaseMs: this.#leaseMs, accepts: this.#accepts };
+    let tidiedAt = 0;
+    while (!signal.aborted && !this.#isSpent) {
+      try {
+        if (Date.now() - tidiedAt > TIDY_MS) {
+          tidiedAt = Date.now();
+          await this.#tidy();
+        }
+        const asked = Date.now();
+        const claim = this.#turns.size < jobs && !this.#hold ? await this.store.take(taker) : undefined;
+        if (claim) {
+          const turn: Promise<void> = this.#takeTurn(claim, asked, signal).finally(() => this.#turns.delete(turn));
+          this.#turns.add(turn);
+          continue;
+        }
+        if (untilEmpty && this.#turns.size === 0 && !(await this.#hasWork())) break;
+      } catch (error) {
+        if (error instanceof HatsError) throw error;
+        this.#sayOnce(`The queue at ${this.store.name} cannot be used, so this worker waits. ${explain(error)}`);
+      }
+      await within(POLL_MS, Promise.race(this.#turns));
+    }
+    await Promise.all(this.#turns);
+    if (this.#isSpent) this.say(`This worker’s jobs have cost $${this.#spent.toFixed(2)}, so it stops.`);
+    await this.#tidy().catch(() => {});
+  }
+
+  close = () => this.#supervisor.close();
+
+  /** A schedule would keep the queue from ever being empty. */
+  async #hasWork(): Promise<boolean> {
+    const states = (await this.store.isPaused()) ? [] : ['running', 'queued', 'delayed'];
+    return (await this.#queue.list()).some(
+      ({ state, schedule, repository }) => states.includes(state) && !schedule && this.#accepts(repository.address),
+    );
+  }
+
+  async #tidy(): Promise<void> {
+    const shared = this.store.shelf !== undefined;
+    for (const place of shared ? listPlaces(process.env) : []) {
+      // A crash has left this worktree, and another machine has finished its job.
+      const { home = '' } = ownerOf(place) ?? {};
+      const run = basename(place.root);
+      const job =
+        home.startsWith(join(stateFolder(process.env), 'clones')) &&
+        (await this.store.list()).find((job) => job.run === run);
+      if (job && isFinished(job)) await removePlace(place);
+    }
+    // An answer may have been given to the run itself, by its id or in the dashboard.
+    for (const { id, state, run = '', repository } of shared ? [] : await this.store.list())
+      if (
+        state === 'asking' &&
+        clientOf(new RunFolder(join(repository.address, repository.prefix), run)).pending().length > 0
+      )
+        await this.store.update(id, (job) =>
+          job.state === 'asking' ? changed(job, 'queued', 'It has an answer.', Date.now()) : undefined,
+        );
+  }
+
+  async #takeTurn(claim: Claim, takenAt: number, signal: AbortSignal): Promise<void> {
+    const { id, title } = claim.job;
+    const lease = new Lease(this.store, claim, this.#leaseMs, takenAt);
+    try {
+      if (!claim.job.schedule) this.say(`Job ${id} is running: ${title}`);
+      const job = await lease.update(await (claim.job.schedule ? this.#tick(claim.job) : this.#run(lease, signal)));
+      this.say(`Job ${id} is ${job.state}. ${job.reason}`);
+    } catch (error) {
+      this.say(`Job ${id} is no longer this worker’s. ${explain(error)}`);
+      // Its claim runs out, and any worker takes it over.
+      const now = await this.store.get(id).catch(() => undefined);
+      if (!now || now.state === 'running') return;
+    } finally {
+      lease.stopRenewing();
+    }
+    await claim.release();
+  }
+
+  #open({ repository }: Job): Promise<JobRepository> {
+    return JobRepository.open(this.#supervisor, repository, this.store.shelf && cloneOf(repository, 'clones'));
+  }
+
+  /** These two return the change that ends the turn. */
+  async #tick(job: Job): Promise<(job: Job) => Job> {
+    const cwd = async () => (await this.#open(job)).git.cwd;
+    const reason = await tick(this.#queue, job, cwd, (text) => this.#sayOnce(text)).catch(
+      (error) => `Its last tick failed. ${explain(error)}`,
+    );
+    return ({ schedule, ...rest }) => {
+      const ticked = { ...rest, schedule: schedule && { ...schedule, ticks: schedule.ticks + 1 } };
+      return afterTurn(
+        ticked,
+        { kind: 'yielded', reason, until: schedule && nextTick(schedule, Date.now() + 1) },
+        Date.now(),
+      );
+    };
+  }
+
+  async #run(lease: Lease, signal: AbortSignal): Promise<(job: Job) => Job> {
+    const { job } = lease.claim;
+    const until = Math.min(...job.backends.map((backend) => this.#limits.get(backend) ?? 0));
+    if (until > Date.now())
+      return (now) =>
+        afterTurn(now, { kind: 'yielded', reason: 'Another job has met a usage limit.', until }, Date.now());
+
+    const spend = (usd: number) => {
+      this.#spent += usd;
+      return this.#hold;
+    };
+    const { end, limited, ...found } = await this.#open(job)
+      .then((repository) => runJob({ store: this.store, lease, repository, signal, spend }))
+      .catch((error): JobResult => {
+        if (error instanceof LeaseLost || lease.isOver) throw error;
+        return { end: { kind: error instanceof Hopeless ? 'dead' : 'failed', reason: explain(error) } };
+      });
+    if (end.kind === 'yielded' && limited) {
+      end.until = limitLifts(job, end.until ?? 0, Date.now());
+      for (const backend of [...limited, ...job.backends.filter((name) => name === 'auto')])
+        this.#limits.set(backend, end.until);
+    }
+    return (now) => afterTurn({ ...now, ...found }, { ...end, reason: end.reason.slice(0, 2000) }, Date.now());
+  }
+}

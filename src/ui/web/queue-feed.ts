@@ -1,0 +1,24 @@
+import { explain } from '../../base/errors.js';
+import { openStore } from '../../queue/open.js';
+import { JobQueue } from '../../queue/queue.js';
+import { byUrgency, statusOfJob, tally } from '../../queue/report.js';
+import type { QueueView } from './api.js';
+import type { Source } from './feeds.js';
+
+const MOST_SHOWN = 50;
+
+async function view(): Promise<QueueView> {
+  const store = await openStore();
+  const jobs = await new JobQueue(store).list().finally(() => store.close());
+  return { jobs: jobs.sort(byUrgency).slice(0, MOST_SHOWN).map(statusOfJob), tally: tally(jobs) };
+}
+
+export function queueFeed(): Source {
+  let told = '';
+  return async () => {
+    const now = await view().catch((error): QueueView => ({ jobs: [], tally: '', problem: explain(error) }));
+    const isNew = JSON.stringify(now) !== told;
+    told = JSON.stringify(now);
+    return isNew ? now : undefined;
+  };
+}

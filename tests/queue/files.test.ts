@@ -1,0 +1,28 @@
+import fs from 'node:fs';
+import { expect, it } from 'vitest';
+import { JobQueue } from '../../src/queue/queue.js';
+import { FileStore } from '../../src/queue/stores/files.js';
+import { describeStore, jobLike } from '../support/jobs.js';
+import { scratchFolder } from '../support/scratch.js';
+
+// So few events to a generation that every case crosses several.
+describeStore('files', () => {
+  const folder = scratchFolder();
+  return () => new FileStore(folder, 4);
+});
+
+it('keeps one generation, and a writer that slept through many loses nothing', async () => {
+  const folder = scratchFolder();
+  const [sleeper, busy] = [0, 1].map(() => new JobQueue(new FileStore(folder, 3)));
+  await sleeper.put(jobLike());
+  const seen = [];
+  await sleeper.store.update(1, (job) => {
+    seen.push(job.priority);
+    // Between its reading and its writing.
+    if (seen.length === 1)
+      for (let n = 0; n < 20; n++) void busy.store.update(1, (other) => ({ ...other, priority: 1 }));
+    return { ...job, title: 'Renamed' };
+  });
+  expect([seen, fs.readdirSync(`${folder}/log`).length]).toEqual([[3, 1], 1]);
+  expect(await new FileStore(folder).list()).toMatchObject([{ title: 'Renamed', priority: 1 }]);
+});

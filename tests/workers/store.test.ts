@@ -1,0 +1,42 @@
+import { expect, it, onTestFinished } from 'vitest';
+import { JobQueue } from '../../src/queue/queue.js';
+import { RedisStore } from '../../src/queue/stores/redis/store.js';
+import { describeStore, jobLike } from '../support/jobs.js';
+import { project } from '../support/project.js';
+import { freePort, startRedis } from './redis.js';
+
+async function connect() {
+  const { url } = await startRedis();
+  return async () => {
+    const store = await RedisStore.open(url);
+    onTestFinished(() => store.close());
+    return store;
+  };
+}
+
+describeStore('Redis', connect);
+
+it('saves a run only for the worker that has its job', async () => {
+  const store = await (await connect())();
+  await new JobQueue(store).put(jobLike());
+  const claim = await store.take({ worker: 'w', leaseMs: 60_000, accepts: () => true });
+  const files = (text) => new Map([['a', Buffer.from(text, 'latin1')]]);
+  expect(await store.shelf.save(claim, files('\xff\0'))).toBe(true);
+  expect(await store.shelf.save({ ...claim, token: 'stale' }, files('stale'))).toBe(false);
+  expect(await store.shelf.load(claim.job)).toEqual(files('\xff\0'));
+});
+
+it('says what is wrong with a Redis, and never its password', async () => {
+  const app = project();
+  const { url } = await startRedis({ settings: ['--requirepass', 'right-word'] });
+  const said = async (password, code, ...args) => {
+    const { stdout, stderr } = await app.hats([...args, '--queue', url.replace('//', `//:${password}@`)], code);
+    expect(stdout + stderr).not.toContain(password);
+    return stderr;
+  };
+  expect(await said('wrong-word', 1, 'queue')).toContain('Check the password');
+  expect(await said('right-word', 1, 'worker')).toContain('--allow');
+  expect(await said('right-word', 0, 'worker', '--allow', '*', '--until-empty')).toContain('no append-only file');
+  const down = `redis://127.0.0.1:${await freePort()}`;
+  expect((await app.hats(['queue', 'list', '--queue', down], 1)).stderr).toContain('Check that Redis is running');
+});
