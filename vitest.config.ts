@@ -11,6 +11,7 @@ export default defineConfig({
       'tests/soak',
       'tests/sandbox',
       'tests/workers',
+      'tests/api',
     ],
     maxWorkers: '100%',
     testTimeout: 60_000,

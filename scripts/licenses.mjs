@@ -10,8 +10,8 @@ function noticeOf(folder) {
   return [`${name} ${version} (${license})`, ...texts].join('\n\n');
 }
 
-export function writeLicenses(path, metafiles) {
-  const inputs = metafiles.flatMap(({ inputs }) => Object.keys(inputs));
+export function writeLicenses(path, metafile) {
+  const inputs = Object.keys(metafile.inputs);
   const folders = [...new Set(inputs.flatMap((input) => PACKAGE.exec(input) ?? []))].sort();
   writeFileSync(path, `${folders.map(noticeOf).join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
 }

@@ -1,3 +1,4 @@
+import type { Usage } from '../base/usage.js';
 import type { AgentSpec } from '../preset/agents.js';
 import type { Exit, Supervisor } from '../process/supervisor.js';
 import type { AgentRecord } from './records.js';
@@ -20,6 +21,8 @@ export interface AgentRequest {
   signal: AbortSignal;
   /** The path for a file of this call's own. With `content`, the file is written. A backend writes no other. */
   tempFile(name: string, content?: string): string;
+  /** Where the run has a budget: whether it is used up, once this call's usage so far is counted. */
+  isSpent?(usage: Usage): boolean;
   onRecord(record: AgentRecord): void;
   /** The raw output, for the step's logs. */
   onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
@@ -78,6 +81,8 @@ export interface Backend {
   statusOfExit?: Record<number, number>;
   /** What it says on stderr when it will never start as it was asked to, and what to do about that. */
   startupErrors?: { says: RegExp; fix: string }[];
+  /** For one that has no program to look for: why it cannot work here, if it cannot. */
+  whatIsMissing?(spec: AgentSpec, env: NodeJS.ProcessEnv): string | undefined;
   /** What a step would start, with names in capitals for what only a step has. */
   commandLine?(spec: AgentSpec): string[];
   /** Gives its records to `onRecord`. Unless it returns an outcome, they and the exit decide how the call went. */

@@ -3,6 +3,7 @@ import type { AgentSpec } from '../preset/agents.js';
 import type { BackendSettings } from '../preset/types.js';
 import { acp } from './adapters/acp.js';
 import { amp } from './adapters/amp.js';
+import { api } from './adapters/api.js';
 import { claude } from './adapters/claude.js';
 import { codex } from './adapters/codex.js';
 import { copilot } from './adapters/copilot.js';
@@ -13,7 +14,7 @@ import { opencode } from './adapters/opencode.js';
 import type { Backend } from './backend.js';
 
 /** The one list. The build reads it, and gives its names to the schema and to `preset/backend-names.ts`. */
-export const BACKENDS = { claude, gemini, kiro, codex, opencode, copilot, amp, acp, custom } satisfies Record<
+export const BACKENDS = { claude, gemini, kiro, codex, opencode, copilot, amp, acp, api, custom } satisfies Record<
   string,
   Backend
 >;

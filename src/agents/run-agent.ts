@@ -30,7 +30,7 @@ export async function runAgent(
   if (signal.aborted) abort();
   try {
     const exit = await backend.run({ ...request, signal: stop.signal, onRecord });
-    if ('status' in exit) return exit;
+    if ('status' in exit) return { ...exit, usage: await withCost(spec, transcript) };
     // An answer that is whole has been paid for, whatever ended the process afterwards.
     const cutShort = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';
     const ignoreExit = cutShort && (transcript.ended || (exit.cause === 'aborted' && !signal.aborted));

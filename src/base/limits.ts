@@ -6,6 +6,8 @@ export const LIMITS = {
   presetBytes: 5 * MB,
   collection: { files: 2000, bytes: 20 * MB },
   proofBytes: 64 * KB,
+  toolFileBytes: 20 * MB,
+  toolOutputBytes: 32 * KB,
   savedRun: { fileBytes: MB, packBytes: 200 * MB },
   hats: 1000,
   nestedAliases: 100,

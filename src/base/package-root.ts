@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-// This file runs from src/base, dist/cli or dist/library: each is two levels down.
+// This file runs from src/base, or from a folder of dist: each is two levels down.
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
 /** The path of something that ships with hats. */

@@ -54,6 +54,9 @@ export const COMMANDS: Listed[] = [
     ['prompt', 'show the prompt that a hat would get', () => import('./commands/prompt.js')],
     ['test', 'play scenarios through a preset, with no agent', () => import('./commands/test.js')],
   ]),
-  ...inGroup('For agents:', [['emit', 'publish an event from inside a step', () => import('./commands/emit.js')]]),
+  ...inGroup('For agents:', [
+    ['mcp', 'serve hats to your own agent, over MCP', () => import('./commands/mcp.js')],
+    ['emit', 'publish an event from inside a step', () => import('./commands/emit.js')],
+  ]),
   ...inGroup(undefined, [['ralph', 'what `ralph` does inside a step', () => import('./commands/ralph.js')]]),
 ];

@@ -103,6 +103,16 @@ export interface BackendSettings extends StepSettings {
   promptMode?: 'arg' | 'stdin';
   promptFlag?: string;
   price?: Price;
+  baseUrl?: string;
+  maxTurns?: number;
+  contextWindow?: number;
+  mcp?: McpServer[];
+}
+
+export interface McpServer {
+  name?: string;
+  command: string;
+  args: string[];
 }
 
 /** In dollars a million tokens. */

@@ -1,5 +1,7 @@
 import { fork, type Serializable } from 'node:child_process';
+import { execa } from 'execa';
 import { HatsError } from '../base/errors.js';
+import { packaged } from '../base/package-root.js';
 
 /** Starts one of hats's own scripts in a new session, with a channel to it and no terminal. */
 export const startScript = (script: string, env = process.env) =>
@@ -20,3 +22,7 @@ export function askDetached<Answer>(script: string, message: Serializable): Prom
     child.unref();
   });
 }
+
+/** Runs the hats command to its end, under no supervisor: a run that it detaches must outlive it. */
+export const runHats = (args: string[], input: string) =>
+  execa(process.execPath, [packaged('dist/cli/hats.cjs'), ...args], { input, reject: false });

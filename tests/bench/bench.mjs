@@ -3,8 +3,10 @@
 import fs from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
+import { api } from './api.mjs';
 import { masking, results } from './checks.mjs';
 import { peers } from './peers.mjs';
+import { queue } from './queue.mjs';
 import { review } from './review.mjs';
 import {
   hat,
@@ -154,6 +156,8 @@ const BENCHMARKS = {
   worktrees,
   tasks,
   notes,
+  queue,
+  api,
   sandbox,
 
   parallel() {
@@ -198,4 +202,4 @@ if (unknown) {
   process.exit(1);
 }
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}. Every agent here is scripted.\n`);
-for (const name of names) BENCHMARKS[name]();
+for (const name of names) await BENCHMARKS[name]();

@@ -50,7 +50,14 @@ describe('the built package', () => {
 
 describe('the library', () => {
   it('exports little', () => {
-    expect(Object.keys(library).toSorted()).toEqual(['HatsError', 'PresetError', 'loadPreset', 'resume', 'run']);
+    expect(Object.keys(library).toSorted()).toEqual([
+      'HatsError',
+      'PresetError',
+      'loadPreset',
+      'openQueue',
+      'resume',
+      'run',
+    ]);
   });
 
   it('calls a function as the agent, and tells every record of the journal in order', async () => {

@@ -35,6 +35,7 @@ function graphql(hub, { query, variables }) {
     IssueByNumber: () => ({
       repository: { hasIssuesEnabled: true, issue: { ...hub.issue, comments: page(hub.issue.comments) } },
     }),
+    LabelledIssues: () => ({ repository: { issues: page(hub.labelled) } }),
     CommentsForIssue: () => ({ node: { comments: page(hub.issue.comments) } }),
     PullRequestCreate() {
       const { draft, ...input } = variables.input;
@@ -90,6 +91,7 @@ export async function fakeGitHub(app) {
     reviews: [],
     lineComments: [],
     checks: [],
+    labelled: [],
     issue: { comments: [] },
     loggedIn: true,
     afterCreate() {},

@@ -1,7 +1,8 @@
-import { agentsOf, backendId, rolesOf } from '../../preset/agents.js';
+import { type AgentSpec, agentsOf, rolesOf } from '../../preset/agents.js';
 import { BACKEND_NAMES } from '../../preset/backend-names.js';
 import type { BackendSettings, Preset } from '../../preset/types.js';
 import { which } from '../../process/which.js';
+import { HOW_TO_USE } from '../api/providers.js';
 import { notInstalled } from '../program/cli-backend.js';
 import { BACKENDS, backendOf, programOf } from '../registry.js';
 
@@ -30,24 +31,25 @@ export function resolveAuto(preset: Preset, { cwd, env }: Machine): Preset {
 
 function noAgentFound(): string {
   const choices = knownAgents().map(({ name, install }) => `\n  ${name.padEnd(9)} ${install}`);
-  return `No agent CLI was found on PATH. Install one, or put a command of your own after "--":${choices.join('')}`;
+  return `No agent CLI was found on PATH. Install one, or put a command of your own after "--":${choices.join('')}\n${HOW_TO_USE}`;
 }
 
 export const specsOf = (preset: Preset) => rolesOf(preset).flatMap((role) => agentsOf(preset, role));
 
 /** What to tell the user about each agent that the preset names and the machine lacks. */
 export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
-  const backends = new Map(specsOf(preset).map((spec) => [backendId(spec), spec]));
   // --backend leaves a hat's own backend as it is.
   const whereNamed = ({ name }: BackendSettings) => {
     const hat = preset.hats.find((hat) => hat.backends?.some((own) => own.name === name));
     return hat && `under hats.${hat.key}.backend`;
   };
-  return [...backends.values()]
-    .filter((spec) => spec.name === 'auto' || !which(programOf(spec), cwd, env))
-    .map((spec) =>
-      spec.name === 'auto' ? noAgentFound() : notInstalled(programOf(spec), backendOf(spec), whereNamed(spec)),
-    );
+  const problemOf = (spec: AgentSpec) => {
+    if (spec.name === 'auto') return noAgentFound();
+    const backend = backendOf(spec);
+    if (backend.whatIsMissing) return backend.whatIsMissing(spec, env);
+    return which(programOf(spec), cwd, env) ? undefined : notInstalled(programOf(spec), backend, whereNamed(spec));
+  };
+  return [...new Set(specsOf(preset).flatMap((spec) => problemOf(spec) ?? []))];
 }
 
 /** Settings that a backend cannot honour. */
@@ -62,6 +64,11 @@ export function unsupportedSettings(preset: Preset): string[] {
         !spec.network &&
         !spec.args.some((arg) => arg.includes('network_access')) &&
         `Under ${spec.name}, the agent's commands have no network, so they cannot install packages or listen on a port. "network: true" under cli allows it.`,
+      spec.name === 'api' && spec.args.length > 0 && 'The api backend has no command line, so "args" has no effect.',
+      spec.name === 'api' &&
+        spec.permissions === 'read-only' &&
+        !!spec.mcp?.length &&
+        'A read-only hat gets no tools from MCP servers.',
       spec.model !== undefined &&
         ignoresModel === true &&
         `The ${spec.name} backend is not told of the model "${spec.model}". Choose the model through "args".`,

@@ -9,7 +9,9 @@ export type Power = [purpose: string, what: string];
 export function powersOf(preset: Preset): Power[] {
   const { loop, notify } = preset;
   const agents = rolesOf(preset).flatMap((role) =>
-    agentsOf(preset, role).flatMap(({ name, command, args, permissions }) => [
+    agentsOf(preset, role).flatMap(({ name, command, args, permissions, baseUrl, mcp = [] }) => [
+      [`server that gets the key of ${role}`, baseUrl],
+      ...mcp.map((server) => [`MCP server of ${role}`, [server.command, ...server.args].map(quote).join(' ')]),
       [`agent of ${role}`, (command || args.length > 0) && [command ?? name, ...args].map(quote).join(' ')],
       [`permissions of ${role}`, permissions === 'full' && permissions],
     ]),

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { HOW_TO_USE } from '../../agents/api/providers.js';
 import { knownAgents } from '../../agents/setup/installed.js';
 import { type Installation, inspectProgram, isAtLeast } from '../../agents/setup/versions.js';
 import { paragraphs } from '../../base/text.js';
@@ -73,7 +74,8 @@ function rowOf(finding: Finding): string[] {
 }
 
 function conclusion(auto: Finding | undefined): string {
-  if (!auto) return 'No agent CLI was found. Install one, or give a command of your own: hats run -- COMMAND';
+  if (!auto)
+    return `No agent CLI was found. Install one, or give a command of your own: hats run -- COMMAND\n${HOW_TO_USE}`;
   if (auto.state === 'broken') return `"backend: auto" would use ${auto.name}. Fix it, or name another with --backend.`;
   return `"backend: auto" will use ${auto.name}. Logins were not checked.`;
 }

@@ -22,7 +22,17 @@ import {
 const SECTIONS = ['cli', 'notify', 'sandbox', 'queue', 'event_loop'];
 const LIMIT = /^max_|_delay_seconds$/;
 /** These were written for one CLI, and mean nothing to another. */
-const OF_ONE_CLI = ['backend', 'model', 'args', 'command', 'prompt_mode', 'prompt_flag', 'price'];
+const OF_ONE_CLI = [
+  'backend',
+  'model',
+  'args',
+  'command',
+  'prompt_mode',
+  'prompt_flag',
+  'price',
+  'base_url',
+  'context_window',
+];
 
 export const defaultsFile = () => join(configFolder(process.env), 'config.yml');
 

@@ -123,8 +123,15 @@ function resolveBackend(backend: BackendFile, fallback?: string): BackendSetting
   const own = takesCommand(name)
     ? { command: agent.command, promptMode: agent.prompt_mode, promptFlag: agent.prompt_flag }
     : {};
+  const mcp = agent.mcp?.map(({ name, command = '', args = [] }) => ({ name, command, args }));
+  const ofApi = { baseUrl: agent.base_url, maxTurns: agent.max_turns, contextWindow: agent.context_window, mcp };
   const price = agent.price && { input: 0, output: 0, ...agent.price };
-  return { name, args: agent.args ?? [], ...defined({ model: agent.model, price, ...own }), ...resolveSettings(agent) };
+  return {
+    name,
+    args: agent.args ?? [],
+    ...defined({ model: agent.model, price, ...own, ...ofApi }),
+    ...resolveSettings(agent),
+  };
 }
 
 /** `model`, `price` and `args` beside a list belong to its first backend; `command` belongs to those that need one. */
@@ -140,7 +147,9 @@ function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): BackendSetting
   } = cli;
   return backend.map((entry, index) => {
     const own = { ...(typeof entry === 'string' ? {} : entry), backend: typedName(entry) };
-    const shared = own.command ? {} : { command, prompt_mode, prompt_flag };
+    const { base_url, max_turns, context_window, mcp } = cli;
+    const ofApi = own.backend === 'api' || own.backend === 'auto' ? { base_url, max_turns, context_window, mcp } : {};
+    const shared = own.command ? {} : { command, prompt_mode, prompt_flag, ...ofApi };
     return resolveBackend(
       index === 0 ? { model, price, ...shared, ...own, args: [...(own.args ?? []), ...args] } : { ...shared, ...own },
     );

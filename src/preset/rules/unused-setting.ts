@@ -15,6 +15,9 @@ export const unusedSetting: Rule = ({ preset, data, report, keyAt }) => {
       );
     };
     if (!names.some(takesCommand)) warn('command', 'Remove it, or write "backend: custom".');
+    if (!names.includes('api') && !names.includes('auto'))
+      for (const key of ['base_url', 'max_turns', 'context_window', 'mcp'] as const)
+        warn(key, 'Remove it, or write "backend: api".');
     if (!names.includes('custom')) warn('prompt_flag', 'Remove it.');
   };
   const owners = [

@@ -161,6 +161,7 @@ async function assemble(
     beforeAction: plan.beforeAction,
     bin: installCommands(supervisor.tempDir, { ralph: ralph !== undefined }),
     workers: [],
+    spending: new Map(),
     markDone: state.plan && (await import('../../tasks/task-file.js')).markDone,
     memory,
     ralph,

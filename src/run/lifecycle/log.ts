@@ -1,9 +1,9 @@
 import { appendFileSync } from 'node:fs';
-import { type Logger, pino } from 'pino';
+import { pino } from 'pino';
 import type { Secrets } from '../../workspace/secrets/secrets.js';
 import type { RunFolder } from '../folder.js';
 
-export type Log = Pick<Logger, 'info' | 'error'>;
+export type Log = Record<'info' | 'error', (facts: unknown, message: string) => void>;
 
 /** The diagnostic log, for bug reports. Failing to write it is never a reason to stop. */
 export function openLog(folder: RunFolder, secrets: Secrets): Log {

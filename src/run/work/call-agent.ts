@@ -7,8 +7,10 @@ import { runAgent } from '../../agents/run-agent.js';
 import { HatsError } from '../../base/errors.js';
 import { Spool, writeFile } from '../../base/files.js';
 import type { Usage } from '../../base/usage.js';
+import { addUsage, totalTokens } from '../../base/usage.js';
 import type { StepResult } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
+import { totalUsage } from '../../engine/state.js';
 import { agentsOf } from '../../preset/agents.js';
 import { hatByKey } from '../../preset/routing.js';
 import type { Preset } from '../../preset/types.js';
@@ -73,6 +75,7 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     readable: prompt === written ? undefined : readable,
     sandboxed: state.preset.sandbox && [temp, ...ralphFolders(run)],
     tempFile,
+    isSpent: budgetOf(run, step),
     supervisor,
     signal,
     onWarning: run.warn,
@@ -111,8 +114,19 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
       : { ...result, reply };
   } finally {
     for (const open of [activity, spools.stdout, spools.stderr]) open.close();
+    run.spending.delete(step.step);
     rmSync(temp, { recursive: true, force: true });
   }
+}
+
+/** Steps that run side by side share the budget. */
+function budgetOf({ state, spending }: RunContext, { step }: Step): AgentRequest['isSpent'] {
+  const { maxCostUsd = Infinity, maxTotalTokens = Infinity } = state.preset.loop;
+  if (Math.min(maxCostUsd, maxTotalTokens) === Infinity) return undefined;
+  return (usage) => {
+    const all = [...spending.set(step, usage).values()].reduce(addUsage, totalUsage(state));
+    return (all.costUsd ?? 0) >= maxCostUsd || (totalTokens(all) ?? 0) >= maxTotalTokens;
+  };
 }
 
 /** Nothing where the role may publish any topic. */

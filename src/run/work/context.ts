@@ -1,6 +1,7 @@
 import { delimiter, join } from 'node:path';
 import type { AgentFunction } from '../../agents/adapters/function.js';
 import { HatsError } from '../../base/errors.js';
+import type { Usage } from '../../base/usage.js';
 import type { Action, Fact } from '../../engine/records.js';
 import type { State, Step } from '../../engine/state.js';
 import type { Memory } from '../../memory/memory.js';
@@ -41,6 +42,8 @@ export interface RunContext extends Workspace {
   /** The folder with the `hats` command for agents. */
   bin: string;
   workers: Worker[];
+  /** By step, what its agent has used that the journal does not have yet. */
+  spending: Map<number, Usage>;
   /** Loaded only for a run with a plan. */
   markDone?: typeof markDone;
   memory: Memory;

@@ -1,0 +1,71 @@
+// The tools of a preset's MCP servers, which are started like any other program of the step.
+import { basename } from 'node:path';
+import { createInterface } from 'node:readline';
+import { PassThrough } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createMCPClient, type JSONRPCMessage, type MCPTransport } from '@ai-sdk/mcp';
+import { HatsError } from '../../base/errors.js';
+import { asList, asObject, asText, parseObject } from '../../base/json.js';
+import { KB } from '../../base/limits.js';
+import { Tail } from '../../base/text.js';
+import type { McpServer } from '../../preset/types.js';
+import { describeExit } from '../../process/supervisor.js';
+import { type RunProgram, shortened } from './run-program.js';
+import type { Tool } from './tools/tool.js';
+
+const START_SECONDS = 60;
+
+/** The server runs until the step's signal fires. `ended` resolves once it is gone. */
+export function startServer({ name, command, args }: McpServer, runProgram: RunProgram, timeout: number) {
+  const label = (name ?? basename(command)).replace(/\W/g, '_');
+  const [toServer, fromServer, stderr] = [new PassThrough(), new PassThrough(), new Tail(KB)];
+  const ended = runProgram({
+    command,
+    args,
+    timeout,
+    input: (stdin) => toServer.pipe(stdin),
+    onOutput: (chunk, stream) => (stream === 'stdout' ? fromServer.write(chunk) : stderr.write(chunk.toString())),
+  });
+  const died = ended.then(({ exit }) =>
+    Promise.reject(new HatsError(`The MCP server ${label} ${describeExit(exit)}. ${stderr.text}`.trim())),
+  );
+  died.catch(() => {});
+
+  const transport: MCPTransport = {
+    async start() {
+      createInterface(fromServer).on('line', (line) => {
+        const message = parseObject(line);
+        if (message) transport.onmessage?.(message as JSONRPCMessage);
+      });
+    },
+    send: async (message) => void toServer.write(`${JSON.stringify(message)}\n`),
+    close: async () => void toServer.end(),
+  };
+
+  const list = async (): Promise<[string, Tool][]> => {
+    const client = await createMCPClient({ transport });
+    const definitions = await client.listTools();
+    const callable = client.toolsFromDefinitions(definitions);
+    return definitions.tools.map(({ name: own, description = '', inputSchema }) => {
+      const call = async (input: unknown) => {
+        const result = asObject(
+          await Promise.race([died, callable[own]?.execute(input, { toolCallId: '', messages: [] })]),
+        );
+        const parts = asList(result.content)
+          .map(asObject)
+          .map((part) => asText(part.text) || `[${asText(part.type)}]`);
+        const said = shortened(parts.join('\n') || JSON.stringify(result.structuredContent ?? ''));
+        if (result.isError) throw new HatsError(said);
+        return said;
+      };
+      return [
+        `${label}_${own}`.replace(/[^\w-]/g, '_').slice(0, 64),
+        { description, schema: inputSchema as Tool['schema'], call },
+      ];
+    });
+  };
+  const silent = sleep(START_SECONDS * 1000, [], { ref: false }).then(() =>
+    Promise.reject(new HatsError(`The MCP server ${label} gave no answer in ${START_SECONDS} s.`)),
+  );
+  return { ended, tools: Promise.race([died, silent, list()]) };
+}

@@ -1,0 +1,84 @@
+// The APIs that `backend: api` speaks. Each one's library is loaded only when it is used.
+import type { LanguageModel } from 'ai';
+import type { AgentSpec } from '../../preset/agents.js';
+
+interface Connection {
+  apiKey?: string;
+  baseURL?: string;
+}
+
+interface Provider {
+  /** The variables that may hold its key. */
+  keys: string[];
+  keyless?: true;
+  /** In tokens, unless the preset says. */
+  contextWindow: number;
+  baseUrl?(env: NodeJS.ProcessEnv): string | undefined;
+  model(id: string, connection: Connection): Promise<LanguageModel>;
+}
+
+/** Other tools read the same variables, and add the version themselves. */
+const withVersion = (url: string | undefined, version: string) =>
+  url && `${/^https?:/.test(url) ? '' : 'http://'}${url.replace(/\/+$/, '').replace(/\/v1(beta)?$/, '')}/${version}`;
+
+const compatible: Provider['model'] = async (id, { baseURL = '', apiKey }) =>
+  (await import('@ai-sdk/openai-compatible')).createOpenAICompatible({
+    name: 'compatible',
+    baseURL,
+    apiKey,
+    includeUsage: true,
+  })(id);
+
+const PROVIDERS: Record<string, Provider> = {
+  anthropic: {
+    keys: ['ANTHROPIC_API_KEY'],
+    contextWindow: 200_000,
+    baseUrl: (env) => withVersion(env.ANTHROPIC_BASE_URL, 'v1'),
+    model: async (id, connection) => (await import('@ai-sdk/anthropic')).createAnthropic(connection)(id),
+  },
+  openai: {
+    keys: ['OPENAI_API_KEY'],
+    contextWindow: 128_000,
+    baseUrl: (env) => env.OPENAI_BASE_URL,
+    model: async (id, connection) => (await import('@ai-sdk/openai')).createOpenAI(connection)(id),
+  },
+  google: {
+    keys: ['GEMINI_API_KEY', 'GOOGLE_GENERATIVE_AI_API_KEY', 'GOOGLE_API_KEY'],
+    contextWindow: 1_000_000,
+    baseUrl: (env) => withVersion(env.GOOGLE_GEMINI_BASE_URL, 'v1beta'),
+    model: async (id, connection) => (await import('@ai-sdk/google')).createGoogleGenerativeAI(connection)(id),
+  },
+  ollama: {
+    keys: ['OLLAMA_API_KEY'],
+    keyless: true,
+    contextWindow: 32_000,
+    baseUrl: ({ OLLAMA_HOST }) => withVersion((OLLAMA_HOST || '127.0.0.1').replace(/^[\w.-]+$/, '$&:11434'), 'v1'),
+    model: compatible,
+  },
+  compatible: { keys: ['COMPATIBLE_API_KEY'], keyless: true, contextWindow: 32_000, model: compatible },
+};
+
+export const KEY_VARIABLES = Object.values(PROVIDERS).flatMap(({ keys }) => keys);
+
+export function connectionOf({ model = '', baseUrl }: Pick<AgentSpec, 'model' | 'baseUrl'>, env: NodeJS.ProcessEnv) {
+  const [, name = '', id = ''] = /^(\w+)\/(.+)$/.exec(model) ?? [];
+  const provider = Object.hasOwn(PROVIDERS, name) ? PROVIDERS[name] : undefined;
+  const apiKey = provider?.keys.map((key) => env[key]?.trim()).find(Boolean);
+  return provider && { name, id, provider, apiKey, baseURL: baseUrl ?? (provider.baseUrl?.(env) || undefined) };
+}
+
+/** Why no call could be made, if none could. */
+export function whatIsMissing(spec: AgentSpec, env: NodeJS.ProcessEnv): string | undefined {
+  const found = connectionOf(spec, env);
+  if (!found)
+    return `The api backend needs a model as PROVIDER/NAME${spec.model ? `, not "${spec.model}"` : ''}. Pass one such as --model anthropic/claude-sonnet-4-5. The providers are ${Object.keys(PROVIDERS).join(', ')}.`;
+  const { name, provider, apiKey, baseURL } = found;
+  if (name === 'compatible' && !baseURL)
+    return `${spec.model} needs the address of its server. Set base_url under cli.`;
+  if (baseURL && !(/^https?:/.test(baseURL) && URL.canParse(baseURL))) return 'base_url must be an http or https URL.';
+  return apiKey || provider.keyless ? undefined : `${spec.model} needs a key. Set ${provider.keys[0]}.`;
+}
+
+export const HOW_TO_USE = `With no CLI, hats can call a model itself:
+  with a key       ANTHROPIC_API_KEY=... hats run --backend api --model anthropic/claude-sonnet-4-5
+  a local model    hats run --backend api --model ollama/qwen3-coder`;
