@@ -5,7 +5,7 @@ import { packaged } from '../base/package-root.js';
 import { decodeLoosely, readStart } from '../base/text-file.js';
 import { Report } from '../preset/diagnostics.js';
 import { builtInNames, presetFolders, presetsUnder } from '../preset/locate.js';
-import { parsePresetYaml } from '../preset/parse/parse-yaml.js';
+import { parseYaml } from '../preset/parse/parse-yaml.js';
 import { textAt } from '../preset/parse/tree.js';
 
 export interface BuiltIn {
@@ -39,7 +39,7 @@ export function sharedPresets(cwd: string): Shared[] {
     presetsUnder(resolve(cwd, folder)).map((found) => {
       const [name, file] = [found.replace(/\.ya?ml$/, ''), join(folder, found)];
       const text = decodeLoosely(readStart(resolve(cwd, file), LIMITS.presetBytes));
-      const tree = parsePresetYaml({ file, text }, new Report());
+      const tree = parseYaml({ file, text }, new Report());
       const [title, purpose = ''] = ['name', 'description'].map((key) => textAt(tree, key));
       const shadowed = taken.has(name) || undefined;
       taken.add(name);

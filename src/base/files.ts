@@ -10,6 +10,7 @@ import {
   readSync,
   renameSync,
   rmSync,
+  statfsSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
@@ -111,4 +112,14 @@ export function syncPath(path: string): void {
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** A write that failed may have been taken back, so a little room counts as none. */
+export function isDiskFull(folder: string): boolean {
+  const disk = ifPresent(() => statfsSync(folder));
+  return (
+    disk !== undefined &&
+    disk.blocks > 0 &&
+    (disk.bavail * disk.bsize < 2 ** 20 || (disk.files > 0 && disk.ffree === 0))
+  );
 }

@@ -5,6 +5,7 @@ export const MB = 1024 * KB;
 export const LIMITS = {
   presetBytes: 5 * MB,
   collection: { files: 2000, bytes: 20 * MB },
+  noteFileBytes: 256 * KB,
   proofBytes: 64 * KB,
   toolFileBytes: 20 * MB,
   toolOutputBytes: 32 * KB,

@@ -1,13 +1,4 @@
-import type { Command } from 'commander';
-
-interface Listed {
-  name: string;
-  /** The heading that it stands under in the help. Without one, it is not shown. */
-  group?: string;
-  summary: string;
-  /** Only the command that is called is loaded. */
-  load(): Promise<{ define(command: Command): void }>;
-}
+import type { Listed } from './define-command.js';
 
 const inGroup = (group: string | undefined, rows: [name: string, summary: string, load: Listed['load']][]): Listed[] =>
   rows.map(([name, summary, load]) => ({ name, group, summary, load }));
@@ -19,6 +10,7 @@ export const COMMANDS: Listed[] = [
     ['revise', 'go on from a finished run, with feedback', () => import('./commands/revise.js')],
     ['tasks', 'show how a task file is read', () => import('./commands/tasks.js')],
     ['memory', 'add, list, search and forget notes for agents', () => import('./commands/memory.js')],
+    ['completion', 'print a script that completes commands in your shell', () => import('./commands/completion.js')],
     ['doctor', 'show which agents are installed, and what is missing', () => import('./commands/doctor.js')],
   ]),
   ...inGroup('Queue:', [

@@ -7,6 +7,7 @@ import { HatsError, orWarn } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { firstBytes, paragraphs } from '../base/text.js';
 import { duration } from '../base/time.js';
+import { money } from '../base/usage.js';
 import { wantsBaseline } from '../engine/checks/fold-checks.js';
 import type { RunOptions } from '../index.js';
 import { agentsOf, MAX_OUTAGE_SECONDS, rolesOf } from '../preset/agents.js';
@@ -113,7 +114,7 @@ function limitsOf({ loop }: Preset): string {
   return table([
     ['iterations', String(loop.maxIterations)],
     ['runtime', duration(loop.maxRuntimeSeconds * 1000)],
-    ['cost', loop.maxCostUsd === undefined ? 'no limit' : `$${loop.maxCostUsd}`],
+    ['cost', loop.maxCostUsd === undefined ? 'no limit' : money(loop.maxCostUsd)],
     ['tokens', String(loop.maxTotalTokens ?? 'no limit')],
     ['outage', duration((loop.maxOutageSeconds ?? MAX_OUTAGE_SECONDS) * 1000)],
     ['failures in a row', String(loop.maxConsecutiveFailures)],

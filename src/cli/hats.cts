@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-import('./main.js');
+require('./load.cjs').load(require.resolve('./main.js'));

@@ -4,6 +4,7 @@ import { explain } from '../base/errors.js';
 import { packaged } from '../base/package-root.js';
 import { PresetError } from '../preset/diagnostics.js';
 import { COMMANDS } from './commands.js';
+import { defineCommand } from './define-command.js';
 import { printError } from './output.js';
 
 async function main(): Promise<void> {
@@ -15,12 +16,11 @@ async function main(): Promise<void> {
     .showHelpAfterError('(add --help to see how it is used)');
 
   const [first, second] = process.argv.slice(2);
-  for (const { name, group, summary, load } of COMMANDS) {
+  for (const listed of COMMANDS) {
+    const { name, group, summary } = listed;
     const command = program.command(name, { hidden: !group }).description(summary);
     if (group) command.helpGroup(group);
-    if (name === (first === 'help' ? second : first)) (await load()).define(command);
-    if (command.options.some(({ long }) => long === '--run'))
-      command.option('--queue <url>', 'the queue that a job’s id is of');
+    if (name === (first === 'help' ? second : first)) await defineCommand(command, listed, COMMANDS);
   }
   let detach = async () => {};
   program.hook('preAction', async (_, command) => {

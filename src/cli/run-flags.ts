@@ -91,7 +91,7 @@ export function splitOperands({ args }: Command, mostOwn: number): { own: string
     throw new HatsError('Nothing follows "--". Put the agent’s command there, or leave it out.');
   if (own.length > mostOwn)
     throw new HatsError(
-      `"${own[mostOwn]}" is not expected here. Name a preset with -c, a task with -p, and an agent command after "--".`,
+      `"${own[mostOwn]}" is not expected here. Name a preset with -c, a task with -p and in quotes, and an agent command after "--".`,
     );
   return { own, command };
 }

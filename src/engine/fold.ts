@@ -152,11 +152,16 @@ export function replay(records: readonly JournalRecord[]): State {
   const state = initialState(first);
   // Copying the flow only where a later record goes back to it keeps a replay linear.
   const targets = new Set(records.flatMap((record) => (record.type === 'run.rewound' ? [record.checkpoint] : [])));
-  const flows = new Map<string, Flow>();
+  const saved = new Map<string, Pick<State, 'flow' | 'ended'>>();
   for (const record of records) {
     fold(state, record);
-    if (record.type === 'checkpoint.saved' && targets.has(record.name)) flows.set(record.name, flowToGoBackTo(state));
-    if (record.type === 'run.rewound') state.flow = structuredClone(flows.get(record.checkpoint) ?? state.flow);
+    if (record.type === 'checkpoint.saved' && targets.has(record.name))
+      saved.set(record.name, { flow: flowToGoBackTo(state), ended: state.ended });
+    if (record.type !== 'run.rewound') continue;
+    const then = saved.get(record.checkpoint);
+    state.flow = structuredClone(then?.flow ?? state.flow);
+    // Only a rewind saves a checkpoint of a run that has ended, so this undoes one.
+    if (then?.ended?.outcome === 'complete') state.ended = then.ended;
   }
   return state;
 }

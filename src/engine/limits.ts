@@ -1,5 +1,5 @@
 import { count } from '../base/text.js';
-import { totalTokens } from '../base/usage.js';
+import { money, totalTokens } from '../base/usage.js';
 import { doubled, setAside } from './providers.js';
 import type { Ending, Entry, RecordOf } from './records.js';
 import { runtimeAt, type State, totalUsage } from './state.js';
@@ -35,7 +35,7 @@ export function limitReached(state: State): Ending | undefined {
     return { outcome: 'max_iterations', reason: `The run reached its limit of ${count(maxIterations, 'iteration')}.` };
   }
   if (maxCostUsd !== undefined && (totalUsage(state).costUsd ?? 0) >= maxCostUsd) {
-    return { outcome: 'max_cost', reason: `The run reached its limit of $${maxCostUsd}.` };
+    return { outcome: 'max_cost', reason: `The run reached its limit of ${money(maxCostUsd)}.` };
   }
   if (maxTotalTokens !== undefined && (totalTokens(totalUsage(state)) ?? 0) >= maxTotalTokens) {
     return { outcome: 'max_cost', reason: `The run reached its limit of ${count(maxTotalTokens, 'token')}.` };

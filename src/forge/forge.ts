@@ -1,5 +1,7 @@
 import { HatsError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
 import type { PullRequest } from '../base/publishing.js';
+import { byteLength } from '../base/text.js';
 import { capture } from '../process/capture.js';
 import type { Supervisor } from '../process/supervisor.js';
 
@@ -40,6 +42,10 @@ export function caller({ command, env }: Forge, supervisor: Supervisor, cwd: str
       cwd,
       env: { ...quiet, ...env(repository) },
     });
+    if (code === 0 && byteLength(stdout) > LIMITS.taskBytes)
+      throw new HatsError(
+        `\`${command} ${args.slice(0, 2).join(' ')}\` printed more than the limit of 10 MB. Put what matters in a file, and pass it with -P.`,
+      );
     if (code === 0) return stdout;
     const isLogin = code === 4 || /\b401\b|auth login|bad credentials/i.test(said);
     const fix = isLogin ? ` Log in with \`${command} auth login\`.` : '';

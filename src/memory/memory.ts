@@ -1,7 +1,8 @@
 import { existsSync, type FSWatcher, readdirSync, readFileSync, statSync, watch } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf } from '../base/errors.js';
+import { HatsError, messageOf } from '../base/errors.js';
 import { ifPresent, replaceFile } from '../base/files.js';
+import { LIMITS } from '../base/limits.js';
 import { decodeLoosely } from '../base/text-file.js';
 import { configFolder } from '../base/user-folders.js';
 import { formatNote, gistOf, type Note, nameFor, type Origin, parseNote } from './note.js';
@@ -55,6 +56,9 @@ export class Memory {
   save(text: string, origin: Origin, scope: Scope = 'project'): { id: string; isNew: boolean } {
     const { folder = '', prefix = '' } = this.#roots[scope === 'user' ? 1 : 0] ?? {};
     const under = typeof scope === 'object' ? `hats/${scope.hat}/` : '';
+    const note = formatNote(text, origin);
+    if (Buffer.byteLength(note) > LIMITS.noteFileBytes)
+      throw new HatsError('That note is over the limit of 256 KB. Shorten it.');
     const gist = gistOf(text);
     const isBeside = ({ id }: Note) => id.slice(0, id.lastIndexOf('/') + 1) === prefix + under;
     const known = this.notes.find((note) => isBeside(note) && gistOf(note.text) === gist);
@@ -62,7 +66,7 @@ export class Memory {
     let name = under + nameFor(text);
     // A person has edited the note that had this name.
     while (this.notes.some(({ id }) => id === prefix + name)) name += '-';
-    replaceFile(join(folder, `${name}.md`), formatNote(text, origin));
+    replaceFile(join(folder, `${name}.md`), note);
     this.#notes = undefined;
     return { id: prefix + name, isNew: true };
   }
@@ -83,7 +87,7 @@ export class Memory {
       // A link in a cloned repository could put any file of the user's into a prompt.
       if (!entry.name.endsWith('.md') || !entry.isFile()) return [];
       try {
-        const note = parseNote(decodeLoosely(readFileSync(path)));
+        const note = parseNote(readNote(path));
         return note.text
           ? [{ id: prefix + entry.name.slice(0, -3), path, hat: /^hats\/([^/]+)\//.exec(prefix)?.[1], ...note }]
           : [];
@@ -105,4 +109,9 @@ export class Memory {
       this.#stamp = 'unwatched';
     }
   }
+}
+
+function readNote(path: string): string {
+  if (statSync(path).size > LIMITS.noteFileBytes) throw new HatsError('it is over the limit of 256 KB');
+  return decodeLoosely(readFileSync(path));
 }

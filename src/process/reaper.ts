@@ -2,6 +2,9 @@
 import { setAsideAfterCrash } from './set-aside.js';
 import { terminate } from './terminate.js';
 
-const [mark, tempDir, ...leaders] = process.argv.slice(2);
-if (mark) await terminate({ mark, leaders: leaders.map(Number) });
-if (tempDir) setAsideAfterCrash(tempDir);
+async function main([mark, tempDir, ...leaders]: string[]): Promise<void> {
+  if (mark) await terminate({ mark, leaders: leaders.map(Number) });
+  if (tempDir) setAsideAfterCrash(tempDir);
+}
+
+void main(process.argv.slice(2));

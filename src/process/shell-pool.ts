@@ -31,7 +31,10 @@ function scriptOf({ words, cwd, env, input }: ShortCommand, mark: string): strin
     value === undefined ? `unset ${name};` : `export ${name}=${quote(value)};`,
   );
   const command = `${variables.join(' ')} cd ${quote(cwd)} && exec ${words.map(quote).join(' ')} >&3 3>&-`;
-  return `{ said=$(printf '${asFormat(input)}' | { ${command}; } 2>&1); printf '${mark}%s %s${mark}' $? "$said"; } 3>&1\n`;
+  // A pipe costs two more processes.
+  const fed =
+    input.length > 0 ? `printf '${asFormat(input)}' | { ${command}; } 2>&1` : `exec </dev/null 2>&1; ${command}`;
+  return `{ said=$(${fed}); printf '${mark}%s %s${mark}' $? "$said"; } 3>&1\n`;
 }
 
 class Shell {

@@ -10,7 +10,7 @@ export interface Findings {
   /** What lies outside events. */
   prose(text: string): void;
   /** A payload closed after it had grown past what is kept. */
-  tooLarge(): void;
+  tooLarge(by: 'size' | 'tokens'): void;
 }
 
 /**
@@ -40,7 +40,7 @@ export class EventFinder {
   #mode = 0;
   #open?: OpenEvent;
   #block?: FencedBlock;
-  #droppedLarge = false;
+  #dropped?: 'size' | 'tokens';
   /** After one mention has run to the end, any tag ends the next, even in a fence. Else each would run as far. */
   #mentionsAreShort = false;
 
@@ -72,7 +72,7 @@ export class EventFinder {
     }
     this.found.prose(token.raw);
     if (token.kind === 'open') this.found.quotation(token.raw);
-    if (token.kind === 'close' && !token.quoted && this.#droppedLarge) this.found.tooLarge();
+    if (token.kind === 'close' && !token.quoted && this.#dropped) this.found.tooLarge(this.#dropped);
     if (token.kind === 'fence' && token.canOpen && !this.inFence) this.#block = new FencedBlock(token, this.found);
   }
 
@@ -96,7 +96,7 @@ export class EventFinder {
       if (live && nests && !token.raw.endsWith('/>')) open.depth++;
     }
     if (open.size <= MOST_TEXT && open.tokens.length <= MOST_TOKENS) return;
-    this.#droppedLarge ||= open.tag.startsLine;
+    if (open.tag.startsLine) this.#dropped ??= open.size > MOST_TEXT ? 'size' : 'tokens';
     while (this.#open?.tag === open.tag) this.#reconsider(this.#open);
   }
 

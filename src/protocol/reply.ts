@@ -30,7 +30,8 @@ const SLICE = 16 * KB;
 
 const MOST_NOTES = 20;
 const TOO_MANY = 'it published more than the limit of 1,000 events';
-const TOO_LARGE = 'its payloads are over the limit of 10 MB';
+const TOO_MANY_TOKENS = 'one of its payloads has more than the limit of 100,000 tags and fences';
+export const TOO_LARGE = 'its payloads are over the limit of 10 MB';
 
 /** Events in order, each once, up to the limits of a step. */
 class Drafts {
@@ -86,8 +87,8 @@ export class ReplyReader {
     quotation: (tag) => remember(this.#quoted, tag),
     leftOpen: (tag) => remember(this.#leftOpen, tag),
     prose: (text) => this.#promise.write(text),
-    tooLarge: () => {
-      this.#plain.overflow = TOO_LARGE;
+    tooLarge: (by) => {
+      this.#plain.overflow = by === 'size' ? TOO_LARGE : TOO_MANY_TOKENS;
     },
   });
   readonly #lexer = new Lexer((token) => this.#finder.read(token));

@@ -1,5 +1,7 @@
 // The queue as people and programs read it.
+
 import { count, oneLine, paragraphs } from '../base/text.js';
+import { money } from '../base/usage.js';
 import { codeSpan } from '../report/markdown.js';
 import { isFinished, type Job, type JobState } from './job.js';
 
@@ -77,6 +79,6 @@ export function queueReport(all: Job[], since: number): string {
       ({ state, reason }) => `${state}. ${text(reason)}`,
     ),
     ran.length > 0 &&
-      `## Cost\n\n${unpriced === ran.length ? 'Unknown.' : `$${cost.toFixed(2)}${unpriced > 0 ? `, and ${count(unpriced, 'job')} of unknown cost` : ''}.`}`,
+      `## Cost\n\n${unpriced === ran.length ? 'Unknown.' : `${money(cost)}${unpriced > 0 ? `, and ${count(unpriced, 'job')} of unknown cost` : ''}.`}`,
   );
 }

@@ -5,7 +5,6 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { api } from './api.mjs';
 import { masking, results } from './checks.mjs';
-import { peers } from './peers.mjs';
 import { queue } from './queue.mjs';
 import { review } from './review.mjs';
 import {
@@ -26,24 +25,9 @@ import {
   withPeak,
 } from './rig.mjs';
 import { sandbox } from './sandbox.mjs';
+import { besidePeers, roundabout, step } from './step.mjs';
 import { notes, tasks } from './tasks.mjs';
 import { worktrees } from './worktrees.mjs';
-
-const BARE_LOOP = `
-const { spawn } = require('node:child_process');
-(async () => {
-  for (let step = 0; step < Number(process.argv[1]); step++) {
-    const child = spawn('claude');
-    child.stdin.end('Go round.');
-    child.stdout.resume();
-    await new Promise((done) => child.on('close', done));
-  }
-})();`;
-
-const bare = (steps) => timed(project({}), [process.execPath, '-e', BARE_LOOP, `${steps}`]);
-const ours = (steps) => timed(project({ 'hats.yml': loopOf(steps) }), hats('run'), LIMIT_REACHED);
-/** The slope between two lengths of run, so that start-up is left out. */
-const perStep = (time, steps) => () => (time(10 + steps) - time(10)) / steps;
 
 function runOf(steps) {
   const app = project({ 'hats.yml': loopOf(steps) });
@@ -52,24 +36,8 @@ function runOf(steps) {
 }
 
 const BENCHMARKS = {
-  step() {
-    const [floor, cost] = interleaved(7, [perStep(bare, 500), perStep(ours, 500)]);
-    report('a step, against a bare spawn loop', cost / floor, `${ms(cost)} against ${ms(floor)}`, { most: 2 });
-  },
-
-  peers() {
-    try {
-      const all = [{ name: 'hats', time: ours }, ...peers()];
-      const [floor, ...costs] = interleaved(
-        3,
-        [bare, ...all.map(({ time }) => time)].map((time) => perStep(time, 100)),
-      );
-      for (const [at, { name }] of all.entries())
-        report(`  ${name}, steps 10 to 110`, costs[at] / floor, `${ms(costs[at])} against ${ms(floor)}`);
-    } catch (error) {
-      console.log(`The peers were not measured: ${error.message}`);
-    }
-  },
+  step,
+  peers: besidePeers,
 
   growth() {
     const [short, long] = [runOf(1000), runOf(10_000)];
@@ -92,6 +60,11 @@ const BENCHMARKS = {
       [short, long].map((app) => () => timed(app, hats('status'))),
     );
     report('status on 10,000 steps against 1,000', many / few, `${ms(many)} against ${ms(few)}`, { most: 10 });
+  },
+
+  longRun() {
+    const { took, peak } = withPeak(roundabout(50), ['run', '--max-iterations', '2000'], LIMIT_REACHED);
+    report('peak MB over 2,000 editing steps', peak, `in ${ms(took)}`, { most: 130 });
   },
 
   validate() {
@@ -190,7 +163,7 @@ esac`;
       '16 editing steps, 8 at once: times as fast as in turn',
       serial / together,
       `${ms(together)} against ${ms(serial)}`,
-      { least: 4 },
+      { least: 5.5 },
     );
   },
 };

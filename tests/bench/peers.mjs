@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { project, timed } from './rig.mjs';
+import { editedProject, timed } from './rig.mjs';
 
 const PACKAGES = ['ralphy-cli@4.7.2', 'ralph-tui@0.11.0', 'bun@1.5.0', 'takt@0.39.0'];
 const CACHE = join(tmpdir(), `hats-bench-peers-${process.getuid()}`);
@@ -60,7 +60,7 @@ export function peers() {
     name,
     time(steps) {
       const { files, command, exitCode } = recipe(steps);
-      return timed(project(files), [...OFFLINE, ...command], exitCode);
+      return timed(editedProject(50, files), [...OFFLINE, ...command], exitCode);
     },
   }));
 }

@@ -14,6 +14,7 @@ process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true, maxR
 const SCRIPTED_CLAUDE = `#!/bin/sh
 [ "$1" = --version ] && { echo '2.0.0 (scripted)'; exit; }
 cat >/dev/null
+[ -z "$EDIT" ] || echo $$ >> "$EDIT"
 text="<event topic='again'>$$ $HATS_ITERATION</event>"
 echo '{"type":"assistant","message":{"role":"assistant","content":[{"type":"text","text":"'"$text"'"}]}}'
 echo '{"type":"result","subtype":"success","is_error":false,"result":"'"$text"'","usage":{"input_tokens":1,"output_tokens":1}}'
@@ -47,9 +48,16 @@ export function project(files) {
   fs.symlinkSync(process.execPath, join(home, 'bin/node'));
   const env = { PATH: `${home}/bin:/usr/bin:/bin`, HOME: home, NO_UPDATE_NOTIFIER: '1', DO_NOT_TRACK: '1' };
   const script =
-    'git init -qb main && git config user.name bench && git config user.email bench@example.com && git add . && git commit -qm start';
+    'git init -qb main && git config user.name bench && git config user.email bench@example.com && git add . && git -c gc.autoDetach=false commit -qm start';
   execFileSync('sh', ['-c', script], { cwd, env });
   return { cwd, env, home };
+}
+
+/** A project with `count` more files, one of which the scripted agent edits in each step. */
+export function editedProject(count, files) {
+  const sources = range(count).map((n) => [`src/${Math.floor(n / 50)}/${n % 50}.txt`, `file ${n}\n`]);
+  const app = project({ ...Object.fromEntries(sources), ...files });
+  return { ...app, env: { ...app.env, EDIT: 'src/0/0.txt' } };
 }
 
 /** The milliseconds that a command takes. It must exit as expected: a quick failure is not a result. */

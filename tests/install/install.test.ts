@@ -1,17 +1,13 @@
 // Installs the last commit as users do, outside the checkout.
-import { execFileSync } from 'node:child_process';
+
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { END, served, tool } from '../support/api.js';
 import { project, ROOT, SCRIPTED_AGENT } from '../support/project.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 import { PROMISE, tag } from '../support/words.js';
-
-// npm needs its own settings, such as the registry, but none that `npm run` has set for this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name)),
-);
-const call = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+import { call } from './call.js';
 
 const SOURCES = {
   'a tarball': () => {
@@ -34,13 +30,22 @@ console.log(result.outcome);
 `;
 
 describe.each(Object.keys(SOURCES))('from %s', (kind) => {
-  it('the command installs globally and runs a review', () => {
+  it('the command installs globally, and runs a review, the API agent, a sandboxed step and a job', async () => {
     const prefix = scratchFolder();
     call(prefix, 'npm', 'install', '--global', '--install-links', '--prefix', prefix, SOURCES[kind]());
     const replies = { analyzer: ['Nothing found.'], summarizer: [`${tag('review.complete', 'Approve.')}\n${PROMISE}`] };
     expect(
       project({ git: true, replies }).sh(`${prefix}/bin/hats run -c presets/code-review.yml -- "${SCRIPTED_AGENT}"`),
     ).toBe('Approve.');
+    expect(Number.parseInt(call(prefix, 'du', '-sm', '.'), 10)).toBeLessThan(20);
+
+    const write = (name) => [tool('shell', { command: `touch ${name} ../${name}` }), END];
+    const app = await served([...write('plain'), ...write('boxed'), ...write('queued')]);
+    app.runner.hats = `${prefix}/bin/hats`;
+    for (const args of [['run'], ['run', '--sandbox'], ['queue', 'add'], ['worker', '--until-empty']])
+      await app.hats(args);
+    expect(['plain', '../plain', 'boxed', '../boxed'].map(app.has)).toEqual([true, true, true, false]);
+    expect(app.git('log', '--branches', '--format=', '--name-only')).toContain('queued');
   });
 
   it('the library imports, with its types', () => {

@@ -189,3 +189,9 @@ it('signs its commits with the user’s SSH key', async () => {
   expect(app.git('log', '--no-show-signature', '-1', '--format=%G? %s')).toBe('G Add a');
   expect(JSON.parse((await app.hats(['report', '--json'])).stdout).commits).toMatchObject([{ subject: 'Add a' }]);
 });
+
+it('takes no issue that is past the limit of a task', async () => {
+  const { app, hub } = await onGitHub();
+  hub.issue = { number: 7, title: 'Lids', body: 'a'.repeat(11 * 2 ** 20), state: 'OPEN', comments: [] };
+  expect((await app.hats(['run', '--issue', '7'], 1)).stderr).toContain('limit of 10 MB');
+});

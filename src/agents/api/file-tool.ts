@@ -7,10 +7,12 @@ import type { Reach } from './tools/tool.js';
 // A file is written in one go, and a signal must not leave its draft behind.
 process.on('SIGTERM', () => process.exit(1));
 
-try {
+async function main(): Promise<void> {
   const { name, input, reach } = (await json(process.stdin)) as { name: string; input: never; reach: Reach };
   process.stdout.write((await FILE_TOOLS[name]?.run(input, reach)) ?? '');
-} catch (error) {
+}
+
+main().catch((error) => {
   process.stdout.write(error instanceof SyntaxError ? error.message : explain(error));
   process.exitCode = 1;
-}
+});

@@ -20,6 +20,8 @@ export function define(command: Command): void {
       for (const { kind, path } of changes.slice(0, MOST_SHOWN)) print(`  ${VERBS[kind].padEnd(12)} ${path}`);
       if (changes.length > MOST_SHOWN) print(`  and more: hats diff ${saved} --stat`);
       for (const path of blocked) printWarning(`${path} was left as it is: what stands there now is in no checkpoint.`);
-      print(`Go on from there: hats resume\nUndo this:        hats rewind ${saved}`);
+      const isComplete = client.read().state.ended?.outcome === 'complete';
+      print(isComplete ? 'It is complete again.' : 'Go on from there: hats resume');
+      print(`Undo this:        hats rewind ${saved}`);
     });
 }

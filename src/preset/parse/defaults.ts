@@ -5,7 +5,7 @@ import { LIMITS } from '../../base/limits.js';
 import { readTextFile } from '../../base/text-file.js';
 import { configFolder } from '../../base/user-folders.js';
 import type { Report } from '../diagnostics.js';
-import { parsePresetYaml } from './parse-yaml.js';
+import { parseYaml } from './parse-yaml.js';
 import {
   childOf,
   isNull,
@@ -43,7 +43,7 @@ export function readDefaults(report: Report): MapNode | undefined {
   const text = existsSync(file)
     ? report.attempt('file', start, () => readTextFile(file, file, LIMITS.presetBytes))
     : '';
-  const tree = text ? parsePresetYaml({ file, text }, report) : undefined;
+  const tree = text ? parseYaml({ file, text }, report) : undefined;
   if (tree && tree.kind !== 'map' && !isNull(tree))
     report.error('type', tree.at, 'Defaults are a map, such as "cli:".');
   if (tree?.kind !== 'map') return undefined;

@@ -7,7 +7,7 @@ import type { Report, Span } from '../diagnostics.js';
 import { type Location, locate } from '../locate.js';
 import { isRalphMarkdown, readRalphMarkdown } from '../ralph/markdown.js';
 import { withFolder, withInstructions } from './own-files.js';
-import { parsePresetYaml } from './parse-yaml.js';
+import { parseYaml } from './parse-yaml.js';
 import { confine, type Reading } from './reading.js';
 import { childOf, isNull, keySpan, type MapNode, mapAt, merge, textAt, withEntry } from './tree.js';
 
@@ -98,7 +98,7 @@ function readFile(location: Location, report: Report): MapNode | undefined {
   if (text === undefined) return undefined;
   if (isRalphMarkdown(path)) return readRalphMarkdown({ file, text }, path, report);
 
-  const tree = parsePresetYaml({ file, text }, report);
+  const tree = parseYaml({ file, text }, report);
   if (tree?.kind === 'map' && tree.entries.has('scenarios') && !tree.entries.has('event_loop')) {
     report.error(
       'file',

@@ -1,13 +1,10 @@
-import { type Alias, isAlias, isMap, isSeq, Lexer, type ParsedNode, parseDocument, type YAMLMap } from 'yaml';
+import { type Alias, isAlias, isMap, isSeq, type ParsedNode, parseDocument, type YAMLMap } from 'yaml';
 import { LIMITS, MB } from '../../base/limits.js';
+import { yamlExcess } from '../../base/yaml-size.js';
 import type { Report, Source, Span } from '../diagnostics.js';
 import { type Entry, itemsOf, type MapNode, type Node } from './tree.js';
 import { DEEPEST, ODD_SPACE, ODD_SPACE_FIX, reportYamlErrors, TOO_DEEP } from './yaml-errors.js';
 
-/** The parser spends about a kilobyte on each token. A hat has about 60. */
-const MOST_TOKENS = 300_000;
-const TOO_MANY_TOKENS =
-  'This file is past the limit of 300,000 YAML tokens, which is more than the limit of 1,000 hats needs. Split it.';
 const STANDARD_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
 
 const OPTIONS = {
@@ -22,27 +19,17 @@ const OPTIONS = {
 /** Parses YAML into nodes that know their place. Gives nothing where the file is too broken to check further. */
 export function parseYaml(source: Source, report: Report): Node | undefined {
   const start = { source, start: 0, end: 0 };
+  const excess = yamlExcess(source.text);
+  if (excess) {
+    report.error('limit', start, `This file is ${excess}. Split it.`);
+    return undefined;
+  }
   const document = parseDocument(source.text, OPTIONS);
   reportYamlErrors(document.errors, source, report);
   if (document.errors.length > 0) return undefined;
   const reader = new TreeReader(source, report);
   const tree = reader.read(document.contents, start, 0);
   return reader.failed ? undefined : tree;
-}
-
-/** `parseYaml`, after a quick check that the file is of a size that a preset could be. */
-export function parsePresetYaml(source: Source, report: Report): Node | undefined {
-  if (!hasTooManyTokens(source.text)) return parseYaml(source, report);
-  report.error('limit', { source, start: 0, end: 0 }, TOO_MANY_TOKENS);
-  return undefined;
-}
-
-function hasTooManyTokens(text: string): boolean {
-  // No character makes more than two tokens.
-  if (text.length * 2 < MOST_TOKENS) return false;
-  let tokens = 0;
-  for (const _ of new Lexer().lex(text)) if (++tokens > MOST_TOKENS) return true;
-  return false;
 }
 
 interface Anchor {

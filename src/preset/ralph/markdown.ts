@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { quote, split } from 'shlex';
 import type { Report, Source } from '../diagnostics.js';
-import { parsePresetYaml } from '../parse/parse-yaml.js';
+import { parseYaml } from '../parse/parse-yaml.js';
 import {
   childOf,
   isNull,
@@ -42,7 +42,7 @@ export function readRalphMarkdown(source: Source, path: string, report: Report):
     report.error('yaml', start, 'The front matter never ends. Close it with a line of "---".');
     return undefined;
   }
-  const front = parsePresetYaml({ ...source, text: text.slice(0, parts.frontEnd) }, report);
+  const front = parseYaml({ ...source, text: text.slice(0, parts.frontEnd) }, report);
   if (!front) return undefined;
   if (front.kind !== 'map' && !isNull(front))
     report.error('type', front.at, 'Front matter is a map. Start it with "agent:".');

@@ -1,9 +1,11 @@
 // Takes jobs from a queue, and gives each its turn.
+
 import { hostname } from 'node:os';
 import { basename, join } from 'node:path';
 import picomatch from 'picomatch';
 import { explain, HatsError } from '../../base/errors.js';
 import { within } from '../../base/time.js';
+import { money } from '../../base/usage.js';
 import { stateFolder } from '../../base/user-folders.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { clientOf } from '../../run/client/find.js';
@@ -83,7 +85,7 @@ export class Worker {
 
   /** Why no step may start now, if none may. */
   get #hold(): string | undefined {
-    if (this.#isSpent) return `Its worker had spent its $${this.options.maxCostUsd}.`;
+    if (this.#isSpent) return `Its worker had spent its ${money(this.options.maxCostUsd ?? 0)}.`;
     return this.#hours && !isWithin(this.#hours, new Date())
       ? `Its worker works only ${this.options.hours}.`
       : undefined;
@@ -114,7 +116,7 @@ export class Worker {
       await within(POLL_MS, Promise.race(this.#turns));
     }
     await Promise.all(this.#turns);
-    if (this.#isSpent) this.say(`This worker’s jobs have cost $${this.#spent.toFixed(2)}, so it stops.`);
+    if (this.#isSpent) this.say(`This worker’s jobs have cost ${money(this.#spent)}, so it stops.`);
     await this.#tidy().catch(() => {});
   }
 

@@ -37,9 +37,16 @@ export function checksIn(records: readonly JournalRecord[], { preset, baseline }
   if (baseline) checks.set(baseline.command, { ...historyOf(baseline.command), before: seen(baseline) });
   const [trees, workers] = [new Map<number, string | undefined>(), new Set<number>()];
   let verified: string | undefined;
+  // To undo the rewind of a complete run brings back its verdict.
+  const verifiedAt = new Map<string, string | undefined>();
+  let isComplete = false;
 
   for (const record of records) {
-    if (record.type === 'run.rewound' || (record.type === 'step.started' && verified === 'final')) verified = undefined;
+    if (record.type === 'run.ended') isComplete = record.outcome === 'complete';
+    if (record.type === 'checkpoint.saved' && isComplete) verifiedAt.set(record.name, verified);
+    if (record.type === 'run.rewound')
+      [verified, isComplete] = [verifiedAt.get(record.checkpoint), verifiedAt.has(record.checkpoint)];
+    if (record.type === 'step.started' && verified === 'final') verified = undefined;
     if (record.type === 'step.finished' && record.status === 'ok') trees.set(record.step, record.trees?.after);
     if (record.type === 'merge.finished') trees.set(record.step, record.merged);
     if (record.type === 'merge.finished') workers.add(record.step);

@@ -38,8 +38,10 @@ export function findCheckpoint({ checkpoints, run }: State, name: string): Check
     checkpoints.map((saved) => saved.name),
     30,
   );
+  const distance = ({ iteration }: Checkpoint) => Math.abs(iteration - Number(name));
+  const [nearest] = /^\d+$/.test(name) ? checkpoints.toSorted((a, b) => distance(a) - distance(b)) : [];
   throw new HatsError(
-    `Run ${run} has no checkpoint "${name}". ${names ? `It has: ${names}.` : 'It has none: see checkpoint_interval.'}`,
+    `Run ${run} has no checkpoint "${name}". ${nearest ? `The nearest is ${nearest.name}. ` : ''}${names ? `It has: ${names}.` : 'It has none: see checkpoint_interval.'}`,
   );
 }
 

@@ -14,7 +14,7 @@ import { totalUsage } from '../../engine/state.js';
 import { agentsOf } from '../../preset/agents.js';
 import { hatByKey } from '../../preset/routing.js';
 import type { Preset } from '../../preset/types.js';
-import { ReplyReader } from '../../protocol/reply.js';
+import { ReplyReader, TOO_LARGE } from '../../protocol/reply.js';
 import { ActivityLog } from '../activity.js';
 import { worktreeOf } from '../worktrees/steps.js';
 import { type RunContext, stepEnvironment } from './context.js';
@@ -108,7 +108,7 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     saveNotes(run, step, reader.notes);
     if (result.status !== 'ok') return result;
     const reply = reader.end(emitted);
-    const overflow = emitted ? reply.overflow : 'its payloads are over the limit of 10 MB';
+    const overflow = emitted ? reply.overflow : TOO_LARGE;
     return overflow
       ? { status: 'failed', error: `The reply was dropped: ${overflow}.`, usage: result.usage }
       : { ...result, reply };

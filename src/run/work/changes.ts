@@ -60,10 +60,12 @@ function watchFolder(run: RunContext, step: Step): FindChanges {
 async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promise<FindChanges> {
   const { state } = run;
   const readOnly = isReadOnly(state.preset, step.hat);
-  const before = await checkout.snapshot();
+  const before = await checkout.snapshotOrKept();
+  checkout.keep();
   const hatsHasWritten = checkout.watchOwnWrites();
   return async () => {
     const after = await checkout.snapshot();
+    if (state.steps.size === 1) checkout.keep(after);
     if (readOnly && !hatsHasWritten()) {
       const paths = (await changesBetween(checkout.git, before, after)).map(({ path }) => path);
       reportBreach(run, step, paths.filter((path) => !checkout.scratchpads.includes(path)).map(fromGit));

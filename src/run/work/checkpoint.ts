@@ -44,7 +44,7 @@ export async function saveCheckpoint(
 export async function checkpoint(workspace: Workspace, state: State, iteration: number): Promise<Fact> {
   try {
     return {
-      ...(await saveCheckpoint(workspace, state, String(iteration), await workspace.checkout?.snapshot())),
+      ...(await saveCheckpoint(workspace, state, String(iteration), await workspace.checkout?.snapshotOrKept())),
       iteration,
     };
   } catch (error) {

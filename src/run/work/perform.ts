@@ -12,8 +12,19 @@ import { land, merge } from './landing.js';
 import { tickPlan } from './plan.js';
 import { runStep } from './step.js';
 
+/** Nothing that follows from these writes to the working directory, short of the next agent. */
+const WRITES_NOTHING = new Set<JournalRecord['type']>([
+  'step.finished',
+  'step.settled',
+  'event.queued',
+  'checkpoint.started',
+  'checkpoint.saved',
+  'step.started',
+]);
+
 /** Starts whatever a journaled record calls for. The fact that it resolves to goes back to the engine. */
 export function perform(run: RunContext, record: JournalRecord): Promise<Fact | undefined> | undefined {
+  if (!WRITES_NOTHING.has(record.type)) run.checkout?.keep();
   if (isAction(record))
     return run.beforeAction?.(record, run).then(() => carryOut(run, record)) ?? carryOut(run, record);
   // What follows is housekeeping, which the engine does not wait for.

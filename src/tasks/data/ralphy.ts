@@ -1,9 +1,13 @@
 // The tasks.yaml of ralphy.
+
 import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, stringify, type YAMLMap } from 'yaml';
 import { HatsError } from '../../base/errors.js';
+import { yamlExcess } from '../../base/yaml-size.js';
 import { type Edit, type Format, inBatches, lineAt, type Source, type Task } from '../task.js';
 
 export function parseYaml({ name, text }: Source): Document {
+  const excess = yamlExcess(text);
+  if (excess) throw new HatsError(`${name} is ${excess}. Split it.`);
   const document = parseDocument(text, { uniqueKeys: false });
   const [error] = document.errors;
   if (error)

@@ -9,7 +9,7 @@ const OLDEST_MS = 4000;
 const OPENING = '<event\\s[^<>]{0,500}';
 /** A tag that publishes. One in inline code, or left open in mid-sentence, is part of what the agent says. */
 const TAG = new RegExp(
-  `(^\\s*${OPENING}>|(?<!\`)(?:${OPENING}(?:/>|>(?=.{0,${LONGEST_LINE}}</event))|</event\\s*>(?!\`)))`,
+  `(^\\s*${OPENING}>|(?<!\`)${OPENING}(?:/>|>(?=.{0,${LONGEST_LINE}}</event))|</event\\s*>(?!\`))`,
 );
 const TAG_SO_FAR = /<\/?(?:e(?:v(?:e(?:n(?:t(?:\s[^<>]{0,500})?)?)?)?)?)?$/;
 

@@ -39,11 +39,15 @@ const PAUSES = {
   outage: 'Waiting out the outage for',
 };
 
+type IsOnScreen = (step: number, text: string) => boolean;
+
 /** Puts a run's records into words. */
 export class RecordRenderer {
   #verify?: string;
   #knownFailures = false;
   #ending?: RecordOf<'run.ended'>;
+  /** Tasks that go straight to the coordinator. They resolve at once, before any work. */
+  readonly #unworked = new Set<string>();
 
   constructor(
     private readonly run: Pick<ObservedRun, 'id' | 'preset' | 'status'>,
@@ -51,8 +55,8 @@ export class RecordRenderer {
     private readonly labels: StepLabels,
   ) {}
 
-  /** Nothing for a record that a reader would not miss. */
-  render(record: JournalRecord): Line[] {
+  /** Nothing for a record that a reader would not miss. `isOnScreen` tells whether a step's text was just shown. */
+  render(record: JournalRecord, isOnScreen: IsOnScreen): Line[] {
     const { labels, run } = this;
     switch (record.type) {
       case 'run.started':
@@ -86,6 +90,8 @@ export class RecordRenderer {
       case 'backend.limited':
         return [minor(`${agentName(record.backend)} is set aside until ${clock(record.until, record.at)}`)];
       case 'event.queued':
+        if (record.id && record.from === SYSTEM && record.step === undefined && record.to === COORDINATOR)
+          this.#unworked.add(record.id);
         return record.part !== undefined && takesParts(run.preset, record.to) ? [] : [this.#queued(record)];
       case 'event.rerouted':
         return [
@@ -102,6 +108,7 @@ export class RecordRenderer {
       case 'diff.finished':
         return record.review ? describeReview(record.review).map((text) => ({ text: brief(text, 400) })) : [];
       case 'id.resolved':
+        if (this.#unworked.delete(record.id) && record.succeeded) return [];
         return [record.succeeded ? good(`Task ${record.id} succeeded`) : bad(`Task ${record.id} did not succeed`)];
       case 'gate.started':
         return [minor(`Checking ${record.topic}: ${this.#commandsOf(record.topic)}`, labels.whose(record.step))];
@@ -128,9 +135,9 @@ export class RecordRenderer {
             : minor('There is no commit, so there is no pull request'),
         ];
       case 'approval.requested':
-        return this.#asks(record, `${record.topic} needs your approval`, record.payload);
+        return this.#asks(record, `${record.topic} needs your approval`, record.payload, isOnScreen);
       case 'question.asked':
-        return this.#asks(record, `${labels.role(record.hat)} asks you`, record.text);
+        return this.#asks(record, `${labels.role(record.hat)} asks you`, record.text, isOnScreen);
       case 'approval.answered':
         if (record.approved) return [good(`You approved ${record.topic}`, labels.whose(record.step))];
         return [
@@ -247,14 +254,14 @@ export class RecordRenderer {
     return [bad(`${topic} failed its gate`, aside), ...quote(said, { first: 8, last: 12, rest })];
   }
 
-  #asks({ step }: { step: number }, what: string, text: string): Line[] {
+  #asks({ step }: { step: number }, what: string, text: string, isOnScreen: IsOnScreen): Line[] {
     // In the log of a run that has moved on, the commands would no longer work.
     const status = this.run.status();
     const waiting = status.steps.find((other) => other.step === step);
     const how = waiting && !status.outcome && howToAnswer(waiting, status.branch && status.id);
     return [
       { text: `◆ ${what}`, tone: 'yellow', aside: this.labels.whose(step) },
-      ...quote(text, { first: 500, rest: `hats log --json ${this.run.id}` }),
+      ...(isOnScreen(step, text) ? [] : quote(text, { first: 500, rest: `hats log --json ${this.run.id}` })),
       ...(how ? [{ text: `  ${how}` }] : []),
     ];
   }

@@ -7,10 +7,15 @@ import { type LastActivity, lastActivityAfter } from './progress.js';
 import { RecordRenderer } from './record-renderer.js';
 import { StepLabels } from './step-labels.js';
 
+const SCREEN_LINES = 40;
+const squeezed = (text: string) => text.replace(/\s+/g, '');
+
 /** The log of a run, line by line: what hats does, and what each agent says and does. */
 export class RunRenderer {
   readonly lastActivities = new Map<number, LastActivity>();
   readonly #agentTexts = new Map<number, AgentText>();
+  /** The payloads among the last lines shown, each without its white space. */
+  #recent: { step: number; text: string }[] = [];
   readonly #labels: StepLabels;
   readonly #records: RecordRenderer;
 
@@ -33,7 +38,12 @@ export class RunRenderer {
   record(record: JournalRecord): void {
     if (record.type === 'step.finished' || record.type === 'step.interrupted') this.#silence(record.step);
     if (record.type === 'run.resumed' || record.type === 'run.rewound') this.end();
-    for (const line of this.#records.render(record)) this.onLine(line);
+    const isOnScreen = (step: number, text: string) =>
+      this.#recent
+        .flatMap((line) => (line.step === step ? line.text : []))
+        .join('')
+        .includes(squeezed(text));
+    for (const line of this.#records.render(record, isOnScreen)) this.onLine(line);
     this.#labels.follow(record);
   }
 
@@ -59,7 +69,10 @@ export class RunRenderer {
   #agentTextOf(step: number): AgentText {
     const agentText =
       this.#agentTexts.get(step) ??
-      new AgentText((text, isPayload) => this.onLine(this.#spoken(step, text, isPayload)));
+      new AgentText((text, isPayload) => {
+        this.#recent = [...this.#recent.slice(1 - SCREEN_LINES), { step, text: isPayload ? squeezed(text) : '' }];
+        this.onLine(this.#spoken(step, text, isPayload));
+      });
     this.#agentTexts.set(step, agentText);
     return agentText;
   }

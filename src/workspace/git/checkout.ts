@@ -17,6 +17,7 @@ export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeft
 
 const WRITE_ATTEMPTS = 10;
 const RECENT_MS = 1000;
+const KEPT_MS = 100;
 
 /** In `hats run > review.md`, that file is hats's own doing and no part of the work. */
 function ownOutputs(): string[] {
@@ -39,6 +40,7 @@ export class Checkout {
   /** When that was begun, unless hats has written files since. */
   #latestAt = 0;
   #queued?: Promise<string>;
+  #kept?: { tree: string; until: number };
   #lastCommit?: { key: string; commit: Promise<string> };
   readonly #ownWrites = { begun: 0, ended: 0 };
   readonly #born?: number;
@@ -78,6 +80,16 @@ export class Checkout {
       return this.#take();
     });
     return this.#queued;
+  }
+
+  /** Offers `tree` to `snapshotOrKept` for a moment. Without one, it withdraws the offer. */
+  keep(tree?: string): void {
+    this.#kept = tree === undefined ? undefined : { tree, until: performance.now() + KEPT_MS };
+  }
+
+  /** How one step left the files is how the next finds them, so they need not be read twice. */
+  async snapshotOrKept(): Promise<string> {
+    return this.#kept && performance.now() < this.#kept.until ? this.#kept.tree : this.snapshot();
   }
 
   /** Makes the first snapshot of a fresh checkout quick. Should it fail, that snapshot does the work. */

@@ -1,6 +1,7 @@
 import { readFileSync, realpathSync } from 'node:fs';
-import { join, relative, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { HatsError, messageOf } from '../../base/errors.js';
+import { isDiskFull } from '../../base/files.js';
 import { ShellPool } from '../../process/shell-pool.js';
 
 /** Nothing of the user's may run, prompt or be written because hats used git. */
@@ -110,7 +111,12 @@ export class Git {
       onOutput: onOutput ?? ((chunk) => chunks.push(chunk)),
     });
     if (exitCode === 0 || allow.includes(exitCode)) return Buffer.concat(chunks).toString('latin1');
-    throw new HatsError(`git ${args[0]} failed: ${stderr.trim() || `it exited with code ${exitCode}`}`);
+    const said = stderr.trim() || `it exited with code ${exitCode}`;
+    // Git often says only that it was "unable to write".
+    const full = [this.top, this.commonDir, index && dirname(index)].find((folder) => folder && isDiskFull(folder));
+    throw new HatsError(
+      `git ${args[0]} failed: ${said}${full ? `\nThe disk that holds ${full} is full. Free some space.` : ''}`,
+    );
   }
 
   async line(args: string[], options?: GitOptions): Promise<string> {

@@ -17,6 +17,8 @@ function said(...chunks) {
 describe('an agent’s text', () => {
   it.each([
     ['<event topic="a">one\ntwo</event>', ['one', 'two']],
+    ['<event topic="a">Run `npm test`</event>', ['Run `npm test`']],
+    ['<event topic="a">\n```\nx\n```</event>', ['```', 'x', '```']],
     ['Done.\n<event topic="a">\n  one\n</event>\n', ['Done.', '  one']],
     ['So: <event topic="a">one</event><event topic="b"/> bye', ['So:', 'one', 'bye']],
     ['Write `<event topic="a">` and `</event>`.', ['Write `<event topic="a">` and `</event>`.']],

@@ -1,0 +1,75 @@
+import { describe, expect, it } from 'vitest';
+import { doing, project, until } from '../support/project.js';
+import { buildAndReview, COORDINATOR, PROMISE, tag } from '../support/words.js';
+
+describe('a task with no flag', () => {
+  it('is the task', async () => {
+    const app = project();
+    await app.hats(['run', 'Add lids']);
+    expect(app.calls()[0].prompt).toContain('Add lids');
+  });
+
+  it.each([
+    [['feature'], 'Name a preset with -c'],
+    [['Add', 'lids'], 'in quotes'],
+    [['Add lids', '-p', 'Add jars'], '-p gives the task'],
+  ])('is not guessed from %j', async (words, fix) => {
+    const app = project();
+    expect((await app.hats(['run', ...words], 1)).stderr).toContain(fix);
+    expect(app.calls()).toEqual([]);
+  });
+});
+
+it.each([[[]], [['-q']]])('shows what is to be approved once, with %j', async (flags) => {
+  const app = project({
+    loop: { starting_event: 'build.task' },
+    hats: buildAndReview(),
+    gates: { 'build.done': { approve: 'human' } },
+    replies: { builder: [tag('build.done', 'Lids are on.\n\n- all `nine`')] },
+  });
+  const { seen } = app.start(['run', ...flags]);
+  await until(() => seen.stderr.includes('hats approve'));
+  expect(seen.stderr.match(/Lids are on|<\/event>/g)).toEqual(['Lids are on']);
+});
+
+it('calls no task a success before anything has worked on it', async () => {
+  const app = project({
+    loop: { max_iterations: 1 },
+    replies: { [COORDINATOR]: ['No.'] },
+    files: { 'plan.md': '- [ ] Lids\n' },
+  });
+  expect((await app.hats(['run', '--plan', 'plan.md'], 2)).stderr).not.toContain('succeeded');
+});
+
+it('writes a budget as money', async () =>
+  expect((await project().hats(['run', '--dry-run', '--max-cost', '0.5'])).stdout).toContain('$0.50'));
+
+it('names the nearest checkpoint, and makes a run complete again when its rewind is undone', async () => {
+  const app = project({
+    git: true,
+    loop: { verify: 'test -e lid' },
+    replies: { [COORDINATOR]: [doing('touch lid', PROMISE)] },
+  });
+  await app.hats(['run']);
+  const report = async () => JSON.parse((await app.hats(['report', '--json'])).stdout);
+  const { outcome, verdict, unverified } = await report();
+  expect(outcome).toBe('complete');
+  expect((await app.hats(['rewind', '10'], 1)).stderr).toContain('The nearest is 1.');
+  await app.hats(['rewind', '0']);
+  expect((await report()).outcome).toBe('stopped');
+  expect((await app.hats(['rewind', 'before-rewind'])).stdout).toContain('It is complete again.');
+  expect(await report()).toMatchObject({ outcome, verdict, unverified });
+});
+
+it('does not blame a read-only step for what a gate wrote just before it', async () => {
+  const app = project({
+    git: true,
+    loop: { starting_event: 'build.task' },
+    hats: buildAndReview({}, { permissions: 'read-only' }),
+    gates: { 'build.done': { run: 'touch built' } },
+    replies: { builder: [tag('build.done')], reviewer: [tag('review.approved')] },
+  });
+  await app.hats(['run']);
+  const [, { trees }] = app.records().filter(({ type }) => type === 'step.finished');
+  expect([trees.before, app.git('ls-tree', '--name-only', trees.before, 'built')]).toEqual([trees.after, 'built']);
+});
