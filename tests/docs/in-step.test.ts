@@ -1,7 +1,7 @@
 // The docs say what the program does now.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { COMMANDS } from '../../src/cli/commands.js';
 import { SHAPES } from '../../src/run/store/record-shapes.js';
@@ -30,8 +30,10 @@ it('journal.md has every record, and no other', () => {
   expect(documented.sort()).toEqual(Object.keys(SHAPES).sort());
 });
 
-it('the README links to every page', () => {
-  expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
+it('the index links to every page', () => {
+  const index = read('docs/README.md');
+  const pages = PAGES.filter((page) => !page.endsWith('README.md'));
+  expect(pages.filter((page) => !index.includes(`(${basename(page)})`))).toEqual([]);
 });
 
 it.each(PAGES)('every link in %s leads somewhere', (page) => {
