@@ -67,6 +67,7 @@ describe('hats revise', () => {
     expect(app.promptsOf('builder')[1]).toMatch(/Mend the fence.*Also \{\{ verify \}\}.*Unfinished: do not merge/s);
     expect(app.subjects(branch)).toHaveLength(3);
     expect((await json(app)).files.map(({ path }) => path)).toEqual(['a', 'b']);
+    expect((await app.hats(['diff'])).stdout.match(/^diff --git \S+/gm)).toEqual(['diff --git a/a', 'diff --git a/b']);
   });
 
   it('starts nothing with no feedback, and keeps the branch when it cannot start', async () => {

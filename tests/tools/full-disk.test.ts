@@ -2,6 +2,7 @@
 
 import { quote } from 'shlex';
 import { expect, it } from 'vitest';
+import { named } from '../support/identity.js';
 import { doing, HATS, project } from '../support/project.js';
 import { hat, tag } from '../support/words.js';
 
@@ -28,7 +29,10 @@ it('a landing says that the disk is full, and lands once there is room', () => {
 it('the queue says that the disk is full, and keeps the jobs that it had', () => {
   const script =
     'export XDG_STATE_HOME=$OUTSIDE/disk; hats queue add -p First; fill 0; hats queue add -p Second; echo "exit $?"';
-  const said = onSmallDisk(project({ git: true }), `${script}; rm ../filler; hats queue add -p Third; hats queue list`);
+  const said = onSmallDisk(
+    named(project({ git: true })),
+    `${script}; rm ../filler; hats queue add -p Third; hats queue list`,
+  );
   expect(said).toMatch(/is full\. Free some space.*exit 1/s);
   expect(
     said

@@ -195,3 +195,10 @@ it('takes no issue that is past the limit of a task', async () => {
   hub.issue = { number: 7, title: 'Lids', body: 'a'.repeat(11 * 2 ** 20), state: 'OPEN', comments: [] };
   expect((await app.hats(['run', '--issue', '7'], 1)).stderr).toContain('limit of 10 MB');
 });
+
+it('pushes to a remote that is a relative path', async () => {
+  const { app } = await onGitHub();
+  app.git('remote', 'set-url', '--push', 'origin', '../o/r.git');
+  await app.hats(['run', '--pr']);
+  expect(app.git('-C', '../o/r.git', 'branch')).toContain(app.records()[0].branch);
+});

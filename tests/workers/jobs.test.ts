@@ -165,6 +165,14 @@ describe('on Redis alone', () => {
     expect(await app.states()).toEqual(['queued']);
   });
 
+  it('runs a job whose remote has no default branch', async () => {
+    const app = await queued('Redis', solo(PROMISE));
+    app.gitThere('symbolic-ref', 'HEAD', 'refs/heads/never-pushed');
+    await app.add('One', '--attempts', '1');
+    await app.drain();
+    expect(await app.states()).toEqual(['done']);
+  });
+
   it('installs what the lock file names, and keeps the queue’s URL from agents', async () => {
     const app = await queued('Redis', {
       ...solo(doing('test -f "$OUTSIDE/npm-ci" && test -z "$HATS_QUEUE" || exit 1', PROMISE)),

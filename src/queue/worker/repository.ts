@@ -51,13 +51,21 @@ export class JobRepository {
       throw new Hopeless(
         `${join(top, repository.prefix)} is no longer in a git repository. Put it back, and retry the job.`,
       );
-    return new JobRepository(supervisor, git, clone && 'origin');
+    const opened = new JobRepository(supervisor, git, clone && 'origin');
+    // A bare repository's HEAD may name a branch that nobody has pushed.
+    if (clone && !(await git.resolve('HEAD^{commit}'))) await opened.#checkOutAnyBranch();
+    return opened;
   }
 
   async #asUser(...args: string[]): Promise<string> {
     const { code, stdout, said } = await userGit(this.supervisor, this.git, args);
     if (code !== 0) throw new HatsError(`git ${args[0]} failed:\n${said}`);
     return stdout.trim();
+  }
+
+  async #checkOutAnyBranch(): Promise<void> {
+    const tip = await this.git.line(['for-each-ref', '--count=1', '--format=%(objectname)', 'refs/remotes']);
+    if (tip) await this.#asUser('checkout', '--quiet', '--detach', tip);
   }
 
   /** Into a ref of its own, as other jobs may be fetching too. */

@@ -80,7 +80,9 @@ export function withFiles<T>(
 export async function diffSince(run: RunClient, { checkpoint, now, warn, ...options }: DiffOptions): Promise<Buffer> {
   const [{ folder }, { records, state }] = [run, run.read()];
   const from =
-    checkpoint === undefined ? (state.baseTree ?? state.checkpoints[0]?.ref) : findCheckpoint(state, checkpoint).ref;
+    checkpoint === undefined
+      ? (state.revises?.baseTree ?? state.baseTree ?? state.checkpoints[0]?.ref)
+      : findCheckpoint(state, checkpoint).ref;
   if (!from) throw new HatsError(`Run ${folder.id} was not in a git repository, so it saved no files to compare with.`);
 
   return withFiles({ folder, records, state }, { now, warn }, async ({ git, scratchpads }, to) => {

@@ -5,7 +5,7 @@ import { writeFile } from '../../base/files.js';
 import { type Captured, capture, type Request } from '../../process/capture.js';
 import { isThere } from '../../process/set-aside.js';
 import { which } from '../../process/which.js';
-import { hooksFrom, userGit } from '../../workspace/git/user-git.js';
+import { hooksFrom, remoteFrom, userGit } from '../../workspace/git/user-git.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 
 const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null', '-c', 'core.fsmonitor=false'];
@@ -54,7 +54,8 @@ export async function commitWithHooks(run: RunContext, index: string, input: str
 
 export async function pushWithHooks(run: RunContext, remote: string, ref: string): Promise<Captured> {
   const { git } = checkoutOf(run);
-  const asUser = (...args: string[]) => userGit(run.supervisor, git, args);
+  const place = await remoteFrom(git, run.folder.home, remote);
+  const asUser = (...args: string[]) => userGit(run.supervisor, git, [...place, ...args]);
   const push = ['push', '--no-follow-tags', '--', remote, `${ref}:${ref}`];
   if (!run.state.preset.sandbox) return asUser(...(await hooksFrom(git, run.folder.home)), ...push);
 

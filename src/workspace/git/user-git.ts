@@ -37,6 +37,14 @@ export async function hooksFrom(git: Git, home: string): Promise<string[]> {
   return path && !existsSync(resolve(git.top, path)) ? ['-c', `core.hooksPath=${theirs}`] : [];
 }
 
+/** A remote that is a relative path starts at the user's checkout, not at a worktree. */
+export async function remoteFrom(git: Git, home: string, remote: string): Promise<string[]> {
+  const url = fromGit(await git.line(['remote', 'get-url', '--push', remote], { allow: [2] }));
+  return /^[^/~:][^:]*$/.test(url)
+    ? ['-c', `url.${resolve(home, relative(git.cwd, git.top), url)}.insteadOf=${url}`]
+    : [];
+}
+
 /** The operation that a commit would conclude, or get in the way of. */
 export const unfinishedIn = ({ gitDir }: Git) =>
   Object.entries(UNFINISHED).find(([file]) => existsSync(join(gitDir, file)))?.[1];
