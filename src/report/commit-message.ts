@@ -1,3 +1,4 @@
+import { withoutPreamble } from '../base/headline.js';
 import { KB } from '../base/limits.js';
 import { firstBytes, oneLine, paragraphs } from '../base/text.js';
 import { inert } from './inert.js';
@@ -10,7 +11,7 @@ const linesOf = (text: string) => inert(text).trim().split('\n');
 
 /** The first line of `text` that says something, without its Markdown. */
 export function titleOf(text: string): string {
-  const lines = linesOf(firstBytes(text, BODY_BYTES)).map((line) =>
+  const lines = linesOf(withoutPreamble(firstBytes(text, BODY_BYTES))).map((line) =>
     line.replace(/^[\s>*#-]+(?:\[[ xX]\] )?|\*\*/g, ''),
   );
   const said = lines.filter((line) => /[\p{L}\p{N}]/u.test(line));

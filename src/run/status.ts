@@ -1,3 +1,4 @@
+import { headlineOf } from '../base/headline.js';
 import { KB } from '../base/limits.js';
 import type { Commit } from '../base/publishing.js';
 import { firstBytes, oneLine, paragraphs } from '../base/text.js';
@@ -25,7 +26,7 @@ import type { RunClient } from './storage.js';
 export interface RunStatus extends Partial<Ending> {
   id: string;
   preset: string;
-  /** The start of the task. */
+  /** The task's first real sentence. */
   task: string;
   /** `waiting` is for a person or a provider. `crashed` has no ending, and no process either. */
   state: 'running' | 'waiting' | 'ended' | 'crashed';
@@ -71,7 +72,7 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
   return {
     id: state.run,
     preset: preset.file,
-    task: oneLine(state.title ?? state.task, 200),
+    task: state.title === undefined ? headlineOf(state.task, 200) : oneLine(state.title, 200),
     state: ended ? 'ended' : !live ? 'crashed' : isClockRunning(state) ? 'running' : 'waiting',
     ...ended,
     startedAt: state.startedAt,
@@ -124,6 +125,10 @@ function askedBy(state: State, { hat, busy, gate, result, promising }: Step): st
   const { events } = intentOf(state.preset, hat, result.reply);
   return paragraphs(...events.map(({ topic, payload }) => topic === asked && payload));
 }
+
+/** The steps that wait for a person. Others may be at work beside them, so a run that has one can be `running`. */
+export const askingSteps = ({ state, steps }: RunStatus) =>
+  state === 'ended' ? [] : steps.filter(({ asks }) => asks !== undefined);
 
 export function readStatus(run: RunClient): RunStatus {
   // In this order, a run that ends in between is not taken for one that crashed.

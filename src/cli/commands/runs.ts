@@ -4,7 +4,7 @@ import { explain } from '../../base/errors.js';
 import { duration } from '../../base/time.js';
 import { costOf } from '../../base/usage.js';
 import { listRuns } from '../../run/client/find.js';
-import { type RunStatus, readStatus } from '../../run/status.js';
+import { askingSteps, type RunStatus, readStatus } from '../../run/status.js';
 import { moment } from '../../ui/terminal/figures.js';
 import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
@@ -14,10 +14,12 @@ import { print, printJson, printWarning } from '../output.js';
 /** A narrower terminal goes without the columns marked `wide`. */
 const WIDE = 110;
 
+const needsYou = (run: RunStatus) => askingSteps(run).length > 0;
+
 const COLUMNS: { title: string; cell(run: RunStatus): string; figure?: true; wide?: true }[] = [
   { title: 'run', cell: ({ id }) => id },
   { title: 'started', cell: ({ startedAt }) => moment(startedAt).slice(0, -3), wide: true },
-  { title: 'state', cell: ({ outcome, state }) => outcome ?? state },
+  { title: 'state', cell: (run) => (needsYou(run) ? 'needs you' : (run.outcome ?? run.state)) },
   { title: 'steps', cell: ({ iterations }) => String(iterations), figure: true },
   { title: 'time', cell: ({ runtimeMs }) => duration(runtimeMs), figure: true },
   { title: 'cost', cell: ({ usage }) => costOf(usage) ?? '-', figure: true },
@@ -27,7 +29,8 @@ const COLUMNS: { title: string; cell(run: RunStatus): string; figure?: true; wid
 
 function listing(runs: RunStatus[], room: number): string {
   const columns = COLUMNS.filter(({ wide }) => !wide || room >= WIDE);
-  const rows = [columns.map(({ title }) => title), ...runs.map((run) => columns.map(({ cell }) => cell(run)))];
+  const ordered = [...runs.filter(needsYou), ...runs.filter((run) => !needsYou(run))];
+  const rows = [columns.map(({ title }) => title), ...ordered.map((run) => columns.map(({ cell }) => cell(run)))];
   const figures = columns.flatMap(({ figure }, at) => (figure ? [at] : []));
   return table(rows, figures).replace(/.+/g, (row) => fit(row, room));
 }

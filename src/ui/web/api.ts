@@ -19,6 +19,10 @@ export interface ListedRun {
     RunStatus,
     'state' | 'outcome' | 'task' | 'preset' | 'startedAt' | 'iterations' | 'runtimeMs' | 'usage'
   >;
+  /** What it wants of a person, if it waits for one. */
+  needs?: string;
+  /** Why it ended, where it did not complete. */
+  reason?: string;
   problem?: string;
 }
 

@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx';
-import { count, oneLine } from '../../../base/text.js';
+import { count } from '../../../base/text.js';
 import { duration } from '../../../base/time.js';
 import type { RunStatus } from '../../../run/status.js';
 import type { Diff } from '../api.js';
@@ -8,7 +8,7 @@ import { Badge, Meter, Sentence, Verbatim } from './parts.js';
 import { isLive, nameOf, type RunModel } from './run-model.js';
 import { type Answer, useNow } from './server-data.js';
 import { StopButton } from './steer.js';
-import { cost, DOING, moment, stateLabelOf, tokens } from './words.js';
+import { cost, DOING, moment, NEEDS_YOU, stateLabelOf, tokens } from './words.js';
 
 const PAUSES = {
   retry: 'Trying again',
@@ -42,11 +42,11 @@ function advice({ id, state, outcome, branch }: RunStatus): string {
 
 export function Headline({ run }: { run: RunModel }) {
   const { status, task } = run;
-  const title = oneLine(task.trim().split('\n', 1)[0]?.replace(/^#+ /, '') ?? '', 140);
+  const title = status.task;
   return (
     <div class="headline">
       <div class="facts">
-        <Badge {...stateLabelOf(status)} />
+        <Badge {...(run.asks.length > 0 && isLive(status) ? NEEDS_YOU : stateLabelOf(status))} />
         <small>
           {status.preset} · started {moment(status.startedAt)}
         </small>

@@ -36,9 +36,16 @@ export function Frame({ crumb, link, children }: { crumb?: string; link: Connect
   );
 }
 
-export function Panel({ title, aside, children }: { title: string; aside?: Child; children: Child }) {
+interface PanelProps {
+  title: string;
+  aside?: Child;
+  urgent?: boolean;
+  children: Child;
+}
+
+export function Panel({ title, aside, urgent, children }: PanelProps) {
   return (
-    <section class="panel" aria-label={title}>
+    <section class={urgent ? 'panel ask' : 'panel'} aria-label={title}>
       <header>
         <h2>{title}</h2>
         {aside}

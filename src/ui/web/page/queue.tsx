@@ -1,8 +1,8 @@
 import type { JobState } from '../../../queue/job.js';
+import type { JobStatus } from '../../../queue/report.js';
 import type { QueueView } from '../api.js';
-import { Badge, Panel, Quiet } from './parts.js';
+import { Badge, Panel, Quiet, Sentence } from './parts.js';
 import { linkTo } from './place.js';
-import { useFeed } from './server-data.js';
 import type { Tone } from './words.js';
 
 const LABELS: Record<JobState, [label: string, tone: Tone]> = {
@@ -17,25 +17,41 @@ const LABELS: Record<JobState, [label: string, tone: Tone]> = {
 };
 
 /** `runs` are those that this dashboard can show. */
-export function QueuePanel({ runs }: { runs: string[] }) {
-  const [queue] = useFeed<QueueView, QueueView>('queue', (_, news) => news);
+export function Job({ job: { id, title, state, reason, run }, runs }: { job: JobStatus; runs: string[] }) {
+  const [label, tone] = LABELS[state];
+  const href = run && runs.includes(run) ? linkTo({ run }) : undefined;
+  const answer =
+    state === 'asking' && !href && `Answer with \`hats approve\`, \`reject\` or \`say\`, and \`--run ${id}\`.`;
+  const advice = state === 'dead' ? `Once it is fixed: \`hats queue retry ${id}\`` : answer;
+  return (
+    <a class="listed" href={href}>
+      <span>
+        <Badge label={label} tone={tone} />
+      </span>
+      <span class="what">
+        <strong>{title}</strong>
+        <small class="why">{[`Job ${id}`, reason].filter(Boolean).join(' · ')}</small>
+        {advice && (
+          <small class="why">
+            <Sentence text={advice} />
+          </small>
+        )}
+      </span>
+    </a>
+  );
+}
+
+/** Jobs that ask are left to the list of what needs you. */
+export function QueuePanel({ queue, runs }: { queue?: QueueView; runs: string[] }) {
   if (!queue || (queue.jobs.length === 0 && !queue.problem)) return <div hidden />;
   return (
     <Panel title="The queue" aside={<small>{queue.tally}</small>}>
       {queue.problem && <Quiet text={queue.problem} />}
-      {queue.jobs.map(({ id, title, state, reason, run }) => (
-        <a key={id} class="listed" href={run && runs.includes(run) ? linkTo({ run }) : undefined}>
-          <span>
-            <Badge label={LABELS[state][0]} tone={LABELS[state][1]} />
-          </span>
-          <span class="what">
-            <strong>{title}</strong>
-            <small>
-              Job {id} · {reason}
-            </small>
-          </span>
-        </a>
-      ))}
+      {queue.jobs
+        .filter(({ state }) => state !== 'asking')
+        .map((job) => (
+          <Job key={job.id} job={job} runs={runs} />
+        ))}
     </Panel>
   );
 }

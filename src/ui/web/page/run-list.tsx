@@ -1,18 +1,21 @@
 import { count } from '../../../base/text.js';
 import { duration } from '../../../base/time.js';
-import type { ListedRun, RunList } from '../api.js';
-import { Badge, Frame, Quiet } from './parts.js';
+import type { ListedRun, QueueView, RunList } from '../api.js';
+import { Badge, Frame, Panel, Quiet } from './parts.js';
 import { linkTo, useTitle } from './place.js';
-import { QueuePanel } from './queue.js';
+import { Job, QueuePanel } from './queue.js';
 import { useFeed } from './server-data.js';
-import { cost, moment, stateLabelOf } from './words.js';
+import { cost, moment, NEEDS_YOU, stateLabelOf } from './words.js';
 
-function Listed({ run: { id, status, problem } }: { run: ListedRun }) {
+function Listed({ run: { id, status, needs, reason, problem } }: { run: ListedRun }) {
   return (
     <a class="listed" href={linkTo({ run: id })}>
-      <span>{status ? <Badge {...stateLabelOf(status)} /> : <Badge label="Damaged" tone="bad" />}</span>
+      <span>
+        {status ? <Badge {...(needs ? NEEDS_YOU : stateLabelOf(status))} /> : <Badge label="Damaged" tone="bad" />}
+      </span>
       <span class="what">
         <strong>{status ? status.task : 'Its journal cannot be read'}</strong>
+        {(needs ?? reason) && <span class={needs ? 'why warn' : 'why plain'}>{needs ?? reason}</span>}
         <small>{status ? `${moment(status.startedAt)} · ${status.preset} · ${id}` : problem}</small>
       </span>
       {status && (
@@ -28,21 +31,41 @@ function Listed({ run: { id, status, problem } }: { run: ListedRun }) {
 
 export function RunListPage() {
   const [list, link] = useFeed<RunList, RunList>('runs', (_, news) => news);
-  useTitle(list?.project ?? 'Runs');
+  const [queue] = useFeed<QueueView, QueueView>('queue', (_, news) => news);
+  const runs = list?.runs ?? [];
+  const ids = runs.map(({ id }) => id);
+  const [waiting, others] = [runs.filter(({ needs }) => needs), runs.filter(({ needs }) => !needs)];
+  const asking = (queue?.jobs ?? []).filter(
+    ({ state, run }) => state === 'asking' && !waiting.some(({ id }) => id === run),
+  );
+  const needed = waiting.length + asking.length;
+  useTitle(`${needed > 0 ? 'Needs you: ' : ''}${list?.project ?? 'Runs'}`);
   return (
     <Frame link={link}>
       {list && (
         <div class="stack">
-          <QueuePanel runs={list.runs.map(({ id }) => id)} />
           <h1>Runs in {list.project}</h1>
-          <div class="panel">
-            {list.runs.length === 0 && (
-              <Quiet text={list.problem ?? 'There is no run here yet. Start one with `hats run`.'} />
-            )}
-            {list.runs.map((run) => (
-              <Listed key={run.id} run={run} />
-            ))}
-          </div>
+          {needed > 0 && (
+            <Panel key="needs" title="Needs you" urgent>
+              {waiting.map((run) => (
+                <Listed key={run.id} run={run} />
+              ))}
+              {asking.map((job) => (
+                <Job key={job.id} job={job} runs={ids} />
+              ))}
+            </Panel>
+          )}
+          <QueuePanel key="queue" queue={queue} runs={ids} />
+          {(others.length > 0 || runs.length === 0) && (
+            <Panel key="runs" title="Runs">
+              {runs.length === 0 && (
+                <Quiet text={list.problem ?? 'There is no run here yet. Start one with `hats run`.'} />
+              )}
+              {others.map((run) => (
+                <Listed key={run.id} run={run} />
+              ))}
+            </Panel>
+          )}
         </div>
       )}
     </Frame>

@@ -27,6 +27,8 @@ export function stateLabelOf({ state, outcome }: Pick<RunStatus, 'state' | 'outc
   return { label, tone };
 }
 
+export const NEEDS_YOU = { label: 'Needs you', tone: 'warn' } as const;
+
 export const DOING: Record<Busy, string> = {
   agent: 'working',
   gate: 'running its gate',
