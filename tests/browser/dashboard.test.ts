@@ -114,7 +114,7 @@ describe('the dashboard in a browser', () => {
     await sees(page, 'Builder is working (2 steps)');
     await until(async () => {
       const [, first, second] = await page
-        .locator('.track .phase')
+        .locator('.row .phase')
         .evaluateAll((bars) => bars.map((bar) => bar.getBoundingClientRect().toJSON()));
       return Math.min(first.right, second.right) - Math.max(first.left, second.left) > 20;
     });
@@ -147,9 +147,11 @@ describe('the dashboard in a browser', () => {
     await sees(page, '81–100 of 100');
     await page.getByRole('button', { name: 'Earlier' }).click();
     await sees(page, '61–80 of 100');
-    await page.getByRole('combobox').selectOption({ label: 'Setbacks (1)' });
+    await page.getByRole('combobox').selectOption({ label: 'Setbacks (50)' });
+    await sees(page, '31–50 of 50');
+    await page.getByRole('slider').fill('0');
     await sees(page, 'no luck');
-    expect(await page.locator('.row').count()).toBe(1);
+    expect(await page.locator('.row .mark.good').count()).toBe(0);
     await page.goto(`${root}#/${id}/33/reply`);
     await sees(page.locator('.detail'), 'round 33.');
     await page.reload();

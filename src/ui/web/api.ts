@@ -56,8 +56,23 @@ export interface StepRow {
   took: string[];
   published: string[];
   phases: Phase[];
-  /** `refused` is by a gate, a person, a conflict or the rules of completion. */
-  verdict?: 'ok' | 'refused' | 'failed' | 'limited' | 'interrupted';
+  /** Counted from 1. The next begins when work that was sent back is taken up. */
+  round: number;
+  /** The iteration whose refusal or rejection it takes up. */
+  fixes?: number;
+  /** Where it works beside others: what it was given to do, and the first step that had that job. */
+  job?: string;
+  lane?: number;
+  /** Whether it changed a file or its scratchpad. */
+  changed?: boolean;
+  did?: 'built' | 'approved';
+  /** The gist of what it published. */
+  said?: string;
+  /**
+   * `refused` is by a gate, a person, a conflict or the rules of completion. `rejected` and `blocked` are the step's
+   * own word: on another's work, and on its own.
+   */
+  verdict?: 'ok' | 'refused' | 'rejected' | 'blocked' | 'failed' | 'limited' | 'interrupted';
   /** Why the verdict is not `ok`, on one line. */
   why?: string;
   usage?: Usage;

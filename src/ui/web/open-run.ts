@@ -6,6 +6,7 @@ import { listRuns } from '../../run/client/find.js';
 import type { RunFolder } from '../../run/folder.js';
 import type { RunClient, StoredRun } from '../../run/storage.js';
 import { flowRenderer } from './flow-picture.js';
+import { pathShortener } from './relative-paths.js';
 import { lastActivity } from './step-files.js';
 import { Timeline } from './timeline.js';
 
@@ -13,7 +14,8 @@ const MOST_KEPT = 8;
 
 /** A run that a page is looking at. */
 export class OpenRun {
-  readonly timeline = new Timeline();
+  readonly timeline: Timeline;
+  readonly shorten: (text: string) => string;
   readonly renderFlow: ReturnType<typeof flowRenderer>;
   readonly state: State;
   live: boolean;
@@ -25,6 +27,8 @@ export class OpenRun {
     this.live = client.isLive();
     const { records, state, more } = client.read();
     [this.folder, this.state, this.#more] = [client.folder, state, more];
+    this.shorten = pathShortener(this.folder, state);
+    this.timeline = new Timeline(this.shorten);
     this.renderFlow = flowRenderer(state.preset);
     for (const record of records) this.timeline.add(record);
     this.#listen();
@@ -51,7 +55,7 @@ export class OpenRun {
       const entry = this.timeline.entries.get(step);
       const last = busy === 'agent' ? lastActivity(this.folder, step) : undefined;
       if (!entry || !last) continue;
-      const latest = { text: oneLine(last.text, 160), at: last.at };
+      const latest = { text: oneLine(this.shorten(last.text), 160), at: last.at };
       if (latest.at === entry.row.latest?.at && latest.text === entry.row.latest.text) continue;
       entry.row.latest = latest;
       this.timeline.touch(entry);

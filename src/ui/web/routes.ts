@@ -71,8 +71,12 @@ export function routes(home: string, token: string, feeds: Feeds): Hono {
     .get('/:run/steps/:step', (context) => json(context, detailOf(...stepOf(context))))
     .get('/:run/steps/:step/diff', async (context) => json(context, await stepDiff(...stepOf(context))))
     .get('/:run/steps/:step/transcript', (context) => {
-      const [{ folder }, { row }] = stepOf(context);
-      return json(context, transcriptOf(folder, row.step));
+      const [{ folder, shorten }, { row }] = stepOf(context);
+      const { entries, cut } = transcriptOf(folder, row.step);
+      const shortened = entries.map((entry) =>
+        'tool' in entry ? { ...entry, detail: shorten(entry.detail) } : { text: shorten(entry.text) },
+      );
+      return json(context, { entries: shortened, cut });
     })
     .get('/:run/steps/:step/excerpts/:name', (context) => json(context, excerptOf(fileOf(context))))
     .get('/:run/steps/:step/files/:name', (context) =>

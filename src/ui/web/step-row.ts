@@ -1,6 +1,7 @@
 import { listSome, oneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import type { Busy, StepRow } from './api.js';
+import { noteEvent } from './step-account.js';
 
 const BUSY_AFTER: Partial<Record<JournalRecord['type'], Busy>> = {
   'merge.started': 'merge',
@@ -13,7 +14,7 @@ const BUSY_AFTER: Partial<Record<JournalRecord['type'], Busy>> = {
 
 export function newRow({ step, iteration, hat, backend, topics, at }: RecordOf<'step.started'>): StepRow {
   const took = [...new Set(topics)];
-  return { step, iteration, hat, backend, took, published: [], phases: [{ busy: 'agent', from: at }] };
+  return { step, iteration, hat, backend, round: 1, took, published: [], phases: [{ busy: 'agent', from: at }] };
 }
 
 export function endPhase(row: StepRow, at: number): void {
@@ -45,14 +46,24 @@ export function problemIn(record: JournalRecord): { verdict: StepRow['verdict'];
   }
 }
 
+/** Why a gate failed: the tests, or else the start of what the agent was told. */
+function causeIn(record: JournalRecord): string {
+  if (record.type !== 'gate.finished') return '';
+  const tests = record.checks?.flatMap(({ results }) => results?.failed ?? []) ?? [];
+  return tests.length > 0 ? `Failing: ${listSome(tests, 3)}.` : (record.report ?? '').replace(/^\$ .*\n/, '');
+}
+
 /** Applies one of a step's later records to its row. */
 export function advanceRow(row: StepRow, record: JournalRecord): void {
   const [busy, problem] = [BUSY_AFTER[record.type], problemIn(record)];
   const hasReplied = row.usage !== undefined;
   endPhase(row, record.at);
   if (busy) row.phases.push({ busy, from: record.at });
-  if (problem) Object.assign(row, { verdict: problem.verdict, why: oneLine(problem.text, 160) });
+  if (problem)
+    Object.assign(row, { verdict: problem.verdict, why: oneLine(`${problem.text} ${causeIn(record)}`, 200) });
   if (record.type === 'step.finished') row.usage = record.usage ?? {};
+  if (record.type === 'step.finished' && record.status === 'ok') row.changed = record.changed;
+  if (record.type === 'event.queued' && record.from === row.hat) noteEvent(row, record);
   if (record.type === 'step.interrupted' && !hasReplied)
     Object.assign(row, { verdict: 'interrupted', why: 'Interrupted.', usage: record.usage });
   if (record.type === 'step.settled') row.verdict ??= 'ok';

@@ -3,6 +3,7 @@ import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { TURNED_AWAY } from '../turned-away.js';
 import type { Note, StepRow } from './api.js';
 import { clip } from './json.js';
+import { Rounds } from './rounds.js';
 import { advanceRow, endPhase, newRow } from './step-row.js';
 
 const MOST_NOTES = 100;
@@ -43,6 +44,10 @@ export class Timeline {
   notes: Note[] = [];
   /** Goes up with every change. */
   version = 0;
+  readonly #rounds = new Rounds();
+
+  /** `shorten` makes the paths in a row's words relative. */
+  constructor(private readonly shorten: (text: string) => string) {}
 
   add(record: JournalRecord): void {
     this.version++;
@@ -52,14 +57,13 @@ export class Timeline {
     const note = noteOf(record);
     if (note) this.notes = [...this.notes.slice(1 - MOST_NOTES), { ...note, text: clip(note.text, KB), at: record.at }];
     if (record.type === 'event.queued') this.events.set(record.seq, record);
-    if (record.type === 'step.started')
-      this.entries.set(record.step, { row: newRow(record), records: [], version: this.version });
+    if (record.type === 'step.started') this.#begin(record);
 
     const entry = 'step' in record && record.step !== undefined && this.entries.get(record.step);
     if (!entry) return;
     entry.records.push(record);
     entry.version = this.version;
-    if (record.type !== 'step.started') advanceRow(entry.row, record);
+    if (record.type !== 'step.started') advanceRow(entry.row, this.#shortened(record));
   }
 
   /** Notes that a row was changed from outside. */
@@ -69,6 +73,23 @@ export class Timeline {
 
   rowsSince(version: number): StepRow[] {
     return [...this.entries.values()].flatMap((entry) => (entry.version > version ? [entry.row] : []));
+  }
+
+  #shortened<Kind extends JournalRecord>(record: Kind): Kind {
+    if (record.type === 'event.queued') return { ...record, payload: this.shorten(record.payload) };
+    return record.type === 'gate.finished' && record.report
+      ? { ...record, report: this.shorten(record.report) }
+      : record;
+  }
+
+  #begin(record: RecordOf<'step.started'>): void {
+    const row = newRow(record);
+    this.entries.set(row.step, { row, records: [], version: this.version });
+    const events = record.events.flatMap((seq) => this.events.get(seq) ?? []).map((event) => this.#shortened(event));
+    for (const { step } of this.#rounds.place(row, events)) {
+      const entry = this.entries.get(step);
+      if (entry) entry.version = this.version;
+    }
   }
 
   /** What was under way before a crash did not go on until the resume. */

@@ -3,6 +3,7 @@ import { Costs } from './costs.js';
 import { DiffView } from './diff.js';
 import { Flow } from './flow.js';
 import { Headline, Tiles } from './headline.js';
+import { Lanes } from './lanes.js';
 import { Awaited, Badge, Frame, Panel, Quiet, Verbatim } from './parts.js';
 import { type Place, useTitle } from './place.js';
 import { foldUpdate, isLive, type RunModel } from './run-model.js';
@@ -61,6 +62,7 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
             </Panel>
           )}
           {isOver && changes}
+          <Lanes key="lanes" run={run} ticking={ticking} />
           <Timeline key="timeline" run={run} place={place} ticking={ticking} />
           {!isOver && changes}
         </div>

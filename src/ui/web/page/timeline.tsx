@@ -1,6 +1,7 @@
 import { useEffect, useState } from 'hono/jsx/dom';
 import { Panel, Quiet } from './parts.js';
 import type { Place } from './place.js';
+import { roundSummary } from './row-account.js';
 import { nameOf, type RunModel } from './run-model.js';
 import { useNow } from './server-data.js';
 import { timeScale } from './time-scale.js';
@@ -64,6 +65,9 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: Place;
     }
   }, [place.step]);
 
+  const hasRounds = (run.rows.at(-1)?.round ?? 1) > 1;
+  const roundAt = ({ round }: { round: number }, at: number) =>
+    hasRounds && shown[at - 1]?.round !== round ? roundSummary(run, round, now) : undefined;
   const choose = (event: Event) => {
     setFilter(chosen(event));
     pin(undefined);
@@ -108,8 +112,16 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: Place;
         </div>
       )}
       <ol class="steps">
-        {shown.map((row) => (
-          <Row key={String(row.step)} run={run} row={row} place={place} scale={scale} now={now} />
+        {shown.map((row, at) => (
+          <Row
+            key={String(row.step)}
+            run={run}
+            row={row}
+            round={roundAt(row, at)}
+            place={place}
+            scale={scale}
+            now={now}
+          />
         ))}
       </ol>
     </Panel>

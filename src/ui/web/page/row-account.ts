@@ -1,0 +1,50 @@
+// A step in a sign and a few words.
+import { listSome } from '../../../base/text.js';
+import { duration } from '../../../base/time.js';
+import type { StepRow } from '../api.js';
+import { isLive, type RunModel } from './run-model.js';
+import { DOING, isWait, type Tone } from './words.js';
+
+export interface RowAccount {
+  sign: string;
+  label: string;
+  tone: Tone;
+  text: string;
+}
+
+const MARKS: Record<NonNullable<StepRow['verdict']>, [sign: string, label: string, tone: Tone]> = {
+  ok: ['✓', 'done', 'good'],
+  refused: ['✕', 'refused', 'bad'],
+  rejected: ['✕', 'rejected', 'bad'],
+  blocked: ['!', 'blocked', 'warn'],
+  failed: ['✕', 'failed', 'bad'],
+  limited: ['!', 'turned away by the provider', 'warn'],
+  interrupted: ['–', 'interrupted', 'plain'],
+};
+
+/** After this long without output, a row says so: that tells a slow agent from a hung one. */
+const SILENCE_MS = 10_000;
+
+export function accountOf({ status }: RunModel, row: StepRow, now: number): RowAccount {
+  const { verdict, why, did, fixes, said, took, published, latest } = row;
+  const phase = row.phases.at(-1);
+  if (phase && phase.to === undefined && isLive(status)) {
+    if (isWait(phase.busy)) return { sign: '?', label: 'needs you', tone: 'warn', text: DOING[phase.busy] };
+    const silence = now - (latest?.at ?? phase.from);
+    const quiet = phase.busy === 'agent' && silence > SILENCE_MS ? `silent for ${duration(silence)} · ` : '';
+    const label = fixes === undefined ? 'under way' : 'fixing';
+    return { sign: '●', label, tone: 'live', text: quiet + (latest?.text || DOING[phase.busy]) };
+  }
+  const way = [took, published].map((topics) => listSome(topics, 2)).filter(Boolean);
+  const text = why ?? (said || way.join(' → '));
+  if (!verdict) return { sign: '–', label: 'unfinished', tone: 'plain', text };
+  const [sign, label, tone] = MARKS[verdict];
+  const deed = fixes !== undefined && row.changed && did !== 'approved' ? 'fixed' : did;
+  return { sign, label: (verdict === 'ok' && deed) || label, tone, text };
+}
+
+/** A round's steps in a few words: `built, rejected`. */
+export function roundSummary(run: RunModel, round: number, now: number): string {
+  const labels = run.rows.filter((row) => row.round === round).map((row) => accountOf(run, row, now).label);
+  return [...new Set(labels.filter((label) => label !== 'done'))].join(', ');
+}

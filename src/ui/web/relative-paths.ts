@@ -1,0 +1,21 @@
+import { escapeRegExp } from '../../base/text.js';
+import type { State } from '../../engine/state.js';
+import type { RunFolder } from '../../run/folder.js';
+import { placeOf } from '../../run/worktrees/place.js';
+
+/** Makes the paths in a text relative, whether they are in the project or in one of the run's worktrees. */
+export function pathShortener(folder: RunFolder, state: State): (text: string) => string {
+  // Once a run's worktrees are gone, only its journal knows where they were.
+  const { own, slots } = placeOf(folder, {}, process.env);
+  const roots = [
+    state.worktrees !== undefined && String.raw`${escapeRegExp(state.worktrees)}/(?:steps/\d+|hats-[\w-]+)`,
+    String.raw`${escapeRegExp(slots)}/\d+`,
+    escapeRegExp(own),
+    escapeRegExp(folder.home),
+  ];
+  const root = new RegExp(
+    String.raw`(?<![\w./-])(?:${roots.filter(Boolean).join('|')})(?:(/)(?=[\w.@-])|(?![\w.-]))`,
+    'g',
+  );
+  return (text) => text.replace(root, (_, slash?: string) => (slash ? '' : '.'));
+}
