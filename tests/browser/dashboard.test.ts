@@ -147,7 +147,7 @@ describe('the dashboard in a browser', () => {
     await sees(page, '81–100 of 100');
     await page.getByRole('button', { name: 'Earlier' }).click();
     await sees(page, '61–80 of 100');
-    await page.getByRole('combobox').selectOption({ label: 'Setbacks (50)' });
+    await page.getByRole('combobox', { name: 'Which steps' }).selectOption({ label: 'Setbacks (50)' });
     await sees(page, '31–50 of 50');
     await page.getByRole('slider').fill('0');
     await sees(page, 'no luck');

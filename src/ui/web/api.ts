@@ -155,6 +155,7 @@ export interface ChangedFile {
   path: string;
   /** Such as `new file`, `binary` or `renamed from a.ts`. */
   remark?: string;
+  lockFile?: true;
   added: number;
   removed: number;
   /** Its hunks, as git writes them. */
@@ -168,6 +169,12 @@ export interface Diff {
   totals: { files: number; added: number; removed: number };
   /** Set where the comparison is with the files as they are now, whoever changed them. */
   toPresent?: boolean;
+}
+
+export interface SourceLines {
+  /** The number of the first line. */
+  first: number;
+  lines: string[];
 }
 
 /** Why there is nothing to show, or why a request was refused. */

@@ -1,5 +1,6 @@
 import { KB, MB } from '../../base/limits.js';
 import { LineSplitter } from '../../base/lines.js';
+import { isLockFile } from '../../workspace/diff/not-shown.js';
 import type { ChangedFile, Diff } from './api.js';
 
 const MOST = { files: 500, linesOfFile: 2000, lineLength: 2 * KB, characters: 2 * MB };
@@ -17,6 +18,9 @@ const UNSEEN = /(?!\t)[\p{Cc}\p{Bidi_Control}]/gu;
 /** Someone may approve on the strength of a diff, so nothing in it is dropped or left to act on the text around it. */
 const spelledOut = (line: string) =>
   line.replace(UNSEEN, (char) => (char === '\r' ? '␍' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`));
+
+export const shownLine = (line: string) =>
+  spelledOut(line.length > MOST.lineLength ? `${line.slice(0, MOST.lineLength)}…` : line);
 
 /** Both halves of `diff --git a/PATH b/PATH` are alike, but for a rename, which has a line of its own. */
 function pathIn(header: string): string {
@@ -50,6 +54,7 @@ export class PatchReader {
 
   #begin(path: string): void {
     this.#file = { path, added: 0, removed: 0, lines: [], cut: false };
+    if (isLockFile(path)) this.#file.lockFile = true;
     this.#inHunks = false;
     if (++this.diff.totals.files <= MOST.files) this.diff.files.push(this.#file);
   }
@@ -66,8 +71,8 @@ export class PatchReader {
     if (side) for (const counts of [file, this.diff.totals]) counts[side]++;
     file.cut ||= file.lines.length >= MOST.linesOfFile || this.#room <= 0;
     if (file.cut) return;
-    const shown = line.length > MOST.lineLength ? `${line.slice(0, MOST.lineLength)}…` : line;
-    file.lines.push(spelledOut(shown));
+    const shown = shownLine(line);
+    file.lines.push(shown);
     this.#room -= shown.length + 1;
   }
 }

@@ -81,3 +81,17 @@ describe('diffs', () => {
     for (const path of ['/diff', '/steps/1/diff']) expect((await web.get(path)).problem).toContain('not in a git');
   });
 });
+
+describe('the lines that a finding names', () => {
+  it('come from the files that the run saved, and from nowhere else', async () => {
+    const { app, web } = await finished();
+    app.write('fence.txt', 'by the user\n');
+    app.write('../beside.txt', 'private\n');
+    const lines = (file, line = 1) => web.get(`/lines?${new URLSearchParams({ file, line: String(line) })}`);
+    for (const file of ['fence.txt', 'b/fence.txt', `${app.dir}/fence.txt`])
+      expect(await lines(file)).toEqual({ first: 1, lines: ['new'] });
+    expect((await lines('fence.txt', 2)).problem).toContain('no such line');
+    for (const file of ['../beside.txt', `${app.outside}/beside.txt`, '.git/config', ''])
+      expect((await lines(file)).problem).toContain('no such file');
+  });
+});

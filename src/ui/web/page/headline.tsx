@@ -4,7 +4,8 @@ import { duration } from '../../../base/time.js';
 import type { RunStatus } from '../../../run/status.js';
 import type { Diff } from '../api.js';
 import { LineCounts } from './diff.js';
-import { Badge, Meter, Sentence, Verbatim } from './parts.js';
+import { Markdown } from './markdown.js';
+import { Badge, Meter, Sentence } from './parts.js';
 import { isLive, nameOf, type RunModel } from './run-model.js';
 import { type Answer, useNow } from './server-data.js';
 import { StopButton } from './steer.js';
@@ -59,7 +60,7 @@ export function Headline({ run }: { run: RunModel }) {
       {title !== task.trim() && (
         <details>
           <summary>The whole task</summary>
-          <Verbatim text={task} prose />
+          <Markdown text={task} findings={false} />
         </details>
       )}
     </div>

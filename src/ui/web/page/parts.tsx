@@ -70,9 +70,7 @@ export const Quiet = ({ text }: { text: string }) => (
 );
 
 /** Text from a user, an agent or a command, as it is. */
-export const Verbatim = ({ text, prose }: { text: string; prose?: boolean }) => (
-  <pre class={prose ? 'verbatim prose' : 'verbatim'}>{text.trimEnd()}</pre>
-);
+export const Verbatim = ({ text }: { text: string }) => <pre class="verbatim">{text.trimEnd()}</pre>;
 
 export function Awaited<Value>({ answer, show }: { answer?: Answer<Value>; show(value: Value): Child }) {
   return <div>{answer?.value === undefined ? <Quiet text={answer?.problem ?? 'Loading…'} /> : show(answer.value)}</div>;

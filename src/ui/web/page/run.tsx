@@ -1,10 +1,11 @@
 import type { Diff } from '../api.js';
+import { Changes } from './changes.js';
 import { Costs } from './costs.js';
-import { DiffView } from './diff.js';
 import { Flow } from './flow.js';
 import { Headline, Tiles } from './headline.js';
 import { Lanes } from './lanes.js';
-import { Awaited, Badge, Frame, Panel, Quiet, Verbatim } from './parts.js';
+import { Markdown } from './markdown.js';
+import { Badge, Frame, Panel, Quiet } from './parts.js';
 import { type Place, useTitle } from './place.js';
 import { foldUpdate, isLive, type RunModel } from './run-model.js';
 import { useAnswer, useFeed } from './server-data.js';
@@ -38,13 +39,6 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
   const { status, asks, result, filesStamp } = run;
   const diff = useAnswer<Diff>(`runs/${status.id}/diff`, filesStamp);
   const ticking = connected && isLive(status);
-  const isOver = status.state === 'ended';
-  const reach = diff?.value?.toPresent ? 'up to the files as they are now' : !isOver && 'up to the last finished step';
-  const changes = (
-    <Panel key="changes" title="Changes" aside={diff?.value && <small>{reach}</small>}>
-      <Awaited answer={diff} show={(value) => <DiffView diff={value} />} />
-    </Panel>
-  );
   return (
     <div class="stack">
       <Headline run={run} />
@@ -58,13 +52,12 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
         <div class="stack">
           {result !== '' && (
             <Panel key="result" title={status.outcome === 'complete' ? 'Result' : 'Last word'}>
-              <Verbatim text={result} prose />
+              <Markdown text={result} />
             </Panel>
           )}
-          {isOver && changes}
           <Lanes key="lanes" run={run} ticking={ticking} />
           <Timeline key="timeline" run={run} place={place} ticking={ticking} />
-          {!isOver && changes}
+          <Changes key="changes" run={run} diff={diff} place={place} />
         </div>
         <div class="stack">
           <Flow run={run} />

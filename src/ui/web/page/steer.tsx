@@ -1,5 +1,7 @@
 import { useRef, useState } from 'hono/jsx/dom';
 import type { PageRequest, Question } from '../api.js';
+import { Fold } from './fold.js';
+import { Markdown } from './markdown.js';
 import { Role, Sentence, Verbatim } from './parts.js';
 import { linkTo } from './place.js';
 import type { RunModel } from './run-model.js';
@@ -80,7 +82,13 @@ export function QuestionCard({ run, ask: { step, hat, gate, text } }: { run: Run
         </h2>
         <a href={linkTo({ run: id, step })}>Open the step</a>
       </header>
-      {text !== '' && <Verbatim text={text} prose />}
+      {text !== '' && <Markdown text={text} />}
+      {/[[<|`&]/.test(text) && (
+        // Markdown leaves some things out, such as an image's address or a table's extra cells.
+        <Fold summary={<small>As it was written</small>}>
+          <Verbatim text={text} />
+        </Fold>
+      )}
       {gate === undefined ? <SayForm id={id} answers /> : <ApprovalForm id={id} step={step} gate={gate} />}
     </section>
   );

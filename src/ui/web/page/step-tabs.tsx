@@ -1,6 +1,7 @@
 import type { Diff, EventView, Excerpt, StepDetail, StepRow, Transcript } from '../api.js';
 import { DiffView } from './diff.js';
 import { Fold } from './fold.js';
+import { Markdown } from './markdown.js';
 import { Awaited, Badge, Quiet, Role, Verbatim } from './parts.js';
 import type { RunModel } from './run-model.js';
 import { useAnswer } from './server-data.js';
@@ -42,7 +43,7 @@ function Events({ run, detail }: Props) {
         <h3>
           {verb} <code>{topic}</code> {preposition} {role && <Role run={run} id={role} />}
         </h3>
-        {payload.trim() !== '' && <Verbatim text={payload} prose />}
+        {payload.trim() !== '' && <Markdown text={payload} />}
       </div>
     ));
   return (
@@ -120,7 +121,7 @@ function Gates(props: Props) {
 
 function Changes({ row, path }: Props) {
   const diff = useAnswer<Diff>(`${path}/diff`, row.usage === undefined);
-  return <Awaited answer={diff} show={(value) => <DiffView diff={value} unfolded />} />;
+  return <Awaited answer={diff} show={(value) => <DiffView diff={value} />} />;
 }
 
 function Files(props: Props) {

@@ -1,0 +1,105 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { doing, project } from '../support/project.js';
+import { buildAndReview, tag } from '../support/words.js';
+import { openPage, panel, sees, urlOf } from './browser.js';
+
+const team = (replies, more = {}) =>
+  project({
+    git: true,
+    loop: { starting_event: 'build.task' },
+    hats: buildAndReview({ name: 'Builder' }),
+    replies,
+    ...more,
+  });
+
+async function openRun(app, options = {}) {
+  await app.hats(['run']);
+  return openPage(app, `${await urlOf(app.start(['web']))}#/${app.read('.agent/runs/.latest')}`, options);
+}
+
+describe('Markdown from an agent', () => {
+  it('is rendered, runs no script and loads nothing, even with the content security policy off', async () => {
+    const asked = [];
+    const server = createServer((request, response) => response.end(String(asked.push(request.url))));
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const far = `http://127.0.0.1:${server.address().port}`;
+    const hostile = [
+      '## Plan\n\n1. **Saw** it\n2. `Nail` it\n\n| a | b |\n| - | - |\n| c | d |',
+      `<script>window.ran = 1</script>\n\n<img src="${far}/a" onerror="window.ran = 1"> <iframe src="${far}/b"></iframe>`,
+      `<svg onload="window.ran = 1"></svg> <link rel="stylesheet" href="${far}/c"> <style>@import "${far}/d";</style>`,
+      `![pixel](${far}/e) ![own](icon.svg?f) ![data](data:image/png;base64,AAAA) ![ref][r]\n\n[r]: ${far}/g`,
+      '[one](javascript:window.ran=1) [two](JaVa&#83;cript:window.ran=1) <javascript:window.ran=1>',
+      `${'*'.repeat(12_000)}deep${'*'.repeat(12_000)}`,
+      '[three](data:text/html,x) [four](//127.0.0.1/x) [five](runs) &#x202e;turned',
+      `[safe](${far}/h '" onmouseover="window.ran=1')\n\n\`\`\`"><img src=x>\ncode\n\`\`\``,
+      '<finding severity="major" file="javascript:window.ran=1" line="1"><img src=x onerror="window.ran=1"></finding>',
+    ].join('\n\n');
+    const app = team(
+      { builder: [tag('build.done', hostile)], reviewer: [tag('review.approved', hostile)] },
+      { gates: { 'build.done': { approve: 'human' } } },
+    );
+    app.start(['run', '-p', hostile]);
+    const page = await openPage(app, await urlOf(app.start(['web'])), { bypassCSP: true });
+    const loaded = [];
+    page.on('request', (sent) => ['fetch', 'eventsource'].includes(sent.resourceType()) || loaded.push(sent.url()));
+    const isHarmless = async (place) => {
+      await place.locator('.markdown li strong').waitFor();
+      expect(await place.locator('.markdown h4, .markdown td').allTextContents()).toEqual(['Plan', 'c', 'd']);
+      const text = await place.locator('.markdown').textContent();
+      expect(text).toContain('<script>window.ran = 1</script>');
+      expect(text).not.toContain('\u202e');
+      expect(await page.locator('.markdown :is(img, script, iframe, svg, link, style, [onmouseover])').count()).toBe(0);
+      const links = await place.locator('.markdown a').evaluateAll((all) => all.map((a) => a.getAttribute('href')));
+      expect(links).toEqual([`${far}/h`, expect.stringMatching(/^#\//)]);
+    };
+
+    await panel(page, 'Needs you').getByRole('link').click();
+    await isHarmless(panel(page, 'Approval'));
+    await page.getByRole('button', { name: 'Approve' }).click();
+    await isHarmless(panel(page, 'Result'));
+    await panel(page, 'Result').locator('.finding a').click();
+    await sees(panel(page, 'Changes'), 'no such file');
+    expect(await page.evaluate('window.ran')).toBeUndefined();
+    expect([...asked, ...loaded.filter((url) => !url.endsWith('/icon.svg'))]).toEqual([]);
+  });
+});
+
+describe('the changes', () => {
+  it('fold lock files, are shown by step, and are where a finding leads', async () => {
+    const finding = (file, line) => `<finding severity="minor" file="${file}" line="${line}">Odd.</finding>`;
+    const app = team(
+      {
+        builder: [
+          doing('seq -f "plank %g" 200 > fence.txt; echo pinned > package-lock.json', tag('build.done')),
+          doing('echo hinge > gate.txt', tag('build.done')),
+        ],
+        reviewer: [tag('review.rejected'), tag('review.approved', finding('fence.txt', 150) + finding('old.txt', 2))],
+      },
+      { files: { 'old.txt': 'post\nrail\n' } },
+    );
+    const page = await openRun(app);
+    const changes = panel(page, 'Changes');
+    await sees(changes, '+hinge');
+    expect(await changes.getByRole('button', { name: /fence\.txt/ }).textContent()).toContain('+200 −0');
+    expect(await changes.getByRole('button', { name: /lock file/ }).getAttribute('aria-expanded')).toBe('false');
+
+    await changes.getByRole('combobox').selectOption({ label: 'Step 3: Builder' });
+    await expect.poll(() => changes.locator('.path').allTextContents()).toEqual(['gate.txt new']);
+
+    for (const [name, line] of [
+      ['fence.txt:150', '+plank 150\n'],
+      ['old.txt:2', ' rail\n'],
+    ]) {
+      await panel(page, 'Result').getByRole('link', { name }).click();
+      await expect.poll(() => changes.locator('.marked').allTextContents()).toEqual([line]);
+      const isInView = (marked) => {
+        const { x, y } = marked.getBoundingClientRect();
+        return marked.contains(document.elementFromPoint(x + 5, y + 5));
+      };
+      await expect.poll(() => changes.locator('.marked').evaluate(isInView)).toBe(true);
+    }
+  });
+});
