@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { doing, project } from '../support/project.js';
-import { buildAndReview, tag } from '../support/words.js';
+import { buildAndReview, hat, tag } from '../support/words.js';
 import { openPage, panel, sees, urlOf } from './browser.js';
 
 const team = (replies, more = {}) =>
@@ -101,5 +101,28 @@ describe('the changes', () => {
       };
       await expect.poll(() => changes.locator('.marked').evaluate(isInView)).toBe(true);
     }
+  });
+});
+
+describe('the flow at full size', () => {
+  it.each([1280, 360])('has all of a wide graph in a window %i pixels wide', async (width) => {
+    const topics = Array.from({ length: 8 }, (_, at) => `part_${at}.requested`);
+    const hats = Object.fromEntries(topics.map((topic, at) => [`worker_${at}`, hat([topic], ['part.done'])]));
+    const app = team(
+      { lead: [tag('plan.done')] },
+      { hats: { lead: hat(['build.task'], [...topics, 'plan.done']), ...hats } },
+    );
+    const page = await openRun(app, { viewport: { width, height: 700 } });
+    await page.getByRole('button', { name: 'Full size' }).click();
+    const dialog = page.getByRole('dialog');
+    await sees(dialog, 'Handles part_7.requested');
+    const boxes = await dialog
+      .locator('.node, .topic, .edge')
+      .evaluateAll((all) => all.map((part) => part.getBoundingClientRect().toJSON()));
+    expect(
+      boxes.filter(({ left, right, top, bottom }) => left < 8 || top < 8 || right > width - 8 || bottom > 692),
+    ).toEqual([]);
+    await page.keyboard.press('Escape');
+    await dialog.waitFor({ state: 'hidden' });
   });
 });

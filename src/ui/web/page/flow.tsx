@@ -1,4 +1,4 @@
-import { useState } from 'hono/jsx/dom';
+import { useRef, useState } from 'hono/jsx/dom';
 import type { PlacedNode, Point, TextBox } from '../../../authoring/graph-layout.js';
 import type { FlowPicture } from '../api.js';
 import { Panel, Quiet } from './parts.js';
@@ -24,9 +24,9 @@ function curve(points: Point[]): string {
 
 type Arrow = FlowPicture['arrows'][number];
 
-function Line({ arrow: { points, taken } }: { arrow: Arrow }) {
+function Line({ arrow: { points, taken }, name }: { arrow: Arrow; name: string }) {
   const kind = taken.some(Boolean) ? 'taken' : 'untaken';
-  return <path class={`edge ${kind}`} d={curve(points)} marker-end={`url(#${kind})`} />;
+  return <path class={`edge ${kind}`} d={curve(points)} marker-end={`url(#${name}-${kind})`} />;
 }
 
 function Label({ arrow: { label, taken } }: { arrow: Arrow }) {
@@ -66,8 +66,46 @@ function Box({ run, box }: { run: RunModel; box: PlacedNode }) {
   );
 }
 
+/** `name` keeps the ids of two pictures apart. */
+function Picture({ run, flow, name }: { run: RunModel; flow: FlowPicture; name: string }) {
+  const width = flow.width + 2 * MARGIN;
+  return (
+    <svg
+      role="img"
+      aria-label="The preset’s hats and topics. The timeline tells the same in words."
+      viewBox={`${-MARGIN} 0 ${width} ${flow.height}`}
+      width={width}
+    >
+      {['taken', 'untaken'].map((kind) => (
+        <marker
+          id={`${name}-${kind}`}
+          class={kind}
+          refX="7"
+          refY="4"
+          markerWidth="8"
+          markerHeight="8"
+          orient="auto"
+          markerUnits="userSpaceOnUse"
+        >
+          <path d="M0 0L8 4L0 8z" />
+        </marker>
+      ))}
+      {flow.arrows.map((arrow) => (
+        <Line arrow={arrow} name={name} />
+      ))}
+      {flow.arrows.map((arrow) => (
+        <Label arrow={arrow} />
+      ))}
+      {flow.nodes.map((box) => (
+        <Box run={run} box={box} />
+      ))}
+    </svg>
+  );
+}
+
 export function Flow({ run }: { run: RunModel }) {
   const [isFull, setFull] = useState(false);
+  const dialog = useRef<HTMLDialogElement>(null);
   const { flow } = run;
   if (!flow)
     return (
@@ -75,46 +113,26 @@ export function Flow({ run }: { run: RunModel }) {
         <Quiet text="This preset has too many routes to draw here. `hats graph` lists them." />
       </Panel>
     );
-  const width = flow.width + 2 * MARGIN;
+  const open = () => {
+    setFull(true);
+    dialog.current?.showModal();
+  };
   const zoom = (
-    <button type="button" class="small" onClick={() => setFull(!isFull)}>
-      {isFull ? 'Fit' : 'Full size'}
+    <button type="button" class="small" onClick={open}>
+      Full size
     </button>
   );
   return (
     <Panel title="Flow" aside={zoom}>
-      <div class={isFull ? 'flow full' : 'flow'}>
-        <svg
-          role="img"
-          aria-label="The preset’s hats and topics. The timeline tells the same in words."
-          viewBox={`${-MARGIN} 0 ${width} ${flow.height}`}
-          width={width}
-        >
-          {['taken', 'untaken'].map((kind) => (
-            <marker
-              id={kind}
-              class={kind}
-              refX="7"
-              refY="4"
-              markerWidth="8"
-              markerHeight="8"
-              orient="auto"
-              markerUnits="userSpaceOnUse"
-            >
-              <path d="M0 0L8 4L0 8z" />
-            </marker>
-          ))}
-          {flow.arrows.map((arrow) => (
-            <Line arrow={arrow} />
-          ))}
-          {flow.arrows.map((arrow) => (
-            <Label arrow={arrow} />
-          ))}
-          {flow.nodes.map((box) => (
-            <Box run={run} box={box} />
-          ))}
-        </svg>
+      <div class="flow">
+        <Picture run={run} flow={flow} name="small" />
       </div>
+      <dialog ref={dialog} class="flow full" aria-label="Flow at full size" onClose={() => setFull(false)}>
+        <button type="button" onClick={() => dialog.current?.close()}>
+          Close
+        </button>
+        {isFull && <Picture run={run} flow={flow} name="full" />}
+      </dialog>
     </Panel>
   );
 }
