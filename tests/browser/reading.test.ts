@@ -126,3 +126,31 @@ describe('the flow at full size', () => {
     await dialog.waitFor({ state: 'hidden' });
   });
 });
+
+describe('a run that has ended', () => {
+  it('shows its report, notices, commits and pull request', async () => {
+    const app = team({
+      builder: [doing('echo hinge > gate.txt', tag('build.done', 'Hang the gate'))],
+      reviewer: [tag('review.approved')],
+    });
+    app.sh('git config user.name test; git config user.email test@example.com');
+    await app.hats(['run', '--worktree', '--commit']);
+    // What a forge and a changed test would have left in the journal.
+    const records = app.records();
+    const { at } = records.at(-1);
+    records[0].pullRequest = { forge: 'github', remote: 'origin', base: 'main', url: 'https://forge.invalid/pull/7' };
+    records.splice(-1, 0, { type: 'notice', text: 'A test was deleted.', at });
+    app.write(app.runFile('journal.jsonl'), records.map((record) => `${JSON.stringify(record)}\n`).join(''));
+    const page = await openPage(app, `${await urlOf(app.start(['web']))}#/${records[0].run}`);
+
+    await sees(panel(page, 'What hats noticed'), 'A test was deleted.');
+    await sees(panel(page, 'Report'), 'Look closely before you merge');
+    await sees(panel(page, 'Report'), 'No check has passed on this work.');
+    await sees(panel(page, 'Commits'), app.git('log', '-1', '--format=%s', records[0].branch));
+    expect(await page.getByRole('link', { name: 'Open the pull request' }).getAttribute('href')).toBe(
+      'https://forge.invalid/pull/7',
+    );
+    await page.getByRole('button', { name: 'The whole report' }).click();
+    await panel(page, 'Report').getByRole('heading', { name: 'Files' }).waitFor();
+  });
+});

@@ -4,6 +4,7 @@ import type { Arrow, GraphLayout } from '../../authoring/graph-layout.js';
 import type { Usage } from '../../base/usage.js';
 import type { Step } from '../../engine/state.js';
 import type { JobStatus } from '../../queue/report.js';
+import type { RunReport } from '../../report/run/report.js';
 import type { Request } from '../../run/client/requests.js';
 import type { RunStatus } from '../../run/status.js';
 
@@ -111,7 +112,11 @@ export interface RunOverview {
   /** Changes when the run's diff may have. */
   filesStamp: string;
   result: string;
+  /** Whether its process is there, as it still is for a moment after its end. */
+  live: boolean;
 }
+
+export type ReportView = Pick<RunReport, 'verdict' | 'unverified' | 'commits'> & { markdown: string };
 
 /** With `reset`, all there is to know. Without, the parts and rows that have changed. */
 export type RunUpdate =

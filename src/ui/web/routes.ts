@@ -14,6 +14,7 @@ import { OpenRuns } from './open-run.js';
 import { queueFeed } from './queue-feed.js';
 import { runFeed } from './run-feed.js';
 import { RunLister } from './run-list.js';
+import { runReport } from './run-report.js';
 import { sourceLines } from './source-lines.js';
 import { steer } from './steer.js';
 import { detailOf } from './step-detail.js';
@@ -66,6 +67,7 @@ export function routes(home: string, token: string, feeds: Feeds): Hono {
     .get('/', (context) => feeds.serve(context, lister.source(), POLL_MS.list))
     .get('/:run', (context) => feeds.serve(context, runFeed(runs, context.req.param('run')), POLL_MS.run))
     .get('/:run/diff', async (context) => json(context, await runDiff(runOf(context))))
+    .get('/:run/report', async (context) => json(context, await runReport(runOf(context))))
     .get('/:run/lines', async (context) => {
       const { file = '', line } = context.req.query();
       return json(context, await sourceLines(runOf(context), file, Number(line)));

@@ -34,6 +34,7 @@ function overviewOf(run: OpenRun): RunOverview {
     notes: timeline.notes,
     filesStamp: savedFiles(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
     result: state.ended ? clip(resultOf(state), LONGEST_TEXT) : '',
+    live,
   };
 }
 

@@ -6,6 +6,7 @@ import type { Diff } from '../api.js';
 import { LineCounts } from './diff.js';
 import { Markdown } from './markdown.js';
 import { Badge, Meter, Sentence } from './parts.js';
+import { PullRequest } from './report.js';
 import { isLive, nameOf, type RunModel } from './run-model.js';
 import { type Answer, useNow } from './server-data.js';
 import { StopButton } from './steer.js';
@@ -34,9 +35,9 @@ function situation(run: RunModel): string {
   return parts.join(' ') || 'Between steps.';
 }
 
-function advice({ id, state, outcome, branch }: RunStatus): string {
+function advice({ id, state, outcome, branch, pullRequest }: RunStatus): string {
   if (isLive({ state })) return '';
-  if (outcome === 'complete') return branch ? `Take the work with \`git merge ${branch}\`` : '';
+  if (outcome === 'complete') return branch && !pullRequest ? `Take the work with \`git merge ${branch}\`` : '';
   const limit = outcome?.startsWith('max_') ? `, and a higher \`--${outcome.replace('_', '-')}\`` : '';
   return `Go on with \`hats resume ${id}\`${limit}`;
 }
@@ -56,6 +57,12 @@ export function Headline({ run }: { run: RunModel }) {
       <h1>{title}</h1>
       <p class="situation">
         {situation(run)} <Sentence text={advice(status)} />
+        {status.pullRequest && (
+          <span>
+            {' '}
+            <PullRequest url={status.pullRequest} />
+          </span>
+        )}
       </p>
       {title !== task.trim() && (
         <details>

@@ -6,7 +6,7 @@ import { printable } from '../../../base/escapes.js';
 import { readFindings, type WrittenFinding } from '../../../report/read-findings.js';
 import { Badge } from './parts.js';
 import { linkToLine } from './place.js';
-import type { Tone } from './words.js';
+import { isWebAddress, type Tone } from './words.js';
 
 // A link's definition would vanish from the page, and someone may approve on the strength of what they read.
 const parser = new MarkdownIt({ html: false }).disable('reference');
@@ -14,7 +14,6 @@ const parser = new MarkdownIt({ html: false }).disable('reference');
 const TAGS = new Set('p blockquote ul li em strong s table thead tbody tr th td'.split(' '));
 /** The parser sets emphasis no limit, and drawing thousands of levels would overflow the stack. */
 const MOST_LEVELS = 40;
-const WEB_ADDRESS = /^https?:\/\//i;
 const FILE_AND_LINE = /^(?:\.\/)?([\w@./-]+\.[a-z]\w*):(\d{1,9})(?:[-:]\d+)?$/i;
 const SEVERITY_TONES: Record<WrittenFinding['severity'], Tone> = {
   blocker: 'bad',
@@ -27,7 +26,7 @@ function container(token: Token, children: Child[]): Child {
   const { type, tag, hidden } = token;
   if (type === 'link_open') {
     const href = String(token.attrGet('href'));
-    if (!WEB_ADDRESS.test(href)) return <span title={href}>{children}</span>;
+    if (!isWebAddress(href)) return <span title={href}>{children}</span>;
     return (
       <a href={href} title={href} target="_blank" rel="noopener noreferrer">
         {children}

@@ -1,4 +1,4 @@
-import type { Diff } from '../api.js';
+import type { Diff, ReportView } from '../api.js';
 import { Changes } from './changes.js';
 import { Costs } from './costs.js';
 import { Flow } from './flow.js';
@@ -7,6 +7,7 @@ import { Lanes } from './lanes.js';
 import { Markdown } from './markdown.js';
 import { Badge, Frame, Panel, Quiet } from './parts.js';
 import { type Place, useTitle } from './place.js';
+import { Commits, Notices, Report } from './report.js';
 import { foldUpdate, isLive, type RunModel } from './run-model.js';
 import { useAnswer, useFeed } from './server-data.js';
 import { QuestionCard, SayForm } from './steer.js';
@@ -38,6 +39,7 @@ function Notes({ run: { notes, status } }: { run: RunModel }) {
 function RunView({ run, place, connected }: { run: RunModel; place: Place; connected: boolean }) {
   const { status, asks, result, filesStamp } = run;
   const diff = useAnswer<Diff>(`runs/${status.id}/diff`, filesStamp);
+  const report = useAnswer<ReportView>(run.live ? undefined : `runs/${status.id}/report`, status.updatedAt);
   const ticking = connected && isLive(status);
   return (
     <div class="stack">
@@ -47,9 +49,11 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
           <QuestionCard key={`${ask.step} ${ask.gate}`} run={run} ask={ask} />
         ))}
       </div>
+      <Notices run={run} />
       <Tiles run={run} diff={diff} ticking={ticking} />
       <div class="columns">
         <div class="stack">
+          <Report key="report" report={report} />
           {result !== '' && (
             <Panel key="result" title={status.outcome === 'complete' ? 'Result' : 'Last word'}>
               <Markdown text={result} />
@@ -60,6 +64,7 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
           <Changes key="changes" run={run} diff={diff} place={place} />
         </div>
         <div class="stack">
+          <Commits commits={report?.value?.commits ?? status.commits} branch={status.branch} />
           <Flow run={run} />
           <Costs run={run} />
           <Notes run={run} />

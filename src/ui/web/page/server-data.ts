@@ -16,11 +16,15 @@ export async function ask<Value>(path: string, body?: object): Promise<Answer<Va
   }
 }
 
-/** Asks again whenever `stamp` changes, one request at a time. The old answer stays until the new one has come. */
-export function useAnswer<Value>(path: string, stamp?: unknown): Answer<Value> | undefined {
+/**
+ * Asks again whenever `stamp` changes, one request at a time. The old answer stays until the new one has come. Without a
+ * path, it asks nothing.
+ */
+export function useAnswer<Value>(path: string | undefined, stamp?: unknown): Answer<Value> | undefined {
   const [got, setGot] = useState<{ path: string; answer: Answer<Value> }>();
   const turn = useRef<Promise<void>>(null);
   useEffect(() => {
+    if (path === undefined) return undefined;
     let wanted = true;
     turn.current = Promise.resolve(turn.current).then(async () => {
       if (wanted) setGot({ path, answer: await ask<Value>(path) });
@@ -29,7 +33,7 @@ export function useAnswer<Value>(path: string, stamp?: unknown): Answer<Value> |
       wanted = false;
     };
   }, [path, stamp]);
-  return got?.path === path ? got.answer : undefined;
+  return got && got.path === path ? got.answer : undefined;
 }
 
 /**

@@ -41,6 +41,9 @@ export const DOING: Record<Busy, string> = {
 
 export const isWait = (busy: Busy | undefined) => busy === 'approval' || busy === 'answer';
 
+/** Any other kind of link could run a script. */
+export const isWebAddress = (url: string) => /^https?:\/\//i.test(url);
+
 export const cost = (usage: Usage = {}) => costOf(usage) ?? '–';
 
 const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumFractionDigits: 1 });

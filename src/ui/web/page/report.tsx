@@ -1,0 +1,83 @@
+import type { Commit } from '../../../base/publishing.js';
+import { count, listSome } from '../../../base/text.js';
+import type { ReportView } from '../api.js';
+import { Fold } from './fold.js';
+import { Markdown } from './markdown.js';
+import { Badge, Panel, Quiet } from './parts.js';
+import type { RunModel } from './run-model.js';
+import type { Answer } from './server-data.js';
+import { isWebAddress, type Tone } from './words.js';
+
+const VERDICTS: Record<ReportView['verdict'], { label: string; tone: Tone }> = {
+  ready: { label: 'Ready to review and merge', tone: 'good' },
+  look: { label: 'Look closely before you merge', tone: 'warn' },
+  unfinished: { label: 'Unfinished: do not merge', tone: 'bad' },
+  'no-changes': { label: 'Nothing to merge', tone: 'plain' },
+};
+
+/** What hats itself saw, whatever the agent says. */
+export function Notices({ run: { status } }: { run: RunModel }) {
+  const failing = status.failingChecks.map(
+    ({ topic, tests, why }) =>
+      `The check on ${topic} failed when it last ran. ${tests.length > 0 ? `Failing: ${listSome(tests)}.` : why}`,
+  );
+  const lines = [...failing, ...status.notices];
+  if (lines.length === 0) return <div hidden />;
+  return (
+    <Panel title="What hats noticed" urgent>
+      <ol class="notes">
+        {lines.map((line) => (
+          <li>{line}</li>
+        ))}
+      </ol>
+    </Panel>
+  );
+}
+
+export function Report({ report }: { report?: Answer<ReportView> }) {
+  if (!report) return <div hidden />;
+  const { value, problem } = report;
+  return (
+    <Panel title="Report" aside={value && <Badge {...VERDICTS[value.verdict]} />}>
+      {problem && <Quiet text={problem} />}
+      <ol class="notes">
+        {value?.unverified.map((line) => (
+          <li class="warning">
+            <small>Not verified</small>
+            {line}
+          </li>
+        ))}
+      </ol>
+      {value && (
+        <Fold summary="The whole report">
+          <Markdown text={value.markdown} findings={false} />
+        </Fold>
+      )}
+    </Panel>
+  );
+}
+
+export function PullRequest({ url }: { url: string }) {
+  if (!isWebAddress(url)) return <small>{url}</small>;
+  return (
+    <a href={url} title={url} target="_blank" rel="noopener noreferrer">
+      Open the pull request
+    </a>
+  );
+}
+
+export function Commits({ commits, branch }: { commits: Commit[]; branch?: string }) {
+  if (commits.length === 0) return <div hidden />;
+  const aside = `${count(commits.length, 'commit')}${branch ? ` on ${branch}` : ''}`;
+  return (
+    <Panel title="Commits" aside={<small>{aside}</small>}>
+      <ol class="notes">
+        {commits.toReversed().map(({ hash, subject }) => (
+          <li>
+            <code>{hash.slice(0, 7)}</code> {subject}
+          </li>
+        ))}
+      </ol>
+    </Panel>
+  );
+}

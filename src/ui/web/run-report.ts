@@ -1,0 +1,15 @@
+import { HatsError } from '../../base/errors.js';
+import { KB } from '../../base/limits.js';
+import { reportMarkdown } from '../../report/run/markdown.js';
+import { readReport } from '../../run/report.js';
+import type { ReportView } from './api.js';
+import type { OpenRun } from './open-run.js';
+
+/** What `hats report` prints. */
+export async function runReport({ client, state, live }: OpenRun): Promise<ReportView> {
+  // Opening a run's own worktree could make it afresh just as the run removes it.
+  if (live && state.branch) throw new HatsError('The report will be here when the run has ended.');
+  const report = await readReport(client);
+  const { verdict, unverified, commits } = report;
+  return { verdict, unverified, commits, markdown: reportMarkdown(report, 256 * KB) };
+}
