@@ -126,9 +126,9 @@ function askedBy(state: State, { hat, busy, gate, result, promising }: Step): st
   return paragraphs(...events.map(({ topic, payload }) => topic === asked && payload));
 }
 
-/** The steps that wait for a person. Others may be at work beside them, so a run that has one can be `running`. */
+/** The steps of a live run that wait for a person. With others at work beside them, the run is `running`. */
 export const askingSteps = ({ state, steps }: RunStatus) =>
-  state === 'ended' ? [] : steps.filter(({ asks }) => asks !== undefined);
+  state === 'ended' || state === 'crashed' ? [] : steps.filter(({ asks }) => asks !== undefined);
 
 export function readStatus(run: RunClient): RunStatus {
   // In this order, a run that ends in between is not taken for one that crashed.

@@ -154,3 +154,17 @@ describe('a run that has ended', () => {
     await panel(page, 'Report').getByRole('heading', { name: 'Files' }).waitFor();
   });
 });
+
+describe('the first page', () => {
+  it('lists the queue’s jobs, and folds a long queue', async () => {
+    const app = team({});
+    app.sh('git config user.name test; git config user.email test@example.com');
+    for (let job = 1; job <= 7; job++)
+      await app.hats(['queue', 'add', '-p', `---\nkind: chore\n---\n# Task\nFill jar ${job}`]);
+    const queue = panel(await openPage(app, await urlOf(app.start(['web']))), 'The queue');
+    await sees(queue, '7 queued');
+    expect(await queue.locator('strong').allTextContents()).toEqual([1, 2, 3, 4, 5, 6].map((job) => `Fill jar ${job}`));
+    await queue.getByRole('button', { name: '1 more job' }).click();
+    await sees(queue, 'Fill jar 7');
+  });
+});

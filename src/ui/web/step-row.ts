@@ -53,6 +53,12 @@ function causeIn(record: JournalRecord): string {
   return tests.length > 0 ? `Failing: ${listSome(tests, 3)}.` : (record.report ?? '').replace(/^\$ .*\n/, '');
 }
 
+function settle(row: StepRow, { stalled, promised }: RecordOf<'step.settled'>): void {
+  if (stalled && !promised && !row.did && !row.verdict)
+    Object.assign(row, { verdict: 'blocked', why: 'It made no progress.' });
+  row.verdict ??= 'ok';
+}
+
 /** Applies one of a step's later records to its row. */
 export function advanceRow(row: StepRow, record: JournalRecord): void {
   const [busy, problem] = [BUSY_AFTER[record.type], problemIn(record)];
@@ -66,6 +72,6 @@ export function advanceRow(row: StepRow, record: JournalRecord): void {
   if (record.type === 'event.queued' && record.from === row.hat) noteEvent(row, record);
   if (record.type === 'step.interrupted' && !hasReplied)
     Object.assign(row, { verdict: 'interrupted', why: 'Interrupted.', usage: record.usage });
-  if (record.type === 'step.settled') row.verdict ??= 'ok';
+  if (record.type === 'step.settled') settle(row, record);
   if (record.type === 'event.queued' && !row.published.includes(record.topic)) row.published.push(record.topic);
 }

@@ -1,4 +1,5 @@
 import { KB } from '../../base/limits.js';
+import { oneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { TURNED_AWAY } from '../turned-away.js';
 import type { Note, StepRow } from './api.js';
@@ -59,6 +60,8 @@ export class Timeline {
     if (record.type === 'event.queued') this.events.set(record.seq, record);
     if (record.type === 'step.started') this.#begin(record);
 
+    if (record.type === 'run.stopping' && record.outcome === 'cancelled') this.#giveUp(record.reason);
+
     const entry = 'step' in record && record.step !== undefined && this.entries.get(record.step);
     if (!entry) return;
     entry.records.push(record);
@@ -90,6 +93,15 @@ export class Timeline {
       const entry = this.entries.get(step);
       if (entry) entry.version = this.version;
     }
+  }
+
+  /** The event that cancels a run is never queued, and the ending names no step: it is the one being settled. */
+  #giveUp(reason: string): void {
+    const last = this.records.findLast((record) => 'step' in record && record.step !== undefined);
+    const entry = last && 'step' in last && this.entries.get(last.step ?? 0);
+    if (!entry) return;
+    Object.assign(entry.row, { verdict: 'blocked', why: oneLine(reason, 200) });
+    entry.version = this.version;
   }
 
   /** What was under way before a crash did not go on until the resume. */

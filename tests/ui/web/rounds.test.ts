@@ -27,14 +27,30 @@ describe('the timeline', () => {
     });
     await app.hats(['run']);
     const rows = told(await (await visit(app)).follow().once());
-    expect(rows.slice(0, 5).map(({ round, sign, label, text }) => `${round} ${sign} ${label}: ${text}`)).toEqual([
+    expect(rows.map(({ round, sign, label, text }) => `${round} ${sign} ${label}: ${text}`)).toEqual([
       expect.stringMatching(/^1 ✕ refused: The gate on build\.done failed\..*No lid\./),
       '2 ✓ fixed: Added the lid.',
       '2 ✕ rejected: It leaks.',
       '3 ✓ fixed: Sealed it.',
       '3 ✓ approved: Sound work.',
+      '3 ✓ done: review.approved',
     ]);
     expect(rows.filter(({ lane }) => lane)).toEqual([]);
+  });
+
+  it.each([
+    ['gives up', tag('loop.cancel', 'No wood.'), 'cancelled', 'No wood.'],
+    ['gets nowhere', 'Thinking.', 'stalled', 'no progress'],
+  ])('gives no tick to a last step that %s', async (_, reply, outcome, why) => {
+    const app = project({
+      git: true,
+      loop: { cancellation_promise: 'loop.cancel' },
+      replies: { [COORDINATOR]: [reply] },
+    });
+    await app.hats(['run'], 1);
+    const run = await (await visit(app)).follow().once();
+    expect(run.status.outcome).toBe(outcome);
+    expect(told(run).at(-1)).toMatchObject({ sign: '!', label: 'blocked', text: expect.stringContaining(why) });
   });
 
   it('names parallel workers by their jobs, keeps a second attempt in its lane, and shortens paths', async () => {

@@ -55,7 +55,7 @@ export function Headline({ run }: { run: RunModel }) {
         {isLive(status) && !status.stopping && <StopButton id={status.id} />}
       </div>
       <h1>{title}</h1>
-      <p class="situation">
+      <p class={`situation ${stateLabelOf(status).tone}`}>
         {situation(run)} <Sentence text={advice(status)} />
         {status.pullRequest && (
           <span>

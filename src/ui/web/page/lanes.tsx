@@ -24,6 +24,13 @@ export function Lanes({ run, ticking }: { run: RunModel; ticking: boolean }) {
     lanes.flat().sort((a, b) => a.step - b.step),
     now,
   );
+  const nameOfLane = ({ job, hat, lane }: StepRow) => {
+    const alike = lanes.flatMap(([first]) => (first && first.job === job && first.lane !== lane ? first : []));
+    if (alike.length === 0) return job;
+    return alike.some((other) => other.hat === hat)
+      ? `${all.get(lane ?? 0)?.[0]?.iteration}: ${job}`
+      : `${nameOf(run, hat)}: ${job}`;
+  };
   const tally = `${finished.length} of ${all.size} done${lanes.length < all.size ? ` · ${lanes.length} shown` : ''}`;
   return (
     <Panel title="Parallel work" aside={<small>{tally}</small>}>
@@ -36,7 +43,7 @@ export function Lanes({ run, ticking }: { run: RunModel; ticking: boolean }) {
               <a class="lane" href={linkTo({ run: run.status.id, step: last.step })}>
                 <Mark {...account} />
                 <span class="who">
-                  <strong title={last.job}>{last.job}</strong>
+                  <strong title={last.job}>{nameOfLane(last)}</strong>
                   <small class={account.tone} title={account.text}>
                     {nameOf(run, last.hat)}
                     {rows.length > 1 && `, attempt ${rows.length}`} · {account.text}

@@ -1,9 +1,14 @@
+import { count } from '../../../base/text.js';
 import type { JobState } from '../../../queue/job.js';
 import type { JobStatus } from '../../../queue/report.js';
 import type { QueueView } from '../api.js';
+import { Fold } from './fold.js';
 import { Badge, Panel, Quiet, Sentence } from './parts.js';
 import { linkTo } from './place.js';
 import type { Tone } from './words.js';
+
+/** A long queue must not push the runs out of sight. */
+const JOBS_AT_FIRST = 6;
 
 const LABELS: Record<JobState, [label: string, tone: Tone]> = {
   asking: ['Needs you', 'warn'],
@@ -44,14 +49,15 @@ export function Job({ job: { id, title, state, reason, run }, runs }: { job: Job
 /** Jobs that ask are left to the list of what needs you. */
 export function QueuePanel({ queue, runs }: { queue?: QueueView; runs: string[] }) {
   if (!queue || (queue.jobs.length === 0 && !queue.problem)) return <div hidden />;
+  const jobs = queue.jobs
+    .filter(({ state }) => state !== 'asking')
+    .map((job) => <Job key={job.id} job={job} runs={runs} />);
+  const rest = jobs.slice(JOBS_AT_FIRST);
   return (
     <Panel title="The queue" aside={<small>{queue.tally}</small>}>
       {queue.problem && <Quiet text={queue.problem} />}
-      {queue.jobs
-        .filter(({ state }) => state !== 'asking')
-        .map((job) => (
-          <Job key={job.id} job={job} runs={runs} />
-        ))}
+      {jobs.slice(0, JOBS_AT_FIRST)}
+      {rest.length > 0 && <Fold summary={count(rest.length, 'more job')}>{rest}</Fold>}
     </Panel>
   );
 }

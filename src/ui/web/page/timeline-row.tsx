@@ -59,7 +59,8 @@ export function Row({ run, row, round, place, scale, now }: Props) {
         <Mark {...account} />
         <span class="who">
           <span title={row.job}>
-            <Role run={run} id={row.hat} /> <span class={`deed ${tone}`}>{label}</span>
+            <Role run={run} id={row.hat} />{' '}
+            <span class={`deed ${tone}`}>{label === 'refused' ? 'was refused' : label}</span>
             {row.job && <bdi> · {row.job}</bdi>}
           </span>
           <small class={row.why === undefined ? tone : `why ${tone}`} title={text}>

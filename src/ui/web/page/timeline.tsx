@@ -101,12 +101,11 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: Place;
               <span class="phase check" /> gate, merge
             </span>
             <span>
-              <span class="phase wait" /> you
+              <span class="phase wait" /> you{scale.squeezed && ' (waits shortened)'}
             </span>
           </small>
           <small>
             <span>{clock(scale.from)}</span>
-            <span>{scale.squeezed ? 'waits shortened' : ''}</span>
             <span>{clock(scale.to)}</span>
           </small>
         </div>
