@@ -26,7 +26,7 @@ import type { RunClient } from './storage.js';
 export interface RunStatus extends Partial<Ending> {
   id: string;
   preset: string;
-  /** The task's first real sentence. */
+  /** The start of the task. */
   task: string;
   /** `waiting` is for a person or a provider. `crashed` has no ending, and no process either. */
   state: 'running' | 'waiting' | 'ended' | 'crashed';
@@ -72,7 +72,7 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
   return {
     id: state.run,
     preset: preset.file,
-    task: state.title === undefined ? headlineOf(state.task, 200) : oneLine(state.title, 200),
+    task: oneLine(state.title ?? state.task, 200),
     state: ended ? 'ended' : !live ? 'crashed' : isClockRunning(state) ? 'running' : 'waiting',
     ...ended,
     startedAt: state.startedAt,
@@ -130,8 +130,17 @@ function askedBy(state: State, { hat, busy, gate, result, promising }: Step): st
 export const askingSteps = ({ state, steps }: RunStatus) =>
   state === 'ended' || state === 'crashed' ? [] : steps.filter(({ asks }) => asks !== undefined);
 
-export function readStatus(run: RunClient): RunStatus {
+/** What people are shown of a run's task: its first real sentence. */
+export const runHeadline = ({ title, task }: State) =>
+  title === undefined ? headlineOf(task, 200) : oneLine(title, 200);
+
+export function readWithHeadline(run: RunClient): { status: RunStatus; headline: string } {
   // In this order, a run that ends in between is not taken for one that crashed.
   const live = run.isLive();
-  return statusOf(run.read().state, live);
+  const { state } = run.read();
+  return { status: statusOf(state, live), headline: runHeadline(state) };
+}
+
+export function readStatus(run: RunClient): RunStatus {
+  return readWithHeadline(run).status;
 }

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { headlineOf } from '../../src/base/headline.js';
 import { titleOf } from '../../src/report/commit-message.js';
@@ -34,6 +35,8 @@ describe('the list of runs', () => {
       },
     });
     await app.hats(['run', '-p', 'Oldest']);
+    // Ids tell the time only to the second.
+    await setTimeout(1000);
     app.start(['run', '--worktree', '-p', '# Task\n\nWaits. For you.']);
     await until(() => app.calls().length === 4);
     app.start(['run', '--worktree', '-p', 'Newest']);
@@ -41,9 +44,10 @@ describe('the list of runs', () => {
 
     const list = (await visit(app)).list();
     await until(() => list.at(-1)?.runs[0].needs);
-    expect(list.at(-1).runs.map(({ status }) => status.task)).toEqual(['Waits.', 'Newest', 'Oldest']);
+    expect(list.at(-1).runs.map(({ headline }) => headline)).toEqual(['Waits.', 'Newest', 'Oldest']);
     expect(list.at(-1).runs[0].needs).toBe('Builder needs your approval for build.blocked.');
     expect((await app.hats(['runs'])).stdout.split('\n')[1]).toMatch(/needs you .* Waits\.$/);
-    expect(JSON.parse((await app.hats(['runs', '--json'])).stdout).at(0).task).toBe('Oldest');
+    const tasks = JSON.parse((await app.hats(['runs', '--json'])).stdout).map(({ task }) => task);
+    expect(tasks).toEqual(['Oldest', '# Task Waits. For you.', 'Newest']);
   });
 });

@@ -4,7 +4,7 @@ import { explain } from '../../base/errors.js';
 import { duration } from '../../base/time.js';
 import { costOf } from '../../base/usage.js';
 import { listRuns } from '../../run/client/find.js';
-import { askingSteps, type RunStatus, readStatus } from '../../run/status.js';
+import { askingSteps, type RunStatus, readWithHeadline } from '../../run/status.js';
 import { moment } from '../../ui/terminal/figures.js';
 import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
@@ -39,7 +39,8 @@ export function define(command: Command): void {
   command.option('--json', 'print them as a JSON list').action(({ json }: { json?: boolean }) => {
     const runs = listRuns(process.cwd()).flatMap((run) => {
       try {
-        return [readStatus(run)];
+        const { status, headline } = readWithHeadline(run);
+        return [json ? status : { ...status, task: headline }];
       } catch (error) {
         printWarning(explain(error));
         return [];

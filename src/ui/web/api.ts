@@ -20,6 +20,7 @@ export interface ListedRun {
     RunStatus,
     'state' | 'outcome' | 'task' | 'preset' | 'startedAt' | 'iterations' | 'runtimeMs' | 'usage'
   >;
+  headline?: string;
   /** What it wants of a person, if it waits for one. */
   needs?: string;
   /** Why it ended, where it did not complete. */
@@ -104,6 +105,7 @@ export interface RunOverview {
   /** As it stood at `updatedAt`: the page runs the clock. */
   status: RunStatus;
   task: string;
+  headline: string;
   names: [role: string, name: string][];
   /** Null where the preset is too large to draw. */
   flow: FlowPicture | null;

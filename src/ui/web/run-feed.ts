@@ -4,7 +4,7 @@ import { resultOf } from '../../engine/completion.js';
 import { waitsForPerson } from '../../engine/state.js';
 import { nameOf } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
-import { statusOf } from '../../run/status.js';
+import { runHeadline, statusOf } from '../../run/status.js';
 import type { Question, RunOverview, RunUpdate } from './api.js';
 import { savedFiles } from './diffs.js';
 import type { Source } from './feeds.js';
@@ -28,6 +28,7 @@ function overviewOf(run: OpenRun): RunOverview {
   return {
     status: statusOf(state, live, state.updatedAt),
     task: clip(state.task, LONGEST_TEXT),
+    headline: runHeadline(state),
     names: roles.map((role) => [role, nameOf(state.preset, role)]),
     flow: run.renderFlow(timeline.records),
     asks: asksOf(run),

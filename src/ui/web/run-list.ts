@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { explain, messageOf } from '../../base/errors.js';
 import { oneLine } from '../../base/text.js';
 import { listRuns } from '../../run/client/find.js';
-import { askingSteps, readStatus, type StepStatus } from '../../run/status.js';
+import { askingSteps, readWithHeadline, type StepStatus } from '../../run/status.js';
 import type { RunClient } from '../../run/storage.js';
 import type { ListedRun, RunList } from './api.js';
 import type { Source } from './feeds.js';
@@ -16,11 +16,12 @@ const byUrgency = (a: ListedRun, b: ListedRun) => rankOf(a) - rankOf(b) || (a.id
 
 function listed(run: RunClient): ListedRun {
   try {
-    const status = readStatus(run);
+    const { status, headline } = readWithHeadline(run);
     const { state, outcome, task, preset, startedAt, iterations, runtimeMs, usage } = status;
     return {
       id: run.id,
       status: { state, outcome, task, preset, startedAt, iterations, runtimeMs, usage },
+      headline,
       needs: [...new Set(askingSteps(status).map(needOf))].join(' ') || undefined,
       reason: outcome && outcome !== 'complete' ? oneLine(status.reason ?? '', 200) : undefined,
     };

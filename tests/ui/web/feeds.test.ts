@@ -26,7 +26,7 @@ describe('a run’s feed', () => {
     const feed = web.follow();
     await feed.once(({ rows, status }) => status.state === 'running' && rows[0].latest?.text === 'sawing');
     app.release('go');
-    const ended = await feed.once(({ status }) => status.outcome === 'complete');
+    const ended = await feed.once(({ status, live }) => status.outcome === 'complete' && !live);
     expect(ended.result).toBe('Sound work.');
     expect(ended.rows.map((row) => `${row.hat} ${row.verdict}`)).toEqual([
       'builder ok',

@@ -43,8 +43,7 @@ function advice({ id, state, outcome, branch, pullRequest }: RunStatus): string 
 }
 
 export function Headline({ run }: { run: RunModel }) {
-  const { status, task } = run;
-  const title = status.task;
+  const { status, task, headline } = run;
   return (
     <div class="headline">
       <div class="facts">
@@ -54,7 +53,7 @@ export function Headline({ run }: { run: RunModel }) {
         </small>
         {isLive(status) && !status.stopping && <StopButton id={status.id} />}
       </div>
-      <h1>{title}</h1>
+      <h1>{headline}</h1>
       <p class={`situation ${stateLabelOf(status).tone}`}>
         {situation(run)} <Sentence text={advice(status)} />
         {status.pullRequest && (
@@ -64,7 +63,7 @@ export function Headline({ run }: { run: RunModel }) {
           </span>
         )}
       </p>
-      {title !== task.trim() && (
+      {headline !== task.trim() && (
         <details>
           <summary>The whole task</summary>
           <Markdown text={task} findings={false} />

@@ -7,14 +7,14 @@ import { Job, QueuePanel } from './queue.js';
 import { useFeed } from './server-data.js';
 import { cost, moment, NEEDS_YOU, stateLabelOf } from './words.js';
 
-function Listed({ run: { id, status, needs, reason, problem } }: { run: ListedRun }) {
+function Listed({ run: { id, status, headline, needs, reason, problem } }: { run: ListedRun }) {
   return (
     <a class="listed" href={linkTo({ run: id })}>
       <span>
         {status ? <Badge {...(needs ? NEEDS_YOU : stateLabelOf(status))} /> : <Badge label="Damaged" tone="bad" />}
       </span>
       <span class="what">
-        <strong>{status ? status.task : 'Its journal cannot be read'}</strong>
+        <strong>{headline ?? 'Its journal cannot be read'}</strong>
         {(needs ?? reason) && <span class={needs ? 'why warn' : 'why plain'}>{needs ?? reason}</span>}
         <small>{status ? `${moment(status.startedAt)} · ${status.preset} · ${id}` : problem}</small>
       </span>

@@ -77,7 +77,7 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
 export function RunPage({ id, place }: { id: string; place: Place }) {
   const [news, link] = useFeed(`runs/${id}`, foldUpdate, ({ run }) => run !== undefined && isLive(run.status));
   const { run, problem } = news ?? {};
-  useTitle(run ? `${run.asks.length > 0 ? 'Needs you' : stateLabelOf(run.status).label}: ${run.status.task}` : id);
+  useTitle(run ? `${run.asks.length > 0 ? 'Needs you' : stateLabelOf(run.status).label}: ${run.headline}` : id);
   return (
     <Frame crumb={id} link={link}>
       {run && <RunView run={run} place={place} connected={link === 'open'} />}
