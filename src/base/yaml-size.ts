@@ -11,6 +11,8 @@ export function yamlExcess(text: string): string | undefined {
   let [lines, tokens] = [0, 0];
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1))
     if (++lines > MOST_LINES) return 'past the limit of 1,000,000 lines';
-  for (const _ of new Lexer().lex(text)) if (++tokens > MOST_TOKENS) return 'past the limit of 300,000 YAML tokens';
+  for (const _ of new Lexer().lex(text))
+    if (++tokens > MOST_TOKENS)
+      return 'past the limit of 300,000 YAML tokens, which is more than 1,000 hats or tasks need';
   return undefined;
 }

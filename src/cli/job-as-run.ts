@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { HatsError } from '../base/errors.js';
 import { attach } from '../queue/attach.js';
-import { openStore } from '../queue/open.js';
+import { openJobStore } from '../queue/open.js';
 import { JobQueue } from '../queue/queue.js';
 import { printWarning } from './output.js';
 
@@ -11,7 +11,7 @@ const CHANGE_THE_RUN = ['resume', 'rewind', 'revise'];
 
 /** Points the command at the job's run, if there is such a job. Returns what to do after the command. */
 export async function attachJob(command: Command, id: number): Promise<() => Promise<void>> {
-  const store = await openStore(command.opts().queue);
+  const store = await openJobStore(command.opts().queue);
   const close = () => store.close();
   try {
     const job = await store.get(id);

@@ -82,7 +82,8 @@ async function carryOut(order: JobOrder, wantsFiles: boolean): Promise<JobResult
   const summary = { verdict, pullRequest, costUsd: usage.costUsd };
   if (outcome !== 'complete') await retireWorktree(client, () => {});
   if (outcome === 'interrupted' && yielded) return { ...yielded, summary };
-  const kind = outcome === 'complete' ? 'done' : outcome === 'failed' || outcome === 'error' ? 'failed' : 'dead';
+  const kind =
+    outcome === 'complete' && !failedOn ? 'done' : outcome === 'failed' || outcome === 'error' ? 'failed' : 'dead';
   return { end: { kind, reason: failedOn ?? reason }, summary };
 }
 

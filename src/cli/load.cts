@@ -5,10 +5,21 @@ import vm = require('node:vm');
 
 const parts = new Map<string, { script: vm.Script; exports: unknown }>();
 
+/** An install writes its files in any order, but within this time. */
+const INSTALL_MS = 60_000;
+
+/** V8 checks only the source's length, so it would not notice a patch. */
+function bytecodeOf(filename: string): Buffer | undefined {
+  const saved = fs.statSync(`${filename}.v8`, { throwIfNoEntry: false });
+  return saved && fs.statSync(filename).mtimeMs < saved.mtimeMs + INSTALL_MS
+    ? fs.readFileSync(`${filename}.v8`)
+    : undefined;
+}
+
 function load(filename: string): unknown {
   const known = parts.get(filename);
   if (known) return known.exports;
-  const cachedData = fs.existsSync(`${filename}.v8`) ? fs.readFileSync(`${filename}.v8`) : undefined;
+  const cachedData = bytecodeOf(filename);
   const source = `(function(module,exports,require,__filename){${fs.readFileSync(filename, 'utf8')}\n})`;
   const part = { script: new vm.Script(source, { filename, cachedData }), exports: {} };
   parts.set(filename, part);

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { openStore } from '../queue/open.js';
+import { openJobStore } from '../queue/open.js';
 import { JobQueue, type QueueOptions } from '../queue/queue.js';
 import { lengthOfTime, numberAbove } from './options.js';
 
@@ -12,7 +12,7 @@ export function jobId(typed: string): number {
 }
 
 export async function withQueue<T>(command: Command, action: (queue: JobQueue) => Promise<T>): Promise<T> {
-  const store = await openStore(command.optsWithGlobals().queue);
+  const store = await openJobStore(command.optsWithGlobals().queue);
   return action(new JobQueue(store)).finally(() => store.close());
 }
 

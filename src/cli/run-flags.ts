@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
 import { FORMATS, type Format, SEVERITIES, type Severity } from '../base/findings.js';
+import { oneLine } from '../base/text.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { RunOptions } from '../run/lifecycle/start.js';
 import type { TaskOptions } from '../run/lifecycle/task.js';
@@ -136,4 +137,27 @@ export async function newRunOptionsFrom(flags: NewRunFlags, command?: string[]):
     issue,
     ...(await optionsFrom(flags, command)),
   };
+}
+
+/** Puts a task that has no flag among `flags`. Returns the agent's command. */
+export function takeOperands(command: Command, flags: RunFlags): string[] | undefined {
+  const {
+    own: [task],
+    command: agent,
+  } = splitOperands(command, 1);
+  if (task !== undefined) flags.prompt = asTask(task, flags);
+  return agent;
+}
+
+/** A preset or a file that has lost its flag would be paid for as a task. */
+function asTask(text: string, flags: RunFlags): string {
+  if (flags.prompt !== undefined || flags.promptFile !== undefined)
+    throw new HatsError(
+      `"${oneLine(text, 60)}" is not expected here, as ${flags.prompt === undefined ? '-P' : '-p'} gives the task. Put all of a task in quotes.`,
+    );
+  if (!/\s/.test(text))
+    throw new HatsError(
+      `"${oneLine(text, 60)}" is not expected here: one word is rarely a task. Name a preset with -c, a task’s file with -P, and a task with -p.`,
+    );
+  return text;
 }

@@ -1,4 +1,4 @@
-import { openStore } from '../queue/open.js';
+import { openJobStore } from '../queue/open.js';
 import { Worker, type WorkerOptions } from '../queue/worker/worker.js';
 import { clock } from '../ui/terminal/figures.js';
 import { interruption } from './signals.js';
@@ -7,7 +7,7 @@ export type WorkerOrder = WorkerOptions & { queue?: string };
 
 /** Resolves once it is at work. */
 export async function startWorker({ queue, ...options }: WorkerOrder, write: (line: string) => void) {
-  const store = await openStore(queue);
+  const store = await openJobStore(queue);
   try {
     const warnings = await store.warnings();
     const worker = new Worker(store, options, (text) => write(`${clock(Date.now())} ${text}`));

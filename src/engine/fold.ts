@@ -22,7 +22,7 @@ export function fold(state: State, record: JournalRecord): void {
       resumed(state, record);
       return;
     case 'run.rewound':
-      rewound(state);
+      rewound(state, record);
       return;
     case 'clock.skipped':
       if (isClockRunning(state)) state.runtimeMs = Math.max(0, state.runtimeMs - record.ms);
@@ -119,7 +119,7 @@ function published(state: State, record: RecordOf<'publish.finished'>): void {
   if (state.pullRequest && url) state.pullRequest = { ...state.pullRequest, url, draft };
 }
 
-function rewound(state: State): void {
+function rewound(state: State, { ending }: RecordOf<'run.rewound'>): void {
   state.unpublished = undefined;
   for (const step of state.steps.values()) state.messages.unshift(...step.messages);
   state.steps.clear();
@@ -127,7 +127,7 @@ function rewound(state: State): void {
   state.lastSteps = [];
   state.iterations = { highest: state.iterations.highest, free: [], done: state.iterations.highest };
   state.stopping = undefined;
-  state.ended = { outcome: 'stopped', reason: 'The run was rewound.' };
+  state.ended = ending ?? { outcome: 'stopped', reason: 'The run was rewound.' };
 }
 
 function checkpointed(state: State, record: RecordOf<'checkpoint.saved' | 'checkpoint.failed'>): void {
@@ -152,16 +152,11 @@ export function replay(records: readonly JournalRecord[]): State {
   const state = initialState(first);
   // Copying the flow only where a later record goes back to it keeps a replay linear.
   const targets = new Set(records.flatMap((record) => (record.type === 'run.rewound' ? [record.checkpoint] : [])));
-  const saved = new Map<string, Pick<State, 'flow' | 'ended'>>();
+  const flows = new Map<string, Flow>();
   for (const record of records) {
     fold(state, record);
-    if (record.type === 'checkpoint.saved' && targets.has(record.name))
-      saved.set(record.name, { flow: flowToGoBackTo(state), ended: state.ended });
-    if (record.type !== 'run.rewound') continue;
-    const then = saved.get(record.checkpoint);
-    state.flow = structuredClone(then?.flow ?? state.flow);
-    // Only a rewind saves a checkpoint of a run that has ended, so this undoes one.
-    if (then?.ended?.outcome === 'complete') state.ended = then.ended;
+    if (record.type === 'checkpoint.saved' && targets.has(record.name)) flows.set(record.name, flowToGoBackTo(state));
+    if (record.type === 'run.rewound') state.flow = structuredClone(flows.get(record.checkpoint) ?? state.flow);
   }
   return state;
 }

@@ -1,5 +1,5 @@
 import { count } from '../base/text.js';
-import { money, totalTokens } from '../base/usage.js';
+import { money, totalTokens, type Usage } from '../base/usage.js';
 import { doubled, setAside } from './providers.js';
 import type { Ending, Entry, RecordOf } from './records.js';
 import { runtimeAt, type State, totalUsage } from './state.js';
@@ -23,10 +23,20 @@ export function iterationLimit({ preset, overrides, extraParts }: State): number
   return preset.loop.maxIterations + (overrides.maxIterations === undefined ? extraParts : 0);
 }
 
+export function budgetReached({ preset }: State, usage: Usage): Ending | undefined {
+  const { maxCostUsd = Infinity, maxTotalTokens = Infinity } = preset.loop;
+  const reached = (limit: string): Ending => ({
+    outcome: 'max_cost',
+    reason: `The run reached its limit of ${limit}.`,
+  });
+  if ((usage.costUsd ?? 0) >= maxCostUsd) return reached(money(maxCostUsd));
+  return (totalTokens(usage) ?? 0) >= maxTotalTokens ? reached(count(maxTotalTokens, 'token')) : undefined;
+}
+
 /** Why no further step may start, if none may. */
 export function limitReached(state: State): Ending | undefined {
   const maxIterations = iterationLimit(state);
-  const { maxCostUsd, maxTotalTokens, maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
+  const { maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
   const { iterations, failures, stalls } = state;
   if (failures >= maxConsecutiveFailures && failures > 0) {
     return { outcome: 'failed', reason: `${count(failures, 'step')} failed in a row. The last: ${state.lastError}` };
@@ -34,12 +44,8 @@ export function limitReached(state: State): Ending | undefined {
   if (iterations.highest - iterations.free.length >= maxIterations) {
     return { outcome: 'max_iterations', reason: `The run reached its limit of ${count(maxIterations, 'iteration')}.` };
   }
-  if (maxCostUsd !== undefined && (totalUsage(state).costUsd ?? 0) >= maxCostUsd) {
-    return { outcome: 'max_cost', reason: `The run reached its limit of ${money(maxCostUsd)}.` };
-  }
-  if (maxTotalTokens !== undefined && (totalTokens(totalUsage(state)) ?? 0) >= maxTotalTokens) {
-    return { outcome: 'max_cost', reason: `The run reached its limit of ${count(maxTotalTokens, 'token')}.` };
-  }
+  const spent = budgetReached(state, totalUsage(state));
+  if (spent) return spent;
   if (maxStalledSteps > 0 && stalls >= maxStalledSteps) {
     return {
       outcome: 'stalled',

@@ -184,7 +184,8 @@ export type Action =
 export type Decision =
   | ({ type: 'run.started'; format: number } & RunSetup)
   | ({ type: 'run.resumed' } & Partial<Pick<RunSetup, 'preset' | 'overrides' | 'task' | 'taskFile' | 'verify'>>)
-  | { type: 'run.rewound'; checkpoint: string }
+  /** `ending` is that of a complete run whose rewind this undoes. */
+  | { type: 'run.rewound'; checkpoint: string; ending?: Ending }
   | { type: 'run.paused'; until: number; cause: 'retry' | 'cooldown' | 'limit' | 'outage' }
   | ({ type: 'run.ended' } & Ending)
   | ({ type: 'event.queued' } & RoutedEvent)

@@ -2,7 +2,6 @@
 const BOX = /^([ \t\u00a0>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])[ \t\u00a0]{0,8}\[)([ \u00a0xX~]?)\](?![(:[])/;
 const FENCE = /^[ \t]*(`{3,}|~{3,})/;
 
-export const hasBox = (line: string) => BOX.test(line);
 export const isOpenBox = (line: string) => BOX.exec(line)?.[2]?.trim() === '';
 export const ticked = (line: string) => (isOpenBox(line) ? line.replace(BOX, '$1x]') : line);
 

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { explain, HatsError } from '../base/errors.js';
-import { serially } from '../base/queue.js';
+import { serially } from '../base/serially.js';
 import { withSupervisor } from '../process/capture.js';
 import { mirrorOf } from '../run/client/find.js';
 import { RunFolder } from '../run/folder.js';

@@ -1,4 +1,4 @@
-import { openStore } from './open.js';
+import { openJobStore } from './open.js';
 import { type JobOptions, JobQueue } from './queue.js';
 import { type JobStatus, statusOfJob } from './report.js';
 
@@ -13,7 +13,7 @@ export interface Queue {
 }
 
 export async function openQueue(url?: string): Promise<Queue> {
-  const queue = new JobQueue(await openStore(url));
+  const queue = new JobQueue(await openJobStore(url));
   return {
     add: async ({ onWarning = () => {}, ...options }) => statusOfJob(await queue.add(options, onWarning)),
     list: async () => (await queue.list()).map(statusOfJob),

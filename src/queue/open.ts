@@ -8,7 +8,7 @@ import type { JobStore } from './store.js';
 import { FileStore } from './stores/files.js';
 
 /** The one that is named, else that of `HATS_QUEUE`, else that of the user's defaults, else this machine's files. */
-export async function openStore(named?: string): Promise<JobStore> {
+export async function openJobStore(named?: string): Promise<JobStore> {
   const url = named ?? (process.env.HATS_QUEUE || textAt(readDefaults(new Report()), 'queue'));
   if (url === undefined || url === 'files') return new FileStore(join(stateFolder(process.env), 'queue'));
   // What was typed may hold a password.

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { END, MODELS, served, tool } from '../support/api.js';
 import { isRunning, project, until } from '../support/project.js';
-import { tag } from '../support/words.js';
+import { hat, tag } from '../support/words.js';
 
 describe.each(Object.keys(MODELS))('%s', (model) => {
   it('tells the model of each mistake, and loses no file', async () => {
@@ -38,6 +38,12 @@ describe.each(Object.keys(MODELS))('%s', (model) => {
     await app.hats(['run']);
     expect(app.finished().map(({ status }) => status === 'ok')).toEqual([false, true]);
   });
+});
+
+it('counts an answer that is cut midway', async () => {
+  const app = await served([{ text: 'word '.repeat(600), cut: 3 }, END], { loop: { max_iterations: 2 } });
+  await app.hats(['run']);
+  expect(app.finished()[0].usage.inputTokens).toBeGreaterThan(200);
 });
 
 it('tells the model of input that is no JSON object', async () => {
@@ -117,6 +123,25 @@ describe('a long conversation', () => {
     expect((await turns.hats(['run'], 2)).stderr).toContain('used up its 2 turns');
     await budget.hats(['run', '--max-tokens', '400'], 2);
     expect([turns.requests.length, budget.requests.length]).toEqual([2, 3]);
+  });
+
+  it('starts no step again once steps side by side have spent the budget together', async () => {
+    const fan = { text: tag('job', 'one') + tag('job', 'two') };
+    const app = await served(
+      [
+        fan,
+        first({ usage: { input: 9000 } }),
+        first({ usage: { input: 2000 }, delayMs: 1000 }),
+        { ...END, delayMs: 3000 },
+        first(),
+      ],
+      {
+        loop: { starting_event: 'go', max_iterations: 9 },
+        hats: { fan: hat(['go'], ['job']), worker: hat(['job'], ['done'], { concurrency: 2 }) },
+      },
+    );
+    await app.hats(['run', '--max-tokens', '10000'], 2);
+    expect(app.records().filter(({ type }) => type === 'step.started')).toHaveLength(3);
   });
 
   it('outlasts a passing error without starting again', async () => {

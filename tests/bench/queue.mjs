@@ -36,8 +36,8 @@ async function queueOn(store) {
 
 /** Copies job 1 through the store's own code, since 10,000 commands would take an hour. */
 function fill(app, count) {
-  const contents = `import { openStore } from './src/queue/open.ts';
-    openStore().then(async (store) => {
+  const contents = `import { openJobStore } from './src/queue/open.ts';
+    openJobStore().then(async (store) => {
       const { id, ...job } = await store.get(1);
       for (let n = 0; n < ${count}; n++) await store.add(job);
       await store.close();

@@ -73,3 +73,16 @@ it('does not blame a read-only step for what a gate wrote just before it', async
   const [, { trees }] = app.records().filter(({ type }) => type === 'step.finished');
   expect([trees.before, app.git('ls-tree', '--name-only', trees.before, 'built')]).toEqual([trees.after, 'built']);
 });
+
+it.each([
+  ['its files were edited', (app) => app.write('lid', 'broken'), () => {}],
+  ['it was resumed', () => {}, (app) => app.hats(['resume', '--verify', 'false', '--max-iterations', '2'], 2)],
+])('does not call a run complete again when %s', async (_, before, after) => {
+  const app = project({ git: true, replies: { [COORDINATOR]: [doing('touch lid', PROMISE)] } });
+  await app.hats(['run']);
+  before(app);
+  await app.hats(['rewind', '0']);
+  await after(app);
+  await app.hats(['rewind', 'before-rewind']);
+  expect(JSON.parse((await app.hats(['status', '--json'])).stdout).outcome).toBe('stopped');
+});

@@ -28,7 +28,7 @@ describe.skipIf(!hasTmux)('in a real terminal', () => {
     screen.enter('no');
     await screen.shows('Why not?');
     screen.enter('use the oak shelf');
-    await screen.shows(/approval\n {2}│ attempt 2\n.*\nApprove/);
+    await screen.shows(/attempt 2\n.*approval\n[^\n]*\nApprove/s);
     screen.enter('yes');
     await screen.shows('exit 0');
     expect(answers(app)).toMatchObject([{ approved: false, reason: 'use the oak shelf' }, { approved: true }]);
@@ -44,7 +44,7 @@ describe.skipIf(!hasTmux)('in a real terminal', () => {
     await screen.shows('still waits');
     expect(answers(app)).toEqual([]);
     await app.hats(['reject', 'again']);
-    await screen.shows(/attempt 2\n.*\nApprove/);
+    await screen.shows(/attempt 2\n.*\nApprove/s);
     await app.hats(['approve']);
     await screen.shows('is complete');
     expect(screen.text()).not.toMatch(PROMPT);
@@ -99,7 +99,7 @@ describe.skipIf(!hasTmux)('in a real terminal', () => {
     screen.enter('');
     await screen.shows(/yes\/no\)\nApprove/);
     screen.enter('no, too thin');
-    await screen.shows(/attempt 2\n.*\nApprove/);
+    await screen.shows(/attempt 2\n.*\nApprove/s);
     screen.enter('y');
     await screen.shows('is complete');
     expect(answers(app)).toMatchObject([{ approved: false, reason: 'too thin' }, { approved: true }]);

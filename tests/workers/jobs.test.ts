@@ -153,6 +153,13 @@ describe.each(['files', 'Redis'])('on %s', (store) => {
   });
 });
 
+it('takes a bare task, and calls no job done whose result fails --fail-on', async () => {
+  const app = await queued('files', solo(`Request changes.\n${PROMISE}`));
+  await app.hats(['queue', 'add', 'Review the lids', '--fail-on', 'major']);
+  await app.start(app.worker('--until-empty')).done;
+  expect(await app.jobs()).toMatchObject([{ title: 'Review the lids', state: 'dead' }]);
+});
+
 describe('on Redis alone', () => {
   it('refuses a commit that is not pushed, and leaves a repository that is not allowed', async () => {
     const app = await queued('Redis', solo(PROMISE));

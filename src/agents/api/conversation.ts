@@ -2,9 +2,8 @@
 import type { ModelMessage } from 'ai';
 import { firstBytes, lastBytes } from '../../base/text.js';
 import { totalTokens } from '../../base/usage.js';
-import type { ToolRequest, Turn } from './model.js';
+import { BYTES_PER_TOKEN, type ToolRequest, type Turn } from './model.js';
 
-const BYTES_PER_TOKEN = 3;
 const FULL_SHARE = 0.8;
 const OVERFLOW =
   /(prompt|input) is too long|maximum prompt length|context[ _-](length|window|size)|exceeds the maximum number of tokens|too many (input )?tokens|request[ _]too[ _]large/i;
@@ -66,7 +65,8 @@ export class Conversation {
     ];
   }
 
-  restartFrom(summary: string): void {
+  restartFrom(said: string): void {
+    const summary = said.trim() || lastBytes(this.#log.join('\n\n'), (this.window * BYTES_PER_TOKEN) >> 2);
     this.messages = [
       { role: 'user', content: `${this.prompt}\n\n## Your notes on what you have done so far\n${summary}` },
     ];

@@ -1,5 +1,5 @@
 // One call of a model, with no tool run.
-import { createHash } from 'node:crypto';
+
 import {
   APICallError,
   jsonSchema,
@@ -8,6 +8,7 @@ import {
   type ModelMessage,
   streamText,
 } from 'ai';
+import { digestOf } from '../../base/digest.js';
 import { messageOf } from '../../base/errors.js';
 import { asNumber, asObject, asText } from '../../base/json.js';
 import type { Usage } from '../../base/usage.js';
@@ -44,6 +45,7 @@ export interface Turn {
 // They would go to the user's terminal.
 Object.assign(globalThis, { AI_SDK_LOG_WARNINGS: false });
 
+export const BYTES_PER_TOKEN = 3;
 const CUT = 'stream disconnected before completion';
 const STOPS: Record<string, string | undefined> = {
   stop: undefined,
@@ -98,10 +100,14 @@ export async function callModel({
   } catch (error) {
     turn.error ??= { message: `${CUT} (${messageOf(error)})` };
   }
+  // A cut answer is paid for, though its usage never comes.
+  const written = turn.text + (turn.calls.length > 0 ? JSON.stringify(turn.calls) : '');
+  if (written !== '' && !turn.usage.outputTokens) {
+    const tokensOf = (text: string) => Math.ceil(text.length / BYTES_PER_TOKEN);
+    turn.usage = { inputTokens: tokensOf(system + JSON.stringify(messages)), outputTokens: tokensOf(written) };
+  }
   return turn;
 }
-
-const digestOf = (text: string) => createHash('sha256').update(text).digest('hex').slice(0, 32);
 
 function usageOf({
   inputTokens = 0,

@@ -18,7 +18,7 @@ import {
   type NewRunFlags,
   newRunOptionsFrom,
   type RunFlags,
-  splitOperands,
+  takeOperands,
 } from '../run-flags.js';
 
 const MOST_SHOWN = 40;
@@ -70,7 +70,7 @@ function show(job: Job, { json }: { json?: boolean }): void {
 }
 
 async function add(queue: JobQueue, flags: AddFlags, command: Command): Promise<void> {
-  const options = { ...(await newRunOptionsFrom(flags, splitOperands(command, 0).command)), ...jobOptionsFrom(flags) };
+  const options = { ...(await newRunOptionsFrom(flags, takeOperands(command, flags))), ...jobOptionsFrom(flags) };
   const { label } = flags;
   const { NO_WORDS, importIssues } =
     label === undefined ? { NO_WORDS: undefined, importIssues: undefined } : await import('../../queue/schedules.js');

@@ -1,12 +1,14 @@
 // The queue of one machine: files, and no server.
+
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { digestOf } from '../../base/digest.js';
 import { replaceFile, syncPath } from '../../base/files.js';
 import { isFinished, type Job, type NewJob, nextJob, taken } from '../job.js';
 import type { Claim, JobStore, Taker } from '../store.js';
 import { EventLog } from './event-log.js';
-import { checked, digestOf } from './records.js';
+import { checked } from './records.js';
 
 /** Each job stands whole, in place of what it was. */
 interface Event {

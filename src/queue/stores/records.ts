@@ -1,8 +1,5 @@
-import { createHash } from 'node:crypto';
 import { HatsError } from '../../base/errors.js';
 import { JOB_VERSION, type Job } from '../job.js';
-
-export const digestOf = (text: string) => createHash('sha256').update(text).digest('hex').slice(0, 24);
 
 /** A run's id goes into paths and refs, and a shared queue has many writers. */
 export function checked(job: Job): Job {

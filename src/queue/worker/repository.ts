@@ -1,7 +1,9 @@
 // The checkout in which a job's run starts, and the commit that it starts from.
+
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { digestOf } from '../../base/digest.js';
 import { HatsError } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
 import { stateFolder } from '../../base/user-folders.js';
@@ -10,7 +12,6 @@ import type { Supervisor } from '../../process/supervisor.js';
 import { fields, fromGit, Git } from '../../workspace/git/git.js';
 import { userGit } from '../../workspace/git/user-git.js';
 import type { Job, Repository } from '../job.js';
-import { digestOf } from '../stores/records.js';
 
 /** No other attempt would go better. */
 export class Hopeless extends HatsError {}

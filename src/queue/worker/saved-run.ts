@@ -1,6 +1,8 @@
 // A run as it leaves a machine and arrives on another: its folder, its refs, and a pack of what git lacks there.
+
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { digestOf } from '../../base/digest.js';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, replaceFile } from '../../base/files.js';
 import { asObject, asText, parseObject } from '../../base/json.js';
@@ -12,7 +14,6 @@ import { leftOverRef } from '../../run/publish/left-over.js';
 import { newPlace } from '../../run/worktrees/place.js';
 import { type Git, refsOf } from '../../workspace/git/git.js';
 import type { SavedRun } from '../store.js';
-import { digestOf } from '../stores/records.js';
 
 const JOURNAL = 'journal.jsonl';
 const [PACK, REFS] = ['.pack', '.refs'];

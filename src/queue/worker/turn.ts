@@ -1,7 +1,7 @@
 // One worker's turn at one job's run.
 import { existsSync } from 'node:fs';
 import { explain } from '../../base/errors.js';
-import { serially } from '../../base/queue.js';
+import { serially } from '../../base/serially.js';
 import { totalUsage } from '../../engine/state.js';
 import { clientOf } from '../../run/client/find.js';
 import { newRunId, RunFolder } from '../../run/folder.js';

@@ -37,15 +37,11 @@ export function checksIn(records: readonly JournalRecord[], { preset, baseline }
   if (baseline) checks.set(baseline.command, { ...historyOf(baseline.command), before: seen(baseline) });
   const [trees, workers] = [new Map<number, string | undefined>(), new Set<number>()];
   let verified: string | undefined;
-  // To undo the rewind of a complete run brings back its verdict.
-  const verifiedAt = new Map<string, string | undefined>();
-  let isComplete = false;
+  let verifiedAtEnd: string | undefined;
 
   for (const record of records) {
-    if (record.type === 'run.ended') isComplete = record.outcome === 'complete';
-    if (record.type === 'checkpoint.saved' && isComplete) verifiedAt.set(record.name, verified);
-    if (record.type === 'run.rewound')
-      [verified, isComplete] = [verifiedAt.get(record.checkpoint), verifiedAt.has(record.checkpoint)];
+    if (record.type === 'run.ended') verifiedAtEnd = verified;
+    if (record.type === 'run.rewound') verified = record.ending && verifiedAtEnd;
     if (record.type === 'step.started' && verified === 'final') verified = undefined;
     if (record.type === 'step.finished' && record.status === 'ok') trees.set(record.step, record.trees?.after);
     if (record.type === 'merge.finished') trees.set(record.step, record.merged);

@@ -9,7 +9,7 @@ import { withWorkspace } from '../client/inspect.js';
 import { RunFolder } from '../folder.js';
 import { releaseScratchpads } from '../scratchpads.js';
 import type { RunClient } from '../storage.js';
-import { openStore } from '../store/files.js';
+import { openRunStore } from '../store/files.js';
 import { checkoutOf } from '../work/context.js';
 import { leaveBranch, saveBranch } from '../worktrees/branch.js';
 import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../worktrees/place.js';
@@ -20,7 +20,7 @@ const NAMES_IN_RUN_FOLDER = /^(\d+|checkout\d*)$/;
 /** Removes a run's folder, refs and worktrees. A `--worktree` run's branch stays, with all of its work on it. */
 export async function removeRun(run: RunClient, warn: (text: string) => void): Promise<void> {
   const { folder } = run;
-  const store = await openStore(folder, { directory: false });
+  const store = await openRunStore(folder, { directory: false });
   try {
     // A damaged journal must not make a run impossible to remove.
     const known = orWarn(
@@ -65,7 +65,7 @@ export function orphanedPlaces(runs: RunClient[]): (WorktreePlace & { home?: str
 
 /** Saves the files of an ended run's own worktree, and removes it. A resume would make it afresh. */
 export async function retireWorktree({ folder }: RunClient, warn: (text: string) => void): Promise<void> {
-  const store = await openStore(folder, { directory: false });
+  const store = await openRunStore(folder, { directory: false });
   try {
     const state = store.load();
     await withWorkspace(folder, state, warn, (workspace) =>

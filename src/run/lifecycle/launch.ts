@@ -23,7 +23,7 @@ import { resultFrom } from '../result.js';
 import { ScratchpadKeeper } from '../scratchpads.js';
 import { statusOf } from '../status.js';
 import type { RunStore } from '../storage.js';
-import { fileClient, openStore } from '../store/files.js';
+import { fileClient, openRunStore } from '../store/files.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { installCommands } from '../work/emit.js';
 import { loadSecrets, openWorkspace, type Workspace } from '../workspace.js';
@@ -118,7 +118,7 @@ async function assemble(
 ): Promise<{ context: Omit<RunContext, 'signal'>; records: JournalRecord[] }> {
   const { preset, branch, resuming } = plan;
   const { warn } = emitter;
-  const store = await openStore(folder, { directory: !branch });
+  const store = await openRunStore(folder, { directory: !branch });
   cleanups.add(() => store.close());
   if (resuming) await Supervisor.terminateRun(folder.id);
   const supervisor = new Supervisor(folder.id, env);
@@ -168,6 +168,7 @@ async function assemble(
     record: (fact) => emitter.journal?.(fact),
     warn,
     notice,
+    stop: (ending) => emitter.journal?.({ type: 'run.stopping', ...ending }),
     onActivity: (activity) => emitter.emit('activity', activity),
   };
   return { context, records };

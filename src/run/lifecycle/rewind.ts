@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
 import { readIfPresent, replaceFile } from '../../base/files.js';
-import { fold } from '../../engine/fold.js';
-import type { Entry } from '../../engine/records.js';
+import { fold, replay } from '../../engine/fold.js';
+import type { Entry, JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
 import { Supervisor } from '../../process/supervisor.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
@@ -12,9 +12,10 @@ import { planRestoration, type Restoration } from '../../workspace/git/restore.j
 import type { Change } from '../../workspace/git/trees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { findCheckpoint, withWorkspace } from '../client/inspect.js';
+import { latestFiles } from '../client/latest-files.js';
 import { ScratchpadKeeper } from '../scratchpads.js';
 import type { RunClient } from '../storage.js';
-import { openStore } from '../store/files.js';
+import { openRunStore } from '../store/files.js';
 import { looseScratchpads, saveCheckpoint } from '../work/checkpoint.js';
 import { checkoutOf } from '../work/context.js';
 import type { Workspace } from '../workspace.js';
@@ -31,7 +32,7 @@ export interface Rewound {
 /** Saves the present, then brings back the files, scratchpads and queue of a checkpoint. */
 export async function rewind(run: RunClient, name: string, warn: (text: string) => void): Promise<Rewound> {
   const { folder } = run;
-  const store = await openStore(folder, { directory: !run.read().state.branch });
+  const store = await openRunStore(folder, { directory: !run.read().state.branch });
   try {
     const state = store.load();
     const to = findCheckpoint(state, name);
@@ -49,8 +50,9 @@ export async function rewind(run: RunClient, name: string, warn: (text: string) 
       // With no ending, the time since a crash would count as runtime.
       if (!state.ended)
         record({ type: 'run.ended', outcome: 'interrupted', reason: 'The run crashed.' }, state.updatedAt);
+      const ending = await endingRestored(workspace, run.read().records, to);
       const rewound = await bringBack(workspace, state, to, record);
-      record({ type: 'run.rewound', checkpoint: to.name });
+      record({ type: 'run.rewound', checkpoint: to.name, ending: rewound.blocked.length === 0 ? ending : undefined });
       scratchpads.mirror({ deletions: true });
       folder.makeLatest();
       return rewound;
@@ -58,6 +60,27 @@ export async function rewind(run: RunClient, name: string, warn: (text: string) 
   } finally {
     store.close();
   }
+}
+
+/** A run is complete again only with the very files that it ended on, and only if it has done nothing since. */
+async function endingRestored({ checkout }: Workspace, records: readonly JournalRecord[], to: Checkpoint) {
+  const savedAt = records.findIndex((record) => record.type === 'checkpoint.saved' && record.name === to.name);
+  const then = replay(records.slice(0, savedAt));
+  if (then.ended?.outcome !== 'complete' || records.slice(savedAt).some(({ type }) => type === 'run.resumed'))
+    return undefined;
+  if (!checkout) return then.ended;
+  const names = [
+    latestFiles(
+      records.slice(
+        0,
+        records.findLastIndex(({ type }) => type === 'run.ended'),
+      ),
+      then,
+    ),
+    to.ref,
+  ];
+  const [ended, restored] = await Promise.all(names.map((name) => name && checkout.git.resolve(`${name}^{tree}`)));
+  return ended && ended === restored ? then.ended : undefined;
 }
 
 /** What the checkpoint ignored is not deleted, whatever has become of .gitignore since. */

@@ -12,7 +12,7 @@ import { readRun } from './journal-reader.js';
 import { claimElsewhere, isLive, type Lease, takeLease } from './lease.js';
 
 /** With `directory`, no other run may work on the files of the run's directory meanwhile. */
-export async function openStore(folder: RunFolder, options: { directory: boolean }): Promise<RunStore> {
+export async function openRunStore(folder: RunFolder, options: { directory: boolean }): Promise<RunStore> {
   return new FileStore(folder, await takeLease(folder, options));
 }
 

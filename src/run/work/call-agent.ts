@@ -6,8 +6,8 @@ import { backendOf } from '../../agents/registry.js';
 import { runAgent } from '../../agents/run-agent.js';
 import { HatsError } from '../../base/errors.js';
 import { Spool, writeFile } from '../../base/files.js';
-import type { Usage } from '../../base/usage.js';
-import { addUsage, totalTokens } from '../../base/usage.js';
+import { addUsage, type Usage } from '../../base/usage.js';
+import { budgetReached } from '../../engine/limits.js';
 import type { StepResult } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { totalUsage } from '../../engine/state.js';
@@ -120,12 +120,15 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
 }
 
 /** Steps that run side by side share the budget. */
-function budgetOf({ state, spending }: RunContext, { step }: Step): AgentRequest['isSpent'] {
+function budgetOf({ state, spending, stop }: RunContext, { step }: Step): AgentRequest['isSpent'] {
   const { maxCostUsd = Infinity, maxTotalTokens = Infinity } = state.preset.loop;
   if (Math.min(maxCostUsd, maxTotalTokens) === Infinity) return undefined;
   return (usage) => {
     const all = [...spending.set(step, usage).values()].reduce(addUsage, totalUsage(state));
-    return (all.costUsd ?? 0) >= maxCostUsd || (totalTokens(all) ?? 0) >= maxTotalTokens;
+    const ending = budgetReached(state, all);
+    // The engine counts only steps that have ended, and would start this one again.
+    if (ending && spending.size > 1 && !state.stopping) stop(ending);
+    return ending !== undefined;
   };
 }
 

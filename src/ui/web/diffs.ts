@@ -41,7 +41,7 @@ export async function runDiff(run: OpenRun): Promise<Diff> {
   const { state, client, live } = run;
   if (!state.git) throw new HatsError(OUTSIDE_GIT);
   const latest = savedFiles(run);
-  if (state.baseTree && latest) return diffBetween(run, state.baseTree, latest);
+  if (state.baseTree && latest) return diffBetween(run, state.revises?.baseTree ?? state.baseTree, latest);
   // Opening a run's own worktree could make it afresh just as the run removes it.
   if (live && state.branch) throw new HatsError('This will be known at the next checkpoint, or when the run ends.');
   const reader = new PatchReader();

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { serially } from '../../base/queue.js';
 import type { Review } from '../../base/review.js';
+import { serially } from '../../base/serially.js';
 import type { Checkout } from '../git/checkout.js';
 import type { Secrets } from '../secrets/secrets.js';
 import { inOnePrompt, inParts, type Layout } from './layout.js';

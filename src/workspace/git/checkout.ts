@@ -1,7 +1,7 @@
 import { existsSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
-import { serially } from '../../base/queue.js';
+import { serially } from '../../base/serially.js';
 import type { Git } from './git.js';
 import { restore } from './restore.js';
 import { type SnapshotOptions, Snapshots, statOf } from './snapshots.js';

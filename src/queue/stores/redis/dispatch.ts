@@ -1,9 +1,10 @@
 // BullMQ hands out the turns at a job: it has the order, the delays, the schedules and the locks.
 // There is a queue for each repository, so that a worker takes only from those that it is allowed.
+
 import { type Job as BullJob, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
+import { digestOf } from '../../../base/digest.js';
 import type { Job } from '../../job.js';
-import { digestOf } from '../records.js';
 
 /** `turn` is absent from a schedule's tick. */
 export type Ticket = BullJob<{ id: number; turn?: number }>;

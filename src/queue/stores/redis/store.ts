@@ -1,11 +1,13 @@
 // The queue of many machines. A job's state is hats's own record; BullMQ only says whose turn it is.
+
 import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
+import { digestOf } from '../../../base/digest.js';
 import { HatsError } from '../../../base/errors.js';
 import { within } from '../../../base/time.js';
 import { current, isFinished, type Job, type NewJob, taken } from '../../job.js';
 import type { Claim, JobStore, RunShelf, Taker } from '../../store.js';
-import { checked, digestOf } from '../records.js';
+import { checked } from '../records.js';
 import { connect } from './connect.js';
 import { Dispatcher, turnOf } from './dispatch.js';
 import { ADD, DISPATCHED, KEYS, REPLACE, SAVE_RUN } from './scripts.js';
