@@ -28,11 +28,11 @@ export function define(command: Command): void {
         inspect('git').then(gitFinding),
         ...knownAgents().map(async (agent) => agentFinding(agent, await inspect(agent.command))),
       ]).finally(() => supervisor.close());
-      const tools = [nodeFinding(), git, sandbox];
+      const tools = [nodeFinding(), git];
       const auto = agents.find(({ state }) => state !== 'missing');
 
-      if (json) printJson({ agents, tools, auto: auto?.name ?? null }, 2);
-      else print(paragraphs(table([...agents.map(rowOf), [], ...tools.map(rowOf)]), conclusion(auto)));
+      if (json) printJson({ agents, tools, sandbox, auto: auto?.name ?? null }, 2);
+      else print(paragraphs(table([...agents.map(rowOf), [], ...tools.map(rowOf), rowOf(sandbox)]), conclusion(auto)));
       if (!agents.some(({ state }) => state === 'installed')) process.exitCode = 1;
     });
 }
