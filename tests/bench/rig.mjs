@@ -100,7 +100,12 @@ export const LIMIT_REACHED = 2;
 export const range = (count) => Array.from({ length: count }, (_, n) => n);
 export const ms = (value) => `${value.toFixed(1)} ms`;
 
-export function report(what, figure, detail, { most = Number.POSITIVE_INFINITY, least = 0 } = {}) {
+export function report(
+  what,
+  figure,
+  detail,
+  { most = Number.POSITIVE_INFINITY, least = Number.NEGATIVE_INFINITY } = {},
+) {
   const met = figure <= most && figure >= least;
   const target = least > 0 ? `at least ${least}` : Number.isFinite(most) ? `at most ${most}` : '';
   console.log(
