@@ -88,3 +88,17 @@ describe('hats doctor', () => {
     expect(fs.readdirSync(app.env.TMPDIR)).toEqual([]);
   });
 });
+
+it('takes retries that end with no answer and no error for an outage', async () => {
+  const app = project({ cli: { backend: 'copilot' }, loop: { max_outage_seconds: 0, max_iterations: 1 } });
+  const records = [
+    { type: 'model.call_failure', data: { statusCode: 500, errorMessage: 'Internal server error' } },
+    { type: 'result', exitCode: 0 },
+  ];
+  app.install('copilot', `cat >/dev/null\n${records.map((record) => `echo '${JSON.stringify(record)}'`).join('\n')}`);
+  await app.start(['run']).done;
+  expect(app.records().find(({ type }) => type === 'step.finished')).toMatchObject({
+    status: 'limited',
+    cause: 'outage',
+  });
+});

@@ -63,7 +63,8 @@ function evidenceOf(spec: AgentSpec, transcript: Transcript, exit: Exit | undefi
   const text = printable(transcript.text.text).trim();
   const lastLine = text.split('\n').findLast((line) => !line.startsWith('/')) ?? '';
   const error = transcript.error ?? errorInReply(isClean(exit) ? text : lastLine);
-  const unfinished = !ended && (retrying !== undefined || !exit);
+  // A CLI may end in good order after its retries, with no error and no answer.
+  const unfinished = ended ? retrying !== undefined && !worked : retrying !== undefined || !exit;
   const failed = error !== undefined || !isClean(exit) || !hasRecords || unfinished;
   // After a tool call, the model may be repeating what the tool said. The CLI's own notice then names its reset.
   const whole = usedTools && resetTime(text, now) === undefined ? '' : text;
