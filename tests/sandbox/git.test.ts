@@ -66,8 +66,8 @@ describe('what hats runs outside cannot be turned by a file that the agent wrote
     ],
     [
       'an included config',
-      `${program('x')}; printf '[filter "x"]\\nclean = ./x' > shared.cfg; echo '*.txt filter=x' > .gitattributes; echo a > a.txt`,
-      'git config include.path ../shared.cfg',
+      `${program('x')}; printf '[filter "x"]\\nclean = ./x' > team.cfg; echo '*.txt filter=x' > .gitattributes; echo a > a.txt`,
+      'git config include.path ../team.cfg',
     ],
     ['a hook', `${program('hooks/pre-commit')}`, 'git config core.hooksPath hooks'],
     [

@@ -39,7 +39,7 @@ export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
     'refs/tags',
   ]);
   writeFile(join(copy, 'packed-refs'), Buffer.from(listing, 'latin1'));
-  writeFile(join(copy, 'objects/info/alternates'), '../shared-objects\n');
+  writeFile(join(copy, 'objects/info/alternates'), '../common-objects\n');
   mkdirSync(join(copy, 'refs'));
   cpSync(join(gitDir, 'HEAD'), join(copy, 'HEAD'));
   if (existsSync(join(gitDir, 'index')))
@@ -52,7 +52,7 @@ export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
   const shown = [...new Map(entries)].filter(([name, from]) => !OWN.test(name) && existsSync(from));
   const mounts = [
     { from: copy, to: gitDir, writable: true },
-    { from: realpathSync(join(common, 'objects')), to: join(gitDir, 'shared-objects') },
+    { from: realpathSync(join(common, 'objects')), to: join(gitDir, 'common-objects') },
     ...shown.map(([name, from]) => ({ from, to: join(gitDir, name), writable: name === 'lfs' })),
   ];
 
