@@ -1,5 +1,6 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import type { Readable, Writable } from 'node:stream';
-import { execa } from 'execa';
 
 /** A program with the whole of its environment. */
 export interface Program {
@@ -32,8 +33,7 @@ interface Child {
 export const directLauncher: Launcher = async ({ command, args, cwd, env }) => {
   if ([command, ...args].some((word) => word.includes('\0')))
     throw new Error('its command line holds a null character');
-  const options = { extendEnv: false, detached: true, buffer: false, encoding: 'buffer', reject: false } as const;
-  const child = execa(command, args, { cwd, env, ...options });
-  if (child.pid === undefined) throw (await child).cause;
+  const child = spawn(command, args, { cwd, env, detached: true });
+  if (child.pid === undefined) throw (await once(child, 'error'))[0];
   return { pid: child.pid, stdin: child.stdin, stdout: child.stdout, stderr: child.stderr, events: child };
 };

@@ -1,14 +1,15 @@
+import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { on } from 'node:events';
 import type { Socket } from 'node:net';
-import { execa } from 'execa';
+import type { Readable } from 'node:stream';
 import { quote } from 'shlex';
 import { HatsError } from '../base/errors.js';
 
 export interface ShortCommand {
   words: string[];
   cwd: string;
-  /** Added to the pool's environment. */
+  /** Added to the pool's environment, where they have a value. */
   env: Record<string, string | undefined>;
   input: Buffer;
   onOutput(chunk: Buffer): void;
@@ -25,16 +26,30 @@ const IDLE_MS = 2000;
 const asFormat = (bytes: Buffer) =>
   bytes.toString('latin1').replace(/[^\w ./]/g, (char) => `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`);
 
-/** Prints the command's output, `mark`, its exit code and stderr, and `mark` again. In braces, half of it runs nothing. */
+/** Adds the exit code to stderr, and ends both streams with `mark`. In braces, half of it runs nothing. */
 function scriptOf({ words, cwd, env, input }: ShortCommand, mark: string): string {
-  const variables = Object.entries(env).map(([name, value]) =>
-    value === undefined ? `unset ${name};` : `export ${name}=${quote(value)};`,
+  const variables = Object.entries(env).flatMap(([name, value]) =>
+    value === undefined ? [] : `${name}=${quote(value)}`,
   );
-  const command = `${variables.join(' ')} cd ${quote(cwd)} && exec ${words.map(quote).join(' ')} >&3 3>&-`;
-  // A pipe costs two more processes.
-  const fed =
-    input.length > 0 ? `printf '${asFormat(input)}' | { ${command}; } 2>&1` : `exec </dev/null 2>&1; ${command}`;
-  return `{ said=$(${fed}); printf '${mark}%s %s${mark}' $? "$said"; } 3>&1\n`;
+  const command = [...variables, ...words.map(quote)].join(' ');
+  // A pipe costs one more process.
+  const fed = input.length > 0 ? `printf '${asFormat(input)}' | ${command}` : `${command} </dev/null`;
+  return `{ cd ${quote(cwd)} && ${fed}; printf ' %s${mark}' $? >&2; printf ${mark}; cd /; }\n`;
+}
+
+/** Hands on what comes before `mark`. Returns false if the stream closed first. */
+async function readUntil(stream: Readable, mark: string, onChunk: (chunk: Buffer) => void): Promise<boolean> {
+  let held = Buffer.alloc(0);
+  for await (const [chunk] of on(stream, 'data', { close: ['close'] })) {
+    held = Buffer.concat([held, chunk]);
+    const at = held.indexOf(mark);
+    // The mark may be cut in two, so its length is held back.
+    const before = held.subarray(0, at >= 0 ? at : -mark.length);
+    onChunk(before);
+    if (at >= 0) return true;
+    held = held.subarray(before.length);
+  }
+  return false;
 }
 
 class Shell {
@@ -44,38 +59,27 @@ class Shell {
 
   constructor(env: NodeJS.ProcessEnv) {
     // In a group of its own, Ctrl-C does not cut a command off halfway. It ends when its stdin closes, however hats does.
-    this.#process = execa('/bin/sh', {
-      env,
-      extendEnv: false,
-      cwd: '/',
-      detached: true,
-      buffer: false,
-      stderr: 'ignore',
-      reject: false,
-    });
+    this.#process = spawn('/bin/sh', { env, cwd: '/', detached: true });
+    // A shell that has gone is noticed by its closed output.
+    for (const source of [this.#process, this.#process.stdin]) source.on('error', () => this.#close());
     this.#process.once('exit', () => this.#close());
   }
 
   async run(command: ShortCommand): Promise<Completed> {
-    const { stdin, stdout } = this.#process;
+    const { stdin, stdout, stderr } = this.#process;
     const mark = randomUUID();
+    const said: Buffer[] = [];
     this.#setBusy(true);
     stdin.write(scriptOf(command, mark));
-    let held = Buffer.alloc(0);
     try {
-      for await (const [chunk] of on(stdout, 'data', { close: ['close'] })) {
-        held = Buffer.concat([held, chunk]);
-        const at = held.indexOf(mark);
-        // The mark may be cut in two, so its length is held back.
-        const output = held.subarray(0, at >= 0 ? at : -mark.length);
-        command.onOutput(output);
-        held = held.subarray(output.length);
-        const [, report = '', ended] = at >= 0 ? held.toString().split(mark) : [];
-        if (ended === undefined) continue;
-        const [exitCode, ...said] = report.split(' ');
-        return { exitCode: Number(exitCode), stderr: said.join(' ') };
-      }
-      throw new HatsError(`The shell that ran ${command.words[0]} for hats was ended from outside.`);
+      const ended = await Promise.all([
+        readUntil(stdout, mark, command.onOutput),
+        readUntil(stderr, mark, (chunk) => said.push(chunk)),
+      ]);
+      if (ended.includes(false))
+        throw new HatsError(`The shell that ran ${command.words[0]} for hats was ended from outside.`);
+      const report = Buffer.concat(said).toString().split(' ');
+      return { exitCode: Number(report.pop()), stderr: report.join(' ').trimEnd() };
     } catch (error) {
       this.#close();
       throw error;
@@ -86,8 +90,8 @@ class Shell {
 
   /** An idle shell does not keep the program alive, and soon leaves. */
   #setBusy(busy: boolean): void {
-    const { stdin, stdout } = this.#process;
-    for (const handle of [this.#process, stdin as Socket, stdout as Socket]) handle[busy ? 'ref' : 'unref']();
+    const { stdin, stdout, stderr } = this.#process;
+    for (const handle of [this.#process, ...([stdin, stdout, stderr] as Socket[])]) handle[busy ? 'ref' : 'unref']();
     clearTimeout(this.#idle);
     if (!busy) this.#idle = setTimeout(() => this.#close(), IDLE_MS).unref();
   }

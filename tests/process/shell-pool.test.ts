@@ -29,7 +29,7 @@ describe('a pool of shells', () => {
   });
 
   it('lets no command’s variables or folder reach the next', async () => {
-    await run(['true'], { env: { ADDED: 'added', KEPT: undefined }, cwd: '/usr' });
+    await run(['true'], { env: { ADDED: 'added', KEPT: 'changed' }, cwd: '/usr' });
     expect(`${(await run(['sh', '-c', 'echo $ADDED $KEPT $PWD'])).stdout}`).toBe('kept /\n');
   });
 

@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { functionBackend } from '../../agents/adapters/function.js';
 import type { AgentRequest } from '../../agents/backend.js';
@@ -33,17 +33,19 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
   if (!spec) throw new HatsError(`${step.hat} has no backend ${step.backend}. Check the preset.`);
   const file = (name: string) => folder.stepFile(step.step, name);
   const temp = join(supervisor.tempDir, `step-${step.step}`);
-  mkdirSync(temp, { recursive: true });
+  // Most steps need no folder, and removing one can take as long as a git command.
   const tempFile = (name: string, content?: string) => {
+    mkdirSync(temp, { recursive: true });
     const path = join(temp, name);
     if (content !== undefined) writeFile(path, content);
     return path;
   };
+  const emitFile = state.preset.sandbox ? tempFile('events.jsonl') : `${temp}.jsonl`;
   await run.secrets.refresh();
   const { masker } = run.secrets;
   const written = masker.text(unmasked);
   const backend = agent ? functionBackend(agent, step) : backendOf(spec);
-  const readable = tempFile('readable');
+  const readable = join(temp, 'readable');
   const prompt = backend.confinesReads ? withReadableCopies(written, folder, readable) : written;
   writeFile(file('prompt.md'), written);
 
@@ -68,7 +70,7 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     cwd,
     env: {
       ...stepEnvironment(run, step),
-      HATS_EMIT_FILE: tempFile('events.jsonl'),
+      HATS_EMIT_FILE: emitFile,
       HATS_PUBLISHES: publishesOf(state.preset, step.hat),
     },
     writable: [...new Set(git ? [git.gitDir, git.commonDir] : []), ...ralphFolders(run)],
@@ -103,7 +105,7 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     });
     hear(words.end());
     noteCall(run, step, spec, { refused, usage: result.usage });
-    const emitted = takeEmitted(tempFile('events.jsonl'));
+    const emitted = takeEmitted(emitFile);
     reader.endMessage();
     saveNotes(run, step, reader.notes);
     if (result.status !== 'ok') return result;
@@ -115,7 +117,7 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
   } finally {
     for (const open of [activity, spools.stdout, spools.stderr]) open.close();
     run.spending.delete(step.step);
-    rmSync(temp, { recursive: true, force: true });
+    if (existsSync(temp)) rmSync(temp, { recursive: true, force: true });
   }
 }
 

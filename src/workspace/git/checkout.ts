@@ -122,7 +122,10 @@ export class Checkout {
   commit(tree: string, message: string): Promise<string> {
     const key = tree + message;
     if (this.#lastCommit?.key !== key) {
-      const commit = this.git.resolve('HEAD^{commit}').then((head) => this.git.commit(tree, head, message));
+      // Only where that fails is it worth asking whether the branch has a commit yet.
+      const commit = this.git
+        .commit(tree, 'HEAD', message)
+        .catch(async () => this.git.commit(tree, await this.git.resolve('HEAD^{commit}'), message));
       this.#lastCommit = { key, commit };
     }
     return this.#lastCommit.commit;

@@ -26,6 +26,10 @@ const ENVIRONMENT = {
       Object.entries(IDENTITY).map(([key, value]) => [`GIT_${who}_${key}`, value]),
     ),
   ),
+  // In a hook, these would lead git elsewhere.
+  GIT_DIR: undefined,
+  GIT_WORK_TREE: undefined,
+  GIT_INDEX_FILE: undefined,
   GIT_OPTIONAL_LOCKS: '0',
   GIT_TERMINAL_PROMPT: '0',
   // Some of its messages are read.
@@ -100,7 +104,7 @@ export class Git {
     args: string[],
     { input = '', index, settings = [], allow = [], onOutput }: GitOptions = {},
   ): Promise<string> {
-    // Named outright: a hook's variables, or an agent that removed a worktree's .git, would lead git elsewhere.
+    // Named outright: an agent may have removed a worktree's .git.
     const place = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
     const chunks: Buffer[] = [];
     const { exitCode, stderr } = await this.shells.run({
