@@ -1,4 +1,6 @@
 // A command that takes a run takes a job's id too.
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { HatsError } from '../base/errors.js';
 import { attach } from '../queue/attach.js';
@@ -8,6 +10,7 @@ import { printWarning } from './output.js';
 
 const SHOW_FILES = ['report', 'diff', 'status'];
 const CHANGE_THE_RUN = ['resume', 'rewind', 'revise'];
+const NAME_FILES = ['config', 'hats', 'promptFile'];
 
 /** Points the command at the job's run, if there is such a job. Returns what to do after the command. */
 export async function attachJob(command: Command, id: number): Promise<() => Promise<void>> {
@@ -26,6 +29,10 @@ export async function attachJob(command: Command, id: number): Promise<() => Pro
       SHOW_FILES.includes(command.name()),
       printWarning,
     );
+    for (const name of NAME_FILES) {
+      const typed: unknown = command.getOptionValue(name);
+      if (typeof typed === 'string' && existsSync(typed)) command.setOptionValue(name, resolve(typed));
+    }
     process.chdir(folder.home);
     command.setOptionValue('run', folder.id);
     if (command.registeredArguments[0]?.name() === 'id' && command.args[0] === String(id))

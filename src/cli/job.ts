@@ -4,12 +4,12 @@ import { explain } from '../base/errors.js';
 import { oneLine } from '../base/text.js';
 import { isWorking, totalUsage } from '../engine/state.js';
 import { type TurnEnd, WAITS_FOR_LIMIT } from '../queue/job.js';
+import { endOf, summaryOf } from '../queue/run-end.js';
 import type { FromJob, JobOrder, JobResult, ToJob } from '../queue/worker/job-process.js';
 import { findRun } from '../run/client/find.js';
 import type { Run } from '../run/handle.js';
 import { retireWorktree } from '../run/lifecycle/clean.js';
 import type { Hooks } from '../run/lifecycle/launch.js';
-import { readReport } from '../run/report.js';
 import { resume, run } from '../ui/start.js';
 
 /** Before each of these, the worker saves the run. */
@@ -75,16 +75,13 @@ async function carryOut(order: JobOrder, wantsFiles: boolean): Promise<JobResult
     ? run({ ...order.run, signal }, order.settled, hooks)
     : resume({ ...order.resume, signal }, hooks));
   const watching = watchForWaits(started);
-  const { outcome, reason, failedOn } = await started.done.finally(() => clearInterval(watching));
+  const result = await started.done.finally(() => clearInterval(watching));
   checkLease();
   const client = findRun(('run' in order ? order.run : order.resume).cwd ?? '.', started.id);
-  const { verdict, pullRequest, usage } = await readReport(client);
-  const summary = { verdict, pullRequest, costUsd: usage.costUsd };
-  if (outcome !== 'complete') await retireWorktree(client, () => {});
-  if (outcome === 'interrupted' && yielded) return { ...yielded, summary };
-  const kind =
-    outcome === 'complete' && !failedOn ? 'done' : outcome === 'failed' || outcome === 'error' ? 'failed' : 'dead';
-  return { end: { kind, reason: failedOn ?? reason }, summary };
+  const summary = await summaryOf(client);
+  // Another machine may go on with it. On one machine the worktree stays, so that `hats resume` finds its files.
+  if (wantsFiles && result.outcome !== 'complete') await retireWorktree(client, () => {});
+  return result.outcome === 'interrupted' && yielded ? { ...yielded, summary } : { end: endOf(result), summary };
 }
 
 process.on('message', async (message: ToJob) => {

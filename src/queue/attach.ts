@@ -1,12 +1,12 @@
 // Lets a command that takes a run work on a job's, wherever that runs.
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { explain, HatsError } from '../base/errors.js';
 import { serially } from '../base/serially.js';
 import { withSupervisor } from '../process/capture.js';
 import { mirrorOf } from '../run/client/find.js';
-import { RunFolder } from '../run/folder.js';
+import type { RunFolder } from '../run/folder.js';
 import type { Job } from './job.js';
+import { runFolderOf } from './local-runs.js';
 import type { JobQueue } from './queue.js';
 import { cloneOf, JobRepository } from './worker/repository.js';
 import { unpackFolder, unpackGit } from './worker/saved-run.js';
@@ -27,17 +27,17 @@ export async function attach(
   warn: (text: string) => void,
 ): Promise<Attached> {
   const { shelf } = queue.store;
-  const { id, run = '', repository, branch = '', commit = '' } = job;
+  const { id, run, repository, branch = '', commit = '' } = job;
   const clone = shelf && cloneOf(repository, 'mirrors');
-  const folder = new RunFolder(join(clone ?? repository.address, repository.prefix), run);
+  const folder = runFolderOf(job, clone);
   const saved = await shelf?.load(job);
   if (!run || (saved ? saved.size === 0 : !existsSync(folder.journal)))
     throw new HatsError(`Job ${id} is ${job.state}, and has no run to show. See \`hats queue show ${id}\`.`);
+  // Reading the job brings it up to date with what the command did.
+  if (!shelf || !saved) return { folder, detach: async () => void (await queue.get(id)) };
+
   const mirror = mirrorOf(folder);
   const forward = () => mirror.drain((message) => queue.tell(id, message));
-  if (!shelf || !saved)
-    return { folder, detach: async () => void ((await queue.get(id)).state === 'asking' && (await forward())) };
-
   if (needsGit)
     await withSupervisor(process.env, async (supervisor) => {
       const opened = await JobRepository.open(supervisor, repository, clone);

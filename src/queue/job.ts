@@ -10,16 +10,17 @@ export const JOB_VERSION = 1;
 
 export type JobState = 'queued' | 'blocked' | 'delayed' | 'running' | 'asking' | 'done' | 'dead' | 'cancelled';
 
+/** Only a run that was resumed or rewound by hand makes a job `done` that is not running, or `dead` once more. */
 const LEGAL: Record<JobState, JobState[]> = {
-  queued: ['running', 'blocked', 'cancelled'],
-  blocked: ['queued', 'delayed', 'blocked', 'cancelled'],
-  delayed: ['queued', 'running', 'blocked', 'cancelled'],
+  queued: ['running', 'blocked', 'delayed', 'done', 'cancelled'],
+  blocked: ['queued', 'delayed', 'blocked', 'done', 'cancelled'],
+  delayed: ['queued', 'running', 'blocked', 'done', 'cancelled'],
   // From one worker to another, it stays running.
   running: ['running', 'queued', 'delayed', 'asking', 'done', 'dead', 'cancelled'],
-  asking: ['queued', 'cancelled'],
-  done: [],
-  dead: ['queued', 'blocked', 'cancelled'],
-  cancelled: ['queued', 'blocked'],
+  asking: ['queued', 'done', 'cancelled'],
+  done: ['dead'],
+  dead: ['queued', 'blocked', 'done', 'dead', 'cancelled'],
+  cancelled: ['queued', 'blocked', 'done'],
 };
 
 export interface Repository {
@@ -69,6 +70,8 @@ export interface Job {
   /** What people have told its run, until that has taken it in. */
   messages: { id: string; message: Message }[];
   run?: string;
+  /** The time of its journal's file, when that was last read for changes by hand. */
+  journalSeenAt?: number;
   branch?: string;
   /** Its branch's last commit. */
   tip?: string;
@@ -80,6 +83,7 @@ export type FindJob = (id: number) => Job | undefined;
 
 export const isFinished = ({ state }: Job) => state === 'done' || state === 'dead' || state === 'cancelled';
 export const isWaiting = ({ state }: Job) => state === 'queued' || state === 'blocked' || state === 'delayed';
+export const lastChangeOf = ({ history }: Job) => history.at(-1)?.at ?? 0;
 
 export function changed(job: Job, state: JobState, reason: string, at: number, more: Partial<Job> = {}): Job {
   if (!LEGAL[job.state].includes(state))
@@ -103,7 +107,7 @@ export function waitingState(
 
 /** The job as it stands now that time has passed, and its parents have moved. */
 export function current(job: Job, find: FindJob, now: number): Job {
-  if (job.state !== 'blocked' && job.state !== 'delayed') return job;
+  if (!isWaiting(job)) return job;
   const [state, reason] = waitingState(job, find, now);
   if (state === job.state) return state === 'blocked' ? { ...job, reason } : job;
   return changed(job, state, reason, now);

@@ -16,6 +16,7 @@ import {
   waitingState,
   withMessage,
 } from './job.js';
+import { syncWithRun } from './local-runs.js';
 import type { Prepared } from './spec.js';
 import type { JobStore } from './store.js';
 
@@ -40,19 +41,25 @@ export class JobQueue {
   constructor(readonly store: JobStore) {}
 
   async get(id: number): Promise<Job> {
-    const job = await this.store.get(id);
+    const job = await this.#find(id);
     if (!job) throw new HatsError(`There is no job ${id} in ${this.store.name}. \`hats queue\` lists them.`);
     return current(job, await this.#parentsOf(job), Date.now());
   }
 
   async list(): Promise<Job[]> {
-    const all = await this.store.list();
+    const all: Job[] = [];
+    for (const job of await this.store.list()) all.push(await syncWithRun(this.store, job));
     const byId = new Map(all.map((job) => [job.id, job]));
     return all.map((job) => current(job, (id) => byId.get(id), Date.now()));
   }
 
+  async #find(id: number): Promise<Job | undefined> {
+    const job = await this.store.get(id);
+    return job && syncWithRun(this.store, job);
+  }
+
   async #parentsOf({ after }: Pick<Job, 'after'>): Promise<FindJob> {
-    const parents = await Promise.all(after.map((id) => this.store.get(id)));
+    const parents = await Promise.all(after.map((id) => this.#find(id)));
     return (id) => parents.find((parent) => parent?.id === id);
   }
 

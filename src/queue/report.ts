@@ -3,7 +3,7 @@
 import { count, oneLine, paragraphs } from '../base/text.js';
 import { money } from '../base/usage.js';
 import { codeSpan } from '../report/markdown.js';
-import { isFinished, type Job, type JobState } from './job.js';
+import { isFinished, type Job, type JobState, lastChangeOf } from './job.js';
 
 /** What `hats queue list --json` prints of a job. */
 export interface JobStatus {
@@ -39,7 +39,7 @@ const text = (words: string) => codeSpan(oneLine(words, 400));
 
 /** One page on the jobs that have moved since then, and on all that still wait. */
 export function queueReport(all: Job[], since: number): string {
-  const jobs = all.filter((job) => !job.schedule && (!isFinished(job) || (job.history.at(-1)?.at ?? 0) >= since));
+  const jobs = all.filter((job) => !job.schedule && (!isFinished(job) || lastChangeOf(job) >= since));
   const section = (title: string, isIn: (job: Job) => boolean, detail: (job: Job) => string) => {
     const found = jobs.filter(isIn);
     const lines = found.slice(0, MOST_LISTED).map((job) => `- Job ${job.id}, ${text(job.title)}: ${detail(job)}`);

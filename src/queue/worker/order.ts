@@ -77,7 +77,7 @@ async function startOf(
   return first ? repository.merged([first, ...others]) : job.commit;
 }
 
-/** A job that is not at work has no worktree. Its uncommitted files are in git. */
+/** Where the run's worktree is gone, or was on another machine, its uncommitted files are in git. */
 async function bringBackFiles(folder: RunFolder, files: string | undefined): Promise<void> {
   const { state } = findRun(folder.home, folder.id).read();
   if (!files || state.ended?.outcome === 'complete' || existsSync(placeOf(folder, state, process.env).own)) return;

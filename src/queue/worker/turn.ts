@@ -15,6 +15,7 @@ import type { JobRepository } from './repository.js';
 import { RunPacker } from './saved-run.js';
 
 const POLL_MS = 500;
+const BUSY_RUN_MS = 10_000;
 
 export interface Turn {
   store: JobStore;
@@ -41,8 +42,11 @@ export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> 
   const job = await started(turn);
   const folder = new RunFolder(git.cwd, job.run);
   await endJobProcess(job.run);
+  const client = clientOf(folder);
+  if (!store.shelf && client.isLive())
+    return { end: { kind: 'yielded', reason: 'Its run is being resumed by hand.', until: Date.now() + BUSY_RUN_MS } };
   const order = await orderFor(store, job, repository, folder);
-  const [client, packer, inTurn] = [clientOf(folder), new RunPacker(git, folder, job.branch, job.commit), serially()];
+  const [packer, inTurn] = [new RunPacker(git, folder, job.branch, job.commit), serially()];
   let spent = 'resume' in order ? (totalUsage(client.read().state).costUsd ?? 0) : 0;
   const spend = (total: number) => {
     const more = Math.max(0, total - spent);

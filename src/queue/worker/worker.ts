@@ -8,12 +8,10 @@ import { within } from '../../base/time.js';
 import { money } from '../../base/usage.js';
 import { stateFolder } from '../../base/user-folders.js';
 import { Supervisor } from '../../process/supervisor.js';
-import { clientOf } from '../../run/client/find.js';
-import { RunFolder } from '../../run/folder.js';
 import { removePlace } from '../../run/lifecycle/clean.js';
 import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
 import { placeIn } from '../../workspace/git/remote.js';
-import { afterTurn, changed, isFinished, type Job, limitLifts } from '../job.js';
+import { afterTurn, isFinished, type Job, limitLifts } from '../job.js';
 import { JobQueue } from '../queue.js';
 import { tick } from '../schedules.js';
 import type { Claim, JobStore } from '../store.js';
@@ -131,8 +129,9 @@ export class Worker {
   }
 
   async #tidy(): Promise<void> {
-    const shared = this.store.shelf !== undefined;
-    for (const place of shared ? listPlaces(process.env) : []) {
+    // Listing the jobs brings them up to date with what people have done to their runs.
+    if (!this.store.shelf) return void (await this.#queue.list());
+    for (const place of listPlaces(process.env)) {
       // A crash has left this worktree, and another machine has finished its job.
       const { home = '' } = ownerOf(place) ?? {};
       const run = basename(place.root);
@@ -141,15 +140,6 @@ export class Worker {
         (await this.store.list()).find((job) => job.run === run);
       if (job && isFinished(job)) await removePlace(place);
     }
-    // An answer may have been given to the run itself, by its id or in the dashboard.
-    for (const { id, state, run = '', repository } of shared ? [] : await this.store.list())
-      if (
-        state === 'asking' &&
-        clientOf(new RunFolder(join(repository.address, repository.prefix), run)).pending().length > 0
-      )
-        await this.store.update(id, (job) =>
-          job.state === 'asking' ? changed(job, 'queued', 'It has an answer.', Date.now()) : undefined,
-        );
   }
 
   async #takeTurn(claim: Claim, takenAt: number, signal: AbortSignal): Promise<void> {
