@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { openJobStore } from '../queue/open.js';
-import { JobQueue, type QueueOptions } from '../queue/queue.js';
+import { type JobOptions, JobQueue, type QueueOptions } from '../queue/queue.js';
 import { lengthOfTime, numberAbove } from './options.js';
+import { addNewRunOptions, addWorkOptions, type NewRunFlags, newRunOptionsFrom, takeOperands } from './run-flags.js';
 
 export const queueOption = () =>
   new Option('--queue <url>', 'a Redis that many machines share (default: $HATS_QUEUE, or this machine’s files)');
@@ -16,9 +17,21 @@ export async function withQueue<T>(command: Command, action: (queue: JobQueue) =
   return action(new JobQueue(store)).finally(() => store.close());
 }
 
-export type JobFlags = Omit<QueueOptions, 'backoffSeconds'> & { backoff?: number };
+export type AddFlags = NewRunFlags & Omit<QueueOptions, 'backoffSeconds'> & { backoff?: number };
 
-export function addJobOptions(command: Command): Command {
+const HELP: Record<string, string> = {
+  worktree: 'always on: a job works on a new branch',
+  commit: 'always on: a job commits each step’s verified work',
+  pr: 'push its branch and open a pull request',
+  failOn: 'call the job dead on a finding this bad or worse',
+};
+
+/** The flags of a run that are `refused` stay known, so that the error can say why. */
+export function addJobOptions(command: Command, refused: string[]): Command {
+  for (const option of addNewRunOptions(addWorkOptions(command)).options) {
+    option.description = HELP[option.attributeName()] ?? option.description;
+    option.hideHelp(refused.includes(option.attributeName()));
+  }
   return command
     .option('--priority <1-5>', '1 is first, 3 the default', numberAbove(0, 'whole number'))
     .option(
@@ -32,11 +45,8 @@ export function addJobOptions(command: Command): Command {
     .option('--backoff <time>', 'the first pause between attempts, which then doubles (default: 1m)', lengthOfTime);
 }
 
-export const jobOptionsFrom = ({ priority, after, at, every, attempts, backoff }: JobFlags): QueueOptions => ({
-  priority,
-  after,
-  at,
-  every,
-  attempts,
-  backoffSeconds: backoff,
-});
+export async function jobOptionsFrom(flags: AddFlags, command: Command): Promise<JobOptions> {
+  const { priority, after, at, every, attempts, backoff } = flags;
+  const ofRun = await newRunOptionsFrom(flags, takeOperands(command, flags));
+  return { ...ofRun, priority, after, at, every, attempts, backoffSeconds: backoff };
+}

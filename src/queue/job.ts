@@ -5,6 +5,7 @@ import { doubled } from '../engine/providers.js';
 import type { Limits } from '../preset/types.js';
 import type { RunReport } from '../report/run/report.js';
 import type { Message } from '../run/storage.js';
+import { QUEUE_LIMITS } from './limits.js';
 
 export const JOB_VERSION = 1;
 
@@ -153,7 +154,7 @@ export function afterTurn(job: Job, end: TurnEnd, now: number): Job {
   if (end.kind !== 'failed') return changed(job, end.kind, end.reason, now, over);
   const failures = job.failures + 1;
   if (failures >= job.maxAttempts) return changed(job, 'dead', end.reason, now, { ...over, failures });
-  const notBefore = now + job.backoffMs * 2 ** Math.min(failures - 1, 20);
+  const notBefore = now + Math.min(job.backoffMs * 2 ** (failures - 1), QUEUE_LIMITS.backoffSeconds * 1000);
   return changed(job, 'delayed', `It will be tried again. ${end.reason}`, now, { ...over, failures, notBefore });
 }
 

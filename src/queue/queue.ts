@@ -16,6 +16,7 @@ import {
   waitingState,
   withMessage,
 } from './job.js';
+import { checkRange, QUEUE_LIMITS } from './limits.js';
 import { syncWithRun } from './local-runs.js';
 import type { Prepared } from './spec.js';
 import type { JobStore } from './store.js';
@@ -33,8 +34,11 @@ export interface QueueOptions {
   backoffSeconds?: number;
 }
 
-export type JobOptions = Omit<RunOptions, 'agent' | 'env' | 'signal' | 'worktree' | 'commit'> & QueueOptions;
-export type Settings = Pick<Job, 'priority' | 'after' | 'maxAttempts' | 'backoffMs' | 'notBefore' | 'schedule'>;
+export type JobOptions = Omit<RunOptions, 'agent' | 'env' | 'signal' | 'worktree' | 'commit' | 'format'> & QueueOptions;
+export type Settings = Pick<
+  Job,
+  'limits' | 'priority' | 'after' | 'maxAttempts' | 'backoffMs' | 'notBefore' | 'schedule'
+>;
 export type Origin = Pick<Job, 'key' | 'addedBy' | 'issue' | 'revises' | 'branch'>;
 
 export class JobQueue {
@@ -65,10 +69,14 @@ export class JobQueue {
 
   /** Checks a job, and its place in the queue. */
   async prepare(options: JobOptions, warn: (text: string) => void): Promise<Prepared & Settings> {
-    const { priority = 3, attempts = 3, backoffSeconds = 60, after = [], at, every } = options;
+    const { priority = 3, attempts = 3, backoffSeconds = 60, at, every } = options;
+    const after = [...new Set(options.after)];
     if (![1, 2, 3, 4, 5].includes(priority)) throw new HatsError('The priority is a whole number from 1, first, to 5.');
-    if (!(Number.isInteger(attempts) && attempts > 0 && backoffSeconds >= 0))
-      throw new HatsError('The attempts must be 1 or more, and the backoff 0 or more.');
+    checkRange('--attempts', attempts % 1 ? 0 : attempts, [1, QUEUE_LIMITS.attempts], 'a whole number from 1 to 100');
+    checkRange('--backoff', backoffSeconds, [0, QUEUE_LIMITS.backoffSeconds], 'from 0 up to a day');
+    checkRange('--after', after.length, [0, QUEUE_LIMITS.parents], 'given for 100 jobs at most');
+    if (every !== undefined && after.length > 0)
+      throw new HatsError('--every starts from your branch, and --after from another job’s. Give one of them.');
     const [{ prepareJob }, { localZone, momentIn, nextTick }] = await Promise.all([
       import('./spec.js'),
       import('./times.js'),
@@ -90,7 +98,7 @@ export class JobQueue {
     return {
       ...prepared,
       priority,
-      after: [...new Set(after)],
+      after,
       maxAttempts: attempts,
       backoffMs: backoffSeconds * 1000,
       notBefore,

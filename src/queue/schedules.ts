@@ -20,9 +20,9 @@ type Template = Prepared & Settings & Pick<Origin, 'addedBy'>;
 type Say = (text: string) => void;
 
 /** A job like this one, to run at once on the branch's newest commit. */
-export function templateOf(job: Job, spec: Spec): Template {
-  const { id, title, repository, backends, priority, maxAttempts, backoffMs } = job;
-  return { title, repository, backends, priority, maxAttempts, backoffMs, after: [], spec, addedBy: id };
+function templateOf(job: Job, spec: Spec): Template {
+  const { id, title, repository, backends, priority, maxAttempts, backoffMs, limits } = job;
+  return { title, repository, backends, priority, maxAttempts, backoffMs, limits, after: [], spec, addedBy: id };
 }
 
 /** `cwd` is in a checkout of the job's repository. Returns what it did. */

@@ -15,7 +15,14 @@ import type { Preset } from '../preset/types.js';
 import { withSupervisor } from '../process/capture.js';
 import { titleOf } from '../report/commit-message.js';
 import { readHead } from '../run/checks/watch-repository.js';
-import { checkAgents, checkPlaceholders, configure, findVerify, withoutSecrets } from '../run/lifecycle/prepare.js';
+import {
+  checkAgents,
+  checkBaseline,
+  checkPlaceholders,
+  configure,
+  findVerify,
+  withoutSecrets,
+} from '../run/lifecycle/prepare.js';
 import type { RunOptions, Settled } from '../run/lifecycle/start.js';
 import { readPlan, taskOf } from '../run/lifecycle/task.js';
 import { keepOwnFiles } from '../run/own-files.js';
@@ -24,6 +31,7 @@ import { fromGit, Git } from '../workspace/git/git.js';
 import { pushRemoteOf } from '../workspace/git/remote.js';
 import { userGit } from '../workspace/git/user-git.js';
 import type { Job } from './job.js';
+import { checkRange, QUEUE_LIMITS } from './limits.js';
 
 export interface Spec extends Pick<Settled, 'title' | 'quoted' | 'verify' | 'plan' | 'pullRequest' | 'revises'> {
   preset: Preset;
@@ -39,6 +47,8 @@ type Warn = (text: string) => void;
 
 /** Throws whatever would keep the run from starting. With `shared`, it will run on another machine. */
 export async function prepareJob(options: RunOptions, shared: boolean, warn: Warn): Promise<Prepared> {
+  if (options.format !== undefined)
+    throw new HatsError('A job prints no result, so --format would do nothing. Read it with `hats report ID`.');
   const machine = { cwd: realpathSync(options.cwd ?? '.'), env: process.env };
   const git = await Git.open(machine.cwd, machine.env);
   const { commit, branch } = git ? await readHead(git) : {};
@@ -55,7 +65,7 @@ export async function prepareJob(options: RunOptions, shared: boolean, warn: War
   const ofAgents = shared
     ? missingAgents(preset, machine).map((text) => `A worker needs what this machine lacks. ${text}`)
     : await checkAgents(preset, machine);
-  for (const warning of [...(planned?.warnings ?? []), ...ofAgents]) warn(warning);
+  for (const warning of [...(planned?.warnings ?? []), ...ofAgents, ...checkBaseline(overrides, verify)]) warn(warning);
   const wanted = { branch: 'hats/trial', pullRequest: options.pr };
   const request = !shared || options.pr ? await checkPublishing(machine, wanted, warn) : undefined;
   const base = options.base && (await git.resolve(`${options.base}^{commit}`));
@@ -110,7 +120,10 @@ function filesOf(preset: Preset, home: string, warn: Warn): Spec['files'] {
   const temp = mkdtempSync(join(tmpdir(), 'hats-'));
   try {
     keepOwnFiles({ home, file: (name) => join(temp, name) }, preset, warn);
-    return (ifPresent(() => allFilesUnder(temp)) ?? []).map((name) => ({
+    const names = ifPresent(() => allFilesUnder(temp)) ?? [];
+    const bytes = names.reduce((sum, name) => sum + statSync(join(temp, name)).size, 0);
+    checkRange('The files that a job’s preset brings', bytes, [0, QUEUE_LIMITS.presetFileBytes], '20 MB at most');
+    return names.map((name) => ({
       name,
       base64: readFileSync(join(temp, name), 'base64'),
       mode: statSync(join(temp, name)).mode & 0o777,

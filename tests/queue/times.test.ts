@@ -29,8 +29,10 @@ it.each([
 });
 
 it('refuses what is no time, no span and no cron line', () => {
-  expect(() => momentIn('soon', 0)).toThrow('is not a time');
-  for (const typed of ['22:00', '9-9', '25-3', 'a-b']) expect(() => hoursIn(typed)).toThrow('not a span');
+  for (const typed of ['soon', '1970-02-31', '1970-13-01', '24:30'])
+    expect(() => momentIn(typed, 0)).toThrow('is not a time');
+  for (const typed of ['22:00', '9-9', '25-3', 'a-b', '24:30-3', '24-0'])
+    expect(() => hoursIn(typed)).toThrow('not a span');
   for (const cron of ['daily', '61 * * * *', '* * *', '0 0 30 2 *'])
     expect(() => nextTick({ cron, zone: 'UTC' }, 0)).toThrow('not a cron line');
 });

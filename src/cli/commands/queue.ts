@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
+import { HatsError } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
 import { count, paragraphs } from '../../base/text.js';
 import type { Job } from '../../queue/job.js';
+import { checkRange, QUEUE_LIMITS } from '../../queue/limits.js';
 import type { JobQueue } from '../../queue/queue.js';
 import { byUrgency, queueReport, statusOfJob, tally } from '../../queue/report.js';
 import { moment } from '../../ui/terminal/figures.js';
@@ -9,20 +11,10 @@ import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
 import { lengthOfTime } from '../options.js';
 import { print, printError, printJson, printWarning } from '../output.js';
-import { addJobOptions, type JobFlags, jobId, jobOptionsFrom, queueOption, withQueue } from '../queue-flags.js';
-import {
-  addLimitOptions,
-  addNewRunOptions,
-  addWorkOptions,
-  limitsFrom,
-  type NewRunFlags,
-  newRunOptionsFrom,
-  type RunFlags,
-  takeOperands,
-} from '../run-flags.js';
+import { type AddFlags, addJobOptions, jobId, jobOptionsFrom, queueOption, withQueue } from '../queue-flags.js';
+import { addLimitOptions, limitsFrom, type RunFlags } from '../run-flags.js';
 
 const MOST_SHOWN = 40;
-type AddFlags = NewRunFlags & JobFlags & { label?: string; dryRun?: boolean };
 
 const whenOf = ({ state, notBefore, schedule }: Job) =>
   state === 'delayed' && notBefore
@@ -69,18 +61,23 @@ function show(job: Job, { json }: { json?: boolean }): void {
   }
 }
 
-async function add(queue: JobQueue, flags: AddFlags, command: Command): Promise<void> {
-  const options = { ...(await newRunOptionsFrom(flags, takeOperands(command, flags))), ...jobOptionsFrom(flags) };
-  const { label } = flags;
-  const { NO_WORDS, importIssues } =
-    label === undefined ? { NO_WORDS: undefined, importIssues: undefined } : await import('../../queue/schedules.js');
-  const prepared = await queue.prepare(
-    { ...options, task: options.task ?? (options.taskFile ? undefined : NO_WORDS) },
-    printWarning,
-  );
-  if (flags.dryRun) return print(await (await import('../dry-run.js')).dryRun(options));
-  if (label === undefined || !importIssues) return print(String((await queue.put(prepared))?.id));
+async function add(queue: JobQueue, flags: AddFlags & { dryRun?: boolean }, command: Command): Promise<void> {
+  const options = await jobOptionsFrom(flags, command);
+  const prepared = await queue.prepare(options, printWarning);
+  print(flags.dryRun ? await (await import('../dry-run.js')).dryRun(options) : String((await queue.put(prepared))?.id));
+}
 
+async function importAll(queue: JobQueue, flags: AddFlags & { label: string }, command: Command): Promise<void> {
+  const { label, issue, plan } = flags;
+  checkRange('--label', label.trim().length, [1, QUEUE_LIMITS.labelLength], 'from 1 to 100 characters long');
+  if (issue !== undefined || plan !== undefined)
+    throw new HatsError(
+      `Each job’s task is its issue, so --${plan === undefined ? 'issue' : 'plan'} has no place here. Use \`hats queue add\` for that.`,
+    );
+  const { NO_WORDS, importIssues } = await import('../../queue/schedules.js');
+  const options = await jobOptionsFrom(flags, command);
+  const task = options.task ?? (options.taskFile ? undefined : NO_WORDS);
+  const prepared = await queue.prepare({ ...options, task }, printWarning);
   const { schedule, notBefore } = prepared;
   const added = await importIssues(
     queue,
@@ -102,20 +99,17 @@ export function define(command: Command): void {
   const sub = (usage: string, about: string, isDefault = false) =>
     command.command(usage, { isDefault }).description(about).addOption(queueOption());
   const onJob = (name: string, about: string) => sub(name, about).argument('<job>', 'its id', jobId);
-  const adding = (name: string, about: string) =>
-    addJobOptions(addNewRunOptions(addWorkOptions(sub(name, about)))).action((flags, own) =>
-      withQueue(own, (queue) => add(queue, flags, own)),
-    );
   const told = ({ id, state }: Job) => print(`Job ${id} is ${state}.`);
 
   sub('list', 'list the jobs, with those that need you first', true)
     .option('--json', 'print them as JSON')
     .action((flags, own) => withQueue(own, (queue) => list(queue, flags)));
-  adding('add', 'add a job, with the flags of `hats run`, and print its id').option(
-    '--dry-run',
-    'check it and show what would run; add nothing',
-  );
-  adding('import', 'add a job for each open issue with a label').requiredOption('--label <name>', 'the label');
+  addJobOptions(sub('add', 'add a job, with the flags of `hats run`, and print its id'), ['format'])
+    .option('--dry-run', 'check it and show what would run; add nothing')
+    .action((flags, own) => withQueue(own, (queue) => add(queue, flags, own)));
+  addJobOptions(sub('import', 'add a job for each open issue with a label'), ['format', 'issue', 'plan'])
+    .requiredOption('--label <name>', 'the label')
+    .action((flags, own) => withQueue(own, (queue) => importAll(queue, flags, own)));
   onJob('show', 'show a job, and each state that it has been in')
     .option('--json', 'print it as JSON')
     .action((id, flags, own) => withQueue(own, async (queue) => show(await queue.get(id), flags)));

@@ -58,13 +58,17 @@ export class RunPacker {
     const present = await git.run(['cat-file', '--batch-check=%(objectname)'], { input: `${[...named].join('\n')}\n` });
     const input = `${present.replace(/.* missing\n/g, '')}^${base}\n^${base}^{tree}\n`;
     const chunks: Buffer[] = [];
-    await git.run(['pack-objects', '--revs', '--stdout', '-q'], { input, onOutput: (chunk) => chunks.push(chunk) });
-    const pack = Buffer.concat(chunks);
-    if (pack.length > LIMITS.savedRun.packBytes)
+    let bytes = 0;
+    const onOutput = (chunk: Buffer) => {
+      bytes += chunk.length;
+      if (bytes <= LIMITS.savedRun.packBytes) chunks.push(chunk);
+    };
+    await git.run(['pack-objects', '--revs', '--stdout', '-q'], { input, onOutput });
+    if (bytes > LIMITS.savedRun.packBytes)
       throw new HatsError(
         'The run’s changes are past the limit of 200 MB that can move between machines. Have git ignore what it builds.',
       );
-    changed.set(PACK, pack).set(REFS, Buffer.from(JSON.stringify({ version: 1, refs, files })));
+    changed.set(PACK, Buffer.concat(chunks)).set(REFS, Buffer.from(JSON.stringify({ version: 1, refs, files })));
 
     const isSaved = await send(changed);
     if (isSaved) this.#saved = stamps;

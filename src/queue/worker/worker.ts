@@ -12,6 +12,7 @@ import { removePlace } from '../../run/lifecycle/clean.js';
 import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
 import { placeIn } from '../../workspace/git/remote.js';
 import { afterTurn, isFinished, type Job, limitLifts } from '../job.js';
+import { checkRange, QUEUE_LIMITS } from '../limits.js';
 import { JobQueue } from '../queue.js';
 import { tick } from '../schedules.js';
 import type { Claim, JobStore } from '../store.js';
@@ -50,12 +51,14 @@ export class Worker {
     private readonly options: WorkerOptions,
     private readonly say: (text: string) => void,
   ) {
-    const { hours, allow, leaseSeconds = 60 } = options;
+    const { hours, allow, jobs = 1, leaseSeconds = 60 } = options;
     if (store.shelf && !allow?.length)
       throw new HatsError(
         'Whoever can write to this queue can run commands on its workers. Name the repositories that this one may clone with --allow, as --allow "github.com/acme/*".',
       );
-    if (leaseSeconds < 1) throw new HatsError('The lease must be a second or more.');
+    if (allow?.includes('')) throw new HatsError('--allow is empty. Give a pattern, as "github.com/acme/*".');
+    checkRange('--lease', leaseSeconds, [1, QUEUE_LIMITS.leaseSeconds], 'from a second up to a day');
+    checkRange('--jobs', jobs, [1, QUEUE_LIMITS.jobsAtOnce], 'from 1 to 100');
     this.#queue = new JobQueue(store);
     this.#hours = hours === undefined ? undefined : hoursIn(hours);
     this.#leaseMs = Math.round(leaseSeconds * 1000);
