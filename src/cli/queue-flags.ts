@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { codeOf, HatsError, messageOf } from '../base/errors.js';
 import { openJobStore } from '../queue/open.js';
 import { type JobOptions, JobQueue, type QueueOptions } from '../queue/queue.js';
 import { lengthOfTime, numberAbove } from './options.js';
@@ -14,7 +15,14 @@ export function jobId(typed: string): number {
 
 export async function withQueue<T>(command: Command, action: (queue: JobQueue) => Promise<T>): Promise<T> {
   const store = await openJobStore(command.optsWithGlobals().queue);
-  return action(new JobQueue(store)).finally(() => store.close());
+  try {
+    return await action(new JobQueue(store));
+  } catch (error) {
+    if (!store.shelf || error instanceof HatsError || codeOf(error)) throw error;
+    throw new HatsError(`The queue at ${store.name} cannot be used (${messageOf(error)}). Check Redis, and try again.`);
+  } finally {
+    await store.close();
+  }
 }
 
 export type AddFlags = NewRunFlags & Omit<QueueOptions, 'backoffSeconds'> & { backoff?: number };

@@ -76,7 +76,7 @@ export interface Job {
   branch?: string;
   /** Its branch's last commit. */
   tip?: string;
-  summary?: Pick<RunReport, 'verdict' | 'pullRequest'> & { costUsd?: number };
+  summary?: Partial<Pick<RunReport, 'verdict' | 'pullRequest'>> & { costUsd?: number };
 }
 
 export type NewJob = Omit<Job, 'id'>;
@@ -156,6 +156,13 @@ export function afterTurn(job: Job, end: TurnEnd, now: number): Job {
   if (failures >= job.maxAttempts) return changed(job, 'dead', end.reason, now, { ...over, failures });
   const notBefore = now + Math.min(job.backoffMs * 2 ** (failures - 1), QUEUE_LIMITS.backoffSeconds * 1000);
   return changed(job, 'delayed', `It will be tried again. ${end.reason}`, now, { ...over, failures, notBefore });
+}
+
+/** A schedule never ends, so it keeps only the end of its history. */
+export function afterTick(job: Job, reason: string, until: number | undefined, now: number): Job {
+  const { schedule, history, ...rest } = afterTurn(job, { kind: 'yielded', reason, until }, now);
+  const ticked = schedule && { ...schedule, ticks: schedule.ticks + 1 };
+  return { ...rest, schedule: ticked, history: history.slice(-QUEUE_LIMITS.scheduleHistory) };
 }
 
 export function retried(job: Job, find: FindJob, now: number, limits: Partial<Limits> = {}): Job {

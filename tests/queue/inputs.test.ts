@@ -56,6 +56,16 @@ it('leaves no longer a pause than a day between attempts', () => {
   expect(afterTurn(job, { kind: 'failed', reason: '' }, 0).notBefore).toBe(86_400_000);
 });
 
+it('keeps the last 100 changes of a schedule, however long it has ticked', async () => {
+  const app = repository();
+  await app.hats(['queue', 'add', '--every', '@yearly']);
+  const store = new FileStore(`${app.outside}/.local/state/hats/queue`);
+  await store.update(1, (job) => ({ ...job, notBefore: 1, history: Array(100).fill(job.history[0]) }));
+  await app.hats(['worker', '--until-empty']);
+  const { history } = await store.get(1);
+  expect([history.length, history.at(-1).reason]).toEqual([100, 'Its last tick added job 2.']);
+});
+
 it.each([
   [['add', '--format', 'sarif'], 'prints no result'],
   [['add', '--every', '@daily', '--after', '1'], 'Give one of them'],

@@ -93,6 +93,15 @@ export function describeStore(name, connect) {
       expect([second.job.attempts, await first.renew(), await second.renew()]).toEqual([1, false, true]);
     });
 
+    it('gives a schedule to no second worker while its last tick is at work, unless that one has died', async () => {
+      const { add, take } = await setUp();
+      await add({ schedule: { cron: '* * * * * *', zone: 'UTC', ticks: 0 }, notBefore: Date.now() + 500 });
+      const first = await until(() => take({ leaseMs: 4000 }));
+      const { at } = first.job.history.at(-1);
+      const second = await until(() => take({ leaseMs: 4000 }));
+      expect(second.job.history.at(-1).at).toBeGreaterThanOrEqual(at + 3000);
+    });
+
     it('gives nothing that is cancelled or paused, and adds a key once', async () => {
       const { queue, store, add, take } = await setUp();
       expect([await add({ key: 'k' }), await add({ key: 'k' }), await add(), await add()]).toEqual([

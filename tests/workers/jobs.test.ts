@@ -5,6 +5,8 @@ import { queued } from './queued.js';
 
 const TASK = `$(grep -om1 'JOB-[a-z]*' "$CALL/prompt")`;
 const solo = (...replies) => ({ replies: { [COORDINATOR]: replies } });
+const costing = (text) =>
+  `${JSON.stringify({ type: 'result', subtype: 'success', result: text, total_cost_usd: 1 })}\n`;
 
 describe.each(['files', 'Redis'])('on %s', (store) => {
   it('a job keeps the preset, files, task and commit that it was added with, and leaves no worktree', async () => {
@@ -64,7 +66,7 @@ describe.each(['files', 'Redis'])('on %s', (store) => {
   });
 
   it('a running job is seen, steered and cancelled from elsewhere', async () => {
-    const app = await queued(store, solo(doing(holdUntil('first'), 'Half.'), doing(holdUntil('never'))));
+    const app = await queued(store, solo(doing(holdUntil('first'), costing('Half.')), doing(holdUntil('never'))));
     await app.add('One');
     const { done } = app.start(app.worker('--until-empty'));
     await until(() => app.calls().length === 1);
@@ -77,6 +79,7 @@ describe.each(['files', 'Redis'])('on %s', (store) => {
     await app.hats(['queue', 'cancel', '1']);
     expect([(await done).code, await app.states(), isRunning(app.calls()[1].pid)]).toEqual([0, ['cancelled'], false]);
     expect(app.calls()[1].prompt).toContain('STEER');
+    expect((await app.hats(['queue', 'report'])).stdout).toContain('$1.00');
   });
 
   it('a usage limit holds the worker’s other jobs on that backend, at no attempt', async () => {
@@ -91,8 +94,6 @@ describe.each(['files', 'Redis'])('on %s', (store) => {
   });
 
   it('a worker stops at its budget or on Ctrl-C, works only in its hours, and its jobs go back', async () => {
-    const costing = (text) =>
-      `${JSON.stringify({ type: 'result', subtype: 'success', result: text, total_cost_usd: 1 })}\n`;
     const app = await queued(store, solo(costing('A'), costing('B'), doing(holdUntil('never')), costing(PROMISE)));
     await app.add('One');
     expect((await app.drain('--max-cost', '2')).stderr).toContain('have cost $2.00');

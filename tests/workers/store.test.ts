@@ -40,3 +40,18 @@ it('says what is wrong with a Redis, and never its password', async () => {
   const down = `redis://127.0.0.1:${await freePort()}`;
   expect((await app.hats(['queue', 'list', '--queue', down], 1)).stderr).toContain('Check that Redis is running');
 });
+
+it('refuses a URL that it cannot read, and a database that Redis does not have', async () => {
+  const app = project();
+  const { url } = await startRedis();
+  const said = async (queue, code = 1) => (await app.hats(['queue', '--queue', queue], code)).stderr;
+  await said(`${url}/15`, 0);
+  for (const database of ['16', 'jobs']) expect(await said(`${url}/${database}`)).toContain('number of a database');
+  expect(await said(url.replace('//', '//:50%off@'))).toContain('percent-encode');
+});
+
+it('says why a Redis refuses a change', async () => {
+  const app = project();
+  const { url } = await startRedis({ settings: ['--maxmemory', '1'] });
+  expect((await app.hats(['queue', 'pause', '--queue', url], 1)).stderr).toMatch(/queue at redis.*OOM/);
+});

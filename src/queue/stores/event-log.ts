@@ -2,29 +2,33 @@
 // An event is a file, linked to the next free number. The last event of a generation seals it, and the next
 // generation opens with all that came before. So a number is never free twice.
 import { randomUUID } from 'node:crypto';
-import { linkSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, syncPath } from '../../base/files.js';
+import { parseObject } from '../../base/json.js';
 
 const SEAL = '"sealed"';
 
 /** Another process has been quicker. */
 const isRace = (error: unknown) => ['EEXIST', 'ENOENT', 'ENOTEMPTY'].includes(codeOf(error) ?? '');
 
-export interface Folding<Event> {
+export interface Reducer<Event> {
+  clear(): void;
   apply(event: Event): void;
-  /** One event that says all that has been applied. Applying it afresh must replace what was known. */
+  /** One event that says all that has been applied. */
   summary(): Event;
 }
 
 export class EventLog<Event> {
   #generation = 0;
   #next = 0;
+  /** Tells the generation that was read from one of the same number, made after the folder was deleted. */
+  #identity?: string;
 
   constructor(
     private readonly folder: string,
-    private readonly folding: Folding<Event>,
+    private readonly reducer: Reducer<Event>,
     private readonly eventsPerGeneration = 1000,
   ) {}
 
@@ -39,18 +43,30 @@ export class EventLog<Event> {
       .sort((a, b) => a - b);
   }
 
+  #identityNow(): string | undefined {
+    const first = ifPresent(() => statSync(join(this.#path, '0')));
+    return first && `${first.ino} ${first.mtimeMs}`;
+  }
+
+  #startAt(generation: number): void {
+    [this.#generation, this.#next] = [generation, 0];
+    this.#identity = this.#identityNow();
+    this.reducer.clear();
+  }
+
   /** Applies the events that are new. */
   catchUp(): void {
+    if (!this.#identity || this.#identity !== this.#identityNow()) this.#startAt(0);
     for (;;) {
       const file = join(this.#path, String(this.#next));
       const text = readIfPresent(file)?.toString();
       if (text !== undefined && text !== SEAL) {
-        this.folding.apply(parsed(text, file));
+        this.reducer.apply(this.#parse(text, file));
         this.#next++;
         continue;
       }
       const newest = this.#generations().at(-1) ?? 0;
-      if (newest > this.#generation) [this.#generation, this.#next] = [newest, 0];
+      if (newest > this.#generation) this.#startAt(newest);
       else if (text === SEAL) this.#openNext();
       else return;
     }
@@ -66,6 +82,16 @@ export class EventLog<Event> {
       else if (this.#next >= this.eventsPerGeneration) this.#link(SEAL);
       else if (this.#link(JSON.stringify(event))) return;
     }
+  }
+
+  #parse(text: string, file: string): Event {
+    const event = parseObject(text);
+    if (event) return event as Event;
+    throw new HatsError(
+      this.#next === 0
+        ? `${file} is damaged, and it holds all the earlier jobs. Restore it, or delete ${this.folder} to start with none.`
+        : `${file} is damaged. Write {} into it to go on without that one change.`,
+    );
   }
 
   #link(text: string): boolean {
@@ -89,7 +115,7 @@ export class EventLog<Event> {
     const draft = join(isFirst ? this.folder : this.#path, `.${randomUUID()}`);
     try {
       mkdirSync(draft, { recursive: isFirst, mode: 0o700 });
-      writeFileSync(join(draft, '0'), JSON.stringify(this.folding.summary()), { flush: true });
+      writeFileSync(join(draft, '0'), JSON.stringify(this.reducer.summary()), { flush: true });
       syncPath(draft);
       renameSync(draft, join(this.folder, String(this.#generation + 1)));
       syncPath(this.folder);
@@ -103,13 +129,5 @@ export class EventLog<Event> {
     } finally {
       rmSync(draft, { recursive: true, force: true });
     }
-  }
-}
-
-function parsed<Event>(text: string, file: string): Event {
-  try {
-    return JSON.parse(text);
-  } catch {
-    throw new HatsError(`${file} is damaged. Write {} into it to go on without that one change.`);
   }
 }

@@ -29,8 +29,12 @@ export class FileStore implements JobStore {
       for (const job of jobs) this.#jobs.set(job.id, checked(job));
       this.#paused = paused;
     };
+    const clear = () => {
+      this.#jobs.clear();
+      this.#paused = false;
+    };
     const summary = () => ({ jobs: [...this.#jobs.values()], paused: this.#paused });
-    this.#log = new EventLog(join(name, 'log'), { apply, summary }, eventsPerGeneration);
+    this.#log = new EventLog(join(name, 'log'), { clear, apply, summary }, eventsPerGeneration);
   }
 
   #write(decide: () => Job | undefined): Job | undefined {
@@ -44,7 +48,8 @@ export class FileStore implements JobStore {
 
   async add(job: NewJob) {
     const isKnown = () => job.key !== undefined && [...this.#jobs.values()].some(({ key }) => key === job.key);
-    return this.#write(() => (isKnown() ? undefined : { ...job, id: this.#jobs.size + 1 }));
+    const lastId = () => [...this.#jobs.keys()].reduce((a, b) => Math.max(a, b), 0);
+    return this.#write(() => (isKnown() ? undefined : { ...job, id: lastId() + 1 }));
   }
 
   async get(id: number) {

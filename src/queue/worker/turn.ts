@@ -73,6 +73,8 @@ export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> 
   const child = startJobProcess(job.run, async ({ files, isStep, costUsd }: Progress) => {
     try {
       await save(files);
+      // A job that is cancelled or killed gives no result, and has cost this all the same.
+      if (costUsd > spent) await lease.update((now) => ({ ...now, summary: { ...now.summary, costUsd } }));
       const hold = spend(costUsd);
       return isStep ? hold : undefined;
     } catch (error) {

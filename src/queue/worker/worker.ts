@@ -11,7 +11,7 @@ import { Supervisor } from '../../process/supervisor.js';
 import { removePlace } from '../../run/lifecycle/clean.js';
 import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
 import { placeIn } from '../../workspace/git/remote.js';
-import { afterTurn, isFinished, type Job, limitLifts } from '../job.js';
+import { afterTick, afterTurn, isFinished, type Job, limitLifts } from '../job.js';
 import { checkRange, QUEUE_LIMITS } from '../limits.js';
 import { JobQueue } from '../queue.js';
 import { tick } from '../schedules.js';
@@ -173,14 +173,8 @@ export class Worker {
     const reason = await tick(this.#queue, job, cwd, (text) => this.#sayOnce(text)).catch(
       (error) => `Its last tick failed. ${explain(error)}`,
     );
-    return ({ schedule, ...rest }) => {
-      const ticked = { ...rest, schedule: schedule && { ...schedule, ticks: schedule.ticks + 1 } };
-      return afterTurn(
-        ticked,
-        { kind: 'yielded', reason, until: schedule && nextTick(schedule, Date.now() + 1) },
-        Date.now(),
-      );
-    };
+    const { schedule } = job;
+    return (now) => afterTick(now, reason, schedule && nextTick(schedule, Date.now() + 1), Date.now());
   }
 
   async #run(lease: Lease, signal: AbortSignal): Promise<(job: Job) => Job> {

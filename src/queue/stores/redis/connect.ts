@@ -2,10 +2,14 @@ import { Redis } from 'ioredis';
 import { HatsError, messageOf } from '../../../base/errors.js';
 
 const TIMEOUT_MS = 5000;
+const FIXES: [RegExp, string][] = [
+  [/WRONGPASS|AUTH/, 'Check the password in its URL.'],
+  [/DB index|not an integer|SELECT/, 'What follows the port must be the number of a database that it has.'],
+];
 
 /** Fails at once if Redis cannot be used. After that it reconnects by itself, and commands fail meanwhile. */
 export async function connect(url: string): Promise<{ redis: Redis; name: string }> {
-  if (!URL.canParse(url))
+  if (!URL.canParse(url) || /%(?![0-9a-f]{2})/i.test(url))
     throw new HatsError('The queue’s URL cannot be read. Write redis://HOST:PORT, and percent-encode a password.');
   const { protocol, host, pathname } = new URL(url);
   const name = `${protocol}//${host}${pathname}`;
@@ -23,14 +27,13 @@ export async function connect(url: string): Promise<{ redis: Redis; name: string
   redis.on('error', (error) => (cause ??= error));
   try {
     await redis.connect();
-    await redis.ping();
+    // Left to itself, ioredis goes on in database 0 where it cannot have the one that was named.
+    await (redis.options.db === 0 ? redis.ping() : redis.select(String(redis.options.db)));
     return { redis, name };
   } catch (error) {
     redis.disconnect();
     const why = messageOf(cause ?? error);
-    const fix = /WRONGPASS|NOAUTH|AUTH/.test(why)
-      ? 'Check the password in its URL.'
-      : 'Check that Redis is running, and its address.';
+    const [, fix = 'Check that Redis is running, and its address.'] = FIXES.find(([sign]) => sign.test(why)) ?? [];
     throw new HatsError(`The queue at ${name} cannot be used (${why}). ${fix}`);
   }
 }

@@ -13,7 +13,13 @@ export type Ticket = BullJob<{ id: number; turn?: number }>;
 const RANGE = 400_000;
 
 /** Changes whenever a job stops running or starts to wait, so a ticket from before that is known to be stale. */
-export const turnOf = ({ history }: Job) => history.findLastIndex(({ state }) => state !== 'running');
+const turnOf = ({ history }: Job) => history.findLastIndex(({ state }) => state !== 'running');
+
+/** A schedule's tick takes a job that is running only if it is that very tick, back from a worker that has died. */
+export function isDue({ data, attemptsStarted }: Ticket, job: Job): boolean {
+  if (!['queued', 'delayed', 'running'].includes(job.state)) return false;
+  return data.turn === undefined ? job.state !== 'running' || attemptsStarted > 1 : data.turn === turnOf(job);
+}
 
 export class Dispatcher {
   readonly #queues = new Map<string, Queue>();

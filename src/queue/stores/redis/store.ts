@@ -9,7 +9,7 @@ import { current, isFinished, type Job, type NewJob, taken } from '../../job.js'
 import type { Claim, JobStore, RunShelf, Taker } from '../../store.js';
 import { checked } from '../records.js';
 import { connect } from './connect.js';
-import { Dispatcher, turnOf } from './dispatch.js';
+import { Dispatcher, isDue } from './dispatch.js';
 import { ADD, DISPATCHED, KEYS, REPLACE, SAVE_RUN } from './scripts.js';
 
 const KEEP_RUN_SECONDS = 30 * 86_400;
@@ -108,14 +108,12 @@ export class RedisStore implements JobStore {
       const token = randomUUID();
       const ticket = await this.#dispatcher.next(addresses.filter(accepts), token, leaseMs);
       if (!ticket) break;
-      const { id, turn } = ticket.data;
-      const job = await this.update(id, (found) => {
-        const isDue =
-          ['queued', 'delayed', 'running'].includes(found.state) && (turn ?? turnOf(found)) === turnOf(found);
-        return isDue && accepts(found.repository.address)
+      const { id } = ticket.data;
+      const job = await this.update(id, (found) =>
+        isDue(ticket, found) && accepts(found.repository.address)
           ? taken(found, { token, worker, until: Date.now() + leaseMs }, Date.now())
-          : undefined;
-      });
+          : undefined,
+      );
       // A ticket that is left behind stalls, comes back, and is then found to be stale.
       const release = () => ticket.moveToCompleted(null, token, false).then(noop, noop);
       const renew = async () =>
