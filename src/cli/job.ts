@@ -1,6 +1,7 @@
 // The process of one job's run. Its worker has the queue; this has only a deadline.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { explain } from '../base/errors.js';
+import { headlineOf } from '../base/headline.js';
 import { oneLine } from '../base/text.js';
 import { isWorking, totalUsage } from '../engine/state.js';
 import { type TurnEnd, WAITS_FOR_LIMIT } from '../queue/job.js';
@@ -59,10 +60,11 @@ function watchForWaits({ status, events }: Run): NodeJS.Timeout {
     const { state, steps, pause } = status();
     const asker = steps.find(({ asks }) => asks !== undefined);
     if (state !== 'waiting') return;
+    const { gate, asks = '' } = asker ?? {};
     if (asker)
       giveBack({
         kind: 'asks',
-        reason: `${asker.gate ? `Approve ${asker.gate}?` : 'It asks:'} ${oneLine(asker.asks ?? '', 300)}`,
+        reason: gate ? `Approve ${gate}? ${headlineOf(asks, 300)}` : `It asks: ${oneLine(asks, 300)}`,
       });
     else if (pause?.cause === 'limit')
       giveBack({ kind: 'yielded', reason: WAITS_FOR_LIMIT, until: pause.until }, [...limited]);

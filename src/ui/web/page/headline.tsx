@@ -1,16 +1,15 @@
 import type { Child } from 'hono/jsx';
 import { count } from '../../../base/text.js';
 import { duration } from '../../../base/time.js';
-import type { RunStatus } from '../../../run/status.js';
 import type { Diff } from '../api.js';
 import { LineCounts } from './diff.js';
 import { Markdown } from './markdown.js';
 import { Badge, Meter, Sentence } from './parts.js';
 import { PullRequest } from './report.js';
-import { isLive, nameOf, type RunModel } from './run-model.js';
+import { isLive, isUnfinished, nameOf, needsYou, type RunModel } from './run-model.js';
 import { type Answer, useNow } from './server-data.js';
 import { StopButton } from './steer.js';
-import { cost, DOING, moment, NEEDS_YOU, stateLabelOf, tokens } from './words.js';
+import { cost, DOING, jobLabelOf, moment, NEEDS_YOU, stateLabelOf, tokens } from './words.js';
 
 const PAUSES = {
   retry: 'Trying again',
@@ -21,6 +20,9 @@ const PAUSES = {
 
 /** What the run is doing, or why it no longer is. */
 function situation(run: RunModel): string {
+  const { job } = run;
+  if (job?.state === 'asking') return `Job ${job.id} goes back to the queue once you have answered.`;
+  if (job && isUnfinished(job)) return `Job ${job.id} is ${job.state}. ${job.reason}`;
   const { state, reason, steps, pause, updatedAt } = run.status;
   if (state === 'ended') return reason ?? '';
   if (state === 'crashed') return `Its process is gone. It was last heard of on ${moment(updatedAt)}.`;
@@ -35,11 +37,16 @@ function situation(run: RunModel): string {
   return parts.join(' ') || 'Between steps.';
 }
 
-function advice({ id, state, outcome, branch, pullRequest }: RunStatus): string {
-  if (isLive({ state })) return '';
+function advice({ status: { id, state, outcome, branch, pullRequest }, job }: RunModel): string {
+  if (isLive({ state }) || isUnfinished(job)) return '';
   if (outcome === 'complete') return branch && !pullRequest ? `Take the work with \`git merge ${branch}\`` : '';
   const limit = outcome?.startsWith('max_') ? `, and a higher \`--${outcome.replace('_', '-')}\`` : '';
-  return `Go on with \`hats resume ${id}\`${limit}`;
+  return `Go on with \`${job ? `hats queue retry ${job.id}` : `hats resume ${id}`}\`${limit}`;
+}
+
+export function runLabelOf(run: RunModel) {
+  if (needsYou(run)) return NEEDS_YOU;
+  return run.job && isUnfinished(run.job) ? jobLabelOf(run.job.state) : stateLabelOf(run.status);
 }
 
 export function Headline({ run }: { run: RunModel }) {
@@ -47,15 +54,15 @@ export function Headline({ run }: { run: RunModel }) {
   return (
     <div class="headline">
       <div class="facts">
-        <Badge {...(run.asks.length > 0 && isLive(status) ? NEEDS_YOU : stateLabelOf(status))} />
+        <Badge {...runLabelOf(run)} />
         <small>
           {status.preset} · started {moment(status.startedAt)}
         </small>
-        {isLive(status) && !status.stopping && <StopButton id={status.id} />}
+        {isLive(status) && !status.stopping && <StopButton run={run} />}
       </div>
       <h1>{headline}</h1>
       <p class={`situation ${stateLabelOf(status).tone}`}>
-        {situation(run)} <Sentence text={advice(status)} />
+        {situation(run)} <Sentence text={advice(run)} />
         {status.pullRequest && (
           <span>
             {' '}

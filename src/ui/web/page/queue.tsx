@@ -1,29 +1,20 @@
 import { count } from '../../../base/text.js';
-import type { JobState } from '../../../queue/job.js';
 import type { JobStatus } from '../../../queue/report.js';
 import type { QueueView } from '../api.js';
 import { Fold } from './fold.js';
 import { Badge, Panel, Quiet, Sentence } from './parts.js';
 import { linkTo } from './place.js';
-import type { Tone } from './words.js';
+import { useFeed } from './server-data.js';
+import { jobLabelOf } from './words.js';
 
 /** A long queue must not push the runs out of sight. */
 const JOBS_AT_FIRST = 6;
 
-const LABELS: Record<JobState, [label: string, tone: Tone]> = {
-  asking: ['Needs you', 'warn'],
-  dead: ['Dead', 'bad'],
-  running: ['Running', 'live'],
-  queued: ['Queued', 'plain'],
-  delayed: ['Delayed', 'plain'],
-  blocked: ['Blocked', 'plain'],
-  done: ['Done', 'good'],
-  cancelled: ['Cancelled', 'plain'],
-};
+export const useQueue = (isWanted = true) =>
+  useFeed<QueueView, QueueView>(isWanted ? 'queue' : undefined, (_, news) => news)[0];
 
 /** `runs` are those that this dashboard can show. */
 export function Job({ job: { id, title, state, reason, run }, runs }: { job: JobStatus; runs: string[] }) {
-  const [label, tone] = LABELS[state];
   const href = run && runs.includes(run) ? linkTo({ run }) : undefined;
   const answer =
     state === 'asking' && !href && `Answer with \`hats approve\`, \`reject\` or \`say\`, and \`--run ${id}\`.`;
@@ -31,11 +22,13 @@ export function Job({ job: { id, title, state, reason, run }, runs }: { job: Job
   return (
     <a class="listed" href={href}>
       <span>
-        <Badge label={label} tone={tone} />
+        <Badge {...jobLabelOf(state)} />
       </span>
       <span class="what">
         <strong>{title}</strong>
-        <small class="why">{[`Job ${id}`, reason].filter(Boolean).join(' · ')}</small>
+        <small class={state === 'asking' ? 'why warn' : 'why'}>
+          {[`Job ${id}`, reason].filter(Boolean).join(' · ')}
+        </small>
         {advice && (
           <small class="why">
             <Sentence text={advice} />
@@ -48,10 +41,10 @@ export function Job({ job: { id, title, state, reason, run }, runs }: { job: Job
 
 /** Jobs that ask are left to the list of what needs you. */
 export function QueuePanel({ queue, runs }: { queue?: QueueView; runs: string[] }) {
-  if (!queue || (queue.jobs.length === 0 && !queue.problem)) return <div hidden />;
-  const jobs = queue.jobs
+  const jobs = (queue?.jobs ?? [])
     .filter(({ state }) => state !== 'asking')
     .map((job) => <Job key={job.id} job={job} runs={runs} />);
+  if (!queue || (jobs.length === 0 && !queue.problem)) return <div hidden />;
   const rest = jobs.slice(JOBS_AT_FIRST);
   return (
     <Panel title="The queue" aside={<small>{queue.tally}</small>}>

@@ -2,7 +2,7 @@
 import { listSome } from '../../../base/text.js';
 import { duration } from '../../../base/time.js';
 import type { StepRow } from '../api.js';
-import { isLive, type RunModel } from './run-model.js';
+import { isLive, needsYou, type RunModel } from './run-model.js';
 import { DOING, isWait, type Tone } from './words.js';
 
 export interface RowAccount {
@@ -25,11 +25,13 @@ const MARKS: Record<NonNullable<StepRow['verdict']>, [sign: string, label: strin
 /** After this long without output, a row says so: that tells a slow agent from a hung one. */
 const SILENCE_MS = 10_000;
 
-export function accountOf({ status }: RunModel, row: StepRow, now: number): RowAccount {
+export function accountOf(run: RunModel, row: StepRow, now: number): RowAccount {
   const { verdict, why, did, fixes, said, took, published, latest } = row;
   const phase = row.phases.at(-1);
-  if (phase && phase.to === undefined && isLive(status)) {
-    if (isWait(phase.busy)) return { sign: '?', label: 'needs you', tone: 'warn', text: DOING[phase.busy] };
+  const isOpen = phase !== undefined && phase.to === undefined;
+  if (isOpen && isWait(phase.busy) && needsYou(run))
+    return { sign: '?', label: 'needs you', tone: 'warn', text: DOING[phase.busy] };
+  if (isOpen && isLive(run.status)) {
     const silence = now - (latest?.at ?? phase.from);
     const quiet = phase.busy === 'agent' && silence > SILENCE_MS ? `silent for ${duration(silence)} · ` : '';
     const label = fixes === undefined ? 'under way' : 'fixing';

@@ -1,9 +1,10 @@
 import { count } from '../../../base/text.js';
 import { duration } from '../../../base/time.js';
-import type { ListedRun, QueueView, RunList } from '../api.js';
+import type { ListedRun, RunList } from '../api.js';
 import { Badge, Frame, Panel, Quiet } from './parts.js';
 import { linkTo, useTitle } from './place.js';
-import { Job, QueuePanel } from './queue.js';
+import { Job, QueuePanel, useQueue } from './queue.js';
+import { isUnfinished } from './run-model.js';
 import { useFeed } from './server-data.js';
 import { cost, moment, NEEDS_YOU, stateLabelOf } from './words.js';
 
@@ -31,10 +32,15 @@ function Listed({ run: { id, status, headline, needs, reason, problem } }: { run
 
 export function RunListPage() {
   const [list, link] = useFeed<RunList, RunList>('runs', (_, news) => news);
-  const [queue] = useFeed<QueueView, QueueView>('queue', (_, news) => news);
+  const queue = useQueue();
   const runs = list?.runs ?? [];
   const ids = runs.map(({ id }) => id);
-  const [waiting, others] = [runs.filter(({ needs }) => needs), runs.filter(({ needs }) => !needs)];
+  const waiting = runs.filter(({ needs }) => needs);
+  // Between its turns, a job's run is listed as the job.
+  const parked = (queue?.jobs ?? [])
+    .filter((job) => isUnfinished(job) && job.state !== 'running')
+    .map(({ run }) => run);
+  const others = runs.filter(({ id, needs }) => !needs && !parked.includes(id));
   const asking = (queue?.jobs ?? []).filter(
     ({ state, run }) => state === 'asking' && !waiting.some(({ id }) => id === run),
   );

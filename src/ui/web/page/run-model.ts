@@ -1,8 +1,11 @@
+import type { JobStatus } from '../../../queue/report.js';
 import type { RunStatus } from '../../../run/status.js';
 import type { RunOverview, RunUpdate, StepRow } from '../api.js';
 
 export interface RunModel extends RunOverview {
   rows: StepRow[];
+  /** Its job, where the run has stopped short of complete. */
+  job?: JobStatus;
 }
 
 export type RunOrError = { run: RunModel; problem?: undefined } | { run?: undefined; problem: string };
@@ -16,6 +19,13 @@ export function foldUpdate(before: RunOrError | undefined, update: RunUpdate): R
 }
 
 export const isLive = ({ state }: Pick<RunStatus, 'state'>) => state === 'running' || state === 'waiting';
+
+/** Whether a worker is still to go on with the job's run, which is then not over, whatever its journal says. */
+export const isUnfinished = (job?: JobStatus) =>
+  job !== undefined && !['done', 'dead', 'cancelled'].includes(job.state);
+
+export const needsYou = ({ asks, status, job }: RunModel) =>
+  asks.length > 0 && (isLive(status) || job?.state === 'asking');
 
 export const nameOf = ({ names }: RunModel, role: string) =>
   names.find(([key]) => key === role)?.[1] ?? role.replace(/^@/, '');

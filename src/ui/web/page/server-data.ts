@@ -38,16 +38,17 @@ export function useAnswer<Value>(path: string | undefined, stamp?: unknown): Ans
 
 /**
  * Folds a stream of server-sent events. A browser allows six connections to one server, so a hidden tab gives its own
- * up, unless `matters` says that there may be news for its title.
+ * up, unless `matters` says that there may be news for its title. Without a path, it asks nothing.
  */
 export function useFeed<State, News>(
-  path: string,
+  path: string | undefined,
   fold: (state: State | undefined, news: News) => State,
   matters: (state: State) => boolean = () => false,
 ): [State | undefined, Connection] {
   const [state, setState] = useState<State>();
   const [link, setLink] = useState<Connection>('open');
   useEffect(() => {
+    if (path === undefined) return undefined;
     let source: EventSource | undefined;
     let latest: State | undefined;
     const connect = () => {

@@ -4,11 +4,11 @@ import { Fold } from './fold.js';
 import { Markdown } from './markdown.js';
 import { Role, Sentence, Verbatim } from './parts.js';
 import { linkTo } from './place.js';
-import type { RunModel } from './run-model.js';
+import { isUnfinished, type RunModel } from './run-model.js';
 import { ask } from './server-data.js';
 
 /** Sends requests to a run, one at a time, with the words of one text box. */
-function useSender(id: string) {
+function useSender({ status: { id }, job }: RunModel) {
   const [outcome, setOutcome] = useState({ text: '', failed: false });
   const sending = useRef(false);
   const box = useRef<HTMLTextAreaElement>(null);
@@ -19,7 +19,9 @@ function useSender(id: string) {
     const { value, problem } = await ask<{ delivered: boolean }>(`runs/${id}/requests`, request);
     sending.current = false;
     if (value && box.current) box.current.value = '';
-    const kept = `Saved. If the run has stopped, go on with \`hats resume ${id}\`.`;
+    const kept = isUnfinished(job)
+      ? 'Saved. A worker will go on from here.'
+      : `Saved. If the run has stopped, go on with \`hats resume ${id}\`.`;
     setOutcome({ text: problem ?? (value.delivered ? confirmation : kept), failed: !value });
   };
   const receipt = (
@@ -40,8 +42,8 @@ function Box({ label, sender, onSend }: { label: string; sender: ReturnType<type
   return <textarea ref={sender.box} rows={1} aria-label={label} placeholder={label} onKeyDown={onKeyDown} />;
 }
 
-export function SayForm({ id, answers }: { id: string; answers?: boolean }) {
-  const sender = useSender(id);
+export function SayForm({ run, answers }: { run: RunModel; answers?: boolean }) {
+  const sender = useSender(run);
   const say = () => sender.send({ type: 'say', text: sender.words() }, 'Sent.');
   return (
     <div class="steer">
@@ -54,8 +56,8 @@ export function SayForm({ id, answers }: { id: string; answers?: boolean }) {
   );
 }
 
-function ApprovalForm({ id, step, gate }: { id: string; step: number; gate: string }) {
-  const sender = useSender(id);
+function ApprovalForm({ run, step, gate }: { run: RunModel; step: number; gate: string }) {
+  const sender = useSender(run);
   const reject = () => sender.send({ type: 'reject', step, gate, reason: sender.words() }, 'Rejected.');
   return (
     <div class="steer approval">
@@ -89,13 +91,13 @@ export function QuestionCard({ run, ask: { step, hat, gate, text } }: { run: Run
           <Verbatim text={text} />
         </Fold>
       )}
-      {gate === undefined ? <SayForm id={id} answers /> : <ApprovalForm id={id} step={step} gate={gate} />}
+      {gate === undefined ? <SayForm run={run} answers /> : <ApprovalForm run={run} step={step} gate={gate} />}
     </section>
   );
 }
 
-export function StopButton({ id }: { id: string }) {
-  const { send, receipt } = useSender(id);
+export function StopButton({ run }: { run: RunModel }) {
+  const { send, receipt } = useSender(run);
   return (
     <div class="stop">
       {receipt}

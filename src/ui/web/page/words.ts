@@ -1,11 +1,12 @@
 import { costOf, totalTokens, type Usage } from '../../../base/usage.js';
 import type { Outcome } from '../../../engine/records.js';
+import type { JobState } from '../../../queue/job.js';
 import type { RunStatus } from '../../../run/status.js';
 import type { Busy } from '../api.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'live' | 'plain';
 
-const STANDINGS: Record<Outcome | RunStatus['state'], [label: string, tone: Tone]> = {
+const RUN_LABELS: Record<Outcome | RunStatus['state'], [label: string, tone: Tone]> = {
   running: ['Running', 'live'],
   waiting: ['Waiting', 'warn'],
   crashed: ['Crashed', 'bad'],
@@ -23,9 +24,22 @@ const STANDINGS: Record<Outcome | RunStatus['state'], [label: string, tone: Tone
 };
 
 export function stateLabelOf({ state, outcome }: Pick<RunStatus, 'state' | 'outcome'>): { label: string; tone: Tone } {
-  const [label, tone] = STANDINGS[outcome ?? state] ?? STANDINGS.ended;
+  const [label, tone] = RUN_LABELS[outcome ?? state] ?? RUN_LABELS.ended;
   return { label, tone };
 }
+
+const JOB_LABELS: Record<JobState, [label: string, tone: Tone]> = {
+  asking: ['Needs you', 'warn'],
+  dead: ['Dead', 'bad'],
+  running: ['Running', 'live'],
+  queued: ['Queued', 'plain'],
+  delayed: ['Delayed', 'plain'],
+  blocked: ['Blocked', 'plain'],
+  done: ['Done', 'good'],
+  cancelled: ['Cancelled', 'plain'],
+};
+
+export const jobLabelOf = (state: JobState) => ({ label: JOB_LABELS[state][0], tone: JOB_LABELS[state][1] });
 
 export const NEEDS_YOU = { label: 'Needs you', tone: 'warn' } as const;
 
