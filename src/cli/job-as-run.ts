@@ -19,7 +19,7 @@ export async function attachJob(command: Command, id: number): Promise<() => Pro
   try {
     const job = await store.get(id);
     if (!job) return close;
-    if (store.shelf && CHANGE_THE_RUN.includes(command.name()))
+    if (store.savedRuns && CHANGE_THE_RUN.includes(command.name()))
       throw new HatsError(
         `Job ${id} belongs to the workers of ${store.name}. Use \`hats queue retry ${id}\`, or add a job with --after ${id}.`,
       );

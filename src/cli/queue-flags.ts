@@ -18,7 +18,7 @@ export async function withQueue<T>(command: Command, action: (queue: JobQueue) =
   try {
     return await action(new JobQueue(store));
   } catch (error) {
-    if (!store.shelf || error instanceof HatsError || codeOf(error)) throw error;
+    if (!store.savedRuns || error instanceof HatsError || codeOf(error)) throw error;
     throw new HatsError(`The queue at ${store.name} cannot be used (${messageOf(error)}). Check Redis, and try again.`);
   } finally {
     await store.close();

@@ -26,15 +26,15 @@ export async function attach(
   needsGit: boolean,
   warn: (text: string) => void,
 ): Promise<Attached> {
-  const { shelf } = queue.store;
+  const { savedRuns } = queue.store;
   const { id, run, repository, branch = '', commit = '' } = job;
-  const clone = shelf && cloneOf(repository, 'mirrors');
+  const clone = savedRuns && cloneOf(repository, 'mirrors');
   const folder = runFolderOf(job, clone);
-  const saved = await shelf?.load(job);
+  const saved = await savedRuns?.load(job);
   if (!run || (saved ? saved.size === 0 : !existsSync(folder.journal)))
     throw new HatsError(`Job ${id} is ${job.state}, and has no run to show. See \`hats queue show ${id}\`.`);
   // Reading the job brings it up to date with what the command did.
-  if (!shelf || !saved) return { folder, detach: async () => void (await queue.get(id)) };
+  if (!savedRuns || !saved) return { folder, detach: async () => void (await queue.get(id)) };
 
   const mirror = mirrorOf(folder);
   const forward = () => mirror.drain((message) => queue.tell(id, message));
@@ -51,7 +51,7 @@ export async function attach(
   const refresh = async () => {
     // In this order, a run that ends in between is not taken for one that crashed.
     const { state } = await queue.get(id);
-    unpackFolder(await shelf.load(job), folder);
+    unpackFolder(await savedRuns.load(job), folder);
     mirror.setLive(state === 'running');
   };
   const every = (ms: number, action: () => Promise<void>) => setInterval(() => inTurn(action).catch(() => {}), ms);

@@ -82,6 +82,14 @@ export interface Job {
 export type NewJob = Omit<Job, 'id'>;
 export type FindJob = (id: number) => Job | undefined;
 
+export async function findParents(
+  { after }: Pick<Job, 'after'>,
+  get: (id: number) => Promise<Job | undefined>,
+): Promise<FindJob> {
+  const parents = await Promise.all(after.map(get));
+  return (id) => parents.find((parent) => parent?.id === id);
+}
+
 export const isFinished = ({ state }: Job) => state === 'done' || state === 'dead' || state === 'cancelled';
 export const isWaiting = ({ state }: Job) => state === 'queued' || state === 'blocked' || state === 'delayed';
 export const lastChangeOf = ({ history }: Job) => history.at(-1)?.at ?? 0;

@@ -12,7 +12,7 @@ export const runFolderOf = ({ repository, run = '' }: Job, top = repository.addr
 
 /** The job, brought up to date with its run. A journal is read only once it has been written to. */
 export async function syncWithRun(store: JobStore, job: Job): Promise<Job> {
-  if (store.shelf || !job.run || job.state === 'running') return job;
+  if (store.savedRuns || !job.run || job.state === 'running') return job;
   const folder = runFolderOf(job);
   const journalSeenAt = existsSync(folder.journal) ? statSync(folder.journal).mtimeMs : 0;
   const isNew = journalSeenAt > Math.max(job.journalSeenAt ?? 0, lastChangeOf(job));

@@ -8,6 +8,7 @@ import {
   changed,
   current,
   type FindJob,
+  findParents,
   isWaiting,
   JOB_VERSION,
   type Job,
@@ -62,10 +63,7 @@ export class JobQueue {
     return job && syncWithRun(this.store, job);
   }
 
-  async #parentsOf({ after }: Pick<Job, 'after'>): Promise<FindJob> {
-    const parents = await Promise.all(after.map((id) => this.#find(id)));
-    return (id) => parents.find((parent) => parent?.id === id);
-  }
+  #parentsOf = (job: Pick<Job, 'after'>) => findParents(job, (id) => this.#find(id));
 
   /** Checks a job, and its place in the queue. */
   async prepare(options: JobOptions, warn: (text: string) => void): Promise<Prepared & Settings> {
@@ -86,7 +84,7 @@ export class JobQueue {
     const notBefore = schedule ? nextTick(schedule, Math.max(start ?? 0, Date.now())) : start;
     const parents = await Promise.all(after.map((id) => this.get(id)));
 
-    const prepared = await prepareJob(options, this.store.shelf !== undefined, warn);
+    const prepared = await prepareJob(options, this.store.savedRuns !== undefined, warn);
     for (const { id, repository, schedule } of parents) {
       if (schedule)
         throw new HatsError(`Job ${id} is a schedule, so it is never done. Wait for one of the jobs that it adds.`);

@@ -20,7 +20,7 @@ export interface Taker {
 export type SavedRun = Map<string, Buffer>;
 
 /** Where runs are kept so that another machine can go on with them. */
-export interface RunShelf {
+export interface SavedRuns {
   /** Adds these files to those there. Resolves to false, and saves nothing, unless the job has this token. */
   save(claim: Pick<Claim, 'job' | 'token'>, files: SavedRun): Promise<boolean>;
   load(job: Job): Promise<SavedRun>;
@@ -31,7 +31,7 @@ export interface JobStore {
   /** What messages call it. It holds no password. */
   name: string;
   /** Only a store that many machines share has one. */
-  shelf?: RunShelf;
+  savedRuns?: SavedRuns;
   /** Resolves to nothing where another job has its key. */
   add(job: NewJob): Promise<Job | undefined>;
   get(id: number): Promise<Job | undefined>;

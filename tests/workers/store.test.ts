@@ -21,9 +21,9 @@ it('saves a run only for the worker that has its job', async () => {
   await new JobQueue(store).put(jobLike());
   const claim = await store.take({ worker: 'w', leaseMs: 60_000, accepts: () => true });
   const files = (text) => new Map([['a', Buffer.from(text, 'latin1')]]);
-  expect(await store.shelf.save(claim, files('\xff\0'))).toBe(true);
-  expect(await store.shelf.save({ ...claim, token: 'stale' }, files('stale'))).toBe(false);
-  expect(await store.shelf.load(claim.job)).toEqual(files('\xff\0'));
+  expect(await store.savedRuns.save(claim, files('\xff\0'))).toBe(true);
+  expect(await store.savedRuns.save({ ...claim, token: 'stale' }, files('stale'))).toBe(false);
+  expect(await store.savedRuns.load(claim.job)).toEqual(files('\xff\0'));
 });
 
 it('says what is wrong with a Redis, and never its password', async () => {

@@ -7,7 +7,11 @@ import type { Claim, JobStore } from '../store.js';
 const SAFE_SHARE = 0.9;
 const RETRY_MS = 250;
 
-export class LeaseLost extends HatsError {}
+export class LeaseLost extends HatsError {
+  constructor(message = 'It was cancelled, or another worker has it.') {
+    super(message);
+  }
+}
 
 /** Keeps a claim alive. What is written through it counts only while the job is still this worker's. */
 export class Lease {
@@ -52,7 +56,7 @@ export class Lease {
     const changed = await this.persist(() =>
       this.store.update(job.id, (now) => (now.lease?.token === token ? change(now) : undefined)),
     );
-    if (!changed) throw new LeaseLost('It was cancelled, or another worker has it.');
+    if (!changed) throw new LeaseLost();
     return changed;
   }
 

@@ -30,7 +30,7 @@ export async function orderFor(
 ): Promise<JobOrder> {
   const { git } = repository;
   const spec: Spec = JSON.parse(await store.getSpec(job.spec));
-  const saved = await store.shelf?.load(job);
+  const saved = await store.savedRuns?.load(job);
   let files: string | undefined;
   if (saved) {
     // What this machine has of the run may be older than what another has saved since.

@@ -14,7 +14,7 @@ import { userGit } from '../../workspace/git/user-git.js';
 import type { Job, Repository } from '../job.js';
 
 /** No other attempt would go better. */
-export class Hopeless extends HatsError {}
+export class Unrecoverable extends HatsError {}
 
 const INSTALLS = {
   'pnpm-lock.yaml': 'pnpm install --frozen-lockfile',
@@ -49,7 +49,7 @@ export class JobRepository {
     if (clone) mkdirSync(join(top, repository.prefix), { recursive: true });
     const git = existsSync(join(top, repository.prefix)) && (await Git.open(join(top, repository.prefix), process.env));
     if (!git)
-      throw new Hopeless(
+      throw new Unrecoverable(
         `${join(top, repository.prefix)} is no longer in a git repository. Put it back, and retry the job.`,
       );
     const opened = new JobRepository(supervisor, git, clone && 'origin');
@@ -90,7 +90,7 @@ export class JobRepository {
   async tipOf(branch: string, remote = this.remote): Promise<string> {
     const ref = `refs/heads/${branch}`;
     const tip = await (remote ? this.#fetch(remote, ref) : this.git.resolve(ref));
-    if (!tip) throw new Hopeless(`The branch ${branch} is gone. Put it back, and retry the job.`);
+    if (!tip) throw new Unrecoverable(`The branch ${branch} is gone. Put it back, and retry the job.`);
     return tip;
   }
 
@@ -99,7 +99,8 @@ export class JobRepository {
     // Not every server hands out a commit by its name.
     if (this.remote && !(await has()))
       await this.#fetch(this.remote, commit).catch(() => this.#asUser('fetch', '--quiet'));
-    if (!(await has())) throw new Hopeless(`The repository no longer has the commit ${commit}. Add the job again.`);
+    if (!(await has()))
+      throw new Unrecoverable(`The repository no longer has the commit ${commit}. Add the job again.`);
     return commit;
   }
 
@@ -117,7 +118,7 @@ export class JobRepository {
       const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', commit, tip];
       const [tree = '', ...conflicts] = fields(fromGit(await this.git.run(merge, { allow: [1] })));
       if (conflicts.length > 0)
-        throw new Hopeless(
+        throw new Unrecoverable(
           `The branches that it follows conflict in ${listSome(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,
         );
       commit = await this.#asUser('commit-tree', tree, '-p', commit, '-p', tip, '-m', `Merge branch '${other.branch}'`);

@@ -43,7 +43,7 @@ export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> 
   const folder = new RunFolder(git.cwd, job.run);
   await endJobProcess(job.run);
   const client = clientOf(folder);
-  if (!store.shelf && client.isLive())
+  if (!store.savedRuns && client.isLive())
     return { end: { kind: 'yielded', reason: 'Its run is being resumed by hand.', until: Date.now() + BUSY_RUN_MS } };
   const order = await orderFor(store, job, repository, folder);
   const [packer, inTurn] = [new RunPacker(git, folder, job.branch, job.commit), serially()];
@@ -62,9 +62,12 @@ export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> 
   const save = (files?: string) =>
     inTurn(async () => {
       const taken = new Set([...posted].flatMap(([id, isTaken]) => (isTaken() ? id : [])));
-      const { shelf } = store;
-      if (shelf && !(await packer.save(files, (changed) => lease.persist(() => shelf.save(lease.claim, changed)))))
-        throw new LeaseLost('It was cancelled, or another worker has it.');
+      const { savedRuns } = store;
+      if (
+        savedRuns &&
+        !(await packer.save(files, (changed) => lease.persist(() => savedRuns.save(lease.claim, changed))))
+      )
+        throw new LeaseLost();
       if (taken.size > 0)
         await lease.update((now) => ({ ...now, messages: now.messages.filter(({ id }) => !taken.has(id)) }));
     });
@@ -91,7 +94,7 @@ export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> 
     else child.kill();
   };
   deliver(job);
-  child.send({ order, deadline: lease.deadline, wantsFiles: store.shelf !== undefined });
+  child.send({ order, deadline: lease.deadline, wantsFiles: store.savedRuns !== undefined });
   lease.onRenewed = () => child.send({ deadline: lease.deadline });
   const polling = setInterval(() => poll().catch(() => signal.aborted && stop()), POLL_MS);
   const result = await child.ended.finally(() => clearInterval(polling));

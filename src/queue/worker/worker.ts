@@ -19,7 +19,7 @@ import type { Claim, JobStore } from '../store.js';
 import { hoursIn, isWithin, nextTick } from '../times.js';
 import type { JobResult } from './job-process.js';
 import { Lease, LeaseLost } from './lease.js';
-import { cloneOf, Hopeless, JobRepository } from './repository.js';
+import { cloneOf, JobRepository, Unrecoverable } from './repository.js';
 import { runJob } from './turn.js';
 
 const POLL_MS = 500;
@@ -52,7 +52,7 @@ export class Worker {
     private readonly say: (text: string) => void,
   ) {
     const { hours, allow, jobs = 1, leaseSeconds = 60 } = options;
-    if (store.shelf && !allow?.length)
+    if (store.savedRuns && !allow?.length)
       throw new HatsError(
         'Whoever can write to this queue can run commands on its workers. Name the repositories that this one may clone with --allow, as --allow "github.com/acme/*".',
       );
@@ -133,7 +133,7 @@ export class Worker {
 
   async #tidy(): Promise<void> {
     // Listing the jobs brings them up to date with what people have done to their runs.
-    if (!this.store.shelf) return void (await this.#queue.list());
+    if (!this.store.savedRuns) return void (await this.#queue.list());
     for (const place of listPlaces(process.env)) {
       // A crash has left this worktree, and another machine has finished its job.
       const { home = '' } = ownerOf(place) ?? {};
@@ -164,7 +164,7 @@ export class Worker {
   }
 
   #open({ repository }: Job): Promise<JobRepository> {
-    return JobRepository.open(this.#supervisor, repository, this.store.shelf && cloneOf(repository, 'clones'));
+    return JobRepository.open(this.#supervisor, repository, this.store.savedRuns && cloneOf(repository, 'clones'));
   }
 
   /** These two return the change that ends the turn. */
@@ -192,7 +192,7 @@ export class Worker {
       .then((repository) => runJob({ store: this.store, lease, repository, signal, spend }))
       .catch((error): JobResult => {
         if (error instanceof LeaseLost || lease.isOver) throw error;
-        return { end: { kind: error instanceof Hopeless ? 'dead' : 'failed', reason: explain(error) } };
+        return { end: { kind: error instanceof Unrecoverable ? 'dead' : 'failed', reason: explain(error) } };
       });
     if (end.kind === 'yielded' && limited) {
       end.until = limitLifts(job, end.until ?? 0, Date.now());

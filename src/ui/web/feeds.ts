@@ -6,6 +6,16 @@ import { safeJson } from './json.js';
 /** Gives what is new since it was last called, and at first everything: so a reconnect needs no history. */
 export type Source = () => object | undefined | Promise<object | undefined>;
 
+/** Gives the whole of what `read` returns, each time that differs. */
+export function whenChanged(read: () => object | Promise<object>): Source {
+  let sent: string | undefined;
+  return async () => {
+    const [value, before] = [await read(), sent];
+    sent = JSON.stringify(value);
+    return sent === before ? undefined : value;
+  };
+}
+
 const RECONNECT_MS = 1000;
 /** Long enough for a page to fetch what the last update made stale, such as the final diff. */
 const LINGER_MS = 1000;

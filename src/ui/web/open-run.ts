@@ -31,7 +31,7 @@ export class OpenRun {
     this.timeline = new Timeline(this.shorten);
     this.renderFlow = flowRenderer(state.preset);
     for (const record of records) this.timeline.add(record);
-    this.#listen();
+    this.#readActivity();
   }
 
   /** Reads what has been added. False where that will not do, and the run must be opened afresh. */
@@ -46,11 +46,11 @@ export class OpenRun {
       fold(this.state, record);
       this.timeline.add(record);
     }
-    this.#listen();
+    this.#readActivity();
     return true;
   }
 
-  #listen(): void {
+  #readActivity(): void {
     for (const { step, busy } of this.state.steps.values()) {
       const entry = this.timeline.entries.get(step);
       const last = busy === 'agent' ? lastActivity(this.folder, step) : undefined;

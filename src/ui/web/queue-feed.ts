@@ -3,7 +3,7 @@ import { openJobStore } from '../../queue/open.js';
 import { JobQueue } from '../../queue/queue.js';
 import { byUrgency, statusOfJob, tally } from '../../queue/report.js';
 import type { QueueView } from './api.js';
-import type { Source } from './feeds.js';
+import { whenChanged } from './feeds.js';
 
 const MOST_SHOWN = 50;
 
@@ -13,12 +13,5 @@ async function view(): Promise<QueueView> {
   return { jobs: jobs.sort(byUrgency).slice(0, MOST_SHOWN).map(statusOfJob), tally: tally(jobs) };
 }
 
-export function queueFeed(): Source {
-  let told = '';
-  return async () => {
-    const now = await view().catch((error): QueueView => ({ jobs: [], tally: '', problem: explain(error) }));
-    const isNew = JSON.stringify(now) !== told;
-    told = JSON.stringify(now);
-    return isNew ? now : undefined;
-  };
-}
+export const queueFeed = () =>
+  whenChanged(() => view().catch((error): QueueView => ({ jobs: [], tally: '', problem: explain(error) })));

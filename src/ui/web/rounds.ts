@@ -1,7 +1,7 @@
 import { oneLine } from '../../base/text.js';
 import type { RecordOf } from '../../engine/records.js';
 import type { StepRow } from './api.js';
-import { gistOf } from './step-account.js';
+import { gistOf } from './step-verdict.js';
 
 type Event = RecordOf<'event.queued'>;
 

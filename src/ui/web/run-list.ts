@@ -5,7 +5,7 @@ import { listRuns } from '../../run/client/find.js';
 import { askingSteps, readWithHeadline, type StepStatus } from '../../run/status.js';
 import type { RunClient } from '../../run/storage.js';
 import type { ListedRun, RunList } from './api.js';
-import type { Source } from './feeds.js';
+import { whenChanged } from './feeds.js';
 
 const needOf = ({ name, gate }: StepStatus) =>
   gate ? `${name} needs your approval for ${gate}.` : `${name} has a question.`;
@@ -36,15 +36,7 @@ export class RunLister {
 
   constructor(private readonly home: string) {}
 
-  source(): Source {
-    let told: string | undefined;
-    return (): RunList | undefined => {
-      const list = this.#list();
-      const [before, now] = [told, JSON.stringify(list)];
-      told = now;
-      return now === before ? undefined : list;
-    };
-  }
+  source = () => whenChanged(() => this.#list());
 
   #list(): RunList {
     try {

@@ -15,7 +15,7 @@ export interface Dashboard {
   close(): Promise<void>;
 }
 
-const FAREWELL_MS = 2000;
+const CLOSE_MS = 2000;
 
 const PORT_PROBLEMS: Record<string, string> = {
   EADDRINUSE: 'is in use',
@@ -43,7 +43,7 @@ export async function serveDashboard(home: string, port = 0): Promise<Dashboard>
   return {
     url: (run) => (run === undefined ? root : `${root}#/${run}`),
     async close() {
-      await within(FAREWELL_MS, feeds.end());
+      await within(CLOSE_MS, feeds.end());
       server.close().closeAllConnections();
     },
   };

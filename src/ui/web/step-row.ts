@@ -1,7 +1,7 @@
 import { listSome, oneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import type { Busy, StepRow } from './api.js';
-import { noteEvent } from './step-account.js';
+import { noteEvent } from './step-verdict.js';
 
 const BUSY_AFTER: Partial<Record<JournalRecord['type'], Busy>> = {
   'merge.started': 'merge',

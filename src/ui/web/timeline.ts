@@ -52,7 +52,8 @@ export class Timeline {
 
   add(record: JournalRecord): void {
     this.version++;
-    if (record.type === 'run.resumed' || record.type === 'run.rewound') this.#breakOff(record.type === 'run.rewound');
+    if (record.type === 'run.resumed' || record.type === 'run.rewound')
+      this.#endOpenSteps(record.type === 'run.rewound');
     this.records.push(record);
 
     const note = noteOf(record);
@@ -60,7 +61,7 @@ export class Timeline {
     if (record.type === 'event.queued') this.events.set(record.seq, record);
     if (record.type === 'step.started') this.#begin(record);
 
-    if (record.type === 'run.stopping' && record.outcome === 'cancelled') this.#giveUp(record.reason);
+    if (record.type === 'run.stopping' && record.outcome === 'cancelled') this.#markCancelled(record.reason);
 
     const entry = 'step' in record && record.step !== undefined && this.entries.get(record.step);
     if (!entry) return;
@@ -96,7 +97,7 @@ export class Timeline {
   }
 
   /** The event that cancels a run is never queued, and the ending names no step: it is the one being settled. */
-  #giveUp(reason: string): void {
+  #markCancelled(reason: string): void {
     const last = this.records.findLast((record) => 'step' in record && record.step !== undefined);
     const entry = last && 'step' in last && this.entries.get(last.step ?? 0);
     if (!entry) return;
@@ -105,7 +106,7 @@ export class Timeline {
   }
 
   /** What was under way before a crash did not go on until the resume. */
-  #breakOff(forGood: boolean): void {
+  #endOpenSteps(forGood: boolean): void {
     for (const entry of this.entries.values()) {
       const { row } = entry;
       if (row.verdict && row.phases.at(-1)?.to !== undefined) continue;

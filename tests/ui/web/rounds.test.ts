@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { accountOf } from '../../../src/ui/web/page/row-account.js';
+import { summaryOf } from '../../../src/ui/web/page/row-summary.js';
 import { doing, holdUntil, project, until } from '../../support/project.js';
 import { buildAndReview, COORDINATOR, PROMISE, tag } from '../../support/words.js';
 import { visit } from './visitor.js';
 
-const told = (run) => run.rows.map((row) => ({ ...row, ...accountOf(run, row, 0) }));
+const told = (run) => run.rows.map((row) => ({ ...row, ...summaryOf(run, row, 0) }));
 
 describe('the timeline', () => {
   it('tells a run in rounds, and gives a rejection no tick', async () => {

@@ -5,8 +5,8 @@ import type { Redis } from 'ioredis';
 import { digestOf } from '../../../base/digest.js';
 import { HatsError } from '../../../base/errors.js';
 import { within } from '../../../base/time.js';
-import { current, isFinished, type Job, type NewJob, taken } from '../../job.js';
-import type { Claim, JobStore, RunShelf, Taker } from '../../store.js';
+import { current, findParents, isFinished, type Job, type NewJob, taken } from '../../job.js';
+import type { Claim, JobStore, SavedRuns, Taker } from '../../store.js';
 import { checked } from '../records.js';
 import { connect } from './connect.js';
 import { Dispatcher, isDue } from './dispatch.js';
@@ -31,7 +31,7 @@ export class RedisStore implements JobStore {
     return new RedisStore(redis, name);
   }
 
-  readonly shelf: RunShelf = {
+  readonly savedRuns: SavedRuns = {
     save: async ({ job, token }, files) =>
       (await this.redis.call('eval', [SAVE_RUN, 1, KEYS.run(job.id), job.id, token, ...[...files].flat()])) === 1,
     load: async ({ id }) => new Map(Object.entries(await this.redis.hgetallBuffer(KEYS.run(id)))),
@@ -89,10 +89,9 @@ export class RedisStore implements JobStore {
 
   async #unblock(blocked: Job | undefined): Promise<void> {
     if (blocked?.state !== 'blocked') return;
-    const parents = await Promise.all(blocked.after.map((id) => this.get(id)));
+    const find = await findParents(blocked, (id) => this.get(id));
     await this.update(blocked.id, (job) => {
-      const now =
-        job.state === 'blocked' && current(job, (id) => parents.find((parent) => parent?.id === id), Date.now());
+      const now = job.state === 'blocked' && current(job, find, Date.now());
       return now && now.state !== 'blocked' ? now : undefined;
     });
   }

@@ -1,7 +1,7 @@
 import type { StepRow } from '../api.js';
 import { Panel } from './parts.js';
 import { linkTo } from './place.js';
-import { accountOf } from './row-account.js';
+import { summaryOf } from './row-summary.js';
 import { hueOf, nameOf, type RunModel } from './run-model.js';
 import { useNow } from './server-data.js';
 import { timeScale } from './time-scale.js';
@@ -37,16 +37,16 @@ export function Lanes({ run, ticking }: { run: RunModel; ticking: boolean }) {
       <ol class="lanes">
         {lanes.map((rows) => {
           const last = rows.at(-1) as StepRow;
-          const account = accountOf(run, last, now);
+          const summary = summaryOf(run, last, now);
           return (
             <li key={String(last.lane)} class={hueOf(run, last.hat)}>
               <a class="lane" href={linkTo({ run: run.status.id, step: last.step })}>
-                <Mark {...account} />
+                <Mark {...summary} />
                 <span class="who">
                   <strong title={last.job}>{nameOfLane(last)}</strong>
-                  <small class={account.tone} title={account.text}>
+                  <small class={summary.tone} title={summary.text}>
                     {nameOf(run, last.hat)}
-                    {rows.length > 1 && `, attempt ${rows.length}`} · {account.text}
+                    {rows.length > 1 && `, attempt ${rows.length}`} · {summary.text}
                   </small>
                 </span>
                 <Track rows={rows} scale={scale} now={now} />

@@ -2,13 +2,13 @@ import { duration } from '../../../base/time.js';
 import type { StepRow } from '../api.js';
 import { Role } from './parts.js';
 import { linkTo, type Place } from './place.js';
-import { accountOf, type RowAccount } from './row-account.js';
+import { type RowSummary, summaryOf } from './row-summary.js';
 import { hueOf, type RunModel } from './run-model.js';
 import { StepView } from './step.js';
 import type { TimeScale } from './time-scale.js';
 import { cost, DOING, isWait } from './words.js';
 
-export const Mark = ({ sign, label, tone }: RowAccount) => (
+export const Mark = ({ sign, label, tone }: RowSummary) => (
   <span class={`mark ${tone}`} role="img" aria-label={label}>
     {sign}
   </span>
@@ -40,8 +40,8 @@ interface Props {
 
 export function Row({ run, row, round, place, scale, now }: Props) {
   const isOpen = place.step === row.step;
-  const account = accountOf(run, row, now);
-  const { label, tone, text } = account;
+  const summary = summaryOf(run, row, now);
+  const { label, tone, text } = summary;
   const worked = row.phases.reduce((sum, { busy, from, to = now }) => sum + (isWait(busy) ? 0 : to - from), 0);
   return (
     <li class={`step ${hueOf(run, row.hat)}`}>
@@ -56,11 +56,11 @@ export function Row({ run, row, round, place, scale, now }: Props) {
         href={linkTo({ run: place.run, step: isOpen ? undefined : row.step })}
       >
         <span class="number">{row.iteration}</span>
-        <Mark {...account} />
+        <Mark {...summary} />
         <span class="who">
           <span title={row.job}>
             <Role run={run} id={row.hat} />{' '}
-            <span class={`deed ${tone}`}>{label === 'refused' ? 'was refused' : label}</span>
+            <span class={`result ${tone}`}>{label === 'refused' ? 'was refused' : label}</span>
             {row.job && <bdi> · {row.job}</bdi>}
           </span>
           <small class={row.why === undefined ? tone : `why ${tone}`} title={text}>

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'hono/jsx/dom';
 import { Panel, Quiet } from './parts.js';
 import type { Place } from './place.js';
-import { roundSummary } from './row-account.js';
+import { roundSummary } from './row-summary.js';
 import { nameOf, type RunModel } from './run-model.js';
 import { useNow } from './server-data.js';
 import { timeScale } from './time-scale.js';

@@ -5,7 +5,7 @@ import type { StepRow } from '../api.js';
 import { isLive, needsYou, type RunModel } from './run-model.js';
 import { DOING, isWait, type Tone } from './words.js';
 
-export interface RowAccount {
+export interface RowSummary {
   sign: string;
   label: string;
   tone: Tone;
@@ -25,7 +25,7 @@ const MARKS: Record<NonNullable<StepRow['verdict']>, [sign: string, label: strin
 /** After this long without output, a row says so: that tells a slow agent from a hung one. */
 const SILENCE_MS = 10_000;
 
-export function accountOf(run: RunModel, row: StepRow, now: number): RowAccount {
+export function summaryOf(run: RunModel, row: StepRow, now: number): RowSummary {
   const { verdict, why, did, fixes, said, took, published, latest } = row;
   const phase = row.phases.at(-1);
   const isOpen = phase !== undefined && phase.to === undefined;
@@ -41,12 +41,12 @@ export function accountOf(run: RunModel, row: StepRow, now: number): RowAccount 
   const text = why ?? (said || way.join(' → '));
   if (!verdict) return { sign: '–', label: 'unfinished', tone: 'plain', text };
   const [sign, label, tone] = MARKS[verdict];
-  const deed = fixes !== undefined && row.changed && did !== 'approved' ? 'fixed' : did;
-  return { sign, label: (verdict === 'ok' && deed) || label, tone, text };
+  const result = fixes !== undefined && row.changed && did !== 'approved' ? 'fixed' : did;
+  return { sign, label: (verdict === 'ok' && result) || label, tone, text };
 }
 
 /** A round's steps in a few words: `built, rejected`. */
 export function roundSummary(run: RunModel, round: number, now: number): string {
-  const labels = run.rows.filter((row) => row.round === round).map((row) => accountOf(run, row, now).label);
+  const labels = run.rows.filter((row) => row.round === round).map((row) => summaryOf(run, row, now).label);
   return [...new Set(labels.filter((label) => label !== 'done'))].join(', ');
 }
