@@ -1,6 +1,8 @@
 /** As the agent's CLI reports it. `inputTokens` leaves out `cachedTokens`. */
 export interface Usage {
   inputTokens?: number;
+  /** Those of `inputTokens` that were written to the provider's cache, which may cost more. */
+  cacheWriteTokens?: number;
   cachedTokens?: number;
   outputTokens?: number;
   costUsd?: number;
@@ -12,7 +14,7 @@ export interface Usage {
 
 /** Adds to `sum`, in place. What nobody has reported stays absent, which is not the same as zero. */
 export function addUsage<Sum extends Usage>(sum: Sum, usage: Usage = {}): Sum {
-  for (const key of ['inputTokens', 'cachedTokens', 'outputTokens', 'costUsd'] as const) {
+  for (const key of ['inputTokens', 'cacheWriteTokens', 'cachedTokens', 'outputTokens', 'costUsd'] as const) {
     if (usage[key] !== undefined) sum[key] = (sum[key] ?? 0) + usage[key];
   }
   for (const flag of ['estimated', 'partial'] as const) if (usage[flag]) sum[flag] = true;

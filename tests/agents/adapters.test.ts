@@ -29,6 +29,15 @@ describe('usage', () => {
     });
   });
 
+  it.each([
+    ['claude', { type: 'result', usage: { input_tokens: 3, cache_creation_input_tokens: 7 } }],
+    ['claude', { type: 'result', modelUsage: { m: { inputTokens: 3, cacheCreationInputTokens: 7 } } }],
+    ['codex', { type: 'turn.completed', usage: { input_tokens: 10, cache_write_input_tokens: 7 } }],
+    ['opencode', { type: 'step_finish', part: { tokens: { input: 3, cache: { write: 7 } } } }],
+  ])('from %s has writes to the cache as a part of the input', (cli, record) => {
+    expect(replay(cli, { stdout: jsonLines(record) }).usage).toMatchObject({ inputTokens: 10, cacheWriteTokens: 7 });
+  });
+
   it('takes the last of claude’s running totals of cost', () => {
     const stdout = jsonLines({ type: 'result', total_cost_usd: 1 }, { type: 'result', total_cost_usd: 3 });
     expect(replay('claude', { stdout }).usage.costUsd).toBe(3);

@@ -15,6 +15,15 @@ describe('a cost', () => {
     expect(await priced({ model })).toEqual({ ...USED, costUsd: expect.closeTo(usd, 6), estimated: true });
   });
 
+  it.each([
+    [{ model: 'claude-sonnet-4-5' }, 0.6 * 3 + 0.4 * 3.75],
+    [{ model: 'claude-3-haiku' }, 0.6 * 0.25 + 0.4 * 0.3],
+    [{ model: 'gpt-5' }, 1.25],
+    [{ price: { input: 10, output: 100 } }, 6 + 4 * 1.25],
+  ])('has writes to the cache at their own price, for %j', async (spec, usd) => {
+    expect((await priced(spec, { inputTokens: 1e6, cacheWriteTokens: 4e5 })).costUsd).toBeCloseTo(usd, 6);
+  });
+
   it('does not take many calls for one long one', async () => {
     expect((await priced({ model: 'gemini-2.5-pro' }, { inputTokens: 1e6, outputTokens: 10_000 })).costUsd).toBeCloseTo(
       1.35,

@@ -97,6 +97,18 @@ it.each([
   expect(app.records().find(({ type }) => type === 'step.interrupted').usage.costUsd).toBeGreaterThan(0);
 });
 
+it('stops at a budget that only the price of writing to the cache has spent', async () => {
+  const usage = { input: 0, cached: 0, written: 100_000, output: 1 };
+  const app = await served([tool('read', { path: 'a.txt' }, { usage }), END], { loop: { max_iterations: 9 } });
+  await app.hats(['run', '--max-cost', '0.35'], 2);
+  expect(app.requests).toHaveLength(1);
+  expect(JSON.parse((await app.hats(['status', '--json'])).stdout).usage).toMatchObject({
+    inputTokens: 100_000,
+    cacheWriteTokens: 100_000,
+    costUsd: expect.closeTo(0.375, 3),
+  });
+});
+
 describe('a long conversation', () => {
   const overflow = { status: 400, message: 'prompt is too long: 9 tokens > 8 maximum' };
   const first = (more) => tool('read', { path: 'a.txt' }, more);

@@ -62,7 +62,8 @@ export function usageOf(usage: JsonObject): AgentRecord[] {
   const [input, outputTokens] = [asNumber(usage.inputTokens), asNumber(usage.outputTokens)];
   if (input === undefined || outputTokens === undefined) return [];
   const cachedTokens = asNumber(usage.cachedReadTokens) ?? 0;
+  const written = asNumber(usage.cachedWriteTokens) ?? 0;
   const includesCached = usage.totalTokens === input + outputTokens + (asNumber(usage.thoughtTokens) ?? 0);
-  const inputTokens = includesCached ? input - cachedTokens : input + (asNumber(usage.cachedWriteTokens) ?? 0);
-  return [{ type: 'usage', inputTokens, cachedTokens, outputTokens }];
+  const inputTokens = includesCached ? input - cachedTokens : input + written;
+  return [{ type: 'usage', inputTokens, cacheWriteTokens: written || undefined, cachedTokens, outputTokens }];
 }

@@ -118,11 +118,12 @@ function tokensOf(record: JsonObject): AgentRecord {
     total
       ? models.reduce((tokens, model) => tokens + (asNumber(model[ofModels]) ?? 0), 0)
       : asNumber(asObject(record.usage)[ofTurn]);
+  const written = sum('cacheCreationInputTokens', 'cache_creation_input_tokens') ?? 0;
   return {
     type: 'usage',
     total,
-    inputTokens:
-      (sum('inputTokens', 'input_tokens') ?? 0) + (sum('cacheCreationInputTokens', 'cache_creation_input_tokens') ?? 0),
+    inputTokens: (sum('inputTokens', 'input_tokens') ?? 0) + written,
+    cacheWriteTokens: written || undefined,
     cachedTokens: sum('cacheReadInputTokens', 'cache_read_input_tokens'),
     outputTokens: sum('outputTokens', 'output_tokens'),
   };

@@ -83,5 +83,6 @@ function providerErrorOf(error: JsonObject): ProviderError {
 function usageOf(usage: JsonObject): AgentRecord {
   const [input, cachedTokens] = [asNumber(usage.input_tokens), asNumber(usage.cached_input_tokens)];
   const inputTokens = input && input - (cachedTokens ?? 0);
-  return { type: 'usage', inputTokens, cachedTokens, outputTokens: asNumber(usage.output_tokens) };
+  const cacheWriteTokens = asNumber(usage.cache_write_input_tokens) || undefined;
+  return { type: 'usage', inputTokens, cacheWriteTokens, cachedTokens, outputTokens: asNumber(usage.output_tokens) };
 }

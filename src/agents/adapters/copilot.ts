@@ -84,6 +84,14 @@ function usageIn(file: string): AgentRecord[] {
     const usage = asObject(asObject(metrics).usage);
     const [input, cachedTokens] = [asNumber(usage.inputTokens), asNumber(usage.cacheReadTokens)];
     const inputTokens = input && input - (cachedTokens ?? 0);
-    return { type: 'usage', model, inputTokens, cachedTokens, outputTokens: asNumber(usage.outputTokens) };
+    const cacheWriteTokens = asNumber(usage.cacheWriteTokens) || undefined;
+    return {
+      type: 'usage',
+      model,
+      inputTokens,
+      cacheWriteTokens,
+      cachedTokens,
+      outputTokens: asNumber(usage.outputTokens),
+    };
   });
 }

@@ -111,6 +111,7 @@ function usageOf(part: JsonObject): AgentRecord {
   return {
     type: 'usage',
     inputTokens: (asNumber(tokens.input) ?? 0) + (asNumber(cache.write) ?? 0),
+    cacheWriteTokens: asNumber(cache.write) || undefined,
     cachedTokens: asNumber(cache.read),
     outputTokens: (asNumber(tokens.output) ?? 0) + (asNumber(tokens.reasoning) ?? 0),
     costUsd: asNumber(part.cost),

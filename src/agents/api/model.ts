@@ -111,10 +111,15 @@ export async function callModel({
 
 function usageOf({
   inputTokens = 0,
-  inputTokenDetails: { cacheReadTokens = 0 },
+  inputTokenDetails: { cacheReadTokens = 0, cacheWriteTokens },
   outputTokens,
 }: LanguageModelUsage): Usage {
-  return { inputTokens: inputTokens - cacheReadTokens, cachedTokens: cacheReadTokens, outputTokens };
+  return {
+    inputTokens: inputTokens - cacheReadTokens,
+    cacheWriteTokens: cacheWriteTokens || undefined,
+    cachedTokens: cacheReadTokens,
+    outputTokens,
+  };
 }
 
 /** An error inside a stream is the provider's own object. */
