@@ -7,6 +7,8 @@ export const LIMITS = {
   collection: { files: 2000, bytes: 20 * MB },
   noteFileBytes: 256 * KB,
   proofBytes: 64 * KB,
+  findings: 1000,
+  testReportBytes: 50 * MB,
   toolFileBytes: 20 * MB,
   toolOutputBytes: 32 * KB,
   savedRun: { fileBytes: MB, packBytes: 200 * MB },

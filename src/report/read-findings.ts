@@ -1,4 +1,5 @@
-import { SEVERITIES, type Severity } from '../base/findings.js';
+import { rankOf, SEVERITIES, type Severity } from '../base/findings.js';
+import { LIMITS } from '../base/limits.js';
 
 /** A finding as an agent wrote it. */
 export interface WrittenFinding {
@@ -11,37 +12,70 @@ export interface WrittenFinding {
   withdrawn?: true;
 }
 
+const START = /<finding(?![\w-])/gi;
 /** A quoted value may hold `>`. The second form takes a tag with a stray quote, or one that never ends. */
-const OPENING = /<finding(?![\w-])(?:((?:"[^"\n]{0,1000}"|'[^'\n]{0,1000}'|[^<>"']){0,1000})>|([^<>\n]{0,1000})>?)/gi;
+const OPENING = /^<finding(?:((?:"[^"\n]{0,1000}"|'[^'\n]{0,1000}'|[^<>"']){0,1000})>|([^<>\n]{0,1000})>?)/i;
 const CLOSING = /<\/finding\s{0,20}>/i;
 const ATTRIBUTE = /([\w-]{1,30})\s{0,5}=\s{0,5}(?:"([^"]*)"|'([^']*)'|[“‘]([^”’]*)[”’]|([^\s"']+))/g;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-/** A tag in backticks, with no severity of its own, is talk about findings. */
-function isMention(text: string, { index, 0: tag }: RegExpExecArray): boolean {
-  return text[index - 1] === '`' && !/severity\s*=\s*\W?(blocker|major|minor)/i.test(tag);
+/** What is left of a list, a fence or a wrapper that held only findings. */
+const HUSK = /^(?:[-*`\s]|\d+\.|xml|html|<\/?findings>){0,1000}$/i;
+
+interface Opening {
+  start: number;
+  end: number;
+  attributes: string;
 }
 
-/** Parts a result into its findings and all else. Nothing that looks like a finding is dropped, however mangled. */
-export function readFindings(text: string): { summary: string; findings: WrittenFinding[] } {
-  const openings = [...text.matchAll(OPENING)].filter((match) => !isMention(text, match));
-  const rest = [text.slice(0, openings[0]?.index)];
-  const findings = openings.map((opening, at) => {
-    const after = text.slice(opening.index + opening[0].length, openings[at + 1]?.index);
+function* openingsIn(text: string): Generator<Opening> {
+  const starts = Array.from(text.matchAll(START), ({ index }) => index);
+  // A long message is kept by its end, so that its first finding may have lost its tag.
+  const head = text.slice(0, starts[0]);
+  if (/(?<!`)<\/finding>/i.test(head)) yield { start: 0, end: 0, attributes: '' };
+  for (const [at, start] of starts.entries()) {
+    // A tag ends before the next begins, or else a run of open ones would each be read far ahead.
+    const [tag = '', whole, mangled] = OPENING.exec(text.slice(start, starts[at + 1])) ?? [];
+    // One in backticks, with no severity of its own, is talk about findings.
+    const isMention = text[start - 1] === '`' && !/severity\s*=\s*\W?(blocker|major|minor)/i.test(tag);
+    if (!isMention) yield { start, end: start + tag.length, attributes: whole ?? mangled ?? '' };
+  }
+}
+
+/**
+ * Parts a result into its findings and all else. Whatever looks like a finding is one, however mangled. Past the
+ * limit the mildest are `omitted`, so those that are left fail any threshold that all would.
+ */
+export function readFindings(text: string): { summary: string; findings: WrittenFinding[]; omitted?: number } {
+  const openings = [...openingsIn(text)];
+  if (openings.length === 0) return { summary: text, findings: [] };
+  const rest = [text.slice(0, openings[0]?.start)];
+  const found: WrittenFinding[] = [];
+  const counts = new Map<string, number>();
+  for (const [at, { end, attributes }] of openings.entries()) {
+    const after = text.slice(end, openings[at + 1]?.start);
     const closing = CLOSING.exec(after);
     if (closing) rest.push(after.slice(closing.index + closing[0].length));
-    return { ...placeOf(opening[1] ?? opening[2] ?? ''), text: after.slice(0, closing?.index).trim() };
-  });
-  // What is left of a list, a fence or a wrapper that held only findings.
-  const isHusk = /^(?:[-*`\s]|\d+\.|xml|html|<\/?findings>)*$/i;
-  const kept = findings.length === 0 ? rest : rest.map(withoutLeadIn).filter((part) => !isHusk.test(part));
-  return { summary: kept.join('\n\n'), findings };
+    const place = placeOf(attributes);
+    const earlier = counts.get(place.severity) ?? 0;
+    counts.set(place.severity, earlier + 1);
+    if (earlier < LIMITS.findings) found.push({ ...place, text: after.slice(0, closing?.index).trim() });
+  }
+  const worst = new Set(found.toSorted((a, b) => rankOf(a.severity) - rankOf(b.severity)).slice(0, LIMITS.findings));
+  const kept = rest.map(withoutLeadIn).filter((part) => !HUSK.test(part));
+  return {
+    summary: kept.join('\n\n'),
+    findings: found.filter((finding) => worst.has(finding)),
+    omitted: openings.length - worst.size || undefined,
+  };
 }
 
 function withoutLeadIn(part: string): string {
-  const lines = part.trim().split('\n');
-  if (/^(?:[-*]|\d+\.|```(?:xml|html)|<findings>)$/i.test(lines.at(-1)?.trim() ?? '')) lines.pop();
-  return lines.join('\n').trim();
+  const text = part.trim();
+  const last = text.lastIndexOf('\n') + 1;
+  return /^(?:[-*]|\d+\.|```(?:xml|html)|<findings>)$/i.test(text.slice(last).trim())
+    ? text.slice(0, last).trim()
+    : text;
 }
 
 function placeOf(tag: string): Omit<WrittenFinding, 'text'> {

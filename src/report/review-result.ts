@@ -1,5 +1,5 @@
 import type { Proof } from '../base/checks.js';
-import { SEVERITIES, type Severity } from '../base/findings.js';
+import { rankOf, type Severity } from '../base/findings.js';
 import type { SkippedFile } from '../base/review.js';
 import { count } from '../base/text.js';
 import { readFindings, type WrittenFinding } from './read-findings.js';
@@ -21,6 +21,8 @@ export interface ReviewResult {
   summary: string;
   /** Worst first. */
   findings: Finding[];
+  /** How many more there were past the limit, none worse than the last of those. */
+  omitted?: number;
   /** How many files had changed, and those of them that nobody reviewed. */
   files: number;
   skipped: SkippedFile[];
@@ -28,11 +30,13 @@ export interface ReviewResult {
   complete: boolean;
 }
 
-/** A file's path from the top of the repository, and its lines. */
-export type FindPlace = (named: string) => { file: string; lines: string[] } | undefined;
-
-/** An unknown severity may be the worst. */
-const rankOf = (severity: Finding['severity']) => (severity === 'unknown' ? -1 : SEVERITIES.indexOf(severity));
+/** The files that findings point at. */
+export interface Files {
+  /** A file's path from the top of the repository, if there is such a file. */
+  find(named: string): string | undefined;
+  /** How many lines it has, up to the last that is `wanted`, and what those of them hold. */
+  read(file: string, wanted: number[]): { lines: number; code: Map<number, string> };
+}
 
 const LABEL = String.raw`^[^\p{L}\n]{0,20}(?:(?:verdict|review|result)[^\p{L}]{1,20})?`;
 const APPROVAL = new RegExp(String.raw`${LABEL}(?:approved?|lgtm)\b(?![*_\s]*\?)`, 'iu');
@@ -42,14 +46,14 @@ const approves = (summary: string) => APPROVAL.test(summary.trimStart()) && !REF
 
 export function reviewResult(
   { text, proofs, ...run }: Pick<ReviewResult, 'files' | 'skipped' | 'complete'> & { text: string; proofs?: Claimed[] },
-  findPlace: FindPlace,
+  files: Files,
 ): ReviewResult {
-  const { summary, findings: written } = readFindings(text);
-  const findings = written.map((finding) => placed(finding, findPlace));
-  if (proofs) addProofs(findings, proofs, findPlace);
+  const { summary, findings: written, omitted } = readFindings(text);
+  const findings = placed(written, files);
+  if (proofs) addProofs(findings, proofs, files);
   findings.sort((a, b) => rankOf(a.severity) - rankOf(b.severity));
   const passes = run.complete && !REFUSAL.test(summary) && !whyItFails({ ...run, summary, findings }, 'major');
-  return { verdict: passes ? 'approve' : 'request-changes', summary, findings, ...run };
+  return { verdict: passes ? 'approve' : 'request-changes', summary, findings, omitted, ...run };
 }
 
 interface Claimed {
@@ -58,10 +62,10 @@ interface Claimed {
 }
 
 /** A proof belongs to the file and line that it was asked for, and to one finding there. */
-function addProofs(findings: Finding[], proofs: Claimed[], findPlace: FindPlace): void {
+function addProofs(findings: Finding[], proofs: Claimed[], files: Files): void {
   for (const finding of findings) finding.proved = false;
   for (const { claim, proof } of proofs) {
-    const [asked] = readFindings(claim).findings.map((finding) => placed(finding, findPlace));
+    const [asked] = placed(readFindings(claim).findings.slice(0, 1), files);
     if (!asked?.placed || 'unproved' in proof) continue;
     const there = findings.filter(({ file, line, proved }) => !proved && file === asked.file && line === asked.line);
     const [finding] = there.sort((a, b) => sharedWords(b.text, asked.text) - sharedWords(a.text, asked.text));
@@ -74,24 +78,38 @@ function sharedWords(a: string, b: string): number {
   return [...own].filter((word) => others.has(word)).length / own.size;
 }
 
-function placed(finding: WrittenFinding, findPlace: FindPlace): Finding {
-  const place = finding.file === undefined ? undefined : findPlace(finding.file);
-  if (!place) return { ...finding, placed: false };
-  const { file, lines } = place;
-  const code = lines[(finding.line ?? 0) - 1];
-  const endLine = finding.endLine && code !== undefined ? Math.min(finding.endLine, lines.length) : finding.endLine;
-  return { ...finding, file, endLine, placed: code !== undefined, code };
+/** Reads each file once, however many findings are in it. */
+function placed(written: WrittenFinding[], files: Files): Finding[] {
+  const findings = written.map((finding): Finding => ({ ...finding, placed: false }));
+  const byFile = new Map<string, Finding[]>();
+  for (const finding of findings) {
+    const file = finding.file && files.find(finding.file);
+    if (file) byFile.set(file, [...(byFile.get(file) ?? []), finding]);
+  }
+  for (const [file, here] of byFile) {
+    const wanted = here.flatMap(({ line = 0, endLine = 0 }) => [line, endLine]);
+    const { lines, code } = files.read(file, wanted);
+    for (const finding of here) {
+      finding.file = file;
+      finding.code = code.get(finding.line ?? 0);
+      finding.placed = finding.code !== undefined;
+      if (finding.placed && finding.endLine) finding.endLine = Math.min(finding.endLine, lines);
+    }
+  }
+  return findings;
 }
 
 /** Why a job that fails from `threshold` up must fail. What cannot be told to be fine is not fine. */
 export function whyItFails(
-  { summary, findings, skipped }: Pick<ReviewResult, 'summary' | 'findings' | 'skipped'>,
+  { summary, findings, omitted, skipped }: Pick<ReviewResult, 'summary' | 'findings' | 'omitted' | 'skipped'>,
   threshold: Severity,
 ): string | undefined {
   const bad = findings.filter(({ severity }) => rankOf(severity) <= rankOf(threshold));
   const missed = skipped.filter(({ missed }) => missed).length;
   if (bad[0]?.severity === 'unknown') return 'A finding has a severity that hats cannot read.';
-  if (bad.length > 0) return `The review has ${count(bad.length, 'finding')} of severity ${threshold} or worse.`;
+  const atLeast = omitted && bad.length === findings.length ? 'at least ' : '';
+  if (bad.length > 0)
+    return `The review has ${atLeast}${count(bad.length, 'finding')} of severity ${threshold} or worse.`;
   if (missed > 0) return `${count(missed, 'changed file')} went unreviewed.`;
   if (findings.length === 0 && !approves(summary))
     return 'The result has no finding, and does not open with "Approve".';

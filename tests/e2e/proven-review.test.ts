@@ -83,10 +83,8 @@ describe('a proof', () => {
     const text = [finding(1).replace('BUG', 'OTHER'), finding(1), finding(2, ' proof="withdrawn"'), finding(3)].join(
       '',
     );
-    const { findings } = reviewResult({ text, proofs, files: 1, skipped: [], complete: true }, (file) => ({
-      file,
-      lines: ['a', 'b', 'c'],
-    }));
+    const files = { find: (file) => file, read: () => ({ lines: 3, code: new Map([1, 2, 3].map((n) => [n, 'a'])) }) };
+    const { findings } = reviewResult({ text, proofs, files: 1, skipped: [], complete: true }, files);
     expect(findings.map(({ proved }) => proved)).toEqual([false, true, false, false]);
   });
 });

@@ -1,7 +1,7 @@
 import { safeJson } from '../../base/escapes.js';
 import type { ReviewResult } from '../review-result.js';
 
-export function json({ verdict, summary, findings, skipped }: ReviewResult): string {
+export function json({ verdict, summary, findings, omitted, skipped }: ReviewResult): string {
   return safeJson(
     {
       verdict,
@@ -15,6 +15,7 @@ export function json({ verdict, summary, findings, skipped }: ReviewResult): str
         proved,
         proof,
       })),
+      omitted,
       skipped: skipped.map(({ file, why }) => ({ file, why })),
     },
     2,

@@ -3,7 +3,7 @@ import { codeBlock, codeSpan } from '../markdown.js';
 import type { Finding, ReviewResult } from '../review-result.js';
 
 export function markdown(review: ReviewResult): string {
-  return paragraphs(review.summary, ...review.findings.map(findingOf), coverageOf(review));
+  return paragraphs(review.summary, ...review.findings.map(findingOf), omissionOf(review), coverageOf(review));
 }
 
 export function placeOf({ file, line, endLine }: Finding): string {
@@ -19,6 +19,10 @@ function findingOf(finding: Finding): string {
 }
 
 export const proofMark = ({ proved }: Finding) => (proved === undefined ? '' : proved ? ' (proved)' : ' (not proved)');
+
+export const omissionOf = ({ findings, omitted }: ReviewResult) =>
+  omitted !== undefined &&
+  `Left out, past the limit of ${count(findings.length, 'finding')}: ${count(omitted, 'finding')}, none worse than those given. \`hats log --json\` has all.`;
 
 export function coverageOf({ files, skipped, findings }: ReviewResult): string | false {
   if (files === 0 || (skipped.length === 0 && findings.length === 0)) return false;

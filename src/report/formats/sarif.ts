@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { safeJson } from '../../base/escapes.js';
 import { paragraphs } from '../../base/text.js';
 import type { Finding, ReviewResult } from '../review-result.js';
-import { placeOf } from './markdown.js';
+import { fit } from './fit.js';
+import { omissionOf, placeOf } from './markdown.js';
 
 const RULES = {
   blocker: { level: 'error', about: 'The code is wrong or unsafe.' },
@@ -11,7 +12,8 @@ const RULES = {
   unknown: { level: 'error', about: 'The reviewer gave no severity that hats could read.' },
 };
 
-export function sarif({ verdict, summary, findings, skipped, complete }: ReviewResult): string {
+export function sarif(review: ReviewResult): string {
+  const { verdict, summary, findings, skipped, complete } = review;
   const rules = Object.entries(RULES).map(([id, { level, about }]) => ({
     id,
     shortDescription: { text: `Review finding: ${id}` },
@@ -23,13 +25,15 @@ export function sarif({ verdict, summary, findings, skipped, complete }: ReviewR
     level: missed ? 'error' : 'note',
     message: { text: `${file} was not reviewed: ${why}.` },
   }));
+  const omission = omissionOf(review);
+  if (omission) toolExecutionNotifications.unshift({ level: 'warning', message: { text: omission } });
   const run = {
     tool: { driver: { name: 'hats', rules } },
     invocations: [
       { executionSuccessful: complete && !skipped.some(({ missed }) => missed), toolExecutionNotifications },
     ],
     results: resultsOf(findings),
-    properties: { verdict, summary },
+    properties: { verdict, summary: fit(summary) },
   };
   return safeJson({ $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] }, 2);
 }
@@ -49,7 +53,7 @@ function resultsOf(findings: Finding[]) {
       ruleId: severity,
       level: RULES[severity].level,
       message: {
-        text: paragraphs(text || 'No details.', !placed && `No such place: ${placeOf(finding) || 'none given'}`),
+        text: paragraphs(fit(text) || 'No details.', !placed && `No such place: ${placeOf(finding) || 'none given'}`),
       },
       locations: [{ physicalLocation: { artifactLocation: { uri }, region } }],
       partialFingerprints: { primaryLocationLineHash: `${hash}:${seen.get(hash)}` },

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { LIMITS } from '../../base/limits.js';
-import type { FindPlace } from '../../report/review-result.js';
+import { KB, LIMITS } from '../../base/limits.js';
+import type { Files } from '../../report/review-result.js';
 
 function repositoryOf(cwd: string): string {
   for (let folder = cwd; folder !== dirname(folder); folder = dirname(folder))
@@ -9,26 +9,53 @@ function repositoryOf(cwd: string): string {
   return cwd;
 }
 
-/** Looks a finding's file up in the repository. An agent may name it from there, from `cwd`, or as a diff does. */
-export function placesIn(cwd: string): FindPlace {
+/** Looks findings' files up in the repository. An agent may name one from there, from `cwd`, or as a diff does. */
+export function placesIn(cwd: string): Files {
   const top = repositoryOf(cwd);
-  const read = (path: string) => {
+  const inside = (path: string) => {
     try {
       const file = relative(realpathSync(top), realpathSync(path));
       const stat = statSync(path);
-      if (file.startsWith('../') || !stat.isFile() || stat.size > LIMITS.untrackedFileBytes) return undefined;
-      const text = readFileSync(path, 'latin1');
-      return { file, lines: text === '' ? [] : text.replace(/\n$/, '').split('\n') };
+      return file.startsWith('../') || !stat.isFile() || stat.size > LIMITS.untrackedFileBytes ? undefined : file;
     } catch {
       return undefined;
     }
   };
-  return (named) => {
-    const spellings = [named, named.normalize('NFC'), named.normalize('NFD'), named.replace(/^[ab]\//, '')];
-    for (const path of spellings.flatMap((spelling) => [resolve(top, spelling), resolve(cwd, spelling)])) {
-      const found = read(path);
-      if (found) return found;
-    }
-    return undefined;
+  return {
+    find(named) {
+      const spellings = [named, named.normalize('NFC'), named.normalize('NFD'), named.replace(/^[ab]\//, '')];
+      for (const path of spellings.flatMap((spelling) => [resolve(top, spelling), resolve(cwd, spelling)])) {
+        const file = inside(path);
+        if (file) return file;
+      }
+      return undefined;
+    },
+    read: (file, wanted) => linesOf(textOf(join(top, file)), wanted),
   };
+}
+
+/** A file that cannot be read has no line. */
+function textOf(path: string): string {
+  try {
+    return readFileSync(path, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+/** Splitting a large file into its lines would take many times its size. */
+function linesOf(text: string, wanted: number[]): ReturnType<Files['read']> {
+  const code = new Map<number, string>();
+  let [lines, start, next] = [0, 0, 0];
+  for (const line of wanted.toSorted((a, b) => a - b)) {
+    for (; lines < line && next < text.length; lines++) {
+      start = next;
+      next = text.indexOf('\n', start) + 1 || text.length;
+    }
+    if (line === 0 || lines < line) continue;
+    // A slice would keep the whole file alive.
+    const held = Buffer.from(text.slice(start, Math.min(next, start + KB)), 'latin1').toString('latin1');
+    code.set(line, held.replace(/\n$/, ''));
+  }
+  return { lines, code };
 }
