@@ -2,8 +2,8 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { CheckRun, Definition } from '../../base/checks.js';
 import { ifPresent } from '../../base/files.js';
-import { KB, MB } from '../../base/limits.js';
-import { sumResults } from '../../base/test-results.js';
+import { KB, LIMITS } from '../../base/limits.js';
+import { sumResults, type TestResults } from '../../base/test-results.js';
 import { oneLine, paragraphs } from '../../base/text.js';
 import { decodeLoosely, readStart } from '../../base/text-file.js';
 import type { Step } from '../../engine/state.js';
@@ -25,7 +25,6 @@ export interface Ran extends CheckRun {
 }
 
 const REPORTED_BYTES = 8 * KB;
-const LONGEST_REPORT = 50 * MB;
 
 /** A shell has codes of its own for a command that could not run, and for one that a signal ended. */
 function statusOf(exit: Exit, output: string): CheckRun['status'] {
@@ -33,6 +32,15 @@ function statusOf(exit: Exit, output: string): CheckRun['status'] {
   if (exit.code === 0) return 'passed';
   if (exit.code === 126 || exit.code === 127 || /python[\d.]*: No module named pytest$/.test(output)) return 'missing';
   return exit.code > 128 && exit.code <= 128 + 64 ? 'cut' : 'failed';
+}
+
+function readReport(run: RunContext, path: string, size: number, cwd: string): TestResults | undefined {
+  if (size > LIMITS.testReportBytes) {
+    const name = run.state.preset.loop.testReport;
+    run.notice(`${name} is over the limit of 50 MB, so hats read no test results. Keep the tests' output out of it.`);
+    return undefined;
+  }
+  return readJunit(run.secrets.masker.text(decodeLoosely(readStart(path, size))).replaceAll(`${cwd}/`, ''));
 }
 
 /** Runs one command of a check, and reads its results. */
@@ -51,8 +59,8 @@ export async function runCommand(run: RunContext, command: string, { step, ...pl
   });
   // A report that this command did not write says nothing about it.
   const isFresh = report && ![undefined, before].includes(writtenAt());
-  const xml = isFresh && run.secrets.masker.text(decodeLoosely(readStart(report, LONGEST_REPORT)));
-  const results = xml ? readJunit(xml.replaceAll(`${place.cwd}/`, '')) : reader.end();
+  const size = isFresh ? (ifPresent(() => statSync(report).size) ?? 0) : 0;
+  const results = isFresh && size > 0 ? readReport(run, report, size, place.cwd) : reader.end();
   const earlier = clues.length > 0 && `Earlier in its output:\n${clues.join('\n')}`;
   return { status: statusOf(exit, output), ending: describeExit(exit), results, output: paragraphs(earlier, output) };
 }

@@ -3,7 +3,7 @@ import { KB } from '../../base/limits.js';
 import { LineSplitter } from '../../base/lines.js';
 import { sumResults, type TestResults } from '../../base/test-results.js';
 import { RUNNERS } from './runners/index.js';
-import type { Reader } from './runners/runner.js';
+import { CUT_MARK, type Reader } from './runners/runner.js';
 
 const LONGEST_LINE = 1000;
 const MOST_PACKAGES = 1000;
@@ -42,6 +42,7 @@ export class ResultsReader {
 
   #read(raw: string): void {
     let line = printable(raw.slice(0, LONGEST_LINE)).replaceAll(`${this.cwd}/`, '').trimEnd();
+    if (raw.length > LONGEST_LINE && line !== '') line += CUT_MARK;
     this.#package = NPM_SCRIPT.exec(line)?.[1] ?? this.#package;
     let name = this.#package;
     const [, prefix = '', mark, rest = ''] = PNPM_LINE.exec(line) ?? [];
@@ -55,6 +56,7 @@ export class ResultsReader {
         name,
         RUNNERS.map((runner) => runner()),
       );
+    if (!this.#readers.has(name)) this.#doubt = 'it runs more than the limit of 1,000 packages';
     if (line !== '') for (const reader of this.#readers.get(name) ?? []) reader.read(line);
   }
 }

@@ -1,4 +1,4 @@
-import { CUT_SHORT, type Reader, Tally } from './runner.js';
+import { CUT_SHORT, type Reader, Tally, UNNAMED } from './runner.js';
 
 /** One entry of the list of failures. mocha does not say which file a test is in, but its stack trace does. */
 interface Failure {
@@ -23,6 +23,7 @@ export function mocha(): Reader {
   function readFailure(entry: Failure, line: string): void {
     if (!entry.isNamed) {
       entry.isNamed = line.endsWith(':') || entry.path.length > 50;
+      if (entry.isNamed && !line.endsWith(':')) tally.doubt(UNNAMED);
       entry.path.push(line.trim().replace(/:$/, ''));
       return;
     }

@@ -13,6 +13,9 @@ export const CUT_SHORT = 'its output does not run to the end';
 export const UNNAMED = 'it does not name every test that failed';
 export const STOPPED_EARLY = 'it stopped before it had run every test';
 
+/** Ends a line of which only the start is read. */
+export const CUT_MARK = '[…cut]';
+
 const MOST_NAMES = { passed: 50_000, skipped: 50_000, failed: 2000 };
 
 /** What a reader has found so far. */
@@ -21,9 +24,16 @@ export class Tally {
 
   name(outcome: keyof typeof MOST_NAMES, ...path: (string | undefined)[]): void {
     const names = this.results[outcome];
+    if (names.length === MOST_NAMES[outcome]) {
+      if (outcome === 'failed') this.doubt('it has more failures than the limit of 2,000');
+      return;
+    }
     // A slice would keep the whole of the output that it came from alive.
-    if (names.length < MOST_NAMES[outcome]) names.push(Buffer.from(path.filter(Boolean).join(' > ')).toString());
-    else if (outcome === 'failed') this.doubt(UNNAMED);
+    const name = Buffer.from(path.filter(Boolean).join(' > ')).toString();
+    names.push(name);
+    // Another test's name may start in the same way.
+    if (outcome === 'failed' && name.includes(CUT_MARK))
+      this.doubt('a failing test is named on a line over the limit of 1,000 characters');
   }
 
   /** Adds the numbers of a summary such as `2 failed, 4 passed`. */
