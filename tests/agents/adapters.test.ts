@@ -88,7 +88,8 @@ describe('a command line', () => {
   });
 
   it('names the file of a prompt that cannot be an argument', () => {
-    expect(promptArgument('x'.repeat(200_000), '/p.md')).toMatch(/^Read .* \/p\.md /);
+    expect(promptArgument('x'.repeat(100 * 1024), '/p.md')).toHaveLength(100 * 1024);
+    expect(promptArgument('x'.repeat(100 * 1024 + 1), '/p.md')).toMatch(/^Read .* \/p\.md /);
     expect(promptArgument('a\0b', '/p.md')).toContain('/p.md');
     expect(promptArgument('--help', '/p.md')).toBe('\n--help');
   });
