@@ -1,6 +1,5 @@
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { on } from 'node:events';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { quote } from 'shlex';
@@ -37,19 +36,31 @@ function scriptOf({ words, cwd, env, input }: ShortCommand, mark: string): strin
   return `{ cd ${quote(cwd)} && ${fed}; printf ' %s${mark}' $? >&2; printf ${mark}; cd /; }\n`;
 }
 
-/** Hands on what comes before `mark`. Returns false if the stream closed first. */
-async function readUntil(stream: Readable, mark: string, onChunk: (chunk: Buffer) => void): Promise<boolean> {
-  let held = Buffer.alloc(0);
-  for await (const [chunk] of on(stream, 'data', { close: ['close'] })) {
-    held = Buffer.concat([held, chunk]);
-    const at = held.indexOf(mark);
-    // The mark may be cut in two, so its length is held back.
-    const before = held.subarray(0, at >= 0 ? at : -mark.length);
-    onChunk(before);
-    if (at >= 0) return true;
-    held = held.subarray(before.length);
-  }
-  return false;
+/** Hands on what comes before `mark`. Resolves to false if the stream closed first. */
+function readUntil(stream: Readable, mark: string, onChunk: (chunk: Buffer) => void): Promise<boolean> {
+  // Not `events.on`: its queues, made for each command, were most of a long run's garbage.
+  return new Promise((resolve, reject) => {
+    let held = Buffer.alloc(0);
+    const stop = () => stream.off('data', read).off('close', closed);
+    const closed = () => resolve(false);
+    const read = (chunk: Buffer) => {
+      held = Buffer.concat([held, chunk]);
+      const at = held.indexOf(mark);
+      // The mark may be cut in two, so its length is held back.
+      const before = held.subarray(0, at >= 0 ? at : -mark.length);
+      held = held.subarray(before.length);
+      try {
+        onChunk(before);
+      } catch (error) {
+        stop();
+        reject(error);
+      }
+      if (at < 0) return;
+      stop();
+      resolve(true);
+    };
+    stream.on('data', read).on('close', closed);
+  });
 }
 
 class Shell {
