@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { RunSetup } from '../engine/records.js';
+import type { State } from '../engine/state.js';
 import { MEMORY } from '../memory/memory.js';
 import { MEMORIES_FILE, TASKS_FILE } from '../memory/ralph/store.js';
 import { Diffs } from '../workspace/diff/diffs.js';
@@ -34,13 +35,13 @@ export interface WorkspaceOptions {
 
 export async function openWorkspace(
   folder: RunFolder,
-  { preset, branch, worktrees }: Pick<RunSetup, 'preset' | 'branch' | 'worktrees'>,
+  { preset, branch, worktrees, ended }: Pick<State, 'preset' | 'branch' | 'worktrees' | 'ended'>,
   { env, tempDir, warn }: WorkspaceOptions,
 ): Promise<Workspace> {
   const found = await Git.open(folder.home, env);
   const home = found && !(await ignoresWorkingDirectory(found)) ? found : undefined;
   const place = placeOf(folder, { worktrees }, env);
-  const git = branch === undefined ? home : await openBranch({ folder, place }, branch, home);
+  const git = branch === undefined ? home : await openBranch({ folder, place }, branch, home, ended !== undefined);
   const secrets = new Secrets();
   if (!git) return { folder, place, secrets, cwd: folder.home };
   const borrowed = !home || git === home ? [] : await borrowFrom(home, git, preset);

@@ -77,6 +77,21 @@ describe('--commit', () => {
     expect([app.subjects(branch), app.git('show', `refs/hats/left-over/${run}:paint.txt`)]).toEqual([['Start'], 'bad']);
   });
 
+  it('resumes with what it left over, and with a person’s commit, after its worktree was removed', async () => {
+    const app = painting([built('echo bad > paint.txt; echo half > brush.txt'), built('echo good > paint.txt')]);
+    await app.hats([...RUN, '--worktree', '--max-iterations', '1'], 2);
+    const { branch } = app.records()[0];
+    const worktree = /^worktree (.*)\n.*\nbranch refs\/heads\/hats/m.exec(
+      app.git('worktree', 'list', '--porcelain'),
+    )[1];
+    app.sh(
+      `cd ${worktree}; touch mine.txt; git add mine.txt; git commit -qm Mine; cd -; git worktree remove -f ${worktree}`,
+    );
+    await app.hats(['resume', '--max-iterations', '5']);
+    expect(app.subjects(branch)).toEqual(['Paint the fence', 'Mine', 'Start']);
+    expect(filesOf(app, branch)).toEqual(['brush.txt', 'paint.txt']);
+  });
+
   it('gives each worker a commit of its own files, under its own message', async () => {
     const app = named(
       team(2, [

@@ -7,10 +7,9 @@ import { withWorkspace } from '../../run/client/inspect.js';
 import { makeRunsFolder, type RunFolder } from '../../run/folder.js';
 import { removePlace } from '../../run/lifecycle/clean.js';
 import { withWebhook } from '../../run/lifecycle/resume.js';
-import { leftOverRef } from '../../run/publish/left-over.js';
 import { checkoutOf } from '../../run/work/context.js';
 import { newPlace, placeOf } from '../../run/worktrees/place.js';
-import { checkOut } from '../../workspace/worktrees/linked.js';
+import { checkOutFiles } from '../../workspace/worktrees/linked.js';
 import type { Job } from '../job.js';
 import type { Spec } from '../spec.js';
 import type { JobStore } from '../store.js';
@@ -44,7 +43,7 @@ export async function orderFor(
     if (isInside(folder.path, folder.file(name))) writeFile(folder.file(name), Buffer.from(base64, 'base64'), mode);
 
   if (existsSync(folder.journal)) {
-    await bringBackFiles(folder, files ?? (await git.resolve(leftOverRef(folder.id))));
+    await bringBackFiles(folder, files);
     return { resume: { cwd: folder.home, id: folder.id, ...job.limits } };
   }
 
@@ -77,7 +76,7 @@ async function startOf(
   return first ? repository.merged([first, ...others]) : job.commit;
 }
 
-/** Where the run's worktree is gone, or was on another machine, its uncommitted files are in git. */
+/** The uncommitted files of a run that comes from another machine are in git. */
 async function bringBackFiles(folder: RunFolder, files: string | undefined): Promise<void> {
   const { state } = findRun(folder.home, folder.id).read();
   if (!files || state.ended?.outcome === 'complete' || existsSync(placeOf(folder, state, process.env).own)) return;
@@ -85,10 +84,6 @@ async function bringBackFiles(folder: RunFolder, files: string | undefined): Pro
     folder,
     state,
     () => {},
-    async (workspace) => {
-      const { git } = checkoutOf(workspace);
-      await checkOut(git, files);
-      await git.run(['read-tree', '--reset', 'HEAD']);
-    },
+    (workspace) => checkOutFiles(checkoutOf(workspace).git, files),
   );
 }

@@ -51,7 +51,8 @@ export type Hooks = Pick<RunContext, 'beforeAction'>;
 /** What differs between a new run and a resumed one. */
 interface LaunchPlan
   extends Hooks,
-    Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head' | 'taskFile' | 'plan'> {
+    Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head' | 'taskFile' | 'plan'>,
+    Pick<State, 'ended'> {
   resuming: boolean;
   /** Journals this process's first records, with the warnings so far among them. */
   open(store: RunStore, workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;

@@ -77,6 +77,7 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
     taskFile: (newTask ?? before).taskFile,
     plan: before.plan,
     head: before.head,
+    ended: before.ended,
     ...hooks,
     resuming: true,
     async open(store, { secrets }, emitter) {

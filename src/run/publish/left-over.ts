@@ -1,6 +1,8 @@
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { changesBetween, emptyTree } from '../../workspace/git/trees.js';
+import type { Git } from '../../workspace/git/git.js';
+import { changesBetween, emptyTree, mergeInto } from '../../workspace/git/trees.js';
+import { checkOutFiles } from '../../workspace/worktrees/linked.js';
 
 /** Outside the run's own refs, so that `hats clean` leaves it. */
 export const leftOverRef = (run: string) => `refs/hats/left-over/${run}`;
@@ -21,4 +23,10 @@ export async function keepLeftOver(checkout: Checkout, { run, baseTree }: Pick<S
   }
   await git.run(['update-ref', ref, await checkout.commit(files, `hats: what run ${run} has not committed`)]);
   return ref;
+}
+
+/** Puts that work into a fresh worktree of the run's branch. It is merged, since a person may have committed there. */
+export async function restoreLeftOver(worktree: Git, run: string): Promise<void> {
+  const kept = await worktree.resolve(leftOverRef(run));
+  if (kept) await checkOutFiles(worktree, (await mergeInto(worktree, 'HEAD^{tree}', `${kept}^`, kept)).tree);
 }

@@ -15,14 +15,14 @@ import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { copyInto, foldersToCopy, linkInto } from '../../workspace/worktrees/ignored-files.js';
 import {
   addWorktree,
-  checkOut,
+  checkOutFiles,
   registeredWorktrees,
   relink,
   removeStubs,
   removeWorktrees,
 } from '../../workspace/worktrees/linked.js';
 import type { RunFolder } from '../folder.js';
-import { keepLeftOver } from '../publish/left-over.js';
+import { keepLeftOver, restoreLeftOver } from '../publish/left-over.js';
 import { claim, type WorktreePlace } from './place.js';
 
 interface Places {
@@ -30,7 +30,13 @@ interface Places {
   place: WorktreePlace;
 }
 
-export async function openBranch({ folder, place }: Places, branch: string, home: Git | undefined): Promise<Git> {
+/** With `hasEnded`, a worktree that has to be made again also gets what the run left uncommitted. */
+export async function openBranch(
+  { folder, place }: Places,
+  branch: string,
+  home: Git | undefined,
+  hasEnded: boolean,
+): Promise<Git> {
   const path = place.own;
   if (!home || !(await home.resolve('HEAD^{commit}')))
     throw new HatsError('--worktree needs a git repository that has a commit. Make one, or leave the flag out.');
@@ -39,7 +45,9 @@ export async function openBranch({ folder, place }: Places, branch: string, home
   if (names.every((name) => name === '.agent')) {
     await removeWorktrees(home, path);
     removeStubs(home, new RegExp(`^hats-${folder.id}`));
-    return addWorktree(home, path, branch, 'HEAD');
+    const added = await addWorktree(home, path, branch, 'HEAD');
+    if (hasEnded) await restoreLeftOver(added, folder.id);
+    return added;
   }
   // After a crash these files are the only copy of the work. The project may have moved since, or .git been removed.
   const noted = registeredWorktrees(home).find(({ top }) => top?.endsWith(`/${folder.id}/${basename(path)}`));
@@ -97,8 +105,7 @@ async function commitAll(git: Git, tree: string, { run, title, task, branch }: R
 /** Puts a deleted worktree back as its last snapshot has it. */
 async function restoreWorktree({ git, latest = 'HEAD' }: Checkout): Promise<void> {
   relink(git);
-  await checkOut(git, latest);
-  await git.run(['read-tree', '--reset', 'HEAD']);
+  await checkOutFiles(git, latest);
 }
 
 /** Takes back the worktree of a run that could not start, and its branch if that was made for it. */

@@ -27,6 +27,12 @@ export async function checkOut(worktree: Git, commit: string): Promise<void> {
   mkdirSync(worktree.cwd, { recursive: true });
 }
 
+/** As uncommitted changes. */
+export async function checkOutFiles(worktree: Git, tree: string): Promise<void> {
+  await checkOut(worktree, tree);
+  await worktree.run(['read-tree', '--reset', 'HEAD']);
+}
+
 /** Removes the worktrees at or under `folder`, and git's note of each, even if their files are already gone. */
 export async function removeWorktrees(git: Pick<Git, 'commonDir'>, folder: string): Promise<void> {
   // Git notes a worktree by its real path.
