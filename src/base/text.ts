@@ -59,6 +59,7 @@ export function escapeRegExp(text: string): string {
 export class Tail {
   #parts: string[] = [];
   #length = 0;
+  #hasDropped = false;
 
   constructor(private readonly bytes: number) {}
 
@@ -70,7 +71,12 @@ export class Tail {
     // Dropping whole parts copies nothing. Joining them here would be most of the cost of reading a stream.
     let first = this.#parts.length;
     for (this.#length = 0; this.#length <= this.bytes; ) this.#length += this.#parts[--first]?.length ?? 1;
+    this.#hasDropped ||= first > 0;
     this.#parts = this.#parts.slice(Math.max(0, first));
+  }
+
+  get isCut(): boolean {
+    return this.#hasDropped || this.text.length < this.#length;
   }
 
   get text(): string {

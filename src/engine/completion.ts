@@ -1,3 +1,4 @@
+import { CUT_RESULT } from '../base/findings.js';
 import { count, listSome, paragraphs } from '../base/text.js';
 import { changesFiles, rolesOf } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
@@ -113,7 +114,7 @@ export function resultOf({ preset, flow }: State): string {
   return paragraphs(...replies.map((reply) => reply && wordsOf(reply, preset.loop.completionPromise)));
 }
 
-function wordsOf({ events, final }: Reply, promise: string): string {
+function wordsOf({ events, final, cut }: Reply, promise: string): string {
   const payloads = paragraphs(...events.map(({ payload }) => withoutPromise(payload, promise)));
-  return payloads || withoutPromise(final.replace(EMPTY_TAG, ''), promise);
+  return payloads || paragraphs(cut && CUT_RESULT, withoutPromise(final.replace(EMPTY_TAG, ''), promise));
 }

@@ -14,6 +14,8 @@ export interface Reply {
   events: Draft[];
   /** The end of the last message. */
   final: string;
+  /** Set where that is not the whole of it. */
+  cut?: true;
   promise?: 'made' | 'mentioned';
   /** The topics of tags that start a line and never close. */
   leftOpen?: string[];
@@ -24,6 +26,8 @@ export interface Reply {
   /** The limit that the reply went past. */
   overflow?: string;
 }
+
+type Message = { text: string; cut?: true };
 
 /** Each stage copies what it is given, and small copies are the cheapest to collect. */
 const SLICE = 16 * KB;
@@ -69,12 +73,12 @@ export class ReplyReader {
   readonly #quoted = new Set<string>();
   readonly #whole = new Tail(LIMITS.excerptBytes);
   #message = new Tail(LIMITS.excerptBytes);
-  #final = '';
+  #final: Message = { text: '' };
   /** What it asks to have remembered, where that is on. */
   readonly notes?: Set<string>;
   #lastPiece = '';
   /** The last message of a turn that ended on the promise. */
-  #promised?: string;
+  #promised?: Message;
 
   readonly #finder = new EventFinder({
     event: (tag, payload, fenced) => {
@@ -109,7 +113,8 @@ export class ReplyReader {
     this.#take(this.#echo.write(this.#escapes.end()) + this.#echo.flush());
     const message = this.#message.text;
     if (message === '') return;
-    this.#final = this.#cleaned(message) || this.#final;
+    const cleaned = this.#cleaned(message);
+    if (cleaned) this.#final = { text: cleaned, cut: this.#message.isCut || undefined };
     this.#take('\n');
     this.#message = new Tail(LIMITS.excerptBytes);
   }
@@ -118,7 +123,7 @@ export class ReplyReader {
   endAnswer(): void {
     this.endMessage();
     const { promise } = this.#promise;
-    if (this.#final.includes(promise) && readReply(this.#final, promise).promise === 'made')
+    if (this.#final.text.includes(promise) && readReply(this.#final.text, promise).promise === 'made')
       this.#promised ??= this.#final;
   }
 
@@ -140,16 +145,18 @@ export class ReplyReader {
     for (const draft of joined(emitted, tags.all)) events.add(draft);
     const [leftOpen, quoted] = [this.#leftOpen, this.#quoted].map(topicsOf);
     const whole = this.#whole.text.trim();
-    const text = (leftOpen || quoted) && whole !== this.#final ? whole : undefined;
+    const text = (leftOpen || quoted) && whole !== this.#final.text ? whole : undefined;
     const overflow = tags.overflow ?? events.overflow;
+    const final = this.#promised ?? this.#final;
     const rest = defined({
       promise: this.#promised === undefined ? this.#promise.end() : ('made' as const),
+      cut: final.cut,
       leftOpen,
       quoted,
       text,
       overflow,
     });
-    return { events: overflow ? [] : events.all, final: this.#promised ?? this.#final, ...rest };
+    return { events: overflow ? [] : events.all, final: final.text, ...rest };
   }
 
   /** Parsing a tag costs far more than finding it, and an agent in a loop repeats one. */

@@ -1,5 +1,5 @@
 import type { Proof } from '../base/checks.js';
-import { rankOf, type Severity } from '../base/findings.js';
+import { CUT_RESULT, rankOf, type Severity } from '../base/findings.js';
 import type { SkippedFile } from '../base/review.js';
 import { count } from '../base/text.js';
 import { readFindings, type WrittenFinding } from './read-findings.js';
@@ -111,6 +111,8 @@ export function whyItFails(
   if (bad.length > 0)
     return `The review has ${atLeast}${count(bad.length, 'finding')} of severity ${threshold} or worse.`;
   if (missed > 0) return `${count(missed, 'changed file')} went unreviewed.`;
+  if (summary.includes(CUT_RESULT))
+    return 'The result is over the limit of 64 KB for a message, so findings may be missing.';
   if (findings.length === 0 && !approves(summary))
     return 'The result has no finding, and does not open with "Approve".';
   return undefined;

@@ -5,6 +5,7 @@ import { reviewResult, whyItFails } from '../../src/report/review-result.js';
 import { placesIn } from '../../src/run/review/places.js';
 import { finding, onBranch } from '../support/review.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
+import { PROMISE } from '../support/words.js';
 
 const MB = 2 ** 20;
 const minors = (count) => finding('minor', 'cart.js', 1).repeat(count);
@@ -87,4 +88,16 @@ it('reads a large file once, however it is spelt, and none past 50 MB', () => {
     { placed: true, code: 'last' },
     { placed: false },
   ]);
+});
+
+it.each([
+  [60, 0],
+  [70, 3],
+  [400, 3],
+])('with a bare message of %i KB exits %i, since only its last 64 are kept', async (size, code) => {
+  const message = `${'Some words.\n'.repeat((size * 1024) / 12)}${minors(1)}\n${PROMISE}`;
+  const app = onBranch({ replies: { summarizer: [message] } });
+  app.commit({ 'cart.js': 'changed\n' });
+  const { stdout } = await app.review(['--fail-on', 'major'], code);
+  expect(stdout.includes('only the last 64 KB')).toBe(code === 3);
 });

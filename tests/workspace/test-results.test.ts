@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { whyNotKnown } from '../../src/engine/checks/verdict.js';
+import { objection, whyNotKnown } from '../../src/engine/checks/verdict.js';
 import { readJunit } from '../../src/workspace/checks/junit.js';
 import { ResultsReader } from '../../src/workspace/checks/read-results.js';
 import { ROOT } from '../support/project.js';
@@ -111,4 +111,14 @@ describe('--known-failures', () => {
     });
     fc.assert(property, { seed: 14, numRuns: 3000 });
   });
+});
+
+it('takes no failure for new that the baseline may have counted without naming it', () => {
+  const failing = (failed, count = failed.length) => ({
+    status: 'failed',
+    results: { failed, counts: { failed: count } },
+  });
+  const objectionTo = (failed) => objection({ expect: 'fail' }, failing(failed), failing(['a'], 2));
+  expect(objectionTo(['a', 'b'])).toContain('must have a new failure');
+  expect(objectionTo(['a', 'b', 'c'])).toBeUndefined();
 });

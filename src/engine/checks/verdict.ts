@@ -29,7 +29,9 @@ export function objection({ expect }: Pick<Check, 'expect'>, run: CheckRun, know
   if (expect === 'fail') {
     if (status === 'passed') return 'It passed, but at this point it must fail.';
     if (status !== 'failed') return `It ${ending}, so it did not run to its end. It must run, and fail.`;
-    if (!excused || (excused.results && newFailures(excused.results, results).length > 0)) return undefined;
+    const before = excused?.results;
+    // What the baseline counted and did not name may be among the names that look new.
+    if (!excused || (before && newFailures(before, results).length > unnamed(before))) return undefined;
     return 'It fails, but it did so before this run began. It must have a new failure, in results that hats can read.';
   }
   if (status === 'passed') return undefined;
