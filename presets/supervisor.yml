@@ -27,9 +27,9 @@ hats:
          the README, to one piece that needs the others.
       3. Make what several pieces share, such as a type or a schema, a piece of its own that the others need.
 
-      Publish one piece.request for each piece, with an id. A worker sees only the task and that event, so give it what
-      to build, its files, the exact interfaces that it shares, and how to tell that it is done. Publish split.blocked,
-      with the reason, only if the work cannot be done from here.
+      Publish one piece.request for each piece, with an id. A worker sees only the task, that event and the reports of
+      the pieces that it needs, so give it what to build, its files, the exact interfaces that it shares, and how to
+      tell that it is done. Publish split.blocked, with the reason, only if the work cannot be done from here.
 
       Do not give one file to two pieces unless one needs the other.
 

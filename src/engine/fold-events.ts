@@ -53,7 +53,12 @@ function queued(state: State, event: WaitingEvent): void {
   if (takesParts(state.preset, to) && !flow.reviewing?.replies.has(to)) flow.reviewing?.replies.set(to, new Map());
   const gist = event.opening ? '' : oneLine(event.payload, 100);
   flow.recent = [...flow.recent.slice(1 - RECENT_EVENTS), `${topic} (${from} → ${to})${gist && `: ${gist}`}`];
-  if (id !== undefined && !flow.openIds.has(id)) flow.openIds.set(id, true);
+  if (id !== undefined && !flow.openIds.has(id)) {
+    flow.openIds.set(id, true);
+    flow.reports.set(id, new Map());
+  }
+  if (from !== SYSTEM && event.payload)
+    for (const followed of event.follows ?? []) flow.reports.get(followed)?.set(from, event.payload);
   if (endsInFailure(state.preset, event)) markFailed(state, event);
 }
 

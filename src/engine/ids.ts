@@ -41,6 +41,12 @@ export function failedNeed(flow: Flow, { needs = [] }: RoutedEvent): string | un
   return needs.find((id) => !flow.openIds.has(id) && flow.ids.get(id) !== 'succeeded');
 }
 
+/** What was reported of the work that `event` needs. The coordinator and an aggregate get that as events. */
+export function neededReports({ preset, flow }: State, event: RoutedEvent) {
+  const needs = isTerminal(preset, event) ? [] : (event.needs ?? []);
+  return needs.flatMap((id) => [...(flow.reports.get(id) ?? [])].map(([from, payload]) => ({ id, from, payload })));
+}
+
 /** Why the events of one batch cannot be put in order, if they cannot. */
 export function orderProblem(batch: Omit<Draft, 'topic'>[], isKnown: (id: string) => boolean): string | undefined {
   const waitingFor = new Map<string, Set<string>>();

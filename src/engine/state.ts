@@ -75,6 +75,8 @@ export interface Flow {
   ids: Map<string, 'succeeded' | 'failed'>;
   /** The ids still being followed, and whether each has gone well so far. */
   openIds: Map<string, boolean>;
+  /** By id, what each hat last published in its work on it. */
+  reports: Map<string, Map<string, string>>;
   recent: string[];
   reviewing?: Reviewing;
   /** Each with the payload that it was asked to prove. */
@@ -162,6 +164,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
       bestResults: new Map(),
       ids: new Map(),
       openIds: new Map(),
+      reports: new Map(),
       recent: [],
       proofs: [],
       promiseMentioned: false,

@@ -1,4 +1,4 @@
-import { LIMITS } from '../base/limits.js';
+import { KB, LIMITS } from '../base/limits.js';
 import { byteLength, firstBytes, paragraphs } from '../base/text.js';
 import { changesFiles, isReadOnly, rolesOf } from '../preset/agents.js';
 import { fill } from '../preset/placeholders.js';
@@ -34,6 +34,8 @@ export interface PromptParts {
   /** Whole sections, on what lasts between runs. */
   lasting?: string;
   events: PromptEvent[];
+  /** What hats published in the work that the events need. */
+  needed?: { id: string; from: string; payload: string }[];
   /** One line for each of the latest events. */
   recent: string[];
   /** What the user has said since the last prompt. */
@@ -42,6 +44,8 @@ export interface PromptParts {
   /** Stores a text that is too long for the prompt, and returns its path. */
   keep(name: string, text: string): string;
 }
+
+const NEEDED_BYTES = 8 * KB;
 
 const section = (title: string, ...parts: (string | false | undefined)[]) => {
   const body = paragraphs(...parts);
@@ -71,6 +75,7 @@ export function buildPrompt(parts: PromptParts): string {
     parts.lasting,
     scratchpadSection(parts),
     !hat && preset.hats.length > 0 && section('Recent events', bullets(recent)),
+    neededSection(parts),
     ...events.map((event, index) => eventSection(event, (text) => parts.keep(`event-${index + 1}.md`, text))),
     section('Note', ...notices),
     section('Message from the user', ...messages),
@@ -94,6 +99,15 @@ function scratchpadSection({ preset, role, scratchpad, keep }: PromptParts): str
     : 'tick or drop each';
   const warning = blocks && `Its open tasks block completion: ${fix}.`;
   return section(`Scratchpad: ${path}`, use, text || '(empty)', warning);
+}
+
+/** Each gets an equal share, so that none crowds out another. */
+function neededSection({ needed = [], keep }: PromptParts): string | false {
+  const listed = (bytes: number) =>
+    paragraphs(...needed.map(({ id, from, payload }) => `### id ${id}, from ${from}\n${firstBytes(payload, bytes)}`));
+  const [all, shown] = [listed(Number.POSITIVE_INFINITY), listed(Math.floor(NEEDED_BYTES / needed.length))];
+  const cut = shown !== all && `[Cut. All of it is in ${keep('needed.md', all)}]`;
+  return section('Reports of the work that yours needs', shown, cut);
 }
 
 function eventSection(event: PromptEvent, keep: (text: string) => string): string {

@@ -37,3 +37,39 @@ describe('--plan', () => {
     expect((await app.hats(['run', '--plan', 'plan.md'], 1)).stderr).toContain('1,000');
   });
 });
+
+describe('a task that needs others', () => {
+  const chained = (plan, builder, checker = [tag('checked', 'CHECKED-#N')]) =>
+    project({
+      files: { 'plan.md': plan },
+      loop: { starting_event: 'go' },
+      hats: { builder: hat(['go', 'redo'], ['built']), checker: hat('built', ['checked', 'redo']) },
+      replies: { builder, checker },
+    });
+  const needed = ({ prompt }) => /## Reports of the work that yours needs\n(.*?)\n## /s.exec(prompt)?.[1];
+
+  it('is shown the last report of each hat on those, and on no others, also after a resume', async () => {
+    const app = chained(
+      '- [ ] Dig\n- [ ] Pour\n- [ ] Paint\n',
+      [tag('built', 'BUILT-#N')],
+      [tag('redo', 'REDO'), tag('checked', 'CHECKED-#N')],
+    );
+    await app.hats(['run', '--plan', 'plan.md', '--max-iterations', '4'], 2);
+    await app.hats(['resume', '--max-iterations', '20']);
+    expect(app.calls().map((call) => needed(call)?.match(/[A-Z]{4,}(-\d)?/g))).toEqual([
+      ...Array(4),
+      ['BUILT-3', 'CHECKED-4'],
+      undefined,
+      ['BUILT-5', 'CHECKED-6'],
+      ...Array(2),
+    ]);
+  });
+
+  it('gets the start of a long report, and a file with all of it', async () => {
+    const app = chained('- [ ] Dig\n- [ ] Pour\n', [tag('built', `${'long '.repeat(4000)}END-#N`)]);
+    await app.hats(['run', '--plan', 'plan.md']);
+    const shown = needed(app.calls()[2]);
+    expect([shown.length < 5000, shown.includes('CHECKED-2')]).toEqual([true, true]);
+    expect(app.read(/All of it is in (.*)\]/.exec(shown)[1])).toContain('END-1');
+  });
+});

@@ -4,6 +4,7 @@ import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { oneLine, paragraphs } from '../../base/text.js';
+import { neededReports } from '../../engine/ids.js';
 import { eventsOf, type State, type Step } from '../../engine/state.js';
 import { changesFiles, discards, isReadOnly } from '../../preset/agents.js';
 import { fixedValues, placeholdersIn } from '../../preset/placeholders.js';
@@ -60,6 +61,7 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
     scratchpad: path === undefined ? undefined : { path, text: run.secrets.masker.text(readScratchpad(cwd, path)) },
     lasting: paragraphs(await memorySection(run, step, task), ...ralphSections(run)),
     events,
+    needed: events.flatMap((event) => neededReports(state, event)),
     recent: flow.recent,
     messages: step.messages,
     notices: notices.filter((notice) => typeof notice === 'string'),
