@@ -61,6 +61,25 @@ it('names the nearest checkpoint, and makes a run complete again when its rewind
   expect(await report()).toMatchObject({ outcome, verdict, unverified });
 });
 
+it('records a run whose rewind was undone as complete, also where that takes a timeline', async () => {
+  const app = project({
+    git: true,
+    loop: { starting_event: 'build.task' },
+    hats: buildAndReview(),
+    replies: { builder: [doing('touch lid', tag('build.done'))], reviewer: [tag('review.approved')] },
+  });
+  await app.hats(['run', '--max-iterations', '1'], 2);
+  await app.hats(['rewind', '0']);
+  await app.hats(['resume', '--max-iterations', '9']);
+  await app.hats(['rewind', '0']);
+  await app.hats(['rewind', 'before-rewind.1']);
+  const { stdout } = await app.hats(['test', '--record']);
+  expect(stdout).toMatch(/undo_rewind: before-rewind\.1.*outcome: complete/s);
+
+  app.write('early.test.yml', stdout.replace(' rewind:', ' undo_rewind:'));
+  expect((await app.hats(['test', 'early.test.yml'], 1)).stdout).toContain('has never been complete');
+});
+
 it('does not blame a read-only step for what a gate wrote just before it', async () => {
   const app = project({
     git: true,

@@ -93,12 +93,13 @@ class Player {
     }
   }
 
-  #live({ at, done, cut, saved, say, stop, slept, rewind, resume }: Moment): void {
+  #live({ at, done, cut, saved, say, stop, slept, rewind, undo_rewind, resume }: Moment): void {
     if (at !== undefined) this.#now = Math.round(at * 1000);
     if (done !== undefined) this.#finish(this.#jobOf(done));
     else if (cut !== undefined) this.#cut(this.#jobOf(cut));
     else if (saved !== undefined) this.#save(saved);
     else if (rewind !== undefined) this.#rewind(rewind);
+    else if (undo_rewind !== undefined) this.#rewind(undo_rewind, this.#completion());
     else if (resume) this.#resume(resume);
     else if (say !== undefined) this.#tell({ type: 'message.received', text: say });
     else if (slept !== undefined) this.#tell({ type: 'clock.skipped', ms: Math.round(slept * 1000) });
@@ -138,11 +139,19 @@ class Player {
     else this.#settle(job, { type: 'checkpoint.saved', name, iteration });
   }
 
-  #rewind(checkpoint: string): void {
+  #completion(): Ending {
+    const ended = this.#records
+      .filter((record) => record.type === 'run.ended')
+      .findLast(({ outcome }) => outcome === 'complete');
+    if (ended) return { outcome: ended.outcome, reason: ended.reason };
+    throw new ScenarioError('The timeline undoes a rewind of a run that has never been complete. Write "rewind".');
+  }
+
+  #rewind(checkpoint: string, ending?: Ending): void {
     if (!this.#isDown) throw new ScenarioError('The timeline rewinds a run that is live. Stop it first.');
     if (!this.#state.checkpoints.some(({ name }) => name === checkpoint))
       throw new ScenarioError(`The timeline rewinds to "${checkpoint}", and the run has no such checkpoint.`);
-    this.#writeWhileDown({ type: 'run.rewound', checkpoint });
+    this.#writeWhileDown({ type: 'run.rewound', checkpoint, ending });
     this.#state = replay(this.#records);
   }
 

@@ -73,7 +73,7 @@ function happeningOf(record: JournalRecord): Happening {
     case 'clock.skipped':
       return { slept: record.ms / 1000 };
     case 'run.rewound':
-      return { rewind: record.checkpoint };
+      return record.ending ? { undo_rewind: record.checkpoint } : { rewind: record.checkpoint };
     case 'run.ended':
       return { stop: 'crash' };
     case 'run.stopping': {

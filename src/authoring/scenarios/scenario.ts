@@ -64,6 +64,7 @@ export interface Moment<P = Preset> {
   stop?: 'stopped' | 'interrupted' | 'error' | 'crash';
   slept?: number;
   rewind?: string;
+  undo_rewind?: string;
   resume?: { flags?: Flags; preset?: P };
 }
 
