@@ -110,3 +110,38 @@ describe('a task file', () => {
     ['a.md', '', 'a.md has no tasks'],
   ])('%s with %j is refused', (name, text, message) => expect(() => readTasks(text, name)).toThrow(message));
 });
+
+describe('a JSON file that was written by hand', () => {
+  const read = (data) => readTasks(JSON.stringify(data, null, 1), 'tasks.json');
+  const order = (data) => planned(read(data).tasks).map(({ id, needs }) => [id, ...needs].join(' after '));
+
+  it('may have a priority in quotes or capitals, and one need without a list', () => {
+    const userStories = [
+      { id: 'a', priority: '10' },
+      { id: 'b', priority: '2' },
+    ];
+    expect(order({ userStories })).toEqual(['b', 'a after b']);
+    expect(
+      order({
+        userStories: [
+          { id: 'a', dependsOn: 'b' },
+          { id: 'b', dependsOn: null },
+        ],
+      }),
+    ).toEqual(['a after b', 'b']);
+    expect(
+      order({
+        tasks: [
+          { id: 1, dependencies: 2 },
+          { id: 2, priority: 'High' },
+        ],
+      }),
+    ).toEqual(['2', '1 after 2']);
+  });
+
+  it.each(['userStories', 'tasks'])('has no entry of %s passed over in silence', (key) => {
+    expect(read({ [key]: [{ title: 'Dig' }, 'Pour'] }).warnings).toEqual([
+      expect.stringMatching(/^tasks.json:6: .*passed over/),
+    ]);
+  });
+});

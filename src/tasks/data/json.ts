@@ -27,7 +27,17 @@ export function parseJson({ name, text }: Source): Node {
 export const child = (node: Node | undefined, key: string) => node && findNodeAtLocation(node, [key]);
 export const items = (node: Node | undefined) => (node?.type === 'array' ? (node.children ?? []) : []);
 export const scalar = (node: Node, key: string): unknown => child(node, key)?.value;
-export const idsAt = (node: Node, key: string) => items(child(node, key)).map(({ value }) => String(value));
+
+/** One id may stand for a list. */
+export const idsAt = (node: Node, key: string) =>
+  [scalar(node, key) || [], items(child(node, key)).map(({ value }) => value)].flat().map(String);
+
+/** The entries of a list of tasks. */
+export function entriesIn(list: Node | undefined, { text, warn }: Source): Node[] {
+  for (const { type, offset } of items(list))
+    if (type !== 'object') warn(lineAt(text, offset), 'this entry is passed over. Write it as {"title": "…"}.');
+  return items(list).filter(({ type }) => type === 'object');
+}
 
 /** Sets a key of an object, or adds it as the first. */
 export function setting(object: Node, key: string, value: unknown): Edit {

@@ -1,7 +1,7 @@
 import { asText } from '../../base/json.js';
 import { listSome } from '../../base/text.js';
 import { addNeeds, type Format, type Task, withUniqueIds } from '../task.js';
-import { child, entryOf, idsAt, items, type Node, scalar, setting } from './json.js';
+import { child, entriesIn, entryOf, idsAt, items, type Node, scalar, setting } from './json.js';
 
 const PRIORITIES = ['critical', 'high', 'medium', 'low'];
 
@@ -22,13 +22,13 @@ export const taskMaster: Format<Node> = (root, source) => {
   if (tags.length > 1)
     source.warn(1, `only the tag "${tag}" is read, and not ${listSome(tags.filter((other) => other !== tag))}.`);
 
-  const entries = items(child(list, 'tasks')).filter(({ type }) => type === 'object');
+  const entries = entriesIn(child(list, 'tasks'), source);
   const tasks = withUniqueIds(
     entries.map((entry, index): Task => {
       const parts = items(child(entry, 'subtasks')).filter(
         (part) => part.type === 'object' && stateOf(part) === 'open',
       );
-      const rank = PRIORITIES.indexOf(asText(scalar(entry, 'priority')));
+      const rank = PRIORITIES.indexOf(asText(scalar(entry, 'priority')).toLowerCase());
       const marks = [entry, ...parts].map((node) => setting(node, 'status', 'done'));
       return {
         ...entryOf(entry, index, source),
