@@ -4,28 +4,36 @@ import type { Memory } from './memory.js';
 import type { Note } from './note.js';
 
 const BUDGET_BYTES = 4 * KB;
-const NOTE_BYTES = 2 * KB;
+const NOTE_BYTES = 2000;
 const FEW = 100;
 
-function itemOf({ text, path }: Note): string {
-  const shown =
-    byteLength(text) > NOTE_BYTES ? `${firstBytes(text, NOTE_BYTES - 300)}… (the rest is in ${path})` : text;
-  return `- ${shown.replaceAll('\n', '\n  ')}`;
+/** Stores a text that is too long for the prompt, and returns its path. */
+type Keep = (name: string, text: string) => string;
+
+const itemOf = ({ text }: Note) => `- ${text.replaceAll('\n', '\n  ')}`;
+const sizeOf = (note: Note) => Math.min(NOTE_BYTES, byteLength(itemOf(note))) + 1;
+
+/** The note's own file may be where the agent's CLI is not allowed to read. */
+function shown(note: Note, index: number, keep: Keep): string {
+  if (byteLength(itemOf(note)) <= NOTE_BYTES) return itemOf(note);
+  const end = `… [Cut. All of it is in ${keep(`note-${index + 1}.md`, note.text)}]`;
+  return firstBytes(itemOf(note), Math.max(0, NOTE_BYTES - byteLength(end))) + end;
 }
 
 /** The notes for one prompt, as a list: the best matches, and the others too if all of them fit. */
-export async function recall(memory: Memory, role: string, query: string): Promise<string> {
+export async function recall(memory: Memory, role: string, query: string, keep: Keep): Promise<string> {
   const isFor = ({ hat }: Note) => hat === undefined || hat === role;
   const all = memory.notes.filter(isFor);
   if (all.length === 0) return '';
   const matches = (await memory.search(query)).filter(isFor);
-  const allFit = all.length < FEW && byteLength(all.map(itemOf).join('\n')) < BUDGET_BYTES;
+  const allFit = all.length < FEW && all.reduce((sum, note) => sum + sizeOf(note), 0) <= BUDGET_BYTES;
 
   let left = BUDGET_BYTES;
-  const items = [...new Set(allFit ? [...matches, ...all] : matches)].map(itemOf).filter((item) => {
-    const fits = byteLength(item) < left;
-    if (fits) left -= byteLength(item) + 1;
-    return fits;
+  const chosen = [...new Set(allFit ? [...matches, ...all] : matches)].filter((note) => {
+    const size = sizeOf(note);
+    if (size > left) return false;
+    left -= size;
+    return true;
   });
-  return items.join('\n');
+  return chosen.map((note, index) => shown(note, index, keep)).join('\n');
 }

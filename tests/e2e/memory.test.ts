@@ -46,6 +46,21 @@ describe('memory', () => {
     expect(stderr).toMatch(/broken\.md is passed over: its front matter/);
   });
 
+  it('puts all of a long note among the step’s own files, which any CLI may read', async () => {
+    const app = project({ core: { memory: true } });
+    await app.hats(['memory', 'add', '--global', `The fence:${'\nlong'.repeat(1000)} END`]);
+    await app.hats(['run']);
+    const [item, path] = /- The fence:.*All of it is in (.*?)\]/s.exec(app.calls()[0].prompt);
+    expect(item.length).toBeLessThan(2048);
+    expect([path, app.read(path)]).toEqual([app.runFile('steps/1/note-1.md'), expect.stringMatching(/ END$/)]);
+  });
+
+  it('says so when a note goes to a folder above, as a run started here would not get it', async () => {
+    const app = project({ git: true, files: { '.agent/memory/a.md': 'A', 'lib/a.js': '' } });
+    expect((await app.hats(['memory', 'add', 'B'])).stderr).toBe('');
+    expect((await app.hats(['memory', 'add', 'C'], 0, { cwd: 'lib' })).stderr).toContain(`started in ${app.dir}.`);
+  });
+
   it('is managed by hand, for a project or for a person', async () => {
     const app = project();
     await app.hats(['memory', 'add', 'Posts rot.', '--tags', 'wood']);

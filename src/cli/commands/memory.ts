@@ -9,7 +9,8 @@ import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printError, printJson, printWarning } from '../output.js';
 
-const open = () => new Memory(homeOf(process.cwd(), '.agent'), process.env, printWarning);
+const home = () => homeOf(process.cwd(), '.agent');
+const open = () => new Memory(home(), process.env, printWarning);
 
 function show(notes: Note[], { json }: { json?: boolean }): void {
   if (json) printJson(notes, 2);
@@ -32,6 +33,7 @@ export function define(command: Command): void {
         open().save(text, { tags: tags?.split(/[\s,]+/).filter(Boolean) }, global ? 'user' : hat ? { hat } : 'project')
           .id,
       );
+      if (!global && home() !== process.cwd()) printError(`It is for runs that are started in ${home()}.`);
     });
   command
     .command('list', { isDefault: true })

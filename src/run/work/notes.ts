@@ -3,6 +3,7 @@ import { explain } from '../../base/errors.js';
 import { paragraphs } from '../../base/text.js';
 import { eventsOf, type Step } from '../../engine/state.js';
 import { recall } from '../../memory/recall.js';
+import type { PromptParts } from '../../protocol/prompt.js';
 import type { RunContext } from './context.js';
 
 const QUERY_LENGTH = 4000;
@@ -14,11 +15,12 @@ export async function memorySection(
   { memory, state }: RunContext,
   step: Step,
   task: string,
+  keep: PromptParts['keep'],
 ): Promise<string | undefined> {
   if (!memory.isOn(state.preset.core.memory)) return undefined;
   const asked = eventsOf(state, step).flatMap(({ topic, payload, feedback = '' }) => [topic, payload, feedback]);
   const query = [...asked, task, state.quoted ?? ''].map((text) => text.slice(0, QUERY_LENGTH / 4)).join(' ');
-  const notes = await recall(memory, step.hat, query);
+  const notes = await recall(memory, step.hat, query, keep);
   return `## Memory\n${paragraphs(notes && `${WHAT}\n${notes}`, HOW)}`;
 }
 

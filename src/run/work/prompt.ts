@@ -51,6 +51,10 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
       mayPromise &&
       `The last reply only mentioned ${preset.loop.completionPromise}, which ends nothing. If the task is done, ${howToPromise(preset)}.`,
   ];
+  const keep = (name: string, text: string) => {
+    writeFile(folder.stepFile(step.step, name), run.secrets.masker.text(text));
+    return folder.stepFile(step.step, name);
+  };
   const prompt = buildPrompt({
     preset,
     role: step.hat,
@@ -59,16 +63,13 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
     values,
     hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
     scratchpad: path === undefined ? undefined : { path, text: run.secrets.masker.text(readScratchpad(cwd, path)) },
-    lasting: paragraphs(await memorySection(run, step, task), ...ralphSections(run)),
+    lasting: paragraphs(await memorySection(run, step, task, keep), ...ralphSections(run)),
     events,
     needed: events.flatMap((event) => neededReports(state, event)),
     recent: flow.recent,
     messages: step.messages,
     notices: notices.filter((notice) => typeof notice === 'string'),
-    keep(name, text) {
-      writeFile(folder.stepFile(step.step, name), run.secrets.masker.text(text));
-      return folder.stepFile(step.step, name);
-    },
+    keep,
   });
   return withOwnFiles(run, preset, prompt, 'text');
 }
