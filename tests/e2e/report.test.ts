@@ -70,6 +70,14 @@ describe('hats revise', () => {
     expect((await app.hats(['diff'])).stdout.match(/^diff --git \S+/gm)).toEqual(['diff --git a/a', 'diff --git a/b']);
   });
 
+  it('says that what an unfinished run left in the files stays out of its commits', async () => {
+    const app = adding({ builder: ['touch a', 'touch b'] });
+    await app.hats(['run', '--commit', '--max-iterations', '1', '--verify', 'test -e b'], 2);
+    const { stderr } = await app.hats(['revise', '-p', 'Add b'], 2);
+    expect(stderr).toMatch(/left work in no commit.*hats resume/);
+    expect(app.git('status', '--porcelain')).toBe('?? a');
+  });
+
   it('starts nothing with no feedback, and keeps the branch when it cannot start', async () => {
     const app = adding();
     await app.hats(['run', '--worktree', '--commit']);

@@ -104,3 +104,11 @@ describe('{{ changes }}', () => {
     expect(app.promptsOf('reviewer')[0]).not.toContain('HALF-DONE');
   });
 });
+
+it('keeps --base in a revision', async () => {
+  const app = onBranch();
+  app.commit({ 'cart.js': 'FIRST\n' });
+  await app.review(['--base', 'main', '-p', 'Mind the total.']);
+  await app.hats(['revise', '-p', 'Look again.']);
+  expect(app.promptsOf('analyzer')[1]).toMatch(/Changes since main.*\+FIRST.*Look again/s);
+});

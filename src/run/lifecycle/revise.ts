@@ -46,6 +46,13 @@ export async function planRevision(
     return found;
   });
   if (feedback.length === 0) return undefined;
+  const git = await Git.open(home, process.env);
+  if (await git?.resolve(leftOverRef(run.id)))
+    warn(
+      branch
+        ? `The revision starts without what is kept in ${leftOverRef(run.id)}.`
+        : `Run ${run.id} left work in no commit. A revision commits no file that is uncommitted now, while \`hats resume\` would.`,
+    );
 
   const report = reportMarkdown({ ...(await readReport(run)), task: '', next: [] }, REPORT_BYTES);
   const quoted = paragraphs(
@@ -54,7 +61,13 @@ export async function planRevision(
   );
   const start = revises ?? { commit: state.head?.commit, baseTree: state.baseTree };
   return {
-    options: { ...state.overrides, cwd: home, preset: withWebhook(state.preset, home), task: state.task },
+    options: {
+      ...state.overrides,
+      cwd: home,
+      preset: withWebhook(state.preset, home),
+      task: state.task,
+      base: state.base?.ref,
+    },
     revision: {
       title: state.title ?? titleOf(state.task),
       quoted,
@@ -100,8 +113,6 @@ async function readyBranch(
   const ref = `refs/heads/${branch}`;
   if (!git || !(await git.resolve(ref))) throw new HatsError(`The branch ${branch} is gone. Start a new run.`);
   if (existsSync(placeOf(run.folder, run.read().state, process.env).own)) await retireWorktree(run, warn);
-  if (await git.resolve(leftOverRef(run.id)))
-    warn(`The revision starts without what is kept in ${leftOverRef(run.id)}.`);
   const holder = await git.line(['for-each-ref', '--format=%(worktreepath)', ref]);
   if (holder)
     throw new HatsError(`${branch} is checked out in ${holder}. Switch that to another branch, and try again.`);
