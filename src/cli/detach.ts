@@ -12,6 +12,8 @@ export interface Started {
   id?: string;
   lines: string[];
   error?: string;
+  /** Why it has ended, if it has already. */
+  ended?: string;
 }
 
 /** Starts the run in a process of its own, and returns once it is at work. */
@@ -22,9 +24,9 @@ export async function runDetached(order: Order): Promise<void> {
   if (task === undefined && taskFile && statSync(taskFile, { throwIfNoEntry: false })?.isFIFO())
     options.task = readTextFile(taskFile, taskFile, LIMITS.taskBytes);
 
-  const { id, lines, error } = await askDetached<Started>(packaged('dist/cli/detached.js'), order);
+  const { id, lines, error, ended } = await askDetached<Started>(packaged('dist/cli/detached.js'), order);
   for (const line of lines) printError(line);
   if (error !== undefined) throw new HatsError(error);
   print(id ?? '');
-  printError(`Watch it with \`hats log --follow ${id}\`, or end it with \`hats stop ${id}\`.`);
+  printError(ended ?? `Watch it with \`hats log --follow ${id}\`, or end it with \`hats stop ${id}\`.`);
 }

@@ -34,7 +34,10 @@ async function start(order: Order): Promise<Started> {
       if (record.type === 'step.started') resolve();
     });
   });
-  await within(BASELINE_WAIT_MS, Promise.race([atWork, done]));
+  const ended = done.then(({ reason }) => {
+    started.ended = reason;
+  });
+  await within(BASELINE_WAIT_MS, Promise.race([atWork, ended]));
   return started;
 }
 

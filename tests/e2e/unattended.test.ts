@@ -37,6 +37,12 @@ describe('--detach', () => {
     expect([stdout, stderr]).toEqual(['', expect.stringContaining(message)]);
   });
 
+  it('does not offer to watch a run that was complete already', async () => {
+    const app = project();
+    await app.hats(['run']);
+    expect((await app.hats(['resume', '--detach'])).stderr).toBe('The run was complete already.\n');
+  });
+
   it('passes on the warnings of the start', async () => {
     const app = project();
     expect((await app.hats(['run', '--detach', '--max-cost', '5'])).stderr).toContain('max_cost_usd may not count');
