@@ -2,7 +2,7 @@
 const BOX = /^([ \t\u00a0>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])[ \t\u00a0]{0,8}\[)([ \u00a0xX~]?)\](?![(:[])/;
 const FENCE = /^[ \t]*(`{3,}|~{3,})/;
 
-export const isOpenBox = (line: string) => BOX.exec(line)?.[2]?.trim() === '';
+const isOpenBox = (line: string) => BOX.exec(line)?.[2]?.trim() === '';
 export const ticked = (line: string) => (isOpenBox(line) ? line.replace(BOX, '$1x]') : line);
 
 /** The first and last line of each fenced block. A fence that never closes is no block. */
@@ -22,7 +22,7 @@ export function codeBlocksIn(lines: string[]): [first: number, last: number][] {
 }
 
 /** The lines of a Markdown text, with those of fenced code left blank. */
-export function linesOutsideCode(text: string): string[] {
+function linesOutsideCode(text: string): string[] {
   const lines = text.split('\n');
   for (const [first, last] of codeBlocksIn(lines)) lines.fill('', first, last + 1);
   return lines;

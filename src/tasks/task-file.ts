@@ -10,7 +10,7 @@ import { digestOf, findTask } from './find.js';
 import { edited, readTasks, type TaskFile } from './read.js';
 import type { Task } from './task.js';
 
-export const DONE_TASKS = '.agent/runs/.done-tasks.jsonl';
+const DONE_TASKS = '.agent/runs/.done-tasks.jsonl';
 
 /** Tasks with the same text are told apart by their order. */
 function keysOf(tasks: Task[]): Map<Task, string> {

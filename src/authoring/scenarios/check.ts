@@ -66,7 +66,7 @@ export function checkScenario(scenario: Scenario, preset: Preset, { tree, path, 
 const oneOrOther = (first: string | undefined, second: string) =>
   `"${first}" and "${second}" cannot both happen at once. Make two entries of this one, or remove one key.`;
 
-/** A step has one mishap, or else an answer. */
+/** A step fails in one way, or else has an answer. */
 function rivalKeys(reply: ScriptedReply): string[] {
   const isSet = (key: keyof ScriptedReply) => reply[key] !== undefined && reply[key] !== false;
   return [...FAILURES.filter(isSet), ...OF_AN_ANSWER.filter(isSet).slice(0, 1)];
