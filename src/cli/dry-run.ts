@@ -1,10 +1,6 @@
 import { quote } from 'shlex';
 import { commandLineOf } from '../agents/registry.js';
-import { gapsInBudget } from '../agents/setup/budget.js';
-import { missingAgents, unsupportedSettings } from '../agents/setup/installed.js';
 import { previewReview } from '../authoring/review-preview.js';
-import { HatsError, orWarn } from '../base/errors.js';
-import { defined } from '../base/json.js';
 import { firstBytes, paragraphs } from '../base/text.js';
 import { duration } from '../base/time.js';
 import { money } from '../base/usage.js';
@@ -12,18 +8,17 @@ import { wantsBaseline } from '../engine/checks/fold-checks.js';
 import type { RunOptions } from '../index.js';
 import { agentsOf, MAX_OUTAGE_SECONDS, rolesOf } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
-import { overridesIn } from '../preset/overrides.js';
 import { defaultsFile } from '../preset/parse/defaults.js';
 import { fill, fixedValues, shellCommandsOf } from '../preset/placeholders.js';
 import { subscriberOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
-import { checkPlaceholders, configure, findVerify } from '../run/lifecycle/prepare.js';
-import { NoTask, readPlan, taskOf } from '../run/lifecycle/task.js';
-import { checkPublishing } from '../run/publish/prepare.js';
+import { prepareRun } from '../run/lifecycle/new-run.js';
 import { describeReview } from '../ui/terminal/review-lines.js';
 import { table } from '../ui/terminal/table.js';
 import { shownCommand } from '../workspace/command-line.js';
+
+type Options = RunOptions & { detach?: boolean };
 
 const SHOWN_TASK_BYTES = 2000;
 
@@ -39,43 +34,29 @@ const SHOWN_OPTIONS = [
   'commit',
   'pr',
   'issue',
+  'sandbox',
+  'detach',
 ] as const;
 
 const section = (title: string, body: string) => body && `${title}\n${body.replace(/^(?=.)/gm, '  ')}`;
 
 /** What a run would do. It starts no agent, and writes no file of the project’s. */
-export async function dryRun(options: RunOptions): Promise<string> {
-  const machine = { cwd: process.cwd(), env: process.env };
-  const notes: string[] = [];
-  const note = (text: string) => notes.push(text);
-  const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
-  const preset = configure(
-    planned?.preset ?? options.preset,
-    { ...defined({ verify: planned?.verify }), ...overridesIn(options) },
-    machine,
-  );
-  const noted = (kind: typeof HatsError) => (error: unknown) => {
-    if (!(error instanceof kind)) throw error;
-    note(error.message);
-    return undefined;
-  };
-  const { task = '', quoted } =
-    (await taskOf(preset, options, machine, { fallback: planned?.task, warn: note }).catch(noted(NoTask))) ?? {};
-  const branch = options.worktree || options.pr ? 'hats/trial' : undefined;
-  if (options.commit || options.pr)
-    await checkPublishing(machine, { branch, pullRequest: options.pr }, note).catch(noted(HatsError));
-  checkPlaceholders(preset, task);
-  const verify = orWarn(HatsError, note, () => findVerify(preset, task, machine.cwd));
-  notes.push(...(planned?.warnings ?? []), ...missingAgents(preset, machine), ...unsupportedSettings(preset));
-  notes.push(...(await gapsInBudget(preset)));
-  const review = await previewReview({ preset, task, ref: options.base, cwd: machine.cwd, warn: note });
+export async function dryRun(options: Options): Promise<string> {
+  const { setup, machine, warnings: notes } = await prepareRun(options, { dryRun: true });
+  const { preset, task, quoted, verify, plan, branch } = setup;
+  const warn = (text: string) => void notes.push(text);
+  const review = await previewReview({ preset, task, ref: options.base, cwd: machine.cwd, warn });
+  if (branch)
+    warn(
+      `Its worktree starts from the last commit, without your uncommitted changes${review ? ', which the review above counts' : ''}.`,
+    );
 
   const whole = paragraphs(
     fill(task, (name) => (name.startsWith('args.') ? fixedValues(preset, verify).get(name) : undefined)),
     quoted,
   );
   const shownTask = firstBytes(whole, SHOWN_TASK_BYTES);
-  const tasks = planned?.plan.tasks.map(({ payload, needs }) => [
+  const tasks = plan?.tasks.map(({ payload, needs }) => [
     payload.split('\n')[0] ?? '',
     needs?.length ? `after ${needs.join(', ')}` : '',
   ]);
@@ -96,12 +77,12 @@ export async function dryRun(options: RunOptions): Promise<string> {
     ),
     section('Routing', routingOf(preset)),
     section('Agents', agentTable(preset)),
-    section('Shell commands', commandTable(preset, verify, wantsBaseline({ preset, overrides: options, verify }))),
+    section('Shell commands', commandTable(preset, verify, wantsBaseline(setup))),
     section('Notes', notes.join('\n')),
   );
 }
 
-function optionTable(options: RunOptions): string {
+function optionTable(options: Options): string {
   const rows = SHOWN_OPTIONS.flatMap((name) => {
     const [value, flag] = [options[name], name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)];
     if (value === undefined) return [];

@@ -122,7 +122,7 @@ export function addNewRunOptions(command: Command): Command {
     .option('--worktree', 'work on a new branch, so that other runs can go on beside this one')
     .option('--commit', 'commit each step’s verified work, as you')
     .option('--pr', 'push a new branch and open a pull request; implies --worktree --commit')
-    .addOption(new Option('--issue <number|url>', 'take the task from an issue on GitHub').conflicts('plan'));
+    .option('--issue <number|url>', 'take the task from an issue on GitHub');
 }
 
 export async function newRunOptionsFrom(flags: NewRunFlags, command?: string[]): Promise<RunOptions> {
@@ -149,13 +149,16 @@ export function takeOperands(command: Command, flags: RunFlags): string[] | unde
   return agent;
 }
 
+/** In a script that is written without spaces, and with no ending such as a file's. */
+const UNSPACED_SENTENCE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}](?!.*\.\w+$)/u;
+
 /** A preset or a file that has lost its flag would be paid for as a task. */
 function asTask(text: string, flags: RunFlags): string {
   if (flags.prompt !== undefined || flags.promptFile !== undefined)
     throw new HatsError(
       `"${oneLine(text, 60)}" is not expected here, as ${flags.prompt === undefined ? '-P' : '-p'} gives the task. Put all of a task in quotes.`,
     );
-  if (!/\s/.test(text))
+  if (!/\s/.test(text) && !UNSPACED_SENTENCE.test(text))
     throw new HatsError(
       `"${oneLine(text, 60)}" is not expected here: one word is rarely a task. Name a preset with -c, a task’s file with -P, and a task with -p.`,
     );

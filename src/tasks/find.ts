@@ -47,7 +47,9 @@ export function findTask(
   const words = wordsOf(title);
   const namesakes = tasks.filter((task) => wordsOf(task.title) === words);
   const only = (found: Task[]) => (found.length === 1 ? found[0] : undefined);
-  if (namesakes.length > 0) return only(namesakes.filter((task) => digestOf(task) === digest)) ?? namesakes[nth];
+  // A title in which a secret was masked has no namesake.
+  const unchanged = only((namesakes.length > 0 ? namesakes : tasks).filter((task) => digestOf(task) === digest));
+  if (unchanged || namesakes.length > 0) return unchanged ?? namesakes[nth];
 
   // A remark may have been added to its title, or taken off.
   const taken = new Set(others.map((other) => wordsOf(other.title ?? '')));

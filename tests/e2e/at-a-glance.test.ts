@@ -3,14 +3,15 @@ import { doing, project, until } from '../support/project.js';
 import { buildAndReview, COORDINATOR, PROMISE, tag } from '../support/words.js';
 
 describe('a task with no flag', () => {
-  it('is the task', async () => {
+  it.each(['Add lids', '给罐子加上盖子'])('is the task: %s', async (task) => {
     const app = project();
-    await app.hats(['run', 'Add lids']);
-    expect(app.calls()[0].prompt).toContain('Add lids');
+    await app.hats(['run', task]);
+    expect(app.calls()[0].prompt).toContain(task);
   });
 
   it.each([
     [['feature'], 'Name a preset with -c'],
+    [['任务.md'], 'a task’s file with -P'],
     [['Add', 'lids'], 'in quotes'],
     [['Add lids', '-p', 'Add jars'], '-p gives the task'],
   ])('is not guessed from %j', async (words, fix) => {
@@ -104,4 +105,26 @@ it.each([
   await after(app);
   await app.hats(['rewind', 'before-rewind']);
   expect(JSON.parse((await app.hats(['status', '--json'])).stdout).outcome).toBe('stopped');
+});
+
+describe('--dry-run', () => {
+  it('shows the flags that leave no other trace', async () => {
+    const { stdout } = await project({ git: true }).hats([
+      'run',
+      '--dry-run',
+      '--detach',
+      '--no-sandbox',
+      '--worktree',
+    ]);
+    expect(stdout).toMatch(/--no-sandbox.*--detach.*starts from the last commit/s);
+  });
+
+  it('has every warning of a start', async () => {
+    const app = project({ git: true, files: { '.gitignore': '.venv\n', '.venv/pyvenv.cfg': '' } });
+    const flags = ['--worktree', '--baseline', '--max-cost', '1'];
+    const warnings = (await app.hats(['run', ...flags])).stderr.match(/(?<=^warning: ).*/gm);
+    expect(warnings).toHaveLength(3);
+    const { stdout } = await app.hats(['run', '--dry-run', ...flags]);
+    for (const warning of warnings) expect(stdout).toContain(warning);
+  });
 });

@@ -20,6 +20,21 @@ describe('--plan', () => {
     expect(app.read('plan.md')).toBe('- [ ] Survey\n- [x] Dig\n- [x] Pour\n');
   });
 
+  it('masks a secret in a task, and still ticks it', async () => {
+    const secret = 'q8Zr2LmX9vTk41Pw';
+    const app = planning(`- [ ] Rotate ${secret} today\n`, [tag('built')]);
+    const { stderr } = await app.hats(['run', '--plan', 'plan.md'], 0, { env: { FENCE_TOKEN: secret } });
+    expect(stderr + JSON.stringify(app.records())).not.toContain(secret);
+    expect(app.read('plan.md')).toBe(`- [x] Rotate ${secret} today\n`);
+  });
+
+  it('names a plan of the project by its relative path, which leads no worker out of its worktree', async () => {
+    const app = planning('- [ ] Dig\n', [tag('built')]);
+    await app.hats(['run', '--plan', `${app.dir}/plan.md`]);
+    expect(app.calls()[0].prompt).toContain('The plan is in plan.md.');
+    expect(app.read('plan.md')).toBe('- [x] Dig\n');
+  });
+
   it('remembers the tasks of a file with no marks, and `hats tasks` shows them', async () => {
     const plan = '1. Dig\n2. Pour\n';
     const app = planning(plan, [tag('built')]);

@@ -140,3 +140,14 @@ describe('the library', () => {
     expect(() => loadPreset('bad.yml', { cwd: options.cwd })).toThrow(PresetError);
   });
 });
+
+it.each([
+  [{ cwd: '/no/such/folder' }, 'is not a folder'],
+  [{ preset: 'code-review' }, 'loadPreset'],
+  [{ issue: '1', plan: 'plan.md' }, 'both give the task'],
+])('refuses to run with %j', async (wrong, message) => {
+  const options = building([]);
+  writeFile(join(options.cwd, 'plan.md'), '- [ ] Dig\n');
+  const error = await run({ ...options, env: { PATH: '' }, ...wrong }).catch((error) => error);
+  expect([error instanceof HatsError, error.message]).toEqual([true, expect.stringContaining(message)]);
+});

@@ -22,7 +22,8 @@ export function define(command: Command): void {
       if (flags.continue) return (await import('./resume.js')).resumeWith(undefined, flags, agent);
 
       const options = await newRunOptionsFrom(flags, agent);
-      if (flags.dryRun) return print(await (await import('../dry-run.js')).dryRun(options));
+      if (flags.dryRun)
+        return print(await (await import('../dry-run.js')).dryRun({ ...options, detach: flags.detach }));
       await startRun({ run: options }, flags);
     });
 }

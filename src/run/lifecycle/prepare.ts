@@ -1,7 +1,9 @@
+import { realpathSync, statSync } from 'node:fs';
 import { gapsInBudget } from '../../agents/setup/budget.js';
 import type { Machine } from '../../agents/setup/installed.js';
 import { missingAgents, resolveAuto, unsupportedSettings } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
+import { ifPresent } from '../../base/files.js';
 import { applyOverrides, type Overrides } from '../../preset/overrides.js';
 import { placeholdersIn, proseOf, shellCommandsOf } from '../../preset/placeholders.js';
 import type { BackendSettings, Preset } from '../../preset/types.js';
@@ -11,6 +13,11 @@ import { detectVerify } from '../../workspace/checks/detect-verify.js';
 export const HIDDEN = '(hidden)';
 /** What a journal calls an agent that is a function. */
 const FUNCTION = '(function)';
+
+export function machineOf({ cwd = '.', env = process.env }: Partial<Machine>): Machine {
+  if (ifPresent(() => statSync(cwd))?.isDirectory()) return { cwd: realpathSync(cwd), env };
+  throw new HatsError(`${cwd} is not a folder. Check the path.`);
+}
 
 /** The preset as a run on this machine will use it. */
 export function configure(preset: Preset, overrides: Overrides, machine: Machine, byFunction = false): Preset {
@@ -36,7 +43,7 @@ export function findVerify(preset: Preset, task: string, cwd: string): string | 
   const verify = preset.loop.verify ?? detectVerify(cwd);
   if (verify?.trim()) return verify;
   throw new HatsError(
-    'This preset checks work with {{ verify }}, and the project shows no test command. Pass --verify "COMMAND", or set event_loop.verify.',
+    'This preset checks work with {{ verify }}, and this folder shows no test command. Start where the tests are run, pass --verify "COMMAND", or set event_loop.verify.',
   );
 }
 
@@ -55,13 +62,22 @@ export function checkPlaceholders({ args, commands, hats }: Preset, task: string
     );
 }
 
-/** Refuses to start without an agent. Returns the settings that the agents cannot honour. */
-export async function checkAgents(preset: Preset, machine: Machine): Promise<string[]> {
+export function requireAgents(preset: Preset, machine: Machine): void {
   if (preset.cli.backends[0]?.command === FUNCTION)
     throw new HatsError('This run’s agent was a function. Resume it from that program, or pass -c with a preset.');
   const missing = missingAgents(preset, machine);
   if (missing.length > 0) throw new HatsError(missing.join('\n'));
-  return [...unsupportedSettings(preset), ...(await gapsInBudget(preset))];
+}
+
+/** The settings that the agents cannot honour. */
+export const agentWarnings = async (preset: Preset) => [
+  ...unsupportedSettings(preset),
+  ...(await gapsInBudget(preset)),
+];
+
+export async function checkAgents(preset: Preset, machine: Machine): Promise<string[]> {
+  requireAgents(preset, machine);
+  return agentWarnings(preset);
 }
 
 /** Reports a flag about the baseline that has no check to act on. */

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import mitt from 'mitt';
 import { wantsBaseline } from '../../engine/checks/fold-checks.js';
@@ -25,6 +25,7 @@ import {
   configure,
   findVerify,
   HIDDEN,
+  machineOf,
   withoutSecrets,
 } from './prepare.js';
 import { findTask, type Task, type TaskOptions } from './task.js';
@@ -37,10 +38,10 @@ export interface ResumeOptions extends LaunchOptions, TaskOptions, Omit<Override
 }
 
 export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}): Promise<LocalRun> {
-  const cwd = realpathSync(options.cwd ?? '.');
+  const { cwd, env } = machineOf(options);
   const client = findRun(cwd, options.id);
   const { folder } = client;
-  const machine = { cwd: folder.home, env: options.env ?? process.env };
+  const machine = { cwd: folder.home, env };
   const before = client.read().state;
   const given = overridesIn(options);
   // A crash may have come between the verdict and the commit on the run's branch.

@@ -1,25 +1,23 @@
-import { existsSync, realpathSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
-import { defined } from '../../base/json.js';
 import { begin } from '../../engine/engine.js';
 import type { Fact, RunSetup } from '../../engine/records.js';
-import { type Overrides, overridesIn } from '../../preset/overrides.js';
+import type { Overrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import { noteProtected } from '../checks/protect.js';
 import { holdStash, readHead } from '../checks/watch-repository.js';
-import { newRunId, RunFolder } from '../folder.js';
+import { RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
 import { keepOwnFiles } from '../own-files.js';
 import { stagedIn } from '../publish/committable.js';
-import { checkPublishing } from '../publish/prepare.js';
 import { openReview } from '../review/open-review.js';
 import { abandonBranch } from '../worktrees/branch.js';
 import { newPlace, placeOf } from '../worktrees/place.js';
-import { hasWorkers, venvWarning } from '../worktrees/setup.js';
 import type { Hooks } from './launch.js';
 import { type LaunchOptions, launch } from './launch.js';
-import { checkAgents, checkBaseline, checkPlaceholders, configure, findVerify, withoutSecrets } from './prepare.js';
-import { readPlan, type TaskOptions, taskOf } from './task.js';
+import { prepareRun } from './new-run.js';
+import { withoutSecrets } from './prepare.js';
+import type { TaskOptions } from './task.js';
 
 export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
   preset: Preset;
@@ -43,46 +41,12 @@ export type Settled = Pick<
 
 /** Throws, before any agent starts, if the run cannot be made as asked. */
 export async function startRun(options: RunOptions, settled: Settled = {}, hooks: Hooks = {}): Promise<LocalRun> {
-  const machine = { cwd: realpathSync(options.cwd ?? '.'), env: options.env ?? process.env };
-  const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
-  const commit = options.commit || options.pr || undefined;
-  const overrides = { ...defined({ verify: planned?.verify, commit }), ...overridesIn(options) };
-  const preset = configure(planned?.preset ?? options.preset, overrides, machine, options.agent !== undefined);
-  const warnings = [...(planned?.warnings ?? [])];
-  const warn = (text: string) => void warnings.push(text);
-  const { closes, ...task } = await taskOf(preset, options, machine, { fallback: planned?.task, warn });
-  checkPlaceholders(preset, task.task);
-  const verify = preset.loop.verify ?? settled.verify ?? findVerify(preset, task.task, machine.cwd);
-  warnings.push(...(options.agent ? [] : await checkAgents(preset, machine)), ...checkBaseline(overrides, verify));
-
-  const folder = new RunFolder(machine.cwd, settled.run ?? newRunId());
-  const newBranch = options.worktree || options.pr ? `hats/${folder.id}` : undefined;
-  const branch = settled.branch ?? newBranch;
-  const request =
-    commit && (await checkPublishing(machine, { branch, pullRequest: settled.pullRequest ?? options.pr }, warn));
-  const worktrees = newPlace(folder.id, machine.env);
-  const venv = (branch || hasWorkers(preset)) && venvWarning(preset, machine.cwd);
-  if (venv) warn(venv);
-  const setup = {
-    run: folder.id,
-    preset: withoutSecrets(preset),
-    overrides,
-    ...task,
-    ...settled,
-    plan: planned?.plan ?? settled.plan,
-    verify,
-    branch,
-    pullRequest: request && { ...request, ...defined({ closes }) },
-    worktrees,
-  };
+  const { machine, newBranch, warnings, ...prepared } = await prepareRun(options, { settled });
+  const setup = { ...prepared.setup, worktrees: newPlace(prepared.setup.run, machine.env) };
+  const { preset, task, branch, overrides } = setup;
+  const folder = new RunFolder(machine.cwd, setup.run);
   const started = launch(folder, options, {
-    preset,
-    branch,
-    worktrees,
-    verify,
-    task: task.task,
-    taskFile: task.taskFile,
-    plan: setup.plan,
+    ...setup,
     ...hooks,
     resuming: false,
     async open(store, workspace, emitter) {
@@ -95,19 +59,24 @@ export async function startRun(options: RunOptions, settled: Settled = {}, hooks
       for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
       if (settled.job === undefined) keepOwnFiles(folder, preset, emitter.warn);
       // If this fails, the first checkpoint says why. But a run that commits could not tell its work from the user's.
-      const baseTree = await checkout?.snapshot().catch((error) => (commit ? Promise.reject(error) : undefined));
-      const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, ...task } };
+      const baseTree = await checkout
+        ?.snapshot()
+        .catch((error) => (overrides.commit ? Promise.reject(error) : undefined));
+      const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, task } };
       const { base, read } = await openReview(context, options.base);
       const protectedFiles = await noteProtected(workspace, { preset, baseTree }, emitter.warn);
       const head = checkout && (await readHead(checkout.git));
       if (checkout && head) await holdStash(checkout.git, folder.id, head);
-      const staged = commit && checkout && (await stagedIn(checkout.git));
-      const { title, quoted } = workspace.secrets.masker.json(setup);
+      const staged = overrides.commit && checkout ? await stagedIn(checkout.git) : undefined;
+      const { masker } = workspace.secrets;
+      const { title, quoted } = masker.json(setup);
+      const plan = setup.plan && { ...setup.plan, tasks: masker.json(setup.plan.tasks) };
+      const masked = { ...setup, preset: withoutSecrets(preset), title, quoted, plan };
       const known: Fact[] = [...emitter.warnings, ...(read ? [{ type: 'diff.finished', ...read } as const] : [])];
       const { state, records } = begin(
-        { ...setup, title, quoted, git: !!checkout, baseTree, base, head, staged, protectedFiles },
+        { ...masked, git: !!checkout, baseTree, base, head, staged, protectedFiles },
         Date.now(),
-        workspace.secrets.masker.json(known),
+        masker.json(known),
       );
       store.append(records);
       return { state, records };

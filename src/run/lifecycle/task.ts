@@ -1,8 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { isAbsolute, relative, resolve } from 'node:path';
 import type { Machine } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
+import { isInside } from '../../base/paths.js';
 import { byteLength } from '../../base/text.js';
 import { readTextFile } from '../../base/text-file.js';
 import { orderProblem } from '../../engine/ids.js';
@@ -58,16 +59,19 @@ export function findTask(preset: Preset, given: TaskOptions, cwd: string, fallba
 /** The task of a new run, which may be an issue's. */
 export async function taskOf(
   preset: Preset,
-  given: TaskOptions & { issue?: string },
+  given: TaskOptions & { issue?: string; plan?: string },
   machine: Machine,
   { fallback, warn }: { fallback?: string; warn(text: string): void },
 ): Promise<Task & Pick<RunSetup, 'title' | 'quoted'> & { closes?: string }> {
   if (given.issue === undefined) return findTask(preset, given, machine.cwd, fallback);
+  if (given.plan !== undefined) throw new HatsError('--issue and --plan both give the task. Give one of them.');
   const words = (given.task ?? given.taskFile) === undefined ? undefined : findTask(preset, given, machine.cwd).task;
   return issueTask(machine, given.issue, words, warn);
 }
 
-export async function readPlan(preset: Preset, file: string, cwd: string) {
+export async function readPlan(preset: Preset, given: string, cwd: string) {
+  // Its full path would lead a worker out of its worktree.
+  const file = isAbsolute(given) && isInside(cwd, given) ? relative(cwd, given) || given : given;
   if (preset.loop.startingEvent === TASK_START && preset.hats.length > 0) {
     throw new HatsError(
       `--plan publishes each task as the starting_event, and ${preset.file} has none. Set one, or use -c plan.`,

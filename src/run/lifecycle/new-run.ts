@@ -1,0 +1,71 @@
+// What a new run settles before it writes anything. `--dry-run` shows the same.
+import { HatsError } from '../../base/errors.js';
+import { defined } from '../../base/json.js';
+import { overridesIn } from '../../preset/overrides.js';
+import { newRunId } from '../folder.js';
+import { checkPublishing } from '../publish/prepare.js';
+import { hasWorkers, venvWarning } from '../worktrees/setup.js';
+import {
+  agentWarnings,
+  checkBaseline,
+  checkPlaceholders,
+  configure,
+  findVerify,
+  machineOf,
+  requireAgents,
+} from './prepare.js';
+import type { RunOptions, Settled } from './start.js';
+import { NoTask, readPlan, taskOf } from './task.js';
+
+/** Throws if the run cannot be made as asked. In a `dryRun`, what the user could still supply is only a warning. */
+export async function prepareRun(options: RunOptions, { settled = {}, dryRun }: { settled?: Settled; dryRun?: true }) {
+  const warnings: string[] = [];
+  const warn = (text: string) => void warnings.push(text);
+  async function needed<T>(find: () => T | Promise<T>, kind = HatsError): Promise<T | undefined> {
+    try {
+      return await find();
+    } catch (error) {
+      if (dryRun && error instanceof kind) return warn(error.message);
+      throw error;
+    }
+  }
+
+  if (!options.preset?.loop)
+    throw new HatsError('The option "preset" is no preset. Give it what loadPreset() returns.');
+  const machine = machineOf(options);
+  const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
+  warnings.push(...(planned?.warnings ?? []));
+  const commit = options.commit || options.pr || undefined;
+  const overrides = { ...defined({ verify: planned?.verify, commit }), ...overridesIn(options) };
+  const preset = configure(planned?.preset ?? options.preset, overrides, machine, options.agent !== undefined);
+  const found = await needed(() => taskOf(preset, options, machine, { fallback: planned?.task, warn }), NoTask);
+  const { closes, ...task }: NonNullable<typeof found> = found ?? { task: '' };
+  checkPlaceholders(preset, task.task);
+  const verify =
+    preset.loop.verify ?? settled.verify ?? (await needed(() => findVerify(preset, task.task, machine.cwd)));
+  if (!options.agent) {
+    await needed(() => requireAgents(preset, machine));
+    warnings.push(...(await agentWarnings(preset)));
+  }
+  warnings.push(...checkBaseline(overrides, verify));
+
+  const run = settled.run ?? newRunId();
+  const newBranch = options.worktree || options.pr ? `hats/${run}` : undefined;
+  const branch = settled.branch ?? newBranch;
+  const wanted = { branch, pullRequest: settled.pullRequest ?? options.pr };
+  const request = commit && (await needed(() => checkPublishing(machine, wanted, warn)));
+  const venv = (branch || hasWorkers(preset)) && venvWarning(preset, machine.cwd);
+  if (venv) warn(venv);
+  const setup = {
+    run,
+    preset,
+    overrides,
+    ...task,
+    ...settled,
+    plan: planned?.plan ?? settled.plan,
+    verify,
+    branch,
+    pullRequest: request && { ...request, ...defined({ closes }) },
+  };
+  return { setup, machine, newBranch, warnings };
+}
