@@ -62,6 +62,7 @@ export function mergeOverrides(old: Overrides, added: Overrides): Overrides {
   return {
     ...(newAgent ? rest : old),
     ...(added.baseline === false && { knownFailures: undefined }),
+    ...(added.knownFailures && { baseline: undefined }),
     ...added,
     args: { ...old.args, ...added.args },
   };

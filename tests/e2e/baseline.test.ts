@@ -27,6 +27,13 @@ describe('the baseline', () => {
     await app.hats(['resume', '--known-failures', '--max-iterations', '9']);
   });
 
+  it('is run by a revision, where a resume took back --no-baseline', async () => {
+    const app = checked({ files: GREEN });
+    await app.hats(['run', '--no-baseline', '--max-iterations', '1'], 2);
+    await app.hats(['resume', '--known-failures', '--max-iterations', '9']);
+    expect((await app.hats(['revise', '-p', 'More'])).stderr).toContain('The baseline passes');
+  });
+
   it('is not run with --no-baseline, which --known-failures contradicts', async () => {
     const app = checked({ files: GREEN });
     expect((await app.hats([...KNOWN, '--no-baseline'], 1)).stderr).toContain('needs the baseline');
