@@ -73,7 +73,7 @@ export class Snapshots {
     if (this.#tree) return;
     const stamp = this.#stampOfTheirs();
     await this.#seed();
-    await this.git.run(['update-index', '-q', '--refresh'], { index: this.options.index });
+    await this.#git(['update-index', '-q', '--refresh']);
     this.#warmedFrom = stamp;
   }
 
@@ -83,12 +83,12 @@ export class Snapshots {
   }
 
   async #update(also: string[]): Promise<string> {
-    const { index, always = [], never = [] } = this.options;
+    const { always = [], never = [] } = this.options;
     if (!this.#tree && this.#warmedFrom !== this.#stampOfTheirs()) await this.#seed();
     this.#warmedFrom = undefined;
     const listings = await Promise.all([
-      this.git.run(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty'], { index }),
-      this.git.run(['ls-files', '--others', '--exclude-standard', '-z'], { index }),
+      this.#git(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty']),
+      this.#git(['ls-files', '--others', '--exclude-standard', '-z']),
     ]);
     const isWanted = (path: string) => !never.some((other) => path === other || path.startsWith(`${other}/`));
     const changed = [...new Set(listings.flatMap(fields))].filter(isWanted);
@@ -106,7 +106,7 @@ export class Snapshots {
     const dropped = paths.filter((path) => !saved.has(path) && !path.endsWith('/'));
     await this.#updateIndex(['--force-remove'], dropped);
     await this.#updateIndex(['--add', '--remove', '--replace'], [...saved]);
-    return this.git.line(['write-tree'], { index });
+    return (await this.#git(['write-tree'])).trim();
   }
 
   /** Starts from a copy of the user's index, which already knows most files' hashes. */
@@ -119,7 +119,7 @@ export class Snapshots {
     copyFileSync(theirs, index);
     // By the index's own age, git knows which entries are too fresh to trust.
     utimesSync(index, atime, mtime);
-    const entries = fields(await this.git.run(['ls-files', '-v', '-z'], { index }));
+    const entries = fields(await this.#git(['ls-files', '-v', '-z']));
     this.#tracked = new Set(entries.map((entry) => entry.slice(2)));
     // Git does not look at files that carry these flags, and their edits must be saved like any other.
     const flagged = (tags: RegExp) => entries.filter((entry) => tags.test(entry)).map((entry) => entry.slice(2));
@@ -131,11 +131,12 @@ export class Snapshots {
   }
 
   async #updateIndex(flags: string[], paths: string[]): Promise<void> {
-    if (paths.length > 0)
-      await this.git.run(['update-index', ...flags, '-z', '--stdin'], {
-        index: this.options.index,
-        input: joinFields(paths),
-      });
+    if (paths.length > 0) await this.#git(['update-index', ...flags, '-z', '--stdin'], joinFields(paths));
+  }
+
+  #git(args: string[], input?: string): Promise<string> {
+    // An index's checksum is a third of the cost of writing it. Git leaves it out from version 2.40.
+    return this.git.run(args, { index: this.options.index, input, settings: ['index.skipHash=true'] });
   }
 
   #canSave(path: string): boolean {
