@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { HatsError } from '../base/errors.js';
 import { attach } from '../queue/attach.js';
+import { checkRoomFor } from '../queue/job.js';
 import { openJobStore } from '../queue/open.js';
 import { JobQueue } from '../queue/queue.js';
 import { printWarning } from './output.js';
@@ -23,6 +24,7 @@ export async function attachJob(command: Command, id: number): Promise<() => Pro
       throw new HatsError(
         `Job ${id} belongs to the workers of ${store.name}. Use \`hats queue retry ${id}\`, or add a job with --after ${id}.`,
       );
+    checkRoomFor(command.name(), job);
     const { folder, detach } = await attach(
       new JobQueue(store),
       job,

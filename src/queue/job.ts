@@ -180,6 +180,15 @@ export function retried(job: Job, find: FindJob, now: number, limits: Partial<Li
   return changed(job, waitingState({ ...job, ...fresh }, find, now)[0], 'It was retried by hand.', now, fresh);
 }
 
+/** Asked before a command says that it has told the run: what waits on the job is not yet in the run's inbox. */
+export function checkRoomFor(command: string, { id, state, messages }: Job): void {
+  const isAnswered = state !== 'running' && messages.some(({ message }) => message.type === 'approval.answered');
+  if (isAnswered && (command === 'approve' || command === 'reject'))
+    throw new HatsError(`Job ${id} has an answer already. It can take another once a worker has read that one.`);
+  if (command === 'say' && messages.length >= QUEUE_LIMITS.waitingMessages)
+    throw new HatsError(`Job ${id} has reached the limit of 100 unread messages. Let a worker read them first.`);
+}
+
 export function withMessage(job: Job, message: Job['messages'][number], now: number): Job {
   const told = { ...job, messages: [...job.messages, message] };
   return job.state === 'asking' ? changed(told, 'queued', 'It has an answer.', now) : told;

@@ -10,6 +10,7 @@ export const QUEUE_LIMITS = {
   cronLength: 200,
   labelLength: 100,
   presetFileBytes: 20 * MB,
+  waitingMessages: 100,
   scheduleHistory: 100,
   leaseSeconds: 86_400,
   jobsAtOnce: 100,

@@ -1,32 +1,22 @@
 // What a job runs. It is checked and fixed when the job is added, and holds no environment.
-import { mkdtempSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { missingAgents } from '../agents/setup/installed.js';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
-import { defined } from '../base/json.js';
 import { allFilesUnder } from '../base/walk.js';
 import { agentsOf, backendId } from '../preset/agents.js';
-import { applyOverrides, type Overrides, overridesIn } from '../preset/overrides.js';
+import { applyOverrides, type Overrides } from '../preset/overrides.js';
 import { subscriberOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import { withSupervisor } from '../process/capture.js';
 import { titleOf } from '../report/commit-message.js';
 import { readHead } from '../run/checks/watch-repository.js';
-import {
-  checkAgents,
-  checkBaseline,
-  checkPlaceholders,
-  configure,
-  findVerify,
-  withoutSecrets,
-} from '../run/lifecycle/prepare.js';
+import { prepareRun } from '../run/lifecycle/new-run.js';
+import { machineOf, withoutSecrets } from '../run/lifecycle/prepare.js';
 import type { RunOptions, Settled } from '../run/lifecycle/start.js';
-import { readPlan, taskOf } from '../run/lifecycle/task.js';
 import { keepOwnFiles } from '../run/own-files.js';
-import { checkPublishing } from '../run/publish/prepare.js';
 import { fromGit, Git } from '../workspace/git/git.js';
 import { pushRemoteOf } from '../workspace/git/remote.js';
 import { userGit } from '../workspace/git/user-git.js';
@@ -49,47 +39,37 @@ type Warn = (text: string) => void;
 export async function prepareJob(options: RunOptions, shared: boolean, warn: Warn): Promise<Prepared> {
   if (options.format !== undefined)
     throw new HatsError('A job prints no result, so --format would do nothing. Read it with `hats report ID`.');
-  const machine = { cwd: realpathSync(options.cwd ?? '.'), env: process.env };
+  const machine = machineOf(options);
   const git = await Git.open(machine.cwd, machine.env);
   const { commit, branch } = git ? await readHead(git) : {};
   if (!git || !commit)
     throw new HatsError('A job needs a git repository that has a commit. Go to one, and add it there.');
 
-  const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
-  const written = planned?.preset ?? options.preset;
-  const overrides = { ...defined({ verify: planned?.verify }), ...overridesIn(options) };
-  const preset = configure(written, overrides, machine);
-  const { task, title, quoted, closes } = await taskOf(preset, options, machine, { fallback: planned?.task, warn });
-  checkPlaceholders(preset, task);
-  const verify = findVerify(preset, task, machine.cwd);
-  const ofAgents = shared
-    ? missingAgents(preset, machine).map((text) => `A worker needs what this machine lacks. ${text}`)
-    : await checkAgents(preset, machine);
-  for (const warning of [...(planned?.warnings ?? []), ...ofAgents, ...checkBaseline(overrides, verify)]) warn(warning);
-  const wanted = { branch: 'hats/trial', pullRequest: options.pr };
-  const request = !shared || options.pr ? await checkPublishing(machine, wanted, warn) : undefined;
+  const prepared = await prepareRun({ ...options, worktree: true, commit: true }, { elsewhere: shared });
+  const { preset, overrides, task, title, quoted, verify, plan, pullRequest: request } = prepared.setup;
+  for (const warning of prepared.warnings) warn(warning);
   const base = options.base && (await git.resolve(`${options.base}^{commit}`));
   if (options.base && !base)
     throw new HatsError(`--base: git knows no "${options.base}". Check its spelling, or fetch it.`);
   if (await git.line(['status', '--porcelain', '--untracked-files=no', '--ignore-submodules=dirty']))
     warn('The job starts from the last commit, without your uncommitted changes.');
 
-  const pullRequest = request && { ...request, closes, ...(shared && { remote: 'origin' }) };
+  const pullRequest = request && { ...request, ...(shared && { remote: 'origin' }) };
   const first = subscriberOf(preset, preset.loop.startingEvent)?.key ?? COORDINATOR;
   return {
     title: titleOf(title ?? task),
     repository: { address: shared ? await pushedTo(git, commit, branch) : git.top, prefix: git.prefix, branch },
     commit,
-    backends: agentsOf(applyOverrides(written, overrides), first).map(backendId),
+    backends: agentsOf(applyOverrides(prepared.written, overrides), first).map(backendId),
     spec: {
-      preset: withoutSecrets(written),
+      preset: withoutSecrets(prepared.written),
       overrides,
       task,
       title,
       quoted,
       verify,
       base,
-      plan: planned?.plan,
+      plan,
       pullRequest,
       files: filesOf(preset, machine.cwd, warn),
     },

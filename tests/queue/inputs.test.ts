@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { expect, it, onTestFinished } from 'vitest';
 import { LIMITS, MB } from '../../src/base/limits.js';
-import { afterTurn } from '../../src/queue/job.js';
+import { afterTurn, checkRoomFor } from '../../src/queue/job.js';
 import { JobQueue } from '../../src/queue/queue.js';
 import { FileStore } from '../../src/queue/stores/files.js';
 import { RunPacker } from '../../src/queue/worker/saved-run.js';
@@ -112,4 +112,11 @@ it('moves a log of 1 MB between machines, and changes up to their limit, and no 
   await save();
   LIMITS.savedRun.packBytes--;
   await expect(save()).rejects.toThrow(`limit of ${packBytes / MB} MB`);
+});
+
+it('holds 100 unread messages for a job, and still takes an answer then', () => {
+  const holding = (length) => jobLike({ messages: Array(length).fill({ message: { type: 'message.received' } }) });
+  expect(() => checkRoomFor('say', holding(99))).not.toThrow();
+  expect(() => checkRoomFor('say', holding(100))).toThrow('limit of 100');
+  expect(() => checkRoomFor('approve', holding(100))).not.toThrow();
 });

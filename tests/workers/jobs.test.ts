@@ -56,6 +56,7 @@ describe.each(['files', 'Redis'])('on %s', (store) => {
     app.move();
     await app.hats(['say', '--run', '2', 'HURRY']);
     await app.hats(['approve', '--run', '2']);
+    await app.hats(['reject', 'Too late.', '--run', '2'], 1);
     await app.drain();
     const [, { branch, attempts }] = await app.jobs();
     expect([await app.states(), attempts, app.path()]).toEqual([['asking', 'done'], 1, ['a', 'a', 'b']]);

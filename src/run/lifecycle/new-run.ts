@@ -1,4 +1,5 @@
 // What a new run settles before it writes anything. `--dry-run` shows the same.
+import { missingAgents } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
 import { overridesIn } from '../../preset/overrides.js';
@@ -17,8 +18,16 @@ import {
 import type { RunOptions, Settled } from './start.js';
 import { NoTask, readPlan, taskOf } from './task.js';
 
-/** Throws if the run cannot be made as asked. In a `dryRun`, what the user could still supply is only a warning. */
-export async function prepareRun(options: RunOptions, { settled = {}, dryRun }: { settled?: Settled; dryRun?: true }) {
+interface Purpose {
+  settled?: Settled;
+  /** What the user could still supply is only a warning. */
+  dryRun?: true;
+  /** Another machine will run it, with its own agents and its own identity in git. */
+  elsewhere?: boolean;
+}
+
+/** Throws if the run cannot be made as asked. `written` is the preset before any flag. */
+export async function prepareRun(options: RunOptions, { settled = {}, dryRun, elsewhere }: Purpose) {
   const warnings: string[] = [];
   const warn = (text: string) => void warnings.push(text);
   async function needed<T>(find: () => T | Promise<T>, kind = HatsError): Promise<T | undefined> {
@@ -37,13 +46,16 @@ export async function prepareRun(options: RunOptions, { settled = {}, dryRun }: 
   warnings.push(...(planned?.warnings ?? []));
   const commit = options.commit || options.pr || undefined;
   const overrides = { ...defined({ verify: planned?.verify, commit }), ...overridesIn(options) };
-  const preset = configure(planned?.preset ?? options.preset, overrides, machine, options.agent !== undefined);
+  const written = planned?.preset ?? options.preset;
+  const preset = configure(written, overrides, machine, options.agent !== undefined);
   const found = await needed(() => taskOf(preset, options, machine, { fallback: planned?.task, warn }), NoTask);
   const { closes, ...task }: NonNullable<typeof found> = found ?? { task: '' };
   checkPlaceholders(preset, task.task);
   const verify =
     preset.loop.verify ?? settled.verify ?? (await needed(() => findVerify(preset, task.task, machine.cwd)));
-  if (!options.agent) {
+  if (elsewhere)
+    for (const text of missingAgents(preset, machine)) warn(`A worker needs what this machine lacks. ${text}`);
+  else if (!options.agent) {
     await needed(() => requireAgents(preset, machine));
     warnings.push(...(await agentWarnings(preset)));
   }
@@ -53,7 +65,8 @@ export async function prepareRun(options: RunOptions, { settled = {}, dryRun }: 
   const newBranch = options.worktree || options.pr ? `hats/${run}` : undefined;
   const branch = settled.branch ?? newBranch;
   const wanted = { branch, pullRequest: settled.pullRequest ?? options.pr };
-  const request = commit && (await needed(() => checkPublishing(machine, wanted, warn)));
+  const publishes = elsewhere ? options.pr || undefined : commit;
+  const request = publishes && (await needed(() => checkPublishing(machine, wanted, warn)));
   const venv = (branch || hasWorkers(preset)) && venvWarning(preset, machine.cwd);
   if (venv) warn(venv);
   const setup = {
@@ -67,5 +80,5 @@ export async function prepareRun(options: RunOptions, { settled = {}, dryRun }: 
     branch,
     pullRequest: request && { ...request, ...defined({ closes }) },
   };
-  return { setup, machine, newBranch, warnings };
+  return { setup, written, machine, newBranch, warnings };
 }
