@@ -31,8 +31,14 @@ export function scriptFor(command: string, values: ReadonlyMap<string, string>):
   return { text, env };
 }
 
-/** A command as people read it, with its values in place. */
+/** A command with its values in place, as a person would type it. */
 export function shownCommand(command: string, values: ReadonlyMap<string, string>): string {
   const withVerify = fill(command, (name) => (name === 'verify' ? values.get(name) : undefined));
-  return fill(withVerify, (name) => (name.startsWith('args.') ? values.get(name) : undefined)).trim();
+  const quoting = new Quoting(withVerify);
+  return fill(withVerify, (name, offset) => {
+    const value = name.startsWith('args.') ? values.get(name) : undefined;
+    if (value === undefined) return undefined;
+    const isInQuotes = quoting.literal('x', offset) !== 'x';
+    return isInQuotes && !/["'$`\\]/.test(value) ? value : quoting.literal(value, offset);
+  }).trim();
 }

@@ -46,6 +46,14 @@ describe('an arg in a command', () => {
     expect(readdirSync(cwd)).toEqual([]);
   });
 
+  it('is shown so that the command, typed as shown, does the same', () => {
+    const shown = (command, value) => shownCommand(command, new Map([['args.a', value]]));
+    expect(shown('check.sh {{ args.a }} "{{ args.a }}"', 'a b')).toBe(`check.sh 'a b' "a b"`);
+    const command = PLACES.map((place) => place.replace('@', '{{ args.a }}')).join('\n');
+    for (const value of ['', 'a  b', `it's "$HOME"; *`])
+      expect(run(shown(command, value), {})).toBe(`<${value}>`.repeat(PLACES.length));
+  });
+
   it('works in arithmetic, after a dollar sign, and within verify', () => {
     const values = { 'args.n': '2', 'args.m': '3', verify: 'echo {{ args.m }}' };
     expect(run(`echo $(( {{ args.n }} * {{ args.m }} )) "\${{ args.n }}"; {{ verify }}`, values)).toBe('6 $2\n3\n');
