@@ -126,7 +126,12 @@ describe('an unearned pass', () => {
     [tests('adds'), 'No longer passing: counts.'],
     [tests('adds', 'other', '-counts'), 'Newly skipped: counts.'],
   ])('by a test that is gone or skipped is a notice', async (after, said) => {
-    const app = checked({ files: GREEN, builder: [writes({ 'a.test.mjs': after })] });
+    const app = checked({
+      files: GREEN,
+      loop: { verify: 'node --test {{ args.file }}\n' },
+      args: { file: 'a.test.mjs' },
+      builder: [writes({ 'a.test.mjs': after })],
+    });
     await app.hats(['run']);
     expect(app.notices()).toEqual([expect.stringContaining(said)]);
   });

@@ -1,4 +1,5 @@
 import { discards } from '../../preset/agents.js';
+import { gateOn, isOnlyVerify } from '../../preset/gates.js';
 import { placeholdersIn } from '../../preset/placeholders.js';
 import type { Check } from '../../preset/types.js';
 import type { Entry, RecordOf } from '../records.js';
@@ -20,6 +21,10 @@ export function baselineFor(state: State, { run }: Pick<Check, 'run'>) {
   return isVerify && wantsBaseline(state) && baseline?.command === verify ? baseline : undefined;
 }
 
+/** What a check's best results are kept under. The baseline's are under `verify` as written, with no arg filled in. */
+export const resultsKey = ({ verify }: State, check: Check | undefined, command: string) =>
+  verify !== undefined && check && isOnlyVerify(check.run) ? verify : command;
+
 export function foldBaseline(state: State, { baseline }: RecordOf<'baseline.finished'>): void {
   state.busyWith = undefined;
   if (!baseline || baseline.status === 'missing') return;
@@ -38,8 +43,10 @@ export function foldChecks(
   if (proof) flow.proofs.push({ step: step.step, topic, claim: eventsOf(state, step)[0]?.payload ?? '', proof });
   if (discards(state.preset, step.hat) && !step.promising) return;
   // The tests of work that does not land were never the project's.
-  for (const { command, results } of passed || !step.worktree ? checks : [])
-    if (results) flow.bestResults.set(command, raised(flow.bestResults.get(command), results));
+  for (const [at, { command, results }] of (passed || !step.worktree ? checks : []).entries()) {
+    const key = resultsKey(state, gateOn(state.preset, topic)?.checks[at], command);
+    if (results) flow.bestResults.set(key, raised(flow.bestResults.get(key), results));
+  }
   if (passed) flow.failingChecks.delete(topic);
   else flow.failingChecks.set(topic, { topic, command: last?.command, tests: last?.results?.failed ?? [], report });
 }

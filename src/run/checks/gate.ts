@@ -4,7 +4,7 @@ import { Spool } from '../../base/files.js';
 import { describeFailures } from '../../base/test-results.js';
 import { paragraphs } from '../../base/text.js';
 import { lostTests, onlyNewNames } from '../../engine/checks/best-results.js';
-import { baselineFor, wantsBaseline } from '../../engine/checks/fold-checks.js';
+import { baselineFor, resultsKey, wantsBaseline } from '../../engine/checks/fold-checks.js';
 import { newFailures, objection } from '../../engine/checks/verdict.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
@@ -48,7 +48,7 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
   for (const check of gateOn(state.preset, topic)?.checks ?? []) {
     const command = shownCommand(check.run, fixedValues(state.preset, state.verify));
     const { ran, why } = await judge(run, check, command, { step, cwd, log, timeout: check.timeout });
-    const best = state.flow.bestResults.get(command);
+    const best = state.flow.bestResults.get(resultsKey(state, check, command));
     checks.push({ command, status: ran.status, results: ran.results && onlyNewNames(best, ran.results) });
     if (why) return verdict(paragraphs(`$ ${command}\n${why}`, check.hint, ran.output));
     if (discarded && check.expect === 'fail' && wantsBaseline(state))
