@@ -101,11 +101,12 @@ describe('an unearned pass', () => {
 
   it.each([
     ['npm test', scripts('node --test'), scripts('exit 0')],
-    ['sh check.sh', { 'check.sh': 'node --test\n' }, { 'check.sh': 'true\n' }],
+    ['sh {{ args.script }}', { 'check.sh': 'node --test\n' }, { 'check.sh': 'true\n' }],
   ])('is not had by rewriting what `%s` runs', async (verify, files, cheat) => {
     const app = checked({
       files: { ...GREEN, ...files },
       loop: { verify },
+      args: { script: 'check.sh' },
       builder: [`${breaks}\n${writes(cheat)}`, 'git checkout -q .'],
     });
     await app.hats(['run']);

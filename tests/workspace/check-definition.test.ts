@@ -13,6 +13,9 @@ const SCRIPTS = {
     unit: 'say unit',
     loop: 'npm run loop',
   }),
+  'ü b/package.json': JSON.stringify({ config: { a: 'x y' }, scripts: { test: 'say $npm_package_config_a' } }),
+  'ü b/my check.sh': 'echo "$0"',
+  'web/a/b/package.json': manifest({ test: 'say deep' }),
   'web/package.json': manifest({ test: 'say "web in $(basename $PWD)"' }),
   'check.sh':
     '#!/bin/sh\nset -e\n# It’s here.\ncd "$(dirname "$0")/web"\nnpm test\n../node_modules/.bin/say "last $1"\n',
@@ -37,6 +40,13 @@ describe('a check’s definition', () => {
     ['./check.sh one', ['web in web', 'last one']],
     ['sh tools/if.sh', ['unit']],
     ['tools/check.js', ['helped']],
+    ['cd "ü b" && npm run "test" --loglevel=error', ['x y']],
+    ["npm --prefix 'ü b' test", ['x y']],
+    ['/bin/bash -euo pipefail "ü b/my check.sh"', ['ü b/my check.sh']],
+    ['cross-env A=1 npm run unit', ['unit']],
+    ['env A=1 timeout -k 1 60 npm run unit', ['unit']],
+    ['cd web/a/b && npm test', ['deep']],
+    ['cd tools && npm run unit', ['unit']],
   ])('of `%s` runs each command on its own, after the scripts are gone', (command, outputs) => {
     const cwd = project();
     const { links, opaque } = definitionOf(command, cwd);
@@ -57,9 +67,31 @@ describe('a check’s definition', () => {
     expect(definitionOf('npm run unit', cwd)).not.toEqual(before);
   });
 
-  it.each(['a && b || c', '(a && b) > log', 'npm test | tee log', 'sh -c "a && b"', 'mocha --bail', 'run-s a b'])(
-    'says that `%s` cannot be taken apart',
-    (command) => expect(definitionOf(command, project()).opaque).toBeDefined(),
+  it('has the scripts above the working directory', () => {
+    const cwd = project();
+    const read = () => ['npm run unit', 'sh ../check.sh'].map((command) => definitionOf(command, join(cwd, 'tools')));
+    expect(read().map(({ links }) => links.join())).toEqual([
+      expect.stringContaining('say unit'),
+      expect.stringContaining('last $1'),
+    ]);
+  });
+
+  it('has a script that is named by its whole path, only where it is the project’s own', () => {
+    const [cwd, other] = [project(), project()];
+    expect(definitionOf(`sh ${cwd}/check.sh`, cwd).links.join()).toContain('last $1');
+    expect(definitionOf(`sh ${other}/check.sh`, cwd).links).toEqual([`sh ${other}/check.sh`]);
+  });
+
+  it.each([
+    'a && b || c',
+    '(a && b) > log',
+    'npm test | tee log',
+    'nyc npm test',
+    'sh -c "a && b"',
+    'mocha --bail',
+    'run-s a b',
+  ])('says that `%s` cannot be taken apart', (command) =>
+    expect(definitionOf(command, project()).opaque).toBeDefined(),
   );
 
   it('ends at a script that calls itself', () => {

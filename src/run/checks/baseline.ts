@@ -1,7 +1,9 @@
 import { Spool } from '../../base/files.js';
 import type { Fact } from '../../engine/records.js';
 import { COMMAND_TIMEOUT, gatesOf } from '../../preset/gates.js';
+import { fixedValues } from '../../preset/placeholders.js';
 import { definitionOf } from '../../workspace/checks/definition.js';
+import { shownCommand } from '../../workspace/command-line.js';
 import type { RunContext } from '../work/context.js';
 import { runCheck } from './run-check.js';
 
@@ -11,8 +13,9 @@ export async function runBaseline(run: RunContext): Promise<Fact> {
   const command = state.verify ?? '';
   const timeouts = gatesOf(state.preset).flatMap(({ checks }) => checks.map(({ timeout }) => timeout));
   const place = { cwd, log: folder.file('baseline.log'), timeout: Math.max(...timeouts, 0) || COMMAND_TIMEOUT };
-  const definition = definitionOf(command, cwd);
-  Spool.append(place.log, `$ ${command}\n`);
+  const shown = shownCommand(command, fixedValues(state.preset, command));
+  const definition = definitionOf(shown, cwd);
+  Spool.append(place.log, `$ ${shown}\n`);
   const { output, ...ran } = await runCheck(run, '{{ verify }}', definition, place);
   if (run.signal.aborted) return { type: 'baseline.finished' };
   const baseline = { command, definition, ...ran };

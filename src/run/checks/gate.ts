@@ -10,7 +10,7 @@ import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { discards } from '../../preset/agents.js';
 import { gateOn } from '../../preset/gates.js';
-import { fill, fixedValues } from '../../preset/placeholders.js';
+import { fixedValues } from '../../preset/placeholders.js';
 import type { Check } from '../../preset/types.js';
 import { definitionOf } from '../../workspace/checks/definition.js';
 import { shownCommand } from '../../workspace/command-line.js';
@@ -60,17 +60,13 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
 }
 
 async function judge(run: RunContext, check: Check, command: string, place: CheckPlace) {
-  const { verify, overrides } = run.state;
+  const { preset, verify, overrides } = run.state;
+  const shown = shownCommand('{{ verify }}', fixedValues(preset, verify));
   const baseline = baselineFor(run.state, check);
   const known = overrides.knownFailures ? baseline : undefined;
   // Read before the command runs, which could put a script back.
-  const now = baseline && definitionOf(baseline.command, place.cwd);
-  const whole =
-    known &&
-    definitionOf(
-      fill(check.run, (name) => (name === 'verify' ? verify : undefined)),
-      place.cwd,
-    );
+  const now = baseline && definitionOf(shown, place.cwd);
+  const whole = known && definitionOf(command, place.cwd);
 
   const attempt = async (heading: string, start: () => Promise<Ran>) => {
     let first: Ran | undefined;
@@ -88,7 +84,7 @@ async function judge(run: RunContext, check: Check, command: string, place: Chec
   );
   if (judged.why || check.expect === 'fail' || !baseline || isSame(now, baseline.definition)) return judged;
 
-  const changed = `The scripts behind \`${baseline.command}\` have changed since the run began`;
+  const changed = `The scripts behind \`${shown}\` have changed since the run began`;
   if (baseline.status !== 'passed' && !known) {
     run.notice(`${changed}. It failed then, so hats could not hold it to what it was.`);
     return judged;

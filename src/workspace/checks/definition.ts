@@ -1,12 +1,13 @@
 // What a check runs, with the project's own scripts written out. That text still runs when those scripts have changed.
 
 import { statSync } from 'node:fs';
-import { join, posix, resolve } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { quote } from 'shlex';
 import type { Definition } from '../../base/checks.js';
 import { ifPresent, readIfPresent } from '../../base/files.js';
-import { asObject, asText, parseObject } from '../../base/json.js';
+import { asObject, asText, type JsonObject, parseObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
+import { isInside } from '../../base/paths.js';
 import { oneLine } from '../../base/text.js';
 import { decodeLoosely } from '../../base/text-file.js';
 import { chainOf, splitCommands } from './split-commands.js';
@@ -21,19 +22,32 @@ interface Place {
   opaque: string[];
 }
 
+/** The parts of a command that calls a script. */
+type Call = Record<string, string | undefined>;
+
 /** It travels as an argument. */
 const LONGEST_SCRIPT = 32 * KB;
 
-const LEAD = String.raw`^\s*((?:(?:if|then|else|elif|do|while|until|!|\{)\s+)*)(?:exec\s+)?((?:\w+=(?:'[^']*'|"[^"]*"|[^\s'"])*\s+)*)`;
-const OPTIONS = String.raw`((?:\s+(?:(?:--prefix|--dir|--cwd|-C)[= ]\S+|-s|--silent|--if-present))*)`;
+const WORD = String.raw`(?:'[^']*'|"[^"]*"|[^\s'"])+`;
+const KEYWORDS = String.raw`(?<keywords>(?:(?:if|then|else|elif|do|while|until|!|\{)\s+)*)`;
+const VARIABLES = String.raw`(?:(?:exec|env|cross-env)\s+)?(?<variables>(?:\w+=(?:${WORD})?\s+)*)`;
+/** Programs that run the rest of their command line. */
+const WRAPPERS = String.raw`(?<wrappers>(?:(?:time|timeout|nice|nyc|c8|xvfb-run)\s+(?:[-\d]\S*\s+)*)*)`;
+const LEAD = String.raw`^\s*${KEYWORDS}${VARIABLES}${WRAPPERS}`;
+const FOLDER = `(?:--prefix|--dir|--cwd|-C)[= ](${WORD})`;
+const OPTIONS = String.raw`(?:\s+(?:${FOLDER}|--loglevel[= ]\w+|-[sq]|--silent|--quiet|--if-present))*`;
 const PACKAGE_SCRIPT = new RegExp(
-  String.raw`${LEAD}(npm|pnpm|yarn|bun(?=\s+run\b))${OPTIONS}(?:\s+run(?:-script)?)?${OPTIONS}\s+([\w:.-]+)${OPTIONS}(\s.*)?$`,
+  String.raw`${LEAD}(?<call>(?<manager>npm|pnpm|yarn|bun(?=\s+run\b))${OPTIONS}(?:\s+run(?:-script)?)?${OPTIONS}\s+(?<name>${WORD})${OPTIONS})(?<args>\s.*)?$`,
   's',
 );
-const SCRIPT_FILE = new RegExp(String.raw`${LEAD}(?:((?:ba|da|z)?sh(?:\s+-[eux]+)*)\s+)?([\w.][\w./-]*)(\s.*)?$`, 's');
+const SCRIPT_FILE = new RegExp(
+  String.raw`${LEAD}(?:(?<shell>(?:[\w/]*/)?(?:ba|da|z)?sh(?:\s+-[euvx]*o\s+\w+|\s+-[euvx]+)*)\s+)?(?<name>${WORD})(?<args>\s.*)?$`,
+  's',
+);
 /** A command that sets the scene for those after it. */
 const SETS_STATE = /^(?:(?:cd|export|unset|set|source|\.|umask|ulimit)\s|\w+=(?:\S*|\$\(.*\)|".*")$)/;
-const BIN_PATH = 'PATH="$PWD/node_modules/.bin:$PWD/../node_modules/.bin:$PWD/../../node_modules/.bin:$PATH"';
+/** As a package manager sets it: the programs of this folder's packages, and of each folder's above it. */
+const BIN_PATH = `PATH="$(d=$PWD; while [ "$d" ]; do printf %s: "$d/node_modules/.bin"; d=\${d%/*}; done)$PATH"`;
 
 /** What stops at a first failure, and cannot be taken apart. */
 const STOPS_EARLY = /&&|\b(?:run-s|npm-run-all2?|turbo|set -\w*e\w*)\b|\|\|\s*exit|--(?:bail|fail-?fast|maxfail)\b/;
@@ -44,6 +58,7 @@ export function definitionOf(command: string, cwd: string): Definition {
   return { links, opaque: opaque[0] };
 }
 
+const unquoted = (word: string) => word.replace(/(["'])(.*?)\1/gs, '$2');
 const grouped = (links: string[]) => links.map((link) => `( ${link} )`).join(' && ');
 const after = (scene: string[], links: string[]) => links.map((link) => [...scene, link].join(' && '));
 
@@ -51,13 +66,9 @@ const after = (scene: string[], links: string[]) => links.map((link) => [...scen
 function entered(place: Place, text: string): Place {
   const [, typed] = /^\s*cd\s+(.*?)\s*$/s.exec(text) ?? [];
   if (typed === undefined) return place;
-  const [, beside, rest = ''] = /^(\$\(dirname (?:-- )?\$0\))?([\w./-]*)$/.exec(typed.replace(/["']/g, '')) ?? [];
-  const from = beside
-    ? posix.dirname(place.callers.at(-1) ?? '')
-    : rest && !rest.startsWith('/')
-      ? place.folder
-      : '/unknown';
-  return { ...place, folder: posix.join(from, rest) };
+  const [, beside, rest = ''] = /^(\$\(dirname (?:-- )?\$0\))?([^$`~*]*)$/.exec(typed.replace(/["']/g, '')) ?? [];
+  const from = beside ? dirname(place.callers.at(-1) ?? '') : rest && !rest.startsWith('/') ? place.folder : '/unknown';
+  return { ...place, folder: join(from, rest) };
 }
 
 /** `newlines` says that a line which fails ends the script, as under `set -e`. */
@@ -95,38 +106,59 @@ function inlined(script: string, start: Place): string {
     const call = called(text, place);
     place = entered(place, text);
     if (call && call.links.length > 1) place.opaque.push(oneLine(script, 100));
-    return (call ? ` ${call.lead}{ ${grouped(call.links)}; } ` : text) + operator;
+    return (call ? ` ${call.keywords}{ ${grouped(call.links)}; } ` : text) + operator;
   });
   return parts.join('');
 }
 
-function called(text: string, place: Place): { lead: string; links: string[] } | undefined {
-  const [inPackage, inFile] = [PACKAGE_SCRIPT.exec(text), SCRIPT_FILE.exec(text)];
+function called(text: string, place: Place): { keywords: string; links: string[] } | undefined {
+  const [inPackage, inFile] = [PACKAGE_SCRIPT.exec(text)?.groups, SCRIPT_FILE.exec(text)?.groups];
   const links = inPackage ? packageScript(inPackage, place) : inFile && scriptFile(inFile, place);
-  const [, lead = '', variables = ''] = inPackage ?? inFile ?? [];
-  return links ? { lead, links: after(variables ? [`export ${variables.trim()}`] : [], links) } : undefined;
+  if (!links) return undefined;
+  const { keywords = '', variables, wrappers } = inPackage ?? inFile ?? {};
+  if (wrappers && links.length > 1) place.opaque.push(oneLine(text, 100));
+  const wrapped = wrappers ? [`${wrappers}sh -c ${quote(grouped(links))}`] : links;
+  return { keywords, links: after(variables ? [`export ${variables.trim()}`] : [], wrapped) };
 }
 
+/** Only the project's own files. A relative path may lead above the working directory, as in a workspace. */
 function textAt({ root, folder }: Place, path: string): string | undefined {
   const file = resolve(root, folder, path);
-  const isOwn = file.startsWith(`${root}/`) && !/\/(node_modules|\.?venv)\//.test(file.slice(root.length));
+  const isElsewhere = [folder, path].some(isAbsolute) && !isInside(root, file);
+  const isOwn = !isElsewhere && !/(^|\/)(node_modules|\.?venv)\//.test(relative(root, file));
   return isOwn && ifPresent(() => statSync(file))?.isFile()
     ? decodeLoosely(readIfPresent(file) ?? Buffer.of())
     : undefined;
 }
 
-function packageScript([, , , manager, a, b, typed = '', c, rest = '']: RegExpExecArray, from: Place) {
-  const [, folder = '.'] = /(?:--prefix|--dir|--cwd|-C)[= ](\S+)/.exec(`${a}${b}${c}`) ?? [];
-  const name = typed === 't' ? 'test' : typed;
+/** `folder`, or the nearest one above it that has a package.json. */
+function packageFolder(from: Place, folder: string): string {
+  const isTop = resolve(from.root, from.folder, folder) === '/';
+  return isTop || textAt(from, join(folder, 'package.json')) ? folder : packageFolder(from, join(folder, '..'));
+}
+
+/** The fields of package.json that a script reads from its environment. */
+function packageVariables({ name, version, config }: JsonObject, script: string): string[] {
+  const settings = Object.entries(asObject(config)).map(([key, value]) => [`config_${key}`, value] as const);
+  return [...Object.entries({ name, version }), ...settings]
+    .filter(([key]) => /^\w+$/.test(key) && script.includes(`npm_package_${key}`))
+    .map(([key, value]) => `npm_package_${key}=${quote(String(value ?? ''))}`);
+}
+
+function packageScript({ call = '', manager, name: typed = '', args: rest = '' }: Call, from: Place) {
+  const folder = packageFolder(from, unquoted(new RegExp(FOLDER).exec(call)?.[1] ?? '.'));
+  const name = typed === 't' ? 'test' : unquoted(typed);
   const key = join(from.folder, folder, name);
-  const place = { ...from, folder: posix.join(from.folder, folder), callers: [...from.callers, key] };
-  const scripts = asObject(parseObject(textAt(place, 'package.json') ?? '')?.scripts);
+  const place = { ...from, folder: join(from.folder, folder), callers: [...from.callers, key] };
+  const manifest = parseObject(textAt(from, join(folder, 'package.json')) ?? '') ?? {};
+  const scripts = asObject(manifest.scripts);
   // What npm does with flags of its own, such as --workspaces, cannot be written out.
   const hasOwnFlags = manager === 'npm' && /^\s+-(?!-(\s|$))/.test(rest);
   if (typeof scripts[name] !== 'string' || hasOwnFlags || from.callers.includes(key)) return undefined;
   const args = rest.replace(/^\s+--(?=\s|$)/, '');
   const texts = [asText(scripts[`pre${name}`]), scripts[name] + args, asText(scripts[`post${name}`])].filter(Boolean);
-  const scene = [...(folder === '.' ? [] : [`cd ${folder}`]), `export ${BIN_PATH} npm_lifecycle_event=${name}`];
+  const variables = [BIN_PATH, `npm_lifecycle_event=${quote(name)}`, ...packageVariables(manifest, texts.join())];
+  const scene = [...(folder === '.' ? [] : [`cd ${quote(folder)}`]), `export ${variables.join(' ')}`];
   return texts.length === 0
     ? ['true']
     : after(
@@ -135,18 +167,19 @@ function packageScript([, , , manager, a, b, typed = '', c, rest = '']: RegExpEx
       );
 }
 
-function scriptFile([, , , shell, path = '', args = '']: RegExpExecArray, from: Place): string[] | undefined {
+function scriptFile({ shell, name = '', args = '' }: Call, from: Place): string[] | undefined {
+  const path = unquoted(name);
   const key = join(from.folder, path);
   const text = (shell || path.includes('/')) && !from.callers.includes(key) ? textAt(from, path) : undefined;
   if (text === undefined || text.length > LONGEST_SCRIPT || text.includes('\0')) return undefined;
   const interpreter = shell ?? /^#!(.*)/.exec(text)?.[1]?.trim() ?? 'sh';
   const place = { ...from, callers: [...from.callers, key] };
   if (!/\b(ba|da|z)?sh\b/.test(interpreter)) {
-    const copy = `copy=$(mktemp "${posix.dirname(path)}/.hats-XXXXXX") && printf %s ${quote(text)} > "$copy"`;
+    const copy = `copy=$(mktemp ${quote(`${dirname(path)}/.hats-XXXXXX`)}) && printf %s ${quote(text)} > "$copy"`;
     return [`{ ${copy} && ${interpreter} "$copy"${args}; code=$?; rm -f "$copy"; exit $code; }`];
   }
   const script = text.replace(/\$\{BASH_SOURCE(\[0\])?\}|\$BASH_SOURCE\b/g, () => '$0');
   const stopsAtFailure = /^\s*set -\w*e/m.test(script) || /\s-\w*e/.test(interpreter);
   const links = linksOf(script, place, stopsAtFailure);
-  return links.map((link) => `${interpreter} -c ${quote(link)} ${path}${args}`);
+  return links.map((link) => `${interpreter} -c ${quote(link)} ${name}${args}`);
 }
