@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { objection, whyNotKnown } from '../../src/engine/checks/verdict.js';
+import { failureOf } from '../../src/workspace/checks/failure-lines.js';
 import { readJunit } from '../../src/workspace/checks/junit.js';
 import { ResultsReader } from '../../src/workspace/checks/read-results.js';
 import { ROOT } from '../support/project.js';
@@ -121,4 +122,20 @@ it('takes no failure for new that the baseline may have counted without naming i
   const objectionTo = (failed) => objection({ expect: 'fail' }, failing(failed), failing(['a'], 2));
   expect(objectionTo(['a', 'b'])).toContain('must have a new failure');
   expect(objectionTo(['a', 'b', 'c'])).toBeUndefined();
+});
+
+it.each([
+  ['node-20/tap', "error: 'no'"],
+  ['node-24/spec', 'Error: no'],
+  ['vitest/default', 'Error: no'],
+  ['jest/default', '    no'],
+  ['mocha/default', 'Error: no'],
+  ['pytest/default', 'E       assert False'],
+  ['go/default', 'a_test.go:3: no'],
+  ['go/verbose', 'a_test.go:3: no'],
+  ['cargo/default', 'assertion failed: false'],
+  ['tape/default', 'expected: 2'],
+])('quotes a failure of %s from where it says why', (name, why) => {
+  const quoted = failureOf(capture(`${name}.failing`), resultsOf(`${name}.failing`).failed[0]);
+  expect(quoted.split('\n', 6).join('\n')).toContain(why);
 });

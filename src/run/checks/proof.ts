@@ -1,13 +1,12 @@
 import { statSync } from 'node:fs';
 import type { Proof } from '../../base/checks.js';
-import { printable } from '../../base/escapes.js';
 import { readFrom, writeFile } from '../../base/files.js';
-import { KB, LIMITS, MB } from '../../base/limits.js';
-import { firstBytes, lastBytes } from '../../base/text.js';
+import { LIMITS, MB } from '../../base/limits.js';
 import { baselineFor } from '../../engine/checks/fold-checks.js';
 import { judgeProof } from '../../engine/checks/proof.js';
 import type { Step } from '../../engine/state.js';
 import type { Check } from '../../preset/types.js';
+import { failureOf } from '../../workspace/checks/failure-lines.js';
 import { fromGit } from '../../workspace/git/git.js';
 import { changesBetween, excluding } from '../../workspace/git/trees.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
@@ -32,12 +31,5 @@ export async function proofOf(
   if ('unproved' in proof) return proof;
   writeFile(run.folder.stepFile(step.step, 'proof.patch'), run.secrets.masker.text(patch));
   const output = readFrom(log, Math.max(0, statSync(log).size - 10 * MB)).toString();
-  return { ...proof, failure: failureIn(output, proof.tests[0]) };
-}
-
-/** From the last line that names the test as failing, since a whole suite's output would bury it. */
-function failureIn(output: string, test = ''): string {
-  const [lines, name] = [printable(output).split('\n'), test.split(/ > |::/).at(-1) ?? ''];
-  const at = lines.findLastIndex((line) => line.includes(name) && !/^\s*(?:[✓✔√#]|ok\b)/.test(line));
-  return at < 0 ? lastBytes(output, 2 * KB) : firstBytes(lines.slice(at, at + 25).join('\n'), 2 * KB);
+  return { ...proof, failure: failureOf(output, proof.tests[0]) };
 }
