@@ -2,8 +2,8 @@ import { CUT_RESULT } from '../base/findings.js';
 import { count, listSome, paragraphs } from '../base/text.js';
 import { changesFiles, rolesOf } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
-import { nameOf } from '../preset/routing.js';
-import { COORDINATOR, matchesAny } from '../preset/topics.js';
+import { nameOf, publishersOf } from '../preset/routing.js';
+import { COORDINATOR } from '../preset/topics.js';
 import { withoutPromise } from '../protocol/promise.js';
 import type { Reply } from '../protocol/reply.js';
 import { commitOfRest } from './commits.js';
@@ -84,7 +84,7 @@ function openTasks({ preset }: State, step: Step): string[] {
 function missingEvents({ preset, flow }: State): string[] {
   const { requiredEvents, completionPromise } = preset.loop;
   return requiredEvents.flatMap((topic) => {
-    const owners = preset.hats.filter(({ publishes }) => matchesAny(publishes, topic)).map(({ key }) => key);
+    const owners = publishersOf(preset, topic);
     const stands = (owner: string) =>
       [...(flow.answers.get(owner)?.values() ?? [])].some((topics) => topics.includes(topic));
     if (topic === completionPromise || (owners.length > 0 ? owners.some(stands) : flow.published.has(topic))) return [];

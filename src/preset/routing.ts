@@ -1,5 +1,5 @@
 import { PatternIndex } from './pattern-index.js';
-import { COORDINATOR, isReserved } from './topics.js';
+import { COORDINATOR, isReserved, matchesAny } from './topics.js';
 import type { Hat, Preset } from './types.js';
 
 interface Table {
@@ -44,4 +44,9 @@ export function subscriberOf(preset: Preset, topic: string): Hat | undefined {
 /** The hats with a trigger that some topic of the form `pattern` would fit. */
 export function subscribersOf(preset: Preset, pattern: string): Hat[] {
   return pattern === '*' ? preset.hats : tableOf(preset).patterns.overlapping(pattern);
+}
+
+/** The keys of the hats that may publish `topic`. */
+export function publishersOf({ hats }: Preset, topic: string): string[] {
+  return hats.filter(({ publishes }) => matchesAny(publishes, topic)).map(({ key }) => key);
 }

@@ -1,7 +1,7 @@
 import { oneLine } from '../base/text.js';
 import { isReadOnly } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
-import { subscriberOf } from '../preset/routing.js';
+import { publishersOf, subscriberOf } from '../preset/routing.js';
 import { COORDINATOR, HUMAN_INTERACT } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 
@@ -62,7 +62,11 @@ export function coordinatorRole({ hats }: Preset): string {
 
 export function coordinatorRules(preset: Preset, fill: Fill): string {
   const { hats, loop } = preset;
-  const required = loop.requiredEvents.join(', ');
+  const byWhom = (topic: string) => {
+    const publishers = publishersOf(preset, topic).join(' or ');
+    return publishers ? `${topic} (by ${publishers}, not by you)` : topic;
+  };
+  const required = loop.requiredEvents.map(byWhom).join(', ');
   return lines(
     isReadOnly(preset, COORDINATOR) && 'Change no files.',
     hats.length > 0 && `To hand work to a hat, publish a topic that it takes, outside any code fence:\n${TAG}`,

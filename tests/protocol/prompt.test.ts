@@ -147,6 +147,13 @@ describe('a hat’s prompt', () => {
 });
 
 describe('the coordinator’s prompt', () => {
+  it('says which required events only a hat can publish', () => {
+    const preset = presetWith({}, { event_loop: { required_events: ['build.done', 'notes.sent'] } });
+    expect(promptOf({ preset, role: COORDINATOR }).prompt).toContain(
+      'build.done (by builder, not by you), notes.sent.',
+    );
+  });
+
   it('has the table of hats, how to end, and the recent events, but no hat’s instructions', () => {
     const preset = presetWith(
       {},
