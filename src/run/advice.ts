@@ -38,7 +38,9 @@ export function nextCommands(status: RunStatus, run?: string): Advice[] {
     state === 'ended' && mayHaveEdited && ['Read the report', `hats report${asOperand(run)}`],
     git && mayHaveEdited && ['See what changed', `hats diff${asFlag(run)}`],
     // The branch gets its commit when a run ends, which one that crashed never did.
-    branch !== undefined && state === 'ended' && !pullRequest && ['Take the work', `git merge ${branch}`],
+    branch !== undefined &&
+      state === 'ended' &&
+      !pullRequest && [outcome === 'complete' ? 'Take the work' : 'Take it unfinished', `git merge ${branch}`],
     outcome === 'complete' && pullRequest !== undefined && ['Answer its review', `hats revise${asOperand(run)}`],
     (outcome === 'stalled' || outcome === 'cancelled') && ['Steer it', `hats say${asFlag(run)} TEXT`],
     outcome !== 'complete' && [

@@ -65,6 +65,7 @@ describe('watching a run', () => {
   it('advises commands that work as they stand', async () => {
     const app = building([doing('echo oak > shelf.txt', tag('build.done'))], { git: true });
     const limited = await app.hats(['run', '--worktree', '--max-iterations', '2'], 2);
+    expect(advised(limited.stderr, 'Take it unfinished')).toMatch(/^git merge hats\//);
     const { stderr } = await app.hats(advised(limited.stderr, 'Go on').split(' ').slice(1));
     expect((await app.hats(advised(stderr, 'See what changed').split(' ').slice(1))).stdout).toContain('+oak');
     app.sh(advised(stderr, 'Take the work'));
