@@ -10,7 +10,7 @@ export interface Definition {
 
 /** How one run of a check ended. */
 export interface CheckRun {
-  /** `missing` could not start, and `cut` was ended by a timeout or a signal. Neither says anything about the work. */
+  /** `missing` could not start or was stopped by the sandbox, and `cut` was ended by a timeout or a signal. Neither says anything about the work. */
   status: 'passed' | 'failed' | 'missing' | 'cut';
   /** The same in words, to follow "It". */
   ending: string;

@@ -55,7 +55,8 @@ export function foldChecks(
 export function afterCheck(state: State, record: RecordOf<'gate.finished' | 'baseline.finished'>): Entry[] {
   const stop = (reason: string): Entry[] =>
     state.stopping ? [] : [{ type: 'run.stopping', outcome: 'error', reason }];
-  const fix = 'Install what is missing, or pass another command with --verify, and resume.';
+  const allow = state.preset.sandbox ? 'let the sandbox allow what it needs, ' : '';
+  const fix = `Install what is missing, ${allow}or pass another command with --verify, and resume.`;
   if (record.type === 'gate.finished')
     return state.missingInARow > 1
       ? stop(`The check on ${record.topic} could not run, twice in a row. ${fix}\n${record.report}`)

@@ -62,7 +62,22 @@ export async function runCommand(run: RunContext, command: string, { step, ...pl
   const size = isFresh ? (ifPresent(() => statSync(report).size) ?? 0) : 0;
   const results = isFresh && size > 0 ? readReport(run, report, size, place.cwd) : reader.end();
   const earlier = clues.length > 0 && `Earlier in its output:\n${clues.join('\n')}`;
-  return { status: statusOf(exit, output), ending: describeExit(exit), results, output: paragraphs(earlier, output) };
+  const ran = {
+    status: statusOf(exit, output),
+    ending: describeExit(exit),
+    results,
+    output: paragraphs(earlier, output),
+  };
+  return run.state.preset.sandbox ? inSandbox(run, ran) : ran;
+}
+
+/** A tool that writes outside the project, as nyc does, fails in the sandbox whatever an agent changes. */
+function inSandbox(run: RunContext, ran: Ran): Ran {
+  if (ran.status !== 'failed' || !/\bEROFS\b|read-only file system/i.test(ran.output)) return ran;
+  run.notice(
+    'The sandbox kept a check from writing a file. List the place under `sandbox.write`, or have the check write to $TMPDIR.',
+  );
+  return ran.results?.failed.length ? ran : { ...ran, status: 'missing' };
 }
 
 /** Runs a check's commands in turn. With `pastTests`, it goes on after one in which only tests have failed. */
