@@ -1,7 +1,8 @@
-import { closeSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, readSync, realpathSync, statSync } from 'node:fs';
 import { codeOf, HatsError, messageOf } from './errors.js';
 import { replaceFile } from './files.js';
 import { KB, MB } from './limits.js';
+import { openToRead } from './pinned-paths.js';
 
 type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
@@ -46,8 +47,8 @@ function firstInvalid(bytes: Uint8Array, encoding: Encoding, text: string): numb
 }
 
 /** Reads at most `limit` bytes, so that a huge file or an endless pipe costs nothing. */
-export function readStart(path: string, limit: number): Buffer {
-  const descriptor = openSync(path, 'r');
+export function readStart(path: string, limit = Number.POSITIVE_INFINITY): Buffer {
+  const descriptor = openToRead(path);
   try {
     const chunks: Buffer[] = [];
     for (let total = 0; total < limit; ) {
@@ -83,7 +84,7 @@ export function readTextFile(path: string, name: string, limit: number): string 
 
 /** Edits a user's file, and keeps its encoding, byte-order mark and mode. A line given to `edit` may end in CR. */
 export function editTextFile(path: string, edit: (text: string) => string): void {
-  const bytes = readFileSync(path);
+  const bytes = readStart(path);
   const encoding = encodingOf(bytes);
   const whole = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
   const mark = whole.startsWith('\ufeff') ? '\ufeff' : '';

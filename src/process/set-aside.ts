@@ -2,6 +2,7 @@
 import { cpSync, lstatSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ifPresent, readIfPresent } from '../base/files.js';
+import { placeOf } from '../base/pinned-paths.js';
 
 /** In a launch's folder, so that the reaper can act on it if hats dies. */
 export const FORBIDDEN_FILE = 'forbidden.json';
@@ -12,6 +13,8 @@ export interface Forbidden {
   to: string;
   /** Set where only a link or a pipe is forbidden there. */
   ifSpecial?: boolean;
+  /** Where the user's own link there leads. It stays for as long as it does. */
+  leadsTo?: string;
 }
 
 /** Whether there is something there, or with `special`, something that is neither a file nor a folder. */
@@ -22,9 +25,9 @@ export function isThere(path: string, special = false): boolean {
 
 /** Returns those that it moved. */
 export function setAside(all: Forbidden[]): Forbidden[] {
-  return all.filter(({ path, to, ifSpecial }) => {
-    if (!isThere(path, ifSpecial)) return false;
-    cpSync(path, to, { recursive: true, filter: (from) => !isThere(from, true) });
+  return all.filter(({ path, to, ifSpecial, leadsTo }) => {
+    if (!isThere(path, ifSpecial) || (leadsTo !== undefined && leadsTo === placeOf(path))) return false;
+    if (!ifSpecial) cpSync(path, to, { recursive: true, filter: (from) => !isThere(from, true) });
     rmSync(path, { recursive: true, force: true });
     return true;
   });

@@ -104,8 +104,10 @@ export class ScratchpadKeeper {
     for (const pad of this.#pads) {
       const stat = existsSync(pad.path) ? ifPresent(() => statSync(pad.path)) : undefined;
       const stamp = stat?.isFile() ? `${stat.ino} ${stat.size} ${stat.ctimeMs}` : '';
-      if (stamp === pad.stamp || (stamp === '' && !deletions)) continue;
-      Object.assign(pad, { stamp, bytes: scratchpadBytes(pad.path) });
+      if (stamp === pad.stamp) continue;
+      const bytes = stamp === '' ? undefined : scratchpadBytes(pad.path);
+      if (!bytes && !deletions) continue;
+      Object.assign(pad, { stamp, bytes });
       if (pad.bytes) replaceFile(pad.copy, pad.bytes);
       else rmSync(pad.copy, { force: true });
     }

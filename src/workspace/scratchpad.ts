@@ -30,7 +30,7 @@ export function scratchpadBytes(path: string): Buffer | undefined {
   // This is asked several times a step, and an exception costs more than a look.
   if (!existsSync(path)) return undefined;
   try {
-    return ifPresent(() => readStart(path, Number.POSITIVE_INFINITY));
+    return ifPresent(() => readStart(path));
   } catch (error) {
     if (codeOf(error) === 'EISDIR') return undefined;
     throw error;

@@ -105,15 +105,31 @@ describe('what hats runs outside cannot be turned by a file that the agent wrote
     }
   });
 
-  it('a link in place of the scratchpad', async () => {
-    const make = () =>
-      boxed('ln -sf ~/.ssh/id .agent/scratchpad.md', {
-        files: { '../.ssh/id': 'MADE-UP' },
-        limits: { max_iterations: 2 },
-        preset: { hats: { a: hat('go', ['went']) } },
-      });
-    const prompts = (await bothWays(make)).map((app) => app.read(app.runFile('steps/2/prompt.md')));
-    expect(prompts.map((prompt) => prompt.includes('MADE-UP'))).toEqual([true, false]);
+  const hasKey = (app) => app.sh('grep -rl MADE-UP .agent/runs || true') !== '';
+
+  it('a link in place of the scratchpad, also while the step runs', async () => {
+    const script = 'ln -sf ~/.ssh/id .agent/scratchpad.md; sleep 1';
+    const apps = await bothWays(() => boxed(script, { files: { '../.ssh/id': 'MADE-UP' } }));
+    expect(apps.map(hasKey)).toEqual([true, false]);
+  });
+
+  it.each([
+    ['is made to lead elsewhere', 'ln -sf ~/.ssh/id .agent/scratchpad.md', false],
+    ['leads to a file that is made one', 'ln -sf ~/.ssh/id kept.txt', false],
+    ['is left as it is', 'echo more >> .agent/scratchpad.md', true],
+  ])('a link of the user’s that %s', async (_, script, stays) => {
+    const app = boxed(script, { files: { '../.ssh/id': 'MADE-UP' } });
+    app.sh('mkdir -p .agent; ln -s ../kept.txt .agent/scratchpad.md');
+    await app.hats(['run', '--sandbox']);
+    expect([hasKey(app), app.sh('readlink .agent/scratchpad.md || true')]).toEqual([false, stays ? '../kept.txt' : '']);
+  });
+
+  it('a link in place of Ralph’s memories, from a worktree', async () => {
+    const app = boxed('ln -sf ~/.ssh/id "$RALPH_WORKSPACE_ROOT/.ralph/agent/memories.md"', {
+      preset: { memories: { enabled: true } },
+    });
+    await app.hats(['run', '--sandbox', '--worktree']);
+    expect(app.notices()).toEqual([expect.stringContaining('memories.md was made a link')]);
   });
 
   it('a CLI’s settings that did not exist', async () => {

@@ -2,14 +2,14 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { readIfPresent, replaceFile } from '../../base/files.js';
-import { decodeLoosely } from '../../base/text-file.js';
+import { ifPresent, replaceFile } from '../../base/files.js';
+import { decodeLoosely, readStart } from '../../base/text-file.js';
 
 export const RALPH_FOLDER = '.ralph/agent';
 export const TASKS_FILE = `${RALPH_FOLDER}/tasks.jsonl`;
 export const MEMORIES_FILE = `${RALPH_FOLDER}/memories.md`;
 
-export const readStore = (path: string) => decodeLoosely(readIfPresent(path) ?? Buffer.alloc(0));
+export const readStore = (path: string) => decodeLoosely(ifPresent(() => readStart(path)) ?? Buffer.alloc(0));
 
 export function newId(kind: 'task' | 'mem', taken: string): string {
   const id = `${kind}-${Math.floor(Date.now() / 1000)}-${randomBytes(2).toString('hex')}`;

@@ -71,6 +71,7 @@ export function guardedIn(cwd: string, top: string, home: string, preset: Preset
 /** What hats reads and writes for a step, with the folders above. A link there would lead it out of the sandbox. */
 export function followedIn(
   cwd: string,
+  home: string,
   { preset, taskFile, plan }: Pick<RunSetup, 'preset' | 'taskFile' | 'plan'>,
 ): string[] {
   const names = [
@@ -84,5 +85,7 @@ export function followedIn(
   ];
   const withParents = (path: string): string[] =>
     path !== cwd && isInside(cwd, path) ? [...withParents(dirname(path)), path] : [];
-  return [...new Set(names.flatMap((name) => (name ? withParents(resolve(cwd, name)) : [])))];
+  // Steps in worktrees share Ralph's files.
+  const shared = [TASKS_FILE, MEMORIES_FILE].map((name) => join(home, name));
+  return [...new Set([...names.flatMap((name) => (name ? withParents(resolve(cwd, name)) : [])), ...shared])];
 }

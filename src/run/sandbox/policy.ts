@@ -5,6 +5,7 @@ import { basename, dirname, join, relative, resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
+import { pin } from '../../base/pinned-paths.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { Program } from '../../process/launcher.js';
 import type { Policy, Rules } from '../../process/sandbox/launcher.js';
@@ -56,18 +57,21 @@ async function rulesFor(context: PolicyContext, program: Program, folder: string
   const { readOnly, settings } = guardedIn(cwd, git?.top ?? cwd, context.folder.home, preset, context.ofGit);
   const copy = git && edits && !existsSync(join(git.commonDir, 'reftable')) ? await copyGit(git, folder) : undefined;
 
-  const forbid = (paths: string[], ifSpecial: boolean) =>
-    paths
-      .filter((path) => !isThere(path, ifSpecial))
-      .map((path) => ({
-        path,
-        ifSpecial,
-        to: context.folder.file('set-aside', basename(folder), relative(cwd, path)),
-      }));
-  // Links first, so that none is followed to what is moved next.
+  const forbid = (path: string): Forbidden => ({
+    path,
+    to: context.folder.file('set-aside', basename(folder), relative(cwd, path)),
+  });
   const above = settings.map(dirname).filter((path) => path !== cwd);
-  const followed = forbid([...followedIn(cwd, context.setup), ...above], true);
-  const forbidden = [...followed, ...(edits ? forbid(settings, false) : [])];
+  const pinned = pin([...followedIn(cwd, context.folder.home, context.setup), ...above]);
+  // Links first, so that none is followed to what is moved next.
+  const forbidden = [
+    ...[...pinned.places].map(([path, place]) => ({
+      ...forbid(path),
+      ifSpecial: true,
+      leadsTo: isThere(path, true) ? place : undefined,
+    })),
+    ...(edits ? settings.filter((path) => !isThere(path)).map(forbid) : []),
+  ];
   writeFile(join(folder, FORBIDDEN_FILE), JSON.stringify(forbidden));
 
   const cache = join(context.supervisor.tempDir, 'cache');
@@ -90,6 +94,7 @@ async function rulesFor(context: PolicyContext, program: Program, folder: string
     },
     async after() {
       for (const moved of setAside(forbidden)) context.notice(whyMoved(moved, cwd));
+      pinned.release();
       if (git && copy) await bringOver(context, git, copy);
     },
   };
