@@ -1,5 +1,5 @@
 import { defined } from '../base/json.js';
-import { agentsOf, backendId, discards, isReadOnly } from '../preset/agents.js';
+import { backendIdsOf, discards, isReadOnly } from '../preset/agents.js';
 import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { isBlocked } from './ids.js';
@@ -30,7 +30,7 @@ export function schedule(state: State, now: number): Entry[] {
     // Nothing overtakes a step that must run alone: the queue is first in, first out.
     if (alone && steps.size > 0 && (!partial || landing)) break;
     if (!hasRoom(state, candidate)) continue;
-    const backends = agentsOf(preset, hat).map(backendId);
+    const backends = backendIdsOf(preset, hat);
     const choice = backends.findIndex((backend) => (state.limited.get(backend)?.until ?? 0) <= now);
     if (choice >= 0)
       return [start(state, candidate, { backend: backends[choice] ?? '', choice, worktree: worktree || undefined })];

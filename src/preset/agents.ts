@@ -14,9 +14,19 @@ export interface AgentSpec extends BackendSettings {
   disallowedTools: string[];
 }
 
-/** Backends with one id are one CLI: they share a usage limit, and a model means the same to them. */
-export function backendId({ name, command }: BackendSettings): string {
-  return command ? `${name}:${command}` : name;
+/** Backends with one id are one CLI, or one model of an API. */
+export function backendId({ name, command, model }: BackendSettings): string {
+  const which = name === 'api' ? model : command;
+  return which ? `${name}:${which}` : name;
+}
+
+/** The names under which a role's backends are set aside. A repeated one is numbered, or it would never get its turn. */
+export function backendIdsOf(preset: Preset, role: string): string[] {
+  const ids = agentsOf(preset, role).map(backendId);
+  return ids.map((id, index) => {
+    const earlier = ids.slice(0, index).filter((other) => other === id).length;
+    return earlier > 0 ? `${id}#${earlier + 1}` : id;
+  });
 }
 
 function settingsOf({ permissions, timeout, idleTimeout, limitPatterns, network }: StepSettings = {}): StepSettings {

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
 import { allFilesUnder } from '../base/walk.js';
-import { agentsOf, backendId } from '../preset/agents.js';
+import { backendIdsOf } from '../preset/agents.js';
 import { applyOverrides, type Overrides } from '../preset/overrides.js';
 import { subscriberOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
@@ -60,7 +60,7 @@ export async function prepareJob(options: RunOptions, shared: boolean, warn: War
     title: titleOf(title ?? task),
     repository: { address: shared ? await pushedTo(git, commit, branch) : git.top, prefix: git.prefix, branch },
     commit,
-    backends: agentsOf(applyOverrides(prepared.written, overrides), first).map(backendId),
+    backends: backendIdsOf(applyOverrides(prepared.written, overrides), first),
     spec: {
       preset: withoutSecrets(prepared.written),
       overrides,

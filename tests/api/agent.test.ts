@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { startMock } from '../fixtures/mock-model.mjs';
 import { END, MODELS, served, tool } from '../support/api.js';
 import { isRunning, project, until } from '../support/project.js';
 import { hat, tag } from '../support/words.js';
@@ -38,6 +39,19 @@ describe.each(Object.keys(MODELS))('%s', (model) => {
     await app.hats(['run']);
     expect(app.finished().map(({ status }) => status === 'ok')).toEqual([false, true]);
   });
+});
+
+it('goes to a second server when the first has no credit', async () => {
+  const first = await startMock([{ status: 400, message: 'Your credit balance is too low' }], {});
+  onTestFinished(first.close);
+  const backend = [
+    { backend: 'api', base_url: `${first.url}/v1` },
+    { backend: 'api', model: 'anthropic/claude-haiku-4-5' },
+  ];
+  const app = await served([END], { cli: { backend } });
+  await app.hats(['run']);
+  expect(app.finished().map(({ status }) => status)).toEqual(['limited', 'ok']);
+  expect(JSON.parse(app.requests[0]).model).toBe('claude-haiku-4-5');
 });
 
 it('counts an answer that is cut midway', async () => {

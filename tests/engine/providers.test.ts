@@ -53,6 +53,15 @@ describe('no credit', () => {
     ]);
   });
 
+  it.each([
+    ['api', ['anthropic/a', 'openai/b'], ['api:anthropic/a', 'api:openai/b']],
+    ['claude', ['opus', 'haiku'], ['claude', 'claude#2']],
+  ])('moves to a second entry for %s', (backend, models, ids) => {
+    const list = models.map((model) => ({ backend, model }));
+    const world = play(setup([BROKE, PROMISE], {}, list));
+    expect([world.outcome, backends(world)]).toEqual(['complete', ids]);
+  });
+
   it('stops the run at once when none is left', () => {
     const world = play(setup([BROKE], {}, ['claude', 'codex']));
     expect([world.outcome, world.now, backends(world)]).toEqual(['error', 0, ['claude', 'codex']]);

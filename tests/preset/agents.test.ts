@@ -43,6 +43,12 @@ describe('a hat’s agent', () => {
       {},
       ['claude opus', 'claude haiku'],
     ],
+    [
+      'leaves a second model of the api as it is',
+      { backend: ['anthropic/a', 'openai/b'].map((model) => ({ backend: 'api', model })) },
+      { model: 'anthropic/c' },
+      ['api anthropic/c', 'api openai/b'],
+    ],
     ['inherits a custom command', CUSTOM, { backend: 'custom' }, ['custom mine --a']],
     ['takes no args from another command', CUSTOM, { backend: { command: 'other' } }, ['custom other']],
     ['is custom where only a command is given', { command: 'mine' }, {}, ['custom mine']],
