@@ -79,9 +79,15 @@ export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
       backends === preset.cli.backends
         ? preset.hats
         : preset.hats.map((hat) => moved(hat, preset.cli.backends, backends)),
-    sandbox: overrides.sandbox === false ? undefined : (preset.sandbox ?? (overrides.sandbox && {})),
+    ...switchSandbox(preset, overrides.sandbox),
     args: withValues(preset, new Map(Object.entries(overrides.args ?? {}))),
   };
+}
+
+function switchSandbox({ sandbox, sandboxOff }: Preset, on?: boolean): Pick<Preset, 'sandbox' | 'sandboxOff'> {
+  if (on === undefined) return {};
+  const lists = sandbox ?? sandboxOff;
+  return on ? { sandbox: lists ?? {}, sandboxOff: undefined } : { sandbox: undefined, sandboxOff: lists };
 }
 
 /** A hat, once the backends of `cli` have been replaced. What was written for one CLI stays with that CLI. */

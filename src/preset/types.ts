@@ -17,6 +17,8 @@ export interface Preset {
   notify?: NotifySettings;
   ralph?: RalphSettings;
   sandbox?: SandboxSettings;
+  /** The same while `--no-sandbox` has turned it off, for a resume that turns it on again. */
+  sandboxOff?: SandboxSettings;
   /** The paths of the files that it was read from. */
   sources?: string[];
   files?: OwnFile[];

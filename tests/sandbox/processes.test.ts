@@ -35,6 +35,17 @@ describe('no process and no file is left', () => {
   });
 });
 
+it('a run that is resumed into the sandbox has the preset’s lists', async () => {
+  const app = boxed('cat .env >> seen; echo . >> seen; exit 1', {
+    files: { '.env': 'MADE-UP' },
+    preset: { sandbox: { hide: ['.env'] } },
+  });
+  await app.hats(['run', '--no-sandbox'], 2);
+  await app.hats(['resume', '--max-iterations', '2'], 2);
+  await app.hats(['resume', '--sandbox', '--max-iterations', '3'], 2);
+  expect(app.read('seen')).toBe('MADE-UP.\nMADE-UP.\n.\n');
+});
+
 it('a resumed run stays in the sandbox', async () => {
   const app = boxed('touch ~/escaped', { preset: { gates: { LOOP_COMPLETE: { run: 'test -e go' } } } });
   await app.hats(['run', '--sandbox'], 2);
