@@ -13,7 +13,8 @@ type Rates = Price & { written?: number };
 
 /** The model's price in the bundled table, if it is there. */
 export async function listPrice(model: string | undefined): Promise<Rates | undefined> {
-  if (model === undefined) return undefined;
+  // The table has what vendors charge for an open model, which says nothing of one that is run locally.
+  if (model === undefined || model.startsWith('ollama/')) return undefined;
   const { calcPrice } = await import('@pydantic/genai-prices');
   const name = model.slice(model.indexOf('/') + 1);
   const [input, cached, written, output] = [

@@ -30,9 +30,12 @@ describe('a cost', () => {
     );
   });
 
-  it.each([undefined, 'auto', 'qwen3:8b'])('stays unknown for the model %s, even if the CLI says 0', async (model) => {
-    expect(await priced({ model }, { ...USED, costUsd: 0 })).toEqual(USED);
-  });
+  it.each([undefined, 'auto', 'qwen3:8b', 'ollama/deepseek-r1'])(
+    'stays unknown for the model %s, even if the CLI says 0',
+    async (model) => {
+      expect(await priced({ model }, { ...USED, costUsd: 0 })).toEqual(USED);
+    },
+  );
 
   it('is by the user’s price, or else the CLI’s own', async () => {
     const reported = { ...USED, costUsd: 7 };
@@ -55,6 +58,13 @@ describe('a budget', () => {
     ]);
     expect(await gaps({ backend: ['kiro'] }, { max_total_tokens: 5 })).toEqual([expect.stringContaining('kiro')]);
   });
+
+  it.each([
+    [{ max_total_tokens: 5 }, 'so max_total_tokens may not count its steps. Bound them with --max-iterations'],
+    [{ max_cost_usd: 5 }, 'so max_cost_usd may not count its steps, nor would --max-tokens. Bound'],
+  ])('of %j offers no tokens where none are reported', async (loop, words) =>
+    expect(await gaps({ backend: ['kiro'] }, loop)).toEqual([expect.stringContaining(words)]),
+  );
 
   it('has no gap with a known model, a price, or no limit', async () => {
     const cli = { backend: ['codex'] };
