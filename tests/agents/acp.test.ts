@@ -30,6 +30,15 @@ describe('an ACP agent', () => {
   });
 
   it.each([
+    ['includes', { inputTokens: 15, totalTokens: 17 }],
+    ['leaves out', { inputTokens: 3, totalTokens: 17 }],
+  ])('has its writes to the cache counted once, where its input %s the cache', async (_, counts) => {
+    const usage = { ...counts, cachedReadTokens: 5, cachedWriteTokens: 7, outputTokens: 2 };
+    const result = await converse([{ echo: true }, { answer: { result: { stopReason: 'end_turn', usage } } }]);
+    expect(result.usage).toEqual({ inputTokens: 10, cacheWriteTokens: 7, cachedTokens: 5, outputTokens: 2 });
+  });
+
+  it.each([
     ['read-only', 'allow reject reject reject reject'],
     ['edit', 'allow allow reject allow allow'],
     ['full', 'allow allow allow allow allow'],

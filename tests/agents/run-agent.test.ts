@@ -37,10 +37,12 @@ describe('a call to an agent', () => {
     expect((await callStandIn('claude', script)).status).toBe('ok');
   });
 
-  it('reads copilot’s tokens from the file that it leaves', async () => {
-    const report = `while [ "$1" != --usage-output-file ]; do shift; done; ${playing('copilot', 'tool-use.usage.json')} > "$2"`;
+  it.each([0, 7])('reads copilot’s tokens from the file that it leaves, %i written to the cache', async (written) => {
+    const counts = `${playing('copilot', 'tool-use.usage.json')} | sed '/cacheWriteTokens/s/0/${written}/'`;
+    const report = `while [ "$1" != --usage-output-file ]; do shift; done; ${counts} > "$2"`;
     const { usage } = await callStandIn('copilot', `${playing('copilot', 'tool-use.jsonl')}; ${report}`);
     expect(usage).toMatchObject({ inputTokens: 300, cachedTokens: 120, outputTokens: 60, estimated: true });
+    expect(usage.cacheWriteTokens).toBe(written || undefined);
   });
 
   it.each(['kiro', 'amp'])('gives %s the prompt on stdin, and reads plain text', async (name) => {
