@@ -61,3 +61,29 @@ it('glob and grep leave out what git ignores, unless they are sent there', async
   ]);
   expect(await call('grep', { pattern: '^lid', glob: 'src/*.js', ignore_case: true })).toBe('src/a.js:1: Lid');
 });
+
+it('glob and grep look into a repository inside the project', async () => {
+  const { app, call } = toolsIn({});
+  for (const name of ['module', 'untracked'])
+    app.sh(`mkdir ${name}; cd ${name}; git init -q; echo lid > a.js; echo lid > b.js; echo b.js > .git/info/exclude`);
+  app.git('-C', 'module', 'add', '.');
+  app.git('-C', 'module', 'commit', '-qm', 'a');
+  app.git('add', 'module');
+  expect(await call('grep', { pattern: '^lid' })).toBe('module/a.js:1: lid\nuntracked/a.js:1: lid');
+  expect(await call('glob', { pattern: 'module' })).toBe('No file matches.');
+});
+
+it('glob takes a pattern that is a whole path', async () => {
+  const { app, call } = toolsIn({ 'a.js': '', 'src/a.js': '' });
+  expect(await call('glob', { pattern: `${app.dir}/src/**/*.js` })).toBe('src/a.js');
+  expect(await call('glob', { pattern: `${app.dir}/*.js` })).toBe('a.js');
+});
+
+it.each([
+  ['glob', { pattern: '*', path: 'nowhere' }, 'nowhere does not exist'],
+  ['write', { path: 'src', content: '' }, 'src is a folder'],
+  ['edit', { path: 'src/latin', old: 'OLD', new: 'NEW' }, 'src/latin is not valid UTF-8 text at line 1'],
+])('%s tells the model what is wrong with %j', async (name, input, words) => {
+  const { call } = toolsIn({ 'src/latin': Buffer.from('caf\xe9 OLD\n', 'latin1') });
+  await expect(call(name, input)).rejects.toThrow(words);
+});

@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { HatsError } from '../../../base/errors.js';
-import { editTextFile } from '../../../base/text-file.js';
+import { decode, editTextFile } from '../../../base/text-file.js';
 import { reached, textOf } from './paths.js';
 import { type FileTool, schemaOf, text } from './tool.js';
 
@@ -18,6 +19,8 @@ export const edit: FileTool<{ path: string; old: string; new: string; all?: bool
     const { path, old, all } = input;
     const real = reached(path, reach);
     textOf(real, path);
+    // `read` passes over bytes that it cannot decode, and an edit would lose them.
+    decode(readFileSync(real), path);
     editTextFile(real, (content) => {
       // The model was shown every line end as a newline.
       const asInFile = (words: string) => (content.includes('\r\n') ? words.replace(/\r?\n/g, '\r\n') : words);

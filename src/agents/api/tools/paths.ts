@@ -1,5 +1,5 @@
-import { existsSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { existsSync, lstatSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { HatsError } from '../../../base/errors.js';
 import { ifPresent } from '../../../base/files.js';
@@ -37,14 +37,27 @@ export function textOf(real: string, name: string): string {
 /** The files under `path` that git does not ignore, as paths from the working directory. */
 export async function filesAt(reach: Reach, path = '.', pattern = '**'): Promise<string[]> {
   const root = reached(path, reach);
-  if (statSync(root).isFile()) return [path];
-  const listed = await listedByGit(root);
-  const names = listed.length > 0 ? listed : (allFilesUnder(root) ?? []);
-  const matches = picomatch(pattern.replace(/^\.\//, ''), { dot: true, basename: !pattern.includes('/') });
-  return names
+  const stat = ifPresent(() => statSync(root));
+  if (!stat) throw new HatsError(`${path} does not exist.`);
+  if (stat.isFile()) return [path];
+  const fromRoot = isAbsolute(pattern) ? relative(root, pattern) : pattern.replace(/^\.\//, '');
+  const matches = picomatch(fromRoot || '**', { dot: true, basename: !pattern.includes('/') });
+  return (await namesUnder(root))
     .filter((name) => matches(name) && existsSync(join(root, name)))
     .map((name) => join(path, name))
     .sort();
+}
+
+async function namesUnder(root: string): Promise<string[]> {
+  const listed = (await listedByGit(root)).filter((name) => name !== './');
+  if (listed.length === 0) return allFilesUnder(root) ?? [];
+  const names: string[][] = [];
+  for (const name of listed) {
+    // Git lists a submodule, or any other repository, as one name.
+    const isFolder = ifPresent(() => lstatSync(join(root, name)))?.isDirectory();
+    names.push(isFolder ? (await namesUnder(join(root, name))).map((inner) => join(name, inner)) : [name]);
+  }
+  return [...new Set(names.flat())];
 }
 
 /** Nothing outside git, or in a folder that it ignores. */

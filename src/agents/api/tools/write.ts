@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { HatsError } from '../../../base/errors.js';
 import { ifPresent, replaceFile } from '../../../base/files.js';
 import { reached } from './paths.js';
 import { type FileTool, schemaOf, text } from './tool.js';
@@ -9,11 +10,9 @@ export const write: FileTool<{ path: string; content: string }> = {
   writes: true,
   run({ path, content }, reach) {
     const real = reached(path, reach);
-    replaceFile(
-      real,
-      content,
-      ifPresent(() => statSync(real).mode),
-    );
+    const stat = ifPresent(() => statSync(real));
+    if (stat?.isDirectory()) throw new HatsError(`${path} is a folder. Name a file in it.`);
+    replaceFile(real, content, stat?.mode);
     return `Wrote ${path}.`;
   },
 };
