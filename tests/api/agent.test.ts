@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { startMock } from '../fixtures/mock-model.mjs';
 import { END, MODELS, served, tool } from '../support/api.js';
 import { isRunning, project, until } from '../support/project.js';
-import { hat, tag } from '../support/words.js';
+import { hat, PROMISE, tag } from '../support/words.js';
 
 describe.each(Object.keys(MODELS))('%s', (model) => {
   it('tells the model of each mistake, and loses no file', async () => {
@@ -78,6 +78,16 @@ it('asks Anthropic to cache, and offers a read-only hat three tools', async () =
     'ephemeral',
     'ephemeral',
   ]);
+});
+
+it('takes away the whole of a tool that is disallowed in part, and says so', async () => {
+  const app = await served([END], {
+    loop: { starting_event: 'go' },
+    hats: { a: hat('go', [PROMISE], { disallowed_tools: ['Write(docs/**)', 'Bash(git push:*)', 'grep'] }) },
+  });
+  const { stderr } = await app.hats(['run']);
+  expect(JSON.parse(app.requests[0]).tools.map(({ name }) => name)).toEqual(['read', 'glob', 'edit']);
+  expect(stderr).toContain('"Write(docs/**)" takes the whole tool away');
 });
 
 it('ends a command that hangs, and cuts a long output', async () => {
@@ -178,13 +188,13 @@ describe('a long conversation', () => {
 });
 
 describe('an MCP server', () => {
-  /** It has two tools, and dies at a call of the second. */
+  /** It lists two tools, one a page, and dies at a call of the second. */
   const SERVER = `require('readline').createInterface(process.stdin).on('line', (line) => {
     const { id, method, params } = JSON.parse(line);
     if (params?.name === 'die') { console.error('OUT OF JAM'); process.exit(4); }
     const result = {
       initialize: { protocolVersion: params?.protocolVersion, capabilities: { tools: {} }, serverInfo: { name: 'a', version: '1' } },
-      'tools/list': { tools: ['echo', 'die'].map((name) => ({ name, inputSchema: { type: 'object' } })) },
+      'tools/list': { tools: [{ name: params?.cursor ?? 'echo', inputSchema: { type: 'object' } }], nextCursor: params?.cursor ? undefined : 'die' },
       'tools/call': { content: [{ type: 'text', text: 'HEARD ' + params?.arguments?.word }] },
     }[method];
     if (id !== undefined) console.log(JSON.stringify({ jsonrpc: '2.0', id, result }));
@@ -205,6 +215,14 @@ describe('an MCP server', () => {
     expect((await (await withServer([END], 'process.exit(5)')).hats(['run'], 1)).stderr).toContain(
       'jar exited with code 5',
     );
+  });
+
+  it.each([
+    ['has no tools', SERVER.replace('{ tools: {} }', '{}'), 'Server does not support tools'],
+    ['refuses', SERVER.replace('id, result }', "id, error: { code: 1, message: 'Set JAR first' } }"), 'Set JAR first'],
+  ])('that %s is named to the user', async (_, source, why) => {
+    const { stderr } = await (await withServer([END], source)).hats(['run'], 1);
+    expect(stderr).toContain(`The MCP server jar listed no tools (${why}). Fix it under "mcp".`);
   });
 });
 

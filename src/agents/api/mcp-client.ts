@@ -4,7 +4,7 @@ import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createMCPClient, type JSONRPCMessage, type MCPTransport } from '@ai-sdk/mcp';
-import { HatsError } from '../../base/errors.js';
+import { HatsError, messageOf } from '../../base/errors.js';
 import { asList, asObject, asText, parseObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
 import { Tail } from '../../base/text.js';
@@ -45,6 +45,11 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
   const list = async (): Promise<[string, Tool][]> => {
     const client = await createMCPClient({ transport });
     const definitions = await client.listTools();
+    for (let cursor = definitions.nextCursor; cursor; ) {
+      const page = await client.listTools({ params: { cursor } });
+      definitions.tools.push(...page.tools);
+      cursor = page.nextCursor;
+    }
     const callable = client.toolsFromDefinitions(definitions);
     return definitions.tools.map(({ name: own, description = '', inputSchema }) => {
       const call = async (input: unknown) => {
@@ -67,5 +72,8 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
   const silent = sleep(START_SECONDS * 1000, [], { ref: false }).then(() =>
     Promise.reject(new HatsError(`The MCP server ${label} gave no answer in ${START_SECONDS} s.`)),
   );
-  return { ended, tools: Promise.race([died, silent, list()]) };
+  const listed = list().catch((error) =>
+    Promise.reject(new HatsError(`The MCP server ${label} listed no tools (${messageOf(error)}).`)),
+  );
+  return { ended, tools: Promise.race([died, silent, listed]) };
 }

@@ -57,7 +57,12 @@ export async function openToolbox(request: AgentRequest, servers: Promise<unknow
     for (const [name, tool] of await started.tools)
       tools.set(tools.has(name) ? `${name}_${servers.length}` : name, tool);
   }
-  // As other CLIs call them, so that a preset's list holds here too.
-  const forbidden = spec.disallowedTools.map((name) => name.toLowerCase().replace(/^bash\b.*/, 'shell'));
+  // As other CLIs write them, so that a preset's list holds here too. A rule for a part of a tool takes all of it.
+  const forbidden = spec.disallowedTools.map((rule) =>
+    rule
+      .toLowerCase()
+      .replace(/\(.*/, '')
+      .replace(/^bash$/, 'shell'),
+  );
   return new Map([...tools].filter(([name]) => !forbidden.includes(name.toLowerCase())));
 }

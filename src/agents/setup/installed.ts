@@ -57,7 +57,11 @@ export function unsupportedSettings(preset: Preset): string[] {
   const warnings = specsOf(preset).flatMap((spec) => {
     if (spec.name === 'auto') return [];
     const { editsOffline, ignoresModel, enforces } = backendOf(spec);
+    const partial = spec.name === 'api' ? spec.disallowedTools.filter((rule) => rule.includes('(')) : [];
     return [
+      ...partial.map(
+        (rule) => `The api backend cannot forbid a part of a tool, so "${rule}" takes the whole tool away.`,
+      ),
       editsOffline === true &&
         !preset.sandbox &&
         spec.permissions === 'edit' &&
