@@ -12,6 +12,7 @@ import { nearMissTrigger } from './near-miss-trigger.js';
 import { reservedTrigger } from './reserved-trigger.js';
 import type { Rule } from './rule.js';
 import { sandboxHost } from './sandbox-host.js';
+import { sandboxPattern } from './sandbox-pattern.js';
 import { topicSyntax } from './topic-syntax.js';
 import { undefinedPlaceholder } from './undefined-placeholder.js';
 import { unreachableHat } from './unreachable-hat.js';
@@ -31,6 +32,7 @@ export const RULES: Rule[] = [
   nearMissTrigger,
   reservedTrigger,
   sandboxHost,
+  sandboxPattern,
   topicSyntax,
   undefinedPlaceholder,
   unreachableHat,
