@@ -39,3 +39,20 @@ it('the sandbox holds the tools on files, even with full permissions', async () 
     );
   }
 });
+
+it('in the sandbox, a step’s commands share a temporary folder, and a guarded file is called read-only', async () => {
+  const script = [
+    tool('shell', { command: 'echo lid > "$TMPDIR/a"' }),
+    tool('shell', { command: 'tr a-z A-Z < "$TMPDIR/a"' }),
+    tool('write', { path: 'hats.yml', content: '' }),
+    tool('write', { path: '.git/hooks/a', content: '' }),
+    END,
+  ];
+  const app = await served(script, { sandbox: true });
+  await app.hats(['run']);
+  const told = app.requests.slice(2).map((request) => JSON.parse(request).messages.at(-1).content[0].content);
+  expect(told).toEqual([
+    expect.stringContaining('LID'),
+    ...Array(2).fill('That path is read-only. Leave it as it is.'),
+  ]);
+});

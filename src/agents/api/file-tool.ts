@@ -1,6 +1,6 @@
 // The program that runs one call of a tool on files. As a process, it is held by the sandbox and can be timed out.
 import { json } from 'node:stream/consumers';
-import { explain } from '../../base/errors.js';
+import { codeOf, messageOf } from '../../base/errors.js';
 import { FILE_TOOLS } from './tools/index.js';
 import type { Reach } from './tools/tool.js';
 
@@ -13,6 +13,8 @@ async function main(): Promise<void> {
 }
 
 main().catch((error) => {
-  process.stdout.write(error instanceof SyntaxError ? error.message : explain(error));
+  // A file that the sandbox guards is a mount, and so is busy when it is replaced.
+  const isGuarded = codeOf(error) === 'EROFS' || codeOf(error) === 'EBUSY';
+  process.stdout.write(isGuarded ? 'That path is read-only. Leave it as it is.' : messageOf(error));
   process.exitCode = 1;
 });

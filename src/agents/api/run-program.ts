@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { LIMITS } from '../../base/limits.js';
 import { byteLength, firstBytes, lastBytes, Tail } from '../../base/text.js';
@@ -35,4 +36,12 @@ export function programsOf({ supervisor, cwd, env, spec, sandboxed, signal, onOu
     });
     return { exit, output: shortened(head + tail.text) };
   };
+}
+
+/** The sandbox gives each program a new temporary folder, while an agent expects to find what its last command left. */
+export function withOneTemp({ sandboxed, tempFile }: AgentRequest, runProgram: RunProgram): RunProgram {
+  if (!sandboxed) return runProgram;
+  const temp = dirname(tempFile('tmp/.keep', ''));
+  return ({ command, args, ...rest }) =>
+    runProgram({ ...rest, command: 'env', args: [`TMPDIR=${temp}`, command, ...args] });
 }

@@ -3,7 +3,7 @@ import { HatsError } from '../../base/errors.js';
 import { packaged } from '../../base/package-root.js';
 import { describeExit } from '../../process/supervisor.js';
 import type { AgentRequest } from '../backend.js';
-import { programsOf } from './run-program.js';
+import { programsOf, withOneTemp } from './run-program.js';
 import { FILE_TOOLS } from './tools/index.js';
 import { shell } from './tools/shell.js';
 import type { Reach, Tool, ToolSpec } from './tools/tool.js';
@@ -48,7 +48,7 @@ export async function openToolbox(request: AgentRequest, servers: Promise<unknow
   if (edits)
     tools.set(
       'shell',
-      checking(shell, (input: Parameters<typeof shell.run>[0]) => shell.run(input, runProgram)),
+      checking(shell, (input: Parameters<typeof shell.run>[0]) => shell.run(input, withOneTemp(request, runProgram))),
     );
 
   for (const server of edits ? (spec.mcp ?? []) : []) {

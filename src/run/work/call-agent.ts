@@ -1,4 +1,5 @@
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { functionBackend } from '../../agents/adapters/function.js';
 import type { AgentRequest } from '../../agents/backend.js';
@@ -14,6 +15,7 @@ import { totalUsage } from '../../engine/state.js';
 import { agentsOf } from '../../preset/agents.js';
 import { hatByKey } from '../../preset/routing.js';
 import type { Preset } from '../../preset/types.js';
+import { removeFolder } from '../../process/remove-folder.js';
 import { ReplyReader, TOO_LARGE } from '../../protocol/reply.js';
 import { ActivityLog } from '../activity.js';
 import { worktreeOf } from '../worktrees/steps.js';
@@ -116,8 +118,9 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
       : { ...result, reply };
   } finally {
     for (const open of [activity, spools.stdout, spools.stderr]) open.close();
+    // The slower way also removes what a command made read-only.
+    if (existsSync(temp)) await rm(temp, { recursive: true, force: true }).catch(() => removeFolder(temp));
     run.spending.delete(step.step);
-    if (existsSync(temp)) rmSync(temp, { recursive: true, force: true });
   }
 }
 
