@@ -1,5 +1,6 @@
-import { relative, resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
 import type { PermissionOption, RequestPermissionOutcome, ToolCallUpdate } from '@agentclientprotocol/sdk';
+import { isInside } from '../../base/paths.js';
 import type { Permissions } from '../../preset/types.js';
 
 const READS = ['read', 'search', 'think'];
@@ -8,7 +9,7 @@ const WRITES = ['edit', 'delete', 'move'];
 export function isAllowed({ kind, locations }: ToolCallUpdate, level: Permissions, cwd: string): boolean {
   if (level === 'read-only') return READS.includes(kind ?? '');
   if (level === 'full' || !WRITES.includes(kind ?? '')) return true;
-  return (locations ?? []).every(({ path }) => relative(cwd, resolve(cwd, path)).split(sep)[0] !== '..');
+  return (locations ?? []).every(({ path }) => isInside(cwd, resolve(cwd, path)));
 }
 
 /** The answer to a request for permission. Never "always": the agent may save that in the user's settings. */
