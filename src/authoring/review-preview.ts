@@ -8,6 +8,7 @@ import { RunFolder } from '../run/folder.js';
 import { type DiffContext, isReview } from '../run/review/changes-shown.js';
 import { openReview } from '../run/review/open-review.js';
 import { loadSecrets } from '../run/workspace.js';
+import { requireCommit } from '../run/worktrees/branch.js';
 import { Diffs } from '../workspace/diff/diffs.js';
 
 interface Preview {
@@ -35,8 +36,15 @@ export function withDiffs<T>(
   });
 }
 
-/** What a run started now would review. `ref` is its `--base`. */
-export async function previewReview({ ref, ...preview }: Preview & { ref?: string }): Promise<Review | undefined> {
-  if (ref === undefined && !isReview(preview)) return undefined;
-  return withDiffs(preview, async (context) => (await openReview(context, ref)).read?.review);
+/** What a run started now would review. `ref` is its `--base`. It throws where that run would. */
+export async function previewReview({
+  ref,
+  worktree,
+  ...preview
+}: Preview & { ref?: string; worktree: boolean }): Promise<Review | undefined> {
+  if (ref === undefined && !worktree && !isReview(preview)) return undefined;
+  return withDiffs(preview, async (context) => {
+    const present = worktree ? await (await requireCommit(context.checkout?.git)).resolve('HEAD^{tree}') : undefined;
+    return (await openReview({ ...context, present }, ref)).read?.review;
+  });
 }

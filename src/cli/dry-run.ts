@@ -45,11 +45,8 @@ export async function dryRun(options: Options): Promise<string> {
   const { setup, machine, warnings: notes } = await prepareRun(options, { dryRun: true });
   const { preset, task, quoted, verify, plan, branch } = setup;
   const warn = (text: string) => void notes.push(text);
-  const review = await previewReview({ preset, task, ref: options.base, cwd: machine.cwd, warn });
-  if (branch)
-    warn(
-      `Its worktree starts from the last commit, without your uncommitted changes${review ? ', which the review above counts' : ''}.`,
-    );
+  const review = await previewReview({ preset, task, ref: options.base, worktree: !!branch, cwd: machine.cwd, warn });
+  if (branch) warn('Its worktree starts from the last commit, without your uncommitted changes.');
 
   const whole = paragraphs(
     fill(task, (name) => (name.startsWith('args.') ? fixedValues(preset, verify).get(name) : undefined)),

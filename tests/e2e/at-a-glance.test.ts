@@ -119,6 +119,15 @@ describe('--dry-run', () => {
     expect(stdout).toMatch(/--no-sandbox.*--detach.*starts from the last commit/s);
   });
 
+  it('refuses --worktree where there is no commit, as a start does', async () => {
+    const app = project();
+    app.git('init', '-q');
+    for (const flags of [['--dry-run'], []])
+      expect((await app.hats(['run', '--worktree', ...flags], 1)).stderr).toContain(
+        'a git repository that has a commit',
+      );
+  });
+
   it('has every warning of a start', async () => {
     const app = project({ git: true, files: { '.gitignore': '.venv\n', '.venv/pyvenv.cfg': '' } });
     const flags = ['--worktree', '--baseline', '--max-cost', '1'];

@@ -59,6 +59,13 @@ describe('which changes are reviewed', () => {
     expect(app.has('.agent')).toBe(false);
   });
 
+  it('leaves uncommitted work out of a dry run with --worktree, as the run does', async () => {
+    const app = twoCommits();
+    app.write('cart.js', 'HALF-DONE\n');
+    expect((await app.review(['--worktree', '--dry-run'])).stdout).toContain('Changes since main: 2 files');
+    expect((await app.review(['--worktree'])).stderr).toContain('Changes since main: 2 files');
+  });
+
   it('warns where nothing has changed', async () => {
     expect((await onBranch().review(['--base', 'main'])).stderr).toContain('warning: There is no diff to show');
   });

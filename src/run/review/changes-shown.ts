@@ -12,6 +12,8 @@ export interface DiffContext {
   checkout?: Checkout;
   diffs?: Diffs;
   env: NodeJS.ProcessEnv;
+  /** A tree to take for the checkout's files. */
+  present?: string;
   state: Pick<State, 'preset' | 'task' | 'base' | 'baseTree'> & Partial<Pick<State, 'flow' | 'notices'>>;
   warn(text: string): void;
 }
@@ -27,16 +29,16 @@ export const taskWithBase = ({ preset, base }: DiffContext['state'], task: strin
 export const isReview = (state: DiffContext['state']) =>
   onlyReads(state.preset) && showsDiff(state.preset, taskWithBase(state, state.task));
 
-async function presentFiles(checkout: Checkout): Promise<PresentFiles> {
-  return { git: checkout.git, present: await checkout.snapshot(), except: checkout.scratchpads };
+async function presentFiles(checkout: Checkout, tree?: string): Promise<PresentFiles> {
+  return { git: checkout.git, present: tree ?? (await checkout.snapshot()), except: checkout.scratchpads };
 }
 
 async function ownChanges(files: PresentFiles, { baseTree }: DiffContext['state']): Promise<Scope | undefined> {
   return baseTree === undefined ? undefined : ifChanged(files, { title: OWN, from: baseTree, to: files.present });
 }
 
-async function scopeOf(checkout: Checkout, { state, env }: DiffContext): Promise<Scope | undefined> {
-  const files = await presentFiles(checkout);
+async function scopeOf(checkout: Checkout, { state, env, present }: DiffContext): Promise<Scope | undefined> {
+  const files = await presentFiles(checkout, present);
   if (state.base) return ifChanged(files, sinceBase(state.base, files.present));
   return (await ownChanges(files, state)) ?? usersWork(files, env);
 }

@@ -30,16 +30,20 @@ interface Places {
   place: WorktreePlace;
 }
 
+export async function requireCommit(home: Git | undefined): Promise<Git> {
+  if (home && (await home.resolve('HEAD^{commit}'))) return home;
+  throw new HatsError('--worktree needs a git repository that has a commit. Make one, or leave the flag out.');
+}
+
 /** With `hasEnded`, a worktree that has to be made again also gets what the run left uncommitted. */
 export async function openBranch(
   { folder, place }: Places,
   branch: string,
-  home: Git | undefined,
+  repository: Git | undefined,
   hasEnded: boolean,
 ): Promise<Git> {
   const path = place.own;
-  if (!home || !(await home.resolve('HEAD^{commit}')))
-    throw new HatsError('--worktree needs a git repository that has a commit. Make one, or leave the flag out.');
+  const home = await requireCommit(repository);
   claim(place, folder, home.commonDir);
   const names = ifPresent(() => readdirSync(path)) ?? [];
   if (names.every((name) => name === '.agent')) {
