@@ -6,7 +6,7 @@ import { readIssue } from '../forge/issue.js';
 import { labelledIssues } from '../forge/labelled.js';
 import { withSupervisor } from '../process/capture.js';
 import { titleOf } from '../report/commit-message.js';
-import { quotedFeedback } from '../run/lifecycle/revise.js';
+import { quotedFeedback } from '../report/run/revision.js';
 import { issueTask } from '../run/publish/prepare.js';
 import { isFinished, type Job } from './job.js';
 import type { JobQueue, Origin, Settings } from './queue.js';

@@ -8,6 +8,7 @@ import { titleOf } from '../report/commit-message.js';
 import { FORMATTERS } from '../report/formats/index.js';
 import { checksIn } from '../report/run/checks.js';
 import { type RunReport, unverifiedIn, verdictOf } from '../report/run/report.js';
+import { withoutEarlierReport } from '../report/run/revision.js';
 import type { Checkout } from '../workspace/git/checkout.js';
 import { fields, fromGit, type Git } from '../workspace/git/git.js';
 import { filesChanged } from '../workspace/git/trees.js';
@@ -82,7 +83,7 @@ export function reportOf({ folder, records, state }: PastRun, { unchecked, ...wo
     title: titleOf(state.title ?? state.task),
     outcome,
     reason,
-    task: paragraphs(state.task, state.quoted),
+    task: paragraphs(state.task, state.revises ? withoutEarlierReport(state.quoted) : state.quoted),
     result: FORMATTERS.markdown(reviewOf(state, outcome === 'complete', folder.home)),
     branch,
     pullRequest,

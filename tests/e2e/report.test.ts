@@ -70,6 +70,13 @@ describe('hats revise', () => {
     expect((await app.hats(['diff'])).stdout.match(/^diff --git \S+/gm)).toEqual(['diff --git a/a', 'diff --git a/b']);
   });
 
+  it('has the feedback in its report, and not the earlier report', async () => {
+    const app = adding();
+    await app.hats(['run']);
+    await app.hats(['revise', '-p', 'Add lids']);
+    expect((await json(app)).task).toMatch(/^Mend the fence.*Add lids$/s);
+  });
+
   it('says that what an unfinished run left in the files stays out of its commits', async () => {
     const app = adding({ builder: ['touch a', 'touch b'] });
     await app.hats(['run', '--commit', '--max-iterations', '1', '--verify', 'test -e b'], 2);

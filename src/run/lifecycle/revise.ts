@@ -1,9 +1,7 @@
 // A new run that goes on from a finished one, with feedback.
 import { existsSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
-import { KB } from '../../base/limits.js';
 import type { PullRequest } from '../../base/publishing.js';
-import { paragraphs } from '../../base/text.js';
 import type { State } from '../../engine/state.js';
 import { type Feedback, feedbackOn, isOpen } from '../../forge/feedback.js';
 import { caller } from '../../forge/forge.js';
@@ -11,7 +9,7 @@ import { github } from '../../forge/github.js';
 import { withSupervisor } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import { titleOf } from '../../report/commit-message.js';
-import { reportMarkdown } from '../../report/run/markdown.js';
+import { quotedFeedback, withEarlierReport } from '../../report/run/revision.js';
 import { Git } from '../../workspace/git/git.js';
 import { userGit } from '../../workspace/git/user-git.js';
 import { listRuns } from '../client/find.js';
@@ -22,9 +20,6 @@ import { placeOf } from '../worktrees/place.js';
 import { retireWorktree } from './clean.js';
 import { withWebhook } from './resume.js';
 import type { RunOptions, Settled } from './start.js';
-
-const REPORT_BYTES = 12 * KB;
-const HEADING = '### This run is a revision';
 
 type Warn = (text: string) => void;
 
@@ -54,11 +49,7 @@ export async function planRevision(
         : `Run ${run.id} left work in no commit. A revision commits no file that is uncommitted now, while \`hats resume\` would.`,
     );
 
-  const report = reportMarkdown({ ...(await readReport(run)), task: '', next: [] }, REPORT_BYTES);
-  const quoted = paragraphs(
-    quotedFeedback(state.quoted, feedback),
-    `### The earlier run's report\n${report.replace(/^#/gm, '####')}`,
-  );
+  const quoted = withEarlierReport(quotedFeedback(state.quoted, feedback), await readReport(run));
   const start = revises ?? { commit: state.head?.commit, baseTree: state.baseTree };
   return {
     options: {
@@ -77,15 +68,6 @@ export async function planRevision(
       revises: { ...start, run: run.id, feedback: feedback.map(({ id }) => id).filter(Boolean) },
     },
   };
-}
-
-/** What follows a revision's task. `before` is what followed that of the run which it revises. */
-export function quotedFeedback(before: string | undefined, feedback: Feedback[]): string {
-  return paragraphs(
-    before?.split(HEADING)[0]?.trim(),
-    `${HEADING}\nAn earlier run has worked on the task, and its work is in the files. Keep it, and do what this feedback asks.`,
-    ...feedback.map(({ text }) => text),
-  );
 }
 
 async function newFeedback(supervisor: Supervisor, { folder }: RunClient, { pullRequest }: State): Promise<Feedback[]> {
