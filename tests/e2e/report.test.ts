@@ -77,6 +77,14 @@ describe('hats revise', () => {
     expect((await json(app)).task).toMatch(/^Mend the fence.*Add lids$/s);
   });
 
+  it('tells its reviewer that the earlier work is in the files, and does not call that the user’s', async () => {
+    const app = adding({ loop: { prompt: 'Mend the fence. {{ diff }}' } });
+    await app.hats(['run']);
+    await app.hats(['revise', '-p', 'Look again']);
+    expect(app.promptsOf('reviewer')[1]).toContain('The work of the run that this one revises is in the files');
+    expect(app.promptsOf('reviewer')[1]).not.toContain('the user’s own work');
+  });
+
   it('says that what an unfinished run left in the files stays out of its commits', async () => {
     const app = adding({ builder: ['touch a', 'touch b'] });
     await app.hats(['run', '--commit', '--max-iterations', '1', '--verify', 'test -e b'], 2);

@@ -14,13 +14,15 @@ export interface DiffContext {
   env: NodeJS.ProcessEnv;
   /** A tree to take for the checkout's files. */
   present?: string;
-  state: Pick<State, 'preset' | 'task' | 'base' | 'baseTree'> & Partial<Pick<State, 'flow' | 'notices'>>;
+  state: Pick<State, 'preset' | 'task' | 'base' | 'baseTree'> & Partial<Pick<State, 'flow' | 'notices' | 'revises'>>;
   warn(text: string): void;
 }
 
 const NO_GIT = 'There is no diff to show: this folder is not in a git repository.';
 const NOTHING = 'There is no diff to show: nothing has changed.';
 const OWN = 'Changes since this run began';
+const REVISED =
+  'The work of the run that this one revises is in the files, and is not shown here. Look there before you call a part of the task undone.';
 
 export const taskWithBase = ({ preset, base }: DiffContext['state'], task: string) =>
   base ? withDiff(preset, task) : task;
@@ -83,7 +85,7 @@ async function filled(context: DiffContext, name: string, make: (checkout: Check
 
 /** What `{{ diff }}` stands for in a step of `role`. */
 export function diffText(context: DiffContext, role: string, part = 1): Promise<string> {
-  const { preset, flow, base } = context.state;
+  const { preset, flow, base, revises } = context.state;
   const inParts = takesParts(preset, role);
   return filled(context, 'diff', async (checkout, diffs) => {
     const settled = inParts || flow?.reviewing?.stale === false ? flow?.reviewing?.review : undefined;
@@ -92,7 +94,8 @@ export function diffText(context: DiffContext, role: string, part = 1): Promise<
     const view = inParts ? part : wantsList(preset, role) ? 'list' : 'whole';
     const split = preset.hats.some(({ key }) => takesParts(preset, key));
     const isUsers = !base && scope.title !== OWN;
-    const whose = isUsers ? ' (the user’s own work: this run has made no change)' : '';
+    const author = revises && !onlyReads(preset) ? 'the earlier run’s work, or the user’s' : 'the user’s own work';
+    const whose = isUsers ? ` (${author}: this run has made no change)` : '';
     return `### ${scope.title}${whose}\n${await diffs.render(scope, view, { split })}`;
   });
 }
@@ -101,7 +104,10 @@ export function diffText(context: DiffContext, role: string, part = 1): Promise<
 export function changesText(context: DiffContext): Promise<string> {
   return filled(context, 'changes', async (checkout, diffs) => {
     const scope = await ownChanges(await presentFiles(checkout), context.state);
-    if (scope) return `### ${OWN}\n${await diffs.render(scope, 'whole', { split: false })}`;
-    return `### ${OWN}\nThere are none: this run has changed no file. Whatever is uncommitted is the user’s own work. Leave it as it is.`;
+    const shown = scope
+      ? await diffs.render(scope, 'whole', { split: false })
+      : 'There are none: this run has changed no file.';
+    if (context.state.revises) return `### ${OWN}\n${paragraphs(REVISED, shown)}`;
+    return `### ${OWN}\n${shown}${scope ? '' : ' Whatever is uncommitted is the user’s own work. Leave it as it is.'}`;
   });
 }
