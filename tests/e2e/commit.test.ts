@@ -183,6 +183,22 @@ describe('a git hook', () => {
     expect([app.calls().length, filesOf(app)]).toEqual([2, ['good']]);
   });
 
+  it('that refuses the task as a subject is given the agent’s words, which the agent can change', async () => {
+    const replies = { [COORDINATOR]: [doing('touch a', `Painted\n${PROMISE}`), `feat: paint\n${PROMISE}`] };
+    const app = named(project({ git: true, loop: { max_iterations: 2 }, replies }));
+    hook(app, 'commit-msg', 'head -1 "$1" | grep -q "^feat: "');
+    await app.hats(RUN);
+    expect(app.subjects()).toEqual(['feat: paint', 'Start']);
+  });
+
+  it('that refuses the files is not asked again with other words', async () => {
+    const replies = { [COORDINATOR]: [doing('touch a', `Painted\n${PROMISE}`)] };
+    const app = named(project({ git: true, loop: { max_iterations: 1 }, replies }));
+    hook(app, 'pre-commit', 'echo ran >> "$OUTSIDE/ran"; false');
+    await app.hats(RUN, 2);
+    expect(app.read('../ran')).toBe('ran\n');
+  });
+
   it('that rewrites files has its way, with a notice', async () => {
     const app = painting([built('echo good > paint.txt')]);
     hook(app, 'pre-commit', 'echo GOOD > paint.txt; git add paint.txt');

@@ -8,7 +8,7 @@ import { idsOf } from '../../engine/ids.js';
 import type { Action, Fact } from '../../engine/records.js';
 import { eventsOf, type State, type Step } from '../../engine/state.js';
 import { withoutPromise } from '../../protocol/promise.js';
-import { commitMessage } from '../../report/commit-message.js';
+import { commitMessage, type MessageParts } from '../../report/commit-message.js';
 import { fromGit, type Git } from '../../workspace/git/git.js';
 import { type Change, changesBetween, emptyTree, stage } from '../../workspace/git/trees.js';
 import { unfinishedIn } from '../../workspace/git/user-git.js';
@@ -75,8 +75,11 @@ async function attempt(run: RunContext, step: Step, order: Order): Promise<{ has
     await git.run(['read-tree', headTree], { index });
     await stage(git, changes, index);
     const tree = await git.line(['write-tree'], { index });
-    const input = secrets.masker.text(messageOf(state, step, order));
-    const { code, said } = await commitWithHooks(run, index, input);
+    const [usual, agents] = messagesOf(state, step, order);
+    const commitAs = (message: string) => commitWithHooks(run, index, secrets.masker.text(message));
+    const first = await commitAs(usual);
+    const reword = first.code === REFUSED && first.atMessage && agents !== usual && !signal.aborted;
+    const { code, said } = reword ? await commitAs(agents) : first;
     const hash = await git.resolve('HEAD^{commit}');
     if (hash && hash !== head) {
       noteRewrites(run, await changesBetween(git, tree, hash));
@@ -99,24 +102,27 @@ function noteRewrites({ notice }: RunContext, changes: Change[]): void {
     );
 }
 
-function messageOf(state: State, step: Step, order: Order): string {
+/** The usual message, and one in this step's words alone: an agent cannot reword a task that a hook refuses as a subject. */
+function messagesOf(state: State, step: Step, order: Order): [usual: string, agents: string] {
   const { reply, messages = [] } = step.result ?? {};
   const ids = eventsOf(state, step).flatMap(idsOf);
   const planned = state.plan?.tasks.find(({ id = '' }) => ids.includes(id))?.payload;
   const payloads = paragraphs(...(reply?.events.map(({ payload }) => payload) ?? []));
-  const said = order.final
-    ? resultOf(state)
-    : withoutPromise(payloads || (reply?.final ?? ''), state.preset.loop.completionPromise);
+  const said = withoutPromise(payloads || (reply?.final ?? ''), state.preset.loop.completionPromise);
   const task = state.title ?? state.task;
-  return commitMessage({
-    subjects: order.final ? [task] : [planned, ...messages, said, task],
-    account: order.final ? said : paragraphs(...messages, said),
+  const agents: MessageParts = {
+    subjects: [...messages, said, task],
+    account: paragraphs(...messages, said),
     trailers: [
       ['Hats-Run', state.run],
       ['Hats-Step', markOf(order)],
       ...order.verified.map((command): [string, string] => ['Hats-Verified', command]),
     ],
-  });
+  };
+  const usual = order.final
+    ? { subjects: [task], account: resultOf(state) }
+    : { subjects: [planned, ...agents.subjects] };
+  return [commitMessage({ ...agents, ...usual }), commitMessage(agents)];
 }
 
 /** Otherwise the user's index would stage the commit's reverse. Only the commit's own paths are touched. */

@@ -1,7 +1,7 @@
 // Git with the user's hooks. In a sandboxed run, hats runs those inside, and git itself outside, where the keys are.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { writeFile } from '../../base/files.js';
+import { readIfPresent, writeFile } from '../../base/files.js';
 import { type Captured, capture, type Request } from '../../process/capture.js';
 import { isThere } from '../../process/set-aside.js';
 import { which } from '../../process/which.js';
@@ -26,21 +26,31 @@ async function runHook(
   return ran.code === 0 ? undefined : { ...ran, code: 1 };
 }
 
-/** `index` is in a folder of its own. */
-export async function commitWithHooks(run: RunContext, index: string, input: string): Promise<Captured> {
+/** `index` is in a folder of its own. `atMessage` is set once `pre-commit` has passed: a refusal is then of the message. */
+export async function commitWithHooks(
+  run: RunContext,
+  index: string,
+  input: string,
+): Promise<Captured & { atMessage?: boolean }> {
   const { supervisor, signal } = run;
   const { git } = checkoutOf(run);
-  if (!run.state.preset.sandbox)
-    return userGit(supervisor, git, [...(await hooksFrom(git, run.folder.home)), ...COMMIT], { index, input, signal });
+  if (!run.state.preset.sandbox) {
+    const args = [...(await hooksFrom(git, run.folder.home)), ...COMMIT];
+    const made = await userGit(supervisor, git, args, { index, input, signal });
+    // Git writes this file after pre-commit. The trailers tell this commit's message from an earlier one.
+    const written = readIfPresent(join(git.gitDir, 'COMMIT_EDITMSG'));
+    return { ...made, atMessage: written?.includes(input.slice(input.lastIndexOf('\nHats-Run:'))) };
+  }
 
   const message = join(dirname(index), 'message');
   writeFile(message, input);
   const more = { env: { GIT_INDEX_FILE: index, GIT_EDITOR: ':' }, writable: [dirname(index)], signal };
-  const refusal =
-    (await runHook(run, 'pre-commit', [], more)) ??
+  const ofFiles = await runHook(run, 'pre-commit', [], more);
+  if (ofFiles) return ofFiles;
+  const ofMessage =
     (await runHook(run, 'prepare-commit-msg', [message, 'message'], more)) ??
     (await runHook(run, 'commit-msg', [message], more));
-  if (refusal) return refusal;
+  if (ofMessage) return { ...ofMessage, atMessage: true };
   if ([index, message].some((path) => !isThere(path) || isThere(path, true)))
     return { code: 1, stdout: '', said: 'A hook removed the commit’s message or index.' };
   const made = await userGit(supervisor, git, [...NO_HOOKS, ...COMMIT], {
