@@ -14,6 +14,11 @@ export function printable(text: string): string {
   return stripEscapes(text).replace(CONTROL, '');
 }
 
+const escaped = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+/** For a command that a person must read whole: `printable` would drop the words inside an escape. */
+export const visible = (text: string) => text.replace(CONTROL, escaped);
+
 /** Strips ANSI codes from a stream, however its chunks cut them. */
 export class EscapeStripper {
   #held = '';
@@ -39,7 +44,6 @@ export class EscapeStripper {
 const UNSAFE_IN_JSON = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]|#(?=#\[)/g;
 
 export function safeJson(value: unknown, indent?: number): string {
-  const escaped = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return JSON.stringify(value, null, indent).replace(UNSAFE_IN_JSON, escaped);
 }
 

@@ -1,6 +1,7 @@
 import { quote } from 'shlex';
 import { commandLineOf } from '../agents/registry.js';
 import { previewReview } from '../authoring/review-preview.js';
+import { visible } from '../base/escapes.js';
 import { firstBytes, paragraphs } from '../base/text.js';
 import { duration } from '../base/time.js';
 import { money } from '../base/usage.js';
@@ -127,7 +128,9 @@ function agentTable(preset: Preset): string {
     agentsOf(preset, role).map((spec, index) => [
       index === 0 ? role : '  or',
       spec.permissions,
-      spec.name === 'auto' ? '(the first agent CLI that is installed)' : commandLineOf(spec).map(quote).join(' '),
+      spec.name === 'auto'
+        ? '(the first agent CLI that is installed)'
+        : visible(commandLineOf(spec).map(quote).join(' ')),
     ]),
   );
   return table(rows);
@@ -137,5 +140,6 @@ function commandTable(preset: Preset, verify: string | undefined, baseline: bool
   const values = fixedValues(preset, verify);
   const rows = shellCommandsOf(preset).map(({ purpose, run }) => [purpose, shownCommand(run, values)]);
   if (baseline) rows.unshift(['baseline', shownCommand('{{ verify }}', values)]);
-  return table(preset.notify?.run ? [...rows, ['notify', preset.notify.run]] : rows);
+  if (preset.notify?.run) rows.push(['notify', preset.notify.run]);
+  return table(rows.map((row) => row.map(visible)));
 }

@@ -44,6 +44,16 @@ describe('hats add', () => {
     expect((await app.hats(add, 1)).stderr).toContain('has been edited (linter.md)');
   });
 
+  it('shows all of a command that holds a terminal escape, as a dry run does', async () => {
+    const app = withCollection();
+    app.write('../team/lint.yml', JSON.stringify({ ...LINT, gates: { linted: { run: 'true \x1b]; touch b #\x07' } } }));
+    for (const args of [
+      ['add', '../team'],
+      ['run', '-c', 'team/lint', '--dry-run'],
+    ])
+      expect((await app.hats(args)).stdout).toContain('true \\u001b]; touch b #\\u0007');
+  });
+
   const preset = (more) => `echo '${JSON.stringify({ ...LINT, ...more })}' > team/lint.yml`;
   it.each([
     ['a link out', 'ln -s ../app/hats.yml team/x.md', 'team', 'x.md is a link'],

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { addCollection } from '../../authoring/sharing/install.js';
+import { visible } from '../../base/escapes.js';
 import { count, paragraphs } from '../../base/text.js';
 import { formatDiagnostics } from '../../preset/diagnostics.js';
 import { print, printError } from '../output.js';
@@ -13,7 +14,9 @@ export function define(command: Command): void {
       const { folder, replaced, presets, warnings } = await addCollection(source, { ...flags, cwd: process.cwd() });
       if (warnings.length > 0) printError(formatDiagnostics(warnings));
       const sections = presets.map(({ name, powers }) => {
-        const lines = powers.map(([purpose, what]) => `  ${purpose}: ${what.trim().replaceAll('\n', '\n    ')}`);
+        const lines = powers.map(
+          ([purpose, what]) => `  ${purpose}: ${visible(what).trim().replaceAll('\n', '\n    ')}`,
+        );
         return [`hats run -c ${name}`, ...(lines.length > 0 ? lines : ['  It has no shell commands.'])].join('\n');
       });
       const lead = `${replaced ? 'Updated' : 'Added'} ${count(presets.length, 'preset')} in ${folder}.`;
