@@ -44,6 +44,14 @@ describe('hats add', () => {
     expect((await app.hats(add, 1)).stderr).toContain('has been edited (linter.md)');
   });
 
+  it('says so when it replaces a collection of the same name from another source', async () => {
+    const app = withCollection();
+    app.sh('mkdir ../other; cp -r ../team ../other');
+    await app.hats(['add', '../team']);
+    expect((await app.hats(['add', '../team'])).stderr).not.toContain('came from');
+    expect((await app.hats(['add', '../other/team'])).stderr).toContain(`came from ${app.outside}/team,`);
+  });
+
   it('shows all of a command that holds a terminal escape, as a dry run does', async () => {
     const app = withCollection();
     app.write('../team/lint.yml', JSON.stringify({ ...LINT, gates: { linted: { run: 'true \x1b]; touch b #\x07' } } }));
@@ -67,6 +75,7 @@ describe('hats add', () => {
     ['a missing file', 'rm team/check.sh', 'team', 'team/check.sh does not exist'],
     ['no preset', 'rm team/lint.yml', 'team', 'holds no preset'],
     ['an entry outside', 'tar czPf a.tgz --transform "s,^,p/../../," team/lint.yml', 'a.tgz', 'cannot be unpacked'],
+    ['only one file', '', 'team/lint.yml', 'is one file, and a collection is a folder'],
     ['no such folder', '', 'gone', 'is not a folder'],
   ])('adds nothing of a collection with %s', async (_, prepare, source, message) => {
     const app = withCollection();

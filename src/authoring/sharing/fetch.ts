@@ -44,6 +44,8 @@ export async function fetchCollection(typed: string, cwd: string, supervisor: Su
   const unpacked = (file: string, strip: number) => unpack(file, join(supervisor.tempDir, 'unpacked'), strip);
 
   const path = resolve(cwd, typed);
+  if (existsSync(path) && /\.(ya?ml|md)$/.test(path) && statSync(path).isFile())
+    throw new HatsError(`${typed} is one file, and a collection is a folder. Add its folder, or run it with -c.`);
   if (existsSync(path))
     return { folder: statSync(path).isDirectory() ? path : unpacked(path, 1), source: path, name: nameOf(path) };
 

@@ -14,7 +14,7 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, writeFile } from '../../base/files.js';
-import { asObject, parseObject } from '../../base/json.js';
+import { asObject, asText, parseObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
 import { isInside } from '../../base/paths.js';
 import { listSome } from '../../base/text.js';
@@ -31,6 +31,8 @@ const RECORD = '.hats-source.json';
 
 export interface Added {
   folder: string;
+  /** Where the collection that it took the place of had come from, if that is another source. */
+  formerSource?: string;
   replaced: boolean;
   presets: { name: string; powers: Power[] }[];
   warnings: Diagnostic[];
@@ -43,7 +45,7 @@ export function addCollection(typed: string, options: { cwd: string; as?: string
     const name = checkedName(options.as ?? found.name);
     const folder = join(presetFolders()[options.global ? 1 : 0], name);
     const [target, staged] = [resolve(cwd, folder), join(realpathSync(supervisor.tempDir), 'staged', name)];
-    refuseIfEdited(target, folder);
+    const former = uneditedSource(target, folder);
     copyFiles(realpathSync(fetched), staged);
 
     const files = presetsUnder(staged);
@@ -63,13 +65,13 @@ export function addCollection(typed: string, options: { cwd: string; as?: string
       join(staged, RECORD),
       `${JSON.stringify({ version: 1, source, revision, files: digestsOf(staged) }, null, 2)}\n`,
     );
-    const replaced = existsSync(target);
     replaceFolder(target, staged);
     const presets = files.map((file) => ({
       name: join(name, file.replace(/\.ya?ml$/, '')),
       powers: powersOf(loadPreset(join(target, file), { cwd })),
     }));
-    return { folder, replaced, presets, warnings: diagnostics };
+    const formerSource = former === source ? undefined : former;
+    return { folder, formerSource, replaced: former !== undefined, presets, warnings: diagnostics };
   });
 }
 
@@ -103,14 +105,16 @@ function digestsOf(folder: string): Record<string, string> {
   return Object.fromEntries(names.map((name) => [name, digest(name)]));
 }
 
-function refuseIfEdited(target: string, folder: string): void {
-  if (!existsSync(target)) return;
+/** Where the collection at `target` came from, if there is one. It throws unless that can be replaced with no loss. */
+function uneditedSource(target: string, folder: string): string | undefined {
+  if (!existsSync(target)) return undefined;
   const fix = 'so nothing was changed. Move it away, or pass --as NAME.';
   const record = parseObject(readIfPresent(join(target, RECORD))?.toString() ?? '');
   if (!record) throw new HatsError(`${folder} was not made by \`hats add\`, ${fix}`);
   const [then, now] = [asObject(record.files), digestsOf(target)];
   const edited = Object.keys({ ...then, ...now }).filter((name) => then[name] !== now[name]);
   if (edited.length > 0) throw new HatsError(`${folder} has been edited (${listSome(edited)}), ${fix}`);
+  return asText(record.source);
 }
 
 /** Hidden names keep a copy that a crash leaves behind from being taken for a collection. */

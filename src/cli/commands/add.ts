@@ -3,7 +3,7 @@ import { addCollection } from '../../authoring/sharing/install.js';
 import { visible } from '../../base/escapes.js';
 import { count, paragraphs } from '../../base/text.js';
 import { formatDiagnostics } from '../../preset/diagnostics.js';
-import { print, printError } from '../output.js';
+import { print, printError, printWarning } from '../output.js';
 
 export function define(command: Command): void {
   command
@@ -11,8 +11,12 @@ export function define(command: Command): void {
     .option('--as <name>', 'what to call it (default: the source’s own name)')
     .option('--global', 'for all of your projects')
     .action(async (source: string, flags: { as?: string; global?: boolean }) => {
-      const { folder, replaced, presets, warnings } = await addCollection(source, { ...flags, cwd: process.cwd() });
+      const { folder, formerSource, replaced, presets, warnings } = await addCollection(source, {
+        ...flags,
+        cwd: process.cwd(),
+      });
       if (warnings.length > 0) printError(formatDiagnostics(warnings));
+      if (formerSource) printWarning(`${folder} came from ${formerSource}, and that copy has been replaced.`);
       const sections = presets.map(({ name, powers }) => {
         const lines = powers.map(
           ([purpose, what]) => `  ${purpose}: ${visible(what).trim().replaceAll('\n', '\n    ')}`,
