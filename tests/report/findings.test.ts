@@ -120,3 +120,13 @@ describe('the formats', () => {
     );
   });
 });
+
+it.each(['github', 'sarif'])('%s does not call a file missing because its finding has no line', (format) => {
+  const text = FORMATTERS[format](resultOf('<finding severity="major" file="src/cart.js">All of it.</finding>'));
+  expect(text).toContain('no line given');
+  expect(text).not.toMatch(/no such place/i);
+});
+
+it('shows a range that was cut to the last line of its file as that line', () => {
+  expect(FORMATTERS.markdown(resultOf(finding('major', 'src/cart.js', '2-9')))).toContain('`src/cart.js:2`');
+});

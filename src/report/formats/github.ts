@@ -2,7 +2,7 @@ import { printable, withoutCiCommands } from '../../base/escapes.js';
 import { paragraphs } from '../../base/text.js';
 import type { Finding, ReviewResult } from '../review-result.js';
 import { fit } from './fit.js';
-import { coverageOf, omissionOf, placeOf, proofMark } from './markdown.js';
+import { coverageOf, missingPlace, omissionOf, proofMark } from './markdown.js';
 
 const MOST_SHOWN = 10;
 
@@ -20,7 +20,7 @@ function command(name: string, properties: Record<string, string | number | unde
 function annotation(finding: Finding): string {
   const { severity, file, line, endLine, placed, text } = finding;
   const where = placed ? { file, line, endLine } : {};
-  const title = placed ? severity : `${severity}, at no such place: ${placeOf(finding) || 'none given'}`;
+  const title = placed ? severity : `${severity}, ${missingPlace(finding)}`;
   return command(severity === 'minor' ? 'warning' : 'error', { ...where, title: title + proofMark(finding) }, text);
 }
 

@@ -7,9 +7,15 @@ export function markdown(review: ReviewResult): string {
 }
 
 export function placeOf({ file, line, endLine }: Finding): string {
-  return [file && shownPath(file), line !== undefined && `${line}${endLine ? `-${endLine}` : ''}`]
+  return [file && shownPath(file), line !== undefined && `${line}${endLine && endLine > line ? `-${endLine}` : ''}`]
     .filter(Boolean)
     .join(':');
+}
+
+/** Why a finding is not placed, for a format that has no heading to show its place in. */
+export function missingPlace(finding: Finding): string {
+  if (finding.file === undefined) return 'no place given';
+  return `${finding.line === undefined ? 'no line given' : 'no such place'}: ${placeOf(finding)}`;
 }
 
 function findingOf(finding: Finding): string {

@@ -3,7 +3,7 @@ import { safeJson } from '../../base/escapes.js';
 import { paragraphs } from '../../base/text.js';
 import type { Finding, ReviewResult } from '../review-result.js';
 import { fit } from './fit.js';
-import { omissionOf, placeOf } from './markdown.js';
+import { missingPlace, omissionOf } from './markdown.js';
 
 const RULES = {
   blocker: { level: 'error', about: 'The code is wrong or unsafe.' },
@@ -53,7 +53,7 @@ function resultsOf(findings: Finding[]) {
       ruleId: severity,
       level: RULES[severity].level,
       message: {
-        text: paragraphs(fit(text) || 'No details.', !placed && `No such place: ${placeOf(finding) || 'none given'}`),
+        text: paragraphs(fit(text) || 'No details.', !placed && `(${missingPlace(finding)})`),
       },
       locations: [{ physicalLocation: { artifactLocation: { uri }, region } }],
       partialFingerprints: { primaryLocationLineHash: `${hash}:${seen.get(hash)}` },
