@@ -107,3 +107,21 @@ describe('a RALPH.md', () => {
     expect(app.calls()[1].prompt).toContain('## Task\nStudy <wild bees>\nSTEERED');
   });
 });
+
+describe('a filter of `ralph tools`', () => {
+  const tools = (app, words, code = 0) => app.hats(['ralph', 'tools', ...words.split(' '), '--root', '.'], code);
+
+  it('keeps to --budget in every format, and refuses a type that does not exist', async () => {
+    const entries = '### mem-1-aaaa\n> Oak\n\n### mem-2-bbbb\n> Ash\n';
+    const app = project({ files: { '.ralph/agent/memories.md': `## Fixes\n\n${entries}` } });
+    expect((await tools(app, 'memory prime --budget 25 --format quiet')).stdout).toBe('mem-1-aaaa\n');
+    expect((await tools(app, 'memory prime -t fix,decisions', 2)).stderr).toContain('Allowed choices are');
+  });
+
+  it('takes --days 1 for 24 hours', async () => {
+    const task = (hours) =>
+      JSON.stringify({ id: `task-${hours}`, status: 'open', created: new Date(Date.now() - hours * 3_600_000) });
+    const app = project({ files: { '.ralph/agent/tasks.jsonl': `${task(12)}\n${task(36)}\n` } });
+    expect((await tools(app, 'task list --days 1 --format quiet')).stdout).toBe('task-12\n');
+  });
+});

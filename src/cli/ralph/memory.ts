@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { oneLine } from '../../base/text.js';
 import {
@@ -13,6 +13,7 @@ import {
   type RalphMemory,
   splitTags,
   TYPES,
+  withinBudget,
   withMemory,
   withoutMemory,
 } from '../../memory/ralph/memories.js';
@@ -36,6 +37,11 @@ const SEARCH_RESULTS = 10;
 
 const fileOf = (command: Command) => join(rootOf(command), MEMORIES_FILE);
 const typeOption = () => new Option('-t, --type <type>').choices(TYPES);
+
+function typeList(typed: string): string {
+  if (splitTags(typed).every((type) => TYPES.some((known) => known === type))) return typed;
+  throw new InvalidArgumentError(`Allowed choices are ${TYPES.join(', ')}.`);
+}
 
 function chosen({ type, tags, recent }: Flags, command: Command): RalphMemory[] {
   const [types, wanted] = [splitTags(type), splitTags(tags?.toLowerCase())];
@@ -100,13 +106,13 @@ export function defineMemory(tool: Command): void {
   });
   formatted('prime')
     .option('--budget <tokens>', '', wholeNumber)
-    .option('-t, --type <types>')
+    .option('-t, --type <types>', '', typeList)
     .option('--tags <tags>')
     .option('--recent <days>', '', wholeNumber)
     .action((flags: Flags, command: Command) => {
       const memories = chosen(flags, command);
       if (memories.length === 0) return;
-      if (flags.format === 'json' || flags.format === 'quiet') showAll(memories, flags);
+      if (flags.format === 'json' || flags.format === 'quiet') showAll(withinBudget(memories, flags.budget), flags);
       else print(primed(memories, flags.budget));
     });
   subcommand(tool, 'delete <id>').action(async (id: string, _, command: Command) => {

@@ -10,8 +10,9 @@ export function wholeNumber(typed: string): number {
   return Number(typed);
 }
 
+/** A date with no time of day counts until its end. */
 export const isRecent = (time: string, days: number | undefined) =>
-  days === undefined || Date.now() - Date.parse(time) < (days + 1) * 86_400_000;
+  days === undefined || Date.now() - Date.parse(time) < (days + (time.includes('T') ? 0 : 1)) * 86_400_000;
 
 export function rootOf(command: Command): string {
   const given: string | undefined = command.optsWithGlobals().root ?? process.env.RALPH_WORKSPACE_ROOT;

@@ -70,3 +70,9 @@ export function primed(memories: RalphMemory[], budget = 0): string {
   }
   return type ? text : '';
 }
+
+/** Those that `primed` would show. */
+export function withinBudget(memories: RalphMemory[], budget?: number): RalphMemory[] {
+  const shown = new Set(memoriesIn(primed(memories, budget)).map(({ id }) => id));
+  return memories.filter(({ id }) => shown.has(id));
+}
