@@ -207,6 +207,16 @@ describe('a git hook', () => {
     expect(app.notices()).toEqual([expect.stringContaining('hook rewrote paint.txt')]);
   });
 
+  it('that adds every file commits none of the user’s own work', async () => {
+    const app = painting([built('echo good > paint.txt')], { files: { 'gate.txt': 'one\n' } });
+    app.sh('echo two >> gate.txt; git add gate.txt; echo three >> gate.txt; touch mine.txt');
+    hook(app, 'pre-commit', 'git add -A');
+    await app.hats(RUN);
+    expect([app.subjects(), filesOf(app)]).toEqual([['Paint the fence', 'Start'], ['paint.txt']]);
+    expect(app.git('status', '--porcelain')).toBe('MM gate.txt\n?? mine.txt');
+    expect(app.git('log', '-1', '--format=%B')).toContain('Hats-Verified');
+  });
+
   it('in an ignored folder runs in the run’s own worktree too', async () => {
     const app = painting([built('touch paint.txt')], { files: { '.gitignore': '.hooks\n' } });
     app.write('.hooks/pre-commit', '#!/bin/sh\ntouch "$OUTSIDE/ran"\n', 0o755);

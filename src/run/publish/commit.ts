@@ -16,7 +16,7 @@ import { readHead } from '../checks/watch-repository.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { tickAhead } from '../work/plan.js';
 import { committable } from './committable.js';
-import { commitWithHooks } from './hooks.js';
+import { amendWithoutHooks, commitWithHooks } from './hooks.js';
 
 type Order = Extract<Action, { type: 'commit.started' }>;
 
@@ -67,7 +67,11 @@ async function attempt(run: RunContext, step: Step, order: Order): Promise<{ has
   if (unfinished) return { refusal: `A ${unfinished} is under way. Finish it, or abort it.` };
 
   const headTree = head ? `${head}^{tree}` : await emptyTree(git);
-  const changes = await committable(run, headTree, order.final || order.verified.length > 0 ? undefined : step);
+  const { changes, excluded } = await committable(
+    run,
+    headTree,
+    order.final || order.verified.length > 0 ? undefined : step,
+  );
   if (changes.length === 0) return {};
 
   const index = join(mkdtempSync(join(supervisor.tempDir, 'commit-')), 'index');
@@ -82,14 +86,31 @@ async function attempt(run: RunContext, step: Step, order: Order): Promise<{ has
     const { code, said } = reword ? await commitAs(agents) : first;
     const hash = await git.resolve('HEAD^{commit}');
     if (hash && hash !== head) {
-      noteRewrites(run, await changesBetween(git, tree, hash));
-      return { hash };
+      const undo = await changesBetween(git, hash, tree);
+      noteRewrites(
+        run,
+        undo.filter(({ path }) => !excluded.has(path)),
+      );
+      const users = undo.filter(({ path }) => excluded.has(path));
+      return { hash: users.length > 0 ? await takeOut(run, users, index) : hash };
     }
     if (code === REFUSED || signal.aborted) return { refusal: said };
     throw new HatsError(`git could not commit. Fix what it says, and resume:\n${said}`);
   } finally {
     rmSync(dirname(index), { recursive: true, force: true });
   }
+}
+
+/** A hook that runs `git add -A` brings in the user's own work. `undo` takes it out of the last commit again. */
+async function takeOut(run: RunContext, undo: Change[], index: string): Promise<string | undefined> {
+  const { git } = checkoutOf(run);
+  await stage(git, undo, index);
+  const { code, said } = await amendWithoutHooks(run, index);
+  if (code === 0) return git.resolve('HEAD^{commit}');
+  const paths = listSome(undo.map(({ path }) => fromGit(path)));
+  throw new HatsError(
+    `A git hook put your own ${paths} into the last commit. Take that out, as git could not:\n${said}`,
+  );
 }
 
 function noteRewrites({ notice }: RunContext, changes: Change[]): void {

@@ -43,8 +43,8 @@ async function withLanding(run: RunContext, { merge }: Step, head: string): Prom
   return conflicts.length > 0 ? head : tree;
 }
 
-/** The changes to the tree `head` that the commit holds. With `only`, just that step's, and the plan's. */
-export async function committable(run: RunContext, head: string, only?: Step): Promise<Change[]> {
+/** The changes to the tree `head` that the commit holds, and the paths that it must not. With `only`, just that step's, and the plan's. */
+export async function committable(run: RunContext, head: string, only?: Step) {
   const checkout = checkoutOf(run);
   const { git } = checkout;
   const present = await checkout.snapshot();
@@ -57,7 +57,7 @@ export async function committable(run: RunContext, head: string, only?: Step): P
         ...all.filter(isPlan),
       ]
     : all;
-  return changes.filter(({ path }) => !excluded.has(path));
+  return { changes: changes.filter(({ path }) => !excluded.has(path)), excluded };
 }
 
 export async function stagedIn(git: Git): Promise<string[]> {

@@ -62,6 +62,12 @@ export async function commitWithHooks(
   return made;
 }
 
+/** Gives the last commit the files of `index`. Its hooks have had their say. */
+export function amendWithoutHooks(run: RunContext, index: string): Promise<Captured> {
+  const args = ['commit', '--quiet', '--amend', '--no-edit', '--allow-empty', '--cleanup=verbatim'];
+  return userGit(run.supervisor, checkoutOf(run).git, [...NO_HOOKS, ...args], { index });
+}
+
 export async function pushWithHooks(run: RunContext, remote: string, ref: string): Promise<Captured> {
   const { git } = checkoutOf(run);
   const place = await remoteFrom(git, run.folder.home, remote);
