@@ -70,11 +70,14 @@ describe('hats revise', () => {
     expect((await app.hats(['diff'])).stdout.match(/^diff --git \S+/gm)).toEqual(['diff --git a/a', 'diff --git a/b']);
   });
 
-  it('has the feedback in its report, and not the earlier report', async () => {
+  it('has each revision’s feedback in its report, and not the earlier report', async () => {
     const app = adding();
     await app.hats(['run']);
     await app.hats(['revise', '-p', 'Add lids']);
     expect((await json(app)).task).toMatch(/^Mend the fence.*Add lids$/s);
+    await app.hats(['revise', '-p', 'Add hinges']);
+    const { task } = await json(app);
+    expect(task).toMatch(/earlier revision was given\n\nAdd lids\n\n### This run is a revision.*Add hinges$/s);
   });
 
   it('tells its reviewer that the earlier work is in the files, and does not call that the user’s', async () => {

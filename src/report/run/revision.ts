@@ -1,18 +1,25 @@
 // What follows a revision's task: its feedback, and then the report of the run that it revises.
 import { KB } from '../../base/limits.js';
-import { paragraphs } from '../../base/text.js';
+import { byteLength, firstBytes, paragraphs } from '../../base/text.js';
 import { reportMarkdown } from './markdown.js';
 import type { RunReport } from './report.js';
 
 const REPORT_BYTES = 12 * KB;
-const FEEDBACK_HEADING = '### This run is a revision';
+const ANSWERED_BYTES = 2 * KB;
+const FEEDBACK_HEADING =
+  '### This run is a revision\nAn earlier run has worked on the task, and its work is in the files. Keep it, and do what this feedback asks.';
+const ANSWERED_HEADING = '### Feedback that an earlier revision was given';
 const REPORT_HEADING = "\n\n### The earlier run's report\n";
 
-/** `before` is what followed the task of the run that is revised. */
+/** `before` is what followed the task of the run that is revised. Its feedback stays, or a reviewer might undo that work. */
 export function quotedFeedback(before: string | undefined, feedback: { text: string }[]): string {
+  const [older, latest] = withoutEarlierReport(before).split(FEEDBACK_HEADING);
+  const isLong = latest !== undefined && byteLength(latest) > ANSWERED_BYTES;
   return paragraphs(
-    before?.split(FEEDBACK_HEADING)[0]?.trim(),
-    `${FEEDBACK_HEADING}\nAn earlier run has worked on the task, and its work is in the files. Keep it, and do what this feedback asks.`,
+    older?.trim(),
+    latest &&
+      `${ANSWERED_HEADING}${firstBytes(latest, ANSWERED_BYTES).trimEnd()}${isLong ? '\n[The rest is cut.]' : ''}`,
+    FEEDBACK_HEADING,
     ...feedback.map(({ text }) => text),
   );
 }
