@@ -99,7 +99,9 @@ export function defineMemory(tool: Command): void {
   formatted('list')
     .addOption(typeOption())
     .option('--last <count>', '', wholeNumber)
-    .action((flags: Flags, command: Command) => showAll(chosen(flags, command).slice(-(flags.last ?? 0)), flags));
+    .action((flags: Flags, command: Command) =>
+      showAll(chosen(flags, command).reverse().slice(0, flags.last).reverse(), flags),
+    );
   formatted('show <id>').action((id: string, flags: Flags, command: Command) => {
     const memory = memoryById(readStore(fileOf(command)), id);
     showOne(memory, flags, `${memory.memory_type}\n${entryOf(memory)}`);
