@@ -58,7 +58,8 @@ it('proves the real bug with a patch that fails, and nothing else, whatever the 
 
 it('refuses a hat with discard outside git', async () => {
   const flags = ['-c', 'proven-review', '-p', 'Look.', '--verify', 'true', '--', SCRIPTED_AGENT];
-  expect((await project().hats(['run', ...flags], 1)).stderr).toContain('needs a git worktree');
+  for (const more of [[], ['--dry-run']])
+    expect((await project().hats(['run', ...more, ...flags], 1)).stderr).toContain('needs a git worktree');
 });
 
 describe('a proof', () => {

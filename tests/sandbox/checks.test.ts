@@ -21,3 +21,9 @@ describe('a check that writes outside the project', () => {
     expect(app.notices()).toContainEqual(notice);
   });
 });
+
+it('warns of a folder to write that is not there', async () => {
+  const app = boxed('true', { preset: { sandbox: { write: ['~/.coverage', '~/bin', '.claude'] } } });
+  const { stderr } = await app.hats(['run']);
+  expect(stderr.match(/sandbox\.write lists \S+/g)).toEqual([`sandbox.write lists ${app.outside}/.coverage,`]);
+});

@@ -3,8 +3,10 @@ import { missingAgents } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
 import { overridesIn } from '../../preset/overrides.js';
+import { Git } from '../../workspace/git/git.js';
 import { newRunId } from '../folder.js';
 import { checkPublishing } from '../publish/prepare.js';
+import { missingWritable } from '../sandbox/listed-paths.js';
 import { hasWorkers, venvWarning } from '../worktrees/setup.js';
 import {
   agentWarnings,
@@ -59,7 +61,10 @@ export async function prepareRun(options: RunOptions, { settled = {}, dryRun, el
     await needed(() => requireAgents(preset, machine));
     warnings.push(...(await agentWarnings(preset)));
   }
-  warnings.push(...checkBaseline(overrides, verify));
+  warnings.push(...checkBaseline(overrides, verify), ...(elsewhere ? [] : missingWritable(preset, machine)));
+  const discarding = preset.hats.find(({ discard }) => discard);
+  if (discarding && !(await Git.open(machine.cwd, machine.env)))
+    throw new HatsError(`${discarding.key} has "discard", so it needs a git worktree. Run this in a git repository.`);
 
   const run = settled.run ?? newRunId();
   const newBranch = options.worktree || options.pr ? `hats/${run}` : undefined;

@@ -1,5 +1,4 @@
 import { existsSync, rmSync } from 'node:fs';
-import { HatsError } from '../../base/errors.js';
 import { begin } from '../../engine/engine.js';
 import type { Fact, RunSetup } from '../../engine/records.js';
 import type { Overrides } from '../../preset/overrides.js';
@@ -51,11 +50,6 @@ export async function startRun(options: RunOptions, settled: Settled = {}, hooks
     resuming: false,
     async open(store, workspace, emitter) {
       const { checkout } = workspace;
-      const discarding = preset.hats.find(({ discard }) => discard);
-      if (discarding && !checkout)
-        throw new HatsError(
-          `${discarding.key} has "discard", so it needs a git worktree. Run this in a git repository.`,
-        );
       for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
       if (settled.job === undefined) keepOwnFiles(folder, preset, emitter.warn);
       // If this fails, the first checkpoint says why. But a run that commits could not tell its work from the user's.

@@ -1,7 +1,6 @@
 // What each program of a run may write, read and reach.
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
@@ -16,6 +15,7 @@ import type { Workspace } from '../workspace.js';
 import { needsOf, providerHosts, stateMounts } from './cli-state.js';
 import { copyGit, type GitCopy } from './git-copy.js';
 import { followedIn, guardedIn } from './guarded-files.js';
+import { resolveListed } from './listed-paths.js';
 import { ALL_NEEDS, keyFiles, withoutKeys } from './secrets.js';
 
 export interface PolicyContext extends Workspace {
@@ -46,11 +46,7 @@ async function rulesFor(context: PolicyContext, program: Program, folder: string
   const { cwd, env, agent, writable = [] } = program;
   const { preset } = context.setup;
   const { write = [], hide = [], network = [], env: listed = [] } = preset.sandbox ?? {};
-  const at = (path: string, from = cwd) =>
-    resolve(
-      from,
-      path.replace(/^~(?=\/|$)/, () => env.HOME || homedir()),
-    );
+  const at = (path: string, from = cwd) => resolveListed(path, from, env);
   const needs = agent && needsOf(agent.name);
   const edits = !agent?.readOnly;
   const git = gitAt(context, cwd);
