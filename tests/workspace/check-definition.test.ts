@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { definitionOf } from '../../src/workspace/checks/definition.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
@@ -67,8 +67,9 @@ describe('a check’s definition', () => {
     expect(definitionOf('npm run unit', cwd)).not.toEqual(before);
   });
 
-  it('has the scripts above the working directory', () => {
+  it('has the scripts above the working directory, in its repository', () => {
     const cwd = project();
+    fs.mkdirSync(join(cwd, '.git'));
     const read = () => ['npm run unit', 'sh ../check.sh'].map((command) => definitionOf(command, join(cwd, 'tools')));
     expect(read().map(({ links }) => links.join())).toEqual([
       expect.stringContaining('say unit'),
@@ -76,10 +77,12 @@ describe('a check’s definition', () => {
     ]);
   });
 
-  it('has a script that is named by its whole path, only where it is the project’s own', () => {
+  it('has no file from outside the project, by any way', () => {
     const [cwd, other] = [project(), project()];
+    fs.symlinkSync(`${other}/check.sh`, `${cwd}/link.sh`);
     expect(definitionOf(`sh ${cwd}/check.sh`, cwd).links.join()).toContain('last $1');
-    expect(definitionOf(`sh ${other}/check.sh`, cwd).links).toEqual([`sh ${other}/check.sh`]);
+    for (const path of [`${other}/check.sh`, relative(cwd, `${other}/check.sh`), 'link.sh'])
+      expect(definitionOf(`sh ${path}`, cwd).links).toEqual([`sh ${path}`]);
   });
 
   it.each([

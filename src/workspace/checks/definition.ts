@@ -1,10 +1,9 @@
 // What a check runs, with the project's own scripts written out. That text still runs when those scripts have changed.
 
-import { statSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { dirname, join, relative, resolve } from 'node:path';
 import { quote } from 'shlex';
 import type { Definition } from '../../base/checks.js';
-import { ifPresent, readIfPresent } from '../../base/files.js';
 import { asObject, asText, type JsonObject, parseObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
 import { isInside } from '../../base/paths.js';
@@ -121,14 +120,18 @@ function called(text: string, place: Place): { keywords: string; links: string[]
   return { keywords, links: after(variables ? [`export ${variables.trim()}`] : [], wrapped) };
 }
 
-/** Only the project's own files. A relative path may lead above the working directory, as in a workspace. */
+/** The top of the repository that `folder` is in. */
+function topOf(folder: string): string | undefined {
+  if (existsSync(join(folder, '.git'))) return folder;
+  return folder === dirname(folder) ? undefined : topOf(dirname(folder));
+}
+
+/** Only the project's own files: the text goes into a command, which the sandbox may forbid to read any other. */
 function textAt({ root, folder }: Place, path: string): string | undefined {
   const file = resolve(root, folder, path);
-  const isElsewhere = [folder, path].some(isAbsolute) && !isInside(root, file);
-  const isOwn = !isElsewhere && !/(^|\/)(node_modules|\.?venv)\//.test(relative(root, file));
-  return isOwn && ifPresent(() => statSync(file))?.isFile()
-    ? decodeLoosely(readIfPresent(file) ?? Buffer.of())
-    : undefined;
+  if (!existsSync(file) || /(^|\/)(node_modules|\.?venv)\//.test(relative(root, file))) return undefined;
+  const isOwn = isInside(realpathSync(topOf(root) ?? root), realpathSync(file)) && statSync(file).isFile();
+  return isOwn ? decodeLoosely(readFileSync(file)) : undefined;
 }
 
 /** `folder`, or the nearest one above it that has a package.json. */
