@@ -34,13 +34,12 @@ export function nextCommands(status: RunStatus, run?: string): Advice[] {
   const { state, outcome, git, branch, hats, pullRequest } = status;
   if (state === 'running' || state === 'waiting') return [['Watch it', `hats log --follow${asOperand(run)}`]];
   const mayHaveEdited = hats.some(({ readOnly }) => !readOnly) || state === 'crashed';
+  // The branch gets its commit when a run ends, which one that crashed never did.
+  const canMerge = branch !== undefined && state === 'ended' && hats.length > 0 && !pullRequest;
   const advice: (Advice | false)[] = [
     state === 'ended' && mayHaveEdited && ['Read the report', `hats report${asOperand(run)}`],
     git && mayHaveEdited && ['See what changed', `hats diff${asFlag(run)}`],
-    // The branch gets its commit when a run ends, which one that crashed never did.
-    branch !== undefined &&
-      state === 'ended' &&
-      !pullRequest && [outcome === 'complete' ? 'Take the work' : 'Take it unfinished', `git merge ${branch}`],
+    canMerge && [outcome === 'complete' ? 'Take the work' : 'Take it unfinished', `git merge ${branch}`],
     outcome === 'complete' && pullRequest !== undefined && ['Answer its review', `hats revise${asOperand(run)}`],
     (outcome === 'stalled' || outcome === 'cancelled') && ['Steer it', `hats say${asFlag(run)} TEXT`],
     outcome !== 'complete' && [

@@ -72,6 +72,13 @@ describe('watching a run', () => {
     expect(app.read('shelf.txt')).toBe('oak\n');
   });
 
+  it('offers no merge of a run that took no step', async () => {
+    const app = project({ git: true });
+    const { stderr } = await app.hats(['run', '--worktree', '--baseline', '--verify', 'no-such-program'], 1);
+    expect(stderr).toContain('hats resume');
+    expect(stderr).not.toContain('git merge');
+  });
+
   it('names the backend that it falls back on', async () => {
     const app = project({
       loop: { starting_event: 'go' },
