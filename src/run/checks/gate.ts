@@ -16,6 +16,7 @@ import { definitionOf } from '../../workspace/checks/definition.js';
 import { shownCommand } from '../../workspace/command-line.js';
 import type { RunContext } from '../work/context.js';
 import { workOf } from '../work/landing.js';
+import { noticeLackingFiles } from '../worktrees/differences.js';
 import { SetupFailure } from '../worktrees/setup.js';
 import { releaseWorktree, worktreeAt } from '../worktrees/steps.js';
 import { proofOf } from './proof.js';
@@ -50,6 +51,8 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
     const { ran, why } = await judge(run, check, command, { step, cwd, log, timeout: check.timeout });
     const best = state.flow.bestResults.get(resultsKey(state, check, command));
     checks.push({ command, status: ran.status, results: ran.results && onlyNewNames(best, ran.results) });
+    // A --worktree run hears of it from its baseline, if it has one.
+    if (why && ran.status !== 'passed' && (worktree || !state.baseline)) await noticeLackingFiles(run, cwd, ran.output);
     if (why) return verdict(paragraphs(`$ ${command}\n${why}`, check.hint, ran.output));
     if (discarded && check.expect === 'fail' && wantsBaseline(state))
       proof ??= await proofOf(run, step, check, ran, log);

@@ -18,6 +18,7 @@ import type { Preset } from '../../preset/types.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import { ReplyReader, TOO_LARGE } from '../../protocol/reply.js';
 import { ActivityLog } from '../activity.js';
+import { worktreeEnvironment } from '../worktrees/differences.js';
 import { worktreeOf } from '../worktrees/steps.js';
 import { type RunContext, stepEnvironment } from './context.js';
 import { takeEmitted } from './emit.js';
@@ -72,6 +73,7 @@ export async function callAgent(run: RunContext, step: Step, unmasked: string, c
     cwd,
     env: {
       ...stepEnvironment(run, step),
+      ...worktreeEnvironment(run, cwd),
       HATS_EMIT_FILE: emitFile,
       HATS_PUBLISHES: publishesOf(state.preset, step.hat),
     },

@@ -17,6 +17,7 @@ import type { Log } from '../lifecycle/log.js';
 import { withOwnFiles } from '../own-files.js';
 import type { RunStore } from '../storage.js';
 import type { Workspace } from '../workspace.js';
+import { worktreeEnvironment } from '../worktrees/differences.js';
 
 /** A worktree for steps that edit side by side, and the step that has it now. */
 export interface Worker {
@@ -94,7 +95,7 @@ export async function shell(
   const kept = (command: string) => withOwnFiles(run, state.preset, command);
   const values = fixedValues(state.preset, state.verify && kept(state.verify));
   await run.secrets.refresh();
-  const env = { ...stepEnvironment(run, step), ...request.env };
+  const env = { ...stepEnvironment(run, step), ...worktreeEnvironment(run, request.cwd), ...request.env };
   const result = runShell(supervisor, {
     ...request,
     run: kept(request.run),

@@ -1,0 +1,56 @@
+import { describe, expect, it } from 'vitest';
+import { checked } from '../support/checked.js';
+import { doing } from '../support/project.js';
+import { DONE, team } from '../support/team.js';
+
+const noticesOf = (app) => app.records().flatMap(({ type, text }) => (type === 'notice' ? [text] : []));
+
+describe('Python in a worktree', () => {
+  const SITE = '../env/lib/python3.12/site-packages';
+  const finder = (dir) => `MAPPING: dict[str, str] = {'jar': '${dir}/src/jar'}\n`;
+  // Python reads PYTHONPATH before an environment's own table, which leads to the user's checkout.
+  const imported = `cat "\${PYTHONPATH:-$OUTSIDE/app/src}/jar/lid"`;
+
+  it.each([
+    ['a .pth file', 'jar.pth', (dir) => `import site\n/usr/lib\n${dir}/src\n`],
+    ['the table of setuptools', '__editable___jar_1_finder.py', finder],
+    ['PYTHONPATH'],
+  ])('imports the worktree’s code, where %s leads to the checkout', async (_, file, text) => {
+    const app = checked({
+      files: { 'src/jar/lid': 'whole\n' },
+      loop: { verify: `${imported} | grep whole` },
+      builder: [`echo broken > src/jar/lid; ${imported} > "$OUTSIDE/seen"`],
+    });
+    if (file) app.write(`${SITE}/${file}`, text(app.dir));
+    Object.assign(app.env, file ? { VIRTUAL_ENV: `${app.outside}/env` } : { PYTHONPATH: `${app.dir}/src` });
+    await app.start(['run', '--worktree']).done;
+    expect(app.records().find(({ type }) => type === 'gate.finished').passed).toBe(false);
+    expect(app.read('../seen')).toBe('broken\n');
+  });
+});
+
+describe('a check that fails in a worktree', () => {
+  const files = { '.gitignore': 'dist\ncoverage\nnode_modules\n', 'lib/x': '' };
+  function built(app) {
+    for (const path of ['lib/dist/index.js', 'coverage/index.html']) app.write(path, '');
+    app.sh('mkdir node_modules && ln -s ../lib node_modules/lib');
+    return app;
+  }
+  const lacksDist = [expect.stringMatching(/git ignores it: lib\/dist\. .*copy to \[node_modules, dist\]/)];
+
+  it('is noticed at the baseline, where it names an ignored file of the checkout', async () => {
+    const app = built(checked({ files, loop: { verify: 'echo coverage; cat "$PWD/node_modules/lib/dist/index.js"' } }));
+    await app.start(['run', '--worktree']).done;
+    expect(noticesOf(app)).toEqual(lacksDist);
+  });
+
+  it.each([
+    ['cat lib/dist/index.js', lacksDist],
+    ['echo at node_modules/runner/dist/index.js, no coverage; false', []],
+  ])('at a worker’s gate, with `%s`', async (run, notices) => {
+    const app = built(team(1, [doing('touch a', DONE)], { files, gates: { 'job.done': { run, max_attempts: 1 } } }));
+    await app.start(['run', '--max-iterations', '2']).done;
+    expect(app.records().find(({ type }) => type === 'gate.finished').passed).toBe(false);
+    expect(noticesOf(app)).toEqual(notices);
+  });
+});
