@@ -12,6 +12,10 @@ const SCRIPTS = {
     test: 'npm run -s unit && say types',
     unit: 'say unit',
     loop: 'npm run loop',
+    all: 'run-s -n unit "lint:*" lint:b',
+    'lint:b': 'say b',
+    'lint:a': 'say a',
+    'lint:a:fix': 'say fix',
   }),
   'ü b/package.json': JSON.stringify({ config: { a: 'x y' }, scripts: { test: 'say $npm_package_config_a' } }),
   'ü b/my check.sh': 'echo "$0"',
@@ -47,6 +51,8 @@ describe('a check’s definition', () => {
     ['env A=1 timeout -k 1 60 npm run unit', ['unit']],
     ['cd web/a/b && npm test', ['deep']],
     ['cd tools && npm run unit', ['unit']],
+    ['npm run all', ['unit', 'b', 'a']],
+    ['npm-run-all --serial unit lint:a:** unit', ['unit', 'fix', 'unit']],
   ])('of `%s` runs each command on its own, after the scripts are gone', (command, outputs) => {
     const cwd = project();
     const { links, opaque } = definitionOf(command, cwd);
@@ -92,7 +98,9 @@ describe('a check’s definition', () => {
     'nyc npm test',
     'sh -c "a && b"',
     'mocha --bail',
-    'run-s a b',
+    'run-s unit unknown',
+    'run-s "unit lint:a"',
+    'npm-run-all unit --parallel lint:*',
   ])('says that `%s` cannot be taken apart', (command) =>
     expect(definitionOf(command, project()).opaque).toBeDefined(),
   );

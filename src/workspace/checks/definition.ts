@@ -43,6 +43,10 @@ const SCRIPT_FILE = new RegExp(
   String.raw`${LEAD}(?:(?<shell>(?:[\w/]*/)?(?:ba|da|z)?sh(?:\s+-[euvx]*o\s+\w+|\s+-[euvx]+)*)\s+)?(?<name>${WORD})(?<args>\s.*)?$`,
   's',
 );
+/** Scripts in turn, by npm-run-all. Its other flags run them together, or change what a failure does. */
+const SCRIPTS_IN_TURN = new RegExp(
+  String.raw`${LEAD}(?:run-s|npm-run-all2?)(?:\s+(?:-[ns]|--(?:print-name|silent|serial|sequential)))*(?<names>(?:\s+(?<mark>["']?)\w[\w:.*-]*\k<mark>)+)\s*$`,
+);
 /** A command that sets the scene for those after it. */
 const SETS_STATE = /^(?:(?:cd|export|unset|set|source|\.|umask|ulimit)\s|\w+=(?:\S*|\$\(.*\)|".*")$)/;
 /** As a package manager sets it: the programs of this folder's packages, and of each folder's above it. */
@@ -111,10 +115,16 @@ function inlined(script: string, start: Place): string {
 }
 
 function called(text: string, place: Place): { keywords: string; links: string[] } | undefined {
-  const [inPackage, inFile] = [PACKAGE_SCRIPT.exec(text)?.groups, SCRIPT_FILE.exec(text)?.groups];
-  const links = inPackage ? packageScript(inPackage, place) : inFile && scriptFile(inFile, place);
+  const [inPackage, inTurn, inFile] = [PACKAGE_SCRIPT, SCRIPTS_IN_TURN, SCRIPT_FILE].map(
+    (form) => form.exec(text)?.groups,
+  );
+  const links = inPackage
+    ? packageScript(inPackage, place)
+    : inTurn
+      ? scriptsInTurn(inTurn, place)
+      : inFile && scriptFile(inFile, place);
   if (!links) return undefined;
-  const { keywords = '', variables, wrappers } = inPackage ?? inFile ?? {};
+  const { keywords = '', variables, wrappers } = inPackage ?? inTurn ?? inFile ?? {};
   if (wrappers && links.length > 1) place.opaque.push(oneLine(text, 100));
   const wrapped = wrappers ? [`${wrappers}sh -c ${quote(grouped(links))}`] : links;
   return { keywords, links: after(variables ? [`export ${variables.trim()}`] : [], wrapped) };
@@ -168,6 +178,23 @@ function packageScript({ call = '', manager, name: typed = '', args: rest = '' }
         scene,
         texts.flatMap((text) => linksOf(text, place)),
       );
+}
+
+/** In a name, `*` stands for one part between colons, and `**` for any number. */
+function scriptsInTurn({ names = '' }: Call, from: Place): string[] | undefined {
+  const scripts = Object.keys(asObject(parseObject(textAt(from, 'package.json') ?? '')?.scripts));
+  const patterns = unquoted(names).trim().split(/\s+/);
+  const matching = (pattern: string) => {
+    const form = pattern.replaceAll('.', '\\.').replace(/\*+/g, (stars) => (stars === '*' ? '[^:]*' : '.*'));
+    return scripts.filter((name) => new RegExp(`^${form}$`).test(name));
+  };
+  if (patterns.some((pattern) => matching(pattern).length === 0)) return undefined;
+  // A script runs again only where the same name is given again.
+  const firstFor = (name: string) => patterns.find((pattern) => matching(pattern).includes(name));
+  const links = patterns
+    .flatMap((pattern) => matching(pattern).filter((name) => firstFor(name) === pattern))
+    .map((name) => packageScript({ name }, from));
+  return links.every((link) => link !== undefined) ? links.flat() : undefined;
 }
 
 function scriptFile({ shell, name = '', args = '' }: Call, from: Place): string[] | undefined {
