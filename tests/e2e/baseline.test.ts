@@ -137,6 +137,16 @@ describe('an unearned pass', () => {
     expect(app.notices()).toEqual([expect.stringContaining(said)]);
   });
 
+  it('by an exit code that hides a new failure is a notice', async () => {
+    const app = checked({
+      files: RED,
+      loop: { verify: 'node --test | cat' },
+      builder: [writes({ 'c.test.mjs': tests('!hard') })],
+    });
+    await app.hats(['run']);
+    expect(app.notices()).toEqual([expect.stringMatching(/exited with 0.* 1 failing test: c\.test\.mjs > hard\./)]);
+  });
+
   it('by deleting a failing test of the run’s own is a notice', async () => {
     const app = checked({ files: GREEN, builder: [writes({ 'c.test.mjs': tests('!hard') }), 'rm c.test.mjs'] });
     await app.hats(['run']);

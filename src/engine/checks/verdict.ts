@@ -1,5 +1,6 @@
 import type { Baseline, CheckRun } from '../../base/checks.js';
 import { describeFailures, type TestResults, without } from '../../base/test-results.js';
+import { count } from '../../base/text.js';
 import type { Check } from '../../preset/types.js';
 
 export const newFailures = (before: TestResults | undefined, now: TestResults | undefined) =>
@@ -40,6 +41,15 @@ export function objection({ expect }: Pick<Check, 'expect'>, run: CheckRun, know
     return why && `${why}\nIt ${ending}.`;
   }
   return results?.failed.length ? `${describeFailures(results.failed)}.\nIt ${ending}.` : `It ${ending}.`;
+}
+
+/** A notice, where a check exits with 0 and yet reports failing tests, unless it did that at the start too. */
+export function hiddenFailures(command: string, { status, results }: CheckRun, baseline?: Baseline) {
+  const usual = baseline?.status === 'passed' ? baseline.results : undefined;
+  if (status !== 'passed' || !results || results.counts.failed <= (usual?.counts.failed ?? 0)) return undefined;
+  const names = newFailures(usual, results);
+  const failures = names.length > 0 ? describeFailures(names) : count(results.counts.failed, 'failing test');
+  return `\`${command}\` exited with 0, but its output has ${failures}. See what hides its exit code.`;
 }
 
 /** What the user and each editing hat are told of a check that failed before the first step. */

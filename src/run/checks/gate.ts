@@ -5,7 +5,7 @@ import { describeFailures } from '../../base/test-results.js';
 import { paragraphs } from '../../base/text.js';
 import { lostTests, onlyNewNames } from '../../engine/checks/best-results.js';
 import { baselineFor, resultsKey, wantsBaseline } from '../../engine/checks/fold-checks.js';
-import { newFailures, objection } from '../../engine/checks/verdict.js';
+import { hiddenFailures, newFailures, objection } from '../../engine/checks/verdict.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import { discards } from '../../preset/agents.js';
@@ -58,6 +58,8 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
       proof ??= await proofOf(run, step, check, ran, log);
     const lost = !discarded && wantsBaseline(state) && check.expect === 'pass' && lostTests(command, best, ran.results);
     if (lost) run.notice(lost);
+    const hidden = !discarded && wantsBaseline(state) && hiddenFailures(command, ran, baselineFor(state, check));
+    if (hidden) run.notice(hidden);
   }
   return verdict(undefined, proof);
 }
