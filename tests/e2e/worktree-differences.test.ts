@@ -54,3 +54,26 @@ describe('a check that fails in a worktree', () => {
     expect(noticesOf(app)).toEqual(notices);
   });
 });
+
+describe('work that git ignores', () => {
+  const files = { '.gitignore': 'lib\ncoverage\n' };
+  const output = 'mkdir coverage; touch coverage/a; echo "// More coverage." > b.js';
+  const work = `${output}; mkdir -p src/lib; echo 1 > src/lib/a.js; echo "require('./lib/a');" > src/main.js`;
+  const named = [expect.stringContaining('The work names src/lib, which git ignores')];
+  const kept = (app) => app.sh('find "$HOME/.local/state/hats/worktrees" -name a.js -o -name b.js | wc -l');
+
+  it.each([
+    [work, named, '2'],
+    [output, [], '0'],
+  ])('is noticed and kept in a --worktree run, and build output is not (%#)', async (builder, notices, left) => {
+    const app = checked({ files, loop: { verify: 'true' }, builder: [builder] });
+    await app.hats(['run', '--worktree']);
+    expect([noticesOf(app), kept(app).trim()]).toEqual([notices, left]);
+  });
+
+  it('is noticed at a worker’s gate', async () => {
+    const app = team(1, [doing(work, DONE)], { files, gates: { 'job.done': { run: 'node src/main.js' } } });
+    await app.hats(['run']);
+    expect(noticesOf(app)).toEqual(named);
+  });
+});

@@ -16,7 +16,7 @@ import { definitionOf } from '../../workspace/checks/definition.js';
 import { shownCommand } from '../../workspace/command-line.js';
 import type { RunContext } from '../work/context.js';
 import { workOf } from '../work/landing.js';
-import { noticeLackingFiles } from '../worktrees/differences.js';
+import { noticeIgnoredWork, noticeLackingFiles } from '../worktrees/differences.js';
 import { SetupFailure } from '../worktrees/setup.js';
 import { releaseWorktree, worktreeAt } from '../worktrees/steps.js';
 import { proofOf } from './proof.js';
@@ -61,6 +61,9 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
     const hidden = !discarded && wantsBaseline(state) && hiddenFailures(command, ran, baselineFor(state, check));
     if (hidden) run.notice(hidden);
   }
+  if (worktree && merged && !discarded) await noticeIgnoredWork(run, worktree, step.merge?.onto ?? merged);
+  else if (!worktree && state.branch && run.checkout && state.baseTree)
+    await noticeIgnoredWork(run, run.checkout, state.baseTree);
   return verdict(undefined, proof);
 }
 

@@ -69,7 +69,7 @@ export async function retireWorktree({ folder }: RunClient, warn: (text: string)
   try {
     const state = store.load();
     await withWorkspace(folder, state, warn, (workspace) =>
-      leaveBranch(workspace.place, checkoutOf(workspace), state, { complete: true, warn }),
+      leaveBranch(workspace, checkoutOf(workspace), state, { complete: true, warn }),
     );
   } finally {
     store.close();

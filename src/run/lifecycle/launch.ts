@@ -87,7 +87,7 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     const result = resultFrom(state, await loop.drive(records, options.signal), run.cwd);
     cleanups.add(() => writeFile(folder.file('result.md'), `${FORMATTERS.markdown(result.review)}\n`));
     const complete = result.outcome === 'complete';
-    if (state.branch) cleanups.add(() => leaveBranch(run.place, checkoutOf(run), state, { complete, warn: warnLate }));
+    if (state.branch) cleanups.add(() => leaveBranch(run, checkoutOf(run), state, { complete, warn: warnLate }));
     if (state.overrides.commit)
       cleanups.add(() =>
         keepLeftOver(checkoutOf(run), state).then(

@@ -13,6 +13,7 @@ import { fromGit, Git } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { copyInto, foldersToCopy, linkInto } from '../../workspace/worktrees/ignored-files.js';
+import { ignoredWork } from '../../workspace/worktrees/ignored-work.js';
 import {
   addWorktree,
   checkOutFiles,
@@ -23,6 +24,7 @@ import {
 } from '../../workspace/worktrees/linked.js';
 import type { RunFolder } from '../folder.js';
 import { keepLeftOver, restoreLeftOver } from '../publish/left-over.js';
+import { homeTopOf } from './differences.js';
 import { claim, type WorktreePlace } from './place.js';
 
 interface Places {
@@ -126,13 +128,15 @@ export async function abandonBranch(
 
 /** When a run ends. A complete one needs its worktree no more, unless that holds work which the branch does not. */
 export async function leaveBranch(
-  { own }: WorktreePlace,
+  { folder, place: { own } }: Places,
   checkout: Checkout,
   setup: RunSetup,
   { complete, warn }: { complete: boolean; warn(text: string): void },
 ): Promise<void> {
   const unsaved = await saveBranch(checkout, setup);
   if (!complete) return;
+  const base = setup.baseTree && (await checkout.git.resolve(`${setup.baseTree}^{tree}`));
+  if (base) unsaved.push(...(await ignoredWork(checkout, homeTopOf(folder, checkout.git), base)));
   if (unsaved.length === 0) await removeWorktrees(checkout.git, own);
   else warn(`The branch cannot hold ${listSome(unsaved)}, so ${own} stays until \`hats clean\`.`);
 }

@@ -4,9 +4,12 @@ import { basename, isAbsolute, join, relative, resolve } from 'node:path';
 import { isInside } from '../../base/paths.js';
 import { listSome } from '../../base/text.js';
 import type { RunSetup } from '../../engine/records.js';
+import type { Checkout } from '../../workspace/git/checkout.js';
 import { Git } from '../../workspace/git/git.js';
 import { untracked } from '../../workspace/worktrees/ignored-files.js';
+import { ignoredWork } from '../../workspace/worktrees/ignored-work.js';
 import { pythonPathIn } from '../../workspace/worktrees/python-path.js';
+import type { RunFolder } from '../folder.js';
 import type { Workspace } from '../workspace.js';
 
 interface Run extends Workspace {
@@ -16,11 +19,15 @@ interface Run extends Workspace {
   notice(text: string): void;
 }
 
-/** The top of the user's checkout and of the worktree, if `cwd` is the working directory of one. */
+const topAbove = (cwd: string, git: Git) => resolve(cwd, relative(git.cwd, git.top));
+
+/** The top of the user's checkout. */
+export const homeTopOf = ({ home }: RunFolder, git: Git) => topAbove(realpathSync(home), git);
+
+/** That and the top of the worktree, if `cwd` is the working directory of one. */
 function topsOf({ checkout, state, folder, cwd: own }: Run, cwd: string) {
   if (!checkout || (cwd === own && state.branch === undefined)) return undefined;
-  const up = relative(checkout.git.cwd, checkout.git.top);
-  return { home: resolve(realpathSync(folder.home), up), worktree: resolve(cwd, up) };
+  return { home: homeTopOf(folder, checkout.git), worktree: topAbove(cwd, checkout.git) };
 }
 
 /** What keeps a command at `cwd` from running the checkout's code in place of the worktree's. */
@@ -53,4 +60,13 @@ export async function noticeLackingFiles(run: Run, cwd: string, output: string):
   run.notice(
     `A check failed in a worktree, and names what only your checkout has, since git ignores it: ${listSome(lacking)}. Make it there with core.worktree.setup, or set core.worktree.copy to [${[...copy].join(', ')}].`,
   );
+}
+
+/** Notices that a gate may have passed on files which will not leave the worktree. */
+export async function noticeIgnoredWork(run: Run, worktree: Checkout, base: string): Promise<void> {
+  const paths = await ignoredWork(worktree, homeTopOf(run.folder, worktree.git), base);
+  if (paths.length > 0)
+    run.notice(
+      `The work names ${listSome(paths)}, which git ignores. A check in the worktree sees that, but no commit or landing has it. If it is part of the work, change .gitignore.`,
+    );
 }
