@@ -138,5 +138,5 @@ export async function leaveBranch(
   const base = setup.baseTree && (await checkout.git.resolve(`${setup.baseTree}^{tree}`));
   if (base) unsaved.push(...(await ignoredWork(checkout, homeTopOf(folder, checkout.git), base)));
   if (unsaved.length === 0) await removeWorktrees(checkout.git, own);
-  else warn(`The branch cannot hold ${listSome(unsaved)}, so ${own} stays until \`hats clean\`.`);
+  else warn(`The branch cannot hold ${listSome(unsaved)}, so ${own} stays until \`hats clean\` removes the run.`);
 }
