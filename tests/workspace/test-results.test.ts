@@ -47,6 +47,12 @@ describe('a reader', () => {
     expect({ incomplete: undefined, ...read(capture(`${name}.failing`), 7) }).toMatchObject(expected);
   });
 
+  it('reads each package behind turbo’s names', () => {
+    const { counts, failed } = resultsOf('turbo/bail.failing');
+    expect([counts.passed, counts.failed]).toEqual([4, 2]);
+    expect(failed[0]).toMatch(/^one:test > .*rusty$/);
+  });
+
   it.each(inState('passing'))('finds no failure in %s', (name) => {
     const { counts, failed, incomplete } = resultsOf(name);
     expect([counts.passed > 1, counts.failed, failed, incomplete]).toEqual([true, 0, [], undefined]);

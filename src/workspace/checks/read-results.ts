@@ -8,9 +8,12 @@ import { CUT_MARK, type Reader } from './runners/runner.js';
 const LONGEST_LINE = 1000;
 const MOST_PACKAGES = 1000;
 
-/** How npm announces a package's script, and how pnpm marks each line of one. */
+/** How npm announces a package's script. */
 const NPM_SCRIPT = /^> (@?[^\s@]+)@\S+ \S+(?: \/.*)?$/;
-const PNPM_LINE = /^([\w@./-]+) [\w:-]+(\$|:)(?: |$)(.*)/;
+/** pnpm and turbo mark each line of a package, once they have announced it. */
+const ANNOUNCED = /^([\w@./-]+) [\w:-]+\$ |^([\w@./-]+:[\w:-]+): cache (?:miss|hit|bypass)\b/;
+const MARKED = /^(?:([\w@./-]+) [\w:-]+|([\w@./-]+:[\w:-]+)):(?: |$)(.*)/;
+const STOPPED_AT_PACKAGE = /ERR_PNPM_RECURSIVE_RUN_FIRST_FAIL|^ *ERROR +run failed:/;
 /** It fails the command, beside any test that does. */
 const LOW_COVERAGE = /coverage.{0,80}\bnot (?:meet|met|reached)\b/i;
 
@@ -18,7 +21,7 @@ const LOW_COVERAGE = /coverage.{0,80}\bnot (?:meet|met|reached)\b/i;
 export class ResultsReader {
   /** By package, since two of a workspace may have a test of one name in files of one name. */
   readonly #readers = new Map<string, Reader[]>();
-  readonly #pnpmPackages = new Set<string>();
+  readonly #announced = new Set<string>();
   readonly #lines = new LineSplitter(64 * KB, (line) => this.#read(line ?? ''));
   #package = '';
   #doubt?: string;
@@ -45,11 +48,12 @@ export class ResultsReader {
     if (raw.length > LONGEST_LINE && line !== '') line += CUT_MARK;
     this.#package = NPM_SCRIPT.exec(line)?.[1] ?? this.#package;
     let name = this.#package;
-    const [, prefix = '', mark, rest = ''] = PNPM_LINE.exec(line) ?? [];
-    if (mark === '$') this.#pnpmPackages.add(prefix);
-    else if (mark && this.#pnpmPackages.has(prefix)) [name, line] = [prefix, rest];
+    const [announced, marked] = [ANNOUNCED.exec(line), MARKED.exec(line)];
+    const prefix = marked?.[1] ?? marked?.[2] ?? '';
+    if (announced) this.#announced.add(announced[1] ?? announced[2] ?? '');
+    else if (this.#announced.has(prefix)) [name, line] = [prefix, marked?.[3] ?? ''];
     if (LOW_COVERAGE.test(line)) this.#doubt = 'its coverage is too low';
-    if (line.includes('ERR_PNPM_RECURSIVE_RUN_FIRST_FAIL')) this.#doubt = 'it stopped at the first package that failed';
+    if (STOPPED_AT_PACKAGE.test(line)) this.#doubt = 'it stopped at the first package that failed';
 
     if (!this.#readers.has(name) && this.#readers.size < MOST_PACKAGES)
       this.#readers.set(
