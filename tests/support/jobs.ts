@@ -46,6 +46,34 @@ export function describeStore(name, connect) {
       expect(order).toEqual([2, 5, 1, 3, undefined]);
     });
 
+    it('gives a job whose time has come its place by priority, across repositories', async () => {
+      const { add, take } = await setUp();
+      const notBefore = Date.now() + 1000;
+      for (const [priority, address, more] of [
+        [5, '/a', { notBefore }],
+        [2, '/b'],
+        [4, '/c'],
+        [1, '/c', { notBefore }],
+      ])
+        await add({ priority, repository: { address, prefix: '' }, ...more });
+      await until(() => Date.now() > notBefore + 500);
+      const order = [];
+      for (let n = 0; n < 4; n++) order.push((await take())?.job.id);
+      expect(order).toEqual([4, 2, 3, 1]);
+    });
+
+    it('hands over a dead worker’s job, though another repository always has work', async () => {
+      const { add, take, end } = await setUp();
+      await add();
+      await take({ leaseMs: 1000 });
+      const again = await until(async () => {
+        await add({ priority: 1, repository: { address: '/b', prefix: '' } });
+        const claim = await take({ leaseMs: 1000 });
+        return claim.job.id === 1 ? claim : end(claim, 'done');
+      });
+      expect(again.job.attempts).toBe(1);
+    });
+
     it('gives each job to one of many takers, and loses none of many changes', async () => {
       const { open, add, store } = await setUp();
       const stores = await Promise.all([open(), open(), open()]);

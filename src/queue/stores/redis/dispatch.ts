@@ -60,16 +60,29 @@ export class Dispatcher {
 
   /** The best ticket of these repositories, locked with `token`. */
   async next(addresses: string[], token: string, leaseMs: number): Promise<Ticket | undefined> {
-    const headOf = async (address: string) => {
-      const [first] = addresses.length > 1 ? await this.#queueOf(address).getPrioritized(0, 0) : [];
-      // With none there, a delayed ticket may be due, or a stalled one back.
-      return { address, priority: first?.priority ?? 0 };
-    };
-    for (const { address } of (await Promise.all(addresses.map(headOf))).sort((a, b) => a.priority - b.priority)) {
-      const ticket = await (await this.#workerOf(address, leaseMs)).getNextJob(token, { block: false });
+    // Each needs its worker even while the others have better jobs, as that is what finds stalled tickets.
+    const headOf = async (address: string) => ({
+      worker: await this.#workerOf(address, leaseMs),
+      priority: addresses.length > 1 ? await this.#bestPriorityIn(address) : 0,
+    });
+    for (const { worker } of (await Promise.all(addresses.map(headOf))).sort((a, b) => a.priority - b.priority)) {
+      const ticket = await worker.getNextJob(token, { block: false });
       if (ticket) return ticket;
     }
     return undefined;
+  }
+
+  /** A stalled ticket is back among the waiting. One that is due stays among the delayed until its queue is asked. */
+  async #bestPriorityIn(address: string): Promise<number> {
+    const queue = this.#queueOf(address);
+    const [stalled, due, first] = await Promise.all([
+      queue.getWaitingCount(),
+      queue.getDelayedCount(Date.now() + 1),
+      queue.getPrioritized(0, 0),
+    ]);
+    if (stalled > 0) return 0;
+    const tickets = [...first, ...(due > 0 ? await queue.getDelayed(0, due - 1) : [])];
+    return tickets.reduce((best, { priority }) => Math.min(best, priority), Number.MAX_SAFE_INTEGER);
   }
 
   async #workerOf(address: string, leaseMs: number): Promise<Worker> {
