@@ -173,11 +173,16 @@ export function afterTick(job: Job, reason: string, until: number | undefined, n
   return { ...rest, schedule: ticked, history: history.slice(-QUEUE_LIMITS.scheduleHistory) };
 }
 
+const RETRIED = 'It was retried by hand.';
+
+/** Of a job that has just been taken. */
+export const wasRetried = ({ history }: Job) => history.at(-2)?.reason === RETRIED;
+
 export function retried(job: Job, find: FindJob, now: number, limits: Partial<Limits> = {}): Job {
   if (!['dead', 'cancelled', 'delayed'].includes(job.state))
     throw new HatsError(`Job ${job.id} is ${job.state}. Only one that is dead, cancelled or delayed can be retried.`);
   const fresh = { failures: 0, notBefore: undefined, paused: undefined, limits: { ...job.limits, ...limits } };
-  return changed(job, waitingState({ ...job, ...fresh }, find, now)[0], 'It was retried by hand.', now, fresh);
+  return changed(job, waitingState({ ...job, ...fresh }, find, now)[0], RETRIED, now, fresh);
 }
 
 /** Asked before a command says that it has told the run: what waits on the job is not yet in the run's inbox. */

@@ -94,6 +94,22 @@ describe.each(['files', 'Redis'])('on %s', (store) => {
     expect(await app.jobs()).toMatchObject(Array(2).fill({ state: 'done', attempts: 1 }));
   });
 
+  it('a retry tries a job that waits for a usage limit at once, and ends the hold on others', async () => {
+    const app = await queued(
+      store,
+      solo(doing('echo "Usage limit reached. Try again in 2 hours." >&2; exit 1'), PROMISE),
+    );
+    await app.add('One');
+    const { seen } = app.start(app.worker());
+    const ends = () => [...seen.stderr.matchAll(/Job \d is (delayed|done)/g)].map(([, state]) => state);
+    await until(() => ends().length === 1);
+    await app.hats(['queue', 'retry', '1']);
+    await until(() => ends().length === 2);
+    await app.add('Two');
+    await until(() => ends().length === 3);
+    expect(ends()).toEqual(['delayed', 'done', 'done']);
+  });
+
   it('a worker stops at its budget or on Ctrl-C, works only in its hours, and its jobs go back', async () => {
     const app = await queued(store, solo(costing('A'), costing('B'), doing(holdUntil('never')), costing(PROMISE)));
     await app.add('One');

@@ -11,7 +11,7 @@ import { Supervisor } from '../../process/supervisor.js';
 import { removePlace } from '../../run/lifecycle/clean.js';
 import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
 import { placeIn } from '../../workspace/git/remote.js';
-import { afterTick, afterTurn, isFinished, type Job, limitLifts } from '../job.js';
+import { afterTick, afterTurn, isFinished, type Job, limitLifts, wasRetried } from '../job.js';
 import { checkRange, QUEUE_LIMITS } from '../limits.js';
 import { JobQueue } from '../queue.js';
 import { tick } from '../schedules.js';
@@ -179,6 +179,8 @@ export class Worker {
 
   async #run(lease: Lease, signal: AbortSignal): Promise<(job: Job) => Job> {
     const { job } = lease.claim;
+    // Whoever retried it may have lifted the limit. If not, its run meets that again.
+    if (wasRetried(job)) for (const backend of job.backends) this.#limits.delete(backend);
     const until = Math.min(...job.backends.map((backend) => this.#limits.get(backend) ?? 0));
     if (until > Date.now())
       return (now) =>
