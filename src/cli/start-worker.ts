@@ -9,9 +9,8 @@ export type WorkerOrder = WorkerOptions & { queue?: string };
 export async function startWorker({ queue, ...options }: WorkerOrder, write: (line: string) => void) {
   const store = await openJobStore(queue);
   try {
-    const warnings = await store.warnings();
     const worker = new Worker(store, options, (text) => write(`${clock(Date.now())} ${text}`));
-    for (const warning of warnings) write(`warning: ${warning}`);
+    for (const warning of await worker.warnings()) write(`warning: ${warning}`);
     write(`Working on the queue at ${store.name}.`);
     return { done: worker.work(interruption()).finally(() => Promise.all([worker.close(), store.close()])) };
   } catch (error) {

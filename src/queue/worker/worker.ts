@@ -17,6 +17,7 @@ import { JobQueue } from '../queue.js';
 import { tick } from '../schedules.js';
 import type { Claim, JobStore } from '../store.js';
 import { hoursIn, isWithin, nextTick } from '../times.js';
+import { gapsInWorkerBudget } from './budget.js';
 import type { JobResult } from './job-process.js';
 import { Lease, LeaseLost } from './lease.js';
 import { cloneOf, JobRepository, Unrecoverable } from './repository.js';
@@ -70,12 +71,16 @@ export class Worker {
     this.#said.add(text);
   }
 
-  readonly #accepts = (address: string): boolean => {
+  #allows(address: string): boolean {
     const { allow } = this.options;
     if (!allow) return true;
     const place = placeIn(address);
     const names = [address, ...(place ? [`${place.host}/${place.path}`] : [])];
-    const isAllowed = !/\.\.|%2e/i.test(address) && names.some((name) => picomatch.isMatch(name, allow, { dot: true }));
+    return !/\.\.|%2e/i.test(address) && names.some((name) => picomatch.isMatch(name, allow, { dot: true }));
+  }
+
+  readonly #accepts = (address: string): boolean => {
+    const isAllowed = this.#allows(address);
     if (!isAllowed) this.#sayOnce(`Jobs for ${address} are left to others: no --allow matches it.`);
     return isAllowed;
   };
@@ -90,6 +95,28 @@ export class Worker {
     return this.#hours && !isWithin(this.#hours, new Date())
       ? `Its worker works only ${this.options.hours}.`
       : undefined;
+  }
+
+  /** To be said as it starts, while somebody is there to read it. */
+  async warnings(): Promise<string[]> {
+    const found = await this.store.warnings();
+    if (this.options.maxCostUsd === undefined) return found;
+    const jobs = (await this.store.list()).filter((job) => !isFinished(job) && this.#allows(job.repository.address));
+    for (const job of jobs) found.push(...(await this.#newBudgetGaps(job)));
+    return found;
+  }
+
+  async #newBudgetGaps({ spec }: Job): Promise<string[]> {
+    const { maxCostUsd } = this.options;
+    if (maxCostUsd === undefined) return [];
+    // A job that cannot run here says why in its own turn.
+    const gaps = await this.store
+      .getSpec(spec)
+      .then((text) => gapsInWorkerBudget(JSON.parse(text), maxCostUsd))
+      .catch(() => []);
+    const unsaid = gaps.filter((gap) => !this.#said.has(gap));
+    for (const gap of unsaid) this.#said.add(gap);
+    return unsaid;
   }
 
   async work(signal: AbortSignal): Promise<void> {
@@ -186,6 +213,7 @@ export class Worker {
       return (now) =>
         afterTurn(now, { kind: 'yielded', reason: 'Another job has met a usage limit.', until }, Date.now());
 
+    for (const gap of await this.#newBudgetGaps(job)) this.say(`warning: ${gap}`);
     const spend = (usd: number) => {
       this.#spent += usd;
       return this.#hold;
