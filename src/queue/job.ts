@@ -1,6 +1,7 @@
 // A job, and the changes of state that it may go through. Nothing here touches a file or a clock.
 
 import { HatsError } from '../base/errors.js';
+import type { Usage } from '../base/usage.js';
 import { doubled } from '../engine/providers.js';
 import type { Limits } from '../preset/types.js';
 import type { RunReport } from '../report/run/report.js';
@@ -76,7 +77,7 @@ export interface Job {
   branch?: string;
   /** Its branch's last commit. */
   tip?: string;
-  summary?: Partial<Pick<RunReport, 'verdict' | 'pullRequest'>> & { costUsd?: number };
+  summary?: Partial<Pick<RunReport, 'verdict' | 'pullRequest'>> & Pick<Usage, 'costUsd' | 'estimated' | 'partial'>;
 }
 
 export type NewJob = Omit<Job, 'id'>;

@@ -1,7 +1,7 @@
 // The queue as people and programs read it.
 
 import { count, oneLine, paragraphs } from '../base/text.js';
-import { money } from '../base/usage.js';
+import { addUsage, costOf, type Usage } from '../base/usage.js';
 import { codeSpan } from '../report/markdown.js';
 import { isFinished, type Job, type JobState, lastChangeOf } from './job.js';
 
@@ -57,7 +57,7 @@ export function queueReport(all: Job[], since: number): string {
     `${text(summary?.pullRequest ?? branch)}. See \`hats report ${id}\`.`;
   const ran = jobs.filter(({ summary }) => summary);
   const unpriced = ran.filter(({ summary }) => summary?.costUsd === undefined).length;
-  const cost = ran.reduce((sum, { summary }) => sum + (summary?.costUsd ?? 0), 0);
+  const cost = costOf(ran.reduce<Usage>((sum, { summary }) => addUsage(sum, summary), {}));
   return paragraphs(
     `# The queue: ${tally(jobs) || 'nothing has happened'}`,
     section(
@@ -79,6 +79,6 @@ export function queueReport(all: Job[], since: number): string {
       ({ state, reason }) => `${state}. ${text(reason)}`,
     ),
     ran.length > 0 &&
-      `## Cost\n\n${unpriced === ran.length ? 'Unknown.' : `${money(cost)}${unpriced > 0 ? `, and ${count(unpriced, 'job')} of unknown cost` : ''}.`}`,
+      `## Cost\n\n${unpriced === ran.length ? 'Unknown.' : `${cost}${unpriced > 0 ? `, and ${count(unpriced, 'job')} of unknown cost` : ''}.`}`,
   );
 }

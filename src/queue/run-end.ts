@@ -11,5 +11,5 @@ export function endOf({ outcome, reason, failedOn }: RunResult): TurnEnd {
 
 export async function summaryOf(client: RunClient): Promise<Job['summary']> {
   const { verdict, pullRequest, usage } = await readReport(client);
-  return { verdict, pullRequest, costUsd: usage.costUsd };
+  return { verdict, pullRequest, costUsd: usage.costUsd, estimated: usage.estimated, partial: usage.partial };
 }

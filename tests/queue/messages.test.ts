@@ -1,5 +1,7 @@
 import { expect, it } from 'vitest';
+import { queueReport } from '../../src/queue/report.js';
 import { named } from '../support/identity.js';
+import { jobLike } from '../support/jobs.js';
 import { project, until } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
 
@@ -18,4 +20,19 @@ it('a worker says once what its budget cannot count, as it starts or else before
   const late = app.start(['worker', '--max-cost', '5']);
   await until(() => late.seen.stderr.includes('Working on'));
   expect(late.seen.stderr).toMatch(gap);
+});
+
+it('the report marks a cost that is an estimate, or leaves something out', async () => {
+  const turn = [
+    { type: 'thread.started' },
+    { type: 'item.completed', item: { type: 'agent_message', text: PROMISE } },
+    { type: 'turn.completed', usage: { input_tokens: 1_000_000, output_tokens: 0 } },
+  ];
+  const app = replying(turn.map((record) => `${JSON.stringify(record)}\n`).join(''));
+  app.write('priced.yml', 'extends: ./hats.yml\ncli: { price: { input: 2, cached: 0, output: 0 } }');
+  await app.hats(['queue', 'add', '-p', 'One', '-c', 'priced.yml']);
+  await app.hats(['worker', '--until-empty']);
+  expect((await app.hats(['queue', 'report'])).stdout).toContain('## Cost\n\n~$2.00.');
+  const partly = jobLike({ state: 'done', history: [], summary: { costUsd: 1, partial: true } });
+  expect(queueReport([partly, partly], 0)).toContain('$2.00+.');
 });
