@@ -75,6 +75,10 @@ export class JobQueue {
     checkRange('--after', after.length, [0, QUEUE_LIMITS.parents], 'given for 100 jobs at most');
     if (every !== undefined && after.length > 0)
       throw new HatsError('--every starts from your branch, and --after from another job’s. Give one of them.');
+    if (every !== undefined && options.plan !== undefined)
+      throw new HatsError(
+        '--plan fixes the tasks that are open now, so each tick of --every would do them again. Name the file in a task instead, as -p "Do the open tasks in plan.md".',
+      );
     const [{ prepareJob }, { localZone, momentIn, nextTick }] = await Promise.all([
       import('./spec.js'),
       import('./times.js'),
@@ -91,6 +95,8 @@ export class JobQueue {
       if (repository.address !== prepared.repository.address)
         throw new HatsError(`Job ${id} is for another repository, so this one cannot start from its branch.`);
     }
+    if (parents.length > 0 && !parents.some(({ commit, tip }) => prepared.commit === commit || prepared.commit === tip))
+      warn(`The job starts from the branch of job ${after.join(' and job ')}, without what you have committed since.`);
     if (schedule && !prepared.repository.branch)
       throw new HatsError('--every follows a branch, and HEAD is detached. Switch to a branch.');
     return {

@@ -69,6 +69,7 @@ it('keeps the last 100 changes of a schedule, however long it has ticked', async
 it.each([
   [['add', '--format', 'sarif'], 'prints no result'],
   [['add', '--every', '@daily', '--after', '1'], 'Give one of them'],
+  [['add', '--every', '@daily', '--plan', 'plan.md'], 'would do them again'],
   [['add', '--web'], "unknown option '--web'"],
   [['import', '--label', 'hats', '--issue', '3'], '--issue has no place'],
   [['import', '--label', 'hats', '--plan', 'plan.md'], '--plan has no place'],

@@ -36,3 +36,12 @@ it('the report marks a cost that is an estimate, or leaves something out', async
   const partly = jobLike({ state: 'done', history: [], summary: { costUsd: 1, partial: true } });
   expect(queueReport([partly, partly], 0)).toContain('$2.00+.');
 });
+
+it('warns that a job which follows another starts without the commits made in between', async () => {
+  const app = replying(PROMISE);
+  const follow = async () => (await app.hats(['queue', 'add', '-p', 'Next', '--after', '1'])).stderr;
+  await app.hats(['queue', 'add', '-p', 'One']);
+  expect(await follow()).toBe('');
+  app.git('commit', '--allow-empty', '-m', 'Later');
+  expect(await follow()).toContain('branch of job 1, without what you have committed since');
+});
