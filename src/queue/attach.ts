@@ -31,6 +31,10 @@ export async function attach(
   const clone = savedRuns && cloneOf(repository, 'mirrors');
   const folder = runFolderOf(job, clone);
   const saved = await savedRuns?.load(job);
+  if (!saved && job.summary && !existsSync(folder.journal))
+    throw new HatsError(
+      `The run of job ${id} is no longer in ${folder.home}. If the repository has moved, go there and give the run’s id, ${run}. If the run was cleaned, what it committed is on ${branch}.`,
+    );
   if (!run || (saved ? saved.size === 0 : !existsSync(folder.journal)))
     throw new HatsError(`Job ${id} is ${job.state}, and has no run to show. See \`hats queue show ${id}\`.`);
   // Reading the job brings it up to date with what the command did.

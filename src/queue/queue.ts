@@ -143,6 +143,10 @@ export class JobQueue {
 
   setPaused = (id: number, paused: boolean) =>
     this.#change(id, (job, find, now) => {
+      if (!isWaiting(job) && !paused) {
+        const fix = job.state === 'dead' || job.state === 'cancelled' ? ` \`hats queue retry ${id}\` resumes it.` : '';
+        throw new HatsError(`Job ${id} is ${job.state}, not paused.${fix}`);
+      }
       if (!isWaiting(job))
         throw new HatsError(`Job ${id} is ${job.state}. Only one that has yet to start or go on can be paused.`);
       const wanted = { ...job, paused: paused || undefined };

@@ -4,8 +4,17 @@ import type { RunResult } from '../run/result.js';
 import type { RunClient } from '../run/storage.js';
 import type { Job, TurnEnd } from './job.js';
 
+/** A retry without one of these ends at the same limit. */
+const LIMIT_FLAGS: Partial<Record<RunResult['outcome'], string>> = {
+  max_iterations: '--max-iterations',
+  max_runtime: '--max-runtime',
+  max_cost: '--max-cost or --max-tokens',
+};
+
 export function endOf({ outcome, reason, failedOn }: RunResult): TurnEnd {
   if (outcome === 'complete') return { kind: failedOn ? 'dead' : 'done', reason: failedOn ?? reason };
+  const flag = LIMIT_FLAGS[outcome];
+  if (flag) return { kind: 'dead', reason: `${reason} Retry the job with a higher ${flag}.` };
   return { kind: outcome === 'failed' || outcome === 'error' ? 'failed' : 'dead', reason };
 }
 

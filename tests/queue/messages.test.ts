@@ -45,3 +45,26 @@ it('warns that a job which follows another starts without the commits made in be
   app.git('commit', '--allow-empty', '-m', 'Later');
   expect(await follow()).toContain('branch of job 1, without what you have committed since');
 });
+
+it('a worker and the report say why no job starts', async () => {
+  const app = replying(PROMISE);
+  await app.hats(['queue', 'add', '-p', 'One']);
+  await app.hats(['queue', 'pause']);
+  for (const args of [
+    ['worker', '--until-empty'],
+    ['queue', 'report'],
+  ]) {
+    const { stdout, stderr } = await app.hats(args);
+    expect(stdout + stderr).toContain('The queue is paused. `hats queue resume`');
+  }
+});
+
+it('names the fix for a job that died at a limit, and for one whose repository has moved', async () => {
+  const app = replying('Half.');
+  await app.hats(['queue', 'add', '-p', 'One', '--max-iterations', '1']);
+  await app.hats(['worker', '--until-empty']);
+  expect((await app.hats(['queue', 'report'])).stdout).toContain('Retry the job with a higher --max-iterations.');
+  expect((await app.hats(['queue', 'resume', '1'], 1)).stderr).toContain('not paused. `hats queue retry 1`');
+  app.sh('mv "$PWD" ../moved');
+  expect((await app.hats(['report', '1'], 1, { cwd: '../moved' })).stderr).toContain('If the repository has moved');
+});

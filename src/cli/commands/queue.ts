@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
 import { count, paragraphs } from '../../base/text.js';
-import type { Job } from '../../queue/job.js';
+import { type Job, QUEUE_IS_PAUSED } from '../../queue/job.js';
 import { checkRange, QUEUE_LIMITS } from '../../queue/limits.js';
 import type { JobQueue } from '../../queue/queue.js';
 import { byUrgency, queueReport, statusOfJob, tally } from '../../queue/report.js';
@@ -30,7 +30,7 @@ async function list(queue: JobQueue, { json }: { json?: boolean }): Promise<void
     .toSorted(byUrgency)
     .slice(0, MOST_SHOWN)
     .map((job) => [String(job.id), job.state, brief(job.title, 40), brief(whenOf(job) + job.reason, 90)]);
-  const paused = (await queue.store.isPaused()) && 'The queue is paused. `hats queue resume` lets it go on.';
+  const paused = (await queue.store.isPaused()) && QUEUE_IS_PAUSED;
   print(
     paragraphs(
       table([['job', 'state', 'task', ''], ...rows]),
@@ -135,6 +135,13 @@ export function define(command: Command): void {
   sub('report', 'tell what is ready, what needs you, what died, and what it cost')
     .option('--since <time>', 'leave out jobs that ended longer ago (default: 24h)', lengthOfTime)
     .action(({ since = 86_400 }, own) =>
-      withQueue(own, async (queue) => print(queueReport(await queue.list(), Date.now() - since * 1000))),
+      withQueue(own, async (queue) =>
+        print(
+          paragraphs(
+            queueReport(await queue.list(), Date.now() - since * 1000),
+            (await queue.store.isPaused()) && QUEUE_IS_PAUSED,
+          ),
+        ),
+      ),
     );
 }

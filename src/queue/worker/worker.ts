@@ -11,7 +11,7 @@ import { Supervisor } from '../../process/supervisor.js';
 import { removePlace } from '../../run/lifecycle/clean.js';
 import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
 import { placeIn } from '../../workspace/git/remote.js';
-import { afterTick, afterTurn, isFinished, type Job, limitLifts, wasRetried } from '../job.js';
+import { afterTick, afterTurn, isFinished, type Job, limitLifts, QUEUE_IS_PAUSED, wasRetried } from '../job.js';
 import { checkRange, QUEUE_LIMITS } from '../limits.js';
 import { JobQueue } from '../queue.js';
 import { tick } from '../schedules.js';
@@ -100,6 +100,7 @@ export class Worker {
   /** To be said as it starts, while somebody is there to read it. */
   async warnings(): Promise<string[]> {
     const found = await this.store.warnings();
+    if (await this.store.isPaused()) found.push(QUEUE_IS_PAUSED);
     if (this.options.maxCostUsd === undefined) return found;
     const jobs = (await this.store.list()).filter((job) => !isFinished(job) && this.#allows(job.repository.address));
     for (const job of jobs) found.push(...(await this.#newBudgetGaps(job)));
