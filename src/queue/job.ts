@@ -147,6 +147,7 @@ export type TurnEnd =
   | { kind: 'yielded'; reason: string; until?: number };
 
 export const QUEUE_IS_PAUSED = 'The queue is paused. `hats queue resume` lets it go on.';
+export const TICK_FAILED = 'Its last tick failed.';
 export const WAITS_FOR_LIMIT = 'It waits for a usage limit to lift.';
 
 /** A resumed run probes a limit afresh, so it is the job that must leave ever longer pauses. */

@@ -3,7 +3,7 @@
 import { count, oneLine, paragraphs } from '../base/text.js';
 import { addUsage, costOf, type Usage } from '../base/usage.js';
 import { codeSpan } from '../report/markdown.js';
-import { isFinished, type Job, type JobState, lastChangeOf } from './job.js';
+import { isFinished, type Job, type JobState, lastChangeOf, TICK_FAILED } from './job.js';
 
 /** What `hats queue list --json` prints of a job. */
 export interface JobStatus {
@@ -34,14 +34,18 @@ export function tally(jobs: Job[]): string {
   return counts.flatMap(([amount, state]) => (amount > 0 ? `${amount} ${state}` : [])).join(', ');
 }
 
+/** Its reason is another by the time that the next tick is due. */
+const lastTickOf = ({ history }: Job) =>
+  history.findLast((_, at) => history[at - 1]?.state === 'running')?.reason ?? '';
+
 const MOST_LISTED = 50;
 const text = (words: string) => codeSpan(oneLine(words, 400));
 
 /** One page on the jobs that have moved since then, and on all that still wait. */
 export function queueReport(all: Job[], since: number): string {
   const jobs = all.filter((job) => !job.schedule && (!isFinished(job) || lastChangeOf(job) >= since));
-  const section = (title: string, isIn: (job: Job) => boolean, detail: (job: Job) => string) => {
-    const found = jobs.filter(isIn);
+  const section = (title: string, isIn: (job: Job) => boolean, detail: (job: Job) => string, among = jobs) => {
+    const found = among.filter(isIn);
     const lines = found.slice(0, MOST_LISTED).map((job) => `- Job ${job.id}, ${text(job.title)}: ${detail(job)}`);
     return (
       found.length > 0 &&
@@ -64,6 +68,12 @@ export function queueReport(all: Job[], since: number): string {
       'Needs you',
       ({ state }) => state === 'asking',
       ({ id, reason }) => `${text(reason)} Answer with \`hats approve\`, \`reject\` or \`say\`, and \`--run ${id}\`.`,
+    ),
+    section(
+      'Schedules that fail',
+      (job) => !isFinished(job) && lastTickOf(job).startsWith(TICK_FAILED),
+      (job) => `${text(lastTickOf(job))} \`hats queue retry ${job.id}\` ticks now.`,
+      all.filter(({ schedule }) => schedule),
     ),
     section('Ready to review', isDone('ready'), where),
     section('Look closely', isDone('look'), where),

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { queueReport } from '../../src/queue/report.js';
+import { FileStore } from '../../src/queue/stores/files.js';
 import { named } from '../support/identity.js';
 import { jobLike } from '../support/jobs.js';
 import { project, until } from '../support/project.js';
@@ -67,4 +68,14 @@ it('names the fix for a job that died at a limit, and for one whose repository h
   expect((await app.hats(['queue', 'resume', '1'], 1)).stderr).toContain('not paused. `hats queue retry 1`');
   app.sh('mv "$PWD" ../moved');
   expect((await app.hats(['report', '1'], 1, { cwd: '../moved' })).stderr).toContain('If the repository has moved');
+});
+
+it('the report tells of a schedule whose last tick failed', async () => {
+  const app = replying(PROMISE);
+  app.install('gh', 'echo "Bad credentials" >&2; exit 1');
+  await app.hats(['queue', 'add', '-p', 'One', '--every', '@yearly']);
+  const store = new FileStore(`${app.outside}/.local/state/hats/queue`);
+  await store.update(1, (job) => ({ ...job, notBefore: 1, schedule: { ...job.schedule, label: 'hats' } }));
+  await app.hats(['worker', '--until-empty']);
+  expect((await app.hats(['queue', 'report'])).stdout).toMatch(/## Schedules that fail\n\n- Job 1.*Bad credentials/);
 });

@@ -11,7 +11,16 @@ import { Supervisor } from '../../process/supervisor.js';
 import { removePlace } from '../../run/lifecycle/clean.js';
 import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
 import { placeIn } from '../../workspace/git/remote.js';
-import { afterTick, afterTurn, isFinished, type Job, limitLifts, QUEUE_IS_PAUSED, wasRetried } from '../job.js';
+import {
+  afterTick,
+  afterTurn,
+  isFinished,
+  type Job,
+  limitLifts,
+  QUEUE_IS_PAUSED,
+  TICK_FAILED,
+  wasRetried,
+} from '../job.js';
 import { checkRange, QUEUE_LIMITS } from '../limits.js';
 import { JobQueue } from '../queue.js';
 import { tick } from '../schedules.js';
@@ -199,7 +208,7 @@ export class Worker {
   async #tick(job: Job): Promise<(job: Job) => Job> {
     const cwd = async () => (await this.#open(job)).git.cwd;
     const reason = await tick(this.#queue, job, cwd, (text) => this.#sayOnce(text)).catch(
-      (error) => `Its last tick failed. ${explain(error)}`,
+      (error) => `${TICK_FAILED} ${explain(error)}`,
     );
     const { schedule } = job;
     return (now) => afterTick(now, reason, schedule && nextTick(schedule, Date.now() + 1), Date.now());
