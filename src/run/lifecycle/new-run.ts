@@ -7,7 +7,7 @@ import { Git } from '../../workspace/git/git.js';
 import { newRunId } from '../folder.js';
 import { checkPublishing } from '../publish/prepare.js';
 import { missingWritable } from '../sandbox/listed-paths.js';
-import { hasWorkers, venvWarning } from '../worktrees/setup.js';
+import { hasWorkers, requireTrackedAgents, venvWarning } from '../worktrees/setup.js';
 import {
   agentWarnings,
   checkBaseline,
@@ -69,6 +69,7 @@ export async function prepareRun(options: RunOptions, { settled = {}, dryRun, el
   const run = settled.run ?? newRunId();
   const newBranch = options.worktree || options.pr ? `hats/${run}` : undefined;
   const branch = settled.branch ?? newBranch;
+  if (newBranch) await requireTrackedAgents(preset, machine);
   const wanted = { branch, pullRequest: settled.pullRequest ?? options.pr };
   const publishes = elsewhere ? options.pr || undefined : commit;
   const request = publishes && (await needed(() => checkPublishing(machine, wanted, warn)));

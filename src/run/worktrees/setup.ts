@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { isAbsolute, join } from 'node:path';
+import { type Machine, specsOf } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { KB } from '../../base/limits.js';
 import type { RunSetup } from '../../engine/records.js';
@@ -9,7 +10,7 @@ import { fixedValues } from '../../preset/placeholders.js';
 import type { Preset } from '../../preset/types.js';
 import { describeExit, type Supervisor } from '../../process/supervisor.js';
 import { isLockFile } from '../../workspace/diff/not-shown.js';
-import { fromGit } from '../../workspace/git/git.js';
+import { fromGit, Git } from '../../workspace/git/git.js';
 import type { Change } from '../../workspace/git/trees.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
 import { withOwnFiles } from '../own-files.js';
@@ -65,4 +66,22 @@ export function venvWarning({ core }: Preset, cwd: string): string | undefined {
   const venv = ['.venv', 'venv'].find((name) => existsSync(join(cwd, name, 'pyvenv.cfg')));
   if (!venv || core.worktree.setup) return undefined;
   return `${venv} leads to this checkout, so a check in a worktree would lack it or test the wrong code. Set core.worktree.setup to make one there, such as "uv sync" or "python3 -m venv ${venv} && ${venv}/bin/pip install -e .".`;
+}
+
+/** A worktree starts from the last commit, so it lacks an agent such as ./agent.sh that git does not track. */
+export async function requireTrackedAgents(preset: Preset, { cwd, env }: Machine): Promise<void> {
+  const { setup, link, copy = [] } = preset.core.worktree;
+  const isBrought = (path: string) => [...link, ...copy].some((other) => `/${path}/`.includes(`/${other}/`));
+  const own = [...new Set(specsOf(preset).flatMap(({ command }) => command ?? []))].filter(
+    (path) => path.includes('/') && !isAbsolute(path) && existsSync(join(cwd, path)) && !isBrought(path),
+  );
+  const git = own.length > 0 && !setup ? await Git.open(cwd, env) : undefined;
+  if (!git || !(await git.resolve('HEAD^{commit}'))) return;
+  for (const path of own) {
+    const listed = git.listed(realpathSync(join(cwd, path)));
+    if (listed !== undefined && !(await git.resolve(`HEAD:${fromGit(listed)}`)))
+      throw new HatsError(
+        `${path} is in no commit, so the run’s worktree would lack it. Commit it, or give its whole path.`,
+      );
+  }
 }
