@@ -31,21 +31,25 @@ type Advice = [purpose: string, command: string];
 
 /** What is worth typing next. Each command works as it stands. */
 export function nextCommands(status: RunStatus, run?: string): Advice[] {
-  const { state, outcome, git, branch, hats, pullRequest } = status;
+  const { state, outcome, git, branch, hats, pullRequest, job } = status;
   if (state === 'running' || state === 'waiting') return [['Watch it', `hats log --follow${asOperand(run)}`]];
   const mayHaveEdited = hats.some(({ readOnly }) => !readOnly) || state === 'crashed';
+  // A job's run is interrupted between its turns.
+  const awaitsWorker = job !== undefined && (outcome ?? 'interrupted') === 'interrupted';
   // The branch gets its commit when a run ends, which one that crashed never did.
-  const canMerge = branch !== undefined && state === 'ended' && hats.length > 0 && !pullRequest;
+  const canMerge = branch !== undefined && state === 'ended' && hats.length > 0 && !pullRequest && !awaitsWorker;
   const advice: (Advice | false)[] = [
     state === 'ended' && mayHaveEdited && ['Read the report', `hats report${asOperand(run)}`],
     git && mayHaveEdited && ['See what changed', `hats diff${asFlag(run)}`],
     canMerge && [outcome === 'complete' ? 'Take the work' : 'Take it unfinished', `git merge ${branch}`],
     outcome === 'complete' && pullRequest !== undefined && ['Answer its review', `hats revise${asOperand(run)}`],
     (outcome === 'stalled' || outcome === 'cancelled') && ['Steer it', `hats say${asFlag(run)} TEXT`],
-    outcome !== 'complete' && [
-      outcome === 'failed' || outcome === 'error' ? 'Once it is fixed' : 'Go on',
-      `hats resume${asOperand(run)}${raisedLimits(status)}`,
-    ],
+    outcome !== 'complete' && job !== undefined && ['See its job', `hats queue show ${job}`],
+    outcome !== 'complete' &&
+      !awaitsWorker && [
+        outcome === 'failed' || outcome === 'error' ? 'Once it is fixed' : 'Go on',
+        `hats resume${asOperand(run)}${raisedLimits(status)}`,
+      ],
   ];
   return advice.filter((entry) => entry !== false);
 }

@@ -52,6 +52,8 @@ export interface RunStatus extends Partial<Ending> {
   git: boolean;
   /** The branch of a `--worktree` run. */
   branch?: string;
+  /** The id of the job that it is the run of. */
+  job?: number;
   /** Those that `--commit` has made. */
   commits: Commit[];
   /** The URL of its pull request. */
@@ -98,6 +100,7 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
       why: report.replace(/^\$ .*\n/, '').split('\n', 1)[0] ?? '',
     })),
     git: state.git,
+    job: state.job,
     branch: state.branch,
     commits: state.commits,
     pullRequest: state.pullRequest?.url,

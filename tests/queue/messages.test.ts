@@ -79,3 +79,23 @@ it('the report tells of a schedule whose last tick failed', async () => {
   await app.hats(['worker', '--until-empty']);
   expect((await app.hats(['queue', 'report'])).stdout).toMatch(/## Schedules that fail\n\n- Job 1.*Bad credentials/);
 });
+
+it('refuses an agent that the job’s worktree would lack', async () => {
+  const app = replying(PROMISE);
+  app.sh('echo true > agent.sh; chmod +x agent.sh');
+  const add = ['queue', 'add', '-p', 'One', '--', './agent.sh'];
+  expect((await app.hats(add, 1)).stderr).toContain('./agent.sh is in no commit');
+  app.sh('git add agent.sh; git commit -qm agent');
+  await app.hats(add);
+});
+
+it('keeps the run of a job between its attempts, and names the job in its status', async () => {
+  const app = replying(PROMISE);
+  await app.hats(['queue', 'add', '-p', 'One', '--backoff', '1h', '--baseline', '--verify', 'no-such-program']);
+  const worker = app.start(['worker']);
+  await until(() => worker.seen.stderr.includes('Job 1 is delayed'));
+  expect((await app.hats(['status', '1'])).stdout).toContain('hats queue show 1');
+  expect((await app.hats(['clean', '--all'])).stdout).toContain('1 run kept');
+  await app.hats(['queue', 'cancel', '1']);
+  expect((await app.hats(['clean', '--all'])).stdout).toContain('0 runs kept');
+});

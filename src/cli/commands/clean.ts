@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { HatsError, orWarn } from '../../base/errors.js';
+import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
+import { isFinished } from '../../queue/job.js';
+import { openJobStore } from '../../queue/open.js';
 import { findRun, listRuns } from '../../run/client/find.js';
 import { orphanedPlaces, removePlace, removeRun } from '../../run/lifecycle/clean.js';
 import type { RunClient } from '../../run/storage.js';
@@ -25,9 +27,10 @@ export function define(command: Command): void {
       if (ids.length > 0 && (all || command.getOptionValueSource('keep') === 'cli'))
         throw new HatsError('Name the runs to remove, or give --keep or --all, not both.');
       const runs = listRuns(process.cwd());
+      const queued = await queuedRuns();
       const old = runs
         .slice(0, Math.max(0, runs.length - (all ? 0 : keep)))
-        .filter((run) => !run.isLive() && !awaitsWorker(run));
+        .filter((run) => !run.isLive() && !queued.includes(run.id));
       const named = new Set(ids.map((id) => findRun(process.cwd(), id).id));
       const chosen = named.size > 0 ? runs.filter(({ id }) => named.has(id)) : old;
       if (ids.length === 0) await removeOrphans(runs, { keep, all, dryRun });
@@ -37,18 +40,20 @@ export function define(command: Command): void {
         print(`${dryRun ? 'Would remove' : 'Removed'} ${run.id}`);
       }
       const kept = runs.length - chosen.length;
-      print(`${count(kept, 'run')} kept.${kept > 0 && !all ? ' --all removes every run that is not live.' : ''}`);
+      print(
+        `${count(kept, 'run')} kept.${kept > 0 && !all ? ' --all removes every run that is not live or queued.' : ''}`,
+      );
     });
 }
 
-/** A job's run is interrupted while it waits for its next turn. */
-function awaitsWorker(run: RunClient): boolean {
-  const state = orWarn(
-    HatsError,
-    () => {},
-    () => run.read().state,
-  );
-  return state?.job !== undefined && ['interrupted', undefined].includes(state.ended?.outcome);
+/** The runs that a worker has yet to go on with. A shared queue keeps its runs in its workers' own clones. */
+async function queuedRuns(): Promise<(string | undefined)[]> {
+  const store = await openJobStore('files');
+  try {
+    return (await store.list()).flatMap((job) => (isFinished(job) ? [] : job.run));
+  } finally {
+    await store.close();
+  }
 }
 
 async function removeOrphans(runs: RunClient[], { all, dryRun }: Flags): Promise<void> {
