@@ -42,6 +42,8 @@ export type Settings = Pick<
 >;
 export type Origin = Pick<Job, 'key' | 'addedBy' | 'issue' | 'revises' | 'branch'>;
 
+const MINUTE_MS = 60_000;
+
 export class JobQueue {
   constructor(readonly store: JobStore) {}
 
@@ -85,6 +87,8 @@ export class JobQueue {
     ]);
     const schedule = every === undefined ? undefined : { cron: every.trim(), zone: localZone(), ticks: 0 };
     const start = at === undefined ? undefined : momentIn(at, Date.now());
+    if (!schedule && start !== undefined && start < Date.now() - MINUTE_MS)
+      warn('The time of --at has passed, so the job may start at once.');
     const notBefore = schedule ? nextTick(schedule, Math.max(start ?? 0, Date.now())) : start;
     const parents = await Promise.all(after.map((id) => this.get(id)));
 

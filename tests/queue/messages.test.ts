@@ -99,3 +99,9 @@ it('keeps the run of a job between its attempts, and names the job in its status
   await app.hats(['queue', 'cancel', '1']);
   expect((await app.hats(['clean', '--all'])).stdout).toContain('0 runs kept');
 });
+
+it('warns of a start that has passed', async () => {
+  const app = replying(PROMISE);
+  const add = async (time) => (await app.hats(['queue', 'add', '-p', 'One', '--at', time])).stderr;
+  expect([await add('2020-01-31 22:00'), await add('2h')]).toEqual([expect.stringContaining('has passed'), '']);
+});
