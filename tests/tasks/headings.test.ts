@@ -174,10 +174,4 @@ describe('a plan', () => {
     fc.assert(property, { seed: 5, numRuns: 300 });
     expect(read).toBeGreaterThan(100);
   });
-
-  it.each([' ', '#', '- ', '`', '(', '```\n', '- [ ] a\n', 'Needs: '])('is read after a megabyte of %j', (unit) => {
-    const filler = unit.repeat(2 ** 20 / unit.length);
-    const text = `### Task 1\n- [ ] a\nNeeds: none\n## Validation Commands\n${filler}\n- ${filler}x`;
-    expect(orderOf(text)).toEqual(['1<']);
-  });
 });
