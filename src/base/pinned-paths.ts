@@ -4,15 +4,15 @@ import { basename, dirname, join } from 'node:path';
 
 const pins = new Map<string, { place: string; holders: number }>();
 
-/** Where `path` leads, or would if the file were made. */
-export function placeOf(path: string): string {
-  return existsSync(path) ? realpathSync.native(path) : join(placeOf(dirname(path)), basename(path));
+/** Where `path` leads, or would if the file were made. A broken link or a loop must not throw, so it leads to itself. */
+export function destinationOf(path: string): string {
+  return existsSync(path) ? realpathSync.native(path) : join(destinationOf(dirname(path)), basename(path));
 }
 
 /** Holds each path to where it leads now. Returns those places, by path, and how to let them go. */
 export function pin(paths: string[]): { places: Map<string, string>; release(): void } {
   const held = paths.map((path) => {
-    const entry = pins.get(path) ?? { place: placeOf(path), holders: 0 };
+    const entry = pins.get(path) ?? { place: destinationOf(path), holders: 0 };
     entry.holders++;
     pins.set(path, entry);
     return { path, entry };

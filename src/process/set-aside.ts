@@ -2,7 +2,7 @@
 import { cpSync, lstatSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ifPresent, readIfPresent } from '../base/files.js';
-import { placeOf } from '../base/pinned-paths.js';
+import { destinationOf } from '../base/pinned-paths.js';
 
 /** In a launch's folder, so that the reaper can act on it if hats dies. */
 export const FORBIDDEN_FILE = 'forbidden.json';
@@ -26,7 +26,7 @@ export function isThere(path: string, special = false): boolean {
 /** Returns those that it moved. */
 export function setAside(all: Forbidden[]): Forbidden[] {
   return all.filter(({ path, to, ifSpecial, leadsTo }) => {
-    if (!isThere(path, ifSpecial) || (leadsTo !== undefined && leadsTo === placeOf(path))) return false;
+    if (!isThere(path, ifSpecial) || (leadsTo !== undefined && leadsTo === destinationOf(path))) return false;
     if (!ifSpecial) cpSync(path, to, { recursive: true, filter: (from) => !isThere(from, true) });
     rmSync(path, { recursive: true, force: true });
     return true;
