@@ -217,6 +217,20 @@ describe('a git hook', () => {
     expect(app.git('log', '-1', '--format=%B')).toContain('Hats-Verified');
   });
 
+  it('that adds every file leaves the user’s work out after kill -9 too', async () => {
+    const app = painting([built('touch paint.txt')]);
+    app.write('mine.txt', 'mine');
+    hook(app, 'pre-commit', 'git add -A');
+    hook(app, 'post-commit', 'rm "$0"; touch "$OUTSIDE/made"; sleep 30');
+    const { child, done } = app.start(RUN);
+    await until(() => app.has('../made'));
+    child.kill('SIGKILL');
+    await done;
+    await app.hats(['resume']);
+    expect([app.subjects(), filesOf(app)]).toEqual([['Paint the fence', 'Start'], ['paint.txt']]);
+    expect(app.git('status', '--porcelain')).toBe('?? mine.txt');
+  });
+
   it('in an ignored folder runs in the run’s own worktree too', async () => {
     const app = painting([built('touch paint.txt')], { files: { '.gitignore': '.hooks\n' } });
     app.write('.hooks/pre-commit', '#!/bin/sh\ntouch "$OUTSIDE/ran"\n', 0o755);

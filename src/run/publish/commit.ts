@@ -15,8 +15,9 @@ import { unfinishedIn } from '../../workspace/git/user-git.js';
 import { readHead } from '../checks/watch-repository.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { tickAhead } from '../work/plan.js';
-import { committable } from './committable.js';
-import { amendWithoutHooks, commitWithHooks } from './hooks.js';
+import { committable, notTheRuns } from './committable.js';
+import { commitWithHooks } from './hooks.js';
+import { withoutUsersWork } from './users-work.js';
 
 type Order = Extract<Action, { type: 'commit.started' }>;
 
@@ -31,7 +32,8 @@ export async function commit(run: RunContext, step: Step, order: Order): Promise
   const { git } = checkoutOf(run);
   const finished = { type: 'commit.finished', step: step.step } as const;
   let hash = await madeBefore(git, run.state.run, order);
-  if (!hash) {
+  if (hash) hash = await withoutUsersWork(run, hash, await notTheRuns(run, await checkoutOf(run).snapshot()));
+  else {
     const untick = tickAhead(run, order.ticks);
     const tried = await checkoutOf(run).asOwnWrite(attempt(run, step, order));
     if (tried.refusal !== undefined) {
@@ -86,31 +88,18 @@ async function attempt(run: RunContext, step: Step, order: Order): Promise<{ has
     const { code, said } = reword ? await commitAs(agents) : first;
     const hash = await git.resolve('HEAD^{commit}');
     if (hash && hash !== head) {
-      const undo = await changesBetween(git, hash, tree);
+      const rewrites = await changesBetween(git, tree, hash);
       noteRewrites(
         run,
-        undo.filter(({ path }) => !excluded.has(path)),
+        rewrites.filter(({ path }) => !excluded.has(path)),
       );
-      const users = undo.filter(({ path }) => excluded.has(path));
-      return { hash: users.length > 0 ? await takeOut(run, users, index) : hash };
+      return { hash: await withoutUsersWork(run, hash, excluded) };
     }
     if (code === REFUSED || signal.aborted) return { refusal: said };
     throw new HatsError(`git could not commit. Fix what it says, and resume:\n${said}`);
   } finally {
     rmSync(dirname(index), { recursive: true, force: true });
   }
-}
-
-/** A hook that runs `git add -A` brings in the user's own work. `undo` takes it out of the last commit again. */
-async function takeOut(run: RunContext, undo: Change[], index: string): Promise<string | undefined> {
-  const { git } = checkoutOf(run);
-  await stage(git, undo, index);
-  const { code, said } = await amendWithoutHooks(run, index);
-  if (code === 0) return git.resolve('HEAD^{commit}');
-  const paths = listSome(undo.map(({ path }) => fromGit(path)));
-  throw new HatsError(
-    `A git hook put your own ${paths} into the last commit. Take that out, as git could not:\n${said}`,
-  );
 }
 
 function noteRewrites({ notice }: RunContext, changes: Change[]): void {

@@ -9,7 +9,7 @@ import { checkoutOf, type RunContext } from '../work/context.js';
 const pathsOf = (changes: Change[]) => changes.map(({ path }) => path);
 
 /** What the user had not committed at the start, what git ignored then, and the scratchpads. */
-async function notTheRuns(run: RunContext, present: string): Promise<Set<string>> {
+export async function notTheRuns(run: RunContext, present: string): Promise<Set<string>> {
   const { git, scratchpads } = checkoutOf(run);
   const { head, baseTree = present, staged = [], plan } = run.state;
   const uncommitted = pathsOf(await changesBetween(git, head?.commit ?? (await emptyTree(git)), baseTree));
