@@ -4,6 +4,7 @@ import { codeOf } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { fields, fromGit, type Git, joinFields } from './git.js';
+import { ABSENT, parseEntry, SUBMODULE, stage } from './trees.js';
 
 export const statOf = (git: Git, path: string) => ifPresent(() => lstatSync(git.pathOf(path)));
 
@@ -51,6 +52,8 @@ export class Snapshots {
   #tree?: string;
   /** How the user's index stood when `warmUp` copied it. */
   #warmedFrom?: string;
+  /** How often `reset` has been called, and how many of those calls the private index has caught up with. */
+  readonly #resets = { asked: 0, done: 0 };
 
   constructor(
     readonly git: Git,
@@ -59,6 +62,10 @@ export class Snapshots {
 
   /** The tree of the files as they are now: untracked ones too, ignored ones not, except `also`. One call at a time. */
   async take(also: string[] = []): Promise<string> {
+    if (this.#resets.done < this.#resets.asked) {
+      this.#resets.done = this.#resets.asked;
+      this.#tree = undefined;
+    }
     try {
       this.#tree = await this.#update(also);
       return this.#tree;
@@ -66,6 +73,11 @@ export class Snapshots {
       this.#tree = undefined;
       throw error;
     }
+  }
+
+  /** Call this when git may have pruned objects. The next `take` then writes again each one that it needs. */
+  reset(): void {
+    this.#resets.asked++;
   }
 
   /** Does ahead of time what a first snapshot would: git reads every file that is as young as its index. */
@@ -83,15 +95,17 @@ export class Snapshots {
   }
 
   async #update(also: string[]): Promise<string> {
-    const { always = [], never = [] } = this.options;
-    if (!this.#tree && this.#warmedFrom !== this.#stampOfTheirs()) await this.#seed();
+    const { always = [] } = this.options;
+    // The index that is copied keeps naming pruned objects, so every later copy of it must be checked too.
+    const mayLackObjects = !this.#tree && this.#resets.done > 0;
+    if (mayLackObjects || (!this.#tree && this.#warmedFrom !== this.#stampOfTheirs())) await this.#seed();
     this.#warmedFrom = undefined;
+    if (mayLackObjects) await this.#invalidateMissing();
     const listings = await Promise.all([
       this.#git(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty']),
       this.#git(['ls-files', '--others', '--exclude-standard', '-z']),
     ]);
-    const isWanted = (path: string) => !never.some((other) => path === other || path.startsWith(`${other}/`));
-    const changed = [...new Set(listings.flatMap(fields))].filter(isWanted);
+    const changed = [...new Set(listings.flatMap(fields))].filter((path) => this.#isWanted(path));
     // What was saved before a .gitignore named it must not be saved for ever.
     if (this.#tree && changed.some((path) => /(^|\/)\.gitignore$/.test(path))) {
       this.#tree = undefined;
@@ -106,7 +120,25 @@ export class Snapshots {
     const dropped = paths.filter((path) => !saved.has(path) && !path.endsWith('/'));
     await this.#updateIndex(['--force-remove'], dropped);
     await this.#updateIndex(['--add', '--remove', '--replace'], [...saved]);
-    return (await this.#git(['write-tree'])).trim();
+    return (await this.#git(['write-tree', ...(mayLackObjects ? ['--ignore-cache-tree'] : [])])).trim();
+  }
+
+  #isWanted(path: string): boolean {
+    return !this.options.never?.some((other) => path === other || path.startsWith(`${other}/`));
+  }
+
+  /** Makes git hash again each file whose object is gone, by dropping the file times that its entry holds. */
+  async #invalidateMissing(): Promise<void> {
+    // A partial clone would download the files that a sparse checkout leaves out, which are tagged S.
+    const entries = fields(await this.#git(['ls-files', '--stage', '-t', '-z']))
+      .filter((line) => !line.startsWith('S'))
+      .map((line) => parseEntry(line.slice(2)))
+      .filter(({ mode }) => mode !== SUBMODULE);
+    const input = entries.map(({ object }) => `${object}\n`).join('');
+    const answers = (await this.#git(['cat-file', '--batch-check=%(objectname)', '--buffer'], input)).split('\n');
+    const lost = entries.filter((_, at) => answers[at]?.endsWith(' missing'));
+    const replacements = lost.map((entry) => (this.#isWanted(entry.path) ? entry : { ...entry, mode: ABSENT }));
+    if (lost.length > 0) await stage(this.git, replacements, this.options.index);
   }
 
   /** Starts from a copy of the user's index, which already knows most files' hashes. */

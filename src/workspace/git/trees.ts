@@ -13,7 +13,19 @@ export interface Change {
   submodule: boolean;
 }
 
-const SUBMODULE = '160000';
+/** A file in an index or a tree. */
+export type Entry = Pick<Change, 'path' | 'mode' | 'object'>;
+
+export const SUBMODULE = '160000';
+/** The mode of an entry that removes its path. */
+export const ABSENT = '000000';
+
+/** Reads one line of `git ls-files --stage`. */
+export function parseEntry(line: string): Entry {
+  const tab = line.indexOf('\t');
+  const [mode = '', object = ''] = line.slice(0, tab).split(' ');
+  return { mode, object, path: line.slice(tab + 1) };
+}
 
 /** What differs between two trees or commits. */
 export async function changesBetween(git: Git, from: string, to: string): Promise<Change[]> {
@@ -53,13 +65,13 @@ export async function patchBetween(
 export const emptyTree = (git: Git) => git.line(['mktree']);
 
 /** Makes changes to an index: without one, the work tree's own. */
-export async function stage(git: Git, changes: Change[], index?: string): Promise<void> {
+export async function stage(git: Git, changes: Entry[], index?: string): Promise<void> {
   const input = changes.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join('');
   await git.run(['update-index', '-z', '--index-info'], { index, input });
 }
 
 /** `tree`, with the given changes made to it. `index` is a scratch file. */
-export async function treeWith(git: Git, tree: string, changes: Change[], index: string): Promise<string> {
+export async function treeWith(git: Git, tree: string, changes: Entry[], index: string): Promise<string> {
   try {
     await git.run(['read-tree', tree], { index });
     await stage(git, changes, index);
