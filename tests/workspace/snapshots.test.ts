@@ -38,3 +38,10 @@ describe('after git has pruned objects, a snapshot that was reset', () => {
     expect(app.git('ls-tree', '--name-only', await snapshots.take())).toBe('.gitignore\nb.log\ndeep\nhats.yml');
   });
 });
+
+it.each(['true', 'false'])('a snapshot has a file whose name changed case, with core.ignoreCase=%s', async (value) => {
+  const app = project({ git: true, files: { 'lid.js': 'lid\n' } });
+  app.sh(`git config core.ignoreCase ${value}; mv lid.js Lid.js`);
+  const snapshots = new Snapshots(await Git.open(app.dir, app.env), { index: join(app.outside, 'index') });
+  expect(app.git('ls-tree', '--name-only', await snapshots.take())).toBe('Lid.js\nhats.yml');
+});

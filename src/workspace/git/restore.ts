@@ -1,5 +1,6 @@
 import {
   chmodSync,
+  constants,
   copyFileSync,
   mkdirSync,
   readdirSync,
@@ -13,7 +14,8 @@ import {
 import { join, posix } from 'node:path';
 import { codeOf } from '../../base/errors.js';
 import { fromGit, type Git, toGit } from './git.js';
-import { parentsOf, statOf, touchedSince } from './snapshots.js';
+import { foldCase, ignoresCase, respell, Spellings } from './letter-case.js';
+import { parentsOf, statOf, touchedSince } from './paths.js';
 import { type Change, changesBetween } from './trees.js';
 
 const SYMLINK = '120000';
@@ -25,6 +27,9 @@ export interface Restoration {
   blocked: string[];
 }
 
+const pathsOf = (changes: Change[], wanted: Change['kind']) =>
+  changes.filter(({ kind }) => kind === wanted).map(({ path }) => path);
+
 /** `present` must be a snapshot of the work tree as it is now. Submodules stay, and no `spared` path is deleted. */
 export async function planRestoration(
   git: Git,
@@ -32,12 +37,20 @@ export async function planRestoration(
   wanted: string,
   spared = new Set<string>(),
 ): Promise<Restoration> {
-  const stays = ({ submodule, kind, path }: Change) => submodule || (kind === 'deleted' && spared.has(path));
-  const all = (await changesBetween(git, present, wanted)).filter((change) => !stays(change));
-  const leaving = new Set(all.filter(({ kind }) => kind === 'deleted').map(({ path }) => path));
+  const differences = await changesBetween(git, present, wanted);
+  const caseless = ignoresCase(git);
+  const keyOf = caseless ? foldCase : (path: string) => path;
+  const arriving = new Set(pathsOf(differences, 'added').map(keyOf));
+  const spellings = new Spellings(git);
+  // A tree can hold both `README` and `readme`. To delete the name that the disk lacks would delete the other file.
+  const isAnotherFile = (path: string) => caseless && posix.basename(spellings.of(path)) !== posix.basename(path);
+  const stays = ({ submodule, kind, path }: Change) =>
+    submodule || (kind === 'deleted' && !arriving.has(keyOf(path)) && (spared.has(path) || isAnotherFile(path)));
+  const all = differences.filter((change) => !stays(change));
+  const leaving = new Set(pathsOf(all, 'deleted').map(keyOf));
   const holdsUnsaved = (path: string): boolean => {
     const stat = statOf(git, path);
-    if (!stat?.isDirectory()) return stat !== undefined && !leaving.has(path);
+    if (!stat?.isDirectory()) return stat !== undefined && !leaving.has(keyOf(path));
     return readdirSync(git.pathOf(path), 'latin1').some((name) => holdsUnsaved(`${path}/${name}`));
   };
   const isBlocked = ({ kind, path }: Change) => {
@@ -62,6 +75,7 @@ export async function restore(
   { stage, snapshotAt }: { stage: string; snapshotAt: number },
 ): Promise<boolean> {
   const writes = changes.filter(({ kind }) => kind !== 'deleted');
+  const stagedAt = (path: string) => Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1');
   rmSync(stage, { recursive: true, force: true });
   mkdirSync(stage, { recursive: true });
   try {
@@ -74,20 +88,37 @@ export async function restore(
     const isTouched = ({ kind, path }: Change) =>
       (kind !== 'added' || statOf(git, path)) && touchedSince(git, path, snapshotAt);
     if (changes.some(isTouched)) return false;
-    for (const { kind, path } of changes) if (kind === 'deleted') remove(git, path);
-    for (const { path, mode, sameMode } of writes) {
+    for (const change of writes) keepPermissions(git, change, stagedAt(change.path));
+    for (const path of pathsOf(changes, 'deleted')) remove(git, path);
+    if (ignoresCase(git)) respell(git, renamedFolders(changes));
+    for (const { path, mode } of writes) {
       mkdirSync(git.pathOf(posix.dirname(path)), { recursive: true });
-      const [old, staged] = [statOf(git, path), Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1')];
-      if (old?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
-      // Git knows one bit of a file's permissions at most, and a private file must stay private.
-      if (sameMode && mode !== SYMLINK && old?.isFile() && old.mode !== statSync(staged).mode)
-        chmodSync(staged, old.mode);
-      move(staged, git.pathOf(path), mode === SYMLINK);
+      if (statOf(git, path)?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
+      move(stagedAt(path), git.pathOf(path), mode === SYMLINK);
     }
     return true;
   } finally {
     rmSync(stage, { recursive: true, force: true });
   }
+}
+
+/** Git knows one bit of a file's permissions at most, and a private file must stay private. */
+function keepPermissions(git: Git, { path, kind, mode, sameMode }: Change, staged: Buffer): void {
+  const old = statOf(git, path);
+  if (mode === SYMLINK || !old?.isFile()) return;
+  const fresh = statSync(staged);
+  // A file that is added where one already stands is that file, with its name in another case.
+  const keepsMode = kind === 'added' ? ((old.mode ^ fresh.mode) & constants.S_IXUSR) === 0 : sameMode;
+  if (keepsMode && old.mode !== fresh.mode) chmodSync(staged, old.mode);
+}
+
+/** The new names of folders that change case. One that holds ignored files outlasts the deletion of the others. */
+function renamedFolders(changes: Change[]): string[] {
+  const left = new Set(pathsOf(changes, 'deleted').flatMap(parentsOf));
+  const leftInAnyCase = new Set([...left].map(foldCase));
+  return pathsOf(changes, 'added')
+    .flatMap(parentsOf)
+    .filter((folder) => !left.has(folder) && leftInAnyCase.has(foldCase(folder)));
 }
 
 function remove(git: Git, path: string): void {

@@ -1,27 +1,13 @@
-import { accessSync, constants, copyFileSync, existsSync, lstatSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { accessSync, constants, copyFileSync, existsSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../../base/errors.js';
-import { ifPresent } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { fields, fromGit, type Git, joinFields } from './git.js';
+import { findRenamed, ignoresCase, Spellings } from './letter-case.js';
+import { parentsOf, statOf } from './paths.js';
 import { ABSENT, parseEntry, SUBMODULE, stage } from './trees.js';
 
-export const statOf = (git: Git, path: string) => ifPresent(() => lstatSync(git.pathOf(path)));
-
-/** File times come from a coarser clock than `Date.now()`. */
-const CLOCK_SLACK_MS = 10;
-
-/** A deleted file leaves its mark on the nearest folder. A time in the future is another machine's clock, not an edit. */
-export function touchedSince(git: Git, path: string, time: number): boolean {
-  const nearest = [path, ...parentsOf(path).reverse()].find((place) => statOf(git, place)) ?? '.';
-  const changedAt = statOf(git, nearest)?.ctimeMs ?? 0;
-  return changedAt >= time - CLOCK_SLACK_MS && changedAt <= Date.now() + CLOCK_SLACK_MS;
-}
-
-/** The folders above a path, outermost first. */
-export function parentsOf(path: string): string[] {
-  return Array.from(path.matchAll(/\//g), ({ index }) => path.slice(0, index));
-}
+export { parentsOf, statOf, touchedSince } from './paths.js';
 
 function isForbidden(path: Buffer): boolean {
   try {
@@ -50,6 +36,8 @@ export class Snapshots {
   #tracked = new Set<string>();
   #forced: string[] = [];
   #tree?: string;
+  /** The names on disk that the index lacks, and that are known not to be renames. */
+  #notRenamed = new Set<string>();
   /** How the user's index stood when `warmUp` copied it. */
   #warmedFrom?: string;
   /** How often `reset` has been called, and how many of those calls the private index has caught up with. */
@@ -101,11 +89,9 @@ export class Snapshots {
     if (mayLackObjects || (!this.#tree && this.#warmedFrom !== this.#stampOfTheirs())) await this.#seed();
     this.#warmedFrom = undefined;
     if (mayLackObjects) await this.#invalidateMissing();
-    const listings = await Promise.all([
-      this.#git(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty']),
-      this.#git(['ls-files', '--others', '--exclude-standard', '-z']),
-    ]);
-    const changed = [...new Set(listings.flatMap(fields))].filter((path) => this.#isWanted(path));
+    const caseless = ignoresCase(this.git);
+    let [changed, unindexed] = await Promise.all([this.#listChanged(), caseless ? this.#listUnindexed() : []]);
+    if (caseless && (await this.#followRenames(unindexed))) changed = await this.#listChanged();
     // What was saved before a .gitignore named it must not be saved for ever.
     if (this.#tree && changed.some((path) => /(^|\/)\.gitignore$/.test(path))) {
       this.#tree = undefined;
@@ -113,14 +99,59 @@ export class Snapshots {
     }
     // Once such a file is in the index, git itself notices its changes.
     const present = always.filter((path) => statOf(this.git, path)?.isFile());
-    const paths = [...changed, ...also, ...present.filter((path) => !this.#tree || !this.#forced.includes(path))];
+    const forced = [...also, ...present.filter((path) => !this.#tree || !this.#forced.includes(path))];
+    const spellings = new Spellings(this.git);
+    const paths = [...changed, ...forced.map((path) => (caseless ? spellings.of(path) : path))];
     this.#forced = present;
     if (this.#tree && paths.length === 0) return this.#tree;
     const saved = new Set(paths.filter((path) => this.#canSave(path)));
     const dropped = paths.filter((path) => !saved.has(path) && !path.endsWith('/'));
     await this.#updateIndex(['--force-remove'], dropped);
+    // Where core.ignoreCase is set on a disk that does not ignore case, git hides a new name while it has the old one.
+    if (!caseless && dropped.some((path) => spellings.of(path) !== path))
+      for (const path of await this.#listChanged()) if (this.#canSave(path)) saved.add(path);
     await this.#updateIndex(['--add', '--remove', '--replace'], [...saved]);
     return (await this.#git(['write-tree', ...(mayLackObjects ? ['--ignore-cache-tree'] : [])])).trim();
+  }
+
+  async #listChanged(): Promise<string[]> {
+    const listings = await Promise.all([
+      this.#git(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty']),
+      this.#git(['ls-files', '--others', '--exclude-standard', '-z']),
+    ]);
+    return [...new Set(listings.flatMap(fields))].filter((path) => this.#isWanted(path));
+  }
+
+  /** The outermost files and folders, ignored or not, that the index lacks under that very spelling. */
+  async #listUnindexed(): Promise<string[]> {
+    const options = { index: this.options.index, settings: ['core.ignoreCase=false'] };
+    return fields(await this.git.run(['ls-files', '--others', '--directory', '-z'], options));
+  }
+
+  /** Moves each entry whose name changed case on disk, and says whether there was one. Git then lists it as changed. */
+  async #followRenames(unindexed: string[]): Promise<boolean> {
+    const isKnown = this.#tree && unindexed.every((path) => this.#notRenamed.has(path));
+    this.#notRenamed = new Set(unindexed);
+    if (isKnown) return false;
+    const entries = fields(await this.#git(['ls-files', '--stage', '-z'])).map(parseEntry);
+    const renamed = findRenamed(
+      this.git,
+      entries.map(({ path }) => path),
+    );
+    if (renamed.size === 0) return false;
+    this.#notRenamed.clear();
+    for (const [from, to] of renamed) if (this.#tracked.has(from)) this.#tracked.add(to);
+    const moves = entries.flatMap((entry) => {
+      const path = renamed.get(entry.path);
+      return path
+        ? [
+            { ...entry, mode: ABSENT },
+            { ...entry, path },
+          ]
+        : [];
+    });
+    await stage(this.git, moves, this.options.index);
+    return true;
   }
 
   #isWanted(path: string): boolean {

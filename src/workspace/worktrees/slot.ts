@@ -4,6 +4,7 @@ import { ifPresent } from '../../base/files.js';
 import type { CoreSettings } from '../../preset/types.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import type { Git } from '../git/git.js';
+import { respellAsIndexed } from '../git/letter-case.js';
 import { copyInto, fingerprint, foldersToCopy, linkInto, untracked } from './ignored-files.js';
 import { checkOut } from './linked.js';
 import { makePrivateGit } from './private-git.js';
@@ -64,6 +65,7 @@ export class Slot {
     // With it, git rewrites only the files that differ.
     ifPresent(() => renameSync(this.index, join(this.#gitDir, 'index')));
     await checkOut(git, commit);
+    await respellAsIndexed(git);
 
     const [copies, extras] = await Promise.all([
       foldersToCopy(source, git, settings),
