@@ -7,6 +7,7 @@ import { Diffs } from '../workspace/diff/diffs.js';
 import { Checkout } from '../workspace/git/checkout.js';
 import { Git } from '../workspace/git/git.js';
 import { ignoresWorkingDirectory } from '../workspace/git/ignored.js';
+import { ObjectPins } from '../workspace/git/refs.js';
 import { scratchpadsOf } from '../workspace/scratchpad.js';
 import { Secrets } from '../workspace/secrets/secrets.js';
 import { RUNS, type RunFolder } from './folder.js';
@@ -30,13 +31,15 @@ export interface Workspace {
 export interface WorkspaceOptions {
   env: NodeJS.ProcessEnv;
   tempDir: string;
+  /** Set by the process that carries out the run, whose snapshots later steps need. */
+  pinsObjects?: boolean;
   warn(text: string): void;
 }
 
 export async function openWorkspace(
   folder: RunFolder,
   { preset, branch, worktrees, ended }: Pick<State, 'preset' | 'branch' | 'worktrees' | 'ended'>,
-  { env, tempDir, warn }: WorkspaceOptions,
+  { env, tempDir, pinsObjects, warn }: WorkspaceOptions,
 ): Promise<Workspace> {
   const found = await Git.open(folder.home, env);
   const home = found && !(await ignoresWorkingDirectory(found)) ? found : undefined;
@@ -50,6 +53,7 @@ export async function openWorkspace(
     scratchpads: scratchpadsOf(preset),
     never: [RUNS, ...LASTING, ...borrowed],
     stage: folder.file('stage'),
+    pins: pinsObjects && home ? new ObjectPins(home, folder.id) : undefined,
     onLeftOut: (path, why) => warn(`${path} is left out of checkpoints: ${why}.`),
   });
   return { folder, place, secrets, cwd: git.cwd, checkout, diffs: new Diffs(checkout, folder.file('diffs'), secrets) };

@@ -4,6 +4,7 @@ import { HatsError, orWarn } from '../../base/errors.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import { signal } from '../../process/table.js';
 import { Git, refsOf } from '../../workspace/git/git.js';
+import { deleteRefs, pinRefsOf } from '../../workspace/git/refs.js';
 import { removeStubs, removeWorktrees } from '../../workspace/worktrees/linked.js';
 import { withWorkspace } from '../client/inspect.js';
 import { RunFolder } from '../folder.js';
@@ -36,8 +37,7 @@ export async function removeRun(run: RunClient, warn: (text: string) => void): P
     releaseScratchpads(folder);
     const git = await Git.open(folder.home, process.env);
     if (git) {
-      const refs = await git.refsIn(refsOf(folder.id));
-      await git.run(['update-ref', '--stdin'], { input: refs.map((ref) => `delete ${ref}\n`).join('') });
+      for (const refs of [refsOf(folder.id), pinRefsOf(folder.id)]) await deleteRefs(git, await git.refsIn(refs));
       await removePlace(place, git);
       removeStubs(git, NAMES_IN_RUN_FOLDER);
     } else await removeFolder(place.root);

@@ -127,7 +127,12 @@ async function assemble(
 
   cleanups.add(keepAwake(env));
   const trusted = preset.sandbox ? withTrustedPath(env, folder.home) : env;
-  const workspace = await openWorkspace(folder, plan, { env: trusted, tempDir: supervisor.tempDir, warn });
+  const workspace = await openWorkspace(folder, plan, {
+    env: trusted,
+    tempDir: supervisor.tempDir,
+    pinsObjects: true,
+    warn,
+  });
   await loadSecrets(workspace, { ...plan, commit: plan.head?.commit }, trusted);
   // Before the journal is open, there is only a warning to give.
   const notice = (text: string) => (emitter.journal ? emitter.journal({ type: 'notice', text }) : warn(text));

@@ -60,6 +60,7 @@ export async function startRun(options: RunOptions, settled: Settled = {}, hooks
       const { base, read } = await openReview(context, options.base);
       const protectedFiles = await noteProtected(workspace, { preset, baseTree }, emitter.warn);
       const head = checkout && (await readHead(checkout.git));
+      await checkout?.pins?.pinExisting([head?.commit, base?.commit, setup.revises?.commit, setup.revises?.baseTree]);
       if (checkout && head) await holdStash(checkout.git, folder.id, head);
       const staged = overrides.commit && checkout ? await stagedIn(checkout.git) : undefined;
       const { masker } = workspace.secrets;

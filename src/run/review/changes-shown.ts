@@ -55,6 +55,7 @@ export async function readReview(context: DiffContext): Promise<Review | undefin
     warn(`${checkout ? NOTHING : NO_GIT} Pass ${checkout ? '--base REF, or ' : ''}-p with what to review.`);
     return undefined;
   }
+  await checkout.pins?.pinExisting([scope.from, scope.to]);
   const analysts = preset.hats.filter(({ key }) => takesParts(preset, key)).length;
   const review = await diffs.review(scope, { split: analysts > 0 });
   const [parts, most] = [review.parts.length, preset.loop.maxParts ?? MAX_PARTS];

@@ -4,6 +4,7 @@ import { listSome } from '../../base/text.js';
 import { decodeLoosely } from '../../base/text-file.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
+import type { Checkout } from '../../workspace/git/checkout.js';
 import { fromGit, type Git } from '../../workspace/git/git.js';
 import { planRestoration } from '../../workspace/git/restore.js';
 import { type Change, changesBetween, mergeInto, treeWith } from '../../workspace/git/trees.js';
@@ -20,6 +21,17 @@ export function workOf({ step, result }: Step): { before: string; after: string 
   return result.trees;
 }
 
+/** Runs a merge, and protects the merged tree from gc. */
+async function pinMerge(checkout: Checkout, mergeTrees: () => ReturnType<typeof mergeInto>) {
+  let conflicts: string[] = [];
+  const tree = await checkout.pin(async () => {
+    const merged = await mergeTrees();
+    conflicts = merged.conflicts;
+    return merged.tree;
+  });
+  return { tree, conflicts };
+}
+
 /** Merges a worktree's work with the present files, in git's store alone. Gates then check that tree. */
 export async function merge(run: RunContext, step: Step): Promise<Fact> {
   const { state, supervisor } = run;
@@ -34,12 +46,13 @@ export async function merge(run: RunContext, step: Step): Promise<Fact> {
   const lands = ({ path, kind }: Change) =>
     !checkout.scratchpads.includes(path) &&
     !(kind === 'added' && borrowed.some((other) => `${path}/`.startsWith(`${other}/`)));
-  const partial = all.every(lands)
-    ? undefined
-    : await treeWith(git, before, all.filter(lands), `${supervisor.tempDir}/merge-index`);
-  const work = partial ? await git.commit(partial, before, 'hats: the work that may land') : after;
-
-  const { tree: merged, conflicts } = await mergeInto(git, onto, before, work);
+  const { tree: merged, conflicts } = await pinMerge(checkout, async () => {
+    const partial = all.every(lands)
+      ? undefined
+      : await treeWith(git, before, all.filter(lands), `${supervisor.tempDir}/merge-index`);
+    const work = partial ? await git.commit(partial, before, 'hats: the work that may land') : after;
+    return mergeInto(git, onto, before, work);
+  });
   const notes = all.filter(({ path, kind }) => checkout.scratchpads.includes(path) && kind !== 'deleted');
   const scratchpads = notes.length > 0 ? notes.map(({ path }) => fromGit(path)) : undefined;
   return { type: 'merge.finished', step: step.step, conflicts, onto, merged, scratchpads };
@@ -50,10 +63,11 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
   const checkout = checkoutOf(run);
   const { git } = checkout;
   const { onto = '', merged = '', scratchpads = [] } = step.merge ?? {};
-  const mergeAgain = async (present: string) => {
-    const base = await git.commit(onto, undefined, 'hats: the files at the merge');
-    return mergeInto(git, present, base, await git.commit(merged, base, 'hats: the merged work'));
-  };
+  const mergeAgain = (present: string) =>
+    pinMerge(checkout, async () => {
+      const base = await git.commit(onto, undefined, 'hats: the files at the merge');
+      return mergeInto(git, present, base, await git.commit(merged, base, 'hats: the merged work'));
+    });
   const { changes, conflicts } = await checkout.write(async (present) => {
     const { tree, conflicts } = present === onto ? { tree: merged, conflicts: [] } : await mergeAgain(present);
     if (conflicts.length > 0) return { changes: [], conflicts };

@@ -49,6 +49,7 @@ export async function worktreeAt(run: RunContext, step: Step, commit: string, tr
       index: worker.slot.index,
       scratchpads: scratchpadsOf(run.state.preset),
       never: prepared.borrowed,
+      pins: checkoutOf(run).pins,
       onLeftOut: (path, why) => run.warn(`${path}, made by ${step.hat} in its worktree, will not land: ${why}.`),
     });
     if (!intact) worker.setUpFor = undefined;
@@ -85,11 +86,14 @@ export async function beginInWorktree(
   const checkout = checkoutOf(run);
   const message = (what: string) => `hats: ${what} step ${step.step} (${step.hat})`;
   const files = await checkout.snapshot();
-  const start = await checkout.commit(files, `hats: the files of run ${state.run}, for its worktrees`);
+  const start = await checkout.pin(() =>
+    checkout.commit(files, `hats: the files of run ${state.run}, for its worktrees`),
+  );
   const worktree = await worktreeAt(run, step, start);
   // What the setup made is not the step's work.
   const tree = state.preset.core.worktree.setup ? await worktree.snapshot() : files;
-  const before = tree === files ? start : await checkout.git.commit(tree, start, message('the setup of'));
+  const before =
+    tree === files ? start : await checkout.pin(() => checkout.git.commit(tree, start, message('the setup of')));
   // The next checkout undoes whatever the setup did to files that git sees.
   if (tree !== files) worktreeOf(run, step.step)?.slot.spoil();
   const warming = setTimeout(() => worktree.warmUp(), FILES_SETTLE_MS).unref();
@@ -99,7 +103,7 @@ export async function beginInWorktree(
     if (!reply && work === tree) return {};
     // Had the agent committed what the setup made, checking the merged tree out for a gate would remove it.
     if (before !== start) await worktree.git.run(['read-tree', '--reset', start]);
-    const after = await checkout.git.commit(work, before, message('the work of'));
+    const after = await checkout.pin(() => checkout.git.commit(work, before, message('the work of')));
     await checkout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
     const log = ['log', '--no-show-signature', '--reverse', '-z', '-20', '--format=%B', `${start}..HEAD`];
     const messages = state.overrides.commit

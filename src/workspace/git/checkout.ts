@@ -2,7 +2,9 @@ import { existsSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { serially } from '../../base/serially.js';
+import { readGcStamp, retryAfterGc } from './gc.js';
 import type { Git } from './git.js';
+import type { ObjectPins } from './refs.js';
 import { restore } from './restore.js';
 import { type SnapshotOptions, Snapshots, statOf } from './snapshots.js';
 import { type Change, changesBetween } from './trees.js';
@@ -13,6 +15,8 @@ export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeft
   never: string[];
   /** A folder in which files are made ready before they are moved into place. */
   stage?: string;
+  /** Protects each snapshot from gc. A command that only reads has none. */
+  pins?: ObjectPins;
 }
 
 const WRITE_ATTEMPTS = 10;
@@ -35,6 +39,8 @@ export class Checkout {
   /** As git lists them. */
   readonly scratchpads: string[];
   readonly never: string[];
+  readonly pins?: ObjectPins;
+  #gcStamp: string;
   /** The tree of the last snapshot. */
   latest?: string;
   /** When that was begun, unless hats has written files since. */
@@ -50,8 +56,10 @@ export class Checkout {
 
   constructor(
     readonly git: Git,
-    { scratchpads, never, stage, ...options }: CheckoutOptions,
+    { scratchpads, never, stage, pins, ...options }: CheckoutOptions,
   ) {
+    this.pins = pins;
+    this.#gcStamp = readGcStamp(git);
     this.#born = statOf(git, '.')?.birthtimeMs;
     this.#stage = stage ?? join(git.gitDir, 'hats-stage');
     this.scratchpads = this.listed(scratchpads);
@@ -120,7 +128,7 @@ export class Checkout {
 
   /** A commit of `tree` on top of HEAD, which no branch knows of. */
   commit(tree: string, message: string): Promise<string> {
-    const key = tree + message;
+    const key = tree + message + readGcStamp(this.git);
     if (this.#lastCommit?.key !== key) {
       // Only where that fails is it worth asking whether the branch has a commit yet.
       const commit = this.git
@@ -129,6 +137,11 @@ export class Checkout {
       this.#lastCommit = { key, commit };
     }
     return this.#lastCommit.commit;
+  }
+
+  /** Creates a tree or commit that a later step needs, and protects it from gc. `create` may run more than once. */
+  pin(create: () => Promise<string>): Promise<string> {
+    return this.pins ? this.pins.pin(create) : retryAfterGc(this.git, create);
   }
 
   /** Makes the changes that `plan` finds for the present files. If the user saves one meanwhile, it plans again. */
@@ -152,8 +165,19 @@ export class Checkout {
   async #take(also?: string[]): Promise<string> {
     if (this.isGone) throw new HatsError(`${this.git.top} was deleted.`);
     const began = Date.now();
-    this.latest = await this.#snapshots.take(also);
+    this.latest = await this.pin(() => this.#takeAfterGc(also));
     this.#latestAt = began;
     return this.latest;
+  }
+
+  /** A gc may have deleted objects that the private index names. So may `git prune`, which leaves no trace. */
+  async #takeAfterGc(also?: string[]): Promise<string> {
+    const gcStamp = readGcStamp(this.git);
+    if (gcStamp !== this.#gcStamp) this.#snapshots.reset();
+    this.#gcStamp = gcStamp;
+    return this.#snapshots.take(also).catch(() => {
+      this.#snapshots.reset();
+      return this.#snapshots.take(also);
+    });
   }
 }

@@ -17,6 +17,9 @@ const SETTINGS = [
   'commit.gpgSign=false',
   'submodule.recurse=false',
   'gc.auto=0',
+  // The user's own git commands hold these locks for a moment.
+  'core.filesRefLockTimeout=3000',
+  'core.packedRefsTimeout=10000',
 ];
 
 const IDENTITY = { NAME: 'hats', EMAIL: 'hats@localhost' };
