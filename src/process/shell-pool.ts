@@ -120,7 +120,7 @@ class Shell {
 export class ShellPool {
   #free: Shell[] = [];
 
-  constructor(private readonly env: NodeJS.ProcessEnv) {}
+  constructor(readonly env: NodeJS.ProcessEnv) {}
 
   async run(command: ShortCommand): Promise<Completed> {
     this.#free = this.#free.filter(({ isOpen }) => isOpen);

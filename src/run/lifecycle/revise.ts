@@ -11,6 +11,7 @@ import type { Supervisor } from '../../process/supervisor.js';
 import { titleOf } from '../../report/commit-message.js';
 import { quotedFeedback, withEarlierReport } from '../../report/run/revision.js';
 import { Git } from '../../workspace/git/git.js';
+import { moveBranch } from '../../workspace/git/refs.js';
 import { userGit } from '../../workspace/git/user-git.js';
 import { listRuns } from '../client/find.js';
 import { leftOverRef } from '../publish/left-over.js';
@@ -104,8 +105,9 @@ async function readyBranch(
   const theirs = fetched.code === 0 && (await git.resolve('FETCH_HEAD'));
   if (!theirs) throw new HatsError(`git could not fetch ${branch}. Fix what it says:\n${fetched.said}`);
   const [ours, common] = [await git.resolve(ref), await git.line(['merge-base', ref, theirs], { allow: [1] })];
-  if (common === ours) await git.run(['update-ref', ref, theirs, common]);
-  else if (common !== theirs)
+  const hasCaughtUp =
+    common === theirs || (common === ours && (await moveBranch(git, { ref, from: ours, to: theirs, reason: 'hats: fetch' })));
+  if (!hasCaughtUp)
     throw new HatsError(
       `${branch} and its copy on ${request.remote} each have commits that the other lacks. Merge them, and try again.`,
     );

@@ -1,6 +1,5 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../../base/errors.js';
 import { listSome, paragraphs } from '../../base/text.js';
 import { resultOf } from '../../engine/completion.js';
@@ -9,58 +8,100 @@ import type { Action, Fact } from '../../engine/records.js';
 import { eventsOf, type State, type Step } from '../../engine/state.js';
 import { withoutPromise } from '../../protocol/promise.js';
 import { commitMessage, type MessageParts } from '../../report/commit-message.js';
+import { retryAfterGc } from '../../workspace/git/gc.js';
 import { fromGit, type Git } from '../../workspace/git/git.js';
 import { type Change, changesBetween, emptyTree, stage } from '../../workspace/git/trees.js';
 import { unfinishedIn } from '../../workspace/git/user-git.js';
-import { readHead } from '../checks/watch-repository.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { tickAhead } from '../work/plan.js';
 import { committable, notTheRuns } from './committable.js';
-import { commitWithHooks } from './hooks.js';
-import { withoutUsersWork } from './users-work.js';
+import { runCommitHooks, runPostCommitHook } from './hooks.js';
+import { placeCommit } from './place-commit.js';
 
 type Order = Extract<Action, { type: 'commit.started' }>;
 
-/** Git's code when a hook refuses. For its own troubles, such as a key that will not sign, it is 128. */
-const REFUSED = 1;
-const INDEX_ATTEMPTS = 20;
+/** With neither field, there was nothing to commit. */
+interface CommitResult {
+  hash?: string;
+  refusal?: string;
+}
+
+const MOST_ATTEMPTS = 20;
 
 const markOf = ({ step, final }: Order) => (final ? `${step} end` : String(step));
+const listPaths = (changes: Change[]) => listSome(changes.map(({ path }) => fromGit(path)), 20);
 
 /** Commits as the user, from an index of its own. Asked again after a crash, it finds the commit that it made. */
 export async function commit(run: RunContext, step: Step, order: Order): Promise<Fact> {
   const { git } = checkoutOf(run);
   const finished = { type: 'commit.finished', step: step.step } as const;
-  let hash = await madeBefore(git, run.state.run, order);
-  if (hash) hash = await withoutUsersWork(run, hash, await notTheRuns(run, await checkoutOf(run).snapshot()));
+  let hash = await findExistingCommit(git, run.state.run, order);
+  if (hash) await reviewExistingCommit(run, hash);
   else {
     const untick = tickAhead(run, order.ticks);
-    const tried = await checkoutOf(run).asOwnWrite(attempt(run, step, order));
-    if (tried.refusal !== undefined) {
+    const result = await checkoutOf(run).asOwnWrite(commitBesideUser(run, step, order));
+    if (result.refusal !== undefined) {
       untick();
       return run.signal.aborted
         ? { type: 'step.interrupted', step: step.step }
-        : { ...finished, refusal: tried.refusal };
+        : { ...finished, refusal: result.refusal };
     }
-    hash = tried.hash;
+    hash = result.hash;
   }
   if (!hash) return finished;
-  await catchUpIndex(git, hash);
   const subject = fromGit(await git.line(['log', '--no-show-signature', '-1', '--format=%s', hash]));
   return { ...finished, commit: { hash, subject } };
 }
 
-async function madeBefore(git: Git, run: string, order: Order): Promise<string | undefined> {
+async function findExistingCommit(git: Git, run: string, order: Order): Promise<string | undefined> {
   const marks = [`--grep=^Hats-Run: ${run}$`, `--grep=^Hats-Step: ${markOf(order)}$`, '--all-match'];
   // Nobody looks further back than a person could have committed since the crash.
   const recent = await git.run(['rev-list', '--max-count=100', 'HEAD'], { allow: [128] });
   return (recent && (await git.line(['rev-list', '--no-walk', '--stdin', ...marks], { input: recent }))) || undefined;
 }
 
-async function attempt(run: RunContext, step: Step, order: Order): Promise<{ hash?: string; refusal?: string }> {
-  const { state, supervisor, signal, secrets } = run;
-  const { git } = checkoutOf(run);
-  const { branch, commit: head } = await readHead(git);
+/** Earlier releases moved the branch first, and then corrected the commit and the index. A crash may have come between. */
+async function reviewExistingCommit(run: RunContext, hash: string): Promise<void> {
+  const checkout = checkoutOf(run);
+  const { git } = checkout;
+  const changes = await changesBetween(git, (await git.resolve(`${hash}^`)) ?? (await emptyTree(git)), hash);
+  const excluded = await notTheRuns(run, await checkout.snapshot());
+  const usersOwn = changes.filter(({ path }) => excluded.has(path));
+  if (usersOwn.length > 0) run.notice(`Commit ${hash.slice(0, 7)} also holds your own ${listPaths(usersOwn)}.`);
+  if (hash === (await git.resolve('HEAD'))) await stage(git, changes.filter(({ path }) => !excluded.has(path)));
+}
+
+/** Starts again from the present files whenever something that the user did has made an attempt out of date. */
+async function commitBesideUser(run: RunContext, step: Step, order: Order): Promise<CommitResult> {
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    if (run.signal.aborted) return { refusal: 'The run was interrupted.' };
+    const index = join(mkdtempSync(join(run.supervisor.tempDir, 'commit-')), 'index');
+    try {
+      const result = await retryAfterGc(checkoutOf(run).git, () => tryToCommit(run, step, order, index));
+      if (result.hash) await runPostCommitHook(run);
+      if (!result.isOutOfDate) return result;
+    } finally {
+      rmSync(dirname(index), { recursive: true, force: true });
+    }
+  }
+  throw new HatsError('Something keeps committing the files that hats has to commit. Stop it, and resume.');
+}
+
+/** Changes with every switch of branch, even one that is undone again. */
+const readHeadStamp = (git: Git) => statSync(join(git.gitDir, 'HEAD')).ctimeMs;
+
+async function tryToCommit(
+  run: RunContext,
+  step: Step,
+  order: Order,
+  index: string,
+): Promise<CommitResult & { isOutOfDate?: true }> {
+  const { state, secrets } = run;
+  const checkout = checkoutOf(run);
+  const { git } = checkout;
+  const headStamp = readHeadStamp(git);
+  const branch = await git.currentBranch();
+  const parent = await git.resolve('HEAD^{commit}');
   if (branch !== state.head?.branch)
     return {
       refusal: `The run commits on ${state.head?.branch ?? 'a detached HEAD'}, and the checkout was switched. Switch it back.`,
@@ -68,48 +109,32 @@ async function attempt(run: RunContext, step: Step, order: Order): Promise<{ has
   const unfinished = unfinishedIn(git);
   if (unfinished) return { refusal: `A ${unfinished} is under way. Finish it, or abort it.` };
 
-  const headTree = head ? `${head}^{tree}` : await emptyTree(git);
-  const { changes, excluded } = await committable(
-    run,
-    headTree,
-    order.final || order.verified.length > 0 ? undefined : step,
-  );
-  if (changes.length === 0) return {};
+  const parentTree = parent ? `${parent}^{tree}` : await emptyTree(git);
+  const onlyStep = order.final || order.verified.length > 0 ? undefined : step;
+  const { changes: wanted, excluded } = await committable(run, parentTree, onlyStep);
+  // The files that were just read may be those of another branch.
+  if (readHeadStamp(git) !== headStamp) return { isOutOfDate: true };
+  if (wanted.length === 0) return {};
 
-  const index = join(mkdtempSync(join(supervisor.tempDir, 'commit-')), 'index');
-  try {
-    await git.run(['read-tree', headTree], { index });
-    await stage(git, changes, index);
-    const tree = await git.line(['write-tree'], { index });
-    const [usual, agents] = messagesOf(state, step, order);
-    const commitAs = (message: string) => commitWithHooks(run, index, secrets.masker.text(message));
-    const first = await commitAs(usual);
-    const reword = first.code === REFUSED && first.atMessage && agents !== usual && !signal.aborted;
-    const { code, said } = reword ? await commitAs(agents) : first;
-    const hash = await git.resolve('HEAD^{commit}');
-    if (hash && hash !== head) {
-      const rewrites = await changesBetween(git, tree, hash);
-      noteRewrites(
-        run,
-        rewrites.filter(({ path }) => !excluded.has(path)),
-      );
-      return { hash: await withoutUsersWork(run, hash, excluded) };
-    }
-    if (code === REFUSED || signal.aborted) return { refusal: said };
-    throw new HatsError(`git could not commit. Fix what it says, and resume:\n${said}`);
-  } finally {
-    rmSync(dirname(index), { recursive: true, force: true });
-  }
-}
+  await git.run(['read-tree', parentTree], { index });
+  await stage(git, wanted, index);
+  const writeTree = () => checkout.pin(() => git.line(['write-tree'], { index }));
+  const checkedTree = await writeTree();
+  const messages = new Set(messagesOf(state, step, order).map((message) => secrets.masker.text(message)));
+  const accepted = await runCommitHooks(run, index, [...messages]);
+  if ('refusal' in accepted) return accepted;
 
-function noteRewrites({ notice }: RunContext, changes: Change[]): void {
-  if (changes.length > 0)
-    notice(
-      `A git hook rewrote ${listSome(
-        changes.map(({ path }) => fromGit(path)),
-        20,
-      )} in a commit, after the check had run.`,
-    );
+  // A hook may have changed the index. One that runs `git add -A` brings in the user's own work, which stays out.
+  const hookedTree = await writeTree();
+  const listChangesSince = async (tree: string) =>
+    (await changesBetween(git, tree, hookedTree)).filter(({ path }) => !excluded.has(path));
+  const changes = await listChangesSince(parentTree);
+  const hash =
+    changes.length > 0 ? await placeCommit(run, { branch, parent, changes, message: accepted.message, index }) : '';
+  if (hash === undefined) return { isOutOfDate: true };
+  const rewrites = await listChangesSince(checkedTree);
+  if (rewrites.length > 0) run.notice(`A git hook rewrote ${listPaths(rewrites)} in a commit, after the check had run.`);
+  return hash ? { hash } : {};
 }
 
 /** The usual message, and one in this step's words alone: an agent cannot reword a task that a hook refuses as a subject. */
@@ -133,18 +158,4 @@ function messagesOf(state: State, step: Step, order: Order): [usual: string, age
     ? { subjects: [task], account: resultOf(state) }
     : { subjects: [planned, ...agents.subjects] };
   return [commitMessage({ ...agents, ...usual }), commitMessage(agents)];
-}
-
-/** Otherwise the user's index would stage the commit's reverse. Only the commit's own paths are touched. */
-async function catchUpIndex(git: Git, hash: string): Promise<void> {
-  const changes = await changesBetween(git, (await git.resolve(`${hash}^`)) ?? (await emptyTree(git)), hash);
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await stage(git, changes);
-    } catch (error) {
-      // An editor takes the index's lock now and then.
-      if (attempt === INDEX_ATTEMPTS) throw error;
-      await sleep(100);
-    }
-  }
 }

@@ -1,7 +1,7 @@
-// Git with the user's hooks. In a sandboxed run, hats runs those inside, and git itself outside, where the keys are.
+// Runs the user's git hooks. In a sandboxed run the hooks run inside the sandbox, and git itself outside, where the keys are.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { readIfPresent, writeFile } from '../../base/files.js';
+import { writeFile } from '../../base/files.js';
 import { type Captured, capture, type Request } from '../../process/capture.js';
 import { isThere } from '../../process/set-aside.js';
 import { which } from '../../process/which.js';
@@ -9,63 +9,67 @@ import { hooksFrom, remoteFrom, userGit } from '../../workspace/git/user-git.js'
 import { checkoutOf, type RunContext } from '../work/context.js';
 
 const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null', '-c', 'core.fsmonitor=false'];
-const COMMIT = ['commit', '--quiet', '--cleanup=whitespace', '-F', '-'];
 
-/** Nothing, unless the hook refuses. */
-async function runHook(
-  run: RunContext,
-  name: string,
-  args: string[],
-  more: Partial<Request>,
-): Promise<Captured | undefined> {
+type HookOptions = Partial<Pick<Request, 'env' | 'input' | 'signal' | 'writable'>>;
+
+/** Runs one hook, if the user has it. Returns its output if it refuses. */
+async function runHook(run: RunContext, name: string, args: string[], options: HookOptions) {
   const { git } = checkoutOf(run);
-  const where = [...(await hooksFrom(git, run.folder.home)), 'rev-parse', '--git-path', `hooks/${name}`];
-  const command = resolve(git.top, (await userGit(run.supervisor, git, where)).stdout.replace(/\n$/, ''));
-  if (!which(command, git.top, {})) return undefined;
-  const ran = await capture(run.supervisor, { command, args, cwd: git.top, outside: false, ...more });
-  return ran.code === 0 ? undefined : { ...ran, code: 1 };
+  const settings = await hooksFrom(git, run.folder.home);
+  let result: Captured;
+  if (!run.state.preset.sandbox && (await git.hasVersion(2, 36))) {
+    const command = [...settings, 'hook', 'run', '--ignore-missing', name, '--', ...args];
+    result = await userGit(run.supervisor, git, command, options);
+  } else {
+    const path = await userGit(run.supervisor, git, [...settings, 'rev-parse', '--git-path', `hooks/${name}`]);
+    const command = resolve(git.top, path.stdout.replace(/\n$/, ''));
+    if (!which(command, git.top, {})) return undefined;
+    result = await capture(run.supervisor, { command, args, cwd: git.top, outside: false, ...options });
+  }
+  return result.code === 0 ? undefined : { ...result, code: 1 };
 }
 
-/** `index` is in a folder of its own. `atMessage` is set once `pre-commit` has passed: a refusal is then of the message. */
-export async function commitWithHooks(
+/** The variables in which `git commit` tells its hooks who the author is. */
+async function readAuthorVariables(run: RunContext): Promise<NodeJS.ProcessEnv> {
+  const { stdout } = await userGit(run.supervisor, checkoutOf(run).git, ['var', 'GIT_AUTHOR_IDENT']);
+  const [, name, email, date] = /^(.*) <(.*)> (.*)/.exec(stdout) ?? [];
+  return { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date && `@${date}` };
+}
+
+/**
+ * Runs the hooks that come before a commit. They may change `index`, which must be in a folder of its own.
+ * `messages` are tried in order, until the hooks accept one. The message is not written to COMMIT_EDITMSG, because a
+ * commit that the user makes at the same moment would read it from there.
+ */
+export async function runCommitHooks(
   run: RunContext,
   index: string,
-  input: string,
-): Promise<Captured & { atMessage?: boolean }> {
-  const { supervisor, signal } = run;
-  const { git } = checkoutOf(run);
-  if (!run.state.preset.sandbox) {
-    const args = [...(await hooksFrom(git, run.folder.home)), ...COMMIT];
-    const made = await userGit(supervisor, git, args, { index, input, signal });
-    // Git writes this file after pre-commit. The trailers tell this commit's message from an earlier one.
-    const written = readIfPresent(join(git.gitDir, 'COMMIT_EDITMSG'));
-    return { ...made, atMessage: written?.includes(input.slice(input.lastIndexOf('\nHats-Run:'))) };
+  messages: string[],
+): Promise<{ message: string } | { refusal: string }> {
+  const file = join(dirname(index), 'COMMIT_EDITMSG');
+  const options = {
+    env: { ...(await readAuthorVariables(run)), GIT_INDEX_FILE: index, GIT_EDITOR: ':' },
+    writable: [dirname(index)],
+    signal: run.signal,
+  };
+  let refusal = await runHook(run, 'pre-commit', [], options);
+  for (const message of refusal ? [] : messages) {
+    writeFile(file, message);
+    refusal =
+      (await runHook(run, 'prepare-commit-msg', [file, 'message'], options)) ??
+      (await runHook(run, 'commit-msg', [file], options));
+    if ([index, file].some((path) => !isThere(path) || isThere(path, true)))
+      return { refusal: 'A hook removed the commit’s message or index.' };
+    if (!refusal || run.signal.aborted) break;
   }
-
-  const message = join(dirname(index), 'message');
-  writeFile(message, input);
-  const more = { env: { GIT_INDEX_FILE: index, GIT_EDITOR: ':' }, writable: [dirname(index)], signal };
-  const ofFiles = await runHook(run, 'pre-commit', [], more);
-  if (ofFiles) return ofFiles;
-  const ofMessage =
-    (await runHook(run, 'prepare-commit-msg', [message, 'message'], more)) ??
-    (await runHook(run, 'commit-msg', [message], more));
-  if (ofMessage) return { ...ofMessage, atMessage: true };
-  if ([index, message].some((path) => !isThere(path) || isThere(path, true)))
-    return { code: 1, stdout: '', said: 'A hook removed the commit’s message or index.' };
-  const made = await userGit(supervisor, git, [...NO_HOOKS, ...COMMIT], {
-    index,
-    input: readFileSync(message, 'utf8'),
-    signal,
-  });
-  if (made.code === 0) await runHook(run, 'post-commit', [], more);
-  return made;
+  if (refusal) return { refusal: refusal.said };
+  const message = readFileSync(file, 'utf8');
+  return message.trim() ? { message } : { refusal: 'A hook emptied the commit’s message.' };
 }
 
-/** Gives the last commit the files of `index`. Its hooks have had their say. */
-export function amendWithoutHooks(run: RunContext, index: string): Promise<Captured> {
-  const args = ['commit', '--quiet', '--amend', '--no-edit', '--allow-empty', '--cleanup=verbatim'];
-  return userGit(run.supervisor, checkoutOf(run).git, [...NO_HOOKS, ...args], { index });
+/** As in git, this hook cannot refuse. */
+export async function runPostCommitHook(run: RunContext): Promise<void> {
+  await runHook(run, 'post-commit', [], { env: { GIT_EDITOR: ':' }, signal: run.signal });
 }
 
 export async function pushWithHooks(run: RunContext, remote: string, ref: string): Promise<Captured> {

@@ -10,6 +10,7 @@ import { capture } from '../../process/capture.js';
 import type { Mount } from '../../process/sandbox/launcher.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import type { Git } from '../../workspace/git/git.js';
+import { moveBranch } from '../../workspace/git/refs.js';
 import { changesBetween, stage } from '../../workspace/git/trees.js';
 import { sameBytes } from '../scratchpads.js';
 
@@ -67,15 +68,9 @@ export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
       return tip ? changed.set(after.branch, tip) : changed;
     }
     const tip = changed.get(before.branch);
-    if (tip)
-      await git.run([
-        'update-ref',
-        '-m',
-        'hats: from the sandbox',
-        'HEAD',
-        tip,
-        before.commits.get(before.branch) ?? '',
-      ]);
+    const move = { ref: before.branch, from: before.commits.get(before.branch), to: tip, reason: 'hats: from the sandbox' };
+    // If the user has committed meanwhile, their commit stays, and the agent's is kept under a ref.
+    if (tip && !(await moveBranch(git, move))) return changed;
     changed.delete(before.branch);
     if (!sameBytes(readIfPresent(index), readIfPresent(join(copy, 'index'))))
       await bringIndex(git, index, join(copy, 'index'));

@@ -118,7 +118,7 @@ async function bringOver(
       const refs = `${refsOf(folder.id)}/sandbox`;
       const kept = await (checkout?.git ?? git).createRef(refs, commit.slice(0, 12), commit);
       notice(
-        `Only the present branch can change in the sandbox. What was done to ${name} there is kept as ${refs}/${kept}.`,
+        `Only the present branch can change in the sandbox, and only if you have not moved it. What was done to ${name} there is kept as ${refs}/${kept}.`,
       );
     }
   } catch (error) {

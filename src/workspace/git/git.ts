@@ -1,3 +1,4 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { HatsError, messageOf } from '../../base/errors.js';
@@ -59,8 +60,12 @@ export const toGit = (text: string) => Buffer.from(text).toString('latin1');
 export const fields = (output: string) => output.split('\0').filter(Boolean);
 export const joinFields = (items: string[]) => items.map((item) => `${item}\0`).join('');
 
+const asFlags = (settings: string[]) => settings.flatMap((setting) => ['-c', setting]);
+
 /** One work tree of a git repository. */
 export class Git {
+  #version?: string;
+
   private constructor(
     readonly top: string,
     /** This work tree's git folder, and the one that all of the repository's share. */
@@ -111,7 +116,7 @@ export class Git {
     const place = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
     const chunks: Buffer[] = [];
     const { exitCode, stderr } = await this.shells.run({
-      words: ['git', ...[...SETTINGS, ...settings].flatMap((setting) => ['-c', setting]), ...args],
+      words: ['git', ...asFlags([...SETTINGS, ...settings]), ...args],
       cwd: this.top,
       env: { ...place, GIT_INDEX_FILE: index },
       input: Buffer.from(input, 'latin1'),
@@ -124,6 +129,27 @@ export class Git {
     throw new HatsError(
       `git ${args[0]} failed: ${said}${full ? `\nThe disk that holds ${full} is full. Free some space.` : ''}`,
     );
+  }
+
+  /** Starts a command that is fed step by step. It runs in its own process group, and must end when its input does. */
+  spawn(args: string[]): ChildProcessWithoutNullStreams {
+    const env = { ...this.shells.env, GIT_DIR: this.gitDir, GIT_WORK_TREE: this.top };
+    const child = spawn('git', [...asFlags(SETTINGS), ...args], { cwd: this.top, env, detached: true });
+    // The caller learns of a failure from the end of the output.
+    for (const source of [child, child.stdin]) source.on('error', () => {});
+    return child;
+  }
+
+  async hasVersion(major: number, minor: number): Promise<boolean> {
+    this.#version ??= await this.line(['version']);
+    const [found = 0, foundMinor = 0] = this.#version.match(/\d+/g)?.map(Number) ?? [];
+    return found > major || (found === major && foundMinor >= minor);
+  }
+
+  /** Returns the name of the checked-out branch, or undefined if HEAD is detached. */
+  async currentBranch(): Promise<string | undefined> {
+    const ref = await this.line(['symbolic-ref', '--quiet', 'HEAD'], { allow: [1] });
+    return fromGit(ref).replace(/^refs\/heads\//, '') || undefined;
   }
 
   async line(args: string[], options?: GitOptions): Promise<string> {

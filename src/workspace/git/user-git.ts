@@ -21,10 +21,10 @@ export function userGit(
   supervisor: Supervisor,
   git: Git,
   args: string[],
-  { index, ...more }: Pick<Request, 'input' | 'signal'> & { index?: string } = {},
+  options: Partial<Pick<Request, 'input' | 'signal' | 'env'>> = {},
 ): Promise<Captured> {
-  const env = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: index, GIT_TERMINAL_PROMPT: '0' };
-  return capture(supervisor, { command: 'git', args: [...SETTINGS, ...args], cwd: git.top, env, ...more });
+  const env = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined, GIT_TERMINAL_PROMPT: '0', ...options.env };
+  return capture(supervisor, { ...options, command: 'git', args: [...SETTINGS, ...args], cwd: git.top, env });
 }
 
 /** Husky keeps its hooks in an ignored folder, which a new worktree lacks. `home` is the user's own working directory. */
@@ -49,6 +49,22 @@ export async function remoteFrom(git: Git, home: string, remote: string): Promis
 export const unfinishedIn = ({ gitDir }: Git) =>
   Object.entries(UNFINISHED).find(([file]) => existsSync(join(gitDir, file)))?.[1];
 
+async function signsCommits(supervisor: Supervisor, git: Git): Promise<boolean> {
+  return (await userGit(supervisor, git, ['config', '--type=bool', 'commit.gpgSign'])).stdout.trim() === 'true';
+}
+
+/** Writes a commit with the user's identity and signature. It runs no hook and moves no branch. */
+export async function commitAsUser(
+  supervisor: Supervisor,
+  git: Git,
+  { tree, parent, message }: { tree: string; parent: string | undefined; message: string },
+): Promise<string> {
+  const flags = [...((await signsCommits(supervisor, git)) ? ['-S'] : []), ...(parent ? ['-p', parent] : [])];
+  const { code, stdout, said } = await userGit(supervisor, git, ['commit-tree', ...flags, tree], { input: message });
+  if (code !== 0) throw new HatsError(`git could not commit. Fix what it says, and resume:\n${said}`);
+  return stdout.trim();
+}
+
 /** Throws unless the user's git has an identity, and can sign if it is to. */
 export async function checkCanCommit(supervisor: Supervisor, git: Git): Promise<void> {
   // Otherwise git makes an address up from the host's name.
@@ -59,8 +75,7 @@ export async function checkCanCommit(supervisor: Supervisor, git: Git): Promise<
         'hats commits as you, and git has no identity here. Set user.name and user.email with `git config`.',
       );
 
-  const signs = await userGit(supervisor, git, ['config', '--type=bool', 'commit.gpgSign']);
-  if (signs.stdout.trim() !== 'true') return;
+  if (!(await signsCommits(supervisor, git))) return;
   const trial = await userGit(supervisor, git, ['commit-tree', '-S', '-m', 'hats: a trial', await emptyTree(git)]);
   if (trial.code !== 0)
     throw new HatsError(
