@@ -106,7 +106,8 @@ async function readyBranch(
   if (!theirs) throw new HatsError(`git could not fetch ${branch}. Fix what it says:\n${fetched.said}`);
   const [ours, common] = [await git.resolve(ref), await git.line(['merge-base', ref, theirs], { allow: [1] })];
   const hasCaughtUp =
-    common === theirs || (common === ours && (await moveBranch(git, { ref, from: ours, to: theirs, reason: 'hats: fetch' })));
+    common === theirs ||
+    (common === ours && (await moveBranch(git, { ref, from: ours, to: theirs, reason: 'hats: fetch' })));
   if (!hasCaughtUp)
     throw new HatsError(
       `${branch} and its copy on ${request.remote} each have commits that the other lacks. Merge them, and try again.`,

@@ -29,7 +29,11 @@ interface CommitResult {
 const MOST_ATTEMPTS = 20;
 
 const markOf = ({ step, final }: Order) => (final ? `${step} end` : String(step));
-const listPaths = (changes: Change[]) => listSome(changes.map(({ path }) => fromGit(path)), 20);
+const listPaths = (changes: Change[]) =>
+  listSome(
+    changes.map(({ path }) => fromGit(path)),
+    20,
+  );
 
 /** Commits as the user, from an index of its own. Asked again after a crash, it finds the commit that it made. */
 export async function commit(run: RunContext, step: Step, order: Order): Promise<Fact> {
@@ -68,7 +72,11 @@ async function reviewExistingCommit(run: RunContext, hash: string): Promise<void
   const excluded = await notTheRuns(run, await checkout.snapshot());
   const usersOwn = changes.filter(({ path }) => excluded.has(path));
   if (usersOwn.length > 0) run.notice(`Commit ${hash.slice(0, 7)} also holds your own ${listPaths(usersOwn)}.`);
-  if (hash === (await git.resolve('HEAD'))) await stage(git, changes.filter(({ path }) => !excluded.has(path)));
+  if (hash === (await git.resolve('HEAD')))
+    await stage(
+      git,
+      changes.filter(({ path }) => !excluded.has(path)),
+    );
 }
 
 /** Starts again from the present files whenever something that the user did has made an attempt out of date. */
@@ -133,7 +141,8 @@ async function tryToCommit(
     changes.length > 0 ? await placeCommit(run, { branch, parent, changes, message: accepted.message, index }) : '';
   if (hash === undefined) return { isOutOfDate: true };
   const rewrites = await listChangesSince(checkedTree);
-  if (rewrites.length > 0) run.notice(`A git hook rewrote ${listPaths(rewrites)} in a commit, after the check had run.`);
+  if (rewrites.length > 0)
+    run.notice(`A git hook rewrote ${listPaths(rewrites)} in a commit, after the check had run.`);
   return hash ? { hash } : {};
 }
 

@@ -60,7 +60,9 @@ export async function placeCommit(run: RunContext, planned: PlannedCommit): Prom
 
 async function waitForLock({ warn }: RunContext, waitedMs: number, gitMessage: string): Promise<void> {
   if (waitedMs > LOCK_WAIT_MS)
-    throw new HatsError(`hats could not commit, because git stayed locked. Fix what it says, and resume:\n${gitMessage}`);
+    throw new HatsError(
+      `hats could not commit, because git stayed locked. Fix what it says, and resume:\n${gitMessage}`,
+    );
   if (waitedMs > LOCK_WARNING_MS) warn('Another git process holds a lock, so hats is waiting to commit.');
   await sleep(RETRY_MS);
 }

@@ -68,7 +68,12 @@ export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
       return tip ? changed.set(after.branch, tip) : changed;
     }
     const tip = changed.get(before.branch);
-    const move = { ref: before.branch, from: before.commits.get(before.branch), to: tip, reason: 'hats: from the sandbox' };
+    const move = {
+      ref: before.branch,
+      from: before.commits.get(before.branch),
+      to: tip,
+      reason: 'hats: from the sandbox',
+    };
     // If the user has committed meanwhile, their commit stays, and the agent's is kept under a ref.
     if (tip && !(await moveBranch(git, move))) return changed;
     changed.delete(before.branch);

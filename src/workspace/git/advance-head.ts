@@ -39,7 +39,8 @@ export async function advanceHead(git: Git, advance: Advance): Promise<AdvanceRe
     return { outcome: advanced ? 'advanced' : 'moved' };
   } catch (error) {
     if ((await git.resolve('HEAD^{commit}')) !== parent) return { outcome: 'moved' };
-    if (error instanceof HatsError && /\.lock': /.test(error.message)) return { outcome: 'busy', message: error.message };
+    if (error instanceof HatsError && /\.lock': /.test(error.message))
+      return { outcome: 'busy', message: error.message };
     throw error;
   }
 }

@@ -23,7 +23,13 @@ export function userGit(
   args: string[],
   options: Partial<Pick<Request, 'input' | 'signal' | 'env'>> = {},
 ): Promise<Captured> {
-  const env = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined, GIT_TERMINAL_PROMPT: '0', ...options.env };
+  const env = {
+    GIT_DIR: undefined,
+    GIT_WORK_TREE: undefined,
+    GIT_INDEX_FILE: undefined,
+    GIT_TERMINAL_PROMPT: '0',
+    ...options.env,
+  };
   return capture(supervisor, { ...options, command: 'git', args: [...SETTINGS, ...args], cwd: git.top, env });
 }
 
