@@ -52,6 +52,14 @@ describe.each([
     expect(app.read('data.bin')).toBe('first\nsecond\n');
   });
 
+  it('a rewind restores a file, though git never stores its plain bytes', async () => {
+    const app = filtered(project({ git: true, replies: { [COORDINATOR]: [doing(edit, PROMISE)] } }));
+    await app.hats(['run']);
+    await app.hats(['rewind', '0']);
+    expect(app.read('data.bin')).toBe('first\n');
+    expect(app.git('cat-file', '--batch-all-objects', '--batch')).not.toMatch(/^first$/m);
+  });
+
   it('a --worktree run’s branch has the file as it is meant to be stored', async () => {
     const app = filtered(project({ git: true, replies: { [COORDINATOR]: [doing(edit, PROMISE)] } }));
     await app.hats(['run', '--worktree']);

@@ -16,7 +16,7 @@ import { latestFiles } from '../client/latest-files.js';
 import { ScratchpadKeeper } from '../scratchpads.js';
 import type { RunClient } from '../storage.js';
 import { openRunStore } from '../store/files.js';
-import { looseScratchpads, saveCheckpoint } from '../work/checkpoint.js';
+import { exactFilesOf, looseScratchpads, saveCheckpoint } from '../work/checkpoint.js';
 import { checkoutOf } from '../work/context.js';
 import type { Workspace } from '../workspace.js';
 
@@ -84,9 +84,19 @@ async function endingRestored({ checkout }: Workspace, records: readonly Journal
 }
 
 /** What the checkpoint ignored is not deleted, whatever has become of .gitignore since. */
-async function wayBack({ git, scratchpads }: Checkout, present: string, ref: string): Promise<Restoration> {
+async function wayBack(checkout: Checkout, present: string, ref: string): Promise<Restoration> {
+  const { git, scratchpads, bytes } = checkout;
   const ignored = await ignoredAt(git, ref, present);
-  return planRestoration(git, present, ref, new Set(ignored.filter((path) => !scratchpads.includes(path))));
+  const spared = new Set(ignored.filter((path) => !scratchpads.includes(path)));
+  const wanted = await exactFilesOf(checkout, ref);
+  if (!wanted) return planRestoration(git, present, ref, spared);
+  const { tree } = await bytes.apply(present, await recordOf(checkout, present));
+  const { changes, blocked } = await planRestoration(git, tree, wanted.tree, spared);
+  return { blocked, changes: changes.map((change) => ({ ...change, verbatim: !wanted.filtered.has(change.path) })) };
+}
+
+async function recordOf({ bytes }: Checkout, present: string): Promise<string | undefined> {
+  return (await bytes.needRecording()) ? bytes.record(present) : undefined;
 }
 
 async function bringBack(
@@ -97,13 +107,14 @@ async function bringBack(
 ): Promise<Rewound> {
   const { checkout } = workspace;
   const { ref } = to;
-  const savedAs = new Map<string | undefined, string>();
+  const savedAs = new Map<string, string>();
   const save = async (tree?: string) => {
-    const known = savedAs.get(tree);
+    const files = `${tree} ${checkout && tree && (await recordOf(checkout, tree))}`;
+    const known = savedAs.get(files);
     if (known) return known;
     const saved = await saveCheckpoint(workspace, state, 'before-rewind', tree);
     record(saved);
-    savedAs.set(tree, saved.name);
+    savedAs.set(files, saved.name);
     return saved.name;
   };
   const { saved, changes, blocked } =

@@ -3,7 +3,9 @@ import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import type { Fact } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
+import type { Checkout } from '../../workspace/git/checkout.js';
 import { refsOf, unusedName } from '../../workspace/git/git.js';
+import { saveCommit } from '../../workspace/git/refs.js';
 import { scratchpadBytes, scratchpadsOf } from '../../workspace/scratchpad.js';
 import { copyName } from '../scratchpads.js';
 import type { Workspace } from '../workspace.js';
@@ -17,6 +19,31 @@ export function looseScratchpads({ folder, cwd, checkout }: Workspace, { preset 
     .map((path) => ({ path: resolve(cwd, path), copy: folder.file('checkpoints', checkpoint, copyName(path)) }));
 }
 
+/** A checkpoint's trailer: the format's version, and the commit of its byte record if it needs one. */
+const BYTES_TRAILER = /^Hats-Bytes: 1(?: (\w+))?$/m;
+
+/** Returns the checkpoint's ref. */
+async function saveFiles(checkout: Checkout, run: string, name: string, tree: string): Promise<string> {
+  const { git, bytes } = checkout;
+  const subject = `checkpoint ${name} of run ${run}`;
+  let record = '';
+  if (await bytes.needRecording())
+    await saveCommit(git, `${refsOf(run)}/bytes`, name, async () => {
+      record = await git.commit(await bytes.record(tree), undefined, `hats: the exact bytes of ${subject}`);
+      return record;
+    });
+  const message = `hats: ${subject}\n\nHats-Bytes: 1 ${record}`.trimEnd();
+  return saveCommit(git, refsOf(run), name, () => checkout.commit(tree, `${message}\n`));
+}
+
+/** A checkpoint's files, byte for byte. Undefined if an earlier release saved it, or if git has lost its byte record. */
+export async function exactFilesOf({ git, bytes }: Checkout, ref: string) {
+  const trailer = BYTES_TRAILER.exec(await git.run(['cat-file', 'commit', ref]));
+  const record = trailer?.[1];
+  if (!trailer || (record && !(await git.resolve(`${record}^{tree}`)))) return undefined;
+  return bytes.apply(ref, record);
+}
+
 /** Saves `tree` and the scratchpads as `wanted`, or under a name like it if that is taken. */
 export async function saveCheckpoint(
   workspace: Workspace,
@@ -27,12 +54,7 @@ export async function saveCheckpoint(
   const { checkout } = workspace;
   const refs = refsOf(state.run);
   let name = unusedName(wanted, (candidate) => state.checkpoints.some((saved) => saved.name === candidate));
-  if (checkout && tree)
-    name = await checkout.git.createRef(
-      refs,
-      name,
-      await checkout.commit(tree, `hats: checkpoint ${name} of run ${state.run}`),
-    );
+  if (checkout && tree) name = (await saveFiles(checkout, state.run, name, tree)).slice(refs.length + 1);
   for (const { path, copy } of looseScratchpads(workspace, state, name)) {
     const bytes = scratchpadBytes(path);
     if (bytes) writeFile(copy, bytes);

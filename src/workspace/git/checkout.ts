@@ -2,11 +2,13 @@ import { existsSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { serially } from '../../base/serially.js';
+import { ExactBytes } from './exact-bytes.js';
 import { readGcStamp, retryAfterGc } from './gc.js';
 import type { Git } from './git.js';
+import { statOf } from './paths.js';
 import type { ObjectPins } from './refs.js';
 import { restore } from './restore.js';
-import { type SnapshotOptions, Snapshots, statOf } from './snapshots.js';
+import { type SnapshotOptions, Snapshots } from './snapshots.js';
 import { type Change, changesBetween } from './trees.js';
 
 export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeftOut'> {
@@ -39,6 +41,7 @@ export class Checkout {
   /** As git lists them. */
   readonly scratchpads: string[];
   readonly never: string[];
+  readonly bytes: ExactBytes;
   readonly pins?: ObjectPins;
   #gcStamp: string;
   /** The tree of the last snapshot. */
@@ -69,6 +72,7 @@ export class Checkout {
       always: this.scratchpads,
       never: this.never,
     });
+    this.bytes = new ExactBytes(git, `${options.index}-bytes`, this.#snapshots.attributeFiles);
   }
 
   /** Whether the work tree's folder was deleted. One that has been made again in its place does not hold the work. */

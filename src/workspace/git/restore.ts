@@ -13,16 +13,26 @@ import {
 } from 'node:fs';
 import { join, posix } from 'node:path';
 import { codeOf } from '../../base/errors.js';
-import { fromGit, type Git, toGit } from './git.js';
+import { fromGit, type Git, joinFields, toGit } from './git.js';
 import { foldCase, ignoresCase, respell, Spellings } from './letter-case.js';
+import { keepLineEndings } from './line-endings.js';
 import { parentsOf, statOf, touchedSince } from './paths.js';
-import { type Change, changesBetween } from './trees.js';
+import { stage as addToIndex, type Change, changesBetween } from './trees.js';
+import { writeBlobs } from './write-blobs.js';
 
 const SYMLINK = '120000';
+const EXECUTABLE = '100755';
+
+export interface Write extends Change {
+  /** The object holds the file's exact bytes, so git must not convert it. */
+  verbatim?: boolean;
+  /** A file whose line endings a new file takes. */
+  model?: Buffer;
+}
 
 /** The writes that take a work tree from one snapshot to another. */
 export interface Restoration {
-  changes: Change[];
+  changes: Write[];
   /** Paths left alone, because something that no snapshot holds is in the way. */
   blocked: string[];
 }
@@ -71,34 +81,60 @@ export async function planRestoration(
  */
 export async function restore(
   git: Git,
-  changes: Change[],
+  changes: Write[],
   { stage, snapshotAt }: { stage: string; snapshotAt: number },
 ): Promise<boolean> {
   const writes = changes.filter(({ kind }) => kind !== 'deleted');
-  const stagedAt = (path: string) => Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1');
   rmSync(stage, { recursive: true, force: true });
   mkdirSync(stage, { recursive: true });
   try {
-    if (writes.length > 0) {
-      const index = join(stage, 'index');
-      const input = writes.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join('');
-      await git.run(['update-index', '-z', '--index-info'], { index, input });
-      await git.run(['checkout-index', '--all', `--prefix=${stage}/files/`], { index });
-    }
+    await prepareFiles(git, changes, stage);
     const isTouched = ({ kind, path }: Change) =>
       (kind !== 'added' || statOf(git, path)) && touchedSince(git, path, snapshotAt);
     if (changes.some(isTouched)) return false;
-    for (const change of writes) keepPermissions(git, change, stagedAt(change.path));
+    for (const change of writes) keepPermissions(git, change, stagedAt(stage, change.path));
     for (const path of pathsOf(changes, 'deleted')) remove(git, path);
     if (ignoresCase(git)) respell(git, renamedFolders(changes));
     for (const { path, mode } of writes) {
       mkdirSync(git.pathOf(posix.dirname(path)), { recursive: true });
       if (statOf(git, path)?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
-      move(stagedAt(path), git.pathOf(path), mode === SYMLINK);
+      move(stagedAt(stage, path), git.pathOf(path), mode === SYMLINK);
     }
     return true;
   } finally {
     rmSync(stage, { recursive: true, force: true });
+  }
+}
+
+const stagedAt = (stage: string, path: string) => Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1');
+
+/** Writes the new files under `stage`. */
+async function prepareFiles(git: Git, changes: Write[], stage: string): Promise<void> {
+  const writes = changes.filter(({ kind }) => kind !== 'deleted');
+  const isVerbatim = ({ verbatim, mode }: Write) => verbatim && mode !== SYMLINK;
+  await writeBlobs(
+    git,
+    writes
+      .filter(isVerbatim)
+      .map(({ path, mode, object }) => ({ object, file: stagedAt(stage, path), executable: mode === EXECUTABLE })),
+  );
+  const converted = writes.filter((write) => !isVerbatim(write));
+  if (converted.length === 0) return;
+  // All of them go into the index, because git prefers a .gitattributes there to the one on disk.
+  const index = join(stage, 'index');
+  await addToIndex(git, writes, index);
+  const input = joinFields(converted.map(({ path }) => path));
+  await git.run(['checkout-index', `--prefix=${stage}/files/`, '-z', '--stdin'], { index, input });
+
+  const deleted = changes.filter(({ kind }) => kind === 'deleted');
+  const byObject = new Map(deleted.map((change) => [change.oldObject, change]));
+  const byName = new Map(deleted.map((change) => [foldCase(posix.basename(change.path)), change]));
+  for (const write of converted) {
+    const { kind, object, path } = write;
+    // A file that was moved has its content or its name in common with one that is deleted.
+    const old = kind === 'modified' ? write : (byObject.get(object) ?? byName.get(foldCase(posix.basename(path))));
+    const file = old ? git.pathOf(old.path) : write.model;
+    if (file) await keepLineEndings(git, write, stagedAt(stage, path), { file, object: old?.oldObject });
   }
 }
 

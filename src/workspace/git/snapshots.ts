@@ -7,7 +7,7 @@ import { findRenamed, ignoresCase, Spellings } from './letter-case.js';
 import { parentsOf, statOf } from './paths.js';
 import { ABSENT, parseEntry, SUBMODULE, stage } from './trees.js';
 
-export { parentsOf, statOf, touchedSince } from './paths.js';
+export { statOf };
 
 function isForbidden(path: Buffer): boolean {
   try {
@@ -31,6 +31,8 @@ export interface SnapshotOptions {
 
 /** Saves a work tree as git trees. It keeps an index of its own, so that a snapshot costs only what changed. */
 export class Snapshots {
+  /** Every .gitattributes that a snapshot has come across. */
+  readonly attributeFiles = new Set<string>();
   readonly #reported = new Set<string>();
   /** Tracked by the user, so saved whatever their size. */
   #tracked = new Set<string>();
@@ -92,6 +94,7 @@ export class Snapshots {
     const caseless = ignoresCase(this.git);
     let [changed, unindexed] = await Promise.all([this.#listChanged(), caseless ? this.#listUnindexed() : []]);
     if (caseless && (await this.#followRenames(unindexed))) changed = await this.#listChanged();
+    this.#noteAttributeFiles(changed);
     // What was saved before a .gitignore named it must not be saved for ever.
     if (this.#tree && changed.some((path) => /(^|\/)\.gitignore$/.test(path))) {
       this.#tree = undefined;
@@ -154,6 +157,10 @@ export class Snapshots {
     return true;
   }
 
+  #noteAttributeFiles(paths: Iterable<string>): void {
+    for (const path of paths) if (path.endsWith('.gitattributes')) this.attributeFiles.add(path);
+  }
+
   #isWanted(path: string): boolean {
     return !this.options.never?.some((other) => path === other || path.startsWith(`${other}/`));
   }
@@ -184,6 +191,7 @@ export class Snapshots {
     utimesSync(index, atime, mtime);
     const entries = fields(await this.#git(['ls-files', '-v', '-z']));
     this.#tracked = new Set(entries.map((entry) => entry.slice(2)));
+    this.#noteAttributeFiles(this.#tracked);
     // Git does not look at files that carry these flags, and their edits must be saved like any other.
     const flagged = (tags: RegExp) => entries.filter((entry) => tags.test(entry)).map((entry) => entry.slice(2));
     await this.#updateIndex(['--no-assume-unchanged'], flagged(/^[hs]/));

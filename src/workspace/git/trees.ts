@@ -9,6 +9,8 @@ export interface Change {
   /** The path's mode and object in the second tree. */
   mode: string;
   object: string;
+  /** Its object in the first tree. */
+  oldObject: string;
   sameMode: boolean;
   submodule: boolean;
 }
@@ -33,10 +35,10 @@ export async function changesBetween(git: Git, from: string, to: string): Promis
   const parts = fields(await git.run(['diff-tree', '-r', '-z', '--no-renames', from, to]));
   return parts.flatMap((header, at) => {
     if (at % 2 === 1) return [];
-    const [oldMode, mode = '', , object = '', status] = header.slice(1).split(' ');
+    const [oldMode, mode = '', oldObject = '', object = '', status] = header.slice(1).split(' ');
     const kind = status === 'A' ? 'added' : status === 'D' ? 'deleted' : 'modified';
     const submodule = mode === SUBMODULE || oldMode === SUBMODULE;
-    return [{ path: parts[at + 1] ?? '', kind, mode, object, sameMode: mode === oldMode, submodule }];
+    return [{ path: parts[at + 1] ?? '', kind, mode, object, oldObject, sameMode: mode === oldMode, submodule }];
   });
 }
 
@@ -60,6 +62,12 @@ export async function patchBetween(
     }),
     'latin1',
   );
+}
+
+/** Every entry of a tree, at any depth. */
+export async function filesIn(git: Git, tree: string): Promise<Entry[]> {
+  const lines = fields(await git.run(['ls-tree', '-r', '-z', '--full-tree', tree]));
+  return lines.map((line) => parseEntry(line.replace(/ \w+/, '')));
 }
 
 export const emptyTree = (git: Git) => git.line(['mktree']);
