@@ -33,3 +33,12 @@ export interface CheckReport {
 
 /** What hats saw of a test that was written to show a bug: the tests that fail, or else why it proves nothing. */
 export type Proof = { tests: string[]; patch: string; failure: string } | { unproved: string };
+
+/** The first conflict marker that a run has added to a file. */
+export interface ConflictMarker {
+  /** The path from the top of the repository. */
+  path: string;
+  line: number;
+  /** Whether git left the file conflicted during the run. */
+  conflicted: boolean;
+}

@@ -6,6 +6,7 @@ import { nameOf, publishersOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { withoutPromise } from '../protocol/promise.js';
 import type { Reply } from '../protocol/reply.js';
+import { describeRemainingMarkers } from './checks/conflict-markers.js';
 import { commitOfRest } from './commits.js';
 import { nextAtGate, refusalOf } from './gates.js';
 import { resume } from './intent.js';
@@ -33,7 +34,9 @@ export function judgePromise(state: State, step: Step): Entry[] {
   if (step.commit?.refusal) reasons.push(paragraphs('The commit of what is left was refused.', step.commit.refusal));
   if (reasons.length === 0) {
     const checked = step.checks.has(promise) ? ', and its check passed' : '';
+    const notices = describeRemainingMarkers((step.landing ?? step.result)?.markers ?? []);
     return [
+      ...notices.map((text): Entry => ({ type: 'notice', text })),
       { type: 'promise.accepted', step: step.step },
       {
         type: 'run.stopping',

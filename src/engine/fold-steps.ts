@@ -122,6 +122,7 @@ function finished(state: State, step: Step, record: RecordOf<'step.finished'>): 
   step.result = record;
   state.failures = 0;
   state.resumedAfter = undefined;
+  if (!step.worktree) state.killedStepAt = undefined;
   state.limited.delete(step.backend);
   // All the parts of a change are one activation.
   if (!eventsOf(state, step).some((event) => asksForPart(state.preset, event) && event.part !== 1))

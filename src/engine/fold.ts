@@ -40,6 +40,15 @@ export function fold(state: State, record: JournalRecord): void {
     case 'notice':
       state.notices.push(record.text);
       return;
+    case 'conflicts.found':
+      for (const path of record.paths) state.conflictedFiles.add(path);
+      return;
+    case 'output.found':
+      for (const path of record.paths) state.checkOutput.add(path);
+      return;
+    case 'output.edited':
+      for (const path of record.paths) state.checkOutput.delete(path);
+      return;
     case 'note.saved':
       state.notes.push({ id: record.id, text: record.text });
       return;
@@ -89,9 +98,14 @@ export function fold(state: State, record: JournalRecord): void {
   }
 }
 
+/** After a crash, returns a step whose agent may have changed the run's files without hats having examined them. */
+export const findUnwatchedStep = ({ steps }: State) =>
+  [...steps.values()].find(({ busy, worktree }) => busy === 'agent' && !worktree);
+
 function resumed(state: State, { at, preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
   Object.assign(state, defined({ preset, overrides, verify }), task !== undefined && { task, taskFile });
   state.resumedAfter = state.ended?.reason ?? 'Its process was killed.';
+  state.killedStepAt ??= findUnwatchedStep(state)?.at;
   Object.assign(state, { ended: undefined, pause: undefined, failures: 0, stalls: 0 });
   Object.assign(state, { checkpointing: false, busyWith: undefined, missingInARow: 0 });
   // Neither a crash nor a failed push after the verdict undoes it.

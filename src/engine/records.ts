@@ -1,4 +1,4 @@
-import type { Baseline, CheckReport, Proof } from '../base/checks.js';
+import type { Baseline, CheckReport, ConflictMarker, Proof } from '../base/checks.js';
 import type { PlannedTask } from '../base/plan.js';
 import type { Commit, PullRequest } from '../base/publishing.js';
 import type { Base, Review } from '../base/review.js';
@@ -115,6 +115,8 @@ export type StepResult =
       messages?: string[];
       /** The scratchpad's open tasks, where the reply promises. */
       openTasks?: string[];
+      /** The new conflict markers in the run's files, where the reply promises. */
+      markers?: ConflictMarker[];
     }
   /** `feedback` is for the next attempt. */
   | { status: 'failed' | 'fatal'; error: string; feedback?: string }
@@ -126,7 +128,14 @@ export type Fact =
   | ({ type: 'step.finished'; step: number; usage?: Usage } & StepResult)
   | { type: 'step.interrupted'; step: number; usage?: Usage }
   | { type: 'merge.finished'; step: number; conflicts: string[]; onto: string; merged: string; scratchpads?: string[] }
-  | { type: 'landing.finished'; step: number; conflicts: string[]; files: number; openTasks?: string[] }
+  | {
+      type: 'landing.finished';
+      step: number;
+      conflicts: string[];
+      files: number;
+      openTasks?: string[];
+      markers?: ConflictMarker[];
+    }
   | {
       type: 'gate.finished';
       step: number;
@@ -151,6 +160,12 @@ export type Fact =
   | ({ type: 'run.stopping'; abort?: boolean } & Ending)
   | { type: 'clock.skipped'; ms: number }
   | { type: 'note.saved'; id: string; text: string }
+  /** Git left these files conflicted. Paths here and in the next two records start at the top of the repository. */
+  | { type: 'conflicts.found'; paths: string[] }
+  /** A check wrote these untracked files, so they are not part of the work. */
+  | { type: 'output.found'; paths: string[] }
+  /** A step edited these files of a check's output, so they are part of the work after all. */
+  | { type: 'output.edited'; paths: string[] }
   | { type: 'warning'; text: string }
   /** What hats saw of the work, and a person should know. */
   | { type: 'notice'; text: string };

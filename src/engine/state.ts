@@ -122,11 +122,17 @@ export interface State extends RunSetup {
   /** A line for each of the last steps, and why the run had ended, until a step has answered since its resume. */
   lastSteps: string[];
   resumedAfter?: string;
+  /** When a step began whose agent was at work in the run's files at a crash. It is cleared once a step has answered. */
+  killedStepAt?: number;
   stalls: number;
   /** Fingerprints of what the run has published. */
   seen: Set<string>;
   messages: string[];
   notices: string[];
+  /** The files that git has left conflicted during the run. */
+  conflictedFiles: Set<string>;
+  /** The untracked files that checks wrote and no step has edited. */
+  checkOutput: Set<string>;
   notes: { id: string; text: string }[];
   pause?: { until: number; cause: RecordOf<'run.paused'>['cause'] };
   limited: Map<string, SetAside>;
@@ -183,6 +189,8 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     seen: new Set(),
     messages: [],
     notices: [],
+    conflictedFiles: new Set(),
+    checkOutput: new Set(),
     notes: [],
     limited: new Map(),
     commits: [],

@@ -13,6 +13,7 @@ import type { Checkout } from '../workspace/git/checkout.js';
 import { fields, fromGit, type Git } from '../workspace/git/git.js';
 import { filesChanged } from '../workspace/git/trees.js';
 import { nextCommands } from './advice.js';
+import { listCheckOutput } from './checks/check-output.js';
 import { type PastRun, withFiles } from './client/inspect.js';
 import { leftOverRef } from './publish/left-over.js';
 import { reviewOf } from './result.js';
@@ -45,8 +46,11 @@ export async function workIn(
   { records, state }: PastRun,
 ): Promise<Work> {
   const { verified } = checksIn(records, state);
+  const output = new Set((await listCheckOutput(git, state)).map(fromGit));
   const since = async (tree: string | undefined, except: string[]) =>
-    tree && (await git.resolve(`${tree}^{tree}`)) ? filesChanged(git, tree, files, except) : undefined;
+    tree && (await git.resolve(`${tree}^{tree}`))
+      ? (await filesChanged(git, tree, files, except)).filter(({ path }) => !output.has(path))
+      : undefined;
   const ticked = (state.plan && git.listed(state.plan.file)) || [];
   const unchecked = verified === 'final' ? [] : await since(verified, scratchpads.concat(ticked));
   return {

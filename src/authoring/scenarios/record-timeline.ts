@@ -7,6 +7,16 @@ import type { Moment } from './scenario.js';
 
 type Happening = Omit<Moment<InlinePreset>, 'at'>;
 
+/** The engine only stores these facts, so a timeline does not need them. */
+const DECIDE_NOTHING = new Set<JournalRecord['type']>([
+  'warning',
+  'notice',
+  'note.saved',
+  'conflicts.found',
+  'output.found',
+  'output.edited',
+]);
+
 /** All that the world told a run's engine, in order. The engine's own records follow from it. */
 export function recordTimeline(records: readonly JournalRecord[]): Moment<InlinePreset>[] {
   const timeline: Moment<InlinePreset>[] = [];
@@ -24,7 +34,7 @@ export function recordTimeline(records: readonly JournalRecord[]): Moment<Inline
       const swapped = isDeepStrictEqual(unflagged(next, first), unflagged(preset, first)) ? undefined : next;
       add({ resume: defined({ flags: flagsOf(first.overrides), preset: swapped }) });
       [preset, isDown] = [next, false];
-    } else if (!['warning', 'notice', 'note.saved'].includes(first.type) || rest.length > 0) add(happeningOf(first));
+    } else if (!DECIDE_NOTHING.has(first.type) || rest.length > 0) add(happeningOf(first));
     isDown ||= [first, ...rest].some(({ type }) => type === 'run.ended');
   }
   return isDown ? timeline : [...timeline, { stop: 'crash' }];

@@ -6,6 +6,7 @@ import { definitionOf } from '../../workspace/checks/definition.js';
 import { shownCommand } from '../../workspace/command-line.js';
 import type { RunContext } from '../work/context.js';
 import { noticeLackingFiles } from '../worktrees/differences.js';
+import { recordBaselineOutput } from './check-output.js';
 import { runCheck } from './run-check.js';
 
 /** Runs the project's check on the files as the run found them. */
@@ -18,6 +19,7 @@ export async function runBaseline(run: RunContext): Promise<Fact> {
   const definition = definitionOf(shown, cwd);
   Spool.append(place.log, `$ ${shown}\n`);
   const { output, ...ran } = await runCheck(run, '{{ verify }}', definition, place);
+  await recordBaselineOutput(run);
   if (run.signal.aborted) return { type: 'baseline.finished' };
   if (ran.status !== 'passed') await noticeLackingFiles(run, cwd, output);
   const baseline = { command, definition, ...ran };

@@ -19,6 +19,8 @@ import { workOf } from '../work/landing.js';
 import { noticeIgnoredWork, noticeLackingFiles } from '../worktrees/differences.js';
 import { SetupFailure } from '../worktrees/setup.js';
 import { releaseWorktree, worktreeAt } from '../worktrees/steps.js';
+import { recordGateOutput } from './check-output.js';
+import { checkConflicts } from './conflicts.js';
 import { proofOf } from './proof.js';
 import { protectedChanges } from './protect.js';
 import { type CheckPlace, type Ran, runChain, runCheck, runCommand } from './run-check.js';
@@ -37,7 +39,7 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
   if (discarded) releaseWorktree(run, step.step);
   const merged = discarded ? workOf(step).after : step.landing ? undefined : step.merge?.merged;
   let proof: Proof | undefined;
-  const breach = await protectedChanges(run, merged);
+  const breach = (await protectedChanges(run, merged)) ?? (await checkConflicts(run, merged));
   if (breach) return verdict(breach);
   const worktree =
     merged === undefined
@@ -49,6 +51,7 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
   for (const check of gateOn(state.preset, topic)?.checks ?? []) {
     const command = shownCommand(check.run, fixedValues(state.preset, state.verify));
     const { ran, why } = await judge(run, check, command, { step, cwd, log, timeout: check.timeout });
+    if (!worktree) await recordGateOutput(run, step.merge?.merged ?? step.result?.trees?.after);
     const best = state.flow.bestResults.get(resultsKey(state, check, command));
     checks.push({ command, status: ran.status, results: ran.results && onlyNewNames(best, ran.results) });
     // A --worktree run hears of it from its baseline, if it has one.

@@ -4,11 +4,9 @@ import { join } from 'node:path';
 import type { RunSetup } from '../../engine/records.js';
 import { fromGit, type Git, refsOf } from '../../workspace/git/git.js';
 import type { RunContext } from '../work/context.js';
+import { reportNewEntry, reportVanishedEntry } from './stash.js';
 
 type Head = NonNullable<RunSetup['head']>;
-
-/** A run's own refs go with `hats clean`. These stay. */
-const RESCUED = 'refs/hats/stash';
 
 export async function readHead(git: Git): Promise<Head> {
   const [commit, branch, stash] = await Promise.all([
@@ -46,18 +44,16 @@ function hasMoved(git: Git): boolean {
   return stamp !== lastSeen.get(git) && lastSeen.set(git, stamp) !== undefined;
 }
 
-export async function watchRepository({ checkout, state, notice }: RunContext): Promise<void> {
+export async function watchRepository(run: RunContext): Promise<void> {
+  const { checkout, state, notice } = run;
   const before = state.head;
   if (!checkout || !before || !hasMoved(checkout.git)) return;
   const now = await readHead(checkout.git);
   const name = (branch?: string) => (branch ? `the branch ${branch}` : 'a detached HEAD');
   if (now.branch !== before.branch)
     notice(`The checkout was switched from ${name(before.branch)} to ${name(now.branch)}.`);
-  for (const entry of new Set(before.stash.filter((entry) => !now.stash.includes(entry)))) {
-    const ref = `${RESCUED}/${entry.slice(0, 12)}`;
-    await updateRefs(checkout.git, [`${ref} ${entry}`]);
-    notice(`An entry of your stash has vanished. hats has kept it: git stash apply ${ref}`);
-  }
+  for (const entry of new Set(before.stash.filter((entry) => !now.stash.includes(entry))))
+    await reportVanishedEntry(run, entry);
   for (const entry of now.stash.filter((entry) => !before.stash.includes(entry)))
-    notice(`Changes were put in the stash, and are still there: git stash show ${entry.slice(0, 12)}`);
+    await reportNewEntry(run, entry, now.branch);
 }

@@ -8,6 +8,7 @@ import type { Checkpoint, State } from '../../engine/state.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
 import type { GitOptions } from '../../workspace/git/git.js';
 import { patchBetween } from '../../workspace/git/trees.js';
+import { listCheckOutput, removePaths } from '../checks/check-output.js';
 import type { RunFolder } from '../folder.js';
 import type { RunClient } from '../storage.js';
 import { checkoutOf } from '../work/context.js';
@@ -76,7 +77,7 @@ export function withFiles<T>(
   });
 }
 
-/** What has changed since a checkpoint, scratchpads aside. */
+/** What has changed since a checkpoint, apart from scratchpads and the output of checks. */
 export async function diffSince(run: RunClient, { checkpoint, now, warn, ...options }: DiffOptions): Promise<Buffer> {
   const [{ folder }, { records, state }] = [run, run.read()];
   const from =
@@ -87,6 +88,8 @@ export async function diffSince(run: RunClient, { checkpoint, now, warn, ...opti
 
   return withFiles({ folder, records, state }, { now, warn }, async ({ git, scratchpads }, to) => {
     if (!(await git.resolve(`${from}^{tree}`))) throw new HatsError(`git no longer has that checkpoint (${from}).`);
-    return patchBetween(git, from, to, { ...options, except: scratchpads });
+    const output = await listCheckOutput(git, state);
+    const [before, after] = await Promise.all([removePaths(git, from, output), removePaths(git, to, output)]);
+    return patchBetween(git, before, after, { ...options, except: scratchpads });
   });
 }

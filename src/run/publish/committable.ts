@@ -4,11 +4,12 @@ import type { Step } from '../../engine/state.js';
 import { fields, fromGit, type Git, toGit } from '../../workspace/git/git.js';
 import { ignoredAt } from '../../workspace/git/ignored.js';
 import { type Change, changesBetween, emptyTree, mergeInto } from '../../workspace/git/trees.js';
+import { recordToolCaches } from '../checks/check-output.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 
 const pathsOf = (changes: Change[]) => changes.map(({ path }) => path);
 
-/** What the user had not committed at the start, what git ignored then, and the scratchpads. */
+/** What the user had not committed at the start, what git ignored then, the output of checks, and the scratchpads. */
 export async function notTheRuns(run: RunContext, present: string): Promise<Set<string>> {
   const { git, scratchpads } = checkoutOf(run);
   const { head, baseTree = present, staged = [], plan } = run.state;
@@ -16,8 +17,10 @@ export async function notTheRuns(run: RunContext, present: string): Promise<Set<
   const users = new Set([...uncommitted, ...staged.map(toGit)]);
 
   const changes = await changesBetween(git, baseTree, present);
+  await recordToolCaches(run, changes);
+  const output = new Set([...run.state.checkOutput].map(toGit));
   const own = [...scratchpads, plan && git.listed(plan.file)];
-  const touched = pathsOf(changes).filter((path) => users.has(path) && !own.includes(path));
+  const touched = pathsOf(changes).filter((path) => users.has(path) && !output.has(path) && !own.includes(path));
   if (touched.length > 0)
     run.notice(
       `You had uncommitted work in ${listSome(touched.map(fromGit), 20)}, and the run changed that too. None of it is committed.`,
@@ -31,7 +34,7 @@ export async function notTheRuns(run: RunContext, present: string): Promise<Set<
   );
   if (revealed.length > 0)
     run.notice(`git ignored ${listSome(revealed.map(fromGit), 20)} at the start, so hats has not committed that.`);
-  return new Set([...users, ...revealed, ...scratchpads]);
+  return new Set([...users, ...revealed, ...output, ...scratchpads]);
 }
 
 /** `head` with only what a worker landed. The other files may hold work that has failed its gate. */

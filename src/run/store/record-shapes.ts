@@ -76,6 +76,9 @@ export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   'checkpoint.failed': { iteration: 'number', error: 'string' },
   'clock.skipped': { ms: 'number' },
   'note.saved': { id: 'string', text: 'string' },
+  'conflicts.found': { paths: 'list' },
+  'output.found': { paths: 'list' },
+  'output.edited': { paths: 'list' },
   warning: { text: 'string' },
   notice: { text: 'string' },
 };

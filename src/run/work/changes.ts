@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { ConflictMarker } from '../../base/checks.js';
 import { explain } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
 import type { Step } from '../../engine/state.js';
@@ -9,6 +10,7 @@ import type { Checkout } from '../../workspace/git/checkout.js';
 import { fromGit } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { scratchpadBytes, scratchpadOf } from '../../workspace/scratchpad.js';
+import { examineFinalFiles, watchStep } from '../checks/watch-step.js';
 import { sameBytes } from '../scratchpads.js';
 import type { RunContext } from './context.js';
 
@@ -16,6 +18,7 @@ export interface Changes {
   changed?: boolean;
   trees?: { before: string; after: string };
   messages?: string[];
+  markers?: ConflictMarker[];
 }
 
 /** Call it once the agent has ended, with its reply if it gave one. */
@@ -63,13 +66,16 @@ async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promis
   const before = await checkout.snapshotOrKept();
   checkout.keep();
   const hatsHasWritten = checkout.watchOwnWrites();
-  return async () => {
+  const examineStep = await watchStep(run, checkout, step, before);
+  return async (reply) => {
     const after = await checkout.snapshot();
     if (state.steps.size === 1) checkout.keep(after);
     if (readOnly && !hatsHasWritten()) {
       const paths = (await changesBetween(checkout.git, before, after)).map(({ path }) => path);
       reportBreach(run, step, paths.filter((path) => !checkout.scratchpads.includes(path)).map(fromGit));
     }
-    return { changed: before !== after, trees: { before, after } };
+    await examineStep(after);
+    const markers = await examineFinalFiles(run, step, reply, after);
+    return { changed: before !== after, trees: { before, after }, markers };
   };
 }

@@ -159,10 +159,14 @@ export class RecordRenderer {
         return [minor(`The machine slept for ${duration(record.ms)}, which is not runtime`)];
       case 'note.saved':
         return [minor('Remembered', brief(record.text, 200))];
+      case 'output.found':
+        return [minor('Left out of the work, as the output of a check', brief(listSome(record.paths), 2000))];
       case 'warning':
         return [warning(record.text)];
       case 'notice':
         return [notice(record.text)];
+      case 'conflicts.found':
+      case 'output.edited':
       case 'commit.started':
       case 'diff.started':
       case 'merge.started':
