@@ -47,7 +47,10 @@ async function work(order: WorkerOrder): Promise<Started> {
   const write = (line: string) => (isStarting ? lines.push(line) : Spool.append(log, `${printable(line)}\n`));
   const { done } = await (await import('./start-worker.js')).startWorker(order, write);
   isStarting = false;
-  done.catch((error) => write(explain(error)));
+  done.catch((error) => {
+    write(explain(error));
+    process.exitCode = 1;
+  });
   return { id: String(process.pid), lines: [...lines, `Its log is ${log}. End it with \`kill ${process.pid}\`.`] };
 }
 

@@ -25,6 +25,8 @@ const LEGAL: Record<JobState, JobState[]> = {
   cancelled: ['queued', 'blocked', 'done'],
 };
 
+export const isJobState = (value: unknown) => typeof value === 'string' && Object.hasOwn(LEGAL, value);
+
 export interface Repository {
   /** The top of a checkout on this machine, or the URL of a remote. */
   address: string;

@@ -39,16 +39,3 @@ it('starts afresh when its folder has been deleted, whether or not another has m
   fs.rmSync(folder, { recursive: true });
   expect((await old.put(jobLike())).id).toBe(1);
 });
-
-it('names a damaged event, and once that is passed over, gives no job’s id to another', async () => {
-  const folder = scratchFolder();
-  const open = () => new JobQueue(new FileStore(folder));
-  for (const title of ['A', 'B']) await open().put(jobLike({ title }));
-  fs.writeFileSync(`${folder}/log/1/1`, '{}');
-  await open().put(jobLike({ title: 'C' }));
-  expect((await open().list()).map(({ title }) => title)).toEqual(['B', 'C']);
-  fs.writeFileSync(`${folder}/log/1/1`, 'null');
-  await expect(open().list()).rejects.toThrow('log/1/1 is damaged. Write {} into it');
-  fs.writeFileSync(`${folder}/log/1/0`, '');
-  await expect(open().list()).rejects.toThrow('holds all the earlier jobs');
-});

@@ -1,8 +1,10 @@
+import { execSync } from 'node:child_process';
 import { expect, it, onTestFinished } from 'vitest';
 import { JobQueue } from '../../src/queue/queue.js';
 import { RedisStore } from '../../src/queue/stores/redis/store.js';
 import { describeStore, jobLike } from '../support/jobs.js';
 import { project } from '../support/project.js';
+import { queued } from './queued.js';
 import { freePort, startRedis } from './redis.js';
 
 async function connect() {
@@ -54,4 +56,30 @@ it('says why a Redis refuses a change', async () => {
   const app = project();
   const { url } = await startRedis({ settings: ['--maxmemory', '1'] });
   expect((await app.hats(['queue', 'pause', '--queue', url], 1)).stderr).toMatch(/queue at redis.*OOM/);
+});
+
+const redisCli = (url, command) => execSync(`redis-cli -u ${url} ${command}`, { encoding: 'utf8' });
+
+it('works without INFO, silently, and exits 1 without a command that it needs', async () => {
+  const app = await queued('Redis', {});
+  redisCli(app.env.HATS_QUEUE, 'ACL SETUSER default -info');
+  await app.add('One');
+  expect((await app.drain()).stderr).not.toMatch(/warning|INFO/i);
+  expect(await app.states()).toEqual(['done']);
+  redisCli(app.env.HATS_QUEUE, 'ACL SETUSER default -smembers');
+  expect((await app.hats(app.worker(), 1)).stderr).toContain('NOPERM');
+  redisCli(app.env.HATS_QUEUE, 'ACL SETUSER default -hgetall');
+  expect((await app.hats(app.worker('--detach'), 1)).stderr).toContain('NOPERM');
+});
+
+it.each([1, 2])('names damaged job %i, and the advised command loses no other and frees no id', async (id) => {
+  const app = await queued('Redis', {});
+  for (const task of ['One', 'Two']) await app.add(task);
+  redisCli(app.env.HATS_QUEUE, `HSET hats:jobs ${id} '{"id":'`);
+  const { stderr } = await app.hats(app.worker(), 1);
+  expect(stderr).toContain(`Job ${id} is damaged in the hash hats:jobs`);
+  redisCli(app.env.HATS_QUEUE, stderr.trim().split('\n').at(-1));
+  await app.add('Three');
+  await app.drain();
+  expect(await app.jobs()).toMatchObject([3 - id, 3].map((id) => ({ id, state: 'done' })));
 });

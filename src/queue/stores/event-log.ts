@@ -1,20 +1,25 @@
 // An append-only log that many processes share with no lock, so one that is killed or frozen holds up no other.
 // An event is a file, linked to the next free number. The last event of a generation seals it, and the next
 // generation opens with all that came before. So a number is never free twice.
+// Each file has a copy, which shows that even the last one is missing, and from which the user can restore it.
 import { randomUUID } from 'node:crypto';
-import { linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { quote } from 'shlex';
 import { codeOf, HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, syncPath } from '../../base/files.js';
 import { parseObject } from '../../base/json.js';
 
 const SEAL = '"sealed"';
+const COPY_PREFIX = '.copy-';
 
 /** Another process has been quicker. */
 const isRace = (error: unknown) => ['EEXIST', 'ENOENT', 'ENOTEMPTY'].includes(codeOf(error) ?? '');
 
 export interface Reducer<Event> {
   clear(): void;
+  /** Says whether a stored value is an undamaged event. */
+  isEvent(value: unknown): value is Event;
   apply(event: Event): void;
   /** One event that says all that has been applied. */
   summary(): Event;
@@ -34,6 +39,10 @@ export class EventLog<Event> {
 
   get #path(): string {
     return join(this.folder, String(this.#generation));
+  }
+
+  get #nextCopy(): string {
+    return join(this.#path, `${COPY_PREFIX}${this.#next}`);
   }
 
   #generations(): number[] {
@@ -61,13 +70,19 @@ export class EventLog<Event> {
       const file = join(this.#path, String(this.#next));
       const text = readIfPresent(file)?.toString();
       if (text !== undefined && text !== SEAL) {
-        this.reducer.apply(this.#parse(text, file));
+        const event = parseObject(text);
+        if (!this.reducer.isEvent(event)) throw this.#explainLoss('damaged');
+        this.reducer.apply(event);
         this.#next++;
         continue;
       }
+      const isMissing = text === undefined && this.#wasNextWritten();
+      // Another process may have written it since it was looked for.
+      if (isMissing && existsSync(file)) continue;
       const newest = this.#generations().at(-1) ?? 0;
       if (newest > this.#generation) this.#startAt(newest);
       else if (text === SEAL) this.#openNext();
+      else if (isMissing && existsSync(this.#path)) throw this.#explainLoss('missing');
       else return;
     }
   }
@@ -84,14 +99,34 @@ export class EventLog<Event> {
     }
   }
 
-  #parse(text: string, file: string): Event {
-    const event = parseObject(text);
-    if (event) return event as Event;
-    throw new HatsError(
-      this.#next === 0
-        ? `${file} is damaged, and it holds all the earlier jobs. Restore it, or delete ${this.folder} to start with none.`
-        : `${file} is damaged. Write {} into it to go on without that one change.`,
-    );
+  /** Says whether the next file has existed. A generation is created with its first file, so that one always has. */
+  #wasNextWritten(): boolean {
+    const names = ifPresent(() => readdirSync(this.#path));
+    if (!names) return false;
+    return this.#next === 0 || names.some((name) => Number(name.replace(COPY_PREFIX, '')) >= this.#next);
+  }
+
+  /** Returns the error for a next file that cannot be read, with the best way to recover. */
+  #explainLoss(problem: 'missing' | 'damaged'): HatsError {
+    const file = join(this.#path, String(this.#next));
+    const copy = readIfPresent(this.#nextCopy)?.toString() ?? '';
+    if (copy === SEAL || this.reducer.isEvent(parseObject(copy)))
+      return new HatsError(
+        `${file} is ${problem}. Restore it from its copy:\n  cp ${quote(this.#nextCopy)} ${quote(file)}`,
+      );
+    const holdsEarlierJobs = this.#next === 0 && this.#generation > 1;
+    const advice = holdsEarlierJobs
+      ? 'It holds all the earlier jobs, so repair it or restore it if you can. Otherwise, go on with only the jobs that have changed since'
+      : 'It holds at most one change to one job. Go on without that change';
+    return new HatsError(`${file} is ${problem}. ${advice}:\n  echo '{}' > ${quote(file)}`);
+  }
+
+  #writeCopy(text: string): void {
+    try {
+      writeFileSync(this.#nextCopy, text);
+    } catch {
+      // The event is stored already, so reporting a failure would make the caller repeat a change that has happened.
+    }
   }
 
   #link(text: string): boolean {
@@ -100,6 +135,7 @@ export class EventLog<Event> {
       writeFileSync(draft, text, { flush: true });
       linkSync(draft, join(this.#path, String(this.#next)));
       ifPresent(() => syncPath(this.#path));
+      this.#writeCopy(text);
       return true;
     } catch (error) {
       if (isRace(error)) return false;
@@ -115,7 +151,8 @@ export class EventLog<Event> {
     const draft = join(isFirst ? this.folder : this.#path, `.${randomUUID()}`);
     try {
       mkdirSync(draft, { recursive: isFirst, mode: 0o700 });
-      writeFileSync(join(draft, '0'), JSON.stringify(this.reducer.summary()), { flush: true });
+      const summary = JSON.stringify(this.reducer.summary());
+      for (const name of ['0', `${COPY_PREFIX}0`]) writeFileSync(join(draft, name), summary, { flush: true });
       syncPath(draft);
       renameSync(draft, join(this.folder, String(this.#generation + 1)));
       syncPath(this.folder);

@@ -1,19 +1,29 @@
 // The queue of one machine: files, and no server.
 
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { digestOf } from '../../base/digest.js';
-import { replaceFile, syncPath } from '../../base/files.js';
+import { readIfPresent, replaceFile, syncPath } from '../../base/files.js';
+import { isObject } from '../../base/json.js';
+import { Unrecoverable } from '../errors.js';
 import { isFinished, type Job, type NewJob, nextJob, taken } from '../job.js';
 import type { Claim, JobStore, Taker } from '../store.js';
 import { EventLog } from './event-log.js';
-import { checked } from './records.js';
+import { isJob } from './records.js';
 
 /** Each job stands whole, in place of what it was. */
 interface Event {
   jobs?: Job[];
   paused?: boolean;
+}
+
+function isEvent(value: unknown): value is Event {
+  if (!isObject(value)) return false;
+  const { jobs = [], paused = false, ...unknownFields } = value;
+  const isEmpty = value.jobs === undefined && value.paused === undefined;
+  if (isEmpty) return Object.keys(unknownFields).length === 0;
+  return Array.isArray(jobs) && jobs.every(isJob) && typeof paused === 'boolean';
 }
 
 export class FileStore implements JobStore {
@@ -26,7 +36,7 @@ export class FileStore implements JobStore {
     eventsPerGeneration?: number,
   ) {
     const apply = ({ jobs = [], paused = this.#paused }: Event) => {
-      for (const job of jobs) this.#jobs.set(job.id, checked(job));
+      for (const job of jobs) this.#jobs.set(job.id, job);
       this.#paused = paused;
     };
     const clear = () => {
@@ -34,7 +44,7 @@ export class FileStore implements JobStore {
       this.#paused = false;
     };
     const summary = () => ({ jobs: [...this.#jobs.values()], paused: this.#paused });
-    this.#log = new EventLog(join(name, 'log'), { clear, apply, summary }, eventsPerGeneration);
+    this.#log = new EventLog(join(name, 'log'), { clear, isEvent, apply, summary }, eventsPerGeneration);
   }
 
   #write(decide: () => Job | undefined): Job | undefined {
@@ -87,13 +97,18 @@ export class FileStore implements JobStore {
   async putSpec(text: string) {
     const path = join(this.name, 'specs', digestOf(text));
     mkdirSync(this.name, { recursive: true, mode: 0o700 });
-    if (!existsSync(path)) replaceFile(path, text);
+    if (readIfPresent(path)?.toString() !== text) replaceFile(path, text);
     for (const written of [path, join(this.name, 'specs')]) syncPath(written);
     return digestOf(text);
   }
 
   async getSpec(name: string) {
-    return readFileSync(join(this.name, 'specs', name), 'utf8');
+    const path = join(this.name, 'specs', name);
+    const text = readIfPresent(path)?.toString();
+    if (text !== undefined && digestOf(text) === name) return text;
+    throw new Unrecoverable(
+      `${path}, which holds this job’s preset and task, is ${text === undefined ? 'missing' : 'damaged'}. Restore it and retry the job, or add the job again.`,
+    );
   }
 
   async isPaused() {

@@ -11,10 +11,8 @@ import { capture } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import { fields, fromGit, Git } from '../../workspace/git/git.js';
 import { userGit } from '../../workspace/git/user-git.js';
+import { Unrecoverable } from '../errors.js';
 import type { Job, Repository } from '../job.js';
-
-/** No other attempt would go better. */
-export class Unrecoverable extends HatsError {}
 
 const INSTALLS = {
   'pnpm-lock.yaml': 'pnpm install --frozen-lockfile',

@@ -3,7 +3,7 @@
 import { hostname } from 'node:os';
 import { basename, join } from 'node:path';
 import picomatch from 'picomatch';
-import { explain, HatsError } from '../../base/errors.js';
+import { explain, HatsError, messageOf } from '../../base/errors.js';
 import { within } from '../../base/time.js';
 import { money } from '../../base/usage.js';
 import { stateFolder } from '../../base/user-folders.js';
@@ -11,6 +11,7 @@ import { Supervisor } from '../../process/supervisor.js';
 import { removePlace } from '../../run/lifecycle/clean.js';
 import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
 import { placeIn } from '../../workspace/git/remote.js';
+import { Unrecoverable } from '../errors.js';
 import {
   afterTick,
   afterTurn,
@@ -29,7 +30,7 @@ import { hoursIn, isWithin, nextTick } from '../times.js';
 import { gapsInWorkerBudget } from './budget.js';
 import type { JobResult } from './job-process.js';
 import { Lease, LeaseLost } from './lease.js';
-import { cloneOf, JobRepository, Unrecoverable } from './repository.js';
+import { cloneOf, JobRepository } from './repository.js';
 import { runJob } from './turn.js';
 
 const POLL_MS = 500;
@@ -106,11 +107,10 @@ export class Worker {
       : undefined;
   }
 
-  /** To be said as it starts, while somebody is there to read it. */
+  /** Returns what to tell the user at start-up. It rejects if the queue cannot be read. */
   async warnings(): Promise<string[]> {
     const found = await this.store.warnings();
     if (await this.store.isPaused()) found.push(QUEUE_IS_PAUSED);
-    if (this.options.maxCostUsd === undefined) return found;
     const jobs = (await this.store.list()).filter((job) => !isFinished(job) && this.#allows(job.repository.address));
     for (const job of jobs) found.push(...(await this.#newBudgetGaps(job)));
     return found;
@@ -129,7 +129,22 @@ export class Worker {
     return unsaid;
   }
 
-  async work(signal: AbortSignal): Promise<void> {
+  /** If the queue turns out to be damaged, the running jobs are stopped in good order before this rejects. */
+  async work(interruption: AbortSignal): Promise<void> {
+    const ending = new AbortController();
+    try {
+      await this.#takeJobs(AbortSignal.any([interruption, ending.signal]));
+    } catch (error) {
+      ending.abort();
+      throw error;
+    } finally {
+      await Promise.all(this.#turns);
+    }
+    if (this.#isSpent) this.say(`This worker’s jobs have cost ${money(this.#spent)}, so it stops.`);
+    await this.#tidy().catch(() => {});
+  }
+
+  async #takeJobs(signal: AbortSignal): Promise<void> {
     const { jobs = 1, untilEmpty } = this.options;
     const taker = { worker: `${hostname()}:${process.pid}`, leaseMs: this.#leaseMs, accepts: this.#accepts };
     let tidiedAt = 0;
@@ -148,14 +163,11 @@ export class Worker {
         }
         if (untilEmpty && this.#turns.size === 0 && !(await this.#hasWork())) break;
       } catch (error) {
-        if (error instanceof HatsError) throw error;
+        if (error instanceof HatsError || /NOPERM/.test(messageOf(error))) throw error;
         this.#sayOnce(`The queue at ${this.store.name} cannot be used, so this worker waits. ${explain(error)}`);
       }
       await within(POLL_MS, Promise.race(this.#turns));
     }
-    await Promise.all(this.#turns);
-    if (this.#isSpent) this.say(`This worker’s jobs have cost ${money(this.#spent)}, so it stops.`);
-    await this.#tidy().catch(() => {});
   }
 
   close = () => this.#supervisor.close();

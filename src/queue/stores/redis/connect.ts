@@ -1,11 +1,25 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { HatsError, messageOf } from '../../../base/errors.js';
 
 const TIMEOUT_MS = 5000;
+const LOADING_POLL_MS = 200;
 const FIXES: [RegExp, string][] = [
   [/WRONGPASS|AUTH/, 'Check the password in its URL.'],
   [/DB index|not an integer|SELECT/, 'What follows the port must be the number of a database that it has.'],
 ];
+
+/** A Redis that has just started refuses commands until it has read its data. */
+async function waitUntilLoaded(redis: Redis): Promise<void> {
+  for (;;) {
+    try {
+      return void (await redis.ping());
+    } catch (error) {
+      if (!messageOf(error).startsWith('LOADING')) throw error;
+      await sleep(LOADING_POLL_MS);
+    }
+  }
+}
 
 /** Fails at once if Redis cannot be used. After that it reconnects by itself, and commands fail meanwhile. */
 export async function connect(url: string): Promise<{ redis: Redis; name: string }> {
@@ -15,6 +29,8 @@ export async function connect(url: string): Promise<{ redis: Redis; name: string
   const name = `${protocol}//${host}${pathname}`;
   const redis = new Redis(url, {
     lazyConnect: true,
+    // That check needs INFO, which an ACL may forbid.
+    enableReadyCheck: false,
     enableOfflineQueue: false,
     // A command that was sent again later could act on a job that is no longer this worker's.
     autoResendUnfulfilledCommands: false,
@@ -27,8 +43,9 @@ export async function connect(url: string): Promise<{ redis: Redis; name: string
   redis.on('error', (error) => (cause ??= error));
   try {
     await redis.connect();
+    await waitUntilLoaded(redis);
     // Left to itself, ioredis goes on in database 0 where it cannot have the one that was named.
-    await (redis.options.db === 0 ? redis.ping() : redis.select(String(redis.options.db)));
+    if (redis.options.db !== 0) await redis.select(String(redis.options.db));
     return { redis, name };
   } catch (error) {
     redis.disconnect();

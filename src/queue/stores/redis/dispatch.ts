@@ -12,6 +12,9 @@ export type Ticket = BullJob<{ id: number; turn?: number }>;
 /** BullMQ has 2,097,152 priorities. Each of ours gets a range of them, in which the earlier job goes first. */
 const RANGE = 400_000;
 
+/** BullMQ's version check needs INFO, which an ACL may forbid. */
+const SHARED_OPTIONS = { prefix: 'hats', skipVersionCheck: true };
+
 /** Changes whenever a job stops running or starts to wait, so a ticket from before that is known to be stale. */
 const turnOf = ({ history }: Job) => history.findLastIndex(({ state }) => state !== 'running');
 
@@ -30,7 +33,7 @@ export class Dispatcher {
   #queueOf(address: string): Queue {
     const queue =
       this.#queues.get(address) ??
-      new Queue(digestOf(address), { connection: this.connection, prefix: 'hats' }).on('error', () => {});
+      new Queue(digestOf(address), { ...SHARED_OPTIONS, connection: this.connection }).on('error', () => {});
     this.#queues.set(address, queue);
     return queue;
   }
@@ -89,8 +92,8 @@ export class Dispatcher {
     const known = this.#workers.get(address);
     if (known) return known;
     const worker = new Worker(digestOf(address), null, {
+      ...SHARED_OPTIONS,
       connection: this.connection,
-      prefix: 'hats',
       lockDuration: leaseMs,
       stalledInterval: Math.ceil(leaseMs / 4),
       maxStalledCount: Number.MAX_SAFE_INTEGER,

@@ -5,6 +5,8 @@ export const KEYS = {
   jobs: 'hats:jobs',
   /** The ids of the jobs whose latest change BullMQ has yet to hear of. */
   outbox: 'hats:outbox',
+  /** The highest id given out, so that the id of a job that was deleted by hand is not used again. */
+  lastId: 'hats:last-id',
   keys: 'hats:keys',
   repositories: 'hats:repositories',
   specs: 'hats:specs',
@@ -18,7 +20,9 @@ export const KEYS = {
 /** Arguments: the job without its id, its key, its repository. Returns the id, or 0. */
 export const ADD = `
 if ARGV[2] ~= '' and redis.call('SADD', '${KEYS.keys}', ARGV[2]) == 0 then return 0 end
-local id = redis.call('HLEN', '${KEYS.jobs}') + 1
+local id = math.max(redis.call('HLEN', '${KEYS.jobs}'), tonumber(redis.call('GET', '${KEYS.lastId}') or 0)) + 1
+while redis.call('HEXISTS', '${KEYS.jobs}', id) == 1 do id = id + 1 end
+redis.call('SET', '${KEYS.lastId}', id)
 redis.call('HSET', '${KEYS.jobs}', id, '{"id":' .. id .. ',' .. string.sub(ARGV[1], 2))
 redis.call('SADD', '${KEYS.repositories}', ARGV[3])
 redis.call('SADD', '${KEYS.outbox}', id)

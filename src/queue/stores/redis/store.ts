@@ -3,17 +3,18 @@
 import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import { digestOf } from '../../../base/digest.js';
-import { HatsError } from '../../../base/errors.js';
+import { HatsError, messageOf } from '../../../base/errors.js';
+import { parseObject } from '../../../base/json.js';
 import { within } from '../../../base/time.js';
+import { Unrecoverable } from '../../errors.js';
 import { current, findParents, isFinished, type Job, type NewJob, taken } from '../../job.js';
 import type { Claim, JobStore, SavedRuns, Taker } from '../../store.js';
-import { checked } from '../records.js';
+import { isJob } from '../records.js';
 import { connect } from './connect.js';
 import { Dispatcher, isDue } from './dispatch.js';
 import { ADD, DISPATCHED, KEYS, REPLACE, SAVE_RUN } from './scripts.js';
 
 const KEEP_RUN_SECONDS = 30 * 86_400;
-const jobIn = (text: string) => checked(JSON.parse(text));
 
 export class RedisStore implements JobStore {
   readonly #dispatcher: Dispatcher;
@@ -37,6 +38,14 @@ export class RedisStore implements JobStore {
     load: async ({ id }) => new Map(Object.entries(await this.redis.hgetallBuffer(KEYS.run(id)))),
   };
 
+  #parseJob(id: number | string, text: string): Job {
+    const job = parseObject(text);
+    if (isJob(job)) return job;
+    throw new HatsError(
+      `Job ${id} is damaged in the hash ${KEYS.jobs} of ${this.name}. Repair its JSON, or go on without that one job by running this in redis-cli:\n  HDEL ${KEYS.jobs} ${id}`,
+    );
+  }
+
   async add(job: NewJob) {
     const id = Number(await this.redis.eval(ADD, 0, JSON.stringify(job), job.key ?? '', job.repository.address));
     if (id === 0) return undefined;
@@ -46,20 +55,22 @@ export class RedisStore implements JobStore {
 
   async get(id: number) {
     const text = await this.redis.hget(KEYS.jobs, String(id));
-    return text === null ? undefined : jobIn(text);
+    return text === null ? undefined : this.#parseJob(id, text);
   }
 
   async list() {
     const changes = await this.redis.get(KEYS.changes);
-    if (this.#listed?.changes !== changes)
-      this.#listed = { changes, jobs: (await this.redis.hvals(KEYS.jobs)).map(jobIn).sort((a, b) => a.id - b.id) };
+    if (this.#listed?.changes !== changes) {
+      const jobs = Object.entries(await this.redis.hgetall(KEYS.jobs)).map(([id, text]) => this.#parseJob(id, text));
+      this.#listed = { changes, jobs: jobs.sort((a, b) => a.id - b.id) };
+    }
     return this.#listed.jobs;
   }
 
   async update(id: number, change: (job: Job) => Job | undefined) {
     for (;;) {
       const before = await this.redis.hget(KEYS.jobs, String(id));
-      const job = before === null ? undefined : change(jobIn(before));
+      const job = before === null ? undefined : change(this.#parseJob(id, before));
       if (!job || before === null) return undefined;
       if (!(await this.redis.eval(REPLACE, 0, id, before, JSON.stringify(job)))) continue;
       await this.#tryDispatch(id);
@@ -71,8 +82,9 @@ export class RedisStore implements JobStore {
   #tryDispatch = (id: number) => this.#dispatch(id).catch(() => {});
 
   async #dispatch(id: number): Promise<void> {
-    const text = (await this.redis.hget(KEYS.jobs, String(id))) ?? '';
-    const job = jobIn(text);
+    const text = await this.redis.hget(KEYS.jobs, String(id));
+    if (text === null) return void (await this.redis.srem(KEYS.outbox, id));
+    const job = this.#parseJob(id, text);
     if (job.state === 'queued' || job.state === 'delayed') await this.#dispatcher.offer(job);
     if (job.schedule && (isFinished(job) || job.paused)) await this.#dispatcher.endSchedule(job);
     if (job.state === 'blocked') {
@@ -130,8 +142,10 @@ export class RedisStore implements JobStore {
 
   async getSpec(name: string) {
     const text = await this.redis.hget(KEYS.specs, name);
-    if (text === null) throw new HatsError(`${this.name} has lost this job’s preset and task. Add the job again.`);
-    return text;
+    if (text !== null && digestOf(text) === name) return text;
+    throw new Unrecoverable(
+      `${this.name} has lost this job’s preset and task (${name} in the hash ${KEYS.specs}). Add the job again.`,
+    );
   }
 
   async isPaused() {
@@ -143,7 +157,11 @@ export class RedisStore implements JobStore {
   }
 
   async warnings() {
-    const info = await this.redis.info();
+    // A hosted Redis may forbid or rename INFO, which is needed only for these warnings.
+    const info = await this.redis.info().catch((error) => {
+      if (/NOPERM|unknown command/i.test(messageOf(error))) return '';
+      throw error;
+    });
     return [
       /^aof_enabled:0/m.test(info) &&
         `${this.name} keeps no append-only file, so a restart of it loses jobs. Set "appendonly yes".`,
