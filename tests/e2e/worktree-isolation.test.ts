@@ -127,7 +127,7 @@ describe('hats clean, after a crash', () => {
     const app = await onBranch();
     const id = app.read('.agent/runs/.latest');
     app.sh('cd ..; mv app moved; mkdir app');
-    expect((await app.hats(['clean'])).stdout).toContain('--all removes it');
+    expect((await app.hats(['clean', '--all'])).stdout).toContain('Its repository is gone');
     await app.hats(['clean', '--all'], 0, { cwd: '../moved' });
     expect([app.git('-C', '../moved', 'diff', '--name-only', 'main', `hats/${id}`), places(app)]).toEqual(['work', '']);
   });

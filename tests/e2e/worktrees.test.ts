@@ -242,6 +242,8 @@ describe('--worktree', () => {
     expect((await app.hats(['run', '--worktree'])).stderr).toContain(app.calls()[0].cwd);
     await app.hats(['resume']);
     expect(app.read(`${app.calls()[0].cwd}/lib/x`)).toBe('x\n');
+    expect((await app.hats(['clean', '--all'])).stdout).toMatch(/^Kept .*git cannot hold lib/s);
+    app.sh(`mv ${app.calls()[0].cwd}/lib ../rescued`);
     await app.hats(['clean', '--all']);
     expect(app.git('worktree', 'list')).not.toContain('\n');
   });

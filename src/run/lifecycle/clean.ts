@@ -1,56 +1,71 @@
 import { existsSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { HatsError, orWarn } from '../../base/errors.js';
-import { removeFolder } from '../../process/remove-folder.js';
+import type { State } from '../../engine/state.js';
 import { signal } from '../../process/table.js';
 import { Git, refsOf } from '../../workspace/git/git.js';
 import { deleteRefs, pinRefsOf } from '../../workspace/git/refs.js';
-import { removeStubs, removeWorktrees } from '../../workspace/worktrees/linked.js';
+import { removeStubs } from '../../workspace/worktrees/linked.js';
 import { withWorkspace } from '../client/inspect.js';
 import { RunFolder } from '../folder.js';
 import { releaseScratchpads } from '../scratchpads.js';
 import type { RunClient } from '../storage.js';
 import { openRunStore } from '../store/files.js';
 import { checkoutOf } from '../work/context.js';
-import { leaveBranch, saveBranch } from '../worktrees/branch.js';
+import type { Workspace } from '../workspace.js';
+import { leaveBranch } from '../worktrees/branch.js';
 import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../worktrees/place.js';
+import { describeRemoval, type Removal, removePlace } from '../worktrees/remove.js';
+import { saveOnlyCopies } from './only-copies.js';
+
+export { removePlace };
 
 /** What git calls the worktrees of a run that has them in its own folder. */
 const NAMES_IN_RUN_FOLDER = /^(\d+|checkout\d*)$/;
 
-/** Removes a run's folder, refs and worktrees. A `--worktree` run's branch stays, with all of its work on it. */
-export async function removeRun(run: RunClient, warn: (text: string) => void): Promise<void> {
+/**
+ * Removes a run's folder, refs and worktrees, after saving the work that only they hold. A `--worktree` run's branch
+ * stays. If some work cannot be saved, the whole run stays.
+ */
+export async function removeRun(run: RunClient, warn: (text: string) => void): Promise<Removal> {
   const { folder } = run;
+  const { env } = process;
   const store = await openRunStore(folder, { directory: false });
   try {
     // A damaged journal must not make a run impossible to remove.
-    const known = orWarn(
+    const stored = orWarn(
       HatsError,
       () => {},
-      () => run.read().state,
+      () => run.read(),
     );
-    const place = placeOf(folder, known ?? { worktrees: newPlace(folder.id, process.env) }, process.env);
-    if (existsSync(place.own) || existsSync(folder.file('checkout'))) {
-      const state = store.load();
-      await withWorkspace(folder, state, warn, (workspace) => saveBranch(checkoutOf(workspace), state));
-    }
-    releaseScratchpads(folder);
-    const git = await Git.open(folder.home, process.env);
-    if (git) {
+    const place = placeOf(folder, stored?.state ?? { worktrees: newPlace(folder.id, env) }, env);
+    const git = await Git.open(folder.home, env);
+    const own: Removal =
+      stored && git && existsSync(place.own) ? await removeOwnWorktree(folder, stored.state, warn) : { saved: [] };
+    if (own.kept) return own;
+    const others = await removePlace(place, git);
+    const saved = [...own.saved, ...others.saved];
+    if (others.kept) return { saved, kept: others.kept };
+
+    if (git && stored) {
+      const { state, records } = stored;
+      const saveFrom = async ({ checkout }: Workspace) => (checkout ? saveOnlyCopies(checkout, state, records) : []);
+      saved.push(...(await withWorkspace(folder, { ...state, branch: undefined }, () => {}, saveFrom)));
       for (const refs of [refsOf(folder.id), pinRefsOf(folder.id)]) await deleteRefs(git, await git.refsIn(refs));
-      await removePlace(place, git);
-      removeStubs(git, NAMES_IN_RUN_FOLDER);
-    } else await removeFolder(place.root);
+    } else if (git) warn(`The journal of run ${folder.id} is damaged, so its refs stay under ${refsOf(folder.id)}/.`);
+    if (git) removeStubs(git, NAMES_IN_RUN_FOLDER);
+    releaseScratchpads(folder);
     rmSync(folder.path, { recursive: true, force: true });
+    return { saved };
   } finally {
     store.close();
   }
 }
 
-export async function removePlace(place: WorktreePlace, git: { commonDir: string } | undefined = ownerOf(place)) {
-  if (!git?.commonDir) return removeFolder(place.root);
-  await removeWorktrees(git, place.root);
-  removeStubs(git, new RegExp(`^hats-${basename(place.root)}`));
+function removeOwnWorktree(folder: RunFolder, state: State, warn: (text: string) => void): Promise<Removal> {
+  return withWorkspace(folder, state, warn, (workspace) =>
+    leaveBranch(workspace, checkoutOf(workspace), state, { remove: true, env: process.env }),
+  );
 }
 
 /** The worktrees, of any project, whose run is not where it was, nor among `runs`. */
@@ -67,10 +82,7 @@ export function orphanedPlaces(runs: RunClient[]): (WorktreePlace & { home?: str
 export async function retireWorktree({ folder }: RunClient, warn: (text: string) => void): Promise<void> {
   const store = await openRunStore(folder, { directory: false });
   try {
-    const state = store.load();
-    await withWorkspace(folder, state, warn, (workspace) =>
-      leaveBranch(workspace, checkoutOf(workspace), state, { complete: true, warn }),
-    );
+    for (const text of describeRemoval(await removeOwnWorktree(folder, store.load(), warn))) warn(text);
   } finally {
     store.close();
   }

@@ -29,8 +29,9 @@ import { installCommands } from '../work/emit.js';
 import { loadSecrets, openWorkspace, type Workspace } from '../workspace.js';
 import { leaveBranch } from '../worktrees/branch.js';
 import { removeIfEmpty } from '../worktrees/place.js';
+import { describeRemoval } from '../worktrees/remove.js';
 import { runSetup } from '../worktrees/setup.js';
-import { removeStepWorktrees } from '../worktrees/steps.js';
+import { removeStepWorktrees, saveInterruptedSteps } from '../worktrees/steps.js';
 import { RunEmitter } from './emitter.js';
 import { openLog } from './log.js';
 import { Loop } from './loop.js';
@@ -87,7 +88,11 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     const result = resultFrom(state, await loop.drive(records, options.signal), run.cwd);
     cleanups.add(() => writeFile(folder.file('result.md'), `${FORMATTERS.markdown(result.review)}\n`));
     const complete = result.outcome === 'complete';
-    if (state.branch) cleanups.add(() => leaveBranch(run, checkoutOf(run), state, { complete, warn: warnLate }));
+    if (state.branch)
+      cleanups.add(async () => {
+        const removal = await leaveBranch(run, checkoutOf(run), state, { remove: complete, env: run.env });
+        for (const text of describeRemoval(removal)) warnLate(text);
+      });
     if (state.overrides.commit)
       cleanups.add(() =>
         keepLeftOver(checkoutOf(run), state).then(
@@ -141,6 +146,7 @@ async function assemble(
     cleanups.add(await openSandbox({ ...workspace, supervisor, setup: plan, notice }));
   }
   cleanups.add(() => removeIfEmpty(workspace.place));
+  await saveInterruptedSteps(workspace, trusted, warn);
   await removeStepWorktrees(workspace, warn);
   cleanups.add(() => removeStepWorktrees(workspace, (text) => emitter.emit('notice', text)));
   if (branch)

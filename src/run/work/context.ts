@@ -24,6 +24,8 @@ export interface Worker {
   slot: Slot;
   step?: number;
   checkout?: Checkout;
+  /** The paths that its snapshots could not hold, each with the reason. */
+  leftOut?: Map<string, string>;
   /** The files on which `setup` last ran there. */
   setUpFor?: string;
 }

@@ -5,6 +5,7 @@ import { makeScratchpadFolders } from '../../workspace/scratchpad.js';
 import { watchRepository } from '../checks/watch-repository.js';
 import { SetupFailure } from '../worktrees/setup.js';
 import { beginInWorktree, releaseWorktree } from '../worktrees/steps.js';
+import { watchSubmodules } from '../worktrees/watch-submodules.js';
 import { type Answer, callAgent } from './call-agent.js';
 import { watchChanges } from './changes.js';
 import type { RunContext } from './context.js';
@@ -45,6 +46,7 @@ async function answerOf(run: RunContext, step: Step): Promise<Answer> {
   makeScratchpadFolders(cwd, preset);
   const prompt = await promptFor(run, step, cwd);
   const findChanges = worktree?.findChanges ?? (await watchChanges(run, step));
+  const checkSubmodules = await watchSubmodules(run, step, worktree?.checkout ?? run.checkout);
   const answer = await callAgent(run, step, prompt, cwd);
   checkWorkspace(run);
   if (worktree?.checkout.isGone)
@@ -52,6 +54,7 @@ async function answerOf(run: RunContext, step: Step): Promise<Answer> {
       ? { status: 'failed', error: 'Its worktree was deleted, and its work with it.', usage: answer.usage }
       : answer;
   const changes = await findChanges(answer.status === 'ok' ? answer.reply : undefined);
+  await checkSubmodules();
   if (answer.status !== 'ok') return answer;
 
   const { promise, events } = answer.reply;

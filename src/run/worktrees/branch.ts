@@ -4,13 +4,12 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
-import { listSome } from '../../base/text.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
 import { titleOf } from '../../report/commit-message.js';
 import { Checkout } from '../../workspace/git/checkout.js';
-import { fromGit, Git } from '../../workspace/git/git.js';
-import { changesBetween } from '../../workspace/git/trees.js';
+import { fromGit, Git, toGit } from '../../workspace/git/git.js';
+import { moveBranch } from '../../workspace/git/refs.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { copyInto, foldersToCopy, linkInto } from '../../workspace/worktrees/ignored-files.js';
 import { ignoredWork } from '../../workspace/worktrees/ignored-work.js';
@@ -26,6 +25,7 @@ import type { RunFolder } from '../folder.js';
 import { keepLeftOver, restoreLeftOver } from '../publish/left-over.js';
 import { homeTopOf } from './differences.js';
 import { claim, type WorktreePlace } from './place.js';
+import { describeKept, type Removal, removePlace, saveSubmodules } from './remove.js';
 
 interface Places {
   folder: RunFolder;
@@ -73,39 +73,54 @@ export async function borrowFrom(home: Git, worktree: Git, { core }: Preset): Pr
 }
 
 /**
- * Saves the run's files, all but its scratchpads, links and copies: on its branch, or under a ref where that is only
- * for verified work. Returns the work that a commit cannot hold.
+ * Saves the run's files, all but its scratchpads, links and copies: on its branch, or under a ref where the branch is
+ * only for verified work. Returns the paths that a commit cannot hold.
  */
-export async function saveBranch(checkout: Checkout, setup: RunSetup): Promise<string[]> {
-  const { preset, baseTree } = setup;
+async function saveFiles(checkout: Checkout, setup: RunSetup): Promise<string[]> {
   const { git } = checkout;
   if (checkout.isGone) await restoreWorktree(checkout);
   const leftOut: string[] = [];
   const files = new Checkout(git, {
     index: join(git.gitDir, 'hats-index'),
     scratchpads: [],
-    never: [...scratchpadsOf(preset), ...checkout.never.map((path) => join(git.top, fromGit(path)))],
+    never: [...scratchpadsOf(setup.preset), ...checkout.never.map((path) => join(git.top, fromGit(path)))],
     onLeftOut: (path) => leftOut.push(path),
+    pins: checkout.pins,
   });
-  const tree = await files.snapshot();
-  await (setup.overrides.commit ? keepLeftOver(files, setup) : commitAll(git, tree, setup));
-
-  // A submodule's new commits are only in the worktree.
-  const base = baseTree && (await git.resolve(`${baseTree}^{tree}`));
-  const moved = (await changesBetween(git, base || tree, tree)).filter(
-    ({ submodule, kind }) => submodule && kind !== 'deleted',
-  );
-  return [...leftOut, ...moved.map(({ path }) => fromGit(path))];
+  await (setup.overrides.commit ? keepLeftOver(files, setup) : commitAll(files, setup));
+  return leftOut;
 }
 
-async function commitAll(git: Git, tree: string, { run, title, task, branch }: RunSetup): Promise<void> {
-  const head = await git.resolve('HEAD^{commit}');
-  const unchanged = head !== undefined && tree === (await git.resolve('HEAD^{tree}'));
-  const commit = unchanged
-    ? head
-    : await git.commit(tree, head, `${titleOf(title ?? task)}\n\nThe work of hats run ${run}.\n`);
-  await git.run(['update-ref', `refs/heads/${branch}`, commit]);
-  await git.run(['read-tree', '--reset', commit]);
+/** Commits the worktree's files on top of the run's branch, wherever that is now. */
+async function commitAll(files: Checkout, { run, title, task, branch }: RunSetup): Promise<void> {
+  const { git } = files;
+  const ref = `refs/heads/${branch}`;
+  const message = toGit(`${titleOf(title ?? task)}\n\nThe work of hats run ${run}.\n`);
+  for (;;) {
+    const tip = await git.resolve(ref);
+    const head = await git.resolve('HEAD^{commit}');
+    const tree = await files.snapshot();
+    // The agent may have left the branch. Neither the branch's commits nor those made since may be lost.
+    const parents = await independentCommits(git, [tip, head]);
+    const [onlyParent] = parents.length === 1 ? parents : [];
+    const commit =
+      onlyParent && tree === (await git.resolve(`${onlyParent}^{tree}`))
+        ? onlyParent
+        : await files.pin(() =>
+            git.line(['commit-tree', tree, ...parents.flatMap((parent) => ['-p', parent])], { input: message }),
+          );
+    if (!(await moveBranch(git, { ref, from: tip, to: commit, reason: 'hats: save the work' }))) continue;
+    await git.run(['read-tree', '--reset', commit]);
+    return;
+  }
+}
+
+/** Leaves out each commit that is an ancestor of another. */
+async function independentCommits(git: Git, candidates: (string | undefined)[]): Promise<string[]> {
+  const commits = [...new Set(candidates)].filter((commit) => commit !== undefined);
+  if (commits.length < 2) return commits;
+  const independent = await git.line(['merge-base', '--independent', ...commits]);
+  return commits.filter((commit) => independent.includes(commit));
 }
 
 /** Puts a deleted worktree back as its last snapshot has it. */
@@ -122,21 +137,34 @@ export async function abandonBranch(
 ): Promise<void> {
   const home = existsSync(place.root) && (await Git.open(folder.home, env));
   if (!home) return;
-  await removeWorktrees(home, place.root);
-  if (branch) await home.run(['update-ref', '-d', `refs/heads/${branch}`]);
+  const { kept } = await removePlace(place, home);
+  const ref = `refs/heads/${branch}`;
+  const tip = branch && !kept ? await home.resolve(ref) : undefined;
+  // `setup` may have made a commit.
+  if (tip && (await home.line(['rev-list', '--max-count=1', tip, '--not', 'HEAD'])) === '')
+    await moveBranch(home, { ref, from: tip, to: undefined, reason: 'hats: the run did not start' });
 }
 
-/** When a run ends. A complete one needs its worktree no more, unless that holds work which the branch does not. */
+/**
+ * Saves the work in a run's own worktree. With `remove` it then removes the worktree, unless that holds work which
+ * could not be saved.
+ */
 export async function leaveBranch(
   { folder, place: { own } }: Places,
   checkout: Checkout,
   setup: RunSetup,
-  { complete, warn }: { complete: boolean; warn(text: string): void },
-): Promise<void> {
-  const unsaved = await saveBranch(checkout, setup);
-  if (!complete) return;
-  const base = setup.baseTree && (await checkout.git.resolve(`${setup.baseTree}^{tree}`));
-  if (base) unsaved.push(...(await ignoredWork(checkout, homeTopOf(folder, checkout.git), base)));
-  if (unsaved.length === 0) await removeWorktrees(checkout.git, own);
-  else warn(`The branch cannot hold ${listSome(unsaved)}, so ${own} stays until \`hats clean\` removes the run.`);
+  { remove, env }: { remove: boolean; env: NodeJS.ProcessEnv },
+): Promise<Removal> {
+  const { git } = checkout;
+  const leftOut = await saveFiles(checkout, setup);
+  if (!remove) return { saved: [] };
+  const home = await requireCommit(await Git.open(folder.home, env));
+  const search = { base: setup.head?.commit, trustsAgent: !setup.preset.sandbox };
+  const { saved, unsaved } = await saveSubmodules(git, home, folder.id, search);
+  unsaved.push(...leftOut);
+  const base = setup.baseTree && (await git.resolve(`${setup.baseTree}^{tree}`));
+  if (base) unsaved.push(...(await ignoredWork(checkout, homeTopOf(folder, git), base)));
+  if (unsaved.length > 0) return { saved, kept: describeKept(own, unsaved) };
+  await removeWorktrees(git, own);
+  return { saved };
 }

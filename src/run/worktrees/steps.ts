@@ -1,10 +1,13 @@
 // The worktrees of steps that edit side by side.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../../base/errors.js';
+import { listSome } from '../../base/text.js';
 import type { Step } from '../../engine/state.js';
+import { discards } from '../../preset/agents.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import { Checkout } from '../../workspace/git/checkout.js';
-import { fields, fromGit, refsOf } from '../../workspace/git/git.js';
+import { fields, fromGit, Git, refsOf } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { linkInto } from '../../workspace/worktrees/ignored-files.js';
@@ -14,6 +17,7 @@ import type { FindChanges } from '../work/changes.js';
 import { checkoutOf, type RunContext, stepEnvironment, type Worker } from '../work/context.js';
 import type { Workspace } from '../workspace.js';
 import { claim } from './place.js';
+import { moveOutOfWorktree, saveStepWorktrees } from './remove.js';
 import { lockFilesIn, runSetup } from './setup.js';
 
 /** Git trusts a file's time only once the second in which it was written is over. */
@@ -45,12 +49,14 @@ export async function worktreeAt(run: RunContext, step: Step, commit: string, tr
   if (!checkout || isNew) {
     const prepared = await worker.slot.prepare(commit, settings);
     intact = prepared.intact;
+    const leftOut = new Map<string, string>();
+    worker.leftOut = leftOut;
     checkout = worker.checkout = new Checkout(prepared.git, {
       index: worker.slot.index,
       scratchpads: scratchpadsOf(run.state.preset),
       never: prepared.borrowed,
       pins: checkoutOf(run).pins,
-      onLeftOut: (path, why) => run.warn(`${path}, made by ${step.hat} in its worktree, will not land: ${why}.`),
+      onLeftOut: (path, why) => leftOut.set(path, why),
     });
     if (!intact) worker.setUpFor = undefined;
   }
@@ -96,10 +102,18 @@ export async function beginInWorktree(
     tree === files ? start : await checkout.pin(() => checkout.git.commit(tree, start, message('the setup of')));
   // The next checkout undoes whatever the setup did to files that git sees.
   if (tree !== files) worktreeOf(run, step.step)?.slot.spoil();
+  const leftOut = worktreeOf(run, step.step)?.leftOut;
+  leftOut?.clear();
   const warming = setTimeout(() => worktree.warmUp(), FILES_SETTLE_MS).unref();
   const findChanges: FindChanges = async (reply) => {
     clearTimeout(warming);
     const work = await worktree.snapshotOver(tree);
+    for (const [path, why] of leftOut ?? []) {
+      const kept = discards(state.preset, step.hat)
+        ? ''
+        : ` It is kept in ${moveOutOfWorktree(run.place, step.step, worktree.git.top, path)}.`;
+      run.warn(`${path}, made by ${step.hat} in its worktree, will not land: ${why}.${kept}`);
+    }
     if (!reply && work === tree) return {};
     // Had the agent committed what the setup made, checking the merged tree out for a gate would remove it.
     if (before !== start) await worktree.git.run(['read-tree', '--reset', start]);
@@ -112,6 +126,18 @@ export async function beginInWorktree(
     return { changed: work !== tree, trees: { before, after }, messages };
   };
   return { checkout: worktree, findChanges };
+}
+
+/** Saves what a crash left in the steps' worktrees. Those steps start again, so their work is only kept for reference. */
+export async function saveInterruptedSteps(
+  { folder, place }: Workspace,
+  env: NodeJS.ProcessEnv,
+  warn: RunContext['warn'],
+) {
+  const home = existsSync(place.slots) && (await Git.open(folder.home, env));
+  if (!home) return;
+  const { unsaved } = await saveStepWorktrees(place, home, folder.id, `${refsOf(folder.id)}/work`);
+  if (unsaved.length > 0) warn(`git cannot hold some work of the interrupted steps. It is in ${listSome(unsaved)}.`);
 }
 
 /** Those that a crash left behind too. What cannot be removed, such as a container's files, does not end the run. */

@@ -1,5 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
-import { readFileSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { HatsError, messageOf } from '../../base/errors.js';
 import { isDiskFull } from '../../base/files.js';
@@ -94,6 +94,18 @@ export class Git {
     if (!top || !gitDir || !commonDir) return undefined;
     const here = realpathSync(cwd);
     return new Git(top, gitDir, resolve(here, commonDir), relative(top, here), probe.shells);
+  }
+
+  /** Opens a repository by its git folder, for work on refs and objects. Returns undefined if it is not there. */
+  static forRepository(commonDir: string | undefined, env: NodeJS.ProcessEnv): Git | undefined {
+    if (!commonDir || !existsSync(join(commonDir, 'HEAD'))) return undefined;
+    return new Git(commonDir, commonDir, commonDir, '', new ShellPool({ ...env, ...ENVIRONMENT }));
+  }
+
+  /** Opens the repository whose top is `folder`, such as a submodule. Returns undefined if there is none. */
+  async openNested(folder: string): Promise<Git | undefined> {
+    const nested = await Git.open(folder, this.shells.env).catch(() => undefined);
+    return nested?.top === realpathSync(folder) ? nested : undefined;
   }
 
   /** The same working directory in the worktree at `path`. */
