@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { checked } from '../support/checked.js';
-import { holdUntil, until } from '../support/project.js';
+import { doing, holdUntil, project, until } from '../support/project.js';
+import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
 
+const readReport = async (app) => JSON.parse((await app.hats(['report', '--json'])).stdout);
 const identify = (app) => app.sh('git config user.name test; git config user.email test@example.com');
 
 describe('a step that is killed', () => {
@@ -25,6 +27,48 @@ describe('a step that is killed', () => {
     await app.hats(['clean', '--all']);
     app.sh(`git gc -q --prune=now; ${/git restore .*/.exec(stderr)[0]}`);
     expect(app.read('mine')).toBe('A DAY OF WORK\n');
+  });
+});
+
+describe('the files that a check writes', () => {
+  it('are listed once, and stay out of a --worktree run’s branch and report', async () => {
+    const verify = `mkdir -p __pycache__; echo $$ | tee __pycache__/a.pyc trace.log; echo 1 | tee Cargo.lock
+      test -e table || echo made > table; test ! -e a || echo $$ | tee junit.xml generated.ts`;
+    const app = checked({
+      loop: { verify },
+      builder: ['echo 1 | tee a table __pycache__/a.pyc __pycache__/b.pyc; git add -A'],
+    });
+    const { stderr } = await app.hats(['run', '--worktree']);
+    const { verdict, branch, files } = await readReport(app);
+    const work = ['Cargo.lock', 'a', 'generated.ts', 'table'];
+    expect(app.git('diff', '--name-only', 'main', branch).split('\n')).toEqual(work);
+    expect([verdict, files.map(({ path }) => path)]).toEqual(['ready', work]);
+    expect(stderr.match(/Left out.*trace\.log/g)).toHaveLength(1);
+  });
+});
+
+describe('a parallel step', () => {
+  it('lands neither a conflict nor its caches', async () => {
+    const app = project({
+      git: true,
+      files: { notes: 'jars\n' },
+      loop: { starting_event: 'go' },
+      gates: { done: { run: 'true' } },
+      hats: { worker: hat(['go'], ['done'], { concurrency: 2 }) },
+      replies: {
+        worker: [
+          doing('git merge other >/dev/null', tag('done')),
+          doing('echo both > notes; mkdir __pycache__; touch __pycache__/a.pyc', tag('done')),
+        ],
+        [COORDINATOR]: [PROMISE],
+      },
+    });
+    identify(app);
+    app.sh(`git checkout -qb other; echo tins > notes; git commit -qam Tins
+      git checkout -q main; echo lids > notes; git commit -qam Lids`);
+    await app.hats(['run']);
+    expect(app.calls()[1].prompt).toContain('conflict markers remain at notes:1.');
+    expect([app.git('status', '--porcelain'), (await readReport(app)).verdict]).toEqual([' M notes', 'ready']);
   });
 });
 

@@ -2,6 +2,7 @@ import { HatsError } from '../../base/errors.js';
 import { replaceFile } from '../../base/files.js';
 import { listSome } from '../../base/text.js';
 import { decodeLoosely } from '../../base/text-file.js';
+import { isToolCache } from '../../engine/checks/check-output.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
@@ -10,6 +11,8 @@ import { planRestoration } from '../../workspace/git/restore.js';
 import { type Change, changesBetween, mergeInto, treeWith } from '../../workspace/git/trees.js';
 import { mergeLines } from '../../workspace/merge-lines.js';
 import { readScratchpad } from '../../workspace/scratchpad.js';
+import { recordEditedOutput, recordToolCaches } from '../checks/check-output.js';
+import { examineFinalFiles } from '../checks/watch-step.js';
 import { lockFilesIn, runSetup, SetupFailure } from '../worktrees/setup.js';
 import { worktreeOf } from '../worktrees/steps.js';
 import { checkoutOf, type RunContext } from './context.js';
@@ -41,10 +44,12 @@ export async function merge(run: RunContext, step: Step): Promise<Fact> {
   const [onto, all] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
   for (const { path } of all.filter(({ submodule }) => submodule))
     run.warn(`${fromGit(path)}, changed by ${step.hat} in its worktree, will not land: it is a submodule.`);
+  await recordToolCaches(run, all);
   // A scratchpad is merged by its lines, and a link or a copy is only the worktree's even if the agent committed it.
   const borrowed = worktreeOf(run, step.step)?.checkout?.never ?? checkout.listed(state.preset.core.worktree.link);
   const lands = ({ path, kind }: Change) =>
     !checkout.scratchpads.includes(path) &&
+    !(isToolCache(path) && state.checkOutput.has(fromGit(path))) &&
     !(kind === 'added' && borrowed.some((other) => `${path}/`.startsWith(`${other}/`)));
   const { tree: merged, conflicts } = await pinMerge(checkout, async () => {
     const partial = all.every(lands)
@@ -76,6 +81,7 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
   });
   run.store.repair();
   if (conflicts.length === 0) for (const path of scratchpads) await landScratchpad(git, path, step);
+  if (conflicts.length === 0) await recordEditedOutput(run, onto, merged);
   await afterLockFiles(run, step, lockFilesIn(changes));
   const openTasks = openTasksOf(run);
   return {
@@ -84,6 +90,7 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
     conflicts,
     files: changes.length,
     openTasks: openTasks.length > 0 ? openTasks : undefined,
+    markers: await examineFinalFiles(run, step, step.result?.reply),
   };
 }
 

@@ -1,8 +1,10 @@
 import { explain, HatsError } from '../../base/errors.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
+import { discards } from '../../preset/agents.js';
 import { makeScratchpadFolders } from '../../workspace/scratchpad.js';
 import { watchRepository } from '../checks/watch-repository.js';
+import { examineFinalFiles, watchWorktreeStep } from '../checks/watch-step.js';
 import { SetupFailure } from '../worktrees/setup.js';
 import { beginInWorktree, releaseWorktree } from '../worktrees/steps.js';
 import { watchSubmodules } from '../worktrees/watch-submodules.js';
@@ -47,15 +49,20 @@ async function answerOf(run: RunContext, step: Step): Promise<Answer> {
   const prompt = await promptFor(run, step, cwd);
   const findChanges = worktree?.findChanges ?? (await watchChanges(run, step));
   const checkSubmodules = await watchSubmodules(run, step, worktree?.checkout ?? run.checkout);
+  const checkWorktreeConflicts = worktree && watchWorktreeStep(run, worktree.checkout);
   const answer = await callAgent(run, step, prompt, cwd);
   checkWorkspace(run);
   if (worktree?.checkout.isGone)
     return answer.status === 'ok'
       ? { status: 'failed', error: 'Its worktree was deleted, and its work with it.', usage: answer.usage }
       : answer;
+  await checkWorktreeConflicts?.();
   const changes = await findChanges(answer.status === 'ok' ? answer.reply : undefined);
   await checkSubmodules();
   if (answer.status !== 'ok') return answer;
+
+  // No landing follows a step whose work is discarded, so the run's own files are the final ones.
+  if (worktree && discards(preset, step.hat)) changes.markers = await examineFinalFiles(run, step, answer.reply);
 
   const { promise, events } = answer.reply;
   const promises = promise === 'made' || events.some(({ topic }) => topic === preset.loop.completionPromise);

@@ -5,9 +5,10 @@ import { basename, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import type { RunSetup } from '../../engine/records.js';
+import type { State } from '../../engine/state.js';
 import type { Preset } from '../../preset/types.js';
 import { titleOf } from '../../report/commit-message.js';
-import { Checkout } from '../../workspace/git/checkout.js';
+import type { Checkout } from '../../workspace/git/checkout.js';
 import { fromGit, Git, toGit } from '../../workspace/git/git.js';
 import { moveBranch } from '../../workspace/git/refs.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
@@ -21,6 +22,7 @@ import {
   removeStubs,
   removeWorktrees,
 } from '../../workspace/worktrees/linked.js';
+import { WorkCheckout } from '../checks/work-checkout.js';
 import type { RunFolder } from '../folder.js';
 import { keepLeftOver, restoreLeftOver } from '../publish/left-over.js';
 import { homeTopOf } from './differences.js';
@@ -73,20 +75,21 @@ export async function borrowFrom(home: Git, worktree: Git, { core }: Preset): Pr
 }
 
 /**
- * Saves the run's files, all but its scratchpads, links and copies: on its branch, or under a ref where the branch is
- * only for verified work. Returns the paths that a commit cannot hold.
+ * Saves the run's files, all but its scratchpads, links, copies and the output of checks: on its branch, or under a ref
+ * where the branch is only for verified work. Returns the paths that a commit cannot hold.
  */
-async function saveFiles(checkout: Checkout, setup: RunSetup): Promise<string[]> {
+async function saveFiles(checkout: Checkout, setup: State): Promise<string[]> {
   const { git } = checkout;
   if (checkout.isGone) await restoreWorktree(checkout);
   const leftOut: string[] = [];
-  const files = new Checkout(git, {
+  const options = {
     index: join(git.gitDir, 'hats-index'),
     scratchpads: [],
     never: [...scratchpadsOf(setup.preset), ...checkout.never.map((path) => join(git.top, fromGit(path)))],
-    onLeftOut: (path) => leftOut.push(path),
+    onLeftOut: (path: string) => leftOut.push(path),
     pins: checkout.pins,
-  });
+  };
+  const files = new WorkCheckout(git, options, setup);
   await (setup.overrides.commit ? keepLeftOver(files, setup) : commitAll(files, setup));
   return leftOut;
 }
@@ -152,7 +155,7 @@ export async function abandonBranch(
 export async function leaveBranch(
   { folder, place: { own } }: Places,
   checkout: Checkout,
-  setup: RunSetup,
+  setup: State,
   { remove, env }: { remove: boolean; env: NodeJS.ProcessEnv },
 ): Promise<Removal> {
   const { git } = checkout;
