@@ -1,4 +1,5 @@
 // The process of one job's run. Its worker has the queue; this has only a deadline.
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { explain } from '../base/errors.js';
 import { headlineOf } from '../base/headline.js';
@@ -10,6 +11,7 @@ import type { FromJob, JobOrder, JobResult, ToJob } from '../queue/worker/job-pr
 import { findRun } from '../run/client/find.js';
 import type { Run } from '../run/handle.js';
 import { retireWorktree } from '../run/lifecycle/clean.js';
+import { withInheritedWork } from '../run/lifecycle/inherited-work.js';
 import type { Hooks } from '../run/lifecycle/launch.js';
 import { resume, run } from '../ui/start.js';
 
@@ -20,11 +22,15 @@ const interruption = new AbortController();
 const answers = new Map<number, (hold?: string) => void>();
 const held = new Set<number>();
 let deadline = Number.POSITIVE_INFINITY;
+let gitDir: string | undefined;
+let warning: string | undefined;
 let yielded: Omit<JobResult, 'summary'> | undefined;
 
 /** As in a crash: the watchdog ends the agents, and nothing more is written. */
 const die = () => process.kill(process.pid, 'SIGKILL');
-const checkLease = () => Date.now() > deadline && die();
+/** A run writes its folder again when that is deleted, so it must not outlive a move of its repository. */
+const isRepositoryGone = () => gitDir !== undefined && !existsSync(gitDir);
+const dieIfCutOff = () => (Date.now() > deadline || isRepositoryGone()) && die();
 const send = (message: FromJob) => new Promise((sent) => process.send?.(message, sent));
 
 function giveBack(end: TurnEnd, limited?: string[]): void {
@@ -33,8 +39,10 @@ function giveBack(end: TurnEnd, limited?: string[]): void {
 }
 
 const hooksFor = (wantsFiles: boolean): Hooks => ({
-  async beforeAction(action, { state, checkout, signal }) {
-    checkLease();
+  async beforeAction(action, { state, checkout, signal, warn }) {
+    dieIfCutOff();
+    if (warning) warn(warning);
+    warning = undefined;
     if (!SAVED_BEFORE.includes(action.type)) return;
     const files = wantsFiles ? await checkout?.snapshot() : undefined;
     const progress = { isStep: action.type === 'step.started', files, costUsd: totalUsage(state).costUsd ?? 0 };
@@ -42,7 +50,7 @@ const hooksFor = (wantsFiles: boolean): Hooks => ({
       answers.set(answers.size + 1, resolve);
       void send({ question: answers.size, progress });
     });
-    checkLease();
+    dieIfCutOff();
     if (hold === undefined || !('step' in action)) return;
     // Steps that are under way beside it may finish.
     held.add(action.step);
@@ -74,11 +82,11 @@ function watchForWaits({ status, events }: Run): NodeJS.Timeout {
 async function carryOut(order: JobOrder, wantsFiles: boolean): Promise<JobResult> {
   const [{ signal }, hooks] = [interruption, hooksFor(wantsFiles)];
   const started = await ('run' in order
-    ? run({ ...order.run, signal }, order.settled, hooks)
+    ? run({ ...order.run, signal }, order.settled, withInheritedWork(hooks))
     : resume({ ...order.resume, signal }, hooks));
   const watching = watchForWaits(started);
   const result = await started.done.finally(() => clearInterval(watching));
-  checkLease();
+  dieIfCutOff();
   const client = findRun(('run' in order ? order.run : order.resume).cwd ?? '.', started.id);
   const summary = await summaryOf(client);
   // Another machine may go on with it. On one machine the worktree stays, so that `hats resume` finds its files.
@@ -91,6 +99,8 @@ process.on('message', async (message: ToJob) => {
   if ('answer' in message) answers.get(message.answer)?.(message.hold);
   if ('stop' in message) giveBack({ kind: 'yielded', reason: message.stop });
   if (!('order' in message)) return;
+  gitDir = message.gitDir;
+  if ('run' in message.order) warning = message.order.warning;
   const failed = (error: unknown): JobResult => yielded ?? { end: { kind: 'failed', reason: explain(error) } };
   await send({ result: await carryOut(message.order, message.wantsFiles).catch(failed) });
   process.exit();
@@ -98,4 +108,4 @@ process.on('message', async (message: ToJob) => {
 process.on('disconnect', die);
 // A service manager sends it to the worker and to its jobs alike.
 process.on('SIGTERM', () => giveBack({ kind: 'yielded', reason: 'Its worker was stopped.' }));
-setInterval(checkLease, 100);
+setInterval(dieIfCutOff, 20);

@@ -3,12 +3,16 @@ import { join } from 'node:path';
 import { HatsError, messageOf } from '../base/errors.js';
 import { ifPresent, replaceFile } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
+import { isInside } from '../base/paths.js';
 import { decodeLoosely } from '../base/text-file.js';
 import { configFolder } from '../base/user-folders.js';
 import { formatNote, gistOf, type Note, nameFor, type Origin, parseNote } from './note.js';
 import type { NoteIndex } from './search.js';
 
 export const MEMORY = '.agent/memory';
+
+/** A worker sets this to the folder that replaces the project's notes. It counts only inside the project's folder. */
+export const NOTES_VARIABLE = 'HATS_JOB_NOTES';
 
 export type Scope = 'project' | 'user' | { hat: string };
 
@@ -25,8 +29,9 @@ export class Memory {
     env: NodeJS.ProcessEnv,
     private readonly warn: (text: string) => void,
   ) {
+    const jobNotes = env[NOTES_VARIABLE];
     this.#roots = [
-      { folder: join(home, MEMORY), prefix: '' },
+      { folder: jobNotes && isInside(home, jobNotes) ? jobNotes : join(home, MEMORY), prefix: '' },
       { folder: join(configFolder(env), 'memory'), prefix: 'user/' },
     ];
   }

@@ -9,7 +9,7 @@ import type { Job } from './job.js';
 import { runFolderOf } from './local-runs.js';
 import type { JobQueue } from './queue.js';
 import { cloneOf, JobRepository } from './worker/repository.js';
-import { unpackFolder, unpackGit } from './worker/saved-run.js';
+import { isWholeRun, unpackFolder, unpackGit } from './worker/saved-run.js';
 
 const [FORWARD_MS, REFRESH_MS] = [100, 2000];
 
@@ -17,6 +17,23 @@ export interface Attached {
   folder: RunFolder;
   /** Passes on what the command has told the run. */
   detach(): Promise<void>;
+}
+
+function explainMissingRun({ id, run, state, branch }: Job, where: string, isShared: boolean): HatsError {
+  const retry = `\`hats queue retry ${id}\` continues from there.`;
+  const nextStep: Partial<Record<Job['state'], string>> = {
+    done: '',
+    dead: retry,
+    cancelled: retry,
+    ...(isShared && { asking: `After \`hats queue cancel ${id}\`, ${retry}` }),
+  };
+  const sentences = [
+    `The run of job ${id} is no longer in ${where}.`,
+    !isShared && `If the repository has moved, go there and give the run’s id, ${run}.`,
+    `What it committed is on ${branch}.`,
+    nextStep[state] ?? 'A worker will continue from there.',
+  ];
+  return new HatsError(sentences.filter(Boolean).join(' '));
 }
 
 /** `needsGit` is for a command that shows the run's files. */
@@ -31,11 +48,10 @@ export async function attach(
   const clone = savedRuns && cloneOf(repository, 'mirrors');
   const folder = runFolderOf(job, clone);
   const saved = await savedRuns?.load(job);
-  if (!saved && job.summary && !existsSync(folder.journal))
-    throw new HatsError(
-      `The run of job ${id} is no longer in ${folder.home}. If the repository has moved, go there and give the run’s id, ${run}. If the run was cleaned, what it committed is on ${branch}.`,
-    );
-  if (!run || (saved ? saved.size === 0 : !existsSync(folder.journal)))
+  const isPresent = saved ? isWholeRun(saved) : existsSync(folder.journal);
+  if (!isPresent && (job.hasRun || job.summary))
+    throw explainMissingRun(job, saved ? queue.store.name : folder.path, saved !== undefined);
+  if (!run || !isPresent)
     throw new HatsError(`Job ${id} is ${job.state}, and has no run to show. See \`hats queue show ${id}\`.`);
   // Reading the job brings it up to date with what the command did.
   if (!savedRuns || !saved) return { folder, detach: async () => void (await queue.get(id)) };
@@ -44,9 +60,13 @@ export async function attach(
   const forward = () => mirror.drain((message) => queue.tell(id, message));
   if (needsGit)
     await withSupervisor(process.env, async (supervisor) => {
-      const opened = await JobRepository.open(supervisor, repository, clone);
-      await opened.ensure(commit);
-      await unpackGit(saved, opened.git, folder, branch);
+      const opened = await JobRepository.open(supervisor, job, clone);
+      try {
+        await opened.ensure(commit);
+        await unpackGit(saved, opened.git, folder, branch);
+      } finally {
+        await opened.close();
+      }
     }).catch((error) => warn(`The run’s files cannot be shown. ${explain(error)}`));
   unpackFolder(saved, folder);
   mirror.setLive(job.state === 'running');

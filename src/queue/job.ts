@@ -74,6 +74,12 @@ export interface Job {
   /** What people have told its run, until that has taken it in. */
   messages: { id: string; message: Message }[];
   run?: string;
+  /** The runs that it had before, oldest first. Each was lost, and the next continued its work. */
+  earlierRuns?: string[];
+  /** Set once it has reached its first step. From then on, a missing run is a lost one. */
+  hasRun?: true;
+  /** The commit at which its branch began: its own, or that of the jobs that it follows. */
+  start?: string;
   /** The time of its journal's file, when that was last read for changes by hand. */
   journalSeenAt?: number;
   branch?: string;
@@ -82,6 +88,7 @@ export interface Job {
   summary?: Partial<Pick<RunReport, 'verdict' | 'pullRequest'>> & Pick<Usage, 'costUsd' | 'estimated' | 'partial'>;
 }
 
+export type StartedJob = Job & Required<Pick<Job, 'run' | 'branch' | 'commit'>>;
 export type NewJob = Omit<Job, 'id'>;
 export type FindJob = (id: number) => Job | undefined;
 

@@ -1,6 +1,7 @@
 // With the queue of one machine, a person can answer, resume or rewind a job's run without the queue. Its job follows.
-import { existsSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { ifPresent } from '../base/files.js';
 import { RunFolder } from '../run/folder.js';
 import type { RunClient } from '../run/storage.js';
 import { changed, type Job, lastChangeOf } from './job.js';
@@ -14,7 +15,7 @@ export const runFolderOf = ({ repository, run = '' }: Job, top = repository.addr
 export async function syncWithRun(store: JobStore, job: Job): Promise<Job> {
   if (store.savedRuns || !job.run || job.state === 'running') return job;
   const folder = runFolderOf(job);
-  const journalSeenAt = existsSync(folder.journal) ? statSync(folder.journal).mtimeMs : 0;
+  const journalSeenAt = ifPresent(() => statSync(folder.journal))?.mtimeMs ?? 0;
   const isNew = journalSeenAt > Math.max(job.journalSeenAt ?? 0, lastChangeOf(job));
   if (!isNew && job.state !== 'asking') return job;
 
@@ -24,8 +25,17 @@ export async function syncWithRun(store: JobStore, job: Job): Promise<Job> {
   let next = isNew ? { ...(await afterManualChange(job, client).catch(() => job)), journalSeenAt } : job;
   if (next.state === 'asking' && client.pending().length > 0)
     next = changed(next, 'queued', 'It has an answer.', Date.now());
+  // Nobody can answer a run that is gone, so a worker must continue the job.
+  if (next.state === 'asking' && journalSeenAt === 0)
+    next = changed(next, 'queued', `Its run, which asked a question, is no longer in ${folder.path}.`, Date.now());
   if (next === job) return job;
-  return (await store.update(job.id, (now) => (now.history.length === job.history.length ? next : undefined))) ?? job;
+  const updated = await store.update(job.id, (now) => (now.history.length === job.history.length ? next : undefined));
+  if (updated?.state === 'done') {
+    const { JobRefs } = await import('./job-refs.js');
+    // If this fails, the next worker does it and reports why it cannot.
+    await new JobRefs(store).update(await store.list()).catch(() => {});
+  }
+  return updated ?? job;
 }
 
 async function afterManualChange(job: Job, client: RunClient): Promise<Job> {

@@ -1,6 +1,6 @@
 // What people do with a queue.
 import { randomUUID } from 'node:crypto';
-import { HatsError } from '../base/errors.js';
+import { explain, HatsError } from '../base/errors.js';
 import type { Limits } from '../preset/types.js';
 import type { RunOptions } from '../run/lifecycle/start.js';
 import type { Message } from '../run/storage.js';
@@ -130,7 +130,19 @@ export class JobQueue {
       reason,
       spec: await this.store.putSpec(JSON.stringify(spec)),
     };
-    return this.store.add(job);
+    const added = await this.store.add(job);
+    if (added) await this.#protectCommits(added);
+    return added;
+  }
+
+  async #protectCommits(job: Job): Promise<void> {
+    const { JobRefs } = await import('./job-refs.js');
+    const parents = await Promise.all(job.after.map((id) => this.store.get(id)));
+    await new JobRefs(this.store).update([job, ...parents.flatMap((parent) => parent ?? [])]).catch((error) => {
+      throw new HatsError(
+        `Job ${job.id} was added, but its commit has no ref to keep it from git gc. ${explain(error)}`,
+      );
+    });
   }
 
   async #change(id: number, change: (job: Job, find: FindJob, now: number) => Job): Promise<Job> {

@@ -22,6 +22,7 @@ import { pushRemoteOf } from '../workspace/git/remote.js';
 import { userGit } from '../workspace/git/user-git.js';
 import type { Job } from './job.js';
 import { checkRange, QUEUE_LIMITS } from './limits.js';
+import { listSharedQueueWarnings } from './shared-warnings.js';
 
 export interface Spec extends Pick<Settled, 'title' | 'quoted' | 'verify' | 'plan' | 'pullRequest' | 'revises'> {
   preset: Preset;
@@ -53,6 +54,11 @@ export async function prepareJob(options: RunOptions, shared: boolean, warn: War
     throw new HatsError(`--base: git knows no "${options.base}". Check its spelling, or fetch it.`);
   if (await git.line(['status', '--porcelain', '--untracked-files=no', '--ignore-submodules=dirty']))
     warn('The job starts from the last commit, without your uncommitted changes.');
+
+  if (shared) {
+    if (base) await pushedTo(git, base, branch);
+    for (const warning of await listSharedQueueWarnings(git, prepared.setup)) warn(warning);
+  }
 
   const pullRequest = request && { ...request, ...(shared && { remote: 'origin' }) };
   const first = subscriberOf(preset, preset.loop.startingEvent)?.key ?? COORDINATOR;

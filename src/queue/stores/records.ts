@@ -10,7 +10,7 @@ const LISTS = ['history', 'backends', 'after', 'messages'];
 /** Says whether a stored value is a whole job. It throws for a job that a newer hats wrote, since that is no damage. */
 export function isJob(value: unknown): value is Job {
   if (!isObject(value)) return false;
-  const { id, version, state, repository, run = '' } = value;
+  const { id, version, state, repository, run = '', earlierRuns = [] } = value;
   if (typeof version === 'number' && version > JOB_VERSION)
     throw new HatsError(`Job ${id} was written by a newer hats (version ${version} of jobs). Upgrade this one.`);
   return (
@@ -24,7 +24,8 @@ export function isJob(value: unknown): value is Job {
     // The prefix and the run's id go into paths and refs, and a shared queue has many writers.
     typeof repository.prefix === 'string' &&
     !/(^|\/)\.\.(\/|$)/.test(repository.prefix) &&
-    typeof run === 'string' &&
-    /^[\w-]*$/.test(run)
+    Array.isArray(earlierRuns) &&
+    [run, ...earlierRuns].every((name) => typeof name === 'string' && /^[\w-]*$/.test(name)) &&
+    !earlierRuns.includes('')
   );
 }

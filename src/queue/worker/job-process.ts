@@ -8,7 +8,8 @@ import type { ResumeOptions } from '../../run/lifecycle/resume.js';
 import type { RunOptions, Settled } from '../../run/lifecycle/start.js';
 import type { Job, TurnEnd } from '../job.js';
 
-export type JobOrder = { run: RunOptions; settled: Settled } | { resume: ResumeOptions };
+/** `warning` goes into the new run's journal. */
+export type JobOrder = { run: RunOptions; settled: Settled; warning?: string } | { resume: ResumeOptions };
 
 /** The run is about to act. `files` is the tree of its worktree, if that was asked for. */
 export interface Progress {
@@ -25,7 +26,8 @@ export interface JobResult {
 }
 
 export type ToJob =
-  | { order: JobOrder; deadline: number; wantsFiles: boolean }
+  /** The process ends at once if `gitDir` disappears, which means that the repository was moved. */
+  | { order: JobOrder; gitDir: string; deadline: number; wantsFiles: boolean }
   | { deadline: number }
   /** With `hold`, the run must not start that step, for that reason. */
   | { answer: number; hold?: string }
@@ -37,11 +39,16 @@ const markOf = (run: string) => `job-${run}:`;
 /** Ends what an earlier worker on this machine has left of a job. */
 export const endJobProcess = (run: string) => terminate({ mark: markOf(run), leaders: [] });
 
-export function startJobProcess(run: string, onProgress: (progress: Progress) => Promise<string | undefined>) {
+export function startJobProcess(
+  run: string,
+  extraEnv: NodeJS.ProcessEnv | undefined,
+  onProgress: (progress: Progress) => Promise<string | undefined>,
+) {
   // The queue's password is not for agents.
   const { HATS_QUEUE, ...env } = process.env;
   const child = startScript(packaged('dist/cli/job.js'), {
     ...env,
+    ...extraEnv,
     [MARK_VARIABLE]: `${env[MARK_VARIABLE] ?? ''} ${markOf(run)}`.trim(),
   });
   const send = (message: ToJob) => void (child.connected && child.send(message, () => {}));

@@ -4,15 +4,18 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { digestOf } from '../../base/digest.js';
-import { HatsError } from '../../base/errors.js';
+import { HatsError, messageOf } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
 import { stateFolder } from '../../base/user-folders.js';
 import { capture } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import { fields, fromGit, Git } from '../../workspace/git/git.js';
+import { deleteRefs, moveBranch, writeOutsideGc } from '../../workspace/git/refs.js';
 import { userGit } from '../../workspace/git/user-git.js';
 import { Unrecoverable } from '../errors.js';
 import type { Job, Repository } from '../job.js';
+import { nameJobInRefs, openCheckout } from '../job-refs.js';
+import { claimForJob } from './clone-lock.js';
 
 const INSTALLS = {
   'pnpm-lock.yaml': 'pnpm install --frozen-lockfile',
@@ -33,27 +36,87 @@ export const cloneOf = ({ address }: Repository, kind: 'clones' | 'mirrors') =>
     `${basename(address, '.git').replace(/\W/g, '-')}-${digestOf(address).slice(0, 8)}`,
   );
 
+/** A ref to the commit of a clone's last job, so that the next fetch brings only what is new. */
+const LATEST_REF = 'refs/hats/latest';
+
+const explainMove = (top: string) =>
+  new Unrecoverable(`${top} is no longer a git repository. If it has moved, put it back and retry the job.`);
+
 export class JobRepository {
   private constructor(
     private readonly supervisor: Supervisor,
     readonly git: Git,
+    /** The folder of refs to the commits that were fetched, merged or asked for. They last until `close`. */
+    private readonly heldRefs: string,
+    private readonly releaseClone?: () => void,
     /** Absent for the user's own checkout. */
     private readonly remote?: string,
   ) {}
 
-  static async open(supervisor: Supervisor, repository: Repository, clone?: string): Promise<JobRepository> {
-    const top = clone ?? repository.address;
-    if (clone && !existsSync(join(clone, '.git'))) await cloneInto(supervisor, repository.address, clone);
-    if (clone) mkdirSync(join(top, repository.prefix), { recursive: true });
-    const git = existsSync(join(top, repository.prefix)) && (await Git.open(join(top, repository.prefix), process.env));
-    if (!git)
-      throw new Unrecoverable(
-        `${join(top, repository.prefix)} is no longer in a git repository. Put it back, and retry the job.`,
-      );
-    const opened = new JobRepository(supervisor, git, clone && 'origin');
-    // A bare repository's HEAD may name a branch that nobody has pushed.
-    if (clone && !(await git.resolve('HEAD^{commit}'))) await opened.#checkOutAnyBranch();
-    return opened;
+  /** The caller must close it. */
+  static async open(supervisor: Supervisor, job: Job, clone?: string): Promise<JobRepository> {
+    const { address, prefix } = job.repository;
+    const top = clone ?? address;
+    if (clone && !existsSync(join(clone, '.git'))) await cloneInto(supervisor, address, clone);
+    if (!(await openCheckout(top))) throw explainMove(top);
+    const git = await openFolder(top, prefix);
+    const heldRefs = `refs/hats/fetched/${nameJobInRefs(job)}`;
+    if (!clone) return new JobRepository(supervisor, git, heldRefs);
+    const opened = new JobRepository(supervisor, git, heldRefs, await claimForJob(clone), 'origin');
+    try {
+      // A bare repository's HEAD may name a branch that nobody has pushed.
+      if (!(await git.resolve('HEAD^{commit}'))) await opened.#checkOutAnyBranch();
+      return opened;
+    } catch (error) {
+      await opened.close();
+      throw error;
+    }
+  }
+
+  /** It never fails: refs that stay behind are deleted the next time that the job's repository is closed. */
+  async close(): Promise<void> {
+    await this.git
+      .refsIn(this.heldRefs)
+      .then((refs) => deleteRefs(this.git, refs))
+      .catch(() => {});
+    this.releaseClone?.();
+  }
+
+  requireUnmoved(): void {
+    if (!existsSync(this.git.gitDir)) throw explainMove(this.git.top);
+  }
+
+  /** Gives a ref to the commit that `create` returns. */
+  async #hold(create: () => Promise<string>): Promise<string> {
+    const { object } = await writeOutsideGc(this.git, async () => {
+      const object = await create();
+      const ref = `${this.heldRefs}/${object}`;
+      await this.git.run(['update-ref', ref, object]);
+      return { ref, object };
+    });
+    return object;
+  }
+
+  async noteLatest(commit: string): Promise<void> {
+    // Another job may be writing the ref, and its commit serves as well.
+    if (this.remote) await this.git.run(['update-ref', LATEST_REF, commit], { allow: [128] });
+  }
+
+  /** Returns undefined if the commits share no history, or if one of them does not exist here. */
+  async findMergeBase(one: string, other: string): Promise<string | undefined> {
+    return (await this.git.line(['merge-base', one, other], { allow: [1, 128] })) || undefined;
+  }
+
+  async isCheckedOut(branch: string): Promise<boolean> {
+    return (await this.git.line(['for-each-ref', '--format=%(worktreepath)', `refs/heads/${branch}`])) !== '';
+  }
+
+  /** Creates the branch at `commit`, or moves it there if that loses nothing and disturbs no checkout. */
+  async fastForward(branch: string, commit: string): Promise<void> {
+    const ref = `refs/heads/${branch}`;
+    const from = await this.git.resolve(ref);
+    if (from && ((await this.findMergeBase(from, commit)) !== from || (await this.isCheckedOut(branch)))) return;
+    await moveBranch(this.git, { ref, from, to: commit, reason: 'hats: continue the job' });
   }
 
   async #asUser(...args: string[]): Promise<string> {
@@ -67,29 +130,22 @@ export class JobRepository {
     if (tip) await this.#asUser('checkout', '--quiet', '--detach', tip);
   }
 
-  /** Into a ref of its own, as other jobs may be fetching too. */
+  /** Fetches into a ref of this job's own, as other jobs may be fetching too. */
   async #fetch(remote: string, name: string): Promise<string | undefined> {
-    const ref = `refs/hats/fetched/${randomUUID()}`;
-    await this.#asUser(
-      'fetch',
-      '--quiet',
-      '--no-tags',
-      '--no-write-fetch-head',
-      '--refmap=',
-      '--',
-      remote,
-      `${name}:${ref}`,
-    );
-    const commit = await this.git.resolve(ref);
-    await this.git.run(['update-ref', '-d', ref]);
-    return commit;
+    const ref = `${this.heldRefs}/${digestOf(name)}`;
+    const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--refmap='];
+    const { object } = await writeOutsideGc(this.git, async () => {
+      await this.#asUser('fetch', ...flags, '--', remote, `+${name}:${ref}`);
+      return { ref, object: ref };
+    });
+    return this.git.resolve(object);
   }
 
   async tipOf(branch: string, remote = this.remote): Promise<string> {
     const ref = `refs/heads/${branch}`;
     const tip = await (remote ? this.#fetch(remote, ref) : this.git.resolve(ref));
     if (!tip) throw new Unrecoverable(`The branch ${branch} is gone. Put it back, and retry the job.`);
-    return tip;
+    return this.#hold(async () => tip);
   }
 
   async ensure(commit: string): Promise<string> {
@@ -99,7 +155,7 @@ export class JobRepository {
       await this.#fetch(this.remote, commit).catch(() => this.#asUser('fetch', '--quiet'));
     if (!(await has()))
       throw new Unrecoverable(`The repository no longer has the commit ${commit}. Add the job again.`);
-    return commit;
+    return this.#hold(async () => commit);
   }
 
   /** The branches of these jobs, as one commit. A branch that has been deleted counts as it was when its job ended. */
@@ -113,15 +169,20 @@ export class JobRepository {
         commit = base === commit ? tip : commit;
         continue;
       }
-      const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', commit, tip];
-      const [tree = '', ...conflicts] = fields(fromGit(await this.git.run(merge, { allow: [1] })));
-      if (conflicts.length > 0)
-        throw new Unrecoverable(
-          `The branches that it follows conflict in ${listSome(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,
-        );
-      commit = await this.#asUser('commit-tree', tree, '-p', commit, '-p', tip, '-m', `Merge branch '${other.branch}'`);
+      const ours = commit;
+      commit = await this.#hold(() => this.#merge(ours, tip, first, other));
     }
     return commit;
+  }
+
+  async #merge(ours: string, theirs: string, first: Job, other: Job): Promise<string> {
+    const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ours, theirs];
+    const [tree = '', ...conflicts] = fields(fromGit(await this.git.run(merge, { allow: [1] })));
+    if (conflicts.length > 0)
+      throw new Unrecoverable(
+        `The branches that it follows conflict in ${listSome(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,
+      );
+    return this.#asUser('commit-tree', tree, '-p', ours, '-p', theirs, '-m', `Merge branch '${other.branch}'`);
   }
 
   /** What installs the packages that the lock files of this commit name. */
@@ -140,6 +201,21 @@ export class JobRepository {
   async push(branch: string): Promise<void> {
     if (this.remote) await this.#asUser('push', '--quiet', '--no-follow-tags', this.remote, `refs/heads/${branch}`);
   }
+}
+
+/** The checkout's current branch may lack the job's folder. It is created, since the run's records are kept there. */
+async function openFolder(top: string, prefix: string): Promise<Git> {
+  const folder = join(top, prefix);
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw new Unrecoverable(
+      `The job needs the folder ${folder} (${messageOf(error)}). Switch to a branch that has it, and retry the job.`,
+    );
+  }
+  const git = await Git.open(folder, process.env);
+  if (!git) throw explainMove(top);
+  return git;
 }
 
 async function cloneInto(supervisor: Supervisor, url: string, folder: string): Promise<void> {

@@ -6,11 +6,12 @@ import { totalUsage } from '../../engine/state.js';
 import { clientOf } from '../../run/client/find.js';
 import { newRunId, RunFolder } from '../../run/folder.js';
 import { leftOverRef } from '../../run/publish/left-over.js';
-import type { Job } from '../job.js';
+import type { Job, StartedJob } from '../job.js';
 import type { JobStore } from '../store.js';
+import { prepareNotes } from './job-notes.js';
 import { endJobProcess, type JobResult, type Progress, startJobProcess } from './job-process.js';
 import { type Lease, LeaseLost } from './lease.js';
-import { orderFor, type StartedJob } from './order.js';
+import { prepareOrder } from './order.js';
 import type { JobRepository } from './repository.js';
 import { RunPacker } from './saved-run.js';
 
@@ -23,6 +24,8 @@ export interface Turn {
   repository: JobRepository;
   /** Fires when the worker is to stop. */
   signal: AbortSignal;
+  /** Writes a line of the worker's output. */
+  say(text: string): void;
   /** Told what the run has cost since it was last told. Returns why no step may start now, if none may. */
   spend(usd: number): string | undefined;
 }
@@ -32,6 +35,7 @@ async function started({ lease, repository }: Turn): Promise<StartedJob> {
   const { job } = lease.claim;
   const run = job.run ?? newRunId();
   const commit = await (job.commit ? repository.ensure(job.commit) : repository.tipOf(job.repository.branch ?? ''));
+  await repository.noteLatest(commit);
   const names = { run, commit, branch: job.branch ?? `hats/${run}` };
   return { ...(await lease.update((now) => ({ ...now, ...names }))), ...names };
 }
@@ -39,15 +43,17 @@ async function started({ lease, repository }: Turn): Promise<StartedJob> {
 export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> {
   const { store, lease, repository, signal } = turn;
   const { git } = repository;
-  const job = await started(turn);
-  const folder = new RunFolder(git.cwd, job.run);
-  await endJobProcess(job.run);
-  const client = clientOf(folder);
-  if (!store.savedRuns && client.isLive())
+  const claimed = await started(turn);
+  await endJobProcess(claimed.run);
+  if (!store.savedRuns && clientOf(new RunFolder(git.cwd, claimed.run)).isLive())
     return { end: { kind: 'yielded', reason: 'Its run is being resumed by hand.', until: Date.now() + BUSY_RUN_MS } };
-  const order = await orderFor(store, job, repository, folder);
+  const { job, order } = await prepareOrder(turn, claimed);
+  const folder = new RunFolder(git.cwd, job.run);
+  const client = clientOf(folder);
+  const state = 'resume' in order ? client.read().state : undefined;
+  const notesEnv = store.savedRuns && (await prepareNotes(git, folder, job.commit, state?.notes ?? []));
   const [packer, inTurn] = [new RunPacker(git, folder, job.branch, job.commit), serially()];
-  let spent = 'resume' in order ? (totalUsage(client.read().state).costUsd ?? 0) : 0;
+  let spent = (state && totalUsage(state).costUsd) ?? 0;
   const spend = (total: number) => {
     const more = Math.max(0, total - spent);
     spent += more;
@@ -73,9 +79,12 @@ export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> 
     });
 
   let failure: unknown;
-  const child = startJobProcess(job.run, async ({ files, isStep, costUsd }: Progress) => {
+  let hasRun = job.hasRun === true;
+  const child = startJobProcess(job.run, notesEnv, async ({ files, isStep, costUsd }: Progress) => {
     try {
       await save(files);
+      if (!hasRun) await lease.update((now) => ({ ...now, hasRun: true }));
+      hasRun = true;
       // A job that is cancelled or killed gives no result, and has cost this all the same.
       if (costUsd > spent) await lease.update((now) => ({ ...now, summary: { ...now.summary, costUsd } }));
       const hold = spend(costUsd);
@@ -94,11 +103,12 @@ export async function runJob(turn: Turn): Promise<JobResult & Pick<Job, 'tip'>> 
     else child.kill();
   };
   deliver(job);
-  child.send({ order, deadline: lease.deadline, wantsFiles: store.savedRuns !== undefined });
+  child.send({ order, gitDir: git.gitDir, deadline: lease.deadline, wantsFiles: store.savedRuns !== undefined });
   lease.onRenewed = () => child.send({ deadline: lease.deadline });
   const polling = setInterval(() => poll().catch(() => signal.aborted && stop()), POLL_MS);
   const result = await child.ended.finally(() => clearInterval(polling));
 
+  repository.requireUnmoved();
   if (failure) throw failure;
   if (lease.isOver) throw new LeaseLost('Its lease could not be renewed in time.');
   if (!result) return { end: { kind: 'failed', reason: 'Its process was killed.' } };

@@ -1,15 +1,11 @@
 // Takes jobs from a queue, and gives each its turn.
 
 import { hostname } from 'node:os';
-import { basename, join } from 'node:path';
 import picomatch from 'picomatch';
 import { explain, HatsError, messageOf } from '../../base/errors.js';
 import { within } from '../../base/time.js';
 import { money } from '../../base/usage.js';
-import { stateFolder } from '../../base/user-folders.js';
 import { Supervisor } from '../../process/supervisor.js';
-import { removePlace } from '../../run/lifecycle/clean.js';
-import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
 import { placeIn } from '../../workspace/git/remote.js';
 import { Unrecoverable } from '../errors.js';
 import {
@@ -22,19 +18,23 @@ import {
   TICK_FAILED,
   wasRetried,
 } from '../job.js';
+import { JobRefs } from '../job-refs.js';
 import { checkRange, QUEUE_LIMITS } from '../limits.js';
 import { JobQueue } from '../queue.js';
 import { tick } from '../schedules.js';
 import type { Claim, JobStore } from '../store.js';
 import { hoursIn, isWithin, nextTick } from '../times.js';
 import { gapsInWorkerBudget } from './budget.js';
+import { CloneCleaner } from './clone-cleaner.js';
 import type { JobResult } from './job-process.js';
 import { Lease, LeaseLost } from './lease.js';
 import { cloneOf, JobRepository } from './repository.js';
 import { runJob } from './turn.js';
 
 const POLL_MS = 500;
+/** A worker tidies after each turn, and at these intervals. Listing a shared queue costs more. */
 const TIDY_MS = 5000;
+const SHARED_TIDY_MS = 30_000;
 
 export interface WorkerOptions {
   jobs?: number;
@@ -55,6 +55,8 @@ export class Worker {
   readonly #hours;
   readonly #leaseMs: number;
   readonly #supervisor: Supervisor;
+  readonly #jobRefs: JobRefs;
+  readonly #cleaner: CloneCleaner;
   #spent = 0;
 
   constructor(
@@ -74,6 +76,8 @@ export class Worker {
     this.#hours = hours === undefined ? undefined : hoursIn(hours);
     this.#leaseMs = Math.round(leaseSeconds * 1000);
     this.#supervisor = new Supervisor('worker', process.env);
+    this.#jobRefs = new JobRefs(store);
+    this.#cleaner = new CloneCleaner(store, this.#supervisor, (text) => this.#sayOnce(text));
   }
 
   #sayOnce(text: string): void {
@@ -141,23 +145,27 @@ export class Worker {
       await Promise.all(this.#turns);
     }
     if (this.#isSpent) this.say(`This worker’s jobs have cost ${money(this.#spent)}, so it stops.`);
-    await this.#tidy().catch(() => {});
+    await this.#tidy({ isLastChance: !interruption.aborted }).catch(() => {});
   }
 
   async #takeJobs(signal: AbortSignal): Promise<void> {
     const { jobs = 1, untilEmpty } = this.options;
     const taker = { worker: `${hostname()}:${process.pid}`, leaseMs: this.#leaseMs, accepts: this.#accepts };
+    const tidyEveryMs = this.store.savedRuns ? SHARED_TIDY_MS : TIDY_MS;
     let tidiedAt = 0;
     while (!signal.aborted && !this.#isSpent) {
       try {
-        if (Date.now() - tidiedAt > TIDY_MS) {
+        if (Date.now() - tidiedAt > tidyEveryMs) {
           tidiedAt = Date.now();
           await this.#tidy();
         }
         const asked = Date.now();
         const claim = this.#turns.size < jobs && !this.#hold ? await this.store.take(taker) : undefined;
         if (claim) {
-          const turn: Promise<void> = this.#takeTurn(claim, asked, signal).finally(() => this.#turns.delete(turn));
+          const turn: Promise<void> = this.#takeTurn(claim, asked, signal).finally(() => {
+            this.#turns.delete(turn);
+            tidiedAt = 0;
+          });
           this.#turns.add(turn);
           continue;
         }
@@ -180,18 +188,16 @@ export class Worker {
     );
   }
 
-  async #tidy(): Promise<void> {
-    // Listing the jobs brings them up to date with what people have done to their runs.
-    if (!this.store.savedRuns) return void (await this.#queue.list());
-    for (const place of listPlaces(process.env)) {
-      // A crash has left this worktree, and another machine has finished its job.
-      const { home = '' } = ownerOf(place) ?? {};
-      const run = basename(place.root);
-      const job =
-        home.startsWith(join(stateFolder(process.env), 'clones')) &&
-        (await this.store.list()).find((job) => job.run === run);
-      if (job && isFinished(job)) await removePlace(place);
+  async #tidy({ isLastChance = false } = {}): Promise<void> {
+    if (!this.store.savedRuns) {
+      // Listing the jobs brings them up to date with what people have done to their runs.
+      const jobs = await this.#queue.list();
+      const report = (error: unknown) =>
+        this.#sayOnce(`The refs of waiting jobs could not be updated. ${explain(error)}`);
+      return this.#jobRefs.update(jobs).catch(report);
     }
+    await this.#cleaner.removeFinishedJobs();
+    await this.#cleaner.collectGarbage(isLastChance);
   }
 
   async #takeTurn(claim: Claim, takenAt: number, signal: AbortSignal): Promise<void> {
@@ -212,13 +218,15 @@ export class Worker {
     await claim.release();
   }
 
-  #open({ repository }: Job): Promise<JobRepository> {
-    return JobRepository.open(this.#supervisor, repository, this.store.savedRuns && cloneOf(repository, 'clones'));
+  async #withRepository<T>(job: Job, action: (repository: JobRepository) => Promise<T>): Promise<T> {
+    const clone = this.store.savedRuns && cloneOf(job.repository, 'clones');
+    const repository = await JobRepository.open(this.#supervisor, job, clone);
+    return action(repository).finally(() => repository.close());
   }
 
   /** These two return the change that ends the turn. */
   async #tick(job: Job): Promise<(job: Job) => Job> {
-    const cwd = async () => (await this.#open(job)).git.cwd;
+    const cwd = () => this.#withRepository(job, async ({ git }) => git.cwd);
     const reason = await tick(this.#queue, job, cwd, (text) => this.#sayOnce(text)).catch(
       (error) => `${TICK_FAILED} ${explain(error)}`,
     );
@@ -240,12 +248,12 @@ export class Worker {
       this.#spent += usd;
       return this.#hold;
     };
-    const { end, limited, ...found } = await this.#open(job)
-      .then((repository) => runJob({ store: this.store, lease, repository, signal, spend }))
-      .catch((error): JobResult => {
-        if (error instanceof LeaseLost || lease.isOver) throw error;
-        return { end: { kind: error instanceof Unrecoverable ? 'dead' : 'failed', reason: explain(error) } };
-      });
+    const { end, limited, ...found } = await this.#withRepository(job, (repository) =>
+      runJob({ store: this.store, lease, repository, signal, spend, say: this.say }),
+    ).catch((error): JobResult => {
+      if (error instanceof LeaseLost || lease.isOver) throw error;
+      return { end: { kind: error instanceof Unrecoverable ? 'dead' : 'failed', reason: explain(error) } };
+    });
     if (end.kind === 'yielded' && limited) {
       end.until = limitLifts(job, end.until ?? 0, Date.now());
       for (const backend of [...limited, ...job.backends.filter((name) => name === 'auto')])

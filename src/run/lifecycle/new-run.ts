@@ -8,6 +8,7 @@ import { newRunId } from '../folder.js';
 import { checkPublishing } from '../publish/prepare.js';
 import { missingWritable } from '../sandbox/listed-paths.js';
 import { hasWorkers, requireTrackedAgents, venvWarning } from '../worktrees/setup.js';
+import { assumeCommittedAgents } from './job-agents.js';
 import {
   agentWarnings,
   checkBaseline,
@@ -58,7 +59,7 @@ export async function prepareRun(options: RunOptions, { settled = {}, dryRun, el
   if (elsewhere)
     for (const text of missingAgents(preset, machine)) warn(`A worker needs what this machine lacks. ${text}`);
   else if (!options.agent) {
-    await needed(() => requireAgents(preset, machine));
+    await needed(() => requireAgents(settled.job === undefined ? preset : assumeCommittedAgents(preset), machine));
     warnings.push(...(await agentWarnings(preset)));
   }
   warnings.push(...checkBaseline(overrides, verify), ...(elsewhere ? [] : missingWritable(preset, machine)));

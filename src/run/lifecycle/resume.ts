@@ -16,6 +16,8 @@ import { resultFrom } from '../result.js';
 import { statusOf } from '../status.js';
 import type { RunClient } from '../storage.js';
 import { placeOf } from '../worktrees/place.js';
+import { withInheritedWork } from './inherited-work.js';
+import { assumeCommittedAgents } from './job-agents.js';
 import type { Hooks } from './launch.js';
 import { type LaunchOptions, launch } from './launch.js';
 import {
@@ -61,7 +63,9 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
   checkPlaceholders(preset, task);
   // What was detected when the run began stands, whatever agents have done to the project's files since.
   const verify = preset.loop.verify ?? before.verify ?? findVerify(preset, task, machine.cwd);
-  const warnings = [...checkBaseline(given, verify), ...(options.agent ? [] : await checkAgents(preset, machine))];
+  const isJob = before.job !== undefined;
+  const agents = isJob ? assumeCommittedAgents(preset) : preset;
+  const warnings = [...checkBaseline(given, verify), ...(options.agent ? [] : await checkAgents(agents, machine))];
   if (wantsBaseline({ preset, overrides, verify }) && before.lastStep > 0 && before.baseline?.command !== verify)
     warnings.push(
       `The run has no baseline of \`${verify}\`, and its files have changed since it began. That check must simply pass.`,
@@ -79,7 +83,7 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
     plan: before.plan,
     head: before.head,
     ended: before.ended,
-    ...hooks,
+    ...(isJob ? withInheritedWork(hooks) : hooks),
     resuming: true,
     async open(store, { secrets }, emitter) {
       for (const warning of warnings) emitter.warn(warning);

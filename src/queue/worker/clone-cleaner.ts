@@ -1,0 +1,144 @@
+// Keeps a worker's clones from growing: it removes what done jobs have left, since their branches are pushed.
+import { existsSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { explain } from '../../base/errors.js';
+import type { Supervisor } from '../../process/supervisor.js';
+import { clientOf } from '../../run/client/find.js';
+import { RUNS, RunFolder } from '../../run/folder.js';
+import { removePlace } from '../../run/lifecycle/clean.js';
+import { leftOverRef } from '../../run/publish/left-over.js';
+import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
+import { refsOf } from '../../workspace/git/git.js';
+import { deleteRefs, moveBranch, pinRefsOf, saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
+import { isFinished, type Job } from '../job.js';
+import { openCheckout } from '../job-refs.js';
+import type { JobStore } from '../store.js';
+import { whileUnused } from './clone-lock.js';
+import { findLocalPlace } from './places.js';
+import { cloneOf, JobRepository } from './repository.js';
+import { readSyncedRefs } from './saved-run.js';
+
+/** After a gc, the next one waits this many times as long as that took, so a large clone is not repacked after every job. */
+const GC_PAUSE_FACTOR = 10;
+/** A clone that is never unused for this long gets a gc that spares recent objects. */
+const BUSY_GC_MS = 3_600_000;
+/** These files in the runs' folder gain a line with each run, and no later job reads them. */
+const RUN_INDEXES = ['.scratchpads.json', '.done-tasks.jsonl'];
+
+const listRuns = ({ run, earlierRuns = [] }: Job) => [...earlierRuns, ...(run ? [run] : [])];
+
+export class CloneCleaner {
+  /** The done jobs of which nothing is left here. A done job of a shared queue never runs again. */
+  readonly #cleaned = new Set<number>();
+  /** The runs whose worktrees could not be saved, and so stay. */
+  readonly #keptRuns = new Set<string>();
+  /** The clones that hold unreachable objects, with the folders in which their jobs ran. */
+  readonly #garbage = new Map<string, { since: number; homes: Set<string> }>();
+  #nextGcAt = 0;
+
+  constructor(
+    private readonly store: JobStore,
+    private readonly supervisor: Supervisor,
+    private readonly say: (text: string) => void,
+  ) {}
+
+  async removeFinishedJobs(): Promise<void> {
+    const jobs = await this.store.list();
+    await this.#removeWorktrees(jobs);
+    const notDone = jobs.filter(({ state }) => state !== 'done');
+    for (const job of jobs.filter(({ id, state }) => state === 'done' && !this.#cleaned.has(id))) {
+      // A follower falls back on this branch if the remote's is deleted, and a revision works on it.
+      if (notDone.some(({ after, branch }) => after.includes(job.id) || branch === job.branch)) continue;
+      await this.#removeJob(job).catch((error) => this.say(`Job ${job.id} could not be cleaned up. ${explain(error)}`));
+    }
+  }
+
+  /** With `isLastChance`, it does not wait for the pause after the previous gc. */
+  async collectGarbage(isLastChance: boolean): Promise<void> {
+    for (const [clone, garbage] of this.#garbage) {
+      if (!isLastChance && Date.now() < this.#nextGcAt) return;
+      const wasUnused = await whileUnused(clone, async () => {
+        for (const home of garbage.homes)
+          for (const name of RUN_INDEXES) rmSync(join(home, RUNS, name), { force: true });
+        await this.#runGc(clone, 'now');
+      });
+      if (wasUnused) this.#garbage.delete(clone);
+      else if (Date.now() - garbage.since > BUSY_GC_MS) {
+        garbage.since = Date.now();
+        await this.#runGc(clone, '1.day.ago');
+      }
+    }
+  }
+
+  async #runGc(clone: string, pruneBefore: string): Promise<void> {
+    const began = Date.now();
+    try {
+      await (await openCheckout(clone))?.run(['gc', '--quiet', `--prune=${pruneBefore}`]);
+    } catch (error) {
+      this.say(`${clone} could not be compacted. ${explain(error)}`);
+    }
+    this.#nextGcAt = Date.now() + (Date.now() - began) * GC_PAUSE_FACTOR;
+  }
+
+  /** A crash leaves worktrees behind when another machine finishes the job. Their files are saved first. */
+  async #removeWorktrees(jobs: Job[]): Promise<void> {
+    for (const place of listPlaces(process.env)) {
+      const run = basename(place.root);
+      const job = jobs.find((job) => listRuns(job).includes(run));
+      if (!job || !isFinished(job) || this.#keptRuns.has(run)) continue;
+      const { home = '' } = ownerOf(place) ?? {};
+      if (!home.includes(basename(cloneOf(job.repository, 'clones')))) continue;
+      if (clientOf(new RunFolder(home, run)).isLive()) continue;
+      const { saved, kept } = await removePlace(place).catch((error) => ({ saved: [], kept: explain(error) }));
+      if (saved.length > 0)
+        this.say(`Job ${job.id} left files in a worktree. They are in ${saved.join(', ')} of ${home}.`);
+      if (!kept) continue;
+      this.#keptRuns.add(run);
+      this.say(`Job ${job.id}: ${kept}`);
+    }
+  }
+
+  async #removeJob(job: Job): Promise<void> {
+    const clone = cloneOf(job.repository, 'clones');
+    const home = join(clone, job.repository.prefix);
+    const folders = listRuns(job).map((run) => new RunFolder(home, run));
+    if (folders.some(({ path }) => existsSync(path))) {
+      const isInUse = (folder: RunFolder) => clientOf(folder).isLive() || existsSync(findLocalPlace(folder).root);
+      if (folders.some(isInUse)) return;
+      const repository = await JobRepository.open(this.supervisor, job, clone);
+      try {
+        if (!(await removeRefs(repository, job, folders))) return;
+      } finally {
+        await repository.close();
+      }
+      // The folders go last, so that a worker which is killed before this does the rest again.
+      for (const { path } of folders) rmSync(path, { recursive: true, force: true });
+      const garbage = this.#garbage.get(clone) ?? { since: Date.now(), homes: new Set<string>() };
+      garbage.homes.add(home);
+      this.#garbage.set(clone, garbage);
+    }
+    this.#cleaned.add(job.id);
+  }
+}
+
+/** Deletes a done job's refs, except those of work that was never pushed. Returns false if its branch is in use. */
+async function removeRefs(repository: JobRepository, job: Job, folders: RunFolder[]): Promise<boolean> {
+  const { git } = repository;
+  const { run = '', branch = '', tip: pushed } = job;
+  const ref = `refs/heads/${branch}`;
+  if (await repository.isCheckedOut(branch)) return false;
+  const tip = await git.resolve(ref);
+  // What this machine saved to the queue was taken over by whichever machine went on to finish that same run.
+  const synced = readSyncedRefs(new RunFolder(git.cwd, run));
+  if (tip && tip !== pushed) {
+    const leftOver = await git.resolve(leftOverRef(run));
+    if (leftOver && synced.get(leftOverRef(run)) === leftOver) await deleteRefs(git, [leftOverRef(run)]);
+    const isPushed = pushed !== undefined && (await repository.findMergeBase(tip, pushed)) === tip;
+    if (!isPushed && synced.get(ref) !== tip) await saveCommit(git, savedRefsOf(run), 'branch', async () => tip);
+  }
+  if (tip && !(await moveBranch(git, { ref, from: tip, to: undefined, reason: 'hats: the job is done' }))) return false;
+  for (const { id } of folders)
+    for (const refs of [refsOf(id), pinRefsOf(id)]) await deleteRefs(git, await git.refsIn(refs));
+  await deleteRefs(git, [`refs/remotes/origin/${branch}`]);
+  return true;
+}

@@ -1,0 +1,106 @@
+// A job never starts over without saying so. Every job whose run is gone goes through `continueLostRun`.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { HatsError } from '../../base/errors.js';
+import { withWorkspace } from '../../run/client/inspect.js';
+import { newRunId, type RunFolder } from '../../run/folder.js';
+import { inheritLeftOver, keepLeftOver, leftOverRef } from '../../run/publish/left-over.js';
+import { checkoutOf } from '../../run/work/context.js';
+import type { Git } from '../../workspace/git/git.js';
+import { saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
+import { changed, type StartedJob } from '../job.js';
+import type { Spec } from '../spec.js';
+import { clearPlace, findLocalPlace } from './places.js';
+import type { JobRepository } from './repository.js';
+import type { Turn } from './turn.js';
+
+export interface Continuation {
+  /** The job, with the id of its new run. */
+  job: StartedJob;
+  /** What the user has been told. The new run repeats it as a warning. */
+  message: string;
+  hasEarlierWork: boolean;
+}
+
+/** Says whether a job that has no journal once had one. */
+export async function hasLostRun(job: StartedJob, git: Git): Promise<boolean> {
+  if (job.hasRun || job.summary || (await git.resolve(leftOverRef(job.run)))) return true;
+  // An earlier release recorded neither `start` nor `hasRun`, so only the branch shows that the job crashed.
+  return !job.start && !job.revises && (await git.resolve(`refs/heads/${job.branch}`)) !== undefined;
+}
+
+/**
+ * Prepares a new run that continues from the job's branch and its left-over ref. The run gets a new id, because its steps
+ * are numbered from 1 again and would otherwise be mistaken for those that made the branch's commits.
+ */
+export async function continueLostRun(
+  { store, lease, repository, say }: Turn,
+  job: StartedJob,
+  lost: RunFolder,
+  spec: Spec,
+  start: string,
+): Promise<Continuation> {
+  const { git } = repository;
+  await saveSurvivingWorktree(git, lost, job, spec);
+  await clearPlace(lost, git);
+  const leftOver = await git.resolve(leftOverRef(lost.id));
+  const tip = await restoreBranch(repository, job, leftOver, start);
+  const run = newRunId();
+  if (leftOver) await inheritLeftOver(git, run, leftOver);
+
+  const sources = [tip !== start && `its branch ${job.branch}`, leftOver && leftOverRef(lost.id)].filter(Boolean);
+  const hasSavedFiles = (await git.refsIn(savedRefsOf(lost.id))).length > 0;
+  const message = [
+    sources.length > 0
+      ? `Its run ${lost.id} is gone, so it continues from ${sources.join(' and ')}.`
+      : `Its run ${lost.id} is gone and none of its work was found here, so it starts over.`,
+    `The run was in ${store.savedRuns ? store.name : lost.path}.`,
+    ...(hasSavedFiles ? [`Its worktrees’ files are kept under ${savedRefsOf(lost.id)}/.`] : []),
+  ].join(' ');
+  const updated = await lease.update((now) =>
+    changed(now, 'running', message, Date.now(), {
+      lease: now.lease,
+      run,
+      start,
+      hasRun: true,
+      earlierRuns: [...(now.earlierRuns ?? []), lost.id],
+      journalSeenAt: undefined,
+      // An approval was for work that the person saw in the lost run.
+      messages: now.messages.filter(({ message }) => message.type !== 'approval.answered'),
+    }),
+  );
+  say(`Job ${job.id}: ${message}`);
+  return { job: { ...job, ...updated, run }, message, hasEarlierWork: sources.length > 0 };
+}
+
+/** After a crash, the worktree holds newer files than the left-over ref does. */
+async function saveSurvivingWorktree(git: Git, lost: RunFolder, { branch }: StartedJob, { preset }: Spec) {
+  const { own, root } = findLocalPlace(lost);
+  // A worktree without an index was never fully checked out, so its missing files are not deletions.
+  if (!existsSync(join(own, '.git')) || !existsSync(join(git.linked(own).gitDir, 'index'))) return;
+  const previous = await git.resolve(leftOverRef(lost.id));
+  if (previous) await saveCommit(git, savedRefsOf(lost.id), 'left-over', async () => previous);
+  await withWorkspace(
+    lost,
+    { preset, branch, worktrees: root },
+    () => {},
+    (workspace) => keepLeftOver(checkoutOf(workspace), { run: lost.id, baseTree: 'HEAD' }),
+  ).catch((error) => {
+    // Removing the place saves the files in its own way, or refuses.
+    if (!(error instanceof HatsError)) throw error;
+  });
+}
+
+/** Brings the branch up to the job's newest known commit, even if the branch was deleted. Returns its tip. */
+async function restoreBranch(repository: JobRepository, job: StartedJob, leftOver: string | undefined, start: string) {
+  const { git } = repository;
+  const pushed = await repository.tipOf(job.branch).catch(() => undefined);
+  const known = (await git.resolve(`refs/heads/${job.branch}`))
+    ? [pushed]
+    : [pushed, leftOver && `${leftOver}^`, job.tip, start];
+  for (const name of known) {
+    const commit = name && (await git.resolve(`${name}^{commit}`));
+    if (commit) await repository.fastForward(job.branch, commit);
+  }
+  return git.resolve(`refs/heads/${job.branch}`);
+}
