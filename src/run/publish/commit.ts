@@ -112,7 +112,7 @@ async function tryToCommit(
   const parent = await git.resolve('HEAD^{commit}');
   if (branch !== state.head?.branch)
     return {
-      refusal: `The run commits on ${state.head?.branch ?? 'a detached HEAD'}, and the checkout was switched. Switch it back.`,
+      refusal: `The run commits on ${state.head?.branch ?? 'a detached HEAD'}, and the checkout was switched. If you switched it, switch it back. Otherwise the user did: leave it as it is.`,
     };
   const unfinished = unfinishedIn(git);
   if (unfinished) return { refusal: `A ${unfinished} is under way. Finish it, or abort it.` };
