@@ -52,8 +52,9 @@ describe.each(Object.entries(CONVERSIONS))('with %s', (_, setup) => {
     expect(app.git('show', 'HEAD:crlf.txt', 'HEAD:new.txt')).toBe('one\ntwo\nmore\na\nb');
   });
 
-  it('a landing keeps the line endings of a file that is edited or moved', async () => {
-    const edit = 'for f in lf crlf mixed; do echo more >> $f.txt; done; mv a.txt moved-a.txt; mv b.txt moved-b.txt';
+  it('a landing keeps the line endings of a file that is edited, moved or new', async () => {
+    const edit = String.raw`for f in lf crlf mixed; do echo more >> $f.txt; done
+      mv a.txt moved-a.txt; mv b.txt moved-b.txt; echo c > new-lf.txt; printf 'd\r\n' > new-crlf.txt`;
     const app = converting(team(1, [doing(edit, DONE)]), setup, { ...TEXTS, 'a.txt': 'a\n', 'b.txt': 'b\r\n' });
     await app.hats(['run']);
     expect(bytesIn(app)).toMatchObject({
@@ -62,6 +63,8 @@ describe.each(Object.entries(CONVERSIONS))('with %s', (_, setup) => {
       'mixed.txt': 'one\r\ntwo\nthree\nmore\n',
       'moved-a.txt': 'a\n',
       'moved-b.txt': 'b\r\n',
+      'new-lf.txt': 'c\n',
+      'new-crlf.txt': 'd\r\n',
     });
   });
 });

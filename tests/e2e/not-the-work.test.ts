@@ -24,7 +24,22 @@ describe('a step that is killed', () => {
     await done;
     const { stderr } = await app.hats(['resume']);
     expect(app.git('diff', '--name-only', ':/^Start', 'HEAD')).toBe('a\ntable');
+    expect(app.git('for-each-ref', 'refs/hats/left-over')).toBe('');
     await app.hats(['clean', '--all']);
+    app.sh(`git gc -q --prune=now; ${/git restore .*/.exec(stderr)[0]}`);
+    expect(app.read('mine')).toBe('A DAY OF WORK\n');
+  });
+
+  it('is examined by hats clean if the run is never resumed', async () => {
+    const builder = [`git clean -qfd; touch "$OUTSIDE/cleaned"; ${holdUntil('never')}`];
+    const app = checked({ loop: { verify: 'true' }, builder });
+    app.write('mine', 'A DAY OF WORK\n');
+    const { child, done } = app.start(['run']);
+    await until(() => app.has('../cleaned'));
+    child.kill('SIGKILL');
+    await done;
+    app.release('never');
+    const { stderr } = await app.hats(['clean', '--all']);
     app.sh(`git gc -q --prune=now; ${/git restore .*/.exec(stderr)[0]}`);
     expect(app.read('mine')).toBe('A DAY OF WORK\n');
   });
@@ -43,6 +58,7 @@ describe('the files that a check writes', () => {
     const work = ['Cargo.lock', 'a', 'generated.ts', 'table'];
     expect(app.git('diff', '--name-only', 'main', branch).split('\n')).toEqual(work);
     expect([verdict, files.map(({ path }) => path)]).toEqual(['ready', work]);
+    expect(app.promptsOf('reviewer')[0]).not.toContain('+++ b/trace.log');
     expect(stderr.match(/Left out.*trace\.log/g)).toHaveLength(1);
   });
 });

@@ -6,7 +6,7 @@ import { explain } from '../../base/errors.js';
 import { isKnownOutput, isToolCache } from '../../engine/checks/check-output.js';
 import type { State } from '../../engine/state.js';
 import { fields, fromGit, type Git, joinFields, toGit } from '../../workspace/git/git.js';
-import { statOf } from '../../workspace/git/snapshots.js';
+import { statOf } from '../../workspace/git/paths.js';
 import { type Change, changesBetween } from '../../workspace/git/trees.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 import { lockFilesIn } from '../worktrees/setup.js';

@@ -8,8 +8,8 @@ import { isEditUndone } from '../../engine/checks/undone-edits.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
 import { fields, fromGit, type Git } from '../../workspace/git/git.js';
+import { statOf } from '../../workspace/git/paths.js';
 import { pinRefsOf, savedRefsOf, writeOutsideGc } from '../../workspace/git/refs.js';
-import { statOf } from '../../workspace/git/snapshots.js';
 import { emptyTree } from '../../workspace/git/trees.js';
 import { type FileChange, listFileChanges, readBlobs } from './git-queries.js';
 

@@ -16,7 +16,7 @@ import type { Workspace } from '../workspace.js';
 import { leaveBranch } from '../worktrees/branch.js';
 import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../worktrees/place.js';
 import { describeRemoval, type Removal, removePlace } from '../worktrees/remove.js';
-import { saveOnlyCopies } from './only-copies.js';
+import { rescueFromKilledStep, saveOnlyCopies } from './only-copies.js';
 
 export { removePlace };
 
@@ -49,7 +49,11 @@ export async function removeRun(run: RunClient, warn: (text: string) => void): P
 
     if (git && stored) {
       const { state, records } = stored;
-      const saveFrom = async ({ checkout }: Workspace) => (checkout ? saveOnlyCopies(checkout, state, records) : []);
+      const saveFrom = async ({ checkout }: Workspace) => {
+        if (!checkout) return [];
+        for (const text of await rescueFromKilledStep(checkout, state)) warn(text);
+        return saveOnlyCopies(checkout, state, records);
+      };
       saved.push(...(await withWorkspace(folder, { ...state, branch: undefined }, () => {}, saveFrom)));
       for (const refs of [refsOf(folder.id), pinRefsOf(folder.id)]) await deleteRefs(git, await git.refsIn(refs));
     } else if (git) warn(`The journal of run ${folder.id} is damaged, so its refs stay under ${refsOf(folder.id)}/.`);

@@ -15,6 +15,7 @@ import { withTrustedPath } from '../../process/which.js';
 import { FORMATTERS } from '../../report/formats/index.js';
 import { excludeFromGit } from '../../workspace/git/ignored.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
+import { withoutCheckOutput } from '../checks/work-checkout.js';
 import { send } from '../client/requests.js';
 import type { RunFolder } from '../folder.js';
 import type { LocalRun } from '../handle.js';
@@ -95,9 +96,10 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
       });
     if (state.overrides.commit)
       cleanups.add(() =>
-        keepLeftOver(checkoutOf(run), state).then(
-          (ref) => void (ref && warnLate(`Work that is in no commit is kept in ${ref}.`)),
-        ),
+        keepLeftOver(
+          withoutCheckOutput(checkoutOf(run), state, `${run.supervisor.tempDir}/left-over-index`),
+          state,
+        ).then((ref) => void (ref && warnLate(`Work that is in no commit is kept in ${ref}.`))),
       );
     await giveBack();
     return result;

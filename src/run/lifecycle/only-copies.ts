@@ -1,11 +1,13 @@
 // Before a run's refs are deleted, finds the work of which they hold the only copy, and gives that a ref which lasts.
+import { findUnwatchedStep } from '../../engine/fold.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { discards } from '../../preset/agents.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fields, type Git, refsOf } from '../../workspace/git/git.js';
+import { fields, fromGit, type Git, refsOf } from '../../workspace/git/git.js';
 import { saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
 import { changesBetween, emptyTree } from '../../workspace/git/trees.js';
+import { rescueAfterCrash } from '../checks/uncommitted-work.js';
 
 interface StepWork {
   step: number;
@@ -37,7 +39,11 @@ export async function saveOnlyCopies(checkout: Checkout, state: State, records: 
   const copies = new Set([...present.values(), ...(await listLastingObjects(git, state.head?.commit))]);
   const listWork = async (from: string, to: string) =>
     (await changesBetween(git, from, to)).filter(
-      ({ path, kind, submodule }) => kind !== 'deleted' && !submodule && !checkout.scratchpads.includes(path),
+      ({ path, kind, submodule }) =>
+        kind !== 'deleted' &&
+        !submodule &&
+        !checkout.scratchpads.includes(path) &&
+        !state.checkOutput.has(fromGit(path)),
     );
 
   // For each file: the last version that a step wrote, and the versions that steps replaced.
@@ -62,6 +68,12 @@ export async function saveOnlyCopies(checkout: Checkout, state: State, records: 
       refs.push(await saveCommit(git, saved, name, async () => ref));
   }
   return refs;
+}
+
+/** A step that was killed and never resumed may have discarded the user's work. Returns the notices that it would have got. */
+export async function rescueFromKilledStep(checkout: Checkout, state: State): Promise<string[]> {
+  const wasKilled = state.killedStepAt !== undefined || findUnwatchedStep(state) !== undefined;
+  return wasKilled && !state.branch ? rescueAfterCrash(checkout, state, await checkout.snapshot()) : [];
 }
 
 /** Maps each path of a tree or commit to its blob. */

@@ -6,6 +6,7 @@ import { MAX_PARTS, onlyReads, showsDiff, takesParts, wantsList, withDiff } from
 import type { Diffs } from '../../workspace/diff/diffs.js';
 import { ifChanged, type PresentFiles, type Scope, sinceBase, usersWork } from '../../workspace/diff/scope.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
+import { listCheckOutput, removePaths } from '../checks/check-output.js';
 
 /** All that it takes to fill `{{ diff }}` and `{{ changes }}`. */
 export interface DiffContext {
@@ -14,7 +15,8 @@ export interface DiffContext {
   env: NodeJS.ProcessEnv;
   /** A tree to take for the checkout's files. */
   present?: string;
-  state: Pick<State, 'preset' | 'task' | 'base' | 'baseTree'> & Partial<Pick<State, 'flow' | 'notices' | 'revises'>>;
+  state: Pick<State, 'preset' | 'task' | 'base' | 'baseTree'> &
+    Partial<Pick<State, 'flow' | 'notices' | 'revises' | 'checkOutput'>>;
   warn(text: string): void;
 }
 
@@ -35,14 +37,22 @@ async function presentFiles(checkout: Checkout, tree?: string): Promise<PresentF
   return { git: checkout.git, present: tree ?? (await checkout.snapshot()), except: checkout.scratchpads };
 }
 
-async function ownChanges(files: PresentFiles, { baseTree }: DiffContext['state']): Promise<Scope | undefined> {
-  return baseTree === undefined ? undefined : ifChanged(files, { title: OWN, from: baseTree, to: files.present });
+async function ownChanges(
+  files: PresentFiles,
+  { baseTree, checkOutput = new Set() }: DiffContext['state'],
+  checkout: Checkout,
+): Promise<Scope | undefined> {
+  if (baseTree === undefined) return undefined;
+  const output = await listCheckOutput(files.git, { checkOutput });
+  const withoutOutput = (tree: string) =>
+    output.length === 0 ? tree : checkout.pin(() => removePaths(files.git, tree, output));
+  return ifChanged(files, { title: OWN, from: await withoutOutput(baseTree), to: await withoutOutput(files.present) });
 }
 
 async function scopeOf(checkout: Checkout, { state, env, present }: DiffContext): Promise<Scope | undefined> {
   const files = await presentFiles(checkout, present);
   if (state.base) return ifChanged(files, sinceBase(state.base, files.present));
-  return (await ownChanges(files, state)) ?? usersWork(files, env);
+  return (await ownChanges(files, state, checkout)) ?? usersWork(files, env);
 }
 
 /** Settles what the reviewers will see. It throws where that would cost more calls than the run allows. */
@@ -104,7 +114,7 @@ export function diffText(context: DiffContext, role: string, part = 1): Promise<
 /** What `{{ changes }}` stands for: never what the user did before the run. */
 export function changesText(context: DiffContext): Promise<string> {
   return filled(context, 'changes', async (checkout, diffs) => {
-    const scope = await ownChanges(await presentFiles(checkout), context.state);
+    const scope = await ownChanges(await presentFiles(checkout), context.state, checkout);
     const shown = scope
       ? await diffs.render(scope, 'whole', { split: false })
       : 'There are none: this run has changed no file.';

@@ -77,7 +77,10 @@ export async function land(run: RunContext, step: Step): Promise<Fact> {
     const { tree, conflicts } = present === onto ? { tree: merged, conflicts: [] } : await mergeAgain(present);
     if (conflicts.length > 0) return { changes: [], conflicts };
     const { changes, blocked } = await planRestoration(git, present, tree);
-    return { changes: blocked.length > 0 ? [] : changes, conflicts: blocked };
+    // A new file gets the line endings that its author gave it.
+    const worktree = worktreeOf(run, step.step)?.checkout?.git;
+    const writes = changes.map((change) => ({ ...change, model: worktree?.pathOf(change.path) }));
+    return { changes: blocked.length > 0 ? [] : writes, conflicts: blocked };
   });
   run.store.repair();
   if (conflicts.length === 0) for (const path of scratchpads) await landScratchpad(git, path, step);

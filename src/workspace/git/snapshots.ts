@@ -7,8 +7,6 @@ import { findRenamed, ignoresCase, Spellings } from './letter-case.js';
 import { parentsOf, statOf } from './paths.js';
 import { ABSENT, parseEntry, SUBMODULE, stage } from './trees.js';
 
-export { statOf };
-
 function isForbidden(path: Buffer): boolean {
   try {
     accessSync(path, constants.R_OK);

@@ -7,8 +7,9 @@ import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import { fields, fromGit, type Git } from '../git/git.js';
+import { statOf } from '../git/paths.js';
 import { savedRefsOf, writeOutsideGc } from '../git/refs.js';
-import { Snapshots, statOf } from '../git/snapshots.js';
+import { Snapshots } from '../git/snapshots.js';
 
 export interface SubmoduleWork {
   /** The submodule's path, from the top of the outermost work tree. */
