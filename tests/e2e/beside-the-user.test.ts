@@ -72,6 +72,22 @@ it('a branch that the user switches to while hats commits gets no commit', async
   expect([app.subjects('other'), app.git('diff', '--cached', '--name-only')]).toEqual([['Start'], '']);
 });
 
+it('a version that the user stages while hats commits is saved', async () => {
+  const app = painter();
+  hook(app, 'pre-commit', PAUSE);
+  await interleave(app, ['run', '--commit'], () => app.sh('echo STAGED > paint.txt; git add paint.txt'));
+  expect(app.git('log', '-p', '--glob=refs/hats/saved')).toContain('+STAGED');
+});
+
+it('the run’s branch is left alone once the user has checked it out', async () => {
+  const app = named(checked({ loop: { verify: 'true' }, builder: [`git switch -qc side; echo red > paint.txt; ${PAUSE}`] }));
+  await interleave(app, ['run', '--worktree'], () =>
+    app.sh(`git switch -q ${app.records()[0].branch}; touch mine.txt; git add mine.txt; git commit -qm Mine`),
+  );
+  expect([app.subjects(), app.git('status', '--porcelain')]).toEqual([['Mine', 'Start'], '']);
+  expect(app.git('log', '-p', '--glob=refs/hats/saved')).toContain('+red');
+});
+
 describe('git gc --prune=now', () => {
   const GC = 'git reflog expire --expire=now --all; git gc -q --prune=now';
 

@@ -50,6 +50,12 @@ describe('work inside a submodule', () => {
     expect(app.git('worktree', 'list')).not.toContain('\n');
   });
 
+  it('includes its stash', async () => {
+    const app = withSubmodule(solo(`${EDIT}; git -C vendor/shelf stash -q`, { core }));
+    await app.hats(['run', '--worktree']);
+    expect(app.git('-C', 'vendor/shelf', 'show', `${savedRefs(app, 'vendor/shelf')}^2:size.txt`)).toBe('WIDER');
+  });
+
   it('is a notice in a run that commits in place, unless it was the user’s', async () => {
     const app = withSubmodule(solo(`[ -e a.txt ] && ${EDIT}; touch a.txt`));
     app.write('vendor/shelf/mine.txt', 'mine');
@@ -92,6 +98,13 @@ describe('hats clean', () => {
     app.git('clean', '-qfdx');
     await app.hats(['clean', '--all']);
     expect([savedWork(app), app.has(app.calls()[0].cwd)]).toEqual([expect.stringContaining('HALF-DONE'), false]);
+  });
+
+  it('keeps such a worktree if it holds work that git ignores', async () => {
+    const app = solo('mkdir lib; echo x > lib/x.js; echo "require(\'./lib/x\')" > a.js', { files: { '.gitignore': 'lib\n' } });
+    await app.hats(['run', '--worktree']);
+    app.git('clean', '-qfdx');
+    expect((await app.hats(['clean', '--all'])).stdout).toContain('git cannot hold lib');
   });
 
   it('saves what a killed parallel step had done', async () => {

@@ -1,7 +1,8 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { advanceHead } from '../../src/workspace/git/advance-head.js';
 import { Git } from '../../src/workspace/git/git.js';
 import { moveBranch, ObjectPins } from '../../src/workspace/git/refs.js';
@@ -61,12 +62,20 @@ describe('pinning an object', () => {
     expect([calls, sh('git fsck --no-dangling 2>&1; git for-each-ref refs/hats-pins | wc -l')]).toEqual([2, '1']);
   });
 
-  it('waits for a gc that is running', async () => {
+  it.each([
+    ['a gc that the user started', 'gc --prune=now', hostname(), ['gc ended', 'written']],
+    ['no automatic gc', 'gc --auto', hostname(), ['written']],
+    ['no process that has the id of a killed gc', 'editor', hostname(), ['written']],
+    ['no gc of another machine', 'gc', 'elsewhere', ['written']],
+  ])('waits for %s', async (_, name, host, expected) => {
     const { dir, git, newCommit } = await repository();
-    writeFile(`${dir}/.git/gc.pid`, `${process.pid} ${hostname()}`);
+    const standIn = spawn('sh', ['-c', 'read line', name]);
+    onTestFinished(() => standIn.kill());
+    writeFile(`${dir}/.git/gc.pid`, `${standIn.pid} ${host}`);
     const order = [];
-    setTimeout(() => order.push('gc ended') && rmSync(`${dir}/.git/gc.pid`), 200);
-    await new ObjectPins(git, 'run').pin(() => order.push('written') && newCommit());
-    expect(order).toEqual(['gc ended', 'written']);
+    const pinning = new ObjectPins(git, 'run').pin(() => order.push('written') && newCommit());
+    if (expected.length > 1) await sleep(200).then(() => order.push('gc ended') && rmSync(`${dir}/.git/gc.pid`));
+    await pinning;
+    expect(order).toEqual(expected);
   });
 });

@@ -10,7 +10,7 @@ import type { Checkout } from '../../workspace/git/checkout.js';
 import { fields, fromGit, type Git } from '../../workspace/git/git.js';
 import { statOf } from '../../workspace/git/paths.js';
 import { pinRefsOf, savedRefsOf, writeOutsideGc } from '../../workspace/git/refs.js';
-import { emptyTree } from '../../workspace/git/trees.js';
+import { type Change, emptyTree } from '../../workspace/git/trees.js';
 import { type FileChange, listFileChanges, readBlobs } from './git-queries.js';
 
 type RunState = Pick<State, 'run' | 'branch' | 'baseTree' | 'head' | 'checkOutput'>;
@@ -111,9 +111,9 @@ async function selectUnstaged(git: Git, staged: FileChange[]): Promise<FileChang
   return staged.filter(({ blob }) => !inIndex.has(blob));
 }
 
-/** Lists the objects that have been committed, on any branch, since `start`. */
+/** Lists the objects that have been stashed, or committed on any branch, since `start`. */
 async function listCommittedObjects(git: Git, start: string | undefined): Promise<Set<string | undefined>> {
-  const revisions = ['--ignore-missing', '--branches', 'HEAD', ...(start ? [`^${start}`] : [])];
+  const revisions = ['--ignore-missing', '--branches', 'HEAD', 'refs/stash', ...(start ? [`^${start}`] : [])];
   return new Set((await git.run(['rev-list', '--objects', '--no-object-names', ...revisions, '--'])).split('\n'));
 }
 
@@ -124,8 +124,23 @@ async function rescue(git: Git, run: string, kind: 'uncommitted' | 'staged', fil
   const paths = files.map(({ path }) => shownPath(fromGit(path)));
   const names = oneLine(listSome(paths, MOST_LISTED), LONGEST_LIST);
   return [
-    `Your ${kind} work in ${names} was discarded during the run. This command puts back only those files, as they were when the run began: git restore --overlay --source=${ref} -- :/`,
+    `Your ${kind} work in ${names} was discarded during the run. This command puts back only those files, as they were when the run began: git restore ${kind === 'staged' ? '--staged ' : ''}--overlay --source=${ref} -- :/`,
   ];
+}
+
+/**
+ * Saves the staged versions that committing `changes` will replace in the user's index, and returns a warning about
+ * them. A version that is being committed, or that was only moved from another path, is not lost.
+ */
+export async function saveStagedVersions(git: Git, run: string, parent: string, changes: Change[]) {
+  const paths = new Set(changes.map(({ path }) => path));
+  const kept = new Set<string | undefined>(changes.flatMap(({ object, oldObject }) => [object, oldObject]));
+  const staged = await listFileChanges(git, 'diff-index', ['--cached', parent]);
+  const replaced = staged.filter((entry) => hasContent(entry) && paths.has(entry.path) && !kept.has(entry.blob));
+  if (replaced.length === 0) return undefined;
+  const ref = await saveFiles(git, replaced, (tree) => `${savedRefsOf(run)}/staged-${tree.slice(0, 7)}`);
+  const names = listSome(replaced.map(({ path }) => shownPath(fromGit(path))));
+  return `A commit replaced the staged version of ${names}. That version is saved as ${ref}.`;
 }
 
 /** Saves whatever part of `work` was discarded between two snapshots. Returns the notices for the user. */

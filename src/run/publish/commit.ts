@@ -9,7 +9,7 @@ import { eventsOf, type State, type Step } from '../../engine/state.js';
 import { withoutPromise } from '../../protocol/promise.js';
 import { commitMessage, type MessageParts } from '../../report/commit-message.js';
 import { retryAfterGc } from '../../workspace/git/gc.js';
-import { fromGit, type Git } from '../../workspace/git/git.js';
+import { fields, fromGit, type Git } from '../../workspace/git/git.js';
 import { type Change, changesBetween, emptyTree, stage } from '../../workspace/git/trees.js';
 import { unfinishedIn } from '../../workspace/git/user-git.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
@@ -68,15 +68,15 @@ async function findExistingCommit(git: Git, run: string, order: Order): Promise<
 async function reviewExistingCommit(run: RunContext, hash: string): Promise<void> {
   const checkout = checkoutOf(run);
   const { git } = checkout;
-  const changes = await changesBetween(git, (await git.resolve(`${hash}^`)) ?? (await emptyTree(git)), hash);
+  const parent = (await git.resolve(`${hash}^`)) ?? (await emptyTree(git));
+  const changes = await changesBetween(git, parent, hash);
   const excluded = await notTheRuns(run, await checkout.snapshot());
   const usersOwn = changes.filter(({ path }) => excluded.has(path));
   if (usersOwn.length > 0) run.notice(`Commit ${hash.slice(0, 7)} also holds your own ${listPaths(usersOwn)}.`);
-  if (hash === (await git.resolve('HEAD')))
-    await stage(
-      git,
-      changes.filter(({ path }) => !excluded.has(path)),
-    );
+  if (hash !== (await git.resolve('HEAD'))) return;
+  // Only an entry that still equals the parent's was left behind. Any other is up to date, or the user has staged it.
+  const updated = new Set(fields(await git.run(['diff-index', '--cached', '--name-only', '-z', parent])));
+  await stage(git, changes.filter(({ path }) => !excluded.has(path) && !updated.has(path)));
 }
 
 /** Starts again from the present files whenever something that the user did has made an attempt out of date. */

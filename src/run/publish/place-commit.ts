@@ -5,6 +5,7 @@ import { advanceHead } from '../../workspace/git/advance-head.js';
 import { fromGit, toGit } from '../../workspace/git/git.js';
 import { type Change, changesBetween, emptyTree, treeWith } from '../../workspace/git/trees.js';
 import { commitAsUser, unfinishedIn } from '../../workspace/git/user-git.js';
+import { saveStagedVersions } from '../checks/uncommitted-work.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 
 /** An editor takes the index's lock for a moment, and `git commit -a` holds it while the user writes the message. */
@@ -44,6 +45,8 @@ export async function placeCommit(run: RunContext, planned: PlannedCommit): Prom
   let { parent } = planned;
   let commit = await buildOn(parent);
   while (!run.signal.aborted && !unfinishedIn(git)) {
+    const warning = await saveStagedVersions(git, run.state.run, parent ?? empty, changes);
+    if (warning) run.warn(warning);
     const result = await advanceHead(git, { branch, parent, commit, reason });
     if (result.outcome === 'advanced') return commit;
     if (result.outcome === 'busy') {

@@ -9,8 +9,8 @@ import type { State } from '../../engine/state.js';
 import type { Preset } from '../../preset/types.js';
 import { titleOf } from '../../report/commit-message.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fromGit, Git, toGit } from '../../workspace/git/git.js';
-import { moveBranch } from '../../workspace/git/refs.js';
+import { fields, fromGit, Git } from '../../workspace/git/git.js';
+import { moveBranch, saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { copyInto, foldersToCopy, linkInto } from '../../workspace/worktrees/ignored-files.js';
 import { ignoredWork } from '../../workspace/worktrees/ignored-work.js';
@@ -27,7 +27,7 @@ import type { RunFolder } from '../folder.js';
 import { keepLeftOver, restoreLeftOver } from '../publish/left-over.js';
 import { homeTopOf } from './differences.js';
 import { claim, type WorktreePlace } from './place.js';
-import { describeKept, type Removal, removePlace, saveSubmodules } from './remove.js';
+import { describeKept, type Removal, type Rescue, removePlace, saveSubmodules } from './remove.js';
 
 interface Places {
   folder: RunFolder;
@@ -76,9 +76,9 @@ export async function borrowFrom(home: Git, worktree: Git, { core }: Preset): Pr
 
 /**
  * Saves the run's files, all but its scratchpads, links, copies and the output of checks: on its branch, or under a ref
- * where the branch is only for verified work. Returns the paths that a commit cannot hold.
+ * where the branch is only for verified work.
  */
-async function saveFiles(checkout: Checkout, setup: State): Promise<string[]> {
+async function saveFiles(checkout: Checkout, setup: State): Promise<Rescue> {
   const { git } = checkout;
   if (checkout.isGone) await restoreWorktree(checkout);
   const leftOut: string[] = [];
@@ -90,40 +90,45 @@ async function saveFiles(checkout: Checkout, setup: State): Promise<string[]> {
     pins: checkout.pins,
   };
   const files = new WorkCheckout(git, options, setup);
-  await (setup.overrides.commit ? keepLeftOver(files, setup) : commitAll(files, setup));
-  return leftOut;
+  if (!setup.overrides.commit) return { saved: await commitAll(files, setup), unsaved: leftOut };
+  await keepLeftOver(files, setup);
+  return { saved: [], unsaved: leftOut };
 }
 
-/** Commits the worktree's files on top of the run's branch, wherever that is now. */
-async function commitAll(files: Checkout, { run, title, task, branch }: RunSetup): Promise<void> {
+/**
+ * Commits the worktree's files, and puts that commit on the run's branch. If the agent has left the branch, the two are
+ * merged. Where they conflict, or the user has checked the branch out, the commit gets a ref instead, which is returned.
+ */
+async function commitAll(files: Checkout, { run, title, task, branch }: RunSetup): Promise<string[]> {
   const { git } = files;
   const ref = `refs/heads/${branch}`;
-  const message = toGit(`${titleOf(title ?? task)}\n\nThe work of hats run ${run}.\n`);
   for (;;) {
     const tip = await git.resolve(ref);
     const head = await git.resolve('HEAD^{commit}');
     const tree = await files.snapshot();
-    // The agent may have left the branch. Neither the branch's commits nor those made since may be lost.
-    const parents = await independentCommits(git, [tip, head]);
-    const [onlyParent] = parents.length === 1 ? parents : [];
-    const commit =
-      onlyParent && tree === (await git.resolve(`${onlyParent}^{tree}`))
-        ? onlyParent
-        : await files.pin(() =>
-            git.line(['commit-tree', tree, ...parents.flatMap((parent) => ['-p', parent])], { input: message }),
-          );
+    const work =
+      head && tree === (await git.resolve(`${head}^{tree}`))
+        ? head
+        : await files.pin(() => git.commit(tree, head, `${titleOf(title ?? task)}\n\nThe work of hats run ${run}.\n`));
+    const isOnBranch = (await git.currentBranch()) === branch;
+    const commit = isOnBranch || !tip ? work : await mergeIntoBranch(files, ref, tip, work);
+    if (!commit) return [await saveCommit(git, savedRefsOf(run), 'worktree', async () => work)];
     if (!(await moveBranch(git, { ref, from: tip, to: commit, reason: 'hats: save the work' }))) continue;
-    await git.run(['read-tree', '--reset', commit]);
-    return;
+    if (isOnBranch) await git.run(['read-tree', '--reset', commit]);
+    return [];
   }
 }
 
-/** Leaves out each commit that is an ancestor of another. */
-async function independentCommits(git: Git, candidates: (string | undefined)[]): Promise<string[]> {
-  const commits = [...new Set(candidates)].filter((commit) => commit !== undefined);
-  if (commits.length < 2) return commits;
-  const independent = await git.line(['merge-base', '--independent', ...commits]);
-  return commits.filter((commit) => independent.includes(commit));
+/** Returns a commit that has both `tip` and `work`, or undefined if the branch must be left as it is. */
+async function mergeIntoBranch(files: Checkout, ref: string, tip: string, work: string): Promise<string | undefined> {
+  const { git } = files;
+  if (await git.line(['for-each-ref', '--format=%(worktreepath)', ref])) return undefined;
+  const base = await git.line(['merge-base', tip, work], { allow: [1] });
+  if (base === tip || base === work) return base === tip ? work : tip;
+  const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', tip, work];
+  const [tree, ...conflicts] = base ? fields(await git.run(merge, { allow: [1] })) : [];
+  if (!tree || conflicts.length > 0) return undefined;
+  return files.pin(() => git.line(['commit-tree', tree, '-p', tip, '-p', work, '-m', 'Merge the work of the run']));
 }
 
 /** Puts a deleted worktree back as its last snapshot has it. */
@@ -159,12 +164,13 @@ export async function leaveBranch(
   { remove, env }: { remove: boolean; env: NodeJS.ProcessEnv },
 ): Promise<Removal> {
   const { git } = checkout;
-  const leftOut = await saveFiles(checkout, setup);
-  if (!remove) return { saved: [] };
+  const { saved, unsaved } = await saveFiles(checkout, setup);
+  if (!remove) return { saved };
   const home = await requireCommit(await Git.open(folder.home, env));
   const search = { base: setup.head?.commit, trustsAgent: !setup.preset.sandbox };
-  const { saved, unsaved } = await saveSubmodules(git, home, folder.id, search);
-  unsaved.push(...leftOut);
+  const submodules = await saveSubmodules(git, home, folder.id, search);
+  saved.push(...submodules.saved);
+  unsaved.push(...submodules.unsaved);
   const base = setup.baseTree && (await git.resolve(`${setup.baseTree}^{tree}`));
   if (base) unsaved.push(...(await ignoredWork(checkout, homeTopOf(folder, git), base)));
   if (unsaved.length > 0) return { saved, kept: describeKept(own, unsaved) };

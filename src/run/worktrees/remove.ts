@@ -10,6 +10,7 @@ import { Checkout } from '../../workspace/git/checkout.js';
 import { Git } from '../../workspace/git/git.js';
 import { saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
 import { type Change, changesBetween } from '../../workspace/git/trees.js';
+import { ignoredWork } from '../../workspace/worktrees/ignored-work.js';
 import { registeredWorktrees, relink, removeStubs, removeWorktrees } from '../../workspace/worktrees/linked.js';
 import { findSubmoduleWork, type SubmoduleSearch, saveSubmoduleWork } from '../../workspace/worktrees/submodules.js';
 import { leftOverRef } from '../publish/left-over.js';
@@ -66,6 +67,14 @@ export async function saveSubmodules(
   return rescue;
 }
 
+/** The run's journal may be gone, so the commit that a run's own worktree began on is taken from its reflog. */
+async function findStart(worktree: Git, home: Git, head: string | undefined): Promise<string | undefined> {
+  const branch = await worktree.currentBranch();
+  if (!branch) return undefined;
+  const reflog = await home.line(['rev-list', '--walk-reflogs', `refs/heads/${branch}`, '--'], { allow: [128] });
+  return reflog.split('\n').at(-1) || head;
+}
+
 /** Saves a worktree's files under a new ref, unless its HEAD or the run's left-over ref has them already. */
 async function saveFiles(worktree: Git, home: Git, target: { refs: string; name: string }, runId: string) {
   const scratch = mkdtempSync(join(tmpdir(), 'hats-'));
@@ -79,6 +88,8 @@ async function saveFiles(worktree: Git, home: Git, target: { refs: string; name:
   try {
     const tree = await checkout.snapshot();
     const head = await worktree.resolve('HEAD^{commit}');
+    const base = await findStart(worktree, home, head);
+    if (base) unsaved.push(...(await ignoredWork(checkout, dirname(home.commonDir), base)));
     const hasRef = (await home.line(['rev-list', '--max-count=1', head ?? '--branches', '--not', '--all'])) === '';
     for (const copy of [hasRef && head, await home.resolve(leftOverRef(runId))]) {
       if (copy && (await changesBetween(worktree, copy, tree)).every(isBorrowedLink)) return { saved: [], unsaved };

@@ -1,5 +1,6 @@
 // `git gc --prune=now` deletes every object that had no ref when it looked, even one that gets a ref a moment later.
 // hats therefore waits for a running gc before it writes objects, and notices a gc that overlapped with a write.
+import { spawnSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -10,17 +11,20 @@ import type { Git } from './git.js';
 
 type Repository = Pick<Git, 'commonDir'>;
 
-const POLL_MS = 25;
-/** A lock file that is older than this was probably left by a killed gc, whose process id is in use again. */
+const POLL_MS = 100;
 const LONGEST_WAIT_MS = 10 * 60_000;
 export const ATTEMPTS_BESIDE_GC = 20;
 
+/** An automatic gc is not waited for: it deletes only objects that are weeks old, and it may run for a long time. */
 function isGcRunning({ commonDir }: Repository): boolean {
   const lockFile = join(commonDir, 'gc.pid');
   const lockedAt = statSync(lockFile, { throwIfNoEntry: false })?.mtimeMs;
   if (lockedAt === undefined || Math.abs(Date.now() - lockedAt) > LONGEST_WAIT_MS) return false;
-  const [pid, host] = (readIfPresent(lockFile)?.toString() ?? '').trim().split(' ');
-  return Number(pid) > 0 && (host !== hostname() || signal(Number(pid), 0));
+  const [pid = '', host] = (readIfPresent(lockFile)?.toString() ?? '').trim().split(' ');
+  if (host !== hostname() || !(Number(pid) > 0 && signal(Number(pid), 0))) return false;
+  // The file of a killed gc may name a process that has been given its id since.
+  const { error, stdout } = spawnSync('ps', ['-o', 'args=', '-p', pid], { encoding: 'utf8' });
+  return error !== undefined || (/\bgc\b/.test(stdout) && !stdout.includes('--auto'));
 }
 
 /** Returns a value that changes with every gc. It may also change for other reasons, such as a fetch. */

@@ -18,7 +18,7 @@ export interface SubmoduleWork {
   fingerprint: string;
   /** Undefined where hats will not run git in the submodule. */
   git?: Git;
-  /** Its HEAD, followed by its branches that no remote has. Empty for a submodule that was never checked out. */
+  /** Its HEAD, followed by its branches that no remote has and its stash. Empty for a submodule that was never checked out. */
   tips: string[];
 }
 
@@ -65,12 +65,13 @@ async function readWork(git: Git, base: string | undefined) {
   const status = fields(
     await git.run(['status', '--porcelain', '-z', '-uall', '--no-renames', '--ignore-submodules=dirty']),
   );
+  const stash = (await git.line(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allow: [128] })).split('\n').filter(Boolean);
   const published = ['--not', '--remotes', ...(base ? [base] : [])];
   const unpublished = await git.line(['rev-list', '--ignore-missing', 'HEAD', '--branches', ...published]);
-  if (status.length === 0 && unpublished === '') return undefined;
+  if (status.length + stash.length === 0 && unpublished === '') return undefined;
   const branches = (await git.line(['rev-parse', '--branches'])).split('\n');
   const head = (await git.resolve('HEAD^{commit}')) ?? [];
-  const tips = [...new Set([head, branches.filter((tip) => tip && unpublished.includes(tip))].flat())];
+  const tips = [...new Set([head, branches.filter((tip) => tip && unpublished.includes(tip)), stash].flat())];
   const stamps = status.map((entry) => `${entry.slice(3)} ${statOf(git, entry.slice(3))?.ctimeMs}`);
   return { tips, fingerprint: digestOf([...tips, ...stamps].join('\n')) };
 }
