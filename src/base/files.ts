@@ -14,7 +14,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { codeOf } from './errors.js';
+import { codeOf, HatsError } from './errors.js';
 import type { Masker } from './masker.js';
 
 export const isMissing = (error: unknown) => codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
@@ -43,12 +43,25 @@ export function readFrom(path: string, position: number, most = Number.POSITIVE_
   }
 }
 
+/**
+ * A run writes its own files again when they are deleted, but it must not bring back a project that was moved away.
+ * A folder inside a repository may be made again, since a switch of branch can remove it.
+ */
+function refuseMovedProject(path: string): void {
+  const [project = '', ...inside] = path.split('/.agent/runs/');
+  if (inside.length === 0 || existsSync(project)) return;
+  for (let folder = dirname(project); folder !== dirname(folder); folder = dirname(folder))
+    if (existsSync(`${folder}/.git`)) return;
+  throw new HatsError(`${project} is gone. If you have moved it, go to its new place and resume there.`);
+}
+
 /** Agents delete folders, so whoever writes a file sees to its folder. */
 function inFolder<T>(path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
     if (codeOf(error) !== 'ENOENT') throw error;
+    refuseMovedProject(path);
     mkdirSync(dirname(path), { recursive: true });
     return action();
   }

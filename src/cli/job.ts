@@ -39,9 +39,10 @@ function giveBack(end: TurnEnd, limited?: string[]): void {
 }
 
 const hooksFor = (wantsFiles: boolean): Hooks => ({
-  async beforeAction(action, { state, checkout, signal, warn }) {
+  async beforeAction(action, { state, checkout, signal, notice }) {
     dieIfCutOff();
-    if (warning) warn(warning);
+    // The lost run's notices went with it, so this run cannot be "ready" without a look.
+    if (warning) notice(warning);
     warning = undefined;
     if (!SAVED_BEFORE.includes(action.type)) return;
     const files = wantsFiles ? await checkout?.snapshot() : undefined;

@@ -1,3 +1,4 @@
+import { existsSync, renameSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { checked } from '../support/checked.js';
 import { hook, named } from '../support/identity.js';
@@ -80,12 +81,25 @@ it('a version that the user stages while hats commits is saved', async () => {
 });
 
 it('the run’s branch is left alone once the user has checked it out', async () => {
-  const app = named(checked({ loop: { verify: 'true' }, builder: [`git switch -qc side; echo red > paint.txt; ${PAUSE}`] }));
+  const app = named(
+    checked({ loop: { verify: 'true' }, builder: [`git switch -qc side; echo red > paint.txt; ${PAUSE}`] }),
+  );
   await interleave(app, ['run', '--worktree'], () =>
     app.sh(`git switch -q ${app.records()[0].branch}; touch mine.txt; git add mine.txt; git commit -qm Mine`),
   );
   expect([app.subjects(), app.git('status', '--porcelain')]).toEqual([['Mine', 'Start'], '']);
   expect(app.git('log', '-p', '--glob=refs/hats/saved')).toContain('+red');
+});
+
+it('a run creates nothing where its project was before a move, and resumes in the new place', async () => {
+  const app = named(checked({ loop: { verify: 'true' }, builder: [`echo red > paint.txt; ${PAUSE}`] }));
+  const run = app.start(['run']);
+  await until(() => app.has('../waiting'));
+  renameSync(app.dir, `${app.dir}-moved`);
+  app.release('go');
+  const { code, stderr } = await run.done;
+  expect([code, stderr, existsSync(app.dir)]).toEqual([1, expect.stringContaining('If you have moved it'), false]);
+  await app.hats(['resume'], 0, { cwd: `${app.dir}-moved` });
 });
 
 describe('git gc --prune=now', () => {

@@ -101,7 +101,9 @@ describe('hats clean', () => {
   });
 
   it('keeps such a worktree if it holds work that git ignores', async () => {
-    const app = solo('mkdir lib; echo x > lib/x.js; echo "require(\'./lib/x\')" > a.js', { files: { '.gitignore': 'lib\n' } });
+    const app = solo('mkdir lib; echo x > lib/x.js; echo "require(\'./lib/x\')" > a.js', {
+      files: { '.gitignore': 'lib\n' },
+    });
     await app.hats(['run', '--worktree']);
     app.git('clean', '-qfdx');
     expect((await app.hats(['clean', '--all'])).stdout).toContain('git cannot hold lib');

@@ -1,8 +1,8 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { describe, expect, it, onTestFinished } from 'vitest';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { advanceHead } from '../../src/workspace/git/advance-head.js';
 import { Git } from '../../src/workspace/git/git.js';
 import { moveBranch, ObjectPins } from '../../src/workspace/git/refs.js';

@@ -17,7 +17,7 @@ import type { Turn } from './turn.js';
 export interface Continuation {
   /** The job, with the id of its new run. */
   job: StartedJob;
-  /** What the user has been told. The new run repeats it as a warning. */
+  /** What the user has been told. The new run repeats it as a notice. */
   message: string;
   hasEarlierWork: boolean;
 }

@@ -1,6 +1,6 @@
 // A run as it leaves a machine and arrives on another: its folder, its refs, and a pack of what git lacks there.
 
-import { readFileSync, statSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { digestOf } from '../../base/digest.js';
@@ -112,6 +112,7 @@ export class RunPacker {
 
 /** Writes a saved run's folder, with this machine's place for its worktrees. */
 export function unpackFolder(saved: SavedRun, folder: RunFolder): void {
+  mkdirSync(folder.home, { recursive: true });
   makeRunsFolder(folder.home);
   for (const [name, bytes] of saved) {
     if (name === PACK || name === REFS || !isInside(folder.path, folder.file(name))) continue;

@@ -76,7 +76,10 @@ async function reviewExistingCommit(run: RunContext, hash: string): Promise<void
   if (hash !== (await git.resolve('HEAD'))) return;
   // Only an entry that still equals the parent's was left behind. Any other is up to date, or the user has staged it.
   const updated = new Set(fields(await git.run(['diff-index', '--cached', '--name-only', '-z', parent])));
-  await stage(git, changes.filter(({ path }) => !excluded.has(path) && !updated.has(path)));
+  await stage(
+    git,
+    changes.filter(({ path }) => !excluded.has(path) && !updated.has(path)),
+  );
 }
 
 /** Starts again from the present files whenever something that the user did has made an attempt out of date. */

@@ -65,7 +65,9 @@ async function readWork(git: Git, base: string | undefined) {
   const status = fields(
     await git.run(['status', '--porcelain', '-z', '-uall', '--no-renames', '--ignore-submodules=dirty']),
   );
-  const stash = (await git.line(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allow: [128] })).split('\n').filter(Boolean);
+  const stash = (await git.line(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allow: [128] }))
+    .split('\n')
+    .filter(Boolean);
   const published = ['--not', '--remotes', ...(base ? [base] : [])];
   const unpublished = await git.line(['rev-list', '--ignore-missing', 'HEAD', '--branches', ...published]);
   if (status.length + stash.length === 0 && unpublished === '') return undefined;
