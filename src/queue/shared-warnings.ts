@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { RunSetup } from '../engine/records.js';
 import { MEMORY } from '../memory/memory.js';
 import { ralphFeatures } from '../preset/ralph/features.js';
-import { fromGit, type Git } from '../workspace/git/git.js';
+import type { Git } from '../workspace/git/git.js';
 
 export async function listSharedQueueWarnings(
   git: Git,
@@ -23,7 +23,7 @@ export async function listSharedQueueWarnings(
 /** A tick reaches the user only as a change to the plan on the job's branch. */
 async function checkPlanTicks(git: Git, file: string): Promise<string | false> {
   const listed = git.listed(file);
-  const path = listed && fromGit(listed);
+  const path = listed;
   if (!path || !(await git.resolve(`HEAD:${path}`)))
     return `${file} is in no commit, so a worker cannot tick its tasks. Commit and push it, or tick them yourself.`;
   if (await git.line(['status', '--porcelain', '--', `:(literal,top)${path}`]))

@@ -17,7 +17,7 @@ import { prepareRun } from '../run/lifecycle/new-run.js';
 import { machineOf, withoutSecrets } from '../run/lifecycle/prepare.js';
 import type { RunOptions, Settled } from '../run/lifecycle/start.js';
 import { keepOwnFiles } from '../run/own-files.js';
-import { fromGit, Git } from '../workspace/git/git.js';
+import { Git } from '../workspace/git/git.js';
 import { pushRemoteOf } from '../workspace/git/remote.js';
 import { userGit } from '../workspace/git/user-git.js';
 import type { Job } from './job.js';
@@ -91,7 +91,7 @@ async function pushedTo(git: Git, commit: string, branch = 'HEAD'): Promise<stri
     );
   const { name, url } = remote;
   const isPushed =
-    fromGit(await git.line(['for-each-ref', '--count=1', '--contains', commit, `refs/remotes/${name}`])) ||
+    (await git.line(['for-each-ref', '--count=1', '--contains', commit, `refs/remotes/${name}`])) ||
     (
       await withSupervisor(process.env, (supervisor) => userGit(supervisor, git, ['ls-remote', '--', name]))
     ).stdout.includes(commit);

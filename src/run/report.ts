@@ -10,7 +10,7 @@ import { checksIn } from '../report/run/checks.js';
 import { type RunReport, unverifiedIn, verdictOf } from '../report/run/report.js';
 import { withoutEarlierReport } from '../report/run/revision.js';
 import type { Checkout } from '../workspace/git/checkout.js';
-import { fields, fromGit, type Git } from '../workspace/git/git.js';
+import { fields, type Git } from '../workspace/git/git.js';
 import { filesChanged } from '../workspace/git/trees.js';
 import { nextCommands } from './advice.js';
 import { listCheckOutput } from './checks/check-output.js';
@@ -35,7 +35,7 @@ async function commitsOf(git: Git, { commits, revises, head, branch }: State): P
   const [first, last] = [revises?.commit ?? head?.commit, branch ? `refs/heads/${branch}` : commits.at(-1)?.hash];
   if (!first || !last || !(await git.resolve(`${last}^{commit}`))) return commits;
   const log = fields(
-    fromGit(await git.run(['log', '--no-show-signature', '--reverse', '-z', '--format=%H %s', `${first}..${last}`])),
+    await git.run(['log', '--no-show-signature', '--reverse', '-z', '--format=%H %s', `${first}..${last}`]),
   );
   return log.map((line) => ({ hash: line.slice(0, line.indexOf(' ')), subject: line.slice(line.indexOf(' ') + 1) }));
 }
@@ -46,7 +46,7 @@ export async function workIn(
   { records, state }: PastRun,
 ): Promise<Work> {
   const { verified } = checksIn(records, state);
-  const output = new Set((await listCheckOutput(git, state)).map(fromGit));
+  const output = new Set(await listCheckOutput(git, state));
   const since = async (tree: string | undefined, except: string[]) =>
     tree && (await git.resolve(`${tree}^{tree}`))
       ? (await filesChanged(git, tree, files, except)).filter(({ path }) => !output.has(path))

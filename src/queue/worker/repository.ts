@@ -9,7 +9,7 @@ import { listSome } from '../../base/text.js';
 import { stateFolder } from '../../base/user-folders.js';
 import { capture } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
-import { fields, fromGit, Git } from '../../workspace/git/git.js';
+import { fields, Git } from '../../workspace/git/git.js';
 import { deleteRefs, moveBranch, writeOutsideGc } from '../../workspace/git/refs.js';
 import { userGit } from '../../workspace/git/user-git.js';
 import { Unrecoverable } from '../errors.js';
@@ -177,7 +177,7 @@ export class JobRepository {
 
   async #merge(ours: string, theirs: string, first: Job, other: Job): Promise<string> {
     const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ours, theirs];
-    const [tree = '', ...conflicts] = fields(fromGit(await this.git.run(merge, { allow: [1] })));
+    const [tree = '', ...conflicts] = fields(await this.git.run(merge, { allow: [1] }));
     if (conflicts.length > 0)
       throw new Unrecoverable(
         `The branches that it follows conflict in ${listSome(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { isKnownOutput, isToolCache } from '../../engine/checks/check-output.js';
 import type { State } from '../../engine/state.js';
-import { fields, fromGit, type Git, joinFields, toGit } from '../../workspace/git/git.js';
+import { fields, type Git, joinFields } from '../../workspace/git/git.js';
 import { statOf } from '../../workspace/git/paths.js';
 import { type Change, changesBetween } from '../../workspace/git/trees.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
@@ -19,13 +19,13 @@ async function selectUntracked(git: Git, paths: string[], commit = 'HEAD'): Prom
 }
 
 const selectUnrecorded = ({ checkOutput }: State, changes: Change[]) =>
-  changes.filter(({ kind, path }) => kind !== 'deleted' && !checkOutput.has(fromGit(path)));
+  changes.filter(({ kind, path }) => kind !== 'deleted' && !checkOutput.has(path));
 
 async function recordOutput(run: RunContext, changes: Change[]): Promise<void> {
   const { git, scratchpads } = checkoutOf(run);
   const written = selectUnrecorded(run.state, changes).map(({ path }) => path);
   const paths = (await selectUntracked(git, written)).filter((path) => !scratchpads.includes(path));
-  if (paths.length > 0) run.record({ type: 'output.found', paths: paths.map(fromGit) });
+  if (paths.length > 0) run.record({ type: 'output.found', paths });
 }
 
 /** Calls `record` with the changes since the run began. A failure costs only the knowledge of what a check wrote. */
@@ -80,10 +80,10 @@ export function recordToolCaches(run: RunContext, changes: Change[]): Promise<vo
 }
 
 /** Lists the recorded output that becomes work if a step edits it, as git lists paths. */
-const listEditableOutput = ({ checkOutput }: State) => [...checkOutput].filter((path) => !isToolCache(path)).map(toGit);
+const listEditableOutput = ({ checkOutput }: State) => [...checkOutput].filter((path) => !isToolCache(path));
 
 function recordEdited({ record }: RunContext, paths: string[]): void {
-  if (paths.length > 0) record({ type: 'output.edited', paths: paths.map(fromGit) });
+  if (paths.length > 0) record({ type: 'output.edited', paths });
 }
 
 /** Makes the output that a step edited between two trees part of the work. */
@@ -108,7 +108,7 @@ export function recordOutputEditedSince(run: RunContext, time: number): void {
 
 /** Lists the output to leave out, as git lists paths. What an agent has itself committed is delivered, so it stays. */
 export function listCheckOutput(git: Git, { checkOutput, branch }: Pick<State, 'checkOutput' | 'branch'>) {
-  return selectUntracked(git, [...checkOutput].map(toGit), branch && `refs/heads/${branch}`);
+  return selectUntracked(git, [...checkOutput], branch && `refs/heads/${branch}`);
 }
 
 /** Returns `tree` without the files at `paths`. */

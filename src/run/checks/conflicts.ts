@@ -6,7 +6,7 @@ import {
   findNewMarker,
 } from '../../engine/checks/conflict-markers.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fields, fromGit, type Git, joinFields } from '../../workspace/git/git.js';
+import { fields, type Git, joinFields } from '../../workspace/git/git.js';
 import type { RunContext } from '../work/context.js';
 import { listFileChanges, readBlobs } from './git-queries.js';
 
@@ -42,7 +42,7 @@ async function listSuspects({ git, scratchpads }: Checkout, baseTree: string, tr
   return changes
     .map(({ path, oldBlob, blob }, index): Suspect => {
       const markerSize = sizes[index] ?? DEFAULT_MARKER_SIZE;
-      const file = { path: fromGit(path), before: readText(oldBlob), after: readText(blob), markerSize };
+      const file = { path, before: readText(oldBlob), after: readText(blob), markerSize };
       return { listed: path, text: file.after, findMarker: (conflicted) => findNewMarker({ ...file, conflicted }) };
     })
     .filter(({ findMarker }) => findMarker(true));
@@ -97,10 +97,8 @@ async function selectConflicted(git: Git, suspects: Suspect[], start: string | u
 export async function recordConflicts({ state, record }: RunContext, checkout: Checkout, tree: string): Promise<void> {
   if (!state.baseTree) return;
   const suspects = await listSuspects(checkout, state.baseTree, tree);
-  const unknown = suspects.filter(({ listed }) => !state.conflictedFiles.has(fromGit(listed)));
-  const paths = (await selectConflicted(checkout.git, unknown, state.head?.commit)).map(({ listed }) =>
-    fromGit(listed),
-  );
+  const unknown = suspects.filter(({ listed }) => !state.conflictedFiles.has(listed));
+  const paths = (await selectConflicted(checkout.git, unknown, state.head?.commit)).map(({ listed }) => listed);
   if (paths.length > 0) record({ type: 'conflicts.found', paths });
 }
 
@@ -108,7 +106,7 @@ export async function recordConflicts({ state, record }: RunContext, checkout: C
 export async function findMarkers({ state, checkout }: RunContext, tree?: string): Promise<ConflictMarker[]> {
   if (!checkout || !state.baseTree) return [];
   const suspects = await listSuspects(checkout, state.baseTree, tree ?? (await checkout.snapshot()));
-  return suspects.flatMap(({ listed, findMarker }) => findMarker(state.conflictedFiles.has(fromGit(listed))) ?? []);
+  return suspects.flatMap(({ listed, findMarker }) => findMarker(state.conflictedFiles.has(listed)) ?? []);
 }
 
 /** Returns what an agent is told while a conflict is unresolved. `merged` is a tree that has yet to land. */

@@ -1,6 +1,8 @@
 // Questions to git that the watchers in this folder share. Paths are as git lists them.
+
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { decodeLossless } from '../../base/lossless-utf8.js';
 import { fields, type Git } from '../../workspace/git/git.js';
 
 export interface FileChange {
@@ -36,12 +38,15 @@ export async function listFileChanges(git: Git, command: string, args: string[])
 /** Reads many blobs with one process. The returned function gives an empty text for a blob that git does not have. */
 export async function readBlobs(git: Git, blobs: (string | undefined)[]): Promise<(blob?: string) => string> {
   const wanted = [...new Set(blobs)].filter((blob) => blob !== undefined);
-  const output = wanted.length > 0 ? await git.run(['cat-file', '--batch'], { input: `${wanted.join('\n')}\n` }) : '';
+  const output =
+    wanted.length > 0
+      ? await git.readBytes(['cat-file', '--batch'], { input: `${wanted.join('\n')}\n` })
+      : Buffer.alloc(0);
   const texts = new Map<string | undefined, string>();
   for (let offset = 0; offset < output.length; ) {
     const start = output.indexOf('\n', offset) + 1;
-    const [blob, , size] = output.slice(offset, start - 1).split(' ');
-    if (size !== undefined) texts.set(blob, output.slice(start, start + Number(size)));
+    const [blob, , size] = output.toString('utf8', offset, start - 1).split(' ');
+    if (size !== undefined) texts.set(blob, decodeLossless(output.subarray(start, start + Number(size))));
     offset = size === undefined ? start : start + Number(size) + 1;
   }
   return (blob) => texts.get(blob) ?? '';

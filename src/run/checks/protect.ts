@@ -6,7 +6,7 @@ import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { listSome } from '../../base/text.js';
 import type { Preset } from '../../preset/types.js';
-import { fields, fromGit, type Git } from '../../workspace/git/git.js';
+import { fields, type Git } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { untracked } from '../../workspace/worktrees/ignored-files.js';
 import type { RunContext } from '../work/context.js';
@@ -75,7 +75,7 @@ export async function noteProtected(
   const loose = (await looseFiles(workspace)).filter((path) => matcherOf(protect)(path));
   const hashes = loose.flatMap((path) => [hashOf(join(cwd, path)) ?? []].flat().map((hash) => [path, hash] as const));
   const listed =
-    checkout && baseTree ? fields(fromGit(await checkout.git.run(['ls-tree', '-rz', '--name-only', baseTree]))) : [];
+    checkout && baseTree ? fields(await checkout.git.run(['ls-tree', '-rz', '--name-only', baseTree])) : [];
   const held = [
     ...hashes.map(([path]) => path),
     ...listed.map((path) => (checkout ? fromCwd(checkout.git, path) : path)),
@@ -97,9 +97,7 @@ export async function protectedChanges(run: RunContext, merged: string | undefin
   const changes =
     checkout && baseTree ? await changesBetween(checkout.git, baseTree, merged ?? (await checkout.snapshot())) : [];
   const paths = checkout
-    ? changes
-        .filter(({ path }) => !checkout.scratchpads.includes(path))
-        .map(({ path }) => fromCwd(checkout.git, fromGit(path)))
+    ? changes.filter(({ path }) => !checkout.scratchpads.includes(path)).map(({ path }) => fromCwd(checkout.git, path))
     : [];
   const loose = new Set([...Object.keys(protectedFiles), ...(checkout ? [] : filesIn(cwd))]);
   const differing = [

@@ -1,6 +1,5 @@
 // Reports what has happened to the stash since a run began.
 import { wasStashedOn } from '../../engine/checks/stash.js';
-import { fromGit } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
 
@@ -38,7 +37,7 @@ export async function reportNewEntry(run: RunContext, entry: string, presentBran
   const { branch } = run.state;
   if (branch !== undefined) {
     const show = ['log', '-1', '--no-show-signature', '--format=%s', entry, '--'];
-    const subject = fromGit(await checkoutOf(run).git.run(show));
+    const subject = await checkoutOf(run).git.run(show);
     if (!wasStashedOn(subject, branch) && !wasStashedOn(subject, presentBranch)) return;
   }
   run.notice(`Changes were put in the stash, and are still there: git stash show ${entry.slice(0, 12)}`);

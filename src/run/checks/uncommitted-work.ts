@@ -7,7 +7,7 @@ import { isToolCache } from '../../engine/checks/check-output.js';
 import { isEditUndone } from '../../engine/checks/undone-edits.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fields, fromGit, type Git } from '../../workspace/git/git.js';
+import { fields, type Git } from '../../workspace/git/git.js';
 import { statOf } from '../../workspace/git/paths.js';
 import { pinRefsOf, savedRefsOf, writeOutsideGc } from '../../workspace/git/refs.js';
 import { type Change, emptyTree } from '../../workspace/git/trees.js';
@@ -121,7 +121,7 @@ async function listCommittedObjects(git: Git, start: string | undefined): Promis
 async function rescue(git: Git, run: string, kind: 'uncommitted' | 'staged', files: FileChange[]): Promise<string[]> {
   if (files.length === 0) return [];
   const ref = await saveFiles(git, files, (tree) => `${savedRefsOf(run)}/${kind}-${tree.slice(0, 7)}`);
-  const paths = files.map(({ path }) => shownPath(fromGit(path)));
+  const paths = files.map(({ path }) => shownPath(path));
   const names = oneLine(listSome(paths, MOST_LISTED), LONGEST_LIST);
   return [
     `Your ${kind} work in ${names} was discarded during the run. This command puts back only those files, as they were when the run began: git restore ${kind === 'staged' ? '--staged ' : ''}--overlay --source=${ref} -- :/`,
@@ -139,7 +139,7 @@ export async function saveStagedVersions(git: Git, run: string, parent: string, 
   const replaced = staged.filter((entry) => hasContent(entry) && paths.has(entry.path) && !kept.has(entry.blob));
   if (replaced.length === 0) return undefined;
   const ref = await saveFiles(git, replaced, (tree) => `${savedRefsOf(run)}/staged-${tree.slice(0, 7)}`);
-  const names = listSome(replaced.map(({ path }) => shownPath(fromGit(path))));
+  const names = listSome(replaced.map(({ path }) => shownPath(path)));
   return `A commit replaced the staged version of ${names}. That version is saved as ${ref}.`;
 }
 
@@ -151,7 +151,7 @@ export async function rescueDiscardedWork(
   { before, after, gitWasUsed }: StepTrees,
 ): Promise<string[]> {
   const files = work.files.filter(
-    ({ path }) => !scratchpads.includes(path) && !checkOutput.has(fromGit(path)) && !isToolCache(path),
+    ({ path }) => !scratchpads.includes(path) && !checkOutput.has(path) && !isToolCache(path),
   );
   if (files.length + work.staged.length === 0 || (before === after && !gitWasUsed)) return [];
   const changes = before === after ? [] : await listFileChanges(git, 'diff-tree', ['-M', before, after]);

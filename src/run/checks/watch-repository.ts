@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RunSetup } from '../../engine/records.js';
-import { fromGit, type Git, refsOf } from '../../workspace/git/git.js';
+import { type Git, refsOf } from '../../workspace/git/git.js';
 import type { RunContext } from '../work/context.js';
 import { reportNewEntry, reportVanishedEntry } from './stash.js';
 
@@ -16,7 +16,7 @@ export async function readHead(git: Git): Promise<Head> {
   ]);
   return {
     commit,
-    branch: fromGit(branch).replace(/^refs\/heads\//, '') || undefined,
+    branch: branch.replace(/^refs\/heads\//, '') || undefined,
     stash: stash.split('\n').filter(Boolean),
   };
 }

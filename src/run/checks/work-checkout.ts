@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { State } from '../../engine/state.js';
 import { Checkout, type CheckoutOptions } from '../../workspace/git/checkout.js';
-import { fromGit, type Git } from '../../workspace/git/git.js';
+import type { Git } from '../../workspace/git/git.js';
 import { listCheckOutput, removePaths } from './check-output.js';
 
 /** A checkout whose snapshots leave out the output of checks, even where an agent has staged it. */
@@ -25,7 +25,7 @@ export class WorkCheckout extends Checkout {
 export function withoutCheckOutput(checkout: Checkout, state: Pick<State, 'checkOutput'>, index: string): Checkout {
   if (state.checkOutput.size === 0 || checkout.isGone) return checkout;
   const { git, pins } = checkout;
-  const toAbsolute = (paths: string[]) => paths.map((path) => join(git.top, fromGit(path)));
+  const toAbsolute = (paths: string[]) => paths.map((path) => join(git.top, path));
   const options = { index, pins, scratchpads: toAbsolute(checkout.scratchpads), never: toAbsolute(checkout.never) };
   return new WorkCheckout(git, options, state);
 }

@@ -4,7 +4,7 @@ import type { JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { discards } from '../../preset/agents.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fields, fromGit, type Git, refsOf } from '../../workspace/git/git.js';
+import { fields, type Git, refsOf } from '../../workspace/git/git.js';
 import { saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
 import { changesBetween, emptyTree } from '../../workspace/git/trees.js';
 import { rescueAfterCrash } from '../checks/uncommitted-work.js';
@@ -40,10 +40,7 @@ export async function saveOnlyCopies(checkout: Checkout, state: State, records: 
   const listWork = async (from: string, to: string) =>
     (await changesBetween(git, from, to)).filter(
       ({ path, kind, submodule }) =>
-        kind !== 'deleted' &&
-        !submodule &&
-        !checkout.scratchpads.includes(path) &&
-        !state.checkOutput.has(fromGit(path)),
+        kind !== 'deleted' && !submodule && !checkout.scratchpads.includes(path) && !state.checkOutput.has(path),
     );
 
   // For each file: the last version that a step wrote, and the versions that steps replaced.

@@ -6,7 +6,6 @@ import type { Entry, JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
 import { Supervisor } from '../../process/supervisor.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fromGit } from '../../workspace/git/git.js';
 import { ignoredAt } from '../../workspace/git/ignored.js';
 import { planRestoration, type Restoration } from '../../workspace/git/restore.js';
 import type { Change } from '../../workspace/git/trees.js';
@@ -134,5 +133,5 @@ async function bringBack(
     if (bytes) replaceFile(path, bytes);
     else rmSync(path, { force: true });
   }
-  return { to, saved, blocked, changes: changes.map(({ kind, path }) => ({ kind, path: fromGit(path) })) };
+  return { to, saved, blocked, changes: changes.map(({ kind, path }) => ({ kind, path })) };
 }

@@ -9,7 +9,7 @@ import { eventsOf, type State, type Step } from '../../engine/state.js';
 import { withoutPromise } from '../../protocol/promise.js';
 import { commitMessage, type MessageParts } from '../../report/commit-message.js';
 import { retryAfterGc } from '../../workspace/git/gc.js';
-import { fields, fromGit, type Git } from '../../workspace/git/git.js';
+import { fields, type Git } from '../../workspace/git/git.js';
 import { type Change, changesBetween, emptyTree, stage } from '../../workspace/git/trees.js';
 import { unfinishedIn } from '../../workspace/git/user-git.js';
 import { checkoutOf, type RunContext } from '../work/context.js';
@@ -31,7 +31,7 @@ const MOST_ATTEMPTS = 20;
 const markOf = ({ step, final }: Order) => (final ? `${step} end` : String(step));
 const listPaths = (changes: Change[]) =>
   listSome(
-    changes.map(({ path }) => fromGit(path)),
+    changes.map(({ path }) => path),
     20,
   );
 
@@ -53,7 +53,7 @@ export async function commit(run: RunContext, step: Step, order: Order): Promise
     hash = result.hash;
   }
   if (!hash) return finished;
-  const subject = fromGit(await git.line(['log', '--no-show-signature', '-1', '--format=%s', hash]));
+  const subject = await git.line(['log', '--no-show-signature', '-1', '--format=%s', hash]);
   return { ...finished, commit: { hash, subject } };
 }
 

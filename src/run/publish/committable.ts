@@ -1,7 +1,7 @@
 // Which of the present files a run may commit.
 import { listSome } from '../../base/text.js';
 import type { Step } from '../../engine/state.js';
-import { fields, fromGit, type Git, toGit } from '../../workspace/git/git.js';
+import { fields, type Git } from '../../workspace/git/git.js';
 import { ignoredAt } from '../../workspace/git/ignored.js';
 import { type Change, changesBetween, emptyTree, mergeInto } from '../../workspace/git/trees.js';
 import { recordToolCaches } from '../checks/check-output.js';
@@ -14,16 +14,16 @@ export async function notTheRuns(run: RunContext, present: string): Promise<Set<
   const { git, scratchpads } = checkoutOf(run);
   const { head, baseTree = present, staged = [], plan } = run.state;
   const uncommitted = pathsOf(await changesBetween(git, head?.commit ?? (await emptyTree(git)), baseTree));
-  const users = new Set([...uncommitted, ...staged.map(toGit)]);
+  const users = new Set([...uncommitted, ...staged]);
 
   const changes = await changesBetween(git, baseTree, present);
   await recordToolCaches(run, changes);
-  const output = new Set([...run.state.checkOutput].map(toGit));
+  const output = new Set([...run.state.checkOutput]);
   const own = [...scratchpads, plan && git.listed(plan.file)];
   const touched = pathsOf(changes).filter((path) => users.has(path) && !output.has(path) && !own.includes(path));
   if (touched.length > 0)
     run.notice(
-      `You had uncommitted work in ${listSome(touched.map(fromGit), 20)}, and the run changed that too. None of it is committed.`,
+      `You had uncommitted work in ${listSome(touched, 20)}, and the run changed that too. None of it is committed.`,
     );
 
   // A changed .gitignore can bring the user's .env into view.
@@ -33,7 +33,7 @@ export async function notTheRuns(run: RunContext, present: string): Promise<Set<
     changes.filter(({ kind, path }) => kind === 'added' && ignored.has(path) && !own.includes(path)),
   );
   if (revealed.length > 0)
-    run.notice(`git ignored ${listSome(revealed.map(fromGit), 20)} at the start, so hats has not committed that.`);
+    run.notice(`git ignored ${listSome(revealed, 20)} at the start, so hats has not committed that.`);
   return new Set([...users, ...revealed, ...output, ...scratchpads]);
 }
 
@@ -65,5 +65,5 @@ export async function committable(run: RunContext, head: string, only?: Step) {
 
 export async function stagedIn(git: Git): Promise<string[]> {
   const head = (await git.resolve('HEAD^{tree}')) ?? (await emptyTree(git));
-  return fields(fromGit(await git.run(['diff-index', '--cached', '--name-only', '-z', head])));
+  return fields(await git.run(['diff-index', '--cached', '--name-only', '-z', head]));
 }

@@ -2,7 +2,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../../base/errors.js';
 import { advanceHead } from '../../workspace/git/advance-head.js';
-import { fromGit, toGit } from '../../workspace/git/git.js';
 import { type Change, changesBetween, emptyTree, treeWith } from '../../workspace/git/trees.js';
 import { commitAsUser, unfinishedIn } from '../../workspace/git/user-git.js';
 import { saveStagedVersions } from '../checks/uncommitted-work.js';
@@ -31,7 +30,7 @@ export async function placeCommit(run: RunContext, planned: PlannedCommit): Prom
   const checkout = checkoutOf(run);
   const { git } = checkout;
   const { branch, changes, index } = planned;
-  const message = fromGit(await git.run(['stripspace'], { input: toGit(planned.message) }));
+  const message = await git.run(['stripspace'], { input: planned.message });
   const reason = `commit: ${message.split('\n', 1)[0]}`;
   const empty = await emptyTree(git);
   const paths = new Set(changes.map(({ path }) => path));

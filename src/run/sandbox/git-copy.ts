@@ -32,14 +32,14 @@ export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
   const { gitDir } = git;
   const common = existsSync(join(gitDir, 'commondir')) ? git.commonDir : gitDir;
   const [copy, index] = [join(folder, 'git'), join(folder, 'index')];
-  const listing = await git.run([
+  const listing = await git.readBytes([
     'for-each-ref',
     '--format=%(objectname) %(refname)',
     'refs/heads',
     'refs/remotes',
     'refs/tags',
   ]);
-  writeFile(join(copy, 'packed-refs'), Buffer.from(listing, 'latin1'));
+  writeFile(join(copy, 'packed-refs'), listing);
   writeFile(join(copy, 'objects/info/alternates'), '../common-objects\n');
   mkdirSync(join(copy, 'refs'));
   cpSync(join(gitDir, 'HEAD'), join(copy, 'HEAD'));

@@ -9,7 +9,7 @@ import { MEMORY } from '../../memory/memory.js';
 import { MEMORIES_FILE, TASKS_FILE } from '../../memory/ralph/store.js';
 import { PROJECT_PRESETS } from '../../preset/locate.js';
 import type { Preset } from '../../preset/types.js';
-import { fields, fromGit, type Git } from '../../workspace/git/git.js';
+import { fields, type Git } from '../../workspace/git/git.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { protectedIn } from '../checks/protect.js';
 import { RUNS } from '../folder.js';
@@ -40,7 +40,7 @@ const NAMES_A_PROGRAM =
 
 /** The paths that git's settings are read from or name as programs, as they are written there. */
 export async function gitPaths(git: Git): Promise<string[]> {
-  const entries = fields(fromGit(await git.run(['config', '--list', '-z', '--show-origin'])));
+  const entries = fields(await git.run(['config', '--list', '-z', '--show-origin']));
   return entries.flatMap((entry) => {
     const [key = '', value = ''] = entry.split('\n');
     if (key.startsWith('file:')) return resolve(git.top, key.slice('file:'.length));

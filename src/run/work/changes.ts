@@ -7,7 +7,6 @@ import { isReadOnly } from '../../preset/agents.js';
 import type { Reply } from '../../protocol/reply.js';
 import { changedStamps, fileStamps } from '../../workspace/file-stamps.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fromGit } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { scratchpadBytes, scratchpadOf } from '../../workspace/scratchpad.js';
 import { examineFinalFiles, watchStep } from '../checks/watch-step.js';
@@ -72,7 +71,11 @@ async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promis
     if (state.steps.size === 1) checkout.keep(after);
     if (readOnly && !hatsHasWritten()) {
       const paths = (await changesBetween(checkout.git, before, after)).map(({ path }) => path);
-      reportBreach(run, step, paths.filter((path) => !checkout.scratchpads.includes(path)).map(fromGit));
+      reportBreach(
+        run,
+        step,
+        paths.filter((path) => !checkout.scratchpads.includes(path)),
+      );
     }
     await examineStep(after);
     const markers = await examineFinalFiles(run, step, reply, after);

@@ -6,7 +6,7 @@ import { isToolCache } from '../../engine/checks/check-output.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fromGit, type Git } from '../../workspace/git/git.js';
+import type { Git } from '../../workspace/git/git.js';
 import { planRestoration } from '../../workspace/git/restore.js';
 import { type Change, changesBetween, mergeInto, treeWith } from '../../workspace/git/trees.js';
 import { mergeLines } from '../../workspace/merge-lines.js';
@@ -43,13 +43,13 @@ export async function merge(run: RunContext, step: Step): Promise<Fact> {
   const { before, after } = workOf(step);
   const [onto, all] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
   for (const { path } of all.filter(({ submodule }) => submodule))
-    run.warn(`${fromGit(path)}, changed by ${step.hat} in its worktree, will not land: it is a submodule.`);
+    run.warn(`${path}, changed by ${step.hat} in its worktree, will not land: it is a submodule.`);
   await recordToolCaches(run, all);
   // A scratchpad is merged by its lines, and a link or a copy is only the worktree's even if the agent committed it.
   const borrowed = worktreeOf(run, step.step)?.checkout?.never ?? checkout.listed(state.preset.core.worktree.link);
   const lands = ({ path, kind }: Change) =>
     !checkout.scratchpads.includes(path) &&
-    !(isToolCache(path) && state.checkOutput.has(fromGit(path))) &&
+    !(isToolCache(path) && state.checkOutput.has(path)) &&
     !(kind === 'added' && borrowed.some((other) => `${path}/`.startsWith(`${other}/`)));
   const { tree: merged, conflicts } = await pinMerge(checkout, async () => {
     const partial = all.every(lands)
@@ -59,7 +59,7 @@ export async function merge(run: RunContext, step: Step): Promise<Fact> {
     return mergeInto(git, onto, before, work);
   });
   const notes = all.filter(({ path, kind }) => checkout.scratchpads.includes(path) && kind !== 'deleted');
-  const scratchpads = notes.length > 0 ? notes.map(({ path }) => fromGit(path)) : undefined;
+  const scratchpads = notes.length > 0 ? notes.map(({ path }) => path) : undefined;
   return { type: 'merge.finished', step: step.step, conflicts, onto, merged, scratchpads };
 }
 
@@ -116,7 +116,7 @@ async function afterLockFiles(run: RunContext, step: Step, files: string[]): Pro
 async function landScratchpad(git: Git, path: string, step: Step): Promise<void> {
   const { before, after } = workOf(step);
   const textAt = async (commit: string) =>
-    decodeLoosely(Buffer.from(await git.run(['cat-file', 'blob', `${commit}:${path}`], { allow: [128] }), 'latin1'));
+    decodeLoosely(await git.readBytes(['cat-file', 'blob', `${commit}:${path}`], { allow: [128] }));
   const [base, theirs] = await Promise.all([textAt(before), textAt(after)]);
   replaceFile(`${git.top}/${path}`, mergeLines(base, readScratchpad(git.top, path), theirs));
 }

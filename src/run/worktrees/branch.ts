@@ -9,7 +9,7 @@ import type { State } from '../../engine/state.js';
 import type { Preset } from '../../preset/types.js';
 import { titleOf } from '../../report/commit-message.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
-import { fields, fromGit, Git } from '../../workspace/git/git.js';
+import { fields, Git } from '../../workspace/git/git.js';
 import { moveBranch, saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { copyInto, foldersToCopy, linkInto } from '../../workspace/worktrees/ignored-files.js';
@@ -85,7 +85,7 @@ async function saveFiles(checkout: Checkout, setup: State): Promise<Rescue> {
   const options = {
     index: join(git.gitDir, 'hats-index'),
     scratchpads: [],
-    never: [...scratchpadsOf(setup.preset), ...checkout.never.map((path) => join(git.top, fromGit(path)))],
+    never: [...scratchpadsOf(setup.preset), ...checkout.never.map((path) => join(git.top, path))],
     onLeftOut: (path: string) => leftOut.push(path),
     pins: checkout.pins,
   };

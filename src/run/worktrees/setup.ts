@@ -10,7 +10,7 @@ import { fixedValues } from '../../preset/placeholders.js';
 import type { Preset } from '../../preset/types.js';
 import { describeExit, type Supervisor } from '../../process/supervisor.js';
 import { isLockFile } from '../../workspace/diff/not-shown.js';
-import { fromGit, Git } from '../../workspace/git/git.js';
+import { Git } from '../../workspace/git/git.js';
 import type { Change } from '../../workspace/git/trees.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../workspace/shell.js';
 import { withOwnFiles } from '../own-files.js';
@@ -54,9 +54,7 @@ export async function runSetup(
 
 /** Those of the changed files that say which packages are installed. */
 export const lockFilesIn = (changes: Change[]) =>
-  changes
-    .map(({ path }) => fromGit(path))
-    .filter((path) => isLockFile(path) || /(^|\/)requirements[\w-]*\.txt$/.test(path));
+  changes.map(({ path }) => path).filter((path) => isLockFile(path) || /(^|\/)requirements[\w-]*\.txt$/.test(path));
 
 export const hasWorkers = (preset: Preset) =>
   preset.hats.some(({ key, concurrency, discard }) => (concurrency > 1 || discard) && !isReadOnly(preset, key));
@@ -79,7 +77,7 @@ export async function requireTrackedAgents(preset: Preset, { cwd, env }: Machine
   if (!git || !(await git.resolve('HEAD^{commit}'))) return;
   for (const path of own) {
     const listed = git.listed(realpathSync(join(cwd, path)));
-    if (listed !== undefined && !(await git.resolve(`HEAD:${fromGit(listed)}`)))
+    if (listed !== undefined && !(await git.resolve(`HEAD:${listed}`)))
       throw new HatsError(
         `${path} is in no commit, so the run’s worktree would lack it. Commit it, or give its whole path.`,
       );

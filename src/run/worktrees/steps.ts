@@ -7,7 +7,7 @@ import type { Step } from '../../engine/state.js';
 import { discards } from '../../preset/agents.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import { Checkout } from '../../workspace/git/checkout.js';
-import { fields, fromGit, Git, refsOf } from '../../workspace/git/git.js';
+import { fields, Git, refsOf } from '../../workspace/git/git.js';
 import { changesBetween } from '../../workspace/git/trees.js';
 import { scratchpadsOf } from '../../workspace/scratchpad.js';
 import { linkInto } from '../../workspace/worktrees/ignored-files.js';
@@ -120,9 +120,7 @@ export async function beginInWorktree(
     const after = await checkout.pin(() => checkout.git.commit(work, before, message('the work of')));
     await checkout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
     const log = ['log', '--no-show-signature', '--reverse', '-z', '-20', '--format=%B', `${start}..HEAD`];
-    const messages = state.overrides.commit
-      ? fields(fromGit(await worktree.git.run(log, { allow: [128] })))
-      : undefined;
+    const messages = state.overrides.commit ? fields(await worktree.git.run(log, { allow: [128] })) : undefined;
     return { changed: work !== tree, trees: { before, after }, messages };
   };
   return { checkout: worktree, findChanges };

@@ -1,6 +1,6 @@
 import { HatsError } from '../../base/errors.js';
 import { MB } from '../../base/limits.js';
-import { fromGit, Git, toGit } from '../../workspace/git/git.js';
+import { Git } from '../../workspace/git/git.js';
 import type { SourceLines } from './api.js';
 import { savedFiles } from './diffs.js';
 import type { OpenRun } from './open-run.js';
@@ -14,16 +14,14 @@ export async function sourceLines(run: OpenRun, named: string, line: number): Pr
   if (!git || !files) throw new HatsError('This run saved no files, so those lines cannot be shown.');
   const file = run.shorten(named);
   // An agent may name a file from the top of the repository, from its own directory, or as a diff does.
-  const paths = [toGit(file), git.listed(file), toGit(file.replace(/^[ab]\//, ''))];
+  const paths = [file, git.listed(file), file.replace(/^[ab]\//, '')];
   for (const path of paths) {
     if (!path || /^\.{0,2}\/|[\0\r\n]/.test(path)) continue;
     const found = await git.line(['cat-file', '--batch-check'], { input: `${files}:${path}\n` });
     const [, blob, bytes] = /^([0-9a-f]+) blob (\d+)$/.exec(found) ?? [];
     if (!blob) continue;
     if (Number(bytes) > 2 * MB) throw new HatsError('That file is too large to show here.');
-    const lines = fromGit(await git.run(['cat-file', 'blob', blob]))
-      .replace(/\n$/, '')
-      .split('\n');
+    const lines = (await git.run(['cat-file', 'blob', blob])).replace(/\n$/, '').split('\n');
     if (!Number.isInteger(line) || line < 1 || line > lines.length) throw new HatsError('That file has no such line.');
     const first = Math.max(1, line - AROUND);
     return { first, lines: lines.slice(first - 1, line + AROUND).map(shownLine) };

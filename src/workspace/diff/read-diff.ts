@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { readFrom, Spool } from '../../base/files.js';
 import type { Masker } from '../../base/masker.js';
-import { fromGit, type Git, joinFields } from '../git/git.js';
+import { type Git, joinFields } from '../git/git.js';
 import { excluding } from '../git/trees.js';
 import { SOURCE_ATTRIBUTES, whyNotShown } from './not-shown.js';
 
@@ -68,7 +68,6 @@ export async function readDiff(git: Git, { from, to, except, patchFile, masker }
     const generated = await generatedAmong(base, diff.files, index);
     for (const file of diff.files) {
       file.notShown = whyNotShown(file, generated.has(file.path), (bytes) => patchOf(diff, file, bytes).toString());
-      file.path = fromGit(file.path);
     }
     return diff;
   } finally {
@@ -120,7 +119,7 @@ function filesOf(listing: string, bounds: number[]): ChangedFile[] {
   while (words.at(-1)?.startsWith(':')) {
     const [oldMode = '', mode = '', oldObject, object, status = ''] = next().slice(1).split(' ');
     const kind = KINDS[status.charAt(0)] ?? 'modified';
-    const oldPath = kind === 'renamed' ? fromGit(next()) : undefined;
+    const oldPath = kind === 'renamed' ? next() : undefined;
     const start = bounds[patch] ?? 0;
     // A file that became a link is a deletion and an addition.
     patch += status === 'T' ? 2 : 1;

@@ -2,7 +2,7 @@ import { HatsError } from '../../base/errors.js';
 import { nearMiss } from '../../base/near-miss.js';
 import type { Base, Review } from '../../base/review.js';
 import { count } from '../../base/text.js';
-import { fields, fromGit, type Git } from '../git/git.js';
+import { fields, type Git } from '../git/git.js';
 import { changesBetween, emptyTree } from '../git/trees.js';
 
 export type Scope = Pick<Review, 'title' | 'hint' | 'from' | 'to'>;
@@ -46,7 +46,7 @@ export async function findBase(git: Git, ref: string): Promise<Base> {
 }
 
 async function refAdvice(git: Git, ref: string): Promise<string> {
-  const refs = fromGit(await git.line(['for-each-ref', '--format=%(refname:short)', 'refs/heads', 'refs/remotes']));
+  const refs = await git.line(['for-each-ref', '--format=%(refname:short)', 'refs/heads', 'refs/remotes']);
   const names = refs.split('\n');
   const near = names.find((name) => name === `origin/${ref}`) ?? nearMiss(ref, names);
   if (near) return `Did you mean "${near}"?`;
@@ -68,7 +68,7 @@ async function branchOf(git: Git, head: string): Promise<Base | undefined> {
   for (const name of DEFAULT_BRANCHES) {
     const named = await commitOf(git, name);
     if (!named) continue;
-    const ref = name === 'origin/HEAD' ? fromGit(await git.line(['rev-parse', '--abbrev-ref', name])) : name;
+    const ref = name === 'origin/HEAD' ? await git.line(['rev-parse', '--abbrev-ref', name]) : name;
     const commit = await mergeBase(git, ref, named);
     return commit && commit !== head ? { ref, commit } : undefined;
   }

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { fields, fromGit, type Git } from './git.js';
+import { fields, type Git } from './git.js';
 
 const CONVERTING_ATTRIBUTE = /^[^#\n]*[ \t](text|eol|crlf|ident|filter|working-tree-encoding)(=|\s|$)/m;
 const IS_OFF = /^(false|no|off|0|)$/i;
@@ -19,7 +19,7 @@ interface Configuration {
 const stampOf = (files: string[]) => files.map((file) => statSync(file, { throwIfNoEntry: false })?.ctimeMs).join();
 
 async function readConfiguration(git: Git): Promise<Configuration> {
-  const parts = fields(fromGit(await git.run(['config', '--list', '--show-origin', '-z'])));
+  const parts = fields(await git.run(['config', '--list', '--show-origin', '-z']));
   const origins = parts.filter((part, at) => at % 2 === 0 && part.startsWith('file:'));
   const sources = [...new Set(origins)].map((origin) => resolve(git.top, origin.slice('file:'.length)));
   // A key with no value means true.

@@ -4,7 +4,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, type Stats } from 'node:fs';
 import { Conversions } from './conversions.js';
-import { fromGit, type Git, joinFields } from './git.js';
+import { type Git, joinFields } from './git.js';
 import { statOf } from './paths.js';
 import { type Entry, emptyTree, filesIn, treeWith } from './trees.js';
 
@@ -122,7 +122,7 @@ async function findForms(git: Git, files: OnDisk[]): Promise<Map<string, Form>> 
 async function checksOutAsItIs(git: Git, { path, object }: Entry): Promise<boolean> {
   const [onDisk, checkedOut] = [createHash('sha256'), createHash('sha256')];
   for await (const chunk of createReadStream(git.pathOf(path))) onDisk.update(chunk);
-  await git.run(['cat-file', '--filters', `--path=${fromGit(path)}`, object], {
+  await git.run(['cat-file', '--filters', `--path=${path}`, object], {
     onOutput: (chunk) => checkedOut.update(chunk),
   });
   return onDisk.digest('hex') === checkedOut.digest('hex');

@@ -3,6 +3,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { HatsError, messageOf } from '../../base/errors.js';
 import { isDiskFull } from '../../base/files.js';
+import { decodeLossless, encodeLossless } from '../../base/lossless-utf8.js';
 import { ShellPool } from '../../process/shell-pool.js';
 
 /** Nothing of the user's may run, prompt or be written because hats used git. */
@@ -43,7 +44,7 @@ const ENVIRONMENT = {
 const NO_REPOSITORY = /not a git repository \(or any|must be run in a work tree|git: (command )?not found/i;
 
 export interface GitOptions {
-  input?: string;
+  input?: string | Buffer;
   /** A private index to use. */
   index?: string;
   /** More settings, each as `name=value`. */
@@ -54,9 +55,6 @@ export interface GitOptions {
   onOutput?(chunk: Buffer): void;
 }
 
-/** File names need not be UTF-8. Git's text is carried as Latin-1, one character a byte, and decoded only for show. */
-export const fromGit = (text: string) => Buffer.from(text, 'latin1').toString();
-export const toGit = (text: string) => Buffer.from(text).toString('latin1');
 export const fields = (output: string) => output.split('\0').filter(Boolean);
 export const joinFields = (items: string[]) => items.map((item) => `${item}\0`).join('');
 
@@ -90,7 +88,7 @@ export class Git {
         const said = messageOf(error).replace(/^git \S+ failed: /, '');
         throw new HatsError(`git will not start in ${cwd}. Fix what it says, and try again:\n${said}`);
       });
-    const [top, gitDir, commonDir] = fromGit(output).split('\n');
+    const [top, gitDir, commonDir] = output.split('\n');
     if (!top || !gitDir || !commonDir) return undefined;
     const here = realpathSync(cwd);
     return new Git(top, gitDir, resolve(here, commonDir), relative(top, here), probe.shells);
@@ -120,10 +118,15 @@ export class Git {
     return new Git(folder, this.gitDir, this.commonDir, '', this.shells);
   }
 
-  async run(
+  /** Runs a git command and returns its output as text. Bytes that are not UTF-8 survive being given back as input. */
+  async run(args: string[], options?: GitOptions): Promise<string> {
+    return decodeLossless(await this.readBytes(args, options));
+  }
+
+  async readBytes(
     args: string[],
     { input = '', index, settings = [], allow = [], onOutput }: GitOptions = {},
-  ): Promise<string> {
+  ): Promise<Buffer> {
     // Named outright: an agent may have removed a worktree's .git.
     const place = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
     const chunks: Buffer[] = [];
@@ -131,10 +134,10 @@ export class Git {
       words: ['git', ...asFlags([...SETTINGS, ...settings]), ...args],
       cwd: this.top,
       env: { ...place, GIT_INDEX_FILE: index },
-      input: Buffer.from(input, 'latin1'),
+      input: typeof input === 'string' ? encodeLossless(input) : input,
       onOutput: onOutput ?? ((chunk) => chunks.push(chunk)),
     });
-    if (exitCode === 0 || allow.includes(exitCode)) return Buffer.concat(chunks).toString('latin1');
+    if (exitCode === 0 || allow.includes(exitCode)) return Buffer.concat(chunks);
     const said = stderr.trim() || `it exited with code ${exitCode}`;
     // Git often says only that it was "unable to write".
     const full = [this.top, this.commonDir, index && dirname(index)].find((folder) => folder && isDiskFull(folder));
@@ -161,7 +164,7 @@ export class Git {
   /** Returns the name of the checked-out branch, or undefined if HEAD is detached. */
   async currentBranch(): Promise<string | undefined> {
     const ref = await this.line(['symbolic-ref', '--quiet', 'HEAD'], { allow: [1] });
-    return fromGit(ref).replace(/^refs\/heads\//, '') || undefined;
+    return ref.replace(/^refs\/heads\//, '') || undefined;
   }
 
   async line(args: string[], options?: GitOptions): Promise<string> {
@@ -174,7 +177,7 @@ export class Git {
   }
 
   commit(tree: string, parent: string | undefined, message: string): Promise<string> {
-    return this.line(['commit-tree', tree, ...(parent ? ['-p', parent] : [])], { input: toGit(message) });
+    return this.line(['commit-tree', tree, ...(parent ? ['-p', parent] : [])], { input: message });
   }
 
   /** Makes a ref, under another name if this one is taken: no ref is ever moved. Returns the name that it used. */
@@ -192,13 +195,13 @@ export class Git {
 
   /** The place on disk of a path as git lists it. */
   pathOf(listed: string): Buffer {
-    return Buffer.from(`${toGit(this.top)}/${listed}`, 'latin1');
+    return encodeLossless(`${this.top}/${listed}`);
   }
 
   /** How git lists a path that is relative to the working directory; nothing if it is outside the work tree. */
   listed(path: string): string | undefined {
     const inside = relative(this.top, resolve(this.top, this.prefix, path));
-    return inside === '..' || inside.startsWith('../') ? undefined : toGit(inside);
+    return inside === '..' || inside.startsWith('../') ? undefined : inside;
   }
 }
 

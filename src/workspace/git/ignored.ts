@@ -2,12 +2,12 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readIfPresent, Spool } from '../../base/files.js';
-import { fields, fromGit, type Git, toGit } from './git.js';
+import { fields, type Git } from './git.js';
 
 /** Whether the working directory is a folder that git ignores, so that no snapshot would hold a file of it. */
 export async function ignoresWorkingDirectory(git: Git): Promise<boolean> {
   if (git.prefix === '') return false;
-  const input = `./${toGit(git.prefix)}\0`;
+  const input = `./${git.prefix}\0`;
   return (await git.run(['check-ignore', '-z', '--stdin'], { input, allow: [1, 128] })) !== '';
 }
 
@@ -31,7 +31,7 @@ export function excludeFromGit({ commonDir }: Git, paths: string[]): void {
   const file = join(commonDir, 'info/exclude');
   const present = (readIfPresent(file)?.toString() ?? '').split(/\r?\n/);
   const missing = paths
-    .map((path) => `/${fromGit(path).replace(/[\\*?[ ]/g, '\\$&')}`)
+    .map((path) => `/${path.replace(/[\\*?[ ]/g, '\\$&')}`)
     .filter((rule) => !present.includes(rule));
   try {
     if (missing.length > 0) Spool.append(file, `\n# hats\n${missing.join('\n')}\n`);

@@ -1,14 +1,16 @@
 // On a disk that ignores case, a file still answers to its old name after a rename, so git does not notice the rename.
+
 import { existsSync, readdirSync, renameSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { fields, fromGit, type Git } from './git.js';
+import { decodeLossless } from '../../base/lossless-utf8.js';
+import { fields, type Git } from './git.js';
 import { parentsOf } from './paths.js';
 
 /** The top of a work tree always holds `.git`, so this needs no file of its own. */
 export const ignoresCase = ({ top }: Git) => existsSync(join(top, '.GIT'));
 
 /** macOS may list an accented letter as two characters where git stores one. */
-const composed = (path: string) => fromGit(path).normalize();
+const composed = (path: string) => path.normalize();
 
 /** The same text for all paths that differ only in case. */
 export const foldCase = (path: string) => composed(path).toLowerCase();
@@ -35,7 +37,7 @@ export class Spellings {
     const names = new Map<string, string[]>();
     this.#folders.set(folder, names);
     try {
-      for (const name of readdirSync(this.git.pathOf(folder), 'latin1'))
+      for (const name of readdirSync(this.git.pathOf(folder), 'buffer').map(decodeLossless))
         names.set(foldCase(name), [...(names.get(foldCase(name)) ?? []), name]);
     } catch {
       // A folder that is gone or unreadable shows no rename.

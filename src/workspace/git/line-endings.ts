@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { lstatSync, readFileSync, writeFileSync } from 'node:fs';
 import { ifPresent } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
-import { fromGit, type Git } from './git.js';
+import type { Git } from './git.js';
 
 interface Line {
   text: string;
@@ -64,6 +64,6 @@ export async function keepLineEndings(
   if (old.includes('\r') && model.object && isBlob(old, model.object)) return;
   const kept = withEndingsOf(old, content);
   if (kept === content) return;
-  const hash = () => git.line(['hash-object', '--stdin', `--path=${fromGit(path)}`], { input: kept });
+  const hash = () => git.line(['hash-object', '--stdin', `--path=${path}`], { input: Buffer.from(kept, 'latin1') });
   if (isBlob(kept, object) || (await hash()) === object) writeFileSync(staged, kept, 'latin1');
 }

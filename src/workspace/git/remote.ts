@@ -1,4 +1,4 @@
-import { fromGit, type Git } from './git.js';
+import type { Git } from './git.js';
 
 export interface Remote {
   name: string;
@@ -9,10 +9,8 @@ export interface Remote {
 
 /** Where `git push` would send `branch`. */
 export async function pushRemoteOf(git: Git, branch: string): Promise<Remote | undefined> {
-  const setting = async (key: string) => fromGit(await git.line(['config', key], { allow: [1] }));
-  const names = fromGit(await git.line(['remote']))
-    .split('\n')
-    .filter(Boolean);
+  const setting = async (key: string) => await git.line(['config', key], { allow: [1] });
+  const names = (await git.line(['remote'])).split('\n').filter(Boolean);
   const keys = [`branch.${branch}.pushRemote`, 'remote.pushDefault', `branch.${branch}.remote`];
   const only = names.length === 1;
   const wanted = [...(await Promise.all(keys.map(setting))), 'origin', ...(only ? names : [])];

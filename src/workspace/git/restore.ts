@@ -13,7 +13,8 @@ import {
 } from 'node:fs';
 import { join, posix } from 'node:path';
 import { codeOf } from '../../base/errors.js';
-import { fromGit, type Git, joinFields, toGit } from './git.js';
+import { decodeLossless, encodeLossless } from '../../base/lossless-utf8.js';
+import { type Git, joinFields } from './git.js';
 import { foldCase, ignoresCase, respell, Spellings } from './letter-case.js';
 import { keepLineEndings } from './line-endings.js';
 import { parentsOf, statOf, touchedSince } from './paths.js';
@@ -61,7 +62,7 @@ export async function planRestoration(
   const holdsUnsaved = (path: string): boolean => {
     const stat = statOf(git, path);
     if (!stat?.isDirectory()) return stat !== undefined && !leaving.has(keyOf(path));
-    return readdirSync(git.pathOf(path), 'latin1').some((name) => holdsUnsaved(`${path}/${name}`));
+    return readdirSync(git.pathOf(path), 'buffer').some((name) => holdsUnsaved(`${path}/${decodeLossless(name)}`));
   };
   const isBlocked = ({ kind, path }: Change) => {
     if (kind !== 'added') return false;
@@ -71,7 +72,7 @@ export async function planRestoration(
   const blocked = new Set(all.filter(isBlocked));
   return {
     changes: all.filter((change) => !blocked.has(change)),
-    blocked: [...blocked].map(({ path }) => fromGit(path)),
+    blocked: [...blocked].map(({ path }) => path),
   };
 }
 
@@ -106,7 +107,7 @@ export async function restore(
   }
 }
 
-const stagedAt = (stage: string, path: string) => Buffer.from(`${toGit(stage)}/files/${path}`, 'latin1');
+const stagedAt = (stage: string, path: string) => encodeLossless(`${stage}/files/${path}`);
 
 /** Writes the new files under `stage`. */
 async function prepareFiles(git: Git, changes: Write[], stage: string): Promise<void> {
@@ -160,7 +161,7 @@ function renamedFolders(changes: Change[]): string[] {
 function remove(git: Git, path: string): void {
   rmSync(git.pathOf(path), { force: true });
   for (const parent of parentsOf(path).reverse()) {
-    const holdsWorkingDirectory = `${toGit(git.prefix)}/`.startsWith(`${parent}/`);
+    const holdsWorkingDirectory = `${git.prefix}/`.startsWith(`${parent}/`);
     if (holdsWorkingDirectory || !statOf(git, parent) || readdirSync(git.pathOf(parent)).length > 0) return;
     rmdirSync(git.pathOf(parent));
   }

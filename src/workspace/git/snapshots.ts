@@ -2,7 +2,7 @@ import { accessSync, constants, copyFileSync, existsSync, rmSync, statSync, utim
 import { join } from 'node:path';
 import { codeOf } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { fields, fromGit, type Git, joinFields } from './git.js';
+import { fields, type Git, joinFields } from './git.js';
 import { findRenamed, ignoresCase, Spellings } from './letter-case.js';
 import { parentsOf, statOf } from './paths.js';
 import { ABSENT, parseEntry, SUBMODULE, stage } from './trees.js';
@@ -221,7 +221,7 @@ export class Snapshots {
   }
 
   #leaveOut(path: string, why: string): false {
-    if (!this.#reported.has(path)) this.options.onLeftOut?.(fromGit(path), why);
+    if (!this.#reported.has(path)) this.options.onLeftOut?.(path, why);
     this.#reported.add(path);
     return false;
   }

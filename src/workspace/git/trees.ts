@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import type { ChangedFile } from '../../base/publishing.js';
-import { fields, fromGit, type Git, type GitOptions } from './git.js';
+import { fields, type Git, type GitOptions } from './git.js';
 
 export interface Change {
   /** As git lists it. */
@@ -48,7 +48,7 @@ export interface PatchOptions extends Pick<GitOptions, 'onOutput'> {
   stat?: boolean;
 }
 
-export const excluding = (paths: string[]) => paths.map((path) => `:(exclude,literal,top)${fromGit(path)}`);
+export const excluding = (paths: string[]) => paths.map((path) => `:(exclude,literal,top)${path}`);
 
 export async function patchBetween(
   git: Git,
@@ -56,12 +56,9 @@ export async function patchBetween(
   to: string,
   { except = [], stat, onOutput }: PatchOptions = {},
 ): Promise<Buffer> {
-  return Buffer.from(
-    await git.run(['diff-tree', '-r', '-M', stat ? '--stat' : '-p', from, to, '--', ...excluding(except)], {
-      onOutput,
-    }),
-    'latin1',
-  );
+  return git.readBytes(['diff-tree', '-r', '-M', stat ? '--stat' : '-p', from, to, '--', ...excluding(except)], {
+    onOutput,
+  });
 }
 
 /** Every entry of a tree, at any depth. */
@@ -101,7 +98,7 @@ export async function mergeInto(
     allow: [1],
   });
   const [tree = '', ...conflicts] = fields(output);
-  return { tree, conflicts: conflicts.map(fromGit) };
+  return { tree, conflicts };
 }
 
 /** The files that differ, with their added and removed lines. A binary file has no counts. */
@@ -117,7 +114,7 @@ export async function filesChanged(git: Git, from: string, to: string, except: s
     '--',
     ...excluding(except),
   ]);
-  return fields(fromGit(rows)).map((row) => {
+  return fields(rows).map((row) => {
     const [added, removed, ...path] = row.split('\t');
     return { path: path.join('\t'), ...(added !== '-' && { added: Number(added), removed: Number(removed) }) };
   });

@@ -4,7 +4,7 @@ import { join, relative, resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { type Captured, capture, type Request } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
-import { fromGit, type Git } from './git.js';
+import type { Git } from './git.js';
 import { emptyTree } from './trees.js';
 
 /** Whatever git left running would be ended half way. */
@@ -36,16 +36,14 @@ export function userGit(
 /** Husky keeps its hooks in an ignored folder, which a new worktree lacks. `home` is the user's own working directory. */
 export async function hooksFrom(git: Git, home: string): Promise<string[]> {
   // Without `--local`, the answer would be hats's own setting.
-  const path = fromGit(
-    await git.line(['config', '--local', '--includes', '--type=path', 'core.hooksPath'], { allow: [1] }),
-  );
+  const path = await git.line(['config', '--local', '--includes', '--type=path', 'core.hooksPath'], { allow: [1] });
   const theirs = resolve(home, relative(git.cwd, git.top), path);
   return path && !existsSync(resolve(git.top, path)) ? ['-c', `core.hooksPath=${theirs}`] : [];
 }
 
 /** A remote that is a relative path starts at the user's checkout, not at a worktree. */
 export async function remoteFrom(git: Git, home: string, remote: string): Promise<string[]> {
-  const url = fromGit(await git.line(['remote', 'get-url', '--push', remote], { allow: [2] }));
+  const url = await git.line(['remote', 'get-url', '--push', remote], { allow: [2] });
   return /^[^/~:][^:]*$/.test(url)
     ? ['-c', `url.${resolve(home, relative(git.cwd, git.top), url)}.insteadOf=${url}`]
     : [];

@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import { Masker, type Secret } from '../../base/masker.js';
-import { fromGit, type Git, toGit } from '../git/git.js';
+import type { Git } from '../git/git.js';
 import { untracked } from '../worktrees/ignored-files.js';
 import { candidateSecrets } from './candidates.js';
 
@@ -38,10 +38,10 @@ export class Secrets {
     );
     if (fresh.length === 0) return;
     const linesOf = ({ value }: Secret) => value.split(/[\r\n\0]+/).filter((line) => line.trim() !== '');
-    const input = toGit(`${fresh.flatMap(linesOf).join('\n')}\n`);
+    const input = `${fresh.flatMap(linesOf).join('\n')}\n`;
     // Where git cannot search, each is taken for a secret.
     const search = git && commit && git.run(['grep', '-FIoh', '--no-color', '-f', '-', commit], { input, allow: [1] });
-    const committed = fromGit((search && (await search.catch(() => ''))) || '');
+    const committed = (search && (await search.catch(() => ''))) || '';
     for (const { value } of fresh) this.#seen.add(value);
     this.#secrets.push(...fresh.filter((secret) => !linesOf(secret).every((line) => committed.includes(line))));
     this.masker = new Masker(this.#secrets);

@@ -19,7 +19,7 @@ import { ifPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import type { CoreSettings } from '../../preset/types.js';
 import { removeFolder } from '../../process/remove-folder.js';
-import { fields, fromGit, type Git } from '../git/git.js';
+import { fields, type Git } from '../git/git.js';
 
 type Settings = CoreSettings['worktree'];
 
@@ -39,7 +39,7 @@ export function linkInto(from: string, to: string, paths: string[]): string[] {
 
 /** What git does not track, with each such folder as one entry. Paths are from the top. */
 export async function untracked(git: Git, ...flags: string[]): Promise<string[]> {
-  return fields(fromGit(await git.run(['ls-files', '-z', '--others', '--directory', ...flags]))).map(tidy);
+  return fields(await git.run(['ls-files', '-z', '--others', '--directory', ...flags])).map(tidy);
 }
 
 /** The folders of `source` that `target` gets a copy of, from the top. */
@@ -48,14 +48,12 @@ export async function foldersToCopy(source: Git, target: Git, { copy = [], link 
   if (names.length === 0) return [];
   const ignored = await untracked(source, '--ignored', '--exclude-standard');
   const found = new Set([
-    ...names.flatMap((name) => fromGit(source.listed(name) ?? '') || []),
+    ...names.flatMap((name) => (source.listed(name) ?? '') || []),
     ...ignored.filter((path) => names.some((name) => `/${path}`.endsWith(`/${name}`))),
   ]);
   const present = [...found].filter((path) => existsSync(join(source.top, path)));
   if (present.length === 0) return [];
-  const tracked = fields(
-    fromGit(await target.run(['ls-files', '-z', '--', ...present.map((path) => `:(literal)${path}`)])),
-  );
+  const tracked = fields(await target.run(['ls-files', '-z', '--', ...present.map((path) => `:(literal)${path}`)]));
   return present.filter((path) => !tracked.some((file) => isInside(path, file)));
 }
 

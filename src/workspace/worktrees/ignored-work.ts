@@ -4,7 +4,7 @@ import { join, parse } from 'node:path';
 import { isInside } from '../../base/paths.js';
 import { isLockFile } from '../diff/not-shown.js';
 import type { Checkout } from '../git/checkout.js';
-import { fields, fromGit } from '../git/git.js';
+import { fields } from '../git/git.js';
 import { untracked } from './ignored-files.js';
 
 const MADE_BY_TOOLS = /(^|\/)(node_modules|__pycache__|venv|\.[^/]*)(\/|$)|\.(log|o|pyc)$/;
@@ -28,12 +28,12 @@ export async function ignoredWork(worktree: Checkout, home: string, base: string
     (path) =>
       !MADE_BY_TOOLS.test(path) &&
       !existsSync(join(home, path)) &&
-      !worktree.never.some((other) => isInside(fromGit(other), path)),
+      !worktree.never.some((other) => isInside(other, path)),
   );
   if (made.length === 0) return [];
   const [tree, named] = [await worktree.snapshot(), [] as string[]];
   const isWork = (file: string) =>
-    !worktree.scratchpads.includes(file) && !isLockFile(fromGit(file)) && !/(^|\/)\.\w*ignore$/.test(file);
+    !worktree.scratchpads.includes(file) && !isLockFile(file) && !/(^|\/)\.\w*ignore$/.test(file);
   for (const path of made.slice(0, MOST_SEARCHES)) {
     const files = await git.run(['diff-tree', '-r', '-z', '--name-only', `-G${mentionOf(path)}`, base, tree]);
     if (fields(files).some(isWork) && !named.some((other) => isInside(other, path))) named.push(path);

@@ -2,7 +2,7 @@
 import { cpSync, existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeFile } from '../../base/files.js';
-import { fields, fromGit, type Git } from '../git/git.js';
+import { fields, type Git } from '../git/git.js';
 import { shareKeys } from './linked.js';
 
 const COPIED = ['hooks', 'info', 'shallow'];
@@ -17,7 +17,7 @@ function entry(name: string, value: string): string {
 }
 
 async function configFor(source: Git): Promise<string> {
-  const carried = fields(fromGit(await source.run(['config', '-z', '--get-regexp', CARRIED], { allow: [1] })));
+  const carried = fields(await source.run(['config', '-z', '--get-regexp', CARRIED], { allow: [1] }));
   return [
     entry('lfs.storage', join(source.commonDir, 'lfs')),
     entry('include.path', join(source.commonDir, 'config')),
@@ -36,7 +36,7 @@ async function configFor(source: Git): Promise<string> {
 export async function makePrivateGit(source: Git, top: string, gitDir: string, commit: string): Promise<Git> {
   const [config, refs] = await Promise.all([
     configFor(source),
-    source.run(['for-each-ref', '--format=%(objectname) %(refname)', 'refs/heads', 'refs/remotes', 'refs/tags']),
+    source.readBytes(['for-each-ref', '--format=%(objectname) %(refname)', 'refs/heads', 'refs/remotes', 'refs/tags']),
   ]);
   for (const path of [gitDir, join(top, '.git')]) rmSync(path, { recursive: true, force: true });
   for (const name of ['heads', 'tags']) mkdirSync(join(gitDir, 'refs', name), { recursive: true });
@@ -45,7 +45,7 @@ export async function makePrivateGit(source: Git, top: string, gitDir: string, c
     cpSync(join(source.commonDir, name), join(gitDir, name), { recursive: true });
   shareKeys(source, gitDir);
   writeFile(join(gitDir, 'config'), config);
-  writeFile(join(gitDir, 'packed-refs'), Buffer.from(refs, 'latin1'));
+  writeFile(join(gitDir, 'packed-refs'), refs);
   writeFile(join(gitDir, 'HEAD'), `${commit}\n`);
   writeFile(join(top, '.git'), `gitdir: ${gitDir}\n`);
   return source.linked(top);

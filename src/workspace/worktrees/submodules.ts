@@ -6,7 +6,7 @@ import { digestOf } from '../../base/digest.js';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
-import { fields, fromGit, type Git } from '../git/git.js';
+import { fields, type Git } from '../git/git.js';
 import { statOf } from '../git/paths.js';
 import { savedRefsOf, writeOutsideGc } from '../git/refs.js';
 import { Snapshots } from '../git/snapshots.js';
@@ -33,7 +33,7 @@ const OUTGOING_REF = 'refs/hats/outgoing';
 
 /** Lists the submodules, at any depth, that have uncommitted changes or commits that no remote has. */
 export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top = git.top): Promise<SubmoduleWork[]> {
-  const entries = fields(fromGit(await git.run(['ls-files', '-z', '--stage'])));
+  const entries = fields(await git.run(['ls-files', '-z', '--stage']));
   const paths = entries.flatMap((entry) => (entry.startsWith('160000') ? entry.slice(entry.indexOf('\t') + 1) : []));
   const found: SubmoduleWork[] = [];
   for (const inner of new Set(paths)) {
