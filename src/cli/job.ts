@@ -42,7 +42,7 @@ const hooksFor = (wantsFiles: boolean): Hooks => ({
   async beforeAction(action, { state, checkout, signal, notice }) {
     dieIfCutOff();
     // The lost run's notices went with it, so this run cannot be "ready" without a look.
-    if (warning) notice(warning);
+    if (warning) notice('run-lost', warning);
     warning = undefined;
     if (!SAVED_BEFORE.includes(action.type)) return;
     const files = wantsFiles ? await checkout?.snapshot() : undefined;

@@ -36,7 +36,7 @@ export function judgePromise(state: State, step: Step): Entry[] {
     const checked = step.checks.has(promise) ? ', and its check passed' : '';
     const notices = describeRemainingMarkers((step.landing ?? step.result)?.markers ?? []);
     return [
-      ...notices.map((text): Entry => ({ type: 'notice', text })),
+      ...notices.map((text): Entry => ({ type: 'notice', code: 'conflict-markers', text })),
       { type: 'promise.accepted', step: step.step },
       {
         type: 'run.stopping',

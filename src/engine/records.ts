@@ -6,6 +6,7 @@ import type { Usage } from '../base/usage.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
 import type { Reply } from '../protocol/reply.js';
+import type { NoticeCode } from './notices.js';
 
 /** The journal's format. docs/journal.md describes each record: users script against them. */
 export const FORMAT = 1;
@@ -167,8 +168,8 @@ export type Fact =
   /** A step edited these files of a check's output, so they are part of the work after all. */
   | { type: 'output.edited'; paths: string[] }
   | { type: 'warning'; text: string }
-  /** What hats saw of the work, and a person should know. */
-  | { type: 'notice'; text: string };
+  /** What hats saw of the work, and a person should know. A record from an earlier release has no code. */
+  | { type: 'notice'; code?: NoticeCode; text: string };
 
 /** What the engine asks the world to do. Each is answered by a fact. */
 export type Action =

@@ -40,7 +40,7 @@ export function scriptedGate(state: State, step: number, topic: string, verdict:
     passed && results && wantsBaseline(state) && check.expect === 'pass' && lostTests(command, best, results);
   const checks = [{ command, status, results: results && onlyNewNames(best, results) }];
   return [
-    ...(lost ? [{ type: 'notice', text: lost } as const] : []),
+    ...(lost ? [{ type: 'notice', code: 'tests-lost', text: lost } as const] : []),
     { type: 'gate.finished', step, topic, passed, report, checks },
   ];
 }

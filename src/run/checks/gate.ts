@@ -60,9 +60,9 @@ export async function runGate(run: RunContext, step: Step, topic: string): Promi
     if (discarded && check.expect === 'fail' && wantsBaseline(state))
       proof ??= await proofOf(run, step, check, ran, log);
     const lost = !discarded && wantsBaseline(state) && check.expect === 'pass' && lostTests(command, best, ran.results);
-    if (lost) run.notice(lost);
+    if (lost) run.notice('tests-lost', lost);
     const hidden = !discarded && wantsBaseline(state) && hiddenFailures(command, ran, baselineFor(state, check));
-    if (hidden) run.notice(hidden);
+    if (hidden) run.notice('hidden-failures', hidden);
   }
   if (worktree && merged && !discarded) await noticeIgnoredWork(run, worktree, step.merge?.onto ?? merged);
   else if (!worktree && state.branch && run.checkout && state.baseTree)
@@ -85,7 +85,7 @@ async function judge(run: RunContext, check: Check, command: string, place: Chec
       Spool.append(place.log, `$ ${heading}${first ? ' (again)' : ''}\n`);
       const ran = await start();
       const why = objection(check, ran, known);
-      if (!why && first) run.notice(flaky(command, first, known));
+      if (!why && first) run.notice('flaky-check', flaky(command, first, known));
       if (!why || retries === 0 || ran.status === 'missing' || run.signal.aborted) return { ran, why };
       first ??= ran;
     }
@@ -97,7 +97,7 @@ async function judge(run: RunContext, check: Check, command: string, place: Chec
 
   const changed = `The scripts behind \`${shown}\` have changed since the run began`;
   if (baseline.status !== 'passed' && !known) {
-    run.notice(`${changed}. It failed then, so hats could not hold it to what it was.`);
+    run.notice('check-changed', `${changed}. It failed then, so hats could not hold it to what it was.`);
     return judged;
   }
   const old = await attempt(`${command} (as it was at the start)`, () =>

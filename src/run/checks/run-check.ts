@@ -37,7 +37,10 @@ function statusOf(exit: Exit, output: string): CheckRun['status'] {
 function readReport(run: RunContext, path: string, size: number, cwd: string): TestResults | undefined {
   if (size > LIMITS.testReportBytes) {
     const name = run.state.preset.loop.testReport;
-    run.notice(`${name} is over the limit of 50 MB, so hats read no test results. Keep the tests' output out of it.`);
+    run.notice(
+      'test-report-too-large',
+      `${name} is over the limit of 50 MB, so hats read no test results. Keep the tests' output out of it.`,
+    );
     return undefined;
   }
   return readJunit(run.secrets.masker.text(decodeLoosely(readStart(path, size))).replaceAll(`${cwd}/`, ''));
@@ -75,6 +78,7 @@ export async function runCommand(run: RunContext, command: string, { step, ...pl
 function inSandbox(run: RunContext, ran: Ran): Ran {
   if (ran.status !== 'failed' || !/\bEROFS\b|read-only file system/i.test(ran.output)) return ran;
   run.notice(
+    'sandbox-blocked-write',
     'The sandbox kept a check from writing a file. List the place under `sandbox.write`, or have the check write to $TMPDIR.',
   );
   return ran.results?.failed.length ? ran : { ...ran, status: 'missing' };

@@ -25,7 +25,7 @@ export async function reportVanishedEntry(run: RunContext, entry: string): Promi
   const ref = `${RESCUED}/${entry.slice(0, 12)}`;
   await checkoutOf(run).git.run(['update-ref', ref, entry]);
   if (run.state.branch === undefined || (await wasAppliedInRun(run, entry)))
-    run.notice(`An entry of your stash has vanished. hats has kept it: git stash apply ${ref}`);
+    run.notice('stash-entry-lost', `An entry of your stash has vanished. hats has kept it: git stash apply ${ref}`);
   else run.warn(`An entry has left your stash. If that was not your doing, get it back with: git stash apply ${ref}`);
 }
 
@@ -40,5 +40,8 @@ export async function reportNewEntry(run: RunContext, entry: string, presentBran
     const subject = await checkoutOf(run).git.run(show);
     if (!wasStashedOn(subject, branch) && !wasStashedOn(subject, presentBranch)) return;
   }
-  run.notice(`Changes were put in the stash, and are still there: git stash show ${entry.slice(0, 12)}`);
+  run.notice(
+    'stash-entry-added',
+    `Changes were put in the stash, and are still there: git stash show ${entry.slice(0, 12)}`,
+  );
 }

@@ -51,7 +51,7 @@ export async function watchRepository(run: RunContext): Promise<void> {
   const now = await readHead(checkout.git);
   const name = (branch?: string) => (branch ? `the branch ${branch}` : 'a detached HEAD');
   if (now.branch !== before.branch)
-    notice(`The checkout was switched from ${name(before.branch)} to ${name(now.branch)}.`);
+    notice('branch-switched', `The checkout was switched from ${name(before.branch)} to ${name(now.branch)}.`);
   for (const entry of new Set(before.stash.filter((entry) => !now.stash.includes(entry))))
     await reportVanishedEntry(run, entry);
   for (const entry of now.stash.filter((entry) => !before.stash.includes(entry)))

@@ -21,7 +21,7 @@ const uncommittedWork = new WeakMap<Checkout, UncommittedWork>();
 
 /** The step's work still counts if git fails here, but the run is no longer "ready" without a look. */
 function reportFailure({ notice }: RunContext, error: unknown): undefined {
-  notice(`hats could not check the files for discarded work and conflict markers. ${explain(error)}`);
+  notice('watch-failed', `hats could not check the files for discarded work and conflict markers. ${explain(error)}`);
 }
 
 /** Starts watching a step in the run's own files, whose snapshot is `before`. Call the result once the agent has ended. */
@@ -36,14 +36,14 @@ async function startWatching(run: RunContext, checkout: Checkout, step: Step, be
   uncommittedWork.set(checkout, work);
   if (state.killedStepAt !== undefined) {
     recordOutputEditedSince(run, state.killedStepAt);
-    for (const text of await rescueAfterCrash(checkout, state, before)) run.notice(text);
+    for (const text of await rescueAfterCrash(checkout, state, before)) run.notice('user-work-discarded', text);
     await recordConflicts(run, checkout, before);
   }
   const hasIndexChanged = watchIndex(checkout.git);
   return async (after: string): Promise<void> => {
     const gitWasUsed = hasIndexChanged();
     for (const text of await rescueDiscardedWork(checkout, state, work, { before, after, gitWasUsed }))
-      run.notice(text);
+      run.notice('user-work-discarded', text);
     if (gitWasUsed) await recordConflicts(run, checkout, after);
     await recordEditedOutput(run, before, after);
   };

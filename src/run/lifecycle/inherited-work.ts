@@ -23,5 +23,8 @@ async function restore(run: RunContext): Promise<void> {
   if (!run.state.revises) return;
   const conflicts = await restoreInheritedWork(checkoutOf(run), run.state.run);
   if (conflicts.length > 0)
-    run.notice(`The earlier run’s uncommitted work conflicted with the branch in ${listSome(conflicts)}.`);
+    run.notice(
+      'left-over-conflict',
+      `The earlier run’s uncommitted work conflicted with the branch in ${listSome(conflicts)}.`,
+    );
 }

@@ -4,6 +4,7 @@ import type { AgentFunction } from '../../agents/adapters/function.js';
 import { Cleanups } from '../../base/cleanups.js';
 import { explain, HatsError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
+import type { ReportNotice } from '../../engine/notices.js';
 import type { Fact, JournalRecord, RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { Memory } from '../../memory/memory.js';
@@ -142,7 +143,8 @@ async function assemble(
   });
   await loadSecrets(workspace, { ...plan, commit: plan.head?.commit }, trusted);
   // Before the journal is open, there is only a warning to give.
-  const notice = (text: string) => (emitter.journal ? emitter.journal({ type: 'notice', text }) : warn(text));
+  const notice: ReportNotice = (code, text) =>
+    emitter.journal ? emitter.journal({ type: 'notice', code, text }) : warn(text);
   if (preset.sandbox) {
     const { openSandbox } = await import('../sandbox/open.js');
     cleanups.add(await openSandbox({ ...workspace, supervisor, setup: plan, notice }));

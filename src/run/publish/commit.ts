@@ -72,7 +72,8 @@ async function reviewExistingCommit(run: RunContext, hash: string): Promise<void
   const changes = await changesBetween(git, parent, hash);
   const excluded = await notTheRuns(run, await checkout.snapshot());
   const usersOwn = changes.filter(({ path }) => excluded.has(path));
-  if (usersOwn.length > 0) run.notice(`Commit ${hash.slice(0, 7)} also holds your own ${listPaths(usersOwn)}.`);
+  if (usersOwn.length > 0)
+    run.notice('user-file-committed', `Commit ${hash.slice(0, 7)} also holds your own ${listPaths(usersOwn)}.`);
   if (hash !== (await git.resolve('HEAD'))) return;
   // Only an entry that still equals the parent's was left behind. Any other is up to date, or the user has staged it.
   const updated = new Set(fields(await git.run(['diff-index', '--cached', '--name-only', '-z', parent])));
@@ -140,12 +141,11 @@ async function tryToCommit(
   const listChangesSince = async (tree: string) =>
     (await changesBetween(git, tree, hookedTree)).filter(({ path }) => !excluded.has(path));
   const changes = await listChangesSince(parentTree);
-  const hash =
-    changes.length > 0 ? await placeCommit(run, { branch, parent, changes, message: accepted.message, index }) : '';
+  const hash = changes.length > 0 ? await placeCommit(run, { branch, parent, changes, message: accepted.message }) : '';
   if (hash === undefined) return { isOutOfDate: true };
   const rewrites = await listChangesSince(checkedTree);
   if (rewrites.length > 0)
-    run.notice(`A git hook rewrote ${listPaths(rewrites)} in a commit, after the check had run.`);
+    run.notice('hook-rewrote-files', `A git hook rewrote ${listPaths(rewrites)} in a commit, after the check had run.`);
   return hash ? { hash } : {};
 }
 

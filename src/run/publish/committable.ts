@@ -23,6 +23,7 @@ export async function notTheRuns(run: RunContext, present: string): Promise<Set<
   const touched = pathsOf(changes).filter((path) => users.has(path) && !output.has(path) && !own.includes(path));
   if (touched.length > 0)
     run.notice(
+      'user-file-changed',
       `You had uncommitted work in ${listSome(touched, 20)}, and the run changed that too. None of it is committed.`,
     );
 
@@ -33,7 +34,10 @@ export async function notTheRuns(run: RunContext, present: string): Promise<Set<
     changes.filter(({ kind, path }) => kind === 'added' && ignored.has(path) && !own.includes(path)),
   );
   if (revealed.length > 0)
-    run.notice(`git ignored ${listSome(revealed, 20)} at the start, so hats has not committed that.`);
+    run.notice(
+      'ignored-file-revealed',
+      `git ignored ${listSome(revealed, 20)} at the start, so hats has not committed that.`,
+    );
   return new Set([...users, ...revealed, ...output, ...scratchpads]);
 }
 

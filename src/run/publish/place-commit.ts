@@ -18,8 +18,6 @@ export interface PlannedCommit {
   parent: string | undefined;
   changes: Change[];
   message: string;
-  /** A scratch file for building the tree. */
-  index: string;
 }
 
 /**
@@ -29,14 +27,14 @@ export interface PlannedCommit {
 export async function placeCommit(run: RunContext, planned: PlannedCommit): Promise<string | undefined> {
   const checkout = checkoutOf(run);
   const { git } = checkout;
-  const { branch, changes, index } = planned;
+  const { branch, changes } = planned;
   const message = await git.run(['stripspace'], { input: planned.message });
   const reason = `commit: ${message.split('\n', 1)[0]}`;
   const empty = await emptyTree(git);
   const paths = new Set(changes.map(({ path }) => path));
   const buildOn = (parent: string | undefined) =>
     checkout.pin(async () => {
-      const tree = await treeWith(git, parent ?? empty, changes, index);
+      const tree = await treeWith(git, parent ?? empty, changes);
       return commitAsUser(run.supervisor, git, { tree, parent, message });
     });
 

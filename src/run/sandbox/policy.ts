@@ -5,6 +5,7 @@ import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import { pin } from '../../base/pinned-paths.js';
+import type { ReportNotice } from '../../engine/notices.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { Program } from '../../process/launcher.js';
 import type { Policy, Rules } from '../../process/sandbox/launcher.js';
@@ -23,7 +24,7 @@ export interface PolicyContext extends Workspace {
   setup: Pick<RunSetup, 'preset' | 'taskFile' | 'plan'>;
   /** See `gitPaths`. */
   ofGit: string[];
-  notice(text: string): void;
+  notice: ReportNotice;
 }
 
 /** These are kept under the home folder, which is read-only. */
@@ -37,6 +38,7 @@ export const runPolicy = (context: PolicyContext): Policy => ({
     const name = `.${host.replace(/:\d+$/, '')}`;
     if (ALL_NEEDS.some(({ optionalHosts = [] }) => optionalHosts.some((known) => name.endsWith(`.${known}`)))) return;
     context.notice(
+      'sandbox-blocked-host',
       `The sandbox refused ${host.replace(/:(443|80)$/, '')}. To allow it, list it under sandbox.network.`,
     );
   },
@@ -89,7 +91,7 @@ async function rulesFor(context: PolicyContext, program: Program, folder: string
       ...Object.fromEntries(CACHES.map((name) => [name, join(cache, name)])),
     },
     async after() {
-      for (const moved of setAside(forbidden)) context.notice(whyMoved(moved, cwd));
+      for (const moved of setAside(forbidden)) context.notice('sandbox-file-moved', whyMoved(moved, cwd));
       pinned.release();
       if (git && copy) await bringOver(context, git, copy);
     },
@@ -118,11 +120,13 @@ async function bringOver(
       const refs = `${refsOf(folder.id)}/sandbox`;
       const kept = await (checkout?.git ?? git).createRef(refs, commit.slice(0, 12), commit);
       notice(
+        'sandbox-git-not-imported',
         `Only the present branch can change in the sandbox, and only if you have not moved it. What was done to ${name} there is kept as ${refs}/${kept}.`,
       );
     }
   } catch (error) {
     notice(
+      'sandbox-git-not-imported',
       `What git did in the sandbox could not all be brought over. The files are as they were left. ${explain(error)}`,
     );
   }

@@ -2,6 +2,7 @@ import { delimiter, join } from 'node:path';
 import type { AgentFunction } from '../../agents/adapters/function.js';
 import { HatsError } from '../../base/errors.js';
 import type { Usage } from '../../base/usage.js';
+import type { ReportNotice } from '../../engine/notices.js';
 import type { Action, Ending, Fact } from '../../engine/records.js';
 import type { State, Step } from '../../engine/state.js';
 import type { Memory } from '../../memory/memory.js';
@@ -58,7 +59,7 @@ export interface RunContext extends Workspace {
   /** Journals what the engine did not ask for. */
   record(fact: Fact): void;
   /** Journals a notice. The same one is given once in a run. */
-  notice(text: string): void;
+  notice: ReportNotice;
   /** Lets no further step start. */
   stop(ending: Ending): void;
   onActivity(activity: Activity): void;

@@ -37,7 +37,7 @@ async function pinMerge(checkout: Checkout, mergeTrees: () => ReturnType<typeof 
 
 /** Merges a worktree's work with the present files, in git's store alone. Gates then check that tree. */
 export async function merge(run: RunContext, step: Step): Promise<Fact> {
-  const { state, supervisor } = run;
+  const { state } = run;
   const checkout = checkoutOf(run);
   const { git } = checkout;
   const { before, after } = workOf(step);
@@ -52,9 +52,7 @@ export async function merge(run: RunContext, step: Step): Promise<Fact> {
     !(isToolCache(path) && state.checkOutput.has(path)) &&
     !(kind === 'added' && borrowed.some((other) => `${path}/`.startsWith(`${other}/`)));
   const { tree: merged, conflicts } = await pinMerge(checkout, async () => {
-    const partial = all.every(lands)
-      ? undefined
-      : await treeWith(git, before, all.filter(lands), `${supervisor.tempDir}/merge-index`);
+    const partial = all.every(lands) ? undefined : await treeWith(git, before, all.filter(lands));
     const work = partial ? await git.commit(partial, before, 'hats: the work that may land') : after;
     return mergeInto(git, onto, before, work);
   });
@@ -106,11 +104,11 @@ async function afterLockFiles(run: RunContext, step: Step, files: string[]): Pro
   const there = hasSetup
     ? 'core.worktree.setup runs again in each worktree.'
     : 'Set core.worktree.setup to install them in worktrees.';
-  run.notice(`A landing changed ${listSome(files)}.${here} ${there}`);
+  run.notice('lock-file-changed', `A landing changed ${listSome(files)}.${here} ${there}`);
   if (!state.branch) return;
   const setup = runSetup(run, state, { cwd, signal, log: run.folder.stepFile(step.step, 'setup.log') });
   const failure = await checkoutOf(run).asOwnWrite(setup).catch(SetupFailure.only);
-  if (failure && !signal.aborted) run.notice(failure.message);
+  if (failure && !signal.aborted) run.notice('setup-failed', failure.message);
 }
 
 async function landScratchpad(git: Git, path: string, step: Step): Promise<void> {

@@ -12,7 +12,10 @@ export function noteCall(
   { refused, usage = {} }: { refused: string[]; usage?: Usage },
 ): void {
   for (const tool of refused)
-    notice(`${spec.name} refused ${nameOf(state.preset, hat)} a call of ${tool}. ${howToAllow(spec, tool)}`);
+    notice(
+      'tool-refused',
+      `${spec.name} refused ${nameOf(state.preset, hat)} a call of ${tool}. ${howToAllow(spec, tool)}`,
+    );
 
   const { maxCostUsd, maxTotalTokens } = state.preset.loop;
   if (usage.partial && (maxCostUsd ?? maxTotalTokens) !== undefined)

@@ -3,6 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, isAbsolute, join, relative, resolve } from 'node:path';
 import { isInside } from '../../base/paths.js';
 import { listSome } from '../../base/text.js';
+import type { ReportNotice } from '../../engine/notices.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { Checkout } from '../../workspace/git/checkout.js';
 import { Git } from '../../workspace/git/git.js';
@@ -16,7 +17,7 @@ interface Run extends Workspace {
   state: Pick<RunSetup, 'branch' | 'preset'>;
   env: NodeJS.ProcessEnv;
   signal: AbortSignal;
-  notice(text: string): void;
+  notice: ReportNotice;
 }
 
 const topAbove = (cwd: string, git: Git) => resolve(cwd, relative(git.cwd, git.top));
@@ -58,6 +59,7 @@ export async function noticeLackingFiles(run: Run, cwd: string, output: string):
   if (lacking.length === 0) return;
   const copy = new Set([...(run.state.preset.core.worktree.copy ?? []), ...lacking.map((path) => basename(path))]);
   run.notice(
+    'worktree-lacks-files',
     `A check failed in a worktree, and names what only your checkout has, since git ignores it: ${listSome(lacking)}. Make it there with core.worktree.setup, or set core.worktree.copy to [${[...copy].join(', ')}].`,
   );
 }
@@ -67,6 +69,7 @@ export async function noticeIgnoredWork(run: Run, worktree: Checkout, base: stri
   const paths = await ignoredWork(worktree, homeTopOf(run.folder, worktree.git), base);
   if (paths.length > 0)
     run.notice(
+      'ignored-work',
       `The work names ${listSome(paths)}, which git ignores. A check in the worktree sees that, but no commit or landing has it. If it is part of the work, change .gitignore.`,
     );
 }

@@ -31,6 +31,7 @@ export async function watchSubmodules(run: RunContext, step: Step, checkout: Che
         ? `It is saved as ${saved.ref} in ${saved.repository}.`
         : `It is in ${folder ?? join(git.top, work.path)}.`;
       run.notice(
+        'submodule-work',
         `The submodule ${work.path} has work that none of its remotes has, and that merging this run does not bring. ${where} Commit and push it in the submodule.`,
       );
     }

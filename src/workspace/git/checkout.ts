@@ -72,7 +72,7 @@ export class Checkout {
       always: this.scratchpads,
       never: this.never,
     });
-    this.bytes = new ExactBytes(git, `${options.index}-bytes`, this.#snapshots.attributeFiles);
+    this.bytes = new ExactBytes(git, this.#snapshots.attributeFiles);
   }
 
   /** Whether the work tree's folder was deleted. One that has been made again in its place does not hold the work. */

@@ -28,8 +28,6 @@ export class ExactBytes {
 
   constructor(
     private readonly git: Git,
-    /** A scratch file. */
-    private readonly index: string,
     /** The .gitattributes files of the work tree, which snapshots keep up to date. */
     private readonly attributeFiles: ReadonlySet<string>,
   ) {
@@ -50,7 +48,7 @@ export class ExactBytes {
         .filter(({ path }) => path.startsWith(folder))
         .map((entry) => ({ ...entry, path: entry.path.slice(folder.length) }));
     return {
-      tree: await treeWith(this.git, tree, under('raw/'), this.index),
+      tree: await treeWith(this.git, tree, under('raw/')),
       filtered: new Set(under('filtered/').map(({ path }) => path)),
     };
   }
@@ -82,7 +80,7 @@ export class ExactBytes {
       const form = this.#known.get(path)?.form;
       return form ? [{ path: `${form.folder}/${path}`, mode, object: form.object }] : [];
     });
-    return treeWith(git, await emptyTree(git), entries, this.index);
+    return treeWith(git, await emptyTree(git), entries);
   }
 }
 

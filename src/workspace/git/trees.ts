@@ -1,6 +1,6 @@
-import { rmSync } from 'node:fs';
 import type { ChangedFile } from '../../base/publishing.js';
 import { fields, type Git, type GitOptions } from './git.js';
+import { withScratchIndex } from './scratch-index.js';
 
 export interface Change {
   /** As git lists it. */
@@ -75,15 +75,13 @@ export async function stage(git: Git, changes: Entry[], index?: string): Promise
   await git.run(['update-index', '-z', '--index-info'], { index, input });
 }
 
-/** `tree`, with the given changes made to it. `index` is a scratch file. */
-export async function treeWith(git: Git, tree: string, changes: Entry[], index: string): Promise<string> {
-  try {
+/** Returns `tree` with the given changes made to it. */
+export function treeWith(git: Git, tree: string, changes: Entry[]): Promise<string> {
+  return withScratchIndex(async (index) => {
     await git.run(['read-tree', tree], { index });
     await stage(git, changes, index);
-    return await git.line(['write-tree'], { index });
-  } finally {
-    rmSync(index, { force: true });
-  }
+    return git.line(['write-tree'], { index });
+  });
 }
 
 /** Merges `theirs`, a commit on `base`, into the tree `ours`. It touches no file and no index. */
