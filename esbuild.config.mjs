@@ -14,10 +14,10 @@ const [bundle] = await Promise.all([
     entryPoints: {
       'cli/main': 'src/cli/main.ts',
       'cli/detached': 'src/cli/detached.ts',
-      'cli/job': 'src/cli/job.ts',
+      'cli/job': 'src/queue/worker/job-main.ts',
       'cli/file-tool': 'src/agents/api/file-tool.ts',
       'cli/reaper': 'src/process/reaper.ts',
-      'cli/broker': 'src/process/sandbox/broker.ts',
+      'cli/broker': 'src/sandbox/broker.ts',
       'cli/library': 'src/index.ts',
     },
     outdir: 'dist',

@@ -1,8 +1,7 @@
 // The library. docs/library.md describes it; the command is built on it.
-import type { Run } from './run/handle.js';
-import type { ResumeOptions } from './run/lifecycle/resume.js';
-import type { RunOptions } from './run/lifecycle/start.js';
-import * as start from './ui/start.js';
+
+import * as start from './notify/start.js';
+import type { ResumeOptions, Run, RunOptions } from './run/index.js';
 
 export type { AgentCall, AgentFunction } from './agents/adapters/function.js';
 export { HatsError } from './base/errors.js';
@@ -10,11 +9,7 @@ export type { JournalRecord, Outcome } from './engine/records.js';
 export { type Diagnostic, PresetError } from './preset/diagnostics.js';
 export { type LoadOptions, loadPreset } from './preset/load.js';
 export type { Preset } from './preset/types.js';
-export type { Activity } from './run/activity.js';
-export type { Request as RunRequest } from './run/client/requests.js';
-export type { RunEvents } from './run/handle.js';
-export type { RunResult } from './run/result.js';
-export type { RunStatus } from './run/status.js';
+export type { Activity, Request as RunRequest, RunEvents, RunResult, RunStatus } from './run/index.js';
 export type { ResumeOptions, Run, RunOptions };
 
 /** Starts a run. Listen to its `events` straight away, and await its `done`. Rejects if it cannot start. */

@@ -1,4 +1,4 @@
-import type { Usage } from '../base/usage.js';
+import type { Usage } from '../engine/usage.js';
 import type { AgentSpec } from '../preset/agents.js';
 import type { Exit, Supervisor } from '../process/supervisor.js';
 import type { AgentRecord } from './records.js';

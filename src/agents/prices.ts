@@ -1,4 +1,4 @@
-import { totalTokens, type Usage } from '../base/usage.js';
+import { totalTokens, type Usage } from '../engine/usage.js';
 import type { AgentSpec } from '../preset/agents.js';
 import type { Price } from '../preset/types.js';
 import type { Transcript } from './transcript.js';

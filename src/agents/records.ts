@@ -1,6 +1,6 @@
 import { asObject, asText } from '../base/json.js';
 import { oneLine } from '../base/text.js';
-import type { Usage } from '../base/usage.js';
+import type { Usage } from '../engine/usage.js';
 
 /** What every backend's output is turned into. */
 export type AgentRecord =

@@ -1,5 +1,5 @@
 import { after } from '../base/time.js';
-import type { Usage } from '../base/usage.js';
+import type { Usage } from '../engine/usage.js';
 import type { AgentRequest, Backend, CallOutcome } from './backend.js';
 import { classifyCall } from './outcome/classify.js';
 import { gracePeriod } from './outcome/grace-period.js';

@@ -2,7 +2,7 @@ import { printable } from '../base/escapes.js';
 import { defined } from '../base/json.js';
 import { KB } from '../base/limits.js';
 import { firstBytes, lastBytes, Tail } from '../base/text.js';
-import { addUsage, type Usage } from '../base/usage.js';
+import { addUsage, type Usage } from '../engine/usage.js';
 import type { AgentRecord, ProviderError } from './records.js';
 
 /** How much of the assistant's text is kept. */

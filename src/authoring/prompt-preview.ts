@@ -8,6 +8,7 @@ import { begin } from '../engine/engine.js';
 import { fold } from '../engine/fold.js';
 import { route } from '../engine/router.js';
 import { SYSTEM } from '../engine/state.js';
+import { readScratchpad, scratchpadBytes, scratchpadOf } from '../memory/scratchpad.js';
 import { rolesOf } from '../preset/agents.js';
 import { applyOverrides, type Overrides, overridesIn } from '../preset/overrides.js';
 import { fixedValues, placeholdersIn } from '../preset/placeholders.js';
@@ -15,15 +16,20 @@ import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR, isTopic, matches, TASK_RESUME } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import { buildPrompt, type PromptParts } from '../protocol/prompt.js';
-import { listRuns } from '../run/client/find.js';
-import { RunFolder } from '../run/folder.js';
-import { checkPlaceholders, findVerify } from '../run/lifecycle/prepare.js';
-import { findTask, NoTask, type TaskOptions } from '../run/lifecycle/task.js';
-import { changesText, diffText } from '../run/review/changes-shown.js';
-import { copyName, sameBytes } from '../run/scratchpads.js';
-import type { RunClient } from '../run/storage.js';
-import { shownCommand } from '../workspace/command-line.js';
-import { readScratchpad, scratchpadBytes, scratchpadOf } from '../workspace/scratchpad.js';
+import { changesText, diffText } from '../review/changes-shown.js';
+import type { RunClient } from '../run/index.js';
+import {
+  checkPlaceholders,
+  copyName,
+  findTask,
+  findVerify,
+  listRuns,
+  NoTask,
+  RunFolder,
+  sameBytes,
+  type TaskOptions,
+} from '../run/index.js';
+import { shownCommand } from '../shell/command-line.js';
 import { flowGraph, START } from './flow-graph.js';
 import { withDiffs } from './review-preview.js';
 

@@ -1,15 +1,12 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Review } from '../base/review.js';
+import type { Review } from '../engine/review.js';
 import type { Preset } from '../preset/types.js';
-import { withWorkspace } from '../run/client/inspect.js';
-import { RunFolder } from '../run/folder.js';
-import { type DiffContext, isReview } from '../run/review/changes-shown.js';
-import { openReview } from '../run/review/open-review.js';
-import { loadSecrets } from '../run/workspace.js';
-import { requireCommit } from '../run/worktrees/branch.js';
-import { Diffs } from '../workspace/diff/diffs.js';
+import { type DiffContext, isReview } from '../review/changes-shown.js';
+import { Diffs } from '../review/diff/diffs.js';
+import { openReview } from '../review/open-review.js';
+import { loadSecrets, RunFolder, requireCommit, withWorkspace } from '../run/index.js';
 
 interface Preview {
   preset: Preset;

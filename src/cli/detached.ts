@@ -8,7 +8,7 @@ import { Spool } from '../base/files.js';
 import { within } from '../base/time.js';
 import { stateFolder } from '../base/user-folders.js';
 import type { JournalRecord } from '../engine/records.js';
-import { findRun } from '../run/client/find.js';
+import { findRun } from '../run/index.js';
 import type { Started } from './detach.js';
 import { interruption } from './signals.js';
 import { begin, type Order } from './start-run.js';

@@ -4,8 +4,8 @@ import { previewReview } from '../authoring/review-preview.js';
 import { visible } from '../base/escapes.js';
 import { firstBytes, paragraphs } from '../base/text.js';
 import { duration } from '../base/time.js';
-import { money } from '../base/usage.js';
 import { wantsBaseline } from '../engine/checks/fold-checks.js';
+import { money } from '../engine/usage.js';
 import type { RunOptions } from '../index.js';
 import { agentsOf, MAX_OUTAGE_SECONDS, rolesOf } from '../preset/agents.js';
 import { gatesOf } from '../preset/gates.js';
@@ -14,10 +14,10 @@ import { fill, fixedValues, shellCommandsOf } from '../preset/placeholders.js';
 import { subscriberOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
-import { prepareRun } from '../run/lifecycle/new-run.js';
+import { prepareRun } from '../run/index.js';
+import { shownCommand } from '../shell/command-line.js';
 import { describeReview } from '../ui/terminal/review-lines.js';
 import { table } from '../ui/terminal/table.js';
-import { shownCommand } from '../workspace/command-line.js';
 
 type Options = RunOptions & { detach?: boolean };
 

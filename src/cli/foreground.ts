@@ -1,6 +1,6 @@
 import { withoutCiCommands } from '../base/escapes.js';
 import type { Run } from '../index.js';
-import { findRun } from '../run/client/find.js';
+import { findRun } from '../run/index.js';
 import { summary } from '../ui/terminal/summary.js';
 import { watch } from '../ui/terminal/watch.js';
 import { print, printError, printJson } from './output.js';

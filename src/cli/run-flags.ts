@@ -1,10 +1,9 @@
 import { type Command, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
-import { FORMATS, type Format, SEVERITIES, type Severity } from '../base/findings.js';
 import { oneLine } from '../base/text.js';
 import type { Overrides } from '../preset/overrides.js';
-import type { RunOptions } from '../run/lifecycle/start.js';
-import type { TaskOptions } from '../run/lifecycle/task.js';
+import { FORMATS, type Format, SEVERITIES, type Severity } from '../preset/result-format.js';
+import type { RunOptions, TaskOptions } from '../run/index.js';
 import {
   addPresetOptions,
   argOption,

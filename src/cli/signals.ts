@@ -1,5 +1,5 @@
 import { fstatSync } from 'node:fs';
-import { signalNumber } from '../run/result.js';
+import { signalNumber } from '../run/index.js';
 
 /** As under `nohup`, which Node undoes as it starts. `/dev/null` is a device that is no terminal. */
 function outlivesTerminal(): boolean {

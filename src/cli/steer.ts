@@ -1,5 +1,5 @@
 import { HatsError } from '../base/errors.js';
-import { type Request, runFor, send } from '../run/client/requests.js';
+import { type Request, runFor, send } from '../run/index.js';
 import { print } from './output.js';
 import { isImplied } from './which-run.js';
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { HatsError } from '../base/errors.js';
-import { findRun, listRuns } from '../run/client/find.js';
-import type { RunClient } from '../run/storage.js';
+import type { RunClient } from '../run/index.js';
+import { findRun, listRuns } from '../run/index.js';
 
 export interface RunChoice {
   run?: string;

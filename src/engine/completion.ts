@@ -1,7 +1,7 @@
-import { CUT_RESULT } from '../base/findings.js';
 import { count, listSome, paragraphs } from '../base/text.js';
 import { changesFiles, rolesOf } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
+import { CUT_RESULT } from '../preset/result-format.js';
 import { nameOf, publishersOf } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { withoutPromise } from '../protocol/promise.js';

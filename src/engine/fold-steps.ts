@@ -1,7 +1,6 @@
 import { unreachable } from '../base/errors.js';
 import { defined } from '../base/json.js';
 import { oneLine, paragraphs } from '../base/text.js';
-import { addUsage, type Usage } from '../base/usage.js';
 import { changesFiles, discards } from '../preset/agents.js';
 import { onlyReads } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
@@ -10,6 +9,7 @@ import { replyFingerprint } from './fingerprints.js';
 import { asksForPart, noteReviewed } from './parts.js';
 import type { JournalRecord, RecordOf } from './records.js';
 import { eventsOf, type State, type Step, type Verdict } from './state.js';
+import { addUsage, type Usage } from './usage.js';
 
 const LAST_STEPS = 3;
 

@@ -1,8 +1,8 @@
 import { count } from '../base/text.js';
-import { money, totalTokens, type Usage } from '../base/usage.js';
 import { doubled, setAside } from './providers.js';
 import type { Ending, Entry, RecordOf } from './records.js';
 import { runtimeAt, type State, totalUsage } from './state.js';
+import { money, totalTokens, type Usage } from './usage.js';
 
 const LONGEST_RETRY_MS = 60_000;
 

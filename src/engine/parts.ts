@@ -1,10 +1,10 @@
-import type { SkippedFile } from '../base/review.js';
 import { takesParts } from '../preset/review.js';
 import { hatByKey } from '../preset/routing.js';
 import type { Preset } from '../preset/types.js';
 import { isBlocked, isFailure } from './ids.js';
 import { intentOf } from './intent.js';
 import type { Entry, RoutedEvent } from './records.js';
+import type { SkippedFile } from './review.js';
 import { route } from './router.js';
 import { eventsOf, type State, type Step, untaken } from './state.js';
 

@@ -1,12 +1,12 @@
-import type { Baseline, CheckReport, ConflictMarker, Proof } from '../base/checks.js';
-import type { PlannedTask } from '../base/plan.js';
-import type { Commit, PullRequest } from '../base/publishing.js';
-import type { Base, Review } from '../base/review.js';
-import type { Usage } from '../base/usage.js';
 import type { Overrides } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
 import type { Reply } from '../protocol/reply.js';
+import type { Baseline, CheckReport, ConflictMarker, Proof } from './checks/types.js';
 import type { NoticeCode } from './notices.js';
+import type { PlannedTask } from './plan.js';
+import type { Commit, PullRequest } from './publishing.js';
+import type { Base, Review } from './review.js';
+import type { Usage } from './usage.js';
 
 /** The journal's format. docs/journal.md describes each record: users script against them. */
 export const FORMAT = 1;

@@ -1,10 +1,10 @@
-import type { Baseline, Proof } from '../base/checks.js';
-import type { Commit } from '../base/publishing.js';
-import type { Review } from '../base/review.js';
-import { addUsage, type Usage } from '../base/usage.js';
 import type { Reply } from '../protocol/reply.js';
 import type { BestResults } from './checks/best-results.js';
+import type { Baseline, Proof } from './checks/types.js';
+import type { Commit } from './publishing.js';
 import type { Ending, RecordOf, RoutedEvent, RunSetup } from './records.js';
+import type { Review } from './review.js';
+import { addUsage, type Usage } from './usage.js';
 
 /** The publisher of the events that hats makes itself. */
 export const SYSTEM = '@hats';

@@ -1,9 +1,9 @@
 import { HatsError } from '../base/errors.js';
-import { FORMATS, type Format, SEVERITIES, type Severity } from '../base/findings.js';
 import { defined } from '../base/json.js';
 import { nearMiss } from '../base/near-miss.js';
 import { backendId, inherit, withOwnOptions } from './agents.js';
 import { BACKEND_CHOICES, isBackendName, takesCommand } from './parse/resolve.js';
+import { FORMATS, type Format, SEVERITIES, type Severity } from './result-format.js';
 import type { BackendSettings, Hat, Limits, Preset } from './types.js';
 
 /** What the command line can change about a preset. A run keeps them, and applies them to a preset swapped in. */

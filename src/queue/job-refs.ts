@@ -1,8 +1,8 @@
 // On one machine, jobs wait in the user's own repository. These refs keep their commits safe from `git gc`.
 import { existsSync, realpathSync } from 'node:fs';
 import { digestOf } from '../base/digest.js';
-import { Git } from '../workspace/git/git.js';
-import { deleteRefs } from '../workspace/git/refs.js';
+import { Git } from '../git/git.js';
+import { deleteRefs } from '../git/refs.js';
 import type { Job } from './job.js';
 import type { Spec } from './spec.js';
 import type { JobStore } from './store.js';

@@ -1,11 +1,10 @@
 // A job, and the changes of state that it may go through. Nothing here touches a file or a clock.
 
 import { HatsError } from '../base/errors.js';
-import type { Usage } from '../base/usage.js';
 import { doubled } from '../engine/providers.js';
+import type { Usage } from '../engine/usage.js';
 import type { Limits } from '../preset/types.js';
-import type { RunReport } from '../report/run/report.js';
-import type { Message } from '../run/storage.js';
+import type { Message, RunReport } from '../run/index.js';
 import { QUEUE_LIMITS } from './limits.js';
 
 export const JOB_VERSION = 1;

@@ -2,8 +2,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ifPresent } from '../base/files.js';
-import { RunFolder } from '../run/folder.js';
-import type { RunClient } from '../run/storage.js';
+import type { RunClient } from '../run/index.js';
+import { RunFolder } from '../run/index.js';
 import { changed, type Job, lastChangeOf } from './job.js';
 import type { JobStore } from './store.js';
 
@@ -45,8 +45,8 @@ async function afterManualChange(job: Job, client: RunClient): Promise<Job> {
 
   const [{ endOf, summaryOf }, { resultFrom }, { Git }] = await Promise.all([
     import('./run-end.js'),
-    import('../run/result.js'),
-    import('../workspace/git/git.js'),
+    import('../run/views/result.js'),
+    import('../git/git.js'),
   ]);
   const { home } = client.folder;
   const result = resultFrom(state, state.ended ?? { outcome: 'interrupted', reason: 'The run crashed.' }, home);

@@ -2,8 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { explain, HatsError } from '../base/errors.js';
 import type { Limits } from '../preset/types.js';
-import type { RunOptions } from '../run/lifecycle/start.js';
-import type { Message } from '../run/storage.js';
+import type { Message, RunOptions } from '../run/index.js';
 import {
   changed,
   current,

@@ -1,8 +1,8 @@
 // The queue as people and programs read it.
 
+import { codeSpan } from '../base/markdown.js';
 import { count, oneLine, paragraphs } from '../base/text.js';
-import { addUsage, costOf, type Usage } from '../base/usage.js';
-import { codeSpan } from '../report/markdown.js';
+import { addUsage, costOf, type Usage } from '../engine/usage.js';
 import { isFinished, type Job, type JobState, lastChangeOf, TICK_FAILED } from './job.js';
 
 /** What `hats queue list --json` prints of a job. */

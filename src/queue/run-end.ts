@@ -1,7 +1,7 @@
 // What the end of a run means for its job.
-import { readReport } from '../run/report.js';
-import type { RunResult } from '../run/result.js';
-import type { RunClient } from '../run/storage.js';
+
+import type { RunClient, RunResult } from '../run/index.js';
+import { readReport } from '../run/index.js';
 import type { Job, TurnEnd } from './job.js';
 
 /** A retry without one of these ends at the same limit. */

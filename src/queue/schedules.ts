@@ -1,13 +1,14 @@
 // What a schedule does at each tick.
-import { feedbackOn, isOpen } from '../forge/feedback.js';
-import { type Call, caller } from '../forge/forge.js';
-import { github } from '../forge/github.js';
-import { readIssue } from '../forge/issue.js';
-import { labelledIssues } from '../forge/labelled.js';
+
 import { withSupervisor } from '../process/capture.js';
-import { titleOf } from '../report/commit-message.js';
-import { quotedFeedback } from '../report/run/revision.js';
-import { issueTask } from '../run/publish/prepare.js';
+import { titleOf } from '../publish/commit-message.js';
+import { feedbackOn, isOpen } from '../publish/forge/feedback.js';
+import { type Call, caller } from '../publish/forge/forge.js';
+import { github } from '../publish/forge/github.js';
+import { readIssue } from '../publish/forge/issue.js';
+import { labelledIssues } from '../publish/forge/labelled.js';
+import { issueTask } from '../publish/prepare.js';
+import { quotedFeedback } from '../run/index.js';
 import { isFinished, type Job } from './job.js';
 import type { JobQueue, Origin, Settings } from './queue.js';
 import type { Prepared, Spec } from './spec.js';

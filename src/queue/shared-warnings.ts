@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RunSetup } from '../engine/records.js';
+import type { Git } from '../git/git.js';
 import { MEMORY } from '../memory/memory.js';
 import { ralphFeatures } from '../preset/ralph/features.js';
-import type { Git } from '../workspace/git/git.js';
 
 export async function listSharedQueueWarnings(
   git: Git,

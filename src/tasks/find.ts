@@ -1,6 +1,6 @@
 // Finds a task again in a file that may have been edited since it was read.
 import { createHash } from 'node:crypto';
-import type { PlannedTask } from '../base/plan.js';
+import type { PlannedTask } from '../engine/plan.js';
 import type { Task } from './task.js';
 
 /** Without its number, which changes when a task is put before it. */

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { judgeProof } from '../../src/engine/checks/proof.js';
-import { reviewResult } from '../../src/report/review-result.js';
+import { reviewResult } from '../../src/review/review-result.js';
 import { doing, project, SCRIPTED_AGENT } from '../support/project.js';
 import { PROMISE, tag } from '../support/words.js';
 

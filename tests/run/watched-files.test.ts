@@ -2,10 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkConflicts, recordConflicts } from '../../src/run/checks/conflicts.js';
-import { readUncommittedWork, rescueAfterCrash } from '../../src/run/checks/uncommitted-work.js';
-import { Checkout } from '../../src/workspace/git/checkout.js';
-import { Git } from '../../src/workspace/git/git.js';
+import { checkConflicts, recordConflicts } from '../../src/checks/watch/conflicts.js';
+import { readUncommittedWork, rescueAfterCrash } from '../../src/checks/watch/uncommitted-work.js';
+import { Checkout } from '../../src/git/checkout.js';
+import { Git } from '../../src/git/git.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 
 /** Runs `setup` after a first commit, and returns what a run that began then would know. */

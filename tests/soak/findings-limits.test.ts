@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { FORMATTERS } from '../../src/report/formats/index.js';
-import { readFindings } from '../../src/report/read-findings.js';
-import { reviewResult, whyItFails } from '../../src/report/review-result.js';
-import { placesIn } from '../../src/run/review/places.js';
+import { FORMATTERS } from '../../src/review/formats/index.js';
+import { placesIn } from '../../src/review/places.js';
+import { readFindings } from '../../src/review/read-findings.js';
+import { reviewResult, whyItFails } from '../../src/review/review-result.js';
 import { finding, onBranch } from '../support/review.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 import { PROMISE } from '../support/words.js';

@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { expect, it, onTestFinished } from 'vitest';
 import { LIMITS, MB } from '../../src/base/limits.js';
+import { Git } from '../../src/git/git.js';
 import { afterTurn, checkRoomFor } from '../../src/queue/job.js';
 import { JobQueue } from '../../src/queue/queue.js';
 import { FileStore } from '../../src/queue/stores/files.js';
 import { RunPacker } from '../../src/queue/worker/saved-run.js';
-import { RunFolder } from '../../src/run/folder.js';
-import { Git } from '../../src/workspace/git/git.js';
+import { RunFolder } from '../../src/run/store/folder.js';
 import { named } from '../support/identity.js';
 import { jobLike } from '../support/jobs.js';
 import { project } from '../support/project.js';

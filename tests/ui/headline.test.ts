@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { headlineOf } from '../../src/base/headline.js';
-import { titleOf } from '../../src/report/commit-message.js';
+import { titleOf } from '../../src/publish/commit-message.js';
 import { doing, holdUntil, project, until } from '../support/project.js';
 import { buildAndReview, tag } from '../support/words.js';
 import { visit } from './web/visitor.js';

@@ -1,7 +1,7 @@
 // A step's messages, which are summarized when they come near what the model can hold.
 import type { ModelMessage } from 'ai';
 import { firstBytes, lastBytes } from '../../base/text.js';
-import { totalTokens } from '../../base/usage.js';
+import { totalTokens } from '../../engine/usage.js';
 import { BYTES_PER_TOKEN, type ToolRequest, type Turn } from './model.js';
 
 const FULL_SHARE = 0.8;

@@ -11,7 +11,7 @@ import {
 import { digestOf } from '../../base/digest.js';
 import { messageOf } from '../../base/errors.js';
 import { asNumber, asObject, asText } from '../../base/json.js';
-import type { Usage } from '../../base/usage.js';
+import type { Usage } from '../../engine/usage.js';
 import type { ProviderError } from '../records.js';
 import type { Tool } from './tools/tool.js';
 

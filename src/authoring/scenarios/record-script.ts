@@ -1,6 +1,6 @@
 import { defined } from '../../base/json.js';
-import { totalTokens } from '../../base/usage.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
+import { totalTokens } from '../../engine/usage.js';
 import { wordsOf } from './record-reply.js';
 import type { GateVerdict, ScriptedReply } from './scenario.js';
 

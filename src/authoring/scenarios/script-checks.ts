@@ -1,6 +1,6 @@
-import type { CheckRun } from '../../base/checks.js';
 import { lostTests, onlyNewNames } from '../../engine/checks/best-results.js';
 import { baselineFor, wantsBaseline } from '../../engine/checks/fold-checks.js';
+import type { CheckRun } from '../../engine/checks/types.js';
 import { objection } from '../../engine/checks/verdict.js';
 import type { Fact } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';

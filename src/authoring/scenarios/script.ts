@@ -1,7 +1,6 @@
 import { unreachable } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
 import { count } from '../../base/text.js';
-import type { Usage } from '../../base/usage.js';
 import {
   type Action,
   type Fact,
@@ -11,6 +10,7 @@ import {
   type StepResult,
 } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
+import type { Usage } from '../../engine/usage.js';
 import { agentsOf } from '../../preset/agents.js';
 import type { Preset } from '../../preset/types.js';
 import { type Reply, ReplyReader } from '../../protocol/reply.js';

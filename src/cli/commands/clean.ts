@@ -4,10 +4,16 @@ import { type Command, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
 import { findUnfinishedJobs } from '../../queue/unfinished-jobs.js';
-import { findRun, listRuns } from '../../run/client/find.js';
-import { orphanedPlaces, removeRun } from '../../run/lifecycle/clean.js';
-import type { RunClient } from '../../run/storage.js';
-import { describeRemoval, type Removal, removePlace } from '../../run/worktrees/remove.js';
+import type { RunClient } from '../../run/index.js';
+import {
+  describeRemoval,
+  findRun,
+  listRuns,
+  orphanedPlaces,
+  type Removal,
+  removePlace,
+  removeRun,
+} from '../../run/index.js';
 import { numberAbove } from '../options.js';
 import { print, printWarning } from '../output.js';
 

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { findRun } from '../../run/client/find.js';
-import { diffSince } from '../../run/client/inspect.js';
+import { diffSince, findRun } from '../../run/index.js';
 import { print, printError, printWarning } from '../output.js';
 import { type RunChoice, runOption } from '../which-run.js';
 

@@ -3,9 +3,9 @@ import { HOW_TO_USE } from '../../agents/api/providers.js';
 import { knownAgents } from '../../agents/setup/installed.js';
 import { type Installation, inspectProgram, isAtLeast } from '../../agents/setup/versions.js';
 import { paragraphs } from '../../base/text.js';
-import { trySandbox } from '../../process/sandbox/launcher.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { which } from '../../process/which.js';
+import { trySandbox } from '../../sandbox/launcher.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 

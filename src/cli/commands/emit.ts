@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { isTopic, matchesAny } from '../../preset/topics.js';
 import { type Emitted, splitIds } from '../../protocol/tag.js';
-import { emit } from '../../run/work/emit.js';
+import { emit } from '../../run/index.js';
 import { readStdin } from '../options.js';
 import { printError } from '../output.js';
 

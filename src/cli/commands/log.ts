@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { followRun } from '../../run/client/follow.js';
-import { signalNumber } from '../../run/result.js';
+import { followRun, signalNumber } from '../../run/index.js';
 import { type LastActivity, lastActivityAfter } from '../../ui/terminal/progress.js';
 import { summary } from '../../ui/terminal/summary.js';
 import { watch } from '../../ui/terminal/watch.js';

@@ -4,7 +4,7 @@ import { HatsError } from '../../base/errors.js';
 import { Memory } from '../../memory/memory.js';
 import type { Note } from '../../memory/note.js';
 import { isWord } from '../../preset/topics.js';
-import { homeOf } from '../../run/client/find.js';
+import { homeOf } from '../../run/index.js';
 import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printError, printJson, printWarning } from '../output.js';

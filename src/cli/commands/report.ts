@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { reportMarkdown } from '../../report/run/markdown.js';
-import { readReport } from '../../run/report.js';
+import { readReport, reportMarkdown } from '../../run/index.js';
 import { print, printJson } from '../output.js';
 import { addRunChoice, chosenRun, type RunChoice } from '../which-run.js';
 

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { findRun } from '../../run/client/find.js';
-import { readStatus } from '../../run/status.js';
+import { findRun, readStatus } from '../../run/index.js';
 import { presetFrom } from '../options.js';
 import { addRunOptions, optionsFrom, type RunFlags, splitOperands } from '../run-flags.js';
 import { startRun } from '../start-run.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
-import { planRevision } from '../../run/lifecycle/revise.js';
+import { planRevision } from '../../run/index.js';
 import { printError, printWarning } from '../output.js';
 import { addShowOptions, type RunFlags } from '../run-flags.js';
 import { startRun } from '../start-run.js';

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { count } from '../../base/text.js';
-import { findRun } from '../../run/client/find.js';
-import { rewind } from '../../run/lifecycle/rewind.js';
+import { findRun, rewind } from '../../run/index.js';
 import { print, printWarning } from '../output.js';
 import { type RunChoice, runOption } from '../which-run.js';
 

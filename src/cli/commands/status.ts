@@ -1,7 +1,5 @@
 import type { Command } from 'commander';
-import { ActivityTail } from '../../run/client/follow.js';
-import { pastRun, readWork, reportOf } from '../../run/report.js';
-import { statusOf } from '../../run/status.js';
+import { ActivityTail, pastRun, readWork, reportOf, statusOf } from '../../run/index.js';
 import { type LastActivity, lastActivityAfter } from '../../ui/terminal/progress.js';
 import { summary } from '../../ui/terminal/summary.js';
 import { print, printJson } from '../output.js';

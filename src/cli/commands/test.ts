@@ -3,7 +3,7 @@ import { findScenarioFiles } from '../../authoring/scenarios/find.js';
 import { recordRun } from '../../authoring/scenarios/record.js';
 import { testScenarios } from '../../authoring/scenarios/suite.js';
 import { HatsError } from '../../base/errors.js';
-import { findRun } from '../../run/client/find.js';
+import { findRun } from '../../run/index.js';
 import { print, printWarning } from '../output.js';
 
 export function define(command: Command): void {

@@ -1,5 +1,5 @@
-import { type TestResults, without } from '../../base/test-results.js';
 import { count, listSome } from '../../base/text.js';
+import { type TestResults, without } from './test-results.js';
 
 /** The most that one command's tests have shown in a run. */
 export interface BestResults {

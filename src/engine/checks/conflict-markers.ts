@@ -1,6 +1,7 @@
 // Decides which lines of a file are conflict markers that a run has added.
-import type { ConflictMarker } from '../../base/checks.js';
+
 import { listSome, shownPath } from '../../base/text.js';
+import type { ConflictMarker } from './types.js';
 
 export const DEFAULT_MARKER_SIZE = 7;
 const MOST_LISTED = 20;

@@ -1,8 +1,9 @@
 // When a failing test proves a finding. No agent's word counts here.
-import type { Baseline } from '../../base/checks.js';
-import { describeFailures, type TestResults, without } from '../../base/test-results.js';
+
 import { listSome, paragraphs } from '../../base/text.js';
 import type { State, Step } from '../state.js';
+import { describeFailures, type TestResults, without } from './test-results.js';
+import type { Baseline } from './types.js';
 import { newFailures } from './verdict.js';
 
 const TEST_FILE =

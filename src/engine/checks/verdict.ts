@@ -1,7 +1,7 @@
-import type { Baseline, CheckRun } from '../../base/checks.js';
-import { describeFailures, type TestResults, without } from '../../base/test-results.js';
 import { count } from '../../base/text.js';
 import type { Check } from '../../preset/types.js';
+import { describeFailures, type TestResults, without } from './test-results.js';
+import type { Baseline, CheckRun } from './types.js';
 
 export const newFailures = (before: TestResults | undefined, now: TestResults | undefined) =>
   without(now?.failed ?? [], before?.failed ?? []);

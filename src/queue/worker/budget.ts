@@ -1,5 +1,5 @@
 import { gapsInBudget } from '../../agents/setup/budget.js';
-import { configure } from '../../run/lifecycle/prepare.js';
+import { configure } from '../../run/index.js';
 import type { Spec } from '../spec.js';
 
 /** What of a job's spending its worker's `--max-cost` cannot count. */

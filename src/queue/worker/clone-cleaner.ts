@@ -2,14 +2,11 @@
 import { existsSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { explain } from '../../base/errors.js';
+import { refsOf } from '../../git/git.js';
+import { deleteRefs, moveBranch, pinRefsOf, saveCommit, savedRefsOf } from '../../git/refs.js';
 import type { Supervisor } from '../../process/supervisor.js';
-import { clientOf } from '../../run/client/find.js';
-import { RUNS, RunFolder } from '../../run/folder.js';
-import { removePlace } from '../../run/lifecycle/clean.js';
-import { leftOverRef } from '../../run/publish/left-over.js';
-import { listPlaces, ownerOf } from '../../run/worktrees/place.js';
-import { refsOf } from '../../workspace/git/git.js';
-import { deleteRefs, moveBranch, pinRefsOf, saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
+import { leftOverRef } from '../../publish/left-over.js';
+import { clientOf, listPlaces, ownerOf, RUNS, RunFolder, removePlace } from '../../run/index.js';
 import { isFinished, type Job } from '../job.js';
 import { openCheckout } from '../job-refs.js';
 import type { JobStore } from '../store.js';

@@ -1,9 +1,9 @@
 // Jobs of different commits share a worker's clone, so each gets its memory notes in a folder of its own.
 import { mkdirSync, rmSync } from 'node:fs';
 import { posix } from 'node:path';
+import type { Git } from '../../git/git.js';
 import { MEMORY, Memory, NOTES_VARIABLE } from '../../memory/memory.js';
-import type { RunFolder } from '../../run/folder.js';
-import type { Git } from '../../workspace/git/git.js';
+import type { RunFolder } from '../../run/index.js';
 
 /**
  * Writes the notes of `commit`, and those that the run has saved so far on any machine, into the run's folder.

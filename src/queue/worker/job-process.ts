@@ -4,8 +4,7 @@ import { packaged } from '../../base/package-root.js';
 import { startScript } from '../../process/detached.js';
 import { MARK_VARIABLE } from '../../process/table.js';
 import { terminate } from '../../process/terminate.js';
-import type { ResumeOptions } from '../../run/lifecycle/resume.js';
-import type { RunOptions, Settled } from '../../run/lifecycle/start.js';
+import type { ResumeOptions, RunOptions, Settled } from '../../run/index.js';
 import type { Job, TurnEnd } from '../job.js';
 
 /** `warning` goes into the new run's journal. */

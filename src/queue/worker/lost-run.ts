@@ -2,12 +2,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
-import { withWorkspace } from '../../run/client/inspect.js';
-import { newRunId, type RunFolder } from '../../run/folder.js';
-import { inheritLeftOver, keepLeftOver, leftOverRef } from '../../run/publish/left-over.js';
-import { checkoutOf } from '../../run/work/context.js';
-import type { Git } from '../../workspace/git/git.js';
-import { saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
+import type { Git } from '../../git/git.js';
+import { saveCommit, savedRefsOf } from '../../git/refs.js';
+import { inheritLeftOver, keepLeftOver, leftOverRef } from '../../publish/left-over.js';
+import { checkoutOf, newRunId, type RunFolder, withWorkspace } from '../../run/index.js';
 import { changed, type StartedJob } from '../job.js';
 import type { Spec } from '../spec.js';
 import { clearPlace, findLocalPlace } from './places.js';

@@ -3,13 +3,16 @@ import { existsSync, rmSync } from 'node:fs';
 import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import { paragraphs } from '../../base/text.js';
-import { findRun } from '../../run/client/find.js';
-import { withWorkspace } from '../../run/client/inspect.js';
-import { makeRunsFolder, RunFolder } from '../../run/folder.js';
-import { withWebhook } from '../../run/lifecycle/resume.js';
-import { checkoutOf } from '../../run/work/context.js';
-import { placeOf } from '../../run/worktrees/place.js';
-import { checkOutFiles } from '../../workspace/worktrees/linked.js';
+import { checkOutFiles } from '../../git/worktrees/linked.js';
+import {
+  checkoutOf,
+  findRun,
+  makeRunsFolder,
+  placeOf,
+  RunFolder,
+  withWebhook,
+  withWorkspace,
+} from '../../run/index.js';
 import type { StartedJob } from '../job.js';
 import type { Spec } from '../spec.js';
 import type { JobOrder } from './job-process.js';

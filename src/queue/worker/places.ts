@@ -1,7 +1,6 @@
-import type { RunFolder } from '../../run/folder.js';
-import { removePlace } from '../../run/lifecycle/clean.js';
-import { newPlace, placeOf } from '../../run/worktrees/place.js';
-import type { Git } from '../../workspace/git/git.js';
+import type { Git } from '../../git/git.js';
+import type { RunFolder } from '../../run/index.js';
+import { newPlace, placeOf, removePlace } from '../../run/index.js';
 import { Unrecoverable } from '../errors.js';
 
 /** Returns where this machine keeps a run's worktrees, without reading the run's journal. */

@@ -10,11 +10,10 @@ import { asObject, asText, parseObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
 import { isInside } from '../../base/paths.js';
 import { allFilesUnder } from '../../base/walk.js';
-import { makeRunsFolder, type RunFolder } from '../../run/folder.js';
-import { leftOverRef } from '../../run/publish/left-over.js';
-import { newPlace } from '../../run/worktrees/place.js';
-import { type Git, refsOf } from '../../workspace/git/git.js';
-import { moveBranch, pinRefsOf, saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
+import { type Git, refsOf } from '../../git/git.js';
+import { moveBranch, pinRefsOf, saveCommit, savedRefsOf } from '../../git/refs.js';
+import { leftOverRef } from '../../publish/left-over.js';
+import { makeRunsFolder, newPlace, type RunFolder } from '../../run/index.js';
 import { Unrecoverable } from '../errors.js';
 import type { SavedRun } from '../store.js';
 

@@ -4,9 +4,9 @@ import { hostname } from 'node:os';
 import picomatch from 'picomatch';
 import { explain, HatsError, messageOf } from '../../base/errors.js';
 import { within } from '../../base/time.js';
-import { money } from '../../base/usage.js';
+import { money } from '../../engine/usage.js';
+import { placeIn } from '../../git/remote.js';
 import { Supervisor } from '../../process/supervisor.js';
-import { placeIn } from '../../workspace/git/remote.js';
 import { Unrecoverable } from '../errors.js';
 import {
   afterTick,

@@ -2,9 +2,9 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent } from '../../base/files.js';
-import { RUNS, RunFolder } from '../folder.js';
-import type { RunClient } from '../storage.js';
 import { fileClient, mirrorOf } from '../store/files.js';
+import { RUNS, RunFolder } from '../store/folder.js';
+import type { RunClient } from '../store/storage.js';
 
 /** The nearest directory with runs, or with `sign`, looking upward as far as the top of the repository. */
 export function homeOf(cwd: string, sign = RUNS): string {

@@ -4,11 +4,11 @@ import mitt from 'mitt';
 import { ifPresent } from '../../base/files.js';
 import { fold, replay } from '../../engine/fold.js';
 import type { JournalRecord } from '../../engine/records.js';
-import { type Activity, ActivityReader } from '../activity.js';
-import type { RunFolder } from '../folder.js';
-import type { ObservedRun, RunEvents } from '../handle.js';
-import { statusOf } from '../status.js';
-import type { RunClient } from '../storage.js';
+import { type Activity, ActivityReader } from '../store/activity.js';
+import type { RunFolder } from '../store/folder.js';
+import type { RunClient } from '../store/storage.js';
+import { statusOf } from '../views/status.js';
+import type { ObservedRun, RunEvents } from './handle.js';
 import { send } from './requests.js';
 
 const POLL_MS = 150;

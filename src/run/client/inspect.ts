@@ -3,17 +3,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
+import { listCheckOutput, removePaths } from '../../checks/watch/check-output.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
-import type { Checkout } from '../../workspace/git/checkout.js';
-import type { GitOptions } from '../../workspace/git/git.js';
-import { patchBetween } from '../../workspace/git/trees.js';
-import { listCheckOutput, removePaths } from '../checks/check-output.js';
-import type { RunFolder } from '../folder.js';
-import type { RunClient } from '../storage.js';
-import { checkoutOf } from '../work/context.js';
-import { openWorkspace, type Workspace, type WorkspaceOptions } from '../workspace.js';
-import { placeOf } from '../worktrees/place.js';
+import type { Checkout } from '../../git/checkout.js';
+import type { GitOptions } from '../../git/git.js';
+import { patchBetween } from '../../git/trees.js';
+import { checkoutOf } from '../actions/context.js';
+import type { RunFolder } from '../store/folder.js';
+import type { RunClient } from '../store/storage.js';
+import { placeOf } from '../workspace/place.js';
+import { openWorkspace, type Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 import { finalFiles } from './latest-files.js';
 
 /** Opens a run's workspace for a command that starts no agent. */

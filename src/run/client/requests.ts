@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../../base/errors.js';
 import type { State } from '../../engine/state.js';
 import { descendsFromMark } from '../../process/table.js';
-import { type Message, type RunClient, STOP } from '../storage.js';
+import { type Message, type RunClient, STOP } from '../store/storage.js';
 import { findRun, listRuns } from './find.js';
 
 /** What a person can ask of a run. `step` makes sure that an answer goes to the approval that they saw. */

@@ -2,23 +2,21 @@ import { existsSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { HatsError, orWarn } from '../../base/errors.js';
 import type { State } from '../../engine/state.js';
+import { Git, refsOf } from '../../git/git.js';
+import { deleteRefs, pinRefsOf } from '../../git/refs.js';
+import { removeStubs } from '../../git/worktrees/linked.js';
 import { signal } from '../../process/table.js';
-import { Git, refsOf } from '../../workspace/git/git.js';
-import { deleteRefs, pinRefsOf } from '../../workspace/git/refs.js';
-import { removeStubs } from '../../workspace/worktrees/linked.js';
+import { checkoutOf } from '../actions/context.js';
 import { withWorkspace } from '../client/inspect.js';
-import { RunFolder } from '../folder.js';
-import { releaseScratchpads } from '../scratchpads.js';
-import type { RunClient } from '../storage.js';
 import { openRunStore } from '../store/files.js';
-import { checkoutOf } from '../work/context.js';
-import type { Workspace } from '../workspace.js';
-import { leaveBranch } from '../worktrees/branch.js';
-import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../worktrees/place.js';
-import { describeRemoval, type Removal, removePlace } from '../worktrees/remove.js';
+import { RunFolder } from '../store/folder.js';
+import { releaseScratchpads } from '../store/scratchpads.js';
+import type { RunClient } from '../store/storage.js';
+import { leaveBranch } from '../workspace/branch.js';
+import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../workspace/place.js';
+import { describeRemoval, type Removal, removePlace } from '../workspace/remove.js';
+import type { Workspace } from '../workspace/workspace.js';
 import { rescueFromKilledStep, saveOnlyCopies } from './only-copies.js';
-
-export { removePlace };
 
 /** What git calls the worktrees of a run that has them in its own folder. */
 const NAMES_IN_RUN_FOLDER = /^(\d+|checkout\d*)$/;

@@ -1,7 +1,7 @@
 import mitt from 'mitt';
 import { messageOf } from '../../base/errors.js';
 import type { Fact } from '../../engine/records.js';
-import type { RunEvents } from '../handle.js';
+import type { RunEvents } from '../client/handle.js';
 
 /** A run's way out to its watchers, and its warnings' way in to the journal. */
 export class RunEmitter {

@@ -1,7 +1,7 @@
 // A run that continues a lost one inherits that run's uncommitted files.
 import { listSome } from '../../base/text.js';
-import { restoreInheritedWork } from '../publish/left-over.js';
-import { checkoutOf, type RunContext } from '../work/context.js';
+import { restoreInheritedWork } from '../../publish/left-over.js';
+import { checkoutOf, type RunContext } from '../actions/context.js';
 import type { Hooks } from './launch.js';
 
 /**

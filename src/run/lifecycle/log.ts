@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { pino } from 'pino';
-import type { Secrets } from '../../workspace/secrets/secrets.js';
-import type { RunFolder } from '../folder.js';
+import type { Secrets } from '../../secrets/secrets.js';
+import type { RunFolder } from '../store/folder.js';
 
 export type Log = Record<'info' | 'error', (facts: unknown, message: string) => void>;
 

@@ -1,9 +1,9 @@
 import { explain } from '../../base/errors.js';
 import { type Input, transition, wakeAt } from '../../engine/engine.js';
 import type { Ending, Fact, JournalRecord } from '../../engine/records.js';
-import { signalNumber } from '../result.js';
-import type { RunContext } from '../work/context.js';
-import { perform } from '../work/perform.js';
+import type { RunContext } from '../actions/context.js';
+import { perform } from '../actions/perform.js';
+import { signalNumber } from '../views/result.js';
 
 const POLL_MS = 100;
 /** The wall clock runs on while a machine sleeps, and the monotonic clock does not. */

@@ -2,12 +2,12 @@
 import { missingAgents } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
+import { Git } from '../../git/git.js';
 import { overridesIn } from '../../preset/overrides.js';
-import { Git } from '../../workspace/git/git.js';
-import { newRunId } from '../folder.js';
-import { checkPublishing } from '../publish/prepare.js';
-import { missingWritable } from '../sandbox/listed-paths.js';
-import { hasWorkers, requireTrackedAgents, venvWarning } from '../worktrees/setup.js';
+import { checkPublishing } from '../../publish/prepare.js';
+import { missingWritable } from '../../sandbox/policy/listed-paths.js';
+import { newRunId } from '../store/folder.js';
+import { hasWorkers, requireTrackedAgents, venvWarning } from '../workspace/setup.js';
 import { assumeCommittedAgents } from './job-agents.js';
 import {
   agentWarnings,

@@ -1,13 +1,14 @@
 // Before a run's refs are deleted, finds the work of which they hold the only copy, and gives that a ref which lasts.
+
+import { rescueAfterCrash } from '../../checks/watch/uncommitted-work.js';
 import { findUnwatchedStep } from '../../engine/fold.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
+import type { Checkout } from '../../git/checkout.js';
+import { fields, type Git, refsOf } from '../../git/git.js';
+import { saveCommit, savedRefsOf } from '../../git/refs.js';
+import { changesBetween, emptyTree } from '../../git/trees.js';
 import { discards } from '../../preset/agents.js';
-import type { Checkout } from '../../workspace/git/checkout.js';
-import { fields, type Git, refsOf } from '../../workspace/git/git.js';
-import { saveCommit, savedRefsOf } from '../../workspace/git/refs.js';
-import { changesBetween, emptyTree } from '../../workspace/git/trees.js';
-import { rescueAfterCrash } from '../checks/uncommitted-work.js';
 
 interface StepWork {
   step: number;

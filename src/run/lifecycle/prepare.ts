@@ -4,10 +4,10 @@ import type { Machine } from '../../agents/setup/installed.js';
 import { missingAgents, resolveAuto, unsupportedSettings } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
+import { detectVerify } from '../../checks/detect-verify.js';
 import { applyOverrides, type Overrides } from '../../preset/overrides.js';
 import { placeholdersIn, proseOf, shellCommandsOf } from '../../preset/placeholders.js';
 import type { BackendSettings, Preset } from '../../preset/types.js';
-import { detectVerify } from '../../workspace/checks/detect-verify.js';
 
 /** What stands in a journal where the preset had a webhook's URL, which is a secret. */
 export const HIDDEN = '(hidden)';

@@ -12,7 +12,7 @@ import { isBuiltIn } from '../../preset/locate.js';
 import { bodyOf, isRalphMarkdown } from '../../preset/ralph/markdown.js';
 import { TASK_START } from '../../preset/topics.js';
 import type { Preset } from '../../preset/types.js';
-import { issueTask } from '../publish/prepare.js';
+import { issueTask } from '../../publish/prepare.js';
 
 export interface TaskOptions {
   /** The task itself. Without it or `taskFile`, the preset's `prompt_file` or `prompt`. */

@@ -3,13 +3,13 @@
 import { existsSync, statSync } from 'node:fs';
 import { ifPresent } from '../../base/files.js';
 import type { JournalRecord } from '../../engine/records.js';
-import type { RunFolder } from '../folder.js';
-import type { ScratchpadKeeper } from '../scratchpads.js';
-import type { Message, RunClient, RunStore } from '../storage.js';
+import type { RunFolder } from './folder.js';
 import { inboxOf, post } from './inbox.js';
 import { Journal } from './journal.js';
 import { readRun } from './journal-reader.js';
 import { claimElsewhere, isLive, type Lease, takeLease } from './lease.js';
+import type { ScratchpadKeeper } from './scratchpads.js';
+import type { Message, RunClient, RunStore } from './storage.js';
 
 /** With `directory`, no other run may work on the files of the run's directory meanwhile. */
 export async function openRunStore(folder: RunFolder, options: { directory: boolean }): Promise<RunStore> {

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
-import type { RunFolder } from '../folder.js';
-import { type Message, type RunStore, STOP } from '../storage.js';
+import type { RunFolder } from './folder.js';
+import { type Message, type RunStore, STOP } from './storage.js';
 
 let posted = 0;
 

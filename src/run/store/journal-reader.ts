@@ -3,7 +3,7 @@ import { readFrom } from '../../base/files.js';
 import { asNumber, parseObject } from '../../base/json.js';
 import { replay } from '../../engine/fold.js';
 import { FORMAT, type JournalRecord } from '../../engine/records.js';
-import type { RunFolder } from '../folder.js';
+import type { RunFolder } from './folder.js';
 import { isRecord } from './record-shapes.js';
 
 const NEWLINE = 0x0a;

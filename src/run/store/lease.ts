@@ -7,7 +7,7 @@ import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asNumber, asText, parseObject } from '../../base/json.js';
 import { hasProcessTable, processInfo, signal } from '../../process/table.js';
-import { ignoreFileOf, makeRunsFolder, RUNS, type RunFolder } from '../folder.js';
+import { ignoreFileOf, makeRunsFolder, RUNS, type RunFolder } from './folder.js';
 
 /** One process's word that it is working on a run. */
 interface Claim {

@@ -1,4 +1,4 @@
-import { describeCounts } from '../../base/test-results.js';
+import { describeCounts } from '../../engine/checks/test-results.js';
 import { describeBaseline } from '../../engine/checks/verdict.js';
 import type { RecordOf } from '../../engine/records.js';
 import { brief, type Line, quote } from './line.js';

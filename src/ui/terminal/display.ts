@@ -1,7 +1,6 @@
 import { MB } from '../../base/limits.js';
 import type { JournalRecord } from '../../engine/records.js';
-import type { Activity } from '../../run/activity.js';
-import type { ObservedRun } from '../../run/handle.js';
+import type { Activity, ObservedRun } from '../../run/index.js';
 import { entryRow, footerOf } from './footer.js';
 import { isInForeground } from './job-control.js';
 import { BLANK, type Line } from './line.js';

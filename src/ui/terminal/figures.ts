@@ -1,4 +1,4 @@
-import { totalTokens, type Usage } from '../../base/usage.js';
+import { totalTokens, type Usage } from '../../engine/usage.js';
 
 export const tokens = (usage: Usage) => totalTokens(usage)?.toLocaleString('en-US');
 

@@ -1,4 +1,4 @@
-import type { RunStatus } from '../../run/status.js';
+import type { RunStatus } from '../../run/index.js';
 import type { Entry } from './keyboard.js';
 import { flat, inColour, type Line, rowsOf } from './line.js';
 import { budget, holdLines, stepLine } from './progress.js';

@@ -1,4 +1,3 @@
-// biome-ignore lint/style/noRestrictedImports: stty is hats's own helper, and runs nothing of an agent's
 import { spawnSync } from 'node:child_process';
 import { readIfPresent } from '../../base/files.js';
 

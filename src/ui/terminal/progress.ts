@@ -1,8 +1,7 @@
 import { count } from '../../base/text.js';
 import { duration } from '../../base/time.js';
-import { costOf, money } from '../../base/usage.js';
-import type { Activity } from '../../run/activity.js';
-import type { RunStatus, StepStatus } from '../../run/status.js';
+import { costOf, money } from '../../engine/usage.js';
+import type { Activity, RunStatus, StepStatus } from '../../run/index.js';
 import { clock, dotted, tokens } from './figures.js';
 import { brief, type Line } from './line.js';
 import { fit } from './width.js';

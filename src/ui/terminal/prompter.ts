@@ -1,7 +1,6 @@
 import { explain } from '../../base/errors.js';
 import type { JournalRecord } from '../../engine/records.js';
-import type { Request } from '../../run/client/requests.js';
-import type { ObservedRun } from '../../run/handle.js';
+import type { ObservedRun, Request } from '../../run/index.js';
 import { type Entry, Keyboard } from './keyboard.js';
 import { brief, type Line } from './line.js';
 import { warning } from './record-renderer.js';

@@ -1,5 +1,5 @@
-import type { Review } from '../../base/review.js';
 import { count } from '../../base/text.js';
+import type { Review } from '../../engine/review.js';
 
 /** Which changes a review took, and what more it could have. */
 export function describeReview({ title, hint, files, parts, skipped }: Review): string[] {

@@ -1,6 +1,5 @@
 import type { JournalRecord } from '../../engine/records.js';
-import type { Activity } from '../../run/activity.js';
-import type { ObservedRun } from '../../run/handle.js';
+import type { Activity, ObservedRun } from '../../run/index.js';
 import { AgentText } from './agent-text.js';
 import { brief, type Line } from './line.js';
 import { type LastActivity, lastActivityAfter } from './progress.js';

@@ -1,6 +1,6 @@
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { nameOf } from '../../preset/routing.js';
-import type { ObservedRun } from '../../run/handle.js';
+import type { ObservedRun } from '../../run/index.js';
 import { BAR, brief, type Line } from './line.js';
 
 const TONES = ['cyan', 'magenta', 'blue', 'green', 'yellow'] as const;

@@ -1,11 +1,11 @@
-import type { ChangedFile } from '../../base/publishing.js';
 import { count, listSome } from '../../base/text.js';
 import { duration } from '../../base/time.js';
-import type { Usage } from '../../base/usage.js';
-import { costOf } from '../../base/usage.js';
+import type { ChangedFile } from '../../engine/publishing.js';
 import type { Outcome } from '../../engine/records.js';
-import { howToAnswer, nextCommands } from '../../run/advice.js';
-import type { RunStatus } from '../../run/status.js';
+import type { Usage } from '../../engine/usage.js';
+import { costOf } from '../../engine/usage.js';
+import type { RunStatus } from '../../run/index.js';
+import { howToAnswer, nextCommands } from '../../run/index.js';
 import { clock, dotted, tokens } from './figures.js';
 import { brief, flat, type Line, quote, rowsOf, unpainted } from './line.js';
 import { budget, holdLines, type LastActivity, stepLine } from './progress.js';

@@ -1,6 +1,5 @@
 import type { JournalRecord } from '../../engine/records.js';
-import type { Activity } from '../../run/activity.js';
-import type { ObservedRun } from '../../run/handle.js';
+import type { Activity, ObservedRun } from '../../run/index.js';
 import { Display, type WatchOptions } from './display.js';
 import { warning } from './record-renderer.js';
 

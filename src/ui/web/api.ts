@@ -1,12 +1,10 @@
 // What the server sends to the page. Both are built together, so none of this is a promise to anyone else.
 
 import type { Arrow, GraphLayout } from '../../authoring/graph-layout.js';
-import type { Usage } from '../../base/usage.js';
 import type { Step } from '../../engine/state.js';
+import type { Usage } from '../../engine/usage.js';
 import type { JobStatus } from '../../queue/report.js';
-import type { RunReport } from '../../report/run/report.js';
-import type { Request } from '../../run/client/requests.js';
-import type { RunStatus } from '../../run/status.js';
+import type { Request, RunReport, RunStatus } from '../../run/index.js';
 
 export type Busy = NonNullable<Step['busy']>;
 

@@ -1,9 +1,8 @@
 import { HatsError } from '../../base/errors.js';
-import { diffSince } from '../../run/client/inspect.js';
-import { latestFiles } from '../../run/client/latest-files.js';
-import { Git } from '../../workspace/git/git.js';
-import { patchBetween } from '../../workspace/git/trees.js';
-import { scratchpadsOf } from '../../workspace/scratchpad.js';
+import { Git } from '../../git/git.js';
+import { patchBetween } from '../../git/trees.js';
+import { scratchpadsOf } from '../../memory/scratchpad.js';
+import { diffSince, latestFiles } from '../../run/index.js';
 import type { Diff } from './api.js';
 import type { OpenRun } from './open-run.js';
 import { PatchReader } from './patch-reader.js';

@@ -1,6 +1,6 @@
 import { KB, MB } from '../../base/limits.js';
 import { LineSplitter } from '../../base/lines.js';
-import { isLockFile } from '../../workspace/diff/not-shown.js';
+import { isLockFile } from '../../git/generated-files.js';
 import type { ChangedFile, Diff } from './api.js';
 
 const MOST = { files: 500, linesOfFile: 2000, lineLength: 2 * KB, characters: 2 * MB };

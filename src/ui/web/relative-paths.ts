@@ -1,7 +1,7 @@
 import { escapeRegExp } from '../../base/text.js';
 import type { State } from '../../engine/state.js';
-import type { RunFolder } from '../../run/folder.js';
-import { placeOf } from '../../run/worktrees/place.js';
+import type { RunFolder } from '../../run/index.js';
+import { placeOf } from '../../run/index.js';
 
 /** Makes the paths in a text relative, whether they are in the project or in one of the run's worktrees. */
 export function pathShortener(folder: RunFolder, state: State): (text: string) => string {

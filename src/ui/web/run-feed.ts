@@ -4,7 +4,7 @@ import { resultOf } from '../../engine/completion.js';
 import { waitsForPerson } from '../../engine/state.js';
 import { nameOf } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
-import { runHeadline, statusOf } from '../../run/status.js';
+import { runHeadline, statusOf } from '../../run/index.js';
 import type { Question, RunOverview, RunUpdate } from './api.js';
 import { savedFiles } from './diffs.js';
 import type { Source } from './feeds.js';

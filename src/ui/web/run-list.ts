@@ -1,9 +1,8 @@
 import { basename } from 'node:path';
 import { explain, messageOf } from '../../base/errors.js';
 import { oneLine } from '../../base/text.js';
-import { listRuns } from '../../run/client/find.js';
-import { askingSteps, readWithHeadline, type StepStatus } from '../../run/status.js';
-import type { RunClient } from '../../run/storage.js';
+import type { RunClient } from '../../run/index.js';
+import { askingSteps, listRuns, readWithHeadline, type StepStatus } from '../../run/index.js';
 import type { ListedRun, RunList } from './api.js';
 import { whenChanged } from './feeds.js';
 

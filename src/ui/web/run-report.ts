@@ -1,7 +1,6 @@
 import { HatsError } from '../../base/errors.js';
 import { KB } from '../../base/limits.js';
-import { reportMarkdown } from '../../report/run/markdown.js';
-import { readReport } from '../../run/report.js';
+import { readReport, reportMarkdown } from '../../run/index.js';
 import type { ReportView } from './api.js';
 import type { OpenRun } from './open-run.js';
 

@@ -1,6 +1,6 @@
 import { HatsError } from '../../base/errors.js';
 import { MB } from '../../base/limits.js';
-import { Git } from '../../workspace/git/git.js';
+import { Git } from '../../git/git.js';
 import type { SourceLines } from './api.js';
 import { savedFiles } from './diffs.js';
 import type { OpenRun } from './open-run.js';

@@ -1,7 +1,7 @@
 import { HatsError } from '../../base/errors.js';
 import { printable } from '../../base/escapes.js';
 import { asNumber, asText, parseObject } from '../../base/json.js';
-import { send } from '../../run/client/requests.js';
+import { send } from '../../run/index.js';
 import type { OpenRun } from './open-run.js';
 
 /** Passes on what the page asks. An answer names its step and gate, so it cannot go to one that was never shown. */

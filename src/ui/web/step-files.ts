@@ -2,7 +2,7 @@ import { closeSync, fstatSync, lstatSync, openSync, readdirSync, readSync } from
 import { ifPresent } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
-import type { RunFolder } from '../../run/folder.js';
+import type { RunFolder } from '../../run/index.js';
 import type { Excerpt, StepDetail, Transcript } from './api.js';
 
 const ACTIVITY = 'activity.jsonl';

@@ -1,7 +1,7 @@
 // What a step's own events say of how it went. A preset does not mark a topic as bad news, so its name has to tell.
 import { headlineOf } from '../../base/headline.js';
 import type { Draft } from '../../protocol/tag.js';
-import { readFindings } from '../../report/read-findings.js';
+import { readFindings } from '../../review/read-findings.js';
 import type { StepRow } from './api.js';
 
 const REJECTS = /(?:^|[._-])(?:reject(?:ed)?|refused|denied|changes[_-]requested|needs[_-](?:changes|work))$/i;

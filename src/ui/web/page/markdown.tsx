@@ -3,7 +3,7 @@ import type { Child } from 'hono/jsx';
 import { createElement, useMemo } from 'hono/jsx/dom';
 import MarkdownIt, { type Token } from 'markdown-it';
 import { printable } from '../../../base/escapes.js';
-import { readFindings, type WrittenFinding } from '../../../report/read-findings.js';
+import { readFindings, type WrittenFinding } from '../../../review/read-findings.js';
 import { Badge } from './parts.js';
 import { linkToLine } from './place.js';
 import { isWebAddress, type Tone } from './words.js';

@@ -1,5 +1,5 @@
-import type { Commit } from '../../../base/publishing.js';
 import { count, listSome } from '../../../base/text.js';
+import type { Commit } from '../../../engine/publishing.js';
 import type { ReportView } from '../api.js';
 import { Fold } from './fold.js';
 import { Markdown } from './markdown.js';

@@ -1,5 +1,5 @@
 import type { JobStatus } from '../../../queue/report.js';
-import type { RunStatus } from '../../../run/status.js';
+import type { RunStatus } from '../../../run/index.js';
 import type { RunOverview, RunUpdate, StepRow } from '../api.js';
 
 export interface RunModel extends RunOverview {

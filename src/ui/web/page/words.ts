@@ -1,7 +1,7 @@
-import { costOf, totalTokens, type Usage } from '../../../base/usage.js';
 import type { Outcome } from '../../../engine/records.js';
+import { costOf, totalTokens, type Usage } from '../../../engine/usage.js';
 import type { JobState } from '../../../queue/job.js';
-import type { RunStatus } from '../../../run/status.js';
+import type { RunStatus } from '../../../run/index.js';
 import type { Busy } from '../api.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'live' | 'plain';

@@ -1,0 +1,118 @@
+// Finds the conflict markers that a run has added, and asks git which of them come from a real conflict.
+
+import {
+  DEFAULT_MARKER_SIZE,
+  describeUnresolvedConflicts,
+  findNewMarker,
+} from '../../engine/checks/conflict-markers.js';
+import type { ConflictMarker } from '../../engine/checks/types.js';
+import type { Checkout } from '../../git/checkout.js';
+import { fields, type Git, joinFields } from '../../git/git.js';
+import type { RunContext } from '../../run/actions/context.js';
+import { listFileChanges, readBlobs } from './git-queries.js';
+
+/** Lets git skip the files in which no changed line could be a marker. */
+const POSSIBLE_MARKER = '^(<<<|>>>|===|[|][|][|])';
+/** A rebase, a cherry-pick or a revert labels one side of a conflict with the commit that it was applying. */
+const COMMIT_LABEL = /^>{3,} (?:parent of )?([0-9a-f]{7,64})(?: \(|\.\.\. )/gm;
+const MOST_COMMITS_EXAMINED = 20;
+
+interface Suspect {
+  /** The path as git lists it. */
+  listed: string;
+  text: string;
+  findMarker(conflicted: boolean): ConflictMarker | undefined;
+}
+
+async function readMarkerSizes(git: Git, paths: string[]): Promise<number[]> {
+  const output = await git.run(['check-attr', '-z', '--stdin', 'conflict-marker-size'], { input: joinFields(paths) });
+  const values = output.split('\0').filter((_, index) => index % 3 === 2);
+  return values.map((value) => (/^[1-9]\d{0,3}$/.test(value) ? Number(value) : DEFAULT_MARKER_SIZE));
+}
+
+/** Lists the files of `tree` that have gained something like a marker since `baseTree`. */
+async function listSuspects({ git, scratchpads }: Checkout, baseTree: string, tree: string): Promise<Suspect[]> {
+  if (tree === baseTree) return [];
+  // Without --text, git would skip a lock file that has the `-diff` attribute.
+  const all = await listFileChanges(git, 'diff-tree', ['-M', '--text', `-G${POSSIBLE_MARKER}`, baseTree, tree]);
+  const changes = all.filter(({ path, blob }) => blob && !scratchpads.includes(path));
+  if (changes.length === 0) return [];
+  const paths = changes.map(({ path }) => path);
+  const blobs = changes.flatMap(({ oldBlob, blob }) => [oldBlob, blob]);
+  const [sizes, readText] = await Promise.all([readMarkerSizes(git, paths), readBlobs(git, blobs)]);
+  return changes
+    .map(({ path, oldBlob, blob }, index): Suspect => {
+      const markerSize = sizes[index] ?? DEFAULT_MARKER_SIZE;
+      const file = { path, before: readText(oldBlob), after: readText(blob), markerSize };
+      return { listed: path, text: file.after, findMarker: (conflicted) => findNewMarker({ ...file, conflicted }) };
+    })
+    .filter(({ findMarker }) => findMarker(true));
+}
+
+/** The index lists the unmerged files, and remembers them after `git add` and `git commit` until the next checkout. */
+async function listConflictsInIndex(git: Git): Promise<string[]> {
+  const listings = await Promise.all(['--unmerged', '--resolve-undo'].map((flag) => git.run(['ls-files', '-z', flag])));
+  return listings.flatMap(fields).map((entry) => entry.slice(entry.indexOf('\t') + 1));
+}
+
+/** Repeats, in memory, the merges that were committed since `start`, and returns the files that conflict. */
+async function listConflictsInMerges(git: Git, start: string | undefined): Promise<string[]> {
+  const range = start ? `${start}..HEAD` : 'HEAD';
+  const limit = `--max-count=${MOST_COMMITS_EXAMINED}`;
+  const merges = await git.run(['rev-list', '--merges', '--max-parents=2', '--parents', limit, range], {
+    allow: [128],
+  });
+  const paths: string[] = [];
+  for (const merge of merges.split('\n').filter(Boolean)) {
+    const parents = merge.split(' ').slice(1);
+    const options = ['--write-tree', '--name-only', '--no-messages', '--allow-unrelated-histories', '-z'];
+    paths.push(...fields(await git.run(['merge-tree', ...options, ...parents], { allow: [1] })).slice(1));
+  }
+  return paths;
+}
+
+/** Whether a marker's label names a commit of this repository that changes the same file. A fixture's label does not. */
+async function isLabelledByCommit(git: Git, { listed, text }: Suspect): Promise<boolean> {
+  const labels = new Set(Array.from(text.matchAll(COMMIT_LABEL), ([, commit = '']) => commit));
+  for (const commit of [...labels].slice(0, MOST_COMMITS_EXAMINED)) {
+    const paths = await git.run(['diff-tree', '-r', '-z', '--name-only', '--root', commit], { allow: [128] });
+    if (fields(paths).includes(listed)) return true;
+  }
+  return false;
+}
+
+/** Returns those of the suspects that git left conflicted. */
+async function selectConflicted(git: Git, suspects: Suspect[], start: string | undefined): Promise<Suspect[]> {
+  if (suspects.length === 0) return [];
+  const known = new Set((await Promise.all([listConflictsInIndex(git), listConflictsInMerges(git, start)])).flat());
+  const conflicted: Suspect[] = [];
+  for (const suspect of suspects)
+    if (known.has(suspect.listed) || (await isLabelledByCommit(git, suspect))) conflicted.push(suspect);
+  return conflicted;
+}
+
+/**
+ * Journals the files of `checkout` that git left conflicted and that still hold markers. This must follow the step at
+ * once, because git forgets a conflict at its next checkout or reset.
+ */
+export async function recordConflicts({ state, record }: RunContext, checkout: Checkout, tree: string): Promise<void> {
+  if (!state.baseTree) return;
+  const suspects = await listSuspects(checkout, state.baseTree, tree);
+  const unknown = suspects.filter(({ listed }) => !state.conflictedFiles.has(listed));
+  const paths = (await selectConflicted(checkout.git, unknown, state.head?.commit)).map(({ listed }) => listed);
+  if (paths.length > 0) record({ type: 'conflicts.found', paths });
+}
+
+/** Returns the first new marker of each file in `tree`, which defaults to the run's present files. */
+export async function findMarkers({ state, checkout }: RunContext, tree?: string): Promise<ConflictMarker[]> {
+  if (!checkout || !state.baseTree) return [];
+  const suspects = await listSuspects(checkout, state.baseTree, tree ?? (await checkout.snapshot()));
+  return suspects.flatMap(({ listed, findMarker }) => findMarker(state.conflictedFiles.has(listed)) ?? []);
+}
+
+/** Returns what an agent is told while a conflict is unresolved. `merged` is a tree that has yet to land. */
+export async function checkConflicts(run: RunContext, merged: string | undefined): Promise<string | undefined> {
+  if (run.state.conflictedFiles.size === 0) return undefined;
+  const problem = describeUnresolvedConflicts(await findMarkers(run, merged));
+  return problem && `${problem}\nResolve each conflict in these files, and remove its markers.`;
+}

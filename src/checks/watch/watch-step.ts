@@ -1,0 +1,85 @@
+// Examines what a step did to the files, whether it succeeded, failed or was killed.
+
+import { explain } from '../../base/errors.js';
+import type { ConflictMarker } from '../../engine/checks/types.js';
+import { intentOf } from '../../engine/intent.js';
+import type { Step } from '../../engine/state.js';
+import type { Checkout } from '../../git/checkout.js';
+import { changesBetween } from '../../git/trees.js';
+import type { Reply } from '../../protocol/reply.js';
+import type { RunContext } from '../../run/actions/context.js';
+import { recordEditedOutput, recordOutputEditedSince, recordToolCaches } from './check-output.js';
+import { findMarkers, recordConflicts } from './conflicts.js';
+import { watchIndex } from './git-queries.js';
+import {
+  readUncommittedWork,
+  rescueAfterCrash,
+  rescueDiscardedWork,
+  type UncommittedWork,
+} from './uncommitted-work.js';
+
+const uncommittedWork = new WeakMap<Checkout, UncommittedWork>();
+
+/** The step's work still counts if git fails here, but the run is no longer "ready" without a look. */
+function reportFailure({ notice }: RunContext, error: unknown): undefined {
+  notice('watch-failed', `hats could not check the files for discarded work and conflict markers. ${explain(error)}`);
+}
+
+/** Starts watching a step in the run's own files, whose snapshot is `before`. Call the result once the agent has ended. */
+export async function watchStep(run: RunContext, checkout: Checkout, step: Step, before: string) {
+  const examine = await startWatching(run, checkout, step, before).catch((error) => reportFailure(run, error));
+  return async (after: string) => examine?.(after).catch((error) => reportFailure(run, error));
+}
+
+async function startWatching(run: RunContext, checkout: Checkout, step: Step, before: string) {
+  const { state } = run;
+  const work = uncommittedWork.get(checkout) ?? (await readUncommittedWork(checkout, state, step.step === 1));
+  uncommittedWork.set(checkout, work);
+  if (state.killedStepAt !== undefined) {
+    recordOutputEditedSince(run, state.killedStepAt);
+    for (const text of await rescueAfterCrash(checkout, state, before)) run.notice('user-work-discarded', text);
+    await recordConflicts(run, checkout, before);
+  }
+  const hasIndexChanged = watchIndex(checkout.git);
+  return async (after: string): Promise<void> => {
+    const gitWasUsed = hasIndexChanged();
+    for (const text of await rescueDiscardedWork(checkout, state, work, { before, after, gitWasUsed }))
+      run.notice('user-work-discarded', text);
+    if (gitWasUsed) await recordConflicts(run, checkout, after);
+    await recordEditedOutput(run, before, after);
+  };
+}
+
+/** Does the same for a step in a worktree of its own. The rest is examined when its work lands. */
+export function watchWorktreeStep(run: RunContext, worktree: Checkout): () => Promise<void> {
+  const hasIndexChanged = watchIndex(worktree.git);
+  return async () => {
+    if (!hasIndexChanged()) return;
+    await recordConflicts(run, worktree, await worktree.snapshot()).catch((error) => reportFailure(run, error));
+  };
+}
+
+/**
+ * If a reply promises completion, examines the files that the run would deliver: `tree`, or else the present ones.
+ * Returns their new conflict markers, which the engine reports if it accepts the promise.
+ */
+export async function examineFinalFiles(
+  run: RunContext,
+  step: Step,
+  reply: Reply | undefined,
+  tree?: string,
+): Promise<ConflictMarker[] | undefined> {
+  const { checkout, state } = run;
+  if (!checkout || !state.baseTree || !reply || !intentOf(state.preset, step.hat, reply).promises) return undefined;
+  try {
+    const files = tree ?? (await checkout.snapshot());
+    const [markers, changes] = await Promise.all([
+      findMarkers(run, files),
+      changesBetween(checkout.git, state.baseTree, files),
+    ]);
+    await recordToolCaches(run, changes);
+    return markers.length > 0 ? markers : undefined;
+  } catch (error) {
+    return reportFailure(run, error);
+  }
+}

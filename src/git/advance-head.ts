@@ -1,0 +1,72 @@
+// Puts a finished commit on the checked-out branch while the user may be running git in the same checkout.
+import { createInterface } from 'node:readline';
+import { text } from 'node:stream/consumers';
+import { HatsError } from '../base/errors.js';
+import type { Git } from './git.js';
+import { moveBranch } from './refs.js';
+import { changesBetween, emptyTree, stage } from './trees.js';
+
+export interface Advance {
+  /** The branch that must be checked out, or undefined for a detached HEAD. */
+  branch: string | undefined;
+  parent: string | undefined;
+  commit: string;
+  /** The text for the reflog. */
+  reason: string;
+}
+
+/** `moved` means that HEAD is no longer at the parent or on the branch. `busy` means that another git holds a lock. */
+export type AdvanceResult = { outcome: 'advanced' | 'moved' } | { outcome: 'busy'; message: string };
+
+/**
+ * Moves HEAD from `parent` to `commit` by compare-and-swap, and updates the commit's own paths in the user's index.
+ * The index changes while git holds the lock on HEAD. Otherwise a commit that the user made between the two writes
+ * would either include hats's files or revert them.
+ */
+export async function advanceHead(git: Git, advance: Advance): Promise<AdvanceResult> {
+  const { branch, parent, commit, reason } = advance;
+  const changes = await changesBetween(git, parent ?? (await emptyTree(git)), commit);
+  const updateIndex = async () => {
+    if ((await git.currentBranch()) !== branch) return false;
+    await stage(git, changes);
+    return true;
+  };
+  try {
+    const advanced = (await git.hasVersion(2, 36))
+      ? await updateHeadInTransaction(git, advance, updateIndex)
+      : (await updateIndex()) &&
+        (await moveBranch(git, { ref: branch ? `refs/heads/${branch}` : 'HEAD', from: parent, to: commit, reason }));
+    return { outcome: advanced ? 'advanced' : 'moved' };
+  } catch (error) {
+    if ((await git.resolve('HEAD^{commit}')) !== parent) return { outcome: 'moved' };
+    if (error instanceof HatsError && /\.lock': /.test(error.message))
+      return { outcome: 'busy', message: error.message };
+    throw error;
+  }
+}
+
+/** Git releases its locks when its input ends, so killing hats at any point leaves none behind. */
+async function updateHeadInTransaction(
+  git: Git,
+  { parent, commit, reason }: Advance,
+  whileLocked: () => Promise<boolean>,
+): Promise<boolean> {
+  const child = git.spawn(['update-ref', '-m', reason, '--stdin']);
+  const errors = text(child.stderr);
+  const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  const send = async (command: string, before = '') => {
+    child.stdin.write(`${before}${command}\n`);
+    if ((await replies.next()).value !== `${command}: ok`)
+      throw new HatsError(`git update-ref failed: ${(await errors).trim()}`);
+  };
+  try {
+    await send('start');
+    await send('prepare', `update HEAD ${commit} ${parent ?? '0'.repeat(commit.length)}\n`);
+    if (!(await whileLocked())) return false;
+    await send('commit');
+    return true;
+  } finally {
+    child.stdin.end();
+    await errors;
+  }
+}

@@ -1,0 +1,46 @@
+import { KB } from '../base/limits.js';
+
+interface Candidate {
+  path: string;
+  kind: string;
+  lines?: { added: number; removed: number };
+  onlyRenamed: boolean;
+  start: number;
+  end: number;
+}
+
+const LOCK_FILES = new Set(
+  `package-lock.json npm-shrinkwrap.json yarn.lock pnpm-lock.yaml bun.lock bun.lockb deno.lock Cargo.lock go.sum
+  go.work.sum poetry.lock uv.lock pdm.lock pixi.lock Pipfile.lock conda-lock.yml Gemfile.lock composer.lock mix.lock
+  pubspec.lock Podfile.lock Package.resolved packages.lock.json gradle.lockfile flake.lock .terraform.lock.hcl`.split(
+    /\s+/,
+  ),
+);
+
+export const isLockFile = (path: string) => LOCK_FILES.has(path.slice(path.lastIndexOf('/') + 1));
+
+/** Git calls any file with a zero byte binary, so one such byte in a comment would hide a source file. */
+export const SOURCE_ATTRIBUTES =
+  'c cc cjs cpp cs css go h html java js json jsx kt md mjs php ps1 py rb rs sh sql swift toml ts tsx txt yaml yml'
+    .split(' ')
+    .map((extension) => `*.${extension} diff\n`)
+    .join('');
+
+const LONG_LINE = 1000;
+
+/** One long line put into an ordinary file does not make it minified. */
+function isMinified({ path, kind, lines, start, end }: Candidate, readPatch: (bytes: number) => string): boolean {
+  if (/[.-]min\.(js|mjs|css)$|\.(js|mjs|css)\.map$/.test(path)) return true;
+  if (!lines || !/\.(js|mjs|cjs|css)$/.test(path)) return false;
+  if ((end - start) / (lines.added + lines.removed + 1) < LONG_LINE) return false;
+  return kind === 'added' || new RegExp(`^-.{${LONG_LINE}}`, 'm').test(readPatch(64 * KB));
+}
+
+/** Why a changed file is not worth a reviewer's time, if it is not. */
+export function whyNotShown(file: Candidate, generated: boolean, readPatch: (bytes: number) => string) {
+  if (file.onlyRenamed) return 'renamed, with no other change';
+  if (isLockFile(file.path)) return 'lock file';
+  if (generated) return 'generated';
+  if (!file.lines) return 'binary';
+  return isMinified(file, readPatch) ? 'minified' : undefined;
+}

@@ -1,0 +1,68 @@
+// Makes a commit as the user and puts it on the branch. hats never amends: a commit is final before any branch has it.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { HatsError } from '../base/errors.js';
+import { saveStagedVersions } from '../checks/watch/uncommitted-work.js';
+import { advanceHead } from '../git/advance-head.js';
+import { type Change, changesBetween, emptyTree, treeWith } from '../git/trees.js';
+import { commitAsUser, unfinishedIn } from '../git/user-git.js';
+import { checkoutOf, type RunContext } from '../run/actions/context.js';
+
+/** An editor takes the index's lock for a moment, and `git commit -a` holds it while the user writes the message. */
+const LOCK_WAIT_MS = 120_000;
+const LOCK_WARNING_MS = 5000;
+const RETRY_MS = 100;
+
+export interface PlannedCommit {
+  branch: string | undefined;
+  /** The commit to which `changes` apply. */
+  parent: string | undefined;
+  changes: Change[];
+  message: string;
+}
+
+/**
+ * If the user commits first, the commit is rebuilt on theirs. Returns undefined, with nothing changed, where the
+ * plan is out of date: the user has committed one of the same files, switched branch or begun a merge.
+ */
+export async function placeCommit(run: RunContext, planned: PlannedCommit): Promise<string | undefined> {
+  const checkout = checkoutOf(run);
+  const { git } = checkout;
+  const { branch, changes } = planned;
+  const message = await git.run(['stripspace'], { input: planned.message });
+  const reason = `commit: ${message.split('\n', 1)[0]}`;
+  const empty = await emptyTree(git);
+  const paths = new Set(changes.map(({ path }) => path));
+  const buildOn = (parent: string | undefined) =>
+    checkout.pin(async () => {
+      const tree = await treeWith(git, parent ?? empty, changes);
+      return commitAsUser(run.supervisor, git, { tree, parent, message });
+    });
+
+  const startedAt = Date.now();
+  let { parent } = planned;
+  let commit = await buildOn(parent);
+  while (!run.signal.aborted && !unfinishedIn(git)) {
+    const warning = await saveStagedVersions(git, run.state.run, parent ?? empty, changes);
+    if (warning) run.warn(warning);
+    const result = await advanceHead(git, { branch, parent, commit, reason });
+    if (result.outcome === 'advanced') return commit;
+    if (result.outcome === 'busy') {
+      await waitForLock(run, Date.now() - startedAt, result.message);
+      continue;
+    }
+    parent = await git.resolve('HEAD^{commit}');
+    const committedByUser = await changesBetween(git, planned.parent ?? empty, parent ?? empty);
+    if ((await git.currentBranch()) !== branch || committedByUser.some(({ path }) => paths.has(path))) break;
+    commit = await buildOn(parent);
+  }
+  return undefined;
+}
+
+async function waitForLock({ warn }: RunContext, waitedMs: number, gitMessage: string): Promise<void> {
+  if (waitedMs > LOCK_WAIT_MS)
+    throw new HatsError(
+      `hats could not commit, because git stayed locked. Fix what it says, and resume:\n${gitMessage}`,
+    );
+  if (waitedMs > LOCK_WARNING_MS) warn('Another git process holds a lock, so hats is waiting to commit.');
+  await sleep(RETRY_MS);
+}

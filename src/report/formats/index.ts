@@ -1,8 +1,0 @@
-import type { Format } from '../../base/findings.js';
-import type { ReviewResult } from '../review-result.js';
-import { github } from './github.js';
-import { json } from './json.js';
-import { markdown } from './markdown.js';
-import { sarif } from './sarif.js';
-
-export const FORMATTERS: Record<Format, (review: ReviewResult) => string> = { markdown, json, sarif, github };
