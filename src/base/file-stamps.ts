@@ -1,28 +1,39 @@
-import { lstatSync, readdirSync } from 'node:fs';
+// Detects changed files outside a git repository, by comparing each file's size and modification time (its "stamp").
+import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
+import { walkFolders } from './walk.js';
 
-const MOST_FILES = 20_000;
-const SKIPPED = new Set(['.agent', 'node_modules']);
+const MAX_ENTRIES = 20_000;
+const SKIPPED_NAMES = new Set(['.agent', 'node_modules']);
 
-/** Each file's size and time, which is how changes are told outside git. It looks at the first 20,000. */
+/** Returns each file's stamp by its path. It opens no further folder once it has seen 20,000 entries. */
 export function fileStamps(cwd: string): Map<string, string> {
   const stamps = new Map<string, string>();
-  const folders = [''];
-  for (const folder of folders) {
-    if (stamps.size + folders.length > MOST_FILES) break;
-    try {
-      for (const name of readdirSync(join(cwd, folder))) {
-        const stat = SKIPPED.has(name) ? undefined : lstatSync(join(cwd, folder, name), { throwIfNoEntry: false });
-        if (stat?.isDirectory()) folders.push(join(folder, name));
-        else if (stat) stamps.set(join(folder, name), `${stat.size} ${stat.mtimeMs}`);
-      }
-    } catch {
-      // What hats cannot read, it cannot report on.
+  let folderCount = 1;
+  const listings = walkFolders(cwd, { skip: (name) => SKIPPED_NAMES.has(name), ignoreError: () => true });
+  for (const { folder, files, subfolders } of listings) {
+    for (const { name } of files) {
+      const stamp = readStamp(join(cwd, folder, name));
+      if (stamp) stamps.set(join(folder, name), stamp);
     }
+    folderCount += subfolders.length;
+    if (stamps.size + folderCount > MAX_ENTRIES) break;
   }
   return stamps;
 }
 
+function readStamp(path: string): string | undefined {
+  try {
+    const { size, mtimeMs } = lstatSync(path);
+    return `${size} ${mtimeMs}`;
+  } catch {
+    // hats cannot report changes to a file that it cannot read.
+    return undefined;
+  }
+}
+
+/** Returns the paths that were added, removed or modified between two sets of stamps. */
 export function changedStamps(before: Map<string, string>, after: Map<string, string>): string[] {
-  return [...new Set([...before.keys(), ...after.keys()])].filter((path) => before.get(path) !== after.get(path));
+  const paths = new Set([...before.keys(), ...after.keys()]);
+  return [...paths].filter((path) => before.get(path) !== after.get(path));
 }
