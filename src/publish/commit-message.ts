@@ -1,13 +1,13 @@
 import { withoutPreamble } from '../base/headline.js';
 import { KB } from '../base/limits.js';
 import { firstBytes, oneLine, paragraphs } from '../base/text.js';
-import { inert } from './inert.js';
+import { makeInert } from './inert.js';
 
 const SUBJECT_LENGTH = 72;
 const BODY_BYTES = 4 * KB;
 const TRAILER = /^((?:hats-\w+|[\w-]+-by|skip-checks)\s*):/i;
 
-const linesOf = (text: string) => inert(text).trim().split('\n');
+const linesOf = (text: string) => makeInert(text).trim().split('\n');
 
 /** The first line of `text` that says something, without its Markdown. */
 export function titleOf(text: string): string {
@@ -33,5 +33,5 @@ export function commitMessage({ subjects, account, trailers }: MessageParts): st
   const lines = linesOf(firstBytes(account, BODY_BYTES));
   const rest = (lines[0] === subject ? lines.slice(1) : lines).join('\n').trim();
   const body = rest !== '' && rest.replace(/^/gm, '> ');
-  return `${paragraphs(subject, body, trailers.map(([name, value]) => `${name}: ${oneLine(inert(value), 200)}`).join('\n'))}\n`;
+  return `${paragraphs(subject, body, trailers.map(([name, value]) => `${name}: ${oneLine(makeInert(value), 200)}`).join('\n'))}\n`;
 }

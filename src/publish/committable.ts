@@ -5,13 +5,13 @@ import type { Step } from '../engine/state.js';
 import { fields, type Git } from '../git/git.js';
 import { ignoredAt } from '../git/ignored.js';
 import { type Change, changesBetween, emptyTree, mergeInto } from '../git/trees.js';
-import { checkoutOf, type RunContext } from '../run/actions/context.js';
+import type { CommitContext } from './context.js';
 
 const pathsOf = (changes: Change[]) => changes.map(({ path }) => path);
 
 /** What the user had not committed at the start, what git ignored then, the output of checks, and the scratchpads. */
-export async function notTheRuns(run: RunContext, present: string): Promise<Set<string>> {
-  const { git, scratchpads } = checkoutOf(run);
+export async function listPathsExcludedFromCommit(run: CommitContext, present: string): Promise<Set<string>> {
+  const { git, scratchpads } = run.checkout;
   const { head, baseTree = present, staged = [], plan } = run.state;
   const uncommitted = pathsOf(await changesBetween(git, head?.commit ?? (await emptyTree(git)), baseTree));
   const users = new Set([...uncommitted, ...staged]);
@@ -42,8 +42,8 @@ export async function notTheRuns(run: RunContext, present: string): Promise<Set<
 }
 
 /** `head` with only what a worker landed. The other files may hold work that has failed its gate. */
-async function withLanding(run: RunContext, { merge }: Step, head: string): Promise<string> {
-  const { git } = checkoutOf(run);
+async function withLanding(run: CommitContext, { merge }: Step, head: string): Promise<string> {
+  const { git } = run.checkout;
   const base = await git.commit(merge?.onto ?? head, undefined, 'hats: the files at the merge');
   const landed = await git.commit(merge?.merged ?? head, base, 'hats: the merged work');
   const { tree, conflicts } = await mergeInto(git, head, base, landed);
@@ -51,11 +51,11 @@ async function withLanding(run: RunContext, { merge }: Step, head: string): Prom
 }
 
 /** The changes to the tree `head` that the commit holds, and the paths that it must not. With `only`, just that step's, and the plan's. */
-export async function committable(run: RunContext, head: string, only?: Step) {
-  const checkout = checkoutOf(run);
+export async function selectCommittable(run: CommitContext, head: string, only?: Step) {
+  const checkout = run.checkout;
   const { git } = checkout;
   const present = await checkout.snapshot();
-  const excluded = await notTheRuns(run, present);
+  const excluded = await listPathsExcludedFromCommit(run, present);
   const all = await changesBetween(git, head, present);
   const isPlan = ({ path }: Change) => path === (run.state.plan && git.listed(run.state.plan.file));
   const changes = only

@@ -6,15 +6,15 @@ import { hooksFrom, remoteFrom, userGit } from '../git/user-git.js';
 import { type Captured, capture, type Request } from '../process/capture.js';
 import { isThere } from '../process/set-aside.js';
 import { which } from '../process/which.js';
-import { checkoutOf, type RunContext } from '../run/actions/context.js';
+import type { HookContext } from './context.js';
 
 const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null', '-c', 'core.fsmonitor=false'];
 
 type HookOptions = Partial<Pick<Request, 'env' | 'input' | 'signal' | 'writable'>>;
 
 /** Runs one hook, if the user has it. Returns its output if it refuses. */
-async function runHook(run: RunContext, name: string, args: string[], options: HookOptions) {
-  const { git } = checkoutOf(run);
+async function runHook(run: HookContext, name: string, args: string[], options: HookOptions) {
+  const { git } = run.checkout;
   const settings = await hooksFrom(git, run.folder.home);
   let result: Captured;
   if (!run.state.preset.sandbox && (await git.hasVersion(2, 36))) {
@@ -30,8 +30,8 @@ async function runHook(run: RunContext, name: string, args: string[], options: H
 }
 
 /** The variables in which `git commit` tells its hooks who the author is. */
-async function readAuthorVariables(run: RunContext): Promise<NodeJS.ProcessEnv> {
-  const { stdout } = await userGit(run.supervisor, checkoutOf(run).git, ['var', 'GIT_AUTHOR_IDENT']);
+async function readAuthorVariables(run: HookContext): Promise<NodeJS.ProcessEnv> {
+  const { stdout } = await userGit(run.supervisor, run.checkout.git, ['var', 'GIT_AUTHOR_IDENT']);
   const [, name, email, date] = /^(.*) <(.*)> (.*)/.exec(stdout) ?? [];
   return { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date && `@${date}` };
 }
@@ -42,7 +42,7 @@ async function readAuthorVariables(run: RunContext): Promise<NodeJS.ProcessEnv> 
  * commit that the user makes at the same moment would read it from there.
  */
 export async function runCommitHooks(
-  run: RunContext,
+  run: HookContext,
   index: string,
   messages: string[],
 ): Promise<{ message: string } | { refusal: string }> {
@@ -68,12 +68,12 @@ export async function runCommitHooks(
 }
 
 /** As in git, this hook cannot refuse. */
-export async function runPostCommitHook(run: RunContext): Promise<void> {
+export async function runPostCommitHook(run: HookContext): Promise<void> {
   await runHook(run, 'post-commit', [], { env: { GIT_EDITOR: ':' }, signal: run.signal });
 }
 
-export async function pushWithHooks(run: RunContext, remote: string, ref: string): Promise<Captured> {
-  const { git } = checkoutOf(run);
+export async function pushWithHooks(run: HookContext, remote: string, ref: string): Promise<Captured> {
+  const { git } = run.checkout;
   const place = await remoteFrom(git, run.folder.home, remote);
   const asUser = (...args: string[]) => userGit(run.supervisor, git, [...place, ...args]);
   const push = ['push', '--no-follow-tags', '--', remote, `${ref}:${ref}`];

@@ -6,4 +6,4 @@ const LIVE =
   /(?<!\w)@(?=\w)|#(?=\d)|\bGH-(?=\d)|\/(?:issues|pull|merge_requests|work_items)\/(?=\d)|\[(?=(?:skip|no|ci|actions)[ -]\w+\])/gi;
 
 /** Text that reads the same, and that a forge acts on no part of. */
-export const inert = (text: string) => printable(text).replace(LIVE, `$&${ZERO_WIDTH_SPACE}`);
+export const makeInert = (text: string) => printable(text).replace(LIVE, `$&${ZERO_WIDTH_SPACE}`);

@@ -5,7 +5,7 @@ import { saveStagedVersions } from '../checks/watch/uncommitted-work.js';
 import { advanceHead } from '../git/advance-head.js';
 import { type Change, changesBetween, emptyTree, treeWith } from '../git/trees.js';
 import { commitAsUser, unfinishedIn } from '../git/user-git.js';
-import { checkoutOf, type RunContext } from '../run/actions/context.js';
+import type { CommitContext } from './context.js';
 
 /** An editor takes the index's lock for a moment, and `git commit -a` holds it while the user writes the message. */
 const LOCK_WAIT_MS = 120_000;
@@ -24,8 +24,8 @@ export interface PlannedCommit {
  * If the user commits first, the commit is rebuilt on theirs. Returns undefined, with nothing changed, where the
  * plan is out of date: the user has committed one of the same files, switched branch or begun a merge.
  */
-export async function placeCommit(run: RunContext, planned: PlannedCommit): Promise<string | undefined> {
-  const checkout = checkoutOf(run);
+export async function placeCommit(run: CommitContext, planned: PlannedCommit): Promise<string | undefined> {
+  const checkout = run.checkout;
   const { git } = checkout;
   const { branch, changes } = planned;
   const message = await git.run(['stripspace'], { input: planned.message });
@@ -58,7 +58,7 @@ export async function placeCommit(run: RunContext, planned: PlannedCommit): Prom
   return undefined;
 }
 
-async function waitForLock({ warn }: RunContext, waitedMs: number, gitMessage: string): Promise<void> {
+async function waitForLock({ warn }: CommitContext, waitedMs: number, gitMessage: string): Promise<void> {
   if (waitedMs > LOCK_WAIT_MS)
     throw new HatsError(
       `hats could not commit, because git stayed locked. Fix what it says, and resume:\n${gitMessage}`,

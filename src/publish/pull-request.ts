@@ -1,69 +1,50 @@
+// Pushes a run's branch, and opens or updates its pull request. Both are safe to repeat.
 import { join } from 'node:path';
-import { explain, HatsError } from '../base/errors.js';
+import { HatsError } from '../base/errors.js';
 import { writeFile } from '../base/files.js';
 import { paragraphs } from '../base/text.js';
 import type { PullRequest } from '../engine/publishing.js';
-import type { Fact } from '../engine/records.js';
-import { checkoutOf, type RunContext } from '../run/actions/context.js';
-import { fileClient } from '../run/store/files.js';
-import { pastRun, reportOf, workIn } from '../run/views/read-report.js';
-import { reportMarkdown } from '../run/views/report/markdown.js';
-import { caller } from './forge/forge.js';
+import type { HookContext } from './context.js';
+import { caller, type Draft, type Opened } from './forge/forge.js';
 import { FORGES } from './forge/index.js';
 import { pushWithHooks } from './hooks.js';
-import { inert } from './inert.js';
 
-/** GitHub takes 65,536 characters. */
-const BODY_BYTES = 60_000;
+/** The most that a description may hold. GitHub accepts 65,536 characters. */
+export const MAX_DESCRIPTION_BYTES = 60_000;
 
-/** Pushes the run's branch, and opens its pull request or brings that up to date. It is safe to do twice. */
-export async function publish(run: RunContext): Promise<Fact> {
-  const { pullRequest, branch, head, revises } = run.state;
-  try {
-    const tip = await checkoutOf(run).git.resolve(`refs/heads/${branch}`);
-    if (!pullRequest || !branch || tip === (revises?.commit ?? head?.commit)) return { type: 'publish.finished' };
-    await push(run, pullRequest.remote, branch);
-    return { type: 'publish.finished', ...(await openOrUpdate(run, pullRequest, branch)) };
-  } catch (error) {
-    return { type: 'publish.finished', error: explain(error) };
-  }
+const URL_AT_END = /https?:\/\/\S+(?=\s*$)/;
+
+export async function pushBranch(context: HookContext, remote: string, branch: string): Promise<void> {
+  const result = await pushWithHooks(context, remote, `refs/heads/${branch}`);
+  if (result.code === 0) return;
+  const fix = suggestPushFix(result.said, branch, context.checkout.git.cwd);
+  throw new HatsError(`The push to ${remote} failed. ${fix}, and resume.\n${result.said}`);
 }
 
-async function push(run: RunContext, remote: string, branch: string): Promise<void> {
-  const { code, said } = await pushWithHooks(run, remote, `refs/heads/${branch}`);
-  if (code === 0) return;
-  const fix = /\((fetch first|non-fast-forward)\)/.test(said)
-    ? `The remote's branch has commits that this one lacks, and hats never forces a push. Pull them in ${run.cwd}`
-    : /protected branch|hook declined|rule violation/i.test(said)
-      ? `The remote does not accept this push. Allow it for ${branch}`
-      : 'Fix what git says';
-  throw new HatsError(`The push to ${remote} failed. ${fix}, and resume.\n${said}`);
+function suggestPushFix(gitOutput: string, branch: string, cwd: string): string {
+  if (/\((fetch first|non-fast-forward)\)/.test(gitOutput))
+    return `The remote's branch has commits that this one lacks, and hats never forces a push. Pull them in ${cwd}`;
+  if (/protected branch|hook declined|rule violation/i.test(gitOutput))
+    return `The remote does not accept this push. Allow it for ${branch}`;
+  return 'Fix what git says';
 }
 
-async function openOrUpdate(run: RunContext, request: PullRequest, branch: string) {
-  const { state, folder, supervisor, secrets } = run;
-  const past = { ...pastRun(fileClient(folder)), state };
-  // What is left over is not pushed, so it is not among the files.
-  const report = reportOf(past, await workIn(checkoutOf(run), `refs/heads/${branch}`, past), true);
-  const markdown = reportMarkdown({ ...report, next: [] }, BODY_BYTES, (text) => inert(secrets.masker.text(text)));
-  const body = paragraphs(markdown, request.closes && `Closes ${request.closes}`);
+export async function openOrUpdatePullRequest(
+  { supervisor, folder }: Pick<HookContext, 'supervisor' | 'folder'>,
+  request: PullRequest,
+  { branch, title, description, draft }: Pick<Draft, 'branch' | 'title' | 'draft'> & { description: string },
+): Promise<Opened> {
+  const body = paragraphs(description, request.closes && `Closes ${request.closes}`);
   const bodyFile = join(supervisor.tempDir, 'pull-request.md');
   writeFile(bodyFile, body);
+  const content = { branch, base: request.base, title, body, bodyFile, draft };
 
   const forge = FORGES[request.forge];
   const call = caller(forge, supervisor, folder.home, request.repository);
-  const draft = {
-    branch,
-    base: request.base,
-    title: report.title,
-    body,
-    bodyFile,
-    draft: report.outcome !== 'complete',
-  };
-  const known = request.url === undefined ? undefined : { url: request.url, draft: request.draft ?? false };
-  const opened = (await forge.find(call, branch)) ?? known;
-  if (opened) await forge.update(call, opened, draft);
-  const url = opened?.url ?? /https?:\/\/\S+(?=\s*$)/.exec(await forge.create(call, draft))?.[0];
+  const recorded = request.url === undefined ? undefined : { url: request.url, draft: request.draft ?? false };
+  const existing = (await forge.find(call, branch)) ?? recorded;
+  if (existing) await forge.update(call, existing, content);
+  const url = existing?.url ?? URL_AT_END.exec(await forge.create(call, content))?.[0];
   if (!url) throw new HatsError(`${forge.command} printed no URL. Look for the request, and resume.`);
-  return { url, draft: draft.draft };
+  return { url, draft };
 }

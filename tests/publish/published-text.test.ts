@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { commitMessage, titleOf } from '../../src/publish/commit-message.js';
-import { inert } from '../../src/publish/inert.js';
+import { makeInert } from '../../src/publish/inert.js';
 import { reportMarkdown } from '../../src/run/views/report/markdown.js';
 
 const HOSTILE =
@@ -45,7 +45,7 @@ const report = (more) => ({
 });
 
 it('an agent’s words in a report stay inside their fence', () => {
-  const text = reportMarkdown(report({ result: HOSTILE }), 60_000, inert);
+  const text = reportMarkdown(report({ result: HOSTILE }), 60_000, makeInert);
   expect(text).not.toMatch(LIVE);
   expect(text.replace(/^````text\n.*?\n````$/ms, '')).not.toContain('/close');
 });
@@ -55,7 +55,7 @@ it('a long report is cut to fit, and keeps its verdict and its last line', () =>
   const text = reportMarkdown(
     report({ files, result: '@a '.repeat(90_000), task: '完'.repeat(90_000) }),
     60_000,
-    inert,
+    makeInert,
   );
   expect(Buffer.byteLength(text)).toBeLessThanOrEqual(60_000);
   expect(text).toMatch(/^# Ready.*9,000 files changed.*and \d+ more.*`hats report r` has the rest.*cost unknown$/s);

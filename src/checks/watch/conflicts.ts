@@ -8,7 +8,7 @@ import {
 import type { ConflictMarker } from '../../engine/checks/types.js';
 import type { Checkout } from '../../git/checkout.js';
 import { fields, type Git, joinFields } from '../../git/git.js';
-import type { RunContext } from '../../run/actions/context.js';
+import type { WatchContext } from './context.js';
 import { listFileChanges, readBlobs } from './git-queries.js';
 
 /** Lets git skip the files in which no changed line could be a marker. */
@@ -95,7 +95,11 @@ async function selectConflicted(git: Git, suspects: Suspect[], start: string | u
  * Journals the files of `checkout` that git left conflicted and that still hold markers. This must follow the step at
  * once, because git forgets a conflict at its next checkout or reset.
  */
-export async function recordConflicts({ state, record }: RunContext, checkout: Checkout, tree: string): Promise<void> {
+export async function recordConflicts(
+  { state, record }: WatchContext,
+  checkout: Checkout,
+  tree: string,
+): Promise<void> {
   if (!state.baseTree) return;
   const suspects = await listSuspects(checkout, state.baseTree, tree);
   const unknown = suspects.filter(({ listed }) => !state.conflictedFiles.has(listed));
@@ -104,14 +108,14 @@ export async function recordConflicts({ state, record }: RunContext, checkout: C
 }
 
 /** Returns the first new marker of each file in `tree`, which defaults to the run's present files. */
-export async function findMarkers({ state, checkout }: RunContext, tree?: string): Promise<ConflictMarker[]> {
+export async function findMarkers({ state, checkout }: WatchContext, tree?: string): Promise<ConflictMarker[]> {
   if (!checkout || !state.baseTree) return [];
   const suspects = await listSuspects(checkout, state.baseTree, tree ?? (await checkout.snapshot()));
   return suspects.flatMap(({ listed, findMarker }) => findMarker(state.conflictedFiles.has(listed)) ?? []);
 }
 
 /** Returns what an agent is told while a conflict is unresolved. `merged` is a tree that has yet to land. */
-export async function checkConflicts(run: RunContext, merged: string | undefined): Promise<string | undefined> {
+export async function checkConflicts(run: WatchContext, merged: string | undefined): Promise<string | undefined> {
   if (run.state.conflictedFiles.size === 0) return undefined;
   const problem = describeUnresolvedConflicts(await findMarkers(run, merged));
   return problem && `${problem}\nResolve each conflict in these files, and remove its markers.`;

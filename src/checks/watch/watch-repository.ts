@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RunSetup } from '../../engine/records.js';
 import { type Git, refsOf } from '../../git/git.js';
-import type { RunContext } from '../../run/actions/context.js';
+import type { WatchContext } from './context.js';
 import { reportNewEntry, reportVanishedEntry } from './stash.js';
 
 type Head = NonNullable<RunSetup['head']>;
@@ -44,7 +44,7 @@ function hasMoved(git: Git): boolean {
   return stamp !== lastSeen.get(git) && lastSeen.set(git, stamp) !== undefined;
 }
 
-export async function watchRepository(run: RunContext): Promise<void> {
+export async function watchRepository(run: WatchContext): Promise<void> {
   const { checkout, state, notice } = run;
   const before = state.head;
   if (!checkout || !before || !hasMoved(checkout.git)) return;

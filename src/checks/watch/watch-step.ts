@@ -7,9 +7,9 @@ import type { Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { changesBetween } from '../../git/trees.js';
 import type { Reply } from '../../protocol/reply.js';
-import type { RunContext } from '../../run/actions/context.js';
 import { recordEditedOutput, recordOutputEditedSince, recordToolCaches } from './check-output.js';
 import { findMarkers, recordConflicts } from './conflicts.js';
+import type { WatchContext } from './context.js';
 import { watchIndex } from './git-queries.js';
 import {
   readUncommittedWork,
@@ -21,17 +21,17 @@ import {
 const uncommittedWork = new WeakMap<Checkout, UncommittedWork>();
 
 /** The step's work still counts if git fails here, but the run is no longer "ready" without a look. */
-function reportFailure({ notice }: RunContext, error: unknown): undefined {
+function reportFailure({ notice }: WatchContext, error: unknown): undefined {
   notice('watch-failed', `hats could not check the files for discarded work and conflict markers. ${explain(error)}`);
 }
 
 /** Starts watching a step in the run's own files, whose snapshot is `before`. Call the result once the agent has ended. */
-export async function watchStep(run: RunContext, checkout: Checkout, step: Step, before: string) {
+export async function watchStep(run: WatchContext, checkout: Checkout, step: Step, before: string) {
   const examine = await startWatching(run, checkout, step, before).catch((error) => reportFailure(run, error));
   return async (after: string) => examine?.(after).catch((error) => reportFailure(run, error));
 }
 
-async function startWatching(run: RunContext, checkout: Checkout, step: Step, before: string) {
+async function startWatching(run: WatchContext, checkout: Checkout, step: Step, before: string) {
   const { state } = run;
   const work = uncommittedWork.get(checkout) ?? (await readUncommittedWork(checkout, state, step.step === 1));
   uncommittedWork.set(checkout, work);
@@ -51,7 +51,7 @@ async function startWatching(run: RunContext, checkout: Checkout, step: Step, be
 }
 
 /** Does the same for a step in a worktree of its own. The rest is examined when its work lands. */
-export function watchWorktreeStep(run: RunContext, worktree: Checkout): () => Promise<void> {
+export function watchWorktreeStep(run: WatchContext, worktree: Checkout): () => Promise<void> {
   const hasIndexChanged = watchIndex(worktree.git);
   return async () => {
     if (!hasIndexChanged()) return;
@@ -64,7 +64,7 @@ export function watchWorktreeStep(run: RunContext, worktree: Checkout): () => Pr
  * Returns their new conflict markers, which the engine reports if it accepts the promise.
  */
 export async function examineFinalFiles(
-  run: RunContext,
+  run: WatchContext,
   step: Step,
   reply: Reply | undefined,
   tree?: string,

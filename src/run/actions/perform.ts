@@ -1,15 +1,15 @@
 import { unreachable } from '../../base/errors.js';
 import { type Action, type Fact, isAction, type JournalRecord } from '../../engine/records.js';
-import { commit } from '../../publish/commit.js';
-import { publish } from '../../publish/pull-request.js';
 import { readReview } from '../../review/changes-shown.js';
 import { releaseWorktree } from '../workspace/steps.js';
 import { runBaseline } from './baseline.js';
 import { checkpoint } from './checkpoint.js';
+import { commit } from './commit.js';
 import type { RunContext } from './context.js';
 import { runGate } from './gate.js';
 import { land, merge } from './landing.js';
 import { tickPlan } from './plan.js';
+import { publish } from './publish.js';
 import { runStep } from './step.js';
 
 /** Nothing that follows from these writes to the working directory, short of the next agent. */

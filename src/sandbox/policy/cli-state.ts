@@ -5,7 +5,7 @@ import type { Needs } from '../../agents/backend.js';
 import { BACKENDS } from '../../agents/registry.js';
 import { MB } from '../../base/limits.js';
 import { readStart } from '../../base/text-file.js';
-import type { Mount } from '../launcher.js';
+import type { Mount } from '../sandbox.js';
 
 const BASE_URL = /(?:base_?url|_url|endpoint)\W{1,8}(https?:\/\/[^\s"'\\,}]+)/gi;
 

@@ -5,14 +5,13 @@ import { cpSync, existsSync, lstatSync, mkdirSync, readdirSync, realpathSync, rm
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, writeFile } from '../../base/files.js';
+import { hasSameBytes } from '../../base/same-bytes.js';
 import { allFilesUnder } from '../../base/walk.js';
 import type { Git } from '../../git/git.js';
 import { moveBranch } from '../../git/refs.js';
 import { changesBetween, stage } from '../../git/trees.js';
-import { capture } from '../../process/capture.js';
-import type { Supervisor } from '../../process/supervisor.js';
-import { sameBytes } from '../../run/store/scratchpads.js';
-import type { Mount } from '../launcher.js';
+import { capture, withSupervisor } from '../../process/capture.js';
+import type { Mount } from '../sandbox.js';
 
 /** The copy has these of its own. It is shown all else, such as hooks and config, read-only. */
 const OWN =
@@ -25,7 +24,7 @@ from cat-file --batch-all-objects --batch-check='%(objectname)' | from pack-obje
 export interface GitCopy {
   mounts: Mount[];
   /** Returns the refs that it could not bring over as they are, with their commits. */
-  bringOver(supervisor: Supervisor): Promise<Map<string, string>>;
+  bringOver(helperEnv: NodeJS.ProcessEnv): Promise<Map<string, string>>;
 }
 
 export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
@@ -57,10 +56,10 @@ export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
     ...shown.map(([name, from]) => ({ from, to: join(gitDir, name), writable: name === 'lfs' })),
   ];
 
-  const bringOver = async (supervisor: Supervisor) => {
+  const bringOver = async (helperEnv: NodeJS.ProcessEnv) => {
     // Nothing in the copy is trusted: only plain files are read, and git never runs with it as its folder.
     for (const name of allFilesUnder(copy) ?? []) if (!lstatSync(join(copy, name)).isFile()) rmSync(join(copy, name));
-    await importObjects(supervisor, git, join(copy, 'objects'));
+    await importObjects(helperEnv, git, join(copy, 'objects'));
     const after = refsIn(copy);
     const changed = new Map([...after.commits].filter(([name, commit]) => before.commits.get(name) !== commit));
     if (after.branch !== before.branch) {
@@ -77,7 +76,7 @@ export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
     // If the user has committed meanwhile, their commit stays, and the agent's is kept under a ref.
     if (tip && !(await moveBranch(git, move))) return changed;
     changed.delete(before.branch);
-    if (!sameBytes(readIfPresent(index), readIfPresent(join(copy, 'index'))))
+    if (!hasSameBytes(readIfPresent(index), readIfPresent(join(copy, 'index'))))
       await bringIndex(git, index, join(copy, 'index'));
     return changed;
   };
@@ -100,16 +99,18 @@ function refsIn(gitDir: string): { branch: string; commits: Map<string, string> 
   return { branch: /^ref: (.*)/.exec(read('HEAD'))?.[1] ?? 'HEAD', commits };
 }
 
-async function importObjects(supervisor: Supervisor, git: Git, objects: string): Promise<void> {
+async function importObjects(helperEnv: NodeJS.ProcessEnv, git: Git, objects: string): Promise<void> {
   rmSync(join(objects, 'info'), { recursive: true, force: true });
   if (!ifPresent(() => allFilesUnder(objects))?.length) return;
   const env = { GIT_DIR: git.gitDir, GIT_WORK_TREE: undefined };
-  const { code, said } = await capture(supervisor, {
-    command: '/bin/sh',
-    args: ['-c', IMPORT, objects],
-    cwd: '/',
-    env,
-  });
+  const { code, said } = await withSupervisor(helperEnv, (supervisor) =>
+    capture(supervisor, {
+      command: '/bin/sh',
+      args: ['-c', IMPORT, objects],
+      cwd: '/',
+      env,
+    }),
+  );
   if (code !== 0) throw new HatsError(said);
 }
 

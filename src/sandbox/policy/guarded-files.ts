@@ -12,7 +12,6 @@ import { MEMORIES_FILE, TASKS_FILE } from '../../memory/ralph/store.js';
 import { scratchpadsOf } from '../../memory/scratchpad.js';
 import { PROJECT_PRESETS } from '../../preset/locate.js';
 import type { Preset } from '../../preset/types.js';
-import { RUNS } from '../../run/store/folder.js';
 
 /** Each can name a command that a tool runs when it next starts in the folder. */
 const SETTINGS = [
@@ -34,12 +33,12 @@ const SETTINGS = [
   '.github/mcp.json',
   '.lfsconfig',
 ];
-const OF_HATS = [RUNS, PROJECT_PRESETS, MEMORY];
+const OF_HATS = [PROJECT_PRESETS, MEMORY];
 const NAMES_A_PROGRAM =
   /^(core\.(hookspath|sshcommand|fsmonitor|askpass)|(filter|merge|diff|gpg|credential)\..*(clean|smudge|process|driver|command|textconv|external|program|helper))$/;
 
 /** The paths that git's settings are read from or name as programs, as they are written there. */
-export async function gitPaths(git: Git): Promise<string[]> {
+export async function listGitConfigPaths(git: Git): Promise<string[]> {
   const entries = fields(await git.run(['config', '--list', '-z', '--show-origin']));
   return entries.flatMap((entry) => {
     const [key = '', value = ''] = entry.split('\n');
@@ -50,7 +49,13 @@ export async function gitPaths(git: Git): Promise<string[]> {
 }
 
 /** What may not be written in `cwd`. `settings` may not be made either. */
-export function guardedIn(cwd: string, top: string, home: string, preset: Preset, ofGit: string[]) {
+export function guardedIn(
+  cwd: string,
+  top: string,
+  { home, path: runFolder }: { home: string; path: string },
+  preset: Preset,
+  ofGit: string[],
+) {
   const lifted = (preset.sandbox?.write ?? []).map((path) => resolve(cwd, path));
   const settings = [
     ...SETTINGS.map((name) => join(cwd, name)).filter((path) => path.endsWith('/.git') || !lifted.includes(path)),
@@ -61,7 +66,13 @@ export function guardedIn(cwd: string, top: string, home: string, preset: Preset
   const brought = (preset.files ?? []).map(({ folder, name }) =>
     isInside(folder, home) ? join(folder, name) : folder,
   );
-  const own = [...(preset.sources ?? []), ...brought, packaged('dist'), ...OF_HATS.map((name) => join(home, name))];
+  const own = [
+    ...(preset.sources ?? []),
+    ...brought,
+    packaged('dist'),
+    dirname(runFolder),
+    ...OF_HATS.map((name) => join(home, name)),
+  ];
   // A worktree has its own copy of each, which would land.
   const here = own.filter((path) => isInside(home, path)).map((path) => join(cwd, relative(home, path)));
   const readOnly = [...settings, ...own, ...here, ...protectedIn(cwd, preset)];

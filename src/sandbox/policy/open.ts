@@ -1,24 +1,11 @@
-import { capture } from '../../process/capture.js';
-import { SandboxError } from '../../process/sandbox-error.js';
-import { withTrustedPath } from '../../process/which.js';
-import { checkInstalled, Sandbox } from '../launcher.js';
-import { gitPaths } from './guarded-files.js';
-import { type PolicyContext, runPolicy } from './policy.js';
+// TEMPORARY: this goes once run/lifecycle/launch.ts calls createSandbox.
+import type { Supervisor } from '../../process/supervisor.js';
+import { createSandbox } from '../create.js';
+import type { SandboxOptions } from './context.js';
 
-/** Puts all that the supervisor starts from now on in the sandbox, once a trial has run there. Returns how to close it. */
-export async function openSandbox(context: Omit<PolicyContext, 'ofGit'>): Promise<() => Promise<void>> {
-  const { supervisor, checkout, folder, cwd } = context;
-  const env = withTrustedPath(supervisor.markedEnv, folder.home);
-  checkInstalled(env);
-  const ofGit = checkout ? await gitPaths(checkout.git) : [];
-  const sandbox = new Sandbox(runPolicy({ ...context, ofGit }), supervisor.tempDir, env);
+export async function openSandbox(options: Omit<SandboxOptions, 'tempDir' | 'env'> & { supervisor: Supervisor }) {
+  const { supervisor } = options;
+  const sandbox = await createSandbox({ ...options, tempDir: supervisor.tempDir, env: supervisor.markedEnv });
   supervisor.launcher = sandbox.launcher;
-  try {
-    const { code, said } = await capture(supervisor, { command: '/bin/sh', args: ['-c', ':'], cwd, outside: false });
-    if (code !== 0) throw new SandboxError(said);
-  } catch (error) {
-    await sandbox.close();
-    throw error;
-  }
-  return () => sandbox.close();
+  return sandbox.close;
 }

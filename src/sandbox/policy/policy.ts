@@ -5,36 +5,25 @@ import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import { pin } from '../../base/pinned-paths.js';
-import type { ReportNotice } from '../../engine/notices.js';
-import type { RunSetup } from '../../engine/records.js';
 import { type Git, refsOf } from '../../git/git.js';
 import type { Program } from '../../process/launcher.js';
 import { FORBIDDEN_FILE, type Forbidden, isThere, setAside } from '../../process/set-aside.js';
-import type { Supervisor } from '../../process/supervisor.js';
-import type { Workspace } from '../../run/workspace/workspace.js';
-import type { Policy, Rules } from '../launcher.js';
+import type { Policy, Rules } from '../sandbox.js';
 import { needsOf, providerHosts, stateMounts } from './cli-state.js';
+import type { PolicyContext } from './context.js';
 import { copyGit, type GitCopy } from './git-copy.js';
 import { followedIn, guardedIn } from './guarded-files.js';
 import { resolveListed } from './listed-paths.js';
 import { ALL_NEEDS, keyFiles, withoutKeys } from './secrets.js';
-
-export interface PolicyContext extends Workspace {
-  supervisor: Supervisor;
-  setup: Pick<RunSetup, 'preset' | 'taskFile' | 'plan'>;
-  /** See `gitPaths`. */
-  ofGit: string[];
-  notice: ReportNotice;
-}
 
 /** These are kept under the home folder, which is read-only. */
 const CACHES = ['npm_config_cache', 'YARN_CACHE_FOLDER', 'PIP_CACHE_DIR', 'UV_CACHE_DIR', 'GOCACHE'];
 /** The library lets every program write this one. */
 const SHARED_TEMP = '/tmp/claude';
 
-export const runPolicy = (context: PolicyContext): Policy => ({
-  rulesFor: (program, folder) => rulesFor(context, program, folder),
-  onRefused(host) {
+export const createRunPolicy = (context: PolicyContext): Policy => ({
+  buildRules: (program, folder) => buildRules(context, program, folder),
+  onHostRefused(host) {
     const name = `.${host.replace(/:\d+$/, '')}`;
     if (ALL_NEEDS.some(({ optionalHosts = [] }) => optionalHosts.some((known) => name.endsWith(`.${known}`)))) return;
     context.notice(
@@ -44,7 +33,7 @@ export const runPolicy = (context: PolicyContext): Policy => ({
   },
 });
 
-async function rulesFor(context: PolicyContext, program: Program, folder: string): Promise<Rules> {
+async function buildRules(context: PolicyContext, program: Program, folder: string): Promise<Rules> {
   const { cwd, env, agent, writable = [] } = program;
   const { preset } = context.setup;
   const { write = [], hide = [], network = [], env: listed = [] } = preset.sandbox ?? {};
@@ -52,12 +41,12 @@ async function rulesFor(context: PolicyContext, program: Program, folder: string
   const needs = agent && needsOf(agent.name);
   const edits = !agent?.readOnly;
   const git = gitAt(context, cwd);
-  const { readOnly, settings } = guardedIn(cwd, git?.top ?? cwd, context.folder.home, preset, context.ofGit);
+  const { readOnly, settings } = guardedIn(cwd, git?.top ?? cwd, context.folder, preset, context.gitConfigPaths);
   const copy = git && edits && !existsSync(join(git.commonDir, 'reftable')) ? await copyGit(git, folder) : undefined;
 
   const forbid = (path: string): Forbidden => ({
     path,
-    to: context.folder.file('set-aside', basename(folder), relative(cwd, path)),
+    to: join(context.folder.path, 'set-aside', basename(folder), relative(cwd, path)),
   });
   const above = settings.map(dirname).filter((path) => path !== cwd);
   const pinned = pin([...followedIn(cwd, context.folder.home, context.setup), ...above]);
@@ -72,7 +61,7 @@ async function rulesFor(context: PolicyContext, program: Program, folder: string
   ];
   writeFile(join(folder, FORBIDDEN_FILE), JSON.stringify(forbidden));
 
-  const cache = join(context.supervisor.tempDir, 'cache');
+  const cache = join(context.tempDir, 'cache');
   mkdirSync(cache, { recursive: true });
   // A listed path in the project needs no rule, and a link there must not make one.
   const extra = write.map((path) => at(path)).filter((path) => !isInside(cwd, path));
@@ -90,7 +79,7 @@ async function rulesFor(context: PolicyContext, program: Program, folder: string
       ...withoutKeys(env, agent && { needs }, listed),
       ...Object.fromEntries(CACHES.map((name) => [name, join(cache, name)])),
     },
-    async after() {
+    async afterExit() {
       for (const moved of setAside(forbidden)) context.notice('sandbox-file-moved', whyMoved(moved, cwd));
       pinned.release();
       if (git && copy) await bringOver(context, git, copy);
@@ -99,7 +88,7 @@ async function rulesFor(context: PolicyContext, program: Program, folder: string
 }
 
 /** A worktree's `.git` file cannot be written inside, so it is safe to read. */
-function gitAt({ checkout }: Workspace, cwd: string): Git | undefined {
+function gitAt({ checkout }: PolicyContext, cwd: string): Git | undefined {
   const git = checkout?.git;
   if (!git || cwd === git.cwd || cwd === git.top) return git;
   return git.linked(cwd.slice(0, git.prefix ? -git.prefix.length : undefined));
@@ -110,13 +99,9 @@ const whyMoved = ({ path, to, ifSpecial }: Forbidden, cwd: string) =>
     ? `${relative(cwd, path)} was made a link or a pipe in the sandbox, so hats removed it.`
     : `${relative(cwd, path)} was made in the sandbox, and could run code outside it, so hats moved it to ${to}.`;
 
-async function bringOver(
-  { supervisor, folder, checkout, notice }: PolicyContext,
-  git: Git,
-  copy: GitCopy,
-): Promise<void> {
+async function bringOver({ env, folder, checkout, notice }: PolicyContext, git: Git, copy: GitCopy): Promise<void> {
   try {
-    for (const [name, commit] of [...(await copy.bringOver(supervisor))].slice(0, 20)) {
+    for (const [name, commit] of [...(await copy.bringOver(env))].slice(0, 20)) {
       const refs = `${refsOf(folder.id)}/sandbox`;
       const kept = await (checkout?.git ?? git).createRef(refs, commit.slice(0, 12), commit);
       notice(

@@ -1,0 +1,86 @@
+// Carries out the `commit.started` action: it words the message, ticks the plan's finished tasks, and commits.
+import { paragraphs } from '../../base/text.js';
+import { resultOf } from '../../engine/completion.js';
+import { idsOf } from '../../engine/ids.js';
+import type { Action, Fact } from '../../engine/records.js';
+import { eventsOf, type State, type Step } from '../../engine/state.js';
+import type { Checkout } from '../../git/checkout.js';
+import { requireCheckout } from '../../git/require-checkout.js';
+import { withoutPromise } from '../../protocol/promise.js';
+import { type CommitResult, createCommit } from '../../publish/commit.js';
+import { commitMessage, type MessageParts } from '../../publish/commit-message.js';
+import type { CommitContext } from '../../publish/context.js';
+import { findExistingCommit, recoverExistingCommit } from '../../publish/existing-commit.js';
+import type { Secrets } from '../../secrets/secrets.js';
+import { tickAhead } from './plan.js';
+
+type CommitAction = Extract<Action, { type: 'commit.started' }>;
+
+type PlanContext = Parameters<typeof tickAhead>[0];
+
+type CommitActionContext = PlanContext &
+  Omit<CommitContext, 'checkout'> & { state: State; checkout?: Checkout; secrets: Pick<Secrets, 'masker'> };
+
+/** If the action is repeated after a crash, this finds the commit that it made before, and makes no second one. */
+export async function commit(run: CommitActionContext, step: Step, action: CommitAction): Promise<Fact> {
+  const finished = { type: 'commit.finished', step: step.step } as const;
+  const { hash, refusal } = await findOrCreateCommit(run, step, action);
+  if (refusal !== undefined)
+    return run.signal.aborted ? { type: 'step.interrupted', step: step.step } : { ...finished, refusal };
+  if (!hash) return finished;
+  const subject = await requireCheckout(run).git.line(['log', '--no-show-signature', '-1', '--format=%s', hash]);
+  return { ...finished, commit: { hash, subject } };
+}
+
+async function findOrCreateCommit(run: CommitActionContext, step: Step, action: CommitAction): Promise<CommitResult> {
+  const checkout = requireCheckout(run);
+  const context = { ...run, checkout };
+  const existingHash = await findExistingCommit(checkout.git, run.state.run, formatStepTrailer(action));
+  if (existingHash) {
+    await recoverExistingCommit(context, existingHash);
+    return { hash: existingHash };
+  }
+
+  const messages = composeMessages(run.state, step, action).map((message) => run.secrets.masker.text(message));
+  const commitsAllWork = action.final || action.verified.length > 0;
+  const request = { messages: [...new Set(messages)], onlyStep: commitsAllWork ? undefined : step };
+  const undoTicks = tickAhead(run, action.ticks);
+  const result = await checkout.asOwnWrite(createCommit(context, request));
+  if (result.refusal !== undefined) undoTicks();
+  return result;
+}
+
+/** Returns the value of the `Hats-Step` trailer, which is different for every commit of a run. */
+function formatStepTrailer({ step, final }: CommitAction): string {
+  return final ? `${step} end` : String(step);
+}
+
+/**
+ * Returns the preferred message, whose subject comes from the task, and a fallback in this step's own words.
+ * The fallback exists because an agent cannot reword a task that a hook refuses as a subject.
+ */
+function composeMessages(state: State, step: Step, action: CommitAction): [preferred: string, fallback: string] {
+  const { reply, messages = [] } = step.result ?? {};
+  const payloads = paragraphs(...(reply?.events.map(({ payload }) => payload) ?? []));
+  const agentSummary = withoutPromise(payloads || (reply?.final ?? ''), state.preset.loop.completionPromise);
+  const task = state.title ?? state.task;
+  const fallback: MessageParts = {
+    subjects: [...messages, agentSummary, task],
+    account: paragraphs(...messages, agentSummary),
+    trailers: [
+      ['Hats-Run', state.run],
+      ['Hats-Step', formatStepTrailer(action)],
+      ...action.verified.map((command): [string, string] => ['Hats-Verified', command]),
+    ],
+  };
+  const preferred = action.final
+    ? { ...fallback, subjects: [task], account: resultOf(state) }
+    : { ...fallback, subjects: [findPlannedTask(state, step), ...fallback.subjects] };
+  return [commitMessage(preferred), commitMessage(fallback)];
+}
+
+/** Returns the text of the plan's task that the step worked on, if there is one. */
+function findPlannedTask(state: State, step: Step): string | undefined {
+  const ids = eventsOf(state, step).flatMap(idsOf);
+  return state.plan?.tasks.find(({ id = '' }) => ids.includes(id))?.payload;
+}
