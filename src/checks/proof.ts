@@ -1,34 +1,47 @@
-import { statSync } from 'node:fs';
+// A hat can prove a bug by writing a test that fails. This collects the patch and the failure for the engine to judge.
+
 import { readFrom, writeFile } from '../base/files.js';
 import { LIMITS, MB } from '../base/limits.js';
-import { baselineFor } from '../engine/checks/fold-checks.js';
 import { judgeProof } from '../engine/checks/proof.js';
-import type { Proof } from '../engine/checks/types.js';
-import type { Step } from '../engine/state.js';
+import type { TestResults } from '../engine/checks/test-results.js';
+import type { Baseline, Proof } from '../engine/checks/types.js';
+import type { Checkout } from '../git/checkout.js';
 import { changesBetween, excluding } from '../git/trees.js';
-import type { Check } from '../preset/types.js';
-import { checkoutOf, type RunContext } from '../run/actions/context.js';
-import { workOf } from '../run/actions/landing.js';
 import { failureOf } from '../shell/failure-lines.js';
-import type { Ran } from './run-check.js';
 
-/** What a step's work proves, now that its check has failed on it. */
-export async function proofOf(
-  run: RunContext,
-  step: Step,
-  check: Check,
-  { results }: Ran,
-  log: string,
-): Promise<Proof> {
-  const { git, scratchpads } = checkoutOf(run);
-  const { before, after } = workOf(step);
-  const changes = (await changesBetween(git, before, after)).filter(({ path }) => !scratchpads.includes(path));
+/** How much of the end of the check's output is searched for the test's failure. */
+const SEARCHED_BYTES = 10 * MB;
+
+export interface ProofRequest {
+  checkout: Checkout;
+  /** The commits before and after the step that wrote the test. */
+  work: { before: string; after: string };
+  /** The results of the check that failed on that work. */
+  results?: TestResults;
+  baseline?: Baseline;
+  /** The file with the check's output, and the offset at which that output ends. */
+  log: { path: string; end: number };
+  /** Where the patch is saved if it proves the bug. */
+  patchFile: string;
+  maskSecrets(text: string): string;
+}
+
+/** Finds out what a step's work proves, after its check has failed as expected. */
+export async function collectProof(request: ProofRequest): Promise<Proof> {
+  const { git, scratchpads } = request.checkout;
+  const { before, after } = request.work;
+  const changes = await changesBetween(git, before, after);
+  const paths = changes.map(({ path }) => path).filter((path) => !scratchpads.includes(path));
   const patch = await git.run(['diff-tree', '-p', '--binary', before, after, '--', ...excluding(scratchpads)]);
   if (patch.length > LIMITS.proofBytes) return { unproved: 'Its patch is over the limit of 64 KB.' };
-  const paths = changes.map(({ path }) => path);
-  const proof = judgeProof({ paths, patch, results }, baselineFor(run.state, check));
+
+  const proof = judgeProof({ paths, patch, results: request.results }, request.baseline);
   if ('unproved' in proof) return proof;
-  writeFile(run.folder.stepFile(step.step, 'proof.patch'), run.secrets.masker.text(patch));
-  const output = readFrom(log, Math.max(0, statSync(log).size - 10 * MB)).toString();
-  return { ...proof, failure: failureOf(output, proof.tests[0]) };
+  writeFile(request.patchFile, request.maskSecrets(patch));
+  return { ...proof, failure: failureOf(readOutput(request.log), proof.tests[0]) };
+}
+
+function readOutput({ path, end }: ProofRequest['log']): string {
+  const start = Math.max(0, end - SEARCHED_BYTES);
+  return readFrom(path, start).toString('utf8', 0, end - start);
 }

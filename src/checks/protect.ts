@@ -1,112 +1,136 @@
+// Watches the files that a preset lists under `core.protect`, which agents must not change. Files that git sees are
+// compared with the snapshot from the start of the run, and all other files with hashes that were taken then.
+
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, posix, relative } from 'node:path';
 import picomatch from 'picomatch';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
-import { listSome } from '../base/text.js';
+import type { ProtectedChanges } from '../engine/checks/gate-blockers.js';
+import type { RunSetup } from '../engine/records.js';
+import type { Checkout } from '../git/checkout.js';
 import { fields, type Git } from '../git/git.js';
 import { changesBetween } from '../git/trees.js';
 import { untracked } from '../git/worktrees/ignored-files.js';
 import type { Preset } from '../preset/types.js';
-import type { RunContext } from '../run/actions/context.js';
-import type { Workspace } from '../run/workspace/workspace.js';
+
+/** The run's working directory. `checkout` is absent outside git. */
+interface WatchedDirectory {
+  cwd: string;
+  checkout?: Checkout;
+}
 
 const NEVER_SEARCHED = new Set(['.agent', '.git', 'node_modules']);
 
-/** A folder's name stands for all that is in it. */
-const matcherOf = (globs: string[]) =>
-  picomatch(
-    globs.map((glob) => posix.normalize(glob).replace(/^\/|\/$/g, '')).flatMap((glob) => [glob, `${glob}/**`]),
-    { dot: true },
-  );
+const normalizeGlob = (glob: string) => posix.normalize(glob).replace(/^\/|\/$/g, '');
 
-const fromCwd = (git: Git, path: string) => relative(git.cwd, join(git.top, path));
-
-function filesIn(cwd: string, folder = ''): string[] {
-  return readdirSync(join(cwd, folder), { withFileTypes: true }).flatMap((entry) =>
-    NEVER_SEARCHED.has(entry.name)
-      ? []
-      : entry.isDirectory()
-        ? filesIn(cwd, join(folder, entry.name))
-        : join(folder, entry.name),
-  );
+/** Returns a test for paths. A glob that matches a folder also matches everything in it. */
+function createMatcher(globs: string[]): (path: string) => boolean {
+  const patterns = globs.map(normalizeGlob).flatMap((glob) => [glob, `${glob}/**`]);
+  const matches = picomatch(patterns, { dot: true });
+  return (path) => matches(path);
 }
 
-/** What no snapshot holds: outside git every file, and in git the ignored ones that are not in an ignored folder. */
-async function looseFiles({ cwd, checkout }: Workspace): Promise<string[]> {
-  if (!checkout) return filesIn(cwd);
-  const ignored = await untracked(checkout.git, '--ignored', '--exclude-standard');
-  return ignored.map((path) => fromCwd(checkout.git, path));
-}
+/** Git's paths start at the top of the repository, and protected globs start at the working directory. */
+const makeRelativeToCwd = (git: Git, path: string) => relative(git.cwd, join(git.top, path));
 
-/** The protected paths that exist now, with a whole folder as one. */
-export function protectedIn(cwd: string, { core: { protect = [] } }: Preset): string[] {
-  return protect.flatMap((written) => {
-    const { base, glob } = picomatch.scan(posix.normalize(written).replace(/^\/|\/$/g, ''));
-    const matches = matcherOf([written]);
-    const found =
-      base && /^(\*\*)?$/.test(glob)
-        ? [base]
-        : (ifPresent(() => filesIn(cwd, base)) ?? []).filter((path) => matches(path));
-    return found.map((path) => join(cwd, path));
+function listFiles(cwd: string, folder = ''): string[] {
+  return readdirSync(join(cwd, folder), { withFileTypes: true }).flatMap((entry) => {
+    if (NEVER_SEARCHED.has(entry.name)) return [];
+    const path = join(folder, entry.name);
+    return entry.isDirectory() ? listFiles(cwd, path) : [path];
   });
 }
 
-function hashOf(path: string): string | undefined {
+/** Lists the files that no snapshot has: outside git every file, and in git the ignored files outside ignored folders. */
+async function listFilesOutsideSnapshots({ cwd, checkout }: WatchedDirectory): Promise<string[]> {
+  if (!checkout) return listFiles(cwd);
+  const ignored = await untracked(checkout.git, '--ignored', '--exclude-standard');
+  return ignored.map((path) => makeRelativeToCwd(checkout.git, path));
+}
+
+async function listFilesInTree(git: Git, tree: string): Promise<string[]> {
+  const paths = fields(await git.run(['ls-tree', '-rz', '--name-only', tree]));
+  return paths.map((path) => makeRelativeToCwd(git, path));
+}
+
+/** Returns undefined if `path` does not exist or is not a file. */
+function hashFile(path: string): string | undefined {
   return ifPresent(() =>
     statSync(path).isFile() ? createHash('sha256').update(readFileSync(path)).digest('hex') : undefined,
   );
 }
 
-/** Notes the protected files that the run's first snapshot does not hold, and warns of a glob that protects nothing. */
+/** Lists the absolute paths that are protected now. A folder that is protected as a whole is one path. */
+export function protectedIn(cwd: string, { core: { protect = [] } }: Preset): string[] {
+  return protect.flatMap((pattern) => {
+    const { base, glob } = picomatch.scan(normalizeGlob(pattern));
+    const coversAllOfBase = glob === '' || glob === '**';
+    if (base && coversAllOfBase) return [join(cwd, base)];
+    const files = ifPresent(() => listFiles(cwd, base)) ?? [];
+    return files.filter(createMatcher([pattern])).map((path) => join(cwd, path));
+  });
+}
+
+/**
+ * Returns the hashes, by path, of the protected files that are not in the run's first snapshot. It also warns about
+ * each glob that protects nothing.
+ */
 export async function noteProtected(
-  workspace: Workspace,
-  { preset, baseTree }: { preset: Preset; baseTree?: string },
+  directory: WatchedDirectory,
+  { preset, baseTree }: Pick<RunSetup, 'preset' | 'baseTree'>,
   warn: (text: string) => void,
 ): Promise<Record<string, string> | undefined> {
-  const { cwd, checkout } = workspace;
+  const { cwd, checkout } = directory;
   const { protect = [] } = preset.core;
   if (protect.length === 0) return undefined;
-  if (checkout && !baseTree)
+  if (checkout && !baseTree) {
     throw new HatsError(
-      'hats could not take a snapshot of the files, so it cannot hold core.protect. Check `git status`.',
+      'hats could not take a snapshot of the files, so it cannot enforce core.protect. Check `git status`.',
     );
-  const loose = (await looseFiles(workspace)).filter((path) => matcherOf(protect)(path));
-  const hashes = loose.flatMap((path) => [hashOf(join(cwd, path)) ?? []].flat().map((hash) => [path, hash] as const));
-  const listed =
-    checkout && baseTree ? fields(await checkout.git.run(['ls-tree', '-rz', '--name-only', baseTree])) : [];
-  const held = [
-    ...hashes.map(([path]) => path),
-    ...listed.map((path) => (checkout ? fromCwd(checkout.git, path) : path)),
-  ];
+  }
+
+  const hashes = new Map<string, string>();
+  const outsideSnapshots = await listFilesOutsideSnapshots(directory);
+  for (const path of outsideSnapshots.filter(createMatcher(protect))) {
+    const hash = hashFile(join(cwd, path));
+    if (hash) hashes.set(path, hash);
+  }
+
+  const inSnapshot = checkout && baseTree ? await listFilesInTree(checkout.git, baseTree) : [];
+  const watched = [...hashes.keys(), ...inSnapshot];
   for (const glob of protect) {
-    const matches = matcherOf([glob]);
-    if (!held.some((path) => matches(path)))
+    if (!watched.some(createMatcher([glob]))) {
       warn(`core.protect: "${glob}" matches no file that hats can watch. Check its spelling.`);
+    }
   }
   return Object.fromEntries(hashes);
 }
 
-/** What an agent is told while a protected file differs. `merged` is a tree that has yet to land. */
-export async function protectedChanges(run: RunContext, merged: string | undefined): Promise<string | undefined> {
-  const { state, cwd, checkout } = run;
-  const { baseTree, protectedFiles = {}, preset } = state;
-  if (!preset.core.protect?.length) return undefined;
-  const matches = matcherOf(preset.core.protect);
-  const changes =
-    checkout && baseTree ? await changesBetween(checkout.git, baseTree, merged ?? (await checkout.snapshot())) : [];
-  const paths = checkout
-    ? changes.filter(({ path }) => !checkout.scratchpads.includes(path)).map(({ path }) => fromCwd(checkout.git, path))
-    : [];
-  const loose = new Set([...Object.keys(protectedFiles), ...(checkout ? [] : filesIn(cwd))]);
-  const differing = [
-    ...paths,
-    ...[...loose].filter((path) => matches(path) && hashOf(join(cwd, path)) !== protectedFiles[path]),
-  ].filter((path) => matches(path));
-  if (differing.length === 0) return undefined;
-  const how = paths.some((path) => matches(path))
-    ? ` \`git restore --source=${baseTree} -- FILE\` brings one back.`
-    : '';
-  return `Protected files differ from the run’s start: ${listSome(differing, 50)}.\nPut each back as it was, and remove any that is new.${how}`;
+/** Finds the protected files that differ from the start of the run: in `tree` if it is given, or else on disk. */
+export async function findProtectedChanges(
+  { cwd, checkout }: WatchedDirectory,
+  { preset, baseTree, protectedFiles = {} }: Pick<RunSetup, 'preset' | 'baseTree' | 'protectedFiles'>,
+  tree: string | undefined,
+): Promise<ProtectedChanges> {
+  if (!preset.core.protect?.length) return { paths: [] };
+  const isProtected = createMatcher(preset.core.protect);
+  const changedPaths = checkout && baseTree ? await listChangedPaths(checkout, baseTree, tree) : [];
+  const changedInGit = changedPaths.filter(isProtected);
+
+  const hashedPaths = new Set([...Object.keys(protectedFiles), ...(checkout ? [] : listFiles(cwd))]);
+  const changedOutsideGit = [...hashedPaths].filter(
+    (path) => isProtected(path) && hashFile(join(cwd, path)) !== protectedFiles[path],
+  );
+  return {
+    paths: [...changedInGit, ...changedOutsideGit],
+    restoreFrom: changedInGit.length > 0 ? baseTree : undefined,
+  };
+}
+
+async function listChangedPaths(checkout: Checkout, baseTree: string, tree: string | undefined): Promise<string[]> {
+  const { git, scratchpads } = checkout;
+  const changes = await changesBetween(git, baseTree, tree ?? (await checkout.snapshot()));
+  return changes.filter(({ path }) => !scratchpads.includes(path)).map(({ path }) => makeRelativeToCwd(git, path));
 }

@@ -1,117 +1,140 @@
+// Runs the commands of a check, and reads the test results from their output or from a JUnit report.
+
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ifPresent } from '../base/files.js';
 import { KB, LIMITS } from '../base/limits.js';
 import { oneLine, paragraphs } from '../base/text.js';
 import { decodeLoosely, readStart } from '../base/text-file.js';
+import { classifyExit } from '../engine/checks/classify-exit.js';
 import { sumResults, type TestResults } from '../engine/checks/test-results.js';
-import type { CheckRun, Definition } from '../engine/checks/types.js';
-import type { Step } from '../engine/state.js';
-import { describeExit, type Exit } from '../process/supervisor.js';
-import { type RunContext, shell } from '../run/actions/context.js';
+import type { CheckResult, Definition } from '../engine/checks/types.js';
+import type { ReportNotice } from '../engine/notices.js';
+import type { Preset } from '../preset/types.js';
+import { describeExit } from '../process/supervisor.js';
+import type { ShellRequest, ShellResult } from '../shell/run-shell.js';
 import { readJunit } from './junit.js';
 import { ResultsReader } from './read-results.js';
 
-export interface CheckPlace {
-  step?: Step;
+/** Where and how a check's commands run. */
+export interface CheckRunner {
+  /** The directory in which `runShell` runs commands. */
   cwd: string;
-  log: string;
-  timeout: number;
+  preset: Preset;
+  /** The environment that hats was started with. */
+  env: NodeJS.ProcessEnv;
+  runShell(request: Pick<ShellRequest, 'run' | 'keep' | 'env' | 'onOutput'>): Promise<ShellResult>;
+  maskSecrets(text: string): string;
+  notice: ReportNotice;
 }
 
-export interface Ran extends CheckRun {
-  /** As much of the output as a prompt gets. */
-  output: string;
-}
-
+/** How much of the end of a command's output an agent is shown. */
 const REPORTED_BYTES = 8 * KB;
+const BLOCKED_WRITE = /\bEROFS\b|read-only file system/i;
 
-/** A shell has codes of its own for a command that could not run, and for one that a signal ended. */
-function statusOf(exit: Exit, output: string): CheckRun['status'] {
-  if (exit.cause !== 'exit') return exit.cause === 'not-started' ? 'missing' : 'cut';
-  if (exit.code === 0) return 'passed';
-  if (exit.code === 126 || exit.code === 127 || /python[\d.]*: No module named pytest$/.test(output)) return 'missing';
-  return exit.code > 128 && exit.code <= 128 + 64 ? 'cut' : 'failed';
+/** Runs one shell command, and reads its test results. */
+export async function runCommand(runner: CheckRunner, command: string): Promise<CheckResult> {
+  const { cwd, preset } = runner;
+  const reportPath = preset.loop.testReport ? resolve(cwd, preset.loop.testReport) : undefined;
+  const reportBefore = statReport(reportPath);
+  const outputReader = new ResultsReader(cwd);
+  const { exit, output, clues } = await runner.runShell({
+    run: command,
+    keep: REPORTED_BYTES,
+    // Test runners do not start their watch mode if CI is set.
+    env: { CI: runner.env.CI ?? 'true' },
+    onOutput: (chunk) => outputReader.write(chunk),
+  });
+
+  // A report that this command did not write says nothing about it.
+  const report = statReport(reportPath);
+  const hasNewReport = report !== undefined && report.size > 0 && report.changedAt !== reportBefore?.changedAt;
+  const results = hasNewReport ? readTestReport(runner, report) : outputReader.end();
+  const earlierLines = clues.length > 0 ? `Earlier in its output:\n${clues.join('\n')}` : undefined;
+  const result = {
+    status: classifyExit(exit, output, results),
+    ending: describeExit(exit),
+    results,
+    output: paragraphs(earlierLines, output),
+  };
+  return preset.sandbox ? accountForSandbox(runner, result) : result;
 }
 
-function readReport(run: RunContext, path: string, size: number, cwd: string): TestResults | undefined {
+interface ReportFile {
+  path: string;
+  size: number;
+  changedAt: bigint;
+}
+
+function statReport(path: string | undefined): ReportFile | undefined {
+  if (!path) return undefined;
+  const stats = ifPresent(() => statSync(path, { bigint: true }));
+  return stats && { path, size: Number(stats.size), changedAt: stats.ctimeNs };
+}
+
+function readTestReport(runner: CheckRunner, { path, size }: ReportFile): TestResults | undefined {
   if (size > LIMITS.testReportBytes) {
-    const name = run.state.preset.loop.testReport;
-    run.notice(
+    runner.notice(
       'test-report-too-large',
-      `${name} is over the limit of 50 MB, so hats read no test results. Keep the tests' output out of it.`,
+      `${runner.preset.loop.testReport} is over the limit of 50 MB, so hats read no test results. Keep the tests' output out of it.`,
     );
     return undefined;
   }
-  return readJunit(run.secrets.masker.text(decodeLoosely(readStart(path, size))).replaceAll(`${cwd}/`, ''));
+  const xml = runner.maskSecrets(decodeLoosely(readStart(path, size)));
+  // With relative paths, a test has the same name in every worktree.
+  return readJunit(xml.replaceAll(`${runner.cwd}/`, ''));
 }
 
-/** Runs one command of a check, and reads its results. */
-export async function runCommand(run: RunContext, command: string, { step, ...place }: CheckPlace): Promise<Ran> {
-  const { testReport } = run.state.preset.loop;
-  const report = testReport && resolve(place.cwd, testReport);
-  const writtenAt = () => (report ? ifPresent(() => statSync(report, { bigint: true }).ctimeNs) : undefined);
-  const [before, reader] = [writtenAt(), new ResultsReader(place.cwd)];
-  const { exit, output, clues } = await shell(run, step, {
-    ...place,
-    run: command,
-    keep: REPORTED_BYTES,
-    // So that no runner waits in watch mode.
-    env: { CI: run.env.CI ?? 'true' },
-    onOutput: (chunk) => reader.write(chunk),
-  });
-  // A report that this command did not write says nothing about it.
-  const isFresh = report && ![undefined, before].includes(writtenAt());
-  const size = isFresh ? (ifPresent(() => statSync(report).size) ?? 0) : 0;
-  const results = isFresh && size > 0 ? readReport(run, report, size, place.cwd) : reader.end();
-  const earlier = clues.length > 0 && `Earlier in its output:\n${clues.join('\n')}`;
-  const ran = {
-    status: statusOf(exit, output),
-    ending: describeExit(exit),
-    results,
-    output: paragraphs(earlier, output),
-  };
-  return run.state.preset.sandbox ? inSandbox(run, ran) : ran;
-}
-
-/** A tool that writes outside the project, as nyc does, fails in the sandbox whatever an agent changes. */
-function inSandbox(run: RunContext, ran: Ran): Ran {
-  if (ran.status !== 'failed' || !/\bEROFS\b|read-only file system/i.test(ran.output)) return ran;
-  run.notice(
+/**
+ * A tool that writes outside the project, as nyc does, fails in the sandbox whatever an agent changes. Unless a test
+ * failed too, such a check counts as one that cannot run.
+ */
+function accountForSandbox(runner: CheckRunner, result: CheckResult): CheckResult {
+  if (result.status !== 'failed' || !BLOCKED_WRITE.test(result.output)) return result;
+  runner.notice(
     'sandbox-blocked-write',
     'The sandbox kept a check from writing a file. List the place under `sandbox.write`, or have the check write to $TMPDIR.',
   );
-  return ran.results?.failed.length ? ran : { ...ran, status: 'missing' };
+  return result.results?.failed.length ? result : { ...result, status: 'missing' };
 }
 
-/** Runs a check's commands in turn. With `pastTests`, it goes on after one in which only tests have failed. */
-export async function runChain(run: RunContext, { links, opaque }: Definition, place: CheckPlace, pastTests: boolean) {
-  const all: Ran[] = [];
-  let doubt = opaque && `a failure in \`${opaque}\` may keep the rest of it from running`;
+function hasOnlyTestFailures({ status, results }: CheckResult): boolean {
+  return status === 'failed' && results !== undefined && results.failed.length > 0 && !results.incomplete;
+}
+
+/**
+ * Runs the commands of `definition` in order until one fails, and adds up their test results. With
+ * `allowsKnownFailures`, it continues after a command in which only tests failed.
+ */
+export async function runChain(
+  runner: CheckRunner,
+  { links, opaque }: Definition,
+  { allowsKnownFailures }: { allowsKnownFailures: boolean },
+): Promise<CheckResult> {
+  const commandResults: CheckResult[] = [];
+  let whyIncomplete = opaque && `a failure in \`${opaque}\` may keep the rest of it from running`;
   for (const link of links) {
-    const ran = await runCommand(run, link, place);
-    all.push(ran);
-    if (ran.status === 'passed') continue;
-    if (pastTests && ran.status === 'failed' && ran.results?.failed.length && !ran.results.incomplete) continue;
-    doubt = `\`${oneLine(link.split(' && ').at(-1) ?? '', 100)}\` failed, and not by a test that it names`;
+    const result = await runCommand(runner, link);
+    commandResults.push(result);
+    if (result.status === 'passed' || (allowsKnownFailures && hasOnlyTestFailures(result))) continue;
+    // A link may start with commands that prepare it, such as `cd`, so the message names only its last part.
+    const failedCommand = oneLine(link.split(' && ').at(-1) ?? '', 100);
+    whyIncomplete = `\`${failedCommand}\` failed, and not by a test that it names`;
     break;
   }
-  const last = all.findLast(({ status }) => status !== 'passed') ?? (all.at(-1) as Ran);
-  const results = sumResults(all.map(({ results }) => results));
-  const doubted = last.status !== 'passed' && results && { ...results, incomplete: results.incomplete ?? doubt };
-  return { ...last, results: doubted || results };
+
+  const total = sumResults(commandResults.map(({ results }) => results));
+  const lastFailure = commandResults.findLast(({ status }) => status !== 'passed');
+  if (!lastFailure) return { ...(commandResults.at(-1) as CheckResult), results: total };
+  return { ...lastFailure, results: total && { ...total, incomplete: total.incomplete ?? whyIncomplete } };
 }
 
-/** A plain command runs as it was written. Only one that is a chain, or that stops early, is taken apart. */
-export async function runCheck(
-  run: RunContext,
-  command: string,
-  definition: Definition,
-  place: CheckPlace,
-): Promise<Ran> {
+/**
+ * Runs a check so that known failures hide nothing that would come after them. A plain command runs as it was
+ * written. A chain of commands, or a command that would stop at its first failure, runs as `definition` gives it.
+ */
+export function runPastTestFailures(runner: CheckRunner, command: string, definition: Definition) {
   const { links, opaque } = definition;
   const isChain = links.length > 1 || opaque !== undefined || links.some((link) => link.includes('--no-fail-fast'));
-  return isChain && run.state.overrides.knownFailures
-    ? runChain(run, definition, place, true)
-    : runCommand(run, command, place);
+  return isChain ? runChain(runner, definition, { allowsKnownFailures: true }) : runCommand(runner, command);
 }

@@ -15,7 +15,7 @@ import { agentsOf } from '../../preset/agents.js';
 import type { Preset } from '../../preset/types.js';
 import { type Reply, ReplyReader } from '../../protocol/reply.js';
 import { type GateVerdict, type Scenario, ScenarioError, type ScriptedReply } from './scenario.js';
-import { scriptedBaseline, scriptedGate } from './script-checks.js';
+import { answerBaseline, answerGate } from './script-checks.js';
 
 /** Work that the engine has asked for, and that the script will answer. */
 export interface Job {
@@ -99,7 +99,7 @@ export class Script {
       case 'checkpoint.started':
         return job(() => ({ type: 'checkpoint.saved', name: String(action.iteration), iteration: action.iteration }));
       case 'baseline.started':
-        return { atOnce: true, answer: () => scriptedBaseline(state, this.#baseline) };
+        return { atOnce: true, answer: () => answerBaseline(state, this.#baseline) };
       case 'commit.started': {
         const refuses = this.#replyOfStep.get(step)?.hook_refuses === (action.final ? 'rest' : 'work');
         const refusal = refuses ? 'A scripted hook refuses.' : undefined;
@@ -126,7 +126,7 @@ export class Script {
       }
       case 'gate.started': {
         const { topic } = action;
-        return job(() => scriptedGate(state, step, topic, this.#nextVerdict(step, topic)));
+        return job(() => answerGate(state, step, topic, this.#nextVerdict(step, topic)));
       }
       default:
         return unreachable(action);

@@ -1,29 +1,41 @@
+// Keeps the results of the baseline and of gates in the run's state. The baseline is the result of the project's
+// check (`{{ verify }}`) before the first step.
+
 import { discards } from '../../preset/agents.js';
 import { gateOn, isOnlyVerify } from '../../preset/gates.js';
 import { placeholdersIn } from '../../preset/placeholders.js';
 import type { Check } from '../../preset/types.js';
 import type { Entry, RecordOf } from '../records.js';
-import type { State, Step } from '../state.js';
-import { eventsOf } from '../state.js';
+import { eventsOf, type State, type Step } from '../state.js';
 import { raised } from './best-results.js';
+import type { Baseline } from './types.js';
 
-export const wantsBaseline = ({ preset, overrides, verify }: Pick<State, 'preset' | 'overrides' | 'verify'>) =>
-  verify !== undefined && (overrides.knownFailures === true || preset.loop.baseline === true);
-
-/** Whether the first step must wait for it. */
-export const isBaselineDue = (state: State) =>
-  state.lastStep === 0 && wantsBaseline(state) && state.baseline?.command !== state.verify;
-
-/** The baseline that `check` is measured against, if it runs the project's check. */
-export function baselineFor(state: State, { run }: Pick<Check, 'run'>) {
-  const { baseline, verify } = state;
-  const isVerify = placeholdersIn(run).includes('verify') || run.trim() === verify?.trim();
-  return isVerify && wantsBaseline(state) && baseline?.command === verify ? baseline : undefined;
+export function wantsBaseline({ preset, overrides, verify }: Pick<State, 'preset' | 'overrides' | 'verify'>): boolean {
+  return verify !== undefined && (overrides.knownFailures === true || preset.loop.baseline === true);
 }
 
-/** What a check's best results are kept under. The baseline's are under `verify` as written, with no arg filled in. */
-export const resultsKey = ({ verify }: State, check: Check | undefined, command: string) =>
-  verify !== undefined && check && isOnlyVerify(check.run) ? verify : command;
+/** Whether the first step must wait for the baseline. */
+export function isBaselineDue(state: State): boolean {
+  return state.lastStep === 0 && wantsBaseline(state) && state.baseline?.command !== state.verify;
+}
+
+/** Whether a command runs the project's check, through `{{ verify }}` or by repeating it. */
+export function runsProjectCheck({ verify }: State, { run }: Pick<Check, 'run'>): boolean {
+  return placeholdersIn(run).includes('verify') || run.trim() === verify?.trim();
+}
+
+/** Returns the baseline that `check` is compared with. Only a command that runs the project's check has one. */
+export function baselineFor(state: State, check: Pick<Check, 'run'>): Baseline | undefined {
+  const { baseline, verify } = state;
+  if (!runsProjectCheck(state, check) || !wantsBaseline(state)) return undefined;
+  // A resume may have replaced the project's check since the baseline ran.
+  return baseline?.command === verify ? baseline : undefined;
+}
+
+/** Returns a check's key in `flow.bestResults`. The baseline's key is `verify` as written, with no arg filled in. */
+export function resultsKey({ verify }: State, check: Check | undefined, command: string): string {
+  return verify !== undefined && check && isOnlyVerify(check.run) ? verify : command;
+}
 
 export function foldBaseline(state: State, { baseline }: RecordOf<'baseline.finished'>): void {
   state.busyWith = undefined;
@@ -32,37 +44,47 @@ export function foldBaseline(state: State, { baseline }: RecordOf<'baseline.fini
   if (baseline.results) state.flow.bestResults.set(baseline.command, raised(undefined, baseline.results));
 }
 
-export function foldChecks(
-  state: State,
-  step: Step,
-  { topic, passed, report, checks = [], proof }: RecordOf<'gate.finished'>,
-) {
+export function foldChecks(state: State, step: Step, record: RecordOf<'gate.finished'>): void {
+  const { topic, passed, report, checks = [], proof } = record;
   const { flow } = state;
-  const last = checks.at(-1);
-  state.missingInARow = last?.status === 'missing' ? state.missingInARow + 1 : 0;
+  const lastCheck = checks.at(-1);
+  state.missingInARow = lastCheck?.status === 'missing' ? state.missingInARow + 1 : 0;
   if (proof) flow.proofs.push({ step: step.step, topic, claim: eventsOf(state, step)[0]?.payload ?? '', proof });
   if (discards(state.preset, step.hat) && !step.promising) return;
-  // The tests of work that does not land were never the project's.
-  for (const [at, { command, results }] of (passed || !step.worktree ? checks : []).entries()) {
-    const key = resultsKey(state, gateOn(state.preset, topic)?.checks[at], command);
-    if (results) flow.bestResults.set(key, raised(flow.bestResults.get(key), results));
+
+  // Work in a worktree that fails its gate never lands, so its tests were never the project's.
+  if (passed || !step.worktree) foldBestResults(state, record);
+  if (passed) {
+    flow.failingChecks.delete(topic);
+    return;
   }
-  if (passed) flow.failingChecks.delete(topic);
-  else flow.failingChecks.set(topic, { topic, command: last?.command, tests: last?.results?.failed ?? [], report });
+  const tests = lastCheck?.results?.failed ?? [];
+  flow.failingChecks.set(topic, { topic, command: lastCheck?.command, tests, report });
 }
 
-/** A command that cannot run is the machine's fault or the preset's, and no number of steps will fix it. */
+function foldBestResults(state: State, { topic, checks = [] }: RecordOf<'gate.finished'>): void {
+  const { bestResults } = state.flow;
+  for (const [index, { command, results }] of checks.entries()) {
+    const key = resultsKey(state, gateOn(state.preset, topic)?.checks[index], command);
+    if (results) bestResults.set(key, raised(bestResults.get(key), results));
+  }
+}
+
+/** Stops the run if a check cannot run. That is a fault of the machine or the preset, which no step will fix. */
 export function afterCheck(state: State, record: RecordOf<'gate.finished' | 'baseline.finished'>): Entry[] {
-  const stop = (reason: string): Entry[] =>
-    state.stopping ? [] : [{ type: 'run.stopping', outcome: 'error', reason }];
-  const allow = state.preset.sandbox ? 'let the sandbox allow what it needs, ' : '';
-  const fix = `Install what is missing, ${allow}or pass another command with --verify, and resume.`;
-  if (record.type === 'gate.finished')
-    return state.missingInARow > 1
-      ? stop(`The check on ${record.topic} could not run, twice in a row. ${fix}\n${record.report}`)
-      : [];
-  if (record.baseline?.status !== 'missing') return [];
-  return stop(
-    `The check \`${record.baseline.command}\` cannot run. ${fix} If the task is to make it, pass --no-baseline.\n${record.output ?? ''}`,
-  );
+  const reason = explainUnrunnableCheck(state, record);
+  if (reason === undefined || state.stopping) return [];
+  return [{ type: 'run.stopping', outcome: 'error', reason }];
+}
+
+function explainUnrunnableCheck(state: State, record: RecordOf<'gate.finished' | 'baseline.finished'>) {
+  const sandboxFix = state.preset.sandbox ? 'let the sandbox allow what it needs, ' : '';
+  const fix = `Install what is missing, ${sandboxFix}or pass another command with --verify, and resume.`;
+  if (record.type === 'gate.finished') {
+    // The agent gets one chance to repair a command that it may have broken itself.
+    if (state.missingInARow < 2) return undefined;
+    return `The check on ${record.topic} could not run, twice in a row. ${fix}\n${record.report}`;
+  }
+  if (record.baseline?.status !== 'missing') return undefined;
+  return `The check \`${record.baseline.command}\` cannot run. ${fix} If the task is to make it, pass --no-baseline.\n${record.output ?? ''}`;
 }

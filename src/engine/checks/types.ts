@@ -1,37 +1,48 @@
+// A check is a shell command that verifies the work, such as `npm test`. Journals store most of these types.
+
 import type { TestResults } from './test-results.js';
 
-/** A check with the project's scripts written out. */
+/** A check's command, with the project's scripts (such as those in package.json) expanded into what they run. */
 export interface Definition {
-  /** The commands that must all pass, in order. Each runs on its own. */
+  /** The commands that must all pass, in order. Each one can run on its own. */
   links: string[];
-  /** A command among them in which a failure may keep something else from running. */
+  /** A command in `links` that could not be split, so a failure in it may keep its other parts from running. */
   opaque?: string;
 }
 
 /** How one run of a check ended. */
 export interface CheckRun {
-  /** `missing` could not start or was stopped by the sandbox, and `cut` was ended by a timeout or a signal. Neither says anything about the work. */
+  /**
+   * `missing` means that the command could not start or that the sandbox stopped it. `cut` means that a timeout or a
+   * signal ended it. Neither says anything about the quality of the work.
+   */
   status: 'passed' | 'failed' | 'missing' | 'cut';
-  /** The same in words, to follow "It". */
+  /** How it ended, as a phrase that can follow "It": for example, "exited with code 1". */
   ending: string;
   results?: TestResults;
 }
 
-/** The project's check, as it was and as it went before the first step. */
+/** A run of a check, with its output. */
+export interface CheckResult extends CheckRun {
+  /** The part of the output that is shown in a prompt. */
+  output: string;
+}
+
+/** The project's check and its result before the first step. Later results are compared with it. */
 export interface Baseline extends CheckRun {
   command: string;
   definition: Definition;
 }
 
-/** What a gate saw of one of its commands. */
+/** What the journal records about one command of a gate. */
 export interface CheckReport {
   command: string;
   status: CheckRun['status'];
-  /** Of the tests that passed or were skipped, only those that no earlier check had named. */
+  /** To keep the journal small, this names a passed or skipped test only if no earlier check has named it. */
   results?: TestResults;
 }
 
-/** What hats saw of a test that was written to show a bug: the tests that fail, or else why it proves nothing. */
+/** The result of a test that was written to show a bug: the tests that fail, or the reason why it proves nothing. */
 export type Proof = { tests: string[]; patch: string; failure: string } | { unproved: string };
 
 /** The first conflict marker that a run has added to a file. */

@@ -1,27 +1,45 @@
+// The baseline is the result of the project's check before the first step. Gates compare later results with it.
+
 import { Spool } from '../../base/files.js';
 import { definitionOf } from '../../checks/definition.js';
-import { runCheck } from '../../checks/run-check.js';
+import { runCommand, runPastTestFailures } from '../../checks/run-check.js';
 import { recordBaselineOutput } from '../../checks/watch/check-output.js';
 import type { Fact } from '../../engine/records.js';
 import { COMMAND_TIMEOUT, gatesOf } from '../../preset/gates.js';
 import { fixedValues } from '../../preset/placeholders.js';
+import type { Preset } from '../../preset/types.js';
 import { shownCommand } from '../../shell/command-line.js';
 import { noticeLackingFiles } from '../workspace/differences.js';
-import type { RunContext } from './context.js';
+import { type CheckRunnerContext, createCheckRunner } from './check-runner.js';
+
+type BaselineContext = CheckRunnerContext &
+  Parameters<typeof recordBaselineOutput>[0] &
+  Parameters<typeof noticeLackingFiles>[0];
 
 /** Runs the project's check on the files as the run found them. */
-export async function runBaseline(run: RunContext): Promise<Fact> {
+export async function runBaseline(run: BaselineContext): Promise<Fact> {
   const { state, cwd, folder } = run;
   const command = state.verify ?? '';
-  const timeouts = gatesOf(state.preset).flatMap(({ checks }) => checks.map(({ timeout }) => timeout));
-  const place = { cwd, log: folder.file('baseline.log'), timeout: Math.max(...timeouts, 0) || COMMAND_TIMEOUT };
-  const shown = shownCommand(command, fixedValues(state.preset, command));
-  const definition = definitionOf(shown, cwd);
-  Spool.append(place.log, `$ ${shown}\n`);
-  const { output, ...ran } = await runCheck(run, '{{ verify }}', definition, place);
+  const filledCommand = shownCommand(command, fixedValues(state.preset, command));
+  const definition = definitionOf(filledCommand, cwd);
+  const log = folder.file('baseline.log');
+  const runner = createCheckRunner(run, undefined, { cwd, log, timeout: findLongestTimeout(state.preset) });
+
+  Spool.append(log, `$ ${filledCommand}\n`);
+  const { output, ...result } = state.overrides.knownFailures
+    ? await runPastTestFailures(runner, '{{ verify }}', definition)
+    : await runCommand(runner, '{{ verify }}');
   await recordBaselineOutput(run);
   if (run.signal.aborted) return { type: 'baseline.finished' };
-  if (ran.status !== 'passed') await noticeLackingFiles(run, cwd, output);
-  const baseline = { command, definition, ...ran };
-  return { type: 'baseline.finished', baseline, output: ran.status === 'passed' ? undefined : output };
+
+  const baseline = { command, definition, ...result };
+  if (result.status === 'passed') return { type: 'baseline.finished', baseline };
+  await noticeLackingFiles(run, cwd, output);
+  return { type: 'baseline.finished', baseline, output };
+}
+
+/** The baseline has no timeout setting of its own, so it gets as long as any check of a gate does. */
+function findLongestTimeout(preset: Preset): number {
+  const timeouts = gatesOf(preset).flatMap(({ checks }) => checks.map(({ timeout }) => timeout));
+  return Math.max(...timeouts, 0) || COMMAND_TIMEOUT;
 }

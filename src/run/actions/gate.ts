@@ -1,118 +1,174 @@
-import { isDeepStrictEqual } from 'node:util';
+// Carries out a gate: it prepares the files, and runs each command that the engine's judge asks for. Whether the gate
+// passes is decided in engine/checks/judge-gate.ts.
+
+import { statSync } from 'node:fs';
 import { Spool } from '../../base/files.js';
-import { paragraphs } from '../../base/text.js';
 import { definitionOf } from '../../checks/definition.js';
-import { proofOf } from '../../checks/proof.js';
-import { protectedChanges } from '../../checks/protect.js';
-import { type CheckPlace, type Ran, runChain, runCheck, runCommand } from '../../checks/run-check.js';
+import { buildGateSetup } from '../../checks/gate-setup.js';
+import { collectProof } from '../../checks/proof.js';
+import { findProtectedChanges } from '../../checks/protect.js';
+import { runChain, runCommand, runPastTestFailures } from '../../checks/run-check.js';
 import { recordGateOutput } from '../../checks/watch/check-output.js';
-import { checkConflicts } from '../../checks/watch/conflicts.js';
-import { lostTests, onlyNewNames } from '../../engine/checks/best-results.js';
-import { baselineFor, resultsKey, wantsBaseline } from '../../engine/checks/fold-checks.js';
-import { describeFailures } from '../../engine/checks/test-results.js';
-import type { Baseline, CheckReport, Definition, Proof } from '../../engine/checks/types.js';
-import { hiddenFailures, newFailures, objection } from '../../engine/checks/verdict.js';
+import { findMarkers } from '../../checks/watch/conflicts.js';
+import { baselineFor } from '../../engine/checks/fold-checks.js';
+import { describeBlocker, type GateBlockers } from '../../engine/checks/gate-blockers.js';
+import {
+  type CommandRequest,
+  type CommandResult,
+  type GateCheck,
+  type GateOutcome,
+  type GateSetup,
+  judgeGate,
+} from '../../engine/checks/judge-gate.js';
+import type { CheckResult, Definition, Proof } from '../../engine/checks/types.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
-import { discards } from '../../preset/agents.js';
-import { gateOn } from '../../preset/gates.js';
-import { fixedValues } from '../../preset/placeholders.js';
-import type { Check } from '../../preset/types.js';
-import { shownCommand } from '../../shell/command-line.js';
+import type { Checkout } from '../../git/checkout.js';
 import { noticeIgnoredWork, noticeLackingFiles } from '../workspace/differences.js';
 import { SetupFailure } from '../workspace/setup.js';
 import { releaseWorktree, worktreeAt } from '../workspace/steps.js';
-import type { RunContext } from './context.js';
+import { type CheckRunnerContext, createCheckRunner } from './check-runner.js';
 import { workOf } from './landing.js';
 
-/** Runs a gate's commands in turn, on the merged tree where the step's work has yet to land. */
-export async function runGate(run: RunContext, step: Step, topic: string): Promise<Fact> {
-  const { state, folder, signal } = run;
-  const checks: CheckReport[] = [];
-  const verdict = (report?: string, proof?: Proof): Fact =>
-    signal.aborted && report !== undefined
-      ? { type: 'step.interrupted', step: step.step }
-      : { type: 'gate.finished', step: step.step, topic, passed: report === undefined, report, checks, proof };
+type GateContext = CheckRunnerContext &
+  Parameters<typeof worktreeAt>[0] &
+  Parameters<typeof recordGateOutput>[0] &
+  Parameters<typeof noticeLackingFiles>[0];
 
-  const discarded = discards(state.preset, step.hat) && !step.promising;
-  // What the agent left in files that git ignores must not count.
-  if (discarded) releaseWorktree(run, step.step);
-  const merged = discarded ? workOf(step).after : step.landing ? undefined : step.merge?.merged;
-  let proof: Proof | undefined;
-  const breach = (await protectedChanges(run, merged)) ?? (await checkConflicts(run, merged));
-  if (breach) return verdict(breach);
-  const worktree =
-    merged === undefined
-      ? undefined
-      : await worktreeAt(run, step, workOf(step).before, merged).catch(SetupFailure.only);
-  if (worktree instanceof SetupFailure) return verdict(worktree.message);
-
-  const [cwd, log] = [worktree?.git.cwd ?? run.cwd, folder.gateLog(step.step, topic)];
-  for (const check of gateOn(state.preset, topic)?.checks ?? []) {
-    const command = shownCommand(check.run, fixedValues(state.preset, state.verify));
-    const { ran, why } = await judge(run, check, command, { step, cwd, log, timeout: check.timeout });
-    if (!worktree) await recordGateOutput(run, step.merge?.merged ?? step.result?.trees?.after);
-    const best = state.flow.bestResults.get(resultsKey(state, check, command));
-    checks.push({ command, status: ran.status, results: ran.results && onlyNewNames(best, ran.results) });
-    // A --worktree run hears of it from its baseline, if it has one.
-    if (why && ran.status !== 'passed' && (worktree || !state.baseline)) await noticeLackingFiles(run, cwd, ran.output);
-    if (why) return verdict(paragraphs(`$ ${command}\n${why}`, check.hint, ran.output));
-    if (discarded && check.expect === 'fail' && wantsBaseline(state))
-      proof ??= await proofOf(run, step, check, ran, log);
-    const lost = !discarded && wantsBaseline(state) && check.expect === 'pass' && lostTests(command, best, ran.results);
-    if (lost) run.notice('tests-lost', lost);
-    const hidden = !discarded && wantsBaseline(state) && hiddenFailures(command, ran, baselineFor(state, check));
-    if (hidden) run.notice('hidden-failures', hidden);
-  }
-  if (worktree && merged && !discarded) await noticeIgnoredWork(run, worktree, step.merge?.onto ?? merged);
-  else if (!worktree && state.branch && run.checkout && state.baseTree)
-    await noticeIgnoredWork(run, run.checkout, state.baseTree);
-  return verdict(undefined, proof);
+/** The files that a gate checks. Without a worktree, they are the run's own. */
+interface GateFiles {
+  blockers: GateBlockers;
+  /** Has the step's work if that has not landed in the run's files. */
+  worktree?: { checkout: Checkout; tree: string };
 }
 
-async function judge(run: RunContext, check: Check, command: string, place: CheckPlace) {
-  const { preset, verify, overrides } = run.state;
-  const shown = shownCommand('{{ verify }}', fixedValues(preset, verify));
-  const baseline = baselineFor(run.state, check);
-  const known = overrides.knownFailures ? baseline : undefined;
-  // Read before the command runs, which could put a script back.
-  const now = baseline && definitionOf(shown, place.cwd);
-  const whole = known && definitionOf(command, place.cwd);
+/** Runs the gate on `topic` for a step, and returns the fact that answers `gate.started`. */
+export async function runGate(run: GateContext, step: Step, topic: string): Promise<Fact> {
+  const setup = buildGateSetup(run.state, step, topic);
+  const { blockers, worktree } = await prepareFiles(run, step, setup);
+  return new GateExecution(run, step, topic, { ...setup, blockers }, worktree).run();
+}
 
-  const attempt = async (heading: string, start: () => Promise<Ran>) => {
-    let first: Ran | undefined;
-    for (let retries = check.expect === 'pass' ? (check.retries ?? 0) : 0; ; retries--) {
-      Spool.append(place.log, `$ ${heading}${first ? ' (again)' : ''}\n`);
-      const ran = await start();
-      const why = objection(check, ran, known);
-      if (!why && first) run.notice('flaky-check', flaky(command, first, known));
-      if (!why || retries === 0 || ran.status === 'missing' || run.signal.aborted) return { ran, why };
-      first ??= ran;
-    }
+async function prepareFiles(run: GateContext, step: Step, { isWorkDiscarded }: GateSetup): Promise<GateFiles> {
+  const { state } = run;
+  // The worktree is made afresh, so that what the agent left in files that git ignores does not count.
+  if (isWorkDiscarded) releaseWorktree(run, step.step);
+  const tree = findUnlandedTree(step, isWorkDiscarded);
+  const blockers = {
+    protectedChanges: await findProtectedChanges(run, state, tree),
+    conflictMarkers: state.conflictedFiles.size > 0 ? await findMarkers(run, tree) : [],
   };
-  const judged = await attempt(command, () =>
-    whole ? runCheck(run, check.run, whole, place) : runCommand(run, check.run, place),
-  );
-  if (judged.why || check.expect === 'fail' || !baseline || isSame(now, baseline.definition)) return judged;
+  if (tree === undefined || describeBlocker(blockers)) return { blockers };
 
-  const changed = `The scripts behind \`${shown}\` have changed since the run began`;
-  if (baseline.status !== 'passed' && !known) {
-    run.notice('check-changed', `${changed}. It failed then, so hats could not hold it to what it was.`);
-    return judged;
-  }
-  const old = await attempt(`${command} (as it was at the start)`, () =>
-    runChain(run, baseline.definition, place, !!known),
-  );
-  if (!old.why) return judged;
-  const rule = `${changed}, and as they were it does not pass.\nPut them back, and fix the cause. (If the task is to change the check, the user must pass --no-baseline.)`;
-  // What is missing here is the agent's doing.
-  return { ran: { ...old.ran, status: 'failed' as const }, why: `${rule}\n${old.why}` };
+  const checkout = await worktreeAt(run, step, workOf(step).before, tree).catch(SetupFailure.only);
+  if (checkout instanceof SetupFailure) return { blockers: { setupFailure: checkout.message } };
+  return { blockers, worktree: { checkout, tree } };
 }
 
-const isSame = (a: Definition | undefined, b: Definition) => isDeepStrictEqual(a?.links, b.links);
+/** Returns the git tree with the step's work, or undefined if that work is in the run's own files. */
+function findUnlandedTree(step: Step, isWorkDiscarded: boolean): string | undefined {
+  if (isWorkDiscarded) return workOf(step).after;
+  return step.landing ? undefined : step.merge?.merged;
+}
 
-function flaky(command: string, { results, ending }: Ran, known: Baseline | undefined): string {
-  const failed = newFailures(known?.results, results);
-  const first = failed.length > 0 ? `had ${describeFailures(failed)}` : ending;
-  return `\`${command}\` is flaky: it passed on a retry, after it ${first}.`;
+/** One pass through a gate's commands. */
+class GateExecution {
+  readonly #cwd: string;
+  readonly #log: string;
+  readonly #results: CommandResult[] = [];
+  /** The size of the log after each command. */
+  readonly #logEnds = new Map<CommandResult, number>();
+  /** Each check's scripts, read before its first attempt so that its retries run the same commands. */
+  readonly #definitions = new Map<GateCheck, Definition>();
+
+  constructor(
+    private readonly context: GateContext,
+    private readonly step: Step,
+    private readonly topic: string,
+    private readonly gate: GateSetup,
+    private readonly worktree: GateFiles['worktree'],
+  ) {
+    this.#cwd = worktree?.checkout.git.cwd ?? context.cwd;
+    this.#log = context.folder.gateLog(step.step, topic);
+  }
+
+  async run(): Promise<Fact> {
+    const { context, topic } = this;
+    const { step } = this.step;
+    const outcome = await this.#runUntilJudged();
+    // A command that hats stopped says nothing about the work, so the gate runs again after a resume.
+    if (!outcome || (!outcome.passed && context.signal.aborted)) return { type: 'step.interrupted', step };
+
+    const { passed, report, checks, proofCandidate } = outcome;
+    const proof = proofCandidate && (await this.#collectProof(proofCandidate));
+    if (passed) await this.#noticeIgnoredWork();
+    else await this.#noticeLackingFiles(outcome);
+    return { type: 'gate.finished', step, topic, passed, report, checks, proof };
+  }
+
+  /** Returns undefined if the run is aborted while the judge still needs a result. */
+  async #runUntilJudged(): Promise<GateOutcome | undefined> {
+    const { context, step } = this;
+    while (true) {
+      const judgement = judgeGate(context.state, this.gate, this.#results);
+      for (const { code, text } of judgement.notices) context.notice(code, text);
+      if ('outcome' in judgement) return judgement.outcome;
+      if (context.signal.aborted) return undefined;
+
+      const request = judgement.next;
+      const verifyScripts = request.needsVerifyScripts ? definitionOf(this.gate.verifyCommand, this.#cwd) : undefined;
+      const result = { ...(await this.#runRequest(request)), verifyScripts };
+      this.#results.push(result);
+      this.#logEnds.set(result, statSync(this.#log, { throwIfNoEntry: false })?.size ?? 0);
+      if (!this.worktree) await recordGateOutput(context, step.merge?.merged ?? step.result?.trees?.after);
+    }
+  }
+
+  #runRequest({ check, isRetry, originalScripts, allowsKnownFailures }: CommandRequest): Promise<CheckResult> {
+    const heading = originalScripts ? `${check.command} (as it was at the start)` : check.command;
+    Spool.append(this.#log, `$ ${heading}${isRetry ? ' (again)' : ''}\n`);
+    const options = { cwd: this.#cwd, log: this.#log, timeout: check.timeout };
+    const runner = createCheckRunner(this.context, this.step, options);
+    if (originalScripts) return runChain(runner, originalScripts, { allowsKnownFailures });
+    if (!allowsKnownFailures) return runCommand(runner, check.run);
+
+    const definition = this.#definitions.get(check) ?? definitionOf(check.command, this.#cwd);
+    this.#definitions.set(check, definition);
+    return runPastTestFailures(runner, check.run, definition);
+  }
+
+  async #collectProof({ check, result }: NonNullable<GateOutcome['proofCandidate']>): Promise<Proof | undefined> {
+    const { state, checkout, folder, secrets } = this.context;
+    if (!checkout) return undefined;
+    return collectProof({
+      checkout,
+      work: workOf(this.step),
+      results: result.results,
+      baseline: baselineFor(state, check),
+      log: { path: this.#log, end: this.#logEnds.get(result) ?? 0 },
+      patchFile: folder.stepFile(this.step.step, 'proof.patch'),
+      maskSecrets: (text) => secrets.masker.text(text),
+    });
+  }
+
+  /** A gate may have passed because of ignored files that will never leave their worktree. */
+  async #noticeIgnoredWork(): Promise<void> {
+    const { context, worktree } = this;
+    const { branch, baseTree } = context.state;
+    if (worktree) {
+      if (this.gate.isWorkDiscarded) return;
+      await noticeIgnoredWork(context, worktree.checkout, this.step.merge?.onto ?? worktree.tree);
+    } else if (branch && baseTree && context.checkout) {
+      await noticeIgnoredWork(context, context.checkout, baseTree);
+    }
+  }
+
+  /** A command may have failed only because its worktree lacks ignored files that the user's checkout has. */
+  async #noticeLackingFiles({ checks }: GateOutcome): Promise<void> {
+    const lastResult = this.#results.at(-1);
+    if (!lastResult || checks.at(-1)?.status === 'passed') return;
+    // In the run's own files, the baseline has already given this notice.
+    if (!this.worktree && this.context.state.baseline) return;
+    await noticeLackingFiles(this.context, this.#cwd, lastResult.output);
+  }
 }

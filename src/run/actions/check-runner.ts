@@ -1,0 +1,26 @@
+// Connects the code in checks/, which knows nothing about runs, to a run's shell, secrets and journal.
+
+import type { CheckRunner } from '../../checks/run-check.js';
+import type { Reporter } from '../../engine/reporter.js';
+import type { Step } from '../../engine/state.js';
+import type { ShellRequest } from '../../shell/run-shell.js';
+import { shell } from './context.js';
+
+/** What running a check's commands needs from the run. */
+export type CheckRunnerContext = Parameters<typeof shell>[0] & Pick<Reporter, 'notice'> & { env: NodeJS.ProcessEnv };
+
+/** `step` is undefined for a check that belongs to the whole run, as the baseline does. */
+export function createCheckRunner(
+  run: CheckRunnerContext,
+  step: Step | undefined,
+  options: Pick<ShellRequest, 'cwd' | 'log' | 'timeout'>,
+): CheckRunner {
+  return {
+    cwd: options.cwd,
+    preset: run.state.preset,
+    env: run.env,
+    runShell: (request) => shell(run, step, { ...options, ...request }),
+    maskSecrets: (text) => run.secrets.masker.text(text),
+    notice: (code, text) => run.notice(code, text),
+  };
+}
