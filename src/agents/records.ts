@@ -2,30 +2,32 @@ import { asObject, asText } from '../base/json.js';
 import { oneLine } from '../base/text.js';
 import type { Usage } from '../engine/usage.js';
 
-/** What every backend's output is turned into. */
+/** One item of an agent's output. Every backend translates its own format into these records. */
 export type AgentRecord =
-  /** The assistant's own words. A `delta` continues the message; anything else is a whole one. */
+  /** Text from the model. A `delta` continues the current message. Otherwise the text is a whole message. */
   | { type: 'text'; text: string; delta?: boolean }
   | { type: 'tool'; name: string; detail: string; id?: string }
-  /** The CLI would not run a call: the one with that `id`, or of that `tool`, or else the last. */
+  /** The CLI refused a tool call, identified by `id` or by `tool`. With neither, it is the latest call. */
   | { type: 'refused'; tool?: string; id?: string }
   /** How many tasks the CLI is running in the background. */
   | { type: 'background'; tasks: number }
   /** The model has ended its turn, and the CLI is about to give it another. */
   | { type: 'answered' }
-  /** Added to what the step has used so far. A `total` takes the place of the earlier figures that it has. */
+  /** Usage to add to the step's. With `total`, each figure that is present replaces the earlier one instead. */
   | ({ type: 'usage'; total?: boolean; model?: string } & Usage)
-  /** The provider has refused to go on until `resetAt`, in epoch milliseconds. */
+  /** A usage limit was reached. It lasts until `resetAt`, in epoch milliseconds. */
   | { type: 'limit'; message: string; resetAt?: number }
   /** A request failed, and the CLI will try it again by itself. */
   | ({ type: 'retry' } & ProviderError)
   /** The step has failed. */
   | ({ type: 'error' } & ProviderError)
-  /** Text of the CLI's own: its stderr, and lines of its stream that are not JSON. */
+  /** Output from the CLI rather than the model: its stderr, and any lines on stdout that are not JSON. */
   | { type: 'log'; text: string }
   /** The model is at work: a retry went through, or an earlier `end` was not the last. */
   | { type: 'busy' }
-  /** The CLI's final record: it should now exit. `reply` counts where no text has come since the last tool call. */
+  /**
+   * The CLI's final record, after which it should exit. `reply` is used only if no text followed the last tool call.
+   */
   | { type: 'end'; reply?: string };
 
 export interface ProviderError {
@@ -36,10 +38,11 @@ export interface ProviderError {
   retryAfter?: string;
 }
 
+/** The names of tool arguments that best describe a call, in order of preference. */
 const DETAIL_FIELDS = ['command', 'cmd', 'file_path', 'filePath', 'pattern', 'path', 'url', 'query', 'description'];
 
-/** A tool call, with the one argument that says most about it. */
-export function toolCall(name: unknown, input: unknown, id?: unknown): AgentRecord {
+/** Builds the record of a tool call. Its `detail` is the one argument that best describes the call. */
+export function createToolRecord(name: unknown, input: unknown, id?: unknown): AgentRecord {
   const fields = asObject(input);
   const detail = DETAIL_FIELDS.map((field) => asText(fields[field])).find(Boolean) ?? asText(input);
   return {

@@ -13,17 +13,21 @@ import { kiro } from './adapters/kiro.js';
 import { opencode } from './adapters/opencode.js';
 import type { Backend } from './backend.js';
 
-/** The one list. The build reads it, and gives its names to the schema and to `preset/backend-names.ts`. */
+/**
+ * Every backend, by name. The build reads the names from this source text, and writes them to the schema and to
+ * `preset/backend-names.ts`.
+ */
 export const BACKENDS = { claude, gemini, kiro, codex, opencode, copilot, amp, acp, api, custom } satisfies Record<
   string,
   Backend
 >;
 
+/** Throws for `auto`, which is left unresolved only when no agent CLI is installed. */
 export function backendOf({ name }: BackendSettings): Backend {
   if (name === 'auto') throw new HatsError('No agent CLI was found on PATH. Run `hats doctor` to see how to get one.');
   return BACKENDS[name];
 }
 
-export const programOf = (settings: BackendSettings) =>
+export const getProgramName = (settings: BackendSettings) =>
   settings.command ?? backendOf(settings).command ?? settings.name;
 export const commandLineOf = (spec: AgentSpec) => backendOf(spec).commandLine?.(spec) ?? [];

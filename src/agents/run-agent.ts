@@ -1,12 +1,16 @@
 import { after } from '../base/time.js';
 import type { Usage } from '../engine/usage.js';
+import type { Exit } from '../process/supervisor.js';
 import type { AgentRequest, Backend, CallOutcome } from './backend.js';
 import { classifyCall } from './outcome/classify.js';
-import { gracePeriod } from './outcome/grace-period.js';
-import { withCost } from './prices.js';
+import { chooseGracePeriod } from './outcome/grace-period.js';
+import { addCost } from './prices.js';
 import { type MessageRecord, Transcript } from './transcript.js';
 
-/** Makes one call, ends it where waiting would gain nothing, and says how it went. */
+/**
+ * Makes one call to an agent and returns its outcome. It stops the agent early when waiting longer would gain nothing,
+ * for example when a CLI hangs after its final record.
+ */
 export async function runAgent(
   backend: Backend,
   request: Omit<AgentRequest, 'onRecord'>,
@@ -16,28 +20,35 @@ export async function runAgent(
   const transcript = new Transcript(onMessage);
   const stop = new AbortController();
   const abort = () => stop.abort();
-  let grace: number | undefined;
-  let timer: NodeJS.Timeout | undefined;
+  let graceSeconds: number | undefined;
+  let graceTimer: NodeJS.Timeout | undefined;
   const onRecord: AgentRequest['onRecord'] = (record) => {
     transcript.add(record);
-    const seconds = gracePeriod(transcript);
-    if (seconds === grace) return;
-    grace = seconds;
-    clearTimeout(timer);
-    if (seconds !== undefined) timer = after(seconds * 1000, abort);
+    const seconds = chooseGracePeriod(transcript);
+    if (seconds === graceSeconds) return;
+    graceSeconds = seconds;
+    clearTimeout(graceTimer);
+    if (seconds !== undefined) graceTimer = after(seconds * 1000, abort);
   };
   signal.addEventListener('abort', abort);
   if (signal.aborted) abort();
   try {
     const exit = await backend.run({ ...request, signal: stop.signal, onRecord });
-    if ('status' in exit) return { ...exit, usage: await withCost(spec, transcript) };
-    // An answer that is whole has been paid for, whatever ended the process afterwards.
-    const cutShort = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';
-    const ignoreExit = cutShort && (transcript.ended || (exit.cause === 'aborted' && !signal.aborted));
-    const outcome = classifyCall(spec, transcript, ignoreExit ? undefined : exit);
-    return { ...outcome, usage: await withCost(spec, transcript), refused: [...transcript.refused] };
+    if ('status' in exit) return { ...exit, usage: await addCost(spec, transcript) };
+    const outcome = classifyCall(spec, transcript, shouldIgnoreExit(exit, transcript, signal) ? undefined : exit);
+    return { ...outcome, usage: await addCost(spec, transcript), refused: [...transcript.refused] };
   } finally {
-    clearTimeout(timer);
+    clearTimeout(graceTimer);
     signal.removeEventListener('abort', abort);
   }
+}
+
+/** Returns true if hats itself ended the process, for a reason that says nothing about the agent's answer. */
+function shouldIgnoreExit(exit: Exit, transcript: Transcript, runSignal: AbortSignal): boolean {
+  const wasStoppedByHats = exit.cause === 'aborted' || exit.cause === 'idle' || exit.cause === 'timeout';
+  if (!wasStoppedByHats) return false;
+  // A complete answer has been paid for, whatever ended the process afterwards.
+  if (transcript.ended) return true;
+  const gracePeriodExpired = exit.cause === 'aborted' && !runSignal.aborted;
+  return gracePeriodExpired;
 }

@@ -12,66 +12,77 @@ const PIECE_LENGTH = 32 * KB;
 type TextRecord = Extract<AgentRecord, { type: 'text' }>;
 export type MessageRecord = Extract<AgentRecord, { type: 'text' | 'tool' | 'answered' }>;
 
-/** Follows one call's records: passes on what the agent says and does, and keeps what decides how the call went. */
+/**
+ * Reads the records of one call. It forwards the agent's text and tool calls to `onMessage`, and keeps the facts that
+ * decide the call's outcome.
+ */
 export class Transcript {
   usage?: Usage;
-  /** The same by model, where the CLI names them. */
+  /** Usage for each model, if the CLI names its models. */
   readonly usageByModel = new Map<string, Usage>();
-  /** The tools of which the CLI refused a call, and that call if the model has said nothing since. */
+  /** The names of the tools that had a call refused. */
   readonly refused = new Set<string>();
+  /** Describes the latest refused call. It is cleared when the model responds again. */
   lastRefused?: string;
-  /** `over` lasts from the end of the CLI's background tasks to its next final record. */
+  /** The state of the CLI's background tasks. It is `over` from when they finish until the next final record. */
   background?: 'running' | 'over';
   error?: ProviderError;
   limit?: Extract<AgentRecord, { type: 'limit' }>;
   /** The request that the CLI is still retrying, and how many times in a row it has failed that way. */
   retrying?: ProviderError & { times: number };
+  /** True if the CLI has sent its final record, and the model has not responded since. */
   ended = false;
   usedTools = false;
   /** Whether a model has answered at all. */
-  worked = false;
+  hasAnswered = false;
   /** Whether anything on stdout was in the form that the adapter expects. */
   hasRecords = false;
   /** The end of what the assistant has written since its last tool call. */
   text = new Tail(TEXT_BYTES);
   /** The end of stderr, and of any stdout lines that were not JSON. */
   readonly log = new Tail(8 * KB);
-  readonly #calls = new Map<string | undefined, { name: string; detail: string }>();
+  /** The key `undefined` holds the latest call. */
+  readonly #toolCallsById = new Map<string | undefined, { name: string; detail: string }>();
 
   constructor(private readonly onMessage: (record: MessageRecord) => void) {}
 
   add(record: AgentRecord): void {
     if (record.type === 'end' && record.reply && this.text.text === '') this.add({ type: 'text', text: record.reply });
     this.hasRecords ||= record.type !== 'log';
-    this.#note(record);
+    this.#updateState(record);
     if (record.type === 'tool' || record.type === 'answered') this.onMessage(record);
-    if (record.type === 'text') for (const piece of piecesOf(record)) this.onMessage(piece);
+    if (record.type === 'text') for (const piece of splitLongText(record)) this.onMessage(piece);
   }
 
-  #note(record: AgentRecord): void {
+  #updateState(record: AgentRecord): void {
     switch (record.type) {
       case 'text': {
-        const end = lastBytes(record.text, TEXT_BYTES);
-        this.text.write(record.delta ? end : `${end}\n`);
-        if (this.worked ? end : printable(end).trim()) this.#markAnswered();
+        const tail = lastBytes(record.text, TEXT_BYTES);
+        this.text.write(record.delta ? tail : `${tail}\n`);
+        // Whitespace and terminal codes do not count as a first answer.
+        const content = this.hasAnswered ? tail : printable(tail).trim();
+        if (content !== '') this.#markAnswered();
         break;
       }
       case 'tool':
         this.#markAnswered();
-        this.#calls.set(record.id, record).set(undefined, record);
+        this.#toolCallsById.set(record.id, record).set(undefined, record);
         this.usedTools = true;
         this.text = new Tail(TEXT_BYTES);
-        // Text may be the limit's own notice, but a tool call shows that the limit is over.
+        // Text may only be the provider's message about the limit, but a tool call proves that the limit is over.
         this.limit = undefined;
         break;
       case 'refused': {
-        const { name, detail } = record.tool ? { name: record.tool, detail: '' } : (this.#calls.get(record.id) ?? {});
+        const { name, detail } = record.tool
+          ? { name: record.tool, detail: '' }
+          : (this.#toolCallsById.get(record.id) ?? {});
         this.refused.add(name ?? 'tool');
         this.lastRefused = `${name ?? 'tool'} ${detail ?? ''}`.trim();
         break;
       }
       case 'background':
-        this.background = record.tasks > 0 ? 'running' : this.background && 'over';
+        if (record.tasks > 0) this.background = 'running';
+        else if (this.background) this.background = 'over';
         break;
       case 'log':
         this.log.write(record.text);
@@ -86,12 +97,12 @@ export class Transcript {
         break;
       }
       case 'retry': {
-        const earlier = this.retrying && this.retrying.status === record.status ? this.retrying.times : 0;
-        this.retrying = { ...shortened(record), times: earlier + 1 };
+        const earlierTimes = this.retrying && this.retrying.status === record.status ? this.retrying.times : 0;
+        this.retrying = { ...truncateError(record), times: earlierTimes + 1 };
         break;
       }
       case 'error':
-        if (record.message || !this.error) this.error = shortened(record);
+        if (record.message || !this.error) this.error = truncateError(record);
         break;
       case 'limit':
         this.limit = record;
@@ -102,30 +113,33 @@ export class Transcript {
     }
   }
 
-  /** The model has answered, so whatever held it up is over. */
+  /** Records that the model responded, which means that any earlier retry, refusal or final record is out of date. */
   #markAnswered(): void {
-    this.worked = true;
+    this.hasAnswered = true;
     this.ended = false;
     this.retrying = undefined;
     this.lastRefused = undefined;
   }
 }
 
-/** A very long message goes on as deltas, because each of its readers would make a copy of the whole. */
-function* piecesOf(record: TextRecord): Generator<TextRecord> {
+/**
+ * Splits a very long message into deltas, because each consumer would otherwise copy all of it. An empty whole message
+ * before and after the deltas marks where the message starts and ends.
+ */
+function* splitLongText(record: TextRecord): Generator<TextRecord> {
   const { type, text, delta } = record;
   if (text.length <= 4 * PIECE_LENGTH) return yield record;
   if (!delta) yield { type, text: '' };
-  for (let at = 0; at < text.length; ) {
-    // A copy, cut between characters. A slice would keep the whole alive.
-    const piece = firstBytes(text.slice(at), PIECE_LENGTH);
-    at += piece.length;
+  for (let offset = 0; offset < text.length; ) {
+    // `firstBytes` returns a copy, cut between characters. A slice would keep the whole string in memory.
+    const piece = firstBytes(text.slice(offset), PIECE_LENGTH);
+    offset += piece.length;
     yield { type, text: piece, delta: true };
   }
   if (!delta) yield { type, text: '' };
 }
 
-const shortened = ({ message, status, retryAfter }: ProviderError): ProviderError => ({
+const truncateError = ({ message, status, retryAfter }: ProviderError): ProviderError => ({
   message: firstBytes(message, 2 * KB),
   status,
   retryAfter,

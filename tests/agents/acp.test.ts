@@ -18,7 +18,7 @@ describe('an ACP agent', () => {
     ['gemini', { inputTokens: 300, cachedTokens: 120, outputTokens: 60 }],
     ['copilot', { inputTokens: 300, cachedTokens: 120, outputTokens: 60 }],
     ['opencode', { inputTokens: 100, cachedTokens: 40, outputTokens: 20, costUsd: 0.001836 }],
-  ])('is understood when it says what %s said', async (cli, usage) => {
+  ])('is read correctly when it replays the output of %s', async (cli, usage) => {
     const log = capture(cli, 'acp')
       .stdout.trim()
       .split('\n')
@@ -42,14 +42,14 @@ describe('an ACP agent', () => {
     ['read-only', 'allow reject reject reject reject'],
     ['edit', 'allow allow reject allow allow'],
     ['full', 'allow allow allow allow allow'],
-  ])('is answered by the level %s, and never for always', async (permissions, answers) => {
+  ])('gets one-time permissions that follow the level %s', async (permissions, answers) => {
     const edit = (path) => ({ kind: 'edit', locations: [{ path }] });
     const asks = [{ kind: 'read' }, edit('..a/b.txt'), edit('../b.txt'), { kind: 'execute' }, {}];
     const { messages } = await converse([...asks.map((ask) => ({ ask })), DONE], { permissions });
     expect(messages.join('').replaceAll('_once', '').trim()).toBe(answers);
   });
 
-  it('is told to go on when a refusal ends its turn, but not for ever', async () => {
+  it('is told to continue a limited number of times when a refusal ends its turn', async () => {
     const givesUp = [{ ask: { kind: 'execute' }, silently: true }, DONE, { listen: true }];
     const settings = { permissions: 'read-only' };
     const messages = [expect.stringContaining('Finish the task without it')];
@@ -84,7 +84,7 @@ describe('an ACP agent', () => {
     expect((await converse([], { timeout: 0.5 })).error).toContain('timed out');
   });
 
-  it('fails if it is no ACP agent, or is not there', async () => {
+  it('fails if the program does not speak ACP, or is missing', async () => {
     expect((await callStandIn('acp', 'echo Usage: agent', { command: 'agent' })).error).toContain('Usage: agent');
     expect((await callStandIn('acp', '', { command: 'agent' })).status).toBe('fatal');
   });

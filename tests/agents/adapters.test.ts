@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { promptArgument } from '../../src/agents/program/cli-backend.js';
+import { getPromptArgument } from '../../src/agents/program/cli-backend.js';
 import { BACKENDS, commandLineOf } from '../../src/agents/registry.js';
-import { capture, jsonLines, replay, STREAMING, specOf } from './support.js';
+import { capture, jsonLines, makeSpec, replay, STREAMING } from './support.js';
 
-const line = (name, settings) => commandLineOf(specOf(name, settings)).join(' ');
+const line = (name, settings) => commandLineOf(makeSpec(name, settings)).join(' ');
 
 describe.each(STREAMING)('the captured stream of %s', (cli) => {
-  it('gives the assistant’s words once, and neither the prompt nor tool output', () => {
+  it('returns the assistant’s text once, and neither the prompt nor tool output', () => {
     const { status, messages, tools } = replay(cli, capture(cli, 'tool-use'));
     expect(status).toBe('ok');
     expect(messages).toEqual(['I will write a file.', 'All done. LOOP_COMPLETE']);
@@ -45,7 +45,7 @@ describe('usage', () => {
 });
 
 describe('what is not the assistant’s reply', () => {
-  it('includes a sub-agent’s words', () => {
+  it('includes a sub-agent’s text', () => {
     const text = { type: 'text', text: 'LOOP_COMPLETE' };
     const claude = jsonLines({ type: 'assistant', parent_tool_use_id: 't', message: { content: [text] } });
     const copilot = jsonLines({ type: 'assistant.message', data: { parentToolCallId: 't', content: text.text } });
@@ -74,7 +74,7 @@ describe('a command line', () => {
     expect(line('codex', { permissions: 'read-only' })).not.toContain('--add-dir');
   });
 
-  it('grants kiro and amp nothing wide under read-only', () => {
+  it('does not let kiro and amp use every tool under read-only', () => {
     expect(line('kiro', { permissions: 'read-only' })).toBe(
       'kiro-cli chat --no-interactive --trust-tools=read,grep,glob',
     );
@@ -83,14 +83,14 @@ describe('a command line', () => {
 
   it('adds to the user’s own opencode permissions', () => {
     const env = { OPENCODE_PERMISSION: '{"webfetch":"deny","bash":"allow"}' };
-    const invocation = BACKENDS.opencode.invoke({ spec: specOf('opencode', { permissions: 'read-only' }), env });
+    const invocation = BACKENDS.opencode.invoke({ spec: makeSpec('opencode', { permissions: 'read-only' }), env });
     expect(JSON.parse(invocation.env.OPENCODE_PERMISSION)).toMatchObject({ webfetch: 'deny', bash: 'deny' });
   });
 
   it('names the file of a prompt that cannot be an argument', () => {
-    expect(promptArgument('x'.repeat(100 * 1024), '/p.md')).toHaveLength(100 * 1024);
-    expect(promptArgument('x'.repeat(100 * 1024 + 1), '/p.md')).toMatch(/^Read .* \/p\.md /);
-    expect(promptArgument('a\0b', '/p.md')).toContain('/p.md');
-    expect(promptArgument('--help', '/p.md')).toBe('\n--help');
+    expect(getPromptArgument('x'.repeat(100 * 1024), '/p.md')).toHaveLength(100 * 1024);
+    expect(getPromptArgument('x'.repeat(100 * 1024 + 1), '/p.md')).toMatch(/^Read .* \/p\.md /);
+    expect(getPromptArgument('a\0b', '/p.md')).toContain('/p.md');
+    expect(getPromptArgument('--help', '/p.md')).toBe('\n--help');
   });
 });

@@ -53,7 +53,7 @@ it.each(['UTF-8 with a BOM and CRLF', 'UTF-16LE with CRLF'])('edit keeps %s, and
   ]);
 });
 
-it('glob and grep leave out what git ignores, unless they are sent there', async () => {
+it('glob and grep leave out what git ignores, unless that path is requested', async () => {
   const { call } = toolsIn({ '.gitignore': 'dist', 'dist/a.js': 'lid', 'src/a.js': 'Lid', 'src/b.py': 'lid' });
   expect([await call('glob', { pattern: '*.js' }), await call('glob', { pattern: '*', path: 'dist' })]).toEqual([
     'src/a.js',

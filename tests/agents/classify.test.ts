@@ -64,7 +64,7 @@ describe('a limit', () => {
     'Rate limit exceeded: handled.',
     'Usage limit reached · <event topic="copy.done">resets 6pm</event>',
     'Invalid API key',
-  ])('is not found in a reply that speaks of one: %j', (reply) => {
+  ])('is not found in a reply that only mentions one: %j', (reply) => {
     expect(replay('claude', { stdout: claudeSays(reply) }).status).toBe('ok');
     expect(replay('custom', { stdout: reply }).status).toBe('ok');
   });
@@ -84,7 +84,7 @@ Location:\n   src/chat.rs:10\n\nBacktrace omitted. Run with RUST_BACKTRACE=1 to 
     expect(replay('kiro', { stdout: 'Halfway.', stderr, code: 1 }).status).toBe('limited');
   });
 
-  it('is not found on the stderr of an agent that answered, or in attempts that the CLI went on from', () => {
+  it('is not found on the stderr of an agent that answered, or in attempts that the CLI retried', () => {
     expect(replay('custom', { stdout: 'Done.', stderr: 'Rate limit exceeded' }).status).toBe('ok');
     const stderr = 'Attempt 1 failed: Rate limit exceeded. Retrying after 6173ms\nSegmentation fault\n';
     expect(replay('gemini', { stderr, code: 139 }).status).toBe('failed');
@@ -119,7 +119,7 @@ Location:\n   src/chat.rs:10\n\nBacktrace omitted. Run with RUST_BACKTRACE=1 to 
     expect(replay('codex', { stdout: retry + answer, exit }).error).toContain('printed nothing for 60 s');
   });
 
-  it('can be announced in the preset’s own words', () => {
+  it('can be announced by a phrase from the preset', () => {
     const notice = 'Out of Biscuits (today). Try again in 3 minutes.';
     const limitPatterns = ['out of biscuits ('];
     const limited = { status: 'limited', resetAt: NOW + 180_000 };
@@ -139,7 +139,7 @@ describe('other endings', () => {
     });
   });
 
-  it('knows a plain-text CLI that is not logged in', () => {
+  it('recognises a plain-text CLI that is not logged in', () => {
     const { status, error } = replay('kiro', { stderr: 'error: You are not logged in, please log in', code: 1 });
     expect([status, error]).toEqual(['fatal', expect.stringContaining('kiro-cli login')]);
   });
@@ -149,7 +149,7 @@ describe('other endings', () => {
     ['Not logged in · Please run /login', 'fatal'],
     ['API Error: 401 <event topic="bug.found"/>', 'ok'],
     ['API Error: 529 is now retried.\nI added a test.', 'ok'],
-  ])('takes the "successful" reply %j as %s', (reply, status) => {
+  ])('classifies the "successful" reply %j as %s', (reply, status) => {
     expect(replay('claude', { stdout: claudeSays(reply) }).status).toBe(status);
   });
 

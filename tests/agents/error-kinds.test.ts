@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ERROR_KINDS, kindOfError } from '../../src/agents/outcome/error-kinds.js';
+import { classifyError, ERROR_KINDS } from '../../src/agents/outcome/error-kinds.js';
 import { jsonLines, NOW, replay } from './support.js';
 
 const WORDINGS = {
@@ -68,12 +68,12 @@ describe('the table of errors', () => {
     expect(untested).toEqual([]);
   });
 
-  it.each(CASES)('sorts %j as %s, in a record or on stderr', (notice, kind) => {
+  it.each(CASES)('classifies %j as %s, in a record or on stderr', (notice, kind) => {
     expect(kindOf(codexFails(notice))).toBe(kind);
     expect(kindOf(replay('amp', { stderr: notice, code: 1 }))).toBe(kind);
   });
 
-  it.each(CASES)('takes an agent that writes about %j for none', (notice) => {
+  it.each(CASES)('finds no error when an agent writes about %j', (notice) => {
     expect(replay('custom', { stdout: `The client now handles "${notice}".` }).status).toBe('ok');
     expect(replay('custom', { stdout: `I added a test for: ${notice}`, code: 1 }).status).toBe('failed');
   });
@@ -86,11 +86,11 @@ describe('the table of errors', () => {
     [503, 'authentication failed upstream', 'outage'],
     [400, 'API key not valid', 'login'],
     [400, 'overloaded function', undefined],
-  ])('sorts the status %i with %j as %s', (status, message, kind) =>
-    expect(kindOfError({ status, message })).toBe(kind),
+  ])('classifies the status %i with %j as %s', (status, message, kind) =>
+    expect(classifyError({ status, message })).toBe(kind),
   );
 
-  it('takes no outage from the tests of an agent that has worked', () => {
+  it('does not mistake the output of an agent’s tests for an outage', () => {
     const call = { stdout: 'I ran the tests.', stderr: 'Error: connect ECONNREFUSED 127.0.0.1:5432', code: 1 };
     expect(replay('custom', call).status).toBe('failed');
   });

@@ -4,7 +4,7 @@ import { capture, jsonLines, replay, STREAMING } from './support.js';
 const refused = (status) => ({ type: 'error', message: `Reconnecting... 1/5 (last status: ${status})` });
 const item = (type) => ({ type: 'item.completed', item: { type, text: 'Working.' } });
 
-describe('the seconds that a CLI is given', () => {
+describe('the seconds of a CLI’s grace period', () => {
   it.each(STREAMING)('are 5 after the final record of %s', (cli) => {
     expect(replay(cli, capture(cli, 'text')).grace).toBe(5);
   });

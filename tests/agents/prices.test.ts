@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { withCost } from '../../src/agents/prices.js';
+import { addCost } from '../../src/agents/prices.js';
 import { gapsInBudget } from '../../src/agents/setup/budget.js';
 import { presetOf } from '../support/simulation.js';
 
 const USED = { inputTokens: 60_000, cachedTokens: 40_000, outputTokens: 10_000 };
 const priced = (spec, usage = USED, byModel = {}) =>
-  withCost(spec, { usage, usageByModel: new Map(Object.entries(byModel)) });
+  addCost(spec, { usage, usageByModel: new Map(Object.entries(byModel)) });
 
 describe('a cost', () => {
   it.each([
@@ -24,7 +24,7 @@ describe('a cost', () => {
     expect((await priced(spec, { inputTokens: 1e6, cacheWriteTokens: 4e5 })).costUsd).toBeCloseTo(usd, 6);
   });
 
-  it('does not take many calls for one long one', async () => {
+  it('does not price many short calls as one long call', async () => {
     expect((await priced({ model: 'gemini-2.5-pro' }, { inputTokens: 1e6, outputTokens: 10_000 })).costUsd).toBeCloseTo(
       1.35,
     );
@@ -37,7 +37,7 @@ describe('a cost', () => {
     },
   );
 
-  it('is by the user’s price, or else the CLI’s own', async () => {
+  it('uses the user’s price, and otherwise the cost that the CLI reports', async () => {
     const reported = { ...USED, costUsd: 7 };
     expect(await priced({ model: 'gpt-5' }, reported)).toEqual(reported);
     expect((await priced({ price: { input: 10, output: 100 } }, reported)).costUsd).toBe(2);

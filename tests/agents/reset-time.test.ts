@@ -1,8 +1,8 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { resetTime } from '../../src/agents/outcome/reset-time.js';
+import { parseResetTime } from '../../src/agents/outcome/reset-time.js';
 
 const NOON = '2026-12-21T12:00:00Z';
-const reset = (notice, now = NOON) => resetTime(notice, Date.parse(now));
+const reset = (notice, now = NOON) => parseResetTime(notice, Date.parse(now));
 
 describe('a reset time', () => {
   it.each([

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Updates } from '../../src/agents/acp/updates.js';
+import { UpdateReader } from '../../src/agents/acp/updates.js';
 import { capture, jsonLines, replay, STREAMING } from './support.js';
 
 const SEEDED = { seed: 3, numRuns: 120 };
@@ -25,7 +25,7 @@ function cut(bytes, places) {
 }
 
 describe('a stream reader', () => {
-  it.each([...STREAMING, 'custom'])('for %s takes any JSON and any bytes, in any chunks, the same way', (cli) => {
+  it.each([...STREAMING, 'custom'])('for %s accepts any JSON and any bytes, in any chunks, the same way', (cli) => {
     const line = fc.oneof(
       { weight: 5, arbitrary: anyOf(recordsOf(cli === 'custom' ? 'codex' : cli, CASES)).map(jsonLines) },
       fc.jsonValue().map(jsonLines),
@@ -44,37 +44,37 @@ describe('a stream reader', () => {
     fc.assert(property, SEEDED);
   });
 
-  it('for ACP takes any update, and gives only text where text is due', () => {
+  it('for ACP accepts any update, and returns only strings in text fields', () => {
     const updates = ['gemini', 'copilot', 'opencode']
       .flatMap((cli) => recordsOf(cli, ['acp']))
       .flatMap(({ update }) => update ?? []);
     const property = fc.property(fc.array(anyOf(updates)), (list) => {
-      const reader = new Updates();
+      const reader = new UpdateReader();
       for (const { text = '', name = '', detail = '' } of list.flatMap((update) => reader.read(update)))
         expect([text, name, detail].map((field) => typeof field)).toEqual(['string', 'string', 'string']);
     });
     fc.assert(property, SEEDED);
   });
 
-  const says = (text) => jsonLines({ type: 'item.completed', item: { type: 'agent_message', text } });
+  const pattern = (text) => jsonLines({ type: 'item.completed', item: { type: 'agent_message', text } });
 
   it('joins a character that came byte by byte', () => {
     const bytewise = (text) => [...Buffer.from(text)].map((byte) => Buffer.of(byte));
-    expect(replay('codex', { stdout: bytewise(says('完了 🎩')) }).messages).toEqual(['完了 🎩']);
+    expect(replay('codex', { stdout: bytewise(pattern('完了 🎩')) }).messages).toEqual(['完了 🎩']);
     expect(replay('custom', { stdout: bytewise('完了 🎩') }).messages).toEqual(['完了 🎩']);
   });
 
-  it('goes on after a bad line, and reads CRLF and a last line with no newline', () => {
-    const stdout = `{"type":"item.comp\nnot json\n[1]\n${says('one').trimEnd()}\r\n${says('two').trimEnd()}`;
+  it('continues after a bad line, and reads CRLF and a last line with no newline', () => {
+    const stdout = `{"type":"item.comp\nnot json\n[1]\n${pattern('one').trimEnd()}\r\n${pattern('two').trimEnd()}`;
     expect(replay('codex', { stdout })).toMatchObject({ status: 'ok', messages: ['one', 'two'] });
   });
 
   it('reads a record of megabytes, and skips one over 16 MB with a warning', () => {
     const { messages, warnings } = replay('codex', {
-      stdout: [says('x'.repeat(3e6)), says('y'.repeat(17e6)), says('z')],
+      stdout: [pattern('x'.repeat(3e6)), pattern('y'.repeat(17e6)), pattern('z')],
     });
     expect(messages.map((message) => message.length)).toEqual([3e6, 1]);
-    expect(replay('codex', { stdout: says('a🎩'.repeat(2e5)) }).messages).toEqual(['a🎩'.repeat(2e5)]);
+    expect(replay('codex', { stdout: pattern('a🎩'.repeat(2e5)) }).messages).toEqual(['a🎩'.repeat(2e5)]);
     expect(warnings).toEqual([expect.stringContaining('16 MB')]);
   });
 });

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { classifyCall } from '../../src/agents/outcome/classify.js';
-import { gracePeriod } from '../../src/agents/outcome/grace-period.js';
+import { chooseGracePeriod } from '../../src/agents/outcome/grace-period.js';
 import { OutputReader } from '../../src/agents/program/output-reader.js';
 import { backendOf } from '../../src/agents/registry.js';
 import { runAgent } from '../../src/agents/run-agent.js';
@@ -13,7 +13,7 @@ import { scratchFolder, writeFile } from '../support/scratch.js';
 export const NOW = Date.parse('2026-12-21T12:00:00Z');
 export const STREAMING = ['claude', 'gemini', 'codex', 'opencode', 'copilot'];
 
-export const specOf = (name, more = {}) => ({
+export const makeSpec = (name, more = {}) => ({
   name,
   args: [],
   permissions: 'edit',
@@ -26,7 +26,7 @@ export const specOf = (name, more = {}) => ({
 
 export const capturePath = (cli, file) => join(import.meta.dirname, '../fixtures/captures', cli, file);
 
-/** What a real CLI printed in one case. */
+/** Reads what a real CLI printed in one recorded case. */
 export function capture(cli, name) {
   const [stdout, stderr] = ['jsonl', 'stderr']
     .map((type) => capturePath(cli, `${name}.${type}`))
@@ -52,7 +52,7 @@ function listener() {
 
 /** Reads and judges output with no process. `stdout` may be a list of chunks. */
 export function replay(name, { stdout = '', stderr = '', code = 0, exit = { cause: 'exit', code }, ...settings }) {
-  const spec = specOf(name, settings);
+  const spec = makeSpec(name, settings);
   const { seen, onMessage, onWarning } = listener();
   const transcript = new Transcript(onMessage);
   const reader = new OutputReader(backendOf(spec), { onRecord: (record) => transcript.add(record), onWarning });
@@ -64,14 +64,14 @@ export function replay(name, { stdout = '', stderr = '', code = 0, exit = { caus
     ...seen,
     refused: [...transcript.refused],
     usage: transcript.usage,
-    grace: gracePeriod(transcript),
+    grace: chooseGracePeriod(transcript),
   };
 }
 
 /** Calls a real process: `script` is a scripted stand-in for the backend's program. */
 export async function callStandIn(name, script, { signal = new AbortController().signal, ...settings } = {}) {
   const cwd = scratchFolder();
-  const spec = specOf(name, settings);
+  const spec = makeSpec(name, settings);
   if (script) writeFile(join(cwd, backendOf(spec).command ?? 'agent'), script.replace(/^(?!#!)/, '#!/bin/sh\n'), 0o755);
   const supervisor = new Supervisor('test', { PATH: `${cwd}:/usr/bin:/bin`, HOME: cwd });
   onTestFinished(() => supervisor.close());

@@ -1,20 +1,24 @@
+// Answers an Agent Client Protocol agent when it asks for permission to call a tool.
 import { resolve } from 'node:path';
 import type { PermissionOption, RequestPermissionOutcome, ToolCallUpdate } from '@agentclientprotocol/sdk';
 import { isInside } from '../../base/paths.js';
 import type { Permissions } from '../../preset/types.js';
 
-const READS = ['read', 'search', 'think'];
-const WRITES = ['edit', 'delete', 'move'];
+const READ_KINDS = ['read', 'search', 'think'];
+const WRITE_KINDS = ['edit', 'delete', 'move'];
 
 export function isAllowed({ kind, locations }: ToolCallUpdate, level: Permissions, cwd: string): boolean {
-  if (level === 'read-only') return READS.includes(kind ?? '');
-  if (level === 'full' || !WRITES.includes(kind ?? '')) return true;
+  if (level === 'read-only') return READ_KINDS.includes(kind ?? '');
+  if (level === 'full' || !WRITE_KINDS.includes(kind ?? '')) return true;
   return (locations ?? []).every(({ path }) => isInside(cwd, resolve(cwd, path)));
 }
 
-/** The answer to a request for permission. Never "always": the agent may save that in the user's settings. */
+/**
+ * Picks the option that allows or rejects one call. It never picks "always", which the agent may save in the user's
+ * settings.
+ */
 export function answerPermission(options: PermissionOption[], allowed: boolean): RequestPermissionOutcome {
-  const wanted = allowed ? 'allow_once' : 'reject_once';
-  const chosen = options.find(({ kind }) => kind === wanted);
+  const wantedKind = allowed ? 'allow_once' : 'reject_once';
+  const chosen = options.find(({ kind }) => kind === wantedKind);
   return chosen ? { outcome: 'selected', optionId: chosen.optionId } : { outcome: 'cancelled' };
 }

@@ -2,25 +2,26 @@ import type { Writable } from 'node:stream';
 import type { AnyMessage, PromptResponse } from '@agentclientprotocol/sdk';
 import { messageOf } from '../../base/errors.js';
 import { asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import type { Call, Session } from '../program/adapter.js';
+import type { AdapterCall, Session } from '../program/adapter.js';
 import type { AgentRecord } from '../records.js';
 import { answerPermission, isAllowed } from './permission.js';
-import { Updates, usageOf } from './updates.js';
+import { readUsage, UpdateReader } from './updates.js';
 
+/** ACP's JSON-RPC error code for an agent that is not logged in. */
 const AUTH_REQUIRED = -32000;
 const REMINDER =
   'Your role does not permit that tool call. Finish the task without it, and reply as you were asked to.';
-const MOST_REMINDERS = 5;
+const MAX_REMINDERS = 5;
 
-/** One step, in one new session of the Agent Client Protocol. */
+/** Runs one step in a new Agent Client Protocol (ACP) session, over the agent's stdin and stdout. */
 export class AcpSession implements Session {
-  readonly #updates = new Updates();
+  readonly #updates = new UpdateReader();
   #emit: (record: AgentRecord) => void = () => {};
   #incoming?: ReadableStreamDefaultController<AnyMessage>;
   #finished?: Promise<void>;
   #usage: JsonObject = {};
 
-  constructor(private readonly call: Call) {}
+  constructor(private readonly call: AdapterCall) {}
 
   start(stdin: Writable, emit: (record: AgentRecord) => void): void {
     this.#emit = emit;
@@ -36,7 +37,7 @@ export class AcpSession implements Session {
       write: (message) => void stdin.write(`${JSON.stringify(message)}\n`),
     });
     this.#finished = this.#prompt(readable, writable)
-      .then((response) => this.#recordsOfAnswer(response), recordsOfFailure)
+      .then((response) => this.#translateAnswer(response), translateFailure)
       .then((records) => {
         for (const record of records) emit(record);
         stdin.end();
@@ -44,11 +45,12 @@ export class AcpSession implements Session {
   }
 
   receive(message: JsonObject): void {
-    // Updates are most of the traffic. Read here, they never queue up in memory, nor fall behind the answer.
+    // Updates are most of the traffic. They bypass the SDK, so that they neither queue up in memory nor arrive after
+    // the answer.
     if (message.method === 'session/update') {
       for (const record of this.#updates.read(asObject(asObject(message.params).update))) this.#emit(record);
     } else if (message.jsonrpc === '2.0' && 'id' in message) {
-      // The SDK's stable types leave it out.
+      // Usage is read here, because the SDK's stable types omit it.
       this.#usage = asObject(asObject(message.result).usage ?? this.#usage);
       this.#incoming?.enqueue(message as AnyMessage);
     }
@@ -66,7 +68,7 @@ export class AcpSession implements Session {
     const { spec, prompt, cwd } = this.call;
     return client({ name: 'hats' })
       .onRequest(methods.client.session.requestPermission, ({ params }) => {
-        const call = this.#updates.withKind(params.toolCall);
+        const call = this.#updates.fillInKind(params.toolCall);
         const allowed = isAllowed(call, spec.permissions, cwd);
         if (!allowed) this.#emit({ type: 'refused', tool: call.kind ?? 'other' });
         this.#updates.refused = !allowed;
@@ -75,35 +77,35 @@ export class AcpSession implements Session {
       .connectWith({ readable, writable }, async (agent) => {
         await agent.request(methods.agent.initialize, { protocolVersion: PROTOCOL_VERSION, clientCapabilities: {} });
         const { sessionId } = await agent.request(methods.agent.session.new, { cwd, mcpServers: [] });
-        return this.#promptPastRefusals(prompt, (text) =>
+        return this.#promptWithReminders(prompt, (text) =>
           agent.request(methods.agent.session.prompt, { sessionId, prompt: [{ type: 'text', text }] }),
         );
       });
   }
 
-  /** Some agents end their turn at a refusal, and wait to hear what the user wants instead. */
-  async #promptPastRefusals(prompt: string, say: (text: string) => Promise<PromptResponse>): Promise<PromptResponse> {
-    let response = await say(prompt);
+  /** Some agents end their turn when a tool call is refused, and wait for instructions. This tells them to continue. */
+  async #promptWithReminders(prompt: string, send: (text: string) => Promise<PromptResponse>): Promise<PromptResponse> {
+    let response = await send(prompt);
     for (let reminders = 0; this.#updates.refused; reminders++) {
-      if (reminders === MOST_REMINDERS) return { stopReason: 'cancelled' };
+      if (reminders === MAX_REMINDERS) return { stopReason: 'cancelled' };
       this.#updates.refused = false;
       for (const record of this.#updates.endMessage()) this.#emit(record);
-      response = await say(REMINDER);
+      response = await send(REMINDER);
     }
     return response;
   }
 
-  #recordsOfAnswer(response: PromptResponse): AgentRecord[] {
+  #translateAnswer(response: PromptResponse): AgentRecord[] {
     const reason = asText(asObject(response).stopReason);
     const failure: AgentRecord[] =
       reason === 'end_turn' ? [] : [{ type: 'error', message: `It stopped early (${reason}).` }];
-    return [...usageOf(this.#usage), ...failure, { type: 'end' }];
+    return [...readUsage(this.#usage), ...failure, { type: 'end' }];
   }
 }
 
-function recordsOfFailure(error: unknown): AgentRecord[] {
+function translateFailure(error: unknown): AgentRecord[] {
   const { code, data } = asObject(error);
-  // Without a code it is not the agent's answer: the agent has gone, and its exit says why.
+  // An error with no code did not come from the agent. The agent's process has ended, and its exit gives the reason.
   if (asNumber(code) === undefined) return [{ type: 'error', message: '' }];
   const details = asText(data) || asText(asObject(data).details) || asText(asObject(data).message);
   const message = [messageOf(error), details].filter(Boolean).join(': ');

@@ -1,8 +1,9 @@
+// The adapter for any program that speaks the Agent Client Protocol (ACP).
 import { AcpSession } from '../acp/session.js';
-import { cliBackend } from '../program/cli-backend.js';
+import { createCliBackend } from '../program/cli-backend.js';
 
-// An agent that never asks for permission cannot be refused it, so this does not claim to enforce `permissions`.
-export const acp = cliBackend({
+// hats can refuse a tool call only if the agent asks first, so this backend does not claim to enforce `permissions`.
+export const acp = createCliBackend({
   ignoresModel: true,
   invoke: (call) => ({ args: call.spec.args, session: new AcpSession(call) }),
 });

@@ -1,7 +1,8 @@
-import { cliBackend } from '../program/cli-backend.js';
+import { createCliBackend } from '../program/cli-backend.js';
 
-// It runs tools without asking and has no flag against that, so it does not claim to enforce `permissions`.
-export const amp = cliBackend({
+// Amp runs tools without asking and has no flag to prevent that, so this backend does not claim to enforce
+// `permissions`.
+export const amp = createCliBackend({
   command: 'amp',
   install: 'npm install -g @ampcode/cli',
   login: 'Run `amp login`, or set AMP_API_KEY.',
@@ -16,7 +17,7 @@ export const amp = cliBackend({
     ],
   },
   invoke: ({ spec }) => ({
-    // Last, because -x would take the word after it for the prompt.
+    // -x goes last, because Amp would read the argument after it as the prompt.
     args: [...(spec.permissions === 'read-only' ? [] : ['--dangerously-allow-all']), ...spec.args, '-x'],
   }),
 });

@@ -1,13 +1,13 @@
-import { whatIsMissing } from '../api/providers.js';
+import { findSetupProblem } from '../api/providers.js';
 import type { Backend } from '../backend.js';
 
-/** The agent inside hats. */
+/** The built-in agent, which calls a model's API directly and needs no CLI. Its code is loaded on first use. */
 export const api: Backend = {
   login: 'Check the key in its variable, such as ANTHROPIC_API_KEY, OPENAI_API_KEY or GEMINI_API_KEY.',
   reports: 'tokens',
   confinesReads: true,
   enforces: { permissions: true, disallowedTools: true },
-  whatIsMissing,
+  findSetupProblem,
   commandLine: ({ model = 'MODEL', mcp = [] }) => [
     'api',
     model,

@@ -1,7 +1,8 @@
+// The adapter for Claude Code.
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import { option } from '../program/adapter.js';
-import { cliBackend } from '../program/cli-backend.js';
-import { type AgentRecord, toolCall } from '../records.js';
+import { optionalFlag } from '../program/adapter.js';
+import { createCliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, createToolRecord } from '../records.js';
 
 const PERMISSIONS = {
   'read-only': ['--tools', 'Read,Grep,Glob', '--permission-mode', 'dontAsk'],
@@ -9,7 +10,7 @@ const PERMISSIONS = {
   full: ['--dangerously-skip-permissions'],
 };
 
-export const claude = cliBackend({
+export const claude = createCliBackend({
   command: 'claude',
   install: 'npm install -g @anthropic-ai/claude-code',
   login: 'Run `claude` and type /login, or set ANTHROPIC_API_KEY.',
@@ -18,7 +19,7 @@ export const claude = cliBackend({
   enforces: { permissions: true, disallowedTools: true },
   startupErrors: [
     {
-      says: /cannot be used with root\/sudo/,
+      pattern: /cannot be used with root\/sudo/,
       fix: 'Use "permissions: edit", or run hats as an ordinary user.',
     },
   ],
@@ -50,11 +51,11 @@ export const claude = cliBackend({
   invoke: ({ spec, readable, sandboxed }) => ({
     args: [
       ...['-p', '--output-format', 'stream-json', '--verbose'],
-      ...option('--add-dir', readable),
-      ...option('--settings', sandboxed && '{"sandbox":{"enabled":false}}'),
+      ...optionalFlag('--add-dir', readable),
+      ...optionalFlag('--settings', sandboxed ? '{"sandbox":{"enabled":false}}' : undefined),
       ...PERMISSIONS[spec.permissions],
-      ...option('--disallowedTools', spec.disallowedTools.join(',')),
-      ...option('--model', spec.model),
+      ...optionalFlag('--disallowedTools', spec.disallowedTools.join(',')),
+      ...optionalFlag('--model', spec.model),
       ...spec.args,
     ],
     // Older releases refuse to start inside another Claude Code.
@@ -62,12 +63,12 @@ export const claude = cliBackend({
   }),
 
   read(record) {
-    if (record.type === 'assistant' && !record.is_api_error_message) return contentOf(record);
-    if (record.type === 'result') return resultOf(record);
+    if (record.type === 'assistant' && !record.is_api_error_message) return readContent(record);
+    if (record.type === 'result') return readResult(record);
     if (asObject(record.hook_feedback).event === 'Stop') return [{ type: 'answered' }];
     if (record.subtype === 'background_tasks_changed')
       return [{ type: 'background', tasks: asList(record.tasks).length }];
-    if (record.subtype === 'api_retry') return [retryOf(record)];
+    if (record.subtype === 'api_retry') return [readRetry(record)];
     const limit = asObject(record.rate_limit_info);
     if (record.type !== 'rate_limit_event' || limit.status !== 'rejected' || limit.isUsingOverage) return [];
     const seconds = asNumber(limit.resetsAt);
@@ -75,32 +76,32 @@ export const claude = cliBackend({
   },
 });
 
-function retryOf(record: JsonObject): AgentRecord {
+function readRetry(record: JsonObject): AgentRecord {
   const delayMs = asNumber(record.retry_delay_ms);
   const retryAfter = delayMs === undefined ? undefined : String(delayMs / 1000);
   const status = asNumber(record.error_status);
-  // Where no server answered, its word for the error is "unknown".
+  // When no server answered, Claude Code only calls the error "unknown".
   return { type: 'retry', message: status ? asText(record.error) : 'Connection error', status, retryAfter };
 }
 
-function contentOf(record: JsonObject): AgentRecord[] {
+function readContent(record: JsonObject): AgentRecord[] {
   return asList(asObject(record.message).content)
     .map(asObject)
     .flatMap((block): AgentRecord[] => {
-      if (block.type === 'tool_use') return [toolCall(block.name, block.input)];
+      if (block.type === 'tool_use') return [createToolRecord(block.name, block.input)];
       if (block.type === 'thinking') return [{ type: 'busy' }];
-      // A sub-agent's words are a tool's output.
+      // A sub-agent's text is the output of a tool, not part of the reply.
       return block.type === 'text' && !record.parent_tool_use_id ? [{ type: 'text', text: asText(block.text) }] : [];
     });
 }
 
-function resultOf(record: JsonObject): AgentRecord[] {
+function readResult(record: JsonObject): AgentRecord[] {
   const message = asText(record.result) || asList(record.errors).map(asText).join(' ') || asText(record.subtype);
   const status = record.api_error === 'no_credential' ? 401 : asNumber(record.api_error_status);
   return [
-    tokensOf(record),
+    readTokens(record),
     { type: 'usage', total: true, costUsd: asNumber(record.total_cost_usd) },
-    // Its subtype says "success" even then.
+    // The subtype is "success" even for an error, so only `is_error` can be trusted.
     ...(record.is_error ? [{ type: 'error', message, status } as const] : []),
     ...asList(record.permission_denials).map(
       (denial): AgentRecord => ({ type: 'refused', tool: asText(asObject(denial).tool_name) }),
@@ -110,20 +111,22 @@ function resultOf(record: JsonObject): AgentRecord[] {
   ];
 }
 
-/** `modelUsage` is the whole session's, with its sub-agents. `usage` is one turn's, without them. */
-function tokensOf(record: JsonObject): AgentRecord {
+/**
+ * Prefers `modelUsage`, which covers the whole session and its sub-agents. `usage` covers one turn, without sub-agents.
+ */
+function readTokens(record: JsonObject): AgentRecord {
   const models = Object.values(asObject(record.modelUsage)).map(asObject);
-  const total = models.length > 0;
-  const sum = (ofModels: string, ofTurn: string) =>
-    total
-      ? models.reduce((tokens, model) => tokens + (asNumber(model[ofModels]) ?? 0), 0)
-      : asNumber(asObject(record.usage)[ofTurn]);
-  const written = sum('cacheCreationInputTokens', 'cache_creation_input_tokens') ?? 0;
+  const hasSessionTotals = models.length > 0;
+  const sum = (sessionField: string, turnField: string) => {
+    if (!hasSessionTotals) return asNumber(asObject(record.usage)[turnField]);
+    return models.reduce((tokens, model) => tokens + (asNumber(model[sessionField]) ?? 0), 0);
+  };
+  const cacheWriteTokens = sum('cacheCreationInputTokens', 'cache_creation_input_tokens') ?? 0;
   return {
     type: 'usage',
-    total,
-    inputTokens: (sum('inputTokens', 'input_tokens') ?? 0) + written,
-    cacheWriteTokens: written || undefined,
+    total: hasSessionTotals,
+    inputTokens: (sum('inputTokens', 'input_tokens') ?? 0) + cacheWriteTokens,
+    cacheWriteTokens: cacheWriteTokens || undefined,
     cachedTokens: sum('cacheReadInputTokens', 'cache_read_input_tokens'),
     outputTokens: sum('outputTokens', 'output_tokens'),
   };

@@ -1,11 +1,12 @@
+// The adapter for OpenAI's Codex CLI.
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import { option } from '../program/adapter.js';
-import { cliBackend } from '../program/cli-backend.js';
-import { type AgentRecord, type ProviderError, toolCall } from '../records.js';
+import { optionalFlag } from '../program/adapter.js';
+import { createCliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, createToolRecord, type ProviderError } from '../records.js';
 
 const SANDBOXES = { 'read-only': 'read-only', edit: 'workspace-write', full: 'danger-full-access' };
 
-export const codex = cliBackend({
+export const codex = createCliBackend({
   command: 'codex',
   install: 'npm install -g @openai/codex',
   login: 'Run `codex login`, or set CODEX_API_KEY.',
@@ -35,9 +36,9 @@ export const codex = cliBackend({
       // The sandbox keeps .git read-only unless it is named.
       ...(spec.permissions === 'edit' && !sandboxed ? writable.flatMap((dir) => ['--add-dir', dir]) : []),
       ...(spec.network ? ['-c', 'sandbox_workspace_write.network_access=true'] : []),
-      // At every start it would fetch their list from GitHub.
-      ...option('-c', sandboxed && 'features.plugins=false'),
-      ...option('-m', spec.model),
+      // Codex would otherwise fetch the list of plugins from GitHub at every start.
+      ...optionalFlag('-c', sandboxed ? 'features.plugins=false' : undefined),
+      ...optionalFlag('-m', spec.model),
       ...spec.args,
       '-',
     ],
@@ -47,41 +48,43 @@ export const codex = cliBackend({
     const item = asObject(record.item);
     switch (record.type) {
       case 'item.started':
-        return toolOf(item);
+        return readToolCall(item);
       case 'item.completed':
         if (item.type === 'reasoning') return [{ type: 'busy' }];
         return item.type === 'agent_message' ? [{ type: 'text', text: asText(item.text) }] : [];
-      // Runs that succeed have these too. Only turn.failed is final.
+      // Successful runs emit `error` records too. Only `turn.failed` is final.
       case 'error':
-        return [{ type: 'retry', ...providerErrorOf(record) }];
+        return [{ type: 'retry', ...readProviderError(record) }];
       case 'turn.failed':
-        return [{ type: 'error', ...providerErrorOf(asObject(record.error)) }, { type: 'end' }];
+        return [{ type: 'error', ...readProviderError(asObject(record.error)) }, { type: 'end' }];
       case 'turn.completed':
-        return [usageOf(asObject(record.usage)), { type: 'end' }];
+        return [readUsage(asObject(record.usage)), { type: 'end' }];
       default:
         return [];
     }
   },
 });
 
-function toolOf(item: JsonObject): AgentRecord[] {
-  if (item.type === 'command_execution') return [toolCall('shell', item)];
-  if (item.type === 'mcp_tool_call') return [toolCall(item.tool, item.arguments)];
-  if (item.type === 'web_search') return [toolCall('search', item)];
+function readToolCall(item: JsonObject): AgentRecord[] {
+  if (item.type === 'command_execution') return [createToolRecord('shell', item)];
+  if (item.type === 'mcp_tool_call') return [createToolRecord(item.tool, item.arguments)];
+  if (item.type === 'web_search') return [createToolRecord('search', item)];
   if (item.type !== 'file_change') return [];
   const paths = asList(item.changes).map((change) => asText(asObject(change).path));
-  return [toolCall('edit', paths.join(' '))];
+  return [createToolRecord('edit', paths.join(' '))];
 }
 
-function providerErrorOf(error: JsonObject): ProviderError {
+function readProviderError(error: JsonObject): ProviderError {
   const message = asText(error.message);
   if (message.startsWith('Missing environment variable')) return { message, status: 401 };
   const status = /\bstatus:? (\d{3})\b/.exec(message)?.[1];
   return { message, status: status ? Number(status) : undefined };
 }
 
-function usageOf(usage: JsonObject): AgentRecord {
-  const [input, cachedTokens] = [asNumber(usage.input_tokens), asNumber(usage.cached_input_tokens)];
+function readUsage(usage: JsonObject): AgentRecord {
+  const input = asNumber(usage.input_tokens);
+  const cachedTokens = asNumber(usage.cached_input_tokens);
+  // Codex includes cached tokens in its input count, and hats counts them separately.
   const inputTokens = input && input - (cachedTokens ?? 0);
   const cacheWriteTokens = asNumber(usage.cache_write_input_tokens) || undefined;
   return { type: 'usage', inputTokens, cacheWriteTokens, cachedTokens, outputTokens: asNumber(usage.output_tokens) };

@@ -1,8 +1,9 @@
+// The adapter for GitHub's Copilot CLI.
 import { readIfPresent } from '../../base/files.js';
 import { asNumber, asObject, asText, parseObject } from '../../base/json.js';
-import { option } from '../program/adapter.js';
-import { cliBackend } from '../program/cli-backend.js';
-import { type AgentRecord, toolCall } from '../records.js';
+import { optionalFlag } from '../program/adapter.js';
+import { createCliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, createToolRecord } from '../records.js';
 
 const PERMISSIONS = {
   'read-only': ['--deny-tool=write', '--deny-tool=shell'],
@@ -10,13 +11,13 @@ const PERMISSIONS = {
   full: ['--allow-all'],
 };
 
-const STATUS_OF_ERROR = new Map([
+const HTTP_STATUS_BY_ERROR_TYPE = new Map([
   ['authentication', 401],
   ['rate_limit', 429],
   ['quota', 429],
 ]);
 
-export const copilot = cliBackend({
+export const copilot = createCliBackend({
   command: 'copilot',
   install: 'npm install -g @github/copilot',
   login: 'Run `copilot login`, or set COPILOT_GITHUB_TOKEN.',
@@ -37,37 +38,37 @@ export const copilot = cliBackend({
     ],
   },
   invoke({ spec, tempFile, readable }) {
-    // Its stream has no token counts.
+    // Copilot's stream has no token counts, so they are read from a file after it exits.
     const usageFile = tempFile('usage.json');
     return {
       args: [
         ...['--output-format', 'json', '--no-auto-update', '--no-ask-user', '--usage-output-file', usageFile],
-        ...option('--add-dir', readable),
+        ...optionalFlag('--add-dir', readable),
         ...PERMISSIONS[spec.permissions],
-        ...option('--model', spec.model),
+        ...optionalFlag('--model', spec.model),
         ...spec.args,
       ],
-      afterExit: () => usageIn(usageFile),
+      afterExit: () => readUsageFile(usageFile),
     };
   },
 
   read(record) {
     const data = asObject(record.data);
     switch (record.type) {
-      // Its deltas say the same again, and a sub-agent's words are a tool's output.
+      // Text is taken from whole messages, because the deltas repeat it. A sub-agent's text is the output of a tool.
       case 'assistant.message':
         return data.content && !data.parentToolCallId ? [{ type: 'text', text: asText(data.content) }] : [];
       case 'assistant.message_delta':
       case 'assistant.tool_call_delta':
         return [{ type: 'busy' }];
       case 'tool.execution_start':
-        return [toolCall(data.toolName, data.arguments, data.toolCallId)];
+        return [createToolRecord(data.toolName, data.arguments, data.toolCallId)];
       case 'tool.execution_complete':
         return asObject(data.error).code === 'denied' ? [{ type: 'refused', id: asText(data.toolCallId) }] : [];
       case 'model.call_failure':
         return [{ type: 'retry', message: asText(data.errorMessage), status: asNumber(data.statusCode) }];
       case 'session.error': {
-        const status = STATUS_OF_ERROR.get(asText(data.errorType)) ?? asNumber(data.statusCode);
+        const status = HTTP_STATUS_BY_ERROR_TYPE.get(asText(data.errorType)) ?? asNumber(data.statusCode);
         return [{ type: 'error', message: asText(data.message), status }];
       }
       case 'result':
@@ -78,11 +79,13 @@ export const copilot = cliBackend({
   },
 });
 
-function usageIn(file: string): AgentRecord[] {
+function readUsageFile(file: string): AgentRecord[] {
   const report = parseObject(readIfPresent(file)?.toString() ?? '');
   return Object.entries(asObject(report?.modelMetrics)).map(([model, metrics]) => {
     const usage = asObject(asObject(metrics).usage);
-    const [input, cachedTokens] = [asNumber(usage.inputTokens), asNumber(usage.cacheReadTokens)];
+    const input = asNumber(usage.inputTokens);
+    const cachedTokens = asNumber(usage.cacheReadTokens);
+    // Copilot includes cached tokens in its input count, and hats counts them separately.
     const inputTokens = input && input - (cachedTokens ?? 0);
     const cacheWriteTokens = asNumber(usage.cacheWriteTokens) || undefined;
     return {

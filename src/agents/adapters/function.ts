@@ -1,3 +1,4 @@
+// A backend that calls a JavaScript function, for programs that use hats as a library.
 import { messageOf } from '../../base/errors.js';
 import { after } from '../../base/time.js';
 import type { AgentRequest, Backend, CallOutcome } from '../backend.js';
@@ -14,18 +15,18 @@ export interface AgentCall {
   signal: AbortSignal;
 }
 
-/** Stands in for an agent CLI. It returns the reply; to throw is to fail the step. */
+/** A function used instead of an agent CLI. It returns the reply. If it throws, the step fails. */
 export type AgentFunction = (call: AgentCall) => string | Promise<string>;
 
-type Step = Pick<AgentCall, 'hat' | 'topics' | 'iteration'>;
+type StepIdentity = Pick<AgentCall, 'hat' | 'topics' | 'iteration'>;
 
-export const functionBackend = (agent: AgentFunction, step: Step): Backend => ({
+export const functionBackend = (agent: AgentFunction, step: StepIdentity): Backend => ({
   run: (request) => callFunction(agent, step, request),
 });
 
 async function callFunction(
   agent: AgentFunction,
-  { hat, topics, iteration }: Step,
+  { hat, topics, iteration }: StepIdentity,
   { spec, prompt, cwd, signal, onRecord, onOutput }: AgentRequest,
 ): Promise<CallOutcome> {
   if (signal.aborted) return { status: 'interrupted' };

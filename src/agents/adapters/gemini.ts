@@ -1,17 +1,19 @@
+// The adapter for Google's Gemini CLI.
 import { join } from 'node:path';
 import { asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import { type Call, option } from '../program/adapter.js';
-import { cliBackend } from '../program/cli-backend.js';
-import { type AgentRecord, toolCall } from '../records.js';
+import { type AdapterCall, optionalFlag } from '../program/adapter.js';
+import { createCliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, createToolRecord } from '../records.js';
 
-// Its plan mode is not read-only: the model can leave it, and that is approved automatically.
+// A policy is needed because Gemini's plan mode is not read-only: the model can leave it, and that is approved
+// automatically.
 const READ_ONLY_POLICY = `[[rule]]
 toolName = ["write_file", "replace", "run_shell_command", "enter_plan_mode", "exit_plan_mode"]
 decision = "deny"
 priority = 999
 `;
 
-// The lowest priority, so that the user's own rules still win.
+// This rule has the lowest priority, so that the user's own rules still win.
 const EDIT_POLICY = `[[rule]]
 toolName = "run_shell_command"
 decision = "allow"
@@ -20,27 +22,32 @@ allowRedirection = true
 allowCommandSubstitution = true
 `;
 
-function permissionFlags({ spec, env, tempFile }: Call): string[] {
+function buildPermissionFlags({ spec, env, tempFile }: AdapterCall): string[] {
   if (spec.permissions === 'full') return ['--approval-mode', 'yolo'];
-  const [mode, policy] = spec.permissions === 'edit' ? ['auto_edit', EDIT_POLICY] : ['default', READ_ONLY_POLICY];
-  // Once any policy is named, it no longer looks for the user's.
-  const usersPolicies = join(env.GEMINI_CLI_HOME || env.HOME || '~', '.gemini/policies');
-  return ['--approval-mode', mode, '--policy', tempFile('policy.toml', policy), '--policy', usersPolicies];
+  const canEdit = spec.permissions === 'edit';
+  const mode = canEdit ? 'auto_edit' : 'default';
+  const policy = canEdit ? EDIT_POLICY : READ_ONLY_POLICY;
+  // Once any policy is passed, Gemini stops loading the user's policies by default.
+  const userPolicies = join(env.GEMINI_CLI_HOME || env.HOME || '~', '.gemini/policies');
+  return ['--approval-mode', mode, '--policy', tempFile('policy.toml', policy), '--policy', userPolicies];
 }
 
-/** It attaches any file whose name is loosely like a word after an @, a key file too. It leaves the backslashes in. */
-function withoutAttachments(prompt: string): string {
+/**
+ * Gemini attaches any file whose name loosely matches a word after an @, even a file of keys. A backslash prevents
+ * that, but reaches the model, so the prompt explains it.
+ */
+function escapeAtSigns(prompt: string): string {
   const escaped = prompt.replace(/(?<!\\)@(?=\S)/g, '\\@');
   if (escaped === prompt) return prompt;
   return `${escaped}\nA backslash was put before each at sign above. It is not in the files: read and write them without it.\n`;
 }
 
-/** A tool that a policy denies outright is not registered. */
+/** A tool that a policy denies outright is not registered, so calling it also counts as a refusal. */
 const isRefusal = ({ type, message }: JsonObject) =>
   type === 'policy_violation' ||
   (type === 'tool_not_registered' && /^Tool "(?:write_file|replace|run_shell_command)"/.test(asText(message)));
 
-function usageOf(stats: JsonObject): AgentRecord[] {
+function readUsage(stats: JsonObject): AgentRecord[] {
   const models = Object.entries(asObject(stats.models));
   return (models.length > 0 ? models : [[undefined, stats] as const]).map(([model, counts]) => {
     const { input, cached, output_tokens: output } = asObject(counts);
@@ -54,15 +61,15 @@ function usageOf(stats: JsonObject): AgentRecord[] {
   });
 }
 
-export const gemini = cliBackend({
+export const gemini = createCliBackend({
   command: 'gemini',
   install: 'npm install -g @google/gemini-cli',
   login: 'Run `gemini` and sign in, or set GEMINI_API_KEY.',
   reports: 'tokens',
   confinesReads: true,
   enforces: { permissions: true },
-  // It exits with the status modulo 256, and with 41 where it has no credentials at all.
-  statusOfExit: { 41: 401, 145: 401, 173: 429, 244: 500, 246: 502, 247: 503, 248: 504 },
+  // Gemini exits with the HTTP status modulo 256, or with 41 when it has no credentials at all.
+  httpStatusByExitCode: { 41: 401, 145: 401, 173: 429, 244: 500, 246: 502, 247: 503, 248: 504 },
 
   needs: {
     hosts: ['generativelanguage.googleapis.com', 'cloudcode-pa.googleapis.com', 'oauth2.googleapis.com'],
@@ -81,24 +88,24 @@ export const gemini = cliBackend({
       '-o',
       'stream-json',
       '--skip-trust',
-      ...option('--include-directories', call.readable),
-      ...permissionFlags(call),
-      ...option('-m', call.spec.model),
+      ...optionalFlag('--include-directories', call.readable),
+      ...buildPermissionFlags(call),
+      ...optionalFlag('-m', call.spec.model),
       ...call.spec.args,
     ],
-    env: call.sandboxed && { GEMINI_SANDBOX: 'false' },
-    input: withoutAttachments(call.prompt),
+    env: call.sandboxed ? { GEMINI_SANDBOX: 'false' } : undefined,
+    input: escapeAtSigns(call.prompt),
   }),
 
   read(record) {
     if (record.type === 'message' && record.role === 'assistant')
       return [{ type: 'text', text: asText(record.content), delta: record.delta === true }];
-    if (record.type === 'tool_use') return [toolCall(record.tool_name, record.parameters, record.tool_id)];
+    if (record.type === 'tool_use') return [createToolRecord(record.tool_name, record.parameters, record.tool_id)];
     if (record.type === 'tool_result' && isRefusal(asObject(record.error)))
       return [{ type: 'refused', id: asText(record.tool_id) }];
     if (record.type !== 'result') return [];
     return [
-      ...usageOf(asObject(record.stats)),
+      ...readUsage(asObject(record.stats)),
       ...(record.status === 'error'
         ? [{ type: 'error', message: asText(asObject(record.error).message) } as const]
         : []),

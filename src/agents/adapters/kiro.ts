@@ -1,10 +1,12 @@
-import { option } from '../program/adapter.js';
-import { cliBackend } from '../program/cli-backend.js';
+// The adapter for Kiro CLI, which prints plain text.
+import { optionalFlag } from '../program/adapter.js';
+import { createCliBackend } from '../program/cli-backend.js';
 
-// biome-ignore lint/suspicious/noControlCharactersInRegex: the colour codes tell it from a quotation of the model's
+/** The coloured "> " that Kiro prints before each message. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the colour codes distinguish it from a Markdown quotation
 const MESSAGE_MARK = /^(?:\x1b\[[\d;?]*[a-z])+> (?=\x1b)/i;
 
-export const kiro = cliBackend({
+export const kiro = createCliBackend({
   command: 'kiro-cli',
   install: 'see https://kiro.dev/docs/cli',
   login: 'Run `kiro-cli login`, or set KIRO_API_KEY.',
@@ -19,10 +21,10 @@ export const kiro = cliBackend({
     args: [
       ...['chat', '--no-interactive'],
       spec.permissions === 'read-only' ? '--trust-tools=read,grep,glob' : '--trust-all-tools',
-      ...option('--model', spec.model),
+      ...optionalFlag('--model', spec.model),
       ...spec.args,
     ],
   }),
 
-  undecorate: (line) => line.replace(MESSAGE_MARK, ''),
+  stripDecoration: (line) => line.replace(MESSAGE_MARK, ''),
 });

@@ -1,16 +1,18 @@
+// The adapter for OpenCode.
 import { asNumber, asObject, asText, type JsonObject, parseObject } from '../../base/json.js';
-import { option } from '../program/adapter.js';
-import { cliBackend } from '../program/cli-backend.js';
-import { type AgentRecord, toolCall } from '../records.js';
+import { type AdapterCall, optionalFlag } from '../program/adapter.js';
+import { createCliBackend } from '../program/cli-backend.js';
+import { type AgentRecord, createToolRecord } from '../records.js';
 
-// Its plan agent is not read-only: it still runs commands. What is left to "ask" ends the run with exit 0.
+// OpenCode's plan agent is not read-only, because it still runs commands. Every permission is set explicitly, because
+// one left at "ask" ends the run with exit code 0.
 const PERMISSIONS = {
   'read-only': { edit: 'deny', bash: 'deny', external_directory: 'deny' },
   edit: { edit: 'allow', bash: 'allow', external_directory: 'deny' },
   full: { edit: 'allow', bash: 'allow', external_directory: 'allow' },
 };
 
-export const opencode = cliBackend({
+export const opencode = createCliBackend({
   command: 'opencode',
   install: 'npm install -g opencode-ai',
   login: 'Run `opencode auth login`, or set your provider’s API key.',
@@ -56,20 +58,13 @@ export const opencode = cliBackend({
   },
   invoke: ({ spec, env, readable }) => ({
     args: [
-      // Without a title, it pays a model to write one.
+      // Without a title, OpenCode makes a paid request to generate one.
       ...['run', '--format', 'json', '--title', `hats ${env.HATS_HAT ?? 'step'}`],
       ...(spec.permissions === 'full' ? ['--auto'] : []),
-      ...option('-m', spec.model),
+      ...optionalFlag('-m', spec.model),
       ...spec.args,
     ],
-    env: {
-      OPENCODE_PERMISSION: JSON.stringify({
-        ...parseObject(env.OPENCODE_PERMISSION ?? ''),
-        ...PERMISSIONS[spec.permissions],
-        ...(readable &&
-          spec.permissions !== 'full' && { external_directory: { '*': 'deny', [`${readable}/*`]: 'allow' } }),
-      }),
-    },
+    env: { OPENCODE_PERMISSION: JSON.stringify(buildPermissions({ spec, env, readable })) },
   }),
 
   read(record) {
@@ -81,31 +76,44 @@ export const opencode = cliBackend({
       case 'text':
         return [{ type: 'text', text: asText(part.text) }];
       case 'tool_use':
-        return toolOf(part);
+        return readToolCall(part);
       case 'step_finish':
-        return part.reason === 'stop' ? [usageOf(part), { type: 'end' }] : [usageOf(part)];
+        return part.reason === 'stop' ? [readUsage(part), { type: 'end' }] : [readUsage(part)];
       case 'error':
-        return [errorOf(asObject(record.error)), { type: 'end' }];
+        return [readError(asObject(record.error)), { type: 'end' }];
       default:
         return [];
     }
   },
 });
 
-const REFUSAL = /^The user (?:rejected permission|has specified a rule)/;
-
-function toolOf({ tool, state }: JsonObject): AgentRecord[] {
-  const { input, error } = asObject(state);
-  // A tool that is denied outright is not offered, and a call of it goes to this one.
-  const wanted = tool === 'invalid' ? asText(asObject(input).tool) : undefined;
-  if (wanted && ['bash', 'edit', 'write'].includes(wanted) && asText(asObject(input).error).includes('unavailable'))
-    return [toolCall(wanted, ''), { type: 'refused' }];
-  if (REFUSAL.test(asText(error))) return [toolCall(tool, input), { type: 'refused' }];
-  // What a sub-agent spends is not in the stream.
-  return tool === 'task' ? [toolCall(tool, input), { type: 'usage', partial: true }] : [toolCall(tool, input)];
+/** Overrides the user's OpenCode permissions with the step's, and allows access to the `readable` folder. */
+function buildPermissions({ spec, env, readable }: Pick<AdapterCall, 'spec' | 'env' | 'readable'>): JsonObject {
+  const permissions = { ...parseObject(env.OPENCODE_PERMISSION ?? ''), ...PERMISSIONS[spec.permissions] };
+  if (!readable || spec.permissions === 'full') return permissions;
+  return { ...permissions, external_directory: { '*': 'deny', [`${readable}/*`]: 'allow' } };
 }
 
-function usageOf(part: JsonObject): AgentRecord {
+const REFUSAL = /^The user (?:rejected permission|has specified a rule)/;
+
+function readToolCall({ tool, state }: JsonObject): AgentRecord[] {
+  const { input, error } = asObject(state);
+  // A tool that is denied outright is not offered, and OpenCode reports a call to it as the tool "invalid".
+  const requestedTool = tool === 'invalid' ? asText(asObject(input).tool) : undefined;
+  if (
+    requestedTool &&
+    ['bash', 'edit', 'write'].includes(requestedTool) &&
+    asText(asObject(input).error).includes('unavailable')
+  )
+    return [createToolRecord(requestedTool, ''), { type: 'refused' }];
+  if (REFUSAL.test(asText(error))) return [createToolRecord(tool, input), { type: 'refused' }];
+  // The stream omits what a sub-agent spends, so the usage is marked as partial.
+  return tool === 'task'
+    ? [createToolRecord(tool, input), { type: 'usage', partial: true }]
+    : [createToolRecord(tool, input)];
+}
+
+function readUsage(part: JsonObject): AgentRecord {
   const tokens = asObject(part.tokens);
   const cache = asObject(tokens.cache);
   return {
@@ -118,7 +126,7 @@ function usageOf(part: JsonObject): AgentRecord {
   };
 }
 
-function errorOf(error: JsonObject): AgentRecord {
+function readError(error: JsonObject): AgentRecord {
   const data = asObject(error.data);
   return {
     type: 'error',

@@ -1,44 +1,46 @@
-// A step's messages, which are summarized when they come near what the model can hold.
+// The messages of one step. They are replaced by a summary when they nearly fill the model's context window.
 import type { ModelMessage } from 'ai';
 import { firstBytes, lastBytes } from '../../base/text.js';
 import { totalTokens } from '../../engine/usage.js';
-import { BYTES_PER_TOKEN, type ToolRequest, type Turn } from './model.js';
+import { BYTES_PER_TOKEN, type ModelTurn, type ToolRequest } from './model.js';
 
-const FULL_SHARE = 0.8;
-const OVERFLOW =
+const NEARLY_FULL_RATIO = 0.8;
+const OVERFLOW_MESSAGE =
   /(prompt|input) is too long|maximum prompt length|context[ _-](length|window|size)|exceeds the maximum number of tokens|too many (input )?tokens|request[ _]too[ _]large/i;
-const SUMMARIZE =
+const SUMMARY_PROMPT =
   'Above is your work on a task so far, which no longer fits in your context. Write the notes from which you can go on: what you have learnt, which files you have changed, what is left, and each exact name or error that you will need.';
 
-export const isOverflow = ({ error }: Turn) =>
-  error?.status === 413 || (error?.status !== 429 && OVERFLOW.test(error?.message ?? ''));
+export const isContextOverflow = ({ error }: ModelTurn) =>
+  error?.status === 413 || (error?.status !== 429 && OVERFLOW_MESSAGE.test(error?.message ?? ''));
 
 export class Conversation {
   messages: ModelMessage[];
-  /** The same as text, for a summary. */
+  /** The conversation as plain text, from which a summary is requested. */
   #log: string[] = [];
   #tokens = 0;
   #turns = 0;
 
   constructor(
     private readonly prompt: string,
-    private window: number,
+    private contextWindow: number,
   ) {
     this.messages = [{ role: 'user', content: prompt }];
   }
 
-  add(turn: Turn, results: (ToolRequest & { output: string; failed: boolean })[]): void {
+  add(turn: ModelTurn, results: (ToolRequest & { output: string; failed: boolean })[]): void {
     const content = results.map(({ id, name, output, failed }) => ({
       type: 'tool-result' as const,
       toolCallId: id,
       toolName: name,
       output: { type: failed ? ('error-text' as const) : ('text' as const), value: output },
     }));
-    this.messages.push(...turn.said, { role: 'tool', content });
-    const cut = (text: string) => firstBytes(text, 3000);
+    this.messages.push(...turn.assistantMessages, { role: 'tool', content });
+    const truncate = (text: string) => firstBytes(text, 3000);
     this.#log.push(
       turn.text,
-      ...results.map(({ name, input, output }) => `${name} ${cut(JSON.stringify(input) ?? '')}\n${cut(output)}`),
+      ...results.map(
+        ({ name, input, output }) => `${name} ${truncate(JSON.stringify(input) ?? '')}\n${truncate(output)}`,
+      ),
     );
     this.#tokens =
       (totalTokens(turn.usage) ?? 0) + results.reduce((sum, { output }) => sum + output.length / BYTES_PER_TOKEN, 0);
@@ -50,26 +52,31 @@ export class Conversation {
   }
 
   get isNearlyFull(): boolean {
-    return this.canShrink && this.#tokens > this.window * FULL_SHARE;
+    return this.canShrink && this.#tokens > this.contextWindow * NEARLY_FULL_RATIO;
   }
 
-  /** What to ask for a summary. With `overflowed`, the model holds less than was thought. */
-  summaryRequest(overflowed: boolean): ModelMessage[] {
-    if (overflowed) this.window = Math.min(this.window, Math.max(4000, this.#tokens));
-    const room = Math.floor((this.window * BYTES_PER_TOKEN) / 4);
+  /**
+   * Builds the messages that ask for a summary. `overflowed` means that the provider rejected the last request as too
+   * long, so the assumed context window is reduced first.
+   */
+  buildSummaryRequest(overflowed: boolean): ModelMessage[] {
+    if (overflowed) this.contextWindow = Math.min(this.contextWindow, Math.max(4000, this.#tokens));
+    const maxBytes = Math.floor((this.contextWindow * BYTES_PER_TOKEN) / 4);
     return [
       {
         role: 'user',
-        content: `${firstBytes(this.prompt, room)}\n\n${lastBytes(this.#log.join('\n\n'), room)}\n\n${SUMMARIZE}`,
+        content: `${firstBytes(this.prompt, maxBytes)}\n\n${lastBytes(this.#log.join('\n\n'), maxBytes)}\n\n${SUMMARY_PROMPT}`,
       },
     ];
   }
 
-  restartFrom(said: string): void {
-    const summary = said.trim() || lastBytes(this.#log.join('\n\n'), (this.window * BYTES_PER_TOKEN) >> 2);
+  restartWithSummary(modelSummary: string): void {
+    const fallbackBytes = Math.floor((this.contextWindow * BYTES_PER_TOKEN) / 4);
+    const summary = modelSummary.trim() || lastBytes(this.#log.join('\n\n'), fallbackBytes);
     this.messages = [
       { role: 'user', content: `${this.prompt}\n\n## Your notes on what you have done so far\n${summary}` },
     ];
-    [this.#log, this.#turns] = [[summary], 0];
+    this.#log = [summary];
+    this.#turns = 0;
   }
 }

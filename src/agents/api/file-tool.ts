@@ -1,19 +1,20 @@
-// The program that runs one call of a tool on files. As a process, it is held by the sandbox and can be timed out.
+// The program that runs one call of a file tool: the call arrives as JSON on stdin, and the result goes to stdout. It
+// is a separate process so that the sandbox confines it and it can be timed out.
 import { json } from 'node:stream/consumers';
 import { codeOf, messageOf } from '../../base/errors.js';
 import { FILE_TOOLS } from './tools/index.js';
-import type { Reach } from './tools/tool.js';
+import type { FileAccess } from './tools/tool.js';
 
-// A file is written in one go, and a signal must not leave its draft behind.
+// Handling the signal lets a synchronous write finish first, so that no temporary file is left behind.
 process.on('SIGTERM', () => process.exit(1));
 
 async function main(): Promise<void> {
-  const { name, input, reach } = (await json(process.stdin)) as { name: string; input: never; reach: Reach };
-  process.stdout.write((await FILE_TOOLS[name]?.run(input, reach)) ?? '');
+  const { name, input, access } = (await json(process.stdin)) as { name: string; input: never; access: FileAccess };
+  process.stdout.write((await FILE_TOOLS[name]?.run(input, access)) ?? '');
 }
 
 main().catch((error) => {
-  // A file that the sandbox guards is a mount, and so is busy when it is replaced.
+  // The sandbox protects a file by mounting it, so replacing that file fails with EBUSY.
   const isGuarded = codeOf(error) === 'EROFS' || codeOf(error) === 'EBUSY';
   process.stdout.write(isGuarded ? 'That path is read-only. Leave it as it is.' : messageOf(error));
   process.exitCode = 1;

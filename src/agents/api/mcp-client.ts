@@ -1,4 +1,5 @@
-// The tools of a preset's MCP servers, which are started like any other program of the step.
+// Starts an MCP server that the preset names, and offers its tools to the built-in agent. The server runs under the
+// same supervisor and sandbox as any other program of the step.
 import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
@@ -10,15 +11,17 @@ import { KB } from '../../base/limits.js';
 import { Tail } from '../../base/text.js';
 import type { McpServer } from '../../preset/types.js';
 import { describeExit } from '../../process/supervisor.js';
-import { type RunProgram, shortened } from './run-program.js';
+import { type RunProgram, truncateMiddle } from './run-program.js';
 import type { Tool } from './tools/tool.js';
 
-const START_SECONDS = 60;
+const START_TIMEOUT_SECONDS = 60;
 
-/** The server runs until the step's signal fires. `ended` resolves once it is gone. */
+/** The server runs until the step's signal aborts. In the result, `ended` resolves once its process has exited. */
 export function startServer({ name, command, args }: McpServer, runProgram: RunProgram, timeout: number) {
   const label = (name ?? basename(command)).replace(/\W/g, '_');
-  const [toServer, fromServer, stderr] = [new PassThrough(), new PassThrough(), new Tail(KB)];
+  const toServer = new PassThrough();
+  const fromServer = new PassThrough();
+  const stderr = new Tail(KB);
   const ended = runProgram({
     command,
     args,
@@ -26,10 +29,11 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
     input: (stdin) => toServer.pipe(stdin),
     onOutput: (chunk, stream) => (stream === 'stdout' ? fromServer.write(chunk) : stderr.write(chunk.toString())),
   });
-  const died = ended.then(({ exit }) =>
+  const rejectOnExit = ended.then(({ exit }) =>
     Promise.reject(new HatsError(`The MCP server ${label} ${describeExit(exit)}. ${stderr.text}`.trim())),
   );
-  died.catch(() => {});
+  // The server always exits in the end. That is an error only while a request is waiting for it.
+  rejectOnExit.catch(() => {});
 
   const transport: MCPTransport = {
     async start() {
@@ -42,7 +46,7 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
     close: async () => void toServer.end(),
   };
 
-  const list = async (): Promise<[string, Tool][]> => {
+  const listTools = async (): Promise<[string, Tool][]> => {
     const client = await createMCPClient({ transport });
     const definitions = await client.listTools();
     for (let cursor = definitions.nextCursor; cursor; ) {
@@ -51,29 +55,29 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
       cursor = page.nextCursor;
     }
     const callable = client.toolsFromDefinitions(definitions);
-    return definitions.tools.map(({ name: own, description = '', inputSchema }) => {
+    return definitions.tools.map(({ name: toolName, description = '', inputSchema }) => {
       const call = async (input: unknown) => {
         const result = asObject(
-          await Promise.race([died, callable[own]?.execute(input, { toolCallId: '', messages: [] })]),
+          await Promise.race([rejectOnExit, callable[toolName]?.execute(input, { toolCallId: '', messages: [] })]),
         );
         const parts = asList(result.content)
           .map(asObject)
           .map((part) => asText(part.text) || `[${asText(part.type)}]`);
-        const said = shortened(parts.join('\n') || JSON.stringify(result.structuredContent ?? ''));
-        if (result.isError) throw new HatsError(said);
-        return said;
+        const output = truncateMiddle(parts.join('\n') || JSON.stringify(result.structuredContent ?? ''));
+        if (result.isError) throw new HatsError(output);
+        return output;
       };
       return [
-        `${label}_${own}`.replace(/[^\w-]/g, '_').slice(0, 64),
+        `${label}_${toolName}`.replace(/[^\w-]/g, '_').slice(0, 64),
         { description, schema: inputSchema as Tool['schema'], call },
       ];
     });
   };
-  const silent = sleep(START_SECONDS * 1000, [], { ref: false }).then(() =>
-    Promise.reject(new HatsError(`The MCP server ${label} gave no answer in ${START_SECONDS} s.`)),
+  const rejectOnTimeout = sleep(START_TIMEOUT_SECONDS * 1000, [], { ref: false }).then(() =>
+    Promise.reject(new HatsError(`The MCP server ${label} did not answer within ${START_TIMEOUT_SECONDS} s.`)),
   );
-  const listed = list().catch((error) =>
+  const listed = listTools().catch((error) =>
     Promise.reject(new HatsError(`The MCP server ${label} listed no tools (${messageOf(error)}).`)),
   );
-  return { ended, tools: Promise.race([died, silent, listed]) };
+  return { ended, tools: Promise.race([rejectOnExit, rejectOnTimeout, listed]) };
 }

@@ -1,5 +1,4 @@
-// One call of a model, with no tool run.
-
+// Makes one streaming request to a model. It returns the tool calls that the model asks for, and does not run them.
 import {
   APICallError,
   jsonSchema,
@@ -22,7 +21,7 @@ export interface ModelCall {
   tools?: Map<string, Tool>;
   signal: AbortSignal;
   onText?(text: string): void;
-  /** Any sign of life. */
+  /** Called for every part of the stream, to show that the model is still active. */
   onPart(): void;
 }
 
@@ -32,22 +31,24 @@ export interface ToolRequest {
   input: unknown;
 }
 
-export interface Turn {
+export interface ModelTurn {
   text: string;
   calls: ToolRequest[];
-  /** To add to the conversation. */
-  said: ModelMessage[];
+  /** The model's messages, to append to the conversation. */
+  assistantMessages: ModelMessage[];
   usage: Usage;
-  /** Set where the answer is not whole. */
+  /** Set if the request failed or the answer is incomplete. */
   error?: ProviderError;
 }
 
-// They would go to the user's terminal.
-Object.assign(globalThis, { AI_SDK_LOG_WARNINGS: false });
+// The SDK would print its warnings to the user's terminal.
+globalThis.AI_SDK_LOG_WARNINGS = false;
 
+/** A rough estimate, used when the provider has given no token count. */
 export const BYTES_PER_TOKEN = 3;
-const CUT = 'stream disconnected before completion';
-const STOPS: Record<string, string | undefined> = {
+/** outcome/error-kinds.ts classifies this wording as an outage. */
+const DISCONNECTED = 'stream disconnected before completion';
+const ERROR_BY_FINISH_REASON: Record<string, string | undefined> = {
   stop: undefined,
   'tool-calls': undefined,
   length: 'The model reached its limit of output before its answer was whole.',
@@ -62,8 +63,8 @@ export async function callModel({
   signal,
   onText,
   onPart,
-}: ModelCall): Promise<Turn> {
-  const offered = [...tools].map(([name, { description, schema }]) => [
+}: ModelCall): Promise<ModelTurn> {
+  const toolDefinitions = [...tools].map(([name, { description, schema }]) => [
     name,
     { description, inputSchema: jsonSchema(schema), strict: false },
   ]);
@@ -72,7 +73,7 @@ export async function callModel({
     model,
     system: { role: 'system', content: system, providerOptions: { anthropic: { cacheControl } } },
     messages,
-    tools: Object.fromEntries(offered),
+    tools: Object.fromEntries(toolDefinitions),
     // Anthropic caches only when asked. OpenAI keeps conversations unless told not to.
     providerOptions: { anthropic: { cacheControl }, openai: { store: false, promptCacheKey: digestOf(system) } },
     // hats does the retrying, as the library ignores a long retry-after.
@@ -81,8 +82,8 @@ export async function callModel({
     onError() {},
   });
 
-  const turn: Turn = { text: '', calls: [], said: [], usage: {} };
-  let finish = '';
+  const turn: ModelTurn = { text: '', calls: [], assistantMessages: [], usage: {} };
+  let finishReason = '';
   try {
     for await (const part of result.fullStream) {
       onPart();
@@ -91,25 +92,34 @@ export async function callModel({
         onText?.(part.text);
       }
       if (part.type === 'tool-call') turn.calls.push({ id: part.toolCallId, name: part.toolName, input: part.input });
-      if (part.type === 'error') turn.error ??= errorOf(part.error);
-      if (part.type === 'finish-step') [finish, turn.usage] = [part.finishReason, usageOf(part.usage)];
+      if (part.type === 'error') turn.error ??= convertError(part.error);
+      if (part.type === 'finish-step') {
+        finishReason = part.finishReason;
+        turn.usage = convertUsage(part.usage);
+      }
     }
-    const stopped = Object.hasOwn(STOPS, finish) ? STOPS[finish] : CUT;
-    if (stopped) turn.error ??= { message: stopped };
-    if (!turn.error) turn.said = (await result.response).messages.filter(({ role }) => role === 'assistant');
+    const finishError = Object.hasOwn(ERROR_BY_FINISH_REASON, finishReason)
+      ? ERROR_BY_FINISH_REASON[finishReason]
+      : DISCONNECTED;
+    if (finishError) turn.error ??= { message: finishError };
+    if (!turn.error)
+      turn.assistantMessages = (await result.response).messages.filter(({ role }) => role === 'assistant');
   } catch (error) {
-    turn.error ??= { message: `${CUT} (${messageOf(error)})` };
+    turn.error ??= { message: `${DISCONNECTED} (${messageOf(error)})` };
   }
-  // A cut answer is paid for, though its usage never comes.
-  const written = turn.text + (turn.calls.length > 0 ? JSON.stringify(turn.calls) : '');
-  if (written !== '' && !turn.usage.outputTokens) {
-    const tokensOf = (text: string) => Math.ceil(text.length / BYTES_PER_TOKEN);
-    turn.usage = { inputTokens: tokensOf(system + JSON.stringify(messages)), outputTokens: tokensOf(written) };
+  // An interrupted answer is billed, but its usage never arrives, so the usage is estimated.
+  const output = turn.text + (turn.calls.length > 0 ? JSON.stringify(turn.calls) : '');
+  if (output !== '' && !turn.usage.outputTokens) {
+    const estimateTokens = (text: string) => Math.ceil(text.length / BYTES_PER_TOKEN);
+    turn.usage = {
+      inputTokens: estimateTokens(system + JSON.stringify(messages)),
+      outputTokens: estimateTokens(output),
+    };
   }
   return turn;
 }
 
-function usageOf({
+function convertUsage({
   inputTokens = 0,
   inputTokenDetails: { cacheReadTokens = 0, cacheWriteTokens },
   outputTokens,
@@ -122,8 +132,8 @@ function usageOf({
   };
 }
 
-/** An error inside a stream is the provider's own object. */
-function errorOf(error: unknown): ProviderError {
+/** Handles both a failed HTTP request and an error inside the stream, which arrives as the provider's own object. */
+function convertError(error: unknown): ProviderError {
   if (!APICallError.isInstance(error)) {
     const { type, message, code } = { ...asObject(error), ...asObject(asObject(error).error) };
     return {
@@ -132,7 +142,7 @@ function errorOf(error: unknown): ProviderError {
     };
   }
   const { message, statusCode, responseHeaders, responseBody = '' } = error;
-  if (statusCode === 200) return { message: `${CUT} (${message})` };
+  if (statusCode === 200) return { message: `${DISCONNECTED} (${message})` };
   // Google puts the delay in the body.
   const retryAfter = responseHeaders?.['retry-after'] ?? /"retryDelay":\s*"([\d.]+)s"/.exec(responseBody)?.[1];
   return { message, status: statusCode, retryAfter };

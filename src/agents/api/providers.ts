@@ -1,4 +1,4 @@
-// The APIs that `backend: api` speaks. Each one's library is loaded only when it is used.
+// The model providers that `backend: api` supports. A provider's library is loaded only when it is used.
 import type { LanguageModel } from 'ai';
 import type { AgentSpec } from '../../preset/agents.js';
 
@@ -8,20 +8,25 @@ interface Connection {
 }
 
 interface Provider {
-  /** The variables that may hold its key. */
+  /** The environment variables that may hold the API key, in order of preference. */
   keys: string[];
+  /** True if the provider can work without a key. */
   keyless?: true;
-  /** In tokens, unless the preset says. */
+  /** The size of the context window in tokens, unless the preset sets it. */
   contextWindow: number;
   baseUrl?(env: NodeJS.ProcessEnv): string | undefined;
   model(id: string, connection: Connection): Promise<LanguageModel>;
 }
 
-/** Other tools read the same variables, and add the version themselves. */
-const withVersion = (url: string | undefined, version: string) =>
-  url && `${/^https?:/.test(url) ? '' : 'http://'}${url.replace(/\/+$/, '').replace(/\/v1(beta)?$/, '')}/${version}`;
+/** Other tools read the same URL variables and add the API version themselves, so a URL may or may not end in one. */
+function appendApiVersion(url: string | undefined, version: string): string | undefined {
+  if (!url) return undefined;
+  const scheme = /^https?:/.test(url) ? '' : 'http://';
+  const base = url.replace(/\/+$/, '').replace(/\/v1(beta)?$/, '');
+  return `${scheme}${base}/${version}`;
+}
 
-const compatible: Provider['model'] = async (id, { baseURL = '', apiKey }) =>
+const createCompatibleModel: Provider['model'] = async (id, { baseURL = '', apiKey }) =>
   (await import('@ai-sdk/openai-compatible')).createOpenAICompatible({
     name: 'compatible',
     baseURL,
@@ -33,7 +38,7 @@ const PROVIDERS: Record<string, Provider> = {
   anthropic: {
     keys: ['ANTHROPIC_API_KEY'],
     contextWindow: 200_000,
-    baseUrl: (env) => withVersion(env.ANTHROPIC_BASE_URL, 'v1'),
+    baseUrl: (env) => appendApiVersion(env.ANTHROPIC_BASE_URL, 'v1'),
     model: async (id, connection) => (await import('@ai-sdk/anthropic')).createAnthropic(connection)(id),
   },
   openai: {
@@ -45,34 +50,39 @@ const PROVIDERS: Record<string, Provider> = {
   google: {
     keys: ['GEMINI_API_KEY', 'GOOGLE_GENERATIVE_AI_API_KEY', 'GOOGLE_API_KEY'],
     contextWindow: 1_000_000,
-    baseUrl: (env) => withVersion(env.GOOGLE_GEMINI_BASE_URL, 'v1beta'),
+    baseUrl: (env) => appendApiVersion(env.GOOGLE_GEMINI_BASE_URL, 'v1beta'),
     model: async (id, connection) => (await import('@ai-sdk/google')).createGoogleGenerativeAI(connection)(id),
   },
   ollama: {
     keys: ['OLLAMA_API_KEY'],
     keyless: true,
     contextWindow: 32_000,
-    baseUrl: ({ OLLAMA_HOST }) => withVersion((OLLAMA_HOST || '127.0.0.1').replace(/^[\w.-]+$/, '$&:11434'), 'v1'),
-    model: compatible,
+    baseUrl: ({ OLLAMA_HOST }) => appendApiVersion((OLLAMA_HOST || '127.0.0.1').replace(/^[\w.-]+$/, '$&:11434'), 'v1'),
+    model: createCompatibleModel,
   },
-  compatible: { keys: ['COMPATIBLE_API_KEY'], keyless: true, contextWindow: 32_000, model: compatible },
+  compatible: { keys: ['COMPATIBLE_API_KEY'], keyless: true, contextWindow: 32_000, model: createCompatibleModel },
 };
 
 export const KEY_VARIABLES = Object.values(PROVIDERS).flatMap(({ keys }) => keys);
 
-export function connectionOf({ model = '', baseUrl }: Pick<AgentSpec, 'model' | 'baseUrl'>, env: NodeJS.ProcessEnv) {
+/** Resolves a model written as PROVIDER/NAME. Returns undefined if the provider is unknown. */
+export function resolveConnection(
+  { model = '', baseUrl }: Pick<AgentSpec, 'model' | 'baseUrl'>,
+  env: NodeJS.ProcessEnv,
+) {
   const [, name = '', id = ''] = /^(\w+)\/(.+)$/.exec(model) ?? [];
   const provider = Object.hasOwn(PROVIDERS, name) ? PROVIDERS[name] : undefined;
-  const apiKey = provider?.keys.map((key) => env[key]?.trim()).find(Boolean);
-  return provider && { name, id, provider, apiKey, baseURL: baseUrl ?? (provider.baseUrl?.(env) || undefined) };
+  if (!provider) return undefined;
+  const apiKey = provider.keys.map((key) => env[key]?.trim()).find(Boolean);
+  return { name, id, provider, apiKey, baseURL: baseUrl ?? (provider.baseUrl?.(env) || undefined) };
 }
 
-/** Why no call could be made, if none could. */
-export function whatIsMissing(spec: AgentSpec, env: NodeJS.ProcessEnv): string | undefined {
-  const found = connectionOf(spec, env);
-  if (!found)
+/** Returns what is wrong with the model's name, URL or key, or undefined if a call can be made. */
+export function findSetupProblem(spec: AgentSpec, env: NodeJS.ProcessEnv): string | undefined {
+  const connection = resolveConnection(spec, env);
+  if (!connection)
     return `The api backend needs a model as PROVIDER/NAME${spec.model ? `, not "${spec.model}"` : ''}. Pass one such as --model anthropic/claude-sonnet-4-5. The providers are ${Object.keys(PROVIDERS).join(', ')}.`;
-  const { name, provider, apiKey, baseURL } = found;
+  const { name, provider, apiKey, baseURL } = connection;
   if (name === 'compatible' && !baseURL)
     return `${spec.model} needs the address of its server. Set base_url under cli.`;
   if (baseURL && !(/^https?:/.test(baseURL) && URL.canParse(baseURL))) return 'base_url must be an http or https URL.';

@@ -1,3 +1,4 @@
+// Runs programs for the built-in agent: its shell commands, file tools and MCP servers.
 import { dirname } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { LIMITS } from '../../base/limits.js';
@@ -9,17 +10,28 @@ import { KEY_VARIABLES } from './providers.js';
 type Program = Pick<Launch, 'command' | 'args' | 'timeout'> & Partial<Pick<Launch, 'input' | 'env' | 'onOutput'>>;
 export type RunProgram = (program: Program) => Promise<{ exit: Exit; output: string }>;
 
-const HALF = LIMITS.toolOutputBytes / 2;
+const HALF_OUTPUT_BYTES = LIMITS.toolOutputBytes / 2;
 
-/** Both ends of a long text: an error is often at its start, and a summary at its end. */
-export const shortened = (text: string) =>
-  byteLength(text) <= 2 * HALF ? text : `${firstBytes(text, HALF)}\n[The middle is cut.]\n${lastBytes(text, HALF)}`;
+/** Keeps both ends of a long text, because an error is often at the start and a summary at the end. */
+export const truncateMiddle = (text: string) =>
+  byteLength(text) <= 2 * HALF_OUTPUT_BYTES
+    ? text
+    : `${firstBytes(text, HALF_OUTPUT_BYTES)}\n[The middle is cut.]\n${lastBytes(text, HALF_OUTPUT_BYTES)}`;
 
-/** Starts programs for a step's agent, with no model's key. */
-export function programsOf({ supervisor, cwd, env, spec, sandboxed, signal, onOutput }: AgentRequest): RunProgram {
-  const noKeys = Object.fromEntries(KEY_VARIABLES.map((name) => [name, undefined]));
+/** Returns a function that runs a program for the step, with the providers' API keys removed from its environment. */
+export function createProgramRunner({
+  supervisor,
+  cwd,
+  env,
+  spec,
+  sandboxed,
+  signal,
+  onOutput,
+}: AgentRequest): RunProgram {
+  const unsetApiKeys = Object.fromEntries(KEY_VARIABLES.map((name) => [name, undefined]));
   return async (program) => {
-    const [tail, decoder] = [new Tail(HALF), new StringDecoder()];
+    const tail = new Tail(HALF_OUTPUT_BYTES);
+    const decoder = new StringDecoder();
     let head = '';
     const exit = await supervisor.run({
       cwd,
@@ -28,18 +40,21 @@ export function programsOf({ supervisor, cwd, env, spec, sandboxed, signal, onOu
       writable: sandboxed,
       onOutput(chunk) {
         onOutput(chunk, 'stdout');
-        if (head.length <= 2 * HALF) head += decoder.write(chunk);
+        if (head.length <= 2 * HALF_OUTPUT_BYTES) head += decoder.write(chunk);
         else tail.write(decoder.write(chunk));
       },
       ...program,
-      env: { CI: 'true', ...env, ...noKeys, ...program.env },
+      env: { CI: 'true', ...env, ...unsetApiKeys, ...program.env },
     });
-    return { exit, output: shortened(head + tail.text) };
+    return { exit, output: truncateMiddle(head + tail.text) };
   };
 }
 
-/** The sandbox gives each program a new temporary folder, while an agent expects to find what its last command left. */
-export function withOneTemp({ sandboxed, tempFile }: AgentRequest, runProgram: RunProgram): RunProgram {
+/**
+ * Makes programs share one TMPDIR. The sandbox gives each program a new temporary folder, but an agent expects to find
+ * the files that its last command left there.
+ */
+export function shareTempFolder({ sandboxed, tempFile }: AgentRequest, runProgram: RunProgram): RunProgram {
   if (!sandboxed) return runProgram;
   const temp = dirname(tempFile('tmp/.keep', ''));
   return ({ command, args, ...rest }) =>

@@ -1,17 +1,17 @@
-// The tools that one step's agent is offered.
+// Chooses the tools that the built-in agent is offered in one step, according to the step's permissions.
 import { HatsError } from '../../base/errors.js';
 import { packaged } from '../../base/package-root.js';
 import { describeExit } from '../../process/supervisor.js';
 import type { AgentRequest } from '../backend.js';
-import { programsOf, withOneTemp } from './run-program.js';
+import { createProgramRunner, type RunProgram, shareTempFolder } from './run-program.js';
 import { FILE_TOOLS } from './tools/index.js';
 import { shell } from './tools/shell.js';
-import type { Reach, Tool, ToolSpec } from './tools/tool.js';
+import type { FileAccess, FileTool, Tool, ToolSpec } from './tools/tool.js';
 
 const FILE_TOOL_SECONDS = 60;
 
-/** The library checks no input. */
-function checking<Input>({ description, schema }: ToolSpec, run: (input: Input) => Promise<string>): Tool {
+/** Wraps a tool so that its input is validated against its schema, which the AI SDK does not do. */
+function addInputValidation<Input>({ description, schema }: ToolSpec, run: (input: Input) => Promise<string>): Tool {
   const call = async (input: unknown) => {
     const ajv = new (await import('ajv')).default({ allErrors: true, validateSchema: false });
     if (ajv.validate<Input>(schema, input)) return run(input);
@@ -21,48 +21,64 @@ function checking<Input>({ description, schema }: ToolSpec, run: (input: Input) 
   return { description, schema, call };
 }
 
-/** `servers` gets a promise for the end of each MCP server that is started. */
-export async function openToolbox(request: AgentRequest, servers: Promise<unknown>[]): Promise<Map<string, Tool>> {
-  const { spec, cwd, readable } = request;
-  const runProgram = programsOf(request);
-  const edits = spec.permissions !== 'read-only';
+/** Returns the tools by name. For each MCP server that it starts, it adds a promise of the exit to `serverExits`. */
+export async function openToolbox(request: AgentRequest, serverExits: Promise<unknown>[]): Promise<Map<string, Tool>> {
+  const { spec } = request;
+  const runProgram = createProgramRunner(request);
+  const canEdit = spec.permissions !== 'read-only';
   const tools = new Map<string, Tool>();
-  for (const [name, tool] of Object.entries(FILE_TOOLS).filter(([, { writes }]) => edits || !writes)) {
-    const reach: Reach = { cwd, anywhere: spec.permissions === 'full', readable: tool.writes ? undefined : readable };
-    const run = async (input: unknown) => {
-      const program = {
-        command: process.execPath,
-        args: [packaged('dist/cli/file-tool.js')],
-        env: { NODE_OPTIONS: '' },
-      };
-      const { exit, output } = await runProgram({
-        ...program,
-        input: JSON.stringify({ name, input, reach }),
-        timeout: FILE_TOOL_SECONDS,
-      });
-      if (exit.cause === 'exit' && exit.code === 0) return output;
-      throw new HatsError(exit.cause === 'exit' ? output : `It ${describeExit(exit)}.`);
-    };
-    tools.set(name, checking(tool, run));
+  for (const [name, tool] of Object.entries(FILE_TOOLS)) {
+    if (canEdit || !tool.writes) tools.set(name, createFileTool(name, tool, request, runProgram));
   }
-  if (edits)
-    tools.set(
-      'shell',
-      checking(shell, (input: Parameters<typeof shell.run>[0]) => shell.run(input, withOneTemp(request, runProgram))),
-    );
 
-  for (const server of edits ? (spec.mcp ?? []) : []) {
-    const started = (await import('./mcp-client.js')).startServer(server, runProgram, spec.timeout);
-    servers.push(started.ended);
-    for (const [name, tool] of await started.tools)
-      tools.set(tools.has(name) ? `${name}_${servers.length}` : name, tool);
+  if (canEdit) {
+    const runShell = (input: Parameters<typeof shell.run>[0]) => shell.run(input, shareTempFolder(request, runProgram));
+    tools.set('shell', addInputValidation(shell, runShell));
+    for (const settings of spec.mcp ?? []) {
+      const { startServer } = await import('./mcp-client.js');
+      const server = startServer(settings, runProgram, spec.timeout);
+      serverExits.push(server.ended);
+      for (const [name, tool] of await server.tools) {
+        const uniqueName = tools.has(name) ? `${name}_${serverExits.length}` : name;
+        tools.set(uniqueName, tool);
+      }
+    }
   }
-  // As other CLIs write them, so that a preset's list holds here too. A rule for a part of a tool takes all of it.
-  const forbidden = spec.disallowedTools.map((rule) =>
-    rule
-      .toLowerCase()
-      .replace(/\(.*/, '')
-      .replace(/^bash$/, 'shell'),
-  );
+
+  const forbidden = spec.disallowedTools.map(parseToolName);
   return new Map([...tools].filter(([name]) => !forbidden.includes(name.toLowerCase())));
+}
+
+/** Each call of the returned tool runs in a process of its own: see file-tool.ts. */
+function createFileTool(
+  name: string,
+  tool: FileTool<never>,
+  { spec, cwd, readable }: AgentRequest,
+  runProgram: RunProgram,
+): Tool {
+  const access: FileAccess = {
+    cwd,
+    anywhere: spec.permissions === 'full',
+    readable: tool.writes ? undefined : readable,
+  };
+  return addInputValidation(tool, async (input: unknown) => {
+    const { exit, output } = await runProgram({
+      command: process.execPath,
+      args: [packaged('dist/cli/file-tool.js')],
+      env: { NODE_OPTIONS: '' },
+      input: JSON.stringify({ name, input, access }),
+      timeout: FILE_TOOL_SECONDS,
+    });
+    if (exit.cause === 'exit' && exit.code === 0) return output;
+    throw new HatsError(exit.cause === 'exit' ? output : `It ${describeExit(exit)}.`);
+  });
+}
+
+/**
+ * Reads a `disallowed_tools` rule as written for other CLIs, so that one preset works with both. A rule for part of a
+ * tool, such as `Bash(rm:*)`, removes the whole tool.
+ */
+function parseToolName(rule: string): string {
+  const name = rule.toLowerCase().replace(/\(.*/, '');
+  return name === 'bash' ? 'shell' : name;
 }

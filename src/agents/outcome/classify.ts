@@ -1,27 +1,30 @@
+// Decides how a call to an agent ended, from its records and its exit. The hard part is to tell a provider's message,
+// such as "usage limit reached", from a model or a test that merely mentions one.
 import { printable } from '../../base/escapes.js';
 import { lastBytes, oneLine } from '../../base/text.js';
 import type { AgentSpec } from '../../preset/agents.js';
 import { describeExit, type Exit } from '../../process/supervisor.js';
 import type { CallOutcome } from '../backend.js';
 import type { ProviderError } from '../records.js';
-import { backendOf, programOf } from '../registry.js';
+import { backendOf, getProgramName } from '../registry.js';
 import type { Transcript } from '../transcript.js';
-import { type ErrorKind, errorInReply, kindOfError, kindOfReply } from './error-kinds.js';
-import { plausible, resetTime } from './reset-time.js';
+import { classifyError, classifyReply, type ErrorKind, findErrorInReply } from './error-kinds.js';
+import { keepIfPlausible, parseResetTime } from './reset-time.js';
 
-/** What a call left to judge it by. */
-interface Evidence {
+/** The parts of a call's output that decide its outcome. */
+interface CallFacts {
   failed: boolean;
-  /** What the CLI itself said was wrong: in a record, an exit code or in place of a reply, and last on stderr. */
+  /** The error that the CLI reported: in a record, through its exit code, or in place of a reply. */
   providerError?: ProviderError;
+  /** The last messages on stderr. It is empty when they cannot be trusted to explain the outcome. */
   stderr: string[];
-  /** What of the reply could be a notice: its last line after a failure, and otherwise only the whole of it. */
+  /** The part of the reply that could be a provider's message: the last line after a failure, otherwise all of it. */
   reply: string;
   /** Whether a model answered at all. */
-  worked: boolean;
+  hasAnswered: boolean;
 }
 
-/** How a call went. `exit` is absent where hats ended a CLI that had nothing more to say. */
+/** Returns a call's outcome. `exit` is undefined if hats stopped a CLI that was not worth waiting for. */
 export function classifyCall(
   spec: AgentSpec,
   transcript: Transcript,
@@ -29,110 +32,135 @@ export function classifyCall(
   now = Date.now(),
 ): CallOutcome {
   if (exit?.cause === 'aborted') return { status: 'interrupted' };
-  const evidence = evidenceOf(spec, transcript, exit, now);
-  const fatal = startupError(spec, evidence);
+  const facts = collectFacts(spec, transcript, exit, now);
+  const fatal = describeStartupError(spec, facts);
   if (fatal) return { status: 'fatal', error: fatal };
 
   const { limit, lastRefused } = transcript;
-  const { kind, notice = '' } =
-    sortError(evidence, spec.limitPatterns) ?? (limit ? { kind: 'limit', notice: limit.message } : {});
-  const error = oneLine(printable(notice), 300);
-  if (kind === 'login') {
-    const fix = backendOf(spec).login ?? 'Start it by hand and log in.';
-    return { status: 'fatal', error: `${programOf(spec)} is not logged in (${error}). ${fix}` };
-  }
-  if (kind === 'outage') return { status: 'limited', cause: kind, error };
-  if (kind) {
-    const header = evidence.providerError?.retryAfter ? `retry-after: ${evidence.providerError.retryAfter}` : '';
-    const resetAt = plausible(limit?.resetAt, now) ?? resetTime([notice, header, ...evidence.stderr].join('\n'), now);
-    return { status: 'limited', cause: kind === 'credit' ? kind : undefined, error, resetAt };
-  }
-  if (evidence.failed) return { status: 'failed', error: whyFailed(spec, transcript, evidence, exit) };
+  const knownError = findKnownError(facts, spec.limitPatterns);
+  if (knownError) return classifyKnownError(knownError, spec, facts, limit?.resetAt, now);
+  if (limit)
+    return classifyKnownError({ kind: 'limit', providerMessage: limit.message }, spec, facts, limit.resetAt, now);
+  if (facts.failed) return { status: 'failed', error: describeFailure(spec, transcript, facts, exit) };
   if (lastRefused === undefined || transcript.ended) return { status: 'ok' };
   return {
     status: 'failed',
-    error: `${programOf(spec)} refused a call of the tool ${lastRefused}, and ended the turn there.`,
+    error: `${getProgramName(spec)} refused a call of the tool ${lastRefused}, and ended the turn there.`,
     feedback: `The last attempt was ended when this call was refused: ${lastRefused}. Do the work without it.`,
   };
 }
 
-const isClean = (exit: Exit | undefined) => !exit || (exit.cause === 'exit' && exit.code === 0);
+/** An error of a kind that hats recognises, with the text that shows it. */
+interface KnownError {
+  kind: ErrorKind;
+  providerMessage: string;
+}
 
-function evidenceOf(spec: AgentSpec, transcript: Transcript, exit: Exit | undefined, now: number): Evidence {
-  const { retrying, ended, usedTools, worked, hasRecords } = transcript;
+function classifyKnownError(
+  { kind, providerMessage }: KnownError,
+  spec: AgentSpec,
+  facts: CallFacts,
+  reportedResetAt: number | undefined,
+  now: number,
+): CallOutcome {
+  const error = oneLine(printable(providerMessage), 300);
+  if (kind === 'login') {
+    const fix = backendOf(spec).login ?? 'Start it by hand and log in.';
+    return { status: 'fatal', error: `${getProgramName(spec)} is not logged in (${error}). ${fix}` };
+  }
+  if (kind === 'outage') return { status: 'limited', cause: kind, error };
+
+  const retryAfter = facts.providerError?.retryAfter;
+  const header = retryAfter ? `retry-after: ${retryAfter}` : '';
+  const allText = [providerMessage, header, ...facts.stderr].join('\n');
+  const resetAt = keepIfPlausible(reportedResetAt, now) ?? parseResetTime(allText, now);
+  return { status: 'limited', cause: kind === 'credit' ? kind : undefined, error, resetAt };
+}
+
+const isCleanExit = (exit: Exit | undefined) => !exit || (exit.cause === 'exit' && exit.code === 0);
+
+function collectFacts(spec: AgentSpec, transcript: Transcript, exit: Exit | undefined, now: number): CallFacts {
+  const { retrying, ended, usedTools, hasAnswered, hasRecords } = transcript;
   const text = printable(transcript.text.text).trim();
+  // A line that starts with a slash is advice from the CLI, such as "/upgrade to increase your usage limit".
   const lastLine = text.split('\n').findLast((line) => !line.startsWith('/')) ?? '';
-  const error = transcript.error ?? errorInReply(isClean(exit) ? text : lastLine);
-  // A CLI may end in good order after its retries, with no error and no answer.
-  const unfinished = ended ? retrying !== undefined && !worked : retrying !== undefined || !exit;
-  const failed = error !== undefined || !isClean(exit) || !hasRecords || unfinished;
-  // After a tool call, the model may be repeating what the tool said. The CLI's own notice then names its reset.
-  const whole = usedTools && resetTime(text, now) === undefined ? '' : text;
-  const status = exit?.cause === 'exit' ? backendOf(spec).statusOfExit?.[exit.code] : undefined;
-  const said = error?.message ? error : retrying;
-  // An agent that ran out of time, or did its work, may have printed anything along the way.
-  const stderrCounts = failed ? exit?.cause !== 'timeout' || !worked : !worked;
-  return {
-    failed,
-    providerError: failed ? { ...said, message: said?.message ?? '', status: said?.status ?? status } : undefined,
-    stderr: stderrCounts ? lastMessages(transcript.log.text) : [],
-    reply: failed ? lastLine : whole,
-    worked,
-  };
+  const error = transcript.error ?? findErrorInReply(isCleanExit(exit) ? text : lastLine);
+  // A CLI may send its final record after giving up on its retries, with no error and no answer.
+  const wasRetrying = retrying !== undefined;
+  const unfinished = ended ? wasRetrying && !hasAnswered : wasRetrying || !exit;
+  const failed = error !== undefined || !isCleanExit(exit) || !hasRecords || unfinished;
+  // An agent that succeeded, or timed out while working, may have printed anything to stderr along the way.
+  const isStderrRelevant = !hasAnswered || (failed && exit?.cause !== 'timeout');
+  const stderr = isStderrRelevant ? findLastMessages(transcript.log.text) : [];
+
+  if (!failed) {
+    // After a tool call, the model may be quoting the tool. A real limit message would then include a reset time.
+    const mayQuoteTool = usedTools && parseResetTime(text, now) === undefined;
+    return { failed, stderr, reply: mayQuoteTool ? '' : text, hasAnswered };
+  }
+
+  const exitStatus = exit?.cause === 'exit' ? backendOf(spec).httpStatusByExitCode?.[exit.code] : undefined;
+  const reported = error?.message ? error : retrying;
+  const providerError = { ...reported, message: reported?.message ?? '', status: reported?.status ?? exitStatus };
+  return { failed, providerError, stderr, reply: lastLine, hasAnswered };
 }
 
 const STACK_FRAME = /\n[ \t]+at .*/g;
-/** An attempt that the CLI went on from, or what a crash report adds after its cause. */
+/** Matches a failed attempt that the CLI retried, and the lines that a crash report prints after its cause. */
 const IRRELEVANT = /^.*\bretrying\b|^Attempt \d+ failed|^Location:|^.*\bRUST_BACKTRACE=|^\(request_id:|^Node\.js v/i;
 
 /** The last messages on stderr. Each is a line, with the indented lines under it. */
-function lastMessages(log: string): string[] {
+function findLastMessages(log: string): string[] {
   const messages = printable(log)
     .replace(STACK_FRAME, '')
     .split(/\n(?![ \t])/);
   return messages.filter((message) => /\w/.test(message) && !IRRELEVANT.test(message)).slice(-5);
 }
 
-function startupError(spec: AgentSpec, { failed, stderr }: Evidence): string | undefined {
-  const said = stderr.join('\n');
-  const found = backendOf(spec).startupErrors?.find(({ says }) => failed && says.test(said));
-  return found && `${programOf(spec)} refused to start (${oneLine(said, 300)}). ${found.fix}`;
+function describeStartupError(spec: AgentSpec, { failed, stderr }: CallFacts): string | undefined {
+  if (!failed) return undefined;
+  const output = stderr.join('\n');
+  const match = backendOf(spec).startupErrors?.find(({ pattern }) => pattern.test(output));
+  if (!match) return undefined;
+  return `${getProgramName(spec)} refused to start (${oneLine(output, 300)}). ${match.fix}`;
 }
 
-/** The kind of error that the call met, if hats knows it, and the words that say so. */
-function sortError(
-  { failed, providerError, stderr, reply, worked }: Evidence,
-  phrases: string[],
-): { kind: ErrorKind; notice: string } | undefined {
+/** Looks for a recognised error in the CLI's own report, then in the reply, then on stderr. */
+function findKnownError(
+  { failed, providerError, stderr, reply, hasAnswered }: CallFacts,
+  limitPatterns: string[],
+): KnownError | undefined {
   const { status, message = '' } = providerError ?? {};
-  const reported = kindOfError({ status, message }, phrases);
-  if (reported) return { kind: reported, notice: message || stderr.at(-1) || `status ${status}` };
-  // The CLI has named another cause.
+  const reported = classifyError({ status, message }, limitPatterns);
+  if (reported) return { kind: reported, providerMessage: message || stderr.at(-1) || `status ${status}` };
+  // A status that hats does not recognise means that the call failed for another reason.
   if (status !== undefined) return undefined;
 
-  // A call that went well can only have been told to wait, or to pay.
-  const counts = (kind: ErrorKind | undefined, trusted: boolean): kind is ErrorKind =>
-    kind === 'limit' || kind === 'credit' || (kind !== undefined && trusted);
-  const replied = kindOfReply(reply, phrases);
-  if (counts(replied, failed)) return { kind: replied, notice: reply };
-  // Once an agent has worked, its stderr may be that of its own tests.
-  for (const notice of stderr.slice(worked ? -1 : 0).reverse()) {
-    const kind = kindOfError({ message: notice }, phrases);
-    if (counts(kind, failed && !worked)) return { kind, notice };
+  // A limit or a lack of credit counts even if the call seemed to succeed. Other kinds count only after a failure.
+  const isLimitOrCredit = (kind: ErrorKind) => kind === 'limit' || kind === 'credit';
+  const replyKind = classifyReply(reply, limitPatterns);
+  if (replyKind && (failed || isLimitOrCredit(replyKind))) return { kind: replyKind, providerMessage: reply };
+
+  // Once the model has answered, stderr may hold the output of the project's tests, so only its last message is read.
+  const candidates = hasAnswered ? stderr.slice(-1) : stderr;
+  const failedBeforeAnswering = failed && !hasAnswered;
+  for (const providerMessage of candidates.toReversed()) {
+    const kind = classifyError({ message: providerMessage }, limitPatterns);
+    if (kind && (failedBeforeAnswering || isLimitOrCredit(kind))) return { kind, providerMessage };
   }
   return undefined;
 }
 
-function whyFailed(
+function describeFailure(
   spec: AgentSpec,
   { retrying, log, text }: Transcript,
-  { providerError }: Evidence,
+  { providerError }: CallFacts,
   exit: Exit | undefined,
 ): string {
-  const words = providerError?.message || log.text.trim() || text.text;
-  const said = lastBytes(printable(words).trim(), 1000);
-  let how = 'ended without an answer that hats can read';
-  if (providerError?.message && providerError.message !== retrying?.message) how = 'reported an error';
-  else if (exit && !isClean(exit)) how = describeExit(exit);
-  return `${programOf(spec)} ${how}${said ? `: ${said}` : '.'}`;
+  const output = providerError?.message || log.text.trim() || text.text;
+  const details = lastBytes(printable(output).trim(), 1000);
+  let summary = 'ended without an answer that hats can read';
+  if (providerError?.message && providerError.message !== retrying?.message) summary = 'reported an error';
+  else if (exit && !isCleanExit(exit)) summary = describeExit(exit);
+  return `${getProgramName(spec)} ${summary}${details ? `: ${details}` : '.'}`;
 }

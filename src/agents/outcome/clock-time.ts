@@ -1,12 +1,13 @@
+// Parses the time of day in a provider's message, such as "resets 6:20pm (Europe/Berlin)".
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
-/** A time that has just gone by is a stale notice, and does not mean tomorrow. */
+/** A time up to this long ago comes from an outdated message, and does not mean the same time tomorrow. */
 const STALE_MS = 6 * HOUR_MS;
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const WEEKDAYS = ['sun', 'mon', 'tue', 'wed', 'thu', 'fri', 'sat'];
 
-const WORDS = new RegExp(
+const TIME_PATTERN = new RegExp(
   [
     `^(?:(?<weekday>${WEEKDAYS.join('|')})[a-z]*,? )?`,
     `(?:(?<month>${MONTHS.join('|')})[a-z]*\\.? (?<day>\\d\\d?)(?:st|nd|rd|th)?(?:,? (?<year>\\d{4}))?,? )?`,
@@ -18,28 +19,38 @@ const WORDS = new RegExp(
 );
 
 /**
- * The moment meant by words that begin like `6:20pm (Europe/Berlin)`, `Apr 23 at 4pm` or `Mon 14:00 UTC`. With no
- * zone, it is this machine's. With a zone that is not known, there is no answer.
+ * Returns the epoch milliseconds for text that starts like `6:20pm (Europe/Berlin)`, `Apr 23 at 4pm` or `Mon 14:00
+ * UTC`. The default zone is this machine's. Returns undefined for an unknown zone.
  */
-export function clockTime(words: string, now: number): number | undefined {
-  const found = WORDS.exec(words)?.groups;
-  const zone = found && zoneOf(found.zone ?? (found.bareZone && found.bareZone + (found.offset ?? '')));
-  if (!found || !zone) return undefined;
-  const { half, minute = '0' } = found;
-  const hour = half ? (Number(found.hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(found.hour);
+export function parseClockTime(text: string, now: number): number | undefined {
+  const fields = TIME_PATTERN.exec(text)?.groups;
+  if (!fields) return undefined;
+  const bareZone = fields.bareZone ? fields.bareZone + (fields.offset ?? '') : undefined;
+  const getOffset = resolveZone(fields.zone ?? bareZone);
+  if (!getOffset) return undefined;
+  const { half, minute = '0' } = fields;
+  let hour = Number(fields.hour);
+  if (half) hour %= 12;
+  if (half?.toLowerCase() === 'p') hour += 12;
   if (hour > 23 || Number(minute) > 59) return undefined;
 
-  const moments = daysMeant(found, now + zone(now)).map((day) => {
-    const wall = day + hour * HOUR_MS + Number(minute) * 60_000;
-    // Twice, because the clocks may change between the first guess and the moment itself.
-    return wall - zone(wall - zone(wall));
+  const moments = listCandidateDays(fields, now + getOffset(now)).map((day) => {
+    const wallTime = day + hour * HOUR_MS + Number(minute) * 60_000;
+    // The offset is looked up twice, because daylight saving may change between the first estimate and the result.
+    return wallTime - getOffset(wallTime - getOffset(wallTime));
   });
-  if (found.month) return moments.sort((a, b) => Math.abs(a - now) - Math.abs(b - now))[0];
+  if (fields.month) return moments.sort((a, b) => Math.abs(a - now) - Math.abs(b - now))[0];
   return moments.find((moment) => moment > now - STALE_MS);
 }
 
-/** The days that the words could mean, earliest first. Like `wallNow`, they are wall times counted as if in UTC. */
-function daysMeant({ weekday, month, day, year, tomorrow }: Record<string, string | undefined>, wallNow: number) {
+/**
+ * Returns the midnights of the days that the text could mean, earliest first. Like `wallNow`, they are local wall-clock
+ * times encoded as if they were UTC.
+ */
+function listCandidateDays(
+  { weekday, month, day, year, tomorrow }: Record<string, string | undefined>,
+  wallNow: number,
+) {
   const today = wallNow - (wallNow % DAY_MS);
   if (tomorrow) return [today + DAY_MS];
   if (month) {
@@ -47,26 +58,29 @@ function daysMeant({ weekday, month, day, year, tomorrow }: Record<string, strin
     const years = year ? [Number(year)] : [thisYear - 1, thisYear, thisYear + 1];
     return years.map((each) => Date.UTC(each, MONTHS.indexOf(month.toLowerCase()), Number(day)));
   }
+  // From yesterday to a week from today.
   const week = Array.from({ length: 9 }, (_, index) => today + (index - 1) * DAY_MS);
   return week.filter((each) => !weekday || WEEKDAYS[new Date(each).getUTCDay()] === weekday.toLowerCase());
 }
 
 /** How many milliseconds a zone's clocks are ahead of UTC at a moment. */
-type Zone = (moment: number) => number;
+type ZoneOffset = (moment: number) => number;
 
-function zoneOf(name: string | undefined): Zone | undefined {
-  // Etc/GMT+5 is five hours behind.
-  const fixed = name?.includes('/') ? undefined : offsetIn(name ?? '');
-  if (fixed !== undefined) return () => fixed;
+function resolveZone(name: string | undefined): ZoneOffset | undefined {
+  // A name with a slash is left to Intl, because its sign is reversed: Etc/GMT+5 is five hours behind UTC.
+  const fixedOffset = name?.includes('/') ? undefined : parseUtcOffset(name ?? '');
+  if (fixedOffset !== undefined) return () => fixedOffset;
   try {
     const format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
-    return (moment) => offsetIn(format.format(moment)) ?? 0;
+    return (moment) => parseUtcOffset(format.format(moment)) ?? 0;
   } catch {
     return undefined;
   }
 }
 
-function offsetIn(text: string): number | undefined {
+function parseUtcOffset(text: string): number | undefined {
   const [, sign, hours, minutes = '0'] = /\b(?:UTC|GMT)([+-])(\d\d?):?(\d\d)?/i.exec(text) ?? [];
-  return sign ? Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * 60_000 : undefined;
+  if (!sign) return undefined;
+  const offsetMs = (Number(hours) * 60 + Number(minutes)) * 60_000;
+  return sign === '-' ? -offsetMs : offsetMs;
 }

@@ -1,16 +1,17 @@
-// The words in which CLIs say that they cannot go on. They change often, so a preset can add `limit_patterns`.
+// Recognises the messages with which CLIs and providers say that they cannot continue. The wording changes often, so a
+// preset can add its own phrases with `limit_patterns`.
 import type { ProviderError } from '../records.js';
 
 export type ErrorKind = 'credit' | 'login' | 'limit' | 'outage';
 
-interface Row {
+interface ErrorRule {
   kind: ErrorKind;
   isStatus(status: number): boolean;
   wordings: RegExp[];
 }
 
-/** The first row that fits counts. What fits none is an ordinary failure. */
-export const ERROR_KINDS: Row[] = [
+/** The first rule that matches wins. An error that matches no rule is an ordinary failure. */
+export const ERROR_KINDS: ErrorRule[] = [
   {
     kind: 'credit',
     isStatus: (status) => status === 402,
@@ -22,7 +23,7 @@ export const ERROR_KINDS: Row[] = [
       /(?:you(?:['’]ve| have)? )?hit your (?:monthly )?spend(?:ing)? (?:cap|limit)/,
       /(?:you(?:['’]ve| have) hit your )?org['’]s monthly (?:usage|spend) limit/,
       /insufficient[ _](?:quota|credits?|balance)|billing_error|enforced_spend_limit_reached/,
-      // Google says nearly the same of a limit that lifts in a minute.
+      // The link is required, because Google uses nearly the same words for a limit that lifts in a minute.
       /you exceeded your current quota(?=.{0,200}openai\.com)/,
       /quota exceeded\. check your plan and billing details/,
     ],
@@ -71,47 +72,57 @@ export const ERROR_KINDS: Row[] = [
   },
 ];
 
-/** What stands before a notice, and what shows that the words after it belong to it. */
+/** What may precede a provider's message: a few symbols, and a label such as "API Error: ". */
 const PREFIX = /^[^\p{L}\p{N}"'`“<]{0,4}(?:(?:api |\w+)?error: )?/u.source;
+/** What may follow it: the end of the line, a separator, or advice such as "try again". */
 const SUFFIX =
   /\s*[.!]?$|\s*[|·∙•]|\s*[-—.,:!(].*\b(?:resets?|try again|retry (?:in|after)|upgrade|log ?in|regain access|add (?:credits|funds))\b/
     .source;
-const LONGEST_NOTICE = 400;
-/** Only a model writes one. */
-const TAG = /<(?:event|promise)\b/;
+const MAX_PROVIDER_MESSAGE_LENGTH = 400;
+/** Only a model writes these tags, so text that contains one is not a provider's message. */
+const PROTOCOL_TAG = /<(?:event|promise)\b/;
 
 const MATCHERS = ERROR_KINDS.map(({ kind, wordings }) => {
-  const notice = `(?:${wordings.map(({ source }) => source).join('|')})`;
+  const anyWording = `(?:${wordings.map(({ source }) => source).join('|')})`;
   return {
     kind,
-    anywhere: new RegExp(`\\b${notice}\\b`, 'i'),
-    alone: new RegExp(`${PREFIX}${notice}(?:${SUFFIX})`, 'iu'),
+    anywhere: new RegExp(`\\b${anyWording}\\b`, 'i'),
+    alone: new RegExp(`${PREFIX}${anyWording}(?:${SUFFIX})`, 'iu'),
   };
 });
 
-function kindIn(text: string, where: 'anywhere' | 'alone', phrases: string[]): ErrorKind | undefined {
-  if (phrases.some((phrase) => text.toLowerCase().includes(phrase.toLowerCase()))) return 'limit';
-  return MATCHERS.find((matcher) => matcher[where].test(text))?.kind;
+function matchErrorKind(text: string, position: 'anywhere' | 'alone', limitPatterns: string[]): ErrorKind | undefined {
+  if (limitPatterns.some((phrase) => text.toLowerCase().includes(phrase.toLowerCase()))) return 'limit';
+  return MATCHERS.find((matcher) => matcher[position].test(text))?.kind;
 }
 
-/** For what the CLI itself reported. Providers send no credit, and some limits, under any status. */
-export function kindOfError({ message, status }: ProviderError, phrases: string[] = []): ErrorKind | undefined {
-  const worded = kindIn(message, 'anywhere', phrases);
-  if (status === undefined || worded === 'credit' || (worded === 'limit' && status !== 401)) return worded;
-  return ERROR_KINDS.find(({ isStatus }) => isStatus(status))?.kind ?? (worded === 'login' ? worded : undefined);
+/**
+ * Classifies an error that the CLI reported. The wording can override the HTTP status, because providers report a lack
+ * of credit, and some limits, under any status.
+ */
+export function classifyError({ message, status }: ProviderError, limitPatterns: string[] = []): ErrorKind | undefined {
+  const kindByWording = matchErrorKind(message, 'anywhere', limitPatterns);
+  if (status === undefined || kindByWording === 'credit') return kindByWording;
+  if (kindByWording === 'limit' && status !== 401) return kindByWording;
+  const kindByStatus = ERROR_KINDS.find(({ isStatus }) => isStatus(status))?.kind;
+  if (kindByStatus) return kindByStatus;
+  return kindByWording === 'login' ? kindByWording : undefined;
 }
 
-/** For what a model may have written: the text is the notice, and does not just speak of one. */
-export function kindOfReply(text: string, phrases: string[]): ErrorKind | undefined {
+/** Classifies text that a model may have written. The whole text must be a provider's message, not just mention one. */
+export function classifyReply(text: string, limitPatterns: string[]): ErrorKind | undefined {
   const [first = '', ...rest] = text.trim().split(/\s*\n\s*/);
   // A line of advice may follow, such as "/upgrade to increase your usage limit".
-  const isBare = text.length <= LONGEST_NOTICE && !TAG.test(text) && rest.every((line) => line.startsWith('/'));
-  return isBare ? kindIn(first, 'alone', phrases) : undefined;
+  const standsAlone =
+    text.length <= MAX_PROVIDER_MESSAGE_LENGTH &&
+    !PROTOCOL_TAG.test(text) &&
+    rest.every((line) => line.startsWith('/'));
+  return standsAlone ? matchErrorKind(first, 'alone', limitPatterns) : undefined;
 }
 
 /** Claude Code can print its own error in place of the model's reply, and still succeed. */
-export function errorInReply(reply: string): ProviderError | undefined {
+export function findErrorInReply(reply: string): ProviderError | undefined {
   const status = /^API Error: ([45]\d\d)\b.*$/.exec(reply)?.[1];
-  if (status && !TAG.test(reply)) return { message: reply, status: Number(status) };
+  if (status && !PROTOCOL_TAG.test(reply)) return { message: reply, status: Number(status) };
   return /^[\w ]+ · Please run \/login$/.test(reply) ? { message: reply, status: 401 } : undefined;
 }

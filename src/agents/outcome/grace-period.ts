@@ -1,27 +1,32 @@
 import type { Transcript } from '../transcript.js';
-import { kindOfError } from './error-kinds.js';
+import { classifyError } from './error-kinds.js';
 
-const AFTER_FINAL_RECORD = 5;
+const SECONDS_AFTER_FINAL_RECORD = 5;
 /** Until the model has answered, ending the call loses nothing. */
-const BEFORE_ANY_WORK = 10;
-/** Long, because a retry that went through is as silent as one that waits, until the model has thought. */
-const AMID_WORK = 120;
-/** A request or two fail on any day. */
-const TRIES_IN_AN_OUTAGE = 3;
+const SECONDS_BEFORE_FIRST_ANSWER = 10;
+/**
+ * This is long because a successful retry prints nothing while the model thinks, and so looks like one still waiting.
+ */
+const SECONDS_DURING_WORK = 120;
+/** One or two failed requests are normal. */
+const FAILURES_THAT_MEAN_OUTAGE = 3;
 
-/** How many more seconds a CLI may go on as it is, before hats ends it. With none, only its timeouts do. */
-export function gracePeriod({ ended, background, retrying, limit, worked }: Transcript): number | undefined {
+/**
+ * Returns how many seconds a CLI may stay in its current state before hats stops it. Undefined means that only the
+ * step's timeouts apply.
+ */
+export function chooseGracePeriod({ ended, background, retrying, limit, hasAnswered }: Transcript): number | undefined {
   if (background === 'running') return undefined;
-  // The model is told how its tasks went, and answers once more.
-  if (ended) return background === 'over' ? AMID_WORK : AFTER_FINAL_RECORD;
+  // After background tasks finish, the model receives their results and answers once more.
+  if (ended) return background === 'over' ? SECONDS_DURING_WORK : SECONDS_AFTER_FINAL_RECORD;
   if (retrying?.status === 401) {
-    // Some CLIs retry it for minutes. One is let pass, because that is how a token that has expired is renewed.
+    // Some CLIs retry a 401 for minutes. The first one is tolerated, because it is how an expired token gets renewed.
     if (retrying.times > 1) return 0;
-    return worked ? undefined : BEFORE_ANY_WORK;
+    return hasAnswered ? undefined : SECONDS_BEFORE_FIRST_ANSWER;
   }
-  const isDown = retrying && retrying.times >= TRIES_IN_AN_OUTAGE && kindOfError(retrying) === 'outage';
+  const isDown = retrying && retrying.times >= FAILURES_THAT_MEAN_OUTAGE && classifyError(retrying) === 'outage';
   if (retrying?.status !== 429 && !limit && !isDown) return undefined;
-  // A CLI that sits these out by itself spends the run's time, while the next backend stands idle.
-  const seconds = worked ? AMID_WORK : BEFORE_ANY_WORK;
+  // A CLI that waits out a limit or an outage uses up the run's time, while a fallback backend could be working.
+  const seconds = hasAnswered ? SECONDS_DURING_WORK : SECONDS_BEFORE_FIRST_ANSWER;
   return Number(retrying?.retryAfter) > seconds ? 0 : seconds;
 }

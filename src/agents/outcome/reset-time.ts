@@ -1,8 +1,9 @@
-import { clockTime } from './clock-time.js';
+// Reads when a usage limit ends from a provider's message, which may give a timestamp, a delay or a time of day.
+import { parseClockTime } from './clock-time.js';
 
 const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 /** No plan's limit lasts longer than a month. A later time has been misread. */
-const FURTHEST_MS = 32 * UNIT_MS.d;
+const MAX_WAIT_MS = 32 * UNIT_MS.d;
 
 const EPOCH = /(?:\||\bresets?[ _]?at\W{1,3})(\d{10})(\d{3})?\b/i;
 const ISO_TIME =
@@ -17,37 +18,38 @@ const DURATION = new RegExp(
 );
 const CLOCK = /\b(?:resets?|again|until)(?: at| on)? (?=(.{3,80}))/gi;
 
-/** When a limit ends, in epoch milliseconds, if the notice says. The time may already be past. */
-export function resetTime(notice: string, now: number): number | undefined {
-  const time = instantIn(notice) ?? delayIn(notice, now) ?? clockIn(notice, now);
-  return plausible(time, now);
+/** Returns when the limit ends, in epoch milliseconds, if the message says. The time may already be past. */
+export function parseResetTime(message: string, now: number): number | undefined {
+  const time = parseTimestamp(message) ?? parseDelay(message, now) ?? parseTimeOfDay(message, now);
+  return keepIfPlausible(time, now);
 }
 
-export const plausible = (time: number | undefined, now: number) =>
-  time !== undefined && time > 0 && time <= now + FURTHEST_MS ? Math.ceil(time) : undefined;
+export const keepIfPlausible = (time: number | undefined, now: number) =>
+  time !== undefined && time > 0 && time <= now + MAX_WAIT_MS ? Math.ceil(time) : undefined;
 
-function instantIn(notice: string): number | undefined {
-  const [, seconds, milliseconds = '000'] = EPOCH.exec(notice) ?? [];
+function parseTimestamp(message: string): number | undefined {
+  const [, seconds, milliseconds = '000'] = EPOCH.exec(message) ?? [];
   if (seconds) return Number(seconds + milliseconds);
-  const [, date, time] = REGAINED.exec(notice) ?? [];
+  const [, date, time] = REGAINED.exec(message) ?? [];
   if (date) return Date.parse(`${date}T${time}Z`);
-  const iso = ISO_TIME.exec(notice)?.[1];
+  const iso = ISO_TIME.exec(message)?.[1];
   return iso ? Date.parse(iso) : undefined;
 }
 
-function delayIn(notice: string, now: number): number | undefined {
-  const amounts = DURATION.exec(notice)?.[1]?.matchAll(AMOUNT);
-  if (amounts) return [...amounts].reduce((time, [, amount, unit = '']) => time + Number(amount) * unitMs(unit), now);
-  const header = HEADER.exec(notice)?.[1];
+function parseDelay(message: string, now: number): number | undefined {
+  const amounts = DURATION.exec(message)?.[1]?.matchAll(AMOUNT);
+  if (amounts)
+    return [...amounts].reduce((time, [, amount, unit = '']) => time + Number(amount) * getUnitMs(unit), now);
+  const header = HEADER.exec(message)?.[1];
   if (header === undefined) return undefined;
   return header.endsWith('GMT') ? Date.parse(header) : now + Number(header) * UNIT_MS.s;
 }
 
-function unitMs(unit: string): number {
+function getUnitMs(unit: string): number {
   const name = unit.toLowerCase().replace(/^milli.*/, 'ms');
   return Object.entries(UNIT_MS).find(([prefix]) => name.startsWith(prefix))?.[1] ?? 0;
 }
 
-function clockIn(notice: string, now: number): number | undefined {
-  return [...notice.matchAll(CLOCK)].map(([, words = '']) => clockTime(words, now)).find(Boolean);
+function parseTimeOfDay(message: string, now: number): number | undefined {
+  return [...message.matchAll(CLOCK)].map(([, words = '']) => parseClockTime(words, now)).find(Boolean);
 }

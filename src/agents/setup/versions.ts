@@ -7,7 +7,7 @@ const TIMEOUT_SECONDS = 30;
 export type Installation =
   | { state: 'missing' }
   | { state: 'installed'; path: string; version?: string }
-  /** It is on PATH, but would not say its version. */
+  /** The program is on PATH, but `--version` failed. */
   | { state: 'broken'; path: string; problem: string };
 
 /** Finds a program and asks it for its version. */
@@ -28,6 +28,6 @@ export async function inspectProgram(command: string, cwd: string, supervisor: S
   return { state: 'installed', path, version };
 }
 
-export function isAtLeast(version: string, least: string): boolean {
-  return version.localeCompare(least, 'en', { numeric: true }) >= 0;
+export function isAtLeast(version: string, minimum: string): boolean {
+  return version.localeCompare(minimum, 'en', { numeric: true }) >= 0;
 }

@@ -1,37 +1,39 @@
 import { readFileSync } from 'node:fs';
 import { HatsError } from '../../../base/errors.js';
 import { decode, editTextFile } from '../../../base/text-file.js';
-import { reached, textOf } from './paths.js';
-import { type FileTool, schemaOf, text } from './tool.js';
+import { readTextForTool, resolveAllowedPath } from './paths.js';
+import { type FileTool, objectSchema, stringSchema } from './tool.js';
 
 export const edit: FileTool<{ path: string; old: string; new: string; all?: boolean }> = {
   description: 'Replace a text that stands exactly once in a file.',
-  schema: schemaOf(
+  schema: objectSchema(
     {
-      path: text('The file.'),
-      old: { ...text('The exact text, with its indentation.'), minLength: 1 },
-      new: text('What to put there.'),
+      path: stringSchema('The file.'),
+      old: { ...stringSchema('The exact text, with its indentation.'), minLength: 1 },
+      new: stringSchema('What to put there.'),
     },
     { all: { type: 'boolean', description: 'Replace it wherever it stands.' } },
   ),
   writes: true,
-  run(input, reach) {
+  run(input, access) {
     const { path, old, all } = input;
-    const real = reached(path, reach);
-    textOf(real, path);
-    // `read` passes over bytes that it cannot decode, and an edit would lose them.
-    decode(readFileSync(real), path);
-    editTextFile(real, (content) => {
-      // The model was shown every line end as a newline.
-      const asInFile = (words: string) => (content.includes('\r\n') ? words.replace(/\r?\n/g, '\r\n') : words);
-      const parts = content.split(content.includes(asInFile(old)) ? asInFile(old) : old);
+    const realPath = resolveAllowedPath(path, access);
+    // This throws if the file is missing, too large or binary.
+    readTextForTool(realPath, path);
+    // This throws on bytes that cannot be decoded. The read tool tolerates them, but an edit would lose them.
+    decode(readFileSync(realPath), path);
+    editTextFile(realPath, (content) => {
+      // The read tool shows every line ending as \n, so the model's text is converted for a CRLF file.
+      const matchLineEndings = (snippet: string) =>
+        content.includes('\r\n') ? snippet.replace(/\r?\n/g, '\r\n') : snippet;
+      const parts = content.split(content.includes(matchLineEndings(old)) ? matchLineEndings(old) : old);
       if (parts.length === 1)
         throw new HatsError(`"old" is not in ${path}, so nothing was changed. Read the file again.`);
       if (parts.length > 2 && !all)
         throw new HatsError(
           `"old" stands ${parts.length - 1} times in ${path}, so nothing was changed. Give more of the text around it, or set "all".`,
         );
-      return parts.join(asInFile(input.new));
+      return parts.join(matchLineEndings(input.new));
     });
     return `Edited ${path}.`;
   },

@@ -1,35 +1,36 @@
-import { filesAt, reached, textOf } from './paths.js';
-import { type FileTool, schemaOf, text } from './tool.js';
+import { listMatchingFiles, readTextForTool, resolveAllowedPath } from './paths.js';
+import { type FileTool, objectSchema, stringSchema } from './tool.js';
 
-const MOST_MATCHES = 200;
+const MAX_MATCHES = 200;
 
 export const grep: FileTool<{ pattern: string; path?: string; glob?: string; ignore_case?: boolean }> = {
   description: 'Find the lines that match a JavaScript regular expression. Files that git ignores are left out.',
-  schema: schemaOf(
-    { pattern: text('The regular expression.') },
+  schema: objectSchema(
+    { pattern: stringSchema('The regular expression.') },
     {
-      path: text('The file or folder to look in.'),
-      glob: text('Only files like this, such as *.py.'),
+      path: stringSchema('The file or folder to look in.'),
+      glob: stringSchema('Only files like this, such as *.py.'),
       ignore_case: { type: 'boolean' },
     },
   ),
-  async run({ pattern, path, glob, ignore_case }, reach) {
-    const wanted = new RegExp(pattern, ignore_case ? 'i' : '');
-    const linesOf = (file: string) => {
+  async run({ pattern, path, glob, ignore_case }, access) {
+    const regex = new RegExp(pattern, ignore_case ? 'i' : '');
+    const readLines = (file: string) => {
       try {
-        return textOf(reached(file, reach), file).split('\n');
+        return readTextForTool(resolveAllowedPath(file, access), file).split('\n');
       } catch {
+        // The search skips files that are binary, too large or not allowed.
         return [];
       }
     };
-    const found: string[] = [];
-    for (const file of await filesAt(reach, path, glob)) {
-      for (const [index, line] of linesOf(file).entries()) {
-        if (!wanted.test(line)) continue;
-        if (found.length === MOST_MATCHES) return `${found.join('\n')}\n[There are more. Narrow the search.]`;
-        found.push(`${file}:${index + 1}: ${line.slice(0, 300)}`);
+    const matches: string[] = [];
+    for (const file of await listMatchingFiles(access, path, glob)) {
+      for (const [index, line] of readLines(file).entries()) {
+        if (!regex.test(line)) continue;
+        if (matches.length === MAX_MATCHES) return `${matches.join('\n')}\n[There are more. Narrow the search.]`;
+        matches.push(`${file}:${index + 1}: ${line.slice(0, 300)}`);
       }
     }
-    return found.join('\n') || 'No line matches.';
+    return matches.join('\n') || 'No line matches.';
   },
 };

@@ -1,12 +1,13 @@
+// The types of the built-in agent's tools, and helpers for the JSON schemas of their input.
 import type { JSONSchema7 } from 'ai';
 import type { JsonObject } from '../../../base/json.js';
 
-/** Where a tool on files may go. */
-export interface Reach {
+/** The paths that a file tool may use. */
+export interface FileAccess {
   cwd: string;
-  /** With `permissions: full`, anywhere. */
+  /** True with `permissions: full`, which allows every path. */
   anywhere: boolean;
-  /** One more folder that it may read. */
+  /** A folder outside `cwd` that the tool may read. */
   readable?: string;
 }
 
@@ -15,13 +16,15 @@ export interface ToolSpec {
   schema: JSONSchema7;
 }
 
-/** Its input has been checked against its schema. What it throws is told to the model. */
+/**
+ * A tool that works on files. `run` receives validated input, and the message of any error it throws goes to the model.
+ */
 export interface FileTool<Input = JsonObject> extends ToolSpec {
   writes?: true;
-  run(input: Input, reach: Reach): string | Promise<string>;
+  run(input: Input, access: FileAccess): string | Promise<string>;
 }
 
-export const schemaOf = (
+export const objectSchema = (
   required: Record<string, JSONSchema7>,
   optional: Record<string, JSONSchema7> = {},
 ): JSONSchema7 => ({
@@ -31,8 +34,12 @@ export const schemaOf = (
   additionalProperties: false,
 });
 
-export const text = (description: string): JSONSchema7 => ({ type: 'string', description });
-export const count = (description: string): JSONSchema7 => ({ type: 'integer', minimum: 1, description });
+export const stringSchema = (description: string): JSONSchema7 => ({ type: 'string', description });
+export const positiveIntegerSchema = (description: string): JSONSchema7 => ({
+  type: 'integer',
+  minimum: 1,
+  description,
+});
 
 /** Any tool, as the agent calls it. */
 export interface Tool extends ToolSpec {
