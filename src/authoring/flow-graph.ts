@@ -1,3 +1,5 @@
+// Builds the graph of a preset: its nodes are the roles, and its edges are the topics that pass work between them. The
+// coordinator is the built-in role that receives any event for which no hat has a trigger.
 import { discards, isReadOnly } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
 import { nameOf, subscriberOf } from '../preset/routing.js';
@@ -12,25 +14,25 @@ export interface FlowNode {
   id: string;
   kind: 'start' | 'hat' | 'coordinator' | 'end';
   name: string;
-  /** How the role runs, in a word or two each: `read-only`, `4 at once`. */
+  /** Short labels for how the role runs, such as `read-only` or `4 at once`. */
   traits: string[];
 }
 
 export interface FlowEdge {
   from: string;
   to: string;
-  /** A pattern, where both ends give only a wildcard. */
+  /** The topic. It is a pattern only if both the publisher and the subscriber use a wildcard. */
   topic: string;
-  /** `on-fail` and `exhausted` are published by hats itself, for a gate that refused and a hat past its limit. */
+  /** hats itself publishes `on-fail` when a gate fails, and `exhausted` when a hat exceeds `max_activations`. */
   kind: 'event' | 'promise' | 'cancel' | 'question' | 'on-fail' | 'exhausted';
-  /** What stands between the topic and its taker; empty where it has no gate. */
+  /** What must pass before the event is delivered. It is empty if the topic has no gate. */
   gates: ('check' | 'approval')[];
-  /** Taken when the hat publishes nothing. */
+  /** True if this edge is followed when the hat publishes nothing. */
   isDefault: boolean;
 }
 
 /**
- * The routes that a preset declares. It leaves out what can follow any step: a retry, a slip that goes to the
+ * The routes that a preset declares. It omits what can follow any step: a retry, an undeclared topic that goes to the
  * coordinator, and the coordinator's freedom to publish any topic.
  */
 export interface FlowGraph {
@@ -43,99 +45,114 @@ type Route = Pick<FlowEdge, 'to' | 'topic' | 'kind'>;
 
 export function flowGraph(preset: Preset): FlowGraph {
   const { hats, loop } = preset;
-  const opening = { from: START, ...routeOf(preset, loop.startingEvent), gates: [], isDefault: false };
-  const declared = [opening, ...hats.flatMap((hat) => edgesOfHat(preset, hat))];
-  const handedOut = [...topicsLeftToCoordinator(preset, declared), loop.completionPromise];
+  const startEdge = { from: START, ...routeToSubscriber(preset, loop.startingEvent), gates: [], isDefault: false };
+  const declared = [startEdge, ...hats.flatMap((hat) => buildHatEdges(preset, hat))];
+  const coordinatorTopics = [...findCoordinatorTopics(preset, declared), loop.completionPromise];
   return {
     nodes: [
       { id: START, kind: 'start', name: 'Start', traits: [] },
-      ...hats.map((hat): FlowNode => ({ id: hat.key, kind: 'hat', name: hat.name, traits: traitsOf(preset, hat) })),
+      ...hats.map((hat): FlowNode => ({ id: hat.key, kind: 'hat', name: hat.name, traits: listTraits(preset, hat) })),
       { id: COORDINATOR, kind: 'coordinator', name: nameOf(preset, COORDINATOR), traits: [] },
       { id: END, kind: 'end', name: 'End', traits: [] },
     ],
-    edges: distinct([...declared, ...handedOut.flatMap((topic) => edgesOfTopic(preset, COORDINATOR, topic))]),
+    edges: removeDuplicateEdges([
+      ...declared,
+      ...coordinatorTopics.flatMap((topic) => buildTopicEdges(preset, COORDINATOR, topic)),
+    ]),
   };
 }
 
-/** An edge's topic, and what is special about it: `build.done (gate, default)`. */
-export function edgeLabel({ topic, kind, gates, isDefault }: FlowEdge): string {
-  const notes = [
-    gates.includes('check') && 'gate',
-    gates.includes('approval') && 'approval',
-    isDefault && 'default',
-    kind === 'on-fail' && 'gate failed',
-  ].filter(Boolean);
+/** Returns an edge's topic with its annotations, such as `build.done (gate, default)`. */
+export function formatEdgeLabel({ topic, kind, gates, isDefault }: FlowEdge): string {
+  const notes: string[] = [];
+  if (gates.includes('check')) notes.push('gate');
+  if (gates.includes('approval')) notes.push('approval');
+  if (isDefault) notes.push('default');
+  if (kind === 'on-fail') notes.push('gate failed');
   return notes.length > 0 ? `${topic} (${notes.join(', ')})` : topic;
 }
 
-function traitsOf(preset: Preset, { key, concurrency, aggregate, maxActivations }: Hat): string[] {
-  return [
-    isReadOnly(preset, key) && 'read-only',
-    discards(preset, key) && 'discarded',
-    concurrency > 1 && `${concurrency} at once`,
-    aggregate !== undefined && 'waits for all',
-    maxActivations !== undefined && `at most ${maxActivations}×`,
-  ].filter((trait) => trait !== false);
+function listTraits(preset: Preset, { key, concurrency, aggregate, maxActivations }: Hat): string[] {
+  const traits: string[] = [];
+  if (isReadOnly(preset, key)) traits.push('read-only');
+  if (discards(preset, key)) traits.push('discarded');
+  if (concurrency > 1) traits.push(`${concurrency} at once`);
+  if (aggregate !== undefined) traits.push('waits for all');
+  if (maxActivations !== undefined) traits.push(`at most ${maxActivations}×`);
+  return traits;
 }
 
-function routeOf(preset: Preset, topic: string, kind: Route['kind'] = 'event'): Route {
-  // No trigger has a `?`, so only a wildcard can take what a wildcard stands for.
+function routeToSubscriber(preset: Preset, topic: string, kind: Route['kind'] = 'event'): Route {
+  // No trigger contains `?`, so after this replacement a wildcard topic can match only a wildcard trigger.
   return { to: subscriberOf(preset, topic.replaceAll('*', '?'))?.key ?? COORDINATOR, topic, kind };
 }
 
-function edgesOfHat(preset: Preset, hat: Hat): FlowEdge[] {
+function buildHatEdges(preset: Preset, hat: Hat): FlowEdge[] {
   const { key, publishes, defaultPublishes, maxActivations } = hat;
-  // A promise is never made by default: the coordinator is asked instead.
-  const defaulted = defaultPublishes === preset.loop.completionPromise ? TASK_RESUME : defaultPublishes;
-  const topics = [...publishes.flatMap((topic) => narrowed(preset, topic)), ...(defaulted ? [defaulted] : [])];
+  // The completion promise is never published by default. The coordinator is asked to decide instead.
+  const defaultTopic = defaultPublishes === preset.loop.completionPromise ? TASK_RESUME : defaultPublishes;
+  const topics = [
+    ...publishes.flatMap((topic) => expandWildcard(preset, topic)),
+    ...(defaultTopic ? [defaultTopic] : []),
+  ];
   const edges = (topics.length > 0 ? topics : [TASK_RESUME])
-    .flatMap((topic) => edgesOfTopic(preset, key, topic))
-    .map((edge) => ({ ...edge, isDefault: edge.topic === defaulted && edge.kind !== 'on-fail' }));
+    .flatMap((topic) => buildTopicEdges(preset, key, topic))
+    .map((edge) => ({ ...edge, isDefault: edge.topic === defaultTopic && edge.kind !== 'on-fail' }));
   if (maxActivations === undefined) return edges;
-  return [...edges, { from: key, ...routeOf(preset, exhaustedTopic(key), 'exhausted'), gates: [], isDefault: false }];
+  return [
+    ...edges,
+    { from: key, ...routeToSubscriber(preset, exhaustedTopic(key), 'exhausted'), gates: [], isDefault: false },
+  ];
 }
 
-/** A wildcard in `publishes` stands for each trigger and gated topic that it can meet, and for the rest. */
-function narrowed({ hats, gates, loop }: Preset, pattern: string): string[] {
+/**
+ * Expands a wildcard in `publishes` to each trigger and gated topic that it overlaps. The pattern itself is kept, to
+ * stand for all other topics.
+ */
+function expandWildcard({ hats, gates, loop }: Preset, pattern: string): string[] {
   if (!pattern.includes('*')) return [pattern];
-  const neverGranted = [loop.completionPromise, loop.cancellationPromise, HUMAN_INTERACT];
-  const known = [...hats.flatMap(({ triggers }) => triggers), ...gates.map(({ topic }) => topic)];
-  const met = known.flatMap((other) => (neverGranted.includes(other) ? [] : (commonPart(pattern, other) ?? [])));
-  return [...met, pattern];
+  const reservedTopics = [loop.completionPromise, loop.cancellationPromise, HUMAN_INTERACT];
+  const knownTopics = [...hats.flatMap(({ triggers }) => triggers), ...gates.map(({ topic }) => topic)];
+  const overlaps = knownTopics.flatMap((other) =>
+    reservedTopics.includes(other) ? [] : (intersectPatterns(pattern, other) ?? []),
+  );
+  return [...overlaps, pattern];
 }
 
-/** The pattern of the topics that fit both, if any do. */
-function commonPart(pattern: string, other: string): string | undefined {
-  const theirs = other.split('.');
-  const merged = pattern.split('.').map((part, index) => (part === '*' ? (theirs[index] ?? part) : part));
+/** Returns the pattern for the topics that match both patterns, or undefined if there are none. */
+function intersectPatterns(pattern: string, other: string): string | undefined {
+  const otherParts = other.split('.');
+  const merged = pattern.split('.').map((part, index) => (part === '*' ? (otherParts[index] ?? part) : part));
   const common = pattern === '*' ? other : merged.join('.');
   return matches(pattern, common) && matches(other, common) ? common : undefined;
 }
 
-function edgesOfTopic(preset: Preset, from: string, topic: string): FlowEdge[] {
+function buildTopicEdges(preset: Preset, from: string, topic: string): FlowEdge[] {
   const gate = gateOn(preset, topic);
-  const gates = [...(gate?.checks.length ? ['check' as const] : []), ...(gate?.approve ? ['approval' as const] : [])];
-  const edge = { from, ...ownRouteOf(preset, from, topic), gates, isDefault: false };
+  const gates: FlowEdge['gates'] = [];
+  if (gate?.checks.length) gates.push('check');
+  if (gate?.approve) gates.push('approval');
+  const edge = { from, ...routePublishedTopic(preset, from, topic), gates, isDefault: false };
   if (!gate?.onFail) return [edge];
-  return [edge, { from, ...routeOf(preset, gate.onFail, 'on-fail'), gates: [], isDefault: false }];
+  return [edge, { from, ...routeToSubscriber(preset, gate.onFail, 'on-fail'), gates: [], isDefault: false }];
 }
 
-function ownRouteOf(preset: Preset, from: string, topic: string): Route {
+function routePublishedTopic(preset: Preset, from: string, topic: string): Route {
   if (topic === preset.loop.completionPromise) return { to: END, topic, kind: 'promise' };
   if (topic === preset.loop.cancellationPromise) return { to: END, topic, kind: 'cancel' };
-  return topic === HUMAN_INTERACT ? { to: from, topic, kind: 'question' } : routeOf(preset, topic);
+  return topic === HUMAN_INTERACT ? { to: from, topic, kind: 'question' } : routeToSubscriber(preset, topic);
 }
 
 /** The triggers that only the coordinator can publish. */
-function topicsLeftToCoordinator({ hats }: Preset, declared: FlowEdge[]): string[] {
+function findCoordinatorTopics({ hats }: Preset, declared: FlowEdge[]): string[] {
   const topics = new Set(declared.map(({ topic }) => topic));
-  const isFed = (trigger: string, key: string) =>
+  const isPublished = (trigger: string, key: string) =>
     trigger.includes('*')
       ? declared.some(({ to, topic }) => to === key && matches(trigger, topic))
       : topics.has(trigger);
-  return hats.flatMap(({ key, triggers }) => triggers.filter((trigger) => !isFed(trigger, key)));
+  return hats.flatMap(({ key, triggers }) => triggers.filter((trigger) => !isPublished(trigger, key)));
 }
 
-function distinct(edges: FlowEdge[]): FlowEdge[] {
+function removeDuplicateEdges(edges: FlowEdge[]): FlowEdge[] {
   return [...new Map(edges.map((edge) => [`${edge.from} ${edge.topic} ${edge.kind}`, edge])).values()];
 }

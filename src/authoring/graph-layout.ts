@@ -1,10 +1,11 @@
+// Computes where the boxes, arrows and labels of a preset's graph go, for the SVG output and the dashboard.
 import { Graph, layout } from '@dagrejs/dagre';
 import stringWidth from 'string-width';
 import { printable } from '../base/escapes.js';
 import { oneLine } from '../base/text.js';
-import { edgeLabel, type FlowEdge, type FlowGraph, type FlowNode } from './flow-graph.js';
+import { type FlowEdge, type FlowGraph, type FlowNode, formatEdgeLabel } from './flow-graph.js';
 
-/** Past this no one could read the picture, and the time that a layout takes grows much faster than the graph. */
+/** A larger graph is unreadable as a picture, and layout time grows much faster than the number of edges. */
 export const MOST_EDGES = 150;
 
 export interface Point {
@@ -19,12 +20,12 @@ export interface TextBox extends Point {
   lines: string[];
 }
 
-/** Its first line is the name; a second one has the traits. */
+/** A node's box. The first line is the name, and an optional second line lists the traits. */
 export interface PlacedNode extends TextBox {
   node: FlowNode;
 }
 
-/** All the edges from one node to another share an arrow, and have a line of its label each. */
+/** All edges from one node to another share one arrow. Each edge gets one line of the arrow's label. */
 export interface Arrow {
   from: string;
   to: string;
@@ -41,23 +42,25 @@ export interface GraphLayout {
   arrows: Arrow[];
 }
 
-/** The sizes, in pixels, for which room is made: a monospaced font, whose characters are 0.6 of its size wide. */
-export const TYPE = { name: 14, small: 11, lineHeight: 16 } as const;
+/**
+ * Font sizes in pixels. The layout assumes a monospaced font whose characters are about 0.6 times as wide as its size.
+ */
+export const FONT = { name: 14, small: 11, lineHeight: 16 } as const;
 
 const LOOP_WIDTH = 24;
 
-const widthOf = (text: string, size: number) => Math.ceil(stringWidth(text) * size * 0.62);
+const measureText = (text: string, size: number) => Math.ceil(stringWidth(text) * size * 0.62);
 
 /** Lays the graph out from top to bottom. */
 export function layoutGraph({ nodes, edges }: FlowGraph): GraphLayout {
   const graph = new Graph();
   graph.setGraph({ nodesep: 36, edgesep: 18, ranksep: 56, marginx: 16, marginy: 16 });
-  // dagre keeps nodes in plain objects, where a key such as `constructor` is taken already.
-  const slot = (id: string) => `#${id}`;
-  const boxes = nodes.map((node) => ({ node, ...nodeBox(node) }));
-  for (const box of boxes) graph.setNode(slot(box.node.id), box);
-  const bundles = bundled(edges).map((bundle) => ({ ...bundle, box: labelBox(bundle.edges) }));
-  for (const { from, to, box } of bundles) graph.setEdge(slot(from), slot(to), box);
+  // dagre stores nodes in plain objects, so ids get a prefix to avoid keys such as `constructor`.
+  const toDagreId = (id: string) => `#${id}`;
+  const boxes = nodes.map((node) => ({ node, ...measureNode(node) }));
+  for (const box of boxes) graph.setNode(toDagreId(box.node.id), box);
+  const bundles = bundleEdges(edges).map((bundle) => ({ ...bundle, box: measureLabel(bundle.edges) }));
+  for (const { from, to, box } of bundles) graph.setEdge(toDagreId(from), toDagreId(to), box);
   layout(graph);
 
   return {
@@ -66,40 +69,41 @@ export function layoutGraph({ nodes, edges }: FlowGraph): GraphLayout {
     nodes: boxes.map(({ node, x, y, width, height, lines }) => ({ node, x, y, width, height, lines })),
     arrows: bundles.map(({ box: { points, x, y, width, height, lines }, ...bundle }) => {
       const label = { x, y, width, height, lines };
-      const own = bundle.from === bundle.to && boxes.find(({ node }) => node.id === bundle.from);
-      return { ...bundle, ...(own ? loopBeside(own, label) : { points, label }) };
+      const selfLoopBox = bundle.from === bundle.to ? boxes.find(({ node }) => node.id === bundle.from) : undefined;
+      return { ...bundle, ...(selfLoopBox ? drawSelfLoop(selfLoopBox, label) : { points, label }) };
     }),
   };
 }
 
-/** dagre makes room to the right of a box for an edge back to it, but the points that it gives touch neither end. */
-function loopBeside(box: TextBox, label: TextBox): Pick<Arrow, 'points' | 'label'> {
-  const [near, far] = [box.x + box.width / 2, box.x + box.width / 2 + LOOP_WIDTH];
+/** dagre reserves space to the right of a box for an edge to itself, but its points do not touch the box. */
+function drawSelfLoop(box: TextBox, label: TextBox): Pick<Arrow, 'points' | 'label'> {
+  const boxRight = box.x + box.width / 2;
+  const loopRight = boxRight + LOOP_WIDTH;
   const points = [
-    { x: near, y: box.y - 10 },
-    { x: far, y: box.y - 14 },
-    { x: far, y: box.y + 14 },
-    { x: near, y: box.y + 10 },
+    { x: boxRight, y: box.y - 10 },
+    { x: loopRight, y: box.y - 14 },
+    { x: loopRight, y: box.y + 14 },
+    { x: boxRight, y: box.y + 10 },
   ];
-  return { points, label: { ...label, x: far + 2 + label.width / 2, y: box.y } };
+  return { points, label: { ...label, x: loopRight + 2 + label.width / 2, y: box.y } };
 }
 
-function nodeBox({ kind, name, traits }: FlowNode): TextBox {
+function measureNode({ kind, name, traits }: FlowNode): TextBox {
   const title = oneLine(printable(name), 40);
   const details = traits.join(' · ');
   const lines = details ? [title, details] : [title];
   const padding = kind === 'start' || kind === 'end' ? 12 : 24;
-  const width = Math.max(widthOf(title, TYPE.name), widthOf(details, TYPE.small)) + 32;
-  return { x: 0, y: 0, width, height: lines.length * TYPE.lineHeight + padding, lines };
+  const width = Math.max(measureText(title, FONT.name), measureText(details, FONT.small)) + 32;
+  return { x: 0, y: 0, width, height: lines.length * FONT.lineHeight + padding, lines };
 }
 
-function labelBox(edges: FlowEdge[]): TextBox & { points: Point[]; labelpos: 'c' } {
-  const lines = edges.map((edge) => oneLine(printable(edgeLabel(edge)), 80));
-  const width = Math.max(...lines.map((line) => widthOf(line, TYPE.small))) + 8;
-  return { x: 0, y: 0, width, height: lines.length * TYPE.lineHeight, lines, points: [], labelpos: 'c' };
+function measureLabel(edges: FlowEdge[]): TextBox & { points: Point[]; labelpos: 'c' } {
+  const lines = edges.map((edge) => oneLine(printable(formatEdgeLabel(edge)), 80));
+  const width = Math.max(...lines.map((line) => measureText(line, FONT.small))) + 8;
+  return { x: 0, y: 0, width, height: lines.length * FONT.lineHeight, lines, points: [], labelpos: 'c' };
 }
 
-function bundled(edges: FlowEdge[]): Pick<Arrow, 'from' | 'to' | 'edges'>[] {
+function bundleEdges(edges: FlowEdge[]): Pick<Arrow, 'from' | 'to' | 'edges'>[] {
   const bundles = new Map<string, Pick<Arrow, 'from' | 'to' | 'edges'>>();
   for (const edge of edges) {
     const { from, to } = edge;

@@ -1,3 +1,4 @@
+// Builds the prompt that a hat would receive, without starting a run or any of the preset's commands.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { HatsError, orWarn } from '../base/errors.js';
@@ -35,18 +36,18 @@ import { withDiffs } from './review-preview.js';
 
 export interface PreviewOptions extends TaskOptions, Overrides {
   cwd: string;
-  /** The event that the step takes. Default: the first that leads to the hat. */
+  /** The topic of the event that triggers the step. The default is the first topic that leads to the hat. */
   topic?: string;
   payload?: string;
-  /** Told of each thing that a run would need, and that the preview does without. */
+  /** Called for each thing that a real run would require, but that the preview can do without. */
   warn(text: string): void;
 }
 
 /** The prompt that a hat would get in a run started now. A note in brackets stands for each command's output. */
-export async function previewPrompt(written: Preset, hat: string, options: PreviewOptions): Promise<string> {
+export async function previewPrompt(originalPreset: Preset, hat: string, options: PreviewOptions): Promise<string> {
   const { cwd, warn } = options;
-  const preset = applyOverrides(written, overridesIn(options));
-  const role = roleNamed(preset, hat);
+  const preset = applyOverrides(originalPreset, overridesIn(options));
+  const role = resolveRole(preset, hat);
   const task = orWarn(NoTask, warn, () => findTask(preset, options, cwd).task) ?? '[the task]';
   orWarn(HatsError, warn, () => checkPlaceholders(preset, task));
   const verify = orWarn(HatsError, warn, () => findVerify(preset, task, cwd));
@@ -56,10 +57,10 @@ export async function previewPrompt(written: Preset, hat: string, options: Previ
   const values = fixedValues(preset, verify);
   for (const { name, run } of [...preset.commands, ...commands])
     values.set(`commands.${name}`, `[the output of: ${shownCommand(run, values)}]`);
-  const wanted = new Set([task, instructions, ...preset.core.guardrails].flatMap(placeholdersIn));
-  if (wanted.has('diff') || wanted.has('changes')) {
+  const usedPlaceholders = new Set([task, instructions, ...preset.core.guardrails].flatMap(placeholdersIn));
+  if (usedPlaceholders.has('diff') || usedPlaceholders.has('changes')) {
     await withDiffs({ preset, task, cwd, warn }, async (context, scratch) => {
-      const diff = wanted.has('diff') ? await diffText(context, role) : '';
+      const diff = usedPlaceholders.has('diff') ? await diffText(context, role) : '';
       values.set('diff', diff.replaceAll(scratch, folder.file('diffs'))).set('changes', await changesText(context));
     });
   }
@@ -71,40 +72,43 @@ export async function previewPrompt(written: Preset, hat: string, options: Previ
     task,
     values,
     hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
-    scratchpad: path === undefined ? undefined : { path, text: notesAtStart(cwd, path) },
-    ...eventsFor(preset, role, task, options),
+    scratchpad: path === undefined ? undefined : { path, text: readInitialScratchpad(cwd, path) },
+    ...simulateEvents(preset, role, task, options),
     messages: [],
     notices: [],
     keep: (name) => folder.stepFile(1, name),
   });
 }
 
-function roleNamed(preset: Preset, typed: string): string {
+function resolveRole(preset: Preset, requestedName: string): string {
   const roles = rolesOf(preset);
-  const role = [typed, `@${typed}`].find((name) => roles.includes(name));
+  const role = [requestedName, `@${requestedName}`].find((name) => roles.includes(name));
   if (role) return role;
-  const near = nearMiss(typed, roles);
-  const fix = near ? `Did you mean "${near}"?` : `It has: ${listSome(roles, 20)}.`;
-  throw new HatsError(`${preset.file} has no hat "${typed}". ${fix}`);
+  const suggestion = nearMiss(requestedName, roles);
+  const fix = suggestion ? `Did you mean "${suggestion}"?` : `It has: ${listSome(roles, 20)}.`;
+  throw new HatsError(`${preset.file} has no hat "${requestedName}". ${fix}`);
 }
 
 /** Queues the event in the engine, so that it reads as it would in a run. */
-function eventsFor(
+function simulateEvents(
   preset: Preset,
   role: string,
   task: string,
-  { topic: asked, payload }: PreviewOptions,
+  { topic: requestedTopic, payload }: PreviewOptions,
 ): Pick<PromptParts, 'events' | 'recent'> {
-  if (asked !== undefined && !isTopic(asked))
-    throw new HatsError(`"${asked}" is not a topic. Write words joined by dots, such as build.done.`);
-  const arriving = flowGraph(preset).edges.filter(({ to, kind }) => to === role && kind !== 'question');
-  const edge = arriving.find(({ topic }) => asked === undefined || matches(topic, asked));
-  if (!edge && role !== COORDINATOR && !hatByKey(preset, role)?.triggers.some((own) => matches(own, asked ?? own)))
-    throw new HatsError(`${role} does not take ${asked}. It takes: ${hatByKey(preset, role)?.triggers.join(', ')}.`);
+  if (requestedTopic !== undefined && !isTopic(requestedTopic))
+    throw new HatsError(`"${requestedTopic}" is not a topic. Write words joined by dots, such as build.done.`);
+  const incomingEdges = flowGraph(preset).edges.filter(({ to, kind }) => to === role && kind !== 'question');
+  const edge = incomingEdges.find(({ topic }) => requestedTopic === undefined || matches(topic, requestedTopic));
+  const triggers = hatByKey(preset, role)?.triggers ?? [];
+  const hasMatchingTrigger = triggers.some((trigger) => matches(trigger, requestedTopic ?? trigger));
+  if (!edge && role !== COORDINATOR && !hasMatchingTrigger)
+    throw new HatsError(`${role} is not triggered by ${requestedTopic}. Its triggers are: ${triggers.join(', ')}.`);
 
   const { state } = begin({ run: 'RUN', preset, overrides: {}, task, git: true }, 0);
+  // Beginning the run has already queued the starting event. Any other event is queued here.
   if (edge?.from !== START || payload !== undefined) {
-    const topic = asked ?? edge?.topic ?? TASK_RESUME;
+    const topic = requestedTopic ?? edge?.topic ?? TASK_RESUME;
     const from = edge?.kind === 'event' && edge.from !== START && topic !== TASK_RESUME ? edge.from : SYSTEM;
     const event = { topic, payload: payload ?? `[the payload of ${topic}]`, from, target: role };
     for (const entry of route(state, [event])) fold(state, { ...entry, at: 0 });
@@ -112,9 +116,9 @@ function eventsFor(
   return { events: [...state.flow.queue.values()].slice(-1), recent: state.flow.recent };
 }
 
-/** A new run puts away the scratchpad of the last, and keeps one that the user has written. */
-function notesAtStart(cwd: string, path: string): string {
-  const present = scratchpadBytes(resolve(cwd, path));
-  const isOfRun = ({ folder }: RunClient) => sameBytes(present, readIfPresent(folder.file(copyName(path))));
-  return listRuns(cwd).some(isOfRun) ? '' : readScratchpad(cwd, path);
+/** A new run archives a scratchpad left by an earlier run, but keeps one that the user wrote or edited. */
+function readInitialScratchpad(cwd: string, path: string): string {
+  const currentBytes = scratchpadBytes(resolve(cwd, path));
+  const isLeftByRun = ({ folder }: RunClient) => sameBytes(currentBytes, readIfPresent(folder.file(copyName(path))));
+  return listRuns(cwd).some(isLeftByRun) ? '' : readScratchpad(cwd, path);
 }

@@ -1,6 +1,5 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+// Computes the diffs and the review that a run would start with, without starting one.
+import { withTempFolder } from '../base/temp-folder.js';
 import type { Review } from '../engine/review.js';
 import type { Preset } from '../preset/types.js';
 import { type DiffContext, isReview } from '../review/changes-shown.js';
@@ -8,40 +7,42 @@ import { Diffs } from '../review/diff/diffs.js';
 import { openReview } from '../review/open-review.js';
 import { loadSecrets, RunFolder, requireCommit, withWorkspace } from '../run/index.js';
 
-interface Preview {
+interface PreviewInput {
   preset: Preset;
   task: string;
   cwd: string;
   warn(text: string): void;
 }
 
-/** Lends `action` the diffs that a run started now would see, and leaves none of them behind. */
+/** Calls `action` with the diffs that a run started now would see. Their temporary folder is removed afterwards. */
 export function withDiffs<T>(
-  { preset, task, cwd, warn }: Preview,
+  { preset, task, cwd, warn }: PreviewInput,
   action: (context: DiffContext, folder: string) => Promise<T>,
 ): Promise<T> {
   return withWorkspace(new RunFolder(cwd, 'RUN'), { preset }, warn, async (workspace) => {
     const { checkout, secrets } = workspace;
     await loadSecrets(workspace, { preset, task }, process.env);
-    const folder = mkdtempSync(join(tmpdir(), 'hats-'));
-    const diffs = checkout && new Diffs(checkout, folder, secrets);
-    try {
-      return await action({ checkout, diffs, env: process.env, state: { preset, task }, warn }, folder);
-    } finally {
-      rmSync(folder, { recursive: true, force: true });
-    }
+    return withTempFolder((folder) => {
+      const diffs = checkout && new Diffs(checkout, folder, secrets);
+      return action({ checkout, diffs, env: process.env, state: { preset, task }, warn }, folder);
+    });
   });
 }
 
-/** What a run started now would review. `ref` is its `--base`. It throws where that run would. */
+/** Returns what a run started now would review, and throws any error that it would. `ref` is the value of `--base`. */
 export async function previewReview({
   ref,
   worktree,
   ...preview
-}: Preview & { ref?: string; worktree: boolean }): Promise<Review | undefined> {
+}: PreviewInput & { ref?: string; worktree: boolean }): Promise<Review | undefined> {
   if (ref === undefined && !worktree && !isReview(preview)) return undefined;
   return withDiffs(preview, async (context) => {
-    const present = worktree ? await (await requireCommit(context.checkout?.git)).resolve('HEAD^{tree}') : undefined;
+    let present: string | undefined;
+    if (worktree) {
+      // A new worktree would contain only the last commit, without uncommitted changes.
+      const git = await requireCommit(context.checkout?.git);
+      present = await git.resolve('HEAD^{tree}');
+    }
     return (await openReview({ ...context, present }, ref)).read?.review;
   });
 }

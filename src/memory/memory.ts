@@ -1,78 +1,94 @@
-import { existsSync, type FSWatcher, readdirSync, readFileSync, statSync, watch } from 'node:fs';
+// Memory is a set of Markdown notes that outlive a run. They are kept in the project's `.agent/memory` and in the
+// user's configuration folder.
+import { existsSync, type FSWatcher, readFileSync, statSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError, messageOf } from '../base/errors.js';
-import { ifPresent, replaceFile } from '../base/files.js';
+import { isMissing, replaceFile } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
 import { isInside } from '../base/paths.js';
 import { decodeLoosely } from '../base/text-file.js';
 import { configFolder } from '../base/user-folders.js';
-import { formatNote, gistOf, type Note, nameFor, type Origin, parseNote } from './note.js';
+import { walkFolders } from '../base/walk.js';
+import { deriveNoteName, formatNote, type Note, type NoteMetadata, normalizeNoteText, parseNote } from './note.js';
 import type { NoteIndex } from './search.js';
 
 export const MEMORY = '.agent/memory';
 
-/** A worker sets this to the folder that replaces the project's notes. It counts only inside the project's folder. */
+/**
+ * A queue worker sets this variable to a folder that a job uses instead of the project's notes. It is ignored unless
+ * that folder is inside the project.
+ */
 export const NOTES_VARIABLE = 'HATS_JOB_NOTES';
 
-export type Scope = 'project' | 'user' | { hat: string };
+/** Who a note is for: the whole project, all of the user's projects, or a single hat. */
+export type NoteScope = 'project' | 'user' | { hat: string };
 
-/** The notes of a project and its user. It reads the files again only once they have changed. */
+/** A folder of notes. `prefix` starts the id of every note in it. */
+interface NoteRoot {
+  folder: string;
+  prefix: string;
+}
+
+/** The notes of a project and its user. They are cached, and read again only when the files change. */
 export class Memory {
-  readonly #roots: { folder: string; prefix: string }[];
-  #notes?: Note[];
+  readonly #projectRoot: NoteRoot;
+  readonly #userRoot: NoteRoot;
+  #cachedNotes?: Note[];
   #index?: NoteIndex;
   #watchers: FSWatcher[] = [];
-  #stamp = '';
+  #folderTimes = '';
 
   constructor(
-    home: string,
+    projectFolder: string,
     env: NodeJS.ProcessEnv,
     private readonly warn: (text: string) => void,
   ) {
     const jobNotes = env[NOTES_VARIABLE];
-    this.#roots = [
-      { folder: jobNotes && isInside(home, jobNotes) ? jobNotes : join(home, MEMORY), prefix: '' },
-      { folder: join(configFolder(env), 'memory'), prefix: 'user/' },
-    ];
+    const useJobNotes = jobNotes && isInside(projectFolder, jobNotes);
+    this.#projectRoot = { folder: useJobNotes ? jobNotes : join(projectFolder, MEMORY), prefix: '' };
+    this.#userRoot = { folder: join(configFolder(env), 'memory'), prefix: 'user/' };
   }
 
-  /** `setting` is the preset's `core.memory`. */
+  /** `setting` is the preset's `core.memory`. If it is unset, memory is on when the project's notes folder exists. */
   isOn(setting: boolean | undefined): boolean {
-    return setting ?? existsSync(this.#roots[0]?.folder ?? '');
+    return setting ?? existsSync(this.#projectRoot.folder);
   }
 
   get notes(): Note[] {
-    // A folder that did not exist has no watcher.
-    const stamp = this.#roots.map(({ folder }) => statSync(folder, { throwIfNoEntry: false })?.ctimeMs).join();
-    if (this.#notes && stamp === this.#stamp) return this.#notes;
+    const roots = [this.#projectRoot, this.#userRoot];
+    // A folder that did not exist has no watcher, so its creation is detected by comparing change times.
+    const folderTimes = roots.map(({ folder }) => statSync(folder, { throwIfNoEntry: false })?.ctimeMs).join();
+    if (this.#cachedNotes && folderTimes === this.#folderTimes) return this.#cachedNotes;
     this.close();
-    this.#stamp = stamp;
-    this.#notes = this.#roots.flatMap(({ folder, prefix }) => this.#read(folder, prefix));
-    return this.#notes;
+    this.#folderTimes = folderTimes;
+    this.#cachedNotes = roots.flatMap((root) => this.#readAndWatch(root));
+    return this.#cachedNotes;
   }
 
-  /** The best match first. */
+  /** Returns the matching notes, best match first. */
   async search(query: string): Promise<Note[]> {
     this.#index ??= new (await import('./search.js')).NoteIndex();
     return this.#index.search(this.notes, query);
   }
 
-  /** Returns the note's id, and whether it is new. */
-  save(text: string, origin: Origin, scope: Scope = 'project'): { id: string; isNew: boolean } {
-    const { folder = '', prefix = '' } = this.#roots[scope === 'user' ? 1 : 0] ?? {};
-    const under = typeof scope === 'object' ? `hats/${scope.hat}/` : '';
-    const note = formatNote(text, origin);
+  /** Saves a note, unless the same text already exists in that scope. Returns the note's id, and whether it is new. */
+  save(text: string, metadata: NoteMetadata, scope: NoteScope = 'project'): { id: string; isNew: boolean } {
+    const { folder, prefix } = scope === 'user' ? this.#userRoot : this.#projectRoot;
+    const subfolder = typeof scope === 'object' ? `hats/${scope.hat}/` : '';
+    const note = formatNote(text, metadata);
     if (Buffer.byteLength(note) > LIMITS.noteFileBytes)
       throw new HatsError('That note is over the limit of 256 KB. Shorten it.');
-    const gist = gistOf(text);
-    const isBeside = ({ id }: Note) => id.slice(0, id.lastIndexOf('/') + 1) === prefix + under;
-    const known = this.notes.find((note) => isBeside(note) && gistOf(note.text) === gist);
-    if (known) return { id: known.id, isNew: false };
-    let name = under + nameFor(text);
-    // A person has edited the note that had this name.
+    const normalizedText = normalizeNoteText(text);
+    const isInSameFolder = ({ id }: Note) => id.slice(0, id.lastIndexOf('/') + 1) === prefix + subfolder;
+    const duplicate = this.notes.find(
+      (note) => isInSameFolder(note) && normalizeNoteText(note.text) === normalizedText,
+    );
+    if (duplicate) return { id: duplicate.id, isNew: false };
+    let name = subfolder + deriveNoteName(text);
+    // The name can be taken by a note that had this text until someone edited it.
     while (this.notes.some(({ id }) => id === prefix + name)) name += '-';
     replaceFile(join(folder, `${name}.md`), note);
-    this.#notes = undefined;
+    this.#cachedNotes = undefined;
     return { id: prefix + name, isNew: true };
   }
 
@@ -80,40 +96,52 @@ export class Memory {
     for (const watcher of this.#watchers.splice(0)) watcher.close();
   }
 
-  #read(folder: string, prefix: string): Note[] {
-    const entries = ifPresent(() => readdirSync(folder, { withFileTypes: true }));
-    if (!entries) return [];
-    this.#watch(folder);
-    // Obsidian keeps its settings and its bin in hidden folders.
-    return entries.flatMap((entry) => {
-      const path = `${folder}/${entry.name}`;
-      if (entry.name.startsWith('.')) return [];
-      if (entry.isDirectory()) return this.#read(path, `${prefix}${entry.name}/`);
-      // A link in a cloned repository could put any file of the user's into a prompt.
-      if (!entry.name.endsWith('.md') || !entry.isFile()) return [];
-      try {
-        const note = parseNote(readNote(path));
-        return note.text
-          ? [{ id: prefix + entry.name.slice(0, -3), path, hat: /^hats\/([^/]+)\//.exec(prefix)?.[1], ...note }]
-          : [];
-      } catch (error) {
-        this.warn(`The note ${path} is passed over: ${messageOf(error)}. Fix it.`);
-        return [];
-      }
+  #readAndWatch(root: NoteRoot): Note[] {
+    const listings = walkFolders(root.folder, {
+      // Obsidian keeps its settings and its trash in hidden folders.
+      skip: (name) => name.startsWith('.'),
+      ignoreError: isMissing,
     });
+    const paths: string[] = [];
+    for (const { folder, files } of listings) {
+      this.#watch(join(root.folder, folder));
+      // Symbolic links are skipped, because one in a cloned repository could put any of the user's files into a prompt.
+      const noteFiles = files.filter((file) => file.isFile() && file.name.endsWith('.md'));
+      for (const { name } of noteFiles) paths.push(join(folder, name));
+    }
+    return paths.sort(compareDepthFirst).flatMap((path) => this.#loadNote(root, path) ?? []);
+  }
+
+  /** Returns undefined for an empty note, and for a broken one after warning about it. */
+  #loadNote(root: NoteRoot, relativePath: string): Note | undefined {
+    const path = `${root.folder}/${relativePath}`;
+    const id = root.prefix + relativePath.slice(0, -'.md'.length);
+    const hat = /^hats\/([^/]+)\//.exec(id)?.[1];
+    try {
+      const note = parseNote(readNote(path));
+      return note.text ? { id, path, hat, ...note } : undefined;
+    } catch (error) {
+      this.warn(`The note ${path} is passed over: ${messageOf(error)}. Fix it.`);
+      return undefined;
+    }
   }
 
   #watch(folder: string): void {
-    const forget = () => {
-      this.#notes = undefined;
+    const clearCache = () => {
+      this.#cachedNotes = undefined;
     };
     try {
-      this.#watchers.push(watch(folder, { persistent: false }, forget).on('error', forget));
+      this.#watchers.push(watch(folder, { persistent: false }, clearCache).on('error', clearCache));
     } catch {
-      // With no watcher to be had, the files are read each time.
-      this.#stamp = 'unwatched';
+      // If the folder cannot be watched, this value never matches, so the files are read every time.
+      this.#folderTimes = 'unwatched';
     }
   }
+}
+
+/** Orders paths by name, one folder level at a time. A separator is made to sort before every other character. */
+function compareDepthFirst(a: string, b: string): number {
+  return a.replaceAll('/', '\0') < b.replaceAll('/', '\0') ? -1 : 1;
 }
 
 function readNote(path: string): string {

@@ -1,80 +1,94 @@
+// A three-way merge for the scratchpad, the Markdown file in which agents keep their notes and tasks during a run.
+// Parallel workers each edit a copy, which is merged back here.
 import { codeBlocksIn } from '../protocol/checklist.js';
 
 /** A line or a whole block of code, with the blank lines before it. */
-interface Note {
-  gap: string[];
+interface Entry {
+  blankLinesBefore: string[];
   text: string;
 }
 
-/** A scratchpad's notes by identity: a task is the same once its box is ticked, and repeats are told apart by count. */
-class Notes {
-  readonly byId = new Map<string, Note>();
+/**
+ * A scratchpad's entries by id. An id ignores the state of a checkbox, so a task keeps its id when it is ticked.
+ * Identical entries are numbered to tell them apart.
+ */
+class EntryList {
+  readonly byId = new Map<string, Entry>();
   readonly #copies = new Map<string, number>();
 
   constructor(text: string) {
     const lines = text.split('\n');
-    const lastLineOf = new Map(codeBlocksIn(lines));
-    let gap: string[] = [];
-    for (let at = 0; at < lines.length; at++) {
-      const first = at;
-      at = lastLineOf.get(at) ?? at;
-      const note = lines.slice(first, at + 1).join('\n');
-      if (note.trim() === '') gap.push(note);
+    const codeBlockEnds = new Map(codeBlocksIn(lines));
+    let blankLinesBefore: string[] = [];
+    for (let index = 0; index < lines.length; index++) {
+      const first = index;
+      index = codeBlockEnds.get(index) ?? index;
+      const entry = lines.slice(first, index + 1).join('\n');
+      if (entry.trim() === '') blankLinesBefore.push(entry);
       else {
-        const copy = this.copiesOf(note) + 1;
-        this.#copies.set(wordsOf(note), copy);
-        this.byId.set(`${copy} ${wordsOf(note)}`, { gap, text: note });
-        gap = [];
+        const occurrence = this.countCopies(entry) + 1;
+        this.#copies.set(normalizeEntry(entry), occurrence);
+        this.byId.set(`${occurrence} ${normalizeEntry(entry)}`, { blankLinesBefore, text: entry });
+        blankLinesBefore = [];
       }
     }
   }
 
-  copiesOf(text: string): number {
-    return this.#copies.get(wordsOf(text)) ?? 0;
+  countCopies(text: string): number {
+    return this.#copies.get(normalizeEntry(text)) ?? 0;
   }
 }
 
-const wordsOf = (text: string) => text.replace(/\[[ xX~]?\]/, '[]').trimEnd();
+const normalizeEntry = (text: string) => text.replace(/\[[ xX~]?\]/, '[]').trimEnd();
 
 /**
- * Brings a worker's changes to the scratchpad (from `base` to `theirs`) into the present one. Notes never conflict:
- * both sides' new lines are kept. Merging the same work twice changes nothing more.
+ * Applies a worker's changes (from `base` to `theirs`) to the `current` scratchpad. There are no conflicts, because the
+ * new lines of both sides are kept. Merging the same changes a second time has no effect.
  */
-export function mergeLines(base: string, present: string, theirs: string): string {
-  if (theirs === base || theirs === present) return present;
-  if (present === base) return theirs;
-  const [old, ours, worker] = [new Notes(base), new Notes(present), new Notes(theirs)];
+export function mergeLines(base: string, current: string, theirs: string): string {
+  if (theirs === base || theirs === current) return current;
+  if (current === base) return theirs;
+  const original = new EntryList(base);
+  const ours = new EntryList(current);
+  const worker = new EntryList(theirs);
 
-  const kept = new Map<string, Note>();
-  for (const [id, note] of ours.byId) {
-    const untouched = old.byId.get(id)?.text === note.text;
-    const changed = worker.byId.get(id);
-    if (changed) kept.set(id, untouched ? { ...note, text: changed.text } : note);
-    // Which of several alike the worker removed cannot be told, so they all stay.
-    else if (!untouched || ours.copiesOf(note.text) > 1 || old.copiesOf(note.text) > 1) kept.set(id, note);
+  const kept = new Map<string, Entry>();
+  for (const [id, entry] of ours.byId) {
+    const isUnchangedByUs = original.byId.get(id)?.text === entry.text;
+    const workerEntry = worker.byId.get(id);
+    if (workerEntry) {
+      kept.set(id, isUnchangedByUs ? { ...entry, text: workerEntry.text } : entry);
+      continue;
+    }
+    // The worker's copy lacks this entry. Among identical entries it is unclear which one was removed, so all stay.
+    const hasDuplicates = ours.countCopies(entry.text) > 1 || original.countCopies(entry.text) > 1;
+    if (!isUnchangedByUs || hasDuplicates) kept.set(id, entry);
   }
-  const added = additions(old, kept, worker);
-  const merged = [...kept].flatMap(([id, note]) => [note, ...(added.get(id) ?? [])]);
+  const added = collectAdditions(original, kept, worker);
+  const merged = [...kept].flatMap(([id, entry]) => [entry, ...(added.get(id) ?? [])]);
   const all = [...(added.get(TOP) ?? []), ...merged, ...(added.get(END) ?? [])];
-  return all.map(({ gap, text }) => `${[...gap, text].join('\n')}\n`).join('');
+  return all.map(({ blankLinesBefore, text }) => `${[...blankLinesBefore, text].join('\n')}\n`).join('');
 }
 
 const TOP = 'top';
 const END = 'end';
 
-/** The worker's new notes, by the id of the note that each follows. What it appended goes after all that is there. */
-function additions(old: Notes, kept: Map<string, Note>, worker: Notes): Map<string, Note[]> {
-  const notes = [...worker.byId];
-  const lastOld = notes.findLastIndex(([id]) => old.byId.has(id));
-  const added = new Map<string, Note[]>();
-  let above = TOP;
-  for (const [at, [id, note]] of notes.entries()) {
-    if (kept.has(id)) above = id;
-    else if (worker.copiesOf(note.text) > old.copiesOf(note.text)) {
-      const place = at > lastOld ? END : above;
-      const others = added.get(place) ?? [];
-      others.push(note);
-      added.set(place, others);
+/**
+ * Groups the worker's new entries by the id of the entry that they follow, or by TOP. Entries that the worker appended
+ * are grouped by END, so that they go after everything in the current scratchpad.
+ */
+function collectAdditions(original: EntryList, kept: Map<string, Entry>, worker: EntryList): Map<string, Entry[]> {
+  const entries = [...worker.byId];
+  const lastOriginalIndex = entries.findLastIndex(([id]) => original.byId.has(id));
+  const added = new Map<string, Entry[]>();
+  let previousId = TOP;
+  for (const [index, [id, entry]] of entries.entries()) {
+    if (kept.has(id)) previousId = id;
+    else if (worker.countCopies(entry.text) > original.countCopies(entry.text)) {
+      const anchor = index > lastOriginalIndex ? END : previousId;
+      const group = added.get(anchor) ?? [];
+      group.push(entry);
+      added.set(anchor, group);
     }
   }
   return added;

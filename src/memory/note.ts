@@ -1,65 +1,63 @@
-// A note is a Markdown file, with or without front matter. The files are the only truth.
+// The file format of a memory note: Markdown with optional front matter. The files are the only storage.
 import { createHash } from 'node:crypto';
 import { parse, stringify } from 'yaml';
 import { HatsError, messageOf } from '../base/errors.js';
 import { asList, asText, defined, isObject } from '../base/json.js';
 
 export interface Note {
-  /** Its path from its memory's folder, without `.md`. The user's own start with `user/`. */
+  /** The note's path inside the memory folder, without `.md`. The ids of the user's notes start with `user/`. */
   id: string;
   path: string;
-  /** Set where only that hat is given it. */
+  /** Set if the note is only for this hat. */
   hat?: string;
   tags: string[];
   text: string;
 }
 
 const FRONT_MATTER = /^---[ \t]*\n(?:(.*?)\n)?---[ \t]*(?:\n|$)/s;
-/** Lines that need no YAML parser, which would take a second for some thousands of notes. */
+/** Matches a line simple enough to read without the YAML parser, which takes a second for a few thousand notes. */
 const PLAIN_LINE = /^\w+: (?:[\w. -]+|"[^"\\]*"|\[[\w, -]*\])$/;
 
-function tagsIn(front: string): string[] {
-  const lines = front.split('\n');
-  const split = (list: string) => list.match(/[^\s,[\]"]+/g) ?? [];
+function parseTags(frontMatter: string): string[] {
+  const lines = frontMatter.split('\n');
+  const splitList = (list: string) => list.match(/[^\s,[\]"]+/g) ?? [];
   if (lines.every((line) => PLAIN_LINE.test(line)))
-    return split(lines.find((line) => line.startsWith('tags:'))?.slice(5) ?? '');
-  const fields: unknown = parse(front, { logLevel: 'error' }) ?? {};
-  if (!isObject(fields)) throw new Error('it is no map of keys');
-  return [...asList(fields.tags).map(String), ...split(asText(fields.tags))];
+    return splitList(lines.find((line) => line.startsWith('tags:'))?.slice(5) ?? '');
+  const fields: unknown = parse(frontMatter, { logLevel: 'error' }) ?? {};
+  if (!isObject(fields)) throw new Error('it is not a YAML map');
+  return [...asList(fields.tags).map(String), ...splitList(asText(fields.tags))];
 }
 
 export function parseNote(file: string): Pick<Note, 'tags' | 'text'> {
   if (!/^---[ \t]*\n/.test(file)) return { tags: [], text: file.trim() };
-  const [whole, front = ''] = FRONT_MATTER.exec(file) ?? [];
+  const [frontMatterBlock, frontMatter = ''] = FRONT_MATTER.exec(file) ?? [];
   try {
-    if (whole === undefined) throw new Error('it never ends');
-    return { tags: tagsIn(front), text: file.slice(whole.length).trim() };
+    if (frontMatterBlock === undefined) throw new Error('it has no closing ---');
+    return { tags: parseTags(frontMatter), text: file.slice(frontMatterBlock.length).trim() };
   } catch (error) {
     throw new HatsError(`its front matter is broken (${messageOf(error).split('\n')[0]})`);
   }
 }
 
-export interface Origin {
+export interface NoteMetadata {
   tags?: string[];
   run?: string;
   hat?: string;
 }
 
-export function formatNote(text: string, { tags = [], run, hat }: Origin): string {
-  const front = stringify(defined({ version: 1, tags, run, hat }), { collectionStyle: 'any' });
-  return `---\n${front}---\n\n${text}\n`;
+export function formatNote(text: string, { tags = [], run, hat }: NoteMetadata): string {
+  const frontMatter = stringify(defined({ version: 1, tags, run, hat }), { collectionStyle: 'any' });
+  return `---\n${frontMatter}---\n\n${text}\n`;
 }
 
-export const gistOf = (text: string) => text.toLowerCase().replace(/\s+/g, ' ').trim();
+/** Two notes are duplicates if their normalized texts are equal. */
+export const normalizeNoteText = (text: string) => text.toLowerCase().replace(/\s+/g, ' ').trim();
 
-/** The same text always gets the same name, so that two who save it at once save one note. */
-export function nameFor(text: string): string {
-  const words =
-    gistOf(text)
-      .match(/[\p{L}\p{N}]+/gu)
-      ?.slice(0, 6)
-      .join('-') ?? '';
-  return [[...words].slice(0, 48).join(''), createHash('sha256').update(gistOf(text)).digest('hex').slice(0, 8)]
-    .filter(Boolean)
-    .join('-');
+/** The same text always gets the same name, so two processes that save it at once create only one note. */
+export function deriveNoteName(text: string): string {
+  const normalized = normalizeNoteText(text);
+  const firstWords = normalized.match(/[\p{L}\p{N}]+/gu)?.slice(0, 6) ?? [];
+  const slug = [...firstWords.join('-')].slice(0, 48).join('');
+  const hash = createHash('sha256').update(normalized).digest('hex').slice(0, 8);
+  return slug ? `${slug}-${hash}` : hash;
 }

@@ -1,3 +1,5 @@
+// A scratchpad is a Markdown file in which agents keep notes and a task list from one step to the next. The hats share
+// one by default, and a hat may have its own.
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { codeOf } from '../base/errors.js';
@@ -25,9 +27,9 @@ export function makeScratchpadFolders(cwd: string, preset: Preset): void {
   for (const path of scratchpadsOf(preset)) mkdirSync(dirname(resolve(cwd, path)), { recursive: true });
 }
 
-/** Agents write this file, so whatever is in its place must not end the run. */
+/** Returns undefined if the file is missing or is a folder. Agents control this path, and that must not end the run. */
 export function scratchpadBytes(path: string): Buffer | undefined {
-  // This is asked several times a step, and an exception costs more than a look.
+  // This runs several times in each step, and checking first is cheaper than catching an exception.
   if (!existsSync(path)) return undefined;
   try {
     return ifPresent(() => readStart(path));
@@ -41,6 +43,7 @@ export function readScratchpad(cwd: string, path: string): string {
   return decodeLoosely(scratchpadBytes(resolve(cwd, path)) ?? Buffer.alloc(0));
 }
 
+/** Returns the unfinished tasks of all scratchpads, limited in number and length for use in a message. */
 export function openTasksIn(cwd: string, preset: Preset): string[] {
   const tasks = scratchpadsOf(preset).flatMap((path) => openTasks(readScratchpad(cwd, path)));
   return tasks.slice(0, LIMITS.eventsPerStep).map((task) => oneLine(task, 100));

@@ -3,7 +3,7 @@ import Ajv from 'ajv';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import schema from '../../schemas/scenarios.schema.json';
-import { builtInText, collection } from '../../src/authoring/collection.js';
+import { collection, readBuiltInPreset } from '../../src/authoring/collection.js';
 import { flowGraph } from '../../src/authoring/flow-graph.js';
 import { testScenarios } from '../../src/authoring/scenarios/suite.js';
 import { isReadOnly } from '../../src/preset/agents.js';
@@ -28,7 +28,7 @@ describe.each(collection())('the built-in preset $name', ({ name, pattern, purpo
   it('passes scenarios that cover every edge', () => {
     const { passed, report } = testScenarios([`presets/${name}.test.yml`], { cwd: ROOT, strict: true });
     expect(passed, report).toBe(true);
-    expect(fitsSchema(parse(builtInText(`${name}.test`)))).toBe(true);
+    expect(fitsSchema(parse(readBuiltInPreset(`${name}.test`)))).toBe(true);
   });
 
   it('tells each hat of every topic that it may publish, and what not to do', () => {
@@ -37,7 +37,7 @@ describe.each(collection())('the built-in preset $name', ({ name, pattern, purpo
         expect(instructions).toContain(words);
   });
 
-  it('lets only a read-only hat approve, with the diff before it and never by default', () => {
+  it('lets only a read-only hat approve, with the diff in its prompt and never by default', () => {
     for (const hat of preset.hats.filter(({ publishes }) => publishes.some((topic) => topic.endsWith('.approved')))) {
       expect([isReadOnly(preset, hat.key), hat.defaultPublishes]).toEqual([true, undefined]);
       expect(hat.instructions).toContain('{{ changes }}');

@@ -4,14 +4,15 @@ import { drawDot } from '../../src/authoring/draw/dot.js';
 import { drawMermaid } from '../../src/authoring/draw/mermaid.js';
 import { drawSvg } from '../../src/authoring/draw/svg.js';
 import { drawText } from '../../src/authoring/draw/text.js';
-import { edgeLabel, flowGraph } from '../../src/authoring/flow-graph.js';
+import { flowGraph, formatEdgeLabel } from '../../src/authoring/flow-graph.js';
 import { layoutGraph } from '../../src/authoring/graph-layout.js';
 import { loadPreset } from '../../src/preset/load.js';
 import { builtInNames } from '../../src/preset/locate.js';
 import { buildAndReview, hat, PROMISE } from '../support/words.js';
 import { loaded } from './support.js';
 
-const edgesOf = (preset) => flowGraph(loaded(preset)).edges.map((edge) => `${edge.from} ${edgeLabel(edge)} ${edge.to}`);
+const edgesOf = (preset) =>
+  flowGraph(loaded(preset)).edges.map((edge) => `${edge.from} ${formatEdgeLabel(edge)} ${edge.to}`);
 
 describe('the flow graph', () => {
   it('leads from the start through the hats and the coordinator to the end', () => {
@@ -81,7 +82,7 @@ describe('the layout', () => {
       expect([touches(points[0], boxOf(from)), touches(points.at(-1), boxOf(to))]).toEqual([true, true]);
   });
 
-  it('takes hats named like an object’s own properties', () => {
+  it('accepts hats named like an object’s own properties', () => {
     const hats = { constructor: hat('build.task', ['next']), toString: hat('next', []) };
     const { nodes } = layoutGraph(flowGraph(loaded({ hats })));
     expect(new Set(nodes.map(({ y }) => y)).size).toBe(5);

@@ -35,7 +35,7 @@ describe('init', () => {
     ]);
   });
 
-  it('keeps a task that is there', () => {
+  it('keeps an existing task', () => {
     const cwd = folderWith({ 'PROMPT.md': 'mine' });
     expect(init(cwd, { preset: 'solo' })).toEqual({ written: ['hats.yml'], needsTask: false });
     expect(read(cwd, 'PROMPT.md')).toBe('mine');
@@ -52,10 +52,10 @@ describe('init', () => {
     expect(fs.readdirSync(cwd)).toEqual([]);
   });
 
-  it('writes nothing where hats.yml is, even as a link that leads nowhere', () => {
+  it('writes nothing if hats.yml exists, even as a broken link', () => {
     const cwd = folderWith({});
     fs.symlinkSync('elsewhere.yml', join(cwd, 'hats.yml'));
-    expect(() => init(cwd, { preset: 'solo' })).toThrow('hats.yml is there already');
+    expect(() => init(cwd, { preset: 'solo' })).toThrow('hats.yml already exists');
     expect(fs.readdirSync(cwd)).toEqual(['hats.yml']);
   });
 });
@@ -70,7 +70,7 @@ describe('new', () => {
     expect(report).toContain(`\n${preset}: `);
   });
 
-  it('points editors at schemas that are there', () => {
+  it('points editors at schemas that exist', () => {
     const cwd = folderWith({});
     const titles = Object.values(newPreset(cwd, 'mine', 'pipeline')).map((file) => {
       const [, address] = /^# yaml-language-server: \$schema=(\S+)\n/.exec(read(cwd, file));
@@ -81,7 +81,7 @@ describe('new', () => {
 
   it.each(['mine', '', 'flows/', '..', 'other.test'])('writes nothing for the name "%s"', (name) => {
     const cwd = folderWith({ 'mine.test.yml': 'mine' });
-    expect(() => newPreset(cwd, name, 'pipeline')).toThrow(/is there already|cannot name a preset/);
+    expect(() => newPreset(cwd, name, 'pipeline')).toThrow(/already exists|not a valid preset name/);
     expect([fs.readdirSync(cwd), read(cwd, 'mine.test.yml')]).toEqual([['mine.test.yml'], 'mine']);
   });
 });

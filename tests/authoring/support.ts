@@ -5,7 +5,7 @@ import { loadPreset } from '../../src/preset/load.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 import { buildAndReview } from '../support/words.js';
 
-/** A folder with these files. Any content but text is written as YAML. */
+/** Creates a folder with these files. Content that is not a string is written as YAML. */
 export function folderWith(files) {
   const cwd = scratchFolder();
   for (const [name, content] of Object.entries(files))
@@ -13,7 +13,7 @@ export function folderWith(files) {
   return cwd;
 }
 
-/** A preset file: a builder and a reviewer, unless it is given other hats. */
+/** Returns the content of a preset file. Its default hats are a builder and a reviewer. */
 export const presetFile = ({ loop = {}, ...rest } = {}) => ({
   event_loop: { starting_event: 'build.task', ...loop },
   hats: buildAndReview(),

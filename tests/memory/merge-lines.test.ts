@@ -40,7 +40,7 @@ describe('merging scratchpads', () => {
     fc.assert(property, { seed: 8, numRuns: 1000 });
   });
 
-  it('takes 100,000 lines that are all alike', () => {
+  it('handles 100,000 identical lines', () => {
     const base = 'same\n'.repeat(100_000);
     expect(mergeLines(base, `${base}ours\n`, base + base)).toBe(`${base}ours\n${base}`);
   });

@@ -1,4 +1,4 @@
-// Brings a collection onto this machine, and runs nothing of it.
+// Downloads or unpacks a collection (a folder of shared presets) without running any of its code.
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { extract, type ReadEntry } from 'tar';
@@ -8,25 +8,30 @@ import { LIMITS } from '../../base/limits.js';
 import { capture } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
 
-export interface Fetched {
+export interface FetchedCollection {
   folder: string;
-  /** Where it came from, with no password. */
+  /** Where the collection came from, with any credentials removed. */
   source: string;
-  /** The commit, or the file that npm gave. */
+  /** The git commit, or the name of the tarball that npm downloaded. */
   revision?: string;
   name: string;
 }
 
 const TARBALL = /\.(tgz|tar\.gz)$/;
 const GIT_URL = /^(git\+)?(https?|ssh|git|file):\/\/|^[\w.-]+@[\w.-]+:/;
-/** No more than a name and a version, since npm builds a package that comes from git or a folder. */
+/** Matches only a package name and version, because npm runs build scripts for a package from git or a folder. */
 const PACKAGE = /^(?:npm:)?((?:@\w[\w.-]*\/)?\w[\w.-]*(?:@[\w^~<>=*][\w.+^~<>=* -]*)?)$/;
 
-const withoutLogin = (text: string) => text.replace(/(?<=https?:\/\/)[^/@\s]*@/g, '');
-const nameOf = (source: string) =>
+const removeCredentials = (text: string) => text.replace(/(?<=https?:\/\/)[^/@\s]*@/g, '');
+const deriveCollectionName = (source: string) =>
   (source.split(/[/:]/).findLast(Boolean) ?? '').replace(/\.git$|(-\d+\.\d+\.\d+.*)?\.(tgz|tar\.gz)$|@.*/, '');
 
-export async function fetchCollection(typed: string, cwd: string, supervisor: Supervisor): Promise<Fetched> {
+/** `location` is a folder, a tarball, a git URL with an optional `#ref`, or an npm package. */
+export async function fetchCollection(
+  location: string,
+  cwd: string,
+  supervisor: Supervisor,
+): Promise<FetchedCollection> {
   const scratch = join(supervisor.tempDir, 'fetched');
   mkdirSync(scratch);
   const run = async (command: string, ...args: string[]) => {
@@ -38,62 +43,78 @@ export async function fetchCollection(typed: string, cwd: string, supervisor: Su
       cwd: where,
       env: { GIT_TERMINAL_PROMPT: '0' },
     });
-    if (code !== 0) throw new HatsError(withoutLogin(`${typed} could not be fetched. ${command} said:\n${said}`));
+    if (code !== 0)
+      throw new HatsError(removeCredentials(`${location} could not be fetched. ${command} said:\n${said}`));
     return stdout.trim();
   };
-  const unpacked = (file: string, strip: number) => unpack(file, join(supervisor.tempDir, 'unpacked'), strip);
+  const unpackToTemp = (file: string, strip: number) => unpack(file, join(supervisor.tempDir, 'unpacked'), strip);
 
-  const path = resolve(cwd, typed);
+  const path = resolve(cwd, location);
   if (existsSync(path) && /\.(ya?ml|md)$/.test(path) && statSync(path).isFile())
-    throw new HatsError(`${typed} is one file, and a collection is a folder. Add its folder, or run it with -c.`);
+    throw new HatsError(`${location} is one file, and a collection is a folder. Add its folder, or run it with -c.`);
   if (existsSync(path))
-    return { folder: statSync(path).isDirectory() ? path : unpacked(path, 1), source: path, name: nameOf(path) };
+    return {
+      folder: statSync(path).isDirectory() ? path : unpackToTemp(path, 1),
+      source: path,
+      name: deriveCollectionName(path),
+    };
 
-  const source = withoutLogin(typed);
-  if (GIT_URL.test(typed) && !TARBALL.test(typed)) {
-    const [url = '', ref] = typed.replace(/^git\+/, '').split('#');
+  const source = removeCredentials(location);
+  if (GIT_URL.test(location) && !TARBALL.test(location)) {
+    const [url = '', ref] = location.replace(/^git\+/, '').split('#');
     await run('git', 'clone', '--quiet', '--bare', '--template=', '--', url, '.');
     const revision = await run('git', 'rev-parse', '--verify', '--end-of-options', `${ref || 'HEAD'}^{commit}`).catch(
       () => {
         throw new HatsError(
-          `${withoutLogin(url)} has no "${ref || 'HEAD'}". Name a branch, a tag or a commit after the #.`,
+          `${removeCredentials(url)} has no "${ref || 'HEAD'}". Name a branch, a tag or a commit after the #.`,
         );
       },
     );
-    // A filter is a program that the repository's attributes choose.
+    // Filters are turned off, because the repository's attributes could use one to run a program.
     writeFile(join(scratch, 'info/attributes'), '* -filter -export-subst -export-ignore\n');
     await run('git', 'archive', '--output=files.tar', revision);
-    return { folder: unpacked(join(scratch, 'files.tar'), 0), source, revision, name: nameOf(url) };
+    return { folder: unpackToTemp(join(scratch, 'files.tar'), 0), source, revision, name: deriveCollectionName(url) };
   }
 
-  const spec = /^https?:/.test(typed) ? typed : TARBALL.test(typed) ? undefined : PACKAGE.exec(typed)?.[1];
+  const spec = parseNpmSpec(location);
   if (!spec || existsSync(resolve(cwd, spec)))
     throw new HatsError(`${source} is not a folder, a tarball, a git URL or an npm package. Check the path.`);
   await run('npm', 'pack', '--ignore-scripts', `--pack-destination=${scratch}`, '--', spec);
   const [revision = ''] = readdirSync(scratch);
-  return { folder: unpacked(join(scratch, revision), 1), source, revision, name: nameOf(spec) };
+  return { folder: unpackToTemp(join(scratch, revision), 1), source, revision, name: deriveCollectionName(spec) };
 }
 
+/** Returns the argument for `npm pack`: the URL of a tarball, or a package. A local tarball's name is neither. */
+function parseNpmSpec(location: string): string | undefined {
+  if (/^https?:/.test(location)) return location;
+  if (TARBALL.test(location)) return undefined;
+  return PACKAGE.exec(location)?.[1];
+}
+
+/** Extracts a tarball into `folder`, dropping the first `strip` parts of each path. Returns `folder`. */
 function unpack(file: string, folder: string, strip: number): string {
-  let [files, bytes] = [0, 0];
-  const fits = () => files <= LIMITS.collection.files && bytes <= LIMITS.collection.bytes;
+  let files = 0;
+  let bytes = 0;
+  const isWithinLimit = () => files <= LIMITS.collection.files && bytes <= LIMITS.collection.bytes;
   const filter = (_: string, { size }: Pick<ReadEntry, 'size'>) => {
     files++;
     bytes += size;
-    return fits();
+    return isWithinLimit();
   };
   mkdirSync(folder);
   try {
-    // Strictly, an entry that would be written outside the folder is an error.
+    // With `strict`, an entry that would be written outside the folder is an error.
     extract({ file, cwd: folder, strip, filter, sync: true, strict: true, preserveOwner: false });
   } catch (error) {
     throw new HatsError(
-      `The collection cannot be unpacked (${messageOf(error)}). It must hold no path or link that leads out of it.`,
+      `The collection cannot be unpacked (${messageOf(error)}). It must not contain a path or link that leads outside it.`,
     );
   }
-  if (!fits()) throw tooLarge();
+  if (!isWithinLimit()) throw createTooLargeError();
   return folder;
 }
 
-export const tooLarge = () =>
-  new HatsError('The collection is past the limit of 2,000 files and 20 MB. Add a folder that holds only the presets.');
+export const createTooLargeError = () =>
+  new HatsError(
+    'The collection is over the limit of 2,000 files or 20 MB. Add a folder that contains only the presets.',
+  );

@@ -1,4 +1,5 @@
-// `hats add`: a collection is checked in a temporary folder, and takes its place only then.
+// Installs a collection (a folder of shared presets) for `hats add`. The collection is validated in a temporary folder,
+// and moved into place only if it has no errors.
 import { createHash } from 'node:crypto';
 import {
   chmodSync,
@@ -23,29 +24,33 @@ import { type Diagnostic, formatDiagnostics, hasErrors } from '../../preset/diag
 import { checkPreset, loadPreset } from '../../preset/load.js';
 import { builtInNames, presetFolders, presetsUnder } from '../../preset/locate.js';
 import { withSupervisor } from '../../process/capture.js';
-import { fetchCollection, tooLarge } from './fetch.js';
-import { type Power, powersOf } from './powers.js';
+import { createTooLargeError, fetchCollection } from './fetch.js';
+import { type Capability, listCapabilities } from './powers.js';
 
-/** Where a collection came from, and a digest of each of its files. */
-const RECORD = '.hats-source.json';
+/** This file records where an installed collection came from, and a hash of each of its files. */
+const SOURCE_FILE = '.hats-source.json';
 
-export interface Added {
+export interface AddedCollection {
   folder: string;
-  /** Where the collection that it took the place of had come from, if that is another source. */
+  /** The source of the collection that was replaced, if it differs from the new source. */
   formerSource?: string;
   replaced: boolean;
-  presets: { name: string; powers: Power[] }[];
+  presets: { name: string; powers: Capability[] }[];
   warnings: Diagnostic[];
 }
 
-export function addCollection(typed: string, options: { cwd: string; as?: string; global?: boolean }): Promise<Added> {
+export function addCollection(
+  location: string,
+  options: { cwd: string; as?: string; global?: boolean },
+): Promise<AddedCollection> {
   const { cwd } = options;
   return withSupervisor(process.env, async (supervisor) => {
-    const { folder: fetched, source, revision, ...found } = await fetchCollection(typed, cwd, supervisor);
-    const name = checkedName(options.as ?? found.name);
+    const { folder: fetched, source, revision, name: defaultName } = await fetchCollection(location, cwd, supervisor);
+    const name = validateName(options.as ?? defaultName);
     const folder = join(presetFolders()[options.global ? 1 : 0], name);
-    const [target, staged] = [resolve(cwd, folder), join(realpathSync(supervisor.tempDir), 'staged', name)];
-    const former = uneditedSource(target, folder);
+    const target = resolve(cwd, folder);
+    const staged = join(realpathSync(supervisor.tempDir), 'staged', name);
+    const previousSource = checkReplaceable(target, folder);
     copyFiles(realpathSync(fetched), staged);
 
     const files = presetsUnder(staged);
@@ -62,77 +67,84 @@ export function addCollection(typed: string, options: { cwd: string; as?: string
       throw new HatsError(`${formatDiagnostics(diagnostics)}\nThe collection has errors, so nothing was added.`);
 
     writeFile(
-      join(staged, RECORD),
-      `${JSON.stringify({ version: 1, source, revision, files: digestsOf(staged) }, null, 2)}\n`,
+      join(staged, SOURCE_FILE),
+      `${JSON.stringify({ version: 1, source, revision, files: hashFiles(staged) }, null, 2)}\n`,
     );
     replaceFolder(target, staged);
     const presets = files.map((file) => ({
       name: join(name, file.replace(/\.ya?ml$/, '')),
-      powers: powersOf(loadPreset(join(target, file), { cwd })),
+      powers: listCapabilities(loadPreset(join(target, file), { cwd })),
     }));
-    const formerSource = former === source ? undefined : former;
-    return { folder, formerSource, replaced: former !== undefined, presets, warnings: diagnostics };
+    const formerSource = previousSource === source ? undefined : previousSource;
+    return { folder, formerSource, replaced: previousSource !== undefined, presets, warnings: diagnostics };
   });
 }
 
-function checkedName(name: string): string {
+function validateName(name: string): string {
   if (!/^\w[\w.-]{0,99}$/.test(name))
-    throw new HatsError(`"${name}" cannot name a collection. Pass --as NAME, in letters, digits, _ and -.`);
+    throw new HatsError(`"${name}" is not a valid collection name. Pass --as NAME, using letters, digits, _ and -.`);
   if (name === 'presets' || builtInNames().some((builtIn) => builtIn.startsWith(`${name}/`)))
     throw new HatsError(`Built-in presets are found under "${name}". Pass --as NAME with another name.`);
   return name;
 }
 
-/** A link to one of its own files becomes a copy. */
+/** Copies a collection. A symbolic link to one of its own files becomes a copy, and any other link is an error. */
 function copyFiles(from: string, to: string): void {
   const names = allFilesUnder(from, LIMITS.collection);
-  if (!names) throw tooLarge();
-  for (const name of names.filter((name) => name !== RECORD && !name.startsWith('.agent/runs/'))) {
-    const real = ifPresent(() => realpathSync(join(from, name)));
-    if (!real || !isInside(from, real) || !statSync(real).isFile())
-      throw new HatsError(`${name} is a link that leads to no file of the collection. Put a copy in its place.`);
-    cpSync(real, join(to, name));
-    chmodSync(join(to, name), statSync(real).mode & 0o111 ? 0o755 : 0o644);
+  if (!names) throw createTooLargeError();
+  for (const name of names.filter((name) => name !== SOURCE_FILE && !name.startsWith('.agent/runs/'))) {
+    const realPath = ifPresent(() => realpathSync(join(from, name)));
+    if (!realPath || !isInside(from, realPath) || !statSync(realPath).isFile())
+      throw new HatsError(
+        `${name} is a link to something other than a file of the collection. Replace it with a copy.`,
+      );
+    cpSync(realPath, join(to, name));
+    chmodSync(join(to, name), statSync(realPath).mode & 0o111 ? 0o755 : 0o644);
   }
 }
 
-function digestsOf(folder: string): Record<string, string> {
-  const digest = (name: string) =>
+function hashFiles(folder: string): Record<string, string> {
+  const hashFile = (name: string) =>
     createHash('sha256')
       .update(readFileSync(join(folder, name)))
       .digest('hex');
-  const names = (allFilesUnder(folder) ?? []).filter((name) => name !== RECORD && !/__pycache__|\.DS_Store/.test(name));
-  return Object.fromEntries(names.map((name) => [name, digest(name)]));
+  const names = (allFilesUnder(folder) ?? []).filter(
+    (name) => name !== SOURCE_FILE && !/__pycache__|\.DS_Store/.test(name),
+  );
+  return Object.fromEntries(names.map((name) => [name, hashFile(name)]));
 }
 
-/** Where the collection at `target` came from, if there is one. It throws unless that can be replaced with no loss. */
-function uneditedSource(target: string, folder: string): string | undefined {
+/**
+ * Throws if replacing `target` would lose the user's files or edits. Returns the source of the collection installed
+ * there, or undefined if there is none.
+ */
+function checkReplaceable(target: string, folder: string): string | undefined {
   if (!existsSync(target)) return undefined;
   const fix = 'so nothing was changed. Move it away, or pass --as NAME.';
-  const record = parseObject(readIfPresent(join(target, RECORD))?.toString() ?? '');
+  const record = parseObject(readIfPresent(join(target, SOURCE_FILE))?.toString() ?? '');
   if (!record) throw new HatsError(`${folder} was not made by \`hats add\`, ${fix}`);
-  const [then, now] = [asObject(record.files), digestsOf(target)];
-  const edited = Object.keys({ ...then, ...now }).filter((name) => then[name] !== now[name]);
+  const installedHashes = asObject(record.files);
+  const currentHashes = hashFiles(target);
+  const allNames = Object.keys({ ...installedHashes, ...currentHashes });
+  const edited = allNames.filter((name) => installedHashes[name] !== currentHashes[name]);
   if (edited.length > 0) throw new HatsError(`${folder} has been edited (${listSome(edited)}), ${fix}`);
   return asText(record.source);
 }
 
-/** Hidden names keep a copy that a crash leaves behind from being taken for a collection. */
+/** The temporary copies have hidden names, so that one left by a crash is not mistaken for a collection. */
 function replaceFolder(target: string, source: string): void {
-  const [next, old] = ['new', 'old'].map((kind) => join(dirname(target), `.${basename(target)}.${kind}`)) as [
-    string,
-    string,
-  ];
-  const tidy = () => {
+  const next = join(dirname(target), `.${basename(target)}.new`);
+  const old = join(dirname(target), `.${basename(target)}.old`);
+  const removeTemporaryCopies = () => {
     for (const path of [next, old]) rmSync(path, { recursive: true, force: true });
   };
-  tidy();
+  removeTemporaryCopies();
   mkdirSync(dirname(target), { recursive: true });
   try {
     cpSync(source, next, { recursive: true });
     ifPresent(() => renameSync(target, old));
     renameSync(next, target);
   } finally {
-    tidy();
+    removeTemporaryCopies();
   }
 }

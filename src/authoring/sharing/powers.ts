@@ -1,20 +1,16 @@
+// Lists what a preset can do on the user's machine, so that `hats add` can show it before the preset is run.
 import { quote } from 'shlex';
-import { agentsOf, rolesOf } from '../../preset/agents.js';
+import { type AgentSpec, agentsOf, rolesOf } from '../../preset/agents.js';
 import { shellCommandsOf } from '../../preset/placeholders.js';
 import type { Preset } from '../../preset/types.js';
 
-export type Power = [purpose: string, what: string];
+export type Capability = [purpose: string, detail: string];
 
-/** All in a preset that starts a program, sends data away, or widens what an agent may do. */
-export function powersOf(preset: Preset): Power[] {
+/** Returns everything in a preset that starts a program, sends data elsewhere, or widens an agent's permissions. */
+export function listCapabilities(preset: Preset): Capability[] {
   const { loop, notify } = preset;
   const agents = rolesOf(preset).flatMap((role) =>
-    agentsOf(preset, role).flatMap(({ name, command, args, permissions, baseUrl, mcp = [] }) => [
-      [`server that gets the key of ${role}`, baseUrl],
-      ...mcp.map((server) => [`MCP server of ${role}`, [server.command, ...server.args].map(quote).join(' ')]),
-      [`agent of ${role}`, (command || args.length > 0) && [command ?? name, ...args].map(quote).join(' ')],
-      [`permissions of ${role}`, permissions === 'full' && permissions],
-    ]),
+    agentsOf(preset, role).flatMap((spec) => listAgentCapabilities(role, spec)),
   );
   return [
     ['verify', loop.verify],
@@ -23,5 +19,17 @@ export function powersOf(preset: Preset): Power[] {
     ['webhook', notify?.webhook],
     ...Object.entries(preset.sandbox ?? {}).map(([key, list]) => [`sandbox.${key}`, list.join(', ')]),
     ...agents,
-  ].filter((power): power is Power => typeof power[1] === 'string');
+  ].filter((entry): entry is Capability => typeof entry[1] === 'string');
 }
+
+function listAgentCapabilities(role: string, spec: AgentSpec): Capability[] {
+  const { name, command, args, permissions, baseUrl, mcp = [] } = spec;
+  const capabilities: Capability[] = [];
+  if (baseUrl !== undefined) capabilities.push([`server that gets the key of ${role}`, baseUrl]);
+  for (const server of mcp) capabilities.push([`MCP server of ${role}`, formatCommand(server.command, server.args)]);
+  if (command || args.length > 0) capabilities.push([`agent of ${role}`, formatCommand(command ?? name, args)]);
+  if (permissions === 'full') capabilities.push([`permissions of ${role}`, permissions]);
+  return capabilities;
+}
+
+const formatCommand = (command: string, args: string[]) => [command, ...args].map(quote).join(' ');

@@ -1,7 +1,8 @@
-// .ralph/agent/memories.md. It is edited in place, so that what a person wrote between the entries stays.
+// The format of .ralph/agent/memories.md. Edits change the text in place, to keep whatever a person wrote between the
+// entries.
 import { HatsError } from '../../base/errors.js';
 import { byteLength } from '../../base/text.js';
-import { newId } from './store.js';
+import { createUniqueId } from './store.js';
 
 export const SECTIONS = { pattern: 'Patterns', decision: 'Decisions', fix: 'Fixes', context: 'Context' };
 export type MemoryType = keyof typeof SECTIONS;
@@ -16,6 +17,7 @@ export interface RalphMemory {
   created: string;
 }
 
+/** Matches a section heading, or a whole entry: its id, its quoted content, and its tags and date. */
 const ENTRY =
   /^## (.*)|^### (mem-\d+-[0-9a-f]{4})[ \t]*\n+((?:>.*(?:\n|$))+)(?:\n*<!-- tags:(.*?)\| created: *(\S*) *-->\n?)?\n?/gm;
 const BYTES_PER_TOKEN = 4;
@@ -29,7 +31,7 @@ export const splitTags = (list = '') =>
 export function memoriesIn(text: string): RalphMemory[] {
   let type: MemoryType = 'pattern';
   return [...text.matchAll(ENTRY)].flatMap(([, section, id, quoted = '', tags, created = '']) => {
-    type = TYPES.find((known) => SECTIONS[known] === section?.trim()) ?? type;
+    type = TYPES.find((candidate) => SECTIONS[candidate] === section?.trim()) ?? type;
     const content = quoted.replace(/^> ?/gm, '').trim();
     return id && content ? [{ id, memory_type: type, content, tags: splitTags(tags), created }] : [];
   });
@@ -44,10 +46,10 @@ export function memoryById(text: string, id: string): RalphMemory {
 export const entryOf = ({ id, content, tags, created }: RalphMemory) =>
   `### ${id}\n${content.replace(/^/gm, '> ')}\n<!-- tags: ${tags.join(', ')} | created: ${created} -->\n`;
 
-/** A new entry goes first in its section. */
+/** Adds an entry at the top of its section. Returns the new text of the file, and the entry. */
 export function withMemory(file: string, fields: Omit<RalphMemory, 'id' | 'created'>): [string, RalphMemory] {
   const tags = fields.tags.map((tag) => tag.replace(/[\s|>]+/g, ' '));
-  const memory = { id: newId('mem', file), ...fields, tags, created: new Date().toISOString().slice(0, 10) };
+  const memory = { id: createUniqueId('mem', file), ...fields, tags, created: new Date().toISOString().slice(0, 10) };
   const heading = new RegExp(`^## ${SECTIONS[memory.memory_type]}[ \\t]*\\n`, 'm');
   const text = file.trim() ? file.replace(/[^\n]$/, '$&\n') : EMPTY;
   const whole = heading.test(text) ? text : `${text}\n## ${SECTIONS[memory.memory_type]}\n`;
@@ -55,23 +57,27 @@ export function withMemory(file: string, fields: Omit<RalphMemory, 'id' | 'creat
 }
 
 export function withoutMemory(text: string, id: string): [string, RalphMemory] {
-  return [text.replace(ENTRY, (whole, _, found) => (found === id ? '' : whole)), memoryById(text, id)];
+  return [text.replace(ENTRY, (whole, _, entryId) => (entryId === id ? '' : whole)), memoryById(text, id)];
 }
 
-/** As Markdown, cut after the last whole entry that fits in `budget` tokens. 0 is no limit. */
+/** Formats memories as Markdown, up to the last whole entry that fits in `budget` tokens. 0 means no limit. */
 export function primed(memories: RalphMemory[], budget = 0): string {
+  if (memories.length === 0) return '';
   let text = '# Memories\n';
-  let type: MemoryType | undefined;
-  for (const memory of TYPES.flatMap((wanted) => memories.filter(({ memory_type }) => memory_type === wanted))) {
-    const next = `${text}${memory.memory_type === type ? '' : `\n## ${SECTIONS[memory.memory_type]}\n`}\n${entryOf(memory)}`;
-    if (budget > 0 && byteLength(next) > budget * BYTES_PER_TOKEN)
-      return `${text}\n<!-- truncated at the budget of ${budget} tokens -->\n`;
-    [text, type] = [next, memory.memory_type];
+  for (const type of TYPES) {
+    const section = memories.filter((memory) => memory.memory_type === type);
+    for (const [index, memory] of section.entries()) {
+      const heading = index === 0 ? `\n## ${SECTIONS[type]}\n` : '';
+      const extended = `${text}${heading}\n${entryOf(memory)}`;
+      if (budget > 0 && byteLength(extended) > budget * BYTES_PER_TOKEN)
+        return `${text}\n<!-- truncated at the budget of ${budget} tokens -->\n`;
+      text = extended;
+    }
   }
-  return type ? text : '';
+  return text;
 }
 
-/** Those that `primed` would show. */
+/** Returns the memories that fit in `budget` tokens when they are formatted as Markdown. */
 export function withinBudget(memories: RalphMemory[], budget?: number): RalphMemory[] {
   const shown = new Set(memoriesIn(primed(memories, budget)).map(({ id }) => id));
   return memories.filter(({ id }) => shown.has(id));

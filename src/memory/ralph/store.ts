@@ -1,4 +1,5 @@
-// What Ralph's two files share.
+// Reads and writes the task and memory files of Ralph, another agent orchestrator whose presets hats can run. Agents in
+// those presets use the files through `ralph tools`.
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
@@ -11,17 +12,17 @@ export const MEMORIES_FILE = `${RALPH_FOLDER}/memories.md`;
 
 export const readStore = (path: string) => decodeLoosely(ifPresent(() => readStart(path)) ?? Buffer.alloc(0));
 
-export function newId(kind: 'task' | 'mem', taken: string): string {
+export function createUniqueId(kind: 'task' | 'mem', existingText: string): string {
   const id = `${kind}-${Math.floor(Date.now() / 1000)}-${randomBytes(2).toString('hex')}`;
-  return taken.includes(id) ? newId(kind, taken) : id;
+  return existingText.includes(id) ? createUniqueId(kind, existingText) : id;
 }
 
-/** Changes a file under a lock, so that workers who write at one moment lose nothing. */
+/** Changes a file under a lock, so that concurrent writers do not overwrite each other. */
 export async function changeStore<Result>(path: string, change: (text: string) => [text: string, result: Result]) {
   const { lock } = (await import('proper-lockfile')).default;
   mkdirSync(dirname(path), { recursive: true });
   const file = existsSync(path) ? realpathSync(path) : path;
-  // Ralph's own NAME.lock is a file that stays, and this lock is a folder that goes.
+  // Ralph leaves a permanent file named NAME.lock. This lock is a temporary folder, so it needs another name.
   const release = await lock(file, {
     realpath: false,
     lockfilePath: `${file}.locked`,

@@ -1,7 +1,8 @@
-// .ralph/agent/tasks.jsonl. A line that is no task, and a field that is not known, stay as they are.
+// The format of .ralph/agent/tasks.jsonl, which has one task on each line. Edits keep unknown fields, and lines that
+// are not tasks.
 import { HatsError } from '../../base/errors.js';
 import { asList, asNumber, asText, defined, type JsonObject, parseObject } from '../../base/json.js';
-import { newId } from './store.js';
+import { createUniqueId } from './store.js';
 
 export const STATUSES = ['in_progress', 'open', 'closed', 'failed'] as const;
 
@@ -23,9 +24,9 @@ export type TaskFields = Pick<RalphTask, 'title' | 'priority' | 'description' | 
   blocked_by?: string[];
 };
 
-function taskIn(line: string): (RalphTask & JsonObject) | undefined {
+function parseTask(line: string): (RalphTask & JsonObject) | undefined {
   const fields = parseObject(line);
-  const status = STATUSES.find((known) => known === fields?.status);
+  const status = STATUSES.find((candidate) => candidate === fields?.status);
   if (!fields || !status || !asText(fields.id)) return undefined;
   const { id, title, priority, blocked_by, created } = fields;
   return {
@@ -39,12 +40,14 @@ function taskIn(line: string): (RalphTask & JsonObject) | undefined {
   };
 }
 
-export const tasksIn = (text: string): RalphTask[] => text.split('\n').flatMap((line) => taskIn(line) ?? []);
+export const tasksIn = (text: string): RalphTask[] => text.split('\n').flatMap((line) => parseTask(line) ?? []);
 
 export const isUnfinished = ({ status }: RalphTask) => status === 'open' || status === 'in_progress';
+/** Returns the tasks of one run, or all tasks if `run` is undefined. */
 export const ofRun = (tasks: RalphTask[], run: string | undefined) =>
   tasks.filter(({ loop_id }) => run === undefined || loop_id === run);
 
+/** A task is ready if it is open and every task that blocks it is closed. */
 export function isReady({ status, blocked_by }: RalphTask, all: RalphTask[]): boolean {
   return status === 'open' && blocked_by.every((id) => all.find((task) => task.id === id)?.status === 'closed');
 }
@@ -55,25 +58,25 @@ export function taskById(text: string, id: string): RalphTask {
   return task;
 }
 
-const now = () => new Date().toISOString().replace('Z', '+00:00');
+const formatNow = () => new Date().toISOString().replace('Z', '+00:00');
 
-function withChanged(text: string, task: RalphTask): string {
+function replaceTask(text: string, task: RalphTask): string {
   return text
     .split('\n')
-    .map((line) => (taskIn(line)?.id === task.id ? JSON.stringify(task) : line))
+    .map((line) => (parseTask(line)?.id === task.id ? JSON.stringify(task) : line))
     .join('\n');
 }
 
-/** A key that is known brings its task up to date. */
+/** Adds a task, or updates the task that has the same key. Returns the new text of the file, and the task. */
 export function withTask(text: string, fields: TaskFields): [string, { task: RalphTask; reused: boolean }] {
   const { title, description, key, priority, blocked_by, loop_id } = fields;
-  const known = key === undefined ? undefined : tasksIn(text).find((task) => task.key === key);
-  if (known) {
-    const task = { ...known, title, priority, ...defined({ description, blocked_by }) };
-    return [withChanged(text, task), { task, reused: true }];
+  const existing = key === undefined ? undefined : tasksIn(text).find((task) => task.key === key);
+  if (existing) {
+    const task = { ...existing, title, priority, ...defined({ description, blocked_by }) };
+    return [replaceTask(text, task), { task, reused: true }];
   }
   const task: RalphTask = {
-    id: newId('task', text),
+    id: createUniqueId('task', text),
     title,
     description,
     key,
@@ -81,14 +84,19 @@ export function withTask(text: string, fields: TaskFields): [string, { task: Ral
     priority,
     blocked_by: blocked_by ?? [],
     loop_id,
-    created: now(),
+    created: formatNow(),
   };
   return [`${text.replace(/[^\n]$/, '$&\n')}${JSON.stringify(task)}\n`, { task, reused: false }];
 }
 
 export function withStatus(text: string, id: string, status: RalphTask['status']): [string, RalphTask] {
   const before = taskById(text, id);
-  const started = before.started ?? (status === 'in_progress' ? now() : undefined);
-  const task = { ...before, status, started, closed: status === 'closed' || status === 'failed' ? now() : undefined };
-  return [withChanged(text, task), task];
+  const started = before.started ?? (status === 'in_progress' ? formatNow() : undefined);
+  const task = {
+    ...before,
+    status,
+    started,
+    closed: status === 'closed' || status === 'failed' ? formatNow() : undefined,
+  };
+  return [replaceTask(text, task), task];
 }
