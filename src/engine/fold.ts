@@ -1,5 +1,6 @@
 import { unreachable } from '../base/errors.js';
 import { defined } from '../base/json.js';
+import { foldVerification } from './checks/check-history.js';
 import { foldBaseline } from './checks/fold-checks.js';
 import { foldEvent } from './fold-events.js';
 import { foldStep } from './fold-steps.js';
@@ -13,6 +14,7 @@ export function fold(state: State, record: JournalRecord): void {
   const afterBreak = record.type === 'run.resumed' || record.type === 'run.rewound';
   if (!afterBreak) state.runtimeMs = runtimeAt(state, record.at);
   state.updatedAt = record.at;
+  foldVerification(state, record);
 
   switch (record.type) {
     case 'run.started':

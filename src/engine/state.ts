@@ -1,5 +1,6 @@
 import type { Reply } from '../protocol/reply.js';
 import type { BestResults } from './checks/best-results.js';
+import type { Verification } from './checks/check-history.js';
 import type { Baseline, Proof } from './checks/types.js';
 import type { Commit } from './publishing.js';
 import type { Ending, RecordOf, RoutedEvent, RunSetup } from './records.js';
@@ -146,6 +147,7 @@ export interface State extends RunSetup {
   /** The ending that an error in them has taken the place of. */
   unpublished?: Ending;
   baseline?: Baseline;
+  verification: Verification;
   /** How many gates in a row had a command that could not run. */
   missingInARow: number;
   /** The steps that large changes have added. */
@@ -196,6 +198,7 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
     commits: [],
     checkpoints: [],
     checkpointing: false,
+    verification: { history: new Map() },
     missingInARow: 0,
     extraParts: 0,
   };

@@ -3,7 +3,8 @@
 import { HatsError } from '../../base/errors.js';
 import { paragraphs } from '../../base/text.js';
 import { listCheckOutput } from '../../checks/watch/check-output.js';
-import type { ChangedFile, Commit } from '../../engine/publishing.js';
+import type { Commit } from '../../engine/publishing.js';
+import { type DeliveredWork, judgeRun } from '../../engine/run-verdict.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { fields, type Git } from '../../git/git.js';
@@ -14,100 +15,103 @@ import { FORMATTERS } from '../../review/formats/index.js';
 import { type PastRun, withFiles } from '../client/inspect.js';
 import type { RunClient } from '../store/storage.js';
 import { nextCommands } from './advice.js';
-import { checksIn } from './report/checks.js';
-import { type RunReport, unverifiedIn, verdictOf } from './report/report.js';
+import type { RunReport } from './report/report.js';
 import { withoutEarlierReport } from './report/revision.js';
 import { reviewOf } from './result.js';
 import { statusOf } from './status.js';
 
-interface Work {
-  files?: ChangedFile[];
+/** What git knows about a run's work. */
+interface RunWork extends DeliveredWork {
   commits: Commit[];
+  /** The git ref that keeps any work which is in no commit. */
   leftOver?: string;
-  /** The files that differ from the last that passed a check. */
-  unchecked?: string[];
 }
 
 export const pastRun = (run: RunClient): PastRun => ({ folder: run.folder, ...run.read() });
 
-/** Those of the agent's own, and of the runs that this one revises, too. */
-async function commitsOf(git: Git, { commits, revises, head, branch }: State): Promise<Commit[]> {
-  const [first, last] = [revises?.commit ?? head?.commit, branch ? `refs/heads/${branch}` : commits.at(-1)?.hash];
-  if (!first || !last || !(await git.resolve(`${last}^{commit}`))) return commits;
-  const log = fields(
-    await git.run(['log', '--no-show-signature', '--reverse', '-z', '--format=%H %s', `${first}..${last}`]),
-  );
-  return log.map((line) => ({ hash: line.slice(0, line.indexOf(' ')), subject: line.slice(line.indexOf(' ') + 1) }));
-}
-
-export async function workIn(
-  { git, scratchpads }: Checkout,
-  files: string,
-  { records, state }: PastRun,
-): Promise<Work> {
-  const { verified } = checksIn(records, state);
-  const output = new Set(await listCheckOutput(git, state));
-  const since = async (tree: string | undefined, except: string[]) =>
-    tree && (await git.resolve(`${tree}^{tree}`))
-      ? (await filesChanged(git, tree, files, except)).filter(({ path }) => !output.has(path))
-      : undefined;
-  const ticked = (state.plan && git.listed(state.plan.file)) || [];
-  const unchecked = verified === 'final' ? [] : await since(verified, scratchpads.concat(ticked));
-  return {
-    files: await since(state.revises?.baseTree ?? state.baseTree, scratchpads),
-    commits: await commitsOf(git, state),
-    leftOver: (await git.resolve(leftOverRef(state.run))) && leftOverRef(state.run),
-    unchecked: unchecked?.map(({ path }) => path),
-  };
-}
-
-/** What git knows of a run's work, seen from outside the run. */
-export async function readWork(past: PastRun): Promise<Work> {
-  const { records, state } = past;
-  const withoutGit = {
-    commits: state.commits,
-    unchecked: checksIn(records, state).verified === 'final' ? [] : undefined,
-  };
-  if (!state.git) return withoutGit;
-  return withFiles(past, { warn() {} }, (checkout, files) => workIn(checkout, files, past)).catch((error) => {
-    // The repository or the branch may be gone, and the journal still has much to tell.
-    if (error instanceof HatsError) return withoutGit;
-    throw error;
+/** Lists the run's commits, including those that an agent made itself and those of the runs that this one revises. */
+async function listCommits(git: Git, { commits, revises, head, branch }: State): Promise<Commit[]> {
+  const start = revises?.commit ?? head?.commit;
+  const end = branch ? `refs/heads/${branch}` : commits.at(-1)?.hash;
+  if (!start || !end || !(await git.resolve(`${end}^{commit}`))) return commits;
+  const log = await git.run(['log', '--no-show-signature', '--reverse', '-z', '--format=%H %s', `${start}..${end}`]);
+  return fields(log).map((line) => {
+    const space = line.indexOf(' ');
+    return { hash: line.slice(0, space), subject: line.slice(space + 1) };
   });
 }
 
-export function reportOf({ folder, records, state }: PastRun, { unchecked, ...work }: Work, live: boolean): RunReport {
-  const status = statusOf(state, live);
+/** Reads a run's work from a checkout that is already open. `finalTree` is a tree or a ref with the delivered files. */
+export async function workIn({ git, scratchpads }: Checkout, finalTree: string, { state }: PastRun): Promise<RunWork> {
+  const checkOutput = new Set(await listCheckOutput(git, state));
+  const listChangesSince = async (tree: string | undefined, ignoredPaths: string[]) => {
+    if (!tree || !(await git.resolve(`${tree}^{tree}`))) return undefined;
+    const files = await filesChanged(git, tree, finalTree, ignoredPaths);
+    return files.filter(({ path }) => !checkOutput.has(path));
+  };
+
+  const { verified } = state.verification;
+  const verifiedTree = verified?.kind === 'tree' ? verified.tree : undefined;
+  // hats ticks a plan's tasks after their check has passed, so that change does not count as unverified.
+  const planFile = state.plan && git.listed(state.plan.file);
+  const changedSinceVerified = await listChangesSince(verifiedTree, scratchpads.concat(planFile || []));
+  const leftOver = leftOverRef(state.run);
+  return {
+    files: await listChangesSince(state.revises?.baseTree ?? state.baseTree, scratchpads),
+    commits: await listCommits(git, state),
+    leftOver: (await git.resolve(leftOver)) ? leftOver : undefined,
+    changedSinceVerified: changedSinceVerified?.map(({ path }) => path),
+  };
+}
+
+/** Reads a run's work from outside the run's own process. */
+export async function readWork(past: PastRun): Promise<RunWork> {
+  const fromJournal = { commits: past.state.commits };
+  if (!past.state.git) return fromJournal;
+  try {
+    return await withFiles(past, { warn() {} }, (checkout, finalTree) => workIn(checkout, finalTree, past));
+  } catch (error) {
+    // The repository or the branch may be gone, and the journal alone still makes a useful report.
+    if (error instanceof HatsError) return fromJournal;
+    throw error;
+  }
+}
+
+export function reportOf({ folder, state }: PastRun, work: RunWork, isLive: boolean): RunReport {
+  const status = statusOf(state, isLive);
   const { id, branch, pullRequest, notices, iterations, runtimeMs, usage } = status;
-  const ending = state.ended ?? (live ? state.stopping : undefined);
-  const { outcome, reason = live ? 'It is still at work.' : 'It crashed.' } = ending ?? {};
-  const { checks } = checksIn(records, state);
-  const report = {
+  // A live run writes the report for its pull request while it is stopping.
+  const ending = state.ended ?? (isLive ? state.stopping : undefined);
+  const outcome = ending?.outcome;
+  const { verdict, checks, unverified } = judgeRun(state, outcome, work);
+  return {
+    verdict,
     id,
     title: titleOf(state.title ?? state.task),
     outcome,
-    reason,
+    reason: ending?.reason ?? (isLive ? 'It is still at work.' : 'It crashed.'),
     task: paragraphs(state.task, state.revises ? withoutEarlierReport(state.quoted) : state.quoted),
     result: FORMATTERS.markdown(reviewOf(state, outcome === 'complete', folder.home)),
     branch,
     pullRequest,
-    ...work,
+    files: work.files,
+    commits: work.commits,
+    leftOver: work.leftOver,
     checks,
     notices,
     notes: state.notes,
-    unverified: unverifiedIn({ checks, ...work }, unchecked),
+    unverified,
     iterations,
     runtimeMs,
     usage,
-    next: nextCommands(status, id).flatMap(([purpose, command]) =>
-      command.startsWith('hats report') ? [] : { purpose, command },
-    ),
+    next: nextCommands(status, id)
+      .map(([purpose, command]) => ({ purpose, command }))
+      .filter(({ command }) => !command.startsWith('hats report')),
   };
-  return { verdict: verdictOf(report), ...report };
 }
 
 export async function readReport(run: RunClient): Promise<RunReport> {
-  const live = run.isLive();
+  const isLive = run.isLive();
   const past = pastRun(run);
-  return reportOf(past, await readWork(past), live);
+  return reportOf(past, await readWork(past), isLive);
 }

@@ -3,9 +3,9 @@
 import { codeBlock, codeSpan } from '../../../base/markdown.js';
 import { byteLength, count, firstBytes, oneLine, paragraphs, shownPath } from '../../../base/text.js';
 import { duration } from '../../../base/time.js';
+import type { CheckHistory, CheckSeen } from '../../../engine/checks/check-history.js';
 import { describeCounts } from '../../../engine/checks/test-results.js';
 import { costOf, totalTokens } from '../../../engine/usage.js';
-import type { CheckHistory, CheckSeen } from './checks.js';
 import type { RunReport } from './report.js';
 
 const HEADLINES: Record<RunReport['verdict'], string> = {

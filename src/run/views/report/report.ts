@@ -1,58 +1,36 @@
-import { count, listSome } from '../../../base/text.js';
+import type { CheckHistory } from '../../../engine/checks/check-history.js';
 import type { ChangedFile, Commit } from '../../../engine/publishing.js';
 import type { Outcome } from '../../../engine/records.js';
+import type { RunVerdict } from '../../../engine/run-verdict.js';
 import type { Usage } from '../../../engine/usage.js';
-import type { CheckHistory } from './checks.js';
 
-/** What `hats report --json` prints. Only `result` and `notes` are the agent's word. */
+/** What `hats report --json` prints. `result` and `notes` are claims by agents, and hats observed the rest itself. */
 export interface RunReport {
   id: string;
   title: string;
-  verdict: 'ready' | 'look' | 'unfinished' | 'no-changes';
-  /** Absent while the run goes on, or after a crash. */
+  verdict: RunVerdict;
+  /** Absent while the run is working, and after a crash. */
   outcome?: Outcome;
   reason: string;
   task: string;
   result: string;
   branch?: string;
+  /** The URL of the run's pull request. */
   pullRequest?: string;
-  /** Absent outside git. */
+  /** The files that the run changed. Absent outside git. */
   files?: ChangedFile[];
   commits: Commit[];
-  /** The ref that keeps work which is in no commit. */
+  /** The git ref that keeps any work which is in no commit. */
   leftOver?: string;
   checks: CheckHistory[];
   notices: string[];
+  /** One sentence for each thing that no check has confirmed. */
   unverified: string[];
-  /** What agents have saved to memory. */
+  /** The notes that agents saved to memory. */
   notes: { id: string; text: string }[];
   iterations: number;
   runtimeMs: number;
   usage: Usage;
+  /** The commands that the user may want to run next. */
   next: { purpose: string; command: string }[];
-}
-
-/** `unchecked` has the files that changed after the last check that passed, and is absent if none did. */
-export function unverifiedIn(
-  { checks, files }: Pick<RunReport, 'checks' | 'files'>,
-  unchecked: string[] | undefined,
-): string[] {
-  if (files?.length === 0) return [];
-  const failing = checks.filter(({ after }) => after && after.status !== 'passed');
-  const empty = checks.filter(({ after }) => after?.status === 'passed' && after.counts?.passed === 0);
-  return [
-    !unchecked && 'No check has passed on this work.',
-    !!unchecked?.length &&
-      `${count(unchecked.length, 'file')} changed after the last check that passed: ${listSome(unchecked)}.`,
-    ...failing.map(
-      ({ command, after }) => `${command} still fails${after?.failed?.length ? `: ${listSome(after.failed)}` : ''}.`,
-    ),
-    ...empty.map(({ command }) => `${command} passed with no test run.`),
-  ].filter((line) => line !== false);
-}
-
-export function verdictOf({ outcome, files, notices, unverified }: Omit<RunReport, 'verdict'>): RunReport['verdict'] {
-  if (outcome !== 'complete') return 'unfinished';
-  if (files?.length === 0) return 'no-changes';
-  return notices.length + unverified.length > 0 ? 'look' : 'ready';
 }

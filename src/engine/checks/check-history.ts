@@ -1,0 +1,99 @@
+// Tracks how each check has gone over the whole run, and which files last passed one. The verdict is based on this.
+
+import { gateOn } from '../../preset/gates.js';
+import type { JournalRecord, RecordOf } from '../records.js';
+import type { State, Step } from '../state.js';
+import type { TestResults } from './test-results.js';
+import type { CheckRun } from './types.js';
+
+/** One run of a check, as a report shows it. */
+export interface CheckSeen {
+  status: CheckRun['status'];
+  counts?: TestResults['counts'];
+  /** The names of the tests that failed. */
+  failed?: string[];
+}
+
+/** How one command has gone during the run. */
+export interface CheckHistory {
+  command: string;
+  /** Its result in the baseline. */
+  before?: CheckSeen;
+  /** Its latest result on work that reached the run's files. A check that must fail does not count. */
+  after?: CheckSeen;
+  /** How many times it sent work back. */
+  refusals: number;
+}
+
+/** The files that passed a check: those on which completion was promised, or those of a git tree. */
+export type VerifiedFiles = { kind: 'final' } | { kind: 'tree'; tree: string };
+
+/** What the run's gates have established. A rewind keeps the history, but not the verified files. */
+export interface Verification {
+  /** By command. It leaves out the baseline, which `listCheckHistory` adds. */
+  history: Map<string, CheckHistory>;
+  /** The files that most recently passed a check. Absent if none have, or if hats cannot name them. */
+  verified?: VerifiedFiles;
+  /** The value of `verified` when the run last ended. Undoing a rewind restores it. */
+  verifiedAtEnd?: VerifiedFiles;
+}
+
+const summarize = ({ status, results }: Pick<CheckRun, 'status' | 'results'>): CheckSeen => ({
+  status,
+  counts: results?.counts,
+  failed: results?.failed,
+});
+
+export function foldVerification(state: State, record: JournalRecord): void {
+  const { verification } = state;
+  switch (record.type) {
+    case 'run.ended':
+      verification.verifiedAtEnd = verification.verified;
+      return;
+    case 'run.rewound':
+      verification.verified = record.ending ? verification.verifiedAtEnd : undefined;
+      return;
+    case 'step.started':
+      // Another step may change the files, so those that were checked are no longer the final ones.
+      if (verification.verified?.kind === 'final') verification.verified = undefined;
+      return;
+    case 'gate.finished':
+      foldGate(state, record);
+      return;
+  }
+}
+
+function foldGate({ preset, steps, verification }: State, record: RecordOf<'gate.finished'>): void {
+  const { topic, passed, checks: reports = [] } = record;
+  const step = steps.get(record.step);
+  const checks = gateOn(preset, topic)?.checks ?? [];
+  // Work that is refused before it lands never reaches the run's files.
+  const isAwaitingLanding = step?.merge !== undefined && step.landing === undefined;
+  const reachesFiles = passed || !isAwaitingLanding;
+
+  for (const [index, report] of reports.entries()) {
+    const { command } = report;
+    const history = verification.history.get(command) ?? { command, refusals: 0 };
+    verification.history.set(command, history);
+    // A gate stops at its first failing command.
+    if (!passed && index === reports.length - 1) history.refusals++;
+    if (reachesFiles && checks[index]?.expect !== 'fail') history.after = summarize(report);
+  }
+
+  if (!passed || !checks.some(({ expect }) => expect === 'pass')) return;
+  verification.verified = topic === preset.loop.completionPromise ? { kind: 'final' } : findCheckedTree(step);
+}
+
+function findCheckedTree(step: Step | undefined): VerifiedFiles | undefined {
+  const tree = step?.merge?.merged ?? step?.result?.trees?.after;
+  return tree ? { kind: 'tree', tree } : undefined;
+}
+
+/** Lists each command that has run, starting with the baseline's. */
+export function listCheckHistory({ baseline, verification }: Pick<State, 'baseline' | 'verification'>): CheckHistory[] {
+  const atGates = [...verification.history.values()].map((history) => ({ ...history }));
+  if (!baseline) return atGates;
+  const { command } = baseline;
+  const projectCheck = { command, refusals: 0, before: summarize(baseline), ...verification.history.get(command) };
+  return [projectCheck, ...atGates.filter((history) => history.command !== command)];
+}
