@@ -79,9 +79,14 @@ describe('an ACP agent', () => {
   });
 
   it('fails if it leaves or falls silent before it has answered', async () => {
-    expect((await converse([{ echo: true }, { exit: 0 }])).error).toContain('without an answer');
-    expect((await converse([{ exit: 7 }])).error).toContain('exited with code 7');
-    expect((await converse([], { timeout: 0.5 })).error).toContain('timed out');
+    const [left, crashed, silent] = await Promise.all([
+      converse([{ echo: true }, { exit: 0 }]),
+      converse([{ exit: 7 }]),
+      converse([], { timeout: 0.3 }),
+    ]);
+    expect(left.error).toContain('without an answer');
+    expect(crashed.error).toContain('exited with code 7');
+    expect(silent.error).toContain('timed out');
   });
 
   it('fails if the program does not speak ACP, or is missing', async () => {

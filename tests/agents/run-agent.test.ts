@@ -30,8 +30,9 @@ describe('a call to an agent', () => {
   });
 
   it('does not treat a CLI as finished once it starts another turn', async () => {
-    const script = `${printCapture('opencode', 'text.jsonl')}; echo '{"type":"step_start"}'; ${HANG}`;
-    expect((await callStandIn('opencode', script, { timeout: 1 })).error).toContain('timed out');
+    // Both turns are printed in one write, so that the timeout cannot fall between them.
+    const script = `printf '%s\\n' "$(${printCapture('opencode', 'text.jsonl')}; echo '{"type":"step_start"}')"; ${HANG}`;
+    expect((await callStandIn('opencode', script, { timeout: 0.25 })).error).toContain('timed out');
   });
 
   it.each(['claude', 'codex', 'copilot'])('ends a %s that keeps retrying a 401', async (cli) => {
