@@ -12,21 +12,24 @@ import { type SnapshotOptions, Snapshots } from './snapshots.js';
 import { type Change, changesBetween } from './trees.js';
 
 export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeftOut'> {
-  /** Both are relative to the working directory. */
+  /** The agents' note files, which snapshots include even if git ignores them. Relative to the working directory. */
   scratchpads: string[];
+  /** Paths whose changes snapshots never include. Relative to the working directory. */
   never: string[];
-  /** A folder in which files are made ready before they are moved into place. */
+  /** A folder in which files are prepared before they are moved into place. */
   stage?: string;
-  /** Protects each snapshot from gc. A command that only reads has none. */
+  /** Protects each snapshot from `git gc`. A command that only reads does not need this. */
   pins?: ObjectPins;
 }
 
 const WRITE_ATTEMPTS = 10;
-const RECENT_MS = 1000;
-const KEPT_MS = 100;
+/** How old the last snapshot may be for `write` to plan with it. */
+const RECENT_SNAPSHOT_MS = 1000;
+/** How long a cached snapshot is trusted. It is brief, because the user may edit files at any time. */
+const CACHE_MS = 100;
 
-/** In `hats run > review.md`, that file is hats's own doing and no part of the work. */
-function ownOutputs(): string[] {
+/** Lists the files to which stdout and stderr go. In `hats run > review.md`, that file is not part of the work. */
+function listRedirectedOutputs(): string[] {
   return [1, 2].flatMap((descriptor) => {
     try {
       return [readlinkSync(`/proc/self/fd/${descriptor}`)].filter((path) => path.startsWith('/'));
@@ -36,23 +39,27 @@ function ownOutputs(): string[] {
   });
 }
 
-/** The files that a run works on. Reading and writing them take turns, so no snapshot sees half a landing. */
+/**
+ * The files that a run works on. A snapshot is a git tree of those files, made with a private index so that the user's
+ * index is untouched. Snapshots and writes take turns, so no snapshot sees half of a write.
+ */
 export class Checkout {
-  /** As git lists them. */
+  /** These two are the options of the same names, as paths from the top of the work tree. */
   readonly scratchpads: string[];
   readonly never: string[];
   readonly bytes: ExactBytes;
   readonly pins?: ObjectPins;
-  #gcStamp: string;
   /** The tree of the last snapshot. */
   latest?: string;
-  /** When that was begun, unless hats has written files since. */
-  #latestAt = 0;
-  #queued?: Promise<string>;
-  #kept?: { tree: string; until: number };
+  /** When the last snapshot began, or 0 if hats has written files since. */
+  #latestStartedAt = 0;
+  /** Changes whenever `git gc` has run. */
+  #gcStamp: string;
+  #queuedSnapshot?: Promise<string>;
+  #cachedSnapshot?: { tree: string; expiresAt: number };
   #lastCommit?: { key: string; commit: Promise<string> };
   readonly #ownWrites = { begun: 0, ended: 0 };
-  readonly #born?: number;
+  readonly #folderCreatedAt?: number;
   readonly #stage: string;
   readonly #snapshots: Snapshots;
   readonly #inTurn = serially();
@@ -63,78 +70,88 @@ export class Checkout {
   ) {
     this.pins = pins;
     this.#gcStamp = readGcStamp(git);
-    this.#born = statOf(git, '.')?.birthtimeMs;
+    this.#folderCreatedAt = statOf(git, '.')?.birthtimeMs;
     this.#stage = stage ?? join(git.gitDir, 'hats-stage');
     this.scratchpads = this.listed(scratchpads);
-    this.never = this.listed([...never, ...ownOutputs()]);
-    this.#snapshots = new Snapshots(git, {
-      ...options,
-      always: this.scratchpads,
-      never: this.never,
-    });
+    this.never = this.listed([...never, ...listRedirectedOutputs()]);
+    this.#snapshots = new Snapshots(git, { ...options, always: this.scratchpads, never: this.never });
     this.bytes = new ExactBytes(git, this.#snapshots.attributeFiles);
   }
 
-  /** Whether the work tree's folder was deleted. One that has been made again in its place does not hold the work. */
+  /** Whether the work tree's folder was deleted. A new folder at the same path does not count, since it lacks the work. */
   get isGone(): boolean {
-    return !existsSync(join(this.git.top, '.git')) && statOf(this.git, '.')?.birthtimeMs !== this.#born;
+    return !existsSync(join(this.git.top, '.git')) && statOf(this.git, '.')?.birthtimeMs !== this.#folderCreatedAt;
   }
 
-  /** Those of `paths` that are in the work tree, as git lists them. */
+  /** Converts paths to the form in which git lists them, and drops those that are outside the work tree. */
   listed(paths: string[]): string[] {
     return paths.flatMap((path) => this.git.listed(path) || []);
   }
 
-  /** All who ask before a snapshot has begun share it. */
+  /** Returns a tree of the current files. Callers that ask before the snapshot has begun share it. */
   snapshot(): Promise<string> {
-    this.#queued ??= this.#inTurn(() => {
-      this.#queued = undefined;
-      return this.#take();
+    this.#queuedSnapshot ??= this.#inTurn(() => {
+      this.#queuedSnapshot = undefined;
+      return this.#takeSnapshot();
     });
-    return this.#queued;
+    return this.#queuedSnapshot;
   }
 
-  /** Offers `tree` to `snapshotOrKept` for a moment. Without one, it withdraws the offer. */
-  keep(tree?: string): void {
-    this.#kept = tree === undefined ? undefined : { tree, until: performance.now() + KEPT_MS };
+  /**
+   * Lets `getCachedOrNewSnapshot` return `tree` for a moment. A step usually finds the files as the one before left them,
+   * so this saves reading them twice. Any write by hats drops the cache.
+   */
+  cacheSnapshot(tree: string): void {
+    this.#cachedSnapshot = { tree, expiresAt: performance.now() + CACHE_MS };
   }
 
-  /** How one step left the files is how the next finds them, so they need not be read twice. */
-  async snapshotOrKept(): Promise<string> {
-    return this.#kept && performance.now() < this.#kept.until ? this.#kept.tree : this.snapshot();
+  /** Drops the cached snapshot. Call this before starting anything that may change the files, such as an agent. */
+  keep(): void {
+    this.#cachedSnapshot = undefined;
   }
 
-  /** Makes the first snapshot of a fresh checkout quick. Should it fail, that snapshot does the work. */
+  async getCachedOrNewSnapshot(): Promise<string> {
+    const cached = this.#cachedSnapshot;
+    return cached && performance.now() < cached.expiresAt ? cached.tree : this.snapshot();
+  }
+
+  /** Makes the first snapshot of a fresh checkout quick. If this fails, that snapshot does the work instead. */
   warmUp(): void {
     this.#inTurn(() => this.#snapshots.warmUp()).catch(() => {});
   }
 
-  /** A snapshot that lacks a file of `base` only if it was deleted, and not because git was told to forget it. */
+  /** Takes a snapshot that includes every file of `base` that still exists, even if git was since told to ignore it. */
   async snapshotOver(base: string): Promise<string> {
     const tree = await this.snapshot();
-    const forgotten = (await changesBetween(this.git, base, tree))
+    const forgottenPaths = (await changesBetween(this.git, base, tree))
       .filter(({ kind, path }) => kind === 'deleted' && statOf(this.git, path)?.isDirectory() === false)
       .map(({ path }) => path);
-    return forgotten.length === 0 ? tree : this.#inTurn(() => this.#take(forgotten));
+    return forgottenPaths.length === 0 ? tree : this.#inTurn(() => this.#takeSnapshot(forgottenPaths));
   }
 
-  /** Marks work of hats's own that may change files, so that no agent is blamed for it. */
+  /** Marks `work` as something that hats does and that may change files, so that no agent is blamed for the changes. */
   asOwnWrite<T>(work: Promise<T>): Promise<T> {
+    this.keep();
     this.#ownWrites.begun++;
     return work.finally(() => this.#ownWrites.ended++);
   }
 
-  /** Returns a way to ask, later, whether any such work has been under way since now. */
+  /** Does what `asOwnWrite` does, for a synchronous write. */
+  noteOwnWrite(): void {
+    void this.asOwnWrite(Promise.resolve());
+  }
+
+  /** Returns a function that tells whether any write by hats has been under way since this call. */
   watchOwnWrites(): () => boolean {
     const { ended } = this.#ownWrites;
     return () => this.#ownWrites.begun > ended;
   }
 
-  /** A commit of `tree` on top of HEAD, which no branch knows of. */
+  /** Creates a commit of `tree` on top of HEAD, without moving any branch. The same request twice gives one commit. */
   commit(tree: string, message: string): Promise<string> {
     const key = tree + message + readGcStamp(this.git);
     if (this.#lastCommit?.key !== key) {
-      // Only where that fails is it worth asking whether the branch has a commit yet.
+      // HEAD nearly always exists, so a process is spent on looking it up only after a failure.
       const commit = this.git
         .commit(tree, 'HEAD', message)
         .catch(async () => this.git.commit(tree, await this.git.resolve('HEAD^{commit}'), message));
@@ -148,15 +165,19 @@ export class Checkout {
     return this.pins ? this.pins.pin(create) : retryAfterGc(this.git, create);
   }
 
-  /** Makes the changes that `plan` finds for the present files. If the user saves one meanwhile, it plans again. */
-  write<Plan extends { changes: Change[] }>(plan: (present: string) => Promise<Plan>): Promise<Plan> {
+  /**
+   * Calls `plan` with a snapshot of the current files, and applies the changes that it returns. If the user saves one of
+   * those files in the meantime, `plan` is called again with a new snapshot.
+   */
+  write<Plan extends { changes: Change[] }>(plan: (currentTree: string) => Promise<Plan>): Promise<Plan> {
+    this.keep();
     return this.#inTurn(async () => {
       for (let attempt = 0; attempt < WRITE_ATTEMPTS; attempt++) {
-        // A snapshot of a moment ago will do, because `restore` looks again at each file that it would write.
-        const recent = Date.now() - this.#latestAt < RECENT_MS ? this.latest : undefined;
-        const planned = await plan(recent ?? (await this.#take()));
-        const options = { stage: this.#stage, snapshotAt: this.#latestAt };
-        this.#latestAt = 0;
+        // A recent snapshot is good enough, because `restore` checks each file again before it writes it.
+        const recentTree = Date.now() - this.#latestStartedAt < RECENT_SNAPSHOT_MS ? this.latest : undefined;
+        const planned = await plan(recentTree ?? (await this.#takeSnapshot()));
+        const options = { stage: this.#stage, snapshotAt: this.#latestStartedAt };
+        this.#latestStartedAt = 0;
         if (planned.changes.length === 0) return planned;
         if (await this.asOwnWrite(restore(this.git, planned.changes, options))) return planned;
       }
@@ -166,22 +187,25 @@ export class Checkout {
     });
   }
 
-  async #take(also?: string[]): Promise<string> {
+  async #takeSnapshot(extraPaths?: string[]): Promise<string> {
     if (this.isGone) throw new HatsError(`${this.git.top} was deleted.`);
-    const began = Date.now();
-    this.latest = await this.pin(() => this.#takeAfterGc(also));
-    this.#latestAt = began;
+    const startedAt = Date.now();
+    this.latest = await this.pin(() => this.#writeTree(extraPaths));
+    this.#latestStartedAt = startedAt;
     return this.latest;
   }
 
-  /** A gc may have deleted objects that the private index names. So may `git prune`, which leaves no trace. */
-  async #takeAfterGc(also?: string[]): Promise<string> {
+  /**
+   * `git gc` may have deleted objects that the private index refers to, so the index is rebuilt after one. `git prune`
+   * does the same without leaving a trace, so the index is also rebuilt after a failure.
+   */
+  async #writeTree(extraPaths?: string[]): Promise<string> {
     const gcStamp = readGcStamp(this.git);
     if (gcStamp !== this.#gcStamp) this.#snapshots.reset();
     this.#gcStamp = gcStamp;
-    return this.#snapshots.take(also).catch(() => {
+    return this.#snapshots.take(extraPaths).catch(() => {
       this.#snapshots.reset();
-      return this.#snapshots.take(also);
+      return this.#snapshots.take(extraPaths);
     });
   }
 }

@@ -3,25 +3,14 @@ import { explain } from '../../base/errors.js';
 import { changedStamps, fileStamps } from '../../base/file-stamps.js';
 import { listSome } from '../../base/text.js';
 import { examineFinalFiles, watchStep } from '../../checks/watch/watch-step.js';
-import type { ConflictMarker } from '../../engine/checks/types.js';
 import type { Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { changesBetween } from '../../git/trees.js';
 import { scratchpadBytes, scratchpadOf } from '../../memory/scratchpad.js';
 import { isReadOnly } from '../../preset/agents.js';
-import type { Reply } from '../../protocol/reply.js';
 import { sameBytes } from '../store/scratchpads.js';
+import type { FindChanges, StepChanges } from '../workspace/steps.js';
 import type { RunContext } from './context.js';
-
-export interface Changes {
-  changed?: boolean;
-  trees?: { before: string; after: string };
-  messages?: string[];
-  markers?: ConflictMarker[];
-}
-
-/** Call it once the agent has ended, with its reply if it gave one. */
-export type FindChanges = (reply: Reply | undefined) => Promise<Changes>;
 
 /** Notes how the working directory stands before a step, to tell afterwards what the step changed. */
 export async function watchChanges(run: RunContext, step: Step): Promise<FindChanges> {
@@ -29,7 +18,7 @@ export async function watchChanges(run: RunContext, step: Step): Promise<FindCha
   const notes = () => (path === undefined ? undefined : scratchpadBytes(resolve(run.cwd, path)));
   const notesBefore = notes();
   // Without a snapshot, the step gets the benefit of the doubt.
-  const giveUp = (error: unknown): Changes => {
+  const giveUp = (error: unknown): StepChanges => {
     run.warn(`hats cannot tell which files steps change. ${explain(error)}`);
     return { changed: true };
   };
@@ -62,13 +51,13 @@ function watchFolder(run: RunContext, step: Step): FindChanges {
 async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promise<FindChanges> {
   const { state } = run;
   const readOnly = isReadOnly(state.preset, step.hat);
-  const before = await checkout.snapshotOrKept();
+  const before = await checkout.getCachedOrNewSnapshot();
   checkout.keep();
   const hatsHasWritten = checkout.watchOwnWrites();
   const examineStep = await watchStep(run, checkout, step, before);
   return async (reply) => {
     const after = await checkout.snapshot();
-    if (state.steps.size === 1) checkout.keep(after);
+    if (state.steps.size === 1) checkout.cacheSnapshot(after);
     if (readOnly && !hatsHasWritten()) {
       const paths = (await changesBetween(checkout.git, before, after)).map(({ path }) => path);
       reportBreach(

@@ -66,7 +66,12 @@ export async function saveCheckpoint(
 export async function checkpoint(workspace: Workspace, state: State, iteration: number): Promise<Fact> {
   try {
     return {
-      ...(await saveCheckpoint(workspace, state, String(iteration), await workspace.checkout?.snapshotOrKept())),
+      ...(await saveCheckpoint(
+        workspace,
+        state,
+        String(iteration),
+        await workspace.checkout?.getCachedOrNewSnapshot(),
+      )),
       iteration,
     };
   } catch (error) {

@@ -1,63 +1,80 @@
+// A run with `--plan` takes its tasks from a Markdown file. This file ticks a task's checkbox there once it has succeeded.
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { readIfPresent, writeFile } from '../../base/files.js';
+import type { Reporter } from '../../engine/reporter.js';
 import type { State } from '../../engine/state.js';
 import { subscriberOf } from '../../preset/routing.js';
 import { isReserved } from '../../preset/topics.js';
+import type { markDone } from '../../tasks/task-file.js';
 import { sameBytes } from '../store/scratchpads.js';
-import type { RunContext } from './context.js';
+import type { Workspace } from '../workspace/workspace.js';
 
 type Plan = NonNullable<State['plan']>;
 
-/** An id ends when it reaches the coordinator or an aggregate. Where a task starts there, only completion tells of its work. */
-function idsTellOfWork({ preset, stopping, ended }: State): boolean {
+export interface PlanContext extends Pick<Workspace, 'folder' | 'cwd' | 'checkout'>, Pick<Reporter, 'warn'> {
+  state: State;
+  /** It needs a Markdown parser, so it is loaded only for a run that has a plan. */
+  markDone?: typeof markDone;
+}
+
+/**
+ * Whether a task whose id has succeeded can be taken as done. An id succeeds when its event reaches the coordinator or
+ * an aggregating hat. If tasks start there, their ids succeed before any work, and only a complete run proves them done.
+ */
+function doesSuccessMeanDone({ preset, stopping, ended }: State): boolean {
+  if ((stopping ?? ended)?.outcome === 'complete') return true;
   const { startingEvent } = preset.loop;
-  const taker = isReserved(startingEvent) ? undefined : subscriberOf(preset, startingEvent);
-  return (taker !== undefined && !taker.aggregate) || (stopping ?? ended)?.outcome === 'complete';
+  const firstHat = isReserved(startingEvent) ? undefined : subscriberOf(preset, startingEvent);
+  return firstHat !== undefined && !firstHat.aggregate;
 }
 
-/** A run that commits on a branch of its own ticks the plan there, if git has brought it along. */
-function planPath({ state, folder, cwd }: RunContext, file: string): string {
-  const inWorktree = resolve(cwd, relative(folder.home, resolve(folder.home, file)));
-  return state.overrides.commit && existsSync(inWorktree) ? inWorktree : resolve(folder.home, file);
+/** A run that commits on its own branch ticks the copy of the plan in its worktree, if there is one. */
+function resolvePlanPath({ state, folder, cwd }: PlanContext, file: string): string {
+  const userPath = resolve(folder.home, file);
+  const worktreePath = resolve(cwd, relative(folder.home, userPath));
+  return state.overrides.commit && existsSync(worktreePath) ? worktreePath : userPath;
 }
 
-function tick(run: RunContext, { file, tasks }: Plan, ids: string[], marksOnly = false): void {
-  run.checkout?.asOwnWrite(Promise.resolve());
-  const notTicked = (failed: (string | undefined)[], why: string) =>
-    run.warn(`Task ${failed.join(', ')} succeeded, but could not be ticked in ${file}. ${why}`);
+function tickTasks(context: PlanContext, { file, tasks }: Plan, ids: string[], options: { marksOnly: boolean }): void {
+  const { checkout, folder, markDone, warn } = context;
+  checkout?.noteOwnWrite();
+  const warnNotTicked = (failedIds: (string | undefined)[], reason: string) =>
+    warn(`Task ${failedIds.join(', ')} succeeded, but could not be ticked in ${file}. ${reason}`);
   try {
-    const wanted = tasks.filter(({ id = '' }) => ids.includes(id));
-    const missing =
-      run.markDone?.(wanted, { home: run.folder.home, file, path: planPath(run, file), all: tasks, marksOnly }) ?? [];
-    if (missing.length > 0)
-      notTicked(
-        missing.map(({ id }) => id),
-        'The file no longer has it under that title.',
-      );
+    const doneTasks = tasks.filter(({ id = '' }) => ids.includes(id));
+    const path = resolvePlanPath(context, file);
+    const missingTasks = markDone?.(doneTasks, { home: folder.home, file, path, all: tasks, ...options }) ?? [];
+    const missingIds = missingTasks.map(({ id }) => id);
+    if (missingIds.length > 0) warnNotTicked(missingIds, 'The file no longer has it under that title.');
   } catch (error) {
-    notTicked(ids, explain(error));
+    warnNotTicked(ids, explain(error));
   }
 }
 
-/** Ticks the boxes of the plan's tasks that have succeeded, or of `only` that one. */
-export function tickPlan(run: RunContext, only?: string): void {
-  const { plan, flow } = run.state;
-  if (!plan || !idsTellOfWork(run.state)) return;
-  const done = plan.tasks
+/** Ticks every task of the plan that has succeeded. With `onlyId`, it considers only that task. */
+export function tickPlan(context: PlanContext, onlyId?: string): void {
+  const { plan, flow } = context.state;
+  if (!plan || !doesSuccessMeanDone(context.state)) return;
+  const succeededIds = plan.tasks
     .flatMap(({ id }) => id ?? [])
-    .filter((id) => id === (only ?? id) && flow.ids.get(id) === 'succeeded');
-  if (done.length > 0) tick(run, plan, done);
+    .filter((id) => (onlyId === undefined || id === onlyId) && flow.ids.get(id) === 'succeeded');
+  if (succeededIds.length > 0) tickTasks(context, plan, succeededIds, { marksOnly: false });
 }
 
-/** Ticks tasks for the commit that finishes them. Returns how to take that back, unless the file has changed again. */
-export function tickAhead(run: RunContext, ids: string[]): () => void {
-  const { plan } = run.state;
+/**
+ * Ticks tasks just before the commit that finishes them, so that the commit includes the ticks. Returns a function that
+ * undoes this, unless the file has changed again since.
+ */
+export function tickAhead(context: PlanContext, ids: string[]): () => void {
+  const { plan } = context.state;
   if (!plan || ids.length === 0) return () => {};
-  const path = planPath(run, plan.file);
+  const path = resolvePlanPath(context, plan.file);
   const before = readIfPresent(path);
-  tick(run, plan, ids, true);
+  tickTasks(context, plan, ids, { marksOnly: true });
   const after = readIfPresent(path);
-  return () => before && sameBytes(after, readIfPresent(path)) && writeFile(path, before);
+  return () => {
+    if (before && sameBytes(after, readIfPresent(path))) writeFile(path, before);
+  };
 }

@@ -9,11 +9,10 @@ import type { Checkpoint, State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import type { GitOptions } from '../../git/git.js';
 import { patchBetween } from '../../git/trees.js';
-import { checkoutOf } from '../actions/context.js';
 import type { RunFolder } from '../store/folder.js';
 import type { RunClient } from '../store/storage.js';
 import { placeOf } from '../workspace/place.js';
-import { openWorkspace, type Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { checkoutOf, openWorkspace, type Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 import { finalFiles } from './latest-files.js';
 
 /** Opens a run's workspace for a command that starts no agent. */

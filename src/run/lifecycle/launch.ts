@@ -176,7 +176,7 @@ async function assemble(
     agent,
     beforeAction: plan.beforeAction,
     bin: installCommands(supervisor.tempDir, { ralph: ralph !== undefined }),
-    workers: [],
+    stepWorktrees: [],
     spending: new Map(),
     markDone: state.plan && (await import('../../tasks/task-file.js')).markDone,
     memory,

@@ -1,11 +1,16 @@
+// The layout of `.agent/runs`, where each run of a project has a folder.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readIfPresent, replaceFile, writeFile } from '../../base/files.js';
 
 export const RUNS = '.agent/runs';
+const JOURNAL_FILE = 'journal.jsonl';
+const LATEST_FILE = '.latest';
 
-/** Where one run keeps its files. `home` is the directory that it was started in. */
+/** The paths of one run's files. `home` is the directory in which the run was started. */
 export class RunFolder {
   readonly path: string;
+  /** The path of the journal, which records every fact and decision of the run. */
   readonly journal: string;
 
   constructor(
@@ -13,7 +18,12 @@ export class RunFolder {
     readonly id: string,
   ) {
     this.path = join(home, RUNS, id);
-    this.journal = this.file('journal.jsonl');
+    this.journal = this.file(JOURNAL_FILE);
+  }
+
+  /** A run exists from the moment that it has a journal. */
+  hasJournal(): boolean {
+    return existsSync(this.journal);
   }
 
   file(...parts: string[]): string {
@@ -24,28 +34,32 @@ export class RunFolder {
     return this.file('steps', String(step), name);
   }
 
-  /** A gate's topic can be the promise, which is any text. */
+  /** The topic is made safe for a file name, because it can be the completion promise, which may be any text. */
   gateLog(step: number, topic: string): string {
     return this.stepFile(step, `gate-${topic.replace(/[^\w.-]/g, '_').slice(0, 100)}.log`);
   }
 
-  /** Makes this the run that commands mean when they are given no id. */
+  /** Makes this the run that commands use when they are given no id. */
   makeLatest(): void {
-    replaceFile(join(this.home, RUNS, '.latest'), this.id);
+    replaceFile(join(this.home, RUNS, LATEST_FILE), this.id);
   }
 }
 
-export const ignoreFileOf = (home: string) => join(home, RUNS, '.gitignore');
+export const isRunFolder = (path: string) => existsSync(join(path, JOURNAL_FILE));
 
-/** Makes the folder of all runs, which git is told to ignore. */
+export const readLatestRunId = (home: string) => readIfPresent(join(home, RUNS, LATEST_FILE))?.toString();
+
+export const getRunsIgnoreFile = (home: string) => join(home, RUNS, '.gitignore');
+
+/** Creates the folder of all runs, and tells git to ignore it. */
 export function makeRunsFolder(home: string): void {
-  const ignore = ignoreFileOf(home);
-  if (!readIfPresent(ignore)?.length) writeFile(ignore, '*\n');
+  const ignoreFile = getRunsIgnoreFile(home);
+  if (!readIfPresent(ignoreFile)?.length) writeFile(ignoreFile, '*\n');
 }
 
-/** The time in UTC, so that ids sort by age, and two random characters. */
+/** An id is the time in UTC down to the millisecond, so that ids sort by age, followed by two random characters. */
 export function newRunId(now = new Date()): string {
   const [date, time] = now.toISOString().replace(/[-:]/g, '').split(/[T.]/);
-  const digits = (value: number) => Math.floor(value).toString(36).padStart(2, '0');
-  return `${date}-${time}-${digits(now.getMilliseconds())}${digits(Math.random() * 36 ** 2)}`;
+  const toBase36 = (value: number) => Math.floor(value).toString(36).padStart(2, '0');
+  return `${date}-${time}-${toBase36(now.getMilliseconds())}${toBase36(Math.random() * 36 ** 2)}`;
 }

@@ -7,7 +7,7 @@ import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asNumber, asText, parseObject } from '../../base/json.js';
 import { hasProcessTable, processInfo, signal } from '../../process/table.js';
-import { ignoreFileOf, makeRunsFolder, RUNS, type RunFolder } from './folder.js';
+import { getRunsIgnoreFile, makeRunsFolder, RUNS, type RunFolder } from './folder.js';
 
 /** One process's word that it is working on a run. */
 interface Claim {
@@ -88,7 +88,7 @@ export async function takeLease({ home, id }: RunFolder, { directory }: { direct
   };
   const renewIfDue = () => Date.now() - renewedAt > RENEWAL_MS && renew();
   const release = () => rmSync(path, { force: true });
-  const isLost = () => !existsSync(path) || !existsSync(ignoreFileOf(home));
+  const isLost = () => !existsSync(path) || !existsSync(getRunsIgnoreFile(home));
   for (let attempt = 1; ; attempt++) {
     renew();
     const others = claimsIn(home).filter((claim) => claim.path !== path);

@@ -1,5 +1,5 @@
-// The branch and the worktree of a `--worktree` run.
-
+// A `--worktree` run works on a branch of its own, in a worktree of its own. This file opens that worktree, and saves and
+// removes it at the end. Throughout, `userGit` is the user's own checkout.
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
@@ -29,69 +29,82 @@ import { homeTopOf } from './differences.js';
 import { claim, type WorktreePlace } from './place.js';
 import { describeKept, type Removal, type Rescue, removePlace, saveSubmodules } from './remove.js';
 
-interface Places {
+interface RunLocation {
   folder: RunFolder;
   place: WorktreePlace;
 }
 
-export async function requireCommit(home: Git | undefined): Promise<Git> {
-  if (home && (await home.resolve('HEAD^{commit}'))) return home;
+/** Throws unless the directory is in a repository with a commit, from which a worktree can start. */
+export async function requireCommit(git: Git | undefined): Promise<Git> {
+  if (git && (await git.resolve('HEAD^{commit}'))) return git;
   throw new HatsError('--worktree needs a git repository that has a commit. Make one, or leave the flag out.');
 }
 
-/** With `hasEnded`, a worktree that has to be made again also gets what the run left uncommitted. */
+/**
+ * Opens the run's worktree, and creates it if it is missing. With `hasEnded`, a worktree that has to be created again
+ * also gets back the files that the run left uncommitted.
+ */
 export async function openBranch(
-  { folder, place }: Places,
+  { folder, place }: RunLocation,
   branch: string,
   repository: Git | undefined,
   hasEnded: boolean,
 ): Promise<Git> {
   const path = place.own;
-  const home = await requireCommit(repository);
-  claim(place, folder, home.commonDir);
+  const userGit = await requireCommit(repository);
+  claim(place, folder, userGit.commonDir);
   const names = ifPresent(() => readdirSync(path)) ?? [];
-  if (names.every((name) => name === '.agent')) {
-    await removeWorktrees(home, path);
-    removeStubs(home, new RegExp(`^hats-${folder.id}`));
-    const added = await addWorktree(home, path, branch, 'HEAD');
-    if (hasEnded) await restoreLeftOver(added, folder.id);
-    return added;
+  const isEmpty = names.every((name) => name === '.agent');
+  if (isEmpty) {
+    await removeWorktrees(userGit, path);
+    removeStubs(userGit, new RegExp(`^hats-${folder.id}`));
+    const worktree = await addWorktree(userGit, path, branch, 'HEAD');
+    if (hasEnded) await restoreLeftOver(worktree, folder.id);
+    return worktree;
   }
-  // After a crash these files are the only copy of the work. The project may have moved since, or .git been removed.
-  const noted = registeredWorktrees(home).find(({ top }) => top?.endsWith(`/${folder.id}/${basename(path)}`));
-  if (!noted || ifPresent(() => statSync(join(path, '.git')))?.isDirectory())
-    throw new HatsError(`${path} is no longer a worktree of this repository. Move it away, to go on from ${branch}.`);
-  const top = realpathSync(path);
-  if (noted.top !== top || !names.includes('.git') || home.linked(path).gitDir !== noted.gitDir)
-    relink({ ...noted, top });
-  return home.linked(path);
-}
 
-/** Gives the worktree what git does not carry. Returns those paths, which are no part of the work. */
-export async function borrowFrom(home: Git, worktree: Git, { core }: Preset): Promise<string[]> {
-  const copies = await foldersToCopy(home, worktree, core.worktree);
-  for (const path of copies) await copyInto(home, worktree, path);
-  return [...linkInto(home.cwd, worktree.cwd, core.worktree.link), ...copies.map((path) => join(worktree.top, path))];
+  // After a crash these files are the only copy of the work, so the worktree is repaired and never replaced.
+  // The project may have moved since, or the worktree's .git file may have been removed.
+  const registered = registeredWorktrees(userGit).find(({ top }) => top?.endsWith(`/${folder.id}/${basename(path)}`));
+  const isSeparateRepository = ifPresent(() => statSync(join(path, '.git')))?.isDirectory();
+  if (!registered || isSeparateRepository)
+    throw new HatsError(`${path} is no longer a worktree of this repository. Move it away to resume from ${branch}.`);
+  const top = realpathSync(path);
+  const isLinked =
+    registered.top === top && names.includes('.git') && userGit.linked(path).gitDir === registered.gitDir;
+  if (!isLinked) relink({ ...registered, top });
+  return userGit.linked(path);
 }
 
 /**
- * Saves the run's files, all but its scratchpads, links, copies and the output of checks: on its branch, or under a ref
- * where the branch is only for verified work.
+ * Copies or links ignored files, such as installed packages, from the user's checkout into a worktree.
+ * Returns their paths, because they are not part of the run's work.
  */
-async function saveFiles(checkout: Checkout, setup: State): Promise<Rescue> {
+export async function borrowFrom(userGit: Git, worktree: Git, { core }: Preset): Promise<string[]> {
+  const copies = await foldersToCopy(userGit, worktree, core.worktree);
+  for (const path of copies) await copyInto(userGit, worktree, path);
+  const links = linkInto(userGit.cwd, worktree.cwd, core.worktree.link);
+  return [...links, ...copies.map((path) => join(worktree.top, path))];
+}
+
+/**
+ * Saves the run's files, except for scratchpads, borrowed files and the output of checks. They are committed to the
+ * run's branch. With `--commit` that branch is only for verified work, so they go under a separate ref.
+ */
+async function saveRunFiles(checkout: Checkout, state: State): Promise<Rescue> {
   const { git } = checkout;
   if (checkout.isGone) await restoreWorktree(checkout);
   const leftOut: string[] = [];
   const options = {
     index: join(git.gitDir, 'hats-index'),
     scratchpads: [],
-    never: [...scratchpadsOf(setup.preset), ...checkout.never.map((path) => join(git.top, path))],
+    never: [...scratchpadsOf(state.preset), ...checkout.never.map((path) => join(git.top, path))],
     onLeftOut: (path: string) => leftOut.push(path),
     pins: checkout.pins,
   };
-  const files = new WorkCheckout(git, options, setup);
-  if (!setup.overrides.commit) return { saved: await commitAll(files, setup), unsaved: leftOut };
-  await keepLeftOver(files, setup);
+  const files = new WorkCheckout(git, options, state);
+  if (!state.overrides.commit) return { saved: await commitAll(files, state), unsaved: leftOut };
+  await keepLeftOver(files, state);
   return { saved: [], unsaved: leftOut };
 }
 
@@ -102,14 +115,11 @@ async function saveFiles(checkout: Checkout, setup: State): Promise<Rescue> {
 async function commitAll(files: Checkout, { run, title, task, branch }: RunSetup): Promise<string[]> {
   const { git } = files;
   const ref = `refs/heads/${branch}`;
+  const message = `${titleOf(title ?? task)}\n\nThe work of hats run ${run}.\n`;
+  // This repeats only if someone else moves the branch in the meantime.
   for (;;) {
     const tip = await git.resolve(ref);
-    const head = await git.resolve('HEAD^{commit}');
-    const tree = await files.snapshot();
-    const work =
-      head && tree === (await git.resolve(`${head}^{tree}`))
-        ? head
-        : await files.pin(() => git.commit(tree, head, `${titleOf(title ?? task)}\n\nThe work of hats run ${run}.\n`));
+    const work = await commitIfChanged(files, message);
     const isOnBranch = (await git.currentBranch()) === branch;
     const commit = isOnBranch || !tip ? work : await mergeIntoBranch(files, ref, tip, work);
     if (!commit) return [await saveCommit(git, savedRefsOf(run), 'worktree', async () => work)];
@@ -119,38 +129,54 @@ async function commitAll(files: Checkout, { run, title, task, branch }: RunSetup
   }
 }
 
+/** Returns a commit with the current files: HEAD itself, or a new commit on top of it. */
+async function commitIfChanged(files: Checkout, message: string): Promise<string> {
+  const { git } = files;
+  const head = await git.resolve('HEAD^{commit}');
+  const tree = await files.snapshot();
+  if (head && tree === (await git.resolve(`${head}^{tree}`))) return head;
+  return files.pin(() => git.commit(tree, head, message));
+}
+
 /** Returns a commit that has both `tip` and `work`, or undefined if the branch must be left as it is. */
 async function mergeIntoBranch(files: Checkout, ref: string, tip: string, work: string): Promise<string | undefined> {
   const { git } = files;
-  if (await git.line(['for-each-ref', '--format=%(worktreepath)', ref])) return undefined;
+  const checkedOutIn = await git.line(['for-each-ref', '--format=%(worktreepath)', ref]);
+  if (checkedOutIn) return undefined;
   const base = await git.line(['merge-base', tip, work], { allow: [1] });
-  if (base === tip || base === work) return base === tip ? work : tip;
-  const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', tip, work];
-  const [tree, ...conflicts] = base ? fields(await git.run(merge, { allow: [1] })) : [];
+  if (!base) return undefined;
+  if (base === tip) return work;
+  if (base === work) return tip;
+  const mergeArgs = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', tip, work];
+  const [tree, ...conflicts] = fields(await git.run(mergeArgs, { allow: [1] }));
   if (!tree || conflicts.length > 0) return undefined;
   return files.pin(() => git.line(['commit-tree', tree, '-p', tip, '-p', work, '-m', 'Merge the work of the run']));
 }
 
-/** Puts a deleted worktree back as its last snapshot has it. */
+/** Restores a deleted worktree from its last snapshot. */
 async function restoreWorktree({ git, latest = 'HEAD' }: Checkout): Promise<void> {
   relink(git);
   await checkOutFiles(git, latest);
 }
 
-/** Takes back the worktree of a run that could not start, and its branch if that was made for it. */
+/** Removes the worktree of a run that could not start. Pass `branch` if it was created for the run, to delete it too. */
 export async function abandonBranch(
-  { folder, place }: Places,
+  { folder, place }: RunLocation,
   branch: string | undefined,
   env: NodeJS.ProcessEnv,
 ): Promise<void> {
-  const home = existsSync(place.root) && (await Git.open(folder.home, env));
-  if (!home) return;
-  const { kept } = await removePlace(place, home);
+  if (!existsSync(place.root)) return;
+  const userGit = await Git.open(folder.home, env);
+  if (!userGit) return;
+  const { kept } = await removePlace(place, userGit);
+  if (!branch || kept) return;
   const ref = `refs/heads/${branch}`;
-  const tip = branch && !kept ? await home.resolve(ref) : undefined;
-  // `setup` may have made a commit.
-  if (tip && (await home.line(['rev-list', '--max-count=1', tip, '--not', 'HEAD'])) === '')
-    await moveBranch(home, { ref, from: tip, to: undefined, reason: 'hats: the run did not start' });
+  const tip = await userGit.resolve(ref);
+  if (!tip) return;
+  // `core.worktree.setup` may have made a commit, which must not be lost.
+  const hasOwnCommit = (await userGit.line(['rev-list', '--max-count=1', tip, '--not', 'HEAD'])) !== '';
+  if (!hasOwnCommit)
+    await moveBranch(userGit, { ref, from: tip, to: undefined, reason: 'hats: the run did not start' });
 }
 
 /**
@@ -158,20 +184,20 @@ export async function abandonBranch(
  * could not be saved.
  */
 export async function leaveBranch(
-  { folder, place: { own } }: Places,
+  { folder, place: { own } }: RunLocation,
   checkout: Checkout,
-  setup: State,
+  state: State,
   { remove, env }: { remove: boolean; env: NodeJS.ProcessEnv },
 ): Promise<Removal> {
   const { git } = checkout;
-  const { saved, unsaved } = await saveFiles(checkout, setup);
+  const { saved, unsaved } = await saveRunFiles(checkout, state);
   if (!remove) return { saved };
-  const home = await requireCommit(await Git.open(folder.home, env));
-  const search = { base: setup.head?.commit, trustsAgent: !setup.preset.sandbox };
-  const submodules = await saveSubmodules(git, home, folder.id, search);
+  const userGit = await requireCommit(await Git.open(folder.home, env));
+  const search = { base: state.head?.commit, trustsAgent: !state.preset.sandbox };
+  const submodules = await saveSubmodules(git, userGit, folder.id, search);
   saved.push(...submodules.saved);
   unsaved.push(...submodules.unsaved);
-  const base = setup.baseTree && (await git.resolve(`${setup.baseTree}^{tree}`));
+  const base = state.baseTree && (await git.resolve(`${state.baseTree}^{tree}`));
   if (base) unsaved.push(...(await ignoredWork(checkout, homeTopOf(folder, git), base)));
   if (unsaved.length > 0) return { saved, kept: describeKept(own, unsaved) };
   await removeWorktrees(git, own);

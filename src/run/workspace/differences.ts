@@ -1,4 +1,5 @@
-// Where a command in a worktree would go otherwise than in the user's checkout.
+// A command can behave differently in a worktree than in the user's checkout, mostly because of files that git ignores.
+// This file corrects the differences that it can, and gives notices about the others.
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, isAbsolute, join, relative, resolve } from 'node:path';
 import { isInside } from '../../base/paths.js';
@@ -13,62 +14,98 @@ import { pythonPathIn } from '../../git/worktrees/python-path.js';
 import type { RunFolder } from '../store/folder.js';
 import type { Workspace } from './workspace.js';
 
-interface Run extends Workspace {
-  state: Pick<RunSetup, 'branch' | 'preset'>;
+export interface WorktreeLocationContext extends Pick<Workspace, 'folder' | 'cwd' | 'checkout'> {
+  state: Pick<RunSetup, 'branch'>;
   env: NodeJS.ProcessEnv;
+}
+
+export interface MissingFilesContext extends WorktreeLocationContext {
+  state: Pick<RunSetup, 'branch' | 'preset'>;
   signal: AbortSignal;
   notice: ReportNotice;
 }
 
-const topAbove = (cwd: string, git: Git) => resolve(cwd, relative(git.cwd, git.top));
-
-/** The top of the user's checkout. */
-export const homeTopOf = ({ home }: RunFolder, git: Git) => topAbove(realpathSync(home), git);
-
-/** That and the top of the worktree, if `cwd` is the working directory of one. */
-function topsOf({ checkout, state, folder, cwd: own }: Run, cwd: string) {
-  if (!checkout || (cwd === own && state.branch === undefined)) return undefined;
-  return { home: homeTopOf(folder, checkout.git), worktree: topAbove(cwd, checkout.git) };
+/** The top folders of the user's checkout and of a worktree. */
+interface TopFolders {
+  userTop: string;
+  worktreeTop: string;
 }
 
-/** What keeps a command at `cwd` from running the checkout's code in place of the worktree's. */
-export function worktreeEnvironment(run: Run, cwd: string): NodeJS.ProcessEnv {
-  const tops = topsOf(run, cwd);
-  const path = tops && pythonPathIn(tops.worktree, tops.home, run.env);
-  return path ? { PYTHONPATH: path } : {};
+/** Matches a word with a dot or a slash in it. A bare word such as "build" is not treated as a path. */
+const PATH_IN_OUTPUT = /(?<![\w.@+/-])[\w.@+/-]*[./][\w.@+/-]*\w/g;
+
+/** The working directory is equally deep in every worktree of a run, so `git` may belong to any of them. */
+const findTopFolder = (cwd: string, git: Git) => resolve(cwd, relative(git.cwd, git.top));
+
+/** Returns the top folder of the user's checkout. */
+export const homeTopOf = ({ home }: RunFolder, git: Git) => findTopFolder(realpathSync(home), git);
+
+/** Returns undefined unless `cwd` is in a worktree, either the run's or a step's. */
+function findTopFolders(context: WorktreeLocationContext, cwd: string): TopFolders | undefined {
+  const { checkout, state, folder } = context;
+  const isUserCheckout = cwd === context.cwd && state.branch === undefined;
+  if (!checkout || isUserCheckout) return undefined;
+  return { userTop: homeTopOf(folder, checkout.git), worktreeTop: findTopFolder(cwd, checkout.git) };
 }
 
-/** Notices a check that wants the user's build output or `.env`, which is no agent's fault. `output` is a failure's. */
-export async function noticeLackingFiles(run: Run, cwd: string, output: string): Promise<void> {
-  const tops = topsOf(run, cwd);
-  if (!tops || run.signal.aborted) return;
-  const { home, worktree } = tops;
-  // A bare word such as "build" is no path. One that starts with `../` is from a file that the output need not name.
-  const named = new Set(output.replaceAll(`${worktree}/`, './').match(/(?<![\w.@+/-])[\w.@+/-]*[./][\w.@+/-]*\w/g));
-  const wanted = [...named]
-    .map((path) => path.replace(/^(\.\.\/)+/, ''))
-    .flatMap((path) => (isAbsolute(path) ? [] : [path, join(relative(worktree, cwd), path)]))
-    .filter((path) => existsSync(join(home, path)) && !existsSync(join(worktree, path)))
-    .map((path) => realpathSync(join(home, path)));
-  const git = wanted.length > 0 && (await Git.open(run.folder.home, run.env));
+/** Returns the variables that make a command in `cwd` import the worktree's Python code, and not the user's checkout's. */
+export function worktreeEnvironment(context: WorktreeLocationContext, cwd: string): NodeJS.ProcessEnv {
+  const tops = findTopFolders(context, cwd);
+  if (!tops) return {};
+  const pythonPath = pythonPathIn(tops.worktreeTop, tops.userTop, context.env);
+  return pythonPath ? { PYTHONPATH: pythonPath } : {};
+}
+
+/**
+ * Gives a notice if the `output` of a check that failed in a worktree names ignored files that only the user's checkout
+ * has, such as build output or `.env`. Such a failure is not the agent's fault.
+ */
+export async function noticeLackingFiles(context: MissingFilesContext, cwd: string, output: string): Promise<void> {
+  const tops = findTopFolders(context, cwd);
+  if (!tops || context.signal.aborted) return;
+  const { userTop, worktreeTop } = tops;
+  const missingFiles = findMissingFiles(tops, cwd, output);
+  if (missingFiles.length === 0) return;
+  const git = await Git.open(context.folder.home, context.env);
   if (!git) return;
-  const lacking = (await untracked(git, '--ignored', '--exclude-standard'))
-    .filter((path) => !existsSync(join(worktree, path)) && wanted.some((file) => isInside(join(home, path), file)))
-    .map((path) => relative(git.cwd, join(home, path)))
+
+  const containsMissingFile = (path: string) => missingFiles.some((file) => isInside(join(userTop, path), file));
+  const ignoredPaths = (await untracked(git, '--ignored', '--exclude-standard'))
+    .filter((path) => !existsSync(join(worktreeTop, path)) && containsMissingFile(path))
+    .map((path) => relative(git.cwd, join(userTop, path)))
     .filter((path) => !isInside('.agent', path));
-  if (lacking.length === 0) return;
-  const copy = new Set([...(run.state.preset.core.worktree.copy ?? []), ...lacking.map((path) => basename(path))]);
-  run.notice(
+  if (ignoredPaths.length === 0) return;
+  const { copy = [] } = context.state.preset.core.worktree;
+  const suggestedCopy = new Set([...copy, ...ignoredPaths.map((path) => basename(path))]);
+  context.notice(
     'worktree-lacks-files',
-    `A check failed in a worktree, and names what only your checkout has, since git ignores it: ${listSome(lacking)}. Make it there with core.worktree.setup, or set core.worktree.copy to [${[...copy].join(', ')}].`,
+    `A check failed in a worktree, and names what only your checkout has, since git ignores it: ${listSome(ignoredPaths)}. Make it there with core.worktree.setup, or set core.worktree.copy to [${[...suggestedCopy].join(', ')}].`,
   );
 }
 
-/** Notices that a gate may have passed on files which will not leave the worktree. */
-export async function noticeIgnoredWork(run: Run, worktree: Checkout, base: string): Promise<void> {
-  const paths = await ignoredWork(worktree, homeTopOf(run.folder, worktree.git), base);
+/** Returns the real paths of the files that `output` mentions, that the user's checkout has and the worktree lacks. */
+function findMissingFiles({ userTop, worktreeTop }: TopFolders, cwd: string, output: string): string[] {
+  const mentionedPaths = new Set(output.replaceAll(`${worktreeTop}/`, './').match(PATH_IN_OUTPUT));
+  // A leading `../` is relative to some source file, which the output may not name, so it is dropped.
+  const relativePaths = [...mentionedPaths]
+    .map((path) => path.replace(/^(\.\.\/)+/, ''))
+    .filter((path) => !isAbsolute(path));
+  // Each path may be relative to the top folder or to the working directory.
+  return relativePaths
+    .flatMap((path) => [path, join(relative(worktreeTop, cwd), path)])
+    .filter((path) => existsSync(join(userTop, path)) && !existsSync(join(worktreeTop, path)))
+    .map((path) => realpathSync(join(userTop, path)));
+}
+
+/** Gives a notice if a gate may have passed thanks to ignored files, which will never leave the worktree. */
+export async function noticeIgnoredWork(
+  { folder, notice }: { folder: RunFolder; notice: ReportNotice },
+  worktree: Checkout,
+  base: string,
+): Promise<void> {
+  const paths = await ignoredWork(worktree, homeTopOf(folder, worktree.git), base);
   if (paths.length > 0)
-    run.notice(
+    notice(
       'ignored-work',
       `The work names ${listSome(paths)}, which git ignores. A check in the worktree sees that, but no commit or landing has it. If it is part of the work, change .gitignore.`,
     );

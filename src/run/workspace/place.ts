@@ -1,5 +1,6 @@
-// Where a run's worktrees are: outside the project, so that its test runner and module resolution never meet them.
-import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+// A run's "place" is the folder that holds its worktrees. It is in the user's state folder, outside the project, so that
+// the project's test runner and module resolution never find the worktrees.
+import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { HatsError, messageOf } from '../../base/errors.js';
 import { ifPresent, readIfPresent, replaceFile, writeFile } from '../../base/files.js';
@@ -10,55 +11,67 @@ import { RunFolder } from '../store/folder.js';
 
 export interface WorktreePlace {
   root: string;
-  /** The worktree of a `--worktree` run. Git names its notes after the last part of this. */
+  /** The worktree of a `--worktree` run. Git names its record of the worktree after the last part of this path. */
   own: string;
-  /** The folder of its steps' worktrees. */
+  /** The folder that holds the worktrees of the run's steps. */
   slots: string;
 }
 
-/** Says whose a place is, so that it can be found when the project cannot. */
-export interface Owner {
+/** Says which project a place belongs to, so that the place can be cleaned up even if the project has moved or is gone. */
+export interface PlaceOwner {
+  /** The directory in which the run was started. */
   home: string;
+  /** The repository's main git folder. */
   commonDir: string;
   pid: number;
 }
 
-const OWNER = 'owner.json';
-const allPlaces = (env: NodeJS.ProcessEnv) => join(stateFolder(env), 'worktrees');
+const OWNER_FILE = 'owner.json';
 
-export const newPlace = (id: string, env: NodeJS.ProcessEnv) => join(allPlaces(env), id);
+const getPlacesFolder = (env: NodeJS.ProcessEnv) => join(stateFolder(env), 'worktrees');
 
-const placeAt = (root: string) => ({ root, own: join(root, `hats-${basename(root)}`), slots: join(root, 'steps') });
+/** Returns the path at which the run with this id gets its place. Nothing is created. */
+export const newPlace = (id: string, env: NodeJS.ProcessEnv) => join(getPlacesFolder(env), id);
 
-export function ownerOf({ root }: WorktreePlace): Owner | undefined {
-  const owner = parseObject(readIfPresent(join(root, OWNER))?.toString() ?? '');
-  return owner && { home: asText(owner.home), commonDir: asText(owner.commonDir), pid: asNumber(owner.pid) ?? 0 };
+function describePlace(root: string): WorktreePlace {
+  return { root, own: join(root, `hats-${basename(root)}`), slots: join(root, 'steps') };
 }
 
-/** A run whose journal names no place has its worktrees in its own folder. */
+/** The first release kept a run's worktrees in the run's own folder. */
+function describePlaceInRunFolder(folder: RunFolder): WorktreePlace {
+  return { root: folder.path, own: folder.file('checkout'), slots: folder.file('worktrees') };
+}
+
+/** Returns undefined if the place does not exist, or has no readable owner file. */
+export function ownerOf({ root }: WorktreePlace): PlaceOwner | undefined {
+  const owner = parseObject(readIfPresent(join(root, OWNER_FILE))?.toString() ?? '');
+  if (!owner) return undefined;
+  return { home: asText(owner.home), commonDir: asText(owner.commonDir), pid: asNumber(owner.pid) ?? 0 };
+}
+
+/** Returns a run's place. `worktrees` is the path that its journal recorded, which may be from another machine. */
 export function placeOf(
   folder: RunFolder,
   { worktrees }: Pick<RunSetup, 'worktrees'>,
   env: NodeJS.ProcessEnv,
 ): WorktreePlace {
-  if (worktrees === undefined)
-    return { root: folder.path, own: folder.file('checkout'), slots: folder.file('worktrees') };
-  const recorded = basename(worktrees) === folder.id && ownerOf(placeAt(worktrees));
-  const place = placeAt(recorded ? worktrees : newPlace(folder.id, env));
-  // A copy of a project has its runs too, and must leave the original's worktrees alone.
-  const home = ownerOf(place)?.home ?? folder.home;
-  const isAnothers = home !== folder.home && existsSync(new RunFolder(home, folder.id).journal);
-  return isAnothers ? placeOf(folder, {}, env) : place;
+  if (worktrees === undefined) return describePlaceInRunFolder(folder);
+  const isRecordedPathValid = basename(worktrees) === folder.id && ownerOf(describePlace(worktrees)) !== undefined;
+  const place = describePlace(isRecordedPathValid ? worktrees : newPlace(folder.id, env));
+  // A copy of a project has copies of its runs, which must leave the original's worktrees alone.
+  const ownerHome = ownerOf(place)?.home ?? folder.home;
+  const belongsToAnotherProject = ownerHome !== folder.home && new RunFolder(ownerHome, folder.id).hasJournal();
+  return belongsToAnotherProject ? describePlaceInRunFolder(folder) : place;
 }
 
-/** Makes the place, or notes that its project has moved. */
+/** Creates the place if it is missing, and records its owner, whose project may have moved since the last time. */
 export function claim({ root }: WorktreePlace, { home, path }: RunFolder, commonDir: string): void {
   if (root === path) return;
   try {
     mkdirSync(root, { recursive: true, mode: 0o700 });
-    // A home folder can be a repository.
+    // The user's home folder may itself be a git repository.
     writeFile(join(dirname(root), '.gitignore'), '*\n');
-    replaceFile(join(root, OWNER), JSON.stringify({ version: 1, home, commonDir, pid: process.pid }));
+    replaceFile(join(root, OWNER_FILE), JSON.stringify({ version: 1, home, commonDir, pid: process.pid }));
   } catch (error) {
     throw new HatsError(
       `hats cannot keep worktrees in ${root} (${messageOf(error)}). Set XDG_STATE_HOME to a folder that it may write.`,
@@ -66,12 +79,13 @@ export function claim({ root }: WorktreePlace, { home, path }: RunFolder, common
   }
 }
 
+/** Removes a place that holds nothing but its owner file. */
 export function removeIfEmpty({ root }: WorktreePlace): void {
-  if (ifPresent(() => readdirSync(root))?.join() === OWNER) rmSync(root, { recursive: true });
+  if (ifPresent(() => readdirSync(root))?.join() === OWNER_FILE) rmSync(root, { recursive: true });
 }
 
-/** The places of all projects' runs. */
+/** Lists the places of all projects' runs. */
 export function listPlaces(env: NodeJS.ProcessEnv): WorktreePlace[] {
-  const entries = ifPresent(() => readdirSync(allPlaces(env), { withFileTypes: true })) ?? [];
-  return entries.filter((entry) => entry.isDirectory()).map(({ name }) => placeAt(newPlace(name, env)));
+  const entries = ifPresent(() => readdirSync(getPlacesFolder(env), { withFileTypes: true })) ?? [];
+  return entries.filter((entry) => entry.isDirectory()).map(({ name }) => describePlace(newPlace(name, env)));
 }

@@ -1,6 +1,6 @@
-// Removes worktrees. Whatever only a worktree holds is first saved under a ref. If that is impossible, the worktree stays.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// Removes a run's worktrees. Work that exists nowhere else is first saved under a ref. If that is impossible, the
+// worktree stays. Throughout, `userGit` is the repository that the worktrees belong to.
+import { existsSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
@@ -8,14 +8,17 @@ import { listSome } from '../../base/text.js';
 import { Checkout } from '../../git/checkout.js';
 import { Git } from '../../git/git.js';
 import { saveCommit, savedRefsOf } from '../../git/refs.js';
+import { withScratchIndex } from '../../git/scratch-index.js';
 import { type Change, changesBetween } from '../../git/trees.js';
 import { ignoredWork } from '../../git/worktrees/ignored-work.js';
 import { registeredWorktrees, relink, removeStubs, removeWorktrees } from '../../git/worktrees/linked.js';
 import { findSubmoduleWork, type SubmoduleSearch, saveSubmoduleWork } from '../../git/worktrees/submodules.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import { leftOverRef } from '../../publish/left-over.js';
+import { isRunFolder } from '../store/folder.js';
 import { ownerOf, type WorktreePlace } from './place.js';
 
+/** The result of an attempt to remove worktrees. */
 export interface Removal {
   /** The refs under which work was saved. */
   saved: string[];
@@ -23,7 +26,9 @@ export interface Removal {
   kept?: string;
 }
 
+/** The result of an attempt to save a worktree's work. */
 export interface Rescue {
+  /** The refs under which work was saved. */
   saved: string[];
   /** The paths that hold work which could not be saved. */
   unsaved: string[];
@@ -32,8 +37,8 @@ export interface Rescue {
 /** The links that hats made to the user's checkout are not work. */
 const isBorrowedLink = ({ kind, mode }: Change) => kind === 'added' && mode === '120000';
 
-/** The folder for what steps made and git cannot hold. */
-const keptFolderOf = ({ root }: WorktreePlace) => join(root, 'kept');
+/** Returns the folder for files that steps made and git cannot store. */
+const getKeptFolder = ({ root }: WorktreePlace) => join(root, 'kept');
 
 export const describeKept = (folder: string, unsaved: string[]) =>
   `git cannot hold ${listSome(unsaved)}, so ${folder} stays. Take what you need from it, and delete it.`;
@@ -46,71 +51,83 @@ export const describeRemoval = ({ saved, kept }: Removal): string[] => [
 
 /** Moves a path out of a step's worktree, which the next step will reset. Returns where it is now. */
 export function moveOutOfWorktree(place: WorktreePlace, step: number, top: string, path: string): string {
-  const destination = join(keptFolderOf(place), `step-${step}`, path.replace(/\/$/, ''));
+  const destination = join(getKeptFolder(place), `step-${step}`, path.replace(/\/$/, ''));
   mkdirSync(dirname(destination), { recursive: true });
   ifPresent(() => renameSync(join(top, path), destination));
   return destination;
 }
 
+/** Saves the unpushed work in a worktree's submodules, each in the user's repository of that submodule. */
 export async function saveSubmodules(
   worktree: Git,
-  home: Git,
+  userGit: Git,
   runId: string,
   search: SubmoduleSearch,
 ): Promise<Rescue> {
   const rescue: Rescue = { saved: [], unsaved: [] };
   for (const work of await findSubmoduleWork(worktree, search)) {
-    const saved = await saveSubmoduleWork(work, home, runId);
+    const saved = await saveSubmoduleWork(work, userGit, runId);
     if (saved) rescue.saved.push(`${saved.ref} of ${saved.repository}`);
     else rescue.unsaved.push(work.path);
   }
   return rescue;
 }
 
-/** The run's journal may be gone, so the commit that a run's own worktree began on is taken from its reflog. */
-async function findStart(worktree: Git, home: Git, head: string | undefined): Promise<string | undefined> {
+/** Returns the commit on which a worktree's branch began. It comes from the reflog, because the journal may be gone. */
+async function findStartCommit(worktree: Git, userGit: Git, head: string | undefined): Promise<string | undefined> {
   const branch = await worktree.currentBranch();
   if (!branch) return undefined;
-  const reflog = await home.line(['rev-list', '--walk-reflogs', `refs/heads/${branch}`, '--'], { allow: [128] });
+  const reflog = await userGit.line(['rev-list', '--walk-reflogs', `refs/heads/${branch}`, '--'], { allow: [128] });
   return reflog.split('\n').at(-1) || head;
 }
 
 /** Saves a worktree's files under a new ref, unless its HEAD or the run's left-over ref has them already. */
-async function saveFiles(worktree: Git, home: Git, target: { refs: string; name: string }, runId: string) {
-  const scratch = mkdtempSync(join(tmpdir(), 'hats-'));
-  const unsaved: string[] = [];
-  const checkout = new Checkout(worktree, {
-    index: join(scratch, 'index'),
-    scratchpads: [],
-    never: [],
-    onLeftOut: (path) => unsaved.push(path),
-  });
-  try {
+function saveWorktreeFiles(
+  worktree: Git,
+  userGit: Git,
+  target: { refs: string; name: string },
+  runId: string,
+): Promise<Rescue> {
+  return withScratchIndex(async (index) => {
+    const unsaved: string[] = [];
+    const checkout = new Checkout(worktree, {
+      index,
+      scratchpads: [],
+      never: [],
+      onLeftOut: (path) => unsaved.push(path),
+    });
     const tree = await checkout.snapshot();
     const head = await worktree.resolve('HEAD^{commit}');
-    const base = await findStart(worktree, home, head);
-    if (base) unsaved.push(...(await ignoredWork(checkout, dirname(home.commonDir), base)));
-    const hasRef = (await home.line(['rev-list', '--max-count=1', head ?? '--branches', '--not', '--all'])) === '';
-    for (const copy of [hasRef && head, await home.resolve(leftOverRef(runId))]) {
+    const base = await findStartCommit(worktree, userGit, head);
+    if (base) unsaved.push(...(await ignoredWork(checkout, dirname(userGit.commonDir), base)));
+
+    // A HEAD that no ref reaches would be lost with the worktree, so it does not count as a copy.
+    const unreachable = await userGit.line(['rev-list', '--max-count=1', head ?? '--branches', '--not', '--all']);
+    const reachableHead = unreachable === '' ? head : undefined;
+    for (const copy of [reachableHead, await userGit.resolve(leftOverRef(runId))]) {
       if (copy && (await changesBetween(worktree, copy, tree)).every(isBorrowedLink)) return { saved: [], unsaved };
     }
-    const create = async () => checkout.commit(await checkout.snapshot(), `hats: the files in ${worktree.top}`);
-    return { saved: [await saveCommit(home, target.refs, target.name, create)], unsaved };
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+    const createCommit = async () => checkout.commit(await checkout.snapshot(), `hats: the files in ${worktree.top}`);
+    return { saved: [await saveCommit(userGit, target.refs, target.name, createCommit)], unsaved };
+  });
 }
 
-/** Saves what the steps that a crash cut off had done in their worktrees. A finished step's work has a ref already. */
-export async function saveStepWorktrees(place: WorktreePlace, home: Git, runId: string, refs: string): Promise<Rescue> {
+/** Saves the work of the steps that a crash interrupted. A finished step's work has a ref already. */
+export async function saveStepWorktrees(
+  place: WorktreePlace,
+  userGit: Git,
+  runId: string,
+  refs: string,
+): Promise<Rescue> {
   const rescue: Rescue = { saved: [], unsaved: [] };
   for (const name of ifPresent(() => readdirSync(place.slots)) ?? []) {
     const top = join(place.slots, name);
-    const worktree = ifPresent(() => (/^\d+$/.test(name) ? home.linked(top) : undefined));
+    const isWorktreeName = /^\d+$/.test(name);
+    const worktree = isWorktreeName ? ifPresent(() => userGit.linked(top)) : undefined;
     // A worktree that was still being made has no index, and no work either.
     if (!worktree || !existsSync(join(worktree.gitDir, 'index'))) continue;
-    const files = await saveFiles(worktree, home, { refs, name: 'interrupted' }, runId);
-    const submodules = await saveSubmodules(worktree, home, runId, { base: 'HEAD', trustsAgent: false });
+    const files = await saveWorktreeFiles(worktree, userGit, { refs, name: 'interrupted' }, runId);
+    const submodules = await saveSubmodules(worktree, userGit, runId, { base: 'HEAD', trustsAgent: false });
     rescue.saved.push(...files.saved, ...submodules.saved);
     for (const path of [...files.unsaved, ...submodules.unsaved])
       rescue.unsaved.push(moveOutOfWorktree(place, Date.now(), top, path));
@@ -118,47 +135,50 @@ export async function saveStepWorktrees(place: WorktreePlace, home: Git, runId: 
   return rescue;
 }
 
-async function saveOwnWorktree({ own }: WorktreePlace, home: Git, runId: string): Promise<Rescue> {
-  const registered = registeredWorktrees(home).find(({ top }) => top?.endsWith(`/${runId}/${basename(own)}`));
+async function saveRunWorktree({ own }: WorktreePlace, userGit: Git, runId: string): Promise<Rescue> {
+  const registered = registeredWorktrees(userGit).find(({ top }) => top?.endsWith(`/${runId}/${basename(own)}`));
   if (!registered) return { saved: [], unsaved: ['a worktree that the repository no longer knows'] };
   relink({ ...registered, top: own });
-  const worktree = home.linked(own);
-  const files = await saveFiles(worktree, home, { refs: savedRefsOf(runId), name: 'worktree' }, runId);
-  const submodules = await saveSubmodules(worktree, home, runId, { trustsAgent: false });
+  const worktree = userGit.linked(own);
+  const files = await saveWorktreeFiles(worktree, userGit, { refs: savedRefsOf(runId), name: 'worktree' }, runId);
+  const submodules = await saveSubmodules(worktree, userGit, runId, { trustsAgent: false });
   return { saved: [...files.saved, ...submodules.saved], unsaved: [...files.unsaved, ...submodules.unsaved] };
 }
 
-const holdsFiles = (folder: string) => (ifPresent(() => readdirSync(folder)) ?? []).some((name) => name !== '.agent');
+const hasFiles = (folder: string) => (ifPresent(() => readdirSync(folder)) ?? []).some((name) => name !== '.agent');
 
-/** Removes all of a run's worktrees, after saving what only they hold. */
+/** Removes all of a run's worktrees, after saving the work that exists nowhere else. */
 export async function removePlace(
   place: WorktreePlace,
   repository: { commonDir: string } | undefined = ownerOf(place),
 ): Promise<Removal> {
   const runId = basename(place.root);
-  const home = repository instanceof Git ? repository : Git.forRepository(repository?.commonDir, process.env);
+  const userGit = repository instanceof Git ? repository : Git.forRepository(repository?.commonDir, process.env);
   const saved: string[] = [];
-  if (!home && holdsFiles(place.own))
+  if (!userGit && hasFiles(place.own))
     return {
       saved,
       kept: `Its repository is gone, so ${place.own} stays. If the project has moved, run \`hats clean\` there. Otherwise take what you need, and delete the folder.`,
     };
   try {
-    if (home) saved.push(...(await saveStepWorktrees(place, home, runId, savedRefsOf(runId))).saved);
-    const own = home && holdsFiles(place.own) ? await saveOwnWorktree(place, home, runId) : undefined;
-    saved.push(...(own?.saved ?? []));
-    if (own?.unsaved.length) return { saved, kept: describeKept(place.own, own.unsaved) };
+    if (userGit) {
+      const steps = await saveStepWorktrees(place, userGit, runId, savedRefsOf(runId));
+      saved.push(...steps.saved);
+    }
+    if (userGit && hasFiles(place.own)) {
+      const rescue = await saveRunWorktree(place, userGit, runId);
+      saved.push(...rescue.saved);
+      if (rescue.unsaved.length > 0) return { saved, kept: describeKept(place.own, rescue.unsaved) };
+    }
   } catch (error) {
     return { saved, kept: `The work in ${place.root} could not be saved, so it stays. ${explain(error)}` };
   }
-  const keptFolder = keptFolderOf(place);
-  if (holdsFiles(keptFolder))
-    return { saved, kept: describeKept(keptFolder, ['what steps left out of their landings']) };
+  const keptFolder = getKeptFolder(place);
+  if (hasFiles(keptFolder)) return { saved, kept: describeKept(keptFolder, ['what steps left out of their landings']) };
 
-  // The first release kept worktrees in the run's own folder, which is not this function's to remove.
-  const isRunFolder = existsSync(join(place.root, 'journal.jsonl'));
-  for (const folder of isRunFolder ? [place.own, place.slots] : [place.root])
-    await (home ? removeWorktrees(home, folder) : removeFolder(folder));
-  if (home) removeStubs(home, new RegExp(`^hats-${runId}`));
+  // The first release kept worktrees in the run's own folder, which must not be removed here.
+  const folders = isRunFolder(place.root) ? [place.own, place.slots] : [place.root];
+  for (const folder of folders) await (userGit ? removeWorktrees(userGit, folder) : removeFolder(folder));
+  if (userGit) removeStubs(userGit, new RegExp(`^hats-${runId}`));
   return { saved };
 }

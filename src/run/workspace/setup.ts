@@ -1,3 +1,5 @@
+// A new worktree has only the files that git tracks. The preset's `core.worktree.setup` command supplies the rest, such
+// as installed packages. This file runs that command, and detects projects that need one.
 import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { type Machine, specsOf } from '../../agents/setup/installed.js';
@@ -12,39 +14,42 @@ import { COMMAND_TIMEOUT } from '../../preset/gates.js';
 import { fixedValues } from '../../preset/placeholders.js';
 import type { Preset } from '../../preset/types.js';
 import { describeExit, type Supervisor } from '../../process/supervisor.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../shell/run-shell.js';
+import type { RunFolder } from '../store/folder.js';
 import { withOwnFiles } from '../store/own-files.js';
-import type { Workspace } from './workspace.js';
 
 export class SetupFailure extends HatsError {
   constructor({ exit, output }: ShellResult) {
     super(`core.worktree.setup ${describeExit(exit)}.\n${output}`.trim());
   }
 
-  /** For a `catch` that wants this error as a value, and no other. */
+  /** A handler for `catch` that returns a setup failure as a value, and rethrows any other error. */
   static only(error: unknown): SetupFailure {
     if (error instanceof SetupFailure) return error;
     throw error;
   }
 }
 
-/** Runs `core.worktree.setup`, if there is one. */
+export interface SetupContext {
+  folder: RunFolder;
+  secrets: Secrets;
+  supervisor: Supervisor;
+}
+
+/** Runs `core.worktree.setup`, if the preset has one. Throws a `SetupFailure` unless it exits with 0. */
 export async function runSetup(
-  { supervisor, secrets, folder }: Pick<Workspace, 'secrets' | 'folder'> & { supervisor: Supervisor },
+  { supervisor, secrets, folder }: SetupContext,
   { preset, verify }: Pick<RunSetup, 'preset' | 'verify'>,
-  {
-    signal = new AbortController().signal,
-    ...where
-  }: Pick<ShellRequest, 'cwd' | 'log' | 'env'> & { signal?: AbortSignal },
+  { signal, ...request }: Pick<ShellRequest, 'cwd' | 'log' | 'env'> & { signal?: AbortSignal },
 ): Promise<void> {
-  const run = preset.core.worktree.setup;
-  if (!run) return;
-  const values = fixedValues(preset, verify);
+  const command = preset.core.worktree.setup;
+  if (!command) return;
   const result = await runShell(supervisor, {
-    ...where,
-    run: withOwnFiles({ folder }, preset, run),
-    values,
-    signal,
+    ...request,
+    run: withOwnFiles({ folder }, preset, command),
+    values: fixedValues(preset, verify),
+    signal: signal ?? new AbortController().signal,
     timeout: COMMAND_TIMEOUT,
     keep: 2 * KB,
     masker: secrets.masker,
@@ -52,32 +57,43 @@ export async function runSetup(
   if (result.exit.cause !== 'exit' || result.exit.code !== 0) throw new SetupFailure(result);
 }
 
-/** Those of the changed files that say which packages are installed. */
-export const lockFilesIn = (changes: Change[]) =>
-  changes.map(({ path }) => path).filter((path) => isLockFile(path) || /(^|\/)requirements[\w-]*\.txt$/.test(path));
+const PIP_REQUIREMENTS = /(^|\/)requirements[\w-]*\.txt$/;
 
-export const hasWorkers = (preset: Preset) =>
-  preset.hats.some(({ key, concurrency, discard }) => (concurrency > 1 || discard) && !isReadOnly(preset, key));
+/** Returns the changed files that determine which packages are installed. */
+export function lockFilesIn(changes: Change[]): string[] {
+  return changes.map(({ path }) => path).filter((path) => isLockFile(path) || PIP_REQUIREMENTS.test(path));
+}
 
-/** A Python environment holds absolute paths, so neither a link nor a copy of it runs a worktree's code. */
+/** Whether any hat of the preset edits files in a worktree of its own. */
+export function hasWorkers(preset: Preset): boolean {
+  return preset.hats.some(({ key, concurrency, discard }) => (concurrency > 1 || discard) && !isReadOnly(preset, key));
+}
+
+/**
+ * Returns a warning if the project has a Python environment and no setup command. Such an environment contains absolute
+ * paths, so neither a link to it nor a copy of it would run a worktree's code.
+ */
 export function venvWarning({ core }: Preset, cwd: string): string | undefined {
   const venv = ['.venv', 'venv'].find((name) => existsSync(join(cwd, name, 'pyvenv.cfg')));
   if (!venv || core.worktree.setup) return undefined;
   return `${venv} leads to this checkout, so a check in a worktree would lack it or test the wrong code. Set core.worktree.setup to make one there, such as "uv sync" or "python3 -m venv ${venv} && ${venv}/bin/pip install -e .".`;
 }
 
-/** A worktree starts from the last commit, so it lacks an agent such as ./agent.sh that git does not track. */
+/** Throws if the preset names an untracked agent such as ./agent.sh, which a worktree made from the last commit would lack. */
 export async function requireTrackedAgents(preset: Preset, { cwd, env }: Machine): Promise<void> {
   const { setup, link, copy = [] } = preset.core.worktree;
-  const isBrought = (path: string) => [...link, ...copy].some((other) => `/${path}/`.includes(`/${other}/`));
-  const own = [...new Set(specsOf(preset).flatMap(({ command }) => command ?? []))].filter(
-    (path) => path.includes('/') && !isAbsolute(path) && existsSync(join(cwd, path)) && !isBrought(path),
-  );
-  const git = own.length > 0 && !setup ? await Git.open(cwd, env) : undefined;
+  if (setup) return;
+  const isLinkedOrCopied = (path: string) => [...link, ...copy].some((other) => `/${path}/`.includes(`/${other}/`));
+  const isProjectFile = (path: string) => path.includes('/') && !isAbsolute(path) && existsSync(join(cwd, path));
+  const commands = new Set(specsOf(preset).flatMap(({ command }) => command ?? []));
+  const agentFiles = [...commands].filter((path) => isProjectFile(path) && !isLinkedOrCopied(path));
+  if (agentFiles.length === 0) return;
+
+  const git = await Git.open(cwd, env);
   if (!git || !(await git.resolve('HEAD^{commit}'))) return;
-  for (const path of own) {
-    const listed = git.listed(realpathSync(join(cwd, path)));
-    if (listed !== undefined && !(await git.resolve(`HEAD:${listed}`)))
+  for (const path of agentFiles) {
+    const gitPath = git.listed(realpathSync(join(cwd, path)));
+    if (gitPath !== undefined && !(await git.resolve(`HEAD:${gitPath}`)))
       throw new HatsError(
         `${path} is in no commit, so the run’s worktree would lack it. Commit it, or give its whole path.`,
       );

@@ -1,9 +1,12 @@
-// The worktrees of steps that edit side by side.
+// Steps that edit files at the same time each work in a git worktree of their own. Creating a worktree is slow, so the
+// run keeps a pool of them, and resets one for each step.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
-import type { Step } from '../../engine/state.js';
+import type { ConflictMarker } from '../../engine/checks/types.js';
+import type { Reporter } from '../../engine/reporter.js';
+import type { State, Step } from '../../engine/state.js';
 import { Checkout } from '../../git/checkout.js';
 import { fields, Git, refsOf } from '../../git/git.js';
 import { changesBetween } from '../../git/trees.js';
@@ -13,133 +16,234 @@ import { Slot } from '../../git/worktrees/slot.js';
 import { scratchpadsOf } from '../../memory/scratchpad.js';
 import { discards } from '../../preset/agents.js';
 import { removeFolder } from '../../process/remove-folder.js';
-import type { FindChanges } from '../actions/changes.js';
-import { checkoutOf, type RunContext, stepEnvironment, type Worker } from '../actions/context.js';
+import type { Reply } from '../../protocol/reply.js';
+import { type EnvironmentContext, stepEnvironment } from './environment.js';
 import { claim } from './place.js';
 import { moveOutOfWorktree, saveStepWorktrees } from './remove.js';
-import { lockFilesIn, runSetup } from './setup.js';
-import type { Workspace } from './workspace.js';
+import { lockFilesIn, runSetup, type SetupContext } from './setup.js';
+import { checkoutOf, type Workspace } from './workspace.js';
 
-/** Git trusts a file's time only once the second in which it was written is over. */
+/** Git trusts a file's modification time only once the second in which it was written is over. */
 const FILES_SETTLE_MS = 1050;
 
-export const worktreeOf = ({ workers }: RunContext, step: number) => workers.find((worker) => worker.step === step);
-
-export function releaseWorktree(run: RunContext, step: number): void {
-  Object.assign(worktreeOf(run, step) ?? {}, { step: undefined, checkout: undefined });
+/** One worktree of the pool. */
+export interface StepWorktree {
+  slot: Slot;
+  /** The step that is using it. Undefined while it is free, as is `checkout`. */
+  step?: number;
+  checkout?: Checkout;
+  /** The paths that its snapshots could not include, each with the reason. */
+  leftOut?: Map<string, string>;
+  /** The commit or tree on which `core.worktree.setup` last ran here. */
+  setUpFor?: string;
 }
 
-function takeWorktree(run: RunContext, step: number): Worker {
-  const { workers, place, folder } = run;
-  const { git } = checkoutOf(run);
+export interface WorktreePool {
+  stepWorktrees: StepWorktree[];
+}
+
+export interface StepWorktreeContext
+  extends WorktreePool,
+    SetupContext,
+    EnvironmentContext,
+    Pick<Workspace, 'place' | 'cwd' | 'checkout'>,
+    Pick<Reporter, 'warn'> {
+  state: State;
+  signal: AbortSignal;
+}
+
+/** What a step did to the files. */
+export interface StepChanges {
+  changed?: boolean;
+  /** Snapshots of the files: trees, or commits for a step in a worktree. */
+  trees?: { before: string; after: string };
+  /** The messages of the commits that the agent made in its worktree. */
+  messages?: string[];
+  markers?: ConflictMarker[];
+}
+
+/** Call this once the agent has ended, with its reply if it gave one. */
+export type FindChanges = (reply: Reply | undefined) => Promise<StepChanges>;
+
+export function worktreeOf({ stepWorktrees }: WorktreePool, step: number): StepWorktree | undefined {
+  return stepWorktrees.find((worktree) => worktree.step === step);
+}
+
+/** Returns the step's worktree, if it has one, to the pool. */
+export function releaseWorktree(pool: WorktreePool, step: number): void {
+  const worktree = worktreeOf(pool, step);
+  if (!worktree) return;
+  worktree.step = undefined;
+  worktree.checkout = undefined;
+}
+
+function acquireWorktree(context: StepWorktreeContext, step: number): StepWorktree {
+  const { stepWorktrees, place, folder } = context;
+  const { git } = checkoutOf(context);
   claim(place, folder, git.commonDir);
-  const free = workers.find((worker) => worker.step === undefined);
-  const worker = free ?? { slot: new Slot(git, join(place.slots, String(workers.length + 1))) };
-  if (!free) workers.push(worker);
-  return Object.assign(worker, { step });
+  let worktree = stepWorktrees.find((candidate) => candidate.step === undefined);
+  if (!worktree) {
+    worktree = { slot: new Slot(git, join(place.slots, String(stepWorktrees.length + 1))) };
+    stepWorktrees.push(worktree);
+  }
+  worktree.step = step;
+  return worktree;
 }
 
-/** The step's worktree at `commit`, or holding `tree` over it. It keeps nothing that git lacks, so it can be made afresh. */
-export async function worktreeAt(run: RunContext, step: Step, commit: string, tree?: string): Promise<Checkout> {
-  const settings = run.state.preset.core.worktree;
-  const worker = worktreeOf(run, step.step) ?? takeWorktree(run, step.step);
-  let { checkout } = worker;
-  let intact = true;
-  const isNew = !checkout || checkout.isGone;
-  if (!checkout || isNew) {
-    const prepared = await worker.slot.prepare(commit, settings);
-    intact = prepared.intact;
-    const leftOut = new Map<string, string>();
-    worker.leftOut = leftOut;
-    checkout = worker.checkout = new Checkout(prepared.git, {
-      index: worker.slot.index,
-      scratchpads: scratchpadsOf(run.state.preset),
-      never: prepared.borrowed,
-      pins: checkoutOf(run).pins,
-      onLeftOut: (path, why) => leftOut.set(path, why),
-    });
-    if (!intact) worker.setUpFor = undefined;
-  }
+/**
+ * Returns the step's worktree with `commit` as its HEAD, and with the files of `tree` if that is given.
+ * Git has everything that the worktree needs, so one that was deleted or lost in a crash is simply created again.
+ */
+export async function worktreeAt(
+  context: StepWorktreeContext,
+  step: Step,
+  commit: string,
+  tree?: string,
+): Promise<Checkout> {
+  const worktree = worktreeOf(context, step.step) ?? acquireWorktree(context, step.step);
+  const existing = worktree.checkout?.isGone ? undefined : worktree.checkout;
+  const { checkout, intact } = existing
+    ? { checkout: existing, intact: true }
+    : await resetWorktree(context, worktree, commit);
   const { git } = checkout;
   if (tree) await checkOut(git, tree);
-  linkInto(run.cwd, git.cwd, settings.link);
-  const hasSetUp = await setUpIfDue(run, step, worker, tree ?? commit);
-  // After an agent has been there, what it left must not be taken for the setup's.
-  if (hasSetUp && !isNew) worker.slot.spoil();
-  if (isNew && (hasSetUp || !intact)) await worker.slot.keep(git);
+  linkInto(context.cwd, git.cwd, context.state.preset.core.worktree.link);
+
+  const didSetUp = await runSetupIfNeeded(context, step, worktree, tree ?? commit);
+  if (existing) {
+    // An agent has worked here, and the files that it left must not be mistaken for the output of the setup.
+    if (didSetUp) worktree.slot.spoil();
+  } else if (didSetUp || !intact) {
+    await worktree.slot.keep(git);
+  }
   return checkout;
 }
 
-/** `setup` runs again only where what it made is gone, or a lock file differs from those that it saw. */
-async function setUpIfDue(run: RunContext, step: Step, worker: Worker, files: string): Promise<boolean> {
-  const { setUpFor, checkout } = worker;
-  if (!run.state.preset.core.worktree.setup || !checkout) return false;
+/** `intact` tells whether the ignored files that an earlier setup made are still there, unchanged. */
+async function resetWorktree(
+  context: StepWorktreeContext,
+  worktree: StepWorktree,
+  commit: string,
+): Promise<{ checkout: Checkout; intact: boolean }> {
+  const { preset } = context.state;
+  const { git, borrowed, intact } = await worktree.slot.prepare(commit, preset.core.worktree);
+  const leftOut = new Map<string, string>();
+  const checkout = new Checkout(git, {
+    index: worktree.slot.index,
+    scratchpads: scratchpadsOf(preset),
+    never: borrowed,
+    pins: checkoutOf(context).pins,
+    onLeftOut: (path, reason) => leftOut.set(path, reason),
+  });
+  worktree.leftOut = leftOut;
+  worktree.checkout = checkout;
+  if (!intact) worktree.setUpFor = undefined;
+  return { checkout, intact };
+}
+
+/** The setup runs again only if its output is gone, or a lock file has changed since it ran. Returns whether it ran. */
+async function runSetupIfNeeded(
+  context: StepWorktreeContext,
+  step: Step,
+  worktree: StepWorktree,
+  files: string,
+): Promise<boolean> {
+  const { state, folder, signal } = context;
+  const { setUpFor, checkout } = worktree;
+  if (!state.preset.core.worktree.setup || !checkout) return false;
   const { git } = checkout;
   if (setUpFor && lockFilesIn(await changesBetween(git, setUpFor, files)).length === 0) return false;
-  worker.setUpFor = undefined;
-  const log = run.folder.stepFile(step.step, 'setup.log');
-  await runSetup(run, run.state, { cwd: git.cwd, log, env: stepEnvironment(run, step), signal: run.signal });
-  worker.setUpFor = files;
+  worktree.setUpFor = undefined;
+  const log = folder.stepFile(step.step, 'setup.log');
+  await runSetup(context, state, { cwd: git.cwd, log, env: stepEnvironment(context, step), signal });
+  worktree.setUpFor = files;
   return true;
 }
 
-/** Gives a step a copy of the present files. Looking afterwards keeps its work under a ref, whatever came of it. */
+/** Gives a step a worktree with the run's current files. `findChanges` saves its work under a ref, even if it failed. */
 export async function beginInWorktree(
-  run: RunContext,
+  context: StepWorktreeContext,
   step: Step,
 ): Promise<{ checkout: Checkout; findChanges: FindChanges }> {
-  const { state } = run;
-  const checkout = checkoutOf(run);
-  const message = (what: string) => `hats: ${what} step ${step.step} (${step.hat})`;
-  const files = await checkout.snapshot();
-  const start = await checkout.pin(() =>
-    checkout.commit(files, `hats: the files of run ${state.run}, for its worktrees`),
+  const { state } = context;
+  const runCheckout = checkoutOf(context);
+  const commitTree = (tree: string, parent: string, description: string) =>
+    runCheckout.pin(() => runCheckout.git.commit(tree, parent, `hats: ${description} step ${step.step} (${step.hat})`));
+
+  const runTree = await runCheckout.snapshot();
+  const startCommit = await runCheckout.pin(() =>
+    runCheckout.commit(runTree, `hats: the files of run ${state.run}, for its worktrees`),
   );
-  const worktree = await worktreeAt(run, step, start);
-  // What the setup made is not the step's work.
-  const tree = state.preset.core.worktree.setup ? await worktree.snapshot() : files;
-  const before =
-    tree === files ? start : await checkout.pin(() => checkout.git.commit(tree, start, message('the setup of')));
-  // The next checkout undoes whatever the setup did to files that git sees.
-  if (tree !== files) worktreeOf(run, step.step)?.slot.spoil();
-  const leftOut = worktreeOf(run, step.step)?.leftOut;
-  leftOut?.clear();
-  const warming = setTimeout(() => worktree.warmUp(), FILES_SETTLE_MS).unref();
+  const checkout = await worktreeAt(context, step, startCommit);
+  const worktree = worktreeOf(context, step.step);
+
+  // What the setup changed is not the step's work, so the step is compared with the files after the setup.
+  const treeBefore = state.preset.core.worktree.setup ? await checkout.snapshot() : runTree;
+  const didSetupChangeFiles = treeBefore !== runTree;
+  const before = didSetupChangeFiles ? await commitTree(treeBefore, startCommit, 'the setup of') : startCommit;
+  // Resetting the worktree will undo those changes, so the next step needs the setup again.
+  if (didSetupChangeFiles) worktree?.slot.spoil();
+  const leftOut = worktree?.leftOut ?? new Map<string, string>();
+  leftOut.clear();
+  const warmUpTimer = setTimeout(() => checkout.warmUp(), FILES_SETTLE_MS).unref();
+
   const findChanges: FindChanges = async (reply) => {
-    clearTimeout(warming);
-    const work = await worktree.snapshotOver(tree);
-    for (const [path, why] of leftOut ?? []) {
-      const kept = discards(state.preset, step.hat)
-        ? ''
-        : ` It is kept in ${moveOutOfWorktree(run.place, step.step, worktree.git.top, path)}.`;
-      run.warn(`${path}, made by ${step.hat} in its worktree, will not land: ${why}.${kept}`);
-    }
-    if (!reply && work === tree) return {};
-    // Had the agent committed what the setup made, checking the merged tree out for a gate would remove it.
-    if (before !== start) await worktree.git.run(['read-tree', '--reset', start]);
-    const after = await checkout.pin(() => checkout.git.commit(work, before, message('the work of')));
-    await checkout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
-    const log = ['log', '--no-show-signature', '--reverse', '-z', '-20', '--format=%B', `${start}..HEAD`];
-    const messages = state.overrides.commit ? fields(await worktree.git.run(log, { allow: [128] })) : undefined;
-    return { changed: work !== tree, trees: { before, after }, messages };
+    clearTimeout(warmUpTimer);
+    const treeAfter = await checkout.snapshotOver(treeBefore);
+    reportLeftOutFiles(context, step, checkout.git, leftOut);
+    const changed = treeAfter !== treeBefore;
+    if (!reply && !changed) return {};
+    // If the agent committed what the setup made, checking out the merged tree for a gate would remove those files.
+    if (didSetupChangeFiles) await checkout.git.run(['read-tree', '--reset', startCommit]);
+    const after = await commitTree(treeAfter, before, 'the work of');
+    await runCheckout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
+    const messages = state.overrides.commit ? await readCommitMessages(checkout.git, startCommit) : undefined;
+    return { changed, trees: { before, after }, messages };
   };
-  return { checkout: worktree, findChanges };
+  return { checkout, findChanges };
+}
+
+/** Warns of the files that git could not store. Unless the hat's work is discarded anyway, they are moved to safety. */
+function reportLeftOutFiles(
+  { state, place, warn }: StepWorktreeContext,
+  step: Step,
+  git: Git,
+  leftOut: Map<string, string>,
+): void {
+  for (const [path, reason] of leftOut) {
+    const warning = `${path}, made by ${step.hat} in its worktree, will not land: ${reason}.`;
+    if (discards(state.preset, step.hat)) warn(warning);
+    else warn(`${warning} It is kept in ${moveOutOfWorktree(place, step.step, git.top, path)}.`);
+  }
+}
+
+/** Returns the messages of the last 20 commits since `start`, oldest first. */
+async function readCommitMessages(git: Git, start: string): Promise<string[]> {
+  const args = ['log', '--no-show-signature', '--reverse', '-z', '-20', '--format=%B', `${start}..HEAD`];
+  return fields(await git.run(args, { allow: [128] }));
 }
 
 /** Saves what a crash left in the steps' worktrees. Those steps start again, so their work is only kept for reference. */
 export async function saveInterruptedSteps(
-  { folder, place }: Workspace,
+  { folder, place }: Pick<Workspace, 'folder' | 'place'>,
   env: NodeJS.ProcessEnv,
-  warn: RunContext['warn'],
-) {
-  const home = existsSync(place.slots) && (await Git.open(folder.home, env));
-  if (!home) return;
-  const { unsaved } = await saveStepWorktrees(place, home, folder.id, `${refsOf(folder.id)}/work`);
+  warn: Reporter['warn'],
+): Promise<void> {
+  if (!existsSync(place.slots)) return;
+  const userGit = await Git.open(folder.home, env);
+  if (!userGit) return;
+  const { unsaved } = await saveStepWorktrees(place, userGit, folder.id, `${refsOf(folder.id)}/work`);
   if (unsaved.length > 0) warn(`git cannot hold some work of the interrupted steps. It is in ${listSome(unsaved)}.`);
 }
 
-/** Those that a crash left behind too. What cannot be removed, such as a container's files, does not end the run. */
-export async function removeStepWorktrees({ checkout, place }: Workspace, warn: RunContext['warn']): Promise<void> {
+/**
+ * Removes the whole pool, including worktrees that a crash left behind. Files that cannot be removed, such as those
+ * that a container wrote as root, only cause a warning.
+ */
+export async function removeStepWorktrees(
+  { checkout, place }: Pick<Workspace, 'checkout' | 'place'>,
+  warn: Reporter['warn'],
+): Promise<void> {
   try {
     await (checkout ? removeWorktrees(checkout.git, place.slots) : removeFolder(place.slots));
   } catch (error) {

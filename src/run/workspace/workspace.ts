@@ -1,4 +1,6 @@
+// A run's workspace is the directory in which its work is done, together with git's view of that directory.
 import { join } from 'node:path';
+import { HatsError } from '../../base/errors.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { Checkout } from '../../git/checkout.js';
@@ -14,15 +16,16 @@ import { RUNS, type RunFolder } from '../store/folder.js';
 import { borrowFrom, openBranch } from './branch.js';
 import { placeOf, type WorktreePlace } from './place.js';
 
-/** What lasts between runs is no part of one's work: no checkpoint, diff or commit holds a change to it. */
-const LASTING = [MEMORY, ...[TASKS_FILE, MEMORIES_FILE].flatMap((file) => [file, `${file}.locked`])];
+/** These files outlive a run and are not part of its work, so checkpoints, diffs and commits ignore changes to them. */
+const FILES_SHARED_BY_RUNS = [MEMORY, ...[TASKS_FILE, MEMORIES_FILE].flatMap((file) => [file, `${file}.locked`])];
 
-/** Where a run's work is done: the directory that it was started in, or with `--worktree`, one of its own. */
 export interface Workspace {
   folder: RunFolder;
+  /** Where the run's worktrees are, or would be. */
   place: WorktreePlace;
+  /** The directory that the run was started in or, with `--worktree`, the same directory in the run's own worktree. */
   cwd: string;
-  /** Absent outside git. */
+  /** Undefined outside a git repository, as is `diffs`. */
   checkout?: Checkout;
   diffs?: Diffs;
   secrets: Secrets;
@@ -31,48 +34,68 @@ export interface Workspace {
 export interface WorkspaceOptions {
   env: NodeJS.ProcessEnv;
   tempDir: string;
-  /** Set by the process that carries out the run, whose snapshots later steps need. */
+  /** Protects snapshots from `git gc`. The process that carries out the run sets this, because later steps need them. */
   pinsObjects?: boolean;
   warn(text: string): void;
 }
 
+export type WorkspaceSetup = Pick<State, 'preset' | 'branch' | 'worktrees' | 'ended'>;
+
+/** Opens a run's workspace. For a `--worktree` run, this creates the worktree if it is missing. */
 export async function openWorkspace(
   folder: RunFolder,
-  { preset, branch, worktrees, ended }: Pick<State, 'preset' | 'branch' | 'worktrees' | 'ended'>,
+  { preset, branch, worktrees, ended }: WorkspaceSetup,
   { env, tempDir, pinsObjects, warn }: WorkspaceOptions,
 ): Promise<Workspace> {
-  const found = await Git.open(folder.home, env);
-  const home = found && !(await ignoresWorkingDirectory(found)) ? found : undefined;
+  const userGit = await openUserRepository(folder, env);
   const place = placeOf(folder, { worktrees }, env);
-  const git = branch === undefined ? home : await openBranch({ folder, place }, branch, home, ended !== undefined);
+  const hasEnded = ended !== undefined;
+  const git = branch === undefined ? userGit : await openBranch({ folder, place }, branch, userGit, hasEnded);
   const secrets = new Secrets();
-  if (!git) return { folder, place, secrets, cwd: folder.home };
-  const borrowed = !home || git === home ? [] : await borrowFrom(home, git, preset);
+  if (!userGit || !git) return { folder, place, secrets, cwd: folder.home };
+
+  const borrowedPaths = git === userGit ? [] : await borrowFrom(userGit, git, preset);
   const checkout = new Checkout(git, {
     index: join(tempDir, 'index'),
     scratchpads: scratchpadsOf(preset),
-    never: [RUNS, ...LASTING, ...borrowed],
+    never: [RUNS, ...FILES_SHARED_BY_RUNS, ...borrowedPaths],
     stage: folder.file('stage'),
-    pins: pinsObjects && home ? new ObjectPins(home, folder.id) : undefined,
-    onLeftOut: (path, why) => warn(`${path} is left out of checkpoints: ${why}.`),
+    pins: pinsObjects ? new ObjectPins(userGit, folder.id) : undefined,
+    onLeftOut: (path, reason) => warn(`${path} is left out of checkpoints: ${reason}.`),
   });
   return { folder, place, secrets, cwd: git.cwd, checkout, diffs: new Diffs(checkout, folder.file('diffs'), secrets) };
 }
 
-/** `commit` is the one that the run began on: what an agent commits does not stop being a secret. */
+/** A directory that git ignores counts as being outside the repository. */
+async function openUserRepository(folder: RunFolder, env: NodeJS.ProcessEnv): Promise<Git | undefined> {
+  const git = await Git.open(folder.home, env);
+  if (!git || (await ignoresWorkingDirectory(git))) return undefined;
+  return git;
+}
+
+/** Returns the checkout, for work that cannot be done without git. */
+export function checkoutOf({ checkout }: Pick<Workspace, 'checkout'>): Checkout {
+  if (!checkout) throw new HatsError('This directory is no longer in a git repository. Put its .git folder back.');
+  return checkout;
+}
+
+/**
+ * Finds the values to mask. A value that appears in the task, the preset or `commit` is public, and is not masked.
+ * `commit` is the one that the run began on, so that a secret stays a secret even if an agent commits it.
+ */
 export async function loadSecrets(
-  { secrets, folder, cwd, checkout }: Workspace,
+  { secrets, folder, cwd, checkout }: Pick<Workspace, 'secrets' | 'folder' | 'cwd' | 'checkout'>,
   { preset, task, commit }: Pick<RunSetup, 'preset' | 'task'> & { commit?: string },
   env: NodeJS.ProcessEnv,
 ): Promise<void> {
-  const git = checkout?.git.cwd === folder.home ? checkout.git : checkout && (await Git.open(folder.home, env));
-  const publicText = [task, ...stringsIn(preset)].join('\n');
+  const isInWorktree = checkout !== undefined && checkout.git.cwd !== folder.home;
+  const git = isInWorktree ? await Git.open(folder.home, env) : checkout?.git;
+  const publicText = [task, ...collectStrings(preset)].join('\n');
   await secrets.load({ env, folders: [folder.home, cwd], git, commit: commit ?? 'HEAD', publicText });
 }
 
-const stringsIn = (value: unknown): string[] =>
-  typeof value === 'string'
-    ? [value]
-    : typeof value === 'object' && value
-      ? Object.values(value).flatMap(stringsIn)
-      : [];
+function collectStrings(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  if (typeof value === 'object' && value !== null) return Object.values(value).flatMap(collectStrings);
+  return [];
+}
