@@ -1,4 +1,5 @@
-import { existsSync, statSync } from 'node:fs';
+// Follows a run from another process, by reading its files and emitting the events that the run itself emits.
+import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import mitt from 'mitt';
 import { ifPresent } from '../../base/files.js';
@@ -12,19 +13,22 @@ import type { ObservedRun, RunEvents } from './handle.js';
 import { send } from './requests.js';
 
 const POLL_MS = 150;
+/** A run whose files an agent has deleted looks dead until it has written them again, so a few misses are allowed. */
+const MISSED_POLLS_ALLOWED = 3;
 
 export interface Follower extends ObservedRun {
-  /** Tells listeners all that has happened since the last call; at first, the whole past. */
+  /** Emits everything that has happened since the last call. The first call emits the whole history. */
   catchUp(): void;
-  /** Catches up again and again, until the run's process has gone or `signal` fires. */
+  /** Calls `catchUp` repeatedly, until the run's process has gone or `signal` fires. */
   follow(signal?: AbortSignal): Promise<void>;
 }
 
-/** A step's activity as its files show it. */
+/** Reads a step's activity from its files, piece by piece. */
 export class ActivityTail {
   readonly #reader: ActivityReader;
-  #waiting: Activity[] = [];
-  #outputAt = 0;
+  /** Activity that has been read from the file, but not returned yet. */
+  #buffered: Activity[] = [];
+  #lastOutputAt = 0;
 
   constructor(
     private readonly folder: RunFolder,
@@ -33,57 +37,65 @@ export class ActivityTail {
     this.#reader = new ActivityReader(folder, step);
   }
 
-  /** What has not been taken yet, and came before `until`. */
+  /** Returns the activity from before the time `until` that no earlier call has returned. */
   take(until = Infinity): Activity[] {
-    if ((this.#waiting.at(-1)?.at ?? 0) < until) this.#waiting = [...this.#waiting, ...this.#reader.read()];
-    const later = this.#waiting.findIndex(({ at }) => at >= until);
-    const taken = this.#waiting.splice(0, later < 0 ? Infinity : later);
-    return until === Infinity ? [...taken, ...this.#output()] : taken;
+    const bufferedUntil = this.#buffered.at(-1)?.at ?? 0;
+    if (bufferedUntil < until) this.#buffered = [...this.#buffered, ...this.#reader.read()];
+    const firstLater = this.#buffered.findIndex(({ at }) => at >= until);
+    const activities = this.#buffered.splice(0, firstLater < 0 ? Infinity : firstLater);
+    return until === Infinity ? [...activities, ...this.#detectOutput()] : activities;
   }
 
-  /** Output that is neither text nor a tool call is not stored as activity, but its file shows when it came. */
-  #output(): Activity[] {
+  /** Output that is neither text nor a tool call is not stored as activity, but the log files show when it last came. */
+  #detectOutput(): Activity[] {
     const { folder, step } = this;
     const files = ['output.log', 'stderr.log'].map((name) => ifPresent(() => statSync(folder.stepFile(step, name))));
-    const at = Math.max(...files.map((file) => (file?.size ? Math.floor(file.mtimeMs) : 0)));
-    if (at <= this.#outputAt) return [];
-    this.#outputAt = at;
-    return [{ type: 'output', step, at }];
+    const modifiedAt = Math.max(...files.map((file) => (file?.size ? Math.floor(file.mtimeMs) : 0)));
+    if (modifiedAt <= this.#lastOutputAt) return [];
+    this.#lastOutputAt = modifiedAt;
+    return [{ type: 'output', step, at: modifiedAt }];
   }
 }
 
-/** Watches a run through its files, from any process. */
 export function followRun(run: RunClient): Follower {
   const { folder } = run;
   const events = mitt<RunEvents>();
-  let stored = run.read();
+  /** One tail for each step that is running, by step number. */
   const tails = new Map<number, ActivityTail>();
-  let told = 0;
+  let stored = run.read();
+  let emittedCount = 0;
 
-  const tellActivity = (until: (step: number) => number) => {
-    const activities = [...tails].flatMap(([step, tail]) => tail.take(until(step)));
+  const emitActivity = (getCutoff: (step: number) => number) => {
+    const activities = [...tails].flatMap(([step, tail]) => tail.take(getCutoff(step)));
     for (const activity of activities.sort((a, b) => a.at - b.at)) events.emit('activity', activity);
   };
-  const tell = (record: JournalRecord) => {
-    const ends = record.type === 'step.finished' || record.type === 'step.interrupted' ? record.step : undefined;
-    tellActivity((step) => (step === ends ? Infinity : record.at));
-    if (ends !== undefined) tails.delete(ends);
+  /** Emits the activity that came before a record, and then the record. */
+  const emitRecord = (record: JournalRecord) => {
+    const endedStep = record.type === 'step.finished' || record.type === 'step.interrupted' ? record.step : undefined;
+    emitActivity((step) => (step === endedStep ? Infinity : record.at));
+    if (endedStep !== undefined) tails.delete(endedStep);
     if (record.type === 'run.rewound') tails.clear();
     if (record.type === 'step.started') tails.set(record.step, new ActivityTail(folder, record.step));
     events.emit('record', record);
   };
-  const catchUp = () => {
+  const readNewRecords = () => {
     const added = stored.more();
-    if (!added && existsSync(folder.journal)) stored = run.read();
-    const { records } = stored;
-    for (const record of added ?? []) {
-      records.push(record);
-      if (record.type === 'run.rewound') stored.state = replay(records);
+    if (!added) {
+      if (folder.hasJournal()) stored = run.read();
+      return;
+    }
+    for (const record of added) {
+      stored.records.push(record);
+      if (record.type === 'run.rewound') stored.state = replay(stored.records);
       else fold(stored.state, record);
     }
-    for (const record of records.slice(told)) tell(record);
-    told = records.length;
-    tellActivity(() => Infinity);
+  };
+  const catchUp = () => {
+    readNewRecords();
+    const { records } = stored;
+    for (const record of records.slice(emittedCount)) emitRecord(record);
+    emittedCount = records.length;
+    emitActivity(() => Infinity);
   };
 
   return {
@@ -96,11 +108,12 @@ export function followRun(run: RunClient): Follower {
     send: (request) => send(run, request),
     catchUp,
     async follow(signal) {
-      // A run whose files an agent has deleted looks gone until it has written them again.
-      for (let missed = 0; !signal?.aborted; await sleep(POLL_MS)) {
-        missed = run.isLive() ? 0 : missed + 1;
+      let missedPolls = 0;
+      while (!signal?.aborted) {
+        missedPolls = run.isLive() ? 0 : missedPolls + 1;
         catchUp();
-        if (missed > (stored.state.ended ? 0 : 3)) return;
+        if (missedPolls > (stored.state.ended ? 0 : MISSED_POLLS_ALLOWED)) return;
+        await sleep(POLL_MS);
       }
     },
   };

@@ -1,3 +1,4 @@
+// The objects through which a program watches and controls a run.
 import type { Emitter } from 'mitt';
 import type { JournalRecord } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
@@ -11,7 +12,7 @@ export type RunEvents = {
   record: JournalRecord;
   /** What agents say and do, as it happens. */
   activity: Activity;
-  /** Something that went wrong beside the run, such as a notification. It is not in the journal. */
+  /** A message about something outside the run's own work, such as a notification that failed. It is not in the journal. */
   notice: string;
 };
 
@@ -21,19 +22,20 @@ export interface ObservedRun {
   preset: Preset;
   events: Pick<Emitter<RunEvents>, 'on' | 'off'>;
   status(): RunStatus;
-  /** Approves, rejects, says or stops, as the commands of those names do. Undelivered, it waits for a resume. */
+  /** Does what `hats approve`, `reject`, `say` and `stop` do. A request that is not delivered waits for the next resume. */
   send(request: Request): Promise<{ delivered: boolean }>;
 }
 
 export interface Run extends ObservedRun {
-  /** Resolves however the run ends, once all of its processes have. */
+  /** Resolves once the run and all of its processes have ended, whatever the outcome. */
   done: Promise<RunResult>;
 }
 
 /** A run in this process, with what notifications need. */
 export interface LocalRun extends Run {
   events: Emitter<RunEvents>;
+  /** The directory in which the run was started. */
   home: string;
-  /** The very object from which its agents and commands get their environment. */
+  /** The environment variables for its agents and commands. */
   env: NodeJS.ProcessEnv;
 }

@@ -1,7 +1,7 @@
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+// Looks at a run's files for commands that start no agent, such as `hats diff` and `hats report`.
+import { existsSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
+import { withTempFolder } from '../../base/temp-folder.js';
 import { listSome } from '../../base/text.js';
 import { listCheckOutput, removePaths } from '../../checks/watch/check-output.js';
 import type { JournalRecord } from '../../engine/records.js';
@@ -12,39 +12,47 @@ import { patchBetween } from '../../git/trees.js';
 import type { RunFolder } from '../store/folder.js';
 import type { RunClient } from '../store/storage.js';
 import { placeOf } from '../workspace/place.js';
-import { checkoutOf, openWorkspace, type Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import {
+  checkoutOf,
+  openWorkspace,
+  type Workspace,
+  type WorkspaceOptions,
+  type WorkspaceSetup,
+} from '../workspace/workspace.js';
 import { finalFiles } from './latest-files.js';
 
-/** Opens a run's workspace for a command that starts no agent. */
-export async function withWorkspace<T>(
+/** Calls `action` with the run's workspace, which is valid only until `action` has ended. */
+export function withWorkspace<T>(
   folder: RunFolder,
-  setup: Parameters<typeof openWorkspace>[1],
+  setup: WorkspaceSetup,
   warn: WorkspaceOptions['warn'],
   action: (workspace: Workspace) => Promise<T>,
 ): Promise<T> {
-  const tempDir = mkdtempSync(join(tmpdir(), 'hats-'));
-  try {
-    return await action(await openWorkspace(folder, setup, { env: process.env, tempDir, warn }));
-  } finally {
-    rmSync(tempDir, { recursive: true, force: true });
-  }
+  return withTempFolder(async (tempDir) =>
+    action(await openWorkspace(folder, setup, { env: process.env, tempDir, warn })),
+  );
 }
 
+/** Finds a checkpoint by its name, or else by its iteration. Throws if there is none. */
 export function findCheckpoint({ checkpoints, run }: State, name: string): Checkpoint {
-  const found =
-    checkpoints.find((saved) => saved.name === name) ?? checkpoints.find(({ iteration }) => String(iteration) === name);
-  if (found) return found;
-  const names = listSome(
-    checkpoints.map((saved) => saved.name),
-    30,
-  );
-  const distance = ({ iteration }: Checkpoint) => Math.abs(iteration - Number(name));
-  const [nearest] = /^\d+$/.test(name) ? checkpoints.toSorted((a, b) => distance(a) - distance(b)) : [];
-  throw new HatsError(
-    `Run ${run} has no checkpoint "${name}". ${nearest ? `The nearest is ${nearest.name}. ` : ''}${names ? `It has: ${names}.` : 'It has none: see checkpoint_interval.'}`,
-  );
+  const match =
+    checkpoints.find((checkpoint) => checkpoint.name === name) ??
+    checkpoints.find(({ iteration }) => String(iteration) === name);
+  if (match) return match;
+  throw new HatsError(`Run ${run} has no checkpoint "${name}". ${suggestCheckpoints(checkpoints, name)}`);
 }
 
+function suggestCheckpoints(checkpoints: Checkpoint[], wanted: string): string {
+  if (checkpoints.length === 0) return 'It has none: see checkpoint_interval.';
+  const names = checkpoints.map(({ name }) => name);
+  const list = `It has: ${listSome(names, 30)}.`;
+  if (!/^\d+$/.test(wanted)) return list;
+  const getDistance = ({ iteration }: Checkpoint) => Math.abs(iteration - Number(wanted));
+  const [nearest] = checkpoints.toSorted((a, b) => getDistance(a) - getDistance(b));
+  return `The nearest is ${nearest?.name}. ${list}`;
+}
+
+/** A run as read from its journal. */
 export interface PastRun {
   folder: RunFolder;
   records: readonly JournalRecord[];
@@ -52,33 +60,39 @@ export interface PastRun {
 }
 
 export interface DiffOptions extends Pick<GitOptions, 'onOutput'> {
-  /** Default: the start of the run. */
+  /** The checkpoint to compare with. Default: the start of the run. */
   checkpoint?: string;
   stat?: boolean;
-  /** Up to the present files, even if the run has ended. */
+  /** Compares with the current files, even if the run has ended. */
   now?: boolean;
   warn(text: string): void;
 }
 
-/** Opens the run's repository, and finds its files: at its end if it has one, unless `now` is set. */
+/**
+ * Calls `action` with the run's checkout, and the name in git of its files. These are the files at the end of the run,
+ * or the current files if it has not ended or `now` is set.
+ */
 export function withFiles<T>(
   { folder, records, state }: PastRun,
   { now, warn }: Pick<DiffOptions, 'now' | 'warn'>,
   action: (checkout: Checkout, files: string) => Promise<T>,
 ): Promise<T> {
-  // Once a run's own worktree is gone, its branch has the files.
-  const onBranch = state.branch !== undefined && !existsSync(placeOf(folder, state, process.env).own);
-  const final = now ? undefined : finalFiles(records, state);
-  return withWorkspace(folder, { ...state, branch: onBranch ? undefined : state.branch }, warn, async (workspace) => {
+  // Once a run's own worktree is gone, its branch has the files, and the user's checkout is opened instead.
+  const isWorktreeGone = state.branch !== undefined && !existsSync(placeOf(folder, state, process.env).own);
+  const setup = isWorktreeGone ? { ...state, branch: undefined } : state;
+  const filesAtEnd = now ? undefined : finalFiles(records, state);
+  return withWorkspace(folder, setup, warn, async (workspace) => {
     const checkout = checkoutOf(workspace);
-    const saved = final && (await checkout.git.resolve(`${final}^{tree}`));
-    return action(checkout, saved || (onBranch ? `refs/heads/${state.branch}` : await checkout.snapshot()));
+    const savedTree = filesAtEnd && (await checkout.git.resolve(`${filesAtEnd}^{tree}`));
+    if (savedTree) return action(checkout, savedTree);
+    return action(checkout, isWorktreeGone ? `refs/heads/${state.branch}` : await checkout.snapshot());
   });
 }
 
-/** What has changed since a checkpoint, apart from scratchpads and the output of checks. */
+/** Returns a patch of what has changed since a checkpoint, apart from scratchpads and the output of checks. */
 export async function diffSince(run: RunClient, { checkpoint, now, warn, ...options }: DiffOptions): Promise<Buffer> {
-  const [{ folder }, { records, state }] = [run, run.read()];
+  const { folder } = run;
+  const { records, state } = run.read();
   const from =
     checkpoint === undefined
       ? (state.revises?.baseTree ?? state.baseTree ?? state.checkpoints[0]?.ref)
@@ -87,8 +101,8 @@ export async function diffSince(run: RunClient, { checkpoint, now, warn, ...opti
 
   return withFiles({ folder, records, state }, { now, warn }, async ({ git, scratchpads }, to) => {
     if (!(await git.resolve(`${from}^{tree}`))) throw new HatsError(`git no longer has that checkpoint (${from}).`);
-    const output = await listCheckOutput(git, state);
-    const [before, after] = await Promise.all([removePaths(git, from, output), removePaths(git, to, output)]);
+    const checkOutput = await listCheckOutput(git, state);
+    const [before, after] = await Promise.all([removePaths(git, from, checkOutput), removePaths(git, to, checkOutput)]);
     return patchBetween(git, before, after, { ...options, except: scratchpads });
   });
 }

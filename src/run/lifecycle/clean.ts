@@ -1,3 +1,4 @@
+// Removes runs and their worktrees, for `hats clean` and the queue, without losing work.
 import { existsSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { HatsError, orWarn } from '../../base/errors.js';
@@ -6,20 +7,21 @@ import { Git, refsOf } from '../../git/git.js';
 import { deleteRefs, pinRefsOf } from '../../git/refs.js';
 import { removeStubs } from '../../git/worktrees/linked.js';
 import { signal } from '../../process/table.js';
-import { checkoutOf } from '../actions/context.js';
 import { withWorkspace } from '../client/inspect.js';
 import { openRunStore } from '../store/files.js';
 import { RunFolder } from '../store/folder.js';
 import { releaseScratchpads } from '../store/scratchpads.js';
-import type { RunClient } from '../store/storage.js';
+import type { RunClient, StoredRun } from '../store/storage.js';
 import { leaveBranch } from '../workspace/branch.js';
 import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../workspace/place.js';
 import { describeRemoval, type Removal, removePlace } from '../workspace/remove.js';
-import type { Workspace } from '../workspace/workspace.js';
+import { checkoutOf } from '../workspace/workspace.js';
 import { rescueFromKilledStep, saveOnlyCopies } from './only-copies.js';
 
-/** What git calls the worktrees of a run that has them in its own folder. */
-const NAMES_IN_RUN_FOLDER = /^(\d+|checkout\d*)$/;
+/** Matches git's names for the worktrees of the first release, which kept them in the run's own folder. */
+const LEGACY_WORKTREE_NAMES = /^(\d+|checkout\d*)$/;
+
+const ignoreWarning = () => {};
 
 /**
  * Removes a run's folder, refs and worktrees, after saving the work that only they hold. A `--worktree` run's branch
@@ -30,32 +32,24 @@ export async function removeRun(run: RunClient, warn: (text: string) => void): P
   const { env } = process;
   const store = await openRunStore(folder, { directory: false });
   try {
-    // A damaged journal must not make a run impossible to remove.
-    const stored = orWarn(
-      HatsError,
-      () => {},
-      () => run.read(),
-    );
+    const stored = readUnlessDamaged(run);
     const place = placeOf(folder, stored?.state ?? { worktrees: newPlace(folder.id, env) }, env);
     const git = await Git.open(folder.home, env);
-    const own: Removal =
-      stored && git && existsSync(place.own) ? await removeOwnWorktree(folder, stored.state, warn) : { saved: [] };
-    if (own.kept) return own;
-    const others = await removePlace(place, git);
-    const saved = [...own.saved, ...others.saved];
-    if (others.kept) return { saved, kept: others.kept };
+    const saved: string[] = [];
+    if (stored && git && existsSync(place.own)) {
+      const removal = await removeRunWorktree(folder, stored.state, warn);
+      if (removal.kept) return removal;
+      saved.push(...removal.saved);
+    }
+    const placeRemoval = await removePlace(place, git);
+    saved.push(...placeRemoval.saved);
+    if (placeRemoval.kept) return { saved, kept: placeRemoval.kept };
 
-    if (git && stored) {
-      const { state, records } = stored;
-      const saveFrom = async ({ checkout }: Workspace) => {
-        if (!checkout) return [];
-        for (const text of await rescueFromKilledStep(checkout, state)) warn(text);
-        return saveOnlyCopies(checkout, state, records);
-      };
-      saved.push(...(await withWorkspace(folder, { ...state, branch: undefined }, () => {}, saveFrom)));
-      for (const refs of [refsOf(folder.id), pinRefsOf(folder.id)]) await deleteRefs(git, await git.refsIn(refs));
-    } else if (git) warn(`The journal of run ${folder.id} is damaged, so its refs stay under ${refsOf(folder.id)}/.`);
-    if (git) removeStubs(git, NAMES_IN_RUN_FOLDER);
+    if (git) {
+      if (stored) saved.push(...(await removeRefs(git, folder, stored, warn)));
+      else warn(`The journal of run ${folder.id} is damaged, so its refs stay under ${refsOf(folder.id)}/.`);
+      removeStubs(git, LEGACY_WORKTREE_NAMES);
+    }
     releaseScratchpads(folder);
     rmSync(folder.path, { recursive: true, force: true });
     return { saved };
@@ -64,27 +58,51 @@ export async function removeRun(run: RunClient, warn: (text: string) => void): P
   }
 }
 
-function removeOwnWorktree(folder: RunFolder, state: State, warn: (text: string) => void): Promise<Removal> {
+/** A damaged journal must not make a run impossible to remove. */
+function readUnlessDamaged(run: RunClient): StoredRun | undefined {
+  return orWarn(HatsError, ignoreWarning, () => run.read());
+}
+
+/** Deletes the run's refs, after saving the work that exists nowhere else. Returns the refs under which it was saved. */
+async function removeRefs(
+  git: Git,
+  folder: RunFolder,
+  { state, records }: StoredRun,
+  warn: (text: string) => void,
+): Promise<string[]> {
+  // Without a branch, this opens the user's checkout and not the run's worktree.
+  const saved = await withWorkspace(folder, { ...state, branch: undefined }, ignoreWarning, async ({ checkout }) => {
+    if (!checkout) return [];
+    for (const text of await rescueFromKilledStep(checkout, state)) warn(text);
+    return saveOnlyCopies(checkout, state, records);
+  });
+  for (const prefix of [refsOf(folder.id), pinRefsOf(folder.id)]) await deleteRefs(git, await git.refsIn(prefix));
+  return saved;
+}
+
+function removeRunWorktree(folder: RunFolder, state: State, warn: (text: string) => void): Promise<Removal> {
   return withWorkspace(folder, state, warn, (workspace) =>
     leaveBranch(workspace, checkoutOf(workspace), state, { remove: true, env: process.env }),
   );
 }
 
-/** The worktrees, of any project, whose run is not where it was, nor among `runs`. */
+/** Lists the worktree folders, of any project, whose run no longer exists where it was started, nor among `runs`. */
 export function orphanedPlaces(runs: RunClient[]): (WorktreePlace & { home?: string })[] {
   return listPlaces(process.env).flatMap((place) => {
-    const [id, owner] = [basename(place.root), ownerOf(place)];
-    const isOwned =
-      owner && ((owner.pid > 0 && signal(owner.pid, 0)) || existsSync(new RunFolder(owner.home, id).journal));
-    return isOwned || runs.some((run) => run.id === id) ? [] : [{ ...place, home: owner?.home }];
+    const id = basename(place.root);
+    const owner = ownerOf(place);
+    const isOwnerRunning = owner !== undefined && owner.pid > 0 && signal(owner.pid, 0);
+    const isRunStored = owner !== undefined && new RunFolder(owner.home, id).hasJournal();
+    if (isOwnerRunning || isRunStored || runs.some((run) => run.id === id)) return [];
+    return [{ ...place, home: owner?.home }];
   });
 }
 
-/** Saves the files of an ended run's own worktree, and removes it. A resume would make it afresh. */
+/** Saves the files of an ended run's own worktree, and removes it. A resume creates it again. */
 export async function retireWorktree({ folder }: RunClient, warn: (text: string) => void): Promise<void> {
   const store = await openRunStore(folder, { directory: false });
   try {
-    for (const text of describeRemoval(await removeOwnWorktree(folder, store.load(), warn))) warn(text);
+    for (const text of describeRemoval(await removeRunWorktree(folder, store.load(), warn))) warn(text);
   } finally {
     store.close();
   }

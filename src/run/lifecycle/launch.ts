@@ -156,8 +156,8 @@ async function assemble(
   if (branch)
     await runSetup({ ...workspace, supervisor }, plan, { cwd: workspace.cwd, log: folder.file('setup.log'), signal });
   const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(preset));
-  scratchpads.adopt({ resuming });
-  store.keep(scratchpads);
+  scratchpads.takeOver({ resuming });
+  store.trackScratchpads(scratchpads);
   const { checkout } = workspace;
   if (checkout && !onlyReads(preset)) excludeFromGit(checkout.git, checkout.scratchpads);
 

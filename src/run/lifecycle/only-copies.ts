@@ -1,5 +1,4 @@
-// Before a run's refs are deleted, finds the work of which they hold the only copy, and gives that a ref which lasts.
-
+// Before a run's refs are deleted, finds the work of which they hold the only copy, and saves it under a lasting ref.
 import { rescueAfterCrash } from '../../checks/watch/uncommitted-work.js';
 import { findUnwatchedStep } from '../../engine/fold.js';
 import type { JournalRecord } from '../../engine/records.js';
@@ -7,9 +6,10 @@ import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { fields, type Git, refsOf } from '../../git/git.js';
 import { saveCommit, savedRefsOf } from '../../git/refs.js';
-import { changesBetween, emptyTree } from '../../git/trees.js';
+import { type Change, changesBetween, emptyTree } from '../../git/trees.js';
 import { discards } from '../../preset/agents.js';
 
+/** Snapshots of the files before and after one step. */
 interface StepWork {
   step: number;
   before: string;
@@ -27,48 +27,78 @@ const LASTING_REFS = [
   '--glob=refs/hats/saved',
 ];
 
-/** Returns the refs that it made. `checkout` is the user's own. */
-export async function saveOnlyCopies(checkout: Checkout, state: State, records: readonly JournalRecord[]) {
+/** Lists the files that were added or changed between two snapshots, and that count as work. */
+type ListWork = (from: string, to: string) => Promise<Change[]>;
+
+/** Returns the refs that it created. `checkout` is the user's own. */
+export async function saveOnlyCopies(
+  checkout: Checkout,
+  state: State,
+  records: readonly JournalRecord[],
+): Promise<string[]> {
   const { git } = checkout;
-  // A run that delivers commits has not delivered what is only in the user's files.
-  const delivered = state.branch
-    ? await git.resolve(`refs/heads/${state.branch}`)
-    : state.overrides.commit
-      ? await git.resolve('HEAD^{commit}')
-      : await checkout.snapshot();
-  const present = await listFiles(git, delivered);
-  const copies = new Set([...present.values(), ...(await listLastingObjects(git, state.head?.commit))]);
-  const listWork = async (from: string, to: string) =>
-    (await changesBetween(git, from, to)).filter(
-      ({ path, kind, submodule }) =>
-        kind !== 'deleted' && !submodule && !checkout.scratchpads.includes(path) && !state.checkOutput.has(path),
-    );
+  const deliveredFiles = await listFiles(git, await findDeliveredWork(checkout, state));
+  const safeObjects = new Set([...deliveredFiles.values(), ...(await listLastingObjects(git, state.head?.commit))]);
+  const isWork = ({ path, kind, submodule }: Change) =>
+    kind !== 'deleted' && !submodule && !checkout.scratchpads.includes(path) && !state.checkOutput.has(path);
+  const listWork: ListWork = async (from, to) => (await changesBetween(git, from, to)).filter(isWork);
 
-  // For each file: the last version that a step wrote, and the versions that steps replaced.
-  const lastVersions = new Map<string, { object: string; work: StepWork }>();
-  const replaced = new Set<string | undefined>([undefined]);
-  for (const work of await listStepWork(git, state, records)) {
-    for (const { path, object } of await listWork(work.before, work.after)) lastVersions.set(path, { object, work });
-    for (const { object } of await listWork(work.after, work.before)) replaced.add(object);
-  }
-  // A file that someone has edited further has not lost the step's work. One that is gone or was set back has.
-  const lost = [...lastVersions].filter(([path, { object }]) => !copies.has(object) && replaced.has(present.get(path)));
-  const lostSteps = [...new Set(lost.map(([, { work }]) => work))].sort((a, b) => a.step - b.step);
+  const savedRefs: string[] = [];
+  const save = async (name: string, createCommit: () => Promise<string>) => {
+    savedRefs.push(await saveCommit(git, savedRefsOf(state.run), name, createCommit));
+  };
+  const lostSteps = await findLostSteps(await listStepWork(git, state, records), listWork, deliveredFiles, safeObjects);
+  if (lostSteps.length > 0) await save('steps', () => commitSteps(git, lostSteps));
 
-  const saved = savedRefsOf(state.run);
-  const refs = lostSteps.length > 0 ? [await saveCommit(git, saved, 'steps', () => commitSteps(git, lostSteps))] : [];
+  const hasUnsafeWork = async (ref: string) => {
+    const parent = (await git.resolve(`${ref}^`)) ?? (await emptyTree(git));
+    return (await listWork(parent, ref)).some(({ object }) => !safeObjects.has(object));
+  };
   for (const ref of await git.refsIn(refsOf(state.run))) {
     const name = ref.slice(refsOf(state.run).length + 1);
     const mayBeOnlyCopy =
       name.startsWith('before-rewind') || (name.startsWith('work/interrupted') && state.ended?.outcome !== 'complete');
-    const changes = mayBeOnlyCopy ? await listWork((await git.resolve(`${ref}^`)) ?? (await emptyTree(git)), ref) : [];
-    if (name.startsWith('sandbox/') || changes.some(({ object }) => !copies.has(object)))
-      refs.push(await saveCommit(git, saved, name, async () => ref));
+    if (name.startsWith('sandbox/') || (mayBeOnlyCopy && (await hasUnsafeWork(ref)))) await save(name, async () => ref);
   }
-  return refs;
+  return savedRefs;
 }
 
-/** A step that was killed and never resumed may have discarded the user's work. Returns the notices that it would have got. */
+/** Returns the commit or tree in which the user has the run's result. With `--commit`, uncommitted files do not count. */
+function findDeliveredWork(checkout: Checkout, { branch, overrides }: State): Promise<string | undefined> {
+  if (branch) return checkout.git.resolve(`refs/heads/${branch}`);
+  if (overrides.commit) return checkout.git.resolve('HEAD^{commit}');
+  return checkout.snapshot();
+}
+
+/**
+ * Returns the steps whose last version of some file would be lost with the run's refs. A version is lost if it exists
+ * nowhere else, and the file is gone or was reverted. A file that someone has edited further still has the step's work.
+ */
+async function findLostSteps(
+  steps: StepWork[],
+  listWork: ListWork,
+  deliveredFiles: Map<string, string>,
+  safeObjects: Set<string>,
+): Promise<StepWork[]> {
+  const lastVersions = new Map<string, { object: string; work: StepWork }>();
+  const replacedVersions = new Set<string>();
+  for (const work of steps) {
+    for (const { path, object } of await listWork(work.before, work.after)) lastVersions.set(path, { object, work });
+    for (const { object } of await listWork(work.after, work.before)) replacedVersions.add(object);
+  }
+  const lostSteps = new Set<StepWork>();
+  for (const [path, { object, work }] of lastVersions) {
+    const delivered = deliveredFiles.get(path);
+    const isGoneOrReverted = delivered === undefined || replacedVersions.has(delivered);
+    if (isGoneOrReverted && !safeObjects.has(object)) lostSteps.add(work);
+  }
+  return [...lostSteps].sort((a, b) => a.step - b.step);
+}
+
+/**
+ * A step that was killed and never resumed may have discarded the user's uncommitted work. This saves such work, and
+ * returns the notices that a resume would have given.
+ */
 export async function rescueFromKilledStep(checkout: Checkout, state: State): Promise<string[]> {
   const wasKilled = state.killedStepAt !== undefined || findUnwatchedStep(state) !== undefined;
   return wasKilled && !state.branch ? rescueAfterCrash(checkout, state, await checkout.snapshot()) : [];
@@ -77,6 +107,7 @@ export async function rescueFromKilledStep(checkout: Checkout, state: State): Pr
 /** Maps each path of a tree or commit to its blob. */
 async function listFiles(git: Git, tree: string | undefined): Promise<Map<string, string>> {
   const entries = tree ? fields(await git.run(['ls-tree', '-rz', '--full-tree', tree])) : [];
+  // Each entry is `<mode> <type> <object>\t<path>`.
   return new Map(entries.map((entry) => [entry.slice(entry.indexOf('\t') + 1), entry.split(/[ \t]/, 3)[2] ?? '']));
 }
 
@@ -84,24 +115,24 @@ async function listFiles(git: Git, tree: string | undefined): Promise<Map<string
 async function listLastingObjects(git: Git, firstCommit: string | undefined): Promise<string[]> {
   const start = firstCommit && (await git.resolve(`${firstCommit}^{commit}`));
   const range = [...LASTING_REFS, ...(start ? [`^${start}`] : [])];
-  const since = await git.line(['rev-list', '--objects', '--no-object-names', '--ignore-missing', ...range, '--']);
-  return [...(await listFiles(git, start)).values(), ...since.split('\n')];
+  const newObjects = await git.line(['rev-list', '--objects', '--no-object-names', '--ignore-missing', ...range, '--']);
+  return [...(await listFiles(git, start)).values(), ...newObjects.split('\n')];
 }
 
+/** Lists the successful steps that changed files, apart from those whose work is discarded by design. */
 async function listStepWork(git: Git, { preset }: State, records: readonly JournalRecord[]): Promise<StepWork[]> {
-  const discarded = new Set(
-    records.flatMap((record) => (record.type === 'step.started' && discards(preset, record.hat) ? record.step : [])),
-  );
-  const all = records.flatMap((record) =>
-    record.type === 'step.finished' && record.status === 'ok' && record.trees && !discarded.has(record.step)
-      ? { step: record.step, ...record.trees }
-      : [],
-  );
-  const changed = all.filter(({ before, after }) => before !== after);
+  const discardedSteps = new Set<number>();
+  const steps: StepWork[] = [];
+  for (const record of records) {
+    if (record.type === 'step.started' && discards(preset, record.hat)) discardedSteps.add(record.step);
+    if (record.type === 'step.finished' && record.status === 'ok' && record.trees)
+      steps.push({ step: record.step, ...record.trees });
+  }
+  const changed = steps.filter(({ step, before, after }) => before !== after && !discardedSteps.has(step));
   // A run of an earlier release may name trees that a gc has deleted.
   const input = changed.map(({ before, after }) => `${before}\n${after}\n`).join('');
-  const found = await git.run(['cat-file', '--batch-check'], { input });
-  return changed.filter(({ before, after }) => [before, after].every((name) => !found.includes(`${name} missing`)));
+  const report = await git.run(['cat-file', '--batch-check'], { input });
+  return changed.filter(({ before, after }) => [before, after].every((name) => !report.includes(`${name} missing`)));
 }
 
 /** Chains two commits for each step, so that `git log -p` shows what the step changed. */

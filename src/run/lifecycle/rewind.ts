@@ -1,8 +1,9 @@
+// `hats rewind`: takes a run that is not live back to one of its checkpoints.
 import { rmSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
 import { readIfPresent, replaceFile } from '../../base/files.js';
 import { fold, replay } from '../../engine/fold.js';
-import type { Entry, JournalRecord } from '../../engine/records.js';
+import type { Ending, Entry, JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { ignoredAt } from '../../git/ignored.js';
@@ -11,25 +12,24 @@ import type { Change } from '../../git/trees.js';
 import { scratchpadsOf } from '../../memory/scratchpad.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { exactFilesOf, looseScratchpads, saveCheckpoint } from '../actions/checkpoint.js';
-import { checkoutOf } from '../actions/context.js';
 import { findCheckpoint, withWorkspace } from '../client/inspect.js';
 import { latestFiles } from '../client/latest-files.js';
 import { openRunStore } from '../store/files.js';
 import { ScratchpadKeeper } from '../store/scratchpads.js';
 import type { RunClient } from '../store/storage.js';
-import type { Workspace } from '../workspace/workspace.js';
+import { checkoutOf, type Workspace } from '../workspace/workspace.js';
 
-export interface Rewound {
+export interface RewindResult {
   to: Checkpoint;
-  /** The checkpoint that holds everything as it was before. */
+  /** The name of the new checkpoint that holds everything as it was before the rewind. */
   saved: string;
   changes: Pick<Change, 'kind' | 'path'>[];
-  /** Paths left alone, because something that no checkpoint holds is in their place. */
+  /** Paths left alone, because restoring them would overwrite something that no checkpoint holds. */
   blocked: string[];
 }
 
-/** Saves the present, then brings back the files, scratchpads and queue of a checkpoint. */
-export async function rewind(run: RunClient, name: string, warn: (text: string) => void): Promise<Rewound> {
+/** Saves the current state as a checkpoint, then restores the files, scratchpads and event queue of checkpoint `name`. */
+export async function rewind(run: RunClient, name: string, warn: (text: string) => void): Promise<RewindResult> {
   const { folder } = run;
   const store = await openRunStore(folder, { directory: !run.read().state.branch });
   try {
@@ -40,19 +40,19 @@ export async function rewind(run: RunClient, name: string, warn: (text: string) 
       if (to.ref && !(await checkoutOf(workspace).git.resolve(to.ref)))
         throw new HatsError(`git no longer has ${to.ref}, so nothing was changed.`);
       const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(state.preset));
-      scratchpads.adopt({ resuming: true });
+      scratchpads.takeOver({ resuming: true });
       const record = (entry: Entry, at = Date.now()) => {
-        const stamped = Object.assign({ type: entry.type, at }, entry);
+        const stamped = stampEntry(entry, at);
         store.append([stamped]);
         fold(state, stamped);
       };
-      // With no ending, the time since a crash would count as runtime.
+      // A crashed run is given an ending first, or the time since the crash would count as runtime.
       if (!state.ended)
         record({ type: 'run.ended', outcome: 'interrupted', reason: 'The run crashed.' }, state.updatedAt);
-      const ending = await endingRestored(workspace, run.read().records, to);
-      const rewound = await bringBack(workspace, state, to, record);
+      const ending = await findRestoredEnding(workspace, run.read().records, to);
+      const rewound = await restoreCheckpoint(workspace, state, to, record);
       record({ type: 'run.rewound', checkpoint: to.name, ending: rewound.blocked.length === 0 ? ending : undefined });
-      scratchpads.mirror({ deletions: true });
+      scratchpads.backUp({ deletions: true });
       folder.makeLatest();
       return rewound;
     });
@@ -61,77 +61,93 @@ export async function rewind(run: RunClient, name: string, warn: (text: string) 
   }
 }
 
-/** A run is complete again only with the very files that it ended on, and only if it has done nothing since. */
-async function endingRestored({ checkout }: Workspace, records: readonly JournalRecord[], to: Checkpoint) {
-  const savedAt = records.findIndex((record) => record.type === 'checkpoint.saved' && record.name === to.name);
-  const then = replay(records.slice(0, savedAt));
-  if (then.ended?.outcome !== 'complete' || records.slice(savedAt).some(({ type }) => type === 'run.resumed'))
-    return undefined;
-  if (!checkout) return then.ended;
-  const names = [
-    latestFiles(
-      records.slice(
-        0,
-        records.findLastIndex(({ type }) => type === 'run.ended'),
-      ),
-      then,
-    ),
-    to.ref,
-  ];
-  const [ended, restored] = await Promise.all(names.map((name) => name && checkout.git.resolve(`${name}^{tree}`)));
-  return ended && ended === restored ? then.ended : undefined;
+/** The journal's lines begin with `type` and `at`, which makes them easier to read. */
+function stampEntry(entry: Entry, at: number): JournalRecord {
+  const leadingFields = { type: entry.type, at };
+  return { ...leadingFields, ...entry };
 }
 
-/** What the checkpoint ignored is not deleted, whatever has become of .gitignore since. */
-async function wayBack(checkout: Checkout, present: string, ref: string): Promise<Restoration> {
+/**
+ * Returns the run's ending if this rewind makes it complete again. That needs a checkpoint with exactly the files that
+ * the run completed on, and no resume since.
+ */
+async function findRestoredEnding(
+  { checkout }: Workspace,
+  records: readonly JournalRecord[],
+  to: Checkpoint,
+): Promise<Ending | undefined> {
+  const checkpointIndex = records.findIndex((record) => record.type === 'checkpoint.saved' && record.name === to.name);
+  const stateAtCheckpoint = replay(records.slice(0, checkpointIndex));
+  const { ended } = stateAtCheckpoint;
+  const wasResumedSince = records.slice(checkpointIndex).some(({ type }) => type === 'run.resumed');
+  if (ended?.outcome !== 'complete' || wasResumedSince) return undefined;
+  if (!checkout) return ended;
+
+  const endIndex = records.findLastIndex(({ type }) => type === 'run.ended');
+  const filesAtEnd = latestFiles(records.slice(0, endIndex), stateAtCheckpoint);
+  if (!filesAtEnd || !to.ref) return undefined;
+  const treeAtEnd = await checkout.git.resolve(`${filesAtEnd}^{tree}`);
+  const restoredTree = await checkout.git.resolve(`${to.ref}^{tree}`);
+  return treeAtEnd && treeAtEnd === restoredTree ? ended : undefined;
+}
+
+/** Plans the changes from `currentTree` to `ref`. Files that were ignored at `ref` are kept, even if they no longer are. */
+async function planRewind(checkout: Checkout, currentTree: string, ref: string): Promise<Restoration> {
   const { git, scratchpads, bytes } = checkout;
-  const ignored = await ignoredAt(git, ref, present);
-  const spared = new Set(ignored.filter((path) => !scratchpads.includes(path)));
-  const wanted = await exactFilesOf(checkout, ref);
-  if (!wanted) return planRestoration(git, present, ref, spared);
-  const { tree } = await bytes.apply(present, await recordOf(checkout, present));
-  const { changes, blocked } = await planRestoration(git, tree, wanted.tree, spared);
-  return { blocked, changes: changes.map((change) => ({ ...change, verbatim: !wanted.filtered.has(change.path) })) };
+  const ignoredPaths = await ignoredAt(git, ref, currentTree);
+  const sparedPaths = new Set(ignoredPaths.filter((path) => !scratchpads.includes(path)));
+  const target = await exactFilesOf(checkout, ref);
+  if (!target) return planRestoration(git, currentTree, ref, sparedPaths);
+
+  const current = await bytes.apply(currentTree, await recordExactBytes(checkout, currentTree));
+  const { changes, blocked } = await planRestoration(git, current.tree, target.tree, sparedPaths);
+  return { blocked, changes: changes.map((change) => ({ ...change, verbatim: !target.filtered.has(change.path) })) };
 }
 
-async function recordOf({ bytes }: Checkout, present: string): Promise<string | undefined> {
-  return (await bytes.needRecording()) ? bytes.record(present) : undefined;
+/** Records the bytes on disk of the files that git converts. Returns undefined if git converts none. */
+async function recordExactBytes({ bytes }: Checkout, tree: string): Promise<string | undefined> {
+  return (await bytes.needRecording()) ? bytes.record(tree) : undefined;
 }
 
-async function bringBack(
+async function restoreCheckpoint(
   workspace: Workspace,
   state: State,
   to: Checkpoint,
   record: (entry: Entry) => void,
-): Promise<Rewound> {
+): Promise<RewindResult> {
   const { checkout } = workspace;
   const { ref } = to;
-  const savedAs = new Map<string, string>();
-  const save = async (tree?: string) => {
-    const files = `${tree} ${checkout && tree && (await recordOf(checkout, tree))}`;
-    const known = savedAs.get(files);
-    if (known) return known;
-    const saved = await saveCheckpoint(workspace, state, 'before-rewind', tree);
-    record(saved);
-    savedAs.set(files, saved.name);
-    return saved.name;
+  // `checkout.write` may plan more than once, and the same files need only one checkpoint.
+  const checkpointNames = new Map<string, string>();
+  const saveCurrentFiles = async (tree: string | undefined) => {
+    const exactBytes = checkout && tree ? await recordExactBytes(checkout, tree) : undefined;
+    const key = `${tree} ${exactBytes}`;
+    const existingName = checkpointNames.get(key);
+    if (existingName) return existingName;
+    const fact = await saveCheckpoint(workspace, state, 'before-rewind', tree);
+    record(fact);
+    checkpointNames.set(key, fact.name);
+    return fact.name;
   };
-  const { saved, changes, blocked } =
-    checkout && ref
-      ? await checkout.write(async (present) => ({
-          saved: await save(present),
-          ...(await wayBack(checkout, present, ref)),
-        }))
-      : { saved: await save(await checkout?.snapshot()), changes: [], blocked: [] };
 
-  for (const { path, copy } of looseScratchpads(
-    ref ? workspace : { ...workspace, checkout: undefined },
-    state,
-    to.name,
-  )) {
+  if (!checkout || !ref) {
+    const saved = await saveCurrentFiles(await checkout?.snapshot());
+    // This checkpoint was saved without git, so it has a copy of every scratchpad.
+    restoreLooseScratchpads({ ...workspace, checkout: undefined }, state, to);
+    return { to, saved, blocked: [], changes: [] };
+  }
+  const { saved, changes, blocked } = await checkout.write(async (currentTree) => ({
+    saved: await saveCurrentFiles(currentTree),
+    ...(await planRewind(checkout, currentTree, ref)),
+  }));
+  restoreLooseScratchpads(workspace, state, to);
+  return { to, saved, blocked, changes: changes.map(({ kind, path }) => ({ kind, path })) };
+}
+
+function restoreLooseScratchpads(workspace: Workspace, state: State, checkpoint: Checkpoint): void {
+  for (const { path, copy } of looseScratchpads(workspace, state, checkpoint.name)) {
     const bytes = readIfPresent(copy);
     if (bytes) replaceFile(path, bytes);
     else rmSync(path, { force: true });
   }
-  return { to, saved, blocked, changes: changes.map(({ kind, path }) => ({ kind, path })) };
 }

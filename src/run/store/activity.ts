@@ -1,48 +1,51 @@
+// Activity is what an agent says and does during a step. It is stored beside the journal so that people can watch it
+// from another process. The engine never sees it.
 import { readFrom, Spool } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
 import { firstBytes } from '../../base/text.js';
 import type { RunFolder } from './folder.js';
 
-/** What a step's agent is doing now. It is for watching: the engine never sees it. */
-export type Activity = { step: number; at: number } & Doing;
+export type Activity = { step: number; at: number } & ActivityDetails;
 
-type Doing =
-  /** A piece of the agent's own words. Pieces join up as they are. */
+type ActivityDetails =
+  /** A piece of the agent's reply. Pieces are joined with no separator. */
   | { type: 'text'; text: string }
   | { type: 'tool'; name: string; detail: string }
-  /** The agent printed something, whatever it was. At most one a second, and not stored. */
+  /** The agent printed anything at all. This is sent at most once a second, and is not stored. */
   | { type: 'output' };
 
-/** No one can read faster than this, and the step's output file has all of it. */
-const BURST = 256 * KB;
+/** Activity is rate-limited, because no one can read faster than this. The step's output.log still has everything. */
+const BURST_BYTES = 256 * KB;
 const BYTES_PER_MS = 32;
-const SKIPPED = '\n[Too much to show. All of it is in the step’s output.log.]\n';
+const SKIPPED_NOTE = '\n[Too much to show. All of it is in the step’s output.log.]\n';
 
-const fileOf = (folder: RunFolder, step: number) => folder.stepFile(step, 'activity.jsonl');
+const getActivityFile = (folder: RunFolder, step: number) => folder.stepFile(step, 'activity.jsonl');
 
-/** Passes one step's activity on, and stores it for those who watch from another process. */
+/** Passes one step's activity to a listener, and stores it. */
 export class ActivityLog {
   readonly #spool: Spool;
-  #allowance = BURST;
+  /** How many more bytes may be shown now. It grows back with time. */
+  #allowance = BURST_BYTES;
   #refilledAt = Date.now();
-  #outputAt = 0;
-  #skipping = false;
+  #lastOutputAt = 0;
+  #isSkipping = false;
 
   constructor(
     folder: RunFolder,
     private readonly step: number,
     private readonly onActivity: (activity: Activity) => void,
   ) {
-    this.#spool = new Spool(fileOf(folder, step));
+    this.#spool = new Spool(getActivityFile(folder, step));
   }
 
   text(text: string): void {
     const allowance = this.#refill();
-    if (this.#skipping && allowance < BURST / 4) return;
+    // Waiting for a good part of the allowance avoids a stream of tiny fragments.
+    if (this.#isSkipping && allowance < BURST_BYTES / 4) return;
     const shown = firstBytes(text, Math.max(0, Math.floor(allowance)));
-    this.#skipping = shown.length < text.length;
-    if (text !== '') this.#add({ type: 'text', text: this.#skipping ? shown + SKIPPED : shown });
+    this.#isSkipping = shown.length < text.length;
+    if (text !== '') this.#add({ type: 'text', text: this.#isSkipping ? shown + SKIPPED_NOTE : shown });
   }
 
   tool(name: string, detail: string): void {
@@ -50,24 +53,25 @@ export class ActivityLog {
   }
 
   output(): void {
-    if (Date.now() - this.#outputAt < 1000) return;
-    this.#outputAt = Date.now();
-    this.onActivity({ type: 'output', step: this.step, at: this.#outputAt });
+    if (Date.now() - this.#lastOutputAt < 1000) return;
+    this.#lastOutputAt = Date.now();
+    this.onActivity({ type: 'output', step: this.step, at: this.#lastOutputAt });
   }
 
   close(): void {
     this.#spool.close();
   }
 
+  /** Returns the allowance, after adding what the time since the last call has earned. */
   #refill(): number {
     const now = Date.now();
-    this.#allowance = Math.min(BURST, this.#allowance + Math.max(0, now - this.#refilledAt) * BYTES_PER_MS);
+    this.#allowance = Math.min(BURST_BYTES, this.#allowance + Math.max(0, now - this.#refilledAt) * BYTES_PER_MS);
     this.#refilledAt = now;
     return this.#allowance;
   }
 
-  #add(doing: Doing): void {
-    const activity = { ...doing, step: this.step, at: Date.now() };
+  #add(details: ActivityDetails): void {
+    const activity = { ...details, step: this.step, at: Date.now() };
     const line = `${JSON.stringify(activity)}\n`;
     this.#allowance -= line.length;
     this.#spool.write(line);
@@ -77,7 +81,7 @@ export class ActivityLog {
 
 /** Reads a step's stored activity, and then whatever is added to it. */
 export class ActivityReader {
-  #end = 0;
+  #offset = 0;
 
   constructor(
     private readonly folder: RunFolder,
@@ -85,18 +89,17 @@ export class ActivityReader {
   ) {}
 
   read(): Activity[] {
-    const bytes = readFrom(fileOf(this.folder, this.step), this.#end);
-    const whole = bytes.lastIndexOf('\n') + 1;
-    this.#end += whole;
-    return bytes
-      .toString('utf8', 0, whole)
-      .split('\n')
-      .flatMap((line): Activity[] => {
-        const { type, at, text, name, detail } = parseObject(line) ?? {};
-        if (typeof at !== 'number') return [];
-        const doing: Doing =
-          type === 'tool' ? { type, name: asText(name), detail: asText(detail) } : { type: 'text', text: asText(text) };
-        return [{ ...doing, step: this.step, at }];
-      });
+    const bytes = readFrom(getActivityFile(this.folder, this.step), this.#offset);
+    const completeBytes = bytes.lastIndexOf('\n') + 1;
+    this.#offset += completeBytes;
+    const lines = bytes.toString('utf8', 0, completeBytes).split('\n');
+    return lines.flatMap((line) => parseActivity(line, this.step) ?? []);
   }
+}
+
+function parseActivity(line: string, step: number): Activity | undefined {
+  const { type, at, text, name, detail } = parseObject(line) ?? {};
+  if (typeof at !== 'number') return undefined;
+  if (type === 'tool') return { type, name: asText(name), detail: asText(detail), step, at };
+  return { type: 'text', text: asText(text), step, at };
 }

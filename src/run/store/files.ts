@@ -1,63 +1,65 @@
-// A run's storage as files in its folder.
-
+// Implements `RunStore` and `RunClient` with the files in a run's folder.
 import { existsSync, statSync } from 'node:fs';
 import { ifPresent } from '../../base/files.js';
 import type { JournalRecord } from '../../engine/records.js';
+import type { State } from '../../engine/state.js';
 import type { RunFolder } from './folder.js';
-import { inboxOf, post } from './inbox.js';
+import { postMessage, readInbox } from './inbox.js';
 import { Journal } from './journal.js';
 import { readRun } from './journal-reader.js';
-import { claimElsewhere, isLive, type Lease, takeLease } from './lease.js';
+import { isLive, type RunLease, takeLease, writeRemoteClaim } from './lease.js';
 import type { ScratchpadKeeper } from './scratchpads.js';
 import type { Message, RunClient, RunStore } from './storage.js';
 
-/** With `directory`, no other run may work on the files of the run's directory meanwhile. */
+/** Takes the run's lease. With `directory`, it also locks out other runs that would work in the same directory. */
 export async function openRunStore(folder: RunFolder, options: { directory: boolean }): Promise<RunStore> {
   return new FileStore(folder, await takeLease(folder, options));
 }
 
-/** It puts everything back if an agent deletes `.agent/`. */
+/** If an agent deletes `.agent/`, this store writes the lease, the journal and the scratchpads again. */
 class FileStore implements RunStore {
   #journal?: Journal;
   #scratchpads?: ScratchpadKeeper;
-  #wasLost = false;
+  #wasLostAtLastPoll = false;
 
   constructor(
     private readonly folder: RunFolder,
-    private readonly lease: Lease,
+    private readonly lease: RunLease,
   ) {}
 
-  load() {
+  load(): State {
     const { state, reader } = readRun(this.folder);
     this.#journal = Journal.reopen(this.folder.journal, reader.end);
     return state;
   }
 
   append(records: JournalRecord[]): void {
-    if (this.#journal?.isLost) this.#putBack();
-    this.#scratchpads?.mirror({ deletions: false });
+    if (this.#journal?.isLost) this.#restoreFiles();
+    this.#scratchpads?.backUp({ deletions: false });
     if (this.#journal) this.#journal.append(records);
     else this.#journal = Journal.create(this.folder.journal, records);
   }
 
-  readonly inbox = () => inboxOf(this.folder);
+  readonly inbox = () => readInbox(this.folder);
 
-  /** It waits a turn before repairing, so as not to get in the way of an `rm` that is under way. */
+  /** Files are restored only on the second poll that misses them, so as not to disturb an `rm` that is under way. */
   poll(): void {
-    const lost = this.#journal?.isLost || this.lease.isLost();
-    if (!lost) {
+    const isLost = this.#journal?.isLost || this.lease.isLost();
+    if (!isLost) {
       this.lease.renewIfDue();
-      this.#scratchpads?.mirror({ deletions: false });
-    } else if (this.#wasLost) this.#putBack();
-    this.#wasLost = lost;
+      this.#scratchpads?.backUp({ deletions: false });
+    } else if (this.#wasLostAtLastPoll) {
+      this.#restoreFiles();
+    }
+    this.#wasLostAtLastPoll = isLost;
   }
 
   repair(): void {
-    if (this.#journal?.isLost) this.#putBack();
+    if (this.#journal?.isLost) this.#restoreFiles();
     else this.#scratchpads?.restoreMissing();
   }
 
-  keep(scratchpads: ScratchpadKeeper): void {
+  trackScratchpads(scratchpads: ScratchpadKeeper): void {
     this.#scratchpads = scratchpads;
   }
 
@@ -66,42 +68,49 @@ class FileStore implements RunStore {
     this.lease.release();
   }
 
-  #putBack(): void {
+  #restoreFiles(): void {
     this.lease.renew();
     if (this.#journal?.isLost) this.#journal.rewrite();
     this.folder.makeLatest();
-    this.#scratchpads?.putBack();
+    this.#scratchpads?.restoreAll();
   }
 }
 
 export function fileClient(folder: RunFolder): RunClient {
-  const stat = () => ifPresent(() => statSync(folder.journal));
+  const statJournal = () => ifPresent(() => statSync(folder.journal));
   return {
     id: folder.id,
     folder,
     isLive: () => isLive(folder),
     read() {
-      const inode = stat()?.ino;
+      const inode = statJournal()?.ino;
       const { records, state, reader } = readRun(folder);
-      const isSame = (file = stat()) => file && file.ino === inode && file.size >= reader.end;
-      return { records, state, more: () => (isSame() ? reader.read() : undefined) };
+      const more = () => {
+        const file = statJournal();
+        const isSameJournal = file !== undefined && file.ino === inode && file.size >= reader.end;
+        return isSameJournal ? reader.read() : undefined;
+      };
+      return { records, state, more };
     },
-    stamp: (file = stat()) => `${folder.id} ${file?.size} ${file?.ctimeMs}`,
-    pending: () => inboxOf(folder).map(({ message }) => message),
+    stamp() {
+      const file = statJournal();
+      return `${folder.id} ${file?.size} ${file?.ctimeMs}`;
+    },
+    pending: () => readInbox(folder).map(({ message }) => message),
     post(message) {
-      const path = post(folder, message);
+      const path = postMessage(folder, message);
       return () => !existsSync(path);
     },
   };
 }
 
-/** A copy of a run that goes on elsewhere. */
+/** Controls the local copy of a run that another machine is carrying out. */
 export function mirrorOf(folder: RunFolder) {
   return {
-    setLive: (live: boolean) => claimElsewhere(folder, live),
-    /** Hands on each message that was posted here. */
+    setLive: (live: boolean) => writeRemoteClaim(folder, live),
+    /** Forwards each message that was posted to the local copy, and removes it once it is sent. */
     async drain(send: (message: Message) => Promise<unknown>): Promise<void> {
-      for (const { message, remove } of inboxOf(folder)) await send(message).then(remove);
+      for (const { message, remove } of readInbox(folder)) await send(message).then(remove);
     },
   };
 }

@@ -1,34 +1,38 @@
+// A run's inbox is a folder with one file for each message. Commands such as `hats say` write there, and the run reads it.
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
 import type { RunFolder } from './folder.js';
-import { type Message, type RunStore, STOP } from './storage.js';
+import { type InboxEntry, type Message, STOP } from './storage.js';
 
-let posted = 0;
+/** Keeps the file names in order when this process posts several messages in one millisecond. */
+let postedCount = 0;
 
-/** Returns the message's file: the run deletes it once the message is in the journal. */
-export function post(folder: RunFolder, message: Message): string {
-  const path = folder.file('inbox', `${Date.now()}-${process.pid}-${String(++posted).padStart(6, '0')}.json`);
+/** Returns the path of the message's file, which the run deletes once the message is in the journal. */
+export function postMessage(folder: RunFolder, message: Message): string {
+  postedCount++;
+  const path = folder.file('inbox', `${Date.now()}-${process.pid}-${String(postedCount).padStart(6, '0')}.json`);
   replaceFile(path, JSON.stringify(message));
   return path;
 }
 
-function parseMessage(text: string): Message | undefined {
-  const { type, step, topic, approved, reason, text: said } = parseObject(text) ?? {};
+function parseMessage(json: string): Message | undefined {
+  const { type, step, topic, approved, reason, text } = parseObject(json) ?? {};
   if (type === 'run.stopping') return STOP;
-  if (type === 'message.received') return { type, text: asText(said) };
+  if (type === 'message.received') return { type, text: asText(text) };
   if (type !== 'approval.answered' || typeof step !== 'number') return undefined;
   return { type, step, topic: asText(topic), approved: approved === true, reason: asText(reason) || undefined };
 }
 
-/** Oldest first. */
-export function inboxOf(folder: RunFolder): ReturnType<RunStore['inbox']> {
-  // This is asked at every step, and an exception costs more than a look.
-  if (!existsSync(folder.file('inbox'))) return [];
-  const names = ifPresent(() => readdirSync(folder.file('inbox'))) ?? [];
+/** Returns the waiting messages, oldest first. A file that is not a valid message is skipped. */
+export function readInbox(folder: RunFolder): InboxEntry[] {
+  const inbox = folder.file('inbox');
+  // This runs at every step and the folder is usually missing, so checking first is cheaper than catching the error.
+  if (!existsSync(inbox)) return [];
+  const names = (ifPresent(() => readdirSync(inbox)) ?? []).filter((name) => name.endsWith('.json'));
   return names.sort().flatMap((name) => {
     const path = folder.file('inbox', name);
-    const message = name.endsWith('.json') && parseMessage(readIfPresent(path)?.toString() ?? '');
+    const message = parseMessage(readIfPresent(path)?.toString() ?? '');
     return message ? [{ message, remove: () => rmSync(path, { force: true }) }] : [];
   });
 }

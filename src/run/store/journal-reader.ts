@@ -1,3 +1,5 @@
+// A journal has one JSON record on each line. Several records may be written at once, and all but the last of them are
+// marked with `more`. A crash can tear the last write; the reader then leaves out all of that write.
 import { HatsError, messageOf } from '../../base/errors.js';
 import { readFrom } from '../../base/files.js';
 import { asNumber, parseObject } from '../../base/json.js';
@@ -8,37 +10,53 @@ import { isRecord } from './record-shapes.js';
 
 const NEWLINE = 0x0a;
 
-const damaged = (path: string, where: string) =>
-  new HatsError(`${path} is damaged ${where}, and was left as it is. Fix it or restore a copy, or start a new run.`);
+function createDamageError(path: string, where: string): HatsError {
+  return new HatsError(
+    `${path} is damaged ${where}, and was left as it is. Fix it or restore a copy, or start a new run.`,
+  );
+}
 
-/** Reads a journal, and then whatever is added to it. It never writes. */
+/** Reads a journal, and on later calls whatever was added to it. It never writes. */
 export class JournalReader {
-  /** Where the last whole write ends. What lies beyond is torn, or still being written. */
+  /** The offset at which the last complete write ends. Anything after it is torn, or still being written. */
   end = 0;
-  #line = 0;
+  /** The number of lines before `end`. */
+  #lineCount = 0;
 
   constructor(private readonly path: string) {}
 
-  /** The records that have come since the last call. */
+  /** Returns the records of the complete writes since the last call. Throws if a valid record follows an invalid line. */
   read(): JournalRecord[] {
-    const [bytes, base] = [readFrom(this.path, this.end), this.end];
+    const offset = this.end;
+    const bytes = readFrom(this.path, offset);
     const records: JournalRecord[] = [];
-    let [whole, line] = [0, this.#line];
-    let firstBad: number | undefined;
-    for (let start = 0, stop = 0; start < bytes.length; start = stop) {
-      stop = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
-      // Trimming also takes off a byte-order mark, and the CR of a CRLF.
-      const text = bytes.toString('utf8', start, stop).trim();
-      if (bytes[stop - 1] === NEWLINE || text !== '') line++;
+    let completeCount = 0;
+    let lineNumber = this.#lineCount;
+    let firstInvalidLine: number | undefined;
+    let lineEnd = 0;
+    while (lineEnd < bytes.length) {
+      const lineStart = lineEnd;
+      const newlineAt = bytes.indexOf(NEWLINE, lineStart);
+      lineEnd = newlineAt < 0 ? bytes.length : newlineAt + 1;
+      // Trimming also removes a byte-order mark, and the CR of a CRLF.
+      const text = bytes.toString('utf8', lineStart, lineEnd).trim();
+      if (newlineAt >= 0 || text !== '') lineNumber++;
       if (text === '') continue;
+
       const record = parseObject(text);
       this.#checkFormat(asNumber(record?.format));
-      if (!isRecord(record)) firstBad ??= line;
-      else if (firstBad !== undefined) throw damaged(this.path, `at line ${firstBad}`);
-      else if (records.push(record) && !record.more)
-        [whole, this.end, this.#line] = [records.length, base + stop, line];
+      if (!isRecord(record)) {
+        firstInvalidLine ??= lineNumber;
+        continue;
+      }
+      if (firstInvalidLine !== undefined) throw createDamageError(this.path, `at line ${firstInvalidLine}`);
+      records.push(record);
+      if (record.more) continue;
+      completeCount = records.length;
+      this.end = offset + lineEnd;
+      this.#lineCount = lineNumber;
     }
-    return records.slice(0, whole);
+    return records.slice(0, completeCount);
   }
 
   #checkFormat(format = FORMAT): void {
@@ -49,13 +67,14 @@ export class JournalReader {
   }
 }
 
+/** Reads a run's journal, and rebuilds its state. Use `reader` to get later records. */
 export function readRun({ journal }: RunFolder) {
   const reader = new JournalReader(journal);
   const records = reader.read();
-  if (records[0]?.type !== 'run.started') throw damaged(journal, 'at line 1');
+  if (records[0]?.type !== 'run.started') throw createDamageError(journal, 'at line 1');
   try {
     return { records, state: replay(records), reader };
   } catch (error) {
-    throw damaged(journal, `(${messageOf(error)})`);
+    throw createDamageError(journal, `(${messageOf(error)})`);
   }
 }

@@ -13,14 +13,14 @@ import { dirname } from 'node:path';
 import { Spool, syncPath, writeFile } from '../../base/files.js';
 import type { JournalRecord } from '../../engine/records.js';
 
-/** Marks each record that its write goes on after, so that a reader can tell a torn write from a whole one. */
-function asLines(records: JournalRecord[]): Buffer {
+/** Sets `more` on every record but the last, so that a reader can tell a torn write from a complete one. */
+function serializeRecords(records: JournalRecord[]): Buffer {
   for (const record of records.slice(0, -1)) if (record.type !== 'run.started') record.more = true;
   return Buffer.from(records.map((record) => `${JSON.stringify(record)}\n`).join(''));
 }
 
-/** Puts a whole file in place, on the disk, and opens it for appending. */
-function install(path: string, content: Buffer): number {
+/** Writes a file atomically, syncs it to the disk, and returns a descriptor for appending to it. */
+function createSyncedFile(path: string, content: Buffer): number {
   writeFile(`${path}.new`, content);
   syncPath(`${path}.new`);
   renameSync(`${path}.new`, path);
@@ -28,7 +28,7 @@ function install(path: string, content: Buffer): number {
   return openSync(path, 'a+');
 }
 
-/** Appends to a run's journal. Only the holder of the run's lock may have one. */
+/** Appends to a run's journal. Only the holder of the run's lease may create one. */
 export class Journal {
   #descriptor: number;
 
@@ -40,42 +40,43 @@ export class Journal {
   }
 
   static create(path: string, records: JournalRecord[]): Journal {
-    return new Journal(path, install(path, asLines(records)));
+    return new Journal(path, createSyncedFile(path, serializeRecords(records)));
   }
 
-  /** `end` is where the last whole write ends. Anything after it is moved to a file beside the journal. */
+  /** Opens an existing journal. Anything after `end`, the end of its last complete write, is moved to a `.torn` file. */
   static reopen(path: string, end: number): Journal {
     const journal = new Journal(path, openSync(path, 'a+'));
-    const torn = journal.#bytesFrom(end);
+    const torn = journal.#readBytes(end);
     if (torn.toString().trim() !== '') Spool.append(`${path}.torn`, `${torn}\n`);
     ftruncateSync(journal.#descriptor, end);
-    if (journal.#bytesFrom(end - 1).toString() !== '\n') writeFileSync(journal.#descriptor, '\n');
+    if (journal.#readBytes(end - 1).toString() !== '\n') writeFileSync(journal.#descriptor, '\n');
     return journal;
   }
 
   /** Returns once the records are on the disk. */
   append(records: JournalRecord[]): void {
-    writeFileSync(this.#descriptor, asLines(records));
+    writeFileSync(this.#descriptor, serializeRecords(records));
     fdatasyncSync(this.#descriptor);
   }
 
-  /** Whether the file was deleted or replaced. The open descriptor still holds all of it. */
+  /** Whether the file was deleted or replaced. Its content can still be read through the open descriptor. */
   get isLost(): boolean {
     return statSync(this.path, { throwIfNoEntry: false })?.ino !== fstatSync(this.#descriptor).ino;
   }
 
+  /** Writes a lost journal to its path again. */
   rewrite(): void {
-    const lost = this.#descriptor;
-    this.#descriptor = install(this.path, this.#bytesFrom(0));
-    closeSync(lost);
+    const lostDescriptor = this.#descriptor;
+    this.#descriptor = createSyncedFile(this.path, this.#readBytes(0));
+    closeSync(lostDescriptor);
   }
 
   close(): void {
     closeSync(this.#descriptor);
   }
 
-  #bytesFrom(position: number): Buffer {
-    const bytes = Buffer.alloc(Math.max(0, fstatSync(this.#descriptor).size - position));
-    return bytes.subarray(0, readSync(this.#descriptor, bytes, { position }));
+  #readBytes(start: number): Buffer {
+    const bytes = Buffer.alloc(Math.max(0, fstatSync(this.#descriptor).size - start));
+    return bytes.subarray(0, readSync(this.#descriptor, bytes, { position: start }));
   }
 }

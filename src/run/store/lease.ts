@@ -1,3 +1,5 @@
+// The lease is the lock that lets only one process work on a run. A process that wants it writes a claim file, and holds
+// the lease if no other live process has a conflicting claim.
 import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
@@ -9,63 +11,67 @@ import { asNumber, asText, parseObject } from '../../base/json.js';
 import { hasProcessTable, processInfo, signal } from '../../process/table.js';
 import { getRunsIgnoreFile, makeRunsFolder, RUNS, type RunFolder } from './folder.js';
 
-/** One process's word that it is working on a run. */
+/** The content of one claim file. */
 interface Claim {
   path: string;
   run: string;
   host: string;
   pid: number;
   renewedAt: number;
-  /** Tells the process from a later one with the same pid. */
+  /** When the process started, which distinguishes it from a later process with the same pid. */
   startedAt?: number;
-  /** Whether it also needs the directory's files to itself. */
+  /** Whether the process also needs exclusive use of the directory's files. */
   directory: boolean;
 }
 
 const ATTEMPTS = 3;
-/** Another host's process cannot be looked up, so its claim holds only while it is renewed. */
-const [RENEWAL_MS, EXPIRY_MS] = [5000, 20_000];
+const RENEWAL_MS = 5000;
+/** A process on another host cannot be looked up, so its claim expires unless it is renewed. */
+const EXPIRY_MS = 20_000;
 
-const claimsFolder = (home: string) => join(home, RUNS, '.locks');
+const getClaimsFolder = (home: string) => join(home, RUNS, '.locks');
 
-function isAlive({ host, renewedAt, pid, startedAt }: Claim): boolean {
+function isClaimAlive({ host, renewedAt, pid, startedAt }: Claim): boolean {
   if (hasProcessTable && startedAt !== undefined && processInfo(pid)?.startedAt === startedAt) return true;
-  return host === hostname() ? !hasProcessTable && pid > 0 && signal(pid, 0) : Date.now() - renewedAt < EXPIRY_MS;
+  if (host !== hostname()) return Date.now() - renewedAt < EXPIRY_MS;
+  // Without a process table, signal 0 is the only way to ask whether the process exists.
+  return !hasProcessTable && pid > 0 && signal(pid, 0);
 }
 
-function claimsIn(home: string): Claim[] {
-  const names = ifPresent(() => readdirSync(claimsFolder(home))) ?? [];
-  return names
-    .filter((name) => name.endsWith('.json'))
-    .map((name) => {
-      const path = join(claimsFolder(home), name);
-      const { run, host, pid, renewedAt, startedAt, directory } =
-        parseObject(readIfPresent(path)?.toString() ?? '') ?? {};
-      return {
-        path,
-        run: asText(run),
-        host: asText(host) || hostname(),
-        pid: asNumber(pid) ?? 0,
-        renewedAt: asNumber(renewedAt) ?? 0,
-        startedAt: asNumber(startedAt),
-        directory: !!directory,
-      };
-    });
+function readClaim(path: string): Claim {
+  const { run, host, pid, renewedAt, startedAt, directory } = parseObject(readIfPresent(path)?.toString() ?? '') ?? {};
+  return {
+    path,
+    run: asText(run),
+    host: asText(host) || hostname(),
+    pid: asNumber(pid) ?? 0,
+    renewedAt: asNumber(renewedAt) ?? 0,
+    startedAt: asNumber(startedAt),
+    directory: Boolean(directory),
+  };
 }
 
+function readClaims(home: string): Claim[] {
+  const folder = getClaimsFolder(home);
+  const names = ifPresent(() => readdirSync(folder)) ?? [];
+  return names.filter((name) => name.endsWith('.json')).map((name) => readClaim(join(folder, name)));
+}
+
+/** Whether a process is working on the run now. */
 export function isLive({ home, id }: RunFolder): boolean {
-  return claimsIn(home).some((claim) => claim.run === id && isAlive(claim));
+  return readClaims(home).some((claim) => claim.run === id && isClaimAlive(claim));
 }
 
-/** Notes in a copy of a run whether another machine is at work on it. */
-export function claimElsewhere({ home, id }: RunFolder, live: boolean): void {
+/** Records, for the local copy of a run, whether another machine is working on it. */
+export function writeRemoteClaim({ home, id }: RunFolder, live: boolean): void {
   replaceFile(
-    join(claimsFolder(home), `${id}.json`),
+    join(getClaimsFolder(home), `${id}.json`),
     JSON.stringify({ run: id, host: '(a worker)', renewedAt: live ? Date.now() : 0 }),
   );
 }
 
-export interface Lease {
+export interface RunLease {
+  /** Whether the claim file, or the file that makes git ignore it, has been deleted. `renew` writes both again. */
   isLost(): boolean;
   renew(): void;
   renewIfDue(): void;
@@ -73,35 +79,47 @@ export interface Lease {
 }
 
 /**
- * Each process writes a claim of its own and then looks for others, so taking over from a dead run involves no race:
- * of two that come together, at least one sees the other and steps back.
+ * Takes the run's lease, or throws if a live process has it. Each process first writes its own claim and then looks for
+ * others, so taking over from a dead process involves no race: of two that arrive together, at least one sees the
+ * other, withdraws, and tries again after a random delay.
  */
-export async function takeLease({ home, id }: RunFolder, { directory }: { directory: boolean }): Promise<Lease> {
-  const { pid } = process;
-  const path = join(claimsFolder(home), `${pid}-${randomUUID()}.json`);
-  let renewedAt = 0;
-  const renew = () => {
-    makeRunsFolder(home);
-    renewedAt = Date.now();
-    const { startedAt } = processInfo(pid) ?? {};
-    replaceFile(path, JSON.stringify({ run: id, host: hostname(), pid, renewedAt, startedAt, directory }));
-  };
-  const renewIfDue = () => Date.now() - renewedAt > RENEWAL_MS && renew();
-  const release = () => rmSync(path, { force: true });
-  const isLost = () => !existsSync(path) || !existsSync(getRunsIgnoreFile(home));
+export async function takeLease(folder: RunFolder, { directory }: { directory: boolean }): Promise<RunLease> {
+  const { home, id } = folder;
+  const path = join(getClaimsFolder(home), `${process.pid}-${randomUUID()}.json`);
+  const lease = createLease(folder, path, directory);
+  const conflicts = (claim: Claim) => claim.run === id || (directory && claim.directory);
   for (let attempt = 1; ; attempt++) {
-    renew();
-    const others = claimsIn(home).filter((claim) => claim.path !== path);
-    for (const dead of others.filter((claim) => !isAlive(claim))) rmSync(dead.path, { force: true });
-    const rival = others.find((claim) => (claim.run === id || (directory && claim.directory)) && isAlive(claim));
-    if (!rival) return { isLost, renew, renewIfDue, release };
-    release();
+    lease.renew();
+    const otherClaims = readClaims(home).filter((claim) => claim.path !== path);
+    for (const claim of otherClaims) if (!isClaimAlive(claim)) rmSync(claim.path, { force: true });
+    const rival = otherClaims.find((claim) => conflicts(claim) && isClaimAlive(claim));
+    if (!rival) return lease;
+    lease.release();
     if (attempt === ATTEMPTS) {
-      const beside = rival.run === id ? '' : ', or start another beside it with `hats run --worktree`';
+      const alternative = rival.run === id ? '' : ', or start another beside it with `hats run --worktree`';
       throw new HatsError(
-        `Run ${rival.run} is live in this directory (pid ${rival.pid} on ${rival.host}). End it with \`hats stop\`${beside}.`,
+        `Run ${rival.run} is live in this directory (pid ${rival.pid} on ${rival.host}). End it with \`hats stop\`${alternative}.`,
       );
     }
     await sleep(Math.random() * 50);
   }
+}
+
+function createLease({ home, id }: RunFolder, path: string, directory: boolean): RunLease {
+  const { pid } = process;
+  let renewedAt = 0;
+  const renew = () => {
+    makeRunsFolder(home);
+    renewedAt = Date.now();
+    const startedAt = processInfo(pid)?.startedAt;
+    replaceFile(path, JSON.stringify({ run: id, host: hostname(), pid, renewedAt, startedAt, directory }));
+  };
+  return {
+    isLost: () => !existsSync(path) || !existsSync(getRunsIgnoreFile(home)),
+    renew,
+    renewIfDue() {
+      if (Date.now() - renewedAt > RENEWAL_MS) renew();
+    },
+    release: () => rmSync(path, { force: true }),
+  };
 }

@@ -1,4 +1,5 @@
-// A run keeps a copy of the files that its preset brings, and turns to it once they have changed.
+// A preset can refer to files beside it, such as scripts. A run copies those files when it starts. If the originals
+// change later, the run switches to its copies, so that an edit cannot alter a run that is under way.
 import { createHash } from 'node:crypto';
 import { cpSync, existsSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
@@ -11,51 +12,72 @@ import { allFilesUnder } from '../../base/walk.js';
 import type { OwnFile, Preset } from '../../preset/types.js';
 import type { RunFolder } from './folder.js';
 
-type Keeper = { home: string; file(name: string): string };
+type CopyLocation = Pick<RunFolder, 'home' | 'file'>;
 
-const copyOf = (run: Keeper, folder: string) =>
-  run.file(`preset/${createHash('sha256').update(folder).digest('hex').slice(0, 8)}`);
-const foldersOf = (files: OwnFile[]) => [...new Set(files.map(({ folder }) => folder))];
+/** Returns the path of the run's copy of `folder`. */
+function getCopyPath(run: CopyLocation, folder: string): string {
+  return run.file(`preset/${createHash('sha256').update(folder).digest('hex').slice(0, 8)}`);
+}
+
+const listFolders = (files: OwnFile[]) => [...new Set(files.map(({ folder }) => folder))];
 const isFile = (path: string) => ifPresent(() => statSync(path).isFile());
 
-/** All of a folder, since one script may call another. Of a project's own, or a large one, only the files named. */
-export function keepOwnFiles(run: Keeper, { files = [] }: Preset, warn: (text: string) => void): void {
+/**
+ * Copies the preset's files into the run's folder. Each folder is copied whole, because one script may call another.
+ * From a large folder, or one that contains the project, only the files that the preset names are copied.
+ */
+export function keepOwnFiles(run: CopyLocation, { files = [] }: Preset, warn: (text: string) => void): void {
   rmSync(run.file('preset'), { recursive: true, force: true });
-  for (const folder of foldersOf(files)) {
-    const isProject = isInside(folder, run.home) || isInside(folder, run.file(''));
-    const all = isProject ? undefined : allFilesUnder(folder, LIMITS.collection);
-    if (!all && !isProject) warn(`${folder} is large, so the run keeps only the files that the preset names.`);
-    const named = files.flatMap((file) => (file.folder === folder ? file.name : []));
-    for (const name of (all ?? named).filter(
-      (name) => isInside(folder, join(folder, name)) && isFile(join(folder, name)),
-    ))
-      cpSync(join(folder, name), join(copyOf(run, folder), name), { dereference: true });
-    if (all?.length && existsSync(join(folder, 'node_modules')))
-      symlinkSync(join(folder, 'node_modules'), join(copyOf(run, folder), 'node_modules'));
+  for (const folder of listFolders(files)) {
+    const containsProject = isInside(folder, run.home) || isInside(folder, run.file(''));
+    const allNames = containsProject ? undefined : allFilesUnder(folder, LIMITS.collection);
+    if (!allNames && !containsProject)
+      warn(`${folder} is large, so the run keeps only the files that the preset names.`);
+
+    const copy = getCopyPath(run, folder);
+    const names = allNames ?? files.filter((file) => file.folder === folder).map(({ name }) => name);
+    for (const name of names) {
+      const source = join(folder, name);
+      if (isInside(folder, source) && isFile(source)) cpSync(source, join(copy, name), { dereference: true });
+    }
+    if (allNames?.length && existsSync(join(folder, 'node_modules')))
+      symlinkSync(join(folder, 'node_modules'), join(copy, 'node_modules'));
   }
 }
 
-/** A command or a prompt, with each path that the preset names leading to the files as the run found them. */
+/** Rewrites a command or a prompt so that it refers to the run's copy of each preset folder that has changed. */
 export function withOwnFiles(
   { folder: run, warn }: { folder: RunFolder; warn?(text: string): void },
   { files = [] }: Preset,
   text: string,
   kind: 'command' | 'text' = 'command',
 ): string {
-  const write = kind === 'command' ? quote : String;
-  return foldersOf(files).reduce((result, folder) => {
-    const copy = copyOf(run, folder);
-    const kept = (result.includes(write(folder)) && ifPresent(() => allFilesUnder(copy))) || [];
-    const changed = kept.find((name) => !readIfPresent(join(folder, name))?.equals(readFileSync(join(copy, name))));
-    if (changed === undefined) return result;
+  const formatPath = kind === 'command' ? quote : String;
+  let result = text;
+  for (const folder of listFolders(files)) {
+    if (!result.includes(formatPath(folder))) continue;
+    const copy = getCopyPath(run, folder);
+    const changedName = findChangedFile(folder, copy);
+    if (changedName === undefined) continue;
     warn?.(
-      `${join(folder, changed)} has changed since the run began, so the run uses its own copy. To take the new one, resume with -c.`,
+      `${join(folder, changedName)} has changed since the run began, so the run uses its own copy. To take the new one, resume with -c.`,
     );
-    // The copy of a project's own folder holds only files.
-    const has = isInside(folder, run.home) ? isFile : existsSync;
-    const names = files.filter((file) => file.folder === folder && has(join(copy, file.name)));
-    const follows = names.map(({ name }) => (name ? `["']{0,2}/${escapeRegExp(name)}` : `["']{0,2}/?(?![\\w./-])`));
-    const paths = new RegExp(`${escapeRegExp(write(folder))}(?=${follows.join('|') || '(?!)'})`, 'g');
-    return result.replace(paths, () => write(copy));
-  }, text);
+    // Only single files were copied from a folder that contains the project, so its subfolders are incomplete.
+    const isCopied = isInside(folder, run.home) ? isFile : existsSync;
+    const copiedFiles = files.filter((file) => file.folder === folder && isCopied(join(copy, file.name)));
+    if (copiedFiles.length === 0) continue;
+    result = result.replace(buildFolderPattern(formatPath(folder), copiedFiles), () => formatPath(copy));
+  }
+  return result;
+}
+
+function findChangedFile(folder: string, copy: string): string | undefined {
+  const names = ifPresent(() => allFilesUnder(copy)) ?? [];
+  return names.find((name) => !readIfPresent(join(folder, name))?.equals(readFileSync(join(copy, name))));
+}
+
+/** Matches `folder` where one of `files` follows it, perhaps after quotes. An empty name stands for the folder itself. */
+function buildFolderPattern(folder: string, files: OwnFile[]): RegExp {
+  const endings = files.map(({ name }) => (name ? `/${escapeRegExp(name)}` : '/?(?![\\w./-])'));
+  return new RegExp(`${escapeRegExp(folder)}(?=["']{0,2}(?:${endings.join('|')}))`, 'g');
 }

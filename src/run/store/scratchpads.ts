@@ -1,3 +1,5 @@
+// A scratchpad is a file in which agents keep notes between steps. All runs in a directory use the same path for it, so
+// each run keeps a copy in its own folder, and the file is swapped when another run starts or resumes.
 import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
@@ -5,32 +7,39 @@ import { asText, parseObject } from '../../base/json.js';
 import { scratchpadBytes } from '../../memory/scratchpad.js';
 import { RUNS, type RunFolder } from './folder.js';
 
+/** Undefined stands for a missing file, and two missing files count as equal. */
 export const sameBytes = (a?: Buffer, b?: Buffer) => (a && b ? a.equals(b) : a === b);
 
-/** The file name under which a run keeps a copy of the scratchpad at `path`. */
+/** Returns the file name under which a run keeps its copy of the scratchpad at `path`. */
 export function copyName(path: string): string {
-  return encodeURIComponent(path.replace(/^(\.\/)?\.agent\//, '')).replace(/^(?!scratchpad\.md$)/, 'scratchpad-');
+  const name = encodeURIComponent(path.replace(/^(\.\/)?\.agent\//, ''));
+  return name === 'scratchpad.md' ? name : `scratchpad-${name}`;
 }
 
-/** For each scratchpad, the copy that its last run keeps. A scratchpad that differs from its copy is the user's. */
-class Owners {
+/**
+ * Maps each scratchpad to the copy of the run that used it last. If a scratchpad differs from that copy, the user has
+ * written or edited it.
+ */
+class CopyIndex {
   readonly #file: string;
+  /** The keys and the values are paths relative to `home`. */
   readonly #copies: Map<string, unknown>;
 
   constructor(private readonly home: string) {
     this.#file = join(home, RUNS, '.scratchpads.json');
-    this.#copies = new Map(Object.entries(parseObject(readIfPresent(this.#file)?.toString() ?? '') ?? {}));
+    const stored = parseObject(readIfPresent(this.#file)?.toString() ?? '');
+    this.#copies = new Map(Object.entries(stored ?? {}));
   }
 
-  get all(): { path: string; copy: string }[] {
+  list(): { path: string; copy: string }[] {
     return [...this.#copies].map(([path, copy]) => ({
       path: resolve(this.home, path),
       copy: resolve(this.home, asText(copy)),
     }));
   }
 
-  copyOf(path: string): string | undefined {
-    return this.all.find((owned) => owned.path === path)?.copy;
+  findCopy(path: string): string | undefined {
+    return this.list().find((entry) => entry.path === path)?.copy;
   }
 
   set(path: string, copy: string): void {
@@ -39,77 +48,88 @@ class Owners {
   }
 }
 
-function removeIfCopied(path: string, copy: string): void {
+function removeIfSameAsCopy(path: string, copy: string): void {
   const bytes = scratchpadBytes(path);
   if (bytes && sameBytes(bytes, readIfPresent(copy))) rmSync(path);
 }
 
-/** Before a run's folder is deleted: its scratchpad would otherwise pass for the user's own. */
+/** Removes a run's scratchpads before its folder is deleted. Without their copies, they would look like the user's own. */
 export function releaseScratchpads(folder: RunFolder): void {
-  for (const { path, copy } of new Owners(folder.home).all)
-    if (dirname(copy) === folder.path) removeIfCopied(path, copy);
+  for (const { path, copy } of new CopyIndex(folder.home).list())
+    if (dirname(copy) === folder.path) removeIfSameAsCopy(path, copy);
 }
 
-interface Pad {
+interface Scratchpad {
   path: string;
+  /** The path of this run's copy. */
   copy: string;
+  /** Identifies the version of the file that was last copied. */
   stamp?: string;
+  /** The last known content, which survives even if the copy is deleted too. */
   bytes?: Buffer;
 }
 
-/** Keeps a copy of each scratchpad in the run's folder, so that the run has its notes whatever comes after it. */
+/** Returns a value that changes whenever the file does. It is empty if there is no such file. */
+function readStamp(path: string): string {
+  const stat = existsSync(path) ? ifPresent(() => statSync(path)) : undefined;
+  return stat?.isFile() ? `${stat.ino} ${stat.size} ${stat.ctimeMs}` : '';
+}
+
+/** Keeps a copy of each scratchpad in the run's folder, and restores the scratchpads from it. */
 export class ScratchpadKeeper {
-  readonly #pads: Pad[];
+  readonly #scratchpads: Scratchpad[];
 
   constructor(
     private readonly folder: RunFolder,
     cwd: string,
     paths: string[],
   ) {
-    this.#pads = paths.map((path) => ({ path: resolve(cwd, path), copy: folder.file(copyName(path)) }));
+    this.#scratchpads = paths.map((path) => ({ path: resolve(cwd, path), copy: folder.file(copyName(path)) }));
   }
 
-  /** Puts away the notes of the run that came before, and brings back this run's own, if it has any. */
-  adopt({ resuming }: { resuming: boolean }): void {
-    const owners = new Owners(this.folder.home);
-    for (const pad of this.#pads) {
-      const [theirs, present] = [owners.copyOf(pad.path), scratchpadBytes(pad.path)];
-      if (theirs && theirs !== pad.copy) {
-        if (resuming && present) replaceFile(theirs, present);
-        removeIfCopied(pad.path, theirs);
+  /** Removes the notes of the previous run, which has a copy of them, and restores this run's own, if it has any. */
+  takeOver({ resuming }: { resuming: boolean }): void {
+    const index = new CopyIndex(this.folder.home);
+    for (const scratchpad of this.#scratchpads) {
+      const previousCopy = index.findCopy(scratchpad.path);
+      if (previousCopy && previousCopy !== scratchpad.copy) {
+        // A resumed run needs its own notes back, so any later edits are saved in the previous run's copy.
+        const content = scratchpadBytes(scratchpad.path);
+        if (resuming && content) replaceFile(previousCopy, content);
+        removeIfSameAsCopy(scratchpad.path, previousCopy);
       }
-      pad.bytes = readIfPresent(pad.copy);
+      scratchpad.bytes = readIfPresent(scratchpad.copy);
     }
-    this.putBack();
+    this.restoreAll();
   }
 
-  /** Writes again what is missing, as after an agent has deleted `.agent/`. */
-  putBack(): void {
-    const owners = new Owners(this.folder.home);
-    for (const pad of this.#pads) {
-      mkdirSync(dirname(pad.path), { recursive: true });
-      pad.stamp = undefined;
-      owners.set(pad.path, pad.copy);
+  /** Writes the scratchpads, their copies and the index again, as is needed after an agent has deleted `.agent/`. */
+  restoreAll(): void {
+    const index = new CopyIndex(this.folder.home);
+    for (const scratchpad of this.#scratchpads) {
+      mkdirSync(dirname(scratchpad.path), { recursive: true });
+      scratchpad.stamp = undefined;
+      index.set(scratchpad.path, scratchpad.copy);
     }
     this.restoreMissing();
-    this.mirror({ deletions: true });
+    this.backUp({ deletions: true });
   }
 
   restoreMissing(): void {
-    for (const { path, bytes } of this.#pads) if (bytes && !existsSync(path)) replaceFile(path, bytes);
+    for (const { path, bytes } of this.#scratchpads) if (bytes && !existsSync(path)) replaceFile(path, bytes);
   }
 
-  /** With `deletions`, a scratchpad that is missing loses its copy too. */
-  mirror({ deletions }: { deletions: boolean }): void {
-    for (const pad of this.#pads) {
-      const stat = existsSync(pad.path) ? ifPresent(() => statSync(pad.path)) : undefined;
-      const stamp = stat?.isFile() ? `${stat.ino} ${stat.size} ${stat.ctimeMs}` : '';
-      if (stamp === pad.stamp) continue;
-      const bytes = stamp === '' ? undefined : scratchpadBytes(pad.path);
+  /** Updates the copies of the scratchpads that have changed. With `deletions`, a missing scratchpad loses its copy too. */
+  backUp({ deletions }: { deletions: boolean }): void {
+    for (const scratchpad of this.#scratchpads) {
+      const stamp = readStamp(scratchpad.path);
+      if (stamp === scratchpad.stamp) continue;
+      const bytes = stamp === '' ? undefined : scratchpadBytes(scratchpad.path);
       if (!bytes && !deletions) continue;
-      Object.assign(pad, { stamp, bytes });
-      if (pad.bytes) replaceFile(pad.copy, pad.bytes);
-      else rmSync(pad.copy, { force: true });
+      scratchpad.stamp = stamp;
+      scratchpad.bytes = bytes;
+      if (bytes) replaceFile(scratchpad.copy, bytes);
+      else rmSync(scratchpad.copy, { force: true });
     }
   }
 }

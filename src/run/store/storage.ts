@@ -1,3 +1,5 @@
+// The interfaces to a stored run. The journal is its append-only list of records, from which its state is rebuilt. The
+// inbox holds messages from people. The lease is the lock that lets only one process write the journal.
 import type { Fact, JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { RunFolder } from './folder.js';
@@ -8,41 +10,48 @@ export type Message = Extract<Fact, { type: 'approval.answered' | 'message.recei
 
 export const STOP: Message = { type: 'run.stopping', outcome: 'stopped', reason: 'The run was asked to stop.' };
 
+export interface InboxEntry {
+  message: Message;
+  /** Call this once the message is in the journal. */
+  remove(): void;
+}
+
 /** A run's journal and inbox, for the one process that holds its lease. */
 export interface RunStore {
-  /** The state of a run that has a journal. Call it before appending to one. */
+  /** Reads the state from an existing journal. Call this before appending to one. */
   load(): State;
-  /** Returns once the records are safe. The first call makes a new run's journal. */
+  /** Returns once the records are on the disk. For a new run, the first call creates the journal. */
   append(records: JournalRecord[]): void;
-  /** Oldest first. Remove each once it is in the journal. */
-  inbox(): { message: Message; remove(): void }[];
-  /** Called every so often: keeps the lease, and puts back what has been deleted. */
+  /** Returns the waiting messages, oldest first. */
+  inbox(): InboxEntry[];
+  /** Call this regularly. It renews the lease, and restores the run's files if they were deleted. */
   poll(): void;
-  /** Puts back at once what has been deleted. For between steps. */
+  /** Restores deleted files without waiting for the next poll. Call this only between steps. */
   repair(): void;
-  /** From now on the run also keeps these scratchpads. */
-  keep(scratchpads: ScratchpadKeeper): void;
+  /** From now on, the store also backs up and restores these scratchpads. */
+  trackScratchpads(scratchpads: ScratchpadKeeper): void;
+  /** Closes the journal, and releases the lease. */
   close(): void;
 }
 
 export interface StoredRun {
   records: JournalRecord[];
   state: State;
-  /** The records that have come since the last call. Nothing where the journal was replaced, and must be read afresh. */
+  /** Returns the records added since the last call, or undefined if the journal was replaced and must be read again. */
   more(): JournalRecord[] | undefined;
 }
 
-/** A run's journal and inbox, for everybody else. */
+/** A run's journal and inbox, for any process that does not hold its lease. */
 export interface RunClient {
   id: string;
-  /** Where the logs of its steps are. */
   folder: RunFolder;
+  /** Whether a process is carrying out the run now. */
   isLive(): boolean;
   read(): StoredRun;
-  /** Differs once anything has been done to the journal. */
+  /** Returns a value that changes whenever the journal does. */
   stamp(): string;
-  /** The messages that the run has yet to take. */
+  /** Returns the messages that the run has not read yet. */
   pending(): Message[];
-  /** Returns a way to ask whether the run has taken it. */
+  /** Puts a message in the inbox. The returned function tells whether the run has read it. */
   post(message: Message): () => boolean;
 }
