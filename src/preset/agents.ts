@@ -1,3 +1,4 @@
+// Works out which agent runs a step. A backend is an agent CLI or a model API. A role is a hat's key, or the coordinator.
 import { defined } from '../base/json.js';
 import { hatByKey } from './routing.js';
 import { COORDINATOR } from './topics.js';
@@ -5,7 +6,7 @@ import type { BackendSettings, Permissions, Preset, StepSettings } from './types
 
 export const MAX_OUTAGE_SECONDS = 4 * 3600;
 
-/** A backend with all that one role's step needs to know. */
+/** A backend with every setting resolved for one role. */
 export interface AgentSpec extends BackendSettings {
   permissions: Permissions;
   timeout: number;
@@ -14,13 +15,16 @@ export interface AgentSpec extends BackendSettings {
   disallowedTools: string[];
 }
 
-/** Backends with one id are one CLI, or one model of an API. */
+/** Backends that have the same id are the same CLI, or the same model of an API. */
 export function backendId({ name, command, model }: BackendSettings): string {
-  const which = name === 'api' ? model : command;
-  return which ? `${name}:${which}` : name;
+  const variant = name === 'api' ? model : command;
+  return variant ? `${name}:${variant}` : name;
 }
 
-/** The names under which a role's backends are set aside. A repeated one is numbered, or it would never get its turn. */
+/**
+ * Returns the ids under which a role's backends are marked as having reached a usage limit. A repeated id gets a number,
+ * or else the later backend would be skipped together with the first.
+ */
 export function backendIdsOf(preset: Preset, role: string): string[] {
   const ids = agentsOf(preset, role).map(backendId);
   return ids.map((id, index) => {
@@ -29,7 +33,13 @@ export function backendIdsOf(preset: Preset, role: string): string[] {
   });
 }
 
-function settingsOf({ permissions, timeout, idleTimeout, limitPatterns, network }: StepSettings = {}): StepSettings {
+function pickStepSettings({
+  permissions,
+  timeout,
+  idleTimeout,
+  limitPatterns,
+  network,
+}: StepSettings = {}): StepSettings {
   return defined({ permissions, timeout, idleTimeout, limitPatterns, network });
 }
 
@@ -45,28 +55,29 @@ export function withOwnOptions(
   );
 }
 
-/** A hat's backend, with what `cli` says about the same CLI. */
+/** Completes a hat's backend with the settings that the preset's `cli` section has for the same CLI. */
 export function inherit(backend: BackendSettings, from: BackendSettings[]): BackendSettings {
   const same = from.find(({ name, command }) => name === backend.name && (backend.command ?? command) === command);
-  // A backend that names its own command has written its whole command line.
+  // A backend that names its own command inherits nothing, because its command line is complete.
   if (!same || backend.command) return backend;
   return { ...same, ...defined(backend), args: [...same.args, ...backend.args] };
 }
 
-/** The agents that a role may use, in order of preference. `role` is a hat's key, or the coordinator. */
+/** Returns the agents that a role may use: the preferred one first, and then its fallbacks. */
 export function agentsOf(preset: Preset, role: string): AgentSpec[] {
   const { cli } = preset;
   const hat = hatByKey(preset, role);
   const backends = hat?.backends?.map((backend) => inherit(backend, cli.backends)) ?? cli.backends;
   return (hat ? withOwnOptions(backends, hat) : backends).map((backend, index) => ({
+    // Each group of settings overrides those above it: the defaults, `cli`, the backend, the hat, and the hat's backend.
     permissions: 'edit',
     timeout: 3600,
     limitPatterns: [],
     network: false,
-    ...settingsOf(cli),
+    ...pickStepSettings(cli),
     ...defined(backend),
-    ...settingsOf(hat),
-    ...settingsOf(hat?.backends?.[index]),
+    ...pickStepSettings(hat),
+    ...pickStepSettings(hat?.backends?.[index]),
     name: backend.name,
     args: backend.args,
     model: hat?.backends?.[index]?.model ?? backend.model,
@@ -78,9 +89,10 @@ export function isReadOnly(preset: Preset, role: string): boolean {
   return agentsOf(preset, role).every(({ permissions }) => permissions === 'read-only');
 }
 
+/** Whether the role works in a worktree that is checked and then thrown away. */
 export const discards = (preset: Preset, role: string) => hatByKey(preset, role)?.discard === true;
 
-/** Whether what the role does can reach the project's files. */
+/** Whether the role's edits can reach the project's files. */
 export const changesFiles = (preset: Preset, role: string) => !isReadOnly(preset, role) && !discards(preset, role);
 
 export function rolesOf(preset: Preset): string[] {

@@ -1,3 +1,4 @@
+// The errors and warnings about a preset, each with its place in the file and an excerpt.
 import { HatsError, orWarn } from '../base/errors.js';
 import { printable } from '../base/escapes.js';
 
@@ -6,12 +7,12 @@ export interface Source {
   text: string;
 }
 
-/** A stretch of a source file, by offsets. */
+/** A range of a source file, given by character offsets. */
 export interface Span {
   source: Source;
   start: number;
   end: number;
-  /** Text to point at, if the stretch holds it as it is. */
+  /** If the range contains this text, only that is underlined. */
   focus?: string;
 }
 
@@ -26,16 +27,16 @@ export interface Diagnostic {
   excerpt: string;
 }
 
-const MOST_SHOWN = 160;
-/** Of each severity. Nobody reads more, and a huge file could have millions. */
-const MOST_PROBLEMS = 1000;
+const MAX_EXCERPT_LENGTH = 160;
+/** The limit for errors, and again for warnings. Nobody reads more, and a huge file could have millions. */
+const MAX_PROBLEMS = 1000;
 
 type Severity = Diagnostic['severity'];
 
 /** Collects what is wrong with a file, so that every problem is reported at once. */
 export class Report {
   readonly #found = { error: new Map<string, Diagnostic>(), warning: new Map<string, Diagnostic>() };
-  readonly #lines = new Map<Source, Lines>();
+  readonly #lines = new Map<Source, SourceLines>();
 
   error(rule: string, at: Span, message: string): void {
     this.#add('error', rule, at, message);
@@ -45,7 +46,7 @@ export class Report {
     this.#add('warning', rule, at, message);
   }
 
-  /** The result of `action`, or nothing where it throws, which is then an error at that place. */
+  /** Returns the result of `action`. If that throws a HatsError, reports it at `at` and returns undefined. */
   attempt<T>(rule: string, at: Span, action: () => T): T | undefined {
     return orWarn(HatsError, (message) => this.error(rule, at, message), action);
   }
@@ -60,31 +61,34 @@ export class Report {
   #add(severity: Severity, rule: string, at: Span, message: string): void {
     const found = this.#found[severity];
     const { source } = at;
-    // An anchor that many hats share is reported once.
+    // A problem inside a YAML anchor that many hats share is reported only once.
     const key = `${source.file}:${at.start}:${message}`;
-    if (found.size > MOST_PROBLEMS || found.has(key)) return;
+    if (found.size > MAX_PROBLEMS || found.has(key)) return;
     const tooMany = `Only the first 1,000 ${severity}s are shown. Fix them, and check again.`;
-    const problem = found.size < MOST_PROBLEMS ? { rule, message } : { rule: 'limit', message: tooMany };
-    const lines = this.#lines.get(source) ?? new Lines(source.text);
+    const problem = found.size < MAX_PROBLEMS ? { rule, message } : { rule: 'limit', message: tooMany };
+    const lines = this.#lines.get(source) ?? new SourceLines(source.text);
     this.#lines.set(source, lines);
-    const { line, column, excerpt } = lines.show(narrowed(at));
+    const { line, column, excerpt } = lines.show(narrowToFocus(at));
     found.set(key, { file: source.file, line, column, severity, ...problem, excerpt });
   }
 }
 
-function narrowed(at: Span): Span {
+function narrowToFocus(at: Span): Span {
   const { source, start, end, focus } = at;
   const offset = focus ? source.text.slice(start, end).indexOf(focus) : -1;
   return focus && offset >= 0 ? { source, start: start + offset, end: start + offset + focus.length } : at;
 }
 
-/** A webhook's URL is a secret, and a line with a mistake may not say that it holds one. The length stays. */
+/**
+ * Replaces every URL with as many asterisks, so that offsets stay valid. A webhook's URL is a secret, and a line with a
+ * mistake in it may not be recognizable as a webhook.
+ */
 export function withoutUrls(text: string): string {
   return text.replace(/(?<=https?:\/\/)[^\s"']+/g, (rest) => '*'.repeat(rest.length));
 }
 
-/** A source, as messages quote it. */
-class Lines {
+/** Turns offsets in a source file into line numbers and excerpts. */
+class SourceLines {
   readonly #text: string;
   readonly #starts: number[];
 
@@ -94,10 +98,10 @@ class Lines {
   }
 
   show({ start, end }: Span): Pick<Diagnostic, 'line' | 'column' | 'excerpt'> {
-    const line = this.#lineOf(start);
+    const line = this.#findLineNumber(start);
     const lineStart = this.#starts[line - 1] ?? 0;
-    const from = Math.max(lineStart, start - MOST_SHOWN / 2);
-    const [shown = ''] = this.#text.slice(from, from + MOST_SHOWN).split('\n', 1);
+    const from = Math.max(lineStart, start - MAX_EXCERPT_LENGTH / 2);
+    const [shown = ''] = this.#text.slice(from, from + MAX_EXCERPT_LENGTH).split('\n', 1);
     const width = Math.max(1, Math.min(end, from + shown.length) - start);
     const gutter = String(line).padStart(5);
     const underline = `${' '.repeat(start - from)}^${'~'.repeat(width - 1)}`;
@@ -105,8 +109,9 @@ class Lines {
     return { line, column: start - lineStart + 1, excerpt };
   }
 
-  #lineOf(offset: number): number {
-    let [low, high] = [1, this.#starts.length];
+  #findLineNumber(offset: number): number {
+    let low = 1;
+    let high = this.#starts.length;
     while (low < high) {
       const middle = Math.ceil((low + high) / 2);
       if ((this.#starts[middle - 1] ?? 0) <= offset) low = middle;
@@ -125,7 +130,7 @@ export function formatDiagnostics(diagnostics: readonly Diagnostic[]): string {
 export const hasErrors = (diagnostics: readonly Diagnostic[]) =>
   diagnostics.some(({ severity }) => severity === 'error');
 
-/** A preset that has errors. */
+/** Thrown for a preset that has errors. Its message lists every problem. */
 export class PresetError extends HatsError {
   override name = 'PresetError';
 

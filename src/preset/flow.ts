@@ -1,9 +1,10 @@
+// A preset as a graph: which topics and hats can follow a hat.
 import { gateOn } from './gates.js';
 import { subscriberOf, subscribersOf } from './routing.js';
 import { exhaustedTopic, HUMAN_INTERACT } from './topics.js';
 import type { Hat, Preset } from './types.js';
 
-/** Every topic that a step of `hat` can lead to, those that hats publishes on its behalf included. */
+/** Lists every topic that can follow a step of `hat`, including those that hats publishes on its behalf. */
 export function topicsAfter(preset: Preset, hat: Hat): string[] {
   const own = [...hat.publishes, ...(hat.defaultPublishes ? [hat.defaultPublishes] : [])];
   const onFail = own.flatMap((topic) => gateOn(preset, topic)?.onFail ?? []);
@@ -11,7 +12,7 @@ export function topicsAfter(preset: Preset, hat: Hat): string[] {
   return [...new Set([...own, ...onFail, ...exhausted])];
 }
 
-/** The hats that can run straight after `hat`. `undefined` stands for the coordinator, or the end of the run. */
+/** Lists the hats that can run directly after `hat`. `undefined` stands for the coordinator, or the end of the run. */
 export function successorsOf(preset: Preset, hat: Hat): (Hat | undefined)[] {
   const { completionPromise, cancellationPromise } = preset.loop;
   return topicsAfter(preset, hat).flatMap((topic) => {
@@ -22,7 +23,7 @@ export function successorsOf(preset: Preset, hat: Hat): (Hat | undefined)[] {
   });
 }
 
-/** `starts`, and everything that `next` leads to from them. */
+/** Returns `starts` and everything that can be reached from them by following `next`. */
 export function closure<T>(starts: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
   const found = new Set(starts);
   for (const item of found) for (const other of next(item)) found.add(other);

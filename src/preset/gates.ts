@@ -1,11 +1,14 @@
+// A gate guards a topic: its commands must pass, or a person must approve, before an event on that topic is published.
 import type { Check, Gate, Preset } from './types.js';
 
+/** The default timeout of a shell command, in seconds. */
 export const COMMAND_TIMEOUT = 600;
+/** How many times a gate refuses the same work, by default, before it gives up. */
 export const MAX_ATTEMPTS = 3;
 
 export const isOnlyVerify = (command: string) => /^\{\{[ \t]*verify[ \t]*\}\}$/.test(command.trim());
 
-/** `gates` with more checks on `topic`, which gets a gate if it has none. */
+/** Returns `gates` with the checks added to the gate on `topic`, which is created if there is none. */
 export function withChecks(gates: Gate[], topic: string, checks: Check[]): Gate[] {
   const gate = gates.find((other) => other.topic === topic);
   if (checks.length === 0) return gates;
@@ -13,16 +16,16 @@ export function withChecks(gates: Gate[], topic: string, checks: Check[]): Gate[
   return gates.map((other) => (other === gate ? { ...gate, checks: [...gate.checks, ...checks] } : other));
 }
 
-/** The preset's gates, and the one that `verify` or `protect` puts on the promise. */
+/** Returns the preset's gates, including the one that `verify` or `protect` implies on the completion promise. */
 export function gatesOf({ gates, loop, core }: Preset): Gate[] {
   const { verify, completionPromise: topic } = loop;
-  const own = gates.find((gate) => gate.topic === topic);
+  const promiseGate = gates.find((gate) => gate.topic === topic);
   const isVerify = ({ run, expect }: Check) => expect === 'pass' && isOnlyVerify(run);
-  if (verify && !own?.checks.some(isVerify))
+  if (verify && !promiseGate?.checks.some(isVerify))
     return withChecks(gates, topic, [{ run: '{{ verify }}', expect: 'pass', timeout: COMMAND_TIMEOUT }]);
-  return own || !core.protect?.length
-    ? gates
-    : [...gates, { topic, checks: [], approve: false, maxAttempts: MAX_ATTEMPTS }];
+  if (promiseGate || !core.protect?.length) return gates;
+  // Every gate checks the protected files, so this one needs no command.
+  return [...gates, { topic, checks: [], approve: false, maxAttempts: MAX_ATTEMPTS }];
 }
 
 const gatesByTopic = new WeakMap<Preset, Map<string, Gate>>();

@@ -1,3 +1,4 @@
+// Loads a preset: finds its file, merges what it extends, checks it against the schema, fills defaults and runs the rules.
 import { LIMITS } from '../base/limits.js';
 import { type Diagnostic, hasErrors, PresetError, Report } from './diagnostics.js';
 import { locate } from './locate.js';
@@ -13,19 +14,19 @@ import { RULES } from './rules/index.js';
 import type { Preset } from './types.js';
 
 export interface LoadOptions {
-  /** Where relative paths start. Default: the process's working directory. */
+  /** The folder against which relative paths are resolved. Default: the process's working directory. */
   cwd?: string;
-  /** A second file, whose hats take the place of the preset's. */
+  /** A second file, whose hats replace the preset's. */
   hatsFile?: string;
-  /** The values that a run will give to the preset's args. Where this is set, a required arg must be in it. */
+  /** The values that a run will give to the preset's args. If this is set, it must include every required arg. */
   args?: Record<string, string>;
-  /** Lays the user's own defaults under it, as the command does. */
+  /** Whether to apply the user's defaults file, as the `hats` command does. */
   defaults?: boolean;
   onWarning?: (warning: Diagnostic) => void;
 }
 
 export interface Checked {
-  /** Absent where there are errors. */
+  /** Undefined if there are errors. */
   preset?: Preset;
   diagnostics: Diagnostic[];
 }
@@ -39,19 +40,24 @@ export function checkPreset(
   const report = new Report();
   const location = locate(name, cwd);
   const reading: Reading = { cwd, report, collection, files: [], sources: [] };
-  const base = readLayers(location, reading);
-  const overlay = hatsFile === undefined ? undefined : readLayers(locate(hatsFile, cwd), reading);
-  const written = hatsFile === undefined ? base : base && overlay && overlayHats(base, overlay);
-  const { tree = written, keys = [] } = written && options.defaults ? withDefaults(written, report) : {};
-  const preset = tree && withinLimit(tree, report) ? checkTree(tree, location.file, report, args) : undefined;
-  if (preset) preset.sources = [...new Set(reading.sources)];
-  if (preset && keys.length > 0) preset.defaults = keys;
-  if (preset && reading.files.length > 0) preset.files = reading.files;
+  let written = readLayers(location, reading);
+  if (hatsFile !== undefined) {
+    const overlay = readLayers(locate(hatsFile, cwd), reading);
+    written = written && overlay && overlayHats(written, overlay);
+  }
+  if (!written) return { preset: undefined, diagnostics: report.diagnostics };
+
+  const { tree, keys: defaultedKeys } = options.defaults ? withDefaults(written, report) : { tree: written, keys: [] };
+  if (!checkHatLimit(tree, report)) return { preset: undefined, diagnostics: report.diagnostics };
+  const preset = checkTree(tree, location.file, report, args);
+  preset.sources = [...new Set(reading.sources)];
+  if (defaultedKeys.length > 0) preset.defaults = defaultedKeys;
+  if (reading.files.length > 0) preset.files = reading.files;
   const { diagnostics } = report;
   return { preset: hasErrors(diagnostics) ? undefined : preset, diagnostics };
 }
 
-/** The preset that parsed YAML means. It is fit to run only if `report` has no errors afterwards. */
+/** Turns parsed YAML into a preset. The preset can be run only if `report` has no errors afterwards. */
 export function checkTree(written: MapNode, file: string, report: Report, args?: Record<string, string>): Preset {
   const { descriptions, ralph } = translateRalph(written, report);
   const tree = normalize(written, report);
@@ -74,7 +80,8 @@ export function loadPreset(name?: string, options: LoadOptions = {}): Preset {
   return preset;
 }
 
-function withinLimit(tree: MapNode, report: Report): boolean {
+/** Reports a preset that has too many hats, and then returns false. */
+function checkHatLimit(tree: MapNode, report: Report): boolean {
   const hats = mapAt(tree, ['hats'])?.entries.size ?? 0;
   if (hats > LIMITS.hats)
     report.error('limit', keySpan(tree, ['hats']), `${hats} hats are past the limit of 1,000 hats. Split the preset.`);

@@ -1,6 +1,7 @@
+// Finds a preset's file from the name or path that the user gave.
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { HatsError, orWarn } from '../base/errors.js';
+import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
 import { nearMiss } from '../base/near-miss.js';
@@ -11,13 +12,13 @@ import { filesUnder } from '../base/walk.js';
 
 export interface Location {
   path: string;
-  /** What messages call the file. */
+  /** The name of the file in messages. */
   file: string;
 }
 
 const DEFAULT_FILES = ['hats.yml', 'ralph.yml'];
 
-/** The built-in presets' names, such as `code-review` and `minimal/builder`. */
+/** Lists the built-in presets' names, such as `code-review` and `minimal/builder`. */
 export function builtInNames(): string[] {
   return readdirSync(packaged('presets'), { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.yml') && !file.endsWith('.test.yml'))
@@ -27,20 +28,20 @@ export function builtInNames(): string[] {
 
 export const PROJECT_PRESETS = '.agent/presets';
 
-/** Where presets are found by name: the project's folder, and then the user's. */
+/** Returns the folders in which a preset is looked up by name: first the project's, then the user's. */
 export const presetFolders = (): [project: string, user: string] => [
   PROJECT_PRESETS,
   join(configFolder(process.env), 'presets'),
 ];
 
-/** A built-in preset's name, from any way of typing it that `-c` takes. */
+/** Reduces `builtin:feature`, `presets/feature.yml` and the like to `feature`. */
 export const bareName = (typed: string) => typed.replace(/^(builtin:|(\.\/)?presets\/)/, '').replace(/\.ya?ml$/, '');
 
 const isFile = (path: string) => ifPresent(() => statSync(path).isFile()) === true;
 
 /**
  * Finds what `-c` names: a file, a folder with a RALPH.md, a built-in preset, or one of the project's or the user's.
- * A name in another preset, `from`, starts at that one's folder.
+ * If the name appears in another preset, `from` is that preset, and paths are relative to its folder.
  */
 export function locate(given: string | undefined, cwd: string, from?: Location): Location {
   const typed = given ?? DEFAULT_FILES.find((name) => existsSync(resolve(cwd, name)));
@@ -58,8 +59,10 @@ export function locate(given: string | undefined, cwd: string, from?: Location):
   if (existsSync(path) && !isFolder) return beside(typed);
   if (existsSync(join(path, 'RALPH.md'))) return beside(join(typed, 'RALPH.md'));
 
-  const [name, names] = [bareName(typed), builtInNames()];
+  const name = bareName(typed);
+  const names = builtInNames();
   if (names.includes(name)) return { path: packaged('presets', `${name}.yml`), file: typed };
+  // A path has a leading slash, a segment that starts with a dot, or an extension.
   const isName = !/^(builtin:|\/)|(^|\/)\.|\.ya?ml$/.test(typed);
   const files = isName ? [`${typed}.yml`, `${typed}.yaml`] : [];
   const shared = presetFolders().flatMap((folder) => files.map((file) => join(folder, file)));
@@ -80,23 +83,24 @@ export function locate(given: string | undefined, cwd: string, from?: Location):
   throw new HatsError(`${typed} is neither a file nor a built-in preset, nor one of yours. ${fix}`);
 }
 
-/** The presets in a folder, which may hold other YAML too. */
+/** Matches a key that only a preset has, in YAML or in JSON. */
+const PRESET_KEY = /(^|^\{.*?)"?(event_loop|hats)"?\s*:|^extends:\s*\S|^ +"(event_loop|extends)":|^\{.*"extends":/m;
+
+/** Lists the presets in a folder, and skips its other YAML files. */
 export function presetsUnder(folder: string): string[] {
   const isPreset = (file: string) =>
     /(?<!\.test)\.ya?ml$/.test(file) &&
     isFile(join(folder, file)) &&
-    /(^|^\{.*?)"?(event_loop|hats)"?\s*:|^extends:\s*\S|^ +"(event_loop|extends)":|^\{.*"extends":/m.test(
-      decodeLoosely(readStart(join(folder, file), LIMITS.presetBytes)),
-    );
+    PRESET_KEY.test(decodeLoosely(readStart(join(folder, file), LIMITS.presetBytes)));
   return (ifPresent(() => filesUnder('.', folder)) ?? []).filter(isPreset);
 }
 
+/** Whether `given` names the built-in preset `name`, and not a file of the user's that is called the same. */
 export function isBuiltIn(given: string, name: string, cwd: string): boolean {
-  return (
-    orWarn(
-      HatsError,
-      () => {},
-      () => locate(given, cwd).path,
-    ) === packaged('presets', `${name}.yml`)
-  );
+  try {
+    return locate(given, cwd).path === packaged('presets', `${name}.yml`);
+  } catch (error) {
+    if (error instanceof HatsError) return false;
+    throw error;
+  }
 }

@@ -5,7 +5,7 @@ interface Branch<T> {
 
 const newBranch = <T>(): Branch<T> => ({ next: new Map(), values: [] });
 
-/** Values filed under topics and wildcards, so that finding those that match does not try each in turn. */
+/** Stores values under topic patterns, in a trie of their segments, so that a lookup need not try every pattern. */
 export class PatternIndex<T> {
   readonly #root = newBranch<T>();
 
@@ -19,7 +19,7 @@ export class PatternIndex<T> {
     branch.values.push(value);
   }
 
-  /** The values whose pattern has a topic in common with `pattern`. Here `*` is always one segment. */
+  /** Returns the values whose pattern matches some topic that `pattern` also matches. Here `*` is always one segment. */
   overlapping(pattern: string): T[] {
     let branches = [this.#root];
     for (const segment of pattern.split('.')) {

@@ -3,23 +3,23 @@ import type { Preset } from './types.js';
 
 const PLACEHOLDER = /\{\{[ \t]{0,20}(diff|changes|verify|(?:args|commands)\.[\w-]{1,100})[ \t]{0,20}\}\}/g;
 
-/** The names, such as `diff` and `args.topic`, that `text` asks for. Other `{{ ... }}` text is not ours. */
+/** Lists the placeholders in `text`, such as `diff` and `args.topic`. Any other `{{ ... }}` is ordinary text. */
 export function placeholdersIn(text: string): string[] {
   return [...new Set(Array.from(text.matchAll(PLACEHOLDER), (match) => match[1] ?? ''))];
 }
 
-/** Fills placeholders in one pass, so that a value is never itself expanded. One without a value stays. */
+/** Fills placeholders in one pass, so that a value is never itself expanded. A placeholder with no value is left as it is. */
 export function fill(text: string, valueFor: (name: string, offset: number) => string | undefined): string {
   return text.replace(PLACEHOLDER, (whole, name: string, offset: number) => valueFor(name, offset) ?? whole);
 }
 
-/** The values that hold for a whole run. */
+/** Returns the placeholders' values that stay the same for a whole run: the args and `verify`. */
 export function fixedValues({ args }: Preset, verify: string | undefined): Map<string, string> {
   const values = args.flatMap(({ name, value }) => (value === undefined ? [] : [[`args.${name}`, value] as const]));
   return new Map(verify === undefined ? values : [...values, ['verify', verify]]);
 }
 
-/** Every shell command that a run of the preset could start, and what for. */
+/** Lists every shell command that a run of the preset could start, with its purpose. */
 export function shellCommandsOf(preset: Preset): { purpose: string; run: string }[] {
   const { commands, hats, core } = preset;
   return [
@@ -30,7 +30,7 @@ export function shellCommandsOf(preset: Preset): { purpose: string; run: string 
   ];
 }
 
-/** The preset's own words to its agents. */
+/** Lists the texts that the preset gives to agents: its prompt, its guardrails and each hat's instructions. */
 export function proseOf({ hats, core, loop }: Preset): string[] {
   return [loop.prompt ?? '', ...core.guardrails, ...hats.map(({ instructions }) => instructions)];
 }

@@ -1,12 +1,13 @@
-/** Worst first. */
+/** The severities of a review's findings, from the worst to the mildest. */
 export const SEVERITIES = ['blocker', 'major', 'minor'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
-/** The lower, the worse. An unknown severity may be the worst. */
+/** A lower rank is worse. An unknown severity ranks below all others, since it may be the worst. */
 export const rankOf = (severity: Severity | 'unknown') => (severity === 'unknown' ? -1 : SEVERITIES.indexOf(severity));
 
+/** The formats in which a run can print its result. */
 export const FORMATS = ['markdown', 'json', 'sarif', 'github'] as const;
 export type Format = (typeof FORMATS)[number];
 
-/** Opens a result that is only the end of a message. */
+/** A result starts with this line if it is only the end of a longer message. */
 export const CUT_RESULT = '[This is only the last 64 KB of the message. All of it is in the step’s output.log.]';

@@ -1,3 +1,4 @@
+// Questions about how a preset reviews changes: who is shown the diff, and in what form.
 import { changesFiles, discards } from './agents.js';
 import { gateOn } from './gates.js';
 import { placeholdersIn } from './placeholders.js';
@@ -9,6 +10,7 @@ export const MAX_PARTS = 40;
 
 const hasDiff = (text = '') => placeholdersIn(text).includes('diff');
 
+/** Whether the role reviews a large change in parts, with one step for each part. */
 export const takesParts = (preset: Preset, role: string) => hatByKey(preset, role)?.diff === 'parts';
 
 /** Whether a run of this task shows `{{ diff }}` to any role. */
@@ -16,20 +18,23 @@ export function showsDiff({ core, hats }: Preset, task: string | undefined): boo
   return [task, ...core.guardrails, ...hats.map(({ instructions }) => instructions)].some(hasDiff);
 }
 
-/** A preset whose hats change nothing reviews what was there when it began. */
+/** Whether no hat can change the project's files. A run of such a preset reviews the changes that existed when it began. */
 export function onlyReads(preset: Preset): boolean {
   const roles = preset.hats.length > 0 ? preset.hats.map(({ key }) => key) : [COORDINATOR];
   return !roles.some((role) => changesFiles(preset, role));
 }
 
-/** With `--base` the changes are always shown, and the user's own words become a focus. */
+/**
+ * Returns a task that shows the diff, as `--base` requires. If the preset's own prompt shows it, that prompt is kept and
+ * the user's task is added as the review's focus.
+ */
 export function withDiff(preset: Preset, task: string): string {
   const { prompt } = preset.loop;
   if (showsDiff(preset, task)) return task;
   return hasDiff(prompt) ? `${prompt?.trim()}\n\n### The user’s focus\n${task}` : `${task}\n\n{{ diff }}`;
 }
 
-/** `list` is for the task's placeholder. A hat that asks for the diff in its own instructions gets it. */
+/** Whether the role gets only the list of changed files. A hat with `{{ diff }}` in its own instructions gets the whole diff. */
 export function wantsList(preset: Preset, role: string): boolean {
   const hat = hatByKey(preset, role);
   return hat?.diff === 'list' && !hasDiff(hat.instructions);

@@ -1,19 +1,20 @@
+// Finds the hat that an event goes to. The lookup tables are built once for each list of hats.
 import { PatternIndex } from './pattern-index.js';
 import { COORDINATOR, isReserved, matchesAny } from './topics.js';
 import type { Hat, Preset } from './types.js';
 
-interface Table {
+interface RoutingTable {
   byKey: Map<string, Hat>;
   exact: Map<string, Hat>;
   patterns: PatternIndex<Hat>;
 }
 
-const tables = new WeakMap<Hat[], Table>();
+const tables = new WeakMap<Hat[], RoutingTable>();
 
-function tableOf({ hats }: Preset): Table {
+function getRoutingTable({ hats }: Preset): RoutingTable {
   const known = tables.get(hats);
   if (known) return known;
-  const table: Table = { byKey: new Map(), exact: new Map(), patterns: new PatternIndex() };
+  const table: RoutingTable = { byKey: new Map(), exact: new Map(), patterns: new PatternIndex() };
   for (const hat of hats) {
     table.byKey.set(hat.key, hat);
     for (const trigger of hat.triggers) {
@@ -26,27 +27,27 @@ function tableOf({ hats }: Preset): Table {
 }
 
 export function hatByKey(preset: Preset, key: string): Hat | undefined {
-  return tableOf(preset).byKey.get(key);
+  return getRoutingTable(preset).byKey.get(key);
 }
 
-/** What people call a role. */
+/** Returns the display name of a hat or of the coordinator. */
 export function nameOf(preset: Preset, role: string): string {
   return role === COORDINATOR ? 'Coordinator' : (hatByKey(preset, role)?.name ?? role);
 }
 
-/** The one hat that takes `topic`: an exact trigger, else a wildcard, else a lone `*`. */
+/** Returns the hat that takes `topic`. An exact trigger wins over a wildcard such as `build.*`, and that wins over `*`. */
 export function subscriberOf(preset: Preset, topic: string): Hat | undefined {
   if (isReserved(topic)) return undefined;
-  const { exact, patterns } = tableOf(preset);
+  const { exact, patterns } = getRoutingTable(preset);
   return exact.get(topic) ?? patterns.overlapping(topic)[0] ?? exact.get('*');
 }
 
-/** The hats with a trigger that some topic of the form `pattern` would fit. */
+/** Lists the hats that could take a topic that matches `pattern`. */
 export function subscribersOf(preset: Preset, pattern: string): Hat[] {
-  return pattern === '*' ? preset.hats : tableOf(preset).patterns.overlapping(pattern);
+  return pattern === '*' ? preset.hats : getRoutingTable(preset).patterns.overlapping(pattern);
 }
 
-/** The keys of the hats that may publish `topic`. */
+/** Lists the keys of the hats that may publish `topic`. */
 export function publishersOf({ hats }: Preset, topic: string): string[] {
   return hats.filter(({ publishes }) => matchesAny(publishes, topic)).map(({ key }) => key);
 }

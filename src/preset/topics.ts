@@ -1,3 +1,6 @@
+// A topic names a kind of event, in words joined by dots: `build.done`. A pattern may have `*` in place of a word.
+
+/** The role that takes every event which no hat takes. */
 export const COORDINATOR = '@coordinator';
 export const TASK_START = 'task.start';
 export const TASK_RESUME = 'task.resume';
@@ -6,12 +9,14 @@ export const HUMAN_INTERACT = 'human.interact';
 export const isWord = (text: string) => /^[\w-]+$/.test(text);
 export const isTopic = (text: string) => text.split('.').every(isWord);
 export const isPattern = (text: string) => text.split('.').every((part) => part === '*' || isWord(part));
-/** A pattern with a `*` segment. A lone `*` is not one: it ranks below them. */
+/** Whether a pattern has a `*` segment. A lone `*` does not count, because routing ranks it below these patterns. */
 export const isWildcard = (pattern: string) => pattern !== '*' && pattern.includes('*');
+/** Reserved topics always go to the coordinator. */
 export const isReserved = (topic: string) => topic === TASK_START || topic === TASK_RESUME;
+/** Returns the topic that hats publishes when a hat has reached its `max_activations`. */
 export const exhaustedTopic = (hatKey: string) => `${hatKey}.exhausted`;
 
-/** In a pattern, `*` is one segment; a lone `*` is any topic. */
+/** In a pattern, `*` matches one segment. A lone `*` matches any topic. */
 export function matches(pattern: string, topic: string): boolean {
   if (pattern === topic || pattern === '*') return true;
   if (!pattern.includes('*')) return false;

@@ -2,7 +2,7 @@ import type { BACKEND_NAMES } from './backend-names.js';
 
 /**
  * A preset as hats runs it, with its defaults filled in. It is plain JSON, and the journal's first record holds it.
- * A key that is newer than the journal's format is optional, since an older run lacks it.
+ * docs/presets.md describes the keys. A key that is newer than the journal's format is optional, since an older run lacks it.
  */
 export interface Preset {
   /** The path or built-in name that it was loaded from. */
@@ -17,10 +17,11 @@ export interface Preset {
   notify?: NotifySettings;
   ralph?: RalphSettings;
   sandbox?: SandboxSettings;
-  /** The same while `--no-sandbox` has turned it off, for a resume that turns it on again. */
+  /** Keeps the sandbox's settings while `--no-sandbox` has turned it off, in case a resume turns it on again. */
   sandboxOff?: SandboxSettings;
   /** The paths of the files that it was read from. */
   sources?: string[];
+  /** The scripts and other files that the preset names with `{{ preset_dir }}`. */
   files?: OwnFile[];
   /** The keys that came from the user's defaults. */
   defaults?: string[];
@@ -28,18 +29,18 @@ export interface Preset {
 
 export type SandboxSettings = Partial<Record<'write' | 'hide' | 'network' | 'env', string[]>>;
 
-/** What a preset names as `{{ preset_dir }}/NAME`. */
+/** A file that a preset names as `{{ preset_dir }}/NAME`. */
 export interface OwnFile {
   folder: string;
   name: string;
 }
 
-/** What a file of ralph-orchestrator's says under `tasks` and `memories`. */
+/** The `tasks` and `memories` settings of a preset that was written for ralph-orchestrator. */
 export interface RalphSettings {
   tasks?: boolean;
   memories?: boolean;
   inject?: boolean;
-  /** In tokens. 0 is no limit. */
+  /** The most tokens of memories to put in a prompt. 0 means no limit. */
   budget?: number;
 }
 
@@ -88,7 +89,7 @@ export interface ScratchpadSettings {
 export type BackendName = (typeof BACKEND_NAMES)[number];
 export type Permissions = 'read-only' | 'edit' | 'full';
 
-/** Settings that mean the same on every CLI, and so pass from `cli` to a hat whatever its backend. */
+/** These settings mean the same on every CLI, so a hat inherits them from `cli` even if it uses another backend. */
 export interface StepSettings {
   permissions?: Permissions;
   timeout?: number;
@@ -117,7 +118,7 @@ export interface McpServer {
   args: string[];
 }
 
-/** In dollars a million tokens. */
+/** Prices are in US dollars per million tokens. */
 export interface Price {
   input: number;
   cached?: number;
@@ -132,7 +133,7 @@ export interface Hat extends StepSettings {
   publishes: string[];
   defaultPublishes?: string;
   instructions: string;
-  /** Absent where the hat uses the backends of `cli`. */
+  /** Undefined if the hat uses the backends of `cli`. */
   backends?: BackendSettings[];
   model?: string;
   args: string[];
@@ -171,7 +172,7 @@ export interface Command {
 
 export interface Arg {
   name: string;
-  /** Absent where the arg is required and has not been given. */
+  /** Undefined if the arg is required and has not been given. */
   value?: string;
 }
 

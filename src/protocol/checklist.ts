@@ -1,36 +1,20 @@
-/** The start of a task-list item, in any list style, up to the mark in its box. */
+// Markdown checklists, as scratchpads and task files have them.
+import { blankCodeBlocks } from '../base/code-fences.js';
+
+// TEMPORARY re-export
+export { findCodeBlocks as codeBlocksIn } from '../base/code-fences.js';
+
+/** Matches the start of a task-list item in any list style. It captures the text before the mark, and the mark. */
 const BOX = /^([ \t\u00a0>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])[ \t\u00a0]{0,8}\[)([ \u00a0xX~]?)\](?![(:[])/;
-const FENCE = /^[ \t]*(`{3,}|~{3,})/;
 
 const isOpenBox = (line: string) => BOX.exec(line)?.[2]?.trim() === '';
+
+/** Ticks the line's box if it is open. Any other line is returned unchanged. */
 export const ticked = (line: string) => (isOpenBox(line) ? line.replace(BOX, '$1x]') : line);
 
-/** The first and last line of each fenced block. A fence that never closes is no block. */
-export function codeBlocksIn(lines: string[]): [first: number, last: number][] {
-  const blocks: [number, number][] = [];
-  let open: { marker: string; at: number } | undefined;
-  for (const [at, line] of lines.entries()) {
-    const marker = FENCE.exec(line)?.[1];
-    if (marker === undefined) continue;
-    if (!open) open = line.trim().slice(marker.length).includes('`') ? undefined : { marker, at };
-    else if (marker.startsWith(open.marker) && line.trim() === marker) {
-      blocks.push([open.at, at]);
-      open = undefined;
-    }
-  }
-  return blocks;
-}
-
-/** The lines of a Markdown text, with those of fenced code left blank. */
-function linesOutsideCode(text: string): string[] {
-  const lines = text.split('\n');
-  for (const [first, last] of codeBlocksIn(lines)) lines.fill('', first, last + 1);
-  return lines;
-}
-
-/** The words of each `- [ ]` task. */
+/** Returns the text of each `- [ ]` task outside code blocks. */
 export function openTasks(text: string): string[] {
-  return linesOutsideCode(text)
+  return blankCodeBlocks(text)
     .filter(isOpenBox)
     .map((line) => line.replace(BOX, '').trim());
 }

@@ -1,21 +1,26 @@
+// Finds the events among a reply's tokens. Agents also quote tags, nest them and forget to close them, so a tag counts
+// as an event only if it is outside code and can be paired with a closing tag.
 import { KB, LIMITS } from '../base/limits.js';
 import { closesFence, type FenceToken, type OpenToken, type Token } from './lexer.js';
 
-export interface Findings {
+/** Receives what the finder makes of each part of a reply. */
+export interface EventListener {
+  /** `fenced` means that the event was inside a code block. Such events count only if the reply has no others. */
   event(tag: OpenToken, payload: string, fenced: boolean): void;
   /** A tag in code or in mid-sentence, which publishes nothing. */
   quotation(openTag: string): void;
   /** A tag that starts a line and never closes. */
   leftOpen(openTag: string): void;
-  /** What lies outside events. */
+  /** Text outside any event. */
   prose(text: string): void;
-  /** A payload closed after it had grown past what is kept. */
+  /** An event closed after its payload had exceeded a limit and been dropped. */
   tooLarge(by: 'size' | 'tokens'): void;
 }
 
 /**
- * How a closing tag is looked for. A tag that never closes is read again in the next mode, which then holds
- * for the rest of the reply: so no token is read more than a few times.
+ * The ways to find an event's closing tag, strictest first: whether tags nest, and whether a code fence in the payload
+ * hides tags. A tag that never closes is read again in the next mode, which then applies to the rest of the reply.
+ * That way no token is read more than a few times.
  */
 const MODES = [
   { nests: true, fences: true },
@@ -26,14 +31,17 @@ const MODES = [
 interface OpenEvent {
   tag: OpenToken;
   tokens: Token[];
+  /** The length of the payload so far. */
   size: number;
+  /** How many nested tags are open in the payload. */
   depth: number;
+  /** The marker of the code block that is open in the payload, if one is. */
   fence?: string;
 }
 
-/** The most that an open event holds: room for the largest payload and the space around it. */
-const MOST_TEXT = LIMITS.payloadBytesPerStep + 64 * KB;
-const MOST_TOKENS = 100_000;
+/** The most text that an open event keeps: enough for the largest payload and the whitespace around it. */
+const MAX_EVENT_LENGTH = LIMITS.payloadBytesPerStep + 64 * KB;
+const MAX_EVENT_TOKENS = 100_000;
 
 /** Pairs opening tags with closing ones. */
 export class EventFinder {
@@ -41,11 +49,14 @@ export class EventFinder {
   #open?: OpenEvent;
   #block?: FencedBlock;
   #dropped?: 'size' | 'tokens';
-  /** After one mention has run to the end, any tag ends the next, even in a fence. Else each would run as far. */
+  /**
+   * A mention is an opening tag in mid-sentence. Once one mention has stayed open to the end of the reply, any opening
+   * tag ends the later ones, even inside a fence. Otherwise each of them would be read to the end too.
+   */
   #mentionsAreShort = false;
 
   constructor(
-    private readonly found: Findings,
+    private readonly listener: EventListener,
     private readonly inFence = false,
   ) {}
 
@@ -66,40 +77,46 @@ export class EventFinder {
 
   #readProse(token: Token): void {
     if (token.kind === 'open' && !token.quoted) {
-      if (token.raw.endsWith('/>')) this.found.event(token, '', false);
+      if (token.raw.endsWith('/>')) this.listener.event(token, '', false);
       else this.#open = { tag: token, tokens: [], size: 0, depth: 0 };
       return;
     }
-    this.found.prose(token.raw);
-    if (token.kind === 'open') this.found.quotation(token.raw);
-    if (token.kind === 'close' && !token.quoted && this.#dropped) this.found.tooLarge(this.#dropped);
-    if (token.kind === 'fence' && token.canOpen && !this.inFence) this.#block = new FencedBlock(token, this.found);
+    this.listener.prose(token.raw);
+    if (token.kind === 'open') this.listener.quotation(token.raw);
+    if (token.kind === 'close' && !token.quoted && this.#dropped) this.listener.tooLarge(this.#dropped);
+    if (token.kind === 'fence' && token.canOpen && !this.inFence) this.#block = new FencedBlock(token, this.listener);
   }
 
   #readPayload(open: OpenEvent, token: Token): void {
     const { nests, fences } = MODES[this.#mode] ?? MODES[2];
-    const live = token.kind !== 'text' && token.kind !== 'fence' && !token.quoted && open.fence === undefined;
-    if (live && token.kind === 'close' && open.depth-- === 0) {
-      this.#close(open, open.tokens);
-      return;
+    const isActiveTag = (token.kind === 'open' || token.kind === 'close') && !token.quoted && open.fence === undefined;
+    if (isActiveTag && token.kind === 'close') {
+      if (open.depth === 0) {
+        this.#close(open, open.tokens);
+        return;
+      }
+      open.depth--;
     }
 
     open.tokens.push(token);
     open.size += token.raw.length;
-    if (token.kind === 'fence' && fences) open.fence = fenceAfter(open.fence, token);
+    if (token.kind === 'fence' && fences) open.fence = trackFence(open.fence, token);
     if (token.kind === 'open' && !token.quoted) {
-      const supersedes = open.tag.startsLine ? live && !nests && token.startsLine : live || this.#mentionsAreShort;
-      if (supersedes) {
+      const replacesOpenTag = open.tag.startsLine
+        ? isActiveTag && !nests && token.startsLine
+        : isActiveTag || this.#mentionsAreShort;
+      if (replacesOpenTag) {
         this.#abandon(open);
         return;
       }
-      if (live && nests && !token.raw.endsWith('/>')) open.depth++;
+      if (isActiveTag && nests && !token.raw.endsWith('/>')) open.depth++;
     }
-    if (open.size <= MOST_TEXT && open.tokens.length <= MOST_TOKENS) return;
-    if (open.tag.startsLine) this.#dropped ??= open.size > MOST_TEXT ? 'size' : 'tokens';
+    if (open.size <= MAX_EVENT_LENGTH && open.tokens.length <= MAX_EVENT_TOKENS) return;
+    if (open.tag.startsLine) this.#dropped ??= open.size > MAX_EVENT_LENGTH ? 'size' : 'tokens';
     while (this.#open?.tag === open.tag) this.#reconsider(this.#open);
   }
 
+  /** Reads an event that did not close again in the next mode, or gives up on it. */
   #reconsider(open: OpenEvent): void {
     this.#mentionsAreShort ||= !open.tag.startsLine;
     if (!open.tag.startsLine || this.#mode === MODES.length - 1) {
@@ -110,22 +127,23 @@ export class EventFinder {
     this.#replay([open.tag, ...open.tokens]);
   }
 
+  /** Closes the event at its first closing tag, even a quoted one. Without one, the opening tag is only prose. */
   #abandon(open: OpenEvent): void {
     const { tag, tokens } = open;
     const quotedClose = tag.startsLine ? tokens.findIndex(({ kind }) => kind === 'close') : -1;
     if (quotedClose >= 0) {
       this.#close(open, tokens.slice(0, quotedClose));
     } else {
-      if (tag.startsLine) this.found.leftOpen(tag.raw);
-      else this.found.quotation(tag.raw);
-      this.found.prose(tag.raw);
+      if (tag.startsLine) this.listener.leftOpen(tag.raw);
+      else this.listener.quotation(tag.raw);
+      this.listener.prose(tag.raw);
     }
     this.#replay(tokens.slice(quotedClose + 1));
   }
 
   #close({ tag }: OpenEvent, payload: Token[]): void {
     this.#open = undefined;
-    this.found.event(tag, payload.map(({ raw }) => raw).join(''), false);
+    this.listener.event(tag, payload.map(({ raw }) => raw).join(''), false);
   }
 
   #replay(tokens: Token[]): void {
@@ -134,29 +152,30 @@ export class EventFinder {
   }
 }
 
-function fenceAfter(marker: string | undefined, token: FenceToken): string | undefined {
+/** Returns the marker of the block that is open after `token`, given the one that was open before it. */
+function trackFence(marker: string | undefined, token: FenceToken): string | undefined {
   if (marker === undefined) return token.canOpen ? token.marker : undefined;
   return closesFence(token, marker) ? undefined : marker;
 }
 
-/** A fenced block outside any event. Its events are offered only if it holds nothing else, or never closes. */
+/** A fenced block outside any event. Its events are reported only if it holds nothing else, or never closes. */
 class FencedBlock {
   readonly #inner: EventFinder;
   #events: { tag: OpenToken; payload: string }[] = [];
   #size = 0;
   #count = 0;
-  #pure = true;
+  #holdsOnlyEvents = true;
 
   constructor(
     private readonly opening: FenceToken,
-    private readonly found: Findings,
+    private readonly listener: EventListener,
   ) {
     const prose = (text: string) => {
-      this.#pure &&= text.trim() === '';
-      found.prose(text);
+      this.#holdsOnlyEvents &&= text.trim() === '';
+      listener.prose(text);
     };
     const event = (tag: OpenToken, payload: string) => this.#add(tag, payload);
-    this.#inner = new EventFinder({ ...found, event, prose, leftOpen: found.quotation }, true);
+    this.#inner = new EventFinder({ ...listener, event, prose, leftOpen: listener.quotation }, true);
   }
 
   /** Returns the block while it is still open. */
@@ -166,22 +185,23 @@ class FencedBlock {
       return this;
     }
     this.end({ closed: true });
-    this.found.prose(token.raw);
+    this.listener.prose(token.raw);
     return undefined;
   }
 
   end({ closed }: { closed: boolean }): void {
     this.#inner.end();
     for (const { tag, payload } of this.#events)
-      if (this.#pure || (!closed && tag.startsLine)) this.found.event(tag, payload, true);
+      if (this.#holdsOnlyEvents || (!closed && tag.startsLine)) this.listener.event(tag, payload, true);
   }
 
   #add(tag: OpenToken, payload: string): void {
-    this.found.quotation(tag.raw);
-    this.found.prose('\ufffc');
+    this.listener.quotation(tag.raw);
+    // This placeholder character keeps the text beside the event from looking as if it were alone on its line.
+    this.listener.prose('\ufffc');
     this.#size += tag.raw.length + payload.length;
-    if (this.#size > MOST_TEXT || ++this.#count > MOST_TOKENS) this.#events = [];
-    // A copy, because a slice keeps alive the whole string that it was cut from.
+    if (this.#size > MAX_EVENT_LENGTH || ++this.#count > MAX_EVENT_TOKENS) this.#events = [];
+    // The event is copied, because a slice keeps alive the whole string that it was cut from.
     else this.#events.push(structuredClone({ tag, payload }));
   }
 }

@@ -1,6 +1,10 @@
+import { FENCE_MARKER } from '../base/code-fences.js';
 import { KB } from '../base/limits.js';
 
-/** `raw` is the token as written. `quoted` means in inline code. */
+/**
+ * `raw` is the token as it was written, and `quoted` means that it is inside inline code. A fence's `marker` is its
+ * backticks or tildes, after any `>` of a block quotation.
+ */
 export type Token =
   | { kind: 'text'; raw: string }
   | { kind: 'open'; raw: string; quoted: boolean; startsLine: boolean }
@@ -11,10 +15,10 @@ export type OpenToken = Extract<Token, { kind: 'open' }>;
 export type FenceToken = Extract<Token, { kind: 'fence' }>;
 
 /** A longer line is read in pieces of this length. Larger strings cost V8 many times more to allocate. */
-const PIECE = 16 * KB;
+const PIECE_LENGTH = 16 * KB;
 const LONGEST_TAG = 2 * KB;
 
-// Quoted values may hold ">". The rest is loose, so that a tag with a slip in it is seen to be an attempt.
+// Quoted values may hold ">". The later forms are loose, so that a tag with a typing mistake is still recognized.
 const TAG_FORMS = [
   /<event\s(?:[^<>"'`]|"[^"<\n]*"|'[^'<\n]*')*>/,
   /<event\s[^<>\n`]*>/,
@@ -23,9 +27,10 @@ const TAG_FORMS = [
 ];
 const TAG = new RegExp(TAG_FORMS.map(({ source }) => source).join('|'), 'y');
 const TAG_START = /<\/?event[\s>]/g;
-const NOTABLE = /<\/?event|```|~~~/g;
-/** A fence may stand in a quotation, or open a list's item. */
-const FENCE = /^([ \t>]*)((?:[-*+]|\d{1,9}[.)])[ \t]+)?(`{3,}|~{3,})/;
+/** Only a line that matches this needs to be examined. All others are plain text. */
+const NOTABLE = new RegExp(`</?event|${FENCE_MARKER}`, 'g');
+/** A fence may be inside a block quotation, or open a list item. */
+const FENCE = new RegExp(String.raw`^([ \t>]*)((?:[-*+]|\d{1,9}[.)])[ \t]+)?(${FENCE_MARKER})`);
 
 /** Cuts a reply into tags, fences and text. Only the cuts in plain text depend on how the stream was chunked. */
 export class Lexer {
@@ -35,9 +40,9 @@ export class Lexer {
   constructor(private readonly emit: (token: Token) => void) {}
 
   write(text: string): void {
-    for (let at = 0; at < text.length; at += PIECE) {
-      this.#buffer += text.slice(at, at + PIECE);
-      if (this.#buffer.length > 2 * PIECE) this.#drain(PIECE + LONGEST_TAG);
+    for (let at = 0; at < text.length; at += PIECE_LENGTH) {
+      this.#buffer += text.slice(at, at + PIECE_LENGTH);
+      if (this.#buffer.length > 2 * PIECE_LENGTH) this.#drain(PIECE_LENGTH + LONGEST_TAG);
     }
   }
 
@@ -45,37 +50,40 @@ export class Lexer {
     this.#drain(0);
   }
 
+  /** Emits the buffer's tokens, but leaves its last `lookahead` characters, where a tag may be incomplete. */
   #drain(lookahead: number): void {
     const text = this.#buffer;
     let at = 0;
     while (at < text.length - lookahead) {
       NOTABLE.lastIndex = at;
       const plainEnd = text.lastIndexOf('\n', NOTABLE.exec(text)?.index) + 1;
-      const end = plainEnd > at ? this.#text(text, at, plainEnd) : this.#line(text, at);
+      const end = plainEnd > at ? this.#emitText(text, at, plainEnd) : this.#emitLine(text, at);
       this.#atLineStart = text[end - 1] === '\n';
       at = end;
     }
     this.#buffer = text.slice(at);
   }
 
-  #text(text: string, start: number, end: number): number {
+  /** This method and the next return the offset at which reading continues. */
+  #emitText(text: string, start: number, end: number): number {
     if (end > start) this.emit({ kind: 'text', raw: text.slice(start, end) });
     return end;
   }
 
-  #line(text: string, start: number): number {
-    const { line, tags } = lineAt(text, start);
-    const fence = this.#atLineStart ? fenceIn(line, tags[0]?.start) : undefined;
+  #emitLine(text: string, start: number): number {
+    const { line, tags } = readLine(text, start);
+    const fence = this.#atLineStart ? parseFence(line, tags[0]?.start) : undefined;
     if (fence) this.emit(fence);
     let at = fence?.raw.length ?? 0;
-    if (tags.length === 0) return this.#text(text, start + at, start + line.length);
-    const isQuoted = inlineCode(line, at);
+    if (tags.length === 0) return this.#emitText(text, start + at, start + line.length);
+    const isQuoted = createInlineCodeTest(line, at);
     let startsLine = this.#atLineStart;
     let afterOpen = false;
     for (const tag of tags) {
-      const [raw, quoted] = [line.slice(tag.start, tag.end), isQuoted(tag.start)];
+      const raw = line.slice(tag.start, tag.end);
+      const quoted = isQuoted(tag.start);
       startsLine &&= line.slice(at, tag.start).trim() === '';
-      this.#text(line, at, tag.start);
+      this.#emitText(line, at, tag.start);
       const closes = raw.startsWith('</');
       this.emit(closes ? { kind: 'close', raw, quoted } : { kind: 'open', raw, quoted, startsLine });
       // Events written back to back each count as starting a line.
@@ -83,17 +91,17 @@ export class Lexer {
       afterOpen = !quoted && !startsLine;
       at = tag.end;
     }
-    const payloadFence = afterOpen ? fenceIn(line.slice(at)) : undefined;
+    const payloadFence = afterOpen ? parseFence(line.slice(at)) : undefined;
     if (payloadFence) this.emit({ ...payloadFence, canClose: false });
-    else this.#text(line, at, line.length);
+    else this.#emitText(line, at, line.length);
     return start + line.length;
   }
 }
 
-/** The line or piece that begins at `start`, and the tags in it. A tag that spans lines joins them. */
-function lineAt(text: string, start: number): { line: string; tags: { start: number; end: number }[] } {
-  const window = text.slice(start, start + PIECE + LONGEST_TAG);
-  const endFrom = (at: number) => Math.max(at, Math.min(window.indexOf('\n', at) + 1 || window.length, PIECE));
+/** Returns the line or piece that begins at `start`, and the tags in it. Lines that one tag spans count as one. */
+function readLine(text: string, start: number): { line: string; tags: { start: number; end: number }[] } {
+  const window = text.slice(start, start + PIECE_LENGTH + LONGEST_TAG);
+  const endFrom = (at: number) => Math.max(at, Math.min(window.indexOf('\n', at) + 1 || window.length, PIECE_LENGTH));
   const tags = [];
   let end = endFrom(0);
   // Looking only just past the end keeps a short line cheap.
@@ -109,23 +117,28 @@ function lineAt(text: string, start: number): { line: string; tags: { start: num
   return { line: window.slice(0, end), tags };
 }
 
-/** The fence that starts `line`. Where a tag follows on the same line, at `tagAt`, it can only close a block. */
-function fenceIn(line: string, tagAt?: number): FenceToken | undefined {
+/** Returns the fence that starts `line`. If a tag follows on the same line, at `tagAt`, the fence can only close a block. */
+function parseFence(line: string, tagAt?: number): FenceToken | undefined {
   const [start, indent = '', bullet, run] = FENCE.exec(line) ?? [];
   // More backticks on the line make these inline code.
   if (!start || !run || (run.startsWith('`') && line.includes('`', start.length))) return undefined;
   const raw = line.slice(0, tagAt);
-  const [canOpen, canClose] = [tagAt === undefined, !bullet && raw.trimEnd() === start];
+  const canOpen = tagAt === undefined;
+  const canClose = !bullet && raw.trimEnd() === start;
   // Only a fence in the same quotation closes this one.
   const marker = indent.replace(/\s/g, '') + run;
   return canOpen || canClose ? { kind: 'fence', raw, marker, canOpen, canClose } : undefined;
 }
 
-/** Tells, for rising offsets, whether each lies between two backtick runs of one length. */
-function inlineCode(line: string, from: number): (offset: number) => boolean {
+/**
+ * Returns a function that says whether an offset is inside inline code: between two runs of backticks of the same
+ * length. The function must be called with increasing offsets.
+ */
+function createInlineCodeTest(line: string, from: number): (offset: number) => boolean {
   if (!line.includes('`', from)) return () => false;
   const runs = Array.from(line.slice(from).matchAll(/`+/g), (run) => ({ at: from + run.index, size: run[0].length }));
   const laterBySize = new Map<number, number>();
+  // Each run of backticks is paired with the next run of the same length.
   const partners = new Map<number, number | undefined>();
   for (const { at, size } of runs.toReversed()) {
     partners.set(at, laterBySize.get(size));

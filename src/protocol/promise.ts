@@ -1,23 +1,27 @@
+// The completion promise is the word, such as LOOP_COMPLETE, with which an agent says that the whole task is done. It
+// counts as made if it is alone on the last line, or is in a <promise> tag that ends the reply or has a line of its own.
+import { FENCE_MARKER } from '../base/code-fences.js';
 import { KB } from '../base/limits.js';
 import { escapeRegExp } from '../base/text.js';
 
+// Agents decorate the promise with Markdown. The repeats are bounded, so that no reply makes matching slow.
 const MARKS = '[*_`]{0,4}';
 const BOLD = '[*_]{0,4}';
 const SPACE = '[^\\S\\n]{0,200}';
-const FENCE_LINE = '(?:`{3,20}|~{3,20})';
 
-function patternsFor(promise: string) {
+function buildPatterns(promise: string) {
   const text = escapeRegExp(promise);
   const tag = `<promise>\\s{0,20}${text}\\s{0,20}</promise>`;
+  // Matches the words on a line of their own, which may be wrapped in a code block.
   const alone = (words: string) => {
     const line = `\\n${SPACE}${MARKS}${words}${MARKS}${SPACE}`;
-    return `(?:\\n${SPACE}${FENCE_LINE}\\w{0,20}\\s{0,20}${line}\\s{1,20}${FENCE_LINE}${SPACE}|${line})`;
+    return `(?:\\n${SPACE}${FENCE_MARKER}\\w{0,20}\\s{0,20}${line}\\s{1,20}${FENCE_MARKER}${SPACE}|${line})`;
   };
   return {
     taggedLine: new RegExp(`${alone(tag)}(?=\\n)`, 'g'),
-    // Both match the end of a trimmed reply.
+    // This pattern and the next match the end of a trimmed reply.
     lastLine: new RegExp(`${alone(text)}$`),
-    // In backticks at the end of a sentence, it is quoted.
+    // Backticks are not allowed here, because at the end of a sentence they mean that the tag is quoted.
     taggedEnd: new RegExp(`${BOLD}${tag}${BOLD}$`),
   };
 }
@@ -30,7 +34,7 @@ export class PromiseWatcher {
   #mentioned = false;
 
   constructor(readonly promise: string) {
-    this.#patterns = patternsFor(promise);
+    this.#patterns = buildPatterns(promise);
   }
 
   write(text: string): void {
@@ -38,7 +42,7 @@ export class PromiseWatcher {
     if (this.#recent.length > this.promise.length + 16 * KB) this.#scan();
   }
 
-  /** A payload cannot make the promise, but its writer may think so. */
+  /** An event's payload cannot make the promise. A mention there is noted, so that the agent can be told. */
   payload(text: string): void {
     this.#mentioned ||= text.includes(this.promise);
   }
@@ -61,6 +65,6 @@ export class PromiseWatcher {
 }
 
 export function withoutPromise(text: string, promise: string): string {
-  const { taggedLine, lastLine, taggedEnd } = patternsFor(promise);
+  const { taggedLine, lastLine, taggedEnd } = buildPatterns(promise);
   return `\n${text}\n`.replace(taggedLine, '').trimEnd().replace(lastLine, '').replace(taggedEnd, '').trim();
 }

@@ -1,3 +1,4 @@
+// Builds the prompt of one step from its parts. It reads no file: the caller gathers what it needs.
 import { KB, LIMITS } from '../base/limits.js';
 import { byteLength, firstBytes, paragraphs } from '../base/text.js';
 import { changesFiles, isReadOnly, rolesOf } from '../preset/agents.js';
@@ -5,7 +6,7 @@ import { fill } from '../preset/placeholders.js';
 import { hatByKey } from '../preset/routing.js';
 import type { Preset } from '../preset/types.js';
 import { openTasks } from './checklist.js';
-import { coordinatorRole, coordinatorRules, hatRules } from './roles.js';
+import { describeCoordinatorRole, describeCoordinatorRules, describeHatRules } from './roles.js';
 
 export interface PromptEvent {
   topic: string;
@@ -15,31 +16,36 @@ export interface PromptEvent {
   part?: number;
   /** Set on the event whose payload is the task. */
   opening?: boolean;
+  /** Why the event was routed to this role. */
   note?: string;
+  /** What hats itself saw of the work that the event describes. */
   evidence?: string;
+  /** Why the previous step that took this event did not count. */
   feedback?: string;
 }
 
-/** All that goes into one step's prompt. */
+/** Everything that goes into one step's prompt. */
 export interface PromptParts {
   preset: Preset;
+  /** A hat's key, or the coordinator. */
   role: string;
   task: string;
-  /** Follows the task, with no placeholder filled. */
+  /** Text from elsewhere, such as an issue. It follows the task, and its placeholders are not filled. */
   quoted?: string;
   /** The values of placeholders, by name. */
   values: ReadonlyMap<string, string>;
   hasSpecs: boolean;
   scratchpad?: { path: string; text: string };
-  /** Whole sections, on what lasts between runs. */
+  /** Finished sections about what lasts between runs, such as memory notes. */
   lasting?: string;
   events: PromptEvent[];
-  /** What hats published in the work that the events need. */
+  /** The reports of the work that these events waited for, through `needs`. */
   needed?: { id: string; from: string; payload: string }[];
   /** One line for each of the latest events. */
   recent: string[];
   /** What the user has said since the last prompt. */
   messages: string[];
+  /** Remarks that apply to this step. They appear under the heading "Note". */
   notices: string[];
   /** Stores a text that is too long for the prompt, and returns its path. */
   keep(name: string, text: string): string;
@@ -47,78 +53,85 @@ export interface PromptParts {
 
 const NEEDED_BYTES = 8 * KB;
 
-const section = (title: string, ...parts: (string | false | undefined)[]) => {
+const formatSection = (title: string, ...parts: (string | false | undefined)[]) => {
   const body = paragraphs(...parts);
   return body && `## ${title}\n${body}`;
 };
-const bullets = (lines: string[]) => lines.map((line) => `- ${line}`).join('\n');
+const formatBullets = (lines: string[]) => lines.map((line) => `- ${line}`).join('\n');
 
+/** Cuts a text to the size that a prompt allows. `pathOfAll` is called only if it is cut, to save the whole text. */
 export function excerpt(text: string, pathOfAll: () => string): string {
   if (byteLength(text) <= LIMITS.excerptBytes) return text;
   return `${firstBytes(text, LIMITS.excerptBytes)}\n[Cut at 64 KB. All of it is in ${pathOfAll()}]`;
 }
 
-/** What never changes comes first, so that providers' prompt caches hit. How to end comes last, or a long diff buries it. */
+/**
+ * The parts that never change come first, so that providers can cache them. The instructions for ending the reply come
+ * last, where a long diff cannot bury them.
+ */
 export function buildPrompt(parts: PromptParts): string {
   const { preset, role, task, quoted = '', values, hasSpecs, events, recent, messages, notices } = parts;
   const hat = hatByKey(preset, role);
   const filled = (text: string) => fill(text, (name) => values.get(name)).trim();
   const prompt = paragraphs(
-    hat ? filled(hat.instructions) : coordinatorRole(preset),
-    section('Rules', bullets(preset.core.guardrails.map(filled))),
-    section(
+    hat ? filled(hat.instructions) : describeCoordinatorRole(preset),
+    formatSection('Rules', formatBullets(preset.core.guardrails.map(filled))),
+    formatSection(
       'Task',
       filled(task),
       excerpt(quoted, () => parts.keep('task.md', quoted)),
       hasSpecs && `The specifications are in ${preset.core.specsDir}`,
     ),
     parts.lasting,
-    scratchpadSection(parts),
-    !hat && preset.hats.length > 0 && section('Recent events', bullets(recent)),
-    neededSection(parts),
-    ...events.map((event, index) => eventSection(event, (text) => parts.keep(`event-${index + 1}.md`, text))),
-    section('Note', ...notices),
-    section('Message from the user', ...messages),
-    section('How to end your reply', hat ? hatRules(preset, hat, filled) : coordinatorRules(preset, filled)),
+    formatScratchpad(parts),
+    !hat && preset.hats.length > 0 && formatSection('Recent events', formatBullets(recent)),
+    formatNeededReports(parts),
+    ...events.map((event, index) => formatEvent(event, (text) => parts.keep(`event-${index + 1}.md`, text))),
+    formatSection('Note', ...notices),
+    formatSection('Message from the user', ...messages),
+    formatSection(
+      'How to end your reply',
+      hat ? describeHatRules(preset, hat, filled) : describeCoordinatorRules(preset, filled),
+    ),
   );
   return `${prompt}\n`;
 }
 
-function scratchpadSection({ preset, role, scratchpad, keep }: PromptParts): string | undefined {
+function formatScratchpad({ preset, role, scratchpad, keep }: PromptParts): string | undefined {
   if (!scratchpad) return undefined;
   const { path } = scratchpad;
   const text = excerpt(scratchpad.text.trim(), () => keep('scratchpad.md', scratchpad.text));
-  const upkeep =
-    'Notes that all steps share; keep them short. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
-  const use = isReadOnly(preset, role) ? 'Notes from earlier steps.' : upkeep;
+  const readOnly = isReadOnly(preset, role);
+  const introduction = readOnly
+    ? 'Notes from earlier steps.'
+    : 'Notes that all steps share; keep them short. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
   const mayPromise = hatByKey(preset, role)?.publishes.includes(preset.loop.completionPromise) ?? true;
-  const blocks =
-    mayPromise && openTasks(text).length > 0 && rolesOf(preset).some((other) => changesFiles(preset, other));
-  const fix = isReadOnly(preset, role)
-    ? 'send the work back, to have each done and ticked, or dropped'
-    : 'tick or drop each';
-  const warning = blocks && `Its open tasks block completion: ${fix}.`;
-  return section(`Scratchpad: ${path}`, use, text || '(empty)', warning);
+  const canBeTicked = rolesOf(preset).some((other) => changesFiles(preset, other));
+  const blocksCompletion = mayPromise && canBeTicked && openTasks(text).length > 0;
+  const fix = readOnly ? 'send the work back, to have each done and ticked, or dropped' : 'tick or drop each';
+  const warning = blocksCompletion && `Its open tasks block completion: ${fix}.`;
+  return formatSection(`Scratchpad: ${path}`, introduction, text || '(empty)', warning);
 }
 
-/** Each gets an equal share, so that none crowds out another. */
-function neededSection({ needed = [], keep }: PromptParts): string | false {
+/** Each report gets an equal share of the space, so that a long one cannot crowd out the others. */
+function formatNeededReports({ needed = [], keep }: PromptParts): string | false {
   const listed = (bytes: number) =>
     paragraphs(...needed.map(({ id, from, payload }) => `### id ${id}, from ${from}\n${firstBytes(payload, bytes)}`));
-  const [all, shown] = [listed(Number.POSITIVE_INFINITY), listed(Math.floor(NEEDED_BYTES / needed.length))];
+  const all = listed(Number.POSITIVE_INFINITY);
+  const shown = listed(Math.floor(NEEDED_BYTES / needed.length));
   const cut = shown !== all && `[Cut. All of it is in ${keep('needed.md', all)}]`;
-  return section('Reports of the work that yours needs', shown, cut);
+  return formatSection('Reports of the work that yours needs', shown, cut);
 }
 
-function eventSection(event: PromptEvent, keep: (text: string) => string): string {
+function formatEvent(event: PromptEvent, keep: (text: string) => string): string {
   const { topic, from, id, part, opening, payload, note, evidence, feedback } = event;
   const origin = [!from.startsWith('@') && `from ${from}`, id !== undefined && `id ${id}`, part && `part ${part}`]
     .filter(Boolean)
     .join(', ');
   const body = opening ? 'Begin the task above.' : excerpt(payload, () => keep(payload)) || '(no payload)';
   return paragraphs(
-    section(`Your event: ${topic}${origin && ` (${origin})`}`, body, note),
-    section('What hats saw', evidence),
-    section('Why this step runs again', feedback),
+    formatSection(`Your event: ${topic}${origin && ` (${origin})`}`, body, note),
+    formatSection('What hats saw', evidence),
+    formatSection('Why this step runs again', feedback),
   );
 }

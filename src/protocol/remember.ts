@@ -1,5 +1,5 @@
-// The notes that a reply asks to have saved.
-import { codeBlocksIn } from './checklist.js';
+// An agent saves a memory note for later runs by writing <remember>the note</remember> in its reply.
+import { findCodeBlocks } from '../base/code-fences.js';
 
 export const REMEMBER_END = '</remember>';
 const REMEMBER = /(?<!`)<remember>((?:(?!<remember>).){1,8000}?)<\/remember>/gs;
@@ -7,7 +7,7 @@ const REMEMBER = /(?<!`)<remember>((?:(?!<remember>).){1,8000}?)<\/remember>/gs;
 /** Calls `use` for each tag that is not quoted in code, and puts what it returns in the tag's place. */
 function replaceTags(text: string, use: (note: string) => string): string {
   if (!text.includes(REMEMBER_END)) return text;
-  const blocks = codeBlocksIn(text.split('\n'));
+  const blocks = findCodeBlocks(text.split('\n'));
   return text.replace(REMEMBER, (whole, note: string, at: number) => {
     const line = blocks.length > 0 ? text.slice(0, at).split('\n').length - 1 : -1;
     return blocks.some(([first, last]) => line > first && line < last) ? whole : use(note.trim());

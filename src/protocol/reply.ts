@@ -1,3 +1,5 @@
+// Turns an agent's streamed text into a Reply. The text passes through these stages: terminal escapes are stripped, an
+// echo of the prompt is removed, the Lexer makes tokens, and the EventFinder and the PromiseWatcher interpret them.
 import { EscapeStripper } from '../base/escapes.js';
 import { defined } from '../base/json.js';
 import { KB, LIMITS } from '../base/limits.js';
@@ -7,38 +9,38 @@ import { EventFinder } from './event-finder.js';
 import { Lexer } from './lexer.js';
 import { PromiseWatcher } from './promise.js';
 import { notesIn, REMEMBER_END, withoutNotes } from './remember.js';
-import { type Draft, draftOf, type Emitted, joined } from './tag.js';
+import { combineEvents, type Draft, draftOf, type Emitted } from './tag.js';
 
-/** What an agent's answer amounts to. */
+/** What hats understood from an agent's answer. It is stored in the journal. */
 export interface Reply {
   events: Draft[];
   /** The end of the last message. */
   final: string;
-  /** Set where that is not the whole of it. */
+  /** Set if `final` is only the end of a longer message. */
   cut?: true;
   promise?: 'made' | 'mentioned';
   /** The topics of tags that start a line and never close. */
   leftOpen?: string[];
   /** The topics of tags in code or in mid-sentence. */
   quoted?: string[];
-  /** The end of the whole reply, kept where a tag did not count and `final` is not all of it. */
+  /** The end of the whole reply. It is kept only if some tag published nothing and `final` lacks part of the reply. */
   text?: string;
-  /** The limit that the reply went past. */
+  /** Describes the limit that the reply exceeded. Such a reply has no events. */
   overflow?: string;
 }
 
 type Message = { text: string; cut?: true };
 
-/** Each stage copies what it is given, and small copies are the cheapest to collect. */
+/** Text is processed in slices of this size. Each stage copies its input, and small copies are cheap to garbage-collect. */
 const SLICE = 16 * KB;
 
-const MOST_NOTES = 20;
+const MAX_NOTES = 20;
 const TOO_MANY = 'it published more than the limit of 1,000 events';
 const TOO_MANY_TOKENS = 'one of its payloads has more than the limit of 100,000 tags and fences';
 export const TOO_LARGE = 'its payloads are over the limit of 10 MB';
 
-/** Events in order, each once, up to the limits of a step. */
-class Drafts {
+/** Collects events in order and without duplicates, until they exceed the limits of a step. */
+class EventCollector {
   readonly #byContent = new Map<string, Draft>();
   #bytes = 0;
   overflow?: string;
@@ -50,7 +52,7 @@ class Drafts {
     this.#bytes += byteLength(payload);
     if (this.#byContent.size === LIMITS.eventsPerStep) this.overflow = TOO_MANY;
     else if (this.#bytes > LIMITS.payloadBytesPerStep) this.overflow = TOO_LARGE;
-    else this.#byContent.set(key, { ...draft, payload: detached(payload) });
+    else this.#byContent.set(key, { ...draft, payload: copyString(payload) });
   }
 
   get all(): Draft[] {
@@ -59,23 +61,24 @@ class Drafts {
 }
 
 /** A slice of a string keeps the whole of it alive; a copy does not. */
-const detached = (text: string) => structuredClone(text);
+const copyString = (text: string) => structuredClone(text);
 
 /** Reads the assistant's text as it streams, in bounded memory. */
 export class ReplyReader {
   readonly #escapes = new EscapeStripper();
   readonly #echo: EchoFilter;
   readonly #promise: PromiseWatcher;
-  readonly #plain = new Drafts();
-  readonly #fenced = new Drafts();
+  readonly #plain = new EventCollector();
+  readonly #fenced = new EventCollector();
   readonly #attributes = new Map<string, Draft>();
   readonly #leftOpen = new Set<string>();
   readonly #quoted = new Set<string>();
   readonly #whole = new Tail(LIMITS.excerptBytes);
   #message = new Tail(LIMITS.excerptBytes);
   #final: Message = { text: '' };
-  /** What it asks to have remembered, where that is on. */
+  /** The memory notes in the reply. Undefined if memory is turned off. */
   readonly notes?: Set<string>;
+  /** The end of the previous chunk, in case a note's closing tag is split between two chunks. */
   #lastPiece = '';
   /** The last message of a turn that ended on the promise. */
   #promised?: Message;
@@ -83,13 +86,13 @@ export class ReplyReader {
   readonly #finder = new EventFinder({
     event: (tag, payload, fenced) => {
       const drafts = fenced ? this.#fenced : this.#plain;
-      if (!drafts.overflow) drafts.add(this.#draftOf(tag.raw, payload));
+      if (!drafts.overflow) drafts.add(this.#parseEvent(tag.raw, payload));
       this.#promise.payload(payload);
-      // A stand-in, so that text beside an event is not alone on its line.
+      // This placeholder character keeps a promise beside an event from looking as if it were alone on its line.
       if (!fenced) this.#promise.write('\ufffc');
     },
-    quotation: (tag) => remember(this.#quoted, tag),
-    leftOpen: (tag) => remember(this.#leftOpen, tag),
+    quotation: (tag) => addTag(this.#quoted, tag),
+    leftOpen: (tag) => addTag(this.#leftOpen, tag),
     prose: (text) => this.#promise.write(text),
     tooLarge: (by) => {
       this.#plain.overflow = by === 'size' ? TOO_LARGE : TOO_MANY_TOKENS;
@@ -105,21 +108,21 @@ export class ReplyReader {
 
   write(text: string): void {
     for (let at = 0; at < text.length; at += SLICE)
-      this.#take(this.#echo.write(this.#escapes.write(text.slice(at, at + SLICE))));
+      this.#consume(this.#echo.write(this.#escapes.write(text.slice(at, at + SLICE))));
   }
 
-  /** What is written next is a new message. */
+  /** Marks the end of a message. The text that is written next begins a new one. */
   endMessage(): void {
-    this.#take(this.#echo.write(this.#escapes.end()) + this.#echo.flush());
+    this.#consume(this.#echo.write(this.#escapes.end()) + this.#echo.flush());
     const message = this.#message.text;
     if (message === '') return;
-    const cleaned = this.#cleaned(message);
+    const cleaned = this.#cleanText(message);
     if (cleaned) this.#final = { text: cleaned, cut: this.#message.isCut || undefined };
-    this.#take('\n');
+    this.#consume('\n');
     this.#message = new Tail(LIMITS.excerptBytes);
   }
 
-  /** The model has ended its turn. If a hook or a background task makes it say more, its promise stands. */
+  /** The model has ended its turn. A promise made here still counts if a hook or a background task makes it say more. */
   endAnswer(): void {
     this.endMessage();
     const { promise } = this.#promise;
@@ -127,7 +130,7 @@ export class ReplyReader {
       this.#promised ??= this.#final;
   }
 
-  /** It has called a tool, so what it said before was not its last word. */
+  /** The model has called a tool, so a promise that it made earlier no longer counts. */
   backToWork(): void {
     this.#promised = undefined;
   }
@@ -139,11 +142,13 @@ export class ReplyReader {
     this.endMessage();
     this.#lexer.end();
     this.#finder.end();
-    const outside = emitted.length + this.#plain.all.length + this.#leftOpen.size > 0 || this.#plain.overflow;
-    const tags = outside ? this.#plain : this.#fenced;
-    const events = new Drafts();
-    for (const draft of joined(emitted, tags.all)) events.add(draft);
-    const [leftOpen, quoted] = [this.#leftOpen, this.#quoted].map(topicsOf);
+    // Events inside a code block count only if the reply attempts no event outside one.
+    const hasUnfencedEvents = emitted.length + this.#plain.all.length + this.#leftOpen.size > 0 || this.#plain.overflow;
+    const tags = hasUnfencedEvents ? this.#plain : this.#fenced;
+    const events = new EventCollector();
+    for (const draft of combineEvents(emitted, tags.all)) events.add(draft);
+    const leftOpen = listTopics(this.#leftOpen);
+    const quoted = listTopics(this.#quoted);
     const whole = this.#whole.text.trim();
     const text = (leftOpen || quoted) && whole !== this.#final.text ? whole : undefined;
     const overflow = tags.overflow ?? events.overflow;
@@ -159,39 +164,42 @@ export class ReplyReader {
     return { events: overflow ? [] : events.all, final: final.text, ...rest };
   }
 
-  /** Parsing a tag costs far more than finding it, and an agent in a loop repeats one. */
-  #draftOf(tag: string, payload: string): Draft {
+  /** Parsed tags are cached, because parsing costs far more than finding, and a looping agent repeats the same tag. */
+  #parseEvent(tag: string, payload: string): Draft {
     const known = this.#attributes.get(tag);
-    const draft = known ?? draftOf(detached(tag), '');
-    if (!known && this.#attributes.size < LIMITS.eventsPerStep) this.#attributes.set(detached(tag), draft);
-    return { ...draft, payload: this.#cleaned(payload) };
+    const draft = known ?? draftOf(copyString(tag), '');
+    if (!known && this.#attributes.size < LIMITS.eventsPerStep) this.#attributes.set(copyString(tag), draft);
+    return { ...draft, payload: this.#cleanText(payload) };
   }
 
-  #take(text: string): void {
+  #consume(text: string): void {
     if (text === '') return;
     this.#whole.write(text);
     this.#message.write(text);
     this.#lexer.write(text);
     if (!this.notes) return;
-    if ((this.#lastPiece + text).includes(REMEMBER_END))
-      for (const note of notesIn(this.#message.text)) if (this.notes.size < MOST_NOTES) this.notes.add(detached(note));
+    if ((this.#lastPiece + text).includes(REMEMBER_END)) {
+      for (const note of notesIn(this.#message.text)) {
+        if (this.notes.size < MAX_NOTES) this.notes.add(copyString(note));
+      }
+    }
     this.#lastPiece = text.slice(1 - REMEMBER_END.length);
   }
 
-  #cleaned(text: string): string {
+  #cleanText(text: string): string {
     return this.notes ? withoutNotes(text) : text.trim();
   }
 }
 
-function remember(tags: Set<string>, tag: string): void {
-  if (tags.size < LIMITS.eventsPerStep && !tags.has(tag)) tags.add(detached(tag));
+function addTag(tags: Set<string>, tag: string): void {
+  if (tags.size < LIMITS.eventsPerStep && !tags.has(tag)) tags.add(copyString(tag));
 }
 
-function topicsOf(tags: Set<string>): string[] | undefined {
+function listTopics(tags: Set<string>): string[] | undefined {
   return tags.size > 0 ? [...new Set(Array.from(tags, (tag) => draftOf(tag, '').topic))] : undefined;
 }
 
-/** Reads a reply that is already whole. */
+/** Reads a complete reply in one call. */
 export function readReply(text: string, promise: string): Reply {
   const reader = new ReplyReader({ prompt: '', promise });
   reader.write(text);

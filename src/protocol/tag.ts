@@ -12,7 +12,7 @@ export interface Draft {
 
 const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: '@', processEntities: false });
 
-function attributesOf(openTag: string): Record<string, unknown> {
+function parseAttributes(openTag: string): Record<string, unknown> {
   try {
     return asObject(asObject(parser.parse(`${openTag.replace(/\/?>$/, '')}/>`)).event);
   } catch {
@@ -25,29 +25,32 @@ export function splitIds(list: string | undefined): string[] | undefined {
   return ids?.length ? ids : undefined;
 }
 
-/** Only the opening tag is XML. The payload is raw text. */
+/** Builds an event from its opening tag, which is parsed as XML, and its payload, which is plain text. */
 export function draftOf(openTag: string, payload: string): Draft {
-  const attributes = attributesOf(openTag);
+  const attributes = parseAttributes(openTag);
   const read = (name: string) => asText(attributes[`@${name}`]).trim() || undefined;
   const optional = defined({ target: read('target'), id: read('id'), needs: splitIds(read('needs')) });
   return { topic: read('topic') ?? '', payload: payload.trim(), ...optional };
 }
 
-/** An event from a command. `joins` is set by `ralph emit`, whose presets ask for it beside the tag that hats asks for. */
+/**
+ * An event that an agent published by running `hats emit` or `ralph emit`. The latter sets `joins`: Ralph's presets ask
+ * for the command and hats asks for a tag, so an agent may publish the same event in both ways.
+ */
 export type Emitted = Draft & { joins?: boolean };
 
-/** A reply's events. A topic that came once from `ralph emit` and once as a tag is one, with both texts. */
-export function joined(emitted: Emitted[], tags: Draft[]): Draft[] {
-  const sole = <Event extends Draft>(events: Event[], topic: string) => {
+/** Combines a reply's events. A topic that came once from `ralph emit` and once as a tag becomes one event with both texts. */
+export function combineEvents(emitted: Emitted[], tags: Draft[]): Draft[] {
+  const findOnly = <Event extends Draft>(events: Event[], topic: string) => {
     const [first, second] = events.filter((event) => event.topic === topic);
     return first && !second && first.id === undefined && first.target === undefined ? first : undefined;
   };
   const absorbed = new Set<Draft>();
-  const first = emitted.map(({ joins, ...draft }) => {
-    const tag = joins && sole(emitted, draft.topic) && sole(tags, draft.topic);
+  const combined = emitted.map(({ joins, ...draft }) => {
+    const tag = joins && findOnly(emitted, draft.topic) && findOnly(tags, draft.topic);
     if (!tag) return draft;
     absorbed.add(tag);
     return { ...tag, payload: [...new Set([draft.payload, tag.payload])].filter(Boolean).join('\n\n') };
   });
-  return [...first, ...tags.filter((tag) => !absorbed.has(tag))];
+  return [...combined, ...tags.filter((tag) => !absorbed.has(tag))];
 }

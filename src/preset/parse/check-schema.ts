@@ -1,3 +1,4 @@
+// Checks a preset against its JSON schema, and rewrites the validator's errors as messages that name the fix.
 import type { ErrorObject } from 'ajv';
 import { listSome, oneLine } from '../../base/text.js';
 import { type Report, withoutUrls } from '../diagnostics.js';
@@ -16,7 +17,7 @@ export const TYPE_NAMES: Record<string, string> = {
   null: '~',
 };
 
-/** Reports what the schema refuses and takes it out of the tree, so that the rules can still check the rest. */
+/** Reports each value that the schema refuses and removes it from the tree, so that the rules can still check the rest. */
 export function checkSchema(tree: MapNode, report: Report): PresetFile {
   const data = plain(tree);
   if (validate(data)) return data as PresetFile;
@@ -26,14 +27,15 @@ export function checkSchema(tree: MapNode, report: Report): PresetFile {
     const node = nodeAt(tree, path);
     if (error.keyword === 'required') reportMissing(tree, path, String(error.params.missingProperty), report);
     else if (!refused.has(node)) {
-      report.error('type', valueSpan(tree, path), `${nameOf(path)} ${requirementOf(error, node, path)}`);
+      report.error('type', valueSpan(tree, path), `${nameOf(path)} ${describeRequirement(error, node, path)}`);
       refused.add(node);
     }
   }
-  remove(tree, refused);
+  removeNodes(tree, refused);
   return plain(tree) as PresetFile;
 }
 
+/** Converts a JSON pointer, such as `/hats/builder/triggers/0`, to a path in the tree. */
 export function pathOf(tree: Node, pointer: string): Path {
   const path: (string | number)[] = [];
   let node: Node | undefined = tree;
@@ -54,15 +56,16 @@ function reportMissing(tree: MapNode, path: Path, key: string, report: Report): 
   report.error('missing-key', keySpan(tree, path), `${owner} has no "${key}". ${fix}`.trim());
 }
 
-function requirementOf({ keyword, params, message }: ErrorObject, node: Node | undefined, path: Path): string {
-  const found = describe(node);
+/** Returns the rest of a sentence that starts with the key's name, such as "must be a number, not a list." */
+function describeRequirement({ keyword, params, message }: ErrorObject, node: Node | undefined, path: Path): string {
+  const found = describeValue(node);
   const options = schemaAt(path)?.enum;
   if (options) return `must be ${options.join(' or ')}, not ${found}.`;
   if (isTime(schemaAt(path)) && !keyword.endsWith('inimum')) return `must be ${A_TIME}, not ${found}.`;
   switch (keyword) {
     case 'type': {
       const types = [params.type].flat().map((type) => TYPE_NAMES[String(type)]);
-      return `must be ${types.join(' or ')}, not ${found}. ${typeAdvice(node, schemaAt(path))}`.trim();
+      return `must be ${types.join(' or ')}, not ${found}. ${adviseOnType(node, schemaAt(path))}`.trim();
     }
     case 'minLength':
     case 'minItems':
@@ -78,12 +81,12 @@ function requirementOf({ keyword, params, message }: ErrorObject, node: Node | u
   }
 }
 
-function describe(node: Node | undefined): string {
+function describeValue(node: Node | undefined): string {
   if (node?.kind !== 'scalar') return `a ${node?.kind}`;
   return isNull(node) ? 'nothing' : `"${oneLine(withoutUrls(node.text), 40)}"`;
 }
 
-function typeAdvice(node: Node | undefined, schema: Schema = {}): string {
+function adviseOnType(node: Node | undefined, schema: Schema = {}): string {
   if (node?.kind === 'map' && allows(schema, 'string')) return 'Put quotes around text that holds ": ".';
   if (node?.kind === 'list' && allows(schema, 'string')) return 'Give one value, in quotes if it starts with [.';
   if (schema.properties) return `Its keys are ${listSome(keysOf(schema), 6)}.`;
@@ -91,12 +94,12 @@ function typeAdvice(node: Node | undefined, schema: Schema = {}): string {
   return node?.kind === 'scalar' && !isNull(node) ? (schema.description ?? '') : 'Give it one, or remove it.';
 }
 
-function remove(node: Node, refused: Set<Node | undefined>): void {
+function removeNodes(node: Node, refused: Set<Node | undefined>): void {
   if (node.kind === 'list') {
     node.items = node.items.filter((item) => !refused.has(item));
-    for (const item of node.items) remove(item, refused);
+    for (const item of node.items) removeNodes(item, refused);
   } else if (node.kind === 'map') {
     node.entries = new Map([...node.entries].filter(([, { value }]) => !refused.has(value)));
-    for (const { value } of node.entries.values()) remove(value, refused);
+    for (const { value } of node.entries.values()) removeNodes(value, refused);
   }
 }

@@ -1,4 +1,4 @@
-// A person's own defaults, which lie under every preset.
+// The user's defaults file. Its settings apply to every preset that does not set them itself.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { LIMITS } from '../../base/limits.js';
@@ -20,9 +20,9 @@ import {
 } from './tree.js';
 
 const SECTIONS = ['cli', 'notify', 'sandbox', 'queue', 'event_loop'];
-const LIMIT = /^max_|_delay_seconds$/;
-/** These were written for one CLI, and mean nothing to another. */
-const OF_ONE_CLI = [
+const LIMIT_KEY = /^max_|_delay_seconds$/;
+/** These keys of `cli` describe one agent CLI, so they do not apply to a preset that names another. */
+const CLI_SPECIFIC_KEYS = [
   'backend',
   'model',
   'args',
@@ -36,7 +36,7 @@ const OF_ONE_CLI = [
 
 export const defaultsFile = () => join(configFolder(process.env), 'config.yml');
 
-/** The file's settings, without what it may not set. */
+/** Reads the defaults file. Keys that it may not set are reported and left out. */
 export function readDefaults(report: Report): MapNode | undefined {
   const file = defaultsFile();
   const start = { source: { file, text: '' }, start: 0, end: 0 };
@@ -57,7 +57,7 @@ export function readDefaults(report: Report): MapNode | undefined {
   };
   const allowed = 'This file holds cli, notify, sandbox, queue, and the limits under event_loop.';
   drop(tree, (key) => !SECTIONS.includes(key), allowed);
-  drop(mapAt(tree, ['event_loop']), (key) => !LIMIT.test(key), allowed);
+  drop(mapAt(tree, ['event_loop']), (key) => !LIMIT_KEY.test(key), allowed);
   const cli = childOf(tree, 'cli');
   for (const agent of [cli, ...itemsOf(childOf(cli, 'backend'))]) {
     const raises = (key: string) => key === 'permissions' && !/^read/i.test(textAt(agent, key) ?? '');
@@ -66,22 +66,25 @@ export function readDefaults(report: Report): MapNode | undefined {
   return tree;
 }
 
-/** The preset over the defaults, and the keys that came from those. */
+/** Merges the preset over the user's defaults. Also returns the keys whose values came from the defaults. */
 export function withDefaults(preset: MapNode, report: Report): { tree: MapNode; keys: string[] } {
   const defaults = readDefaults(report);
   if (!defaults) return { tree: preset, keys: [] };
-  const [cli, own] = [mapAt(defaults, ['cli']), childOf(preset, 'cli')];
-  const named = textAt(own, 'backend');
-  const isSameCli = named !== undefined && named === textAt(cli, 'backend') && !childOf(own, 'command');
-  const namesCli = (childOf(own, 'backend') && named !== 'auto') || childOf(own, 'command');
-  if (namesCli && !isSameCli) for (const key of OF_ONE_CLI) cli?.entries.delete(key);
-  const leavesChoice = own?.kind === 'map' && named === 'auto';
-  const over = leavesChoice ? withEntry(preset, 'cli', withEntry(own, 'backend', undefined)) : preset;
-  const keepsLists = mapAt(defaults, ['sandbox']) && textAt(preset, 'sandbox') === 'true';
-  const tree = merge(
-    withEntry(defaults, 'queue', undefined),
-    keepsLists ? withEntry(over, 'sandbox', undefined) : over,
-  );
+  const defaultCli = mapAt(defaults, ['cli']);
+  const presetCli = childOf(preset, 'cli');
+  const backend = textAt(presetCli, 'backend');
+  const hasCommand = childOf(presetCli, 'command') !== undefined;
+  const isSameCli = backend !== undefined && backend === textAt(defaultCli, 'backend') && !hasCommand;
+  const choosesCli = hasCommand || (childOf(presetCli, 'backend') !== undefined && backend !== 'auto');
+  if (choosesCli && !isSameCli) for (const key of CLI_SPECIFIC_KEYS) defaultCli?.entries.delete(key);
+
+  let overrides = preset;
+  // `backend: auto` leaves the choice to the user, and `sandbox: true` must not erase the user's sandbox lists.
+  if (presetCli?.kind === 'map' && backend === 'auto')
+    overrides = withEntry(overrides, 'cli', withEntry(presetCli, 'backend', undefined));
+  if (mapAt(defaults, ['sandbox']) && textAt(preset, 'sandbox') === 'true')
+    overrides = withEntry(overrides, 'sandbox', undefined);
+  const tree = merge(withEntry(defaults, 'queue', undefined), overrides);
 
   const keys = new Set<string>();
   mapScalars(tree, (node, path): Node => {

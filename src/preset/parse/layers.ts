@@ -1,3 +1,4 @@
+// Combines a preset with the other presets that it refers to, through `extends` and through a hat's `use`.
 import { statSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
@@ -11,38 +12,43 @@ import { parseYaml } from './parse-yaml.js';
 import { confine, type Reading } from './reading.js';
 import { childOf, isNull, keySpan, type MapNode, mapAt, merge, textAt, withEntry } from './tree.js';
 
-/** Reads a preset file, with the hats that it uses, and everything that it extends merged under it. */
+/**
+ * Reads a preset file, fills in the hats that it borrows, and merges it over the preset that it extends. `above` identifies
+ * the files that led here, to detect a cycle. Returns undefined if an error was reported.
+ */
 export function readLayers(location: Location, reading: Reading, above: string[] = []): MapNode | undefined {
   const written = readFile(location, reading.report);
   if (!written) return undefined;
   reading.sources.push(location.path);
-  const chain = [...above, identityOf(location)];
+  const chain = [...above, identifyFile(location)];
   const follow = (rule: string, name: string, at: Span) => {
-    const found = reading.report.attempt(rule, at, () => {
+    const referenced = reading.report.attempt(rule, at, () => {
       const found = locate(name, reading.cwd, location);
-      // A name may lead anywhere that hats looks. A path may not.
+      // In a collection, a path must stay inside the collection. A plain name may refer to any installed preset.
       if (/^\/|(^|\/)\.\.\//.test(name)) confine(reading, location.path, found.path, name);
-      if (!chain.includes(identityOf(found))) return found;
+      if (!chain.includes(identifyFile(found))) return found;
       throw new HatsError(
         `"${name}" leads back to ${location.file}. Name another preset; builtin:NAME is a built-in one.`,
       );
     });
-    return found && readLayers(found, reading, chain);
+    return referenced && readLayers(referenced, reading, chain);
   };
 
   const withFiles = mapHats(written, (hat) => withInstructions(hat, location, reading));
-  const own = withFiles && withFolder(withFiles, location, reading);
-  const tree = own && mapHats(own, (hat) => withUsed(hat, follow, reading.report));
+  const withPaths = withFiles && withFolder(withFiles, location, reading);
+  const tree = withPaths && mapHats(withPaths, (hat) => resolveBorrowedHat(hat, follow, reading.report));
   const base = childOf(tree, 'extends');
   if (!tree || base?.kind !== 'scalar' || isNull(base)) return tree;
-  const under = follow('extends', base.text, base.at);
-  // A hat that is taken from elsewhere has nothing of the one that it replaces.
-  for (const [key, { value }] of mapAt(written, ['hats'])?.entries ?? [])
-    if (under && textAt(value, 'use') !== undefined) mapAt(under, ['hats'])?.entries.delete(key);
-  return under && merge(under, tree);
+  const parent = follow('extends', base.text, base.at);
+  if (!parent) return undefined;
+  // A borrowed hat replaces the parent's hat of the same key, and inherits nothing from it.
+  for (const [key, { value }] of mapAt(written, ['hats'])?.entries ?? []) {
+    if (textAt(value, 'use') !== undefined) mapAt(parent, ['hats'])?.entries.delete(key);
+  }
+  return merge(parent, tree);
 }
 
-/** Nothing, if `change` gives up on a hat. */
+/** Applies `change` to each hat. Returns undefined if it returns undefined for any of them. */
 function mapHats(tree: MapNode, change: (hat: MapNode) => MapNode | undefined): MapNode | undefined {
   const hats = mapAt(tree, ['hats']);
   if (!hats) return tree;
@@ -55,7 +61,8 @@ function mapHats(tree: MapNode, change: (hat: MapNode) => MapNode | undefined): 
     : withEntry(tree, 'hats', { ...hats, entries: new Map(entries) });
 }
 
-function withUsed(
+/** Resolves `use: PRESET#HAT`: the hat's own keys are merged over the hat that it borrows. */
+function resolveBorrowedHat(
   hat: MapNode,
   follow: (rule: string, name: string, at: Span) => MapNode | undefined,
   report: Report,
@@ -69,7 +76,7 @@ function withUsed(
   const keys = [...((lender && mapAt(lender, ['hats'])?.entries.keys()) ?? [])];
   if (lender && !lent) report.error('use', use.at, `${name} has no hat "${key}". It has: ${listSome(keys) || 'none'}.`);
   if (!lent) return undefined;
-  // A hat that only read there must not come to edit here.
+  // A hat that was read-only through its own preset's `cli` section must stay read-only.
   const cli = childOf(lender, 'cli');
   const inherited = /^read/i.test(textAt(cli, 'permissions') ?? '') ? childOf(cli, 'permissions') : undefined;
   return merge(
@@ -78,13 +85,13 @@ function withUsed(
   );
 }
 
-/** The same for every path and link that leads to one file. */
-function identityOf({ path }: Location): string {
+/** Returns a value that is the same for every path and link that leads to the same file. */
+function identifyFile({ path }: Location): string {
   const { dev, ino } = statSync(path, { bigint: true });
   return `${dev}:${ino}`;
 }
 
-/** `-H FILE`: its hats take the place of the preset's, and its other keys are merged over it. */
+/** Applies the file of `-H FILE`. Its hats replace the preset's, and its other keys are merged over the preset. */
 export function overlayHats(base: MapNode, overlay: MapNode): MapNode {
   const entries = new Map(base.entries);
   if (overlay.entries.has('hats')) entries.delete('hats');

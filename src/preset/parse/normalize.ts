@@ -22,13 +22,16 @@ const BOOLEANS = new Map([
 
 const NUMBER = /^[-+]?(\d+(_\d{3})*(\.\d*)?|\.\d+)(e[-+]?\d+)?$/;
 
-/** Rewrites the ways that people type a value into the one that the schema means, and reports unknown keys. */
+/**
+ * Rewrites loosely typed values into the form that the schema expects: `yes` becomes true, `1h` becomes seconds, and a
+ * single value becomes a list of one. It also reports unknown keys.
+ */
 export function normalize(tree: MapNode, report: Report): MapNode {
   return normalizeMap(tree, PRESET_SCHEMA, [], report);
 }
 
 function normalizeNode(node: Node, schema: Schema, path: Path, report: Report): Node {
-  if (node.kind !== 'map' && nameOf(path) === 'args') return requiredArgs(node);
+  if (node.kind !== 'map' && nameOf(path) === 'args') return convertRequiredArgs(node);
   if (node.kind === 'list') {
     const item = childSchema(schema, 0);
     if (!item) return node;
@@ -36,14 +39,14 @@ function normalizeNode(node: Node, schema: Schema, path: Path, report: Report): 
   }
   if (allows(schema, 'array') && !isNull(node)) return normalizeNode(listNode([node], node.at), schema, path, report);
   if (node.kind === 'map') return allows(schema, 'object') ? normalizeMap(node, schema, path, report) : node;
-  // No command line or path can hold one.
+  // No command line or path can contain a NUL character.
   if (node.text.includes('\0'))
     report.error('yaml', node.at, 'This holds a NUL. Remove the \\0, or use single quotes.');
   return isNull(node) ? node : { ...node, value: coerce(node, schema) };
 }
 
-/** `args: [a, b]` names args that have no default. */
-function requiredArgs(node: Node): Node {
+/** Converts `args: [a, b]` to a map of args that have no default. */
+function convertRequiredArgs(node: Node): Node {
   const entries = new Map<string, Entry>();
   for (const name of itemsOf(node)) {
     if (name.kind !== 'scalar' || !isWord(name.text)) return node;
@@ -56,24 +59,25 @@ function coerce({ value, text }: ScalarNode, schema: Schema): ScalarNode['value'
   const word = text.trim().toLowerCase();
   if (schema.enum)
     return schema.enum.find((option) => option.replace(/[-_]/g, '') === word.replace(/[-_ ]/g, '')) ?? text;
-  if (isTime(schema)) return secondsIn(text) ?? numberIn(word) ?? value;
+  if (isTime(schema)) return secondsIn(text) ?? parseNumber(word) ?? value;
   // `scratchpad: false` does not name a file.
   if (typeof value === 'boolean' && allows(schema, 'object')) return value;
   if (allows(schema, 'string')) return word === '' ? '' : text;
   if (allows(schema, 'boolean')) return BOOLEANS.get(word) ?? value;
-  return typeof value === 'string' ? (numberIn(word) ?? value) : value;
+  return typeof value === 'string' ? (parseNumber(word) ?? value) : value;
 }
 
-const numberIn = (word: string) => (NUMBER.test(word) ? Number(word.replaceAll('_', '')) : undefined);
+const parseNumber = (word: string) => (NUMBER.test(word) ? Number(word.replaceAll('_', '')) : undefined);
 
 function normalizeMap(map: MapNode, schema: Schema, path: Path, report: Report): MapNode {
   const entries = new Map<string, Entry>();
   for (const [typed, { keyAt, value }] of map.entries) {
+    // Top-level keys with these prefixes are the author's own, usually a place for YAML anchors.
     if (path.length === 0 && /^(_|x-)/.test(typed)) continue;
     const key = childSchema(schema, typed) ? typed : reportUnknown(typed, keyAt, schema, path, report);
     const child = key === undefined ? undefined : childSchema(schema, key);
     if (key === undefined || !child || (key !== typed && map.entries.has(key))) continue;
-    // An empty section is a section; any other key without a value is unset.
+    // A section with no value counts as an empty map. Any other key with no value counts as not set.
     if (isNull(value) && child.type === 'object' && schema.properties && key !== 'aggregate')
       entries.set(key, { keyAt, value: mapNode({}, keyAt) });
     else if (!isNull(value) || !schema.properties)
@@ -82,25 +86,25 @@ function normalizeMap(map: MapNode, schema: Schema, path: Path, report: Report):
   return { ...map, entries };
 }
 
-/** Gives the key that was probably meant, so that one slip is one message. */
+/** Reports an unknown key. Returns the key that was probably meant, so that one typing mistake causes only one message. */
 function reportUnknown(key: string, at: Span, schema: Schema, path: Path, report: Report): string | undefined {
   const inHat = path[0] === 'hats';
   const problem = `"${key}" is not ${path.length === 0 ? 'a top-level key' : `a key of ${nameOf(path)}`}.`;
   const meant = nearMiss(key, keysOf(schema));
   if (meant) report.error('misspelt-key', at, `${problem} Write "${meant}".`);
-  else if (inHat) report.error('unknown-key', at, `${problem} ${fixInHat(key, schema)}`);
-  else report.warning('unknown-key', at, `${problem} It has no effect. ${homeOf(key, path) ?? 'Remove it.'}`);
+  else if (inHat) report.error('unknown-key', at, `${problem} ${adviseOnHatKey(key, schema)}`);
+  else report.warning('unknown-key', at, `${problem} It has no effect. ${suggestSection(key, path) ?? 'Remove it.'}`);
   return meant;
 }
 
-function fixInHat(key: string, schema: Schema): string {
+function adviseOnHatKey(key: string, schema: Schema): string {
   return keysOf(childSchema(schema, 'backend')).includes(key)
     ? `Move it into the backend: "backend: {backend: custom, ${key}: ...}".`
     : `Remove it, or use one of: ${keysOf(schema).join(', ')}.`;
 }
 
-function homeOf(key: string, path: Path): string | undefined {
-  // Deeper in, a key such as `timeout` was meant for where it stands.
+function suggestSection(key: string, path: Path): string | undefined {
+  // In a nested section, a key such as `timeout` was meant for that section, so moving it would be wrong advice.
   if (path.length > 1) return undefined;
   const section = keysOf(PRESET_SCHEMA).find((name) => keysOf(childSchema(PRESET_SCHEMA, name)).includes(key));
   if (section) return `Move it under "${section}".`;

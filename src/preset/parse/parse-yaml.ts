@@ -3,7 +3,7 @@ import { LIMITS, MB } from '../../base/limits.js';
 import { yamlExcess } from '../../base/yaml-size.js';
 import type { Report, Source, Span } from '../diagnostics.js';
 import { type Entry, itemsOf, type MapNode, type Node } from './tree.js';
-import { DEEPEST, ODD_SPACE, ODD_SPACE_FIX, reportYamlErrors, TOO_DEEP } from './yaml-errors.js';
+import { MAX_DEPTH, ODD_SPACE, ODD_SPACE_FIX, reportYamlErrors, TOO_DEEP } from './yaml-errors.js';
 
 const STANDARD_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
 
@@ -16,7 +16,7 @@ const OPTIONS = {
   resolveKnownTags: false,
 };
 
-/** Parses YAML into nodes that know their place. Gives nothing where the file is too broken to check further. */
+/** Parses YAML into nodes that record their position. Returns undefined if the file is too broken to check further. */
 export function parseYaml(source: Source, report: Report): Node | undefined {
   const start = { source, start: 0, end: 0 };
   const excess = yamlExcess(source.text);
@@ -34,11 +34,12 @@ export function parseYaml(source: Source, report: Report): Node | undefined {
 
 interface Anchor {
   node: Node;
-  /** How many aliases, and how much text, using it once expands to. */
+  /** The number of aliases, and the amount of text, that one use of the anchor expands to. */
   aliases: number;
   size: number;
 }
 
+/** Converts the YAML library's nodes to ours. It expands aliases, within limits that stop a file from exploding in size. */
 class TreeReader {
   failed = false;
   readonly #anchors = new Map<string, Anchor>();
@@ -52,16 +53,17 @@ class TreeReader {
 
   read(yaml: ParsedNode | null, fallback: Span, depth: number): Node {
     const at = yaml ? { source: this.source, start: yaml.range[0], end: yaml.range[1] } : fallback;
-    if (!yaml || this.failed) return nothing(at);
-    if (depth > DEEPEST) return this.#fail('limit', at, TOO_DEEP);
+    if (!yaml || this.failed) return createNullNode(at);
+    if (depth > MAX_DEPTH) return this.#fail('limit', at, TOO_DEEP);
     if (isAlias(yaml)) return this.#expand(yaml, at, depth);
     // YAML takes the ! off `run: ! grep x`, and the check would mean its opposite.
     if (yaml.tag && !STANDARD_TAG.test(yaml.tag))
       this.report.error('yaml', at, 'YAML reads the ! before this as a tag. Put quotes around the whole value.');
-    const [aliases, expanded] = [this.#aliases, this.#expanded];
+    const aliasesBefore = this.#aliases;
+    const expandedBefore = this.#expanded;
     const node = this.#readValue(yaml, at, depth + 1);
-    const size = this.#expanded - expanded + at.end - at.start;
-    if (yaml.anchor) this.#anchors.set(yaml.anchor, { node, aliases: this.#aliases - aliases, size });
+    const size = this.#expanded - expandedBefore + at.end - at.start;
+    if (yaml.anchor) this.#anchors.set(yaml.anchor, { node, aliases: this.#aliases - aliasesBefore, size });
     return node;
   }
 
@@ -69,8 +71,8 @@ class TreeReader {
     if (isMap(yaml)) return this.#readMap(yaml, at, depth);
     if (isSeq(yaml)) return { kind: 'list', at, items: yaml.items.map((item) => this.read(item, at, depth)) };
     const { value, source: text } = yaml;
-    const known = typeof value === 'number' || typeof value === 'boolean' || value === null;
-    return { kind: 'scalar', at, value: known ? value : text, text };
+    const isTyped = typeof value === 'number' || typeof value === 'boolean' || value === null;
+    return { kind: 'scalar', at, value: isTyped ? value : text, text };
   }
 
   #readMap(yaml: YAMLMap.Parsed, at: Span, depth: number): MapNode {
@@ -122,20 +124,20 @@ class TreeReader {
         `Aliases expand this file past the limit of ${LIMITS.presetBytes / MB} MB. Use fewer.`,
       );
     }
-    return depth + heightOf(anchor.node) > DEEPEST ? this.#fail('limit', at, TOO_DEEP) : anchor.node;
+    return depth + measureDepth(anchor.node) > MAX_DEPTH ? this.#fail('limit', at, TOO_DEEP) : anchor.node;
   }
 
   #fail(rule: string, at: Span, message: string): Node {
     if (!this.failed) this.report.error(rule, at, message);
     this.failed = true;
-    return nothing(at);
+    return createNullNode(at);
   }
 }
 
-function heightOf(node: Node): number {
+function measureDepth(node: Node): number {
   if (node.kind === 'scalar') return 0;
   const children = node.kind === 'list' ? node.items : Array.from(node.entries.values(), ({ value }) => value);
-  return 1 + children.reduce((tallest, child) => Math.max(tallest, heightOf(child)), 0);
+  return 1 + children.reduce((tallest, child) => Math.max(tallest, measureDepth(child)), 0);
 }
 
-const nothing = (at: Span): Node => ({ kind: 'scalar', at, value: null, text: '' });
+const createNullNode = (at: Span): Node => ({ kind: 'scalar', at, value: null, text: '' });

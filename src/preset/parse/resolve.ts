@@ -1,3 +1,4 @@
+// Converts a preset file's data, which has passed the schema, into a `Preset` with every default filled in.
 import { defined } from '../../base/json.js';
 import { MAX_OUTAGE_SECONDS } from '../agents.js';
 import { BACKEND_NAMES } from '../backend-names.js';
@@ -19,7 +20,6 @@ import type { BackendFile, CommandsFile, HatFile, PresetFile, ScratchpadFile } f
 
 export type AgentFile = Omit<Exclude<BackendFile, string>, 'backend'>;
 
-/** Fills in every default. */
 export function resolvePreset(data: PresetFile, file: string, descriptions: Descriptions): Preset {
   const { cli = {}, core = {}, notify } = data;
   const loop = resolveLoop(data.event_loop ?? {});
@@ -104,7 +104,7 @@ function resolveSettings(agent: AgentFile): StepSettings {
   return defined({ permissions, timeout, idleTimeout, limitPatterns, network });
 }
 
-/** The name that a backend was given, or that its other keys imply. */
+/** Returns the backend's name as the file gives it, or as its other keys imply. It may not be a known backend. */
 export function typedName(backend: BackendFile, fallback = 'auto'): string {
   if (typeof backend === 'string') return backend.trim().toLowerCase();
   return typedName(backend.backend ?? (backend.command ? 'custom' : fallback));
@@ -115,26 +115,29 @@ export const isBackendName = (name: string): name is BackendSettings['name'] =>
   BACKEND_CHOICES.some((known) => known === name);
 export const takesCommand = (name: string) => name === 'custom' || name === 'acp';
 
-/** A map that names no backend means `fallback`. */
+/** `fallback` is the backend's name if the file gives only its settings. */
 function resolveBackend(backend: BackendFile, fallback?: string): BackendSettings {
   const agent = typeof backend === 'string' ? {} : backend;
-  // A rule reports a name that is not known.
+  // An unknown name is reported later, by the rule in rules/backend.ts.
   const name = BACKEND_NAMES.find((known) => known === typedName(backend, fallback)) ?? 'auto';
-  const own = takesCommand(name)
+  const commandSettings = takesCommand(name)
     ? { command: agent.command, promptMode: agent.prompt_mode, promptFlag: agent.prompt_flag }
     : {};
   const mcp = agent.mcp?.map(({ name, command = '', args = [] }) => ({ name, command, args }));
-  const ofApi = { baseUrl: agent.base_url, maxTurns: agent.max_turns, contextWindow: agent.context_window, mcp };
+  const apiSettings = { baseUrl: agent.base_url, maxTurns: agent.max_turns, contextWindow: agent.context_window, mcp };
   const price = agent.price && { input: 0, output: 0, ...agent.price };
   return {
     name,
     args: agent.args ?? [],
-    ...defined({ model: agent.model, price, ...own, ...ofApi }),
+    ...defined({ model: agent.model, price, ...commandSettings, ...apiSettings }),
     ...resolveSettings(agent),
   };
 }
 
-/** `model`, `price` and `args` beside a list belong to its first backend; `command` belongs to those that need one. */
+/**
+ * `cli.backend` may be a list of fallbacks. The `model`, `price` and `args` of `cli` then apply only to the first backend,
+ * while `command` and the API's settings apply to each backend that can use them.
+ */
 function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): BackendSettings[] {
   const {
     backend = [cli.command ? 'custom' : 'auto'],
@@ -164,6 +167,7 @@ function resolveCommands(commands: CommandsFile = []): Command[] {
   return commands.map(({ name = '', run = '', timeout = COMMAND_TIMEOUT }) => ({ name, run, timeout }));
 }
 
+/** Ralph's `backpressure` gates become checks on `build.done` and on the completion promise. */
 function resolveGates({ gates = {}, backpressure }: PresetFile, promise: string): Gate[] {
   const own = Object.entries(gates).map(([topic, gate]) => ({
     topic,

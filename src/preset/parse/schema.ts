@@ -25,7 +25,7 @@ function resolve(schema: Schema | undefined): Schema | undefined {
 export const allows = (schema: Schema, type: string) => [schema.type].flat().includes(type);
 export const keysOf = (schema: Schema | undefined) => Object.keys(schema?.properties ?? {});
 
-/** The schema of a map's key, or of a list's item. */
+/** Returns the schema of a map's key, or of a list's item. */
 export function childSchema(schema: Schema | undefined, key: string | number): Schema | undefined {
   if (typeof key === 'number') return resolve(schema?.items);
   if (schema?.properties) return Object.hasOwn(schema.properties, key) ? resolve(schema.properties[key]) : undefined;
@@ -36,9 +36,9 @@ export function schemaAt(path: Path): Schema | undefined {
   return path.reduce(childSchema, PRESET_SCHEMA);
 }
 
-/** A path as a preset's author would write it: `hats.builder.triggers`. */
+/** Formats a path as a preset's author would write it: `hats.builder.triggers`. */
 export const nameOf = (path: Path) => path.filter((key) => typeof key === 'string').join('.');
 
-/** Seconds, which may also be written as `1h30m`. */
+/** Whether the schema describes a duration: a number of seconds, or text such as `1h30m`. */
 export const isTime = (schema: Schema | undefined) => !!schema && allows(schema, 'number') && allows(schema, 'string');
 export const A_TIME = 'a number of seconds, or a time such as 90s or 1h30m';

@@ -24,7 +24,7 @@ export interface ScalarNode {
   kind: 'scalar';
   at: Span;
   value: string | number | boolean | null;
-  /** As it was typed: `1.10` is a number to YAML, and a model's name to a person. */
+  /** The value as it was typed. YAML reads `1.10` as the number 1.1, but the author may have meant a model's name. */
   text: string;
 }
 
@@ -47,13 +47,13 @@ export function childOf(node: Node | undefined, key: string | number): Node | un
   return node?.kind === 'list' ? node.items[Number(key)] : undefined;
 }
 
-/** What is written at a key, if that is one value. */
+/** Returns the text of a map's key, or undefined if its value is missing, null, a list or a map. */
 export function textAt(node: Node | undefined, key: string): string | undefined {
   const child = childOf(node, key);
   return child?.kind === 'scalar' && !isNull(child) ? child.text : undefined;
 }
 
-/** A copy in which `change` has been applied to each scalar. */
+/** Returns a copy in which `change` has been applied to each scalar. */
 export function mapScalars(node: Node, change: (scalar: ScalarNode, path: Path) => Node, path: Path = []): Node {
   if (node.kind === 'scalar') return change(node, path);
   if (node.kind === 'list') return { ...node, items: node.items.map((item) => mapScalars(item, change, path)) };
@@ -62,7 +62,7 @@ export function mapScalars(node: Node, change: (scalar: ScalarNode, path: Path) 
   return { ...node, entries: new Map([...node.entries].map(changed)) };
 }
 
-/** A copy of a map with that key set, or without it. */
+/** Returns a copy of the map with the key set to `value`, or with the key removed if `value` is undefined. */
 export function withEntry(map: MapNode, key: string, value: Node | undefined): MapNode {
   const entries = new Map(map.entries);
   if (value) entries.set(key, { keyAt: entries.get(key)?.keyAt ?? value.at, value });
@@ -79,13 +79,13 @@ export function mapAt(root: Node, path: Path): MapNode | undefined {
   return node?.kind === 'map' ? node : undefined;
 }
 
-/** A list's items, or a lone value as a list of one. */
+/** Returns a list's items. Any other value counts as a list of one, and null as an empty list. */
 export function itemsOf(node: Node | undefined): Node[] {
   if (!node || isNull(node)) return [];
   return node.kind === 'list' ? node.items : [node];
 }
 
-/** Where the value at `path` is, or else the nearest thing above it. */
+/** Returns the position of the value at `path`. If there is no such value, returns that of the nearest key above it. */
 export function valueSpan(root: Node, path: Path): Span {
   return nodeAt(root, path)?.at ?? keySpan(root, path.slice(0, -1));
 }
@@ -101,7 +101,7 @@ export function plain(node: Node): unknown {
   return Object.fromEntries(Array.from(node.entries, ([key, { value }]) => [key, plain(value)]));
 }
 
-/** Lays `over` on `base`, key by key. A null removes the key from `base`. */
+/** Merges two maps deeply. The values of `over` win, and a null in `over` removes the key from `base`. */
 export function merge(base: MapNode, over: MapNode): MapNode {
   const entries = new Map(base.entries);
   for (const [key, entry] of over.entries) {

@@ -2,14 +2,14 @@ import type { YAMLError } from 'yaml';
 import { oneLine } from '../../base/text.js';
 import { type Report, type Source, withoutUrls } from '../diagnostics.js';
 
-export const DEEPEST = 50;
-export const TOO_DEEP = `This is nested past the limit of ${DEEPEST} levels. Flatten it.`;
+export const MAX_DEPTH = 50;
+export const TOO_DEEP = `This is nested past the limit of ${MAX_DEPTH} levels. Flatten it.`;
 
-/** Spaces that come with text copied from a page. YAML takes them for letters. */
+/** Text that is copied from a web page often has these spaces. YAML treats them as letters. */
 export const ODD_SPACE = /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/;
 export const ODD_SPACE_FIX = 'This line has a no-break or invisible space. Type plain spaces in its place.';
 
-/** Causes that a line shows better than the parser's message does. */
+/** If the failing line matches one of these, the message here is clearer than the parser's. */
 const CAUSES: [RegExp, string][] = [
   [/^ *\t/, 'This line is indented with a tab. Indent with spaces.'],
   [ODD_SPACE, ODD_SPACE_FIX],
@@ -24,14 +24,14 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
   BAD_DQ_ESCAPE: 'Use single quotes around text that holds a backslash.',
 };
 
-/** One slip confuses the parser for the rest of the file, so only the first errors are worth reading. */
-const MOST_ERRORS = 20;
+/** One mistake confuses the parser for the rest of the file, so only the first errors are worth reading. */
+const MAX_ERRORS = 20;
 
-/** Reports the parser's errors, one a line, each with what to do about it. */
+/** Reports the parser's errors, at most one for each line, each with what to do about it. */
 export function reportYamlErrors(errors: YAMLError[], source: Source, report: Report): void {
   const { text } = source;
   const reported = new Set<number>();
-  for (const { pos, message, code } of errors.slice(0, MOST_ERRORS)) {
+  for (const { pos, message, code } of errors.slice(0, MAX_ERRORS)) {
     const at = { source, start: pos[0], end: pos[1] };
     if (code === 'RESOURCE_EXHAUSTION') {
       report.error('limit', at, TOO_DEEP);

@@ -1,36 +1,48 @@
+// ralph-orchestrator is another tool, whose presets hats can run. This file handles its `tasks` and `memories` features.
 import type { Span } from '../diagnostics.js';
 import { childOf, type MapNode, type Node } from '../parse/tree.js';
 import { proseOf } from '../placeholders.js';
 import type { Preset, RalphSettings } from '../types.js';
 
-const wordAt = (node: Node | undefined, key: string) => {
+const readWord = (node: Node | undefined, key: string) => {
   const value = childOf(node, key);
   return value?.kind === 'scalar' ? value.text.trim().toLowerCase() : undefined;
 };
 const isOff = (word: string | undefined) => /^(false|no|off)$/.test(word ?? '');
 
-/** Takes `tasks` and `memories` out of the tree. What they hold that has no effect goes into `ignored`. */
+/** Removes a section from the tree and returns it. Its keys other than `knownKeys` are added to `ignored`. */
+function takeSection(tree: MapNode, name: string, knownKeys: string[], ignored: Map<string, Span>) {
+  const entry = tree.entries.get(name);
+  if (!entry) return undefined;
+  tree.entries.delete(name);
+  if (entry.value.kind !== 'map') {
+    ignored.set(name, entry.keyAt);
+    return undefined;
+  }
+  for (const [key, { keyAt }] of entry.value.entries) {
+    if (!knownKeys.includes(key)) ignored.set(`${name}.${key}`, keyAt);
+  }
+  return entry.value;
+}
+
+/** Removes `tasks` and `memories` from the tree, and returns their settings. Keys with no effect are added to `ignored`. */
 export function takeFeatures(tree: MapNode, ignored: Map<string, Span>): RalphSettings | undefined {
-  const known = { tasks: ['enabled'], memories: ['enabled', 'inject', 'budget'] };
-  const [tasks, memories] = Object.entries(known).map(([name, keys]) => {
-    const entry = tree.entries.get(name);
-    tree.entries.delete(name);
-    if (entry && entry.value.kind !== 'map') ignored.set(name, entry.keyAt);
-    if (entry?.value.kind !== 'map') return undefined;
-    for (const [key, { keyAt }] of entry.value.entries) if (!keys.includes(key)) ignored.set(`${name}.${key}`, keyAt);
-    return entry.value;
-  });
+  const tasks = takeSection(tree, 'tasks', ['enabled'], ignored);
+  const memories = takeSection(tree, 'memories', ['enabled', 'inject', 'budget'], ignored);
   if (!tasks && !memories) return undefined;
   return {
-    tasks: !isOff(wordAt(tasks, 'enabled')),
-    // As in Ralph, a block that does not turn them on turns them off.
-    memories: !memories || !isOff(wordAt(memories, 'enabled') ?? 'false'),
-    inject: (wordAt(memories, 'inject') ?? 'auto') === 'auto',
-    budget: Number(wordAt(memories, 'budget')) || 0,
+    tasks: !isOff(readWord(tasks, 'enabled')),
+    // As in Ralph, memories are on by default, but a `memories` section without `enabled: true` turns them off.
+    memories: !memories || !isOff(readWord(memories, 'enabled') ?? 'false'),
+    inject: (readWord(memories, 'inject') ?? 'auto') === 'auto',
+    budget: Number(readWord(memories, 'budget')) || 0,
   };
 }
 
-/** Ralph's features, where the preset sets them or a prompt calls Ralph. `teach` is set where its tools are in use. */
+/**
+ * Returns Ralph's features if the preset configures them or a prompt calls the `ralph` command, and otherwise undefined.
+ * `teach` means that prompts should explain `ralph tools`.
+ */
 export function ralphFeatures(preset: Preset, task: string) {
   const prose = [task, ...proseOf(preset)];
   const says = (words: RegExp) => prose.some((text) => words.test(text));

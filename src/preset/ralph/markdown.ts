@@ -1,3 +1,4 @@
+// A RALPH.md is a preset and a task in one file: YAML front matter, followed by the task in Markdown.
 import { dirname } from 'node:path';
 import { quote, split } from 'shlex';
 import type { Report, Source } from '../diagnostics.js';
@@ -19,8 +20,8 @@ const CLOSING = /^---[ \t]*(?:\n|$)/m;
 
 export const isRalphMarkdown = (path: string) => /\.md$/i.test(path);
 
-/** Where the front matter ends and the body starts. Nothing, if the front matter never ends. */
-function partsOf(text: string): { frontEnd: number; bodyStart: number } | undefined {
+/** Returns the offsets at which the front matter ends and the body starts, or undefined if the front matter never ends. */
+function splitFrontMatter(text: string): { frontEnd: number; bodyStart: number } | undefined {
   const start = OPENING.exec(text)?.[0].length;
   if (start === undefined) return { frontEnd: 0, bodyStart: 0 };
   const closing = CLOSING.exec(text.slice(start));
@@ -28,16 +29,16 @@ function partsOf(text: string): { frontEnd: number; bodyStart: number } | undefi
   return { frontEnd: start + closing.index, bodyStart: start + closing.index + closing[0].length };
 }
 
-/** A RALPH.md's task: all that follows its front matter. */
+/** Returns the task of a RALPH.md, which is everything after its front matter. */
 export function bodyOf(text: string): string {
-  return text.slice(partsOf(text)?.bodyStart);
+  return text.slice(splitFrontMatter(text)?.bodyStart);
 }
 
-/** Reads a RALPH.md as the preset that means the same. The file stays the task, so that editing it steers the run. */
+/** Converts a RALPH.md to an equivalent preset. The file becomes its `prompt_file`, so editing the file steers the run. */
 export function readRalphMarkdown(source: Source, path: string, report: Report): MapNode | undefined {
   const { text } = source;
   const start = { source, start: 0, end: 0 };
-  const parts = partsOf(text);
+  const parts = splitFrontMatter(text);
   if (!parts) {
     report.error('yaml', start, 'The front matter never ends. Close it with a line of "---".');
     return undefined;
@@ -50,18 +51,18 @@ export function readRalphMarkdown(source: Source, path: string, report: Report):
   const tree = mapNode({}, start);
   for (const [key, entry] of front.kind === 'map' ? front.entries : [])
     if (key !== 'agent') tree.entries.set(key, entry);
-  for (const command of itemsOf(childOf(tree, 'commands'))) anchorScript(command, dirname(path));
+  for (const command of itemsOf(childOf(tree, 'commands'))) resolveScriptPath(command, dirname(path));
 
   // The body is the inline prompt too, so that the rules check it.
   const body = textNode(text.slice(parts.bodyStart), { source, start: parts.bodyStart, end: text.length });
   const implied = { event_loop: mapNode({ prompt_file: textNode(path, start), prompt: body }, start) };
   const agent = childOf(front, 'agent');
-  return merge(tree, mapNode(agent ? { ...implied, cli: cliOf(agent, report) } : implied, start));
+  return merge(tree, mapNode(agent ? { ...implied, cli: convertAgent(agent, report) } : implied, start));
 }
 
-function cliOf(agent: Node, report: Report): Node {
+function convertAgent(agent: Node, report: Report): Node {
   const word = (text: string) => textNode(text, agent.at);
-  const [command, ...args] = agent.kind === 'scalar' && !isNull(agent) ? wordsOf(agent.text) : [];
+  const [command, ...args] = agent.kind === 'scalar' && !isNull(agent) ? splitWords(agent.text) : [];
   if (command === undefined) {
     report.error('type', agent.at, '"agent" is a command line. Write one such as "claude -p", with its quotes closed.');
     return mapNode({}, agent.at);
@@ -70,7 +71,7 @@ function cliOf(agent: Node, report: Report): Node {
   return mapNode({ ...settings, args: listNode(args.map(word), agent.at) }, agent.at);
 }
 
-function wordsOf(line: string): string[] {
+function splitWords(line: string): string[] {
   try {
     return split(line);
   } catch {
@@ -78,8 +79,8 @@ function wordsOf(line: string): string[] {
   }
 }
 
-/** A command that starts with `./` is a script beside the RALPH.md. */
-function anchorScript(command: Node, folder: string): void {
+/** A command that starts with `./` names a script beside the RALPH.md. This rewrites it to the script's full path. */
+function resolveScriptPath(command: Node, folder: string): void {
   const run = command.kind === 'map' ? command.entries.get('run') : undefined;
   if (run?.value.kind !== 'scalar' || !run.value.text.startsWith('./')) return;
   run.value = textNode(`${quote(folder)}${run.value.text.slice(1)}`, run.value.at);

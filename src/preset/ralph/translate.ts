@@ -1,3 +1,4 @@
+// Translates a preset that was written for ralph-orchestrator, another tool, into the keys that hats uses.
 import { listSome } from '../../base/text.js';
 import type { Report, Span } from '../diagnostics.js';
 import {
@@ -22,18 +23,18 @@ const IGNORED = {
   core: /^(workspace_root)$/,
 };
 
-/** What Ralph does with a prompt's text, and hats does not. */
+/** Matches the commands and placeholders in a prompt that Ralph supports and hats does not. */
 const IGNORED_IN_TEXT = /\bralph\s+tools (?:skill|interact)\b|\{\{ ?ralph\.\w{1,50} ?\}\}/g;
 
 const RENAMED_FIELDS = { subscriptions: 'triggers', publications: 'publishes', system_prompt: 'instructions' };
 
-/** What a hat's `description` says, by hat key. It is not in the schema, so it travels beside the tree. */
+/** Each hat's `description`, by the hat's key. The schema has no such field, so these are kept outside the tree. */
 export type Descriptions = Map<string, string>;
 
-/** What has no effect, by the name that the warning gives it. */
+/** The position of each setting that has no effect, by its name in the warning. */
 type Ignored = Map<string, Span>;
 
-/** Rewrites ralph-orchestrator's spellings as ours, in place, and names what has no effect in one warning. */
+/** Changes the tree in place. All the settings that have no effect in hats are reported in a single warning. */
 export function translateRalph(tree: MapNode, report: Report): { descriptions: Descriptions; ralph?: RalphSettings } {
   const ignored = takeIgnored(tree);
   const ralph = takeFeatures(tree, ignored);
@@ -45,17 +46,17 @@ export function translateRalph(tree: MapNode, report: Report): { descriptions: D
   const descriptions: Descriptions = new Map();
   for (const [key, entry] of mapAt(tree, ['hats'])?.entries ?? []) {
     if (entry.value.kind !== 'map') continue;
-    // Hats can share one anchor, and each is rewritten on its own.
+    // Several hats can share one YAML anchor, so each is copied before it is changed.
     const hat = { ...entry.value, entries: new Map(entry.value.entries) };
     entry.value = hat;
     translateHat(hat, report);
     translateBackend(hat, `hats.${key}`, ignored);
     const description = takeDescription(hat, descriptions.size === 0, report);
     if (description !== undefined) descriptions.set(key, description);
-    foldExtraInstructions(hat);
+    appendExtraInstructions(hat);
   }
 
-  for (const { text, at } of proseIn(tree)) {
+  for (const { text, at } of listProse(tree)) {
     for (const [focus] of text.matchAll(IGNORED_IN_TEXT)) {
       const name = focus.startsWith('{') ? focus : `calls to \`${focus.replace(/\s+/, ' ')}\``;
       if (!ignored.has(name)) ignored.set(name, { ...at, focus });
@@ -73,7 +74,7 @@ function takeIgnored(tree: MapNode): Ignored {
   for (const [section, pattern] of Object.entries(IGNORED)) {
     const map = mapAt(tree, section ? [section] : []);
     for (const [key, { keyAt, value }] of map?.entries ?? []) {
-      // An empty one is how Ralph turns cancelling off.
+      // In Ralph, an empty cancellation promise turns cancelling off.
       const turnedOff = section === 'event_loop' && key === 'cancellation_promise' && isBlank(value) && !isNull(value);
       if (!pattern.test(key) && !turnedOff) continue;
       ignored.set(section ? `${section}.${key}` : key, keyAt);
@@ -146,7 +147,8 @@ function takeDescription(hat: MapNode, warn: boolean, report: Report): string | 
   return isBlank(entry.value) ? '' : entry.value.text;
 }
 
-function foldExtraInstructions(hat: MapNode): void {
+/** Appends Ralph's `extra_instructions` to the hat's instructions. */
+function appendExtraInstructions(hat: MapNode): void {
   const extra = hat.entries.get('extra_instructions');
   if (!extra) return;
   const own = hat.entries.get('instructions');
@@ -160,7 +162,7 @@ function foldExtraInstructions(hat: MapNode): void {
   hat.entries.delete('extra_instructions');
 }
 
-function proseIn(tree: MapNode): ScalarNode[] {
+function listProse(tree: MapNode): ScalarNode[] {
   const hats = [...(mapAt(tree, ['hats'])?.entries.values() ?? [])];
   const texts = [
     childOf(childOf(tree, 'event_loop'), 'prompt'),

@@ -2,6 +2,7 @@ import { PatternIndex } from '../pattern-index.js';
 import { isWildcard } from '../topics.js';
 import type { Rule } from './rule.js';
 
+/** Reports a topic that would trigger two hats. */
 export const ambiguousTrigger: Rule = ({ preset, report, at }) => {
   const owners = new Map<string, string>();
   const wildcards = new PatternIndex<string>();

@@ -6,6 +6,7 @@ import type { Path } from '../parse/tree.js';
 import { COORDINATOR } from '../topics.js';
 import type { Rule } from './rule.js';
 
+/** Reports a backend that is unknown, or that needs a command and has none. */
 export const backend: Rule = ({ preset, data, report, at }) => {
   const check = (role: string, path: Path, backends: BackendFile[] = []) => {
     const agents = backends.length > 0 ? agentsOf(preset, role) : [];

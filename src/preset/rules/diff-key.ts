@@ -1,6 +1,7 @@
 import { showsDiff } from '../review.js';
 import type { Rule } from './rule.js';
 
+/** Reports a hat's `diff` key where it contradicts `aggregate`, or has no diff to act on. */
 export const diffKey: Rule = ({ preset, report, keyAt }) => {
   const mayShow = showsDiff(preset, preset.loop.prompt) || preset.loop.promptFile !== undefined;
   for (const { key, diff, aggregate } of preset.hats.filter(({ diff }) => diff)) {

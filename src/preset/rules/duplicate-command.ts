@@ -2,6 +2,7 @@ import type { Path } from '../parse/tree.js';
 import type { Command } from '../types.js';
 import type { Rule } from './rule.js';
 
+/** Reports two commands of the same name in one list. */
 export const duplicateCommand: Rule = ({ preset, report, at }) => {
   const check = (commands: Command[], path: Path) => {
     const seen = new Set<string>();

@@ -3,6 +3,7 @@ import type { Rule } from './rule.js';
 
 const SHOWN_TOPIC = /<event\s[^<>]{0,200}?\btopic\s*=\s*["']([^"'<>]{1,200})["']/g;
 
+/** Warns of instructions that show an event which the hat may not publish. */
 export const forbiddenExample: Rule = ({ preset, report, at }) => {
   if (!preset.loop.enforceHatScope) return;
   for (const { key, instructions, publishes } of preset.hats) {

@@ -2,6 +2,7 @@ import { gateOn } from '../gates.js';
 import { matchesAny } from '../topics.js';
 import type { Rule } from './rule.js';
 
+/** Reports a gate that checks nothing, whose `on_fail` would bypass a check, or whose topic no hat publishes. */
 export const gate: Rule = ({ preset, data, report, at, keyAt }) => {
   const { hats, loop } = preset;
   const published = new Set(

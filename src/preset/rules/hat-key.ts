@@ -1,6 +1,7 @@
 import { isWord } from '../topics.js';
 import type { Rule } from './rule.js';
 
+/** Reports a hat's key that is not one lower-case word. */
 export const hatKey: Rule = ({ preset, report, keyAt }) => {
   for (const { key } of preset.hats) {
     const at = keyAt('hats', key);

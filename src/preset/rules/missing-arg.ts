@@ -1,5 +1,6 @@
 import type { Rule } from './rule.js';
 
+/** Reports a required arg that was given no value. */
 export const missingArg: Rule = ({ preset, args, report, keyAt }) => {
   if (!args) return;
   for (const { name, value } of preset.args) {

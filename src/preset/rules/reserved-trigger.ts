@@ -1,6 +1,7 @@
 import { isReserved } from '../topics.js';
 import type { Rule } from './rule.js';
 
+/** Reports a trigger that is reserved for the coordinator. */
 export const reservedTrigger: Rule = ({ preset, report, at }) => {
   for (const { key, triggers } of preset.hats) {
     for (const [index, trigger] of triggers.entries()) {

@@ -5,14 +5,15 @@ import type { Preset } from '../types.js';
 
 export interface RuleContext {
   preset: Preset;
-  /** The file before defaults, for a rule about what was written. */
+  /** The file's own data, without defaults, for a rule that is about what the author wrote. */
   data: PresetFile;
-  /** The values given for args, where they are known. */
+  /** The values given for args, if they are known. */
   args?: Record<string, string>;
   report: Report;
-  /** Where a value, or its key, was written. */
+  /** These return the position in the file of the value at `path`, and of its key. */
   at(...path: Path): Span;
   keyAt(...path: Path): Span;
 }
 
+/** A rule looks for one kind of mistake in a preset, and reports each with its position and its fix. */
 export type Rule = (context: RuleContext) => void;

@@ -1,8 +1,9 @@
 import type { Rule } from './rule.js';
 
-/** A wildcard needs a domain of its own under it: `*.com` would be most of the network. */
+/** A wildcard must be followed by at least two labels, because `*.com` would be most of the network. */
 const HOST = /^(\*\.(?=.*\.))?[a-z\d_][\w.-]*(:\d{1,5})?$/i;
 
+/** Reports an entry of `sandbox.network` that is not a host name. */
 export const sandboxHost: Rule = ({ preset, report, at }) => {
   for (const [index, host] of (preset.sandbox?.network ?? []).entries())
     if (!HOST.test(host))

@@ -2,6 +2,7 @@ import type { Span } from '../diagnostics.js';
 import { isPattern, isTopic } from '../topics.js';
 import type { Rule } from './rule.js';
 
+/** Reports a malformed topic anywhere in the preset. */
 export const topicSyntax: Rule = ({ preset: { loop, hats, gates }, report, at, keyAt }) => {
   const check = (topic: string | undefined, span: Span, isValid = isTopic) => {
     if (topic === undefined || topic === loop.completionPromise || isValid(topic)) return;

@@ -3,8 +3,9 @@ import { placeholdersIn } from '../placeholders.js';
 import type { Command } from '../types.js';
 import type { Rule } from './rule.js';
 
-const namesOf = (commands: Command[]) => commands.map(({ name }) => `commands.${name}`);
+const listCommandPlaceholders = (commands: Command[]) => commands.map(({ name }) => `commands.${name}`);
 
+/** Reports a placeholder that has no definition, or that is used where it is never filled. */
 export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
   const { loop, core, args, commands, hats } = preset;
   const shared = new Set([
@@ -12,18 +13,20 @@ export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
     'changes',
     'verify',
     ...args.map(({ name }) => `args.${name}`),
-    ...namesOf(commands),
+    ...listCommandPlaceholders(commands),
   ]);
   const check = (text: string | undefined, span: Span, problemWith: (name: string) => string | false) => {
     for (const name of placeholdersIn(text ?? '')) {
       const problem = problemWith(name);
       if (!problem) continue;
-      const [place, message] = [{ ...span, focus: name }, `{{ ${name} }} ${problem}`];
-      // A released preset may have `{{ changes }}` in a command, as text of its own.
+      const place = { ...span, focus: name };
+      const message = `{{ ${name} }} ${problem}`;
+      // `{{ changes }}` was ordinary text in the first release, so a preset that has it in a command must still load.
       if (name === 'changes') report.warning('undefined-placeholder', place, message);
       else report.error('undefined-placeholder', place, message);
     }
   };
+  // These two return what is wrong with a placeholder in that kind of text, or false if nothing is.
   const inProse = (name: string) => !shared.has(name) && `has no definition. Add it under "${name.split('.')[0]}".`;
   const inCommand = (name: string) =>
     name === 'diff' || name === 'changes' || name.startsWith('commands.')
@@ -38,7 +41,7 @@ export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
   for (const [index, text] of core.guardrails.entries()) check(text, at('core', 'guardrails', index), inProse);
   for (const [index, { run }] of commands.entries()) check(run, at('commands', index, 'run'), inCommand);
   for (const hat of hats) {
-    const own = new Set(namesOf(hat.commands));
+    const own = new Set(listCommandPlaceholders(hat.commands));
     check(hat.instructions, at('hats', hat.key, 'instructions'), (name) => !own.has(name) && inProse(name));
     for (const [index, { run }] of hat.commands.entries())
       check(run, at('hats', hat.key, 'commands', index, 'run'), inCommand);

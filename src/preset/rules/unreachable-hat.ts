@@ -2,6 +2,7 @@ import { closure, successorsOf } from '../flow.js';
 import { subscriberOf } from '../routing.js';
 import type { Rule } from './rule.js';
 
+/** Warns of a hat that no chain of events leads to from the starting event. */
 export const unreachableHat: Rule = ({ preset, report, keyAt }) => {
   const { startingEvent, completionPromise } = preset.loop;
   const first = subscriberOf(preset, startingEvent);

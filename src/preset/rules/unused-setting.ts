@@ -3,7 +3,7 @@ import { type AgentFile, isBackendName, takesCommand, typedName } from '../parse
 import type { Path } from '../parse/tree.js';
 import type { Rule } from './rule.js';
 
-/** Keys that are valid, but that the chosen backend has no use for. */
+/** Warns of keys that are valid, but that the chosen backend does not use. */
 export const unusedSetting: Rule = ({ preset, data, report, keyAt }) => {
   const check = (path: Path, agent: AgentFile, names: string[]) => {
     const warn = (key: keyof AgentFile, fix: string) => {
