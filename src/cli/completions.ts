@@ -1,28 +1,42 @@
-// What may stand for a half-typed word. It is read from the commands' own definitions.
+// Computes tab completions from the commands' own definitions.
 import { Command } from 'commander';
 import { collection, sharedPresets } from '../authoring/collection.js';
 import { BACKEND_NAMES } from '../preset/backend-names.js';
-import { defineCommand, type Listed } from './define-command.js';
+import type { CommandEntry } from './command-entry.js';
 
-const presetNames = () => [...collection(), ...sharedPresets(process.cwd())].map(({ name }) => name);
-const VALUES: Record<string, () => readonly string[]> = { '--config': presetNames, '--backend': () => BACKEND_NAMES };
+const listPresetNames = () => [...collection(), ...sharedPresets(process.cwd())].map(({ name }) => name);
 
-/** `words` follow `hats`, and the last is the one being typed. */
-export async function completionsOf(words: string[], commands: Listed[]): Promise<string[]> {
-  const typed = words.at(-1) ?? '';
-  // A preset's name comes from a file's, and a shell would expand anything but a plain word.
-  const fits = (word: string) => word.startsWith(typed) && /^[\w./-]+$/.test(word);
-  return [...new Set(await candidates(words.slice(0, -1), typed, commands))].filter(fits);
+/** Lists the values of the flags that have no fixed choices. */
+const FLAG_VALUES: Record<string, () => readonly string[]> = {
+  '--config': listPresetNames,
+  '--backend': () => BACKEND_NAMES,
+};
+
+/** A preset's name comes from a file name, and a shell would expand anything but these characters. */
+const PLAIN_WORD = /^[\w./-]+$/;
+
+/** `words` are the words after `hats`. The last one is the word to complete, and may be empty. */
+export async function listCompletions(words: string[], entries: CommandEntry[]): Promise<string[]> {
+  const prefix = words.at(-1) ?? '';
+  const candidates = new Set(await listCandidates(words.slice(0, -1), prefix, entries));
+  return [...candidates].filter((word) => word.startsWith(prefix) && PLAIN_WORD.test(word));
 }
 
-async function candidates([name, ...before]: string[], typed: string, commands: Listed[]): Promise<readonly string[]> {
-  if (name === undefined || name === 'help') return commands.flatMap(({ name, group }) => (group ? name : []));
-  const listed = commands.find((other) => other.name === name);
-  if (!listed || before.includes('--')) return [];
-  const top = await defineCommand(new Command(name), listed, commands);
-  const command = top.commands.find((sub) => sub.name() === before[0]) ?? top;
+async function listCandidates(words: string[], prefix: string, entries: CommandEntry[]): Promise<readonly string[]> {
+  const [commandName, ...args] = words;
+  if (commandName === undefined || commandName === 'help')
+    return entries.filter(({ group }) => group).map(({ name }) => name);
+  const entry = entries.find(({ name }) => name === commandName);
+  if (!entry || args.includes('--')) return [];
+
+  const topCommand = new Command(commandName);
+  (await entry.load()).define(topCommand, entries);
+  const command = topCommand.commands.find((subcommand) => subcommand.name() === args[0]) ?? topCommand;
   const flags = command.createHelp().visibleOptions(command);
-  const open = flags.find(({ required, long, short }) => required && [long, short ?? long].includes(before.at(-1)));
-  if (open) return open.argChoices ?? VALUES[open.long ?? '']?.() ?? [];
-  return typed.startsWith('-') ? flags.flatMap(({ long }) => long ?? []) : command.commands.map((sub) => sub.name());
+  const lastWord = args.at(-1);
+  const flagAwaitingValue =
+    lastWord && flags.find(({ required, long, short }) => required && (lastWord === long || lastWord === short));
+  if (flagAwaitingValue) return flagAwaitingValue.argChoices ?? FLAG_VALUES[flagAwaitingValue.long ?? '']?.() ?? [];
+  if (prefix.startsWith('-')) return flags.flatMap(({ long }) => long ?? []);
+  return command.commands.map((subcommand) => subcommand.name());
 }

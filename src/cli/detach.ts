@@ -1,32 +1,44 @@
+// The terminal's side of --detach. The background process is detached.ts.
 import { statSync } from 'node:fs';
 import { HatsError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { packaged } from '../base/package-root.js';
 import { readTextFile } from '../base/text-file.js';
 import { askDetached } from '../process/detached.js';
+import { getLaunchOptions, type LaunchRequest } from './launch-request.js';
 import { print, printError } from './output.js';
-import type { Order } from './start-run.js';
+import type { WorkerRequest } from './start-worker.js';
 
-/** What the detached process answers: the run's id, what it has said so far, and why it cannot work if it cannot. */
-export interface Started {
+export type DetachRequest = LaunchRequest | { worker: WorkerRequest };
+
+/** The background process's only reply. */
+export interface StartupReport {
+  /** The run's id, or a worker's process id. */
   id?: string;
+  /** Its warnings and notices so far. */
   lines: string[];
+  /** Why it could not start. */
   error?: string;
-  /** Why it has ended, if it has already. */
-  ended?: string;
+  /** Why the run ended, if it has already ended. */
+  endReason?: string;
 }
 
-/** Starts the run in a process of its own, and returns once it is at work. */
-export async function runDetached(order: Order): Promise<void> {
-  const options = 'run' in order ? order.run : order.resume;
+/** Starts the background process, and prints its messages and its id. Throws if it could not start. */
+export async function startDetached(request: DetachRequest): Promise<StartupReport> {
+  const report = await askDetached<StartupReport>(packaged('dist/cli/detached.js'), request);
+  for (const line of report.lines) printError(line);
+  if (report.error !== undefined) throw new HatsError(report.error);
+  print(report.id ?? '');
+  return report;
+}
+
+export async function runDetached(request: LaunchRequest): Promise<void> {
+  const options = getLaunchOptions(request);
   const { task, taskFile } = options;
-  // A pipe is this process's own.
+  // The background process cannot read a pipe of this process, such as `-P <(command)`.
   if (task === undefined && taskFile && statSync(taskFile, { throwIfNoEntry: false })?.isFIFO())
     options.task = readTextFile(taskFile, taskFile, LIMITS.taskBytes);
 
-  const { id, lines, error, ended } = await askDetached<Started>(packaged('dist/cli/detached.js'), order);
-  for (const line of lines) printError(line);
-  if (error !== undefined) throw new HatsError(error);
-  print(id ?? '');
-  printError(ended ?? `Watch it with \`hats log --follow ${id}\`, or end it with \`hats stop ${id}\`.`);
+  const { id, endReason } = await startDetached(request);
+  printError(endReason ?? `Watch it with \`hats log --follow ${id}\`, or end it with \`hats stop ${id}\`.`);
 }

@@ -1,4 +1,5 @@
-// The process of a run or a worker under --detach. It has no terminal: its journal is its log.
+// The background process of a run or a worker under --detach. It receives one request from detach.ts, and replies once
+// the work has started. It has no terminal, so it logs to files.
 
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,55 +10,62 @@ import { within } from '../base/time.js';
 import { stateFolder } from '../base/user-folders.js';
 import type { JournalRecord } from '../engine/records.js';
 import { findRun } from '../run/index.js';
-import type { Started } from './detach.js';
-import { interruption } from './signals.js';
-import { begin, type Order } from './start-run.js';
-import type { WorkerOrder } from './start-worker.js';
+import type { DetachRequest, StartupReport } from './detach.js';
+import { getLaunchOptions, type LaunchRequest, launchInThisProcess } from './launch-request.js';
+import { listenForInterruption } from './signals.js';
+import type { WorkerRequest } from './start-worker.js';
 
-/** Long enough for a check that cannot run to say so, while the user is still there. */
+/** The reply waits this long for the first step, so that the user still sees the error of a check that cannot run. */
 const BASELINE_WAIT_MS = 3000;
 
-async function start(order: Order): Promise<Started> {
-  const { id, events, done } = await begin(order, interruption());
-  const started: Started = { id, lines: [] };
-  const log = findRun(process.cwd(), id).folder.file('detached.log');
-  events.on('notice', (text) => appendFileSync(log, `${text}\n`));
+async function startDetachedRun(request: LaunchRequest): Promise<StartupReport> {
+  const { id, events, done } = await launchInThisProcess(request, listenForInterruption());
+  const report: StartupReport = { id, lines: [] };
+  const logFile = findRun(getLaunchOptions(request).cwd ?? process.cwd(), id).folder.file('detached.log');
+  events.on('notice', (text) => appendFileSync(logFile, `${text}\n`));
 
-  const atWork = new Promise<void>((resolve) => {
+  const firstStepStarted = new Promise<void>((resolve) => {
     events.on('record', (record: JournalRecord) => {
-      if (record.type === 'warning' || record.type === 'notice') started.lines.push(`${record.type}: ${record.text}`);
+      if (record.type === 'warning' || record.type === 'notice') report.lines.push(`${record.type}: ${record.text}`);
       if (record.type === 'baseline.finished' && record.baseline?.status === 'failed')
-        started.lines.push(
+        report.lines.push(
           'notice: The check fails already. It must pass in the end, unless --known-failures is given.',
         );
-      if (record.type === 'run.ended' && record.outcome === 'error') started.error = record.reason;
+      if (record.type === 'run.ended' && record.outcome === 'error') report.error = record.reason;
       if (record.type === 'step.started') resolve();
     });
   });
-  const ended = done.then(({ reason }) => {
-    started.ended = reason;
+  const runEnded = done.then(({ reason }) => {
+    report.endReason = reason;
   });
-  await within(BASELINE_WAIT_MS, Promise.race([atWork, ended]));
-  return started;
+  await within(BASELINE_WAIT_MS, Promise.race([firstStepStarted, runEnded]));
+  return report;
 }
 
-async function work(order: WorkerOrder): Promise<Started> {
-  const [log, lines] = [join(stateFolder(process.env), 'worker.log'), [] as string[]];
+async function startDetachedWorker(request: WorkerRequest): Promise<StartupReport> {
+  const logFile = join(stateFolder(process.env), 'worker.log');
+  const startupLines: string[] = [];
   let isStarting = true;
-  const write = (line: string) => (isStarting ? lines.push(line) : Spool.append(log, `${printable(line)}\n`));
-  const { done } = await (await import('./start-worker.js')).startWorker(order, write);
+  function write(line: string): void {
+    if (isStarting) startupLines.push(line);
+    else Spool.append(logFile, `${printable(line)}\n`);
+  }
+  const { startWorker } = await import('./start-worker.js');
+  const { done } = await startWorker(request, write);
   isStarting = false;
   done.catch((error) => {
     write(explain(error));
     process.exitCode = 1;
   });
-  return { id: String(process.pid), lines: [...lines, `Its log is ${log}. End it with \`kill ${process.pid}\`.`] };
+  const advice = `Its log is ${logFile}. End it with \`kill ${process.pid}\`.`;
+  return { id: String(process.pid), lines: [...startupLines, advice] };
 }
 
-process.once('message', async (order: Order | { worker: WorkerOrder }) => {
-  const answer = await ('worker' in order ? work(order.worker) : start(order)).catch(
-    (error): Started => ({ lines: [], error: explain(error) }),
-  );
-  // The run goes on even if whoever started it has gone.
-  process.send?.(answer, () => process.connected && process.disconnect());
+process.once('message', async (request: DetachRequest) => {
+  const starting = 'worker' in request ? startDetachedWorker(request.worker) : startDetachedRun(request);
+  const report = await starting.catch((error): StartupReport => ({ lines: [], error: explain(error) }));
+  // The callback swallows a failure to send, so the work continues even if the parent process has exited.
+  process.send?.(report, () => {
+    if (process.connected) process.disconnect();
+  });
 });

@@ -1,33 +1,33 @@
+// Runs a run in the terminal: its progress goes to stderr, and its result to stdout.
 import { withoutCiCommands } from '../base/escapes.js';
-import type { Run } from '../index.js';
-import { findRun } from '../run/index.js';
+import { findRun, type Run, type RunFlags } from '../run/index.js';
 import { summary } from '../ui/terminal/summary.js';
 import { watch } from '../ui/terminal/watch.js';
+import { getLaunchOptions, type LaunchRequest, launchInThisProcess } from './launch-request.js';
 import { print, printError, printJson } from './output.js';
-import type { RunFlags } from './run-flags.js';
-import { interruption } from './signals.js';
-import { isImplied } from './which-run.js';
+import { listenForInterruption } from './signals.js';
+import { isDefaultRun } from './which-run.js';
 
 const isInCi = process.env.GITHUB_ACTIONS !== undefined || process.env.TF_BUILD !== undefined;
 
-type Start = (signal: AbortSignal) => Promise<Run>;
-
 /** Starts a run, shows it until it ends, and sets the exit code. */
-export async function runInForeground(start: Start, flags: RunFlags): Promise<void> {
-  const dashboard = flags.web ? await (await import('../ui/web/server.js')).serveDashboard(process.cwd()) : undefined;
+export async function runInForeground(request: LaunchRequest, flags: RunFlags): Promise<void> {
+  const cwd = getLaunchOptions(request).cwd ?? process.cwd();
+  const dashboard = flags.web ? await (await import('../ui/web/server.js')).serveDashboard(cwd) : undefined;
   try {
-    const run = await start(interruption());
-    // Where a program reads stdout, nothing else goes there.
-    if (dashboard) (flags.json || flags.format ? printError : print)(dashboard.url(run.id));
-    await show(run, flags);
+    const run = await launchInThisProcess(request, listenForInterruption());
+    // With --json or --format, a program reads stdout, so the URL must not go there.
+    const printUrl = flags.json || flags.format ? printError : print;
+    if (dashboard) printUrl(dashboard.url(run.id));
+    await showRun(run, cwd, flags);
   } finally {
     await dashboard?.close();
   }
 }
 
-async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
+async function showRun(run: Run, cwd: string, { json, quiet }: RunFlags): Promise<void> {
   if (json) run.events.on('record', (record) => printJson(record));
-  const client = findRun(process.cwd(), run.id);
+  const client = findRun(cwd, run.id);
   const stopWatching = watch(run, {
     stream: process.stderr,
     input: process.stdin,
@@ -38,10 +38,11 @@ async function show(run: Run, { json, quiet }: RunFlags): Promise<void> {
   const ended = await run.done;
   stopWatching();
   if (!json && ended.result) {
+    // An agent's text must not be read as CI commands, but the `github` format consists of them.
     print(isInCi && ended.format !== 'github' ? withoutCiCommands(ended.result) : ended.result);
     printError('');
   }
-  printError(summary(ended, { columns: process.stderr.columns, implied: isImplied(client) }));
+  printError(summary(ended, { columns: process.stderr.columns, implied: isDefaultRun(client) }));
   if (ended.failedOn) printError(`\n${ended.failedOn} So --fail-on makes the exit code ${ended.exitCode}.`);
   process.exitCode = ended.exitCode;
 }

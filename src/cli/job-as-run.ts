@@ -1,47 +1,44 @@
-// A command that takes a run takes a job's id too.
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+// Resolves a job's id to its run, because every command that takes a run also takes a job.
 import type { Command } from 'commander';
 import { HatsError } from '../base/errors.js';
 import { attach } from '../queue/attach.js';
 import { checkRoomFor } from '../queue/job.js';
 import { openJobStore } from '../queue/open.js';
 import { JobQueue } from '../queue/queue.js';
+import { findRun, type RunClient } from '../run/index.js';
 import { printWarning } from './output.js';
 
-const SHOW_FILES = ['report', 'diff', 'status'];
-const CHANGE_THE_RUN = ['resume', 'rewind', 'revise'];
-const NAME_FILES = ['config', 'hats', 'promptFile'];
+const COMMANDS_THAT_SHOW_FILES = ['report', 'diff', 'status'];
+const COMMANDS_THAT_CHANGE_THE_RUN = ['resume', 'rewind', 'revise'];
 
-/** Points the command at the job's run, if there is such a job. Returns what to do after the command. */
-export async function attachJob(command: Command, id: number): Promise<() => Promise<void>> {
+/**
+ * Calls `action` with the job's run, or with undefined if there is no such job. For a job on a shared queue, the run is
+ * a local copy, which is kept in sync until the action ends.
+ */
+export async function withJobRun(
+  command: Command,
+  id: number,
+  action: (run: RunClient | undefined) => Promise<void>,
+): Promise<void> {
+  const commandName = command.name();
   const store = await openJobStore(command.opts().queue);
-  const close = () => store.close();
   try {
     const job = await store.get(id);
-    if (!job) return close;
-    if (store.savedRuns && CHANGE_THE_RUN.includes(command.name()))
+    if (!job) return await action(undefined);
+    const isSharedQueue = store.savedRuns !== undefined;
+    if (isSharedQueue && COMMANDS_THAT_CHANGE_THE_RUN.includes(commandName))
       throw new HatsError(
         `Job ${id} belongs to the workers of ${store.name}. Use \`hats queue retry ${id}\`, or add a job with --after ${id}.`,
       );
-    checkRoomFor(command.name(), job);
-    const { folder, detach } = await attach(
-      new JobQueue(store),
-      job,
-      SHOW_FILES.includes(command.name()),
-      printWarning,
-    );
-    for (const name of NAME_FILES) {
-      const typed: unknown = command.getOptionValue(name);
-      if (typeof typed === 'string' && existsSync(typed)) command.setOptionValue(name, resolve(typed));
+    checkRoomFor(commandName, job);
+    const needsFiles = COMMANDS_THAT_SHOW_FILES.includes(commandName);
+    const { folder, detach } = await attach(new JobQueue(store), job, needsFiles, printWarning);
+    try {
+      await action(findRun(folder.home, folder.id));
+    } finally {
+      await detach();
     }
-    process.chdir(folder.home);
-    command.setOptionValue('run', folder.id);
-    if (command.registeredArguments[0]?.name() === 'id' && command.args[0] === String(id))
-      command.args[0] = command.processedArgs[0] = folder.id;
-    return () => detach().finally(close);
-  } catch (error) {
-    await close();
-    throw error;
+  } finally {
+    await store.close();
   }
 }

@@ -1,9 +1,11 @@
+// All text that the command prints goes through these functions, which escape control characters in it.
 import { printable, safeJson, withoutCiCommands } from '../base/escapes.js';
 
 export function print(text: string): void {
   process.stdout.write(`${printable(text)}\n`);
 }
 
+/** Also defuses lines that a CI service would read as commands. */
 export function printError(text: string): void {
   process.stderr.write(`${withoutCiCommands(printable(text))}\n`);
 }

@@ -1,20 +1,26 @@
 import { fstatSync } from 'node:fs';
 import { signalNumber } from '../run/index.js';
 
-/** As under `nohup`, which Node undoes as it starts. `/dev/null` is a device that is no terminal. */
-function outlivesTerminal(): boolean {
+/**
+ * Whether stderr goes to a file or to a device such as /dev/null, as it does under `nohup`. Node resets the ignored
+ * SIGHUP that `nohup` sets up, so hats has to ignore the signal itself.
+ */
+function isStderrRedirected(): boolean {
   const stderr = fstatSync(2);
   return stderr.isFile() || (stderr.isCharacterDevice() && !process.stderr.isTTY);
 }
 
-/** The first signal ends the run in good order. A second Ctrl-C leaves at once, and the watchdog ends the agents. */
-export function interruption(): AbortSignal {
+/**
+ * Returns a signal that aborts when the process is asked to end, so that it can shut down cleanly. A second Ctrl-C exits
+ * at once, and the watchdog process then ends the agents.
+ */
+export function listenForInterruption(): AbortSignal {
   const controller = new AbortController();
-  const ignored = outlivesTerminal() ? 'SIGHUP' : undefined;
+  const ignoredSignal = isStderrRedirected() ? 'SIGHUP' : undefined;
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(name, () => {
       if (controller.signal.aborted && name === 'SIGINT') process.exit(128 + (signalNumber(name) ?? 0));
-      if (name !== ignored) controller.abort(name);
+      if (name !== ignoredSignal) controller.abort(name);
     });
   }
   return controller.signal;

@@ -2,12 +2,13 @@ import { HatsError, messageOf } from '../base/errors.js';
 import { openJobStore } from '../queue/open.js';
 import { Worker, type WorkerOptions } from '../queue/worker/worker.js';
 import { clock } from '../ui/terminal/figures.js';
-import { interruption } from './signals.js';
+import { listenForInterruption } from './signals.js';
 
-export type WorkerOrder = WorkerOptions & { queue?: string };
+/** The worker's options and its queue's URL. It is plain data, so that it can be sent to a detached process. */
+export type WorkerRequest = WorkerOptions & { queue?: string };
 
-/** Resolves once the worker is at work. Whether it fails now or later, nothing is left to keep the process alive. */
-export async function startWorker({ queue, ...options }: WorkerOrder, write: (line: string) => void) {
+/** Resolves once the worker has started. However it ends, its connections are closed so that the process can exit. */
+export async function startWorker({ queue, ...options }: WorkerRequest, write: (line: string) => void) {
   const store = await openJobStore(queue);
   let worker: Worker | undefined;
   const close = () => Promise.all([worker?.close(), store.close()]);
@@ -19,7 +20,7 @@ export async function startWorker({ queue, ...options }: WorkerOrder, write: (li
     worker = new Worker(store, options, (text) => write(`${clock(Date.now())} ${text}`));
     for (const warning of await worker.warnings()) write(`warning: ${warning}`);
     write(`Working on the queue at ${store.name}.`);
-    return { done: worker.work(interruption()).catch(fail).finally(close) };
+    return { done: worker.work(listenForInterruption()).catch(fail).finally(close) };
   } catch (error) {
     await close();
     return fail(error);

@@ -1,34 +1,52 @@
-import { type Command, Option } from 'commander';
+// Decides which run a command acts on.
+import type { Command } from 'commander';
 import { HatsError } from '../base/errors.js';
-import type { RunClient } from '../run/index.js';
-import { findRun, listRuns } from '../run/index.js';
+import { findRun, listRuns, type RunClient } from '../run/index.js';
 
-export interface RunChoice {
-  run?: string;
+export const LIVE_OR_LATEST = 'the live run, or the latest';
+
+/** A run's id starts with eight digits, so a shorter number may be a job's id. */
+const JOB_ID = /^[1-9]\d{0,6}$/;
+
+export function addRunIdFlag(command: Command, defaultRun = 'the latest run'): Command {
+  return command
+    .option('--run <id>', `the id of a run or a job (default: ${defaultRun})`)
+    .option('--queue <url>', 'the queue in which to look up a job’s id');
 }
 
-export const LIVE_OR_LATEST = 'the live one, or the latest';
-
-export const runOption = (byDefault = 'the latest') =>
-  new Option('--run <id>', `which run, or job (default: ${byDefault})`);
-
-/** For a command with no other operand, where the id may stand alone. */
-export function addRunChoice(command: Command, byDefault?: string): Command {
-  return command.argument('[id]', 'the same as --run').addOption(runOption(byDefault));
+/** Also accepts the id without its flag. This is for a command that has no other operand. */
+export function addRunIdOperand(command: Command, defaultRun?: string): Command {
+  return addRunIdFlag(command.argument('[id]', 'the same as --run'), defaultRun);
 }
 
-export function chosenId(id: string | undefined, { run }: RunChoice): string | undefined {
-  if (id !== undefined && run !== undefined && id !== run) throw new HatsError('Name one run, not two.');
-  return id ?? run;
+interface RunChoice {
+  /** The id, if it was given as an operand. */
+  id?: string;
+  /** Looks up a run of the working directory. By default, no id means the latest run. */
+  findLocalRun?(cwd: string, id: string | undefined): RunClient;
 }
 
-export const chosenRun = (id: string | undefined, flags: RunChoice) => findRun(process.cwd(), chosenId(id, flags));
+/** Calls `action` with the run that the user chose. `isJobId` tells whether the user named it by its job. */
+export async function withChosenRun(
+  command: Command,
+  { id: operand, findLocalRun = findRun }: RunChoice,
+  action: (run: RunClient, isJobId: boolean) => Promise<void> | void,
+): Promise<void> {
+  const flag: string | undefined = command.opts().run;
+  if (operand !== undefined && flag !== undefined && operand !== flag) throw new HatsError('Name one run, not two.');
+  const id = operand ?? flag;
+  const actOn = async (jobRun?: RunClient) => action(jobRun ?? findLocalRun(process.cwd(), id), jobRun !== undefined);
+  if (id === undefined || !JOB_ID.test(id)) return actOn();
+  const { withJobRun } = await import('./job-as-run.js');
+  return withJobRun(command, Number(id), actOn);
+}
 
-/** Whether every command would mean this run, if it were given no id. */
-export function isImplied({ folder, id }: RunClient): boolean {
+/** Whether every command would choose this run if it were given no id. Advice can then leave the id out. */
+export function isDefaultRun({ folder, id }: RunClient): boolean {
   try {
     const runs = listRuns(folder.home);
-    return runs.pop()?.id === id && !runs.some((run) => run.isLive());
+    const latest = runs.pop();
+    return latest?.id === id && !runs.some((run) => run.isLive());
   } catch {
     // A run that ended on a failing disk must still get its summary.
     return false;

@@ -1,115 +1,152 @@
+// Overrides are the options of a run that take precedence over its preset. A run stores them, so that they also apply
+// after a resume, even if the preset is replaced then.
 import { HatsError } from '../base/errors.js';
-import { defined } from '../base/json.js';
 import { nearMiss } from '../base/near-miss.js';
 import { backendId, inherit, withOwnOptions } from './agents.js';
 import { BACKEND_CHOICES, isBackendName, takesCommand } from './parse/resolve.js';
-import { FORMATS, type Format, SEVERITIES, type Severity } from './result-format.js';
-import type { BackendSettings, Hat, Limits, Preset } from './types.js';
+import type { Format, Severity } from './result-format.js';
+import type { BackendSettings, Hat, Limits, LoopSettings, Preset } from './types.js';
 
-/** What the command line can change about a preset. A run keeps them, and applies them to a preset swapped in. */
 export interface Overrides extends Partial<Limits> {
+  /** The agent CLI, in place of `cli.backend`. */
   backend?: string;
+  /** The model, in place of `cli.model`. */
   model?: string;
   /** A program and its arguments, as a custom backend that reads the prompt on stdin. */
   command?: string[];
+  /** The project's check, which must pass before the run can finish. */
   verify?: string;
+  /** Values for `{{ args.NAME }}`. */
   args?: Record<string, string>;
+  /** The most parts that a large change is split into for review. */
   maxParts?: number;
+  /** Turns the sandbox on or off. */
   sandbox?: boolean;
+  /** Whether to run the check before the first step, and compare later checks with that result. */
   baseline?: boolean;
   /** Accepts a failing check whose failures the baseline had too. It implies the baseline. */
   knownFailures?: boolean;
-  /** Commits verified work, as the user. Only a new run takes it. */
+  /** Commits verified work with the user's git identity. Only a new run takes this option. */
   commit?: boolean;
-  /** The form of the result. */
+  /** The format of the result. */
   format?: Format;
-  /** A complete run exits with 3 if it found anything this bad. */
+  /** A complete run exits with 3 if a finding has this severity or a higher one. */
   failOn?: Severity;
 }
 
-function limitsIn({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxTotalTokens, maxParts }: Overrides) {
-  return defined({ maxIterations, maxRuntimeSeconds, maxCostUsd, maxTotalTokens, maxParts });
+/**
+ * What each override changes. `loop` replaces the loop setting of the same name, and `preset` is applied by code in
+ * `applyOverrides`. `run` leaves the preset alone: the run reads that override from its state.
+ */
+export const OVERRIDE_TARGETS: {
+  [Name in keyof Required<Overrides>]: Name extends keyof LoopSettings ? 'loop' : 'preset' | 'run';
+} = {
+  maxIterations: 'loop',
+  maxRuntimeSeconds: 'loop',
+  maxCostUsd: 'loop',
+  maxTotalTokens: 'loop',
+  maxParts: 'loop',
+  verify: 'loop',
+  baseline: 'loop',
+  backend: 'preset',
+  model: 'preset',
+  command: 'preset',
+  args: 'preset',
+  sandbox: 'preset',
+  knownFailures: 'run',
+  commit: 'run',
+  format: 'run',
+  failOn: 'run',
+};
+
+function pickLoopSettings(overrides: Overrides): Partial<LoopSettings> {
+  const entries = Object.entries(overrides).filter(
+    ([name, value]) => value !== undefined && OVERRIDE_TARGETS[name as keyof Overrides] === 'loop',
+  );
+  return Object.fromEntries(entries);
 }
 
-/** Picks the overrides out of wider options, and refuses a limit that is not one. */
-export function overridesIn(options: Overrides): Overrides {
-  const { backend, model, command, verify, args, sandbox } = options;
-  const limits = limitsIn(options);
-  const output = { format: oneOf(FORMATS, options, 'format'), failOn: oneOf(SEVERITIES, options, 'failOn') };
-  const [bad] = Object.entries(limits).find(([, value]) => !(Number.isFinite(value) && value > 0)) ?? [];
-  if (bad) throw new HatsError(`${bad} must be a number above 0.`);
-  const { baseline, knownFailures } = options;
-  if (knownFailures && baseline === false)
+/** Returns the overrides, or throws if one is out of range or contradicts another. */
+export function checkOverrides(overrides: Overrides): Overrides {
+  for (const [name, value] of Object.entries(pickLoopSettings(overrides))) {
+    if (typeof value === 'number' && !(Number.isFinite(value) && value > 0))
+      throw new HatsError(`${name} must be a number above 0.`);
+  }
+  if (overrides.knownFailures && overrides.baseline === false)
     throw new HatsError('--known-failures needs the baseline, which --no-baseline turns off. Give one of them.');
-  if (verify?.trim() === '')
+  if (overrides.verify?.trim() === '')
     throw new HatsError('The verify command is empty, so it would check nothing. Give a command.');
-  return {
-    ...limits,
-    ...defined({ backend, model, command, verify, args, sandbox, baseline, knownFailures, ...output }),
-  };
+  return overrides;
 }
 
-function oneOf<Name extends 'format' | 'failOn'>(choices: readonly string[], options: Overrides, name: Name) {
-  const value = options[name];
-  if (value === undefined || choices.includes(value)) return value;
-  throw new HatsError(`${name} must be one of ${choices.join(', ')}, not "${value}".`);
+// TEMPORARY re-export
+export { checkOverrides as overridesIn };
+
+/** Adds the overrides of a resume to the stored ones. A stored override that the new ones contradict is dropped. */
+export function mergeOverrides(stored: Overrides, added: Overrides): Overrides {
+  const kept = { ...stored };
+  if (added.backend !== undefined || added.command !== undefined) {
+    // A model and a command belong to the agent that they were given with.
+    delete kept.backend;
+    delete kept.command;
+    delete kept.model;
+  }
+  if (added.baseline === false) delete kept.knownFailures;
+  if (added.knownFailures) delete kept.baseline;
+  return { ...kept, ...added, args: { ...stored.args, ...added.args } };
 }
 
-/** A model and a command belong to the agent that they were given with. */
-export function mergeOverrides(old: Overrides, added: Overrides): Overrides {
-  const { backend, command, model, ...rest } = old;
-  const newAgent = added.backend !== undefined || added.command !== undefined;
-  return {
-    ...(newAgent ? rest : old),
-    ...(added.baseline === false && { knownFailures: undefined }),
-    ...(added.knownFailures && { baseline: undefined }),
-    ...added,
-    args: { ...old.args, ...added.args },
-  };
+/** Applies only the overrides that replace a setting of the loop, such as a limit. */
+export function applyLoopOverrides(preset: Preset, overrides: Overrides): Preset {
+  return { ...preset, loop: { ...preset.loop, ...pickLoopSettings(overrides) } };
 }
 
 export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
-  const { verify, baseline, model } = overrides;
+  const oldBackends = preset.cli.backends;
   const backends = chooseBackends(preset, overrides);
+  const hats = backends === oldBackends ? preset.hats : preset.hats.map((hat) => adaptHat(hat, oldBackends, backends));
   return {
-    ...preset,
-    loop: { ...preset.loop, ...limitsIn(overrides), ...defined({ verify, baseline }) },
-    cli: { ...preset.cli, backends: withOwnOptions(backends, { model, args: [] }) },
-    hats:
-      backends === preset.cli.backends
-        ? preset.hats
-        : preset.hats.map((hat) => moved(hat, preset.cli.backends, backends)),
+    ...applyLoopOverrides(preset, overrides),
+    cli: { ...preset.cli, backends: withOwnOptions(backends, { model: overrides.model, args: [] }) },
+    hats,
     ...switchSandbox(preset, overrides.sandbox),
-    args: withValues(preset, new Map(Object.entries(overrides.args ?? {}))),
+    args: setArgValues(preset, new Map(Object.entries(overrides.args ?? {}))),
   };
 }
 
-function switchSandbox({ sandbox, sandboxOff }: Preset, on?: boolean): Pick<Preset, 'sandbox' | 'sandboxOff'> {
-  if (on === undefined) return {};
-  const lists = sandbox ?? sandboxOff;
-  return on ? { sandbox: lists ?? {}, sandboxOff: undefined } : { sandbox: undefined, sandboxOff: lists };
+/** A sandbox that is turned off keeps its settings in `sandboxOff`, so that a resume can turn it on again. */
+function switchSandbox({ sandbox, sandboxOff }: Preset, isOn?: boolean): Pick<Preset, 'sandbox' | 'sandboxOff'> {
+  if (isOn === undefined) return {};
+  const settings = sandbox ?? sandboxOff;
+  return isOn ? { sandbox: settings ?? {}, sandboxOff: undefined } : { sandbox: undefined, sandboxOff: settings };
 }
 
-/** A hat, once the backends of `cli` have been replaced. What was written for one CLI stays with that CLI. */
-function moved(hat: Hat, before: BackendSettings[], after: BackendSettings[]): Hat {
-  const gone = before.filter(({ name }) => name !== after[0]?.name);
-  if (hat.backends) return { ...hat, backends: hat.backends.map((backend) => inherit(backend, gone)) };
-  const [was, is] = [before, after].map(([first]) => first && backendId(first));
-  return was === 'auto' || was === is ? hat : { ...hat, model: undefined, args: [] };
+/** Adapts a hat to new backends under `cli`. A model or arguments written for one agent CLI never reach another. */
+function adaptHat(hat: Hat, oldBackends: BackendSettings[], newBackends: BackendSettings[]): Hat {
+  if (hat.backends) {
+    const removedBackends = oldBackends.filter(({ name }) => name !== newBackends[0]?.name);
+    return { ...hat, backends: hat.backends.map((backend) => inherit(backend, removedBackends)) };
+  }
+  const oldId = oldBackends[0] && backendId(oldBackends[0]);
+  const newId = newBackends[0] && backendId(newBackends[0]);
+  if (oldId === 'auto' || oldId === newId) return hat;
+  return { ...hat, model: undefined, args: [] };
 }
 
-export function backendNamed(typed: string): BackendSettings['name'] {
-  const name = typed.toLowerCase();
+/** Parses the name of a backend, in any letter case. Throws if there is no such backend. */
+export function backendNamed(text: string): BackendSettings['name'] {
+  const name = text.toLowerCase();
   if (isBackendName(name)) return name;
-  const near = nearMiss(typed, BACKEND_CHOICES);
-  const fix = near
-    ? `Did you mean "${near}"?`
+  const suggestion = nearMiss(text, BACKEND_CHOICES);
+  const fix = suggestion
+    ? `Did you mean "${suggestion}"?`
     : `Use one of ${BACKEND_CHOICES.join(', ')}, or put a command after "--".`;
-  throw new HatsError(`"${typed}" is not a backend. ${fix}`);
+  throw new HatsError(`"${text}" is not a backend. ${fix}`);
 }
 
-function chooseBackends({ cli }: Preset, { backend, command: [command, ...args] = [] }: Overrides): BackendSettings[] {
-  const name = backend === undefined ? undefined : backendNamed(backend);
+function chooseBackends({ cli }: Preset, overrides: Overrides): BackendSettings[] {
+  const name = overrides.backend === undefined ? undefined : backendNamed(overrides.backend);
+  const [command, ...args] = overrides.command ?? [];
   // Replacing the CLI must not widen what a step may do.
   const permissions = cli.backends[0]?.permissions;
   if (command !== undefined) {
@@ -118,19 +155,19 @@ function chooseBackends({ cli }: Preset, { backend, command: [command, ...args] 
     return [{ name: name ?? 'custom', command, args, promptMode: 'stdin', permissions }];
   }
   if (!name) return cli.backends;
-  const known =
-    cli.backends.find((other) => other.name === name) ?? cli.backends.find((other) => other.name === 'auto');
-  if (takesCommand(name) && !known?.command)
+  const presetSettings =
+    cli.backends.find((backend) => backend.name === name) ?? cli.backends.find((backend) => backend.name === 'auto');
+  if (takesCommand(name) && !presetSettings?.command)
     throw new HatsError(`--backend ${name} needs a command. Put it after "--".`);
-  return [{ args: [], permissions, ...known, name }];
+  return [{ args: [], permissions, ...presetSettings, name }];
 }
 
-function withValues({ args, file }: Preset, values: Map<string, string>): Preset['args'] {
+function setArgValues({ args, file }: Preset, values: Map<string, string>): Preset['args'] {
   const names = args.map(({ name }) => name);
-  const unknown = [...values.keys()].find((name) => !names.includes(name));
-  if (unknown !== undefined) {
+  const unknownName = [...values.keys()].find((name) => !names.includes(name));
+  if (unknownName !== undefined) {
     const fix = names.length > 0 ? `It has: ${names.join(', ')}.` : 'Declare it under "args".';
-    throw new HatsError(`${file} has no arg "${unknown}". ${fix}`);
+    throw new HatsError(`${file} has no arg "${unknownName}". ${fix}`);
   }
   return args.map(({ name, value }) => ({ name, value: values.get(name) ?? value }));
 }

@@ -7,6 +7,15 @@ export type { LocalRun, ObservedRun, Run, RunEvents } from './client/handle.js';
 export { diffSince, withWorkspace } from './client/inspect.js';
 export { latestFiles } from './client/latest-files.js';
 export { type Request, runFor, send } from './client/requests.js';
+export {
+  checkOptionTypes,
+  FUNCTION_KIND,
+  type LibraryOption,
+  listIgnoredOptions,
+  OPTIONS_OF_RESUME,
+  OPTIONS_OF_RUN,
+  PRESET_AND_CWD,
+} from './lifecycle/check-options.js';
 export { orphanedPlaces, removeRun, retireWorktree } from './lifecycle/clean.js';
 export { withInheritedWork } from './lifecycle/inherited-work.js';
 export type { Hooks } from './lifecycle/launch.js';
@@ -16,7 +25,18 @@ export { type ResumeOptions, resumeRun, withWebhook } from './lifecycle/resume.j
 export { planRevision } from './lifecycle/revise.js';
 export { rewind } from './lifecycle/rewind.js';
 export { type RunOptions, type Settled, startRun } from './lifecycle/start.js';
-export { findTask, NoTask, type TaskOptions } from './lifecycle/task.js';
+export { findTask, NoTask } from './lifecycle/task.js';
+export {
+  listRunOptions,
+  type OptionNames,
+  type OptionUse,
+  pickRunSettings,
+  RUN_OPTIONS,
+  type RunFlags,
+  type RunSettings,
+  type TaskOptions,
+  TRAILING_WORDS,
+} from './options.js';
 export type { Activity } from './store/activity.js';
 export { makeRunsFolder, newRunId, RUNS, RunFolder } from './store/folder.js';
 export { keepOwnFiles } from './store/own-files.js';

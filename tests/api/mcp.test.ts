@@ -3,7 +3,7 @@ import { createInterface } from 'node:readline';
 import { expect, it, onTestFinished } from 'vitest';
 import { named } from '../support/identity.js';
 import { doing, HATS, holdUntil, project, until } from '../support/project.js';
-import { COORDINATOR } from '../support/words.js';
+import { COORDINATOR, PROMISE } from '../support/words.js';
 
 async function connect(app, env = {}) {
   const server = spawn(process.execPath, [HATS, 'mcp'], { cwd: app.dir, env: { ...app.env, ...env } });
@@ -49,6 +49,23 @@ it('has each tool do what its command does, and takes no text for a flag', async
   await call('memory_add', { text: '-Posts rot.' });
   expect(await call('memory_search', { query: 'posts' })).toContain('-Posts rot.');
   expect(await call('start_run', { command: 'rm' })).toMatch(/^ERROR/);
+});
+
+it('passes the agent, the limits and known failures on to the run', async () => {
+  const app = project({ replies: { [COORDINATOR]: [PROMISE] } });
+  const call = await connect(app);
+  const limits = { max_runtime: '1h', max_tokens: 500, max_parts: 2 };
+  await call('start_run', { ...limits, model: 'small', verify: 'true', known_failures: true });
+  await until(() => app.records().some(({ type }) => type === 'run.ended'));
+  expect(app.records()[0].overrides).toEqual({
+    maxRuntimeSeconds: 3600,
+    maxTotalTokens: 500,
+    maxParts: 2,
+    model: 'small',
+    verify: 'true',
+    knownFailures: true,
+  });
+  expect(await call('start_run', { backend: 'claud' })).toMatch(/^ERROR .*Did you mean "claude"/);
 });
 
 it('starts no run from inside a step', async () => {

@@ -1,30 +1,26 @@
+// Converts between a scenario's `flags` and a run's overrides. A scenario can set the flags of `hats run` that affect the
+// path of a run, and writes them in snake case.
 import { defined } from '../../base/json.js';
-import type { Overrides } from '../../preset/overrides.js';
+import { toSnakeCase } from '../../base/option-spec.js';
+import { applyLoopOverrides, type Overrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
+import { listRunOptions, type OptionNames, RUN_OPTIONS } from '../../run/index.js';
 import type { Flags } from './scenario.js';
 
-/** The flags that bear on a run's path, and the option that each stands for. */
-const OPTIONS = {
-  max_iterations: 'maxIterations',
-  max_runtime: 'maxRuntimeSeconds',
-  max_cost: 'maxCostUsd',
-  max_tokens: 'maxTotalTokens',
-  verify: 'verify',
-  baseline: 'baseline',
-  known_failures: 'knownFailures',
-  commit: 'commit',
-} as const satisfies Record<keyof Flags, keyof Overrides>;
-const NAMES = Object.keys(OPTIONS) as (keyof Flags)[];
+const OPTION_NAMES = listRunOptions('scenario').map(({ name }) => name as OptionNames<'scenario'>);
 
-export const overridesOf = (flags: Flags = {}): Overrides =>
-  defined(Object.fromEntries(NAMES.map((name) => [OPTIONS[name], flags[name]])));
+const getScenarioKey = (name: OptionNames<'scenario'>): keyof Flags => toSnakeCase(RUN_OPTIONS[name].flag);
 
-export function withFlags(preset: Preset, flags?: Flags): Preset {
-  const { knownFailures, commit, ...settings } = overridesOf(flags);
-  return { ...preset, loop: { ...preset.loop, ...settings } };
+export function overridesOf(flags: Flags = {}): Overrides {
+  return defined(Object.fromEntries(OPTION_NAMES.map((name) => [name, flags[getScenarioKey(name)]])));
 }
 
+export function withFlags(preset: Preset, flags?: Flags): Preset {
+  return applyLoopOverrides(preset, overridesOf(flags));
+}
+
+/** Returns undefined if a scenario can set none of the overrides. */
 export function flagsOf(overrides: Overrides = {}): Flags | undefined {
-  const flags = defined(Object.fromEntries(NAMES.map((name) => [name, overrides[OPTIONS[name]]])));
+  const flags = defined(Object.fromEntries(OPTION_NAMES.map((name) => [getScenarioKey(name), overrides[name]])));
   return Object.keys(flags).length > 0 ? flags : undefined;
 }

@@ -8,8 +8,8 @@ import { print, printError, printWarning } from '../output.js';
 export function define(command: Command): void {
   command
     .argument('<source>', 'a folder, a git URL with an optional #ref, an npm package, or its tarball')
-    .option('--as <name>', 'what to call it (default: the source’s own name)')
-    .option('--global', 'for all of your projects')
+    .option('--as <name>', 'the collection’s name (default: the name of the source)')
+    .option('--global', 'install the collection for all of your projects')
     .action(async (source: string, flags: { as?: string; global?: boolean }) => {
       const { folder, formerSource, replaced, presets, warnings } = await addCollection(source, {
         ...flags,
@@ -19,11 +19,11 @@ export function define(command: Command): void {
       if (formerSource) printWarning(`${folder} came from ${formerSource}, and that copy has been replaced.`);
       const sections = presets.map(({ name, powers }) => {
         const lines = powers.map(
-          ([purpose, what]) => `  ${purpose}: ${visible(what).trim().replaceAll('\n', '\n    ')}`,
+          ([purpose, detail]) => `  ${purpose}: ${visible(detail).trim().replaceAll('\n', '\n    ')}`,
         );
         return [`hats run -c ${name}`, ...(lines.length > 0 ? lines : ['  It has no shell commands.'])].join('\n');
       });
-      const lead = `${replaced ? 'Updated' : 'Added'} ${count(presets.length, 'preset')} in ${folder}.`;
-      print(paragraphs(`${lead} Nothing of it has run. Read what a run would start:`, ...sections));
+      const headline = `${replaced ? 'Updated' : 'Added'} ${count(presets.length, 'preset')} in ${folder}.`;
+      print(paragraphs(`${headline} Nothing of it has run. Read what a run would start:`, ...sections));
     });
 }

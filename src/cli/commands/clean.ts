@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
+import { COUNT_FROM_ZERO } from '../../base/value-kinds.js';
 import { findUnfinishedJobs } from '../../queue/unfinished-jobs.js';
 import type { RunClient } from '../../run/index.js';
 import {
@@ -14,41 +15,57 @@ import {
   removePlace,
   removeRun,
 } from '../../run/index.js';
-import { numberAbove } from '../options.js';
+import { createFlag } from '../flags.js';
 import { print, printWarning } from '../output.js';
 
-interface Flags {
+/** The unfinished jobs, by the ids of their runs. */
+type JobIdsByRun = Map<string, number>;
+
+interface CleanFlags {
   keep: number;
   all?: boolean;
   dryRun?: boolean;
 }
 
 export function define(command: Command): void {
+  const keepHelp = 'how many of the latest runs to keep';
   command
-    .argument('[ids...]', 'remove these runs, and no others')
-    .option('--keep <count>', 'how many of the latest runs to keep', numberAbove(-1, 'whole number'), 1)
-    .addOption(new Option('--all', 'keep none').conflicts('keep'))
+    .argument('[ids...]', 'remove only these runs')
+    .addOption(createFlag({ flag: 'keep', placeholder: 'count', kind: COUNT_FROM_ZERO, help: keepHelp }).default(1))
+    .addOption(new Option('--all', 'remove the latest run too').conflicts('keep'))
     .option('--dry-run', 'show what would be removed')
     .addHelpText('after', '\nLive runs are always kept, and so are the branches of --worktree runs.')
-    .action(async (ids: string[], { keep, all, dryRun }: Flags) => {
-      if (ids.length > 0 && (all || command.getOptionValueSource('keep') === 'cli'))
+    .action(async (ids: string[], flags: CleanFlags) => {
+      if (ids.length > 0 && (flags.all || command.getOptionValueSource('keep') === 'cli'))
         throw new HatsError('Name the runs to remove, or give --keep or --all, not both.');
-      const runs = listRuns(process.cwd());
-      const jobs = await findUnfinishedJobs();
-      const old = runs
-        .slice(0, Math.max(0, runs.length - (all ? 0 : keep)))
-        .filter((run) => !run.isLive() && !jobs.has(run.id));
-      const named = new Set(ids.map((id) => findRun(process.cwd(), id).id));
-      for (const id of named) refuseUnfinishedJob(id, jobs.get(id));
-      const chosen = named.size > 0 ? runs.filter(({ id }) => named.has(id)) : old;
-      if (ids.length === 0) await removeOrphans(runs, jobs, { keep, all, dryRun });
-      if (runs.length === 0) return print('There are no runs in this directory.');
-      let kept = runs.length - chosen.length;
-      for (const run of chosen) if (!(await remove(run.id, dryRun, () => removeRun(run, printWarning)))) kept++;
-      print(
-        `${count(kept, 'run')} kept.${kept > 0 && !all ? ' --all removes every run that is not live or queued.' : ''}`,
-      );
+      await clean(ids, flags);
     });
+}
+
+async function clean(ids: string[], flags: CleanFlags): Promise<void> {
+  const runs = listRuns(process.cwd());
+  const jobs = await findUnfinishedJobs();
+  const runsToRemove = ids.length > 0 ? selectNamedRuns(runs, jobs, ids) : selectOldRuns(runs, jobs, flags);
+  if (ids.length === 0) await removeOrphans(runs, jobs, flags);
+  if (runs.length === 0) return print('There are no runs in this directory.');
+
+  let keptCount = runs.length;
+  for (const run of runsToRemove) {
+    if (await removeAndReport(run.id, flags.dryRun, () => removeRun(run, printWarning))) keptCount--;
+  }
+  const hint = keptCount > 0 && !flags.all ? ' --all removes every run that is not live or queued.' : '';
+  print(`${count(keptCount, 'run')} kept.${hint}`);
+}
+
+function selectOldRuns(runs: RunClient[], jobs: JobIdsByRun, { keep, all }: CleanFlags): RunClient[] {
+  const oldCount = all ? runs.length : Math.max(0, runs.length - keep);
+  return runs.slice(0, oldCount).filter((run) => !run.isLive() && !jobs.has(run.id));
+}
+
+function selectNamedRuns(runs: RunClient[], jobs: JobIdsByRun, ids: string[]): RunClient[] {
+  const fullIds = new Set(ids.map((id) => findRun(process.cwd(), id).id));
+  for (const id of fullIds) refuseUnfinishedJob(id, jobs.get(id));
+  return runs.filter(({ id }) => fullIds.has(id));
 }
 
 function refuseUnfinishedJob(run: string, job: number | undefined): void {
@@ -58,19 +75,25 @@ function refuseUnfinishedJob(run: string, job: number | undefined): void {
     );
 }
 
-/** Removes something and says what happened. Returns false if it had to stay. */
-async function remove(name: string, dryRun: boolean | undefined, action: () => Promise<Removal>): Promise<boolean> {
+/** Returns false if the run or its worktrees had to be kept. */
+async function removeAndReport(
+  name: string,
+  dryRun: boolean | undefined,
+  action: () => Promise<Removal>,
+): Promise<boolean> {
   const removal: Removal = dryRun ? { saved: [] } : await action();
-  print(`${dryRun ? 'Would remove' : removal.kept ? 'Kept' : 'Removed'} ${name}`);
+  if (dryRun) print(`Would remove ${name}`);
+  else print(`${removal.kept ? 'Kept' : 'Removed'} ${name}`);
   for (const text of describeRemoval(removal)) print(`  ${text}`);
   return removal.kept === undefined;
 }
 
-async function removeOrphans(runs: RunClient[], jobs: Map<string, number>, { all, dryRun }: Flags): Promise<void> {
+/** Removes the folders of worktrees whose runs no longer exist. */
+async function removeOrphans(runs: RunClient[], jobs: JobIdsByRun, { all, dryRun }: CleanFlags): Promise<void> {
   for (const place of orphanedPlaces(runs).filter(({ root }) => !jobs.has(basename(root)))) {
     const name = `${place.root}, whose run is no longer in ${place.home ?? 'any project'}`;
     // The project may only have moved, and its run could then still be resumed.
     if (existsSync(place.own) && !all) print(`Kept ${name}. --all saves its work under a ref, and removes it.`);
-    else await remove(name, dryRun, () => removePlace(place));
+    else await removeAndReport(name, dryRun, () => removePlace(place));
   }
 }

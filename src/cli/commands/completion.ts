@@ -1,10 +1,10 @@
 import { Argument, type Command, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
-import { completionsOf } from '../completions.js';
-import type { Listed } from '../define-command.js';
+import type { CommandEntry } from '../command-entry.js';
+import { listCompletions } from '../completions.js';
 import { print } from '../output.js';
 
-/** Each asks hats for the words, so a saved script stays right after an upgrade. With none, it offers files. */
+/** Each script asks hats for the completions, so it stays correct after an upgrade. If there are none, it offers files. */
 const SCRIPTS: Record<string, string> = {
   bash: `_hats() {
   local IFS=$'\\n'
@@ -24,14 +24,14 @@ end
 complete -c hats -a '(__hats_words)'`,
 };
 
-export function define(command: Command, all: Listed[]): void {
+export function define(command: Command, allCommands: CommandEntry[]): void {
   const shells = Object.keys(SCRIPTS).join(', ');
   command
     .addArgument(new Argument('[shell]', shells))
-    .addOption(new Option('--words', 'print what may stand for the last of the words after --').hideHelp())
+    .addOption(new Option('--words', 'print the completions of the last word after --').hideHelp())
     .allowExcessArguments()
     .action(async (shell = '', { words }: { words?: boolean }) => {
-      if (words) for (const word of await completionsOf(command.args, all)) print(word);
+      if (words) for (const word of await listCompletions(command.args, allCommands)) print(word);
       else if (Object.hasOwn(SCRIPTS, shell) && command.args.length === 1) print(SCRIPTS[shell] ?? '');
       else throw new HatsError(`Name one shell: ${shells}. For example: eval "$(hats completion bash)"`);
     });

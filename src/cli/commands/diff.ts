@@ -1,21 +1,20 @@
 import type { Command } from 'commander';
-import { diffSince, findRun } from '../../run/index.js';
+import { diffSince } from '../../run/index.js';
 import { print, printError, printWarning } from '../output.js';
-import { type RunChoice, runOption } from '../which-run.js';
+import { addRunIdFlag, withChosenRun } from '../which-run.js';
 
 export function define(command: Command): void {
-  command
-    .argument('[checkpoint]', 'see `hats checkpoints` (default: the start of the run)')
-    .addOption(runOption())
+  addRunIdFlag(command)
+    .argument('[checkpoint]', 'a name from `hats checkpoints` (default: the start of the run)')
     .option('--stat', 'show only which files changed, and by how much')
-    .option('--now', 'go on past the run’s end, to the present files')
-    .action(
-      async (checkpoint: string | undefined, { run, stat, now }: RunChoice & { stat?: boolean; now?: boolean }) => {
-        const patch = await diffSince(findRun(process.cwd(), run), { checkpoint, stat, now, warn: printWarning });
+    .option('--now', 'compare with the current files, rather than with those at the end of the run')
+    .action((checkpoint: string | undefined, { stat, now }: { stat?: boolean; now?: boolean }) =>
+      withChosenRun(command, {}, async (run) => {
+        const patch = await diffSince(run, { checkpoint, stat, now, warn: printWarning });
         if (patch.length === 0) printError('Nothing has changed.');
-        // Into a file or a pipe it goes byte for byte, so that it can be applied.
         else if (process.stdout.isTTY) print(patch.toString().trimEnd());
+        // A file or a pipe gets the exact bytes, so that the patch can be applied.
         else process.stdout.write(patch);
-      },
+      }),
     );
 }

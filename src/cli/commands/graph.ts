@@ -4,8 +4,10 @@ import { drawMermaid } from '../../authoring/draw/mermaid.js';
 import { drawText } from '../../authoring/draw/text.js';
 import { type FlowGraph, flowGraph } from '../../authoring/flow-graph.js';
 import type { Preset } from '../../preset/types.js';
-import { addPresetOptions, type PresetFlags, presetFrom } from '../options.js';
+import { listRunOptions } from '../../run/index.js';
+import { addFlags } from '../flags.js';
 import { print } from '../output.js';
+import { loadChosenPreset, type PresetFlags } from '../preset-flags.js';
 
 const FORMATS = {
   text: drawText,
@@ -15,12 +17,15 @@ const FORMATS = {
 } satisfies Record<string, (graph: FlowGraph, preset: Preset) => string | Promise<string>>;
 
 export function define(command: Command): void {
-  addPresetOptions(command)
+  const presetOptions = listRunOptions('run').filter(({ name }) => name === 'config' || name === 'hats');
+  addFlags(command, presetOptions)
     .argument('[preset]', 'the same as -c')
-    .addOption(new Option('--format <format>', 'what to print').choices(Object.keys(FORMATS)).default('text'))
-    .action(async (named: string | undefined, flags: PresetFlags & { format: keyof typeof FORMATS }) => {
-      if (named !== undefined && flags.config !== undefined) command.error('error: Name one preset, not two.');
-      const preset = presetFrom({ config: named, ...flags });
+    .addOption(
+      new Option('--format <format>', 'the format of the drawing').choices(Object.keys(FORMATS)).default('text'),
+    )
+    .action(async (operand: string | undefined, flags: PresetFlags & { format: keyof typeof FORMATS }) => {
+      if (operand !== undefined && flags.config !== undefined) command.error('error: Name one preset, not two.');
+      const preset = loadChosenPreset({ config: operand, ...flags });
       print(await FORMATS[flags.format](flowGraph(preset), preset));
     });
 }

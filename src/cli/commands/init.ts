@@ -2,20 +2,22 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { init } from '../../authoring/scaffold.js';
 import { HatsError } from '../../base/errors.js';
+import { splitOperands } from '../operands.js';
 import { print, printWarning } from '../output.js';
-import { splitOperands } from '../run-flags.js';
 
 export function define(command: Command): void {
   command
     .usage('[options] [-- agent-command args...]')
-    .option('--preset <name>', 'the built-in preset to copy: see `hats list`', 'minimal/solo')
+    .option('--preset <name>', 'the built-in preset to copy; see `hats list`', 'minimal/solo')
     .option('--backend <name>', 'the agent CLI (default: the first one installed)')
     .allowExcessArguments()
     .action((flags: { preset: string; backend?: string }) => {
-      const { own, command: agent } = splitOperands(command, Number.POSITIVE_INFINITY);
-      if (own.length > 0) throw new HatsError(`"${own[0]}" is not expected here. Name a preset with --preset.`);
-      const { written, needsTask } = init(process.cwd(), { ...flags, command: agent });
-      print(`Wrote ${written.join(' and ')}.${written.length === 1 ? ' PROMPT.md was there, and is the task.' : ''}`);
+      const { operands, agentCommand } = splitOperands(command, Number.POSITIVE_INFINITY);
+      if (operands.length > 0)
+        throw new HatsError(`"${operands[0]}" is not expected here. Name a preset with --preset.`);
+      const { written, needsTask } = init(process.cwd(), { ...flags, command: agentCommand });
+      const keptPromptNote = written.length === 1 ? ' PROMPT.md was there, and is the task.' : '';
+      print(`Wrote ${written.join(' and ')}.${keptPromptNote}`);
       if (existsSync('ralph.yml')) printWarning('hats.yml now comes before ralph.yml. To run that, pass -c ralph.yml.');
       print(
         `${needsTask ? 'Write your task in PROMPT.md, then' : 'Next,'} check with \`hats run --dry-run\`, and start with \`hats run\`.`,

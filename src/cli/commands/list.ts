@@ -5,6 +5,7 @@ import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 
+/** The heading for each folder of built-in presets. */
 const HEADINGS = new Map([
   ['', 'Ready to run, with `hats run -c NAME`:'],
   ['minimal/', 'To start from, with `hats init --preset NAME`:'],
@@ -12,18 +13,30 @@ const HEADINGS = new Map([
 ]);
 
 export function define(command: Command): void {
-  command.option('--json', 'print them as a JSON list').action(({ json }: { json?: boolean }) => {
-    const presets = collection();
+  command.option('--json', 'print the presets as a JSON list').action(({ json }: { json?: boolean }) => {
+    const builtIn = collection();
     const shared = sharedPresets(process.cwd());
-    if (json) return printJson([...presets, ...shared], 2);
-    const rows = table(presets.map(({ name, pattern, purpose }) => [`  ${name}`, pattern, purpose])).split('\n');
-    const rowsIn = (folder: string) => rows.filter((_, at) => presets[at]?.name.replace(/[^/]*$/, '') === folder);
-    const own = shared.map(({ name, title = '', purpose, file, shadowed }) => [
-      `  ${brief(name, 100)}`,
-      brief(title, 40),
-      shadowed ? `Another preset has this name: run it as -c ${brief(file, 300)}` : brief(purpose, 200),
-    ]);
-    const builtIn = [...HEADINGS].map(([folder, heading]) => [heading, ...rowsIn(folder)].join('\n'));
-    print(paragraphs(...builtIn, own.length > 0 && `This project’s, and your own:\n${table(own)}`));
+    if (json) printJson([...builtIn, ...shared], 2);
+    else print(paragraphs(...formatBuiltIn(builtIn), formatShared(shared)));
   });
+}
+
+/** Returns one section for each folder. The rows come from a single table, so that all sections line up. */
+function formatBuiltIn(presets: ReturnType<typeof collection>): string[] {
+  const rows = table(presets.map(({ name, pattern, purpose }) => [`  ${name}`, pattern, purpose])).split('\n');
+  const folders = presets.map(({ name }) => name.replace(/[^/]*$/, ''));
+  return [...HEADINGS].map(([folder, heading]) => {
+    const folderRows = rows.filter((_, index) => folders[index] === folder);
+    return [heading, ...folderRows].join('\n');
+  });
+}
+
+function formatShared(presets: ReturnType<typeof sharedPresets>): string {
+  if (presets.length === 0) return '';
+  const rows = presets.map(({ name, title = '', purpose, file, shadowed }) => [
+    `  ${brief(name, 100)}`,
+    brief(title, 40),
+    shadowed ? `Another preset has this name: run it as -c ${brief(file, 300)}` : brief(purpose, 200),
+  ]);
+  return `This project’s, and your own:\n${table(rows)}`;
 }

@@ -1,13 +1,18 @@
 import type { Command } from 'commander';
-import { followRun, signalNumber } from '../../run/index.js';
+import { followRun, type RunClient, signalNumber } from '../../run/index.js';
 import { type LastActivity, lastActivityAfter } from '../../ui/terminal/progress.js';
 import { summary } from '../../ui/terminal/summary.js';
 import { watch } from '../../ui/terminal/watch.js';
 import { print, printJson } from '../output.js';
-import { addRunChoice, chosenRun, isImplied, type RunChoice } from '../which-run.js';
+import { addRunIdOperand, isDefaultRun, withChosenRun } from '../which-run.js';
 
-/** Fires when the reader has had enough. The run itself is not touched. */
-function readerLeaves(): AbortSignal {
+interface LogFlags {
+  follow?: boolean;
+  json?: boolean;
+}
+
+/** Returns a signal that aborts on Ctrl-C or when stdout is closed. That stops following, and does not affect the run. */
+function listenForReaderExit(): AbortSignal {
   const controller = new AbortController();
   process.stdout.once('error', () => controller.abort());
   for (const name of ['SIGINT', 'SIGTERM'] as const) {
@@ -20,25 +25,24 @@ function readerLeaves(): AbortSignal {
 }
 
 export function define(command: Command): void {
-  addRunChoice(command)
-    .option('-f, --follow', 'go on showing it until it ends')
-    .option('--json', 'print the journal’s records, one a line')
-    .action(
-      async (id: string | undefined, { follow, json, ...choice }: RunChoice & { follow?: boolean; json?: boolean }) => {
-        const client = chosenRun(id, choice);
-        const run = followRun(client);
-        const read = async () => (follow ? run.follow(readerLeaves()) : run.catchUp());
-        if (json) {
-          run.events.on('record', (record) => printJson(record));
-          return read();
-        }
-        const lastActivities = new Map<number, LastActivity>();
-        run.events.on('activity', (activity) =>
-          lastActivities.set(activity.step, lastActivityAfter(lastActivities.get(activity.step), activity)),
-        );
-        const stopWatching = watch(run, { stream: process.stdout, home: client.folder.home });
-        await read().finally(stopWatching);
-        print(summary(run.status(), { lastActivities, columns: process.stdout.columns, implied: isImplied(client) }));
-      },
-    );
+  addRunIdOperand(command)
+    .option('-f, --follow', 'keep showing new activity until the run ends')
+    .option('--json', 'print the journal’s records, one per line')
+    .action((id: string | undefined, flags: LogFlags) => withChosenRun(command, { id }, (run) => printLog(run, flags)));
+}
+
+async function printLog(client: RunClient, { follow, json }: LogFlags): Promise<void> {
+  const run = followRun(client);
+  const readRecords = async () => (follow ? run.follow(listenForReaderExit()) : run.catchUp());
+  if (json) {
+    run.events.on('record', (record) => printJson(record));
+    return readRecords();
+  }
+  const lastActivities = new Map<number, LastActivity>();
+  run.events.on('activity', (activity) =>
+    lastActivities.set(activity.step, lastActivityAfter(lastActivities.get(activity.step), activity)),
+  );
+  const stopWatching = watch(run, { stream: process.stdout, home: client.folder.home });
+  await readRecords().finally(stopWatching);
+  print(summary(run.status(), { lastActivities, columns: process.stdout.columns, implied: isDefaultRun(client) }));
 }

@@ -9,10 +9,10 @@ import { brief } from '../../ui/terminal/line.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printError, printJson, printWarning } from '../output.js';
 
-const home = () => homeOf(process.cwd(), '.agent');
-const open = () => new Memory(home(), process.env, printWarning);
+const findHome = () => homeOf(process.cwd(), '.agent');
+const openMemory = () => new Memory(findHome(), process.env, printWarning);
 
-function show(notes: Note[], { json }: { json?: boolean }): void {
+function printNotes(notes: Note[], { json }: { json?: boolean }): void {
   if (json) printJson(notes, 2);
   else if (notes.length === 0) printError('There is no such note. Add one with `hats memory add TEXT`.');
   else print(table(notes.map(({ id, text }) => [brief(id, 200), brief(text, 200)])));
@@ -22,34 +22,34 @@ export function define(command: Command): void {
   command
     .command('add <text...>')
     .description('save a note for this project')
-    .option('--tags <tags>', 'words to find it by, with commas between')
-    .option('--hat <key>', 'give it only to this hat')
-    .addOption(new Option('--global', 'give it to all of your projects').conflicts('hat'))
+    .option('--tags <tags>', 'comma-separated words to find the note by')
+    .option('--hat <key>', 'give the note only to this hat')
+    .addOption(new Option('--global', 'share the note with all of your projects').conflicts('hat'))
     .action((words: string[], { tags, hat, global }: { tags?: string; hat?: string; global?: boolean }) => {
       const text = words.join(' ').trim();
-      if (!text) throw new HatsError('The note is empty. Say something.');
+      if (!text) throw new HatsError('The note is empty. Give its text.');
       if (hat !== undefined && !isWord(hat)) throw new HatsError(`"${hat}" is not a hat's key.`);
-      print(
-        open().save(text, { tags: tags?.split(/[\s,]+/).filter(Boolean) }, global ? 'user' : hat ? { hat } : 'project')
-          .id,
-      );
-      if (!global && home() !== process.cwd()) printError(`It is for runs that are started in ${home()}.`);
+      const localScope = hat ? { hat } : 'project';
+      const tagList = tags?.split(/[\s,]+/).filter(Boolean);
+      const note = openMemory().save(text, { tags: tagList }, global ? 'user' : localScope);
+      print(note.id);
+      if (!global && findHome() !== process.cwd()) printError(`It is for runs that are started in ${findHome()}.`);
     });
   command
     .command('list', { isDefault: true })
     .description('list every note')
-    .option('--json', 'print them as JSON')
-    .action((flags) => show(open().notes, flags));
+    .option('--json', 'print the notes as JSON')
+    .action((flags) => printNotes(openMemory().notes, flags));
   command
     .command('search <words...>')
-    .description('list the notes that match, the best first')
-    .option('--json', 'print them as JSON')
-    .action(async (words: string[], flags) => show(await open().search(words.join(' ')), flags));
+    .description('list the notes that match, best match first')
+    .option('--json', 'print the notes as JSON')
+    .action(async (words: string[], flags) => printNotes(await openMemory().search(words.join(' ')), flags));
   command
     .command('forget <id>')
     .description('delete a note')
     .action((id: string) => {
-      const note = open().notes.find((note) => note.id === id.replace(/\.md$/, ''));
+      const note = openMemory().notes.find((note) => note.id === id.replace(/\.md$/, ''));
       if (!note) throw new HatsError(`There is no note "${id}". \`hats memory list\` shows their ids.`);
       rmSync(note.path);
       printError(`Forgot: ${brief(note.text, 2000)}`);

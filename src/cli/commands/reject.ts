@@ -1,12 +1,9 @@
 import type { Command } from 'commander';
 import { steer } from '../steer.js';
-import { LIVE_OR_LATEST, type RunChoice, runOption } from '../which-run.js';
+import { addRunIdFlag, LIVE_OR_LATEST } from '../which-run.js';
 
 export function define(command: Command): void {
-  command
-    .argument('<reason...>', 'what the agent is told')
-    .addOption(runOption(LIVE_OR_LATEST))
-    .action((words: string[], { run }: RunChoice) =>
-      steer(run, { type: 'reject', reason: words.join(' ') }, 'Rejected.'),
-    );
+  addRunIdFlag(command, LIVE_OR_LATEST)
+    .argument('<reason...>', 'the reason, which the agent is given')
+    .action((words: string[]) => steer(command, { type: 'reject', reason: words.join(' ') }, 'Rejected.'));
 }

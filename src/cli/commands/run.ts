@@ -1,29 +1,33 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
+import { findRun, listRunOptions, type RunFlags } from '../../run/index.js';
+import { addExamples } from '../flags.js';
 import { print, printWarning } from '../output.js';
-import {
-  addNewRunOptions,
-  addRunOptions,
-  FOR_NEW_RUNS,
-  type NewRunFlags,
-  newRunOptionsFrom,
-  takeOperands,
-} from '../run-flags.js';
-import { startRun } from '../start-run.js';
+import { addRunFlags, readNewRunFlags, toRunOptions } from '../run-flags.js';
+import { launchRun } from '../start-run.js';
+import { resumeWithFlags } from './resume.js';
 
 export function define(command: Command): void {
-  addNewRunOptions(addRunOptions(command))
+  addRunFlags(command, 'run')
     .usage('["the task"] [options] [-- agent-command args...]')
-    .addOption(new Option('--continue', 'go on with the latest run, as `hats resume` does').conflicts('dryRun'))
-    .addOption(new Option('--dry-run', 'check the preset and show what would run; start nothing').conflicts('json'))
-    .action(async (flags: NewRunFlags & { continue?: boolean; dryRun?: boolean }) => {
-      const agent = takeOperands(command, flags);
-      const unused = flags.continue ? FOR_NEW_RUNS.filter((name) => flags[name] !== undefined) : [];
-      for (const name of unused) printWarning(`--${name} is for a new run. This one goes on as it began.`);
-      if (flags.continue) return (await import('./resume.js')).resumeWith(undefined, flags, agent);
-
-      const options = await newRunOptionsFrom(flags, agent);
-      if (flags.dryRun)
-        return print(await (await import('../dry-run.js')).dryRun({ ...options, detach: flags.detach }));
-      await startRun({ run: options }, flags);
+    .action(async () => {
+      const flags = readNewRunFlags(command, 'run');
+      if (flags.continue) return continueLatestRun(flags);
+      const options = await toRunOptions(flags, 'run');
+      if (!flags.dryRun) return launchRun({ run: options }, flags);
+      const { describeDryRun } = await import('../../ui/terminal/dry-run.js');
+      print(await describeDryRun({ ...options, detach: flags.detach }));
     });
+  addExamples(command, [
+    'hats run "Add a search box" --verify "npm test" --max-cost 5',
+    'hats run -c code-review --base main',
+    'hats run --issue 12 --pr --detach',
+  ]);
+}
+
+function continueLatestRun(flags: RunFlags): Promise<void> {
+  const newRunOptions = listRunOptions('run', 'library').filter(({ appliesTo }) => !appliesTo.includes('resume'));
+  for (const { name, flag } of newRunOptions) {
+    if (flags[name] !== undefined) printWarning(`--${flag} is for a new run, so --continue ignores it.`);
+  }
+  return resumeWithFlags(findRun(process.cwd()), flags, process.cwd());
 }

@@ -10,32 +10,40 @@ import { table } from '../../ui/terminal/table.js';
 import { fit } from '../../ui/terminal/width.js';
 import { print, printJson, printWarning } from '../output.js';
 
-/** A narrower terminal goes without the columns marked `wide`. */
-const WIDE = 110;
+const WIDE_TERMINAL_COLUMNS = 110;
 
-const needsYou = (run: RunStatus) => askingSteps(run).length > 0;
+interface Column {
+  title: string;
+  cell(run: RunStatus): string;
+  /** Aligns the column to the right. */
+  isNumeric?: true;
+  /** Leaves the column out in a narrow terminal. */
+  isOptional?: true;
+}
 
-const COLUMNS: { title: string; cell(run: RunStatus): string; figure?: true; wide?: true }[] = [
+const isWaitingForUser = (run: RunStatus) => askingSteps(run).length > 0;
+
+const COLUMNS: Column[] = [
   { title: 'run', cell: ({ id }) => id },
-  { title: 'started', cell: ({ startedAt }) => moment(startedAt).slice(0, -3), wide: true },
-  { title: 'state', cell: (run) => (needsYou(run) ? 'needs you' : (run.outcome ?? run.state)) },
-  { title: 'steps', cell: ({ iterations }) => String(iterations), figure: true },
-  { title: 'time', cell: ({ runtimeMs }) => duration(runtimeMs), figure: true },
-  { title: 'cost', cell: ({ usage }) => costOf(usage) ?? '-', figure: true },
-  { title: 'preset', cell: ({ preset }) => brief(basename(preset), 30), wide: true },
+  { title: 'started', cell: ({ startedAt }) => moment(startedAt).slice(0, -3), isOptional: true },
+  { title: 'state', cell: (run) => (isWaitingForUser(run) ? 'needs you' : (run.outcome ?? run.state)) },
+  { title: 'steps', cell: ({ iterations }) => String(iterations), isNumeric: true },
+  { title: 'time', cell: ({ runtimeMs }) => duration(runtimeMs), isNumeric: true },
+  { title: 'cost', cell: ({ usage }) => costOf(usage) ?? '-', isNumeric: true },
+  { title: 'preset', cell: ({ preset }) => brief(basename(preset), 30), isOptional: true },
   { title: 'task', cell: ({ task }) => brief(task, 60) },
 ];
 
-function listing(runs: RunStatus[], room: number): string {
-  const columns = COLUMNS.filter(({ wide }) => !wide || room >= WIDE);
-  const ordered = [...runs.filter(needsYou), ...runs.filter((run) => !needsYou(run))];
+function formatRuns(runs: RunStatus[], width: number): string {
+  const columns = COLUMNS.filter(({ isOptional }) => !isOptional || width >= WIDE_TERMINAL_COLUMNS);
+  const ordered = [...runs.filter(isWaitingForUser), ...runs.filter((run) => !isWaitingForUser(run))];
   const rows = [columns.map(({ title }) => title), ...ordered.map((run) => columns.map(({ cell }) => cell(run)))];
-  const figures = columns.flatMap(({ figure }, at) => (figure ? [at] : []));
-  return table(rows, figures).replace(/.+/g, (row) => fit(row, room));
+  const numericColumns = columns.flatMap(({ isNumeric }, index) => (isNumeric ? [index] : []));
+  return table(rows, numericColumns).replace(/.+/g, (row) => fit(row, width));
 }
 
 export function define(command: Command): void {
-  command.option('--json', 'print them as a JSON list').action(({ json }: { json?: boolean }) => {
+  command.option('--json', 'print the runs as a JSON list').action(({ json }: { json?: boolean }) => {
     const runs = listRuns(process.cwd()).flatMap((run) => {
       try {
         const { status, headline } = readWithHeadline(run);
@@ -47,6 +55,6 @@ export function define(command: Command): void {
     });
     if (json) printJson(runs, 2);
     else if (runs.length === 0) print('There are no runs in this directory.');
-    else print(listing(runs, process.stdout.columns || Infinity));
+    else print(formatRuns(runs, process.stdout.columns || Infinity));
   });
 }

@@ -7,26 +7,24 @@ import { print, printJson, printWarning } from '../output.js';
 
 export function define(command: Command): void {
   command
-    .argument('<file>', 'a task file, as for --plan')
-    .option('--json', 'print them as JSON')
+    .argument('<file>', 'a task file, such as --plan takes')
+    .option('--json', 'print the tasks as JSON')
     .action((file: string, { json }: { json?: boolean }) => {
-      const { format, verify, warnings, ...read } = readTaskFile(process.cwd(), file);
-      const tasks = read.tasks.flatMap(({ id, title, state, needs }) =>
+      const { format, verify, warnings, tasks: entries } = readTaskFile(process.cwd(), file);
+      const tasks = entries.flatMap(({ id, title, state, needs }) =>
         state === 'aside' ? [] : { id, title, done: state === 'done', needs },
       );
       for (const warning of warnings) printWarning(warning);
       if (json) return printJson(tasks, 2);
-      print(`${file} (${format}): ${count(tasks.length, 'task')}, ${tasks.filter(({ done }) => !done).length} open\n`);
-      print(
-        table(
-          tasks.map(({ id, title, done, needs }) => [
-            done ? '[x]' : '[ ]',
-            brief(id, 30),
-            brief(title, 70),
-            needs.length > 0 ? brief(`after ${needs.join(', ')}`, 60) : '',
-          ]),
-        ),
-      );
+      const openCount = tasks.filter(({ done }) => !done).length;
+      const rows = tasks.map(({ id, title, done, needs }) => [
+        done ? '[x]' : '[ ]',
+        brief(id, 30),
+        brief(title, 70),
+        needs.length > 0 ? brief(`after ${needs.join(', ')}`, 60) : '',
+      ]);
+      print(`${file} (${format}): ${count(tasks.length, 'task')}, ${openCount} open\n`);
+      print(table(rows));
       if (verify) print(`\nIts check: ${verify}`);
     });
 }

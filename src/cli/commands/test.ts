@@ -8,8 +8,11 @@ import { print, printWarning } from '../output.js';
 
 export function define(command: Command): void {
   command
-    .argument('[files...]', 'scenario files, their presets, or folders (default: every *.test.yml under this one)')
-    .option('--strict', 'exit 1 on an edge that no scenario covers, or a reply that is never used')
+    .argument(
+      '[files...]',
+      'scenario files, their presets, or folders (default: every *.test.yml under the working directory)',
+    )
+    .option('--strict', 'exit with 1 if no scenario covers an edge of the graph, or a reply is never used')
     .addOption(new Option('--record [run]', 'print a past run as a scenario (default: the latest)').conflicts('strict'))
     .action((names: string[], { strict, record }: { strict?: boolean; record?: string | true }) => {
       const cwd = process.cwd();

@@ -1,35 +1,60 @@
 import type { Command } from 'commander';
-import { HatsError } from '../../base/errors.js';
-import { packaged } from '../../base/package-root.js';
-import { askDetached } from '../../process/detached.js';
+import type { NamedOption } from '../../base/option-spec.js';
+import { COUNT, DURATION, POSITIVE_NUMBER, SWITCH, TEXT, TEXT_LIST } from '../../base/value-kinds.js';
 import type { WorkerOptions } from '../../queue/worker/worker.js';
-import type { Started } from '../detach.js';
-import { lengthOfTime, numberAbove } from '../options.js';
-import { print, printError } from '../output.js';
-import { queueOption } from '../queue-flags.js';
-import { startWorker } from '../start-worker.js';
+import { startDetached } from '../detach.js';
+import { addExamples, addFlags, readFlags } from '../flags.js';
+import { printError } from '../output.js';
+import { createQueueFlag } from '../queue-flags.js';
+import { startWorker, type WorkerRequest } from '../start-worker.js';
 
-type Flags = WorkerOptions & { queue?: string; maxCost?: number; lease?: number; detach?: boolean };
+const WORKER_OPTIONS: NamedOption<keyof WorkerOptions>[] = [
+  { name: 'jobs', flag: 'jobs', placeholder: 'count', kind: COUNT, help: 'how many jobs to run at once (default: 1)' },
+  { name: 'untilEmpty', flag: 'until-empty', kind: SWITCH, help: 'exit once no job is running and none can start' },
+  {
+    name: 'hours',
+    flag: 'hours',
+    placeholder: 'from-to',
+    kind: TEXT,
+    help: 'start steps only during these hours, such as 22:00-07:00',
+  },
+  {
+    name: 'maxCostUsd',
+    flag: 'max-cost',
+    placeholder: 'usd',
+    kind: POSITIVE_NUMBER,
+    help: 'stop once this worker’s jobs have cost this much in total',
+  },
+  {
+    name: 'leaseSeconds',
+    flag: 'lease',
+    placeholder: 'time',
+    kind: DURATION,
+    help: 'how soon another worker takes over if this one dies (default: 60s)',
+  },
+  {
+    name: 'allow',
+    flag: 'allow',
+    placeholder: 'pattern',
+    kind: TEXT_LIST,
+    help: 'a repository that this worker may work on; may be repeated',
+  },
+];
 
 export function define(command: Command): void {
-  command
-    .addOption(queueOption())
-    .option('--jobs <count>', 'how many to run at once (default: 1)', numberAbove(0, 'whole number'))
-    .option('--until-empty', 'exit once nothing runs, and nothing can')
-    .option('--hours <from-to>', 'start steps only then, as 22:00-07:00')
-    .option('--max-cost <usd>', 'stop once this worker’s jobs have cost this much together', numberAbove(0, 'number'))
-    .option('--lease <time>', 'how soon another worker takes over if this one dies (default: 60s)', lengthOfTime)
-    .option('--allow <pattern>', 'a repository that it may work on; may be repeated', (typed, all: string[] = []) => [
-      ...all,
-      typed,
-    ])
-    .option('--detach', 'print its process id and return; it goes on without this terminal')
-    .action(async ({ detach, maxCost, lease, ...flags }: Flags) => {
-      const worker = { ...flags, maxCostUsd: maxCost, leaseSeconds: lease };
-      if (!detach) return (await startWorker(worker, printError)).done;
-      const { id = '', lines, error } = await askDetached<Started>(packaged('dist/cli/detached.js'), { worker });
-      for (const line of lines) printError(line);
-      if (error !== undefined) throw new HatsError(error);
-      print(id);
+  addFlags(command.addOption(createQueueFlag()), WORKER_OPTIONS)
+    .option('--detach', 'work in the background, and print the worker’s process id')
+    .action(async ({ queue, detach }: { queue?: string; detach?: boolean }) => {
+      const worker: WorkerRequest = { ...readFlags(command, WORKER_OPTIONS), queue };
+      if (detach) {
+        await startDetached({ worker });
+        return;
+      }
+      const { done } = await startWorker(worker, printError);
+      await done;
     });
+  addExamples(command, [
+    'hats worker --until-empty',
+    'hats worker --jobs 2 --hours 22:00-07:00 --max-cost 20 --detach',
+  ]);
 }

@@ -1,3 +1,4 @@
+// `ralph tools memory`: manages the memories that a preset written for Ralph keeps in a Markdown file.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
@@ -20,9 +21,9 @@ import {
 import { changeStore, MEMORIES_FILE, readStore } from '../../memory/ralph/store.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
-import { formatOption, isRecent, rootOf, subcommand, wholeNumber } from './shared.js';
+import { addSubcommand, createFormatFlag, findRoot, isRecent, parseWholeNumber } from './shared.js';
 
-interface Flags {
+interface MemoryFlags {
   format?: string;
   type?: string;
   tags?: string;
@@ -33,27 +34,28 @@ interface Flags {
   force?: boolean;
 }
 
-const SEARCH_RESULTS = 10;
+const MAX_SEARCH_RESULTS = 10;
 
-const fileOf = (command: Command) => join(rootOf(command), MEMORIES_FILE);
-const typeOption = () => new Option('-t, --type <type>').choices(TYPES);
+const findMemoriesFile = (command: Command) => join(findRoot(command), MEMORIES_FILE);
+const createTypeFlag = () => new Option('-t, --type <type>').choices(TYPES);
 
-function typeList(typed: string): string {
-  if (splitTags(typed).every((type) => TYPES.some((known) => known === type))) return typed;
+function parseTypeList(text: string): string {
+  if (splitTags(text).every((type) => TYPES.some((known) => known === type))) return text;
   throw new InvalidArgumentError(`Allowed choices are ${TYPES.join(', ')}.`);
 }
 
-function chosen({ type, tags, recent }: Flags, command: Command): RalphMemory[] {
-  const [types, wanted] = [splitTags(type), splitTags(tags?.toLowerCase())];
-  return memoriesIn(readStore(fileOf(command))).filter(
+function selectMemories({ type, tags, recent }: MemoryFlags, command: Command): RalphMemory[] {
+  const types = splitTags(type);
+  const wantedTags = splitTags(tags?.toLowerCase());
+  return memoriesIn(readStore(findMemoriesFile(command))).filter(
     (memory) =>
       (types.length === 0 || types.includes(memory.memory_type)) &&
-      (wanted.length === 0 || memory.tags.some((tag) => wanted.includes(tag.toLowerCase()))) &&
+      (wantedTags.length === 0 || memory.tags.some((tag) => wantedTags.includes(tag.toLowerCase()))) &&
       isRecent(memory.created, recent),
   );
 }
 
-function showAll(memories: RalphMemory[], { format }: Flags): void {
+function printMemories(memories: RalphMemory[], { format }: MemoryFlags): void {
   if (format === 'json') printJson(memories, 2);
   else if (format === 'quiet') for (const { id } of memories) print(id);
   else if (memories.length === 0) print('No memories found.');
@@ -66,66 +68,68 @@ function showAll(memories: RalphMemory[], { format }: Flags): void {
     );
 }
 
-function showOne(memory: RalphMemory, { format }: Flags, usual: string): void {
+function printMemory(memory: RalphMemory, { format }: MemoryFlags, defaultText: string): void {
   if (format === 'json') printJson(memory);
-  else print(format === 'quiet' ? memory.id : format === 'markdown' ? entryOf(memory) : usual);
+  else if (format === 'quiet') print(memory.id);
+  else if (format === 'markdown') print(entryOf(memory));
+  else print(defaultText);
 }
 
 export function defineMemory(tool: Command): void {
-  const formatted = (usage: string) => subcommand(tool, usage).addOption(formatOption('markdown'));
-  formatted('add <text>')
-    .addOption(typeOption())
+  const addFormattedCommand = (usage: string) => addSubcommand(tool, usage).addOption(createFormatFlag('markdown'));
+  addFormattedCommand('add <text>')
+    .addOption(createTypeFlag())
     .option('--tags <tags>')
-    .action(async (text: string, flags: Flags & { type?: MemoryType }, command: Command) => {
-      if (!text.trim()) throw new HatsError('The memory is empty. Say something.');
+    .action(async (text: string, flags: MemoryFlags & { type?: MemoryType }, command: Command) => {
+      if (!text.trim()) throw new HatsError('The memory is empty. Give its text.');
       const fields = { memory_type: flags.type ?? 'pattern', content: text.trim(), tags: splitTags(flags.tags) };
-      const memory = await changeStore(fileOf(command), (file) => withMemory(file, fields));
-      showOne(memory, flags, `Memory stored: ${memory.id}`);
+      const memory = await changeStore(findMemoriesFile(command), (file) => withMemory(file, fields));
+      printMemory(memory, flags, `Memory stored: ${memory.id}`);
     });
-  formatted('search [query]')
-    .addOption(typeOption())
+  addFormattedCommand('search [query]')
+    .addOption(createTypeFlag())
     .option('--tags <tags>')
     .option('--all')
-    .action((query: string | undefined, flags: Flags, command: Command) => {
+    .action((query: string | undefined, flags: MemoryFlags, command: Command) => {
       const matches = ({ content, tags }: RalphMemory) =>
         [content, ...tags].some((text) => text.toLowerCase().includes(query?.toLowerCase() ?? ''));
-      showAll(
-        chosen(flags, command)
-          .filter(matches)
-          .slice(0, flags.all ? undefined : SEARCH_RESULTS),
-        flags,
-      );
+      const results = selectMemories(flags, command).filter(matches);
+      printMemories(flags.all ? results : results.slice(0, MAX_SEARCH_RESULTS), flags);
     });
-  formatted('list')
-    .addOption(typeOption())
-    .option('--last <count>', '', wholeNumber)
-    .action((flags: Flags, command: Command) =>
-      showAll(chosen(flags, command).reverse().slice(0, flags.last).reverse(), flags),
-    );
-  formatted('show <id>').action((id: string, flags: Flags, command: Command) => {
-    const memory = memoryById(readStore(fileOf(command)), id);
-    showOne(memory, flags, `${memory.memory_type}\n${entryOf(memory)}`);
+  addFormattedCommand('list')
+    .addOption(createTypeFlag())
+    .option('--last <count>', '', parseWholeNumber)
+    .action((flags: MemoryFlags, command: Command) => {
+      const newestFirst = selectMemories(flags, command).toReversed();
+      printMemories(newestFirst.slice(0, flags.last).toReversed(), flags);
+    });
+  addFormattedCommand('show <id>').action((id: string, flags: MemoryFlags, command: Command) => {
+    const memory = memoryById(readStore(findMemoriesFile(command)), id);
+    printMemory(memory, flags, `${memory.memory_type}\n${entryOf(memory)}`);
   });
-  formatted('prime')
-    .option('--budget <tokens>', '', wholeNumber)
-    .option('-t, --type <types>', '', typeList)
+  // `prime` prints the memories as they would be added to a prompt.
+  addFormattedCommand('prime')
+    .option('--budget <tokens>', '', parseWholeNumber)
+    .option('-t, --type <types>', '', parseTypeList)
     .option('--tags <tags>')
-    .option('--recent <days>', '', wholeNumber)
-    .action((flags: Flags, command: Command) => {
-      const memories = chosen(flags, command);
+    .option('--recent <days>', '', parseWholeNumber)
+    .action((flags: MemoryFlags, command: Command) => {
+      const memories = selectMemories(flags, command);
       if (memories.length === 0) return;
-      if (flags.format === 'json' || flags.format === 'quiet') showAll(withinBudget(memories, flags.budget), flags);
+      if (flags.format === 'json' || flags.format === 'quiet')
+        printMemories(withinBudget(memories, flags.budget), flags);
       else print(primed(memories, flags.budget));
     });
-  subcommand(tool, 'delete <id>').action(async (id: string, _, command: Command) => {
-    await changeStore(fileOf(command), (file) => withoutMemory(file, id));
+  addSubcommand(tool, 'delete <id>').action(async (id: string, _, command: Command) => {
+    await changeStore(findMemoriesFile(command), (file) => withoutMemory(file, id));
     print(`Memory deleted: ${id}`);
   });
-  subcommand(tool, 'init')
+  addSubcommand(tool, 'init')
     .option('--force')
-    .action(async ({ force }: Flags, command: Command) => {
-      if (!force && existsSync(fileOf(command))) throw new HatsError(`${MEMORIES_FILE} exists. --force empties it.`);
-      await changeStore(fileOf(command), () => [EMPTY, undefined]);
+    .action(async ({ force }: MemoryFlags, command: Command) => {
+      if (!force && existsSync(findMemoriesFile(command)))
+        throw new HatsError(`${MEMORIES_FILE} exists. --force empties it.`);
+      await changeStore(findMemoriesFile(command), () => [EMPTY, undefined]);
       print(`Initialized ${MEMORIES_FILE}`);
     });
 }

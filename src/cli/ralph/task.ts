@@ -1,3 +1,4 @@
+// `ralph tools task`: manages the task list that a preset written for Ralph keeps under `.ralph/`.
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { splitTags } from '../../memory/ralph/memories.js';
@@ -15,9 +16,9 @@ import {
 } from '../../memory/ralph/tasks.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
-import { formatOption, isRecent, rootOf, subcommand, wholeNumber } from './shared.js';
+import { addSubcommand, createFormatFlag, findRoot, isRecent, parseWholeNumber } from './shared.js';
 
-interface Flags {
+interface TaskFlags {
   format?: string;
   priority?: number;
   description?: string;
@@ -29,18 +30,20 @@ interface Flags {
   all?: boolean;
 }
 
-const CHANGES = {
+/** For each subcommand, the status that it sets and the verb that it prints. */
+const STATUS_CHANGES = {
   start: ['in_progress', 'Started'],
   close: ['closed', 'Closed'],
   fail: ['failed', 'Failed'],
   reopen: ['open', 'Reopened'],
 } as const;
 
-const fileOf = (command: Command) => join(rootOf(command), TASKS_FILE);
-const runOf = (command: Command) =>
-  process.env.HATS_RUN_ID || readStore(join(rootOf(command), '.ralph/current-loop-id')).trim() || undefined;
+const findTasksFile = (command: Command) => join(findRoot(command), TASKS_FILE);
+/** Ralph calls a run a loop. Each task records the loop that added it. */
+const findLoopId = (command: Command) =>
+  process.env.HATS_RUN_ID || readStore(join(findRoot(command), '.ralph/current-loop-id')).trim() || undefined;
 
-function details({ id, title, status, priority, description, key, blocked_by }: RalphTask): string[] {
+function describeTask({ id, title, status, priority, description, key, blocked_by }: RalphTask): string[] {
   const fields = {
     ID: id,
     Title: title,
@@ -53,7 +56,7 @@ function details({ id, title, status, priority, description, key, blocked_by }: 
   return Object.entries(fields).flatMap(([label, value]) => (value ? `${label}: ${value}` : []));
 }
 
-function showAll(tasks: RalphTask[], { format }: Flags): void {
+function printTasks(tasks: RalphTask[], { format }: TaskFlags): void {
   if (format === 'json') printJson(tasks, 2);
   else if (format === 'quiet') for (const { id } of tasks) print(id);
   else if (tasks.length === 0) print('No tasks found');
@@ -66,9 +69,9 @@ function showAll(tasks: RalphTask[], { format }: Flags): void {
     );
 }
 
-async function add(
+async function addTask(
   title: string,
-  { priority = 3, description, blockedBy, key, format }: Flags,
+  { priority = 3, description, blockedBy, key, format }: TaskFlags,
   command: Command,
 ): Promise<void> {
   const fields = {
@@ -77,63 +80,69 @@ async function add(
     key,
     priority: Math.min(5, Math.max(1, priority)),
     blocked_by: blockedBy === undefined ? undefined : splitTags(blockedBy),
-    loop_id: runOf(command),
+    loop_id: findLoopId(command),
   };
-  const { task, reused } = await changeStore(fileOf(command), (text) => withTask(text, fields));
-  const verb = key === undefined ? 'Created' : reused ? 'Reused' : 'Ensured';
-  if (format === 'json') printJson(task);
-  else print(format === 'quiet' ? task.id : [`${verb} task ${task.id}`, ...details(task).slice(1)].join('\n  '));
+  const { task, reused } = await changeStore(findTasksFile(command), (text) => withTask(text, fields));
+  if (format === 'json') return printJson(task);
+  if (format === 'quiet') return print(task.id);
+  let verb = 'Created';
+  if (key !== undefined) verb = reused ? 'Reused' : 'Ensured';
+  const detailsWithoutId = describeTask(task).slice(1);
+  print([`${verb} task ${task.id}`, ...detailsWithoutId].join('\n  '));
+}
+
+/** Orders tasks by status, then by priority, then by age. */
+function compareTasks(a: RalphTask, b: RalphTask): number {
+  return (
+    STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status) ||
+    a.priority - b.priority ||
+    Date.parse(a.created) - Date.parse(b.created)
+  );
 }
 
 export function defineTask(tool: Command): void {
-  const adding = (name: string) =>
-    subcommand(tool, `${name} <title>`)
-      .option('-p, --priority <1-5>', '', wholeNumber)
+  const addCreateCommand = (name: string) =>
+    addSubcommand(tool, `${name} <title>`)
+      .option('-p, --priority <1-5>', '', parseWholeNumber)
       .option('-d, --description <text>')
       .option('--blocked-by <ids>')
-      .addOption(formatOption())
-      .action(add);
-  adding('add');
-  adding('ensure').requiredOption('--key <key>');
+      .addOption(createFormatFlag())
+      .action(addTask);
+  addCreateCommand('add');
+  addCreateCommand('ensure').requiredOption('--key <key>');
 
-  subcommand(tool, 'list')
+  addSubcommand(tool, 'list')
     .addOption(new Option('-s, --status <status>').choices(STATUSES))
-    .option('-d, --days <days>', '', wholeNumber)
-    .option('-l, --limit <count>', '', wholeNumber)
+    .option('-d, --days <days>', '', parseWholeNumber)
+    .option('-l, --limit <count>', '', parseWholeNumber)
     .option('-a, --all')
-    .addOption(formatOption())
-    .action((flags: Flags, command: Command) => {
-      const tasks = tasksIn(readStore(fileOf(command)))
+    .addOption(createFormatFlag())
+    .action((flags: TaskFlags, command: Command) => {
+      const tasks = tasksIn(readStore(findTasksFile(command)))
         .filter((task) => (flags.status ? task.status === flags.status : flags.all || isUnfinished(task)))
         .filter(({ created, closed }) => isRecent(closed ?? created, flags.days))
-        .sort(
-          (a, b) =>
-            STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status) ||
-            a.priority - b.priority ||
-            Date.parse(a.created) - Date.parse(b.created),
-        );
-      showAll(tasks.slice(0, flags.limit), flags);
+        .sort(compareTasks);
+      printTasks(tasks.slice(0, flags.limit), flags);
     });
-  subcommand(tool, 'ready')
+  addSubcommand(tool, 'ready')
     .option('-a, --all')
-    .addOption(formatOption())
-    .action((flags: Flags, command: Command) => {
-      const all = tasksIn(readStore(fileOf(command)));
-      showAll(
-        ofRun(all, flags.all ? undefined : runOf(command)).filter((task) => isReady(task, all)),
-        flags,
-      );
+    .addOption(createFormatFlag())
+    .action((flags: TaskFlags, command: Command) => {
+      const allTasks = tasksIn(readStore(findTasksFile(command)));
+      const candidates = ofRun(allTasks, flags.all ? undefined : findLoopId(command));
+      const readyTasks = candidates.filter((task) => isReady(task, allTasks));
+      printTasks(readyTasks, flags);
     });
-  subcommand(tool, 'show <id>')
-    .addOption(formatOption())
-    .action((id: string, { format }: Flags, command: Command) => {
-      const task = taskById(readStore(fileOf(command)), id);
+  addSubcommand(tool, 'show <id>')
+    .addOption(createFormatFlag())
+    .action((id: string, { format }: TaskFlags, command: Command) => {
+      const task = taskById(readStore(findTasksFile(command)), id);
       if (format === 'json') printJson(task, 2);
-      else print(format === 'quiet' ? id : details(task).join('\n'));
+      else print(format === 'quiet' ? id : describeTask(task).join('\n'));
     });
-  for (const [name, [status, verb]] of Object.entries(CHANGES))
-    subcommand(tool, `${name} <id>`).action(async (id: string, _, command: Command) => {
-      const { title } = await changeStore(fileOf(command), (text) => withStatus(text, id, status));
+  for (const [name, [status, verb]] of Object.entries(STATUS_CHANGES))
+    addSubcommand(tool, `${name} <id>`).action(async (id: string, _, command: Command) => {
+      const { title } = await changeStore(findTasksFile(command), (text) => withStatus(text, id, status));
       print(`${verb} task: ${id} - ${title}`);
     });
 }

@@ -1,91 +1,106 @@
-// What a new run settles before it writes anything. `--dry-run` shows the same.
+// Checks the options of a new run and works out its setup, without writing anything. A real run, a dry run and a new job
+// all start here, so they agree.
 import { missingAgents } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
 import { Git } from '../../git/git.js';
-import { overridesIn } from '../../preset/overrides.js';
 import { checkPublishing } from '../../publish/prepare.js';
 import { missingWritable } from '../../sandbox/policy/listed-paths.js';
+import { pickOverrides } from '../options.js';
 import { newRunId } from '../store/folder.js';
 import { hasWorkers, requireTrackedAgents, venvWarning } from '../workspace/setup.js';
 import { assumeCommittedAgents } from './job-agents.js';
 import {
-  agentWarnings,
-  checkBaseline,
   checkPlaceholders,
   configure,
   findVerify,
+  listAgentWarnings,
+  listBaselineWarnings,
   machineOf,
   requireAgents,
 } from './prepare.js';
 import type { RunOptions, Settled } from './start.js';
-import { NoTask, readPlan, taskOf } from './task.js';
+import { type NewTask, NoTask, readPlan, resolveNewTask } from './task.js';
 
-interface Purpose {
-  settled?: Settled;
-  /** What the user could still supply is only a warning. */
+interface PrepareMode {
+  inherited?: Settled;
+  /** Turns an error about something that the user could still supply, such as the task, into a warning. */
   dryRun?: true;
-  /** Another machine will run it, with its own agents and its own identity in git. */
+  /** Another machine will do the run, with its own agents and its own git identity. */
   elsewhere?: boolean;
 }
 
-/** Throws if the run cannot be made as asked. `written` is the preset before any flag. */
-export async function prepareRun(options: RunOptions, { settled = {}, dryRun, elsewhere }: Purpose) {
+/** Throws if the run cannot start with these options. In the result, `written` is the preset without the overrides. */
+export async function prepareRun(options: RunOptions, { inherited = {}, dryRun, elsewhere }: PrepareMode) {
   const warnings: string[] = [];
   const warn = (text: string) => void warnings.push(text);
-  async function needed<T>(find: () => T | Promise<T>, kind = HatsError): Promise<T | undefined> {
+  async function tolerateInDryRun<T>(action: () => T | Promise<T>, errorClass = HatsError): Promise<T | undefined> {
     try {
-      return await find();
+      return await action();
     } catch (error) {
-      if (dryRun && error instanceof kind) return warn(error.message);
-      throw error;
+      if (!dryRun || !(error instanceof errorClass)) throw error;
+      warn(error.message);
+      return undefined;
     }
   }
 
-  if (!options.preset?.loop)
-    throw new HatsError('The option "preset" is no preset. Give it what loadPreset() returns.');
+  if (!options.preset) throw new HatsError('The option "preset" is missing. Give it what loadPreset() returns.');
   const machine = machineOf(options);
   const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
   warnings.push(...(planned?.warnings ?? []));
   const commit = options.commit || options.pr || undefined;
-  const overrides = { ...defined({ verify: planned?.verify, commit }), ...overridesIn(options) };
+  const overrides = { ...defined({ verify: planned?.verify }), ...pickOverrides({ ...options, commit }, 'run') };
   const written = planned?.preset ?? options.preset;
   const preset = configure(written, overrides, machine, options.agent !== undefined);
-  const found = await needed(() => taskOf(preset, options, machine, { fallback: planned?.task, warn }), NoTask);
-  const { closes, ...task }: NonNullable<typeof found> = found ?? { task: '' };
-  checkPlaceholders(preset, task.task);
-  const verify =
-    preset.loop.verify ?? settled.verify ?? (await needed(() => findVerify(preset, task.task, machine.cwd)));
-  if (elsewhere)
-    for (const text of missingAgents(preset, machine)) warn(`A worker needs what this machine lacks. ${text}`);
-  else if (!options.agent) {
-    await needed(() => requireAgents(settled.job === undefined ? preset : assumeCommittedAgents(preset), machine));
-    warnings.push(...(await agentWarnings(preset)));
-  }
-  warnings.push(...checkBaseline(overrides, verify), ...(elsewhere ? [] : missingWritable(preset, machine)));
-  const discarding = preset.hats.find(({ discard }) => discard);
-  if (discarding && !(await Git.open(machine.cwd, machine.env)))
-    throw new HatsError(`${discarding.key} has "discard", so it needs a git worktree. Run this in a git repository.`);
 
-  const run = settled.run ?? newRunId();
+  const resolveTask = () => resolveNewTask(preset, options, machine, { fallback: planned?.task, warn });
+  const { closes, ...taskFields }: NewTask = (await tolerateInDryRun(resolveTask, NoTask)) ?? { task: '' };
+  const { task } = taskFields;
+  checkPlaceholders(preset, task);
+  const verify =
+    preset.loop.verify ?? inherited.verify ?? (await tolerateInDryRun(() => findVerify(preset, task, machine.cwd)));
+
+  if (elsewhere) {
+    for (const text of missingAgents(preset, machine)) warn(`A worker needs what this machine lacks. ${text}`);
+  } else if (!options.agent) {
+    const presetToCheck = inherited.job === undefined ? preset : assumeCommittedAgents(preset);
+    await tolerateInDryRun(() => requireAgents(presetToCheck, machine));
+    warnings.push(...(await listAgentWarnings(preset)));
+  }
+  warnings.push(...listBaselineWarnings(overrides, verify));
+  if (!elsewhere) warnings.push(...missingWritable(preset, machine));
+  const discardingHat = preset.hats.find(({ discard }) => discard);
+  if (discardingHat && !(await Git.open(machine.cwd, machine.env)))
+    throw new HatsError(
+      `${discardingHat.key} has "discard", so it needs a git worktree. Run this in a git repository.`,
+    );
+
+  const run = inherited.run ?? newRunId();
   const newBranch = options.worktree || options.pr ? `hats/${run}` : undefined;
-  const branch = settled.branch ?? newBranch;
+  const branch = inherited.branch ?? newBranch;
   if (newBranch) await requireTrackedAgents(preset, machine);
-  const wanted = { branch, pullRequest: settled.pullRequest ?? options.pr };
-  const publishes = elsewhere ? options.pr || undefined : commit;
-  const request = publishes && (await needed(() => checkPublishing(machine, wanted, warn)));
-  const venv = (branch || hasWorkers(preset)) && venvWarning(preset, machine.cwd);
-  if (venv) warn(venv);
+
+  // This machine's git identity says nothing about another machine's, but a pull request still needs its remote.
+  const mustCheckPublishing = elsewhere ? options.pr : commit;
+  const publishing = { branch, pullRequest: inherited.pullRequest ?? options.pr };
+  const pullRequest = mustCheckPublishing
+    ? await tolerateInDryRun(() => checkPublishing(machine, publishing, warn))
+    : undefined;
+  if (branch || hasWorkers(preset)) {
+    const warning = venvWarning(preset, machine.cwd);
+    if (warning) warn(warning);
+  }
+
   const setup = {
     run,
     preset,
     overrides,
-    ...task,
-    ...settled,
-    plan: planned?.plan ?? settled.plan,
+    ...taskFields,
+    ...inherited,
+    plan: planned?.plan ?? inherited.plan,
     verify,
     branch,
-    pullRequest: request && { ...request, ...defined({ closes }) },
+    pullRequest: pullRequest && { ...pullRequest, ...defined({ closes }) },
   };
   return { setup, written, machine, newBranch, warnings };
 }

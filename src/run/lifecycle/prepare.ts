@@ -1,3 +1,4 @@
+// The preparation that a new run and a resumed run share: fitting the preset to this machine, and checking it.
 import { realpathSync, statSync } from 'node:fs';
 import { gapsInBudget } from '../../agents/setup/budget.js';
 import type { Machine } from '../../agents/setup/installed.js';
@@ -9,37 +10,39 @@ import { applyOverrides, type Overrides } from '../../preset/overrides.js';
 import { placeholdersIn, proseOf, shellCommandsOf } from '../../preset/placeholders.js';
 import type { BackendSettings, Preset } from '../../preset/types.js';
 
-/** What stands in a journal where the preset had a webhook's URL, which is a secret. */
+/** Replaces a webhook's URL in the journal, because the URL is a secret. */
 export const HIDDEN = '(hidden)';
-/** What a journal calls an agent that is a function. */
-const FUNCTION = '(function)';
+/** The command that the journal records for an agent that is a function passed to the library. */
+const FUNCTION_COMMAND = '(function)';
 
+/** Fills in the defaults for the working directory and the environment, and resolves links in the directory's path. */
 export function machineOf({ cwd = '.', env = process.env }: Partial<Machine>): Machine {
   if (ifPresent(() => statSync(cwd))?.isDirectory()) return { cwd: realpathSync(cwd), env };
   throw new HatsError(`${cwd} is not a folder. Check the path.`);
 }
 
-/** The preset as a run on this machine will use it. */
-export function configure(preset: Preset, overrides: Overrides, machine: Machine, byFunction = false): Preset {
+/** Applies the overrides, and resolves `backend: auto` to an agent CLI that is installed on this machine. */
+export function configure(preset: Preset, overrides: Overrides, machine: Machine, hasAgentFunction = false): Preset {
   const configured = applyOverrides(preset, overrides);
-  if (!byFunction) return resolveAuto(configured, machine);
+  if (!hasAgentFunction) return resolveAuto(configured, machine);
   const relabel = (backends: BackendSettings[]) =>
-    backends.map((backend): BackendSettings => ({ ...backend, name: 'custom', command: FUNCTION }));
+    backends.map((backend): BackendSettings => ({ ...backend, name: 'custom', command: FUNCTION_COMMAND }));
   const hats = configured.hats.map((hat) => ({ ...hat, backends: hat.backends && relabel(hat.backends) }));
   return { ...configured, cli: { ...configured.cli, backends: relabel(configured.cli.backends) }, hats };
 }
 
+/** Returns the preset as it may be stored. A webhook written as `$VARIABLE` is only a name, so it is kept. */
 export function withoutSecrets(preset: Preset): Preset {
   const { notify } = preset;
-  return notify?.webhook && !notify.webhook.startsWith('$')
-    ? { ...preset, notify: { ...notify, webhook: HIDDEN } }
-    : preset;
+  if (!notify?.webhook || notify.webhook.startsWith('$')) return preset;
+  return { ...preset, notify: { ...notify, webhook: HIDDEN } };
 }
 
-/** What `{{ verify }}` stands for, where anything asks for it. */
+/** Returns the project's check. If the preset or the task uses `{{ verify }}` and no check is set, this detects one. */
 export function findVerify(preset: Preset, task: string, cwd: string): string | undefined {
   const texts = [task, ...proseOf(preset), ...shellCommandsOf(preset).map(({ run }) => run)];
-  if (!texts.some((text) => placeholdersIn(text).includes('verify'))) return preset.loop.verify;
+  const usesVerify = texts.some((text) => placeholdersIn(text).includes('verify'));
+  if (!usesVerify) return preset.loop.verify;
   const verify = preset.loop.verify ?? detectVerify(cwd);
   if (verify?.trim()) return verify;
   throw new HatsError(
@@ -47,15 +50,15 @@ export function findVerify(preset: Preset, task: string, cwd: string): string | 
   );
 }
 
-/** Refuses what would otherwise reach an agent as a bare placeholder. */
+/** Throws if a placeholder has no value, since it would reach an agent unfilled. */
 export function checkPlaceholders({ args, commands, hats }: Preset, task: string): void {
   const unset = args.find(({ value }) => value === undefined)?.name;
   if (unset) throw new HatsError(`The arg "${unset}" has no value. Pass --arg ${unset}=VALUE, or give it a default.`);
-  const known = [
+  const definedNames = [
     ...args.map(({ name }) => `args.${name}`),
     ...[commands, ...hats.map((hat) => hat.commands)].flat().map(({ name }) => `commands.${name}`),
   ];
-  const unknown = placeholdersIn(task).find((name) => name.includes('.') && !known.includes(name));
+  const unknown = placeholdersIn(task).find((name) => name.includes('.') && !definedNames.includes(name));
   if (unknown)
     throw new HatsError(
       `The task uses {{ ${unknown} }}, which has no definition. Add it to the preset under "${unknown.split('.')[0]}".`,
@@ -63,27 +66,20 @@ export function checkPlaceholders({ args, commands, hats }: Preset, task: string
 }
 
 export function requireAgents(preset: Preset, machine: Machine): void {
-  if (preset.cli.backends[0]?.command === FUNCTION)
+  if (preset.cli.backends[0]?.command === FUNCTION_COMMAND)
     throw new HatsError('This run’s agent was a function. Resume it from that program, or pass -c with a preset.');
   const missing = missingAgents(preset, machine);
   if (missing.length > 0) throw new HatsError(missing.join('\n'));
 }
 
-/** The settings that the agents cannot honour. */
-export const agentWarnings = async (preset: Preset) => [
-  ...unsupportedSettings(preset),
-  ...(await gapsInBudget(preset)),
-];
-
-export async function checkAgents(preset: Preset, machine: Machine): Promise<string[]> {
-  requireAgents(preset, machine);
-  return agentWarnings(preset);
+/** Warns of each setting that the chosen agents do not support, and of a budget that they cannot enforce. */
+export async function listAgentWarnings(preset: Preset): Promise<string[]> {
+  return [...unsupportedSettings(preset), ...(await gapsInBudget(preset))];
 }
 
-/** Reports a flag about the baseline that has no check to act on. */
-export function checkBaseline({ baseline, knownFailures }: Overrides, verify: string | undefined): string[] {
+/** Warns if a flag about the baseline was given to a run that has no check. */
+export function listBaselineWarnings({ baseline, knownFailures }: Overrides, verify: string | undefined): string[] {
   if (verify !== undefined || !(baseline || knownFailures)) return [];
-  return [
-    `--${knownFailures ? 'known-failures' : 'baseline'} has no effect, as this run has no {{ verify }}. Pass --verify "COMMAND".`,
-  ];
+  const flag = knownFailures ? '--known-failures' : '--baseline';
+  return [`${flag} has no effect, as this run has no {{ verify }}. Pass --verify "COMMAND".`];
 }

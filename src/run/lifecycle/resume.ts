@@ -1,3 +1,4 @@
+// Resumes a stopped or crashed run from its journal, with any options that the user has changed.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import mitt from 'mitt';
@@ -5,37 +6,41 @@ import { wantsBaseline } from '../../engine/checks/fold-checks.js';
 import { reopen } from '../../engine/engine.js';
 import type { State } from '../../engine/state.js';
 import { checkPreset } from '../../preset/load.js';
-import { mergeOverrides, type Overrides, overridesIn } from '../../preset/overrides.js';
+import { mergeOverrides, type Overrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import { checkPublishing } from '../../publish/prepare.js';
 import { findRun } from '../client/find.js';
 import type { LocalRun } from '../client/handle.js';
 import { send } from '../client/requests.js';
+import { type OptionNames, pickOverrides, type RunSettings, type TaskOptions } from '../options.js';
 import { keepOwnFiles } from '../store/own-files.js';
 import type { RunClient } from '../store/storage.js';
 import { resultFrom } from '../views/result.js';
 import { statusOf } from '../views/status.js';
 import { placeOf } from '../workspace/place.js';
+import { listIgnoredOptions, OPTIONS_OF_RESUME } from './check-options.js';
 import { withInheritedWork } from './inherited-work.js';
 import { assumeCommittedAgents } from './job-agents.js';
 import type { Hooks } from './launch.js';
 import { type LaunchOptions, launch } from './launch.js';
 import {
-  checkAgents,
-  checkBaseline,
   checkPlaceholders,
   configure,
   findVerify,
   HIDDEN,
+  listAgentWarnings,
+  listBaselineWarnings,
   machineOf,
+  requireAgents,
   withoutSecrets,
 } from './prepare.js';
-import { findTask, type Task, type TaskOptions } from './task.js';
+import { findTask, type Task } from './task.js';
 
-/** What is left out stays as the run had it. */
-export interface ResumeOptions extends LaunchOptions, TaskOptions, Omit<Overrides, 'commit'> {
-  /** Default: the latest run. */
+/** An option that is left out keeps the value that the run had. */
+export interface ResumeOptions extends LaunchOptions, Pick<RunSettings, keyof RunSettings & OptionNames<'resume'>> {
+  /** The id of the run. Default: the latest run. */
   id?: string;
+  /** Replaces the run's preset. */
   preset?: Preset;
 }
 
@@ -45,32 +50,35 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
   const { folder } = client;
   const machine = { cwd: folder.home, env };
   const before = client.read().state;
-  const given = overridesIn(options);
-  // A crash may have come between the verdict and the commit on the run's branch.
-  if (before.ended?.outcome === 'complete' && !existsSync(placeOf(folder, before, machine.env).own))
-    return finished(client, { ...before, overrides: mergeOverrides(before.overrides, given) }, machine.env);
+  const newOverrides = pickOverrides(options, 'resume');
+  // A complete run that still has its worktree may have crashed before it committed, so it is launched again.
+  if (before.ended?.outcome === 'complete' && !existsSync(placeOf(folder, before, env).own))
+    return createCompletedRun(client, { ...before, overrides: mergeOverrides(before.overrides, newOverrides) }, env);
 
-  const overrides = mergeOverrides(stillApplicable(before.overrides, options.preset ?? before.preset), given);
-  const preset = configure(
-    options.preset ?? withWebhook(before.preset, machine.cwd),
-    options.preset ? overrides : given,
-    machine,
-    options.agent !== undefined,
-  );
+  const overrides = mergeOverrides(dropUndeclaredArgs(before.overrides, options.preset ?? before.preset), newOverrides);
+  const hasAgentFunction = options.agent !== undefined;
+  // The stored preset already has the stored overrides applied. A new preset needs them all.
+  const preset = options.preset
+    ? configure(options.preset, overrides, machine, hasAgentFunction)
+    : configure(withWebhook(before.preset, machine.cwd), newOverrides, machine, hasAgentFunction);
   const taskFile = options.taskFile && resolve(cwd, options.taskFile);
-  const newTask = changedTask(before, preset, { task: options.task, taskFile }, machine.cwd);
+  const newTask = findChangedTask(before, preset, { task: options.task, taskFile }, machine.cwd);
   const { task } = newTask ?? before;
   checkPlaceholders(preset, task);
-  // What was detected when the run began stands, whatever agents have done to the project's files since.
+  // The check that was detected at the start still applies, however agents have changed the project's files since.
   const verify = preset.loop.verify ?? before.verify ?? findVerify(preset, task, machine.cwd);
   const isJob = before.job !== undefined;
-  const agents = isJob ? assumeCommittedAgents(preset) : preset;
-  const warnings = [...checkBaseline(given, verify), ...(options.agent ? [] : await checkAgents(agents, machine))];
+
+  const warnings = [...listIgnoredOptions(options, OPTIONS_OF_RESUME), ...listBaselineWarnings(newOverrides, verify)];
+  if (!hasAgentFunction) {
+    const presetToCheck = isJob ? assumeCommittedAgents(preset) : preset;
+    requireAgents(presetToCheck, machine);
+    warnings.push(...(await listAgentWarnings(presetToCheck)));
+  }
   if (wantsBaseline({ preset, overrides, verify }) && before.lastStep > 0 && before.baseline?.command !== verify)
     warnings.push(
       `The run has no baseline of \`${verify}\`, and its files have changed since it began. That check must simply pass.`,
     );
-
   if (overrides.commit) await checkPublishing(machine, before, (text) => warnings.push(text));
 
   return launch(folder, options, {
@@ -87,15 +95,15 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
     resuming: true,
     async open(store, { secrets }, emitter) {
       for (const warning of warnings) emitter.warn(warning);
-      // Only now that the lease is held can the journal not grow.
+      // Read the journal again: until this process held the lease, another one could append to it.
       const state = store.load();
       if (state.ended?.outcome === 'complete') return { state, records: [] };
       const inbox = store.inbox();
-      // A stop was meant for the process that is gone.
-      const said = inbox.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
+      // A pending request to stop was meant for the previous process.
+      const messages = inbox.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
       if (options.preset) keepOwnFiles(folder, preset, emitter.warn);
       const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
-      const records = reopen(state, changes, secrets.masker.json([...emitter.warnings, ...said]), Date.now());
+      const records = reopen(state, changes, secrets.masker.json([...emitter.warnings, ...messages]), Date.now());
       store.append(records);
       for (const { remove } of inbox) remove();
       return { state, records };
@@ -103,7 +111,8 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
   });
 }
 
-function finished(client: RunClient, state: State, env: NodeJS.ProcessEnv): LocalRun {
+/** Returns a handle whose `done` has already resolved. */
+function createCompletedRun(client: RunClient, state: State, env: NodeJS.ProcessEnv): LocalRun {
   return {
     id: client.id,
     preset: { ...state.preset, notify: undefined },
@@ -119,29 +128,33 @@ function finished(client: RunClient, state: State, env: NodeJS.ProcessEnv): Loca
 }
 
 /** An edited preset may have dropped an arg that the run was given. */
-function stillApplicable(overrides: Overrides, { args }: Preset): Overrides {
+function dropUndeclaredArgs(overrides: Overrides, { args }: Preset): Overrides {
   const kept = Object.entries(overrides.args ?? {}).filter(([given]) => args.some(({ name }) => name === given));
   return { ...overrides, args: Object.fromEntries(kept) };
 }
 
-/** A task given now, or the `prompt` of an edited preset where the run's task was the old one's. */
-function changedTask(before: State, preset: Preset, given: TaskOptions, cwd: string): Task | undefined {
-  const wasInline = before.taskFile === undefined && before.task === before.preset.loop.prompt?.trim();
-  const edited = wasInline && preset.loop.prompt !== undefined && preset.loop.prompt !== before.preset.loop.prompt;
-  return given.task !== undefined || given.taskFile !== undefined || edited ? findTask(preset, given, cwd) : undefined;
+/**
+ * Returns the run's new task, or undefined if it keeps the old one. The task changes if the user gives one, or if it came
+ * from the preset's `prompt` and that has been edited.
+ */
+function findChangedTask(before: State, preset: Preset, given: TaskOptions, cwd: string): Task | undefined {
+  const oldPrompt = before.preset.loop.prompt;
+  const newPrompt = preset.loop.prompt;
+  const cameFromPrompt = before.taskFile === undefined && before.task === oldPrompt?.trim();
+  const isPromptEdited = cameFromPrompt && newPrompt !== undefined && newPrompt !== oldPrompt;
+  const isTaskGiven = given.task !== undefined || given.taskFile !== undefined;
+  return isTaskGiven || isPromptEdited ? findTask(preset, given, cwd) : undefined;
 }
 
-/** The journal does not hold a webhook's URL, so that alone is read from the preset's file again. */
+/**
+ * Restores the webhook's URL, which the journal does not store, from the preset's file. Nothing else is taken from the
+ * file. If the file cannot be read, the URL stays hidden.
+ */
 export function withWebhook(preset: Preset, cwd: string): Preset {
   if (preset.notify?.webhook !== HIDDEN) return preset;
   try {
-    return {
-      ...preset,
-      notify: {
-        ...preset.notify,
-        webhook: checkPreset(preset.file, { cwd, defaults: true }).preset?.notify?.webhook ?? HIDDEN,
-      },
-    };
+    const webhook = checkPreset(preset.file, { cwd, defaults: true }).preset?.notify?.webhook ?? HIDDEN;
+    return { ...preset, notify: { ...preset.notify, webhook } };
   } catch {
     return preset;
   }

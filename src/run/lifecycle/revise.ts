@@ -1,4 +1,4 @@
-// A new run that goes on from a finished one, with feedback.
+// Plans a revision: a new run that continues from a finished one, on the same branch, to act on feedback.
 import { existsSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
 import type { PullRequest } from '../../engine/publishing.js';
@@ -24,7 +24,10 @@ import type { RunOptions, Settled } from './start.js';
 
 type Warn = (text: string) => void;
 
-/** How to start the run that revises `run`. Nothing where there is no feedback. */
+/**
+ * Returns the options and the inherited setup of the revision, or undefined if there is no feedback. The feedback is
+ * `text`, or otherwise the failed checks and review comments of the run's pull request.
+ */
 export async function planRevision(
   run: RunClient,
   text: string | undefined,
@@ -37,9 +40,9 @@ export async function planRevision(
   if (!state.ended) throw new HatsError(`Run ${run.id} crashed. Finish it with \`hats resume\` first.`);
 
   const feedback = await withSupervisor(process.env, async (supervisor) => {
-    const found = text?.trim() ? [{ id: '', text }] : await newFeedback(supervisor, run, state);
-    if (found.length > 0 && branch) await readyBranch(supervisor, run, branch, pullRequest, warn);
-    return found;
+    const items = text?.trim() ? [{ id: '', text }] : await fetchNewFeedback(supervisor, run, state);
+    if (items.length > 0 && branch) await prepareBranch(supervisor, run, branch, pullRequest, warn);
+    return items;
   });
   if (feedback.length === 0) return undefined;
   const git = await Git.open(home, process.env);
@@ -51,6 +54,7 @@ export async function planRevision(
     );
 
   const quoted = withEarlierReport(quotedFeedback(state.quoted, feedback), await readReport(run));
+  // A chain of revisions keeps the starting point of its first run.
   const start = revises ?? { commit: state.head?.commit, baseTree: state.baseTree };
   return {
     options: {
@@ -71,21 +75,26 @@ export async function planRevision(
   };
 }
 
-async function newFeedback(supervisor: Supervisor, { folder }: RunClient, { pullRequest }: State): Promise<Feedback[]> {
+/** Returns the pull request's feedback, without the items that an earlier revision was already given. */
+async function fetchNewFeedback(
+  supervisor: Supervisor,
+  { folder }: RunClient,
+  { pullRequest }: State,
+): Promise<Feedback[]> {
   if (!pullRequest?.url) return [];
   const { url, forge, repository } = pullRequest;
   if (forge !== 'github') throw new HatsError('hats reads feedback only from GitHub. Give it with -p.');
   const call = caller(github, supervisor, folder.home, repository);
   if (!(await isOpen(call, url))) throw new HatsError(`${url} is no longer open. Start a new run.`);
-  const given = listRuns(folder.home).flatMap((other) => {
+  const handledIds = listRuns(folder.home).flatMap((other) => {
     const { state } = other.read();
     return state.pullRequest?.url === url ? (state.revises?.feedback ?? []) : [];
   });
-  return (await feedbackOn(call, url)).filter(({ id }) => !given.includes(id));
+  return (await feedbackOn(call, url)).filter(({ id }) => !handledIds.includes(id));
 }
 
-/** Frees the branch from the earlier run's worktree, and takes in what others have pushed to it. */
-async function readyBranch(
+/** Removes the earlier run's worktree, which has the branch checked out, and fast-forwards to what others have pushed. */
+async function prepareBranch(
   supervisor: Supervisor,
   run: RunClient,
   branch: string,
@@ -96,19 +105,20 @@ async function readyBranch(
   const ref = `refs/heads/${branch}`;
   if (!git || !(await git.resolve(ref))) throw new HatsError(`The branch ${branch} is gone. Start a new run.`);
   if (existsSync(placeOf(run.folder, run.read().state, process.env).own)) await retireWorktree(run, warn);
-  const holder = await git.line(['for-each-ref', '--format=%(worktreepath)', ref]);
-  if (holder)
-    throw new HatsError(`${branch} is checked out in ${holder}. Switch that to another branch, and try again.`);
+  const worktreePath = await git.line(['for-each-ref', '--format=%(worktreepath)', ref]);
+  if (worktreePath)
+    throw new HatsError(`${branch} is checked out in ${worktreePath}. Switch that to another branch, and try again.`);
   if (!request?.url) return;
 
   const fetched = await userGit(supervisor, git, ['fetch', '--quiet', '--no-tags', '--', request.remote, ref]);
-  const theirs = fetched.code === 0 && (await git.resolve('FETCH_HEAD'));
-  if (!theirs) throw new HatsError(`git could not fetch ${branch}. Fix what it says:\n${fetched.said}`);
-  const [ours, common] = [await git.resolve(ref), await git.line(['merge-base', ref, theirs], { allow: [1] })];
-  const hasCaughtUp =
-    common === theirs ||
-    (common === ours && (await moveBranch(git, { ref, from: ours, to: theirs, reason: 'hats: fetch' })));
-  if (!hasCaughtUp)
+  const remoteTip = fetched.code === 0 ? await git.resolve('FETCH_HEAD') : undefined;
+  if (!remoteTip) throw new HatsError(`git could not fetch ${branch}. Fix what it says:\n${fetched.said}`);
+  const localTip = await git.resolve(ref);
+  const mergeBase = await git.line(['merge-base', ref, remoteTip], { allow: [1] });
+  if (mergeBase === remoteTip) return;
+  const isFastForwarded =
+    mergeBase === localTip && (await moveBranch(git, { ref, from: localTip, to: remoteTip, reason: 'hats: fetch' }));
+  if (!isFastForwarded)
     throw new HatsError(
       `${branch} and its copy on ${request.remote} each have commits that the other lacks. Merge them, and try again.`,
     );

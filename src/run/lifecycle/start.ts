@@ -1,83 +1,85 @@
+// Starts a new run: prepares it, records the state of the repository at its start, and writes its first records.
 import { existsSync, rmSync } from 'node:fs';
 import { noteProtected } from '../../checks/protect.js';
 import { holdStash, readHead } from '../../checks/watch/watch-repository.js';
 import { begin } from '../../engine/engine.js';
 import type { Fact, RunSetup } from '../../engine/records.js';
-import type { Overrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import { stagedIn } from '../../publish/committable.js';
 import { openReview } from '../../review/open-review.js';
 import type { LocalRun } from '../client/handle.js';
+import type { RunSettings } from '../options.js';
 import { RunFolder } from '../store/folder.js';
 import { keepOwnFiles } from '../store/own-files.js';
 import { abandonBranch } from '../workspace/branch.js';
 import { newPlace, placeOf } from '../workspace/place.js';
-import type { Hooks } from './launch.js';
-import { type LaunchOptions, launch } from './launch.js';
+import { listIgnoredOptions, OPTIONS_OF_RUN } from './check-options.js';
+import { type Hooks, type LaunchOptions, launch } from './launch.js';
 import { prepareRun } from './new-run.js';
 import { withoutSecrets } from './prepare.js';
-import type { TaskOptions } from './task.js';
 
-export interface RunOptions extends LaunchOptions, TaskOptions, Overrides {
+export interface RunOptions extends LaunchOptions, RunSettings {
+  /** The value that `loadPreset` returns. */
   preset: Preset;
-  /** The number or URL of an issue on GitHub, which is the task. */
-  issue?: string;
-  /** A Markdown file whose open tasks each become a `starting_event`. */
-  plan?: string;
-  /** Puts the whole run on a branch of its own, so that others can run beside it. */
-  worktree?: boolean;
-  /** `{{ diff }}` shows all that has changed since the branch left this ref. */
-  base?: string;
-  /** Pushes the branch and opens a pull request. It implies `worktree` and `commit`. */
-  pr?: boolean;
 }
 
-/** What was settled before the run: by the one that it revises, or by its job. */
+/** The parts of a run's setup that it inherits from the run that it revises, or from its job. */
 export type Settled = Pick<
   RunSetup,
   'title' | 'quoted' | 'branch' | 'pullRequest' | 'revises' | 'verify' | 'plan' | 'job'
 > & { run?: string };
 
-/** Throws, before any agent starts, if the run cannot be made as asked. */
-export async function startRun(options: RunOptions, settled: Settled = {}, hooks: Hooks = {}): Promise<LocalRun> {
-  const { machine, newBranch, warnings, ...prepared } = await prepareRun(options, { settled });
+/** Throws, before any agent starts, if the run cannot be started with these options. */
+export async function startRun(options: RunOptions, inherited: Settled = {}, hooks: Hooks = {}): Promise<LocalRun> {
+  const { machine, newBranch, ...prepared } = await prepareRun(options, { inherited });
+  const warnings = [...listIgnoredOptions(options, OPTIONS_OF_RUN), ...prepared.warnings];
   const setup = { ...prepared.setup, worktrees: newPlace(prepared.setup.run, machine.env) };
   const { preset, task, branch, overrides } = setup;
   const folder = new RunFolder(machine.cwd, setup.run);
-  const started = launch(folder, options, {
+
+  const launching = launch(folder, options, {
     ...setup,
     ...hooks,
     resuming: false,
     async open(store, workspace, emitter) {
       const { checkout } = workspace;
-      for (const warning of [...warnings, ...(checkout ? [] : outsideGit(preset))]) emitter.warn(warning);
-      if (settled.job === undefined) keepOwnFiles(folder, preset, emitter.warn);
-      // If this fails, the first checkpoint says why. But a run that commits could not tell its work from the user's.
-      const baseTree = await checkout
-        ?.snapshot()
-        .catch((error) => (overrides.commit ? Promise.reject(error) : undefined));
+      if (!checkout) warnings.push(...listWarningsOutsideGit(preset));
+      for (const warning of warnings) emitter.warn(warning);
+      // A job copied the preset's files when it was added.
+      if (inherited.job === undefined) keepOwnFiles(folder, preset, emitter.warn);
+
+      const baseTree = await checkout?.snapshot().catch((error) => {
+        // Without this snapshot, a run that commits could not tell its work from the user's.
+        if (overrides.commit) throw error;
+        // Any other run can continue, and its first checkpoint reports the cause.
+        return undefined;
+      });
       const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, task } };
-      const { base, read } = await openReview(context, options.base);
+      const { base, read: reviewedDiff } = await openReview(context, options.base);
       const protectedFiles = await noteProtected(workspace, { preset, baseTree }, emitter.warn);
       const head = checkout && (await readHead(checkout.git));
       await checkout?.pins?.pinExisting([head?.commit, base?.commit, setup.revises?.commit, setup.revises?.baseTree]);
       if (checkout && head) await holdStash(checkout.git, folder.id, head);
       const staged = overrides.commit && checkout ? await stagedIn(checkout.git) : undefined;
+
       const { masker } = workspace.secrets;
       const { title, quoted } = masker.json(setup);
       const plan = setup.plan && { ...setup.plan, tasks: masker.json(setup.plan.tasks) };
-      const masked = { ...setup, preset: withoutSecrets(preset), title, quoted, plan };
-      const known: Fact[] = [...emitter.warnings, ...(read ? [{ type: 'diff.finished', ...read } as const] : [])];
+      const maskedSetup = { ...setup, preset: withoutSecrets(preset), title, quoted, plan };
+      const firstFacts: Fact[] = [...emitter.warnings];
+      if (reviewedDiff) firstFacts.push({ type: 'diff.finished', ...reviewedDiff });
       const { state, records } = begin(
-        { ...masked, git: !!checkout, baseTree, base, head, staged, protectedFiles },
+        { ...maskedSetup, git: checkout !== undefined, baseTree, base, head, staged, protectedFiles },
         Date.now(),
-        masker.json(known),
+        masker.json(firstFacts),
       );
       store.append(records);
       return { state, records };
     },
   });
-  return started.catch(async (error) => {
+
+  return launching.catch(async (error) => {
+    // A run that has a journal can be resumed. One without must leave no branch or diffs behind.
     if (existsSync(folder.journal)) throw error;
     if (branch) await abandonBranch({ folder, place: placeOf(folder, setup, machine.env) }, newBranch, machine.env);
     rmSync(folder.file('diffs'), { recursive: true, force: true });
@@ -85,12 +87,10 @@ export async function startRun(options: RunOptions, settled: Settled = {}, hooks
   });
 }
 
-function outsideGit({ loop, hats }: Preset): string[] {
-  const losses = [
-    loop.checkpointInterval > 0 && 'checkpoints save only the scratchpad',
-    hats.some(({ concurrency }) => concurrency > 1) && 'hats that may edit run one at a time',
-  ].filter(Boolean);
-  return losses.length > 0
-    ? [`This is not a git repository (or git ignores this folder), so ${losses.join(', and ')}.`]
-    : [];
+function listWarningsOutsideGit({ loop, hats }: Preset): string[] {
+  const consequences: string[] = [];
+  if (loop.checkpointInterval > 0) consequences.push('checkpoints save only the scratchpad');
+  if (hats.some(({ concurrency }) => concurrency > 1)) consequences.push('hats that may edit run one at a time');
+  if (consequences.length === 0) return [];
+  return [`This is not a git repository (or git ignores this folder), so ${consequences.join(', and ')}.`];
 }

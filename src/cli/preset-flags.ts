@@ -1,0 +1,21 @@
+// Loads the preset that -c and -H name.
+import { formatDiagnostics } from '../preset/diagnostics.js';
+import { type LoadOptions, loadPreset } from '../preset/load.js';
+import type { Preset } from '../preset/types.js';
+import { printError } from './output.js';
+
+export interface PresetFlags {
+  config?: string;
+  hats?: string;
+}
+
+/** Prints the preset's warnings. If `args` is given, a required arg that is not in it is an error. */
+export function loadChosenPreset(flags: PresetFlags, { args, cwd }: Pick<LoadOptions, 'args' | 'cwd'> = {}): Preset {
+  return loadPreset(flags.config, {
+    hatsFile: flags.hats,
+    args,
+    cwd,
+    defaults: true,
+    onWarning: (warning) => printError(formatDiagnostics([warning])),
+  });
+}

@@ -1,0 +1,175 @@
+// The text of `--dry-run`: what a run would do with these options.
+import { quote } from 'shlex';
+import { commandLineOf } from '../../agents/registry.js';
+import { previewReview } from '../../authoring/review-preview.js';
+import { visible } from '../../base/escapes.js';
+import { firstBytes, paragraphs } from '../../base/text.js';
+import { duration } from '../../base/time.js';
+import { wantsBaseline } from '../../engine/checks/fold-checks.js';
+import { money } from '../../engine/usage.js';
+import { agentsOf, MAX_OUTAGE_SECONDS, rolesOf } from '../../preset/agents.js';
+import { gatesOf } from '../../preset/gates.js';
+import { defaultsFile } from '../../preset/parse/defaults.js';
+import { fill, fixedValues, shellCommandsOf } from '../../preset/placeholders.js';
+import { subscriberOf } from '../../preset/routing.js';
+import { COORDINATOR } from '../../preset/topics.js';
+import type { Preset } from '../../preset/types.js';
+import { prepareRun, RUN_OPTIONS, type RunOptions, type RunSettings } from '../../run/index.js';
+import { shownCommand } from '../../shell/command-line.js';
+import { describeReview } from './review-lines.js';
+import { table } from './table.js';
+
+type DryRunOptions = RunOptions & { detach?: boolean };
+type ShownOption = keyof RunSettings | 'detach';
+
+const SHOWN_TASK_BYTES = 2000;
+
+/** The section that shows each option. Those of "Options" are listed there in this order, as flags. */
+const OPTION_SECTIONS: Record<
+  ShownOption,
+  'Task' | 'Plan' | 'Options' | 'Args' | 'Limits' | 'Agents' | 'Shell commands'
+> = {
+  task: 'Task',
+  taskFile: 'Task',
+  plan: 'Plan',
+  base: 'Options',
+  format: 'Options',
+  failOn: 'Options',
+  maxParts: 'Options',
+  worktree: 'Options',
+  baseline: 'Options',
+  knownFailures: 'Options',
+  commit: 'Options',
+  pr: 'Options',
+  issue: 'Options',
+  sandbox: 'Options',
+  detach: 'Options',
+  args: 'Args',
+  maxIterations: 'Limits',
+  maxRuntimeSeconds: 'Limits',
+  maxCostUsd: 'Limits',
+  maxTotalTokens: 'Limits',
+  backend: 'Agents',
+  model: 'Agents',
+  command: 'Agents',
+  verify: 'Shell commands',
+};
+
+/** Indents the body under the title. A section with an empty body is left out. */
+function formatSection(title: string, body: string): string {
+  return body === '' ? '' : `${title}\n${body.replace(/^(?=.)/gm, '  ')}`;
+}
+
+/** Starts no agent, and writes no file in the project. */
+export async function describeDryRun(options: DryRunOptions): Promise<string> {
+  const { setup, machine, warnings: notes } = await prepareRun(options, { dryRun: true });
+  const { preset, task, quoted, verify, plan, branch } = setup;
+  const warn = (text: string) => void notes.push(text);
+  const review = await previewReview({
+    preset,
+    task,
+    ref: options.base,
+    worktree: branch !== undefined,
+    cwd: machine.cwd,
+    warn,
+  });
+  if (branch) warn('Its worktree starts from the last commit, without your uncommitted changes.');
+
+  const fullTask = paragraphs(
+    fill(task, (name) => (name.startsWith('args.') ? fixedValues(preset, verify).get(name) : undefined)),
+    quoted,
+  );
+  const shownTask = firstBytes(fullTask, SHOWN_TASK_BYTES);
+  const planRows = plan?.tasks.map(({ payload, needs }) => [
+    payload.split('\n')[0] ?? '',
+    needs?.length ? `after ${needs.join(', ')}` : '',
+  ]);
+  return paragraphs(
+    `${preset.file} is valid. This was a dry run: nothing was started or written.`,
+    formatSection('Task', shownTask === fullTask ? fullTask : `${shownTask}…`),
+    formatSection('Plan', table(planRows ?? [])),
+    formatSection('Review', review ? describeReview(review).join('\n') : ''),
+    formatSection('Options', formatOptions(options)),
+    formatSection('Args', table(preset.args.map(({ name, value = '' }) => [name, value]))),
+    formatSection(`From ${defaultsFile()}`, preset.defaults?.join('\n') ?? ''),
+    formatSection('Limits', formatLimits(preset)),
+    formatSection('Sandbox', formatSandbox(preset)),
+    formatSection('Routing', formatRouting(preset)),
+    formatSection('Agents', formatAgents(preset)),
+    formatSection('Shell commands', formatCommands(preset, verify, wantsBaseline(setup))),
+    formatSection('Notes', notes.join('\n')),
+  );
+}
+
+function formatOptions(options: DryRunOptions): string {
+  const names = Object.keys(OPTION_SECTIONS) as ShownOption[];
+  const givenNames = names.filter((name) => OPTION_SECTIONS[name] === 'Options' && options[name] !== undefined);
+  const rows = givenNames.map((name) => {
+    const { flag } = RUN_OPTIONS[name];
+    const value = options[name];
+    if (value === true) return [`--${flag}`];
+    if (value === false) return [`--no-${flag}`];
+    return [`--${flag}`, String(value)];
+  });
+  return table(rows);
+}
+
+function formatSandbox({ sandbox }: Preset): string {
+  if (!sandbox) return '';
+  return table([['on'], ...Object.entries(sandbox).map(([key, list]) => [key, list.join(', ')])]);
+}
+
+function formatLimits({ loop }: Preset): string {
+  return table([
+    ['iterations', String(loop.maxIterations)],
+    ['runtime', duration(loop.maxRuntimeSeconds * 1000)],
+    ['cost', loop.maxCostUsd === undefined ? 'no limit' : money(loop.maxCostUsd)],
+    ['tokens', String(loop.maxTotalTokens ?? 'no limit')],
+    ['outage', duration((loop.maxOutageSeconds ?? MAX_OUTAGE_SECONDS) * 1000)],
+    ['failures in a row', String(loop.maxConsecutiveFailures)],
+    ['stalls in a row', String(loop.maxStalledSteps || 'no limit')],
+  ]);
+}
+
+function formatRouting(preset: Preset): string {
+  const { hats, loop } = preset;
+  const gates = new Map(gatesOf(preset).map((gate) => [gate.topic, gate]));
+  const topics = new Set([
+    loop.startingEvent,
+    ...hats.flatMap(({ triggers, publishes }) => [...triggers, ...publishes]),
+    loop.completionPromise,
+  ]);
+  const rows = [...topics].map((topic) => {
+    const target =
+      topic === loop.completionPromise ? 'ends the run' : (subscriberOf(preset, topic)?.key ?? COORDINATOR);
+    const gate = gates.get(topic);
+    const remarks: string[] = [];
+    if (topic === loop.startingEvent) remarks.push('opens the run');
+    if (loop.requiredEvents.includes(topic)) remarks.push('required');
+    if (gate?.checks.length) remarks.push('gated');
+    if (gate?.approve) remarks.push('a person approves');
+    return [topic, `→ ${target}`, remarks.join(', ')];
+  });
+  return table(rows);
+}
+
+function formatAgents(preset: Preset): string {
+  const rows = rolesOf(preset).flatMap((role) =>
+    agentsOf(preset, role).map((spec, index) => [
+      index === 0 ? role : '  or',
+      spec.permissions,
+      spec.name === 'auto'
+        ? '(the first agent CLI that is installed)'
+        : visible(commandLineOf(spec).map(quote).join(' ')),
+    ]),
+  );
+  return table(rows);
+}
+
+function formatCommands(preset: Preset, verify: string | undefined, hasBaseline: boolean): string {
+  const values = fixedValues(preset, verify);
+  const rows = shellCommandsOf(preset).map(({ purpose, run }) => [purpose, shownCommand(run, values)]);
+  if (hasBaseline) rows.unshift(['baseline', shownCommand('{{ verify }}', values)]);
+  if (preset.notify?.run) rows.push(['notify', preset.notify.run]);
+  return table(rows.map((row) => row.map(visible)));
+}
