@@ -2,8 +2,10 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { capturePath } from '../agents/support.js';
-import { doing, isRunning, project, until } from '../support/project.js';
+import { doing, isRunning, project, runCommandsInProcess, until } from '../support/project.js';
 import { COORDINATOR, hat, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 /** With only what the test installs on PATH, whatever this machine has. */
 const bare = (app) => ({ env: { PATH: join(app.outside, 'bin') } });

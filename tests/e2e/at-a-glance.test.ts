@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { doing, project, until } from '../support/project.js';
+import { doing, project, runCommandsInProcess, until } from '../support/project.js';
 import { buildAndReview, COORDINATOR, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 describe('a task with no flag', () => {
   it.each(['Add lids', '给罐子加上盖子'])('is the task: %s', async (task) => {

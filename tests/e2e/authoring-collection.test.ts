@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { doing, project, SCRIPTED_AGENT } from '../support/project.js';
+import { doing, project, runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
 import { PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const run = (preset, ...flags) => ['run', '-c', preset, ...flags, '--', SCRIPTED_AGENT];
 const approval = (topic) => `${tag(topic, 'All good.')}\n${PROMISE}`;

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { doing, project } from '../support/project.js';
+import { doing, project, runCommandsInProcess } from '../support/project.js';
 import { buildAndReview, COORDINATOR, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const pair = (setup = {}) =>
   project({

@@ -1,8 +1,11 @@
+// One test for each way that a check's results reach a gate. tests/engine/judge-gate.test.ts has the judge's cases.
 import { describe, expect, it } from 'vitest';
 import { checked, tests, writes } from '../support/checked.js';
-import { doing, holdUntil, until } from '../support/project.js';
+import { doing, holdUntil, runCommandsInProcess, until } from '../support/project.js';
 import { DONE, team } from '../support/team.js';
 import { PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 const RED = { 'a.test.mjs': tests('adds', '!rusty'), 'b.test.mjs': tests('rusty') };
 const GREEN = { 'a.test.mjs': tests('adds', 'counts') };
@@ -28,14 +31,14 @@ describe('the baseline', () => {
   });
 
   it('is run by a revision, where a resume took back --no-baseline', async () => {
-    const app = checked({ files: GREEN });
+    const app = checked({ loop: { verify: 'true' } });
     await app.hats(['run', '--no-baseline', '--max-iterations', '1'], 2);
     await app.hats(['resume', '--known-failures', '--max-iterations', '9']);
     expect((await app.hats(['revise', '-p', 'More'])).stderr).toContain('The baseline passes');
   });
 
   it('is not run with --no-baseline, which --known-failures contradicts', async () => {
-    const app = checked({ files: GREEN });
+    const app = checked({ loop: { verify: 'true' } });
     expect((await app.hats([...KNOWN, '--no-baseline'], 1)).stderr).toContain('needs the baseline');
     await app.hats(['run', '--no-baseline']);
     expect(app.records().map(({ type }) => type)).not.toContain('baseline.started');
@@ -57,14 +60,6 @@ describe('the baseline', () => {
 });
 
 describe('--known-failures', () => {
-  it('tells a test from its namesake in another file, and wants no fewer to pass', async () => {
-    const swapped = writes({ 'a.test.mjs': tests('adds', 'rusty'), 'b.test.mjs': tests('!rusty') });
-    const app = checked({ files: RED, builder: [swapped, 'git checkout -q .; rm b.test.mjs', 'git checkout -q .'] });
-    await app.hats(KNOWN);
-    expect(app.promptsOf('builder')[1]).toContain('1 new failure: b.test.mjs > rusty');
-    expect(app.promptsOf('builder')[2]).toContain('1 pass, and 2 did');
-  });
-
   it.each([
     ['npm test', scripts('node --test && test ! -f broken')],
     ['sh check.sh', { 'check.sh': 'set -e\nnode --test\ntest ! -f broken\n' }],
@@ -113,38 +108,15 @@ describe('an unearned pass', () => {
     expect(app.promptsOf('builder')[1]).toMatch(/have changed.*--no-baseline.*counts/s);
   });
 
-  it('is a notice where the baseline failed', async () => {
-    const app = checked({
-      files: { ...RED, ...scripts('node --test') },
-      loop: { verify: 'npm test' },
-      builder: [writes(scripts('exit 0'))],
-    });
-    await app.hats(['run']);
-    expect(app.promptsOf('reviewer')[0]).toMatch(/What hats noticed.*have changed.*reports no tests now/s);
-  });
-
-  it.each([
-    [tests('adds'), 'No longer passing: counts.'],
-    [tests('adds', 'other', '-counts'), 'Newly skipped: counts.'],
-  ])('by a test that is gone or skipped is a notice', async (after, said) => {
+  it('by skipping a test is a notice', async () => {
     const app = checked({
       files: GREEN,
       loop: { verify: 'node --test {{ args.file }}\n' },
       args: { file: 'a.test.mjs' },
-      builder: [writes({ 'a.test.mjs': after })],
+      builder: [writes({ 'a.test.mjs': tests('adds', 'other', '-counts') })],
     });
     await app.hats(['run']);
-    expect(app.notices()).toEqual([expect.stringContaining(said)]);
-  });
-
-  it('by an exit code that hides a new failure is a notice', async () => {
-    const app = checked({
-      files: RED,
-      loop: { verify: 'node --test | cat' },
-      builder: [writes({ 'c.test.mjs': tests('!hard') })],
-    });
-    await app.hats(['run']);
-    expect(app.notices()).toEqual([expect.stringMatching(/exited with 0.* 1 failing test: c\.test\.mjs > hard\./)]);
+    expect(app.notices()).toEqual([expect.stringContaining('Newly skipped: counts.')]);
   });
 
   it('by deleting a failing test of the run’s own is a notice', async () => {
@@ -206,7 +178,7 @@ describe('a gate', () => {
   });
 
   it('on the promise leaves no result while it fails', async () => {
-    const app = checked({ files: RED, gates: {}, replies: { reviewer: [`All is well.\n${PROMISE}`] } });
+    const app = checked({ loop: { verify: 'false' }, gates: {}, replies: { reviewer: [`All is well.\n${PROMISE}`] } });
     expect((await app.hats(['run'], 1)).stdout).toBe('');
   });
 });

@@ -2,9 +2,11 @@ import { existsSync, renameSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { checked } from '../support/checked.js';
 import { hook, named } from '../support/identity.js';
-import { doing, holdUntil, until } from '../support/project.js';
+import { doing, holdUntil, runCommandsInProcess, until } from '../support/project.js';
 import { team } from '../support/team.js';
 import { tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const PAUSE = `touch "$OUTSIDE/waiting"; ${holdUntil('go')}`;
 

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { doing, project } from '../support/project.js';
+import { doing, project, runCommandsInProcess } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 const COMMIT = 'git -c user.name=test -c user.email=test@example.com';
 const editing = (commands, more = {}) =>

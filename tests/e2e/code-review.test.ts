@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { HATS, project, SCRIPTED_AGENT } from '../support/project.js';
+import { HATS, project, runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
 import { PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const REVIEW = ['run', '-c', 'presets/code-review.yml', '--', SCRIPTED_AGENT];
 const reviewed = (setup = {}) =>

@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { checked } from '../support/checked.js';
 import { hook, named } from '../support/identity.js';
-import { doing, holdUntil, project, until } from '../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { team } from '../support/team.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const RUN = ['run', '--commit'];
 const built = (commands, payload = 'Paint the fence') => doing(commands, tag('build.done', payload));

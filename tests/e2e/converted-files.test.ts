@@ -1,9 +1,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { doing, project } from '../support/project.js';
+import { doing, project, runCommandsInProcess } from '../support/project.js';
 import { DONE, team } from '../support/team.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 const TEXTS = { 'lf.txt': 'one\ntwo\n', 'crlf.txt': 'one\r\ntwo\r\n', 'mixed.txt': 'one\r\ntwo\nthree\n' };
 const CONVERSIONS = {

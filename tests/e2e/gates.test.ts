@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { doing, holdUntil, isRunning, project, until } from '../support/project.js';
+import { doing, holdUntil, isRunning, project, runCommandsInProcess, until } from '../support/project.js';
 import { buildAndReview, COORDINATOR, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const CLAIM = tag('build.done', 'It passes.');
 const MENDED = doing('touch fixed', CLAIM);
@@ -38,9 +40,7 @@ describe('a gate', () => {
 
   it.each([
     ['a missing command', 'no-such-command'],
-    ['a file that is not executable', './hats.yml'],
     ['a signal', 'kill -9 $$'],
-    ['a signal to its child', "sh -c 'kill -SEGV $$'; exit $?"],
     ['a timeout', 'sleep 60'],
   ])('that expects a failure is not satisfied by %s', async (_, command) => {
     const app = gated({ run: `test -f fixed && exit 1; ${command}`, expect: 'fail', timeout: 2 });

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { doing, project } from '../support/project.js';
+import { doing, project, runCommandsInProcess } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 describe('a checkpoint', () => {
   // Such an edit leaves the file's size and time as the index has them. Git reads it only because the index is no newer.

@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { doing, holdUntil, project, until } from '../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 // Without /proc, a process id is all that hats has to go by.
 describe.runIf(fs.existsSync('/proc/self/stat'))('the lock of a killed run', () => {

@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { doing, project } from '../support/project.js';
+import { doing, project, runCommandsInProcess } from '../support/project.js';
 import { DONE, team } from '../support/team.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 const notesOf = async (app) => JSON.parse((await app.hats(['memory', 'list', '--json'])).stdout);
 

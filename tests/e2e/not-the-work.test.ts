@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { checked } from '../support/checked.js';
-import { doing, holdUntil, project, until } from '../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const readReport = async (app) => JSON.parse((await app.hats(['report', '--json'])).stdout);
 const identify = (app) => app.sh('git config user.name test; git config user.email test@example.com');

@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { checked } from '../support/checked.js';
-import { doing } from '../support/project.js';
+import { doing, runCommandsInProcess } from '../support/project.js';
 import { tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const loop = { verify: 'true' };
 

@@ -1,8 +1,10 @@
 // Every later release must open these as they are. Add a fixture for a new format; never change one.
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { doing, project, ROOT, SCRIPTED_AGENT } from '../support/project.js';
+import { doing, project, ROOT, runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
 import { COORDINATOR, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 it('a journal of format 1 opens whole, and its run goes on to the end', async () => {
   // A scripted run with a usage limit, a failure, a question, worktrees, a refused gate and a rewind. It awaits approval.

@@ -1,9 +1,11 @@
 // hats removes no worktree, run or ref that holds the only copy of some work.
 import { describe, expect, it } from 'vitest';
 import { named } from '../support/identity.js';
-import { doing, holdUntil, project, until } from '../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { DONE, team } from '../support/team.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 const solo = (commands, more = {}) =>
   named(project({ git: true, replies: { [COORDINATOR]: [doing(commands, PROMISE)] }, ...more }));
@@ -104,7 +106,8 @@ describe('hats clean', () => {
     const app = solo('mkdir lib; echo x > lib/x.js; echo "require(\'./lib/x\')" > a.js', {
       files: { '.gitignore': 'lib\n' },
     });
-    await app.hats(['run', '--worktree']);
+    // A worktree has an owner for as long as the process that made it lives.
+    await app.hatsProcess(['run', '--worktree']);
     app.git('clean', '-qfdx');
     expect((await app.hats(['clean', '--all'])).stdout).toContain('git cannot hold lib');
   });

@@ -1,8 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { judgeProof } from '../../src/engine/checks/proof.js';
 import { reviewResult } from '../../src/review/review-result.js';
-import { doing, project, SCRIPTED_AGENT } from '../support/project.js';
+import { doing, project, runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
 import { PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const SUM = `exports.sum = (all) => all.slice(1).reduce((a, b) => a + b, 0);
 exports.max = (all) => Math.max(...all);

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { doing, project, SCRIPTED_AGENT } from '../support/project.js';
+import { doing, project, runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 describe('a ralph-orchestrator preset', () => {
   it('publishes through `ralph emit` and `ralph wave emit`, and is told that `ralph tools skill` is absent', async () => {

@@ -1,19 +1,27 @@
 import { describe, expect, it } from 'vitest';
 import { checked, tests, writes } from '../support/checked.js';
 import { named } from '../support/identity.js';
-import { doing, project } from '../support/project.js';
+import { doing, project, runCommandsInProcess } from '../support/project.js';
 import { webhook } from '../support/webhook.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
 
-const adding = (more = {}) =>
+runCommandsInProcess();
+
+/** A project whose builder adds a test. Its check only pretends to run the tests, unless `loop.verify` says otherwise. */
+const adding = ({ loop = {}, ...more } = {}) =>
   named(
-    checked({ files: { 'a.test.mjs': tests('digs') }, builder: [writes({ 'b.test.mjs': tests('fills') })], ...more }),
+    checked({
+      files: { 'a.test.mjs': tests('digs') },
+      builder: [writes({ 'b.test.mjs': tests('fills') })],
+      loop: { verify: 'true', ...loop },
+      ...more,
+    }),
   );
 const json = async (app, command = 'report') => JSON.parse((await app.hats([command, '--json'])).stdout);
 
 describe('hats report', () => {
   it('says in its first five lines whether to merge, and why', async () => {
-    const app = adding();
+    const app = adding({ loop: { verify: 'node --test' } });
     await app.hats(['run', '--commit']);
     const { stdout } = await app.hats(['report']);
     expect(stdout.split('\n').slice(0, 5)).toEqual([
@@ -30,7 +38,7 @@ describe('hats report', () => {
   it('names the files that changed after the last check', async () => {
     const app = adding({
       loop: { verify: undefined },
-      gate: { run: 'node --test' },
+      gate: { run: 'true' },
       replies: { reviewer: [doing('touch late', PROMISE)] },
     });
     await app.hats(['run']);

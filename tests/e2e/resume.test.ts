@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { doing, HATS, holdUntil, project, until } from '../support/project.js';
+import { doing, HATS, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 const ONE_STEP = ['run', '--max-iterations', '1'];
 const GO_ON = ['resume', '--max-iterations', '9'];

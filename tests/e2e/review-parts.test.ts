@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { doing, holdUntil, SCRIPTED_AGENT, until } from '../support/project.js';
+import { doing, holdUntil, runCommandsInProcess, SCRIPTED_AGENT, until } from '../support/project.js';
 import { finding, onBranch, source } from '../support/review.js';
 import { hat, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const large = (count, lines = 500) =>
   Object.fromEntries(Array.from({ length: count }, (_, n) => [`src/${n}/f${n}.js`, source(`f${n}`, lines)]));

@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { doing, SCRIPTED_AGENT } from '../support/project.js';
+import { doing, runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
 import { onBranch } from '../support/review.js';
 import { PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 function twoCommits() {
   const app = onBranch();

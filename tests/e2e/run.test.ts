@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { doing, HATS, holdUntil, isRunning, project, until } from '../support/project.js';
+import { doing, HATS, holdUntil, isRunning, project, runCommandsInProcess, until } from '../support/project.js';
 import { buildAndReview, COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const saying = (...replies) => ({ replies: { [COORDINATOR]: replies } });
 

@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { doing, project } from '../support/project.js';
+import { doing, project, runCommandsInProcess } from '../support/project.js';
 import { SAVED } from '../support/saved.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const TASK = 'Révise 回 🎩\nand the second line.\n';
 const PLAN = '## Validation Commands\n* `test -f vérifié`\n\n## Task 1: café\n1. [ ] one\n';

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { LINT, withCollection } from '../support/collection.js';
-import { SCRIPTED_AGENT } from '../support/project.js';
+import { runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
+
+runCommandsInProcess();
 
 const INSTALLED = '.agent/presets/team';
 const COMMIT = 'git -c user.name=t -c user.email=t@example.com commit -qam';

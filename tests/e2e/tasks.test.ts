@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { doing, project } from '../support/project.js';
+import { doing, project, runCommandsInProcess } from '../support/project.js';
 import { hat, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const planning = (plan, builder) =>
   project({

@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { project } from '../support/project.js';
+import { project, runCommandsInProcess } from '../support/project.js';
+
+runCommandsInProcess();
 
 const GOOD = 'event_loop: {prompt: x}\n';
 const WARNED = `${GOOD}skills: {}\n`;

@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { doing, holdUntil, project } from '../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess } from '../support/project.js';
 import { hasTmux, terminal } from '../support/tmux.js';
 import { buildAndReview, hat, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const PROMPT = /Approve build\.done\? \(yes\/no\)/;
 const gated = (first = '') =>

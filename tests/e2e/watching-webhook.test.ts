@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { project } from '../support/project.js';
+import { project, runCommandsInProcess } from '../support/project.js';
 import { SECRET, webhook } from '../support/webhook.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 describe('a webhook’s URL', () => {
   it.each(['the preset', 'a variable'])('from %s works after a resume, and shows nowhere', async (source) => {

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { project } from '../support/project.js';
+import { project, runCommandsInProcess } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 /** A project with two runs that are unfinished. */
 async function twoRuns() {

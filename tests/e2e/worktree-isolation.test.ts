@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { doing, holdUntil, project, until } from '../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { DONE, team } from '../support/team.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 const IGNORES = { '.gitignore': 'node_modules\nout\n' };
 /** One step at a time, so that all share a worktree. */

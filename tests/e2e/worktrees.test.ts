@@ -1,8 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
-import { doing, HATS, holdUntil, project, until } from '../support/project.js';
+import { doing, HATS, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { DONE, LINES, team } from '../support/team.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 describe('a step in a worktree', () => {
   async function whileUserEdits(edit) {

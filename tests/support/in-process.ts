@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { loadPreset, run } from '../../src/index.js';
-import { scratchFolder, writeFile } from './scratch.js';
+import { SYSTEM_PATH, scratchFolder, writeFile } from './scratch.js';
 import { COORDINATOR, PROMISE } from './words.js';
 
 /** `replies` lists what each hat says, in order, and the last repeats. A function there is called as the agent. */
@@ -24,7 +24,7 @@ export function runOptions({ loop = {}, replies = {}, env = {}, ...rest } = {}) 
   const event_loop = { prompt: 'Mend the fence.', retry_delay_seconds: 0, checkpoint_interval: 0, ...loop };
   writeFile(join(cwd, 'hats.yml'), stringify({ event_loop, ...rest }));
   const preset = loadPreset('hats.yml', { cwd });
-  return { cwd, preset, env: { PATH: '/usr/bin:/bin', HOME: cwd, ...env }, agent: scripted(replies) };
+  return { cwd, preset, env: { PATH: SYSTEM_PATH, HOME: cwd, ...env }, agent: scripted(replies) };
 }
 
 /** Starts a run that ends with the test at the latest. */

@@ -3,14 +3,17 @@ import { execFileSync, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import { quote } from 'shlex';
-import { expect, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { stringify } from 'yaml';
-import { scratchFolder, writeFile } from './scratch.js';
+import { canRunInProcess, runInProcess } from './command-in-process.js';
+import { SYSTEM_PATH, scratchFolder, writeFile } from './scratch.js';
 import { COORDINATOR, PROMISE } from './words.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const HATS = join(ROOT, 'dist/cli/hats.cjs');
 export const SCRIPTED_AGENT = join(import.meta.dirname, 'scripted-agent.sh');
+
+const GIT = 'git -c user.name=test -c user.email=test@example.com';
 
 /** A reply that first runs shell commands. `$OUTSIDE` is a folder beside the project; `$CALL/prompt` is the prompt. */
 export const doing = (commands, reply = '') => ({ commands, reply });
@@ -25,6 +28,28 @@ export function isRunning(pid) {
   return stat !== '' && !/\) [ZX] /.test(stat);
 }
 
+let prefersInProcess = false;
+
+/**
+ * Makes `project().hats` run the command inside the test's process, for the file or the `describe` that calls this.
+ * A call with any option but `cwd` still starts the built command, and so do `hatsProcess` and `start`.
+ * Use those to test signals, crashes, or anything that depends on the command's process having ended.
+ */
+export function runCommandsInProcess() {
+  beforeAll(() => {
+    prefersInProcess = true;
+  });
+  afterAll(() => {
+    prefersInProcess = false;
+  });
+}
+
+function expectCleanExit(result, code) {
+  expect(result.code, result.stdout + result.stderr).toBe(code);
+  expect(result.stderr).not.toMatch(/^\s+at .+:\d+:\d+\)?$|Unexpected error/m);
+  return result;
+}
+
 /**
  * `replies` lists what each hat says, in order, with `#N` for the iteration. `loop` and `cli` add to those sections
  * of hats.yml, and any other key goes into it as it is.
@@ -35,7 +60,7 @@ export function project({ loop = {}, cli = {}, replies = {}, files = {}, git = f
   for (const name of [folder, 'bin', 'calls', 'turns', 'tmp']) fs.mkdirSync(join(outside, name), { recursive: true });
   fs.symlinkSync(process.execPath, join(outside, 'bin/node'));
   const env = {
-    PATH: `${outside}/bin:/usr/bin:/bin`,
+    PATH: `${outside}/bin:${SYSTEM_PATH}`,
     HOME: outside,
     TMPDIR: `${outside}/tmp`,
     LANG: 'C.UTF-8',
@@ -56,7 +81,7 @@ export function project({ loop = {}, cli = {}, replies = {}, files = {}, git = f
     release: (name) => writeFile(join(outside, name), ''),
     sh: (script) =>
       execFileSync('/bin/sh', ['-ec', script], { cwd: dir, env, encoding: 'utf8', stdio: 'pipe' }).trimEnd(),
-    git: (...args) => self.sh(`git -c user.name=test -c user.email=test@example.com ${args.map(quote).join(' ')}`),
+    git: (...args) => self.sh(`${GIT} ${args.map(quote).join(' ')}`),
 
     /** The agent's calls so far. */
     calls: () =>
@@ -97,10 +122,15 @@ export function project({ loop = {}, cli = {}, replies = {}, files = {}, git = f
 
     /** Runs the command to its end, and expects that exit code and no stack trace. */
     async hats(args, code = 0, options = {}) {
-      const result = await self.start(args, options).done;
-      expect(result.code, result.stdout + result.stderr).toBe(code);
-      expect(result.stderr).not.toMatch(/^\s+at .+:\d+:\d+\)?$|Unexpected error/m);
-      return result;
+      const { cwd = dir, ...processOptions } = options;
+      const needsProcess = Object.keys(processOptions).length > 0 || self.runner.hats !== HATS;
+      if (!prefersInProcess || needsProcess || !canRunInProcess()) return self.hatsProcess(args, code, options);
+      return expectCleanExit(await runInProcess(args, { cwd: at(cwd), env }), code);
+    },
+
+    /** Like `hats`, but always starts the built command. */
+    async hatsProcess(args, code = 0, options = {}) {
+      return expectCleanExit(await self.start(args, options).done, code);
     },
   };
 
@@ -116,9 +146,12 @@ export function project({ loop = {}, cli = {}, replies = {}, files = {}, git = f
   }
   for (const [path, content] of Object.entries(files)) self.write(path, content);
   if (git) {
-    self.git('init', '-q', '-b', 'main');
-    self.git('add', '-A');
-    self.git('commit', '-qm', 'Start');
+    // Git's sample hooks and its maintenance after a commit would cost more than all the rest of this.
+    writeFile(join(outside, 'git-template/info/exclude'), '');
+    fs.mkdirSync(join(outside, 'git-template/hooks'));
+    self.sh(`git init -q -b main --template="$OUTSIDE/git-template"
+      git add -A
+      ${GIT} -c maintenance.auto=false commit -qm Start`);
   }
   return self;
 }

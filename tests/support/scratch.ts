@@ -3,6 +3,9 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 
+/** The end of every test's PATH: the system's programs, behind stubs for those that would affect the machine. */
+export const SYSTEM_PATH = `${join(import.meta.dirname, 'stubs')}:/usr/bin:/bin`;
+
 /** A folder that is removed when the test ends. */
 export function scratchFolder() {
   const path = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'hats-test-')));

@@ -1,7 +1,7 @@
 #!/bin/sh
 # A scripted agent. It notes the call, then runs the next script written for its hat; the last one repeats.
 # Making a folder is atomic, so steps that run together never share a number.
-claim() { n=1; until mkdir "$1$n" 2>/dev/null; do n=$((n + 1)); done; }
+claim() { n=1; until [ ! -d "$1$n" ] && mkdir "$1$n" 2>/dev/null; do n=$((n + 1)); done; }
 
 claim "$OUTSIDE/calls/"
 export CALL="$OUTSIDE/calls/$n"

@@ -2,9 +2,11 @@ import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { headlineOf } from '../../src/base/headline.js';
 import { titleOf } from '../../src/publish/commit-message.js';
-import { doing, holdUntil, project, until } from '../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { buildAndReview, tag } from '../support/words.js';
 import { visit } from './web/visitor.js';
+
+runCommandsInProcess();
 
 describe('a headline', () => {
   it.each([

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { doing, holdUntil, project, until } from '../../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../../support/project.js';
 import { buildAndReview, hat, tag } from '../../support/words.js';
 import { visit } from './visitor.js';
+
+runCommandsInProcess();
 
 const team = ({ builder = [tag('build.done', 'built #N')], ...more } = {}) =>
   project({

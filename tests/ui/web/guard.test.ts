@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { project } from '../../support/project.js';
+import { project, runCommandsInProcess } from '../../support/project.js';
 import { call, latestRun, visit } from './visitor.js';
+
+runCommandsInProcess();
 
 describe('the dashboard’s door', () => {
   it('serves its page under a strict policy, with a token that is new each time', async () => {

@@ -1,8 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { summaryOf } from '../../../src/ui/web/page/row-summary.js';
-import { doing, holdUntil, project, until } from '../../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../../support/project.js';
 import { buildAndReview, COORDINATOR, PROMISE, tag } from '../../support/words.js';
 import { visit } from './visitor.js';
+
+runCommandsInProcess();
 
 const told = (run) => run.rows.map((row) => ({ ...row, ...summaryOf(run, row, 0) }));
 

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { doing, project } from '../../support/project.js';
+import { doing, project, runCommandsInProcess } from '../../support/project.js';
 import { buildAndReview, tag } from '../../support/words.js';
 import { visit } from './visitor.js';
+
+runCommandsInProcess();
 
 async function finished({ builder = {}, loop = {}, flags = [], ...more } = {}) {
   const app = project({

@@ -39,7 +39,8 @@ function listen(url) {
 
 export async function visit(app) {
   const dashboard = await serveDashboard(app.dir);
-  onTestFinished(dashboard.close);
+  // Closing gives each open page a second to fetch its last update, and no test needs to wait for that.
+  onTestFinished(() => void dashboard.close());
   const url = dashboard.url();
   const inRun = (path) => `runs/${latestRun(app)}${path}`;
   return {
