@@ -67,7 +67,7 @@ function pickLoopSettings(overrides: Overrides): Partial<LoopSettings> {
 }
 
 /** Returns the overrides, or throws if one is out of range or contradicts another. */
-export function checkOverrides(overrides: Overrides): Overrides {
+export function overridesIn(overrides: Overrides): Overrides {
   for (const [name, value] of Object.entries(pickLoopSettings(overrides))) {
     if (typeof value === 'number' && !(Number.isFinite(value) && value > 0))
       throw new HatsError(`${name} must be a number above 0.`);
@@ -78,9 +78,6 @@ export function checkOverrides(overrides: Overrides): Overrides {
     throw new HatsError('The verify command is empty, so it would check nothing. Give a command.');
   return overrides;
 }
-
-// TEMPORARY re-export
-export { checkOverrides as overridesIn };
 
 /** Adds the overrides of a resume to the stored ones. A stored override that the new ones contradict is dropped. */
 export function mergeOverrides(stored: Overrides, added: Overrides): Overrides {

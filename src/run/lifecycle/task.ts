@@ -5,16 +5,14 @@ import type { Machine } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { isInside } from '../../base/paths.js';
-import { byteLength } from '../../base/text.js';
-import { readTextFile } from '../../base/text-file.js';
 import { orderProblem } from '../../engine/ids.js';
 import type { RunSetup } from '../../engine/records.js';
 import { isBuiltIn } from '../../preset/locate.js';
-import { bodyOf, isRalphMarkdown } from '../../preset/ralph/markdown.js';
 import { TASK_START } from '../../preset/topics.js';
 import type { Preset } from '../../preset/types.js';
 import { issueTask } from '../../publish/prepare.js';
 import type { RunSettings, TaskOptions } from '../options.js';
+import { checkTask, readTask } from '../workspace/read-task.js';
 
 export type Task = Pick<RunSetup, 'task' | 'taskFile'>;
 
@@ -28,19 +26,8 @@ const SPARE_ITERATIONS = 20;
 
 export class NoTask extends HatsError {}
 
-/** Returns the trimmed task, or throws if it is empty or too large. `name` is what an error calls it. */
-function checkTask(task: string, name: string): string {
-  if (byteLength(task) > LIMITS.taskBytes) throw new HatsError(`${name} is over the limit of 10 MB. Make it smaller.`);
-  if (task.trim() === '') throw new HatsError(`${name} is empty. Say what is to be done.`);
-  return task.trim();
-}
-
-export function readTask(cwd: string, file: string, preset: Preset): string {
-  const text = readTextFile(resolve(cwd, file), file, LIMITS.taskBytes);
-  // Only a RALPH.md is both the preset and the task.
-  const isPreset = isRalphMarkdown(preset.file) && file === preset.loop.promptFile;
-  return checkTask(isPreset ? bodyOf(text) : text, `The task in ${file}`);
-}
+// TEMPORARY re-export
+export { readTask };
 
 /** Uses the first that exists of: the given text, the given file, the preset's file, its `prompt`, and `fallback`. */
 export function findTask(preset: Preset, given: TaskOptions, cwd: string, fallback?: string): Task {
