@@ -4,8 +4,6 @@ import { drawMermaid } from '../../authoring/draw/mermaid.js';
 import { drawText } from '../../authoring/draw/text.js';
 import { type FlowGraph, flowGraph } from '../../authoring/flow-graph.js';
 import type { Preset } from '../../preset/types.js';
-import { listRunOptions } from '../../run/index.js';
-import { addFlags } from '../flags.js';
 import { print } from '../output.js';
 import { loadChosenPreset, type PresetFlags } from '../preset-flags.js';
 
@@ -17,8 +15,9 @@ const FORMATS = {
 } satisfies Record<string, (graph: FlowGraph, preset: Preset) => string | Promise<string>>;
 
 export function define(command: Command): void {
-  const presetOptions = listRunOptions('run').filter(({ name }) => name === 'config' || name === 'hats');
-  addFlags(command, presetOptions)
+  command
+    .option('-c, --config <preset>', 'the preset’s file or name, or a RALPH.md (default: hats.yml)')
+    .option('-H, --hats <file>', 'a second file, whose hats replace the preset’s')
     .argument('[preset]', 'the same as -c')
     .addOption(
       new Option('--format <format>', 'the format of the drawing').choices(Object.keys(FORMATS)).default('text'),
