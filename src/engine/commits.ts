@@ -1,4 +1,5 @@
-// When a run with --commit commits.
+// Decides when a run with --commit makes a commit, and what that commit records.
+
 import { discards } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
 import { fill, fixedValues } from '../preset/placeholders.js';
@@ -8,47 +9,49 @@ import type { Intent } from './intent.js';
 import type { Action } from './records.js';
 import type { State, Step } from './state.js';
 
-/** The commands that had to pass, and did. */
-function passedBy({ preset, verify }: State, step: Step, topics: string[]): string[] {
+/** Lists the commands that had to pass at the step's gates on `topics`, and did. */
+function listPassedCommands({ preset, verify }: State, step: Step, topics: string[]): string[] {
   const values = fixedValues(preset, verify);
-  const checks = topics.flatMap((topic) => (step.checks.get(topic)?.passed && gateOn(preset, topic)?.checks) || []);
-  return [
-    ...new Set(checks.flatMap(({ run, expect }) => (expect === 'pass' ? fill(run, (name) => values.get(name)) : []))),
-  ];
+  const commands = topics
+    .filter((topic) => step.checks.get(topic)?.passed)
+    .flatMap((topic) => gateOn(preset, topic)?.checks ?? [])
+    .filter(({ expect }) => expect === 'pass')
+    .map(({ run }) => fill(run, (name) => values.get(name)));
+  return [...new Set(commands)];
 }
 
-const planned = ({ plan }: State) => plan?.tasks.flatMap(({ id }) => id ?? []) ?? [];
+const listPlannedIds = ({ plan }: State) => plan?.tasks.flatMap(({ id }) => id ?? []) ?? [];
 
-/** The plan's tasks that will have succeeded once the step's events are out. */
-function finishedBy(state: State, step: Step, { events, unroutable }: Intent): string[] {
-  const isEnd = (topic: string) => {
-    const taker = subscriberOf(state.preset, topic);
-    return !isFailure(topic) && (!taker || taker.aggregate !== undefined);
+/** Lists the ids of the plan's tasks that will have succeeded once the step's events are published. */
+function listFinishedTasks(state: State, step: Step, { events, unroutable }: Intent): string[] {
+  const endsInSuccess = ({ topic, target }: Intent['events'][number]) => {
+    if (target || isFailure(topic)) return false;
+    const subscriber = subscriberOf(state.preset, topic);
+    return !subscriber || subscriber.aggregate !== undefined;
   };
-  if (unroutable.length > 0 || events.length === 0 || !events.every(({ topic, target }) => !target && isEnd(topic)))
-    return [];
+  if (unroutable.length > 0 || events.length === 0 || !events.every(endsInSuccess)) return [];
+
   const queued = [...state.flow.queue.values()];
-  const carried = (own: boolean) => queued.filter(({ seq }) => step.events.includes(seq) === own).flatMap(idsOf);
-  const [its, others] = [carried(true), carried(false)];
-  return planned(state).filter((id) => its.includes(id) && !others.includes(id) && state.flow.openIds.get(id));
+  const idsOfStep = queued.filter(({ seq }) => step.events.includes(seq)).flatMap(idsOf);
+  const idsElsewhere = queued.filter(({ seq }) => !step.events.includes(seq)).flatMap(idsOf);
+  return listPlannedIds(state).filter(
+    (id) => idsOfStep.includes(id) && !idsElsewhere.includes(id) && state.flow.openIds.get(id),
+  );
 }
 
-/** For a step that no gate has refused. */
+/** Returns the action that commits a step's work, if that work passed a check or landed. No gate may have refused it. */
 export function commitOfStep(state: State, step: Step, intent: Intent): Action | undefined {
   if (!state.overrides.commit || step.commit || discards(state.preset, step.hat)) return undefined;
-  const verified = passedBy(
-    state,
-    step,
-    intent.events.map(({ topic }) => topic),
-  );
+  const topics = intent.events.map(({ topic }) => topic);
+  const verified = listPassedCommands(state, step, topics);
   if (verified.length === 0 && !step.landing) return undefined;
-  return { type: 'commit.started', step: step.step, verified, ticks: finishedBy(state, step, intent) };
+  return { type: 'commit.started', step: step.step, verified, ticks: listFinishedTasks(state, step, intent) };
 }
 
-/** For a promise that nothing else stands in the way of. */
+/** Returns the action that commits all remaining changes. It is the last condition for accepting the completion promise. */
 export function commitOfRest(state: State, step: Step): Action | undefined {
   if (!state.overrides.commit || step.commit) return undefined;
-  const verified = passedBy(state, step, [state.preset.loop.completionPromise]);
-  const ticks = planned(state).filter((id) => state.flow.ids.get(id) === 'succeeded');
+  const verified = listPassedCommands(state, step, [state.preset.loop.completionPromise]);
+  const ticks = listPlannedIds(state).filter((id) => state.flow.ids.get(id) === 'succeeded');
   return { type: 'commit.started', step: step.step, verified, ticks, final: true };
 }

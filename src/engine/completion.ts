@@ -1,3 +1,5 @@
+// An agent ends a run by making the completion promise, such as LOOP_COMPLETE. This decides whether it is accepted.
+
 import { count, listSome, paragraphs } from '../base/text.js';
 import { changesFiles, rolesOf } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
@@ -10,96 +12,114 @@ import { describeRemainingMarkers } from './checks/conflict-markers.js';
 import { commitOfRest } from './commits.js';
 import { nextAtGate, refusalOf } from './gates.js';
 import { resume } from './intent.js';
-import type { Entry } from './records.js';
+import type { Entry, RoutedEvent } from './records.js';
 import { route } from './router.js';
 import { type State, type Step, SYSTEM, untaken } from './state.js';
 
-/** The one way that a run completes. */
+/** Takes a promise one stage further: its conditions, its gate and the last commit. A run completes in no other way. */
 export function judgePromise(state: State, step: Step): Entry[] {
   const { preset } = state;
   const promise = preset.loop.completionPromise;
   const reasons = [
-    ...otherWork(state, step),
-    ...openTasks(state, step),
-    ...missingEvents(state),
-    ...failedGates(state),
+    ...describeOtherWork(state, step),
+    ...describeOpenTasks(state, step),
+    ...describeMissingEvents(state),
+    ...describeFailedGates(state),
   ];
-  const next = reasons.length === 0 && nextAtGate(preset, step, promise, () => resultOf(state));
-  if (next) return [next];
+  if (reasons.length === 0) {
+    const gateEntry = nextAtGate(preset, step, promise, () => resultOf(state));
+    if (gateEntry) return [gateEntry];
+  }
 
   const refusal = refusalOf(preset, step, promise);
   if (refusal) reasons.push(refusal.text);
-  const commit = reasons.length === 0 && commitOfRest(state, step);
-  if (commit) return [commit];
-  if (step.commit?.refusal) reasons.push(paragraphs('The commit of what is left was refused.', step.commit.refusal));
   if (reasons.length === 0) {
-    const checked = step.checks.has(promise) ? ', and its check passed' : '';
-    const notices = describeRemainingMarkers((step.landing ?? step.result)?.markers ?? []);
-    return [
-      ...notices.map((text): Entry => ({ type: 'notice', code: 'conflict-markers', text })),
-      { type: 'promise.accepted', step: step.step },
-      {
-        type: 'run.stopping',
-        outcome: 'complete',
-        reason: `${nameOf(preset, step.hat)} promised ${promise}${checked}.`,
-      },
-    ];
+    const commit = commitOfRest(state, step);
+    if (commit) return [commit];
   }
-  const onFail = refusal?.gate.onFail;
-  const lead = `${step.hat} promised ${promise}, but the run is not complete.`;
+  if (step.commit?.refusal) reasons.push(paragraphs('The commit of what is left was refused.', step.commit.refusal));
+  return reasons.length === 0 ? acceptPromise(state, step) : refusePromise(state, step, reasons, refusal?.gate.onFail);
+}
+
+function acceptPromise({ preset }: State, step: Step): Entry[] {
+  const promise = preset.loop.completionPromise;
+  const checkClause = step.checks.has(promise) ? ', and its check passed' : '';
+  const reason = `${nameOf(preset, step.hat)} promised ${promise}${checkClause}.`;
+  const notices = describeRemainingMarkers((step.landing ?? step.result)?.markers ?? []);
+  return [
+    ...notices.map((text): Entry => ({ type: 'notice', code: 'conflict-markers', text })),
+    { type: 'promise.accepted', step: step.step },
+    { type: 'run.stopping', outcome: 'complete', reason },
+  ];
+}
+
+/** The reasons go to the gate's `on_fail` topic if it has one, and otherwise to the coordinator. */
+function refusePromise(state: State, step: Step, reasons: string[], onFail: string | undefined): Entry[] {
+  const summary = `${step.hat} promised ${state.preset.loop.completionPromise}, but the run is not complete.`;
   const event = onFail
     ? { topic: onFail, payload: paragraphs(...reasons), from: SYSTEM }
-    : resume(paragraphs(lead, ...reasons));
+    : resume(paragraphs(summary, ...reasons));
   return [{ type: 'promise.refused', step: step.step, reasons }, ...route(state, [{ ...event, step: step.step }])];
 }
 
-function otherWork(state: State, step: Step): string[] {
-  const running = [...state.steps.values()].filter((other) => other !== step).map(({ hat }) => hat);
-  const waiting = untaken(state)
-    .filter(
-      (event) => !(event.step === step.step && event.from === step.hat && event.to === COORDINATOR && !event.note),
-    )
+function describeOtherWork(state: State, step: Step): string[] {
+  const runningHats = [...state.steps.values()].filter((other) => other !== step).map(({ hat }) => hat);
+  // An event that came with the promise, and that no hat subscribes to, asks for no further work.
+  const isClosingEvent = (event: RoutedEvent) =>
+    event.step === step.step && event.from === step.hat && event.to === COORDINATOR && !event.note;
+  const waitingTopics = untaken(state)
+    .filter((event) => !isClosingEvent(event))
     .map(({ topic }) => topic);
-  return [
-    running.length > 0 && `Other steps were still running: ${listSome(running)}.`,
-    waiting.length > 0 && `Events were still waiting: ${listSome(waiting)}.`,
-    state.stopping?.outcome === 'cancelled' && state.stopping.reason,
-    state.messages.length > 0 && 'The user has sent a message that no step had seen.',
-  ].filter((reason) => reason !== false);
+
+  const reasons: string[] = [];
+  if (runningHats.length > 0) reasons.push(`Other steps were still running: ${listSome(runningHats)}.`);
+  if (waitingTopics.length > 0) reasons.push(`Events were still waiting: ${listSome(waitingTopics)}.`);
+  if (state.stopping?.outcome === 'cancelled') reasons.push(state.stopping.reason);
+  if (state.messages.length > 0) reasons.push('The user has sent a message that no step had seen.');
+  return reasons;
 }
 
+/** Matches a task that was created with `ralph tools task`, as opposed to a checkbox in the scratchpad. */
 const RALPH_TASK = /^task-\d+-[0-9a-f]{4}: /;
 
-function openTasks({ preset }: State, step: Step): string[] {
-  const open = (step.landing ?? step.result)?.openTasks ?? [];
-  if (open.length === 0 || !rolesOf(preset).some((role) => changesFiles(preset, role))) return [];
-  const [ralphs = [], own = []] = [true, false].map((wanted) =>
-    open.filter((task) => RALPH_TASK.test(task) === wanted),
-  );
-  return [
-    own.length > 0 &&
-      `The scratchpad has ${count(own.length, 'open task')}: ${listSome(own, 5)}. Finish each and mark it [x], or drop it with [~].`,
-    ralphs.length > 0 &&
-      `The run has ${count(ralphs.length, 'open task')}: ${listSome(ralphs, 20)}. Finish each, and close or fail it with \`ralph tools task\`.`,
-  ].filter((reason) => reason !== false);
+function describeOpenTasks({ preset }: State, step: Step): string[] {
+  const openTasks = (step.landing ?? step.result)?.openTasks ?? [];
+  if (openTasks.length === 0 || !rolesOf(preset).some((role) => changesFiles(preset, role))) return [];
+  const ralphTasks = openTasks.filter((task) => RALPH_TASK.test(task));
+  const scratchpadTasks = openTasks.filter((task) => !RALPH_TASK.test(task));
+
+  const reasons: string[] = [];
+  if (scratchpadTasks.length > 0) {
+    reasons.push(
+      `The scratchpad has ${count(scratchpadTasks.length, 'open task')}: ${listSome(scratchpadTasks, 5)}. Finish each and mark it [x], or drop it with [~].`,
+    );
+  }
+  if (ralphTasks.length > 0) {
+    reasons.push(
+      `The run has ${count(ralphTasks.length, 'open task')}: ${listSome(ralphTasks, 20)}. Finish each, and close or fail it with \`ralph tools task\`.`,
+    );
+  }
+  return reasons;
 }
 
-function missingEvents({ preset, flow }: State): string[] {
+/** If hats declare a required topic, one of them must have published it in its latest response to some trigger. */
+function describeMissingEvents({ preset, flow }: State): string[] {
   const { requiredEvents, completionPromise } = preset.loop;
+  const isInLatestResponse = (hat: string, topic: string) =>
+    [...(flow.answers.get(hat)?.values() ?? [])].some((topics) => topics.includes(topic));
+
   return requiredEvents.flatMap((topic) => {
-    const owners = publishersOf(preset, topic);
-    const stands = (owner: string) =>
-      [...(flow.answers.get(owner)?.values() ?? [])].some((topics) => topics.includes(topic));
-    if (topic === completionPromise || (owners.length > 0 ? owners.some(stands) : flow.published.has(topic))) return [];
-    return [
-      owners.length > 0
-        ? `${topic} is required, and counts only as the latest word of ${owners.join(' or ')}.`
-        : `${topic} is required, and has not been published.`,
-    ];
+    if (topic === completionPromise) return [];
+    const publishers = publishersOf(preset, topic);
+    if (publishers.length === 0) {
+      return flow.published.has(topic) ? [] : [`${topic} is required, and has not been published.`];
+    }
+    if (publishers.some((hat) => isInLatestResponse(hat, topic))) return [];
+    return [`${topic} is required, and counts only as the latest word of ${publishers.join(' or ')}.`];
   });
 }
 
-function failedGates({ preset, flow }: State): string[] {
+function describeFailedGates({ preset, flow }: State): string[] {
   return [...flow.failedGates]
     .filter((topic) => topic !== preset.loop.completionPromise && gateOn(preset, topic))
     .map(
@@ -109,15 +129,15 @@ function failedGates({ preset, flow }: State): string[] {
 
 const EMPTY_TAG = /<event\s[^<>]{0,500}(?:\/>|>\s{0,100}<\/event>)/g;
 
-/** What a run has to show: the last hat's payloads, or else its final message. */
+/** Returns the run's result: the last hat's payloads, or else its final message. A review in parts has one for each. */
 export function resultOf({ preset, flow }: State): string {
   if (flow.failingChecks.has(preset.loop.completionPromise)) return '';
   const parts = [...(flow.reviewing?.replies.get(flow.lastHat ?? '') ?? [])].sort(([a], [b]) => a - b);
   const replies = parts.length > 1 ? parts.map(([, reply]) => reply) : [flow.lastHatReply ?? flow.lastCoordinatorReply];
-  return paragraphs(...replies.map((reply) => reply && wordsOf(reply, preset.loop.completionPromise)));
+  return paragraphs(...replies.map((reply) => reply && extractResultText(reply, preset.loop.completionPromise)));
 }
 
-function wordsOf({ events, final, cut }: Reply, promise: string): string {
+function extractResultText({ events, final, cut }: Reply, promise: string): string {
   const payloads = paragraphs(...events.map(({ payload }) => withoutPromise(payload, promise)));
-  return payloads || paragraphs(cut && CUT_RESULT, withoutPromise(final.replace(EMPTY_TAG, ''), promise));
+  return payloads || paragraphs(cut ? CUT_RESULT : undefined, withoutPromise(final.replace(EMPTY_TAG, ''), promise));
 }

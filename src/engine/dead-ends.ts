@@ -1,3 +1,5 @@
+// A dead end is a queued event that its hat can never take. It is dropped, or sent to the coordinator with a note.
+
 import { count, paragraphs } from '../base/text.js';
 import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR, exhaustedTopic } from '../preset/topics.js';
@@ -11,26 +13,28 @@ const reroute = ({ seq, topic }: WaitingEvent, note: string): Decision[] => [
   { type: 'event.rerouted', seq, topic, note },
 ];
 
-/** Finds the first event that its hat can never take, and says what becomes of it. */
+/** Returns the decisions that clear the first dead end, or an empty list if there is none. */
 export function clearDeadEnd(state: State): Decision[] {
   const { preset, flow } = state;
-  const forHats = untaken(state).filter(({ to }) => to !== COORDINATOR);
-  for (const event of forHats) {
+  const hatEvents = untaken(state).filter(({ to }) => to !== COORDINATOR);
+  for (const event of hatEvents) {
     const hat = hatByKey(preset, event.to);
     if (!hat) return reroute(event, `It was meant for ${event.to}, which the preset no longer has.`);
-    const failed = failedNeed(flow, event);
-    if (failed !== undefined) return reroute(event, `It was not run: it needs "${failed}", which did not succeed.`);
+    const failedId = failedNeed(flow, event);
+    if (failedId !== undefined) return reroute(event, `It was not run: it needs "${failedId}", which did not succeed.`);
 
-    const used = flow.activations.get(hat.key) ?? 0;
-    if (hat.maxActivations === undefined || used < hat.maxActivations || asksForPart(preset, event)) continue;
-    const spent = `${hat.key} has run ${count(used, 'time')}, which is its limit`;
-    if (flow.exhausted.has(hat.key)) return reroute(event, `It was not run: ${spent}.`);
-    const payload = paragraphs(`${spent}. It did not take ${event.topic}:`, event.payload, event.feedback);
+    const activations = flow.activations.get(hat.key) ?? 0;
+    if (hat.maxActivations === undefined || activations < hat.maxActivations || asksForPart(preset, event)) continue;
+    const limitText = `${hat.key} has run ${count(activations, 'time')}, which is its limit`;
+    if (flow.exhausted.has(hat.key)) return reroute(event, `It was not run: ${limitText}.`);
+    const payload = paragraphs(`${limitText}. It did not take ${event.topic}:`, event.payload, event.feedback);
     const exhausted = { topic: exhaustedTopic(hat.key), payload, from: SYSTEM, follows: idsOf(event) };
     return [...route(state, [exhausted]), { type: 'event.dropped', seq: event.seq, topic: event.topic, hat: hat.key }];
   }
 
-  const work = forHats.filter((event) => !isHeld(preset, event) || isBlocked(flow, event));
-  const deadlocked = state.steps.size === 0 && work.every((event) => isBlocked(flow, event));
-  return deadlocked && work[0] ? reroute(work[0], 'It was not run: what it needs is itself waiting for it.') : [];
+  // If no step is running and every event that could start one is blocked, their `needs` form a cycle.
+  const pending = hatEvents.filter((event) => !isHeld(preset, event) || isBlocked(flow, event));
+  const isDeadlocked = state.steps.size === 0 && pending.every((event) => isBlocked(flow, event));
+  const [first] = pending;
+  return isDeadlocked && first ? reroute(first, 'It was not run: what it needs is itself waiting for it.') : [];
 }

@@ -1,3 +1,5 @@
+// Decides what a run does next. Each rule looks at the state and returns the entries to record, if it has any.
+
 import { isBaselineDue } from './checks/fold-checks.js';
 import { judgePromise } from './completion.js';
 import { clearDeadEnd } from './dead-ends.js';
@@ -13,10 +15,18 @@ import { isWorking, type State, type Step, SYSTEM } from './state.js';
 
 type Rule = (state: State, now: number) => Entry[];
 
-/** In order of precedence. The first that has something to say is applied, and then all are asked again. */
-const RULES: Rule[] = [open, advanceSteps, resolveIds, stopAtRuntime, endRun, checkpoint, startWork];
+/** In order of precedence. The entries of the first rule that has any are applied, and then every rule is tried again. */
+const RULES: Rule[] = [
+  queueStartingEvents,
+  advanceSteps,
+  resolveIds,
+  stopAtRuntime,
+  endRun,
+  startCheckpoint,
+  startWork,
+];
 
-/** What to record next; nothing where the engine must wait for the world. */
+/** Returns the entries to record next. The list is empty if the engine must wait for a fact or for time to pass. */
 export function decide(state: State, now: number): Entry[] {
   if (state.ended || state.checkpointing) return [];
   for (const rule of RULES) {
@@ -27,7 +37,7 @@ export function decide(state: State, now: number): Entry[] {
 }
 
 /** A run opens with `starting_event`: once with the task, or once for each open task of a plan. */
-function open(state: State): Entry[] {
+function queueStartingEvents(state: State): Entry[] {
   const { lastSeq, preset, plan, task } = state;
   if (lastSeq > 0) return [];
   const opening = { topic: preset.loop.startingEvent, from: SYSTEM };
@@ -45,10 +55,11 @@ function advanceSteps(state: State): Entry[] {
   const steps = [...state.steps.values()];
   const answered = steps.filter((step) => step.result && step.busy !== 'answer');
   const isUnderWay = ({ busy, merge, checks, promising }: Step) => busy || merge || checks.size > 0 || promising;
+  // Of the steps whose agents have answered, one that has begun this process finishes it first.
   const next = answered.find(({ promising }) => promising) ?? answered.find(isUnderWay) ?? answered[0];
   if (!next?.result || next.busy) return [];
   if (next.promising) return judgePromise(state, next);
-  // An aggregate that timed out may be editing the working directory: it goes first.
+  // An aggregating hat that timed out may be editing the working directory. It must finish before other work lands.
   const editor = steps.find((step) => !isShared(state, step));
   const step = editor && next.worktree ? editor : next;
   return step.result && !step.busy ? advanceStep(state, { ...step, result: step.result }) : [];
@@ -57,19 +68,22 @@ function advanceSteps(state: State): Entry[] {
 function stopAtRuntime(state: State, now: number): Entry[] {
   const { stopping, steps } = state;
   const limit = runtimeLimit(state, now);
-  if (!limit || stopping?.abort || (stopping && ![...steps.values()].some(isWorking))) return [];
+  if (!limit || stopping?.abort) return [];
+  // A run that is already stopping keeps its outcome, unless a step must be cut off.
+  if (stopping && ![...steps.values()].some(isWorking)) return [];
   return [{ type: 'run.stopping', ...limit, abort: true }];
 }
 
+/** Once a stopping run's steps have finished, saves a last checkpoint, publishes the work and ends the run. */
 function endRun(state: State): Entry[] {
   const { stopping, steps, lastCheckpoint, iterations, preset } = state;
   if (!stopping || [...steps.values()].some(isWorking)) return [];
   if (state.busyWith === 'publish' || (state.busyWith === 'baseline' && !stopping.abort)) return [];
-  const unsaved = !lastCheckpoint || lastCheckpoint.stale;
-  if (preset.loop.checkpointInterval > 0 && unsaved)
+  const hasUnsavedWork = !lastCheckpoint || lastCheckpoint.stale;
+  if (preset.loop.checkpointInterval > 0 && hasUnsavedWork)
     return [{ type: 'checkpoint.started', iteration: iterations.done }];
   const { abort, ...ending } = stopping;
-  // Whoever interrupts a run wants it to end now.
+  // A user who interrupts a run wants it to end now, so nothing is pushed.
   if (state.pullRequest && !state.published && ending.outcome !== 'interrupted') return [{ type: 'publish.started' }];
   const error = state.published?.error;
   if (error === undefined) return [{ type: 'run.ended', ...ending }];
@@ -77,26 +91,26 @@ function endRun(state: State): Entry[] {
   return [{ type: 'run.ended', outcome: 'error', reason }];
 }
 
-function checkpoint(state: State): Entry[] {
+function startCheckpoint(state: State): Entry[] {
   const { stopping, steps, lastCheckpoint, iterations, preset } = state;
   const interval = preset.loop.checkpointInterval;
   if (stopping || interval === 0) return [];
-  const due =
+  const isDue =
     !lastCheckpoint || Math.floor(iterations.done / interval) > Math.floor(lastCheckpoint.iteration / interval);
-  const filesInFlux = [...steps.values()].some((step) => !isShared(state, step) || step.merge);
-  return due && !filesInFlux ? [{ type: 'checkpoint.started', iteration: iterations.done }] : [];
+  const mayFilesChange = [...steps.values()].some((step) => !isShared(state, step) || step.merge);
+  return isDue && !mayFilesChange ? [{ type: 'checkpoint.started', iteration: iterations.done }] : [];
 }
 
 function startWork(state: State, now: number): Entry[] {
   if (state.stopping || state.busyWith) return [];
   if (isBaselineDue(state)) return [{ type: 'baseline.started' }];
-  const idle = state.steps.size === 0;
-  if (idle && state.flow.queue.size === 0)
+  const isIdle = state.steps.size === 0;
+  if (isIdle && state.flow.queue.size === 0)
     return route(state, [resume('No event is waiting. Decide what comes next.')]);
   const deadEnd = clearDeadEnd(state);
   if (deadEnd.length > 0) return deadEnd;
   const limit = limitReached(state);
-  if (limit) return idle ? [{ type: 'run.stopping', ...limit }] : [];
+  if (limit) return isIdle ? [{ type: 'run.stopping', ...limit }] : [];
   const split = splitEvent(state);
   return split.length > 0 ? split : schedule(state, now);
 }

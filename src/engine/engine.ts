@@ -1,3 +1,6 @@
+// The entry points of the engine, which makes every decision of a run. It uses no file, process or clock: the caller
+// passes in facts and the time, writes the returned records to the journal, and carries out the actions among them.
+
 import { afterCheck } from './checks/fold-checks.js';
 import { decide } from './decide.js';
 import { fold } from './fold.js';
@@ -8,31 +11,35 @@ import { initialState, isClockRunning, type State } from './state.js';
 
 export type Input = Fact | { type: 'tick' };
 
-/** What may be different when a run goes on. */
+/** The settings that may change when a run is resumed. */
 export type Changes = Omit<RecordOf<'run.resumed'>, 'type' | 'at' | 'more'>;
 
-/** `known` is what came to light while the run was being set up. */
-export function begin(setup: RunSetup, now: number, known: Fact[] = []): { state: State; records: JournalRecord[] } {
+/** Starts a run. `setupFacts` has what was found while the run was being set up, such as warnings. */
+export function begin(
+  setup: RunSetup,
+  now: number,
+  setupFacts: Fact[] = [],
+): { state: State; records: JournalRecord[] } {
   const first = { type: 'run.started', at: now, format: FORMAT, ...setup } as const;
   const state = initialState(first);
-  return { state, records: [first, ...applyAll(state, known, now), ...decideAll(state, now)] };
+  return { state, records: [first, ...applyAll(state, setupFacts, now), ...decideAll(state, now)] };
 }
 
-/** Goes on after a stop or a crash. `meanwhile` is what people have said since, which comes before any new step. */
-export function reopen(state: State, changes: Changes, meanwhile: Fact[], now: number): JournalRecord[] {
+/** Resumes a stopped or crashed run. `requests` has the messages and approvals since, which precede any new step. */
+export function reopen(state: State, changes: Changes, requests: Fact[], now: number): JournalRecord[] {
   const resumed = applyAll(state, [{ type: 'run.resumed', ...changes }], now);
-  const heard = meanwhile.flatMap((fact) => applyAll(state, admit(state, fact), now));
-  const cutOff = [...state.steps.values()].flatMap(({ step, busy }): Entry[] =>
+  const received = requests.flatMap((fact) => applyAll(state, admit(state, fact), now));
+  const interruptions = [...state.steps.values()].flatMap(({ step, busy }): Entry[] =>
     busy ? [{ type: 'step.interrupted', step }] : [],
   );
-  return [...resumed, ...heard, ...applyAll(state, cutOff, now), ...decideAll(state, now)];
+  return [...resumed, ...received, ...applyAll(state, interruptions, now), ...decideAll(state, now)];
 }
 
 /**
  * Tells the engine what happened, and returns every record that follows, with `state` updated to match.
- * It does nothing itself: the caller journals the records, then carries out the actions among them.
  */
 export function transition(state: State, input: Input, now: number): JournalRecord[] {
+  // The backend is read first, because folding a failure removes its step.
   const backend = 'step' in input ? state.steps.get(input.step)?.backend : undefined;
   const records = applyAll(state, admit(state, input), now);
   const [fact] = records;
@@ -42,19 +49,20 @@ export function transition(state: State, input: Input, now: number): JournalReco
   return [...records, ...decideAll(state, now)];
 }
 
-/** The entries for an input; none for one that comes too late to mean anything. */
+/** Returns the entries to record for an input. There are none if it is a duplicate, or comes too late to matter. */
 function admit(state: State, input: Input): Entry[] {
   if (state.ended || input.type === 'tick') return [];
   if (input.type === 'notice' && state.notices.includes(input.text)) return [];
   if (input.type === 'message.received') {
-    const asker = [...state.steps.values()].find(({ busy }) => busy === 'answer');
-    return [asker ? { type: 'question.answered', step: asker.step, text: input.text } : input];
+    const askingStep = [...state.steps.values()].find(({ busy }) => busy === 'answer');
+    return [askingStep ? { type: 'question.answered', step: askingStep.step, text: input.text } : input];
   }
   if (input.type === 'approval.answered') {
     const step = state.steps.get(input.step);
     return step?.busy === 'approval' && step.gate === input.topic ? [input] : [];
   }
   if (input.type === 'run.stopping' && state.stopping) {
+    // A second request counts only if it turns a graceful stop into an abort.
     const { outcome, abort } = state.stopping;
     return input.abort && !abort && outcome !== 'complete' ? [input] : [];
   }
@@ -62,6 +70,7 @@ function admit(state: State, input: Input): Entry[] {
 }
 
 function applyAll(state: State, entries: Entry[], at: number): JournalRecord[] {
+  // This order of keys puts `type` and `at` first on each line of the journal.
   const records = entries.map((entry) => Object.assign({ type: entry.type, at }, entry));
   for (const record of records) fold(state, record);
   return records;
@@ -75,7 +84,7 @@ function decideAll(state: State, now: number): JournalRecord[] {
   return records;
 }
 
-/** When the engine next needs a tick, if nothing else happens first. */
+/** Returns the time at which the engine next needs a tick, if nothing else happens first. */
 export function wakeAt(state: State, now: number): number | undefined {
   const times = [
     ...(isClockRunning(state) ? [now + runtimeLeft(state, now)] : []),

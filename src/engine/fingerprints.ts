@@ -1,17 +1,20 @@
+// Fingerprints show whether a step only repeated what the run had already published, which counts as a stall.
+
 import type { Reply } from '../protocol/reply.js';
 import type { RoutedEvent } from './records.js';
 
 /** Two 32-bit multiplicative hashes: enough to tell a run's texts apart without keeping them. */
 function hash(text: string): string {
-  let [a, b] = [0x811c9dc5, 5381];
-  for (let at = 0; at < text.length; at++) {
-    a = Math.imul(a ^ text.charCodeAt(at), 0x01000193);
-    b = (Math.imul(b, 33) + text.charCodeAt(at)) | 0;
+  let fnv = 0x811c9dc5;
+  let djb = 5381;
+  for (let index = 0; index < text.length; index++) {
+    fnv = Math.imul(fnv ^ text.charCodeAt(index), 0x01000193);
+    djb = (Math.imul(djb, 33) + text.charCodeAt(index)) | 0;
   }
-  return `${a}:${b}`;
+  return `${fnv}:${djb}`;
 }
 
-/** A defaulted event is new only by its topic: its payload is whatever the agent happened to say. */
+/** An event from `default_publishes` is identified by its topic alone, because its payload is whatever the agent happened to say. */
 export function eventFingerprint({
   topic,
   payload,

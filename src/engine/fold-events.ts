@@ -1,3 +1,5 @@
+// Applies the records about events to the run's queue.
+
 import { unreachable } from '../base/errors.js';
 import { oneLine } from '../base/text.js';
 import { takesParts } from '../preset/review.js';
@@ -16,14 +18,15 @@ export function foldEvent(state: State, record: EventRecord): void {
   switch (record.type) {
     case 'event.queued': {
       const { type, at, more, ...event } = record;
-      queued(state, { ...event, since: at });
+      foldQueuedEvent(state, { ...event, since: at });
       return;
     }
     case 'event.rerouted': {
       const event = flow.queue.get(record.seq);
       if (!event) return;
-      Object.assign(event, { to: COORDINATOR, note: record.note });
-      markFailed(state, event);
+      event.to = COORDINATOR;
+      event.note = record.note;
+      markIdsFailed(state, event);
       return;
     }
     case 'event.dropped':
@@ -43,25 +46,32 @@ export function foldEvent(state: State, record: EventRecord): void {
   }
 }
 
-function queued(state: State, event: WaitingEvent): void {
+function foldQueuedEvent(state: State, event: WaitingEvent): void {
   const { flow } = state;
   const { seq, topic, from, to, id } = event;
   state.lastSeq = seq;
   flow.queue.set(seq, event);
   if (!event.outOfScope) flow.published.add(topic);
   if (from !== SYSTEM) state.seen.add(eventFingerprint(event));
-  if (takesParts(state.preset, to) && !flow.reviewing?.replies.has(to)) flow.reviewing?.replies.set(to, new Map());
-  const gist = event.opening ? '' : oneLine(event.payload, 100);
-  flow.recent = [...flow.recent.slice(1 - RECENT_EVENTS), `${topic} (${from} → ${to})${gist && `: ${gist}`}`];
+  // An empty entry records that the hat was asked to review, even if it never replies.
+  const replies = flow.reviewing?.replies;
+  if (replies && takesParts(state.preset, to) && !replies.has(to)) replies.set(to, new Map());
+  flow.recent = [...flow.recent, summarizeEvent(event)].slice(-RECENT_EVENTS);
   if (id !== undefined && !flow.openIds.has(id)) {
     flow.openIds.set(id, true);
     flow.reports.set(id, new Map());
   }
   if (from !== SYSTEM && event.payload)
     for (const followed of event.follows ?? []) flow.reports.get(followed)?.set(from, event.payload);
-  if (endsInFailure(state.preset, event)) markFailed(state, event);
+  if (endsInFailure(state.preset, event)) markIdsFailed(state, event);
 }
 
-function markFailed({ flow }: State, event: WaitingEvent): void {
+function summarizeEvent({ topic, from, to, opening, payload }: WaitingEvent): string {
+  const heading = `${topic} (${from} → ${to})`;
+  const excerpt = opening ? '' : oneLine(payload, 100);
+  return excerpt ? `${heading}: ${excerpt}` : heading;
+}
+
+function markIdsFailed({ flow }: State, event: WaitingEvent): void {
   for (const id of idsOf(event)) if (flow.openIds.has(id)) flow.openIds.set(id, false);
 }

@@ -1,5 +1,6 @@
+// Applies the records about one step, from its start until it is settled, to the run's state.
+
 import { unreachable } from '../base/errors.js';
-import { defined } from '../base/json.js';
 import { oneLine, paragraphs } from '../base/text.js';
 import { changesFiles, discards } from '../preset/agents.js';
 import { onlyReads } from '../preset/review.js';
@@ -8,7 +9,7 @@ import { foldChecks } from './checks/fold-checks.js';
 import { replyFingerprint } from './fingerprints.js';
 import { asksForPart, noteReviewed } from './parts.js';
 import type { JournalRecord, RecordOf } from './records.js';
-import { eventsOf, type State, type Step, type Verdict } from './state.js';
+import { eventsOf, type State, type Step, type Verdict, type WaitingEvent } from './state.js';
 import { addUsage, type Usage } from './usage.js';
 
 const LAST_STEPS = 3;
@@ -20,20 +21,21 @@ export function foldStep(state: State, record: StepRecord): void {
   const step = state.steps.get(record.step);
   const { preset, flow } = state;
   if (flow.reviewing && step && changesFiles(preset, step.hat) && !onlyReads(preset)) flow.reviewing.stale = true;
-  if (record.type === 'step.started') started(state, record);
-  else if (step) advanced(state, step, record);
+  if (record.type === 'step.started') foldStart(state, record);
+  else if (step) foldProgress(state, step, record);
 }
 
-function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 'step.started' }>): void {
+function foldProgress(state: State, step: Step, record: Exclude<StepRecord, { type: 'step.started' }>): void {
   step.busy = undefined;
   switch (record.type) {
     case 'step.finished':
-      finished(state, step, record);
+      foldAgentResult(state, step, record);
       return;
     case 'step.interrupted':
+      // If the agent has answered, only the interrupted merge, gate or commit must be done again.
       if (step.result) return;
       addToTotals(state, step, { usage: record.usage, steps: 0, ms: 0 });
-      withdraw(state, step, { counts: false });
+      withdrawStep(state, step, { usesIteration: false });
       return;
     case 'merge.started':
       step.busy = 'merge';
@@ -61,11 +63,11 @@ function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 
       step.gate = record.topic;
       return;
     case 'gate.finished':
-      judged(state, step, record.topic, { passed: record.passed, report: record.report ?? '' });
+      foldGateDecision(state, step, record.topic, { passed: record.passed, report: record.report ?? '' });
       foldChecks(state, step, record);
       return;
     case 'approval.answered':
-      judged(state, step, record.topic, {
+      foldGateDecision(state, step, record.topic, {
         passed: record.approved,
         report: record.reason ?? '',
         byPerson: true,
@@ -78,7 +80,7 @@ function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 
       step.answer = record.text;
       return;
     case 'step.settled':
-      settled(state, step, record);
+      foldSettlement(state, step, record);
       return;
     case 'promise.refused':
     case 'promise.accepted':
@@ -89,7 +91,7 @@ function advanced(state: State, step: Step, record: Exclude<StepRecord, { type: 
   }
 }
 
-function started(state: State, { type, more, ...start }: RecordOf<'step.started'>): void {
+function foldStart(state: State, { type, more, ...start }: RecordOf<'step.started'>): void {
   const { iterations } = state;
   state.lastStep = start.step;
   state.pause = undefined;
@@ -99,42 +101,55 @@ function started(state: State, { type, more, ...start }: RecordOf<'step.started'
   state.steps.set(start.step, { ...start, busy: 'agent', messages, checks: new Map(), approvals: new Map() });
 }
 
-function finished(state: State, step: Step, record: RecordOf<'step.finished'>): void {
-  const counts = record.status === 'ok' || record.status === 'failed';
+function foldAgentResult(state: State, step: Step, record: RecordOf<'step.finished'>): void {
+  const usesIteration = record.status === 'ok' || record.status === 'failed';
   const ms = Math.max(0, record.at - step.at);
-  const unpriced = record.status === 'ok' && record.usage?.costUsd === undefined;
-  const usage: Usage | undefined = unpriced ? { ...record.usage, partial: true } : record.usage;
-  addToTotals(state, step, { usage, steps: counts ? 1 : 0, ms });
-  state.lastSteps = [...state.lastSteps.slice(1 - LAST_STEPS), `${step.hat} ${gistOf(record)}`];
-  if (record.status !== 'ok') {
-    if (counts) state.failures++;
-    state.lastError = record.error;
-    const [event] = eventsOf(state, step);
-    if (event && 'feedback' in record && !event.feedback?.includes(record.feedback ?? ''))
-      event.feedback = paragraphs(event.feedback, record.feedback);
-    // The time in which a CLI tried to get through was no work.
-    if (record.status === 'limited' && record.cause === 'outage' && state.steps.size === 1)
-      state.runtimeMs = Math.max(0, state.runtimeMs - ms);
-    withdraw(state, step, { counts });
+  const isCostUnknown = record.status === 'ok' && record.usage?.costUsd === undefined;
+  const usage: Usage | undefined = isCostUnknown ? { ...record.usage, partial: true } : record.usage;
+  addToTotals(state, step, { usage, steps: usesIteration ? 1 : 0, ms });
+  state.lastSteps = [...state.lastSteps, `${step.hat} ${summarizeResult(record)}`].slice(-LAST_STEPS);
+  if (record.status === 'ok') {
+    foldReply(state, step, record);
     return;
   }
-  const { flow } = state;
+
+  if (usesIteration) state.failures++;
+  state.lastError = record.error;
+  const [event] = eventsOf(state, step);
+  if (event && 'feedback' in record && !event.feedback?.includes(record.feedback ?? '')) {
+    event.feedback = paragraphs(event.feedback, record.feedback);
+  }
+  // The time that an agent's CLI spent trying to reach its provider is not runtime, unless another step was working.
+  if (record.status === 'limited' && record.cause === 'outage' && state.steps.size === 1) {
+    state.runtimeMs = Math.max(0, state.runtimeMs - ms);
+  }
+  withdrawStep(state, step, { usesIteration });
+}
+
+function foldReply(state: State, step: Step, record: NonNullable<Step['result']>): void {
+  const { flow, preset } = state;
   step.result = record;
   state.failures = 0;
   state.resumedAfter = undefined;
   if (!step.worktree) state.killedStepAt = undefined;
   state.limited.delete(step.backend);
-  // All the parts of a change are one activation.
-  if (!eventsOf(state, step).some((event) => asksForPart(state.preset, event) && event.part !== 1))
-    flow.activations.set(step.hat, (flow.activations.get(step.hat) ?? 0) + 1);
-  const { promise, events } = record.reply;
-  flow.promiseMentioned =
-    promise === 'mentioned' && !events.some(({ topic }) => topic === state.preset.loop.completionPromise);
-  flow[step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply'] = record.reply;
-  if (step.hat !== COORDINATOR) flow.lastHat = step.hat;
+
+  // Reviewing all the parts of a large change counts as one activation.
+  const isLaterPart = eventsOf(state, step).some((event) => asksForPart(preset, event) && event.part !== 1);
+  if (!isLaterPart) flow.activations.set(step.hat, (flow.activations.get(step.hat) ?? 0) + 1);
+
+  const { reply } = record;
+  const publishesPromise = reply.events.some(({ topic }) => topic === preset.loop.completionPromise);
+  flow.promiseMentioned = reply.promise === 'mentioned' && !publishesPromise;
+  if (step.hat === COORDINATOR) {
+    flow.lastCoordinatorReply = reply;
+  } else {
+    flow.lastHatReply = reply;
+    flow.lastHat = step.hat;
+  }
 }
 
-function gistOf(record: RecordOf<'step.finished'>): string {
+function summarizeResult(record: RecordOf<'step.finished'>): string {
   if (record.status !== 'ok') return `got no further: ${oneLine(record.error, 300)}`;
   return `${record.changed ? 'changed files and ' : ''}said: ${oneLine(record.reply.final, 300) || 'nothing'}`;
 }
@@ -145,25 +160,30 @@ function addToTotals({ totals }: State, { hat }: Step, spent: { usage?: Usage; s
 }
 
 /** Ends a step that gave no reply. Its events are still in the queue, and the user's messages wait again. */
-function withdraw(state: State, step: Step, { counts }: { counts: boolean }): void {
+function withdrawStep(state: State, step: Step, { usesIteration }: { usesIteration: boolean }): void {
   state.steps.delete(step.step);
   state.messages.unshift(...step.messages);
-  if (counts) state.iterations.done++;
+  if (usesIteration) state.iterations.done++;
   else state.iterations.free.push(step.iteration);
 }
 
-function judged({ flow, preset }: State, step: Step, topic: string, verdict: Verdict): void {
+function foldGateDecision({ flow, preset }: State, step: Step, topic: string, verdict: Verdict): void {
   (verdict.byPerson ? step.approvals : step.checks).set(topic, verdict);
-  // A claim that was refused is no result.
-  const last = step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply';
-  if (!verdict.passed && topic !== preset.loop.completionPromise && flow[last] === step.result?.reply)
-    flow[last] = undefined;
+  // A reply that a gate refused must not become the run's result.
+  const lastReply = step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply';
+  if (!verdict.passed && topic !== preset.loop.completionPromise && flow[lastReply] === step.result?.reply)
+    flow[lastReply] = undefined;
+  // Work that is thrown away cannot keep the run from completing.
   if (discards(preset, step.hat) && topic !== preset.loop.completionPromise) return;
   if (verdict.passed) flow.failedGates.delete(topic);
   else flow.failedGates.add(topic);
 }
 
-function settled(state: State, step: Step, { published, stalled, promised, again }: RecordOf<'step.settled'>): void {
+function foldSettlement(
+  state: State,
+  step: Step,
+  { published, stalled, promised, again }: RecordOf<'step.settled'>,
+): void {
   const { flow } = state;
   if (!again) noteReviewed(state, step);
   const answers = flow.answers.get(step.hat) ?? new Map<string, string[]>();
@@ -171,14 +191,27 @@ function settled(state: State, step: Step, { published, stalled, promised, again
   for (const [index, event] of eventsOf(state, step).entries()) {
     answers.set(event.topic, published);
     if (!again) flow.queue.delete(event.seq);
-    else if (index === 0)
-      Object.assign(event, defined({ ...again, note: paragraphs(event.note, again.note) || undefined }));
+    else if (index === 0) prepareRetry(event, again);
   }
   if (!state.git && step.result) state.seen.add(replyFingerprint(step.result.reply));
   // The work that followed the user's messages is gone, so whoever does it again must see them.
-  if (again && step.worktree && step.landing?.conflicts.length !== 0) state.messages.unshift(...step.messages);
+  const hasLanded = step.landing?.conflicts.length === 0;
+  if (again && step.worktree && !hasLanded) state.messages.unshift(...step.messages);
   state.stalls = stalled ? state.stalls + 1 : 0;
   state.iterations.done++;
-  if (promised) Object.assign(step, { promising: true, messages: [], commit: undefined });
-  else state.steps.delete(step.step);
+  if (!promised) {
+    state.steps.delete(step.step);
+    return;
+  }
+  step.promising = true;
+  step.messages = [];
+  step.commit = undefined;
+}
+
+/** Adds to an event what the next step that takes it must know about the last attempt. */
+function prepareRetry(event: WaitingEvent, retry: NonNullable<RecordOf<'step.settled'>['again']>): void {
+  const note = paragraphs(event.note, retry.note);
+  if (note) event.note = note;
+  if (retry.feedback !== undefined) event.feedback = retry.feedback;
+  if (retry.attempts) event.attempts = retry.attempts;
 }

@@ -1,5 +1,6 @@
+// Builds a run's state from its journal, one record at a time.
+
 import { unreachable } from '../base/errors.js';
-import { defined } from '../base/json.js';
 import { foldVerification } from './checks/check-history.js';
 import { foldBaseline } from './checks/fold-checks.js';
 import { foldEvent } from './fold-events.js';
@@ -8,11 +9,11 @@ import { foldSetAside } from './providers.js';
 import type { JournalRecord, RecordOf } from './records.js';
 import { type Flow, initialState, isClockRunning, runtimeAt, type State } from './state.js';
 
-/** Applies one record, in place. It decides nothing, so an old journal folds the same under a newer engine. */
+/** Applies one record, in place. It decides nothing, so an old journal gives the same state under a newer engine. */
 export function fold(state: State, record: JournalRecord): void {
   // The time between a crash and whatever comes after it is not runtime.
-  const afterBreak = record.type === 'run.resumed' || record.type === 'run.rewound';
-  if (!afterBreak) state.runtimeMs = runtimeAt(state, record.at);
+  const followsDowntime = record.type === 'run.resumed' || record.type === 'run.rewound';
+  if (!followsDowntime) state.runtimeMs = runtimeAt(state, record.at);
   state.updatedAt = record.at;
   foldVerification(state, record);
 
@@ -21,10 +22,10 @@ export function fold(state: State, record: JournalRecord): void {
     case 'warning':
       return;
     case 'run.resumed':
-      resumed(state, record);
+      foldResume(state, record);
       return;
     case 'run.rewound':
-      rewound(state, record);
+      foldRewind(state, record);
       return;
     case 'clock.skipped':
       if (isClockRunning(state)) state.runtimeMs = Math.max(0, state.runtimeMs - record.ms);
@@ -65,7 +66,7 @@ export function fold(state: State, record: JournalRecord): void {
       return;
     case 'checkpoint.saved':
     case 'checkpoint.failed':
-      checkpointed(state, record);
+      foldCheckpoint(state, record);
       return;
     case 'baseline.started':
       state.busyWith = 'baseline';
@@ -77,7 +78,7 @@ export function fold(state: State, record: JournalRecord): void {
       state.busyWith = 'publish';
       return;
     case 'publish.finished':
-      published(state, record);
+      foldPublishing(state, record);
       return;
     case 'diff.started':
       state.busyWith = 'diff';
@@ -104,38 +105,55 @@ export function fold(state: State, record: JournalRecord): void {
 export const findUnwatchedStep = ({ steps }: State) =>
   [...steps.values()].find(({ busy, worktree }) => busy === 'agent' && !worktree);
 
-function resumed(state: State, { at, preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
-  Object.assign(state, defined({ preset, overrides, verify }), task !== undefined && { task, taskFile });
+function foldResume(state: State, record: RecordOf<'run.resumed'>): void {
+  applyResumedSetup(state, record);
   state.resumedAfter = state.ended?.reason ?? 'Its process was killed.';
   state.killedStepAt ??= findUnwatchedStep(state)?.at;
-  Object.assign(state, { ended: undefined, pause: undefined, failures: 0, stalls: 0 });
-  Object.assign(state, { checkpointing: false, busyWith: undefined, missingInARow: 0 });
-  // Neither a crash nor a failed push after the verdict undoes it.
+  state.ended = undefined;
+  state.pause = undefined;
+  state.failures = 0;
+  state.stalls = 0;
+  state.missingInARow = 0;
+  state.checkpointing = false;
+  state.busyWith = undefined;
+
+  // A run that was judged complete stays complete, even if it then crashed or failed to push.
   if (state.unpublished?.outcome === 'complete') state.stopping = state.unpublished;
-  Object.assign(state, { published: undefined, unpublished: undefined });
+  state.published = undefined;
+  state.unpublished = undefined;
   const outcome = state.stopping?.outcome;
   if (outcome !== 'complete' && outcome !== 'cancelled') state.stopping = undefined;
-  // The files may be different now, so work that had not begun to land is merged and checked afresh.
+
+  // The files may be different now, so work that had not begun to land is merged and checked again.
   for (const step of state.steps.values()) {
-    if (step.merge && !step.landingBegun) Object.assign(step, { merge: undefined, checks: new Map() });
+    if (!step.merge || step.landingBegun) continue;
+    step.merge = undefined;
+    step.checks = new Map();
   }
-  // Nothing could come while the run was down, so an aggregate's wait starts again.
-  for (const event of state.flow.queue.values()) event.since = at;
-  // The user may have come back because the limit is lifted: one probe finds out.
+  // No event could arrive while the run was stopped, so the timeout of an aggregating hat starts again.
+  for (const event of state.flow.queue.values()) event.since = record.at;
+  // The user may be resuming because a usage limit was lifted. One call will find out.
   state.limited.clear();
 }
 
-function published(state: State, record: RecordOf<'publish.finished'>): void {
+function applyResumedSetup(state: State, { preset, overrides, task, taskFile, verify }: RecordOf<'run.resumed'>): void {
+  state.preset = preset ?? state.preset;
+  state.overrides = overrides ?? state.overrides;
+  if (verify !== undefined) state.verify = verify;
+  if (task === undefined) return;
+  state.task = task;
+  state.taskFile = taskFile;
+}
+
+function foldPublishing(state: State, record: RecordOf<'publish.finished'>): void {
   const { url, draft, error } = record;
-  Object.assign(state, {
-    busyWith: undefined,
-    published: record,
-    unpublished: error === undefined ? undefined : state.stopping,
-  });
+  state.busyWith = undefined;
+  state.published = record;
+  state.unpublished = error === undefined ? undefined : state.stopping;
   if (state.pullRequest && url) state.pullRequest = { ...state.pullRequest, url, draft };
 }
 
-function rewound(state: State, { ending }: RecordOf<'run.rewound'>): void {
+function foldRewind(state: State, { ending }: RecordOf<'run.rewound'>): void {
   state.unpublished = undefined;
   for (const step of state.steps.values()) state.messages.unshift(...step.messages);
   state.steps.clear();
@@ -146,32 +164,35 @@ function rewound(state: State, { ending }: RecordOf<'run.rewound'>): void {
   state.ended = ending ?? { outcome: 'stopped', reason: 'The run was rewound.' };
 }
 
-function checkpointed(state: State, record: RecordOf<'checkpoint.saved' | 'checkpoint.failed'>): void {
+function foldCheckpoint(state: State, record: RecordOf<'checkpoint.saved' | 'checkpoint.failed'>): void {
   const { iteration, at } = record;
   state.checkpointing = false;
   state.lastCheckpoint = { iteration, stale: false };
   if (record.type === 'checkpoint.saved') state.checkpoints.push({ name: record.name, iteration, ref: record.ref, at });
 }
 
-/** A rewind drops the steps that were not settled, so they have used up no activation. */
-function flowToGoBackTo(state: State): Flow {
+/** A rewind drops the steps that were not settled, so the copy does not count them as activations. */
+function copyFlowForRewind(state: State): Flow {
   const flow = structuredClone(state.flow);
   for (const { hat, result, promising } of state.steps.values())
     if (result && !promising) flow.activations.set(hat, (flow.activations.get(hat) ?? 1) - 1);
   return flow;
 }
 
-/** The state after all of `records`, the first of which is `run.started`. */
+/** Returns the state after all of `records`. The first record must be `run.started`. */
 export function replay(records: readonly JournalRecord[]): State {
   const [first] = records;
   if (first?.type !== 'run.started') throw new Error('A journal starts with run.started.');
   const state = initialState(first);
-  // Copying the flow only where a later record goes back to it keeps a replay linear.
-  const targets = new Set(records.flatMap((record) => (record.type === 'run.rewound' ? [record.checkpoint] : [])));
+  // The flow is copied only at the checkpoints that a later record rewinds to, which keeps a replay linear.
+  const rewindTargets = new Set(
+    records.flatMap((record) => (record.type === 'run.rewound' ? [record.checkpoint] : [])),
+  );
   const flows = new Map<string, Flow>();
   for (const record of records) {
     fold(state, record);
-    if (record.type === 'checkpoint.saved' && targets.has(record.name)) flows.set(record.name, flowToGoBackTo(state));
+    if (record.type === 'checkpoint.saved' && rewindTargets.has(record.name))
+      flows.set(record.name, copyFlowForRewind(state));
     if (record.type === 'run.rewound') state.flow = structuredClone(flows.get(record.checkpoint) ?? state.flow);
   }
   return state;

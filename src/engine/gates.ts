@@ -1,3 +1,5 @@
+// Takes a step through the gate on one topic. checks/judge-gate.ts decides whether the gate's commands pass.
+
 import { paragraphs } from '../base/text.js';
 import { gateOn } from '../preset/gates.js';
 import type { Gate, Preset } from '../preset/types.js';
@@ -11,25 +13,26 @@ export interface Refusal {
   byPerson: boolean;
 }
 
-/** What the gate on `topic` has yet to ask of this step: its commands first, then a person. */
+/** Returns what the gate on `topic` still needs from this step: first its commands, and then a person's approval. */
 export function nextAtGate(
   preset: Preset,
   step: Step,
   topic: string,
-  payload: () => string,
+  getPayload: () => string,
 ): Action | Decision | undefined {
   const gate = gateOn(preset, topic);
-  const checked = step.checks.get(topic);
-  if (!gate || checked?.passed === false) return undefined;
-  if ((gate.checks.length > 0 || preset.core.protect?.length) && !checked)
+  const commandDecision = step.checks.get(topic);
+  if (!gate || commandDecision?.passed === false) return undefined;
+  if ((gate.checks.length > 0 || preset.core.protect?.length) && !commandDecision)
     return { type: 'gate.started', step: step.step, topic };
   if (!gate.approve || step.approvals.has(topic)) return undefined;
-  return { type: 'approval.requested', step: step.step, topic, payload: payload() };
+  return { type: 'approval.requested', step: step.step, topic, payload: getPayload() };
 }
 
+/** Returns the gate's refusal of this step, or undefined if it has not refused. */
 export function refusalOf(preset: Preset, step: Step, topic: string): Refusal | undefined {
   const gate = gateOn(preset, topic);
-  const verdict = [step.checks.get(topic), step.approvals.get(topic)].find((found) => found?.passed === false);
+  const verdict = [step.checks.get(topic), step.approvals.get(topic)].find((decision) => decision?.passed === false);
   if (!gate || !verdict) return undefined;
   const byPerson = verdict.byPerson ?? false;
   const lead = byPerson ? `The user rejected ${topic}.` : `${topic} was refused, because its check did not pass.`;

@@ -1,3 +1,6 @@
+// An event may have an `id`, and others may list that id in `needs` to wait for its work. The id passes to every event
+// that the work causes. It is resolved, as succeeded or failed, when none of those events is left for a hat to take.
+
 import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR, TASK_RESUME } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
@@ -5,9 +8,10 @@ import type { Draft } from '../protocol/tag.js';
 import type { Decision, RoutedEvent } from './records.js';
 import type { Flow, State } from './state.js';
 
+/** Returns the event's own id, and the ids that it inherited. */
 export const idsOf = ({ id, follows = [] }: RoutedEvent) => (id === undefined ? follows : [...follows, id]);
 
-/** An id is followed until its events reach the coordinator or an aggregate. */
+/** An id is followed until its events reach the coordinator or an aggregating hat. */
 function isTerminal(preset: Preset, { to }: RoutedEvent): boolean {
   const hat = hatByKey(preset, to);
   return !hat || hat.aggregate !== undefined;
@@ -15,7 +19,7 @@ function isTerminal(preset: Preset, { to }: RoutedEvent): boolean {
 
 export const isFailure = (topic: string) => /\.(blocked|failed|rejected|exhausted)$/.test(topic);
 
-/** A note means that the event could not go where it was meant to. */
+/** Whether the event ends the work on its ids as a failure. A note means that it could not take its usual route. */
 export function endsInFailure(preset: Preset, event: RoutedEvent): boolean {
   const { topic, note } = event;
   return (topic === TASK_RESUME || isFailure(topic) || note !== undefined) && isTerminal(preset, event);
@@ -23,31 +27,33 @@ export function endsInFailure(preset: Preset, event: RoutedEvent): boolean {
 
 export function resolveIds({ preset, flow }: State): Decision[] {
   if (flow.openIds.size === 0) return [];
-  const carriedBy = (event: RoutedEvent) => {
+  const listActiveIds = (event: RoutedEvent) => {
     if (!isTerminal(preset, event)) return idsOf(event);
     // An event has not reached its aggregate until what it needs has succeeded.
-    const held = event.to !== COORDINATOR && (isBlocked(flow, event) || failedNeed(flow, event) !== undefined);
-    return held ? (event.id ?? []) : [];
+    const isWaiting = event.to !== COORDINATOR && (isBlocked(flow, event) || failedNeed(flow, event) !== undefined);
+    return isWaiting ? (event.id ?? []) : [];
   };
-  const carried = new Set([...flow.queue.values()].flatMap(carriedBy));
+  const activeIds = new Set([...flow.queue.values()].flatMap(listActiveIds));
   return [...flow.openIds].flatMap(([id, succeeded]) =>
-    carried.has(id) ? [] : [{ type: 'id.resolved', id, succeeded }],
+    activeIds.has(id) ? [] : [{ type: 'id.resolved', id, succeeded }],
   );
 }
 
+/** Whether the event needs an id that is not yet resolved. */
 export const isBlocked = (flow: Flow, { needs = [] }: RoutedEvent) => needs.some((id) => flow.openIds.has(id));
 
+/** Returns the first id that the event needs and that did not succeed. */
 export function failedNeed(flow: Flow, { needs = [] }: RoutedEvent): string | undefined {
   return needs.find((id) => !flow.openIds.has(id) && flow.ids.get(id) !== 'succeeded');
 }
 
-/** What was reported of the work that `event` needs. The coordinator and an aggregate get that as events. */
+/** Lists what hats reported about the work that `event` needs. The coordinator and aggregating hats get events instead. */
 export function neededReports({ preset, flow }: State, event: RoutedEvent) {
   const needs = isTerminal(preset, event) ? [] : (event.needs ?? []);
   return needs.flatMap((id) => [...(flow.reports.get(id) ?? [])].map(([from, payload]) => ({ id, from, payload })));
 }
 
-/** Why the events of one batch cannot be put in order, if they cannot. */
+/** Explains why the `needs` of one batch of events can never be met, or returns undefined if they can. */
 export function orderProblem(batch: Omit<Draft, 'topic'>[], isKnown: (id: string) => boolean): string | undefined {
   const waitingFor = new Map<string, Set<string>>();
   for (const { id, needs = [] } of batch)
@@ -55,10 +61,12 @@ export function orderProblem(batch: Omit<Draft, 'topic'>[], isKnown: (id: string
   const unknown = batch.flatMap(({ needs = [] }) => needs).find((id) => !waitingFor.has(id) && !isKnown(id));
   if (unknown !== undefined) return `no event has the id "${unknown}"`;
 
+  // Ids that wait for no other are removed until none can be. Any that remain are in a cycle, or wait for one.
   const isFree = (needs: Set<string>) => ![...needs].some((id) => waitingFor.has(id));
-  for (let before = -1; before !== waitingFor.size; ) {
-    before = waitingFor.size;
+  let previousSize: number;
+  do {
+    previousSize = waitingFor.size;
     for (const [id, needs] of waitingFor) if (isFree(needs)) waitingFor.delete(id);
-  }
+  } while (waitingFor.size < previousSize);
   return waitingFor.size > 0 ? `the needs of "${[...waitingFor.keys()][0]}" lead round in a cycle` : undefined;
 }

@@ -1,3 +1,5 @@
+// Works out what an agent's reply asks for, given which topics its hat is allowed to publish (the hat's scope).
+
 import { paragraphs } from '../base/text.js';
 import { hatByKey } from '../preset/routing.js';
 import { HUMAN_INTERACT, isTopic, matchesAny, TASK_RESUME } from '../preset/topics.js';
@@ -6,53 +8,59 @@ import type { Reply } from '../protocol/reply.js';
 import type { Outgoing } from './router.js';
 import { SYSTEM } from './state.js';
 
-/** What a reply asks for, given who wrote it. Gates have not had their say yet. */
+/** What a reply asks for, before any gate has judged it. */
 export interface Intent {
-  /** In scope, so each goes through its gate. */
+  /** The events that are in scope. Each must still pass its gate. */
   events: Outgoing[];
-  /** For the coordinator to sort out. */
+  /** The events that go to the coordinator, because they are out of scope or report a problem with the reply. */
   unroutable: Outgoing[];
+  /** Whether the reply makes the completion promise, and its hat is allowed to. */
   promises: boolean;
 }
 
+/** Creates a `task.resume` event, which asks the coordinator to decide what comes next. */
 export const resume = (payload: string): Outgoing => ({ topic: TASK_RESUME, payload, from: SYSTEM });
 
 export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
   const { completionPromise, enforceHatScope } = preset.loop;
   const hat = hatByKey(preset, role);
   const drafts = reply.events.filter(({ topic }) => topic !== completionPromise);
-  const said = reply.promise === 'made' || drafts.length < reply.events.length;
-  const inScope = (topic: string) =>
-    !hat || isListed(preset, hat, topic) || (!enforceHatScope && !isControl(preset, topic));
+  const makesPromise = reply.promise === 'made' || drafts.length < reply.events.length;
+  const isInScope = (topic: string) =>
+    !hat || isListed(preset, hat, topic) || (!enforceHatScope && !isControlTopic(preset, topic));
 
   const written = drafts.filter(({ topic }) => isTopic(topic)).map((draft) => ({ ...draft, from: role }));
-  const events = written.filter(({ topic }) => inScope(topic));
+  const events = written.filter(({ topic }) => isInScope(topic));
   const unroutable: Outgoing[] = written
-    .filter(({ topic }) => !inScope(topic))
+    .filter(({ topic }) => !isInScope(topic))
     .map((event) => ({
       ...event,
       outOfScope: true,
       note: `${role} may not publish this topic, so it was not routed.`,
     }));
-  const handOver = (why: string | undefined, text = reply.text ?? reply.final) => ({
+  const passToCoordinator = (explanation: string): Intent => ({
     events,
-    unroutable: [...unroutable, resume(paragraphs(why, text))],
+    unroutable: [...unroutable, resume(paragraphs(explanation, reply.text ?? reply.final))],
     promises: false,
   });
 
-  const malformed = malformedTagIn(reply, role, drafts);
-  if (malformed) return handOver(malformed);
-  if (said && (!hat || hat.publishes.includes(completionPromise))) return { events, unroutable, promises: true };
-  if (said) return handOver(`${role} says that the task is complete, but may not end the run. You decide. It wrote:`);
+  const malformed = describeMalformedTag(reply, role, drafts);
+  if (malformed) return passToCoordinator(malformed);
+  if (makesPromise && (!hat || hat.publishes.includes(completionPromise)))
+    return { events, unroutable, promises: true };
+  if (makesPromise)
+    return passToCoordinator(`${role} says that the task is complete, but may not end the run. You decide. It wrote:`);
   if (written.length > 0) return { events, unroutable, promises: false };
 
   const quoted = reply.quoted?.find((topic) => (hat ? isListed(preset, hat, topic) : isTopic(topic)));
   if (quoted)
-    return handOver(`${role} put a "${quoted}" tag in code or in mid-sentence, so nothing was published. It wrote:`);
+    return passToCoordinator(
+      `${role} put a "${quoted}" tag in code or in mid-sentence, so nothing was published. It wrote:`,
+    );
   if (!hat?.defaultPublishes)
-    return handOver(hat ? `${role} published nothing. It wrote:` : 'Go on. Your last reply was:');
+    return passToCoordinator(hat ? `${role} published nothing. It wrote:` : 'Go on. Your last reply was:');
   if (hat.defaultPublishes === completionPromise)
-    return handOver(`${role} has finished. You decide whether the task is complete. It wrote:`);
+    return passToCoordinator(`${role} has finished. You decide whether the task is complete. It wrote:`);
   return {
     events: [{ topic: hat.defaultPublishes, payload: reply.final, from: role, defaulted: true }],
     unroutable,
@@ -60,17 +68,17 @@ export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
   };
 }
 
-/** Topics that act on the run itself. A hat must name them: no wildcard grants them. */
-function isControl({ loop }: Preset, topic: string): boolean {
+/** A control topic acts on the run itself. A hat must list it by name, because no wildcard grants it. */
+function isControlTopic({ loop }: Preset, topic: string): boolean {
   return topic === loop.cancellationPromise || topic === HUMAN_INTERACT;
 }
 
 function isListed(preset: Preset, hat: Hat, topic: string): boolean {
   if (topic === hat.defaultPublishes) return true;
-  return isControl(preset, topic) ? hat.publishes.includes(topic) : matchesAny(hat.publishes, topic);
+  return isControlTopic(preset, topic) ? hat.publishes.includes(topic) : matchesAny(hat.publishes, topic);
 }
 
-function malformedTagIn({ leftOpen }: Reply, role: string, drafts: Reply['events']): string | undefined {
+function describeMalformedTag({ leftOpen }: Reply, role: string, drafts: Reply['events']): string | undefined {
   if (leftOpen)
     return `${role} never closed its "${leftOpen[0]}" tag with </event>, so that was not published. It wrote:`;
   const invalid = drafts.find(({ topic }) => !isTopic(topic));

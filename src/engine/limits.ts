@@ -1,3 +1,5 @@
+// The limits that end a run: runtime, iterations, cost, failures in a row and stalls.
+
 import { count } from '../base/text.js';
 import { doubled, setAside } from './providers.js';
 import type { Ending, Entry, RecordOf } from './records.js';
@@ -6,7 +8,7 @@ import { money, totalTokens, type Usage } from './usage.js';
 
 const LONGEST_RETRY_MS = 60_000;
 
-/** The milliseconds of runtime that are left. */
+/** Returns the milliseconds of runtime that are left. */
 export const runtimeLeft = (state: State, now: number) =>
   state.preset.loop.maxRuntimeSeconds * 1000 - runtimeAt(state, now);
 
@@ -18,22 +20,22 @@ export function runtimeLimit(state: State, now: number): Ending | undefined {
   };
 }
 
-/** The parts of a large change count as one against the preset's limit. A limit that was typed is taken as typed. */
+/** The parts of a large change count as one iteration against the preset's limit, but not against --max-iterations. */
 export function iterationLimit({ preset, overrides, extraParts }: State): number {
   return preset.loop.maxIterations + (overrides.maxIterations === undefined ? extraParts : 0);
 }
 
 export function budgetReached({ preset }: State, usage: Usage): Ending | undefined {
   const { maxCostUsd = Infinity, maxTotalTokens = Infinity } = preset.loop;
-  const reached = (limit: string): Ending => ({
+  const endAt = (limit: string): Ending => ({
     outcome: 'max_cost',
     reason: `The run reached its limit of ${limit}.`,
   });
-  if ((usage.costUsd ?? 0) >= maxCostUsd) return reached(money(maxCostUsd));
-  return (totalTokens(usage) ?? 0) >= maxTotalTokens ? reached(count(maxTotalTokens, 'token')) : undefined;
+  if ((usage.costUsd ?? 0) >= maxCostUsd) return endAt(money(maxCostUsd));
+  return (totalTokens(usage) ?? 0) >= maxTotalTokens ? endAt(count(maxTotalTokens, 'token')) : undefined;
 }
 
-/** Why no further step may start, if none may. */
+/** Returns the run's ending if a limit forbids any further step. */
 export function limitReached(state: State): Ending | undefined {
   const maxIterations = iterationLimit(state);
   const { maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
@@ -44,8 +46,8 @@ export function limitReached(state: State): Ending | undefined {
   if (iterations.highest - iterations.free.length >= maxIterations) {
     return { outcome: 'max_iterations', reason: `The run reached its limit of ${count(maxIterations, 'iteration')}.` };
   }
-  const spent = budgetReached(state, totalUsage(state));
-  if (spent) return spent;
+  const budgetEnding = budgetReached(state, totalUsage(state));
+  if (budgetEnding) return budgetEnding;
   if (maxStalledSteps > 0 && stalls >= maxStalledSteps) {
     return {
       outcome: 'stalled',
@@ -55,13 +57,13 @@ export function limitReached(state: State): Ending | undefined {
   return undefined;
 }
 
-/** What follows from a step that gave no reply. `state` already counts it. */
+/** Returns the stop or the pause that follows a step which gave no reply. `state` must already include its record. */
 export function afterFailure(state: State, record: RecordOf<'step.finished'>, backend: string): Entry[] {
   const { at } = record;
   if (record.status === 'fatal')
     return state.stopping ? [] : [{ type: 'run.stopping', outcome: 'error', reason: record.error }];
   if (record.status === 'limited') return [setAside(state, backend, record)];
   const delay = doubled(state.preset.loop.retryDelaySeconds * 1000, state.failures - 1, LONGEST_RETRY_MS);
-  const retries = record.status === 'failed' && delay > 0 && !limitReached(state);
-  return retries ? [{ type: 'run.paused', cause: 'retry', until: at + delay }] : [];
+  const pausesBeforeRetry = record.status === 'failed' && delay > 0 && !limitReached(state);
+  return pausesBeforeRetry ? [{ type: 'run.paused', cause: 'retry', until: at + delay }] : [];
 }

@@ -1,3 +1,5 @@
+// A change that is too large for one prompt is split into parts. A hat with `diff: parts` reviews each in its own step.
+
 import { takesParts } from '../preset/review.js';
 import { hatByKey } from '../preset/routing.js';
 import type { Preset } from '../preset/types.js';
@@ -8,16 +10,15 @@ import type { SkippedFile } from './review.js';
 import { route } from './router.js';
 import { eventsOf, type State, type Step, untaken } from './state.js';
 
-/** Whether the event asks its taker about one part of a large change. */
+/** Whether the event asks its recipient about one part of a large change. */
 export const asksForPart = (preset: Preset, { part, to }: RoutedEvent) => part !== undefined && takesParts(preset, to);
 
-/** Whether the event's taker waits for all others, and then gets them in one step. */
+/** Whether the event is held until all other work is done, so that its hat gets all such events in one step. */
 export function isHeld(preset: Preset, event: RoutedEvent): boolean {
   const hat = hatByKey(preset, event.to);
-  return (
-    hat !== undefined &&
-    (hat.aggregate !== undefined || (event.part !== undefined && hat.diff !== 'parts' && !hat.discard))
-  );
+  if (!hat) return false;
+  const collectsParts = event.part !== undefined && hat.diff !== 'parts' && !hat.discard;
+  return hat.aggregate !== undefined || collectsParts;
 }
 
 /** Whether the event must not be taken until the change has been read, and split if it is large. */
@@ -31,15 +32,16 @@ export function splitEvent(state: State): Entry[] {
   const waiting = untaken(state).find((event) => awaitsSplit(state, event) && !isBlocked(state.flow, event));
   if (!waiting) return [];
   const { reviewing } = state.flow;
-  // The parts that are under way must not change beneath their steps.
-  const busy = state.steps.size > 0 || [...state.flow.queue.values()].some((event) => asksForPart(state.preset, event));
-  if (!reviewing?.review || reviewing.stale) return busy && reviewing ? [] : [{ type: 'diff.started' }];
+  // The change is not read again while steps are running or parts are waiting, because their parts must stay the same.
+  const isBusy =
+    state.steps.size > 0 || [...state.flow.queue.values()].some((event) => asksForPart(state.preset, event));
+  if (!reviewing?.review || reviewing.stale) return isBusy && reviewing ? [] : [{ type: 'diff.started' }];
   const { seq, to, since, feedback, ...event } = waiting;
   const copies = reviewing.review.parts.map((_, index) => ({ ...event, target: to, part: index + 1 }));
   return [{ type: 'event.split', seq, topic: event.topic, parts: copies.length }, ...route(state, copies)];
 }
 
-/** Notes that a step has reviewed its part, unless it said that it could not, or said nothing. */
+/** Records that a step has reviewed its part, unless it said that it could not, or said nothing. */
 export function noteReviewed(state: State, step: Step): void {
   const { preset, flow } = state;
   if (!step.result || !flow.reviewing || !takesParts(preset, step.hat)) return;
@@ -52,15 +54,16 @@ export function noteReviewed(state: State, step: Step): void {
   if (answered && !gaveUp) replies.set(eventsOf(state, step)[0]?.part ?? 1, reply);
 }
 
-/** Each changed file that a reviewer was not shown, or did not answer for. */
+/** Lists each changed file that a reviewer was not shown, or gave no answer about. */
 export function notReviewed({ preset, flow: { reviewing } }: State): SkippedFile[] {
   if (!reviewing?.review) return [];
   const { review, replies } = reviewing;
-  const analysts = preset.hats.filter(({ diff }) => diff === 'parts').map(({ key }) => key);
-  const asked = analysts.filter((hat) => replies.has(hat));
+  const reviewers = preset.hats.filter(({ diff }) => diff === 'parts').map(({ key }) => key);
+  const asked = reviewers.filter((hat) => replies.has(hat));
+  const expected = asked.length > 0 ? asked : reviewers;
   const missed = new Map<string, SkippedFile>();
   for (const [index, files] of review.parts.entries()) {
-    const silent = (asked.length > 0 ? asked : analysts).filter((hat) => !replies.get(hat)?.has(index + 1));
+    const silent = expected.filter((hat) => !replies.get(hat)?.has(index + 1));
     const why = `${silent.join(' and ')} did not review ${review.parts.length > 1 ? `part ${index + 1}` : 'it'}`;
     if (silent.length > 0) for (const file of files) missed.set(file, { file, why, missed: true });
   }

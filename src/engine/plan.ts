@@ -3,8 +3,10 @@ export interface PlannedTask {
   id?: string;
   needs?: string[];
   payload: string;
-  /** To find it again in an edited file: its title, a digest of its text, and how many before it have that title. */
+  /** `title`, `digest` and `nth` identify the task after the plan's file has been edited. */
   title?: string;
+  /** A hash of the task's text. */
   digest?: string;
+  /** How many earlier tasks have the same title. */
   nth?: number;
 }

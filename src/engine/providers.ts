@@ -1,4 +1,6 @@
-// What follows when a provider turns a step away: a usage limit, no credit, or an outage.
+// Handles a model provider that refuses a call because of a usage limit, no credit, or an outage. The backend is not
+// used for a while, and the next call to it is a probe that shows whether it works again.
+
 import { defined } from '../base/json.js';
 import { duration } from '../base/time.js';
 import { MAX_OUTAGE_SECONDS } from '../preset/agents.js';
@@ -7,40 +9,46 @@ import type { SetAside, State } from './state.js';
 
 const FIRST_PROBE_MS = 5000;
 const LONGEST_PROBE_MS = 300_000;
-/** With no pause at all, the next backend would never get its turn. */
+/** With no pause at all, a fallback backend would never be tried. */
 const SHORTEST_PROBE_MS = 10;
-/** While another backend works, somebody may pay. */
+/** Somebody may add credit while the run continues on another backend. */
 const CREDIT_PROBE_MS = 1_800_000;
 
-export const doubled = (first: number, times: number, most: number) => Math.min(first * 2 ** Math.min(times, 30), most);
+/** Exponential backoff: `first`, doubled `times` times, up to `max`. */
+export const doubled = (first: number, times: number, max: number) => Math.min(first * 2 ** Math.min(times, 30), max);
 
-type TurnedAway = Extract<RecordOf<'step.finished'>, { status: 'limited' }>;
+type RefusedCall = Extract<RecordOf<'step.finished'>, { status: 'limited' }>;
 
-export function setAside({ limited, preset }: State, backend: string, record: TurnedAway): Entry {
+/** Counts the refusals in a row that had this cause. A different cause starts a new count at `now`. */
+function getRefusalStreak(previous: SetAside | undefined, cause: SetAside['cause'], now: number) {
+  return previous && previous.cause === cause ? previous : { probes: 0, since: now };
+}
+
+/** Decides when a backend is tried again. `hopeless` is set if waiting for it is pointless, and says why. */
+export function setAside({ limited, preset }: State, backend: string, record: RefusedCall): Entry {
   const { at, cause, error, resetAt = 0 } = record;
-  const before = limited.get(backend);
-  const { probes = 0, since = at } = before && before.cause === cause ? before : {};
-  const entry = (until: number, hopeless?: string): Entry => ({
+  const { probes, since } = getRefusalStreak(limited.get(backend), cause, at);
+  const limitUntil = (until: number, hopeless?: string): Entry => ({
     type: 'backend.limited',
     backend,
     until,
     ...defined({ cause, hopeless }),
   });
 
-  if (resetAt > at) return entry(resetAt);
+  if (resetAt > at) return limitUntil(resetAt);
   if (cause === 'credit')
-    return entry(
+    return limitUntil(
       at + CREDIT_PROBE_MS,
       `${backend} has no credit, or is at a spending cap (${error}). Add credit or raise the cap, or resume with another --backend.`,
     );
-  if (cause !== 'outage') return entry(at + doubled(FIRST_PROBE_MS, probes, LONGEST_PROBE_MS));
+  if (cause !== 'outage') return limitUntil(at + doubled(FIRST_PROBE_MS, probes, LONGEST_PROBE_MS));
 
   const { retryDelaySeconds, maxOutageSeconds = MAX_OUTAGE_SECONDS } = preset.loop;
-  const next = at + doubled(Math.max(retryDelaySeconds * 1000, SHORTEST_PROBE_MS), probes, LONGEST_PROBE_MS);
+  const nextProbe = at + doubled(Math.max(retryDelaySeconds * 1000, SHORTEST_PROBE_MS), probes, LONGEST_PROBE_MS);
   const deadline = since + maxOutageSeconds * 1000;
-  if (at < deadline) return entry(Math.min(next, deadline));
-  return entry(
-    next,
+  if (at < deadline) return limitUntil(Math.min(nextProbe, deadline));
+  return limitUntil(
+    nextProbe,
     `${backend} has been down for ${duration(at - since)} (${error}). Resume once it is back, or raise max_outage_seconds.`,
   );
 }
@@ -49,12 +57,11 @@ export function foldSetAside(
   { limited }: State,
   { backend, at, until, cause, hopeless }: RecordOf<'backend.limited'>,
 ): void {
-  const before = limited.get(backend);
-  const { probes = 0, since = at } = before && before.cause === cause ? before : {};
+  const { probes, since } = getRefusalStreak(limited.get(backend), cause, at);
   limited.set(backend, { until, cause, hopeless, probes: probes + 1, since });
 }
 
-/** What a run does when all of these backends are set aside, and no step is running. */
+/** Pauses or stops a run in which no step is running and all of `backends` are unavailable. */
 export function waitFor({ pause }: State, backends: SetAside[]): Entry[] {
   const [soonest] = [...backends].sort((a, b) => a.until - b.until);
   if (!soonest) return [];

@@ -1,3 +1,4 @@
+/** A file that a run changed, with its counts of lines. A binary file has no counts. */
 export interface ChangedFile {
   path: string;
   added?: number;
@@ -9,14 +10,14 @@ export interface Commit {
   subject: string;
 }
 
-/** Where a run's pull request goes, and which it is once there is one. */
+/** Where a run's pull request is opened. `url` and `draft` are set once it exists. */
 export interface PullRequest {
   forge: 'github' | 'gitlab';
   remote: string;
-  /** The repository, where the remotes leave a choice. */
+  /** The target repository, if the remotes point to more than one. */
   repository?: string;
   base: string;
-  /** The issue that it closes, as `#7` or `owner/name#7`. */
+  /** The issue that the pull request closes, as `#7` or `owner/name#7`. */
   closes?: string;
   url?: string;
   draft?: boolean;

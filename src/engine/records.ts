@@ -1,3 +1,6 @@
+// The records of a run's journal. A fact reports what happened outside the engine, an action asks for something to be
+// done, and a decision is the engine's own. Stored journals must always load, so no field here is ever renamed.
+
 import type { Overrides } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
 import type { Reply } from '../protocol/reply.js';
@@ -8,7 +11,7 @@ import type { Commit, PullRequest } from './publishing.js';
 import type { Base, Review } from './review.js';
 import type { Usage } from './usage.js';
 
-/** The journal's format. docs/journal.md describes each record: users script against them. */
+/** The version of the journal's format. Users write scripts against the records, which docs/journal.md describes. */
 export const FORMAT = 1;
 
 export type Outcome =
@@ -30,45 +33,51 @@ export interface Ending {
   signal?: string;
 }
 
-/** How often each gate has refused this line of work. */
+/** How many times each gate has refused one piece of work. Events pass the counts on to the events that they cause. */
 export type Attempts = { gate: string; count: number }[];
 
+/** An event that has been given its recipient, `to`. */
 export interface RoutedEvent {
-  /** Unique in the run. */
+  /** The event's number, which is unique in the run. */
   seq: number;
   topic: string;
   payload: string;
   /** A hat's key, `@coordinator` or `@hats`. */
   from: string;
   to: string;
-  /** The step that caused it. */
+  /** The step that caused the event. */
   step?: number;
+  /** Set on the first event of a run, whose payload is the task. */
   opening?: true;
+  /** Set if the agent published nothing and the hat's `default_publishes` was used. */
   defaulted?: true;
+  /** Set if the hat is not allowed to publish this topic. */
   outOfScope?: true;
-  /** Why it went where it did, for its taker. */
+  /** Tells the recipient why the event did not take its usual route. */
   note?: string;
-  /** What hats itself saw of the work that it speaks of. */
+  /** What hats itself observed about the work that the event describes. */
   evidence?: string;
   id?: string;
+  /** The ids whose work must succeed before this event is taken. */
   needs?: string[];
-  /** The ids of the events that led to it. */
+  /** The ids of the events that led to this one. */
   follows?: string[];
   attempts?: Attempts;
-  /** The part of a large change that it asks about, or answers for. */
+  /** The part of a large change that the event asks about or reports on. */
   part?: number;
 }
 
+/** What is fixed when a run starts. */
 export interface RunSetup {
   run: string;
   preset: Preset;
   overrides: Overrides;
   task: string;
-  /** What the work is called, where that is not the task's first line. */
+  /** The title of the work, if it is not the task's first line. */
   title?: string;
-  /** Follows the task as it is, with no placeholder filled: an issue, an earlier report, feedback. */
+  /** Text that follows the task with no placeholder filled in: an issue, an earlier report or feedback. */
   quoted?: string;
-  /** Read again before each step. */
+  /** The file with the task, which is read again before each step. */
   taskFile?: string;
   /** The open tasks of a `--plan`, and the file in which to tick them. */
   plan?: { file: string; tasks: PlannedTask[] };
@@ -80,27 +89,27 @@ export interface RunSetup {
   base?: Base;
   /** The repository when the run began: its commit, its branch unless HEAD was detached, and its stash's entries. */
   head?: { commit?: string; branch?: string; stash: string[] };
-  /** The hashes of the protected files that `baseTree` does not hold. */
+  /** The hashes of the protected files that `baseTree` does not contain. */
   protectedFiles?: Record<string, string>;
-  /** Set where the whole run has a worktree of its own. */
+  /** The run's branch, if the whole run has a worktree of its own. */
   branch?: string;
   /** The paths that the user had staged when a run that commits began. */
   staged?: string[];
   pullRequest?: PullRequest;
   revises?: Revised;
-  /** The id of the job that it is the run of. */
+  /** The id of the queued job that this run belongs to. */
   job?: number;
-  /** The folder of its worktrees. Without it, they are in the run's own folder. */
+  /** The folder for the run's worktrees. If it is absent, they are in the run's own folder. */
   worktrees?: string;
 }
 
-/** The run that this one goes on from. */
+/** The earlier run that a revision continues. */
 export interface Revised {
   run: string;
-  /** The commit and the files on which the first of them began. */
+  /** The commit and the files on which the first run in the chain of revisions began. */
   commit?: string;
   baseTree?: string;
-  /** The ids of the request's feedback that this run was given. */
+  /** The ids of the pull request's feedback that this run was given. */
   feedback: string[];
 }
 
@@ -108,23 +117,23 @@ export type StepResult =
   | {
       status: 'ok';
       reply: Reply;
-      /** Whether a file or the scratchpad changed. Absent where that was not looked at. */
+      /** Whether a file or the scratchpad changed. Absent if hats did not look. */
       changed?: boolean;
       /** The trees of the files around the step. For a step in a worktree, they are commits. */
       trees?: { before: string; after: string };
       /** The messages of the commits that the agent made in its worktree, oldest first. */
       messages?: string[];
-      /** The scratchpad's open tasks, where the reply promises. */
+      /** The scratchpad's open tasks, if the reply promises completion. */
       openTasks?: string[];
-      /** The new conflict markers in the run's files, where the reply promises. */
+      /** The new conflict markers in the run's files, if the reply promises completion. */
       markers?: ConflictMarker[];
     }
   /** `feedback` is for the next attempt. */
   | { status: 'failed' | 'fatal'; error: string; feedback?: string }
-  /** The provider turned it away: for the `cause`, or else at a usage limit. */
+  /** The provider refused the call. Without a `cause`, the reason is a usage limit. */
   | { status: 'limited'; cause?: 'credit' | 'outage'; error: string; resetAt?: number };
 
-/** What the world tells the engine. Each is journaled as it is. */
+/** An input to the engine. Each fact is written to the journal unchanged. */
 export type Fact =
   | ({ type: 'step.finished'; step: number; usage?: Usage } & StepResult)
   | { type: 'step.interrupted'; step: number; usage?: Usage }
@@ -150,7 +159,7 @@ export type Fact =
   | { type: 'commit.finished'; step: number; commit?: Commit; refusal?: string }
   /** With neither a URL nor an error, there was nothing to push. */
   | { type: 'publish.finished'; url?: string; draft?: boolean; error?: string }
-  /** Without a baseline, it was interrupted. */
+  /** Without a baseline, the check was interrupted. */
   | { type: 'baseline.finished'; baseline?: Baseline; output?: string }
   | { type: 'approval.answered'; step: number; topic: string; approved: boolean; reason?: string }
   /** Without a review, there is nothing to show. */
@@ -168,10 +177,10 @@ export type Fact =
   /** A step edited these files of a check's output, so they are part of the work after all. */
   | { type: 'output.edited'; paths: string[] }
   | { type: 'warning'; text: string }
-  /** What hats saw of the work, and a person should know. A record from an earlier release has no code. */
+  /** Something about the work that a person should know. A record from an earlier release has no code. */
   | { type: 'notice'; code?: NoticeCode; text: string };
 
-/** What the engine asks the world to do. Each is answered by a fact. */
+/** Something that the engine asks its caller to do. Each action is answered by a fact. */
 export type Action =
   | {
       type: 'step.started';
@@ -181,10 +190,10 @@ export type Action =
       events: number[];
       topics: string[];
       backend: string;
-      /** The backend's place in the role's list. */
+      /** The backend's index in the role's list of backends. */
       choice: number;
       worktree?: true;
-      /** An aggregate that goes on before all its events have come. */
+      /** Set if an aggregating hat starts before all of its events have arrived. */
       partial?: true;
     }
   | { type: 'merge.started'; step: number }
@@ -197,10 +206,11 @@ export type Action =
   | { type: 'diff.started' }
   | { type: 'checkpoint.started'; iteration: number };
 
+/** Something that the engine has decided, and that needs no action. */
 export type Decision =
   | ({ type: 'run.started'; format: number } & RunSetup)
   | ({ type: 'run.resumed' } & Partial<Pick<RunSetup, 'preset' | 'overrides' | 'task' | 'taskFile' | 'verify'>>)
-  /** `ending` is that of a complete run whose rewind this undoes. */
+  /** With `ending`, this undoes the rewind of a complete run, which then has that ending again. */
   | { type: 'run.rewound'; checkpoint: string; ending?: Ending }
   | { type: 'run.paused'; until: number; cause: 'retry' | 'cooldown' | 'limit' | 'outage' }
   | ({ type: 'run.ended' } & Ending)
@@ -219,7 +229,7 @@ export type Decision =
       published: string[];
       stalled?: true;
       promised?: true;
-      /** Set where the step's events stay in the queue, to be taken again. */
+      /** Set if the step's events stay in the queue, to be taken again. */
       again?: { feedback?: string; note?: string; attempts?: Attempts };
     }
   | { type: 'promise.refused'; step: number; reasons: string[] }

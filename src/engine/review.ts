@@ -1,8 +1,8 @@
-/** What a run's reviewers are shown. It is settled before they start, so that all of them see one change. */
+/** What a run's reviewers are shown. It is fixed before they start, so that all of them see the same change. */
 export interface Review {
-  /** Which changes these are, in words. */
+  /** Describes which changes these are. */
   title: string;
-  /** What more there is to review, and how to ask for it. */
+  /** Tells the user what else could be reviewed, and how to ask for it. */
   hint?: string;
   /** The commits or trees that are compared. */
   from: string;
@@ -17,11 +17,11 @@ export interface Review {
 export interface SkippedFile {
   file: string;
   why: string;
-  /** Set where the file should have been read, unlike a lock file. */
+  /** Set if the file should have been reviewed. It is absent for a file that needs no review, such as a lock file. */
   missed?: true;
 }
 
-/** The `--base` of a run: as it was typed, and its merge base with HEAD when the run began. */
+/** The `--base` of a run: the ref that the user gave, and its merge base with HEAD when the run began. */
 export interface Base {
   ref: string;
   commit: string;

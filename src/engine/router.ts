@@ -1,3 +1,5 @@
+// Decides which hat receives an event. The coordinator receives every event that no hat can.
+
 import { defined } from '../base/json.js';
 import { hatByKey, subscriberOf } from '../preset/routing.js';
 import { COORDINATOR, isReserved } from '../preset/topics.js';
@@ -10,31 +12,35 @@ import type { State } from './state.js';
 /** An event on its way to the queue. One with a note goes to the coordinator, whatever its topic. */
 export type Outgoing = Draft & Omit<RoutedEvent, 'seq' | 'to'>;
 
-function destination(preset: Preset, { topic, target, note }: Outgoing): Pick<RoutedEvent, 'to' | 'note'> {
+function findRecipient(preset: Preset, { topic, target, note }: Outgoing): Pick<RoutedEvent, 'to' | 'note'> {
   if (note !== undefined || isReserved(topic) || target === COORDINATOR) return { to: COORDINATOR, note };
   if (target === undefined) return { to: subscriberOf(preset, topic)?.key ?? COORDINATOR };
   return hatByKey(preset, target) ? { to: target } : { to: COORDINATOR, note: `Its target "${target}" is not a hat.` };
 }
 
-/** The one way into the queue: gives each event of a batch its number and its taker. */
+/** Gives each event of a batch its number and its recipient. Events enter the queue in no other way. */
 export function route({ preset, flow, lastSeq }: State, batch: Outgoing[]): Decision[] {
   const problem = orderProblem(batch, (id) => flow.ids.has(id) || flow.openIds.has(id));
   const note = problem && `No event of its batch was run, because ${problem}.`;
   return batch.map((outgoing, index) => {
     const { target, ...event } = outgoing;
-    const where = destination(preset, { ...outgoing, note: outgoing.note ?? note });
-    const lists = { needs: present(event.needs), follows: present(event.follows), attempts: present(event.attempts) };
+    const recipient = findRecipient(preset, { ...outgoing, note: outgoing.note ?? note });
+    const lists = {
+      needs: omitIfEmpty(event.needs),
+      follows: omitIfEmpty(event.follows),
+      attempts: omitIfEmpty(event.attempts),
+    };
     const { topic, payload, from } = event;
     return {
       type: 'event.queued',
       seq: lastSeq + index + 1,
       topic,
       from,
-      to: where.to,
-      ...defined({ ...event, ...lists, ...where }),
+      to: recipient.to,
+      ...defined({ ...event, ...lists, ...recipient }),
       payload,
     };
   });
 }
 
-const present = <Item>(list: Item[] | undefined) => (list?.length ? list : undefined);
+const omitIfEmpty = <Item>(list: Item[] | undefined) => (list?.length ? list : undefined);

@@ -1,3 +1,5 @@
+// Chooses the next step to start. Read-only steps and steps in worktrees may run side by side, and others run alone.
+
 import { defined } from '../base/json.js';
 import { backendIdsOf, discards, isReadOnly } from '../preset/agents.js';
 import { hatByKey } from '../preset/routing.js';
@@ -15,50 +17,54 @@ interface Candidate {
   partial?: true;
 }
 
-/** The one step to start next, or the wait for a provider that stands in the way of all. */
+/** Returns the one step to start next, or a wait if no step can start until a provider is available. */
 export function schedule(state: State, now: number): Entry[] {
   const { preset, steps, pause } = state;
   if (pause && !waitsForProvider(state) && pause.until > now) return [];
   if (steps.size >= preset.loop.maxParallel || [...steps.values()].some((step) => !isShared(state, step))) return [];
 
-  const landing = [...steps.values()].some(({ busy }) => busy === 'landing' || busy === 'commit');
-  const awaited: SetAside[] = [];
-  for (const candidate of candidates(state, now)) {
+  const isWritingFiles = [...steps.values()].some(({ busy }) => busy === 'landing' || busy === 'commit');
+  const unavailable: SetAside[] = [];
+  for (const candidate of listCandidates(state, now)) {
     const { hat, partial } = candidate;
     const worktree = needsWorktree(state, hat);
-    const alone = !worktree && !isReadOnly(preset, hat);
+    const mustRunAlone = !worktree && !isReadOnly(preset, hat);
     // Nothing overtakes a step that must run alone: the queue is first in, first out.
-    if (alone && steps.size > 0 && (!partial || landing)) break;
+    if (mustRunAlone && steps.size > 0 && (!partial || isWritingFiles)) break;
     if (!hasRoom(state, candidate)) continue;
     const backends = backendIdsOf(preset, hat);
     const choice = backends.findIndex((backend) => (state.limited.get(backend)?.until ?? 0) <= now);
     if (choice >= 0)
-      return [start(state, candidate, { backend: backends[choice] ?? '', choice, worktree: worktree || undefined })];
-    awaited.push(...backends.flatMap((backend) => state.limited.get(backend) ?? []));
-    if (alone) break;
+      return [
+        createStart(state, candidate, { backend: backends[choice] ?? '', choice, worktree: worktree || undefined }),
+      ];
+    unavailable.push(...backends.flatMap((backend) => state.limited.get(backend) ?? []));
+    if (mustRunAlone) break;
   }
-  return steps.size === 0 ? waitFor(state, awaited) : [];
+  return steps.size === 0 ? waitFor(state, unavailable) : [];
 }
 
-function* candidates(state: State, now: number): Generator<Candidate> {
+/** Yields in order of priority: hats whose held events are due, other events in order, and last the coordinator. */
+function* listCandidates(state: State, now: number): Generator<Candidate> {
   const { preset, flow, steps } = state;
   const waiting = untaken(state);
-  const forHats = waiting.filter(({ to }) => to !== COORDINATOR);
-  const ready = forHats.filter((event) => !isBlocked(flow, event));
-  const holds = (event: WaitingEvent) => isHeld(preset, event);
-  const othersWork = steps.size > 0 || ready.some((event) => !holds(event));
+  const hatEvents = waiting.filter(({ to }) => to !== COORDINATOR);
+  const ready = hatEvents.filter((event) => !isBlocked(flow, event));
+  const isHeldEvent = (event: WaitingEvent) => isHeld(preset, event);
+  const hasOtherWork = steps.size > 0 || ready.some((event) => !isHeldEvent(event));
 
-  const held = ready.filter(holds);
+  const held = ready.filter(isHeldEvent);
   for (const hat of new Set(held.map(({ to }) => to))) {
     const events = held.filter(({ to }) => to === hat);
-    if (!othersWork) yield { hat, events };
+    if (!hasOtherWork) yield { hat, events };
     else if (events.some((event) => releaseAt(state, event) <= now)) yield { hat, events, partial: true };
   }
-  for (const event of ready) if (!holds(event) && !awaitsSplit(state, event)) yield { hat: event.to, events: [event] };
-  if (steps.size === 0 && forHats.length === 0 && waiting.length > 0) yield { hat: COORDINATOR, events: waiting };
+  for (const event of ready)
+    if (!isHeldEvent(event) && !awaitsSplit(state, event)) yield { hat: event.to, events: [event] };
+  if (steps.size === 0 && hatEvents.length === 0 && waiting.length > 0) yield { hat: COORDINATOR, events: waiting };
 }
 
-/** When an aggregate stops holding `event`. */
+/** Returns the time at which an aggregating hat stops waiting for more events after this one. */
 export function releaseAt({ preset }: State, { to, since }: WaitingEvent): number {
   return since + (hatByKey(preset, to)?.aggregate?.timeout ?? Number.POSITIVE_INFINITY) * 1000;
 }
@@ -73,18 +79,20 @@ export function isShared({ preset }: State, step: Step): boolean {
   return !step.promising && step.hat !== COORDINATOR && (step.worktree === true || isReadOnly(preset, step.hat));
 }
 
+/** Whether the hat's `concurrency` and `max_activations` allow one more step. */
 function hasRoom({ preset, steps, flow }: State, { hat: role, events: [event] }: Candidate): boolean {
   const hat = hatByKey(preset, role);
-  const own = [...steps.values()].filter((step) => step.hat === role);
-  if (event && asksForPart(preset, event)) return isReadOnly(preset, role) || own.length < (hat?.concurrency ?? 1);
-  const activations = (flow.activations.get(role) ?? 0) + own.filter(({ result }) => !result).length;
-  return own.length < (hat?.concurrency ?? 1) && activations < (hat?.maxActivations ?? Number.POSITIVE_INFINITY);
+  const stepsOfHat = [...steps.values()].filter((step) => step.hat === role);
+  if (event && asksForPart(preset, event))
+    return isReadOnly(preset, role) || stepsOfHat.length < (hat?.concurrency ?? 1);
+  const activations = (flow.activations.get(role) ?? 0) + stepsOfHat.filter(({ result }) => !result).length;
+  return stepsOfHat.length < (hat?.concurrency ?? 1) && activations < (hat?.maxActivations ?? Number.POSITIVE_INFINITY);
 }
 
-function start(
+function createStart(
   state: State,
   { hat, events, partial }: Candidate,
-  how: Pick<Step, 'backend' | 'choice' | 'worktree'>,
+  placement: Pick<Step, 'backend' | 'choice' | 'worktree'>,
 ): Entry {
   const { highest, free } = state.iterations;
   return {
@@ -94,8 +102,8 @@ function start(
     hat,
     events: events.map(({ seq }) => seq),
     topics: events.map(({ topic }) => topic),
-    backend: how.backend,
-    choice: how.choice,
-    ...defined({ worktree: how.worktree, partial }),
+    backend: placement.backend,
+    choice: placement.choice,
+    ...defined({ worktree: placement.worktree, partial }),
   };
 }

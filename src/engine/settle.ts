@@ -1,3 +1,6 @@
+// Settles a step whose agent has answered. Work in a worktree is merged, checked and then landed, which means that it
+// is written to the run's files. The step's events are then published, or its own events are queued for another try.
+
 import { defined } from '../base/json.js';
 import { listSome, paragraphs } from '../base/text.js';
 import { discards } from '../preset/agents.js';
@@ -15,47 +18,50 @@ import type { Attempts, Entry, RecordOf } from './records.js';
 import { type Outgoing, route } from './router.js';
 import { eventsOf, type State, type Step, SYSTEM } from './state.js';
 
-type Finished = Step & Required<Pick<Step, 'result'>>;
+type AnsweredStep = Step & Required<Pick<Step, 'result'>>;
 type Retry = RecordOf<'step.settled'>['again'];
 
-/** In a step's attempts, the landings that conflicted or failed a gate. */
+/** These stand in for a gate's topic in `Attempts`, to count the landings and the commits that failed. */
 const LANDING = '@landing';
 const COMMIT = '@commit';
 
-const payloadsOf = (events: Outgoing[], topic: string) =>
-  paragraphs(...events.map((event) => event.topic === topic && event.payload));
+const joinPayloads = (events: Outgoing[], topic: string) =>
+  paragraphs(...events.filter((event) => event.topic === topic).map(({ payload }) => payload));
 
 /** Takes a step whose agent has answered one stage further: merge, gates, landing, commit, its question, its events. */
-export function advanceStep(state: State, step: Finished): Entry[] {
+export function advanceStep(state: State, step: AnsweredStep): Entry[] {
   const { preset } = state;
   const intent = intentOf(preset, step.hat, step.result.reply);
   const topics = [...new Set(intent.events.map(({ topic }) => topic))];
-  const lands = step.worktree && !discards(preset, step.hat);
+  const mustLand = step.worktree && !discards(preset, step.hat);
 
-  if (lands && !step.merge) return [{ type: 'merge.started', step: step.step }];
+  if (mustLand && !step.merge) return [{ type: 'merge.started', step: step.step }];
 
   const conflicts = step.landing?.conflicts ?? step.merge?.conflicts ?? [];
   if (conflicts.length > 0)
-    return unlanded(state, step, `Your changes conflict with newer ones in: ${listSome(conflicts, 20)}.`);
+    return refuseLanding(state, step, `Your changes conflict with newer ones in: ${listSome(conflicts, 20)}.`);
   for (const topic of topics) {
-    const next = nextAtGate(preset, step, topic, () => payloadsOf(intent.events, topic));
+    const next = nextAtGate(preset, step, topic, () => joinPayloads(intent.events, topic));
     if (next) return [next];
   }
   const refusals = topics.flatMap((topic) => refusalOf(preset, step, topic) ?? []);
-  if (lands && refusals[0]) return unlanded(state, step, paragraphs(...refusals.map(({ text }) => text)), refusals[0]);
-  if (lands && !step.landing) return [{ type: 'landing.started', step: step.step }];
+  if (mustLand && refusals[0])
+    return refuseLanding(state, step, paragraphs(...refusals.map(({ text }) => text)), refusals[0]);
+  if (mustLand && !step.landing) return [{ type: 'landing.started', step: step.step }];
 
-  const commit = refusals.length === 0 && commitOfStep(state, step, intent);
+  const commit = refusals.length === 0 ? commitOfStep(state, step, intent) : undefined;
   if (commit) return [commit];
-  if (step.commit?.refusal) return uncommitted(state, step, step.commit.refusal);
+  if (step.commit?.refusal) return refuseCommit(state, step, step.commit.refusal);
 
-  const asks = topics.includes(HUMAN_INTERACT) && !refusalOf(preset, step, HUMAN_INTERACT);
-  if (!asks || step.answer !== undefined) return publish(state, step, intent, refusals);
-  return [{ type: 'question.asked', step: step.step, hat: step.hat, text: payloadsOf(intent.events, HUMAN_INTERACT) }];
+  const asksQuestion = topics.includes(HUMAN_INTERACT) && !refusalOf(preset, step, HUMAN_INTERACT);
+  if (!asksQuestion || step.answer !== undefined) return publishEvents(state, step, intent, refusals);
+  return [
+    { type: 'question.asked', step: step.step, hat: step.hat, text: joinPayloads(intent.events, HUMAN_INTERACT) },
+  ];
 }
 
-/** The ids and attempts that a step's events pass on. They end at the coordinator and at an aggregate. */
-function lineage(state: State, step: Step): { follows: string[]; attempts: Attempts } {
+/** Returns the ids and attempts that a step's new events inherit. Ids end at the coordinator and at an aggregating hat. */
+function getLineage(state: State, step: Step): { follows: string[]; attempts: Attempts } {
   const events = eventsOf(state, step);
   const hat = hatByKey(state.preset, step.hat);
   return {
@@ -64,33 +70,38 @@ function lineage(state: State, step: Step): { follows: string[]; attempts: Attem
   };
 }
 
-/** A person's rejection uses up no attempt. */
+/** Adds one attempt at `gate`, unless a person rejected the work, and returns that gate's new count too. */
 function countAttempt(attempts: Attempts, gate: string, byPerson = false): { attempts: Attempts; count: number } {
   const count = (attempts.find((attempt) => attempt.gate === gate)?.count ?? 0) + (byPerson ? 0 : 1);
   return { attempts: [...attempts.filter((attempt) => attempt.gate !== gate), { gate, count }], count };
 }
 
-function unlanded(state: State, step: Finished, why: string, refusal?: Refusal): Entry[] {
-  const { follows, attempts: before } = lineage(state, step);
-  const { attempts, count } = countAttempt(before, LANDING, refusal?.byPerson);
-  const kept = `It is kept in the git commit ${step.result.trees?.after}.`;
+/** The step runs again on the present files. After too many attempts, the coordinator takes over. */
+function refuseLanding(state: State, step: AnsweredStep, reason: string, refusal?: Refusal): Entry[] {
+  const { follows, attempts: earlierAttempts } = getLineage(state, step);
+  const { attempts, count } = countAttempt(earlierAttempts, LANDING, refusal?.byPerson);
+  const whereKept = `It is kept in the git commit ${step.result.trees?.after}.`;
   const settled = { type: 'step.settled', step: step.step, published: [] as string[] } as const;
   if (count < (refusal?.gate.maxAttempts ?? MAX_ATTEMPTS)) {
     const feedback = paragraphs(
-      `Your last attempt was not applied: do the work again on the present files. ${kept}`,
-      why,
+      `Your last attempt was not applied: do the work again on the present files. ${whereKept}`,
+      reason,
     );
     return [{ ...settled, again: { feedback, attempts } }];
   }
-  const asked = eventsOf(state, step).map(({ topic, payload }) => `Its event was ${topic}:\n${payload}`);
-  const text = paragraphs(`The work of ${step.hat} could not be applied in ${count} attempts. ${kept}`, why, ...asked);
+  const takenEvents = eventsOf(state, step).map(({ topic, payload }) => `Its event was ${topic}:\n${payload}`);
+  const text = paragraphs(
+    `The work of ${step.hat} could not be applied in ${count} attempts. ${whereKept}`,
+    reason,
+    ...takenEvents,
+  );
   return [...route(state, [{ ...resume(text), step: step.step, follows }]), settled];
 }
 
-/** A hook's refusal holds all of the step's events back, as they would say that the work is done. */
-function uncommitted(state: State, step: Finished, refusal: string): Entry[] {
-  const { follows, attempts: before } = lineage(state, step);
-  const { attempts, count } = countAttempt(before, COMMIT);
+/** If a git hook refuses the commit, none of the step's events is published, as they would claim that the work is done. */
+function refuseCommit(state: State, step: AnsweredStep, refusal: string): Entry[] {
+  const { follows, attempts: earlierAttempts } = getLineage(state, step);
+  const { attempts, count } = countAttempt(earlierAttempts, COMMIT);
   const settled = { type: 'step.settled', step: step.step, published: [] as string[] } as const;
   const feedback = paragraphs(
     'Your work is in the files, but its commit was refused. Fix the cause, and publish again.',
@@ -102,10 +113,10 @@ function uncommitted(state: State, step: Finished, refusal: string): Entry[] {
 }
 
 /** Each refusal leads to its `on_fail`, to another try by the publisher, or in the end to the coordinator. */
-function consequences(step: Step, refusals: Refusal[], before: Attempts) {
+function routeRefusals(step: Step, refusals: Refusal[], earlierAttempts: Attempts) {
   const events: Outgoing[] = [];
   const feedback: string[] = [];
-  let attempts = before;
+  let attempts = earlierAttempts;
   for (const { gate, text, byPerson } of refusals) {
     const counted = countAttempt(attempts, gate.topic, byPerson);
     attempts = counted.attempts;
@@ -117,17 +128,18 @@ function consequences(step: Step, refusals: Refusal[], before: Attempts) {
   return { events, feedback, attempts };
 }
 
-function publish(state: State, step: Finished, intent: Intent, refusals: Refusal[]): Entry[] {
+function publishEvents(state: State, step: AnsweredStep, intent: Intent, refusals: Refusal[]): Entry[] {
   const { cancellationPromise, cooldownDelaySeconds } = state.preset.loop;
-  const { follows, attempts: before } = lineage(state, step);
+  const { follows, attempts: earlierAttempts } = getLineage(state, step);
   const passed = intent.events.filter(({ topic }) => !refusals.some(({ gate }) => gate.topic === topic));
   const cancel = passed.find(({ topic }) => topic === cancellationPromise);
   const routed = passed.filter(({ topic }) => topic !== cancellationPromise && topic !== HUMAN_INTERACT);
-  const refused = consequences(step, refusals, before);
+  const refused = routeRefusals(step, refusals, earlierAttempts);
 
-  // A gate's count goes on until the gate passes, or the coordinator hands the work out afresh.
-  const isOwed = ({ gate }: Attempts[number]) => gate !== LANDING && gate !== COMMIT && !step.checks.get(gate)?.passed;
-  const attempts = hatByKey(state.preset, step.hat) ? before.filter(isOwed) : [];
+  // A gate's attempts are counted until it passes, or until the coordinator assigns the work again.
+  const isStillCounted = ({ gate }: Attempts[number]) =>
+    gate !== LANDING && gate !== COMMIT && !step.checks.get(gate)?.passed;
+  const attempts = hatByKey(state.preset, step.hat) ? earlierAttempts.filter(isStillCounted) : [];
   const part = takesParts(state.preset, step.hat) ? eventsOf(state, step)[0]?.part : undefined;
   const batch = [
     ...routed.map((event) => ({ ...event, attempts, part, evidence: evidenceOf(state, step, event.topic) })),
@@ -135,10 +147,11 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
     ...refused.events,
   ];
 
-  const again = againOf(step, intent, refused.feedback, refused.attempts, routed);
+  const again = planRetry(step, intent, refused.feedback, refused.attempts, routed);
   const isNew = (event: Outgoing) => event.from !== SYSTEM && !state.seen.has(eventFingerprint(event));
-  const moved = step.result.changed || step.answer !== undefined || batch.some(isNew) || part !== undefined;
-  const stalled = !moved && (state.git || state.seen.has(replyFingerprint(step.result.reply)));
+  const madeProgress = step.result.changed || step.answer !== undefined || batch.some(isNew) || part !== undefined;
+  // Outside git, hats cannot see whether files changed, so only a repeated reply counts as a stall.
+  const stalled = !madeProgress && (state.git || state.seen.has(replyFingerprint(step.result.reply)));
   const promised = intent.promises && !again && !cancel;
   const published = [...new Set(routed.flatMap(({ topic, defaulted }) => (defaulted ? [] : [topic])))];
   const flags = defined({ stalled: stalled || undefined, promised: promised || undefined, again });
@@ -159,13 +172,14 @@ function publish(state: State, step: Finished, intent: Intent, refusals: Refusal
   return entries;
 }
 
-function againOf(step: Step, intent: Intent, feedback: string[], attempts: Attempts, routed: Outgoing[]): Retry {
+/** The step runs again if a gate sent its work back, or if the user has answered its question. */
+function planRetry(step: Step, intent: Intent, feedback: string[], attempts: Attempts, routed: Outgoing[]): Retry {
   if (feedback.length === 0 && step.answer === undefined) return undefined;
   const note =
     step.answer === undefined
       ? undefined
-      : `You asked: ${payloadsOf(intent.events, HUMAN_INTERACT)}\nThe user answered: ${step.answer}`;
-  const others =
-    routed.length > 0 && `Already published, so do not repeat: ${listSome(routed.map(({ topic }) => topic))}.`;
-  return defined({ feedback: paragraphs(...feedback, others), note, attempts });
+      : `You asked: ${joinPayloads(intent.events, HUMAN_INTERACT)}\nThe user answered: ${step.answer}`;
+  const topics = routed.map(({ topic }) => topic);
+  const reminder = topics.length > 0 ? `Already published, so do not repeat: ${listSome(topics)}.` : undefined;
+  return defined({ feedback: paragraphs(...feedback, reminder), note, attempts });
 }

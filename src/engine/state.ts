@@ -1,3 +1,8 @@
+// The state of a run, which is built by folding the journal's records in order (see fold.ts).
+//
+// A hat is a role that an agent plays, and the coordinator is the role that takes whatever no hat does. A step is one
+// call of an agent for some queued events. It is "settled" once its gates have run and its events are published.
+
 import type { Reply } from '../protocol/reply.js';
 import type { BestResults } from './checks/best-results.js';
 import type { Verification } from './checks/check-history.js';
@@ -7,39 +12,45 @@ import type { Ending, RecordOf, RoutedEvent, RunSetup } from './records.js';
 import type { Review } from './review.js';
 import { addUsage, type Usage } from './usage.js';
 
-/** The publisher of the events that hats makes itself. */
+/** The publisher of the events that hats itself creates. */
 export const SYSTEM = '@hats';
 
 export interface WaitingEvent extends RoutedEvent {
+  /** When the event began to wait. */
   since: number;
-  /** Why the last step that took it did not count. */
+  /** Why the work of the last step that took this event was refused. */
   feedback?: string;
 }
 
+/** The decision of a gate's commands, or of the person who approves it. */
 export interface Verdict {
   passed: boolean;
   report: string;
   byPerson?: boolean;
 }
 
-/** A step from its start until all that it caused is settled. */
+/** A step from its start until it is settled. */
 export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   /** What the step is waiting for. */
   busy?: 'agent' | 'merge' | 'gate' | 'landing' | 'commit' | 'approval' | 'answer';
-  /** The topic of the gate that it waits at. */
+  /** The topic of the gate at which the step is waiting. */
   gate?: string;
+  /** The user's messages that the step's prompt includes. */
   messages: string[];
   result?: Extract<RecordOf<'step.finished'>, { status: 'ok' }>;
   merge?: RecordOf<'merge.finished'>;
-  /** Set from the moment that files may have been written. */
+  /** Set once the step's work may have begun to reach the run's files from its worktree. */
   landingBegun?: boolean;
   landing?: RecordOf<'landing.finished'>;
+  /** The decisions of gates' commands, by topic. */
   checks: Map<string, Verdict>;
+  /** The user's decisions, by topic. */
   approvals: Map<string, Verdict>;
-  /** For its work, or once it is promising, for what is left. */
+  /** The commit of the step's work. Once the step is `promising`, it is the commit of all remaining changes. */
   commit?: RecordOf<'commit.finished'>;
+  /** The user's answer to the step's question. */
   answer?: string;
-  /** Settled, and now only its promise is being judged. */
+  /** Set when the step is settled and only its promise that the task is complete remains to be judged. */
   promising?: boolean;
 }
 
@@ -53,44 +64,53 @@ export interface FailingCheck {
 /** The change that is under review, and how far the review has come. */
 export interface Reviewing {
   review?: Review;
-  /** Whether files have changed since it was read. */
+  /** Whether files have changed since the change was read. */
   stale: boolean;
-  /** For each hat that was asked, its replies by the part that it has reviewed. */
+  /** The replies of each hat that was asked to review, by the number of the part. */
   replies: Map<string, Map<number, Reply>>;
 }
 
-/** Where the work stands. This is the part of the state that a rewind takes back. */
+/** The progress of the work. A rewind restores this part of the state to what it was at a checkpoint. */
 export interface Flow {
-  /** In order of arrival. An event stays here until the step that took it is settled. */
+  /** The events by `seq`, in order of arrival. An event stays here until the step that took it is settled. */
   queue: Map<number, WaitingEvent>;
+  /** How many times each hat has run. */
   activations: Map<string, number>;
+  /** The hats that were denied an event because they had reached `max_activations`. */
   exhausted: Set<string>;
+  /** Every topic that has been published within its publisher's scope. */
   published: Set<string>;
-  /** Each hat's latest topics in answer to each trigger. */
+  /** By hat and then by trigger, the topics that the hat last published in response. */
   answers: Map<string, Map<string, string[]>>;
+  /** The topics whose gates failed the last time, because of a command or a person. */
   failedGates: Set<string>;
-  /** Those of them whose commands failed, by topic. */
+  /** The gates whose commands failed the last time, by topic. */
   failingChecks: Map<string, FailingCheck>;
-  /** By command. */
+  /** The best test results so far, by command. */
   bestResults: Map<string, BestResults>;
+  /** The event ids that are resolved (see ids.ts). */
   ids: Map<string, 'succeeded' | 'failed'>;
-  /** The ids still being followed, and whether each has gone well so far. */
+  /** The event ids that are not yet resolved. The value is false once any of an id's work has failed. */
   openIds: Map<string, boolean>;
-  /** By id, what each hat last published in its work on it. */
+  /** By event id and then by hat, the last payload that the hat published while working on that id. */
   reports: Map<string, Map<string, string>>;
+  /** One line for each of the latest events. */
   recent: string[];
   reviewing?: Reviewing;
-  /** Each with the payload that it was asked to prove. */
+  /** The attempts to prove a bug with a test. `claim` is the payload that the step was asked to prove. */
   proofs: { step: number; topic: string; claim: string; proof: Proof }[];
   lastHat?: string;
   lastHatReply?: Reply;
   lastCoordinatorReply?: Reply;
+  /** Whether the last reply mentioned the completion promise without making it. */
   promiseMentioned: boolean;
 }
 
-/** A backend that its provider has turned away, `probes` times in a row for this cause, first at `since`. */
+/** A backend that is not used for now, because its provider has refused calls. */
 export interface SetAside extends Pick<RecordOf<'backend.limited'>, 'until' | 'cause' | 'hopeless'> {
+  /** How many calls in a row were refused for this cause. */
   probes: number;
+  /** When the first of those calls was refused. */
   since: number;
 }
 
@@ -106,28 +126,32 @@ export interface Checkpoint {
   at: number;
 }
 
-/** The fold of a run's records. */
+/** Everything that the engine knows about a run. */
 export interface State extends RunSetup {
   flow: Flow;
   steps: Map<number, Step>;
   lastStep: number;
   lastSeq: number;
-  /** The highest iteration begun, those to be begun again, and how many are over. */
+  /** The highest iteration that has started, the numbers that withdrawn steps freed, and how many have finished. */
   iterations: { highest: number; free: number[]; done: number };
   startedAt: number;
   updatedAt: number;
   runtimeMs: number;
   totals: Map<string, HatTotals>;
+  /** How many steps in a row have failed. */
   failures: number;
   lastError?: string;
-  /** A line for each of the last steps, and why the run had ended, until a step has answered since its resume. */
+  /** One line for each of the latest steps. */
   lastSteps: string[];
+  /** Why the run had ended before its resume. It is cleared once a step has answered. */
   resumedAfter?: string;
-  /** When a step began whose agent was at work in the run's files at a crash. It is cleared once a step has answered. */
+  /** The start time of a step that was working in the run's files at a crash. It is cleared once a step has answered. */
   killedStepAt?: number;
+  /** How many steps in a row have made no progress. */
   stalls: number;
   /** Fingerprints of what the run has published. */
   seen: Set<string>;
+  /** The user's messages that no step has seen yet. */
   messages: string[];
   notices: string[];
   /** The files that git has left conflicted during the run. */
@@ -136,24 +160,26 @@ export interface State extends RunSetup {
   checkOutput: Set<string>;
   notes: { id: string; text: string }[];
   pause?: { until: number; cause: RecordOf<'run.paused'>['cause'] };
+  /** The backends that are not used for now, by id. */
   limited: Map<string, SetAside>;
   checkpoints: Checkpoint[];
   checkpointing: boolean;
-  /** An action of the run's own, for which all steps wait. */
+  /** An action that belongs to no step. No step starts until it has finished. */
   busyWith?: 'diff' | 'baseline' | 'publish';
   commits: Commit[];
-  /** How the push and the request went for this ending. */
+  /** The result of pushing the branch and updating the pull request for the current ending. */
   published?: RecordOf<'publish.finished'>;
-  /** The ending that an error in them has taken the place of. */
+  /** The ending that the run would have had if publishing had not failed. */
   unpublished?: Ending;
   baseline?: Baseline;
   verification: Verification;
   /** How many gates in a row had a command that could not run. */
   missingInARow: number;
-  /** The steps that large changes have added. */
+  /** How many extra steps were added by splitting large changes into parts for review. */
   extraParts: number;
-  /** The iteration of the last checkpoint tried, and whether any step has moved since. */
+  /** The iteration of the last checkpoint tried, and whether any step has advanced since. */
   lastCheckpoint?: { iteration: number; stale: boolean };
+  /** How the run will end once its steps have. With `abort`, they are cut off. */
   stopping?: Ending & { abort?: boolean };
   ended?: Ending;
 }
@@ -207,11 +233,12 @@ export function initialState({ type, at, format, more, ...setup }: RecordOf<'run
 export const waitsForPerson = ({ busy }: Step) => busy === 'approval' || busy === 'answer';
 export const isWorking = (step: Step) => step.busy !== undefined && !waitsForPerson(step);
 
+/** Returns the queued events that a step has taken. */
 export function eventsOf({ flow }: State, step: Step): WaitingEvent[] {
   return step.events.flatMap((seq) => flow.queue.get(seq) ?? []);
 }
 
-/** The events that no step has taken. */
+/** Returns the queued events that no step has taken. */
 export function untaken({ flow, steps }: State): WaitingEvent[] {
   const taken = new Set([...steps.values()].flatMap(({ events }) => events));
   return [...flow.queue.values()].filter(({ seq }) => !taken.has(seq));
@@ -222,8 +249,10 @@ export const waitsForProvider = ({ pause }: Pick<State, 'pause'>) =>
 
 /** Time spent waiting for a person or for a provider is not runtime. */
 export function isClockRunning({ steps, pause, ended }: State): boolean {
-  const active = [...steps.values()];
-  return !ended && (active.some(isWorking) || !(active.some(waitsForPerson) || waitsForProvider({ pause })));
+  if (ended) return false;
+  const activeSteps = [...steps.values()];
+  if (activeSteps.some(isWorking)) return true;
+  return !activeSteps.some(waitsForPerson) && !waitsForProvider({ pause });
 }
 
 export function runtimeAt(state: State, now: number): number {
@@ -232,5 +261,6 @@ export function runtimeAt(state: State, now: number): number {
 
 export function totalUsage({ totals }: State): Usage {
   const { partial, ...usage } = [...totals.values()].reduce<Usage>(addUsage, {});
+  // A cost can be partial only if some of it is known.
   return partial && usage.costUsd !== undefined ? { ...usage, partial } : usage;
 }

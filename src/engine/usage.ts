@@ -1,18 +1,18 @@
-/** As the agent's CLI reports it. `inputTokens` leaves out `cachedTokens`. */
+/** Tokens and cost, as the agent's CLI reports them. `inputTokens` excludes `cachedTokens`. */
 export interface Usage {
   inputTokens?: number;
-  /** Those of `inputTokens` that were written to the provider's cache, which may cost more. */
+  /** The part of `inputTokens` that was written to the provider's cache, which may cost more. */
   cacheWriteTokens?: number;
   cachedTokens?: number;
   outputTokens?: number;
   costUsd?: number;
-  /** Some of the cost is worked out from tokens and a price. */
+  /** Set if some of the cost was calculated from tokens and a price. */
   estimated?: true;
-  /** More was spent than `costUsd`, and nobody says how much. */
+  /** Set if more was spent than `costUsd`, by an unknown amount. */
   partial?: true;
 }
 
-/** Adds to `sum`, in place. What nobody has reported stays absent, which is not the same as zero. */
+/** Adds to `sum`, in place. A field that was never reported stays absent, which is not the same as zero. */
 export function addUsage<Sum extends Usage>(sum: Sum, usage: Usage = {}): Sum {
   for (const key of ['inputTokens', 'cacheWriteTokens', 'cachedTokens', 'outputTokens', 'costUsd'] as const) {
     if (usage[key] !== undefined) sum[key] = (sum[key] ?? 0) + usage[key];
@@ -21,7 +21,7 @@ export function addUsage<Sum extends Usage>(sum: Sum, usage: Usage = {}): Sum {
   return sum;
 }
 
-/** Nothing where the agent's CLI reported no tokens. */
+/** Returns undefined if the agent's CLI reported no tokens. */
 export function totalTokens({ inputTokens, cachedTokens, outputTokens }: Usage): number | undefined {
   if ((inputTokens ?? cachedTokens ?? outputTokens) === undefined) return undefined;
   return (inputTokens ?? 0) + (cachedTokens ?? 0) + (outputTokens ?? 0);
@@ -29,7 +29,7 @@ export function totalTokens({ inputTokens, cachedTokens, outputTokens }: Usage):
 
 export const money = (usd: number) => `$${usd.toFixed(usd > 0 && usd < 0.01 ? 4 : 2)}`;
 
-/** `~` marks an estimate, and `+` a cost that leaves something out. Nothing where the cost is unknown. */
+/** Formats a cost, or returns undefined if it is unknown. `~` marks an estimate, and `+` an incomplete cost. */
 export function costOf({ costUsd, estimated, partial }: Usage): string | undefined {
   return costUsd === undefined ? undefined : `${estimated ? '~' : ''}${money(costUsd)}${partial ? '+' : ''}`;
 }

@@ -1,58 +1,76 @@
+// Remembers the best test results of each command in a run, so that a test which is later deleted or skipped is noticed.
+
 import { count, listSome } from '../../base/text.js';
 import { type TestResults, without } from './test-results.js';
 
-/** The most that one command's tests have shown in a run. */
 export interface BestResults {
+  /** The most tests that have passed at once. */
   passed: number;
-  /** Those that passed or failed. */
+  /** The most tests that have passed or failed at once. */
   ran: number;
   fewestSkipped: number;
-  /** Every test that has been named as passing, those skipped before there were more, and those that failed last. */
+  /**
+   * `passed` has every test that was ever named as passing. `skipped` has the tests that were skipped while the count of
+   * skipped tests had not risen. `failed` has the latest failures from a run with the full number of tests.
+   */
   names: Pick<TestResults, 'passed' | 'skipped' | 'failed'>;
 }
 
-/** `results` without the names that `best` has, so that a journal holds each once. */
+const NO_RESULTS_YET: BestResults = {
+  passed: 0,
+  ran: 0,
+  fewestSkipped: Number.POSITIVE_INFINITY,
+  names: { passed: [], skipped: [], failed: [] },
+};
+
+/** Removes the passed and skipped names that `best` already has, so that the journal stores each name once. */
 export function onlyNewNames(best: BestResults | undefined, results: TestResults): TestResults {
-  const { passed = [], skipped = [] } = best?.names ?? {};
+  const { passed, skipped } = (best ?? NO_RESULTS_YET).names;
   return { ...results, passed: without(results.passed, passed), skipped: without(results.skipped, skipped) };
 }
 
-/** `results` has only new names. */
-export function raised(best: BestResults | undefined, { counts, incomplete, ...names }: TestResults): BestResults {
+/** Returns the best results after one more run. `results` must have only the names that `previous` lacks. */
+export function raised(previous: BestResults | undefined, results: TestResults): BestResults {
+  const best = previous ?? NO_RESULTS_YET;
+  const { counts } = results;
   const ran = counts.passed + counts.failed;
+  const ranAllTests = ran >= best.ran;
+  // A run that stopped early, or in which a file did not load, skips fewer tests for that reason alone.
+  const isSkipCountReliable = ranAllTests && !results.incomplete;
+  const skipsMore = counts.skipped > best.fewestSkipped;
   return {
-    passed: Math.max(best?.passed ?? 0, counts.passed),
-    ran: Math.max(best?.ran ?? 0, ran),
-    // A run that stopped early, or in which a file did not load, has skipped fewer for that reason.
-    fewestSkipped: Math.min(
-      best?.fewestSkipped ?? Number.POSITIVE_INFINITY,
-      incomplete || ran < (best?.ran ?? 0) ? Number.POSITIVE_INFINITY : counts.skipped,
-    ),
+    passed: Math.max(best.passed, counts.passed),
+    ran: Math.max(best.ran, ran),
+    fewestSkipped: isSkipCountReliable ? Math.min(best.fewestSkipped, counts.skipped) : best.fewestSkipped,
     names: {
-      passed: [...(best?.names.passed ?? []), ...names.passed],
-      skipped: [
-        ...(best?.names.skipped ?? []),
-        ...(counts.skipped > (best?.fewestSkipped ?? counts.skipped) ? [] : names.skipped),
-      ],
-      failed: names.failed.length > 0 && ran >= (best?.ran ?? 0) ? names.failed : (best?.names.failed ?? []),
+      passed: [...best.names.passed, ...results.passed],
+      skipped: skipsMore ? best.names.skipped : [...best.names.skipped, ...results.skipped],
+      failed: ranAllTests && results.failed.length > 0 ? results.failed : best.names.failed,
     },
   };
 }
 
-/** A notice, where a check that was accepted shows less than an earlier one did. */
-export function lostTests(command: string, best: BestResults | undefined, now: TestResults | undefined) {
+const formatNames = (label: string, names: string[]) => (names.length > 0 ? ` ${label}: ${listSome(names, 20)}.` : '');
+
+/** Returns the text of a notice if an accepted check passed or ran fewer tests than an earlier one, or skipped more. */
+export function lostTests(command: string, best: BestResults | undefined, current: TestResults | undefined) {
   if (!best) return undefined;
-  if (!now)
+  if (!current) {
     return best.ran > 0 ? `\`${command}\` reports no tests now. Earlier in this run, ${best.ran} ran.` : undefined;
-  const { passed, failed, skipped } = now.counts;
-  const named = (lead: string, names: string[]) => (names.length > 0 ? ` ${lead}: ${listSome(names, 20)}.` : '');
-  const findings = [
-    passed < best.passed
-      ? `${count(passed, 'test')} passed, and ${best.passed} did earlier in this run.${named('No longer passing', without(best.names.passed, now.passed))}`
-      : passed + failed < best.ran &&
-        `${count(passed + failed, 'test')} ran, and ${best.ran} did earlier in this run.${named('Failing then', without(best.names.failed, now.failed))}`,
-    skipped > best.fewestSkipped &&
-      `${count(skipped, 'test')} skipped, up from ${best.fewestSkipped}.${named('Newly skipped', without(now.skipped, best.names.skipped))}`,
-  ].filter(Boolean);
+  }
+
+  const { passed, failed, skipped } = current.counts;
+  const findings: string[] = [];
+  if (passed < best.passed) {
+    const names = formatNames('No longer passing', without(best.names.passed, current.passed));
+    findings.push(`${count(passed, 'test')} passed, and ${best.passed} did earlier in this run.${names}`);
+  } else if (passed + failed < best.ran) {
+    const names = formatNames('Failing then', without(best.names.failed, current.failed));
+    findings.push(`${count(passed + failed, 'test')} ran, and ${best.ran} did earlier in this run.${names}`);
+  }
+  if (skipped > best.fewestSkipped) {
+    const names = formatNames('Newly skipped', without(current.skipped, best.names.skipped));
+    findings.push(`${count(skipped, 'test')} skipped, up from ${best.fewestSkipped}.${names}`);
+  }
   return findings.length > 0 ? `\`${command}\`: ${findings.join(' ')}` : undefined;
 }

@@ -4,7 +4,7 @@ import { listSome, shownPath } from '../../base/text.js';
 import type { ConflictMarker } from './types.js';
 
 export const DEFAULT_MARKER_SIZE = 7;
-const MOST_LISTED = 20;
+const MAX_LISTED = 20;
 const PROSE_FILE = /\.(md|mdx|markdown|rst|adoc|asciidoc|txt)$/i;
 
 export interface ChangedText {
@@ -61,7 +61,7 @@ export function findNewMarker(file: ChangedText): ConflictMarker | undefined {
 const listPlaces = (markers: ConflictMarker[]) =>
   listSome(
     markers.map(({ path, line }) => `${shownPath(path)}:${line}`),
-    MOST_LISTED,
+    MAX_LISTED,
   );
 
 /** Returns the reason to fail a gate, if any of the markers is in a file that git left conflicted. */

@@ -1,4 +1,5 @@
-// When a failing test proves a finding. No agent's word counts here.
+// Decides whether a new, failing test proves a reviewer's finding. Only the patch and the test results count, and no
+// claim by an agent does.
 
 import { listSome, paragraphs } from '../../base/text.js';
 import type { State, Step } from '../state.js';
@@ -8,24 +9,32 @@ import { newFailures } from './verdict.js';
 
 const TEST_FILE =
   /(^|\/)(tests?|__tests__|specs?)\/|(^|\/)test[_.-][^/]*$|[._-](test|spec)s?\.\w+$|[a-z](Test|Spec)s?\.\w+$/;
-/** These act on every test, and so can break any. */
+/** Setup files affect every test, so a change to one could make any test fail. */
 const TEST_SETUP =
   /(^|\/)(conftest\.py|[^/]*(setup|config)[^/]*(?<![._](test|spec))\.\w+|package\.json|__mocks__\/.*)$/i;
 
-export interface Attempt {
-  /** The paths that differ, and the patch. */
+interface ProofAttempt {
+  /** The paths that the step changed. */
   paths: string[];
   patch: string;
   results?: TestResults;
 }
 
+function isPlainTestFile(path: string): boolean {
+  // A name such as test_config.py belongs to a test, although it looks like that of a setup file.
+  const isSetup = TEST_SETUP.test(path) && !/(^|\/)test_/.test(path);
+  return TEST_FILE.test(path) && !isSetup;
+}
+
+const countTestsRun = (results?: TestResults) => (results ? results.counts.passed + results.counts.failed : 0);
+
 export function judgeProof(
-  { paths, patch, results }: Attempt,
+  { paths, patch, results }: ProofAttempt,
   baseline: Baseline | undefined,
 ): { unproved: string } | { tests: string[]; patch: string } {
-  const others = paths.filter((path) => !TEST_FILE.test(path) || (TEST_SETUP.test(path) && !/(^|\/)test_/.test(path)));
+  const otherFiles = paths.filter((path) => !isPlainTestFile(path));
   if (paths.length === 0) return { unproved: 'No test was written.' };
-  if (others.length > 0) return { unproved: `It changed files that are not tests: ${listSome(others)}.` };
+  if (otherFiles.length > 0) return { unproved: `It changed files that are not tests: ${listSome(otherFiles)}.` };
   if (removesLines(patch)) return { unproved: 'It changed or removed lines of the tests that were there.' };
   if (!results || !baseline || (baseline.status !== 'passed' && !baseline.results))
     return { unproved: 'hats could not read which tests failed, with it and without it.' };
@@ -36,27 +45,29 @@ export function judgeProof(
   // A runner that names a file as a failing test could not load it.
   const unloaded = tests.filter((name) => paths.some((path) => name.endsWith(path)));
   if (unloaded.length > 0) return { unproved: `${listSome(unloaded)} failed to load, so no test in it ran.` };
-  const broken = without(tests, without(tests, without(before?.passed ?? [], results.passed)));
+  const noLongerPassing = without(before?.passed ?? [], results.passed);
+  const addedTests = without(tests, noLongerPassing);
+  const broken = without(tests, addedTests);
   if (broken.length > 0) return { unproved: `It broke tests that passed before: ${listSome(broken)}.` };
-  const isWritten = (name: string) => patch.includes(name.split(/ > |::/).at(-1) ?? name);
-  const total = (of?: TestResults) => (of ? of.counts.passed + of.counts.failed : 0);
-  if (tests.length === 0 || !(tests.some(isWritten) || total(results) > total(before)))
-    return { unproved: 'No new test failed.' };
+  const isInPatch = (name: string) => patch.includes(name.split(/ > |::/).at(-1) ?? name);
+  const hasNewTest = tests.some(isInPatch) || countTestsRun(results) > countTestsRun(before);
+  if (tests.length === 0 || !hasNewTest) return { unproved: 'No new test failed.' };
   return { tests, patch };
 }
 
-/** A last line that only gains its newline is not removed. */
+/** Whether a patch removes any line. A last line that only gains its newline does not count. */
 function removesLines(patch: string): boolean {
   const hunks = patch.replace(/^diff --git .*?(?=^@@|^diff --git |$(?!.))/gms, '');
   return /^-/m.test(hunks.replace(/^-(.*)\n\\.*\n\+\1$/gm, ''));
 }
 
-/** What the next hat is told of a step's proof. */
+/** Describes a step's proof for the hat that receives its event, or returns undefined if the step attempted none. */
 export function evidenceOf({ flow }: State, { step }: Step, topic: string): string | undefined {
-  const { claim, proof } = flow.proofs.findLast((found) => found.step === step && found.topic === topic) ?? {};
+  const { claim, proof } = flow.proofs.findLast((entry) => entry.step === step && entry.topic === topic) ?? {};
   if (!proof) return undefined;
-  const asked = `It was asked to prove: ${claim}`;
-  if ('unproved' in proof) return paragraphs(asked, `hats ran the check, and this is NOT proved. ${proof.unproved}`);
-  const seen = `hats ran the check with this patch, and saw ${describeFailures(proof.tests, 'new failure')}.`;
-  return paragraphs(asked, seen, proof.patch, proof.failure);
+  const claimLine = `It was asked to prove: ${claim}`;
+  if ('unproved' in proof)
+    return paragraphs(claimLine, `hats ran the check, and this is NOT proved. ${proof.unproved}`);
+  const observation = `hats ran the check with this patch, and saw ${describeFailures(proof.tests, 'new failure')}.`;
+  return paragraphs(claimLine, observation, proof.patch, proof.failure);
 }

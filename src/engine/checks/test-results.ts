@@ -1,16 +1,16 @@
 import { count, listSome } from '../../base/text.js';
 
-/** What a test runner reported. A name that stands twice is two tests. */
+/** What a test runner reported. A name that appears twice is two tests. */
 export interface TestResults {
   counts: { passed: number; failed: number; skipped: number };
-  /** With their files, where the output has them. */
+  /** The names of the tests that failed. A name includes its file if the output does. */
   failed: string[];
-  /** Only those that the output names. */
+  /** The names of the tests that passed. Some runners name none, so this may be shorter than the count. */
   passed: string[];
   skipped: string[];
-  /** How many runs of a runner these are from. */
+  /** How many runs of a test runner these results add up, such as one for each package. */
   runs: number;
-  /** Why something may have failed that is not named here. */
+  /** If set, something may have failed that `failed` does not name, and this says why. */
   incomplete?: string;
 }
 
@@ -25,7 +25,8 @@ export const noResults = (): TestResults => ({
 export function sumResults(all: (TestResults | undefined)[]): TestResults | undefined {
   const present = all.filter((results) => results !== undefined);
   if (present.length < 2) return present[0];
-  const sum = (of: (results: TestResults) => number) => present.reduce((total, results) => total + of(results), 0);
+  const sum = (getCount: (results: TestResults) => number) =>
+    present.reduce((total, results) => total + getCount(results), 0);
   return {
     counts: {
       passed: sum(({ counts }) => counts.passed),
@@ -40,17 +41,24 @@ export function sumResults(all: (TestResults | undefined)[]): TestResults | unde
   };
 }
 
-/** `names`, less each of `others` once. */
+/** Subtracts one multiset from another: each entry of `others` removes one equal entry of `names`. */
 export function without(names: readonly string[], others: readonly string[]): string[] {
-  const left = new Map<string, number>();
-  for (const name of others) left.set(name, (left.get(name) ?? 0) + 1);
-  return names.filter((name) => (left.set(name, (left.get(name) ?? 0) - 1).get(name) ?? 0) < 0);
+  const toRemove = new Map<string, number>();
+  for (const name of others) toRemove.set(name, (toRemove.get(name) ?? 0) + 1);
+  const kept: string[] = [];
+  for (const name of names) {
+    const remaining = toRemove.get(name) ?? 0;
+    if (remaining > 0) toRemove.set(name, remaining - 1);
+    else kept.push(name);
+  }
+  return kept;
 }
 
 export function describeCounts({ counts: { passed, failed, skipped } }: Pick<TestResults, 'counts'>): string {
-  return [`${passed} passed`, failed > 0 && `${failed} failed`, skipped > 0 && `${skipped} skipped`]
-    .filter(Boolean)
-    .join(', ');
+  const parts = [`${passed} passed`];
+  if (failed > 0) parts.push(`${failed} failed`);
+  if (skipped > 0) parts.push(`${skipped} skipped`);
+  return parts.join(', ');
 }
 
 export const describeFailures = (failed: readonly string[], kind = 'failing test') =>
