@@ -1,57 +1,75 @@
+// A broker is a child process that runs the sandbox library (see broker.ts). This is hats's side of the connection.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { packaged } from '../base/package-root.js';
 
+/** What a program may do with files. It can read, and not write, every path that no list names. */
 export interface FileRules {
   write: string[];
-  /** These must exist: for any other, the library would put a placeholder in the project. */
+  /** These paths must exist. For a missing one, the library would put a placeholder in the project. */
   readOnly: string[];
   hide: string[];
 }
-export type BrokerRequest = FileRules & { id: number; command: string };
-export type BrokerAnswer = { id: number; wrapped?: string; error?: string } | { refused: string };
 
-/** A proxy that lets these hosts through, and makes the command lines that lead to it. */
+export interface BrokerRequest extends FileRules {
+  id: number;
+  command: string;
+}
+
+interface WrapResult {
+  /** The command line that runs the requested command in a sandbox. */
+  wrapped?: string;
+  error?: string;
+}
+
+/** A broker either answers the request with the same id, or reports a `host:port` that its proxy has refused. */
+export type BrokerMessage = (WrapResult & { id: number }) | { refused: string };
+
+/** Runs a network proxy that allows only `hosts`, and builds the command lines of sandboxes that use the proxy. */
 export class Broker {
   readonly #process;
-  readonly #waiting = new Map<number, (answer: { wrapped?: string; error?: string }) => void>();
-  #requests = 0;
+  readonly #pendingRequests = new Map<number, (result: WrapResult) => void>();
+  #lastRequestId = 0;
   isOpen = true;
 
-  constructor(hosts: string[], tempDir: string, env: NodeJS.ProcessEnv, onRefused: (host: string) => void) {
-    // In any other folder, the library would leave placeholders.
+  constructor(hosts: string[], tempDir: string, env: NodeJS.ProcessEnv, onHostRefused: (host: string) => void) {
+    // The library leaves placeholder files in its working directory, so it gets a scratch one.
     const cwd = join(tempDir, 'broker');
     mkdirSync(cwd, { recursive: true });
-    // With the user's home, it would let some folders there be written.
-    const own = { HOME: cwd, TMPDIR: tempDir, NODE_OPTIONS: '' };
-    const options = { cwd, env: { ...env, ...own }, extendEnv: false, detached: true, reject: false } as const;
     this.#process = execa(process.execPath, [packaged('dist/cli/broker.js'), ...hosts], {
-      ...options,
+      cwd,
+      // If HOME were the user's, the library would make some folders there writable.
+      env: { ...env, HOME: cwd, TMPDIR: tempDir, NODE_OPTIONS: '' },
+      extendEnv: false,
+      detached: true,
+      reject: false,
       stdin: 'ignore',
       stdout: 'ignore',
       ipc: true,
       buffer: { ipc: false },
     });
-    this.#process.on('message', (message) => {
-      const answer = message as BrokerAnswer;
-      if ('refused' in answer) onRefused(answer.refused);
-      else this.#waiting.get(answer.id)?.(answer);
+    this.#process.on('message', (data) => {
+      const message = data as BrokerMessage;
+      if ('refused' in message) onHostRefused(message.refused);
+      else this.#pendingRequests.get(message.id)?.(message);
     });
     void this.#process.then(({ stderr }) => {
       this.isOpen = false;
-      for (const settle of this.#waiting.values()) settle({ error: `its proxy has ended. ${stderr.slice(-500)}` });
+      const error = `its proxy has ended. ${stderr.slice(-500)}`;
+      for (const resolve of this.#pendingRequests.values()) resolve({ error });
     });
   }
 
-  /** The shell command that runs `command` under these rules. */
+  /** Returns the shell command that runs `command` under `rules`. */
   async wrap(command: string, rules: FileRules): Promise<string> {
-    const id = ++this.#requests;
-    const { wrapped, error } = await new Promise<{ wrapped?: string; error?: string }>((settle) => {
-      this.#waiting.set(id, settle);
+    const id = ++this.#lastRequestId;
+    const { wrapped, error } = await new Promise<WrapResult>((resolve) => {
+      this.#pendingRequests.set(id, resolve);
+      // The callback swallows a failure to send. The broker has then ended, which fails every pending request.
       this.#process.send({ id, command, ...rules } satisfies BrokerRequest, () => {});
     });
-    this.#waiting.delete(id);
+    this.#pendingRequests.delete(id);
     if (wrapped === undefined) throw new Error(error);
     return wrapped;
   }

@@ -1,12 +1,14 @@
-// The program that holds the sandbox library, whose hosts, folder and signal handlers are those of a whole process.
+// The broker's process. The sandbox library has one list of hosts, one working directory and its own signal handlers
+// for a whole process, so it cannot run inside hats. The arguments are the allowed hosts. See broker-client.ts.
 import { accessSync, constants } from 'node:fs';
 import { SandboxManager } from '@anthropic-ai/sandbox-runtime';
 import { messageOf } from '../base/errors.js';
 import { packaged } from '../base/package-root.js';
-import type { BrokerAnswer, BrokerRequest } from './broker-client.js';
+import type { BrokerMessage, BrokerRequest } from './broker-client.js';
 
-const send = (answer: BrokerAnswer) => process.send?.(answer);
-const literal = (paths: string[]) => paths.map((path) => ({ path, literal: true as const }));
+const send = (message: BrokerMessage) => process.send?.(message);
+/** Keeps the library from reading a path as a glob. */
+const markLiteral = (paths: string[]) => paths.map((path) => ({ path, literal: true as const }));
 
 async function start(hosts: string[]): Promise<void> {
   const config = {
@@ -14,7 +16,7 @@ async function start(hosts: string[]): Promise<void> {
     filesystem: { denyRead: [], allowWrite: [], denyWrite: [] },
     seccomp: { applyPath: packaged('dist/seccomp', process.arch) },
   };
-  // Without its filter the library only warns, and leaves every Unix socket open.
+  // If the seccomp filter is missing, the library only warns, and leaves every Unix socket open.
   accessSync(config.seccomp.applyPath, constants.X_OK);
   await SandboxManager.initialize(config, async ({ host, port }) => {
     send({ refused: `${host}:${port}` });
@@ -23,12 +25,17 @@ async function start(hosts: string[]): Promise<void> {
 }
 
 const started = start(process.argv.slice(2));
+// A failure to start is reported in the answer to each request.
 started.catch(() => {});
 
 process.on('message', async ({ id, command, write, readOnly, hide }: BrokerRequest) => {
   try {
     await started;
-    const filesystem = { allowWrite: literal(write), denyWrite: literal(readOnly), denyRead: literal(hide) };
+    const filesystem = {
+      allowWrite: markLiteral(write),
+      denyWrite: markLiteral(readOnly),
+      denyRead: markLiteral(hide),
+    };
     send({ id, wrapped: await SandboxManager.wrapWithSandbox(command, undefined, { filesystem }) });
   } catch (error) {
     send({ id, error: messageOf(error) });

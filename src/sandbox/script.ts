@@ -1,33 +1,65 @@
-// What runs first inside the sandbox.
+// The shell scripts that run inside the sandbox, ahead of the program itself.
 import { quote } from 'shlex';
 import type { Program } from '../process/launcher.js';
 
-const LOOPBACK = ['localhost', '127.0.0.1', '::1'];
-const LOOPBACK_PORT = /^(localhost|127\.0\.0\.1):(\d+)$/;
+const LOOPBACK_NAMES = ['localhost', '127.0.0.1', '::1'];
+const LOOPBACK_WITH_PORT = /^(localhost|127\.0\.0\.1):(\d+)$/;
 
-/** Loopback is the sandbox's own, and few clients use a proxy for it, so a listed port is relayed to the machine's. */
-const relay = (host: string, port: string) => `
-socat TCP4-LISTEN:${port},bind=127.0.0.1,fork,reuseaddr "PROXY:127.0.0.1:${host}:${port},proxyport=\${HTTP_PROXY##*:},proxyauth=$login" >/dev/null 2>&1 </dev/null &
-until grep -q ':${Number(port).toString(16).toUpperCase().padStart(4, '0')} 00000000:0000 0A' /proc/net/tcp || ! kill -0 $! 2>/dev/null; do :; done`;
+/** Sets `$login` to the proxy's `user:password`, which is part of `$HTTP_PROXY`. */
+const READ_PROXY_LOGIN = `login=\${HTTP_PROXY#*//}; login=\${login%@*}; login=\${login%%.*}:\${login##*:}`;
 
-/** It makes the file `started`, which tells a sandbox that could not start from a program that failed. */
-export function innerScript({ command, args, env }: Program, hosts: string[], temp: string, started: string): string {
-  const ports = new Map(
-    hosts.map((host) => LOOPBACK_PORT.exec(host)).flatMap((found) => (found ? [[found[2], found[1]]] : [])),
-  );
-  const direct = LOOPBACK.filter((name) => !hosts.includes(name)).join(',');
+interface StartupOptions {
+  /** The hosts that the program may reach. */
+  hosts: string[];
+  tempDir: string;
+  /** The script creates this file, so that hats can tell a sandbox that could not start from a program that failed. */
+  startedFile: string;
+}
+
+/** Returns the script that sets up the network and the environment, and then replaces itself with the program. */
+export function buildStartupScript({ command, args, env }: Program, options: StartupOptions): string {
+  const { hosts, tempDir, startedFile } = options;
+  const unproxiedHosts = LOOPBACK_NAMES.filter((name) => !hosts.includes(name)).join(',');
+  const commandLine = [command, ...args].map(quote).join(' ');
   return [
-    `login=\${HTTP_PROXY#*//}; login=\${login%@*}; login=\${login%%.*}:\${login##*:}`,
-    ...[...ports].map(([port = '', host = '']) => relay(host, port)),
-    `export TMPDIR=${quote(temp)} NO_PROXY=${direct} no_proxy=${direct}`,
+    READ_PROXY_LOGIN,
+    ...buildRelays(hosts),
+    `export TMPDIR=${quote(tempDir)} NO_PROXY=${unproxiedHosts} no_proxy=${unproxiedHosts}`,
     'export NODE_USE_ENV_PROXY=1',
-    `env --default-signal=TERM true && : >${quote(started)} || exit`,
-    `exec env --default-signal=TERM PATH=${quote(env.PATH ?? '')} /bin/sh -c 'exec "$@"' sh ${[command, ...args].map(quote).join(' ')}`,
+    // The launch script ignores TERM, and the program must not inherit that. An old `env` lacks this flag.
+    `env --default-signal=TERM true && : >${quote(startedFile)} || exit`,
+    `exec env --default-signal=TERM PATH=${quote(env.PATH ?? '')} /bin/sh -c 'exec "$@"' sh ${commandLine}`,
   ].join('\n');
 }
 
-/** Through the proxy, a registry on loopback is refused by name and not in silence. Tests keep their own loopback. */
-export const npmScript = (npm: string) => `#!/bin/sh
+/**
+ * The sandbox has its own loopback interface, and few clients use a proxy for loopback addresses. So each allowed
+ * loopback port gets a listener inside, which relays through the proxy to the same port on the machine.
+ */
+function buildRelays(hosts: string[]): string[] {
+  const hostByPort = new Map<string, string>();
+  for (const entry of hosts) {
+    const [, host, port] = LOOPBACK_WITH_PORT.exec(entry) ?? [];
+    if (host && port) hostByPort.set(port, host);
+  }
+  return Array.from(hostByPort, ([port, host]) => buildRelay(host, port));
+}
+
+/** Returns commands that start socat, and wait until it listens or has exited. */
+function buildRelay(host: string, port: string): string {
+  const hexPort = Number(port).toString(16).toUpperCase().padStart(4, '0');
+  return `
+socat TCP4-LISTEN:${port},bind=127.0.0.1,fork,reuseaddr "PROXY:127.0.0.1:${host}:${port},proxyport=\${HTTP_PROXY##*:},proxyauth=$login" >/dev/null 2>&1 </dev/null &
+until grep -q ':${hexPort} 00000000:0000 0A' /proc/net/tcp || ! kill -0 $! 2>/dev/null; do :; done`;
+}
+
+/**
+ * Returns a wrapper that sends npm's downloads through the proxy, even from a registry on loopback. The user then gets
+ * a notice that names the refused registry. Other commands, such as `npm test`, still use the sandbox's own loopback.
+ */
+export function buildNpmWrapper(npmPath: string): string {
+  return `#!/bin/sh
 case $1 in i|install|ci|add|update|view) unset NO_PROXY no_proxy ;; esac
-exec ${quote(npm)} "$@"
+exec ${quote(npmPath)} "$@"
 `;
+}

@@ -1,4 +1,4 @@
-// An agent CLI's own folders and hosts.
+// Gives an agent CLI what it needs in the sandbox: its settings, its login, and access to its model provider.
 import { existsSync, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Needs } from '../../agents/backend.js';
@@ -7,43 +7,54 @@ import { MB } from '../../base/limits.js';
 import { readStart } from '../../base/text-file.js';
 import type { Mount } from '../sandbox.js';
 
-const BASE_URL = /(?:base_?url|_url|endpoint)\W{1,8}(https?:\/\/[^\s"'\\,}]+)/gi;
+const BASE_URL_SETTING = /(?:base_?url|_url|endpoint)\W{1,8}(https?:\/\/[^\s"'\\,}]+)/gi;
 
-/** By a backend's name, or by its program, which a custom backend may start. */
-export function needsOf(name: string): Needs | undefined {
-  return Object.entries(BACKENDS).find(([key, { command }]) => key === name || command === basename(name))?.[1].needs;
+/** Makes a path absolute, and expands a leading `~`. */
+type ResolvePath = (path: string) => string;
+
+/** `name` is a backend's name, or the path of its program, since a custom backend may start a known CLI. */
+export function findCliNeeds(name: string): Needs | undefined {
+  const match = Object.entries(BACKENDS).find(([key, { command }]) => key === name || command === basename(name));
+  return match?.[1].needs;
 }
 
 /**
- * Covers each folder with an empty one, and shows the settings and the login in it. So no file that the CLI would
- * run later can be added, whatever it is called.
+ * Covers each of the CLI's folders with an empty scratch folder, and mounts only the settings and the login in it.
+ * The agent therefore cannot add a file that the CLI would run later, whatever that file is called.
  */
-export function stateMounts(
+export function createStateMounts(
   needs: Needs,
   env: NodeJS.ProcessEnv,
-  folder: string,
-  at: (path: string) => string,
+  launchFolder: string,
+  resolvePath: ResolvePath,
 ): Mount[] {
   return needs.folders(env).flatMap(({ path, settings = [], secretSettings = [], login = [] }, index) => {
-    const [real, cover] = [at(path), join(folder, `cli-${index}`)];
-    for (const made of [real, cover]) mkdirSync(made, { recursive: true, mode: 0o700 });
-    const shown = [...settings, ...secretSettings, ...login].filter((name) => existsSync(join(real, name)));
-    const to = realpathSync(real);
-    return [
-      { from: cover, to, writable: true },
-      ...shown.map((name) => ({ from: join(real, name), to: join(to, name), writable: login.includes(name) })),
-    ];
+    const stateFolder = resolvePath(path);
+    const cover = join(launchFolder, `cli-${index}`);
+    mkdirSync(stateFolder, { recursive: true, mode: 0o700 });
+    mkdirSync(cover, { recursive: true, mode: 0o700 });
+    const mountPoint = realpathSync(stateFolder);
+    const fileMounts = [...settings, ...secretSettings, ...login]
+      .filter((name) => existsSync(join(stateFolder, name)))
+      .map((name) => ({ from: join(stateFolder, name), to: join(mountPoint, name), writable: login.includes(name) }));
+    return [{ from: cover, to: mountPoint, writable: true }, ...fileMounts];
   });
 }
 
-/** Its provider's usual hosts, and any other that its variables or settings point it at. */
-export function providerHosts(needs: Needs, env: NodeJS.ProcessEnv, at: (path: string) => string): string[] {
-  const files = needs
+/** Lists the usual hosts of the CLI's provider, and any other host that its variables or settings files point it at. */
+export function listProviderHosts(needs: Needs, env: NodeJS.ProcessEnv, resolvePath: ResolvePath): string[] {
+  const variables = Object.entries(env)
+    .filter(([name]) => needs.variables.test(name))
+    .map((entry) => entry.join('='));
+  const settingsTexts = needs
     .folders(env)
-    .flatMap(({ path, settings = [] }) => settings.map((name) => join(at(path), name)))
-    .filter((file) => !file.endsWith('.md') && statSync(file, { throwIfNoEntry: false })?.isFile());
-  const variables = Object.entries(env).filter(([name]) => needs.variables.test(name));
-  const texts = [...variables.map((entry) => entry.join('=')), ...files.map((file) => readStart(file, MB).toString())];
-  const urls = texts.flatMap((text) => Array.from(text.matchAll(BASE_URL), ([, url = '']) => url));
-  return [...needs.hosts, ...urls.filter((url) => URL.canParse(url)).map((url) => new URL(url).host)];
+    .flatMap(({ path, settings = [] }) => settings.map((name) => join(resolvePath(path), name)))
+    .filter((file) => !file.endsWith('.md') && statSync(file, { throwIfNoEntry: false })?.isFile())
+    .map((file) => readStart(file, MB).toString());
+  return [...needs.hosts, ...[...variables, ...settingsTexts].flatMap(findBaseUrlHosts)];
+}
+
+function findBaseUrlHosts(text: string): string[] {
+  const urls = Array.from(text.matchAll(BASE_URL_SETTING), ([, url = '']) => url);
+  return urls.filter((url) => URL.canParse(url)).map((url) => new URL(url).host);
 }

@@ -1,6 +1,6 @@
-// Inside the sandbox, git's folder is a copy. No mount could let an agent commit and yet keep it from the other
-// branches, or from adding a file that redirects git's config. Afterwards its commits and staged files are brought over.
-
+// Inside the sandbox, git's folder is a copy. No set of mounts could let an agent commit, and yet keep it from moving
+// other branches or from adding a file that redirects git's config. When the program ends, hats imports its commits
+// and staged files into the real repository.
 import { cpSync, existsSync, lstatSync, mkdirSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
@@ -13,109 +13,141 @@ import { changesBetween, stage } from '../../git/trees.js';
 import { capture, withSupervisor } from '../../process/capture.js';
 import type { Mount } from '../sandbox.js';
 
-/** The copy has these of its own. It is shown all else, such as hooks and config, read-only. */
-const OWN =
+/** The copy has its own version of these entries. All others, such as hooks and config, are mounted from the original. */
+const PRIVATE_ENTRY =
   /^(HEAD|index|refs|packed-refs|logs|objects|worktrees|commondir|gitdir|locked|rr-cache|COMMIT_EDITMSG|(FETCH|ORIG)_HEAD|AUTO_MERGE|gc\..*|.*\.lock)$/;
-const HASH = /^[0-9a-f]{40}([0-9a-f]{24})?$/;
-/** Packing and unpacking hashes each object again, so none can pass for another. */
-const IMPORT = `from() { GIT_OBJECT_DIRECTORY="$0" git "$@"; }
+const COPIED_REFS = ['refs/heads', 'refs/remotes', 'refs/tags'];
+const OBJECT_ID = /^[0-9a-f]{40}([0-9a-f]{24})?$/;
+/** Packing and unpacking hashes each object again, so that no object can pass for another. `$0` is the source folder. */
+const IMPORT_OBJECTS_SCRIPT = `from() { GIT_OBJECT_DIRECTORY="$0" git "$@"; }
 from cat-file --batch-all-objects --batch-check='%(objectname)' | from pack-objects -q --stdout | git unpack-objects -q`;
 
+interface RefState {
+  /** The full name of the checked-out branch. A detached HEAD counts as a branch called `HEAD`. */
+  branch: string;
+  /** The commit of each ref, by its full name. */
+  commits: Map<string, string>;
+}
+
 export interface GitCopy {
+  /** The real repository. */
+  git: Git;
+  /** The folder that stands in for git's folder. */
+  path: string;
   mounts: Mount[];
-  /** Returns the refs that it could not bring over as they are, with their commits. */
-  bringOver(helperEnv: NodeJS.ProcessEnv): Promise<Map<string, string>>;
+  initialRefs: RefState;
+  /** A copy of the index from before the launch, which the program cannot write. */
+  initialIndex: string;
 }
 
-export async function copyGit(git: Git, folder: string): Promise<GitCopy> {
-  const { gitDir } = git;
-  const common = existsSync(join(gitDir, 'commondir')) ? git.commonDir : gitDir;
-  const [copy, index] = [join(folder, 'git'), join(folder, 'index')];
-  const listing = await git.readBytes([
-    'for-each-ref',
-    '--format=%(objectname) %(refname)',
-    'refs/heads',
-    'refs/remotes',
-    'refs/tags',
-  ]);
-  writeFile(join(copy, 'packed-refs'), listing);
-  writeFile(join(copy, 'objects/info/alternates'), '../common-objects\n');
-  mkdirSync(join(copy, 'refs'));
-  cpSync(join(gitDir, 'HEAD'), join(copy, 'HEAD'));
-  if (existsSync(join(gitDir, 'index')))
-    for (const to of [index, join(copy, 'index')]) cpSync(join(gitDir, 'index'), to, { preserveTimestamps: true });
-  const before = refsIn(copy);
+export async function createGitCopy(git: Git, launchFolder: string): Promise<GitCopy> {
+  const path = join(launchFolder, 'git');
+  const refs = await git.readBytes(['for-each-ref', '--format=%(objectname) %(refname)', ...COPIED_REFS]);
+  writeFile(join(path, 'packed-refs'), refs);
+  writeFile(join(path, 'objects/info/alternates'), '../common-objects\n');
+  mkdirSync(join(path, 'refs'));
+  cpSync(join(git.gitDir, 'HEAD'), join(path, 'HEAD'));
 
-  const entries = [common, gitDir].flatMap((from) =>
-    readdirSync(from).map((name) => [name, join(from, name)] as const),
-  );
-  const shown = [...new Map(entries)].filter(([name, from]) => !OWN.test(name) && existsSync(from));
-  const mounts = [
-    { from: copy, to: gitDir, writable: true },
-    { from: realpathSync(join(common, 'objects')), to: join(gitDir, 'common-objects') },
-    ...shown.map(([name, from]) => ({ from, to: join(gitDir, name), writable: name === 'lfs' })),
+  const realIndex = join(git.gitDir, 'index');
+  const initialIndex = join(launchFolder, 'index');
+  if (existsSync(realIndex)) {
+    cpSync(realIndex, initialIndex, { preserveTimestamps: true });
+    cpSync(realIndex, join(path, 'index'), { preserveTimestamps: true });
+  }
+  return { git, path, mounts: listMounts(git, path), initialRefs: readRefs(path), initialIndex };
+}
+
+function listMounts({ gitDir, commonDir }: Git, copyPath: string): Mount[] {
+  const sharedDir = existsSync(join(gitDir, 'commondir')) ? commonDir : gitDir;
+  // A worktree's own entry overrides the shared one of the same name.
+  const sourceByName = new Map<string, string>();
+  for (const folder of [sharedDir, gitDir])
+    for (const name of readdirSync(folder)) sourceByName.set(name, join(folder, name));
+  const entryMounts = [...sourceByName]
+    .filter(([name, from]) => !PRIVATE_ENTRY.test(name) && existsSync(from))
+    .map(([name, from]) => ({ from, to: join(gitDir, name), writable: name === 'lfs' }));
+  return [
+    { from: copyPath, to: gitDir, writable: true },
+    { from: realpathSync(join(sharedDir, 'objects')), to: join(gitDir, 'common-objects') },
+    ...entryMounts,
   ];
+}
 
-  const bringOver = async (helperEnv: NodeJS.ProcessEnv) => {
-    // Nothing in the copy is trusted: only plain files are read, and git never runs with it as its folder.
-    for (const name of allFilesUnder(copy) ?? []) if (!lstatSync(join(copy, name)).isFile()) rmSync(join(copy, name));
-    await importObjects(helperEnv, git, join(copy, 'objects'));
-    const after = refsIn(copy);
-    const changed = new Map([...after.commits].filter(([name, commit]) => before.commits.get(name) !== commit));
-    if (after.branch !== before.branch) {
-      const tip = after.commits.get(after.branch);
-      return tip ? changed.set(after.branch, tip) : changed;
-    }
-    const tip = changed.get(before.branch);
-    const move = {
-      ref: before.branch,
-      from: before.commits.get(before.branch),
-      to: tip,
-      reason: 'hats: from the sandbox',
-    };
-    // If the user has committed meanwhile, their commit stays, and the agent's is kept under a ref.
-    if (tip && !(await moveBranch(git, move))) return changed;
-    changed.delete(before.branch);
-    if (!hasSameBytes(readIfPresent(index), readIfPresent(join(copy, 'index'))))
-      await bringIndex(git, index, join(copy, 'index'));
-    return changed;
+/**
+ * Imports the copy's new objects, its commits on the current branch, and its staged files. Returns the changed refs
+ * that were not imported, each with its commit. Nothing in the copy is trusted: only regular files are read, and git
+ * never runs with the copy as its folder.
+ */
+export async function importGitCopy(copy: GitCopy, env: NodeJS.ProcessEnv): Promise<Map<string, string>> {
+  const { git, initialRefs } = copy;
+  removeSpecialFiles(copy.path);
+  await importObjects(git, join(copy.path, 'objects'), env);
+
+  const finalRefs = readRefs(copy.path);
+  const changedRefs = new Map(
+    [...finalRefs.commits].filter(([ref, commit]) => initialRefs.commits.get(ref) !== commit),
+  );
+  const { branch } = finalRefs;
+  if (branch !== initialRefs.branch) {
+    const otherTip = finalRefs.commits.get(branch);
+    if (otherTip) changedRefs.set(branch, otherTip);
+    return changedRefs;
+  }
+
+  const newTip = changedRefs.get(branch);
+  if (newTip) {
+    const move = { ref: branch, from: initialRefs.commits.get(branch), to: newTip, reason: 'hats: from the sandbox' };
+    // If the user has committed meanwhile, their commit stays, and the caller keeps the agent's under a ref.
+    if (!(await moveBranch(git, move))) return changedRefs;
+    changedRefs.delete(branch);
+  }
+  await importIndex(copy);
+  return changedRefs;
+}
+
+function removeSpecialFiles(folder: string): void {
+  for (const name of allFilesUnder(folder) ?? []) {
+    const path = join(folder, name);
+    if (!lstatSync(path).isFile()) rmSync(path);
+  }
+}
+
+/** Reads the refs from the files of a git folder, without running git. A loose ref overrides a packed one. */
+function readRefs(gitDir: string): RefState {
+  const readText = (name: string) => readIfPresent(join(gitDir, name))?.toString().trim() ?? '';
+  const commits = new Map<string, string>();
+  for (const line of readText('packed-refs').split('\n')) {
+    const [commit = '', ref = ''] = line.split(' ');
+    if (OBJECT_ID.test(commit)) commits.set(ref, commit);
+  }
+  const looseNames = ifPresent(() => allFilesUnder(join(gitDir, 'refs'))) ?? [];
+  for (const ref of ['HEAD', ...looseNames.map((name) => `refs/${name}`)]) {
+    const commit = readText(ref);
+    if (OBJECT_ID.test(commit)) commits.set(ref, commit);
+  }
+  return { branch: /^ref: (.*)/.exec(readText('HEAD'))?.[1] ?? 'HEAD', commits };
+}
+
+async function importObjects(git: Git, objectsFolder: string, env: NodeJS.ProcessEnv): Promise<void> {
+  // The program may have pointed `info/alternates` at any other folder.
+  rmSync(join(objectsFolder, 'info'), { recursive: true, force: true });
+  const objectFiles = ifPresent(() => allFilesUnder(objectsFolder)) ?? [];
+  if (objectFiles.length === 0) return;
+  const request = {
+    command: '/bin/sh',
+    args: ['-c', IMPORT_OBJECTS_SCRIPT, objectsFolder],
+    cwd: '/',
+    env: { GIT_DIR: git.gitDir, GIT_WORK_TREE: undefined },
   };
-  return { mounts, bringOver };
+  const result = await withSupervisor(env, (supervisor) => capture(supervisor, request));
+  if (result.code !== 0) throw new HatsError(result.said);
 }
 
-/** A detached HEAD counts as a branch called HEAD. */
-function refsIn(gitDir: string): { branch: string; commits: Map<string, string> } {
-  const read = (name: string) => readIfPresent(join(gitDir, name))?.toString().trim() ?? '';
-  const loose = ['HEAD', ...(ifPresent(() => allFilesUnder(join(gitDir, 'refs'))) ?? []).map((name) => `refs/${name}`)];
-  const all = [
-    ...read('packed-refs')
-      .split('\n')
-      .map((line) => line.split(' ')),
-    ...loose.map((name) => [read(name), name]),
-  ];
-  const commits = new Map(
-    all.flatMap(([commit = '', name = '']) => (HASH.test(commit) ? [[name, commit] as const] : [])),
-  );
-  return { branch: /^ref: (.*)/.exec(read('HEAD'))?.[1] ?? 'HEAD', commits };
-}
-
-async function importObjects(helperEnv: NodeJS.ProcessEnv, git: Git, objects: string): Promise<void> {
-  rmSync(join(objects, 'info'), { recursive: true, force: true });
-  if (!ifPresent(() => allFilesUnder(objects))?.length) return;
-  const env = { GIT_DIR: git.gitDir, GIT_WORK_TREE: undefined };
-  const { code, said } = await withSupervisor(helperEnv, (supervisor) =>
-    capture(supervisor, {
-      command: '/bin/sh',
-      args: ['-c', IMPORT, objects],
-      cwd: '/',
-      env,
-    }),
-  );
-  if (code !== 0) throw new HatsError(said);
-}
-
-/** Only the paths that were staged or unstaged inside are touched. */
-async function bringIndex(git: Git, before: string, after: string): Promise<void> {
-  const [from, to] = await Promise.all([before, after].map((index) => git.line(['write-tree'], { index })));
-  if (from && to && from !== to) await stage(git, await changesBetween(git, from, to));
+/** Updates only those paths of the real index that the program staged or unstaged. */
+async function importIndex({ git, path, initialIndex }: GitCopy): Promise<void> {
+  const finalIndex = join(path, 'index');
+  if (hasSameBytes(readIfPresent(initialIndex), readIfPresent(finalIndex))) return;
+  const writeTree = (index: string) => git.line(['write-tree'], { index });
+  const [initialTree, finalTree] = await Promise.all([writeTree(initialIndex), writeTree(finalIndex)]);
+  if (initialTree !== finalTree) await stage(git, await changesBetween(git, initialTree, finalTree));
 }

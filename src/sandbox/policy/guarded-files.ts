@@ -1,20 +1,20 @@
-// The files in a project that hats, git or an agent CLI would act on outside the sandbox.
+// Lists the files of a project that hats, git or an agent CLI would act on outside the sandbox. A sandboxed program
+// that could write one of them could escape.
 
 import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { packaged } from '../../base/package-root.js';
 import { isInside } from '../../base/paths.js';
 import { protectedIn } from '../../checks/protect.js';
-import type { RunSetup } from '../../engine/records.js';
 import { fields, type Git } from '../../git/git.js';
 import { MEMORY } from '../../memory/memory.js';
 import { MEMORIES_FILE, TASKS_FILE } from '../../memory/ralph/store.js';
 import { scratchpadsOf } from '../../memory/scratchpad.js';
 import { PROJECT_PRESETS } from '../../preset/locate.js';
-import type { Preset } from '../../preset/types.js';
+import type { PolicyContext } from './context.js';
 
-/** Each can name a command that a tool runs when it next starts in the folder. */
-const SETTINGS = [
+/** Each of these can name a command that a tool runs the next time it starts in the folder. */
+const TOOL_SETTINGS = [
   '.git',
   '.claude',
   '.mcp.json',
@@ -33,58 +33,67 @@ const SETTINGS = [
   '.github/mcp.json',
   '.lfsconfig',
 ];
-const OF_HATS = [PROJECT_PRESETS, MEMORY];
-const NAMES_A_PROGRAM =
-  /^(core\.(hookspath|sshcommand|fsmonitor|askpass)|(filter|merge|diff|gpg|credential)\..*(clean|smudge|process|driver|command|textconv|external|program|helper))$/;
+const HATS_SETTINGS = ['hats.yml', PROJECT_PRESETS];
 
-/** The paths that git's settings are read from or name as programs, as they are written there. */
+/** The keys of git's config whose value is a command, a program or a folder of programs. */
+const PROGRAM_KEY =
+  /^(core\.(hookspath|sshcommand|fsmonitor|askpass)|(filter|merge|diff|gpg|credential)\..*(clean|smudge|process|driver|command|textconv|external|program|helper))$/;
+const INCLUDE_KEY = /^include(if\..*)?\.path$/;
+
+/** Lists git's config files, and the paths that they name as programs. A program's path is returned as it is written. */
 export async function listGitConfigPaths(git: Git): Promise<string[]> {
+  // The output alternates between an origin (`file:PATH`) and a setting (`key`, a newline, `value`).
   const entries = fields(await git.run(['config', '--list', '-z', '--show-origin']));
   return entries.flatMap((entry) => {
     const [key = '', value = ''] = entry.split('\n');
     if (key.startsWith('file:')) return resolve(git.top, key.slice('file:'.length));
-    if (/^include(if\..*)?\.path$/.test(key)) return resolve(git.commonDir, value);
-    return NAMES_A_PROGRAM.test(key) ? value.split(/[\s"'!]+/).filter((word) => /[./]\w/.test(word)) : [];
+    if (INCLUDE_KEY.test(key)) return resolve(git.commonDir, value);
+    if (!PROGRAM_KEY.test(key)) return [];
+    return value.split(/[\s"'!]+/).filter((word) => /[./]\w/.test(word));
   });
 }
 
-/** What may not be written in `cwd`. `settings` may not be made either. */
-export function guardedIn(
-  cwd: string,
-  top: string,
-  { home, path: runFolder }: { home: string; path: string },
-  preset: Preset,
-  ofGit: string[],
-) {
-  const lifted = (preset.sandbox?.write ?? []).map((path) => resolve(cwd, path));
-  const settings = [
-    ...SETTINGS.map((name) => join(cwd, name)).filter((path) => path.endsWith('/.git') || !lifted.includes(path)),
-    // Husky's hooks are in the folder above the one that git is told of.
-    ...ofGit.map((path) => resolve(top, path.replace(/\/_$/, ''))).filter((path) => isInside(cwd, path)),
-    ...['hats.yml', PROJECT_PRESETS].map((name) => join(cwd, name)).filter((path) => !lifted.includes(path)),
+/** Lists the settings in `cwd` that a program may neither change nor create. `top` is the top of its work tree. */
+export function listGuardedSettings({ setup, gitConfigPaths }: PolicyContext, cwd: string, top: string): string[] {
+  const allowedByPreset = (setup.preset.sandbox?.write ?? []).map((path) => resolve(cwd, path));
+  const selectGuarded = (names: string[]) =>
+    names.map((name) => join(cwd, name)).filter((path) => path.endsWith('/.git') || !allowedByPreset.includes(path));
+  // Husky tells git of `.husky/_`, but its hooks are in the folder above that.
+  const gitPaths = gitConfigPaths.map((path) => resolve(top, path.replace(/\/_$/, '')));
+  return [
+    ...selectGuarded(TOOL_SETTINGS),
+    ...gitPaths.filter((path) => isInside(cwd, path)),
+    ...selectGuarded(HATS_SETTINGS),
   ];
-  const brought = (preset.files ?? []).map(({ folder, name }) =>
-    isInside(folder, home) ? join(folder, name) : folder,
-  );
-  const own = [
-    ...(preset.sources ?? []),
-    ...brought,
-    packaged('dist'),
-    dirname(runFolder),
-    ...OF_HATS.map((name) => join(home, name)),
-  ];
-  // A worktree has its own copy of each, which would land.
-  const here = own.filter((path) => isInside(home, path)).map((path) => join(cwd, relative(home, path)));
-  const readOnly = [...settings, ...own, ...here, ...protectedIn(cwd, preset)];
-  return { settings, readOnly: readOnly.filter((path) => existsSync(path) && !isInside(path, cwd)) };
 }
 
-/** What hats reads and writes for a step, with the folders above. A link there would lead it out of the sandbox. */
-export function followedIn(
-  cwd: string,
-  home: string,
-  { preset, taskFile, plan }: Pick<RunSetup, 'preset' | 'taskFile' | 'plan'>,
-): string[] {
+/** Lists the existing paths that a program in `cwd` may not write: `settings`, hats's own files, and `core.protect`. */
+export function listReadOnlyPaths(context: PolicyContext, cwd: string, settings: string[]): string[] {
+  const { home } = context.folder;
+  const hatsPaths = listHatsPaths(context);
+  // A worktree has its own copy of each, and a change to that copy would land in the user's files.
+  const copies = hatsPaths.filter((path) => isInside(home, path)).map((path) => join(cwd, relative(home, path)));
+  const paths = [...settings, ...hatsPaths, ...copies, ...protectedIn(cwd, context.setup.preset)];
+  // A folder that contains `cwd` is left out, or else the program could write nothing.
+  return paths.filter((path) => existsSync(path) && !isInside(path, cwd));
+}
+
+/** Lists the preset and the files that come with it, hats's own code, the runs, and the memory. */
+function listHatsPaths(context: PolicyContext): string[] {
+  const { home } = context.folder;
+  const { sources = [], files = [] } = context.setup.preset;
+  // A preset's whole folder is guarded, unless the project is in that folder.
+  const presetFiles = files.map(({ folder, name }) => (isInside(folder, home) ? join(folder, name) : folder));
+  const runsFolder = dirname(context.folder.path);
+  return [...sources, ...presetFiles, packaged('dist'), runsFolder, join(home, PROJECT_PRESETS), join(home, MEMORY)];
+}
+
+/**
+ * Lists the paths that hats itself reads and writes for a step, with their parent folders. If a program put a link
+ * at one of them, hats would follow it out of the sandbox.
+ */
+export function listPathsHatsOpens({ setup, folder }: PolicyContext, cwd: string): string[] {
+  const { preset, taskFile, plan } = setup;
   const names = [
     ...scratchpadsOf(preset),
     taskFile,
@@ -94,9 +103,14 @@ export function followedIn(
     TASKS_FILE,
     MEMORIES_FILE,
   ];
-  const withParents = (path: string): string[] =>
-    path !== cwd && isInside(cwd, path) ? [...withParents(dirname(path)), path] : [];
-  // Steps in worktrees share Ralph's files.
-  const shared = [TASKS_FILE, MEMORIES_FILE].map((name) => join(home, name));
-  return [...new Set([...names.flatMap((name) => (name ? withParents(resolve(cwd, name)) : [])), ...shared])];
+  const stepPaths = names.flatMap((name) => (name ? listPathAndParents(resolve(cwd, name), cwd) : []));
+  // Steps in worktrees share the task and memory files of a Ralph preset.
+  const sharedPaths = [TASKS_FILE, MEMORIES_FILE].map((name) => join(folder.home, name));
+  return [...new Set([...stepPaths, ...sharedPaths])];
+}
+
+/** Lists each path on the way from `root` down to `path`, without `root` itself. */
+function listPathAndParents(path: string, root: string): string[] {
+  if (path === root || !isInside(root, path)) return [];
+  return [...listPathAndParents(dirname(path), root), path];
 }

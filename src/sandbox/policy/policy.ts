@@ -1,112 +1,120 @@
-// What each program of a run may write, read and reach.
+// Decides what each program of a run may write, read and reach. docs/sandbox.md describes the result.
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { join } from 'node:path';
 import { explain } from '../../base/errors.js';
-import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
-import { pin } from '../../base/pinned-paths.js';
 import { type Git, refsOf } from '../../git/git.js';
 import type { Program } from '../../process/launcher.js';
-import { FORBIDDEN_FILE, type Forbidden, isThere, setAside } from '../../process/set-aside.js';
 import type { Policy, Rules } from '../sandbox.js';
-import { needsOf, providerHosts, stateMounts } from './cli-state.js';
+import { createStateMounts, findCliNeeds, listProviderHosts } from './cli-state.js';
 import type { PolicyContext } from './context.js';
-import { copyGit, type GitCopy } from './git-copy.js';
-import { followedIn, guardedIn } from './guarded-files.js';
-import { resolveListed } from './listed-paths.js';
-import { ALL_NEEDS, keyFiles, withoutKeys } from './secrets.js';
+import { guardForbiddenFiles } from './forbidden-files.js';
+import { createGitCopy, type GitCopy, importGitCopy } from './git-copy.js';
+import { listGuardedSettings, listReadOnlyPaths } from './guarded-files.js';
+import { resolveListedPath } from './listed-paths.js';
+import { ALL_CLI_NEEDS, listCredentialPaths, removeSecretVariables } from './secrets.js';
 
-/** These are kept under the home folder, which is read-only. */
-const CACHES = ['npm_config_cache', 'YARN_CACHE_FOLDER', 'PIP_CACHE_DIR', 'UV_CACHE_DIR', 'GOCACHE'];
-/** The library lets every program write this one. */
-const SHARED_TEMP = '/tmp/claude';
+/** By default these caches are in the home folder, which is read-only, so they are redirected to a scratch folder. */
+const CACHE_VARIABLES = ['npm_config_cache', 'YARN_CACHE_FOLDER', 'PIP_CACHE_DIR', 'UV_CACHE_DIR', 'GOCACHE'];
+/** The sandbox library would let every program write to this folder. */
+const LIBRARY_TEMP_DIR = '/tmp/claude';
+const MAX_REFS_KEPT = 20;
 
-export const createRunPolicy = (context: PolicyContext): Policy => ({
-  buildRules: (program, folder) => buildRules(context, program, folder),
-  onHostRefused(host) {
-    const name = `.${host.replace(/:\d+$/, '')}`;
-    if (ALL_NEEDS.some(({ optionalHosts = [] }) => optionalHosts.some((known) => name.endsWith(`.${known}`)))) return;
-    context.notice(
-      'sandbox-blocked-host',
-      `The sandbox refused ${host.replace(/:(443|80)$/, '')}. To allow it, list it under sandbox.network.`,
-    );
-  },
-});
-
-async function buildRules(context: PolicyContext, program: Program, folder: string): Promise<Rules> {
-  const { cwd, env, agent, writable = [] } = program;
-  const { preset } = context.setup;
-  const { write = [], hide = [], network = [], env: listed = [] } = preset.sandbox ?? {};
-  const at = (path: string, from = cwd) => resolveListed(path, from, env);
-  const needs = agent && needsOf(agent.name);
-  const edits = !agent?.readOnly;
-  const git = gitAt(context, cwd);
-  const { readOnly, settings } = guardedIn(cwd, git?.top ?? cwd, context.folder, preset, context.gitConfigPaths);
-  const copy = git && edits && !existsSync(join(git.commonDir, 'reftable')) ? await copyGit(git, folder) : undefined;
-
-  const forbid = (path: string): Forbidden => ({
-    path,
-    to: join(context.folder.path, 'set-aside', basename(folder), relative(cwd, path)),
-  });
-  const above = settings.map(dirname).filter((path) => path !== cwd);
-  const pinned = pin([...followedIn(cwd, context.folder.home, context.setup), ...above]);
-  // Links first, so that none is followed to what is moved next.
-  const forbidden = [
-    ...[...pinned.places].map(([path, place]) => ({
-      ...forbid(path),
-      ifSpecial: true,
-      leadsTo: isThere(path, true) ? place : undefined,
-    })),
-    ...(edits ? settings.filter((path) => !isThere(path)).map(forbid) : []),
-  ];
-  writeFile(join(folder, FORBIDDEN_FILE), JSON.stringify(forbidden));
-
-  const cache = join(context.tempDir, 'cache');
-  mkdirSync(cache, { recursive: true });
-  // A listed path in the project needs no rule, and a link there must not make one.
-  const extra = write.map((path) => at(path)).filter((path) => !isInside(cwd, path));
-  const lfs = copy && git ? [join(git.commonDir, 'lfs')] : [];
-  const real = (paths: string[]) => paths.filter(existsSync).map((path) => realpathSync(path));
+export function createRunPolicy(context: PolicyContext): Policy {
   return {
-    write: [...(edits ? [cwd] : []), ...real([cache, ...writable, ...lfs, ...extra])],
-    readOnly: [...readOnly, ...real([SHARED_TEMP, ...(edits ? [] : [cwd]), ...(git ? [git.gitDir] : [])])],
-    hide: [...keyFiles(env, needs), ...hide]
-      .flatMap((path) => [at(path), at(path, context.folder.home)])
-      .filter(existsSync),
-    mounts: [...(needs ? stateMounts(needs, env, folder, at) : []), ...(copy?.mounts ?? [])],
-    hosts: [...new Set([...network, ...(needs ? providerHosts(needs, env, at) : [])])],
-    env: {
-      ...withoutKeys(env, agent && { needs }, listed),
-      ...Object.fromEntries(CACHES.map((name) => [name, join(cache, name)])),
-    },
+    buildRules: (program, launchFolder) => buildRules(context, program, launchFolder),
+    onHostRefused: (host) => reportRefusedHost(context, host),
+  };
+}
+
+/** A host that an agent CLI works without, such as its telemetry server, is refused without a notice. */
+function reportRefusedHost({ notice }: PolicyContext, hostAndPort: string): void {
+  const host = hostAndPort.replace(/:\d+$/, '');
+  const optionalDomains = ALL_CLI_NEEDS.flatMap(({ optionalHosts = [] }) => optionalHosts);
+  if (optionalDomains.some((domain) => host === domain || host.endsWith(`.${domain}`))) return;
+  const name = hostAndPort.replace(/:(443|80)$/, '');
+  notice('sandbox-blocked-host', `The sandbox refused ${name}. To allow it, list it under sandbox.network.`);
+}
+
+async function buildRules(context: PolicyContext, program: Program, launchFolder: string): Promise<Rules> {
+  const { cwd, env, agent } = program;
+  const { hide = [], network = [], env: allowedNames = [] } = context.setup.preset.sandbox ?? {};
+  const resolvePath = (path: string) => resolveListedPath(path, cwd, env);
+  const needs = agent ? findCliNeeds(agent.name) : undefined;
+  const canEdit = !agent?.readOnly;
+
+  const git = openWorkTree(context, cwd);
+  const settings = listGuardedSettings(context, cwd, git?.top ?? cwd);
+  const guardedPaths = listReadOnlyPaths(context, cwd, settings);
+  const gitCopy = git && canEdit && !usesReftable(git) ? await createGitCopy(git, launchFolder) : undefined;
+  const setAsideForbiddenFiles = guardForbiddenFiles(context, { cwd, launchFolder, settings, canEdit });
+
+  const cacheDir = join(context.tempDir, 'cache');
+  mkdirSync(cacheDir, { recursive: true });
+  const cacheVariables = Object.fromEntries(CACHE_VARIABLES.map((name) => [name, join(cacheDir, name)]));
+
+  const writable = [cacheDir, ...listExtraWritablePaths(context, program, gitCopy)];
+  const readOnly = [LIBRARY_TEMP_DIR];
+  if (!canEdit) readOnly.push(cwd);
+  if (git) readOnly.push(git.gitDir);
+  // A relative path is hidden both in a step's worktree and in the user's own checkout.
+  const hiddenCandidates = [...listCredentialPaths(env, needs), ...hide].flatMap((path) => [
+    resolvePath(path),
+    resolveListedPath(path, context.folder.home, env),
+  ]);
+  const hidden = hiddenCandidates.filter(existsSync);
+  const cliMounts = needs ? createStateMounts(needs, env, launchFolder, resolvePath) : [];
+  const providerHosts = needs ? listProviderHosts(needs, env, resolvePath) : [];
+
+  return {
+    write: [...(canEdit ? [cwd] : []), ...resolveExisting(writable)],
+    readOnly: [...guardedPaths, ...resolveExisting(readOnly)],
+    hide: hidden,
+    mounts: [...cliMounts, ...(gitCopy?.mounts ?? [])],
+    hosts: [...new Set([...network, ...providerHosts])],
+    env: { ...removeSecretVariables(env, { isAgent: agent !== undefined, needs, allowedNames }), ...cacheVariables },
     async afterExit() {
-      for (const moved of setAside(forbidden)) context.notice('sandbox-file-moved', whyMoved(moved, cwd));
-      pinned.release();
-      if (git && copy) await bringOver(context, git, copy);
+      setAsideForbiddenFiles();
+      if (gitCopy) await importGitChanges(context, gitCopy);
     },
   };
 }
 
-/** A worktree's `.git` file cannot be written inside, so it is safe to read. */
-function gitAt({ checkout }: PolicyContext, cwd: string): Git | undefined {
-  const git = checkout?.git;
-  if (!git || cwd === git.cwd || cwd === git.top) return git;
-  return git.linked(cwd.slice(0, git.prefix ? -git.prefix.length : undefined));
+/** Lists what the program may write apart from its working directory and the caches. */
+function listExtraWritablePaths({ setup }: PolicyContext, program: Program, gitCopy: GitCopy | undefined): string[] {
+  const { cwd, env, writable = [] } = program;
+  const lfsStore = gitCopy ? [join(gitCopy.git.commonDir, 'lfs')] : [];
+  // A listed path inside the project needs no rule. It could also be a link, whose target must not become writable.
+  const listedPaths = (setup.preset.sandbox?.write ?? [])
+    .map((path) => resolveListedPath(path, cwd, env))
+    .filter((path) => !isInside(cwd, path));
+  return [...writable, ...lfsStore, ...listedPaths];
 }
 
-const whyMoved = ({ path, to, ifSpecial }: Forbidden, cwd: string) =>
-  ifSpecial
-    ? `${relative(cwd, path)} was made a link or a pipe in the sandbox, so hats removed it.`
-    : `${relative(cwd, path)} was made in the sandbox, and could run code outside it, so hats moved it to ${to}.`;
+const resolveExisting = (paths: string[]) => paths.filter(existsSync).map((path) => realpathSync(path));
 
-async function bringOver({ env, folder, checkout, notice }: PolicyContext, git: Git, copy: GitCopy): Promise<void> {
+/** The copy of git's folder stores refs as files, so a repository with the reftable format stays read-only. */
+const usesReftable = (git: Git) => existsSync(join(git.commonDir, 'reftable'));
+
+/** Opens the work tree that `cwd` is in. A worktree's `.git` file is read-only in the sandbox, so it can be trusted. */
+function openWorkTree({ checkout }: PolicyContext, cwd: string): Git | undefined {
+  const git = checkout?.git;
+  if (!git || cwd === git.cwd || cwd === git.top) return git;
+  const top = git.prefix ? cwd.slice(0, -git.prefix.length) : cwd;
+  return git.linked(top);
+}
+
+/** Imports what the program did in git. A commit that cannot be imported is kept under a ref, with a notice. */
+async function importGitChanges({ env, folder, checkout, notice }: PolicyContext, gitCopy: GitCopy): Promise<void> {
+  const git = checkout?.git ?? gitCopy.git;
+  const refPrefix = `${refsOf(folder.id)}/sandbox`;
   try {
-    for (const [name, commit] of [...(await copy.bringOver(env))].slice(0, 20)) {
-      const refs = `${refsOf(folder.id)}/sandbox`;
-      const kept = await (checkout?.git ?? git).createRef(refs, commit.slice(0, 12), commit);
+    const notImported = await importGitCopy(gitCopy, env);
+    for (const [ref, commit] of [...notImported].slice(0, MAX_REFS_KEPT)) {
+      const savedName = await git.createRef(refPrefix, commit.slice(0, 12), commit);
       notice(
         'sandbox-git-not-imported',
-        `Only the present branch can change in the sandbox, and only if you have not moved it. What was done to ${name} there is kept as ${refs}/${kept}.`,
+        `Only the present branch can change in the sandbox, and only if you have not moved it. What was done to ${ref} there is kept as ${refPrefix}/${savedName}.`,
       );
     }
   } catch (error) {

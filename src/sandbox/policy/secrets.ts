@@ -1,14 +1,16 @@
-// The keys that a sandboxed program is not given: in files, and in variables.
+// Decides which credentials a sandboxed program cannot see, in files and in environment variables.
 import { join } from 'node:path';
 import type { Needs } from '../../agents/backend.js';
 import { BACKENDS } from '../../agents/registry.js';
 import { isSecretName } from '../../secrets/candidates.js';
 
-const UNDER_HOME =
+/** The usual places of credentials in the home folder. */
+const HOME_PATHS =
   `.ssh .gnupg .aws .azure .kube .docker .oci .netrc .git-credentials .git-credential-cache .npmrc .yarnrc.yml
   .pypirc .pgpass .vault-token .password-store .cargo/credentials .cargo/credentials.toml .gem/credentials .m2/settings.xml
   .gradle/gradle.properties .terraform.d/credentials.tfrc.json .local/share/keyrings`.split(/\s+/);
-const UNDER_CONFIG = [
+/** The same in `~/.config` and `$XDG_CONFIG_HOME`. */
+const CONFIG_PATHS = [
   'gcloud',
   'gh',
   'hub',
@@ -20,7 +22,8 @@ const UNDER_CONFIG = [
   'rclone',
   'hats/config.yml',
 ];
-const NAMED_BY = [
+/** Each of these variables holds the path of a file or folder with credentials. */
+const PATH_VARIABLES = [
   'GH_CONFIG_DIR',
   'GLAB_CONFIG_DIR',
   'GNUPGHOME',
@@ -33,32 +36,45 @@ const NAMED_BY = [
   'npm_config_userconfig',
 ];
 
-export const ALL_NEEDS: Needs[] = Object.values(BACKENDS).flatMap(({ needs }) => needs ?? []);
+const URL_WITH_PASSWORD = /:\/\/[^/@\s]*:[^/@\s]+@/;
 
-/** Paths may start with `~`. */
-export function keyFiles(env: NodeJS.ProcessEnv, own: Needs | undefined): string[] {
-  const logins = ALL_NEEDS.filter((needs) => needs !== own)
+/** The folders, variables and hosts of every known agent CLI. */
+export const ALL_CLI_NEEDS: Needs[] = Object.values(BACKENDS).flatMap(({ needs }) => needs ?? []);
+
+/** Lists the paths to hide, which may start with `~`. The login of the CLI that is being started stays visible. */
+export function listCredentialPaths(env: NodeJS.ProcessEnv, currentCli: Needs | undefined): string[] {
+  const configFolders = env.XDG_CONFIG_HOME ? ['~/.config', env.XDG_CONFIG_HOME] : ['~/.config'];
+  const otherLogins = ALL_CLI_NEEDS.filter((needs) => needs !== currentCli)
     .flatMap((needs) => needs.folders(env))
     .flatMap(({ path, login = [], secretSettings = [] }) =>
       [...login, ...secretSettings].map((name) => join(path, name)),
     );
+  if (currentCli !== BACKENDS.claude.needs) otherLogins.push('~/.claude.json');
   return [
-    ...UNDER_HOME.map((name) => `~/${name}`),
-    ...['~/.config', env.XDG_CONFIG_HOME || []]
-      .flat()
-      .flatMap((folder) => UNDER_CONFIG.map((name) => join(folder, name))),
-    ...NAMED_BY.flatMap((name) => env[name] || []),
-    ...logins,
-    ...(own === BACKENDS.claude.needs ? [] : ['~/.claude.json']),
+    ...HOME_PATHS.map((name) => `~/${name}`),
+    ...configFolders.flatMap((folder) => CONFIG_PATHS.map((name) => join(folder, name))),
+    ...PATH_VARIABLES.flatMap((name) => env[name] || []),
+    ...otherLogins,
   ];
 }
 
-/** `listed` are the preset's. Only an agent gets a model's key, even one that is listed. */
-export function withoutKeys(env: NodeJS.ProcessEnv, agent: { needs?: Needs } | undefined, listed: string[]) {
-  const isKept = ([name, value = '']: [string, string | undefined]) => {
-    if (!isSecretName(name) && !/:\/\/[^/@\s]*:[^/@\s]+@/.test(value)) return true;
-    if (agent?.needs?.variables.test(name)) return true;
-    return listed.includes(name) && (agent !== undefined || !ALL_NEEDS.some(({ variables }) => variables.test(name)));
-  };
-  return Object.fromEntries(Object.entries(env).filter(isKept));
+interface SecretAccess {
+  isAgent: boolean;
+  /** Set if the program is a known agent CLI. */
+  needs: Needs | undefined;
+  /** The variables that the preset lists under `sandbox.env`. */
+  allowedNames: string[];
+}
+
+/** Returns `env` without the secrets that the program may not see. Only an agent gets a model's key, even a listed one. */
+export function removeSecretVariables(env: NodeJS.ProcessEnv, access: SecretAccess): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name, value = '']) => isVisible(name, value, access)));
+}
+
+function isVisible(name: string, value: string, { isAgent, needs, allowedNames }: SecretAccess): boolean {
+  const isSecret = isSecretName(name) || URL_WITH_PASSWORD.test(value);
+  if (!isSecret || needs?.variables.test(name)) return true;
+  if (!allowedNames.includes(name)) return false;
+  const isModelKey = ALL_CLI_NEEDS.some(({ variables }) => variables.test(name));
+  return isAgent || !isModelKey;
 }
