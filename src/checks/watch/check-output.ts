@@ -1,7 +1,4 @@
-// Keeps track of the untracked files that checks write, and leaves them out of the run's work.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+// Keeps track of the untracked files that checks write, such as caches and reports, and leaves them out of the run's work.
 import { explain } from '../../base/errors.js';
 import { isKnownOutput, isToolCache } from '../../engine/checks/check-output.js';
 import type { State } from '../../engine/state.js';
@@ -9,6 +6,7 @@ import { fields, type Git, joinFields } from '../../git/git.js';
 import { isPackageList } from '../../git/lock-files.js';
 import { statOf } from '../../git/paths.js';
 import { requireCheckout } from '../../git/require-checkout.js';
+import { withScratchIndex } from '../../git/scratch-index.js';
 import { type Change, changesBetween } from '../../git/trees.js';
 import type { WatchContext } from './context.js';
 
@@ -29,13 +27,19 @@ async function recordOutput(run: WatchContext, changes: Change[]): Promise<void>
   if (paths.length > 0) run.record({ type: 'output.found', paths });
 }
 
-/** Calls `record` with the changes since the run began. A failure costs only the knowledge of what a check wrote. */
-async function examineFiles(run: WatchContext, record: (changes: Change[], git: Git, base: string) => Promise<void>) {
+/**
+ * Calls `examine` with the changes since the run began that are not yet known to be output. A failure is only a
+ * warning, because its one effect is that a check's output counts as work.
+ */
+async function examineNewChanges(
+  run: WatchContext,
+  examine: (changes: Change[], git: Git, baseTree: string) => Promise<void>,
+): Promise<void> {
   const { checkout, state } = run;
   if (!checkout || !state.baseTree) return;
   try {
     const changes = await changesBetween(checkout.git, state.baseTree, await checkout.snapshot());
-    await record(selectUnrecorded(state, changes), checkout.git, state.baseTree);
+    await examine(selectUnrecorded(state, changes), checkout.git, state.baseTree);
   } catch (error) {
     run.warn(`hats cannot tell which files the check wrote. ${explain(error)}`);
   }
@@ -47,37 +51,34 @@ function isCacheOrReport(run: WatchContext, { path }: Change): boolean {
 }
 
 /**
- * No step has run before the baseline, so every new file is its output, though a lock file still belongs in a commit.
- * A file that it only rewrote may be the user's own, unless it is a known cache or report left by an earlier check.
+ * Records what the baseline wrote, which is the run of the check before the first step. No agent has run yet, so every
+ * new file is output, except a lock file, which belongs in a commit. A file that the check only rewrote may be the
+ * user's own, so it counts only if it is a known cache or report.
  */
 export function recordBaselineOutput(run: WatchContext): Promise<void> {
   const isOutput = (change: Change) =>
     change.kind === 'added' ? !isPackageList(change.path) : isCacheOrReport(run, change);
-  return examineFiles(run, (changes) => recordOutput(run, changes.filter(isOutput)));
+  return examineNewChanges(run, (changes) => recordOutput(run, changes.filter(isOutput)));
 }
 
 /**
- * Records the known caches and reports that a gate wrote. `work` is the tree that the step left. Comparing with that,
+ * Records the known caches and reports that a gate wrote. `stepTree` is the tree that the step left. Comparing with it,
  * and not with the files just before the gate, also finds what an earlier attempt at the gate wrote before a crash.
  */
-export function recordGateOutput(run: WatchContext, work: string | undefined): Promise<void> {
-  return examineFiles(run, async (changes, git, base) => {
-    const known = changes.filter((change) => isCacheOrReport(run, change));
-    if (known.length === 0 || !work) return;
-    const editedBySteps = new Set((await changesBetween(git, base, work)).map(({ path }) => path));
-    await recordOutput(
-      run,
-      known.filter(({ path }) => isToolCache(path) || !editedBySteps.has(path)),
-    );
+export function recordGateOutput(run: WatchContext, stepTree: string | undefined): Promise<void> {
+  return examineNewChanges(run, async (changes, git, baseTree) => {
+    const cachesAndReports = changes.filter((change) => isCacheOrReport(run, change));
+    if (cachesAndReports.length === 0 || !stepTree) return;
+    const editedBySteps = new Set((await changesBetween(git, baseTree, stepTree)).map(({ path }) => path));
+    const output = cachesAndReports.filter(({ path }) => isToolCache(path) || !editedBySteps.has(path));
+    await recordOutput(run, output);
   });
 }
 
 /** Records the caches among `changes`, which tools also write when an agent runs the tests itself. */
 export function recordToolCaches(run: WatchContext, changes: Change[]): Promise<void> {
-  return recordOutput(
-    run,
-    changes.filter(({ path }) => isToolCache(path)),
-  );
+  const caches = changes.filter(({ path }) => isToolCache(path));
+  return recordOutput(run, caches);
 }
 
 /** Lists the recorded output that becomes work if a step edits it, as git lists paths. */
@@ -93,22 +94,23 @@ export async function recordEditedOutput(run: WatchContext, before: string, afte
   const output = new Set(listEditableOutput(run.state));
   if (output.size === 0) return;
   const changes = await changesBetween(requireCheckout(run).git, before, after);
-  recordEdited(
-    run,
-    changes.filter(({ kind, path }) => kind !== 'deleted' && output.has(path)).map(({ path }) => path),
-  );
+  const editedPaths = changes
+    .filter(({ kind, path }) => kind !== 'deleted' && output.has(path))
+    .map(({ path }) => path);
+  recordEdited(run, editedPaths);
 }
 
-/** Does the same for a step that began at `time` and was killed. The journal has no trees for it, so file times decide. */
+/**
+ * Makes the output that a killed step edited part of the work. The journal has no trees for such a step, so a file
+ * counts as edited if it has changed since `time`, when the step began.
+ */
 export function recordOutputEditedSince(run: WatchContext, time: number): void {
   const { git } = requireCheckout(run);
-  recordEdited(
-    run,
-    listEditableOutput(run.state).filter((path) => (statOf(git, path)?.ctimeMs ?? 0) >= time),
-  );
+  const editedPaths = listEditableOutput(run.state).filter((path) => (statOf(git, path)?.ctimeMs ?? 0) >= time);
+  recordEdited(run, editedPaths);
 }
 
-/** Lists the output to leave out, as git lists paths. What an agent has itself committed is delivered, so it stays. */
+/** Lists the output to leave out, as git lists paths. A file that an agent has committed stays part of the work. */
 export function listCheckOutput(git: Git, { checkOutput, branch }: Pick<State, 'checkOutput' | 'branch'>) {
   return selectUntracked(git, [...checkOutput], branch && `refs/heads/${branch}`);
 }
@@ -116,13 +118,9 @@ export function listCheckOutput(git: Git, { checkOutput, branch }: Pick<State, '
 /** Returns `tree` without the files at `paths`. */
 export async function removePaths(git: Git, tree: string, paths: string[]): Promise<string> {
   if (paths.length === 0) return tree;
-  const folder = mkdtempSync(join(tmpdir(), 'hats-'));
-  const index = join(folder, 'index');
-  try {
+  return withScratchIndex(async (index) => {
     await git.run(['read-tree', tree], { index });
     await git.run(['update-index', '--force-remove', '-z', '--stdin'], { index, input: joinFields(paths) });
-    return await git.line(['write-tree'], { index });
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+    return git.line(['write-tree'], { index });
+  });
 }

@@ -15,17 +15,19 @@ import { listFileChanges, readBlobs } from './git-queries.js';
 const POSSIBLE_MARKER = '^(<<<|>>>|===|[|][|][|])';
 /** A rebase, a cherry-pick or a revert labels one side of a conflict with the commit that it was applying. */
 const COMMIT_LABEL = /^>{3,} (?:parent of )?([0-9a-f]{7,64})(?: \(|\.\.\. )/gm;
-const MOST_COMMITS_EXAMINED = 20;
+const MAX_COMMITS_EXAMINED = 20;
 
+/** A file with a new line that looks like a conflict marker. It may be a real conflict, or a test fixture. */
 interface Suspect {
-  /** The path as git lists it. */
-  listed: string;
+  path: string;
   text: string;
+  /** `conflicted` says whether git is known to have left a conflict in the file. */
   findMarker(conflicted: boolean): ConflictMarker | undefined;
 }
 
 async function readMarkerSizes(git: Git, paths: string[]): Promise<number[]> {
   const output = await git.run(['check-attr', '-z', '--stdin', 'conflict-marker-size'], { input: joinFields(paths) });
+  // The output has three fields for each path: the path, the attribute and its value.
   const values = output.split('\0').filter((_, index) => index % 3 === 2);
   return values.map((value) => (/^[1-9]\d{0,3}$/.test(value) ? Number(value) : DEFAULT_MARKER_SIZE));
 }
@@ -34,8 +36,14 @@ async function readMarkerSizes(git: Git, paths: string[]): Promise<number[]> {
 async function listSuspects({ git, scratchpads }: Checkout, baseTree: string, tree: string): Promise<Suspect[]> {
   if (tree === baseTree) return [];
   // Without --text, git would skip a lock file that has the `-diff` attribute.
-  const all = await listFileChanges(git, 'diff-tree', ['-M', '--text', `-G${POSSIBLE_MARKER}`, baseTree, tree]);
-  const changes = all.filter(({ path, blob }) => blob && !scratchpads.includes(path));
+  const matchingChanges = await listFileChanges(git, 'diff-tree', [
+    '-M',
+    '--text',
+    `-G${POSSIBLE_MARKER}`,
+    baseTree,
+    tree,
+  ]);
+  const changes = matchingChanges.filter(({ path, blob }) => blob && !scratchpads.includes(path));
   if (changes.length === 0) return [];
   const paths = changes.map(({ path }) => path);
   const blobs = changes.flatMap(({ oldBlob, blob }) => [oldBlob, blob]);
@@ -44,7 +52,7 @@ async function listSuspects({ git, scratchpads }: Checkout, baseTree: string, tr
     .map(({ path, oldBlob, blob }, index): Suspect => {
       const markerSize = sizes[index] ?? DEFAULT_MARKER_SIZE;
       const file = { path, before: readText(oldBlob), after: readText(blob), markerSize };
-      return { listed: path, text: file.after, findMarker: (conflicted) => findNewMarker({ ...file, conflicted }) };
+      return { path, text: file.after, findMarker: (conflicted) => findNewMarker({ ...file, conflicted }) };
     })
     .filter(({ findMarker }) => findMarker(true));
 }
@@ -58,7 +66,7 @@ async function listConflictsInIndex(git: Git): Promise<string[]> {
 /** Repeats, in memory, the merges that were committed since `start`, and returns the files that conflict. */
 async function listConflictsInMerges(git: Git, start: string | undefined): Promise<string[]> {
   const range = start ? `${start}..HEAD` : 'HEAD';
-  const limit = `--max-count=${MOST_COMMITS_EXAMINED}`;
+  const limit = `--max-count=${MAX_COMMITS_EXAMINED}`;
   const merges = await git.run(['rev-list', '--merges', '--max-parents=2', '--parents', limit, range], {
     allow: [128],
   });
@@ -66,17 +74,18 @@ async function listConflictsInMerges(git: Git, start: string | undefined): Promi
   for (const merge of merges.split('\n').filter(Boolean)) {
     const parents = merge.split(' ').slice(1);
     const options = ['--write-tree', '--name-only', '--no-messages', '--allow-unrelated-histories', '-z'];
-    paths.push(...fields(await git.run(['merge-tree', ...options, ...parents], { allow: [1] })).slice(1));
+    const [, ...conflictedPaths] = fields(await git.run(['merge-tree', ...options, ...parents], { allow: [1] }));
+    paths.push(...conflictedPaths);
   }
   return paths;
 }
 
 /** Whether a marker's label names a commit of this repository that changes the same file. A fixture's label does not. */
-async function isLabelledByCommit(git: Git, { listed, text }: Suspect): Promise<boolean> {
+async function isLabelledByCommit(git: Git, { path, text }: Suspect): Promise<boolean> {
   const labels = new Set(Array.from(text.matchAll(COMMIT_LABEL), ([, commit = '']) => commit));
-  for (const commit of [...labels].slice(0, MOST_COMMITS_EXAMINED)) {
-    const paths = await git.run(['diff-tree', '-r', '-z', '--name-only', '--root', commit], { allow: [128] });
-    if (fields(paths).includes(listed)) return true;
+  for (const commit of [...labels].slice(0, MAX_COMMITS_EXAMINED)) {
+    const changedPaths = await git.run(['diff-tree', '-r', '-z', '--name-only', '--root', commit], { allow: [128] });
+    if (fields(changedPaths).includes(path)) return true;
   }
   return false;
 }
@@ -84,10 +93,11 @@ async function isLabelledByCommit(git: Git, { listed, text }: Suspect): Promise<
 /** Returns those of the suspects that git left conflicted. */
 async function selectConflicted(git: Git, suspects: Suspect[], start: string | undefined): Promise<Suspect[]> {
   if (suspects.length === 0) return [];
-  const known = new Set((await Promise.all([listConflictsInIndex(git), listConflictsInMerges(git, start)])).flat());
+  const [inIndex, inMerges] = await Promise.all([listConflictsInIndex(git), listConflictsInMerges(git, start)]);
+  const conflictedPaths = new Set([...inIndex, ...inMerges]);
   const conflicted: Suspect[] = [];
   for (const suspect of suspects)
-    if (known.has(suspect.listed) || (await isLabelledByCommit(git, suspect))) conflicted.push(suspect);
+    if (conflictedPaths.has(suspect.path) || (await isLabelledByCommit(git, suspect))) conflicted.push(suspect);
   return conflicted;
 }
 
@@ -102,16 +112,16 @@ export async function recordConflicts(
 ): Promise<void> {
   if (!state.baseTree) return;
   const suspects = await listSuspects(checkout, state.baseTree, tree);
-  const unknown = suspects.filter(({ listed }) => !state.conflictedFiles.has(listed));
-  const paths = (await selectConflicted(checkout.git, unknown, state.head?.commit)).map(({ listed }) => listed);
+  const unrecorded = suspects.filter(({ path }) => !state.conflictedFiles.has(path));
+  const paths = (await selectConflicted(checkout.git, unrecorded, state.head?.commit)).map(({ path }) => path);
   if (paths.length > 0) record({ type: 'conflicts.found', paths });
 }
 
-/** Returns the first new marker of each file in `tree`, which defaults to the run's present files. */
+/** Returns the first new marker of each file in `tree`, which defaults to the run's current files. */
 export async function findMarkers({ state, checkout }: WatchContext, tree?: string): Promise<ConflictMarker[]> {
   if (!checkout || !state.baseTree) return [];
   const suspects = await listSuspects(checkout, state.baseTree, tree ?? (await checkout.snapshot()));
-  return suspects.flatMap(({ listed, findMarker }) => findMarker(state.conflictedFiles.has(listed)) ?? []);
+  return suspects.flatMap(({ path, findMarker }) => findMarker(state.conflictedFiles.has(path)) ?? []);
 }
 
 /** Returns what an agent is told while a conflict is unresolved. `merged` is a tree that has yet to land. */

@@ -1,9 +1,10 @@
-// Questions to git that the watchers in this folder share. Paths are as git lists them.
+// The git queries that the watchers in this folder share. Paths are relative to the top of the work tree.
 
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeLossless } from '../../base/lossless-utf8.js';
 import { fields, type Git } from '../../git/git.js';
+import { ABSENT, SUBMODULE } from '../../git/trees.js';
 
 export interface FileChange {
   path: string;
@@ -15,18 +16,21 @@ export interface FileChange {
   mode: string;
 }
 
-const isFileMode = (mode: string) => mode !== '000000' && mode !== '160000';
+const isFileMode = (mode: string) => mode !== ABSENT && mode !== SUBMODULE;
 
-/** Runs `diff-tree` or `diff-index`, and parses its raw output. */
+/** Runs `diff-tree` or `diff-index`. Unlike `changesBetween`, this can follow renames and compare with the index. */
 export async function listFileChanges(git: Git, command: string, args: string[]): Promise<FileChange[]> {
-  const parts = fields(await git.run([command, '-r', '-z', ...args]));
+  const outputFields = fields(await git.run([command, '-r', '-z', ...args]));
+  let position = 0;
+  const takeField = () => outputFields[position++] ?? '';
   const changes: FileChange[] = [];
-  for (let index = 0; index < parts.length; ) {
-    const [oldMode = '', mode = '', oldBlob, blob, status = ''] = (parts[index++] ?? '').slice(1).split(' ');
-    const oldPath = parts[index++] ?? '';
+  while (position < outputFields.length) {
+    // Each change is a header, `:oldMode mode oldBlob blob status`, and then one path, or two for a rename.
+    const [oldMode = '', mode = '', oldBlob, blob, status = ''] = takeField().slice(1).split(' ');
+    const oldPath = takeField();
     changes.push({
       oldPath,
-      path: status.startsWith('R') ? (parts[index++] ?? '') : oldPath,
+      path: status.startsWith('R') ? takeField() : oldPath,
       oldBlob: isFileMode(oldMode) ? oldBlob : undefined,
       blob: isFileMode(mode) ? blob : undefined,
       mode,
@@ -37,17 +41,19 @@ export async function listFileChanges(git: Git, command: string, args: string[])
 
 /** Reads many blobs with one process. The returned function gives an empty text for a blob that git does not have. */
 export async function readBlobs(git: Git, blobs: (string | undefined)[]): Promise<(blob?: string) => string> {
-  const wanted = [...new Set(blobs)].filter((blob) => blob !== undefined);
-  const output =
-    wanted.length > 0
-      ? await git.readBytes(['cat-file', '--batch'], { input: `${wanted.join('\n')}\n` })
-      : Buffer.alloc(0);
+  const uniqueBlobs = [...new Set(blobs)].filter((blob) => blob !== undefined);
+  if (uniqueBlobs.length === 0) return () => '';
+  const output = await git.readBytes(['cat-file', '--batch'], { input: `${uniqueBlobs.join('\n')}\n` });
   const texts = new Map<string | undefined, string>();
-  for (let offset = 0; offset < output.length; ) {
-    const start = output.indexOf('\n', offset) + 1;
-    const [blob, , size] = output.toString('utf8', offset, start - 1).split(' ');
-    if (size !== undefined) texts.set(blob, decodeLossless(output.subarray(start, start + Number(size))));
-    offset = size === undefined ? start : start + Number(size) + 1;
+  let offset = 0;
+  while (offset < output.length) {
+    // Each answer is either the line `ID missing`, or the line `ID TYPE SIZE`, the content and a newline.
+    const headerEnd = output.indexOf('\n', offset);
+    const [blob, , size] = output.toString('utf8', offset, headerEnd).split(' ');
+    offset = headerEnd + 1;
+    if (size === undefined) continue;
+    texts.set(blob, decodeLossless(output.subarray(offset, offset + Number(size))));
+    offset += Number(size) + 1;
   }
   return (blob) => texts.get(blob) ?? '';
 }

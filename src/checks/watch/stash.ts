@@ -4,26 +4,30 @@ import { requireCheckout } from '../../git/require-checkout.js';
 import { changesBetween } from '../../git/trees.js';
 import type { WatchContext } from './context.js';
 
-/** A run's own refs go with `hats clean`. These stay. */
-const RESCUED = 'refs/hats/stash';
+/** Entries that left the stash are kept here, outside the run's own refs, so that `hats clean` does not delete them. */
+const RESCUED_STASH_REFS = 'refs/hats/stash';
 
 /** Whether the run's files have gained content from a stash entry, as they do when an agent pops it. */
 async function wasAppliedInRun(run: WatchContext, entry: string): Promise<boolean> {
   const { git, latest } = requireCheckout(run);
   if (!latest || !run.state.baseTree) return false;
+  // The third parent of a stash entry holds its untracked files.
   const untracked = await git.resolve(`${entry}^3`);
   const [gained, ...stashed] = await Promise.all([
     changesBetween(git, run.state.baseTree, latest),
     changesBetween(git, `${entry}^`, entry),
     untracked ? changesBetween(git, `${entry}^`, untracked) : [],
   ]);
-  const contents = new Set(gained.map(({ path, object }) => `${object} ${path}`));
-  return stashed.flat().some(({ kind, path, object }) => kind !== 'deleted' && contents.has(`${object} ${path}`));
+  const gainedVersions = new Set(gained.map(({ path, object }) => `${object} ${path}`));
+  return stashed.flat().some(({ kind, path, object }) => kind !== 'deleted' && gainedVersions.has(`${object} ${path}`));
 }
 
-/** Keeps an entry that has left the stash. Git does not record in which worktree an entry was dropped. */
+/**
+ * Saves an entry that has left the stash, and tells the user. Git does not record in which worktree an entry was dropped,
+ * so in a run with its own worktree this is only a warning, unless the run's files have gained the entry's content.
+ */
 export async function reportVanishedEntry(run: WatchContext, entry: string): Promise<void> {
-  const ref = `${RESCUED}/${entry.slice(0, 12)}`;
+  const ref = `${RESCUED_STASH_REFS}/${entry.slice(0, 12)}`;
   await requireCheckout(run).git.run(['update-ref', ref, entry]);
   if (run.state.branch === undefined || (await wasAppliedInRun(run, entry)))
     run.notice('stash-entry-lost', `An entry of your stash has vanished. hats has kept it: git stash apply ${ref}`);
@@ -31,19 +35,19 @@ export async function reportVanishedEntry(run: WatchContext, entry: string): Pro
 }
 
 /**
- * All worktrees share one stash, so in a run that has its own, an entry is the agent's only if it was made on the
- * run's branch, or on `presentBranch`, which the run's worktree has checked out now.
+ * Reports a new stash entry that the agent may have made. All worktrees share one stash, so in a run with its own
+ * worktree, that is one made on the run's branch, or on `currentBranch`, which the worktree has checked out now.
  */
 export async function reportNewEntry(
   run: WatchContext,
   entry: string,
-  presentBranch: string | undefined,
+  currentBranch: string | undefined,
 ): Promise<void> {
   const { branch } = run.state;
   if (branch !== undefined) {
-    const show = ['log', '-1', '--no-show-signature', '--format=%s', entry, '--'];
-    const subject = await requireCheckout(run).git.run(show);
-    if (!wasStashedOn(subject, branch) && !wasStashedOn(subject, presentBranch)) return;
+    const showSubject = ['log', '-1', '--no-show-signature', '--format=%s', entry, '--'];
+    const subject = await requireCheckout(run).git.run(showSubject);
+    if (!wasStashedOn(subject, branch) && !wasStashedOn(subject, currentBranch)) return;
   }
   run.notice(
     'stash-entry-added',

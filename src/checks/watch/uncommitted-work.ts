@@ -1,7 +1,4 @@
 // Notices when a step throws away work that the user had not committed, and saves that work under a ref.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { listSome, oneLine, shownPath } from '../../base/text.js';
 import { isToolCache } from '../../engine/checks/check-output.js';
 import { isEditUndone } from '../../engine/checks/undone-edits.js';
@@ -10,7 +7,8 @@ import type { Checkout } from '../../git/checkout.js';
 import { fields, type Git } from '../../git/git.js';
 import { statOf } from '../../git/paths.js';
 import { pinRefsOf, savedRefsOf, writeOutsideGc } from '../../git/refs.js';
-import { type Change, emptyTree } from '../../git/trees.js';
+import { withScratchIndex } from '../../git/scratch-index.js';
+import { type Change, emptyTree, stage } from '../../git/trees.js';
 import { type FileChange, listFileChanges, readBlobs } from './git-queries.js';
 
 type RunState = Pick<State, 'run' | 'branch' | 'baseTree' | 'head' | 'checkOutput'>;
@@ -22,7 +20,8 @@ export interface UncommittedWork {
   staged: FileChange[];
 }
 
-export interface StepTrees {
+/** The snapshots of the files before and after a step. */
+interface StepTrees {
   before: string;
   after: string;
   /** Whether git wrote its index in between. */
@@ -30,28 +29,25 @@ export interface StepTrees {
 }
 
 /** The terminal cuts a long notice short, and the command at its end must survive that. */
-const MOST_LISTED = 20;
-const LONGEST_LIST = 1200;
+const MAX_PATHS_LISTED = 20;
+const MAX_LIST_LENGTH = 1200;
 
 const hasContent = ({ blob }: FileChange) => blob !== undefined;
 
-/** Commits a tree that holds only `files`, and points the ref that `nameRef` chooses at the commit. */
-async function saveFiles(git: Git, files: FileChange[], nameRef: (tree: string) => string): Promise<string> {
-  const folder = mkdtempSync(join(tmpdir(), 'hats-'));
-  const index = join(folder, 'index');
-  const input = files.map(({ mode, blob, path }) => `${mode} ${blob}\t${path}\0`).join('');
-  try {
+/** Commits a tree that holds only `files`, and points the ref that `nameRef` chooses at the commit. Returns that ref. */
+function saveFiles(git: Git, files: FileChange[], nameRef: (tree: string) => string): Promise<string> {
+  const entries = files.flatMap(({ path, mode, blob }) => (blob ? [{ path, mode, object: blob }] : []));
+  return withScratchIndex(async (index) => {
     const saved = await writeOutsideGc(git, async () => {
-      await git.run(['update-index', '-z', '--index-info'], { index, input });
+      await stage(git, entries, index);
       const tree = await git.line(['write-tree'], { index });
       const object = await git.commit(tree, undefined, 'hats: your uncommitted work');
-      await git.run(['update-ref', nameRef(tree), object]);
-      return { ref: nameRef(tree), object };
+      const ref = nameRef(tree);
+      await git.run(['update-ref', ref, object]);
+      return { ref, object };
     });
     return saved.ref;
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  });
 }
 
 /**
@@ -78,6 +74,11 @@ export async function readUncommittedWork(
   return { files: files.filter(hasContent), staged };
 }
 
+function isFileOnDisk(git: Git, path: string): boolean {
+  const stat = statOf(git, path);
+  return stat !== undefined && !stat.isDirectory();
+}
+
 /** Returns the user's files that `changes` deleted, or reset to their committed content. */
 async function selectDiscarded(git: Git, files: FileChange[], changes: FileChange[], gitWasUsed: boolean) {
   const changeByPath = new Map(changes.map((change) => [change.oldPath, change]));
@@ -92,23 +93,26 @@ async function selectDiscarded(git: Git, files: FileChange[], changes: FileChang
   );
   return touched.filter(({ file, change }) => {
     // A file also leaves the snapshots when a new rule in .gitignore matches it.
-    if (change.blob === undefined) return statOf(git, file.path)?.isDirectory() !== false;
+    if (change.blob === undefined) return !isFileOnDisk(git, file.path);
     if (change.blob === file.blob || file.oldBlob === undefined) return false;
     if (change.blob === file.oldBlob) return true;
-    const isUndoneIn = (blob?: string) =>
+    const isEditMissing = (blob?: string) =>
       isEditUndone(
         { committed: readText(file.oldBlob), edited: readText(file.blob), present: readText(blob) },
         gitWasUsed,
       );
-    return !readText(file.blob).includes('\0') && isUndoneIn(change.blob) && !isUndoneIn(change.oldBlob);
+    const isBinary = readText(file.blob).includes('\0');
+    // An edit that was already undone before this step has been reported before.
+    return !isBinary && isEditMissing(change.blob) && !isEditMissing(change.oldBlob);
   });
 }
 
 /** Returns the staged versions that the index no longer holds. */
 async function selectUnstaged(git: Git, staged: FileChange[]): Promise<FileChange[]> {
   if (staged.length === 0) return [];
-  const inIndex = new Set(fields(await git.run(['ls-files', '--stage', '-z'])).map((entry) => entry.split(' ')[1]));
-  return staged.filter(({ blob }) => !inIndex.has(blob));
+  const indexEntries = fields(await git.run(['ls-files', '--stage', '-z']));
+  const blobsInIndex = new Set(indexEntries.map((entry) => entry.split(' ')[1]));
+  return staged.filter(({ blob }) => !blobsInIndex.has(blob));
 }
 
 /** Lists the objects that have been stashed, or committed on any branch, since `start`. */
@@ -117,14 +121,23 @@ async function listCommittedObjects(git: Git, start: string | undefined): Promis
   return new Set((await git.run(['rev-list', '--objects', '--no-object-names', ...revisions, '--'])).split('\n'));
 }
 
-/** The ref holds only the lost files, so the command needs no list of paths, and works in any folder and any shell. */
-async function rescue(git: Git, run: string, kind: 'uncommitted' | 'staged', files: FileChange[]): Promise<string[]> {
+/**
+ * Saves lost files under a ref, and returns a notice with the command that restores them. The ref holds only those
+ * files, so the command needs no list of paths, and works in any folder and any shell.
+ */
+async function rescueFiles(
+  git: Git,
+  runId: string,
+  kind: 'uncommitted' | 'staged',
+  files: FileChange[],
+): Promise<string[]> {
   if (files.length === 0) return [];
-  const ref = await saveFiles(git, files, (tree) => `${savedRefsOf(run)}/${kind}-${tree.slice(0, 7)}`);
+  const ref = await saveFiles(git, files, (tree) => `${savedRefsOf(runId)}/${kind}-${tree.slice(0, 7)}`);
   const paths = files.map(({ path }) => shownPath(path));
-  const names = oneLine(listSome(paths, MOST_LISTED), LONGEST_LIST);
+  const names = oneLine(listSome(paths, MAX_PATHS_LISTED), MAX_LIST_LENGTH);
+  const command = `git restore ${kind === 'staged' ? '--staged ' : ''}--overlay --source=${ref} -- :/`;
   return [
-    `Your ${kind} work in ${names} was discarded during the run. This command puts back only those files, as they were when the run began: git restore ${kind === 'staged' ? '--staged ' : ''}--overlay --source=${ref} -- :/`,
+    `Your ${kind} work in ${names} was discarded during the run. This command puts back only those files, as they were when the run began: ${command}`,
   ];
 }
 
@@ -153,26 +166,31 @@ export async function rescueDiscardedWork(
   const files = work.files.filter(
     ({ path }) => !scratchpads.includes(path) && !checkOutput.has(path) && !isToolCache(path),
   );
-  if (files.length + work.staged.length === 0 || (before === after && !gitWasUsed)) return [];
+  if (files.length === 0 && work.staged.length === 0) return [];
+  if (before === after && !gitWasUsed) return [];
   const changes = before === after ? [] : await listFileChanges(git, 'diff-tree', ['-M', before, after]);
   const discarded = await selectDiscarded(git, files, changes, gitWasUsed);
   // While the user's later version of a file survives, an earlier one that they staged is not lost work.
   const surviving = new Set(files.map(({ path }) => path));
   for (const { file } of discarded) surviving.delete(file.path);
-  const atRisk = work.staged.filter(({ path }) => gitWasUsed && !surviving.has(path));
+  const atRisk = gitWasUsed ? work.staged.filter(({ path }) => !surviving.has(path)) : [];
   const unstaged = await selectUnstaged(git, atRisk);
-  if (discarded.length + unstaged.length === 0) return [];
+  if (discarded.length === 0 && unstaged.length === 0) return [];
 
+  // A version is not lost if it was committed, stashed, or moved to another path.
   const committed = await listCommittedObjects(git, head?.commit);
   const written = new Set(changes.map(({ blob }) => blob));
   const isKept = (blob?: string) => blob !== undefined && (committed.has(blob) || written.has(blob));
   const lost = discarded.filter(({ file, change }) => !isKept(file.blob) && !committed.has(change.oldBlob));
   const lostFiles = lost.map(({ file }) => file);
   const lostStaged = unstaged.filter(({ blob }) => !isKept(blob));
-  return [...(await rescue(git, run, 'uncommitted', lostFiles)), ...(await rescue(git, run, 'staged', lostStaged))];
+  return [
+    ...(await rescueFiles(git, run, 'uncommitted', lostFiles)),
+    ...(await rescueFiles(git, run, 'staged', lostStaged)),
+  ];
 }
 
-/** Does the same for a step that was killed, and so was never examined. `present` is a snapshot of the files. */
+/** Saves the work that a killed step discarded, and returns the notices. `present` is a snapshot of the current files. */
 export async function rescueAfterCrash(checkout: Checkout, state: RunState, present: string): Promise<string[]> {
   const work = await readUncommittedWork(checkout, state, false);
   return rescueDiscardedWork(checkout, state, work, {

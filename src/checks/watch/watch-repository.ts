@@ -1,4 +1,5 @@
-// What an agent does to git that the user did not ask for, and would not otherwise hear of.
+// Reports what an agent did to the repository unasked, and the user might not notice: a switch of branch, or a change
+// to the stash.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RunSetup } from '../../engine/records.js';
@@ -8,52 +9,53 @@ import { reportNewEntry, reportVanishedEntry } from './stash.js';
 
 type Head = NonNullable<RunSetup['head']>;
 
+/** Reads the current commit, the current branch, and the commits of the stash entries. */
 export async function readHead(git: Git): Promise<Head> {
-  const [commit, branch, stash] = await Promise.all([
+  const [commit, branch, stashLog] = await Promise.all([
     git.resolve('HEAD^{commit}'),
-    git.line(['symbolic-ref', '--quiet', 'HEAD'], { allow: [1] }),
+    git.currentBranch(),
     git.line(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allow: [128] }),
   ]);
-  return {
-    commit,
-    branch: branch.replace(/^refs\/heads\//, '') || undefined,
-    stash: stash.split('\n').filter(Boolean),
-  };
+  return { commit, branch, stash: stashLog.split('\n').filter(Boolean) };
 }
 
-const updateRefs = (git: Git, updates: string[]) =>
-  git.run(['update-ref', '--stdin'], { input: updates.map((update) => `update ${update}\n`).join('') });
-
-/** So that not even `git gc` after `git stash clear` takes an entry. */
-export async function holdStash(git: Git, run: string, { stash }: Head): Promise<void> {
-  if (stash.length > 0)
-    await updateRefs(
-      git,
-      stash.map((entry, at) => `${refsOf(run)}/stash/${at} ${entry}`),
-    );
+/** Gives each stash entry a ref, so that it survives even `git stash clear` followed by `git gc`. */
+export async function holdStash(git: Git, runId: string, { stash }: Head): Promise<void> {
+  if (stash.length === 0) return;
+  const input = stash.map((entry, index) => `update ${refsOf(runId)}/stash/${index} ${entry}\n`).join('');
+  await git.run(['update-ref', '--stdin'], { input });
 }
 
-const lastSeen = new WeakMap<Git, string>();
+/** Git writes one of these files whenever it switches branch or changes the stash. */
+const WATCHED_FILES = ['HEAD', 'logs/refs/stash', 'reftable/tables.list'];
 
-/** Asking git after every step would cost more than the step. */
-function hasMoved(git: Git): boolean {
-  const paths = [git.gitDir, git.commonDir].flatMap((folder) =>
-    ['HEAD', 'logs/refs/stash', 'reftable/tables.list'].map((name) => join(folder, name)),
-  );
+const lastStamps = new WeakMap<Git, string>();
+
+/** Whether a watched file has changed since the last call. Asking git after every step would cost more than a short step. */
+function hasChangedSinceLastCall(git: Git): boolean {
+  const paths = [git.gitDir, git.commonDir].flatMap((folder) => WATCHED_FILES.map((name) => join(folder, name)));
   const stamp = paths.map((path) => statSync(path, { throwIfNoEntry: false })?.ctimeMs).join();
-  return stamp !== lastSeen.get(git) && lastSeen.set(git, stamp) !== undefined;
+  const previousStamp = lastStamps.get(git);
+  lastStamps.set(git, stamp);
+  return stamp !== previousStamp;
 }
 
+const describeBranch = (branch: string | undefined) => (branch ? `the branch ${branch}` : 'a detached HEAD');
+
+/** Compares the branch and the stash with their state when the run began, and reports each difference. */
 export async function watchRepository(run: WatchContext): Promise<void> {
   const { checkout, state, notice } = run;
-  const before = state.head;
-  if (!checkout || !before || !hasMoved(checkout.git)) return;
-  const now = await readHead(checkout.git);
-  const name = (branch?: string) => (branch ? `the branch ${branch}` : 'a detached HEAD');
-  if (now.branch !== before.branch)
-    notice('branch-switched', `The checkout was switched from ${name(before.branch)} to ${name(now.branch)}.`);
-  for (const entry of new Set(before.stash.filter((entry) => !now.stash.includes(entry))))
-    await reportVanishedEntry(run, entry);
-  for (const entry of now.stash.filter((entry) => !before.stash.includes(entry)))
-    await reportNewEntry(run, entry, now.branch);
+  const initial = state.head;
+  if (!checkout || !initial || !hasChangedSinceLastCall(checkout.git)) return;
+  const current = await readHead(checkout.git);
+  if (current.branch !== initial.branch)
+    notice(
+      'branch-switched',
+      `The checkout was switched from ${describeBranch(initial.branch)} to ${describeBranch(current.branch)}.`,
+    );
+
+  const vanishedEntries = new Set(initial.stash.filter((entry) => !current.stash.includes(entry)));
+  for (const entry of vanishedEntries) await reportVanishedEntry(run, entry);
+  const newEntries = current.stash.filter((entry) => !initial.stash.includes(entry));
+  for (const entry of newEntries) await reportNewEntry(run, entry, current.branch);
 }

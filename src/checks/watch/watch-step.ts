@@ -18,14 +18,18 @@ import {
   type UncommittedWork,
 } from './uncommitted-work.js';
 
+/** The user's uncommitted work is read once in each process, before the first step that it watches. */
 const uncommittedWork = new WeakMap<Checkout, UncommittedWork>();
 
-/** The step's work still counts if git fails here, but the run is no longer "ready" without a look. */
+/** If git fails here, the step's work still counts, but the notice keeps the run's verdict from being "ready". */
 function reportFailure({ notice }: WatchContext, error: unknown): undefined {
   notice('watch-failed', `hats could not check the files for discarded work and conflict markers. ${explain(error)}`);
 }
 
-/** Starts watching a step in the run's own files, whose snapshot is `before`. Call the result once the agent has ended. */
+/**
+ * Starts watching a step that works in the run's own files, whose snapshot is `before`. Once the agent has ended, call
+ * the returned function with a new snapshot. It reports discarded work, conflicts, and edits to the output of checks.
+ */
 export async function watchStep(run: WatchContext, checkout: Checkout, step: Step, before: string) {
   const examine = await startWatching(run, checkout, step, before).catch((error) => reportFailure(run, error));
   return async (after: string) => examine?.(after).catch((error) => reportFailure(run, error));
@@ -35,6 +39,7 @@ async function startWatching(run: WatchContext, checkout: Checkout, step: Step, 
   const { state } = run;
   const work = uncommittedWork.get(checkout) ?? (await readUncommittedWork(checkout, state, step.step === 1));
   uncommittedWork.set(checkout, work);
+  // A step that was killed was never examined, so that is done before the next one changes the files.
   if (state.killedStepAt !== undefined) {
     recordOutputEditedSince(run, state.killedStepAt);
     for (const text of await rescueAfterCrash(checkout, state, before)) run.notice('user-work-discarded', text);
@@ -50,7 +55,7 @@ async function startWatching(run: WatchContext, checkout: Checkout, step: Step, 
   };
 }
 
-/** Does the same for a step in a worktree of its own. The rest is examined when its work lands. */
+/** Watches a step in its own worktree, only for conflicts. Everything else is examined when its work lands. */
 export function watchWorktreeStep(run: WatchContext, worktree: Checkout): () => Promise<void> {
   const hasIndexChanged = watchIndex(worktree.git);
   return async () => {
@@ -60,7 +65,7 @@ export function watchWorktreeStep(run: WatchContext, worktree: Checkout): () => 
 }
 
 /**
- * If a reply promises completion, examines the files that the run would deliver: `tree`, or else the present ones.
+ * If a reply promises completion, examines the files that the run would deliver: `tree`, or else the current ones.
  * Returns their new conflict markers, which the engine reports if it accepts the promise.
  */
 export async function examineFinalFiles(
@@ -70,7 +75,8 @@ export async function examineFinalFiles(
   tree?: string,
 ): Promise<ConflictMarker[] | undefined> {
   const { checkout, state } = run;
-  if (!checkout || !state.baseTree || !reply || !intentOf(state.preset, step.hat, reply).promises) return undefined;
+  if (!checkout || !state.baseTree || !reply) return undefined;
+  if (!intentOf(state.preset, step.hat, reply).promises) return undefined;
   try {
     const files = tree ?? (await checkout.snapshot());
     const [markers, changes] = await Promise.all([
