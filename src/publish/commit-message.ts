@@ -1,37 +1,46 @@
+// Builds commit messages from text that an agent, a user or a tracker wrote, none of which is trusted.
 import { withoutPreamble } from '../base/headline.js';
 import { KB } from '../base/limits.js';
 import { firstBytes, oneLine, paragraphs } from '../base/text.js';
 import { makeInert } from './inert.js';
 
-const SUBJECT_LENGTH = 72;
-const BODY_BYTES = 4 * KB;
-const TRAILER = /^((?:hats-\w+|[\w-]+-by|skip-checks)\s*):/i;
+const MAX_SUBJECT_LENGTH = 72;
+const MAX_TRAILER_LENGTH = 200;
+const MAX_BODY_BYTES = 4 * KB;
+const DEFAULT_SUBJECT = 'Apply the work of a hats run';
 
-const linesOf = (text: string) => makeInert(text).trim().split('\n');
+/** The start of a line that git or a forge would read as a trailer. The group leaves out the colon. */
+const TRAILER_START = /^((?:hats-\w+|[\w-]+-by|skip-checks)\s*):/i;
+const MARKDOWN_MARKUP = /^[\s>*#-]+(?:\[[ xX]\] )?|\*\*/g;
+const LETTER_OR_DIGIT = /[\p{L}\p{N}]/u;
+const GENERIC_HEADING = /^(task|prompt|goal|summary|done)\W*$/i;
 
-/** The first line of `text` that says something, without its Markdown. */
+const splitInertLines = (text: string) => makeInert(text).trim().split('\n');
+
+/** Returns the first informative line of `text`, without its Markdown, cut to the length of a commit's subject. */
 export function titleOf(text: string): string {
-  const lines = linesOf(withoutPreamble(firstBytes(text, BODY_BYTES))).map((line) =>
-    line.replace(/^[\s>*#-]+(?:\[[ xX]\] )?|\*\*/g, ''),
-  );
-  const said = lines.filter((line) => /[\p{L}\p{N}]/u.test(line));
-  const title = said.find((line) => !/^(task|prompt|goal|summary|done)\W*$/i.test(line)) ?? said[0] ?? '';
-  return oneLine(title.replace(TRAILER, '$1'), SUBJECT_LENGTH);
+  const lines = splitInertLines(withoutPreamble(firstBytes(text, MAX_BODY_BYTES)))
+    .map((line) => line.replace(MARKDOWN_MARKUP, ''))
+    .filter((line) => LETTER_OR_DIGIT.test(line));
+  const title = lines.find((line) => !GENERIC_HEADING.test(line)) ?? lines[0] ?? '';
+  return oneLine(title.replace(TRAILER_START, '$1'), MAX_SUBJECT_LENGTH);
 }
 
 export interface MessageParts {
-  /** The first of these with a title gives the subject. */
+  /** The first of these texts that has a title gives the subject. */
   subjects: (string | undefined)[];
-  /** What the agent said of the work. */
+  /** The agent's description of the work, which becomes the body. */
   account: string;
   trailers: [name: string, value: string][];
 }
 
-/** The agent's words are quoted, so that none of its lines is a trailer. */
+/** The agent's description is quoted with `>`, so that none of its lines can be a trailer. */
 export function commitMessage({ subjects, account, trailers }: MessageParts): string {
-  const subject = subjects.map((text) => titleOf(text ?? '')).find(Boolean) ?? 'Apply the work of a hats run';
-  const lines = linesOf(firstBytes(account, BODY_BYTES));
-  const rest = (lines[0] === subject ? lines.slice(1) : lines).join('\n').trim();
-  const body = rest !== '' && rest.replace(/^/gm, '> ');
-  return `${paragraphs(subject, body, trailers.map(([name, value]) => `${name}: ${oneLine(makeInert(value), 200)}`).join('\n'))}\n`;
+  const subject = subjects.map((text) => titleOf(text ?? '')).find(Boolean) ?? DEFAULT_SUBJECT;
+  const lines = splitInertLines(firstBytes(account, MAX_BODY_BYTES));
+  if (lines[0] === subject) lines.shift();
+  const body = lines.join('\n').trim();
+  const quotedBody = body === '' ? undefined : body.replace(/^/gm, '> ');
+  const trailerLines = trailers.map(([name, value]) => `${name}: ${oneLine(makeInert(value), MAX_TRAILER_LENGTH)}`);
+  return `${paragraphs(subject, quotedBody, trailerLines.join('\n'))}\n`;
 }

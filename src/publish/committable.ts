@@ -1,4 +1,4 @@
-// Which of the present files a run may commit.
+// Decides which of the current files a run may commit. The user's own work must stay out of every commit.
 import { listSome } from '../base/text.js';
 import { recordToolCaches } from '../checks/watch/check-output.js';
 import type { Step } from '../engine/state.js';
@@ -7,67 +7,92 @@ import { ignoredAt } from '../git/ignored.js';
 import { type Change, changesBetween, emptyTree, mergeInto } from '../git/trees.js';
 import type { CommitContext } from './context.js';
 
-const pathsOf = (changes: Change[]) => changes.map(({ path }) => path);
+const MAX_PATHS_LISTED = 20;
 
-/** What the user had not committed at the start, what git ignored then, the output of checks, and the scratchpads. */
-export async function listPathsExcludedFromCommit(run: CommitContext, present: string): Promise<Set<string>> {
-  const { git, scratchpads } = run.checkout;
-  const { head, baseTree = present, staged = [], plan } = run.state;
-  const uncommitted = pathsOf(await changesBetween(git, head?.commit ?? (await emptyTree(git)), baseTree));
-  const users = new Set([...uncommitted, ...staged]);
-
-  const changes = await changesBetween(git, baseTree, present);
-  await recordToolCaches(run, changes);
-  const output = new Set([...run.state.checkOutput]);
-  const own = [...scratchpads, plan && git.listed(plan.file)];
-  const touched = pathsOf(changes).filter((path) => users.has(path) && !output.has(path) && !own.includes(path));
-  if (touched.length > 0)
-    run.notice(
-      'user-file-changed',
-      `You had uncommitted work in ${listSome(touched, 20)}, and the run changed that too. None of it is committed.`,
-    );
-
-  // A changed .gitignore can bring the user's .env into view.
-  const rulesChanged = changes.some(({ path }) => /(^|\/)\.gitignore$/.test(path));
-  const ignored = new Set(rulesChanged ? await ignoredAt(git, baseTree, present) : []);
-  const revealed = pathsOf(
-    changes.filter(({ kind, path }) => kind === 'added' && ignored.has(path) && !own.includes(path)),
-  );
-  if (revealed.length > 0)
-    run.notice(
-      'ignored-file-revealed',
-      `git ignored ${listSome(revealed, 20)} at the start, so hats has not committed that.`,
-    );
-  return new Set([...users, ...revealed, ...output, ...scratchpads]);
+export interface CommitSelection {
+  /** The changes that the commit makes to its parent's tree. */
+  changes: Change[];
+  /** The paths that the commit must not change, even if a hook stages them. */
+  excluded: Set<string>;
 }
 
-/** `head` with only what a worker landed. The other files may hold work that has failed its gate. */
-async function withLanding(run: CommitContext, { merge }: Step, head: string): Promise<string> {
-  const { git } = run.checkout;
-  const base = await git.commit(merge?.onto ?? head, undefined, 'hats: the files at the merge');
-  const landed = await git.commit(merge?.merged ?? head, base, 'hats: the merged work');
-  const { tree, conflicts } = await mergeInto(git, head, base, landed);
-  return conflicts.length > 0 ? head : tree;
-}
+const listPaths = (changes: Change[]) => changes.map(({ path }) => path);
 
-/** The changes to the tree `head` that the commit holds, and the paths that it must not. With `only`, just that step's, and the plan's. */
-export async function selectCommittable(run: CommitContext, head: string, only?: Step) {
-  const checkout = run.checkout;
-  const { git } = checkout;
-  const present = await checkout.snapshot();
-  const excluded = await listPathsExcludedFromCommit(run, present);
-  const all = await changesBetween(git, head, present);
-  const isPlan = ({ path }: Change) => path === (run.state.plan && git.listed(run.state.plan.file));
-  const changes = only
-    ? [
-        ...(await changesBetween(git, head, await withLanding(run, only, head))).filter((change) => !isPlan(change)),
-        ...all.filter(isPlan),
-      ]
-    : all;
+const getPlanPath = ({ state, checkout }: CommitContext) => state.plan && checkout.git.listed(state.plan.file);
+
+/** With `onlyStep`, the commit has only the work that this step landed, and the ticks in the plan. */
+export async function selectCommittable(
+  context: CommitContext,
+  parentTree: string,
+  onlyStep: Step | undefined,
+): Promise<CommitSelection> {
+  const { git } = context.checkout;
+  const currentTree = await context.checkout.snapshot();
+  const excluded = await listPathsExcludedFromCommit(context, currentTree);
+  let changes = await changesBetween(git, parentTree, currentTree);
+  if (onlyStep) {
+    const planPath = getPlanPath(context);
+    const landed = await changesBetween(git, parentTree, await applyLanding(git, onlyStep, parentTree));
+    changes = [...landed.filter(({ path }) => path !== planPath), ...changes.filter(({ path }) => path === planPath)];
+  }
   return { changes: changes.filter(({ path }) => !excluded.has(path)), excluded };
 }
 
+/**
+ * Returns `tree` with only the work that a step landed from its worktree, or unchanged if that work conflicts with it.
+ * The current files will not do, because they may also hold work that has failed its gate.
+ */
+async function applyLanding(git: Git, { merge }: Step, tree: string): Promise<string> {
+  const base = await git.commit(merge?.onto ?? tree, undefined, 'hats: the files at the merge');
+  const landed = await git.commit(merge?.merged ?? tree, base, 'hats: the merged work');
+  const merged = await mergeInto(git, tree, base, landed);
+  return merged.conflicts.length > 0 ? tree : merged.tree;
+}
+
+/**
+ * Lists the paths that are not the run's work: those that were uncommitted, staged or ignored when it began, the output
+ * of checks, and the scratchpads. The user gets a notice where this keeps one of the run's changes out of a commit.
+ */
+export async function listPathsExcludedFromCommit(context: CommitContext, currentTree: string): Promise<Set<string>> {
+  const { git, scratchpads } = context.checkout;
+  const { head, baseTree = currentTree, staged = [] } = context.state;
+  const uncommitted = await changesBetween(git, head?.commit ?? (await emptyTree(git)), baseTree);
+  const userPaths = new Set([...listPaths(uncommitted), ...staged]);
+
+  const runChanges = await changesBetween(git, baseTree, currentTree);
+  await recordToolCaches(context, runChanges);
+  const checkOutput = new Set(context.state.checkOutput);
+  const planPath = getPlanPath(context);
+  const isWrittenByHats = (path: string) => scratchpads.includes(path) || path === planPath;
+  const changedUserPaths = listPaths(runChanges).filter(
+    (path) => userPaths.has(path) && !checkOutput.has(path) && !isWrittenByHats(path),
+  );
+  if (changedUserPaths.length > 0)
+    context.notice(
+      'user-file-changed',
+      `You had uncommitted work in ${listSome(changedUserPaths, MAX_PATHS_LISTED)}, and the run changed that too. None of it is committed.`,
+    );
+
+  const formerlyIgnored = await listFormerlyIgnored(git, runChanges, baseTree, currentTree);
+  const revealedPaths = formerlyIgnored.filter((path) => !isWrittenByHats(path));
+  if (revealedPaths.length > 0)
+    context.notice(
+      'ignored-file-revealed',
+      `git ignored ${listSome(revealedPaths, MAX_PATHS_LISTED)} at the start, so hats has not committed that.`,
+    );
+  return new Set([...userPaths, ...revealedPaths, ...checkOutput, ...scratchpads]);
+}
+
+/** Lists the added files that git ignored in `baseTree`. A changed .gitignore can bring the user's .env into view. */
+async function listFormerlyIgnored(git: Git, changes: Change[], baseTree: string, currentTree: string) {
+  const haveRulesChanged = changes.some(({ path }) => /(^|\/)\.gitignore$/.test(path));
+  if (!haveRulesChanged) return [];
+  const ignored = new Set(await ignoredAt(git, baseTree, currentTree));
+  return listPaths(changes.filter(({ kind, path }) => kind === 'added' && ignored.has(path)));
+}
+
+/** Lists the paths whose staged version differs from HEAD. */
 export async function stagedIn(git: Git): Promise<string[]> {
-  const head = (await git.resolve('HEAD^{tree}')) ?? (await emptyTree(git));
-  return fields(await git.run(['diff-index', '--cached', '--name-only', '-z', head]));
+  const headTree = (await git.resolve('HEAD^{tree}')) ?? (await emptyTree(git));
+  return fields(await git.run(['diff-index', '--cached', '--name-only', '-z', headTree]));
 }

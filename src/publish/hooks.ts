@@ -9,29 +9,37 @@ import { which } from '../process/which.js';
 import type { HookContext } from './context.js';
 
 const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null', '-c', 'core.fsmonitor=false'];
+const URL_CREDENTIALS = /(?<=\/\/)[^/@]*:[^/@]*@/;
 
 type HookOptions = Partial<Pick<Request, 'env' | 'input' | 'signal' | 'writable'>>;
 
-/** Runs one hook, if the user has it. Returns its output if it refuses. */
-async function runHook(run: HookContext, name: string, args: string[], options: HookOptions) {
-  const { git } = run.checkout;
-  const settings = await hooksFrom(git, run.folder.home);
-  let result: Captured;
-  if (!run.state.preset.sandbox && (await git.hasVersion(2, 36))) {
-    const command = [...settings, 'hook', 'run', '--ignore-missing', name, '--', ...args];
-    result = await userGit(run.supervisor, git, command, options);
-  } else {
-    const path = await userGit(run.supervisor, git, [...settings, 'rev-parse', '--git-path', `hooks/${name}`]);
-    const command = resolve(git.top, path.stdout.replace(/\n$/, ''));
-    if (!which(command, git.top, {})) return undefined;
-    result = await capture(run.supervisor, { command, args, cwd: git.top, outside: false, ...options });
-  }
-  return result.code === 0 ? undefined : { ...result, code: 1 };
+/** Runs one hook, if the user has it. Returns its result only if it refuses. */
+async function runHook(context: HookContext, name: string, args: string[], options: HookOptions) {
+  const result = await startHook(context, name, args, options);
+  return !result || result.code === 0 ? undefined : { ...result, code: 1 };
 }
 
-/** The variables in which `git commit` tells its hooks who the author is. */
-async function readAuthorVariables(run: HookContext): Promise<NodeJS.ProcessEnv> {
-  const { stdout } = await userGit(run.supervisor, run.checkout.git, ['var', 'GIT_AUTHOR_IDENT']);
+async function startHook(
+  { state, checkout, folder, supervisor }: HookContext,
+  name: string,
+  args: string[],
+  options: HookOptions,
+): Promise<Captured | undefined> {
+  const { git } = checkout;
+  const settings = await hooksFrom(git, folder.home);
+  // `git hook run` exists since git 2.36. It would start the hook outside the sandbox, where git itself runs.
+  if (!state.preset.sandbox && (await git.hasVersion(2, 36)))
+    return userGit(supervisor, git, [...settings, 'hook', 'run', '--ignore-missing', name, '--', ...args], options);
+
+  const { stdout } = await userGit(supervisor, git, [...settings, 'rev-parse', '--git-path', `hooks/${name}`]);
+  const command = resolve(git.top, stdout.replace(/\n$/, ''));
+  if (!which(command, git.top, {})) return undefined;
+  return capture(supervisor, { command, args, cwd: git.top, outside: false, ...options });
+}
+
+/** Returns the variables in which `git commit` tells its hooks who the author is. */
+async function readAuthorVariables(context: HookContext): Promise<NodeJS.ProcessEnv> {
+  const { stdout } = await userGit(context.supervisor, context.checkout.git, ['var', 'GIT_AUTHOR_IDENT']);
   const [, name, email, date] = /^(.*) <(.*)> (.*)/.exec(stdout) ?? [];
   return { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date && `@${date}` };
 }
@@ -42,50 +50,69 @@ async function readAuthorVariables(run: HookContext): Promise<NodeJS.ProcessEnv>
  * commit that the user makes at the same moment would read it from there.
  */
 export async function runCommitHooks(
-  run: HookContext,
+  context: HookContext,
   index: string,
   messages: string[],
 ): Promise<{ message: string } | { refusal: string }> {
-  const file = join(dirname(index), 'COMMIT_EDITMSG');
+  const messageFile = join(dirname(index), 'COMMIT_EDITMSG');
   const options = {
-    env: { ...(await readAuthorVariables(run)), GIT_INDEX_FILE: index, GIT_EDITOR: ':' },
+    env: { ...(await readAuthorVariables(context)), GIT_INDEX_FILE: index, GIT_EDITOR: ':' },
     writable: [dirname(index)],
-    signal: run.signal,
+    signal: context.signal,
   };
-  let refusal = await runHook(run, 'pre-commit', [], options);
-  for (const message of refusal ? [] : messages) {
-    writeFile(file, message);
+  let refusal = await runHook(context, 'pre-commit', [], options);
+  if (refusal) return { refusal: refusal.said };
+
+  for (const message of messages) {
+    writeFile(messageFile, message);
     refusal =
-      (await runHook(run, 'prepare-commit-msg', [file, 'message'], options)) ??
-      (await runHook(run, 'commit-msg', [file], options));
-    if ([index, file].some((path) => !isThere(path) || isThere(path, true)))
+      (await runHook(context, 'prepare-commit-msg', [messageFile, 'message'], options)) ??
+      (await runHook(context, 'commit-msg', [messageFile], options));
+    if (isMissingOrSpecial(index) || isMissingOrSpecial(messageFile))
       return { refusal: 'A hook removed the commit’s message or index.' };
-    if (!refusal || run.signal.aborted) break;
+    if (!refusal || context.signal.aborted) break;
   }
   if (refusal) return { refusal: refusal.said };
-  const message = readFileSync(file, 'utf8');
+  const message = readFileSync(messageFile, 'utf8');
   return message.trim() ? { message } : { refusal: 'A hook emptied the commit’s message.' };
 }
 
+/** A sandboxed hook could replace a file with a link or a pipe, which hats must not open. */
+const isMissingOrSpecial = (path: string) => !isThere(path) || isThere(path, true);
+
 /** As in git, this hook cannot refuse. */
-export async function runPostCommitHook(run: HookContext): Promise<void> {
-  await runHook(run, 'post-commit', [], { env: { GIT_EDITOR: ':' }, signal: run.signal });
+export async function runPostCommitHook(context: HookContext): Promise<void> {
+  await runHook(context, 'post-commit', [], { env: { GIT_EDITOR: ':' }, signal: context.signal });
 }
 
-export async function pushWithHooks(run: HookContext, remote: string, ref: string): Promise<Captured> {
-  const { git } = run.checkout;
-  const place = await remoteFrom(git, run.folder.home, remote);
-  const asUser = (...args: string[]) => userGit(run.supervisor, git, [...place, ...args]);
-  const push = ['push', '--no-follow-tags', '--', remote, `${ref}:${ref}`];
-  if (!run.state.preset.sandbox) return asUser(...(await hooksFrom(git, run.folder.home)), ...push);
+/** Pushes `ref` as the user. Returns the result of the push, or of the first step before it that failed. */
+export async function pushWithHooks(context: HookContext, remote: string, ref: string): Promise<Captured> {
+  const { state, checkout, folder, supervisor } = context;
+  const { git } = checkout;
+  const remoteSettings = await remoteFrom(git, folder.home, remote);
+  const runGit = (...args: string[]) => userGit(supervisor, git, [...remoteSettings, ...args]);
+  const pushArgs = ['push', '--no-follow-tags', '--', remote, `${ref}:${ref}`];
+  if (!state.preset.sandbox) return runGit(...(await hooksFrom(git, folder.home)), ...pushArgs);
 
-  const tip = (await git.resolve(ref)) ?? '';
-  const theirs = (await git.resolve(ref.replace('refs/heads', `refs/remotes/${remote}`))) ?? '0'.repeat(tip.length);
-  const url = (await git.line(['remote', 'get-url', '--push', remote])).replace(/(?<=\/\/)[^/@]*:[^/@]*@/, '');
-  // The hook of LFS needs the network and the user's login, so its upload is done outside.
-  const more = { input: `${ref} ${tip} ${ref} ${theirs}\n`, env: { GIT_LFS_SKIP_PUSH: '1' } };
-  const refusal = await runHook(run, 'pre-push', [remote, url], more);
-  const uploaded =
-    !refusal && existsSync(join(git.commonDir, 'lfs/objects')) && (await asUser('lfs', 'push', remote, ref));
-  return refusal ?? (uploaded && uploaded.code !== 0 ? uploaded : asUser(...NO_HOOKS, ...push));
+  const refusal = await runSandboxedPrePushHook(context, remote, ref);
+  if (refusal) return refusal;
+  if (existsSync(join(git.commonDir, 'lfs/objects'))) {
+    const upload = await runGit('lfs', 'push', remote, ref);
+    if (upload.code !== 0) return upload;
+  }
+  return runGit(...NO_HOOKS, ...pushArgs);
+}
+
+/** Gives the hook the arguments and the input that `git push` would, but no password that is in the remote's URL. */
+async function runSandboxedPrePushHook(context: HookContext, remote: string, ref: string) {
+  const { git } = context.checkout;
+  const localTip = (await git.resolve(ref)) ?? '';
+  const trackingRef = ref.replace('refs/heads', `refs/remotes/${remote}`);
+  const remoteTip = (await git.resolve(trackingRef)) ?? '0'.repeat(localTip.length);
+  const url = (await git.line(['remote', 'get-url', '--push', remote])).replace(URL_CREDENTIALS, '');
+  return runHook(context, 'pre-push', [remote, url], {
+    input: `${ref} ${localTip} ${ref} ${remoteTip}\n`,
+    // The upload of Git LFS needs the network and the user's login, so the caller does it outside the sandbox.
+    env: { GIT_LFS_SKIP_PUSH: '1' },
+  });
 }

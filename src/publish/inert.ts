@@ -1,9 +1,9 @@
 import { printable } from '../base/escapes.js';
 
 const ZERO_WIDTH_SPACE = '\u200b';
-/** What stands before the place to break: a mention, a reference to an issue, or an order to skip CI. */
-const LIVE =
+/** Matches the start of a mention (`@name`), of a reference to an issue (`#12`), or of a directive such as `[skip ci]`. */
+const FORGE_SYNTAX =
   /(?<!\w)@(?=\w)|#(?=\d)|\bGH-(?=\d)|\/(?:issues|pull|merge_requests|work_items)\/(?=\d)|\[(?=(?:skip|no|ci|actions)[ -]\w+\])/gi;
 
-/** Text that reads the same, and that a forge acts on no part of. */
-export const makeInert = (text: string) => printable(text).replace(LIVE, `$&${ZERO_WIDTH_SPACE}`);
+/** Inserts zero-width spaces, so that the text reads the same, but GitHub and GitLab act on none of it. */
+export const makeInert = (text: string) => printable(text).replace(FORGE_SYNTAX, `$&${ZERO_WIDTH_SPACE}`);

@@ -12,7 +12,7 @@ const LOCK_WAIT_MS = 120_000;
 const LOCK_WARNING_MS = 5000;
 const RETRY_MS = 100;
 
-export interface PlannedCommit {
+interface PlannedCommit {
   branch: string | undefined;
   /** The commit to which `changes` apply. */
   parent: string | undefined;
@@ -21,39 +21,43 @@ export interface PlannedCommit {
 }
 
 /**
- * If the user commits first, the commit is rebuilt on theirs. Returns undefined, with nothing changed, where the
- * plan is out of date: the user has committed one of the same files, switched branch or begun a merge.
+ * Returns the commit's hash. If the user commits first, the commit is rebuilt on theirs. Returns undefined, with nothing
+ * changed, if the run is interrupted or the plan is out of date, because the user has
+ * committed one of the same files, switched branch or begun a merge.
  */
-export async function placeCommit(run: CommitContext, planned: PlannedCommit): Promise<string | undefined> {
-  const checkout = run.checkout;
+export async function placeCommit(context: CommitContext, planned: PlannedCommit): Promise<string | undefined> {
+  const checkout = context.checkout;
   const { git } = checkout;
   const { branch, changes } = planned;
   const message = await git.run(['stripspace'], { input: planned.message });
-  const reason = `commit: ${message.split('\n', 1)[0]}`;
-  const empty = await emptyTree(git);
+  const reflogMessage = `commit: ${message.split('\n', 1)[0]}`;
+  const emptyTreeId = await emptyTree(git);
   const paths = new Set(changes.map(({ path }) => path));
-  const buildOn = (parent: string | undefined) =>
+  const buildCommit = (parent: string | undefined) =>
     checkout.pin(async () => {
-      const tree = await treeWith(git, parent ?? empty, changes);
-      return commitAsUser(run.supervisor, git, { tree, parent, message });
+      const tree = await treeWith(git, parent ?? emptyTreeId, changes);
+      return commitAsUser(context.supervisor, git, { tree, parent, message });
     });
 
   const startedAt = Date.now();
   let { parent } = planned;
-  let commit = await buildOn(parent);
-  while (!run.signal.aborted && !unfinishedIn(git)) {
-    const warning = await saveStagedVersions(git, run.state.run, parent ?? empty, changes);
-    if (warning) run.warn(warning);
-    const result = await advanceHead(git, { branch, parent, commit, reason });
+  let commit = await buildCommit(parent);
+  while (!context.signal.aborted && !unfinishedIn(git)) {
+    const warning = await saveStagedVersions(git, context.state.run, parent ?? emptyTreeId, changes);
+    if (warning) context.warn(warning);
+    const result = await advanceHead(git, { branch, parent, commit, reason: reflogMessage });
     if (result.outcome === 'advanced') return commit;
     if (result.outcome === 'busy') {
-      await waitForLock(run, Date.now() - startedAt, result.message);
+      await waitForLock(context, Date.now() - startedAt, result.message);
       continue;
     }
+
+    // HEAD has moved since the commit was built.
     parent = await git.resolve('HEAD^{commit}');
-    const committedByUser = await changesBetween(git, planned.parent ?? empty, parent ?? empty);
-    if ((await git.currentBranch()) !== branch || committedByUser.some(({ path }) => paths.has(path))) break;
-    commit = await buildOn(parent);
+    const committedByUser = await changesBetween(git, planned.parent ?? emptyTreeId, parent ?? emptyTreeId);
+    const hasOverlap = committedByUser.some(({ path }) => paths.has(path));
+    if (hasOverlap || (await git.currentBranch()) !== branch) return undefined;
+    commit = await buildCommit(parent);
   }
   return undefined;
 }

@@ -1,8 +1,7 @@
-// What --commit, --pr and --issue find out before there is a run.
+// The checks and look-ups that --commit, --pr and --issue make before a run starts, so that they fail before it costs anything.
 import type { Machine } from '../agents/setup/installed.js';
 import { HatsError } from '../base/errors.js';
 import { count, paragraphs } from '../base/text.js';
-import { readHead } from '../checks/watch/watch-repository.js';
 import type { PullRequest } from '../engine/publishing.js';
 import { Git } from '../git/git.js';
 import { ignoresWorkingDirectory } from '../git/ignored.js';
@@ -12,39 +11,49 @@ import { withSupervisor } from '../process/capture.js';
 import type { Supervisor } from '../process/supervisor.js';
 import { caller } from './forge/forge.js';
 import { github } from './forge/github.js';
-import { FORGES, forgeAt } from './forge/index.js';
+import { detectForge, FORGES } from './forge/index.js';
 import { readIssue } from './forge/issue.js';
 
 type Warn = (text: string) => void;
 
-export interface Wanted {
+interface PublishingOptions {
   /** The run's own branch, if it is to have one. */
   branch?: string;
-  /** `true` asks for a new request. */
+  /** The pull request to update, or `true` for a new one. */
   pullRequest?: PullRequest | boolean;
 }
 
-/** Throws unless the run will be able to commit, push and open its request. */
-export function checkPublishing({ cwd, env }: Machine, wanted: Wanted, warn: Warn): Promise<PullRequest | undefined> {
+/** Throws unless the run will be able to commit, push and open its pull request. Returns that request, if it has one. */
+export function checkPublishing(
+  { cwd, env }: Machine,
+  options: PublishingOptions,
+  warn: Warn,
+): Promise<PullRequest | undefined> {
   return withSupervisor(env, async (supervisor) => {
     const git = await Git.open(cwd, env);
     if (!git || (await ignoresWorkingDirectory(git)))
       throw new HatsError('--commit and --pr need a git repository. Run `git init`, or leave them out.');
-    const { branch = '', pullRequest } = wanted;
-    const unfinished = !branch && unfinishedIn(git);
-    if (unfinished) throw new HatsError(`A ${unfinished} is under way here. Finish it, or use --worktree.`);
-    const { branch: base } = await readHead(git);
-    const request = pullRequest === true ? await newRequest(supervisor, git, base, warn) : pullRequest || undefined;
-    if (!branch && !base)
+    const { branch = '', pullRequest } = options;
+    // A run with a branch of its own commits in a worktree, where the user's merge or rebase does not matter.
+    const operation = branch ? undefined : unfinishedIn(git);
+    if (operation) throw new HatsError(`A ${operation} is under way here. Finish it, or use --worktree.`);
+
+    const currentBranch = await git.currentBranch();
+    const request = pullRequest === true ? await planPullRequest(supervisor, git, currentBranch, warn) : pullRequest;
+    if (!branch && !currentBranch)
       warn('HEAD is detached, so the commits will be on no branch. Make one with `git switch -c NAME`.');
     await checkCanCommit(supervisor, git);
-    if (request)
-      await FORGES[request.forge].find(caller(FORGES[request.forge], supervisor, cwd, request.repository), branch);
+    if (!request) return undefined;
+
+    // The look-up throws if the user is not logged in to the forge.
+    const forge = FORGES[request.forge];
+    await forge.find(caller(forge, supervisor, cwd, request.repository), branch);
     return request;
   });
 }
 
-async function newRequest(
+/** Works out where a new pull request against the branch `base` will go, and checks that the user can push there. */
+async function planPullRequest(
   supervisor: Supervisor,
   git: Git,
   base: string | undefined,
@@ -54,41 +63,52 @@ async function newRequest(
     throw new HatsError('--pr opens a request against the present branch, and HEAD is detached. Switch to a branch.');
   const remote = await pushRemoteOf(git, base);
   if (!remote) throw new HatsError('--pr needs a remote to push to. Add one with `git remote add origin URL`.');
-  const { name, url, only } = remote;
 
-  const listed = await userGit(supervisor, git, ['ls-remote', '--', name, `refs/heads/${base}`]);
-  if (listed.code === 0 && !listed.stdout.trim())
-    throw new HatsError(`The remote ${name} has no branch ${base} to open a request against. Push it first.`);
-  // It goes as far as the remote's own check of who may write.
-  const trial =
-    listed.code === 0
-      ? await userGit(supervisor, git, ['push', '--dry-run', '--no-verify', '--', name, 'HEAD:refs/heads/hats/trial'])
-      : listed;
-  if (trial.code !== 0) throw new HatsError(`git cannot push to the remote ${name}. Fix what it says:\n${trial.said}`);
-  const [theirs = ''] = listed.stdout.split('\t');
-  const ahead = Number(await git.line(['rev-list', '--count', `${theirs}..HEAD`], { allow: [128] }));
-  if (ahead > 0)
-    warn(`${base} has ${count(ahead, 'commit')} that ${name} lacks, which the pull request will hold too.`);
+  const remoteTip = await checkCanPush(supervisor, git, remote.name, base);
+  const unpushed = Number(await git.line(['rev-list', '--count', `${remoteTip}..HEAD`], { allow: [128] }));
+  if (unpushed > 0)
+    warn(`${base} has ${count(unpushed, 'commit')} that ${remote.name} lacks, which the pull request will hold too.`);
 
-  const place = placeIn(url);
-  const repository = place && !only ? `${place.host}/${place.path}` : undefined;
-  return { forge: forgeAt(place?.host ?? '', supervisor.env), remote: name, repository, base };
+  const location = placeIn(remote.url);
+  // With only one remote, the forge's command finds the repository by itself.
+  const repository = location && !remote.only ? `${location.host}/${location.path}` : undefined;
+  return { forge: detectForge(location?.host ?? '', supervisor.env), remote: remote.name, repository, base };
 }
 
-/** An issue as a task. `words` are the user's own, to go with it. */
-export async function issueTask({ cwd, env }: Machine, typed: string, words: string | undefined, warn: Warn) {
-  const { reference, title, text, open, ignored } = await withSupervisor(env, (supervisor) =>
-    readIssue(caller(github, supervisor, cwd), typed),
-  );
-  if (!open) warn(`Issue ${reference} is closed.`);
-  if (ignored > 0)
+/** Throws unless the remote has the branch `base`, and accepts a push. Returns the remote's commit of that branch. */
+async function checkCanPush(supervisor: Supervisor, git: Git, remote: string, base: string): Promise<string> {
+  const runGit = async (args: string[]) => {
+    const result = await userGit(supervisor, git, args);
+    if (result.code === 0) return result.stdout;
+    throw new HatsError(`git cannot push to the remote ${remote}. Fix what it says:\n${result.said}`);
+  };
+  const listing = await runGit(['ls-remote', '--', remote, `refs/heads/${base}`]);
+  if (!listing.trim())
+    throw new HatsError(`The remote ${remote} has no branch ${base} to open a request against. Push it first.`);
+  // A dry run goes as far as the remote's own check of who may write.
+  await runGit(['push', '--dry-run', '--no-verify', '--', remote, 'HEAD:refs/heads/hats/trial']);
+  const [remoteTip = ''] = listing.split('\t');
+  return remoteTip;
+}
+
+/** Turns a GitHub issue into a task. `extraPrompt` is the user's own text, which follows the instruction to resolve it. */
+export async function issueTask(
+  { cwd, env }: Machine,
+  numberOrUrl: string,
+  extraPrompt: string | undefined,
+  warn: Warn,
+) {
+  const issue = await withSupervisor(env, (supervisor) => readIssue(caller(github, supervisor, cwd), numberOrUrl));
+  const { reference } = issue;
+  if (!issue.open) warn(`Issue ${reference} is closed.`);
+  if (issue.ignored > 0)
     warn(
-      `Left out of issue ${reference}: ${count(ignored, 'comment')} by others than the repository's owners, members and collaborators.`,
+      `Left out of issue ${reference}: ${count(issue.ignored, 'comment')} by others than the repository's owners, members and collaborators.`,
     );
   return {
-    task: paragraphs(`Resolve issue ${reference}, which follows.`, words),
-    title,
-    quoted: text,
+    task: paragraphs(`Resolve issue ${reference}, which follows.`, extraPrompt),
+    title: issue.title,
+    quoted: issue.text,
     closes: reference,
   };
 }

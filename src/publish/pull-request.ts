@@ -5,7 +5,7 @@ import { writeFile } from '../base/files.js';
 import { paragraphs } from '../base/text.js';
 import type { PullRequest } from '../engine/publishing.js';
 import type { HookContext } from './context.js';
-import { caller, type Draft, type Opened } from './forge/forge.js';
+import { caller, type OpenPullRequest, type PullRequestContent } from './forge/forge.js';
 import { FORGES } from './forge/index.js';
 import { pushWithHooks } from './hooks.js';
 
@@ -32,8 +32,13 @@ function suggestPushFix(gitOutput: string, branch: string, cwd: string): string 
 export async function openOrUpdatePullRequest(
   { supervisor, folder }: Pick<HookContext, 'supervisor' | 'folder'>,
   request: PullRequest,
-  { branch, title, description, draft }: Pick<Draft, 'branch' | 'title' | 'draft'> & { description: string },
-): Promise<Opened> {
+  {
+    branch,
+    title,
+    description,
+    draft,
+  }: Pick<PullRequestContent, 'branch' | 'title' | 'draft'> & { description: string },
+): Promise<OpenPullRequest> {
   const body = paragraphs(description, request.closes && `Closes ${request.closes}`);
   const bodyFile = join(supervisor.tempDir, 'pull-request.md');
   writeFile(bodyFile, body);

@@ -24,7 +24,8 @@ it.each([
   };
 
   const running = await started({ cwd, env, preset, agent: scriptedAgent, commit: true });
-  const { refusal, commit } = await nextRecord(running, 'commit.finished');
+  // If the run ends without finishing a commit, the test fails at once, and does not wait for its timeout.
+  const { refusal, commit } = await Promise.race([nextRecord(running, 'commit.finished'), running.done]);
   running.abort();
   await running.done;
 

@@ -1,78 +1,96 @@
-// What a pull request on GitHub has been told: by its checks, and by the repository's own people.
+// Reads the feedback on a GitHub pull request, for `hats revise`: its failed checks, and what maintainers have written.
 import { printable } from '../../base/escapes.js';
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
 import { lastBytes, paragraphs } from '../../base/text.js';
-import { type Call, jsonIn, numberOf } from './forge.js';
-import { authorOf, isFromInsider } from './issue.js';
+import { type Call, getRequestNumber, parseForgeJson } from './forge.js';
+import { getAuthor, isFromMaintainer } from './issue.js';
 
 export interface Feedback {
-  /** The same for as long as there is nothing new in it. */
+  /** The id changes only when there is something new, so that each piece of feedback is given to one revision. */
   id: string;
   text: string;
 }
 
-const LOG_BYTES = 12 * KB;
-const FAILED = ['FAILURE', 'ERROR', 'TIMED_OUT', 'STARTUP_FAILURE'];
+const MAX_LOG_BYTES = 12 * KB;
+const FAILED_CHECK_STATES = ['FAILURE', 'ERROR', 'TIMED_OUT', 'STARTUP_FAILURE'];
+const IGNORED_REVIEW_STATES = ['APPROVED', 'DISMISSED', 'PENDING'];
+const ACTIONS_URL = /\/actions\/runs\/(\d+)(?:\/jobs?\/(\d+))?/;
+
+async function viewPullRequest(call: Call, url: string, fields: string): Promise<JsonObject> {
+  return asObject(parseForgeJson(await call('pr', 'view', getRequestNumber(url), '--json', fields)));
+}
 
 export async function isOpen(call: Call, url: string): Promise<boolean> {
-  const { state } = asObject(jsonIn(await call('pr', 'view', numberOf(url), '--json', 'state')));
+  const { state } = await viewPullRequest(call, url, 'state');
   return state !== 'CLOSED' && state !== 'MERGED';
 }
 
+/** Returns the failed checks, then the reviews and comments, and then the unanswered threads on lines of the diff. */
 export async function feedbackOn(call: Call, url: string): Promise<Feedback[]> {
-  const number = numberOf(url);
-  const request = asObject(
-    jsonIn(await call('pr', 'view', number, '--json', 'author,reviews,comments,statusCheckRollup')),
-  );
-  const lines = await call('api', `repos/{owner}/{repo}/pulls/${number}/comments`, '--paginate', '--jq', '.[]');
-  const onLines = lines.split('\n').filter(Boolean).flatMap(jsonIn).map(asObject).filter(isFromInsider);
-
-  const reviews = asList(request.reviews)
+  const request = await viewPullRequest(call, url, 'author,reviews,comments,statusCheckRollup');
+  const lineComments = await readLineComments(call, url);
+  const failedChecks = asList(request.statusCheckRollup)
     .map(asObject)
-    .filter(({ state }) => !['APPROVED', 'DISMISSED', 'PENDING'].includes(asText(state)));
-  const remarks = [...reviews, ...asList(request.comments).map(asObject)].filter(
-    (remark) => isFromInsider(remark) && asText(remark.body).trim(),
-  );
-  const failed = asList(request.statusCheckRollup)
-    .map(asObject)
-    .filter((check) => FAILED.includes(asText(check.conclusion ?? check.state)));
+    .filter((check) => FAILED_CHECK_STATES.includes(asText(check.conclusion ?? check.state)));
   return [
-    ...(await Promise.all(failed.map((check) => failedCheck(call, check)))),
-    ...remarks.map((remark) => ({
-      id: idOf(remark),
-      text: `### ${authorOf(remark)} wrote\n${asText(remark.body).trim()}`,
-    })),
-    ...openThreads(onLines, authorOf(request)),
+    ...(await Promise.all(failedChecks.map((check) => describeFailedCheck(call, check)))),
+    ...listGeneralComments(request),
+    ...listUnansweredThreads(lineComments, getAuthor(request)),
   ];
 }
 
-const idOf = ({ id, body, createdAt, submittedAt }: JsonObject) => String(id || createdAt || submittedAt || body);
+async function readLineComments(call: Call, url: string): Promise<JsonObject[]> {
+  const endpoint = `repos/{owner}/{repo}/pulls/${getRequestNumber(url)}/comments`;
+  const output = await call('api', endpoint, '--paginate', '--jq', '.[]');
+  return output.split('\n').filter(Boolean).flatMap(parseForgeJson).map(asObject).filter(isFromMaintainer);
+}
 
-/** A thread is answered when the request's author has had the last word in somebody else's. */
-function openThreads(comments: JsonObject[], author: string): Feedback[] {
+const getCommentId = ({ id, body, createdAt, submittedAt }: JsonObject) =>
+  String(id || createdAt || submittedAt || body);
+const getCommentText = ({ body }: JsonObject) => asText(body).trim();
+
+/** Lists the maintainers' reviews and comments that are about the whole pull request. */
+function listGeneralComments(request: JsonObject): Feedback[] {
+  const reviews = asList(request.reviews)
+    .map(asObject)
+    .filter(({ state }) => !IGNORED_REVIEW_STATES.includes(asText(state)));
+  return [...reviews, ...asList(request.comments).map(asObject)]
+    .filter((comment) => isFromMaintainer(comment) && getCommentText(comment) !== '')
+    .map((comment) => ({
+      id: getCommentId(comment),
+      text: `### ${getAuthor(comment)} wrote\n${getCommentText(comment)}`,
+    }));
+}
+
+/** A thread counts as answered if somebody else began it, and the request's author wrote its last comment. */
+function listUnansweredThreads(comments: JsonObject[], requestAuthor: string): Feedback[] {
   const threads = new Map<unknown, JsonObject[]>();
   for (const comment of comments) {
-    const root = comment.in_reply_to_id ?? comment.id;
-    threads.set(root, [...(threads.get(root) ?? []), comment]);
+    const threadId = comment.in_reply_to_id ?? comment.id;
+    threads.set(threadId, [...(threads.get(threadId) ?? []), comment]);
   }
   return [...threads.values()].flatMap((thread) => {
-    const [first = {}, last = {}] = [thread[0], thread.at(-1)];
-    if (authorOf(last) === author && authorOf(first) !== author) return [];
+    const first = thread[0] ?? {};
+    const last = thread.at(-1) ?? {};
+    if (getAuthor(last) === requestAuthor && getAuthor(first) !== requestAuthor) return [];
     const line = asNumber(first.line) ?? asNumber(first.original_line);
-    const words = thread.map((comment) => `${authorOf(comment)}: ${asText(comment.body).trim()}`);
-    return [{ id: idOf(last), text: paragraphs(`### On ${asText(first.path)}${line ? `:${line}` : ''}`, ...words) }];
+    const location = line ? `${asText(first.path)}:${line}` : asText(first.path);
+    const messages = thread.map((comment) => `${getAuthor(comment)}: ${getCommentText(comment)}`);
+    return [{ id: getCommentId(last), text: paragraphs(`### On ${location}`, ...messages) }];
   });
 }
 
-async function failedCheck(call: Call, check: JsonObject): Promise<Feedback> {
-  const [name, url] = [asText(check.name ?? check.context), asText(check.detailsUrl ?? check.targetUrl)];
-  const [, run, job] = /\/actions\/runs\/(\d+)(?:\/jobs?\/(\d+))?/.exec(url) ?? [];
-  // Logs expire, and other services keep their own.
-  const log = run && (await call('run', 'view', run, '--log-failed').catch(() => ''));
-  const text = log ? lastBytes(printable(log), LOG_BYTES).trim() : `Its log could not be read. ${url}`;
+/** `check` is either a check run or a commit status, which have different field names. */
+async function describeFailedCheck(call: Call, check: JsonObject): Promise<Feedback> {
+  const name = asText(check.name ?? check.context);
+  const url = asText(check.detailsUrl ?? check.targetUrl);
+  const [, runId, jobId] = ACTIONS_URL.exec(url) ?? [];
+  // There may be no log: those of GitHub Actions expire, and other CI services keep their own.
+  const log = runId ? await call('run', 'view', runId, '--log-failed').catch(() => '') : '';
+  const details = log ? lastBytes(printable(log), MAX_LOG_BYTES).trim() : `Its log could not be read. ${url}`;
   return {
-    id: `${name} ${job ?? url} ${asText(check.completedAt ?? check.startedAt)}`,
-    text: `### The check "${name}" failed\n${text}`,
+    id: `${name} ${jobId ?? url} ${asText(check.completedAt ?? check.startedAt)}`,
+    text: `### The check "${name}" failed\n${details}`,
   };
 }

@@ -1,3 +1,4 @@
+// A forge is a host of pull requests: GitHub or GitLab. hats reaches it only through its own CLI, which has the user's login.
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { byteLength } from '../../base/text.js';
@@ -5,55 +6,62 @@ import type { PullRequest } from '../../engine/publishing.js';
 import { capture } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
 
-/** Runs a forge's own command, which has the user's login. Returns its output. */
+/** Runs the forge's CLI with these arguments. Returns its standard output, or throws if it fails. */
 export type Call = (...args: string[]) => Promise<string>;
 
-export type Opened = Required<Pick<PullRequest, 'url' | 'draft'>>;
+export type OpenPullRequest = Required<Pick<PullRequest, 'url' | 'draft'>>;
 
-export interface Draft {
+export interface PullRequestContent {
   branch: string;
   base: string;
   title: string;
   body: string;
-  /** Holds the body. */
+  /** The path of a file that holds `body`. */
   bodyFile: string;
   draft: boolean;
 }
 
-/** A host of pull requests. */
 export interface Forge {
+  /** The name of the forge's CLI. */
   command: string;
-  env(repository: string | undefined): NodeJS.ProcessEnv;
-  /** The open request for a branch. It throws if the user is not logged in, or the remote is not this forge's. */
-  find(call: Call, branch: string): Promise<Opened | undefined>;
-  /** Returns what the command printed, which has the URL. */
-  create(call: Call, draft: Draft): Promise<string>;
-  update(call: Call, opened: Opened, draft: Draft): Promise<void>;
+  /** Returns the variables that keep the CLI from prompting, and that point it at `repository`. */
+  buildEnv(repository: string | undefined): NodeJS.ProcessEnv;
+  /** Finds the open request for a branch. It throws if the user is not logged in, or the remote is not this forge's. */
+  find(call: Call, branch: string): Promise<OpenPullRequest | undefined>;
+  /** Returns the CLI's output, which ends with the new request's URL. */
+  create(call: Call, content: PullRequestContent): Promise<string>;
+  /** Replaces the request's description, and marks it as a draft or as ready. */
+  update(call: Call, existing: OpenPullRequest, content: PullRequestContent): Promise<void>;
 }
 
-export const numberOf = (url: string) => url.split('/').at(-1) ?? '';
+const NO_COLOR_ENV = { NO_COLOR: '1', CLICOLOR_FORCE: undefined };
+/** `gh` exits with this code if it needs a login. */
+const LOGIN_EXIT_CODE = 4;
+const LOGIN_ERROR = /\b401\b|auth login|bad credentials/i;
 
-export function caller({ command, env }: Forge, supervisor: Supervisor, cwd: string, repository?: string): Call {
+export const getRequestNumber = (url: string) => url.split('/').at(-1) ?? '';
+
+/** Returns a function that runs the forge's CLI in `cwd`. */
+export function caller(forge: Forge, supervisor: Supervisor, cwd: string, repository?: string): Call {
+  const { command } = forge;
+  const env = { ...NO_COLOR_ENV, ...forge.buildEnv(repository) };
   return async (...args) => {
-    const quiet = { NO_COLOR: '1', CLICOLOR_FORCE: undefined };
-    const { code, stdout, said } = await capture(supervisor, {
-      command,
-      args,
-      cwd,
-      env: { ...quiet, ...env(repository) },
-    });
-    if (code === 0 && byteLength(stdout) > LIMITS.taskBytes)
+    const result = await capture(supervisor, { command, args, cwd, env });
+    const commandName = `\`${command} ${args.slice(0, 2).join(' ')}\``;
+    if (result.code !== 0) {
+      const needsLogin = result.code === LOGIN_EXIT_CODE || LOGIN_ERROR.test(result.said);
+      const fix = needsLogin ? ` Log in with \`${command} auth login\`.` : '';
+      throw new HatsError(`${commandName} failed.${fix}\n${result.said}`);
+    }
+    if (byteLength(result.stdout) > LIMITS.taskBytes)
       throw new HatsError(
-        `\`${command} ${args.slice(0, 2).join(' ')}\` printed more than the limit of 10 MB. Put what matters in a file, and pass it with -P.`,
+        `${commandName} printed more than the limit of 10 MB. Put what matters in a file, and pass it with -P.`,
       );
-    if (code === 0) return stdout;
-    const isLogin = code === 4 || /\b401\b|auth login|bad credentials/i.test(said);
-    const fix = isLogin ? ` Log in with \`${command} auth login\`.` : '';
-    throw new HatsError(`\`${command} ${args.slice(0, 2).join(' ')}\` failed.${fix}\n${said}`);
+    return result.stdout;
   };
 }
 
-export function jsonIn(output: string): unknown {
+export function parseForgeJson(output: string): unknown {
   try {
     return JSON.parse(output);
   } catch {

@@ -1,52 +1,34 @@
 import { asList, asObject, asText } from '../../base/json.js';
-import { type Forge, jsonIn, numberOf } from './forge.js';
+import { type Forge, getRequestNumber, parseForgeJson } from './forge.js';
 
 export const github: Forge = {
   command: 'gh',
-  env: (repository) => ({
+  buildEnv: (repository) => ({
     GH_PROMPT_DISABLED: '1',
     GH_NO_UPDATE_NOTIFIER: '1',
     GH_FORCE_TTY: undefined,
-    ...(repository && { GH_REPO: repository }),
+    ...(repository ? { GH_REPO: repository } : {}),
   }),
 
   async find(call, branch) {
-    const list = await call(
-      'pr',
-      'list',
-      '--head',
-      branch,
-      '--state',
-      'open',
-      '--json',
-      'number,url,isDraft,isCrossRepository',
-    );
-    // Anybody's fork can have a branch of that name.
-    const own = asList(jsonIn(list))
-      .map(asObject)
-      .find(({ isCrossRepository }) => !isCrossRepository);
-    return own && { url: asText(own.url), draft: own.isDraft === true };
+    const fields = 'number,url,isDraft,isCrossRepository';
+    const output = await call('pr', 'list', '--head', branch, '--state', 'open', '--json', fields);
+    const requests = asList(parseForgeJson(output)).map(asObject);
+    // Anybody's fork can have a branch of the same name.
+    const request = requests.find(({ isCrossRepository }) => !isCrossRepository);
+    return request && { url: asText(request.url), draft: request.isDraft === true };
   },
 
-  create: (call, { branch, base, title, bodyFile, draft }) =>
-    call(
-      'pr',
-      'create',
-      ...(draft ? ['--draft'] : []),
-      '--base',
-      base,
-      '--head',
-      branch,
-      '--title',
-      title,
-      '--body-file',
-      bodyFile,
-    ),
+  create(call, { branch, base, title, bodyFile, draft }) {
+    const draftFlags = draft ? ['--draft'] : [];
+    const branchFlags = ['--base', base, '--head', branch];
+    return call('pr', 'create', ...draftFlags, ...branchFlags, '--title', title, '--body-file', bodyFile);
+  },
 
-  async update(call, opened, { bodyFile, draft }) {
-    const number = numberOf(opened.url);
+  async update(call, existing, { bodyFile, draft }) {
+    const number = getRequestNumber(existing.url);
     // Older releases of `gh pr edit` ask for a field that GitHub has removed.
     await call('api', '-X', 'PATCH', `repos/{owner}/{repo}/pulls/${number}`, '-F', `body=@${bodyFile}`);
-    if (opened.draft !== draft) await call('pr', 'ready', number, ...(draft ? ['--undo'] : []));
+    if (existing.draft !== draft) await call('pr', 'ready', number, ...(draft ? ['--undo'] : []));
   },
 };

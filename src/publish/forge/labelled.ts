@@ -1,7 +1,8 @@
-// A label is a maintainer's word that an issue may be worked on. It vouches only for the text as it was then.
+// Lists the GitHub issues that have a label. With the label, a maintainer approves an issue for an agent to work on.
+// That approval covers only the text that the issue had at the time.
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import { type Call, jsonIn } from './forge.js';
-import { authorOf, isFromInsider } from './issue.js';
+import { type Call, parseForgeJson } from './forge.js';
+import { getAuthor, isFromMaintainer } from './issue.js';
 
 const QUERY = `query LabelledIssues($owner: String!, $name: String!, $label: String!, $endCursor: String) {
   repository(owner: $owner, name: $name) {
@@ -18,29 +19,34 @@ const QUERY = `query LabelledIssues($owner: String!, $name: String!, $label: Str
   }
 }`;
 
-const nodesOf = (connection: unknown) => asList(asObject(connection).nodes).map(asObject);
+const listNodes = (connection: unknown) => asList(asObject(connection).nodes).map(asObject);
 
-/** The open issues with a label, oldest first. */
+/** Lists the open issues with `label`, oldest first. `editedBy` names an outsider who has edited one since it was labelled. */
 export async function labelledIssues(call: Call, label: string): Promise<{ number: number; editedBy?: string }[]> {
   const fields = ['-F', 'owner={owner}', '-F', 'name={repo}', '-f', `label=${label}`, '-f', `query=${QUERY}`];
-  const lines = await call('api', 'graphql', '--paginate', ...fields, '--jq', '.data.repository.issues.nodes[]');
-  const issues = lines.split('\n').filter(Boolean).map(jsonIn).map(asObject);
-  return issues.map((issue) => ({ number: asNumber(issue.number) ?? 0, editedBy: outsiderOf(issue, label) }));
+  const output = await call('api', 'graphql', '--paginate', ...fields, '--jq', '.data.repository.issues.nodes[]');
+  const issues = output.split('\n').filter(Boolean).map(parseForgeJson).map(asObject);
+  return issues.map((issue) => ({ number: asNumber(issue.number) ?? 0, editedBy: findUnapprovedEditor(issue, label) }));
 }
 
-/** Of outsiders, only an issue's author can edit it. */
-function outsiderOf(issue: JsonObject, label: string): string | undefined {
-  if (isFromInsider(issue)) return undefined;
-  const [author, events] = [authorOf(issue), nodesOf(issue.timelineItems)];
-  const labelled = events.findLast((event) => asText(asObject(event.label).name).toLowerCase() === label.toLowerCase());
-  const edits = [
-    ...nodesOf(issue.userContentEdits).map(({ editedAt, editor }) => ({ at: editedAt, by: editor })),
-    ...events.flatMap(({ __typename, createdAt, actor }) =>
-      __typename === 'RenamedTitleEvent' ? { at: createdAt, by: actor } : [],
-    ),
-  ];
-  const isLate = edits.some(
-    ({ at, by }) => asText(asObject(by).login) === author && asText(at) >= asText(labelled?.createdAt),
+/** The only outsider who can edit an issue is its author, so nobody else's edits need checking. */
+function findUnapprovedEditor(issue: JsonObject, label: string): string | undefined {
+  if (isFromMaintainer(issue)) return undefined;
+  const author = getAuthor(issue);
+  const events = listNodes(issue.timelineItems);
+  const labelEvent = events.findLast(
+    (event) => asText(asObject(event.label).name).toLowerCase() === label.toLowerCase(),
   );
-  return isLate ? author || 'a deleted account' : undefined;
+  const labelledAt = asText(labelEvent?.createdAt);
+
+  const bodyEdits = listNodes(issue.userContentEdits).map(({ editedAt, editor }) => ({ time: editedAt, editor }));
+  const titleEdits = events
+    .filter(({ __typename }) => __typename === 'RenamedTitleEvent')
+    .map(({ createdAt, actor }) => ({ time: createdAt, editor: actor }));
+  // The times are in ISO 8601, so they compare as text.
+  const hasEditedSince = [...bodyEdits, ...titleEdits].some(
+    ({ time, editor }) => asText(asObject(editor).login) === author && asText(time) >= labelledAt,
+  );
+  if (!hasEditedSince) return undefined;
+  return author || 'a deleted account';
 }
