@@ -1,3 +1,5 @@
+// Fills two placeholders of a prompt. `{{ changes }}` is only ever the run's own changes. `{{ diff }}` is the change under
+// review: the changes since --base, or else the run's own, or else the user's most recent work.
 import { explain, HatsError } from '../base/errors.js';
 import { count, paragraphs } from '../base/text.js';
 import { listCheckOutput, removePaths } from '../checks/watch/check-output.js';
@@ -5,120 +7,159 @@ import type { Review } from '../engine/review.js';
 import type { State } from '../engine/state.js';
 import type { Checkout } from '../git/checkout.js';
 import { MAX_PARTS, onlyReads, showsDiff, takesParts, wantsList, withDiff } from '../preset/review.js';
-import type { Diffs } from './diff/diffs.js';
-import { ifChanged, type PresentFiles, type Scope, sinceBase, usersWork } from './diff/scope.js';
+import type { Diffs, DiffView } from './diff/diffs.js';
+import { type CurrentFiles, createScopeSinceBase, type DiffScope, findUserWork, keepIfChanged } from './diff/scope.js';
 
-/** All that it takes to fill `{{ diff }}` and `{{ changes }}`. */
+/** What it takes to fill `{{ diff }}` and `{{ changes }}`. */
 export interface DiffContext {
   checkout?: Checkout;
   diffs?: Diffs;
   env: NodeJS.ProcessEnv;
-  /** A tree to take for the checkout's files. */
+  /** A tree to use in place of a new snapshot of the checkout. */
   present?: string;
   state: Pick<State, 'preset' | 'task' | 'base' | 'baseTree'> &
     Partial<Pick<State, 'flow' | 'notices' | 'revises' | 'checkOutput'>>;
   warn(text: string): void;
 }
 
+type ReviewState = DiffContext['state'];
+
 const NO_GIT = 'There is no diff to show: this folder is not in a git repository.';
-const NOTHING = 'There is no diff to show: nothing has changed.';
-const OWN = 'Changes since this run began';
-const REVISED =
+const NO_CHANGES = 'There is no diff to show: nothing has changed.';
+const RUN_CHANGES_TITLE = 'Changes since this run began';
+const REVISION_NOTE =
   'The work of the run that this one revises is in the files, and is not shown here. Look there before you call a part of the task undone.';
 
-export const taskWithBase = ({ preset, base }: DiffContext['state'], task: string) =>
-  base ? withDiff(preset, task) : task;
-
-/** Whether the run is a review of what was there when it began. */
-export const isReview = (state: DiffContext['state']) =>
-  onlyReads(state.preset) && showsDiff(state.preset, taskWithBase(state, state.task));
-
-async function presentFiles(checkout: Checkout, tree?: string): Promise<PresentFiles> {
-  return { git: checkout.git, present: tree ?? (await checkout.snapshot()), except: checkout.scratchpads };
+/** With --base, the task must show the diff. A task that does not is extended so that it does. */
+export function taskWithBase({ preset, base }: ReviewState, task: string): string {
+  return base ? withDiff(preset, task) : task;
 }
 
-async function ownChanges(
-  files: PresentFiles,
-  { baseTree, checkOutput = new Set() }: DiffContext['state'],
+const usesDiff = (state: ReviewState) => showsDiff(state.preset, taskWithBase(state, state.task));
+
+/** Whether the run only reviews the files as they were when it began. */
+export function isReview(state: ReviewState): boolean {
+  return onlyReads(state.preset) && usesDiff(state);
+}
+
+async function readCurrentFiles(checkout: Checkout, tree?: string): Promise<CurrentFiles> {
+  return { git: checkout.git, tree: tree ?? (await checkout.snapshot()), ignoredPaths: checkout.scratchpads };
+}
+
+/** Returns what the run has changed, without the output of checks, or undefined if that is nothing. */
+async function findRunChanges(
   checkout: Checkout,
-): Promise<Scope | undefined> {
+  files: CurrentFiles,
+  { baseTree, checkOutput = new Set() }: ReviewState,
+): Promise<DiffScope | undefined> {
   if (baseTree === undefined) return undefined;
   const output = await listCheckOutput(files.git, { checkOutput });
-  const withoutOutput = (tree: string) =>
+  const removeOutput = (tree: string) =>
     output.length === 0 ? tree : checkout.pin(() => removePaths(files.git, tree, output));
-  return ifChanged(files, { title: OWN, from: await withoutOutput(baseTree), to: await withoutOutput(files.present) });
+  const from = await removeOutput(baseTree);
+  const to = await removeOutput(files.tree);
+  return keepIfChanged(files, { title: RUN_CHANGES_TITLE, from, to });
 }
 
-async function scopeOf(checkout: Checkout, { state, env, present }: DiffContext): Promise<Scope | undefined> {
-  const files = await presentFiles(checkout, present);
-  if (state.base) return ifChanged(files, sinceBase(state.base, files.present));
-  return (await ownChanges(files, state, checkout)) ?? usersWork(files, env);
+/** Chooses the change that `{{ diff }}` shows. */
+async function chooseScope(checkout: Checkout, { state, env, present }: DiffContext): Promise<DiffScope | undefined> {
+  const files = await readCurrentFiles(checkout, present);
+  if (state.base) return keepIfChanged(files, createScopeSinceBase(state.base, files.tree));
+  return (await findRunChanges(checkout, files, state)) ?? findUserWork(files, env);
 }
 
-/** Settles what the reviewers will see. It throws where that would cost more calls than the run allows. */
+/** Decides what the reviewers will see. It throws if the review would have more parts than the run allows. */
 export async function readReview(context: DiffContext): Promise<Review | undefined> {
   const { checkout, diffs, state, warn } = context;
   const { preset } = state;
-  if (!showsDiff(preset, taskWithBase(state, state.task))) return undefined;
-  const scope = checkout && (await scopeOf(checkout, context));
+  if (!usesDiff(state)) return undefined;
+  if (!checkout) {
+    warn(`${NO_GIT} Pass -p with what to review.`);
+    return undefined;
+  }
+  const scope = await chooseScope(checkout, context);
   if (!scope || !diffs) {
-    warn(`${checkout ? NOTHING : NO_GIT} Pass ${checkout ? '--base REF, or ' : ''}-p with what to review.`);
+    warn(`${NO_CHANGES} Pass --base REF, or -p with what to review.`);
     return undefined;
   }
   await checkout.pins?.pinExisting([scope.from, scope.to]);
-  const analysts = preset.hats.filter(({ key }) => takesParts(preset, key)).length;
-  const review = await diffs.review(scope, { split: analysts > 0 });
-  const [parts, most] = [review.parts.length, preset.loop.maxParts ?? MAX_PARTS];
-  if (parts <= most) return review;
-  const calls = count(parts * analysts + preset.hats.length - analysts, 'call');
+
+  // An analyst is a hat with `diff: parts`. It is called once for each part, and every other hat is called once.
+  const analystCount = preset.hats.filter(({ key }) => takesParts(preset, key)).length;
+  const review = await diffs.review(scope, { split: analystCount > 0 });
+  const partCount = review.parts.length;
+  const maxParts = preset.loop.maxParts ?? MAX_PARTS;
+  if (partCount <= maxParts) return review;
+  const callCount = partCount * analystCount + (preset.hats.length - analystCount);
   throw new HatsError(
-    `The change has ${count(review.files, 'file')} in ${count(parts, 'part')}, and the limit is ${most}. Its review would cost about ${calls}. Narrow it with a nearer --base, or allow it with --max-parts ${parts}.`,
+    `The change has ${count(review.files, 'file')} in ${count(partCount, 'part')}, and the limit is ${maxParts}. Its review would cost about ${count(callCount, 'call')}. Narrow it with a nearer --base, or allow it with --max-parts ${partCount}.`,
   );
 }
 
-function headed({ notices = [] }: DiffContext['state'], text: string): string {
-  const seen = notices.length > 0 && `### What hats noticed\n${notices.map((notice) => `- ${notice}`).join('\n')}`;
-  return paragraphs(seen, text);
+function prependNotices({ notices = [] }: ReviewState, text: string): string {
+  if (notices.length === 0) return text;
+  const list = notices.map((notice) => `- ${notice}`).join('\n');
+  return paragraphs(`### What hats noticed\n${list}`, text);
 }
 
-/** A diff that cannot be made costs a step its sight, not the run its life. */
-async function filled(context: DiffContext, name: string, make: (checkout: Checkout, diffs: Diffs) => Promise<string>) {
-  const { checkout, diffs, state, warn } = context;
+/** If `render` fails, the step runs without a diff and the run continues, unless the step is part of a review. */
+async function fillPlaceholder(
+  { checkout, diffs, state, warn }: DiffContext,
+  placeholder: string,
+  render: (checkout: Checkout, diffs: Diffs) => Promise<string>,
+): Promise<string> {
+  if (!checkout || !diffs) return prependNotices(state, NO_GIT);
   try {
-    return headed(state, checkout && diffs ? await make(checkout, diffs) : NO_GIT);
+    return prependNotices(state, await render(checkout, diffs));
   } catch (error) {
-    // The review's coverage would count what nobody saw.
+    // Otherwise the review's coverage would count files that nobody saw.
     if (state.flow?.reviewing?.review) throw error;
-    warn(`{{ ${name} }} could not be filled. ${explain(error)}`);
-    return headed(state, `There is no diff to show. ${explain(error)}`);
+    warn(`{{ ${placeholder} }} could not be filled. ${explain(error)}`);
+    return prependNotices(state, `There is no diff to show. ${explain(error)}`);
   }
 }
 
-/** What `{{ diff }}` stands for in a step of `role`. */
+/** Returns the text of `{{ diff }}` for a step of `role`. */
 export function diffText(context: DiffContext, role: string, part = 1): Promise<string> {
-  const { preset, flow, base, revises } = context.state;
-  const inParts = takesParts(preset, role);
-  return filled(context, 'diff', async (checkout, diffs) => {
-    const settled = inParts || flow?.reviewing?.stale === false ? flow?.reviewing?.review : undefined;
-    const scope = settled ?? (await scopeOf(checkout, context));
-    if (!scope) return NOTHING;
-    const view = inParts ? part : wantsList(preset, role) ? 'list' : 'whole';
+  const { state } = context;
+  const { preset } = state;
+  return fillPlaceholder(context, 'diff', async (checkout, diffs) => {
+    const scope = getRecordedScope(state, role) ?? (await chooseScope(checkout, context));
+    if (!scope) return NO_CHANGES;
     const split = preset.hats.some(({ key }) => takesParts(preset, key));
-    const isUsers = !base && scope.title !== OWN;
-    const author = revises && !onlyReads(preset) ? 'the earlier run’s work, or the user’s' : 'the user’s own work';
-    const whose = isUsers ? ` (${author}: this run has made no change)` : '';
-    return `### ${scope.title}${whose}\n${await diffs.render(scope, view, { split })}`;
+    const diff = await diffs.render(scope, chooseView(state, role, part), { split });
+    return `### ${formatHeading(state, scope)}\n${diff}`;
   });
 }
 
-/** What `{{ changes }}` stands for: never what the user did before the run. */
+/** All parts of a review must come from one diff, so an analyst gets the recorded one even if the files have changed since. */
+function getRecordedScope({ preset, flow }: ReviewState, role: string): DiffScope | undefined {
+  const reviewing = flow?.reviewing;
+  return takesParts(preset, role) || reviewing?.stale === false ? reviewing?.review : undefined;
+}
+
+function chooseView({ preset }: ReviewState, role: string, part: number): DiffView {
+  if (takesParts(preset, role)) return part;
+  return wantsList(preset, role) ? 'list' : 'whole';
+}
+
+/** If the diff is not the run's own work, the heading tells the agent whose work it is. */
+function formatHeading({ preset, base, revises }: ReviewState, { title }: DiffScope): string {
+  if (base || title === RUN_CHANGES_TITLE) return title;
+  const owner = revises && !onlyReads(preset) ? 'the earlier run’s work, or the user’s' : 'the user’s own work';
+  return `${title} (${owner}: this run has made no change)`;
+}
+
+/** Returns the text of `{{ changes }}`, which never includes what the user did before the run. */
 export function changesText(context: DiffContext): Promise<string> {
-  return filled(context, 'changes', async (checkout, diffs) => {
-    const scope = await ownChanges(await presentFiles(checkout), context.state, checkout);
-    const shown = scope
+  return fillPlaceholder(context, 'changes', async (checkout, diffs) => {
+    const scope = await findRunChanges(checkout, await readCurrentFiles(checkout), context.state);
+    const heading = `### ${RUN_CHANGES_TITLE}`;
+    const body = scope
       ? await diffs.render(scope, 'whole', { split: false })
       : 'There are none: this run has changed no file.';
-    if (context.state.revises) return `### ${OWN}\n${paragraphs(REVISED, shown)}`;
-    return `### ${OWN}\n${shown}${scope ? '' : ' Whatever is uncommitted is the user’s own work. Leave it as it is.'}`;
+    if (context.state.revises) return `${heading}\n${paragraphs(REVISION_NOTE, body)}`;
+    if (scope) return `${heading}\n${body}`;
+    return `${heading}\n${body} Whatever is uncommitted is the user’s own work. Leave it as it is.`;
   });
 }

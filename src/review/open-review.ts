@@ -3,15 +3,21 @@ import type { Base, Review } from '../engine/review.js';
 import { type DiffContext, isReview, readReview } from './changes-shown.js';
 import { findBase } from './diff/scope.js';
 
-/** What a run settles about its review before it spends anything. `ref` is its `--base`. */
+/**
+ * Resolves a run's `--base`, which is `ref`, before the run spends anything. If the run is a review, this also decides
+ * what it reviews. `read` is then set, and its `review` is undefined if there is nothing to review.
+ */
 export async function openReview(
   context: DiffContext,
   ref: string | undefined,
 ): Promise<{ base?: Base; read?: { review?: Review } }> {
-  const { checkout } = context;
-  if (ref !== undefined && !checkout)
-    throw new HatsError('--base needs a git repository, and this folder is in none. Leave it out.');
-  const base = ref === undefined || !checkout ? undefined : await findBase(checkout.git, ref);
+  const base = ref === undefined ? undefined : await resolveBase(context, ref);
   const state = { ...context.state, base };
-  return { base, read: isReview(state) ? { review: await readReview({ ...context, state }) } : undefined };
+  if (!isReview(state)) return { base, read: undefined };
+  return { base, read: { review: await readReview({ ...context, state }) } };
+}
+
+function resolveBase({ checkout }: DiffContext, ref: string): Promise<Base> {
+  if (!checkout) throw new HatsError('--base needs a git repository, and this folder is in none. Leave it out.');
+  return findBase(checkout.git, ref);
 }

@@ -1,41 +1,45 @@
+// Looks up the files and lines that a review's findings point at. An agent wrote those paths, so they may be anything.
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { KB, LIMITS } from '../base/limits.js';
-import type { Files } from './review-result.js';
+import type { FileLookup } from './review-result.js';
 
-function repositoryOf(cwd: string): string {
+function findRepositoryTop(cwd: string): string {
   for (let folder = cwd; folder !== dirname(folder); folder = dirname(folder))
     if (existsSync(join(folder, '.git'))) return folder;
   return cwd;
 }
 
-/** Looks findings' files up in the repository. An agent may name one from there, from `cwd`, or as a diff does. */
-export function placesIn(cwd: string): Files {
-  const top = repositoryOf(cwd);
-  const inside = (path: string) => {
-    try {
-      const file = relative(realpathSync(top), realpathSync(path));
-      const stat = statSync(path);
-      return file.startsWith('../') || !stat.isFile() || stat.size > LIMITS.untrackedFileBytes ? undefined : file;
-    } catch {
-      return undefined;
-    }
-  };
+/** An agent may name a file from the top of the repository, from `cwd`, or with the `a/` or `b/` of a diff. */
+export function placesIn(cwd: string): FileLookup {
+  const top = findRepositoryTop(cwd);
   return {
-    find(named) {
-      const spellings = [named, named.normalize('NFC'), named.normalize('NFD'), named.replace(/^[ab]\//, '')];
+    find(name) {
+      const spellings = [name, name.normalize('NFC'), name.normalize('NFD'), name.replace(/^[ab]\//, '')];
       for (const path of spellings.flatMap((spelling) => [resolve(top, spelling), resolve(cwd, spelling)])) {
-        const file = inside(path);
+        const file = toRepositoryPath(top, path);
         if (file) return file;
       }
       return undefined;
     },
-    read: (file, wanted) => linesOf(textOf(join(top, file)), wanted),
+    read: (file, lineNumbers) => extractLines(readOrEmpty(join(top, file)), lineNumbers),
   };
 }
 
-/** A file that cannot be read has no line. */
-function textOf(path: string): string {
+/** Returns the path from `top`, or undefined unless it leads to a regular file in the repository that is not too large. */
+function toRepositoryPath(top: string, path: string): string | undefined {
+  try {
+    const file = relative(realpathSync(top), realpathSync(path));
+    const stat = statSync(path);
+    const isUsable = !file.startsWith('../') && stat.isFile() && stat.size <= LIMITS.untrackedFileBytes;
+    return isUsable ? file : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A file that cannot be read counts as empty, so a finding in it has no line. */
+function readOrEmpty(path: string): string {
   try {
     return readFileSync(path, 'latin1');
   } catch {
@@ -43,19 +47,23 @@ function textOf(path: string): string {
   }
 }
 
-/** Splitting a large file into its lines would take many times its size. */
-function linesOf(text: string, wanted: number[]): ReturnType<Files['read']> {
+/** Returns the first kilobyte of each wanted line. Splitting a large file into lines would take many times its size. */
+function extractLines(text: string, lineNumbers: number[]): ReturnType<FileLookup['read']> {
   const code = new Map<number, string>();
-  let [lines, start, next] = [0, 0, 0];
-  for (const line of wanted.toSorted((a, b) => a - b)) {
-    for (; lines < line && next < text.length; lines++) {
-      start = next;
-      next = text.indexOf('\n', start) + 1 || text.length;
+  let linesSeen = 0;
+  let lineStart = 0;
+  let lineEnd = 0;
+  for (const lineNumber of lineNumbers.toSorted((a, b) => a - b)) {
+    while (linesSeen < lineNumber && lineEnd < text.length) {
+      lineStart = lineEnd;
+      const newline = text.indexOf('\n', lineStart);
+      lineEnd = newline === -1 ? text.length : newline + 1;
+      linesSeen++;
     }
-    if (line === 0 || lines < line) continue;
-    // A slice would keep the whole file alive.
-    const held = Buffer.from(text.slice(start, Math.min(next, start + KB)), 'latin1').toString('latin1');
-    code.set(line, held.replace(/\n$/, ''));
+    if (lineNumber === 0 || linesSeen < lineNumber) continue;
+    // The line is copied through a buffer, because a slice of a string keeps the whole string in memory.
+    const line = Buffer.from(text.slice(lineStart, Math.min(lineEnd, lineStart + KB)), 'latin1').toString('latin1');
+    code.set(lineNumber, line.replace(/\n$/, ''));
   }
-  return { lines, code };
+  return { lines: linesSeen, code };
 }

@@ -1,3 +1,5 @@
+// Parses the `<finding severity="…" file="…" line="…">text</finding>` tags in a review. A lost finding could let a bad
+// change pass, so the parser accepts malformed tags. Its patterns are bounded, so that no input makes it slow.
 import { LIMITS } from '../base/limits.js';
 import { rankOf, SEVERITIES, type Severity } from '../preset/result-format.js';
 
@@ -8,98 +10,115 @@ export interface WrittenFinding {
   line?: number;
   endLine?: number;
   text: string;
-  /** Set where the reviewer does not accept its test. */
+  /** Set by `proof="withdrawn"`, with which a reviewer rejects the test that was meant to prove the finding. */
   withdrawn?: true;
 }
 
-const START = /<finding(?![\w-])/gi;
-/** A quoted value may hold `>`. The second form takes a tag with a stray quote, or one that never ends. */
-const OPENING = /^<finding(?:((?:"[^"\n]{0,1000}"|'[^'\n]{0,1000}'|[^<>"']){0,1000})>|([^<>\n]{0,1000})>?)/i;
-const CLOSING = /<\/finding\s{0,20}>/i;
+const TAG_START = /<finding(?![\w-])/gi;
+/** A quoted value may hold `>`. The second alternative matches a tag with a stray quote, or one that never ends. */
+const OPENING_TAG = /^<finding(?:((?:"[^"\n]{0,1000}"|'[^'\n]{0,1000}'|[^<>"']){0,1000})>|([^<>\n]{0,1000})>?)/i;
+const CLOSING_TAG = /<\/finding\s{0,20}>/i;
 const ATTRIBUTE = /([\w-]{1,30})\s{0,5}=\s{0,5}(?:"([^"]*)"|'([^']*)'|[“‘]([^”’]*)[”’]|([^\s"']+))/g;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-/** What is left of a list, a fence or a wrapper that held only findings. */
-const HUSK = /^(?:[-*`\s]|\d+\.|xml|html|<\/?findings>){0,1000}$/i;
+/** Matches what is left of a list, a code fence or a wrapper tag that held only findings. */
+const LEFTOVER_MARKUP = /^(?:[-*`\s]|\d+\.|xml|html|<\/?findings>){0,1000}$/i;
 
-interface Opening {
+/** Matches a line that only introduces the finding after it: a bullet, the start of a fence, or a wrapper tag. */
+const LEAD_IN_LINE = /^(?:[-*]|\d+\.|```(?:xml|html)|<findings>)$/i;
+const KNOWN_SEVERITY = /severity\s*=\s*\W?(blocker|major|minor)/i;
+/** Matches `./path:12-14`, and captures the path and the lines. */
+const PATH_WITH_LINES = /^(?:\.\/)*(.*?)(?::(\d+(?:-\d+)?))?$/s;
+/** Matches `12`, `12-14`, `L12..L14` and the like, and captures the two numbers. */
+const LINE_RANGE = /^L?(\d{1,9})(?:\s*(?:[-–—]|\.\.|to)\s*L?(\d{1,9}))?/i;
+
+interface OpeningTag {
   start: number;
   end: number;
   attributes: string;
 }
 
-function* openingsIn(text: string): Generator<Opening> {
-  const starts = Array.from(text.matchAll(START), ({ index }) => index);
-  // A long message is kept by its end, so that its first finding may have lost its tag.
-  const head = text.slice(0, starts[0]);
-  if (/(?<!`)<\/finding>/i.test(head)) yield { start: 0, end: 0, attributes: '' };
-  for (const [at, start] of starts.entries()) {
-    // A tag ends before the next begins, or else a run of open ones would each be read far ahead.
-    const [tag = '', whole, mangled] = OPENING.exec(text.slice(start, starts[at + 1])) ?? [];
-    // One in backticks, with no severity of its own, is talk about findings.
-    const isMention = text[start - 1] === '`' && !/severity\s*=\s*\W?(blocker|major|minor)/i.test(tag);
-    if (!isMention) yield { start, end: start + tag.length, attributes: whole ?? mangled ?? '' };
+function findOpeningTags(text: string): OpeningTag[] {
+  const starts = Array.from(text.matchAll(TAG_START), ({ index }) => index);
+  const tags: OpeningTag[] = [];
+  // Only the end of a long message is kept, so its first finding may have lost its opening tag.
+  const textBeforeFirstTag = text.slice(0, starts[0]);
+  if (/(?<!`)<\/finding>/i.test(textBeforeFirstTag)) tags.push({ start: 0, end: 0, attributes: '' });
+  for (const [index, start] of starts.entries()) {
+    // The match stops at the next tag. Otherwise each of many unclosed tags would be read far ahead.
+    const [tag = '', wellFormed, malformed] = OPENING_TAG.exec(text.slice(start, starts[index + 1])) ?? [];
+    // A tag in backticks that has no severity only mentions findings, and is not one.
+    const isMention = text[start - 1] === '`' && !KNOWN_SEVERITY.test(tag);
+    if (!isMention) tags.push({ start, end: start + tag.length, attributes: wellFormed ?? malformed ?? '' });
   }
+  return tags;
 }
 
 /**
- * Parts a result into its findings and all else. Whatever looks like a finding is one, however mangled. Past the
- * limit the mildest are `omitted`, so those that are left fail any threshold that all would.
+ * Splits a run's result into its findings and its summary, which is all the other text. Past the limit on findings,
+ * the mildest are left out and counted in `omitted`, so the rest fail every threshold that all of them would.
  */
 export function readFindings(text: string): { summary: string; findings: WrittenFinding[]; omitted?: number } {
-  const openings = [...openingsIn(text)];
-  if (openings.length === 0) return { summary: text, findings: [] };
-  const rest = [text.slice(0, openings[0]?.start)];
-  const found: WrittenFinding[] = [];
-  const counts = new Map<string, number>();
-  for (const [at, { end, attributes }] of openings.entries()) {
-    const after = text.slice(end, openings[at + 1]?.start);
-    const closing = CLOSING.exec(after);
-    if (closing) rest.push(after.slice(closing.index + closing[0].length));
-    const place = placeOf(attributes);
-    const earlier = counts.get(place.severity) ?? 0;
-    counts.set(place.severity, earlier + 1);
-    if (earlier < LIMITS.findings) found.push({ ...place, text: after.slice(0, closing?.index).trim() });
+  const tags = findOpeningTags(text);
+  if (tags.length === 0) return { summary: text, findings: [] };
+  const otherTexts = [text.slice(0, tags[0]?.start)];
+  const candidates: WrittenFinding[] = [];
+  const countBySeverity = new Map<string, number>();
+  for (const [index, tag] of tags.entries()) {
+    const untilNextTag = text.slice(tag.end, tags[index + 1]?.start);
+    const closing = CLOSING_TAG.exec(untilNextTag);
+    if (closing) otherTexts.push(untilNextTag.slice(closing.index + closing[0].length));
+
+    const header = parseFindingHeader(tag.attributes);
+    const earlierCount = countBySeverity.get(header.severity) ?? 0;
+    countBySeverity.set(header.severity, earlierCount + 1);
+    // No more than the limit can be kept of any one severity, which bounds the memory used.
+    if (earlierCount < LIMITS.findings)
+      candidates.push({ ...header, text: untilNextTag.slice(0, closing?.index).trim() });
   }
-  const worst = new Set(found.toSorted((a, b) => rankOf(a.severity) - rankOf(b.severity)).slice(0, LIMITS.findings));
-  const kept = rest.map(withoutLeadIn).filter((part) => !HUSK.test(part));
+
+  const worstFirst = candidates.toSorted((a, b) => rankOf(a.severity) - rankOf(b.severity));
+  const kept = new Set(worstFirst.slice(0, LIMITS.findings));
+  const summaryParts = otherTexts.map(removeLeadIn).filter((part) => !LEFTOVER_MARKUP.test(part));
+  const omitted = tags.length - kept.size;
   return {
-    summary: kept.join('\n\n'),
-    findings: found.filter((finding) => worst.has(finding)),
-    omitted: openings.length - worst.size || undefined,
+    summary: summaryParts.join('\n\n'),
+    findings: candidates.filter((finding) => kept.has(finding)),
+    omitted: omitted > 0 ? omitted : undefined,
   };
 }
 
-function withoutLeadIn(part: string): string {
+function removeLeadIn(part: string): string {
   const text = part.trim();
-  const last = text.lastIndexOf('\n') + 1;
-  return /^(?:[-*]|\d+\.|```(?:xml|html)|<findings>)$/i.test(text.slice(last).trim())
-    ? text.slice(0, last).trim()
-    : text;
+  const lastLineStart = text.lastIndexOf('\n') + 1;
+  const lastLine = text.slice(lastLineStart).trim();
+  return LEAD_IN_LINE.test(lastLine) ? text.slice(0, lastLineStart).trim() : text;
 }
 
-function placeOf(tag: string): Omit<WrittenFinding, 'text'> {
-  const attributes = new Map(
-    Array.from(tag.matchAll(ATTRIBUTE), ([, name = '', ...values]) => [
-      name.toLowerCase(),
-      values
-        .join('')
-        .trim()
-        .replace(/&(amp|lt|gt|quot|apos);/g, (_, entity: string) => ENTITIES[entity] ?? ''),
-    ]),
-  );
-  const severity = SEVERITIES.find((known) => known === attributes.get('severity')?.toLowerCase()) ?? 'unknown';
+/** Returns a tag's attributes by their lower-case names, with XML entities decoded. */
+function parseAttributes(source: string): Map<string, string> {
+  const attributes = new Map<string, string>();
+  // There is one group for each kind of quoting, and only one of them matches.
+  for (const [, name = '', ...groups] of source.matchAll(ATTRIBUTE)) {
+    const value = groups.join('').trim();
+    const decoded = value.replace(/&(amp|lt|gt|quot|apos);/g, (_, entity: string) => ENTITIES[entity] ?? '');
+    attributes.set(name.toLowerCase(), decoded);
+  }
+  return attributes;
+}
+
+function parseFindingHeader(source: string): Omit<WrittenFinding, 'text'> {
+  const attributes = parseAttributes(source);
+  const writtenSeverity = attributes.get('severity')?.toLowerCase();
   const path = attributes.get('file') ?? attributes.get('path') ?? '';
-  const [, file, suffix] = /^(?:\.\/)*(.*?)(?::(\d+(?:-\d+)?))?$/s.exec(path) ?? [];
-  const lines = attributes.get('line') ?? attributes.get('lines') ?? suffix ?? '';
-  const [, first, last] = /^L?(\d{1,9})(?:\s*(?:[-–—]|\.\.|to)\s*L?(\d{1,9}))?/i.exec(lines) ?? [];
-  const line = first === undefined ? undefined : Number(first);
-  const withdrawn = attributes.get('proof')?.toLowerCase() === 'withdrawn' || undefined;
+  const [, file, linesInPath] = PATH_WITH_LINES.exec(path) ?? [];
+  const lines = attributes.get('line') ?? attributes.get('lines') ?? linesInPath ?? '';
+  const [, first, last] = LINE_RANGE.exec(lines) ?? [];
   return {
-    severity,
+    severity: SEVERITIES.find((severity) => severity === writtenSeverity) ?? 'unknown',
     file: file || undefined,
-    withdrawn,
-    line,
+    withdrawn: attributes.get('proof')?.toLowerCase() === 'withdrawn' ? true : undefined,
+    line: first === undefined ? undefined : Number(first),
     endLine: Number(last) > Number(first) ? Number(last) : undefined,
   };
 }

@@ -1,3 +1,4 @@
+// Turns the text of a run's result into a review: its findings, checked against the files, and its verdict.
 import { count } from '../base/text.js';
 import type { Proof } from '../engine/checks/types.js';
 import type { SkippedFile } from '../engine/review.js';
@@ -7,7 +8,7 @@ import { readFindings, type WrittenFinding } from './read-findings.js';
 export interface Finding extends WrittenFinding {
   /** Whether there is such a file, with such a line. */
   placed: boolean;
-  /** That line. */
+  /** The text of the finding's first line, if it is placed. */
   code?: string;
   /** Only in a run that proves findings: whether hats saw a new test fail for this one. */
   proved?: boolean;
@@ -19,77 +20,90 @@ export interface ReviewResult {
   verdict: 'approve' | 'request-changes';
   /** The result without its findings. */
   summary: string;
-  /** Worst first. */
+  /** The findings, worst first. */
   findings: Finding[];
-  /** How many more there were past the limit, none worse than the last of those. */
+  /** How many findings were left out past the limit. None of them is worse than the last one in `findings`. */
   omitted?: number;
-  /** How many files had changed, and those of them that nobody reviewed. */
+  /** How many files had changed. */
   files: number;
+  /** The changed files that nobody reviewed. */
   skipped: SkippedFile[];
-  /** Whether the run was. */
+  /** Whether the run's outcome was `complete`. */
   complete: boolean;
 }
 
-/** The files that findings point at. */
-export interface Files {
-  /** A file's path from the top of the repository, if there is such a file. */
-  find(named: string): string | undefined;
-  /** How many lines it has, up to the last that is `wanted`, and what those of them hold. */
-  read(file: string, wanted: number[]): { lines: number; code: Map<number, string> };
+/** Looks up the files that findings point at. */
+export interface FileLookup {
+  /** Returns a file's path from the top of the repository, if there is such a file. */
+  find(name: string): string | undefined;
+  /** Returns the text of each requested line that exists, and the file's line count, capped at the last line requested. */
+  read(file: string, lineNumbers: number[]): { lines: number; code: Map<number, string> };
 }
 
-const LABEL = String.raw`^[^\p{L}\n]{0,20}(?:(?:verdict|review|result)[^\p{L}]{1,20})?`;
-const APPROVAL = new RegExp(String.raw`${LABEL}(?:approved?|lgtm)\b(?![*_\s]*\?)`, 'iu');
-const REFUSAL = new RegExp(`${LABEL}(?:request(?:ing)?[ -]changes|changes requested)`, 'imu');
+/** Matches what may stand before a verdict on its line, such as `## Verdict: `. */
+const VERDICT_PREFIX = String.raw`^[^\p{L}\n]{0,20}(?:(?:verdict|review|result)[^\p{L}]{1,20})?`;
+const APPROVAL = new RegExp(String.raw`${VERDICT_PREFIX}(?:approved?|lgtm)\b(?![*_\s]*\?)`, 'iu');
+const REFUSAL = new RegExp(`${VERDICT_PREFIX}(?:request(?:ing)?[ -]changes|changes requested)`, 'imu');
 
-const approves = (summary: string) => APPROVAL.test(summary.trimStart()) && !REFUSAL.test(summary);
+const isApproval = (summary: string) => APPROVAL.test(summary.trimStart()) && !REFUSAL.test(summary);
 
-export function reviewResult(
-  { text, proofs, ...run }: Pick<ReviewResult, 'files' | 'skipped' | 'complete'> & { text: string; proofs?: Claimed[] },
-  files: Files,
-): ReviewResult {
-  const { summary, findings: written, omitted } = readFindings(text);
-  const findings = placed(written, files);
-  if (proofs) addProofs(findings, proofs, files);
-  findings.sort((a, b) => rankOf(a.severity) - rankOf(b.severity));
-  const passes = run.complete && !REFUSAL.test(summary) && !whyItFails({ ...run, summary, findings }, 'major');
-  return { verdict: passes ? 'approve' : 'request-changes', summary, findings, omitted, ...run };
-}
-
-interface Claimed {
+interface ProofAttempt {
+  /** The text with the finding that the prover was given. */
   claim: string;
   proof: Proof;
 }
 
-/** A proof belongs to the file and line that it was asked for, and to one finding there. */
-function addProofs(findings: Finding[], proofs: Claimed[], files: Files): void {
+interface ReviewInput extends Pick<ReviewResult, 'files' | 'skipped' | 'complete'> {
+  /** The run's result, as the agent wrote it. */
+  text: string;
+  /** Set only in a run that proves findings. */
+  proofs?: ProofAttempt[];
+}
+
+export function reviewResult({ text, proofs, ...run }: ReviewInput, files: FileLookup): ReviewResult {
+  const { summary, findings: written, omitted } = readFindings(text);
+  const findings = locateFindings(written, files);
+  if (proofs) attachProofs(findings, proofs, files);
+  findings.sort((a, b) => rankOf(a.severity) - rankOf(b.severity));
+  const isApproved = run.complete && !REFUSAL.test(summary) && !whyItFails({ ...run, summary, findings }, 'major');
+  return { verdict: isApproved ? 'approve' : 'request-changes', summary, findings, omitted, ...run };
+}
+
+/** A proof goes to one finding at the file and line of its claim. Of several there, it goes to the most similar. */
+function attachProofs(findings: Finding[], attempts: ProofAttempt[], files: FileLookup): void {
   for (const finding of findings) finding.proved = false;
-  for (const { claim, proof } of proofs) {
-    const [asked] = placed(readFindings(claim).findings.slice(0, 1), files);
-    if (!asked?.placed || 'unproved' in proof) continue;
-    const there = findings.filter(({ file, line, proved }) => !proved && file === asked.file && line === asked.line);
-    const [finding] = there.sort((a, b) => sharedWords(b.text, asked.text) - sharedWords(a.text, asked.text));
-    if (finding && !finding.withdrawn) Object.assign(finding, { proved: true, proof });
+  for (const { claim, proof } of attempts) {
+    const [claimed] = locateFindings(readFindings(claim).findings.slice(0, 1), files);
+    if (!claimed?.placed || 'unproved' in proof) continue;
+    const measure = (finding: Finding) => measureWordOverlap(finding.text, claimed.text);
+    const [bestMatch] = findings
+      .filter(({ file, line, proved }) => !proved && file === claimed.file && line === claimed.line)
+      .sort((a, b) => measure(b) - measure(a));
+    if (!bestMatch || bestMatch.withdrawn) continue;
+    bestMatch.proved = true;
+    bestMatch.proof = proof;
   }
 }
 
-function sharedWords(a: string, b: string): number {
-  const [own, others] = [new Set(a.split(/\W+/)), new Set(b.split(/\W+/))];
-  return [...own].filter((word) => others.has(word)).length / own.size;
+/** Returns the fraction of the words of `text` that `other` has too. */
+function measureWordOverlap(text: string, other: string): number {
+  const words = new Set(text.split(/\W+/));
+  const otherWords = new Set(other.split(/\W+/));
+  return [...words].filter((word) => otherWords.has(word)).length / words.size;
 }
 
-/** Reads each file once, however many findings are in it. */
-function placed(written: WrittenFinding[], files: Files): Finding[] {
+/** Checks each finding's file and line against the repository. Each file is read once, however many findings it has. */
+function locateFindings(written: WrittenFinding[], files: FileLookup): Finding[] {
   const findings = written.map((finding): Finding => ({ ...finding, placed: false }));
-  const byFile = new Map<string, Finding[]>();
+  const findingsByFile = new Map<string, Finding[]>();
   for (const finding of findings) {
     const file = finding.file && files.find(finding.file);
-    if (file) byFile.set(file, [...(byFile.get(file) ?? []), finding]);
+    if (file) findingsByFile.set(file, [...(findingsByFile.get(file) ?? []), finding]);
   }
-  for (const [file, here] of byFile) {
-    const wanted = here.flatMap(({ line = 0, endLine = 0 }) => [line, endLine]);
-    const { lines, code } = files.read(file, wanted);
-    for (const finding of here) {
+  for (const [file, fileFindings] of findingsByFile) {
+    const lineNumbers = fileFindings.flatMap(({ line = 0, endLine = 0 }) => [line, endLine]);
+    const { lines, code } = files.read(file, lineNumbers);
+    for (const finding of fileFindings) {
       finding.file = file;
       finding.code = code.get(finding.line ?? 0);
       finding.placed = finding.code !== undefined;
@@ -99,21 +113,25 @@ function placed(written: WrittenFinding[], files: Files): Finding[] {
   return findings;
 }
 
-/** Why a job that fails from `threshold` up must fail. What cannot be told to be fine is not fine. */
+/**
+ * Returns the reason why the review fails `--fail-on threshold`, or undefined if it passes. A review that is
+ * incomplete or unclear fails too. The findings must be sorted worst first.
+ */
 export function whyItFails(
   { summary, findings, omitted, skipped }: Pick<ReviewResult, 'summary' | 'findings' | 'omitted' | 'skipped'>,
   threshold: Severity,
 ): string | undefined {
-  const bad = findings.filter(({ severity }) => rankOf(severity) <= rankOf(threshold));
-  const missed = skipped.filter(({ missed }) => missed).length;
-  if (bad[0]?.severity === 'unknown') return 'A finding has a severity that hats cannot read.';
-  const atLeast = omitted && bad.length === findings.length ? 'at least ' : '';
-  if (bad.length > 0)
-    return `The review has ${atLeast}${count(bad.length, 'finding')} of severity ${threshold} or worse.`;
-  if (missed > 0) return `${count(missed, 'changed file')} went unreviewed.`;
+  const failing = findings.filter(({ severity }) => rankOf(severity) <= rankOf(threshold));
+  if (failing[0]?.severity === 'unknown') return 'A finding has a severity that hats cannot read.';
+  if (failing.length > 0) {
+    const atLeast = omitted && failing.length === findings.length ? 'at least ' : '';
+    return `The review has ${atLeast}${count(failing.length, 'finding')} of severity ${threshold} or worse.`;
+  }
+  const missedCount = skipped.filter(({ missed }) => missed).length;
+  if (missedCount > 0) return `${count(missedCount, 'changed file')} went unreviewed.`;
   if (summary.includes(CUT_RESULT))
     return 'The result is over the limit of 64 KB for a message, so findings may be missing.';
-  if (findings.length === 0 && !approves(summary))
+  if (findings.length === 0 && !isApproval(summary))
     return 'The result has no finding, and does not open with "Approve".';
   return undefined;
 }

@@ -1,143 +1,165 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// Has git compare two trees, stores the patch in a file, and indexes it by changed file.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { readFrom, Spool } from '../../base/files.js';
 import type { Masker } from '../../base/masker.js';
+import { withTempFolder } from '../../base/temp-folder.js';
 import { SOURCE_ATTRIBUTES, whyNotShown } from '../../git/generated-files.js';
 import { type Git, joinFields } from '../../git/git.js';
 import { excluding } from '../../git/trees.js';
 
-export interface ChangedFile {
+export interface DiffFile {
   path: string;
-  /** Where it was before a rename. */
+  /** The file's path before a rename. */
   oldPath?: string;
   kind: 'added' | 'deleted' | 'modified' | 'renamed';
-  /** Absent for a binary file. */
+  /** Undefined for a binary file. */
   lines?: { added: number; removed: number };
   /** Whether only its name has changed. */
   onlyRenamed: boolean;
-  /** The bytes of the patch file that are its own. */
+  /** The byte range of this file's patch in the diff's patch file. */
   start: number;
   end: number;
-  /** Why it is listed and not shown. */
+  /** The reason why a prompt lists the file without its patch, as for a lock file. */
   notShown?: string;
 }
 
 /** A change of any size: the patch stays on the disk, and is read a file at a time. */
 export interface Diff {
-  files: ChangedFile[];
+  files: DiffFile[];
   patchFile: string;
 }
 
-export interface DiffRequest {
+interface DiffRequest {
   from: string;
   to: string;
+  /** The paths to leave out. */
   except: string[];
   patchFile: string;
   masker: Masker;
 }
 
-export const sizeOf = ({ start, end }: ChangedFile) => end - start;
+export const getPatchSize = ({ start, end }: DiffFile) => end - start;
 
-export function patchOf({ patchFile }: Diff, file: ChangedFile, most = sizeOf(file)): Buffer {
-  return readFrom(patchFile, file.start, Math.min(most, sizeOf(file)));
+export function readPatch({ patchFile }: Diff, file: DiffFile, maxBytes = getPatchSize(file)): Buffer {
+  return readFrom(patchFile, file.start, Math.min(maxBytes, getPatchSize(file)));
 }
 
-export async function readDiff(git: Git, { from, to, except, patchFile, masker }: DiffRequest): Promise<Diff> {
-  const scratch = mkdtempSync(join(tmpdir(), 'hats-'));
-  try {
-    // With no work tree to look in, git takes attributes from this index of the base. So a change cannot hide itself.
-    const [empty, index, attributes] = [join(scratch, 'empty'), join(scratch, 'index'), join(scratch, 'attributes')];
-    mkdirSync(empty);
-    writeFileSync(attributes, SOURCE_ATTRIBUTES);
-    const base = git.over(empty);
-    const options = { index, settings: [`core.attributesFile=${attributes}`] };
-    await base.run(['read-tree', from], options);
+export function readDiff(git: Git, { from, to, except, patchFile, masker }: DiffRequest): Promise<Diff> {
+  return withTempFolder(async (folder) => {
+    // With an empty work tree, git reads attributes from the index, which holds the base. So a change cannot hide
+    // itself by editing .gitattributes.
+    const emptyWorkTree = join(folder, 'empty');
+    const index = join(folder, 'index');
+    const attributesFile = join(folder, 'attributes');
+    mkdirSync(emptyWorkTree);
+    writeFileSync(attributesFile, SOURCE_ATTRIBUTES);
+    const baseGit = git.over(emptyWorkTree);
+    const options = { index, settings: [`core.attributesFile=${attributesFile}`] };
+    await baseGit.run(['read-tree', from], options);
 
-    const compare = ['diff-tree', '-r', '-M', '--ignore-submodules=none'];
+    const command = ['diff-tree', '-r', '-M', '--ignore-submodules=none'];
     const range = [from, to, '--', ...excluding(except)];
-    const patches = new PatchWriter(patchFile);
+    const writer = new PatchWriter(patchFile);
     const masking = masker.stream();
+    const onOutput = (chunk: Buffer) => writer.write(masking.write(chunk));
     const [listing] = await Promise.all([
-      base.run([...compare, '-z', '--raw', '--numstat', ...range], options),
-      base.run([...compare, '-p', ...range], { ...options, onOutput: (chunk) => patches.write(masking.write(chunk)) }),
-    ]).finally(() => patches.close(masking.end()));
+      baseGit.run([...command, '-z', '--raw', '--numstat', ...range], options),
+      baseGit.run([...command, '-p', ...range], { ...options, onOutput }),
+    ]).finally(() => writer.close(masking.end()));
 
-    const diff = { files: filesOf(listing, patches.bounds), patchFile };
-    const generated = await generatedAmong(base, diff.files, index);
+    const diff = { files: parseListing(listing, writer.boundaries), patchFile };
+    const generatedPaths = await listGeneratedPaths(baseGit, diff.files, index);
     for (const file of diff.files) {
-      file.notShown = whyNotShown(file, generated.has(file.path), (bytes) => patchOf(diff, file, bytes).toString());
+      const readStart = (bytes: number) => readPatch(diff, file, bytes).toString();
+      file.notShown = whyNotShown(file, generatedPaths.has(file.path), readStart);
     }
     return diff;
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  });
 }
 
-const HEADER = '\ndiff --git ';
+/** Each file's patch starts with this. Content cannot imitate it, because every line of content has a prefix. */
+const FILE_HEADER = '\ndiff --git ';
 
-/** Stores a patch, and notes where each file's part of it begins. No line of a file's content can look like that. */
+/** Writes a patch to a file as it arrives, and records the offset at which each changed file begins. */
 class PatchWriter {
   readonly #starts: number[] = [];
   readonly #spool: Spool;
   #size = 0;
-  #carried = Buffer.from('\n');
+  /** The end of the previous chunk, since a header may span two chunks. */
+  #tail = Buffer.from('\n');
 
   constructor(path: string) {
     rmSync(path, { force: true });
     this.#spool = new Spool(path);
   }
 
-  get bounds(): number[] {
+  /** The offset of each file's patch, followed by the total size. */
+  get boundaries(): number[] {
     return [...this.#starts, this.#size];
   }
 
   write(chunk: Buffer): void {
-    const bytes = Buffer.concat([this.#carried, chunk]);
-    for (let at = bytes.indexOf(HEADER); at >= 0; at = bytes.indexOf(HEADER, at + 1))
-      this.#starts.push(this.#size - this.#carried.length + at + 1);
-    this.#carried = bytes.subarray(1 - HEADER.length);
+    const bytes = Buffer.concat([this.#tail, chunk]);
+    const bytesOffset = this.#size - this.#tail.length;
+    let position = bytes.indexOf(FILE_HEADER);
+    while (position >= 0) {
+      // The file's patch begins after the header's newline.
+      this.#starts.push(bytesOffset + position + 1);
+      position = bytes.indexOf(FILE_HEADER, position + 1);
+    }
+    this.#tail = bytes.subarray(1 - FILE_HEADER.length);
     this.#size += chunk.length;
     this.#spool.write(chunk);
   }
 
-  close(last: Buffer): void {
-    if (last.length > 0) this.write(last);
+  close(lastChunk: Buffer): void {
+    if (lastChunk.length > 0) this.write(lastChunk);
     this.#spool.close();
   }
 }
 
-const KINDS: Record<string, ChangedFile['kind']> = { A: 'added', D: 'deleted', R: 'renamed' };
+const KIND_BY_STATUS: Record<string, DiffFile['kind']> = { A: 'added', D: 'deleted', R: 'renamed' };
 
-/** Git lists every file's status, and then every file's counts, in the order of the patch. */
-function filesOf(listing: string, bounds: number[]): ChangedFile[] {
-  const words = listing.split('\0').reverse();
-  const next = () => words.pop() ?? '';
-  const files: ChangedFile[] = [];
-  let patch = 0;
-  while (words.at(-1)?.startsWith(':')) {
-    const [oldMode = '', mode = '', oldObject, object, status = ''] = next().slice(1).split(' ');
-    const kind = KINDS[status.charAt(0)] ?? 'modified';
-    const oldPath = kind === 'renamed' ? next() : undefined;
-    const start = bounds[patch] ?? 0;
-    // A file that became a link is a deletion and an addition.
-    patch += status === 'T' ? 2 : 1;
+/** Parses `--raw --numstat -z`. Git lists every file's status, and then every file's counts, in the order of the patch. */
+function parseListing(listing: string, boundaries: number[]): DiffFile[] {
+  const outputFields = listing.split('\0');
+  let position = 0;
+  const takeField = () => outputFields[position++] ?? '';
+  const files: DiffFile[] = [];
+  let patchIndex = 0;
+  while (outputFields[position]?.startsWith(':')) {
+    const [oldMode = '', mode = '', oldObject, object, status = ''] = takeField().slice(1).split(' ');
+    const kind = KIND_BY_STATUS[status.charAt(0)] ?? 'modified';
+    const oldPath = kind === 'renamed' ? takeField() : undefined;
+    const start = boundaries[patchIndex] ?? 0;
+    // A change of type, such as a file that became a link, has two patches: a deletion and an addition.
+    patchIndex += status === 'T' ? 2 : 1;
     const onlyRenamed = oldObject === object && oldMode === mode;
-    files.push({ path: next(), oldPath, kind, onlyRenamed, start, end: bounds[patch] ?? 0 });
+    files.push({ path: takeField(), oldPath, kind, onlyRenamed, start, end: boundaries[patchIndex] ?? 0 });
   }
-  if (patch !== bounds.length - 1) throw new HatsError('git’s patch does not match its list of changed files.');
+  if (patchIndex !== boundaries.length - 1)
+    throw new HatsError('git’s patch does not match its list of changed files.');
+
   for (const file of files) {
-    const [added, removed] = next().split('\t');
-    if (file.kind === 'renamed') words.length -= 2;
+    const [added, removed] = takeField().split('\t');
+    // The counts of a rename are followed by its two paths.
+    if (file.kind === 'renamed') position += 2;
     if (added !== '-') file.lines = { added: Number(added), removed: Number(removed) };
   }
   return files;
 }
 
-async function generatedAmong(base: Git, files: ChangedFile[], index: string): Promise<Set<string>> {
+/** Returns the paths that have the `linguist-generated` attribute in `index`. */
+async function listGeneratedPaths(git: Git, files: DiffFile[], index: string): Promise<Set<string>> {
   const input = joinFields(files.map(({ path }) => path));
-  const answers = await base.run(['check-attr', '--cached', '-z', '--stdin', 'linguist-generated'], { index, input });
-  const words = answers.split('\0');
-  return new Set(words.filter((_, at) => at % 3 === 0 && /^(set|true)$/.test(words[at + 2] ?? '')));
+  const output = await git.run(['check-attr', '--cached', '-z', '--stdin', 'linguist-generated'], { index, input });
+  const outputFields = output.split('\0');
+  const generatedPaths = new Set<string>();
+  for (let position = 0; position < outputFields.length; position += 3) {
+    const [path = '', _attribute, value] = outputFields.slice(position, position + 3);
+    if (value === 'set' || value === 'true') generatedPaths.add(path);
+  }
+  return generatedPaths;
 }

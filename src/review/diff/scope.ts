@@ -1,114 +1,145 @@
+// Chooses the scope of a review, which is the pair of trees or commits to compare.
 import { HatsError } from '../../base/errors.js';
 import { nearMiss } from '../../base/near-miss.js';
 import { count } from '../../base/text.js';
 import type { Base, Review } from '../../engine/review.js';
 import { fields, type Git } from '../../git/git.js';
-import { changesBetween, emptyTree } from '../../git/trees.js';
+import { type Change, changesBetween, emptyTree } from '../../git/trees.js';
 
-export type Scope = Pick<Review, 'title' | 'hint' | 'from' | 'to'>;
+export type DiffScope = Pick<Review, 'title' | 'hint' | 'from' | 'to'>;
 
-export interface PresentFiles {
+export interface CurrentFiles {
   git: Git;
-  /** Their tree. */
-  present: string;
-  /** Paths that are no part of any change, as git lists them. */
-  except: string[];
+  /** A snapshot of the files. */
+  tree: string;
+  /** The paths that are not part of any change, as git lists them. */
+  ignoredPaths: string[];
 }
 
 const DEFAULT_BRANCHES = ['origin/HEAD', 'main', 'master', 'origin/main', 'origin/master'];
-const FETCH_HISTORY = 'Run `git fetch --unshallow`; in CI, set "fetch-depth: 0" (GitHub) or "GIT_DEPTH: 0" (GitLab).';
+const FETCH_HISTORY_ADVICE =
+  'Run `git fetch --unshallow`; in CI, set "fetch-depth: 0" (GitHub) or "GIT_DEPTH: 0" (GitLab).';
 
-const commitOf = async (git: Git, ref: string) => (ref.startsWith('-') ? undefined : git.resolve(`${ref}^{commit}`));
+async function resolveCommit(git: Git, ref: string): Promise<string | undefined> {
+  // Git would read such a name as an option.
+  if (ref.startsWith('-')) return undefined;
+  return git.resolve(`${ref}^{commit}`);
+}
+
 const isShallow = async (git: Git) => (await git.line(['rev-parse', '--is-shallow-repository'])) === 'true';
 
-async function changesIn({ git, except }: PresentFiles, from: string, to: string) {
-  return (await changesBetween(git, from, to)).filter(({ path }) => !except.includes(path));
+async function listChanges({ git, ignoredPaths }: CurrentFiles, from: string, to: string) {
+  return (await changesBetween(git, from, to)).filter(({ path }) => !ignoredPaths.includes(path));
 }
 
-/** `scope`, if any file differs in it. */
-export async function ifChanged(files: PresentFiles, scope: Scope): Promise<Scope | undefined> {
-  return (await changesIn(files, scope.from, scope.to)).length > 0 ? scope : undefined;
+/** Returns `scope` if any file differs in it, or else undefined. */
+export async function keepIfChanged(files: CurrentFiles, scope: DiffScope): Promise<DiffScope | undefined> {
+  return (await listChanges(files, scope.from, scope.to)).length > 0 ? scope : undefined;
 }
 
-async function mergeBase(git: Git, ref: string, commit: string): Promise<string | undefined> {
-  const found = await git.line(['merge-base', commit, 'HEAD'], { allow: [1, 128] });
-  if (found || !(await isShallow(git))) return found || undefined;
-  throw new HatsError(`This clone is shallow, and does not reach back to where it left ${ref}. ${FETCH_HISTORY}`);
+async function findMergeBase(git: Git, ref: string, commit: string): Promise<string | undefined> {
+  const mergeBase = await git.line(['merge-base', commit, 'HEAD'], { allow: [1, 128] });
+  if (mergeBase) return mergeBase;
+  if (!(await isShallow(git))) return undefined;
+  throw new HatsError(
+    `This clone is shallow, and does not reach back to where it left ${ref}. ${FETCH_HISTORY_ADVICE}`,
+  );
 }
 
+/** Finds the commit at which HEAD left `ref`. If there is none, the error says what to do. */
 export async function findBase(git: Git, ref: string): Promise<Base> {
-  const named = await commitOf(git, ref);
-  if (!named)
-    throw new HatsError(`The base "${ref}" is not a branch, tag or commit here. ${await refAdvice(git, ref)}`);
-  const commit = await mergeBase(git, ref, named);
+  const refCommit = await resolveCommit(git, ref);
+  if (!refCommit)
+    throw new HatsError(`The base "${ref}" is not a branch, tag or commit here. ${await suggestRefFix(git, ref)}`);
+  const commit = await findMergeBase(git, ref, refCommit);
   if (commit) return { ref, commit };
   throw new HatsError(`The base "${ref}" has no commit in common with HEAD. Name the branch that this one left.`);
 }
 
-async function refAdvice(git: Git, ref: string): Promise<string> {
+async function suggestRefFix(git: Git, ref: string): Promise<string> {
   const refs = await git.line(['for-each-ref', '--format=%(refname:short)', 'refs/heads', 'refs/remotes']);
   const names = refs.split('\n');
-  const near = names.find((name) => name === `origin/${ref}`) ?? nearMiss(ref, names);
-  if (near) return `Did you mean "${near}"?`;
+  const similar = names.find((name) => name === `origin/${ref}`) ?? nearMiss(ref, names);
+  if (similar) return `Did you mean "${similar}"?`;
   const branch = /^origin\/(.+)/.exec(ref)?.[1];
-  const fetch = branch
+  const fetchAdvice = branch
     ? `Fetch it: git fetch origin ${branch}:refs/remotes/${ref}`
     : 'Check its spelling, or fetch it.';
-  return (await isShallow(git)) ? `This clone is shallow. ${FETCH_HISTORY} ${fetch}` : fetch;
+  return (await isShallow(git)) ? `This clone is shallow. ${FETCH_HISTORY_ADVICE} ${fetchAdvice}` : fetchAdvice;
 }
 
-export const sinceBase = ({ ref, commit }: Base, present: string): Scope => ({
+export const createScopeSinceBase = ({ ref, commit }: Base, tree: string): DiffScope => ({
   title: `Changes since ${ref}`,
   from: commit,
-  to: present,
+  to: tree,
 });
 
-/** The commits of this branch that the default branch lacks, if there are any. */
-async function branchOf(git: Git, head: string): Promise<Base | undefined> {
+/** Finds the commit at which this branch left the default branch. Returns undefined if it has no commits of its own. */
+async function findBranchBase(git: Git, head: string): Promise<Base | undefined> {
   for (const name of DEFAULT_BRANCHES) {
-    const named = await commitOf(git, name);
-    if (!named) continue;
+    const refCommit = await resolveCommit(git, name);
+    if (!refCommit) continue;
     const ref = name === 'origin/HEAD' ? await git.line(['rev-parse', '--abbrev-ref', name]) : name;
-    const commit = await mergeBase(git, ref, named);
+    const commit = await findMergeBase(git, ref, refCommit);
     return commit && commit !== head ? { ref, commit } : undefined;
   }
   return undefined;
 }
 
-async function hintAtBranch(git: Git, head: string): Promise<string | undefined> {
-  // A hint is not worth an error.
-  const branch = await branchOf(git, head).catch(() => undefined);
+async function suggestReviewingBranch(git: Git, head: string): Promise<string | undefined> {
+  // This is only a hint, so a failure here must not stop the review.
+  const branch = await findBranchBase(git, head).catch(() => undefined);
   if (!branch) return undefined;
   const commits = count(Number(await git.line(['rev-list', '--count', `${branch.commit}..${head}`])), 'commit');
   return `The branch also has ${commits} that ${branch.ref} lacks. For all of it, pass --base ${branch.ref}`;
 }
 
-async function lastCommit(files: PresentFiles, head: string): Promise<Scope | undefined> {
-  const { git } = files;
-  const parent = await commitOf(git, `${head}~`);
-  // Git takes the oldest commit of a shallow clone for a first one, which would seem to add every file.
-  if (!parent && /^parent /m.test((await git.run(['cat-file', 'commit', head])).split('\n\n')[0] ?? ''))
-    throw new HatsError(`This clone is shallow, and lacks what came before its last commit. ${FETCH_HISTORY}`);
-  return ifChanged(files, { title: 'The last commit', from: parent ?? (await emptyTree(git)), to: head });
+/** Whether the commit object names a parent, even one that this clone does not have. */
+async function hasRecordedParent(git: Git, commit: string): Promise<boolean> {
+  const [header = ''] = (await git.run(['cat-file', 'commit', commit])).split('\n\n');
+  return /^parent /m.test(header);
 }
 
-/** The work that a person who names none would want reviewed. docs/review.md lists the order. */
-export async function usersWork(files: PresentFiles, env: NodeJS.ProcessEnv): Promise<Scope | undefined> {
-  const { git, present } = files;
-  const target = env.GITHUB_BASE_REF || env.CI_MERGE_REQUEST_TARGET_BRANCH_NAME;
-  const requested = target && (await ifChanged(files, sinceBase(await findBase(git, `origin/${target}`), present)));
-  if (requested) return requested;
+async function findLastCommitScope(files: CurrentFiles, head: string): Promise<DiffScope | undefined> {
+  const { git } = files;
+  const parent = await resolveCommit(git, `${head}~`);
+  // Git treats the oldest commit of a shallow clone as a root commit, which would seem to add every file.
+  if (!parent && (await hasRecordedParent(git, head)))
+    throw new HatsError(`This clone is shallow, and lacks what came before its last commit. ${FETCH_HISTORY_ADVICE}`);
+  return keepIfChanged(files, { title: 'The last commit', from: parent ?? (await emptyTree(git)), to: head });
+}
 
-  const head = await commitOf(git, 'HEAD');
-  const uncommitted = { title: 'Uncommitted changes', from: head ?? (await emptyTree(git)), to: present };
-  if (!head) return ifChanged(files, uncommitted);
-  const changes = await changesIn(files, head, present);
-  const tracked = new Set(changes.length > 0 ? fields(await git.run(['ls-files', '-z'])) : []);
-  if (changes.some(({ kind, path }) => kind !== 'added' || tracked.has(path)))
-    return { ...uncommitted, hint: await hintAtBranch(git, head) };
+/** In a CI job for a pull request, returns the changes since the request's target branch. */
+async function findPullRequestScope(files: CurrentFiles, env: NodeJS.ProcessEnv): Promise<DiffScope | undefined> {
+  const targetBranch = env.GITHUB_BASE_REF || env.CI_MERGE_REQUEST_TARGET_BRANCH_NAME;
+  if (!targetBranch) return undefined;
+  const base = await findBase(files.git, `origin/${targetBranch}`);
+  return keepIfChanged(files, createScopeSinceBase(base, files.tree));
+}
 
-  const branch = await branchOf(git, head);
-  const committed = branch && (await ifChanged(files, sinceBase(branch, present)));
-  if (committed) return committed;
-  return changes.length > 0 ? { ...uncommitted, title: 'Untracked files' } : lastCommit(files, head);
+async function hasTrackedChange(git: Git, changes: Change[]): Promise<boolean> {
+  if (changes.length === 0) return false;
+  const trackedPaths = new Set(fields(await git.run(['ls-files', '-z'])));
+  return changes.some(({ kind, path }) => kind !== 'added' || trackedPaths.has(path));
+}
+
+/** Chooses the work to review when the user has named none. docs/review.md lists the candidates in order. */
+export async function findUserWork(files: CurrentFiles, env: NodeJS.ProcessEnv): Promise<DiffScope | undefined> {
+  const { git, tree } = files;
+  const pullRequestScope = await findPullRequestScope(files, env);
+  if (pullRequestScope) return pullRequestScope;
+
+  const head = await resolveCommit(git, 'HEAD');
+  const uncommittedScope = { title: 'Uncommitted changes', from: head ?? (await emptyTree(git)), to: tree };
+  if (!head) return keepIfChanged(files, uncommittedScope);
+  const uncommitted = await listChanges(files, head, tree);
+  if (await hasTrackedChange(git, uncommitted))
+    return { ...uncommittedScope, hint: await suggestReviewingBranch(git, head) };
+
+  const branchBase = await findBranchBase(git, head);
+  const branchScope = branchBase && (await keepIfChanged(files, createScopeSinceBase(branchBase, tree)));
+  if (branchScope) return branchScope;
+
+  if (uncommitted.length > 0) return { ...uncommittedScope, title: 'Untracked files' };
+  return findLastCommitScope(files, head);
 }

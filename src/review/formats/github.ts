@@ -1,35 +1,50 @@
+// Formats a review as the workflow commands of GitHub Actions, which GitHub shows as annotations on a pull request.
 import { printable, withoutCiCommands } from '../../base/escapes.js';
 import { paragraphs } from '../../base/text.js';
 import type { Finding, ReviewResult } from '../review-result.js';
-import { fit } from './fit.js';
-import { coverageOf, missingPlace, omissionOf, proofMark } from './markdown.js';
+import { describeCoverage, describeMissingLocation, describeOmitted, formatProofMark } from './markdown.js';
+import { truncateForGitHub } from './truncate.js';
 
-const MOST_SHOWN = 10;
+/** GitHub shows this many errors for a step, and as many warnings. */
+const MAX_SHOWN = 10;
 
-const percent = (char: string) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+const percentEncode = (char: string) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
 
-/** A line that is one command cannot hold another, so line ends are all that must go. */
-const message = (text: string) => withoutCiCommands(printable(text).replace(/[%\r\n]/g, percent));
-const property = (text: string) => message(text).replace(/[:,]/g, percent);
+/** A workflow command is one line, so a text without line breaks cannot start another command. */
+const escapeMessage = (text: string) => withoutCiCommands(printable(text).replace(/[%\r\n]/g, percentEncode));
+const escapeProperty = (text: string) => escapeMessage(text).replace(/[:,]/g, percentEncode);
 
-function command(name: string, properties: Record<string, string | number | undefined>, text: string): string {
-  const pairs = Object.entries(properties).flatMap(([key, value]) => (value ? `${key}=${property(`${value}`)}` : []));
-  return `::${name} ${pairs.join(',')}::${message(fit(text))}`;
+function formatCommand(name: string, properties: Record<string, string | number | undefined>, text: string): string {
+  const pairs = Object.entries(properties)
+    .filter(([, value]) => value)
+    .map(([key, value]) => `${key}=${escapeProperty(String(value))}`);
+  return `::${name} ${pairs.join(',')}::${escapeMessage(truncateForGitHub(text))}`;
 }
 
-function annotation(finding: Finding): string {
+function formatAnnotation(finding: Finding): string {
   const { severity, file, line, endLine, placed, text } = finding;
-  const where = placed ? { file, line, endLine } : {};
-  const title = placed ? severity : `${severity}, ${missingPlace(finding)}`;
-  return command(severity === 'minor' ? 'warning' : 'error', { ...where, title: title + proofMark(finding) }, text);
+  const level = severity === 'minor' ? 'warning' : 'error';
+  const location = placed ? { file, line, endLine } : {};
+  const title = placed ? severity : `${severity}, ${describeMissingLocation(finding)}`;
+  return formatCommand(level, { ...location, title: title + formatProofMark(finding) }, text);
 }
 
-export function github(review: ReviewResult): string {
-  const minor = review.findings.filter(({ severity }) => severity === 'minor').length;
-  const unseen =
-    Math.max(minor, review.findings.length - minor) > MOST_SHOWN &&
-    `GitHub shows only ${MOST_SHOWN} errors and ${MOST_SHOWN} warnings. The step's log has the others.`;
-  const closing = paragraphs(omissionOf(review), unseen, review.summary, coverageOf(review));
-  const title = `Review: ${review.verdict}`;
-  return [...review.findings.map(annotation), command('notice', { title }, closing)].join('\n');
+function describeHiddenAnnotations(findings: Finding[]): string | undefined {
+  const warningCount = findings.filter(({ severity }) => severity === 'minor').length;
+  const errorCount = findings.length - warningCount;
+  if (warningCount <= MAX_SHOWN && errorCount <= MAX_SHOWN) return undefined;
+  return `GitHub shows only ${MAX_SHOWN} errors and ${MAX_SHOWN} warnings. The step's log has the others.`;
+}
+
+/** Returns one annotation for each finding, and then a notice with the verdict, the summary and the coverage. */
+export function formatAnnotations(review: ReviewResult): string {
+  const { findings, summary, verdict } = review;
+  const noticeText = paragraphs(
+    describeOmitted(review),
+    describeHiddenAnnotations(findings),
+    summary,
+    describeCoverage(review),
+  );
+  const notice = formatCommand('notice', { title: `Review: ${verdict}` }, noticeText);
+  return [...findings.map(formatAnnotation), notice].join('\n');
 }

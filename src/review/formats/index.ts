@@ -1,8 +1,14 @@
 import type { Format } from '../../preset/result-format.js';
 import type { ReviewResult } from '../review-result.js';
-import { github } from './github.js';
-import { json } from './json.js';
-import { markdown } from './markdown.js';
-import { sarif } from './sarif.js';
+import { formatAnnotations } from './github.js';
+import { formatReviewJson } from './json.js';
+import { formatReviewMarkdown } from './markdown.js';
+import { formatSarif } from './sarif.js';
 
-export const FORMATTERS: Record<Format, (review: ReviewResult) => string> = { markdown, json, sarif, github };
+/** The formatter for each value of `--format`. */
+export const FORMATTERS: Record<Format, (review: ReviewResult) => string> = {
+  markdown: formatReviewMarkdown,
+  json: formatReviewJson,
+  sarif: formatSarif,
+  github: formatAnnotations,
+};

@@ -1,7 +1,8 @@
 import { safeJson } from '../../base/escapes.js';
 import type { ReviewResult } from '../review-result.js';
 
-export function json({ verdict, summary, findings, omitted, skipped }: ReviewResult): string {
+/** Programs depend on these fields, so each is listed here, and internal ones stay out. */
+export function formatReviewJson({ verdict, summary, findings, omitted, skipped }: ReviewResult): string {
   return safeJson(
     {
       verdict,

@@ -1,38 +1,56 @@
+// Formats a review as Markdown. The other formats share some of its sentences.
 import { codeBlock, codeSpan } from '../../base/markdown.js';
 import { count, paragraphs, shownPath } from '../../base/text.js';
 import type { Finding, ReviewResult } from '../review-result.js';
 
-export function markdown(review: ReviewResult): string {
-  return paragraphs(review.summary, ...review.findings.map(findingOf), omissionOf(review), coverageOf(review));
+export function formatReviewMarkdown(review: ReviewResult): string {
+  return paragraphs(
+    review.summary,
+    ...review.findings.map(formatFinding),
+    describeOmitted(review),
+    describeCoverage(review),
+  );
 }
 
-export function placeOf({ file, line, endLine }: Finding): string {
-  return [file && shownPath(file), line !== undefined && `${line}${endLine && endLine > line ? `-${endLine}` : ''}`]
-    .filter(Boolean)
-    .join(':');
+/** Returns `file:line` or `file:line-endLine`, without the parts that the finding lacks. */
+function formatLocation({ file, line, endLine }: Finding): string {
+  const parts = file ? [shownPath(file)] : [];
+  if (line !== undefined) parts.push(endLine && endLine > line ? `${line}-${endLine}` : String(line));
+  return parts.join(':');
 }
 
-/** Why a finding is not placed, for a format that has no heading to show its place in. */
-export function missingPlace(finding: Finding): string {
+/** Says why a finding is not placed, for a format that has no heading in which to show its location. */
+export function describeMissingLocation(finding: Finding): string {
   if (finding.file === undefined) return 'no place given';
-  return `${finding.line === undefined ? 'no line given' : 'no such place'}: ${placeOf(finding)}`;
+  const problem = finding.line === undefined ? 'no line given' : 'no such place';
+  return `${problem}: ${formatLocation(finding)}`;
 }
 
-function findingOf(finding: Finding): string {
+function formatFinding(finding: Finding): string {
   const { severity, file, line, placed, text, proof } = finding;
-  const mark = placed ? '' : ` (${file === undefined || line === undefined ? 'no place given' : 'no such place'})`;
-  return `### ${severity}${file === undefined ? '' : ` ${codeSpan(placeOf(finding))}`}${mark}${proofMark(finding)}\n${paragraphs(text, proof && codeBlock(proof.patch.slice(0, -1), 'diff'), proof && codeBlock(proof.failure))}`;
+  let heading = `### ${severity}`;
+  if (file !== undefined) heading += ` ${codeSpan(formatLocation(finding))}`;
+  if (!placed) heading += file === undefined || line === undefined ? ' (no place given)' : ' (no such place)';
+  heading += formatProofMark(finding);
+  // The slice drops the patch's final newline.
+  const evidence = proof ? [codeBlock(proof.patch.slice(0, -1), 'diff'), codeBlock(proof.failure)] : [];
+  return `${heading}\n${paragraphs(text, ...evidence)}`;
 }
 
-export const proofMark = ({ proved }: Finding) => (proved === undefined ? '' : proved ? ' (proved)' : ' (not proved)');
+export function formatProofMark({ proved }: Finding): string {
+  if (proved === undefined) return '';
+  return proved ? ' (proved)' : ' (not proved)';
+}
 
-export const omissionOf = ({ findings, omitted }: ReviewResult) =>
-  omitted !== undefined &&
-  `Left out, past the limit of ${count(findings.length, 'finding')}: ${count(omitted, 'finding')}, none worse than those given. \`hats log --json\` has all.`;
+export function describeOmitted({ findings, omitted }: ReviewResult): string | undefined {
+  if (omitted === undefined) return undefined;
+  return `Left out, past the limit of ${count(findings.length, 'finding')}: ${count(omitted, 'finding')}, none worse than those given. \`hats log --json\` has all.`;
+}
 
-export function coverageOf({ files, skipped, findings }: ReviewResult): string | false {
-  if (files === 0 || (skipped.length === 0 && findings.length === 0)) return false;
-  const lead = `### Coverage\nReviewed: ${files - skipped.length} of ${count(files, 'changed file')}.`;
+/** Says which changed files were reviewed. A result with no finding and no skipped file is printed without this. */
+export function describeCoverage({ files, skipped, findings }: ReviewResult): string | undefined {
+  if (files === 0 || (skipped.length === 0 && findings.length === 0)) return undefined;
+  const totals = `### Coverage\nReviewed: ${files - skipped.length} of ${count(files, 'changed file')}.`;
   const rows = skipped.map(({ file, why }) => `- ${codeSpan(shownPath(file))}: ${why}`);
-  return rows.length === 0 ? lead : `${lead} Not reviewed:\n${rows.join('\n')}`;
+  return rows.length === 0 ? totals : `${totals} Not reviewed:\n${rows.join('\n')}`;
 }
