@@ -1,30 +1,31 @@
-// Finds a task again in a file that may have been edited since it was read.
+// Turns a file's tasks into a run's plan, and finds a planned task again after the file has been edited.
 import { createHash } from 'node:crypto';
 import type { PlannedTask } from '../engine/plan.js';
 import type { Task } from './task.js';
 
-/** Without its number, which changes when a task is put before it. */
-const wordsOf = (title: string) =>
+/** Removes the task's number from a title, because the number changes when a task is inserted before it. */
+const normalizeTitle = (title: string) =>
   title
     .replace(/^(?:(?:task|iteration|step|phase|part)\s*|T)?\d[\d.]*[a-z]?\b\W*/i, '')
     .replace(/\s+/g, ' ')
     .trim() || title;
 
-/** A digest of a task's text, marks aside. */
-export const digestOf = ({ text }: Task) =>
+/** Hashes a task's text, ignoring checkboxes and white space. */
+export const digestTask = ({ text }: Task) =>
   createHash('sha256')
     .update(text.replace(/\[[\sxX~-]?\]|\s+/g, ''))
     .digest('hex')
     .slice(0, 16);
 
+/** Returns the open tasks by priority. `nth` tells apart tasks that have the same title. */
 export function planned(tasks: Task[]): PlannedTask[] {
   const seen = new Map<string, number>();
-  const all = tasks.map((task) => {
-    const nth = seen.get(wordsOf(task.title)) ?? 0;
-    seen.set(wordsOf(task.title), nth + 1);
+  const numbered = tasks.map((task) => {
+    const nth = seen.get(normalizeTitle(task.title)) ?? 0;
+    seen.set(normalizeTitle(task.title), nth + 1);
     return { task, nth };
   });
-  return all
+  return numbered
     .filter(({ task }) => task.state === 'open')
     .sort((a, b) => (a.task.priority ?? 0) - (b.task.priority ?? 0))
     .map(({ task, nth }) => ({
@@ -32,27 +33,33 @@ export function planned(tasks: Task[]): PlannedTask[] {
       needs: task.needs,
       payload: task.text,
       title: task.title,
-      digest: digestOf(task),
+      digest: digestTask(task),
       nth,
     }));
 }
 
-/** The surest sign that singles one task out counts. With none, no task is a better answer than a wrong one. */
+/**
+ * Finds a planned task by its digest, then by its title, then by its id and a similar title. Returns undefined when
+ * there is no clear match, since marking no task is better than marking the wrong one.
+ */
 export function findTask(
   tasks: Task[],
   { id, title, digest, nth = 0 }: PlannedTask,
   others: PlannedTask[],
 ): Task | undefined {
   if (title === undefined) return tasks.find((task) => task.id === id);
-  const words = wordsOf(title);
-  const namesakes = tasks.filter((task) => wordsOf(task.title) === words);
-  const only = (found: Task[]) => (found.length === 1 ? found[0] : undefined);
-  // A title in which a secret was masked has no namesake.
-  const unchanged = only((namesakes.length > 0 ? namesakes : tasks).filter((task) => digestOf(task) === digest));
-  if (unchanged || namesakes.length > 0) return unchanged ?? namesakes[nth];
+  const wantedTitle = normalizeTitle(title);
+  const sameTitle = tasks.filter((task) => normalizeTitle(task.title) === wantedTitle);
+  const getSoleMatch = (matches: Task[]) => (matches.length === 1 ? matches[0] : undefined);
+  // A title in which a secret was masked matches no title in the file, so all tasks are searched.
+  const unchanged = getSoleMatch(
+    (sameTitle.length > 0 ? sameTitle : tasks).filter((task) => digestTask(task) === digest),
+  );
+  if (unchanged || sameTitle.length > 0) return unchanged ?? sameTitle[nth];
 
-  // A remark may have been added to its title, or taken off.
-  const taken = new Set(others.map((other) => wordsOf(other.title ?? '')));
-  const isLike = (other: string) => !taken.has(other) && (other.includes(words) || words.startsWith(other));
-  return only(tasks.filter((task) => task.id === id && isLike(wordsOf(task.title))));
+  // A remark may have been added to the title, or removed from it.
+  const plannedTitles = new Set(others.map((other) => normalizeTitle(other.title ?? '')));
+  const isSimilar = (other: string) =>
+    !plannedTitles.has(other) && (other.includes(wantedTitle) || wantedTitle.startsWith(other));
+  return getSoleMatch(tasks.filter((task) => task.id === id && isSimilar(normalizeTitle(task.title))));
 }

@@ -1,4 +1,5 @@
-// A task file on disk, with what hats remembers of tasks that have no mark.
+// Reads a task file from disk and marks its tasks as done. Some formats have no way to mark a task, so hats records
+// those tasks in a file of its own.
 import { realpathSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { readIfPresent, Spool } from '../base/files.js';
@@ -6,74 +7,89 @@ import { parseObject } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import { editTextFile, readTextFile } from '../base/text-file.js';
 import type { PlannedTask } from '../engine/plan.js';
-import { digestOf, findTask } from './find.js';
+import { digestTask, findTask } from './find.js';
 import { edited, readTasks, type TaskFile } from './read.js';
 import type { Task } from './task.js';
 
 const DONE_TASKS = '.agent/runs/.done-tasks.jsonl';
 
-/** Tasks with the same text are told apart by their order. */
-function keysOf(tasks: Task[]): Map<Task, string> {
+/** Gives each task its key in the record of done tasks. Tasks with the same text are told apart by their order. */
+function computeTaskKeys(tasks: Task[]): Map<Task, string> {
   const seen = new Map<string, number>();
   return new Map(
     tasks.map((task) => {
-      const digest = digestOf(task);
+      const digest = digestTask(task);
       seen.set(digest, (seen.get(digest) ?? 0) + 1);
       return [task, `${digest}.${seen.get(digest)}`];
     }),
   );
 }
 
-const nameIn = (home: string, file: string) => relative(realpathSync(home), realpathSync(resolve(home, file)));
+const resolveRelativeName = (home: string, file: string) =>
+  relative(realpathSync(home), realpathSync(resolve(home, file)));
 
-function remembered(home: string, file: string): Set<unknown> {
+function readDoneKeys(home: string, file: string): Set<unknown> {
   const lines = readIfPresent(join(home, DONE_TASKS))?.toString().split('\n') ?? [];
-  const name = lines.length > 0 && nameIn(home, file);
+  if (lines.length === 0) return new Set();
+  const name = resolveRelativeName(home, file);
   return new Set(lines.map(parseObject).flatMap((entry) => (entry?.file === name ? entry.task : [])));
 }
 
 export function readTaskFile(home: string, file: string): TaskFile {
-  const read = readTasks(readTextFile(resolve(home, file), file, LIMITS.taskBytes), file);
-  const unmarked = read.tasks.filter(({ state, marks }) => state === 'open' && marks.length === 0);
-  if (unmarked.length === 0) return read;
+  const taskFile = readTasks(readTextFile(resolve(home, file), file, LIMITS.taskBytes), file);
+  const unmarked = taskFile.tasks.filter(({ state, marks }) => state === 'open' && marks.length === 0);
+  if (unmarked.length === 0) return taskFile;
 
-  const [known, keys] = [remembered(home, file), keysOf(read.tasks)];
-  const done = new Map(unmarked.filter((task) => known.has(keys.get(task))).map((task) => [task.id, task]));
-  // What waited for one of them now waits for what that waited for.
+  const doneKeys = readDoneKeys(home, file);
+  const keys = computeTaskKeys(taskFile.tasks);
+  const done = new Map(unmarked.filter((task) => doneKeys.has(keys.get(task))).map((task) => [task.id, task]));
+  // A task that needed a done task now needs whatever that task needed.
   const open = (needs: string[], seen = new Set<string>()): string[] =>
-    needs.flatMap((id) => (seen.has(id) ? [] : done.has(id) ? open(done.get(id)?.needs ?? [], seen.add(id)) : id));
-  const tasks = read.tasks.map(
+    needs.flatMap((id) => {
+      if (seen.has(id)) return [];
+      const doneTask = done.get(id);
+      return doneTask ? open(doneTask.needs, seen.add(id)) : id;
+    });
+  const tasks = taskFile.tasks.map(
     (task): Task => (done.has(task.id) ? { ...task, state: 'done', needs: [] } : { ...task, needs: open(task.needs) }),
   );
-  return { ...read, tasks };
+  return { ...taskFile, tasks };
 }
 
-export interface Marking {
-  /** The run's directory, the file's name there, and the copy of it to edit. */
+export interface MarkDoneOptions {
+  /** The directory that the run was started in. */
   home: string;
+  /** The task file's name, relative to `home`. */
   file: string;
+  /** The copy of the task file to edit. */
   path: string;
+  /** Every task in the run's plan. */
   all: PlannedTask[];
-  /** Leaves out the tasks that have no mark. */
+  /** Skips the tasks that cannot be marked in the file itself. */
   marksOnly?: boolean;
 }
 
-/** Marks tasks done in the file as it is now. Returns those that it no longer has. */
-export function markDone(wanted: PlannedTask[], { home, file, path, all, marksOnly }: Marking): PlannedTask[] {
+function recordDoneTasks(home: string, file: string, doneTasks: Task[], allTasks: Task[]): void {
+  const doneKeys = readDoneKeys(home, file);
+  const keys = computeTaskKeys(allTasks);
+  for (const task of doneTasks) {
+    if (doneKeys.has(keys.get(task))) continue;
+    const entry = { version: 1, file: resolveRelativeName(home, file), task: keys.get(task), title: task.title };
+    Spool.append(join(home, DONE_TASKS), `${JSON.stringify(entry)}\n`);
+  }
+}
+
+/** Marks tasks as done in the file's current text. Returns the tasks that are no longer in the file. */
+export function markDone(wanted: PlannedTask[], { home, file, path, all, marksOnly }: MarkDoneOptions): PlannedTask[] {
   let missing: PlannedTask[] = [];
   editTextFile(path, (text) => {
     const { tasks } = readTasks(text, file);
-    const found = new Map(wanted.map((task) => [task, findTask(tasks, task, all)]));
-    missing = wanted.filter((task) => !found.get(task));
-    const open = [...new Set(found.values())].flatMap((task) => (task?.state === 'open' ? task : []));
+    const matches = new Map(wanted.map((task) => [task, findTask(tasks, task, all)]));
+    missing = wanted.filter((task) => !matches.get(task));
+    const open = [...new Set(matches.values())].flatMap((task) => (task?.state === 'open' ? task : []));
 
     const unmarked = marksOnly ? [] : open.filter(({ marks }) => marks.length === 0);
-    const [known, keys] = unmarked.length > 0 ? [remembered(home, file), keysOf(tasks)] : [];
-    for (const task of unmarked.filter((task) => !known?.has(keys?.get(task))))
-      Spool.append(
-        join(home, DONE_TASKS),
-        `${JSON.stringify({ version: 1, file: nameIn(home, file), task: keys?.get(task), title: task.title })}\n`,
-      );
+    if (unmarked.length > 0) recordDoneTasks(home, file, unmarked, tasks);
     return edited(
       text,
       open.flatMap(({ marks }) => marks),

@@ -1,5 +1,5 @@
-/** What the terminal and the dashboard say of a backend that is set aside. */
-export const TURNED_AWAY = {
+/** Describes why a provider refused a backend's request. The terminal and the dashboard share these phrases. */
+export const LIMIT_DESCRIPTIONS = {
   limit: 'hit a usage limit',
   credit: 'has no credit, or is at a spending cap',
   outage: 'met an outage',

@@ -1,23 +1,31 @@
 // The prd.json of snarktank/ralph and ralph-tui.
 import { asNumber } from '../../base/json.js';
-import { addNeeds, type Format, inTurn, type Task, withUniqueIds } from '../task.js';
-import { child, entriesIn, entryOf, idsAt, type Node, scalar, setting } from './json.js';
+import { addNeeds, type Format, makeIdsUnique, orderSequentially, type Task } from '../task.js';
+import {
+  createPropertyEdit,
+  getProperty,
+  getScalar,
+  listTaskEntries,
+  type Node,
+  readIds,
+  readTaskEntry,
+} from './json.js';
 
-export const prd: Format<Node> = (root, source) => {
-  if (child(root, 'userStories')?.type !== 'array') return undefined;
-  const stories = entriesIn(child(root, 'userStories'), source);
-  const tasks = withUniqueIds(
+export const readPrd: Format<Node> = (root, source) => {
+  if (getProperty(root, 'userStories')?.type !== 'array') return undefined;
+  const stories = listTaskEntries(getProperty(root, 'userStories'), source);
+  const tasks = makeIdsUnique(
     stories.map(
       (story, index): Task => ({
-        ...entryOf(story, index, source),
-        state: scalar(story, 'passes') === true ? 'done' : 'open',
-        priority: asNumber(Number.parseFloat(String(scalar(story, 'priority')))) ?? Number.MAX_SAFE_INTEGER,
-        marks: [setting(story, 'passes', true)],
+        ...readTaskEntry(story, index, source),
+        state: getScalar(story, 'passes') === true ? 'done' : 'open',
+        priority: asNumber(Number.parseFloat(String(getScalar(story, 'priority')))) ?? Number.MAX_SAFE_INTEGER,
+        marks: [createPropertyEdit(story, 'passes', true)],
       }),
     ),
   );
-  if (stories.some((story) => child(story, 'dependsOn')))
-    return addNeeds(tasks, (index) => idsAt(stories[index] ?? root, 'dependsOn'), source);
-  inTurn(tasks.toSorted((a, b) => (a.priority ?? 0) - (b.priority ?? 0)));
+  if (stories.some((story) => getProperty(story, 'dependsOn')))
+    return addNeeds(tasks, (index) => readIds(stories[index] ?? root, 'dependsOn'), source);
+  orderSequentially(tasks.toSorted((a, b) => (a.priority ?? 0) - (b.priority ?? 0)));
   return tasks;
 };

@@ -3,7 +3,7 @@
 import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, stringify, type YAMLMap } from 'yaml';
 import { HatsError } from '../../base/errors.js';
 import { yamlExcess } from '../../base/yaml-size.js';
-import { type Edit, type Format, inBatches, lineAt, type Source, type Task } from '../task.js';
+import { type Edit, type Format, getLineNumber, orderInBatches, type Source, type Task } from '../task.js';
 
 export function parseYaml({ name, text }: Source): Document {
   const excess = yamlExcess(text);
@@ -12,14 +12,15 @@ export function parseYaml({ name, text }: Source): Document {
   const [error] = document.errors;
   if (error)
     throw new HatsError(
-      `${name}:${lineAt(text, error.pos[0])}: this is not valid YAML (${error.message.split('\n')[0]}). Fix it.`,
+      `${name}:${getLineNumber(text, error.pos[0])}: this is not valid YAML (${error.message.split('\n')[0]}). Fix it.`,
     );
   return document;
 }
 
-function completing(entry: YAMLMap, text: string): Edit {
-  const present = entry.get('completed', true);
-  const [from, to] = (isNode(present) && present.range) || [];
+/** Returns the edit that sets `completed: true` on an entry, and keeps the file's formatting. */
+function createCompletedEdit(entry: YAMLMap, text: string): Edit {
+  const existing = entry.get('completed', true);
+  const [from, to] = (isNode(existing) && existing.range) || [];
   if (from !== undefined && to !== undefined)
     return { at: from, length: to - from, text: from === to ? ' true' : 'true' };
 
@@ -28,18 +29,18 @@ function completing(entry: YAMLMap, text: string): Edit {
   const indent = ' '.repeat(start - text.lastIndexOf('\n', start) - 1);
   const newline = text.includes('\r\n') ? '\r\n' : '\n';
   const line = `${indent}completed: true`;
-  // After the first entry's own lines, whatever kind of value it has.
+  // Insert after all the lines of the first key, since its value may span several.
   const [next] = (isNode(entry.items[1]?.key) && entry.items[1].key.range) || [];
   const end = next === undefined ? (entry.range?.[1] ?? start) : text.lastIndexOf('\n', next) + 1;
   return { at: end, length: 0, text: text[end - 1] === '\n' ? line + newline : newline + line };
 }
 
-export const ralphy: Format<Document> = (document, { text, warn }) => {
+export const readRalphy: Format<Document> = (document, { text, warn }) => {
   const list = document.get('tasks');
   if (!isSeq(list)) return undefined;
   const groups = new Map<unknown, Task[]>();
   const tasks = list.items.flatMap((entry, index): Task[] => {
-    const line = lineAt(text, (isNode(entry) && entry.range?.[0]) || 0);
+    const line = getLineNumber(text, (isNode(entry) && entry.range?.[0]) || 0);
     if (!isMap(entry) || !isScalar(entry.get('title', true))) {
       warn(line, 'this entry has no title, so it is passed over.');
       return [];
@@ -55,11 +56,11 @@ export const ralphy: Format<Document> = (document, { text, warn }) => {
       line,
       state,
       needs: [],
-      marks: [completing(entry, text)],
+      marks: [createCompletedEdit(entry, text)],
     };
     if (state === 'open') groups.set(group || task, [...(groups.get(group || task) ?? []), task]);
     return [task];
   });
-  inBatches([...groups.values()]);
+  orderInBatches([...groups.values()]);
   return tasks;
 };

@@ -1,45 +1,55 @@
+// Reads Task Master's tasks.json, in which the tasks may be grouped under named tags.
 import { asText } from '../../base/json.js';
 import { listSome } from '../../base/text.js';
-import { addNeeds, type Format, type Task, withUniqueIds } from '../task.js';
-import { child, entriesIn, entryOf, idsAt, items, type Node, scalar, setting } from './json.js';
+import { addNeeds, type Format, makeIdsUnique, type Task } from '../task.js';
+import {
+  createPropertyEdit,
+  getProperty,
+  getScalar,
+  listArrayItems,
+  listTaskEntries,
+  type Node,
+  readIds,
+  readTaskEntry,
+} from './json.js';
 
 const PRIORITIES = ['critical', 'high', 'medium', 'low'];
 
-function stateOf(node: Node): Task['state'] {
-  const status = asText(scalar(node, 'status') ?? 'pending').toLowerCase();
+function readTaskState(node: Node): Task['state'] {
+  const status = asText(getScalar(node, 'status') ?? 'pending').toLowerCase();
   if (status === 'done' || status === 'completed') return 'done';
   return ['pending', 'in-progress', 'in_progress', 'todo'].includes(status) ? 'open' : 'aside';
 }
 
-export const taskMaster: Format<Node> = (root, source) => {
+export const readTaskMaster: Format<Node> = (root, source) => {
   const keys =
     root.type === 'object' ? (root.children ?? []).map((property) => String(property.children?.[0]?.value)) : [];
-  const hasTasks = (node: Node | undefined) => child(node, 'tasks')?.type === 'array';
-  const tags = keys.filter((key) => hasTasks(child(root, key)));
+  const hasTasks = (node: Node | undefined) => getProperty(node, 'tasks')?.type === 'array';
+  const tags = keys.filter((key) => hasTasks(getProperty(root, key)));
   const tag = tags.includes('master') ? 'master' : tags[0];
-  const list = tag === undefined ? root : child(root, tag);
+  const list = tag === undefined ? root : getProperty(root, tag);
   if (!hasTasks(list)) return undefined;
   if (tags.length > 1)
     source.warn(1, `only the tag "${tag}" is read, and not ${listSome(tags.filter((other) => other !== tag))}.`);
 
-  const entries = entriesIn(child(list, 'tasks'), source);
-  const tasks = withUniqueIds(
+  const entries = listTaskEntries(getProperty(list, 'tasks'), source);
+  const tasks = makeIdsUnique(
     entries.map((entry, index): Task => {
-      const parts = items(child(entry, 'subtasks')).filter(
-        (part) => part.type === 'object' && stateOf(part) === 'open',
+      const openSubtasks = listArrayItems(getProperty(entry, 'subtasks')).filter(
+        (part) => part.type === 'object' && readTaskState(part) === 'open',
       );
-      const rank = PRIORITIES.indexOf(asText(scalar(entry, 'priority')).toLowerCase());
-      const marks = [entry, ...parts].map((node) => setting(node, 'status', 'done'));
+      const rank = PRIORITIES.indexOf(asText(getScalar(entry, 'priority')).toLowerCase());
+      const marks = [entry, ...openSubtasks].map((node) => createPropertyEdit(node, 'status', 'done'));
       return {
-        ...entryOf(entry, index, source),
-        state: stateOf(entry),
+        ...readTaskEntry(entry, index, source),
+        state: readTaskState(entry),
         priority: rank < 0 ? PRIORITIES.indexOf('medium') : rank,
         marks,
       };
     }),
   );
-  // To need the sub-task 2.1 is to need task 2.
+  // A dependency on sub-task 2.1 counts as a dependency on task 2.
   const ids = new Set(tasks.map(({ id }) => id));
-  const whole = (id: string) => (ids.has(id) ? id : id.replace(/\.\d+$/, ''));
-  return addNeeds(tasks, (index) => idsAt(entries[index] ?? root, 'dependencies').map(whole), source);
+  const toTaskId = (id: string) => (ids.has(id) ? id : id.replace(/\.\d+$/, ''));
+  return addNeeds(tasks, (index) => readIds(entries[index] ?? root, 'dependencies').map(toTaskId), source);
 };

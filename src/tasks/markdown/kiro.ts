@@ -1,30 +1,32 @@
-import { type Format, inTurn, type Task, withUniqueIds } from '../task.js';
-import { type Group, outermost, taskOfGroup } from './boxes.js';
-import { type Box, type Outline, within } from './outline.js';
+// Reads Kiro's tasks.md: numbered checkboxes, in which `[ ]*` marks an optional item.
+import { type Format, makeIdsUnique, orderSequentially, type Task } from '../task.js';
+import { type CheckboxGroup, createTaskFromGroup, groupCheckboxes } from './boxes.js';
+import { type Checkbox, type Outline, selectWithin } from './outline.js';
 
 const NUMBER = /^(\d+)(?:\.\s|(\.\d+))/;
-const isOpen = ({ mark }: Box) => ['', '-', '~'].includes(mark);
+const isOpen = ({ mark }: Checkbox) => ['', '-', '~'].includes(mark);
 
-export const kiro: Format<Outline> = (outline) => {
-  const groups = outermost(outline.boxes);
+export const readKiro: Format<Outline> = (outline) => {
+  const groups = groupCheckboxes(outline.boxes);
   if (!groups.some(([{ title }]) => /^\d+\.\s/.test(title))) return undefined;
 
-  // Sub-tasks are often not indented: the number decides.
-  const merged: Group[] = [];
+  // Sub-tasks are often not indented, so their number decides which task they belong to.
+  const merged: CheckboxGroup[] = [];
   for (const group of groups) {
     const [, number, part] = NUMBER.exec(group[0].title) ?? [];
     const parent = merged.at(-1);
     if (part && parent?.[0].title.startsWith(`${number}. `)) parent.push(...group);
     else merged.push(group);
   }
-  return inTurn(withUniqueIds(merged.map((group, index) => taskOf(outline, group, index))));
+  return orderSequentially(makeIdsUnique(merged.map((group, index) => createTask(outline, group, index))));
 };
 
-function taskOf(outline: Outline, group: Group, index: number): Task {
-  const optional = new Set(group.flatMap((box) => (box.starred ? within(group, box) : [])));
+function createTask(outline: Outline, group: CheckboxGroup, index: number): Task {
+  const optional = new Set(group.flatMap((box) => (box.starred ? selectWithin(group, box) : [])));
   const open = group[0].starred ? [] : group.filter((box) => isOpen(box) && !optional.has(box));
-  const task = taskOfGroup(outline, group, /^\d+(?:\.\d+)*/.exec(group[0].title)?.[0] ?? `item-${index + 1}`);
-  const state = open.length > 0 ? 'open' : group[0].mark === 'x' ? 'done' : 'aside';
+  const task = createTaskFromGroup(outline, group, /^\d+(?:\.\d+)*/.exec(group[0].title)?.[0] ?? `item-${index + 1}`);
+  const closedState = group[0].mark === 'x' ? 'done' : 'aside';
+  const state = open.length > 0 ? 'open' : closedState;
   const note = optional.size > 0 ? '\n\nLeave out the items whose box has a star: they are optional.' : '';
   return { ...task, text: task.text + note, state, marks: open.map(({ tick }) => tick) };
 }

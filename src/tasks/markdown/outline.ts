@@ -1,36 +1,38 @@
-// A Markdown file as its headings, boxes and fences, each with its place.
+// Parses a Markdown file into an outline: its headings, checkboxes and code fences, each with its range of lines.
 import MarkdownIt from 'markdown-it';
-import { codeBlocksIn } from '../../protocol/checklist.js';
+import { findCodeBlocks } from '../../base/code-fences.js';
 import type { Edit } from '../task.js';
 
-export interface Span {
+export interface LineSpan {
   /** Lines are counted from 0, and `end` is the one after the last. */
   start: number;
   end: number;
 }
 
-export interface Heading extends Span {
+export interface Heading extends LineSpan {
   level: number;
   title: string;
 }
 
-/** It ends where all that is indented beneath it does. */
-export interface Box extends Span {
+/** A checkbox item. Its span includes everything that is indented beneath it. */
+export interface Checkbox extends LineSpan {
+  /** The character between the brackets, in lower case. Empty for an open checkbox. */
   mark: string;
   title: string;
-  /** Kiro's `[ ]*`. */
+  /** Whether the checkbox is written `[ ]*`, which Kiro uses for optional items. */
   starred: boolean;
+  /** The edit that checks the box. */
   tick: Edit;
 }
 
 export interface Outline {
-  /** Without comments. */
+  /** The file's lines, with HTML comments blanked out. */
   lines: string[];
-  /** Without fenced code too. */
+  /** The same lines, with fenced code blanked out too. */
   prose: string[];
   headings: Heading[];
-  boxes: Box[];
-  fences: Span[];
+  boxes: Checkbox[];
+  fences: LineSpan[];
   /** The line of a comment that never closes, and so hides the rest. */
   unclosed?: number;
 }
@@ -41,50 +43,51 @@ const BOX = /^([\s>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])\s{0,8}\[)([\sxX~/>?!-]?
 const COMMENT = /`[^`\n]{1,500}`|<!--(?:.*?-->|.*$)/gs;
 
 const parser = new MarkdownIt('commonmark').disable('inline');
-const blank = (text: string) => text.replace(/[^\n]/g, ' ');
-const indentOf = (line: string) => line.replace(/\t/g, '    ').search(/\S/);
+const blankOut = (text: string) => text.replace(/[^\n]/g, ' ');
+const measureIndent = (line: string) => line.replace(/\t/g, '    ').search(/\S/);
 
-export const plain = (title: string) => title.replaceAll('**', '').trim();
+export const stripBold = (title: string) => title.replaceAll('**', '').trim();
 
-export function outlineOf(text: string): Outline {
-  const written = text.replace(/[\r\u2028\u2029]/g, ' ').split('\n');
-  // Any HTML but a comment would swallow the fences that follow it.
-  const tokens = parser.parse(written.map((line) => line.replace(/^(\s{0,80})<(?!!--)/, '$1_')).join('\n'), {});
-  const spansOf = (type: string) =>
+export function parseOutline(text: string): Outline {
+  const rawLines = text.replace(/[\r\u2028\u2029]/g, ' ').split('\n');
+  // HTML other than a comment would swallow the fences that follow it, so its `<` is replaced.
+  const tokens = parser.parse(rawLines.map((line) => line.replace(/^(\s{0,80})<(?!!--)/, '$1_')).join('\n'), {});
+  const findTokenSpans = (type: string) =>
     tokens.flatMap(({ map, ...token }) =>
       token.type === type && map ? [{ ...token, start: map[0], end: map[1] }] : [],
     );
 
-  const closed = spansOf('fence').filter(
-    ({ start, end, markup }) => end - start > 1 && written[end - 1]?.includes(markup),
+  const closedFences = findTokenSpans('fence').filter(
+    ({ start, end, markup }) => end - start > 1 && rawLines[end - 1]?.includes(markup),
   );
-  const unfenced = without(written, closed);
-  const { text: shown, unclosed } = withoutComments(unfenced.join('\n'));
-  // Fences that are indented too far for CommonMark.
-  const loose = codeBlocksIn(shown.split('\n')).map(([start, last]) => ({ start, end: last + 1 }));
-  const prose = without(shown.split('\n'), loose);
-  const lines = shown.split('\n');
-  const isShown = ({ start }: Span) => !isInComment(unfenced, lines, start, unclosed);
-  const fences = [...closed.filter(isShown), ...loose].sort((a, b) => a.start - b.start);
-  for (const { start, end } of fences) for (let at = start; at < end; at++) lines[at] = written[at] ?? '';
+  const unfenced = maskSpans(rawLines, closedFences);
+  const { text: visibleText, unclosed } = blankComments(unfenced.join('\n'));
+  // Also find fences that are indented too far for CommonMark.
+  const indentedFences = findCodeBlocks(visibleText.split('\n')).map(([start, last]) => ({ start, end: last + 1 }));
+  const prose = maskSpans(visibleText.split('\n'), indentedFences);
+  const lines = visibleText.split('\n');
+  const isShown = ({ start }: LineSpan) => !isInComment(unfenced, lines, start, unclosed);
+  const fences = [...closedFences.filter(isShown), ...indentedFences].sort((a, b) => a.start - b.start);
+  for (const { start, end } of fences)
+    for (let position = start; position < end; position++) lines[position] = rawLines[position] ?? '';
 
-  const underlined = spansOf('heading_open').filter(
+  const underlined = findTokenSpans('heading_open').filter(
     ({ markup, start, end }) => !markup.startsWith('#') && end - start === 2 && prose[start - 1]?.trim() !== '---',
   );
-  const itemEnds = new Map(spansOf('list_item_open').map(({ start, end }) => [start, end]));
+  const itemEnds = new Map(findTokenSpans('list_item_open').map(({ start, end }) => [start, end]));
   return {
     lines,
     prose,
     fences,
     unclosed,
-    headings: headingsIn(prose, underlined),
-    boxes: boxesIn(prose, lines, written, itemEnds),
+    headings: findHeadings(prose, underlined),
+    boxes: findCheckboxes(prose, lines, rawLines, itemEnds),
   };
 }
 
-function without(lines: string[], spans: Span[]): string[] {
+function maskSpans(lines: string[], spans: LineSpan[]): string[] {
   const kept = [...lines];
-  // A filler, so that a comment which holds the fence shows on its lines.
+  // The filler is not white space, so a comment around the fence visibly changes these lines when it is blanked.
   for (const { start, end } of spans) kept.fill('\0', start, end);
   return kept;
 }
@@ -92,21 +95,21 @@ function without(lines: string[], spans: Span[]): string[] {
 const isInComment = (before: string[], after: string[], line: number, unclosed = Number.POSITIVE_INFINITY) =>
   line > unclosed || before[line] !== after[line];
 
-/** Every other character keeps its place. An opening in mid-line that never closes is only text. */
-function withoutComments(text: string): { text: string; unclosed?: number } {
+/** Blanks out HTML comments, keeping every offset. An unclosed `<!--` in the middle of a line is ordinary text. */
+function blankComments(text: string): { text: string; unclosed?: number } {
   let unclosed: number | undefined;
-  const shown = text.replace(COMMENT, (found, at: number) => {
-    if (found.startsWith('`')) return found;
-    if (found.endsWith('-->')) return blank(found);
-    const before = text.slice(0, at).split('\n');
-    if (before.at(-1)?.trim()) return found;
+  const visibleText = text.replace(COMMENT, (match, position: number) => {
+    if (match.startsWith('`')) return match;
+    if (match.endsWith('-->')) return blankOut(match);
+    const before = text.slice(0, position).split('\n');
+    if (before.at(-1)?.trim()) return match;
     unclosed = before.length - 1;
-    return blank(found);
+    return blankOut(match);
   });
-  return { text: shown, unclosed };
+  return { text: visibleText, unclosed };
 }
 
-function headingsIn(prose: string[], underlined: (Span & { markup: string })[]): Heading[] {
+function findHeadings(prose: string[], underlined: (LineSpan & { markup: string })[]): Heading[] {
   const levels = new Map(underlined.map(({ start, markup }) => [start, markup === '=' ? 1 : 2]));
   const headings: Heading[] = [];
   const open: Heading[] = [];
@@ -114,45 +117,56 @@ function headingsIn(prose: string[], underlined: (Span & { markup: string })[]):
     const [, marks = '', title = line] = HEADING.exec(line) ?? [];
     const level = marks.length || (line.trim() && levels.get(start));
     if (!level) continue;
-    while ((open.at(-1)?.level ?? 0) >= level) Object.assign(open.pop() ?? {}, { end: start });
-    const heading = { start, end: prose.length, level, title: plain(title) };
-    for (const list of [headings, open]) list.push(heading);
+    while ((open.at(-1)?.level ?? 0) >= level) {
+      const finished = open.pop();
+      if (finished) finished.end = start;
+    }
+    const heading = { start, end: prose.length, level, title: stripBold(title) };
+    headings.push(heading);
+    open.push(heading);
   }
   return headings;
 }
 
-function boxesIn(prose: string[], lines: string[], written: string[], itemEnds: Map<number, number>): Box[] {
+function findCheckboxes(
+  prose: string[],
+  lines: string[],
+  rawLines: string[],
+  itemEnds: Map<number, number>,
+): Checkbox[] {
   let offset = 0;
   return prose.flatMap((line, start) => {
-    const at = offset;
-    offset += (written[start]?.length ?? 0) + 1;
+    const position = offset;
+    offset += (rawLines[start]?.length ?? 0) + 1;
     const [, lead, mark = '', star, title = ''] = BOX.exec(line) ?? [];
     if (lead === undefined) return [];
-    const tick = { at: at + lead.length, length: mark.length, text: 'x' };
+    const tick = { at: position + lead.length, length: mark.length, text: 'x' };
     return [
       {
         start,
-        end: itemEnds.get(start) ?? endByIndent(lines, start),
+        end: itemEnds.get(start) ?? findIndentedEnd(lines, start),
         mark: mark.trim().toLowerCase(),
         starred: !!star,
-        title: plain(title),
+        title: stripBold(title),
         tick,
       },
     ];
   });
 }
 
-export function endByIndent(lines: string[], start: number): number {
-  const own = indentOf(lines[start] ?? '');
+/** Returns the index of the next non-blank line that is indented no deeper than line `start`. */
+export function findIndentedEnd(lines: string[], start: number): number {
+  const indent = measureIndent(lines[start] ?? '');
   let end = start + 1;
-  while (end < lines.length && (indentOf(lines[end] ?? '') < 0 || indentOf(lines[end] ?? '') > own)) end++;
+  while (end < lines.length && (measureIndent(lines[end] ?? '') < 0 || measureIndent(lines[end] ?? '') > indent)) end++;
   return end;
 }
 
-export const within = <Item extends Span>(items: Item[], { start, end }: Span) =>
+/** Returns the items that start inside the span. */
+export const selectWithin = <Item extends LineSpan>(items: Item[], { start, end }: LineSpan) =>
   items.filter((item) => item.start >= start && item.start < end);
 
-export function textOf({ lines }: Outline, { start, end }: Span): string {
+export function getSpanText({ lines }: Outline, { start, end }: LineSpan): string {
   return lines
     .slice(start, end)
     .map((line) => line.trimEnd())

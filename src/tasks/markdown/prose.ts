@@ -1,7 +1,16 @@
-// A plan with no boxes. It has no mark for what is done.
-import { type Format, inTurn, type Task } from '../task.js';
-import { passOver } from './boxes.js';
-import { endByIndent, type Heading, type Outline, plain, type Span, textOf, within } from './outline.js';
+// Reads a plan that has no checkboxes. Its tasks are its sections, or else its numbered items, or else the whole text.
+// This format cannot mark a task as done.
+import { type Format, orderSequentially, type Task } from '../task.js';
+import { warnSkipped } from './boxes.js';
+import {
+  findIndentedEnd,
+  getSpanText,
+  type Heading,
+  type LineSpan,
+  type Outline,
+  selectWithin,
+  stripBold,
+} from './outline.js';
 import { isValidation } from './validation.js';
 
 const IMPLEMENTATION =
@@ -10,54 +19,62 @@ const NUMBERED = /^\P{L}*(?:phase|step|part)\s+\d/iu;
 const BACKGROUND =
   /^\P{L}*(?:context|background|overview|summary|goals?|non-goals|problem|motivation|current (?:state|behaviou?r)|verification|notes?|risks?|references|open questions|out of scope|assumptions|(?:success|acceptance) criteria|definition of done|(?:key |critical )?files(?: to \w+| changed| modified)?)(?:\P{L}*$| (?:and|&|statement|plan|steps)\b)/iu;
 
-type Part = Span & { title: string };
+type Part = LineSpan & { title: string };
 
-function byHeadings({ headings }: Outline): Part[] {
+function splitByHeadings({ headings }: Outline): Part[] {
   const isBackground = (heading: Heading) => BACKGROUND.test(heading.title) || isValidation(heading);
   const background = headings.filter((heading) => heading.level > 1 && isBackground(heading));
   const work = headings.filter(
-    (heading) => heading.level > 1 && !background.some((other) => within([heading], other).length > 0),
+    (heading) => heading.level > 1 && !background.some((other) => selectWithin([heading], other).length > 0),
   );
-  const under = (parent: Heading) => within(work, parent).filter(({ level }) => level === parent.level + 1);
-  const topOf = (all: Heading[]) =>
-    all.filter((heading) => !all.some((other) => other !== heading && within([heading], other).length > 0));
+  const listSubheadings = (parent: Heading) =>
+    selectWithin(work, parent).filter(({ level }) => level === parent.level + 1);
+  const selectOutermost = (candidates: Heading[]) =>
+    candidates.filter(
+      (heading) => !candidates.some((other) => other !== heading && selectWithin([heading], other).length > 0),
+    );
 
-  const implementation = work.filter(({ title }) => IMPLEMENTATION.test(title)).flatMap(under);
-  const numbered = topOf(work.filter(({ title }) => NUMBERED.test(title)));
-  const sections = topOf(work.filter(({ level }) => level <= 3)).flatMap((section) =>
-    section.level === 2 && under(section).length > 0 ? under(section) : section,
+  const implementation = work.filter(({ title }) => IMPLEMENTATION.test(title)).flatMap(listSubheadings);
+  const numbered = selectOutermost(work.filter(({ title }) => NUMBERED.test(title)));
+  const sections = selectOutermost(work.filter(({ level }) => level <= 3)).flatMap((section) =>
+    section.level === 2 && listSubheadings(section).length > 0 ? listSubheadings(section) : section,
   );
   return [implementation, numbered, sections].find(({ length }) => length > 0) ?? [];
 }
 
-function byNumbers({ prose, lines, headings }: Outline): Part[] {
+function splitByNumberedItems({ prose, lines, headings }: Outline): Part[] {
   const background = headings.filter(({ level }) => level > 1);
   return prose.flatMap((line, start) => {
     const title = /^\d{1,9}[.)]\s+(\S.*)/.exec(line)?.[1];
     if (!title || background.some((other) => start > other.start && start < other.end)) return [];
-    return [{ start, end: endByIndent(lines, start), title: plain(title) }];
+    return [{ start, end: findIndentedEnd(lines, start), title: stripBold(title) }];
   });
 }
 
-function whole({ prose }: Outline): Part[] {
+function keepAsOnePart({ prose }: Outline): Part[] {
   const title = prose.find((line) => /\p{L}/u.test(line));
-  return title ? [{ start: 0, end: prose.length, title: plain(title.replace(/^#+/, '')) }] : [];
+  return title ? [{ start: 0, end: prose.length, title: stripBold(title.replace(/^#+/, '')) }] : [];
 }
 
-export const prose: Format<Outline> = (outline, source) => {
-  const parts = [byHeadings, byNumbers, whole].reduce<Part[]>(
-    (found, read) => (found.length > 0 ? found : read(outline)),
-    [],
-  );
-  passOver(outline.boxes, 'they are criteria and not tasks', source);
-  const taskOf = (part: Part, index: number): Task => ({
+function splitIntoParts(outline: Outline): Part[] {
+  for (const split of [splitByHeadings, splitByNumberedItems, keepAsOnePart]) {
+    const parts = split(outline);
+    if (parts.length > 0) return parts;
+  }
+  return [];
+}
+
+export const readProse: Format<Outline> = (outline, source) => {
+  const parts = splitIntoParts(outline);
+  warnSkipped(outline.boxes, 'they are criteria and not tasks', source);
+  const createTask = (part: Part, index: number): Task => ({
     id: String(index + 1),
     title: part.title,
-    text: textOf(outline, part),
+    text: getSpanText(outline, part),
     line: part.start + 1,
     state: 'open',
     needs: [],
     marks: [],
   });
-  return inTurn(parts.map(taskOf));
+  return orderSequentially(parts.map(createTask));
 };

@@ -1,8 +1,8 @@
 // "### Task 1: title" sections, as ralphex and superpowers write them.
 import { HatsError } from '../../base/errors.js';
-import { type Format, inTurn, type Source, type Task, withUniqueIds } from '../task.js';
-import { isOpen, passOver, stateOf } from './boxes.js';
-import { type Box, type Heading, type Outline, textOf, within } from './outline.js';
+import { type Format, makeIdsUnique, orderSequentially, type Source, type Task } from '../task.js';
+import { getCheckboxesState, isOpen, warnSkipped } from './boxes.js';
+import { type Checkbox, getSpanText, type Heading, type Outline, selectWithin } from './outline.js';
 import { isValidation } from './validation.js';
 
 const LEAD = String.raw`^(?:\[[ xX]\]|\P{L}){0,20}(?:task|iteration)`;
@@ -12,38 +12,39 @@ const NEEDS = /^[\s>*_+•–—-]{0,20}needs[*_]{0,2}\s{0,8}:[*_]{0,2}(.*)/i;
 
 type Section = Heading & { id: string };
 
-/** A plan's own remark on how boxes are ticked, which ralphex disregards. */
-const isAboutBoxes = ({ title }: Box) => /\[[ xX]\]/.test(title);
+/** Whether the item is an instruction on how to tick checkboxes. ralphex ignores such items. */
+const isAboutBoxes = ({ title }: Checkbox) => /\[[ xX]\]/.test(title);
 
-function sectionsOf({ headings, lines }: Outline): Section[] {
+function findTaskSections({ headings, lines }: Outline): Section[] {
   const levels = new Set(headings.filter(({ title }) => NUMBERED.test(title)).map(({ level }) => level));
-  const idOf = ({ title, level }: Heading) =>
-    NUMBERED.exec(title)?.[1] ??
-    (level > 2 && levels.has(level)
-      ? LABELLED.exec(title)?.[1]
-          ?.trim()
-          .replace(/[\s,]+/g, '-')
-      : undefined);
+  const parseTaskId = ({ title, level }: Heading) => {
+    const number = NUMBERED.exec(title)?.[1];
+    if (number !== undefined) return number;
+    // A label, as in "Task Cleanup:", counts only at a level that also has numbered tasks.
+    if (level <= 2 || !levels.has(level)) return undefined;
+    const label = LABELLED.exec(title)?.[1];
+    return label?.trim().replace(/[\s,]+/g, '-');
+  };
   return headings.flatMap((heading, index) => {
-    const id = idOf(heading);
+    const id = parseTaskId(heading);
     if (id === undefined) return [];
-    const ends = (next: Heading) =>
-      idOf(next) !== undefined ||
+    const endsSection = (next: Heading) =>
+      parseTaskId(next) !== undefined ||
       isValidation(next) ||
       next.level <= Math.min(2, heading.level) ||
       next.level < heading.level;
     let next = index + 1;
-    while (headings[next] && !ends(headings[next] ?? heading)) next++;
+    while (headings[next] && !endsSection(headings[next] ?? heading)) next++;
     return [{ ...heading, id, end: headings[next]?.start ?? lines.length }];
   });
 }
 
-export const taskHeadings: Format<Outline> = (outline, source) => {
-  const sections = withUniqueIds(sectionsOf(outline));
+export const readTaskHeadings: Format<Outline> = (outline, source) => {
+  const sections = makeIdsUnique(findTaskSections(outline));
   if (sections.length === 0) return undefined;
-  const boxes = sections.map((section) => within(outline.boxes, section));
+  const boxes = sections.map((section) => selectWithin(outline.boxes, section));
   const inTasks = new Set(boxes.flat());
-  passOver(
+  warnSkipped(
     outline.boxes.filter((box) => !inTasks.has(box)),
     'they are under no "Task N" heading',
     source,
@@ -53,38 +54,42 @@ export const taskHeadings: Format<Outline> = (outline, source) => {
 
   const tasks = sections.flatMap((section, index): Task[] => {
     const { id, title, start } = section;
-    const own = boxes[index] ?? [];
-    // A heading over its parts only groups them.
-    if (own.length === 0 && sections[index + 1]?.id.startsWith(`${id}.`)) return [];
-    const counted = own.some((box) => !isAboutBoxes(box)) ? own.filter((box) => !isAboutBoxes(box)) : own;
-    const state = own.length > 0 ? stateOf(counted) : boxlessIsOpen ? 'open' : 'aside';
-    if (state === 'done') passOver(own, 'they only speak of boxes', source);
-    const marks = own.filter(isOpen).map(({ tick }) => tick);
-    return [{ id, title, text: textOf(outline, section), line: start + 1, state, needs: [], marks }];
+    const sectionBoxes = boxes[index] ?? [];
+    // A heading with no checkboxes that is followed by its sub-tasks only groups them.
+    if (sectionBoxes.length === 0 && sections[index + 1]?.id.startsWith(`${id}.`)) return [];
+    const counted = sectionBoxes.some((box) => !isAboutBoxes(box))
+      ? sectionBoxes.filter((box) => !isAboutBoxes(box))
+      : sectionBoxes;
+    const boxlessState = boxlessIsOpen ? 'open' : 'aside';
+    const state = sectionBoxes.length > 0 ? getCheckboxesState(counted) : boxlessState;
+    if (state === 'done') warnSkipped(sectionBoxes, 'they only speak of boxes', source);
+    const marks = sectionBoxes.filter(isOpen).map(({ tick }) => tick);
+    return [{ id, title, text: getSpanText(outline, section), line: start + 1, state, needs: [], marks }];
   });
-  return withStatedNeeds(inTurn(tasks), sections, outline, source);
+  return applyDeclaredNeeds(orderSequentially(tasks), sections, outline, source);
 };
 
-function withStatedNeeds(tasks: Task[], sections: Section[], { prose }: Outline, { name }: Source): Task[] {
+/** Replaces the default order of each task that has a "Needs:" line. */
+function applyDeclaredNeeds(tasks: Task[], sections: Section[], { prose }: Outline, { name }: Source): Task[] {
   const byId = new Map(sections.map((section) => [section.id, section]));
   for (const task of tasks) {
     const { start, end } = byId.get(task.id) ?? {};
-    const stated = statedIn(prose.slice(start, end));
-    const unknown = stated?.find((id) => !byId.has(id));
+    const declared = parseNeedsLine(prose.slice(start, end));
+    const unknown = declared?.find((id) => !byId.has(id));
     if (unknown)
       throw new HatsError(
         `${name}:${task.line}: task ${task.id} needs "${unknown}", which is no task. Write "Needs: 1, 3" or "Needs: none".`,
       );
-    // To need task 2 is to need 2.1 and 2.2 as well.
+    // A dependency on task 2 includes its sub-tasks 2.1 and 2.2.
     const isNeeded = ({ id, state }: Task) =>
-      state === 'open' && id !== task.id && (stated?.includes(id) || stated?.includes(id.replace(/\.\w+$/, '')));
-    if (stated && task.state === 'open') task.needs = tasks.filter(isNeeded).map(({ id }) => id);
+      state === 'open' && id !== task.id && (declared?.includes(id) || declared?.includes(id.replace(/\.\w+$/, '')));
+    if (declared && task.state === 'open') task.needs = tasks.filter(isNeeded).map(({ id }) => id);
   }
   return tasks;
 }
 
-function statedIn(body: string[]): string[] | undefined {
-  const list = body.map((line) => NEEDS.exec(line)?.[1]).find((found) => found !== undefined);
+function parseNeedsLine(body: string[]): string[] | undefined {
+  const list = body.map((line) => NEEDS.exec(line)?.[1]).find((match) => match !== undefined);
   const words = list
     ?.replace(/\([^()]*\)/g, ' ')
     .split(/[\s,;&#*`]+/)

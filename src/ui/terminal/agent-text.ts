@@ -1,101 +1,106 @@
 import { EscapeStripper, printable } from '../../base/escapes.js';
 
-/** No more than this is held of a line that has not ended. */
-const LONGEST_LINE = 2000;
-/** Where rows cannot be redrawn, a line that has not ended is shown after a silence, or once it is this old. */
+/** An unfinished line is split once it grows past this length. */
+const MAX_LINE_LENGTH = 2000;
+/** If the output cannot be redrawn, an unfinished line is printed after this silence, or once it is this old. */
 const SILENCE_MS = 700;
-const OLDEST_MS = 4000;
+const MAX_LINE_AGE_MS = 4000;
 
 const OPENING = '<event\\s[^<>]{0,500}';
-/** A tag that publishes. One in inline code, or left open in mid-sentence, is part of what the agent says. */
+/** Matches an event tag. A tag in inline code, or left open in mid-sentence, is treated as ordinary text. */
 const TAG = new RegExp(
-  `(^\\s*${OPENING}>|(?<!\`)${OPENING}(?:/>|>(?=.{0,${LONGEST_LINE}}</event))|</event\\s*>(?!\`))`,
+  `(^\\s*${OPENING}>|(?<!\`)${OPENING}(?:/>|>(?=.{0,${MAX_LINE_LENGTH}}</event))|</event\\s*>(?!\`))`,
 );
-const TAG_SO_FAR = /<\/?(?:e(?:v(?:e(?:n(?:t(?:\s[^<>]{0,500})?)?)?)?)?)?$/;
+/** Matches an incomplete event tag at the end of a text. */
+const PARTIAL_TAG = /<\/?(?:e(?:v(?:e(?:n(?:t(?:\s[^<>]{0,500})?)?)?)?)?)?$/;
 
 const opensPayload = (tag: string) => !tag.startsWith('</') && !tag.endsWith('/>');
 
-/** The text between a line's tags, and whether it is a payload. The last part is what follows the last tag. */
-function partsOf(line: string, startsInPayload: boolean): { text: string; isPayload: boolean }[] {
+/** Splits a line at its event tags, and says which parts are payloads. The last part follows the last tag. */
+function splitAtTags(line: string, startsInPayload: boolean): { text: string; isPayload: boolean }[] {
   const pieces = line.includes('event') ? line.split(TAG) : [line];
   if (pieces.length === 1) return [{ text: line.trimEnd(), isPayload: startsInPayload }];
-  // Text and tags take turns.
-  return pieces.flatMap((piece, at) => {
-    const tag = pieces[at - 1];
-    return at % 2 === 1 ? [] : { text: piece.trim(), isPayload: tag ? opensPayload(tag) : startsInPayload };
+  // `split` puts the text at even indexes and the tags at odd ones.
+  return pieces.flatMap((piece, index) => {
+    const tag = pieces[index - 1];
+    if (index % 2 === 1) return [];
+    return { text: piece.trim(), isPayload: tag ? opensPayload(tag) : startsInPayload };
   });
 }
 
-/** Where to end a line that must end early: after its last word but one, and never inside a tag or a character. */
-function breakIn(text: string): number {
-  const words = text.replace(TAG_SO_FAR, '');
+/** Finds where to split an unfinished line: before its last word if possible, never inside a tag or a character. */
+function findBreakPoint(text: string): number {
+  const words = text.replace(PARTIAL_TAG, '');
   const space = words.lastIndexOf(' ') + 1;
   const isInTag = words.lastIndexOf('<', space) > words.lastIndexOf('>', space);
   return space > words.length / 2 && !isInTag ? space : words.replace(/[\ud800-\udbff]$/, '').length;
 }
 
-/** Turns one agent's stream of text into printable lines. Event tags go, and their payloads are marked. */
+/** Turns one agent's stream of text into printable lines. It removes event tags and flags their payloads. */
 export class AgentText {
   readonly #escapes = new EscapeStripper();
-  #open = '';
-  #openedAt = 0;
-  #heardAt = 0;
+  #buffer = '';
+  #lineStartedAt = 0;
+  #lastWriteAt = 0;
   /** Blank lines are shown only between others, and one at a time. */
   #gap: 'start' | 'none' | 'owed' = 'start';
-  /** Whether the open line goes on from a part that has been shown. */
+  /** Whether the start of the unfinished line has already been printed. */
   #continues = false;
   /** Whether the open line starts inside an event. */
   #inPayload = false;
 
   constructor(private readonly onLine: (line: string, isPayload: boolean) => void) {}
 
-  /** What there is of the line that has not ended. */
+  /** The text of the unfinished line, without its tags. */
   get unfinished(): string {
-    return this.#openParts.map(({ text }) => text).join(' ');
+    return this.#bufferedParts.map(({ text }) => text).join(' ');
   }
 
   /** Whether `unfinished` ends in a payload. */
   get isInPayload(): boolean {
-    return this.#openParts.at(-1)?.isPayload ?? false;
+    return this.#bufferedParts.at(-1)?.isPayload ?? false;
   }
 
-  get #openParts() {
-    return partsOf(this.#open.replace(TAG_SO_FAR, ''), this.#inPayload).filter(({ text }) => text !== '');
+  get #bufferedParts() {
+    return splitAtTags(this.#buffer.replace(PARTIAL_TAG, ''), this.#inPayload).filter(({ text }) => text !== '');
   }
 
   write(text: string, now: number): void {
-    const lines = (this.#open + printable(this.#escapes.write(text))).split('\n');
-    if (this.#open === '' || lines.length > 1) this.#openedAt = now;
-    this.#heardAt = now;
-    this.#open = lines.pop() ?? '';
-    for (const line of lines) this.#say(line);
-    while (this.#open.length > LONGEST_LINE) this.#sayPart(breakIn(this.#open.slice(0, LONGEST_LINE)));
+    const lines = (this.#buffer + printable(this.#escapes.write(text))).split('\n');
+    if (this.#buffer === '' || lines.length > 1) this.#lineStartedAt = now;
+    this.#lastWriteAt = now;
+    this.#buffer = lines.pop() ?? '';
+    for (const line of lines) this.#emitLine(line);
+    while (this.#buffer.length > MAX_LINE_LENGTH)
+      this.#emitPrefix(findBreakPoint(this.#buffer.slice(0, MAX_LINE_LENGTH)));
   }
 
   /** Shows the open line if a reader has waited long enough for it. */
   hurry(now: number): void {
-    if (now - this.#heardAt >= SILENCE_MS) this.#sayPart(this.#open.replace(TAG_SO_FAR, '').length);
-    else if (now - this.#openedAt >= OLDEST_MS) this.#sayPart(breakIn(this.#open));
+    if (now - this.#lastWriteAt >= SILENCE_MS) this.#emitPrefix(this.#buffer.replace(PARTIAL_TAG, '').length);
+    else if (now - this.#lineStartedAt >= MAX_LINE_AGE_MS) this.#emitPrefix(findBreakPoint(this.#buffer));
     else return;
-    this.#openedAt = now;
+    this.#lineStartedAt = now;
   }
 
   /** Ends the message, as a tool call or the end of the step does. */
   end(): void {
-    this.#say(this.#open + printable(this.#escapes.end()));
-    [this.#open, this.#gap, this.#inPayload] = ['', 'start', false];
+    this.#emitLine(this.#buffer + printable(this.#escapes.end()));
+    this.#buffer = '';
+    this.#gap = 'start';
+    this.#inPayload = false;
   }
 
-  #sayPart(length: number): void {
+  #emitPrefix(length: number): void {
     if (length === 0) return;
-    const part = this.#open.slice(0, length);
-    this.#open = this.#open.slice(length);
-    this.#say(part);
+    const part = this.#buffer.slice(0, length);
+    this.#buffer = this.#buffer.slice(length);
+    this.#emitLine(part);
     this.#continues = true;
   }
 
-  #say(line: string): void {
-    const parts = partsOf(this.#continues ? line.trimStart() : line, this.#inPayload);
+  #emitLine(line: string): void {
+    const parts = splitAtTags(this.#continues ? line.trimStart() : line, this.#inPayload);
     for (const { text, isPayload } of parts) {
       if (text !== '') {
         if (this.#gap === 'owed') this.onLine('', isPayload && this.#inPayload);

@@ -1,23 +1,32 @@
+// Describes the baseline: the result of running the checks before any agent has changed a file.
 import { describeCounts } from '../../engine/checks/test-results.js';
 import { describeBaseline } from '../../engine/checks/verdict.js';
 import type { RecordOf } from '../../engine/records.js';
 import { brief, type Line, quote } from './line.js';
 
-export function baselineLines(
+/** Says whether `--known-failures` can accept a failing baseline. `isReadable` means that failing tests were found. */
+function describeKnownFailures(isEnabled: boolean, isReadable: boolean, incomplete: string | undefined): string {
+  if (!isEnabled) {
+    const condition = isReadable
+      ? 'If those tests are not the task'
+      : 'hats can read no failing test in it. Where it can';
+    return `It must pass before the run can complete. ${condition}, --known-failures accepts them.`;
+  }
+  if (isReadable && !incomplete) return '--known-failures accepts those.';
+  return `--known-failures cannot accept that, because ${incomplete ?? 'hats can read no failing test in it'}. It must pass.`;
+}
+
+export function renderBaseline(
   { baseline, output = '' }: RecordOf<'baseline.finished'>,
   knownFailures: boolean,
 ): Line[] {
-  // The run's ending tells of a check that is missing.
+  // A missing check is reported when the run ends.
   if (!baseline || baseline.status === 'missing') return [];
   const { status, results } = baseline;
   if (status === 'passed')
     return [{ text: '✓ The baseline passes', tone: 'green', aside: results && describeCounts(results) }];
   const isReadable = results !== undefined && results.failed.length > 0;
-  const advice = !knownFailures
-    ? `It must pass before the run can complete. ${isReadable ? 'If those tests are not the task' : 'hats can read no failing test in it. Where it can'}, --known-failures accepts them.`
-    : isReadable && !results.incomplete
-      ? '--known-failures accepts those.'
-      : `--known-failures cannot accept that, because ${results?.incomplete ?? 'hats can read no failing test in it'}. It must pass.`;
+  const advice = describeKnownFailures(knownFailures, isReadable, results?.incomplete);
   return [
     { text: `warning: ${brief(describeBaseline(baseline), 2000)} ${advice}`, tone: 'yellow' },
     ...(isReadable ? [] : quote(output, { first: 4, last: 6 })),

@@ -1,29 +1,29 @@
 import { MB } from '../../base/limits.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { Activity, ObservedRun } from '../../run/index.js';
-import { entryRow, footerOf } from './footer.js';
+import { renderFooter, renderInputRow } from './footer.js';
 import { isInForeground } from './job-control.js';
 import { BLANK, type Line } from './line.js';
 import { Prompter, type PromptView } from './prompter.js';
-import { warning } from './record-renderer.js';
+import { renderWarning } from './record-renderer.js';
 import { RunRenderer } from './run-renderer.js';
 import { type Footer, Screen } from './screen.js';
 
 /** Lines that come within this time go out in one write. */
 const FRAME_MS = 30;
-/** A reader that is this far behind loses what agents are saying now, or memory would grow without end. */
-const LONGEST_BACKLOG = 4 * MB;
+/** When this much output is unread, new agent text is dropped, so that memory stays bounded. */
+const MAX_BACKLOG_BYTES = 4 * MB;
 const RECENT_MS = 1000;
 
 export interface WatchOptions {
   stream: NodeJS.WriteStream;
   /** Where a person at the terminal answers approvals and questions. */
   input?: NodeJS.ReadStream;
-  /** The directory that the run was started in. Default: the working one. */
+  /** The directory that the run was started in. Defaults to the working directory. */
   home?: string;
   /** Shows only what the user must act on. */
   quiet?: boolean;
-  /** Only appends, even in a terminal: for where something else prints there too. */
+  /** Never redraws, even in a terminal. Use it when something else prints to the same terminal. */
   plain?: boolean;
   env?: NodeJS.ProcessEnv;
 }
@@ -37,11 +37,11 @@ export class Display implements PromptView {
   readonly #screen: Screen;
   readonly #renderer: RunRenderer;
   readonly #prompter?: Prompter;
-  #frame?: NodeJS.Timeout;
+  #frameTimer?: NodeJS.Timeout;
   #hasTerminal = false;
-  #muted = false;
-  #behind = false;
-  #wrote = false;
+  #isMuted = false;
+  #isBehind = false;
+  #hasWritten = false;
 
   constructor(
     private readonly run: ObservedRun,
@@ -50,32 +50,34 @@ export class Display implements PromptView {
     const { stream, input, plain, home = '.', env = process.env } = options;
     this.drawsEntry = stream.isTTY === true && !plain && allowsEscapes(env);
     this.#screen = new Screen(stream, this.drawsEntry);
-    this.#renderer = new RunRenderer(run, home, (line) => this.#muted || this.add(line));
+    this.#renderer = new RunRenderer(run, home, (line) => {
+      if (!this.#isMuted) this.add(line);
+    });
     if (stream.isTTY && input?.isTTY) this.#prompter = new Prompter(run, input, this);
-    this.findTerminal();
+    this.checkForeground();
   }
 
   record(record: JournalRecord): void {
     this.#prompter?.record(record);
-    const asks = record.type === 'approval.requested' || record.type === 'question.asked';
-    this.#muted = this.options.quiet === true && !asks;
+    const needsAnswer = record.type === 'approval.requested' || record.type === 'question.asked';
+    this.#isMuted = this.options.quiet === true && !needsAnswer;
     this.#renderer.record(record);
-    this.#muted = false;
+    this.#isMuted = false;
   }
 
   activity(activity: Activity): void {
     const { quiet, stream } = this.options;
-    const behind = stream.writableLength > LONGEST_BACKLOG && Date.now() - activity.at < RECENT_MS;
-    if (behind && !this.#behind)
-      this.add(warning('This is not being read, so agents’ text is left out. See `hats log`.'));
-    this.#behind = behind;
-    if (quiet || behind) return;
+    const isBehind = stream.writableLength > MAX_BACKLOG_BYTES && Date.now() - activity.at < RECENT_MS;
+    if (isBehind && !this.#isBehind)
+      this.add(renderWarning('This is not being read, so agents’ text is left out. See `hats log`.'));
+    this.#isBehind = isBehind;
+    if (quiet || isBehind) return;
     this.#renderer.activity(activity);
     this.redraw();
   }
 
   add(line: Line): void {
-    this.#wrote = true;
+    this.#hasWritten = true;
     this.#screen.add(line);
     this.redraw();
   }
@@ -85,48 +87,48 @@ export class Display implements PromptView {
   }
 
   readonly redraw = (): void => {
-    this.#frame ??= setTimeout(() => this.#draw(), FRAME_MS);
+    this.#frameTimer ??= setTimeout(() => this.#draw(), FRAME_MS);
   };
 
-  /** Keeps up with what changes by itself: the clocks, and whether the job has come to the foreground. */
+  /** Updates what changes without an event: the clocks, and whether the process has come to the foreground. */
   tick(): void {
-    if (!this.#hasTerminal) this.findTerminal();
-    if (!this.drawsEntry || !this.#hasTerminal) this.#renderer.hurry(Date.now());
+    if (!this.#hasTerminal) this.checkForeground();
+    if (!this.drawsEntry || !this.#hasTerminal) this.#renderer.flushStaleLines(Date.now());
     this.#draw();
   }
 
-  findTerminal(): void {
+  checkForeground(): void {
     this.#hasTerminal = this.options.stream.isTTY === true && isInForeground();
-    if (!this.#hasTerminal) this.#screen.disown();
+    if (!this.#hasTerminal) this.#screen.forgetFooter();
   }
 
   /** Leaves the terminal as a shell expects to find it. */
   release(): void {
-    this.findTerminal();
+    this.checkForeground();
     this.#prompter?.close();
     this.#screen.draw();
   }
 
   close(): void {
     this.#renderer.end();
-    if (this.#wrote) this.#screen.add(BLANK);
+    if (this.#hasWritten) this.#screen.add(BLANK);
     this.release();
-    clearTimeout(this.#frame);
+    clearTimeout(this.#frameTimer);
   }
 
   #draw(): void {
-    clearTimeout(this.#frame);
-    this.#frame = undefined;
+    clearTimeout(this.#frameTimer);
+    this.#frameTimer = undefined;
     if (this.#hasTerminal) this.#prompter?.open();
-    // What is asked appears together with its prompt, so that no answer to it is taken for an early key.
+    // Show a question only once its prompt is ready, so that a quick answer is not discarded as an early key press.
     if (this.#prompter?.isSettling) return;
-    this.#screen.draw(this.drawsEntry && this.#hasTerminal ? this.#footer() : undefined);
+    this.#screen.draw(this.drawsEntry && this.#hasTerminal ? this.#buildFooter() : undefined);
   }
 
-  #footer(): Footer | undefined {
+  #buildFooter(): Footer | undefined {
     const entry = this.#prompter?.entry;
-    if (this.options.quiet) return entry && entryRow(entry, this.#screen.columns ?? 80);
+    if (this.options.quiet) return entry && renderInputRow(entry, this.#screen.columns ?? 80);
     const status = this.run.status();
-    return status.outcome ? undefined : footerOf(status, this.#renderer, this.#screen, entry);
+    return status.outcome ? undefined : renderFooter(status, this.#renderer, this.#screen, entry);
   }
 }

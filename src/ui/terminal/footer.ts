@@ -1,45 +1,55 @@
+// Builds the footer: the live status rows that are redrawn below the log.
 import type { RunStatus } from '../../run/index.js';
-import type { Entry } from './keyboard.js';
-import { flat, inColour, type Line, rowsOf } from './line.js';
-import { budget, holdLines, stepLine } from './progress.js';
+import type { InputLine } from './keyboard.js';
+import { flattenText, type Line, paintWithAnsi, renderRows } from './line.js';
+import { describeBudget, renderPauseLines, stepLine } from './progress.js';
 import type { RunRenderer } from './run-renderer.js';
 import type { Footer, Screen } from './screen.js';
-import { fit, head, widthOf } from './width.js';
+import { fit, measureWidth, sliceToWidth } from './width.js';
 
-function oneRow({ text, tone, aside }: Line, columns: number): string {
-  const own = fit(flat(text), columns);
-  const room = columns - widthOf(own);
-  return inColour(own, tone) + (aside && room > 6 ? inColour(fit(` · ${flat(aside)}`, room), 'dim') : '');
+function renderSingleRow({ text, tone, aside }: Line, columns: number): string {
+  const mainText = fit(flattenText(text), columns);
+  const freeColumns = columns - measureWidth(mainText);
+  return (
+    paintWithAnsi(mainText, tone) +
+    (aside && freeColumns > 6 ? paintWithAnsi(fit(` · ${flattenText(aside)}`, freeColumns), 'dim') : '')
+  );
 }
 
-/** What is being typed, on one row that slides to keep the cursor in view. */
-export function entryRow({ label, text, cursor }: Entry, columns: number): Footer {
-  const shown = fit(label, Math.floor(columns * 0.75));
-  const room = columns - widthOf(shown) - 1;
-  const before = [...flat(text.slice(Math.max(0, cursor - columns), cursor))];
-  while (before.length > 0 && widthOf(before.join('')) > room) before.shift();
-  const used = widthOf(before.join(''));
-  const after = head(flat(text.slice(cursor)), room - used);
-  return { rows: [inColour(shown, 'bold') + before.join('') + after], column: widthOf(shown) + used };
+/** Renders the user's input on one row, which scrolls sideways to keep the cursor in view. */
+export function renderInputRow({ label, text, cursor }: InputLine, columns: number): Footer {
+  const fittedLabel = fit(label, Math.floor(columns * 0.75));
+  const freeColumns = columns - measureWidth(fittedLabel) - 1;
+  const before = [...flattenText(text.slice(Math.max(0, cursor - columns), cursor))];
+  while (before.length > 0 && measureWidth(before.join('')) > freeColumns) before.shift();
+  const used = measureWidth(before.join(''));
+  const after = sliceToWidth(flattenText(text.slice(cursor)), freeColumns - used);
+  return {
+    rows: [paintWithAnsi(fittedLabel, 'bold') + before.join('') + after],
+    column: measureWidth(fittedLabel) + used,
+  };
 }
 
-/** The live status, under what the user or the agents are in the middle of writing. */
-export function footerOf(status: RunStatus, renderer: RunRenderer, screen: Screen, entry?: Entry): Footer {
+/** Renders the live status, below the user's input or the agents' unfinished lines. */
+export function renderFooter(status: RunStatus, renderer: RunRenderer, screen: Screen, entry?: InputLine): Footer {
   const [now, columns = 80] = [Date.now(), screen.columns];
-  const third = Math.max(1, Math.floor(screen.rows / 3));
+  const maxSectionRows = Math.max(1, Math.floor(screen.rows / 3));
   const steps = status.steps.map((step) => stepLine(step, renderer.lastActivities.get(step.step), now));
-  if (steps.length > third + 1) steps.splice(third, Infinity, { text: `and ${steps.length - third} more` });
+  if (steps.length > maxSectionRows + 1)
+    steps.splice(maxSectionRows, Infinity, { text: `and ${steps.length - maxSectionRows} more` });
   const lines: Line[] = [
     { text: '─'.repeat(columns), tone: 'dim' },
     ...steps,
-    ...holdLines(status, now),
-    { text: budget(status), tone: 'dim' },
+    ...renderPauseLines(status, now),
+    { text: describeBudget(status), tone: 'dim' },
   ];
   const { unfinished } = renderer;
-  const each = Math.ceil(third / unfinished.length);
-  const speaking = unfinished.flatMap((line) => rowsOf(line, inColour, columns).slice(-each)).slice(-third);
-  const top = entry ? entryRow(entry, columns) : { rows: speaking, column: 0 };
-  const rows = [...top.rows, '', ...lines.map((line) => oneRow(line, columns))];
+  const rowsPerAgent = Math.ceil(maxSectionRows / unfinished.length);
+  const agentRows = unfinished
+    .flatMap((line) => renderRows(line, paintWithAnsi, columns).slice(-rowsPerAgent))
+    .slice(-maxSectionRows);
+  const top = entry ? renderInputRow(entry, columns) : { rows: agentRows, column: 0 };
+  const rows = [...top.rows, '', ...lines.map((line) => renderSingleRow(line, columns))];
   // Rows that scrolled off the top could never be erased.
   return { rows: rows.slice(0, Math.max(1, screen.rows - 1)), column: top.column };
 }

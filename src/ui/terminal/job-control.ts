@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { readIfPresent } from '../../base/files.js';
 
-/** This process's group, and the group that its terminal is serving. */
-function groups(): (string | undefined)[] {
+/** Returns the ids of this process's group and of its terminal's foreground group. */
+function readProcessGroups(): (string | undefined)[] {
   const stat = readIfPresent('/proc/self/stat')?.toString();
   if (stat === undefined) {
     const { stdout } = spawnSync('ps', ['-o', 'pgid=', '-o', 'tpgid=', '-p', String(process.pid)], {
@@ -14,8 +14,8 @@ function groups(): (string | undefined)[] {
   return [fields[2], fields[5]];
 }
 
-/** A job in the background is stopped if it reads the terminal, and would draw over whatever is in front. */
+/** A background job is stopped if it reads the terminal, and its drawing would overwrite the foreground job's. */
 export function isInForeground(): boolean {
-  const [own, served] = groups();
-  return served !== undefined && own === served;
+  const [ownGroup, foregroundGroup] = readProcessGroups();
+  return foregroundGroup !== undefined && ownGroup === foregroundGroup;
 }

@@ -9,23 +9,23 @@ const SIGNALS = [
 ] as const;
 
 /** A line being typed, after its label. */
-export interface Entry {
+export interface InputLine {
   label: string;
   text: string;
   cursor: number;
 }
 
 export interface KeyHandler {
-  /** From now on, keys count. */
+  /** Called once early key presses have been discarded and input is being read. */
   onReady(): void;
   onKey(): void;
-  /** Lines that were pasted together come as one. */
+  /** Lines that were pasted together arrive in one call. */
   onLine(text: string): void;
   onEnd(): void;
   onSignal(signal: 'SIGINT' | 'SIGTSTP'): void;
 }
 
-/** Reads lines from a terminal, and none of what was typed before it was ready. */
+/** Reads lines from a terminal. It discards earlier typing, so that stray keys cannot answer a question. */
 export class Keyboard {
   #editor?: Interface;
   #timer?: NodeJS.Timeout;
@@ -38,14 +38,14 @@ export class Keyboard {
     private readonly drawn: boolean,
     private readonly handler: KeyHandler,
   ) {
-    input.on('error', this.#end).on('end', this.#end);
-    // Only in raw mode does a terminal hand over a line that has no Enter yet.
+    input.on('error', this.#onEnd).on('end', this.#onEnd);
+    // A terminal delivers input that has no Enter yet only in raw mode.
     input.setRawMode(true).on('data', this.#discard).resume();
     this.#discard('');
   }
 
-  /** Nothing until it is ready. */
-  get typed(): Omit<Entry, 'label'> | undefined {
+  /** The input so far, or undefined while early key presses are still being discarded. */
+  get currentInput(): Omit<InputLine, 'label'> | undefined {
     if (!this.#editor) return undefined;
     const before = this.#pasted.map((line) => `${line} `).join('');
     return { text: before + this.#editor.line, cursor: before.length + this.#editor.cursor };
@@ -54,13 +54,13 @@ export class Keyboard {
   close(): void {
     clearTimeout(this.#timer);
     clearImmediate(this.#afterPoll);
-    this.#editor?.off('close', this.#end).close();
-    this.input.off('data', this.#discard).off('keypress', this.#key).off('end', this.#end);
-    this.input.setRawMode(false).pause().off('error', this.#end);
+    this.#editor?.off('close', this.#onEnd).close();
+    this.input.off('data', this.#discard).off('keypress', this.#onKey).off('end', this.#onEnd);
+    this.input.setRawMode(false).pause().off('error', this.#onEnd);
   }
 
-  readonly #end = () => queueMicrotask(() => this.handler.onEnd());
-  readonly #key = () => this.handler.onKey();
+  readonly #onEnd = () => queueMicrotask(() => this.handler.onEnd());
+  readonly #onKey = () => this.handler.onKey();
 
   readonly #discard = (keys: Buffer | string) => {
     clearTimeout(this.#timer);
@@ -76,14 +76,16 @@ export class Keyboard {
     const editor = createInterface({ input, terminal: drawn, historySize: 0 });
     this.#editor = editor;
     for (const [, signal] of SIGNALS) editor.on(signal, () => handler.onSignal(signal));
-    // The input's own listener hears of any error.
-    editor.on('error', () => {}).on('close', this.#end);
+    // The input stream's listener already handles errors.
+    editor.on('error', () => {}).on('close', this.#onEnd);
     editor.on('line', (line) => {
       this.#pasted.push(line);
       clearImmediate(this.#afterPoll);
-      this.#afterPoll = setImmediate(() => editor.line || handler.onLine(this.#pasted.splice(0).join('\n')));
+      this.#afterPoll = setImmediate(() => {
+        if (!editor.line) handler.onLine(this.#pasted.splice(0).join('\n'));
+      });
     });
-    input.on('keypress', this.#key);
+    input.on('keypress', this.#onKey);
     handler.onReady();
   }
 }

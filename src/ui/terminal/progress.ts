@@ -1,8 +1,9 @@
+// Status lines for a run in progress. The live footer and the summary share them.
 import { count } from '../../base/text.js';
 import { duration } from '../../base/time.js';
 import { costOf, money } from '../../engine/usage.js';
 import type { Activity, RunStatus, StepStatus } from '../../run/index.js';
-import { clock, dotted, tokens } from './figures.js';
+import { clock, formatTokenCount, joinWithDots } from './figures.js';
 import { brief, type Line } from './line.js';
 import { fit } from './width.js';
 
@@ -23,16 +24,16 @@ export interface LastActivity {
   tool?: string;
 }
 
-export function lastActivityAfter(before: LastActivity | undefined, activity: Activity): LastActivity {
-  const at = Math.max(activity.at, before?.at ?? 0);
+export function lastActivityAfter(previous: LastActivity | undefined, activity: Activity): LastActivity {
+  const at = Math.max(activity.at, previous?.at ?? 0);
   if (activity.type === 'tool') return { at, tool: brief(`${activity.name} ${activity.detail}`, 200) };
-  return { at, tool: activity.type === 'output' ? before?.tool : undefined };
+  return { at, tool: activity.type === 'output' ? previous?.tool : undefined };
 }
 
-/** Whole seconds, so that a figure that is redrawn does not flicker. */
-const elapsed = (ms: number) => (ms < 1000 ? '0s' : duration(ms - (ms % 1000)));
+/** Rounds down to whole seconds, so that a redrawn figure does not flicker. */
+const formatElapsed = (ms: number) => (ms < 1000 ? '0s' : duration(ms - (ms % 1000)));
 
-function stageOf({ waitsFor, gate }: StepStatus): string {
+function describeStage({ waitsFor, gate }: StepStatus): string {
   if (waitsFor === 'gate') return `checking ${gate}`;
   if (waitsFor === 'approval') return `waits for you to approve ${gate}`;
   if (waitsFor === 'commit') return 'committing its work';
@@ -42,34 +43,35 @@ function stageOf({ waitsFor, gate }: StepStatus): string {
 
 export function stepLine(step: StepStatus, lastActivity: LastActivity | undefined, now: number): Line {
   const name = `#${step.iteration} ${fit(brief(step.name, 100), NAME_COLUMNS)}`;
-  if (step.asks !== undefined) return { text: dotted(name, stageOf(step)), tone: 'yellow' };
-  const age = elapsed(now - step.startedAt);
-  if (step.waitsFor !== 'agent') return { text: dotted(name, age, stageOf(step)) };
+  if (step.asks !== undefined) return { text: joinWithDots(name, describeStage(step)), tone: 'yellow' };
+  const age = formatElapsed(now - step.startedAt);
+  if (step.waitsFor !== 'agent') return { text: joinWithDots(name, age, describeStage(step)) };
   const silence = now - (lastActivity?.at ?? step.startedAt);
   return {
-    text: dotted(name, age, lastActivity ? `output ${elapsed(silence)} ago` : 'no output yet'),
+    text: joinWithDots(name, age, lastActivity ? `output ${formatElapsed(silence)} ago` : 'no output yet'),
     tone: silence >= LONG_SILENCE_MS ? 'yellow' : undefined,
     aside: lastActivity?.tool,
   };
 }
 
-/** Why no step is starting, if there is a reason. */
-export function holdLines({ pause, stopping, steps }: RunStatus, now: number): Line[] {
+/** Explains why no step is starting, if the run is paused or stopping. */
+export function renderPauseLines({ pause, stopping, steps }: RunStatus, now: number): Line[] {
   if (stopping) return steps.length > 0 ? [{ text: `Stopping: ${brief(stopping.reason, 200)}`, tone: 'yellow' }] : [];
   if (!pause) return [];
-  const text = `${PAUSES[pause.cause]} in ${elapsed(pause.until - now + 999)}`;
+  const text = `${PAUSES[pause.cause]} in ${formatElapsed(pause.until - now + 999)}`;
   return [{ text, tone: 'yellow', aside: `at ${clock(pause.until, now)}` }];
 }
 
-/** What the run has used, against its limits. */
-export function budget({ iterations, runtimeMs, usage, limits, queue }: RunStatus): string {
+/** Describes what the run has used, against its limits. */
+export function describeBudget({ iterations, runtimeMs, usage, limits, queue }: RunStatus): string {
   const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxTotalTokens } = limits;
   const cost = costOf(usage) ?? (maxCostUsd === undefined ? undefined : '$?');
-  return dotted(
+  return joinWithDots(
     `iteration ${iterations}/${maxIterations}`,
-    `${elapsed(runtimeMs)}/${duration(maxRuntimeSeconds * 1000)}`,
+    `${formatElapsed(runtimeMs)}/${duration(maxRuntimeSeconds * 1000)}`,
     cost && (maxCostUsd === undefined ? cost : `${cost}/${money(maxCostUsd)}`),
-    maxTotalTokens !== undefined && `${tokens(usage) ?? '?'}/${maxTotalTokens.toLocaleString('en-US')} tokens`,
+    maxTotalTokens !== undefined &&
+      `${formatTokenCount(usage) ?? '?'}/${maxTotalTokens.toLocaleString('en-US')} tokens`,
     queue.length > 0 && `${count(queue.length, 'event')} queued`,
   );
 }

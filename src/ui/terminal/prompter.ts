@@ -1,19 +1,19 @@
 import { explain } from '../../base/errors.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { ObservedRun, Request } from '../../run/index.js';
-import { type Entry, Keyboard } from './keyboard.js';
+import { type InputLine, Keyboard } from './keyboard.js';
 import { brief, type Line } from './line.js';
-import { warning } from './record-renderer.js';
+import { renderWarning } from './record-renderer.js';
 
 const YES = /^y(es)?$/i;
 const NO = /^no?(?:$|[\s,.:;]+)(.*)/is;
 
-/** What a step waits to hear. An approval has a topic. */
-interface Question {
+/** An approval or a question that a step is waiting on. Only an approval has a topic. */
+interface PendingPrompt {
   step: number;
   topic?: string;
   label: string;
-  /** The person has said no, and not yet why. */
+  /** Set when the user has answered no, and has not yet given a reason. */
   refusing?: boolean;
 }
 
@@ -27,8 +27,8 @@ export interface PromptView {
 
 /** Takes approvals and answers from the person at the terminal, oldest first. */
 export class Prompter {
-  #asks: Question[] = [];
-  #open?: { ask: Question; keyboard: Keyboard };
+  #pending: PendingPrompt[] = [];
+  #active?: { ask: PendingPrompt; keyboard: Keyboard };
 
   constructor(
     private readonly run: Pick<ObservedRun, 'send'>,
@@ -36,82 +36,85 @@ export class Prompter {
     private readonly view: PromptView,
   ) {}
 
-  get entry(): Entry | undefined {
-    const typed = this.#open?.keyboard.typed;
-    return this.#open && typed && { ...typed, label: labelOf(this.#open.ask) };
+  get entry(): InputLine | undefined {
+    const typed = this.#active?.keyboard.currentInput;
+    return this.#active && typed && { ...typed, label: getPromptLabel(this.#active.ask) };
   }
 
   /** Whether it is still throwing away keys that were typed early. */
   get isSettling(): boolean {
-    return this.#open !== undefined && !this.#open.keyboard.typed;
+    return this.#active !== undefined && !this.#active.keyboard.currentInput;
   }
 
   record(record: JournalRecord): void {
     if (record.type === 'approval.requested') {
       const { step, topic } = record;
-      this.#asks.push({ step, topic, label: `Approve ${brief(topic, 30)}? (yes/no) ` });
-    } else if (record.type === 'question.asked') this.#asks.push({ step: record.step, label: 'Your answer: ' });
+      this.#pending.push({ step, topic, label: `Approve ${brief(topic, 30)}? (yes/no) ` });
+    } else if (record.type === 'question.asked') this.#pending.push({ step: record.step, label: 'Your answer: ' });
     else if (record.type === 'approval.answered' || record.type === 'question.answered')
-      this.#drop(({ step }) => step === record.step);
-    else if (record.type === 'run.ended' || (record.type === 'run.stopping' && record.abort)) this.#drop(() => true);
+      this.#removePending(({ step }) => step === record.step);
+    else if (record.type === 'run.ended' || (record.type === 'run.stopping' && record.abort))
+      this.#removePending(() => true);
   }
 
-  /** Starts to read, if something waits. Call it only while this process has the terminal. */
+  /** Starts reading input if a question is pending. Call it only while this process is in the foreground. */
   open(): void {
-    const [ask] = this.#asks;
-    if (!ask || this.#open || !this.input.readable) return;
+    const [ask] = this.#pending;
+    if (!ask || this.#active || !this.input.readable) return;
     const keyboard = new Keyboard(this.input, this.view.drawsEntry, {
       onReady: () => this.#prompt(ask),
       onKey: () => this.view.redraw(),
-      onLine: (text) => this.#hear(ask, text.trim()),
+      onLine: (text) => this.#handleInput(ask, text.trim()),
       onEnd: () => {
-        if (this.#open?.ask !== ask) return;
-        this.#drop((other) => other === ask);
+        if (this.#active?.ask !== ask) return;
+        this.#removePending((other) => other === ask);
         this.view.add({ text: '- That is no answer, so the run still waits', tone: 'dim' });
       },
       onSignal: (signal) => {
-        if (signal === 'SIGINT') this.#drop(() => true);
+        if (signal === 'SIGINT') this.#removePending(() => true);
         else this.close();
-        // To the whole job, as the terminal would have sent it.
+        // Signal the whole process group, as the terminal would have done.
         process.kill(0, signal);
       },
     });
-    this.#open = { ask, keyboard };
+    this.#active = { ask, keyboard };
   }
 
-  /** Gives the terminal back. What waits is asked again at the next `open`. */
+  /** Releases the terminal. Pending questions are asked again at the next `open`. */
   close(): void {
-    this.#open?.keyboard.close();
-    this.#open = undefined;
+    this.#active?.keyboard.close();
+    this.#active = undefined;
   }
 
-  #drop(isOver: (ask: Question) => boolean): void {
-    this.#asks = this.#asks.filter((ask) => !isOver(ask));
-    if (this.#open && isOver(this.#open.ask)) this.close();
+  #removePending(shouldRemove: (ask: PendingPrompt) => boolean): void {
+    this.#pending = this.#pending.filter((ask) => !shouldRemove(ask));
+    if (this.#active && shouldRemove(this.#active.ask)) this.close();
   }
 
-  #prompt(ask: Question): void {
+  #prompt(ask: PendingPrompt): void {
     if (this.view.drawsEntry) this.view.redraw();
-    else this.view.printLabel(labelOf(ask));
+    else this.view.printLabel(getPromptLabel(ask));
   }
 
-  #hear(ask: Question, text: string): void {
-    const request = requestFor(ask, text);
+  #handleInput(ask: PendingPrompt, text: string): void {
+    const request = parseAnswer(ask, text);
     if (!request) {
       ask.refusing = ask.topic !== undefined && NO.test(text);
       this.#prompt(ask);
       return;
     }
-    this.#drop((other) => other === ask);
+    this.#removePending((other) => other === ask);
     this.view.redraw();
-    this.run.send(request).catch((error) => this.view.add(warning(`Your answer was not taken. ${explain(error)}`)));
+    this.run
+      .send(request)
+      .catch((error) => this.view.add(renderWarning(`Your answer was not taken. ${explain(error)}`)));
   }
 }
 
-const labelOf = ({ label, refusing }: Question) => (refusing ? 'Why not? ' : label);
+const getPromptLabel = ({ label, refusing }: PendingPrompt) => (refusing ? 'Why not? ' : label);
 
-/** Nothing where `text` does not settle the matter. */
-function requestFor({ step, topic, refusing }: Question, text: string): Request | undefined {
+/** Turns the user's input into a request. Returns undefined if the input is not a complete answer. */
+function parseAnswer({ step, topic, refusing }: PendingPrompt, text: string): Request | undefined {
   if (text === '') return undefined;
   if (topic === undefined) return { type: 'say', text };
   const reason = refusing ? text : NO.exec(text)?.[1];

@@ -13,23 +13,23 @@ import { COORDINATOR } from '../../preset/topics.js';
 import type { ObservedRun } from '../../run/index.js';
 import { howToAnswer, RunFolder } from '../../run/index.js';
 import { shownCommand } from '../../shell/command-line.js';
-import { TURNED_AWAY } from '../turned-away.js';
-import { baselineLines } from './baseline-lines.js';
-import { clock, dotted, moment, tokens } from './figures.js';
+import { LIMIT_DESCRIPTIONS } from '../turned-away.js';
+import { renderBaseline } from './baseline-lines.js';
+import { clock, formatTokenCount, joinWithDots, moment } from './figures.js';
 import { BLANK, brief, type Line, quote } from './line.js';
 import { describeReview } from './review-lines.js';
 import type { StepLabels } from './step-labels.js';
 
-const good = (text: string, aside?: string): Line => ({ text: `✓ ${text}`, tone: 'green', aside });
-const bad = (text: string, aside?: string): Line => ({ text: `✗ ${text}`, tone: 'red', aside });
-const notable = (text: string, aside?: string): Line => ({ text: `! ${text}`, tone: 'yellow', aside });
-const minor = (text: string, aside?: string): Line => ({ text: `- ${text}`, tone: 'dim', aside });
-export const warning = (text: string): Line => ({ text: `warning: ${brief(text, 2000)}`, tone: 'yellow' });
-export const notice = (text: string): Line => ({ text: `notice: ${brief(text, 2000)}`, tone: 'yellow' });
+const successLine = (text: string, aside?: string): Line => ({ text: `✓ ${text}`, tone: 'green', aside });
+const failureLine = (text: string, aside?: string): Line => ({ text: `✗ ${text}`, tone: 'red', aside });
+const alertLine = (text: string, aside?: string): Line => ({ text: `! ${text}`, tone: 'yellow', aside });
+const detailLine = (text: string, aside?: string): Line => ({ text: `- ${text}`, tone: 'dim', aside });
+export const renderWarning = (text: string): Line => ({ text: `warning: ${brief(text, 2000)}`, tone: 'yellow' });
+export const renderNotice = (text: string): Line => ({ text: `notice: ${brief(text, 2000)}`, tone: 'yellow' });
 
-const firstLine = (text: string) => brief(text.trimStart().split('\n', 1)[0] ?? '', 400);
-/** A custom agent goes by its command, less the path to it. */
-const agentName = (backend: string) => brief(basename(backend.replace(/^custom:/, '')), 60);
+const getFirstLine = (text: string) => brief(text.trimStart().split('\n', 1)[0] ?? '', 400);
+/** A custom agent is named after its command, without the directory. */
+const formatAgentName = (backend: string) => brief(basename(backend.replace(/^custom:/, '')), 60);
 
 const PAUSES = {
   retry: 'Trying again in',
@@ -40,13 +40,13 @@ const PAUSES = {
 
 type IsOnScreen = (step: number, text: string) => boolean;
 
-/** Puts a run's records into words. */
+/** Turns a run's journal records into log lines. */
 export class RecordRenderer {
   #verify?: string;
   #knownFailures = false;
   #ending?: RecordOf<'run.ended'>;
-  /** Tasks that go straight to the coordinator. They resolve at once, before any work. */
-  readonly #unworked = new Set<string>();
+  /** The ids of tasks that go straight to the coordinator. They resolve at once, so their success is not shown. */
+  readonly #coordinatorTaskIds = new Set<string>();
 
   constructor(
     private readonly run: Pick<ObservedRun, 'id' | 'preset' | 'status'>,
@@ -54,116 +54,143 @@ export class RecordRenderer {
     private readonly labels: StepLabels,
   ) {}
 
-  /** Nothing for a record that a reader would not miss. `isOnScreen` tells whether a step's text was just shown. */
+  /** Returns no lines for a record that is not worth showing. `isOnScreen` tells whether a text was just printed. */
   render(record: JournalRecord, isOnScreen: IsOnScreen): Line[] {
     const { labels, run } = this;
     switch (record.type) {
       case 'run.started':
         this.#verify = record.verify;
         this.#knownFailures = record.overrides.knownFailures ?? false;
-        return [{ text: `Run ${run.id}`, tone: 'bold', aside: dotted(record.preset.file, record.branch) }];
+        return [{ text: `Run ${run.id}`, tone: 'bold', aside: joinWithDots(record.preset.file, record.branch) }];
       case 'run.resumed':
         this.#verify = record.verify ?? this.#verify;
         this.#knownFailures = record.overrides?.knownFailures ?? false;
-        return this.#afterBreak({ text: `Run ${run.id} resumed`, tone: 'bold', aside: moment(record.at) });
+        return this.#renderRestart({ text: `Run ${run.id} resumed`, tone: 'bold', aside: moment(record.at) });
       case 'run.rewound':
-        return this.#afterBreak({ text: `Rewound to checkpoint ${record.checkpoint}`, tone: 'bold' });
+        return this.#renderRestart({ text: `Rewound to checkpoint ${record.checkpoint}`, tone: 'bold' });
       case 'run.paused': {
         const text = `${PAUSES[record.cause]} ${duration(record.until - record.at)}`;
-        return [record.cause === 'limit' ? notable(text, `until ${clock(record.until, record.at)}`) : minor(text)];
+        return [
+          record.cause === 'limit' ? alertLine(text, `until ${clock(record.until, record.at)}`) : detailLine(text),
+        ];
       }
       case 'run.stopping':
-        if (record.abort) return [notable(`Stopping now. ${firstLine(record.reason)}`)];
-        return record.outcome === 'stopped' ? [notable('Asked to stop: no further step will start')] : [];
+        if (record.abort) return [alertLine(`Stopping now. ${getFirstLine(record.reason)}`)];
+        return record.outcome === 'stopped' ? [alertLine('Asked to stop: no further step will start')] : [];
       case 'run.ended':
         this.#ending = record;
         return [];
       case 'step.started':
-        return [BLANK, this.#started(record)];
+        return [BLANK, this.#renderStepStarted(record)];
       case 'step.finished':
-        return this.#finished(record);
+        return this.#renderStepFinished(record);
       case 'step.interrupted':
-        return labels.get(record.step)?.answered === false ? [bad(`${labels.name(record.step)} was interrupted`)] : [];
+        return labels.get(record.step)?.answered === false
+          ? [failureLine(`${labels.getStepName(record.step)} was interrupted`)]
+          : [];
       case 'step.settled':
-        return this.#settled(record);
+        return this.#renderStepSettled(record);
       case 'backend.limited':
-        return [minor(`${agentName(record.backend)} is set aside until ${clock(record.until, record.at)}`)];
+        return [detailLine(`${formatAgentName(record.backend)} is set aside until ${clock(record.until, record.at)}`)];
       case 'event.queued':
         if (record.id && record.from === SYSTEM && record.step === undefined && record.to === COORDINATOR)
-          this.#unworked.add(record.id);
-        return record.part !== undefined && takesParts(run.preset, record.to) ? [] : [this.#queued(record)];
+          this.#coordinatorTaskIds.add(record.id);
+        return record.part !== undefined && takesParts(run.preset, record.to) ? [] : [this.#renderEventQueued(record)];
       case 'event.rerouted':
         return [
-          { text: `→ ${record.topic} to ${labels.role(COORDINATOR)} instead`, tone: 'yellow', aside: record.note },
+          {
+            text: `→ ${record.topic} to ${labels.getRoleName(COORDINATOR)} instead`,
+            tone: 'yellow',
+            aside: record.note,
+          },
         ];
       case 'event.dropped':
-        return [notable(`${record.topic} was dropped: ${labels.role(record.hat)} may not run again`)];
+        return [alertLine(`${record.topic} was dropped: ${labels.getRoleName(record.hat)} may not run again`)];
       case 'baseline.started':
-        return [minor(`Checking the baseline: ${brief(this.#verify ?? '', 100)}`)];
+        return [detailLine(`Checking the baseline: ${brief(this.#verify ?? '', 100)}`)];
       case 'baseline.finished':
-        return baselineLines(record, this.#knownFailures);
+        return renderBaseline(record, this.#knownFailures);
       case 'event.split':
-        return [minor(`${record.topic} goes out in ${record.parts} parts`)];
+        return [detailLine(`${record.topic} goes out in ${record.parts} parts`)];
       case 'diff.finished':
         return record.review ? describeReview(record.review).map((text) => ({ text: brief(text, 400) })) : [];
       case 'id.resolved':
-        if (this.#unworked.delete(record.id) && record.succeeded) return [];
-        return [record.succeeded ? good(`Task ${record.id} succeeded`) : bad(`Task ${record.id} did not succeed`)];
+        if (this.#coordinatorTaskIds.delete(record.id) && record.succeeded) return [];
+        return [
+          record.succeeded
+            ? successLine(`Task ${record.id} succeeded`)
+            : failureLine(`Task ${record.id} did not succeed`),
+        ];
       case 'gate.started':
-        return [minor(`Checking ${record.topic}: ${this.#commandsOf(record.topic)}`, labels.whose(record.step))];
+        return [
+          detailLine(
+            `Checking ${record.topic}: ${this.#describeGateCommands(record.topic)}`,
+            labels.getNameIfParallel(record.step),
+          ),
+        ];
       case 'gate.finished':
-        return this.#checked(record);
+        return this.#renderGateFinished(record);
       case 'merge.finished':
       case 'landing.finished':
         if (record.conflicts.length > 0)
-          return [bad(`${labels.name(record.step)} did not land: it conflicts in ${listSome(record.conflicts)}`)];
-        return 'files' in record ? [good(`${labels.name(record.step)} landed ${count(record.files, 'file')}`)] : [];
+          return [
+            failureLine(
+              `${labels.getStepName(record.step)} did not land: it conflicts in ${listSome(record.conflicts)}`,
+            ),
+          ];
+        return 'files' in record
+          ? [successLine(`${labels.getStepName(record.step)} landed ${count(record.files, 'file')}`)]
+          : [];
       case 'commit.finished':
         if (record.refusal !== undefined)
-          return [bad('The commit was refused'), ...quote(record.refusal, { first: 8, last: 12 })];
+          return [failureLine('The commit was refused'), ...quote(record.refusal, { first: 8, last: 12 })];
         return record.commit
-          ? [good(`Committed ${record.commit.hash.slice(0, 7)}`, brief(record.commit.subject, 100))]
+          ? [successLine(`Committed ${record.commit.hash.slice(0, 7)}`, brief(record.commit.subject, 100))]
           : [];
       case 'publish.started':
-        return [minor('Pushing the branch')];
+        return [detailLine('Pushing the branch')];
       case 'publish.finished':
         if (record.error !== undefined) return [];
         return [
           record.url
-            ? good(`${record.draft ? 'Draft pull' : 'Pull'} request`, record.url)
-            : minor('There is no commit, so there is no pull request'),
+            ? successLine(`${record.draft ? 'Draft pull' : 'Pull'} request`, record.url)
+            : detailLine('There is no commit, so there is no pull request'),
         ];
       case 'approval.requested':
-        return this.#asks(record, `${record.topic} needs your approval`, record.payload, isOnScreen);
+        return this.#renderQuestion(record, `${record.topic} needs your approval`, record.payload, isOnScreen);
       case 'question.asked':
-        return this.#asks(record, `${labels.role(record.hat)} asks you`, record.text, isOnScreen);
+        return this.#renderQuestion(record, `${labels.getRoleName(record.hat)} asks you`, record.text, isOnScreen);
       case 'approval.answered':
-        if (record.approved) return [good(`You approved ${record.topic}`, labels.whose(record.step))];
+        if (record.approved)
+          return [successLine(`You approved ${record.topic}`, labels.getNameIfParallel(record.step))];
         return [
-          bad(`You rejected ${record.topic}`, dotted(labels.whose(record.step), brief(record.reason ?? '', 400))),
+          failureLine(
+            `You rejected ${record.topic}`,
+            joinWithDots(labels.getNameIfParallel(record.step), brief(record.reason ?? '', 400)),
+          ),
         ];
       case 'question.answered':
-        return [good('You answered', brief(record.text, 400))];
+        return [successLine('You answered', brief(record.text, 400))];
       case 'message.received':
-        return [good('Your message goes into the next prompt', brief(record.text, 400))];
+        return [successLine('Your message goes into the next prompt', brief(record.text, 400))];
       case 'promise.refused':
-        return record.reasons.map((reason) => bad(`Not complete. ${firstLine(reason)}`));
+        return record.reasons.map((reason) => failureLine(`Not complete. ${getFirstLine(reason)}`));
       case 'promise.accepted':
-        return [good(`${run.preset.loop.completionPromise} accepted`)];
+        return [successLine(`${run.preset.loop.completionPromise} accepted`)];
       case 'checkpoint.saved':
-        return [minor(`Checkpoint ${record.name} saved`)];
+        return [detailLine(`Checkpoint ${record.name} saved`)];
       case 'checkpoint.failed':
-        return [warning(`The checkpoint at iteration ${record.iteration} failed. ${record.error}`)];
+        return [renderWarning(`The checkpoint at iteration ${record.iteration} failed. ${record.error}`)];
       case 'clock.skipped':
-        return [minor(`The machine slept for ${duration(record.ms)}, which is not runtime`)];
+        return [detailLine(`The machine slept for ${duration(record.ms)}, which is not runtime`)];
       case 'note.saved':
-        return [minor('Remembered', brief(record.text, 200))];
+        return [detailLine('Remembered', brief(record.text, 200))];
       case 'output.found':
-        return [minor('Left out of the work, as the output of a check', brief(listSome(record.paths), 2000))];
+        return [detailLine('Left out of the work, as the output of a check', brief(listSome(record.paths), 2000))];
       case 'warning':
-        return [warning(record.text)];
+        return [renderWarning(record.text)];
       case 'notice':
-        return [notice(record.text)];
+        return [renderNotice(record.text)];
       case 'conflicts.found':
       case 'output.edited':
       case 'commit.started':
@@ -177,61 +204,72 @@ export class RecordRenderer {
     }
   }
 
-  /** The summary tells how a run ended, so only an ending that something follows is told here. */
-  #afterBreak(line: Line): Line[] {
+  /** The summary reports a run's final ending. An earlier ending is shown here, before the resume or rewind. */
+  #renderRestart(line: Line): Line[] {
     const ending = this.#ending;
     this.#ending = undefined;
-    return ending ? [notable(`Ended (${ending.outcome})`, firstLine(ending.reason)), BLANK, line] : [line];
+    return ending ? [alertLine(`Ended (${ending.outcome})`, getFirstLine(ending.reason)), BLANK, line] : [line];
   }
 
-  #started({ iteration, hat, topics, backend, choice, worktree, partial, at }: RecordOf<'step.started'>): Line {
-    const aside = dotted(
-      `${agentName(backend)}${choice > 0 ? ' (fallback)' : ''}`,
+  #renderStepStarted({
+    iteration,
+    hat,
+    topics,
+    backend,
+    choice,
+    worktree,
+    partial,
+    at,
+  }: RecordOf<'step.started'>): Line {
+    const aside = joinWithDots(
+      `${formatAgentName(backend)}${choice > 0 ? ' (fallback)' : ''}`,
       worktree && 'in a worktree',
       partial && 'timed out waiting for the rest',
       clock(at),
     );
     return {
-      text: `▸ #${iteration} ${this.labels.role(hat)} takes ${listSome([...new Set(topics)], 5)}`,
+      text: `▸ #${iteration} ${this.labels.getRoleName(hat)} takes ${listSome([...new Set(topics)], 5)}`,
       tone: 'bold',
       aside,
     };
   }
 
-  #finished(record: RecordOf<'step.finished'>): Line[] {
+  #renderStepFinished(record: RecordOf<'step.finished'>): Line[] {
     const { usage = {}, step } = record;
-    const [name, used] = [this.labels.name(step), tokens(usage)];
-    const spent = dotted(this.#took(record), used && `${used} tokens`, costOf(usage));
-    if (record.status === 'ok') return [good(`${name} finished`, spent)];
+    const name = this.labels.getStepName(step);
+    const tokenCount = formatTokenCount(usage);
+    const spent = joinWithDots(this.#formatTimeTaken(record), tokenCount && `${tokenCount} tokens`, costOf(usage));
+    if (record.status === 'ok') return [successLine(`${name} finished`, spent)];
     const lead =
       record.status === 'limited'
-        ? notable(`${name} ${TURNED_AWAY[record.cause ?? 'limit']}`)
-        : bad(`${name} failed`, spent);
+        ? alertLine(`${name} ${LIMIT_DESCRIPTIONS[record.cause ?? 'limit']}`)
+        : failureLine(`${name} failed`, spent);
     return [lead, ...quote(record.error, { first: 3, last: 8 })];
   }
 
-  #settled({ step, stalled, promised, again }: RecordOf<'step.settled'>): Line[] {
-    const name = this.labels.name(step);
+  #renderStepSettled({ step, stalled, promised, again }: RecordOf<'step.settled'>): Line[] {
+    const name = this.labels.getStepName(step);
     if (again) return [{ text: `↻ ${name} goes again, ${again.feedback ? 'and is told why' : 'with your answer'}` }];
-    return stalled && !promised ? [notable(`${name} stalled: it changed no file and published nothing new`)] : [];
+    return stalled && !promised ? [alertLine(`${name} stalled: it changed no file and published nothing new`)] : [];
   }
 
-  #queued(event: RecordOf<'event.queued'>): Line {
+  #renderEventQueued(event: RecordOf<'event.queued'>): Line {
     const { topic, to, from, payload, opening, defaulted, note, id, needs } = event;
     const source = this.labels.get(event.step);
-    // An agent's payloads were shown as it wrote them. Those of hats open with why, and then lead in to a quotation.
-    const why = from === SYSTEM && !opening && firstLine(payload).replace(/(?<=\.) [^.]*(\.\w[^.]*)*:$/, '');
-    const aside = dotted(
-      source?.accompanied && `from #${source.iteration}`,
+    // An agent's payload has already been printed. A payload from hats starts with a reason and then introduces a
+    // quotation, so only the reason is kept.
+    const reason = from === SYSTEM && !opening && getFirstLine(payload).replace(/(?<=\.) [^.]*(\.\w[^.]*)*:$/, '');
+    const aside = joinWithDots(
+      source?.ranInParallel && `from #${source.iteration}`,
       event.part !== undefined && `part ${event.part}`,
       defaulted && 'by default, as the hat published nothing',
       id && `task ${id}${needs ? `, after ${listSome(needs, 5)}` : ''}`,
-      note ? brief(note, 300) : why,
+      note ? brief(note, 300) : reason,
     );
-    return { text: `→ ${topic} to ${this.labels.role(to)}`, tone: note ? 'yellow' : 'cyan', aside };
+    return { text: `→ ${topic} to ${this.labels.getRoleName(to)}`, tone: note ? 'yellow' : 'cyan', aside };
   }
 
-  #commandsOf(topic: string): string {
+  #describeGateCommands(topic: string): string {
     const { preset } = this.run;
     const values = fixedValues(preset, this.#verify);
     const commands = (gateOn(preset, topic)?.checks ?? []).map(
@@ -240,36 +278,39 @@ export class RecordRenderer {
     return listSome(commands, 4) || 'the protected files';
   }
 
-  #checked(record: RecordOf<'gate.finished'>): Line[] {
+  #renderGateFinished(record: RecordOf<'gate.finished'>): Line[] {
     const { step, topic, passed, report = '' } = record;
     const [last] = (record.checks ?? []).slice(-1);
-    const excused = passed && last?.status === 'failed' && this.#knownFailures && 'as expected';
-    const aside = dotted(
-      this.labels.whose(step),
+    const expectedFailureNote = passed && last?.status === 'failed' && this.#knownFailures && 'as expected';
+    const aside = joinWithDots(
+      this.labels.getNameIfParallel(step),
       last?.results && describeCounts(last.results),
-      excused,
-      this.#took(record),
+      expectedFailureNote,
+      this.#formatTimeTaken(record),
     );
-    if (passed) return [good(`${topic} passed its gate`, aside)];
-    const rest = relative('.', new RunFolder(this.home, this.run.id).gateLog(step, topic));
+    if (passed) return [successLine(`${topic} passed its gate`, aside)];
+    const logPath = relative('.', new RunFolder(this.home, this.run.id).gateLog(step, topic));
     // A stack trace would push the error itself out of the excerpt.
-    const said = report.replace(/^(\s+at .*\n)(?:\s+at .*\n)+/gm, '$1');
-    return [bad(`${topic} failed its gate`, aside), ...quote(said, { first: 8, last: 12, rest })];
-  }
-
-  #asks({ step }: { step: number }, what: string, text: string, isOnScreen: IsOnScreen): Line[] {
-    // In the log of a run that has moved on, the commands would no longer work.
-    const status = this.run.status();
-    const waiting = status.steps.find((other) => other.step === step);
-    const how = waiting && !status.outcome && howToAnswer(waiting, status.branch && status.id);
+    const shortReport = report.replace(/^(\s+at .*\n)(?:\s+at .*\n)+/gm, '$1');
     return [
-      { text: `◆ ${what}`, tone: 'yellow', aside: this.labels.whose(step) },
-      ...(isOnScreen(step, text) ? [] : quote(text, { first: 500, rest: `hats log --json ${this.run.id}` })),
-      ...(how ? [{ text: `  ${how}` }] : []),
+      failureLine(`${topic} failed its gate`, aside),
+      ...quote(shortReport, { first: 8, last: 12, rest: logPath }),
     ];
   }
 
-  #took({ step, at }: { step: number; at: number }): string | undefined {
+  #renderQuestion({ step }: { step: number }, heading: string, text: string, isOnScreen: IsOnScreen): Line[] {
+    // Show the commands to answer only while the step still waits. In an old log they would no longer work.
+    const status = this.run.status();
+    const waiting = status.steps.find((other) => other.step === step);
+    const instructions = waiting && !status.outcome && howToAnswer(waiting, status.branch && status.id);
+    return [
+      { text: `◆ ${heading}`, tone: 'yellow', aside: this.labels.getNameIfParallel(step) },
+      ...(isOnScreen(step, text) ? [] : quote(text, { first: 500, rest: `hats log --json ${this.run.id}` })),
+      ...(instructions ? [{ text: `  ${instructions}` }] : []),
+    ];
+  }
+
+  #formatTimeTaken({ step, at }: { step: number; at: number }): string | undefined {
     const since = this.labels.get(step)?.since;
     return since === undefined ? undefined : duration(at - since);
   }

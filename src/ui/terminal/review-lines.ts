@@ -1,7 +1,7 @@
 import { count } from '../../base/text.js';
 import type { Review } from '../../engine/review.js';
 
-/** Which changes a review took, and what more it could have. */
+/** Describes which changes a review covers, with a hint if it could cover more. */
 export function describeReview({ title, hint, files, parts, skipped }: Review): string[] {
   const sizes = [
     count(files, 'file'),

@@ -7,9 +7,9 @@ import { RecordRenderer } from './record-renderer.js';
 import { StepLabels } from './step-labels.js';
 
 const SCREEN_LINES = 40;
-const squeezed = (text: string) => text.replace(/\s+/g, '');
+const removeWhitespace = (text: string) => text.replace(/\s+/g, '');
 
-/** The log of a run, line by line: what hats does, and what each agent says and does. */
+/** Produces a run's log, by interleaving its journal records with the agents' text and tool calls. */
 export class RunRenderer {
   readonly lastActivities = new Map<number, LastActivity>();
   readonly #agentTexts = new Map<number, AgentText>();
@@ -30,57 +30,60 @@ export class RunRenderer {
   /** The lines that agents have begun and not ended. */
   get unfinished(): Line[] {
     return [...this.#agentTexts].flatMap(([step, { unfinished, isInPayload }]) =>
-      unfinished ? [this.#spoken(step, unfinished, isInPayload)] : [],
+      unfinished ? [this.#renderAgentLine(step, unfinished, isInPayload)] : [],
     );
   }
 
   record(record: JournalRecord): void {
-    if (record.type === 'step.finished' || record.type === 'step.interrupted') this.#silence(record.step);
+    if (record.type === 'step.finished' || record.type === 'step.interrupted') this.#endStep(record.step);
     if (record.type === 'run.resumed' || record.type === 'run.rewound') this.end();
     const isOnScreen = (step: number, text: string) =>
       this.#recent
         .flatMap((line) => (line.step === step ? line.text : []))
         .join('')
-        .includes(squeezed(text));
+        .includes(removeWhitespace(text));
     for (const line of this.#records.render(record, isOnScreen)) this.onLine(line);
-    this.#labels.follow(record);
+    this.#labels.applyRecord(record);
   }
 
   activity(activity: Activity): void {
     const { step } = activity;
     this.lastActivities.set(step, lastActivityAfter(this.lastActivities.get(step), activity));
-    if (activity.type === 'text') this.#agentTextOf(step).write(activity.text, activity.at);
+    if (activity.type === 'text') this.#getAgentText(step).write(activity.text, activity.at);
     if (activity.type !== 'tool') return;
     this.#agentTexts.get(step)?.end();
     const text = brief(`${activity.name} ${activity.detail}`, 160);
-    this.onLine({ text, tone: 'dim', margin: this.#labels.margin(step, '·') });
+    this.onLine({ text, tone: 'dim', margin: this.#labels.getMargin(step, '·') });
   }
 
-  /** Where unfinished lines cannot be shown as such, this ends those that have been open for long. */
-  hurry(now: number): void {
+  /** Prints unfinished lines that have waited too long. It is used when the output cannot be redrawn. */
+  flushStaleLines(now: number): void {
     for (const agentText of this.#agentTexts.values()) agentText.hurry(now);
   }
 
   end(): void {
-    for (const step of this.lastActivities.keys()) this.#silence(step);
+    for (const step of this.lastActivities.keys()) this.#endStep(step);
   }
 
-  #agentTextOf(step: number): AgentText {
+  #getAgentText(step: number): AgentText {
     const agentText =
       this.#agentTexts.get(step) ??
       new AgentText((text, isPayload) => {
-        this.#recent = [...this.#recent.slice(1 - SCREEN_LINES), { step, text: isPayload ? squeezed(text) : '' }];
-        this.onLine(this.#spoken(step, text, isPayload));
+        this.#recent = [
+          ...this.#recent.slice(1 - SCREEN_LINES),
+          { step, text: isPayload ? removeWhitespace(text) : '' },
+        ];
+        this.onLine(this.#renderAgentLine(step, text, isPayload));
       });
     this.#agentTexts.set(step, agentText);
     return agentText;
   }
 
-  #spoken(step: number, text: string, isPayload: boolean): Line {
-    return { text, margin: this.#labels.margin(step, isPayload ? '»' : '│') };
+  #renderAgentLine(step: number, text: string, isPayload: boolean): Line {
+    return { text, margin: this.#labels.getMargin(step, isPayload ? '»' : '│') };
   }
 
-  #silence(step: number): void {
+  #endStep(step: number): void {
     this.#agentTexts.get(step)?.end();
     this.#agentTexts.delete(step);
     this.lastActivities.delete(step);

@@ -1,14 +1,14 @@
 import { withoutCiCommands } from '../../base/escapes.js';
 import { KB } from '../../base/limits.js';
-import { inColour, type Line, rowsOf, unpainted } from './line.js';
+import { type Line, paintPlain, paintWithAnsi, renderRows } from './line.js';
 
-const LARGEST_WRITE = 64 * KB;
+const MAX_BUFFERED_LENGTH = 64 * KB;
 
 const ERASE_DOWN = '\r\x1b[J';
-/** The terminal shows the result in one go, with no flicker. */
-const atOnce = (text: string) => `\x1b[?2026h${text}\x1b[?2026l`;
-/** A terminal that thinks an emoji wider than we do cuts the row short, and does not add one. */
-const unwrapped = (text: string) => `\x1b[?7l${text}\x1b[?7h`;
+/** Wraps text in a synchronized update, which the terminal shows at once and without flicker. */
+const synchronize = (text: string) => `\x1b[?2026h${text}\x1b[?2026l`;
+/** Turns off auto-wrap, so a terminal that measures an emoji wider than hats does cannot add a row. */
+const disableAutoWrap = (text: string) => `\x1b[?7l${text}\x1b[?7h`;
 const moveTo = (up: number, column: number) => `${up > 0 ? `\x1b[${up}A` : ''}\x1b[${column + 1}G`;
 
 /** Rows that stay below the log, and are drawn afresh. The cursor rests in the first, at `column`. */
@@ -33,7 +33,7 @@ export class Screen {
     readonly isRich: boolean,
   ) {}
 
-  /** Nothing for a pipe or a file. */
+  /** The terminal's width, or undefined for a pipe or a file. */
   get columns(): number | undefined {
     return this.stream.isTTY ? this.stream.columns || 80 : undefined;
   }
@@ -44,21 +44,23 @@ export class Screen {
 
   /** The line is written by the next `draw`. */
   add(line: Line): void {
-    for (const row of rowsOf(line, this.isRich ? inColour : unpainted, this.columns))
+    for (const row of renderRows(line, this.isRich ? paintWithAnsi : paintPlain, this.columns))
       this.#unwritten += `${withoutCiCommands(row)}\n`;
-    if (this.#unwritten.length > LARGEST_WRITE) this.draw();
+    if (this.#unwritten.length > MAX_BUFFERED_LENGTH) this.draw();
   }
 
-  /** Writes the new lines, and `footer` in place of the last one. */
+  /** Writes the new lines, and replaces the previous footer with `footer`. */
   draw(footer?: Footer): void {
     const endsPrompt = this.#prompting && this.#unwritten !== '';
-    const text = (this.#footerShown ? ERASE_DOWN : endsPrompt ? '\n' : '') + this.#unwritten;
+    let text = this.#unwritten;
+    if (this.#footerShown) text = ERASE_DOWN + text;
+    else if (endsPrompt) text = `\n${text}`;
     this.#prompting &&= !endsPrompt;
     this.#unwritten = '';
     this.#footerShown = footer !== undefined;
     if (footer) {
       const { rows, column } = footer;
-      this.stream.write(atOnce(text + unwrapped(rows.join('\n')) + moveTo(rows.length - 1, column)));
+      this.stream.write(synchronize(text + disableAutoWrap(rows.join('\n')) + moveTo(rows.length - 1, column)));
     } else if (text !== '') this.stream.write(text);
   }
 
@@ -69,8 +71,8 @@ export class Screen {
     this.#prompting = true;
   }
 
-  /** Another program has the terminal now, and what is below the cursor is not ours to erase. */
-  disown(): void {
+  /** Forgets the footer when another program takes the terminal, so that its output is not erased. */
+  forgetFooter(): void {
     this.#footerShown = false;
   }
 }

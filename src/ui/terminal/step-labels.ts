@@ -8,71 +8,75 @@ const TONES = ['cyan', 'magenta', 'blue', 'green', 'yellow'] as const;
 interface LabelledStep {
   iteration: number;
   hat: string;
-  /** When its agent began, or its gate. */
+  /** When the step's agent started, or its gate if that has started. */
   since: number;
+  /** Whether the step's agent has replied. */
   answered: boolean;
   /** Whether another step has run beside it. */
-  accompanied: boolean;
-  /** That of the widest label beside it, so that their bars line up. */
+  ranInParallel: boolean;
+  /** The width of the widest label among the parallel steps, so that their bars line up. */
   labelWidth: number;
 }
 
-const labelOf = ({ iteration, hat }: Pick<LabelledStep, 'iteration' | 'hat'>) => `#${iteration} ${brief(hat, 12)}`;
+const formatLabel = ({ iteration, hat }: Pick<LabelledStep, 'iteration' | 'hat'>) => `#${iteration} ${brief(hat, 12)}`;
 
-/** The steps that are under way at the record being told, and what to call them. */
+/** Tracks the steps that are active at the record being rendered, and names them. */
 export class StepLabels {
   readonly #steps = new Map<number, LabelledStep>();
 
   constructor(private readonly run: Pick<ObservedRun, 'preset'>) {}
 
-  /** Nothing for a step that began before a resume. */
+  /** Returns undefined for a step that began before a resume. */
   get(step: number | undefined): LabelledStep | undefined {
     return step === undefined ? undefined : this.#steps.get(step);
   }
 
-  role(key: string): string {
+  getRoleName(key: string): string {
     return brief(nameOf(this.run.preset, key), 60);
   }
 
-  name(step: number): string {
+  getStepName(step: number): string {
     const labelled = this.get(step);
-    return labelled ? `#${labelled.iteration} ${this.role(labelled.hat)}` : 'The step';
+    return labelled ? `#${labelled.iteration} ${this.getRoleName(labelled.hat)}` : 'The step';
   }
 
-  /** Says whose a line is, where that could be in doubt. */
-  whose(step: number | undefined): string | undefined {
-    return step !== undefined && this.get(step)?.accompanied ? this.name(step) : undefined;
+  /** Returns the step's name if it ran in parallel, since a line could then belong to another step. */
+  getNameIfParallel(step: number | undefined): string | undefined {
+    return step !== undefined && this.get(step)?.ranInParallel ? this.getStepName(step) : undefined;
   }
 
-  /** What stands before the words of a step's agent. */
-  margin(step: number, sign: string): NonNullable<Line['margin']> {
+  /** Returns the prefix for the lines of a step's agent. */
+  getMargin(step: number, sign: string): NonNullable<Line['margin']> {
     const labelled = this.get(step);
-    if (!labelled?.accompanied) return { ...BAR, text: `  ${sign} ` };
+    if (!labelled?.ranInParallel) return { ...BAR, text: `  ${sign} ` };
     const tone = TONES[labelled.iteration % TONES.length] ?? 'cyan';
-    return { text: `  ${labelOf(labelled).padEnd(labelled.labelWidth)} ${sign} `, tone };
+    return { text: `  ${formatLabel(labelled).padEnd(labelled.labelWidth)} ${sign} `, tone };
   }
 
-  /** Call it once `record` has been told. */
-  follow(record: JournalRecord): void {
+  /** Updates the active steps. Call it after `record` has been rendered. */
+  applyRecord(record: JournalRecord): void {
     if (record.type === 'run.rewound') this.#steps.clear();
     if (!('step' in record) || record.step === undefined) return;
     const labelled = this.get(record.step);
-    if (record.type === 'step.started') this.#enter(record);
-    else if (labelled && isLast(record, labelled)) this.#steps.delete(record.step);
+    if (record.type === 'step.started') this.#addStep(record);
+    else if (labelled && isFinalRecord(record, labelled)) this.#steps.delete(record.step);
     else if (labelled && record.type === 'step.finished') labelled.answered = true;
     else if (labelled && record.type === 'gate.started') labelled.since = record.at;
   }
 
-  #enter({ step, iteration, hat, at }: RecordOf<'step.started'>): void {
-    this.#steps.set(step, { iteration, hat, since: at, answered: false, accompanied: false, labelWidth: 0 });
+  #addStep({ step, iteration, hat, at }: RecordOf<'step.started'>): void {
+    this.#steps.set(step, { iteration, hat, since: at, answered: false, ranInParallel: false, labelWidth: 0 });
     if (this.#steps.size === 1) return;
     const steps = [...this.#steps.values()];
-    const labelWidth = Math.max(...steps.map((labelled) => labelOf(labelled).length));
-    for (const labelled of steps) Object.assign(labelled, { accompanied: true, labelWidth });
+    const labelWidth = Math.max(...steps.map((labelled) => formatLabel(labelled).length));
+    for (const labelled of steps) {
+      labelled.ranInParallel = true;
+      labelled.labelWidth = labelWidth;
+    }
   }
 }
 
-function isLast(record: JournalRecord, { answered }: LabelledStep): boolean {
+function isFinalRecord(record: JournalRecord, { answered }: LabelledStep): boolean {
   if (record.type === 'step.finished') return record.status !== 'ok';
   if (record.type === 'step.interrupted') return !answered;
   if (record.type === 'step.settled') return !record.promised;

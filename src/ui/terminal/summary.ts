@@ -6,14 +6,14 @@ import type { Usage } from '../../engine/usage.js';
 import { costOf } from '../../engine/usage.js';
 import type { RunStatus } from '../../run/index.js';
 import { howToAnswer, nextCommands } from '../../run/index.js';
-import { clock, dotted, tokens } from './figures.js';
-import { brief, flat, type Line, quote, rowsOf, unpainted } from './line.js';
-import { budget, holdLines, type LastActivity, stepLine } from './progress.js';
-import { notice } from './record-renderer.js';
+import { clock, formatTokenCount, joinWithDots } from './figures.js';
+import { brief, flattenText, type Line, paintPlain, quote, renderRows } from './line.js';
+import { describeBudget, type LastActivity, renderPauseLines, stepLine } from './progress.js';
+import { renderNotice } from './record-renderer.js';
 import { table } from './table.js';
 import { fit } from './width.js';
 
-/** With this, the table fits in 60 columns. */
+/** This width lets the spending table fit in 60 columns. */
 const NAME_COLUMNS = 24;
 
 const ENDINGS: Record<Outcome, string> = {
@@ -29,7 +29,7 @@ const ENDINGS: Record<Outcome, string> = {
   interrupted: 'was interrupted',
 };
 
-function over(status: RunStatus, now: number): Line[] {
+function renderEndedRun(status: RunStatus, now: number): Line[] {
   const { id, outcome, reason = '', iterations, runtimeMs, updatedAt, steps } = status;
   const spent = `after ${count(iterations, 'iteration')}, ${duration(runtimeMs)}`;
   if (!outcome) {
@@ -39,7 +39,7 @@ function over(status: RunStatus, now: number): Line[] {
       ...steps.map(({ iteration, name }) => ({ text: `#${iteration} ${brief(name, 60)} was under way.` })),
     ];
   }
-  // Past its first line, a reason is what an agent or a command printed.
+  // After its first line, a reason is the output of an agent or a command.
   const [why = '', ...printed] = reason.trim().split('\n');
   return [
     { text: `Run ${id} ${ENDINGS[outcome]} ${spent}.` },
@@ -48,7 +48,7 @@ function over(status: RunStatus, now: number): Line[] {
   ];
 }
 
-function underWay(
+function renderActiveRun(
   status: RunStatus,
   lastActivities: ReadonlyMap<number, LastActivity>,
   now: number,
@@ -57,34 +57,34 @@ function underWay(
   const { id, state, steps } = status;
   return [
     { text: `Run ${id} is ${state}.` },
-    { text: budget(status) },
-    ...holdLines(status, now),
+    { text: describeBudget(status) },
+    ...renderPauseLines(status, now),
     ...steps.flatMap((step) => {
-      const how = howToAnswer(step, run);
+      const instructions = howToAnswer(step, run);
       return [
         stepLine(step, lastActivities.get(step.step), now),
         ...quote(step.asks ?? '', { first: 12, rest: `hats log ${id}` }),
-        ...(how ? [{ text: `  ${how}` }] : []),
+        ...(instructions ? [{ text: `  ${instructions}` }] : []),
       ];
     }),
   ];
 }
 
-function spending({ hats, usage }: RunStatus): string {
-  const row = (name: string, spent: Usage & { steps: number; ms: number }) => [
+function renderSpendingTable({ hats, usage }: RunStatus): string {
+  const buildRow = (name: string, spent: Usage & { steps: number; ms: number }) => [
     fit(brief(name, 100), NAME_COLUMNS),
     String(spent.steps),
     duration(spent.ms),
-    tokens(spent) ?? '-',
+    formatTokenCount(spent) ?? '-',
     costOf(spent) ?? '-',
   ];
   const sum = (key: 'steps' | 'ms') => hats.reduce((total, hat) => total + hat[key], 0);
   const rows = [
-    ...hats.map((hat) => row(hat.name, hat)),
-    row('total', { ...usage, steps: sum('steps'), ms: sum('ms') }),
+    ...hats.map((hat) => buildRow(hat.name, hat)),
+    buildRow('total', { ...usage, steps: sum('steps'), ms: sum('ms') }),
   ];
   const { costUsd, estimated, partial } = usage;
-  const key = dotted(estimated && '~ estimated from tokens', partial && '+ some spending is unknown');
+  const key = joinWithDots(estimated && '~ estimated from tokens', partial && '+ some spending is unknown');
   const figures = table([['hat', 'steps', 'time', 'tokens', 'cost'], ...rows], [1, 2, 3, 4]);
   return costUsd !== undefined && key ? `${figures}\n${key}` : figures;
 }
@@ -96,38 +96,40 @@ export interface SummaryOptions {
   files?: ChangedFile[];
   /** The terminal's width. */
   columns?: number;
-  /** Whether a command that names no run means this one. */
+  /** Whether a command given without a run id would select this run. */
   implied?: boolean;
 }
 
-/** Where a run stands, what it has spent by hat, and what to type next. */
+/** Renders a run's state, its spending by hat, and the commands to run next. */
 export function summary(
   status: RunStatus,
   { lastActivities = new Map(), result, files = [], columns, implied }: SummaryOptions = {},
 ): string {
   const { id, state, hats, branch } = status;
-  // Runs on branches go side by side, so another may be the latest by the time that the advice is followed.
+  // Runs on branches can overlap, so another run may be the latest by the time the user types the command.
   const run = implied && !branch ? undefined : id;
   const now = Date.now();
   const lines =
-    state === 'ended' || state === 'crashed' ? over(status, now) : underWay(status, lastActivities, now, run);
+    state === 'ended' || state === 'crashed'
+      ? renderEndedRun(status, now)
+      : renderActiveRun(status, lastActivities, now, run);
   if (branch) lines.push({ text: `Its branch is ${branch}.` });
-  if (status.pullRequest) lines.push({ text: `Its pull request is ${flat(status.pullRequest)}` });
+  if (status.pullRequest) lines.push({ text: `Its pull request is ${flattenText(status.pullRequest)}` });
   if (files.length > 0)
     lines.push({
       text: `It changed ${count(files.length, 'file')}: ${brief(listSome(files.map(({ path }) => path)), 1000)}`,
     });
   if (result) lines.push({ text: 'Its result:' }, ...quote(result, { first: 12, rest: `hats report ${id}` }));
-  for (const { topic, command, why } of status.outcome === 'complete' ? [] : status.failingChecks)
+  for (const { topic, command, why: reason } of status.outcome === 'complete' ? [] : status.failingChecks)
     lines.push({
-      text: `The check on ${topic} last failed${command ? ` (${brief(command, 200)})` : ''}. ${brief(why, 2000)}`,
+      text: `The check on ${topic} last failed${command ? ` (${brief(command, 200)})` : ''}. ${brief(reason, 2000)}`,
     });
-  lines.push(...status.notices.map(notice));
+  lines.push(...status.notices.map(renderNotice));
   // A command is never broken across rows, so that it can be copied.
-  const commands = nextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flat(command)]);
+  const commands = nextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flattenText(command)]);
   return [
-    lines.flatMap((line) => rowsOf(line, unpainted, columns || undefined)).join('\n'),
-    hats.length > 0 && spending(status),
+    lines.flatMap((line) => renderRows(line, paintPlain, columns || undefined)).join('\n'),
+    hats.length > 0 && renderSpendingTable(status),
     table(commands),
   ]
     .filter(Boolean)

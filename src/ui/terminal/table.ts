@@ -1,12 +1,13 @@
-import { widthOf } from './width.js';
+import { measureWidth } from './width.js';
 
-/** Rows in columns that line up, wide characters included. The columns in `right` are aligned right. */
-export function table(rows: string[][], right: number[] = []): string {
+/** Lays rows out in aligned columns, allowing for wide characters. `rightAligned` lists column indexes. */
+export function table(rows: string[][], rightAligned: number[] = []): string {
   const widths: number[] = [];
-  for (const row of rows) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, widthOf(cell));
-  const padded = (cell: string, at: number) => {
-    const gap = ' '.repeat((widths[at] ?? 0) - widthOf(cell));
-    return right.includes(at) ? gap + cell : cell + gap;
+  for (const row of rows)
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, measureWidth(cell));
+  const padCell = (cell: string, column: number) => {
+    const gap = ' '.repeat((widths[column] ?? 0) - measureWidth(cell));
+    return rightAligned.includes(column) ? gap + cell : cell + gap;
   };
-  return rows.map((row) => row.map(padded).join('  ').trimEnd()).join('\n');
+  return rows.map((row) => row.map(padCell).join('  ').trimEnd()).join('\n');
 }

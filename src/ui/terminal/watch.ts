@@ -1,39 +1,39 @@
 import type { JournalRecord } from '../../engine/records.js';
 import type { Activity, ObservedRun } from '../../run/index.js';
 import { Display, type WatchOptions } from './display.js';
-import { warning } from './record-renderer.js';
+import { renderWarning } from './record-renderer.js';
 
 const TICK_MS = 250;
 
-/** Takes the display off the terminal for Ctrl-Z, and follows `fg`, `bg` and resizes. Returns how to stop. */
-function obeyTerminal(display: Display, stream: NodeJS.WriteStream): () => void {
-  const resumed = () => display.findTerminal();
+/** Releases the terminal on Ctrl-Z, and follows `fg`, `bg` and resizes. Returns a function that stops this. */
+function handleTerminalSignals(display: Display, stream: NodeJS.WriteStream): () => void {
+  const onResume = () => display.checkForeground();
   const suspend = () => {
     display.release();
     // With no listener, the signal stops the process here, until `fg` or `bg`.
     process.off('SIGTSTP', suspend).kill(process.pid, 'SIGTSTP');
     process.on('SIGTSTP', suspend);
-    resumed();
+    onResume();
   };
-  process.on('SIGTSTP', suspend).on('SIGCONT', resumed);
+  process.on('SIGTSTP', suspend).on('SIGCONT', onResume);
   stream.on('resize', display.redraw);
   return () => {
-    process.off('SIGTSTP', suspend).off('SIGCONT', resumed);
+    process.off('SIGTSTP', suspend).off('SIGCONT', onResume);
     stream.off('resize', display.redraw);
   };
 }
 
-/** Shows a run in a terminal or a log. Call what it returns once the run has ended. */
+/** Shows a run in a terminal or a log. Call the returned function once the run has ended. */
 export function watch(run: ObservedRun, options: WatchOptions): () => void {
   const display = new Display(run, options);
   const onRecord = (record: JournalRecord) => display.record(record);
   const onActivity = (activity: Activity) => display.activity(activity);
-  const onNotice = (text: string) => display.add(warning(text));
+  const onNotice = (text: string) => display.add(renderWarning(text));
   run.events.on('record', onRecord);
   run.events.on('activity', onActivity);
   run.events.on('notice', onNotice);
   const ticker = setInterval(() => display.tick(), TICK_MS).unref();
-  const leaveTerminal = options.stream.isTTY ? obeyTerminal(display, options.stream) : undefined;
+  const leaveTerminal = options.stream.isTTY ? handleTerminalSignals(display, options.stream) : undefined;
 
   const stop = () => {
     run.events.off('record', onRecord);

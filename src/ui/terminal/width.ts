@@ -1,61 +1,66 @@
+// Measures, truncates and wraps text by terminal columns, where a character may be two columns wide.
 /** Characters that take one column in every terminal: Latin text, and the signs that hats draws with. */
 const NARROW = /^[ -~¡-¬®-ɏ‘’“”…─│→✓✗▸◆↻]*$/;
-/** Finding characters in a long text at once takes quadratic time. */
+/** Text is segmented word by word, because segmenting a long text at once takes quadratic time. */
 const WORD = /\S{1,200}| +|\s/gu;
 
 let measure: ((text: string) => number) | undefined;
 let segmenter: Intl.Segmenter | undefined;
 
 /** The columns that one line of printable text takes. */
-export function widthOf(text: string): number {
+export function measureWidth(text: string): number {
   if (NARROW.test(text)) return text.length;
-  // Its Unicode tables take as long to load as Node takes to start, so only the first wide text pays for them.
+  // string-width takes as long to load as Node takes to start, so it is loaded only when wide text appears.
   measure ??= (require('string-width') as typeof import('string-width')).default;
   return measure(text);
 }
 
-function charactersOf(word: string): string[] {
+function splitGraphemes(word: string): string[] {
   if (NARROW.test(word)) return [...word];
   segmenter ??= new Intl.Segmenter();
   return Array.from(segmenter.segment(word), ({ segment }) => segment);
 }
 
 /** The start of `text` that fits in `columns`, cut between characters. */
-export function head(text: string, columns: number): string {
-  let [kept, room] = ['', columns];
+export function sliceToWidth(text: string, columns: number): string {
+  let kept = '';
+  let freeColumns = columns;
   for (const [word] of text.matchAll(WORD)) {
-    for (const character of charactersOf(word)) {
-      room -= widthOf(character);
-      if (room < 0) return kept;
+    for (const character of splitGraphemes(word)) {
+      freeColumns -= measureWidth(character);
+      if (freeColumns < 0) return kept;
       kept += character;
     }
   }
   return kept;
 }
 
-/** `text`, with an ellipsis in place of what does not fit in `columns`. */
+/** Truncates `text` to `columns`, and ends it with an ellipsis if anything was cut. */
 export function fit(text: string, columns: number): string {
-  if (text.length * 2 <= columns || head(text, columns) === text) return text;
-  return columns > 0 ? `${head(text, columns - 1)}…` : '';
+  if (text.length * 2 <= columns || sliceToWidth(text, columns) === text) return text;
+  return columns > 0 ? `${sliceToWidth(text, columns - 1)}…` : '';
 }
 
-/** One line as rows of at most `columns`, broken between words where that is possible. */
+/** Wraps one line into rows of at most `columns`, between words where possible. */
 export function wrap(text: string, columns: number): string[] {
   if (text.length * 2 <= columns) return [text];
   const rows: string[] = [];
-  let [row, used] = ['', 0];
+  let row = '';
+  let used = 0;
   const add = (piece: string, width: number) => {
     if (used + width > columns && used > 0) {
       rows.push(row.trimEnd());
-      [row, used] = ['', 0];
+      row = '';
+      used = 0;
     }
     if (used === 0 && rows.length > 0 && piece.trim() === '') return;
-    [row, used] = [row + piece, used + width];
+    row = row + piece;
+    used = used + width;
   };
   for (const [word] of text.matchAll(WORD)) {
-    const width = widthOf(word);
+    const width = measureWidth(word);
     if (width <= columns) add(word, width);
-    else for (const character of charactersOf(word)) add(character, widthOf(character));
+    else for (const character of splitGraphemes(word)) add(character, measureWidth(character));
   }
   return row === '' && rows.length > 0 ? rows : [...rows, row];
 }

@@ -1,4 +1,5 @@
-// What the server sends to the page. Both are built together, so none of this is a promise to anyone else.
+// The data that the dashboard's server sends to its page. Both are built together, so these types are not a public
+// API.
 
 import type { Arrow, GraphLayout } from '../../authoring/graph-layout.js';
 import type { Step } from '../../engine/state.js';
@@ -6,7 +7,8 @@ import type { Usage } from '../../engine/usage.js';
 import type { JobStatus } from '../../queue/report.js';
 import type { Request, RunReport, RunStatus } from '../../run/index.js';
 
-export type Busy = NonNullable<Step['busy']>;
+/** What a step is occupied with, such as its agent, a gate or a wait for approval. */
+export type StepActivity = NonNullable<Step['busy']>;
 
 /** What the page can ask of a run. */
 export type PageRequest = Extract<Request, { type: 'say' | 'stop' }> | (Request & { step: number; gate: string });
@@ -19,9 +21,9 @@ export interface ListedRun {
     'state' | 'outcome' | 'task' | 'preset' | 'startedAt' | 'iterations' | 'runtimeMs' | 'usage'
   >;
   headline?: string;
-  /** What it wants of a person, if it waits for one. */
+  /** What the run needs from the user, if it is waiting for them. */
   needs?: string;
-  /** Why it ended, where it did not complete. */
+  /** Why the run ended, if it did not complete. */
   reason?: string;
   problem?: string;
 }
@@ -34,15 +36,15 @@ export interface RunList {
 }
 
 export interface QueueView {
-  /** The first so many, with those that need a person first. */
+  /** A limited number of jobs. Those that need the user come first. */
   jobs: JobStatus[];
   tally: string;
   problem?: string;
 }
 
-/** A stretch of one step's time. The last has no end while it lasts. */
+/** A period in which a step does one thing. `to` is absent until the period ends. */
 export interface Phase {
-  busy: Busy;
+  busy: StepActivity;
   from: number;
   to?: number;
 }
@@ -56,21 +58,21 @@ export interface StepRow {
   took: string[];
   published: string[];
   phases: Phase[];
-  /** Counted from 1. The next begins when work that was sent back is taken up. */
+  /** Counted from 1. A new round starts when refused or rejected work is redone, or new work follows an approval. */
   round: number;
-  /** The iteration whose refusal or rejection it takes up. */
+  /** The iteration whose refusal or rejection this step responds to. */
   fixes?: number;
-  /** Where it works beside others: what it was given to do, and the first step that had that job. */
+  /** Set for a step that runs in parallel: `job` describes its work, and `lane` is the first step that had that job. */
   job?: string;
   lane?: number;
   /** Whether it changed a file or its scratchpad. */
   changed?: boolean;
   did?: 'built' | 'approved';
-  /** The gist of what it published. */
+  /** A one-line summary of what the step published. */
   said?: string;
   /**
-   * `refused` is by a gate, a person, a conflict or the rules of completion. `rejected` and `blocked` are the step's
-   * own word: on another's work, and on its own.
+   * `refused` comes from a gate, the user, a conflict or the completion rules. The step itself reports `rejected`
+   * (about another step's work) and `blocked` (about its own).
    */
   verdict?: 'ok' | 'refused' | 'rejected' | 'blocked' | 'failed' | 'limited' | 'interrupted';
   /** Why the verdict is not `ok`, on one line. */
@@ -81,17 +83,17 @@ export interface StepRow {
 }
 
 /** Something that happened to the run as a whole. */
-export interface Note {
+export interface RunNote {
   at: number;
   kind: 'message' | 'warning' | 'turn';
   text: string;
 }
 
-/** What a step asks of a person. */
-export interface Question {
+/** An approval or an answer that a step needs from the user. */
+export interface PendingQuestion {
   step: number;
   hat: string;
-  /** Absent for a question. */
+  /** The topic that needs approval. Absent for a plain question. */
   gate?: string;
   text: string;
 }
@@ -100,25 +102,25 @@ export interface Question {
 export type FlowPicture = Omit<GraphLayout, 'arrows'> & { arrows: (Omit<Arrow, 'edges'> & { taken: number[] })[] };
 
 export interface RunOverview {
-  /** As it stood at `updatedAt`: the page runs the clock. */
+  /** The status at `updatedAt`. The page advances the elapsed time itself. */
   status: RunStatus;
   task: string;
   headline: string;
   names: [role: string, name: string][];
   /** Null where the preset is too large to draw. */
   flow: FlowPicture | null;
-  asks: Question[];
-  notes: Note[];
-  /** Changes when the run's diff may have. */
+  asks: PendingQuestion[];
+  notes: RunNote[];
+  /** A value that changes whenever the run's diff may have changed. */
   filesStamp: string;
   result: string;
-  /** Whether its process is there, as it still is for a moment after its end. */
+  /** Whether the run's process is alive. It stays alive briefly after the run ends. */
   live: boolean;
 }
 
 export type ReportView = Pick<RunReport, 'verdict' | 'unverified' | 'commits'> & { markdown: string };
 
-/** With `reset`, all there is to know. Without, the parts and rows that have changed. */
+/** A `reset` carries the whole run. A `change` carries only the fields and rows that have changed. */
 export type RunUpdate =
   | { type: 'reset'; overview: RunOverview; rows: StepRow[] }
   | { type: 'change'; overview: Partial<RunOverview>; rows: StepRow[] }
@@ -126,7 +128,7 @@ export type RunUpdate =
 
 export interface EventView {
   topic: string;
-  /** Who an event that was taken came from, or who one that was published went to. None where it went nowhere. */
+  /** The sender of an event that the step took, or the receiver of one that it published. Absent if not routed. */
   role?: string;
   payload: string;
 }
@@ -134,7 +136,7 @@ export interface EventView {
 export interface StepDetail {
   took: EventView[];
   published: EventView[];
-  /** What its reply held that was not routed: it waits at a gate, was refused, or is not for a hat. */
+  /** Events in the reply that were not routed, because they wait at a gate, were refused, or are not for a hat. */
   unrouted: EventView[];
   /** The end of the agent's last message. */
   final?: string;
@@ -143,8 +145,8 @@ export interface StepDetail {
   files: { name: string; bytes: number }[];
 }
 
-/** A file, or where it is large, its two ends. */
-export interface Excerpt {
+/** A file's text. For a large file, only its start and its end. */
+export interface FileExcerpt {
   head: string;
   skippedBytes: number;
   tail: string;
@@ -152,7 +154,7 @@ export interface Excerpt {
 
 export interface Transcript {
   entries: ({ text: string } | { tool: string; detail: string })[];
-  /** Whether its start is left out. */
+  /** Whether the start of the transcript is omitted. */
   cut: boolean;
 }
 
@@ -169,10 +171,10 @@ export interface ChangedFile {
 }
 
 export interface Diff {
-  /** The first so many. The totals count them all. */
+  /** A limited number of files. `totals` counts all of them. */
   files: ChangedFile[];
   totals: { files: number; added: number; removed: number };
-  /** Set where the comparison is with the files as they are now, whoever changed them. */
+  /** Set if the diff is against the current files, and so may include changes that the run did not make. */
   toPresent?: boolean;
 }
 
@@ -183,6 +185,6 @@ export interface SourceLines {
 }
 
 /** Why there is nothing to show, or why a request was refused. */
-export interface Refusal {
+export interface ProblemResponse {
   problem: string;
 }

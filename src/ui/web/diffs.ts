@@ -1,3 +1,4 @@
+// Computes the diffs that the dashboard shows, for one step or for a whole run.
 import { HatsError } from '../../base/errors.js';
 import { Git } from '../../git/git.js';
 import { patchBetween } from '../../git/trees.js';
@@ -6,12 +7,12 @@ import { diffSince, latestFiles } from '../../run/index.js';
 import type { Diff } from './api.js';
 import type { OpenRun } from './open-run.js';
 import { PatchReader } from './patch-reader.js';
-import { replyOf } from './step-detail.js';
+import { findReplyRecord } from './step-detail.js';
 import type { TimelineStep } from './timeline.js';
 
 const OUTSIDE_GIT = 'This run is not in a git repository, so it saved no files to compare.';
 
-async function diffBetween({ folder, state }: OpenRun, ...ends: [from: string, to: string]): Promise<Diff> {
+async function readTreeDiff({ folder, state }: OpenRun, ...ends: [from: string, to: string]): Promise<Diff> {
   const git = await Git.open(folder.home, process.env);
   if (!git) throw new HatsError(OUTSIDE_GIT);
   const [from, to] = await Promise.all(ends.map((name) => git.resolve(`${name}^{tree}`)));
@@ -22,26 +23,26 @@ async function diffBetween({ folder, state }: OpenRun, ...ends: [from: string, t
   return reader.diff;
 }
 
-export function stepDiff(run: OpenRun, entry: TimelineStep): Promise<Diff> {
-  const reply = replyOf(entry);
-  if (reply?.trees) return diffBetween(run, reply.trees.before, reply.trees.after);
+export function readStepDiff(run: OpenRun, entry: TimelineStep): Promise<Diff> {
+  const reply = findReplyRecord(entry);
+  if (reply?.trees) return readTreeDiff(run, reply.trees.before, reply.trees.after);
   if (!run.state.git) throw new HatsError(OUTSIDE_GIT);
   if (reply) throw new HatsError('The files around this step were not saved.');
   throw new HatsError('A step has a diff once its agent has replied. What it has changed is in the run’s changes.');
 }
 
-/** The name in git of the files as the run last saw them. Nothing where it keeps no track. */
-export function savedFiles({ state, timeline }: OpenRun): string | undefined {
+/** Returns the git name of the run's latest snapshot, or undefined if the run takes no checkpoints. */
+export function findLatestSnapshot({ state, timeline }: OpenRun): string | undefined {
   return state.preset.loop.checkpointInterval === 0 ? undefined : latestFiles(timeline.records, state);
 }
 
-/** What the run changed. Where it can, this leaves out what the user and later runs have done since. */
-export async function runDiff(run: OpenRun): Promise<Diff> {
+/** Returns what the run changed. If there is a snapshot, later changes by the user or other runs are excluded. */
+export async function readRunDiff(run: OpenRun): Promise<Diff> {
   const { state, client, live } = run;
   if (!state.git) throw new HatsError(OUTSIDE_GIT);
-  const latest = savedFiles(run);
-  if (state.baseTree && latest) return diffBetween(run, state.revises?.baseTree ?? state.baseTree, latest);
-  // Opening a run's own worktree could make it afresh just as the run removes it.
+  const latest = findLatestSnapshot(run);
+  if (state.baseTree && latest) return readTreeDiff(run, state.revises?.baseTree ?? state.baseTree, latest);
+  // Opening the run's worktree could recreate it just as the run removes it.
   if (live && state.branch) throw new HatsError('This will be known at the next checkpoint, or when the run ends.');
   const reader = new PatchReader();
   // The run has already warned of each file that a snapshot leaves out.

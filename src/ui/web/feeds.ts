@@ -1,18 +1,20 @@
+// Streams updates to the page as server-sent events, by polling a source.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from 'hono';
 import { streamSSE } from 'hono/streaming';
-import { safeJson } from './json.js';
+import { toSafeJson } from './json.js';
 
-/** Gives what is new since it was last called, and at first everything: so a reconnect needs no history. */
-export type Source = () => object | undefined | Promise<object | undefined>;
+/** Returns what is new since the last call. The first call returns everything, so a reconnect needs no history. */
+export type FeedSource = () => object | undefined | Promise<object | undefined>;
 
-/** Gives the whole of what `read` returns, each time that differs. */
-export function whenChanged(read: () => object | Promise<object>): Source {
-  let sent: string | undefined;
+/** Creates a source that returns the whole result of `read` whenever that result changes. */
+export function createChangeSource(read: () => object | Promise<object>): FeedSource {
+  let lastSent: string | undefined;
   return async () => {
-    const [value, before] = [await read(), sent];
-    sent = JSON.stringify(value);
-    return sent === before ? undefined : value;
+    const value = await read();
+    const previous = lastSent;
+    lastSent = JSON.stringify(value);
+    return lastSent === previous ? undefined : value;
   };
 }
 
@@ -25,20 +27,20 @@ export class Feeds {
   readonly #ending = new AbortController();
   readonly #open = new Set<Promise<void>>();
 
-  serve(context: Context, source: Source, everyMs: number): Response {
+  serve(context: Context, source: FeedSource, intervalMs: number): Response {
     return streamSSE(context, async (stream) => {
       const { signal } = this.#ending;
-      const tell = async () => {
-        const news = await source();
-        if (news) await stream.writeSSE({ data: safeJson(news), retry: RECONNECT_MS });
+      const sendUpdate = async () => {
+        const update = await source();
+        if (update) await stream.writeSSE({ data: toSafeJson(update), retry: RECONNECT_MS });
       };
       const feed = (async () => {
         while (!stream.aborted && !signal.aborted) {
-          await tell();
-          await sleep(everyMs, undefined, { signal }).catch(() => {});
+          await sendUpdate();
+          await sleep(intervalMs, undefined, { signal }).catch(() => {});
         }
         if (stream.aborted) return;
-        await tell();
+        await sendUpdate();
         await sleep(LINGER_MS);
       })();
       this.#open.add(feed);
@@ -46,7 +48,7 @@ export class Feeds {
     });
   }
 
-  /** Resolves once each stream has had its last word. */
+  /** Resolves once every stream has sent its final update. */
   async end(): Promise<void> {
     this.#ending.abort();
     await Promise.allSettled(this.#open);

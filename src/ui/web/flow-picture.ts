@@ -5,7 +5,7 @@ import type { JournalRecord } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
 import type { FlowPicture } from './api.js';
 
-/** Lays a preset's graph out once. What it returns marks the edges that a run has taken. */
+/** Lays out a preset's graph once. The returned function adds how often a run has taken each edge. */
 export function flowRenderer(preset: Preset): (records: JournalRecord[]) => FlowPicture | null {
   const graph = flowGraph(preset);
   if (graph.edges.length > MOST_EDGES) return () => null;

@@ -1,12 +1,13 @@
+// Admits only requests from the dashboard's own page, and sets the security headers of every response.
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { MiddlewareHandler } from 'hono';
 
 export const LOOPBACK = '127.0.0.1';
 
-/** Any port, so that a tunnel may end on another. A name that someone else's DNS points here does not pass. */
+/** Accepts any port, so that a tunnel can use a different one. Other host names are refused, to stop DNS rebinding. */
 const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
 
-const POLICY = [
+const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
   "script-src 'self'",
   "style-src 'self'",
@@ -19,7 +20,7 @@ const POLICY = [
 ];
 
 const HEADERS = {
-  'Content-Security-Policy': POLICY.join('; '),
+  'Content-Security-Policy': CONTENT_SECURITY_POLICY.join('; '),
   'Cache-Control': 'no-store',
   'Cross-Origin-Opener-Policy': 'same-origin',
   'Cross-Origin-Resource-Policy': 'same-origin',
@@ -27,22 +28,23 @@ const HEADERS = {
   'X-Content-Type-Options': 'nosniff',
 };
 
-export const newToken = () => randomBytes(16).toString('hex');
+export const createToken = () => randomBytes(16).toString('hex');
 
-function isSame(given: string, token: string): boolean {
-  const [a, b] = [Buffer.from(given), Buffer.from(token)];
-  return a.length === b.length && timingSafeEqual(a, b);
+function isTokenEqual(given: string, token: string): boolean {
+  const givenBytes = Buffer.from(given);
+  const tokenBytes = Buffer.from(token);
+  return givenBytes.length === tokenBytes.length && timingSafeEqual(givenBytes, tokenBytes);
 }
 
-/** The token is the first part of every path. A cookie would also go to every other server on this machine. */
-export function guard(token: string): MiddlewareHandler {
+/** Requires the token as the first segment of every path. A cookie would be sent to every other local server too. */
+export function createRequestGuard(token: string): MiddlewareHandler {
   return async (context, next) => {
     const { host = '', origin } = context.req.header();
     for (const [name, value] of Object.entries(HEADERS)) context.header(name, value);
     if (!OWN_HOST.test(host)) return context.text(`The dashboard answers only as ${LOOPBACK} or localhost.\n`, 403);
     if (origin !== undefined && origin !== `http://${host}`)
       return context.text('The dashboard answers only its own page.\n', 403);
-    if (!isSame(context.req.path.split('/')[1] ?? '', token))
+    if (!isTokenEqual(context.req.path.split('/')[1] ?? '', token))
       return context.text('Open the whole URL that hats printed. Its token is new at each start.\n', 403);
     return next();
   };

@@ -1,11 +1,11 @@
 import { printable } from '../../base/escapes.js';
 
-/** JSON for the page. Colour codes are noise there, and a direction override could make text read as other text. */
-export const safeJson = (value: unknown) =>
+/** Serialises JSON for the page. It strips colour codes, and direction overrides that could disguise text. */
+export const toSafeJson = (value: unknown) =>
   JSON.stringify(value, (_, part: unknown) => (typeof part === 'string' ? printable(part) : part));
 
-/** `text`, or its start and a word on the rest. */
-export function clip(text: string, length: number): string {
+/** Truncates `text` to `length`, and adds a note of how much was cut. */
+export function truncateWithNote(text: string, length: number): string {
   if (text.length <= length) return text;
   return `${text.slice(0, length)}\n[${(text.length - length).toLocaleString('en-US')} more characters are in the journal.]`;
 }

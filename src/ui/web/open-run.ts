@@ -5,13 +5,13 @@ import type { State } from '../../engine/state.js';
 import type { RunClient, RunFolder, StoredRun } from '../../run/index.js';
 import { listRuns } from '../../run/index.js';
 import { flowRenderer } from './flow-picture.js';
-import { pathShortener } from './relative-paths.js';
-import { lastActivity } from './step-files.js';
+import { createPathShortener } from './relative-paths.js';
+import { readLastActivity } from './step-files.js';
 import { Timeline } from './timeline.js';
 
-const MOST_KEPT = 8;
+const MAX_CACHED_RUNS = 8;
 
-/** A run that a page is looking at. */
+/** A run that a page is showing. Its state and timeline are kept in memory and updated from the journal. */
 export class OpenRun {
   readonly timeline: Timeline;
   readonly shorten: (text: string) => string;
@@ -19,24 +19,26 @@ export class OpenRun {
   readonly state: State;
   live: boolean;
   readonly folder: RunFolder;
-  readonly #more: StoredRun['more'];
+  readonly #readNewRecords: StoredRun['more'];
 
   constructor(readonly client: RunClient) {
-    // In this order, a run that ends in between is not taken for one that crashed.
+    // Check the process before reading the journal, so that a run that ends in between does not look crashed.
     this.live = client.isLive();
     const { records, state, more } = client.read();
-    [this.folder, this.state, this.#more] = [client.folder, state, more];
-    this.shorten = pathShortener(this.folder, state);
+    this.folder = client.folder;
+    this.state = state;
+    this.#readNewRecords = more;
+    this.shorten = createPathShortener(this.folder, state);
     this.timeline = new Timeline(this.shorten);
     this.renderFlow = flowRenderer(state.preset);
     for (const record of records) this.timeline.add(record);
     this.#readActivity();
   }
 
-  /** Reads what has been added. False where that will not do, and the run must be opened afresh. */
+  /** Applies new journal records. Returns false if the run must be reopened instead, as after a resume or a rewind. */
   catchUp(): boolean {
     const live = this.client.isLive();
-    const added = this.#more();
+    const added = this.#readNewRecords();
     if (!added) return false;
     if (live !== this.live) this.timeline.version++;
     this.live = live;
@@ -52,7 +54,7 @@ export class OpenRun {
   #readActivity(): void {
     for (const { step, busy } of this.state.steps.values()) {
       const entry = this.timeline.entries.get(step);
-      const last = busy === 'agent' ? lastActivity(this.folder, step) : undefined;
+      const last = busy === 'agent' ? readLastActivity(this.folder, step) : undefined;
       if (!entry || !last) continue;
       const latest = { text: oneLine(this.shorten(last.text), 160), at: last.at };
       if (latest.at === entry.row.latest?.at && latest.text === entry.row.latest.text) continue;
@@ -62,25 +64,25 @@ export class OpenRun {
   }
 }
 
-/** Keeps the runs that were last asked for, so that a request costs only what is new in the journal. */
-export class OpenRuns {
-  readonly #kept = new Map<string, OpenRun>();
+/** Caches the most recently requested runs, so that a request reads only what is new in the journal. */
+export class OpenRunCache {
+  readonly #cache = new Map<string, OpenRun>();
 
   #unreadable?: { stamp: string; error: unknown };
 
   constructor(private readonly home: string) {}
 
-  /** `id` comes from a request, so it is only ever compared: the path is made from the directory's own listing. */
+  /** `id` is untrusted, so it is only compared with the ids of listed runs, and is never used to build a path. */
   get(id: string): OpenRun {
-    const kept = this.#kept.get(id);
-    this.#kept.delete(id);
-    const run = kept?.catchUp() ? kept : this.#open(this.#find(id));
-    this.#kept.set(id, run);
-    for (const oldest of [...this.#kept.keys()].slice(0, -MOST_KEPT)) this.#kept.delete(oldest);
+    const cached = this.#cache.get(id);
+    this.#cache.delete(id);
+    const run = cached?.catchUp() ? cached : this.#open(this.#find(id));
+    this.#cache.set(id, run);
+    for (const oldest of [...this.#cache.keys()].slice(0, -MAX_CACHED_RUNS)) this.#cache.delete(oldest);
     return run;
   }
 
-  /** A page that shows a damaged run asks five times a second. Its journal is read again only once it has changed. */
+  /** A page polls five times a second, so a damaged journal is read again only after it changes. */
   #open(client: RunClient): OpenRun {
     const stamp = client.stamp();
     if (this.#unreadable?.stamp === stamp) throw this.#unreadable.error;

@@ -3,7 +3,7 @@ import { LineSplitter } from '../../base/lines.js';
 import { isLockFile } from '../../git/generated-files.js';
 import type { ChangedFile, Diff } from './api.js';
 
-const MOST = { files: 500, linesOfFile: 2000, lineLength: 2 * KB, characters: 2 * MB };
+const DIFF_LIMITS = { files: 500, linesOfFile: 2000, lineLength: 2 * KB, characters: 2 * MB };
 
 const REMARKS: [header: RegExp, remark: string][] = [
   [/^new file mode.*/, 'new'],
@@ -13,66 +13,75 @@ const REMARKS: [header: RegExp, remark: string][] = [
   [/^Binary files .*/, 'binary'],
 ];
 
-const UNSEEN = /(?!\t)[\p{Cc}\p{Bidi_Control}]/gu;
+const INVISIBLE_CHARACTERS = /(?!\t)[\p{Cc}\p{Bidi_Control}]/gu;
 
-/** Someone may approve on the strength of a diff, so nothing in it is dropped or left to act on the text around it. */
-const spelledOut = (line: string) =>
-  line.replace(UNSEEN, (char) => (char === '\r' ? '␍' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`));
+/**
+ * Makes control characters visible. The user may approve based on a diff, so they must not be dropped or take effect.
+ */
+const escapeInvisible = (line: string) =>
+  line.replace(INVISIBLE_CHARACTERS, (char) =>
+    char === '\r' ? '␍' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 
-export const shownLine = (line: string) =>
-  spelledOut(line.length > MOST.lineLength ? `${line.slice(0, MOST.lineLength)}…` : line);
+export const formatCodeLine = (line: string) =>
+  escapeInvisible(line.length > DIFF_LIMITS.lineLength ? `${line.slice(0, DIFF_LIMITS.lineLength)}…` : line);
 
-/** Both halves of `diff --git a/PATH b/PATH` are alike, but for a rename, which has a line of its own. */
-function pathIn(header: string): string {
-  const both = header.slice('diff --git '.length);
-  return both.slice(Math.ceil(both.length / 2)).replace(/^("?)b\//, '$1');
+/**
+ * Reads the path from `diff --git a/PATH b/PATH`. The halves differ only for a rename, which has its own header line.
+ */
+function parseHeaderPath(header: string): string {
+  const bothPaths = header.slice('diff --git '.length);
+  return bothPaths.slice(Math.ceil(bothPaths.length / 2)).replace(/^("?)b\//, '$1');
 }
 
-/** Takes in a patch of any size. It counts all of it, and keeps as much as a page can show. */
+/** Parses a streamed patch of any size. It counts every line, but keeps only as much as a page can show. */
 export class PatchReader {
   readonly diff: Diff = { files: [], totals: { files: 0, added: 0, removed: 0 } };
   readonly write = (chunk: Buffer) => this.#lines.write(this.#shorten(chunk));
-  readonly #lines = new LineSplitter(Number.POSITIVE_INFINITY, (line) => this.#read(line ?? ''));
+  readonly #lines = new LineSplitter(Number.POSITIVE_INFINITY, (line) => this.#readLine(line ?? ''));
   #file?: ChangedFile;
   #inHunks = false;
-  #room = MOST.characters;
+  #charactersLeft = DIFF_LIMITS.characters;
   #column = 0;
 
-  /** A minified file is one endless line. Chunks from the middle of it are dropped, and its first sign is kept. */
+  /** Drops chunks from the middle of a very long line, as in a minified file. The line's leading `+` or `-` is kept. */
   #shorten(chunk: Buffer): Buffer {
-    const [lastBreak, column] = [chunk.lastIndexOf('\n'), this.#column];
+    const lastBreak = chunk.lastIndexOf('\n');
+    const column = this.#column;
     this.#column = lastBreak < 0 ? column + chunk.length : chunk.length - lastBreak - 1;
-    return lastBreak < 0 && column > MOST.lineLength * 4 ? Buffer.alloc(0) : chunk;
+    return lastBreak < 0 && column > DIFF_LIMITS.lineLength * 4 ? Buffer.alloc(0) : chunk;
   }
 
-  #read(line: string): void {
-    if (line.startsWith('diff --git ')) this.#begin(pathIn(line));
+  #readLine(line: string): void {
+    if (line.startsWith('diff --git ')) this.#startFile(parseHeaderPath(line));
     else if (!this.#file) return;
-    else if (this.#inHunks || line.startsWith('@@')) this.#hunkLine(this.#file, line);
-    else this.#headerLine(this.#file, line);
+    else if (this.#inHunks || line.startsWith('@@')) this.#readHunkLine(this.#file, line);
+    else this.#readHeaderLine(this.#file, line);
   }
 
-  #begin(path: string): void {
+  #startFile(path: string): void {
     this.#file = { path, added: 0, removed: 0, lines: [], cut: false };
     if (isLockFile(path)) this.#file.lockFile = true;
     this.#inHunks = false;
-    if (++this.diff.totals.files <= MOST.files) this.diff.files.push(this.#file);
+    if (++this.diff.totals.files <= DIFF_LIMITS.files) this.diff.files.push(this.#file);
   }
 
-  #headerLine(file: ChangedFile, line: string): void {
+  #readHeaderLine(file: ChangedFile, line: string): void {
     if (line.startsWith('rename to ')) file.path = line.slice('rename to '.length);
     for (const [header, remark] of REMARKS)
       if (header.test(line)) file.remark = [file.remark, line.replace(header, remark)].filter(Boolean).join(', ');
   }
 
-  #hunkLine(file: ChangedFile, line: string): void {
+  #readHunkLine(file: ChangedFile, line: string): void {
     this.#inHunks = true;
-    const side = line.startsWith('+') ? 'added' : line.startsWith('-') ? 'removed' : undefined;
-    if (side) for (const counts of [file, this.diff.totals]) counts[side]++;
-    file.cut ||= file.lines.length >= MOST.linesOfFile || this.#room <= 0;
+    for (const counts of [file, this.diff.totals]) {
+      if (line.startsWith('+')) counts.added++;
+      if (line.startsWith('-')) counts.removed++;
+    }
+    file.cut ||= file.lines.length >= DIFF_LIMITS.linesOfFile || this.#charactersLeft <= 0;
     if (file.cut) return;
-    const shown = shownLine(line);
+    const shown = formatCodeLine(line);
     file.lines.push(shown);
-    this.#room -= shown.length + 1;
+    this.#charactersLeft -= shown.length + 1;
   }
 }

@@ -3,8 +3,8 @@ import type { State } from '../../engine/state.js';
 import type { RunFolder } from '../../run/index.js';
 import { placeOf } from '../../run/index.js';
 
-/** Makes the paths in a text relative, whether they are in the project or in one of the run's worktrees. */
-export function pathShortener(folder: RunFolder, state: State): (text: string) => string {
+/** Returns a function that makes the paths in a text relative to the project or to one of the run's worktrees. */
+export function createPathShortener(folder: RunFolder, state: State): (text: string) => string {
   // Once a run's worktrees are gone, only its journal knows where they were.
   const { own, slots } = placeOf(folder, {}, process.env);
   const roots = [

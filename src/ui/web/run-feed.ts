@@ -5,67 +5,74 @@ import { waitsForPerson } from '../../engine/state.js';
 import { nameOf } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import { runHeadline, statusOf } from '../../run/index.js';
-import type { Question, RunOverview, RunUpdate } from './api.js';
-import { savedFiles } from './diffs.js';
-import type { Source } from './feeds.js';
-import { clip } from './json.js';
-import type { OpenRun, OpenRuns } from './open-run.js';
+import type { PendingQuestion, RunOverview, RunUpdate } from './api.js';
+import { findLatestSnapshot } from './diffs.js';
+import type { FeedSource } from './feeds.js';
+import { truncateWithNote } from './json.js';
+import type { OpenRun, OpenRunCache } from './open-run.js';
 
-const LONGEST_TEXT = 256 * KB;
+const MAX_TEXT_LENGTH = 256 * KB;
 
-function asksOf({ state, timeline }: OpenRun): Question[] {
-  return [...state.steps.values()].filter(waitsForPerson).flatMap(({ step, hat }): Question[] => {
-    const asked = timeline.entries.get(step)?.records.at(-1);
-    if (asked?.type === 'question.asked') return [{ step, hat, text: clip(asked.text, LONGEST_TEXT) }];
-    if (asked?.type !== 'approval.requested') return [];
-    return [{ step, hat, gate: asked.topic, text: clip(asked.payload, LONGEST_TEXT) }];
+function listPendingQuestions({ state, timeline }: OpenRun): PendingQuestion[] {
+  return [...state.steps.values()].filter(waitsForPerson).flatMap(({ step, hat }): PendingQuestion[] => {
+    const lastRecord = timeline.entries.get(step)?.records.at(-1);
+    if (lastRecord?.type === 'question.asked')
+      return [{ step, hat, text: truncateWithNote(lastRecord.text, MAX_TEXT_LENGTH) }];
+    if (lastRecord?.type !== 'approval.requested') return [];
+    return [{ step, hat, gate: lastRecord.topic, text: truncateWithNote(lastRecord.payload, MAX_TEXT_LENGTH) }];
   });
 }
 
-function overviewOf(run: OpenRun): RunOverview {
+function buildOverview(run: OpenRun): RunOverview {
   const { state, timeline, live } = run;
   const roles = [...state.preset.hats.map(({ key }) => key), COORDINATOR];
   return {
     status: statusOf(state, live, state.updatedAt),
-    task: clip(state.task, LONGEST_TEXT),
+    task: truncateWithNote(state.task, MAX_TEXT_LENGTH),
     headline: runHeadline(state),
     names: roles.map((role) => [role, nameOf(state.preset, role)]),
     flow: run.renderFlow(timeline.records),
-    asks: asksOf(run),
+    asks: listPendingQuestions(run),
     notes: timeline.notes,
-    filesStamp: savedFiles(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
-    result: state.ended ? clip(resultOf(state), LONGEST_TEXT) : '',
+    filesStamp: findLatestSnapshot(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
+    result: state.ended ? truncateWithNote(resultOf(state), MAX_TEXT_LENGTH) : '',
     live,
   };
 }
 
-/** One page's view of one run. It outlasts a journal that is damaged or gone, and goes on once that is fixed. */
-export function runFeed(runs: OpenRuns, id: string): Source {
-  let told: { run?: OpenRun; version: number; problem?: string } = { version: 0 };
-  const parts = new Map<string, string>();
+/**
+ * Creates the feed of one run for one page. If the journal is damaged or missing, it reports that and keeps polling.
+ */
+export function createRunFeed(runs: OpenRunCache, id: string): FeedSource {
+  let lastSent: { run?: OpenRun; version: number; problem?: string } = { version: 0 };
+  const sentFields = new Map<string, string>();
 
-  const isNews = ([name, part]: [string, unknown]) => {
-    const [before, now] = [parts.get(name), JSON.stringify(part)];
-    parts.set(name, now);
-    return before !== now;
+  /** Remembers a field of the overview, and returns whether it differs from what was last sent. */
+  const trackFieldChange = ([name, part]: [string, unknown]) => {
+    const previous = sentFields.get(name);
+    const current = JSON.stringify(part);
+    sentFields.set(name, current);
+    return previous !== current;
   };
-  const update = (run: OpenRun): RunUpdate | undefined => {
+  const buildUpdate = (run: OpenRun): RunUpdate | undefined => {
     const { timeline } = run;
-    const since = run === told.run ? told.version : 0;
+    const since = run === lastSent.run ? lastSent.version : 0;
     if (since === timeline.version) return undefined;
-    const [overview, rows] = [overviewOf(run), timeline.rowsSince(since)];
-    const changed = Object.fromEntries(Object.entries(overview).filter(isNews));
-    told = { run, version: timeline.version };
+    const overview = buildOverview(run);
+    const rows = timeline.listRowsChangedSince(since);
+    const changed = Object.fromEntries(Object.entries(overview).filter(trackFieldChange));
+    lastSent = { run, version: timeline.version };
     return since === 0 ? { type: 'reset', overview, rows } : { type: 'change', overview: changed, rows };
   };
 
   return (): RunUpdate | undefined => {
     try {
-      return update(runs.get(id));
+      return buildUpdate(runs.get(id));
     } catch (error) {
-      const [before, problem] = [told.problem, explain(error)];
-      told = { version: 0, problem };
-      return problem === before ? undefined : { type: 'problem', problem };
+      const previous = lastSent.problem;
+      const problem = explain(error);
+      lastSent = { version: 0, problem };
+      return problem === previous ? undefined : { type: 'problem', problem };
     }
   };
 }

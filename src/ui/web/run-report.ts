@@ -4,9 +4,9 @@ import { readReport, reportMarkdown } from '../../run/index.js';
 import type { ReportView } from './api.js';
 import type { OpenRun } from './open-run.js';
 
-/** What `hats report` prints. */
-export async function runReport({ client, state, live }: OpenRun): Promise<ReportView> {
-  // Opening a run's own worktree could make it afresh just as the run removes it.
+/** Reads the same report that `hats report` prints. */
+export async function readReportView({ client, state, live }: OpenRun): Promise<ReportView> {
+  // Opening the run's worktree could recreate it just as the run removes it.
   if (live && state.branch) throw new HatsError('The report will be here when the run has ended.');
   const report = await readReport(client);
   const { verdict, unverified, commits } = report;

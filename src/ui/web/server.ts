@@ -5,13 +5,13 @@ import { getRequestListener } from '@hono/node-server';
 import { codeOf, HatsError, messageOf } from '../../base/errors.js';
 import { within } from '../../base/time.js';
 import { Feeds } from './feeds.js';
-import { LOOPBACK, newToken } from './guard.js';
-import { routes } from './routes.js';
+import { createToken, LOOPBACK } from './guard.js';
+import { createRoutes } from './routes.js';
 
 export interface Dashboard {
-  /** The list of runs, or with an id, that run's page. */
+  /** Returns the URL of the run list, or of one run's page. */
   url(run?: string): string;
-  /** Tells open pages how things stand, and then stops. */
+  /** Sends a final update to open pages, and then stops the server. */
   close(): Promise<void>;
 }
 
@@ -22,7 +22,7 @@ const PORT_PROBLEMS: Record<string, string> = {
   EACCES: 'needs privileges',
 };
 
-function cannotListen(port: number, error: unknown): HatsError {
+function createListenError(port: number, error: unknown): HatsError {
   const problem = PORT_PROBLEMS[codeOf(error) ?? ''];
   return new HatsError(
     problem
@@ -31,13 +31,16 @@ function cannotListen(port: number, error: unknown): HatsError {
   );
 }
 
-/** Serves the runs of the directory `home`. Port 0 is any free one. */
+/** Serves the runs of the directory `home`. Port 0 picks a free port. */
 export async function serveDashboard(home: string, port = 0): Promise<Dashboard> {
-  const [token, feeds] = [newToken(), new Feeds()];
+  const token = createToken();
+  const feeds = new Feeds();
   // With --web this process also runs the loop, whose fetch must keep Node's own Request and Response.
-  const server = createServer(getRequestListener(routes(home, token, feeds).fetch, { overrideGlobalObjects: false }));
+  const server = createServer(
+    getRequestListener(createRoutes(home, token, feeds).fetch, { overrideGlobalObjects: false }),
+  );
   await once(server.listen(port, LOOPBACK), 'listening').catch((error) => {
-    throw cannotListen(port, error);
+    throw createListenError(port, error);
   });
   const root = `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/${token}/`;
   return {

@@ -4,17 +4,22 @@ import { asNumber, asText, parseObject } from '../../base/json.js';
 import { send } from '../../run/index.js';
 import type { OpenRun } from './open-run.js';
 
-/** Passes on what the page asks. An answer names its step and gate, so it cannot go to one that was never shown. */
-export function steer({ client, state }: OpenRun, body: string): ReturnType<typeof send> {
+/**
+ * Forwards a request from the page. An approval names its step and gate, so it cannot apply to one that was never
+ * shown.
+ */
+export function forwardPageRequest({ client, state }: OpenRun, body: string): ReturnType<typeof send> {
   const { type, text, gate, ...fields } = parseObject(body) ?? {};
   if (type === 'stop') return send(client, { type });
   if (type === 'say') return send(client, { type, text: asText(text) });
 
-  const [step, reason] = [asNumber(fields.step), asText(fields.reason).trim()];
+  const step = asNumber(fields.step);
+  const reason = asText(fields.reason).trim();
   if ((type !== 'approve' && type !== 'reject') || step === undefined)
     throw new HatsError('That is not a request that the page makes.');
-  const waitsAt = state.steps.get(step)?.gate;
-  if (waitsAt === undefined || printable(waitsAt) !== gate) throw new HatsError('That has been answered already.');
+  const pendingGate = state.steps.get(step)?.gate;
+  if (pendingGate === undefined || printable(pendingGate) !== gate)
+    throw new HatsError('That has been answered already.');
   if (type === 'approve') return send(client, { type, step });
   if (reason === '') throw new HatsError('Give a reason: it is what the agent is told.');
   return send(client, { type, step, reason });

@@ -1,32 +1,33 @@
+// Reads the files in a step's folder, such as its prompt and logs, without loading a large file whole.
 import { closeSync, fstatSync, lstatSync, openSync, readdirSync, readSync } from 'node:fs';
 import { ifPresent } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
 import type { RunFolder } from '../../run/index.js';
-import type { Excerpt, StepDetail, Transcript } from './api.js';
+import type { FileExcerpt, StepDetail, Transcript } from './api.js';
 
-const ACTIVITY = 'activity.jsonl';
+const ACTIVITY_FILE = 'activity.jsonl';
 const END_BYTES = 128 * KB;
 /** More than the longest line that the activity log writes. */
 const TRANSCRIPT_BYTES = 512 * KB;
 const LATEST_BYTES = 8 * KB;
 
-/** Nothing for a link, which could lead anywhere, or a pipe, which would never end. */
-function plainFile(path: string) {
+/** Returns undefined for anything but a regular file. A symlink could lead anywhere, and a pipe would never end. */
+function statRegularFile(path: string) {
   const stats = ifPresent(() => lstatSync(path));
   return stats?.isFile() ? stats : undefined;
 }
 
-export function filesOf(folder: RunFolder, step: number): StepDetail['files'] {
+export function listStepFiles(folder: RunFolder, step: number): StepDetail['files'] {
   return (ifPresent(() => readdirSync(folder.stepFile(step, ''))) ?? []).sort().flatMap((name) => {
-    const file = plainFile(folder.stepFile(step, name));
+    const file = statRegularFile(folder.stepFile(step, name));
     return file ? [{ name, bytes: file.size }] : [];
   });
 }
 
 /** The first `head` and the last `tail` bytes of a file of any size. */
-function readEnds(path: string, head: number, tail: number): Excerpt {
-  const descriptor = plainFile(path) && ifPresent(() => openSync(path, 'r'));
+function readEnds(path: string, head: number, tail: number): FileExcerpt {
+  const descriptor = statRegularFile(path) && ifPresent(() => openSync(path, 'r'));
   if (descriptor === undefined) return { head: '', skippedBytes: 0, tail: '' };
   const read = (position: number, length: number) => {
     const bytes = Buffer.alloc(length);
@@ -41,11 +42,11 @@ function readEnds(path: string, head: number, tail: number): Excerpt {
   }
 }
 
-export const excerptOf = (path: string) => readEnds(path, END_BYTES, END_BYTES);
+export const readFileExcerpt = (path: string) => readEnds(path, END_BYTES, END_BYTES);
 
-/** The end of what a step's agent said and did. */
-export function transcriptOf(folder: RunFolder, step: number, bytes = TRANSCRIPT_BYTES): Transcript {
-  const { head, tail, skippedBytes } = readEnds(folder.stepFile(step, ACTIVITY), 0, bytes);
+/** Reads the last `bytes` of what a step's agent said and did. */
+export function readTranscript(folder: RunFolder, step: number, bytes = TRANSCRIPT_BYTES): Transcript {
+  const { head, tail, skippedBytes } = readEnds(folder.stepFile(step, ACTIVITY_FILE), 0, bytes);
   const entries: Transcript['entries'] = [];
   for (const line of (head + tail).split('\n')) {
     const { type, text, name, detail } = parseObject(line) ?? {};
@@ -58,11 +59,11 @@ export function transcriptOf(folder: RunFolder, step: number, bytes = TRANSCRIPT
 }
 
 /** The last line or tool call of a step's agent, and when it last printed anything. */
-export function lastActivity(folder: RunFolder, step: number): { text: string; at: number } | undefined {
-  const written = (name: string) => plainFile(folder.stepFile(step, name))?.mtimeMs ?? 0;
-  const at = Math.max(...[ACTIVITY, 'output.log', 'stderr.log'].map(written));
+export function readLastActivity(folder: RunFolder, step: number): { text: string; at: number } | undefined {
+  const getModifiedTime = (name: string) => statRegularFile(folder.stepFile(step, name))?.mtimeMs ?? 0;
+  const at = Math.max(...[ACTIVITY_FILE, 'output.log', 'stderr.log'].map(getModifiedTime));
   if (at === 0) return undefined;
-  const last = transcriptOf(folder, step, LATEST_BYTES).entries.at(-1) ?? { text: '' };
+  const last = readTranscript(folder, step, LATEST_BYTES).entries.at(-1) ?? { text: '' };
   const text = 'tool' in last ? `${last.tool} ${last.detail}` : (last.text.trimEnd().split('\n').at(-1) ?? '');
   return { text, at };
 }

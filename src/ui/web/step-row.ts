@@ -1,9 +1,10 @@
+// Builds a step's timeline row from the step's journal records.
 import { listSome, oneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
-import type { Busy, StepRow } from './api.js';
-import { noteEvent } from './step-verdict.js';
+import type { StepActivity, StepRow } from './api.js';
+import { applyPublishedEvent } from './step-verdict.js';
 
-const BUSY_AFTER: Partial<Record<JournalRecord['type'], Busy>> = {
+const ACTIVITY_STARTED_BY: Partial<Record<JournalRecord['type'], StepActivity>> = {
   'merge.started': 'merge',
   'landing.started': 'landing',
   'commit.started': 'commit',
@@ -12,7 +13,7 @@ const BUSY_AFTER: Partial<Record<JournalRecord['type'], Busy>> = {
   'question.asked': 'answer',
 };
 
-export function newRow({ step, iteration, hat, backend, topics, at }: RecordOf<'step.started'>): StepRow {
+export function createStepRow({ step, iteration, hat, backend, topics, at }: RecordOf<'step.started'>): StepRow {
   const took = [...new Set(topics)];
   return { step, iteration, hat, backend, round: 1, took, published: [], phases: [{ busy: 'agent', from: at }] };
 }
@@ -23,55 +24,63 @@ export function endPhase(row: StepRow, at: number): void {
   row.latest = undefined;
 }
 
-/** What went wrong, if this record says that something did. */
-export function problemIn(record: JournalRecord): { verdict: StepRow['verdict']; text: string } | undefined {
-  const refused = (text: string) => ({ verdict: 'refused', text }) as const;
+/** Returns the problem that a record reports, if any. */
+export function findProblem(record: JournalRecord): { verdict: StepRow['verdict']; text: string } | undefined {
+  const createRefusal = (text: string) => ({ verdict: 'refused', text }) as const;
   switch (record.type) {
     case 'step.finished':
       if (record.status === 'ok') return undefined;
       return { verdict: record.status === 'limited' ? 'limited' : 'failed', text: record.error };
     case 'gate.finished':
-      return record.passed ? undefined : refused(`The gate on ${record.topic} failed.`);
+      return record.passed ? undefined : createRefusal(`The gate on ${record.topic} failed.`);
     case 'approval.answered':
-      return record.approved ? undefined : refused(`You rejected ${record.topic}: ${record.reason ?? ''}`);
+      return record.approved ? undefined : createRefusal(`You rejected ${record.topic}: ${record.reason ?? ''}`);
     case 'merge.finished':
     case 'landing.finished':
-      return record.conflicts.length > 0 ? refused(`Conflicts in ${listSome(record.conflicts)}.`) : undefined;
+      return record.conflicts.length > 0 ? createRefusal(`Conflicts in ${listSome(record.conflicts)}.`) : undefined;
     case 'commit.finished':
-      return record.refusal === undefined ? undefined : refused(`The commit was refused: ${record.refusal}`);
+      return record.refusal === undefined ? undefined : createRefusal(`The commit was refused: ${record.refusal}`);
     case 'promise.refused':
-      return refused(`Not complete: ${record.reasons.join('\n')}`);
+      return createRefusal(`Not complete: ${record.reasons.join('\n')}`);
     default:
       return undefined;
   }
 }
 
-/** Why a gate failed: the tests, or else the start of what the agent was told. */
-function causeIn(record: JournalRecord): string {
+/** Explains a failed gate with its failing tests, or else with the report that the agent was given. */
+function describeGateFailure(record: JournalRecord): string {
   if (record.type !== 'gate.finished') return '';
   const tests = record.checks?.flatMap(({ results }) => results?.failed ?? []) ?? [];
   return tests.length > 0 ? `Failing: ${listSome(tests, 3)}.` : (record.report ?? '').replace(/^\$ .*\n/, '');
 }
 
 function settle(row: StepRow, { stalled, promised }: RecordOf<'step.settled'>): void {
-  if (stalled && !promised && !row.did && !row.verdict)
-    Object.assign(row, { verdict: 'blocked', why: 'It made no progress.' });
+  if (stalled && !promised && !row.did && !row.verdict) {
+    row.verdict = 'blocked';
+    row.why = 'It made no progress.';
+  }
   row.verdict ??= 'ok';
 }
 
 /** Applies one of a step's later records to its row. */
 export function advanceRow(row: StepRow, record: JournalRecord): void {
-  const [busy, problem] = [BUSY_AFTER[record.type], problemIn(record)];
+  const busy = ACTIVITY_STARTED_BY[record.type];
+  const problem = findProblem(record);
   const hasReplied = row.usage !== undefined;
   endPhase(row, record.at);
   if (busy) row.phases.push({ busy, from: record.at });
-  if (problem)
-    Object.assign(row, { verdict: problem.verdict, why: oneLine(`${problem.text} ${causeIn(record)}`, 200) });
+  if (problem) {
+    row.verdict = problem.verdict;
+    row.why = oneLine(`${problem.text} ${describeGateFailure(record)}`, 200);
+  }
   if (record.type === 'step.finished') row.usage = record.usage ?? {};
   if (record.type === 'step.finished' && record.status === 'ok') row.changed = record.changed;
-  if (record.type === 'event.queued' && record.from === row.hat) noteEvent(row, record);
-  if (record.type === 'step.interrupted' && !hasReplied)
-    Object.assign(row, { verdict: 'interrupted', why: 'Interrupted.', usage: record.usage });
+  if (record.type === 'event.queued' && record.from === row.hat) applyPublishedEvent(row, record);
+  if (record.type === 'step.interrupted' && !hasReplied) {
+    row.verdict = 'interrupted';
+    row.why = 'Interrupted.';
+    row.usage = record.usage;
+  }
   if (record.type === 'step.settled') settle(row, record);
   if (record.type === 'event.queued' && !row.published.includes(record.topic)) row.published.push(record.topic);
 }

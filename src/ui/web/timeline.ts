@@ -1,13 +1,13 @@
 import { KB } from '../../base/limits.js';
 import { oneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
-import { TURNED_AWAY } from '../turned-away.js';
-import type { Note, StepRow } from './api.js';
-import { clip } from './json.js';
+import { LIMIT_DESCRIPTIONS } from '../turned-away.js';
+import type { RunNote, StepRow } from './api.js';
+import { truncateWithNote } from './json.js';
 import { Rounds } from './rounds.js';
-import { advanceRow, endPhase, newRow } from './step-row.js';
+import { advanceRow, createStepRow, endPhase } from './step-row.js';
 
-const MOST_NOTES = 100;
+const MAX_NOTES = 100;
 
 export interface TimelineStep {
   row: StepRow;
@@ -16,7 +16,7 @@ export interface TimelineStep {
   version: number;
 }
 
-function noteOf(record: JournalRecord): Omit<Note, 'at'> | undefined {
+function createRunNote(record: JournalRecord): Omit<RunNote, 'at'> | undefined {
   switch (record.type) {
     case 'message.received':
     case 'question.answered':
@@ -27,7 +27,7 @@ function noteOf(record: JournalRecord): Omit<Note, 'at'> | undefined {
     case 'checkpoint.failed':
       return { kind: 'warning', text: `The checkpoint at iteration ${record.iteration} failed. ${record.error}` };
     case 'backend.limited':
-      return { kind: 'warning', text: `${record.backend} ${TURNED_AWAY[record.cause ?? 'limit']}.` };
+      return { kind: 'warning', text: `${record.backend} ${LIMIT_DESCRIPTIONS[record.cause ?? 'limit']}.` };
     case 'run.resumed':
       return { kind: 'turn', text: 'Resumed.' };
     case 'run.rewound':
@@ -37,17 +37,17 @@ function noteOf(record: JournalRecord): Omit<Note, 'at'> | undefined {
   }
 }
 
-/** The past that the engine's state forgets: every step, event and note. */
+/** The history of a run, which the engine's state does not keep: every step, event and note. */
 export class Timeline {
   readonly entries = new Map<number, TimelineStep>();
   readonly events = new Map<number, RecordOf<'event.queued'>>();
   readonly records: JournalRecord[] = [];
-  notes: Note[] = [];
+  notes: RunNote[] = [];
   /** Goes up with every change. */
   version = 0;
   readonly #rounds = new Rounds();
 
-  /** `shorten` makes the paths in a row's words relative. */
+  /** `shorten` makes the paths in a row's text relative. */
   constructor(private readonly shorten: (text: string) => string) {}
 
   add(record: JournalRecord): void {
@@ -56,10 +56,14 @@ export class Timeline {
       this.#endOpenSteps(record.type === 'run.rewound');
     this.records.push(record);
 
-    const note = noteOf(record);
-    if (note) this.notes = [...this.notes.slice(1 - MOST_NOTES), { ...note, text: clip(note.text, KB), at: record.at }];
+    const note = createRunNote(record);
+    if (note)
+      this.notes = [
+        ...this.notes.slice(1 - MAX_NOTES),
+        { ...note, text: truncateWithNote(note.text, KB), at: record.at },
+      ];
     if (record.type === 'event.queued') this.events.set(record.seq, record);
-    if (record.type === 'step.started') this.#begin(record);
+    if (record.type === 'step.started') this.#addStep(record);
 
     if (record.type === 'run.stopping' && record.outcome === 'cancelled') this.#markCancelled(record.reason);
 
@@ -67,51 +71,55 @@ export class Timeline {
     if (!entry) return;
     entry.records.push(record);
     entry.version = this.version;
-    if (record.type !== 'step.started') advanceRow(entry.row, this.#shortened(record));
+    if (record.type !== 'step.started') advanceRow(entry.row, this.#shortenPaths(record));
   }
 
-  /** Notes that a row was changed from outside. */
+  /** Marks a row as changed, after a caller has edited it. */
   touch(entry: TimelineStep): void {
     entry.version = ++this.version;
   }
 
-  rowsSince(version: number): StepRow[] {
+  listRowsChangedSince(version: number): StepRow[] {
     return [...this.entries.values()].flatMap((entry) => (entry.version > version ? [entry.row] : []));
   }
 
-  #shortened<Kind extends JournalRecord>(record: Kind): Kind {
+  #shortenPaths<Kind extends JournalRecord>(record: Kind): Kind {
     if (record.type === 'event.queued') return { ...record, payload: this.shorten(record.payload) };
     return record.type === 'gate.finished' && record.report
       ? { ...record, report: this.shorten(record.report) }
       : record;
   }
 
-  #begin(record: RecordOf<'step.started'>): void {
-    const row = newRow(record);
+  #addStep(record: RecordOf<'step.started'>): void {
+    const row = createStepRow(record);
     this.entries.set(row.step, { row, records: [], version: this.version });
-    const events = record.events.flatMap((seq) => this.events.get(seq) ?? []).map((event) => this.#shortened(event));
+    const events = record.events.flatMap((seq) => this.events.get(seq) ?? []).map((event) => this.#shortenPaths(event));
     for (const { step } of this.#rounds.place(row, events)) {
       const entry = this.entries.get(step);
       if (entry) entry.version = this.version;
     }
   }
 
-  /** The event that cancels a run is never queued, and the ending names no step: it is the one being settled. */
+  /** The cancelling event is never queued and the ending names no step, so the step of the latest record is marked. */
   #markCancelled(reason: string): void {
     const last = this.records.findLast((record) => 'step' in record && record.step !== undefined);
     const entry = last && 'step' in last && this.entries.get(last.step ?? 0);
     if (!entry) return;
-    Object.assign(entry.row, { verdict: 'blocked', why: oneLine(reason, 200) });
+    entry.row.verdict = 'blocked';
+    entry.row.why = oneLine(reason, 200);
     entry.version = this.version;
   }
 
-  /** What was under way before a crash did not go on until the resume. */
-  #endOpenSteps(forGood: boolean): void {
+  /** Ends open phases at the last record before a crash, so that the downtime does not count as work. */
+  #endOpenSteps(isRewind: boolean): void {
     for (const entry of this.entries.values()) {
       const { row } = entry;
       if (row.verdict && row.phases.at(-1)?.to !== undefined) continue;
       endPhase(row, this.records.at(-1)?.at ?? 0);
-      if (forGood && !row.verdict) Object.assign(row, { verdict: 'interrupted', why: 'Rewound.' });
+      if (isRewind && !row.verdict) {
+        row.verdict = 'interrupted';
+        row.why = 'Rewound.';
+      }
       entry.version = this.version;
     }
   }

@@ -1,17 +1,17 @@
 import { duration } from '../../../base/time.js';
-import { Meter, Panel, Quiet, Role } from './parts.js';
-import { hueOf, type RunModel } from './run-model.js';
-import { cost, tokens } from './words.js';
+import { Meter, MutedText, Panel, Role } from './parts.js';
+import { getHueClass, type RunModel } from './run-model.js';
+import { formatCompactTokens, formatCostCell } from './words.js';
 
 export function Costs({ run }: { run: RunModel }) {
   const { hats, usage } = run.status;
-  // Where no agent reports money, time is what was spent.
-  const spent = (hat: (typeof hats)[number]) => (usage.costUsd ? (hat.costUsd ?? 0) : hat.ms);
-  const most = Math.max(...hats.map(spent));
+  // If no agent reports a cost, the hats are compared by time.
+  const getSpending = (hat: (typeof hats)[number]) => (usage.costUsd ? (hat.costUsd ?? 0) : hat.ms);
+  const maxSpending = Math.max(...hats.map(getSpending));
   return (
     <Panel title="Cost by hat">
       {hats.length === 0 ? (
-        <Quiet text="No step has finished yet." />
+        <MutedText text="No step has finished yet." />
       ) : (
         <table class="costs">
           <thead>
@@ -23,17 +23,17 @@ export function Costs({ run }: { run: RunModel }) {
           </thead>
           <tbody>
             {hats
-              .toSorted((a, b) => spent(b) - spent(a))
+              .toSorted((a, b) => getSpending(b) - getSpending(a))
               .map((hat) => (
-                <tr key={hat.hat} class={hueOf(run, hat.hat)}>
+                <tr key={hat.hat} class={getHueClass(run, hat.hat)}>
                   <th scope="row">
                     <Role run={run} id={hat.hat} />
-                    <Meter share={spent(hat) / most} />
+                    <Meter share={getSpending(hat) / maxSpending} />
                   </th>
                   <td>{hat.steps.toLocaleString('en-US')}</td>
                   <td>{duration(hat.ms)}</td>
-                  <td>{tokens(hat) ?? '–'}</td>
-                  <td>{cost(hat)}</td>
+                  <td>{formatCompactTokens(hat) ?? '–'}</td>
+                  <td>{formatCostCell(hat)}</td>
                 </tr>
               ))}
           </tbody>

@@ -1,22 +1,23 @@
+// The "Flow" panel, which draws the preset's graph and highlights the edges that the run has taken.
 import { useRef, useState } from 'hono/jsx/dom';
 import type { PlacedNode, Point, TextBox } from '../../../authoring/graph-layout.js';
 import type { FlowPicture } from '../api.js';
-import { Panel, Quiet } from './parts.js';
-import { hueOf, isLive, type RunModel } from './run-model.js';
+import { MutedText, Panel } from './parts.js';
+import { getHueClass, isLive, type RunModel } from './run-model.js';
 import { isWait } from './words.js';
 
-/** As the layout has it. Importing that would bring its library into the page. */
+/** Must match the graph layout's line height. Importing it would bundle the layout library into the page. */
 const LINE_HEIGHT = 16;
-/** Room for the counts, of which the layout knows nothing. */
+/** Extra room for the edge counts, which the layout does not measure. */
 const MARGIN = 12;
 
-const baseline = ({ y, lines }: TextBox, line: number) => y + (line - (lines.length - 1) / 2) * LINE_HEIGHT;
+const getTextBaseline = ({ y, lines }: TextBox, line: number) => y + (line - (lines.length - 1) / 2) * LINE_HEIGHT;
 
-/** A line through the first and last point, which the others bend. */
-function curve(points: Point[]): string {
-  const parts = points.map(({ x, y }, at) => {
-    const next = points[at + 1];
-    if (at === 0 || !next) return `${at === 0 ? 'M' : 'L'}${x} ${y}`;
+/** Builds an SVG path from the first point to the last. The points between are control points. */
+function buildCurvePath(points: Point[]): string {
+  const parts = points.map(({ x, y }, index) => {
+    const next = points[index + 1];
+    if (index === 0 || !next) return `${index === 0 ? 'M' : 'L'}${x} ${y}`;
     return `Q${x} ${y} ${(x + next.x) / 2} ${(y + next.y) / 2}`;
   });
   return parts.join('');
@@ -24,41 +25,41 @@ function curve(points: Point[]): string {
 
 type Arrow = FlowPicture['arrows'][number];
 
-function Line({ arrow: { points, taken }, name }: { arrow: Arrow; name: string }) {
+function EdgePath({ arrow: { points, taken }, name }: { arrow: Arrow; name: string }) {
   const kind = taken.some(Boolean) ? 'taken' : 'untaken';
-  return <path class={`edge ${kind}`} d={curve(points)} marker-end={`url(#${name}-${kind})`} />;
+  return <path class={`edge ${kind}`} d={buildCurvePath(points)} marker-end={`url(#${name}-${kind})`} />;
 }
 
-function Label({ arrow: { label, taken } }: { arrow: Arrow }) {
+function EdgeLabel({ arrow: { label, taken } }: { arrow: Arrow }) {
   return (
     <g>
-      {label.lines.map((line, at) => (
-        <text class={taken[at] ? 'topic taken' : 'topic'} x={label.x} y={baseline(label, at)}>
+      {label.lines.map((line, index) => (
+        <text class={taken[index] ? 'topic taken' : 'topic'} x={label.x} y={getTextBaseline(label, index)}>
           {line}
-          <tspan class="times">{(taken[at] ?? 0) > 1 ? ` ×${taken[at]}` : ''}</tspan>
+          <tspan class="times">{(taken[index] ?? 0) > 1 ? ` ×${taken[index]}` : ''}</tspan>
         </text>
       ))}
     </g>
   );
 }
 
-function stateOf({ status, rows }: RunModel, { id, kind }: PlacedNode['node']): string {
+function getNodeClass({ status, rows }: RunModel, { id, kind }: PlacedNode['node']): string {
   const steps = isLive(status) ? status.steps.filter(({ hat }) => hat === id) : [];
   if (steps.length > 0) return steps.every(({ waitsFor }) => isWait(waitsFor)) ? 'active waits' : 'active';
   if (kind === 'end') return status.outcome === 'complete' ? 'reached' : 'idle';
   return kind === 'start' || rows.some(({ hat }) => hat === id) ? '' : 'idle';
 }
 
-function Box({ run, box }: { run: RunModel; box: PlacedNode }) {
+function NodeBox({ run, box }: { run: RunModel; box: PlacedNode }) {
   const { node, x, y, width, height, lines } = box;
   const radius = node.kind === 'start' || node.kind === 'end' ? height / 2 : 8;
   const shape = { x: x - width / 2, y: y - height / 2, width, height, rx: radius };
   return (
-    <g class={`node ${hueOf(run, node.id)} ${stateOf(run, node)}`}>
+    <g class={`node ${getHueClass(run, node.id)} ${getNodeClass(run, node)}`}>
       <rect class="halo" {...shape} />
       <rect {...shape} />
-      {lines.map((line, at) => (
-        <text class={at === 0 ? 'name' : 'traits'} x={x} y={baseline(box, at)}>
+      {lines.map((line, index) => (
+        <text class={index === 0 ? 'name' : 'traits'} x={x} y={getTextBaseline(box, index)}>
           {line}
         </text>
       ))}
@@ -91,13 +92,13 @@ function Picture({ run, flow, name }: { run: RunModel; flow: FlowPicture; name: 
         </marker>
       ))}
       {flow.arrows.map((arrow) => (
-        <Line arrow={arrow} name={name} />
+        <EdgePath arrow={arrow} name={name} />
       ))}
       {flow.arrows.map((arrow) => (
-        <Label arrow={arrow} />
+        <EdgeLabel arrow={arrow} />
       ))}
       {flow.nodes.map((box) => (
-        <Box run={run} box={box} />
+        <NodeBox run={run} box={box} />
       ))}
     </svg>
   );
@@ -110,7 +111,7 @@ export function Flow({ run }: { run: RunModel }) {
   if (!flow)
     return (
       <Panel title="Flow">
-        <Quiet text="This preset has too many routes to draw here. `hats graph` lists them." />
+        <MutedText text="This preset has too many routes to draw here. `hats graph` lists them." />
       </Panel>
     );
   const open = () => {

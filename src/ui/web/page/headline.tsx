@@ -1,3 +1,4 @@
+// The top of a run's page: its title, its state, the next command to run, and tiles with its totals.
 import type { Child } from 'hono/jsx';
 import { count } from '../../../base/text.js';
 import { duration } from '../../../base/time.js';
@@ -6,10 +7,18 @@ import { LineCounts } from './diff.js';
 import { Markdown } from './markdown.js';
 import { Badge, Meter, Sentence } from './parts.js';
 import { PullRequest } from './report.js';
-import { isLive, isUnfinished, nameOf, needsYou, type RunModel } from './run-model.js';
-import { type Answer, useNow } from './server-data.js';
+import { getRoleName, isLive, isUnfinished, needsUser, type RunModel } from './run-model.js';
+import { type FetchResult, useNow } from './server-data.js';
 import { StopButton } from './steer.js';
-import { cost, DOING, jobLabelOf, moment, NEEDS_YOU, stateLabelOf, tokens } from './words.js';
+import {
+  ACTIVITY_LABELS,
+  formatCompactTokens,
+  formatCostCell,
+  formatDateAndTime,
+  getJobLabel,
+  getStateLabel,
+  NEEDS_YOU,
+} from './words.js';
 
 const PAUSES = {
   retry: 'Trying again',
@@ -18,35 +27,37 @@ const PAUSES = {
   outage: 'Waiting out an outage',
 };
 
-/** What the run is doing, or why it no longer is. */
-function situation(run: RunModel): string {
+/** Describes what the run is doing, or why it has stopped. */
+function describeSituation(run: RunModel): string {
   const { job } = run;
   if (job?.state === 'asking') return `Job ${job.id} goes back to the queue once you have answered.`;
   if (job && isUnfinished(job)) return `Job ${job.id} is ${job.state}. ${job.reason}`;
   const { state, reason, steps, pause, updatedAt } = run.status;
   if (state === 'ended') return reason ?? '';
-  if (state === 'crashed') return `Its process is gone. It was last heard of on ${moment(updatedAt)}.`;
-  const doings = steps.map(({ hat, waitsFor = 'agent' }) => `${nameOf(run, hat)} is ${DOING[waitsFor]}`);
-  const parts = [...new Set(doings)].map((doing) => {
-    const times = doings.filter((other) => other === doing).length;
-    return times > 1 ? `${doing} (${times} steps).` : `${doing}.`;
+  if (state === 'crashed') return `Its process is gone. It was last heard of on ${formatDateAndTime(updatedAt)}.`;
+  const activities = steps.map(
+    ({ hat, waitsFor = 'agent' }) => `${getRoleName(run, hat)} is ${ACTIVITY_LABELS[waitsFor]}`,
+  );
+  const parts = [...new Set(activities)].map((activity) => {
+    const times = activities.filter((other) => other === activity).length;
+    return times > 1 ? `${activity} (${times} steps).` : `${activity}.`;
   });
   if (pause && parts.length === 0)
-    parts.push(`${PAUSES[pause.cause]}: the next step starts on ${moment(pause.until)}.`);
+    parts.push(`${PAUSES[pause.cause]}: the next step starts on ${formatDateAndTime(pause.until)}.`);
   if (run.status.stopping) parts.push('The run ends once the steps under way are over.');
   return parts.join(' ') || 'Between steps.';
 }
 
-function advice({ status: { id, state, outcome, branch, pullRequest }, job }: RunModel): string {
+function suggestNextCommand({ status: { id, state, outcome, branch, pullRequest }, job }: RunModel): string {
   if (isLive({ state }) || isUnfinished(job)) return '';
   if (outcome === 'complete') return branch && !pullRequest ? `Take the work with \`git merge ${branch}\`` : '';
   const limit = outcome?.startsWith('max_') ? `, and a higher \`--${outcome.replace('_', '-')}\`` : '';
   return `Go on with \`${job ? `hats queue retry ${job.id}` : `hats resume ${id}`}\`${limit}`;
 }
 
-export function runLabelOf(run: RunModel) {
-  if (needsYou(run)) return NEEDS_YOU;
-  return run.job && isUnfinished(run.job) ? jobLabelOf(run.job.state) : stateLabelOf(run.status);
+export function getRunLabel(run: RunModel) {
+  if (needsUser(run)) return NEEDS_YOU;
+  return run.job && isUnfinished(run.job) ? getJobLabel(run.job.state) : getStateLabel(run.status);
 }
 
 export function Headline({ run }: { run: RunModel }) {
@@ -54,15 +65,15 @@ export function Headline({ run }: { run: RunModel }) {
   return (
     <div class="headline">
       <div class="facts">
-        <Badge {...runLabelOf(run)} />
+        <Badge {...getRunLabel(run)} />
         <small>
-          {status.preset} · started {moment(status.startedAt)}
+          {status.preset} · started {formatDateAndTime(status.startedAt)}
         </small>
         {isLive(status) && !status.stopping && <StopButton run={run} />}
       </div>
       <h1>{headline}</h1>
-      <p class={`situation ${stateLabelOf(status).tone}`}>
-        {situation(run)} <Sentence text={advice(run)} />
+      <p class={`situation ${getStateLabel(status).tone}`}>
+        {describeSituation(run)} <Sentence text={suggestNextCommand(run)} />
         {status.pullRequest && (
           <span>
             {' '}
@@ -92,14 +103,17 @@ function Tile({ label, value, detail, share }: { label: string; value: string; d
   );
 }
 
-export function Tiles({ run, diff, ticking }: { run: RunModel; diff?: Answer<Diff>; ticking: boolean }) {
+export function Tiles({ run, diff, ticking }: { run: RunModel; diff?: FetchResult<Diff>; ticking: boolean }) {
   const { iterations, limits, usage, state, updatedAt } = run.status;
   const now = useNow(ticking);
   const runtime = run.status.runtimeMs + (ticking && state === 'running' ? Math.max(0, now - updatedAt) : 0);
-  const [mostTime, totals] = [limits.maxRuntimeSeconds * 1000, diff?.value?.totals];
+  const maxRuntimeMs = limits.maxRuntimeSeconds * 1000;
+  const totals = diff?.value?.totals;
   const spending = [
-    usage.costUsd === undefined ? 'not reported' : limits.maxCostUsd && `of ${cost({ costUsd: limits.maxCostUsd })}`,
-    tokens(usage) && `${tokens(usage)} tokens`,
+    usage.costUsd === undefined
+      ? 'not reported'
+      : limits.maxCostUsd && `of ${formatCostCell({ costUsd: limits.maxCostUsd })}`,
+    formatCompactTokens(usage) && `${formatCompactTokens(usage)} tokens`,
   ];
   return (
     <dl class="tiles">
@@ -109,10 +123,15 @@ export function Tiles({ run, diff, ticking }: { run: RunModel; diff?: Answer<Dif
         detail={`of ${limits.maxIterations.toLocaleString('en-US')}`}
         share={iterations / limits.maxIterations}
       />
-      <Tile label="Time" value={duration(runtime)} detail={`of ${duration(mostTime)}`} share={runtime / mostTime} />
+      <Tile
+        label="Time"
+        value={duration(runtime)}
+        detail={`of ${duration(maxRuntimeMs)}`}
+        share={runtime / maxRuntimeMs}
+      />
       <Tile
         label="Cost"
-        value={cost(usage)}
+        value={formatCostCell(usage)}
         detail={spending.filter(Boolean).join(' · ')}
         share={limits.maxCostUsd && (usage.costUsd ?? 0) / limits.maxCostUsd}
       />

@@ -8,14 +8,19 @@ export interface CodeLine {
   after?: number;
 }
 
-export function numbered(lines: string[]): CodeLine[] {
-  let [before, after] = [0, 0];
+/** Adds the old and new line numbers to the lines of a unified diff. */
+export function numberDiffLines(lines: string[]): CodeLine[] {
+  let before = 0;
+  let after = 0;
   return lines.map((text): CodeLine => {
     if (text.startsWith('+')) return { kind: 'added', text, after: after++ };
     if (text.startsWith('-')) return { kind: 'removed', text, before: before++ };
     if (text.startsWith(' ') || text === '') return { text, before: before++, after: after++ };
     const header = /^@@ -(\d+)\S* \+(\d+)/.exec(text);
-    if (header) [before, after] = [Number(header[1]), Number(header[2])];
+    if (header) {
+      before = Number(header[1]);
+      after = Number(header[2]);
+    }
     return { kind: 'hunk', text };
   });
 }

@@ -1,37 +1,39 @@
 import type { StepRow } from '../api.js';
 import { Panel } from './parts.js';
-import { linkTo } from './place.js';
+import { buildLink } from './place.js';
 import { summaryOf } from './row-summary.js';
-import { hueOf, nameOf, type RunModel } from './run-model.js';
+import { getHueClass, getRoleName, type RunModel } from './run-model.js';
 import { useNow } from './server-data.js';
 import { timeScale } from './time-scale.js';
 import { Mark, Track } from './timeline-row.js';
 
-const MOST_LANES = 12;
+const MAX_LANES = 12;
 
-/** Each job that ran beside another, with all its attempts on one line. */
+/** The "Parallel work" panel. Each job that ran in parallel has one lane, which shows all its attempts. */
 export function Lanes({ run, ticking }: { run: RunModel; ticking: boolean }) {
   const time = useNow(ticking);
   const now = ticking ? Math.max(time, run.status.updatedAt) : run.status.updatedAt;
-  const all = new Map<number, StepRow[]>();
-  for (const row of run.rows) if (row.lane !== undefined) all.set(row.lane, [...(all.get(row.lane) ?? []), row]);
-  if (all.size === 0) return <div hidden />;
-  const finished = [...all.values()].filter((rows) => rows.at(-1)?.verdict === 'ok');
-  // Where there is no room for all, those that went well make way, oldest first.
-  const hidden = new Set(finished.slice(0, Math.max(0, all.size - MOST_LANES)));
-  const lanes = [...all.values()].filter((rows) => !hidden.has(rows)).slice(-MOST_LANES);
+  const rowsByLane = new Map<number, StepRow[]>();
+  for (const row of run.rows)
+    if (row.lane !== undefined) rowsByLane.set(row.lane, [...(rowsByLane.get(row.lane) ?? []), row]);
+  if (rowsByLane.size === 0) return <div hidden />;
+  const finished = [...rowsByLane.values()].filter((rows) => rows.at(-1)?.verdict === 'ok');
+  // If there are too many lanes, successful ones are hidden first, starting with the oldest.
+  const hidden = new Set(finished.slice(0, Math.max(0, rowsByLane.size - MAX_LANES)));
+  const lanes = [...rowsByLane.values()].filter((rows) => !hidden.has(rows)).slice(-MAX_LANES);
   const scale = timeScale(
     lanes.flat().sort((a, b) => a.step - b.step),
     now,
   );
-  const nameOfLane = ({ job, hat, lane }: StepRow) => {
-    const alike = lanes.flatMap(([first]) => (first && first.job === job && first.lane !== lane ? first : []));
-    if (alike.length === 0) return job;
-    return alike.some((other) => other.hat === hat)
-      ? `${all.get(lane ?? 0)?.[0]?.iteration}: ${job}`
-      : `${nameOf(run, hat)}: ${job}`;
+  // Lanes with the same job text are told apart by their hat, or else by their first iteration.
+  const getLaneName = ({ job, hat, lane }: StepRow) => {
+    const sameJob = lanes.flatMap(([first]) => (first && first.job === job && first.lane !== lane ? first : []));
+    if (sameJob.length === 0) return job;
+    return sameJob.some((other) => other.hat === hat)
+      ? `${rowsByLane.get(lane ?? 0)?.[0]?.iteration}: ${job}`
+      : `${getRoleName(run, hat)}: ${job}`;
   };
-  const tally = `${finished.length} of ${all.size} done${lanes.length < all.size ? ` · ${lanes.length} shown` : ''}`;
+  const tally = `${finished.length} of ${rowsByLane.size} done${lanes.length < rowsByLane.size ? ` · ${lanes.length} shown` : ''}`;
   return (
     <Panel title="Parallel work" aside={<small>{tally}</small>}>
       <ol class="lanes">
@@ -39,13 +41,13 @@ export function Lanes({ run, ticking }: { run: RunModel; ticking: boolean }) {
           const last = rows.at(-1) as StepRow;
           const summary = summaryOf(run, last, now);
           return (
-            <li key={String(last.lane)} class={hueOf(run, last.hat)}>
-              <a class="lane" href={linkTo({ run: run.status.id, step: last.step })}>
+            <li key={String(last.lane)} class={getHueClass(run, last.hat)}>
+              <a class="lane" href={buildLink({ run: run.status.id, step: last.step })}>
                 <Mark {...summary} />
                 <span class="who">
-                  <strong title={last.job}>{nameOfLane(last)}</strong>
+                  <strong title={last.job}>{getLaneName(last)}</strong>
                   <small class={summary.tone} title={summary.text}>
-                    {nameOf(run, last.hat)}
+                    {getRoleName(run, last.hat)}
                     {rows.length > 1 && `, attempt ${rows.length}`} · {summary.text}
                   </small>
                 </span>

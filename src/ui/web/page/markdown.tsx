@@ -1,19 +1,20 @@
-// Markdown from a user or an agent. Its tokens become elements of our choosing, so no text is ever read as HTML.
+// Renders Markdown from a user or an agent. Tokens are mapped to a fixed set of elements, so no text is parsed as
+// HTML.
 import type { Child } from 'hono/jsx';
 import { createElement, useMemo } from 'hono/jsx/dom';
 import MarkdownIt, { type Token } from 'markdown-it';
 import { printable } from '../../../base/escapes.js';
 import { readFindings, type WrittenFinding } from '../../../review/read-findings.js';
 import { Badge } from './parts.js';
-import { linkToLine } from './place.js';
+import { buildLineLink } from './place.js';
 import { isWebAddress, type Tone } from './words.js';
 
-// A link's definition would vanish from the page, and someone may approve on the strength of what they read.
+// Reference links are off, because their definitions would be hidden from a user who is approving the text.
 const parser = new MarkdownIt({ html: false }).disable('reference');
 
 const TAGS = new Set('p blockquote ul li em strong s table thead tbody tr th td'.split(' '));
-/** The parser sets emphasis no limit, and drawing thousands of levels would overflow the stack. */
-const MOST_LEVELS = 40;
+/** The parser does not limit nested emphasis, and rendering thousands of levels would overflow the stack. */
+const MAX_NESTING = 40;
 const FILE_AND_LINE = /^(?:\.\/)?([\w@./-]+\.[a-z]\w*):(\d{1,9})(?:[-:]\d+)?$/i;
 const SEVERITY_TONES: Record<WrittenFinding['severity'], Tone> = {
   blocker: 'bad',
@@ -22,7 +23,7 @@ const SEVERITY_TONES: Record<WrittenFinding['severity'], Tone> = {
   unknown: 'warn',
 };
 
-function container(token: Token, children: Child[]): Child {
+function renderContainer(token: Token, children: Child[]): Child {
   const { type, tag, hidden } = token;
   if (type === 'link_open') {
     const href = String(token.attrGet('href'));
@@ -33,14 +34,14 @@ function container(token: Token, children: Child[]): Child {
       </a>
     );
   }
-  // Its headings rank below the page's own.
+  // Markdown headings rank below the page's own headings.
   if (type === 'heading_open') return <h4 class={tag}>{children}</h4>;
   if (tag === 'ol') return <ol start={Number(token.attrGet('start') ?? 1)}>{children}</ol>;
   return createElement(TAGS.has(tag) && !hidden ? tag : 'span', {}, ...children);
 }
 
-function leaf({ type, content, children }: Token): Child {
-  if (type === 'inline') return <span>{elementsOf(children ?? [])}</span>;
+function renderLeaf({ type, content, children }: Token): Child {
+  if (type === 'inline') return <span>{renderTokens(children ?? [])}</span>;
   if (type === 'softbreak' || type === 'hardbreak') return <br />;
   if (type === 'hr') return <hr />;
   if (type === 'fence' || type === 'code_block') return <pre>{content.trimEnd()}</pre>;
@@ -49,24 +50,24 @@ function leaf({ type, content, children }: Token): Child {
   if (type !== 'code_inline') return printable(content);
   const [, file, line] = FILE_AND_LINE.exec(content) ?? [];
   const code = <code>{content}</code>;
-  return file ? <a href={linkToLine(file, Number(line))}>{code}</a> : code;
+  return file ? <a href={buildLineLink(file, Number(line))}>{code}</a> : code;
 }
 
-function elementsOf(tokens: Token[]): Child[] {
+function renderTokens(tokens: Token[]): Child[] {
   const top: Child[] = [];
   const open: { token: Token; children: Child[] }[] = [];
   for (const token of tokens) {
-    if (token.nesting !== 0 && token.level >= MOST_LEVELS) continue;
+    if (token.nesting !== 0 && token.level >= MAX_NESTING) continue;
     if (token.nesting === 1) open.push({ token, children: [] });
     else {
       const closed = token.nesting === -1 ? open.pop() : undefined;
-      (open.at(-1)?.children ?? top).push(closed ? container(closed.token, closed.children) : leaf(token));
+      (open.at(-1)?.children ?? top).push(closed ? renderContainer(closed.token, closed.children) : renderLeaf(token));
     }
   }
   return top;
 }
 
-const rendered = (text: string) => elementsOf(parser.parse(text, {}));
+const renderMarkdown = (text: string) => renderTokens(parser.parse(text, {}));
 
 function Finding({ finding: { severity, file, line, endLine, text } }: { finding: WrittenFinding }) {
   return (
@@ -74,24 +75,24 @@ function Finding({ finding: { severity, file, line, endLine, text } }: { finding
       <p>
         <Badge label={severity} tone={SEVERITY_TONES[severity]} />{' '}
         {file && (
-          <a class="mono" href={linkToLine(file, line ?? 1)}>
+          <a class="mono" href={buildLineLink(file, line ?? 1)}>
             {`${file}${line ? `:${line}` : ''}${endLine ? `-${endLine}` : ''}`}
           </a>
         )}
       </p>
-      {rendered(text)}
+      {renderMarkdown(text)}
     </div>
   );
 }
 
-/** `findings` is off for a text that only quotes them, or tells how to write one. */
+/** Set `findings` to false for a text that only quotes review findings, or explains how to write them. */
 export function Markdown({ text, findings = true }: { text: string; findings?: boolean }) {
-  const read = useMemo(() => (findings ? readFindings(text) : { summary: text, findings: [] }), [text, findings]);
-  const summary = useMemo(() => rendered(read.summary), [read]);
+  const parsed = useMemo(() => (findings ? readFindings(text) : { summary: text, findings: [] }), [text, findings]);
+  const summary = useMemo(() => renderMarkdown(parsed.summary), [parsed]);
   return (
     <div class="markdown">
       {summary}
-      {read.findings.map((finding) => (
+      {parsed.findings.map((finding) => (
         <Finding finding={finding} />
       ))}
     </div>

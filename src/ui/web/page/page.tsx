@@ -1,10 +1,10 @@
 import { render } from 'hono/jsx/dom';
-import { usePlace } from './place.js';
+import { usePageLocation } from './place.js';
 import { RunPage } from './run.js';
 import { RunListPage } from './run-list.js';
 
 function App() {
-  const place = usePlace();
+  const place = usePageLocation();
   return <div>{place.run ? <RunPage key={place.run} id={place.run} place={place} /> : <RunListPage />}</div>;
 }
 

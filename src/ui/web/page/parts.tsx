@@ -1,21 +1,22 @@
+// Small components that several panels share.
 import type { Child } from 'hono/jsx';
-import { hueOf, nameOf, type RunModel } from './run-model.js';
-import type { Answer, Connection } from './server-data.js';
+import { getHueClass, getRoleName, type RunModel } from './run-model.js';
+import type { Connection, FetchResult } from './server-data.js';
 import type { Tone } from './words.js';
 
-const LINK_PROBLEMS: Record<Connection, string | undefined> = {
+const CONNECTION_PROBLEMS: Record<Connection, string | undefined> = {
   open: undefined,
   lost: 'Not connected: this is how things last stood. If the dashboard has stopped, `hats web` starts it again.',
   refused: 'This URL is out of date. Open the one that hats printed last.',
 };
 
-/** One of hats's own sentences, in which backticks mark a command. */
+/** Renders a sentence written by hats, in which backticks mark a command. */
 export function Sentence({ text }: { text: string }) {
-  return <span>{text.split('`').map((part, at) => (at % 2 === 1 ? <code>{part}</code> : part))}</span>;
+  return <span>{text.split('`').map((part, index) => (index % 2 === 1 ? <code>{part}</code> : part))}</span>;
 }
 
 export function Frame({ crumb, link, children }: { crumb?: string; link: Connection; children: Child }) {
-  const problem = LINK_PROBLEMS[link];
+  const problem = CONNECTION_PROBLEMS[link];
   return (
     <div>
       <header class="bar">
@@ -58,12 +59,12 @@ export function Panel({ title, aside, urgent, children }: PanelProps) {
 export const Badge = ({ label, tone }: { label: string; tone: Tone }) => <span class={`badge ${tone}`}>{label}</span>;
 
 export const Role = ({ run, id }: { run: RunModel; id: string }) => (
-  <span class={`role ${hueOf(run, id)}`}>
-    <bdi>{nameOf(run, id)}</bdi>
+  <span class={`role ${getHueClass(run, id)}`}>
+    <bdi>{getRoleName(run, id)}</bdi>
   </span>
 );
 
-export const Quiet = ({ text }: { text: string }) => (
+export const MutedText = ({ text }: { text: string }) => (
   <p class="quiet">
     <Sentence text={text} />
   </p>
@@ -72,8 +73,11 @@ export const Quiet = ({ text }: { text: string }) => (
 /** Text from a user, an agent or a command, as it is. */
 export const Verbatim = ({ text }: { text: string }) => <pre class="verbatim">{text.trimEnd()}</pre>;
 
-export function Awaited<Value>({ answer, show }: { answer?: Answer<Value>; show(value: Value): Child }) {
-  return <div>{answer?.value === undefined ? <Quiet text={answer?.problem ?? 'Loading…'} /> : show(answer.value)}</div>;
+/** Renders a fetched value with `show`, or else the error or a loading message. */
+export function Fetched<Value>({ answer, show }: { answer?: FetchResult<Value>; show(value: Value): Child }) {
+  return (
+    <div>{answer?.value === undefined ? <MutedText text={answer?.problem ?? 'Loading…'} /> : show(answer.value)}</div>
+  );
 }
 
 export const Meter = ({ share }: { share: number }) => (

@@ -5,8 +5,8 @@ export interface FileLine {
   line: number;
 }
 
-/** What the page shows. It is all in the URL's fragment, so that links, Back and reload work. */
-export interface Place {
+/** What the page shows. It is stored in the URL's fragment, so that links, Back and reload work. */
+export interface PageLocation {
   run?: string;
   step?: number;
   tab?: string;
@@ -14,33 +14,35 @@ export interface Place {
   at?: FileLine;
 }
 
-export const linkTo = ({ run, step, tab }: Place) => `#/${[run, step, tab].filter(Boolean).join('/')}`;
+export const buildLink = ({ run, step, tab }: PageLocation) => `#/${[run, step, tab].filter(Boolean).join('/')}`;
 
-function placeNow(): Place {
+function readLocation(): PageLocation {
   const [path = '', query] = location.hash.split('?');
   const [, run, step, tab] = path.split('/');
-  const asked = new URLSearchParams(query);
-  const file = asked.get('file');
-  const at = file ? { file, line: Number(asked.get('line')) || 1 } : undefined;
+  const parameters = new URLSearchParams(query);
+  const file = parameters.get('file');
+  const at = file ? { file, line: Number(parameters.get('line')) || 1 } : undefined;
   return { run: run || undefined, step: Number(step) || undefined, tab, at };
 }
 
 /** A link to a line in the changes of the run that is shown. */
-export const linkToLine = (file: string, line: number) =>
-  `${linkTo({ run: placeNow().run })}?${new URLSearchParams({ file, line: String(line) })}`;
+export const buildLineLink = (file: string, line: number) =>
+  `${buildLink({ run: readLocation().run })}?${new URLSearchParams({ file, line: String(line) })}`;
 
-export function usePlace(): Place {
-  const [place, setPlace] = useState(placeNow);
+export function usePageLocation(): PageLocation {
+  const [place, setPlace] = useState(readLocation);
   useEffect(() => {
-    const moved = () => setPlace(placeNow());
-    // A link to the place that is shown changes no hash, and should still bring it into view.
-    const clicked = ({ target }: Event) => (target as Element).closest('a')?.href === location.href && moved();
-    addEventListener('click', clicked);
-    addEventListener('hashchange', moved);
-    moved();
+    const updatePlace = () => setPlace(readLocation());
+    // A link to the current location fires no `hashchange`, but should still scroll its target into view.
+    const onClick = ({ target }: Event) => {
+      if ((target as Element).closest('a')?.href === location.href) updatePlace();
+    };
+    addEventListener('click', onClick);
+    addEventListener('hashchange', updatePlace);
+    updatePlace();
     return () => {
-      removeEventListener('click', clicked);
-      removeEventListener('hashchange', moved);
+      removeEventListener('click', onClick);
+      removeEventListener('hashchange', updatePlace);
     };
   }, []);
   return place;

@@ -3,9 +3,9 @@ import type { Commit } from '../../../engine/publishing.js';
 import type { ReportView } from '../api.js';
 import { Fold } from './fold.js';
 import { Markdown } from './markdown.js';
-import { Badge, Panel, Quiet } from './parts.js';
+import { Badge, MutedText, Panel } from './parts.js';
 import type { RunModel } from './run-model.js';
-import type { Answer } from './server-data.js';
+import type { FetchResult } from './server-data.js';
 import { isWebAddress, type Tone } from './words.js';
 
 const VERDICTS: Record<ReportView['verdict'], { label: string; tone: Tone }> = {
@@ -15,7 +15,7 @@ const VERDICTS: Record<ReportView['verdict'], { label: string; tone: Tone }> = {
   'no-changes': { label: 'Nothing to merge', tone: 'plain' },
 };
 
-/** What hats itself saw, whatever the agent says. */
+/** Lists the failing checks and notices that hats observed itself, whatever the agent claims. */
 export function Notices({ run: { status } }: { run: RunModel }) {
   const failing = status.failingChecks.map(
     ({ topic, tests, why }) =>
@@ -34,12 +34,12 @@ export function Notices({ run: { status } }: { run: RunModel }) {
   );
 }
 
-export function Report({ report }: { report?: Answer<ReportView> }) {
+export function Report({ report }: { report?: FetchResult<ReportView> }) {
   if (!report) return <div hidden />;
   const { value, problem } = report;
   return (
     <Panel title="Report" aside={value && <Badge {...VERDICTS[value.verdict]} />}>
-      {problem && <Quiet text={problem} />}
+      {problem && <MutedText text={problem} />}
       <ol class="notes">
         {value?.unverified.map((line) => (
           <li class="warning">

@@ -1,19 +1,20 @@
+// The page of one run.
 import type { Diff, ReportView } from '../api.js';
 import { Changes } from './changes.js';
 import { Costs } from './costs.js';
 import { Flow } from './flow.js';
-import { Headline, runLabelOf, Tiles } from './headline.js';
+import { getRunLabel, Headline, Tiles } from './headline.js';
 import { Lanes } from './lanes.js';
 import { Markdown } from './markdown.js';
-import { Badge, Frame, Panel, Quiet } from './parts.js';
-import { type Place, useTitle } from './place.js';
+import { Badge, Frame, MutedText, Panel } from './parts.js';
+import { type PageLocation, useTitle } from './place.js';
 import { useQueue } from './queue.js';
 import { Commits, Notices, Report } from './report.js';
 import { foldUpdate, isLive, isUnfinished, type RunModel } from './run-model.js';
-import { useAnswer, useFeed } from './server-data.js';
+import { useFeed, useFetch } from './server-data.js';
 import { QuestionCard, SayForm } from './steer.js';
 import { Timeline } from './timeline.js';
-import { moment } from './words.js';
+import { formatDateAndTime } from './words.js';
 
 function Notes({ run }: { run: RunModel }) {
   const { notes, status } = run;
@@ -26,7 +27,7 @@ function Notes({ run }: { run: RunModel }) {
         {notes.toReversed().map(({ at, kind, text }) => (
           <li class={kind}>
             <small>
-              {moment(at)}
+              {formatDateAndTime(at)}
               {kind === 'message' && ' · you said'}
               {kind === 'warning' && ' · warning'}
             </small>
@@ -38,11 +39,14 @@ function Notes({ run }: { run: RunModel }) {
   );
 }
 
-function RunView({ run, place, connected }: { run: RunModel; place: Place; connected: boolean }) {
+function RunView({ run, place, connected }: { run: RunModel; place: PageLocation; connected: boolean }) {
   const { status, asks, result, filesStamp } = run;
-  const goesOn = isUnfinished(run.job);
-  const diff = useAnswer<Diff>(`runs/${status.id}/diff`, filesStamp);
-  const report = useAnswer<ReportView>(run.live || goesOn ? undefined : `runs/${status.id}/report`, status.updatedAt);
+  const willResume = isUnfinished(run.job);
+  const diff = useFetch<Diff>(`runs/${status.id}/diff`, filesStamp);
+  const report = useFetch<ReportView>(
+    run.live || willResume ? undefined : `runs/${status.id}/report`,
+    status.updatedAt,
+  );
   const ticking = connected && isLive(status);
   return (
     <div class="stack">
@@ -57,7 +61,7 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
       <div class="columns">
         <div class="stack">
           <Report key="report" report={report} />
-          {result !== '' && !goesOn && (
+          {result !== '' && !willResume && (
             <Panel key="result" title={status.outcome === 'complete' ? 'Result' : 'Last word'}>
               <Markdown text={result} />
             </Panel>
@@ -77,20 +81,20 @@ function RunView({ run, place, connected }: { run: RunModel; place: Place; conne
   );
 }
 
-export function RunPage({ id, place }: { id: string; place: Place }) {
-  const [news, link] = useFeed(`runs/${id}`, foldUpdate, ({ run }) => run !== undefined && isLive(run.status));
-  const { run: found, problem } = news ?? {};
-  const hasStopped = found !== undefined && !isLive(found.status) && found.status.outcome !== 'complete';
+export function RunPage({ id, place }: { id: string; place: PageLocation }) {
+  const [feed, link] = useFeed(`runs/${id}`, foldUpdate, ({ run }) => run !== undefined && isLive(run.status));
+  const { run: feedRun, problem } = feed ?? {};
+  const hasStopped = feedRun !== undefined && !isLive(feedRun.status) && feedRun.status.outcome !== 'complete';
   const job = useQueue(hasStopped)?.jobs.find((job) => hasStopped && job.run === id);
-  // The journal has an answer only once a worker has gone on.
-  const run = found && { ...found, job, asks: isUnfinished(job) && job?.state !== 'asking' ? [] : found.asks };
-  useTitle(run ? `${run.asks.length > 0 ? 'Needs you' : runLabelOf(run).label}: ${run.headline}` : id);
+  // An answer reaches the journal only when a worker resumes the job, so hide questions that the job no longer asks.
+  const run = feedRun && { ...feedRun, job, asks: isUnfinished(job) && job?.state !== 'asking' ? [] : feedRun.asks };
+  useTitle(run ? `${run.asks.length > 0 ? 'Needs you' : getRunLabel(run).label}: ${run.headline}` : id);
   return (
     <Frame crumb={id} link={link}>
       {run && <RunView run={run} place={place} connected={link === 'open'} />}
       {problem && (
         <Panel title="This run cannot be shown" aside={<Badge label="Unreadable" tone="bad" />}>
-          <Quiet text={problem} />
+          <MutedText text={problem} />
         </Panel>
       )}
     </Frame>

@@ -1,13 +1,14 @@
+// The controls that steer a run: send a message, answer a question, approve, reject and stop.
 import { useRef, useState } from 'hono/jsx/dom';
-import type { PageRequest, Question } from '../api.js';
+import type { PageRequest, PendingQuestion } from '../api.js';
 import { Fold } from './fold.js';
 import { Markdown } from './markdown.js';
 import { Role, Sentence, Verbatim } from './parts.js';
-import { linkTo } from './place.js';
+import { buildLink } from './place.js';
 import { isUnfinished, type RunModel } from './run-model.js';
-import { ask } from './server-data.js';
+import { fetchJson } from './server-data.js';
 
-/** Sends requests to a run, one at a time, with the words of one text box. */
+/** Sends requests to a run, one at a time. It also holds the ref of the form's text box and the status message. */
 function useSender({ status: { id }, job }: RunModel) {
   const [outcome, setOutcome] = useState({ text: '', failed: false });
   const sending = useRef(false);
@@ -16,13 +17,13 @@ function useSender({ status: { id }, job }: RunModel) {
   const send = async (request: PageRequest, confirmation: string) => {
     if (sending.current) return;
     sending.current = true;
-    const { value, problem } = await ask<{ delivered: boolean }>(`runs/${id}/requests`, request);
+    const { value, problem } = await fetchJson<{ delivered: boolean }>(`runs/${id}/requests`, request);
     sending.current = false;
     if (value && box.current) box.current.value = '';
-    const kept = isUnfinished(job)
+    const savedMessage = isUnfinished(job)
       ? 'Saved. A worker will go on from here.'
       : `Saved. If the run has stopped, go on with \`hats resume ${id}\`.`;
-    setOutcome({ text: problem ?? (value.delivered ? confirmation : kept), failed: !value });
+    setOutcome({ text: problem ?? (value.delivered ? confirmation : savedMessage), failed: !value });
   };
   const receipt = (
     <p class={outcome.failed ? 'receipt failed' : 'receipt'} role="status">
@@ -33,7 +34,15 @@ function useSender({ status: { id }, job }: RunModel) {
 }
 
 /** A text box in which Enter sends, and Shift-Enter breaks the line. */
-function Box({ label, sender, onSend }: { label: string; sender: ReturnType<typeof useSender>; onSend(): void }) {
+function MessageBox({
+  label,
+  sender,
+  onSend,
+}: {
+  label: string;
+  sender: ReturnType<typeof useSender>;
+  onSend(): void;
+}) {
   const onKeyDown = (event: KeyboardEvent) => {
     if (event.key !== 'Enter' || event.shiftKey || event.isComposing) return;
     event.preventDefault();
@@ -47,7 +56,7 @@ export function SayForm({ run, answers }: { run: RunModel; answers?: boolean }) 
   const say = () => sender.send({ type: 'say', text: sender.words() }, 'Sent.');
   return (
     <div class="steer">
-      <Box label={answers ? 'Your answer' : 'Tell the next step something'} sender={sender} onSend={say} />
+      <MessageBox label={answers ? 'Your answer' : 'Tell the next step something'} sender={sender} onSend={say} />
       <button type="button" class={answers ? 'primary' : ''} onClick={say}>
         {answers ? 'Answer' : 'Say'}
       </button>
@@ -64,7 +73,7 @@ function ApprovalForm({ run, step, gate }: { run: RunModel; step: number; gate: 
       <button type="button" class="primary" onClick={() => sender.send({ type: 'approve', step, gate }, 'Approved.')}>
         Approve
       </button>
-      <Box label="Or why not?" sender={sender} onSend={reject} />
+      <MessageBox label="Or why not?" sender={sender} onSend={reject} />
       <button type="button" onClick={reject}>
         Reject
       </button>
@@ -73,7 +82,7 @@ function ApprovalForm({ run, step, gate }: { run: RunModel; step: number; gate: 
   );
 }
 
-export function QuestionCard({ run, ask: { step, hat, gate, text } }: { run: RunModel; ask: Question }) {
+export function QuestionCard({ run, ask: { step, hat, gate, text } }: { run: RunModel; ask: PendingQuestion }) {
   const { id } = run.status;
   return (
     <section class="panel ask" aria-label={gate === undefined ? 'Question' : 'Approval'}>
@@ -82,7 +91,7 @@ export function QuestionCard({ run, ask: { step, hat, gate, text } }: { run: Run
           <Role run={run} id={hat} /> {gate === undefined ? 'has a question' : 'needs your approval for '}
           {gate !== undefined && <code>{gate}</code>}
         </h2>
-        <a href={linkTo({ run: id, step })}>Open the step</a>
+        <a href={buildLink({ run: id, step })}>Open the step</a>
       </header>
       {text !== '' && <Markdown text={text} />}
       {/[[<|`&]/.test(text) && (

@@ -1,30 +1,31 @@
-import type { Diff, EventView, Excerpt, StepDetail, StepRow, Transcript } from '../api.js';
+// The tabs of an expanded step.
+import type { Diff, EventView, FileExcerpt, StepDetail, StepRow, Transcript } from '../api.js';
 import { DiffView } from './diff.js';
 import { Fold } from './fold.js';
 import { Markdown } from './markdown.js';
-import { Awaited, Badge, Quiet, Role, Verbatim } from './parts.js';
+import { Badge, Fetched, MutedText, Role, Verbatim } from './parts.js';
 import type { RunModel } from './run-model.js';
-import { useAnswer } from './server-data.js';
-import { size } from './words.js';
+import { useFetch } from './server-data.js';
+import { formatSize } from './words.js';
 
 interface Props {
   run: RunModel;
   row: StepRow;
   detail: StepDetail;
-  /** Where the server has this step. */
+  /** The server's path for this step. */
   path: string;
-  /** Changes when there may be more to read. */
+  /** A value that changes whenever there may be more to fetch. */
   stamp: string;
 }
 
 function FileView({ name, path, stamp }: Pick<Props, 'path' | 'stamp'> & { name: string }) {
   const file = encodeURIComponent(name);
-  const show = ({ head, skippedBytes, tail }: Excerpt) => (
+  const show = ({ head, skippedBytes, tail }: FileExcerpt) => (
     <div>
       <Verbatim text={head} />
       {skippedBytes > 0 && (
         <p class="quiet">
-          {size(skippedBytes)} are left out here.{' '}
+          {formatSize(skippedBytes)} are left out here.{' '}
           <a href={`${path}/files/${file}`} download={name}>
             Download all of {name}
           </a>
@@ -33,11 +34,11 @@ function FileView({ name, path, stamp }: Pick<Props, 'path' | 'stamp'> & { name:
       {skippedBytes > 0 && <Verbatim text={tail} />}
     </div>
   );
-  return <Awaited answer={useAnswer<Excerpt>(`${path}/excerpts/${file}`, stamp)} show={show} />;
+  return <Fetched answer={useFetch<FileExcerpt>(`${path}/excerpts/${file}`, stamp)} show={show} />;
 }
 
 function Events({ run, detail }: Props) {
-  const list = (verb: string, preposition: string, events: EventView[]) =>
+  const renderEvents = (verb: string, preposition: string, events: EventView[]) =>
     events.map(({ topic, role, payload }) => (
       <div class="entry">
         <h3>
@@ -48,22 +49,23 @@ function Events({ run, detail }: Props) {
     ));
   return (
     <div>
-      {list('Took', 'from', detail.took)}
-      {list('Said', '(not routed)', detail.unrouted)}
+      {renderEvents('Took', 'from', detail.took)}
+      {renderEvents('Said', '(not routed)', detail.unrouted)}
       {detail.problems.map((problem) => (
         <p class="problem">{problem}</p>
       ))}
-      {list('Led to', 'for', detail.published)}
+      {renderEvents('Led to', 'for', detail.published)}
     </div>
   );
 }
 
 function Reply({ detail: { final }, path, stamp }: Props) {
   const show = ({ entries, cut }: Transcript) => {
-    if (entries.length === 0) return final ? <Verbatim text={final} /> : <Quiet text="The agent has said nothing." />;
+    if (entries.length === 0)
+      return final ? <Verbatim text={final} /> : <MutedText text="The agent has said nothing." />;
     return (
       <div>
-        {cut && <Quiet text="This is the end of a long reply. All of it is in `output.log`, under Files." />}
+        {cut && <MutedText text="This is the end of a long reply. All of it is in `output.log`, under Files." />}
         <div class="transcript">
           <div>
             {entries.map((entry) =>
@@ -80,26 +82,26 @@ function Reply({ detail: { final }, path, stamp }: Props) {
       </div>
     );
   };
-  return <Awaited answer={useAnswer<Transcript>(`${path}/transcript`, stamp)} show={show} />;
+  return <Fetched answer={useFetch<Transcript>(`${path}/transcript`, stamp)} show={show} />;
 }
 
-const has = ({ files }: StepDetail, wanted?: string) => files.some(({ name }) => name === wanted);
+const hasFile = ({ files }: StepDetail, fileName?: string) => files.some(({ name }) => name === fileName);
 
 const Prompt = (props: Props) =>
-  has(props.detail, 'prompt.md') ? (
+  hasFile(props.detail, 'prompt.md') ? (
     <FileView {...props} name="prompt.md" />
   ) : (
-    <Quiet text="There is no prompt on disk." />
+    <MutedText text="There is no prompt on disk." />
   );
 
 function Gates(props: Props) {
   const { gates } = props.detail;
-  if (gates.length === 0) return <Quiet text="This step has met no gate." />;
+  if (gates.length === 0) return <MutedText text="This step has met no gate." />;
   return (
     <div>
       {gates.map(({ topic, byPerson, passed, report, log }) => {
-        const [yes, no] = byPerson ? ['Approved', 'Rejected'] : ['Passed', 'Failed'];
-        const output = log !== undefined && has(props.detail, log) && <FileView {...props} name={log} />;
+        const [passLabel, failLabel] = byPerson ? ['Approved', 'Rejected'] : ['Passed', 'Failed'];
+        const output = log !== undefined && hasFile(props.detail, log) && <FileView {...props} name={log} />;
         return (
           <div class="entry">
             <h3>
@@ -107,7 +109,7 @@ function Gates(props: Props) {
               {passed === undefined ? (
                 <Badge label="No verdict yet" tone="plain" />
               ) : (
-                <Badge label={passed ? yes : no} tone={passed ? 'good' : 'bad'} />
+                <Badge label={passed ? passLabel : failLabel} tone={passed ? 'good' : 'bad'} />
               )}
             </h3>
             {report ? <Verbatim text={report} /> : output}
@@ -120,17 +122,17 @@ function Gates(props: Props) {
 }
 
 function Changes({ row, path }: Props) {
-  const diff = useAnswer<Diff>(`${path}/diff`, row.usage === undefined);
-  return <Awaited answer={diff} show={(value) => <DiffView diff={value} />} />;
+  const diff = useFetch<Diff>(`${path}/diff`, row.usage === undefined);
+  return <Fetched answer={diff} show={(value) => <DiffView diff={value} />} />;
 }
 
 function Files(props: Props) {
   const { files } = props.detail;
-  if (files.length === 0) return <Quiet text="This step’s folder is empty or gone." />;
+  if (files.length === 0) return <MutedText text="This step’s folder is empty or gone." />;
   return (
     <div>
       {files.map(({ name, bytes }) => (
-        <Fold key={name} summary={<span class="path">{name}</span>} aside={<small>{size(bytes)}</small>}>
+        <Fold key={name} summary={<span class="path">{name}</span>} aside={<small>{formatSize(bytes)}</small>}>
           <FileView {...props} name={name} />
         </Fold>
       ))}

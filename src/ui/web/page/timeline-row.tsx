@@ -1,12 +1,12 @@
 import { duration } from '../../../base/time.js';
 import type { StepRow } from '../api.js';
 import { Role } from './parts.js';
-import { linkTo, type Place } from './place.js';
+import { buildLink, type PageLocation } from './place.js';
 import { type RowSummary, summaryOf } from './row-summary.js';
-import { hueOf, type RunModel } from './run-model.js';
+import { getHueClass, type RunModel } from './run-model.js';
 import { StepView } from './step.js';
 import type { TimeScale } from './time-scale.js';
-import { cost, DOING, isWait } from './words.js';
+import { ACTIVITY_LABELS, formatCostCell, isWait } from './words.js';
 
 export const Mark = ({ sign, label, tone }: RowSummary) => (
   <span class={`mark ${tone}`} role="img" aria-label={label}>
@@ -14,14 +14,20 @@ export const Mark = ({ sign, label, tone }: RowSummary) => (
   </span>
 );
 
+function getPhaseClass(busy: StepRow['phases'][number]['busy']): string {
+  if (isWait(busy)) return 'wait';
+  return busy === 'agent' ? 'work' : 'check';
+}
+
+/** Draws the phases of the rows as bars on the time axis. */
 export const Track = ({ rows, scale, now }: { rows: StepRow[]; scale: TimeScale; now: number }) => (
   <span class="track" aria-hidden="true">
     {rows
       .flatMap(({ phases }) => phases)
       .map(({ busy, from, to = now }) => (
         <span
-          class={`phase ${isWait(busy) ? 'wait' : busy === 'agent' ? 'work' : 'check'}`}
-          title={`${DOING[busy]}: ${duration(to - from)}`}
+          class={`phase ${getPhaseClass(busy)}`}
+          title={`${ACTIVITY_LABELS[busy]}: ${duration(to - from)}`}
           style={{ left: `${scale.place(from) * 100}%`, width: `${(scale.place(to) - scale.place(from)) * 100}%` }}
         />
       ))}
@@ -31,9 +37,9 @@ export const Track = ({ rows, scale, now }: { rows: StepRow[]; scale: TimeScale;
 interface Props {
   run: RunModel;
   row: StepRow;
-  /** Set on the first row that is shown of a round. */
+  /** The round's summary. It is set only on the first visible row of each round. */
   round?: string;
-  place: Place;
+  place: PageLocation;
   scale: TimeScale;
   now: number;
 }
@@ -42,9 +48,9 @@ export function Row({ run, row, round, place, scale, now }: Props) {
   const isOpen = place.step === row.step;
   const summary = summaryOf(run, row, now);
   const { label, tone, text } = summary;
-  const worked = row.phases.reduce((sum, { busy, from, to = now }) => sum + (isWait(busy) ? 0 : to - from), 0);
+  const workedMs = row.phases.reduce((sum, { busy, from, to = now }) => sum + (isWait(busy) ? 0 : to - from), 0);
   return (
-    <li class={`step ${hueOf(run, row.hat)}`}>
+    <li class={`step ${getHueClass(run, row.hat)}`}>
       {round !== undefined && (
         <h3 class="round">
           Round {row.round} <small>{round}</small>
@@ -53,7 +59,7 @@ export function Row({ run, row, round, place, scale, now }: Props) {
       <a
         class="row"
         aria-expanded={String(isOpen)}
-        href={linkTo({ run: place.run, step: isOpen ? undefined : row.step })}
+        href={buildLink({ run: place.run, step: isOpen ? undefined : row.step })}
       >
         <span class="number">{row.iteration}</span>
         <Mark {...summary} />
@@ -69,8 +75,8 @@ export function Row({ run, row, round, place, scale, now }: Props) {
         </span>
         <Track rows={[row]} scale={scale} now={now} />
         <span class="spent">
-          {duration(worked)}
-          {row.usage?.costUsd !== undefined && <small>{cost(row.usage)}</small>}
+          {duration(workedMs)}
+          {row.usage?.costUsd !== undefined && <small>{formatCostCell(row.usage)}</small>}
         </span>
       </a>
       {isOpen && <StepView run={run} row={row} tab={place.tab} now={now} />}

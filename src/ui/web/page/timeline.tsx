@@ -1,26 +1,28 @@
+// The "Timeline" panel, which lists the run's steps, with a filter and paging.
 import { useEffect, useState } from 'hono/jsx/dom';
-import { Panel, Quiet } from './parts.js';
-import type { Place } from './place.js';
-import { roundSummary } from './row-summary.js';
-import { nameOf, type RunModel } from './run-model.js';
+import { MutedText, Panel } from './parts.js';
+import type { PageLocation } from './place.js';
+import { summarizeRound } from './row-summary.js';
+import { getRoleName, type RunModel } from './run-model.js';
 import { useNow } from './server-data.js';
 import { timeScale } from './time-scale.js';
 import { Row } from './timeline-row.js';
-import { clock } from './words.js';
+import { formatTimeOfDay } from './words.js';
 
-/** Only so many rows are ever drawn, and the axis is theirs: so a long run is as quick and as legible as a short one. */
-const PAGE = 20;
-/** Neither can be a hat's key. */
-const [ALL, SETBACKS] = ['@all', '@setbacks'];
+/** Only this many rows are drawn, and the axis spans only them, so a long run stays fast and readable. */
+const PAGE_SIZE = 20;
+/** These filter values start with `@`, so they cannot clash with a hat's key. */
+const ALL = '@all';
+const SETBACKS = '@setbacks';
 
-const chosen = ({ target }: Event) => (target as HTMLInputElement | HTMLSelectElement).value;
+const readInputValue = ({ target }: Event) => (target as HTMLInputElement | HTMLSelectElement).value;
 
 function Pager({ start, total, moveTo }: { start: number; total: number; moveTo(start: number): void }) {
-  const [first, last, all] = [start + 1, start + PAGE, total].map((number) => number.toLocaleString('en-US'));
+  const [first, last, all] = [start + 1, start + PAGE_SIZE, total].map((number) => number.toLocaleString('en-US'));
   const range = `${first}–${last} of ${all}`;
   return (
     <div class="pager">
-      <button type="button" class="small" onClick={() => moveTo(start - PAGE)}>
+      <button type="button" class="small" onClick={() => moveTo(start - PAGE_SIZE)}>
         Earlier
       </button>
       <input
@@ -28,11 +30,11 @@ function Pager({ start, total, moveTo }: { start: number; total: number; moveTo(
         aria-label="Steps shown"
         aria-valuetext={range}
         min={0}
-        max={total - PAGE}
+        max={total - PAGE_SIZE}
         value={start}
-        onInput={(event) => moveTo(Number(chosen(event)))}
+        onInput={(event) => moveTo(Number(readInputValue(event)))}
       />
-      <button type="button" class="small" onClick={() => moveTo(start + PAGE)}>
+      <button type="button" class="small" onClick={() => moveTo(start + PAGE_SIZE)}>
         Later
       </button>
       <small>{range}</small>
@@ -40,45 +42,45 @@ function Pager({ start, total, moveTo }: { start: number; total: number; moveTo(
   );
 }
 
-export function Timeline({ run, place, ticking }: { run: RunModel; place: Place; ticking: boolean }) {
+export function Timeline({ run, place, ticking }: { run: RunModel; place: PageLocation; ticking: boolean }) {
   const [filter, setFilter] = useState(ALL);
-  /** The first row shown. Without one, the timeline follows the newest steps. */
-  const [pinned, pin] = useState<number>();
+  /** The index of the first row shown. If it is undefined, the timeline follows the newest steps. */
+  const [pinned, setPinned] = useState<number>();
   const time = useNow(ticking);
   const now = ticking ? Math.max(time, run.status.updatedAt) : run.status.updatedAt;
 
   const setbacks = run.rows.filter(({ why }) => why !== undefined);
   const rows = filter === SETBACKS ? setbacks : run.rows.filter(({ hat }) => filter === ALL || hat === filter);
-  const latest = Math.max(0, rows.length - PAGE);
-  const start = Math.min(pinned ?? latest, latest);
-  const shown = rows.slice(start, start + PAGE);
+  const lastPageStart = Math.max(0, rows.length - PAGE_SIZE);
+  const start = Math.min(pinned ?? lastPageStart, lastPageStart);
+  const shown = rows.slice(start, start + PAGE_SIZE);
   const scale = timeScale(shown, now);
 
   // The step that is open must be in view, and must not slide away while it is read.
   useEffect(() => {
     const isOpen = ({ step }: { step: number }) => step === place.step;
-    if (place.step === undefined) pin(start === latest ? undefined : start);
-    else if (shown.some(isOpen)) pin(start);
+    if (place.step === undefined) setPinned(start === lastPageStart ? undefined : start);
+    else if (shown.some(isOpen)) setPinned(start);
     else {
       setFilter(ALL);
-      pin(Math.max(0, run.rows.findIndex(isOpen) - 2));
+      setPinned(Math.max(0, run.rows.findIndex(isOpen) - 2));
     }
   }, [place.step]);
 
   const hasRounds = (run.rows.at(-1)?.round ?? 1) > 1;
-  const roundAt = ({ round }: { round: number }, at: number) =>
-    hasRounds && shown[at - 1]?.round !== round ? roundSummary(run, round, now) : undefined;
-  const choose = (event: Event) => {
-    setFilter(chosen(event));
-    pin(undefined);
+  const getRoundHeading = ({ round }: { round: number }, index: number) =>
+    hasRounds && shown[index - 1]?.round !== round ? summarizeRound(run, round, now) : undefined;
+  const onFilterChange = (event: Event) => {
+    setFilter(readInputValue(event));
+    setPinned(undefined);
   };
   const filters = [
     [ALL, 'All steps'],
     [SETBACKS, `Setbacks (${setbacks.length})`],
-    ...[...new Set(run.rows.map(({ hat }) => hat))].map((hat) => [hat, nameOf(run, hat)]),
+    ...[...new Set(run.rows.map(({ hat }) => hat))].map((hat) => [hat, getRoleName(run, hat)]),
   ];
   const select = (
-    <select aria-label="Which steps" value={filter} onChange={choose}>
+    <select aria-label="Which steps" value={filter} onChange={onFilterChange}>
       {filters.map(([value, label]) => (
         <option value={value}>{label}</option>
       ))}
@@ -86,11 +88,15 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: Place;
   );
   return (
     <Panel title="Timeline" aside={select}>
-      {rows.length > PAGE && (
-        <Pager start={start} total={rows.length} moveTo={(to) => pin(to < latest ? Math.max(0, to) : undefined)} />
+      {rows.length > PAGE_SIZE && (
+        <Pager
+          start={start}
+          total={rows.length}
+          moveTo={(to) => setPinned(to < lastPageStart ? Math.max(0, to) : undefined)}
+        />
       )}
       {shown.length === 0 ? (
-        <Quiet text="No steps." />
+        <MutedText text="No steps." />
       ) : (
         <div class="axis">
           <small class="legend hue-none" aria-hidden="true">
@@ -105,18 +111,18 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: Place;
             </span>
           </small>
           <small>
-            <span>{clock(scale.from)}</span>
-            <span>{clock(scale.to)}</span>
+            <span>{formatTimeOfDay(scale.from)}</span>
+            <span>{formatTimeOfDay(scale.to)}</span>
           </small>
         </div>
       )}
       <ol class="steps">
-        {shown.map((row, at) => (
+        {shown.map((row, index) => (
           <Row
             key={String(row.step)}
             run={run}
             row={row}
-            round={roundAt(row, at)}
+            round={getRoundHeading(row, index)}
             place={place}
             scale={scale}
             now={now}

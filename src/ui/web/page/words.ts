@@ -1,8 +1,9 @@
+// The labels, and the number and date formats, that the page uses.
 import type { Outcome } from '../../../engine/records.js';
 import { costOf, totalTokens, type Usage } from '../../../engine/usage.js';
 import type { JobState } from '../../../queue/job.js';
 import type { RunStatus } from '../../../run/index.js';
-import type { Busy } from '../api.js';
+import type { StepActivity } from '../api.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'live' | 'plain';
 
@@ -23,7 +24,7 @@ const RUN_LABELS: Record<Outcome | RunStatus['state'], [label: string, tone: Ton
   interrupted: ['Interrupted', 'plain'],
 };
 
-export function stateLabelOf({ state, outcome }: Pick<RunStatus, 'state' | 'outcome'>): { label: string; tone: Tone } {
+export function getStateLabel({ state, outcome }: Pick<RunStatus, 'state' | 'outcome'>): { label: string; tone: Tone } {
   const [label, tone] = RUN_LABELS[outcome ?? state] ?? RUN_LABELS.ended;
   return { label, tone };
 }
@@ -39,11 +40,11 @@ const JOB_LABELS: Record<JobState, [label: string, tone: Tone]> = {
   cancelled: ['Cancelled', 'plain'],
 };
 
-export const jobLabelOf = (state: JobState) => ({ label: JOB_LABELS[state][0], tone: JOB_LABELS[state][1] });
+export const getJobLabel = (state: JobState) => ({ label: JOB_LABELS[state][0], tone: JOB_LABELS[state][1] });
 
 export const NEEDS_YOU = { label: 'Needs you', tone: 'warn' } as const;
 
-export const DOING: Record<Busy, string> = {
+export const ACTIVITY_LABELS: Record<StepActivity, string> = {
   agent: 'working',
   gate: 'running its gate',
   merge: 'merging',
@@ -53,21 +54,21 @@ export const DOING: Record<Busy, string> = {
   answer: 'waiting for your answer',
 };
 
-export const isWait = (busy: Busy | undefined) => busy === 'approval' || busy === 'answer';
+export const isWait = (busy: StepActivity | undefined) => busy === 'approval' || busy === 'answer';
 
 /** Any other kind of link could run a script. */
 export const isWebAddress = (url: string) => /^https?:\/\//i.test(url);
 
-export const cost = (usage: Usage = {}) => costOf(usage) ?? '–';
+export const formatCostCell = (usage: Usage = {}) => costOf(usage) ?? '–';
 
 const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumFractionDigits: 1 });
 
-export function tokens(usage: Usage = {}): string | undefined {
+export function formatCompactTokens(usage: Usage = {}): string | undefined {
   const total = totalTokens(usage);
   return total === undefined ? undefined : COMPACT.format(total);
 }
 
-export function size(bytes: number): string {
+export function formatSize(bytes: number): string {
   if (bytes < 1024) return `${bytes} B`;
   return bytes < 1024 ** 2 ? `${Math.round(bytes / 1024)} KB` : `${(bytes / 1024 ** 2).toFixed(1)} MB`;
 }
@@ -75,5 +76,5 @@ export function size(bytes: number): string {
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium' });
 const DATE = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' });
 
-export const clock = (time: number) => CLOCK.format(time);
-export const moment = (time: number) => DATE.format(time);
+export const formatTimeOfDay = (time: number) => CLOCK.format(time);
+export const formatDateAndTime = (time: number) => DATE.format(time);
