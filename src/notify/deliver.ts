@@ -1,24 +1,28 @@
+// The two ways to deliver a notification: a shell command and a webhook.
 import { codeOf } from '../base/errors.js';
 import type { NotifySettings } from '../preset/types.js';
 import { describeExit, Supervisor } from '../process/supervisor.js';
 import { withTrustedPath } from '../process/which.js';
-import type { LocalRun } from '../run/index.js';
-import { HIDDEN } from '../run/index.js';
-
+import { HIDDEN, type LocalRun } from '../run/index.js';
 import type { Notification } from './reasons.js';
+import { parseWebhookVariable } from './webhook-variable.js';
 
-export const variableIn = (webhook = '') => /^\$\{?(\w+)\}?$/.exec(webhook.trim())?.[1];
+/** The run that a notification is about. Its `env` includes the webhook's variable. */
+export type NotifyingRun = Pick<LocalRun, 'id' | 'home' | 'env' | 'preset'>;
 
-/** Each way of telling returns why it failed, if it did. */
-export async function byCommand(
-  { id, home, env, preset }: LocalRun,
+/** A longer delay would overflow Node's timers. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Runs `notify.run`, if it is set, with the notification as JSON on its stdin. Returns the reason if that fails. */
+export async function deliverByCommand(
+  { id, home, env, preset }: NotifyingRun,
   { run, timeout }: NotifySettings,
-  notice: Notification,
-) {
+  notification: Notification,
+): Promise<string | undefined> {
   if (!run) return undefined;
   const supervisor = new Supervisor(`${id}-notify`, preset.sandbox ? withTrustedPath(env, home) : env);
   try {
-    const input = `${JSON.stringify(notice)}\n`;
+    const input = `${JSON.stringify(notification)}\n`;
     const { signal } = new AbortController();
     const exit = await supervisor.run({
       command: '/bin/sh',
@@ -36,46 +40,58 @@ export async function byCommand(
   }
 }
 
-/** No message here may hold the URL, so none quotes an error's own words. */
-export async function byWebhook({ env }: LocalRun, { webhook, timeout }: NotifySettings, notice: Notification) {
+/**
+ * Posts the notification to `notify.webhook`, if it is set. Returns the reason if that fails. The reason never quotes
+ * an error's own message, which could contain the secret URL.
+ */
+export async function deliverByWebhook(
+  { env }: NotifyingRun,
+  { webhook, timeout }: NotifySettings,
+  notification: Notification,
+): Promise<string | undefined> {
   if (!webhook) return undefined;
   if (webhook === HIDDEN) return 'the journal does not keep the webhook’s URL. Resume with -c, or put it in a variable';
-  const variable = variableIn(webhook);
+  const variable = parseWebhookVariable(webhook);
   const url = (variable ? env[variable] : webhook)?.trim();
   if (!url) return `the variable ${variable} is not set`;
   if (!/^https?:\/\//i.test(url)) return 'notify.webhook is not an http or https URL';
   try {
-    const { address, headers } = withoutLogin(url);
+    const { address, headers } = moveLoginToHeader(url);
     const response = await fetch(address, {
       method: 'POST',
-      // Following a redirect would turn this into a GET, and lose the notice in silence.
+      // Following a redirect would turn this into a GET, and silently lose the notification.
       redirect: 'manual',
       headers: { 'content-type': 'application/json', ...headers },
-      body: JSON.stringify(bodyFor(address, notice)),
-      signal: AbortSignal.timeout(Math.min(Math.ceil(timeout * 1000), 2 ** 31 - 1)),
+      body: JSON.stringify(buildWebhookBody(address, notification)),
+      signal: AbortSignal.timeout(Math.min(Math.ceil(timeout * 1000), MAX_TIMER_MS)),
     });
     await response.body?.cancel();
     return response.ok ? undefined : `the webhook answered ${response.status}`;
   } catch (error) {
     if (error instanceof Error && error.name === 'TimeoutError') return `the webhook did not answer in ${timeout} s`;
-    return `the webhook could not be reached (${codeOf(error instanceof Error ? error.cause : error) ?? 'check its URL'})`;
+    const code = codeOf(error instanceof Error ? error.cause : error);
+    return `the webhook could not be reached (${code ?? 'check its URL'})`;
   }
 }
 
 /** `fetch` refuses a URL with a user and a password in it. */
-function withoutLogin(url: string): { address: URL; headers?: { authorization: string } } {
+function moveLoginToHeader(url: string): { address: URL; headers?: { authorization: string } } {
   const address = new URL(url);
   const { username, password } = address;
   if (!username && !password) return { address };
-  Object.assign(address, { username: '', password: '' });
+  address.username = '';
+  address.password = '';
   const login = Buffer.from(`${decodeURIComponent(username)}:${decodeURIComponent(password)}`);
   return { address, headers: { authorization: `Basic ${login.toString('base64')}` } };
 }
 
-/** An agent's words must not be able to page a channel. */
-function bodyFor({ pathname }: URL, notice: Notification): object {
+/** The text may quote an agent, so mentions such as @everyone are disabled for Discord and escaped for Slack. */
+function buildWebhookBody({ pathname }: URL, notification: Notification): object {
   const isDiscord = /^\/api\/(v\d+\/)?webhooks\//.test(pathname) && !pathname.endsWith('/slack');
-  if (isDiscord) return { ...notice, content: notice.text, allowed_mentions: { parse: [] } };
-  // Slack reads these three as markup.
-  return { ...notice, text: notice.text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;') };
+  if (isDiscord) return { ...notification, content: notification.text, allowed_mentions: { parse: [] } };
+  // Slack reads these three characters as markup.
+  return {
+    ...notification,
+    text: notification.text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;'),
+  };
 }

@@ -1,67 +1,97 @@
+// Listens to a run, and sends the notifications that its preset asks for under `notify`.
 import { codeOf } from '../base/errors.js';
 import { printable } from '../base/escapes.js';
 import { KB } from '../base/limits.js';
 import { oneLine } from '../base/text.js';
-import type { LocalRun, Run } from '../run/index.js';
-import { findRun, readReport, reportMarkdown } from '../run/index.js';
-import { byCommand, byWebhook, variableIn } from './deliver.js';
-import { DEFAULT_REASONS, type Notification, reasonIn } from './reasons.js';
+import type { NotifySettings } from '../preset/types.js';
+import { findRun, type LocalRun, type Run, readReport, reportMarkdown } from '../run/index.js';
+import { deliverByCommand, deliverByWebhook, type NotifyingRun } from './deliver.js';
+import { DEFAULT_REASONS, describeNotableEvent, type Notification } from './reasons.js';
 
-const REPORT_BYTES = 60 * KB;
+const MAX_REPORT_BYTES = 60 * KB;
 
-/** `what` may quote an agent, at any length. */
-function sentence(what: string): string {
-  const clauses = oneLine(printable(what.slice(0, 4000)), 300).replace(/[.!?]+ /g, '; ');
+interface NotifyOptions {
+  /** The variable with the webhook's URL, which the run's own environment lacks. */
+  webhookEnv?: NodeJS.ProcessEnv;
+  /** A job's run is interrupted whenever it gives up its worker, and nobody is notified of that. */
+  isJob?: boolean;
+}
+
+/** Returns the run's public handle. Its `done` also waits until every notification has been attempted. */
+export function withNotifications(localRun: LocalRun, { webhookEnv, isJob = false }: NotifyOptions = {}): Run {
+  const { id, home, preset, events, status, send, done } = localRun;
+  const publicRun = { id, preset, events, status, send, done };
+  if (!preset.notify) return publicRun;
+
+  const env = { ...localRun.env, ...webhookEnv };
+  const notifier = new Notifier({ id, home, preset, env }, preset.notify, (text) => events.emit('notice', text));
+
+  // A usage limit whose reset time is unknown is probed again and again, which counts as one wait.
+  let isWaitingForLimit = false;
+  events.on('record', (record) => {
+    const event = describeNotableEvent(record);
+    const isRepeat = event?.reason === 'limit' && isWaitingForLimit;
+    if (event && !isRepeat) notifier.send(event.reason, event.description);
+    if (event?.reason === 'limit') isWaitingForLimit = true;
+    if (record.type === 'step.finished' && record.status !== 'limited') isWaitingForLimit = false;
+  });
+
+  const doneAndNotified = done.then(async (result) => {
+    const { outcome, reason, pullRequest: url } = result;
+    const isJobPause = isJob && outcome === 'interrupted';
+    if (notifier.isWanted('ended') && !isJobPause) {
+      // The notification is sent even if the report cannot be read, as on a failing disk.
+      const report = await buildReportText(localRun).catch(() => undefined);
+      notifier.send('ended', `ended (${outcome}): ${reason}`, { outcome, report, url });
+    }
+    await notifier.waitForDelivery();
+    return result;
+  });
+  return { ...publicRun, done: doneAndNotified };
+}
+
+/** Sends notifications in the background. Each way of delivery has its own queue, so that they arrive in order. */
+class Notifier {
+  readonly #queues = [deliverByCommand, deliverByWebhook].map((deliver) => ({ deliver, last: Promise.resolve() }));
+
+  constructor(
+    private readonly run: NotifyingRun,
+    private readonly settings: NotifySettings,
+    private readonly warn: (text: string) => void,
+  ) {}
+
+  isWanted(reason: Notification['reason']): boolean {
+    return (this.settings.on ?? DEFAULT_REASONS).includes(reason);
+  }
+
+  send(reason: Notification['reason'], description: string, extraFields: Partial<Notification> = {}): void {
+    if (!this.isWanted(reason)) return;
+    const sentence = toOneSentence(`hats run ${this.run.id} ${description}`);
+    const text = extraFields.url ? `${sentence} ${extraFields.url}` : sentence;
+    const notification = { run: this.run.id, reason, outcome: null, text, ...extraFields };
+    for (const queue of this.#queues) {
+      queue.last = queue.last
+        .then(() => queue.deliver(this.run, this.settings, notification))
+        .catch((error) => `it could not be sent (${codeOf(error) ?? 'no reason is known'})`)
+        .then((failure) => {
+          if (failure) this.warn(`A notification failed: ${failure}.`);
+        })
+        // A listener that throws at that warning must not make the run's `done` reject.
+        .catch(() => {});
+    }
+  }
+
+  async waitForDelivery(): Promise<void> {
+    await Promise.all(this.#queues.map(({ last }) => last));
+  }
+}
+
+/** Makes one short, printable sentence of a text that may quote an agent at any length. */
+function toOneSentence(text: string): string {
+  const clauses = oneLine(printable(text.slice(0, 4000)), 300).replace(/[.!?]+ /g, '; ');
   return /[.!?…]$/.test(clauses) ? clauses : `${clauses}.`;
 }
 
-/** Tells the preset's `notify` of what it asked to hear. `done` resolves once that has been tried.
- * A job's run is interrupted whenever it gives its slot back, and that is no ending. */
-export function withNotifications(own: LocalRun, isJob = false): Run {
-  const { id, preset, events, status, send, done } = own;
-  const { notify } = preset;
-  const run = { id, preset, events, status, send, done };
-  if (!notify) return run;
-
-  const sender = { ...own, env: { ...own.env } };
-  // What an agent or a gate prints is logged, so none is given the variable that holds the URL.
-  const secret = variableIn(notify.webhook);
-  if (secret) delete own.env[secret];
-
-  const { on = DEFAULT_REASONS } = notify;
-  // One after another, so that they arrive in order.
-  const queues = [byCommand, byWebhook].map((deliver) => ({ deliver, last: Promise.resolve() }));
-  const tell = (reason: Notification['reason'], what: string, more: Partial<Notification> = {}) => {
-    if (!on.includes(reason)) return;
-    const text = [sentence(`hats run ${id} ${what}`), more.url].filter(Boolean).join(' ');
-    for (const queue of queues) {
-      queue.last = queue.last
-        .then(() => queue.deliver(sender, notify, { run: id, reason, outcome: null, text, ...more }))
-        .catch((error) => `it could not be sent (${codeOf(error) ?? 'no reason is known'})`)
-        .then((why) => void (why && events.emit('notice', `A notification failed: ${why}.`)))
-        // A listener that throws must not take the run's result with it.
-        .catch(() => {});
-    }
-  };
-
-  // A limit whose reset is unknown is probed again and again: that is one wait.
-  let waitsForLimit = false;
-  events.on('record', (record) => {
-    const [reason, what = ''] = reasonIn(record) ?? [];
-    if (reason && !(reason === 'limit' && waitsForLimit)) tell(reason, what);
-    if (reason === 'limit') waitsForLimit = true;
-    if (record.type === 'step.finished' && record.status !== 'limited') waitsForLimit = false;
-  });
-
-  const told = done.then(async (result) => {
-    const { outcome, reason, pullRequest: url } = result;
-    // A run that ended on a failing disk is told of all the same.
-    const report = on.includes('ended') ? await reportText(own).catch(() => undefined) : undefined;
-    if (!isJob || outcome !== 'interrupted') tell('ended', `ended (${outcome}): ${reason}`, { outcome, report, url });
-    await Promise.all(queues.map(({ last }) => last));
-    return result;
-  });
-  return { ...run, done: told };
+async function buildReportText({ home, id }: LocalRun): Promise<string> {
+  return reportMarkdown(await readReport(findRun(home, id)), MAX_REPORT_BYTES);
 }
-
-const reportText = async ({ home, id }: LocalRun) => reportMarkdown(await readReport(findRun(home, id)), REPORT_BYTES);

@@ -1,3 +1,4 @@
+// Decides which journal records are worth a notification, and what it says.
 import type { JournalRecord, Outcome } from '../engine/records.js';
 import type { NotifyReason } from '../preset/types.js';
 
@@ -8,37 +9,51 @@ export interface Notification {
   outcome: Outcome | null;
   /** One sentence. */
   text: string;
-  /** Once it has ended: its report, and its pull request. */
+  /** The run's report as Markdown, once it has ended. */
   report?: string;
+  /** The URL of the run's pull request, once it has ended. */
   url?: string;
 }
 
+/** The reasons that apply when the preset has no `notify.on`. */
 export const DEFAULT_REASONS: NotifyReason[] = ['ended', 'approval', 'question', 'limit'];
-const OUTAGE_WORTH_TELLING_MS = 60_000;
+/** A shorter pause for a provider's outage is not worth a notification. */
+const LONG_OUTAGE_MS = 60_000;
 
-/** The reason to tell somebody of a record, and the words that follow the run's name. */
-export function reasonIn(record: JournalRecord): [NotifyReason, string] | undefined {
+export interface NotableEvent {
+  reason: NotifyReason;
+  /** The words that follow the run's name, such as "has started". */
+  description: string;
+}
+
+/** Returns undefined for a record that never causes a notification. */
+export function describeNotableEvent(record: JournalRecord): NotableEvent | undefined {
   switch (record.type) {
     case 'run.started':
+      return { reason: 'started', description: 'has started' };
     case 'run.resumed':
-      return ['started', record.type === 'run.started' ? 'has started' : 'was resumed'];
+      return { reason: 'started', description: 'was resumed' };
     case 'step.finished':
-      return ['step', `finished step ${record.step} (${record.status})`];
+      return { reason: 'step', description: `finished step ${record.step} (${record.status})` };
     case 'gate.finished':
-      return ['gate', `${record.passed ? 'passed' : 'failed'} the gate on ${record.topic}`];
+      return { reason: 'gate', description: `${record.passed ? 'passed' : 'failed'} the gate on ${record.topic}` };
     case 'commit.finished':
-      return record.commit && ['commit', `committed ${record.commit.hash.slice(0, 7)}: ${record.commit.subject}`];
+      if (!record.commit) return undefined;
+      return { reason: 'commit', description: `committed ${record.commit.hash.slice(0, 7)}: ${record.commit.subject}` };
     case 'notice':
-      return ['notice', `has a notice: ${record.text}`];
+      return { reason: 'notice', description: `has a notice: ${record.text}` };
     case 'approval.requested':
-      return ['approval', `waits for you to approve ${record.topic}`];
+      return { reason: 'approval', description: `waits for you to approve ${record.topic}` };
     case 'question.asked':
-      return ['question', `waits for your answer to: ${record.text}`];
+      return { reason: 'question', description: `waits for your answer to: ${record.text}` };
     case 'run.paused': {
-      const isLongOutage = record.cause === 'outage' && record.until - record.at >= OUTAGE_WORTH_TELLING_MS;
+      const isLongOutage = record.cause === 'outage' && record.until - record.at >= LONG_OUTAGE_MS;
       if (record.cause !== 'limit' && !isLongOutage) return undefined;
-      const what = isLongOutage ? 'the end of an outage' : 'a usage limit';
-      return ['limit', `waits for ${what}, and tries again at ${new Date(record.until).toISOString()}`];
+      const awaited = isLongOutage ? 'the end of an outage' : 'a usage limit';
+      return {
+        reason: 'limit',
+        description: `waits for ${awaited}, and tries again at ${new Date(record.until).toISOString()}`,
+      };
     }
     default:
       return undefined;

@@ -1,16 +1,35 @@
-// Starts a run with its notifications, for the library and for the command.
-
-import type { Hooks, Run } from '../run/index.js';
-import { type ResumeOptions, type RunOptions, resumeRun, type Settled, startRun } from '../run/index.js';
+// Starts or resumes a run together with its notifications, for the library and for the command.
+import type { Preset } from '../preset/types.js';
+import {
+  findRun,
+  type Hooks,
+  machineOf,
+  type ResumeOptions,
+  type Run,
+  type RunOptions,
+  resumeRun,
+  type Settled,
+  startRun,
+  withWebhook,
+} from '../run/index.js';
 import { withNotifications } from './notify.js';
+import { splitWebhookVariable } from './webhook-variable.js';
 
-/** A copy, because a run takes a webhook's variable out of its environment. */
-function withOwnEnv<Options extends RunOptions | ResumeOptions>(options: Options): Options {
-  return { ...options, env: { ...(options.env ?? process.env) } };
+export async function run(options: RunOptions, settled?: Settled, hooks?: Hooks): Promise<Run> {
+  const { env, webhookEnv, secretEnv } = splitWebhookVariable(options.env ?? process.env, options.preset);
+  const started = await startRun({ ...options, env }, settled, { ...hooks, secretEnv });
+  return withNotifications(started, { webhookEnv, isJob: settled?.job !== undefined });
 }
 
-export const run = async (options: RunOptions, settled?: Settled, hooks?: Hooks): Promise<Run> =>
-  withNotifications(await startRun(withOwnEnv(options), settled, hooks), settled?.job !== undefined);
+/** Only a job's worker passes `hooks`. */
+export async function resume(options: ResumeOptions, hooks?: Hooks): Promise<Run> {
+  const preset = options.preset ?? readStoredPreset(options);
+  const { env, webhookEnv, secretEnv } = splitWebhookVariable(options.env ?? process.env, preset);
+  const resumed = await resumeRun({ ...options, env }, { ...hooks, secretEnv });
+  return withNotifications(resumed, { webhookEnv, isJob: hooks !== undefined });
+}
 
-export const resume = async (options: ResumeOptions, hooks?: Hooks): Promise<Run> =>
-  withNotifications(await resumeRun(withOwnEnv(options), hooks), hooks !== undefined);
+function readStoredPreset(options: ResumeOptions): Preset {
+  const client = findRun(machineOf(options).cwd, options.id);
+  return withWebhook(client.read().state.preset, client.folder.home);
+}

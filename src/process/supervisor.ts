@@ -1,27 +1,28 @@
 import { once } from 'node:events';
-import { mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { codeOf, HatsError, messageOf } from '../base/errors.js';
+import { getDebugLog } from '../base/log.js';
 import { after, within } from '../base/time.js';
 import { directLauncher, type Launcher, type Program } from './launcher.js';
+import { ProcessScope } from './scope.js';
 import { MARK_VARIABLE } from './table.js';
 import { terminate } from './terminate.js';
-import { startWatchdog, type Watchdog } from './watchdog.js';
 
+/** A program to run, with its limits. */
 export interface Launch extends Omit<Program, 'env'> {
   /** Added to the run's environment. An undefined value removes a variable. */
   env?: NodeJS.ProcessEnv;
-  /** Text for stdin, which is then closed; or a function that takes stdin over. */
+  /** Text for stdin, which is then closed; or a function that writes to stdin and closes it itself. */
   input?: string | ((stdin: Writable) => void);
   /** In seconds. */
   timeout: number;
+  /** How many seconds the program may go without printing anything. */
   idleTimeout?: number;
   signal: AbortSignal;
   onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
 }
 
+/** How a program ended. */
 export type Exit =
   | { cause: 'exit'; code: number }
   | { cause: 'signal'; signal: string }
@@ -29,121 +30,144 @@ export type Exit =
   | { cause: 'aborted' }
   | { cause: 'not-started'; code?: string; message: string };
 
-/** How long a child may hold the pipes after its parent has exited: before it is terminated, and after. */
+/** A program's descendants can keep its pipes open after it has exited. They get this long before they are terminated. */
 const FLUSH_MS = 200;
+/** How long to wait for the pipes to close once everything has been terminated. */
 const DRAIN_MS = 2000;
-/** No machine goes through all of its pids in this time. */
+/** No machine uses up all of its pids in this time, so the descendants of a program this young have later pids. */
 const PID_REUSE_MS = 1000;
 
-/** The one way that a run starts an agent or a command. Nothing that it starts outlives its launch, or hats. */
+/** The only way in which a run starts an agent or a command. No process that it starts outlives the call, or hats. */
 export class Supervisor {
-  /** For files that last no longer than this process. */
-  readonly tempDir = mkdtempSync(join(tmpdir(), 'hats-'));
-  readonly #mark: string;
-  readonly #leaders = new Set<number>();
-  readonly #watchdog: Watchdog;
-  #launches = 0;
+  readonly #scope: ProcessScope;
 
+  /** `owner` is an existing scope, or the name for a new one. `env` is the environment that every program inherits. */
   constructor(
-    runId: string,
+    owner: ProcessScope | string,
     readonly env: NodeJS.ProcessEnv,
-    public launcher: Launcher = directLauncher,
+    private readonly launcher: Launcher = directLauncher,
   ) {
-    this.#mark = `${runId}:${this.tempDir.slice(-6)}:`;
-    this.#watchdog = startWatchdog(this.#mark, this.tempDir);
+    this.#scope = typeof owner === 'string' ? new ProcessScope(owner) : owner;
   }
 
-  /** The environment for a helper that lasts as long as the run, so that it ends with hats too. */
+  /** A folder for files that last no longer than the supervisor. */
+  get tempDir(): string {
+    return this.#scope.tempDir;
+  }
+
+  /** The environment for a helper process that lasts as long as the supervisor, so that it too ends with hats. */
   get markedEnv(): NodeJS.ProcessEnv {
-    return { ...this.env, [MARK_VARIABLE]: `${this.#mark}0;` };
+    return this.#scope.markHelperEnv(this.env);
   }
 
-  /** Ends whatever an earlier process of the run left behind. */
+  /** Ends whatever an earlier process of the run left running. */
   static terminateRun(runId: string): Promise<void> {
     return terminate({ mark: `${runId}:`, leaders: [] });
   }
 
+  /** Runs a program, and resolves once it and all of its descendants have ended. */
   async run(launch: Launch): Promise<Exit> {
-    const { command, args, cwd, outside, agent, writable, input = '', signal } = launch;
+    const { input = '', signal } = launch;
     if (signal.aborted) return { cause: 'aborted' };
-    const mark = `${this.#mark}${++this.#launches};`;
-    const marks = `${this.env[MARK_VARIABLE] ?? ''} ${mark}`.trim();
-    // Some CLIs believe PWD over their real working directory.
-    const env = { ...this.env, ...launch.env, PWD: cwd, [MARK_VARIABLE]: marks };
-    const began = performance.now();
-    const child = await this.launcher({ command, args, cwd, env, outside, agent, writable }).catch(
-      (error: unknown) => ({ error }),
-    );
-    // A guard that cannot do its job stops the run.
-    if ('error' in child && child.error instanceof HatsError) throw child.error;
-    if ('error' in child) return { cause: 'not-started', code: codeOf(child.error), message: messageOf(child.error) };
+    const mark = this.#scope.createMark();
+    const startedAt = performance.now();
+    let child: Awaited<ReturnType<Launcher>>;
+    try {
+      child = await this.launcher(this.#describeProgram(launch, mark));
+    } catch (error) {
+      // A HatsError means that a guard such as the sandbox cannot do its job, which must stop the run.
+      if (error instanceof HatsError) throw error;
+      return { cause: 'not-started', code: codeOf(error), message: messageOf(error) };
+    }
     const { pid } = child;
-    this.#watchdog.watch(this.#leaders.add(pid));
-    const closed = once(child.events, 'close').catch(() => {});
-    // An agent that never reads its prompt is no error.
+    getDebugLog()?.debug(
+      { child: pid, command: launch.command, args: launch.args, cwd: launch.cwd },
+      'process started',
+    );
+    this.#scope.addLeader(pid);
+    const pipesClosed = once(child.events, 'close').catch(() => {});
+    // It is not an error if an agent never reads its prompt.
     child.stdin.on('error', () => {});
     if (typeof input === 'string') child.stdin.end(input);
     else input(child.stdin);
 
-    const watch = watchFor(launch);
-    child.events.once('exit', (code: number | null, name: string | null) =>
-      watch.end(code === null ? { cause: 'signal', signal: name ?? '' } : { cause: 'exit', code }),
+    const watcher = watchForExit(launch);
+    child.events.once('exit', (code: number | null, signalName: string | null) =>
+      watcher.end(code === null ? { cause: 'signal', signal: signalName ?? '' } : { cause: 'exit', code }),
     );
     for (const stream of ['stdout', 'stderr'] as const)
-      child[stream].on('data', (chunk: Buffer) => watch.output(chunk, stream));
-    const exit = await watch.ended;
-    if (exit.cause === 'exit') await within(FLUSH_MS, closed);
-    await terminate({ mark, leaders: [pid], newerThan: performance.now() - began < PID_REUSE_MS ? pid : undefined });
-    await within(DRAIN_MS, closed);
+      child[stream].on('data', (chunk: Buffer) => watcher.handleOutput(chunk, stream));
+    const exit = await watcher.ended;
+
+    if (exit.cause === 'exit') await within(FLUSH_MS, pipesClosed);
+    const isYoung = performance.now() - startedAt < PID_REUSE_MS;
+    await terminate({ mark, leaders: [pid], newerThan: isYoung ? pid : undefined });
+    await within(DRAIN_MS, pipesClosed);
     for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
-    this.#leaders.delete(pid);
-    this.#watchdog.watch(this.#leaders);
+    this.#scope.removeLeader(pid);
     await child.finish?.(exit.cause === 'exit');
-    watch.rethrow();
+    watcher.throwOutputError();
     return exit;
   }
 
   close(): Promise<void> {
-    return this.#watchdog.stop();
+    return this.#scope.close();
+  }
+
+  #describeProgram({ command, args, cwd, env, outside, agent, writable }: Launch, mark: string): Program {
+    // If this run is itself a step of another run, the outer run's marks are kept.
+    const marks = `${this.env[MARK_VARIABLE] ?? ''} ${mark}`.trim();
+    // Some CLIs trust PWD more than their real working directory.
+    const fullEnv = { ...this.env, ...env, PWD: cwd, [MARK_VARIABLE]: marks };
+    return { command, args, cwd, env: fullEnv, outside, agent, writable };
   }
 }
 
-/** Settles on the first reason for a process to end. An error in `onOutput`, such as a full disk, is one. */
-function watchFor({ timeout, idleTimeout, signal, onOutput }: Launch) {
-  let end: (exit: Exit) => void = () => {};
-  let failure: { error: unknown } | undefined;
-  const abort = () => end({ cause: 'aborted' });
-  const deadline = after(timeout * 1000, () => end({ cause: 'timeout', seconds: timeout }));
-  const idle = idleTimeout ? after(idleTimeout * 1000, () => end({ cause: 'idle', seconds: idleTimeout })) : undefined;
-  signal.addEventListener('abort', abort);
-  let over = false;
+/**
+ * Waits for the first reason for a program to end: its exit, a timeout, an abort, or an error in `onOutput` such as a
+ * full disk. That error is kept for `throwOutputError`, so that the program can be terminated first.
+ */
+function watchForExit({ timeout, idleTimeout, signal, onOutput }: Launch) {
+  let resolveEnded: (exit: Exit) => void = () => {};
   const ended = new Promise<Exit>((resolve) => {
-    end = (exit) => {
-      over = true;
-      clearTimeout(deadline);
-      clearTimeout(idle);
-      signal.removeEventListener('abort', abort);
-      resolve(exit);
-    };
+    resolveEnded = resolve;
   });
-  // A launcher may have taken its time.
+  let hasEnded = false;
+  let outputFailure: { error: unknown } | undefined;
+
+  const abort = () => end({ cause: 'aborted' });
+  const deadlineTimer = after(timeout * 1000, () => end({ cause: 'timeout', seconds: timeout }));
+  const idleTimer = idleTimeout
+    ? after(idleTimeout * 1000, () => end({ cause: 'idle', seconds: idleTimeout }))
+    : undefined;
+  function end(exit: Exit): void {
+    hasEnded = true;
+    clearTimeout(deadlineTimer);
+    clearTimeout(idleTimer);
+    signal.removeEventListener('abort', abort);
+    resolveEnded(exit);
+  }
+  signal.addEventListener('abort', abort);
+  // The signal may have fired while the launcher was starting the program.
   if (signal.aborted) abort();
-  const output = (chunk: Buffer, stream: 'stdout' | 'stderr') => {
-    if (!over) idle?.refresh();
+
+  const handleOutput = (chunk: Buffer, stream: 'stdout' | 'stderr') => {
+    if (!hasEnded) idleTimer?.refresh();
+    if (outputFailure) return;
     try {
-      if (!failure) onOutput(chunk, stream);
+      onOutput(chunk, stream);
     } catch (error) {
-      failure = { error };
+      outputFailure = { error };
       abort();
     }
   };
-  const rethrow = () => {
-    if (failure) throw failure.error;
+  const throwOutputError = () => {
+    if (outputFailure) throw outputFailure.error;
   };
-  return { ended, end, output, rethrow };
+  return { ended, end, handleOutput, throwOutputError };
 }
 
-/** How a process ended, to follow its name in a sentence. */
+/** Describes how a program ended, in words that follow its name in a sentence. */
 export function describeExit(exit: Exit): string {
   switch (exit.cause) {
     case 'exit':

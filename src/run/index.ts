@@ -1,5 +1,8 @@
 // The only module of run/ that the layers above it may import.
-export { checkoutOf } from './actions/context.js';
+// TEMPORARY re-export: import hasSameBytes from base/same-bytes.js instead.
+export { hasSameBytes as sameBytes } from '../base/same-bytes.js';
+// TEMPORARY re-export: import requireCheckout from git/require-checkout.js instead.
+export { requireCheckout as checkoutOf } from '../git/require-checkout.js';
 export { emit } from './actions/emit.js';
 export { clientOf, findRun, homeOf, listRuns, mirrorOf } from './client/find.js';
 export { ActivityTail, followRun } from './client/follow.js';
@@ -40,7 +43,7 @@ export {
 export type { Activity } from './store/activity.js';
 export { makeRunsFolder, newRunId, RUNS, RunFolder } from './store/folder.js';
 export { keepOwnFiles } from './store/own-files.js';
-export { copyName, sameBytes } from './store/scratchpads.js';
+export { copyName } from './store/scratchpads.js';
 export type { Message, RunClient, StoredRun } from './store/storage.js';
 export { howToAnswer, nextCommands } from './views/advice.js';
 export { pastRun, readReport, readWork, reportOf } from './views/read-report.js';

@@ -1,146 +1,193 @@
+// Gives a prompt to a step's agent, stores what the agent prints, and reads its reply.
 import { existsSync, mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { functionBackend } from '../../agents/adapters/function.js';
+import { type AgentFunction, functionBackend } from '../../agents/adapters/function.js';
 import type { AgentRequest } from '../../agents/backend.js';
 import { backendOf } from '../../agents/registry.js';
 import { runAgent } from '../../agents/run-agent.js';
 import { HatsError } from '../../base/errors.js';
 import { Spool, writeFile } from '../../base/files.js';
-import { budgetReached } from '../../engine/limits.js';
+import type { Masker } from '../../base/masker.js';
 import type { StepResult } from '../../engine/records.js';
-import type { Step } from '../../engine/state.js';
-import { totalUsage } from '../../engine/state.js';
-import { addUsage, type Usage } from '../../engine/usage.js';
+import type { Reporter } from '../../engine/reporter.js';
+import type { State, Step } from '../../engine/state.js';
+import type { Usage } from '../../engine/usage.js';
 import { agentsOf } from '../../preset/agents.js';
 import { hatByKey } from '../../preset/routing.js';
 import type { Preset } from '../../preset/types.js';
 import { removeFolder } from '../../process/remove-folder.js';
+import type { Supervisor } from '../../process/supervisor.js';
 import { ReplyReader, TOO_LARGE } from '../../protocol/reply.js';
-import { ActivityLog } from '../store/activity.js';
-import { worktreeEnvironment } from '../workspace/differences.js';
-import { worktreeOf } from '../workspace/steps.js';
-import { type RunContext, stepEnvironment } from './context.js';
-import { takeEmitted } from './emit.js';
-import { noteCall } from './note-call.js';
-import { saveNotes } from './notes.js';
-import { ralphFolders } from './ralph.js';
+import type { Secrets } from '../../secrets/secrets.js';
+import { type Activity, ActivityLog } from '../store/activity.js';
+import { type WorktreeLocationContext, worktreeEnvironment } from '../workspace/differences.js';
+import { type EnvironmentContext, MAX_VARIABLE_LENGTH, stepEnvironment } from '../workspace/environment.js';
+import { type WorktreePool, worktreeOf } from '../workspace/steps.js';
+import type { LiveBudget } from './budget.js';
+import { reportCallProblems } from './call-problems.js';
+import { takeEmittedEvents } from './emit.js';
+import { type MemoryContext, saveNotes } from './notes.js';
+import { prepareRalphFolders } from './ralph.js';
 import { withReadableCopies } from './readable-copies.js';
 
-export type Answer = (StepResult | { status: 'interrupted' }) & { usage?: Usage };
+export type AgentAnswer = (StepResult | { status: 'interrupted' }) & { usage?: Usage };
 
-/** Gives a prompt to the step's agent, keeps what it prints, and reads its reply. */
-export async function callAgent(run: RunContext, step: Step, unmasked: string, cwd: string): Promise<Answer> {
-  const { state, folder, supervisor, agent, signal } = run;
-  const spec = agentsOf(state.preset, step.hat)[step.choice];
+export interface AgentContext
+  extends EnvironmentContext,
+    WorktreeLocationContext,
+    WorktreePool,
+    MemoryContext,
+    Reporter {
+  state: State;
+  secrets: Secrets;
+  supervisor: Supervisor;
+  signal: AbortSignal;
+  /** A function from the library's caller, which takes the place of every agent CLI. */
+  agent?: AgentFunction;
+  budget: LiveBudget;
+  onActivity(activity: Activity): void;
+}
+
+export async function callAgent(
+  context: AgentContext,
+  step: Step,
+  unmaskedPrompt: string,
+  cwd: string,
+): Promise<AgentAnswer> {
+  const { state, folder, supervisor, secrets, agent, signal } = context;
+  const { preset } = state;
+  const spec = agentsOf(preset, step.hat)[step.choice];
   if (!spec) throw new HatsError(`${step.hat} has no backend ${step.backend}. Check the preset.`);
-  const file = (name: string) => folder.stepFile(step.step, name);
-  const temp = join(supervisor.tempDir, `step-${step.step}`);
-  // Most steps need no folder, and removing one can take as long as a git command.
-  const tempFile = (name: string, content?: string) => {
-    mkdirSync(temp, { recursive: true });
-    const path = join(temp, name);
-    if (content !== undefined) writeFile(path, content);
-    return path;
-  };
-  const emitFile = state.preset.sandbox ? tempFile('events.jsonl') : `${temp}.jsonl`;
-  await run.secrets.refresh();
-  const { masker } = run.secrets;
-  const written = masker.text(unmasked);
   const backend = agent ? functionBackend(agent, step) : backendOf(spec);
-  const readable = join(temp, 'readable');
-  const prompt = backend.confinesReads ? withReadableCopies(written, folder, readable) : written;
-  writeFile(file('prompt.md'), written);
+  const temp = new StepTempFolder(join(supervisor.tempDir, `step-${step.step}`));
+  // A sandbox can allow writing only to a folder. Without one, the folder need not be created.
+  const emitFile = preset.sandbox ? temp.createPath('events.jsonl') : `${temp.path}.jsonl`;
+
+  await secrets.refresh();
+  const { masker } = secrets;
+  const maskedPrompt = masker.text(unmaskedPrompt);
+  const copiesFolder = join(temp.path, 'readable');
+  const prompt = backend.confinesReads ? withReadableCopies(maskedPrompt, folder, copiesFolder) : maskedPrompt;
+  const promptFile = folder.stepFile(step.step, 'prompt.md');
+  writeFile(promptFile, maskedPrompt);
 
   const reader = new ReplyReader({
     prompt,
-    promise: state.preset.loop.completionPromise,
-    remembers: run.memory.isOn(state.preset.core.memory),
+    promise: preset.loop.completionPromise,
+    remembers: context.memory.isOn(preset.core.memory),
   });
-  const activity = new ActivityLog(folder, step.step, run.onActivity);
-  const spools = { stdout: new Spool(file('output.log'), masker), stderr: new Spool(file('stderr.log'), masker) };
-  const words = masker.textStream();
-  const hear = (text: string) => {
-    if (text === '') return;
-    reader.write(text);
-    activity.text(text);
+  const activity = new ActivityLog(folder, step.step, context.onActivity);
+  const listener = createReplyListener(reader, activity, masker);
+  const logs = {
+    stdout: new Spool(folder.stepFile(step.step, 'output.log'), masker),
+    stderr: new Spool(folder.stepFile(step.step, 'stderr.log'), masker),
   };
-  const git = (worktreeOf(run, step.step)?.checkout ?? run.checkout)?.git;
+  const ralphFolders = prepareRalphFolders(context);
   const request: Omit<AgentRequest, 'onRecord'> = {
     spec,
     prompt,
-    promptFile: file('prompt.md'),
+    promptFile,
     cwd,
     env: {
-      ...stepEnvironment(run, step),
-      ...worktreeEnvironment(run, cwd),
+      ...stepEnvironment(context, step),
+      ...worktreeEnvironment(context, cwd),
       HATS_EMIT_FILE: emitFile,
-      HATS_PUBLISHES: publishesOf(state.preset, step.hat),
+      HATS_PUBLISHES: formatAllowedTopics(preset, step.hat),
     },
-    writable: [...new Set(git ? [git.gitDir, git.commonDir] : []), ...ralphFolders(run)],
-    readable: prompt === written ? undefined : readable,
-    sandboxed: state.preset.sandbox && [temp, ...ralphFolders(run)],
-    tempFile,
-    isSpent: budgetOf(run, step),
+    writable: [...listGitFolders(context, step), ...ralphFolders],
+    readable: prompt === maskedPrompt ? undefined : copiesFolder,
+    sandboxed: preset.sandbox && [temp.path, ...ralphFolders],
+    tempFile: (name, content) => temp.createPath(name, content),
+    isSpent: context.budget.watchStep(step.step),
     supervisor,
     signal,
-    onWarning: run.warn,
+    onWarning: context.warn,
     onOutput(chunk, stream) {
-      spools[stream].write(chunk);
+      logs[stream].write(chunk);
       activity.output();
     },
   };
 
   try {
-    const { refused = [], ...result } = await runAgent(backend, request, (record) => {
-      const continues = record.type === 'text' && record.delta;
-      if (continues) return hear(words.write(record.text));
-      hear(words.end());
-      reader.endMessage();
-      if (record.type === 'answered') return reader.endAnswer();
-      if (record.type === 'tool') {
-        reader.backToWork();
-        return activity.tool(record.name, masker.text(record.detail));
-      }
+    const { refused = [], ...result } = await runAgent(backend, request, listener.onRecord);
+    listener.flush();
+    reportCallProblems(context, step, spec, { refused, usage: result.usage });
+    const emittedEvents = takeEmittedEvents(emitFile);
+    reader.endMessage();
+    saveNotes(context, step, reader.notes);
+    if (result.status !== 'ok') return result;
+    const reply = reader.end(emittedEvents);
+    const overflow = emittedEvents ? reply.overflow : TOO_LARGE;
+    if (overflow) return { status: 'failed', error: `The reply was dropped: ${overflow}.`, usage: result.usage };
+    return { ...result, reply };
+  } finally {
+    for (const file of [activity, logs.stdout, logs.stderr]) file.close();
+    await temp.remove();
+    context.budget.endStep(step.step);
+  }
+}
+
+/** It is created on first use: most steps need no folder, and removing one can take as long as a git command. */
+class StepTempFolder {
+  constructor(readonly path: string) {}
+
+  /** Returns the path of a file in the folder. The file itself is written only if `content` is given. */
+  createPath(name: string, content?: string): string {
+    mkdirSync(this.path, { recursive: true });
+    const file = join(this.path, name);
+    if (content !== undefined) writeFile(file, content);
+    return file;
+  }
+
+  async remove(): Promise<void> {
+    if (!existsSync(this.path)) return;
+    // `removeFolder` is slower, but also removes what a command made read-only.
+    await rm(this.path, { recursive: true, force: true }).catch(() => removeFolder(this.path));
+  }
+}
+
+/** Masks what the agent says, and passes it to the reader of its reply and to its activity log. */
+function createReplyListener(reader: ReplyReader, activity: ActivityLog, masker: Masker) {
+  // A secret can be split between two pieces of streamed text, so this stream holds back a suspicious ending.
+  const maskingStream = masker.textStream();
+  const writePiece = (text: string) => {
+    if (text === '') return;
+    reader.write(text);
+    activity.text(text);
+  };
+  const flush = () => writePiece(maskingStream.end());
+
+  const onRecord: Parameters<typeof runAgent>[2] = (record) => {
+    if (record.type === 'text' && record.delta) {
+      writePiece(maskingStream.write(record.text));
+      return;
+    }
+    flush();
+    reader.endMessage();
+    if (record.type === 'answered') {
+      reader.endAnswer();
+    } else if (record.type === 'tool') {
+      reader.backToWork();
+      activity.tool(record.name, masker.text(record.detail));
+    } else {
       const text = masker.text(record.text);
       reader.write(text);
       activity.text(`${text}\n`);
       reader.endMessage();
-    });
-    hear(words.end());
-    noteCall(run, step, spec, { refused, usage: result.usage });
-    const emitted = takeEmitted(emitFile);
-    reader.endMessage();
-    saveNotes(run, step, reader.notes);
-    if (result.status !== 'ok') return result;
-    const reply = reader.end(emitted);
-    const overflow = emitted ? reply.overflow : TOO_LARGE;
-    return overflow
-      ? { status: 'failed', error: `The reply was dropped: ${overflow}.`, usage: result.usage }
-      : { ...result, reply };
-  } finally {
-    for (const open of [activity, spools.stdout, spools.stderr]) open.close();
-    // The slower way also removes what a command made read-only.
-    if (existsSync(temp)) await rm(temp, { recursive: true, force: true }).catch(() => removeFolder(temp));
-    run.spending.delete(step.step);
-  }
-}
-
-/** Steps that run side by side share the budget. */
-function budgetOf({ state, spending, stop }: RunContext, { step }: Step): AgentRequest['isSpent'] {
-  const { maxCostUsd = Infinity, maxTotalTokens = Infinity } = state.preset.loop;
-  if (Math.min(maxCostUsd, maxTotalTokens) === Infinity) return undefined;
-  return (usage) => {
-    const all = [...spending.set(step, usage).values()].reduce(addUsage, totalUsage(state));
-    const ending = budgetReached(state, all);
-    // The engine counts only steps that have ended, and would start this one again.
-    if (ending && spending.size > 1 && !state.stopping) stop(ending);
-    return ending !== undefined;
+    }
   };
+  return { onRecord, flush };
 }
 
-/** Nothing where the role may publish any topic. */
-function publishesOf(preset: Preset, role: string): string | undefined {
+/** An agent needs to write these to use git. For a worktree they are outside its working directory. */
+function listGitFolders(context: AgentContext, step: Step): string[] {
+  const checkout = worktreeOf(context, step.step)?.checkout ?? context.checkout;
+  return checkout ? [...new Set([checkout.git.gitDir, checkout.git.commonDir])] : [];
+}
+
+/** Returns the topics that a role may publish, separated by commas, or undefined if it may publish any. */
+function formatAllowedTopics(preset: Preset, role: string): string | undefined {
   const hat = preset.loop.enforceHatScope ? hatByKey(preset, role) : undefined;
-  return hat && [...hat.publishes, hat.defaultPublishes ?? ''].join(',').slice(0, 100_000);
+  return hat && [...hat.publishes, hat.defaultPublishes ?? ''].join(',').slice(0, MAX_VARIABLE_LENGTH);
 }

@@ -1,73 +1,76 @@
+// Works out what a step changed in the run's own directory. For a step in a worktree, see workspace/steps.ts.
 import { resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { changedStamps, fileStamps } from '../../base/file-stamps.js';
+import { hasSameBytes } from '../../base/same-bytes.js';
 import { listSome } from '../../base/text.js';
+import type { WatchContext } from '../../checks/watch/context.js';
 import { examineFinalFiles, watchStep } from '../../checks/watch/watch-step.js';
-import type { Step } from '../../engine/state.js';
+import type { State, Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { changesBetween } from '../../git/trees.js';
 import { scratchpadBytes, scratchpadOf } from '../../memory/scratchpad.js';
 import { isReadOnly } from '../../preset/agents.js';
-import { sameBytes } from '../store/scratchpads.js';
 import type { FindChanges, StepChanges } from '../workspace/steps.js';
-import type { RunContext } from './context.js';
 
-/** Notes how the working directory stands before a step, to tell afterwards what the step changed. */
-export async function watchChanges(run: RunContext, step: Step): Promise<FindChanges> {
-  const path = scratchpadOf(run.state.preset, step.hat);
-  const notes = () => (path === undefined ? undefined : scratchpadBytes(resolve(run.cwd, path)));
-  const notesBefore = notes();
-  // Without a snapshot, the step gets the benefit of the doubt.
-  const giveUp = (error: unknown): StepChanges => {
-    run.warn(`hats cannot tell which files steps change. ${explain(error)}`);
+export interface ChangesContext extends WatchContext {
+  state: State;
+  cwd: string;
+}
+
+/** Records the state of the working directory before a step. The returned function compares with it afterwards. */
+export async function watchChanges(context: ChangesContext, step: Step): Promise<FindChanges> {
+  const { state, cwd, checkout, warn } = context;
+  const scratchpad = scratchpadOf(state.preset, step.hat);
+  const readNotes = () => (scratchpad === undefined ? undefined : scratchpadBytes(resolve(cwd, scratchpad)));
+  const notesBefore = readNotes();
+  // Without a snapshot, the step gets the benefit of the doubt, and is not counted as a stall.
+  const assumeChanged = (error: unknown): StepChanges => {
+    warn(`hats cannot tell which files steps change. ${explain(error)}`);
     return { changed: true };
   };
-  const findChanges = run.checkout
-    ? await watchGit(run, run.checkout, step).catch(
-        (error): FindChanges =>
-          async () =>
-            giveUp(error),
-      )
-    : watchFolder(run, step);
+
+  let findChanges: FindChanges;
+  if (checkout) findChanges = await watchWithGit(context, checkout, step).catch((error) => () => Promise.reject(error));
+  else findChanges = watchWithoutGit(context, step);
   return async (reply) => {
-    const changes = await findChanges(reply).catch(giveUp);
-    return sameBytes(notesBefore, notes()) ? changes : { ...changes, changed: true };
+    const changes = await findChanges(reply).catch(assumeChanged);
+    return hasSameBytes(notesBefore, readNotes()) ? changes : { ...changes, changed: true };
   };
 }
 
-function reportBreach({ warn }: RunContext, step: Step, paths: string[]): void {
+function warnOfReadOnlyChanges({ warn }: ChangesContext, step: Step, paths: string[]): void {
   if (paths.length > 0)
     warn(`${step.hat} is read-only, but files changed during iteration ${step.iteration}: ${listSome(paths, 20)}.`);
 }
 
-function watchFolder(run: RunContext, step: Step): FindChanges {
-  const before = isReadOnly(run.state.preset, step.hat) ? fileStamps(run.cwd) : undefined;
+/** Outside git, files are compared only to catch a read-only hat that edits them. */
+function watchWithoutGit(context: ChangesContext, step: Step): FindChanges {
+  const before = isReadOnly(context.state.preset, step.hat) ? fileStamps(context.cwd) : undefined;
   return async () => {
-    if (before) reportBreach(run, step, changedStamps(before, fileStamps(run.cwd)));
+    if (before) warnOfReadOnlyChanges(context, step, changedStamps(before, fileStamps(context.cwd)));
     return {};
   };
 }
 
-async function watchGit(run: RunContext, checkout: Checkout, step: Step): Promise<FindChanges> {
-  const { state } = run;
-  const readOnly = isReadOnly(state.preset, step.hat);
+async function watchWithGit(context: ChangesContext, checkout: Checkout, step: Step): Promise<FindChanges> {
+  const { state } = context;
   const before = await checkout.getCachedOrNewSnapshot();
   checkout.keep();
-  const hatsHasWritten = checkout.watchOwnWrites();
-  const examineStep = await watchStep(run, checkout, step, before);
+  const hasHatsWritten = checkout.watchOwnWrites();
+  const examineStep = await watchStep(context, checkout, step, before);
   return async (reply) => {
     const after = await checkout.snapshot();
-    if (state.steps.size === 1) checkout.cacheSnapshot(after);
-    if (readOnly && !hatsHasWritten()) {
-      const paths = (await changesBetween(checkout.git, before, after)).map(({ path }) => path);
-      reportBreach(
-        run,
-        step,
-        paths.filter((path) => !checkout.scratchpads.includes(path)),
-      );
+    const isOnlyStep = state.steps.size === 1;
+    if (isOnlyStep) checkout.cacheSnapshot(after);
+    if (isReadOnly(state.preset, step.hat) && !hasHatsWritten()) {
+      const changedPaths = (await changesBetween(checkout.git, before, after))
+        .map(({ path }) => path)
+        .filter((path) => !checkout.scratchpads.includes(path));
+      warnOfReadOnlyChanges(context, step, changedPaths);
     }
     await examineStep(after);
-    const markers = await examineFinalFiles(run, step, reply, after);
+    const markers = await examineFinalFiles(context, step, reply, after);
     return { changed: before !== after, trees: { before, after }, markers };
   };
 }

@@ -4,10 +4,10 @@ import type { CheckRunner } from '../../checks/run-check.js';
 import type { Reporter } from '../../engine/reporter.js';
 import type { Step } from '../../engine/state.js';
 import type { ShellRequest } from '../../shell/run-shell.js';
-import { shell } from './context.js';
+import { type ShellContext, shell } from './shell.js';
 
 /** What running a check's commands needs from the run. */
-export type CheckRunnerContext = Parameters<typeof shell>[0] & Pick<Reporter, 'notice'> & { env: NodeJS.ProcessEnv };
+export type CheckRunnerContext = ShellContext & Pick<Reporter, 'notice'>;
 
 /** `step` is undefined for a check that belongs to the whole run, as the baseline does. */
 export function createCheckRunner(

@@ -1,3 +1,5 @@
+// A checkpoint saves the run's files as a commit under refs/hats/, so that `hats rewind` can go back to them. Where git
+// converts files, as it does line endings, a second commit called the byte record holds their exact bytes on disk.
 import { resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
@@ -10,70 +12,70 @@ import { scratchpadBytes, scratchpadsOf } from '../../memory/scratchpad.js';
 import { copyName } from '../store/scratchpads.js';
 import type { Workspace } from '../workspace/workspace.js';
 
-export type Saved = Extract<Fact, { type: 'checkpoint.saved' }>;
+type CheckpointSaved = Extract<Fact, { type: 'checkpoint.saved' }>;
+type CheckpointContext = Pick<Workspace, 'folder' | 'cwd' | 'checkout'>;
 
-/** The scratchpads that git cannot hold, and where a checkpoint keeps each. */
-export function looseScratchpads({ folder, cwd, checkout }: Workspace, { preset }: State, checkpoint: string) {
+/** Lists the scratchpads that are outside the repository, each with the path of its copy in the checkpoint. */
+export function looseScratchpads({ folder, cwd, checkout }: CheckpointContext, { preset }: State, checkpoint: string) {
   return scratchpadsOf(preset)
     .filter((path) => checkout?.git.listed(path) === undefined)
     .map((path) => ({ path: resolve(cwd, path), copy: folder.file('checkpoints', checkpoint, copyName(path)) }));
 }
 
-/** A checkpoint's trailer: the format's version, and the commit of its byte record if it needs one. */
+/** Matches the trailer of a checkpoint's commit: the format's version, and then its byte record if it has one. */
 const BYTES_TRAILER = /^Hats-Bytes: 1(?: (\w+))?$/m;
 
 /** Returns the checkpoint's ref. */
-async function saveFiles(checkout: Checkout, run: string, name: string, tree: string): Promise<string> {
+async function commitCheckpoint(checkout: Checkout, runId: string, name: string, tree: string): Promise<string> {
   const { git, bytes } = checkout;
-  const subject = `checkpoint ${name} of run ${run}`;
-  let record = '';
+  const subject = `checkpoint ${name} of run ${runId}`;
+  let byteRecord = '';
   if (await bytes.needRecording())
-    await saveCommit(git, `${refsOf(run)}/bytes`, name, async () => {
-      record = await git.commit(await bytes.record(tree), undefined, `hats: the exact bytes of ${subject}`);
-      return record;
+    await saveCommit(git, `${refsOf(runId)}/bytes`, name, async () => {
+      byteRecord = await git.commit(await bytes.record(tree), undefined, `hats: the exact bytes of ${subject}`);
+      return byteRecord;
     });
-  const message = `hats: ${subject}\n\nHats-Bytes: 1 ${record}`.trimEnd();
-  return saveCommit(git, refsOf(run), name, () => checkout.commit(tree, `${message}\n`));
+  const message = `hats: ${subject}\n\nHats-Bytes: 1 ${byteRecord}`.trimEnd();
+  return saveCommit(git, refsOf(runId), name, () => checkout.commit(tree, `${message}\n`));
 }
 
-/** A checkpoint's files, byte for byte. Undefined if an earlier release saved it, or if git has lost its byte record. */
+/** Returns a checkpoint's files byte for byte, or undefined if an earlier release saved it or its byte record is gone. */
 export async function exactFilesOf({ git, bytes }: Checkout, ref: string) {
   const trailer = BYTES_TRAILER.exec(await git.run(['cat-file', 'commit', ref]));
-  const record = trailer?.[1];
-  if (!trailer || (record && !(await git.resolve(`${record}^{tree}`)))) return undefined;
-  return bytes.apply(ref, record);
+  if (!trailer) return undefined;
+  const byteRecord = trailer[1];
+  if (byteRecord && !(await git.resolve(`${byteRecord}^{tree}`))) return undefined;
+  return bytes.apply(ref, byteRecord);
 }
 
-/** Saves `tree` and the scratchpads as `wanted`, or under a name like it if that is taken. */
+/** Saves `tree` and the scratchpads as a checkpoint. If `preferredName` is taken, a number is appended to it. */
 export async function saveCheckpoint(
-  workspace: Workspace,
+  context: CheckpointContext,
   state: State,
-  wanted: string,
+  preferredName: string,
   tree?: string,
-): Promise<Saved> {
-  const { checkout } = workspace;
-  const refs = refsOf(state.run);
-  let name = unusedName(wanted, (candidate) => state.checkpoints.some((saved) => saved.name === candidate));
-  if (checkout && tree) name = (await saveFiles(checkout, state.run, name, tree)).slice(refs.length + 1);
-  for (const { path, copy } of looseScratchpads(workspace, state, name)) {
+): Promise<CheckpointSaved> {
+  const { checkout } = context;
+  const refPrefix = `${refsOf(state.run)}/`;
+  let name = unusedName(preferredName, (candidate) => state.checkpoints.some((saved) => saved.name === candidate));
+  if (checkout && tree) {
+    // After a crash, git may have a ref that the journal does not know of, so the name can change once more.
+    const ref = await commitCheckpoint(checkout, state.run, name, tree);
+    name = ref.slice(refPrefix.length);
+  }
+  for (const { path, copy } of looseScratchpads(context, state, name)) {
     const bytes = scratchpadBytes(path);
     if (bytes) writeFile(copy, bytes);
   }
-  return { type: 'checkpoint.saved', name, iteration: state.iterations.done, ref: tree && `${refs}/${name}` };
+  return { type: 'checkpoint.saved', name, iteration: state.iterations.done, ref: tree && refPrefix + name };
 }
 
-/** A checkpoint that fails is no reason to end the run. */
-export async function checkpoint(workspace: Workspace, state: State, iteration: number): Promise<Fact> {
+/** Carries out the checkpoint action. A failure is reported as a fact, because it is no reason to end the run. */
+export async function runCheckpoint(context: CheckpointContext, state: State, iteration: number): Promise<Fact> {
   try {
-    return {
-      ...(await saveCheckpoint(
-        workspace,
-        state,
-        String(iteration),
-        await workspace.checkout?.getCachedOrNewSnapshot(),
-      )),
-      iteration,
-    };
+    const tree = await context.checkout?.getCachedOrNewSnapshot();
+    const saved = await saveCheckpoint(context, state, String(iteration), tree);
+    return { ...saved, iteration };
   } catch (error) {
     return { type: 'checkpoint.failed', iteration, error: explain(error) };
   }

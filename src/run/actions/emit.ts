@@ -1,3 +1,5 @@
+// An agent can publish an event by running `hats emit`, instead of writing a tag in its reply. The command appends the
+// event to a file, which the run reads when the step ends.
 import { appendFileSync, lstatSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from 'shlex';
@@ -9,32 +11,34 @@ import { packaged } from '../../base/package-root.js';
 import { readStart } from '../../base/text-file.js';
 import type { Emitted } from '../../protocol/tag.js';
 
-/** Room for the most that a step may publish, however much of it JSON escapes. */
-const LONGEST_FILE = 7 * LIMITS.payloadBytesPerStep;
+/** This fits the most that a step may publish, even if JSON writes every byte as a six-character escape. */
+const MAX_EMIT_FILE_BYTES = 7 * LIMITS.payloadBytesPerStep;
 
-/** Puts `hats` in a folder for the agent's PATH, and `ralph` if the agent will be told to call it. */
+/** Returns a folder for the agent's PATH with the `hats` command in it, and with `ralph` too if that is asked for. */
 export function installCommands(tempDir: string, { ralph }: { ralph: boolean }): string {
   const bin = join(tempDir, 'bin');
-  const script = (...args: string[]) =>
-    `#!/bin/sh\nexec ${[process.execPath, packaged('dist/cli/hats.cjs'), ...args].map(quote).join(' ')} "$@"\n`;
-  writeFile(join(bin, 'hats'), script(), 0o755);
-  if (ralph) writeFile(join(bin, 'ralph'), script('ralph'), 0o755);
+  const buildScript = (...args: string[]) => {
+    const command = [process.execPath, packaged('dist/cli/hats.cjs'), ...args].map(quote).join(' ');
+    return `#!/bin/sh\nexec ${command} "$@"\n`;
+  };
+  writeFile(join(bin, 'hats'), buildScript(), 0o755);
+  if (ralph) writeFile(join(bin, 'ralph'), buildScript('ralph'), 0o755);
   return bin;
 }
 
-/** Hands events to the step that this process is part of. They count when the step ends, as its tags do. */
-export function emit(drafts: Emitted[], env: NodeJS.ProcessEnv): void {
+/** Hands events to the step that this process is part of. They take effect when the step ends. */
+export function emit(events: Emitted[], env: NodeJS.ProcessEnv): void {
   if (!env.HATS_EMIT_FILE)
     throw new HatsError('Only an agent can emit, during its step. To tell a run something, use `hats say`.');
-  appendFileSync(env.HATS_EMIT_FILE, drafts.map((draft) => `${JSON.stringify(draft)}\n`).join(''));
+  appendFileSync(env.HATS_EMIT_FILE, events.map((event) => `${JSON.stringify(event)}\n`).join(''));
 }
 
-/** What a step has emitted; nothing at all if that is too much to read. */
-export function takeEmitted(file: string): Emitted[] | undefined {
+/** Reads the events that a step has emitted, and deletes their file. Returns undefined if the file is too large. */
+export function takeEmittedEvents(file: string): Emitted[] | undefined {
   if (!lstatSync(file, { throwIfNoEntry: false })?.isFile()) return [];
-  const bytes = readStart(file, LONGEST_FILE + 1);
+  const bytes = readStart(file, MAX_EMIT_FILE_BYTES + 1);
   rmSync(file, { force: true });
-  if (bytes.length > LONGEST_FILE) return undefined;
+  if (bytes.length > MAX_EMIT_FILE_BYTES) return undefined;
   return bytes
     .toString()
     .split('\n')

@@ -1,23 +1,40 @@
+// The work of a step in a worktree reaches the run's files in two actions. `merge` combines it with the current files
+// inside git only, so that gates can check the result. `land` then writes that result to the working directory.
 import { HatsError } from '../../base/errors.js';
 import { replaceFile } from '../../base/files.js';
 import { listSome } from '../../base/text.js';
 import { decodeLoosely } from '../../base/text-file.js';
 import { recordEditedOutput, recordToolCaches } from '../../checks/watch/check-output.js';
+import type { WatchContext } from '../../checks/watch/context.js';
 import { examineFinalFiles } from '../../checks/watch/watch-step.js';
 import { isToolCache } from '../../engine/checks/check-output.js';
 import type { Fact } from '../../engine/records.js';
-import type { Step } from '../../engine/state.js';
+import type { State, Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import type { Git } from '../../git/git.js';
+import { requireCheckout } from '../../git/require-checkout.js';
 import { planRestoration } from '../../git/restore.js';
 import { type Change, changesBetween, mergeInto, treeWith } from '../../git/trees.js';
 import { mergeLines } from '../../memory/merge-lines.js';
 import { readScratchpad } from '../../memory/scratchpad.js';
-import { lockFilesIn, runSetup, SetupFailure } from '../workspace/setup.js';
-import { worktreeOf } from '../workspace/steps.js';
-import { checkoutOf, type RunContext } from './context.js';
-import { openTasksOf } from './ralph.js';
+import type { RunStore } from '../store/storage.js';
+import { lockFilesIn, runSetup, type SetupContext, SetupFailure } from '../workspace/setup.js';
+import { type WorktreePool, worktreeOf } from '../workspace/steps.js';
+import { listBlockingTasks, type RalphContext } from './ralph.js';
 
+export interface MergeContext extends WatchContext, WorktreePool {
+  state: State;
+}
+
+export interface LandingContext extends MergeContext, SetupContext, RalphContext {
+  state: State;
+  store: Pick<RunStore, 'repair'>;
+  signal: AbortSignal;
+}
+
+type MergeResult = Awaited<ReturnType<typeof mergeInto>>;
+
+/** Returns the commits from before and after a step that worked in a worktree. */
 export function workOf({ step, result }: Step): { before: string; after: string } {
   if (!result?.trees)
     throw new HatsError(`The journal names no commit for the work of step ${step}. Rewind to before it.`);
@@ -25,7 +42,7 @@ export function workOf({ step, result }: Step): { before: string; after: string 
 }
 
 /** Runs a merge, and protects the merged tree from gc. */
-async function pinMerge(checkout: Checkout, mergeTrees: () => ReturnType<typeof mergeInto>) {
+async function pinMerge(checkout: Checkout, mergeTrees: () => Promise<MergeResult>): Promise<MergeResult> {
   let conflicts: string[] = [];
   const tree = await checkout.pin(async () => {
     const merged = await mergeTrees();
@@ -35,86 +52,108 @@ async function pinMerge(checkout: Checkout, mergeTrees: () => ReturnType<typeof 
   return { tree, conflicts };
 }
 
-/** Merges a worktree's work with the present files, in git's store alone. Gates then check that tree. */
-export async function merge(run: RunContext, step: Step): Promise<Fact> {
-  const { state } = run;
-  const checkout = checkoutOf(run);
+export async function merge(context: MergeContext, step: Step): Promise<Fact> {
+  const checkout = requireCheckout(context);
   const { git } = checkout;
   const { before, after } = workOf(step);
-  const [onto, all] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
-  for (const { path } of all.filter(({ submodule }) => submodule))
-    run.warn(`${path}, changed by ${step.hat} in its worktree, will not land: it is a submodule.`);
-  await recordToolCaches(run, all);
-  // A scratchpad is merged by its lines, and a link or a copy is only the worktree's even if the agent committed it.
-  const borrowed = worktreeOf(run, step.step)?.checkout?.never ?? checkout.listed(state.preset.core.worktree.link);
-  const lands = ({ path, kind }: Change) =>
-    !checkout.scratchpads.includes(path) &&
-    !(isToolCache(path) && state.checkOutput.has(path)) &&
-    !(kind === 'added' && borrowed.some((other) => `${path}/`.startsWith(`${other}/`)));
-  const { tree: merged, conflicts } = await pinMerge(checkout, async () => {
-    const partial = all.every(lands) ? undefined : await treeWith(git, before, all.filter(lands));
-    const work = partial ? await git.commit(partial, before, 'hats: the work that may land') : after;
-    return mergeInto(git, onto, before, work);
-  });
-  const notes = all.filter(({ path, kind }) => checkout.scratchpads.includes(path) && kind !== 'deleted');
-  const scratchpads = notes.length > 0 ? notes.map(({ path }) => path) : undefined;
-  return { type: 'merge.finished', step: step.step, conflicts, onto, merged, scratchpads };
+  const [onto, changes] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
+  for (const { path } of changes.filter(({ submodule }) => submodule))
+    context.warn(`${path}, changed by ${step.hat} in its worktree, will not land: it is a submodule.`);
+  await recordToolCaches(context, changes);
+
+  const mergeable = selectMergeableChanges(context, checkout, step, changes);
+  const commitMergeable = async () => {
+    if (mergeable.length === changes.length) return after;
+    return git.commit(await treeWith(git, before, mergeable), before, 'hats: the work that may land');
+  };
+  const { tree, conflicts } = await pinMerge(checkout, async () =>
+    mergeInto(git, onto, before, await commitMergeable()),
+  );
+  const editedScratchpads = changes
+    .filter(({ path, kind }) => checkout.scratchpads.includes(path) && kind !== 'deleted')
+    .map(({ path }) => path);
+  const scratchpads = editedScratchpads.length > 0 ? editedScratchpads : undefined;
+  return { type: 'merge.finished', step: step.step, conflicts, onto, merged: tree, scratchpads };
 }
 
-/** Writes merged work to the working directory. It is a merge again, so doing it twice, or after half, is harmless. */
-export async function land(run: RunContext, step: Step): Promise<Fact> {
-  const checkout = checkoutOf(run);
+/**
+ * Leaves out scratchpads, which are merged line by line when the work lands, and the caches that checks wrote. It also
+ * leaves out what was linked or copied into the worktree, even if the agent committed it.
+ */
+function selectMergeableChanges(context: MergeContext, checkout: Checkout, step: Step, changes: Change[]): Change[] {
+  const { preset, checkOutput } = context.state;
+  const borrowedPaths = worktreeOf(context, step.step)?.checkout?.never ?? checkout.listed(preset.core.worktree.link);
+  return changes.filter(({ path, kind }) => {
+    const isCheckCache = isToolCache(path) && checkOutput.has(path);
+    const isBorrowed = kind === 'added' && borrowedPaths.some((borrowed) => `${path}/`.startsWith(`${borrowed}/`));
+    return !checkout.scratchpads.includes(path) && !isCheckCache && !isBorrowed;
+  });
+}
+
+/** Landing is itself a merge with the current files, so it is harmless to repeat, even after a crash halfway through. */
+export async function land(context: LandingContext, step: Step): Promise<Fact> {
+  const checkout = requireCheckout(context);
   const { git } = checkout;
   const { onto = '', merged = '', scratchpads = [] } = step.merge ?? {};
-  const mergeAgain = (present: string) =>
-    pinMerge(checkout, async () => {
+  const mergeWithCurrent = async (currentTree: string): Promise<MergeResult> => {
+    if (currentTree === onto) return { tree: merged, conflicts: [] };
+    return pinMerge(checkout, async () => {
       const base = await git.commit(onto, undefined, 'hats: the files at the merge');
-      return mergeInto(git, present, base, await git.commit(merged, base, 'hats: the merged work'));
+      return mergeInto(git, currentTree, base, await git.commit(merged, base, 'hats: the merged work'));
     });
-  const { changes, conflicts } = await checkout.write(async (present) => {
-    const { tree, conflicts } = present === onto ? { tree: merged, conflicts: [] } : await mergeAgain(present);
-    if (conflicts.length > 0) return { changes: [], conflicts };
-    const { changes, blocked } = await planRestoration(git, present, tree);
-    // A new file gets the line endings that its author gave it.
-    const worktree = worktreeOf(run, step.step)?.checkout?.git;
-    const writes = changes.map((change) => ({ ...change, model: worktree?.pathOf(change.path) }));
-    return { changes: blocked.length > 0 ? [] : writes, conflicts: blocked };
+  };
+  const { changes, conflicts } = await checkout.write(async (currentTree) => {
+    const result = await mergeWithCurrent(currentTree);
+    if (result.conflicts.length > 0) return { changes: [], conflicts: result.conflicts };
+    const plan = await planRestoration(git, currentTree, result.tree);
+    if (plan.blocked.length > 0) return { changes: [], conflicts: plan.blocked };
+    // `model` is the file in the step's worktree. A new file gets the line endings that it has there.
+    const worktree = worktreeOf(context, step.step)?.checkout?.git;
+    return {
+      changes: plan.changes.map((change) => ({ ...change, model: worktree?.pathOf(change.path) })),
+      conflicts: [],
+    };
   });
-  run.store.repair();
-  if (conflicts.length === 0) for (const path of scratchpads) await landScratchpad(git, path, step);
-  if (conflicts.length === 0) await recordEditedOutput(run, onto, merged);
-  await afterLockFiles(run, step, lockFilesIn(changes));
-  const openTasks = openTasksOf(run);
+
+  context.store.repair();
+  if (conflicts.length === 0) {
+    for (const path of scratchpads) await landScratchpad(git, path, step);
+    await recordEditedOutput(context, onto, merged);
+  }
+  const lockFiles = lockFilesIn(changes);
+  if (lockFiles.length > 0) await handleChangedLockFiles(context, step, lockFiles);
+  const openTasks = listBlockingTasks(context);
   return {
     type: 'landing.finished',
     step: step.step,
     conflicts,
     files: changes.length,
     openTasks: openTasks.length > 0 ? openTasks : undefined,
-    markers: await examineFinalFiles(run, step, step.result?.reply),
+    markers: await examineFinalFiles(context, step, step.result?.reply),
   };
 }
 
-/** Installed packages do not land. hats installs them in the run's own worktree, and never in the user's checkout. */
-async function afterLockFiles(run: RunContext, step: Step, files: string[]): Promise<void> {
-  if (files.length === 0) return;
-  const { state, cwd, signal } = run;
+/** Installed packages do not land. hats installs them again in a run's own worktree, but never in the user's checkout. */
+async function handleChangedLockFiles(context: LandingContext, step: Step, files: string[]): Promise<void> {
+  const { state, cwd, folder, signal, notice } = context;
   const hasSetup = state.preset.core.worktree.setup !== undefined;
-  const here = state.branch && hasSetup ? '' : ` The packages installed in ${cwd} do not follow: install them there.`;
-  const there = hasSetup
-    ? 'core.worktree.setup runs again in each worktree.'
-    : 'Set core.worktree.setup to install them in worktrees.';
-  run.notice('lock-file-changed', `A landing changed ${listSome(files)}.${here} ${there}`);
+  const sentences = [`A landing changed ${listSome(files)}.`];
+  if (!state.branch || !hasSetup) sentences.push(`The packages installed in ${cwd} do not follow: install them there.`);
+  if (hasSetup) sentences.push('core.worktree.setup runs again in each worktree.');
+  else sentences.push('Set core.worktree.setup to install them in worktrees.');
+  notice('lock-file-changed', sentences.join(' '));
   if (!state.branch) return;
-  const setup = runSetup(run, state, { cwd, signal, log: run.folder.stepFile(step.step, 'setup.log') });
-  const failure = await checkoutOf(run).asOwnWrite(setup).catch(SetupFailure.only);
-  if (failure && !signal.aborted) run.notice('setup-failed', failure.message);
+
+  const setup = runSetup(context, state, { cwd, signal, log: folder.stepFile(step.step, 'setup.log') });
+  const failure = await requireCheckout(context).asOwnWrite(setup).catch(SetupFailure.only);
+  if (failure && !signal.aborted) notice('setup-failed', failure.message);
 }
 
+/** Merges the step's edits of a scratchpad into the run's own, line by line, so that notes never conflict. */
 async function landScratchpad(git: Git, path: string, step: Step): Promise<void> {
   const { before, after } = workOf(step);
-  const textAt = async (commit: string) =>
+  const readVersion = async (commit: string) =>
     decodeLoosely(await git.readBytes(['cat-file', 'blob', `${commit}:${path}`], { allow: [128] }));
-  const [base, theirs] = await Promise.all([textAt(before), textAt(after)]);
+  const [base, theirs] = await Promise.all([readVersion(before), readVersion(after)]);
   replaceFile(`${git.top}/${path}`, mergeLines(base, readScratchpad(git.top, path), theirs));
 }

@@ -1,60 +1,91 @@
+// The dispatcher. The engine asks for an action by writing a record such as `step.started`. This file calls the code for
+// that action, which answers with a fact such as `step.finished`.
 import { unreachable } from '../../base/errors.js';
+import type { ReportNotice } from '../../engine/notices.js';
 import { type Action, type Fact, isAction, type JournalRecord } from '../../engine/records.js';
+import type { State } from '../../engine/state.js';
+import type { Checkout } from '../../git/checkout.js';
 import { readReview } from '../../review/changes-shown.js';
 import { releaseWorktree } from '../workspace/steps.js';
 import { runBaseline } from './baseline.js';
-import { checkpoint } from './checkpoint.js';
+import { type AgentContext, callAgent } from './call-agent.js';
+import { runCheckpoint } from './checkpoint.js';
 import { commit } from './commit.js';
-import type { RunContext } from './context.js';
 import { runGate } from './gate.js';
-import { land, merge } from './landing.js';
-import { tickPlan } from './plan.js';
+import { type LandingContext, land, merge } from './landing.js';
+import { type PlanContext, tickPlan } from './plan.js';
+import { buildStepPrompt, type PromptContext } from './prompt.js';
 import { publish } from './publish.js';
-import { runStep } from './step.js';
+import { runStep, type StepAgent, type StepContext } from './step.js';
 
-/** Nothing that follows from these writes to the working directory, short of the next agent. */
-const WRITES_NOTHING = new Set<JournalRecord['type']>([
-  'step.finished',
-  'step.settled',
-  'event.queued',
-  'checkpoint.started',
-  'checkpoint.saved',
-  'step.started',
-]);
+/** What a `beforeAction` hook can see of the run. */
+export interface ActionHookContext {
+  state: State;
+  checkout?: Checkout;
+  signal: AbortSignal;
+  notice: ReportNotice;
+}
 
-/** Starts whatever a journaled record calls for. The fact that it resolves to goes back to the engine. */
-export function perform(run: RunContext, record: JournalRecord): Promise<Fact | undefined> | undefined {
-  if (!WRITES_NOTHING.has(record.type)) run.checkout?.keep();
-  if (isAction(record))
-    return run.beforeAction?.(record, run).then(() => carryOut(run, record)) ?? carryOut(run, record);
-  // What follows is housekeeping, which the engine does not wait for.
-  if (record.type === 'id.resolved') tickPlan(run, record.id);
-  if (record.type === 'promise.accepted' || record.type === 'run.resumed') tickPlan(run);
-  if (record.type === 'step.settled') releaseWorktree(run, record.step);
+export interface ActionHooks {
+  /** Each action waits for this. A job's worker uses it to save the run, and to pause it outside its working hours. */
+  beforeAction?(action: Action, context: ActionHookContext): Promise<void>;
+}
+
+/** The sum of what the actions need. Only the dispatcher has this type; each action declares its own part. */
+export type DispatcherContext = ActionHooks & StepContext & PromptContext & AgentContext & LandingContext & PlanContext;
+
+/** Starts whatever a journaled record calls for. For an action, it returns the fact that goes back to the engine. */
+export function perform(context: DispatcherContext, record: JournalRecord): Promise<Fact | undefined> | undefined {
+  if (isAction(record)) return performAction(context, record);
+  // The rest is housekeeping, which the engine does not wait for.
+  if (record.type === 'id.resolved') tickPlan(context, record.id);
+  if (record.type === 'promise.accepted' || record.type === 'run.resumed') tickPlan(context);
+  if (record.type === 'step.settled') releaseWorktree(context, record.step);
   return undefined;
 }
 
-function carryOut(run: RunContext, action: Action): Promise<Fact> | undefined {
-  const step = 'step' in action ? run.state.steps.get(action.step) : undefined;
+async function performAction(context: DispatcherContext, action: Action): Promise<Fact | undefined> {
+  const { beforeAction, log } = context;
+  if (beforeAction) await beforeAction(action, context);
+  const details = { run: context.state.run, action: action.type, step: 'step' in action ? action.step : undefined };
+  const startedAt = performance.now();
+  log.debug(details, 'action started');
+  try {
+    return await dispatch(context, action);
+  } finally {
+    log.debug({ ...details, ms: Math.round(performance.now() - startedAt) }, 'action ended');
+  }
+}
+
+function createStepAgent(context: PromptContext & AgentContext): StepAgent {
+  return {
+    buildPrompt: (step, cwd) => buildStepPrompt(context, step, cwd),
+    call: (step, prompt, cwd) => callAgent(context, step, prompt, cwd),
+  };
+}
+
+/** Returns undefined if the action's step is no longer under way. */
+function dispatch(context: DispatcherContext, action: Action): Promise<Fact> | undefined {
+  const step = 'step' in action ? context.state.steps.get(action.step) : undefined;
   switch (action.type) {
     case 'step.started':
-      return step && runStep(run, step);
+      return step && runStep(context, step, createStepAgent(context));
     case 'gate.started':
-      return step && runGate(run, step, action.topic);
+      return step && runGate(context, step, action.topic);
     case 'merge.started':
-      return step && merge(run, step);
+      return step && merge(context, step);
     case 'landing.started':
-      return step && land(run, step);
+      return step && land(context, step);
     case 'commit.started':
-      return step && commit(run, step, action);
+      return step && commit(context, step, action);
     case 'publish.started':
-      return publish(run);
+      return publish(context);
     case 'baseline.started':
-      return runBaseline(run);
+      return runBaseline(context);
     case 'diff.started':
-      return readReview(run).then((review) => ({ type: 'diff.finished', review }));
+      return readReview(context).then((review) => ({ type: 'diff.finished', review }));
     case 'checkpoint.started':
-      return checkpoint(run, run.state, action.iteration);
+      return runCheckpoint(context, context.state, action.iteration);
     default:
       return unreachable(action);
   }

@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
 import { readIfPresent, writeFile } from '../../base/files.js';
+import { hasSameBytes } from '../../base/same-bytes.js';
 import type { Reporter } from '../../engine/reporter.js';
 import type { State } from '../../engine/state.js';
 import { subscriberOf } from '../../preset/routing.js';
 import { isReserved } from '../../preset/topics.js';
 import type { markDone } from '../../tasks/task-file.js';
-import { sameBytes } from '../store/scratchpads.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 type Plan = NonNullable<State['plan']>;
@@ -75,6 +75,6 @@ export function tickAhead(context: PlanContext, ids: string[]): () => void {
   tickTasks(context, plan, ids, { marksOnly: true });
   const after = readIfPresent(path);
   return () => {
-    if (before && sameBytes(after, readIfPresent(path))) writeFile(path, before);
+    if (before && hasSameBytes(after, readIfPresent(path))) writeFile(path, before);
   };
 }

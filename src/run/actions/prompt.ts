@@ -1,3 +1,4 @@
+// Gathers what a step's prompt needs from files, git and commands. protocol/prompt.ts then lays out the text.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { explain } from '../../base/errors.js';
@@ -16,44 +17,28 @@ import { describeExit } from '../../process/supervisor.js';
 import { buildPrompt } from '../../protocol/prompt.js';
 import { howToPromise } from '../../protocol/roles.js';
 import { changesText, diffText, taskWithBase } from '../../review/changes-shown.js';
-import { readTask } from '../lifecycle/task.js';
 import { withOwnFiles } from '../store/own-files.js';
-import { type RunContext, shell } from './context.js';
-import { memorySection } from './notes.js';
-import { ralphSections } from './ralph.js';
+import { readTask } from '../workspace/read-task.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { buildMemorySection, type MemoryContext } from './notes.js';
+import { buildRalphSections } from './ralph.js';
+import { type ShellContext, shell } from './shell.js';
 
-/** Gathers what a step's prompt needs from the files, and runs its commands. `cwd` is where the step works. */
-export async function promptFor(run: RunContext, step: Step, cwd: string): Promise<string> {
-  const { state, folder } = run;
-  const { preset, flow } = state;
-  const task = withPlan(taskWithBase(state, presentTask(run)), state.plan?.file);
-  const values = new Map([...fixedValues(preset, state.verify), ...(await commandOutputs(run, step, cwd))]);
-  const prose = [task, hatByKey(preset, step.hat)?.instructions ?? '', ...preset.core.guardrails];
-  const wanted = new Set(prose.flatMap(placeholdersIn));
+export type PromptContext = ShellContext & MemoryContext & Pick<Workspace, 'diffs'>;
+
+/** `cwd` is the directory in which the step works. This also runs the commands whose output the prompt includes. */
+export async function buildStepPrompt(context: PromptContext, step: Step, cwd: string): Promise<string> {
+  const { state, folder, secrets } = context;
+  const { preset } = state;
+  const task = mentionPlan(taskWithBase(state, readCurrentTask(context)), state.plan?.file);
+  const values = await collectPlaceholderValues(context, step, cwd, task);
   const events = eventsOf(state, step);
-  if (wanted.has('diff')) values.set('diff', await diffText(run, step.hat, events[0]?.part));
-  if (wanted.has('changes')) values.set('changes', await changesText(run));
-
-  const path = scratchpadPath(run, step, cwd);
-  const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
-  const notices = [
-    ...(isReadOnly(preset, step.hat) ? [] : notesOnChecks(state, discards(preset, step.hat))),
-    step.hat === COORDINATOR && resumeNote(state),
-    step.worktree &&
-      (discards(preset, step.hat)
-        ? 'You work in a fresh copy of the project. It is checked, and then thrown away.'
-        : 'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.'),
-    state.overrides.commit &&
-      changesFiles(preset, step.hat) &&
-      'hats commits your work once it is checked, so do not commit or push. Open your event with one line on this step’s work, as the commit’s subject.',
-    step.partial && 'The wait for the other events timed out. These are only the ones that have come so far.',
-    flow.promiseMentioned &&
-      mayPromise &&
-      `The last reply only mentioned ${preset.loop.completionPromise}, which ends nothing. If the task is done, ${howToPromise(preset)}.`,
-  ];
-  const keep = (name: string, text: string) => {
-    writeFile(folder.stepFile(step.step, name), run.secrets.masker.text(text));
-    return folder.stepFile(step.step, name);
+  const notices = listNotesForAgent(state, step);
+  // The prompt shortens a long text, and names the file that has all of it.
+  const saveFullText = (name: string, text: string) => {
+    const path = folder.stepFile(step.step, name);
+    writeFile(path, secrets.masker.text(text));
+    return path;
   };
   const prompt = buildPrompt({
     preset,
@@ -62,56 +47,104 @@ export async function promptFor(run: RunContext, step: Step, cwd: string): Promi
     quoted: state.quoted,
     values,
     hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
-    scratchpad: path === undefined ? undefined : { path, text: run.secrets.masker.text(readScratchpad(cwd, path)) },
-    lasting: paragraphs(await memorySection(run, step, task, keep), ...ralphSections(run)),
+    scratchpad: loadScratchpad(context, step, cwd),
+    lasting: paragraphs(await buildMemorySection(context, step, task, saveFullText), ...buildRalphSections(context)),
     events,
     needed: events.flatMap((event) => neededReports(state, event)),
-    recent: flow.recent,
+    recent: state.flow.recent,
     messages: step.messages,
-    notices: notices.filter((notice) => typeof notice === 'string'),
-    keep,
+    notices,
+    keep: saveFullText,
   });
-  return withOwnFiles(run, preset, prompt, 'text');
+  return withOwnFiles(context, preset, prompt, 'text');
 }
 
-function resumeNote({ resumedAfter, lastSteps }: State): string | undefined {
-  if (resumedAfter === undefined) return undefined;
+/** Diffs are costly, so they are made only if the task, the hat's instructions or the guardrails use them. */
+async function collectPlaceholderValues(
+  context: PromptContext,
+  step: Step,
+  cwd: string,
+  task: string,
+): Promise<Map<string, string>> {
+  const { state } = context;
+  const { preset } = state;
+  const values = new Map([...fixedValues(preset, state.verify), ...(await runPromptCommands(context, step, cwd))]);
+  const texts = [task, hatByKey(preset, step.hat)?.instructions ?? '', ...preset.core.guardrails];
+  const usedNames = new Set(texts.flatMap(placeholdersIn));
+  if (usedNames.has('diff')) values.set('diff', await diffText(context, step.hat, eventsOf(state, step)[0]?.part));
+  if (usedNames.has('changes')) values.set('changes', await changesText(context));
+  return values;
+}
+
+/** Lists what the agent should know about the circumstances of this step. */
+function listNotesForAgent(state: State, step: Step): string[] {
+  const { preset, flow, overrides } = state;
+  const isDiscarded = discards(preset, step.hat);
+  const notes: string[] = [];
+  if (!isReadOnly(preset, step.hat)) notes.push(...notesOnChecks(state, isDiscarded));
+  if (step.hat === COORDINATOR && state.resumedAfter !== undefined)
+    notes.push(describeResume(state.resumedAfter, state.lastSteps));
+  if (step.worktree)
+    notes.push(
+      isDiscarded
+        ? 'You work in a fresh copy of the project. It is checked, and then thrown away.'
+        : 'You work in a copy of the project. What you leave in its files is merged back; its commits, branches and stash are not kept.',
+    );
+  if (overrides.commit && changesFiles(preset, step.hat))
+    notes.push(
+      'hats commits your work once it is checked, so do not commit or push. Open your event with one line on this step’s work, as the commit’s subject.',
+    );
+  if (step.partial)
+    notes.push('The wait for the other events timed out. These are only the ones that have come so far.');
+  const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
+  if (flow.promiseMentioned && mayPromise)
+    notes.push(
+      `The last reply only mentioned ${preset.loop.completionPromise}, which ends nothing. If the task is done, ${howToPromise(preset)}.`,
+    );
+  return notes;
+}
+
+function describeResume(endReason: string, lastSteps: string[]): string {
   const steps = lastSteps.length > 0 ? ['Its last steps:', ...lastSteps.map((line) => `- ${line}`)] : [];
-  return [`The user has resumed this run. It had ended: ${oneLine(resumedAfter, 600)}`, ...steps].join('\n');
+  return [`The user has resumed this run. It had ended: ${oneLine(endReason, 600)}`, ...steps].join('\n');
 }
 
-/** A worktree has a copy of a scratchpad only if that is inside the repository. */
-function scratchpadPath(run: RunContext, step: Step, cwd: string): string | undefined {
-  const path = scratchpadOf(run.state.preset, step.hat);
-  if (path === undefined || cwd === run.cwd) return path;
-  return run.checkout?.git.listed(path) === undefined ? resolve(run.cwd, path) : path;
+function loadScratchpad(context: PromptContext, step: Step, cwd: string): { path: string; text: string } | undefined {
+  const configuredPath = scratchpadOf(context.state.preset, step.hat);
+  if (configuredPath === undefined) return undefined;
+  // A step's worktree has a copy of a scratchpad only if that is inside the repository. Otherwise it uses the run's own.
+  const usesRunScratchpad = cwd !== context.cwd && context.checkout?.git.listed(configuredPath) === undefined;
+  const path = usesRunScratchpad ? resolve(context.cwd, configuredPath) : configuredPath;
+  return { path, text: context.secrets.masker.text(readScratchpad(cwd, path)) };
 }
 
-/** A step gets only its own task of a plan, and may need to read the rest. */
-function withPlan(task: string, file: string | undefined): string {
-  return file === undefined || task.includes(file) ? task : `${task}\n\nThe plan is in ${file}.`;
+/** A step is given only its own task of a plan, and may need to read the rest. */
+function mentionPlan(task: string, planFile: string | undefined): string {
+  return planFile === undefined || task.includes(planFile) ? task : `${task}\n\nThe plan is in ${planFile}.`;
 }
 
-function presentTask({ state, folder, warn }: RunContext): string {
+/** The user may edit the task file during a run, so it is read again for each step. */
+function readCurrentTask({ state, folder, warn }: PromptContext): string {
+  if (state.taskFile === undefined) return state.task;
   try {
-    return state.taskFile === undefined ? state.task : readTask(folder.home, state.taskFile, state.preset);
+    return readTask(folder.home, state.taskFile, state.preset);
   } catch (error) {
     warn(`${explain(error)} Until then, steps get the task that the run began with.`);
     return state.task;
   }
 }
 
-async function commandOutputs(run: RunContext, step: Step, cwd: string): Promise<Map<string, string>> {
-  const { preset } = run.state;
-  const all = [...preset.commands, ...(hatByKey(preset, step.hat)?.commands ?? [])];
+/** Returns each command's output by its placeholder's name. A hat's command replaces the preset's of the same name. */
+async function runPromptCommands(context: PromptContext, step: Step, cwd: string): Promise<Map<string, string>> {
+  const { preset } = context.state;
+  const commands = [...preset.commands, ...(hatByKey(preset, step.hat)?.commands ?? [])];
+  const commandsByName = new Map(commands.map((command) => [command.name, command]));
   const outputs = new Map<string, string>();
-  for (const [name, command] of new Map(all.map((command) => [command.name, command]))) {
-    const log = run.folder.stepFile(step.step, `command-${name}.log`);
-    const { exit, output } = await shell(run, step, { ...command, cwd, log, keep: LIMITS.excerptBytes });
-    outputs.set(
-      `commands.${name}`,
-      exit.cause === 'exit' ? output : `${output}\n[The command ${describeExit(exit)}.]`.trim(),
-    );
+  for (const [name, command] of commandsByName) {
+    const log = context.folder.stepFile(step.step, `command-${name}.log`);
+    const { exit, output } = await shell(context, step, { ...command, cwd, log, keep: LIMITS.excerptBytes });
+    const text = exit.cause === 'exit' ? output : `${output}\n[The command ${describeExit(exit)}.]`.trim();
+    outputs.set(`commands.${name}`, text);
   }
   return outputs;
 }

@@ -1,56 +1,77 @@
-// Ralph's tasks and memories in a step.
+// hats can run presets that were written for Ralph, a similar tool. Ralph keeps a task list and memories in files of its
+// own. This file shows them in a step's prompt, and lets unfinished tasks block completion.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { oneLine } from '../../base/text.js';
+import type { State } from '../../engine/state.js';
 import { memoriesIn, primed } from '../../memory/ralph/memories.js';
 import { MEMORIES_FILE, RALPH_FOLDER, readStore, TASKS_FILE } from '../../memory/ralph/store.js';
 import { isReady, isUnfinished, ofRun, type RalphTask, tasksIn } from '../../memory/ralph/tasks.js';
 import { openTasksIn } from '../../memory/scratchpad.js';
-import type { RunContext } from './context.js';
+import type { RalphFeatures } from '../../preset/ralph/features.js';
+import type { Workspace } from '../workspace/workspace.js';
 
 const TASK_GUIDE = `## Tasks
 Track work with \`ralph tools task\`: \`ensure TITLE --key KEY [-p 1-5] [-d TEXT] [--blocked-by IDS]\`, \`ready\`, \`list\`, and \`show\`, \`start\`, \`close\`, \`fail\` or \`reopen\` with an id. Close or fail each before the run ends.`;
 const MEMORY_GUIDE = `## Memories
 Keep what later runs should know with \`ralph tools memory add TEXT [-t pattern|decision|fix|context] [--tags A,B]\`, and find it with \`search QUERY\`.`;
 
-const allTasks = ({ folder }: RunContext) => tasksIn(readStore(join(folder.home, TASKS_FILE)));
+export interface RalphContext extends Pick<Workspace, 'folder' | 'cwd'> {
+  state: Pick<State, 'run' | 'preset'>;
+  /** Undefined unless the preset was written for Ralph. */
+  ralph: RalphFeatures;
+}
 
-function readyTasks(run: RunContext): string | undefined {
-  const all = allTasks(run);
-  const own = ofRun(all, run.state.run);
-  if (own.length === 0) return undefined;
-  const [open, closed] = [own.filter(isUnfinished), own.filter(({ status }) => status === 'closed')];
-  const [ready, blocked] = [true, false].map((wanted) => open.filter((task) => isReady(task, all) === wanted));
-  const lines = (tasks: RalphTask[] = []) =>
-    tasks.map(
-      ({ priority, title, id, key }) =>
-        `- [ ] [P${priority}] ${oneLine(title, 300)} (${id})${key ? ` — key: ${key}` : ''}`,
-    );
+const readAllTasks = ({ folder }: RalphContext) => tasksIn(readStore(join(folder.home, TASKS_FILE)));
+
+function formatTask({ priority, title, id, key }: RalphTask): string {
+  return `- [ ] [P${priority}] ${oneLine(title, 300)} (${id})${key ? ` — key: ${key}` : ''}`;
+}
+
+function buildTaskList(context: RalphContext): string | undefined {
+  const allTasks = readAllTasks(context);
+  const runTasks = ofRun(allTasks, context.state.run);
+  if (runTasks.length === 0) return undefined;
+  const open = runTasks.filter(isUnfinished);
+  const closed = runTasks.filter(({ status }) => status === 'closed');
+  const ready = open.filter((task) => isReady(task, allTasks));
+  const blocked = open.filter((task) => !isReady(task, allTasks));
   return [
     '<ready-tasks>',
-    `${ready?.length} ready, ${open.length} open, ${closed.length} closed`,
-    ...lines(ready),
-    ...(blocked?.length ? ['Blocked:', ...lines(blocked)] : []),
+    `${ready.length} ready, ${open.length} open, ${closed.length} closed`,
+    ...ready.map(formatTask),
+    ...(blocked.length > 0 ? ['Blocked:', ...blocked.map(formatTask)] : []),
     '</ready-tasks>',
   ].join('\n');
 }
 
-export function ralphSections(run: RunContext): (string | false | undefined)[] {
-  if (!run.ralph) return [];
-  const { tasks, memories, inject, budget, teach } = run.ralph;
-  const remembered = memories && inject && primed(memoriesIn(readStore(join(run.folder.home, MEMORIES_FILE))), budget);
-  return [teach && tasks && TASK_GUIDE, tasks && readyTasks(run), teach && memories && MEMORY_GUIDE, remembered];
+/** Returns the prompt's sections on Ralph's tasks and memories. An undefined section has nothing to show. */
+export function buildRalphSections(context: RalphContext): (string | undefined)[] {
+  if (!context.ralph) return [];
+  const { tasks, memories, inject, budget, teach } = context.ralph;
+  const sections: (string | undefined)[] = [];
+  if (tasks && teach) sections.push(TASK_GUIDE);
+  if (tasks) sections.push(buildTaskList(context));
+  if (memories && teach) sections.push(MEMORY_GUIDE);
+  if (memories && inject)
+    sections.push(primed(memoriesIn(readStore(join(context.folder.home, MEMORIES_FILE))), budget));
+  return sections;
 }
 
-/** All steps share the files in the run's directory, and a sandbox can allow only a folder that exists. */
-export function ralphFolders({ ralph, folder }: RunContext): string[] {
+/**
+ * Returns the folders that an agent must be able to write for `ralph tools`. All steps share them, even from worktrees.
+ * They are created here, because a sandbox can allow only a folder that exists.
+ */
+export function prepareRalphFolders({ ralph, folder }: RalphContext): string[] {
   if (!ralph?.teach) return [];
-  mkdirSync(join(folder.home, RALPH_FOLDER), { recursive: true });
-  return [join(folder.home, RALPH_FOLDER)];
+  const path = join(folder.home, RALPH_FOLDER);
+  mkdirSync(path, { recursive: true });
+  return [path];
 }
 
-/** What holds back completion. As in Ralph, its tasks do so only while its memories are on. */
-export function openTasksOf(run: RunContext): string[] {
-  const ralphs = run.ralph?.memories ? ofRun(allTasks(run), run.state.run).filter(isUnfinished) : [];
-  return [...openTasksIn(run.cwd, run.state.preset), ...ralphs.map(({ id, title }) => `${id}: ${oneLine(title, 100)}`)];
+/** Lists the tasks that block completion. As in Ralph itself, Ralph's tasks do so only while its memories are on. */
+export function listBlockingTasks(context: RalphContext): string[] {
+  const { ralph, state, cwd } = context;
+  const ralphTasks = ralph?.memories ? ofRun(readAllTasks(context), state.run).filter(isUnfinished) : [];
+  return [...openTasksIn(cwd, state.preset), ...ralphTasks.map(({ id, title }) => `${id}: ${oneLine(title, 100)}`)];
 }

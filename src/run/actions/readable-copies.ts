@@ -4,18 +4,19 @@ import { escapeRegExp } from '../../base/text.js';
 import type { RunFolder } from '../store/folder.js';
 
 /**
- * Copies into `readable` each of the run's files that a prompt names as the rest of a cut text, and names the copy.
- * Any text can look like such a note, so only plain files of the run's own steps and diffs count.
+ * Where a prompt shortens a long text, it names a file in the run's folder that has all of it. Some agents may not read
+ * that folder, so this copies each such file into `copiesFolder`, and returns the prompt with the copies' paths.
+ * Any text can imitate such a reference, so only regular files among the run's own steps and diffs are copied.
  */
-export function withReadableCopies(prompt: string, run: RunFolder, readable: string): string {
-  const note = new RegExp(
+export function withReadableCopies(prompt: string, run: RunFolder, copiesFolder: string): string {
+  const reference = new RegExp(
     `(?<=All of it is in )${escapeRegExp(run.path)}/(steps/\\d+|diffs)/(\\w[\\w.-]*)(?=\\])`,
     'g',
   );
-  return prompt.replace(note, (path, folder: string, name: string) => {
+  return prompt.replace(reference, (path, folder: string, name: string) => {
     if (!lstatSync(path, { throwIfNoEntry: false })?.isFile()) return path;
-    const copy = join(readable, `${folder.replace('/', '-')}-${name}`);
-    mkdirSync(readable, { recursive: true });
+    const copy = join(copiesFolder, `${folder.replace('/', '-')}-${name}`);
+    mkdirSync(copiesFolder, { recursive: true });
     copyFileSync(path, copy, constants.COPYFILE_FICLONE);
     return copy;
   });

@@ -1,35 +1,50 @@
+// A step is one call of an agent in one role, which a preset calls a hat. This file prepares the step's files, has the
+// agent called, and works out what it changed.
 import { explain, HatsError } from '../../base/errors.js';
+import type { Log } from '../../base/log.js';
+import type { WatchContext } from '../../checks/watch/context.js';
 import { watchRepository } from '../../checks/watch/watch-repository.js';
 import { examineFinalFiles, watchWorktreeStep } from '../../checks/watch/watch-step.js';
 import type { Fact } from '../../engine/records.js';
-import type { Step } from '../../engine/state.js';
+import type { State, Step } from '../../engine/state.js';
 import { makeScratchpadFolders } from '../../memory/scratchpad.js';
 import { discards } from '../../preset/agents.js';
+import type { Reply } from '../../protocol/reply.js';
+import type { RunStore } from '../store/storage.js';
 import { SetupFailure } from '../workspace/setup.js';
-import { beginInWorktree, releaseWorktree } from '../workspace/steps.js';
+import { beginInWorktree, releaseWorktree, type StepWorktreeContext } from '../workspace/steps.js';
 import { watchSubmodules } from '../workspace/watch-submodules.js';
-import { type Answer, callAgent } from './call-agent.js';
+import type { AgentAnswer } from './call-agent.js';
 import { watchChanges } from './changes.js';
-import type { RunContext } from './context.js';
-import { promptFor } from './prompt.js';
-import { openTasksOf } from './ralph.js';
+import { listBlockingTasks, type RalphContext } from './ralph.js';
 
-/** One agent process, wearing one hat. */
-export async function runStep(run: RunContext, step: Step): Promise<Fact> {
-  const { usage, ...answer } = await answerOf(run, step);
-  await watchRepository(run).catch((error) =>
-    run.warn(`hats cannot watch the branch and the stash. ${explain(error)}`),
+export interface StepContext extends StepWorktreeContext, WatchContext, RalphContext {
+  state: State;
+  store: Pick<RunStore, 'repair'>;
+  log: Log;
+}
+
+/** How a step talks to its agent. `cwd` is the directory in which the step works. */
+export interface StepAgent {
+  buildPrompt(step: Step, cwd: string): Promise<string>;
+  call(step: Step, prompt: string, cwd: string): Promise<AgentAnswer>;
+}
+
+export async function runStep(context: StepContext, step: Step, agent: StepAgent): Promise<Fact> {
+  const { usage, ...answer } = await callAndWatchAgent(context, step, agent);
+  await watchRepository(context).catch((error) =>
+    context.warn(`hats cannot watch the branch and the stash. ${explain(error)}`),
   );
   if (answer.status !== 'ok') {
-    run.log.info({ step: step.step, hat: step.hat, backend: step.backend, ...answer }, 'step');
-    releaseWorktree(run, step.step);
+    context.log.info({ step: step.step, hat: step.hat, backend: step.backend, ...answer }, 'step');
+    releaseWorktree(context, step.step);
   }
   if (answer.status === 'interrupted') return { type: 'step.interrupted', step: step.step, usage };
   return { type: 'step.finished', step: step.step, ...answer, usage };
 }
 
-/** Before and after a step, since it or anything else may delete `.agent/`, or the run's own worktree. */
-function checkWorkspace({ store, state, checkout }: RunContext): void {
+/** An agent, or anything else, may delete `.agent/` or the run's own worktree. This is called before and after each step. */
+function repairWorkspace({ store, state, checkout }: StepContext): void {
   store.repair();
   if (state.branch && checkout?.isGone)
     throw new HatsError(
@@ -37,34 +52,40 @@ function checkWorkspace({ store, state, checkout }: RunContext): void {
     );
 }
 
-async function answerOf(run: RunContext, step: Step): Promise<Answer> {
-  const { preset } = run.state;
-  checkWorkspace(run);
-  const worktree = step.worktree && (await beginInWorktree(run, step).catch(SetupFailure.only));
+async function callAndWatchAgent(context: StepContext, step: Step, agent: StepAgent): Promise<AgentAnswer> {
+  const { preset } = context.state;
+  repairWorkspace(context);
+  const worktree = step.worktree ? await beginInWorktree(context, step).catch(SetupFailure.only) : undefined;
   if (worktree instanceof SetupFailure)
-    return run.signal.aborted ? { status: 'interrupted' } : { status: 'failed', error: worktree.message };
+    return context.signal.aborted ? { status: 'interrupted' } : { status: 'failed', error: worktree.message };
 
-  const cwd = worktree?.checkout.git.cwd ?? run.cwd;
+  const cwd = worktree?.checkout.git.cwd ?? context.cwd;
   makeScratchpadFolders(cwd, preset);
-  const prompt = await promptFor(run, step, cwd);
-  const findChanges = worktree?.findChanges ?? (await watchChanges(run, step));
-  const checkSubmodules = await watchSubmodules(run, step, worktree?.checkout ?? run.checkout);
-  const checkWorktreeConflicts = worktree && watchWorktreeStep(run, worktree.checkout);
-  const answer = await callAgent(run, step, prompt, cwd);
-  checkWorkspace(run);
-  if (worktree?.checkout.isGone)
-    return answer.status === 'ok'
-      ? { status: 'failed', error: 'Its worktree was deleted, and its work with it.', usage: answer.usage }
-      : answer;
+  const prompt = await agent.buildPrompt(step, cwd);
+  // Each of these records the state before the agent runs, and returns a function that compares with it afterwards.
+  const findChanges = worktree?.findChanges ?? (await watchChanges(context, step));
+  const checkSubmodules = await watchSubmodules(context, step, worktree?.checkout ?? context.checkout);
+  const checkWorktreeConflicts = worktree && watchWorktreeStep(context, worktree.checkout);
+
+  const answer = await agent.call(step, prompt, cwd);
+
+  repairWorkspace(context);
+  if (worktree?.checkout.isGone) {
+    if (answer.status !== 'ok') return answer;
+    return { status: 'failed', error: 'Its worktree was deleted, and its work with it.', usage: answer.usage };
+  }
   await checkWorktreeConflicts?.();
   const changes = await findChanges(answer.status === 'ok' ? answer.reply : undefined);
   await checkSubmodules();
   if (answer.status !== 'ok') return answer;
 
   // No landing follows a step whose work is discarded, so the run's own files are the final ones.
-  if (worktree && discards(preset, step.hat)) changes.markers = await examineFinalFiles(run, step, answer.reply);
+  if (worktree && discards(preset, step.hat)) changes.markers = await examineFinalFiles(context, step, answer.reply);
+  const openTasks = claimsCompletion(context.state, answer.reply) ? listBlockingTasks(context) : undefined;
+  return { ...answer, ...changes, openTasks };
+}
 
-  const { promise, events } = answer.reply;
-  const promises = promise === 'made' || events.some(({ topic }) => topic === preset.loop.completionPromise);
-  return { ...answer, ...changes, openTasks: promises ? openTasksOf(run) : undefined };
+/** The completion promise is the word with which an agent says that the whole task is done. */
+function claimsCompletion({ preset }: State, { promise, events }: Reply): boolean {
+  return promise === 'made' || events.some(({ topic }) => topic === preset.loop.completionPromise);
 }

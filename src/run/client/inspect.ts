@@ -1,4 +1,5 @@
 // Looks at a run's files for commands that start no agent, such as `hats diff` and `hats report`.
+
 import { existsSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
 import { withTempFolder } from '../../base/temp-folder.js';
@@ -8,17 +9,12 @@ import type { JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import type { GitOptions } from '../../git/git.js';
+import { requireCheckout } from '../../git/require-checkout.js';
 import { patchBetween } from '../../git/trees.js';
 import type { RunFolder } from '../store/folder.js';
 import type { RunClient } from '../store/storage.js';
 import { placeOf } from '../workspace/place.js';
-import {
-  checkoutOf,
-  openWorkspace,
-  type Workspace,
-  type WorkspaceOptions,
-  type WorkspaceSetup,
-} from '../workspace/workspace.js';
+import { openWorkspace, type Workspace, type WorkspaceOptions, type WorkspaceSetup } from '../workspace/workspace.js';
 import { finalFiles } from './latest-files.js';
 
 /** Calls `action` with the run's workspace, which is valid only until `action` has ended. */
@@ -82,7 +78,7 @@ export function withFiles<T>(
   const setup = isWorktreeGone ? { ...state, branch: undefined } : state;
   const filesAtEnd = now ? undefined : finalFiles(records, state);
   return withWorkspace(folder, setup, warn, async (workspace) => {
-    const checkout = checkoutOf(workspace);
+    const checkout = requireCheckout(workspace);
     const savedTree = filesAtEnd && (await checkout.git.resolve(`${filesAtEnd}^{tree}`));
     if (savedTree) return action(checkout, savedTree);
     return action(checkout, isWorktreeGone ? `refs/heads/${state.branch}` : await checkout.snapshot());

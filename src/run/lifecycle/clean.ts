@@ -1,10 +1,12 @@
 // Removes runs and their worktrees, for `hats clean` and the queue, without losing work.
+
 import { existsSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { HatsError, orWarn } from '../../base/errors.js';
 import type { State } from '../../engine/state.js';
 import { Git, refsOf } from '../../git/git.js';
 import { deleteRefs, pinRefsOf } from '../../git/refs.js';
+import { requireCheckout } from '../../git/require-checkout.js';
 import { removeStubs } from '../../git/worktrees/linked.js';
 import { signal } from '../../process/table.js';
 import { withWorkspace } from '../client/inspect.js';
@@ -15,7 +17,6 @@ import type { RunClient, StoredRun } from '../store/storage.js';
 import { leaveBranch } from '../workspace/branch.js';
 import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../workspace/place.js';
 import { describeRemoval, type Removal, removePlace } from '../workspace/remove.js';
-import { checkoutOf } from '../workspace/workspace.js';
 import { rescueFromKilledStep, saveOnlyCopies } from './only-copies.js';
 
 /** Matches git's names for the worktrees of the first release, which kept them in the run's own folder. */
@@ -82,7 +83,7 @@ async function removeRefs(
 
 function removeRunWorktree(folder: RunFolder, state: State, warn: (text: string) => void): Promise<Removal> {
   return withWorkspace(folder, state, warn, (workspace) =>
-    leaveBranch(workspace, checkoutOf(workspace), state, { remove: true, env: process.env }),
+    leaveBranch(workspace, requireCheckout(workspace), state, { remove: true, env: process.env }),
   );
 }
 

@@ -1,34 +1,20 @@
 import mitt from 'mitt';
 import { messageOf } from '../../base/errors.js';
-import type { Fact } from '../../engine/records.js';
 import type { RunEvents } from '../client/handle.js';
 
-/** A run's way out to its watchers, and its warnings' way in to the journal. */
+/** Sends a run's events to its listeners. A listener that throws does not end the run, and only the first is reported. */
 export class RunEmitter {
   readonly events = mitt<RunEvents>();
-  /** Absent until the run has a journal. */
-  journal?: (fact: Fact) => void;
-  readonly #warnings = new Set<string>();
-  #listenerThrew = false;
+  #hasListenerThrown = false;
 
-  /** The same warning is given once. */
-  readonly warn = (text: string): void => {
-    if (this.#warnings.has(text)) return;
-    this.#warnings.add(text);
-    this.journal?.({ type: 'warning', text });
-  };
+  constructor(private readonly warn: (text: string) => void) {}
 
-  get warnings(): Fact[] {
-    return [...this.#warnings].map((text) => ({ type: 'warning', text }));
-  }
-
-  /** A listener that throws must not end the run. */
   emit<Name extends keyof RunEvents>(name: Name, value: RunEvents[Name]): void {
     try {
       this.events.emit(name, value);
     } catch (error) {
-      if (this.#listenerThrew) return;
-      this.#listenerThrew = true;
+      if (this.#hasListenerThrown) return;
+      this.#hasListenerThrown = true;
       this.warn(`A listener threw: ${messageOf(error)}`);
     }
   }

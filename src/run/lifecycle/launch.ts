@@ -1,47 +1,35 @@
+// Starts a run in this process, whether it is new or resumed, and finishes it once its loop has ended.
 import { setMaxListeners } from 'node:events';
+import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { AgentFunction } from '../../agents/adapters/function.js';
 import { Cleanups } from '../../base/cleanups.js';
 import { explain, HatsError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { withoutCheckOutput } from '../../checks/watch/work-checkout.js';
-import type { ReportNotice } from '../../engine/notices.js';
-import type { Fact, JournalRecord, RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
-import { excludeFromGit } from '../../git/ignored.js';
-import { Memory } from '../../memory/memory.js';
-import { scratchpadsOf } from '../../memory/scratchpad.js';
-import { ralphFeatures } from '../../preset/ralph/features.js';
-import { onlyReads } from '../../preset/review.js';
-import { keepAwake } from '../../process/keep-awake.js';
-import { Supervisor } from '../../process/supervisor.js';
-import { withTrustedPath } from '../../process/which.js';
+import { requireCheckout } from '../../git/require-checkout.js';
 import { keepLeftOver } from '../../publish/left-over.js';
 import { FORMATTERS } from '../../review/formats/index.js';
-import { checkoutOf, type RunContext } from '../actions/context.js';
-import { installCommands } from '../actions/emit.js';
+import { type DispatcherContext, perform } from '../actions/perform.js';
 import type { LocalRun } from '../client/handle.js';
 import { send } from '../client/requests.js';
-import { fileClient, openRunStore } from '../store/files.js';
+import { fileClient } from '../store/files.js';
 import type { RunFolder } from '../store/folder.js';
-import { ScratchpadKeeper } from '../store/scratchpads.js';
-import type { RunStore } from '../store/storage.js';
 import { resultFrom } from '../views/result.js';
 import { statusOf } from '../views/status.js';
 import { leaveBranch } from '../workspace/branch.js';
-import { removeIfEmpty } from '../workspace/place.js';
 import { describeRemoval } from '../workspace/remove.js';
-import { runSetup } from '../workspace/setup.js';
-import { removeStepWorktrees, saveInterruptedSteps } from '../workspace/steps.js';
-import { loadSecrets, openWorkspace, type Workspace } from '../workspace/workspace.js';
+import { assembleRun, type LaunchPlan } from './assemble.js';
 import { RunEmitter } from './emitter.js';
-import { openLog } from './log.js';
+import { InputQueue } from './input-queue.js';
 import { Loop } from './loop.js';
+import { createReporter } from './reporter.js';
 
 export interface LaunchOptions {
   /** Default: the process's working directory. */
   cwd?: string;
-  /** The environment of agents and commands. Default: the process's. */
+  /** Environment variables for agents and commands. Default: the process's. */
   env?: NodeJS.ProcessEnv;
   /** Takes the place of every agent CLI. */
   agent?: AgentFunction;
@@ -49,60 +37,66 @@ export interface LaunchOptions {
   signal?: AbortSignal;
 }
 
-export type Hooks = Pick<RunContext, 'beforeAction'>;
+/** What the code around a run, such as a job's worker, can add to it. */
+export type Hooks = Pick<LaunchPlan, 'beforeAction' | 'secretEnv'>;
 
-/** What differs between a new run and a resumed one. */
-interface LaunchPlan
-  extends Hooks,
-    Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head' | 'taskFile' | 'plan'>,
-    Pick<State, 'ended'> {
-  resuming: boolean;
-  /** Journals this process's first records, with the warnings so far among them. */
-  open(store: RunStore, workspace: Workspace, emitter: Pick<RunEmitter, 'warn' | 'warnings'>): Promise<Opening>;
-}
-
-interface Opening {
-  state: State;
-  records: JournalRecord[];
-}
-
-/** Takes a run's lease and sets it going. Its first records come on the next turn, once the caller is listening. */
+/** Takes a run's lease and starts its loop. The first records are emitted on the next turn, once the caller is listening. */
 export async function launch(folder: RunFolder, options: LaunchOptions, plan: LaunchPlan): Promise<LocalRun> {
-  const [emitter, cleanups] = [new RunEmitter(), new Cleanups()];
-  const warnLate = (text: string) => emitter.emit('notice', text);
-  const giveBack = () => cleanups.run((error) => warnLate(explain(error)));
+  const inputs = new InputQueue();
+  const reporter = createReporter(inputs);
+  const emitter = new RunEmitter(reporter.warn);
+  const cleanups = new Cleanups();
+  // Cleanups run when the journal is closed or closing, so their messages go only to listeners.
+  const notifyListeners = (text: string) => emitter.emit('notice', text);
+  const cleanUp = () => cleanups.run((error) => notifyListeners(explain(error)));
   const work = new AbortController();
   setMaxListeners(0, work.signal);
-  const { context, records } = await assemble(folder, options, plan, emitter, cleanups).catch(async (error) => {
-    await giveBack();
+
+  const { context, store, firstRecords } = await assembleRun(folder, plan, {
+    env: options.env ?? process.env,
+    agent: options.agent,
+    startupSignal: options.signal,
+    workSignal: work.signal,
+    inputs,
+    reporter,
+    emitter,
+    cleanups,
+  }).catch(async (error) => {
+    await cleanUp();
     throw error instanceof HatsError ? error : new HatsError(explain(error), { cause: error });
   });
-  const run = { ...context, signal: work.signal };
-  const { state } = run;
-  const loop = new Loop(
-    run,
-    () => work.abort(),
-    (record) => emitter.emit('record', record),
-  );
-  emitter.journal = (fact: Fact) => loop.tell(fact);
+  const { state, secrets, log, cwd } = context;
+  const loop = new Loop({
+    state,
+    inputs,
+    store,
+    secrets,
+    log,
+    perform: (record) => perform(context, record),
+    abortWork: () => work.abort(),
+    onRecord: (record) => emitter.emit('record', record),
+    // A person who sends a message may just have edited files.
+    onMessage: () => context.checkout?.keep(),
+  });
+  const getState = (): State => (loop.failure ? { ...state, ended: loop.failure } : state);
 
   const done = nextTurn().then(async () => {
-    const result = resultFrom(state, await loop.drive(records, options.signal), run.cwd);
+    log.info({ node: process.version, cwd }, 'start');
+    const ending = await loop.run(firstRecords, options.signal);
+    log.info({ outcome: ending.outcome }, 'end');
+    const finalState = getState();
+    const result = resultFrom(finalState, ending, cwd);
+    // Cleanups run in reverse order, and one that fails does not prevent the others.
     cleanups.add(() => writeFile(folder.file('result.md'), `${FORMATTERS.markdown(result.review)}\n`));
-    const complete = result.outcome === 'complete';
-    if (state.branch)
+    if (state.branch) {
+      const leaveOptions = { remove: result.outcome === 'complete', env: context.env };
       cleanups.add(async () => {
-        const removal = await leaveBranch(run, checkoutOf(run), state, { remove: complete, env: run.env });
-        for (const text of describeRemoval(removal)) warnLate(text);
+        const removal = await leaveBranch(context, requireCheckout(context), finalState, leaveOptions);
+        for (const text of describeRemoval(removal)) notifyListeners(text);
       });
-    if (state.overrides.commit)
-      cleanups.add(() =>
-        keepLeftOver(
-          withoutCheckOutput(checkoutOf(run), state, `${run.supervisor.tempDir}/left-over-index`),
-          state,
-        ).then((ref) => void (ref && warnLate(`Work that is in no commit is kept in ${ref}.`))),
-      );
-    await giveBack();
+    }
+    if (state.overrides.commit) cleanups.add(() => saveUncommittedWork(context, finalState, notifyListeners));
+    await cleanUp();
     return result;
   });
   return {
@@ -110,82 +104,20 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     preset: plan.preset,
     events: emitter.events,
     home: folder.home,
-    env: run.supervisor.env,
-    status: () => statusOf(state, true),
+    env: context.env,
+    status: () => statusOf(getState(), true),
     send: (request) => send(fileClient(folder), request),
     done,
   };
 }
 
-/** Gathers all that a run needs. Whatever must be given back goes into `cleanups` as it is taken. */
-async function assemble(
-  folder: RunFolder,
-  { env = process.env, agent, signal }: LaunchOptions,
-  plan: LaunchPlan,
-  emitter: RunEmitter,
-  cleanups: Cleanups,
-): Promise<{ context: Omit<RunContext, 'signal'>; records: JournalRecord[] }> {
-  const { preset, branch, resuming } = plan;
-  const { warn } = emitter;
-  const store = await openRunStore(folder, { directory: !branch });
-  cleanups.add(() => store.close());
-  if (resuming) await Supervisor.terminateRun(folder.id);
-  const supervisor = new Supervisor(folder.id, env);
-  cleanups.add(() => supervisor.close());
-
-  cleanups.add(keepAwake(env));
-  const trusted = preset.sandbox ? withTrustedPath(env, folder.home) : env;
-  const workspace = await openWorkspace(folder, plan, {
-    env: trusted,
-    tempDir: supervisor.tempDir,
-    pinsObjects: true,
-    warn,
-  });
-  await loadSecrets(workspace, { ...plan, commit: plan.head?.commit }, trusted);
-  // Before the journal is open, there is only a warning to give.
-  const notice: ReportNotice = (code, text) =>
-    emitter.journal ? emitter.journal({ type: 'notice', code, text }) : warn(text);
-  if (preset.sandbox) {
-    const { openSandbox } = await import('../../sandbox/policy/open.js');
-    cleanups.add(await openSandbox({ ...workspace, supervisor, setup: plan, notice }));
-  }
-  cleanups.add(() => removeIfEmpty(workspace.place));
-  await saveInterruptedSteps(workspace, trusted, warn);
-  await removeStepWorktrees(workspace, warn);
-  cleanups.add(() => removeStepWorktrees(workspace, (text) => emitter.emit('notice', text)));
-  if (branch)
-    await runSetup({ ...workspace, supervisor }, plan, { cwd: workspace.cwd, log: folder.file('setup.log'), signal });
-  const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(preset));
-  scratchpads.takeOver({ resuming });
-  store.trackScratchpads(scratchpads);
-  const { checkout } = workspace;
-  if (checkout && !onlyReads(preset)) excludeFromGit(checkout.git, checkout.scratchpads);
-
-  const { state, records } = await plan.open(store, workspace, emitter);
-  folder.makeLatest();
-  const ralph = ralphFeatures(preset, state.task);
-  const memory = new Memory(folder.home, env, warn);
-  cleanups.add(() => memory.close());
-  const context: Omit<RunContext, 'signal'> = {
-    ...workspace,
-    state,
-    store,
-    supervisor,
-    env: supervisor.env,
-    log: openLog(folder, workspace.secrets),
-    agent,
-    beforeAction: plan.beforeAction,
-    bin: installCommands(supervisor.tempDir, { ralph: ralph !== undefined }),
-    stepWorktrees: [],
-    spending: new Map(),
-    markDone: state.plan && (await import('../../tasks/task-file.js')).markDone,
-    memory,
-    ralph,
-    record: (fact) => emitter.journal?.(fact),
-    warn,
-    notice,
-    stop: (ending) => emitter.journal?.({ type: 'run.stopping', ...ending }),
-    onActivity: (activity) => emitter.emit('activity', activity),
-  };
-  return { context, records };
+/** With `--commit`, only verified work is committed. The rest is saved under a ref. */
+async function saveUncommittedWork(
+  context: Pick<DispatcherContext, 'checkout' | 'supervisor'>,
+  state: State,
+  notify: (text: string) => void,
+): Promise<void> {
+  const index = join(context.supervisor.tempDir, 'left-over-index');
+  const ref = await keepLeftOver(withoutCheckOutput(requireCheckout(context), state, index), state);
+  if (ref) notify(`Work that is in no commit is kept in ${ref}.`);
 }

@@ -1,16 +1,8 @@
 import { appendFileSync } from 'node:fs';
-import { pino } from 'pino';
-import type { Secrets } from '../../secrets/secrets.js';
+import { createLog, type Log, withDebugLog } from '../../base/log.js';
 import type { RunFolder } from '../store/folder.js';
 
-export type Log = Record<'info' | 'error', (facts: unknown, message: string) => void>;
-
-/** The diagnostic log, for bug reports. Failing to write it is never a reason to stop. */
-export function openLog(folder: RunFolder, secrets: Secrets): Log {
-  const write = (line: string) => {
-    try {
-      appendFileSync(folder.file('hats.log'), secrets.masker.text(line));
-    } catch {}
-  };
-  return pino({ base: { pid: process.pid } }, { write });
+/** Opens the run's hats.log, which is for bug reports. Its lines also go to the debug log, if that is on. */
+export function openRunLog(folder: RunFolder, mask: (text: string) => string): Log {
+  return withDebugLog(createLog({ write: (line) => appendFileSync(folder.file('hats.log'), line), mask }));
 }

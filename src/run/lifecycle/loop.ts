@@ -1,140 +1,166 @@
+// The run's main loop. It gives each input to the engine, writes the resulting records to the journal, and starts the
+// actions that they ask for. Every record is on the disk before anything acts on it.
 import { explain } from '../../base/errors.js';
+import type { Log } from '../../base/log.js';
 import { type Input, transition, wakeAt } from '../../engine/engine.js';
 import type { Ending, Fact, JournalRecord } from '../../engine/records.js';
-import type { RunContext } from '../actions/context.js';
-import { perform } from '../actions/perform.js';
+import type { State } from '../../engine/state.js';
+import type { Secrets } from '../../secrets/secrets.js';
+import type { RunStore } from '../store/storage.js';
 import { signalNumber } from '../views/result.js';
+import type { InputQueue } from './input-queue.js';
 
 const POLL_MS = 100;
-/** The wall clock runs on while a machine sleeps, and the monotonic clock does not. */
-const LEAST_SLEEP_MS = 5000;
-const clockOffset = () => Date.now() - performance.now();
+/** A smaller jump of the clock is not treated as sleep. */
+const MIN_SLEEP_MS = 5000;
 
-/** An abort whose reason is a signal's name ends the run with that signal's exit code. */
-function interruption(cause: unknown): Fact {
-  const signal = signalNumber(cause) === undefined ? undefined : String(cause);
-  const reason = `The run was interrupted${signal ? ` by ${signal}` : ''}.`;
+/** The wall clock keeps running while a machine sleeps and the monotonic clock does not, so this grows during sleep. */
+const readClockOffset = () => Date.now() - performance.now();
+
+/** If the abort's reason is the name of a signal, the run ends with that signal's exit code. */
+function createInterruption(abortReason: unknown): Fact {
+  const signal = signalNumber(abortReason) === undefined ? undefined : String(abortReason);
+  const reason = signal ? `The run was interrupted by ${signal}.` : 'The run was interrupted.';
   return { type: 'run.stopping', outcome: 'interrupted', reason, signal, abort: true };
 }
 
-/** Carries facts to the engine and its actions to the world. Every record is on the disk before anything acts on it. */
+export interface LoopOptions {
+  /** The engine changes this in place. The loop only reads it. */
+  state: State;
+  inputs: InputQueue;
+  store: Pick<RunStore, 'append' | 'inbox' | 'poll'>;
+  secrets: Pick<Secrets, 'masker'>;
+  log: Log;
+  /** Starts whatever a record calls for. The resulting fact, if there is one, goes back to the engine. */
+  perform(record: JournalRecord): Promise<Fact | undefined> | undefined;
+  /** Ends all running agents and commands at once. */
+  abortWork(): void;
+  onRecord(record: JournalRecord): void;
+  /** Called when a person's message arrives, before the engine gets it. */
+  onMessage(): void;
+}
+
 export class Loop {
-  readonly #inputs: Input[] = [];
-  readonly #jobs = new Set<Promise<void>>();
-  #deciding = true;
-  #broken = false;
-  #offset = clockOffset();
+  readonly #runningActions = new Set<Promise<void>>();
+  #failure?: Ending;
+  #clockOffset = readClockOffset();
+  /** When the engine next needs a tick, as for a timeout. */
   #wakeAt?: number;
-  #end: (ending: Ending) => void = () => {};
+  #resolveEnding: (ending: Ending) => void = () => {};
+  readonly #ending = new Promise<Ending>((resolve) => {
+    this.#resolveEnding = resolve;
+  });
 
-  constructor(
-    private readonly run: RunContext,
-    private readonly abortWork: () => void,
-    private readonly onRecord: (record: JournalRecord) => void,
-  ) {}
+  constructor(private readonly options: LoopOptions) {}
 
-  /** Goes on from records that are journaled already, until the run has ended and all its work has. */
-  async drive(opening: JournalRecord[], signal?: AbortSignal): Promise<Ending> {
-    const { log, cwd } = this.run;
-    const ended = new Promise<Ending>((resolve) => {
-      this.#end = resolve;
-    });
-    const interrupt = () => this.tell(interruption(signal?.reason));
-    const poll = setInterval(() => this.#guarded(() => this.#poll()), POLL_MS);
-    log.info({ node: process.version, cwd }, 'start');
+  /** Set if the loop itself failed, as on a full disk. This ending is in neither the journal nor the state. */
+  get failure(): Ending | undefined {
+    return this.#failure;
+  }
+
+  /** Acts on `firstRecords`, which are in the journal already, and continues until the run and all its work have ended. */
+  async run(firstRecords: JournalRecord[], signal?: AbortSignal): Promise<Ending> {
+    const { inputs, abortWork } = this.options;
+    const interrupt = () => inputs.push(createInterruption(signal?.reason));
+    const pollTimer = setInterval(() => this.#stopOnError(() => this.#poll()), POLL_MS);
     signal?.addEventListener('abort', interrupt);
     if (signal?.aborted) {
-      this.abortWork();
+      abortWork();
       interrupt();
     }
-    this.#guarded(() => this.#act(opening));
-    this.#deciding = false;
-    this.tell({ type: 'tick' });
+    this.#stopOnError(() => this.#actOn(firstRecords));
+    inputs.push({ type: 'tick' });
+    inputs.consume((input) => {
+      this.#reportSleep();
+      this.#decide(input);
+    });
 
-    const ending = await ended;
+    const ending = await this.#ending;
     signal?.removeEventListener('abort', interrupt);
-    clearInterval(poll);
-    await Promise.all(this.#jobs);
-    log.info({ outcome: ending.outcome }, 'end');
+    clearInterval(pollTimer);
+    await Promise.all(this.#runningActions);
     return ending;
   }
 
-  /** May be called at any time, by an observer too: inputs take their turn. */
-  tell(input: Input): void {
-    const slept = Math.round(clockOffset() - this.#offset);
-    this.#offset += slept;
-    if (slept > LEAST_SLEEP_MS) this.#inputs.push({ type: 'clock.skipped', ms: slept });
-    this.#inputs.push(input);
-    if (this.#deciding) return;
-    this.#deciding = true;
-    for (let next = this.#inputs.shift(); next; next = this.#inputs.shift()) this.#decide(next);
-    this.#deciding = false;
+  /** Tells the engine if the machine has slept since the last input, so that the time does not count as runtime. */
+  #reportSleep(): void {
+    const sleptMs = Math.round(readClockOffset() - this.#clockOffset);
+    this.#clockOffset += sleptMs;
+    if (sleptMs > MIN_SLEEP_MS) this.#decide({ type: 'clock.skipped', ms: sleptMs });
   }
 
   #decide(input: Input): void {
-    const { state, store, secrets } = this.run;
-    this.#guarded(() => {
+    const { state, store, secrets } = this.options;
+    this.#stopOnError(() => {
       const now = Date.now();
       const records = transition(state, secrets.masker.json(input), now);
       if (records.length > 0) store.append(records);
-      this.#act(records);
+      this.#actOn(records);
       this.#wakeAt = wakeAt(state, now);
     });
   }
 
-  #act(records: JournalRecord[]): void {
-    const { state } = this.run;
-    if (state.stopping?.abort) this.abortWork();
-    for (const record of records) this.onRecord(record);
-    for (const record of records) {
-      const job = perform(this.run, record)
-        ?.then((fact) => fact && this.#report(fact))
-        .catch((error) => this.#giveUp(record, error))
-        .finally(() => job && this.#jobs.delete(job));
-      if (job) this.#jobs.add(job);
-    }
-    if (state.ended) this.#end(state.ended);
+  #actOn(records: JournalRecord[]): void {
+    const { state, abortWork, onRecord } = this.options;
+    if (state.stopping?.abort) abortWork();
+    for (const record of records) onRecord(record);
+    for (const record of records) this.#startAction(record);
+    if (state.ended) this.#resolveEnding(state.ended);
   }
 
-  /** What people said during the work comes before what follows from it. */
-  #report(fact: Input): void {
-    this.#guarded(() => this.#readInbox());
-    this.tell(fact);
+  #startAction(record: JournalRecord): void {
+    const result = this.options.perform(record);
+    if (!result) return;
+    const action: Promise<void> = result
+      .then((fact) => fact && this.#reportResult(fact))
+      .catch((error) => this.#reportActionError(record, error))
+      .finally(() => this.#runningActions.delete(action));
+    this.#runningActions.add(action);
+  }
+
+  /** The inbox is read first, so that a message sent during an action reaches the step that follows it. */
+  #reportResult(fact: Fact): void {
+    this.#stopOnError(() => this.#readInbox());
+    this.options.inputs.push(fact);
+  }
+
+  /** An action that throws ends the run in an orderly way. A resume does that action again. */
+  #reportActionError(record: JournalRecord, error: unknown): void {
+    const { inputs, log } = this.options;
+    log.error(error, record.type);
+    inputs.push({ type: 'run.stopping', outcome: 'error', reason: explain(error), abort: true });
+    if ('step' in record && record.step !== undefined) inputs.push({ type: 'step.interrupted', step: record.step });
   }
 
   #poll(): void {
-    this.run.store.poll();
+    const { store, inputs } = this.options;
+    store.poll();
     this.#readInbox();
-    if (this.#wakeAt !== undefined && Date.now() >= this.#wakeAt) this.tell({ type: 'tick' });
+    if (this.#wakeAt !== undefined && Date.now() >= this.#wakeAt) inputs.push({ type: 'tick' });
   }
 
+  /** A message that does not reach the journal stays in the inbox, for the next resume. */
   #readInbox(): void {
-    for (const { message, remove } of this.run.store.inbox()) {
-      if (this.run.state.ended) return;
-      this.tell(message);
-      if (!this.#broken) remove();
+    const { state, store, inputs, onMessage } = this.options;
+    for (const { message, remove } of store.inbox()) {
+      if (state.ended) return;
+      onMessage();
+      inputs.push(message);
+      if (this.#failure) return;
+      remove();
     }
   }
 
-  /** Work that throws ends the run in good order. A resume does that work again. */
-  #giveUp(record: JournalRecord, error: unknown): void {
-    this.run.log.error(error, record.type);
-    this.tell({ type: 'run.stopping', outcome: 'error', reason: explain(error), abort: true });
-    if (record.type !== 'step.settled' && 'step' in record && record.step !== undefined)
-      this.tell({ type: 'step.interrupted', step: record.step });
-  }
-
-  /** Without its journal a run may do nothing more. The journal then reads as after a crash. */
-  #guarded(action: () => void): void {
-    if (this.#broken) return;
+  /** A run that cannot write its journal may do nothing more. The journal then looks as it would after a crash. */
+  #stopOnError(work: () => void): void {
+    if (this.#failure) return;
     try {
-      action();
+      work();
     } catch (error) {
-      this.#broken = true;
-      this.run.log.error(error, 'journal');
-      this.run.state.ended = { outcome: 'error', reason: explain(error) };
-      this.abortWork();
-      this.#end(this.run.state.ended);
+      this.#failure = { outcome: 'error', reason: explain(error) };
+      this.options.log.error(error, 'journal');
+      this.options.abortWork();
+      this.#resolveEnding(this.#failure);
     }
   }
 }

@@ -1,4 +1,5 @@
 // `hats rewind`: takes a run that is not live back to one of its checkpoints.
+
 import { rmSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
 import { readIfPresent, replaceFile } from '../../base/files.js';
@@ -7,6 +8,7 @@ import type { Ending, Entry, JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { ignoredAt } from '../../git/ignored.js';
+import { requireCheckout } from '../../git/require-checkout.js';
 import { planRestoration, type Restoration } from '../../git/restore.js';
 import type { Change } from '../../git/trees.js';
 import { scratchpadsOf } from '../../memory/scratchpad.js';
@@ -17,7 +19,7 @@ import { latestFiles } from '../client/latest-files.js';
 import { openRunStore } from '../store/files.js';
 import { ScratchpadKeeper } from '../store/scratchpads.js';
 import type { RunClient } from '../store/storage.js';
-import { checkoutOf, type Workspace } from '../workspace/workspace.js';
+import type { Workspace } from '../workspace/workspace.js';
 
 export interface RewindResult {
   to: Checkpoint;
@@ -37,7 +39,7 @@ export async function rewind(run: RunClient, name: string, warn: (text: string) 
     const to = findCheckpoint(state, name);
     await Supervisor.terminateRun(folder.id);
     return await withWorkspace(folder, state, warn, async (workspace) => {
-      if (to.ref && !(await checkoutOf(workspace).git.resolve(to.ref)))
+      if (to.ref && !(await requireCheckout(workspace).git.resolve(to.ref)))
         throw new HatsError(`git no longer has ${to.ref}, so nothing was changed.`);
       const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(state.preset));
       scratchpads.takeOver({ resuming: true });

@@ -4,11 +4,9 @@ import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
 import { asText, parseObject } from '../../base/json.js';
+import { hasSameBytes } from '../../base/same-bytes.js';
 import { scratchpadBytes } from '../../memory/scratchpad.js';
 import { RUNS, type RunFolder } from './folder.js';
-
-/** Undefined stands for a missing file, and two missing files count as equal. */
-export const sameBytes = (a?: Buffer, b?: Buffer) => (a && b ? a.equals(b) : a === b);
 
 /** Returns the file name under which a run keeps its copy of the scratchpad at `path`. */
 export function copyName(path: string): string {
@@ -50,7 +48,7 @@ class CopyIndex {
 
 function removeIfSameAsCopy(path: string, copy: string): void {
   const bytes = scratchpadBytes(path);
-  if (bytes && sameBytes(bytes, readIfPresent(copy))) rmSync(path);
+  if (bytes && hasSameBytes(bytes, readIfPresent(copy))) rmSync(path);
 }
 
 /** Removes a run's scratchpads before its folder is deleted. Without their copies, they would look like the user's own. */

@@ -6,8 +6,8 @@ import { type Machine, specsOf } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { KB } from '../../base/limits.js';
 import type { RunSetup } from '../../engine/records.js';
-import { isLockFile } from '../../git/generated-files.js';
 import { Git } from '../../git/git.js';
+import { isPackageList } from '../../git/lock-files.js';
 import type { Change } from '../../git/trees.js';
 import { isReadOnly } from '../../preset/agents.js';
 import { COMMAND_TIMEOUT } from '../../preset/gates.js';
@@ -57,11 +57,9 @@ export async function runSetup(
   if (result.exit.cause !== 'exit' || result.exit.code !== 0) throw new SetupFailure(result);
 }
 
-const PIP_REQUIREMENTS = /(^|\/)requirements[\w-]*\.txt$/;
-
 /** Returns the changed files that determine which packages are installed. */
 export function lockFilesIn(changes: Change[]): string[] {
-  return changes.map(({ path }) => path).filter((path) => isLockFile(path) || PIP_REQUIREMENTS.test(path));
+  return changes.map(({ path }) => path).filter(isPackageList);
 }
 
 /** Whether any hat of the preset edits files in a worktree of its own. */

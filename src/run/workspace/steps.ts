@@ -1,5 +1,6 @@
 // Steps that edit files at the same time each work in a git worktree of their own. Creating a worktree is slow, so the
 // run keeps a pool of them, and resets one for each step.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../../base/errors.js';
@@ -9,6 +10,7 @@ import type { Reporter } from '../../engine/reporter.js';
 import type { State, Step } from '../../engine/state.js';
 import { Checkout } from '../../git/checkout.js';
 import { fields, Git, refsOf } from '../../git/git.js';
+import { requireCheckout } from '../../git/require-checkout.js';
 import { changesBetween } from '../../git/trees.js';
 import { linkInto } from '../../git/worktrees/ignored-files.js';
 import { checkOut, removeWorktrees } from '../../git/worktrees/linked.js';
@@ -21,7 +23,7 @@ import { type EnvironmentContext, stepEnvironment } from './environment.js';
 import { claim } from './place.js';
 import { moveOutOfWorktree, saveStepWorktrees } from './remove.js';
 import { lockFilesIn, runSetup, type SetupContext } from './setup.js';
-import { checkoutOf, type Workspace } from './workspace.js';
+import type { Workspace } from './workspace.js';
 
 /** Git trusts a file's modification time only once the second in which it was written is over. */
 const FILES_SETTLE_MS = 1050;
@@ -79,7 +81,7 @@ export function releaseWorktree(pool: WorktreePool, step: number): void {
 
 function acquireWorktree(context: StepWorktreeContext, step: number): StepWorktree {
   const { stepWorktrees, place, folder } = context;
-  const { git } = checkoutOf(context);
+  const { git } = requireCheckout(context);
   claim(place, folder, git.commonDir);
   let worktree = stepWorktrees.find((candidate) => candidate.step === undefined);
   if (!worktree) {
@@ -132,7 +134,7 @@ async function resetWorktree(
     index: worktree.slot.index,
     scratchpads: scratchpadsOf(preset),
     never: borrowed,
-    pins: checkoutOf(context).pins,
+    pins: requireCheckout(context).pins,
     onLeftOut: (path, reason) => leftOut.set(path, reason),
   });
   worktree.leftOut = leftOut;
@@ -166,7 +168,7 @@ export async function beginInWorktree(
   step: Step,
 ): Promise<{ checkout: Checkout; findChanges: FindChanges }> {
   const { state } = context;
-  const runCheckout = checkoutOf(context);
+  const runCheckout = requireCheckout(context);
   const commitTree = (tree: string, parent: string, description: string) =>
     runCheckout.pin(() => runCheckout.git.commit(tree, parent, `hats: ${description} step ${step.step} (${step.hat})`));
 

@@ -1,6 +1,5 @@
 // A run's workspace is the directory in which its work is done, together with git's view of that directory.
 import { join } from 'node:path';
-import { HatsError } from '../../base/errors.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { Checkout } from '../../git/checkout.js';
@@ -73,25 +72,27 @@ async function openUserRepository(folder: RunFolder, env: NodeJS.ProcessEnv): Pr
   return git;
 }
 
-/** Returns the checkout, for work that cannot be done without git. */
-export function checkoutOf({ checkout }: Pick<Workspace, 'checkout'>): Checkout {
-  if (!checkout) throw new HatsError('This directory is no longer in a git repository. Put its .git folder back.');
-  return checkout;
-}
-
 /**
  * Finds the values to mask. A value that appears in the task, the preset or `commit` is public, and is not masked.
  * `commit` is the one that the run began on, so that a secret stays a secret even if an agent commits it.
+ * `secretEnv` is searched for secrets as `env` is, but is not given to git.
  */
 export async function loadSecrets(
   { secrets, folder, cwd, checkout }: Pick<Workspace, 'secrets' | 'folder' | 'cwd' | 'checkout'>,
   { preset, task, commit }: Pick<RunSetup, 'preset' | 'task'> & { commit?: string },
   env: NodeJS.ProcessEnv,
+  secretEnv: NodeJS.ProcessEnv = {},
 ): Promise<void> {
   const isInWorktree = checkout !== undefined && checkout.git.cwd !== folder.home;
   const git = isInWorktree ? await Git.open(folder.home, env) : checkout?.git;
   const publicText = [task, ...collectStrings(preset)].join('\n');
-  await secrets.load({ env, folders: [folder.home, cwd], git, commit: commit ?? 'HEAD', publicText });
+  await secrets.load({
+    env: { ...env, ...secretEnv },
+    folders: [folder.home, cwd],
+    git,
+    commit: commit ?? 'HEAD',
+    publicText,
+  });
 }
 
 function collectStrings(value: unknown): string[] {
