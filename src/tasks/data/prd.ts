@@ -26,6 +26,7 @@ export const readPrd: Format<Node> = (root, source) => {
   );
   if (stories.some((story) => getProperty(story, 'dependsOn')))
     return addNeeds(tasks, (index) => readIds(stories[index] ?? root, 'dependsOn'), source);
+  // Without declared dependencies, the stories run one after another, by priority.
   orderSequentially(tasks.toSorted((a, b) => (a.priority ?? 0) - (b.priority ?? 0)));
   return tasks;
 };

@@ -17,20 +17,25 @@ export function parseYaml({ name, text }: Source): Document {
   return document;
 }
 
+/** Returns the start and end offsets of a YAML node, or an empty list if `node` is not one. */
+function getRange(node: unknown): readonly number[] {
+  return isNode(node) ? (node.range ?? []) : [];
+}
+
 /** Returns the edit that sets `completed: true` on an entry, and keeps the file's formatting. */
 function createCompletedEdit(entry: YAMLMap, text: string): Edit {
   const existing = entry.get('completed', true);
-  const [from, to] = (isNode(existing) && existing.range) || [];
+  const [from, to] = getRange(existing);
   if (from !== undefined && to !== undefined)
     return { at: from, length: to - from, text: from === to ? ' true' : 'true' };
 
-  const [start = 0] = (isNode(entry.items[0]?.key) && entry.items[0].key.range) || [];
+  const [start = 0] = getRange(entry.items[0]?.key);
   if (entry.flow) return { at: start, length: 0, text: 'completed: true, ' };
   const indent = ' '.repeat(start - text.lastIndexOf('\n', start) - 1);
   const newline = text.includes('\r\n') ? '\r\n' : '\n';
   const line = `${indent}completed: true`;
   // Insert after all the lines of the first key, since its value may span several.
-  const [next] = (isNode(entry.items[1]?.key) && entry.items[1].key.range) || [];
+  const [next] = getRange(entry.items[1]?.key);
   const end = next === undefined ? (entry.range?.[1] ?? start) : text.lastIndexOf('\n', next) + 1;
   return { at: end, length: 0, text: text[end - 1] === '\n' ? line + newline : newline + line };
 }
@@ -40,7 +45,7 @@ export const readRalphy: Format<Document> = (document, { text, warn }) => {
   if (!isSeq(list)) return undefined;
   const groups = new Map<unknown, Task[]>();
   const tasks = list.items.flatMap((entry, index): Task[] => {
-    const line = getLineNumber(text, (isNode(entry) && entry.range?.[0]) || 0);
+    const line = getLineNumber(text, getRange(entry)[0] ?? 0);
     if (!isMap(entry) || !isScalar(entry.get('title', true))) {
       warn(line, 'this entry has no title, so it is passed over.');
       return [];
@@ -58,7 +63,9 @@ export const readRalphy: Format<Document> = (document, { text, warn }) => {
       needs: [],
       marks: [createCompletedEdit(entry, text)],
     };
-    if (state === 'open') groups.set(group || task, [...(groups.get(group || task) ?? []), task]);
+    // A task that has no parallel_group forms a batch of its own.
+    const batchKey = group || task;
+    if (state === 'open') groups.set(batchKey, [...(groups.get(batchKey) ?? []), task]);
     return [task];
   });
   orderInBatches([...groups.values()]);

@@ -39,7 +39,9 @@ export interface Outline {
 
 // People type more kinds of heading and box than CommonMark has.
 const HEADING = /^\s{0,3}(#{1,6})(?!#)(?:\s|(?=task|validation))(.*)/i;
+/** Captures the text up to the opening bracket, the mark, Kiro's star and the title. */
 const BOX = /^([\s>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])\s{0,8}\[)([\sxX~/>?!-]?)\](?![(:[])(\*(?!\*))?(.*)/;
+/** Matches an HTML comment. It also matches inline code, so that a `<!--` in there does not start a comment. */
 const COMMENT = /`[^`\n]{1,500}`|<!--(?:.*?-->|.*$)/gs;
 
 const parser = new MarkdownIt('commonmark').disable('inline');
@@ -71,6 +73,7 @@ export function parseOutline(text: string): Outline {
   for (const { start, end } of fences)
     for (let position = start; position < end; position++) lines[position] = rawLines[position] ?? '';
 
+  // Headings underlined with `===` or `---`. A line between two `---` is front matter instead.
   const underlined = findTokenSpans('heading_open').filter(
     ({ markup, start, end }) => !markup.startsWith('#') && end - start === 2 && prose[start - 1]?.trim() !== '---',
   );
@@ -115,7 +118,8 @@ function findHeadings(prose: string[], underlined: (LineSpan & { markup: string 
   const open: Heading[] = [];
   for (const [start, line] of prose.entries()) {
     const [, marks = '', title = line] = HEADING.exec(line) ?? [];
-    const level = marks.length || (line.trim() && levels.get(start));
+    const underlineLevel = line.trim() === '' ? undefined : levels.get(start);
+    const level = marks.length > 0 ? marks.length : underlineLevel;
     if (!level) continue;
     while ((open.at(-1)?.level ?? 0) >= level) {
       const finished = open.pop();

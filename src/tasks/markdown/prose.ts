@@ -21,6 +21,7 @@ const BACKGROUND =
 
 type Part = LineSpan & { title: string };
 
+/** Prefers the subsections of "Implementation", then "Phase 1" style headings, then all other work sections. */
 function splitByHeadings({ headings }: Outline): Part[] {
   const isBackground = (heading: Heading) => BACKGROUND.test(heading.title) || isValidation(heading);
   const background = headings.filter((heading) => heading.level > 1 && isBackground(heading));

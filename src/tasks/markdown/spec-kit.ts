@@ -6,6 +6,7 @@ import type { Outline } from './outline.js';
 
 const ID = /^\[?(T\d{3,}[a-z]?(?:\.\d+)?)\b/;
 const PARALLEL = /^\S+\s+(?:\[[^\]]{1,20}\]\s*){0,3}?\[P\]/;
+const ID_OR_RANGE = /(T\d{3,}[a-z]?)(?:\s*[-–]\s*(T\d{3,}))?/g;
 const DEPENDS = /\bdepends? on:? ([^)]*)/i;
 
 export const readSpecKit: Format<Outline> = (outline, source) => {
@@ -19,29 +20,35 @@ export const readSpecKit: Format<Outline> = (outline, source) => {
   );
   for (const mark of tasks.flatMap(({ marks }) => marks)) mark.text = 'X';
 
-  const phases = outline.headings.filter(({ level, title }) => level <= 2 || /^\P{L}*phase\b/iu.test(title));
+  orderInBatches(groupParallelTasks(tasks, outline));
+  return addNeeds(tasks, (index) => parseDeclaredNeeds(tasks, index), source);
+};
+
+function groupParallelTasks(tasks: Task[], { headings }: Outline): Task[][] {
+  const phases = headings.filter(({ level, title }) => level <= 2 || /^\P{L}*phase\b/iu.test(title));
+  const canRunTogether = (previous: Task, next: Task) => {
+    const isNewPhase = phases.some(({ start }) => start >= previous.line && start < next.line);
+    return PARALLEL.test(previous.title) && PARALLEL.test(next.title) && !isNewPhase;
+  };
   const batches: Task[][] = [];
   for (const task of tasks) {
-    const last = batches.at(-1)?.at(-1);
-    const joinsBatch =
-      last &&
-      PARALLEL.test(last.title) &&
-      PARALLEL.test(task.title) &&
-      !phases.some(({ start }) => start >= last.line && start < task.line);
-    if (joinsBatch) batches.at(-1)?.push(task);
+    const batch = batches.at(-1) ?? [];
+    const previous = batch.at(-1);
+    if (previous && canRunTogether(previous, task)) batch.push(task);
     else batches.push([task]);
   }
-  orderInBatches(batches);
+  return batches;
+}
 
-  // Tasks run in file order, so a dependency on a later task could only form a cycle. It is dropped.
-  const getDeclaredNeeds = (index: number) => {
-    const later = new Set(tasks.slice(index).map(({ id }) => id));
-    const dependencyText = DEPENDS.exec(tasks[index]?.title ?? '')?.[1] ?? '';
-    const ranges = Array.from(
-      dependencyText.matchAll(/(T\d{3,}[a-z]?)(?:\s*[-–]\s*(T\d{3,}))?/g),
-      ([, first = '', last]) => (last ? tasks.flatMap(({ id }) => (id >= first && id <= last ? id : [])) : first),
-    );
-    return ranges.flat().filter((id) => !later.has(id));
-  };
-  return addNeeds(tasks, (index) => (DEPENDS.test(tasks[index]?.title ?? '') ? getDeclaredNeeds(index) : []), source);
-};
+/** Reads a remark such as "depends on T001, T003-T005" from the title of the task at `index`. */
+function parseDeclaredNeeds(tasks: Task[], index: number): string[] {
+  const dependencyText = DEPENDS.exec(tasks[index]?.title ?? '')?.[1];
+  if (dependencyText === undefined) return [];
+  const allIds = tasks.map(({ id }) => id);
+  const neededIds = [...dependencyText.matchAll(ID_OR_RANGE)].flatMap(([, first = '', last]) =>
+    last ? allIds.filter((id) => id >= first && id <= last) : [first],
+  );
+  // Tasks run in file order, so a dependency on a later task could only form a cycle.
+  const laterIds = new Set(allIds.slice(index));
+  return neededIds.filter((id) => !laterIds.has(id));
+}

@@ -49,6 +49,7 @@ export const readTaskHeadings: Format<Outline> = (outline, source) => {
     'they are under no "Task N" heading',
     source,
   );
+  // A section without checkboxes is an open task only if no section has any, or if superpowers wrote the plan.
   const boxlessIsOpen =
     inTasks.size === 0 || outline.prose.slice(0, sections[0]?.start).some((line) => line.includes('superpowers:'));
 

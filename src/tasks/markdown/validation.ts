@@ -45,10 +45,12 @@ export function buildValidationCommand(outline: Outline, spans: LineSpan[], sour
     : commands[0];
 }
 
+/** Reads the commands on one line: its inline code up to the first remark, or else a whole plain list item. */
 function readInlineCommands(line: string, lineIndex: number, { warn }: Source): string[] {
   const item = ITEM.exec(line)?.[1];
   const [lead = '', ...rest] = (item ?? line).split(CODE);
   if (rest.length === 0) return item ? [item.trim()] : [];
+  // `split` alternates between the inline code and the text that follows it.
   const spans = rest.filter((_, index) => index % 2 === 0);
   const gaps = rest.filter((_, index) => index % 2 === 1);
   const isListed = item !== undefined || /^\s*(?:run:?\s*)?$/i.test(lead);

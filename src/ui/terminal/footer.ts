@@ -32,7 +32,8 @@ export function renderInputRow({ label, text, cursor }: InputLine, columns: numb
 
 /** Renders the live status, below the user's input or the agents' unfinished lines. */
 export function renderFooter(status: RunStatus, renderer: RunRenderer, screen: Screen, entry?: InputLine): Footer {
-  const [now, columns = 80] = [Date.now(), screen.columns];
+  const now = Date.now();
+  const columns = screen.columns ?? 80;
   const maxSectionRows = Math.max(1, Math.floor(screen.rows / 3));
   const steps = status.steps.map((step) => stepLine(step, renderer.lastActivities.get(step.step), now));
   if (steps.length > maxSectionRows + 1)

@@ -31,6 +31,9 @@ const getFirstLine = (text: string) => brief(text.trimStart().split('\n', 1)[0] 
 /** A custom agent is named after its command, without the directory. */
 const formatAgentName = (backend: string) => brief(basename(backend.replace(/^custom:/, '')), 60);
 
+/** A payload from hats gives a reason, and may then introduce a quotation with a colon. Returns only the reason. */
+const extractReason = (payload: string) => getFirstLine(payload).replace(/(?<=\.) [^.]*(\.\w[^.]*)*:$/, '');
+
 const PAUSES = {
   retry: 'Trying again in',
   cooldown: 'Cooling down for',
@@ -256,9 +259,8 @@ export class RecordRenderer {
   #renderEventQueued(event: RecordOf<'event.queued'>): Line {
     const { topic, to, from, payload, opening, defaulted, note, id, needs } = event;
     const source = this.labels.get(event.step);
-    // An agent's payload has already been printed. A payload from hats starts with a reason and then introduces a
-    // quotation, so only the reason is kept.
-    const reason = from === SYSTEM && !opening && getFirstLine(payload).replace(/(?<=\.) [^.]*(\.\w[^.]*)*:$/, '');
+    // An agent's payload has already been printed, so only a payload from hats is summarised here.
+    const reason = from === SYSTEM && !opening ? extractReason(payload) : undefined;
     const aside = joinWithDots(
       source?.ranInParallel && `from #${source.iteration}`,
       event.part !== undefined && `part ${event.part}`,

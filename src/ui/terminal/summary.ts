@@ -40,10 +40,10 @@ function renderEndedRun(status: RunStatus, now: number): Line[] {
     ];
   }
   // After its first line, a reason is the output of an agent or a command.
-  const [why = '', ...printed] = reason.trim().split('\n');
+  const [firstLine = '', ...printed] = reason.trim().split('\n');
   return [
     { text: `Run ${id} ${ENDINGS[outcome]} ${spent}.` },
-    { text: brief(why, 2000) },
+    { text: brief(firstLine, 2000) },
     ...quote(printed.join('\n').replace(/^\n+/, ''), { first: 10, last: 10 }),
   ];
 }

@@ -17,5 +17,6 @@ export function createPathShortener(folder: RunFolder, state: State): (text: str
     String.raw`(?<![\w./-])(?:${roots.filter(Boolean).join('|')})(?:(/)(?=[\w.@-])|(?![\w.-]))`,
     'g',
   );
+  // A root is removed if a path follows it, and becomes `.` if it stands alone.
   return (text) => text.replace(root, (_, slash?: string) => (slash ? '' : '.'));
 }

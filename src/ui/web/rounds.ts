@@ -26,6 +26,7 @@ export class Rounds {
   /** Assigns the row's round and lane. Returns the rows that were given a new lane. */
   place(row: StepRow, events: QueuedEvent[]): StepRow[] {
     const retried = events.flatMap(({ seq }) => this.#lastRowByEvent.get(seq) ?? []);
+    // A step is caused by earlier attempts at its events, or else by the steps that published them.
     const causes = retried.length > 0 ? retried : events.flatMap(({ step = 0 }) => this.#rows.get(step) ?? []);
     const sentBack = causes.findLast(wasSentBack);
     row.fixes = sentBack?.iteration;

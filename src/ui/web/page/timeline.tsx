@@ -18,8 +18,8 @@ const SETBACKS = '@setbacks';
 const readInputValue = ({ target }: Event) => (target as HTMLInputElement | HTMLSelectElement).value;
 
 function Pager({ start, total, moveTo }: { start: number; total: number; moveTo(start: number): void }) {
-  const [first, last, all] = [start + 1, start + PAGE_SIZE, total].map((number) => number.toLocaleString('en-US'));
-  const range = `${first}–${last} of ${all}`;
+  const format = (number: number) => number.toLocaleString('en-US');
+  const range = `${format(start + 1)}–${format(start + PAGE_SIZE)} of ${format(total)}`;
   return (
     <div class="pager">
       <button type="button" class="small" onClick={() => moveTo(start - PAGE_SIZE)}>
