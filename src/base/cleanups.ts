@@ -1,4 +1,4 @@
-/** What must be given back at the end, last taken first. One that fails holds up no other. */
+/** Collects actions that release resources, and runs them in reverse order. A failing action does not stop the rest. */
 export class Cleanups {
   readonly #actions: (() => unknown)[] = [];
 
@@ -7,6 +7,7 @@ export class Cleanups {
   }
 
   async run(onError: (error: unknown) => void): Promise<void> {
-    for (const action of this.#actions.splice(0).reverse()) await Promise.resolve().then(action).catch(onError);
+    const actions = this.#actions.splice(0).reverse();
+    for (const action of actions) await Promise.resolve().then(action).catch(onError);
   }
 }

@@ -7,18 +7,22 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The system's code for an error, such as `ENOENT`. */
+/** Returns the system's code for an error, such as `ENOENT`. */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
-/** The result of `find`; or nothing, where it throws a `kind` of error, whose message goes to `note`. */
-export function orWarn<T>(kind: typeof HatsError, note: (message: string) => void, find: () => T): T | undefined {
+/** Returns the result of `action`. If it throws an `errorType`, passes the message to `warn` and returns undefined. */
+export function orWarn<T>(
+  errorType: typeof HatsError,
+  warn: (message: string) => void,
+  action: () => T,
+): T | undefined {
   try {
-    return find();
+    return action();
   } catch (error) {
-    if (!(error instanceof kind)) throw error;
-    note(error.message);
+    if (!(error instanceof errorType)) throw error;
+    warn(error.message);
     return undefined;
   }
 }
@@ -35,7 +39,7 @@ const DISK_FIXES: Record<string, string> = {
   EISDIR: 'A folder stands where a file is needed. Move it away.',
 };
 
-/** Any error, as a message for the user: the cause and, where it is known, the fix. */
+/** Turns any error into a message for the user, with the cause and, if it is known, the fix. */
 export function explain(error: unknown): string {
   if (error instanceof HatsError) return error.message;
   const fix = DISK_FIXES[codeOf(error) ?? ''];

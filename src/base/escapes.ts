@@ -1,53 +1,65 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: finding control characters is this file's job
 
-/** Bounded, so that a stream can be stripped while holding back only this much. */
-const LONGEST_ESCAPE = 2100;
+// Makes untrusted text safe to print, by removing or escaping what a terminal or a CI runner would obey.
+
+/** The pattern below has bounded repetitions, so that stripping a stream never buffers more than this. */
+const MAX_ESCAPE_LENGTH = 2100;
 const ESCAPE = /\x1b(?:\[[0-?]{0,64}[ -/]{0,4}[@-~]|\][^\x07\x1b\n]{0,2048}(?:\x07|\x1b\\)|[()][0-9A-Z]|[=>78DEMc])/g;
+/** Matches control characters other than tab and newline, and the marks that change the direction of text. */
 const CONTROL = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 
 export function stripEscapes(text: string): string {
   return text.replace(ESCAPE, '');
 }
 
-/** Text that is safe to show in a terminal: of the control characters, only tab and newline are left. */
+/** Returns text that is safe to show in a terminal. Tab and newline are the only control characters that remain. */
 export function printable(text: string): string {
   return stripEscapes(text).replace(CONTROL, '');
 }
 
-const escaped = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+const toUnicodeEscape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
-/** For a command that a person must read whole: `printable` would drop the words inside an escape. */
-export const visible = (text: string) => text.replace(CONTROL, escaped);
+/** Shows control characters as `\u001b`. Use this for text that a person must see in full, such as a command to approve. */
+export const visible = (text: string) => text.replace(CONTROL, toUnicodeEscape);
 
-/** Strips ANSI codes from a stream, however its chunks cut them. */
+/** Strips ANSI escape sequences from a stream, even if a sequence is split between chunks. */
 export class EscapeStripper {
-  #held = '';
+  /** The end of the text so far, if it may be an unfinished sequence. */
+  #pending = '';
 
   write(chunk: string): string {
-    const text = this.#held + chunk;
-    let settled = 0;
-    if (text.includes('\x1b')) for (const match of text.matchAll(ESCAPE)) settled = match.index + match[0].length;
-    const from = Math.max(settled, text.length - LONGEST_ESCAPE, text.lastIndexOf('\n'));
-    const open = text.indexOf('\x1b', from);
-    this.#held = open < 0 ? '' : text.slice(open);
-    return stripEscapes(open < 0 ? text : text.slice(0, open));
+    const text = this.#pending + chunk;
+    const unfinishedStart = findUnfinishedEscape(text);
+    this.#pending = text.slice(unfinishedStart);
+    return stripEscapes(text.slice(0, unfinishedStart));
   }
 
   end(): string {
-    const held = this.#held;
-    this.#held = '';
-    return held;
+    const pending = this.#pending;
+    this.#pending = '';
+    return pending;
   }
 }
 
-/** JSON leaves these characters as they are, and a terminal would obey them. */
-const UNSAFE_IN_JSON = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]|#(?=#\[)/g;
-
-export function safeJson(value: unknown, indent?: number): string {
-  return JSON.stringify(value, null, indent).replace(UNSAFE_IN_JSON, escaped);
+/** Returns the offset of a sequence that later text may complete, or the text's length if there is none. */
+function findUnfinishedEscape(text: string): number {
+  if (!text.includes('\x1b')) return text.length;
+  let lastEscapeEnd = 0;
+  for (const match of text.matchAll(ESCAPE)) lastEscapeEnd = match.index + match[0].length;
+  const earliestStart = Math.max(lastEscapeEnd, text.length - MAX_ESCAPE_LENGTH, text.lastIndexOf('\n'));
+  const start = text.indexOf('\x1b', earliestStart);
+  return start < 0 ? text.length : start;
 }
 
-/** A CI runner obeys a line of its log that starts with `::`, and `##[` anywhere. */
+/** `JSON.stringify` does not escape these characters, and a terminal or a CI runner would obey them. */
+const UNSAFE_IN_JSON = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]|#(?=#\[)/g;
+
+/** Returns JSON that is safe to print, and that parses to the same value. */
+export function safeJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(UNSAFE_IN_JSON, toUnicodeEscape);
+}
+
+/** Breaks up the commands that a CI runner obeys in its log: `::` at the start of a line, and `##[` anywhere. */
 export function withoutCiCommands(text: string): string {
   return text.replace(/^([^\S\n]*:):(?=[\w-])/gm, '$1 :').replace(/##(?=(vso)?\[)/g, '# #');
 }

@@ -1,3 +1,4 @@
+// Helpers for reading and writing files that may be missing, and whose folders may be deleted at any time.
 import {
   appendFileSync,
   closeSync,
@@ -19,7 +20,7 @@ import type { Masker } from './masker.js';
 
 export const isMissing = (error: unknown) => codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
 
-/** The result of `action`, or nothing where the file that it wanted is not there. */
+/** Returns the result of `action`, or undefined if it fails because a file does not exist. */
 export function ifPresent<T>(action: () => T): T | undefined {
   try {
     return action();
@@ -31,12 +32,13 @@ export function ifPresent<T>(action: () => T): T | undefined {
 
 export const readIfPresent = (path: string) => ifPresent(() => readFileSync(path));
 
-/** What a file holds from `position` on, up to `most` bytes; nothing where it is missing. */
-export function readFrom(path: string, position: number, most = Number.POSITIVE_INFINITY): Buffer {
+/** Reads up to `maxBytes` of a file, starting at `position`. Returns an empty buffer if the file is missing. */
+export function readFrom(path: string, position: number, maxBytes = Number.POSITIVE_INFINITY): Buffer {
   const descriptor = ifPresent(() => openSync(path, 'r'));
   if (descriptor === undefined) return Buffer.alloc(0);
   try {
-    const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(most, fstatSync(descriptor).size - position)));
+    const availableBytes = fstatSync(descriptor).size - position;
+    const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(maxBytes, availableBytes)));
     return bytes.subarray(0, readSync(descriptor, bytes, { position }));
   } finally {
     closeSync(descriptor);
@@ -55,8 +57,8 @@ function refuseMovedProject(path: string): void {
   throw new HatsError(`${project} is gone. If you have moved it, go to its new place and resume there.`);
 }
 
-/** Agents delete folders, so whoever writes a file sees to its folder. */
-function inFolder<T>(path: string, action: () => T): T {
+/** Runs `action`, and retries it after creating the file's folder if that is missing. An agent may have deleted it. */
+function withParentFolder<T>(path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
@@ -68,22 +70,22 @@ function inFolder<T>(path: string, action: () => T): T {
 }
 
 export function writeFile(path: string, content: string | Uint8Array, mode?: number): void {
-  inFolder(path, () => writeFileSync(path, content, { mode }));
+  withParentFolder(path, () => writeFileSync(path, content, { mode }));
 }
 
-/** A reader, or a crash, finds the old content or the new and never a part. */
+/** Writes a file atomically. A reader sees either the old content or the new, even after a crash. */
 export function replaceFile(path: string, content: string | Uint8Array, mode?: number): void {
-  const draft = `${path}.${process.pid}.tmp`;
+  const temporaryPath = `${path}.${process.pid}.tmp`;
   try {
-    writeFile(draft, content, mode);
-    renameSync(draft, path);
+    writeFile(temporaryPath, content, mode);
+    renameSync(temporaryPath, path);
   } catch (error) {
-    if (existsSync(draft)) rmSync(draft);
+    if (existsSync(temporaryPath)) rmSync(temporaryPath);
     throw error;
   }
 }
 
-/** Streams to a file, which exists only once there is something in it. */
+/** Appends a stream to a file, optionally masking secrets. The file is created only when there is something to write. */
 export class Spool {
   #descriptor?: number;
 
@@ -97,27 +99,28 @@ export class Spool {
   }
 
   static append(path: string, content: string | Uint8Array): void {
-    inFolder(path, () => appendFileSync(path, content));
+    withParentFolder(path, () => appendFileSync(path, content));
   }
 
   write(content: string | Buffer): void {
-    this.#put(this.#masking?.write(typeof content === 'string' ? Buffer.from(content) : content) ?? content);
+    const bytes = typeof content === 'string' ? Buffer.from(content) : content;
+    this.#writeToFile(this.#masking ? this.#masking.write(bytes) : bytes);
   }
 
-  #put(content: string | Buffer = ''): void {
+  #writeToFile(content: string | Buffer = ''): void {
     if (content.length === 0) return;
-    this.#descriptor ??= inFolder(this.path, () => openSync(this.path, 'a'));
+    this.#descriptor ??= withParentFolder(this.path, () => openSync(this.path, 'a'));
     writeFileSync(this.#descriptor, content);
   }
 
   close(): void {
-    this.#put(this.#masking?.end());
+    this.#writeToFile(this.#masking?.end());
     if (this.#descriptor !== undefined) closeSync(this.#descriptor);
     this.#descriptor = undefined;
   }
 }
 
-/** Returns once a file, or a folder's list of names, is on the disk. */
+/** Flushes a file's content, or a folder's list of names, to the disk. */
 export function syncPath(path: string): void {
   const descriptor = openSync(path, 'r');
   try {
@@ -127,12 +130,11 @@ export function syncPath(path: string): void {
   }
 }
 
-/** A write that failed may have been taken back, so a little room counts as none. */
+/** Less than 1 MB counts as full, because a failed write may have been undone and so have left a little room. */
 export function isDiskFull(folder: string): boolean {
   const disk = ifPresent(() => statfsSync(folder));
-  return (
-    disk !== undefined &&
-    disk.blocks > 0 &&
-    (disk.bavail * disk.bsize < 2 ** 20 || (disk.files > 0 && disk.ffree === 0))
-  );
+  if (disk === undefined || disk.blocks === 0) return false;
+  const isOutOfSpace = disk.bavail * disk.bsize < 2 ** 20;
+  const isOutOfInodes = disk.files > 0 && disk.ffree === 0;
+  return isOutOfSpace || isOutOfInodes;
 }

@@ -1,4 +1,4 @@
-/** Readers for JSON that came from outside: a missing or mistyped field reads as absent, and never throws. */
+// Readers for JSON from outside hats. They never throw: a missing or mistyped value reads as empty or undefined.
 
 export type JsonObject = Record<string, unknown>;
 
@@ -21,9 +21,10 @@ export const asText = (value: unknown): string => (typeof value === 'string' ? v
 export const asNumber = (value: unknown): number | undefined =>
   typeof value === 'number' && Number.isFinite(value) ? value : undefined;
 
-/** `object` without its undefined fields, so that spreading it overrides only what was set. */
-export function defined<T extends object>(object: T): { [K in keyof T]?: Exclude<T[K], undefined> } {
-  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as ReturnType<
-    typeof defined<T>
-  >;
+type DefinedFields<T> = { [K in keyof T]?: Exclude<T[K], undefined> };
+
+/** Returns `object` without its undefined fields, so that spreading it overrides only the fields that were set. */
+export function defined<T extends object>(object: T): DefinedFields<T> {
+  const entries = Object.entries(object).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(entries) as DefinedFields<T>;
 }

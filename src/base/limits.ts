@@ -1,7 +1,7 @@
 export const KB = 1024;
 export const MB = 1024 * KB;
 
-/** Sizes past which hats refuses or cuts. docs/limits.md lists them for users. */
+/** hats rejects or truncates input that exceeds these limits. docs/limits.md lists them for users. */
 export const LIMITS = {
   presetBytes: 5 * MB,
   collection: { files: 2000, bytes: 20 * MB },

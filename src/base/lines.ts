@@ -1,6 +1,6 @@
 const NEWLINE = 0x0a;
 
-/** Cuts a stream of bytes into lines. A line over `limit` bytes is never held: `onLine` gets undefined for it. */
+/** Splits a stream of bytes into lines. A line over `limit` bytes is not buffered, and `onLine` gets undefined for it. */
 export class LineSplitter {
   #parts: Buffer[] = [];
   #size = 0;
@@ -13,29 +13,35 @@ export class LineSplitter {
   write(chunk: Buffer): void {
     let start = 0;
     for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE, start)) {
-      this.#hold(chunk.subarray(start, end));
-      this.#release();
+      this.#addPart(chunk.subarray(start, end));
+      this.#emitLine();
       start = end + 1;
     }
-    this.#hold(chunk.subarray(start));
+    this.#addPart(chunk.subarray(start));
   }
 
-  /** Releases a last line that has no newline. */
+  /** Emits the last line, if it has no newline. */
   end(): void {
-    if (this.#size > 0) this.#release();
+    if (this.#size > 0) this.#emitLine();
   }
 
-  #hold(part: Buffer): void {
+  #addPart(part: Buffer): void {
     this.#size += part.length;
     if (this.#size > this.limit) this.#parts = [];
     else if (part.length > 0) this.#parts.push(part);
   }
 
-  #release(): void {
-    const [parts, size] = [this.#parts, this.#size];
-    [this.#parts, this.#size] = [[], 0];
-    this.onLine(
-      size > this.limit ? undefined : (parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts)).toString(),
-    );
+  #emitLine(): void {
+    const line = this.#size > this.limit ? undefined : this.#decodeParts();
+    this.#parts = [];
+    this.#size = 0;
+    this.onLine(line);
+  }
+
+  #decodeParts(): string {
+    const [firstPart] = this.#parts;
+    // Most lines arrive in one part, which needs no copy.
+    if (firstPart && this.#parts.length === 1) return firstPart.toString();
+    return Buffer.concat(this.#parts).toString();
   }
 }

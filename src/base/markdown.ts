@@ -1,13 +1,16 @@
-const longestRun = (text: string) => (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 0);
+function measureLongestBacktickRun(text: string): number {
+  const runs: string[] = text.match(/`+/g) ?? [];
+  return runs.reduce((longest, run) => Math.max(longest, run.length), 0);
+}
 
-/** One line of any text, as Markdown that shows just that text. */
+/** Formats one line as Markdown inline code. No backtick in the text can end the span early. */
 export function codeSpan(text: string): string {
-  const ticks = '`'.repeat(longestRun(text) + 1);
+  const ticks = '`'.repeat(measureLongestBacktickRun(text) + 1);
   return ticks.length > 1 ? `${ticks} ${text} ${ticks}` : `\`${text}\``;
 }
 
-/** Any text, as a block that shows just that text. */
+/** Formats text as a fenced Markdown block. No backtick in the text can end the block early. */
 export function codeBlock(text: string, language = 'text'): string {
-  const fence = '`'.repeat(Math.max(3, longestRun(text) + 1));
+  const fence = '`'.repeat(Math.max(3, measureLongestBacktickRun(text) + 1));
   return `${fence}${language}\n${text}\n${fence}`;
 }

@@ -1,127 +1,148 @@
 import { isObject } from './json.js';
-import { MIN_PATTERN_LENGTH, Search } from './multi-search.js';
+import { MIN_PATTERN_LENGTH, MultiSearch } from './multi-search.js';
 
 export interface Secret {
   name: string;
   value: string;
 }
 
-/** A shorter value would match ordinary text, and is left alone. */
+/** A shorter value would match ordinary text, so it is not masked. */
 export const MIN_SECRET_LENGTH = MIN_PATTERN_LENGTH;
 
-/** One way that a secret can be written, and what replaces it. */
+/** One encoding of a secret, and the marker that replaces it. */
 interface Pattern {
   text: string;
   marker: string;
 }
 
-/** Masks one text that comes in pieces. */
-class Pass {
-  #held = '';
-  /** How much of the held text a marker already stands for. */
-  #masked = 0;
-  #marker = '';
+/** Masks one text that arrives in pieces. A secret may be split between pieces, and may overlap another secret. */
+class MaskingPass {
+  /** The end of the text so far, which is not output yet because it may be the start of a secret. */
+  #pending = '';
+  /** The length of the start of `#pending` that an earlier marker has already replaced. */
+  #maskedLength = 0;
+  #lastMarker = '';
 
-  constructor(private readonly search: Search<Pattern>) {}
+  constructor(private readonly search: MultiSearch<Pattern>) {}
 
-  take(piece: string, more: boolean): string {
-    const text = this.#held + piece;
-    const { matches, settled } = this.search.find(text, more);
-    let [output, done] = ['', this.#masked];
-    for (const {
-      start,
-      pattern: { marker, text: found },
-    } of matches) {
-      if (start + found.length <= done) continue;
-      if (start >= done || marker !== this.#marker) output += text.slice(done, start) + marker;
-      [done, this.#marker] = [start + found.length, marker];
+  /** Returns the masked text that is ready for output. */
+  write(piece: string): string {
+    return this.#mask(this.#pending + piece, true);
+  }
+
+  /** Takes the last piece, and returns all of the remaining output. */
+  end(piece = ''): string {
+    return this.#mask(this.#pending + piece, false);
+  }
+
+  #mask(text: string, hasMore: boolean): string {
+    const { matches, pendingStart } = this.search.find(text, hasMore);
+    let output = '';
+    let position = this.#maskedLength;
+    for (const { start, pattern } of matches) {
+      const end = start + pattern.text.length;
+      if (end <= position) continue;
+      const extendsLastMatch = start < position && pattern.marker === this.#lastMarker;
+      if (!extendsLastMatch) output += text.slice(position, start) + pattern.marker;
+      position = end;
+      this.#lastMarker = pattern.marker;
     }
-    [this.#held, this.#masked] = [text.slice(settled), Math.max(0, done - settled)];
-    return output + text.slice(done, settled);
+    this.#pending = text.slice(pendingStart);
+    this.#maskedLength = Math.max(0, position - pendingStart);
+    return output + text.slice(position, pendingStart);
   }
 }
 
-const inJson = (text: string) => JSON.stringify(text).slice(1, -1);
-const unicodeEscape = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+const escapeForJson = (text: string) => JSON.stringify(text).slice(1, -1);
+const toUnicodeEscape = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
-/** A value and each of its lines: as they are, in a URL, in JSON as JavaScript, Python and Go write it, and in JSON twice. */
-function spellingsOf(value: string): string[] {
+/**
+ * Lists the forms in which a value, or one of its lines, may be printed: unchanged, URL-encoded, escaped for JSON (as
+ * JavaScript, Python and Go each do it), and escaped for JSON twice.
+ */
+function listEncodings(value: string): string[] {
   const texts = [value, ...value.split(/[\r\n]+/).map((line) => line.trim())];
-  const spellings = texts
+  const encodings = texts
     .filter((text) => text.length >= MIN_SECRET_LENGTH)
     .flatMap((text) => [
       text,
       encodeURIComponent(Buffer.from(text).toString()),
-      inJson(text),
-      inJson(text).replace(/[\u0080-\uffff]/g, unicodeEscape),
-      inJson(text).replace(/[<>&]/g, unicodeEscape),
-      inJson(inJson(text)),
+      escapeForJson(text),
+      escapeForJson(text).replace(/[\u0080-\uffff]/g, toUnicodeEscape),
+      escapeForJson(text).replace(/[<>&]/g, toUnicodeEscape),
+      escapeForJson(escapeForJson(text)),
     ]);
-  return [...new Set(spellings)];
+  return [...new Set(encodings)];
 }
 
-function patternsOf(secrets: readonly Secret[]): Pattern[] {
+function buildPatterns(secrets: readonly Secret[]): Pattern[] {
   return secrets.flatMap(({ name, value }) => {
-    const named = `[masked:${name.replace(/[^\w.-]/g, '_')}]`;
-    const marker = secrets.some((other) => other.value.length >= MIN_SECRET_LENGTH && named.includes(other.value))
-      ? '[***]'
-      : named;
-    return spellingsOf(value).map((text) => ({ text, marker }));
+    const namedMarker = `[masked:${name.replace(/[^\w.-]/g, '_')}]`;
+    const revealsSecret = secrets.some(
+      (other) => other.value.length >= MIN_SECRET_LENGTH && namedMarker.includes(other.value),
+    );
+    const marker = revealsSecret ? '[***]' : namedMarker;
+    return listEncodings(value).map((text) => ({ text, marker }));
   });
 }
 
-const KINDS = new Set(['type', 'status', 'outcome', 'promise']);
+/** These fields say what kind of record an object is. Masking one would make the record unreadable. */
+const UNMASKED_FIELDS = new Set(['type', 'status', 'outcome', 'promise']);
 
 /** Replaces each secret with a marker, such as `[masked:API_KEY]`. */
 export class Masker {
-  readonly #inText?: Search<Pattern>;
-  /** Searches bytes as Latin-1 text, which keeps those that are not UTF-8 as they are. */
-  readonly #inBytes?: Search<Pattern>;
+  readonly #textSearch?: MultiSearch<Pattern>;
+  /** This search reads bytes as Latin-1 text, so that bytes which are not valid UTF-8 pass through unchanged. */
+  readonly #byteSearch?: MultiSearch<Pattern>;
 
   constructor(secrets: readonly Secret[]) {
-    const patterns = patternsOf(secrets);
+    const patterns = buildPatterns(secrets);
     if (patterns.length === 0) return;
-    this.#inText = new Search(patterns);
-    this.#inBytes = new Search(patterns.map((one) => ({ ...one, text: Buffer.from(one.text).toString('latin1') })));
+    this.#textSearch = new MultiSearch(patterns);
+    const bytePatterns = patterns.map(({ text, marker }) => ({ text: Buffer.from(text).toString('latin1'), marker }));
+    this.#byteSearch = new MultiSearch(bytePatterns);
   }
 
   text(text: string): string {
-    return this.#inText && text.length >= MIN_SECRET_LENGTH ? new Pass(this.#inText).take(text, false) : text;
+    if (!this.#textSearch || text.length < MIN_SECRET_LENGTH) return text;
+    return new MaskingPass(this.#textSearch).end(text);
   }
 
-  /** Masks every string of a record, but for those that say what kind of record it is. */
+  /** Returns a copy of a JSON value with every string masked, except the fields that give a record's kind. */
   json<T>(value: T): T {
-    if (!this.#inText) return value;
-    const masked = (item: unknown): unknown => {
+    if (!this.#textSearch) return value;
+    const maskItem = (item: unknown): unknown => {
       if (typeof item === 'string') return this.text(item);
-      if (Array.isArray(item)) return item.map(masked);
+      if (Array.isArray(item)) return item.map(maskItem);
       if (!isObject(item)) return item;
       return Object.fromEntries(
-        Object.entries(item).map(([key, field]) => [key, KINDS.has(key) ? field : masked(field)]),
+        Object.entries(item).map(([key, field]) => [key, UNMASKED_FIELDS.has(key) ? field : maskItem(field)]),
       );
     };
-    return masked(value) as T;
+    return maskItem(value) as T;
   }
 
-  /** Holds back only an end that could begin a secret. */
+  /** Masks a stream of text. It buffers only the end of a piece that could be the start of a secret. */
   textStream(): { write(text: string): string; end(): string } {
-    if (!this.#inText) return { write: (text) => text, end: () => '' };
-    const pass = new Pass(this.#inText);
-    return { write: (text) => pass.take(text, true), end: () => pass.take('', false) };
+    if (!this.#textSearch) return { write: (text) => text, end: () => '' };
+    const pass = new MaskingPass(this.#textSearch);
+    return { write: (text) => pass.write(text), end: () => pass.end() };
   }
+
+  /** Masks a stream of bytes, with the same buffering. */
 
   stream(): { write(chunk: Buffer): Buffer; end(): Buffer } {
-    if (!this.#inBytes) return { write: (chunk) => chunk, end: () => Buffer.alloc(0) };
-    const pass = new Pass(this.#inBytes);
+    if (!this.#byteSearch) return { write: (chunk) => chunk, end: () => Buffer.alloc(0) };
+    const pass = new MaskingPass(this.#byteSearch);
     return {
       write(chunk) {
         const text = chunk.toString('latin1');
-        const masked = pass.take(text, true);
-        // A copy costs more than the search, and most chunks only lose an end that is held back.
+        const masked = pass.write(text);
+        // A copy costs more than the search, and most chunks only lose the end that is buffered.
         const isUnchanged = masked === text.slice(0, masked.length);
         return isUnchanged ? chunk.subarray(0, masked.length) : Buffer.from(masked, 'latin1');
       },
-      end: () => Buffer.from(pass.take('', false), 'latin1'),
+      end: () => Buffer.from(pass.end(), 'latin1'),
     };
   }
 }

@@ -1,79 +1,94 @@
+// Finds many strings in a text in one pass, at a speed that hardly depends on their number.
+//
+// A "gram" is four consecutive characters, read as one number. The first five grams of each pattern are stored by their
+// hash. Any occurrence of a pattern then has one of them at a sampled position, if every fifth gram of the text is
+// sampled. The whole pattern is compared only where a sampled gram has a stored hash.
+
 export const MIN_PATTERN_LENGTH = 8;
 
-/** A gram is four characters, read as one number. */
-const GRAM = 4;
-/** Wherever a pattern stands, one of the grams at this distance from each other lies in its first eight characters. */
-const STRIDE = MIN_PATTERN_LENGTH - GRAM + 1;
-const WINDOW = 32 * 1024;
+const GRAM_LENGTH = 4;
+/** The distance between sampled grams. */
+const STRIDE = MIN_PATTERN_LENGTH - GRAM_LENGTH + 1;
+const WINDOW_BYTES = 32 * 1024;
 
-/** Holds the low byte of each character, as bytes are several times quicker to read than a string. */
-const window = Buffer.alloc(WINDOW + GRAM);
+/** Holds the low byte of each character in part of the text. Bytes are several times quicker to read than a string. */
+const window = Buffer.alloc(WINDOW_BYTES + GRAM_LENGTH);
 const view = new DataView(window.buffer, window.byteOffset, window.length);
 
-const hashAt = (at: number) => Math.imul(view.getInt32(at, true), 0x9e3779b1) >>> 16;
+/** Returns a 16-bit hash of the gram at `index` in the window. */
+const hashGram = (index: number) => Math.imul(view.getInt32(index, true), 0x9e3779b1) >>> 16;
 
-function nextKnown(known: Uint8Array, from: number, last: number): number {
-  let at = from;
-  while (at <= last && known[hashAt(at)] === 0) at += STRIDE;
-  return at;
+/** Returns the index of the next sampled gram that has a stored hash, or an index past `lastIndex` if there is none. */
+function findCandidate(hasHash: Uint8Array, firstIndex: number, lastIndex: number): number {
+  let index = firstIndex;
+  while (index <= lastIndex && hasHash[hashGram(index)] === 0) index += STRIDE;
+  return index;
 }
 
-export interface Matches<Pattern> {
-  /** From left to right, and the longest first. They may overlap. */
+interface SearchResult<Pattern> {
+  /** Matches are ordered from left to right, and then from longest to shortest. They may overlap. */
   matches: { start: number; pattern: Pattern }[];
-  /** From here on, the text may be the start of a pattern, and has no matches yet. */
-  settled: number;
+  /** The text from this offset on may be the start of a pattern. It must be searched again with the text that follows. */
+  pendingStart: number;
 }
 
-/** Finds many patterns in one pass. It looks at one gram in five, so their number hardly matters. */
-export class Search<Pattern extends { text: string }> {
-  /** Whether `#byHash` has a key: far quicker to ask than the map. */
-  readonly #known = new Uint8Array(0x10000);
+export class MultiSearch<Pattern extends { text: string }> {
+  /** Has a 1 for each key of `#byHash`. It is far quicker to consult than the map. */
+  readonly #hasHash = new Uint8Array(0x10000);
+  /** For each hash, the patterns that have such a gram, and the gram's offset in each. */
   readonly #byHash = new Map<number, { offset: number; pattern: Pattern }[]>();
-  /** The starts of patterns that are too short for a gram to find. */
-  readonly #shortStarts = new Set<string>();
+  /** The prefixes of patterns that are too short for a sampled gram to find. */
+  readonly #shortPrefixes = new Set<string>();
 
   constructor(patterns: Pattern[]) {
     const longestFirst = patterns.toSorted((a, b) => b.text.length - a.text.length);
     for (let offset = STRIDE - 1; offset >= 0; offset--) {
       for (const pattern of longestFirst) {
-        window.write(pattern.text.slice(offset, offset + GRAM), 'latin1');
-        const hash = hashAt(0);
-        this.#known[hash] = 1;
+        window.write(pattern.text.slice(offset, offset + GRAM_LENGTH), 'latin1');
+        const hash = hashGram(0);
+        this.#hasHash[hash] = 1;
         this.#byHash.set(hash, [...(this.#byHash.get(hash) ?? []), { offset, pattern }]);
       }
     }
     for (const { text } of patterns)
-      for (let length = 1; length < MIN_PATTERN_LENGTH; length++) this.#shortStarts.add(text.slice(0, length));
+      for (let length = 1; length < MIN_PATTERN_LENGTH; length++) this.#shortPrefixes.add(text.slice(0, length));
   }
 
-  /** `more` says that the text is to be continued. */
-  find(text: string, more: boolean): Matches<Pattern> {
-    const found: Matches<Pattern> = { matches: [], settled: more ? this.#shortStart(text) : text.length };
-    for (let base = STRIDE - 1, at = 0; base + GRAM <= text.length; base += at) {
-      const last = window.write(text.slice(base, base + window.length), 'latin1') - GRAM;
-      for (at = nextKnown(this.#known, 0, last); at <= last; at = nextKnown(this.#known, at + STRIDE, last)) {
-        for (const { offset, pattern } of this.#byHash.get(hashAt(at)) ?? []) {
-          const start = base + at - offset;
-          if (start >= found.settled) return found;
-          if (more && start + pattern.text.length > text.length) {
-            if (pattern.text.startsWith(text.slice(start))) found.settled = start;
-          } else if (standsAt(text, start, pattern.text)) found.matches.push({ start, pattern });
+  /** `hasMore` means that more text will follow, so that a pattern may be cut off at the end. */
+  find(text: string, hasMore: boolean): SearchResult<Pattern> {
+    const matches: SearchResult<Pattern>['matches'] = [];
+    let pendingStart = hasMore ? this.#findTrailingPrefix(text) : text.length;
+    let windowStart = STRIDE - 1;
+    while (windowStart + GRAM_LENGTH <= text.length) {
+      const lastIndex = window.write(text.slice(windowStart, windowStart + window.length), 'latin1') - GRAM_LENGTH;
+      let index = findCandidate(this.#hasHash, 0, lastIndex);
+      while (index <= lastIndex) {
+        for (const { offset, pattern } of this.#byHash.get(hashGram(index)) ?? []) {
+          const start = windowStart + index - offset;
+          if (start >= pendingStart) return { matches, pendingStart };
+          if (hasMore && start + pattern.text.length > text.length) {
+            if (pattern.text.startsWith(text.slice(start))) pendingStart = start;
+          } else if (isMatch(text, start, pattern.text)) {
+            matches.push({ start, pattern });
+          }
         }
+        index = findCandidate(this.#hasHash, index + STRIDE, lastIndex);
       }
+      windowStart += index;
     }
-    return found;
+    return { matches, pendingStart };
   }
 
-  #shortStart(text: string): number {
+  /** Returns the offset of the longest short prefix with which `text` ends, or the text's length if there is none. */
+  #findTrailingPrefix(text: string): number {
     let start = Math.max(0, text.length - MIN_PATTERN_LENGTH + 1);
-    while (start < text.length && !this.#shortStarts.has(text.slice(start))) start++;
+    while (start < text.length && !this.#shortPrefixes.has(text.slice(start))) start++;
     return start;
   }
 }
 
-/** The last character first: keys share their first ones, with each other and with ordinary words. */
-function standsAt(text: string, start: number, pattern: string): boolean {
+/** Compares the last character first, because API keys share their prefixes with each other and with ordinary words. */
+function isMatch(text: string, start: number, pattern: string): boolean {
   const last = pattern.length - 1;
   return text.charCodeAt(start + last) === pattern.charCodeAt(last) && text.startsWith(pattern, start);
 }

@@ -1,36 +1,40 @@
+// Finds the name that a user probably meant, for "Did you mean ...?" messages.
 import { distance } from 'fastest-levenshtein';
 
-const squash = (word: string) => word.toLowerCase().replace(/[_ -]/g, '');
+const normalize = (word: string) => word.toLowerCase().replace(/[_ -]/g, '');
 
-/** A longer word is not typed by hand, and comparing two of them takes quadratic time. */
-const LONGEST = 100;
+/** Nobody types a longer word by hand, and comparing two long words takes quadratic time. */
+const MAX_WORD_LENGTH = 100;
 
-/** The candidate that `word` is most likely a misspelling of, if any is within `most` edits. */
-export function nearMiss(word: string, candidates: Iterable<string>, most?: number): string | undefined {
-  return nearMissAmong(candidates)(word, most);
+/** Returns the candidate closest to `word`, if one is within `maxEdits`. The default is 1, or 2 for a long word. */
+export function nearMiss(word: string, candidates: Iterable<string>, maxEdits?: number): string | undefined {
+  return nearMissAmong(candidates)(word, maxEdits);
 }
 
-/** `nearMiss`, for many words against the same candidates. */
-export function nearMissAmong(candidates: Iterable<string>): (word: string, most?: number) => string | undefined {
-  const all = Array.from(candidates, (candidate) => ({ candidate, known: squash(candidate) }));
-  return (word, most = word.length > 5 ? 2 : 1) => {
-    if (word.length > LONGEST) return undefined;
-    const typed = squash(word);
-    let best: string | undefined;
-    let bestDistance = most + 1;
-    for (const { candidate, known } of all) {
-      if (Math.abs(known.length - typed.length) > most) continue;
-      const apart = isSwap(typed, known) ? 1 : distance(typed, known);
-      if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
+/** Prepares the candidates once, and returns a function that finds the closest one for any number of words. */
+export function nearMissAmong(candidates: Iterable<string>): (word: string, maxEdits?: number) => string | undefined {
+  const entries = Array.from(candidates, (candidate) => ({ candidate, normalized: normalize(candidate) }));
+  return (word, maxEdits = word.length > 5 ? 2 : 1) => {
+    if (word.length > MAX_WORD_LENGTH) return undefined;
+    const target = normalize(word);
+    let closest: string | undefined;
+    let fewestEdits = maxEdits + 1;
+    for (const { candidate, normalized } of entries) {
+      if (Math.abs(normalized.length - target.length) > maxEdits) continue;
+      const edits = isTransposition(target, normalized) ? 1 : distance(target, normalized);
+      if (edits >= fewestEdits) continue;
+      closest = candidate;
+      fewestEdits = edits;
     }
-    return best;
+    return closest;
   };
 }
 
-/** Two neighbouring letters the wrong way round are one slip, though they are two edits. */
-function isSwap(a: string, b: string): boolean {
+/** Swapping two neighbouring letters is one typing mistake, although its edit distance is 2. */
+function isTransposition(a: string, b: string): boolean {
   if (a.length !== b.length) return false;
-  let at = 0;
-  while (at < a.length && a[at] === b[at]) at++;
-  return at < a.length && a[at] === b[at + 1] && a[at + 1] === b[at] && a.slice(at + 2) === b.slice(at + 2);
+  let index = 0;
+  while (index < a.length && a[index] === b[index]) index++;
+  if (index === a.length) return false;
+  return a[index] === b[index + 1] && a[index + 1] === b[index] && a.slice(index + 2) === b.slice(index + 2);
 }

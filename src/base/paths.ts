@@ -1,7 +1,7 @@
 import { isAbsolute, relative } from 'node:path';
 
-/** Whether `path` is `folder`, or lies under it. Neither is followed through links. */
+/** Returns whether `path` is `folder` or is under it. Symbolic links are not resolved. */
 export function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way !== '..' && !way.startsWith('../') && !isAbsolute(way);
+  const relativePath = relative(folder, path);
+  return relativePath !== '..' && !relativePath.startsWith('../') && !isAbsolute(relativePath);
 }

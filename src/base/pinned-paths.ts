@@ -1,37 +1,43 @@
-// While a sandboxed program runs, it could turn a file that hats reads into a link to one that it may not read itself.
+// A sandboxed program could replace a file that hats reads with a link to a file that the program may not read.
+// Pinning a path records its real location. Until the pin is released, hats reads the path only from that location.
 import { closeSync, constants, existsSync, fstatSync, openSync, readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
-const pins = new Map<string, { place: string; holders: number }>();
+const pins = new Map<string, { realPath: string; holders: number }>();
 
-/** Where `path` leads, or would if the file were made. A broken link or a loop must not throw, so it leads to itself. */
+/** Resolves the links in a path, which need not exist. A broken link or a loop of links resolves to itself. */
 export function destinationOf(path: string): string {
   return existsSync(path) ? realpathSync.native(path) : join(destinationOf(dirname(path)), basename(path));
 }
 
-/** Holds each path to where it leads now. Returns those places, by path, and how to let them go. */
+/** Pins each path to its current real location. Returns those locations by path, and a function that unpins them. */
 export function pin(paths: string[]): { places: Map<string, string>; release(): void } {
-  const held = paths.map((path) => {
-    const entry = pins.get(path) ?? { place: destinationOf(path), holders: 0 };
+  const acquired = paths.map((path) => {
+    const entry = pins.get(path) ?? { realPath: destinationOf(path), holders: 0 };
     entry.holders++;
     pins.set(path, entry);
     return { path, entry };
   });
   return {
-    places: new Map(held.map(({ path, entry }) => [path, entry.place])),
+    places: new Map(acquired.map(({ path, entry }) => [path, entry.realPath])),
     release() {
-      for (const { path, entry } of held.splice(0)) if (--entry.holders === 0) pins.delete(path);
+      for (const { path, entry } of acquired.splice(0)) {
+        entry.holders--;
+        if (entry.holders === 0) pins.delete(path);
+      }
     },
   };
 }
 
-/** Opens a file for reading. One that is pinned, and leads elsewhere or to a pipe, is missing. */
+/** Opens a file for reading. If a pinned path now leads elsewhere, or to a pipe, this fails as for a missing file. */
 export function openToRead(path: string): number {
-  const place = pins.get(path)?.place;
-  if (place === undefined) return openSync(path, 'r');
-  // What was opened is checked, and not the path, which can change in between.
+  const realPath = pins.get(path)?.realPath;
+  if (realPath === undefined) return openSync(path, 'r');
+  // The open file is checked instead of the path, because the path could change between a check and the opening.
   const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-  if (fstatSync(descriptor).isFile() && readlinkSync(`/proc/self/fd/${descriptor}`) === place) return descriptor;
+  if (fstatSync(descriptor).isFile() && readlinkSync(`/proc/self/fd/${descriptor}`) === realPath) return descriptor;
   closeSync(descriptor);
-  throw Object.assign(new Error(`${path} no longer leads to its file`), { code: 'ENOENT' });
+  const error: NodeJS.ErrnoException = new Error(`${path} no longer leads to its file`);
+  error.code = 'ENOENT';
+  throw error;
 }

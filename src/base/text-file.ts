@@ -1,3 +1,4 @@
+// Reads and edits text files in the encodings that editors save: UTF-8 and UTF-16, with any line endings.
 import { closeSync, readSync, realpathSync, statSync } from 'node:fs';
 import { codeOf, HatsError, messageOf } from './errors.js';
 import { replaceFile } from './files.js';
@@ -6,38 +7,41 @@ import { openToRead } from './pinned-paths.js';
 
 type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
-/** UTF-16 shows itself by a byte-order mark, or by the NUL beside each ASCII character. */
-function encodingOf(bytes: Uint8Array): Encoding {
+/** UTF-16 is recognized by a byte-order mark, or by the NUL beside each ASCII character. */
+function detectEncoding(bytes: Uint8Array): Encoding {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   const sample = bytes.subarray(0, 200);
   if (!sample.includes(0)) return 'utf-8';
-  const nulsAt = (side: number) => sample.filter((byte, index) => byte === 0 && index % 2 === side).length;
-  if (nulsAt(1) > sample.length / 4 && nulsAt(1) > nulsAt(0) * 4) return 'utf-16le';
-  return nulsAt(0) > sample.length / 4 && nulsAt(0) > nulsAt(1) * 4 ? 'utf-16be' : 'utf-8';
+  const countNuls = (parity: number) => sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  const evenNuls = countNuls(0);
+  const oddNuls = countNuls(1);
+  if (oddNuls > sample.length / 4 && oddNuls > evenNuls * 4) return 'utf-16le';
+  if (evenNuls > sample.length / 4 && evenNuls > oddNuls * 4) return 'utf-16be';
+  return 'utf-8';
 }
 
-const withNewlines = (text: string) => text.replace(/\r\n?/g, '\n');
+const normalizeNewlines = (text: string) => text.replace(/\r\n?/g, '\n');
 
-/** Decodes whatever can be decoded, for files that agents write: a stray byte there must not end a run. */
+/** Decodes text and replaces invalid bytes. This is for files that agents write, where a stray byte must not end a run. */
 export function decodeLoosely(bytes: Uint8Array): string {
-  return withNewlines(new TextDecoder(encodingOf(bytes)).decode(bytes));
+  return normalizeNewlines(new TextDecoder(detectEncoding(bytes)).decode(bytes));
 }
 
-/** Decodes a file as people save them, and refuses to guess at a code page. */
+/** Decodes a user's file. Invalid text is an error that calls the file `name`, because a code page cannot be guessed. */
 export function decode(bytes: Uint8Array, name: string): string {
-  const encoding = encodingOf(bytes);
+  const encoding = detectEncoding(bytes);
   const text = decodeLoosely(bytes);
-  const suspect = text.includes('\0') ? text.indexOf('\0') : firstInvalid(bytes, encoding, text);
-  if (suspect < 0) return text;
-  const line = text.slice(0, suspect).split('\n').length;
-  const guess = text[suspect] === '\0' ? 'binary or UTF-32' : 'in a legacy encoding such as Windows-1252';
+  const invalidIndex = text.includes('\0') ? text.indexOf('\0') : findInvalidCharacter(bytes, encoding, text);
+  if (invalidIndex < 0) return text;
+  const line = text.slice(0, invalidIndex).split('\n').length;
+  const guess = text[invalidIndex] === '\0' ? 'binary or UTF-32' : 'in a legacy encoding such as Windows-1252';
   throw new HatsError(
     `${name} is not valid ${encoding.toUpperCase()} text at line ${line}. It may be ${guess}: save it as UTF-8.`,
   );
 }
 
-function firstInvalid(bytes: Uint8Array, encoding: Encoding, text: string): number {
+function findInvalidCharacter(bytes: Uint8Array, encoding: Encoding, text: string): number {
   try {
     new TextDecoder(encoding, { fatal: true }).decode(bytes);
     return -1;
@@ -70,7 +74,7 @@ const READ_PROBLEMS: Record<string, string> = {
   EACCES: 'permission was denied. Make it readable.',
 };
 
-/** The one way that a user's file is read. `name` is what messages call it. */
+/** Reads a user's file of at most `limit` bytes, or throws an error that calls it `name`. Use this for all such files. */
 export function readTextFile(path: string, name: string, limit: number): string {
   let bytes: Buffer;
   try {
@@ -85,12 +89,17 @@ export function readTextFile(path: string, name: string, limit: number): string 
 /** Edits a user's file, and keeps its encoding, byte-order mark and mode. A line given to `edit` may end in CR. */
 export function editTextFile(path: string, edit: (text: string) => string): void {
   const bytes = readStart(path);
-  const encoding = encodingOf(bytes);
-  const whole = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
-  const mark = whole.startsWith('\ufeff') ? '\ufeff' : '';
-  const newline = whole.includes('\n') ? '\n' : '\r';
-  const edited = mark + edit(whole.slice(mark.length).replaceAll(newline, '\n')).replaceAll('\n', newline);
-  const encoded = Buffer.from(edited, encoding === 'utf-8' ? 'utf8' : 'utf16le');
-  if (edited !== whole)
-    replaceFile(realpathSync(path), encoding === 'utf-16be' ? encoded.swap16() : encoded, statSync(path).mode);
+  const encoding = detectEncoding(bytes);
+  const original = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+  const byteOrderMark = original.startsWith('\ufeff') ? '\ufeff' : '';
+  const newline = original.includes('\n') ? '\n' : '\r';
+  const text = original.slice(byteOrderMark.length).replaceAll(newline, '\n');
+  const edited = byteOrderMark + edit(text).replaceAll('\n', newline);
+  if (edited !== original) replaceFile(realpathSync(path), encode(edited, encoding), statSync(path).mode);
+}
+
+function encode(text: string, encoding: Encoding): Buffer {
+  if (encoding === 'utf-8') return Buffer.from(text);
+  const littleEndian = Buffer.from(text, 'utf16le');
+  return encoding === 'utf-16le' ? littleEndian : littleEndian.swap16();
 }

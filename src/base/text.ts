@@ -2,45 +2,48 @@ export function byteLength(text: string): number {
   return Buffer.byteLength(text);
 }
 
-const isContinuation = (byte: number | undefined) => byte !== undefined && (byte & 0xc0) === 0x80;
+const isContinuationByte = (byte: number | undefined) => byte !== undefined && (byte & 0xc0) === 0x80;
 
-/** The start of `text` that fits in `bytes` of UTF-8, cut between characters. */
+/** Returns the start of `text` that fits in `bytes` of UTF-8, cut between characters. */
 export function firstBytes(text: string, bytes: number): string {
   if (text.length * 3 <= bytes) return text;
   const encoded = Buffer.from(text.slice(0, bytes + 1));
   let end = Math.min(bytes, encoded.length);
-  while (isContinuation(encoded[end])) end--;
+  while (isContinuationByte(encoded[end])) end--;
   return encoded.toString('utf8', 0, end);
 }
 
-/** The end of `text` that fits in `bytes` of UTF-8, cut between characters. */
+/** Returns the end of `text` that fits in `bytes` of UTF-8, cut between characters. */
 export function lastBytes(text: string, bytes: number): string {
   if (text.length * 3 <= bytes) return text;
   const encoded = Buffer.from(text.slice(-bytes - 1));
   let start = Math.max(0, encoded.length - bytes);
-  while (isContinuation(encoded[start])) start++;
+  while (isContinuationByte(encoded[start])) start++;
   return encoded.toString('utf8', start);
 }
 
-/** `text` on one line of at most `length` UTF-16 units. */
+/** Collapses white space, and cuts the result to `length` UTF-16 units. A cut is marked with an ellipsis. */
 export function oneLine(text: string, length: number): string {
   const line = text
     .trimStart()
     .slice(0, length * 4)
     .replace(/\s+/g, ' ')
     .trim();
-  return line.length <= length ? line : `${line.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+  if (line.length <= length) return line;
+  // The cut must not leave half of a surrogate pair.
+  return `${line.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
 
+/** Formats an amount with its noun, such as `1 file` or `1,200 files`. */
 export function count(amount: number, noun: string): string {
   // toLocaleString would load locale data, which is a good part of a quick command's time.
   return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
-/** The first few of `items`, and how many more there are. */
-export function listSome(items: readonly string[], most = 10): string {
-  const shown = items.slice(0, most).join(', ');
-  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+/** Lists the first items and counts the rest, as in `a, b and 3 more`. */
+export function listSome(items: readonly string[], maxShown = 10): string {
+  const shown = items.slice(0, maxShown).join(', ');
+  return items.length > maxShown ? `${shown} and ${items.length - maxShown} more` : shown;
 }
 
 /** Joins the parts that are present, with a blank line between them. */
@@ -48,7 +51,7 @@ export function paragraphs(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join('\n\n');
 }
 
-/** A path that cannot break the line that it stands in. */
+/** Quotes a path that contains control characters, so that it cannot break the line in which it is printed. */
 export const shownPath = (path: string) => (/\p{Cc}/u.test(path) ? JSON.stringify(path) : path);
 
 export function escapeRegExp(text: string): string {
@@ -69,10 +72,15 @@ export class Tail {
     this.#length += text.length;
     if (this.#length < this.bytes * 3) return;
     // Dropping whole parts copies nothing. Joining them here would be most of the cost of reading a stream.
-    let first = this.#parts.length;
-    for (this.#length = 0; this.#length <= this.bytes; ) this.#length += this.#parts[--first]?.length ?? 1;
-    this.#hasDropped ||= first > 0;
-    this.#parts = this.#parts.slice(Math.max(0, first));
+    let firstKept = this.#parts.length;
+    let keptLength = 0;
+    while (firstKept > 0 && keptLength <= this.bytes) {
+      firstKept--;
+      keptLength += this.#parts[firstKept]?.length ?? 0;
+    }
+    if (firstKept > 0) this.#hasDropped = true;
+    this.#parts = this.#parts.slice(firstKept);
+    this.#length = keptLength;
   }
 
   get isCut(): boolean {

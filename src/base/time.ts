@@ -1,33 +1,39 @@
-/** Past this, Node fires a timer at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** Node fires a timer immediately if its delay is longer than this. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
+/** Works like `setTimeout`, but shortens a delay that is too long for Node. */
 export function after(ms: number, action: () => void): NodeJS.Timeout {
-  return setTimeout(action, Math.min(ms, LONGEST_TIMER_MS));
+  return setTimeout(action, Math.min(ms, MAX_TIMER_MS));
 }
 
 /** Waits for `promise`, but no longer than `ms`. */
 export async function within(ms: number, promise: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
-  await Promise.race([promise, new Promise<void>((resolve) => (timer = after(ms, resolve)))]);
+  const timeout = new Promise<void>((resolve) => {
+    timer = after(ms, resolve);
+  });
+  await Promise.race([promise, timeout]);
   clearTimeout(timer);
 }
 
-/** A length of time as people say it: `0.4s`, `12s`, `3m 05s`, `2h 10m`. */
+const padToTwoDigits = (value: number) => String(value).padStart(2, '0');
+
+/** Formats a duration, such as `0.4s`, `12s`, `3m 05s` or `2h 10m`. */
 export function duration(ms: number): string {
-  const seconds = Math.round(ms / 1000);
-  const pair = (large: number, units: string) =>
-    `${Math.floor(large / 60)}${units[0]} ${String(large % 60).padStart(2, '0')}${units[1]}`;
   if (ms < 950) return `${(Math.max(0, ms) / 1000).toFixed(1)}s`;
+  const seconds = Math.round(ms / 1000);
   if (seconds < 60) return `${seconds}s`;
-  return seconds < 3600 ? pair(seconds, 'ms') : pair(Math.floor(seconds / 60), 'hm');
+  const minutes = Math.floor(seconds / 60);
+  if (minutes < 60) return `${minutes}m ${padToTwoDigits(seconds % 60)}s`;
+  return `${Math.floor(minutes / 60)}h ${padToTwoDigits(minutes % 60)}m`;
 }
 
 const UNIT_SECONDS: Record<string, number> = { d: 86_400, h: 3600, m: 60, s: 1 };
-const TYPED_TIME = /^(?:\d+(?:\.\d+)?[dhms] ?)+$/i;
+const DURATION = /^(?:\d+(?:\.\d+)?[dhms] ?)+$/i;
 
-/** The seconds in a time as people type it: `90s`, `30m`, `1h30m`. Nothing for any other text. */
-export function secondsIn(typed: string): number | undefined {
-  if (!TYPED_TIME.test(typed.trim())) return undefined;
-  const parts = [...typed.toLowerCase().matchAll(/([\d.]+)([dhms])/g)];
+/** Parses a duration such as `90s`, `30m` or `1h30m` into seconds. Returns undefined for any other text. */
+export function secondsIn(text: string): number | undefined {
+  if (!DURATION.test(text.trim())) return undefined;
+  const parts = [...text.toLowerCase().matchAll(/([\d.]+)([dhms])/g)];
   return parts.reduce((sum, [, amount, unit = '']) => sum + Number(amount) * (UNIT_SECONDS[unit] ?? 0), 0);
 }

@@ -1,13 +1,14 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 
-/** A relative path in one of these variables is to be ignored, says their standard. */
-function folderIn(given: string | undefined, { HOME }: NodeJS.ProcessEnv, usual: string): string {
-  return join(given && isAbsolute(given) ? given : join(HOME || homedir(), usual), 'hats');
+/** The XDG Base Directory specification says to ignore a relative path in its variables. */
+function resolveXdgFolder(configured: string | undefined, env: NodeJS.ProcessEnv, fallback: string): string {
+  if (configured && isAbsolute(configured)) return join(configured, 'hats');
+  return join(env.HOME || homedir(), fallback, 'hats');
 }
 
-/** Where hats keeps what belongs to no project. */
-export const stateFolder = (env: NodeJS.ProcessEnv) => folderIn(env.XDG_STATE_HOME, env, '.local/state');
+/** Returns the folder for state that belongs to no project. */
+export const stateFolder = (env: NodeJS.ProcessEnv) => resolveXdgFolder(env.XDG_STATE_HOME, env, '.local/state');
 
-/** Where the user keeps their own notes, presets and defaults. */
-export const configFolder = (env: NodeJS.ProcessEnv) => folderIn(env.XDG_CONFIG_HOME, env, '.config');
+/** Returns the folder for the user's own notes, presets and defaults. */
+export const configFolder = (env: NodeJS.ProcessEnv) => resolveXdgFolder(env.XDG_CONFIG_HOME, env, '.config');

@@ -1,18 +1,23 @@
 import { Lexer } from 'yaml';
 
-/** The parser spends about a kilobyte on each token, and a tenth of that on each line of a text. A hat has 60 tokens. */
-const MOST_TOKENS = 300_000;
-const MOST_LINES = 1_000_000;
+/** The parser needs about 1 KB of memory for each token, and a tenth of that for each line. A hat has about 60 tokens. */
+const MAX_TOKENS = 300_000;
+const MAX_LINES = 1_000_000;
 
-/** The limit that `text` is past, if it is too large to parse. */
+/** If `text` is too large to parse as YAML, returns a phrase that names the limit that it exceeds. */
 export function yamlExcess(text: string): string | undefined {
-  // No character makes more than two tokens.
-  if (text.length * 2 < MOST_TOKENS) return undefined;
-  let [lines, tokens] = [0, 0];
-  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1))
-    if (++lines > MOST_LINES) return 'past the limit of 1,000,000 lines';
-  for (const _ of new Lexer().lex(text))
-    if (++tokens > MOST_TOKENS)
+  // No character produces more than two tokens.
+  if (text.length * 2 < MAX_TOKENS) return undefined;
+  let lineCount = 0;
+  for (let index = text.indexOf('\n'); index >= 0; index = text.indexOf('\n', index + 1)) {
+    lineCount++;
+    if (lineCount > MAX_LINES) return 'past the limit of 1,000,000 lines';
+  }
+  let tokenCount = 0;
+  for (const _ of new Lexer().lex(text)) {
+    tokenCount++;
+    if (tokenCount > MAX_TOKENS)
       return 'past the limit of 300,000 YAML tokens, which is more than 1,000 hats or tasks need';
+  }
   return undefined;
 }

@@ -5,22 +5,23 @@ import { Tail } from '../base/text.js';
 import { describeExit, type Launch, Supervisor } from './supervisor.js';
 
 export interface Captured {
-  /** Absent where it did not exit by itself. */
+  /** The exit code. It is undefined if the program did not exit by itself. */
   code?: number;
   stdout: string;
-  /** The end of all that it printed, or else how it ended. */
+  /** Text for an error message: the end of stdout and stderr together, or a sentence on how the program ended. */
   said: string;
 }
 
 export type Request = Pick<Launch, 'command' | 'args' | 'cwd' | 'env'> &
   Partial<Pick<Launch, 'input' | 'signal' | 'outside' | 'writable'>>;
 
-/** Hooks may run a project's tests. */
+/** The timeout is long because a git hook may run a project's tests. */
 const TIMEOUT_SECONDS = 600;
 
-/** Runs one of the user's own tools to its end. */
+/** Runs one of the user's own tools, such as git or gh, and returns its output. By default it runs outside the sandbox. */
 export async function capture(supervisor: Supervisor, request: Request): Promise<Captured> {
-  const [stdout, all] = [new Tail(16 * MB), new Tail(8 * KB)];
+  const stdout = new Tail(16 * MB);
+  const combined = new Tail(8 * KB);
   const decoders = { stdout: new TextDecoder(), stderr: new TextDecoder() };
   const exit = await supervisor.run({
     outside: true,
@@ -30,17 +31,18 @@ export async function capture(supervisor: Supervisor, request: Request): Promise
     onOutput(chunk, stream) {
       const text = decoders[stream].decode(chunk, { stream: true });
       if (stream === 'stdout') stdout.write(text);
-      all.write(text);
+      combined.write(text);
     },
   });
   if (exit.cause === 'not-started' && exit.code === 'ENOENT')
     throw new HatsError(`${request.command} was not found. Install it, and log in with it.`);
-  const said = printable(all.text).trim();
-  if (exit.cause === 'exit') return { code: exit.code, stdout: stdout.text, said: said || `It ${describeExit(exit)}.` };
-  return { stdout: stdout.text, said: `${said}\nIt ${describeExit(exit)}.`.trim() };
+  const output = printable(combined.text).trim();
+  const ending = `It ${describeExit(exit)}.`;
+  if (exit.cause === 'exit') return { code: exit.code, stdout: stdout.text, said: output || ending };
+  return { stdout: stdout.text, said: `${output}\n${ending}`.trim() };
 }
 
-/** For tools that are run before there is a run. */
+/** Runs `action` with a temporary supervisor. This is for tools that are needed before a run exists. */
 export async function withSupervisor<T>(env: NodeJS.ProcessEnv, action: (supervisor: Supervisor) => Promise<T>) {
   const supervisor = new Supervisor('tools', env);
   try {

@@ -1,13 +1,14 @@
+// Starts processes of hats itself that must be able to outlive the current one.
 import { fork, type Serializable } from 'node:child_process';
 import { execa } from 'execa';
 import { HatsError } from '../base/errors.js';
 import { packaged } from '../base/package-root.js';
 
-/** Starts one of hats's own scripts in a new session, with a channel to it and no terminal. */
+/** Starts one of hats's own scripts in a new session, with an IPC channel and no terminal. */
 export const startScript = (script: string, env = process.env) =>
   fork(script, { env, detached: true, stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
 
-/** Starts such a script, sends it a message, and leaves it running once it has answered. */
+/** Starts a detached script, sends it a message, and returns its answer. The script keeps running. */
 export function askDetached<Answer>(script: string, message: Serializable): Promise<Answer> {
   const child = startScript(script);
   return new Promise<Answer>((resolve, reject) => {
@@ -23,6 +24,6 @@ export function askDetached<Answer>(script: string, message: Serializable): Prom
   });
 }
 
-/** Runs the hats command to its end, under no supervisor: a run that it detaches must outlive it. */
+/** Runs the hats command and waits for it. It is not supervised, because a run that it detaches must outlive it. */
 export const runHats = (args: string[], input: string) =>
   execa(process.execPath, [packaged('dist/cli/hats.cjs'), ...args], { input, reject: false });

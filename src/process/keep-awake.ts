@@ -1,13 +1,13 @@
 import { execa } from 'execa';
 import { which } from './which.js';
 
-/** Each holds its lock while `cat` runs, and that ends with its stdin, however hats does. */
+/** Each command prevents sleep while its `cat` runs. `cat` ends when its stdin closes, even if hats is killed. */
 const INHIBITORS = [
   ['caffeinate', '-i', 'cat'],
   ['systemd-inhibit', '--what=idle', '--who=hats', '--why=An agent is at work', 'cat'],
 ];
 
-/** Keeps the machine from idle sleep, where the system offers that. Returns how to let it go. */
+/** Prevents idle sleep, if the system supports that. Returns a function that allows sleep again. */
 export function keepAwake(env: NodeJS.ProcessEnv): () => void {
   const [command, ...args] = INHIBITORS.find(([name = '']) => which(name, '/', env)) ?? [];
   if (command === undefined) return () => {};

@@ -1,4 +1,5 @@
-// The program that the watchdog runs when hats has died without cleaning up.
+// The watchdog runs this program if hats dies without cleaning up. It ends the processes that hats left running, and
+// removes the forbidden files that a sandboxed program created.
 import { setAsideAfterCrash } from './set-aside.js';
 import { terminate } from './terminate.js';
 

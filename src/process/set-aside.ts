@@ -1,39 +1,47 @@
-// Files that a sandboxed program may not leave in the project, and that no mount can forbid as they do not exist yet.
+// Removes the files that a sandboxed program is forbidden to create in the project. A read-only mount cannot protect a
+// path that does not exist yet, so these paths are checked after the program ends, and anything there is moved away.
 import { cpSync, lstatSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ifPresent, readIfPresent } from '../base/files.js';
 import { destinationOf } from '../base/pinned-paths.js';
 
-/** In a launch's folder, so that the reaper can act on it if hats dies. */
+/** This file, in each launch's temporary folder, lists the forbidden paths. The reaper reads it if hats dies. */
 export const FORBIDDEN_FILE = 'forbidden.json';
 
 export interface Forbidden {
   path: string;
-  /** Where to keep it instead. */
+  /** The path to which a forbidden file is moved. */
   to: string;
-  /** Set where only a link or a pipe is forbidden there. */
+  /** If this is true, only a special file such as a link or a pipe is forbidden. It is deleted instead of moved. */
   ifSpecial?: boolean;
-  /** Where the user's own link there leads. It stays for as long as it does. */
+  /** The target of a link that the user already had at this path. The link is allowed while it keeps that target. */
   leadsTo?: string;
 }
 
-/** Whether there is something there, or with `special`, something that is neither a file nor a folder. */
-export function isThere(path: string, special = false): boolean {
+/** Returns whether `path` exists, without following a link. With `specialOnly`, a regular file or folder does not count. */
+export function isThere(path: string, specialOnly = false): boolean {
   const stat = ifPresent(() => lstatSync(path));
-  return stat !== undefined && !(special && (stat.isFile() || stat.isDirectory()));
+  if (stat === undefined) return false;
+  return !specialOnly || !(stat.isFile() || stat.isDirectory());
 }
 
-/** Returns those that it moved. */
-export function setAside(all: Forbidden[]): Forbidden[] {
-  return all.filter(({ path, to, ifSpecial, leadsTo }) => {
-    if (!isThere(path, ifSpecial) || (leadsTo !== undefined && leadsTo === destinationOf(path))) return false;
-    if (!ifSpecial) cpSync(path, to, { recursive: true, filter: (from) => !isThere(from, true) });
+/** Removes each forbidden path that exists, and returns the entries for the removed paths. */
+export function setAside(forbidden: Forbidden[]): Forbidden[] {
+  const removed: Forbidden[] = [];
+  for (const entry of forbidden) {
+    const { path, to, ifSpecial, leadsTo } = entry;
+    if (!isThere(path, ifSpecial)) continue;
+    if (leadsTo !== undefined && leadsTo === destinationOf(path)) continue;
+    if (!ifSpecial) cpSync(path, to, { recursive: true, filter: (source) => !isThere(source, true) });
     rmSync(path, { recursive: true, force: true });
-    return true;
-  });
+    removed.push(entry);
+  }
+  return removed;
 }
 
 export function setAsideAfterCrash(tempDir: string): void {
-  for (const name of ifPresent(() => readdirSync(tempDir)) ?? [])
-    setAside(JSON.parse(readIfPresent(join(tempDir, name, FORBIDDEN_FILE))?.toString() ?? '[]'));
+  for (const launchFolder of ifPresent(() => readdirSync(tempDir)) ?? []) {
+    const list = readIfPresent(join(tempDir, launchFolder, FORBIDDEN_FILE));
+    if (list) setAside(JSON.parse(list.toString()));
+  }
 }

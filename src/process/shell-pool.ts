@@ -1,3 +1,5 @@
+// Runs short, trusted commands, such as git's plumbing, through shells that stay open between commands.
+// Forking Node costs several times as much as most of those commands, and it blocks the event loop.
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import type { Socket } from 'node:net';
@@ -8,88 +10,93 @@ import { HatsError } from '../base/errors.js';
 export interface ShortCommand {
   words: string[];
   cwd: string;
-  /** Added to the pool's environment, where they have a value. */
+  /** These variables are added to the pool's environment. Undefined values are ignored. */
   env: Record<string, string | undefined>;
   input: Buffer;
   onOutput(chunk: Buffer): void;
 }
 
-export interface Completed {
+export interface ShortCommandResult {
   exitCode: number;
   stderr: string;
 }
 
 const IDLE_MS = 2000;
 
-/** As a format for the shell's own `printf`, which takes any bytes and any length. */
-const asFormat = (bytes: Buffer) =>
+/** Encodes bytes as a format for the shell's built-in `printf`, which can produce any bytes at any length. */
+const toPrintfFormat = (bytes: Buffer) =>
   bytes.toString('latin1').replace(/[^\w ./]/g, (char) => `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`);
 
-/** Adds the exit code to stderr, and ends both streams with `mark`. In braces, half of it runs nothing. */
-function scriptOf({ words, cwd, env, input }: ShortCommand, mark: string): string {
+/**
+ * Builds the shell line for a command. It appends the exit code to stderr, and ends both streams with `endMarker`.
+ * The braces ensure that the shell runs nothing if it receives only part of the line.
+ */
+function buildScriptLine({ words, cwd, env, input }: ShortCommand, endMarker: string): string {
   const variables = Object.entries(env).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}=${quote(value)}`,
   );
   const command = [...variables, ...words.map(quote)].join(' ');
-  // A pipe costs one more process.
-  const fed = input.length > 0 ? `printf '${asFormat(input)}' | ${command}` : `${command} </dev/null`;
-  return `{ cd ${quote(cwd)} && ${fed}; printf ' %s${mark}' $? >&2; printf ${mark}; cd /; }\n`;
+  // A pipe costs one more process, so it is used only if there is input.
+  const commandWithInput =
+    input.length > 0 ? `printf '${toPrintfFormat(input)}' | ${command}` : `${command} </dev/null`;
+  return `{ cd ${quote(cwd)} && ${commandWithInput}; printf ' %s${endMarker}' $? >&2; printf ${endMarker}; cd /; }\n`;
 }
 
-/** Hands on what comes before `mark`. Resolves to false if the stream closed first. */
-function readUntil(stream: Readable, mark: string, onChunk: (chunk: Buffer) => void): Promise<boolean> {
-  // Not `events.on`: its queues, made for each command, were most of a long run's garbage.
+/** Passes the bytes before `endMarker` to `onChunk`. Resolves to false if the stream closes first. */
+function readUntil(stream: Readable, endMarker: string, onChunk: (chunk: Buffer) => void): Promise<boolean> {
+  // `events.on` is avoided because the queues that it allocates for each command would be most of a long run's garbage.
   return new Promise((resolve, reject) => {
-    let held = Buffer.alloc(0);
-    const stop = () => stream.off('data', read).off('close', closed);
-    const closed = () => resolve(false);
-    const read = (chunk: Buffer) => {
-      held = Buffer.concat([held, chunk]);
-      const at = held.indexOf(mark);
-      // The mark may be cut in two, so its length is held back.
-      const before = held.subarray(0, at >= 0 ? at : -mark.length);
-      held = held.subarray(before.length);
+    let pending = Buffer.alloc(0);
+    const stopListening = () => stream.off('data', onData).off('close', onClose);
+    const onClose = () => resolve(false);
+    const onData = (chunk: Buffer) => {
+      pending = Buffer.concat([pending, chunk]);
+      const markerIndex = pending.indexOf(endMarker);
+      // The marker may be split between chunks, so that many bytes stay buffered until it is found.
+      const output = pending.subarray(0, markerIndex >= 0 ? markerIndex : -endMarker.length);
+      pending = pending.subarray(output.length);
       try {
-        onChunk(before);
+        onChunk(output);
       } catch (error) {
-        stop();
+        stopListening();
         reject(error);
       }
-      if (at < 0) return;
-      stop();
+      if (markerIndex < 0) return;
+      stopListening();
       resolve(true);
     };
-    stream.on('data', read).on('close', closed);
+    stream.on('data', onData).on('close', onClose);
   });
 }
 
 class Shell {
   readonly #process;
-  #idle?: NodeJS.Timeout;
+  #idleTimer?: NodeJS.Timeout;
   isOpen = true;
 
   constructor(env: NodeJS.ProcessEnv) {
-    // In a group of its own, Ctrl-C does not cut a command off halfway. It ends when its stdin closes, however hats does.
+    // The shell has its own process group, so that Ctrl-C does not interrupt a command halfway.
+    // It ends when its stdin closes, even if hats is killed.
     this.#process = spawn('/bin/sh', { env, cwd: '/', detached: true });
-    // A shell that has gone is noticed by its closed output.
+    // These errors need no report, because `run` notices a dead shell when its output closes.
     for (const source of [this.#process, this.#process.stdin]) source.on('error', () => this.#close());
     this.#process.once('exit', () => this.#close());
   }
 
-  async run(command: ShortCommand): Promise<Completed> {
+  async run(command: ShortCommand): Promise<ShortCommandResult> {
     const { stdin, stdout, stderr } = this.#process;
-    const mark = randomUUID();
-    const said: Buffer[] = [];
+    const endMarker = randomUUID();
+    const stderrChunks: Buffer[] = [];
     this.#setBusy(true);
-    stdin.write(scriptOf(command, mark));
+    stdin.write(buildScriptLine(command, endMarker));
     try {
       const ended = await Promise.all([
-        readUntil(stdout, mark, command.onOutput),
-        readUntil(stderr, mark, (chunk) => said.push(chunk)),
+        readUntil(stdout, endMarker, command.onOutput),
+        readUntil(stderr, endMarker, (chunk) => stderrChunks.push(chunk)),
       ]);
       if (ended.includes(false))
         throw new HatsError(`The shell that ran ${command.words[0]} for hats was ended from outside.`);
-      const report = Buffer.concat(said).toString().split(' ');
+      const report = Buffer.concat(stderrChunks).toString().split(' ');
       return { exitCode: Number(report.pop()), stderr: report.join(' ').trimEnd() };
     } catch (error) {
       this.#close();
@@ -99,12 +106,15 @@ class Shell {
     }
   }
 
-  /** An idle shell does not keep the program alive, and soon leaves. */
+  /** An idle shell does not keep the program alive, and is closed after a short time. */
   #setBusy(busy: boolean): void {
     const { stdin, stdout, stderr } = this.#process;
-    for (const handle of [this.#process, ...([stdin, stdout, stderr] as Socket[])]) handle[busy ? 'ref' : 'unref']();
-    clearTimeout(this.#idle);
-    if (!busy) this.#idle = setTimeout(() => this.#close(), IDLE_MS).unref();
+    for (const handle of [this.#process, ...([stdin, stdout, stderr] as Socket[])]) {
+      if (busy) handle.ref();
+      else handle.unref();
+    }
+    clearTimeout(this.#idleTimer);
+    if (!busy) this.#idleTimer = setTimeout(() => this.#close(), IDLE_MS).unref();
   }
 
   #close(): void {
@@ -113,20 +123,17 @@ class Shell {
   }
 }
 
-/**
- * Runs short, trusted commands, such as git's plumbing. Forking Node costs several times what most of those do, and
- * stops the event loop meanwhile; so they are started by shells that stay for a moment.
- */
+/** Runs each command in an idle shell, and opens a new shell if all are busy. */
 export class ShellPool {
-  #free: Shell[] = [];
+  #idleShells: Shell[] = [];
 
   constructor(readonly env: NodeJS.ProcessEnv) {}
 
-  async run(command: ShortCommand): Promise<Completed> {
-    this.#free = this.#free.filter(({ isOpen }) => isOpen);
-    const shell = this.#free.pop() ?? new Shell(this.env);
+  async run(command: ShortCommand): Promise<ShortCommandResult> {
+    this.#idleShells = this.#idleShells.filter(({ isOpen }) => isOpen);
+    const shell = this.#idleShells.pop() ?? new Shell(this.env);
     const completed = await shell.run(command);
-    this.#free.push(shell);
+    this.#idleShells.push(shell);
     return completed;
   }
 }

@@ -1,13 +1,14 @@
+// Reads the process table from /proc, on systems that have it.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
-/** Every process that hats starts carries a mark in this variable, which its children inherit. */
+/** hats puts a "mark", an id of the launch, in this variable of each process that it starts. Descendants inherit it. */
 export const MARK_VARIABLE = 'HATS_MARK';
 
 export interface ProcessInfo {
   pid: number;
   parent: number;
   session: number;
-  /** In clock ticks since boot. With the pid, it names one process for ever. */
+  /** The start time, in clock ticks since boot. Together with the pid, it identifies a process even if pids are reused. */
   startedAt: number;
 }
 
@@ -21,10 +22,10 @@ function readProc(path: string): string | undefined {
   }
 }
 
-/** Nothing for a process that has ended, even if its parent has yet to notice. */
+/** Returns undefined for a process that has ended, including a zombie. */
 export function processInfo(pid: number): ProcessInfo | undefined {
   const stat = readProc(`${pid}/stat`);
-  // The name comes in brackets, and may itself hold spaces and brackets.
+  // The program's name is in parentheses, and may itself contain spaces and parentheses.
   const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
   if (!fields || fields[0] === 'Z' || fields[0] === 'X') return undefined;
   return { pid, parent: Number(fields[1]), session: Number(fields[3]), startedAt: Number(fields[19]) };
@@ -34,30 +35,29 @@ export function allPids(): number[] {
   return readdirSync('/proc').map(Number).filter(Number.isInteger);
 }
 
-/** Up to this many, asking after each pid is quicker than listing them all. */
+/** For up to this many pids, checking each one is quicker than listing all processes. */
 const FEW_PIDS = 50;
 
-/** The pids from `oldest` to the one that the system handed out last; all of them if it has gone round since. */
+/** Lists the live pids from `oldest` to the newest. Lists all pids if the numbers have wrapped around since `oldest`. */
 export function pidsFrom(oldest: number): number[] {
-  const count = Number(readProc('loadavg')?.trim().split(' ').at(-1)) - oldest + 1;
-  if (!(count > 0)) return allPids();
+  const newest = Number(readProc('loadavg')?.trim().split(' ').at(-1));
+  const count = newest - oldest + 1;
+  if (Number.isNaN(count) || count <= 0) return allPids();
   if (count > FEW_PIDS) return allPids().filter((pid) => pid >= oldest);
   return Array.from({ length: count }, (_, n) => oldest + n).filter((pid) => existsSync(`/proc/${pid}`));
 }
 
+/** Returns whether one of the process's marks starts with `prefix`. A process in a nested run has several marks. */
 export function hasMark(pid: number, prefix: string): boolean {
   const entry = readProc(`${pid}/environ`)
     ?.split('\0')
     .find((variable) => variable.startsWith(`${MARK_VARIABLE}=`));
-  return (
-    entry
-      ?.slice(MARK_VARIABLE.length + 1)
-      .split(' ')
-      .some((mark) => mark.startsWith(prefix)) ?? false
-  );
+  if (entry === undefined) return false;
+  const marks = entry.slice(MARK_VARIABLE.length + 1).split(' ');
+  return marks.some((mark) => mark.startsWith(prefix));
 }
 
-/** Sends a signal, and says whether there was anything to send it to. Signal 0 only asks. */
+/** Sends a signal, and returns whether it could be sent. Signal 0 only tests that the process exists. */
 export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, name);
@@ -66,7 +66,7 @@ export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
   }
 }
 
-/** Whether this process, or one that it comes from, carries such a mark. Unsetting the variable does not hide that. */
+/** Returns whether this process or an ancestor has a mark with this prefix. Unsetting the variable does not hide it. */
 export function descendsFromMark(prefix: string): boolean {
   for (let info = processInfo(process.pid); info; info = processInfo(info.parent))
     if (hasMark(info.pid, prefix)) return true;

@@ -1,48 +1,55 @@
+// Ends the processes that hats started, and all of their descendants.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { allPids, hasMark, hasProcessTable, pidsFrom, processInfo, signal } from './table.js';
 
 const GRACE_MS = 2000;
 const POLL_MS = 20;
 
-/** The processes that came of one or more launches. */
+/** Describes the processes that descend from one or more launches. */
 export interface ProcessGroup {
-  /** How their marks begin. */
+  /** The prefix of their marks. A mark is the id that each process inherits in HATS_MARK. */
   mark: string;
   /** The processes that hats started. Each leads a session of its own. */
   leaders: number[];
-  /** Set where too little time has passed for pids to have gone all the way round: then only newer ones matter. */
+  /** Limits the search to this pid and newer ones. Set it only if pids cannot have wrapped around since the launch. */
   newerThan?: number;
 }
 
-/** Members carry the mark, share a leader's session, or descend from one that does. */
-function findMembers({ mark, leaders, newerThan }: ProcessGroup, known: Map<number, number>): number[] {
+/**
+ * A member has the group's mark, shares a leader's session, or descends from another member. `startTimes` remembers
+ * members between calls, because a child is no longer a descendant once its parent has ended.
+ */
+function findMembers({ mark, leaders, newerThan }: ProcessGroup, startTimes: Map<number, number>): number[] {
+  // Without /proc, only the leaders' process groups can be found. A negative pid stands for a process group.
   if (!hasProcessTable) return leaders.map((pid) => -pid).filter((group) => signal(group, 0));
   const pids = newerThan === undefined ? allPids() : pidsFrom(newerThan);
-  const candidates = pids.flatMap((pid) => (pid === process.pid ? [] : (processInfo(pid) ?? [])));
+  const candidates = pids.filter((pid) => pid !== process.pid).flatMap((pid) => processInfo(pid) ?? []);
   const members = new Set(
     candidates.filter(
-      ({ pid, session, startedAt }) => known.get(pid) === startedAt || leaders.includes(session) || hasMark(pid, mark),
+      ({ pid, session, startedAt }) =>
+        startTimes.get(pid) === startedAt || leaders.includes(session) || hasMark(pid, mark),
     ),
   );
   for (const member of members) {
-    // Remembered, because a child stops being a descendant once its parent has ended.
-    known.set(member.pid, member.startedAt);
+    startTimes.set(member.pid, member.startedAt);
     for (const other of candidates) if (other.parent === member.pid) members.add(other);
   }
   return [...members].map(({ pid }) => pid);
 }
 
-/** Ends a group: TERM, a short grace, KILL. Resolves once none of it is left. */
+/** Sends SIGTERM, and SIGKILL after a grace period. Resolves when no member is left, or after a second such period. */
 export async function terminate(group: ProcessGroup): Promise<void> {
-  const known = new Map<number, number>();
-  const warned = new Set<number>();
-  for (const began = performance.now(); performance.now() - began < 2 * GRACE_MS; await sleep(POLL_MS)) {
-    const members = findMembers(group, known);
+  const startTimes = new Map<number, number>();
+  const signalled = new Set<number>();
+  const startedAt = performance.now();
+  while (performance.now() - startedAt < 2 * GRACE_MS) {
+    const members = findMembers(group, startTimes);
     if (members.length === 0) return;
     for (const pid of members) {
-      if (performance.now() - began > GRACE_MS) signal(pid, 'SIGKILL');
-      else if (!warned.has(pid)) signal(pid, 'SIGTERM');
-      warned.add(pid);
+      if (performance.now() - startedAt > GRACE_MS) signal(pid, 'SIGKILL');
+      else if (!signalled.has(pid)) signal(pid, 'SIGTERM');
+      signalled.add(pid);
     }
+    await sleep(POLL_MS);
   }
 }

@@ -4,23 +4,25 @@ import { execa } from 'execa';
 import { packaged } from '../base/package-root.js';
 import { MARK_VARIABLE } from './table.js';
 
-// A shell costs next to nothing while it waits. Its stdin closes however hats ends, kill -9 included.
+// The watchdog is a shell, which costs almost nothing while it waits. A normal stop sends it a line. If its stdin closes
+// without one, hats has died, perhaps by `kill -9`, and it runs the reaper.
+// The arguments are the path of Node ($1), the reaper ($2), the mark ($3) and the temporary folder ($4).
 const SCRIPT = `trap '' INT TERM HUP
 read -r stopped || { read -r leaders <"$4/leaders"; "$1" "$2" "$3" "$4" $leaders; }
 command -p rm -rf -- "$4"`;
 
 export interface Watchdog {
-  /** Tells it which processes are running now. */
+  /** Records the pids of the processes that hats has started and that are still running. */
   watch(leaders: Iterable<number>): void;
   stop(): Promise<void>;
 }
 
 /** Starts the process that ends everything with this mark if hats dies, and removes `tempDir` either way. */
 export function startWatchdog(mark: string, tempDir: string): Watchdog {
-  // In a file and not down its stdin, so that it is not woken at every step.
+  // The pids go to a file instead of the shell's stdin, so that the shell is not woken at every step.
   const leadersFile = openSync(join(tempDir, 'leaders'), 'w');
   const args = ['-c', SCRIPT, 'hats-watchdog', process.execPath, packaged('dist/cli/reaper.js'), mark, tempDir];
-  // Without the mark of an outer run, which would end it before its work is done.
+  // The watchdog must not inherit the mark of an outer run, which would end it before its work is done.
   const env = { [MARK_VARIABLE]: '', NODE_OPTIONS: '' };
   const shell = execa('/bin/sh', args, {
     cwd: '/',
@@ -35,7 +37,7 @@ export function startWatchdog(mark: string, tempDir: string): Watchdog {
       try {
         if (!stopped) writeSync(leadersFile, `${[...leaders].join(' ')}\n`, 0);
       } catch {
-        // On a full disk, the mark alone must find them.
+        // If the disk is full, the reaper must find the processes by their mark alone.
       }
     },
     async stop() {

@@ -11,15 +11,20 @@ function isExecutable(path: string): boolean {
   }
 }
 
-/** Where a command is, found without starting anything. */
+/** Returns the path of a command's executable, without starting a process. */
 export function which(command: string, cwd: string, env: NodeJS.ProcessEnv): string | undefined {
   const folders = command.includes('/') ? [''] : (env.PATH ?? '').split(delimiter);
   return folders.map((folder) => resolve(cwd, folder, command)).find(isExecutable);
 }
 
-/** The environment for what runs outside: a program that an agent put in `node_modules/.bin` must not be found. */
-export function withTrustedPath(env: NodeJS.ProcessEnv, home: string): NodeJS.ProcessEnv {
-  const isTrusted = (folder: string) =>
-    isAbsolute(folder) && !isInside(home, folder) && !(existsSync(folder) && isInside(home, realpathSync(folder)));
+/**
+ * Returns `env` without the PATH entries that are relative or inside the project. Programs outside the sandbox use it,
+ * so that they never run a program that an agent put in a folder such as `node_modules/.bin`.
+ */
+export function withTrustedPath(env: NodeJS.ProcessEnv, projectFolder: string): NodeJS.ProcessEnv {
+  const isTrusted = (folder: string) => {
+    if (!isAbsolute(folder) || isInside(projectFolder, folder)) return false;
+    return !existsSync(folder) || !isInside(projectFolder, realpathSync(folder));
+  };
   return { ...env, PATH: env.PATH?.split(':').filter(isTrusted).join(':') };
 }

@@ -1,3 +1,4 @@
+// Finds the variables whose names suggest a secret, in the environment and in `.env` files.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../base/errors.js';
@@ -6,11 +7,11 @@ import { MB } from '../base/limits.js';
 import { MIN_SECRET_LENGTH, type Secret } from '../base/masker.js';
 import { decodeLoosely, readStart } from '../base/text-file.js';
 
-/** A word of a name that speaks of a secret. Most may end a longer word, as in PGPASSWORD, but MONKEY is no key. */
+/** Matches a word that suggests a secret. Most may end a longer word, as in PGPASSWORD, but KEY may not (MONKEY). */
 const SECRET_WORD =
   /^(\w*(TOKEN|SECRET|PASSWORD|PASSWD|PASSPHRASE|CREDENTIAL)S?|(API|APP|ACCESS|AUTH|SECRET|PRIVATE|MASTER|SIGNING|LICENSE|SSH)?KEYS?|(DB|SSH)?PASS|PWD|PAT|AUTH|AUTHORIZATION)$/;
-/** A last word that makes the value something about a secret: where it is, or what kind. */
-const ABOUT_A_SECRET =
+/** If a name ends in one of these words, its value only describes a secret, as in TOKEN_FILE or AUTH_TYPE. */
+const METADATA_WORD =
   /^(PATH|FILE|FILENAME|DIR|SOCK|URL|URI|ENDPOINT|HOST|DOMAIN|ID|NAME|USER|USERNAME|EMAIL|TYPE|MODE|METHOD|PROVIDER|BACKEND|ALGORITHM|PREFIX|COMMAND|CMD|HELPER|TTL|TIMEOUT|EXPIRY|EXPIRATION|MS|SECONDS|LENGTH|LIMIT|COUNT|BUDGET|ENABLED|DISABLED)$/;
 const NOT_SECRET =
   /^(PWD|GIT_CONFIG_KEY_\d+|GOOGLE_APPLICATION_CREDENTIALS)$|(^|_)((PUBLIC|PUBLISHABLE|CACHE|PRIMARY|PARTITION|SORT)_KEY|(MAX|MIN|NUM)_(\w+_)?TOKENS)(_|$)/;
@@ -20,30 +21,38 @@ export function isSecretName(name: string): boolean {
     .replace(/([a-z])([A-Z])/g, '$1_$2')
     .toUpperCase()
     .match(/[A-Z]+|\d+/g);
-  if (!words || NOT_SECRET.test(words.join('_')) || ABOUT_A_SECRET.test(words.at(-1) ?? '')) return false;
+  if (!words || NOT_SECRET.test(words.join('_')) || METADATA_WORD.test(words.at(-1) ?? '')) return false;
   return words.some((word) => SECRET_WORD.test(word));
 }
 
 /**
- * An assignment, also one that is commented out: that key may still work. util.parseEnv is no use here: it ends a value
- * at an escaped quote, and lets a stray line spoil the next name.
+ * Matches an assignment, even one that is commented out, because that key may still work. Node's util.parseEnv is not
+ * used because it ends a value at an escaped quote, and lets a stray line corrupt the next name.
  */
 const ASSIGNMENT =
   /^[ \t#]*(?:export[ \t]+)?([\w.-]+)[ \t]*(?:=|: )[ \t]*(?:(["'`])((?:\\[\s\S]|(?!\2)[^\\])*\\?)\2[ \t]*(?:#.*)?$|(.*))/gm;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
-/** Programs that load such a file differ over escapes and comments, so a variable has each value that one might give it. */
-function variablesIn(text: string): Secret[] {
-  return [...text.matchAll(ASSIGNMENT)].flatMap(([, name = '', , quoted, bare = '']) => {
-    const values =
-      quoted === undefined
-        ? [bare.replace(/(^|\s)#.*/, ''), bare.replace(/#.*/, '')].map((value) => value.trim().replace(/^["'`]/, ''))
-        : [quoted, quoted.replace(/\\([nrt"'`$\\])/g, (_, letter: string) => ESCAPES[letter] ?? letter)];
+/** Programs that load `.env` files disagree about escapes and comments, so this returns every possible reading. */
+function parseEnvFile(text: string): Secret[] {
+  return [...text.matchAll(ASSIGNMENT)].flatMap(([, name = '', , quoted, unquoted = '']) => {
+    const values = quoted === undefined ? interpretUnquoted(unquoted) : interpretQuoted(quoted);
     return values.map((value) => ({ name, value }));
   });
 }
 
-/** What the user cannot read, no agent or check of theirs can print. */
+/** A comment may start at any `#`, or only at one that follows a space. */
+function interpretUnquoted(text: string): string[] {
+  const withoutComment = [text.replace(/(^|\s)#.*/, ''), text.replace(/#.*/, '')];
+  return withoutComment.map((value) => value.trim().replace(/^["'`]/, ''));
+}
+
+/** Backslash escapes may be kept, or decoded. */
+function interpretQuoted(text: string): string[] {
+  return [text, text.replace(/\\([nrt"'`$\\])/g, (_, letter: string) => ESCAPES[letter] ?? letter)];
+}
+
+/** Returns undefined for a file that the user cannot read. The user's agents and checks cannot print that file either. */
 function ifReadable<T>(action: () => T): T | undefined {
   try {
     return ifPresent(action);
@@ -53,23 +62,23 @@ function ifReadable<T>(action: () => T): T | undefined {
   }
 }
 
-function envFilesIn(folder: string): string[] {
+function readEnvFiles(folder: string): string[] {
   const names = (ifReadable(() => readdirSync(folder)) ?? []).filter((name) => /^\.env($|\.)/.test(name));
   // A `.env` may be a Python environment's folder, or a password manager's pipe that would block.
   const read = (path: string) => (statSync(path).isFile() ? decodeLoosely(readStart(path, MB)) : '');
   return names.sort().map((name) => ifReadable(() => read(join(folder, name))) ?? '');
 }
 
-/** The values, each once, that look like secrets in `env` and in the `.env` and `.env.*` files of `folders`. */
+/** Returns the distinct values that look like secrets in `env` and in the `.env` and `.env.*` files of `folders`. */
 export function candidateSecrets(env: NodeJS.ProcessEnv, folders: readonly string[]): Secret[] {
   const variables = [
     ...Object.entries(env).map(([name, value = '']) => ({ name, value })),
-    ...folders.flatMap(envFilesIn).flatMap(variablesIn),
+    ...folders.flatMap(readEnvFiles).flatMap(parseEnvFile),
   ];
   const byValue = new Map<string, Secret>();
   for (const secret of variables) {
-    const wanted = secret.value.trim().length >= MIN_SECRET_LENGTH && isSecretName(secret.name);
-    if (wanted && !byValue.has(secret.value)) byValue.set(secret.value, secret);
+    const isCandidate = secret.value.trim().length >= MIN_SECRET_LENGTH && isSecretName(secret.name);
+    if (isCandidate && !byValue.has(secret.value)) byValue.set(secret.value, secret);
   }
   return [...byValue.values()];
 }

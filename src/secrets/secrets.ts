@@ -6,15 +6,16 @@ import { candidateSecrets } from './candidates.js';
 
 export interface SecretSources {
   env: NodeJS.ProcessEnv;
-  /** Where `.env` files are looked for, beside those that git knows of. */
+  /** The folders to search for `.env` files, in addition to those in which git finds one. */
   folders: string[];
   git?: Git;
-  /** A value that stands in a file of this commit, or in this text, is no secret. */
+  /** A value that appears in a file of this commit is not a secret. */
   commit?: string;
+  /** A value that appears in this text is not a secret. */
   publicText: string;
 }
 
-/** A run's secrets. It masks nothing until it has been given its sources. */
+/** Collects a run's secrets, and keeps a masker for them. The masker changes no text until `load` has been called. */
 export class Secrets {
   masker = new Masker([]);
   #sources?: SecretSources;
@@ -23,27 +24,45 @@ export class Secrets {
 
   async load(sources: SecretSources): Promise<void> {
     const { git, folders } = sources;
-    const envFiles = git ? (await untracked(git)).filter((path) => /(^|\/)\.env[^/]*$/.test(path)) : [];
-    const more = git ? [git.top, ...envFiles.map((path) => dirname(join(git.top, path)))] : [];
-    this.#sources = { ...sources, folders: [...new Set([...folders, ...more])] };
+    const gitFolders = git ? await findEnvFolders(git) : [];
+    this.#sources = { ...sources, folders: [...new Set([...folders, ...gitFolders])] };
     await this.refresh();
   }
 
-  /** A step may have written a `.env` file. */
+  /** Looks for new secrets. Call this after a step, which may have written a `.env` file. */
   async refresh(): Promise<void> {
     if (!this.#sources) return;
     const { env, folders, git, commit, publicText } = this.#sources;
-    const fresh = candidateSecrets(env, folders).filter(
+    const newCandidates = candidateSecrets(env, folders).filter(
       ({ value }) => !this.#seen.has(value) && !publicText.includes(value),
     );
-    if (fresh.length === 0) return;
-    const linesOf = ({ value }: Secret) => value.split(/[\r\n\0]+/).filter((line) => line.trim() !== '');
-    const input = `${fresh.flatMap(linesOf).join('\n')}\n`;
-    // Where git cannot search, each is taken for a secret.
-    const search = git && commit && git.run(['grep', '-FIoh', '--no-color', '-f', '-', commit], { input, allow: [1] });
-    const committed = (search && (await search.catch(() => ''))) || '';
-    for (const { value } of fresh) this.#seen.add(value);
-    this.#secrets.push(...fresh.filter((secret) => !linesOf(secret).every((line) => committed.includes(line))));
+    if (newCandidates.length === 0) return;
+    const committed =
+      git && commit ? await findCommittedLines(git, commit, newCandidates.flatMap(splitSecretLines)) : '';
+    for (const secret of newCandidates) {
+      this.#seen.add(secret.value);
+      const isPublic = splitSecretLines(secret).every((line) => committed.includes(line));
+      if (!isPublic) this.#secrets.push(secret);
+    }
     this.masker = new Masker(this.#secrets);
+  }
+}
+
+const splitSecretLines = ({ value }: Secret) => value.split(/[\r\n\0]+/).filter((line) => line.trim() !== '');
+
+/** Returns the repository's root, and each folder that has an untracked `.env` file. */
+async function findEnvFolders(git: Git): Promise<string[]> {
+  const envFiles = (await untracked(git)).filter((path) => /(^|\/)\.env[^/]*$/.test(path));
+  return [git.top, ...envFiles.map((path) => dirname(join(git.top, path)))];
+}
+
+/** Returns, as one text, the given lines that appear in a file of `commit`. */
+async function findCommittedLines(git: Git, commit: string, lines: string[]): Promise<string> {
+  const input = `${lines.join('\n')}\n`;
+  try {
+    return await git.run(['grep', '-FIoh', '--no-color', '-f', '-', commit], { input, allow: [1] });
+  } catch {
+    // If git cannot search, every candidate is treated as a secret.
+    return '';
   }
 }

@@ -1,21 +1,23 @@
+// Fills the `{{ verify }}` and `{{ args.NAME }}` placeholders of a preset's shell command.
 import { Quoting } from '../base/quoting.js';
 import { isOnlyVerify } from '../preset/gates.js';
 import { fill } from '../preset/placeholders.js';
 
-/** A shell script, and the variables that carry its args. */
-export interface Script {
+/** A shell script, and the environment variables that hold the values of its args. */
+interface Script {
   text: string;
   env: Record<string, string>;
 }
 
 /**
- * Fills a command's placeholders. An arg's value travels in a variable and never in the script, so whatever quotes
- * stand around its placeholder, it stays one word of text.
+ * Builds the script that runs a command. An arg's value is passed in an environment variable and never appears in the
+ * script, so it stays one word of text whatever quotes surround its placeholder.
  */
 export function scriptFor(command: string, values: ReadonlyMap<string, string>): Script {
   const verify = values.get('verify');
-  // In brackets, `a && b` stays one command whatever is written around it.
-  const grouped = verify && !isOnlyVerify(command) && /[;&|#\n]/.test(verify) ? `( ${verify}\n)` : verify;
+  // Parentheses keep `a && b` together as one command, whatever is written around it.
+  const needsGrouping = verify !== undefined && !isOnlyVerify(command) && /[;&|#\n]/.test(verify);
+  const grouped = needsGrouping ? `( ${verify}\n)` : verify;
   const withVerify = fill(command, (name) => (name === 'verify' ? grouped : undefined));
   const quoting = new Quoting(withVerify);
   const variables = new Map<string, string>();
@@ -31,13 +33,14 @@ export function scriptFor(command: string, values: ReadonlyMap<string, string>):
   return { text, env };
 }
 
-/** A command with its values in place, as a person would type it. */
+/** Formats a command for display, with its values in place. Typing the result has the same effect as the script. */
 export function shownCommand(command: string, values: ReadonlyMap<string, string>): string {
   const withVerify = fill(command, (name) => (name === 'verify' ? values.get(name) : undefined));
   const quoting = new Quoting(withVerify);
   return fill(withVerify, (name, offset) => {
     const value = name.startsWith('args.') ? values.get(name) : undefined;
     if (value === undefined) return undefined;
+    // A plain letter is changed only where quotes must be closed around it.
     const isInQuotes = quoting.literal('x', offset) !== 'x';
     return isInQuotes && !/["'$`\\]/.test(value) ? value : quoting.literal(value, offset);
   }).trim();

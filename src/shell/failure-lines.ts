@@ -1,30 +1,34 @@
+// Picks the lines that explain a failure out of a command's output.
 import { printable } from '../base/escapes.js';
 import { KB } from '../base/limits.js';
 import { firstBytes, lastBytes, oneLine } from '../base/text.js';
 
 const SIGN_OF_FAILURE = /\b(?:fail(?:ed|ure|s)?|error|panic(?:ked)?|not ok|assertion\w*|exception)\b|[✗✖×]/i;
 const SIGN_OF_SUCCESS = /^\s*(?:[✓✔√]|ok\b|pass)/i;
-/** Most runners name a test again after its details, in a summary or a source line. */
+/** Matches the line above a failure's details. It is preferred because most runners name a test again after its details, in a summary or a source line. */
 const DETAILS_HEADING = /^\s*(?:not ok|_+|----|--- FAIL:|●|FAIL) /;
-const MOST_LINES = 15;
+const NEITHER_PASS_NOR_COMMENT = /^(?!\s*(?:[✓✔√#]|ok\b))/;
+const MAX_LINES = 15;
 
-/** Test runners often print a failure long before their last line. These are the first lines that speak of one. */
+/** Returns the first lines that mention a failure. Test runners often print a failure long before their last line. */
 export function failureLines(text: string): string[] {
   return printable(text)
     .split('\n')
     .filter((line) => SIGN_OF_FAILURE.test(line) && !SIGN_OF_SUCCESS.test(line))
-    .slice(0, MOST_LINES)
+    .slice(0, MAX_LINES)
     .map((line) => oneLine(line, 200));
 }
 
-/** What a runner says of one failing test, since a whole suite's output would bury it. */
+/** Returns the part of `output` that is about one failing test, or the end of `output` if the test is not named. */
 export function failureOf(output: string, test = ''): string {
-  const [lines, name] = [printable(output).split('\n'), test.split(/ > |::/).at(-1) ?? ''];
-  const lastLike = (like: RegExp) => lines.findLastIndex((line) => line.includes(name) && like.test(line));
-  const at = [DETAILS_HEADING, /^(?!\s*(?:[✓✔√#]|ok\b))/].map(lastLike).find((at) => at >= 0);
-  if (at === undefined) return lastBytes(output, 2 * KB);
-  // `go test -v` prints the details first.
-  const began = lines.slice(0, at).lastIndexOf(`=== RUN   ${name}`);
-  const from = began < 0 ? at : Math.max(began, at - 20);
-  return firstBytes(lines.slice(from, from + 25).join('\n'), 2 * KB);
+  const lines = printable(output).split('\n');
+  const name = test.split(/ > |::/).at(-1) ?? '';
+  const findLastMention = (pattern: RegExp) => lines.findLastIndex((line) => line.includes(name) && pattern.test(line));
+  const heading = findLastMention(DETAILS_HEADING);
+  const mention = heading >= 0 ? heading : findLastMention(NEITHER_PASS_NOR_COMMENT);
+  if (mention < 0) return lastBytes(output, 2 * KB);
+  // `go test -v` prints the details above the line that reports the failure.
+  const goTestStart = lines.slice(0, mention).lastIndexOf(`=== RUN   ${name}`);
+  const start = goTestStart < 0 ? mention : Math.max(goTestStart, mention - 20);
+  return firstBytes(lines.slice(start, start + 25).join('\n'), 2 * KB);
 }

@@ -9,40 +9,45 @@ import { scriptFor } from './command-line.js';
 import { failureLines } from './failure-lines.js';
 
 export interface ShellRequest extends Pick<Launch, 'cwd' | 'env' | 'timeout' | 'signal'> {
+  /** The command, with its placeholders. */
   run: string;
+  /** The value of each placeholder, by name. */
   values: ReadonlyMap<string, string>;
-  /** Gets all of the output. */
+  /** The path of the file that receives all of the output. */
   log: string;
   /** How many bytes of the output's end to return. */
   keep: number;
   masker: Masker;
-  /** Gets the output too, once it is masked. */
+  /** Receives the output as it arrives, with secrets masked. */
   onOutput?(chunk: Buffer): void;
 }
 
 export interface ShellResult {
   exit: Exit;
-  /** The end of the output; after a cut, it says where the rest is. */
+  /** The end of the output. If the start was cut, the first line names the log file. */
   output: string;
-  /** Lines that speak of a failure, from the part that was cut. */
+  /** Lines that mention a failure, from the part that was cut. */
   clues: string[];
 }
 
+/** Only this much of the output's start is searched for lines that mention a failure. */
 const SEARCHED_BYTES = 2 * MB;
 
 /** Runs a preset's shell command, with the same clean-up and bounded memory as an agent. */
 export async function runShell(supervisor: Supervisor, request: ShellRequest): Promise<ShellResult> {
   const { run, values, log, keep, cwd, timeout, signal } = request;
   const script = scriptFor(run, values);
-  const [spool, tail, decoder] = [new Spool(log), new Tail(keep), new StringDecoder()];
+  const spool = new Spool(log);
+  const tail = new Tail(keep);
+  const decoder = new StringDecoder();
   const head: Buffer[] = [];
-  let size = 0;
+  let totalBytes = 0;
   const masking = request.masker.stream();
-  const take = (chunk: Buffer) => {
+  const recordOutput = (chunk: Buffer) => {
     if (chunk.length === 0) return;
     request.onOutput?.(chunk);
-    if (size < SEARCHED_BYTES) head.push(chunk);
-    size += chunk.length;
+    if (totalBytes < SEARCHED_BYTES) head.push(chunk);
+    totalBytes += chunk.length;
     spool.write(chunk);
     tail.write(decoder.write(chunk));
   };
@@ -56,12 +61,12 @@ export async function runShell(supervisor: Supervisor, request: ShellRequest): P
       env: { ...request.env, ...script.env },
       timeout,
       signal,
-      onOutput: (chunk) => take(masking.write(chunk)),
+      onOutput: (chunk) => recordOutput(masking.write(chunk)),
     });
-    take(masking.end());
+    recordOutput(masking.end());
     const text = printable(tail.text).trimEnd();
-    if (size <= keep) return { exit, output: text, clues: [] };
-    const clues = failureLines(Buffer.concat(head).toString('utf8', 0, size - keep));
+    if (totalBytes <= keep) return { exit, output: text, clues: [] };
+    const clues = failureLines(Buffer.concat(head).toString('utf8', 0, totalBytes - keep));
     return { exit, output: `[The start is cut. All of it is in ${log}]\n${text}`, clues };
   } finally {
     spool.close();

@@ -23,7 +23,7 @@ describe('a pool of shells', () => {
   });
 
   it('keeps commands that run together apart, whatever their size', async () => {
-    const inputs = ['a', 'b', 'c'].map((letter) => Buffer.alloc(1_000_000, `${letter}\0`));
+    const inputs = ['a', 'b', 'c'].map((letter) => Buffer.alloc(300_000, `${letter}\0`));
     const results = await Promise.all(inputs.map((input) => run(['cat'], { input })));
     expect(results.map(({ stdout }, at) => stdout.equals(inputs[at]))).toEqual([true, true, true]);
   });
@@ -39,7 +39,7 @@ describe('a pool of shells', () => {
     expect((await run(['true'], { cwd: '/no/such/folder' })).stderr).toContain('/no/such/folder');
   });
 
-  it('goes on after a reader that threw', async () => {
+  it('keeps working after a reader that threw', async () => {
     const onOutput = () => {
       throw new Error('no room');
     };

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Supervisor } from '../../src/process/supervisor.js';
 import { isRunning, until } from '../support/project.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -68,9 +68,17 @@ describe('the supervisor', () => {
     const { run, lives, started } = supervised();
     const stop = new AbortController();
     const deaf = child('deaf', { by: 'setsid env -i', first: 'trap "" TERM;' });
-    const running = run(`trap 'echo asked; exit' TERM; ${deaf} wait`, { signal: stop.signal });
+    const running = run(`trap 'echo asked; echo $$ > asked; exit' TERM; ${deaf} wait`, { signal: stop.signal });
     await started('deaf');
+    // The clock stands still, so the grace period of two seconds lasts until the test ends it.
+    const stoppedAt = performance.now();
+    const clock = vi.spyOn(performance, 'now').mockReturnValue(stoppedAt);
+    onTestFinished(() => clock.mockRestore());
     stop.abort();
+    await started('asked');
+    const survivedTerm = lives('deaf');
+    clock.mockReturnValue(stoppedAt + 2001);
+    expect(survivedTerm).toBe(true);
     expect(await running).toMatchObject({ cause: 'aborted', stdout: 'asked\n' });
     expect(lives('deaf')).toBe(false);
   });
@@ -87,9 +95,20 @@ describe('the supervisor', () => {
   });
 
   it('ends a silent process, and counts either stream as a sign of life', async () => {
-    const script = 'for n in $(seq 25); do echo $n >&2; sleep 0.1; done; sleep 300';
-    const result = await supervised().run(script, { idleTimeout: 2 });
-    expect(result).toMatchObject({ cause: 'idle', seconds: 2, stderr: expect.stringContaining('25') });
+    const { run, cwd } = supervised();
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => vi.useRealTimers());
+    const streams = [];
+    const awaitFile = (name) => `until [ -e ${name} ]; do sleep 0.01; done`;
+    const script = `echo; ${awaitFile(1)}; echo >&2; ${awaitFile(2)}; echo; sleep 300`;
+    // After each line, the clock moves by most of the timeout. After the last line, it moves by all of it.
+    const onOutput = (_, stream) => {
+      streams.push(stream);
+      vi.advanceTimersByTime(streams.length < 3 ? 59_000 : 60_000);
+      fs.writeFileSync(join(cwd, `${streams.length}`), '');
+    };
+    expect(await run(script, { idleTimeout: 60, onOutput })).toMatchObject({ cause: 'idle', seconds: 60 });
+    expect(streams).toEqual(['stdout', 'stderr', 'stdout']);
   });
 
   it('ends the process, and then throws, when its output cannot be kept', async () => {
