@@ -24,7 +24,7 @@ export type AdvanceResult = { outcome: 'advanced' | 'moved' } | { outcome: 'busy
  * would either include hats's files or revert them.
  */
 export async function advanceHead(git: Git, advance: Advance): Promise<AdvanceResult> {
-  const { branch, parent, commit, reason } = advance;
+  const { branch, parent, commit } = advance;
   const changes = await changesBetween(git, parent ?? (await emptyTree(git)), commit);
   const updateIndex = async () => {
     if ((await git.currentBranch()) !== branch) return false;
@@ -32,10 +32,8 @@ export async function advanceHead(git: Git, advance: Advance): Promise<AdvanceRe
     return true;
   };
   try {
-    const advanced = (await git.hasVersion(2, 36))
-      ? await updateHeadInTransaction(git, advance, updateIndex)
-      : (await updateIndex()) &&
-        (await moveBranch(git, { ref: branch ? `refs/heads/${branch}` : 'HEAD', from: parent, to: commit, reason }));
+    const updateHead = (await git.hasVersion(2, 36)) ? updateHeadInTransaction : updateHeadAfterIndex;
+    const advanced = await updateHead(git, advance, updateIndex);
     return { outcome: advanced ? 'advanced' : 'moved' };
   } catch (error) {
     if ((await git.resolve('HEAD^{commit}')) !== parent) return { outcome: 'moved' };
@@ -43,6 +41,16 @@ export async function advanceHead(git: Git, advance: Advance): Promise<AdvanceRe
       return { outcome: 'busy', message: error.message };
     throw error;
   }
+}
+
+/** This is the fallback for git before 2.36. It updates the index without holding the lock on HEAD. */
+async function updateHeadAfterIndex(
+  git: Git,
+  { branch, parent, commit, reason }: Advance,
+  updateIndex: () => Promise<boolean>,
+): Promise<boolean> {
+  if (!(await updateIndex())) return false;
+  return moveBranch(git, { ref: branch ? `refs/heads/${branch}` : 'HEAD', from: parent, to: commit, reason });
 }
 
 /** Git releases its locks when its input ends, so killing hats at any point leaves none behind. */

@@ -1,4 +1,5 @@
-// Whether git may convert a repository's files on their way in or out: line endings, `ident`, encodings and filters.
+// Detects whether git may convert files when it stores them or checks them out. Line-ending normalization, `ident`,
+// working-tree encodings and filters all make a file's bytes differ from its blob.
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -9,60 +10,67 @@ const IS_OFF = /^(false|no|off|0|)$/i;
 
 interface Configuration {
   autocrlf: boolean;
-  /** The files of attributes that are outside the work tree. */
+  /** The attribute files that are outside the work tree. */
   attributeFiles: string[];
-  /** The files that it was read from, and how they stood then. */
+  /** The files from which the configuration was read. */
   sources: string[];
+  /** The change times of those files when they were read. */
   stamp: string;
 }
 
-const stampOf = (files: string[]) => files.map((file) => statSync(file, { throwIfNoEntry: false })?.ctimeMs).join();
+const readChangeTimes = (files: string[]) =>
+  files.map((file) => statSync(file, { throwIfNoEntry: false })?.ctimeMs).join();
 
 async function readConfiguration(git: Git): Promise<Configuration> {
+  // The fields alternate between an origin and a setting. A setting is a key, a newline and a value.
   const parts = fields(await git.run(['config', '--list', '--show-origin', '-z']));
-  const origins = parts.filter((part, at) => at % 2 === 0 && part.startsWith('file:'));
+  const origins = parts.filter((part, index) => index % 2 === 0 && part.startsWith('file:'));
   const sources = [...new Set(origins)].map((origin) => resolve(git.top, origin.slice('file:'.length)));
-  // A key with no value means true.
-  const setting = (key: string) =>
-    parts
-      .map((part) => part.split('\n'))
-      .findLast(([name]) => name === key)
-      ?.concat('true')[1];
-  const personal =
-    setting('core.attributesfile')?.replace(/^~(?=\/)/, homedir()) ??
+  const settings = parts.map((part) => part.split('\n'));
+  const getSetting = (key: string) => {
+    const setting = settings.findLast(([name]) => name === key);
+    if (!setting) return undefined;
+    // A key with no value means true.
+    return setting[1] ?? 'true';
+  };
+  const userAttributes =
+    getSetting('core.attributesfile')?.replace(/^~(?=\/)/, homedir()) ??
     join(process.env.XDG_CONFIG_HOME || join(homedir(), '.config'), 'git/attributes');
   return {
-    autocrlf: !IS_OFF.test(setting('core.autocrlf') ?? ''),
-    attributeFiles: [join(git.commonDir, 'info/attributes'), resolve(git.top, personal), '/etc/gitattributes'],
+    autocrlf: !IS_OFF.test(getSetting('core.autocrlf') ?? ''),
+    attributeFiles: [join(git.commonDir, 'info/attributes'), resolve(git.top, userAttributes), '/etc/gitattributes'],
     sources,
-    stamp: stampOf(sources),
+    stamp: readChangeTimes(sources),
   };
 }
 
-function asksForConversion(file: string | Buffer): boolean {
+function hasConvertingAttribute(file: string | Buffer): boolean {
   try {
     return existsSync(file) && CONVERTING_ATTRIBUTE.test(readFileSync(file, 'latin1'));
   } catch {
-    // Git also goes on without a file of attributes that it cannot read.
+    // Git also ignores an attribute file that it cannot read.
     return false;
   }
 }
 
-/** Answers without starting git, except the first time and after the configuration has changed. */
+/** Caches git's configuration, so that git is started only the first time and after the configuration has changed. */
 export class Conversions {
   #configuration?: Configuration;
-  #found = false;
+  #isInUse = false;
 
   constructor(private readonly git: Git) {}
 
-  /** Once true it stays true, because git keeps a converted blob until its file changes. */
+  /**
+   * `attributeFiles` are the work tree's .gitattributes files.
+   * Once the answer is true it stays true, because git keeps a converted blob until its file changes.
+   */
   async areInUse(attributeFiles: Iterable<string>): Promise<boolean> {
-    if (this.#found) return true;
-    if (!this.#configuration || stampOf(this.#configuration.sources) !== this.#configuration.stamp)
+    if (this.#isInUse) return true;
+    if (!this.#configuration || readChangeTimes(this.#configuration.sources) !== this.#configuration.stamp)
       this.#configuration = await readConfiguration(this.git);
     const { autocrlf, attributeFiles: outside } = this.#configuration;
     const inside = Array.from(attributeFiles, (path) => this.git.pathOf(path));
-    this.#found = autocrlf || [...outside, ...inside].some(asksForConversion);
-    return this.#found;
+    this.#isInUse = autocrlf || [...outside, ...inside].some(hasConvertingAttribute);
+    return this.#isInUse;
   }
 }

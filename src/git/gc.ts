@@ -12,17 +12,19 @@ import type { Git } from './git.js';
 type Repository = Pick<Git, 'commonDir'>;
 
 const POLL_MS = 100;
-const LONGEST_WAIT_MS = 10 * 60_000;
+const MAX_WAIT_MS = 10 * 60_000;
+/** How many times a write is tried when a gc keeps interfering with it. */
 export const ATTEMPTS_BESIDE_GC = 20;
 
 /** An automatic gc is not waited for: it deletes only objects that are weeks old, and it may run for a long time. */
 function isGcRunning({ commonDir }: Repository): boolean {
   const lockFile = join(commonDir, 'gc.pid');
   const lockedAt = statSync(lockFile, { throwIfNoEntry: false })?.mtimeMs;
-  if (lockedAt === undefined || Math.abs(Date.now() - lockedAt) > LONGEST_WAIT_MS) return false;
+  if (lockedAt === undefined || Math.abs(Date.now() - lockedAt) > MAX_WAIT_MS) return false;
   const [pid = '', host] = (readIfPresent(lockFile)?.toString() ?? '').trim().split(' ');
-  if (host !== hostname() || !(Number(pid) > 0 && signal(Number(pid), 0))) return false;
-  // The file of a killed gc may name a process that has been given its id since.
+  const isAlive = host === hostname() && Number(pid) > 0 && signal(Number(pid), 0);
+  if (!isAlive) return false;
+  // A killed gc leaves its file behind, and its pid may since have been reused by another program.
   const { error, stdout } = spawnSync('ps', ['-o', 'args=', '-p', pid], { encoding: 'utf8' });
   return error !== undefined || (/\bgc\b/.test(stdout) && !stdout.includes('--auto'));
 }

@@ -1,10 +1,13 @@
+// Decides which changed files are left out of the diff that a reviewer sees, such as lock files and minified code.
 import { KB } from '../base/limits.js';
 
-interface Candidate {
+interface DiffedFile {
   path: string;
   kind: string;
+  /** This is undefined for a binary file. */
   lines?: { added: number; removed: number };
   onlyRenamed: boolean;
+  /** `start` and `end` are the byte offsets of the file's part of the patch. */
   start: number;
   end: number;
 }
@@ -19,7 +22,10 @@ const LOCK_FILES = new Set(
 
 export const isLockFile = (path: string) => LOCK_FILES.has(path.slice(path.lastIndexOf('/') + 1));
 
-/** Git calls any file with a zero byte binary, so one such byte in a comment would hide a source file. */
+/**
+ * These git attributes make source files diff as text. Git treats any file with a zero byte as binary, so one such byte
+ * in a comment would otherwise hide a file from the review.
+ */
 export const SOURCE_ATTRIBUTES =
   'c cc cjs cpp cs css go h html java js json jsx kt md mjs php ps1 py rb rs sh sql swift toml ts tsx txt yaml yml'
     .split(' ')
@@ -29,15 +35,16 @@ export const SOURCE_ATTRIBUTES =
 const LONG_LINE = 1000;
 
 /** One long line put into an ordinary file does not make it minified. */
-function isMinified({ path, kind, lines, start, end }: Candidate, readPatch: (bytes: number) => string): boolean {
+function isMinified({ path, kind, lines, start, end }: DiffedFile, readPatch: (bytes: number) => string): boolean {
   if (/[.-]min\.(js|mjs|css)$|\.(js|mjs|css)\.map$/.test(path)) return true;
   if (!lines || !/\.(js|mjs|cjs|css)$/.test(path)) return false;
-  if ((end - start) / (lines.added + lines.removed + 1) < LONG_LINE) return false;
+  const averageLineLength = (end - start) / (lines.added + lines.removed + 1);
+  if (averageLineLength < LONG_LINE) return false;
   return kind === 'added' || new RegExp(`^-.{${LONG_LINE}}`, 'm').test(readPatch(64 * KB));
 }
 
-/** Why a changed file is not worth a reviewer's time, if it is not. */
-export function whyNotShown(file: Candidate, generated: boolean, readPatch: (bytes: number) => string) {
+/** Returns the reason to leave a changed file out of a review, or undefined if the file should be shown. */
+export function whyNotShown(file: DiffedFile, generated: boolean, readPatch: (bytes: number) => string) {
   if (file.onlyRenamed) return 'renamed, with no other change';
   if (isLockFile(file.path)) return 'lock file';
   if (generated) return 'generated';

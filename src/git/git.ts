@@ -6,7 +6,7 @@ import { isDiskFull } from '../base/files.js';
 import { decodeLossless, encodeLossless } from '../base/lossless-utf8.js';
 import { ShellPool } from '../process/shell-pool.js';
 
-/** Nothing of the user's may run, prompt or be written because hats used git. */
+/** These settings ensure that hats's git commands never run the user's hooks, prompt the user, or write extra files. */
 const SETTINGS = [
   'core.hooksPath=/dev/null',
   'core.fsmonitor=false',
@@ -24,20 +24,18 @@ const SETTINGS = [
   'core.packedRefsTimeout=10000',
 ];
 
-const IDENTITY = { NAME: 'hats', EMAIL: 'hats@localhost' };
 const ENVIRONMENT = {
-  ...Object.fromEntries(
-    ['AUTHOR', 'COMMITTER'].flatMap((who) =>
-      Object.entries(IDENTITY).map(([key, value]) => [`GIT_${who}_${key}`, value]),
-    ),
-  ),
-  // In a hook, these would lead git elsewhere.
+  GIT_AUTHOR_NAME: 'hats',
+  GIT_AUTHOR_EMAIL: 'hats@localhost',
+  GIT_COMMITTER_NAME: 'hats',
+  GIT_COMMITTER_EMAIL: 'hats@localhost',
+  // If hats is started from a git hook, these variables would point git at the wrong repository or index.
   GIT_DIR: undefined,
   GIT_WORK_TREE: undefined,
   GIT_INDEX_FILE: undefined,
   GIT_OPTIONAL_LOCKS: '0',
   GIT_TERMINAL_PROMPT: '0',
-  // Some of its messages are read.
+  // hats recognizes some of git's messages by their text.
   LANGUAGE: 'en',
 };
 
@@ -45,31 +43,35 @@ const NO_REPOSITORY = /not a git repository \(or any|must be run in a work tree|
 
 export interface GitOptions {
   input?: string | Buffer;
-  /** A private index to use. */
+  /** The path of an index file to use instead of the user's. */
   index?: string;
   /** More settings, each as `name=value`. */
   settings?: string[];
   /** Exit codes other than 0 that are an answer and not an error. */
   allow?: number[];
-  /** Takes the output as it comes. It is then not returned. */
+  /** Receives the output as it arrives. If this is set, the command returns no output. */
   onOutput?(chunk: Buffer): void;
 }
 
+/** Splits the NUL-separated output of a command that was given `-z`. */
 export const fields = (output: string) => output.split('\0').filter(Boolean);
+/** Builds the NUL-separated input of a command that is given `-z`. */
 export const joinFields = (items: string[]) => items.map((item) => `${item}\0`).join('');
 
-const asFlags = (settings: string[]) => settings.flatMap((setting) => ['-c', setting]);
+const toConfigFlags = (settings: string[]) => settings.flatMap((setting) => ['-c', setting]);
 
-/** One work tree of a git repository. */
+/** Runs git in one work tree, under hats's own identity. Commands run at the root, so paths are relative to the root. */
 export class Git {
   #version?: string;
 
   private constructor(
+    /** The root folder of the work tree. */
     readonly top: string,
-    /** This work tree's git folder, and the one that all of the repository's share. */
+    /** This work tree's own git folder. */
     readonly gitDir: string,
+    /** The git folder that all work trees of the repository share. */
     readonly commonDir: string,
-    /** The working directory, from `top`. */
+    /** The working directory, relative to the root. */
     readonly prefix: string,
     private readonly shells: ShellPool,
   ) {}
@@ -78,20 +80,20 @@ export class Git {
     return resolve(this.top, this.prefix);
   }
 
-  /** Nothing where `cwd` is in no repository, or git is not installed. If git refuses to start, that is an error. */
+  /** Returns undefined if `cwd` is not in a repository, or git is not installed. Throws if git fails for another reason. */
   static async open(cwd: string, env: NodeJS.ProcessEnv): Promise<Git | undefined> {
     const probe = new Git(cwd, '', '', '', new ShellPool({ ...env, ...ENVIRONMENT }));
     const output = await probe
       .run(['rev-parse', '--show-toplevel', '--absolute-git-dir', '--git-common-dir'])
       .catch((error) => {
         if (NO_REPOSITORY.test(messageOf(error))) return '';
-        const said = messageOf(error).replace(/^git \S+ failed: /, '');
-        throw new HatsError(`git will not start in ${cwd}. Fix what it says, and try again:\n${said}`);
+        const reason = messageOf(error).replace(/^git \S+ failed: /, '');
+        throw new HatsError(`git will not start in ${cwd}. Fix what it says, and try again:\n${reason}`);
       });
     const [top, gitDir, commonDir] = output.split('\n');
     if (!top || !gitDir || !commonDir) return undefined;
-    const here = realpathSync(cwd);
-    return new Git(top, gitDir, resolve(here, commonDir), relative(top, here), probe.shells);
+    const realCwd = realpathSync(cwd);
+    return new Git(top, gitDir, resolve(realCwd, commonDir), relative(top, realCwd), probe.shells);
   }
 
   /** Opens a repository by its git folder, for work on refs and objects. Returns undefined if it is not there. */
@@ -100,20 +102,20 @@ export class Git {
     return new Git(commonDir, commonDir, commonDir, '', new ShellPool({ ...env, ...ENVIRONMENT }));
   }
 
-  /** Opens the repository whose top is `folder`, such as a submodule. Returns undefined if there is none. */
+  /** Opens the repository whose root is `folder`, such as a submodule. Returns undefined if there is none. */
   async openNested(folder: string): Promise<Git | undefined> {
     const nested = await Git.open(folder, this.shells.env).catch(() => undefined);
     return nested?.top === realpathSync(folder) ? nested : undefined;
   }
 
-  /** The same working directory in the worktree at `path`. */
+  /** Returns a Git for the corresponding working directory in the linked worktree at `path`. */
   linked(path: string): Git {
     const top = realpathSync(path);
     const gitDir = resolve(top, readFileSync(join(top, '.git'), 'utf8').replace(/^gitdir: |\n$/g, ''));
     return new Git(top, gitDir, this.commonDir, this.prefix, this.shells);
   }
 
-  /** The same repository, with the files in `folder` for its work tree. */
+  /** Returns a Git for the same repository that uses `folder` as its work tree. */
   over(folder: string): Git {
     return new Git(folder, this.gitDir, this.commonDir, '', this.shells);
   }
@@ -127,38 +129,42 @@ export class Git {
     args: string[],
     { input = '', index, settings = [], allow = [], onOutput }: GitOptions = {},
   ): Promise<Buffer> {
-    // Named outright: an agent may have removed a worktree's .git.
-    const place = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
+    // Both folders are named explicitly, because an agent may have removed a worktree's .git file.
+    const location = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
     const chunks: Buffer[] = [];
     const { exitCode, stderr } = await this.shells.run({
-      words: ['git', ...asFlags([...SETTINGS, ...settings]), ...args],
+      words: ['git', ...toConfigFlags([...SETTINGS, ...settings]), ...args],
       cwd: this.top,
-      env: { ...place, GIT_INDEX_FILE: index },
+      env: { ...location, GIT_INDEX_FILE: index },
       input: typeof input === 'string' ? encodeLossless(input) : input,
       onOutput: onOutput ?? ((chunk) => chunks.push(chunk)),
     });
     if (exitCode === 0 || allow.includes(exitCode)) return Buffer.concat(chunks);
-    const said = stderr.trim() || `it exited with code ${exitCode}`;
-    // Git often says only that it was "unable to write".
-    const full = [this.top, this.commonDir, index && dirname(index)].find((folder) => folder && isDiskFull(folder));
-    throw new HatsError(
-      `git ${args[0]} failed: ${said}${full ? `\nThe disk that holds ${full} is full. Free some space.` : ''}`,
-    );
+    const reason = stderr.trim() || `it exited with code ${exitCode}`;
+    throw new HatsError(`git ${args[0]} failed: ${reason}${this.#describeFullDisk(index)}`);
+  }
+
+  /** Git often reports a full disk only as "unable to write". Returns a line that explains it, or an empty string. */
+  #describeFullDisk(index: string | undefined): string {
+    const folders = [this.top, this.commonDir, index && dirname(index)];
+    const fullFolder = folders.find((folder) => folder && isDiskFull(folder));
+    return fullFolder ? `\nThe disk that holds ${fullFolder} is full. Free some space.` : '';
   }
 
   /** Starts a command that is fed step by step. It runs in its own process group, and must end when its input does. */
   spawn(args: string[]): ChildProcessWithoutNullStreams {
     const env = { ...this.shells.env, GIT_DIR: this.gitDir, GIT_WORK_TREE: this.top };
-    const child = spawn('git', [...asFlags(SETTINGS), ...args], { cwd: this.top, env, detached: true });
+    const child = spawn('git', [...toConfigFlags(SETTINGS), ...args], { cwd: this.top, env, detached: true });
     // The caller learns of a failure from the end of the output.
     for (const source of [child, child.stdin]) source.on('error', () => {});
     return child;
   }
 
+  /** Returns whether git is at least this version. */
   async hasVersion(major: number, minor: number): Promise<boolean> {
     this.#version ??= await this.line(['version']);
-    const [found = 0, foundMinor = 0] = this.#version.match(/\d+/g)?.map(Number) ?? [];
-    return found > major || (found === major && foundMinor >= minor);
+    const [actualMajor = 0, actualMinor = 0] = this.#version.match(/\d+/g)?.map(Number) ?? [];
+    return actualMajor > major || (actualMajor === major && actualMinor >= minor);
   }
 
   /** Returns the name of the checked-out branch, or undefined if HEAD is detached. */
@@ -167,25 +173,27 @@ export class Git {
     return ref.replace(/^refs\/heads\//, '') || undefined;
   }
 
+  /** Runs a git command and returns its output without surrounding white space. */
   async line(args: string[], options?: GitOptions): Promise<string> {
     return (await this.run(args, options)).trim();
   }
 
-  /** The object that `name` stands for, if there is one. */
+  /** Returns the id of the object that `name` refers to, or undefined if there is none. */
   async resolve(name: string): Promise<string | undefined> {
     return (await this.line(['rev-parse', '--quiet', '--verify', name], { allow: [1] })) || undefined;
   }
 
+  /** Creates a commit object and returns its id. No branch moves. */
   commit(tree: string, parent: string | undefined, message: string): Promise<string> {
     return this.line(['commit-tree', tree, ...(parent ? ['-p', parent] : [])], { input: message });
   }
 
-  /** Makes a ref, under another name if this one is taken: no ref is ever moved. Returns the name that it used. */
+  /** Creates the ref `folder/wanted`, with a numeric suffix if that name exists. Returns the name used, without the folder. */
   async createRef(folder: string, wanted: string, commit: string): Promise<string> {
     const create = (name: string) => this.run(['update-ref', `${folder}/${name}`, commit, '']).then(() => name);
     return create(wanted).catch(async () => {
-      const taken = await this.refsIn(folder);
-      return create(unusedName(wanted, (name) => taken.includes(`${folder}/${name}`)));
+      const existingRefs = await this.refsIn(folder);
+      return create(unusedName(wanted, (name) => existingRefs.includes(`${folder}/${name}`)));
     });
   }
 
@@ -193,22 +201,24 @@ export class Git {
     return (await this.run(['for-each-ref', '--format=%(refname)', folder])).split('\n').filter(Boolean);
   }
 
-  /** The place on disk of a path as git lists it. */
-  pathOf(listed: string): Buffer {
-    return encodeLossless(`${this.top}/${listed}`);
+  /** Converts a path relative to the repository's root into an absolute path. It returns bytes, as names need not be UTF-8. */
+  pathOf(path: string): Buffer {
+    return encodeLossless(`${this.top}/${path}`);
   }
 
-  /** How git lists a path that is relative to the working directory; nothing if it is outside the work tree. */
+  /** Makes a path from the working directory relative to the repository's root. Returns undefined if it is outside. */
   listed(path: string): string | undefined {
-    const inside = relative(this.top, resolve(this.top, this.prefix, path));
-    return inside === '..' || inside.startsWith('../') ? undefined : inside;
+    const relativePath = relative(this.top, resolve(this.top, this.prefix, path));
+    return relativePath === '..' || relativePath.startsWith('../') ? undefined : relativePath;
   }
 }
 
+/** Returns the first of `wanted`, `wanted.1`, `wanted.2` and so on that is not taken. */
 export function unusedName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;
   for (let suffix = 1; isTaken(name); suffix++) name = `${wanted}.${suffix}`;
   return name;
 }
 
+/** Returns the folder of refs in which a run keeps its checkpoints. */
 export const refsOf = (runId: string) => `refs/hats/${runId}`;

@@ -1,41 +1,43 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+// Reads and extends the rules by which git ignores files.
+
+import { dirname, join } from 'node:path';
 import { readIfPresent, Spool } from '../base/files.js';
 import { fields, type Git } from './git.js';
+import { withScratchIndex } from './scratch-index.js';
 
-/** Whether the working directory is a folder that git ignores, so that no snapshot would hold a file of it. */
+/** Returns whether git ignores the working directory. If it does, no snapshot would contain any of its files. */
 export async function ignoresWorkingDirectory(git: Git): Promise<boolean> {
   if (git.prefix === '') return false;
   const input = `./${git.prefix}\0`;
   return (await git.run(['check-ignore', '-z', '--stdin'], { input, allow: [1, 128] })) !== '';
 }
 
-/** The paths in `tree` that the .gitignore files of `commit` ignore. That it lacks them does not mean that they are new. */
-export async function ignoredAt(git: Git, commit: string, tree: string): Promise<string[]> {
-  const rules = git.over(mkdtempSync(join(tmpdir(), 'hats-')));
-  const index = join(rules.top, 'index');
-  try {
+/**
+ * Lists the paths in `tree` that the .gitignore files of `commit` ignore. Such a file may have existed at the time of
+ * the commit, so its absence from the commit does not mean that it is new.
+ */
+export function ignoredAt(git: Git, commit: string, tree: string): Promise<string[]> {
+  return withScratchIndex(async (index) => {
+    // The index's folder serves as a work tree that contains only the commit's .gitignore files.
+    const rules = git.over(dirname(index));
     await rules.run(['read-tree', commit], { index });
     const input = await rules.run(['ls-files', '-z', '--', ':(glob)**/.gitignore'], { index });
     await rules.run(['checkout-index', '-z', '--stdin'], { index, input });
     await rules.run(['read-tree', tree], { index });
     return fields(await rules.run(['ls-files', '-z', '--cached', '--ignored', '--exclude-standard'], { index }));
-  } finally {
-    rmSync(rules.top, { recursive: true, force: true });
-  }
+  });
 }
 
-/** Keeps files of hats's own from `git add -A`, in every worktree of the repository. `paths` are as git lists them. */
+/** Hides hats's own files from `git add -A`, in every worktree. `paths` are relative to the repository's root. */
 export function excludeFromGit({ commonDir }: Git, paths: string[]): void {
   const file = join(commonDir, 'info/exclude');
-  const present = (readIfPresent(file)?.toString() ?? '').split(/\r?\n/);
-  const missing = paths
+  const existingRules = (readIfPresent(file)?.toString() ?? '').split(/\r?\n/);
+  const missingRules = paths
     .map((path) => `/${path.replace(/[\\*?[ ]/g, '\\$&')}`)
-    .filter((rule) => !present.includes(rule));
+    .filter((rule) => !existingRules.includes(rule));
   try {
-    if (missing.length > 0) Spool.append(file, `\n# hats\n${missing.join('\n')}\n`);
+    if (missingRules.length > 0) Spool.append(file, `\n# hats\n${missingRules.join('\n')}\n`);
   } catch {
-    // Where hats cannot write the git folder, no agent can commit either.
+    // If hats cannot write to the git folder, no agent can commit either.
   }
 }

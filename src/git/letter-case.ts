@@ -1,4 +1,5 @@
-// On a disk that ignores case, a file still answers to its old name after a rename, so git does not notice the rename.
+// Handles renames that change only letter case. On a case-insensitive disk, the old name still opens the file after
+// such a rename, so git does not notice it. A path's "spelling" here means its exact letter case.
 
 import { existsSync, readdirSync, renameSync } from 'node:fs';
 import { join, posix } from 'node:path';
@@ -6,14 +7,14 @@ import { decodeLossless } from '../base/lossless-utf8.js';
 import { fields, type Git } from './git.js';
 import { parentsOf } from './paths.js';
 
-/** The top of a work tree always holds `.git`, so this needs no file of its own. */
+/** The root of a work tree always contains `.git`, so this test needs to create no file. */
 export const ignoresCase = ({ top }: Git) => existsSync(join(top, '.GIT'));
 
 /** macOS may list an accented letter as two characters where git stores one. */
-const composed = (path: string) => path.normalize();
+const composeAccents = (path: string) => path.normalize();
 
-/** The same text for all paths that differ only in case. */
-export const foldCase = (path: string) => composed(path).toLowerCase();
+/** Returns the same text for all paths that differ only in case. */
+export const foldCase = (path: string) => composeAccents(path).toLowerCase();
 
 /** Finds out how the disk spells paths. It reads each folder once, so it does not see later changes. */
 export class Spellings {
@@ -21,19 +22,19 @@ export class Spellings {
 
   constructor(private readonly git: Git) {}
 
-  /** `path`, with each name in the case that it has on disk. A name that is not on disk stays as it is. */
+  /** Returns `path` with each name in the case that it has on disk. A name that is not on disk stays as it is. */
   of(path: string): string {
-    return path.split('/').reduce((folder, name) => posix.join(folder, this.#nameIn(folder, name)), '.');
+    return path.split('/').reduce((folder, name) => posix.join(folder, this.#findSpelling(folder, name)), '.');
   }
 
-  #nameIn(folder: string, name: string): string {
-    const alike = this.#namesIn(folder).get(foldCase(name)) ?? [];
-    return alike.some((other) => composed(other) === composed(name)) ? name : (alike[0] ?? name);
+  #findSpelling(folder: string, name: string): string {
+    const variants = this.#readFolder(folder).get(foldCase(name)) ?? [];
+    return variants.some((other) => composeAccents(other) === composeAccents(name)) ? name : (variants[0] ?? name);
   }
 
-  #namesIn(folder: string): Map<string, string[]> {
-    const known = this.#folders.get(folder);
-    if (known) return known;
+  #readFolder(folder: string): Map<string, string[]> {
+    const cached = this.#folders.get(folder);
+    if (cached) return cached;
     const names = new Map<string, string[]>();
     this.#folders.set(folder, names);
     try {
@@ -47,8 +48,8 @@ export class Spellings {
 }
 
 /**
- * For each of the tracked `paths` that the disk spells differently, that spelling. A repository from another disk can
- * track both `README` and `readme`. This disk holds only one of them, and that is not a rename.
+ * Maps each tracked path that the disk spells differently to its spelling on disk. A repository from a case-sensitive
+ * disk can track both `README` and `readme`. This disk can hold only one of them, and that is not a rename.
  */
 export function findRenamed(git: Git, paths: string[]): Map<string, string> {
   const spellings = new Spellings(git);
@@ -57,26 +58,24 @@ export function findRenamed(git: Git, paths: string[]): Map<string, string> {
   for (const path of paths) {
     const spelled = spellings.of(path);
     if (spelled === path) continue;
-    const firstToDiffer = [...parentsOf(spelled), spelled].find((place) => !`${path}/`.startsWith(`${place}/`));
+    const firstToDiffer = [...parentsOf(spelled), spelled].find((prefix) => !`${path}/`.startsWith(`${prefix}/`));
     if (!tracked.has(firstToDiffer ?? spelled)) renamed.set(path, spelled);
   }
   return renamed;
 }
 
-/** Renames what is on disk until each of `places` is spelled as given. A folder must come before what it holds. */
-export function respell(git: Git, places: Iterable<string>): void {
+/** Renames files and folders so that each path is spelled as given. A folder must be listed before its contents. */
+export function respell(git: Git, paths: Iterable<string>): void {
   const spellings = new Spellings(git);
-  const renames = [...new Set(places)].map((place) => ({ place, from: spellings.of(place) }));
-  for (const { place, from } of renames)
-    if (posix.basename(from) !== posix.basename(place)) renameSync(git.pathOf(from), git.pathOf(place));
+  const renames = [...new Set(paths)].map((path) => ({ path, from: spellings.of(path) }));
+  for (const { path, from } of renames)
+    if (posix.basename(from) !== posix.basename(path)) renameSync(git.pathOf(from), git.pathOf(path));
 }
 
 /** Spells the files as the index does. A checkout leaves the old name on a folder that still holds ignored files. */
 export async function respellAsIndexed(git: Git): Promise<void> {
   if (!ignoresCase(git)) return;
   const renamed = findRenamed(git, fields(await git.run(['ls-files', '-z'])));
-  respell(
-    git,
-    [...renamed.keys()].flatMap((path) => [...parentsOf(path), path]),
-  );
+  const paths = [...renamed.keys()].flatMap((path) => [...parentsOf(path), path]);
+  respell(git, paths);
 }

@@ -1,4 +1,5 @@
-// Where git normalizes line endings, a blob does not say which ones its file has, and a checkout would choose its own.
+// Keeps a file's line endings when hats rewrites the file. If git normalizes line endings, a blob does not record which
+// ones the file had, and a checkout would choose its own.
 import { createHash } from 'node:crypto';
 import { lstatSync, readFileSync, writeFileSync } from 'node:fs';
 import { ifPresent } from '../base/files.js';
@@ -12,28 +13,40 @@ interface Line {
 
 function splitLines(content: string): Line[] {
   return content.split(/(?<=\n)/).map((line) => {
-    const ending = line.endsWith('\r\n') ? '\r\n' : line.endsWith('\n') ? '\n' : '';
+    const ending = ['\r\n', '\n'].find((candidate) => line.endsWith(candidate)) ?? '';
     return { text: line.slice(0, line.length - ending.length), ending };
   });
 }
 
-/** `content`, in which each line that `model` has too ends as it does there. New lines end as most of its lines do. */
+/** Gives each line of `content` the ending that it has in `model`. A new line gets the ending most common in `model`. */
 export function withEndingsOf(model: string, content: string): string {
-  const [before, after] = [splitLines(model), splitLines(content)];
-  const count = (wanted: string) => before.filter(({ ending }) => ending === wanted).length;
-  const usual = count('\r\n') > count('\n') ? '\r\n' : '\n';
+  const oldLines = splitLines(model);
+  const newLines = splitLines(content);
+  const countEndings = (wanted: string) => oldLines.filter(({ ending }) => ending === wanted).length;
+  const commonEnding = countEndings('\r\n') > countEndings('\n') ? '\r\n' : '\n';
+  const formatLine = (line: Line, oldEnding: string | undefined) =>
+    line.ending === '' ? line.text : line.text + (oldEnding || commonEnding);
+
   // The unchanged lines at the end are paired first, so that an edit above them cannot shift a line that repeats.
-  const tail: Line[] = [];
-  while (before.length > 0 && before.at(-1)?.text === after.at(-1)?.text) {
-    const [old, line] = [before.pop(), after.pop()];
-    if (line) tail.push({ text: line.text, ending: line.ending && (old?.ending || usual) });
+  const reversedTail: string[] = [];
+  while (oldLines.length > 0 && oldLines.at(-1)?.text === newLines.at(-1)?.text) {
+    const oldLine = oldLines.pop();
+    const newLine = newLines.pop();
+    if (newLine) reversedTail.push(formatLine(newLine, oldLine?.ending));
   }
-  const endings = new Map<string, string[]>();
-  for (const { text, ending } of before.reverse()) endings.get(text)?.push(ending) ?? endings.set(text, [ending]);
-  const head = after.map(({ text, ending }) => ({ text, ending: ending && (endings.get(text)?.pop() || usual) }));
-  return [...head, ...tail.reverse()].map(({ text, ending }) => text + ending).join('');
+
+  // Each list is in reverse order, so that `pop` gives the ending of the text's next occurrence.
+  const endingsByText = new Map<string, string[]>();
+  for (const { text, ending } of oldLines.reverse()) {
+    const endings = endingsByText.get(text) ?? [];
+    endings.push(ending);
+    endingsByText.set(text, endings);
+  }
+  const head = newLines.map((line) => formatLine(line, endingsByText.get(line.text)?.pop()));
+  return [...head, ...reversedTail.reverse()].join('');
 }
 
+/** Reads a file as Latin-1, which preserves its bytes. Returns undefined if it is missing, huge, binary or has no newline. */
 function readText(path: Buffer): string | undefined {
   const stat = ifPresent(() => lstatSync(path));
   if (!stat?.isFile() || stat.size > LIMITS.untrackedFileBytes) return undefined;
@@ -41,10 +54,10 @@ function readText(path: Buffer): string | undefined {
   return bytes?.includes('\n') && !bytes.includes(0) ? bytes.toString('latin1') : undefined;
 }
 
-/** Whether `content` is, byte for byte, the blob with that name. */
+/** Returns whether `content` is, byte for byte, the blob with the id `object`. */
 function isBlob(content: string, object: string): boolean {
-  const hash = createHash(object.length === 40 ? 'sha1' : 'sha256');
-  return hash.update(`blob ${content.length}\0${content}`, 'latin1').digest('hex') === object;
+  const algorithm = object.length === 40 ? 'sha1' : 'sha256';
+  return createHash(algorithm).update(`blob ${content.length}\0${content}`, 'latin1').digest('hex') === object;
 }
 
 /**
@@ -57,13 +70,16 @@ export async function keepLineEndings(
   staged: Buffer,
   model: { file: Buffer; object?: string },
 ): Promise<void> {
-  const old = readText(model.file);
-  const content = old && readText(staged);
-  if (!old || !content || !(old.includes('\r') || content.includes('\r'))) return;
+  const modelText = readText(model.file);
+  if (!modelText) return;
+  const content = readText(staged);
+  if (!content) return;
+  if (!modelText.includes('\r') && !content.includes('\r')) return;
   // Git leaves alone a file that was committed with CRLF, though `hash-object` would normalize it.
-  if (old.includes('\r') && model.object && isBlob(old, model.object)) return;
-  const kept = withEndingsOf(old, content);
-  if (kept === content) return;
-  const hash = () => git.line(['hash-object', '--stdin', `--path=${path}`], { input: Buffer.from(kept, 'latin1') });
-  if (isBlob(kept, object) || (await hash()) === object) writeFileSync(staged, kept, 'latin1');
+  if (modelText.includes('\r') && model.object && isBlob(modelText, model.object)) return;
+  const adjusted = withEndingsOf(modelText, content);
+  if (adjusted === content) return;
+  const hashAsGitWould = () =>
+    git.line(['hash-object', '--stdin', `--path=${path}`], { input: Buffer.from(adjusted, 'latin1') });
+  if (isBlob(adjusted, object) || (await hashAsGitWould()) === object) writeFileSync(staged, adjusted, 'latin1');
 }

@@ -1,16 +1,16 @@
-// How hats writes refs. A branch moves only by compare-and-swap, and a new object gets its ref safely beside a gc.
+// Writes refs safely. A branch moves only by compare-and-swap, and new objects survive a concurrent `git gc`.
 import { HatsError } from '../base/errors.js';
 import { ATTEMPTS_BESIDE_GC, retryAfterGc, waitForGc } from './gc.js';
 import type { Git } from './git.js';
 
-/** The folder of refs for work that hats rescued from something it removed. `hats clean` leaves these. */
+/** Returns the folder of refs for work that hats rescued from something it removed. `hats clean` leaves these. */
 export const savedRefsOf = (runId: string) => `refs/hats/saved/${runId}`;
 
-/** The folder of refs that only protect a run's objects from gc. They are kept apart from those that people read. */
+/** Returns the folder of refs that only protect a run's objects from gc. It is separate from the refs that people read. */
 export const pinRefsOf = (runId: string) => `refs/hats-pins/${runId}`;
 
 export interface BranchMove {
-  /** The branch's full name, or `HEAD` where that is detached. */
+  /** The branch's full name, or `HEAD` if HEAD is detached. */
   ref: string;
   /** The commit that the branch must be at. Undefined means that the branch must not exist. */
   from: string | undefined;
@@ -55,6 +55,7 @@ export async function writeOutsideGc<Written extends { ref: string; object: stri
   throw new HatsError('git gc keeps deleting what hats saves. Stop whatever runs it, and try again.');
 }
 
+/** Returns whether `object` and everything that it refers to still exist. */
 function isComplete(git: Git, object: string): Promise<boolean> {
   return git.run(['rev-list', '--objects', '--quiet', object, '--not', '--branches']).then(
     () => true,
@@ -75,7 +76,7 @@ export async function saveCommit(git: Git, folder: string, name: string, create:
 export class ObjectPins {
   readonly #pinned = new Set<string>();
 
-  /** `git` must share its refs with the user's repository, as a worker's private git folder does not. */
+  /** `git` must share its refs with the user's repository. A worker's private git folder does not qualify. */
   constructor(
     private readonly git: Git,
     private readonly runId: string,

@@ -3,24 +3,30 @@ import type { Git } from './git.js';
 export interface Remote {
   name: string;
   url: string;
-  /** Whether the repository has no other. */
+  /** Whether this is the repository's only remote. */
   only: boolean;
 }
 
-/** Where `git push` would send `branch`. */
+/** Returns the remote to which `git push` would send `branch`. */
 export async function pushRemoteOf(git: Git, branch: string): Promise<Remote | undefined> {
-  const setting = async (key: string) => await git.line(['config', key], { allow: [1] });
+  const readSetting = (key: string) => git.line(['config', key], { allow: [1] });
   const names = (await git.line(['remote'])).split('\n').filter(Boolean);
   const keys = [`branch.${branch}.pushRemote`, 'remote.pushDefault', `branch.${branch}.remote`];
+  const configured = await Promise.all(keys.map(readSetting));
   const only = names.length === 1;
-  const wanted = [...(await Promise.all(keys.map(setting))), 'origin', ...(only ? names : [])];
-  const name = wanted.find((name) => names.includes(name));
-  return name === undefined ? undefined : { name, url: await setting(`remote.${name}.url`), only };
+  const fallback = only ? names[0] : 'origin';
+  const name = [...configured, fallback].find((candidate) => candidate !== undefined && names.includes(candidate));
+  if (name === undefined) return undefined;
+  return { name, url: await readSetting(`remote.${name}.url`), only };
 }
 
-/** The host and the repository's path in a remote's URL. Nothing for a folder. */
+/** Matches `scheme://user@host:port/path`. */
+const FULL_URL = /^\w+:\/\/(?:[^@/]+@)?([^/:]+)(?::\d+)?\/(.+)/;
+/** Matches `user@host:path`. */
+const SCP_STYLE_URL = /^(?:[^@/]+@)?([^/:]+):(?!\/\/)(.+)/;
+
+/** Returns the host and the repository's path in a remote's URL, or undefined if the remote is a local folder. */
 export function placeIn(url: string): { host: string; path: string } | undefined {
-  const [, host, path] =
-    /^\w+:\/\/(?:[^@/]+@)?([^/:]+)(?::\d+)?\/(.+)/.exec(url) ?? /^(?:[^@/]+@)?([^/:]+):(?!\/\/)(.+)/.exec(url) ?? [];
+  const [, host, path] = FULL_URL.exec(url) ?? SCP_STYLE_URL.exec(url) ?? [];
   return host && path ? { host, path: path.replace(/(\.git)?\/?$/, '') } : undefined;
 }

@@ -1,3 +1,4 @@
+// Changes the files of a work tree from one snapshot to another, without losing any file that no snapshot contains.
 import {
   chmodSync,
   constants,
@@ -27,57 +28,66 @@ const EXECUTABLE = '100755';
 export interface Write extends Change {
   /** The object holds the file's exact bytes, so git must not convert it. */
   verbatim?: boolean;
-  /** A file whose line endings a new file takes. */
+  /** The path of a file whose line endings a newly added file should get. */
   model?: Buffer;
 }
 
 /** The writes that take a work tree from one snapshot to another. */
 export interface Restoration {
   changes: Write[];
-  /** Paths left alone, because something that no snapshot holds is in the way. */
+  /** The paths that are not written, because a file that no snapshot contains is in the way. */
   blocked: string[];
 }
 
-const pathsOf = (changes: Change[], wanted: Change['kind']) =>
+const selectPaths = (changes: Change[], wanted: Change['kind']) =>
   changes.filter(({ kind }) => kind === wanted).map(({ path }) => path);
 
-/** `present` must be a snapshot of the work tree as it is now. Submodules stay, and no `spared` path is deleted. */
+/**
+ * Works out the writes that lead from the snapshot `current`, which must match the work tree now, to `target`.
+ * Submodules are left alone, and no path in `spared` is deleted.
+ */
 export async function planRestoration(
   git: Git,
-  present: string,
-  wanted: string,
+  current: string,
+  target: string,
   spared = new Set<string>(),
 ): Promise<Restoration> {
-  const differences = await changesBetween(git, present, wanted);
-  const caseless = ignoresCase(git);
-  const keyOf = caseless ? foldCase : (path: string) => path;
-  const arriving = new Set(pathsOf(differences, 'added').map(keyOf));
+  const differences = await changesBetween(git, current, target);
+  const isCaseInsensitive = ignoresCase(git);
+  const toKey = isCaseInsensitive ? foldCase : (path: string) => path;
+  const addedKeys = new Set(selectPaths(differences, 'added').map(toKey));
   const spellings = new Spellings(git);
-  // A tree can hold both `README` and `readme`. To delete the name that the disk lacks would delete the other file.
-  const isAnotherFile = (path: string) => caseless && posix.basename(spellings.of(path)) !== posix.basename(path);
-  const stays = ({ submodule, kind, path }: Change) =>
-    submodule || (kind === 'deleted' && !arriving.has(keyOf(path)) && (spared.has(path) || isAnotherFile(path)));
-  const all = differences.filter((change) => !stays(change));
-  const leaving = new Set(pathsOf(all, 'deleted').map(keyOf));
-  const holdsUnsaved = (path: string): boolean => {
+  // A tree can hold both `README` and `readme`. Deleting the name that the disk lacks would delete the other file.
+  const isAnotherFile = (path: string) =>
+    isCaseInsensitive && posix.basename(spellings.of(path)) !== posix.basename(path);
+  const isSkipped = ({ submodule, kind, path }: Change) => {
+    if (submodule) return true;
+    // A deletion that is half of a change of case must always be made.
+    if (kind !== 'deleted' || addedKeys.has(toKey(path))) return false;
+    return spared.has(path) || isAnotherFile(path);
+  };
+  const needed = differences.filter((change) => !isSkipped(change));
+  const deletedKeys = new Set(selectPaths(needed, 'deleted').map(toKey));
+  const hasUnsavedFiles = (path: string): boolean => {
     const stat = statOf(git, path);
-    if (!stat?.isDirectory()) return stat !== undefined && !leaving.has(keyOf(path));
-    return readdirSync(git.pathOf(path), 'buffer').some((name) => holdsUnsaved(`${path}/${decodeLossless(name)}`));
+    if (!stat?.isDirectory()) return stat !== undefined && !deletedKeys.has(toKey(path));
+    return readdirSync(git.pathOf(path), 'buffer').some((name) => hasUnsavedFiles(`${path}/${decodeLossless(name)}`));
   };
   const isBlocked = ({ kind, path }: Change) => {
     if (kind !== 'added') return false;
     const obstacle = parentsOf(path).find((parent) => statOf(git, parent)?.isDirectory() === false);
-    return holdsUnsaved(obstacle ?? path);
+    return hasUnsavedFiles(obstacle ?? path);
   };
-  const blocked = new Set(all.filter(isBlocked));
+  const blocked = new Set(needed.filter(isBlocked));
   return {
-    changes: all.filter((change) => !blocked.has(change)),
+    changes: needed.filter((change) => !blocked.has(change)),
     blocked: [...blocked].map(({ path }) => path),
   };
 }
 
 /**
- * Each file is written aside and then moved into place, so a crash leaves it old or new.
+ * Applies the changes. Each file is written under the folder `stage` and then moved into place, so a crash never leaves
+ * a partly written file.
  * Writes nothing, and returns false, if someone has touched one of the files since `snapshotAt`.
  */
 export async function restore(
@@ -93,13 +103,13 @@ export async function restore(
     const isTouched = ({ kind, path }: Change) =>
       (kind !== 'added' || statOf(git, path)) && touchedSince(git, path, snapshotAt);
     if (changes.some(isTouched)) return false;
-    for (const change of writes) keepPermissions(git, change, stagedAt(stage, change.path));
-    for (const path of pathsOf(changes, 'deleted')) remove(git, path);
-    if (ignoresCase(git)) respell(git, renamedFolders(changes));
+    for (const change of writes) keepPermissions(git, change, getStagedPath(stage, change.path));
+    for (const path of selectPaths(changes, 'deleted')) removeFile(git, path);
+    if (ignoresCase(git)) respell(git, findRenamedFolders(changes));
     for (const { path, mode } of writes) {
       mkdirSync(git.pathOf(posix.dirname(path)), { recursive: true });
       if (statOf(git, path)?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
-      move(stagedAt(stage, path), git.pathOf(path), mode === SYMLINK);
+      moveAtomically(getStagedPath(stage, path), git.pathOf(path), mode === SYMLINK);
     }
     return true;
   } finally {
@@ -107,7 +117,7 @@ export async function restore(
   }
 }
 
-const stagedAt = (stage: string, path: string) => encodeLossless(`${stage}/files/${path}`);
+const getStagedPath = (stage: string, path: string) => encodeLossless(`${stage}/files/${path}`);
 
 /** Writes the new files under `stage`. */
 async function prepareFiles(git: Git, changes: Write[], stage: string): Promise<void> {
@@ -117,7 +127,7 @@ async function prepareFiles(git: Git, changes: Write[], stage: string): Promise<
     git,
     writes
       .filter(isVerbatim)
-      .map(({ path, mode, object }) => ({ object, file: stagedAt(stage, path), executable: mode === EXECUTABLE })),
+      .map(({ path, mode, object }) => ({ object, file: getStagedPath(stage, path), executable: mode === EXECUTABLE })),
   );
   const converted = writes.filter((write) => !isVerbatim(write));
   if (converted.length === 0) return;
@@ -135,30 +145,31 @@ async function prepareFiles(git: Git, changes: Write[], stage: string): Promise<
     // A file that was moved has its content or its name in common with one that is deleted.
     const old = kind === 'modified' ? write : (byObject.get(object) ?? byName.get(foldCase(posix.basename(path))));
     const file = old ? git.pathOf(old.path) : write.model;
-    if (file) await keepLineEndings(git, write, stagedAt(stage, path), { file, object: old?.oldObject });
+    if (file) await keepLineEndings(git, write, getStagedPath(stage, path), { file, object: old?.oldObject });
   }
 }
 
-/** Git knows one bit of a file's permissions at most, and a private file must stay private. */
+/** Keeps the replaced file's permissions. Git stores only the executable bit, and a private file must stay private. */
 function keepPermissions(git: Git, { path, kind, mode, sameMode }: Change, staged: Buffer): void {
   const old = statOf(git, path);
   if (mode === SYMLINK || !old?.isFile()) return;
-  const fresh = statSync(staged);
+  const stagedStat = statSync(staged);
   // A file that is added where one already stands is that file, with its name in another case.
-  const keepsMode = kind === 'added' ? ((old.mode ^ fresh.mode) & constants.S_IXUSR) === 0 : sameMode;
-  if (keepsMode && old.mode !== fresh.mode) chmodSync(staged, old.mode);
+  const keepsMode = kind === 'added' ? ((old.mode ^ stagedStat.mode) & constants.S_IXUSR) === 0 : sameMode;
+  if (keepsMode && old.mode !== stagedStat.mode) chmodSync(staged, old.mode);
 }
 
-/** The new names of folders that change case. One that holds ignored files outlasts the deletion of the others. */
-function renamedFolders(changes: Change[]): string[] {
-  const left = new Set(pathsOf(changes, 'deleted').flatMap(parentsOf));
-  const leftInAnyCase = new Set([...left].map(foldCase));
-  return pathsOf(changes, 'added')
+/** Lists the new names of folders that change case. Deleting files does not remove a folder that holds ignored ones. */
+function findRenamedFolders(changes: Change[]): string[] {
+  const oldFolders = new Set(selectPaths(changes, 'deleted').flatMap(parentsOf));
+  const foldedOldFolders = new Set([...oldFolders].map(foldCase));
+  return selectPaths(changes, 'added')
     .flatMap(parentsOf)
-    .filter((folder) => !left.has(folder) && leftInAnyCase.has(foldCase(folder)));
+    .filter((folder) => !oldFolders.has(folder) && foldedOldFolders.has(foldCase(folder)));
 }
 
-function remove(git: Git, path: string): void {
+/** Deletes a file, and the folders above it that become empty, except the working directory. */
+function removeFile(git: Git, path: string): void {
   rmSync(git.pathOf(path), { force: true });
   for (const parent of parentsOf(path).reverse()) {
     const holdsWorkingDirectory = `${git.prefix}/`.startsWith(`${parent}/`);
@@ -167,15 +178,15 @@ function remove(git: Git, path: string): void {
   }
 }
 
-function move(from: Buffer, to: Buffer, isLink: boolean): void {
+function moveAtomically(from: Buffer, to: Buffer, isLink: boolean): void {
   try {
     renameSync(from, to);
   } catch (error) {
     // A folder of the work tree can be on another disk.
     if (codeOf(error) !== 'EXDEV') throw error;
-    const beside = Buffer.concat([to, Buffer.from('.hats-tmp')]);
-    if (isLink) symlinkSync(readlinkSync(from, 'buffer'), beside);
-    else copyFileSync(from, beside);
-    renameSync(beside, to);
+    const temporaryPath = Buffer.concat([to, Buffer.from('.hats-tmp')]);
+    if (isLink) symlinkSync(readlinkSync(from, 'buffer'), temporaryPath);
+    else copyFileSync(from, temporaryPath);
+    renameSync(temporaryPath, to);
   }
 }

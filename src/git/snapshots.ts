@@ -1,3 +1,5 @@
+// A snapshot is a git tree of a work tree's files, including uncommitted and untracked ones. Taking one never touches the
+// user's index or refs. Paths in this file are relative to the repository's root.
 import { accessSync, constants, copyFileSync, existsSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../base/errors.js';
@@ -7,7 +9,7 @@ import { findRenamed, ignoresCase, Spellings } from './letter-case.js';
 import { parentsOf, statOf } from './paths.js';
 import { ABSENT, parseEntry, SUBMODULE, stage } from './trees.js';
 
-function isForbidden(path: Buffer): boolean {
+function isUnreadable(path: Buffer): boolean {
   try {
     accessSync(path, constants.R_OK);
     return false;
@@ -17,14 +19,14 @@ function isForbidden(path: Buffer): boolean {
 }
 
 export interface SnapshotOptions {
-  /** Where to keep the private index. */
+  /** The path of the private index file. */
   index: string;
-  /** Paths, as git lists them, that are saved even if they are ignored. */
+  /** Paths that are saved even if they are ignored. */
   always?: string[];
   /** Paths that are never saved, nor anything under them. */
   never?: string[];
-  /** Told once of each untracked path that cannot be saved, and why. */
-  onLeftOut?(path: string, why: string): void;
+  /** This is called once for each untracked path that cannot be saved. */
+  onLeftOut?(path: string, reason: string): void;
 }
 
 /** Saves a work tree as git trees. It keeps an index of its own, so that a snapshot costs only what changed. */
@@ -32,30 +34,36 @@ export class Snapshots {
   /** Every .gitattributes that a snapshot has come across. */
   readonly attributeFiles = new Set<string>();
   readonly #reported = new Set<string>();
-  /** Tracked by the user, so saved whatever their size. */
+  /** The paths in the user's index. They are saved whatever their size. */
   #tracked = new Set<string>();
+  /** The paths of `options.always` that the last snapshot contained. */
   #forced: string[] = [];
+  /** The last snapshot. If it is undefined, the private index must be built again. */
   #tree?: string;
   /** The names on disk that the index lacks, and that are known not to be renames. */
   #notRenamed = new Set<string>();
-  /** How the user's index stood when `warmUp` copied it. */
+  /** The stamp of the user's index when `warmUp` copied it. */
   #warmedFrom?: string;
-  /** How often `reset` has been called, and how many of those calls the private index has caught up with. */
-  readonly #resets = { asked: 0, done: 0 };
+  #isResetPending = false;
+  #hasBeenReset = false;
 
   constructor(
     readonly git: Git,
     private readonly options: SnapshotOptions,
   ) {}
 
-  /** The tree of the files as they are now: untracked ones too, ignored ones not, except `also`. One call at a time. */
-  async take(also: string[] = []): Promise<string> {
-    if (this.#resets.done < this.#resets.asked) {
-      this.#resets.done = this.#resets.asked;
+  /**
+   * Takes a snapshot and returns its tree. Ignored files are left out, except those in `extraPaths`.
+   * Calls must not overlap.
+   */
+  async take(extraPaths: string[] = []): Promise<string> {
+    if (this.#isResetPending) {
+      this.#isResetPending = false;
+      this.#hasBeenReset = true;
       this.#tree = undefined;
     }
     try {
-      this.#tree = await this.#update(also);
+      this.#tree = await this.#update(extraPaths);
       return this.#tree;
     } catch (error) {
       this.#tree = undefined;
@@ -65,65 +73,78 @@ export class Snapshots {
 
   /** Call this when git may have pruned objects. The next `take` then writes again each one that it needs. */
   reset(): void {
-    this.#resets.asked++;
+    this.#isResetPending = true;
   }
 
-  /** Does ahead of time what a first snapshot would: git reads every file that is as young as its index. */
+  /** Does the slow part of the first snapshot early: git must read every file that is as recent as the index. */
   async warmUp(): Promise<void> {
     if (this.#tree) return;
-    const stamp = this.#stampOfTheirs();
-    await this.#seed();
-    await this.#git(['update-index', '-q', '--refresh']);
+    const stamp = this.#readUserIndexStamp();
+    await this.#copyUserIndex();
+    await this.#runGit(['update-index', '-q', '--refresh']);
     this.#warmedFrom = stamp;
   }
 
-  #stampOfTheirs(): string {
+  #readUserIndexStamp(): string {
     const stat = statSync(join(this.git.gitDir, 'index'), { throwIfNoEntry: false });
     return `${stat?.ino} ${stat?.ctimeMs}`;
   }
 
-  async #update(also: string[]): Promise<string> {
-    const { always = [] } = this.options;
-    // The index that is copied keeps naming pruned objects, so every later copy of it must be checked too.
-    const mayLackObjects = !this.#tree && this.#resets.done > 0;
-    if (mayLackObjects || (!this.#tree && this.#warmedFrom !== this.#stampOfTheirs())) await this.#seed();
+  async #update(extraPaths: string[]): Promise<string> {
+    // The user's index keeps naming pruned objects, so every copy of it after a reset must be checked.
+    const mayLackObjects = !this.#tree && this.#hasBeenReset;
+    if (mayLackObjects || (!this.#tree && this.#warmedFrom !== this.#readUserIndexStamp())) await this.#copyUserIndex();
     this.#warmedFrom = undefined;
     if (mayLackObjects) await this.#invalidateMissing();
-    const caseless = ignoresCase(this.git);
-    let [changed, unindexed] = await Promise.all([this.#listChanged(), caseless ? this.#listUnindexed() : []]);
-    if (caseless && (await this.#followRenames(unindexed))) changed = await this.#listChanged();
-    this.#noteAttributeFiles(changed);
-    // What was saved before a .gitignore named it must not be saved for ever.
-    if (this.#tree && changed.some((path) => /(^|\/)\.gitignore$/.test(path))) {
+
+    const isCaseInsensitive = ignoresCase(this.git);
+    const changedPaths = isCaseInsensitive ? await this.#listChangedAndRenamed() : await this.#listChanged();
+    this.#noteAttributeFiles(changedPaths);
+    // A new ignore rule may cover a file that earlier snapshots saved. Starting again drops that file.
+    if (this.#tree && changedPaths.some((path) => /(^|\/)\.gitignore$/.test(path))) {
       this.#tree = undefined;
-      return this.#update(also);
+      return this.#update(extraPaths);
     }
-    // Once such a file is in the index, git itself notices its changes.
-    const present = always.filter((path) => statOf(this.git, path)?.isFile());
-    const forced = [...also, ...present.filter((path) => !this.#tree || !this.#forced.includes(path))];
+
     const spellings = new Spellings(this.git);
-    const paths = [...changed, ...forced.map((path) => (caseless ? spellings.of(path) : path))];
-    this.#forced = present;
+    const forcedPaths = [...extraPaths, ...this.#findNewForcedPaths()];
+    const paths = [...changedPaths, ...forcedPaths.map((path) => (isCaseInsensitive ? spellings.of(path) : path))];
     if (this.#tree && paths.length === 0) return this.#tree;
+
     const saved = new Set(paths.filter((path) => this.#canSave(path)));
     const dropped = paths.filter((path) => !saved.has(path) && !path.endsWith('/'));
     await this.#updateIndex(['--force-remove'], dropped);
-    // Where core.ignoreCase is set on a disk that does not ignore case, git hides a new name while it has the old one.
-    if (!caseless && dropped.some((path) => spellings.of(path) !== path))
+    // If core.ignoreCase is set on a case-sensitive disk, git hides a file's new name until the old name is removed.
+    if (!isCaseInsensitive && dropped.some((path) => spellings.of(path) !== path)) {
       for (const path of await this.#listChanged()) if (this.#canSave(path)) saved.add(path);
+    }
     await this.#updateIndex(['--add', '--remove', '--replace'], [...saved]);
-    return (await this.#git(['write-tree', ...(mayLackObjects ? ['--ignore-cache-tree'] : [])])).trim();
+    return (await this.#runGit(['write-tree', ...(mayLackObjects ? ['--ignore-cache-tree'] : [])])).trim();
+  }
+
+  /** Returns the files of `options.always` that the index lacks. Once one is there, git itself notices its changes. */
+  #findNewForcedPaths(): string[] {
+    const alreadyIndexed = this.#tree ? this.#forced : [];
+    this.#forced = (this.options.always ?? []).filter((path) => statOf(this.git, path)?.isFile());
+    return this.#forced.filter((path) => !alreadyIndexed.includes(path));
+  }
+
+  /** On a case-insensitive disk, git does not list a file whose name only changed case. This does. */
+  async #listChangedAndRenamed(): Promise<string[]> {
+    const [changedPaths, unindexed] = await Promise.all([this.#listChanged(), this.#listUnindexed()]);
+    const hasRenames = await this.#followRenames(unindexed);
+    return hasRenames ? this.#listChanged() : changedPaths;
   }
 
   async #listChanged(): Promise<string[]> {
     const listings = await Promise.all([
-      this.#git(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty']),
-      this.#git(['ls-files', '--others', '--exclude-standard', '-z']),
+      this.#runGit(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty']),
+      this.#runGit(['ls-files', '--others', '--exclude-standard', '-z']),
     ]);
     return [...new Set(listings.flatMap(fields))].filter((path) => this.#isWanted(path));
   }
 
-  /** The outermost files and folders, ignored or not, that the index lacks under that very spelling. */
+  /** Lists the outermost files and folders, ignored or not, that the index lacks in exactly that letter case. */
   async #listUnindexed(): Promise<string[]> {
     const options = { index: this.options.index, settings: ['core.ignoreCase=false'] };
     return fields(await this.git.run(['ls-files', '--others', '--directory', '-z'], options));
@@ -131,10 +152,10 @@ export class Snapshots {
 
   /** Moves each entry whose name changed case on disk, and says whether there was one. Git then lists it as changed. */
   async #followRenames(unindexed: string[]): Promise<boolean> {
-    const isKnown = this.#tree && unindexed.every((path) => this.#notRenamed.has(path));
+    const isAlreadyChecked = this.#tree && unindexed.every((path) => this.#notRenamed.has(path));
     this.#notRenamed = new Set(unindexed);
-    if (isKnown) return false;
-    const entries = fields(await this.#git(['ls-files', '--stage', '-z'])).map(parseEntry);
+    if (isAlreadyChecked) return false;
+    const entries = fields(await this.#runGit(['ls-files', '--stage', '-z'])).map(parseEntry);
     const renamed = findRenamed(
       this.git,
       entries.map(({ path }) => path),
@@ -143,13 +164,10 @@ export class Snapshots {
     this.#notRenamed.clear();
     for (const [from, to] of renamed) if (this.#tracked.has(from)) this.#tracked.add(to);
     const moves = entries.flatMap((entry) => {
-      const path = renamed.get(entry.path);
-      return path
-        ? [
-            { ...entry, mode: ABSENT },
-            { ...entry, path },
-          ]
-        : [];
+      const newPath = renamed.get(entry.path);
+      if (!newPath) return [];
+      const removal = { ...entry, mode: ABSENT };
+      return [removal, { ...entry, path: newPath }];
     });
     await stage(this.git, moves, this.options.index);
     return true;
@@ -166,44 +184,43 @@ export class Snapshots {
   /** Makes git hash again each file whose object is gone, by dropping the file times that its entry holds. */
   async #invalidateMissing(): Promise<void> {
     // A partial clone would download the files that a sparse checkout leaves out, which are tagged S.
-    const entries = fields(await this.#git(['ls-files', '--stage', '-t', '-z']))
+    const entries = fields(await this.#runGit(['ls-files', '--stage', '-t', '-z']))
       .filter((line) => !line.startsWith('S'))
       .map((line) => parseEntry(line.slice(2)))
       .filter(({ mode }) => mode !== SUBMODULE);
     const input = entries.map(({ object }) => `${object}\n`).join('');
-    const answers = (await this.#git(['cat-file', '--batch-check=%(objectname)', '--buffer'], input)).split('\n');
-    const lost = entries.filter((_, at) => answers[at]?.endsWith(' missing'));
+    const answers = (await this.#runGit(['cat-file', '--batch-check=%(objectname)', '--buffer'], input)).split('\n');
+    const lost = entries.filter((_, index) => answers[index]?.endsWith(' missing'));
     const replacements = lost.map((entry) => (this.#isWanted(entry.path) ? entry : { ...entry, mode: ABSENT }));
     if (lost.length > 0) await stage(this.git, replacements, this.options.index);
   }
 
   /** Starts from a copy of the user's index, which already knows most files' hashes. */
-  async #seed(): Promise<void> {
+  async #copyUserIndex(): Promise<void> {
     const { index } = this.options;
-    const theirs = join(this.git.gitDir, 'index');
+    const userIndex = join(this.git.gitDir, 'index');
     for (const path of [index, `${index}.lock`]) rmSync(path, { force: true });
-    if (!existsSync(theirs)) return;
-    const { atime, mtime } = statSync(theirs);
-    copyFileSync(theirs, index);
-    // By the index's own age, git knows which entries are too fresh to trust.
+    if (!existsSync(userIndex)) return;
+    const { atime, mtime } = statSync(userIndex);
+    copyFileSync(userIndex, index);
+    // Git compares each entry's time with the index's own, to know which entries are too recent to trust.
     utimesSync(index, atime, mtime);
-    const entries = fields(await this.#git(['ls-files', '-v', '-z']));
+    const entries = fields(await this.#runGit(['ls-files', '-v', '-z']));
     this.#tracked = new Set(entries.map((entry) => entry.slice(2)));
     this.#noteAttributeFiles(this.#tracked);
     // Git does not look at files that carry these flags, and their edits must be saved like any other.
-    const flagged = (tags: RegExp) => entries.filter((entry) => tags.test(entry)).map((entry) => entry.slice(2));
-    await this.#updateIndex(['--no-assume-unchanged'], flagged(/^[hs]/));
-    await this.#updateIndex(
-      ['--no-skip-worktree'],
-      flagged(/^[sS]/).filter((path) => statOf(this.git, path)),
-    );
+    // `ls-files -v` tags skip-worktree entries with S, and uses lower case for assume-unchanged entries.
+    const listTagged = (tags: RegExp) => entries.filter((entry) => tags.test(entry)).map((entry) => entry.slice(2));
+    await this.#updateIndex(['--no-assume-unchanged'], listTagged(/^[hs]/));
+    const skippedButPresent = listTagged(/^[sS]/).filter((path) => statOf(this.git, path));
+    await this.#updateIndex(['--no-skip-worktree'], skippedButPresent);
   }
 
   async #updateIndex(flags: string[], paths: string[]): Promise<void> {
-    if (paths.length > 0) await this.#git(['update-index', ...flags, '-z', '--stdin'], joinFields(paths));
+    if (paths.length > 0) await this.#runGit(['update-index', ...flags, '-z', '--stdin'], joinFields(paths));
   }
 
-  #git(args: string[], input?: string): Promise<string> {
+  #runGit(args: string[], input?: string): Promise<string> {
     // An index's checksum is a third of the cost of writing it. Git leaves it out from version 2.40.
     return this.git.run(args, { index: this.options.index, input, settings: ['index.skipHash=true'] });
   }
@@ -211,17 +228,19 @@ export class Snapshots {
   #canSave(path: string): boolean {
     if (path.endsWith('/')) return this.#leaveOut(path, 'it is a repository of its own');
     const stat = statOf(this.git, path);
-    // A folder is an entry only as a submodule. Otherwise a file has made way for it.
+    // A folder is an entry only as a submodule. Any other folder that is listed has replaced a file.
     if (stat?.isDirectory()) return statOf(this.git, `${path}/.git`) !== undefined;
     if (!stat?.isFile() && !stat?.isSymbolicLink()) return false;
     if (parentsOf(path).some((parent) => statOf(this.git, parent)?.isSymbolicLink())) return false;
     if (stat.isSymbolicLink() || this.#tracked.has(path)) return true;
     if (stat.size > LIMITS.untrackedFileBytes) return this.#leaveOut(path, 'it is untracked and over 50 MB');
-    return !isForbidden(this.git.pathOf(path)) || this.#leaveOut(path, 'hats may not read it');
+    if (isUnreadable(this.git.pathOf(path))) return this.#leaveOut(path, 'hats may not read it');
+    return true;
   }
 
-  #leaveOut(path: string, why: string): false {
-    if (!this.#reported.has(path)) this.options.onLeftOut?.(path, why);
+  /** Reports the path if it has not been reported before. It returns false as the answer of `#canSave`. */
+  #leaveOut(path: string, reason: string): false {
+    if (!this.#reported.has(path)) this.options.onLeftOut?.(path, reason);
     this.#reported.add(path);
     return false;
   }

@@ -1,4 +1,4 @@
-// Git as the user has set it up, with their identity, signing, hooks and credentials. It is for what is published.
+// Runs git with the user's own identity, signing, hooks and credentials. hats uses this for commits that it publishes.
 import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { HatsError } from '../base/errors.js';
@@ -7,9 +7,10 @@ import type { Supervisor } from '../process/supervisor.js';
 import type { Git } from './git.js';
 import { emptyTree } from './trees.js';
 
-/** Whatever git left running would be ended half way. */
+/** Background maintenance is disabled, because the supervisor would end it halfway when the command exits. */
 const SETTINGS = ['-c', 'gc.auto=0', '-c', 'maintenance.auto=false'];
-const UNFINISHED = {
+/** Maps a file in the git folder to the unfinished operation that it indicates. */
+const OPERATION_BY_FILE = {
   MERGE_HEAD: 'merge',
   CHERRY_PICK_HEAD: 'cherry-pick',
   REVERT_HEAD: 'revert',
@@ -33,27 +34,35 @@ export function userGit(
   return capture(supervisor, { ...options, command: 'git', args: [...SETTINGS, ...args], cwd: git.top, env });
 }
 
-/** Husky keeps its hooks in an ignored folder, which a new worktree lacks. `home` is the user's own working directory. */
-export async function hooksFrom(git: Git, home: string): Promise<string[]> {
+/** Resolves a path that is relative to the repository's root against the user's own checkout. */
+function resolveInUserCheckout(git: Git, userCwd: string, path: string): string {
+  return resolve(userCwd, relative(git.cwd, git.top), path);
+}
+
+/**
+ * Returns git flags that use the hooks of the user's checkout if the worktree lacks them. Husky keeps its hooks in an
+ * ignored folder, which a new worktree does not have. `userCwd` is the user's own working directory.
+ */
+export async function hooksFrom(git: Git, userCwd: string): Promise<string[]> {
   // Without `--local`, the answer would be hats's own setting.
   const path = await git.line(['config', '--local', '--includes', '--type=path', 'core.hooksPath'], { allow: [1] });
-  const theirs = resolve(home, relative(git.cwd, git.top), path);
-  return path && !existsSync(resolve(git.top, path)) ? ['-c', `core.hooksPath=${theirs}`] : [];
+  if (!path || existsSync(resolve(git.top, path))) return [];
+  return ['-c', `core.hooksPath=${resolveInUserCheckout(git, userCwd, path)}`];
 }
 
-/** A remote that is a relative path starts at the user's checkout, not at a worktree. */
-export async function remoteFrom(git: Git, home: string, remote: string): Promise<string[]> {
+/** If the remote's URL is a relative path, returns git flags that resolve it from the user's checkout, not a worktree. */
+export async function remoteFrom(git: Git, userCwd: string, remote: string): Promise<string[]> {
   const url = await git.line(['remote', 'get-url', '--push', remote], { allow: [2] });
-  return /^[^/~:][^:]*$/.test(url)
-    ? ['-c', `url.${resolve(home, relative(git.cwd, git.top), url)}.insteadOf=${url}`]
-    : [];
+  const isRelativePath = /^[^/~:][^:]*$/.test(url);
+  return isRelativePath ? ['-c', `url.${resolveInUserCheckout(git, userCwd, url)}.insteadOf=${url}`] : [];
 }
 
-/** The operation that a commit would conclude, or get in the way of. */
-export const unfinishedIn = ({ gitDir }: Git) =>
-  Object.entries(UNFINISHED).find(([file]) => existsSync(join(gitDir, file)))?.[1];
+/** Returns the name of an operation in progress, such as a merge, that a commit would conclude or disturb. */
+export function unfinishedIn({ gitDir }: Git): string | undefined {
+  return Object.entries(OPERATION_BY_FILE).find(([file]) => existsSync(join(gitDir, file)))?.[1];
+}
 
-async function signsCommits(supervisor: Supervisor, git: Git): Promise<boolean> {
+async function isSigningEnabled(supervisor: Supervisor, git: Git): Promise<boolean> {
   return (await userGit(supervisor, git, ['config', '--type=bool', 'commit.gpgSign'])).stdout.trim() === 'true';
 }
 
@@ -63,23 +72,25 @@ export async function commitAsUser(
   git: Git,
   { tree, parent, message }: { tree: string; parent: string | undefined; message: string },
 ): Promise<string> {
-  const flags = [...((await signsCommits(supervisor, git)) ? ['-S'] : []), ...(parent ? ['-p', parent] : [])];
+  const flags: string[] = [];
+  if (await isSigningEnabled(supervisor, git)) flags.push('-S');
+  if (parent) flags.push('-p', parent);
   const { code, stdout, said } = await userGit(supervisor, git, ['commit-tree', ...flags, tree], { input: message });
   if (code !== 0) throw new HatsError(`git could not commit. Fix what it says, and resume:\n${said}`);
   return stdout.trim();
 }
 
-/** Throws unless the user's git has an identity, and can sign if it is to. */
+/** Throws unless the user's git has an identity, and can sign commits if it is configured to. */
 export async function checkCanCommit(supervisor: Supervisor, git: Git): Promise<void> {
-  // Otherwise git makes an address up from the host's name.
-  const noGuess = supervisor.env.EMAIL ? [] : ['-c', 'user.useConfigOnly=true'];
-  for (const who of ['AUTHOR', 'COMMITTER'])
-    if ((await userGit(supervisor, git, [...noGuess, 'var', `GIT_${who}_IDENT`])).code !== 0)
+  // Without this setting, git invents an email address from the host's name.
+  const strictIdentityFlags = supervisor.env.EMAIL ? [] : ['-c', 'user.useConfigOnly=true'];
+  for (const role of ['AUTHOR', 'COMMITTER'])
+    if ((await userGit(supervisor, git, [...strictIdentityFlags, 'var', `GIT_${role}_IDENT`])).code !== 0)
       throw new HatsError(
         'hats commits as you, and git has no identity here. Set user.name and user.email with `git config`.',
       );
 
-  if (!(await signsCommits(supervisor, git))) return;
+  if (!(await isSigningEnabled(supervisor, git))) return;
   const trial = await userGit(supervisor, git, ['commit-tree', '-S', '-m', 'hats: a trial', await emptyTree(git)]);
   if (trial.code !== 0)
     throw new HatsError(

@@ -1,4 +1,4 @@
-// What a worktree needs and git does not carry, such as node_modules.
+// Links or copies into a worktree the ignored files that it needs and that a checkout lacks, such as node_modules.
 
 import { createHash, randomUUID } from 'node:crypto';
 import {
@@ -23,35 +23,39 @@ import { fields, type Git } from '../git.js';
 
 type Settings = CoreSettings['worktree'];
 
-const tidy = (path: string) => posix.normalize(path).replace(/\/$/, '');
+const normalizePath = (path: string) => posix.normalize(path).replace(/\/$/, '');
 
-/** Links these paths from one working directory into another. Returns what it linked. */
+/** Links these paths from one working directory into another. Returns the paths that are now links, new or not. */
 export function linkInto(from: string, to: string, paths: string[]): string[] {
-  return paths.filter((path) => {
-    const [source, link] = [resolve(from, path), resolve(to, path)];
-    const there = ifPresent(() => lstatSync(link));
-    if (!existsSync(source) || there) return there?.isSymbolicLink();
+  const linked: string[] = [];
+  for (const path of paths) {
+    const source = resolve(from, path);
+    const link = resolve(to, path);
+    const existing = ifPresent(() => lstatSync(link));
+    if (existing?.isSymbolicLink()) linked.push(path);
+    if (existing || !existsSync(source)) continue;
     mkdirSync(dirname(link), { recursive: true });
     symlinkSync(source, link);
-    return true;
-  });
+    linked.push(path);
+  }
+  return linked;
 }
 
-/** What git does not track, with each such folder as one entry. Paths are from the top. */
+/** Lists untracked paths, relative to the repository's root. A wholly untracked folder is one entry. */
 export async function untracked(git: Git, ...flags: string[]): Promise<string[]> {
-  return fields(await git.run(['ls-files', '-z', '--others', '--directory', ...flags])).map(tidy);
+  return fields(await git.run(['ls-files', '-z', '--others', '--directory', ...flags])).map(normalizePath);
 }
 
-/** The folders of `source` that `target` gets a copy of, from the top. */
+/** Lists the folders to copy from `source` to `target`, relative to the root. A folder with tracked files is not copied. */
 export async function foldersToCopy(source: Git, target: Git, { copy = [], link }: Settings): Promise<string[]> {
-  const names = copy.map(tidy).filter((name) => !link.map(tidy).includes(name));
+  const names = copy.map(normalizePath).filter((name) => !link.map(normalizePath).includes(name));
   if (names.length === 0) return [];
   const ignored = await untracked(source, '--ignored', '--exclude-standard');
-  const found = new Set([
-    ...names.flatMap((name) => (source.listed(name) ?? '') || []),
+  const candidates = new Set([
+    ...names.map((name) => source.listed(name) ?? '').filter((path) => path !== ''),
     ...ignored.filter((path) => names.some((name) => `/${path}`.endsWith(`/${name}`))),
   ]);
-  const present = [...found].filter((path) => existsSync(join(source.top, path)));
+  const present = [...candidates].filter((path) => existsSync(join(source.top, path)));
   if (present.length === 0) return [];
   const tracked = fields(await target.run(['ls-files', '-z', '--', ...present.map((path) => `:(literal)${path}`)]));
   return present.filter((path) => !tracked.some((file) => isInside(path, file)));
@@ -59,33 +63,46 @@ export async function foldersToCopy(source: Git, target: Git, { copy = [], link 
 
 /** Copies a folder that `target` lacks, copy-on-write where the disk can. A crash leaves all of it or none. */
 export async function copyInto(source: Git, target: Git, path: string): Promise<void> {
-  const [from, to, draft] = [realpathSync(join(source.top, path)), join(target.top, path), `${target.top}.copy`];
+  const from = realpathSync(join(source.top, path));
+  const to = join(target.top, path);
+  const draft = `${target.top}.copy`;
   if (ifPresent(() => lstatSync(to))) return;
   await removeFolder(draft);
   if ((await execa('cp', ['-a', '--reflink=auto', '--', from, draft], { reject: false })).failed) {
     await removeFolder(draft);
     await cp(from, draft, { recursive: true, verbatimSymlinks: true, mode: constants.COPYFILE_FICLONE });
   }
+
+  // A link into the copied folder or the project must lead into the worktree. Any other link keeps its target.
+  const mapLinkTarget = (oldTarget: string) => {
+    if (isInside(from, oldTarget)) return join(to, relative(from, oldTarget));
+    if (isInside(source.top, oldTarget)) return join(target.top, relative(source.top, oldTarget));
+    return oldTarget;
+  };
   const { stdout } = await execa('find', [draft, '-type', 'l', '-print0'], { maxBuffer: 2 ** 30 });
   for (const link of fields(stdout)) {
-    // A link into the project leads into the worktree. Any other leads where it did.
-    const [name, written] = [relative(draft, link), readlinkSync(link)];
-    const old = resolve(dirname(join(from, name)), written);
-    const [oldRoot, root] = isInside(from, old) ? [from, to] : [source.top, target.top];
-    const wanted = isInside(oldRoot, old) ? join(root, relative(oldRoot, old)) : old;
-    if (wanted === (isAbsolute(written) ? written : resolve(dirname(join(to, name)), written))) continue;
+    const name = relative(draft, link);
+    const linkText = readlinkSync(link);
+    const oldTarget = resolve(dirname(join(from, name)), linkText);
+    const newTarget = mapLinkTarget(oldTarget);
+    const currentTarget = isAbsolute(linkText) ? linkText : resolve(dirname(join(to, name)), linkText);
+    if (currentTarget === newTarget) continue;
     rmSync(link);
-    symlinkSync(wanted, link);
+    symlinkSync(newTarget, link);
   }
   mkdirSync(dirname(to), { recursive: true });
   renameSync(draft, to);
 }
 
-const CACHES = ['.cache', '.vite', '.vite-temp', '.vitest', '__pycache__'].flatMap((name) => ['-o', '-name', name]);
+const CACHE_FOLDERS = ['.cache', '.vite', '.vite-temp', '.vitest', '__pycache__'];
 
-/** Differs once a file at or under `path` does, caches aside. Where `find` cannot tell, it always differs. */
+/**
+ * Returns a value that changes when any file at or under `path` changes, except in cache folders.
+ * If `find` fails, the value is random, so that the path always counts as changed.
+ */
 export async function fingerprint(path: string): Promise<string> {
-  const args = [path, '(', ...CACHES.slice(1), ')', '-prune', '-o', '!', '-type', 'd', '-printf', '%P %s %T@\\0'];
+  const isCache = CACHE_FOLDERS.flatMap((name) => ['-o', '-name', name]).slice(1);
+  const args = [path, '(', ...isCache, ')', '-prune', '-o', '!', '-type', 'd', '-printf', '%P %s %T@\\0'];
   const { failed, stdout } = await execa('find', args, { reject: false, encoding: 'buffer', maxBuffer: 2 ** 30 });
   return failed ? randomUUID() : createHash('sha1').update(stdout).digest('hex');
 }

@@ -1,14 +1,15 @@
-// Git's own kind of worktree, which shares the repository's branches.
+// Creates and removes linked worktrees, the kind that `git worktree add` makes. They share the repository's branches.
+// Git registers each one in a folder under .git/worktrees.
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { ifPresent, writeFile } from '../../base/files.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import type { Git } from '../git.js';
 
-/** Checks a branch out at `path`, and makes it at `start` if it is new. Returns git for the same working directory there. */
+/** Checks out a branch at `path`, and creates it at `start` if it is new. Returns a Git for the new worktree. */
 export async function addWorktree(git: Git, path: string, branch: string, start: string): Promise<Git> {
-  const where = (await git.resolve(`refs/heads/${branch}`)) ? [path, branch] : ['-b', branch, path, start];
-  await git.run(['worktree', 'add', '--quiet', '--no-checkout', ...where]);
+  const locationArgs = (await git.resolve(`refs/heads/${branch}`)) ? [path, branch] : ['-b', branch, path, start];
+  await git.run(['worktree', 'add', '--quiet', '--no-checkout', ...locationArgs]);
   const added = git.linked(path);
   shareKeys(git, added.gitDir);
   await checkOut(added, 'HEAD');
@@ -21,21 +22,21 @@ export function shareKeys({ gitDir, commonDir }: Git, to: string): void {
   if (keys) symlinkSync(keys, join(to, 'git-crypt'));
 }
 
-/** Only ever called on a worktree that hats made. */
+/** Overwrites the index and the files with those of `commit`. Call this only on a worktree that hats created. */
 export async function checkOut(worktree: Git, commit: string): Promise<void> {
   await worktree.run(['read-tree', '--reset', '-u', commit]);
   mkdirSync(worktree.cwd, { recursive: true });
 }
 
-/** As uncommitted changes. */
+/** Checks out the files of `tree` so that they appear as uncommitted changes. */
 export async function checkOutFiles(worktree: Git, tree: string): Promise<void> {
   await checkOut(worktree, tree);
   await worktree.run(['read-tree', '--reset', 'HEAD']);
 }
 
-/** Removes the worktrees at or under `folder`, and git's note of each, even if their files are already gone. */
+/** Removes the worktrees at or under `folder`, and their registrations, even if their files are already gone. */
 export async function removeWorktrees(git: Pick<Git, 'commonDir'>, folder: string): Promise<void> {
-  // Git notes a worktree by its real path.
+  // Git registers a worktree by its real path.
   const real = join(ifPresent(() => realpathSync(dirname(folder))) ?? dirname(folder), basename(folder));
   await removeFolder(folder);
   // `git worktree prune` would also forget the user's own worktrees on a disk that is not mounted.
@@ -43,18 +44,21 @@ export async function removeWorktrees(git: Pick<Git, 'commonDir'>, folder: strin
     if (top && `${top}/`.startsWith(`${real}/`)) rmSync(gitDir, { recursive: true, force: true });
 }
 
-/** Removes the notes with such a name that a killed `git worktree add` left before it wrote where the files are. */
+/** Removes the incomplete registrations, with a matching name, that a killed `git worktree add` left behind. */
 export function removeStubs(git: Pick<Git, 'commonDir'>, name: RegExp): void {
   for (const { gitDir, top } of registeredWorktrees(git))
     if (!top && name.test(basename(gitDir))) rmSync(gitDir, { recursive: true, force: true });
 }
 
-/** Git's folder for each linked worktree, and where it believes the files to be. */
+/** Lists each linked worktree's git folder, and the root that is registered for it, if any. */
 export function registeredWorktrees({ commonDir }: Pick<Git, 'commonDir'>): { gitDir: string; top?: string }[] {
-  const notes = join(commonDir, 'worktrees');
-  return (ifPresent(() => readdirSync(notes)) ?? []).map((name) => {
-    const place = ifPresent(() => readFileSync(join(notes, name, 'gitdir'), 'utf8'));
-    return { gitDir: join(notes, name), top: place ? dirname(resolve(notes, name, place)) : undefined };
+  const registry = join(commonDir, 'worktrees');
+  return (ifPresent(() => readdirSync(registry)) ?? []).map((name) => {
+    const gitFilePath = ifPresent(() => readFileSync(join(registry, name, 'gitdir'), 'utf8'));
+    return {
+      gitDir: join(registry, name),
+      top: gitFilePath ? dirname(resolve(registry, name, gitFilePath)) : undefined,
+    };
   });
 }
 

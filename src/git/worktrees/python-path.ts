@@ -1,36 +1,44 @@
-// An active Python environment imports the project from the user's checkout, wherever the command runs.
+// An active Python environment imports the project from the user's checkout, wherever a command runs. This file builds
+// a PYTHONPATH that makes commands in a worktree import the worktree's code instead.
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, isAbsolute, join, relative } from 'node:path';
 import { ifPresent, readIfPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 
-const namesIn = (folder: string) => ifPresent(() => readdirSync(folder)) ?? [];
+const listFolder = (folder: string) => ifPresent(() => readdirSync(folder)) ?? [];
 
-/** The folders from which an environment imports what was installed with `pip install -e`. */
-function editableFolders(environment: string): string[] {
+/** Lists the folders from which an environment imports the packages that were installed with `pip install -e`. */
+function findEditableFolders(environment: string): string[] {
   const lib = join(environment, 'lib');
-  const sites = namesIn(lib).flatMap((name) => (/^(python|pypy)/.test(name) ? join(lib, name, 'site-packages') : []));
-  return sites.flatMap((site) =>
-    namesIn(site).flatMap((name) => {
-      const read = () => readIfPresent(join(site, name))?.toString() ?? '';
-      if (name.endsWith('.pth')) return read().split(/\r?\n/).filter(isAbsolute);
-      // For packages at the top of a project, setuptools writes a table of them.
-      const table = (/^__editable__.*_finder\.py$/.test(name) && /^MAPPING\b.*/m.exec(read())?.[0]) || '';
-      return Array.from(table.matchAll(/'\w+': '([^']+)'/g), ([, path = '']) => dirname(path));
-    }),
-  );
+  const sites = listFolder(lib)
+    .filter((name) => /^(python|pypy)/.test(name))
+    .map((name) => join(lib, name, 'site-packages'));
+  return sites.flatMap((site) => listFolder(site).flatMap((name) => readImportFolders(site, name)));
 }
 
-/** A PYTHONPATH that finds in `worktree` what `env` would import from `checkout`; nothing where it imports none. */
+/** Lists the folders that one file in site-packages adds to Python's search path. */
+function readImportFolders(site: string, name: string): string[] {
+  const read = () => readIfPresent(join(site, name))?.toString() ?? '';
+  if (name.endsWith('.pth')) return read().split(/\r?\n/).filter(isAbsolute);
+  if (!/^__editable__.*_finder\.py$/.test(name)) return [];
+  // For packages at a project's root, setuptools writes a finder with a table of their paths.
+  const table = /^MAPPING\b.*/m.exec(read())?.[0] ?? '';
+  return Array.from(table.matchAll(/'\w+': '([^']+)'/g), ([, path = '']) => dirname(path));
+}
+
+/** Returns a PYTHONPATH that finds in `worktree` what `env` imports from `checkout`, or undefined if none is needed. */
 export function pythonPathIn(worktree: string, checkout: string, env: NodeJS.ProcessEnv): string | undefined {
-  const moved = (path: string) => {
-    const real = isAbsolute(path) && existsSync(path) && realpathSync(path);
-    const there = real && isInside(checkout, real) && join(worktree, relative(checkout, real));
-    return there && existsSync(there) ? there : undefined;
+  const mapToWorktree = (path: string) => {
+    if (!isAbsolute(path) || !existsSync(path)) return undefined;
+    const realPath = realpathSync(path);
+    if (!isInside(checkout, realPath)) return undefined;
+    const counterpart = join(worktree, relative(checkout, realPath));
+    return existsSync(counterpart) ? counterpart : undefined;
   };
-  const given = env.PYTHONPATH ? env.PYTHONPATH.split(delimiter) : [];
-  const active = env.VIRTUAL_ENV || env.CONDA_PREFIX;
-  const editable = active ? editableFolders(active).flatMap((path) => moved(path) ?? []) : [];
-  if (editable.length === 0 && !given.some(moved)) return undefined;
-  return [...new Set([...given.map((path) => moved(path) ?? path), ...editable])].join(delimiter);
+  const configured = env.PYTHONPATH ? env.PYTHONPATH.split(delimiter) : [];
+  const environment = env.VIRTUAL_ENV || env.CONDA_PREFIX;
+  const editable = environment ? findEditableFolders(environment).flatMap((path) => mapToWorktree(path) ?? []) : [];
+  if (editable.length === 0 && !configured.some(mapToWorktree)) return undefined;
+  const mapped = configured.map((path) => mapToWorktree(path) ?? path);
+  return [...new Set([...mapped, ...editable])].join(delimiter);
 }

@@ -11,24 +11,25 @@ import { makePrivateGit } from './private-git.js';
 
 export interface Prepared {
   git: Git;
-  /** What was linked or copied in, and so is no part of any work. */
+  /** The paths that were linked or copied into the worktree. They are not part of a step's work. */
   borrowed: string[];
-  /** Whether all that the last `keep` saw is still there, unchanged. */
+  /** Whether all the untracked files of the slot's saved state are still there, unchanged. */
   intact: boolean;
 }
 
 /**
- * A worktree that one step after another works in, so that a large copy is made once.
- * Nothing that a step did to it reaches the next: what is not as it was kept is made again.
+ * A worktree that successive steps reuse, so that a large folder such as node_modules is copied only once.
+ * No change by one step reaches the next: anything that differs from the saved state is removed or copied again.
  */
 export class Slot {
-  /** The private index of its snapshots. */
+  /** The path of the private index that snapshots of this worktree use. */
   readonly index: string;
   readonly #gitDir: string;
-  /** By path, the fingerprints of what git does not carry: here, and where each copy came from. */
-  #kept?: Map<string, string>;
-  #spoilt = false;
-  #sources = new Map<string, string>();
+  /** The saved state, which is the fingerprint of each untracked path. */
+  #savedState?: Map<string, string>;
+  #isInvalidated = false;
+  /** For each copied folder, the fingerprint of its original when the slot was last prepared. */
+  #sourceFingerprints = new Map<string, string>();
 
   constructor(
     private readonly source: Git,
@@ -38,55 +39,58 @@ export class Slot {
     this.index = `${path}.index`;
   }
 
+  /** Resets the worktree to `commit` for the next step. If it cannot be reused, it is deleted and created again. */
   async prepare(commit: string, settings: CoreSettings['worktree']): Promise<Prepared> {
     // Submodules hold state that a checkout does not undo.
-    if (this.#kept && !existsSync(join(this.#gitDir, 'modules'))) {
+    if (this.#savedState && !existsSync(join(this.#gitDir, 'modules'))) {
       const prepared = await this.#prepare(commit, settings).catch(() => undefined);
       if (prepared) return prepared;
     }
-    this.#kept = undefined;
+    this.#savedState = undefined;
     for (const path of [this.path, this.index]) await removeFolder(path);
     return this.#prepare(commit, settings);
   }
 
-  /** Notes what is there now as the state that each later step starts from. */
+  /** Saves the current untracked files as the state from which each later step starts. */
   async keep(git: Git): Promise<void> {
-    this.#kept = await fingerprints(git.top, await untracked(git));
+    this.#savedState = await computeFingerprints(git.top, await untracked(git));
   }
 
-  /** The next step will not find it intact. */
+  /** Makes the next `prepare` report that the slot is not intact. */
   spoil(): void {
-    this.#spoilt = true;
+    this.#isInvalidated = true;
   }
 
   async #prepare(commit: string, settings: CoreSettings['worktree']): Promise<Prepared> {
     const { source } = this;
     const git = await makePrivateGit(source, this.path, this.#gitDir, commit);
-    // With it, git rewrites only the files that differ.
+    // With the previous index, git rewrites only the files that differ.
     ifPresent(() => renameSync(this.index, join(this.#gitDir, 'index')));
     await checkOut(git, commit);
     await respellAsIndexed(git);
 
-    const [copies, extras] = await Promise.all([
+    const [copies, untrackedPaths] = await Promise.all([
       foldersToCopy(source, git, settings),
-      this.#kept ? untracked(git) : [],
+      this.#savedState ? untracked(git) : [],
     ]);
-    const candidates = extras.filter((path) => this.#kept?.has(path));
-    const [sources, present] = await Promise.all([
-      fingerprints(source.top, copies, realpathSync),
-      fingerprints(git.top, candidates),
+    const candidates = untrackedPaths.filter((path) => this.#savedState?.has(path));
+    const [sourceFingerprints, currentFingerprints] = await Promise.all([
+      computeFingerprints(source.top, copies, realpathSync),
+      computeFingerprints(git.top, candidates),
     ]);
-    const isFresh = (copy: string) => sources.get(copy) === this.#sources.get(copy);
-    const staysAsIs = (path: string) =>
-      present.has(path) &&
-      present.get(path) === this.#kept?.get(path) &&
-      copies.every((copy) => !`${copy}/`.startsWith(`${path}/`) || isFresh(copy));
-    for (const path of extras.filter((path) => !staysAsIs(path) && join(git.top, path) !== git.cwd))
+    // An untracked path is reused only if it is unchanged, and so are the originals of the copies in it.
+    const isCopyCurrent = (copy: string) => sourceFingerprints.get(copy) === this.#sourceFingerprints.get(copy);
+    const canReuse = (path: string) =>
+      currentFingerprints.has(path) &&
+      currentFingerprints.get(path) === this.#savedState?.get(path) &&
+      copies.every((copy) => !`${copy}/`.startsWith(`${path}/`) || isCopyCurrent(copy));
+    for (const path of untrackedPaths.filter((path) => !canReuse(path) && join(git.top, path) !== git.cwd))
       await removeFolder(join(git.top, path));
-    const isWhole = this.#kept !== undefined && [...this.#kept.keys()].every(staysAsIs) && copies.every(isFresh);
-    const intact = isWhole && !this.#spoilt;
-    this.#spoilt = false;
-    this.#sources = sources;
+    const isUnchanged =
+      this.#savedState !== undefined && [...this.#savedState.keys()].every(canReuse) && copies.every(isCopyCurrent);
+    const intact = isUnchanged && !this.#isInvalidated;
+    this.#isInvalidated = false;
+    this.#sourceFingerprints = sourceFingerprints;
 
     for (const path of copies) await copyInto(source, git, path);
     const links = linkInto(source.cwd, git.cwd, settings.link);
@@ -94,8 +98,8 @@ export class Slot {
   }
 }
 
-async function fingerprints(top: string, paths: string[], follow = (path: string) => path) {
-  const found = new Map<string, string>();
-  for (const path of paths) found.set(path, await fingerprint(follow(join(top, path))));
-  return found;
+async function computeFingerprints(top: string, paths: string[], resolveLinks = (path: string) => path) {
+  const byPath = new Map<string, string>();
+  for (const path of paths) byPath.set(path, await fingerprint(resolveLinks(join(top, path))));
+  return byPath;
 }

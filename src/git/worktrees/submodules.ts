@@ -1,6 +1,5 @@
-// Work inside a submodule. A snapshot of the outer repository records only which commit each submodule is at.
-import { existsSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// Finds and saves work inside submodules. A snapshot of the outer repository records only the commit of each submodule.
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { digestOf } from '../../base/digest.js';
 import { HatsError } from '../../base/errors.js';
@@ -9,16 +8,18 @@ import { isInside } from '../../base/paths.js';
 import { fields, type Git } from '../git.js';
 import { statOf } from '../paths.js';
 import { savedRefsOf, writeOutsideGc } from '../refs.js';
+import { withScratchIndex } from '../scratch-index.js';
 import { Snapshots } from '../snapshots.js';
+import { parseEntry, SUBMODULE } from '../trees.js';
 
 export interface SubmoduleWork {
-  /** The submodule's path, from the top of the outermost work tree. */
+  /** The submodule's path, relative to the root of the outermost work tree. */
   path: string;
-  /** Changes whenever the work does. */
+  /** This value changes whenever the work does. */
   fingerprint: string;
-  /** Undefined where hats will not run git in the submodule. */
+  /** This is undefined if hats must not run git in the submodule. */
   git?: Git;
-  /** Its HEAD, followed by its branches that no remote has and its stash. Empty for a submodule that was never checked out. */
+  /** The commits of its HEAD, its unpushed branches and its stash. The list is empty if it was never checked out. */
   tips: string[];
 }
 
@@ -33,16 +34,17 @@ const OUTGOING_REF = 'refs/hats/outgoing';
 
 /** Lists the submodules, at any depth, that have uncommitted changes or commits that no remote has. */
 export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top = git.top): Promise<SubmoduleWork[]> {
-  const entries = fields(await git.run(['ls-files', '-z', '--stage']));
-  const paths = entries.flatMap((entry) => (entry.startsWith('160000') ? entry.slice(entry.indexOf('\t') + 1) : []));
-  const found: SubmoduleWork[] = [];
-  for (const inner of new Set(paths)) {
-    const folder = join(git.top, inner);
+  const entries = fields(await git.run(['ls-files', '-z', '--stage'])).map(parseEntry);
+  const paths = entries.filter(({ mode }) => mode === SUBMODULE).map(({ path }) => path);
+  const allWork: SubmoduleWork[] = [];
+  for (const submodulePath of new Set(paths)) {
+    const folder = join(git.top, submodulePath);
     const path = relative(top, folder);
     const names = ifPresent(() => (realpathSync(folder) === folder ? readdirSync(folder) : [])) ?? [];
     if (names.length === 0) continue;
     if (!names.includes('.git')) {
-      found.push({ path, fingerprint: names.join(), git: git.over(folder), tips: [] });
+      // Files were written into the folder of a submodule that was never checked out.
+      allWork.push({ path, fingerprint: names.join(), git: git.over(folder), tips: [] });
       continue;
     }
     const submodule = await git.openNested(folder);
@@ -50,17 +52,18 @@ export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top =
       (gitDir) => submodule && isInside(join(gitDir, 'modules'), submodule.gitDir),
     );
     if (!submodule || !(isManaged || search.trustsAgent)) {
-      found.push({ path, fingerprint: '', tips: [] });
+      allWork.push({ path, fingerprint: '', tips: [] });
       continue;
     }
-    const base = search.base && (await git.resolve(`${search.base}:${inner}`));
+    const base = search.base && (await git.resolve(`${search.base}:${submodulePath}`));
     const work = await readWork(submodule, base);
-    if (work) found.push({ path, git: submodule, ...work });
-    found.push(...(await findSubmoduleWork(submodule, { ...search, base }, top)));
+    if (work) allWork.push({ path, git: submodule, ...work });
+    allWork.push(...(await findSubmoduleWork(submodule, { ...search, base }, top)));
   }
-  return found;
+  return allWork;
 }
 
+/** Returns undefined if the submodule has no uncommitted change, stash or unpushed commit. */
 async function readWork(git: Git, base: string | undefined) {
   const status = fields(
     await git.run(['status', '--porcelain', '-z', '-uall', '--no-renames', '--ignore-submodules=dirty']),
@@ -72,14 +75,15 @@ async function readWork(git: Git, base: string | undefined) {
   const unpublished = await git.line(['rev-list', '--ignore-missing', 'HEAD', '--branches', ...published]);
   if (status.length + stash.length === 0 && unpublished === '') return undefined;
   const branches = (await git.line(['rev-parse', '--branches'])).split('\n');
-  const head = (await git.resolve('HEAD^{commit}')) ?? [];
-  const tips = [...new Set([head, branches.filter((tip) => tip && unpublished.includes(tip)), stash].flat())];
+  const unpublishedBranches = branches.filter((tip) => tip && unpublished.includes(tip));
+  const head = await git.resolve('HEAD^{commit}');
+  const tips = [...new Set([...(head ? [head] : []), ...unpublishedBranches, ...stash])];
   const stamps = status.map((entry) => `${entry.slice(3)} ${statOf(git, entry.slice(3))?.ctimeMs}`);
   return { tips, fingerprint: digestOf([...tips, ...stamps].join('\n')) };
 }
 
-function refuseToLeaveOut(path: string, why: string): never {
-  throw new HatsError(`${path} cannot be saved: ${why}.`);
+function refuseToLeaveOut(path: string, reason: string): never {
+  throw new HatsError(`${path} cannot be saved: ${reason}.`);
 }
 
 export interface SavedSubmodule {
@@ -98,29 +102,37 @@ export async function saveSubmoduleWork(
   runId: string,
 ): Promise<SavedSubmodule | undefined> {
   if (!git) return undefined;
-  const scratch = mkdtempSync(join(tmpdir(), 'hats-'));
-  const index = join(scratch, 'index');
-  const usersCopy = join(home.top, path);
   try {
-    const destination = (existsSync(join(usersCopy, '.git')) && (await home.openNested(usersCopy))) || home;
-    const { ref } = await writeOutsideGc(destination, async () => {
-      const tree = await new Snapshots(git, { index, onLeftOut: refuseToLeaveOut }).take();
-      const ref = `${savedRefsOf(runId)}/submodule-${digestOf([path, tree, ...tips].join()).slice(0, 8)}`;
-      if (!(await destination.resolve(ref))) {
-        const message = `hats: the work of run ${runId} in the submodule ${path}`;
-        const commit = await git.line(['commit-tree', tree, ...tips.flatMap((tip) => ['-p', tip]), '-m', message]);
-        await git.run(['update-ref', OUTGOING_REF, commit]);
-        const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--no-recurse-submodules', '--no-auto-gc'];
-        await destination.run(['fetch', ...flags, git.gitDir, `${OUTGOING_REF}:${ref}`]);
-        await git.run(['update-ref', '-d', OUTGOING_REF]);
-      }
-      // Git refuses the history of a shallow clone with only a warning, so this is what finds that out.
-      return { ref, object: await destination.line(['rev-parse', '--verify', ref]) };
-    });
+    const destination = await chooseDestination(home, path);
+    const { ref } = await withScratchIndex((index) =>
+      writeOutsideGc(destination, async () => {
+        const tree = await new Snapshots(git, { index, onLeftOut: refuseToLeaveOut }).take();
+        const ref = `${savedRefsOf(runId)}/submodule-${digestOf([path, tree, ...tips].join()).slice(0, 8)}`;
+        if (!(await destination.resolve(ref))) {
+          const message = `hats: the work of run ${runId} in the submodule ${path}`;
+          const commit = await git.line(['commit-tree', tree, ...tips.flatMap((tip) => ['-p', tip]), '-m', message]);
+          await transferCommit(git, destination, commit, ref);
+        }
+        // Git refuses the history of a shallow clone with only a warning. Verifying the ref detects that.
+        return { ref, object: await destination.line(['rev-parse', '--verify', ref]) };
+      }),
+    );
     return { repository: destination.top, ref };
   } catch {
     return undefined;
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
   }
+}
+
+async function chooseDestination(home: Git, submodulePath: string): Promise<Git> {
+  const usersCopy = join(home.top, submodulePath);
+  if (!existsSync(join(usersCopy, '.git'))) return home;
+  return (await home.openNested(usersCopy)) ?? home;
+}
+
+/** Fetches `commit` from one repository into another, where it gets the name `ref`. */
+async function transferCommit(source: Git, destination: Git, commit: string, ref: string): Promise<void> {
+  await source.run(['update-ref', OUTGOING_REF, commit]);
+  const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--no-recurse-submodules', '--no-auto-gc'];
+  await destination.run(['fetch', ...flags, source.gitDir, `${OUTGOING_REF}:${ref}`]);
+  await source.run(['update-ref', '-d', OUTGOING_REF]);
 }
