@@ -4,10 +4,10 @@ import { readIfPresent } from '../base/files.js';
 import { asObject, asText, parseObject } from '../base/json.js';
 import { decodeLoosely } from '../base/text-file.js';
 
-/** A Makefile rule's targets. `:=` and `::=` assign. */
+/** Captures the targets of a Makefile rule. It does not match `:=` or `::=`, which are assignments. */
 const RULE = /^([\w. -]+)\t?:(?!:?=)/;
 
-/** The test command that a project's files point to. */
+/** Guesses a project's test command from files such as package.json. Returns undefined if it finds none. */
 export function detectVerify(cwd: string): string | undefined {
   const has = (name: string) => existsSync(join(cwd, name));
   const read = (name: string) => decodeLoosely(readIfPresent(join(cwd, name)) ?? Buffer.alloc(0));
@@ -21,10 +21,12 @@ export function detectVerify(cwd: string): string | undefined {
   }
   if (has('Cargo.toml')) return 'cargo test';
   if (has('go.mod')) return 'go test ./...';
-  if (has('pyproject.toml'))
-    return has('uv.lock') ? 'uv run pytest' : has('poetry.lock') ? 'poetry run pytest' : 'python3 -m pytest';
+  if (has('pyproject.toml')) {
+    if (has('uv.lock')) return 'uv run pytest';
+    return has('poetry.lock') ? 'poetry run pytest' : 'python3 -m pytest';
+  }
   const makefile = read(['GNUmakefile', 'makefile'].find(has) ?? 'Makefile');
   const targets = makefile.split('\n').flatMap((line) => RULE.exec(line)?.[1]?.split(' ') ?? []);
   const target = ['test', 'check'].find((name) => targets.includes(name));
-  return target && `make ${target}`;
+  return target ? `make ${target}` : undefined;
 }

@@ -1,41 +1,52 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { asList, asObject, asText, type JsonObject } from '../base/json.js';
 import type { TestResults } from '../engine/checks/test-results.js';
-import { Tally, UNNAMED } from './runners/runner.js';
+import { Tally, type TestOutcome, UNNAMED } from './runners/runner.js';
 
-const ELEMENTS = ['testsuites', 'testsuite', 'testcase'];
+const REPEATED_ELEMENTS = ['testsuites', 'testsuite', 'testcase'];
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-/** The results in a JUnit XML report; nothing where it is not whole. */
+function getAttribute(element: JsonObject, name: string): string {
+  return asText(element[`@_${name}`]).replace(
+    /&(amp|lt|gt|quot|apos);/g,
+    (_, entity: string) => ENTITIES[entity] ?? '',
+  );
+}
+
+function getOutcome(test: JsonObject): TestOutcome {
+  if ('failure' in test || 'error' in test) return 'failed';
+  return 'skipped' in test ? 'skipped' : 'passed';
+}
+
+/** Reads the results in a JUnit XML report. Returns undefined if the report is malformed or has no test suite. */
 export function readJunit(xml: string): TestResults | undefined {
   if (XMLValidator.validate(xml) !== true) return undefined;
   const parser = new XMLParser({
     ignoreAttributes: false,
     // A report may define entities that expand without end.
     processEntities: false,
-    isArray: (name) => ELEMENTS.includes(name),
+    isArray: (name) => REPEATED_ELEMENTS.includes(name),
   });
   const tally = new Tally();
   const { results } = tally;
-  const attribute = (element: JsonObject, name: string) =>
-    asText(element[`@_${name}`]).replace(/&(amp|lt|gt|quot|apos);/g, (_, entity: string) => ENTITIES[entity] ?? '');
 
   function visit(suite: JsonObject, path: string[]): void {
     const failedBefore = results.counts.failed;
     for (const test of asList(suite.testcase).map(asObject)) {
-      const outcome = 'failure' in test || 'error' in test ? 'failed' : 'skipped' in test ? 'skipped' : 'passed';
-      const place = new Set([attribute(test, 'file'), ...path, attribute(test, 'classname')]);
+      const outcome = getOutcome(test);
+      // Many runners repeat the file's name as the suite or the class, so duplicates are dropped.
+      const location = new Set([getAttribute(test, 'file'), ...path, getAttribute(test, 'classname')]);
       results.counts[outcome]++;
-      tally.name(outcome, ...place, attribute(test, 'name'));
+      tally.addName(outcome, ...location, getAttribute(test, 'name'));
     }
     for (const inner of asList(suite.testsuites).map(asObject)) visit(inner, path);
-    for (const inner of asList(suite.testsuite).map(asObject)) visit(inner, [...path, attribute(inner, 'name')]);
-    const declared = Number(attribute(suite, 'failures')) + Number(attribute(suite, 'errors'));
-    if (declared > 0 && results.counts.failed === failedBefore) tally.doubt(UNNAMED);
+    for (const inner of asList(suite.testsuite).map(asObject)) visit(inner, [...path, getAttribute(inner, 'name')]);
+    const declaredFailures = Number(getAttribute(suite, 'failures')) + Number(getAttribute(suite, 'errors'));
+    if (declaredFailures > 0 && results.counts.failed === failedBefore) tally.markIncomplete(UNNAMED);
   }
 
   const document = asObject(parser.parse(xml));
-  results.runs = Number('testsuites' in document || 'testsuite' in document);
+  results.runs = 'testsuites' in document || 'testsuite' in document ? 1 : 0;
   visit(document, []);
   return tally.end();
 }

@@ -2,29 +2,29 @@ import { printable } from '../base/escapes.js';
 import { KB } from '../base/limits.js';
 import { LineSplitter } from '../base/lines.js';
 import { sumResults, type TestResults } from '../engine/checks/test-results.js';
-import { RUNNERS } from './runners/index.js';
-import { CUT_MARK, type Reader } from './runners/runner.js';
+import { createOutputReaders } from './runners/index.js';
+import { CUT_MARK, type OutputReader } from './runners/runner.js';
 
-const LONGEST_LINE = 1000;
-const MOST_PACKAGES = 1000;
+const MAX_LINE_LENGTH = 1000;
+const MAX_PACKAGES = 1000;
 
-/** How npm announces a package's script. */
+/** Matches the line with which npm announces a package's script. */
 const NPM_SCRIPT = /^> (@?[^\s@]+)@\S+ \S+(?: \/.*)?$/;
-/** pnpm and turbo mark each line of a package, once they have announced it. */
-const ANNOUNCED = /^([\w@./-]+) [\w:-]+\$ |^([\w@./-]+:[\w:-]+): cache (?:miss|hit|bypass)\b/;
-const MARKED = /^(?:([\w@./-]+) [\w:-]+|([\w@./-]+:[\w:-]+)):(?: |$)(.*)/;
+/** pnpm and turbo first announce a package, and then put its name before each line of its output. */
+const PACKAGE_ANNOUNCEMENT = /^([\w@./-]+) [\w:-]+\$ |^([\w@./-]+:[\w:-]+): cache (?:miss|hit|bypass)\b/;
+const PREFIXED_LINE = /^(?:([\w@./-]+) [\w:-]+|([\w@./-]+:[\w:-]+)):(?: |$)(.*)/;
 const STOPPED_AT_PACKAGE = /ERR_PNPM_RECURSIVE_RUN_FIRST_FAIL|^ *ERROR +run failed:/;
-/** It fails the command, beside any test that does. */
+/** Low coverage fails the command too, so the failing tests alone would not explain the failure. */
 const LOW_COVERAGE = /coverage.{0,80}\bnot (?:meet|met|reached)\b/i;
 
 /** Reads test results from a command's output as it comes, in memory that does not grow with it. */
 export class ResultsReader {
-  /** By package, since two of a workspace may have a test of one name in files of one name. */
-  readonly #readers = new Map<string, Reader[]>();
-  readonly #announced = new Set<string>();
+  /** Each package of a workspace has its own readers, because two packages may use the same file and test names. */
+  readonly #readers = new Map<string, OutputReader[]>();
+  readonly #announcedPackages = new Set<string>();
   readonly #lines = new LineSplitter(64 * KB, (line) => this.#read(line ?? ''));
-  #package = '';
-  #doubt?: string;
+  #npmPackage = '';
+  #incompleteReason?: string;
 
   /** Names are made relative to `cwd`, so that they are the same in every worktree. */
   constructor(private readonly cwd: string) {}
@@ -35,37 +35,56 @@ export class ResultsReader {
 
   end(): TestResults | undefined {
     this.#lines.end();
-    const found = [...this.#readers].flatMap(([name, readers]) => {
+    const packages = [...this.#readers].flatMap(([name, readers]) => {
       const results = sumResults(readers.map((reader) => reader.end()));
       return results ? [{ name, results }] : [];
     });
-    const sum = sumResults(found.map(({ name, results }) => (found.length > 1 ? within(name, results) : results)));
-    return sum && { ...sum, incomplete: sum.incomplete ?? this.#doubt };
+    const needsPrefix = packages.length > 1;
+    const sum = sumResults(packages.map(({ name, results }) => (needsPrefix ? prefixNames(name, results) : results)));
+    return sum && { ...sum, incomplete: sum.incomplete ?? this.#incompleteReason };
   }
 
-  #read(raw: string): void {
-    let line = printable(raw.slice(0, LONGEST_LINE)).replaceAll(`${this.cwd}/`, '').trimEnd();
-    if (raw.length > LONGEST_LINE && line !== '') line += CUT_MARK;
-    this.#package = NPM_SCRIPT.exec(line)?.[1] ?? this.#package;
-    let name = this.#package;
-    const [announced, marked] = [ANNOUNCED.exec(line), MARKED.exec(line)];
-    const prefix = marked?.[1] ?? marked?.[2] ?? '';
-    if (announced) this.#announced.add(announced[1] ?? announced[2] ?? '');
-    else if (this.#announced.has(prefix)) [name, line] = [prefix, marked?.[3] ?? ''];
-    if (LOW_COVERAGE.test(line)) this.#doubt = 'its coverage is too low';
-    if (STOPPED_AT_PACKAGE.test(line)) this.#doubt = 'it stopped at the first package that failed';
+  #read(rawLine: string): void {
+    let line = printable(rawLine.slice(0, MAX_LINE_LENGTH)).replaceAll(`${this.cwd}/`, '').trimEnd();
+    if (rawLine.length > MAX_LINE_LENGTH && line !== '') line += CUT_MARK;
+    const { packageName, text } = this.#identifyPackage(line);
+    if (LOW_COVERAGE.test(text)) this.#incompleteReason = 'its coverage is too low';
+    if (STOPPED_AT_PACKAGE.test(text)) this.#incompleteReason = 'it stopped at the first package that failed';
 
-    if (!this.#readers.has(name) && this.#readers.size < MOST_PACKAGES)
-      this.#readers.set(
-        name,
-        RUNNERS.map((runner) => runner()),
-      );
-    if (!this.#readers.has(name)) this.#doubt = 'it runs more than the limit of 1,000 packages';
-    if (line !== '') for (const reader of this.#readers.get(name) ?? []) reader.read(line);
+    const readers = this.#getReaders(packageName);
+    if (text !== '') for (const reader of readers) reader.read(text);
+  }
+
+  /** Returns the package that printed a line, and the line without any prefix that names the package. */
+  #identifyPackage(line: string): { packageName: string; text: string } {
+    this.#npmPackage = NPM_SCRIPT.exec(line)?.[1] ?? this.#npmPackage;
+    const announcement = PACKAGE_ANNOUNCEMENT.exec(line);
+    if (announcement) {
+      this.#announcedPackages.add(announcement[1] ?? announcement[2] ?? '');
+      return { packageName: this.#npmPackage, text: line };
+    }
+    const [, pnpmPrefix, turboPrefix, text = ''] = PREFIXED_LINE.exec(line) ?? [];
+    const prefix = pnpmPrefix ?? turboPrefix ?? '';
+    if (this.#announcedPackages.has(prefix)) return { packageName: prefix, text };
+    return { packageName: this.#npmPackage, text: line };
+  }
+
+  #getReaders(packageName: string): OutputReader[] {
+    const existing = this.#readers.get(packageName);
+    if (existing) return existing;
+    if (this.#readers.size >= MAX_PACKAGES) {
+      this.#incompleteReason = 'it runs more than the limit of 1,000 packages';
+      return [];
+    }
+    const readers = createOutputReaders();
+    this.#readers.set(packageName, readers);
+    return readers;
   }
 }
 
-function within(name: string, results: TestResults): TestResults {
-  const named = (tests: string[]) => tests.map((test) => (name ? `${name} > ${test}` : test));
-  return { ...results, failed: named(results.failed), passed: named(results.passed), skipped: named(results.skipped) };
+function prefixNames(packageName: string, results: TestResults): TestResults {
+  if (packageName === '') return results;
+  const addPrefix = (tests: string[]) => tests.map((test) => `${packageName} > ${test}`);
+  const { failed, passed, skipped } = results;
+  return { ...results, failed: addPrefix(failed), passed: addPrefix(passed), skipped: addPrefix(skipped) };
 }

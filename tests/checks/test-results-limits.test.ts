@@ -45,20 +45,16 @@ it.each([
   ['skipped', 'ok', ' # SKIP', 50_000],
   ['failed', 'not ok', '', 2000],
 ])('names the %s tests up to the limit, and counts all', (outcome, mark, remark, limit) => {
-  for (const count of [limit, limit + 1]) {
-    const results = read(
-      tap(
-        names(count).map((name) => name + remark),
-        mark,
-      ),
-    );
-    expect([results[outcome].length, results.counts[outcome]]).toEqual([limit, count]);
-  }
+  const lines = names(limit + 1).map((name) => name + remark);
+  const results = read(tap(lines, mark));
+  expect([results[outcome].length, results.counts[outcome]]).toEqual([limit, limit + 1]);
+  expect(results[outcome].at(-1)).toBe(`t${limit - 1}`);
 });
 
 describe.each(Object.entries(FAILING))('--known-failures with %s', (runner, failing) => {
   it('accepts 2,000 known failures, and no new one that stands behind them', () => {
-    expect(whyNotKnown(failing(names(2000)), failing(names(2000)))).toBeUndefined();
+    const atLimit = failing(names(2000));
+    expect(whyNotKnown(atLimit, atLimit)).toBeUndefined();
     const [before, now] = ['old', 'new'].map((last) => failing([...names(2000), last]));
     expect(whyNotKnown(before, now)).toContain('limit of 2,000');
     expect(whyNotKnown(before, failing([...names(1999), 'new']))).toContain('new failure');

@@ -112,9 +112,11 @@ describe('--known-failures', () => {
               .join('\n'),
       ),
     );
+    const outputs = new Map(changed.map((name) => [name, capture(name)]));
+    const baselines = new Map(changed.map((name) => [name, resultsOf(failingOf(name))]));
     const property = fc.property(name, fc.array(damage, { minLength: 1, maxLength: 3 }), (name, damages) => {
-      const text = damages.reduce((text, apply) => apply(text), capture(name));
-      expect(whyNotKnown(resultsOf(failingOf(name)), read(text)), text).toBeDefined();
+      const text = damages.reduce((text, apply) => apply(text), outputs.get(name));
+      expect(whyNotKnown(baselines.get(name), read(text)), text).toBeDefined();
     });
     fc.assert(property, { seed: 14, numRuns: 3000 });
   });

@@ -1,37 +1,47 @@
-import { type Reader, STOPPED_EARLY, Tally } from './runner.js';
+// Reads the output of `cargo test`, which runs the tests of each target (library, binary, doc tests) separately.
+import { type OutputReader, STOPPED_EARLY, Tally } from './runner.js';
 
-/** A doc test is named by its line, which any edit above it moves. */
-const stable = (name: string) => name.replace(/ \(line \d+\)/, '');
+const TEST = /^test (.*) \.\.\. (ok|ignored)\b/;
+const TARGET = /^ +Running (?:unittests )?(\S+) \(.*\/([^/]*)-\w+\)$/;
 
-export function cargoTest(): Reader {
+/** A doc test's name includes its line number, which any edit above it would change. */
+const removeLineNumber = (name: string) => name.replace(/ \(line \d+\)/, '');
+
+export function createCargoReader(): OutputReader {
   const tally = new Tally();
   const { results } = tally;
   let target = '';
-  /** What stands under the latest "failures:". The first of a run's two leads to the tests' output. */
-  let listed: string[] | undefined;
-  let [begun, ranAll] = [0, false];
+  /** The names under the latest "failures:" heading. Cargo prints that heading twice, and the second has the list. */
+  let failedNames: string[] | undefined;
+  let startedRuns = 0;
+  let ranAllTargets = false;
+
+  function readTargetSummary(line: string): void {
+    tally.addCounts(line);
+    results.runs++;
+    // With -q, cargo does not name its targets.
+    for (const name of failedNames ?? []) tally.addName('failed', target || `target ${results.runs}`, name);
+    failedNames = undefined;
+    target = '';
+  }
+
   return {
     read(line) {
-      const [, name, outcome] = /^test (.*) \.\.\. (ok|ignored)\b/.exec(line) ?? [];
-      const [, path, crate] = /^ +Running (?:unittests )?(\S+) \(.*\/([^/]*)-\w+\)$/.exec(line) ?? [];
-      if (name) tally.name(outcome === 'ok' ? 'passed' : 'skipped', target, stable(name));
+      const [, name, outcome] = TEST.exec(line) ?? [];
+      const [, path, crate] = TARGET.exec(line) ?? [];
+      if (name) tally.addName(outcome === 'ok' ? 'passed' : 'skipped', target, removeLineNumber(name));
       else if (path) target = path.startsWith('src/') ? `${crate} ${path}` : path;
       else if (/^ +Doc-tests \S+$/.test(line)) target = line.trim();
-      else if (/^running \d+ tests?$/.test(line)) begun++;
-      else if (line === 'failures:') listed = [];
-      else if (listed && /^ {4}\S/.test(line)) listed.push(stable(line.trim()));
-      else if (/^test result: \w+\. \d+ passed/.test(line)) {
-        tally.count(line);
-        results.runs++;
-        // Under -q it does not say which target this is.
-        for (const failed of listed ?? []) tally.name('failed', target || `target ${results.runs}`, failed);
-        [listed, target] = [undefined, ''];
-      } else if (/^error: \d+ targets? failed/.test(line)) ranAll = true;
+      else if (/^running \d+ tests?$/.test(line)) startedRuns++;
+      else if (line === 'failures:') failedNames = [];
+      else if (failedNames && /^ {4}\S/.test(line)) failedNames.push(removeLineNumber(line.trim()));
+      else if (/^test result: \w+\. \d+ passed/.test(line)) readTargetSummary(line);
+      else if (/^error: \d+ targets? failed/.test(line)) ranAllTargets = true;
     },
     end() {
-      // Without --no-fail-fast it stops at the first target that fails.
-      if (results.counts.failed > 0 && !ranAll) tally.doubt(STOPPED_EARLY);
-      return tally.end(begun);
+      // Without --no-fail-fast, cargo stops at the first target that fails.
+      if (results.counts.failed > 0 && !ranAllTargets) tally.markIncomplete(STOPPED_EARLY);
+      return tally.end(startedRuns);
     },
   };
 }

@@ -1,11 +1,23 @@
-import { cargoTest } from './cargo.js';
-import { goTest } from './go.js';
-import { jest } from './jest.js';
-import { mocha } from './mocha.js';
-import { nodeTest } from './node-test.js';
-import { pytest } from './pytest.js';
-import type { Runner } from './runner.js';
-import { tap } from './tap.js';
-import { vitest } from './vitest.js';
+import { createCargoReader } from './cargo.js';
+import { createGoReader } from './go.js';
+import { createJestReader } from './jest.js';
+import { createMochaReader } from './mocha.js';
+import { createNodeTestReader } from './node-test.js';
+import { createPytestReader } from './pytest.js';
+import type { OutputReader } from './runner.js';
+import { createTapReader } from './tap.js';
+import { createVitestReader } from './vitest.js';
 
-export const RUNNERS: Runner[] = [tap, nodeTest, vitest, jest, mocha, pytest, goTest, cargoTest];
+/** Creates one reader for each supported test runner. */
+export function createOutputReaders(): OutputReader[] {
+  return [
+    createTapReader(),
+    createNodeTestReader(),
+    createVitestReader(),
+    createJestReader(),
+    createMochaReader(),
+    createPytestReader(),
+    createGoReader(),
+    createCargoReader(),
+  ];
+}

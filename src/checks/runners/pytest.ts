@@ -1,27 +1,29 @@
-import { type Reader, STOPPED_EARLY, Tally } from './runner.js';
+// Reads the output of pytest. Failures are named in its "short test summary", and other tests only with `-v`.
+import { type OutputReader, STOPPED_EARLY, Tally } from './runner.js';
 
 const SUMMARY = /^(?:=+ )?((?:\d+ [a-z ]+(?:, )?){1,12}|no tests ran) in [\d.]+s(?: \([\d:]+\))?(?: =+)?$/;
-/** A parameter in brackets may itself hold the dash that leads to the reason. */
+/** A parameter in brackets may itself contain the dash that separates the name from the reason. */
 const FAILURE = /^(?:FAILED|ERROR) ([^[]+?(?:\[.*?\])?)(?: - .*)?$/;
 
-export function pytest(): Reader {
+export function createPytestReader(): OutputReader {
   const tally = new Tally();
-  let [begun, inSummary] = [0, false];
+  let startedRuns = 0;
+  let isInShortSummary = false;
   return {
     read(line) {
-      const [, failed] = (inSummary && FAILURE.exec(line)) || [];
+      const failed = isInShortSummary ? FAILURE.exec(line)?.[1] : undefined;
       const [, name, outcome] = /^(\S+::.*) (PASSED|XPASS|SKIPPED|XFAIL)\b/.exec(line) ?? [];
       const [, summary] = SUMMARY.exec(line) ?? [];
-      if (failed) tally.name('failed', failed);
-      else if (outcome) tally.name(outcome.includes('PASS') ? 'passed' : 'skipped', name);
+      if (failed) tally.addName('failed', failed);
+      else if (outcome) tally.addName(outcome.includes('PASS') ? 'passed' : 'skipped', name);
       else if (summary && /passed|failed|error|skipped|deselected|no tests/.test(summary)) {
-        tally.count(summary);
+        tally.addCounts(summary);
         tally.results.runs++;
-        inSummary = false;
-      } else if (/^=+ test session starts =+$/.test(line)) begun++;
-      else if (/^=+ short test summary info =+$/.test(line)) inSummary = true;
-      else if (/^!{3,} .* !{3,}$/.test(line)) tally.doubt(STOPPED_EARLY);
+        isInShortSummary = false;
+      } else if (/^=+ test session starts =+$/.test(line)) startedRuns++;
+      else if (/^=+ short test summary info =+$/.test(line)) isInShortSummary = true;
+      else if (/^!{3,} .* !{3,}$/.test(line)) tally.markIncomplete(STOPPED_EARLY);
     },
-    end: () => tally.end(begun),
+    end: () => tally.end(startedRuns),
   };
 }

@@ -1,65 +1,69 @@
+// What the readers of test output have in common. There is one reader for each supported test runner.
 import { noResults, type TestResults } from '../../engine/checks/test-results.js';
 
-/** Reads one test runner's output. It sees every line, also those of other programs. */
-export interface Reader {
+/** Reads one test runner's results. It is given every line of a check's output, including those of other programs. */
+export interface OutputReader {
   read(line: string): void;
-  /** Nothing where that runner did not run. */
+  /** Returns undefined if the output did not come from this runner. */
   end(): TestResults | undefined;
 }
 
-export type Runner = () => Reader;
+export type TestOutcome = 'passed' | 'failed' | 'skipped';
 
+// These are the common reasons why a list of failures may be incomplete. Messages quote them.
 export const CUT_SHORT = 'its output does not run to the end';
 export const UNNAMED = 'it does not name every test that failed';
 export const STOPPED_EARLY = 'it stopped before it had run every test';
 
-/** Ends a line of which only the start is read. */
+/** This is appended to a line that was truncated before it reached the readers. */
 export const CUT_MARK = '[…cut]';
 
-const MOST_NAMES = { passed: 50_000, skipped: 50_000, failed: 2000 };
+const MAX_NAMES: Record<TestOutcome, number> = { passed: 50_000, skipped: 50_000, failed: 2000 };
 
-/** What a reader has found so far. */
+/** Accumulates a reader's results. Names and counts are added separately, because runners print them separately. */
 export class Tally {
   readonly results = noResults();
 
-  name(outcome: keyof typeof MOST_NAMES, ...path: (string | undefined)[]): void {
+  /** Records a test's name, which is the non-empty parts of `path` joined by ` > `. The counts do not change. */
+  addName(outcome: TestOutcome, ...path: (string | undefined)[]): void {
     const names = this.results[outcome];
-    if (names.length === MOST_NAMES[outcome]) {
-      if (outcome === 'failed') this.doubt('it has more failures than the limit of 2,000');
+    if (names.length === MAX_NAMES[outcome]) {
+      if (outcome === 'failed') this.markIncomplete('it has more failures than the limit of 2,000');
       return;
     }
-    // A slice would keep the whole of the output that it came from alive.
+    // The name is copied, because a slice of a string keeps the whole original in memory.
     const name = Buffer.from(path.filter(Boolean).join(' > ')).toString();
     names.push(name);
-    // Another test's name may start in the same way.
+    // A truncated name could be mistaken for that of another test which starts in the same way.
     if (outcome === 'failed' && name.includes(CUT_MARK))
-      this.doubt('a failing test is named on a line over the limit of 1,000 characters');
+      this.markIncomplete('a failing test is named on a line over the limit of 1,000 characters');
   }
 
   /** Adds the numbers of a summary such as `2 failed, 4 passed`. */
-  count(summary: string): void {
+  addCounts(summary: string): void {
     const { counts } = this.results;
-    counts.passed += numberOf(summary, 'passed|passing|xpassed');
-    counts.failed += numberOf(summary, 'failed|failing|errors?');
-    counts.skipped += numberOf(summary, 'skipped|pending|todo|ignored|xfailed|deselected|filtered out|expected fail');
+    counts.passed += sumCounts(summary, 'passed|passing|xpassed');
+    counts.failed += sumCounts(summary, 'failed|failing|errors?');
+    counts.skipped += sumCounts(summary, 'skipped|pending|todo|ignored|xfailed|deselected|filtered out|expected fail');
   }
 
-  doubt(why: string): void {
-    this.results.incomplete ??= why;
+  /** Records that the list of failures may be incomplete. Only the first reason is kept. */
+  markIncomplete(reason: string): void {
+    this.results.incomplete ??= reason;
   }
 
-  /** `begun` is how many runs were seen to start. */
-  end(begun = 0): TestResults | undefined {
+  /** Returns the results, or undefined if the runner never ran. `startedRuns` is how many times it was seen to start. */
+  end(startedRuns = 0): TestResults | undefined {
     const { runs, failed, counts } = this.results;
-    if (runs === 0 && begun === 0) return undefined;
-    if (runs < begun) this.doubt(CUT_SHORT);
-    if (failed.length < counts.failed) this.doubt(UNNAMED);
+    if (runs === 0 && startedRuns === 0) return undefined;
+    if (runs < startedRuns) this.markIncomplete(CUT_SHORT);
+    if (failed.length < counts.failed) this.markIncomplete(UNNAMED);
     return this.results;
   }
 }
 
-/** The sum of the numbers that stand before any of these words. */
-export function numberOf(summary: string, words: string): number {
-  const found = summary.matchAll(new RegExp(`(?<!\\d)(\\d+) (?:${words})\\b`, 'g'));
-  return Array.from(found).reduce((sum, [, number]) => sum + Number(number), 0);
+/** Adds up the numbers in `summary` that are followed by a word which matches the regular expression `words`. */
+export function sumCounts(summary: string, words: string): number {
+  const matches = summary.matchAll(new RegExp(`(?<!\\d)(\\d+) (?:${words})\\b`, 'g'));
+  return Array.from(matches).reduce((sum, [, number]) => sum + Number(number), 0);
 }

@@ -1,31 +1,51 @@
-import { numberOf, type Reader, STOPPED_EARLY, Tally, UNNAMED } from './runner.js';
+// Reads the output of Vitest's default and verbose reporters.
+import { type OutputReader, STOPPED_EARLY, sumCounts, Tally, UNNAMED } from './runner.js';
 
-export function vitest(): Reader {
+const FAILURE = /^ FAIL {2}(.*?)(?: \[ .* \])?$/;
+const TEST = /^ +([✓↓□]) (\S.* > .*?)(?: \d+ms)?$/;
+const SUMMARY = /^ +(Test Files|Tests) {2}(.*) \((\d+)\)$/;
+const UNHANDLED_ERROR = /^ +Errors {2}\d+ error|^⎯+ Unhandled Error/;
+
+export function createVitestReader(): OutputReader {
   const tally = new Tally();
   const { results } = tally;
-  const files = new Set<string>();
-  let [begun, failedSuites, failedFiles] = [0, 0, 0];
+  const failedFiles = new Set<string>();
+  let startedRuns = 0;
+  let declaredFailedSuites = 0;
+  let declaredFailedFiles = 0;
+
+  function readFailure(name: string): void {
+    failedFiles.add(`${results.runs} ${name.split(' > ')[0]}`);
+    tally.addName('failed', name);
+  }
+
+  function readSummary([, label, counts = '', total]: RegExpExecArray): void {
+    if (label === 'Tests') {
+      tally.addCounts(counts);
+    } else {
+      results.runs++;
+      declaredFailedFiles += sumCounts(counts, 'failed');
+    }
+    if (sumCounts(counts, '[a-z]+') !== Number(total)) tally.markIncomplete(STOPPED_EARLY);
+  }
+
   return {
     read(line) {
-      const [, failed] = /^ FAIL {2}(.*?)(?: \[ .* \])?$/.exec(line) ?? [];
-      const [, mark, name] = /^ +([✓↓□]) (\S.* > .*?)(?: \d+ms)?$/.exec(line) ?? [];
-      const [, what, summary = '', total] = /^ +(Test Files|Tests) {2}(.*) \((\d+)\)$/.exec(line) ?? [];
-      if (failed) files.add(`${results.runs} ${failed.split(' > ')[0]}`);
-      if (failed) tally.name('failed', failed);
-      else if (mark) tally.name(mark === '✓' ? 'passed' : 'skipped', name);
-      else if (what) {
-        if (what === 'Tests') tally.count(summary);
-        else [results.runs, failedFiles] = [results.runs + 1, failedFiles + numberOf(summary, 'failed')];
-        if (numberOf(summary, '[a-z]+') !== Number(total)) tally.doubt(STOPPED_EARLY);
-      } else if (/^ RUN {2}v\d/.test(line)) begun++;
-      else if (/^ +Errors {2}\d+ error|^⎯+ Unhandled Error/.test(line))
-        tally.doubt('it reports an error outside any test');
-      else failedSuites += Number(/^⎯+ Failed Suites (\d+)/.exec(line)?.[1] ?? 0);
+      const [, failedName] = FAILURE.exec(line) ?? [];
+      const [, mark, name] = TEST.exec(line) ?? [];
+      const summary = SUMMARY.exec(line);
+      if (failedName) readFailure(failedName);
+      else if (mark) tally.addName(mark === '✓' ? 'passed' : 'skipped', name);
+      else if (summary) readSummary(summary);
+      else if (/^ RUN {2}v\d/.test(line)) startedRuns++;
+      else if (UNHANDLED_ERROR.test(line)) tally.markIncomplete('it reports an error outside any test');
+      else declaredFailedSuites += Number(/^⎯+ Failed Suites (\d+)/.exec(line)?.[1] ?? 0);
     },
     end() {
-      if (results.failed.length < results.counts.failed + failedSuites || files.size < failedFiles)
-        tally.doubt(UNNAMED);
-      return tally.end(begun);
+      const lacksTest = results.failed.length < results.counts.failed + declaredFailedSuites;
+      const lacksFile = failedFiles.size < declaredFailedFiles;
+      if (lacksTest || lacksFile) tally.markIncomplete(UNNAMED);
+      return tally.end(startedRuns);
     },
   };
 }
