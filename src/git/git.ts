@@ -220,5 +220,5 @@ export function unusedName(wanted: string, isTaken: (name: string) => boolean): 
   return name;
 }
 
-/** Returns the folder of refs in which a run keeps its checkpoints. */
+/** Returns the folder of refs in which a run keeps its checkpoints and other saved state. */
 export const refsOf = (runId: string) => `refs/hats/${runId}`;
