@@ -188,3 +188,20 @@ describe('coverage', () => {
     expect(tested(spare, {}, { strict: true }).report).toMatch(/FAIL +it\n +Never used/);
   });
 });
+
+describe('a gate with several commands', () => {
+  const RED = { passed: ['adds'], failed: ['rusty'] };
+  const scenario = (verdicts, path) => ({
+    flags: { known_failures: true },
+    baseline: RED,
+    replies: { builder: built(verdicts.length), ...ending },
+    gates: { 'build.done': verdicts },
+    expect: { path, outcome: 'complete', notices: [] },
+  });
+
+  it.each([[['lint', '{{ verify }}']], [['{{ verify }}', 'lint']]])('gives the tests to the check in %j', (run) => {
+    const preset = { gates: { 'build.done': { run } } };
+    passes(scenario([RED], SMOOTH), preset);
+    passes(scenario([{ ...RED, failed: ['rusty', 'fresh'] }, RED], TWICE), preset);
+  });
+});

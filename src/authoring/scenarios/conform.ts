@@ -1,3 +1,5 @@
+// Converts a scenario file's YAML tree to plain data, checks it against the JSON schema, and explains each mismatch.
+
 import type { ErrorObject } from 'ajv';
 import document from '../../../schemas/scenarios.schema.json';
 import { nearMiss } from '../../base/near-miss.js';
@@ -6,87 +8,123 @@ import { secondsIn } from '../../base/time.js';
 import type { Report } from '../../preset/diagnostics.js';
 import { pathOf, TYPE_NAMES } from '../../preset/parse/check-schema.js';
 import { allows, isTime, keysOf, type Schema } from '../../preset/parse/schema.js';
-import { isNull, itemsOf, keySpan, type Node, nodeAt } from '../../preset/parse/tree.js';
+import { isNull, itemsOf, keySpan, type MapNode, type Node, nodeAt, type Path } from '../../preset/parse/tree.js';
 import { validate } from './schema-validator.js';
 
 const ROOT: Schema = document;
-const resolved = (schema: Schema) => ROOT.definitions?.[schema.$ref?.split('/').at(-1) ?? ''] ?? schema;
+const resolveRef = (schema: Schema) => ROOT.definitions?.[schema.$ref?.split('/').at(-1) ?? ''] ?? schema;
 
-/** The data of a scenario file, with all that does not fit the schema reported. */
+/** Returns the data of a scenario file, and reports everything in it that does not fit the schema. */
 export function conform(tree: Node, report: Report): unknown {
-  const data = dataOf(tree, ROOT);
-  // One slip is one message.
-  const seen = new Set<string>();
-  for (const error of validate(data) ? [] : (validate.errors ?? [])) {
+  const data = convertNode(tree, ROOT);
+  if (validate(data)) return data;
+  // One mistake can break several rules of the schema, and gets only one message.
+  const reported = new Set<string>();
+  for (const error of validate.errors ?? []) {
     const place = `${error.instancePath} ${error.params.additionalProperty ?? error.params.missingProperty}`;
-    if (!seen.has(place) && error.keyword !== 'if') explain(error, tree, report);
-    seen.add(place);
+    if (!reported.has(place) && error.keyword !== 'if') reportMismatch(error, tree, report);
+    reported.add(place);
   }
   return data;
 }
 
 /** As in a preset, one value may stand for a list, and a number may be in quotes. An inline preset stays a node. */
-function dataOf(node: Node, given: Schema): unknown {
-  const schema = resolved(given);
-  const { properties = {}, additionalProperties: others } = schema;
-  if (allows(schema, 'array')) return itemsOf(node).map((item) => dataOf(item, schema.items ?? {}));
+function convertNode(node: Node, schemaOrRef: Schema): unknown {
+  const schema = resolveRef(schemaOrRef);
+  if (allows(schema, 'array')) return itemsOf(node).map((item) => convertNode(item, schema.items ?? {}));
+  // The schema allows no list here, and an empty one is enough for the validator to say so.
   if (node.kind === 'list') return [];
-  if (node.kind === 'map') {
-    if (others === undefined) return node;
-    const given = [...node.entries].filter(([key, { value }]) => !isNull(value) || !Object.hasOwn(properties, key));
-    const schemaOf = (key: string) => properties[key] ?? (typeof others === 'object' ? others : {});
-    return Object.fromEntries(given.map(([key, { value }]) => [key, dataOf(value, schemaOf(key))]));
-  }
+  if (node.kind === 'map') return convertMap(node, schema);
+
   const { value, text } = node;
   if (value === null || allows(schema, 'boolean')) return value;
   if (schema.enum ?? schema.then) return text.trim().toLowerCase();
-  const number = text.trim() && Number.isFinite(Number(text)) ? Number(text) : text;
-  if (isTime(schema)) return secondsIn(text) ?? number;
-  return allows(schema, 'string') ? text : number;
+  const numberOrText = text.trim() && Number.isFinite(Number(text)) ? Number(text) : text;
+  if (isTime(schema)) return secondsIn(text) ?? numberOrText;
+  return allows(schema, 'string') ? text : numberOrText;
 }
 
-function explain({ keyword, instancePath, params, parentSchema }: ErrorObject, tree: Node, report: Report): void {
-  const schema = parentSchema as Schema & { minimum?: number; exclusiveMinimum?: number };
-  const [path, keys] = [pathOf(tree, instancePath), keysOf(schema)];
-  // A lone value that stands for a list has no node for its item.
-  const node = path.reduce<Node>((above, key) => nodeAt(above, [key]) ?? above, tree);
-  const key = path.findLast((part) => !/^\d+$/.test(String(part)));
-  const name = key === undefined ? 'A scenario file' : `${key === path.at(-1) ? '' : 'Each of '}"${key}"`;
-  const typed = node.kind === 'map' ? [...node.entries.keys()] : [];
-  if (keyword === 'additionalProperties') {
-    const [unknown, meant] = [String(params.additionalProperty), nearMiss(params.additionalProperty, keys)];
-    const quoting = allows(schema, 'string') ? ' If this is text, put quotes around it.' : '';
-    const fix = meant ? `Write "${meant}".` : `Use one of: ${keys.join(', ')}.${quoting}`;
-    report.error(
-      meant ? 'misspelt-key' : 'unknown-key',
-      keySpan(node, [unknown]),
-      `"${unknown}" is not a key here. ${fix}`,
-    );
-  } else if (keyword === 'required') {
-    const missing = String(params.missingProperty);
-    if (typed.some((other) => !keys.includes(other) && nearMiss(other, keys) === missing)) return;
-    report.error(
-      'missing-key',
-      node.at,
-      `"${missing}" is missing. Add it. ${resolved(schema.properties?.[missing] ?? {}).description}`,
-    );
-  } else if (keyword === 'minProperties')
-    report.error('missing-key', node.at, `${name} is empty. Give it one of: ${keys.join(', ')}.`);
-  else if (keyword === 'minItems') report.error('type', node.at, `${name} is empty. Add one.`);
-  else {
-    const { minimum, exclusiveMinimum } = schema;
-    const range =
-      exclusiveMinimum !== undefined
-        ? ` above ${exclusiveMinimum}`
-        : minimum !== undefined
-          ? ` from ${minimum} up`
-          : '';
-    const kinds = isTime(schema)
-      ? ['a number', 'a time (90s, 1h30m)']
-      : [schema.type ?? []].flat().map((type) => TYPE_NAMES[type]);
-    const wanted = schema.enum ? `one of ${schema.enum.join(', ')}` : kinds.join(' or ') + range;
-    const found = node.kind !== 'scalar' ? `a ${node.kind}` : isNull(node) ? 'empty' : `"${oneLine(node.text, 40)}"`;
-    const advice = node.kind === 'map' && allows(schema, 'string') ? ' Put quotes around text that holds ": ".' : '';
-    report.error('type', node.at, `${name} must be ${wanted}, not ${found}.${advice}`);
+function convertMap(node: MapNode, { properties = {}, additionalProperties }: Schema): unknown {
+  if (additionalProperties === undefined) return node;
+  const fallbackSchema = typeof additionalProperties === 'object' ? additionalProperties : {};
+  // A known key with no value counts as absent.
+  const entries = [...node.entries].filter(([key, { value }]) => !isNull(value) || !Object.hasOwn(properties, key));
+  return Object.fromEntries(
+    entries.map(([key, { value }]) => [key, convertNode(value, properties[key] ?? fallbackSchema)]),
+  );
+}
+
+type BoundedSchema = Schema & { minimum?: number; exclusiveMinimum?: number };
+
+function reportMismatch(
+  { keyword, instancePath, params, parentSchema }: ErrorObject,
+  tree: Node,
+  report: Report,
+): void {
+  const schema = parentSchema as BoundedSchema;
+  const path = pathOf(tree, instancePath);
+  // A single value that stands for a list has no node for its item, so the nearest node above is used.
+  const node = path.reduce<Node>((parent, key) => nodeAt(parent, [key]) ?? parent, tree);
+  const subject = describeSubject(path);
+  switch (keyword) {
+    case 'additionalProperties':
+      reportUnknownKey(String(params.additionalProperty), node, schema, report);
+      return;
+    case 'required':
+      reportMissingKey(String(params.missingProperty), node, schema, report);
+      return;
+    case 'minProperties':
+      report.error('missing-key', node.at, `${subject} is empty. Give it one of: ${keysOf(schema).join(', ')}.`);
+      return;
+    case 'minItems':
+      report.error('type', node.at, `${subject} is empty. Add one.`);
+      return;
+    default: {
+      const advice = node.kind === 'map' && allows(schema, 'string') ? ' Put quotes around text that holds ": ".' : '';
+      report.error(
+        'type',
+        node.at,
+        `${subject} must be ${describeExpected(schema)}, not ${describeActual(node)}.${advice}`,
+      );
+    }
   }
+}
+
+/** Names the value at `path` by its nearest key, as the subject of a message. */
+function describeSubject(path: Path): string {
+  const key = path.findLast((part) => !/^\d+$/.test(String(part)));
+  if (key === undefined) return 'A scenario file';
+  return key === path.at(-1) ? `"${key}"` : `Each of "${key}"`;
+}
+
+function reportUnknownKey(key: string, node: Node, schema: Schema, report: Report): void {
+  const allowedKeys = keysOf(schema);
+  const suggestion = nearMiss(key, allowedKeys);
+  const quotingAdvice = allows(schema, 'string') ? ' If this is text, put quotes around it.' : '';
+  const fix = suggestion ? `Write "${suggestion}".` : `Use one of: ${allowedKeys.join(', ')}.${quotingAdvice}`;
+  report.error(suggestion ? 'misspelt-key' : 'unknown-key', keySpan(node, [key]), `"${key}" is not a key here. ${fix}`);
+}
+
+function reportMissingKey(key: string, node: Node, schema: Schema, report: Report): void {
+  const allowedKeys = keysOf(schema);
+  const writtenKeys = node.kind === 'map' ? [...node.entries.keys()] : [];
+  // A misspelling of the key gets its own message.
+  if (writtenKeys.some((written) => !allowedKeys.includes(written) && nearMiss(written, allowedKeys) === key)) return;
+  const { description } = resolveRef(schema.properties?.[key] ?? {});
+  report.error('missing-key', node.at, `"${key}" is missing. Add it. ${description}`);
+}
+
+function describeExpected(schema: BoundedSchema): string {
+  if (schema.enum) return `one of ${schema.enum.join(', ')}`;
+  const typeNames = isTime(schema)
+    ? ['a number', 'a time (90s, 1h30m)']
+    : [schema.type ?? []].flat().map((type) => TYPE_NAMES[type]);
+  const types = typeNames.join(' or ');
+  if (schema.exclusiveMinimum !== undefined) return `${types} above ${schema.exclusiveMinimum}`;
+  return schema.minimum === undefined ? types : `${types} from ${schema.minimum} up`;
+}
+
+function describeActual(node: Node): string {
+  if (node.kind !== 'scalar') return `a ${node.kind}`;
+  return isNull(node) ? 'empty' : `"${oneLine(node.text, 40)}"`;
 }

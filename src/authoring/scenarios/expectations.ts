@@ -1,78 +1,100 @@
+// Compares a played scenario with its `expect` key. A run's path is the hat of each step, in the order that they started.
+
 import { listSome, oneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { SYSTEM } from '../../engine/state.js';
 import type { Played } from './play.js';
 import type { Scenario } from './scenario.js';
 
-/** How many steps are shown before the paths part, and after. */
-const CONTEXT = 8;
+/** How many steps are shown on each side of the first one that differs. */
+const CONTEXT_STEPS = 8;
 
-const stepsOf = (records: readonly JournalRecord[]) => records.filter((record) => record.type === 'step.started');
+type StepStart = RecordOf<'step.started'>;
 
-/** The ways in which a run was not what its scenario expects. None where the scenario passes. */
+const listSteps = (records: readonly JournalRecord[]) => records.filter((record) => record.type === 'step.started');
+
+/** Explains how a run differs from what its scenario expects. The list is empty if the scenario passes. */
 export function unmetExpectations({ expect }: Pick<Scenario, 'expect'>, played: Played): string[] {
-  const { ending, problem, records, result } = played;
-  const steps = stepsOf(records);
-  const parting = expect.path && partingOf(expect.path, steps, ending !== undefined);
-  const wrongOutcome = ending && expect.outcome !== undefined && ending.outcome !== expect.outcome;
-  const wrongResult = ending && expect.result !== undefined && !result.includes(expect.result.trim());
+  const { ending, problem, records } = played;
+  const steps = listSteps(records);
+  const divergence = expect.path && findDivergence(expect.path, steps, ending !== undefined);
+  const hasWrongOutcome = ending !== undefined && expect.outcome !== undefined && ending.outcome !== expect.outcome;
+  const wrongOutput = ending ? describeWrongOutput(expect, played) : [];
+  if (problem === undefined && divergence === undefined && !hasWrongOutcome && wrongOutput.length === 0) return [];
+
+  const lines = [formatPathTable(expect.path, steps, divergence)];
+  // If the scenario could not be played to its end, its last step is the one at which it stopped.
+  const stoppedAt = ending ? undefined : steps.at(-1);
+  const stepToExplain = divergence === undefined ? stoppedAt : steps[divergence];
+  if (stepToExplain) lines.push(...explainStep(records, stepToExplain));
+  // After the paths diverge, running out of replies is only a consequence.
+  if (divergence === undefined && problem !== undefined) lines.push(problem);
+  if (ending) {
+    const expected = hasWrongOutcome ? `, where ${expect.outcome} was expected` : '';
+    lines.push(`The outcome was ${ending.outcome}${expected}: ${oneLine(ending.reason, 200)}`);
+  }
+  if (ending?.outcome === 'stalled' && expect.outcome !== 'stalled') {
+    lines.push('A scripted step changes no file unless its reply is written as { text: ..., changed: true }.');
+  }
+  return [...lines, ...wrongOutput];
+}
+
+function describeWrongOutput(expect: Scenario['expect'], { records, result }: Played): string[] {
+  const lines: string[] = [];
   const notices = records.flatMap((record) => (record.type === 'notice' ? record.text : [])).join(' ');
-  const wrongNotices =
-    ending &&
-    expect.notices &&
-    (expect.notices.length === 0 ? notices !== '' : expect.notices.some((text) => !notices.includes(text)));
-  if (problem === undefined && parting === undefined && !wrongOutcome && !wrongResult && !wrongNotices) return [];
-
-  const stalled = ending?.outcome === 'stalled' && expect.outcome !== 'stalled';
-  const wanted = wrongOutcome ? `, where ${expect.outcome} was expected` : '';
-  return [
-    pathTable(expect.path, steps, parting),
-    ...causesOf(records, steps[parting ?? (ending ? steps.length : steps.length - 1)]),
-    // Past the point where the paths part, running out of replies is only a consequence.
-    parting === undefined && problem,
-    ending && `The outcome was ${ending.outcome}${wanted}: ${oneLine(ending.reason, 200)}`,
-    stalled && 'A scripted step changes no file unless its reply is written as { text: ..., changed: true }.',
-    wrongNotices && `The notices are not those expected. They are: ${oneLine(notices, 400) || 'none'}`,
-    wrongResult && `The result does not hold "${oneLine(expect.result ?? '', 80)}". It is: "${oneLine(result, 200)}"`,
-  ].filter((line) => typeof line === 'string');
+  if (expect.notices && !hasExpectedNotices(notices, expect.notices)) {
+    lines.push(`The notices are not those expected. They are: ${oneLine(notices, 400) || 'none'}`);
+  }
+  if (expect.result !== undefined && !result.includes(expect.result.trim())) {
+    lines.push(`The result does not hold "${oneLine(expect.result, 80)}". It is: "${oneLine(result, 200)}"`);
+  }
+  return lines;
 }
 
-type Step = RecordOf<'step.started'>;
-
-/** The index of the first step that differs. A run that could not be played on has not left the path by stopping. */
-function partingOf(path: string[], steps: Step[], ended: boolean): number | undefined {
-  const index = steps.findIndex(({ hat }, at) => hat !== path[at]);
-  if (index >= 0) return index;
-  return ended && steps.length < path.length ? steps.length : undefined;
+/** An empty list expects that there are no notices. */
+function hasExpectedNotices(notices: string, expected: string[]): boolean {
+  return expected.length === 0 ? notices === '' : expected.every((text) => notices.includes(text));
 }
 
-function pathTable(path: string[] | undefined, steps: Step[], parting: number | undefined): string {
+/** Returns the index of the first step that differs. A path that is too short differs only if the run has ended. */
+function findDivergence(path: string[], steps: StepStart[], hasEnded: boolean): number | undefined {
+  const firstDifferent = steps.findIndex(({ hat }, index) => hat !== path[index]);
+  if (firstDifferent >= 0) return firstDifferent;
+  return hasEnded && steps.length < path.length ? steps.length : undefined;
+}
+
+function formatPathTable(path: string[] | undefined, steps: StepStart[], divergence: number | undefined): string {
   const length = Math.max(path?.length ?? 0, steps.length);
-  const focus = parting ?? steps.length;
-  const [from, to] = [Math.max(0, focus - CONTEXT), Math.min(length, focus + CONTEXT)];
-  const rows = Array.from({ length: to - from }, (_, offset) => {
-    const index = from + offset;
+  const focus = divergence ?? steps.length;
+  const end = Math.min(length, focus + CONTEXT_STEPS);
+  const rows = [['step', 'expected', 'taken', 'on', '']];
+  for (let index = Math.max(0, focus - CONTEXT_STEPS); index < end; index++) {
     const step = steps[index];
-    const cells = [path?.[index] ?? '-', step?.hat ?? '-', step ? listSome(step.topics, 3) : ''];
-    return [String(index + 1), ...cells, index === parting ? '← the paths part here' : ''];
-  });
-  const all = [['step', 'expected', 'taken', 'on', ''], ...rows].map((row) => (path ? row : row.toSpliced(1, 1)));
-  const widthOf = (column: number) => Math.max(...all.map((row) => row[column]?.length ?? 0));
-  const lines = all.map((row) => row.map((cell, column) => cell.padEnd(widthOf(column))).join('  '));
-  return [...lines, ...(to < length ? [`… to step ${length}`] : [])].map((line) => line.trimEnd()).join('\n');
+    const topics = step ? listSome(step.topics, 3) : '';
+    const marker = index === divergence ? '← the paths part here' : '';
+    rows.push([String(index + 1), path?.[index] ?? '-', step?.hat ?? '-', topics, marker]);
+  }
+
+  // Without an expected path, the "expected" column is left out.
+  const table = path ? rows : rows.map((row) => row.toSpliced(1, 1));
+  const measureColumn = (column: number) => Math.max(...table.map((row) => row[column]?.length ?? 0));
+  const lines = table.map((row) => row.map((cell, column) => cell.padEnd(measureColumn(column))).join('  '));
+  if (end < length) lines.push(`… to step ${length}`);
+  return lines.map((line) => line.trimEnd()).join('\n');
 }
 
-/** What the engine told a step about its events, where they came to it by anything but a plain route. */
-function causesOf(records: JournalRecord[], step: Step | undefined): string[] {
-  if (!step) return [];
-  const before = records.slice(0, records.indexOf(step));
-  const takers = new Set(
-    stepsOf(before).flatMap((other) => (other.events.some((seq) => step.events.includes(seq)) ? [other.step] : [])),
+/** Explains why a step ran, if its events reached it by a retry, a rerouting or a message from hats itself. */
+function explainStep(records: JournalRecord[], step: StepStart): string[] {
+  const earlierRecords = records.slice(0, records.indexOf(step));
+  const earlierAttempts = new Set(
+    listSteps(earlierRecords)
+      .filter(({ events }) => events.some((seq) => step.events.includes(seq)))
+      .map((attempt) => attempt.step),
   );
-  const causes = before.flatMap((record) => {
-    if (record.type === 'step.settled' && takers.has(record.step))
+  const causes = earlierRecords.flatMap((record) => {
+    if (record.type === 'step.settled' && earlierAttempts.has(record.step))
       return record.again?.feedback ?? record.again?.note ?? [];
-    if (record.type === 'step.finished' && takers.has(record.step))
+    if (record.type === 'step.finished' && earlierAttempts.has(record.step))
       return record.status === 'ok' ? [] : `Step ${record.step} gave no reply: ${record.error}`;
     if (record.type !== 'event.queued' && record.type !== 'event.rerouted') return [];
     if (!step.events.includes(record.seq)) return [];

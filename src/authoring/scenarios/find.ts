@@ -10,32 +10,34 @@ import { bareName, builtInNames } from '../../preset/locate.js';
 
 const SUFFIX = /\.test\.ya?ml$/;
 
-/** The scenario files that `names` stand for: files, the presets beside them, folders and built-in presets. */
+/** Finds the scenario files for `hats test`. A name is such a file, a preset that has one, a folder or a built-in preset. */
 export function findScenarioFiles(names: string[], cwd: string): string[] {
-  return [...new Set((names.length > 0 ? names : ['.']).flatMap((name) => filesOf(name, cwd)))];
+  return [...new Set((names.length > 0 ? names : ['.']).flatMap((name) => resolveName(name, cwd)))];
 }
 
-function filesOf(name: string, cwd: string): string[] {
+function resolveName(name: string, cwd: string): string[] {
   const stat = ifPresent(() => statSync(resolve(cwd, name)));
-  if (stat && !stat.isDirectory() && (!stat.isFile() || SUFFIX.test(name) || holdsScenarios(name, cwd))) return [name];
-  const found = stat?.isDirectory()
-    ? filesUnder(name, cwd).filter((path) => SUFFIX.test(path) && holdsScenarios(path, cwd))
-    : [];
-  if (found.length > 0) return found;
+  if (stat?.isDirectory()) {
+    const files = filesUnder(name, cwd).filter((path) => SUFFIX.test(path) && hasScenarios(path, cwd));
+    if (files.length > 0) return files;
+  } else if (stat) {
+    // A pipe can be read only once, so it is accepted without looking inside.
+    if (!stat.isFile() || SUFFIX.test(name) || hasScenarios(name, cwd)) return [name];
+  }
 
-  const beside = `${name.replace(/\.ya?ml$/, '')}.test.yml`;
-  if (existsSync(resolve(cwd, beside))) return [beside];
-  // A preset file of the user's is not the built-in one of the same name.
+  const siblingFile = `${name.replace(/\.ya?ml$/, '')}.test.yml`;
+  if (existsSync(resolve(cwd, siblingFile))) return [siblingFile];
+  // A user's preset file must not get the scenarios of a built-in preset that has the same name.
   if (!stat?.isFile() && builtInNames().includes(bareName(name)))
     return [packaged('presets', `${bareName(name)}.test.yml`)];
   const fix = 'Get one from `hats new NAME`, or from `hats test --record` after a run.';
   if (!stat) throw new HatsError(`There is no file ${name}. Check the path.`);
-  if (stat.isFile()) throw new HatsError(`${name} has no scenarios, and there is no ${beside}. ${fix}`);
+  if (stat.isFile()) throw new HatsError(`${name} has no scenarios, and there is no ${siblingFile}. ${fix}`);
   throw new HatsError(`There is no scenario file (NAME.test.yml) in ${name === '.' ? 'this folder' : name}. ${fix}`);
 }
 
-/** Other tools use the suffix too, as in docker-compose.test.yml. A file that cannot be read counts, to be reported. */
-function holdsScenarios(path: string, cwd: string): boolean {
+/** Other tools use the suffix too, as in docker-compose.test.yml. An unreadable file counts, so that it is reported. */
+function hasScenarios(path: string, cwd: string): boolean {
   try {
     const start = decodeLoosely(readStart(resolve(cwd, path), MB));
     return /^(preset|scenarios)[ \t]*:|^[\s{]{0,20}"(preset|scenarios)"[ \t]*:/m.test(start);

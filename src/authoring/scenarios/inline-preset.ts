@@ -1,10 +1,12 @@
+// Converts a loaded preset back to the keys of a preset file, so that a recorded scenario can contain its preset.
+
 import { agentsOf, isReadOnly } from '../../preset/agents.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import type { Gate, Hat, Preset } from '../../preset/types.js';
 
 export type InlinePreset = ReturnType<typeof inlinePreset>;
 
-/** A preset as its file would have it, down to what decides a run's path: no prose, and no agent's arguments. */
+/** Keeps only the settings that decide a run's path. It leaves out instructions and the arguments of agents. */
 export function inlinePreset(preset: Preset) {
   const { loop, hats, gates } = preset;
   return {
@@ -29,27 +31,27 @@ export function inlinePreset(preset: Preset) {
       verify: loop.verify,
     },
     core: preset.core.protect && { protect: preset.core.protect },
-    cli: agentOf(preset, COORDINATOR),
-    hats: Object.fromEntries(hats.map((hat) => [hat.key, hatOf(preset, hat)])),
-    gates: gates.length > 0 ? Object.fromEntries(gates.map((gate) => [gate.topic, gateOf(gate)])) : undefined,
+    cli: inlineAgent(preset, COORDINATOR),
+    hats: Object.fromEntries(hats.map((hat) => [hat.key, inlineHat(preset, hat)])),
+    gates: gates.length > 0 ? Object.fromEntries(gates.map((gate) => [gate.topic, inlineGate(gate)])) : undefined,
   };
 }
 
-/** Which backends share a usage limit, and whether a step may run beside others. */
-function agentOf(preset: Preset, role: string) {
+/** The backends decide which hats share a usage limit, and the permissions whether a step may run beside others. */
+function inlineAgent(preset: Preset, role: string) {
   return {
     backend: agentsOf(preset, role).map(({ name, command }) => (command ? { backend: name, command } : name)),
     permissions: isReadOnly(preset, role) ? 'read-only' : 'edit',
   };
 }
 
-function hatOf(preset: Preset, hat: Hat) {
+function inlineHat(preset: Preset, hat: Hat) {
   return {
     name: hat.name,
     triggers: hat.triggers,
     publishes: hat.publishes,
     default_publishes: hat.defaultPublishes,
-    ...agentOf(preset, hat.key),
+    ...inlineAgent(preset, hat.key),
     max_activations: hat.maxActivations,
     concurrency: hat.concurrency > 1 ? hat.concurrency : undefined,
     discard: hat.discard,
@@ -59,7 +61,7 @@ function hatOf(preset: Preset, hat: Hat) {
   };
 }
 
-function gateOf({ checks, approve, maxAttempts, onFail }: Gate) {
+function inlineGate({ checks, approve, maxAttempts, onFail }: Gate) {
   return {
     run: checks.length > 0 ? checks.map(({ run }) => run) : undefined,
     expect: checks[0]?.expect === 'fail' ? 'fail' : undefined,

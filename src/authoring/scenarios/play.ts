@@ -1,3 +1,5 @@
+// Plays a scenario through the real engine, with a simulated clock. It starts no process and touches no file.
+
 import { resultOf } from '../../engine/completion.js';
 import { begin, type Input, reopen, transition, wakeAt } from '../../engine/engine.js';
 import { fold, replay } from '../../engine/fold.js';
@@ -7,22 +9,25 @@ import { applyOverrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import { overridesOf, withFlags } from './flags.js';
 import { type Flags, type Moment, type Scenario, ScenarioError } from './scenario.js';
-import { type Job, Script } from './script.js';
+import { type PendingWork, Script } from './script.js';
 import { SCRIPTED_CHECK } from './script-checks.js';
 
 export interface Played {
   records: JournalRecord[];
-  /** Absent where the scenario could not be played to its end. */
+  /** Absent if the scenario could not be played to its end. */
   ending?: Ending;
-  /** Why it could not. */
+  /** Why the scenario could not be played to its end. */
   problem?: string;
   result: string;
+  /** Describes the replies and verdicts that the run never asked for. */
   unused: string[];
 }
 
+/** Work that takes no time is due before everything else. */
+const getDueTime = ({ due }: PendingWork) => due ?? Number.NEGATIVE_INFINITY;
+
 const CRASHED: Ending = { outcome: 'interrupted', reason: 'The run crashed.' };
 
-/** Runs a scenario through the engine, on a clock of its own. It starts no process and touches no file. */
 export function play(preset: Preset, scenario: Scenario): Played {
   return new Player(preset, scenario).play();
 }
@@ -30,13 +35,13 @@ export function play(preset: Preset, scenario: Scenario): Played {
 class Player {
   readonly #script: Script;
   readonly #records: JournalRecord[] = [];
-  readonly #opening: JournalRecord[];
+  readonly #initialRecords: JournalRecord[];
   #state: State;
   #flags?: Flags;
-  #jobs: Job[] = [];
+  #pendingWork: PendingWork[] = [];
   #now = 0;
   #crashed = false;
-  /** What people say while the run is down, which it hears when it resumes. */
+  /** The messages and approvals that arrive while the run is stopped. It receives them when it resumes. */
   #pendingRequests: Fact[] = [];
 
   constructor(
@@ -54,7 +59,9 @@ class Player {
       git,
       verify: flags?.verify ?? preset.loop.verify ?? SCRIPTED_CHECK,
     };
-    ({ state: this.#state, records: this.#opening } = begin(setup, 0));
+    const { state, records } = begin(setup, 0);
+    this.#state = state;
+    this.#initialRecords = records;
     this.#script = new Script(scenario);
     this.#flags = flags;
   }
@@ -62,9 +69,9 @@ class Player {
   play(): Played {
     let problem: string | undefined;
     try {
-      this.#take(this.#opening);
-      for (const moment of this.scenario.timeline ?? []) this.#live(moment);
-      while (!this.#isDown) this.#advance();
+      this.#handleRecords(this.#initialRecords);
+      for (const moment of this.scenario.timeline ?? []) this.#playEntry(moment);
+      while (!this.#isStopped) this.#advance();
     } catch (error) {
       if (!(error instanceof ScenarioError)) throw error;
       problem = error.message;
@@ -73,73 +80,84 @@ class Player {
     return { records: this.#records, ending, problem, result: resultOf(this.#state), unused: this.#script.unused };
   }
 
-  get #isDown(): boolean {
+  get #isStopped(): boolean {
     return this.#crashed || this.#state.ended !== undefined;
   }
 
   /** Does whatever is due first: work that takes no time, an agent's answer, or one of the engine's own timers. */
   #advance(): void {
-    const dueOf = ({ due = Number.NEGATIVE_INFINITY }: Job) => due;
-    const job = this.#jobs.reduce<Job | undefined>((a, b) => (a && dueOf(a) <= dueOf(b) ? a : b), undefined);
+    const work = this.#findEarliestWork();
     const timer = wakeAt(this.#state, this.#now);
-    if (job?.due !== undefined && this.#state.stopping?.abort) this.#cut(job);
-    else if (job && dueOf(job) <= (timer ?? Number.POSITIVE_INFINITY)) {
-      this.#now = Math.max(this.#now, dueOf(job));
-      this.#finish(job);
-    } else if (timer === undefined) throw new ScenarioError('The run waits for something that can never come.');
-    else {
+    if (work?.due !== undefined && this.#state.stopping?.abort) {
+      this.#interrupt(work);
+    } else if (work && getDueTime(work) <= (timer ?? Number.POSITIVE_INFINITY)) {
+      this.#now = Math.max(this.#now, getDueTime(work));
+      this.#finish(work);
+    } else if (timer !== undefined) {
       this.#now = timer;
-      this.#tell({ type: 'tick' });
+      this.#send({ type: 'tick' });
+    } else {
+      throw new ScenarioError('The run waits for something that can never come.');
     }
   }
 
-  #live({ at, done, cut, saved, say, stop, slept, rewind, undo_rewind, resume }: Moment): void {
-    if (at !== undefined) this.#now = Math.round(at * 1000);
-    if (done !== undefined) this.#finish(this.#jobOf(done));
-    else if (cut !== undefined) this.#cut(this.#jobOf(cut));
-    else if (saved !== undefined) this.#save(saved);
-    else if (rewind !== undefined) this.#rewind(rewind);
-    else if (undo_rewind !== undefined) this.#rewind(undo_rewind, this.#completion());
-    else if (resume) this.#resume(resume);
-    else if (say !== undefined) this.#tell({ type: 'message.received', text: say });
-    else if (slept !== undefined) this.#tell({ type: 'clock.skipped', ms: Math.round(slept * 1000) });
-    else if (stop === 'crash') this.#crashed = true;
-    else if (!stop) this.#tell({ type: 'tick' });
-    else this.#tell({ type: 'run.stopping', outcome: stop, reason: 'It was scripted.', abort: stop !== 'stopped' });
+  /** Of work that is due at the same time, this returns the one that was requested first. */
+  #findEarliestWork(): PendingWork | undefined {
+    let earliest: PendingWork | undefined;
+    for (const work of this.#pendingWork) {
+      if (!earliest || getDueTime(work) < getDueTime(earliest)) earliest = work;
+    }
+    return earliest;
   }
 
-  /** A timeline that does not say when a checkpoint is saved has it saved in passing. */
-  #jobOf(step: number): Job {
-    const find = (wanted?: number) => this.#jobs.find((job) => job.step === wanted);
+  /** Plays one entry of the timeline. */
+  #playEntry({ at, done, cut, saved, say, stop, slept, rewind, undo_rewind, resume }: Moment): void {
+    if (at !== undefined) this.#now = Math.round(at * 1000);
+    if (done !== undefined) this.#finish(this.#findWork(done));
+    else if (cut !== undefined) this.#interrupt(this.#findWork(cut));
+    else if (saved !== undefined) this.#saveCheckpoint(saved);
+    else if (rewind !== undefined) this.#rewind(rewind);
+    else if (undo_rewind !== undefined) this.#rewind(undo_rewind, this.#findCompletion());
+    else if (resume) this.#resume(resume);
+    else if (say !== undefined) this.#send({ type: 'message.received', text: say });
+    else if (slept !== undefined) this.#send({ type: 'clock.skipped', ms: Math.round(slept * 1000) });
+    else if (stop === 'crash') this.#crashed = true;
+    else if (!stop) this.#send({ type: 'tick' });
+    else this.#send({ type: 'run.stopping', outcome: stop, reason: 'It was scripted.', abort: stop !== 'stopped' });
+  }
+
+  /** Returns what a step is waiting for. If a checkpoint that the timeline does not mention is in the way, it is saved first. */
+  #findWork(step: number): PendingWork {
+    const find = (wanted?: number) => this.#pendingWork.find((work) => work.step === wanted);
     const checkpoint = find(undefined);
-    if (checkpoint && !find(step) && !this.#isDown) this.#finish(checkpoint);
-    const job = find(step);
-    if (job) return job;
+    if (checkpoint && !find(step) && !this.#isStopped) this.#finish(checkpoint);
+    const work = find(step);
+    if (work) return work;
     throw new ScenarioError(`The timeline names step ${step} when that step is not waiting for anything.`);
   }
 
-  #finish(job: Job): void {
-    this.#settle(job, job.answer(this.#now));
+  #finish(work: PendingWork): void {
+    this.#answer(work, work.answer(this.#now));
   }
 
-  #cut(job: Job): void {
-    this.#settle(job, { type: 'step.interrupted', step: job.step ?? 0, usage: job.usage });
+  #interrupt(work: PendingWork): void {
+    this.#answer(work, { type: 'step.interrupted', step: work.step ?? 0, usage: work.usage });
   }
 
-  #settle(job: Job | undefined, facts: Fact | Fact[]): void {
-    this.#jobs = this.#jobs.filter((other) => other !== job);
-    for (const fact of [facts].flat()) this.#tell(fact);
+  #answer(work: PendingWork | undefined, facts: Fact | Fact[]): void {
+    this.#pendingWork = this.#pendingWork.filter((other) => other !== work);
+    for (const fact of [facts].flat()) this.#send(fact);
   }
 
-  #save(name: string): void {
-    const job = this.#isDown ? undefined : this.#jobs.find(({ step }) => step === undefined);
-    const asked = this.#records.findLast((record) => record.type === 'checkpoint.started');
-    const iteration = job && asked ? asked.iteration : this.#state.iterations.done;
-    if (this.#isDown) this.#writeWhileDown({ type: 'checkpoint.saved', name, iteration });
-    else this.#settle(job, { type: 'checkpoint.saved', name, iteration });
+  #saveCheckpoint(name: string): void {
+    const work = this.#isStopped ? undefined : this.#pendingWork.find(({ step }) => step === undefined);
+    const request = this.#records.findLast((record) => record.type === 'checkpoint.started');
+    const iteration = work && request ? request.iteration : this.#state.iterations.done;
+    if (this.#isStopped) this.#writeWhileStopped({ type: 'checkpoint.saved', name, iteration });
+    else this.#answer(work, { type: 'checkpoint.saved', name, iteration });
   }
 
-  #completion(): Ending {
+  #findCompletion(): Ending {
     const ended = this.#records
       .filter((record) => record.type === 'run.ended')
       .findLast(({ outcome }) => outcome === 'complete');
@@ -148,14 +166,15 @@ class Player {
   }
 
   #rewind(checkpoint: string, ending?: Ending): void {
-    if (!this.#isDown) throw new ScenarioError('The timeline rewinds a run that is live. Stop it first.');
+    if (!this.#isStopped) throw new ScenarioError('The timeline rewinds a run that is live. Stop it first.');
     if (!this.#state.checkpoints.some(({ name }) => name === checkpoint))
       throw new ScenarioError(`The timeline rewinds to "${checkpoint}", and the run has no such checkpoint.`);
-    this.#writeWhileDown({ type: 'run.rewound', checkpoint, ending });
+    this.#writeWhileStopped({ type: 'run.rewound', checkpoint, ending });
     this.#state = replay(this.#records);
   }
 
-  #writeWhileDown(entry: Entry): void {
+  /** Adds a record without the engine, as a command does for a stopped run. A crashed run is first marked as ended. */
+  #writeWhileStopped(entry: Entry): void {
     const { ended, updatedAt } = this.#state;
     const ending: JournalRecord[] = ended ? [] : [{ type: 'run.ended', ...CRASHED, at: updatedAt }];
     for (const record of [...ending, { ...entry, at: this.#now }]) {
@@ -165,12 +184,12 @@ class Player {
   }
 
   #resume({ preset = this.#state.preset, flags }: NonNullable<Moment['resume']>): void {
-    if (!this.#isDown) throw new ScenarioError('The timeline resumes a run that is live. Stop it first.');
+    if (!this.#isStopped) throw new ScenarioError('The timeline resumes a run that is live. Stop it first.');
     if (this.#state.ended?.outcome === 'complete') return;
     this.#flags = { ...this.#flags, ...flags };
     this.#crashed = false;
-    this.#jobs = [];
-    this.#take(
+    this.#pendingWork = [];
+    this.#handleRecords(
       reopen(
         this.#state,
         { preset: withFlags(preset, this.#flags), overrides: overridesOf(this.#flags) },
@@ -180,20 +199,21 @@ class Player {
     );
   }
 
-  #tell(input: Input): void {
-    if (!this.#isDown) this.#take(transition(this.#state, input, this.#now));
+  #send(input: Input): void {
+    if (!this.#isStopped) this.#handleRecords(transition(this.#state, input, this.#now));
     else if (input.type === 'message.received' || input.type === 'approval.answered') this.#pendingRequests.push(input);
   }
 
-  #take(records: JournalRecord[]): void {
+  #handleRecords(records: JournalRecord[]): void {
     for (const record of records) {
       this.#records.push(record);
       // A message may have answered a question before the script did.
-      if (record.type === 'question.answered') this.#jobs = this.#jobs.filter(({ step }) => step !== record.step);
-      const job = this.#script.jobFor(record, this.#state);
-      if (job) this.#jobs.push(job);
+      if (record.type === 'question.answered')
+        this.#pendingWork = this.#pendingWork.filter(({ step }) => step !== record.step);
+      const work = this.#script.createWork(record, this.#state);
+      if (work) this.#pendingWork.push(work);
     }
-    const quick = this.#jobs.find(({ atOnce }) => atOnce);
-    if (quick) this.#finish(quick);
+    const immediateWork = this.#pendingWork.find(({ immediate }) => immediate);
+    if (immediateWork) this.#finish(immediateWork);
   }
 }

@@ -1,3 +1,5 @@
+// Reads a scenario file, loads the presets that it names, and collects the errors of both.
+
 import { resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { MB } from '../../base/limits.js';
@@ -14,35 +16,36 @@ import { checkScenario } from './check.js';
 import { conform } from './conform.js';
 import type { Moment, ScenarioFile } from './scenario.js';
 
-/** A recorded run holds every reply, so this is well past the limit of a preset. */
-const LARGEST_FILE = 100 * MB;
+/** A recorded run contains every reply, so this is much larger than the limit for a preset. */
+const MAX_FILE_BYTES = 100 * MB;
 
+/** The name or path of a preset, or the preset itself. */
 type WrittenPreset = string | MapNode;
 
 export interface CheckedScenarios {
-  /** Absent where there are errors. */
+  /** Absent if there are errors. */
   contents?: ScenarioFile;
   /** The errors of the file, and of the presets that it names. */
   errors: Diagnostic[];
 }
 
 export function readScenarios(file: string, cwd: string): CheckedScenarios {
-  return parseScenarios({ file, text: readTextFile(resolve(cwd, file), file, LARGEST_FILE) }, cwd);
+  return parseScenarios({ file, text: readTextFile(resolve(cwd, file), file, MAX_FILE_BYTES) }, cwd);
 }
 
 export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
   const report = new Report();
-  const ofPresets: Diagnostic[] = [];
-  const errors = () => [...report.diagnostics, ...ofPresets].filter(({ severity }) => severity === 'error');
+  const presetDiagnostics: Diagnostic[] = [];
+  const listErrors = () => [...report.diagnostics, ...presetDiagnostics].filter(({ severity }) => severity === 'error');
   const tree = parseYaml(source, report);
   const written = tree && (conform(tree, report) as ScenarioFile<WrittenPreset>);
-  if (!tree || !written || hasErrors(report.diagnostics)) return { errors: errors() };
+  if (!tree || !written || hasErrors(report.diagnostics)) return { errors: listErrors() };
 
-  const load = (preset: WrittenPreset, path: Path): Preset | undefined => {
+  const loadPreset = (preset: WrittenPreset, path: Path): Preset | undefined => {
     if (typeof preset !== 'string') return checkTree(preset, source.file, report);
     try {
-      const checked = checkPreset(nameFrom(source.file, preset, cwd), { cwd });
-      ofPresets.push(...checked.diagnostics);
+      const checked = checkPreset(resolvePresetName(source.file, preset, cwd), { cwd });
+      presetDiagnostics.push(...checked.diagnostics);
       return checked.preset;
     } catch (error) {
       if (!(error instanceof HatsError)) throw error;
@@ -50,26 +53,28 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
       return undefined;
     }
   };
-  const loaded = ({ resume, ...moment }: Moment<WrittenPreset>, path: Path): Moment => {
+  const loadTimelineEntry = ({ resume, ...moment }: Moment<WrittenPreset>, path: Path): Moment => {
     if (!resume) return moment;
-    const preset = resume.preset === undefined ? undefined : load(resume.preset, [...path, 'resume', 'preset']);
+    const preset = resume.preset === undefined ? undefined : loadPreset(resume.preset, [...path, 'resume', 'preset']);
     return { ...moment, resume: { ...resume, preset } };
   };
 
-  const preset = load(written.preset, ['preset']);
+  const preset = loadPreset(written.preset, ['preset']);
   const scenarios = written.scenarios.map((scenario, index) => ({
     ...scenario,
-    timeline: scenario.timeline?.map((moment, at) => loaded(moment, ['scenarios', index, 'timeline', at])),
+    timeline: scenario.timeline?.map((entry, position) =>
+      loadTimelineEntry(entry, ['scenarios', index, 'timeline', position]),
+    ),
   }));
-  if (!preset || errors().length > 0) return { errors: errors() };
+  if (!preset || listErrors().length > 0) return { errors: listErrors() };
   for (const [index, scenario] of scenarios.entries())
     checkScenario(scenario, preset, { tree, path: ['scenarios', index], report });
-  return { contents: errors().length > 0 ? undefined : { preset, scenarios }, errors: errors() };
+  return { contents: listErrors().length > 0 ? undefined : { preset, scenarios }, errors: listErrors() };
 }
 
-/** What to call, from `cwd`, the preset that a scenario file names. */
-function nameFrom(file: string, written: string, cwd: string): string {
-  const found = locate(written, cwd, { file, path: resolve(cwd, file) });
-  const isBuiltIn = found.path !== resolve(cwd, found.file) && isInside(packaged('presets'), found.path);
-  return isBuiltIn ? `builtin:${bareName(written)}` : found.file;
+/** A scenario file names its preset relative to itself. This returns the name that finds the same preset from `cwd`. */
+function resolvePresetName(file: string, written: string, cwd: string): string {
+  const location = locate(written, cwd, { file, path: resolve(cwd, file) });
+  const isBuiltIn = location.path !== resolve(cwd, location.file) && isInside(packaged('presets'), location.path);
+  return isBuiltIn ? `builtin:${bareName(written)}` : location.file;
 }

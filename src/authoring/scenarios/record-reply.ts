@@ -1,3 +1,5 @@
+// Turns a reply from a run's journal into a scripted reply that has the same effect.
+
 import { isDeepStrictEqual } from 'node:util';
 import { defined } from '../../base/json.js';
 import { paragraphs } from '../../base/text.js';
@@ -5,32 +7,38 @@ import type { Reply } from '../../protocol/reply.js';
 import type { ScriptedReply } from './scenario.js';
 import { readScripted } from './script.js';
 
-type Words = Pick<ScriptedReply, 'text' | 'emit'>;
+type ReplyContent = Pick<ScriptedReply, 'text' | 'emit'>;
 
-/** All of a reply that the engine acts on. */
-function meaningOf({ events, promise, leftOpen, quoted = [] }: Reply) {
-  const tried = events.length === 0 && quoted;
-  return { events: events.map(defined), promises: promise === 'made', slipped: leftOpen !== undefined, tried };
+/** Returns the parts of a reply that the engine acts on. A tag that is only quoted matters if no event was published. */
+function extractMeaning({ events, promise, leftOpen, quoted = [] }: Reply) {
+  return {
+    events: events.map(defined),
+    makesPromise: promise === 'made',
+    hasUnclosedTag: leftOpen !== undefined,
+    quotedTopics: events.length === 0 ? quoted : undefined,
+  };
 }
 
 /**
- * Words that read as `reply` did. A journal keeps a reply's events and only its last message, so where that message
- * does not say it all, the events are emitted, and in the last resort the text is made up to the same effect.
+ * Returns content that is parsed as `reply` was. A journal keeps a reply's events but only its last message. If that
+ * message lacks some of the events, they go under `emit`. As a last resort, text with the same effect is invented.
  */
-export function wordsOf(reply: Reply, promise: string): Words {
+export function wordsOf(reply: Reply, promise: string): ReplyContent {
   const text = reply.text ?? reply.final;
   const emit = reply.events.length > 0 ? reply.events : undefined;
-  const meaning = meaningOf(reply);
-  const isFaithful = (words: Words) => isDeepStrictEqual(meaningOf(readScripted(words, promise)), meaning);
-  return [{ text }, { text, emit }].find(isFaithful) ?? { text: madeUp(reply, promise), emit };
+  const meaning = extractMeaning(reply);
+  const isFaithful = (content: ReplyContent) =>
+    isDeepStrictEqual(extractMeaning(readScripted(content, promise)), meaning);
+  return [{ text }, { text, emit }].find(isFaithful) ?? { text: inventText(reply, promise), emit };
 }
 
-function madeUp({ final, promise: promised, quoted = [], leftOpen = [] }: Reply, promise: string): string {
-  const tag = (topic: string) => `<event topic="${topic.replace(/[^\w.-]/g, '?')}">`;
+/** Disarms every tag and promise in the last message, and then adds back exactly those that the reply had. */
+function inventText({ final, promise: promised, quoted = [], leftOpen = [] }: Reply, promise: string): string {
+  const openTag = (topic: string) => `<event topic="${topic.replace(/[^\w.-]/g, '?')}">`;
   return paragraphs(
     final.replaceAll(promise, '(the promise)').replace(/[<`~]/g, '·'),
-    ...quoted.map((topic) => `\`${tag(topic)}\``),
-    promised === 'made' && `<promise>${promise}</promise>`,
-    ...leftOpen.slice(0, 1).map(tag),
+    ...quoted.map((topic) => `\`${openTag(topic)}\``),
+    promised === 'made' ? `<promise>${promise}</promise>` : undefined,
+    ...leftOpen.slice(0, 1).map(openTag),
   );
 }

@@ -1,3 +1,5 @@
+// Reads the `replies` and `gates` of a recorded scenario from a run's journal.
+
 import { defined } from '../../base/json.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { totalTokens } from '../../engine/usage.js';
@@ -9,7 +11,7 @@ export interface RecordedStep {
   reply: ScriptedReply;
 }
 
-/** How each step of a run went, in the order that they started. */
+/** Returns a scripted reply for each step, in the order that they started. A step that never finished `hangs`. */
 export function recordSteps(records: readonly JournalRecord[]): RecordedStep[] {
   const steps = new Map<number, RecordedStep>();
   let promise = '';
@@ -17,17 +19,22 @@ export function recordSteps(records: readonly JournalRecord[]): RecordedStep[] {
     if ('preset' in record && record.preset) promise = record.preset.loop.completionPromise;
     if (record.type === 'step.started') steps.set(record.step, { hat: record.hat, reply: { hangs: true } });
     const step = 'step' in record && record.step !== undefined ? steps.get(record.step) : undefined;
-    if (step) step.reply = defined(replyAfter(record, step.reply, promise));
+    if (step) step.reply = defined(updateReply(record, step.reply, promise));
   }
-  const plain = ({ merges = 1, ...reply }: ScriptedReply) =>
+  // The number of merges matters only if the conflict was in a merge after the first.
+  const dropUnneededMerges = ({ merges = 1, ...reply }: ScriptedReply) =>
     reply.conflict === 'merge' && merges > 1 ? { ...reply, merges } : reply;
-  return [...steps.values()].map(({ hat, reply }) => ({ hat, reply: plain(reply) }));
+  return [...steps.values()].map(({ hat, reply }) => ({ hat, reply: dropUnneededMerges(reply) }));
 }
 
-function replyAfter(record: JournalRecord, reply: ScriptedReply, promise: string): ScriptedReply {
+function updateReply(record: JournalRecord, reply: ScriptedReply, promise: string): ScriptedReply {
   switch (record.type) {
     case 'step.finished':
-      return { ...answerOf(record, promise), cost: record.usage?.costUsd, tokens: totalTokens(record.usage ?? {}) };
+      return {
+        ...toScriptedAnswer(record, promise),
+        cost: record.usage?.costUsd,
+        tokens: totalTokens(record.usage ?? {}),
+      };
     case 'step.interrupted':
       return {
         ...reply,
@@ -35,6 +42,7 @@ function replyAfter(record: JournalRecord, reply: ScriptedReply, promise: string
         tokens: reply.tokens ?? totalTokens(record.usage ?? {}),
       };
     case 'commit.started':
+      // Only this record says which commit it is, so a refusal is assumed until `commit.finished` shows otherwise.
       return { ...reply, hook_refuses: record.final ? 'rest' : 'work' };
     case 'commit.finished':
       return record.refusal === undefined ? { ...reply, hook_refuses: undefined } : reply;
@@ -49,7 +57,7 @@ function replyAfter(record: JournalRecord, reply: ScriptedReply, promise: string
   }
 }
 
-function answerOf(record: RecordOf<'step.finished'>, promise: string): ScriptedReply {
+function toScriptedAnswer(record: RecordOf<'step.finished'>, promise: string): ScriptedReply {
   if (record.status === 'ok') {
     const { reply, changed, openTasks } = record;
     return { ...wordsOf(reply, promise), changed: changed || undefined, open_tasks: openTasks?.length || undefined };
@@ -61,26 +69,27 @@ function answerOf(record: RecordOf<'step.finished'>, promise: string): ScriptedR
   return record.status === 'fatal' ? { fatal: record.error } : { error: record.error };
 }
 
-/** Each gate's verdicts, up to its last refusal: after that it passes unasked. */
+function toGateVerdict({ passed, checks }: RecordOf<'gate.finished'>): GateVerdict {
+  if (passed) return 'pass';
+  return checks?.at(-1)?.status === 'missing' ? 'missing' : 'fail';
+}
+
+/** Returns each gate's verdicts up to its last refusal. A gate with no verdict left passes, so the rest are not needed. */
 export function recordVerdicts(records: readonly JournalRecord[]): Map<string, GateVerdict[]> {
   const byTopic = new Map<string, { step: number; verdict: GateVerdict }[]>();
   for (const record of records) {
     if (record.type !== 'gate.finished' && record.type !== 'approval.answered') continue;
     const { step, topic } = record;
-    const given = byTopic.get(topic) ?? [];
-    byTopic.set(topic, given);
-    // A resume may check a step again, which takes another verdict. A person's answer shares the last check's.
-    const checked = given.findLast((earlier) => earlier.step === step);
-    if (record.type === 'gate.finished')
-      given.push({
-        step,
-        verdict: record.passed ? 'pass' : record.checks?.at(-1)?.status === 'missing' ? 'missing' : 'fail',
-      });
-    else if (!checked) given.push({ step, verdict: record.approved ? 'pass' : 'reject' });
-    else if (!record.approved) checked.verdict = 'reject';
+    const decisions = byTopic.get(topic) ?? [];
+    byTopic.set(topic, decisions);
+    // A resume may check a step again, which takes another verdict. A person's answer shares the verdict of the last check.
+    const lastCheck = decisions.findLast((earlier) => earlier.step === step);
+    if (record.type === 'gate.finished') decisions.push({ step, verdict: toGateVerdict(record) });
+    else if (!lastCheck) decisions.push({ step, verdict: record.approved ? 'pass' : 'reject' });
+    else if (!record.approved) lastCheck.verdict = 'reject';
   }
-  const lists = [...byTopic].map(([topic, given]) => {
-    const verdicts = given.map(({ verdict }) => verdict);
+  const lists = [...byTopic].map(([topic, decisions]) => {
+    const verdicts = decisions.map(({ verdict }) => verdict);
     return [topic, verdicts.slice(0, verdicts.findLastIndex((verdict) => verdict !== 'pass') + 1)] as const;
   });
   return new Map(lists.filter(([, verdicts]) => verdicts.length > 0));

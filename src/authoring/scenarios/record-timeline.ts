@@ -1,3 +1,5 @@
+// Reads the `timeline` of a recorded scenario from a run's journal, for a run whose path depended on timing.
+
 import { isDeepStrictEqual } from 'node:util';
 import { defined } from '../../base/json.js';
 import type { JournalRecord } from '../../engine/records.js';
@@ -5,10 +7,10 @@ import { flagsOf } from './flags.js';
 import { type InlinePreset, inlinePreset } from './inline-preset.js';
 import type { Moment } from './scenario.js';
 
-type Happening = Omit<Moment<InlinePreset>, 'at'>;
+type UntimedEntry = Omit<Moment<InlinePreset>, 'at'>;
 
 /** The engine only stores these facts, so a timeline does not need them. */
-const DECIDE_NOTHING = new Set<JournalRecord['type']>([
+const STORED_ONLY = new Set<JournalRecord['type']>([
   'warning',
   'notice',
   'note.saved',
@@ -17,35 +19,36 @@ const DECIDE_NOTHING = new Set<JournalRecord['type']>([
   'output.edited',
 ]);
 
-/** All that the world told a run's engine, in order. The engine's own records follow from it. */
+/** Lists every input that the engine received, in order. The engine's own records follow from these. */
 export function recordTimeline(records: readonly JournalRecord[]): Moment<InlinePreset>[] {
   const timeline: Moment<InlinePreset>[] = [];
   const start = records[0]?.at ?? 0;
   let preset: InlinePreset | undefined;
-  let isDown = false;
-  for (const [first, ...rest] of writesOf(records)) {
+  let isStopped = false;
+  for (const [first, ...rest] of groupByWrite(records)) {
     if (!first) continue;
-    const add = (happening: Happening) => timeline.push({ at: (first.at - start) / 1000, ...happening });
+    const add = (entry: UntimedEntry) => timeline.push({ at: (first.at - start) / 1000, ...entry });
     if (first.type === 'run.started') preset = inlinePreset(first.preset);
     else if (first.type === 'run.resumed') {
-      if (!isDown) timeline.push({ stop: 'crash' });
-      for (const request of rest.filter(isFromPerson)) add(happeningOf(request));
+      if (!isStopped) timeline.push({ stop: 'crash' });
+      for (const request of rest.filter(isFromPerson)) add(toTimelineEntry(request));
       const next = first.preset ? inlinePreset(first.preset) : preset;
-      const swapped = isDeepStrictEqual(unflagged(next, first), unflagged(preset, first)) ? undefined : next;
-      add({ resume: defined({ flags: flagsOf(first.overrides), preset: swapped }) });
-      [preset, isDown] = [next, false];
-    } else if (!DECIDE_NOTHING.has(first.type) || rest.length > 0) add(happeningOf(first));
-    isDown ||= [first, ...rest].some(({ type }) => type === 'run.ended');
+      const isSamePreset = isDeepStrictEqual(applyResumeFlags(next, first), applyResumeFlags(preset, first));
+      add({ resume: defined({ flags: flagsOf(first.overrides), preset: isSamePreset ? undefined : next }) });
+      preset = next;
+      isStopped = false;
+    } else if (!STORED_ONLY.has(first.type) || rest.length > 0) add(toTimelineEntry(first));
+    isStopped ||= [first, ...rest].some(({ type }) => type === 'run.ended');
   }
-  return isDown ? timeline : [...timeline, { stop: 'crash' }];
+  return isStopped ? timeline : [...timeline, { stop: 'crash' }];
 }
 
-/** A write holds one input, and all that the engine decided on hearing it. */
-function writesOf(records: readonly JournalRecord[]): JournalRecord[][] {
+/** Each write to the journal has one input, followed by everything that the engine decided because of it. */
+function groupByWrite(records: readonly JournalRecord[]): JournalRecord[][] {
   const writes: JournalRecord[][] = [];
   for (const [index, record] of records.entries()) {
     const previous = records[index - 1];
-    // The first record is not marked, though the opening decisions follow it at once.
+    // `run.started` is not marked with `more`, although the opening decisions follow it at once.
     if (previous?.more || previous?.type === 'run.started') writes.at(-1)?.push(record);
     else writes.push([record]);
   }
@@ -55,15 +58,18 @@ function writesOf(records: readonly JournalRecord[]): JournalRecord[][] {
 const isFromPerson = ({ type }: JournalRecord) =>
   type === 'message.received' || type === 'question.answered' || type === 'approval.answered';
 
-/** A preset without the settings that a resume's flags replace. */
-function unflagged(preset: InlinePreset | undefined, { overrides }: Extract<JournalRecord, { type: 'run.resumed' }>) {
+/** Applies a resume's flags to a preset, so that two presets which differ only by those flags compare as equal. */
+function applyResumeFlags(
+  preset: InlinePreset | undefined,
+  { overrides }: Extract<JournalRecord, { type: 'run.resumed' }>,
+) {
   const { max_iterations, max_runtime: max_runtime_seconds, max_cost: max_cost_usd, verify } = flagsOf(overrides) ?? {};
   const flagged = defined({ max_iterations, max_runtime_seconds, max_cost_usd, verify });
   return { ...preset, event_loop: { ...preset?.event_loop, ...flagged } };
 }
 
-/** A write that starts with a decision is the work of a timer, so only time has passed. */
-function happeningOf(record: JournalRecord): Happening {
+/** Converts the first record of a write. If that is a decision, a timer caused it, and the entry only lets time pass. */
+function toTimelineEntry(record: JournalRecord): UntimedEntry {
   switch (record.type) {
     case 'step.finished':
     case 'merge.finished':

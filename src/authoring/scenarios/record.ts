@@ -1,3 +1,5 @@
+// `hats test --record` turns a past run into a scenario. Several forms are played, and the simplest that passes is used.
+
 import { existsSync } from 'node:fs';
 import { isAbsolute, relative, resolve } from 'node:path';
 import { Document, isPair, isScalar, visit } from 'yaml';
@@ -16,74 +18,75 @@ import type { Scenario, ScenarioFile, ScriptedReply } from './scenario.js';
 
 export interface Recording {
   text: string;
-  /** Why it does not pass, if it does not: it is too large, or another version of the engine made the run. */
+  /** Set if the scenario does not pass: it is too large, or another version of the engine made the run. */
   problem?: string;
-  /** Whether it holds the preset, because the preset's file no longer leads to this run. */
+  /** Whether the scenario contains the preset, because the preset's file no longer leads to this run. */
   inline: boolean;
 }
 
-interface PastRun {
+interface RecordedRun {
   records: readonly JournalRecord[];
   state: State;
 }
 
-/** A run that was made in `home`, as a scenario file for `cwd`: the plainest one that does what the run did. */
-export function recordRun(run: PastRun, cwd: string, home = cwd): Recording {
+/** Records a run that was started in `home`, as a scenario file to be saved in `cwd`. */
+export function recordRun(run: RecordedRun, cwd: string, home = cwd): Recording {
   const [first] = run.records;
-  const opening = first?.type === 'run.started' ? first.preset : run.state.preset;
-  const scenarios = scenariosOf(run);
+  const initialPreset = first?.type === 'run.started' ? first.preset : run.state.preset;
+  const scenarios = listCandidates(run);
   let recording: Recording = { text: '', inline: false };
-  const fromHere = (file: string) => (existsSync(resolve(home, file)) ? relative(cwd, resolve(home, file)) : file);
-  const files = new Set(
-    [run.state.preset.file, opening.file].map((file) => (isAbsolute(file) ? file : fromHere(file))),
-  );
-  for (const preset of [...files, inlinePreset(opening)]) {
+  const makeRelativeToCwd = (file: string) => {
+    const path = resolve(home, file);
+    return !isAbsolute(file) && existsSync(path) ? relative(cwd, path) : file;
+  };
+  const files = new Set([run.state.preset.file, initialPreset.file].map(makeRelativeToCwd));
+  for (const preset of [...files, inlinePreset(initialPreset)]) {
     for (const scenario of scenarios) {
-      const text = yamlOf({ preset, scenarios: [scenario] });
-      recording = { text, problem: problemOf(text, cwd), inline: typeof preset !== 'string' };
+      const text = formatYaml({ preset, scenarios: [scenario] });
+      recording = { text, problem: findProblem(text, cwd), inline: typeof preset !== 'string' };
       if (!recording.problem) return recording;
     }
   }
   return recording;
 }
 
-/** From plain to exact: what agents said; also what they changed and cost; also when each thing happened. */
-function scenariosOf({ records, state }: PastRun): Scenario<InlinePreset>[] {
+/** Lists three scenarios, simplest first: the replies alone, then with changes and costs, then with a timeline too. */
+function listCandidates({ records, state }: RecordedRun): Scenario<InlinePreset>[] {
   const [first] = records;
   const steps = recordSteps(records);
   const gates = recordVerdicts(records);
-  const scenarioOf = (played: RecordedStep[], overrides: State['overrides'], exact = false) => ({
+  // The state keeps a baseline only if its command could run.
+  const wasBaselineMissing =
+    !state.baseline && records.some((record) => record.type === 'baseline.finished' && record.baseline);
+  const buildScenario = (played: RecordedStep[], overrides: State['overrides'], hasTimeline = false) => ({
     name: `run ${state.run}: ${oneLine(state.task.replace(/^#+/, ''), 60)}`,
     flags: flagsOf(overrides),
     plan: state.plan?.tasks.map(({ id = '', needs }) => ({ id, needs: needs?.length ? needs : undefined })),
     git: state.git ? undefined : false,
     parts: records.find((record) => record.type === 'event.split')?.parts,
-    replies: repliesOf(played),
+    replies: groupRepliesByHat(played),
     gates: gates.size > 0 ? Object.fromEntries(gates) : undefined,
-    baseline:
-      !state.baseline && records.some((record) => record.type === 'baseline.finished' && record.baseline)
-        ? ('missing' as const)
-        : undefined,
-    timeline: exact ? recordTimeline(records) : undefined,
+    baseline: wasBaselineMissing ? ('missing' as const) : undefined,
+    timeline: hasTimeline ? recordTimeline(records) : undefined,
     expect: { path: played.map(({ hat }) => hat), outcome: state.ended?.outcome ?? 'interrupted' },
   });
   const answered = steps.filter(({ reply }) => !reply.hangs && reply.limited === undefined);
-  const spoken = answered.map(({ hat, reply: { changed, cost, merges, ...reply } }) => ({ hat, reply }));
+  const repliesOnly = answered.map(({ hat, reply: { changed, cost, merges, ...reply } }) => ({ hat, reply }));
   return [
-    scenarioOf(spoken, state.overrides),
-    scenarioOf(answered, state.overrides),
-    scenarioOf(steps, first?.type === 'run.started' ? first.overrides : {}, true),
+    buildScenario(repliesOnly, state.overrides),
+    buildScenario(answered, state.overrides),
+    buildScenario(steps, first?.type === 'run.started' ? first.overrides : {}, true),
   ];
 }
 
-function repliesOf(steps: RecordedStep[]): Record<string, (string | ScriptedReply)[]> {
+function groupRepliesByHat(steps: RecordedStep[]): Record<string, (string | ScriptedReply)[]> {
   const byHat = new Map(steps.map(({ hat }): [string, (string | ScriptedReply)[]] => [hat, []]));
   for (const { hat, reply } of steps)
     byHat.get(hat)?.push(reply.text !== undefined && Object.keys(reply).length === 1 ? reply.text : reply);
   return Object.fromEntries(byHat);
 }
 
-function problemOf(text: string, cwd: string): string | undefined {
+function findProblem(text: string, cwd: string): string | undefined {
   const { contents, errors } = parseScenarios({ file: 'recorded.test.yml', text }, cwd);
   if (!contents) return errors[0]?.message;
   const fails = contents.scenarios.some(
@@ -92,17 +95,17 @@ function problemOf(text: string, cwd: string): string | undefined {
   return fails ? 'This version of hats does not take the path that the run took. `hats test` shows where.' : undefined;
 }
 
-/** Short lists and the entries of a timeline take one line each. */
-function yamlOf(file: ScenarioFile<string | InlinePreset>): string {
+/** Short lists, and the entries of a timeline or a plan, are written on one line each. */
+function formatYaml(file: ScenarioFile<string | InlinePreset>): string {
   const document = new Document(file, { aliasDuplicateObjects: false });
-  const keysAbove = (path: readonly unknown[]) =>
+  const listParentKeys = (path: readonly unknown[]) =>
     path.flatMap((node) => (isPair(node) && isScalar(node.key) ? [node.key.value] : []));
   visit(document, {
     Seq(_, list, path) {
-      list.flow = list.items.every(isScalar) && keysAbove(path).at(-2) !== 'replies';
+      list.flow = list.items.every(isScalar) && listParentKeys(path).at(-2) !== 'replies';
     },
     Map(_, map, path) {
-      map.flow = ['timeline', 'plan'].includes(String(keysAbove(path).at(-1))) && !map.hasIn(['resume', 'preset']);
+      map.flow = ['timeline', 'plan'].includes(String(listParentKeys(path).at(-1))) && !map.hasIn(['resume', 'preset']);
     },
   });
   return printable(document.toString({ lineWidth: 0, flowCollectionPadding: false }));

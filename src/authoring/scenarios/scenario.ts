@@ -1,8 +1,11 @@
+// A scenario scripts what each hat replies and what each gate decides, and states what the run must then do.
+// `hats test` plays it through the real engine. docs/scenarios.md explains each key of these types.
+
 import type { Outcome } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
 import type { Draft } from '../../protocol/tag.js';
 
-/** A scenario as schemas/scenarios.schema.json describes it. `P` is a preset: as it is written, or loaded. */
+/** A scenario as schemas/scenarios.schema.json describes it. `P` is the type of a preset: as written in the file, or loaded. */
 export interface Scenario<P = Preset> {
   name: string;
   flags?: Flags;
@@ -22,6 +25,7 @@ export interface ScenarioFile<P = Preset> {
   scenarios: Scenario<P>[];
 }
 
+/** What an agent replies in one step, or how that step fails. */
 export interface ScriptedReply {
   text?: string;
   emit?: (Omit<Draft, 'payload'> & { payload?: string })[];
@@ -40,9 +44,11 @@ export interface ScriptedReply {
   hangs?: boolean;
 }
 
+/** The outcome of a gate, or the test results from which the outcome is judged. */
 export type GateVerdict =
   'pass' | 'fail' | 'reject' | 'missing' | { passed?: string[]; failed?: string[]; skipped?: string[] };
 
+/** The flags of `hats run` that a scenario can set. */
 export interface Flags {
   max_iterations?: number;
   max_runtime?: number;
@@ -54,7 +60,7 @@ export interface Flags {
   commit?: boolean;
 }
 
-/** It has `at`, one of the other keys, or both. */
+/** One entry of a timeline. It has a time (`at`), one of the other keys, or both. */
 export interface Moment<P = Preset> {
   at?: number;
   done?: number;
@@ -68,5 +74,5 @@ export interface Moment<P = Preset> {
   resume?: { flags?: Flags; preset?: P };
 }
 
-/** The scenario asks for something that its run does not allow. */
+/** Thrown if a scenario asks for something that is impossible at that point in its run. */
 export class ScenarioError extends Error {}

@@ -1,3 +1,5 @@
+// Stands in for everything outside the engine while a scenario plays: agents, gates, git and people.
+
 import { unreachable } from '../../base/errors.js';
 import { defined } from '../../base/json.js';
 import { count } from '../../base/text.js';
@@ -18,39 +20,40 @@ import { type GateVerdict, type Scenario, ScenarioError, type ScriptedReply } fr
 import { answerBaseline, answerGate } from './script-checks.js';
 
 /** Work that the engine has asked for, and that the script will answer. */
-export interface Job {
-  /** Absent for a checkpoint. */
+export interface PendingWork {
+  /** Absent for a checkpoint, and for work that is `immediate`. */
   step?: number;
   /** When an agent's answer is due. All other work takes no time. */
   due?: number;
   answer(now: number): Fact | Fact[];
-  /** Set on work that a timeline does not name. */
-  atOnce?: true;
+  /** Set on work that finishes at once, because a timeline has no entry for it. */
+  immediate?: true;
   /** What an agent has spent, even if it is cut off. */
   usage?: Usage;
 }
 
-const usageOf = ({ cost, tokens }: ScriptedReply): Usage | undefined =>
+const getUsage = ({ cost, tokens }: ScriptedReply): Usage | undefined =>
   (cost ?? tokens) === undefined ? undefined : defined({ costUsd: cost, inputTokens: tokens });
 
-/** Reads a scripted reply as a real one is read. */
+/** Parses a scripted reply with the parser that real replies go through. */
 export function readScripted({ text = '', emit = [] }: ScriptedReply, promise: string): Reply {
   const reader = new ReplyReader({ prompt: '', promise });
   reader.write(text);
   return reader.end(emit.map(({ payload = '', ...draft }) => ({ ...draft, payload: payload.trim() })));
 }
 
-const listsOf = <Item>(lists: Record<string, Item[]> = {}) =>
+/** The script uses up these lists, so it needs copies. */
+const copyLists = <Item>(lists: Record<string, Item[]> = {}) =>
   new Map(Object.entries(lists).map(([key, list]) => [key, [...list]]));
 
-/** The world, as one scenario has written it: what agents, gates, git and people answer. */
+/** Answers the engine's requests with one scenario's replies and verdicts, in order. */
 export class Script {
   readonly #replies: Map<string, (string | ScriptedReply)[]>;
   readonly #verdicts: Map<string, GateVerdict[]>;
   readonly #replyOfStep = new Map<number, ScriptedReply>();
-  readonly #merges = new Map<number, number>();
-  /** One verdict serves a gate's commands and then its person. */
-  readonly #checked = new Map<string, GateVerdict>();
+  readonly #mergeCounts = new Map<number, number>();
+  /** By step and topic. One verdict answers both a gate's commands and the approval that follows them. */
+  readonly #usedVerdicts = new Map<string, GateVerdict>();
 
   readonly #parts: string[][];
   readonly #baseline?: GateVerdict;
@@ -58,11 +61,11 @@ export class Script {
   constructor({ replies, gates, baseline, parts = 1 }: Scenario) {
     this.#baseline = baseline;
     this.#parts = Array.from({ length: parts }, (_, index) => [`scripted-${index + 1}`]);
-    this.#replies = listsOf(replies);
-    this.#verdicts = listsOf(gates);
+    this.#replies = copyLists(replies);
+    this.#verdicts = copyLists(gates);
   }
 
-  /** What was written and never asked for. */
+  /** Describes the replies and verdicts that the run never asked for. */
   get unused(): string[] {
     const replies = [...this.#replies].filter(([, left]) => left.length > 0);
     const verdicts = [...this.#verdicts].filter(([, left]) => left.length > 0);
@@ -72,84 +75,91 @@ export class Script {
     ];
   }
 
-  jobFor(record: JournalRecord, state: State): Job | undefined {
+  /** Returns the work that a record asks for, if it asks for any. */
+  createWork(record: JournalRecord, state: State): PendingWork | undefined {
     if (isAction(record)) return this.#perform(record, state);
     if (record.type === 'question.asked')
       return { step: record.step, answer: () => ({ type: 'message.received', text: 'A scripted answer.' }) };
     if (record.type !== 'approval.requested') return undefined;
     const { step, topic } = record;
-    const verdict = () => this.#checked.get(`${step} ${topic}`) ?? this.#nextVerdict(step, topic);
+    const getVerdict = () => this.#usedVerdicts.get(`${step} ${topic}`) ?? this.#takeVerdict(step, topic);
     return {
       step,
       answer: () => ({
         type: 'approval.answered',
         step,
         topic,
-        approved: verdict() !== 'reject' && verdict() !== 'fail',
+        approved: getVerdict() !== 'reject' && getVerdict() !== 'fail',
       }),
     };
   }
 
-  #perform(action: RecordOf<Action['type']>, state: State): Job {
+  #perform(action: RecordOf<Action['type']>, state: State): PendingWork {
     const step = 'step' in action ? action.step : 0;
-    const job = (answer: Job['answer']) => ({ step: step || undefined, answer });
+    const pending = (answer: PendingWork['answer']) => ({ step: step || undefined, answer });
     switch (action.type) {
       case 'step.started':
-        return this.#agent(action, state.preset);
+        return this.#startAgent(action, state.preset);
       case 'checkpoint.started':
-        return job(() => ({ type: 'checkpoint.saved', name: String(action.iteration), iteration: action.iteration }));
+        return pending(() => ({
+          type: 'checkpoint.saved',
+          name: String(action.iteration),
+          iteration: action.iteration,
+        }));
       case 'baseline.started':
-        return { atOnce: true, answer: () => answerBaseline(state, this.#baseline) };
+        return { immediate: true, answer: () => answerBaseline(state, this.#baseline) };
       case 'commit.started': {
         const refuses = this.#replyOfStep.get(step)?.hook_refuses === (action.final ? 'rest' : 'work');
         const refusal = refuses ? 'A scripted hook refuses.' : undefined;
-        return { atOnce: true, answer: () => ({ type: 'commit.finished', step, refusal }) };
+        return { immediate: true, answer: () => ({ type: 'commit.finished', step, refusal }) };
       }
       case 'publish.started':
-        return { atOnce: true, answer: () => ({ type: 'publish.finished' }) };
+        return { immediate: true, answer: () => ({ type: 'publish.finished' }) };
       case 'diff.started': {
         const parts = this.#parts;
         const review = { title: 'A scripted change', from: '', to: '', files: parts.length, parts, skipped: [] };
-        return { atOnce: true, answer: () => ({ type: 'diff.finished', review }) };
+        return { immediate: true, answer: () => ({ type: 'diff.finished', review }) };
       }
       case 'merge.started':
-        return job(() => ({
+        return pending(() => ({
           type: 'merge.finished',
           step,
-          conflicts: this.#mergeConflicts(step),
+          conflicts: this.#attemptMerge(step),
           onto: '',
           merged: '',
         }));
       case 'landing.started': {
-        const [conflicts, openTasks] = [this.#conflicts(step, 'landing'), openTasksOf(this.#replyOfStep.get(step))];
-        return job(() => ({ type: 'landing.finished', step, conflicts, files: 0, openTasks }));
+        const conflicts = this.#listConflicts(step, 'landing');
+        const openTasks = describeOpenTasks(this.#replyOfStep.get(step));
+        return pending(() => ({ type: 'landing.finished', step, conflicts, files: 0, openTasks }));
       }
       case 'gate.started': {
         const { topic } = action;
-        return job(() => answerGate(state, step, topic, this.#nextVerdict(step, topic)));
+        return pending(() => answerGate(state, step, topic, this.#takeVerdict(step, topic)));
       }
       default:
         return unreachable(action);
     }
   }
 
-  #mergeConflicts(step: number): string[] {
-    const merges = (this.#merges.get(step) ?? 0) + 1;
-    this.#merges.set(step, merges);
-    return merges < (this.#replyOfStep.get(step)?.merges ?? 1) ? [] : this.#conflicts(step, 'merge');
+  /** Counts one more merge of the step, and returns its conflicts. The reply's `merges` says which is the first to have any. */
+  #attemptMerge(step: number): string[] {
+    const merges = (this.#mergeCounts.get(step) ?? 0) + 1;
+    this.#mergeCounts.set(step, merges);
+    return merges < (this.#replyOfStep.get(step)?.merges ?? 1) ? [] : this.#listConflicts(step, 'merge');
   }
 
-  #conflicts(step: number, stage: ScriptedReply['conflict']): string[] {
+  #listConflicts(step: number, stage: ScriptedReply['conflict']): string[] {
     return this.#replyOfStep.get(step)?.conflict === stage ? ['a scripted file'] : [];
   }
 
-  #nextVerdict(step: number, topic: string): GateVerdict {
+  #takeVerdict(step: number, topic: string): GateVerdict {
     const verdict = this.#verdicts.get(topic)?.shift() ?? 'pass';
-    this.#checked.set(`${step} ${topic}`, verdict);
+    this.#usedVerdicts.set(`${step} ${topic}`, verdict);
     return verdict;
   }
 
-  #agent({ step, hat, topics, choice, at }: RecordOf<'step.started'>, preset: Preset): Job {
+  #startAgent({ step, hat, topics, choice, at }: RecordOf<'step.started'>, preset: Preset): PendingWork {
     const written = this.#replies.get(hat)?.shift();
     if (written === undefined)
       throw new ScenarioError(
@@ -159,21 +169,21 @@ export class Script {
     this.#replyOfStep.set(step, reply);
     const timeout = agentsOf(preset, hat)[choice]?.timeout ?? 0;
     const seconds = reply.hangs ? Number.POSITIVE_INFINITY : (reply.seconds ?? 0);
-    const resultAt = (now: number): StepResult =>
-      seconds > timeout ? { status: 'failed', error: 'It timed out.' } : resultOf(reply, preset, now);
+    const getResult = (now: number): StepResult =>
+      seconds > timeout ? { status: 'failed', error: 'It timed out.' } : toStepResult(reply, preset, now);
     return {
       step,
       due: at + Math.min(seconds, timeout) * 1000,
-      usage: usageOf(reply),
-      answer: (now) => ({ type: 'step.finished', step, usage: usageOf(reply), ...resultAt(now) }),
+      usage: getUsage(reply),
+      answer: (now) => ({ type: 'step.finished', step, usage: getUsage(reply), ...getResult(now) }),
     };
   }
 }
 
-const openTasksOf = ({ open_tasks: open = 0 }: ScriptedReply = {}) =>
+const describeOpenTasks = ({ open_tasks: open = 0 }: ScriptedReply = {}) =>
   open > 0 ? [count(open, 'scripted task')] : undefined;
 
-function resultOf(scripted: ScriptedReply, { loop }: Preset, now: number): StepResult {
+function toStepResult(scripted: ScriptedReply, { loop }: Preset, now: number): StepResult {
   const { error, fatal, limited, cause, changed = false } = scripted;
   if (error !== undefined) return { status: 'failed', error };
   if (fatal !== undefined) return { status: 'fatal', error: fatal };
@@ -186,5 +196,5 @@ function resultOf(scripted: ScriptedReply, { loop }: Preset, now: number): StepR
     };
   const reply = readScripted(scripted, loop.completionPromise);
   if (reply.overflow) return { status: 'failed', error: `The reply was dropped: ${reply.overflow}.` };
-  return { status: 'ok', reply, changed, openTasks: openTasksOf(scripted) };
+  return { status: 'ok', reply, changed, openTasks: describeOpenTasks(scripted) };
 }

@@ -1,3 +1,6 @@
+// Runs `hats test`, and writes its report. Coverage is measured in edges of a preset's graph, each of which is a topic
+// that can pass from one hat to another.
+
 import { HatsError } from '../../base/errors.js';
 import { count } from '../../base/text.js';
 import { formatDiagnostics } from '../../preset/diagnostics.js';
@@ -15,12 +18,12 @@ export interface SuiteOptions {
   strict?: boolean;
 }
 
-const indented = (text: string, depth: number) => text.replace(/^(?=.)/gm, ' '.repeat(depth));
+const indent = (text: string, depth: number) => text.replace(/^(?=.)/gm, ' '.repeat(depth));
 
 /** Plays every scenario of `files`. Files that name one preset cover its edges together. */
 export function testScenarios(files: string[], options: SuiteOptions): { report: string; passed: boolean } {
   const suite = new Suite(options);
-  const sections = [...files.map((file) => suite.test(file)), suite.coverage(), suite.tally()];
+  const sections = [...files.map((file) => suite.testFile(file)), suite.describeCoverage(), suite.describeTotals()];
   return { report: sections.filter(Boolean).join('\n\n'), passed: suite.passed };
 }
 
@@ -31,14 +34,15 @@ class Suite {
   constructor(private readonly options: SuiteOptions) {}
 
   get passed(): boolean {
-    return this.#counts.failed + this.#counts.unreadable === 0 && !(this.options.strict && this.#uncovered > 0);
+    if (this.options.strict && this.#uncoveredCount > 0) return false;
+    return this.#counts.failed === 0 && this.#counts.unreadable === 0;
   }
 
-  get #uncovered(): number {
+  get #uncoveredCount(): number {
     return [...this.#presets.values()].reduce((sum, { uncovered }) => sum + uncovered.size, 0);
   }
 
-  test(file: string): string {
+  testFile(file: string): string {
     try {
       const { contents, errors } = readScenarios(file, this.options.cwd);
       if (contents) return [file, ...this.#playAll(contents)].join('\n');
@@ -52,7 +56,7 @@ class Suite {
   }
 
   #playAll({ preset, scenarios }: ScenarioFile): string[] {
-    const { graph, uncovered } = this.#coverageOf(preset);
+    const { graph, uncovered } = this.#trackCoverage(preset);
     return scenarios.flatMap((scenario) => {
       const played = play(preset, scenario);
       const faults = unmetExpectations(scenario, played);
@@ -60,19 +64,19 @@ class Suite {
       const passed = faults.length === 0 && !(this.options.strict && notes.length > 0);
       this.#counts[passed ? 'passed' : 'failed']++;
       if (passed) for (const edge of edgesTaken(graph, played.records).keys()) uncovered.delete(edge);
-      const details = [...faults, ...notes].map((text) => indented(text, 8));
+      const details = [...faults, ...notes].map((text) => indent(text, 8));
       return [`  ${passed ? 'ok  ' : 'FAIL'}  ${scenario.name.trim()}`, ...details];
     });
   }
 
-  #coverageOf(preset: Preset) {
+  #trackCoverage(preset: Preset) {
     const graph = flowGraph(preset);
     const coverage = this.#presets.get(preset.file) ?? { graph, uncovered: new Set(graph.edges) };
     this.#presets.set(preset.file, coverage);
     return coverage;
   }
 
-  coverage(): string {
+  describeCoverage(): string {
     const lines = [...this.#presets].flatMap(([file, { graph, uncovered }]) => {
       const covered = `${graph.edges.length - uncovered.size} of ${count(graph.edges.length, 'edge')} covered`;
       const missed = [...uncovered].map(({ from, topic, to }) => `  ${from} ─ ${topic} → ${to}`);
@@ -81,14 +85,12 @@ class Suite {
     return lines.join('\n');
   }
 
-  tally(): string {
+  describeTotals(): string {
     const { passed, failed, unreadable } = this.#counts;
-    const parts = [
-      `${count(passed, 'scenario')} passed`,
-      failed > 0 && `${failed} failed`,
-      unreadable > 0 && `${count(unreadable, 'file')} had errors`,
-      this.#uncovered > 0 && `${count(this.#uncovered, 'edge')} not covered`,
-    ];
-    return `${parts.filter(Boolean).join(', ')}.`;
+    const parts = [`${count(passed, 'scenario')} passed`];
+    if (failed > 0) parts.push(`${failed} failed`);
+    if (unreadable > 0) parts.push(`${count(unreadable, 'file')} had errors`);
+    if (this.#uncoveredCount > 0) parts.push(`${count(this.#uncoveredCount, 'edge')} not covered`);
+    return `${parts.join(', ')}.`;
   }
 }

@@ -1,23 +1,31 @@
+// Tells a whole journal record from a damaged line, by checking the kinds of its required fields.
+
 import { isObject, type JsonObject } from '../../base/json.js';
 import type { Entry, JournalRecord, RecordOf } from '../../engine/records.js';
 
-type KindOf<Value> = Value extends string
-  ? 'string'
-  : Value extends number
-    ? 'number'
-    : Value extends boolean
-      ? 'boolean'
-      : Value extends unknown[]
-        ? 'list'
-        : 'object';
+interface ValueByKind {
+  string: string;
+  number: number;
+  boolean: boolean;
+  list: unknown[];
+}
+type MatchingKind<Value> = {
+  [Kind in keyof ValueByKind]: Value extends ValueByKind[Kind] ? Kind : never;
+}[keyof ValueByKind];
+/** The name that `getKind` returns for a value of this type. */
+type FieldKind<Value> = [MatchingKind<Value>] extends [never] ? 'object' : MatchingKind<Value>;
+
+/** Maps each required field of a record to its kind, so that the compiler keeps `SHAPES` in step with the record types. */
 type Shape<Fields> = {
-  [Name in Exclude<keyof Fields, 'type' | 'at'> as undefined extends Fields[Name] ? never : Name]: KindOf<Fields[Name]>;
+  [Name in Exclude<keyof Fields, 'type' | 'at'> as undefined extends Fields[Name] ? never : Name]: FieldKind<
+    Fields[Name]
+  >;
 };
 
 const step = 'number';
 const ending = { outcome: 'string', reason: 'string' } as const;
 
-/** The fields that each record must have. They tell a damaged line from a whole one. */
+/** The fields that each type of record must have. */
 export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   'run.started': {
     format: 'number',
@@ -83,16 +91,22 @@ export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   notice: { text: 'string' },
 };
 
-const FIELDS = new Map(Object.entries(SHAPES).map(([type, shape]) => [type, Object.entries(shape)]));
+const REQUIRED_FIELDS = new Map(Object.entries(SHAPES).map(([type, shape]) => [type, Object.entries(shape)]));
 
-const kindOf = (value: unknown) => (Array.isArray(value) ? 'list' : value === null ? 'null' : typeof value);
+function getKind(value: unknown): string {
+  if (Array.isArray(value)) return 'list';
+  return value === null ? 'null' : typeof value;
+}
 
-function hasReply({ type, status, reply }: JsonObject): boolean {
+/** Only a step that succeeded must have a reply, which `SHAPES` cannot express. */
+function hasReplyIfRequired({ type, status, reply }: JsonObject): boolean {
   if (type !== 'step.finished' || status !== 'ok') return true;
   return isObject(reply) && Array.isArray(reply.events) && typeof reply.final === 'string';
 }
 
 export function isRecord(value: unknown): value is JournalRecord {
   if (!isObject(value) || typeof value.type !== 'string' || typeof value.at !== 'number') return false;
-  return (FIELDS.get(value.type)?.every(([name, kind]) => kindOf(value[name]) === kind) ?? false) && hasReply(value);
+  const fields = REQUIRED_FIELDS.get(value.type);
+  if (!fields) return false;
+  return fields.every(([name, kind]) => getKind(value[name]) === kind) && hasReplyIfRequired(value);
 }

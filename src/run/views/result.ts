@@ -1,3 +1,5 @@
+// Builds what a run returns when it ends: its result in the requested format, and the command's exit code.
+
 import { constants } from 'node:os';
 import { resultOf } from '../../engine/completion.js';
 import { notReviewed } from '../../engine/parts.js';
@@ -13,12 +15,12 @@ import { type RunStatus, statusOf } from './status.js';
 export interface RunResult extends RunStatus {
   outcome: Outcome;
   reason: string;
-  /** What the command exits with. */
+  /** The exit code of the `hats` command. */
   exitCode: number;
   /** The last hat's payloads, or else its final message, in the run's `format`. */
   result: string;
   format: Format;
-  /** The result as data. */
+  /** The result as structured data, with any findings. */
   review: ReviewResult;
   /** Why `failOn` made the exit code 3. */
   failedOn?: string;
@@ -37,24 +39,31 @@ const EXIT_CODES: Record<Outcome, number> = {
   interrupted: 130,
 };
 
+/** The exit code of a complete run whose findings meet `failOn`. */
 const FOUND_PROBLEMS = 3;
 
-export const signalNumber = (name: unknown) => Object.entries(constants.signals).find(([known]) => known === name)?.[1];
+export const signalNumber = (name: unknown) =>
+  Object.entries(constants.signals).find(([signal]) => signal === name)?.[1];
 
-/** `cwd` has the files that findings point at. */
-export function reviewOf(state: State, complete: boolean, cwd: string): ReviewResult {
+/** Parses the run's result as a review. `cwd` is the directory with the files that its findings refer to. */
+export function reviewOf(state: State, isComplete: boolean, cwd: string): ReviewResult {
   const coverage = { files: state.flow.reviewing?.review?.files ?? 0, skipped: notReviewed(state) };
   const proofs = state.preset.hats.some(({ key }) => proves(state.preset, key)) ? state.flow.proofs : undefined;
-  return reviewResult({ text: resultOf(state), complete, proofs, ...coverage }, placesIn(cwd));
+  return reviewResult({ text: resultOf(state), complete: isComplete, proofs, ...coverage }, placesIn(cwd));
+}
+
+/** A run that a signal ended exits as a shell's command would, with 128 plus the signal's number. */
+function getExitCode({ outcome, signal }: Ending): number {
+  const number = signalNumber(signal);
+  return number === undefined ? EXIT_CODES[outcome] : 128 + number;
 }
 
 export function resultFrom(state: State, ending: Ending, cwd: string): RunResult {
   const { format = 'markdown', failOn } = state.overrides;
-  const complete = ending.outcome === 'complete';
-  const review = reviewOf(state, complete, cwd);
-  const failedOn = complete && failOn ? whyItFails(review, failOn) : undefined;
-  const signal = signalNumber(ending.signal);
-  const exitCode = failedOn ? FOUND_PROBLEMS : signal === undefined ? EXIT_CODES[ending.outcome] : 128 + signal;
+  const isComplete = ending.outcome === 'complete';
+  const review = reviewOf(state, isComplete, cwd);
+  const failedOn = isComplete && failOn ? whyItFails(review, failOn) : undefined;
+  const exitCode = failedOn ? FOUND_PROBLEMS : getExitCode(ending);
   return {
     ...statusOf(state, false),
     ...ending,

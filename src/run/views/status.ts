@@ -22,13 +22,13 @@ import { HUMAN_INTERACT } from '../../preset/topics.js';
 import type { Limits } from '../../preset/types.js';
 import type { RunClient } from '../store/storage.js';
 
-/** Where a run stands. `hats status --json` prints this. Times are in epoch milliseconds. */
+/** A summary of a run's current state. `hats status --json` prints this. Times are in epoch milliseconds. */
 export interface RunStatus extends Partial<Ending> {
   id: string;
   preset: string;
   /** The start of the task. */
   task: string;
-  /** `waiting` is for a person or a provider. `crashed` has no ending, and no process either. */
+  /** A `waiting` run waits for a person or a provider. A `crashed` run has not ended, and has no process. */
   state: 'running' | 'waiting' | 'ended' | 'crashed';
   startedAt: number;
   updatedAt: number;
@@ -36,68 +36,78 @@ export interface RunStatus extends Partial<Ending> {
   runtimeMs: number;
   usage: Usage;
   limits: Limits;
-  /** Those that have run, the coordinator among them. */
+  /** The totals of each hat that has run, including the coordinator. */
   hats: ({ hat: string; name: string; readOnly: boolean; steps: number; ms: number } & Usage)[];
   /** The steps that are under way. */
   steps: StepStatus[];
   queue: { topic: string; to: string }[];
   pause?: State['pause'];
-  /** What hats saw of the work, and a person should know. */
+  /** What hats observed about the work that a person should know. */
   notices: string[];
   /** The gates whose commands failed when they last ran. `why` is the start of what the agent was told. */
   failingChecks: { topic: string; command?: string; tests: string[]; why: string }[];
   /** How the run will end, once its steps have. */
   stopping?: Pick<Ending, 'outcome' | 'reason'>;
-  /** Whether it runs in a git repository. */
+  /** Whether the run is in a git repository. */
   git: boolean;
   /** The branch of a `--worktree` run. */
   branch?: string;
-  /** The id of the job that it is the run of. */
+  /** The id of the queued job that this run belongs to. */
   job?: number;
-  /** Those that `--commit` has made. */
+  /** The commits that `--commit` has made. */
   commits: Commit[];
-  /** The URL of its pull request. */
+  /** The URL of the run's pull request. */
   pullRequest?: string;
 }
 
 export interface StepStatus extends Pick<Step, 'step' | 'iteration' | 'hat' | 'topics' | 'gate'> {
   name: string;
   waitsFor: Step['busy'];
-  /** Where it waits for a person: the payload to approve or the question, up to 64 KB. */
+  /** If the step waits for a person, this is the payload to approve or the question, up to 64 KB. */
   asks?: string;
   startedAt: number;
 }
 
-export function statusOf(state: State, live: boolean, now = Date.now()): RunStatus {
+function classifyRun(state: State, isLive: boolean): RunStatus['state'] {
+  if (state.ended) return 'ended';
+  if (!isLive) return 'crashed';
+  return isClockRunning(state) ? 'running' : 'waiting';
+}
+
+/** A gate's report starts with a line that shows the command, and the reason follows it. */
+const extractReason = (report: string) => report.replace(/^\$ .*\n/, '').split('\n', 1)[0] ?? '';
+
+/** `isLive` says whether the run's process is still alive. */
+export function statusOf(state: State, isLive: boolean, now = Date.now()): RunStatus {
   const { preset, ended, iterations, pause, stopping } = state;
   const { maxRuntimeSeconds, maxCostUsd, maxTotalTokens } = preset.loop;
   return {
     id: state.run,
     preset: preset.file,
     task: oneLine(state.title ?? state.task, 200),
-    state: ended ? 'ended' : !live ? 'crashed' : isClockRunning(state) ? 'running' : 'waiting',
+    state: classifyRun(state, isLive),
     ...ended,
     startedAt: state.startedAt,
     updatedAt: state.updatedAt,
     iterations: iterations.highest - iterations.free.length,
-    runtimeMs: live ? runtimeAt(state, now) : state.runtimeMs,
+    runtimeMs: isLive ? runtimeAt(state, now) : state.runtimeMs,
     usage: totalUsage(state),
     limits: { maxIterations: iterationLimit(state), maxRuntimeSeconds, maxCostUsd, maxTotalTokens },
-    hats: [...state.totals].map(([hat, tally]) => ({
+    hats: [...state.totals].map(([hat, totals]) => ({
       hat,
       name: nameOf(preset, hat),
       readOnly: isReadOnly(preset, hat),
-      ...tally,
-      partial: tally.costUsd === undefined ? undefined : tally.partial,
+      ...totals,
+      partial: totals.costUsd === undefined ? undefined : totals.partial,
     })),
-    steps: [...state.steps.values()].map((step) => stepStatusOf(state, step)),
+    steps: [...state.steps.values()].map((step) => getStepStatus(state, step)),
     queue: untaken(state).map(({ topic, to }) => ({ topic, to })),
     pause: !ended && pause && pause.until > now ? pause : undefined,
     stopping: stopping && { outcome: stopping.outcome, reason: stopping.reason },
     notices: state.notices,
     failingChecks: [...state.flow.failingChecks.values()].map(({ report = '', ...check }) => ({
       ...check,
-      why: report.replace(/^\$ .*\n/, '').split('\n', 1)[0] ?? '',
+      why: extractReason(report),
     })),
     git: state.git,
     job: state.job,
@@ -107,7 +117,7 @@ export function statusOf(state: State, live: boolean, now = Date.now()): RunStat
   };
 }
 
-function stepStatusOf(state: State, current: Step): StepStatus {
+function getStepStatus(state: State, current: Step): StepStatus {
   const { step, iteration, hat, topics, busy, gate, at } = current;
   return {
     step,
@@ -117,31 +127,32 @@ function stepStatusOf(state: State, current: Step): StepStatus {
     topics,
     waitsFor: busy,
     gate: busy === 'gate' || busy === 'approval' ? gate : undefined,
-    asks: waitsForPerson(current) ? firstBytes(askedBy(state, current), 64 * KB) : undefined,
+    asks: waitsForPerson(current) ? firstBytes(getRequestText(state, current), 64 * KB) : undefined,
     startedAt: at,
   };
 }
 
-function askedBy(state: State, { hat, busy, gate, result, promising }: Step): string {
+/** Returns the text that a person is asked to approve or answer. */
+function getRequestText(state: State, { hat, busy, gate, result, promising }: Step): string {
   if (promising || !result) return resultOf(state);
-  const asked = busy === 'answer' ? HUMAN_INTERACT : gate;
+  const awaitedTopic = busy === 'answer' ? HUMAN_INTERACT : gate;
   const { events } = intentOf(state.preset, hat, result.reply);
-  return paragraphs(...events.map(({ topic, payload }) => topic === asked && payload));
+  return paragraphs(...events.filter(({ topic }) => topic === awaitedTopic).map(({ payload }) => payload));
 }
 
-/** The steps of a live run that wait for a person. With others at work beside them, the run is `running`. */
+/** Lists the steps of a live run that wait for a person. The run itself is `running` if other steps are working. */
 export const askingSteps = ({ state, steps }: RunStatus) =>
   state === 'ended' || state === 'crashed' ? [] : steps.filter(({ asks }) => asks !== undefined);
 
-/** What people are shown of a run's task: its first real sentence. */
+/** Returns one line that identifies a run to a person: its title, or else the first real sentence of its task. */
 export const runHeadline = ({ title, task }: State) =>
   title === undefined ? headlineOf(task, 200) : oneLine(title, 200);
 
 export function readWithHeadline(run: RunClient): { status: RunStatus; headline: string } {
-  // In this order, a run that ends in between is not taken for one that crashed.
-  const live = run.isLive();
+  // The process is checked before the journal is read, so that a run which ends in between does not look crashed.
+  const isLive = run.isLive();
   const { state } = run.read();
-  return { status: statusOf(state, live), headline: runHeadline(state) };
+  return { status: statusOf(state, isLive), headline: runHeadline(state) };
 }
 
 export function readStatus(run: RunClient): RunStatus {

@@ -1,10 +1,12 @@
-// A run's report for a person. Whatever came from an agent, a tool or a tracker stands in code, where it is only text.
+// Renders a run's report as Markdown. Text from an agent, a tool or a tracker is always put in a code span or a code
+// block, so that it cannot add links, mentions or formatting.
 
 import { codeBlock, codeSpan } from '../../../base/markdown.js';
 import { byteLength, count, firstBytes, oneLine, paragraphs, shownPath } from '../../../base/text.js';
 import { duration } from '../../../base/time.js';
 import type { CheckHistory, CheckSeen } from '../../../engine/checks/check-history.js';
 import { describeCounts } from '../../../engine/checks/test-results.js';
+import type { ChangedFile, Commit } from '../../../engine/publishing.js';
 import { costOf, totalTokens } from '../../../engine/usage.js';
 import type { RunReport } from './report.js';
 
@@ -14,109 +16,129 @@ const HEADLINES: Record<RunReport['verdict'], string> = {
   unfinished: 'Unfinished: do not merge',
   'no-changes': 'Complete, with nothing to merge',
 };
-const STATUS = { passed: 'passes', failed: 'fails', missing: 'cannot run', cut: 'was cut off' };
+const STATUS_PHRASES = { passed: 'passes', failed: 'fails', missing: 'cannot run', cut: 'was cut off' };
 
-/** How much of each text, and how many items of each list. */
-interface Room {
+/** The most bytes of each long text, and the most items of each list, that the report may show. */
+interface SizeLimits {
   bytes: number;
   items: number;
 }
 
-const span = (text: string, length = 400) => codeSpan(oneLine(text, length));
-const section = (title: string, body: string | false | undefined) => body && `## ${title}\n\n${body}`;
-const describe = ({ status, counts }: CheckSeen) =>
-  `${STATUS[status]}${counts ? ` (${describeCounts({ counts })})` : ''}`;
+const formatCode = (text: string, maxLength = 400) => codeSpan(oneLine(text, maxLength));
+const formatBullets = (items: string[]) => items.map((item) => `- ${item}`).join('\n');
 
-/** The whole report, or as much of each part as keeps it within `most` bytes. */
+/** A section with an empty body is left out. */
+const formatSection = (title: string, body: string) => (body ? `## ${title}\n\n${body}` : '');
+
+/**
+ * Renders the whole report, or shortens each of its parts until it fits in `maxBytes`. `postprocess` is applied before
+ * the text is measured.
+ */
 export function reportMarkdown(
   report: RunReport,
-  most = Number.POSITIVE_INFINITY,
-  finish = (text: string) => text,
+  maxBytes = Number.POSITIVE_INFINITY,
+  postprocess = (text: string) => text,
 ): string {
-  for (let room = { bytes: most, items: Math.min(most, 1000) }; ; ) {
-    const text = finish(render(report, room));
-    if (byteLength(text) <= most || room.items < 1) return text;
-    room = { bytes: Math.floor(room.bytes / 2), items: Math.floor(room.items / 2) };
+  let limits = { bytes: maxBytes, items: Math.min(maxBytes, 1000) };
+  while (true) {
+    const text = postprocess(render(report, limits));
+    if (byteLength(text) <= maxBytes || limits.items < 1) return text;
+    limits = { bytes: Math.floor(limits.bytes / 2), items: Math.floor(limits.items / 2) };
   }
 }
 
-function render(report: RunReport, room: Room): string {
-  const { id, verdict, title, task, result, files = [], commits, checks, notices, unverified, next } = report;
-  const rest = `\`hats report ${id}\` has the rest.`;
-  const list = (items: string[]) =>
-    [...items.slice(0, room.items), ...(items.length > room.items ? [`and ${items.length - room.items} more`] : [])]
-      .map((item) => `- ${item}`)
-      .join('\n');
-  const block = (text: string) =>
-    text &&
-    (byteLength(text) <= room.bytes ? codeBlock(text) : `${codeBlock(firstBytes(text, room.bytes))}\n\n${rest}`);
+function render(report: RunReport, limits: SizeLimits): string {
+  const { id, verdict, title, task, result, files = [], commits, checks, notices, unverified, notes } = report;
+  const formatList = (items: string[]) => {
+    const omitted = items.length - limits.items;
+    return formatBullets(omitted > 0 ? [...items.slice(0, limits.items), `and ${omitted} more`] : items);
+  };
+  const formatText = (text: string) => {
+    if (!text) return '';
+    if (byteLength(text) <= limits.bytes) return codeBlock(text);
+    return `${codeBlock(firstBytes(text, limits.bytes))}\n\n\`hats report ${id}\` has the rest.`;
+  };
 
   return paragraphs(
-    `# ${HEADLINES[verdict]}: ${span(title)}`,
-    reasons(report)
-      .map((line) => `- ${line}`)
-      .join('\n'),
-    section('Not verified', list(unverified.map((line) => span(line, 1000)))),
-    section('What hats noticed', list(notices.map((line) => span(line, 1000)))),
-    section('Checks that hats ran', list(checks.map(checkLine))),
-    section(
-      'Files',
-      list(
-        files.map(
-          ({ path, added, removed }) =>
-            `${span(shownPath(path))} ${added === undefined ? 'binary' : `+${added} -${removed}`}`,
-        ),
-      ),
-    ),
-    section('Commits', list(commits.map(({ hash, subject }) => `${hash.slice(0, 7)} ${span(subject)}`))),
-    report.leftOver && `Work that is in no commit is kept in ${span(report.leftOver)}, on the machine that ran it.`,
-    section('The task', block(task)),
-    section('The result, in the agent’s own words', block(result)),
-    section('Notes that agents saved', list(report.notes.map(({ id, text }) => `${span(text)} (${span(id)})`))),
-    section(
-      'Next',
-      next.length > 0 &&
-        codeBlock(next.map(({ purpose, command }) => `${command}  # ${purpose.toLowerCase()}`).join('\n'), 'sh'),
-    ),
-    footer(report),
+    `# ${HEADLINES[verdict]}: ${formatCode(title)}`,
+    formatBullets([describeEnding(report), describeLatestChecks(report), describeTotals(report)]),
+    formatSection('Not verified', formatList(unverified.map((line) => formatCode(line, 1000)))),
+    formatSection('What hats noticed', formatList(notices.map((line) => formatCode(line, 1000)))),
+    formatSection('Checks that hats ran', formatList(checks.map(describeCheckHistory))),
+    formatSection('Files', formatList(files.map(describeFile))),
+    formatSection('Commits', formatList(commits.map(describeCommit))),
+    describeLeftOver(report),
+    formatSection('The task', formatText(task)),
+    formatSection('The result, in the agent’s own words', formatText(result)),
+    formatSection('Notes that agents saved', formatList(notes.map(describeNote))),
+    formatSection('Next', formatNextCommands(report)),
+    formatFooter(report),
   );
 }
 
-function reasons({ outcome, reason, checks, files, commits, notices, unverified }: RunReport): string[] {
-  const ran = checks.flatMap(({ command, after }) => (after ? `${span(command, 80)} ${describe(after)}` : []));
-  const doubts = [
-    unverified.length > 0 && `${count(unverified.length, 'thing')} not verified`,
-    notices.length > 0 && count(notices.length, 'notice'),
-  ].filter(Boolean);
-  const size = [
-    files && `${count(files.length, 'file')} changed`,
-    commits.length > 0 && count(commits.length, 'commit'),
-  ];
-  return [
-    `${outcome ? `The run ended as **${outcome}**:` : 'The run has not ended:'} ${span(reason)}`,
-    ran.length > 0 ? `When hats last checked: ${ran.slice(0, 3).join('; ')}.` : 'hats has run no check on the work.',
-    `${[...size, doubts.length > 0 ? `**${doubts.join(' and ')}**, below` : 'no notices'].filter(Boolean).join(', ')}.`,
-  ];
+function describeEnding({ outcome, reason }: RunReport): string {
+  const lead = outcome ? `The run ended as **${outcome}**:` : 'The run has not ended:';
+  return `${lead} ${formatCode(reason)}`;
 }
 
-function checkLine({ command, before, after, refusals }: CheckHistory): string {
-  const parts = [
-    before && `before, it ${describe(before)}`,
-    after && `after, it ${describe(after)}`,
-    refusals > 0 && `it sent work back ${refusals === 1 ? 'once' : `${refusals} times`}`,
-  ];
-  return `${span(command)}: ${parts.filter(Boolean).join('; ') || 'it only had to fail'}`;
+function describeLatestChecks({ checks }: RunReport): string {
+  const latest = checks.flatMap(({ command, after }) =>
+    after ? `${formatCode(command, 80)} ${describeResult(after)}` : [],
+  );
+  if (latest.length === 0) return 'hats has run no check on the work.';
+  return `When hats last checked: ${latest.slice(0, 3).join('; ')}.`;
 }
 
-function footer({ id, branch, iterations, runtimeMs, usage }: RunReport): string {
-  const tokens = totalTokens(usage);
-  const cost = costOf(usage);
+function describeTotals({ files, commits, notices, unverified }: RunReport): string {
+  const doubts: string[] = [];
+  if (unverified.length > 0) doubts.push(`${count(unverified.length, 'thing')} not verified`);
+  if (notices.length > 0) doubts.push(count(notices.length, 'notice'));
+
+  const totals: string[] = [];
+  if (files) totals.push(`${count(files.length, 'file')} changed`);
+  if (commits.length > 0) totals.push(count(commits.length, 'commit'));
+  totals.push(doubts.length > 0 ? `**${doubts.join(' and ')}**, below` : 'no notices');
+  return `${totals.join(', ')}.`;
+}
+
+function describeResult({ status, counts }: CheckSeen): string {
+  return counts ? `${STATUS_PHRASES[status]} (${describeCounts({ counts })})` : STATUS_PHRASES[status];
+}
+
+function describeCheckHistory({ command, before, after, refusals }: CheckHistory): string {
+  const parts: string[] = [];
+  if (before) parts.push(`before, it ${describeResult(before)}`);
+  if (after) parts.push(`after, it ${describeResult(after)}`);
+  if (refusals > 0) parts.push(`it sent work back ${refusals === 1 ? 'once' : `${refusals} times`}`);
+  return `${formatCode(command)}: ${parts.join('; ') || 'it only had to fail'}`;
+}
+
+function describeFile({ path, added, removed }: ChangedFile): string {
+  return `${formatCode(shownPath(path))} ${added === undefined ? 'binary' : `+${added} -${removed}`}`;
+}
+
+const describeCommit = ({ hash, subject }: Commit) => `${hash.slice(0, 7)} ${formatCode(subject)}`;
+const describeNote = ({ id, text }: RunReport['notes'][number]) => `${formatCode(text)} (${formatCode(id)})`;
+
+function describeLeftOver({ leftOver }: RunReport): string {
+  return leftOver ? `Work that is in no commit is kept in ${formatCode(leftOver)}, on the machine that ran it.` : '';
+}
+
+function formatNextCommands({ next }: RunReport): string {
+  if (next.length === 0) return '';
+  return codeBlock(next.map(({ purpose, command }) => `${command}  # ${purpose.toLowerCase()}`).join('\n'), 'sh');
+}
+
+function formatFooter({ id, branch, iterations, runtimeMs, usage }: RunReport): string {
   const parts = [
-    `hats run ${id}${branch ? ` on ${span(branch)}` : ''}`,
+    branch ? `hats run ${id} on ${formatCode(branch)}` : `hats run ${id}`,
     count(iterations, 'iteration'),
     duration(runtimeMs),
-    tokens !== undefined && count(tokens, 'token'),
-    cost ? `${cost}${usage.estimated ? ' (estimated)' : ''}` : 'cost unknown',
   ];
-  return `---\n${parts.filter(Boolean).join(' · ')}`;
+  const tokens = totalTokens(usage);
+  if (tokens !== undefined) parts.push(count(tokens, 'token'));
+  const cost = costOf(usage);
+  const qualifier = usage.estimated ? ' (estimated)' : '';
+  parts.push(cost ? `${cost}${qualifier}` : 'cost unknown');
+  return `---\n${parts.join(' · ')}`;
 }

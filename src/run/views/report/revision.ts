@@ -1,4 +1,6 @@
-// What follows a revision's task: its feedback, and then the report of the run that it revises.
+// A revision (`hats revise`) continues an earlier run with feedback. This builds the text that follows the revision's
+// task: the feedback, and then the earlier run's report.
+
 import { KB } from '../../../base/limits.js';
 import { byteLength, firstBytes, paragraphs } from '../../../base/text.js';
 import { reportMarkdown } from './markdown.js';
@@ -11,26 +13,33 @@ const FEEDBACK_HEADING =
 const ANSWERED_HEADING = '### Feedback that an earlier revision was given';
 const REPORT_HEADING = "\n\n### The earlier run's report\n";
 
-/** `before` is what followed the task of the run that is revised. Its feedback stays, or a reviewer might undo that work. */
-export function quotedFeedback(before: string | undefined, feedback: { text: string }[]): string {
-  const [older, latest] = withoutEarlierReport(before).split(FEEDBACK_HEADING);
-  const isLong = latest !== undefined && byteLength(latest) > ANSWERED_BYTES;
+/**
+ * Builds a revision's feedback section. `earlierText` is what followed the task of the run that is revised. Feedback in
+ * it is kept, because a reviewer who had not seen that feedback might undo the work that it asked for.
+ */
+export function quotedFeedback(earlierText: string | undefined, feedback: { text: string }[]): string {
+  const [olderText, answeredFeedback] = withoutEarlierReport(earlierText).split(FEEDBACK_HEADING);
   return paragraphs(
-    older?.trim(),
-    latest &&
-      `${ANSWERED_HEADING}${firstBytes(latest, ANSWERED_BYTES).trimEnd()}${isLong ? '\n[The rest is cut.]' : ''}`,
+    olderText?.trim(),
+    answeredFeedback ? formatAnsweredFeedback(answeredFeedback) : undefined,
     FEEDBACK_HEADING,
     ...feedback.map(({ text }) => text),
   );
 }
 
+function formatAnsweredFeedback(text: string): string {
+  const cutNote = byteLength(text) > ANSWERED_BYTES ? '\n[The rest is cut.]' : '';
+  return `${ANSWERED_HEADING}${firstBytes(text, ANSWERED_BYTES).trimEnd()}${cutNote}`;
+}
+
+/** Appends the earlier run's report, with its headings demoted so that they nest under the prompt's. */
 export function withEarlierReport(quoted: string, report: RunReport): string {
   const markdown = reportMarkdown({ ...report, task: '', next: [] }, REPORT_BYTES);
   return `${quoted}${REPORT_HEADING}${markdown.replace(/^#/gm, '####')}`;
 }
 
-/** That report is for the agents. In the revision's own, it would read as a second verdict. */
+/** Removes the earlier report, which is for agents. Inside the revision's own report it would read as a second verdict. */
 export function withoutEarlierReport(quoted = ''): string {
-  const at = quoted.lastIndexOf(REPORT_HEADING);
-  return at < 0 ? quoted : quoted.slice(0, at);
+  const start = quoted.lastIndexOf(REPORT_HEADING);
+  return start < 0 ? quoted : quoted.slice(0, start);
 }
