@@ -4,7 +4,7 @@ import { discards } from '../preset/agents.js';
 import { gateOn } from '../preset/gates.js';
 import { fill, fixedValues } from '../preset/placeholders.js';
 import { subscriberOf } from '../preset/routing.js';
-import { idsOf, isFailure } from './ids.js';
+import { idsOf, isFailureTopic } from './ids.js';
 import type { Intent } from './intent.js';
 import type { Action } from './records.js';
 import type { State, Step } from './state.js';
@@ -25,7 +25,7 @@ const listPlannedIds = ({ plan }: State) => plan?.tasks.flatMap(({ id }) => id ?
 /** Lists the ids of the plan's tasks that will have succeeded once the step's events are published. */
 function listFinishedTasks(state: State, step: Step, { events, unroutable }: Intent): string[] {
   const endsInSuccess = ({ topic, target }: Intent['events'][number]) => {
-    if (target || isFailure(topic)) return false;
+    if (target || isFailureTopic(topic)) return false;
     const subscriber = subscriberOf(state.preset, topic);
     return !subscriber || subscriber.aggregate !== undefined;
   };
@@ -40,7 +40,7 @@ function listFinishedTasks(state: State, step: Step, { events, unroutable }: Int
 }
 
 /** Returns the action that commits a step's work, if that work passed a check or landed. No gate may have refused it. */
-export function commitOfStep(state: State, step: Step, intent: Intent): Action | undefined {
+export function planStepCommit(state: State, step: Step, intent: Intent): Action | undefined {
   if (!state.overrides.commit || step.commit || discards(state.preset, step.hat)) return undefined;
   const topics = intent.events.map(({ topic }) => topic);
   const verified = listPassedCommands(state, step, topics);
@@ -49,7 +49,7 @@ export function commitOfStep(state: State, step: Step, intent: Intent): Action |
 }
 
 /** Returns the action that commits all remaining changes. It is the last condition for accepting the completion promise. */
-export function commitOfRest(state: State, step: Step): Action | undefined {
+export function planFinalCommit(state: State, step: Step): Action | undefined {
   if (!state.overrides.commit || step.commit) return undefined;
   const verified = listPassedCommands(state, step, [state.preset.loop.completionPromise]);
   const ticks = listPlannedIds(state).filter((id) => state.flow.ids.get(id) === 'succeeded');

@@ -9,8 +9,8 @@ import { COORDINATOR } from '../preset/topics.js';
 import { withoutPromise } from '../protocol/promise.js';
 import type { Reply } from '../protocol/reply.js';
 import { describeRemainingMarkers } from './checks/conflict-markers.js';
-import { commitOfRest } from './commits.js';
-import { nextAtGate, refusalOf } from './gates.js';
+import { planFinalCommit } from './commits.js';
+import { advanceGate, findGateRefusal } from './gates.js';
 import { resume } from './intent.js';
 import type { Entry, RoutedEvent } from './records.js';
 import { route } from './router.js';
@@ -27,14 +27,14 @@ export function judgePromise(state: State, step: Step): Entry[] {
     ...describeFailedGates(state),
   ];
   if (reasons.length === 0) {
-    const gateEntry = nextAtGate(preset, step, promise, () => resultOf(state));
+    const gateEntry = advanceGate(preset, step, promise, () => resultOf(state));
     if (gateEntry) return [gateEntry];
   }
 
-  const refusal = refusalOf(preset, step, promise);
+  const refusal = findGateRefusal(preset, step, promise);
   if (refusal) reasons.push(refusal.text);
   if (reasons.length === 0) {
-    const commit = commitOfRest(state, step);
+    const commit = planFinalCommit(state, step);
     if (commit) return [commit];
   }
   if (step.commit?.refusal) reasons.push(paragraphs('The commit of what is left was refused.', step.commit.refusal));

@@ -3,8 +3,8 @@
 import { count, paragraphs } from '../base/text.js';
 import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR, exhaustedTopic } from '../preset/topics.js';
-import { failedNeed, idsOf, isBlocked } from './ids.js';
-import { asksForPart, isHeld } from './parts.js';
+import { findFailedNeed, idsOf, isBlocked } from './ids.js';
+import { isHeld, isPartRequest } from './parts.js';
 import type { Decision } from './records.js';
 import { route } from './router.js';
 import { type State, SYSTEM, untaken, type WaitingEvent } from './state.js';
@@ -20,11 +20,11 @@ export function clearDeadEnd(state: State): Decision[] {
   for (const event of hatEvents) {
     const hat = hatByKey(preset, event.to);
     if (!hat) return reroute(event, `It was meant for ${event.to}, which the preset no longer has.`);
-    const failedId = failedNeed(flow, event);
+    const failedId = findFailedNeed(flow, event);
     if (failedId !== undefined) return reroute(event, `It was not run: it needs "${failedId}", which did not succeed.`);
 
     const activations = flow.activations.get(hat.key) ?? 0;
-    if (hat.maxActivations === undefined || activations < hat.maxActivations || asksForPart(preset, event)) continue;
+    if (hat.maxActivations === undefined || activations < hat.maxActivations || isPartRequest(preset, event)) continue;
     const limitText = `${hat.key} has run ${count(activations, 'time')}, which is its limit`;
     if (flow.exhausted.has(hat.key)) return reroute(event, `It was not run: ${limitText}.`);
     const payload = paragraphs(`${limitText}. It did not take ${event.topic}:`, event.payload, event.feedback);

@@ -5,11 +5,11 @@ import { judgePromise } from './completion.js';
 import { clearDeadEnd } from './dead-ends.js';
 import { resolveIds } from './ids.js';
 import { resume } from './intent.js';
-import { limitReached, runtimeLimit } from './limits.js';
+import { checkRuntimeLimit, findReachedLimit } from './limits.js';
 import { splitEvent } from './parts.js';
 import type { Entry } from './records.js';
 import { route } from './router.js';
-import { isShared, schedule } from './scheduler.js';
+import { canRunBesideOthers, schedule } from './scheduler.js';
 import { advanceStep } from './settle.js';
 import { isWorking, type State, type Step, SYSTEM } from './state.js';
 
@@ -60,14 +60,14 @@ function advanceSteps(state: State): Entry[] {
   if (!next?.result || next.busy) return [];
   if (next.promising) return judgePromise(state, next);
   // An aggregating hat that timed out may be editing the working directory. It must finish before other work lands.
-  const editor = steps.find((step) => !isShared(state, step));
+  const editor = steps.find((step) => !canRunBesideOthers(state, step));
   const step = editor && next.worktree ? editor : next;
   return step.result && !step.busy ? advanceStep(state, { ...step, result: step.result }) : [];
 }
 
 function stopAtRuntime(state: State, now: number): Entry[] {
   const { stopping, steps } = state;
-  const limit = runtimeLimit(state, now);
+  const limit = checkRuntimeLimit(state, now);
   if (!limit || stopping?.abort) return [];
   // A run that is already stopping keeps its outcome, unless a step must be cut off.
   if (stopping && ![...steps.values()].some(isWorking)) return [];
@@ -97,7 +97,7 @@ function startCheckpoint(state: State): Entry[] {
   if (stopping || interval === 0) return [];
   const isDue =
     !lastCheckpoint || Math.floor(iterations.done / interval) > Math.floor(lastCheckpoint.iteration / interval);
-  const mayFilesChange = [...steps.values()].some((step) => !isShared(state, step) || step.merge);
+  const mayFilesChange = [...steps.values()].some((step) => !canRunBesideOthers(state, step) || step.merge);
   return isDue && !mayFilesChange ? [{ type: 'checkpoint.started', iteration: iterations.done }] : [];
 }
 
@@ -109,7 +109,7 @@ function startWork(state: State, now: number): Entry[] {
     return route(state, [resume('No event is waiting. Decide what comes next.')]);
   const deadEnd = clearDeadEnd(state);
   if (deadEnd.length > 0) return deadEnd;
-  const limit = limitReached(state);
+  const limit = findReachedLimit(state);
   if (limit) return isIdle ? [{ type: 'run.stopping', ...limit }] : [];
   const split = splitEvent(state);
   return split.length > 0 ? split : schedule(state, now);

@@ -1,13 +1,13 @@
 // The entry points of the engine, which makes every decision of a run. It uses no file, process or clock: the caller
 // passes in facts and the time, writes the returned records to the journal, and carries out the actions among them.
 
-import { afterCheck } from './checks/fold-checks.js';
+import { stopIfCheckCannotRun } from './checks/fold-checks.js';
 import { decide } from './decide.js';
 import { fold } from './fold.js';
-import { afterFailure, runtimeLeft } from './limits.js';
+import { getRemainingRuntime, handleFailedStep } from './limits.js';
 import { type Entry, type Fact, FORMAT, type JournalRecord, type RecordOf, type RunSetup } from './records.js';
-import { releaseAt } from './scheduler.js';
-import { initialState, isClockRunning, type State } from './state.js';
+import { getReleaseTime } from './scheduler.js';
+import { createInitialState, isClockRunning, type State } from './state.js';
 
 export type Input = Fact | { type: 'tick' };
 
@@ -21,7 +21,7 @@ export function begin(
   setupFacts: Fact[] = [],
 ): { state: State; records: JournalRecord[] } {
   const first = { type: 'run.started', at: now, format: FORMAT, ...setup } as const;
-  const state = initialState(first);
+  const state = createInitialState(first);
   return { state, records: [first, ...applyAll(state, setupFacts, now), ...decideAll(state, now)] };
 }
 
@@ -43,9 +43,10 @@ export function transition(state: State, input: Input, now: number): JournalReco
   const backend = 'step' in input ? state.steps.get(input.step)?.backend : undefined;
   const records = applyAll(state, admit(state, input), now);
   const [fact] = records;
-  if (fact?.type === 'step.finished') records.push(...applyAll(state, afterFailure(state, fact, backend ?? ''), now));
+  if (fact?.type === 'step.finished')
+    records.push(...applyAll(state, handleFailedStep(state, fact, backend ?? ''), now));
   if (fact?.type === 'gate.finished' || fact?.type === 'baseline.finished')
-    records.push(...applyAll(state, afterCheck(state, fact), now));
+    records.push(...applyAll(state, stopIfCheckCannotRun(state, fact), now));
   return [...records, ...decideAll(state, now)];
 }
 
@@ -87,10 +88,10 @@ function decideAll(state: State, now: number): JournalRecord[] {
 /** Returns the time at which the engine next needs a tick, if nothing else happens first. */
 export function wakeAt(state: State, now: number): number | undefined {
   const times = [
-    ...(isClockRunning(state) ? [now + runtimeLeft(state, now)] : []),
+    ...(isClockRunning(state) ? [now + getRemainingRuntime(state, now)] : []),
     ...(state.pause ? [state.pause.until] : []),
     ...[...state.limited.values()].map(({ until }) => until),
-    ...[...state.flow.queue.values()].map((event) => releaseAt(state, event)),
+    ...[...state.flow.queue.values()].map((event) => getReleaseTime(state, event)),
   ];
   const next = times.reduce(
     (soonest, time) => (time > now && time < soonest ? time : soonest),

@@ -15,7 +15,7 @@ function hash(text: string): string {
 }
 
 /** An event from `default_publishes` is identified by its topic alone, because its payload is whatever the agent happened to say. */
-export function eventFingerprint({
+export function fingerprintEvent({
   topic,
   payload,
   defaulted,
@@ -23,6 +23,6 @@ export function eventFingerprint({
   return defaulted ? topic : `${topic} ${hash(payload)}`;
 }
 
-export function replyFingerprint({ final, events }: Reply): string {
-  return hash([final, ...events.map(eventFingerprint)].join('\n'));
+export function fingerprintReply({ final, events }: Reply): string {
+  return hash([final, ...events.map(fingerprintEvent)].join('\n'));
 }

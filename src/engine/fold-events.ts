@@ -4,7 +4,7 @@ import { unreachable } from '../base/errors.js';
 import { oneLine } from '../base/text.js';
 import { takesParts } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
-import { eventFingerprint } from './fingerprints.js';
+import { fingerprintEvent } from './fingerprints.js';
 import { endsInFailure, idsOf } from './ids.js';
 import type { RecordOf } from './records.js';
 import { type State, SYSTEM, type WaitingEvent } from './state.js';
@@ -52,7 +52,7 @@ function foldQueuedEvent(state: State, event: WaitingEvent): void {
   state.lastSeq = seq;
   flow.queue.set(seq, event);
   if (!event.outOfScope) flow.published.add(topic);
-  if (from !== SYSTEM) state.seen.add(eventFingerprint(event));
+  if (from !== SYSTEM) state.seen.add(fingerprintEvent(event));
   // An empty entry records that the hat was asked to review, even if it never replies.
   const replies = flow.reviewing?.replies;
   if (replies && takesParts(state.preset, to) && !replies.has(to)) replies.set(to, new Map());

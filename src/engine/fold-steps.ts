@@ -6,10 +6,10 @@ import { changesFiles, discards } from '../preset/agents.js';
 import { onlyReads } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { foldChecks } from './checks/fold-checks.js';
-import { replyFingerprint } from './fingerprints.js';
-import { asksForPart, noteReviewed } from './parts.js';
+import { fingerprintReply } from './fingerprints.js';
+import { isPartRequest, recordReviewedPart } from './parts.js';
 import type { JournalRecord, RecordOf } from './records.js';
-import { eventsOf, type State, type Step, type Verdict, type WaitingEvent } from './state.js';
+import { eventsOf, type GateDecision, type State, type Step, type WaitingEvent } from './state.js';
 import { addUsage, type Usage } from './usage.js';
 
 const LAST_STEPS = 3;
@@ -135,7 +135,7 @@ function foldReply(state: State, step: Step, record: NonNullable<Step['result']>
   state.limited.delete(step.backend);
 
   // Reviewing all the parts of a large change counts as one activation.
-  const isLaterPart = eventsOf(state, step).some((event) => asksForPart(preset, event) && event.part !== 1);
+  const isLaterPart = eventsOf(state, step).some((event) => isPartRequest(preset, event) && event.part !== 1);
   if (!isLaterPart) flow.activations.set(step.hat, (flow.activations.get(step.hat) ?? 0) + 1);
 
   const { reply } = record;
@@ -167,7 +167,7 @@ function withdrawStep(state: State, step: Step, { usesIteration }: { usesIterati
   else state.iterations.free.push(step.iteration);
 }
 
-function foldGateDecision({ flow, preset }: State, step: Step, topic: string, verdict: Verdict): void {
+function foldGateDecision({ flow, preset }: State, step: Step, topic: string, verdict: GateDecision): void {
   (verdict.byPerson ? step.approvals : step.checks).set(topic, verdict);
   // A reply that a gate refused must not become the run's result.
   const lastReply = step.hat === COORDINATOR ? 'lastCoordinatorReply' : 'lastHatReply';
@@ -185,7 +185,7 @@ function foldSettlement(
   { published, stalled, promised, again }: RecordOf<'step.settled'>,
 ): void {
   const { flow } = state;
-  if (!again) noteReviewed(state, step);
+  if (!again) recordReviewedPart(state, step);
   const answers = flow.answers.get(step.hat) ?? new Map<string, string[]>();
   flow.answers.set(step.hat, answers);
   for (const [index, event] of eventsOf(state, step).entries()) {
@@ -193,7 +193,7 @@ function foldSettlement(
     if (!again) flow.queue.delete(event.seq);
     else if (index === 0) prepareRetry(event, again);
   }
-  if (!state.git && step.result) state.seen.add(replyFingerprint(step.result.reply));
+  if (!state.git && step.result) state.seen.add(fingerprintReply(step.result.reply));
   // The work that followed the user's messages is gone, so whoever does it again must see them.
   const hasLanded = step.landing?.conflicts.length === 0;
   if (again && step.worktree && !hasLanded) state.messages.unshift(...step.messages);

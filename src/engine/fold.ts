@@ -5,9 +5,9 @@ import { foldVerification } from './checks/check-history.js';
 import { foldBaseline } from './checks/fold-checks.js';
 import { foldEvent } from './fold-events.js';
 import { foldStep } from './fold-steps.js';
-import { foldSetAside } from './providers.js';
+import { foldBackendLimit } from './providers.js';
 import type { JournalRecord, RecordOf } from './records.js';
-import { type Flow, initialState, isClockRunning, runtimeAt, type State } from './state.js';
+import { createInitialState, type Flow, isClockRunning, runtimeAt, type State } from './state.js';
 
 /** Applies one record, in place. It decides nothing, so an old journal gives the same state under a newer engine. */
 export function fold(state: State, record: JournalRecord): void {
@@ -59,7 +59,7 @@ export function fold(state: State, record: JournalRecord): void {
       state.messages.push(record.text);
       return;
     case 'backend.limited':
-      foldSetAside(state, record);
+      foldBackendLimit(state, record);
       return;
     case 'checkpoint.started':
       state.checkpointing = true;
@@ -183,7 +183,7 @@ function copyFlowForRewind(state: State): Flow {
 export function replay(records: readonly JournalRecord[]): State {
   const [first] = records;
   if (first?.type !== 'run.started') throw new Error('A journal starts with run.started.');
-  const state = initialState(first);
+  const state = createInitialState(first);
   // The flow is copied only at the checkpoints that a later record rewinds to, which keeps a replay linear.
   const rewindTargets = new Set(
     records.flatMap((record) => (record.type === 'run.rewound' ? [record.checkpoint] : [])),

@@ -14,7 +14,7 @@ export interface Refusal {
 }
 
 /** Returns what the gate on `topic` still needs from this step: first its commands, and then a person's approval. */
-export function nextAtGate(
+export function advanceGate(
   preset: Preset,
   step: Step,
   topic: string,
@@ -30,7 +30,7 @@ export function nextAtGate(
 }
 
 /** Returns the gate's refusal of this step, or undefined if it has not refused. */
-export function refusalOf(preset: Preset, step: Step, topic: string): Refusal | undefined {
+export function findGateRefusal(preset: Preset, step: Step, topic: string): Refusal | undefined {
   const gate = gateOn(preset, topic);
   const verdict = [step.checks.get(topic), step.approvals.get(topic)].find((decision) => decision?.passed === false);
   if (!gate || !verdict) return undefined;

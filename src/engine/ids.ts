@@ -17,12 +17,12 @@ function isTerminal(preset: Preset, { to }: RoutedEvent): boolean {
   return !hat || hat.aggregate !== undefined;
 }
 
-export const isFailure = (topic: string) => /\.(blocked|failed|rejected|exhausted)$/.test(topic);
+export const isFailureTopic = (topic: string) => /\.(blocked|failed|rejected|exhausted)$/.test(topic);
 
 /** Whether the event ends the work on its ids as a failure. A note means that it could not take its usual route. */
 export function endsInFailure(preset: Preset, event: RoutedEvent): boolean {
   const { topic, note } = event;
-  return (topic === TASK_RESUME || isFailure(topic) || note !== undefined) && isTerminal(preset, event);
+  return (topic === TASK_RESUME || isFailureTopic(topic) || note !== undefined) && isTerminal(preset, event);
 }
 
 export function resolveIds({ preset, flow }: State): Decision[] {
@@ -30,7 +30,7 @@ export function resolveIds({ preset, flow }: State): Decision[] {
   const listActiveIds = (event: RoutedEvent) => {
     if (!isTerminal(preset, event)) return idsOf(event);
     // An event has not reached its aggregate until what it needs has succeeded.
-    const isWaiting = event.to !== COORDINATOR && (isBlocked(flow, event) || failedNeed(flow, event) !== undefined);
+    const isWaiting = event.to !== COORDINATOR && (isBlocked(flow, event) || findFailedNeed(flow, event) !== undefined);
     return isWaiting ? (event.id ?? []) : [];
   };
   const activeIds = new Set([...flow.queue.values()].flatMap(listActiveIds));
@@ -43,7 +43,7 @@ export function resolveIds({ preset, flow }: State): Decision[] {
 export const isBlocked = (flow: Flow, { needs = [] }: RoutedEvent) => needs.some((id) => flow.openIds.has(id));
 
 /** Returns the first id that the event needs and that did not succeed. */
-export function failedNeed(flow: Flow, { needs = [] }: RoutedEvent): string | undefined {
+export function findFailedNeed(flow: Flow, { needs = [] }: RoutedEvent): string | undefined {
   return needs.find((id) => !flow.openIds.has(id) && flow.ids.get(id) !== 'succeeded');
 }
 

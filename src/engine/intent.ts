@@ -5,21 +5,21 @@ import { hatByKey } from '../preset/routing.js';
 import { HUMAN_INTERACT, isTopic, matchesAny, TASK_RESUME } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 import type { Reply } from '../protocol/reply.js';
-import type { Outgoing } from './router.js';
+import type { OutgoingEvent } from './router.js';
 import { SYSTEM } from './state.js';
 
 /** What a reply asks for, before any gate has judged it. */
 export interface Intent {
   /** The events that are in scope. Each must still pass its gate. */
-  events: Outgoing[];
+  events: OutgoingEvent[];
   /** The events that go to the coordinator, because they are out of scope or report a problem with the reply. */
-  unroutable: Outgoing[];
+  unroutable: OutgoingEvent[];
   /** Whether the reply makes the completion promise, and its hat is allowed to. */
   promises: boolean;
 }
 
 /** Creates a `task.resume` event, which asks the coordinator to decide what comes next. */
-export const resume = (payload: string): Outgoing => ({ topic: TASK_RESUME, payload, from: SYSTEM });
+export const resume = (payload: string): OutgoingEvent => ({ topic: TASK_RESUME, payload, from: SYSTEM });
 
 export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
   const { completionPromise, enforceHatScope } = preset.loop;
@@ -31,7 +31,7 @@ export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
 
   const written = drafts.filter(({ topic }) => isTopic(topic)).map((draft) => ({ ...draft, from: role }));
   const events = written.filter(({ topic }) => isInScope(topic));
-  const unroutable: Outgoing[] = written
+  const unroutable: OutgoingEvent[] = written
     .filter(({ topic }) => !isInScope(topic))
     .map((event) => ({
       ...event,

@@ -9,11 +9,11 @@ import { money, totalTokens, type Usage } from './usage.js';
 const LONGEST_RETRY_MS = 60_000;
 
 /** Returns the milliseconds of runtime that are left. */
-export const runtimeLeft = (state: State, now: number) =>
+export const getRemainingRuntime = (state: State, now: number) =>
   state.preset.loop.maxRuntimeSeconds * 1000 - runtimeAt(state, now);
 
-export function runtimeLimit(state: State, now: number): Ending | undefined {
-  if (runtimeLeft(state, now) > 0) return undefined;
+export function checkRuntimeLimit(state: State, now: number): Ending | undefined {
+  if (getRemainingRuntime(state, now) > 0) return undefined;
   return {
     outcome: 'max_runtime',
     reason: `The run reached its limit of ${count(state.preset.loop.maxRuntimeSeconds, 'second')}.`,
@@ -36,7 +36,7 @@ export function budgetReached({ preset }: State, usage: Usage): Ending | undefin
 }
 
 /** Returns the run's ending if a limit forbids any further step. */
-export function limitReached(state: State): Ending | undefined {
+export function findReachedLimit(state: State): Ending | undefined {
   const maxIterations = iterationLimit(state);
   const { maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
   const { iterations, failures, stalls } = state;
@@ -58,12 +58,12 @@ export function limitReached(state: State): Ending | undefined {
 }
 
 /** Returns the stop or the pause that follows a step which gave no reply. `state` must already include its record. */
-export function afterFailure(state: State, record: RecordOf<'step.finished'>, backend: string): Entry[] {
+export function handleFailedStep(state: State, record: RecordOf<'step.finished'>, backend: string): Entry[] {
   const { at } = record;
   if (record.status === 'fatal')
     return state.stopping ? [] : [{ type: 'run.stopping', outcome: 'error', reason: record.error }];
   if (record.status === 'limited') return [setAside(state, backend, record)];
   const delay = doubled(state.preset.loop.retryDelaySeconds * 1000, state.failures - 1, LONGEST_RETRY_MS);
-  const pausesBeforeRetry = record.status === 'failed' && delay > 0 && !limitReached(state);
+  const pausesBeforeRetry = record.status === 'failed' && delay > 0 && !findReachedLimit(state);
   return pausesBeforeRetry ? [{ type: 'run.paused', cause: 'retry', until: at + delay }] : [];
 }

@@ -3,7 +3,7 @@
 import { takesParts } from '../preset/review.js';
 import { hatByKey } from '../preset/routing.js';
 import type { Preset } from '../preset/types.js';
-import { isBlocked, isFailure } from './ids.js';
+import { isBlocked, isFailureTopic } from './ids.js';
 import { intentOf } from './intent.js';
 import type { Entry, RoutedEvent } from './records.js';
 import type { SkippedFile } from './review.js';
@@ -11,7 +11,8 @@ import { route } from './router.js';
 import { eventsOf, type State, type Step, untaken } from './state.js';
 
 /** Whether the event asks its recipient about one part of a large change. */
-export const asksForPart = (preset: Preset, { part, to }: RoutedEvent) => part !== undefined && takesParts(preset, to);
+export const isPartRequest = (preset: Preset, { part, to }: RoutedEvent) =>
+  part !== undefined && takesParts(preset, to);
 
 /** Whether the event is held until all other work is done, so that its hat gets all such events in one step. */
 export function isHeld(preset: Preset, event: RoutedEvent): boolean {
@@ -22,19 +23,19 @@ export function isHeld(preset: Preset, event: RoutedEvent): boolean {
 }
 
 /** Whether the event must not be taken until the change has been read, and split if it is large. */
-export function awaitsSplit({ preset, flow: { reviewing } }: State, { to, part }: RoutedEvent): boolean {
+export function isAwaitingSplit({ preset, flow: { reviewing } }: State, { to, part }: RoutedEvent): boolean {
   if (part !== undefined || !takesParts(preset, to)) return false;
   return !reviewing || reviewing.stale || (reviewing.review?.parts.length ?? 0) > 1;
 }
 
 /** Gives a hat with `diff: parts` its event once for each part. */
 export function splitEvent(state: State): Entry[] {
-  const waiting = untaken(state).find((event) => awaitsSplit(state, event) && !isBlocked(state.flow, event));
+  const waiting = untaken(state).find((event) => isAwaitingSplit(state, event) && !isBlocked(state.flow, event));
   if (!waiting) return [];
   const { reviewing } = state.flow;
   // The change is not read again while steps are running or parts are waiting, because their parts must stay the same.
   const isBusy =
-    state.steps.size > 0 || [...state.flow.queue.values()].some((event) => asksForPart(state.preset, event));
+    state.steps.size > 0 || [...state.flow.queue.values()].some((event) => isPartRequest(state.preset, event));
   if (!reviewing?.review || reviewing.stale) return isBusy && reviewing ? [] : [{ type: 'diff.started' }];
   const { seq, to, since, feedback, ...event } = waiting;
   const copies = reviewing.review.parts.map((_, index) => ({ ...event, target: to, part: index + 1 }));
@@ -42,12 +43,12 @@ export function splitEvent(state: State): Entry[] {
 }
 
 /** Records that a step has reviewed its part, unless it said that it could not, or said nothing. */
-export function noteReviewed(state: State, step: Step): void {
+export function recordReviewedPart(state: State, step: Step): void {
   const { preset, flow } = state;
   if (!step.result || !flow.reviewing || !takesParts(preset, step.hat)) return;
   const { reply } = step.result;
   const { events, promises } = intentOf(preset, step.hat, reply);
-  const gaveUp = events.some(({ topic }) => isFailure(topic) && !topic.endsWith('.rejected'));
+  const gaveUp = events.some(({ topic }) => isFailureTopic(topic) && !topic.endsWith('.rejected'));
   const answered = promises || events.some(({ defaulted, payload }) => !defaulted || payload.trim() !== '');
   const replies = flow.reviewing.replies.get(step.hat) ?? new Map();
   flow.reviewing.replies.set(step.hat, replies);

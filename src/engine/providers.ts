@@ -5,7 +5,7 @@ import { defined } from '../base/json.js';
 import { duration } from '../base/time.js';
 import { MAX_OUTAGE_SECONDS } from '../preset/agents.js';
 import type { Entry, RecordOf } from './records.js';
-import type { SetAside, State } from './state.js';
+import type { LimitedBackend, State } from './state.js';
 
 const FIRST_PROBE_MS = 5000;
 const LONGEST_PROBE_MS = 300_000;
@@ -20,7 +20,7 @@ export const doubled = (first: number, times: number, max: number) => Math.min(f
 type RefusedCall = Extract<RecordOf<'step.finished'>, { status: 'limited' }>;
 
 /** Counts the refusals in a row that had this cause. A different cause starts a new count at `now`. */
-function getRefusalStreak(previous: SetAside | undefined, cause: SetAside['cause'], now: number) {
+function getRefusalStreak(previous: LimitedBackend | undefined, cause: LimitedBackend['cause'], now: number) {
   return previous && previous.cause === cause ? previous : { probes: 0, since: now };
 }
 
@@ -53,7 +53,7 @@ export function setAside({ limited, preset }: State, backend: string, record: Re
   );
 }
 
-export function foldSetAside(
+export function foldBackendLimit(
   { limited }: State,
   { backend, at, until, cause, hopeless }: RecordOf<'backend.limited'>,
 ): void {
@@ -62,7 +62,7 @@ export function foldSetAside(
 }
 
 /** Pauses or stops a run in which no step is running and all of `backends` are unavailable. */
-export function waitFor({ pause }: State, backends: SetAside[]): Entry[] {
+export function waitForBackends({ pause }: State, backends: LimitedBackend[]): Entry[] {
   const [soonest] = [...backends].sort((a, b) => a.until - b.until);
   if (!soonest) return [];
   if (backends.every(({ hopeless }) => hopeless))

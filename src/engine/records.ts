@@ -34,7 +34,7 @@ export interface Ending {
 }
 
 /** How many times each gate has refused one piece of work. Events pass the counts on to the events that they cause. */
-export type Attempts = { gate: string; count: number }[];
+export type GateAttempts = { gate: string; count: number }[];
 
 /** An event that has been given its recipient, `to`. */
 export interface RoutedEvent {
@@ -62,7 +62,7 @@ export interface RoutedEvent {
   needs?: string[];
   /** The ids of the events that led to this one. */
   follows?: string[];
-  attempts?: Attempts;
+  attempts?: GateAttempts;
   /** The part of a large change that the event asks about or reports on. */
   part?: number;
 }
@@ -96,7 +96,7 @@ export interface RunSetup {
   /** The paths that the user had staged when a run that commits began. */
   staged?: string[];
   pullRequest?: PullRequest;
-  revises?: Revised;
+  revises?: RevisedRun;
   /** The id of the queued job that this run belongs to. */
   job?: number;
   /** The folder for the run's worktrees. If it is absent, they are in the run's own folder. */
@@ -104,7 +104,7 @@ export interface RunSetup {
 }
 
 /** The earlier run that a revision continues. */
-export interface Revised {
+export interface RevisedRun {
   run: string;
   /** The commit and the files on which the first run in the chain of revisions began. */
   commit?: string;
@@ -230,7 +230,7 @@ export type Decision =
       stalled?: true;
       promised?: true;
       /** Set if the step's events stay in the queue, to be taken again. */
-      again?: { feedback?: string; note?: string; attempts?: Attempts };
+      again?: { feedback?: string; note?: string; attempts?: GateAttempts };
     }
   | { type: 'promise.refused'; step: number; reasons: string[] }
   | { type: 'promise.accepted'; step: number }

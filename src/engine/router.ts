@@ -10,16 +10,16 @@ import type { Decision, RoutedEvent } from './records.js';
 import type { State } from './state.js';
 
 /** An event on its way to the queue. One with a note goes to the coordinator, whatever its topic. */
-export type Outgoing = Draft & Omit<RoutedEvent, 'seq' | 'to'>;
+export type OutgoingEvent = Draft & Omit<RoutedEvent, 'seq' | 'to'>;
 
-function findRecipient(preset: Preset, { topic, target, note }: Outgoing): Pick<RoutedEvent, 'to' | 'note'> {
+function findRecipient(preset: Preset, { topic, target, note }: OutgoingEvent): Pick<RoutedEvent, 'to' | 'note'> {
   if (note !== undefined || isReserved(topic) || target === COORDINATOR) return { to: COORDINATOR, note };
   if (target === undefined) return { to: subscriberOf(preset, topic)?.key ?? COORDINATOR };
   return hatByKey(preset, target) ? { to: target } : { to: COORDINATOR, note: `Its target "${target}" is not a hat.` };
 }
 
 /** Gives each event of a batch its number and its recipient. Events enter the queue in no other way. */
-export function route({ preset, flow, lastSeq }: State, batch: Outgoing[]): Decision[] {
+export function route({ preset, flow, lastSeq }: State, batch: OutgoingEvent[]): Decision[] {
   const problem = orderProblem(batch, (id) => flow.ids.has(id) || flow.openIds.has(id));
   const note = problem && `No event of its batch was run, because ${problem}.`;
   return batch.map((outgoing, index) => {

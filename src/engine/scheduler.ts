@@ -5,10 +5,17 @@ import { backendIdsOf, discards, isReadOnly } from '../preset/agents.js';
 import { hatByKey } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { isBlocked } from './ids.js';
-import { asksForPart, awaitsSplit, isHeld } from './parts.js';
-import { waitFor } from './providers.js';
+import { isAwaitingSplit, isHeld, isPartRequest } from './parts.js';
+import { waitForBackends } from './providers.js';
 import type { Entry } from './records.js';
-import { type SetAside, type State, type Step, untaken, type WaitingEvent, waitsForProvider } from './state.js';
+import {
+  isWaitingForProvider,
+  type LimitedBackend,
+  type State,
+  type Step,
+  untaken,
+  type WaitingEvent,
+} from './state.js';
 
 /** A step that could start, if there is room and a backend for it. */
 interface Candidate {
@@ -20,11 +27,12 @@ interface Candidate {
 /** Returns the one step to start next, or a wait if no step can start until a provider is available. */
 export function schedule(state: State, now: number): Entry[] {
   const { preset, steps, pause } = state;
-  if (pause && !waitsForProvider(state) && pause.until > now) return [];
-  if (steps.size >= preset.loop.maxParallel || [...steps.values()].some((step) => !isShared(state, step))) return [];
+  if (pause && !isWaitingForProvider(state) && pause.until > now) return [];
+  if (steps.size >= preset.loop.maxParallel || [...steps.values()].some((step) => !canRunBesideOthers(state, step)))
+    return [];
 
   const isWritingFiles = [...steps.values()].some(({ busy }) => busy === 'landing' || busy === 'commit');
-  const unavailable: SetAside[] = [];
+  const unavailable: LimitedBackend[] = [];
   for (const candidate of listCandidates(state, now)) {
     const { hat, partial } = candidate;
     const worktree = needsWorktree(state, hat);
@@ -41,7 +49,7 @@ export function schedule(state: State, now: number): Entry[] {
     unavailable.push(...backends.flatMap((backend) => state.limited.get(backend) ?? []));
     if (mustRunAlone) break;
   }
-  return steps.size === 0 ? waitFor(state, unavailable) : [];
+  return steps.size === 0 ? waitForBackends(state, unavailable) : [];
 }
 
 /** Yields in order of priority: hats whose held events are due, other events in order, and last the coordinator. */
@@ -57,15 +65,15 @@ function* listCandidates(state: State, now: number): Generator<Candidate> {
   for (const hat of new Set(held.map(({ to }) => to))) {
     const events = held.filter(({ to }) => to === hat);
     if (!hasOtherWork) yield { hat, events };
-    else if (events.some((event) => releaseAt(state, event) <= now)) yield { hat, events, partial: true };
+    else if (events.some((event) => getReleaseTime(state, event) <= now)) yield { hat, events, partial: true };
   }
   for (const event of ready)
-    if (!isHeldEvent(event) && !awaitsSplit(state, event)) yield { hat: event.to, events: [event] };
+    if (!isHeldEvent(event) && !isAwaitingSplit(state, event)) yield { hat: event.to, events: [event] };
   if (steps.size === 0 && hatEvents.length === 0 && waiting.length > 0) yield { hat: COORDINATOR, events: waiting };
 }
 
 /** Returns the time at which an aggregating hat stops waiting for more events after this one. */
-export function releaseAt({ preset }: State, { to, since }: WaitingEvent): number {
+export function getReleaseTime({ preset }: State, { to, since }: WaitingEvent): number {
   return since + (hatByKey(preset, to)?.aggregate?.timeout ?? Number.POSITIVE_INFINITY) * 1000;
 }
 
@@ -75,7 +83,7 @@ function needsWorktree({ preset, git }: State, role: string): boolean {
 }
 
 /** Whether other steps may run beside this one. */
-export function isShared({ preset }: State, step: Step): boolean {
+export function canRunBesideOthers({ preset }: State, step: Step): boolean {
   return !step.promising && step.hat !== COORDINATOR && (step.worktree === true || isReadOnly(preset, step.hat));
 }
 
@@ -83,7 +91,7 @@ export function isShared({ preset }: State, step: Step): boolean {
 function hasRoom({ preset, steps, flow }: State, { hat: role, events: [event] }: Candidate): boolean {
   const hat = hatByKey(preset, role);
   const stepsOfHat = [...steps.values()].filter((step) => step.hat === role);
-  if (event && asksForPart(preset, event))
+  if (event && isPartRequest(preset, event))
     return isReadOnly(preset, role) || stepsOfHat.length < (hat?.concurrency ?? 1);
   const activations = (flow.activations.get(role) ?? 0) + stepsOfHat.filter(({ result }) => !result).length;
   return stepsOfHat.length < (hat?.concurrency ?? 1) && activations < (hat?.maxActivations ?? Number.POSITIVE_INFINITY);

@@ -8,14 +8,14 @@ import { MAX_ATTEMPTS } from '../preset/gates.js';
 import { takesParts } from '../preset/review.js';
 import { hatByKey, nameOf } from '../preset/routing.js';
 import { HUMAN_INTERACT } from '../preset/topics.js';
-import { evidenceOf } from './checks/proof.js';
-import { commitOfStep } from './commits.js';
-import { eventFingerprint, replyFingerprint } from './fingerprints.js';
-import { nextAtGate, type Refusal, refusalOf } from './gates.js';
+import { describeProofEvidence } from './checks/proof.js';
+import { planStepCommit } from './commits.js';
+import { fingerprintEvent, fingerprintReply } from './fingerprints.js';
+import { advanceGate, findGateRefusal, type Refusal } from './gates.js';
 import { idsOf } from './ids.js';
 import { type Intent, intentOf, resume } from './intent.js';
-import type { Attempts, Entry, RecordOf } from './records.js';
-import { type Outgoing, route } from './router.js';
+import type { Entry, GateAttempts, RecordOf } from './records.js';
+import { type OutgoingEvent, route } from './router.js';
 import { eventsOf, type State, type Step, SYSTEM } from './state.js';
 
 type AnsweredStep = Step & Required<Pick<Step, 'result'>>;
@@ -25,7 +25,7 @@ type Retry = RecordOf<'step.settled'>['again'];
 const LANDING = '@landing';
 const COMMIT = '@commit';
 
-const joinPayloads = (events: Outgoing[], topic: string) =>
+const joinPayloads = (events: OutgoingEvent[], topic: string) =>
   paragraphs(...events.filter((event) => event.topic === topic).map(({ payload }) => payload));
 
 /** Takes a step whose agent has answered one stage further: merge, gates, landing, commit, its question, its events. */
@@ -41,19 +41,19 @@ export function advanceStep(state: State, step: AnsweredStep): Entry[] {
   if (conflicts.length > 0)
     return refuseLanding(state, step, `Your changes conflict with newer ones in: ${listSome(conflicts, 20)}.`);
   for (const topic of topics) {
-    const next = nextAtGate(preset, step, topic, () => joinPayloads(intent.events, topic));
+    const next = advanceGate(preset, step, topic, () => joinPayloads(intent.events, topic));
     if (next) return [next];
   }
-  const refusals = topics.flatMap((topic) => refusalOf(preset, step, topic) ?? []);
+  const refusals = topics.flatMap((topic) => findGateRefusal(preset, step, topic) ?? []);
   if (mustLand && refusals[0])
     return refuseLanding(state, step, paragraphs(...refusals.map(({ text }) => text)), refusals[0]);
   if (mustLand && !step.landing) return [{ type: 'landing.started', step: step.step }];
 
-  const commit = refusals.length === 0 ? commitOfStep(state, step, intent) : undefined;
+  const commit = refusals.length === 0 ? planStepCommit(state, step, intent) : undefined;
   if (commit) return [commit];
   if (step.commit?.refusal) return refuseCommit(state, step, step.commit.refusal);
 
-  const asksQuestion = topics.includes(HUMAN_INTERACT) && !refusalOf(preset, step, HUMAN_INTERACT);
+  const asksQuestion = topics.includes(HUMAN_INTERACT) && !findGateRefusal(preset, step, HUMAN_INTERACT);
   if (!asksQuestion || step.answer !== undefined) return publishEvents(state, step, intent, refusals);
   return [
     { type: 'question.asked', step: step.step, hat: step.hat, text: joinPayloads(intent.events, HUMAN_INTERACT) },
@@ -61,7 +61,7 @@ export function advanceStep(state: State, step: AnsweredStep): Entry[] {
 }
 
 /** Returns the ids and attempts that a step's new events inherit. Ids end at the coordinator and at an aggregating hat. */
-function getLineage(state: State, step: Step): { follows: string[]; attempts: Attempts } {
+function getLineage(state: State, step: Step): { follows: string[]; attempts: GateAttempts } {
   const events = eventsOf(state, step);
   const hat = hatByKey(state.preset, step.hat);
   return {
@@ -71,7 +71,11 @@ function getLineage(state: State, step: Step): { follows: string[]; attempts: At
 }
 
 /** Adds one attempt at `gate`, unless a person rejected the work, and returns that gate's new count too. */
-function countAttempt(attempts: Attempts, gate: string, byPerson = false): { attempts: Attempts; count: number } {
+function countAttempt(
+  attempts: GateAttempts,
+  gate: string,
+  byPerson = false,
+): { attempts: GateAttempts; count: number } {
   const count = (attempts.find((attempt) => attempt.gate === gate)?.count ?? 0) + (byPerson ? 0 : 1);
   return { attempts: [...attempts.filter((attempt) => attempt.gate !== gate), { gate, count }], count };
 }
@@ -113,8 +117,8 @@ function refuseCommit(state: State, step: AnsweredStep, refusal: string): Entry[
 }
 
 /** Each refusal leads to its `on_fail`, to another try by the publisher, or in the end to the coordinator. */
-function routeRefusals(step: Step, refusals: Refusal[], earlierAttempts: Attempts) {
-  const events: Outgoing[] = [];
+function routeRefusals(step: Step, refusals: Refusal[], earlierAttempts: GateAttempts) {
+  const events: OutgoingEvent[] = [];
   const feedback: string[] = [];
   let attempts = earlierAttempts;
   for (const { gate, text, byPerson } of refusals) {
@@ -137,21 +141,21 @@ function publishEvents(state: State, step: AnsweredStep, intent: Intent, refusal
   const refused = routeRefusals(step, refusals, earlierAttempts);
 
   // A gate's attempts are counted until it passes, or until the coordinator assigns the work again.
-  const isStillCounted = ({ gate }: Attempts[number]) =>
+  const isStillCounted = ({ gate }: GateAttempts[number]) =>
     gate !== LANDING && gate !== COMMIT && !step.checks.get(gate)?.passed;
   const attempts = hatByKey(state.preset, step.hat) ? earlierAttempts.filter(isStillCounted) : [];
   const part = takesParts(state.preset, step.hat) ? eventsOf(state, step)[0]?.part : undefined;
   const batch = [
-    ...routed.map((event) => ({ ...event, attempts, part, evidence: evidenceOf(state, step, event.topic) })),
+    ...routed.map((event) => ({ ...event, attempts, part, evidence: describeProofEvidence(state, step, event.topic) })),
     ...intent.unroutable,
     ...refused.events,
   ];
 
   const again = planRetry(step, intent, refused.feedback, refused.attempts, routed);
-  const isNew = (event: Outgoing) => event.from !== SYSTEM && !state.seen.has(eventFingerprint(event));
+  const isNew = (event: OutgoingEvent) => event.from !== SYSTEM && !state.seen.has(fingerprintEvent(event));
   const madeProgress = step.result.changed || step.answer !== undefined || batch.some(isNew) || part !== undefined;
   // Outside git, hats cannot see whether files changed, so only a repeated reply counts as a stall.
-  const stalled = !madeProgress && (state.git || state.seen.has(replyFingerprint(step.result.reply)));
+  const stalled = !madeProgress && (state.git || state.seen.has(fingerprintReply(step.result.reply)));
   const promised = intent.promises && !again && !cancel;
   const published = [...new Set(routed.flatMap(({ topic, defaulted }) => (defaulted ? [] : [topic])))];
   const flags = defined({ stalled: stalled || undefined, promised: promised || undefined, again });
@@ -173,7 +177,13 @@ function publishEvents(state: State, step: AnsweredStep, intent: Intent, refusal
 }
 
 /** The step runs again if a gate sent its work back, or if the user has answered its question. */
-function planRetry(step: Step, intent: Intent, feedback: string[], attempts: Attempts, routed: Outgoing[]): Retry {
+function planRetry(
+  step: Step,
+  intent: Intent,
+  feedback: string[],
+  attempts: GateAttempts,
+  routed: OutgoingEvent[],
+): Retry {
   if (feedback.length === 0 && step.answer === undefined) return undefined;
   const note =
     step.answer === undefined

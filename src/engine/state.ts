@@ -23,7 +23,7 @@ export interface WaitingEvent extends RoutedEvent {
 }
 
 /** The decision of a gate's commands, or of the person who approves it. */
-export interface Verdict {
+export interface GateDecision {
   passed: boolean;
   report: string;
   byPerson?: boolean;
@@ -43,9 +43,9 @@ export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   landingBegun?: boolean;
   landing?: RecordOf<'landing.finished'>;
   /** The decisions of gates' commands, by topic. */
-  checks: Map<string, Verdict>;
+  checks: Map<string, GateDecision>;
   /** The user's decisions, by topic. */
-  approvals: Map<string, Verdict>;
+  approvals: Map<string, GateDecision>;
   /** The commit of the step's work. Once the step is `promising`, it is the commit of all remaining changes. */
   commit?: RecordOf<'commit.finished'>;
   /** The user's answer to the step's question. */
@@ -62,7 +62,7 @@ export interface FailingCheck {
 }
 
 /** The change that is under review, and how far the review has come. */
-export interface Reviewing {
+export interface ReviewProgress {
   review?: Review;
   /** Whether files have changed since the change was read. */
   stale: boolean;
@@ -96,7 +96,7 @@ export interface Flow {
   reports: Map<string, Map<string, string>>;
   /** One line for each of the latest events. */
   recent: string[];
-  reviewing?: Reviewing;
+  reviewing?: ReviewProgress;
   /** The attempts to prove a bug with a test. `claim` is the payload that the step was asked to prove. */
   proofs: { step: number; topic: string; claim: string; proof: Proof }[];
   lastHat?: string;
@@ -107,7 +107,7 @@ export interface Flow {
 }
 
 /** A backend that is not used for now, because its provider has refused calls. */
-export interface SetAside extends Pick<RecordOf<'backend.limited'>, 'until' | 'cause' | 'hopeless'> {
+export interface LimitedBackend extends Pick<RecordOf<'backend.limited'>, 'until' | 'cause' | 'hopeless'> {
   /** How many calls in a row were refused for this cause. */
   probes: number;
   /** When the first of those calls was refused. */
@@ -161,7 +161,7 @@ export interface State extends RunSetup {
   notes: { id: string; text: string }[];
   pause?: { until: number; cause: RecordOf<'run.paused'>['cause'] };
   /** The backends that are not used for now, by id. */
-  limited: Map<string, SetAside>;
+  limited: Map<string, LimitedBackend>;
   checkpoints: Checkpoint[];
   checkpointing: boolean;
   /** An action that belongs to no step. No step starts until it has finished. */
@@ -184,7 +184,7 @@ export interface State extends RunSetup {
   ended?: Ending;
 }
 
-export function initialState({ type, at, format, more, ...setup }: RecordOf<'run.started'>): State {
+export function createInitialState({ type, at, format, more, ...setup }: RecordOf<'run.started'>): State {
   return {
     ...setup,
     flow: {
@@ -244,7 +244,7 @@ export function untaken({ flow, steps }: State): WaitingEvent[] {
   return [...flow.queue.values()].filter(({ seq }) => !taken.has(seq));
 }
 
-export const waitsForProvider = ({ pause }: Pick<State, 'pause'>) =>
+export const isWaitingForProvider = ({ pause }: Pick<State, 'pause'>) =>
   pause?.cause === 'limit' || pause?.cause === 'outage';
 
 /** Time spent waiting for a person or for a provider is not runtime. */
@@ -252,7 +252,7 @@ export function isClockRunning({ steps, pause, ended }: State): boolean {
   if (ended) return false;
   const activeSteps = [...steps.values()];
   if (activeSteps.some(isWorking)) return true;
-  return !activeSteps.some(waitsForPerson) && !waitsForProvider({ pause });
+  return !activeSteps.some(waitsForPerson) && !isWaitingForProvider({ pause });
 }
 
 export function runtimeAt(state: State, now: number): number {

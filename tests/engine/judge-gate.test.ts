@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { raised } from '../../src/engine/checks/best-results.js';
+import { updateBestResults } from '../../src/engine/checks/best-results.js';
 import { classifyExit } from '../../src/engine/checks/classify-exit.js';
 import { judgeGate } from '../../src/engine/checks/judge-gate.js';
 
@@ -30,7 +30,7 @@ function judge({ checks = [{}], results = [], baseline, known = false, earlier =
     preset: { loop: { baseline: baseline !== undefined } },
     overrides: { knownFailures: known },
     baseline: baseline && { ...baseline, command: VERIFY, definition: ORIGINAL },
-    flow: { bestResults: new Map(history.length > 0 ? [[VERIFY, history.reduce(raised, undefined)]] : []) },
+    flow: { bestResults: new Map(history.length > 0 ? [[VERIFY, history.reduce(updateBestResults, undefined)]] : []) },
   };
   const setup = {
     checks: checks.map((check) => ({ run: '{{ verify }}', command: check.run ?? VERIFY, expect: 'pass', ...check })),

@@ -3,7 +3,7 @@
 import { listSome, oneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { SYSTEM } from '../../engine/state.js';
-import type { Played } from './play.js';
+import type { PlayedScenario } from './play.js';
 import type { Scenario } from './scenario.js';
 
 /** How many steps are shown on each side of the first one that differs. */
@@ -14,7 +14,7 @@ type StepStart = RecordOf<'step.started'>;
 const listSteps = (records: readonly JournalRecord[]) => records.filter((record) => record.type === 'step.started');
 
 /** Explains how a run differs from what its scenario expects. The list is empty if the scenario passes. */
-export function unmetExpectations({ expect }: Pick<Scenario, 'expect'>, played: Played): string[] {
+export function listUnmetExpectations({ expect }: Pick<Scenario, 'expect'>, played: PlayedScenario): string[] {
   const { ending, problem, records } = played;
   const steps = listSteps(records);
   const divergence = expect.path && findDivergence(expect.path, steps, ending !== undefined);
@@ -39,14 +39,14 @@ export function unmetExpectations({ expect }: Pick<Scenario, 'expect'>, played: 
   return [...lines, ...wrongOutput];
 }
 
-function describeWrongOutput(expect: Scenario['expect'], { records, result }: Played): string[] {
+function describeWrongOutput(expect: Scenario['expect'], { records, result }: PlayedScenario): string[] {
   const lines: string[] = [];
   const notices = records.flatMap((record) => (record.type === 'notice' ? record.text : [])).join(' ');
   if (expect.notices && !hasExpectedNotices(notices, expect.notices)) {
     lines.push(`The notices are not those expected. They are: ${oneLine(notices, 400) || 'none'}`);
   }
   if (expect.result !== undefined && !result.includes(expect.result.trim())) {
-    lines.push(`The result does not hold "${oneLine(expect.result, 80)}". It is: "${oneLine(result, 200)}"`);
+    lines.push(`The result does not contain "${oneLine(expect.result, 80)}". It is: "${oneLine(result, 200)}"`);
   }
   return lines;
 }
@@ -71,7 +71,7 @@ function formatPathTable(path: string[] | undefined, steps: StepStart[], diverge
   for (let index = Math.max(0, focus - CONTEXT_STEPS); index < end; index++) {
     const step = steps[index];
     const topics = step ? listSome(step.topics, 3) : '';
-    const marker = index === divergence ? '← the paths part here' : '';
+    const marker = index === divergence ? '← the paths diverge here' : '';
     rows.push([String(index + 1), path?.[index] ?? '-', step?.hat ?? '-', topics, marker]);
   }
 

@@ -8,11 +8,11 @@ import type { State } from '../../engine/state.js';
 import { applyOverrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
 import { overridesOf, withFlags } from './flags.js';
-import { type Flags, type Moment, type Scenario, ScenarioError } from './scenario.js';
+import { type Flags, type Scenario, ScenarioError, type TimelineEntry } from './scenario.js';
 import { type PendingWork, Script } from './script.js';
 import { SCRIPTED_CHECK } from './script-checks.js';
 
-export interface Played {
+export interface PlayedScenario {
   records: JournalRecord[];
   /** Absent if the scenario could not be played to its end. */
   ending?: Ending;
@@ -28,7 +28,7 @@ const getDueTime = ({ due }: PendingWork) => due ?? Number.NEGATIVE_INFINITY;
 
 const CRASHED: Ending = { outcome: 'interrupted', reason: 'The run crashed.' };
 
-export function play(preset: Preset, scenario: Scenario): Played {
+export function play(preset: Preset, scenario: Scenario): PlayedScenario {
   return new Player(preset, scenario).play();
 }
 
@@ -66,7 +66,7 @@ class Player {
     this.#flags = flags;
   }
 
-  play(): Played {
+  play(): PlayedScenario {
     let problem: string | undefined;
     try {
       this.#handleRecords(this.#initialRecords);
@@ -111,7 +111,7 @@ class Player {
   }
 
   /** Plays one entry of the timeline. */
-  #playEntry({ at, done, cut, saved, say, stop, slept, rewind, undo_rewind, resume }: Moment): void {
+  #playEntry({ at, done, cut, saved, say, stop, slept, rewind, undo_rewind, resume }: TimelineEntry): void {
     if (at !== undefined) this.#now = Math.round(at * 1000);
     if (done !== undefined) this.#finish(this.#findWork(done));
     else if (cut !== undefined) this.#interrupt(this.#findWork(cut));
@@ -183,7 +183,7 @@ class Player {
     }
   }
 
-  #resume({ preset = this.#state.preset, flags }: NonNullable<Moment['resume']>): void {
+  #resume({ preset = this.#state.preset, flags }: NonNullable<TimelineEntry['resume']>): void {
     if (!this.#isStopped) throw new ScenarioError('The timeline resumes a run that is live. Stop it first.');
     if (this.#state.ended?.outcome === 'complete') return;
     this.#flags = { ...this.#flags, ...flags };

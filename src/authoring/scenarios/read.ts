@@ -14,7 +14,7 @@ import { type MapNode, type Path, valueSpan } from '../../preset/parse/tree.js';
 import type { Preset } from '../../preset/types.js';
 import { checkScenario } from './check.js';
 import { conform } from './conform.js';
-import type { Moment, ScenarioFile } from './scenario.js';
+import type { ScenarioFile, TimelineEntry } from './scenario.js';
 
 /** A recorded run contains every reply, so this is much larger than the limit for a preset. */
 const MAX_FILE_BYTES = 100 * MB;
@@ -53,7 +53,7 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
       return undefined;
     }
   };
-  const loadTimelineEntry = ({ resume, ...moment }: Moment<WrittenPreset>, path: Path): Moment => {
+  const loadTimelineEntry = ({ resume, ...moment }: TimelineEntry<WrittenPreset>, path: Path): TimelineEntry => {
     if (!resume) return moment;
     const preset = resume.preset === undefined ? undefined : loadPreset(resume.preset, [...path, 'resume', 'preset']);
     return { ...moment, resume: { ...resume, preset } };

@@ -5,7 +5,7 @@ import { defined } from '../../base/json.js';
 import { paragraphs } from '../../base/text.js';
 import type { Reply } from '../../protocol/reply.js';
 import type { ScriptedReply } from './scenario.js';
-import { readScripted } from './script.js';
+import { parseScriptedReply } from './script.js';
 
 type ReplyContent = Pick<ScriptedReply, 'text' | 'emit'>;
 
@@ -23,12 +23,12 @@ function extractMeaning({ events, promise, leftOpen, quoted = [] }: Reply) {
  * Returns content that is parsed as `reply` was. A journal keeps a reply's events but only its last message. If that
  * message lacks some of the events, they go under `emit`. As a last resort, text with the same effect is invented.
  */
-export function wordsOf(reply: Reply, promise: string): ReplyContent {
+export function recordReplyContent(reply: Reply, promise: string): ReplyContent {
   const text = reply.text ?? reply.final;
   const emit = reply.events.length > 0 ? reply.events : undefined;
   const meaning = extractMeaning(reply);
   const isFaithful = (content: ReplyContent) =>
-    isDeepStrictEqual(extractMeaning(readScripted(content, promise)), meaning);
+    isDeepStrictEqual(extractMeaning(parseScriptedReply(content, promise)), meaning);
   return [{ text }, { text, emit }].find(isFaithful) ?? { text: inventText(reply, promise), emit };
 }
 

@@ -3,7 +3,7 @@
 import { defined } from '../../base/json.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { totalTokens } from '../../engine/usage.js';
-import { wordsOf } from './record-reply.js';
+import { recordReplyContent } from './record-reply.js';
 import type { GateVerdict, ScriptedReply } from './scenario.js';
 
 export interface RecordedStep {
@@ -60,7 +60,11 @@ function updateReply(record: JournalRecord, reply: ScriptedReply, promise: strin
 function toScriptedAnswer(record: RecordOf<'step.finished'>, promise: string): ScriptedReply {
   if (record.status === 'ok') {
     const { reply, changed, openTasks } = record;
-    return { ...wordsOf(reply, promise), changed: changed || undefined, open_tasks: openTasks?.length || undefined };
+    return {
+      ...recordReplyContent(reply, promise),
+      changed: changed || undefined,
+      open_tasks: openTasks?.length || undefined,
+    };
   }
   if (record.status === 'limited') {
     const limited = record.resetAt === undefined ? 0 : Math.max(0, record.resetAt - record.at) / 1000;

@@ -5,9 +5,9 @@ import { defined } from '../../base/json.js';
 import type { JournalRecord } from '../../engine/records.js';
 import { flagsOf } from './flags.js';
 import { type InlinePreset, inlinePreset } from './inline-preset.js';
-import type { Moment } from './scenario.js';
+import type { TimelineEntry } from './scenario.js';
 
-type UntimedEntry = Omit<Moment<InlinePreset>, 'at'>;
+type UntimedEntry = Omit<TimelineEntry<InlinePreset>, 'at'>;
 
 /** The engine only stores these facts, so a timeline does not need them. */
 const STORED_ONLY = new Set<JournalRecord['type']>([
@@ -20,8 +20,8 @@ const STORED_ONLY = new Set<JournalRecord['type']>([
 ]);
 
 /** Lists every input that the engine received, in order. The engine's own records follow from these. */
-export function recordTimeline(records: readonly JournalRecord[]): Moment<InlinePreset>[] {
-  const timeline: Moment<InlinePreset>[] = [];
+export function recordTimeline(records: readonly JournalRecord[]): TimelineEntry<InlinePreset>[] {
+  const timeline: TimelineEntry<InlinePreset>[] = [];
   const start = records[0]?.at ?? 0;
   let preset: InlinePreset | undefined;
   let isStopped = false;

@@ -7,7 +7,7 @@ import { printable } from '../../base/escapes.js';
 import { oneLine } from '../../base/text.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
-import { unmetExpectations } from './expectations.js';
+import { listUnmetExpectations } from './expectations.js';
 import { flagsOf } from './flags.js';
 import { type InlinePreset, inlinePreset } from './inline-preset.js';
 import { play } from './play.js';
@@ -90,7 +90,7 @@ function findProblem(text: string, cwd: string): string | undefined {
   const { contents, errors } = parseScenarios({ file: 'recorded.test.yml', text }, cwd);
   if (!contents) return errors[0]?.message;
   const fails = contents.scenarios.some(
-    (scenario) => unmetExpectations(scenario, play(contents.preset, scenario)).length > 0,
+    (scenario) => listUnmetExpectations(scenario, play(contents.preset, scenario)).length > 0,
   );
   return fails ? 'This version of hats does not take the path that the run took. `hats test` shows where.' : undefined;
 }

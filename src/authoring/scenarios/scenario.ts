@@ -16,7 +16,7 @@ export interface Scenario<P = Preset> {
   replies?: Record<string, (string | ScriptedReply)[]>;
   gates?: Record<string, GateVerdict[]>;
   baseline?: GateVerdict;
-  timeline?: Moment<P>[];
+  timeline?: TimelineEntry<P>[];
   expect: { path?: string[]; outcome?: Outcome; result?: string; notices?: string[] };
 }
 
@@ -61,7 +61,7 @@ export interface Flags {
 }
 
 /** One entry of a timeline. It has a time (`at`), one of the other keys, or both. */
-export interface Moment<P = Preset> {
+export interface TimelineEntry<P = Preset> {
   at?: number;
   done?: number;
   cut?: number;

@@ -36,7 +36,7 @@ const getUsage = ({ cost, tokens }: ScriptedReply): Usage | undefined =>
   (cost ?? tokens) === undefined ? undefined : defined({ costUsd: cost, inputTokens: tokens });
 
 /** Parses a scripted reply with the parser that real replies go through. */
-export function readScripted({ text = '', emit = [] }: ScriptedReply, promise: string): Reply {
+export function parseScriptedReply({ text = '', emit = [] }: ScriptedReply, promise: string): Reply {
   const reader = new ReplyReader({ prompt: '', promise });
   reader.write(text);
   return reader.end(emit.map(({ payload = '', ...draft }) => ({ ...draft, payload: payload.trim() })));
@@ -194,7 +194,7 @@ function toStepResult(scripted: ScriptedReply, { loop }: Preset, now: number): S
       error: 'It was scripted.',
       resetAt: limited ? now + Math.round(limited * 1000) : undefined,
     };
-  const reply = readScripted(scripted, loop.completionPromise);
+  const reply = parseScriptedReply(scripted, loop.completionPromise);
   if (reply.overflow) return { status: 'failed', error: `The reply was dropped: ${reply.overflow}.` };
   return { status: 'ok', reply, changed, openTasks: describeOpenTasks(scripted) };
 }

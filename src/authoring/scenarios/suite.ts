@@ -7,7 +7,7 @@ import { formatDiagnostics } from '../../preset/diagnostics.js';
 import type { Preset } from '../../preset/types.js';
 import { edgesTaken } from '../edges-taken.js';
 import { type FlowEdge, type FlowGraph, flowGraph } from '../flow-graph.js';
-import { unmetExpectations } from './expectations.js';
+import { listUnmetExpectations } from './expectations.js';
 import { play } from './play.js';
 import { readScenarios } from './read.js';
 import type { ScenarioFile } from './scenario.js';
@@ -59,7 +59,7 @@ class Suite {
     const { graph, uncovered } = this.#trackCoverage(preset);
     return scenarios.flatMap((scenario) => {
       const played = play(preset, scenario);
-      const faults = unmetExpectations(scenario, played);
+      const faults = listUnmetExpectations(scenario, played);
       const notes = faults.length === 0 && played.unused.length > 0 ? [`Never used: ${played.unused.join(', ')}.`] : [];
       const passed = faults.length === 0 && !(this.options.strict && notes.length > 0);
       this.#counts[passed ? 'passed' : 'failed']++;

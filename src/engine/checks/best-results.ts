@@ -1,7 +1,7 @@
 // Remembers the best test results of each command in a run, so that a test which is later deleted or skipped is noticed.
 
 import { count, listSome } from '../../base/text.js';
-import { type TestResults, without } from './test-results.js';
+import { subtractNames, type TestResults } from './test-results.js';
 
 export interface BestResults {
   /** The most tests that have passed at once. */
@@ -26,11 +26,15 @@ const NO_RESULTS_YET: BestResults = {
 /** Removes the passed and skipped names that `best` already has, so that the journal stores each name once. */
 export function onlyNewNames(best: BestResults | undefined, results: TestResults): TestResults {
   const { passed, skipped } = (best ?? NO_RESULTS_YET).names;
-  return { ...results, passed: without(results.passed, passed), skipped: without(results.skipped, skipped) };
+  return {
+    ...results,
+    passed: subtractNames(results.passed, passed),
+    skipped: subtractNames(results.skipped, skipped),
+  };
 }
 
 /** Returns the best results after one more run. `results` must have only the names that `previous` lacks. */
-export function raised(previous: BestResults | undefined, results: TestResults): BestResults {
+export function updateBestResults(previous: BestResults | undefined, results: TestResults): BestResults {
   const best = previous ?? NO_RESULTS_YET;
   const { counts } = results;
   const ran = counts.passed + counts.failed;
@@ -62,14 +66,14 @@ export function lostTests(command: string, best: BestResults | undefined, curren
   const { passed, failed, skipped } = current.counts;
   const findings: string[] = [];
   if (passed < best.passed) {
-    const names = formatNames('No longer passing', without(best.names.passed, current.passed));
+    const names = formatNames('No longer passing', subtractNames(best.names.passed, current.passed));
     findings.push(`${count(passed, 'test')} passed, and ${best.passed} did earlier in this run.${names}`);
   } else if (passed + failed < best.ran) {
-    const names = formatNames('Failing then', without(best.names.failed, current.failed));
+    const names = formatNames('Failing then', subtractNames(best.names.failed, current.failed));
     findings.push(`${count(passed + failed, 'test')} ran, and ${best.ran} did earlier in this run.${names}`);
   }
   if (skipped > best.fewestSkipped) {
-    const names = formatNames('Newly skipped', without(current.skipped, best.names.skipped));
+    const names = formatNames('Newly skipped', subtractNames(current.skipped, best.names.skipped));
     findings.push(`${count(skipped, 'test')} skipped, up from ${best.fewestSkipped}.${names}`);
   }
   return findings.length > 0 ? `\`${command}\`: ${findings.join(' ')}` : undefined;

@@ -7,7 +7,7 @@ import { placeholdersIn } from '../../preset/placeholders.js';
 import type { Check } from '../../preset/types.js';
 import type { Entry, RecordOf } from '../records.js';
 import { eventsOf, type State, type Step } from '../state.js';
-import { raised } from './best-results.js';
+import { updateBestResults } from './best-results.js';
 import type { Baseline } from './types.js';
 
 export function wantsBaseline({ preset, overrides, verify }: Pick<State, 'preset' | 'overrides' | 'verify'>): boolean {
@@ -41,7 +41,7 @@ export function foldBaseline(state: State, { baseline }: RecordOf<'baseline.fini
   state.busyWith = undefined;
   if (!baseline || baseline.status === 'missing') return;
   state.baseline = baseline;
-  if (baseline.results) state.flow.bestResults.set(baseline.command, raised(undefined, baseline.results));
+  if (baseline.results) state.flow.bestResults.set(baseline.command, updateBestResults(undefined, baseline.results));
 }
 
 export function foldChecks(state: State, step: Step, record: RecordOf<'gate.finished'>): void {
@@ -66,12 +66,12 @@ function foldBestResults(state: State, { topic, checks = [] }: RecordOf<'gate.fi
   const { bestResults } = state.flow;
   for (const [index, { command, results }] of checks.entries()) {
     const key = resultsKey(state, gateOn(state.preset, topic)?.checks[index], command);
-    if (results) bestResults.set(key, raised(bestResults.get(key), results));
+    if (results) bestResults.set(key, updateBestResults(bestResults.get(key), results));
   }
 }
 
 /** Stops the run if a check cannot run. That is a fault of the machine or the preset, which no step will fix. */
-export function afterCheck(state: State, record: RecordOf<'gate.finished' | 'baseline.finished'>): Entry[] {
+export function stopIfCheckCannotRun(state: State, record: RecordOf<'gate.finished' | 'baseline.finished'>): Entry[] {
   const reason = explainUnrunnableCheck(state, record);
   if (reason === undefined || state.stopping) return [];
   return [{ type: 'run.stopping', outcome: 'error', reason }];

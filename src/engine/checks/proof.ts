@@ -3,7 +3,7 @@
 
 import { listSome, paragraphs } from '../../base/text.js';
 import type { State, Step } from '../state.js';
-import { describeFailures, type TestResults, without } from './test-results.js';
+import { describeFailures, subtractNames, type TestResults } from './test-results.js';
 import type { Baseline } from './types.js';
 import { newFailures } from './verdict.js';
 
@@ -45,9 +45,9 @@ export function judgeProof(
   // A runner that names a file as a failing test could not load it.
   const unloaded = tests.filter((name) => paths.some((path) => name.endsWith(path)));
   if (unloaded.length > 0) return { unproved: `${listSome(unloaded)} failed to load, so no test in it ran.` };
-  const noLongerPassing = without(before?.passed ?? [], results.passed);
-  const addedTests = without(tests, noLongerPassing);
-  const broken = without(tests, addedTests);
+  const noLongerPassing = subtractNames(before?.passed ?? [], results.passed);
+  const addedTests = subtractNames(tests, noLongerPassing);
+  const broken = subtractNames(tests, addedTests);
   if (broken.length > 0) return { unproved: `It broke tests that passed before: ${listSome(broken)}.` };
   const isInPatch = (name: string) => patch.includes(name.split(/ > |::/).at(-1) ?? name);
   const hasNewTest = tests.some(isInPatch) || countTestsRun(results) > countTestsRun(before);
@@ -62,7 +62,7 @@ function removesLines(patch: string): boolean {
 }
 
 /** Describes a step's proof for the hat that receives its event, or returns undefined if the step attempted none. */
-export function evidenceOf({ flow }: State, { step }: Step, topic: string): string | undefined {
+export function describeProofEvidence({ flow }: State, { step }: Step, topic: string): string | undefined {
   const { claim, proof } = flow.proofs.findLast((entry) => entry.step === step && entry.topic === topic) ?? {};
   if (!proof) return undefined;
   const claimLine = `It was asked to prove: ${claim}`;

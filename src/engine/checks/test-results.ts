@@ -42,7 +42,7 @@ export function sumResults(all: (TestResults | undefined)[]): TestResults | unde
 }
 
 /** Subtracts one multiset from another: each entry of `others` removes one equal entry of `names`. */
-export function without(names: readonly string[], others: readonly string[]): string[] {
+export function subtractNames(names: readonly string[], others: readonly string[]): string[] {
   const toRemove = new Map<string, number>();
   for (const name of others) toRemove.set(name, (toRemove.get(name) ?? 0) + 1);
   const kept: string[] = [];

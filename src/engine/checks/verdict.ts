@@ -3,11 +3,11 @@
 
 import { count } from '../../base/text.js';
 import type { Check } from '../../preset/types.js';
-import { describeFailures, type TestResults, without } from './test-results.js';
+import { describeFailures, subtractNames, type TestResults } from './test-results.js';
 import type { Baseline, CheckRun } from './types.js';
 
 export const newFailures = (before: TestResults | undefined, now: TestResults | undefined) =>
-  without(now?.failed ?? [], before?.failed ?? []);
+  subtractNames(now?.failed ?? [], before?.failed ?? []);
 
 const countUnnamedFailures = ({ counts, failed }: TestResults) => Math.max(0, counts.failed - failed.length);
 

@@ -4,6 +4,7 @@ import { Spool } from '../../base/files.js';
 import { definitionOf } from '../../checks/definition.js';
 import { runCommand, runPastTestFailures } from '../../checks/run-check.js';
 import { recordBaselineOutput } from '../../checks/watch/check-output.js';
+import type { WatchContext } from '../../checks/watch/context.js';
 import type { Fact } from '../../engine/records.js';
 import { COMMAND_TIMEOUT, gatesOf } from '../../preset/gates.js';
 import { fixedValues } from '../../preset/placeholders.js';
@@ -12,9 +13,8 @@ import { shownCommand } from '../../shell/command-line.js';
 import { noticeLackingFiles } from '../workspace/differences.js';
 import { type CheckRunnerContext, createCheckRunner } from './check-runner.js';
 
-type BaselineContext = CheckRunnerContext &
-  Parameters<typeof recordBaselineOutput>[0] &
-  Parameters<typeof noticeLackingFiles>[0];
+/** What running the baseline needs from the run. */
+type BaselineContext = CheckRunnerContext & WatchContext;
 
 /** Runs the project's check on the files as the run found them. */
 export async function runBaseline(run: BaselineContext): Promise<Fact> {

@@ -10,6 +10,7 @@ import { findProtectedChanges } from '../../checks/protect.js';
 import { runChain, runCommand, runPastTestFailures } from '../../checks/run-check.js';
 import { recordGateOutput } from '../../checks/watch/check-output.js';
 import { findMarkers } from '../../checks/watch/conflicts.js';
+import type { WatchContext } from '../../checks/watch/context.js';
 import { baselineFor } from '../../engine/checks/fold-checks.js';
 import { describeBlocker, type GateBlockers } from '../../engine/checks/gate-blockers.js';
 import {
@@ -26,14 +27,12 @@ import type { Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { noticeIgnoredWork, noticeLackingFiles } from '../workspace/differences.js';
 import { SetupFailure } from '../workspace/setup.js';
-import { releaseWorktree, worktreeAt } from '../workspace/steps.js';
+import { releaseWorktree, type StepWorktreeContext, worktreeAt } from '../workspace/steps.js';
 import { type CheckRunnerContext, createCheckRunner } from './check-runner.js';
 import { workOf } from './landing.js';
 
-type GateContext = CheckRunnerContext &
-  Parameters<typeof worktreeAt>[0] &
-  Parameters<typeof recordGateOutput>[0] &
-  Parameters<typeof noticeLackingFiles>[0];
+/** What running a gate needs from the run. */
+type GateContext = CheckRunnerContext & StepWorktreeContext & WatchContext;
 
 /** The files that a gate checks. Without a worktree, they are the run's own. */
 interface GateFiles {
