@@ -111,7 +111,7 @@ describe('a failed scenario', () => {
   it('shows the expected path beside the one taken, where they part, and why', () => {
     const scenario = { replies: { builder: built(2), ...ending }, gates: { 'build.done': ['fail'] } };
     const report = failure({ ...scenario, expect: { path: SMOOTH } }, { gates: { 'build.done': { run: 'true' } } });
-    expect(report).toMatch(/1 +builder +builder +build.task\n +2 +reviewer +builder +build.task +← the paths part/);
+    expect(report).toMatch(/1 +builder +builder +build.task\n +2 +reviewer +builder +build.task +← the paths diverge/);
     expect(report).toContain('Why step 2 ran: build.done was refused');
   });
 
@@ -136,7 +136,7 @@ describe('a failed scenario', () => {
   it('names a wrong outcome and a wrong result', () => {
     const report = failure({ replies: { builder: built(), ...ending }, expect: { outcome: 'failed', result: 'Bad.' } });
     expect(report).toContain('The outcome was complete, where failed was expected');
-    expect(report).toContain('does not hold "Bad.". It is: "Fine."');
+    expect(report).toContain('does not contain "Bad.". It is: "Fine."');
   });
 
   it.each([
@@ -202,6 +202,6 @@ describe('a gate with several commands', () => {
   it.each([[['lint', '{{ verify }}']], [['{{ verify }}', 'lint']]])('gives the tests to the check in %j', (run) => {
     const preset = { gates: { 'build.done': { run } } };
     passes(scenario([RED], SMOOTH), preset);
-    passes(scenario([{ ...RED, failed: ['rusty', 'fresh'] }, RED], TWICE), preset);
+    passes(scenario([{ passed: [], failed: ['rusty', 'adds'] }, RED], TWICE), preset);
   });
 });
