@@ -1,90 +1,111 @@
-// Lets a command that takes a run work on a job's, wherever that runs.
+// Lets a command that takes a run, such as `hats log`, work on the run of a job. With a shared queue the run is on
+// another machine, so the command gets a local mirror that is refreshed from the queue and forwards messages to it.
 import { existsSync } from 'node:fs';
 import { explain, HatsError } from '../base/errors.js';
 import { serially } from '../base/serially.js';
 import { withSupervisor } from '../process/capture.js';
-import type { RunFolder } from '../run/index.js';
-import { mirrorOf } from '../run/index.js';
+import { mirrorOf, type RunFolder } from '../run/index.js';
 import type { Job } from './job.js';
-import { runFolderOf } from './local-runs.js';
+import { getJobRunFolder } from './local-runs.js';
 import type { JobQueue } from './queue.js';
-import { cloneOf, JobRepository } from './worker/repository.js';
-import { isWholeRun, unpackFolder, unpackGit } from './worker/saved-run.js';
+import type { SavedRun, SavedRuns } from './store.js';
+import { getClonePath } from './worker/clone.js';
+import { JobRepository } from './worker/repository.js';
+import { isCompleteSavedRun } from './worker/saved-run-format.js';
+import { unpackFolder, unpackGit } from './worker/unpack-run.js';
 
-const [FORWARD_MS, REFRESH_MS] = [100, 2000];
+const FORWARD_INTERVAL_MS = 100;
+const REFRESH_INTERVAL_MS = 2000;
 
 export interface Attached {
   folder: RunFolder;
-  /** Passes on what the command has told the run. */
+  /** Passes the command's remaining messages on to the job. Call it when the command has finished. */
   detach(): Promise<void>;
 }
 
-function explainMissingRun({ id, run, state, branch }: Job, where: string, isShared: boolean): HatsError {
-  const retry = `\`hats queue retry ${id}\` continues from there.`;
-  const nextStep: Partial<Record<Job['state'], string>> = {
-    done: '',
-    dead: retry,
-    cancelled: retry,
-    ...(isShared && { asking: `After \`hats queue cancel ${id}\`, ${retry}` }),
-  };
-  const sentences = [
-    `The run of job ${id} is no longer in ${where}.`,
-    !isShared && `If the repository has moved, go there and give the run’s id, ${run}.`,
-    `What it committed is on ${branch}.`,
-    nextStep[state] ?? 'A worker will continue from there.',
-  ];
-  return new HatsError(sentences.filter(Boolean).join(' '));
-}
-
-/** `needsGit` is for a command that shows the run's files. */
+/** Set `needsGit` for a command that shows the run's files. */
 export async function attach(
   queue: JobQueue,
   job: Job,
   needsGit: boolean,
   warn: (text: string) => void,
 ): Promise<Attached> {
-  const { savedRuns } = queue.store;
-  const { id, run, repository, branch = '', commit = '' } = job;
-  const clone = savedRuns && cloneOf(repository, 'mirrors');
-  const folder = runFolderOf(job, clone);
-  const saved = await savedRuns?.load(job);
-  const isPresent = saved ? isWholeRun(saved) : existsSync(folder.journal);
-  if (!isPresent && (job.hasRun || job.summary))
-    throw explainMissingRun(job, saved ? queue.store.name : folder.path, saved !== undefined);
-  if (!run || !isPresent)
-    throw new HatsError(`Job ${id} is ${job.state}, and has no run to show. See \`hats queue show ${id}\`.`);
-  // Reading the job brings it up to date with what the command did.
-  if (!savedRuns || !saved) return { folder, detach: async () => void (await queue.get(id)) };
+  const { savedRuns, name } = queue.store;
+  if (!savedRuns) return attachLocalRun(queue, job);
 
-  const mirror = mirrorOf(folder);
-  const forward = () => mirror.drain((message) => queue.tell(id, message));
+  const clone = getClonePath(job.repository, 'mirrors');
+  const folder = getJobRunFolder(job, clone);
+  const saved = await savedRuns.load(job);
+  if (!job.run || !isCompleteSavedRun(saved)) throw explainMissingRun(job, name, true);
   if (needsGit)
-    await withSupervisor(process.env, async (supervisor) => {
-      const opened = await JobRepository.open(supervisor, job, clone);
-      try {
-        await opened.ensure(commit);
-        await unpackGit(saved, opened.git, folder, branch);
-      } finally {
-        await opened.close();
-      }
-    }).catch((error) => warn(`The run’s files cannot be shown. ${explain(error)}`));
+    await fetchRunFiles(job, saved, clone, folder).catch((error) =>
+      warn(`The run’s files cannot be shown. ${explain(error)}`),
+    );
   unpackFolder(saved, folder);
-  mirror.setLive(job.state === 'running');
+  return startMirroring(queue, savedRuns, job, folder);
+}
 
-  const inTurn = serially();
-  const refresh = async () => {
-    // In this order, a run that ends in between is not taken for one that crashed.
-    const { state } = await queue.get(id);
+function attachLocalRun(queue: JobQueue, job: Job): Attached {
+  const folder = getJobRunFolder(job);
+  if (!job.run || !existsSync(folder.journal)) throw explainMissingRun(job, folder.path, false);
+  return {
+    folder,
+    async detach() {
+      // Reading the job brings it up to date with what the command did to its run.
+      await queue.get(job.id);
+    },
+  };
+}
+
+function fetchRunFiles(job: Job, saved: SavedRun, clone: string, folder: RunFolder): Promise<void> {
+  return withSupervisor(process.env, async (supervisor) => {
+    const repository = await JobRepository.open(supervisor, job, clone);
+    try {
+      await repository.ensureCommit(job.commit ?? '');
+      await unpackGit(saved, repository.git, folder, job.branch ?? '');
+    } finally {
+      await repository.close();
+    }
+  });
+}
+
+function startMirroring(queue: JobQueue, savedRuns: SavedRuns, job: Job, folder: RunFolder): Attached {
+  const mirror = mirrorOf(folder);
+  mirror.setLive(job.state === 'running');
+  const forwardMessages = () => mirror.drain((message) => queue.tell(job.id, message));
+  const refreshMirror = async () => {
+    // The state is read before the run, so that a run which ends in between does not look like a crashed one.
+    const { state } = await queue.get(job.id);
     unpackFolder(await savedRuns.load(job), folder);
     mirror.setLive(state === 'running');
   };
-  const every = (ms: number, action: () => Promise<void>) => setInterval(() => inTurn(action).catch(() => {}), ms);
-  const timers = [every(FORWARD_MS, forward), every(REFRESH_MS, refresh)];
+  const runSerially = serially();
+  const repeat = (action: () => Promise<void>, intervalMs: number) =>
+    setInterval(() => runSerially(action).catch(() => {}), intervalMs);
+  const timers = [repeat(forwardMessages, FORWARD_INTERVAL_MS), repeat(refreshMirror, REFRESH_INTERVAL_MS)];
   return {
     folder,
     async detach() {
       for (const timer of timers) clearInterval(timer);
-      await inTurn(forward);
+      await runSerially(forwardMessages);
     },
   };
+}
+
+function explainMissingRun(job: Job, location: string, isShared: boolean): HatsError {
+  const { id, run, state, branch } = job;
+  if (!job.hasRun && !job.summary)
+    return new HatsError(`Job ${id} is ${state}, and has no run to show. See \`hats queue show ${id}\`.`);
+  const sentences = [`The run of job ${id} is no longer in ${location}.`];
+  if (!isShared) sentences.push(`If the repository has moved, go there and give the run’s id, ${run}.`);
+  sentences.push(`What it committed is on ${branch}.`);
+  if (state !== 'done') sentences.push(adviseHowToContinue(job, isShared));
+  return new HatsError(sentences.join(' '));
+}
+
+function adviseHowToContinue({ id, state }: Job, isShared: boolean): string {
+  const retry = `\`hats queue retry ${id}\` continues from there.`;
+  if (state === 'dead' || state === 'cancelled') return retry;
+  if (state === 'asking' && isShared) return `After \`hats queue cancel ${id}\`, ${retry}`;
+  return 'A worker will continue from there.';
 }

@@ -1,22 +1,32 @@
-// A job, and the changes of state that it may go through. Nothing here touches a file or a clock.
-
+// A job is a run that waits in a queue. This file defines its record and every change of its state, as pure functions.
+//
+// A "turn" lasts from a worker claiming the job to the worker giving it up. An "attempt" may span several turns,
+// because waiting for a person or for a usage limit ends the turn and not the attempt. A "schedule" is a job that runs
+// nothing itself: it adds other jobs at each "tick" of a cron line.
 import { HatsError } from '../base/errors.js';
 import { doubled } from '../engine/providers.js';
 import type { Usage } from '../engine/usage.js';
 import type { Limits } from '../preset/types.js';
 import type { Message, RunReport } from '../run/index.js';
 import { QUEUE_LIMITS } from './limits.js';
+import { ANSWERED, type JobReason, RETRIED } from './reasons.js';
 
+/** Workers refuse a job of a higher version than theirs, so do not raise it for a field that they can ignore. */
 export const JOB_VERSION = 1;
+
+export const QUEUE_IS_PAUSED = 'The queue is paused. `hats queue resume` lets it go on.';
 
 export type JobState = 'queued' | 'blocked' | 'delayed' | 'running' | 'asking' | 'done' | 'dead' | 'cancelled';
 
-/** Only a run that was resumed or rewound by hand makes a job `done` that is not running, or `dead` once more. */
-const LEGAL: Record<JobState, JobState[]> = {
+/**
+ * The states that may follow each state. A job becomes `done` without running, or `dead` after it has finished, only
+ * when a person resumes or rewinds its run by hand.
+ */
+const NEXT_STATES: Record<JobState, JobState[]> = {
   queued: ['running', 'blocked', 'delayed', 'done', 'cancelled'],
   blocked: ['queued', 'delayed', 'blocked', 'done', 'cancelled'],
   delayed: ['queued', 'running', 'blocked', 'done', 'cancelled'],
-  // From one worker to another, it stays running.
+  // A job stays running when another worker takes it over.
   running: ['running', 'queued', 'delayed', 'asking', 'done', 'dead', 'cancelled'],
   asking: ['queued', 'done', 'cancelled'],
   done: ['dead'],
@@ -24,65 +34,89 @@ const LEGAL: Record<JobState, JobState[]> = {
   cancelled: ['queued', 'blocked', 'done'],
 };
 
-export const isJobState = (value: unknown) => typeof value === 'string' && Object.hasOwn(LEGAL, value);
-
-export interface Repository {
-  /** The top of a checkout on this machine, or the URL of a remote. */
+export interface RepositoryLocation {
+  /** The top folder of a checkout on this machine, or the URL of a remote. */
   address: string;
-  /** The working directory, from the top. */
+  /** The job's working directory, relative to the top folder. */
   prefix: string;
+  /** The branch that was checked out when the job was added. */
   branch?: string;
 }
 
-export interface Job {
+export interface StateWithReason extends JobReason {
+  state: JobState;
+}
+
+export interface StateChange extends StateWithReason {
+  /** Epoch milliseconds, like every time in a job. */
+  at: number;
+}
+
+/** Records which worker has the job. Only writes that present the token are accepted. */
+export interface LeaseRecord {
+  token: string;
+  worker: string;
+  until: number;
+}
+
+export interface JobMessage {
+  id: string;
+  message: Message;
+}
+
+export interface Job extends StateWithReason {
   version: typeof JOB_VERSION;
   id: number;
   title: string;
-  state: JobState;
-  reason: string;
-  /** Each state that it has been in. Times are in epoch milliseconds. */
-  history: { at: number; state: JobState; reason: string }[];
-  repository: Repository;
-  /** Absent until it starts, where it is to take the branch's newest. */
+  /** Every state that the job has been in, oldest first. */
+  history: StateChange[];
+  repository: RepositoryLocation;
+  /** The commit to work on. A job that takes its branch's newest commit has none until it starts. */
   commit?: string;
-  /** The name under which the store keeps its preset, task and flags. */
+  /** The name under which the store keeps the job's preset, task and flags. */
   spec: string;
-  /** Those that its first step may use. */
+  /** The backends that the job's first step may use. */
   backends: string[];
   priority: number;
+  /** The ids of the job's parents, which must be done before it starts. */
   after: number[];
   notBefore?: number;
   paused?: true;
-  /** How many it has begun, and whether the last is still under way. */
+  /** The number of attempts that have begun. */
   attempts: number;
+  /** Set while the last attempt is unfinished. */
   inAttempt?: true;
-  /** Since it was added, or retried by hand. */
+  /** The number of failed attempts since the job was added or last retried by hand. */
   failures: number;
   maxAttempts: number;
   backoffMs: number;
+  /** Limits that `hats queue retry` has overridden. */
   limits?: Partial<Limits>;
-  /** Set on a job that only adds others, at each tick: copies of itself, or one for each issue with the label. */
+  /** Makes the job a schedule. Each tick adds a copy of it or, with `label`, one job for each issue with that label. */
   schedule?: { cron: string; zone: string; ticks: number; label?: string };
-  /** No two jobs have the same. */
+  /** Prevents duplicates: a store refuses a second job with the same key. */
   key?: string;
+  /** The id of the schedule that added the job. */
   addedBy?: number;
   issue?: number;
-  /** The job whose pull request this one revises, and the ids of the feedback that it was given. */
+  /** The job whose pull request this one revises, and the ids of the feedback that this one was given. */
   revises?: { job: number; feedback: string[] };
-  lease?: { token: string; worker: string; until: number };
-  /** What people have told its run, until that has taken it in. */
-  messages: { id: string; message: Message }[];
+  lease?: LeaseRecord;
+  /** Messages from people that the job's run has not yet recorded in its journal. */
+  messages: JobMessage[];
+  /** The id of the job's current run. */
   run?: string;
-  /** The runs that it had before, oldest first. Each was lost, and the next continued its work. */
+  /** The job's previous runs, oldest first. Each was lost, and the next continued its work. */
   earlierRuns?: string[];
-  /** Set once it has reached its first step. From then on, a missing run is a lost one. */
+  /** Set once the run has reached its first step. From then on, a missing run is a lost run. */
   hasRun?: true;
-  /** The commit at which its branch began: its own, or that of the jobs that it follows. */
+  /** The commit at which the job's branch began: `commit`, or the work of its parents. */
   start?: string;
-  /** The time of its journal's file, when that was last read for changes by hand. */
+  /** The modification time of the run's journal when it was last checked for changes made by hand. */
   journalSeenAt?: number;
+  /** The branch on which the job commits. */
   branch?: string;
-  /** Its branch's last commit. */
+  /** The last commit of `branch`. */
   tip?: string;
   summary?: Partial<Pick<RunReport, 'verdict' | 'pullRequest'>> & Pick<Usage, 'costUsd' | 'estimated' | 'partial'>;
 }
@@ -91,112 +125,165 @@ export type StartedJob = Job & Required<Pick<Job, 'run' | 'branch' | 'commit'>>;
 export type NewJob = Omit<Job, 'id'>;
 export type FindJob = (id: number) => Job | undefined;
 
-export async function findParents(
+/** How a worker's turn at a job ended. */
+export interface TurnOutcome extends JobReason {
+  /** `failed` is tried again while attempts remain, and `dead` is not. `asks` and `yielded` use up no attempt. */
+  kind: 'done' | 'failed' | 'dead' | 'asks' | 'yielded';
+  /** The earliest time at which a job that yielded may run again. */
+  until?: number;
+}
+
+export const isJobState = (value: unknown) => typeof value === 'string' && Object.hasOwn(NEXT_STATES, value);
+export const isFinished = ({ state }: Job) => state === 'done' || state === 'dead' || state === 'cancelled';
+export const isWaiting = ({ state }: Job) => state === 'queued' || state === 'blocked' || state === 'delayed';
+export const getLastChangeTime = ({ history }: Job) => history.at(-1)?.at ?? 0;
+
+/** Says whether a job that has just been claimed was retried by hand right before that. */
+export const isFreshlyRetried = ({ history }: Job) => history.at(-2)?.code === 'retried';
+
+/** Loads a job's parents, and returns the synchronous lookup that the functions below take. */
+export async function loadParents(
   { after }: Pick<Job, 'after'>,
-  get: (id: number) => Promise<Job | undefined>,
+  load: (id: number) => Promise<Job | undefined>,
 ): Promise<FindJob> {
-  const parents = await Promise.all(after.map(get));
+  const parents = await Promise.all(after.map(load));
   return (id) => parents.find((parent) => parent?.id === id);
 }
 
-export const isFinished = ({ state }: Job) => state === 'done' || state === 'dead' || state === 'cancelled';
-export const isWaiting = ({ state }: Job) => state === 'queued' || state === 'blocked' || state === 'delayed';
-export const lastChangeOf = ({ history }: Job) => history.at(-1)?.at ?? 0;
-
-export function changed(job: Job, state: JobState, reason: string, at: number, more: Partial<Job> = {}): Job {
-  if (!LEGAL[job.state].includes(state))
-    throw new HatsError(
-      `Job ${job.id} is ${job.state}, so it cannot be ${state === 'blocked' ? 'paused' : state} now.`,
-    );
-  return { ...job, lease: undefined, ...more, state, reason, history: [...job.history, { at, state, reason }] };
+/** Moves a job to a state and records that in its history. The lease ends, unless `fields` has one. */
+export function transitionJob(job: Job, next: StateWithReason, now: number, fields: Partial<Job> = {}): Job {
+  const { state, code, reason } = next;
+  if (!NEXT_STATES[job.state].includes(state)) {
+    const wanted = state === 'blocked' ? 'paused' : state;
+    throw new HatsError(`Job ${job.id} is ${job.state}, so it cannot be ${wanted} now.`);
+  }
+  const history = [...job.history, { at: now, state, code, reason }];
+  return { ...job, lease: undefined, ...fields, state, code, reason, history };
 }
 
-/** Where a job belongs that is not running and not finished. */
-export function waitingState(
+/** Decides whether a job that is neither running nor finished is blocked, delayed or queued. */
+export function chooseWaitingState(
   job: Pick<Job, 'after' | 'paused' | 'notBefore'>,
-  find: FindJob,
+  findJob: FindJob,
   now: number,
-): [JobState, string] {
-  const parents = job.after.flatMap((id) => (find(id)?.state === 'done' ? [] : `job ${id} (${find(id)?.state})`));
-  if (job.paused) return ['blocked', 'It is paused.'];
-  if (parents.length > 0) return ['blocked', `It waits for ${parents.join(' and ')}.`];
-  return (job.notBefore ?? 0) > now ? ['delayed', 'Its time has not come.'] : ['queued', 'It waits for a worker.'];
+): StateWithReason {
+  if (job.paused) return { state: 'blocked', code: 'paused', reason: 'It is paused.' };
+  const pendingParents = job.after.filter((id) => findJob(id)?.state !== 'done');
+  if (pendingParents.length > 0) {
+    const names = pendingParents.map((id) => `job ${id} (${findJob(id)?.state})`);
+    return { state: 'blocked', code: 'waiting-for-jobs', reason: `It waits for ${names.join(' and ')}.` };
+  }
+  if ((job.notBefore ?? 0) > now)
+    return { state: 'delayed', code: 'waiting-for-time', reason: 'Its time has not come.' };
+  return { state: 'queued', code: 'waiting-for-worker', reason: 'It waits for a worker.' };
 }
 
-/** The job as it stands now that time has passed, and its parents have moved. */
-export function current(job: Job, find: FindJob, now: number): Job {
+/** Brings a waiting job up to date with the time and with the states of its parents. */
+export function refreshJob(job: Job, findJob: FindJob, now: number): Job {
   if (!isWaiting(job)) return job;
-  const [state, reason] = waitingState(job, find, now);
-  if (state === job.state) return state === 'blocked' ? { ...job, reason } : job;
-  return changed(job, state, reason, now);
+  const next = chooseWaitingState(job, findJob, now);
+  if (next.state !== job.state) return transitionJob(job, next, now);
+  // The reason of a blocked job names its parents' states, which may have changed.
+  return next.state === 'blocked' ? { ...job, ...next } : job;
 }
 
-/** By priority, and then in the order added. One whose worker is gone goes first. */
-export function nextJob(jobs: Iterable<Job>, find: FindJob, now: number): Job | undefined {
+/** Picks a job whose lease has expired, or else the ready job with the best priority and then the lowest id. */
+export function pickNextJob(jobs: Iterable<Job>, findJob: FindJob, now: number): Job | undefined {
   let best: Job | undefined;
   for (const job of jobs) {
     if (job.state === 'running' && (job.lease?.until ?? 0) < now) return job;
     const isBetter = !best || job.priority < best.priority || (job.priority === best.priority && job.id < best.id);
-    if (isBetter && isWaiting(job) && waitingState(job, find, now)[0] === 'queued') best = job;
+    if (isBetter && isWaiting(job) && chooseWaitingState(job, findJob, now).state === 'queued') best = job;
   }
-  return best && current(best, find, now);
+  return best && refreshJob(best, findJob, now);
 }
 
-export function taken(job: Job, lease: NonNullable<Job['lease']>, now: number): Job {
-  const reason = job.lease ? `${lease.worker} took over from ${job.lease.worker}.` : `${lease.worker} has it.`;
-  const attempts = job.attempts + (job.inAttempt ? 0 : 1);
-  return changed(job, 'running', reason, now, { lease, attempts, inAttempt: true });
+/** Gives the job to a worker. This begins a new attempt, unless the last one is unfinished. */
+export function claimJob(job: Job, lease: LeaseRecord, now: number): Job {
+  const reason: JobReason = job.lease
+    ? { code: 'taken-over', reason: `${lease.worker} took over from ${job.lease.worker}.` }
+    : { code: 'claimed', reason: `${lease.worker} has it.` };
+  const attempts = job.inAttempt ? job.attempts : job.attempts + 1;
+  return transitionJob(job, { state: 'running', ...reason }, now, { lease, attempts, inAttempt: true });
 }
 
-/** How a worker's turn at a job ended. */
-export type TurnEnd =
-  | { kind: 'done' | 'failed' | 'dead' | 'asks'; reason: string }
-  /** It costs no attempt. */
-  | { kind: 'yielded'; reason: string; until?: number };
+const LIMIT_BACKOFF = { windowMs: 900_000, firstMs: 5000, longestMs: 300_000 };
 
-export const QUEUE_IS_PAUSED = 'The queue is paused. `hats queue resume` lets it go on.';
-export const TICK_FAILED = 'Its last tick failed.';
-export const WAITS_FOR_LIMIT = 'It waits for a usage limit to lift.';
-
-/** A resumed run probes a limit afresh, so it is the job that must leave ever longer pauses. */
-export function limitLifts({ history }: Job, told: number, now: number): number {
-  const waits = history.filter(({ reason, at }) => reason === WAITS_FOR_LIMIT && at > now - 900_000).length;
-  return waits < 2 ? told : Math.max(told, now + doubled(5000, waits, 300_000));
+/**
+ * Returns when a job that hit a usage limit may run again. A resumed run does not remember its earlier waits, so the
+ * job backs off beyond `reportedTime` once it has hit the limit repeatedly.
+ */
+export function chooseLimitRetryTime({ history }: Job, reportedTime: number, now: number): number {
+  const { windowMs, firstMs, longestMs } = LIMIT_BACKOFF;
+  const recentWaits = history.filter(({ code, at }) => code === 'usage-limit' && at > now - windowMs).length;
+  if (recentWaits < 2) return reportedTime;
+  return Math.max(reportedTime, now + doubled(firstMs, recentWaits, longestMs));
 }
 
-export function afterTurn(job: Job, end: TurnEnd, now: number): Job {
-  const over = { inAttempt: undefined };
-  if (end.kind === 'yielded')
-    return changed(job, (end.until ?? 0) > now ? 'delayed' : 'queued', end.reason, now, { notBefore: end.until });
-  // An answer may have come while the run was being put away.
-  if (end.kind === 'asks') return changed(job, job.messages.length > 0 ? 'queued' : 'asking', end.reason, now);
-  if (end.kind !== 'failed') return changed(job, end.kind, end.reason, now, over);
+/** Applies the outcome of a turn to a running job. */
+export function afterTurn(job: Job, outcome: TurnOutcome, now: number): Job {
+  const { kind, code, reason, until } = outcome;
+  switch (kind) {
+    case 'yielded': {
+      const state = (until ?? 0) > now ? 'delayed' : 'queued';
+      return transitionJob(job, { state, code, reason }, now, { notBefore: until });
+    }
+    case 'asks':
+      // The answer may have arrived while the run was being stopped.
+      if (job.messages.length > 0) return transitionJob(job, { state: 'queued', code: 'answered', reason }, now);
+      return transitionJob(job, { state: 'asking', code, reason }, now);
+    case 'failed':
+      return failAttempt(job, outcome, now);
+    default:
+      return transitionJob(job, { state: kind, code, reason }, now, { inAttempt: undefined });
+  }
+}
+
+function failAttempt(job: Job, { code, reason }: JobReason, now: number): Job {
   const failures = job.failures + 1;
-  if (failures >= job.maxAttempts) return changed(job, 'dead', end.reason, now, { ...over, failures });
-  const notBefore = now + Math.min(job.backoffMs * 2 ** (failures - 1), QUEUE_LIMITS.backoffSeconds * 1000);
-  return changed(job, 'delayed', `It will be tried again. ${end.reason}`, now, { ...over, failures, notBefore });
+  const fields = { inAttempt: undefined, failures };
+  if (failures >= job.maxAttempts) return transitionJob(job, { state: 'dead', code, reason }, now, fields);
+  const backoffMs = Math.min(job.backoffMs * 2 ** (failures - 1), QUEUE_LIMITS.backoffSeconds * 1000);
+  const next: StateWithReason = { state: 'delayed', code: 'backoff', reason: `It will be tried again. ${reason}` };
+  return transitionJob(job, next, now, { ...fields, notBefore: now + backoffMs });
 }
 
-/** A schedule never ends, so it keeps only the end of its history. */
-export function afterTick(job: Job, reason: string, until: number | undefined, now: number): Job {
-  const { schedule, history, ...rest } = afterTurn(job, { kind: 'yielded', reason, until }, now);
-  const ticked = schedule && { ...schedule, ticks: schedule.ticks + 1 };
-  return { ...rest, schedule: ticked, history: history.slice(-QUEUE_LIMITS.scheduleHistory) };
+/** Makes a schedule wait for its next tick. A schedule never ends, so it keeps only its recent history. */
+export function finishTick(job: Job, result: JobReason, nextTickAt: number | undefined, now: number): Job {
+  const waiting = afterTurn(job, { kind: 'yielded', ...result, until: nextTickAt }, now);
+  const schedule = job.schedule && { ...job.schedule, ticks: job.schedule.ticks + 1 };
+  return { ...waiting, schedule, history: waiting.history.slice(-QUEUE_LIMITS.scheduleHistory) };
 }
 
-const RETRIED = 'It was retried by hand.';
-
-/** Of a job that has just been taken. */
-export const wasRetried = ({ history }: Job) => history.at(-2)?.reason === RETRIED;
-
-export function retried(job: Job, find: FindJob, now: number, limits: Partial<Limits> = {}): Job {
+/** Gives a job a fresh set of attempts, and ends its delay or pause. */
+export function retryJob(job: Job, findJob: FindJob, now: number, limits: Partial<Limits> = {}): Job {
   if (!['dead', 'cancelled', 'delayed'].includes(job.state))
     throw new HatsError(`Job ${job.id} is ${job.state}. Only one that is dead, cancelled or delayed can be retried.`);
-  const fresh = { failures: 0, notBefore: undefined, paused: undefined, limits: { ...job.limits, ...limits } };
-  return changed(job, waitingState({ ...job, ...fresh }, find, now)[0], RETRIED, now, fresh);
+  const fields = { failures: 0, notBefore: undefined, paused: undefined, limits: { ...job.limits, ...limits } };
+  const { state } = chooseWaitingState({ ...job, ...fields }, findJob, now);
+  return transitionJob(job, { state, ...RETRIED }, now, fields);
 }
 
-/** Asked before a command says that it has told the run: what waits on the job is not yet in the run's inbox. */
+export function cancelJob(job: Job, reason: JobReason, now: number): Job {
+  return transitionJob(job, { state: 'cancelled', ...reason }, now, { inAttempt: undefined });
+}
+
+export function setJobPaused(job: Job, isPaused: boolean, findJob: FindJob, now: number): Job {
+  const { id, state } = job;
+  if (!isWaiting(job)) {
+    if (isPaused) throw new HatsError(`Job ${id} is ${state}. Only a queued, blocked or delayed job can be paused.`);
+    const advice = state === 'dead' || state === 'cancelled' ? ` \`hats queue retry ${id}\` resumes it.` : '';
+    throw new HatsError(`Job ${id} is ${state}, not paused.${advice}`);
+  }
+  if (isPaused === Boolean(job.paused)) return job;
+  const updated: Job = { ...job, paused: isPaused ? true : undefined };
+  return transitionJob(updated, chooseWaitingState(updated, findJob, now), now);
+}
+
+/**
+ * Throws if the job cannot take a message from `command`. A command calls this before it reports success, because the
+ * messages that wait on the job are not yet in the run's inbox, where the command would see them.
+ */
 export function checkRoomFor(command: string, { id, state, messages }: Job): void {
   const isAnswered = state !== 'running' && messages.some(({ message }) => message.type === 'approval.answered');
   if (isAnswered && (command === 'approve' || command === 'reject'))
@@ -205,7 +292,8 @@ export function checkRoomFor(command: string, { id, state, messages }: Job): voi
     throw new HatsError(`Job ${id} has reached the limit of 100 unread messages. Let a worker read them first.`);
 }
 
-export function withMessage(job: Job, message: Job['messages'][number], now: number): Job {
-  const told = { ...job, messages: [...job.messages, message] };
-  return job.state === 'asking' ? changed(told, 'queued', 'It has an answer.', now) : told;
+/** Stores a message for the job's run. A job that was asking goes back to the queue. */
+export function addJobMessage(job: Job, message: JobMessage, now: number): Job {
+  const updated = { ...job, messages: [...job.messages, message] };
+  return job.state === 'asking' ? transitionJob(updated, { state: 'queued', ...ANSWERED }, now) : updated;
 }

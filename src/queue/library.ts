@@ -1,10 +1,11 @@
+// The queue as the library exports it.
 import { openJobStore } from './open.js';
 import { type JobOptions, JobQueue } from './queue.js';
 import { type JobStatus, statusOfJob } from './report.js';
 
-/** A queue, as the library has it. `hats worker` runs its jobs. */
+/** A queue of jobs. `hats worker` runs them. */
 export interface Queue {
-  /** Rejects if the job could not start. */
+  /** Rejects if the job's run would be unable to start. */
   add(options: JobOptions & { onWarning?(text: string): void }): Promise<JobStatus>;
   list(): Promise<JobStatus[]>;
   retry(id: number): Promise<JobStatus>;
@@ -12,6 +13,7 @@ export interface Queue {
   close(): Promise<void>;
 }
 
+/** `url` is a Redis URL or `files`. By default, this opens the same queue as the command does. */
 export async function openQueue(url?: string): Promise<Queue> {
   const queue = new JobQueue(await openJobStore(url));
   return {

@@ -16,7 +16,7 @@ export const QUEUE_LIMITS = {
   jobsAtOnce: 100,
 } as const;
 
-/** `name` and `range` are as the user should read them. */
-export function checkRange(name: string, value: number, [least, most]: [number, number], range: string): void {
-  if (!(value >= least && value <= most)) throw new HatsError(`${name} must be ${range}.`);
+/** Throws unless `value` is within the bounds. The error reads "`name` must be `description`". */
+export function checkRange(name: string, value: number, [min, max]: [number, number], description: string): void {
+  if (!(value >= min && value <= max)) throw new HatsError(`${name} must be ${description}.`);
 }

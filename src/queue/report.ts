@@ -1,94 +1,104 @@
-// The queue as people and programs read it.
-
+// How jobs are presented: their JSON status, their order in a list, and the page of `hats queue report`.
 import { codeSpan } from '../base/markdown.js';
 import { count, oneLine, paragraphs } from '../base/text.js';
 import { addUsage, costOf, type Usage } from '../engine/usage.js';
-import { isFinished, type Job, type JobState, lastChangeOf, TICK_FAILED } from './job.js';
+import { getLastChangeTime, isFinished, type Job, type JobState, type StateChange } from './job.js';
+import type { ReasonCode } from './reasons.js';
 
-/** What `hats queue list --json` prints of a job. */
+/** A job as `hats queue list --json` prints it. */
 export interface JobStatus {
   id: number;
   title: string;
   state: JobState;
   priority: number;
-  /** How many it has begun. */
+  /** The number of attempts that have begun. */
   attempts: number;
   run: string | null;
   branch: string | null;
+  /** Why the job is in its state, for people. The wording may change. */
   reason: string;
+  /** Why the job is in its state, for programs. */
+  code: ReasonCode;
 }
 
-export function statusOfJob({ id, title, state, priority, attempts, run, branch, reason }: Job): JobStatus {
-  return { id, title, state, priority, attempts, run: run ?? null, branch: branch ?? null, reason };
+export function statusOfJob({ id, title, state, priority, attempts, run, branch, reason, code }: Job): JobStatus {
+  return { id, title, state, priority, attempts, run: run ?? null, branch: branch ?? null, reason, code };
 }
 
-const ORDER: JobState[] = ['asking', 'dead', 'running', 'queued', 'delayed', 'blocked', 'done', 'cancelled'];
+const STATES_BY_URGENCY: JobState[] = ['asking', 'dead', 'running', 'queued', 'delayed', 'blocked', 'done', 'cancelled'];
+const MAX_JOBS_PER_SECTION = 50;
 
-/** What needs a person comes first. */
-export const byUrgency = (a: Job, b: Job) =>
-  ORDER.indexOf(a.state) - ORDER.indexOf(b.state) ||
-  (isFinished(a) ? b.id - a.id : a.priority - b.priority || a.id - b.id);
+/** Sorts the jobs that need a person first. Within a state, finished jobs go newest first, and others in queue order. */
+export function byUrgency(a: Job, b: Job): number {
+  if (a.state !== b.state) return STATES_BY_URGENCY.indexOf(a.state) - STATES_BY_URGENCY.indexOf(b.state);
+  if (isFinished(a)) return b.id - a.id;
+  return a.priority - b.priority || a.id - b.id;
+}
 
+/** Counts the jobs by state, as in "1 dead, 2 queued". */
 export function tally(jobs: Job[]): string {
-  const counts = ORDER.map((state) => [jobs.filter((job) => job.state === state).length, state] as const);
-  return counts.flatMap(([amount, state]) => (amount > 0 ? `${amount} ${state}` : [])).join(', ');
+  return STATES_BY_URGENCY.map((state) => ({ state, total: jobs.filter((job) => job.state === state).length }))
+    .filter(({ total }) => total > 0)
+    .map(({ state, total }) => `${total} ${state}`)
+    .join(', ');
 }
 
-/** Its reason is another by the time that the next tick is due. */
-const lastTickOf = ({ history }: Job) =>
-  history.findLast((_, at) => history[at - 1]?.state === 'running')?.reason ?? '';
-
-const MOST_LISTED = 50;
-const text = (words: string) => codeSpan(oneLine(words, 400));
-
-/** One page on the jobs that have moved since then, and on all that still wait. */
-export function queueReport(all: Job[], since: number): string {
-  const jobs = all.filter((job) => !job.schedule && (!isFinished(job) || lastChangeOf(job) >= since));
-  const section = (title: string, isIn: (job: Job) => boolean, detail: (job: Job) => string, among = jobs) => {
-    const found = among.filter(isIn);
-    const lines = found.slice(0, MOST_LISTED).map((job) => `- Job ${job.id}, ${text(job.title)}: ${detail(job)}`);
-    return (
-      found.length > 0 &&
-      [
-        `## ${title}\n`,
-        ...lines,
-        ...(found.length > MOST_LISTED ? [`- and ${found.length - MOST_LISTED} more`] : []),
-      ].join('\n')
-    );
-  };
-  const isDone = (verdict: string) => (job: Job) => job.state === 'done' && job.summary?.verdict === verdict;
-  const where = ({ id, summary, branch = '' }: Job) =>
-    `${text(summary?.pullRequest ?? branch)}. See \`hats report ${id}\`.`;
-  const ran = jobs.filter(({ summary }) => summary);
-  const unpriced = ran.filter(({ summary }) => summary?.costUsd === undefined).length;
-  const cost = costOf(ran.reduce<Usage>((sum, { summary }) => addUsage(sum, summary), {}));
+/** Renders a Markdown page on all unfinished jobs, and on those that have finished since the given time. */
+export function queueReport(allJobs: Job[], since: number): string {
+  const jobs = allJobs.filter((job) => !job.schedule && (!isFinished(job) || getLastChangeTime(job) >= since));
+  const failingSchedules = allJobs.filter(
+    (job) => job.schedule && !isFinished(job) && findLastTick(job)?.code === 'tick-failed',
+  );
+  const asking = jobs.filter(({ state }) => state === 'asking');
+  const dead = jobs.filter(({ state }) => state === 'dead');
+  const upcoming = jobs.filter((job) => !isFinished(job) && job.state !== 'asking');
+  const selectDone = (verdict: string) => jobs.filter((job) => job.state === 'done' && job.summary?.verdict === verdict);
   return paragraphs(
     `# The queue: ${tally(jobs) || 'nothing has happened'}`,
-    section(
-      'Needs you',
-      ({ state }) => state === 'asking',
-      ({ id, reason }) => `${text(reason)} Answer with \`hats approve\`, \`reject\` or \`say\`, and \`--run ${id}\`.`,
-    ),
-    section(
-      'Schedules that fail',
-      (job) => !isFinished(job) && lastTickOf(job).startsWith(TICK_FAILED),
-      (job) => `${text(lastTickOf(job))} \`hats queue retry ${job.id}\` ticks now.`,
-      all.filter(({ schedule }) => schedule),
-    ),
-    section('Ready to review', isDone('ready'), where),
-    section('Look closely', isDone('look'), where),
-    section(
-      'Died',
-      ({ state }) => state === 'dead',
-      ({ id, reason }) => `${text(reason)} Once it is fixed: \`hats queue retry ${id}\`.`,
-    ),
-    section('Changed nothing', isDone('no-changes'), ({ id }) => `see \`hats report ${id}\`.`),
-    section(
-      'Still to come',
-      (job) => !isFinished(job) && job.state !== 'asking',
-      ({ state, reason }) => `${state}. ${text(reason)}`,
-    ),
-    ran.length > 0 &&
-      `## Cost\n\n${unpriced === ran.length ? 'Unknown.' : `${cost}${unpriced > 0 ? `, and ${count(unpriced, 'job')} of unknown cost` : ''}.`}`,
+    renderSection('Needs you', asking, describeQuestion),
+    renderSection('Schedules that fail', failingSchedules, describeFailingSchedule),
+    renderSection('Ready to review', selectDone('ready'), describeWork),
+    renderSection('Look closely', selectDone('look'), describeWork),
+    renderSection('Died', dead, describeDeath),
+    renderSection('Changed nothing', selectDone('no-changes'), ({ id }) => `see \`hats report ${id}\`.`),
+    renderSection('Still to come', upcoming, ({ state, reason }) => `${state}. ${quoteText(reason)}`),
+    renderCost(jobs),
   );
+}
+
+/** Finds the history entry that ended a schedule's last turn. The job's own reason changes when the next tick is due. */
+function findLastTick({ history }: Job): StateChange | undefined {
+  return history.findLast((_, index) => history[index - 1]?.state === 'running');
+}
+
+/** Text from users and agents goes in a code span, so that it cannot act as Markdown. */
+const quoteText = (text: string) => codeSpan(oneLine(text, 400));
+
+const describeQuestion = ({ id, reason }: Job) =>
+  `${quoteText(reason)} Answer with \`hats approve\`, \`reject\` or \`say\`, and \`--run ${id}\`.`;
+
+const describeFailingSchedule = (job: Job) =>
+  `${quoteText(findLastTick(job)?.reason ?? '')} \`hats queue retry ${job.id}\` ticks now.`;
+
+const describeWork = ({ id, summary, branch = '' }: Job) =>
+  `${quoteText(summary?.pullRequest ?? branch)}. See \`hats report ${id}\`.`;
+
+const describeDeath = ({ id, reason }: Job) => `${quoteText(reason)} Once it is fixed: \`hats queue retry ${id}\`.`;
+
+function renderSection(title: string, jobs: Job[], describe: (job: Job) => string): string | undefined {
+  if (jobs.length === 0) return undefined;
+  const listed = jobs.slice(0, MAX_JOBS_PER_SECTION);
+  const lines = listed.map((job) => `- Job ${job.id}, ${quoteText(job.title)}: ${describe(job)}`);
+  if (jobs.length > listed.length) lines.push(`- and ${jobs.length - listed.length} more`);
+  return `## ${title}\n\n${lines.join('\n')}`;
+}
+
+function renderCost(jobs: Job[]): string | undefined {
+  const summaries = jobs.map(({ summary }) => summary).filter((summary) => summary !== undefined);
+  if (summaries.length === 0) return undefined;
+  const unpriced = summaries.filter(({ costUsd }) => costUsd === undefined).length;
+  if (unpriced === summaries.length) return '## Cost\n\nUnknown.';
+  const total = costOf(summaries.reduce<Usage>((sum, summary) => addUsage(sum, summary), {}));
+  const caveat = unpriced > 0 ? `, and ${count(unpriced, 'job')} of unknown cost` : '';
+  return `## Cost\n\n${total}${caveat}.`;
 }

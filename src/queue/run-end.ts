@@ -1,24 +1,25 @@
-// What the end of a run means for its job.
+// Translates the result of a run into what its job records.
+import { type RunClient, type RunResult, readReport } from '../run/index.js';
+import type { Job, TurnOutcome } from './job.js';
 
-import type { RunClient, RunResult } from '../run/index.js';
-import { readReport } from '../run/index.js';
-import type { Job, TurnEnd } from './job.js';
-
-/** A retry without one of these ends at the same limit. */
+/** For each limit that can end a run, the flag that a retry needs in order to get past it. */
 const LIMIT_FLAGS: Partial<Record<RunResult['outcome'], string>> = {
   max_iterations: '--max-iterations',
   max_runtime: '--max-runtime',
   max_cost: '--max-cost or --max-tokens',
 };
 
-export function endOf({ outcome, reason, failedOn }: RunResult): TurnEnd {
-  if (outcome === 'complete') return { kind: failedOn ? 'dead' : 'done', reason: failedOn ?? reason };
+export function toTurnOutcome({ outcome, reason, failedOn }: RunResult): TurnOutcome {
+  if (outcome === 'complete') {
+    return failedOn ? { kind: 'dead', code: 'findings', reason: failedOn } : { kind: 'done', code: 'completed', reason };
+  }
   const flag = LIMIT_FLAGS[outcome];
-  if (flag) return { kind: 'dead', reason: `${reason} Retry the job with a higher ${flag}.` };
-  return { kind: outcome === 'failed' || outcome === 'error' ? 'failed' : 'dead', reason };
+  if (flag) return { kind: 'dead', code: 'run-limit', reason: `${reason} Retry the job with a higher ${flag}.` };
+  const isWorthRetrying = outcome === 'failed' || outcome === 'error';
+  return { kind: isWorthRetrying ? 'failed' : 'dead', code: 'failed', reason };
 }
 
-export async function summaryOf(client: RunClient): Promise<Job['summary']> {
+export async function summarizeRun(client: RunClient): Promise<Job['summary']> {
   const { verdict, pullRequest, usage } = await readReport(client);
   return { verdict, pullRequest, costUsd: usage.costUsd, estimated: usage.estimated, partial: usage.partial };
 }

@@ -1,9 +1,10 @@
-// What a job runs. It is checked and fixed when the job is added, and holds no environment.
-import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// A job's spec says what the job runs: its preset, task and flags. It is validated and recorded when the job is added,
+// never changes afterwards, and contains no environment variables.
+import { readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
+import { withTempFolder } from '../base/temp-folder.js';
 import { allFilesUnder } from '../base/walk.js';
 import { readHead } from '../checks/watch/watch-repository.js';
 import { Git } from '../git/git.js';
@@ -22,20 +23,21 @@ import type { Job } from './job.js';
 import { checkRange, QUEUE_LIMITS } from './limits.js';
 import { listSharedQueueWarnings } from './shared-warnings.js';
 
-export interface Spec extends Pick<Settled, 'title' | 'quoted' | 'verify' | 'plan' | 'pullRequest' | 'revises'> {
+export interface JobSpec extends Pick<Settled, 'title' | 'quoted' | 'verify' | 'plan' | 'pullRequest' | 'revises'> {
   preset: Preset;
   overrides: Overrides;
   task: string;
+  /** The commit that `--base` named when the job was added. */
   base?: string;
-  /** The files that the preset brings, by their names in a run's copy. */
+  /** The files that the preset refers to, such as scripts. Each name is relative to the run's folder. */
   files: { name: string; base64: string; mode: number }[];
 }
 
-export type Prepared = Pick<Job, 'title' | 'repository' | 'commit' | 'backends'> & { spec: Spec };
+export type PreparedJob = Pick<Job, 'title' | 'repository' | 'commit' | 'backends'> & { spec: JobSpec };
 type Warn = (text: string) => void;
 
-/** Throws whatever would keep the run from starting. With `shared`, it will run on another machine. */
-export async function prepareJob(options: RunOptions, shared: boolean, warn: Warn): Promise<Prepared> {
+/** Throws any error that would keep the run from starting. `isShared` means that it will run on another machine. */
+export async function prepareJob(options: RunOptions, isShared: boolean, warn: Warn): Promise<PreparedJob> {
   if (options.format !== undefined)
     throw new HatsError('A job prints no result, so --format would do nothing. Read it with `hats report ID`.');
   const machine = machineOf(options);
@@ -44,8 +46,8 @@ export async function prepareJob(options: RunOptions, shared: boolean, warn: War
   if (!git || !commit)
     throw new HatsError('A job needs a git repository that has a commit. Go to one, and add it there.');
 
-  const prepared = await prepareRun({ ...options, worktree: true, commit: true }, { elsewhere: shared });
-  const { preset, overrides, task, title, quoted, verify, plan, pullRequest: request } = prepared.setup;
+  const prepared = await prepareRun({ ...options, worktree: true, commit: true }, { elsewhere: isShared });
+  const { preset, overrides, task, title, quoted, verify, plan } = prepared.setup;
   for (const warning of prepared.warnings) warn(warning);
   const base = options.base && (await git.resolve(`${options.base}^{commit}`));
   if (options.base && !base)
@@ -53,18 +55,22 @@ export async function prepareJob(options: RunOptions, shared: boolean, warn: War
   if (await git.line(['status', '--porcelain', '--untracked-files=no', '--ignore-submodules=dirty']))
     warn('The job starts from the last commit, without your uncommitted changes.');
 
-  if (shared) {
-    if (base) await pushedTo(git, base, branch);
+  let address = git.top;
+  let { pullRequest } = prepared.setup;
+  if (isShared) {
+    if (base) await requirePushed(git, base, branch);
     for (const warning of await listSharedQueueWarnings(git, prepared.setup)) warn(warning);
+    address = await requirePushed(git, commit, branch);
+    // A worker's clone has only this remote, whatever the user's checkout calls it.
+    if (pullRequest) pullRequest = { ...pullRequest, remote: 'origin' };
   }
 
-  const pullRequest = request && { ...request, ...(shared && { remote: 'origin' }) };
-  const first = subscriberOf(preset, preset.loop.startingEvent)?.key ?? COORDINATOR;
+  const firstHat = subscriberOf(preset, preset.loop.startingEvent)?.key ?? COORDINATOR;
   return {
     title: titleOf(title ?? task),
-    repository: { address: shared ? await pushedTo(git, commit, branch) : git.top, prefix: git.prefix, branch },
+    repository: { address, prefix: git.prefix, branch },
     commit,
-    backends: backendIdsOf(applyOverrides(prepared.written, overrides), first),
+    backends: backendIdsOf(applyOverrides(prepared.written, overrides), firstHat),
     spec: {
       preset: withoutSecrets(prepared.written),
       overrides,
@@ -75,44 +81,46 @@ export async function prepareJob(options: RunOptions, shared: boolean, warn: War
       base,
       plan,
       pullRequest,
-      files: filesOf(preset, machine.cwd, warn),
+      files: await readPresetFiles(preset, machine.cwd, warn),
     },
   };
 }
 
-/** The URL of the remote that has the commit, without a login. */
-async function pushedTo(git: Git, commit: string, branch = 'HEAD'): Promise<string> {
+/** Throws unless the branch's remote has the commit. Returns that remote's URL, without credentials. */
+async function requirePushed(git: Git, commit: string, branch = 'HEAD'): Promise<string> {
   const remote = await pushRemoteOf(git, branch);
   if (!remote)
     throw new HatsError(
       'Workers clone the repository, and it has no remote. Add one with `git remote add origin URL`, and push.',
     );
   const { name, url } = remote;
-  const isPushed =
-    (await git.line(['for-each-ref', '--count=1', '--contains', commit, `refs/remotes/${name}`])) ||
-    (
-      await withSupervisor(process.env, (supervisor) => userGit(supervisor, git, ['ls-remote', '--', name]))
-    ).stdout.includes(commit);
-  if (!isPushed)
+  if (!(await isOnRemote(git, commit, name)))
     throw new HatsError(
       `The commit ${commit.slice(0, 7)} is not on ${name}, so no worker could get it. Push it first.`,
     );
-  return url.startsWith('.') ? resolve(git.top, url) : url.replace(/(?<=^https?:\/\/)[^/@]*@/, '');
+  const isRelativePath = url.startsWith('.');
+  return isRelativePath ? resolve(git.top, url) : url.replace(/(?<=^https?:\/\/)[^/@]*@/, '');
 }
 
-function filesOf(preset: Preset, home: string, warn: Warn): Spec['files'] {
-  const temp = mkdtempSync(join(tmpdir(), 'hats-'));
-  try {
-    keepOwnFiles({ home, file: (name) => join(temp, name) }, preset, warn);
-    const names = ifPresent(() => allFilesUnder(temp)) ?? [];
-    const bytes = names.reduce((sum, name) => sum + statSync(join(temp, name)).size, 0);
+/** Asks the remote itself only if no remote-tracking branch contains the commit. */
+async function isOnRemote(git: Git, commit: string, remote: string): Promise<boolean> {
+  if (await git.line(['for-each-ref', '--count=1', '--contains', commit, `refs/remotes/${remote}`])) return true;
+  const { stdout } = await withSupervisor(process.env, (supervisor) =>
+    userGit(supervisor, git, ['ls-remote', '--', remote]),
+  );
+  return stdout.includes(commit);
+}
+
+function readPresetFiles(preset: Preset, home: string, warn: Warn): Promise<JobSpec['files']> {
+  return withTempFolder((folder) => {
+    keepOwnFiles({ home, file: (name) => join(folder, name) }, preset, warn);
+    const names = ifPresent(() => allFilesUnder(folder)) ?? [];
+    const bytes = names.reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
     checkRange('The files that a job’s preset brings', bytes, [0, QUEUE_LIMITS.presetFileBytes], '20 MB at most');
     return names.map((name) => ({
       name,
-      base64: readFileSync(join(temp, name), 'base64'),
-      mode: statSync(join(temp, name)).mode & 0o777,
+      base64: readFileSync(join(folder, name), 'base64'),
+      mode: statSync(join(folder, name)).mode & 0o777,
     }));
-  } finally {
-    rmSync(temp, { recursive: true, force: true });
-  }
+  });
 }

@@ -1,51 +1,58 @@
+// The interface of a queue's storage. stores/files.ts implements it for one machine, and stores/redis/ for many.
 import type { Job, NewJob } from './job.js';
 
-/** A worker's hold on a job. Only changes that find its token on the job count. */
-export interface Claim {
+/** A worker's exclusive right to a job. The worker may change the job only while the job's lease has this token. */
+export interface JobClaim {
   job: Job;
   token: string;
-  /** Resolves to false once the job is no longer this worker's. */
+  /** Extends the lease. Resolves to false once the job no longer belongs to this worker. */
   renew(): Promise<boolean>;
-  /** Call it once the job has left the state `running`. */
+  /** Call this once the job has left the state `running`. */
   release(): Promise<void>;
 }
 
-export interface Taker {
+export interface ClaimRequest {
+  /** The worker's name, for the job's history. */
   worker: string;
   leaseMs: number;
+  /** Says whether the worker may work on the repository at this address. */
   accepts(address: string): boolean;
 }
 
-/** A run's files by name, as a worker last saved them. */
+/** A run's files by name, as a worker last saved them. worker/saved-run-format.ts describes them. */
 export type SavedRun = Map<string, Buffer>;
 
-/** Where runs are kept so that another machine can go on with them. */
+/** Keeps the runs of jobs, so that another machine can resume them. */
 export interface SavedRuns {
-  /** Adds these files to those there. Resolves to false, and saves nothing, unless the job has this token. */
-  save(claim: Pick<Claim, 'job' | 'token'>, files: SavedRun): Promise<boolean>;
+  /** Adds or replaces these files. Resolves to false, and saves nothing, unless the job's lease has the token. */
+  save(claim: Pick<JobClaim, 'job' | 'token'>, files: SavedRun): Promise<boolean>;
   load(job: Job): Promise<SavedRun>;
 }
 
-/** A queue's jobs. Each change is atomic, whoever else is at work. */
+/** Holds a queue's jobs. Each change is atomic, even with other processes using the store. */
 export interface JobStore {
-  /** What messages call it. It holds no password. */
+  /** The store's name in messages. It contains no password. */
   name: string;
-  /** Only a store that many machines share has one. */
+  /** Present only if the queue is shared between machines. */
   savedRuns?: SavedRuns;
-  /** Resolves to nothing where another job has its key. */
+  /** Resolves to undefined if another job has the same key. */
   add(job: NewJob): Promise<Job | undefined>;
   get(id: number): Promise<Job | undefined>;
-  /** In the order added. */
+  /** Lists the jobs in the order in which they were added. */
   list(): Promise<Job[]>;
-  /** `change` may be called again, if another writer came between. It returns nothing to leave the job as it is. */
+  /**
+   * `change` is called again if another process writes first. If it returns undefined, the job is left as it is and
+   * the result is undefined.
+   */
   update(id: number, change: (job: Job) => Job | undefined): Promise<Job | undefined>;
-  take(taker: Taker): Promise<Claim | undefined>;
-  /** Keeps a text that never changes, and returns its name. */
+  /** Claims the next job that is ready, if there is one. */
+  take(request: ClaimRequest): Promise<JobClaim | undefined>;
+  /** Stores the JSON of a job's spec, and returns the name under which `getSpec` finds it. */
   putSpec(text: string): Promise<string>;
   getSpec(name: string): Promise<string>;
   isPaused(): Promise<boolean>;
   setPaused(paused: boolean): Promise<void>;
-  /** What a worker should be told of how safe its jobs are. */
-  warnings(): Promise<string[]>;
+  /** Describes each setting of the store that could lose jobs. */
+  listWarnings(): Promise<string[]>;
   close(): Promise<void>;
 }

@@ -1,63 +1,73 @@
-// When a job may start, and when a worker may work. All are in the local time of whoever typed them.
+// Parses the times of `--at`, `--every` and `--hours`. All are in the local time zone of the user who gave them.
 import { Cron } from 'croner';
 import { HatsError, messageOf } from '../base/errors.js';
 import { secondsIn } from '../base/time.js';
 import { checkRange, QUEUE_LIMITS } from './limits.js';
 
-const CLOCK = /^([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)$/;
-/** What both stores' schedulers read alike. */
-const CRON = /^@(hourly|daily|weekly|monthly|yearly)$|^(?:(?:[\d*,/-]|[a-z]{3})+(?: +|$)){5,6}$/i;
+const MINUTES_PER_DAY = 24 * 60;
+const MS_PER_DAY = 86_400_000;
 
-export function nextTick({ cron, zone }: { cron: string; zone: string }, after: number): number {
+/** A time of day from 0:00 to 24:00. */
+const CLOCK_TIME = /^([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)$/;
+/** The cron syntax that croner and BullMQ interpret in the same way: a nickname, or five or six plain fields. */
+const PORTABLE_CRON = /^@(hourly|daily|weekly|monthly|yearly)$|^(?:(?:[\d*,/-]|[a-z]{3})+(?: +|$)){5,6}$/i;
+
+/** Returns the first time after `after` that matches the cron line. Both are in epoch milliseconds. */
+export function findNextTick({ cron, zone }: { cron: string; zone: string }, after: number): number {
   checkRange('A cron line', cron.length, [0, QUEUE_LIMITS.cronLength], '200 characters at most');
-  const fix = 'Give five fields, such as "0 2 * * 1-5" for 02:00 on weekdays.';
+  const advice = 'Give five fields, such as "0 2 * * 1-5" for 02:00 on weekdays.';
   try {
-    const next = CRON.test(cron) && new Cron(cron, { timezone: zone }).nextRun(new Date(after));
+    const next = PORTABLE_CRON.test(cron) ? new Cron(cron, { timezone: zone }).nextRun(new Date(after)) : null;
     if (next) return next.getTime();
   } catch (error) {
-    throw new HatsError(`"${cron}" is not a cron line (${messageOf(error).replace('CronPattern: ', '')}). ${fix}`);
+    throw new HatsError(`"${cron}" is not a cron line (${messageOf(error).replace('CronPattern: ', '')}). ${advice}`);
   }
-  throw new HatsError(`"${cron}" is not a cron line that ever comes. ${fix}`);
+  throw new HatsError(`"${cron}" is not a cron line that matches any future time. ${advice}`);
 }
 
-export const localZone = () => new Intl.DateTimeFormat().resolvedOptions().timeZone;
+export const getLocalZone = () => new Intl.DateTimeFormat().resolvedOptions().timeZone;
 
-export function momentIn(typed: string, now: number): number {
-  const [, hour, minute] = CLOCK.exec(typed) ?? [];
-  if (hour) return nextTick({ cron: `${Number(minute)} ${Number(hour) % 24} * * *`, zone: localZone() }, now);
-  const seconds = secondsIn(typed.replace(/^(\+|in )/, ''));
-  const moment = seconds === undefined ? dateIn(typed) : now + seconds * 1000;
-  if (Number.isNaN(moment))
-    throw new HatsError(`"${typed}" is not a time. Write 22:00, 2027-01-31 22:00, or 2h for two hours from now.`);
-  const days = Math.max(0, moment - now) / 86_400_000;
-  checkRange('--at', days, [0, QUEUE_LIMITS.startDays], 'within 366 days from now');
-  return moment;
+/** Parses a time of day, a duration from now, or a date with an optional time. Returns epoch milliseconds. */
+export function parseStartTime(text: string, now: number): number {
+  const [, hour, minute] = CLOCK_TIME.exec(text) ?? [];
+  if (hour) return findNextTick({ cron: `${Number(minute)} ${Number(hour) % 24} * * *`, zone: getLocalZone() }, now);
+  const seconds = secondsIn(text.replace(/^(\+|in )/, ''));
+  const time = seconds === undefined ? parseLocalDate(text) : now + seconds * 1000;
+  if (Number.isNaN(time))
+    throw new HatsError(`"${text}" is not a time. Write 22:00, 2027-01-31 22:00, or 2h for two hours from now.`);
+  const daysAhead = Math.max(0, time - now) / MS_PER_DAY;
+  checkRange('--at', daysAhead, [0, QUEUE_LIMITS.startDays], 'within 366 days from now');
+  return time;
 }
 
-function dateIn(typed: string): number {
-  const [day] = /^\d{4}-\d\d-\d\d/.exec(typed) ?? [];
-  // Date.parse would take 31 February for a day in March, and read a date alone as UTC.
+/** Returns NaN for an invalid date. */
+function parseLocalDate(text: string): number {
+  const [day] = /^\d{4}-\d\d-\d\d/.exec(text) ?? [];
+  // Date.parse would accept 31 February as a day in March.
   if (!day || !new Date(day).toJSON()?.startsWith(day)) return Number.NaN;
-  return Date.parse(typed === day ? `${day}T00:00` : typed);
+  // It would also read a date without a time as UTC.
+  return Date.parse(text === day ? `${day}T00:00` : text);
 }
 
-const DAY = 24 * 60;
+/** A daily span, in minutes since midnight. It crosses midnight if `from` is the larger. */
+export type WorkingHours = [from: number, to: number];
 
-/** In minutes since midnight. */
-export type Hours = [from: number, to: number];
-
-export function hoursIn(typed: string): Hours {
-  const [from, to, ...rest] = typed.split('-').map((part) => {
-    const [, hour, minute] = CLOCK.exec(part.includes(':') ? part.trim() : `${part.trim()}:00`) ?? [];
-    return Number(hour) * 60 + Number(minute);
-  });
-  if (from === undefined || to === undefined || rest.length > 0 || Number.isNaN(from + to) || from % DAY === to)
-    throw new HatsError(`"${typed}" is not a span of hours. Write two different times, as 22:00-07:00.`);
+/** Parses a span such as `22:00-07:00` or `9-17`. */
+export function parseWorkingHours(text: string): WorkingHours {
+  const [from, to, ...extra] = text.split('-').map(parseMinuteOfDay);
+  if (from === undefined || to === undefined || extra.length > 0 || from % MINUTES_PER_DAY === to)
+    throw new HatsError(`"${text}" is not a span of hours. Write two different times, such as 22:00-07:00.`);
   return [from, to];
 }
 
-/** By the clock on the wall, so a change of daylight saving time moves the span with it. */
-export function isWithin([from, to]: Hours, now: Date): boolean {
-  const minutes = now.getHours() * 60 + now.getMinutes();
-  return from < to ? minutes >= from && minutes < to : minutes >= from || minutes < to;
+function parseMinuteOfDay(text: string): number | undefined {
+  const time = text.includes(':') ? text.trim() : `${text.trim()}:00`;
+  const [, hour, minute] = CLOCK_TIME.exec(time) ?? [];
+  return hour === undefined ? undefined : Number(hour) * 60 + Number(minute);
+}
+
+/** Compares wall-clock time, so the span follows a change of daylight saving time. */
+export function isWithinHours([from, to]: WorkingHours, now: Date): boolean {
+  const minute = now.getHours() * 60 + now.getMinutes();
+  return from < to ? minute >= from && minute < to : minute >= from || minute < to;
 }

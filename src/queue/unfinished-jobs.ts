@@ -8,5 +8,7 @@ import { JobQueue } from './queue.js';
  */
 export async function findUnfinishedJobs(): Promise<Map<string, number>> {
   const jobs = await new JobQueue(await openJobStore('files')).list();
-  return new Map(jobs.flatMap((job) => (job.run && !isFinished(job) ? [[job.run, job.id]] : [])));
+  const jobIdsByRun = new Map<string, number>();
+  for (const job of jobs) if (job.run && !isFinished(job)) jobIdsByRun.set(job.run, job.id);
+  return jobIdsByRun;
 }

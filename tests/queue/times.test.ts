@@ -1,5 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { hoursIn, isWithin, momentIn, nextTick } from '../../src/queue/times.js';
+import { parseWorkingHours, isWithinHours, parseStartTime, findNextTick } from '../../src/queue/times.js';
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -15,7 +15,7 @@ it.each([
   ['2027-10-31T06:00Z', false],
 ])('22:00-07:00 in Berlin holds %s: %s', (moment, within) => {
   vi.stubEnv('TZ', 'Europe/Berlin');
-  expect(isWithin(hoursIn('22:00-07:00'), new Date(moment))).toBe(within);
+  expect(isWithinHours(parseWorkingHours('22:00-07:00'), new Date(moment))).toBe(within);
 });
 
 it.each([
@@ -23,16 +23,16 @@ it.each([
   ['6:30', '2027-01-11T05:30Z'],
   ['2h', '2027-01-10T14:00Z'],
   ['2027-07-01', '2027-06-30T22:00Z'],
-])('--at %s is %s', (typed, moment) => {
+])('--at %s is %s', (text, moment) => {
   vi.stubEnv('TZ', 'Europe/Berlin');
-  expect(momentIn(typed, Date.parse('2027-01-10T12:00Z'))).toBe(Date.parse(moment));
+  expect(parseStartTime(text, Date.parse('2027-01-10T12:00Z'))).toBe(Date.parse(moment));
 });
 
 it('refuses what is no time, no span and no cron line', () => {
-  for (const typed of ['soon', '1970-02-31', '1970-13-01', '24:30'])
-    expect(() => momentIn(typed, 0)).toThrow('is not a time');
-  for (const typed of ['22:00', '9-9', '25-3', 'a-b', '24:30-3', '24-0'])
-    expect(() => hoursIn(typed)).toThrow('not a span');
+  for (const text of ['soon', '1970-02-31', '1970-13-01', '24:30'])
+    expect(() => parseStartTime(text, 0)).toThrow('is not a time');
+  for (const text of ['22:00', '9-9', '25-3', 'a-b', '24:30-3', '24-0'])
+    expect(() => parseWorkingHours(text)).toThrow('not a span');
   for (const cron of ['daily', '61 * * * *', '* * *', '0 0 30 2 *'])
-    expect(() => nextTick({ cron, zone: 'UTC' }, 0)).toThrow('not a cron line');
+    expect(() => findNextTick({ cron, zone: 'UTC' }, 0)).toThrow('not a cron line');
 });

@@ -1,7 +1,10 @@
-// An append-only log that many processes share with no lock, so one that is killed or frozen holds up no other.
-// An event is a file, linked to the next free number. The last event of a generation seals it, and the next
-// generation opens with all that came before. So a number is never free twice.
-// Each file has a copy, which shows that even the last one is missing, and from which the user can restore it.
+// An append-only log that many processes share without a lock, so a killed or frozen process blocks no other.
+//
+// Each event is a file named 0, 1, 2 and so on. A writer hard-links its draft to the next free number, which fails if
+// another writer was faster. The files are grouped in numbered folders, called generations. A full generation ends with
+// a seal, the next begins with a summary of all earlier events, and the full one is deleted. No name is ever reused.
+//
+// Each file has a copy. The copy reveals that a file is missing, even the last one, and the user can restore from it.
 import { randomUUID } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -13,61 +16,65 @@ import { parseObject } from '../../base/json.js';
 const SEAL = '"sealed"';
 const COPY_PREFIX = '.copy-';
 
-/** Another process has been quicker. */
+/** Says whether a write failed because another process got there first. */
 const isRace = (error: unknown) => ['EEXIST', 'ENOENT', 'ENOTEMPTY'].includes(codeOf(error) ?? '');
 
-export interface Reducer<Event> {
+/** Builds a state from the log's events. */
+export interface EventReducer<Event> {
   clear(): void;
   /** Says whether a stored value is an undamaged event. */
   isEvent(value: unknown): value is Event;
   apply(event: Event): void;
-  /** One event that says all that has been applied. */
-  summary(): Event;
+  /** Returns one event that has the same effect as all the events applied so far. */
+  summarize(): Event;
 }
 
 export class EventLog<Event> {
+  /** The generation being read. They are numbered from 1, so 0 means that the log is empty or unread. */
   #generation = 0;
+  /** The number of the next event to read or write. */
   #next = 0;
-  /** Tells the generation that was read from one of the same number, made after the folder was deleted. */
+  /** Distinguishes the generation being read from one of the same number, made after the log was deleted. */
   #identity?: string;
 
   constructor(
     private readonly folder: string,
-    private readonly reducer: Reducer<Event>,
+    private readonly reducer: EventReducer<Event>,
     private readonly eventsPerGeneration = 1000,
   ) {}
 
-  get #path(): string {
+  get #generationPath(): string {
     return join(this.folder, String(this.#generation));
   }
 
-  get #nextCopy(): string {
-    return join(this.#path, `${COPY_PREFIX}${this.#next}`);
+  get #nextCopyPath(): string {
+    return join(this.#generationPath, `${COPY_PREFIX}${this.#next}`);
   }
 
-  #generations(): number[] {
+  #listGenerations(): number[] {
     return (ifPresent(() => readdirSync(this.folder)) ?? [])
       .map(Number)
       .filter(Number.isInteger)
       .sort((a, b) => a - b);
   }
 
-  #identityNow(): string | undefined {
-    const first = ifPresent(() => statSync(join(this.#path, '0')));
+  #readIdentity(): string | undefined {
+    const first = ifPresent(() => statSync(join(this.#generationPath, '0')));
     return first && `${first.ino} ${first.mtimeMs}`;
   }
 
   #startAt(generation: number): void {
-    [this.#generation, this.#next] = [generation, 0];
-    this.#identity = this.#identityNow();
+    this.#generation = generation;
+    this.#next = 0;
+    this.#identity = this.#readIdentity();
     this.reducer.clear();
   }
 
-  /** Applies the events that are new. */
+  /** Applies the events that have been written since the last call. */
   catchUp(): void {
-    if (!this.#identity || this.#identity !== this.#identityNow()) this.#startAt(0);
+    if (!this.#identity || this.#identity !== this.#readIdentity()) this.#startAt(0);
     for (;;) {
-      const file = join(this.#path, String(this.#next));
+      const file = join(this.#generationPath, String(this.#next));
       const text = readIfPresent(file)?.toString();
       if (text !== undefined && text !== SEAL) {
         const event = parseObject(text);
@@ -77,64 +84,65 @@ export class EventLog<Event> {
         continue;
       }
       const isMissing = text === undefined && this.#wasNextWritten();
-      // Another process may have written it since it was looked for.
+      // Another process may have written the file since the read above.
       if (isMissing && existsSync(file)) continue;
-      const newest = this.#generations().at(-1) ?? 0;
+      const newest = this.#listGenerations().at(-1) ?? 0;
       if (newest > this.#generation) this.#startAt(newest);
-      else if (text === SEAL) this.#openNext();
-      else if (isMissing && existsSync(this.#path)) throw this.#explainLoss('missing');
+      else if (text === SEAL) this.#openNextGeneration();
+      else if (isMissing && existsSync(this.#generationPath)) throw this.#explainLoss('missing');
       else return;
     }
   }
 
-  /** Appends what `decide` makes of all events so far. It is asked again if another process appends first. */
+  /** Catches up, and appends the event that `decide` returns, if any. It starts over if another process appends first. */
   append(decide: () => Event | undefined): void {
     for (;;) {
       this.catchUp();
       const event = decide();
       if (event === undefined) return;
-      if (this.#generation === 0) this.#openNext();
-      else if (this.#next >= this.eventsPerGeneration) this.#link(SEAL);
-      else if (this.#link(JSON.stringify(event))) return;
+      if (this.#generation === 0) this.#openNextGeneration();
+      else if (this.#next >= this.eventsPerGeneration) this.#tryWriteNext(SEAL);
+      else if (this.#tryWriteNext(JSON.stringify(event))) return;
     }
   }
 
   /** Says whether the next file has existed. A generation is created with its first file, so that one always has. */
   #wasNextWritten(): boolean {
-    const names = ifPresent(() => readdirSync(this.#path));
+    const names = ifPresent(() => readdirSync(this.#generationPath));
     if (!names) return false;
     return this.#next === 0 || names.some((name) => Number(name.replace(COPY_PREFIX, '')) >= this.#next);
   }
 
   /** Returns the error for a next file that cannot be read, with the best way to recover. */
   #explainLoss(problem: 'missing' | 'damaged'): HatsError {
-    const file = join(this.#path, String(this.#next));
-    const copy = readIfPresent(this.#nextCopy)?.toString() ?? '';
+    const file = join(this.#generationPath, String(this.#next));
+    const copy = readIfPresent(this.#nextCopyPath)?.toString() ?? '';
     if (copy === SEAL || this.reducer.isEvent(parseObject(copy)))
       return new HatsError(
-        `${file} is ${problem}. Restore it from its copy:\n  cp ${quote(this.#nextCopy)} ${quote(file)}`,
+        `${file} is ${problem}. Restore it from its copy:\n  cp ${quote(this.#nextCopyPath)} ${quote(file)}`,
       );
     const holdsEarlierJobs = this.#next === 0 && this.#generation > 1;
     const advice = holdsEarlierJobs
-      ? 'It holds all the earlier jobs, so repair it or restore it if you can. Otherwise, go on with only the jobs that have changed since'
-      : 'It holds at most one change to one job. Go on without that change';
+      ? 'It holds all the earlier jobs, so repair it or restore it if you can. Otherwise, continue with only the jobs that have changed since'
+      : 'It holds at most one change to one job. Continue without that change';
     return new HatsError(`${file} is ${problem}. ${advice}:\n  echo '{}' > ${quote(file)}`);
   }
 
   #writeCopy(text: string): void {
     try {
-      writeFileSync(this.#nextCopy, text);
+      writeFileSync(this.#nextCopyPath, text);
     } catch {
       // The event is stored already, so reporting a failure would make the caller repeat a change that has happened.
     }
   }
 
-  #link(text: string): boolean {
-    const draft = join(this.#path, `.${randomUUID()}`);
+  /** Returns false if another process has taken the next number. */
+  #tryWriteNext(text: string): boolean {
+    const draft = join(this.#generationPath, `.${randomUUID()}`);
     try {
       writeFileSync(draft, text, { flush: true });
-      linkSync(draft, join(this.#path, String(this.#next)));
-      ifPresent(() => syncPath(this.#path));
+      linkSync(draft, join(this.#generationPath, String(this.#next)));
+      ifPresent(() => syncPath(this.#generationPath));
       this.#writeCopy(text);
       return true;
     } catch (error) {
@@ -145,26 +153,34 @@ export class EventLog<Event> {
     }
   }
 
-  /** Anybody may. The draft is inside the sealed generation, so a late process cannot bring back one that is gone. */
-  #openNext(): void {
+  /**
+   * Any process may call this. The draft is made inside the sealed generation, so a process that is late cannot
+   * recreate a generation that has been deleted.
+   */
+  #openNextGeneration(): void {
     const isFirst = this.#generation === 0;
-    const draft = join(isFirst ? this.folder : this.#path, `.${randomUUID()}`);
+    const draft = join(isFirst ? this.folder : this.#generationPath, `.${randomUUID()}`);
     try {
       mkdirSync(draft, { recursive: isFirst, mode: 0o700 });
-      const summary = JSON.stringify(this.reducer.summary());
+      const summary = JSON.stringify(this.reducer.summarize());
       for (const name of ['0', `${COPY_PREFIX}0`]) writeFileSync(join(draft, name), summary, { flush: true });
       syncPath(draft);
       renameSync(draft, join(this.folder, String(this.#generation + 1)));
       syncPath(this.folder);
-      for (const old of this.#generations().filter((number) => number <= this.#generation)) {
-        const bin = join(this.folder, `.${randomUUID()}`);
-        renameSync(join(this.folder, String(old)), bin);
-        rmSync(bin, { recursive: true, force: true });
-      }
+      this.#deleteSealedGenerations();
     } catch (error) {
       if (!isRace(error)) throw error;
     } finally {
       rmSync(draft, { recursive: true, force: true });
+    }
+  }
+
+  /** Each folder is renamed first, so that no reader sees a generation with only some of its files. */
+  #deleteSealedGenerations(): void {
+    for (const generation of this.#listGenerations().filter((number) => number <= this.#generation)) {
+      const trash = join(this.folder, `.${randomUUID()}`);
+      renameSync(join(this.folder, String(generation)), trash);
+      rmSync(trash, { recursive: true, force: true });
     }
   }
 }

@@ -1,126 +1,147 @@
-// The queue of one machine: files, and no server.
-
+// The queue of one machine, which needs no server. Jobs are events in `log/`, and their specs are files in `specs/`.
 import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { digestOf } from '../../base/digest.js';
 import { readIfPresent, replaceFile, syncPath } from '../../base/files.js';
 import { isObject } from '../../base/json.js';
-import { Unrecoverable } from '../errors.js';
-import { isFinished, type Job, type NewJob, nextJob, taken } from '../job.js';
-import type { Claim, JobStore, Taker } from '../store.js';
-import { EventLog } from './event-log.js';
-import { isJob } from './records.js';
+import { UnrecoverableJobError } from '../errors.js';
+import { claimJob, isFinished, type Job, type NewJob, pickNextJob } from '../job.js';
+import type { ClaimRequest, JobClaim, JobStore } from '../store.js';
+import { EventLog, type EventReducer } from './event-log.js';
+import { addReasonCodes, isStoredJob, type StoredJob } from './records.js';
 
-/** Each job stands whole, in place of what it was. */
-interface Event {
-  jobs?: Job[];
+/** Each job in an event replaces the earlier record with the same id. */
+interface QueueEvent {
+  jobs?: StoredJob[];
   paused?: boolean;
 }
 
-function isEvent(value: unknown): value is Event {
-  if (!isObject(value)) return false;
-  const { jobs = [], paused = false, ...unknownFields } = value;
-  const isEmpty = value.jobs === undefined && value.paused === undefined;
-  if (isEmpty) return Object.keys(unknownFields).length === 0;
-  return Array.isArray(jobs) && jobs.every(isJob) && typeof paused === 'boolean';
+/** The queue's state in memory, built from the events of the log. */
+class QueueState implements EventReducer<QueueEvent> {
+  readonly jobs = new Map<number, Job>();
+  isPaused = false;
+
+  clear(): void {
+    this.jobs.clear();
+    this.isPaused = false;
+  }
+
+  isEvent(value: unknown): value is QueueEvent {
+    if (!isObject(value)) return false;
+    // `{}` is valid, because users write it in place of an event that is beyond repair.
+    if (value.jobs === undefined && value.paused === undefined) return Object.keys(value).length === 0;
+    const { jobs = [], paused = false } = value;
+    return Array.isArray(jobs) && jobs.every(isStoredJob) && typeof paused === 'boolean';
+  }
+
+  apply({ jobs = [], paused }: QueueEvent): void {
+    for (const job of jobs) this.jobs.set(job.id, addReasonCodes(job));
+    if (paused !== undefined) this.isPaused = paused;
+  }
+
+  summarize(): QueueEvent {
+    return { jobs: [...this.jobs.values()], paused: this.isPaused };
+  }
 }
 
 export class FileStore implements JobStore {
-  readonly #jobs = new Map<number, Job>();
-  readonly #log: EventLog<Event>;
-  #paused = false;
+  readonly #state = new QueueState();
+  readonly #log: EventLog<QueueEvent>;
 
+  /** `name` is the path of the queue's folder. */
   constructor(
     readonly name: string,
     eventsPerGeneration?: number,
   ) {
-    const apply = ({ jobs = [], paused = this.#paused }: Event) => {
-      for (const job of jobs) this.#jobs.set(job.id, job);
-      this.#paused = paused;
-    };
-    const clear = () => {
-      this.#jobs.clear();
-      this.#paused = false;
-    };
-    const summary = () => ({ jobs: [...this.#jobs.values()], paused: this.#paused });
-    this.#log = new EventLog(join(name, 'log'), { clear, isEvent, apply, summary }, eventsPerGeneration);
+    this.#log = new EventLog(join(name, 'log'), this.#state, eventsPerGeneration);
   }
 
-  #write(decide: () => Job | undefined): Job | undefined {
+  /** Stores the job that `decide` returns, if any. `decide` is called again if another process writes first. */
+  #writeJob(decide: (jobs: Map<number, Job>) => Job | undefined): Job | undefined {
     let job: Job | undefined;
     this.#log.append(() => {
-      job = decide();
+      job = decide(this.#state.jobs);
       return job && { jobs: [job] };
     });
     return job;
   }
 
   async add(job: NewJob) {
-    const isKnown = () => job.key !== undefined && [...this.#jobs.values()].some(({ key }) => key === job.key);
-    const lastId = () => [...this.#jobs.keys()].reduce((a, b) => Math.max(a, b), 0);
-    return this.#write(() => (isKnown() ? undefined : { ...job, id: lastId() + 1 }));
+    return this.#writeJob((jobs) => {
+      if (job.key !== undefined && [...jobs.values()].some(({ key }) => key === job.key)) return undefined;
+      const highestId = [...jobs.keys()].reduce((a, b) => Math.max(a, b), 0);
+      return { ...job, id: highestId + 1 };
+    });
   }
 
   async get(id: number) {
     this.#log.catchUp();
-    return this.#jobs.get(id);
+    return this.#state.jobs.get(id);
   }
 
   async list() {
     this.#log.catchUp();
-    return [...this.#jobs.values()];
+    return [...this.#state.jobs.values()];
   }
 
   async update(id: number, change: (job: Job) => Job | undefined) {
-    return this.#write(() => {
-      const job = this.#jobs.get(id);
+    return this.#writeJob((jobs) => {
+      const job = jobs.get(id);
       return job && change(job);
     });
   }
 
-  async take({ worker, leaseMs, accepts }: Taker): Promise<Claim | undefined> {
+  async take({ worker, leaseMs, accepts }: ClaimRequest): Promise<JobClaim | undefined> {
     const token = randomUUID();
-    const lease = () => ({ token, worker, until: Date.now() + leaseMs });
-    const job = this.#write(() => {
-      const all = this.#paused
-        ? []
-        : [...this.#jobs.values()].filter((job) => !isFinished(job) && accepts(job.repository.address));
-      const next = nextJob(all, (id) => this.#jobs.get(id), Date.now());
-      return next && taken(next, lease(), Date.now());
+    const createLease = () => ({ token, worker, until: Date.now() + leaseMs });
+    const job = this.#writeJob((jobs) => {
+      if (this.#state.isPaused) return undefined;
+      const candidates = [...jobs.values()].filter((job) => !isFinished(job) && accepts(job.repository.address));
+      const next = pickNextJob(candidates, (id) => jobs.get(id), Date.now());
+      return next && claimJob(next, createLease(), Date.now());
     });
     if (!job) return undefined;
-    const renewed = (now: Job) => (now.lease?.token === token ? { ...now, lease: lease() } : undefined);
-    return { job, token, renew: async () => (await this.update(job.id, renewed)) !== undefined, async release() {} };
+    const renew = async () => {
+      const renewed = await this.update(job.id, (latest) =>
+        latest.lease?.token === token ? { ...latest, lease: createLease() } : undefined,
+      );
+      return renewed !== undefined;
+    };
+    return { job, token, renew, async release() {} };
   }
 
   async putSpec(text: string) {
-    const path = join(this.name, 'specs', digestOf(text));
+    const name = digestOf(text);
+    const folder = join(this.name, 'specs');
+    const path = join(folder, name);
     mkdirSync(this.name, { recursive: true, mode: 0o700 });
     if (readIfPresent(path)?.toString() !== text) replaceFile(path, text);
-    for (const written of [path, join(this.name, 'specs')]) syncPath(written);
-    return digestOf(text);
+    syncPath(path);
+    syncPath(folder);
+    return name;
   }
 
   async getSpec(name: string) {
     const path = join(this.name, 'specs', name);
     const text = readIfPresent(path)?.toString();
     if (text !== undefined && digestOf(text) === name) return text;
-    throw new Unrecoverable(
-      `${path}, which holds this job’s preset and task, is ${text === undefined ? 'missing' : 'damaged'}. Restore it and retry the job, or add the job again.`,
+    const problem = text === undefined ? 'missing' : 'damaged';
+    throw new UnrecoverableJobError(
+      `${path}, which holds this job’s preset and task, is ${problem}. Restore it and retry the job, or add the job again.`,
     );
   }
 
   async isPaused() {
     this.#log.catchUp();
-    return this.#paused;
+    return this.#state.isPaused;
   }
 
   async setPaused(paused: boolean) {
     this.#log.append(() => ({ paused }));
   }
 
-  async warnings() {
+  async listWarnings() {
     return [];
   }
 

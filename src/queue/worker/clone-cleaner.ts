@@ -10,10 +10,11 @@ import { clientOf, listPlaces, ownerOf, RUNS, RunFolder, removePlace } from '../
 import { isFinished, type Job } from '../job.js';
 import { openCheckout } from '../job-refs.js';
 import type { JobStore } from '../store.js';
-import { whileUnused } from './clone-lock.js';
-import { findLocalPlace } from './places.js';
-import { cloneOf, JobRepository } from './repository.js';
-import { readSyncedRefs } from './saved-run.js';
+import { runIfUnused } from './clone-lock.js';
+import { findLocalWorktrees } from './local-worktrees.js';
+import { getClonePath } from './clone.js';
+import { JobRepository } from './repository.js';
+import { readSyncedRefs } from './saved-run-format.js';
 
 /** After a gc, the next one waits this many times as long as that took, so a large clone is not repacked after every job. */
 const GC_PAUSE_FACTOR = 10;
@@ -22,12 +23,12 @@ const BUSY_GC_MS = 3_600_000;
 /** These files in the runs' folder gain a line with each run, and no later job reads them. */
 const RUN_INDEXES = ['.scratchpads.json', '.done-tasks.jsonl'];
 
-const listRuns = ({ run, earlierRuns = [] }: Job) => [...earlierRuns, ...(run ? [run] : [])];
+const listRunIds = ({ run, earlierRuns = [] }: Job) => [...earlierRuns, ...(run ? [run] : [])];
 
 export class CloneCleaner {
-  /** The done jobs of which nothing is left here. A done job of a shared queue never runs again. */
-  readonly #cleaned = new Set<number>();
-  /** The runs whose worktrees could not be saved, and so stay. */
+  /** The done jobs that have been cleaned up. A done job of a shared queue never runs again. */
+  readonly #cleanedJobIds = new Set<number>();
+  /** The runs whose worktrees stay, because their files could not be saved. */
   readonly #keptRuns = new Set<string>();
   /** The clones that hold unreachable objects, with the folders in which their jobs ran. */
   readonly #garbage = new Map<string, { since: number; homes: Set<string> }>();
@@ -36,17 +37,17 @@ export class CloneCleaner {
   constructor(
     private readonly store: JobStore,
     private readonly supervisor: Supervisor,
-    private readonly say: (text: string) => void,
+    private readonly print: (text: string) => void,
   ) {}
 
   async removeFinishedJobs(): Promise<void> {
     const jobs = await this.store.list();
     await this.#removeWorktrees(jobs);
     const notDone = jobs.filter(({ state }) => state !== 'done');
-    for (const job of jobs.filter(({ id, state }) => state === 'done' && !this.#cleaned.has(id))) {
-      // A follower falls back on this branch if the remote's is deleted, and a revision works on it.
+    for (const job of jobs.filter(({ id, state }) => state === 'done' && !this.#cleanedJobIds.has(id))) {
+      // A job that waits for this one uses the local branch if the remote's is deleted, and a revision works on it.
       if (notDone.some(({ after, branch }) => after.includes(job.id) || branch === job.branch)) continue;
-      await this.#removeJob(job).catch((error) => this.say(`Job ${job.id} could not be cleaned up. ${explain(error)}`));
+      await this.#removeJob(job).catch((error) => this.print(`Job ${job.id} could not be cleaned up. ${explain(error)}`));
     }
   }
 
@@ -54,7 +55,7 @@ export class CloneCleaner {
   async collectGarbage(isLastChance: boolean): Promise<void> {
     for (const [clone, garbage] of this.#garbage) {
       if (!isLastChance && Date.now() < this.#nextGcAt) return;
-      const wasUnused = await whileUnused(clone, async () => {
+      const wasUnused = await runIfUnused(clone, async () => {
         for (const home of garbage.homes)
           for (const name of RUN_INDEXES) rmSync(join(home, RUNS, name), { force: true });
         await this.#runGc(clone, 'now');
@@ -68,39 +69,39 @@ export class CloneCleaner {
   }
 
   async #runGc(clone: string, pruneBefore: string): Promise<void> {
-    const began = Date.now();
+    const startedAt = Date.now();
     try {
       await (await openCheckout(clone))?.run(['gc', '--quiet', `--prune=${pruneBefore}`]);
     } catch (error) {
-      this.say(`${clone} could not be compacted. ${explain(error)}`);
+      this.print(`${clone} could not be compacted. ${explain(error)}`);
     }
-    this.#nextGcAt = Date.now() + (Date.now() - began) * GC_PAUSE_FACTOR;
+    this.#nextGcAt = Date.now() + (Date.now() - startedAt) * GC_PAUSE_FACTOR;
   }
 
   /** A crash leaves worktrees behind when another machine finishes the job. Their files are saved first. */
   async #removeWorktrees(jobs: Job[]): Promise<void> {
     for (const place of listPlaces(process.env)) {
       const run = basename(place.root);
-      const job = jobs.find((job) => listRuns(job).includes(run));
+      const job = jobs.find((job) => listRunIds(job).includes(run));
       if (!job || !isFinished(job) || this.#keptRuns.has(run)) continue;
       const { home = '' } = ownerOf(place) ?? {};
-      if (!home.includes(basename(cloneOf(job.repository, 'clones')))) continue;
+      if (!home.includes(basename(getClonePath(job.repository, 'clones')))) continue;
       if (clientOf(new RunFolder(home, run)).isLive()) continue;
       const { saved, kept } = await removePlace(place).catch((error) => ({ saved: [], kept: explain(error) }));
       if (saved.length > 0)
-        this.say(`Job ${job.id} left files in a worktree. They are in ${saved.join(', ')} of ${home}.`);
+        this.print(`Job ${job.id} left files in a worktree. They are in ${saved.join(', ')} of ${home}.`);
       if (!kept) continue;
       this.#keptRuns.add(run);
-      this.say(`Job ${job.id}: ${kept}`);
+      this.print(`Job ${job.id}: ${kept}`);
     }
   }
 
   async #removeJob(job: Job): Promise<void> {
-    const clone = cloneOf(job.repository, 'clones');
+    const clone = getClonePath(job.repository, 'clones');
     const home = join(clone, job.repository.prefix);
-    const folders = listRuns(job).map((run) => new RunFolder(home, run));
+    const folders = listRunIds(job).map((run) => new RunFolder(home, run));
     if (folders.some(({ path }) => existsSync(path))) {
-      const isInUse = (folder: RunFolder) => clientOf(folder).isLive() || existsSync(findLocalPlace(folder).root);
+      const isInUse = (folder: RunFolder) => clientOf(folder).isLive() || existsSync(findLocalWorktrees(folder).root);
       if (folders.some(isInUse)) return;
       const repository = await JobRepository.open(this.supervisor, job, clone);
       try {
@@ -114,23 +115,23 @@ export class CloneCleaner {
       garbage.homes.add(home);
       this.#garbage.set(clone, garbage);
     }
-    this.#cleaned.add(job.id);
+    this.#cleanedJobIds.add(job.id);
   }
 }
 
 /** Deletes a done job's refs, except those of work that was never pushed. Returns false if its branch is in use. */
 async function removeRefs(repository: JobRepository, job: Job, folders: RunFolder[]): Promise<boolean> {
   const { git } = repository;
-  const { run = '', branch = '', tip: pushed } = job;
+  const { run = '', branch = '', tip: pushedTip } = job;
   const ref = `refs/heads/${branch}`;
   if (await repository.isCheckedOut(branch)) return false;
   const tip = await git.resolve(ref);
-  // What this machine saved to the queue was taken over by whichever machine went on to finish that same run.
+  // Work that this machine saved to the queue needs no backup: the machine that finished the run continued from it.
   const synced = readSyncedRefs(new RunFolder(git.cwd, run));
-  if (tip && tip !== pushed) {
+  if (tip && tip !== pushedTip) {
     const leftOver = await git.resolve(leftOverRef(run));
     if (leftOver && synced.get(leftOverRef(run)) === leftOver) await deleteRefs(git, [leftOverRef(run)]);
-    const isPushed = pushed !== undefined && (await repository.findMergeBase(tip, pushed)) === tip;
+    const isPushed = pushedTip !== undefined && (await repository.findMergeBase(tip, pushedTip)) === tip;
     if (!isPushed && synced.get(ref) !== tip) await saveCommit(git, savedRefsOf(run), 'branch', async () => tip);
   }
   if (tip && !(await moveBranch(git, { ref, from: tip, to: undefined, reason: 'hats: the job is done' }))) return false;

@@ -1,4 +1,5 @@
-// The process of one job's run. Its worker has the queue; this has only a deadline.
+// The entry point of the process that runs one job. It has no access to the queue: its worker tells it what to run and
+// when its lease ends, through the messages in job-process.ts.
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { explain } from '../../base/errors.js';
@@ -8,102 +9,133 @@ import { isWorking, totalUsage } from '../../engine/state.js';
 import { resume, run } from '../../notify/start.js';
 import type { Hooks, Run } from '../../run/index.js';
 import { findRun, retireWorktree, withInheritedWork } from '../../run/index.js';
-import { type TurnEnd, WAITS_FOR_LIMIT } from '../job.js';
-import { endOf, summaryOf } from '../run-end.js';
-import type { FromJob, JobOrder, JobResult, ToJob } from './job-process.js';
+import type { TurnOutcome } from '../job.js';
+import { type JobReason, USAGE_LIMIT, WORKER_STOPPED } from '../reasons.js';
+import { summarizeRun, toTurnOutcome } from '../run-end.js';
+import type { JobLaunch, JobProgress, JobResult, MessageFromJob, MessageToJob } from './job-process.js';
 
-/** Before each of these, the worker saves the run. */
-const SAVED_BEFORE = ['step.started', 'gate.started', 'commit.started', 'publish.started'];
+/** The worker saves the run before each of these actions. */
+const SAVE_POINTS = ['step.started', 'gate.started', 'commit.started', 'publish.started'];
+const MAX_QUESTION_LENGTH = 300;
 
 const interruption = new AbortController();
-const answers = new Map<number, (hold?: string) => void>();
-const held = new Set<number>();
+/** For each progress report's id, the function that receives the worker's reply. */
+const replyHandlers = new Map<number, (holdReason?: JobReason) => void>();
+/** The steps that the worker has refused to start. */
+const heldSteps = new Set<number>();
 let deadline = Number.POSITIVE_INFINITY;
 let gitDir: string | undefined;
-let warning: string | undefined;
-let yielded: Omit<JobResult, 'summary'> | undefined;
+let lostRunNotice: string | undefined;
+/** Set once this process has interrupted its run in order to return the job to the queue. */
+let earlyResult: Omit<JobResult, 'summary'> | undefined;
 
-/** As in a crash: the watchdog ends the agents, and nothing more is written. */
+/** Ends as in a crash: the watchdog process ends the agents, and nothing more is written. */
 const die = () => process.kill(process.pid, 'SIGKILL');
-/** A run writes its folder again when that is deleted, so it must not outlive a move of its repository. */
-const isRepositoryGone = () => gitDir !== undefined && !existsSync(gitDir);
-const dieIfCutOff = () => (Date.now() > deadline || isRepositoryGone()) && die();
-const send = (message: FromJob) => new Promise((sent) => process.send?.(message, sent));
 
-function giveBack(end: TurnEnd, limited?: string[]): void {
-  yielded ??= { end, limited };
+function dieIfCutOff(): void {
+  // A run recreates its folder when that is deleted, so it must not outlive a move of its repository.
+  const isRepositoryGone = gitDir !== undefined && !existsSync(gitDir);
+  if (Date.now() > deadline || isRepositoryGone) die();
+}
+
+const sendToWorker = (message: MessageFromJob) => new Promise((resolve) => process.send?.(message, resolve));
+
+/** Resolves once the worker has saved the run, to the reason why the next step must not start, if there is one. */
+function reportProgress(progress: JobProgress): Promise<JobReason | undefined> {
+  return new Promise((resolve) => {
+    const requestId = replyHandlers.size + 1;
+    replyHandlers.set(requestId, resolve);
+    void sendToWorker({ requestId, progress });
+  });
+}
+
+/** Interrupts the run. If this is called several times, the first outcome counts. */
+function endTurnEarly(outcome: TurnOutcome, limitedBackends?: string[]): void {
+  earlyResult ??= { outcome, limitedBackends };
   interruption.abort();
 }
 
-const hooksFor = (wantsFiles: boolean): Hooks => ({
-  async beforeAction(action, { state, checkout, signal, notice }) {
-    dieIfCutOff();
-    // The lost run's notices went with it, so this run cannot be "ready" without a look.
-    if (warning) notice('run-lost', warning);
-    warning = undefined;
-    if (!SAVED_BEFORE.includes(action.type)) return;
-    const files = wantsFiles ? await checkout?.snapshot() : undefined;
-    const progress = { isStep: action.type === 'step.started', files, costUsd: totalUsage(state).costUsd ?? 0 };
-    const hold = await new Promise<string | undefined>((resolve) => {
-      answers.set(answers.size + 1, resolve);
-      void send({ question: answers.size, progress });
-    });
-    dieIfCutOff();
-    if (hold === undefined || !('step' in action)) return;
-    // Steps that are under way beside it may finish.
-    held.add(action.step);
-    while (!signal.aborted && [...state.steps.values()].some((step) => isWorking(step) && !held.has(step.step)))
-      await sleep(100);
-    giveBack({ kind: 'yielded', reason: hold });
-  },
-});
+function createHooks(isShared: boolean): Hooks {
+  return {
+    async beforeAction(action, { state, checkout, signal, notice }) {
+      dieIfCutOff();
+      // The lost run's notices are gone, so this notice keeps the verdict from being "ready" without a person's look.
+      if (lostRunNotice) notice('run-lost', lostRunNotice);
+      lostRunNotice = undefined;
+      if (!SAVE_POINTS.includes(action.type)) return;
+      const holdReason = await reportProgress({
+        worktreeTree: isShared ? await checkout?.snapshot() : undefined,
+        isStep: action.type === 'step.started',
+        costUsd: totalUsage(state).costUsd ?? 0,
+      });
+      dieIfCutOff();
+      if (holdReason === undefined || !('step' in action)) return;
+      // Steps that are already running in parallel may finish first.
+      heldSteps.add(action.step);
+      const hasRunningStep = () => [...state.steps.values()].some((step) => isWorking(step) && !heldSteps.has(step.step));
+      while (!signal.aborted && hasRunningStep()) await sleep(100);
+      endTurnEarly({ kind: 'yielded', ...holdReason });
+    },
+  };
+}
 
-/** A run that waits for a person or a usage limit needs no slot. */
+/** Ends the turn when the run waits for a person or for a usage limit, so that it does not occupy the worker's slot. */
 function watchForWaits({ status, events }: Run): NodeJS.Timeout {
-  const limited = new Set<string>();
-  events.on('record', (record) => record.type === 'backend.limited' && !record.cause && limited.add(record.backend));
+  const limitedBackends = new Set<string>();
+  events.on('record', (record) => {
+    if (record.type === 'backend.limited' && !record.cause) limitedBackends.add(record.backend);
+  });
   return setInterval(() => {
     const { state, steps, pause } = status();
-    const asker = steps.find(({ asks }) => asks !== undefined);
     if (state !== 'waiting') return;
-    const { gate, asks = '' } = asker ?? {};
-    if (asker)
-      giveBack({
-        kind: 'asks',
-        reason: gate ? `Approve ${gate}? ${headlineOf(asks, 300)}` : `It asks: ${oneLine(asks, 300)}`,
-      });
+    const askingStep = steps.find(({ asks }) => asks !== undefined);
+    if (askingStep) endTurnEarly({ kind: 'asks', ...describeQuestion(askingStep.asks ?? '', askingStep.gate) });
     else if (pause?.cause === 'limit')
-      giveBack({ kind: 'yielded', reason: WAITS_FOR_LIMIT, until: pause.until }, [...limited]);
+      endTurnEarly({ kind: 'yielded', ...USAGE_LIMIT, until: pause.until }, [...limitedBackends]);
   }, 250);
 }
 
-async function carryOut(order: JobOrder, wantsFiles: boolean): Promise<JobResult> {
-  const [{ signal }, hooks] = [interruption, hooksFor(wantsFiles)];
-  const started = await ('run' in order
-    ? run({ ...order.run, signal }, order.settled, withInheritedWork(hooks))
-    : resume({ ...order.resume, signal }, hooks));
-  const watching = watchForWaits(started);
-  const result = await started.done.finally(() => clearInterval(watching));
-  dieIfCutOff();
-  const client = findRun(('run' in order ? order.run : order.resume).cwd ?? '.', started.id);
-  const summary = await summaryOf(client);
-  // Another machine may go on with it. On one machine the worktree stays, so that `hats resume` finds its files.
-  if (wantsFiles && result.outcome !== 'complete') await retireWorktree(client, () => {});
-  return result.outcome === 'interrupted' && yielded ? { ...yielded, summary } : { end: endOf(result), summary };
+function describeQuestion(question: string, gate: string | undefined): JobReason {
+  if (gate) return { code: 'approval-needed', reason: `Approve ${gate}? ${headlineOf(question, MAX_QUESTION_LENGTH)}` };
+  return { code: 'answer-needed', reason: `It asks: ${oneLine(question, MAX_QUESTION_LENGTH)}` };
 }
 
-process.on('message', async (message: ToJob) => {
+function launchRun(launch: JobLaunch, hooks: Hooks) {
+  const { signal } = interruption;
+  if ('resume' in launch) return resume({ ...launch.resume, signal }, hooks);
+  lostRunNotice = launch.lostRunNotice;
+  return run({ ...launch.run, signal }, launch.settled, withInheritedWork(hooks));
+}
+
+async function runToEnd(launch: JobLaunch, isShared: boolean): Promise<JobResult> {
+  const activeRun = await launchRun(launch, createHooks(isShared));
+  const watchTimer = watchForWaits(activeRun);
+  const result = await activeRun.done.finally(() => clearInterval(watchTimer));
+  dieIfCutOff();
+  const { cwd = '.' } = 'run' in launch ? launch.run : launch.resume;
+  const client = findRun(cwd, activeRun.id);
+  const summary = await summarizeRun(client);
+  // On a shared queue, another machine may resume the run. Otherwise the worktree stays, for `hats resume`.
+  if (isShared && result.outcome !== 'complete') await retireWorktree(client, () => {});
+  if (result.outcome === 'interrupted' && earlyResult) return { ...earlyResult, summary };
+  return { outcome: toTurnOutcome(result), summary };
+}
+
+function toFailedResult(error: unknown): JobResult {
+  return earlyResult ?? { outcome: { kind: 'failed', code: 'failed', reason: explain(error) } };
+}
+
+process.on('message', async (message: MessageToJob) => {
   if ('deadline' in message) deadline = message.deadline;
-  if ('answer' in message) answers.get(message.answer)?.(message.hold);
-  if ('stop' in message) giveBack({ kind: 'yielded', reason: message.stop });
-  if (!('order' in message)) return;
+  if ('replyTo' in message) replyHandlers.get(message.replyTo)?.(message.holdReason);
+  if ('stop' in message) endTurnEarly({ kind: 'yielded', ...message.stop });
+  if (!('launch' in message)) return;
   gitDir = message.gitDir;
-  if ('run' in message.order) warning = message.order.warning;
-  const failed = (error: unknown): JobResult => yielded ?? { end: { kind: 'failed', reason: explain(error) } };
-  await send({ result: await carryOut(message.order, message.wantsFiles).catch(failed) });
+  const result = await runToEnd(message.launch, message.isShared).catch(toFailedResult);
+  await sendToWorker({ result });
   process.exit();
 });
 process.on('disconnect', die);
-// A service manager sends it to the worker and to its jobs alike.
-process.on('SIGTERM', () => giveBack({ kind: 'yielded', reason: 'Its worker was stopped.' }));
+// A service manager sends SIGTERM to the worker and to its jobs alike.
+process.on('SIGTERM', () => endTurnEarly({ kind: 'yielded', ...WORKER_STOPPED }));
 setInterval(dieIfCutOff, 20);

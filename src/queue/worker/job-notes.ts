@@ -2,6 +2,7 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { posix } from 'node:path';
 import type { Git } from '../../git/git.js';
+import { withScratchIndex } from '../../git/scratch-index.js';
 import { MEMORY, Memory, NOTES_VARIABLE } from '../../memory/memory.js';
 import type { RunFolder } from '../../run/index.js';
 
@@ -9,23 +10,20 @@ import type { RunFolder } from '../../run/index.js';
  * Writes the notes of `commit`, and those that the run has saved so far on any machine, into the run's folder.
  * Returns the environment variables that make the run use them.
  */
-export async function prepareNotes(git: Git, folder: RunFolder, commit: string, saved: { text: string }[]) {
+export async function prepareNotes(git: Git, folder: RunFolder, commit: string, savedNotes: { text: string }[]) {
   const notes = folder.file('memory');
-  const index = folder.file('memory.index');
   rmSync(notes, { recursive: true, force: true });
   const entry = await git.resolve(`${commit}:${posix.join(git.prefix, MEMORY)}`);
   if (entry && (await git.line(['cat-file', '-t', entry])) === 'tree') {
     mkdirSync(notes, { recursive: true });
-    try {
+    await withScratchIndex(async (index) => {
       await git.over(notes).run(['read-tree', entry], { index, settings: ['core.sparseCheckout=false'] });
       await git.over(notes).run(['checkout-index', '--all'], { index });
-    } finally {
-      rmSync(index, { force: true });
-    }
+    });
   }
   const env = { [NOTES_VARIABLE]: notes };
   const memory = new Memory(folder.home, { ...process.env, ...env }, () => {});
-  for (const { text } of saved) memory.save(text, { run: folder.id });
+  for (const { text } of savedNotes) memory.save(text, { run: folder.id });
   memory.close();
   return env;
 }

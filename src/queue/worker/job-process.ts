@@ -1,62 +1,73 @@
-// Each job runs in a process of its own, which kills itself if its lease is not renewed in time. So a worker that
-// is frozen or cut off leaves what a crash would, and a resume knows how to go on from that.
+// Starts the process that runs a job (job-main.ts), and defines the messages between that process and its worker.
+//
+// The process kills itself if its lease is not renewed in time. So a worker that is frozen or disconnected leaves the
+// same state as a crash, from which any worker can resume.
 import { packaged } from '../../base/package-root.js';
 import { startScript } from '../../process/detached.js';
 import { MARK_VARIABLE } from '../../process/table.js';
 import { terminate } from '../../process/terminate.js';
 import type { ResumeOptions, RunOptions, Settled } from '../../run/index.js';
-import type { Job, TurnEnd } from '../job.js';
+import type { Job, TurnOutcome } from '../job.js';
+import type { JobReason } from '../reasons.js';
 
-/** `warning` goes into the new run's journal. */
-export type JobOrder = { run: RunOptions; settled: Settled; warning?: string } | { resume: ResumeOptions };
+/** Says whether to start a new run or resume one. `lostRunNotice` becomes a notice in the new run's journal. */
+export type JobLaunch = { run: RunOptions; settled: Settled; lostRunNotice?: string } | { resume: ResumeOptions };
 
-/** The run is about to act. `files` is the tree of its worktree, if that was asked for. */
-export interface Progress {
+/** Sent before each step, gate, commit and publication. The run waits for the worker's reply. */
+export interface JobProgress {
   isStep: boolean;
-  files?: string;
+  /** The git tree of the worktree's files. It is sent only for a shared queue. */
+  worktreeTree?: string;
+  /** The run's total cost so far. */
   costUsd: number;
 }
 
 export interface JobResult {
-  end: TurnEnd;
+  outcome: TurnOutcome;
   summary?: Job['summary'];
-  /** The backends that are at a usage limit. */
-  limited?: string[];
+  /** The backends that have hit a usage limit. */
+  limitedBackends?: string[];
 }
 
-export type ToJob =
+export type MessageToJob =
   /** The process ends at once if `gitDir` disappears, which means that the repository was moved. */
-  | { order: JobOrder; gitDir: string; deadline: number; wantsFiles: boolean }
+  | { launch: JobLaunch; gitDir: string; deadline: number; isShared: boolean }
+  /** The lease was renewed. */
   | { deadline: number }
-  /** With `hold`, the run must not start that step, for that reason. */
-  | { answer: number; hold?: string }
-  | { stop: string };
-export type FromJob = { question: number; progress: Progress } | { result: JobResult };
+  /** The reply to a progress report. With `holdReason`, the run must not start that step. */
+  | { replyTo: number; holdReason?: JobReason }
+  | { stop: JobReason };
 
-const markOf = (run: string) => `job-${run}:`;
+export type MessageFromJob = { requestId: number; progress: JobProgress } | { result: JobResult };
 
-/** Ends what an earlier worker on this machine has left of a job. */
-export const endJobProcess = (run: string) => terminate({ mark: markOf(run), leaders: [] });
+/** The job's process and all its descendants inherit this mark in their environment, by which they can be found. */
+const makeProcessMark = (run: string) => `job-${run}:`;
 
+/** Ends any process of this run that an earlier worker on this machine has left behind. */
+export const endJobProcess = (run: string) => terminate({ mark: makeProcessMark(run), leaders: [] });
+
+/** `onProgress` resolves to the reason why the run must not start its next step, or to undefined. */
 export function startJobProcess(
   run: string,
   extraEnv: NodeJS.ProcessEnv | undefined,
-  onProgress: (progress: Progress) => Promise<string | undefined>,
+  onProgress: (progress: JobProgress) => Promise<JobReason | undefined>,
 ) {
-  // The queue's password is not for agents.
+  // Agents must not see the queue's password.
   const { HATS_QUEUE, ...env } = process.env;
   const child = startScript(packaged('dist/cli/job.js'), {
     ...env,
     ...extraEnv,
-    [MARK_VARIABLE]: `${env[MARK_VARIABLE] ?? ''} ${markOf(run)}`.trim(),
+    [MARK_VARIABLE]: `${env[MARK_VARIABLE] ?? ''} ${makeProcessMark(run)}`.trim(),
   });
-  const send = (message: ToJob) => void (child.connected && child.send(message, () => {}));
+  const send = (message: MessageToJob) => {
+    if (child.connected) child.send(message, () => {});
+  };
   let result: JobResult | undefined;
-  child.on('message', async (message: FromJob) => {
+  child.on('message', async (message: MessageFromJob) => {
     if ('result' in message) result = message.result;
-    else send({ answer: message.question, hold: await onProgress(message.progress) });
+    else send({ replyTo: message.requestId, holdReason: await onProgress(message.progress) });
   });
-  /** Resolves to nothing if the process died. */
+  /** Resolves to undefined if the process died without a result. */
   const ended = new Promise<JobResult | undefined>((resolve) => {
     for (const event of ['close', 'error']) child.once(event, () => resolve(result));
   });

@@ -1,4 +1,6 @@
-// A job never starts over without saying so. Every job whose run is gone goes through `continueLostRun`.
+// A run is lost when its journal has been deleted, by `git clean` for example. The job then gets a new run, which
+// continues from the job's branch and from the left-over ref, where a stopped run keeps its uncommitted files.
+// A job never starts over without saying so.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
@@ -6,11 +8,11 @@ import type { Git } from '../../git/git.js';
 import { saveCommit, savedRefsOf } from '../../git/refs.js';
 import { inheritLeftOver, keepLeftOver, leftOverRef } from '../../publish/left-over.js';
 import { checkoutOf, newRunId, type RunFolder, withWorkspace } from '../../run/index.js';
-import { changed, type StartedJob } from '../job.js';
-import type { Spec } from '../spec.js';
-import { clearPlace, findLocalPlace } from './places.js';
+import { type StartedJob, transitionJob } from '../job.js';
+import type { JobSpec } from '../spec.js';
+import { removeLocalWorktrees, findLocalWorktrees } from './local-worktrees.js';
 import type { JobRepository } from './repository.js';
-import type { Turn } from './turn.js';
+import type { TurnContext } from './turn-context.js';
 
 export interface Continuation {
   /** The job, with the id of its new run. */
@@ -32,21 +34,23 @@ export async function hasLostRun(job: StartedJob, git: Git): Promise<boolean> {
  * are numbered from 1 again and would otherwise be mistaken for those that made the branch's commits.
  */
 export async function continueLostRun(
-  { store, lease, repository, say }: Turn,
+  { store, lease, repository, print }: TurnContext,
   job: StartedJob,
   lost: RunFolder,
-  spec: Spec,
+  spec: JobSpec,
   start: string,
 ): Promise<Continuation> {
   const { git } = repository;
   await saveSurvivingWorktree(git, lost, job, spec);
-  await clearPlace(lost, git);
+  await removeLocalWorktrees(lost, git);
   const leftOver = await git.resolve(leftOverRef(lost.id));
   const tip = await restoreBranch(repository, job, leftOver, start);
   const run = newRunId();
   if (leftOver) await inheritLeftOver(git, run, leftOver);
 
-  const sources = [tip !== start && `its branch ${job.branch}`, leftOver && leftOverRef(lost.id)].filter(Boolean);
+  const sources: string[] = [];
+  if (tip !== start) sources.push(`its branch ${job.branch}`);
+  if (leftOver) sources.push(leftOverRef(lost.id));
   const hasSavedFiles = (await git.refsIn(savedRefsOf(lost.id))).length > 0;
   const message = [
     sources.length > 0
@@ -55,27 +59,27 @@ export async function continueLostRun(
     `The run was in ${store.savedRuns ? store.name : lost.path}.`,
     ...(hasSavedFiles ? [`Its worktrees’ files are kept under ${savedRefsOf(lost.id)}/.`] : []),
   ].join(' ');
-  const updated = await lease.update((now) =>
-    changed(now, 'running', message, Date.now(), {
-      lease: now.lease,
+  const updated = await lease.update((latest) =>
+    transitionJob(latest, { state: 'running', code: 'run-lost', reason: message }, Date.now(), {
+      lease: latest.lease,
       run,
       start,
       hasRun: true,
-      earlierRuns: [...(now.earlierRuns ?? []), lost.id],
+      earlierRuns: [...(latest.earlierRuns ?? []), lost.id],
       journalSeenAt: undefined,
       // An approval was for work that the person saw in the lost run.
-      messages: now.messages.filter(({ message }) => message.type !== 'approval.answered'),
+      messages: latest.messages.filter(({ message }) => message.type !== 'approval.answered'),
     }),
   );
-  say(`Job ${job.id}: ${message}`);
+  print(`Job ${job.id}: ${message}`);
   return { job: { ...job, ...updated, run }, message, hasEarlierWork: sources.length > 0 };
 }
 
 /** After a crash, the worktree holds newer files than the left-over ref does. */
-async function saveSurvivingWorktree(git: Git, lost: RunFolder, { branch }: StartedJob, { preset }: Spec) {
-  const { own, root } = findLocalPlace(lost);
+async function saveSurvivingWorktree(git: Git, lost: RunFolder, { branch }: StartedJob, { preset }: JobSpec) {
+  const { own: worktree, root } = findLocalWorktrees(lost);
   // A worktree without an index was never fully checked out, so its missing files are not deletions.
-  if (!existsSync(join(own, '.git')) || !existsSync(join(git.linked(own).gitDir, 'index'))) return;
+  if (!existsSync(join(worktree, '.git')) || !existsSync(join(git.linked(worktree).gitDir, 'index'))) return;
   const previous = await git.resolve(leftOverRef(lost.id));
   if (previous) await saveCommit(git, savedRefsOf(lost.id), 'left-over', async () => previous);
   await withWorkspace(
@@ -84,7 +88,7 @@ async function saveSurvivingWorktree(git: Git, lost: RunFolder, { branch }: Star
     () => {},
     (workspace) => keepLeftOver(checkoutOf(workspace), { run: lost.id, baseTree: 'HEAD' }),
   ).catch((error) => {
-    // Removing the place saves the files in its own way, or refuses.
+    // The worktree is removed next, and that either saves its files in another way or refuses.
     if (!(error instanceof HatsError)) throw error;
   });
 }
@@ -92,12 +96,12 @@ async function saveSurvivingWorktree(git: Git, lost: RunFolder, { branch }: Star
 /** Brings the branch up to the job's newest known commit, even if the branch was deleted. Returns its tip. */
 async function restoreBranch(repository: JobRepository, job: StartedJob, leftOver: string | undefined, start: string) {
   const { git } = repository;
-  const pushed = await repository.tipOf(job.branch).catch(() => undefined);
-  const known = (await git.resolve(`refs/heads/${job.branch}`))
-    ? [pushed]
-    : [pushed, leftOver && `${leftOver}^`, job.tip, start];
-  for (const name of known) {
-    const commit = name && (await git.resolve(`${name}^{commit}`));
+  const pushed = await repository.fetchTip(job.branch).catch(() => undefined);
+  const candidates = [pushed];
+  // The parent of a left-over commit was the branch's tip when the run stopped.
+  if (!(await git.resolve(`refs/heads/${job.branch}`))) candidates.push(leftOver && `${leftOver}^`, job.tip, start);
+  for (const candidate of candidates) {
+    const commit = candidate && (await git.resolve(`${candidate}^{commit}`));
     if (commit) await repository.fastForward(job.branch, commit);
   }
   return git.resolve(`refs/heads/${job.branch}`);

@@ -1,59 +1,38 @@
-// The checkout in which a job's run starts, and the commit that it starts from.
-
-import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+// The git operations that a job needs before and after its run. They act on the user's own checkout for a local queue,
+// and on the worker's clone for a shared one.
+import { existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { digestOf } from '../../base/digest.js';
 import { HatsError, messageOf } from '../../base/errors.js';
 import { listSome } from '../../base/text.js';
-import { stateFolder } from '../../base/user-folders.js';
 import { fields, Git } from '../../git/git.js';
 import { deleteRefs, moveBranch, writeOutsideGc } from '../../git/refs.js';
 import { userGit } from '../../git/user-git.js';
-import { capture } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
-import { Unrecoverable } from '../errors.js';
-import type { Job, Repository } from '../job.js';
+import { UnrecoverableJobError } from '../errors.js';
+import type { Job } from '../job.js';
 import { nameJobInRefs, openCheckout } from '../job-refs.js';
+import { cloneInto } from './clone.js';
 import { claimForJob } from './clone-lock.js';
-
-const INSTALLS = {
-  'pnpm-lock.yaml': 'pnpm install --frozen-lockfile',
-  'yarn.lock': 'yarn install --frozen-lockfile',
-  'bun.lock': 'bun install --frozen-lockfile',
-  'package-lock.json': 'npm ci',
-  'uv.lock': 'uv sync --frozen',
-  'poetry.lock': 'poetry install',
-  'Gemfile.lock': 'bundle install',
-  'composer.lock': 'composer install',
-};
-
-/** Workers have clones of their own, and so have the commands that only look at a job. */
-export const cloneOf = ({ address }: Repository, kind: 'clones' | 'mirrors') =>
-  join(
-    stateFolder(process.env),
-    kind,
-    `${basename(address, '.git').replace(/\W/g, '-')}-${digestOf(address).slice(0, 8)}`,
-  );
 
 /** A ref to the commit of a clone's last job, so that the next fetch brings only what is new. */
 const LATEST_REF = 'refs/hats/latest';
 
 const explainMove = (top: string) =>
-  new Unrecoverable(`${top} is no longer a git repository. If it has moved, put it back and retry the job.`);
+  new UnrecoverableJobError(`${top} is no longer a git repository. If it has moved, put it back and retry the job.`);
 
 export class JobRepository {
   private constructor(
     private readonly supervisor: Supervisor,
     readonly git: Git,
-    /** The folder of refs to the commits that were fetched, merged or asked for. They last until `close`. */
+    /** The prefix of the refs that protect the commits in use from `git gc`. They last until `close`. */
     private readonly heldRefs: string,
     private readonly releaseClone?: () => void,
-    /** Absent for the user's own checkout. */
+    /** Undefined for the user's own checkout. */
     private readonly remote?: string,
   ) {}
 
-  /** The caller must close it. */
+  /** Opens `clone`, creating it if necessary, or else the user's own checkout. The caller must close the result. */
   static async open(supervisor: Supervisor, job: Job, clone?: string): Promise<JobRepository> {
     const { address, prefix } = job.repository;
     const top = clone ?? address;
@@ -86,8 +65,8 @@ export class JobRepository {
     if (!existsSync(this.git.gitDir)) throw explainMove(this.git.top);
   }
 
-  /** Gives a ref to the commit that `create` returns. */
-  async #hold(create: () => Promise<string>): Promise<string> {
+  /** Protects the commit that `create` returns from `git gc`, and returns it. */
+  async #protectCommit(create: () => Promise<string>): Promise<string> {
     const { object } = await writeOutsideGc(this.git, async () => {
       const object = await create();
       const ref = `${this.heldRefs}/${object}`;
@@ -97,7 +76,7 @@ export class JobRepository {
     return object;
   }
 
-  async noteLatest(commit: string): Promise<void> {
+  async recordLatestCommit(commit: string): Promise<void> {
     // Another job may be writing the ref, and its commit serves as well.
     if (this.remote) await this.git.run(['update-ref', LATEST_REF, commit], { allow: [128] });
   }
@@ -119,7 +98,7 @@ export class JobRepository {
     await moveBranch(this.git, { ref, from, to: commit, reason: 'hats: continue the job' });
   }
 
-  async #asUser(...args: string[]): Promise<string> {
+  async #runWithUserConfig(...args: string[]): Promise<string> {
     const { code, stdout, said } = await userGit(this.supervisor, this.git, args);
     if (code !== 0) throw new HatsError(`git ${args[0]} failed:\n${said}`);
     return stdout.trim();
@@ -127,7 +106,7 @@ export class JobRepository {
 
   async #checkOutAnyBranch(): Promise<void> {
     const tip = await this.git.line(['for-each-ref', '--count=1', '--format=%(objectname)', 'refs/remotes']);
-    if (tip) await this.#asUser('checkout', '--quiet', '--detach', tip);
+    if (tip) await this.#runWithUserConfig('checkout', '--quiet', '--detach', tip);
   }
 
   /** Fetches into a ref of this job's own, as other jobs may be fetching too. */
@@ -135,42 +114,41 @@ export class JobRepository {
     const ref = `${this.heldRefs}/${digestOf(name)}`;
     const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--refmap='];
     const { object } = await writeOutsideGc(this.git, async () => {
-      await this.#asUser('fetch', ...flags, '--', remote, `+${name}:${ref}`);
+      await this.#runWithUserConfig('fetch', ...flags, '--', remote, `+${name}:${ref}`);
       return { ref, object: ref };
     });
     return this.git.resolve(object);
   }
 
-  async tipOf(branch: string, remote = this.remote): Promise<string> {
+  /** Returns the branch's newest commit: from the remote if there is one, and otherwise from this repository. */
+  async fetchTip(branch: string, remote = this.remote): Promise<string> {
     const ref = `refs/heads/${branch}`;
     const tip = await (remote ? this.#fetch(remote, ref) : this.git.resolve(ref));
-    if (!tip) throw new Unrecoverable(`The branch ${branch} is gone. Put it back, and retry the job.`);
-    return this.#hold(async () => tip);
+    if (!tip) throw new UnrecoverableJobError(`The branch ${branch} is gone. Put it back, and retry the job.`);
+    return this.#protectCommit(async () => tip);
   }
 
-  async ensure(commit: string): Promise<string> {
-    const has = () => this.git.resolve(`${commit}^{commit}`);
-    // Not every server hands out a commit by its name.
-    if (this.remote && !(await has()))
-      await this.#fetch(this.remote, commit).catch(() => this.#asUser('fetch', '--quiet'));
-    if (!(await has()))
-      throw new Unrecoverable(`The repository no longer has the commit ${commit}. Add the job again.`);
-    return this.#hold(async () => commit);
+  /** Makes sure that the commit is in this repository, fetching it if necessary, and returns it. */
+  async ensureCommit(commit: string): Promise<string> {
+    const hasCommit = () => this.git.resolve(`${commit}^{commit}`);
+    // Some servers refuse to fetch a commit by its hash, so the fallback fetches every branch.
+    if (this.remote && !(await hasCommit()))
+      await this.#fetch(this.remote, commit).catch(() => this.#runWithUserConfig('fetch', '--quiet'));
+    if (!(await hasCommit()))
+      throw new UnrecoverableJobError(`The repository no longer has the commit ${commit}. Add the job again.`);
+    return this.#protectCommit(async () => commit);
   }
 
-  /** The branches of these jobs, as one commit. A branch that has been deleted counts as it was when its job ended. */
-  async merged([first, ...others]: [Job, ...Job[]]): Promise<string> {
-    const tipOf = ({ branch = '', tip = '' }: Job) => this.tipOf(branch).catch(() => this.ensure(tip));
-    let commit = await tipOf(first);
+  /** Merges these jobs' branches into one commit. For a deleted branch, it uses the commit on which its job ended. */
+  async mergeBranches([first, ...others]: [Job, ...Job[]]): Promise<string> {
+    const findJobTip = ({ branch = '', tip = '' }: Job) => this.fetchTip(branch).catch(() => this.ensureCommit(tip));
+    let commit = await findJobTip(first);
     for (const other of others) {
-      const tip = await tipOf(other);
+      const tip = await findJobTip(other);
       const base = await this.git.line(['merge-base', commit, tip], { allow: [1] });
-      if (base === commit || base === tip) {
-        commit = base === commit ? tip : commit;
-        continue;
-      }
       const ours = commit;
-      commit = await this.#hold(() => this.#merge(ours, tip, first, other));
+      if (base === ours) commit = tip;
+      else if (base !== tip) commit = await this.#protectCommit(() => this.#merge(ours, tip, first, other));
     }
     return commit;
   }
@@ -179,27 +157,14 @@ export class JobRepository {
     const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ours, theirs];
     const [tree = '', ...conflicts] = fields(await this.git.run(merge, { allow: [1] }));
     if (conflicts.length > 0)
-      throw new Unrecoverable(
+      throw new UnrecoverableJobError(
         `The branches that it follows conflict in ${listSome(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,
       );
-    return this.#asUser('commit-tree', tree, '-p', ours, '-p', theirs, '-m', `Merge branch '${other.branch}'`);
-  }
-
-  /** What installs the packages that the lock files of this commit name. */
-  async setupFor(commit: string): Promise<string | undefined> {
-    const names = fields(await this.git.run(['ls-tree', '-z', '--name-only', commit]));
-    const found = Object.entries(INSTALLS).filter(([file]) => names.includes(file));
-    // A project that has moved from one of Node's package managers to another may have kept both files.
-    const [node] = found.filter(([, command]) => /^(p?npm|yarn|bun) /.test(command));
-    const commands = found
-      .filter((entry) => entry === node || !/^(p?npm|yarn|bun) /.test(entry[1]))
-      .map(([, command]) => command);
-    if (commands.length === 0) return undefined;
-    return [...(this.git.prefix ? ['cd "$(git rev-parse --show-toplevel)"'] : []), ...commands].join(' && ');
+    return this.#runWithUserConfig('commit-tree', tree, '-p', ours, '-p', theirs, '-m', `Merge branch '${other.branch}'`);
   }
 
   async push(branch: string): Promise<void> {
-    if (this.remote) await this.#asUser('push', '--quiet', '--no-follow-tags', this.remote, `refs/heads/${branch}`);
+    if (this.remote) await this.#runWithUserConfig('push', '--quiet', '--no-follow-tags', this.remote, `refs/heads/${branch}`);
   }
 }
 
@@ -209,7 +174,7 @@ async function openFolder(top: string, prefix: string): Promise<Git> {
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
-    throw new Unrecoverable(
+    throw new UnrecoverableJobError(
       `The job needs the folder ${folder} (${messageOf(error)}). Switch to a branch that has it, and retry the job.`,
     );
   }
@@ -218,24 +183,3 @@ async function openFolder(top: string, prefix: string): Promise<Git> {
   return git;
 }
 
-async function cloneInto(supervisor: Supervisor, url: string, folder: string): Promise<void> {
-  const draft = `${folder}.${randomUUID()}`;
-  mkdirSync(dirname(folder), { recursive: true, mode: 0o700 });
-  try {
-    const request = {
-      command: 'git',
-      args: ['clone', '--quiet', '--', url, draft],
-      cwd: '/',
-      env: { GIT_TERMINAL_PROMPT: '0' },
-    };
-    const { code, said } = await capture(supervisor, request);
-    if (code !== 0) throw new HatsError(`${url} could not be cloned:\n${said}`);
-    if (!existsSync(join(folder, '.git'))) rmSync(folder, { recursive: true, force: true });
-    renameSync(draft, folder);
-  } catch (error) {
-    // Another job may have made it meanwhile.
-    if (!existsSync(join(folder, '.git'))) throw error;
-  } finally {
-    rmSync(draft, { recursive: true, force: true });
-  }
-}

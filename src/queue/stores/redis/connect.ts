@@ -4,7 +4,8 @@ import { HatsError, messageOf } from '../../../base/errors.js';
 
 const TIMEOUT_MS = 5000;
 const LOADING_POLL_MS = 200;
-const FIXES: [RegExp, string][] = [
+/** What to tell the user, by the error that Redis gave. */
+const ADVICE: [RegExp, string][] = [
   [/WRONGPASS|AUTH/, 'Check the password in its URL.'],
   [/DB index|not an integer|SELECT/, 'What follows the port must be the number of a database that it has.'],
 ];
@@ -13,7 +14,8 @@ const FIXES: [RegExp, string][] = [
 async function waitUntilLoaded(redis: Redis): Promise<void> {
   for (;;) {
     try {
-      return void (await redis.ping());
+      await redis.ping();
+      return;
     } catch (error) {
       if (!messageOf(error).startsWith('LOADING')) throw error;
       await sleep(LOADING_POLL_MS);
@@ -21,15 +23,18 @@ async function waitUntilLoaded(redis: Redis): Promise<void> {
   }
 }
 
-/** Fails at once if Redis cannot be used. After that it reconnects by itself, and commands fail meanwhile. */
-export async function connect(url: string): Promise<{ redis: Redis; name: string }> {
+/**
+ * Rejects at once if Redis cannot be used. Later the client reconnects by itself, and commands fail in the meantime.
+ * `name` is the URL without its password.
+ */
+export async function connectToRedis(url: string): Promise<{ redis: Redis; name: string }> {
   if (!URL.canParse(url) || /%(?![0-9a-f]{2})/i.test(url))
     throw new HatsError('The queue’s URL cannot be read. Write redis://HOST:PORT, and percent-encode a password.');
   const { protocol, host, pathname } = new URL(url);
   const name = `${protocol}//${host}${pathname}`;
   const redis = new Redis(url, {
     lazyConnect: true,
-    // That check needs INFO, which an ACL may forbid.
+    // The ready check needs INFO, which an ACL may forbid.
     enableReadyCheck: false,
     enableOfflineQueue: false,
     // A command that was sent again later could act on a job that is no longer this worker's.
@@ -39,18 +44,21 @@ export async function connect(url: string): Promise<{ redis: Redis; name: string
     commandTimeout: 4 * TIMEOUT_MS,
     retryStrategy: (times) => Math.min(times * 200, 2000),
   });
-  let cause: unknown;
-  redis.on('error', (error) => (cause ??= error));
+  // `connect` rejects only with "Connection is closed". The first error event has the cause.
+  let firstError: unknown;
+  redis.on('error', (error) => {
+    firstError ??= error;
+  });
   try {
     await redis.connect();
     await waitUntilLoaded(redis);
-    // Left to itself, ioredis goes on in database 0 where it cannot have the one that was named.
+    // ioredis silently stays in database 0 if it cannot select the one in the URL. Selecting it again raises the error.
     if (redis.options.db !== 0) await redis.select(String(redis.options.db));
     return { redis, name };
   } catch (error) {
     redis.disconnect();
-    const why = messageOf(cause ?? error);
-    const [, fix = 'Check that Redis is running, and its address.'] = FIXES.find(([sign]) => sign.test(why)) ?? [];
-    throw new HatsError(`The queue at ${name} cannot be used (${why}). ${fix}`);
+    const cause = messageOf(firstError ?? error);
+    const advice = ADVICE.find(([pattern]) => pattern.test(cause))?.[1] ?? 'Check that Redis is running, and its address.';
+    throw new HatsError(`The queue at ${name} cannot be used (${cause}). ${advice}`);
   }
 }

@@ -1,55 +1,58 @@
-// BullMQ hands out the turns at a job: it has the order, the delays, the schedules and the locks.
-// There is a queue for each repository, so that a worker takes only from those that it is allowed.
-
-import { type Job as BullJob, Queue, Worker } from 'bullmq';
+// BullMQ decides which worker runs which job next: it handles the order, the delays, the schedules and the locks.
+// Its entries are called tickets here. A ticket only points at a hats job, and entitles its holder to one turn at it.
+// Each repository has a BullMQ queue of its own, so that a worker takes tickets only for the repositories it accepts.
+import { type Job as BullJob, Queue as BullQueue, Worker as BullWorker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { digestOf } from '../../../base/digest.js';
 import type { Job } from '../../job.js';
 
-/** `turn` is absent from a schedule's tick. */
-export type Ticket = BullJob<{ id: number; turn?: number }>;
+/** The ticket for a schedule's tick has no `turn`. */
+type Ticket = BullJob<{ id: number; turn?: number }>;
 
-/** BullMQ has 2,097,152 priorities. Each of ours gets a range of them, in which the earlier job goes first. */
-const RANGE = 400_000;
+/** BullMQ has 2,097,152 priorities. Each priority of hats gets a range of them, in which a lower id goes first. */
+const PRIORITY_RANGE = 400_000;
 
 /** BullMQ's version check needs INFO, which an ACL may forbid. */
 const SHARED_OPTIONS = { prefix: 'hats', skipVersionCheck: true };
 
-/** Changes whenever a job stops running or starts to wait, so a ticket from before that is known to be stale. */
-const turnOf = ({ history }: Job) => history.findLastIndex(({ state }) => state !== 'running');
+/** This number changes whenever a job stops running or starts to wait, which makes its earlier tickets stale. */
+const getTurnNumber = ({ history }: Job) => history.findLastIndex(({ state }) => state !== 'running');
 
-/** A schedule's tick takes a job that is running only if it is that very tick, back from a worker that has died. */
-export function isDue({ data, attemptsStarted }: Ticket, job: Job): boolean {
+/** Says whether the ticket still entitles its holder to claim the job. */
+export function isTicketValid({ data, attemptsStarted }: Ticket, job: Job): boolean {
   if (!['queued', 'delayed', 'running'].includes(job.state)) return false;
-  return data.turn === undefined ? job.state !== 'running' || attemptsStarted > 1 : data.turn === turnOf(job);
+  if (data.turn !== undefined) return data.turn === getTurnNumber(job);
+  // A tick may claim a running schedule only if it is the same tick, handed out again because its worker died.
+  return job.state !== 'running' || attemptsStarted > 1;
 }
 
 export class Dispatcher {
-  readonly #queues = new Map<string, Queue>();
-  readonly #workers = new Map<string, Worker>();
+  readonly #queues = new Map<string, BullQueue>();
+  readonly #workers = new Map<string, BullWorker>();
 
   constructor(private readonly connection: Redis) {}
 
-  #queueOf(address: string): Queue {
-    const queue =
-      this.#queues.get(address) ??
-      new Queue(digestOf(address), { ...SHARED_OPTIONS, connection: this.connection }).on('error', () => {});
+  #getQueue(address: string): BullQueue {
+    const existing = this.#queues.get(address);
+    if (existing) return existing;
+    const queue = new BullQueue(digestOf(address), { ...SHARED_OPTIONS, connection: this.connection });
+    queue.on('error', () => {});
     this.#queues.set(address, queue);
     return queue;
   }
 
-  /** Safe to do twice. */
+  /** Creates the ticket for a waiting job, or the scheduler for a schedule. Calling it twice is harmless. */
   async offer(job: Job): Promise<void> {
     const { id, schedule, notBefore = 0, state } = job;
-    const queue = this.#queueOf(job.repository.address);
-    const opts = { priority: (job.priority - 1) * RANGE + Math.min(id, RANGE), removeOnComplete: true };
+    const queue = this.#getQueue(job.repository.address);
+    const opts = { priority: (job.priority - 1) * PRIORITY_RANGE + Math.min(id, PRIORITY_RANGE), removeOnComplete: true };
     if (schedule && state === 'delayed') {
       const repeat = { pattern: schedule.cron, tz: schedule.zone, startDate: notBefore - 1 };
       if (!(await queue.getJobScheduler(`job-${id}`)))
         await queue.upsertJobScheduler(`job-${id}`, repeat, { data: { id }, opts });
       return;
     }
-    const turn = turnOf(job);
+    const turn = getTurnNumber(job);
     await queue.add(
       'turn',
       { id, turn },
@@ -58,40 +61,44 @@ export class Dispatcher {
   }
 
   async endSchedule({ id, repository }: Job): Promise<void> {
-    await this.#queueOf(repository.address).removeJobScheduler(`job-${id}`);
+    await this.#getQueue(repository.address).removeJobScheduler(`job-${id}`);
   }
 
-  /** The best ticket of these repositories, locked with `token`. */
-  async next(addresses: string[], token: string, leaseMs: number): Promise<Ticket | undefined> {
-    // Each needs its worker even while the others have better jobs, as that is what finds stalled tickets.
-    const headOf = async (address: string) => ({
-      worker: await this.#workerOf(address, leaseMs),
-      priority: addresses.length > 1 ? await this.#bestPriorityIn(address) : 0,
+  /** Takes the ticket with the best priority among these repositories, and locks it with `token`. */
+  async takeTicket(addresses: string[], token: string, leaseMs: number): Promise<Ticket | undefined> {
+    // Every repository needs a BullMQ worker, even while others have better jobs, because it recovers stalled tickets.
+    const inspectQueue = async (address: string) => ({
+      worker: await this.#getWorker(address, leaseMs),
+      priority: addresses.length > 1 ? await this.#findBestPriority(address) : 0,
     });
-    for (const { worker } of (await Promise.all(addresses.map(headOf))).sort((a, b) => a.priority - b.priority)) {
+    const queues = await Promise.all(addresses.map(inspectQueue));
+    for (const { worker } of queues.sort((a, b) => a.priority - b.priority)) {
       const ticket = await worker.getNextJob(token, { block: false });
       if (ticket) return ticket;
     }
     return undefined;
   }
 
-  /** A stalled ticket is back among the waiting. One that is due stays among the delayed until its queue is asked. */
-  async #bestPriorityIn(address: string): Promise<number> {
-    const queue = this.#queueOf(address);
-    const [stalled, due, first] = await Promise.all([
+  /**
+   * Looks in three of BullMQ's lists. A stalled ticket returns to "waiting", and goes before all others. A ticket whose
+   * delay is over stays in "delayed" until a ticket is taken from its queue. The rest are in "prioritized".
+   */
+  async #findBestPriority(address: string): Promise<number> {
+    const queue = this.#getQueue(address);
+    const [stalledCount, dueCount, prioritized] = await Promise.all([
       queue.getWaitingCount(),
       queue.getDelayedCount(Date.now() + 1),
       queue.getPrioritized(0, 0),
     ]);
-    if (stalled > 0) return 0;
-    const tickets = [...first, ...(due > 0 ? await queue.getDelayed(0, due - 1) : [])];
-    return tickets.reduce((best, { priority }) => Math.min(best, priority), Number.MAX_SAFE_INTEGER);
+    if (stalledCount > 0) return 0;
+    const due = dueCount > 0 ? await queue.getDelayed(0, dueCount - 1) : [];
+    return [...prioritized, ...due].reduce((best, { priority }) => Math.min(best, priority), Number.MAX_SAFE_INTEGER);
   }
 
-  async #workerOf(address: string, leaseMs: number): Promise<Worker> {
-    const known = this.#workers.get(address);
-    if (known) return known;
-    const worker = new Worker(digestOf(address), null, {
+  async #getWorker(address: string, leaseMs: number): Promise<BullWorker> {
+    const existing = this.#workers.get(address);
+    if (existing) return existing;
+    const worker = new BullWorker(digestOf(address), null, {
       ...SHARED_OPTIONS,
       connection: this.connection,
       lockDuration: leaseMs,

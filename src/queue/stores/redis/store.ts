@@ -1,24 +1,26 @@
-// The queue of many machines. A job's state is hats's own record; BullMQ only says whose turn it is.
-
+// The queue that many machines share. Each job is a JSON record that hats owns, and BullMQ only decides who runs next.
+// A change to a job also puts its id in an outbox, atomically. The id stays there until BullMQ has been updated.
 import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import { digestOf } from '../../../base/digest.js';
 import { HatsError, messageOf } from '../../../base/errors.js';
 import { parseObject } from '../../../base/json.js';
 import { within } from '../../../base/time.js';
-import { Unrecoverable } from '../../errors.js';
-import { current, findParents, isFinished, type Job, type NewJob, taken } from '../../job.js';
-import type { Claim, JobStore, SavedRuns, Taker } from '../../store.js';
-import { isJob } from '../records.js';
-import { connect } from './connect.js';
-import { Dispatcher, isDue } from './dispatch.js';
-import { ADD, DISPATCHED, KEYS, REPLACE, SAVE_RUN } from './scripts.js';
+import { UnrecoverableJobError } from '../../errors.js';
+import { refreshJob, loadParents, isFinished, type Job, type NewJob, claimJob } from '../../job.js';
+import type { JobClaim, JobStore, SavedRuns, ClaimRequest } from '../../store.js';
+import { addReasonCodes, isStoredJob } from '../records.js';
+import { connectToRedis } from './connect.js';
+import { Dispatcher, isTicketValid } from './dispatch.js';
+import { ADD_JOB, MARK_DISPATCHED, KEYS, REPLACE_JOB, SAVE_RUN } from './scripts.js';
 
+/** How long Redis keeps the saved run of a job that is done. */
 const KEEP_RUN_SECONDS = 30 * 86_400;
+const OUTBOX_BATCH_SIZE = 100;
 
 export class RedisStore implements JobStore {
   readonly #dispatcher: Dispatcher;
-  #listed?: { changes: string | null; jobs: Job[] };
+  #cachedList?: { changes: string | null; jobs: Job[] };
 
   private constructor(
     private readonly redis: Redis,
@@ -28,26 +30,29 @@ export class RedisStore implements JobStore {
   }
 
   static async open(url: string): Promise<RedisStore> {
-    const { redis, name } = await connect(url);
+    const { redis, name } = await connectToRedis(url);
     return new RedisStore(redis, name);
   }
 
   readonly savedRuns: SavedRuns = {
-    save: async ({ job, token }, files) =>
-      (await this.redis.call('eval', [SAVE_RUN, 1, KEYS.run(job.id), job.id, token, ...[...files].flat()])) === 1,
+    save: async ({ job, token }, files) => {
+      const namesAndContents = [...files].flat();
+      const reply = await this.redis.call('eval', [SAVE_RUN, 1, KEYS.run(job.id), job.id, token, ...namesAndContents]);
+      return reply === 1;
+    },
     load: async ({ id }) => new Map(Object.entries(await this.redis.hgetallBuffer(KEYS.run(id)))),
   };
 
   #parseJob(id: number | string, text: string): Job {
     const job = parseObject(text);
-    if (isJob(job)) return job;
+    if (isStoredJob(job)) return addReasonCodes(job);
     throw new HatsError(
-      `Job ${id} is damaged in the hash ${KEYS.jobs} of ${this.name}. Repair its JSON, or go on without that one job by running this in redis-cli:\n  HDEL ${KEYS.jobs} ${id}`,
+      `Job ${id} is damaged in the hash ${KEYS.jobs} of ${this.name}. Repair its JSON, or continue without that one job by running this in redis-cli:\n  HDEL ${KEYS.jobs} ${id}`,
     );
   }
 
   async add(job: NewJob) {
-    const id = Number(await this.redis.eval(ADD, 0, JSON.stringify(job), job.key ?? '', job.repository.address));
+    const id = Number(await this.redis.eval(ADD_JOB, 0, JSON.stringify(job), job.key ?? '', job.repository.address));
     if (id === 0) return undefined;
     await this.#tryDispatch(id);
     return { ...job, id };
@@ -60,30 +65,36 @@ export class RedisStore implements JobStore {
 
   async list() {
     const changes = await this.redis.get(KEYS.changes);
-    if (this.#listed?.changes !== changes) {
+    if (this.#cachedList?.changes !== changes) {
       const jobs = Object.entries(await this.redis.hgetall(KEYS.jobs)).map(([id, text]) => this.#parseJob(id, text));
-      this.#listed = { changes, jobs: jobs.sort((a, b) => a.id - b.id) };
+      this.#cachedList = { changes, jobs: jobs.sort((a, b) => a.id - b.id) };
     }
-    return this.#listed.jobs;
+    return this.#cachedList.jobs;
   }
 
   async update(id: number, change: (job: Job) => Job | undefined) {
     for (;;) {
       const before = await this.redis.hget(KEYS.jobs, String(id));
-      const job = before === null ? undefined : change(this.#parseJob(id, before));
-      if (!job || before === null) return undefined;
-      if (!(await this.redis.eval(REPLACE, 0, id, before, JSON.stringify(job)))) continue;
+      if (before === null) return undefined;
+      const job = change(this.#parseJob(id, before));
+      if (!job) return undefined;
+      const isReplaced = await this.redis.eval(REPLACE_JOB, 0, id, before, JSON.stringify(job));
+      if (!isReplaced) continue;
       await this.#tryDispatch(id);
       return job;
     }
   }
 
-  /** If this fails the change is safe all the same: it stays in the outbox, for the next worker that looks. */
+  /** A failure loses nothing: the job stays in the outbox, and the next worker that polls dispatches it. */
   #tryDispatch = (id: number) => this.#dispatch(id).catch(() => {});
 
+  /** Updates BullMQ, and the jobs that wait for this one, to match the job's state. */
   async #dispatch(id: number): Promise<void> {
     const text = await this.redis.hget(KEYS.jobs, String(id));
-    if (text === null) return void (await this.redis.srem(KEYS.outbox, id));
+    if (text === null) {
+      await this.redis.srem(KEYS.outbox, id);
+      return;
+    }
     const job = this.#parseJob(id, text);
     if (job.state === 'queued' || job.state === 'delayed') await this.#dispatcher.offer(job);
     if (job.schedule && (isFinished(job) || job.paused)) await this.#dispatcher.endSchedule(job);
@@ -96,43 +107,46 @@ export class RedisStore implements JobStore {
         await this.#unblock(await this.get(Number(child)));
       await this.redis.expire(KEYS.run(id), KEEP_RUN_SECONDS);
     }
-    await this.redis.eval(DISPATCHED, 0, id, text);
+    await this.redis.eval(MARK_DISPATCHED, 0, id, text);
   }
 
   async #unblock(blocked: Job | undefined): Promise<void> {
     if (blocked?.state !== 'blocked') return;
-    const find = await findParents(blocked, (id) => this.get(id));
+    const findJob = await loadParents(blocked, (id) => this.get(id));
     await this.update(blocked.id, (job) => {
-      const now = job.state === 'blocked' && current(job, find, Date.now());
-      return now && now.state !== 'blocked' ? now : undefined;
+      if (job.state !== 'blocked') return undefined;
+      const refreshed = refreshJob(job, findJob, Date.now());
+      return refreshed.state === 'blocked' ? undefined : refreshed;
     });
   }
 
-  async take({ worker, leaseMs, accepts }: Taker): Promise<Claim | undefined> {
-    const [paused, pending, addresses] = await Promise.all([
+  async take({ worker, leaseMs, accepts }: ClaimRequest): Promise<JobClaim | undefined> {
+    const [isPaused, undispatchedIds, addresses] = await Promise.all([
       this.isPaused(),
-      this.redis.srandmember(KEYS.outbox, 100),
+      this.redis.srandmember(KEYS.outbox, OUTBOX_BATCH_SIZE),
       this.redis.smembers(KEYS.repositories),
     ]);
-    for (const id of pending) await this.#tryDispatch(Number(id));
-    while (!paused) {
+    for (const id of undispatchedIds) await this.#tryDispatch(Number(id));
+    if (isPaused) return undefined;
+    for (;;) {
       const token = randomUUID();
-      const ticket = await this.#dispatcher.next(addresses.filter(accepts), token, leaseMs);
-      if (!ticket) break;
+      const ticket = await this.#dispatcher.takeTicket(addresses.filter(accepts), token, leaseMs);
+      if (!ticket) return undefined;
       const { id } = ticket.data;
-      const job = await this.update(id, (found) =>
-        isDue(ticket, found) && accepts(found.repository.address)
-          ? taken(found, { token, worker, until: Date.now() + leaseMs }, Date.now())
+      const job = await this.update(id, (latest) =>
+        isTicketValid(ticket, latest) && accepts(latest.repository.address)
+          ? claimJob(latest, { token, worker, until: Date.now() + leaseMs }, Date.now())
           : undefined,
       );
-      // A ticket that is left behind stalls, comes back, and is then found to be stale.
-      const release = () => ticket.moveToCompleted(null, token, false).then(noop, noop);
+      const release = async () => {
+        // A failure is harmless: the ticket stalls, is handed out again, and is then discarded as stale.
+        await ticket.moveToCompleted(null, token, false).catch(() => {});
+      };
       const renew = async () =>
         (await ticket.extendLock(token, leaseMs)) === 1 && (await this.get(id))?.lease?.token === token;
       if (job) return { job, token, renew, release };
       await release();
     }
-    return undefined;
   }
 
   async putSpec(text: string) {
@@ -143,7 +157,7 @@ export class RedisStore implements JobStore {
   async getSpec(name: string) {
     const text = await this.redis.hget(KEYS.specs, name);
     if (text !== null && digestOf(text) === name) return text;
-    throw new Unrecoverable(
+    throw new UnrecoverableJobError(
       `${this.name} has lost this job’s preset and task (${name} in the hash ${KEYS.specs}). Add the job again.`,
     );
   }
@@ -156,18 +170,18 @@ export class RedisStore implements JobStore {
     await this.redis.set(KEYS.paused, String(paused));
   }
 
-  async warnings() {
+  async listWarnings() {
     // A hosted Redis may forbid or rename INFO, which is needed only for these warnings.
     const info = await this.redis.info().catch((error) => {
       if (/NOPERM|unknown command/i.test(messageOf(error))) return '';
       throw error;
     });
-    return [
-      /^aof_enabled:0/m.test(info) &&
-        `${this.name} keeps no append-only file, so a restart of it loses jobs. Set "appendonly yes".`,
-      /^maxmemory_policy:(?!noeviction)/m.test(info) &&
-        `${this.name} may evict jobs when it is full. Set "maxmemory-policy noeviction".`,
-    ].filter((warning) => warning !== false);
+    const warnings: string[] = [];
+    if (/^aof_enabled:0/m.test(info))
+      warnings.push(`${this.name} keeps no append-only file, so a restart of it loses jobs. Set "appendonly yes".`);
+    if (/^maxmemory_policy:(?!noeviction)/m.test(info))
+      warnings.push(`${this.name} may evict jobs when it is full. Set "maxmemory-policy noeviction".`);
+    return warnings;
   }
 
   async close() {
@@ -175,5 +189,3 @@ export class RedisStore implements JobStore {
     this.redis.disconnect();
   }
 }
-
-function noop(): void {}

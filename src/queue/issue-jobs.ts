@@ -1,0 +1,117 @@
+// Jobs for GitHub issues: adding one for each labelled issue, and following up on the issue and its pull request.
+import { withSupervisor } from '../process/capture.js';
+import { titleOf } from '../publish/commit-message.js';
+import { feedbackOn, isOpen } from '../publish/forge/feedback.js';
+import { type Call, caller } from '../publish/forge/forge.js';
+import { github } from '../publish/forge/github.js';
+import { readIssue } from '../publish/forge/issue.js';
+import { labelledIssues } from '../publish/forge/labelled.js';
+import { issueTask } from '../publish/prepare.js';
+import { quotedFeedback } from '../run/index.js';
+import { isFinished, type Job } from './job.js';
+import type { JobSettings } from './job-settings.js';
+import type { JobOrigin, JobQueue } from './queue.js';
+import type { JobSpec, PreparedJob } from './spec.js';
+
+const MAX_REVISIONS = 3;
+
+/** The task of a template for which the user gave none. Each job gets the text of its issue instead. */
+export const NO_WORDS = 'Resolve the issue.';
+
+/** What the jobs of one import or one schedule have in common. */
+export type JobTemplate = PreparedJob & JobSettings & Pick<JobOrigin, 'addedBy'>;
+type Print = (text: string) => void;
+
+function withGitHub<T>(cwd: string, action: (call: Call) => Promise<T>): Promise<T> {
+  return withSupervisor(process.env, (supervisor) => action(caller(github, supervisor, cwd)));
+}
+
+/** Adds a job for each open issue with the label that has no job yet. Returns the new jobs. */
+export async function importIssues(
+  queue: JobQueue,
+  template: JobTemplate,
+  label: string,
+  cwd: string,
+  print: Print,
+): Promise<Job[]> {
+  const listIssues = () => withGitHub(cwd, (call) => labelledIssues(call, label));
+  const makeKey = (issue: number) => `${template.repository.address} #${issue}`;
+  const existingKeys = new Set((await queue.store.list()).map(({ key }) => key));
+  const userTask = template.spec.task === NO_WORDS ? undefined : template.spec.task;
+  const tasksByIssue = new Map<number, Awaited<ReturnType<typeof issueTask>>>();
+  for (const { number } of await listIssues()) {
+    if (existingKeys.has(makeKey(number))) continue;
+    tasksByIssue.set(number, await issueTask({ cwd, env: process.env }, String(number), userTask, print));
+  }
+  if (tasksByIssue.size === 0) return [];
+
+  const added: Job[] = [];
+  // Edits are checked after the issues have been read, so that no edit can come between the check and the reading.
+  for (const { number, editedBy } of await listIssues()) {
+    const issue = tasksByIssue.get(number);
+    if (!issue) continue;
+    if (editedBy !== undefined) {
+      print(
+        `Issue #${number} is passed over: ${editedBy}, an outsider, edited it after it was labelled. Read it, and label it again.`,
+      );
+      continue;
+    }
+    const { closes, ...task } = issue;
+    const { pullRequest } = template.spec;
+    const spec = { ...template.spec, ...task, pullRequest: pullRequest && { ...pullRequest, closes } };
+    const job = await queue.put({ ...template, spec, title: titleOf(task.title), key: makeKey(number), issue: number });
+    if (job) added.push(job);
+  }
+  return added;
+}
+
+/** Cancels the jobs of closed issues, and adds a revision for each pull request that has new feedback. */
+export function followUpIssues(queue: JobQueue, template: JobTemplate, cwd: string, print: Print): Promise<void> {
+  return withGitHub(cwd, async (call) => {
+    const issueJobs = (await queue.store.list()).filter(
+      ({ issue, repository }) => issue && repository.address === template.repository.address,
+    );
+    for (const original of issueJobs.filter(({ revises }) => !revises)) {
+      const revisions = issueJobs.filter(({ revises }) => revises?.job === original.id);
+      const latest = revisions.at(-1) ?? original;
+      if (!isFinished(latest)) await cancelIfIssueClosed(queue, latest, call, print);
+      else if (latest.state === 'done') await addRevisionIfNeeded(queue, template, original, revisions, call);
+    }
+  });
+}
+
+async function cancelIfIssueClosed(queue: JobQueue, { id, issue }: Job, call: Call, print: Print): Promise<void> {
+  const { open } = await readIssue(call, String(issue));
+  if (open) return;
+  await queue.cancel(id, { code: 'issue-closed', reason: `Issue #${issue} was closed.` });
+  print(`Job ${id} is cancelled, as issue #${issue} was closed.`);
+}
+
+/** A revision is a job that addresses review feedback on the branch and the pull request of the `original` job. */
+async function addRevisionIfNeeded(
+  queue: JobQueue,
+  template: JobTemplate,
+  original: Job,
+  revisions: Job[],
+  call: Call,
+): Promise<void> {
+  const latest = revisions.at(-1) ?? original;
+  const url = latest.summary?.pullRequest;
+  if (!url || revisions.length >= MAX_REVISIONS || !(await isOpen(call, url))) return;
+  const handledIds = revisions.flatMap(({ revises }) => revises?.feedback ?? []);
+  const feedback = (await feedbackOn(call, url)).filter(({ id }) => !handledIds.includes(id));
+  if (feedback.length === 0) return;
+
+  const { title, commit, branch, issue } = original;
+  const feedbackIds = feedback.map(({ id }) => id);
+  const originalSpec: JobSpec = JSON.parse(await queue.store.getSpec(original.spec));
+  const spec = {
+    ...originalSpec,
+    quoted: quotedFeedback(originalSpec.quoted, feedback),
+    pullRequest: originalSpec.pullRequest && { ...originalSpec.pullRequest, url },
+    revises: { run: latest.run ?? '', commit, baseTree: commit, feedback: feedbackIds },
+  };
+  const revises = { job: original.id, feedback: feedbackIds };
+  const key = `${original.key} revision ${revisions.length + 1}`;
+  await queue.put({ ...template, spec, title, commit, branch, issue, revises, key });
+}
