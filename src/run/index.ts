@@ -50,7 +50,7 @@ export { pastRun, readReport, readWork, reportOf } from './views/read-report.js'
 export { reportMarkdown } from './views/report/markdown.js';
 export type { RunReport } from './views/report/report.js';
 export { quotedFeedback } from './views/report/revision.js';
-export { type RunResult, signalNumber } from './views/result.js';
+export { type RunResult, resultFrom, signalNumber } from './views/result.js';
 export {
   askingSteps,
   type RunStatus,
