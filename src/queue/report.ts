@@ -25,7 +25,16 @@ export function statusOfJob({ id, title, state, priority, attempts, run, branch,
   return { id, title, state, priority, attempts, run: run ?? null, branch: branch ?? null, reason, code };
 }
 
-const STATES_BY_URGENCY: JobState[] = ['asking', 'dead', 'running', 'queued', 'delayed', 'blocked', 'done', 'cancelled'];
+const STATES_BY_URGENCY: JobState[] = [
+  'asking',
+  'dead',
+  'running',
+  'queued',
+  'delayed',
+  'blocked',
+  'done',
+  'cancelled',
+];
 const MAX_JOBS_PER_SECTION = 50;
 
 /** Sorts the jobs that need a person first. Within a state, finished jobs go newest first, and others in queue order. */
@@ -52,7 +61,8 @@ export function queueReport(allJobs: Job[], since: number): string {
   const asking = jobs.filter(({ state }) => state === 'asking');
   const dead = jobs.filter(({ state }) => state === 'dead');
   const upcoming = jobs.filter((job) => !isFinished(job) && job.state !== 'asking');
-  const selectDone = (verdict: string) => jobs.filter((job) => job.state === 'done' && job.summary?.verdict === verdict);
+  const selectDone = (verdict: string) =>
+    jobs.filter((job) => job.state === 'done' && job.summary?.verdict === verdict);
   return paragraphs(
     `# The queue: ${tally(jobs) || 'nothing has happened'}`,
     renderSection('Needs you', asking, describeQuestion),

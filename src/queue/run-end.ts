@@ -11,7 +11,9 @@ const LIMIT_FLAGS: Partial<Record<RunResult['outcome'], string>> = {
 
 export function toTurnOutcome({ outcome, reason, failedOn }: RunResult): TurnOutcome {
   if (outcome === 'complete') {
-    return failedOn ? { kind: 'dead', code: 'findings', reason: failedOn } : { kind: 'done', code: 'completed', reason };
+    return failedOn
+      ? { kind: 'dead', code: 'findings', reason: failedOn }
+      : { kind: 'done', code: 'completed', reason };
   }
   const flag = LIMIT_FLAGS[outcome];
   if (flag) return { kind: 'dead', code: 'run-limit', reason: `${reason} Retry the job with a higher ${flag}.` };

@@ -18,7 +18,9 @@ export async function listSharedQueueWarnings(
       `The job gets the notes that are committed in ${MEMORY}. A worker cannot add its new notes there: \`hats report\` lists them, and \`hats memory add\` keeps one.`,
     );
   if (ralphFeatures(preset, task) !== undefined)
-    warnings.push('Ralph’s task and memory files are those of the worker’s clone, and changes to them cannot reach you.');
+    warnings.push(
+      'Ralph’s task and memory files are those of the worker’s clone, and changes to them cannot reach you.',
+    );
   const planWarning = plan && (await findPlanWarning(git, plan.file));
   if (planWarning) warnings.push(planWarning);
   return warnings;

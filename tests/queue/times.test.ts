@@ -1,5 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { parseWorkingHours, isWithinHours, parseStartTime, findNextTick } from '../../src/queue/times.js';
+import { findNextTick, isWithinHours, parseStartTime, parseWorkingHours } from '../../src/queue/times.js';
 
 afterEach(() => void vi.unstubAllEnvs());
 

@@ -24,7 +24,9 @@ export function describeStore(name, connect) {
     const { store } = queue;
     const add = async (more = {}) => (await queue.put(jobLike(more)))?.id;
     const end = async (claim, kind) => {
-      await store.update(claim.job.id, (job) => afterTurn(job, { kind, code: kind === 'done' ? 'completed' : 'failed', reason: kind }, Date.now()));
+      await store.update(claim.job.id, (job) =>
+        afterTurn(job, { kind, code: kind === 'done' ? 'completed' : 'failed', reason: kind }, Date.now()),
+      );
       await claim.release();
     };
     return { open, queue, store, add, end, take: (more = {}) => store.take(taker(more)) };

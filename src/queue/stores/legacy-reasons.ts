@@ -35,7 +35,7 @@ const WAITING: Wordings['patterns'] = [
 
 /** The reasons for which `--fail-on` rejected a review. */
 const FAILED_REVIEW =
-  /^(A finding has a severity|The review has .* of severity|\d+ changed files? went unreviewed|The result is over the limit|The review.* changes)/;
+  /^(A finding has a severity|The review has .* of severity|\d+ changed files? went unreviewed|The result (is over the limit|has no finding))/;
 
 const WORDINGS: Record<JobState, Wordings> = {
   queued: { patterns: WAITING, fallback: 'waiting-for-worker' },

@@ -10,9 +10,9 @@ import { clientOf, listPlaces, ownerOf, RUNS, RunFolder, removePlace } from '../
 import { isFinished, type Job } from '../job.js';
 import { openCheckout } from '../job-refs.js';
 import type { JobStore } from '../store.js';
+import { getClonePath } from './clone.js';
 import { runIfUnused } from './clone-lock.js';
 import { findLocalWorktrees } from './local-worktrees.js';
-import { getClonePath } from './clone.js';
 import { JobRepository } from './repository.js';
 import { readSyncedRefs } from './saved-run-format.js';
 
@@ -47,7 +47,9 @@ export class CloneCleaner {
     for (const job of jobs.filter(({ id, state }) => state === 'done' && !this.#cleanedJobIds.has(id))) {
       // A job that waits for this one uses the local branch if the remote's is deleted, and a revision works on it.
       if (notDone.some(({ after, branch }) => after.includes(job.id) || branch === job.branch)) continue;
-      await this.#removeJob(job).catch((error) => this.print(`Job ${job.id} could not be cleaned up. ${explain(error)}`));
+      await this.#removeJob(job).catch((error) =>
+        this.print(`Job ${job.id} could not be cleaned up. ${explain(error)}`),
+      );
     }
   }
 

@@ -72,7 +72,8 @@ function createHooks(isShared: boolean): Hooks {
       if (holdReason === undefined || !('step' in action)) return;
       // Steps that are already running in parallel may finish first.
       heldSteps.add(action.step);
-      const hasRunningStep = () => [...state.steps.values()].some((step) => isWorking(step) && !heldSteps.has(step.step));
+      const hasRunningStep = () =>
+        [...state.steps.values()].some((step) => isWorking(step) && !heldSteps.has(step.step));
       while (!signal.aborted && hasRunningStep()) await sleep(100);
       endTurnEarly({ kind: 'yielded', ...holdReason });
     },

@@ -10,7 +10,7 @@ import { inheritLeftOver, keepLeftOver, leftOverRef } from '../../publish/left-o
 import { checkoutOf, newRunId, type RunFolder, withWorkspace } from '../../run/index.js';
 import { type StartedJob, transitionJob } from '../job.js';
 import type { JobSpec } from '../spec.js';
-import { removeLocalWorktrees, findLocalWorktrees } from './local-worktrees.js';
+import { findLocalWorktrees, removeLocalWorktrees } from './local-worktrees.js';
 import type { JobRepository } from './repository.js';
 import type { TurnContext } from './turn-context.js';
 

@@ -16,18 +16,21 @@ import {
 import type { StartedJob } from '../job.js';
 import type { JobSpec } from '../spec.js';
 import type { JobLaunch } from './job-process.js';
-import { type Continuation, continueLostRun, hasLostRun } from './lost-run.js';
 import { removeLocalWorktrees } from './local-worktrees.js';
+import { type Continuation, continueLostRun, hasLostRun } from './lost-run.js';
 import { isCompleteSavedRun } from './saved-run-format.js';
 import { detectSetupCommand } from './setup-command.js';
-import { unpackFolder, unpackGit } from './unpack-run.js';
 import type { TurnContext } from './turn-context.js';
+import { unpackFolder, unpackGit } from './unpack-run.js';
 
 const EARLIER_WORK_PROMPT =
   '### This run continues an earlier one\nAn earlier run has worked on the task, and its work is in the files. Keep it, and finish the task.';
 
 /** The job that is returned has a new run if its last one was lost. */
-export async function prepareLaunch(context: TurnContext, job: StartedJob): Promise<{ job: StartedJob; launch: JobLaunch }> {
+export async function prepareLaunch(
+  context: TurnContext,
+  job: StartedJob,
+): Promise<{ job: StartedJob; launch: JobLaunch }> {
   const { store, repository } = context;
   const spec: JobSpec = JSON.parse(await store.getSpec(job.spec));
   if (spec.base) await repository.ensureCommit(spec.base);
@@ -44,7 +47,11 @@ export async function prepareLaunch(context: TurnContext, job: StartedJob): Prom
 }
 
 /** Replaces this machine's copy of the run, which may be outdated, with the saved one. Returns false if there is none. */
-async function restoreSavedRun({ store, repository }: TurnContext, job: StartedJob, folder: RunFolder): Promise<boolean> {
+async function restoreSavedRun(
+  { store, repository }: TurnContext,
+  job: StartedJob,
+  folder: RunFolder,
+): Promise<boolean> {
   const { git } = repository;
   const saved = await store.savedRuns?.load(job);
   for (const run of job.earlierRuns ?? []) await removeLocalWorktrees(new RunFolder(folder.home, run), git);
@@ -59,7 +66,8 @@ async function restoreSavedRun({ store, repository }: TurnContext, job: StartedJ
 /** Creates the run's worktree with the files that it had when it was saved. */
 async function restoreUncommittedFiles(folder: RunFolder, worktreeTree: string | undefined): Promise<void> {
   const { state } = clientOf(folder).read();
-  if (!worktreeTree || state.ended?.outcome === 'complete' || existsSync(placeOf(folder, state, process.env).own)) return;
+  if (!worktreeTree || state.ended?.outcome === 'complete' || existsSync(placeOf(folder, state, process.env).own))
+    return;
   await withWorkspace(
     folder,
     state,
@@ -75,7 +83,12 @@ function writePresetFiles(folder: RunFolder, { files }: JobSpec): void {
 }
 
 /** Creates the branch of a job that has yet to run a step, and records the commit that it starts from. */
-async function createBranch(context: TurnContext, job: StartedJob, spec: JobSpec, folder: RunFolder): Promise<StartedJob> {
+async function createBranch(
+  context: TurnContext,
+  job: StartedJob,
+  spec: JobSpec,
+  folder: RunFolder,
+): Promise<StartedJob> {
   const { lease, repository } = context;
   await removeLocalWorktrees(folder, repository.git);
   // On a shared queue, a crash before the first save leaves a journal of no steps.
@@ -90,7 +103,11 @@ async function createBranch(context: TurnContext, job: StartedJob, spec: JobSpec
 }
 
 /** Returns the commit on which a new branch for the job begins. A revision continues on the existing branch. */
-async function findStart({ store, repository }: TurnContext, job: StartedJob, { pullRequest }: JobSpec): Promise<string> {
+async function findStart(
+  { store, repository }: TurnContext,
+  job: StartedJob,
+  { pullRequest }: JobSpec,
+): Promise<string> {
   if (job.revises) return repository.fetchTip(job.branch, pullRequest?.remote);
   const parents = await Promise.all(job.after.map((id) => store.get(id)));
   const [first, ...others] = parents.flatMap((parent) => parent ?? []);
@@ -106,7 +123,12 @@ async function findOriginalStart(context: TurnContext, job: StartedJob, spec: Jo
   return (await repository.findMergeBase(start, `refs/heads/${job.branch}`)) ?? start;
 }
 
-async function prepareNewRun({ store, repository }: TurnContext, job: StartedJob, spec: JobSpec, continuation?: Continuation) {
+async function prepareNewRun(
+  { store, repository }: TurnContext,
+  job: StartedJob,
+  spec: JobSpec,
+  continuation?: Continuation,
+) {
   const folder = new RunFolder(repository.git.cwd, job.run);
   writePresetFiles(folder, spec);
   const { preset, overrides, task, base, files: _, ...settled } = spec;

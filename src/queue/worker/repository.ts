@@ -160,11 +160,21 @@ export class JobRepository {
       throw new UnrecoverableJobError(
         `The branches that it follows conflict in ${listSome(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,
       );
-    return this.#runWithUserConfig('commit-tree', tree, '-p', ours, '-p', theirs, '-m', `Merge branch '${other.branch}'`);
+    return this.#runWithUserConfig(
+      'commit-tree',
+      tree,
+      '-p',
+      ours,
+      '-p',
+      theirs,
+      '-m',
+      `Merge branch '${other.branch}'`,
+    );
   }
 
   async push(branch: string): Promise<void> {
-    if (this.remote) await this.#runWithUserConfig('push', '--quiet', '--no-follow-tags', this.remote, `refs/heads/${branch}`);
+    if (this.remote)
+      await this.#runWithUserConfig('push', '--quiet', '--no-follow-tags', this.remote, `refs/heads/${branch}`);
   }
 }
 
@@ -182,4 +192,3 @@ async function openFolder(top: string, prefix: string): Promise<Git> {
   if (!git) throw explainMove(top);
   return git;
 }
-

@@ -9,7 +9,16 @@ import { saveCommit, savedRefsOf } from '../../git/refs.js';
 import type { RunFolder } from '../../run/index.js';
 import { UnrecoverableJobError } from '../errors.js';
 import type { SavedRun } from '../store.js';
-import { JOURNAL_ENTRY, listJournalObjects, listRunRefs, PACK_ENTRY, parseRunRefs, REFS_ENTRY, selectExistingObjects, writeSyncedRefs } from './saved-run-format.js';
+import {
+  JOURNAL_ENTRY,
+  listJournalObjects,
+  listRunRefs,
+  PACK_ENTRY,
+  parseRunRefs,
+  REFS_ENTRY,
+  selectExistingObjects,
+  writeSyncedRefs,
+} from './saved-run-format.js';
 
 /** These parts of a run's folder belong to one machine, or are recreated on each. */
 const LOCAL_ONLY = /^(inbox|stage|preset|checkout|worktrees|memory)\/|^\.synced$/;
@@ -91,4 +100,3 @@ export class RunPacker {
     );
   }
 }
-

@@ -11,7 +11,17 @@ import { moveBranch, pinRefsOf, saveCommit, savedRefsOf } from '../../git/refs.j
 import { leftOverRef } from '../../publish/left-over.js';
 import { makeRunsFolder, newPlace, type RunFolder } from '../../run/index.js';
 import type { SavedRun } from '../store.js';
-import { JOURNAL_ENTRY, listJournalObjects, listRunRefs, PACK_ENTRY, parseRunRefs, REFS_ENTRY, readSyncedRefs, selectExistingObjects, writeSyncedRefs } from './saved-run-format.js';
+import {
+  JOURNAL_ENTRY,
+  listJournalObjects,
+  listRunRefs,
+  PACK_ENTRY,
+  parseRunRefs,
+  REFS_ENTRY,
+  readSyncedRefs,
+  selectExistingObjects,
+  writeSyncedRefs,
+} from './saved-run-format.js';
 
 /** Writes the saved files into the run's folder. */
 export function unpackFolder(saved: SavedRun, folder: RunFolder): void {
@@ -32,7 +42,12 @@ function relocateWorktrees(journal: Buffer, run: string): Buffer {
 }
 
 /** Adds the saved objects to the repository and restores the run's refs. Returns the git tree of its worktree. */
-export async function unpackGit(saved: SavedRun, git: Git, folder: RunFolder, branch: string): Promise<string | undefined> {
+export async function unpackGit(
+  saved: SavedRun,
+  git: Git,
+  folder: RunFolder,
+  branch: string,
+): Promise<string | undefined> {
   const pack = saved.get(PACK_ENTRY);
   if (pack) {
     const path = join(git.commonDir, 'objects/pack', `pack-${digestOf(pack.toString('latin1'))}.pack`);

@@ -151,7 +151,10 @@ export class Worker {
   /** Returns why no job and no step may start now, or undefined if they may. */
   #findHoldReason(): JobReason | undefined {
     if (this.#budget.isSpent)
-      return { code: 'worker-budget-spent', reason: `Its worker had spent its ${money(this.#budget.maxCostUsd ?? 0)}.` };
+      return {
+        code: 'worker-budget-spent',
+        reason: `Its worker had spent its ${money(this.#budget.maxCostUsd ?? 0)}.`,
+      };
     if (this.#hours && !isWithinHours(this.#hours, new Date()))
       return { code: 'outside-worker-hours', reason: `Its worker works only ${this.options.hours}.` };
     return undefined;

@@ -58,7 +58,8 @@ export async function connectToRedis(url: string): Promise<{ redis: Redis; name:
   } catch (error) {
     redis.disconnect();
     const cause = messageOf(firstError ?? error);
-    const advice = ADVICE.find(([pattern]) => pattern.test(cause))?.[1] ?? 'Check that Redis is running, and its address.';
+    const advice =
+      ADVICE.find(([pattern]) => pattern.test(cause))?.[1] ?? 'Check that Redis is running, and its address.';
     throw new HatsError(`The queue at ${name} cannot be used (${cause}). ${advice}`);
   }
 }

@@ -45,7 +45,10 @@ export class Dispatcher {
   async offer(job: Job): Promise<void> {
     const { id, schedule, notBefore = 0, state } = job;
     const queue = this.#getQueue(job.repository.address);
-    const opts = { priority: (job.priority - 1) * PRIORITY_RANGE + Math.min(id, PRIORITY_RANGE), removeOnComplete: true };
+    const opts = {
+      priority: (job.priority - 1) * PRIORITY_RANGE + Math.min(id, PRIORITY_RANGE),
+      removeOnComplete: true,
+    };
     if (schedule && state === 'delayed') {
       const repeat = { pattern: schedule.cron, tz: schedule.zone, startDate: notBefore - 1 };
       if (!(await queue.getJobScheduler(`job-${id}`)))

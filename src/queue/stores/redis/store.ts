@@ -7,12 +7,12 @@ import { HatsError, messageOf } from '../../../base/errors.js';
 import { parseObject } from '../../../base/json.js';
 import { within } from '../../../base/time.js';
 import { UnrecoverableJobError } from '../../errors.js';
-import { refreshJob, loadParents, isFinished, type Job, type NewJob, claimJob } from '../../job.js';
-import type { JobClaim, JobStore, SavedRuns, ClaimRequest } from '../../store.js';
+import { claimJob, isFinished, type Job, loadParents, type NewJob, refreshJob } from '../../job.js';
+import type { ClaimRequest, JobClaim, JobStore, SavedRuns } from '../../store.js';
 import { addReasonCodes, isStoredJob } from '../records.js';
 import { connectToRedis } from './connect.js';
 import { Dispatcher, isTicketValid } from './dispatch.js';
-import { ADD_JOB, MARK_DISPATCHED, KEYS, REPLACE_JOB, SAVE_RUN } from './scripts.js';
+import { ADD_JOB, KEYS, MARK_DISPATCHED, REPLACE_JOB, SAVE_RUN } from './scripts.js';
 
 /** How long Redis keeps the saved run of a job that is done. */
 const KEEP_RUN_SECONDS = 30 * 86_400;
