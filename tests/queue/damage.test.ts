@@ -3,10 +3,9 @@ import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { JobQueue } from '../../src/queue/queue.js';
 import { FileStore } from '../../src/queue/stores/files.js';
-import { named } from '../support/identity.js';
 import { jobLike } from '../support/jobs.js';
-import { project } from '../support/project.js';
 import { scratchFolder } from '../support/scratch.js';
+import { queuedInProcess } from './in-process.js';
 
 /** Five jobs. The first file of generation 2 holds A, B and C, and the next two hold D and E. */
 async function fiveJobs() {
@@ -60,20 +59,20 @@ describe('a worker', () => {
   const queueOf = (app) => `${app.outside}/.local/state/hats/queue`;
 
   it.each([[[]], [['--detach']]])('exits 1 on a damaged log, with the flags %j', async (flags) => {
-    const app = named(project({ git: true }));
-    await app.hats(['queue', 'add', '-p', 'One']);
+    const app = await queuedInProcess();
+    await app.addJob('One');
     fs.truncateSync(`${queueOf(app)}/log/1/1`);
     expect((await app.hats(['worker', ...flags], 1)).stderr).toContain('log/1/1 is damaged');
   });
 
   it('names a missing spec without retrying, and runs the other jobs', async () => {
-    const app = named(project({ git: true }));
-    await app.hats(['queue', 'add', '-p', 'One']);
+    const app = await queuedInProcess();
+    await app.addJob('One');
     const spec = app.sh(`ls ${queueOf(app)}/specs/*`);
     fs.rmSync(spec);
-    await app.hats(['queue', 'add', '-p', 'Two']);
-    await app.hats(['worker', '--until-empty']);
-    expect(JSON.parse((await app.hats(['queue', '--json'])).stdout)).toMatchObject([
+    await app.addJob('Two');
+    await app.drain();
+    expect(await app.jobs()).toMatchObject([
       { state: 'dead', attempts: 1, reason: expect.stringContaining(spec) },
       { state: 'done' },
     ]);

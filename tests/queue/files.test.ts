@@ -6,10 +6,14 @@ import { describeStore, jobLike } from '../support/jobs.js';
 import { scratchFolder } from '../support/scratch.js';
 
 // So few events to a generation that every case crosses several.
-describeStore('files', () => {
-  const folder = scratchFolder();
-  return () => new FileStore(folder, 4);
-});
+describeStore(
+  'files',
+  () => {
+    const folder = scratchFolder();
+    return () => new FileStore(folder, 4);
+  },
+  { fakeClock: true },
+);
 
 it('keeps one generation, and a writer that slept through many loses nothing', async () => {
   const folder = scratchFolder();

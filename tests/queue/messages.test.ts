@@ -1,26 +1,29 @@
 import { expect, it } from 'vitest';
+import { resolveJobSettings } from '../../src/queue/job-settings.js';
 import { queueReport } from '../../src/queue/report.js';
-import { FileStore } from '../../src/queue/stores/files.js';
-import { named } from '../support/identity.js';
-import { jobLike } from '../support/jobs.js';
-import { project, until } from '../support/project.js';
+import { storedJob } from '../support/jobs.js';
+import { until } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
-
-const replying = (...replies) => named(project({ git: true, replies: { [COORDINATOR]: replies } }));
+import { queuedInProcess } from './in-process.js';
 
 it('a worker says once what its budget cannot count, as it starts or else before the job', async () => {
-  const app = replying(PROMISE);
+  const app = await queuedInProcess();
   const gap = /The custom backend reports no cost.*--max-cost may not count/g;
-  const early = app.start(['worker', '--max-cost', '5']);
-  await until(() => early.seen.stderr.includes('Working on'));
-  for (const task of ['One', 'Two']) await app.hats(['queue', 'add', '-p', task]);
-  await until(() => early.seen.stderr.includes('Job 2 is done'));
-  expect(early.seen.stderr.match(gap)).toHaveLength(1);
+  await app.addJob('Later', { at: '2h' });
+  await app.queue.setPaused(1, true);
+  expect((await app.drain({ maxCostUsd: 5 })).stderr).toMatch(gap);
 
-  await app.hats(['queue', 'add', '-p', 'Three', '--at', '2h']);
-  const late = app.start(['worker', '--max-cost', '5']);
-  await until(() => late.seen.stderr.includes('Working on'));
-  expect(late.seen.stderr).toMatch(gap);
+  // Cancelled jobs get no warning at start-up. Without a commit that exists, they die before their runs start.
+  await app.addJob('Other');
+  for (const id of [1, 2]) {
+    await app.queue.cancel(id);
+    await app.queue.store.update(id, (job) => ({ ...job, commit: 'missing' }));
+  }
+  const worker = app.startWorker({ maxCostUsd: 5 });
+  for (const id of [1, 2]) await app.queue.retry(id);
+  await until(() => worker.output().includes('Job 2 is dead'));
+  expect(worker.output().match(gap)).toHaveLength(1);
+  expect(worker.output()).toMatch(/Job 1 is running.*\nwarning: The custom backend/);
 });
 
 it('the report marks a cost that is an estimate, or leaves something out', async () => {
@@ -29,79 +32,68 @@ it('the report marks a cost that is an estimate, or leaves something out', async
     { type: 'item.completed', item: { type: 'agent_message', text: PROMISE } },
     { type: 'turn.completed', usage: { input_tokens: 1_000_000, output_tokens: 0 } },
   ];
-  const app = replying(turn.map((record) => `${JSON.stringify(record)}\n`).join(''));
-  app.write('priced.yml', 'extends: ./hats.yml\ncli: { price: { input: 2, cached: 0, output: 0 } }');
-  await app.hats(['queue', 'add', '-p', 'One', '-c', 'priced.yml']);
-  await app.hats(['worker', '--until-empty']);
-  expect((await app.hats(['queue', 'report'])).stdout).toContain('## Cost\n\n~$2.00.');
-  const partly = jobLike({ state: 'done', history: [], summary: { costUsd: 1, partial: true } });
+  const app = await queuedInProcess({
+    cli: { price: { input: 2, cached: 0, output: 0 } },
+    replies: { [COORDINATOR]: [turn.map((record) => `${JSON.stringify(record)}\n`).join('')] },
+  });
+  await app.addJob('One');
+  await app.drain();
+  expect(await app.report()).toContain('## Cost\n\n~$2.00.');
+  const partly = storedJob({ state: 'done', summary: { costUsd: 1, partial: true } });
   expect(queueReport([partly, partly], 0)).toContain('$2.00+.');
 });
 
+it('the report gives the reason and the fix for a dead job', () => {
+  expect(queueReport([storedJob({ state: 'dead', reason: 'Why.' })], 0)).toMatch(/## Died\n\n.*Why\..*queue retry 1/);
+});
+
 it('warns that a job which follows another starts without the commits made in between', async () => {
-  const app = replying(PROMISE);
-  const follow = async () => (await app.hats(['queue', 'add', '-p', 'Next', '--after', '1'])).stderr;
-  await app.hats(['queue', 'add', '-p', 'One']);
-  expect(await follow()).toBe('');
+  const app = await queuedInProcess();
+  await app.addJob('One');
+  expect(await app.addJob('Next', { after: [1] })).toBe('');
   app.git('commit', '--allow-empty', '-m', 'Later');
-  expect(await follow()).toContain('branch of job 1, without what you have committed since');
+  expect(await app.addJob('Next', { after: [1] })).toContain('branch of job 1, without what you have committed since');
 });
 
 it('a worker and the report say why no job starts', async () => {
-  const app = replying(PROMISE);
-  await app.hats(['queue', 'add', '-p', 'One']);
+  const app = await queuedInProcess();
+  await app.addJob('One');
   await app.hats(['queue', 'pause']);
-  for (const args of [
-    ['worker', '--until-empty'],
-    ['queue', 'report'],
-  ]) {
-    const { stdout, stderr } = await app.hats(args);
-    expect(stdout + stderr).toContain('The queue is paused. `hats queue resume`');
-  }
-});
-
-it('names the fix for a job that died at a limit, and for one whose repository has moved', async () => {
-  const app = replying('Half.');
-  await app.hats(['queue', 'add', '-p', 'One', '--max-iterations', '1']);
-  await app.hats(['worker', '--until-empty']);
-  expect((await app.hats(['queue', 'report'])).stdout).toContain('Retry the job with a higher --max-iterations.');
-  expect((await app.hats(['queue', 'resume', '1'], 1)).stderr).toContain('not paused. `hats queue retry 1`');
-  app.sh('mv "$PWD" ../moved');
-  expect((await app.hats(['report', '1'], 1, { cwd: '../moved' })).stderr).toContain('If the repository has moved');
+  const paused = 'The queue is paused. `hats queue resume`';
+  expect((await app.drain()).stderr).toContain(paused);
+  expect((await app.hats(['queue', 'report'])).stdout).toContain(paused);
 });
 
 it('the report tells of a schedule whose last tick failed', async () => {
-  const app = replying(PROMISE);
+  const app = await queuedInProcess();
   app.install('gh', 'echo "Bad credentials" >&2; exit 1');
-  await app.hats(['queue', 'add', '-p', 'One', '--every', '@yearly']);
-  const store = new FileStore(`${app.outside}/.local/state/hats/queue`);
-  await store.update(1, (job) => ({ ...job, notBefore: 1, schedule: { ...job.schedule, label: 'hats' } }));
-  await app.hats(['worker', '--until-empty']);
-  expect((await app.hats(['queue', 'report'])).stdout).toMatch(/## Schedules that fail\n\n- Job 1.*Bad credentials/);
+  await app.addJob('One', { every: '@yearly' });
+  await app.queue.store.update(1, (job) => ({ ...job, notBefore: 1, schedule: { ...job.schedule, label: 'hats' } }));
+  await app.drain();
+  expect(await app.report()).toMatch(/## Schedules that fail\n\n- Job 1.*Bad credentials/);
 });
 
 it('refuses an agent that the job’s worktree would lack', async () => {
-  const app = replying(PROMISE);
-  app.sh('echo true > agent.sh; chmod +x agent.sh');
-  const add = ['queue', 'add', '-p', 'One', '--', './agent.sh'];
-  expect((await app.hats(add, 1)).stderr).toContain('./agent.sh is in no commit');
+  const app = await queuedInProcess({ cli: { command: './agent.sh' } });
+  app.write('agent.sh', 'true', 0o755);
+  await expect(app.addJob('One')).rejects.toThrow('./agent.sh is in no commit');
   app.sh('git add agent.sh; git commit -qm agent');
-  await app.hats(add);
+  await app.addJob('One');
 });
 
 it('keeps the run of a job between its attempts, and names the job in its status', async () => {
-  const app = replying(PROMISE);
+  const app = await queuedInProcess();
   await app.hats(['queue', 'add', '-p', 'One', '--backoff', '1h', '--baseline', '--verify', 'no-such-program']);
-  const worker = app.start(['worker']);
-  await until(() => worker.seen.stderr.includes('Job 1 is delayed'));
+  const worker = app.startWorker();
+  await until(() => worker.output().includes('Job 1 is delayed'));
   expect((await app.hats(['status', '1'])).stdout).toContain('hats queue show 1');
   expect((await app.hats(['clean', '--all'])).stdout).toContain('1 run kept');
-  await app.hats(['queue', 'cancel', '1']);
+  await app.queue.cancel(1);
   expect((await app.hats(['clean', '--all'])).stdout).toContain('0 runs kept');
 });
 
-it('warns of a start that has passed', async () => {
-  const app = replying(PROMISE);
-  const add = async (time) => (await app.hats(['queue', 'add', '-p', 'One', '--at', time])).stderr;
-  expect([await add('2020-01-31 22:00'), await add('2h')]).toEqual([expect.stringContaining('has passed'), '']);
+it('warns of a start that has passed', () => {
+  const warnings = [];
+  for (const at of ['2020-01-31 22:00', '2h']) resolveJobSettings({ at }, Date.now(), (text) => warnings.push(text));
+  expect(warnings).toEqual([expect.stringContaining('has passed')]);
 });

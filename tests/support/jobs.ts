@@ -1,8 +1,9 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { afterTurn } from '../../src/queue/job.js';
 import { JobQueue } from '../../src/queue/queue.js';
-import { until } from './project.js';
+import { until as untilInRealTime } from './project.js';
 
+/** What `JobQueue.put` takes. */
 export const jobLike = (more = {}) => ({
   title: 'A job',
   repository: { address: '/a', prefix: '' },
@@ -15,10 +16,40 @@ export const jobLike = (more = {}) => ({
   ...more,
 });
 
-/** What every store must do. `connect` makes an empty queue, and returns a way to open it, as often as wanted. */
-export function describeStore(name, connect) {
+/** A queued job, as a store returns it. */
+export const storedJob = (fields = {}) => ({
+  ...jobLike(),
+  id: 1,
+  state: 'queued',
+  code: 'waiting-for-worker',
+  reason: 'It waits for a worker.',
+  history: [],
+  attempts: 0,
+  failures: 0,
+  messages: [],
+  ...fields,
+});
+
+/** Moves the fake clock forward until `check` returns something. */
+async function untilInFakeTime(check) {
+  for (let step = 0; step < 400; step++) {
+    const result = await check();
+    if (result) return result;
+    vi.setSystemTime(Date.now() + 100);
+  }
+  throw new Error('The condition did not hold within 40 seconds.');
+}
+
+/**
+ * Tests what every store must do. `connect` creates an empty queue, and returns a function that opens it.
+ * Set `fakeClock` for a store that has no clock but this process's.
+ */
+export function describeStore(name, connect, { fakeClock = false } = {}) {
+  const until = fakeClock ? untilInFakeTime : untilInRealTime;
   const taker = (more = {}) => ({ worker: 'w', leaseMs: 60_000, accepts: () => true, ...more });
   async function setUp() {
+    if (fakeClock) vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => void vi.useRealTimers());
     const open = await connect();
     const queue = new JobQueue(await open());
     const { store } = queue;
