@@ -16,6 +16,7 @@ const collectGarbage = (app) => app.sh('git reflog expire --expire=now --all; gi
 /** The shared cases add a job with flags, and start one worker as a process, in order to kill it. */
 async function createForLostRuns(options) {
   const app = await queuedInProcess(options);
+  app.sh('git clone -q --bare . ../origin.git; git remote add origin "$OUTSIDE/origin.git"; git fetch -q');
   return {
     ...app,
     add: (task, ...flags) => app.hats(['queue', 'add', '-p', task, ...flags]),
