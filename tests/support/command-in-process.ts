@@ -13,8 +13,18 @@ let isRunning = false;
 /** A command takes over the working directory, the environment and the streams, so only one can run at a time. */
 export const canRunInProcess = () => !isRunning;
 
+/** Compiles and loads most of src/, which on a busy machine can take longer than a test may. */
+export const loadCommand = () => startCommand(['run', '--help'], { cwd: process.cwd(), env: {} }).done;
+
 /** Runs the command to its end, and gives what a child process would have given. */
-export function runInProcess(args, { cwd, env }) {
+export function runInProcess(args, options) {
+  const { done, stop } = startCommand(args, options);
+  // A test that fails or times out must not leave its command running in the next test.
+  onTestFinished(stop);
+  return done;
+}
+
+function startCommand(args, { cwd, env }) {
   const result = { code: undefined, stdout: '', stderr: '' };
   const listeners = trackListeners();
   const restoreProcess = takeOverProcess(args, { cwd, env }, result);
@@ -28,12 +38,11 @@ export function runInProcess(args, { cwd, env }) {
     });
   let hasEnded = false;
   const ended = done.catch(() => {}).then(() => (hasEnded = true));
-  // A test that fails or times out must not leave its command running in the next test.
-  onTestFinished(async () => {
+  const stop = async () => {
     if (!hasEnded) for (const listener of listeners.listAdded('SIGTERM')) listener('SIGTERM');
     await ended;
-  });
-  return done;
+  };
+  return { done, stop };
 }
 
 /** The entry point starts its work when it is imported and exports no promise, so this waits for Commander's. */

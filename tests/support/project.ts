@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { quote } from 'shlex';
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { stringify } from 'yaml';
-import { canRunInProcess, runInProcess } from './command-in-process.js';
+import { canRunInProcess, loadCommand, runInProcess } from './command-in-process.js';
 import { SYSTEM_PATH, scratchFolder, writeFile } from './scratch.js';
 import { COORDINATOR, PROMISE } from './words.js';
 
@@ -28,6 +28,8 @@ export function isRunning(pid) {
   return stat !== '' && !/\) [ZX] /.test(stat);
 }
 
+const LOAD_TIMEOUT_MS = 600_000;
+
 let prefersInProcess = false;
 
 /**
@@ -36,9 +38,10 @@ let prefersInProcess = false;
  * Use those to test signals, crashes, or anything that depends on the command's process having ended.
  */
 export function runCommandsInProcess() {
-  beforeAll(() => {
+  beforeAll(async () => {
+    await loadCommand();
     prefersInProcess = true;
-  });
+  }, LOAD_TIMEOUT_MS);
   afterAll(() => {
     prefersInProcess = false;
   });
