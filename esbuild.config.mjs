@@ -30,6 +30,9 @@ const [bundle] = await Promise.all([
     target: 'node20',
     logLevel: 'warning',
     metafile: true,
+    plugins: process.argv.includes('--coverage')
+      ? [(await import('./scripts/coverage/instrument.mjs')).esbuildPlugin]
+      : [],
     // Its CommonJS build loads its parts in a way that no bundler can follow.
     alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
   }),
