@@ -19,17 +19,8 @@ import type { Preset } from '../preset/types.js';
 import { buildPrompt, type PromptParts } from '../protocol/prompt.js';
 import { changesText, diffText } from '../review/changes-shown.js';
 import type { RunClient } from '../run/index.js';
-import {
-  checkPlaceholders,
-  copyName,
-  findTask,
-  findVerify,
-  listRuns,
-  NoTask,
-  RunFolder,
-  sameBytes,
-  type TaskOptions,
-} from '../run/index.js';
+import { checkPlaceholders, copyName, findTask, findVerify, listRuns, NoTask, RunFolder, type TaskOptions } from '../run/index.js';
+import { hasSameBytes } from '../base/same-bytes.js';
 import { shownCommand } from '../shell/command-line.js';
 import { flowGraph, START } from './flow-graph.js';
 import { withDiffs } from './review-preview.js';
@@ -119,6 +110,6 @@ function simulateEvents(
 /** A new run archives a scratchpad left by an earlier run, but keeps one that the user wrote or edited. */
 function readInitialScratchpad(cwd: string, path: string): string {
   const currentBytes = scratchpadBytes(resolve(cwd, path));
-  const isLeftByRun = ({ folder }: RunClient) => sameBytes(currentBytes, readIfPresent(folder.file(copyName(path))));
+  const isLeftByRun = ({ folder }: RunClient) => hasSameBytes(currentBytes, readIfPresent(folder.file(copyName(path))));
   return listRuns(cwd).some(isLeftByRun) ? '' : readScratchpad(cwd, path);
 }

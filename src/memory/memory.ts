@@ -121,7 +121,7 @@ export class Memory {
       const note = parseNote(readNote(path));
       return note.text ? { id, path, hat, ...note } : undefined;
     } catch (error) {
-      this.warn(`The note ${path} is passed over: ${messageOf(error)}. Fix it.`);
+      this.warn(`The note ${path} was skipped: ${messageOf(error)}. Fix it.`);
       return undefined;
     }
   }

@@ -1,6 +1,6 @@
 // A three-way merge for the scratchpad, the Markdown file in which agents keep their notes and tasks during a run.
 // Parallel workers each edit a copy, which is merged back here.
-import { codeBlocksIn } from '../protocol/checklist.js';
+import { findCodeBlocks } from '../base/code-fences.js';
 
 /** A line or a whole block of code, with the blank lines before it. */
 interface Entry {
@@ -18,7 +18,7 @@ class EntryList {
 
   constructor(text: string) {
     const lines = text.split('\n');
-    const codeBlockEnds = new Map(codeBlocksIn(lines));
+    const codeBlockEnds = new Map(findCodeBlocks(lines));
     let blankLinesBefore: string[] = [];
     for (let index = 0; index < lines.length; index++) {
       const first = index;

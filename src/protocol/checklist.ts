@@ -1,8 +1,6 @@
 // Markdown checklists, as scratchpads and task files have them.
 import { blankCodeBlocks } from '../base/code-fences.js';
 
-// TEMPORARY re-export
-export { findCodeBlocks as codeBlocksIn } from '../base/code-fences.js';
 
 /** Matches the start of a task-list item in any list style. It captures the text before the mark, and the mark. */
 const BOX = /^([ \t\u00a0>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])[ \t\u00a0]{0,8}\[)([ \u00a0xX~]?)\](?![(:[])/;

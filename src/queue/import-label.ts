@@ -1,7 +1,8 @@
 // What `hats queue import` does.
 import type { Job } from './job.js';
 import type { JobOptions, JobQueue } from './queue.js';
-import { importIssues, NO_WORDS } from './schedules.js';
+import { NO_WORDS } from './issue-jobs.js';
+import { importIssues } from './issue-jobs.js';
 
 interface ImportListener {
   warn(text: string): void;

@@ -5,8 +5,6 @@ import type { JobQueue } from './queue.js';
 import type { JobReason } from './reasons.js';
 import type { JobSpec } from './spec.js';
 
-// TEMPORARY re-export
-export { importIssues, NO_WORDS } from './issue-jobs.js';
 
 /**
  * Adds the jobs that are due, and returns what it did. `openWorkingFolder` resolves to the schedule's folder in a

@@ -1,8 +1,4 @@
 // The only module of run/ that the layers above it may import.
-// TEMPORARY re-export: import hasSameBytes from base/same-bytes.js instead.
-export { hasSameBytes as sameBytes } from '../base/same-bytes.js';
-// TEMPORARY re-export: import requireCheckout from git/require-checkout.js instead.
-export { requireCheckout as checkoutOf } from '../git/require-checkout.js';
 export { emit } from './actions/emit.js';
 export { clientOf, findRun, homeOf, listRuns, mirrorOf } from './client/find.js';
 export { ActivityTail, followRun } from './client/follow.js';

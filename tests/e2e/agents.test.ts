@@ -36,7 +36,7 @@ describe('a run', () => {
     const app = project({ git: true, cli: { backend: 'amp', permissions: 'read-only' }, loop: { max_cost_usd: 1 } });
     app.install('amp', `touch changed.txt; echo ${PROMISE}`);
     const { stderr } = await app.hats(['run', '--model', 'big']);
-    for (const words of ['cannot hold the amp backend to read-only', 'reports no cost', 'changed.txt', '"big"'])
+    for (const words of ['cannot enforce read-only on the amp backend', 'reports no cost', 'changed.txt', '"big"'])
       expect(stderr).toContain(words);
   });
 

@@ -45,7 +45,7 @@ describe('memory', () => {
     expect(lines[0]).toBe('- BEST: oak lasts.');
     expect(lines.join('\n')).not.toMatch(/BROKEN|OTHERS/);
     expect(lines.join('\n').length).toBeLessThanOrEqual(4096);
-    expect(stderr).toMatch(/broken\.md is passed over: its front matter/);
+    expect(stderr).toMatch(/broken\.md was skipped: its front matter/);
   });
 
   it('puts all of a long note among the step’s own files, which any CLI may read', async () => {

@@ -5,7 +5,7 @@ import { Git } from '../../src/git/git.js';
 import { afterTurn, checkRoomFor } from '../../src/queue/job.js';
 import { JobQueue } from '../../src/queue/queue.js';
 import { FileStore } from '../../src/queue/stores/files.js';
-import { RunPacker } from '../../src/queue/worker/saved-run.js';
+import { RunPacker } from '../../src/queue/worker/run-packer.js';
 import { RunFolder } from '../../src/run/store/folder.js';
 import { named } from '../support/identity.js';
 import { jobLike } from '../support/jobs.js';

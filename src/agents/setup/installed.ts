@@ -93,7 +93,7 @@ function checkCapabilities(spec: AgentSpec, { sandbox }: Preset): string[] {
   }
   if (spec.permissions === 'read-only' && !enforces?.permissions && !sandbox) {
     warnings.push(
-      `hats cannot hold the ${spec.name} backend to read-only. It will name any file that such a step changes.`,
+      `hats cannot enforce read-only on the ${spec.name} backend. It will name any file that such a step changes.`,
     );
   }
   return warnings;

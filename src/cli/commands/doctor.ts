@@ -5,7 +5,7 @@ import { type Installation, inspectProgram, isAtLeast } from '../../agents/setup
 import { paragraphs } from '../../base/text.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { which } from '../../process/which.js';
-import { trySandbox } from '../../sandbox/launcher.js';
+import { trySandbox } from '../../sandbox/create.js';
 import { table } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 

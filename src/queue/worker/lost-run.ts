@@ -7,7 +7,8 @@ import { HatsError } from '../../base/errors.js';
 import type { Git } from '../../git/git.js';
 import { saveCommit, savedRefsOf } from '../../git/refs.js';
 import { inheritLeftOver, keepLeftOver, leftOverRef } from '../../publish/left-over.js';
-import { checkoutOf, newRunId, type RunFolder, withWorkspace } from '../../run/index.js';
+import { newRunId, type RunFolder, withWorkspace } from '../../run/index.js';
+import { requireCheckout } from '../../git/require-checkout.js';
 import { type StartedJob, transitionJob } from '../job.js';
 import type { JobSpec } from '../spec.js';
 import { findLocalWorktrees, removeLocalWorktrees } from './local-worktrees.js';
@@ -86,7 +87,7 @@ async function saveSurvivingWorktree(git: Git, lost: RunFolder, { branch }: Star
     lost,
     { preset, branch, worktrees: root },
     () => {},
-    (workspace) => keepLeftOver(checkoutOf(workspace), { run: lost.id, baseTree: 'HEAD' }),
+    (workspace) => keepLeftOver(requireCheckout(workspace), { run: lost.id, baseTree: 'HEAD' }),
   ).catch((error) => {
     // The worktree is removed next, and that either saves its files in another way or refuses.
     if (!(error instanceof HatsError)) throw error;

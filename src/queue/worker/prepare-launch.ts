@@ -4,15 +4,8 @@ import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import { paragraphs } from '../../base/text.js';
 import { checkOutFiles } from '../../git/worktrees/linked.js';
-import {
-  checkoutOf,
-  clientOf,
-  makeRunsFolder,
-  placeOf,
-  RunFolder,
-  withWebhook,
-  withWorkspace,
-} from '../../run/index.js';
+import { clientOf, makeRunsFolder, placeOf, RunFolder, withWebhook, withWorkspace } from '../../run/index.js';
+import { requireCheckout } from '../../git/require-checkout.js';
 import type { StartedJob } from '../job.js';
 import type { JobSpec } from '../spec.js';
 import type { JobLaunch } from './job-process.js';
@@ -72,7 +65,7 @@ async function restoreUncommittedFiles(folder: RunFolder, worktreeTree: string |
     folder,
     state,
     () => {},
-    (workspace) => checkOutFiles(checkoutOf(workspace).git, worktreeTree),
+    (workspace) => checkOutFiles(requireCheckout(workspace).git, worktreeTree),
   );
 }
 

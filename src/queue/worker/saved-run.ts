@@ -1,2 +1,0 @@
-// TEMPORARY re-export
-export { RunPacker } from './run-packer.js';

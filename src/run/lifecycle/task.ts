@@ -26,8 +26,6 @@ const SPARE_ITERATIONS = 20;
 
 export class NoTask extends HatsError {}
 
-// TEMPORARY re-export
-export { readTask };
 
 /** Uses the first that exists of: the given text, the given file, the preset's file, its `prompt`, and `fallback`. */
 export function findTask(preset: Preset, given: TaskOptions, cwd: string, fallback?: string): Task {

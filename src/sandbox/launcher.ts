@@ -1,2 +1,0 @@
-// TEMPORARY re-export
-export { trySandbox } from './create.js';
