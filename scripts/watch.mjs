@@ -8,7 +8,9 @@ let timer;
 
 function build() {
   const { status } = spawnSync(process.execPath, ['esbuild.config.mjs'], { stdio: 'inherit' });
-  console.log(`${new Date().toLocaleTimeString()} ${status === 0 ? 'Built.' : 'The build failed.'} Watching for changes.`);
+  console.log(
+    `${new Date().toLocaleTimeString()} ${status === 0 ? 'Built.' : 'The build failed.'} Watching for changes.`,
+  );
 }
 
 /** The build itself writes some files into src/. Git ignores those. */

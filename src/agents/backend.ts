@@ -47,7 +47,7 @@ export type CallOutcome =
   | { status: 'limited'; cause?: 'credit' | 'outage'; error: string; resetAt?: number };
 
 /** What the sandbox must allow for an agent CLI to work. */
-export interface Needs {
+export interface SandboxNeeds {
   /** The hosts of the model provider. */
   hosts: string[];
   /** Hosts that the CLI works without, such as for telemetry. The sandbox blocks them without reporting it. */
@@ -92,7 +92,7 @@ export interface Backend {
   /** True if the agent's tools refuse files outside the project, or ignored by git, unless they are in `readable`. */
   confinesReads?: boolean;
   /** What the sandbox must allow for this backend. */
-  needs?: Needs;
+  needs?: SandboxNeeds;
   /** The HTTP status that an exit code stands for. */
   httpStatusByExitCode?: Record<number, number>;
   /** Messages on stderr that mean the CLI will never start with these settings, each with advice for the user. */

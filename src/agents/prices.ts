@@ -1,5 +1,5 @@
 // Estimates what a call cost when the backend reports only tokens.
-import { totalTokens, type Usage } from '../engine/usage.js';
+import { sumTokens, type Usage } from '../engine/usage.js';
 import type { AgentSpec } from '../preset/agents.js';
 import type { Price } from '../preset/types.js';
 import type { Transcript } from './transcript.js';
@@ -49,7 +49,7 @@ export async function addCost(
   { price, model }: Pick<AgentSpec, 'price' | 'model'>,
   { usage, usageByModel }: Pick<Transcript, 'usage' | 'usageByModel'>,
 ): Promise<Usage | undefined> {
-  if (!usage || !totalTokens(usage)) return usage;
+  if (!usage || !sumTokens(usage)) return usage;
   if (price) return { ...usage, costUsd: calculateCost(price, usage), estimated: true };
   if (usage.costUsd) return usage;
 

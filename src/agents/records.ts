@@ -1,5 +1,5 @@
 import { asObject, asText } from '../base/json.js';
-import { oneLine } from '../base/text.js';
+import { toOneLine } from '../base/text.js';
 import type { Usage } from '../engine/usage.js';
 
 /** One item of an agent's output. Every backend translates its own format into these records. */
@@ -47,8 +47,8 @@ export function createToolRecord(name: unknown, input: unknown, id?: unknown): A
   const detail = DETAIL_FIELDS.map((field) => asText(fields[field])).find(Boolean) ?? asText(input);
   return {
     type: 'tool',
-    name: oneLine(asText(name), 60) || 'tool',
-    detail: oneLine(detail, 300),
+    name: toOneLine(asText(name), 60) || 'tool',
+    detail: toOneLine(detail, 300),
     id: asText(id) || undefined,
   };
 }

@@ -23,11 +23,11 @@ export const BACKENDS = { claude, gemini, kiro, codex, opencode, copilot, amp, a
 >;
 
 /** Throws for `auto`, which is left unresolved only when no agent CLI is installed. */
-export function backendOf({ name }: BackendSettings): Backend {
+export function getBackend({ name }: BackendSettings): Backend {
   if (name === 'auto') throw new HatsError('No agent CLI was found on PATH. Run `hats doctor` to see how to get one.');
   return BACKENDS[name];
 }
 
 export const getProgramName = (settings: BackendSettings) =>
-  settings.command ?? backendOf(settings).command ?? settings.name;
-export const commandLineOf = (spec: AgentSpec) => backendOf(spec).commandLine?.(spec) ?? [];
+  settings.command ?? getBackend(settings).command ?? settings.name;
+export const getAgentCommandLine = (spec: AgentSpec) => getBackend(spec).commandLine?.(spec) ?? [];

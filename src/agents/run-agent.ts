@@ -1,4 +1,4 @@
-import { after } from '../base/time.js';
+import { setCappedTimeout } from '../base/time.js';
 import type { Usage } from '../engine/usage.js';
 import type { Exit } from '../process/supervisor.js';
 import type { AgentRequest, Backend, CallOutcome } from './backend.js';
@@ -28,7 +28,7 @@ export async function runAgent(
     if (seconds === graceSeconds) return;
     graceSeconds = seconds;
     clearTimeout(graceTimer);
-    if (seconds !== undefined) graceTimer = after(seconds * 1000, abort);
+    if (seconds !== undefined) graceTimer = setCappedTimeout(seconds * 1000, abort);
   };
   signal.addEventListener('abort', abort);
   if (signal.aborted) abort();

@@ -1,7 +1,7 @@
-import { printable } from '../base/escapes.js';
-import { defined } from '../base/json.js';
+import { toPrintable } from '../base/escapes.js';
+import { omitUndefined } from '../base/json.js';
 import { KB } from '../base/limits.js';
-import { firstBytes, lastBytes, Tail } from '../base/text.js';
+import { TextTail, takeFirstBytes, takeLastBytes } from '../base/text.js';
 import { addUsage, type Usage } from '../engine/usage.js';
 import type { AgentRecord, ProviderError } from './records.js';
 
@@ -38,9 +38,9 @@ export class Transcript {
   /** Whether anything on stdout was in the form that the adapter expects. */
   hasRecords = false;
   /** The end of what the assistant has written since its last tool call. */
-  text = new Tail(TEXT_BYTES);
+  text = new TextTail(TEXT_BYTES);
   /** The end of stderr, and of any stdout lines that were not JSON. */
-  readonly log = new Tail(8 * KB);
+  readonly log = new TextTail(8 * KB);
   /** The key `undefined` holds the latest call. */
   readonly #toolCallsById = new Map<string | undefined, { name: string; detail: string }>();
 
@@ -57,10 +57,10 @@ export class Transcript {
   #updateState(record: AgentRecord): void {
     switch (record.type) {
       case 'text': {
-        const tail = lastBytes(record.text, TEXT_BYTES);
+        const tail = takeLastBytes(record.text, TEXT_BYTES);
         this.text.write(record.delta ? tail : `${tail}\n`);
         // Whitespace and terminal codes do not count as a first answer.
-        const content = this.hasAnswered ? tail : printable(tail).trim();
+        const content = this.hasAnswered ? tail : toPrintable(tail).trim();
         if (content !== '') this.#markAnswered();
         break;
       }
@@ -68,7 +68,7 @@ export class Transcript {
         this.#markAnswered();
         this.#toolCallsById.set(record.id, record).set(undefined, record);
         this.usedTools = true;
-        this.text = new Tail(TEXT_BYTES);
+        this.text = new TextTail(TEXT_BYTES);
         // Text may only be the provider's message about the limit, but a tool call proves that the limit is over.
         this.limit = undefined;
         break;
@@ -93,7 +93,7 @@ export class Transcript {
       case 'usage': {
         const { type, total, model, ...usage } = record;
         if (model) this.usageByModel.set(model, addUsage(this.usageByModel.get(model) ?? {}, usage));
-        this.usage = total ? { ...this.usage, ...defined(usage) } : addUsage(this.usage ?? {}, usage);
+        this.usage = total ? { ...this.usage, ...omitUndefined(usage) } : addUsage(this.usage ?? {}, usage);
         break;
       }
       case 'retry': {
@@ -132,7 +132,7 @@ function* splitLongText(record: TextRecord): Generator<TextRecord> {
   if (!delta) yield { type, text: '' };
   for (let offset = 0; offset < text.length; ) {
     // `firstBytes` returns a copy, cut between characters. A slice would keep the whole string in memory.
-    const piece = firstBytes(text.slice(offset), PIECE_LENGTH);
+    const piece = takeFirstBytes(text.slice(offset), PIECE_LENGTH);
     offset += piece.length;
     yield { type, text: piece, delta: true };
   }
@@ -140,7 +140,7 @@ function* splitLongText(record: TextRecord): Generator<TextRecord> {
 }
 
 const truncateError = ({ message, status, retryAfter }: ProviderError): ProviderError => ({
-  message: firstBytes(message, 2 * KB),
+  message: takeFirstBytes(message, 2 * KB),
   status,
   retryAfter,
 });

@@ -2,12 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { LIMITS } from '../base/limits.js';
-import { packaged } from '../base/package-root.js';
-import { decodeLoosely, readStart } from '../base/text-file.js';
-import { Report } from '../preset/diagnostics.js';
-import { builtInNames, presetFolders, presetsUnder } from '../preset/locate.js';
+import { resolvePackagePath } from '../base/package-root.js';
+import { decodeLoosely, readFileStart } from '../base/text-file.js';
+import { DiagnosticCollector } from '../preset/diagnostics.js';
+import { listBuiltInNames, listPresetFolders, listPresetsInFolder } from '../preset/locate.js';
 import { parseYaml } from '../preset/parse/parse-yaml.js';
-import { textAt } from '../preset/parse/tree.js';
+import { getText } from '../preset/parse/tree.js';
 
 export interface PresetSummary {
   name: string;
@@ -15,11 +15,11 @@ export interface PresetSummary {
   purpose: string;
 }
 
-export const readBuiltInPreset = (name: string) => readFileSync(packaged('presets', `${name}.yml`), 'utf8');
+export const readBuiltInPreset = (name: string) => readFileSync(resolvePackagePath('presets', `${name}.yml`), 'utf8');
 
 /** The built-in presets. Each describes itself in its first line: `# pattern: Purpose.` */
-export function collection(): PresetSummary[] {
-  return builtInNames().map((name) => {
+export function listBuiltInPresets(): PresetSummary[] {
+  return listBuiltInNames().map((name) => {
     const [, pattern = '', purpose = ''] = /^# ([\w-]+): (.*)/.exec(readBuiltInPreset(name)) ?? [];
     return { name, pattern, purpose };
   });
@@ -34,16 +34,16 @@ export interface SharedPreset extends PresetSummary {
   shadowed?: true;
 }
 
-export function sharedPresets(cwd: string): SharedPreset[] {
-  const usedNames = new Set(builtInNames());
-  return presetFolders().flatMap((folder) =>
-    presetsUnder(resolve(cwd, folder)).map((relativePath) => {
+export function listSharedPresets(cwd: string): SharedPreset[] {
+  const usedNames = new Set(listBuiltInNames());
+  return listPresetFolders().flatMap((folder) =>
+    listPresetsInFolder(resolve(cwd, folder)).map((relativePath) => {
       const name = relativePath.replace(/\.ya?ml$/, '');
       const file = join(folder, relativePath);
-      const text = decodeLoosely(readStart(resolve(cwd, file), LIMITS.presetBytes));
-      const tree = parseYaml({ file, text }, new Report());
-      const title = textAt(tree, 'name');
-      const purpose = textAt(tree, 'description') ?? '';
+      const text = decodeLoosely(readFileStart(resolve(cwd, file), LIMITS.presetBytes));
+      const tree = parseYaml({ file, text }, new DiagnosticCollector());
+      const title = getText(tree, 'name');
+      const purpose = getText(tree, 'description') ?? '';
       const shadowed = usedNames.has(name) || undefined;
       usedNames.add(name);
       return { name, pattern: '', purpose, title, file, shadowed };

@@ -1,10 +1,10 @@
 import type { JournalRecord } from '../engine/records.js';
 import { SYSTEM } from '../engine/state.js';
-import { matches, TASK_RESUME } from '../preset/topics.js';
+import { matchesTopic, TASK_RESUME } from '../preset/topics.js';
 import { type FlowEdge, type FlowGraph, START } from './flow-graph.js';
 
 /** Counts how often a run followed each edge of `graph`, from its journal. Edges that it never followed are absent. */
-export function edgesTaken(graph: FlowGraph, records: readonly JournalRecord[]): Map<FlowEdge, number> {
+export function countEdgesTaken(graph: FlowGraph, records: readonly JournalRecord[]): Map<FlowEdge, number> {
   const counts = new Map<FlowEdge, number>();
   const hatByStep = new Map<number | undefined, string>();
   let lastSettledHat: string | undefined;
@@ -26,7 +26,7 @@ export function edgesTaken(graph: FlowGraph, records: readonly JournalRecord[]):
     // Apart from a retry, an event that hats itself publishes after a step comes from a gate's `on_fail`.
     const kind = record.from === SYSTEM && topic !== TASK_RESUME ? 'on-fail' : 'event';
     const from = hatByStep.get(step);
-    const isMatch = (edge: FlowEdge) => edge.kind === kind && edge.to === to && matches(edge.topic, topic);
+    const isMatch = (edge: FlowEdge) => edge.kind === kind && edge.to === to && matchesTopic(edge.topic, topic);
     return findEdge(from, (edge) => isMatch(edge) && edge.topic === topic) ?? findEdge(from, isMatch);
   };
 

@@ -1,9 +1,9 @@
 // Builds the graph of a preset: its nodes are the roles, and its edges are the topics that pass work between them. The
 // coordinator is the built-in role that receives any event for which no hat has a trigger.
-import { discards, isReadOnly } from '../preset/agents.js';
-import { gateOn } from '../preset/gates.js';
-import { nameOf, subscriberOf } from '../preset/routing.js';
-import { COORDINATOR, exhaustedTopic, HUMAN_INTERACT, matches, TASK_RESUME } from '../preset/topics.js';
+import { discardsWork, isReadOnly } from '../preset/agents.js';
+import { findGate } from '../preset/gates.js';
+import { findSubscriber, getRoleName } from '../preset/routing.js';
+import { COORDINATOR, getExhaustedTopic, HUMAN_INTERACT, matchesTopic, TASK_RESUME } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 
 export const START = '@start';
@@ -43,7 +43,7 @@ export interface FlowGraph {
 
 type Route = Pick<FlowEdge, 'to' | 'topic' | 'kind'>;
 
-export function flowGraph(preset: Preset): FlowGraph {
+export function buildFlowGraph(preset: Preset): FlowGraph {
   const { hats, loop } = preset;
   const startEdge = { from: START, ...routeToSubscriber(preset, loop.startingEvent), gates: [], isDefault: false };
   const declared = [startEdge, ...hats.flatMap((hat) => buildHatEdges(preset, hat))];
@@ -52,7 +52,7 @@ export function flowGraph(preset: Preset): FlowGraph {
     nodes: [
       { id: START, kind: 'start', name: 'Start', traits: [] },
       ...hats.map((hat): FlowNode => ({ id: hat.key, kind: 'hat', name: hat.name, traits: listTraits(preset, hat) })),
-      { id: COORDINATOR, kind: 'coordinator', name: nameOf(preset, COORDINATOR), traits: [] },
+      { id: COORDINATOR, kind: 'coordinator', name: getRoleName(preset, COORDINATOR), traits: [] },
       { id: END, kind: 'end', name: 'End', traits: [] },
     ],
     edges: removeDuplicateEdges([
@@ -75,7 +75,7 @@ export function formatEdgeLabel({ topic, kind, gates, isDefault }: FlowEdge): st
 function listTraits(preset: Preset, { key, concurrency, aggregate, maxActivations }: Hat): string[] {
   const traits: string[] = [];
   if (isReadOnly(preset, key)) traits.push('read-only');
-  if (discards(preset, key)) traits.push('discarded');
+  if (discardsWork(preset, key)) traits.push('discarded');
   if (concurrency > 1) traits.push(`${concurrency} at once`);
   if (aggregate !== undefined) traits.push('waits for all');
   if (maxActivations !== undefined) traits.push(`at most ${maxActivations}×`);
@@ -84,7 +84,7 @@ function listTraits(preset: Preset, { key, concurrency, aggregate, maxActivation
 
 function routeToSubscriber(preset: Preset, topic: string, kind: Route['kind'] = 'event'): Route {
   // No trigger contains `?`, so after this replacement a wildcard topic can match only a wildcard trigger.
-  return { to: subscriberOf(preset, topic.replaceAll('*', '?'))?.key ?? COORDINATOR, topic, kind };
+  return { to: findSubscriber(preset, topic.replaceAll('*', '?'))?.key ?? COORDINATOR, topic, kind };
 }
 
 function buildHatEdges(preset: Preset, hat: Hat): FlowEdge[] {
@@ -101,7 +101,7 @@ function buildHatEdges(preset: Preset, hat: Hat): FlowEdge[] {
   if (maxActivations === undefined) return edges;
   return [
     ...edges,
-    { from: key, ...routeToSubscriber(preset, exhaustedTopic(key), 'exhausted'), gates: [], isDefault: false },
+    { from: key, ...routeToSubscriber(preset, getExhaustedTopic(key), 'exhausted'), gates: [], isDefault: false },
   ];
 }
 
@@ -124,11 +124,11 @@ function intersectPatterns(pattern: string, other: string): string | undefined {
   const otherParts = other.split('.');
   const merged = pattern.split('.').map((part, index) => (part === '*' ? (otherParts[index] ?? part) : part));
   const common = pattern === '*' ? other : merged.join('.');
-  return matches(pattern, common) && matches(other, common) ? common : undefined;
+  return matchesTopic(pattern, common) && matchesTopic(other, common) ? common : undefined;
 }
 
 function buildTopicEdges(preset: Preset, from: string, topic: string): FlowEdge[] {
-  const gate = gateOn(preset, topic);
+  const gate = findGate(preset, topic);
   const gates: FlowEdge['gates'] = [];
   if (gate?.checks.length) gates.push('check');
   if (gate?.approve) gates.push('approval');
@@ -148,7 +148,7 @@ function findCoordinatorTopics({ hats }: Preset, declared: FlowEdge[]): string[]
   const topics = new Set(declared.map(({ topic }) => topic));
   const isPublished = (trigger: string, key: string) =>
     trigger.includes('*')
-      ? declared.some(({ to, topic }) => to === key && matches(trigger, topic))
+      ? declared.some(({ to, topic }) => to === key && matchesTopic(trigger, topic))
       : topics.has(trigger);
   return hats.flatMap(({ key, triggers }) => triggers.filter((trigger) => !isPublished(trigger, key)));
 }

@@ -1,12 +1,12 @@
 // Computes where the boxes, arrows and labels of a preset's graph go, for the SVG output and the dashboard.
 import { Graph, layout } from '@dagrejs/dagre';
 import stringWidth from 'string-width';
-import { printable } from '../base/escapes.js';
-import { oneLine } from '../base/text.js';
+import { toPrintable } from '../base/escapes.js';
+import { toOneLine } from '../base/text.js';
 import { type FlowEdge, type FlowGraph, type FlowNode, formatEdgeLabel } from './flow-graph.js';
 
 /** A larger graph is unreadable as a picture, and layout time grows much faster than the number of edges. */
-export const MOST_EDGES = 150;
+export const MAX_DRAWN_EDGES = 150;
 
 export interface Point {
   x: number;
@@ -89,7 +89,7 @@ function drawSelfLoop(box: TextBox, label: TextBox): Pick<Arrow, 'points' | 'lab
 }
 
 function measureNode({ kind, name, traits }: FlowNode): TextBox {
-  const title = oneLine(printable(name), 40);
+  const title = toOneLine(toPrintable(name), 40);
   const details = traits.join(' · ');
   const lines = details ? [title, details] : [title];
   const padding = kind === 'start' || kind === 'end' ? 12 : 24;
@@ -98,7 +98,7 @@ function measureNode({ kind, name, traits }: FlowNode): TextBox {
 }
 
 function measureLabel(edges: FlowEdge[]): TextBox & { points: Point[]; labelpos: 'c' } {
-  const lines = edges.map((edge) => oneLine(printable(formatEdgeLabel(edge)), 80));
+  const lines = edges.map((edge) => toOneLine(toPrintable(formatEdgeLabel(edge)), 80));
   const width = Math.max(...lines.map((line) => measureText(line, FONT.small))) + 8;
   return { x: 0, y: 0, width, height: lines.length * FONT.lineHeight, lines, points: [], labelpos: 'c' };
 }

@@ -1,28 +1,37 @@
 // Builds the prompt that a hat would receive, without starting a run or any of the preset's commands.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { HatsError, orWarn } from '../base/errors.js';
+import { HatsError, tryOrWarn } from '../base/errors.js';
 import { readIfPresent } from '../base/files.js';
-import { nearMiss } from '../base/near-miss.js';
-import { listSome } from '../base/text.js';
-import { begin } from '../engine/engine.js';
+import { findNearMiss } from '../base/near-miss.js';
+import { hasSameBytes } from '../base/same-bytes.js';
+import { formatShortList } from '../base/text.js';
+import { beginRun } from '../engine/engine.js';
 import { fold } from '../engine/fold.js';
 import { route } from '../engine/router.js';
 import { SYSTEM } from '../engine/state.js';
-import { readScratchpad, scratchpadBytes, scratchpadOf } from '../memory/scratchpad.js';
-import { rolesOf } from '../preset/agents.js';
-import { applyOverrides, type Overrides, overridesIn } from '../preset/overrides.js';
-import { fixedValues, placeholdersIn } from '../preset/placeholders.js';
-import { hatByKey } from '../preset/routing.js';
-import { COORDINATOR, isTopic, matches, TASK_RESUME } from '../preset/topics.js';
+import { getScratchpadPath, readScratchpad, readScratchpadBytes } from '../memory/scratchpad.js';
+import { listRoles } from '../preset/agents.js';
+import { applyOverrides, checkOverrides, type Overrides } from '../preset/overrides.js';
+import { getFixedValues, listPlaceholders } from '../preset/placeholders.js';
+import { findHat } from '../preset/routing.js';
+import { COORDINATOR, isTopic, matchesTopic, TASK_RESUME } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import { buildPrompt, type PromptParts } from '../protocol/prompt.js';
-import { changesText, diffText } from '../review/changes-shown.js';
+import { fillChangesPlaceholder, fillDiffPlaceholder } from '../review/diff-placeholders.js';
 import type { RunClient } from '../run/index.js';
-import { checkPlaceholders, copyName, findTask, findVerify, listRuns, NoTask, RunFolder, type TaskOptions } from '../run/index.js';
-import { hasSameBytes } from '../base/same-bytes.js';
-import { shownCommand } from '../shell/command-line.js';
-import { flowGraph, START } from './flow-graph.js';
+import {
+  checkPlaceholders,
+  findTask,
+  findVerify,
+  getScratchpadCopyName,
+  listRuns,
+  NoTaskError,
+  RunFolder,
+  type TaskOptions,
+} from '../run/index.js';
+import { formatShellCommand } from '../shell/command-line.js';
+import { buildFlowGraph, START } from './flow-graph.js';
 import { withDiffs } from './review-preview.js';
 
 export interface PreviewOptions extends TaskOptions, Overrides {
@@ -37,26 +46,28 @@ export interface PreviewOptions extends TaskOptions, Overrides {
 /** The prompt that a hat would get in a run started now. A note in brackets stands for each command's output. */
 export async function previewPrompt(originalPreset: Preset, hat: string, options: PreviewOptions): Promise<string> {
   const { cwd, warn } = options;
-  const preset = applyOverrides(originalPreset, overridesIn(options));
+  const preset = applyOverrides(originalPreset, checkOverrides(options));
   const role = resolveRole(preset, hat);
-  const task = orWarn(NoTask, warn, () => findTask(preset, options, cwd).task) ?? '[the task]';
-  orWarn(HatsError, warn, () => checkPlaceholders(preset, task));
-  const verify = orWarn(HatsError, warn, () => findVerify(preset, task, cwd));
+  const task = tryOrWarn(NoTaskError, warn, () => findTask(preset, options, cwd).task) ?? '[the task]';
+  tryOrWarn(HatsError, warn, () => checkPlaceholders(preset, task));
+  const verify = tryOrWarn(HatsError, warn, () => findVerify(preset, task, cwd));
 
   const folder = new RunFolder(cwd, 'RUN');
-  const { instructions = '', commands = [] } = hatByKey(preset, role) ?? {};
-  const values = fixedValues(preset, verify);
+  const { instructions = '', commands = [] } = findHat(preset, role) ?? {};
+  const values = getFixedValues(preset, verify);
   for (const { name, run } of [...preset.commands, ...commands])
-    values.set(`commands.${name}`, `[the output of: ${shownCommand(run, values)}]`);
-  const usedPlaceholders = new Set([task, instructions, ...preset.core.guardrails].flatMap(placeholdersIn));
+    values.set(`commands.${name}`, `[the output of: ${formatShellCommand(run, values)}]`);
+  const usedPlaceholders = new Set([task, instructions, ...preset.core.guardrails].flatMap(listPlaceholders));
   if (usedPlaceholders.has('diff') || usedPlaceholders.has('changes')) {
     await withDiffs({ preset, task, cwd, warn }, async (context, scratch) => {
-      const diff = usedPlaceholders.has('diff') ? await diffText(context, role) : '';
-      values.set('diff', diff.replaceAll(scratch, folder.file('diffs'))).set('changes', await changesText(context));
+      const diff = usedPlaceholders.has('diff') ? await fillDiffPlaceholder(context, role) : '';
+      values
+        .set('diff', diff.replaceAll(scratch, folder.file('diffs')))
+        .set('changes', await fillChangesPlaceholder(context));
     });
   }
 
-  const path = scratchpadOf(preset, role);
+  const path = getScratchpadPath(preset, role);
   return buildPrompt({
     preset,
     role,
@@ -66,17 +77,17 @@ export async function previewPrompt(originalPreset: Preset, hat: string, options
     scratchpad: path === undefined ? undefined : { path, text: readInitialScratchpad(cwd, path) },
     ...simulateEvents(preset, role, task, options),
     messages: [],
-    notices: [],
-    keep: (name) => folder.stepFile(1, name),
+    remarks: [],
+    saveLongText: (name) => folder.stepFile(1, name),
   });
 }
 
 function resolveRole(preset: Preset, requestedName: string): string {
-  const roles = rolesOf(preset);
+  const roles = listRoles(preset);
   const role = [requestedName, `@${requestedName}`].find((name) => roles.includes(name));
   if (role) return role;
-  const suggestion = nearMiss(requestedName, roles);
-  const fix = suggestion ? `Did you mean "${suggestion}"?` : `It has: ${listSome(roles, 20)}.`;
+  const suggestion = findNearMiss(requestedName, roles);
+  const fix = suggestion ? `Did you mean "${suggestion}"?` : `It has: ${formatShortList(roles, 20)}.`;
   throw new HatsError(`${preset.file} has no hat "${requestedName}". ${fix}`);
 }
 
@@ -89,14 +100,14 @@ function simulateEvents(
 ): Pick<PromptParts, 'events' | 'recent'> {
   if (requestedTopic !== undefined && !isTopic(requestedTopic))
     throw new HatsError(`"${requestedTopic}" is not a topic. Write words joined by dots, such as build.done.`);
-  const incomingEdges = flowGraph(preset).edges.filter(({ to, kind }) => to === role && kind !== 'question');
-  const edge = incomingEdges.find(({ topic }) => requestedTopic === undefined || matches(topic, requestedTopic));
-  const triggers = hatByKey(preset, role)?.triggers ?? [];
-  const hasMatchingTrigger = triggers.some((trigger) => matches(trigger, requestedTopic ?? trigger));
+  const incomingEdges = buildFlowGraph(preset).edges.filter(({ to, kind }) => to === role && kind !== 'question');
+  const edge = incomingEdges.find(({ topic }) => requestedTopic === undefined || matchesTopic(topic, requestedTopic));
+  const triggers = findHat(preset, role)?.triggers ?? [];
+  const hasMatchingTrigger = triggers.some((trigger) => matchesTopic(trigger, requestedTopic ?? trigger));
   if (!edge && role !== COORDINATOR && !hasMatchingTrigger)
     throw new HatsError(`${role} is not triggered by ${requestedTopic}. Its triggers are: ${triggers.join(', ')}.`);
 
-  const { state } = begin({ run: 'RUN', preset, overrides: {}, task, git: true }, 0);
+  const { state } = beginRun({ run: 'RUN', preset, overrides: {}, task, git: true }, 0);
   // Beginning the run has already queued the starting event. Any other event is queued here.
   if (edge?.from !== START || payload !== undefined) {
     const topic = requestedTopic ?? edge?.topic ?? TASK_RESUME;
@@ -109,7 +120,8 @@ function simulateEvents(
 
 /** A new run archives a scratchpad left by an earlier run, but keeps one that the user wrote or edited. */
 function readInitialScratchpad(cwd: string, path: string): string {
-  const currentBytes = scratchpadBytes(resolve(cwd, path));
-  const isLeftByRun = ({ folder }: RunClient) => hasSameBytes(currentBytes, readIfPresent(folder.file(copyName(path))));
+  const currentBytes = readScratchpadBytes(resolve(cwd, path));
+  const isLeftByRun = ({ folder }: RunClient) =>
+    hasSameBytes(currentBytes, readIfPresent(folder.file(getScratchpadCopyName(path))));
   return listRuns(cwd).some(isLeftByRun) ? '' : readScratchpad(cwd, path);
 }

@@ -2,8 +2,8 @@
 import { withTempFolder } from '../base/temp-folder.js';
 import type { Review } from '../engine/review.js';
 import type { Preset } from '../preset/types.js';
-import { type DiffContext, isReview } from '../review/changes-shown.js';
 import { Diffs } from '../review/diff/diffs.js';
+import { type DiffContext, isReview } from '../review/diff-placeholders.js';
 import { openReview } from '../review/open-review.js';
 import { loadSecrets, RunFolder, requireCommit, withWorkspace } from '../run/index.js';
 
@@ -43,6 +43,6 @@ export async function previewReview({
       const git = await requireCommit(context.checkout?.git);
       present = await git.resolve('HEAD^{tree}');
     }
-    return (await openReview({ ...context, present }, ref)).read?.review;
+    return (await openReview({ ...context, currentTree: present }, ref)).read?.review;
   });
 }

@@ -5,11 +5,11 @@ import { pathToFileURL } from 'node:url';
 import { isMap, parseDocument, stringify } from 'yaml';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
-import { defined } from '../base/json.js';
-import { nearMiss } from '../base/near-miss.js';
-import { packaged } from '../base/package-root.js';
-import { bareName, builtInNames } from '../preset/locate.js';
-import { backendNamed } from '../preset/overrides.js';
+import { omitUndefined } from '../base/json.js';
+import { findNearMiss } from '../base/near-miss.js';
+import { resolvePackagePath } from '../base/package-root.js';
+import { listBuiltInNames, stripPresetPath } from '../preset/locate.js';
+import { parseBackendName } from '../preset/overrides.js';
 import { takesCommand } from '../preset/parse/resolve.js';
 import { readBuiltInPreset } from './collection.js';
 
@@ -35,7 +35,7 @@ export interface InitOptions {
 /**
  * Writes hats.yml, and PROMPT.md unless it exists. `needsTask` is true if PROMPT.md was written as a blank template.
  */
-export function init(cwd: string, options: InitOptions): { written: string[]; needsTask: boolean } {
+export function initProject(cwd: string, options: InitOptions): { written: string[]; needsTask: boolean } {
   const document = parseDocument(readBuiltInPreset(resolveBuiltInName(options.preset)));
   const cli = buildCliSection(options);
   refuseIfPresent(cwd, [PRESET_FILE], 'Edit it, or move it away first.');
@@ -57,7 +57,7 @@ export function init(cwd: string, options: InitOptions): { written: string[]; ne
 }
 
 /** Writes NAME.yml and NAME.test.yml from a pattern, or neither. */
-export function newPreset(cwd: string, name: string, pattern: Pattern): { preset: string; scenarios: string } {
+export function scaffoldPreset(cwd: string, name: string, pattern: Pattern): { preset: string; scenarios: string } {
   const stem = name.replace(/\.ya?ml$/, '');
   if (/(^|\/)\.{0,2}$|\.test$|\p{Cc}/u.test(stem))
     throw new HatsError(
@@ -80,12 +80,12 @@ export function newPreset(cwd: string, name: string, pattern: Pattern): { preset
 }
 
 function resolveBuiltInName(requestedName: string): string {
-  const names = builtInNames();
-  const wanted = bareName(requestedName);
+  const names = listBuiltInNames();
+  const wanted = stripPresetPath(requestedName);
   const name =
     names.find((candidate) => candidate === wanted) ?? names.find((candidate) => basename(candidate) === wanted);
   if (name) return name;
-  const suggestion = nearMiss(wanted, [...names, ...names.map((candidate) => basename(candidate))]);
+  const suggestion = findNearMiss(wanted, [...names, ...names.map((candidate) => basename(candidate))]);
   throw new HatsError(
     `"${requestedName}" is not a built-in preset. ${suggestion ? `Did you mean "${suggestion}"?` : 'See `hats list`.'}`,
   );
@@ -93,7 +93,7 @@ function resolveBuiltInName(requestedName: string): string {
 
 function buildCliSection({ backend, command: [command, ...args] = [] }: InitOptions): object {
   if (backend === undefined && !command) return {};
-  const name = backend === undefined ? 'custom' : backendNamed(backend);
+  const name = backend === undefined ? 'custom' : parseBackendName(backend);
   if (takesCommand(name) && !command)
     throw new HatsError(
       `--backend ${name} needs a command. Put it after "--": hats init --backend ${name} -- my-agent`,
@@ -101,7 +101,7 @@ function buildCliSection({ backend, command: [command, ...args] = [] }: InitOpti
   if (!takesCommand(name) && command)
     throw new HatsError(`--backend ${name} and a command after "--" both name the agent. Give one of them.`);
   const promptMode = name === 'custom' ? 'stdin' : undefined;
-  return defined({ backend: name, command, args: args.length > 0 ? args : undefined, prompt_mode: promptMode });
+  return omitUndefined({ backend: name, command, args: args.length > 0 ? args : undefined, prompt_mode: promptMode });
 }
 
 /**
@@ -109,7 +109,7 @@ function buildCliSection({ backend, command: [command, ...args] = [] }: InitOpti
  * it works for everyone who shares the file.
  */
 function addSchemaComment(text: string, kind: 'preset' | 'scenarios', folder: string, cwd: string): string {
-  const schema = packaged('schemas', `${kind}.schema.json`);
+  const schema = resolvePackagePath('schemas', `${kind}.schema.json`);
   // npx may delete its copy at any time.
   if (schema.includes('/_npx/')) return text;
   const relativePath = relative(folder, schema);

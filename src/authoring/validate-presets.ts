@@ -1,7 +1,7 @@
 // What `hats validate` does: checks the presets that the user names, and collects their problems.
 import { existsSync, statSync } from 'node:fs';
 import { HatsError } from '../base/errors.js';
-import { filesUnder } from '../base/walk.js';
+import { listVisibleFiles } from '../base/walk.js';
 import type { Diagnostic } from '../preset/diagnostics.js';
 import { checkPreset, type LoadOptions } from '../preset/load.js';
 
@@ -31,7 +31,7 @@ function expandNames(names: string[]): string[] {
 
 function expandFolder(name: string): string[] {
   const isFolder = existsSync(name) && statSync(name).isDirectory();
-  const files = isFolder ? filesUnder(name).filter(isPresetFile) : [];
+  const files = isFolder ? listVisibleFiles(name).filter(isPresetFile) : [];
   // A folder that has no presets may share its name with a built-in preset.
   return files.length > 0 ? files : [name];
 }

@@ -3,17 +3,17 @@ export class HatsError extends Error {
   override name = 'HatsError';
 }
 
-export function messageOf(error: unknown): string {
+export function getErrorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
 /** Returns the system's code for an error, such as `ENOENT`. */
-export function codeOf(error: unknown): string | undefined {
+export function getErrorCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
 /** Returns the result of `action`. If it throws an `errorType`, passes the message to `warn` and returns undefined. */
-export function orWarn<T>(
+export function tryOrWarn<T>(
   errorType: typeof HatsError,
   warn: (message: string) => void,
   action: () => T,
@@ -40,10 +40,12 @@ const DISK_FIXES: Record<string, string> = {
 };
 
 /** Turns any error into a message for the user, with the cause and, if it is known, the fix. */
-export function explain(error: unknown): string {
+export function explainError(error: unknown): string {
   if (error instanceof HatsError) return error.message;
-  const fix = DISK_FIXES[codeOf(error) ?? ''];
-  return fix ? `hats could not write its files (${messageOf(error)}). ${fix}` : `Unexpected error: ${messageOf(error)}`;
+  const fix = DISK_FIXES[getErrorCode(error) ?? ''];
+  return fix
+    ? `hats could not write its files (${getErrorMessage(error)}). ${fix}`
+    : `Unexpected error: ${getErrorMessage(error)}`;
 }
 
 /** Makes a switch exhaustive: a new member of the union fails the type check here. */

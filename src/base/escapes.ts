@@ -13,14 +13,14 @@ export function stripEscapes(text: string): string {
 }
 
 /** Returns text that is safe to show in a terminal. Tab and newline are the only control characters that remain. */
-export function printable(text: string): string {
+export function toPrintable(text: string): string {
   return stripEscapes(text).replace(CONTROL, '');
 }
 
 const toUnicodeEscape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /** Shows control characters as `\u001b`. Use this for text that a person must see in full, such as a command to approve. */
-export const visible = (text: string) => text.replace(CONTROL, toUnicodeEscape);
+export const escapeControlCharacters = (text: string) => text.replace(CONTROL, toUnicodeEscape);
 
 /** Strips ANSI escape sequences from a stream, even if a sequence is split between chunks. */
 export class EscapeStripper {
@@ -55,11 +55,11 @@ function findUnfinishedEscape(text: string): number {
 const UNSAFE_IN_JSON = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]|#(?=#\[)/g;
 
 /** Returns JSON that is safe to print, and that parses to the same value. */
-export function safeJson(value: unknown, indent?: number): string {
+export function toTerminalSafeJson(value: unknown, indent?: number): string {
   return JSON.stringify(value, null, indent).replace(UNSAFE_IN_JSON, toUnicodeEscape);
 }
 
 /** Breaks up the commands that a CI runner obeys in its log: `::` at the start of a line, and `##[` anywhere. */
-export function withoutCiCommands(text: string): string {
+export function disableCiCommands(text: string): string {
   return text.replace(/^([^\S\n]*:):(?=[\w-])/gm, '$1 :').replace(/##(?=(vso)?\[)/g, '# #');
 }

@@ -7,7 +7,7 @@ const MAX_ENTRIES = 20_000;
 const SKIPPED_NAMES = new Set(['.agent', 'node_modules']);
 
 /** Returns each file's stamp by its path. It opens no further folder once it has seen 20,000 entries. */
-export function fileStamps(cwd: string): Map<string, string> {
+export function readFileStamps(cwd: string): Map<string, string> {
   const stamps = new Map<string, string>();
   let folderCount = 1;
   const listings = walkFolders(cwd, { skip: (name) => SKIPPED_NAMES.has(name), ignoreError: () => true });
@@ -33,7 +33,7 @@ function readStamp(path: string): string | undefined {
 }
 
 /** Returns the paths that were added, removed or modified between two sets of stamps. */
-export function changedStamps(before: Map<string, string>, after: Map<string, string>): string[] {
+export function findChangedStamps(before: Map<string, string>, after: Map<string, string>): string[] {
   const paths = new Set([...before.keys(), ...after.keys()]);
   return [...paths].filter((path) => before.get(path) !== after.get(path));
 }

@@ -15,17 +15,18 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { codeOf, HatsError } from './errors.js';
+import { getErrorCode, HatsError } from './errors.js';
 import type { Masker } from './masker.js';
 
-export const isMissing = (error: unknown) => codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
+export const isMissingFileError = (error: unknown) =>
+  getErrorCode(error) === 'ENOENT' || getErrorCode(error) === 'ENOTDIR';
 
 /** Returns the result of `action`, or undefined if it fails because a file does not exist. */
 export function ifPresent<T>(action: () => T): T | undefined {
   try {
     return action();
   } catch (error) {
-    if (isMissing(error)) return undefined;
+    if (isMissingFileError(error)) return undefined;
     throw error;
   }
 }
@@ -33,7 +34,7 @@ export function ifPresent<T>(action: () => T): T | undefined {
 export const readIfPresent = (path: string) => ifPresent(() => readFileSync(path));
 
 /** Reads up to `maxBytes` of a file, starting at `position`. Returns an empty buffer if the file is missing. */
-export function readFrom(path: string, position: number, maxBytes = Number.POSITIVE_INFINITY): Buffer {
+export function readFileRange(path: string, position: number, maxBytes = Number.POSITIVE_INFINITY): Buffer {
   const descriptor = ifPresent(() => openSync(path, 'r'));
   if (descriptor === undefined) return Buffer.alloc(0);
   try {
@@ -62,7 +63,7 @@ function withParentFolder<T>(path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw error;
+    if (getErrorCode(error) !== 'ENOENT') throw error;
     refuseMovedProject(path);
     mkdirSync(dirname(path), { recursive: true });
     return action();
@@ -86,16 +87,16 @@ export function replaceFile(path: string, content: string | Uint8Array, mode?: n
 }
 
 /** Appends a stream to a file, optionally masking secrets. The file is created only when there is something to write. */
-export class Spool {
+export class FileAppender {
   #descriptor?: number;
 
-  readonly #masking?: ReturnType<Masker['stream']>;
+  readonly #masking?: ReturnType<Masker['createByteStream']>;
 
   constructor(
     readonly path: string,
     masker?: Masker,
   ) {
-    this.#masking = masker?.stream();
+    this.#masking = masker?.createByteStream();
   }
 
   static append(path: string, content: string | Uint8Array): void {

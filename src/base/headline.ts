@@ -1,5 +1,5 @@
 // Extracts a one-line title from Markdown text, such as a task.
-import { oneLine } from './text.js';
+import { toOneLine } from './text.js';
 
 const MAX_SEARCHED_LENGTH = 16_384;
 const FRONT_MATTER = /^\s*(---|\+\+\+)[ \t]*\r?\n(?:#.*\r?\n)*[\w-]+\s*[:=][\s\S]*?\n\1[ \t]*(?:\r?\n|$)/;
@@ -13,21 +13,21 @@ const LEADING_LABEL = new RegExp(`^${LABELS}:\\s+`, 'i');
 const SENTENCE_END = /(?<!\b(?:e\.g|i\.e|vs|etc))[.!?](?=\s+\p{Lu})|[。！？]/u;
 
 /** Returns `text` without its front matter and the comments that stand on lines of their own. */
-export const withoutPreamble = (text: string) => text.replace(FRONT_MATTER, '').replace(COMMENT, '');
+export const stripPreamble = (text: string) => text.replace(FRONT_MATTER, '').replace(COMMENT, '');
 
 const stripMarkup = (line: string) => line.replace(MARKER, '').replaceAll('**', '').trim();
 const hasContent = (line: string) => /[\p{L}\p{N}]/u.test(line) && !ONLY_LABEL.test(line);
 
 /** Returns the first sentence, cut to `maxLength`. A heading counts as a sentence, unless it is a label such as "Task". */
-export function headlineOf(text: string, maxLength: number): string {
+export function extractHeadline(text: string, maxLength: number): string {
   const head = text.slice(0, MAX_SEARCHED_LENGTH);
-  const lines = withoutPreamble(head).replace(FENCE, '').split('\n');
+  const lines = stripPreamble(head).replace(FENCE, '').split('\n');
   const start = lines.findIndex((line) => hasContent(stripMarkup(line)));
-  if (start < 0) return oneLine(stripMarkup(head), maxLength);
+  if (start < 0) return toOneLine(stripMarkup(head), maxLength);
 
   const paragraph = readParagraph(lines.slice(start)).replace(LEADING_LABEL, '');
   const sentenceEnd = paragraph.search(SENTENCE_END);
-  return oneLine(sentenceEnd < 0 ? paragraph : paragraph.slice(0, sentenceEnd + 1), maxLength);
+  return toOneLine(sentenceEnd < 0 ? paragraph : paragraph.slice(0, sentenceEnd + 1), maxLength);
 }
 
 /** Returns the heading or paragraph with which `lines` begin, as one line without markup. */

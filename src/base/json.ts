@@ -6,7 +6,7 @@ export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-export function parseObject(text: string): JsonObject | undefined {
+export function parseJsonObject(text: string): JsonObject | undefined {
   try {
     const value: unknown = JSON.parse(text);
     return isObject(value) ? value : undefined;
@@ -24,7 +24,7 @@ export const asNumber = (value: unknown): number | undefined =>
 type DefinedFields<T> = { [K in keyof T]?: Exclude<T[K], undefined> };
 
 /** Returns `object` without its undefined fields, so that spreading it overrides only the fields that were set. */
-export function defined<T extends object>(object: T): DefinedFields<T> {
+export function omitUndefined<T extends object>(object: T): DefinedFields<T> {
   const entries = Object.entries(object).filter(([, value]) => value !== undefined);
   return Object.fromEntries(entries) as DefinedFields<T>;
 }

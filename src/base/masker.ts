@@ -103,16 +103,16 @@ export class Masker {
     this.#byteSearch = new MultiSearch(bytePatterns);
   }
 
-  text(text: string): string {
+  maskText(text: string): string {
     if (!this.#textSearch || text.length < MIN_SECRET_LENGTH) return text;
     return new MaskingPass(this.#textSearch).end(text);
   }
 
   /** Returns a copy of a JSON value with every string masked, except the fields that give a record's kind. */
-  json<T>(value: T): T {
+  maskJson<T>(value: T): T {
     if (!this.#textSearch) return value;
     const maskItem = (item: unknown): unknown => {
-      if (typeof item === 'string') return this.text(item);
+      if (typeof item === 'string') return this.maskText(item);
       if (Array.isArray(item)) return item.map(maskItem);
       if (!isObject(item)) return item;
       return Object.fromEntries(
@@ -123,7 +123,7 @@ export class Masker {
   }
 
   /** Masks a stream of text. It buffers only the end of a piece that could be the start of a secret. */
-  textStream(): { write(text: string): string; end(): string } {
+  createTextStream(): { write(text: string): string; end(): string } {
     if (!this.#textSearch) return { write: (text) => text, end: () => '' };
     const pass = new MaskingPass(this.#textSearch);
     return { write: (text) => pass.write(text), end: () => pass.end() };
@@ -131,7 +131,7 @@ export class Masker {
 
   /** Masks a stream of bytes, with the same buffering. */
 
-  stream(): { write(chunk: Buffer): Buffer; end(): Buffer } {
+  createByteStream(): { write(chunk: Buffer): Buffer; end(): Buffer } {
     if (!this.#byteSearch) return { write: (chunk) => chunk, end: () => Buffer.alloc(0) };
     const pass = new MaskingPass(this.#byteSearch);
     return {

@@ -7,12 +7,14 @@ const normalize = (word: string) => word.toLowerCase().replace(/[_ -]/g, '');
 const MAX_WORD_LENGTH = 100;
 
 /** Returns the candidate closest to `word`, if one is within `maxEdits`. The default is 1, or 2 for a long word. */
-export function nearMiss(word: string, candidates: Iterable<string>, maxEdits?: number): string | undefined {
-  return nearMissAmong(candidates)(word, maxEdits);
+export function findNearMiss(word: string, candidates: Iterable<string>, maxEdits?: number): string | undefined {
+  return createNearMissFinder(candidates)(word, maxEdits);
 }
 
 /** Prepares the candidates once, and returns a function that finds the closest one for any number of words. */
-export function nearMissAmong(candidates: Iterable<string>): (word: string, maxEdits?: number) => string | undefined {
+export function createNearMissFinder(
+  candidates: Iterable<string>,
+): (word: string, maxEdits?: number) => string | undefined {
   const entries = Array.from(candidates, (candidate) => ({ candidate, normalized: normalize(candidate) }));
   return (word, maxEdits = word.length > 5 ? 2 : 1) => {
     if (word.length > MAX_WORD_LENGTH) return undefined;

@@ -5,6 +5,6 @@ import { fileURLToPath } from 'node:url';
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Returns the absolute path of a file or folder in the hats package. */
-export function packaged(...parts: string[]): string {
+export function resolvePackagePath(...parts: string[]): string {
   return join(root, ...parts);
 }

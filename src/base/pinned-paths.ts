@@ -6,14 +6,14 @@ import { basename, dirname, join } from 'node:path';
 const pins = new Map<string, { realPath: string; holders: number }>();
 
 /** Resolves the links in a path, which need not exist. A broken link or a loop of links resolves to itself. */
-export function destinationOf(path: string): string {
-  return existsSync(path) ? realpathSync.native(path) : join(destinationOf(dirname(path)), basename(path));
+export function resolveRealPath(path: string): string {
+  return existsSync(path) ? realpathSync.native(path) : join(resolveRealPath(dirname(path)), basename(path));
 }
 
 /** Pins each path to its current real location. Returns those locations by path, and a function that unpins them. */
-export function pin(paths: string[]): { places: Map<string, string>; release(): void } {
+export function pinPaths(paths: string[]): { places: Map<string, string>; release(): void } {
   const acquired = paths.map((path) => {
-    const entry = pins.get(path) ?? { realPath: destinationOf(path), holders: 0 };
+    const entry = pins.get(path) ?? { realPath: resolveRealPath(path), holders: 0 };
     entry.holders++;
     pins.set(path, entry);
     return { path, entry };

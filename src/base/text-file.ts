@@ -1,6 +1,6 @@
 // Reads and edits text files in the encodings that editors save: UTF-8 and UTF-16, with any line endings.
 import { closeSync, readSync, realpathSync, statSync } from 'node:fs';
-import { codeOf, HatsError, messageOf } from './errors.js';
+import { getErrorCode, getErrorMessage, HatsError } from './errors.js';
 import { replaceFile } from './files.js';
 import { KB, MB } from './limits.js';
 import { openToRead } from './pinned-paths.js';
@@ -29,7 +29,7 @@ export function decodeLoosely(bytes: Uint8Array): string {
 }
 
 /** Decodes a user's file. Invalid text is an error that calls the file `name`, because a code page cannot be guessed. */
-export function decode(bytes: Uint8Array, name: string): string {
+export function decodeStrictly(bytes: Uint8Array, name: string): string {
   const encoding = detectEncoding(bytes);
   const text = decodeLoosely(bytes);
   const invalidIndex = text.includes('\0') ? text.indexOf('\0') : findInvalidCharacter(bytes, encoding, text);
@@ -51,7 +51,7 @@ function findInvalidCharacter(bytes: Uint8Array, encoding: Encoding, text: strin
 }
 
 /** Reads at most `limit` bytes, so that a huge file or an endless pipe costs nothing. */
-export function readStart(path: string, limit = Number.POSITIVE_INFINITY): Buffer {
+export function readFileStart(path: string, limit = Number.POSITIVE_INFINITY): Buffer {
   const descriptor = openToRead(path);
   try {
     const chunks: Buffer[] = [];
@@ -78,17 +78,17 @@ const READ_PROBLEMS: Record<string, string> = {
 export function readTextFile(path: string, name: string, limit: number): string {
   let bytes: Buffer;
   try {
-    bytes = readStart(path, limit + 1);
+    bytes = readFileStart(path, limit + 1);
   } catch (error) {
-    throw new HatsError(`Cannot read ${name}: ${READ_PROBLEMS[codeOf(error) ?? ''] ?? messageOf(error)}`);
+    throw new HatsError(`Cannot read ${name}: ${READ_PROBLEMS[getErrorCode(error) ?? ''] ?? getErrorMessage(error)}`);
   }
   if (bytes.length > limit) throw new HatsError(`${name} is over the limit of ${limit / MB} MB. Make it smaller.`);
-  return decode(bytes, name);
+  return decodeStrictly(bytes, name);
 }
 
 /** Edits a user's file, and keeps its encoding, byte-order mark and mode. A line given to `edit` may end in CR. */
 export function editTextFile(path: string, edit: (text: string) => string): void {
-  const bytes = readStart(path);
+  const bytes = readFileStart(path);
   const encoding = detectEncoding(bytes);
   const original = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
   const byteOrderMark = original.startsWith('\ufeff') ? '\ufeff' : '';

@@ -5,7 +5,7 @@ export function byteLength(text: string): number {
 const isContinuationByte = (byte: number | undefined) => byte !== undefined && (byte & 0xc0) === 0x80;
 
 /** Returns the start of `text` that fits in `bytes` of UTF-8, cut between characters. */
-export function firstBytes(text: string, bytes: number): string {
+export function takeFirstBytes(text: string, bytes: number): string {
   if (text.length * 3 <= bytes) return text;
   const encoded = Buffer.from(text.slice(0, bytes + 1));
   let end = Math.min(bytes, encoded.length);
@@ -14,7 +14,7 @@ export function firstBytes(text: string, bytes: number): string {
 }
 
 /** Returns the end of `text` that fits in `bytes` of UTF-8, cut between characters. */
-export function lastBytes(text: string, bytes: number): string {
+export function takeLastBytes(text: string, bytes: number): string {
   if (text.length * 3 <= bytes) return text;
   const encoded = Buffer.from(text.slice(-bytes - 1));
   let start = Math.max(0, encoded.length - bytes);
@@ -23,7 +23,7 @@ export function lastBytes(text: string, bytes: number): string {
 }
 
 /** Collapses white space, and cuts the result to `length` UTF-16 units. A cut is marked with an ellipsis. */
-export function oneLine(text: string, length: number): string {
+export function toOneLine(text: string, length: number): string {
   const line = text
     .trimStart()
     .slice(0, length * 4)
@@ -35,31 +35,31 @@ export function oneLine(text: string, length: number): string {
 }
 
 /** Formats an amount with its noun, such as `1 file` or `1,200 files`. */
-export function count(amount: number, noun: string): string {
+export function formatCount(amount: number, noun: string): string {
   // toLocaleString would load locale data, which is a good part of a quick command's time.
   return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 /** Lists the first items and counts the rest, as in `a, b and 3 more`. */
-export function listSome(items: readonly string[], maxShown = 10): string {
+export function formatShortList(items: readonly string[], maxShown = 10): string {
   const shown = items.slice(0, maxShown).join(', ');
   return items.length > maxShown ? `${shown} and ${items.length - maxShown} more` : shown;
 }
 
 /** Joins the parts that are present, with a blank line between them. */
-export function paragraphs(...parts: (string | false | undefined)[]): string {
+export function joinParagraphs(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join('\n\n');
 }
 
 /** Quotes a path that contains control characters, so that it cannot break the line in which it is printed. */
-export const shownPath = (path: string) => (/\p{Cc}/u.test(path) ? JSON.stringify(path) : path);
+export const formatPathSafely = (path: string) => (/\p{Cc}/u.test(path) ? JSON.stringify(path) : path);
 
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }
 
 /** Keeps the last `bytes` of a stream of text. */
-export class Tail {
+export class TextTail {
   #parts: string[] = [];
   #length = 0;
   #hasDropped = false;
@@ -83,11 +83,11 @@ export class Tail {
     this.#length = keptLength;
   }
 
-  get isCut(): boolean {
+  get isTruncated(): boolean {
     return this.#hasDropped || this.text.length < this.#length;
   }
 
   get text(): string {
-    return lastBytes(this.#parts.join(''), this.bytes);
+    return takeLastBytes(this.#parts.join(''), this.bytes);
   }
 }

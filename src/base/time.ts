@@ -2,15 +2,15 @@
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Works like `setTimeout`, but shortens a delay that is too long for Node. */
-export function after(ms: number, action: () => void): NodeJS.Timeout {
+export function setCappedTimeout(ms: number, action: () => void): NodeJS.Timeout {
   return setTimeout(action, Math.min(ms, MAX_TIMER_MS));
 }
 
 /** Waits for `promise`, but no longer than `ms`. */
-export async function within(ms: number, promise: Promise<unknown>): Promise<void> {
+export async function waitAtMost(ms: number, promise: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const timeout = new Promise<void>((resolve) => {
-    timer = after(ms, resolve);
+    timer = setCappedTimeout(ms, resolve);
   });
   await Promise.race([promise, timeout]);
   clearTimeout(timer);
@@ -19,7 +19,7 @@ export async function within(ms: number, promise: Promise<unknown>): Promise<voi
 const padToTwoDigits = (value: number) => String(value).padStart(2, '0');
 
 /** Formats a duration, such as `0.4s`, `12s`, `3m 05s` or `2h 10m`. */
-export function duration(ms: number): string {
+export function formatDuration(ms: number): string {
   if (ms < 950) return `${(Math.max(0, ms) / 1000).toFixed(1)}s`;
   const seconds = Math.round(ms / 1000);
   if (seconds < 60) return `${seconds}s`;
@@ -32,7 +32,7 @@ const UNIT_SECONDS: Record<string, number> = { d: 86_400, h: 3600, m: 60, s: 1 }
 const DURATION = /^(?:\d+(?:\.\d+)?[dhms] ?)+$/i;
 
 /** Parses a duration such as `90s`, `30m` or `1h30m` into seconds. Returns undefined for any other text. */
-export function secondsIn(text: string): number | undefined {
+export function parseDurationSeconds(text: string): number | undefined {
   if (!DURATION.test(text.trim())) return undefined;
   const parts = [...text.toLowerCase().matchAll(/([\d.]+)([dhms])/g)];
   return parts.reduce((sum, [, amount, unit = '']) => sum + Number(amount) * (UNIT_SECONDS[unit] ?? 0), 0);

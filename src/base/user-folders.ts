@@ -8,7 +8,7 @@ function resolveXdgFolder(configured: string | undefined, env: NodeJS.ProcessEnv
 }
 
 /** Returns the folder for state that belongs to no project. */
-export const stateFolder = (env: NodeJS.ProcessEnv) => resolveXdgFolder(env.XDG_STATE_HOME, env, '.local/state');
+export const getStateFolder = (env: NodeJS.ProcessEnv) => resolveXdgFolder(env.XDG_STATE_HOME, env, '.local/state');
 
 /** Returns the folder for the user's own notes, presets and defaults. */
-export const configFolder = (env: NodeJS.ProcessEnv) => resolveXdgFolder(env.XDG_CONFIG_HOME, env, '.config');
+export const getConfigFolder = (env: NodeJS.ProcessEnv) => resolveXdgFolder(env.XDG_CONFIG_HOME, env, '.config');

@@ -1,7 +1,7 @@
 // The kinds of value that an option can have. Each kind describes one value three ways: as text on a command line, as a
 // JavaScript value given to the library, and as JSON Schema.
 import { isObject, type JsonObject } from './json.js';
-import { secondsIn } from './time.js';
+import { parseDurationSeconds } from './time.js';
 
 export interface ValueKind<Value = unknown> {
   /** Completes the sentence "The option must be …". */
@@ -73,7 +73,7 @@ export const DURATION: ValueKind<number> = {
   ...POSITIVE_NUMBER,
   schema: { anyOf: [POSITIVE_NUMBER.schema, TEXT.schema] },
   parser: {
-    parse: (text) => parsePositive(String(secondsIn(text) ?? text)),
+    parse: (text) => parsePositive(String(parseDurationSeconds(text) ?? text)),
     advice: 'Give a number above 0, in seconds, or a time such as 90s, 30m or 1h30m.',
   },
 };

@@ -1,7 +1,7 @@
 // Lists the files in a tree of folders. Symbolic links are listed as files, and are never followed.
 import { type Dirent, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { codeOf } from './errors.js';
+import { getErrorCode } from './errors.js';
 
 export interface WalkOptions {
   /** Returns true for the name of a file or folder to leave out, at any depth. */
@@ -42,10 +42,10 @@ export function listFilesRecursively(root: string, options?: WalkOptions): strin
 }
 
 /** A folder that the user may not read, such as a container's volume, contains none of the user's files. */
-const isAccessDenied = (error: unknown) => codeOf(error) === 'EACCES';
+const isAccessDenied = (error: unknown) => getErrorCode(error) === 'EACCES';
 
 /** Lists the files under `folder`, except hidden ones and node_modules. Each path starts with `folder`. */
-export function filesUnder(folder: string, cwd = '.'): string[] {
+export function listVisibleFiles(folder: string, cwd = '.'): string[] {
   const skip = (name: string) => name.startsWith('.') || name === 'node_modules';
   const paths = listFilesRecursively(resolve(cwd, folder), { skip, ignoreError: isAccessDenied });
   return paths.map((path) => join(folder, path));
@@ -55,7 +55,7 @@ export function filesUnder(folder: string, cwd = '.'): string[] {
  * Lists the files under `root`, including hidden ones, except .git and node_modules. Paths are relative to `root`.
  * Returns undefined as soon as the number of files or their total size exceeds `limit`.
  */
-export function allFilesUnder(root: string, limit = { files: Infinity, bytes: Infinity }): string[] | undefined {
+export function listAllFiles(root: string, limit = { files: Infinity, bytes: Infinity }): string[] | undefined {
   const skip = (name: string) => name === '.git' || name === 'node_modules';
   const paths: string[] = [];
   let totalBytes = 0;

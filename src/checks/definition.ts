@@ -6,12 +6,12 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { quote } from 'shlex';
-import { asObject, asText, type JsonObject, parseObject } from '../base/json.js';
+import { asObject, asText, type JsonObject, parseJsonObject } from '../base/json.js';
 import { KB } from '../base/limits.js';
 import { isInside } from '../base/paths.js';
-import { oneLine } from '../base/text.js';
+import { toOneLine } from '../base/text.js';
 import { decodeLoosely } from '../base/text-file.js';
-import type { Definition } from '../engine/checks/types.js';
+import type { CheckDefinition } from '../engine/checks/types.js';
 import { splitChain, splitCommands } from '../shell/split-commands.js';
 import {
   type PackageScriptCall,
@@ -45,7 +45,7 @@ const BIN_PATH = `PATH="$(d=$PWD; while [ "$d" ]; do printf %s: "$d/node_modules
 /** The folder after a `cd` that cannot be followed. No script is found there, so none is mistaken for another. */
 const UNKNOWN_FOLDER = '/unknown';
 
-export function definitionOf(command: string, cwd: string): Definition {
+export function buildCheckDefinition(command: string, cwd: string): CheckDefinition {
   const unsplittable: string[] = [];
   const links = expandScript(command, { root: cwd, folder: '.', callers: [], unsplittable });
   return { links, opaque: unsplittable[0] };
@@ -190,7 +190,7 @@ const addPreamble = (preamble: string[], links: string[]) => links.map((link) =>
 const disableFailFast = (command: string) => command.replace(/^cargo test\b(?!.*--no-fail-fast)/, '$& --no-fail-fast');
 
 function markUnsplittable(scope: Scope, script: string): void {
-  scope.unsplittable.push(oneLine(script, 100));
+  scope.unsplittable.push(toOneLine(script, 100));
 }
 
 /** Returns the scope of the commands after `command`. It differs from `scope` only after a `cd`. */
@@ -212,7 +212,7 @@ function findPackageFolder(scope: Scope, folder: string): string {
 }
 
 function readManifest(scope: Scope, folder: string): JsonObject {
-  return parseObject(readProjectFile(scope, join(folder, 'package.json')) ?? '') ?? {};
+  return parseJsonObject(readProjectFile(scope, join(folder, 'package.json')) ?? '') ?? {};
 }
 
 /**

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readIfPresent } from '../base/files.js';
-import { asObject, asText, parseObject } from '../base/json.js';
+import { asObject, asText, parseJsonObject } from '../base/json.js';
 import { decodeLoosely } from '../base/text-file.js';
 
 /** Captures the targets of a Makefile rule. It does not match `:=` or `::=`, which are assignments. */
@@ -12,7 +12,7 @@ export function detectVerify(cwd: string): string | undefined {
   const has = (name: string) => existsSync(join(cwd, name));
   const read = (name: string) => decodeLoosely(readIfPresent(join(cwd, name)) ?? Buffer.alloc(0));
 
-  const script = asText(asObject(parseObject(read('package.json'))?.scripts).test);
+  const script = asText(asObject(parseJsonObject(read('package.json'))?.scripts).test);
   // `npm init` writes a test script that only fails.
   if (script && !script.includes('no test specified')) {
     if (has('pnpm-lock.yaml')) return 'pnpm test';

@@ -1,14 +1,14 @@
-import { baselineFor } from '../engine/checks/fold-checks.js';
-import { describeBaseline } from '../engine/checks/verdict.js';
+import { describeBaseline } from '../engine/checks/failure-reasons.js';
+import { findBaseline } from '../engine/checks/fold-checks.js';
 import type { State } from '../engine/state.js';
 
 /**
  * Returns what the prompt of a hat that edits files must say about the checks: which tests already failed before the
  * run, and which files are protected. `isWorkDiscarded` is set for a hat whose changes are thrown away after its gate.
  */
-export function notesOnChecks(state: State, isWorkDiscarded: boolean): string[] {
+export function buildCheckNotes(state: State, isWorkDiscarded: boolean): string[] {
   const notes: string[] = [];
-  const baseline = baselineFor(state, { run: '{{ verify }}' });
+  const baseline = findBaseline(state, { run: '{{ verify }}' });
   if (baseline && baseline.status !== 'passed') {
     notes.push(`${describeBaseline(baseline)} ${describeRuleForOldFailures(state, isWorkDiscarded)}`);
   }

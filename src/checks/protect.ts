@@ -10,9 +10,9 @@ import { ifPresent } from '../base/files.js';
 import type { ProtectedChanges } from '../engine/checks/gate-blockers.js';
 import type { RunSetup } from '../engine/records.js';
 import type { Checkout } from '../git/checkout.js';
-import { fields, type Git } from '../git/git.js';
-import { changesBetween } from '../git/trees.js';
-import { untracked } from '../git/worktrees/ignored-files.js';
+import { type Git, splitNulFields } from '../git/git.js';
+import { diffTrees } from '../git/trees.js';
+import { listUntracked } from '../git/worktrees/ignored-files.js';
 import type { Preset } from '../preset/types.js';
 
 /** The run's working directory. `checkout` is absent outside git. */
@@ -33,7 +33,7 @@ function createMatcher(globs: string[]): (path: string) => boolean {
 }
 
 /** Git's paths start at the top of the repository, and protected globs start at the working directory. */
-const makeRelativeToCwd = (git: Git, path: string) => relative(git.cwd, join(git.top, path));
+const makeRelativeToCwd = (git: Git, path: string) => relative(git.cwd, join(git.root, path));
 
 function listFiles(cwd: string, folder = ''): string[] {
   return readdirSync(join(cwd, folder), { withFileTypes: true }).flatMap((entry) => {
@@ -46,12 +46,12 @@ function listFiles(cwd: string, folder = ''): string[] {
 /** Lists the files that no snapshot has: outside git every file, and in git the ignored files outside ignored folders. */
 async function listFilesOutsideSnapshots({ cwd, checkout }: WatchedDirectory): Promise<string[]> {
   if (!checkout) return listFiles(cwd);
-  const ignored = await untracked(checkout.git, '--ignored', '--exclude-standard');
+  const ignored = await listUntracked(checkout.git, '--ignored', '--exclude-standard');
   return ignored.map((path) => makeRelativeToCwd(checkout.git, path));
 }
 
 async function listFilesInTree(git: Git, tree: string): Promise<string[]> {
-  const paths = fields(await git.run(['ls-tree', '-rz', '--name-only', tree]));
+  const paths = splitNulFields(await git.run(['ls-tree', '-rz', '--name-only', tree]));
   return paths.map((path) => makeRelativeToCwd(git, path));
 }
 
@@ -63,7 +63,7 @@ function hashFile(path: string): string | undefined {
 }
 
 /** Lists the absolute paths that are protected now. A folder that is protected as a whole is one path. */
-export function protectedIn(cwd: string, { core: { protect = [] } }: Preset): string[] {
+export function listProtectedPaths(cwd: string, { core: { protect = [] } }: Preset): string[] {
   return protect.flatMap((pattern) => {
     const { base, glob } = picomatch.scan(normalizeGlob(pattern));
     const coversAllOfBase = glob === '' || glob === '**';
@@ -77,7 +77,7 @@ export function protectedIn(cwd: string, { core: { protect = [] } }: Preset): st
  * Returns the hashes, by path, of the protected files that are not in the run's first snapshot. It also warns about
  * each glob that protects nothing.
  */
-export async function noteProtected(
+export async function hashProtectedFiles(
   directory: WatchedDirectory,
   { preset, baseTree }: Pick<RunSetup, 'preset' | 'baseTree'>,
   warn: (text: string) => void,
@@ -131,6 +131,6 @@ export async function findProtectedChanges(
 
 async function listChangedPaths(checkout: Checkout, baseTree: string, tree: string | undefined): Promise<string[]> {
   const { git, scratchpads } = checkout;
-  const changes = await changesBetween(git, baseTree, tree ?? (await checkout.snapshot()));
+  const changes = await diffTrees(git, baseTree, tree ?? (await checkout.snapshot()));
   return changes.filter(({ path }) => !scratchpads.includes(path)).map(({ path }) => makeRelativeToCwd(git, path));
 }

@@ -1,4 +1,4 @@
-import { printable } from '../base/escapes.js';
+import { toPrintable } from '../base/escapes.js';
 import { KB } from '../base/limits.js';
 import { LineSplitter } from '../base/lines.js';
 import { sumResults, type TestResults } from '../engine/checks/test-results.js';
@@ -18,7 +18,7 @@ const STOPPED_AT_PACKAGE = /ERR_PNPM_RECURSIVE_RUN_FIRST_FAIL|^ *ERROR +run fail
 const LOW_COVERAGE = /coverage.{0,80}\bnot (?:meet|met|reached)\b/i;
 
 /** Reads test results from a command's output as it comes, in memory that does not grow with it. */
-export class ResultsReader {
+export class TestResultsReader {
   /** Each package of a workspace has its own readers, because two packages may use the same file and test names. */
   readonly #readers = new Map<string, OutputReader[]>();
   readonly #announcedPackages = new Set<string>();
@@ -45,7 +45,7 @@ export class ResultsReader {
   }
 
   #read(rawLine: string): void {
-    let line = printable(rawLine.slice(0, MAX_LINE_LENGTH)).replaceAll(`${this.cwd}/`, '').trimEnd();
+    let line = toPrintable(rawLine.slice(0, MAX_LINE_LENGTH)).replaceAll(`${this.cwd}/`, '').trimEnd();
     if (rawLine.length > MAX_LINE_LENGTH && line !== '') line += CUT_MARK;
     const { packageName, text } = this.#identifyPackage(line);
     if (LOW_COVERAGE.test(text)) this.#incompleteReason = 'its coverage is too low';

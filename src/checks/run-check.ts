@@ -4,17 +4,17 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ifPresent } from '../base/files.js';
 import { KB, LIMITS } from '../base/limits.js';
-import { oneLine, paragraphs } from '../base/text.js';
-import { decodeLoosely, readStart } from '../base/text-file.js';
+import { joinParagraphs, toOneLine } from '../base/text.js';
+import { decodeLoosely, readFileStart } from '../base/text-file.js';
 import { classifyExit } from '../engine/checks/classify-exit.js';
 import { sumResults, type TestResults } from '../engine/checks/test-results.js';
-import type { CheckResult, Definition } from '../engine/checks/types.js';
+import type { CheckDefinition, CheckResult } from '../engine/checks/types.js';
 import type { ReportNotice } from '../engine/notices.js';
 import type { Preset } from '../preset/types.js';
 import { describeExit } from '../process/supervisor.js';
 import type { ShellRequest, ShellResult } from '../shell/run-shell.js';
 import { readJunit } from './junit.js';
-import { ResultsReader } from './read-results.js';
+import { TestResultsReader } from './read-results.js';
 
 /** Where and how a check's commands run. */
 export interface CheckRunner {
@@ -23,7 +23,7 @@ export interface CheckRunner {
   preset: Preset;
   /** The environment that hats was started with. */
   env: NodeJS.ProcessEnv;
-  runShell(request: Pick<ShellRequest, 'run' | 'keep' | 'env' | 'onOutput'>): Promise<ShellResult>;
+  runShell(request: Pick<ShellRequest, 'run' | 'tailBytes' | 'env' | 'onOutput'>): Promise<ShellResult>;
   maskSecrets(text: string): string;
   notice: ReportNotice;
 }
@@ -37,10 +37,10 @@ export async function runCommand(runner: CheckRunner, command: string): Promise<
   const { cwd, preset } = runner;
   const reportPath = preset.loop.testReport ? resolve(cwd, preset.loop.testReport) : undefined;
   const reportBefore = statReport(reportPath);
-  const outputReader = new ResultsReader(cwd);
-  const { exit, output, clues } = await runner.runShell({
+  const outputReader = new TestResultsReader(cwd);
+  const { exit, output, failureLines } = await runner.runShell({
     run: command,
-    keep: REPORTED_BYTES,
+    tailBytes: REPORTED_BYTES,
     // Test runners do not start their watch mode if CI is set.
     env: { CI: runner.env.CI ?? 'true' },
     onOutput: (chunk) => outputReader.write(chunk),
@@ -50,12 +50,12 @@ export async function runCommand(runner: CheckRunner, command: string): Promise<
   const report = statReport(reportPath);
   const hasNewReport = report !== undefined && report.size > 0 && report.changedAt !== reportBefore?.changedAt;
   const results = hasNewReport ? readTestReport(runner, report) : outputReader.end();
-  const earlierLines = clues.length > 0 ? `Earlier in its output:\n${clues.join('\n')}` : undefined;
+  const earlierLines = failureLines.length > 0 ? `Earlier in its output:\n${failureLines.join('\n')}` : undefined;
   const result = {
     status: classifyExit(exit, output, results),
     ending: describeExit(exit),
     results,
-    output: paragraphs(earlierLines, output),
+    output: joinParagraphs(earlierLines, output),
   };
   return preset.sandbox ? accountForSandbox(runner, result) : result;
 }
@@ -80,7 +80,7 @@ function readTestReport(runner: CheckRunner, { path, size }: ReportFile): TestRe
     );
     return undefined;
   }
-  const xml = runner.maskSecrets(decodeLoosely(readStart(path, size)));
+  const xml = runner.maskSecrets(decodeLoosely(readFileStart(path, size)));
   // With relative paths, a test has the same name in every worktree.
   return readJunit(xml.replaceAll(`${runner.cwd}/`, ''));
 }
@@ -108,7 +108,7 @@ function hasOnlyTestFailures({ status, results }: CheckResult): boolean {
  */
 export async function runChain(
   runner: CheckRunner,
-  { links, opaque }: Definition,
+  { links, opaque }: CheckDefinition,
   { allowsKnownFailures }: { allowsKnownFailures: boolean },
 ): Promise<CheckResult> {
   const commandResults: CheckResult[] = [];
@@ -118,7 +118,7 @@ export async function runChain(
     commandResults.push(result);
     if (result.status === 'passed' || (allowsKnownFailures && hasOnlyTestFailures(result))) continue;
     // A link may start with commands that prepare it, such as `cd`, so the message names only its last part.
-    const failedCommand = oneLine(link.split(' && ').at(-1) ?? '', 100);
+    const failedCommand = toOneLine(link.split(' && ').at(-1) ?? '', 100);
     whyIncomplete = `\`${failedCommand}\` failed, and not by a test that it names`;
     break;
   }
@@ -133,7 +133,7 @@ export async function runChain(
  * Runs a check so that known failures hide nothing that would come after them. A plain command runs as it was
  * written. A chain of commands, or a command that would stop at its first failure, runs as `definition` gives it.
  */
-export function runPastTestFailures(runner: CheckRunner, command: string, definition: Definition) {
+export function runPastTestFailures(runner: CheckRunner, command: string, definition: CheckDefinition) {
   const { links, opaque } = definition;
   const isChain = links.length > 1 || opaque !== undefined || links.some((link) => link.includes('--no-fail-fast'));
   return isChain ? runChain(runner, definition, { allowsKnownFailures: true }) : runCommand(runner, command);

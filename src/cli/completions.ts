@@ -1,10 +1,10 @@
 // Computes tab completions from the commands' own definitions.
 import { Command } from 'commander';
-import { collection, sharedPresets } from '../authoring/collection.js';
+import { listBuiltInPresets, listSharedPresets } from '../authoring/collection.js';
 import { BACKEND_NAMES } from '../preset/backend-names.js';
 import type { CommandEntry } from './command-entry.js';
 
-const listPresetNames = () => [...collection(), ...sharedPresets(process.cwd())].map(({ name }) => name);
+const listPresetNames = () => [...listBuiltInPresets(), ...listSharedPresets(process.cwd())].map(({ name }) => name);
 
 /** Lists the values of the flags that have no fixed choices. */
 const FLAG_VALUES: Record<string, () => readonly string[]> = {

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { HatsError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { packaged } from '../base/package-root.js';
+import { resolvePackagePath } from '../base/package-root.js';
 import { readTextFile } from '../base/text-file.js';
 import { askDetached } from '../process/detached.js';
 import { getLaunchOptions, type LaunchRequest } from './launch-request.js';
@@ -25,7 +25,7 @@ export interface StartupReport {
 
 /** Starts the background process, and prints its messages and its id. Throws if it could not start. */
 export async function startDetached(request: DetachRequest): Promise<StartupReport> {
-  const report = await askDetached<StartupReport>(packaged('dist/cli/detached.js'), request);
+  const report = await askDetached<StartupReport>(resolvePackagePath('dist/cli/detached.js'), request);
   for (const line of report.lines) printError(line);
   if (report.error !== undefined) throw new HatsError(report.error);
   print(report.id ?? '');

@@ -3,11 +3,11 @@
 
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { explain } from '../base/errors.js';
-import { printable } from '../base/escapes.js';
-import { Spool } from '../base/files.js';
-import { within } from '../base/time.js';
-import { stateFolder } from '../base/user-folders.js';
+import { explainError } from '../base/errors.js';
+import { toPrintable } from '../base/escapes.js';
+import { FileAppender } from '../base/files.js';
+import { waitAtMost } from '../base/time.js';
+import { getStateFolder } from '../base/user-folders.js';
 import type { JournalRecord } from '../engine/records.js';
 import { findRun } from '../run/index.js';
 import type { DetachRequest, StartupReport } from './detach.js';
@@ -38,23 +38,23 @@ async function startDetachedRun(request: LaunchRequest): Promise<StartupReport> 
   const runEnded = done.then(({ reason }) => {
     report.endReason = reason;
   });
-  await within(BASELINE_WAIT_MS, Promise.race([firstStepStarted, runEnded]));
+  await waitAtMost(BASELINE_WAIT_MS, Promise.race([firstStepStarted, runEnded]));
   return report;
 }
 
 async function startDetachedWorker(request: WorkerRequest): Promise<StartupReport> {
-  const logFile = join(stateFolder(process.env), 'worker.log');
+  const logFile = join(getStateFolder(process.env), 'worker.log');
   const startupLines: string[] = [];
   let isStarting = true;
   function write(line: string): void {
     if (isStarting) startupLines.push(line);
-    else Spool.append(logFile, `${printable(line)}\n`);
+    else FileAppender.append(logFile, `${toPrintable(line)}\n`);
   }
   const { startWorker } = await import('./start-worker.js');
   const { done } = await startWorker(request, write);
   isStarting = false;
   done.catch((error) => {
-    write(explain(error));
+    write(explainError(error));
     process.exitCode = 1;
   });
   const advice = `Its log is ${logFile}. End it with \`kill ${process.pid}\`.`;
@@ -63,7 +63,7 @@ async function startDetachedWorker(request: WorkerRequest): Promise<StartupRepor
 
 process.once('message', async (request: DetachRequest) => {
   const starting = 'worker' in request ? startDetachedWorker(request.worker) : startDetachedRun(request);
-  const report = await starting.catch((error): StartupReport => ({ lines: [], error: explain(error) }));
+  const report = await starting.catch((error): StartupReport => ({ lines: [], error: explainError(error) }));
   // The callback swallows a failure to send, so the work continues even if the parent process has exited.
   process.send?.(report, () => {
     if (process.connected) process.disconnect();

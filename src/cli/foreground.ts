@@ -1,8 +1,8 @@
 // Runs a run in the terminal: its progress goes to stderr, and its result to stdout.
-import { withoutCiCommands } from '../base/escapes.js';
+import { disableCiCommands } from '../base/escapes.js';
 import { findRun, type Run, type RunFlags } from '../run/index.js';
-import { summary } from '../ui/terminal/summary.js';
-import { watch } from '../ui/terminal/watch.js';
+import { renderRunSummary } from '../ui/terminal/summary.js';
+import { watchRun } from '../ui/terminal/watch.js';
 import { getLaunchOptions, type LaunchRequest, launchInThisProcess } from './launch-request.js';
 import { print, printError, printJson } from './output.js';
 import { listenForInterruption } from './signals.js';
@@ -28,7 +28,7 @@ export async function runInForeground(request: LaunchRequest, flags: RunFlags): 
 async function showRun(run: Run, cwd: string, { json, quiet }: RunFlags): Promise<void> {
   if (json) run.events.on('record', (record) => printJson(record));
   const client = findRun(cwd, run.id);
-  const stopWatching = watch(run, {
+  const stopWatching = watchRun(run, {
     stream: process.stderr,
     input: process.stdin,
     home: client.folder.home,
@@ -39,10 +39,10 @@ async function showRun(run: Run, cwd: string, { json, quiet }: RunFlags): Promis
   stopWatching();
   if (!json && ended.result) {
     // An agent's text must not be read as CI commands, but the `github` format consists of them.
-    print(isInCi && ended.format !== 'github' ? withoutCiCommands(ended.result) : ended.result);
+    print(isInCi && ended.format !== 'github' ? disableCiCommands(ended.result) : ended.result);
     printError('');
   }
-  printError(summary(ended, { columns: process.stderr.columns, implied: isDefaultRun(client) }));
+  printError(renderRunSummary(ended, { columns: process.stderr.columns, implied: isDefaultRun(client) }));
   if (ended.failedOn) printError(`\n${ended.failedOn} So --fail-on makes the exit code ${ended.exitCode}.`);
   process.exitCode = ended.exitCode;
 }

@@ -1,8 +1,8 @@
 // Resolves a job's id to its run, because every command that takes a run also takes a job.
 import type { Command } from 'commander';
 import { HatsError } from '../base/errors.js';
-import { attach } from '../queue/attach.js';
-import { checkRoomFor } from '../queue/job.js';
+import { attachToJobRun } from '../queue/attach.js';
+import { checkCanAcceptMessage } from '../queue/job.js';
 import { openJobStore } from '../queue/open.js';
 import { JobQueue } from '../queue/queue.js';
 import { findRun, type RunClient } from '../run/index.js';
@@ -30,9 +30,9 @@ export async function withJobRun(
       throw new HatsError(
         `Job ${id} belongs to the workers of ${store.name}. Use \`hats queue retry ${id}\`, or add a job with --after ${id}.`,
       );
-    checkRoomFor(commandName, job);
+    checkCanAcceptMessage(commandName, job);
     const needsFiles = COMMANDS_THAT_SHOW_FILES.includes(commandName);
-    const { folder, detach } = await attach(new JobQueue(store), job, needsFiles, printWarning);
+    const { folder, detach } = await attachToJobRun(new JobQueue(store), job, needsFiles, printWarning);
     try {
       await action(findRun(folder.home, folder.id));
     } finally {

@@ -1,7 +1,7 @@
-import type { ResumeOptions, Run, RunOptions, Settled } from '../run/index.js';
+import type { InheritedSetup, ResumeOptions, Run, RunOptions } from '../run/index.js';
 
 /** A run to start or to resume. It is plain data, so that it can be sent to a detached process. */
-export type LaunchRequest = { run: RunOptions; revision?: Settled } | { resume: ResumeOptions };
+export type LaunchRequest = { run: RunOptions; revision?: InheritedSetup } | { resume: ResumeOptions };
 
 export const getLaunchOptions = (request: LaunchRequest) => ('run' in request ? request.run : request.resume);
 

@@ -1,14 +1,14 @@
 // The entry point of the `hats` command.
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { explain } from '../base/errors.js';
-import { packaged } from '../base/package-root.js';
+import { explainError } from '../base/errors.js';
+import { resolvePackagePath } from '../base/package-root.js';
 import { PresetError } from '../preset/diagnostics.js';
 import { COMMANDS } from './commands.js';
 import { printError } from './output.js';
 
 async function main(): Promise<void> {
-  const { version }: { version: string } = JSON.parse(readFileSync(packaged('package.json'), 'utf8'));
+  const { version }: { version: string } = JSON.parse(readFileSync(resolvePackagePath('package.json'), 'utf8'));
   const program = new Command('hats')
     .description('Run coding agents in a loop until a task is verifiably done.')
     .version(version)
@@ -29,7 +29,7 @@ async function main(): Promise<void> {
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
 main().catch((error) => {
-  printError(error instanceof PresetError ? error.message : `error: ${explain(error)}`);
+  printError(error instanceof PresetError ? error.message : `error: ${explainError(error)}`);
   if (process.env.HATS_DEBUG) console.error(error);
   process.exitCode = 1;
 });

@@ -1,6 +1,6 @@
 // The flags that the commands of the queue share.
 import { type Command, Option } from 'commander';
-import { codeOf, HatsError, messageOf } from '../base/errors.js';
+import { getErrorCode, getErrorMessage, HatsError } from '../base/errors.js';
 import { SCHEDULING_OPTIONS } from '../queue/job-options.js';
 import { openJobStore } from '../queue/open.js';
 import { type JobOptions, JobQueue } from '../queue/queue.js';
@@ -18,9 +18,11 @@ export async function withQueue<T>(command: Command, action: (queue: JobQueue) =
   try {
     return await action(new JobQueue(store));
   } catch (error) {
-    const isRedisError = store.savedRuns !== undefined && !(error instanceof HatsError) && !codeOf(error);
+    const isRedisError = store.savedRuns !== undefined && !(error instanceof HatsError) && !getErrorCode(error);
     if (!isRedisError) throw error;
-    throw new HatsError(`The queue at ${store.name} cannot be used (${messageOf(error)}). Check Redis, and try again.`);
+    throw new HatsError(
+      `The queue at ${store.name} cannot be used (${getErrorMessage(error)}). Check Redis, and try again.`,
+    );
   } finally {
     await store.close();
   }

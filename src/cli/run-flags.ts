@@ -1,7 +1,7 @@
 // Connects the table of run options to the commands that take them.
 import type { Command } from 'commander';
 import { HatsError } from '../base/errors.js';
-import { oneLine } from '../base/text.js';
+import { toOneLine } from '../base/text.js';
 import {
   listRunOptions,
   type OptionUse,
@@ -43,11 +43,11 @@ const UNSPACED_SENTENCE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]
 function checkTaskOperand(text: string, { task, taskFile }: RunFlags): void {
   if (task !== undefined || taskFile !== undefined)
     throw new HatsError(
-      `"${oneLine(text, 60)}" is not expected here, as ${task === undefined ? '-P' : '-p'} gives the task. Put all of a task in quotes.`,
+      `"${toOneLine(text, 60)}" is not expected here, as ${task === undefined ? '-P' : '-p'} gives the task. Put all of a task in quotes.`,
     );
   if (!/\s/.test(text) && !UNSPACED_SENTENCE.test(text))
     throw new HatsError(
-      `"${oneLine(text, 60)}" is not expected here: one word is rarely a task. Name a preset with -c, a task’s file with -P, and a task with -p.`,
+      `"${toOneLine(text, 60)}" is not expected here: one word is rarely a task. Name a preset with -c, a task’s file with -P, and a task with -p.`,
     );
 }
 

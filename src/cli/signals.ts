@@ -1,5 +1,5 @@
 import { fstatSync } from 'node:fs';
-import { signalNumber } from '../run/index.js';
+import { getSignalNumber } from '../run/index.js';
 
 /**
  * Whether stderr goes to a file or to a device such as /dev/null, as it does under `nohup`. Node resets the ignored
@@ -19,7 +19,7 @@ export function listenForInterruption(): AbortSignal {
   const ignoredSignal = isStderrRedirected() ? 'SIGHUP' : undefined;
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(name, () => {
-      if (controller.signal.aborted && name === 'SIGINT') process.exit(128 + (signalNumber(name) ?? 0));
+      if (controller.signal.aborted && name === 'SIGINT') process.exit(128 + (getSignalNumber(name) ?? 0));
       if (name !== ignoredSignal) controller.abort(name);
     });
   }

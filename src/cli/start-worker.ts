@@ -1,7 +1,7 @@
-import { HatsError, messageOf } from '../base/errors.js';
+import { getErrorMessage, HatsError } from '../base/errors.js';
 import { openJobStore } from '../queue/open.js';
-import { Worker, type WorkerOptions } from '../queue/worker/worker.js';
-import { clock } from '../ui/terminal/figures.js';
+import { QueueWorker, type WorkerOptions } from '../queue/worker/worker.js';
+import { formatClockTime } from '../ui/terminal/figures.js';
 import { listenForInterruption } from './signals.js';
 
 /** The worker's options and its queue's URL. It is plain data, so that it can be sent to a detached process. */
@@ -10,15 +10,17 @@ export type WorkerRequest = WorkerOptions & { queue?: string };
 /** Resolves once the worker has started. However it ends, its connections are closed so that the process can exit. */
 export async function startWorker({ queue, ...options }: WorkerRequest, write: (line: string) => void) {
   const store = await openJobStore(queue);
-  let worker: Worker | undefined;
+  let worker: QueueWorker | undefined;
   const close = () => Promise.all([worker?.close(), store.close()]);
   const fail = (error: unknown): never => {
     if (error instanceof HatsError) throw error;
-    throw new HatsError(`The queue at ${store.name} cannot be used (${messageOf(error)}). Fix that, and try again.`);
+    throw new HatsError(
+      `The queue at ${store.name} cannot be used (${getErrorMessage(error)}). Fix that, and try again.`,
+    );
   };
   try {
-    worker = new Worker(store, options, (text) => write(`${clock(Date.now())} ${text}`));
-    for (const warning of await worker.warnings()) write(`warning: ${warning}`);
+    worker = new QueueWorker(store, options, (text) => write(`${formatClockTime(Date.now())} ${text}`));
+    for (const warning of await worker.listStartupWarnings()) write(`warning: ${warning}`);
     write(`Working on the queue at ${store.name}.`);
     return { done: worker.work(listenForInterruption()).catch(fail).finally(close) };
   } catch (error) {

@@ -1,6 +1,6 @@
 import { HatsError } from '../base/errors.js';
 import { LIMITS, MB } from '../base/limits.js';
-import { decode } from '../base/text-file.js';
+import { decodeStrictly } from '../base/text-file.js';
 
 export async function readStdin(): Promise<string> {
   const chunks: Buffer[] = [];
@@ -11,7 +11,7 @@ export async function readStdin(): Promise<string> {
       throw new HatsError(`The text on stdin is over the limit of ${LIMITS.taskBytes / MB} MB. Make it smaller.`);
     chunks.push(chunk);
   }
-  return decode(Buffer.concat(chunks), 'The text on stdin');
+  return decodeStrictly(Buffer.concat(chunks), 'The text on stdin');
 }
 
 /** Joins a command's operands into one text. A lone `-` stands for the text on stdin. */

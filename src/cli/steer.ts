@@ -1,7 +1,7 @@
 // The shared part of `hats approve`, `reject`, `say` and `stop`.
 import type { Command } from 'commander';
 import { HatsError } from '../base/errors.js';
-import { type Request, runFor, send } from '../run/index.js';
+import { chooseRunForRequest, type Request, sendRunRequest } from '../run/index.js';
 import { print } from './output.js';
 import { isDefaultRun, withChosenRun } from './which-run.js';
 
@@ -12,9 +12,9 @@ export async function steer(command: Command, request: Request, confirmation: st
     throw new HatsError(
       `Only a person may ${request.type}, and this is inside an agent’s step. Type it in a terminal of your own.`,
     );
-  const findLocalRun = (cwd: string, runId: string | undefined) => runFor(cwd, runId, request);
+  const findLocalRun = (cwd: string, runId: string | undefined) => chooseRunForRequest(cwd, runId, request);
   await withChosenRun(command, { id, findLocalRun }, async (run) => {
-    const { delivered } = await send(run, request);
+    const { delivered } = await sendRunRequest(run, request);
     const willBeRead = delivered || run.isLive() || run.read().state.job !== undefined;
     if (willBeRead) print(confirmation);
     else print(`Saved for when the run goes on: hats resume${isDefaultRun(run) ? '' : ` ${run.id}`}`);

@@ -1,22 +1,22 @@
 // Decides when a run with --commit makes a commit, and what that commit records.
 
-import { discards } from '../preset/agents.js';
-import { gateOn } from '../preset/gates.js';
-import { fill, fixedValues } from '../preset/placeholders.js';
-import { subscriberOf } from '../preset/routing.js';
-import { idsOf, isFailureTopic } from './ids.js';
+import { discardsWork } from '../preset/agents.js';
+import { findGate } from '../preset/gates.js';
+import { fillPlaceholders, getFixedValues } from '../preset/placeholders.js';
+import { findSubscriber } from '../preset/routing.js';
+import { isFailureTopic, listEventIds } from './ids.js';
 import type { Intent } from './intent.js';
 import type { Action } from './records.js';
 import type { State, Step } from './state.js';
 
 /** Lists the commands that had to pass at the step's gates on `topics`, and did. */
 function listPassedCommands({ preset, verify }: State, step: Step, topics: string[]): string[] {
-  const values = fixedValues(preset, verify);
+  const values = getFixedValues(preset, verify);
   const commands = topics
     .filter((topic) => step.checks.get(topic)?.passed)
-    .flatMap((topic) => gateOn(preset, topic)?.checks ?? [])
+    .flatMap((topic) => findGate(preset, topic)?.checks ?? [])
     .filter(({ expect }) => expect === 'pass')
-    .map(({ run }) => fill(run, (name) => values.get(name)));
+    .map(({ run }) => fillPlaceholders(run, (name) => values.get(name)));
   return [...new Set(commands)];
 }
 
@@ -26,14 +26,14 @@ const listPlannedIds = ({ plan }: State) => plan?.tasks.flatMap(({ id }) => id ?
 function listFinishedTasks(state: State, step: Step, { events, unroutable }: Intent): string[] {
   const endsInSuccess = ({ topic, target }: Intent['events'][number]) => {
     if (target || isFailureTopic(topic)) return false;
-    const subscriber = subscriberOf(state.preset, topic);
+    const subscriber = findSubscriber(state.preset, topic);
     return !subscriber || subscriber.aggregate !== undefined;
   };
   if (unroutable.length > 0 || events.length === 0 || !events.every(endsInSuccess)) return [];
 
   const queued = [...state.flow.queue.values()];
-  const idsOfStep = queued.filter(({ seq }) => step.events.includes(seq)).flatMap(idsOf);
-  const idsElsewhere = queued.filter(({ seq }) => !step.events.includes(seq)).flatMap(idsOf);
+  const idsOfStep = queued.filter(({ seq }) => step.events.includes(seq)).flatMap(listEventIds);
+  const idsElsewhere = queued.filter(({ seq }) => !step.events.includes(seq)).flatMap(listEventIds);
   return listPlannedIds(state).filter(
     (id) => idsOfStep.includes(id) && !idsElsewhere.includes(id) && state.flow.openIds.get(id),
   );
@@ -41,7 +41,7 @@ function listFinishedTasks(state: State, step: Step, { events, unroutable }: Int
 
 /** Returns the action that commits a step's work, if that work passed a check or landed. No gate may have refused it. */
 export function planStepCommit(state: State, step: Step, intent: Intent): Action | undefined {
-  if (!state.overrides.commit || step.commit || discards(state.preset, step.hat)) return undefined;
+  if (!state.overrides.commit || step.commit || discardsWork(state.preset, step.hat)) return undefined;
   const topics = intent.events.map(({ topic }) => topic);
   const verified = listPassedCommands(state, step, topics);
   if (verified.length === 0 && !step.landing) return undefined;

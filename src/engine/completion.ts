@@ -1,20 +1,20 @@
 // An agent ends a run by making the completion promise, such as LOOP_COMPLETE. This decides whether it is accepted.
 
-import { count, listSome, paragraphs } from '../base/text.js';
-import { changesFiles, rolesOf } from '../preset/agents.js';
-import { gateOn } from '../preset/gates.js';
+import { formatCount, formatShortList, joinParagraphs } from '../base/text.js';
+import { changesFiles, listRoles } from '../preset/agents.js';
+import { findGate } from '../preset/gates.js';
 import { CUT_RESULT } from '../preset/result-format.js';
-import { nameOf, publishersOf } from '../preset/routing.js';
+import { getRoleName, listPublishers } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
-import { withoutPromise } from '../protocol/promise.js';
+import { stripPromise } from '../protocol/promise.js';
 import type { Reply } from '../protocol/reply.js';
 import { describeRemainingMarkers } from './checks/conflict-markers.js';
 import { planFinalCommit } from './commits.js';
 import { advanceGate, findGateRefusal } from './gates.js';
-import { resume } from './intent.js';
+import { createResumeEvent } from './intent.js';
 import type { Entry, RoutedEvent } from './records.js';
 import { route } from './router.js';
-import { type State, type Step, SYSTEM, untaken } from './state.js';
+import { listUntakenEvents, type State, type Step, SYSTEM } from './state.js';
 
 /** Takes a promise one stage further: its conditions, its gate and the last commit. A run completes in no other way. */
 export function judgePromise(state: State, step: Step): Entry[] {
@@ -27,7 +27,7 @@ export function judgePromise(state: State, step: Step): Entry[] {
     ...describeFailedGates(state),
   ];
   if (reasons.length === 0) {
-    const gateEntry = advanceGate(preset, step, promise, () => resultOf(state));
+    const gateEntry = advanceGate(preset, step, promise, () => getResultText(state));
     if (gateEntry) return [gateEntry];
   }
 
@@ -37,14 +37,15 @@ export function judgePromise(state: State, step: Step): Entry[] {
     const commit = planFinalCommit(state, step);
     if (commit) return [commit];
   }
-  if (step.commit?.refusal) reasons.push(paragraphs('The commit of what is left was refused.', step.commit.refusal));
+  if (step.commit?.refusal)
+    reasons.push(joinParagraphs('The commit of what is left was refused.', step.commit.refusal));
   return reasons.length === 0 ? acceptPromise(state, step) : refusePromise(state, step, reasons, refusal?.gate.onFail);
 }
 
 function acceptPromise({ preset }: State, step: Step): Entry[] {
   const promise = preset.loop.completionPromise;
   const checkClause = step.checks.has(promise) ? ', and its check passed' : '';
-  const reason = `${nameOf(preset, step.hat)} promised ${promise}${checkClause}.`;
+  const reason = `${getRoleName(preset, step.hat)} promised ${promise}${checkClause}.`;
   const notices = describeRemainingMarkers((step.landing ?? step.result)?.markers ?? []);
   return [
     ...notices.map((text): Entry => ({ type: 'notice', code: 'conflict-markers', text })),
@@ -57,8 +58,8 @@ function acceptPromise({ preset }: State, step: Step): Entry[] {
 function refusePromise(state: State, step: Step, reasons: string[], onFail: string | undefined): Entry[] {
   const summary = `${step.hat} promised ${state.preset.loop.completionPromise}, but the run is not complete.`;
   const event = onFail
-    ? { topic: onFail, payload: paragraphs(...reasons), from: SYSTEM }
-    : resume(paragraphs(summary, ...reasons));
+    ? { topic: onFail, payload: joinParagraphs(...reasons), from: SYSTEM }
+    : createResumeEvent(joinParagraphs(summary, ...reasons));
   return [{ type: 'promise.refused', step: step.step, reasons }, ...route(state, [{ ...event, step: step.step }])];
 }
 
@@ -67,13 +68,13 @@ function describeOtherWork(state: State, step: Step): string[] {
   // An event that came with the promise, and that no hat subscribes to, asks for no further work.
   const isClosingEvent = (event: RoutedEvent) =>
     event.step === step.step && event.from === step.hat && event.to === COORDINATOR && !event.note;
-  const waitingTopics = untaken(state)
+  const waitingTopics = listUntakenEvents(state)
     .filter((event) => !isClosingEvent(event))
     .map(({ topic }) => topic);
 
   const reasons: string[] = [];
-  if (runningHats.length > 0) reasons.push(`Other steps were still running: ${listSome(runningHats)}.`);
-  if (waitingTopics.length > 0) reasons.push(`Events were still waiting: ${listSome(waitingTopics)}.`);
+  if (runningHats.length > 0) reasons.push(`Other steps were still running: ${formatShortList(runningHats)}.`);
+  if (waitingTopics.length > 0) reasons.push(`Events were still waiting: ${formatShortList(waitingTopics)}.`);
   if (state.stopping?.outcome === 'cancelled') reasons.push(state.stopping.reason);
   if (state.messages.length > 0) reasons.push('The user has sent a message that no step had seen.');
   return reasons;
@@ -84,19 +85,19 @@ const RALPH_TASK = /^task-\d+-[0-9a-f]{4}: /;
 
 function describeOpenTasks({ preset }: State, step: Step): string[] {
   const openTasks = (step.landing ?? step.result)?.openTasks ?? [];
-  if (openTasks.length === 0 || !rolesOf(preset).some((role) => changesFiles(preset, role))) return [];
+  if (openTasks.length === 0 || !listRoles(preset).some((role) => changesFiles(preset, role))) return [];
   const ralphTasks = openTasks.filter((task) => RALPH_TASK.test(task));
   const scratchpadTasks = openTasks.filter((task) => !RALPH_TASK.test(task));
 
   const reasons: string[] = [];
   if (scratchpadTasks.length > 0) {
     reasons.push(
-      `The scratchpad has ${count(scratchpadTasks.length, 'open task')}: ${listSome(scratchpadTasks, 5)}. Finish each and mark it [x], or drop it with [~].`,
+      `The scratchpad has ${formatCount(scratchpadTasks.length, 'open task')}: ${formatShortList(scratchpadTasks, 5)}. Finish each and mark it [x], or drop it with [~].`,
     );
   }
   if (ralphTasks.length > 0) {
     reasons.push(
-      `The run has ${count(ralphTasks.length, 'open task')}: ${listSome(ralphTasks, 20)}. Finish each, and close or fail it with \`ralph tools task\`.`,
+      `The run has ${formatCount(ralphTasks.length, 'open task')}: ${formatShortList(ralphTasks, 20)}. Finish each, and close or fail it with \`ralph tools task\`.`,
     );
   }
   return reasons;
@@ -110,7 +111,7 @@ function describeMissingEvents({ preset, flow }: State): string[] {
 
   return requiredEvents.flatMap((topic) => {
     if (topic === completionPromise) return [];
-    const publishers = publishersOf(preset, topic);
+    const publishers = listPublishers(preset, topic);
     if (publishers.length === 0) {
       return flow.published.has(topic) ? [] : [`${topic} is required, and has not been published.`];
     }
@@ -121,7 +122,7 @@ function describeMissingEvents({ preset, flow }: State): string[] {
 
 function describeFailedGates({ preset, flow }: State): string[] {
   return [...flow.failedGates]
-    .filter((topic) => topic !== preset.loop.completionPromise && gateOn(preset, topic))
+    .filter((topic) => topic !== preset.loop.completionPromise && findGate(preset, topic))
     .map(
       (topic) => `The gate on ${topic} last failed. It must pass: have the cause fixed, and ${topic} published again.`,
     );
@@ -130,14 +131,14 @@ function describeFailedGates({ preset, flow }: State): string[] {
 const EMPTY_TAG = /<event\s[^<>]{0,500}(?:\/>|>\s{0,100}<\/event>)/g;
 
 /** Returns the run's result: the last hat's payloads, or else its final message. A review in parts has one for each. */
-export function resultOf({ preset, flow }: State): string {
+export function getResultText({ preset, flow }: State): string {
   if (flow.failingChecks.has(preset.loop.completionPromise)) return '';
   const parts = [...(flow.reviewing?.replies.get(flow.lastHat ?? '') ?? [])].sort(([a], [b]) => a - b);
   const replies = parts.length > 1 ? parts.map(([, reply]) => reply) : [flow.lastHatReply ?? flow.lastCoordinatorReply];
-  return paragraphs(...replies.map((reply) => reply && extractResultText(reply, preset.loop.completionPromise)));
+  return joinParagraphs(...replies.map((reply) => reply && extractResultText(reply, preset.loop.completionPromise)));
 }
 
 function extractResultText({ events, final, cut }: Reply, promise: string): string {
-  const payloads = paragraphs(...events.map(({ payload }) => withoutPromise(payload, promise)));
-  return payloads || paragraphs(cut ? CUT_RESULT : undefined, withoutPromise(final.replace(EMPTY_TAG, ''), promise));
+  const payloads = joinParagraphs(...events.map(({ payload }) => stripPromise(payload, promise)));
+  return payloads || joinParagraphs(cut ? CUT_RESULT : undefined, stripPromise(final.replace(EMPTY_TAG, ''), promise));
 }

@@ -4,7 +4,7 @@ import { isBaselineDue } from './checks/fold-checks.js';
 import { judgePromise } from './completion.js';
 import { clearDeadEnd } from './dead-ends.js';
 import { resolveIds } from './ids.js';
-import { resume } from './intent.js';
+import { createResumeEvent } from './intent.js';
 import { checkRuntimeLimit, findReachedLimit } from './limits.js';
 import { splitEvent } from './parts.js';
 import type { Entry } from './records.js';
@@ -45,7 +45,7 @@ function queueStartingEvents(state: State): Entry[] {
   const tasks = plan.tasks.map(({ id, needs, payload }) => ({ ...opening, id, needs, payload }));
   return route(
     state,
-    tasks.length > 0 ? tasks : [resume('Every task of the plan is ticked already. Check that it is done.')],
+    tasks.length > 0 ? tasks : [createResumeEvent('Every task of the plan is ticked already. Check that it is done.')],
   );
 }
 
@@ -106,7 +106,7 @@ function startWork(state: State, now: number): Entry[] {
   if (isBaselineDue(state)) return [{ type: 'baseline.started' }];
   const isIdle = state.steps.size === 0;
   if (isIdle && state.flow.queue.size === 0)
-    return route(state, [resume('No event is waiting. Decide what comes next.')]);
+    return route(state, [createResumeEvent('No event is waiting. Decide what comes next.')]);
   const deadEnd = clearDeadEnd(state);
   if (deadEnd.length > 0) return deadEnd;
   const limit = findReachedLimit(state);

@@ -9,13 +9,13 @@ import { type Entry, type Fact, FORMAT, type JournalRecord, type RecordOf, type 
 import { getReleaseTime } from './scheduler.js';
 import { createInitialState, isClockRunning, type State } from './state.js';
 
-export type Input = Fact | { type: 'tick' };
+export type EngineInput = Fact | { type: 'tick' };
 
 /** The settings that may change when a run is resumed. */
-export type Changes = Omit<RecordOf<'run.resumed'>, 'type' | 'at' | 'more'>;
+export type ResumeChanges = Omit<RecordOf<'run.resumed'>, 'type' | 'at' | 'more'>;
 
 /** Starts a run. `setupFacts` has what was found while the run was being set up, such as warnings. */
-export function begin(
+export function beginRun(
   setup: RunSetup,
   now: number,
   setupFacts: Fact[] = [],
@@ -26,7 +26,7 @@ export function begin(
 }
 
 /** Resumes a stopped or crashed run. `requests` has the messages and approvals since, which precede any new step. */
-export function reopen(state: State, changes: Changes, requests: Fact[], now: number): JournalRecord[] {
+export function reopenRun(state: State, changes: ResumeChanges, requests: Fact[], now: number): JournalRecord[] {
   const resumed = applyAll(state, [{ type: 'run.resumed', ...changes }], now);
   const received = requests.flatMap((fact) => applyAll(state, admit(state, fact), now));
   const interruptions = [...state.steps.values()].flatMap(({ step, busy }): Entry[] =>
@@ -38,7 +38,7 @@ export function reopen(state: State, changes: Changes, requests: Fact[], now: nu
 /**
  * Tells the engine what happened, and returns every record that follows, with `state` updated to match.
  */
-export function transition(state: State, input: Input, now: number): JournalRecord[] {
+export function transition(state: State, input: EngineInput, now: number): JournalRecord[] {
   // The backend is read first, because folding a failure removes its step.
   const backend = 'step' in input ? state.steps.get(input.step)?.backend : undefined;
   const records = applyAll(state, admit(state, input), now);
@@ -51,7 +51,7 @@ export function transition(state: State, input: Input, now: number): JournalReco
 }
 
 /** Returns the entries to record for an input. There are none if it is a duplicate, or comes too late to matter. */
-function admit(state: State, input: Input): Entry[] {
+function admit(state: State, input: EngineInput): Entry[] {
   if (state.ended || input.type === 'tick') return [];
   if (input.type === 'notice' && state.notices.includes(input.text)) return [];
   if (input.type === 'message.received') {
@@ -86,7 +86,7 @@ function decideAll(state: State, now: number): JournalRecord[] {
 }
 
 /** Returns the time at which the engine next needs a tick, if nothing else happens first. */
-export function wakeAt(state: State, now: number): number | undefined {
+export function findNextWakeTime(state: State, now: number): number | undefined {
   const times = [
     ...(isClockRunning(state) ? [now + getRemainingRuntime(state, now)] : []),
     ...(state.pause ? [state.pause.until] : []),

@@ -1,11 +1,11 @@
 // Applies the records about events to the run's queue.
 
 import { unreachable } from '../base/errors.js';
-import { oneLine } from '../base/text.js';
+import { toOneLine } from '../base/text.js';
 import { takesParts } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { fingerprintEvent } from './fingerprints.js';
-import { endsInFailure, idsOf } from './ids.js';
+import { endsInFailure, listEventIds } from './ids.js';
 import type { RecordOf } from './records.js';
 import { type State, SYSTEM, type WaitingEvent } from './state.js';
 
@@ -68,10 +68,10 @@ function foldQueuedEvent(state: State, event: WaitingEvent): void {
 
 function summarizeEvent({ topic, from, to, opening, payload }: WaitingEvent): string {
   const heading = `${topic} (${from} → ${to})`;
-  const excerpt = opening ? '' : oneLine(payload, 100);
+  const excerpt = opening ? '' : toOneLine(payload, 100);
   return excerpt ? `${heading}: ${excerpt}` : heading;
 }
 
 function markIdsFailed({ flow }: State, event: WaitingEvent): void {
-  for (const id of idsOf(event)) if (flow.openIds.has(id)) flow.openIds.set(id, false);
+  for (const id of listEventIds(event)) if (flow.openIds.has(id)) flow.openIds.set(id, false);
 }

@@ -1,15 +1,15 @@
 // Applies the records about one step, from its start until it is settled, to the run's state.
 
 import { unreachable } from '../base/errors.js';
-import { oneLine, paragraphs } from '../base/text.js';
-import { changesFiles, discards } from '../preset/agents.js';
+import { joinParagraphs, toOneLine } from '../base/text.js';
+import { changesFiles, discardsWork } from '../preset/agents.js';
 import { onlyReads } from '../preset/review.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { foldChecks } from './checks/fold-checks.js';
 import { fingerprintReply } from './fingerprints.js';
 import { isPartRequest, recordReviewedPart } from './parts.js';
 import type { JournalRecord, RecordOf } from './records.js';
-import { eventsOf, type GateDecision, type State, type Step, type WaitingEvent } from './state.js';
+import { type GateDecision, getStepEvents, type State, type Step, type WaitingEvent } from './state.js';
 import { addUsage, type Usage } from './usage.js';
 
 const LAST_STEPS = 3;
@@ -115,9 +115,9 @@ function foldAgentResult(state: State, step: Step, record: RecordOf<'step.finish
 
   if (usesIteration) state.failures++;
   state.lastError = record.error;
-  const [event] = eventsOf(state, step);
+  const [event] = getStepEvents(state, step);
   if (event && 'feedback' in record && !event.feedback?.includes(record.feedback ?? '')) {
-    event.feedback = paragraphs(event.feedback, record.feedback);
+    event.feedback = joinParagraphs(event.feedback, record.feedback);
   }
   // The time that an agent's CLI spent trying to reach its provider is not runtime, unless another step was working.
   if (record.status === 'limited' && record.cause === 'outage' && state.steps.size === 1) {
@@ -135,7 +135,7 @@ function foldReply(state: State, step: Step, record: NonNullable<Step['result']>
   state.limited.delete(step.backend);
 
   // Reviewing all the parts of a large change counts as one activation.
-  const isLaterPart = eventsOf(state, step).some((event) => isPartRequest(preset, event) && event.part !== 1);
+  const isLaterPart = getStepEvents(state, step).some((event) => isPartRequest(preset, event) && event.part !== 1);
   if (!isLaterPart) flow.activations.set(step.hat, (flow.activations.get(step.hat) ?? 0) + 1);
 
   const { reply } = record;
@@ -150,8 +150,8 @@ function foldReply(state: State, step: Step, record: NonNullable<Step['result']>
 }
 
 function summarizeResult(record: RecordOf<'step.finished'>): string {
-  if (record.status !== 'ok') return `got no further: ${oneLine(record.error, 300)}`;
-  return `${record.changed ? 'changed files and ' : ''}said: ${oneLine(record.reply.final, 300) || 'nothing'}`;
+  if (record.status !== 'ok') return `got no further: ${toOneLine(record.error, 300)}`;
+  return `${record.changed ? 'changed files and ' : ''}said: ${toOneLine(record.reply.final, 300) || 'nothing'}`;
 }
 
 function addToTotals({ totals }: State, { hat }: Step, spent: { usage?: Usage; steps: number; ms: number }): void {
@@ -174,7 +174,7 @@ function foldGateDecision({ flow, preset }: State, step: Step, topic: string, ve
   if (!verdict.passed && topic !== preset.loop.completionPromise && flow[lastReply] === step.result?.reply)
     flow[lastReply] = undefined;
   // Work that is thrown away cannot keep the run from completing.
-  if (discards(preset, step.hat) && topic !== preset.loop.completionPromise) return;
+  if (discardsWork(preset, step.hat) && topic !== preset.loop.completionPromise) return;
   if (verdict.passed) flow.failedGates.delete(topic);
   else flow.failedGates.add(topic);
 }
@@ -188,7 +188,7 @@ function foldSettlement(
   if (!again) recordReviewedPart(state, step);
   const answers = flow.answers.get(step.hat) ?? new Map<string, string[]>();
   flow.answers.set(step.hat, answers);
-  for (const [index, event] of eventsOf(state, step).entries()) {
+  for (const [index, event] of getStepEvents(state, step).entries()) {
     answers.set(event.topic, published);
     if (!again) flow.queue.delete(event.seq);
     else if (index === 0) prepareRetry(event, again);
@@ -210,7 +210,7 @@ function foldSettlement(
 
 /** Adds to an event what the next step that takes it must know about the last attempt. */
 function prepareRetry(event: WaitingEvent, retry: NonNullable<RecordOf<'step.settled'>['again']>): void {
-  const note = paragraphs(event.note, retry.note);
+  const note = joinParagraphs(event.note, retry.note);
   if (note) event.note = note;
   if (retry.feedback !== undefined) event.feedback = retry.feedback;
   if (retry.attempts) event.attempts = retry.attempts;

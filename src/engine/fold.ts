@@ -7,13 +7,13 @@ import { foldEvent } from './fold-events.js';
 import { foldStep } from './fold-steps.js';
 import { foldBackendLimit } from './providers.js';
 import type { JournalRecord, RecordOf } from './records.js';
-import { createInitialState, type Flow, isClockRunning, runtimeAt, type State } from './state.js';
+import { createInitialState, isClockRunning, measureRuntime, type State, type WorkProgress } from './state.js';
 
 /** Applies one record, in place. It decides nothing, so an old journal gives the same state under a newer engine. */
 export function fold(state: State, record: JournalRecord): void {
   // The time between a crash and whatever comes after it is not runtime.
   const followsDowntime = record.type === 'run.resumed' || record.type === 'run.rewound';
-  if (!followsDowntime) state.runtimeMs = runtimeAt(state, record.at);
+  if (!followsDowntime) state.runtimeMs = measureRuntime(state, record.at);
   state.updatedAt = record.at;
   foldVerification(state, record);
 
@@ -172,7 +172,7 @@ function foldCheckpoint(state: State, record: RecordOf<'checkpoint.saved' | 'che
 }
 
 /** A rewind drops the steps that were not settled, so the copy does not count them as activations. */
-function copyFlowForRewind(state: State): Flow {
+function copyFlowForRewind(state: State): WorkProgress {
   const flow = structuredClone(state.flow);
   for (const { hat, result, promising } of state.steps.values())
     if (result && !promising) flow.activations.set(hat, (flow.activations.get(hat) ?? 1) - 1);
@@ -188,7 +188,7 @@ export function replay(records: readonly JournalRecord[]): State {
   const rewindTargets = new Set(
     records.flatMap((record) => (record.type === 'run.rewound' ? [record.checkpoint] : [])),
   );
-  const flows = new Map<string, Flow>();
+  const flows = new Map<string, WorkProgress>();
   for (const record of records) {
     fold(state, record);
     if (record.type === 'checkpoint.saved' && rewindTargets.has(record.name))

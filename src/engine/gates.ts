@@ -1,12 +1,12 @@
 // Takes a step through the gate on one topic. checks/judge-gate.ts decides whether the gate's commands pass.
 
-import { paragraphs } from '../base/text.js';
-import { gateOn } from '../preset/gates.js';
+import { joinParagraphs } from '../base/text.js';
+import { findGate } from '../preset/gates.js';
 import type { Gate, Preset } from '../preset/types.js';
 import type { Action, Decision } from './records.js';
 import type { Step } from './state.js';
 
-export interface Refusal {
+export interface GateRefusal {
   gate: Gate;
   /** What the agent is told. */
   text: string;
@@ -20,7 +20,7 @@ export function advanceGate(
   topic: string,
   getPayload: () => string,
 ): Action | Decision | undefined {
-  const gate = gateOn(preset, topic);
+  const gate = findGate(preset, topic);
   const commandDecision = step.checks.get(topic);
   if (!gate || commandDecision?.passed === false) return undefined;
   if ((gate.checks.length > 0 || preset.core.protect?.length) && !commandDecision)
@@ -30,11 +30,11 @@ export function advanceGate(
 }
 
 /** Returns the gate's refusal of this step, or undefined if it has not refused. */
-export function findGateRefusal(preset: Preset, step: Step, topic: string): Refusal | undefined {
-  const gate = gateOn(preset, topic);
+export function findGateRefusal(preset: Preset, step: Step, topic: string): GateRefusal | undefined {
+  const gate = findGate(preset, topic);
   const verdict = [step.checks.get(topic), step.approvals.get(topic)].find((decision) => decision?.passed === false);
   if (!gate || !verdict) return undefined;
   const byPerson = verdict.byPerson ?? false;
   const lead = byPerson ? `The user rejected ${topic}.` : `${topic} was refused, because its check did not pass.`;
-  return { gate, byPerson, text: paragraphs(lead, verdict.report) };
+  return { gate, byPerson, text: joinParagraphs(lead, verdict.report) };
 }

@@ -1,19 +1,19 @@
 // An event may have an `id`, and others may list that id in `needs` to wait for its work. The id passes to every event
 // that the work causes. It is resolved, as succeeded or failed, when none of those events is left for a hat to take.
 
-import { hatByKey } from '../preset/routing.js';
+import { findHat } from '../preset/routing.js';
 import { COORDINATOR, TASK_RESUME } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
-import type { Draft } from '../protocol/tag.js';
+import type { DraftEvent } from '../protocol/tag.js';
 import type { Decision, RoutedEvent } from './records.js';
-import type { Flow, State } from './state.js';
+import type { State, WorkProgress } from './state.js';
 
 /** Returns the event's own id, and the ids that it inherited. */
-export const idsOf = ({ id, follows = [] }: RoutedEvent) => (id === undefined ? follows : [...follows, id]);
+export const listEventIds = ({ id, follows = [] }: RoutedEvent) => (id === undefined ? follows : [...follows, id]);
 
 /** An id is followed until its events reach the coordinator or an aggregating hat. */
 function isTerminal(preset: Preset, { to }: RoutedEvent): boolean {
-  const hat = hatByKey(preset, to);
+  const hat = findHat(preset, to);
   return !hat || hat.aggregate !== undefined;
 }
 
@@ -28,7 +28,7 @@ export function endsInFailure(preset: Preset, event: RoutedEvent): boolean {
 export function resolveIds({ preset, flow }: State): Decision[] {
   if (flow.openIds.size === 0) return [];
   const listActiveIds = (event: RoutedEvent) => {
-    if (!isTerminal(preset, event)) return idsOf(event);
+    if (!isTerminal(preset, event)) return listEventIds(event);
     // An event has not reached its aggregate until what it needs has succeeded.
     const isWaiting = event.to !== COORDINATOR && (isBlocked(flow, event) || findFailedNeed(flow, event) !== undefined);
     return isWaiting ? (event.id ?? []) : [];
@@ -40,21 +40,24 @@ export function resolveIds({ preset, flow }: State): Decision[] {
 }
 
 /** Whether the event needs an id that is not yet resolved. */
-export const isBlocked = (flow: Flow, { needs = [] }: RoutedEvent) => needs.some((id) => flow.openIds.has(id));
+export const isBlocked = (flow: WorkProgress, { needs = [] }: RoutedEvent) => needs.some((id) => flow.openIds.has(id));
 
 /** Returns the first id that the event needs and that did not succeed. */
-export function findFailedNeed(flow: Flow, { needs = [] }: RoutedEvent): string | undefined {
+export function findFailedNeed(flow: WorkProgress, { needs = [] }: RoutedEvent): string | undefined {
   return needs.find((id) => !flow.openIds.has(id) && flow.ids.get(id) !== 'succeeded');
 }
 
 /** Lists what hats reported about the work that `event` needs. The coordinator and aggregating hats get events instead. */
-export function neededReports({ preset, flow }: State, event: RoutedEvent) {
+export function listNeededReports({ preset, flow }: State, event: RoutedEvent) {
   const needs = isTerminal(preset, event) ? [] : (event.needs ?? []);
   return needs.flatMap((id) => [...(flow.reports.get(id) ?? [])].map(([from, payload]) => ({ id, from, payload })));
 }
 
 /** Explains why the `needs` of one batch of events can never be met, or returns undefined if they can. */
-export function orderProblem(batch: Omit<Draft, 'topic'>[], isKnown: (id: string) => boolean): string | undefined {
+export function findOrderProblem(
+  batch: Omit<DraftEvent, 'topic'>[],
+  isKnown: (id: string) => boolean,
+): string | undefined {
   const waitingFor = new Map<string, Set<string>>();
   for (const { id, needs = [] } of batch)
     if (id !== undefined) waitingFor.set(id, new Set([...(waitingFor.get(id) ?? []), ...needs]));

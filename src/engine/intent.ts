@@ -1,7 +1,7 @@
 // Works out what an agent's reply asks for, given which topics its hat is allowed to publish (the hat's scope).
 
-import { paragraphs } from '../base/text.js';
-import { hatByKey } from '../preset/routing.js';
+import { joinParagraphs } from '../base/text.js';
+import { findHat } from '../preset/routing.js';
 import { HUMAN_INTERACT, isTopic, matchesAny, TASK_RESUME } from '../preset/topics.js';
 import type { Hat, Preset } from '../preset/types.js';
 import type { Reply } from '../protocol/reply.js';
@@ -19,11 +19,11 @@ export interface Intent {
 }
 
 /** Creates a `task.resume` event, which asks the coordinator to decide what comes next. */
-export const resume = (payload: string): OutgoingEvent => ({ topic: TASK_RESUME, payload, from: SYSTEM });
+export const createResumeEvent = (payload: string): OutgoingEvent => ({ topic: TASK_RESUME, payload, from: SYSTEM });
 
-export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
+export function interpretReply(preset: Preset, role: string, reply: Reply): Intent {
   const { completionPromise, enforceHatScope } = preset.loop;
-  const hat = hatByKey(preset, role);
+  const hat = findHat(preset, role);
   const drafts = reply.events.filter(({ topic }) => topic !== completionPromise);
   const makesPromise = reply.promise === 'made' || drafts.length < reply.events.length;
   const isInScope = (topic: string) =>
@@ -40,7 +40,7 @@ export function intentOf(preset: Preset, role: string, reply: Reply): Intent {
     }));
   const passToCoordinator = (explanation: string): Intent => ({
     events,
-    unroutable: [...unroutable, resume(paragraphs(explanation, reply.text ?? reply.final))],
+    unroutable: [...unroutable, createResumeEvent(joinParagraphs(explanation, reply.text ?? reply.final))],
     promises: false,
   });
 

@@ -1,14 +1,14 @@
 // A change that is too large for one prompt is split into parts. A hat with `diff: parts` reviews each in its own step.
 
 import { takesParts } from '../preset/review.js';
-import { hatByKey } from '../preset/routing.js';
+import { findHat } from '../preset/routing.js';
 import type { Preset } from '../preset/types.js';
 import { isBlocked, isFailureTopic } from './ids.js';
-import { intentOf } from './intent.js';
+import { interpretReply } from './intent.js';
 import type { Entry, RoutedEvent } from './records.js';
 import type { SkippedFile } from './review.js';
 import { route } from './router.js';
-import { eventsOf, type State, type Step, untaken } from './state.js';
+import { getStepEvents, listUntakenEvents, type State, type Step } from './state.js';
 
 /** Whether the event asks its recipient about one part of a large change. */
 export const isPartRequest = (preset: Preset, { part, to }: RoutedEvent) =>
@@ -16,7 +16,7 @@ export const isPartRequest = (preset: Preset, { part, to }: RoutedEvent) =>
 
 /** Whether the event is held until all other work is done, so that its hat gets all such events in one step. */
 export function isHeld(preset: Preset, event: RoutedEvent): boolean {
-  const hat = hatByKey(preset, event.to);
+  const hat = findHat(preset, event.to);
   if (!hat) return false;
   const collectsParts = event.part !== undefined && hat.diff !== 'parts' && !hat.discard;
   return hat.aggregate !== undefined || collectsParts;
@@ -30,7 +30,9 @@ export function isAwaitingSplit({ preset, flow: { reviewing } }: State, { to, pa
 
 /** Gives a hat with `diff: parts` its event once for each part. */
 export function splitEvent(state: State): Entry[] {
-  const waiting = untaken(state).find((event) => isAwaitingSplit(state, event) && !isBlocked(state.flow, event));
+  const waiting = listUntakenEvents(state).find(
+    (event) => isAwaitingSplit(state, event) && !isBlocked(state.flow, event),
+  );
   if (!waiting) return [];
   const { reviewing } = state.flow;
   // The change is not read again while steps are running or parts are waiting, because their parts must stay the same.
@@ -47,16 +49,16 @@ export function recordReviewedPart(state: State, step: Step): void {
   const { preset, flow } = state;
   if (!step.result || !flow.reviewing || !takesParts(preset, step.hat)) return;
   const { reply } = step.result;
-  const { events, promises } = intentOf(preset, step.hat, reply);
+  const { events, promises } = interpretReply(preset, step.hat, reply);
   const gaveUp = events.some(({ topic }) => isFailureTopic(topic) && !topic.endsWith('.rejected'));
   const answered = promises || events.some(({ defaulted, payload }) => !defaulted || payload.trim() !== '');
   const replies = flow.reviewing.replies.get(step.hat) ?? new Map();
   flow.reviewing.replies.set(step.hat, replies);
-  if (answered && !gaveUp) replies.set(eventsOf(state, step)[0]?.part ?? 1, reply);
+  if (answered && !gaveUp) replies.set(getStepEvents(state, step)[0]?.part ?? 1, reply);
 }
 
 /** Lists each changed file that a reviewer was not shown, or gave no answer about. */
-export function notReviewed({ preset, flow: { reviewing } }: State): SkippedFile[] {
+export function listUnreviewedFiles({ preset, flow: { reviewing } }: State): SkippedFile[] {
   if (!reviewing?.review) return [];
   const { review, replies } = reviewing;
   const reviewers = preset.hats.filter(({ diff }) => diff === 'parts').map(({ key }) => key);

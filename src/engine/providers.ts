@@ -1,8 +1,8 @@
 // Handles a model provider that refuses a call because of a usage limit, no credit, or an outage. The backend is not
 // used for a while, and the next call to it is a probe that shows whether it works again.
 
-import { defined } from '../base/json.js';
-import { duration } from '../base/time.js';
+import { omitUndefined } from '../base/json.js';
+import { formatDuration } from '../base/time.js';
 import { MAX_OUTAGE_SECONDS } from '../preset/agents.js';
 import type { Entry, RecordOf } from './records.js';
 import type { LimitedBackend, State } from './state.js';
@@ -15,7 +15,8 @@ const SHORTEST_PROBE_MS = 10;
 const CREDIT_PROBE_MS = 1_800_000;
 
 /** Exponential backoff: `first`, doubled `times` times, up to `max`. */
-export const doubled = (first: number, times: number, max: number) => Math.min(first * 2 ** Math.min(times, 30), max);
+export const computeBackoff = (first: number, times: number, max: number) =>
+  Math.min(first * 2 ** Math.min(times, 30), max);
 
 type RefusedCall = Extract<RecordOf<'step.finished'>, { status: 'limited' }>;
 
@@ -25,14 +26,14 @@ function getRefusalStreak(previous: LimitedBackend | undefined, cause: LimitedBa
 }
 
 /** Decides when a backend is tried again. `hopeless` is set if waiting for it is pointless, and says why. */
-export function setAside({ limited, preset }: State, backend: string, record: RefusedCall): Entry {
+export function limitBackend({ limited, preset }: State, backend: string, record: RefusedCall): Entry {
   const { at, cause, error, resetAt = 0 } = record;
   const { probes, since } = getRefusalStreak(limited.get(backend), cause, at);
   const limitUntil = (until: number, hopeless?: string): Entry => ({
     type: 'backend.limited',
     backend,
     until,
-    ...defined({ cause, hopeless }),
+    ...omitUndefined({ cause, hopeless }),
   });
 
   if (resetAt > at) return limitUntil(resetAt);
@@ -41,15 +42,16 @@ export function setAside({ limited, preset }: State, backend: string, record: Re
       at + CREDIT_PROBE_MS,
       `${backend} has no credit, or is at a spending cap (${error}). Add credit or raise the cap, or resume with another --backend.`,
     );
-  if (cause !== 'outage') return limitUntil(at + doubled(FIRST_PROBE_MS, probes, LONGEST_PROBE_MS));
+  if (cause !== 'outage') return limitUntil(at + computeBackoff(FIRST_PROBE_MS, probes, LONGEST_PROBE_MS));
 
   const { retryDelaySeconds, maxOutageSeconds = MAX_OUTAGE_SECONDS } = preset.loop;
-  const nextProbe = at + doubled(Math.max(retryDelaySeconds * 1000, SHORTEST_PROBE_MS), probes, LONGEST_PROBE_MS);
+  const nextProbe =
+    at + computeBackoff(Math.max(retryDelaySeconds * 1000, SHORTEST_PROBE_MS), probes, LONGEST_PROBE_MS);
   const deadline = since + maxOutageSeconds * 1000;
   if (at < deadline) return limitUntil(Math.min(nextProbe, deadline));
   return limitUntil(
     nextProbe,
-    `${backend} has been down for ${duration(at - since)} (${error}). Resume once it is back, or raise max_outage_seconds.`,
+    `${backend} has been down for ${formatDuration(at - since)} (${error}). Resume once it is back, or raise max_outage_seconds.`,
   );
 }
 

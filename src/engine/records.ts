@@ -8,7 +8,7 @@ import type { Baseline, CheckReport, ConflictMarker, Proof } from './checks/type
 import type { NoticeCode } from './notices.js';
 import type { PlannedTask } from './plan.js';
 import type { Commit, PullRequest } from './publishing.js';
-import type { Base, Review } from './review.js';
+import type { Review, ReviewBase } from './review.js';
 import type { Usage } from './usage.js';
 
 /** The version of the journal's format. Users write scripts against the records, which docs/journal.md describes. */
@@ -86,7 +86,7 @@ export interface RunSetup {
   git: boolean;
   /** The tree of the files when the run began. */
   baseTree?: string;
-  base?: Base;
+  base?: ReviewBase;
   /** The repository when the run began: its commit, its branch unless HEAD was detached, and its stash's entries. */
   head?: { commit?: string; branch?: string; stash: string[] };
   /** The hashes of the protected files that `baseTree` does not contain. */

@@ -22,7 +22,7 @@ export interface SkippedFile {
 }
 
 /** The `--base` of a run: the ref that the user gave, and its merge base with HEAD when the run began. */
-export interface Base {
+export interface ReviewBase {
   ref: string;
   commit: string;
 }

@@ -1,6 +1,6 @@
 // The one place that decides a run's verdict: whether its work is ready to review and merge.
 
-import { count, listSome } from '../base/text.js';
+import { formatCount, formatShortList } from '../base/text.js';
 import { type CheckHistory, listCheckHistory } from './checks/check-history.js';
 import type { ChangedFile } from './publishing.js';
 import type { Outcome } from './records.js';
@@ -43,8 +43,8 @@ function describeUncheckedFiles({ verification }: State, { changedSinceVerified 
   if (verification.verified?.kind === 'final') return [];
   if (!changedSinceVerified) return ['No check has passed on this work.'];
   if (changedSinceVerified.length === 0) return [];
-  const files = count(changedSinceVerified.length, 'file');
-  return [`${files} changed after the last check that passed: ${listSome(changedSinceVerified)}.`];
+  const files = formatCount(changedSinceVerified.length, 'file');
+  return [`${files} changed after the last check that passed: ${formatShortList(changedSinceVerified)}.`];
 }
 
 /** Describes the checks that still fail, and then those that passed without running a test. */
@@ -54,7 +54,7 @@ function describeWeakChecks(checks: CheckHistory[]): string[] {
   for (const { command, after } of checks) {
     if (!after) continue;
     if (after.status !== 'passed') {
-      const tests = after.failed?.length ? `: ${listSome(after.failed)}` : '';
+      const tests = after.failed?.length ? `: ${formatShortList(after.failed)}` : '';
       failing.push(`${command} still fails${tests}.`);
     } else if (after.counts?.passed === 0) {
       empty.push(`${command} passed with no test run.`);

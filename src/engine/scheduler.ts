@@ -1,8 +1,8 @@
 // Chooses the next step to start. Read-only steps and steps in worktrees may run side by side, and others run alone.
 
-import { defined } from '../base/json.js';
-import { backendIdsOf, discards, isReadOnly } from '../preset/agents.js';
-import { hatByKey } from '../preset/routing.js';
+import { omitUndefined } from '../base/json.js';
+import { discardsWork, isReadOnly, listBackendIds } from '../preset/agents.js';
+import { findHat } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import { isBlocked } from './ids.js';
 import { isAwaitingSplit, isHeld, isPartRequest } from './parts.js';
@@ -11,9 +11,9 @@ import type { Entry } from './records.js';
 import {
   isWaitingForProvider,
   type LimitedBackend,
+  listUntakenEvents,
   type State,
   type Step,
-  untaken,
   type WaitingEvent,
 } from './state.js';
 
@@ -40,7 +40,7 @@ export function schedule(state: State, now: number): Entry[] {
     // Nothing overtakes a step that must run alone: the queue is first in, first out.
     if (mustRunAlone && steps.size > 0 && (!partial || isWritingFiles)) break;
     if (!hasRoom(state, candidate)) continue;
-    const backends = backendIdsOf(preset, hat);
+    const backends = listBackendIds(preset, hat);
     const choice = backends.findIndex((backend) => (state.limited.get(backend)?.until ?? 0) <= now);
     if (choice >= 0)
       return [
@@ -55,7 +55,7 @@ export function schedule(state: State, now: number): Entry[] {
 /** Yields in order of priority: hats whose held events are due, other events in order, and last the coordinator. */
 function* listCandidates(state: State, now: number): Generator<Candidate> {
   const { preset, flow, steps } = state;
-  const waiting = untaken(state);
+  const waiting = listUntakenEvents(state);
   const hatEvents = waiting.filter(({ to }) => to !== COORDINATOR);
   const ready = hatEvents.filter((event) => !isBlocked(flow, event));
   const isHeldEvent = (event: WaitingEvent) => isHeld(preset, event);
@@ -74,12 +74,12 @@ function* listCandidates(state: State, now: number): Generator<Candidate> {
 
 /** Returns the time at which an aggregating hat stops waiting for more events after this one. */
 export function getReleaseTime({ preset }: State, { to, since }: WaitingEvent): number {
-  return since + (hatByKey(preset, to)?.aggregate?.timeout ?? Number.POSITIVE_INFINITY) * 1000;
+  return since + (findHat(preset, to)?.aggregate?.timeout ?? Number.POSITIVE_INFINITY) * 1000;
 }
 
 function needsWorktree({ preset, git }: State, role: string): boolean {
-  if (discards(preset, role)) return true;
-  return git && (hatByKey(preset, role)?.concurrency ?? 1) > 1 && !isReadOnly(preset, role);
+  if (discardsWork(preset, role)) return true;
+  return git && (findHat(preset, role)?.concurrency ?? 1) > 1 && !isReadOnly(preset, role);
 }
 
 /** Whether other steps may run beside this one. */
@@ -89,7 +89,7 @@ export function canRunBesideOthers({ preset }: State, step: Step): boolean {
 
 /** Whether the hat's `concurrency` and `max_activations` allow one more step. */
 function hasRoom({ preset, steps, flow }: State, { hat: role, events: [event] }: Candidate): boolean {
-  const hat = hatByKey(preset, role);
+  const hat = findHat(preset, role);
   const stepsOfHat = [...steps.values()].filter((step) => step.hat === role);
   if (event && isPartRequest(preset, event))
     return isReadOnly(preset, role) || stepsOfHat.length < (hat?.concurrency ?? 1);
@@ -112,6 +112,6 @@ function createStart(
     topics: events.map(({ topic }) => topic),
     backend: placement.backend,
     choice: placement.choice,
-    ...defined({ worktree: placement.worktree, partial }),
+    ...omitUndefined({ worktree: placement.worktree, partial }),
   };
 }

@@ -71,7 +71,7 @@ export interface ReviewProgress {
 }
 
 /** The progress of the work. A rewind restores this part of the state to what it was at a checkpoint. */
-export interface Flow {
+export interface WorkProgress {
   /** The events by `seq`, in order of arrival. An event stays here until the step that took it is settled. */
   queue: Map<number, WaitingEvent>;
   /** How many times each hat has run. */
@@ -128,7 +128,7 @@ export interface Checkpoint {
 
 /** Everything that the engine knows about a run. */
 export interface State extends RunSetup {
-  flow: Flow;
+  flow: WorkProgress;
   steps: Map<number, Step>;
   lastStep: number;
   lastSeq: number;
@@ -230,16 +230,16 @@ export function createInitialState({ type, at, format, more, ...setup }: RecordO
   };
 }
 
-export const waitsForPerson = ({ busy }: Step) => busy === 'approval' || busy === 'answer';
-export const isWorking = (step: Step) => step.busy !== undefined && !waitsForPerson(step);
+export const isWaitingForPerson = ({ busy }: Step) => busy === 'approval' || busy === 'answer';
+export const isWorking = (step: Step) => step.busy !== undefined && !isWaitingForPerson(step);
 
 /** Returns the queued events that a step has taken. */
-export function eventsOf({ flow }: State, step: Step): WaitingEvent[] {
+export function getStepEvents({ flow }: State, step: Step): WaitingEvent[] {
   return step.events.flatMap((seq) => flow.queue.get(seq) ?? []);
 }
 
 /** Returns the queued events that no step has taken. */
-export function untaken({ flow, steps }: State): WaitingEvent[] {
+export function listUntakenEvents({ flow, steps }: State): WaitingEvent[] {
   const taken = new Set([...steps.values()].flatMap(({ events }) => events));
   return [...flow.queue.values()].filter(({ seq }) => !taken.has(seq));
 }
@@ -252,14 +252,14 @@ export function isClockRunning({ steps, pause, ended }: State): boolean {
   if (ended) return false;
   const activeSteps = [...steps.values()];
   if (activeSteps.some(isWorking)) return true;
-  return !activeSteps.some(waitsForPerson) && !isWaitingForProvider({ pause });
+  return !activeSteps.some(isWaitingForPerson) && !isWaitingForProvider({ pause });
 }
 
-export function runtimeAt(state: State, now: number): number {
+export function measureRuntime(state: State, now: number): number {
   return state.runtimeMs + (isClockRunning(state) ? Math.max(0, now - state.updatedAt) : 0);
 }
 
-export function totalUsage({ totals }: State): Usage {
+export function sumRunUsage({ totals }: State): Usage {
   const { partial, ...usage } = [...totals.values()].reduce<Usage>(addUsage, {});
   // A cost can be partial only if some of it is known.
   return partial && usage.costUsd !== undefined ? { ...usage, partial } : usage;

@@ -22,14 +22,14 @@ export function addUsage<Sum extends Usage>(sum: Sum, usage: Usage = {}): Sum {
 }
 
 /** Returns undefined if the agent's CLI reported no tokens. */
-export function totalTokens({ inputTokens, cachedTokens, outputTokens }: Usage): number | undefined {
+export function sumTokens({ inputTokens, cachedTokens, outputTokens }: Usage): number | undefined {
   if ((inputTokens ?? cachedTokens ?? outputTokens) === undefined) return undefined;
   return (inputTokens ?? 0) + (cachedTokens ?? 0) + (outputTokens ?? 0);
 }
 
-export const money = (usd: number) => `$${usd.toFixed(usd > 0 && usd < 0.01 ? 4 : 2)}`;
+export const formatDollars = (usd: number) => `$${usd.toFixed(usd > 0 && usd < 0.01 ? 4 : 2)}`;
 
 /** Formats a cost, or returns undefined if it is unknown. `~` marks an estimate, and `+` an incomplete cost. */
-export function costOf({ costUsd, estimated, partial }: Usage): string | undefined {
-  return costUsd === undefined ? undefined : `${estimated ? '~' : ''}${money(costUsd)}${partial ? '+' : ''}`;
+export function formatUsageCost({ costUsd, estimated, partial }: Usage): string | undefined {
+  return costUsd === undefined ? undefined : `${estimated ? '~' : ''}${formatDollars(costUsd)}${partial ? '+' : ''}`;
 }

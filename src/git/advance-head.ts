@@ -4,9 +4,9 @@ import { text } from 'node:stream/consumers';
 import { HatsError } from '../base/errors.js';
 import type { Git } from './git.js';
 import { moveBranch } from './refs.js';
-import { changesBetween, emptyTree, stage } from './trees.js';
+import { diffTrees, stageEntries, writeEmptyTree } from './trees.js';
 
-export interface Advance {
+export interface HeadAdvance {
   /** The branch that must be checked out, or undefined for a detached HEAD. */
   branch: string | undefined;
   parent: string | undefined;
@@ -23,12 +23,12 @@ export type AdvanceResult = { outcome: 'advanced' | 'moved' } | { outcome: 'busy
  * The index changes while git holds the lock on HEAD. Otherwise a commit that the user made between the two writes
  * would either include hats's files or revert them.
  */
-export async function advanceHead(git: Git, advance: Advance): Promise<AdvanceResult> {
+export async function advanceHead(git: Git, advance: HeadAdvance): Promise<AdvanceResult> {
   const { branch, parent, commit } = advance;
-  const changes = await changesBetween(git, parent ?? (await emptyTree(git)), commit);
+  const changes = await diffTrees(git, parent ?? (await writeEmptyTree(git)), commit);
   const updateIndex = async () => {
     if ((await git.currentBranch()) !== branch) return false;
-    await stage(git, changes);
+    await stageEntries(git, changes);
     return true;
   };
   try {
@@ -46,7 +46,7 @@ export async function advanceHead(git: Git, advance: Advance): Promise<AdvanceRe
 /** This is the fallback for git before 2.36. It updates the index without holding the lock on HEAD. */
 async function updateHeadAfterIndex(
   git: Git,
-  { branch, parent, commit, reason }: Advance,
+  { branch, parent, commit, reason }: HeadAdvance,
   updateIndex: () => Promise<boolean>,
 ): Promise<boolean> {
   if (!(await updateIndex())) return false;
@@ -56,7 +56,7 @@ async function updateHeadAfterIndex(
 /** Git releases its locks when its input ends, so killing hats at any point leaves none behind. */
 async function updateHeadInTransaction(
   git: Git,
-  { parent, commit, reason }: Advance,
+  { parent, commit, reason }: HeadAdvance,
   whileLocked: () => Promise<boolean>,
 ): Promise<boolean> {
   const child = git.spawn(['update-ref', '-m', reason, '--stdin']);

@@ -1,21 +1,21 @@
 import { existsSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../base/errors.js';
-import { serially } from '../base/serially.js';
-import { ExactBytes } from './exact-bytes.js';
+import { createSerialQueue } from '../base/serial-queue.js';
+import { ByteRecorder } from './exact-bytes.js';
 import { readGcStamp, retryAfterGc } from './gc.js';
 import type { Git } from './git.js';
-import { statOf } from './paths.js';
+import { statRepositoryPath } from './paths.js';
 import type { ObjectPins } from './refs.js';
-import { restore } from './restore.js';
+import { applyRestorePlan } from './restore.js';
 import { type SnapshotOptions, Snapshots } from './snapshots.js';
-import { type Change, changesBetween } from './trees.js';
+import { diffTrees, type TreeChange } from './trees.js';
 
 export interface CheckoutOptions extends Pick<SnapshotOptions, 'index' | 'onLeftOut'> {
   /** The agents' note files, which snapshots include even if git ignores them. Relative to the working directory. */
   scratchpads: string[];
   /** Paths whose changes snapshots never include. Relative to the working directory. */
-  never: string[];
+  excludedPaths: string[];
   /** A folder in which files are prepared before they are moved into place. */
   stage?: string;
   /** Protects each snapshot from `git gc`. A command that only reads does not need this. */
@@ -46,11 +46,11 @@ function listRedirectedOutputs(): string[] {
 export class Checkout {
   /** These two are the options of the same names, as paths from the top of the work tree. */
   readonly scratchpads: string[];
-  readonly never: string[];
-  readonly bytes: ExactBytes;
+  readonly excludedPaths: string[];
+  readonly bytes: ByteRecorder;
   readonly pins?: ObjectPins;
   /** The tree of the last snapshot. */
-  latest?: string;
+  latestTree?: string;
   /** When the last snapshot began, or 0 if hats has written files since. */
   #latestStartedAt = 0;
   /** Changes whenever `git gc` has run. */
@@ -62,30 +62,37 @@ export class Checkout {
   readonly #folderCreatedAt?: number;
   readonly #stage: string;
   readonly #snapshots: Snapshots;
-  readonly #inTurn = serially();
+  readonly #inTurn = createSerialQueue();
 
   constructor(
     readonly git: Git,
-    { scratchpads, never, stage, pins, ...options }: CheckoutOptions,
+    { scratchpads, excludedPaths, stage, pins, ...options }: CheckoutOptions,
   ) {
     this.pins = pins;
     this.#gcStamp = readGcStamp(git);
-    this.#folderCreatedAt = statOf(git, '.')?.birthtimeMs;
+    this.#folderCreatedAt = statRepositoryPath(git, '.')?.birthtimeMs;
     this.#stage = stage ?? join(git.gitDir, 'hats-stage');
-    this.scratchpads = this.listed(scratchpads);
-    this.never = this.listed([...never, ...listRedirectedOutputs()]);
-    this.#snapshots = new Snapshots(git, { ...options, always: this.scratchpads, never: this.never });
-    this.bytes = new ExactBytes(git, this.#snapshots.attributeFiles);
+    this.scratchpads = this.toGitPaths(scratchpads);
+    this.excludedPaths = this.toGitPaths([...excludedPaths, ...listRedirectedOutputs()]);
+    this.#snapshots = new Snapshots(git, {
+      ...options,
+      alwaysInclude: this.scratchpads,
+      neverInclude: this.excludedPaths,
+    });
+    this.bytes = new ByteRecorder(git, this.#snapshots.attributeFiles);
   }
 
   /** Whether the work tree's folder was deleted. A new folder at the same path does not count, since it lacks the work. */
   get isGone(): boolean {
-    return !existsSync(join(this.git.top, '.git')) && statOf(this.git, '.')?.birthtimeMs !== this.#folderCreatedAt;
+    return (
+      !existsSync(join(this.git.root, '.git')) &&
+      statRepositoryPath(this.git, '.')?.birthtimeMs !== this.#folderCreatedAt
+    );
   }
 
   /** Converts paths to the form in which git lists them, and drops those that are outside the work tree. */
-  listed(paths: string[]): string[] {
-    return paths.flatMap((path) => this.git.listed(path) || []);
+  toGitPaths(paths: string[]): string[] {
+    return paths.flatMap((path) => this.git.toRepositoryPath(path) || []);
   }
 
   /** Returns a tree of the current files. Callers that ask before the snapshot has begun share it. */
@@ -106,7 +113,7 @@ export class Checkout {
   }
 
   /** Drops the cached snapshot. Call this before starting anything that may change the files, such as an agent. */
-  keep(): void {
+  dropCachedSnapshot(): void {
     this.#cachedSnapshot = undefined;
   }
 
@@ -121,17 +128,17 @@ export class Checkout {
   }
 
   /** Takes a snapshot that includes every file of `base` that still exists, even if git was since told to ignore it. */
-  async snapshotOver(base: string): Promise<string> {
+  async snapshotIncluding(base: string): Promise<string> {
     const tree = await this.snapshot();
-    const forgottenPaths = (await changesBetween(this.git, base, tree))
-      .filter(({ kind, path }) => kind === 'deleted' && statOf(this.git, path)?.isDirectory() === false)
+    const forgottenPaths = (await diffTrees(this.git, base, tree))
+      .filter(({ kind, path }) => kind === 'deleted' && statRepositoryPath(this.git, path)?.isDirectory() === false)
       .map(({ path }) => path);
     return forgottenPaths.length === 0 ? tree : this.#inTurn(() => this.#takeSnapshot(forgottenPaths));
   }
 
   /** Marks `work` as something that hats does and that may change files, so that no agent is blamed for the changes. */
   asOwnWrite<T>(work: Promise<T>): Promise<T> {
-    this.keep();
+    this.dropCachedSnapshot();
     this.#ownWrites.begun++;
     return work.finally(() => this.#ownWrites.ended++);
   }
@@ -153,8 +160,8 @@ export class Checkout {
     if (this.#lastCommit?.key !== key) {
       // HEAD nearly always exists, so a process is spent on looking it up only after a failure.
       const commit = this.git
-        .commit(tree, 'HEAD', message)
-        .catch(async () => this.git.commit(tree, await this.git.resolve('HEAD^{commit}'), message));
+        .createCommit(tree, 'HEAD', message)
+        .catch(async () => this.git.createCommit(tree, await this.git.resolve('HEAD^{commit}'), message));
       this.#lastCommit = { key, commit };
     }
     return this.#lastCommit.commit;
@@ -169,17 +176,17 @@ export class Checkout {
    * Calls `plan` with a snapshot of the current files, and applies the changes that it returns. If the user saves one of
    * those files in the meantime, `plan` is called again with a new snapshot.
    */
-  write<Plan extends { changes: Change[] }>(plan: (currentTree: string) => Promise<Plan>): Promise<Plan> {
-    this.keep();
+  write<Plan extends { changes: TreeChange[] }>(plan: (currentTree: string) => Promise<Plan>): Promise<Plan> {
+    this.dropCachedSnapshot();
     return this.#inTurn(async () => {
       for (let attempt = 0; attempt < WRITE_ATTEMPTS; attempt++) {
         // A recent snapshot is good enough, because `restore` checks each file again before it writes it.
-        const recentTree = Date.now() - this.#latestStartedAt < RECENT_SNAPSHOT_MS ? this.latest : undefined;
+        const recentTree = Date.now() - this.#latestStartedAt < RECENT_SNAPSHOT_MS ? this.latestTree : undefined;
         const planned = await plan(recentTree ?? (await this.#takeSnapshot()));
         const options = { stage: this.#stage, snapshotAt: this.#latestStartedAt };
         this.#latestStartedAt = 0;
         if (planned.changes.length === 0) return planned;
-        if (await this.asOwnWrite(restore(this.git, planned.changes, options))) return planned;
+        if (await this.asOwnWrite(applyRestorePlan(this.git, planned.changes, options))) return planned;
       }
       throw new HatsError(
         'Something keeps changing the files that hats has to write, so it wrote none. Stop it, and try again.',
@@ -188,11 +195,11 @@ export class Checkout {
   }
 
   async #takeSnapshot(extraPaths?: string[]): Promise<string> {
-    if (this.isGone) throw new HatsError(`${this.git.top} was deleted.`);
+    if (this.isGone) throw new HatsError(`${this.git.root} was deleted.`);
     const startedAt = Date.now();
-    this.latest = await this.pin(() => this.#writeTree(extraPaths));
+    this.latestTree = await this.pin(() => this.#writeTree(extraPaths));
     this.#latestStartedAt = startedAt;
-    return this.latest;
+    return this.latestTree;
   }
 
   /**

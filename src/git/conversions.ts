@@ -3,7 +3,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { fields, type Git } from './git.js';
+import { type Git, splitNulFields } from './git.js';
 
 const CONVERTING_ATTRIBUTE = /^[^#\n]*[ \t](text|eol|crlf|ident|filter|working-tree-encoding)(=|\s|$)/m;
 const IS_OFF = /^(false|no|off|0|)$/i;
@@ -23,9 +23,9 @@ const readChangeTimes = (files: string[]) =>
 
 async function readConfiguration(git: Git): Promise<Configuration> {
   // The fields alternate between an origin and a setting. A setting is a key, a newline and a value.
-  const parts = fields(await git.run(['config', '--list', '--show-origin', '-z']));
+  const parts = splitNulFields(await git.run(['config', '--list', '--show-origin', '-z']));
   const origins = parts.filter((part, index) => index % 2 === 0 && part.startsWith('file:'));
-  const sources = [...new Set(origins)].map((origin) => resolve(git.top, origin.slice('file:'.length)));
+  const sources = [...new Set(origins)].map((origin) => resolve(git.root, origin.slice('file:'.length)));
   const settings = parts.map((part) => part.split('\n'));
   const getSetting = (key: string) => {
     const setting = settings.findLast(([name]) => name === key);
@@ -38,7 +38,7 @@ async function readConfiguration(git: Git): Promise<Configuration> {
     join(process.env.XDG_CONFIG_HOME || join(homedir(), '.config'), 'git/attributes');
   return {
     autocrlf: !IS_OFF.test(getSetting('core.autocrlf') ?? ''),
-    attributeFiles: [join(git.commonDir, 'info/attributes'), resolve(git.top, userAttributes), '/etc/gitattributes'],
+    attributeFiles: [join(git.commonDir, 'info/attributes'), resolve(git.root, userAttributes), '/etc/gitattributes'],
     sources,
     stamp: readChangeTimes(sources),
   };
@@ -54,7 +54,7 @@ function hasConvertingAttribute(file: string | Buffer): boolean {
 }
 
 /** Caches git's configuration, so that git is started only the first time and after the configuration has changed. */
-export class Conversions {
+export class ConversionDetector {
   #configuration?: Configuration;
   #isInUse = false;
 
@@ -69,7 +69,7 @@ export class Conversions {
     if (!this.#configuration || readChangeTimes(this.#configuration.sources) !== this.#configuration.stamp)
       this.#configuration = await readConfiguration(this.git);
     const { autocrlf, attributeFiles: outside } = this.#configuration;
-    const inside = Array.from(attributeFiles, (path) => this.git.pathOf(path));
+    const inside = Array.from(attributeFiles, (path) => this.git.toDiskPath(path));
     this.#isInUse = autocrlf || [...outside, ...inside].some(hasConvertingAttribute);
     return this.#isInUse;
   }

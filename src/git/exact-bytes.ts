@@ -4,10 +4,10 @@
 // identical to its blob.
 import { createHash } from 'node:crypto';
 import { createReadStream, type Stats } from 'node:fs';
-import { Conversions } from './conversions.js';
-import { type Git, joinFields } from './git.js';
-import { statOf } from './paths.js';
-import { type Entry, emptyTree, filesIn, treeWith } from './trees.js';
+import { ConversionDetector } from './conversions.js';
+import { type Git, joinNulFields } from './git.js';
+import { statRepositoryPath } from './paths.js';
+import { applyTreeChanges, listTreeFiles, type TreeEntry, writeEmptyTree } from './trees.js';
 
 /** The purpose of these filters is to keep a file's bytes out of git, so hats must not store those bytes either. */
 const CONCEALING_FILTER = /lfs|annex|crypt/i;
@@ -20,39 +20,39 @@ interface StoredForm {
   object: string;
 }
 
-interface FileOnDisk extends Entry {
+interface FileOnDisk extends TreeEntry {
   stat: Stats;
   stamp: string;
 }
 
 /** Makes and applies the byte records of one work tree. It reads a file again only when the file has changed. */
-export class ExactBytes {
+export class ByteRecorder {
   readonly #cache = new Map<string, { stamp: string; form: StoredForm | undefined }>();
-  readonly #conversions: Conversions;
+  readonly #conversions: ConversionDetector;
 
   constructor(
     private readonly git: Git,
     /** The .gitattributes files of the work tree, which snapshots keep up to date. */
     private readonly attributeFiles: ReadonlySet<string>,
   ) {
-    this.#conversions = new Conversions(git);
+    this.#conversions = new ConversionDetector(git);
   }
 
   /** Returns false if git converts no file, in which case a record would be empty. */
-  needRecording(): Promise<boolean> {
+  isRecordNeeded(): Promise<boolean> {
     return this.#conversions.areInUse(this.attributeFiles);
   }
 
   /** Returns `tree` with raw bytes in place of converted blobs, and the paths that must still go through a filter. */
   async apply(tree: string, record: string | undefined): Promise<{ tree: string; filtered: Set<string> }> {
     if (!record) return { tree, filtered: new Set() };
-    const entries = await filesIn(this.git, record);
+    const entries = await listTreeFiles(this.git, record);
     const listEntriesUnder = (folder: string) =>
       entries
         .filter(({ path }) => path.startsWith(folder))
         .map((entry) => ({ ...entry, path: entry.path.slice(folder.length) }));
     return {
-      tree: await treeWith(this.git, tree, listEntriesUnder('raw/')),
+      tree: await applyTreeChanges(this.git, tree, listEntriesUnder('raw/')),
       filtered: new Set(listEntriesUnder('filtered/').map(({ path }) => path)),
     };
   }
@@ -71,8 +71,8 @@ export class ExactBytes {
   async #record(tree: string): Promise<string> {
     const { git } = this;
     const settledBy = Date.now() - SETTLE_MS;
-    const files = (await filesIn(git, tree)).flatMap((entry): FileOnDisk[] => {
-      const stat = statOf(git, entry.path);
+    const files = (await listTreeFiles(git, tree)).flatMap((entry): FileOnDisk[] => {
+      const stat = statRepositoryPath(git, entry.path);
       const stamp = `${entry.object} ${stat?.ino} ${stat?.size} ${stat?.ctimeMs}`;
       return stat?.isFile() ? [{ ...entry, stat, stamp }] : [];
     });
@@ -84,7 +84,7 @@ export class ExactBytes {
       const form = this.#cache.get(path)?.form;
       return form ? [{ path: `${form.folder}/${path}`, mode, object: form.object }] : [];
     });
-    return treeWith(git, await emptyTree(git), entries);
+    return applyTreeChanges(git, await writeEmptyTree(git), entries);
   }
 }
 
@@ -94,7 +94,7 @@ async function findForms(git: Git, files: FileOnDisk[]): Promise<Map<string, Sto
   if (files.length === 0) return forms;
   const [attributes, sizes] = await Promise.all([
     git.run(['check-attr', '-z', '--stdin', 'filter', 'working-tree-encoding', 'ident'], {
-      input: joinFields(files.map(({ path }) => path)),
+      input: joinNulFields(files.map(({ path }) => path)),
     }),
     git.run(['cat-file', '--batch-check=%(objectsize)', '--buffer'], {
       input: files.map(({ object }) => `${object}\n`).join(''),
@@ -125,10 +125,10 @@ async function findForms(git: Git, files: FileOnDisk[]): Promise<Map<string, Sto
 }
 
 /** If a checkout reproduces the file's bytes, no raw copy is stored. The filter may be one that encrypts. */
-async function isReproducedByCheckout(git: Git, { path, object }: Entry): Promise<boolean> {
+async function isReproducedByCheckout(git: Git, { path, object }: TreeEntry): Promise<boolean> {
   const onDisk = createHash('sha256');
   const checkedOut = createHash('sha256');
-  for await (const chunk of createReadStream(git.pathOf(path))) onDisk.update(chunk);
+  for await (const chunk of createReadStream(git.toDiskPath(path))) onDisk.update(chunk);
   await git.run(['cat-file', '--filters', `--path=${path}`, object], {
     onOutput: (chunk) => checkedOut.update(chunk),
   });
@@ -136,8 +136,8 @@ async function isReproducedByCheckout(git: Git, { path, object }: Entry): Promis
 }
 
 /** Stores each file as a blob without any conversion, and returns the blobs' ids in order. */
-async function storeRaw(git: Git, files: Entry[]): Promise<string[]> {
+async function storeRaw(git: Git, files: TreeEntry[]): Promise<string[]> {
   if (files.length === 0) return [];
   const input = files.map(({ path }) => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"\n`).join('');
-  return (await git.line(['hash-object', '-w', '--no-filters', '--stdin-paths'], { input })).split('\n');
+  return (await git.runTrimmed(['hash-object', '-w', '--no-filters', '--stdin-paths'], { input })).split('\n');
 }

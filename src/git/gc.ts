@@ -6,7 +6,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readIfPresent } from '../base/files.js';
-import { signal } from '../process/table.js';
+import { sendSignal } from '../process/process-table.js';
 import type { Git } from './git.js';
 
 type Repository = Pick<Git, 'commonDir'>;
@@ -14,7 +14,7 @@ type Repository = Pick<Git, 'commonDir'>;
 const POLL_MS = 100;
 const MAX_WAIT_MS = 10 * 60_000;
 /** How many times a write is tried when a gc keeps interfering with it. */
-export const ATTEMPTS_BESIDE_GC = 20;
+export const MAX_GC_ATTEMPTS = 20;
 
 /** An automatic gc is not waited for: it deletes only objects that are weeks old, and it may run for a long time. */
 function isGcRunning({ commonDir }: Repository): boolean {
@@ -22,7 +22,7 @@ function isGcRunning({ commonDir }: Repository): boolean {
   const lockedAt = statSync(lockFile, { throwIfNoEntry: false })?.mtimeMs;
   if (lockedAt === undefined || Math.abs(Date.now() - lockedAt) > MAX_WAIT_MS) return false;
   const [pid = '', host] = (readIfPresent(lockFile)?.toString() ?? '').trim().split(' ');
-  const isAlive = host === hostname() && Number(pid) > 0 && signal(Number(pid), 0);
+  const isAlive = host === hostname() && Number(pid) > 0 && sendSignal(Number(pid), 0);
   if (!isAlive) return false;
   // A killed gc leaves its file behind, and its pid may since have been reused by another program.
   const { error, stdout } = spawnSync('ps', ['-o', 'args=', '-p', pid], { encoding: 'utf8' });
@@ -53,7 +53,7 @@ export async function retryAfterGc<T>(repository: Repository, action: () => Prom
     try {
       return await action();
     } catch (error) {
-      if (!hasGcStarted() || attempt === ATTEMPTS_BESIDE_GC) throw error;
+      if (!hasGcStarted() || attempt === MAX_GC_ATTEMPTS) throw error;
     }
   }
 }

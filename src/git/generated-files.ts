@@ -44,7 +44,7 @@ function isMinified({ path, kind, lines, start, end }: DiffedFile, readPatch: (b
 }
 
 /** Returns the reason to leave a changed file out of a review, or undefined if the file should be shown. */
-export function whyNotShown(file: DiffedFile, generated: boolean, readPatch: (bytes: number) => string) {
+export function findOmissionReason(file: DiffedFile, generated: boolean, readPatch: (bytes: number) => string) {
   if (file.onlyRenamed) return 'renamed, with no other change';
   if (isLockFile(file.path)) return 'lock file';
   if (generated) return 'generated';

@@ -1,7 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { HatsError, messageOf } from '../base/errors.js';
+import { getErrorMessage, HatsError } from '../base/errors.js';
 import { isDiskFull } from '../base/files.js';
 import { decodeLossless, encodeLossless } from '../base/lossless-utf8.js';
 import { ShellPool } from '../process/shell-pool.js';
@@ -48,15 +48,15 @@ export interface GitOptions {
   /** More settings, each as `name=value`. */
   settings?: string[];
   /** Exit codes other than 0 that are an answer and not an error. */
-  allow?: number[];
+  allowedExitCodes?: number[];
   /** Receives the output as it arrives. If this is set, the command returns no output. */
   onOutput?(chunk: Buffer): void;
 }
 
 /** Splits the NUL-separated output of a command that was given `-z`. */
-export const fields = (output: string) => output.split('\0').filter(Boolean);
+export const splitNulFields = (output: string) => output.split('\0').filter(Boolean);
 /** Builds the NUL-separated input of a command that is given `-z`. */
-export const joinFields = (items: string[]) => items.map((item) => `${item}\0`).join('');
+export const joinNulFields = (items: string[]) => items.map((item) => `${item}\0`).join('');
 
 const toConfigFlags = (settings: string[]) => settings.flatMap((setting) => ['-c', setting]);
 
@@ -66,7 +66,7 @@ export class Git {
 
   private constructor(
     /** The root folder of the work tree. */
-    readonly top: string,
+    readonly root: string,
     /** This work tree's own git folder. */
     readonly gitDir: string,
     /** The git folder that all work trees of the repository share. */
@@ -77,7 +77,7 @@ export class Git {
   ) {}
 
   get cwd(): string {
-    return resolve(this.top, this.prefix);
+    return resolve(this.root, this.prefix);
   }
 
   /** Returns undefined if `cwd` is not in a repository, or git is not installed. Throws if git fails for another reason. */
@@ -86,8 +86,8 @@ export class Git {
     const output = await probe
       .run(['rev-parse', '--show-toplevel', '--absolute-git-dir', '--git-common-dir'])
       .catch((error) => {
-        if (NO_REPOSITORY.test(messageOf(error))) return '';
-        const reason = messageOf(error).replace(/^git \S+ failed: /, '');
+        if (NO_REPOSITORY.test(getErrorMessage(error))) return '';
+        const reason = getErrorMessage(error).replace(/^git \S+ failed: /, '');
         throw new HatsError(`git will not start in ${cwd}. Fix what it says, and try again:\n${reason}`);
       });
     const [top, gitDir, commonDir] = output.split('\n');
@@ -97,7 +97,7 @@ export class Git {
   }
 
   /** Opens a repository by its git folder, for work on refs and objects. Returns undefined if it is not there. */
-  static forRepository(commonDir: string | undefined, env: NodeJS.ProcessEnv): Git | undefined {
+  static openRepository(commonDir: string | undefined, env: NodeJS.ProcessEnv): Git | undefined {
     if (!commonDir || !existsSync(join(commonDir, 'HEAD'))) return undefined;
     return new Git(commonDir, commonDir, commonDir, '', new ShellPool({ ...env, ...ENVIRONMENT }));
   }
@@ -105,18 +105,18 @@ export class Git {
   /** Opens the repository whose root is `folder`, such as a submodule. Returns undefined if there is none. */
   async openNested(folder: string): Promise<Git | undefined> {
     const nested = await Git.open(folder, this.shells.env).catch(() => undefined);
-    return nested?.top === realpathSync(folder) ? nested : undefined;
+    return nested?.root === realpathSync(folder) ? nested : undefined;
   }
 
   /** Returns a Git for the corresponding working directory in the linked worktree at `path`. */
-  linked(path: string): Git {
+  openWorktree(path: string): Git {
     const top = realpathSync(path);
     const gitDir = resolve(top, readFileSync(join(top, '.git'), 'utf8').replace(/^gitdir: |\n$/g, ''));
     return new Git(top, gitDir, this.commonDir, this.prefix, this.shells);
   }
 
   /** Returns a Git for the same repository that uses `folder` as its work tree. */
-  over(folder: string): Git {
+  withWorkTree(folder: string): Git {
     return new Git(folder, this.gitDir, this.commonDir, '', this.shells);
   }
 
@@ -127,34 +127,34 @@ export class Git {
 
   async readBytes(
     args: string[],
-    { input = '', index, settings = [], allow = [], onOutput }: GitOptions = {},
+    { input = '', index, settings = [], allowedExitCodes = [], onOutput }: GitOptions = {},
   ): Promise<Buffer> {
     // Both folders are named explicitly, because an agent may have removed a worktree's .git file.
-    const location = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.top : undefined };
+    const location = { GIT_DIR: this.gitDir || undefined, GIT_WORK_TREE: this.gitDir ? this.root : undefined };
     const chunks: Buffer[] = [];
     const { exitCode, stderr } = await this.shells.run({
-      words: ['git', ...toConfigFlags([...SETTINGS, ...settings]), ...args],
-      cwd: this.top,
+      argv: ['git', ...toConfigFlags([...SETTINGS, ...settings]), ...args],
+      cwd: this.root,
       env: { ...location, GIT_INDEX_FILE: index },
       input: typeof input === 'string' ? encodeLossless(input) : input,
       onOutput: onOutput ?? ((chunk) => chunks.push(chunk)),
     });
-    if (exitCode === 0 || allow.includes(exitCode)) return Buffer.concat(chunks);
+    if (exitCode === 0 || allowedExitCodes.includes(exitCode)) return Buffer.concat(chunks);
     const reason = stderr.trim() || `it exited with code ${exitCode}`;
     throw new HatsError(`git ${args[0]} failed: ${reason}${this.#describeFullDisk(index)}`);
   }
 
   /** Git often reports a full disk only as "unable to write". Returns a line that explains it, or an empty string. */
   #describeFullDisk(index: string | undefined): string {
-    const folders = [this.top, this.commonDir, index && dirname(index)];
+    const folders = [this.root, this.commonDir, index && dirname(index)];
     const fullFolder = folders.find((folder) => folder && isDiskFull(folder));
     return fullFolder ? `\nThe disk that holds ${fullFolder} is full. Free some space.` : '';
   }
 
   /** Starts a command that is fed step by step. It runs in its own process group, and must end when its input does. */
   spawn(args: string[]): ChildProcessWithoutNullStreams {
-    const env = { ...this.shells.env, GIT_DIR: this.gitDir, GIT_WORK_TREE: this.top };
-    const child = spawn('git', [...toConfigFlags(SETTINGS), ...args], { cwd: this.top, env, detached: true });
+    const env = { ...this.shells.env, GIT_DIR: this.gitDir, GIT_WORK_TREE: this.root };
+    const child = spawn('git', [...toConfigFlags(SETTINGS), ...args], { cwd: this.root, env, detached: true });
     // The caller learns of a failure from the end of the output.
     for (const source of [child, child.stdin]) source.on('error', () => {});
     return child;
@@ -162,63 +162,63 @@ export class Git {
 
   /** Returns whether git is at least this version. */
   async hasVersion(major: number, minor: number): Promise<boolean> {
-    this.#version ??= await this.line(['version']);
+    this.#version ??= await this.runTrimmed(['version']);
     const [actualMajor = 0, actualMinor = 0] = this.#version.match(/\d+/g)?.map(Number) ?? [];
     return actualMajor > major || (actualMajor === major && actualMinor >= minor);
   }
 
   /** Returns the name of the checked-out branch, or undefined if HEAD is detached. */
   async currentBranch(): Promise<string | undefined> {
-    const ref = await this.line(['symbolic-ref', '--quiet', 'HEAD'], { allow: [1] });
+    const ref = await this.runTrimmed(['symbolic-ref', '--quiet', 'HEAD'], { allowedExitCodes: [1] });
     return ref.replace(/^refs\/heads\//, '') || undefined;
   }
 
   /** Runs a git command and returns its output without surrounding white space. */
-  async line(args: string[], options?: GitOptions): Promise<string> {
+  async runTrimmed(args: string[], options?: GitOptions): Promise<string> {
     return (await this.run(args, options)).trim();
   }
 
   /** Returns the id of the object that `name` refers to, or undefined if there is none. */
   async resolve(name: string): Promise<string | undefined> {
-    return (await this.line(['rev-parse', '--quiet', '--verify', name], { allow: [1] })) || undefined;
+    return (await this.runTrimmed(['rev-parse', '--quiet', '--verify', name], { allowedExitCodes: [1] })) || undefined;
   }
 
   /** Creates a commit object and returns its id. No branch moves. */
-  commit(tree: string, parent: string | undefined, message: string): Promise<string> {
-    return this.line(['commit-tree', tree, ...(parent ? ['-p', parent] : [])], { input: message });
+  createCommit(tree: string, parent: string | undefined, message: string): Promise<string> {
+    return this.runTrimmed(['commit-tree', tree, ...(parent ? ['-p', parent] : [])], { input: message });
   }
 
   /** Creates the ref `folder/wanted`, with a numeric suffix if that name exists. Returns the name used, without the folder. */
   async createRef(folder: string, wanted: string, commit: string): Promise<string> {
     const create = (name: string) => this.run(['update-ref', `${folder}/${name}`, commit, '']).then(() => name);
     return create(wanted).catch(async () => {
-      const existingRefs = await this.refsIn(folder);
-      return create(unusedName(wanted, (name) => existingRefs.includes(`${folder}/${name}`)));
+      const existingRefs = await this.listRefs(folder);
+      return create(findUnusedName(wanted, (name) => existingRefs.includes(`${folder}/${name}`)));
     });
   }
 
-  async refsIn(folder: string): Promise<string[]> {
+  async listRefs(folder: string): Promise<string[]> {
     return (await this.run(['for-each-ref', '--format=%(refname)', folder])).split('\n').filter(Boolean);
   }
 
   /** Converts a path relative to the repository's root into an absolute path. It returns bytes, as names need not be UTF-8. */
-  pathOf(path: string): Buffer {
-    return encodeLossless(`${this.top}/${path}`);
+  toDiskPath(path: string): Buffer {
+    return encodeLossless(`${this.root}/${path}`);
   }
 
   /** Makes a path from the working directory relative to the repository's root. Returns undefined if it is outside. */
-  listed(path: string): string | undefined {
-    const relativePath = relative(this.top, resolve(this.top, this.prefix, path));
+  toRepositoryPath(path: string): string | undefined {
+    const relativePath = relative(this.root, resolve(this.root, this.prefix, path));
     return relativePath === '..' || relativePath.startsWith('../') ? undefined : relativePath;
   }
 }
 
 /** Returns the first of `wanted`, `wanted.1`, `wanted.2` and so on that is not taken. */
-export function unusedName(wanted: string, isTaken: (name: string) => boolean): string {
+export function findUnusedName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;
   for (let suffix = 1; isTaken(name); suffix++) name = `${wanted}.${suffix}`;
   return name;
 }
 
 /** Returns the folder of refs in which a run keeps its checkpoints and other saved state. */
-export const refsOf = (runId: string) => `refs/hats/${runId}`;
+export const getRunRefsFolder = (runId: string) => `refs/hats/${runId}`;

@@ -4,11 +4,11 @@
 import { existsSync, readdirSync, renameSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { decodeLossless } from '../base/lossless-utf8.js';
-import { fields, type Git } from './git.js';
-import { parentsOf } from './paths.js';
+import { type Git, splitNulFields } from './git.js';
+import { listParentFolders } from './paths.js';
 
 /** The root of a work tree always contains `.git`, so this test needs to create no file. */
-export const ignoresCase = ({ top }: Git) => existsSync(join(top, '.GIT'));
+export const isDiskCaseInsensitive = ({ root }: Git) => existsSync(join(root, '.GIT'));
 
 /** macOS may list an accented letter as two characters where git stores one. */
 const composeAccents = (path: string) => path.normalize();
@@ -17,13 +17,13 @@ const composeAccents = (path: string) => path.normalize();
 export const foldCase = (path: string) => composeAccents(path).toLowerCase();
 
 /** Finds out how the disk spells paths. It reads each folder once, so it does not see later changes. */
-export class Spellings {
+export class DiskSpellings {
   readonly #folders = new Map<string, Map<string, string[]>>();
 
   constructor(private readonly git: Git) {}
 
   /** Returns `path` with each name in the case that it has on disk. A name that is not on disk stays as it is. */
-  of(path: string): string {
+  lookUp(path: string): string {
     return path.split('/').reduce((folder, name) => posix.join(folder, this.#findSpelling(folder, name)), '.');
   }
 
@@ -38,7 +38,7 @@ export class Spellings {
     const names = new Map<string, string[]>();
     this.#folders.set(folder, names);
     try {
-      for (const name of readdirSync(this.git.pathOf(folder), 'buffer').map(decodeLossless))
+      for (const name of readdirSync(this.git.toDiskPath(folder), 'buffer').map(decodeLossless))
         names.set(foldCase(name), [...(names.get(foldCase(name)) ?? []), name]);
     } catch {
       // A folder that is gone or unreadable shows no rename.
@@ -51,31 +51,33 @@ export class Spellings {
  * Maps each tracked path that the disk spells differently to its spelling on disk. A repository from a case-sensitive
  * disk can track both `README` and `readme`. This disk can hold only one of them, and that is not a rename.
  */
-export function findRenamed(git: Git, paths: string[]): Map<string, string> {
-  const spellings = new Spellings(git);
-  const tracked = new Set(paths.flatMap((path) => [...parentsOf(path), path]));
+export function findCaseRenames(git: Git, paths: string[]): Map<string, string> {
+  const spellings = new DiskSpellings(git);
+  const tracked = new Set(paths.flatMap((path) => [...listParentFolders(path), path]));
   const renamed = new Map<string, string>();
   for (const path of paths) {
-    const spelled = spellings.of(path);
+    const spelled = spellings.lookUp(path);
     if (spelled === path) continue;
-    const firstToDiffer = [...parentsOf(spelled), spelled].find((prefix) => !`${path}/`.startsWith(`${prefix}/`));
+    const firstToDiffer = [...listParentFolders(spelled), spelled].find(
+      (prefix) => !`${path}/`.startsWith(`${prefix}/`),
+    );
     if (!tracked.has(firstToDiffer ?? spelled)) renamed.set(path, spelled);
   }
   return renamed;
 }
 
 /** Renames files and folders so that each path is spelled as given. A folder must be listed before its contents. */
-export function respell(git: Git, paths: Iterable<string>): void {
-  const spellings = new Spellings(git);
-  const renames = [...new Set(paths)].map((path) => ({ path, from: spellings.of(path) }));
+export function renameToMatchCase(git: Git, paths: Iterable<string>): void {
+  const spellings = new DiskSpellings(git);
+  const renames = [...new Set(paths)].map((path) => ({ path, from: spellings.lookUp(path) }));
   for (const { path, from } of renames)
-    if (posix.basename(from) !== posix.basename(path)) renameSync(git.pathOf(from), git.pathOf(path));
+    if (posix.basename(from) !== posix.basename(path)) renameSync(git.toDiskPath(from), git.toDiskPath(path));
 }
 
 /** Spells the files as the index does. A checkout leaves the old name on a folder that still holds ignored files. */
-export async function respellAsIndexed(git: Git): Promise<void> {
-  if (!ignoresCase(git)) return;
-  const renamed = findRenamed(git, fields(await git.run(['ls-files', '-z'])));
-  const paths = [...renamed.keys()].flatMap((path) => [...parentsOf(path), path]);
-  respell(git, paths);
+export async function matchCaseToIndex(git: Git): Promise<void> {
+  if (!isDiskCaseInsensitive(git)) return;
+  const renamed = findCaseRenames(git, splitNulFields(await git.run(['ls-files', '-z'])));
+  const paths = [...renamed.keys()].flatMap((path) => [...listParentFolders(path), path]);
+  renameToMatchCase(git, paths);
 }

@@ -19,7 +19,7 @@ function splitLines(content: string): Line[] {
 }
 
 /** Gives each line of `content` the ending that it has in `model`. A new line gets the ending most common in `model`. */
-export function withEndingsOf(model: string, content: string): string {
+export function copyLineEndings(model: string, content: string): string {
   const oldLines = splitLines(model);
   const newLines = splitLines(content);
   const countEndings = (wanted: string) => oldLines.filter(({ ending }) => ending === wanted).length;
@@ -77,9 +77,9 @@ export async function keepLineEndings(
   if (!modelText.includes('\r') && !content.includes('\r')) return;
   // Git leaves alone a file that was committed with CRLF, though `hash-object` would normalize it.
   if (modelText.includes('\r') && model.object && isBlob(modelText, model.object)) return;
-  const adjusted = withEndingsOf(modelText, content);
+  const adjusted = copyLineEndings(modelText, content);
   if (adjusted === content) return;
   const hashAsGitWould = () =>
-    git.line(['hash-object', '--stdin', `--path=${path}`], { input: Buffer.from(adjusted, 'latin1') });
+    git.runTrimmed(['hash-object', '--stdin', `--path=${path}`], { input: Buffer.from(adjusted, 'latin1') });
   if (isBlob(adjusted, object) || (await hashAsGitWould()) === object) writeFileSync(staged, adjusted, 'latin1');
 }

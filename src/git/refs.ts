@@ -1,13 +1,13 @@
 // Writes refs safely. A branch moves only by compare-and-swap, and new objects survive a concurrent `git gc`.
 import { HatsError } from '../base/errors.js';
-import { ATTEMPTS_BESIDE_GC, retryAfterGc, waitForGc } from './gc.js';
+import { MAX_GC_ATTEMPTS, retryAfterGc, waitForGc } from './gc.js';
 import type { Git } from './git.js';
 
 /** Returns the folder of refs for work that hats rescued from something it removed. `hats clean` leaves these. */
-export const savedRefsOf = (runId: string) => `refs/hats/saved/${runId}`;
+export const getSavedRefsFolder = (runId: string) => `refs/hats/saved/${runId}`;
 
 /** Returns the folder of refs that only protect a run's objects from gc. It is separate from the refs that people read. */
-export const pinRefsOf = (runId: string) => `refs/hats-pins/${runId}`;
+export const getPinRefsFolder = (runId: string) => `refs/hats-pins/${runId}`;
 
 export interface BranchMove {
   /** The branch's full name, or `HEAD` if HEAD is detached. */
@@ -44,7 +44,7 @@ export async function writeOutsideGc<Written extends { ref: string; object: stri
   git: Git,
   write: () => Promise<Written>,
 ): Promise<Written> {
-  for (let attempt = 0; attempt < ATTEMPTS_BESIDE_GC; attempt++) {
+  for (let attempt = 0; attempt < MAX_GC_ATTEMPTS; attempt++) {
     const hasGcStarted = await waitForGc(git);
     const written = await retryAfterGc(git, write);
     if (!hasGcStarted()) return written;
@@ -86,7 +86,7 @@ export class ObjectPins {
   async pin(create: () => Promise<string>): Promise<string> {
     const { object } = await writeOutsideGc(this.git, async () => {
       const object = await create();
-      const ref = `${pinRefsOf(this.runId)}/${object}`;
+      const ref = `${getPinRefsFolder(this.runId)}/${object}`;
       if (!this.#pinned.has(object)) await this.git.run(['update-ref', ref, object]);
       return { ref, object };
     });

@@ -13,54 +13,54 @@ import {
   symlinkSync,
 } from 'node:fs';
 import { join, posix } from 'node:path';
-import { codeOf } from '../base/errors.js';
+import { getErrorCode } from '../base/errors.js';
 import { decodeLossless, encodeLossless } from '../base/lossless-utf8.js';
-import { type Git, joinFields } from './git.js';
-import { foldCase, ignoresCase, respell, Spellings } from './letter-case.js';
+import { type Git, joinNulFields } from './git.js';
+import { DiskSpellings, foldCase, isDiskCaseInsensitive, renameToMatchCase } from './letter-case.js';
 import { keepLineEndings } from './line-endings.js';
-import { parentsOf, statOf, touchedSince } from './paths.js';
-import { stage as addToIndex, type Change, changesBetween } from './trees.js';
+import { isTouchedSince, listParentFolders, statRepositoryPath } from './paths.js';
+import { stageEntries as addToIndex, diffTrees, type TreeChange } from './trees.js';
 import { writeBlobs } from './write-blobs.js';
 
 const SYMLINK = '120000';
 const EXECUTABLE = '100755';
 
-export interface Write extends Change {
+export interface FileWrite extends TreeChange {
   /** The object holds the file's exact bytes, so git must not convert it. */
   verbatim?: boolean;
   /** The path of a file whose line endings a newly added file should get. */
-  model?: Buffer;
+  lineEndingsModel?: Buffer;
 }
 
 /** The writes that take a work tree from one snapshot to another. */
-export interface Restoration {
-  changes: Write[];
+export interface RestorePlan {
+  changes: FileWrite[];
   /** The paths that are not written, because a file that no snapshot contains is in the way. */
   blocked: string[];
 }
 
-const selectPaths = (changes: Change[], wanted: Change['kind']) =>
+const selectPaths = (changes: TreeChange[], wanted: TreeChange['kind']) =>
   changes.filter(({ kind }) => kind === wanted).map(({ path }) => path);
 
 /**
  * Works out the writes that lead from the snapshot `current`, which must match the work tree now, to `target`.
  * Submodules are left alone, and no path in `spared` is deleted.
  */
-export async function planRestoration(
+export async function planRestore(
   git: Git,
   current: string,
   target: string,
   spared = new Set<string>(),
-): Promise<Restoration> {
-  const differences = await changesBetween(git, current, target);
-  const isCaseInsensitive = ignoresCase(git);
+): Promise<RestorePlan> {
+  const differences = await diffTrees(git, current, target);
+  const isCaseInsensitive = isDiskCaseInsensitive(git);
   const toKey = isCaseInsensitive ? foldCase : (path: string) => path;
   const addedKeys = new Set(selectPaths(differences, 'added').map(toKey));
-  const spellings = new Spellings(git);
+  const spellings = new DiskSpellings(git);
   // A tree can hold both `README` and `readme`. Deleting the name that the disk lacks would delete the other file.
   const isAnotherFile = (path: string) =>
-    isCaseInsensitive && posix.basename(spellings.of(path)) !== posix.basename(path);
-  const isSkipped = ({ submodule, kind, path }: Change) => {
+    isCaseInsensitive && posix.basename(spellings.lookUp(path)) !== posix.basename(path);
+  const isSkipped = ({ submodule, kind, path }: TreeChange) => {
     if (submodule) return true;
     // A deletion that is half of a change of case must always be made.
     if (kind !== 'deleted' || addedKeys.has(toKey(path))) return false;
@@ -69,13 +69,15 @@ export async function planRestoration(
   const needed = differences.filter((change) => !isSkipped(change));
   const deletedKeys = new Set(selectPaths(needed, 'deleted').map(toKey));
   const hasUnsavedFiles = (path: string): boolean => {
-    const stat = statOf(git, path);
+    const stat = statRepositoryPath(git, path);
     if (!stat?.isDirectory()) return stat !== undefined && !deletedKeys.has(toKey(path));
-    return readdirSync(git.pathOf(path), 'buffer').some((name) => hasUnsavedFiles(`${path}/${decodeLossless(name)}`));
+    return readdirSync(git.toDiskPath(path), 'buffer').some((name) =>
+      hasUnsavedFiles(`${path}/${decodeLossless(name)}`),
+    );
   };
-  const isBlocked = ({ kind, path }: Change) => {
+  const isBlocked = ({ kind, path }: TreeChange) => {
     if (kind !== 'added') return false;
-    const obstacle = parentsOf(path).find((parent) => statOf(git, parent)?.isDirectory() === false);
+    const obstacle = listParentFolders(path).find((parent) => statRepositoryPath(git, parent)?.isDirectory() === false);
     return hasUnsavedFiles(obstacle ?? path);
   };
   const blocked = new Set(needed.filter(isBlocked));
@@ -90,9 +92,9 @@ export async function planRestoration(
  * a partly written file.
  * Writes nothing, and returns false, if someone has touched one of the files since `snapshotAt`.
  */
-export async function restore(
+export async function applyRestorePlan(
   git: Git,
-  changes: Write[],
+  changes: FileWrite[],
   { stage, snapshotAt }: { stage: string; snapshotAt: number },
 ): Promise<boolean> {
   const writes = changes.filter(({ kind }) => kind !== 'deleted');
@@ -100,16 +102,16 @@ export async function restore(
   mkdirSync(stage, { recursive: true });
   try {
     await prepareFiles(git, changes, stage);
-    const isTouched = ({ kind, path }: Change) =>
-      (kind !== 'added' || statOf(git, path)) && touchedSince(git, path, snapshotAt);
+    const isTouched = ({ kind, path }: TreeChange) =>
+      (kind !== 'added' || statRepositoryPath(git, path)) && isTouchedSince(git, path, snapshotAt);
     if (changes.some(isTouched)) return false;
     for (const change of writes) keepPermissions(git, change, getStagedPath(stage, change.path));
     for (const path of selectPaths(changes, 'deleted')) removeFile(git, path);
-    if (ignoresCase(git)) respell(git, findRenamedFolders(changes));
+    if (isDiskCaseInsensitive(git)) renameToMatchCase(git, findRenamedFolders(changes));
     for (const { path, mode } of writes) {
-      mkdirSync(git.pathOf(posix.dirname(path)), { recursive: true });
-      if (statOf(git, path)?.isDirectory()) rmSync(git.pathOf(path), { recursive: true });
-      moveAtomically(getStagedPath(stage, path), git.pathOf(path), mode === SYMLINK);
+      mkdirSync(git.toDiskPath(posix.dirname(path)), { recursive: true });
+      if (statRepositoryPath(git, path)?.isDirectory()) rmSync(git.toDiskPath(path), { recursive: true });
+      moveAtomically(getStagedPath(stage, path), git.toDiskPath(path), mode === SYMLINK);
     }
     return true;
   } finally {
@@ -120,9 +122,9 @@ export async function restore(
 const getStagedPath = (stage: string, path: string) => encodeLossless(`${stage}/files/${path}`);
 
 /** Writes the new files under `stage`. */
-async function prepareFiles(git: Git, changes: Write[], stage: string): Promise<void> {
+async function prepareFiles(git: Git, changes: FileWrite[], stage: string): Promise<void> {
   const writes = changes.filter(({ kind }) => kind !== 'deleted');
-  const isVerbatim = ({ verbatim, mode }: Write) => verbatim && mode !== SYMLINK;
+  const isVerbatim = ({ verbatim, mode }: FileWrite) => verbatim && mode !== SYMLINK;
   await writeBlobs(
     git,
     writes
@@ -134,7 +136,7 @@ async function prepareFiles(git: Git, changes: Write[], stage: string): Promise<
   // All of them go into the index, because git prefers a .gitattributes there to the one on disk.
   const index = join(stage, 'index');
   await addToIndex(git, writes, index);
-  const input = joinFields(converted.map(({ path }) => path));
+  const input = joinNulFields(converted.map(({ path }) => path));
   await git.run(['checkout-index', `--prefix=${stage}/files/`, '-z', '--stdin'], { index, input });
 
   const deleted = changes.filter(({ kind }) => kind === 'deleted');
@@ -144,14 +146,14 @@ async function prepareFiles(git: Git, changes: Write[], stage: string): Promise<
     const { kind, object, path } = write;
     // A file that was moved has its content or its name in common with one that is deleted.
     const old = kind === 'modified' ? write : (byObject.get(object) ?? byName.get(foldCase(posix.basename(path))));
-    const file = old ? git.pathOf(old.path) : write.model;
+    const file = old ? git.toDiskPath(old.path) : write.lineEndingsModel;
     if (file) await keepLineEndings(git, write, getStagedPath(stage, path), { file, object: old?.oldObject });
   }
 }
 
 /** Keeps the replaced file's permissions. Git stores only the executable bit, and a private file must stay private. */
-function keepPermissions(git: Git, { path, kind, mode, sameMode }: Change, staged: Buffer): void {
-  const old = statOf(git, path);
+function keepPermissions(git: Git, { path, kind, mode, sameMode }: TreeChange, staged: Buffer): void {
+  const old = statRepositoryPath(git, path);
   if (mode === SYMLINK || !old?.isFile()) return;
   const stagedStat = statSync(staged);
   // A file that is added where one already stands is that file, with its name in another case.
@@ -160,21 +162,22 @@ function keepPermissions(git: Git, { path, kind, mode, sameMode }: Change, stage
 }
 
 /** Lists the new names of folders that change case. Deleting files does not remove a folder that holds ignored ones. */
-function findRenamedFolders(changes: Change[]): string[] {
-  const oldFolders = new Set(selectPaths(changes, 'deleted').flatMap(parentsOf));
+function findRenamedFolders(changes: TreeChange[]): string[] {
+  const oldFolders = new Set(selectPaths(changes, 'deleted').flatMap(listParentFolders));
   const foldedOldFolders = new Set([...oldFolders].map(foldCase));
   return selectPaths(changes, 'added')
-    .flatMap(parentsOf)
+    .flatMap(listParentFolders)
     .filter((folder) => !oldFolders.has(folder) && foldedOldFolders.has(foldCase(folder)));
 }
 
 /** Deletes a file, and the folders above it that become empty, except the working directory. */
 function removeFile(git: Git, path: string): void {
-  rmSync(git.pathOf(path), { force: true });
-  for (const parent of parentsOf(path).reverse()) {
+  rmSync(git.toDiskPath(path), { force: true });
+  for (const parent of listParentFolders(path).reverse()) {
     const holdsWorkingDirectory = `${git.prefix}/`.startsWith(`${parent}/`);
-    if (holdsWorkingDirectory || !statOf(git, parent) || readdirSync(git.pathOf(parent)).length > 0) return;
-    rmdirSync(git.pathOf(parent));
+    if (holdsWorkingDirectory || !statRepositoryPath(git, parent) || readdirSync(git.toDiskPath(parent)).length > 0)
+      return;
+    rmdirSync(git.toDiskPath(parent));
   }
 }
 
@@ -183,7 +186,7 @@ function moveAtomically(from: Buffer, to: Buffer, isLink: boolean): void {
     renameSync(from, to);
   } catch (error) {
     // A folder of the work tree can be on another disk.
-    if (codeOf(error) !== 'EXDEV') throw error;
+    if (getErrorCode(error) !== 'EXDEV') throw error;
     const temporaryPath = Buffer.concat([to, Buffer.from('.hats-tmp')]);
     if (isLink) symlinkSync(readlinkSync(from, 'buffer'), temporaryPath);
     else copyFileSync(from, temporaryPath);

@@ -2,19 +2,19 @@
 // user's index or refs. Paths in this file are relative to the repository's root.
 import { accessSync, constants, copyFileSync, existsSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf } from '../base/errors.js';
+import { getErrorCode } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { fields, type Git, joinFields } from './git.js';
-import { findRenamed, ignoresCase, Spellings } from './letter-case.js';
-import { parentsOf, statOf } from './paths.js';
-import { ABSENT, parseEntry, SUBMODULE, stage } from './trees.js';
+import { type Git, joinNulFields, splitNulFields } from './git.js';
+import { DiskSpellings, findCaseRenames, isDiskCaseInsensitive } from './letter-case.js';
+import { listParentFolders, statRepositoryPath } from './paths.js';
+import { ABSENT_MODE, parseIndexEntry, SUBMODULE_MODE, stageEntries } from './trees.js';
 
 function isUnreadable(path: Buffer): boolean {
   try {
     accessSync(path, constants.R_OK);
     return false;
   } catch (error) {
-    return codeOf(error) === 'EACCES';
+    return getErrorCode(error) === 'EACCES';
   }
 }
 
@@ -22,9 +22,9 @@ export interface SnapshotOptions {
   /** The path of the private index file. */
   index: string;
   /** Paths that are saved even if they are ignored. */
-  always?: string[];
+  alwaysInclude?: string[];
   /** Paths that are never saved, nor anything under them. */
-  never?: string[];
+  neverInclude?: string[];
   /** This is called once for each untracked path that cannot be saved. */
   onLeftOut?(path: string, reason: string): void;
 }
@@ -97,7 +97,7 @@ export class Snapshots {
     this.#warmedFrom = undefined;
     if (mayLackObjects) await this.#invalidateMissing();
 
-    const isCaseInsensitive = ignoresCase(this.git);
+    const isCaseInsensitive = isDiskCaseInsensitive(this.git);
     const changedPaths = isCaseInsensitive ? await this.#listChangedAndRenamed() : await this.#listChanged();
     this.#noteAttributeFiles(changedPaths);
     // A new ignore rule may cover a file that earlier snapshots saved. Starting again drops that file.
@@ -106,16 +106,16 @@ export class Snapshots {
       return this.#update(extraPaths);
     }
 
-    const spellings = new Spellings(this.git);
+    const spellings = new DiskSpellings(this.git);
     const forcedPaths = [...extraPaths, ...this.#findNewForcedPaths()];
-    const paths = [...changedPaths, ...forcedPaths.map((path) => (isCaseInsensitive ? spellings.of(path) : path))];
+    const paths = [...changedPaths, ...forcedPaths.map((path) => (isCaseInsensitive ? spellings.lookUp(path) : path))];
     if (this.#tree && paths.length === 0) return this.#tree;
 
     const saved = new Set(paths.filter((path) => this.#canSave(path)));
     const dropped = paths.filter((path) => !saved.has(path) && !path.endsWith('/'));
     await this.#updateIndex(['--force-remove'], dropped);
     // If core.ignoreCase is set on a case-sensitive disk, git hides a file's new name until the old name is removed.
-    if (!isCaseInsensitive && dropped.some((path) => spellings.of(path) !== path)) {
+    if (!isCaseInsensitive && dropped.some((path) => spellings.lookUp(path) !== path)) {
       for (const path of await this.#listChanged()) if (this.#canSave(path)) saved.add(path);
     }
     await this.#updateIndex(['--add', '--remove', '--replace'], [...saved]);
@@ -125,7 +125,7 @@ export class Snapshots {
   /** Returns the files of `options.always` that the index lacks. Once one is there, git itself notices its changes. */
   #findNewForcedPaths(): string[] {
     const alreadyIndexed = this.#tree ? this.#forced : [];
-    this.#forced = (this.options.always ?? []).filter((path) => statOf(this.git, path)?.isFile());
+    this.#forced = (this.options.alwaysInclude ?? []).filter((path) => statRepositoryPath(this.git, path)?.isFile());
     return this.#forced.filter((path) => !alreadyIndexed.includes(path));
   }
 
@@ -141,13 +141,13 @@ export class Snapshots {
       this.#runGit(['diff-files', '--name-only', '-z', '--ignore-submodules=dirty']),
       this.#runGit(['ls-files', '--others', '--exclude-standard', '-z']),
     ]);
-    return [...new Set(listings.flatMap(fields))].filter((path) => this.#isWanted(path));
+    return [...new Set(listings.flatMap(splitNulFields))].filter((path) => this.#isWanted(path));
   }
 
   /** Lists the outermost files and folders, ignored or not, that the index lacks in exactly that letter case. */
   async #listUnindexed(): Promise<string[]> {
     const options = { index: this.options.index, settings: ['core.ignoreCase=false'] };
-    return fields(await this.git.run(['ls-files', '--others', '--directory', '-z'], options));
+    return splitNulFields(await this.git.run(['ls-files', '--others', '--directory', '-z'], options));
   }
 
   /** Moves each entry whose name changed case on disk, and says whether there was one. Git then lists it as changed. */
@@ -155,8 +155,8 @@ export class Snapshots {
     const isAlreadyChecked = this.#tree && unindexed.every((path) => this.#notRenamed.has(path));
     this.#notRenamed = new Set(unindexed);
     if (isAlreadyChecked) return false;
-    const entries = fields(await this.#runGit(['ls-files', '--stage', '-z'])).map(parseEntry);
-    const renamed = findRenamed(
+    const entries = splitNulFields(await this.#runGit(['ls-files', '--stage', '-z'])).map(parseIndexEntry);
+    const renamed = findCaseRenames(
       this.git,
       entries.map(({ path }) => path),
     );
@@ -166,10 +166,10 @@ export class Snapshots {
     const moves = entries.flatMap((entry) => {
       const newPath = renamed.get(entry.path);
       if (!newPath) return [];
-      const removal = { ...entry, mode: ABSENT };
+      const removal = { ...entry, mode: ABSENT_MODE };
       return [removal, { ...entry, path: newPath }];
     });
-    await stage(this.git, moves, this.options.index);
+    await stageEntries(this.git, moves, this.options.index);
     return true;
   }
 
@@ -178,21 +178,21 @@ export class Snapshots {
   }
 
   #isWanted(path: string): boolean {
-    return !this.options.never?.some((other) => path === other || path.startsWith(`${other}/`));
+    return !this.options.neverInclude?.some((other) => path === other || path.startsWith(`${other}/`));
   }
 
   /** Makes git hash again each file whose object is gone, by dropping the file times that its entry holds. */
   async #invalidateMissing(): Promise<void> {
     // A partial clone would download the files that a sparse checkout leaves out, which are tagged S.
-    const entries = fields(await this.#runGit(['ls-files', '--stage', '-t', '-z']))
+    const entries = splitNulFields(await this.#runGit(['ls-files', '--stage', '-t', '-z']))
       .filter((line) => !line.startsWith('S'))
-      .map((line) => parseEntry(line.slice(2)))
-      .filter(({ mode }) => mode !== SUBMODULE);
+      .map((line) => parseIndexEntry(line.slice(2)))
+      .filter(({ mode }) => mode !== SUBMODULE_MODE);
     const input = entries.map(({ object }) => `${object}\n`).join('');
     const answers = (await this.#runGit(['cat-file', '--batch-check=%(objectname)', '--buffer'], input)).split('\n');
     const lost = entries.filter((_, index) => answers[index]?.endsWith(' missing'));
-    const replacements = lost.map((entry) => (this.#isWanted(entry.path) ? entry : { ...entry, mode: ABSENT }));
-    if (lost.length > 0) await stage(this.git, replacements, this.options.index);
+    const replacements = lost.map((entry) => (this.#isWanted(entry.path) ? entry : { ...entry, mode: ABSENT_MODE }));
+    if (lost.length > 0) await stageEntries(this.git, replacements, this.options.index);
   }
 
   /** Starts from a copy of the user's index, which already knows most files' hashes. */
@@ -205,19 +205,19 @@ export class Snapshots {
     copyFileSync(userIndex, index);
     // Git compares each entry's time with the index's own, to know which entries are too recent to trust.
     utimesSync(index, atime, mtime);
-    const entries = fields(await this.#runGit(['ls-files', '-v', '-z']));
+    const entries = splitNulFields(await this.#runGit(['ls-files', '-v', '-z']));
     this.#tracked = new Set(entries.map((entry) => entry.slice(2)));
     this.#noteAttributeFiles(this.#tracked);
     // Git does not look at files that carry these flags, and their edits must be saved like any other.
     // `ls-files -v` tags skip-worktree entries with S, and uses lower case for assume-unchanged entries.
     const listTagged = (tags: RegExp) => entries.filter((entry) => tags.test(entry)).map((entry) => entry.slice(2));
     await this.#updateIndex(['--no-assume-unchanged'], listTagged(/^[hs]/));
-    const skippedButPresent = listTagged(/^[sS]/).filter((path) => statOf(this.git, path));
+    const skippedButPresent = listTagged(/^[sS]/).filter((path) => statRepositoryPath(this.git, path));
     await this.#updateIndex(['--no-skip-worktree'], skippedButPresent);
   }
 
   async #updateIndex(flags: string[], paths: string[]): Promise<void> {
-    if (paths.length > 0) await this.#runGit(['update-index', ...flags, '-z', '--stdin'], joinFields(paths));
+    if (paths.length > 0) await this.#runGit(['update-index', ...flags, '-z', '--stdin'], joinNulFields(paths));
   }
 
   #runGit(args: string[], input?: string): Promise<string> {
@@ -227,14 +227,14 @@ export class Snapshots {
 
   #canSave(path: string): boolean {
     if (path.endsWith('/')) return this.#leaveOut(path, 'it is a repository of its own');
-    const stat = statOf(this.git, path);
+    const stat = statRepositoryPath(this.git, path);
     // A folder is an entry only as a submodule. Any other folder that is listed has replaced a file.
-    if (stat?.isDirectory()) return statOf(this.git, `${path}/.git`) !== undefined;
+    if (stat?.isDirectory()) return statRepositoryPath(this.git, `${path}/.git`) !== undefined;
     if (!stat?.isFile() && !stat?.isSymbolicLink()) return false;
-    if (parentsOf(path).some((parent) => statOf(this.git, parent)?.isSymbolicLink())) return false;
+    if (listParentFolders(path).some((parent) => statRepositoryPath(this.git, parent)?.isSymbolicLink())) return false;
     if (stat.isSymbolicLink() || this.#tracked.has(path)) return true;
     if (stat.size > LIMITS.untrackedFileBytes) return this.#leaveOut(path, 'it is untracked and over 50 MB');
-    if (isUnreadable(this.git.pathOf(path))) return this.#leaveOut(path, 'hats may not read it');
+    if (isUnreadable(this.git.toDiskPath(path))) return this.#leaveOut(path, 'hats may not read it');
     return true;
   }
 

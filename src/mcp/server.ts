@@ -2,23 +2,23 @@
 import { fromJsonSchema, McpServer } from '@modelcontextprotocol/server';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
 import { asText, type JsonObject } from '../base/json.js';
-import { paragraphs } from '../base/text.js';
+import { joinParagraphs } from '../base/text.js';
 import { runHats } from '../process/detached.js';
-import { descendsFromMark } from '../process/table.js';
+import { hasMarkedAncestor } from '../process/process-table.js';
 import { buildArguments, buildInputSchema, type McpTool, TOOLS } from './tools.js';
 
 const createResult = (text: string, isError: boolean) => ({ isError, content: [{ type: 'text' as const, text }] });
 
 /** Some clients clear the environment of their servers, so this also looks at the ancestor processes. */
 function isInsideStep(): boolean {
-  return process.env.HATS_RUN_ID !== undefined || descendsFromMark('');
+  return process.env.HATS_RUN_ID !== undefined || hasMarkedAncestor('');
 }
 
 async function callTool(tool: McpTool, input: JsonObject) {
   if (!tool.isReadOnly && isInsideStep())
     return createResult('This is a step of a run, where only the read-only tools of hats are available.', true);
   const { failed, stdout, stderr } = await runHats(buildArguments(tool, input), asText(input.task));
-  return createResult(paragraphs(stdout, stderr), failed);
+  return createResult(joinParagraphs(stdout, stderr), failed);
 }
 
 export function serveMcp(version: string): void {

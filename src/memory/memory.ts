@@ -2,17 +2,17 @@
 // user's configuration folder.
 import { existsSync, type FSWatcher, readFileSync, statSync, watch } from 'node:fs';
 import { join } from 'node:path';
-import { HatsError, messageOf } from '../base/errors.js';
-import { isMissing, replaceFile } from '../base/files.js';
+import { getErrorMessage, HatsError } from '../base/errors.js';
+import { isMissingFileError, replaceFile } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
 import { isInside } from '../base/paths.js';
 import { decodeLoosely } from '../base/text-file.js';
-import { configFolder } from '../base/user-folders.js';
+import { getConfigFolder } from '../base/user-folders.js';
 import { walkFolders } from '../base/walk.js';
 import { deriveNoteName, formatNote, type Note, type NoteMetadata, normalizeNoteText, parseNote } from './note.js';
 import type { NoteIndex } from './search.js';
 
-export const MEMORY = '.agent/memory';
+export const MEMORY_FOLDER = '.agent/memory';
 
 /**
  * A queue worker sets this variable to a folder that a job uses instead of the project's notes. It is ignored unless
@@ -45,12 +45,12 @@ export class Memory {
   ) {
     const jobNotes = env[NOTES_VARIABLE];
     const useJobNotes = jobNotes && isInside(projectFolder, jobNotes);
-    this.#projectRoot = { folder: useJobNotes ? jobNotes : join(projectFolder, MEMORY), prefix: '' };
-    this.#userRoot = { folder: join(configFolder(env), 'memory'), prefix: 'user/' };
+    this.#projectRoot = { folder: useJobNotes ? jobNotes : join(projectFolder, MEMORY_FOLDER), prefix: '' };
+    this.#userRoot = { folder: join(getConfigFolder(env), 'memory'), prefix: 'user/' };
   }
 
   /** `setting` is the preset's `core.memory`. If it is unset, memory is on when the project's notes folder exists. */
-  isOn(setting: boolean | undefined): boolean {
+  isEnabled(setting: boolean | undefined): boolean {
     return setting ?? existsSync(this.#projectRoot.folder);
   }
 
@@ -100,7 +100,7 @@ export class Memory {
     const listings = walkFolders(root.folder, {
       // Obsidian keeps its settings and its trash in hidden folders.
       skip: (name) => name.startsWith('.'),
-      ignoreError: isMissing,
+      ignoreError: isMissingFileError,
     });
     const paths: string[] = [];
     for (const { folder, files } of listings) {
@@ -121,7 +121,7 @@ export class Memory {
       const note = parseNote(readNote(path));
       return note.text ? { id, path, hat, ...note } : undefined;
     } catch (error) {
-      this.warn(`The note ${path} was skipped: ${messageOf(error)}. Fix it.`);
+      this.warn(`The note ${path} was skipped: ${getErrorMessage(error)}. Fix it.`);
       return undefined;
     }
   }

@@ -1,8 +1,8 @@
 // The file format of a memory note: Markdown with optional front matter. The files are the only storage.
 import { createHash } from 'node:crypto';
 import { parse, stringify } from 'yaml';
-import { HatsError, messageOf } from '../base/errors.js';
-import { asList, asText, defined, isObject } from '../base/json.js';
+import { getErrorMessage, HatsError } from '../base/errors.js';
+import { asList, asText, isObject, omitUndefined } from '../base/json.js';
 
 export interface Note {
   /** The note's path inside the memory folder, without `.md`. The ids of the user's notes start with `user/`. */
@@ -35,7 +35,7 @@ export function parseNote(file: string): Pick<Note, 'tags' | 'text'> {
     if (frontMatterBlock === undefined) throw new Error('it has no closing ---');
     return { tags: parseTags(frontMatter), text: file.slice(frontMatterBlock.length).trim() };
   } catch (error) {
-    throw new HatsError(`its front matter is broken (${messageOf(error).split('\n')[0]})`);
+    throw new HatsError(`its front matter is broken (${getErrorMessage(error).split('\n')[0]})`);
   }
 }
 
@@ -46,7 +46,7 @@ export interface NoteMetadata {
 }
 
 export function formatNote(text: string, { tags = [], run, hat }: NoteMetadata): string {
-  const frontMatter = stringify(defined({ version: 1, tags, run, hat }), { collectionStyle: 'any' });
+  const frontMatter = stringify(omitUndefined({ version: 1, tags, run, hat }), { collectionStyle: 'any' });
   return `---\n${frontMatter}---\n\n${text}\n`;
 }
 

@@ -1,6 +1,6 @@
 // Chooses the memory notes that go into a prompt.
 import { KB } from '../base/limits.js';
-import { byteLength, firstBytes } from '../base/text.js';
+import { byteLength, takeFirstBytes } from '../base/text.js';
 import type { Memory } from './memory.js';
 import type { Note } from './note.js';
 
@@ -18,11 +18,11 @@ const measureItem = (note: Note) => Math.min(MAX_NOTE_BYTES, byteLength(formatLi
 function formatWithinLimit(note: Note, index: number, storeText: StoreText): string {
   if (byteLength(formatListItem(note)) <= MAX_NOTE_BYTES) return formatListItem(note);
   const suffix = `… [Cut. All of it is in ${storeText(`note-${index + 1}.md`, note.text)}]`;
-  return firstBytes(formatListItem(note), Math.max(0, MAX_NOTE_BYTES - byteLength(suffix))) + suffix;
+  return takeFirstBytes(formatListItem(note), Math.max(0, MAX_NOTE_BYTES - byteLength(suffix))) + suffix;
 }
 
 /** Returns a Markdown list of the notes that best match `query`. If all notes fit the budget, it includes them all. */
-export async function recall(memory: Memory, role: string, query: string, storeText: StoreText): Promise<string> {
+export async function recallNotes(memory: Memory, role: string, query: string, storeText: StoreText): Promise<string> {
   const isForRole = ({ hat }: Note) => hat === undefined || hat === role;
   const notes = memory.notes.filter(isForRole);
   if (notes.length === 0) return '';

@@ -1,9 +1,9 @@
 // The two ways to deliver a notification: a shell command and a webhook.
-import { codeOf } from '../base/errors.js';
+import { getErrorCode } from '../base/errors.js';
 import type { NotifySettings } from '../preset/types.js';
 import { describeExit, Supervisor } from '../process/supervisor.js';
 import { withTrustedPath } from '../process/which.js';
-import { HIDDEN, type LocalRun } from '../run/index.js';
+import { HIDDEN_WEBHOOK, type LocalRun } from '../run/index.js';
 import type { Notification } from './reasons.js';
 import { parseWebhookVariable } from './webhook-variable.js';
 
@@ -50,7 +50,8 @@ export async function deliverByWebhook(
   notification: Notification,
 ): Promise<string | undefined> {
   if (!webhook) return undefined;
-  if (webhook === HIDDEN) return 'the journal does not keep the webhook’s URL. Resume with -c, or put it in a variable';
+  if (webhook === HIDDEN_WEBHOOK)
+    return 'the journal does not keep the webhook’s URL. Resume with -c, or put it in a variable';
   const variable = parseWebhookVariable(webhook);
   const url = (variable ? env[variable] : webhook)?.trim();
   if (!url) return `the variable ${variable} is not set`;
@@ -69,7 +70,7 @@ export async function deliverByWebhook(
     return response.ok ? undefined : `the webhook answered ${response.status}`;
   } catch (error) {
     if (error instanceof Error && error.name === 'TimeoutError') return `the webhook did not answer in ${timeout} s`;
-    const code = codeOf(error instanceof Error ? error.cause : error);
+    const code = getErrorCode(error instanceof Error ? error.cause : error);
     return `the webhook could not be reached (${code ?? 'check its URL'})`;
   }
 }

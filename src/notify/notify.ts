@@ -1,10 +1,10 @@
 // Listens to a run, and sends the notifications that its preset asks for under `notify`.
-import { codeOf } from '../base/errors.js';
-import { printable } from '../base/escapes.js';
+import { getErrorCode } from '../base/errors.js';
+import { toPrintable } from '../base/escapes.js';
 import { KB } from '../base/limits.js';
-import { oneLine } from '../base/text.js';
+import { toOneLine } from '../base/text.js';
 import type { NotifySettings } from '../preset/types.js';
-import { findRun, type LocalRun, type Run, readReport, reportMarkdown } from '../run/index.js';
+import { findRun, type LocalRun, type Run, readReport, renderReportMarkdown } from '../run/index.js';
 import { deliverByCommand, deliverByWebhook, type NotifyingRun } from './deliver.js';
 import { DEFAULT_REASONS, describeNotableEvent, type Notification } from './reasons.js';
 
@@ -72,7 +72,7 @@ class Notifier {
     for (const queue of this.#queues) {
       queue.last = queue.last
         .then(() => queue.deliver(this.run, this.settings, notification))
-        .catch((error) => `it could not be sent (${codeOf(error) ?? 'no reason is known'})`)
+        .catch((error) => `it could not be sent (${getErrorCode(error) ?? 'no reason is known'})`)
         .then((failure) => {
           if (failure) this.warn(`A notification failed: ${failure}.`);
         })
@@ -88,10 +88,10 @@ class Notifier {
 
 /** Makes one short, printable sentence of a text that may quote an agent at any length. */
 function toOneSentence(text: string): string {
-  const clauses = oneLine(printable(text.slice(0, 4000)), 300).replace(/[.!?]+ /g, '; ');
+  const clauses = toOneLine(toPrintable(text.slice(0, 4000)), 300).replace(/[.!?]+ /g, '; ');
   return /[.!?…]$/.test(clauses) ? clauses : `${clauses}.`;
 }
 
 async function buildReportText({ home, id }: LocalRun): Promise<string> {
-  return reportMarkdown(await readReport(findRun(home, id)), MAX_REPORT_BYTES);
+  return renderReportMarkdown(await readReport(findRun(home, id)), MAX_REPORT_BYTES);
 }

@@ -3,19 +3,19 @@ import type { Preset } from '../preset/types.js';
 import {
   findRun,
   type Hooks,
-  machineOf,
+  type InheritedSetup,
   type ResumeOptions,
   type Run,
   type RunOptions,
+  resolveMachine,
+  restoreWebhook,
   resumeRun,
-  type Settled,
   startRun,
-  withWebhook,
 } from '../run/index.js';
 import { withNotifications } from './notify.js';
 import { splitWebhookVariable } from './webhook-variable.js';
 
-export async function run(options: RunOptions, settled?: Settled, hooks?: Hooks): Promise<Run> {
+export async function run(options: RunOptions, settled?: InheritedSetup, hooks?: Hooks): Promise<Run> {
   const { env, webhookEnv, secretEnv } = splitWebhookVariable(options.env ?? process.env, options.preset);
   const started = await startRun({ ...options, env }, settled, { ...hooks, secretEnv });
   return withNotifications(started, { webhookEnv, isJob: settled?.job !== undefined });
@@ -30,6 +30,6 @@ export async function resume(options: ResumeOptions, hooks?: Hooks): Promise<Run
 }
 
 function readStoredPreset(options: ResumeOptions): Preset {
-  const client = findRun(machineOf(options).cwd, options.id);
-  return withWebhook(client.read().state.preset, client.folder.home);
+  const client = findRun(resolveMachine(options).cwd, options.id);
+  return restoreWebhook(client.read().state.preset, client.folder.home);
 }

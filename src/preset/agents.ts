@@ -1,6 +1,6 @@
 // Works out which agent runs a step. A backend is an agent CLI or a model API. A role is a hat's key, or the coordinator.
-import { defined } from '../base/json.js';
-import { hatByKey } from './routing.js';
+import { omitUndefined } from '../base/json.js';
+import { findHat } from './routing.js';
 import { COORDINATOR } from './topics.js';
 import type { BackendSettings, Permissions, Preset, StepSettings } from './types.js';
 
@@ -16,7 +16,7 @@ export interface AgentSpec extends BackendSettings {
 }
 
 /** Backends that have the same id are the same CLI, or the same model of an API. */
-export function backendId({ name, command, model }: BackendSettings): string {
+export function getBackendId({ name, command, model }: BackendSettings): string {
   const variant = name === 'api' ? model : command;
   return variant ? `${name}:${variant}` : name;
 }
@@ -25,8 +25,8 @@ export function backendId({ name, command, model }: BackendSettings): string {
  * Returns the ids under which a role's backends are marked as having reached a usage limit. A repeated id gets a number,
  * or else the later backend would be skipped together with the first.
  */
-export function backendIdsOf(preset: Preset, role: string): string[] {
-  const ids = agentsOf(preset, role).map(backendId);
+export function listBackendIds(preset: Preset, role: string): string[] {
+  const ids = listAgents(preset, role).map(getBackendId);
   return ids.map((id, index) => {
     const earlier = ids.slice(0, index).filter((other) => other === id).length;
     return earlier > 0 ? `${id}#${earlier + 1}` : id;
@@ -40,42 +40,42 @@ function pickStepSettings({
   limitPatterns,
   network,
 }: StepSettings = {}): StepSettings {
-  return defined({ permissions, timeout, idleTimeout, limitPatterns, network });
+  return omitUndefined({ permissions, timeout, idleTimeout, limitPatterns, network });
 }
 
 /** Gives `model` and `args` to the backends that they were written for: the first, and any others of its CLI. */
-export function withOwnOptions(
+export function applyModelAndArgs(
   backends: BackendSettings[],
   { model, args }: Pick<BackendSettings, 'model' | 'args'>,
 ): BackendSettings[] {
   return backends.map((backend) =>
-    backends[0] && backendId(backend) === backendId(backends[0])
+    backends[0] && getBackendId(backend) === getBackendId(backends[0])
       ? { ...backend, model: model ?? backend.model, args: [...backend.args, ...args] }
       : backend,
   );
 }
 
 /** Completes a hat's backend with the settings that the preset's `cli` section has for the same CLI. */
-export function inherit(backend: BackendSettings, from: BackendSettings[]): BackendSettings {
+export function inheritBackendSettings(backend: BackendSettings, from: BackendSettings[]): BackendSettings {
   const same = from.find(({ name, command }) => name === backend.name && (backend.command ?? command) === command);
   // A backend that names its own command inherits nothing, because its command line is complete.
   if (!same || backend.command) return backend;
-  return { ...same, ...defined(backend), args: [...same.args, ...backend.args] };
+  return { ...same, ...omitUndefined(backend), args: [...same.args, ...backend.args] };
 }
 
 /** Returns the agents that a role may use: the preferred one first, and then its fallbacks. */
-export function agentsOf(preset: Preset, role: string): AgentSpec[] {
+export function listAgents(preset: Preset, role: string): AgentSpec[] {
   const { cli } = preset;
-  const hat = hatByKey(preset, role);
-  const backends = hat?.backends?.map((backend) => inherit(backend, cli.backends)) ?? cli.backends;
-  return (hat ? withOwnOptions(backends, hat) : backends).map((backend, index) => ({
+  const hat = findHat(preset, role);
+  const backends = hat?.backends?.map((backend) => inheritBackendSettings(backend, cli.backends)) ?? cli.backends;
+  return (hat ? applyModelAndArgs(backends, hat) : backends).map((backend, index) => ({
     // Each group of settings overrides those above it: the defaults, `cli`, the backend, the hat, and the hat's backend.
     permissions: 'edit',
     timeout: 3600,
     limitPatterns: [],
     network: false,
     ...pickStepSettings(cli),
-    ...defined(backend),
+    ...omitUndefined(backend),
     ...pickStepSettings(hat),
     ...pickStepSettings(hat?.backends?.[index]),
     name: backend.name,
@@ -86,15 +86,15 @@ export function agentsOf(preset: Preset, role: string): AgentSpec[] {
 }
 
 export function isReadOnly(preset: Preset, role: string): boolean {
-  return agentsOf(preset, role).every(({ permissions }) => permissions === 'read-only');
+  return listAgents(preset, role).every(({ permissions }) => permissions === 'read-only');
 }
 
 /** Whether the role works in a worktree that is checked and then thrown away. */
-export const discards = (preset: Preset, role: string) => hatByKey(preset, role)?.discard === true;
+export const discardsWork = (preset: Preset, role: string) => findHat(preset, role)?.discard === true;
 
 /** Whether the role's edits can reach the project's files. */
-export const changesFiles = (preset: Preset, role: string) => !isReadOnly(preset, role) && !discards(preset, role);
+export const changesFiles = (preset: Preset, role: string) => !isReadOnly(preset, role) && !discardsWork(preset, role);
 
-export function rolesOf(preset: Preset): string[] {
+export function listRoles(preset: Preset): string[] {
   return [...preset.hats.map(({ key }) => key), COORDINATOR];
 }

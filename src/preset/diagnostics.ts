@@ -1,6 +1,6 @@
 // The errors and warnings about a preset, each with its place in the file and an excerpt.
-import { HatsError, orWarn } from '../base/errors.js';
-import { printable } from '../base/escapes.js';
+import { HatsError, tryOrWarn } from '../base/errors.js';
+import { toPrintable } from '../base/escapes.js';
 
 export interface Source {
   file: string;
@@ -34,7 +34,7 @@ const MAX_PROBLEMS = 1000;
 type Severity = Diagnostic['severity'];
 
 /** Collects what is wrong with a file, so that every problem is reported at once. */
-export class Report {
+export class DiagnosticCollector {
   readonly #found = { error: new Map<string, Diagnostic>(), warning: new Map<string, Diagnostic>() };
   readonly #lines = new Map<Source, SourceLines>();
 
@@ -48,7 +48,7 @@ export class Report {
 
   /** Returns the result of `action`. If that throws a HatsError, reports it at `at` and returns undefined. */
   attempt<T>(rule: string, at: Span, action: () => T): T | undefined {
-    return orWarn(HatsError, (message) => this.error(rule, at, message), action);
+    return tryOrWarn(HatsError, (message) => this.error(rule, at, message), action);
   }
 
   get diagnostics(): Diagnostic[] {
@@ -83,7 +83,7 @@ function narrowToFocus(at: Span): Span {
  * Replaces every URL with as many asterisks, so that offsets stay valid. A webhook's URL is a secret, and a line with a
  * mistake in it may not be recognizable as a webhook.
  */
-export function withoutUrls(text: string): string {
+export function maskUrls(text: string): string {
   return text.replace(/(?<=https?:\/\/)[^\s"']+/g, (rest) => '*'.repeat(rest.length));
 }
 
@@ -93,7 +93,7 @@ class SourceLines {
   readonly #starts: number[];
 
   constructor(text: string) {
-    this.#text = withoutUrls(text);
+    this.#text = maskUrls(text);
     this.#starts = [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
   }
 
@@ -124,7 +124,7 @@ class SourceLines {
 export function formatDiagnostics(diagnostics: readonly Diagnostic[]): string {
   const format = ({ file, line, column, severity, message, rule, excerpt }: Diagnostic) =>
     `${file}:${line}:${column}: ${severity}: ${message} [${rule}]\n${excerpt}`.trimEnd();
-  return printable(diagnostics.map(format).join('\n'));
+  return toPrintable(diagnostics.map(format).join('\n'));
 }
 
 export const hasErrors = (diagnostics: readonly Diagnostic[]) =>

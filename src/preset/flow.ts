@@ -1,30 +1,30 @@
 // A preset as a graph: which topics and hats can follow a hat.
-import { gateOn } from './gates.js';
-import { subscriberOf, subscribersOf } from './routing.js';
-import { exhaustedTopic, HUMAN_INTERACT } from './topics.js';
+import { findGate } from './gates.js';
+import { findSubscriber, listSubscribers } from './routing.js';
+import { getExhaustedTopic, HUMAN_INTERACT } from './topics.js';
 import type { Hat, Preset } from './types.js';
 
 /** Lists every topic that can follow a step of `hat`, including those that hats publishes on its behalf. */
-export function topicsAfter(preset: Preset, hat: Hat): string[] {
+export function listTopicsAfter(preset: Preset, hat: Hat): string[] {
   const own = [...hat.publishes, ...(hat.defaultPublishes ? [hat.defaultPublishes] : [])];
-  const onFail = own.flatMap((topic) => gateOn(preset, topic)?.onFail ?? []);
-  const exhausted = hat.maxActivations ? [exhaustedTopic(hat.key)] : [];
+  const onFail = own.flatMap((topic) => findGate(preset, topic)?.onFail ?? []);
+  const exhausted = hat.maxActivations ? [getExhaustedTopic(hat.key)] : [];
   return [...new Set([...own, ...onFail, ...exhausted])];
 }
 
 /** Lists the hats that can run directly after `hat`. `undefined` stands for the coordinator, or the end of the run. */
-export function successorsOf(preset: Preset, hat: Hat): (Hat | undefined)[] {
+export function listSuccessors(preset: Preset, hat: Hat): (Hat | undefined)[] {
   const { completionPromise, cancellationPromise } = preset.loop;
-  return topicsAfter(preset, hat).flatMap((topic) => {
+  return listTopicsAfter(preset, hat).flatMap((topic) => {
     if (topic === HUMAN_INTERACT) return [hat];
     if (topic === completionPromise || topic === cancellationPromise) return [undefined];
-    if (!topic.includes('*')) return [subscriberOf(preset, topic)];
-    return [undefined, ...subscribersOf(preset, topic)];
+    if (!topic.includes('*')) return [findSubscriber(preset, topic)];
+    return [undefined, ...listSubscribers(preset, topic)];
   });
 }
 
 /** Returns `starts` and everything that can be reached from them by following `next`. */
-export function closure<T>(starts: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+export function findReachable<T>(starts: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
   const found = new Set(starts);
   for (const item of found) for (const other of next(item)) found.add(other);
   return found;

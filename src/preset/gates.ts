@@ -9,7 +9,7 @@ export const MAX_ATTEMPTS = 3;
 export const isOnlyVerify = (command: string) => /^\{\{[ \t]*verify[ \t]*\}\}$/.test(command.trim());
 
 /** Returns `gates` with the checks added to the gate on `topic`, which is created if there is none. */
-export function withChecks(gates: Gate[], topic: string, checks: Check[]): Gate[] {
+export function addChecks(gates: Gate[], topic: string, checks: Check[]): Gate[] {
   const gate = gates.find((other) => other.topic === topic);
   if (checks.length === 0) return gates;
   if (!gate) return [...gates, { topic, checks, approve: false, maxAttempts: MAX_ATTEMPTS }];
@@ -17,12 +17,12 @@ export function withChecks(gates: Gate[], topic: string, checks: Check[]): Gate[
 }
 
 /** Returns the preset's gates, including the one that `verify` or `protect` implies on the completion promise. */
-export function gatesOf({ gates, loop, core }: Preset): Gate[] {
+export function listGates({ gates, loop, core }: Preset): Gate[] {
   const { verify, completionPromise: topic } = loop;
   const promiseGate = gates.find((gate) => gate.topic === topic);
   const isVerify = ({ run, expect }: Check) => expect === 'pass' && isOnlyVerify(run);
   if (verify && !promiseGate?.checks.some(isVerify))
-    return withChecks(gates, topic, [{ run: '{{ verify }}', expect: 'pass', timeout: COMMAND_TIMEOUT }]);
+    return addChecks(gates, topic, [{ run: '{{ verify }}', expect: 'pass', timeout: COMMAND_TIMEOUT }]);
   if (promiseGate || !core.protect?.length) return gates;
   // Every gate checks the protected files, so this one needs no command.
   return [...gates, { topic, checks: [], approve: false, maxAttempts: MAX_ATTEMPTS }];
@@ -30,8 +30,8 @@ export function gatesOf({ gates, loop, core }: Preset): Gate[] {
 
 const gatesByTopic = new WeakMap<Preset, Map<string, Gate>>();
 
-export function gateOn(preset: Preset, topic: string): Gate | undefined {
-  const byTopic = gatesByTopic.get(preset) ?? new Map(gatesOf(preset).map((gate) => [gate.topic, gate]));
+export function findGate(preset: Preset, topic: string): Gate | undefined {
+  const byTopic = gatesByTopic.get(preset) ?? new Map(listGates(preset).map((gate) => [gate.topic, gate]));
   gatesByTopic.set(preset, byTopic);
   return byTopic.get(topic);
 }

@@ -1,14 +1,14 @@
 // Loads a preset: finds its file, merges what it extends, checks it against the schema, fills defaults and runs the rules.
 import { LIMITS } from '../base/limits.js';
-import { type Diagnostic, hasErrors, PresetError, Report } from './diagnostics.js';
-import { locate } from './locate.js';
+import { type Diagnostic, DiagnosticCollector, hasErrors, PresetError } from './diagnostics.js';
+import { locatePreset } from './locate.js';
 import { checkSchema } from './parse/check-schema.js';
-import { withDefaults } from './parse/defaults.js';
+import { applyUserDefaults } from './parse/defaults.js';
 import { overlayHats, readLayers } from './parse/layers.js';
 import { normalize } from './parse/normalize.js';
-import type { Reading } from './parse/reading.js';
+import type { ReadContext } from './parse/reading.js';
 import { resolvePreset } from './parse/resolve.js';
-import { keySpan, type MapNode, mapAt, type Path, valueSpan } from './parse/tree.js';
+import { findKeySpan, findMap, findValueSpan, type KeyPath, type MapNode } from './parse/tree.js';
 import { translateRalph } from './ralph/translate.js';
 import { RULES } from './rules/index.js';
 import type { Preset } from './types.js';
@@ -25,7 +25,7 @@ export interface LoadOptions {
   onWarning?: (warning: Diagnostic) => void;
 }
 
-export interface Checked {
+export interface CheckedPreset {
   /** Undefined if there are errors. */
   preset?: Preset;
   diagnostics: Diagnostic[];
@@ -34,20 +34,22 @@ export interface Checked {
 /** Finds everything that is wrong with a preset. It starts no process and writes no file. */
 export function checkPreset(
   name: string | undefined,
-  options: LoadOptions & Pick<Reading, 'collection'> = {},
-): Checked {
+  options: LoadOptions & Pick<ReadContext, 'collection'> = {},
+): CheckedPreset {
   const { cwd = process.cwd(), hatsFile, args, collection } = options;
-  const report = new Report();
-  const location = locate(name, cwd);
-  const reading: Reading = { cwd, report, collection, files: [], sources: [] };
+  const report = new DiagnosticCollector();
+  const location = locatePreset(name, cwd);
+  const reading: ReadContext = { cwd, report, collection, files: [], sources: [] };
   let written = readLayers(location, reading);
   if (hatsFile !== undefined) {
-    const overlay = readLayers(locate(hatsFile, cwd), reading);
+    const overlay = readLayers(locatePreset(hatsFile, cwd), reading);
     written = written && overlay && overlayHats(written, overlay);
   }
   if (!written) return { preset: undefined, diagnostics: report.diagnostics };
 
-  const { tree, keys: defaultedKeys } = options.defaults ? withDefaults(written, report) : { tree: written, keys: [] };
+  const { tree, keys: defaultedKeys } = options.defaults
+    ? applyUserDefaults(written, report)
+    : { tree: written, keys: [] };
   if (!checkHatLimit(tree, report)) return { preset: undefined, diagnostics: report.diagnostics };
   const preset = checkTree(tree, location.file, report, args);
   preset.sources = [...new Set(reading.sources)];
@@ -58,13 +60,18 @@ export function checkPreset(
 }
 
 /** Turns parsed YAML into a preset. The preset can be run only if `report` has no errors afterwards. */
-export function checkTree(written: MapNode, file: string, report: Report, args?: Record<string, string>): Preset {
+export function checkTree(
+  written: MapNode,
+  file: string,
+  report: DiagnosticCollector,
+  args?: Record<string, string>,
+): Preset {
   const { descriptions, ralph } = translateRalph(written, report);
   const tree = normalize(written, report);
   const data = checkSchema(tree, report);
   const preset = { ...resolvePreset(data, file, descriptions), ...(ralph && { ralph }) };
-  const at = (...path: Path) => valueSpan(tree, path);
-  const keyAt = (...path: Path) => keySpan(tree, path);
+  const at = (...path: KeyPath) => findValueSpan(tree, path);
+  const keyAt = (...path: KeyPath) => findKeySpan(tree, path);
   for (const rule of RULES) rule({ preset, data, report, at, keyAt, args });
   return preset;
 }
@@ -81,9 +88,13 @@ export function loadPreset(name?: string, options: LoadOptions = {}): Preset {
 }
 
 /** Reports a preset that has too many hats, and then returns false. */
-function checkHatLimit(tree: MapNode, report: Report): boolean {
-  const hats = mapAt(tree, ['hats'])?.entries.size ?? 0;
+function checkHatLimit(tree: MapNode, report: DiagnosticCollector): boolean {
+  const hats = findMap(tree, ['hats'])?.entries.size ?? 0;
   if (hats > LIMITS.hats)
-    report.error('limit', keySpan(tree, ['hats']), `${hats} hats are past the limit of 1,000 hats. Split the preset.`);
+    report.error(
+      'limit',
+      findKeySpan(tree, ['hats']),
+      `${hats} hats are past the limit of 1,000 hats. Split the preset.`,
+    );
   return hats <= LIMITS.hats;
 }

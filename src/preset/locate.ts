@@ -4,13 +4,13 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
-import { nearMiss } from '../base/near-miss.js';
-import { packaged } from '../base/package-root.js';
-import { decodeLoosely, readStart } from '../base/text-file.js';
-import { configFolder } from '../base/user-folders.js';
-import { filesUnder } from '../base/walk.js';
+import { findNearMiss } from '../base/near-miss.js';
+import { resolvePackagePath } from '../base/package-root.js';
+import { decodeLoosely, readFileStart } from '../base/text-file.js';
+import { getConfigFolder } from '../base/user-folders.js';
+import { listVisibleFiles } from '../base/walk.js';
 
-export interface Location {
+export interface PresetLocation {
   path: string;
   /** The name of the file in messages. */
   file: string;
@@ -19,8 +19,8 @@ export interface Location {
 const DEFAULT_FILES = ['hats.yml', 'ralph.yml'];
 
 /** Lists the built-in presets' names, such as `code-review` and `minimal/builder`. */
-export function builtInNames(): string[] {
-  return readdirSync(packaged('presets'), { recursive: true, encoding: 'utf8' })
+export function listBuiltInNames(): string[] {
+  return readdirSync(resolvePackagePath('presets'), { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.yml') && !file.endsWith('.test.yml'))
     .map((file) => file.slice(0, -'.yml'.length))
     .sort();
@@ -29,13 +29,14 @@ export function builtInNames(): string[] {
 export const PROJECT_PRESETS = '.agent/presets';
 
 /** Returns the folders in which a preset is looked up by name: first the project's, then the user's. */
-export const presetFolders = (): [project: string, user: string] => [
+export const listPresetFolders = (): [project: string, user: string] => [
   PROJECT_PRESETS,
-  join(configFolder(process.env), 'presets'),
+  join(getConfigFolder(process.env), 'presets'),
 ];
 
 /** Reduces `builtin:feature`, `presets/feature.yml` and the like to `feature`. */
-export const bareName = (typed: string) => typed.replace(/^(builtin:|(\.\/)?presets\/)/, '').replace(/\.ya?ml$/, '');
+export const stripPresetPath = (typed: string) =>
+  typed.replace(/^(builtin:|(\.\/)?presets\/)/, '').replace(/\.ya?ml$/, '');
 
 const isFile = (path: string) => ifPresent(() => statSync(path).isFile()) === true;
 
@@ -43,14 +44,14 @@ const isFile = (path: string) => ifPresent(() => statSync(path).isFile()) === tr
  * Finds what `-c` names: a file, a folder with a RALPH.md, a built-in preset, or one of the project's or the user's.
  * If the name appears in another preset, `from` is that preset, and paths are relative to its folder.
  */
-export function locate(given: string | undefined, cwd: string, from?: Location): Location {
+export function locatePreset(given: string | undefined, cwd: string, from?: PresetLocation): PresetLocation {
   const typed = given ?? DEFAULT_FILES.find((name) => existsSync(resolve(cwd, name)));
   if (typed === undefined) {
     throw new HatsError(
       'There is no hats.yml here. Write one with `hats init`, or name a preset with -c (`hats list` shows the built-in ones).',
     );
   }
-  const beside = (name: string): Location => ({
+  const beside = (name: string): PresetLocation => ({
     path: resolve(from ? dirname(from.path) : cwd, name),
     file: from && !isAbsolute(name) ? join(dirname(from.file), name) : name,
   });
@@ -59,13 +60,13 @@ export function locate(given: string | undefined, cwd: string, from?: Location):
   if (existsSync(path) && !isFolder) return beside(typed);
   if (existsSync(join(path, 'RALPH.md'))) return beside(join(typed, 'RALPH.md'));
 
-  const name = bareName(typed);
-  const names = builtInNames();
-  if (names.includes(name)) return { path: packaged('presets', `${name}.yml`), file: typed };
+  const name = stripPresetPath(typed);
+  const names = listBuiltInNames();
+  if (names.includes(name)) return { path: resolvePackagePath('presets', `${name}.yml`), file: typed };
   // A path has a leading slash, a segment that starts with a dot, or an extension.
   const isName = !/^(builtin:|\/)|(^|\/)\.|\.ya?ml$/.test(typed);
   const files = isName ? [`${typed}.yml`, `${typed}.yaml`] : [];
-  const shared = presetFolders().flatMap((folder) => files.map((file) => join(folder, file)));
+  const shared = listPresetFolders().flatMap((folder) => files.map((file) => join(folder, file)));
   const found = [
     ...(from ? files.map(beside) : []),
     ...shared.map((file) => ({ path: resolve(cwd, file), file })),
@@ -75,9 +76,9 @@ export function locate(given: string | undefined, cwd: string, from?: Location):
   if (isFolder) throw new HatsError(`${typed} is a folder with no RALPH.md in it. Name a preset file.`);
   const near =
     [`${typed}.yml`, `${typed}.yaml`].find((other) => existsSync(beside(other).path)) ??
-    nearMiss(name, [
+    findNearMiss(name, [
       ...names,
-      ...presetFolders().flatMap((folder) => presetsUnder(resolve(cwd, folder)).map(bareName)),
+      ...listPresetFolders().flatMap((folder) => listPresetsInFolder(resolve(cwd, folder)).map(stripPresetPath)),
     ]);
   const fix = near ? `Did you mean "${near}"?` : 'Check the path, or see `hats list`.';
   throw new HatsError(`${typed} is neither a file nor a built-in preset, nor one of yours. ${fix}`);
@@ -87,18 +88,18 @@ export function locate(given: string | undefined, cwd: string, from?: Location):
 const PRESET_KEY = /(^|^\{.*?)"?(event_loop|hats)"?\s*:|^extends:\s*\S|^ +"(event_loop|extends)":|^\{.*"extends":/m;
 
 /** Lists the presets in a folder, and skips its other YAML files. */
-export function presetsUnder(folder: string): string[] {
+export function listPresetsInFolder(folder: string): string[] {
   const isPreset = (file: string) =>
     /(?<!\.test)\.ya?ml$/.test(file) &&
     isFile(join(folder, file)) &&
-    PRESET_KEY.test(decodeLoosely(readStart(join(folder, file), LIMITS.presetBytes)));
-  return (ifPresent(() => filesUnder('.', folder)) ?? []).filter(isPreset);
+    PRESET_KEY.test(decodeLoosely(readFileStart(join(folder, file), LIMITS.presetBytes)));
+  return (ifPresent(() => listVisibleFiles('.', folder)) ?? []).filter(isPreset);
 }
 
 /** Whether `given` names the built-in preset `name`, and not a file of the user's that is called the same. */
 export function isBuiltIn(given: string, name: string, cwd: string): boolean {
   try {
-    return locate(given, cwd).path === packaged('presets', `${name}.yml`);
+    return locatePreset(given, cwd).path === resolvePackagePath('presets', `${name}.yml`);
   } catch (error) {
     if (error instanceof HatsError) return false;
     throw error;

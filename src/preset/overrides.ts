@@ -1,8 +1,8 @@
 // Overrides are the options of a run that take precedence over its preset. A run stores them, so that they also apply
 // after a resume, even if the preset is replaced then.
 import { HatsError } from '../base/errors.js';
-import { nearMiss } from '../base/near-miss.js';
-import { backendId, inherit, withOwnOptions } from './agents.js';
+import { findNearMiss } from '../base/near-miss.js';
+import { applyModelAndArgs, getBackendId, inheritBackendSettings } from './agents.js';
 import { BACKEND_CHOICES, isBackendName, takesCommand } from './parse/resolve.js';
 import type { Format, Severity } from './result-format.js';
 import type { BackendSettings, Hat, Limits, LoopSettings, Preset } from './types.js';
@@ -67,7 +67,7 @@ function pickLoopSettings(overrides: Overrides): Partial<LoopSettings> {
 }
 
 /** Returns the overrides, or throws if one is out of range or contradicts another. */
-export function overridesIn(overrides: Overrides): Overrides {
+export function checkOverrides(overrides: Overrides): Overrides {
   for (const [name, value] of Object.entries(pickLoopSettings(overrides))) {
     if (typeof value === 'number' && !(Number.isFinite(value) && value > 0))
       throw new HatsError(`${name} must be a number above 0.`);
@@ -104,7 +104,7 @@ export function applyOverrides(preset: Preset, overrides: Overrides): Preset {
   const hats = backends === oldBackends ? preset.hats : preset.hats.map((hat) => adaptHat(hat, oldBackends, backends));
   return {
     ...applyLoopOverrides(preset, overrides),
-    cli: { ...preset.cli, backends: withOwnOptions(backends, { model: overrides.model, args: [] }) },
+    cli: { ...preset.cli, backends: applyModelAndArgs(backends, { model: overrides.model, args: [] }) },
     hats,
     ...switchSandbox(preset, overrides.sandbox),
     args: setArgValues(preset, new Map(Object.entries(overrides.args ?? {}))),
@@ -122,19 +122,19 @@ function switchSandbox({ sandbox, sandboxOff }: Preset, isOn?: boolean): Pick<Pr
 function adaptHat(hat: Hat, oldBackends: BackendSettings[], newBackends: BackendSettings[]): Hat {
   if (hat.backends) {
     const removedBackends = oldBackends.filter(({ name }) => name !== newBackends[0]?.name);
-    return { ...hat, backends: hat.backends.map((backend) => inherit(backend, removedBackends)) };
+    return { ...hat, backends: hat.backends.map((backend) => inheritBackendSettings(backend, removedBackends)) };
   }
-  const oldId = oldBackends[0] && backendId(oldBackends[0]);
-  const newId = newBackends[0] && backendId(newBackends[0]);
+  const oldId = oldBackends[0] && getBackendId(oldBackends[0]);
+  const newId = newBackends[0] && getBackendId(newBackends[0]);
   if (oldId === 'auto' || oldId === newId) return hat;
   return { ...hat, model: undefined, args: [] };
 }
 
 /** Parses the name of a backend, in any letter case. Throws if there is no such backend. */
-export function backendNamed(text: string): BackendSettings['name'] {
+export function parseBackendName(text: string): BackendSettings['name'] {
   const name = text.toLowerCase();
   if (isBackendName(name)) return name;
-  const suggestion = nearMiss(text, BACKEND_CHOICES);
+  const suggestion = findNearMiss(text, BACKEND_CHOICES);
   const fix = suggestion
     ? `Did you mean "${suggestion}"?`
     : `Use one of ${BACKEND_CHOICES.join(', ')}, or put a command after "--".`;
@@ -142,7 +142,7 @@ export function backendNamed(text: string): BackendSettings['name'] {
 }
 
 function chooseBackends({ cli }: Preset, overrides: Overrides): BackendSettings[] {
-  const name = overrides.backend === undefined ? undefined : backendNamed(overrides.backend);
+  const name = overrides.backend === undefined ? undefined : parseBackendName(overrides.backend);
   const [command, ...args] = overrides.command ?? [];
   // Replacing the CLI must not widen what a step may do.
   const permissions = cli.backends[0]?.permissions;

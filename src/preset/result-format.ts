@@ -3,7 +3,8 @@ export const SEVERITIES = ['blocker', 'major', 'minor'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 /** A lower rank is worse. An unknown severity ranks below all others, since it may be the worst. */
-export const rankOf = (severity: Severity | 'unknown') => (severity === 'unknown' ? -1 : SEVERITIES.indexOf(severity));
+export const rankSeverity = (severity: Severity | 'unknown') =>
+  severity === 'unknown' ? -1 : SEVERITIES.indexOf(severity);
 
 /** The formats in which a run can print its result. */
 export const FORMATS = ['markdown', 'json', 'sarif', 'github'] as const;

@@ -1,17 +1,17 @@
 // Questions about how a preset reviews changes: who is shown the diff, and in what form.
-import { changesFiles, discards } from './agents.js';
-import { gateOn } from './gates.js';
-import { placeholdersIn } from './placeholders.js';
-import { hatByKey } from './routing.js';
+import { changesFiles, discardsWork } from './agents.js';
+import { findGate } from './gates.js';
+import { listPlaceholders } from './placeholders.js';
+import { findHat } from './routing.js';
 import { COORDINATOR } from './topics.js';
 import type { Preset } from './types.js';
 
 export const MAX_PARTS = 40;
 
-const hasDiff = (text = '') => placeholdersIn(text).includes('diff');
+const hasDiff = (text = '') => listPlaceholders(text).includes('diff');
 
 /** Whether the role reviews a large change in parts, with one step for each part. */
-export const takesParts = (preset: Preset, role: string) => hatByKey(preset, role)?.diff === 'parts';
+export const takesParts = (preset: Preset, role: string) => findHat(preset, role)?.diff === 'parts';
 
 /** Whether a run of this task shows `{{ diff }}` to any role. */
 export function showsDiff({ core, hats }: Preset, task: string | undefined): boolean {
@@ -28,7 +28,7 @@ export function onlyReads(preset: Preset): boolean {
  * Returns a task that shows the diff, as `--base` requires. If the preset's own prompt shows it, that prompt is kept and
  * the user's task is added as the review's focus.
  */
-export function withDiff(preset: Preset, task: string): string {
+export function includeDiffInTask(preset: Preset, task: string): string {
   const { prompt } = preset.loop;
   if (showsDiff(preset, task)) return task;
   return hasDiff(prompt) ? `${prompt?.trim()}\n\n### The user’s focus\n${task}` : `${task}\n\n{{ diff }}`;
@@ -36,12 +36,12 @@ export function withDiff(preset: Preset, task: string): string {
 
 /** Whether the role gets only the list of changed files. A hat with `{{ diff }}` in its own instructions gets the whole diff. */
 export function wantsList(preset: Preset, role: string): boolean {
-  const hat = hatByKey(preset, role);
+  const hat = findHat(preset, role);
   return hat?.diff === 'list' && !hasDiff(hat.instructions);
 }
 
 /** Whether the role's tests can prove a finding: its work is thrown away, after a check that must fail. */
-export function proves(preset: Preset, role: string): boolean {
-  const mustFail = (topic: string) => gateOn(preset, topic)?.checks.some(({ expect }) => expect === 'fail');
-  return discards(preset, role) && (hatByKey(preset, role)?.publishes.some(mustFail) ?? false);
+export function provesFindings(preset: Preset, role: string): boolean {
+  const mustFail = (topic: string) => findGate(preset, topic)?.checks.some(({ expect }) => expect === 'fail');
+  return discardsWork(preset, role) && (findHat(preset, role)?.publishes.some(mustFail) ?? false);
 }

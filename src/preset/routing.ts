@@ -26,28 +26,28 @@ function getRoutingTable({ hats }: Preset): RoutingTable {
   return table;
 }
 
-export function hatByKey(preset: Preset, key: string): Hat | undefined {
+export function findHat(preset: Preset, key: string): Hat | undefined {
   return getRoutingTable(preset).byKey.get(key);
 }
 
 /** Returns the display name of a hat or of the coordinator. */
-export function nameOf(preset: Preset, role: string): string {
-  return role === COORDINATOR ? 'Coordinator' : (hatByKey(preset, role)?.name ?? role);
+export function getRoleName(preset: Preset, role: string): string {
+  return role === COORDINATOR ? 'Coordinator' : (findHat(preset, role)?.name ?? role);
 }
 
 /** Returns the hat that takes `topic`. An exact trigger wins over a wildcard such as `build.*`, and that wins over `*`. */
-export function subscriberOf(preset: Preset, topic: string): Hat | undefined {
+export function findSubscriber(preset: Preset, topic: string): Hat | undefined {
   if (isReserved(topic)) return undefined;
   const { exact, patterns } = getRoutingTable(preset);
   return exact.get(topic) ?? patterns.overlapping(topic)[0] ?? exact.get('*');
 }
 
 /** Lists the hats that could take a topic that matches `pattern`. */
-export function subscribersOf(preset: Preset, pattern: string): Hat[] {
+export function listSubscribers(preset: Preset, pattern: string): Hat[] {
   return pattern === '*' ? preset.hats : getRoutingTable(preset).patterns.overlapping(pattern);
 }
 
 /** Lists the keys of the hats that may publish `topic`. */
-export function publishersOf({ hats }: Preset, topic: string): string[] {
+export function listPublishers({ hats }: Preset, topic: string): string[] {
   return hats.filter(({ publishes }) => matchesAny(publishes, topic)).map(({ key }) => key);
 }

@@ -14,10 +14,10 @@ export const isWildcard = (pattern: string) => pattern !== '*' && pattern.includ
 /** Reserved topics always go to the coordinator. */
 export const isReserved = (topic: string) => topic === TASK_START || topic === TASK_RESUME;
 /** Returns the topic that hats publishes when a hat has reached its `max_activations`. */
-export const exhaustedTopic = (hatKey: string) => `${hatKey}.exhausted`;
+export const getExhaustedTopic = (hatKey: string) => `${hatKey}.exhausted`;
 
 /** In a pattern, `*` matches one segment. A lone `*` matches any topic. */
-export function matches(pattern: string, topic: string): boolean {
+export function matchesTopic(pattern: string, topic: string): boolean {
   if (pattern === topic || pattern === '*') return true;
   if (!pattern.includes('*')) return false;
   const segments = topic.split('.');
@@ -26,5 +26,5 @@ export function matches(pattern: string, topic: string): boolean {
 }
 
 export function matchesAny(patterns: readonly string[], topic: string): boolean {
-  return patterns.some((pattern) => matches(pattern, topic));
+  return patterns.some((pattern) => matchesTopic(pattern, topic));
 }

@@ -12,7 +12,7 @@ export interface Preset {
   core: CoreSettings;
   hats: Hat[];
   gates: Gate[];
-  commands: Command[];
+  commands: PresetCommand[];
   args: Arg[];
   notify?: NotifySettings;
   ralph?: RalphSettings;
@@ -22,7 +22,7 @@ export interface Preset {
   /** The paths of the files that it was read from. */
   sources?: string[];
   /** The scripts and other files that the preset names with `{{ preset_dir }}`. */
-  files?: OwnFile[];
+  files?: BundledFile[];
   /** The keys that came from the user's defaults. */
   defaults?: string[];
 }
@@ -30,7 +30,7 @@ export interface Preset {
 export type SandboxSettings = Partial<Record<'write' | 'hide' | 'network' | 'env', string[]>>;
 
 /** A file that a preset names as `{{ preset_dir }}/NAME`. */
-export interface OwnFile {
+export interface BundledFile {
   folder: string;
   name: string;
 }
@@ -142,7 +142,7 @@ export interface Hat extends StepSettings {
   discard?: boolean;
   diff?: 'whole' | 'parts' | 'list';
   aggregate?: { timeout?: number };
-  commands: Command[];
+  commands: PresetCommand[];
   scratchpad?: ScratchpadSettings;
   disallowedTools: string[];
 }
@@ -164,7 +164,7 @@ export interface Check {
   hint?: string;
 }
 
-export interface Command {
+export interface PresetCommand {
   name: string;
   run: string;
   timeout: number;

@@ -2,15 +2,15 @@
 import { fork, type Serializable } from 'node:child_process';
 import { execa } from 'execa';
 import { HatsError } from '../base/errors.js';
-import { packaged } from '../base/package-root.js';
+import { resolvePackagePath } from '../base/package-root.js';
 
 /** Starts one of hats's own scripts in a new session, with an IPC channel and no terminal. */
-export const startScript = (script: string, env = process.env) =>
+export const startDetachedScript = (script: string, env = process.env) =>
   fork(script, { env, detached: true, stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
 
 /** Starts a detached script, sends it a message, and returns its answer. The script keeps running. */
 export function askDetached<Answer>(script: string, message: Serializable): Promise<Answer> {
-  const child = startScript(script);
+  const child = startDetachedScript(script);
   return new Promise<Answer>((resolve, reject) => {
     child.once('message', (answer) => resolve(answer as Answer));
     child.once('error', reject);
@@ -26,4 +26,4 @@ export function askDetached<Answer>(script: string, message: Serializable): Prom
 
 /** Runs the hats command and waits for it. It is not supervised, because a run that it detaches must outlive it. */
 export const runHats = (args: string[], input: string) =>
-  execa(process.execPath, [packaged('dist/cli/hats.cjs'), ...args], { input, reject: false });
+  execa(process.execPath, [resolvePackagePath('dist/cli/hats.cjs'), ...args], { input, reject: false });

@@ -1,5 +1,5 @@
 import { execa } from 'execa';
-import { which } from './which.js';
+import { findExecutable } from './which.js';
 
 /** Each command prevents sleep while its `cat` runs. `cat` ends when its stdin closes, even if hats is killed. */
 const INHIBITORS = [
@@ -9,7 +9,7 @@ const INHIBITORS = [
 
 /** Prevents idle sleep, if the system supports that. Returns a function that allows sleep again. */
 export function keepAwake(env: NodeJS.ProcessEnv): () => void {
-  const [command, ...args] = INHIBITORS.find(([name = '']) => which(name, '/', env)) ?? [];
+  const [command, ...args] = INHIBITORS.find(([name = '']) => findExecutable(name, '/', env)) ?? [];
   if (command === undefined) return () => {};
   const options = { cwd: '/', env, extendEnv: false, detached: true, reject: false } as const;
   const inhibitor = execa(command, args, { ...options, stdio: ['pipe', 'ignore', 'ignore'] });

@@ -9,7 +9,7 @@ export interface Program {
   cwd: string;
   env: NodeJS.ProcessEnv;
   /** Runs the program outside the sandbox. This is only for the user's own tools, which run nothing that an agent wrote. */
-  outside?: boolean;
+  outsideSandbox?: boolean;
   /** This is present if the program is an agent. */
   agent?: { name: string; readOnly: boolean };
   /** The paths that the program must be able to write, in addition to its working directory. */

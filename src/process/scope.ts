@@ -1,7 +1,7 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { MARK_VARIABLE } from './table.js';
+import { MARK_VARIABLE } from './process-table.js';
 import { startWatchdog, type Watchdog } from './watchdog.js';
 
 /**

@@ -3,12 +3,12 @@
 import { cpSync, lstatSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ifPresent, readIfPresent } from '../base/files.js';
-import { destinationOf } from '../base/pinned-paths.js';
+import { resolveRealPath } from '../base/pinned-paths.js';
 
 /** This file, in each launch's temporary folder, lists the forbidden paths. The reaper reads it if hats dies. */
-export const FORBIDDEN_FILE = 'forbidden.json';
+export const FORBIDDEN_LIST_FILE = 'forbidden.json';
 
-export interface Forbidden {
+export interface ForbiddenPath {
   path: string;
   /** The path to which a forbidden file is moved. */
   to: string;
@@ -19,20 +19,20 @@ export interface Forbidden {
 }
 
 /** Returns whether `path` exists, without following a link. With `specialOnly`, a regular file or folder does not count. */
-export function isThere(path: string, specialOnly = false): boolean {
+export function isPathPresent(path: string, specialOnly = false): boolean {
   const stat = ifPresent(() => lstatSync(path));
   if (stat === undefined) return false;
   return !specialOnly || !(stat.isFile() || stat.isDirectory());
 }
 
 /** Removes each forbidden path that exists, and returns the entries for the removed paths. */
-export function setAside(forbidden: Forbidden[]): Forbidden[] {
-  const removed: Forbidden[] = [];
+export function setAsideForbiddenPaths(forbidden: ForbiddenPath[]): ForbiddenPath[] {
+  const removed: ForbiddenPath[] = [];
   for (const entry of forbidden) {
     const { path, to, ifSpecial, leadsTo } = entry;
-    if (!isThere(path, ifSpecial)) continue;
-    if (leadsTo !== undefined && leadsTo === destinationOf(path)) continue;
-    if (!ifSpecial) cpSync(path, to, { recursive: true, filter: (source) => !isThere(source, true) });
+    if (!isPathPresent(path, ifSpecial)) continue;
+    if (leadsTo !== undefined && leadsTo === resolveRealPath(path)) continue;
+    if (!ifSpecial) cpSync(path, to, { recursive: true, filter: (source) => !isPathPresent(source, true) });
     rmSync(path, { recursive: true, force: true });
     removed.push(entry);
   }
@@ -41,7 +41,7 @@ export function setAside(forbidden: Forbidden[]): Forbidden[] {
 
 export function setAsideAfterCrash(tempDir: string): void {
   for (const launchFolder of ifPresent(() => readdirSync(tempDir)) ?? []) {
-    const list = readIfPresent(join(tempDir, launchFolder, FORBIDDEN_FILE));
-    if (list) setAside(JSON.parse(list.toString()));
+    const list = readIfPresent(join(tempDir, launchFolder, FORBIDDEN_LIST_FILE));
+    if (list) setAsideForbiddenPaths(JSON.parse(list.toString()));
   }
 }

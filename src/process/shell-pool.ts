@@ -8,7 +8,7 @@ import { quote } from 'shlex';
 import { HatsError } from '../base/errors.js';
 
 export interface ShortCommand {
-  words: string[];
+  argv: string[];
   cwd: string;
   /** These variables are added to the pool's environment. Undefined values are ignored. */
   env: Record<string, string | undefined>;
@@ -31,11 +31,11 @@ const toPrintfFormat = (bytes: Buffer) =>
  * Builds the shell line for a command. It appends the exit code to stderr, and ends both streams with `endMarker`.
  * The braces ensure that the shell runs nothing if it receives only part of the line.
  */
-function buildScriptLine({ words, cwd, env, input }: ShortCommand, endMarker: string): string {
+function buildScriptLine({ argv, cwd, env, input }: ShortCommand, endMarker: string): string {
   const variables = Object.entries(env).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}=${quote(value)}`,
   );
-  const command = [...variables, ...words.map(quote)].join(' ');
+  const command = [...variables, ...argv.map(quote)].join(' ');
   // A pipe costs one more process, so it is used only if there is input.
   const commandWithInput =
     input.length > 0 ? `printf '${toPrintfFormat(input)}' | ${command}` : `${command} </dev/null`;
@@ -95,7 +95,7 @@ class Shell {
         readUntil(stderr, endMarker, (chunk) => stderrChunks.push(chunk)),
       ]);
       if (ended.includes(false))
-        throw new HatsError(`The shell that ran ${command.words[0]} for hats was ended from outside.`);
+        throw new HatsError(`The shell that ran ${command.argv[0]} for hats was ended from outside.`);
       const report = Buffer.concat(stderrChunks).toString().split(' ');
       return { exitCode: Number(report.pop()), stderr: report.join(' ').trimEnd() };
     } catch (error) {

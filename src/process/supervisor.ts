@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import type { Writable } from 'node:stream';
-import { codeOf, HatsError, messageOf } from '../base/errors.js';
+import { getErrorCode, getErrorMessage, HatsError } from '../base/errors.js';
 import { getDebugLog } from '../base/log.js';
-import { after, within } from '../base/time.js';
+import { setCappedTimeout, waitAtMost } from '../base/time.js';
 import { directLauncher, type Launcher, type Program } from './launcher.js';
+import { MARK_VARIABLE } from './process-table.js';
 import { ProcessScope } from './scope.js';
-import { MARK_VARIABLE } from './table.js';
-import { terminate } from './terminate.js';
+import { terminateProcesses } from './terminate.js';
 
 /** A program to run, with its limits. */
 export interface Launch extends Omit<Program, 'env'> {
@@ -62,7 +62,7 @@ export class Supervisor {
 
   /** Ends whatever an earlier process of the run left running. */
   static terminateRun(runId: string): Promise<void> {
-    return terminate({ mark: `${runId}:`, leaders: [] });
+    return terminateProcesses({ mark: `${runId}:`, leaders: [] });
   }
 
   /** Runs a program, and resolves once it and all of its descendants have ended. */
@@ -77,7 +77,7 @@ export class Supervisor {
     } catch (error) {
       // A HatsError means that a guard such as the sandbox cannot do its job, which must stop the run.
       if (error instanceof HatsError) throw error;
-      return { cause: 'not-started', code: codeOf(error), message: messageOf(error) };
+      return { cause: 'not-started', code: getErrorCode(error), message: getErrorMessage(error) };
     }
     const { pid } = child;
     getDebugLog()?.debug(
@@ -99,10 +99,10 @@ export class Supervisor {
       child[stream].on('data', (chunk: Buffer) => watcher.handleOutput(chunk, stream));
     const exit = await watcher.ended;
 
-    if (exit.cause === 'exit') await within(FLUSH_MS, pipesClosed);
+    if (exit.cause === 'exit') await waitAtMost(FLUSH_MS, pipesClosed);
     const isYoung = performance.now() - startedAt < PID_REUSE_MS;
-    await terminate({ mark, leaders: [pid], newerThan: isYoung ? pid : undefined });
-    await within(DRAIN_MS, pipesClosed);
+    await terminateProcesses({ mark, leaders: [pid], newerThan: isYoung ? pid : undefined });
+    await waitAtMost(DRAIN_MS, pipesClosed);
     for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
     this.#scope.removeLeader(pid);
     await child.finish?.(exit.cause === 'exit');
@@ -114,12 +114,12 @@ export class Supervisor {
     return this.#scope.close();
   }
 
-  #describeProgram({ command, args, cwd, env, outside, agent, writable }: Launch, mark: string): Program {
+  #describeProgram({ command, args, cwd, env, outsideSandbox, agent, writable }: Launch, mark: string): Program {
     // If this run is itself a step of another run, the outer run's marks are kept.
     const marks = `${this.env[MARK_VARIABLE] ?? ''} ${mark}`.trim();
     // Some CLIs trust PWD more than their real working directory.
     const fullEnv = { ...this.env, ...env, PWD: cwd, [MARK_VARIABLE]: marks };
-    return { command, args, cwd, env: fullEnv, outside, agent, writable };
+    return { command, args, cwd, env: fullEnv, outsideSandbox, agent, writable };
   }
 }
 
@@ -136,9 +136,9 @@ function watchForExit({ timeout, idleTimeout, signal, onOutput }: Launch) {
   let outputFailure: { error: unknown } | undefined;
 
   const abort = () => end({ cause: 'aborted' });
-  const deadlineTimer = after(timeout * 1000, () => end({ cause: 'timeout', seconds: timeout }));
+  const deadlineTimer = setCappedTimeout(timeout * 1000, () => end({ cause: 'timeout', seconds: timeout }));
   const idleTimer = idleTimeout
-    ? after(idleTimeout * 1000, () => end({ cause: 'idle', seconds: idleTimeout }))
+    ? setCappedTimeout(idleTimeout * 1000, () => end({ cause: 'idle', seconds: idleTimeout }))
     : undefined;
   function end(exit: Exit): void {
     hasEnded = true;

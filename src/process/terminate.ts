@@ -1,6 +1,6 @@
 // Ends the processes that hats started, and all of their descendants.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { allPids, hasMark, hasProcessTable, pidsFrom, processInfo, signal } from './table.js';
+import { hasMark, hasProcessTable, listAllPids, listPidsSince, readProcessInfo, sendSignal } from './process-table.js';
 
 const GRACE_MS = 2000;
 const POLL_MS = 20;
@@ -21,9 +21,9 @@ export interface ProcessGroup {
  */
 function findMembers({ mark, leaders, newerThan }: ProcessGroup, startTimes: Map<number, number>): number[] {
   // Without /proc, only the leaders' process groups can be found. A negative pid stands for a process group.
-  if (!hasProcessTable) return leaders.map((pid) => -pid).filter((group) => signal(group, 0));
-  const pids = newerThan === undefined ? allPids() : pidsFrom(newerThan);
-  const candidates = pids.filter((pid) => pid !== process.pid).flatMap((pid) => processInfo(pid) ?? []);
+  if (!hasProcessTable) return leaders.map((pid) => -pid).filter((group) => sendSignal(group, 0));
+  const pids = newerThan === undefined ? listAllPids() : listPidsSince(newerThan);
+  const candidates = pids.filter((pid) => pid !== process.pid).flatMap((pid) => readProcessInfo(pid) ?? []);
   const members = new Set(
     candidates.filter(
       ({ pid, session, startedAt }) =>
@@ -38,7 +38,7 @@ function findMembers({ mark, leaders, newerThan }: ProcessGroup, startTimes: Map
 }
 
 /** Sends SIGTERM, and SIGKILL after a grace period. Resolves when no member is left, or after a second such period. */
-export async function terminate(group: ProcessGroup): Promise<void> {
+export async function terminateProcesses(group: ProcessGroup): Promise<void> {
   const startTimes = new Map<number, number>();
   const signalled = new Set<number>();
   const startedAt = performance.now();
@@ -46,8 +46,8 @@ export async function terminate(group: ProcessGroup): Promise<void> {
     const members = findMembers(group, startTimes);
     if (members.length === 0) return;
     for (const pid of members) {
-      if (performance.now() - startedAt > GRACE_MS) signal(pid, 'SIGKILL');
-      else if (!signalled.has(pid)) signal(pid, 'SIGTERM');
+      if (performance.now() - startedAt > GRACE_MS) sendSignal(pid, 'SIGKILL');
+      else if (!signalled.has(pid)) sendSignal(pid, 'SIGTERM');
       signalled.add(pid);
     }
     await sleep(POLL_MS);

@@ -1,8 +1,8 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { packaged } from '../base/package-root.js';
-import { MARK_VARIABLE } from './table.js';
+import { resolvePackagePath } from '../base/package-root.js';
+import { MARK_VARIABLE } from './process-table.js';
 
 // The watchdog is a shell, which costs almost nothing while it waits. A normal stop sends it a line. If its stdin closes
 // without one, hats has died, perhaps by `kill -9`, and it runs the reaper.
@@ -21,7 +21,15 @@ export interface Watchdog {
 export function startWatchdog(mark: string, tempDir: string): Watchdog {
   // The pids go to a file instead of the shell's stdin, so that the shell is not woken at every step.
   const leadersFile = openSync(join(tempDir, 'leaders'), 'w');
-  const args = ['-c', SCRIPT, 'hats-watchdog', process.execPath, packaged('dist/cli/reaper.js'), mark, tempDir];
+  const args = [
+    '-c',
+    SCRIPT,
+    'hats-watchdog',
+    process.execPath,
+    resolvePackagePath('dist/cli/reaper.js'),
+    mark,
+    tempDir,
+  ];
   // The watchdog must not inherit the mark of an outer run, which would end it before its work is done.
   const env = { [MARK_VARIABLE]: '', NODE_OPTIONS: '' };
   const shell = execa('/bin/sh', args, {

@@ -12,7 +12,7 @@ function isExecutable(path: string): boolean {
 }
 
 /** Returns the path of a command's executable, without starting a process. */
-export function which(command: string, cwd: string, env: NodeJS.ProcessEnv): string | undefined {
+export function findExecutable(command: string, cwd: string, env: NodeJS.ProcessEnv): string | undefined {
   const folders = command.includes('/') ? [''] : (env.PATH ?? '').split(delimiter);
   return folders.map((folder) => resolve(cwd, folder, command)).find(isExecutable);
 }

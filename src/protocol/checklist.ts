@@ -1,17 +1,16 @@
 // Markdown checklists, as scratchpads and task files have them.
 import { blankCodeBlocks } from '../base/code-fences.js';
 
-
 /** Matches the start of a task-list item in any list style. It captures the text before the mark, and the mark. */
 const BOX = /^([ \t\u00a0>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])[ \t\u00a0]{0,8}\[)([ \u00a0xX~]?)\](?![(:[])/;
 
 const isOpenBox = (line: string) => BOX.exec(line)?.[2]?.trim() === '';
 
 /** Ticks the line's box if it is open. Any other line is returned unchanged. */
-export const ticked = (line: string) => (isOpenBox(line) ? line.replace(BOX, '$1x]') : line);
+export const tickBox = (line: string) => (isOpenBox(line) ? line.replace(BOX, '$1x]') : line);
 
 /** Returns the text of each `- [ ]` task outside code blocks. */
-export function openTasks(text: string): string[] {
+export function listOpenTasks(text: string): string[] {
   return blankCodeBlocks(text)
     .filter(isOpenBox)
     .map((line) => line.replace(BOX, '').trim());

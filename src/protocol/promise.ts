@@ -64,7 +64,7 @@ export class PromiseWatcher {
   }
 }
 
-export function withoutPromise(text: string, promise: string): string {
+export function stripPromise(text: string, promise: string): string {
   const { taggedLine, lastLine, taggedEnd } = buildPatterns(promise);
   return `\n${text}\n`.replace(taggedLine, '').trimEnd().replace(lastLine, '').replace(taggedEnd, '').trim();
 }

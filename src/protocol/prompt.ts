@@ -1,11 +1,11 @@
 // Builds the prompt of one step from its parts. It reads no file: the caller gathers what it needs.
 import { KB, LIMITS } from '../base/limits.js';
-import { byteLength, firstBytes, paragraphs } from '../base/text.js';
-import { changesFiles, isReadOnly, rolesOf } from '../preset/agents.js';
-import { fill } from '../preset/placeholders.js';
-import { hatByKey } from '../preset/routing.js';
+import { byteLength, joinParagraphs, takeFirstBytes } from '../base/text.js';
+import { changesFiles, isReadOnly, listRoles } from '../preset/agents.js';
+import { fillPlaceholders } from '../preset/placeholders.js';
+import { findHat } from '../preset/routing.js';
 import type { Preset } from '../preset/types.js';
-import { openTasks } from './checklist.js';
+import { listOpenTasks } from './checklist.js';
 import { describeCoordinatorRole, describeCoordinatorRules, describeHatRules } from './roles.js';
 
 export interface PromptEvent {
@@ -37,32 +37,32 @@ export interface PromptParts {
   hasSpecs: boolean;
   scratchpad?: { path: string; text: string };
   /** Finished sections about what lasts between runs, such as memory notes. */
-  lasting?: string;
+  memorySections?: string;
   events: PromptEvent[];
   /** The reports of the work that these events waited for, through `needs`. */
-  needed?: { id: string; from: string; payload: string }[];
+  neededReports?: { id: string; from: string; payload: string }[];
   /** One line for each of the latest events. */
   recent: string[];
   /** What the user has said since the last prompt. */
   messages: string[];
   /** Remarks that apply to this step. They appear under the heading "Note". */
-  notices: string[];
+  remarks: string[];
   /** Stores a text that is too long for the prompt, and returns its path. */
-  keep(name: string, text: string): string;
+  saveLongText(name: string, text: string): string;
 }
 
 const NEEDED_BYTES = 8 * KB;
 
 const formatSection = (title: string, ...parts: (string | false | undefined)[]) => {
-  const body = paragraphs(...parts);
+  const body = joinParagraphs(...parts);
   return body && `## ${title}\n${body}`;
 };
 const formatBullets = (lines: string[]) => lines.map((line) => `- ${line}`).join('\n');
 
 /** Cuts a text to the size that a prompt allows. `pathOfAll` is called only if it is cut, to save the whole text. */
-export function excerpt(text: string, pathOfAll: () => string): string {
+export function cutForPrompt(text: string, pathOfAll: () => string): string {
   if (byteLength(text) <= LIMITS.excerptBytes) return text;
-  return `${firstBytes(text, LIMITS.excerptBytes)}\n[Cut at 64 KB. All of it is in ${pathOfAll()}]`;
+  return `${takeFirstBytes(text, LIMITS.excerptBytes)}\n[Cut at 64 KB. All of it is in ${pathOfAll()}]`;
 }
 
 /**
@@ -70,24 +70,24 @@ export function excerpt(text: string, pathOfAll: () => string): string {
  * last, where a long diff cannot bury them.
  */
 export function buildPrompt(parts: PromptParts): string {
-  const { preset, role, task, quoted = '', values, hasSpecs, events, recent, messages, notices } = parts;
-  const hat = hatByKey(preset, role);
-  const filled = (text: string) => fill(text, (name) => values.get(name)).trim();
-  const prompt = paragraphs(
+  const { preset, role, task, quoted = '', values, hasSpecs, events, recent, messages, remarks } = parts;
+  const hat = findHat(preset, role);
+  const filled = (text: string) => fillPlaceholders(text, (name) => values.get(name)).trim();
+  const prompt = joinParagraphs(
     hat ? filled(hat.instructions) : describeCoordinatorRole(preset),
     formatSection('Rules', formatBullets(preset.core.guardrails.map(filled))),
     formatSection(
       'Task',
       filled(task),
-      excerpt(quoted, () => parts.keep('task.md', quoted)),
+      cutForPrompt(quoted, () => parts.saveLongText('task.md', quoted)),
       hasSpecs && `The specifications are in ${preset.core.specsDir}`,
     ),
-    parts.lasting,
+    parts.memorySections,
     formatScratchpad(parts),
     !hat && preset.hats.length > 0 && formatSection('Recent events', formatBullets(recent)),
     formatNeededReports(parts),
-    ...events.map((event, index) => formatEvent(event, (text) => parts.keep(`event-${index + 1}.md`, text))),
-    formatSection('Note', ...notices),
+    ...events.map((event, index) => formatEvent(event, (text) => parts.saveLongText(`event-${index + 1}.md`, text))),
+    formatSection('Note', ...remarks),
     formatSection('Message from the user', ...messages),
     formatSection(
       'How to end your reply',
@@ -97,29 +97,31 @@ export function buildPrompt(parts: PromptParts): string {
   return `${prompt}\n`;
 }
 
-function formatScratchpad({ preset, role, scratchpad, keep }: PromptParts): string | undefined {
+function formatScratchpad({ preset, role, scratchpad, saveLongText }: PromptParts): string | undefined {
   if (!scratchpad) return undefined;
   const { path } = scratchpad;
-  const text = excerpt(scratchpad.text.trim(), () => keep('scratchpad.md', scratchpad.text));
+  const text = cutForPrompt(scratchpad.text.trim(), () => saveLongText('scratchpad.md', scratchpad.text));
   const readOnly = isReadOnly(preset, role);
   const introduction = readOnly
     ? 'Notes from earlier steps.'
     : 'Notes that all steps share; keep them short. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
-  const mayPromise = hatByKey(preset, role)?.publishes.includes(preset.loop.completionPromise) ?? true;
-  const canBeTicked = rolesOf(preset).some((other) => changesFiles(preset, other));
-  const blocksCompletion = mayPromise && canBeTicked && openTasks(text).length > 0;
+  const mayPromise = findHat(preset, role)?.publishes.includes(preset.loop.completionPromise) ?? true;
+  const canBeTicked = listRoles(preset).some((other) => changesFiles(preset, other));
+  const blocksCompletion = mayPromise && canBeTicked && listOpenTasks(text).length > 0;
   const fix = readOnly ? 'send the work back, to have each done and ticked, or dropped' : 'tick or drop each';
   const warning = blocksCompletion && `Its open tasks block completion: ${fix}.`;
   return formatSection(`Scratchpad: ${path}`, introduction, text || '(empty)', warning);
 }
 
 /** Each report gets an equal share of the space, so that a long one cannot crowd out the others. */
-function formatNeededReports({ needed = [], keep }: PromptParts): string | false {
+function formatNeededReports({ neededReports = [], saveLongText }: PromptParts): string | false {
   const listed = (bytes: number) =>
-    paragraphs(...needed.map(({ id, from, payload }) => `### id ${id}, from ${from}\n${firstBytes(payload, bytes)}`));
+    joinParagraphs(
+      ...neededReports.map(({ id, from, payload }) => `### id ${id}, from ${from}\n${takeFirstBytes(payload, bytes)}`),
+    );
   const all = listed(Number.POSITIVE_INFINITY);
-  const shown = listed(Math.floor(NEEDED_BYTES / needed.length));
-  const cut = shown !== all && `[Cut. All of it is in ${keep('needed.md', all)}]`;
+  const shown = listed(Math.floor(NEEDED_BYTES / neededReports.length));
+  const cut = shown !== all && `[Cut. All of it is in ${saveLongText('needed.md', all)}]`;
   return formatSection('Reports of the work that yours needs', shown, cut);
 }
 
@@ -128,8 +130,8 @@ function formatEvent(event: PromptEvent, keep: (text: string) => string): string
   const origin = [!from.startsWith('@') && `from ${from}`, id !== undefined && `id ${id}`, part && `part ${part}`]
     .filter(Boolean)
     .join(', ');
-  const body = opening ? 'Begin the task above.' : excerpt(payload, () => keep(payload)) || '(no payload)';
-  return paragraphs(
+  const body = opening ? 'Begin the task above.' : cutForPrompt(payload, () => keep(payload)) || '(no payload)';
+  return joinParagraphs(
     formatSection(`Your event: ${topic}${origin && ` (${origin})`}`, body, note),
     formatSection('What hats saw', evidence),
     formatSection('Why this step runs again', feedback),

@@ -14,7 +14,7 @@ function replaceTags(text: string, use: (note: string) => string): string {
   });
 }
 
-export function notesIn(text: string): string[] {
+export function findMemoryNotes(text: string): string[] {
   const notes: string[] = [];
   replaceTags(text, (note) => {
     if (note) notes.push(note);
@@ -23,4 +23,4 @@ export function notesIn(text: string): string[] {
   return notes;
 }
 
-export const withoutNotes = (text: string) => replaceTags(text, () => '').trim();
+export const stripMemoryNotes = (text: string) => replaceTags(text, () => '').trim();

@@ -1,19 +1,19 @@
 // Turns an agent's streamed text into a Reply. The text passes through these stages: terminal escapes are stripped, an
 // echo of the prompt is removed, the Lexer makes tokens, and the EventFinder and the PromiseWatcher interpret them.
 import { EscapeStripper } from '../base/escapes.js';
-import { defined } from '../base/json.js';
+import { omitUndefined } from '../base/json.js';
 import { KB, LIMITS } from '../base/limits.js';
-import { byteLength, Tail } from '../base/text.js';
+import { byteLength, TextTail } from '../base/text.js';
 import { EchoFilter } from './echo.js';
 import { EventFinder } from './event-finder.js';
 import { Lexer } from './lexer.js';
 import { PromiseWatcher } from './promise.js';
-import { notesIn, REMEMBER_END, withoutNotes } from './remember.js';
-import { combineEvents, type Draft, draftOf, type Emitted } from './tag.js';
+import { findMemoryNotes, REMEMBER_END, stripMemoryNotes } from './remember.js';
+import { combineEvents, type DraftEvent, type EmittedEvent, parseEventTag } from './tag.js';
 
 /** What hats understood from an agent's answer. It is stored in the journal. */
 export interface Reply {
-  events: Draft[];
+  events: DraftEvent[];
   /** The end of the last message. */
   final: string;
   /** Set if `final` is only the end of a longer message. */
@@ -41,11 +41,11 @@ export const TOO_LARGE = 'its payloads are over the limit of 10 MB';
 
 /** Collects events in order and without duplicates, until they exceed the limits of a step. */
 class EventCollector {
-  readonly #byContent = new Map<string, Draft>();
+  readonly #byContent = new Map<string, DraftEvent>();
   #bytes = 0;
   overflow?: string;
 
-  add(draft: Draft): void {
+  add(draft: DraftEvent): void {
     const { topic, target, id, needs, payload } = draft;
     const key = `${topic}<${target ?? ''}<${id ?? ''}<${needs ?? ''}<${payload}`;
     if (this.overflow || this.#byContent.has(key)) return;
@@ -55,7 +55,7 @@ class EventCollector {
     else this.#byContent.set(key, { ...draft, payload: copyString(payload) });
   }
 
-  get all(): Draft[] {
+  get all(): DraftEvent[] {
     return [...this.#byContent.values()];
   }
 }
@@ -70,11 +70,11 @@ export class ReplyReader {
   readonly #promise: PromiseWatcher;
   readonly #plain = new EventCollector();
   readonly #fenced = new EventCollector();
-  readonly #attributes = new Map<string, Draft>();
+  readonly #attributes = new Map<string, DraftEvent>();
   readonly #leftOpen = new Set<string>();
   readonly #quoted = new Set<string>();
-  readonly #whole = new Tail(LIMITS.excerptBytes);
-  #message = new Tail(LIMITS.excerptBytes);
+  readonly #whole = new TextTail(LIMITS.excerptBytes);
+  #message = new TextTail(LIMITS.excerptBytes);
   #final: Message = { text: '' };
   /** The memory notes in the reply. Undefined if memory is turned off. */
   readonly notes?: Set<string>;
@@ -117,9 +117,9 @@ export class ReplyReader {
     const message = this.#message.text;
     if (message === '') return;
     const cleaned = this.#cleanText(message);
-    if (cleaned) this.#final = { text: cleaned, cut: this.#message.isCut || undefined };
+    if (cleaned) this.#final = { text: cleaned, cut: this.#message.isTruncated || undefined };
     this.#consume('\n');
-    this.#message = new Tail(LIMITS.excerptBytes);
+    this.#message = new TextTail(LIMITS.excerptBytes);
   }
 
   /** The model has ended its turn. A promise made here still counts if a hook or a background task makes it say more. */
@@ -131,12 +131,12 @@ export class ReplyReader {
   }
 
   /** The model has called a tool, so a promise that it made earlier no longer counts. */
-  backToWork(): void {
+  noteToolCall(): void {
     this.#promised = undefined;
   }
 
   /** `emitted` are the events of `hats emit`, which came before the reply ended. */
-  end(emitted: Emitted[] = []): Reply {
+  end(emitted: EmittedEvent[] = []): Reply {
     // A note may follow the promise.
     if (this.notes) this.endAnswer();
     this.endMessage();
@@ -153,7 +153,7 @@ export class ReplyReader {
     const text = (leftOpen || quoted) && whole !== this.#final.text ? whole : undefined;
     const overflow = tags.overflow ?? events.overflow;
     const final = this.#promised ?? this.#final;
-    const rest = defined({
+    const rest = omitUndefined({
       promise: this.#promised === undefined ? this.#promise.end() : ('made' as const),
       cut: final.cut,
       leftOpen,
@@ -165,9 +165,9 @@ export class ReplyReader {
   }
 
   /** Parsed tags are cached, because parsing costs far more than finding, and a looping agent repeats the same tag. */
-  #parseEvent(tag: string, payload: string): Draft {
+  #parseEvent(tag: string, payload: string): DraftEvent {
     const known = this.#attributes.get(tag);
-    const draft = known ?? draftOf(copyString(tag), '');
+    const draft = known ?? parseEventTag(copyString(tag), '');
     if (!known && this.#attributes.size < LIMITS.eventsPerStep) this.#attributes.set(copyString(tag), draft);
     return { ...draft, payload: this.#cleanText(payload) };
   }
@@ -179,7 +179,7 @@ export class ReplyReader {
     this.#lexer.write(text);
     if (!this.notes) return;
     if ((this.#lastPiece + text).includes(REMEMBER_END)) {
-      for (const note of notesIn(this.#message.text)) {
+      for (const note of findMemoryNotes(this.#message.text)) {
         if (this.notes.size < MAX_NOTES) this.notes.add(copyString(note));
       }
     }
@@ -187,7 +187,7 @@ export class ReplyReader {
   }
 
   #cleanText(text: string): string {
-    return this.notes ? withoutNotes(text) : text.trim();
+    return this.notes ? stripMemoryNotes(text) : text.trim();
   }
 }
 
@@ -196,7 +196,7 @@ function addTag(tags: Set<string>, tag: string): void {
 }
 
 function listTopics(tags: Set<string>): string[] | undefined {
-  return tags.size > 0 ? [...new Set(Array.from(tags, (tag) => draftOf(tag, '').topic))] : undefined;
+  return tags.size > 0 ? [...new Set(Array.from(tags, (tag) => parseEventTag(tag, '').topic))] : undefined;
 }
 
 /** Reads a complete reply in one call. */

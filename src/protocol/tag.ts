@@ -1,8 +1,8 @@
 import { XMLParser } from 'fast-xml-parser';
-import { asObject, asText, defined } from '../base/json.js';
+import { asObject, asText, omitUndefined } from '../base/json.js';
 
 /** An event as an agent wrote it, before the engine has checked or routed it. */
-export interface Draft {
+export interface DraftEvent {
   topic: string;
   payload: string;
   target?: string;
@@ -26,10 +26,10 @@ export function splitIds(list: string | undefined): string[] | undefined {
 }
 
 /** Builds an event from its opening tag, which is parsed as XML, and its payload, which is plain text. */
-export function draftOf(openTag: string, payload: string): Draft {
+export function parseEventTag(openTag: string, payload: string): DraftEvent {
   const attributes = parseAttributes(openTag);
   const read = (name: string) => asText(attributes[`@${name}`]).trim() || undefined;
-  const optional = defined({ target: read('target'), id: read('id'), needs: splitIds(read('needs')) });
+  const optional = omitUndefined({ target: read('target'), id: read('id'), needs: splitIds(read('needs')) });
   return { topic: read('topic') ?? '', payload: payload.trim(), ...optional };
 }
 
@@ -37,15 +37,15 @@ export function draftOf(openTag: string, payload: string): Draft {
  * An event that an agent published by running `hats emit` or `ralph emit`. The latter sets `joins`: Ralph's presets ask
  * for the command and hats asks for a tag, so an agent may publish the same event in both ways.
  */
-export type Emitted = Draft & { joins?: boolean };
+export type EmittedEvent = DraftEvent & { joins?: boolean };
 
 /** Combines a reply's events. A topic that came once from `ralph emit` and once as a tag becomes one event with both texts. */
-export function combineEvents(emitted: Emitted[], tags: Draft[]): Draft[] {
-  const findOnly = <Event extends Draft>(events: Event[], topic: string) => {
+export function combineEvents(emitted: EmittedEvent[], tags: DraftEvent[]): DraftEvent[] {
+  const findOnly = <Event extends DraftEvent>(events: Event[], topic: string) => {
     const [first, second] = events.filter((event) => event.topic === topic);
     return first && !second && first.id === undefined && first.target === undefined ? first : undefined;
   };
-  const absorbed = new Set<Draft>();
+  const absorbed = new Set<DraftEvent>();
   const combined = emitted.map(({ joins, ...draft }) => {
     const tag = joins && findOnly(emitted, draft.topic) && findOnly(tags, draft.topic);
     if (!tag) return draft;

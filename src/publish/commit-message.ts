@@ -1,7 +1,7 @@
 // Builds commit messages from text that an agent, a user or a tracker wrote, none of which is trusted.
-import { withoutPreamble } from '../base/headline.js';
+import { stripPreamble } from '../base/headline.js';
 import { KB } from '../base/limits.js';
-import { firstBytes, oneLine, paragraphs } from '../base/text.js';
+import { joinParagraphs, takeFirstBytes, toOneLine } from '../base/text.js';
 import { makeInert } from './inert.js';
 
 const MAX_SUBJECT_LENGTH = 72;
@@ -18,29 +18,29 @@ const GENERIC_HEADING = /^(task|prompt|goal|summary|done)\W*$/i;
 const splitInertLines = (text: string) => makeInert(text).trim().split('\n');
 
 /** Returns the first informative line of `text`, without its Markdown, cut to the length of a commit's subject. */
-export function titleOf(text: string): string {
-  const lines = splitInertLines(withoutPreamble(firstBytes(text, MAX_BODY_BYTES)))
+export function extractTitle(text: string): string {
+  const lines = splitInertLines(stripPreamble(takeFirstBytes(text, MAX_BODY_BYTES)))
     .map((line) => line.replace(MARKDOWN_MARKUP, ''))
     .filter((line) => LETTER_OR_DIGIT.test(line));
   const title = lines.find((line) => !GENERIC_HEADING.test(line)) ?? lines[0] ?? '';
-  return oneLine(title.replace(TRAILER_START, '$1'), MAX_SUBJECT_LENGTH);
+  return toOneLine(title.replace(TRAILER_START, '$1'), MAX_SUBJECT_LENGTH);
 }
 
 export interface MessageParts {
   /** The first of these texts that has a title gives the subject. */
   subjects: (string | undefined)[];
   /** The agent's description of the work, which becomes the body. */
-  account: string;
+  description: string;
   trailers: [name: string, value: string][];
 }
 
 /** The agent's description is quoted with `>`, so that none of its lines can be a trailer. */
-export function commitMessage({ subjects, account, trailers }: MessageParts): string {
-  const subject = subjects.map((text) => titleOf(text ?? '')).find(Boolean) ?? DEFAULT_SUBJECT;
-  const lines = splitInertLines(firstBytes(account, MAX_BODY_BYTES));
+export function formatCommitMessage({ subjects, description, trailers }: MessageParts): string {
+  const subject = subjects.map((text) => extractTitle(text ?? '')).find(Boolean) ?? DEFAULT_SUBJECT;
+  const lines = splitInertLines(takeFirstBytes(description, MAX_BODY_BYTES));
   if (lines[0] === subject) lines.shift();
   const body = lines.join('\n').trim();
   const quotedBody = body === '' ? undefined : body.replace(/^/gm, '> ');
-  const trailerLines = trailers.map(([name, value]) => `${name}: ${oneLine(makeInert(value), MAX_TRAILER_LENGTH)}`);
-  return `${paragraphs(subject, quotedBody, trailerLines.join('\n'))}\n`;
+  const trailerLines = trailers.map(([name, value]) => `${name}: ${toOneLine(makeInert(value), MAX_TRAILER_LENGTH)}`);
+  return `${joinParagraphs(subject, quotedBody, trailerLines.join('\n'))}\n`;
 }

@@ -2,12 +2,12 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../base/errors.js';
-import { listSome } from '../base/text.js';
+import { formatShortList } from '../base/text.js';
 import type { Step } from '../engine/state.js';
 import { retryAfterGc } from '../git/gc.js';
 import type { Git } from '../git/git.js';
-import { changesBetween, emptyTree, stage } from '../git/trees.js';
-import { unfinishedIn } from '../git/user-git.js';
+import { diffTrees, stageEntries, writeEmptyTree } from '../git/trees.js';
+import { findUnfinishedOperation } from '../git/user-git.js';
 import { selectCommittable } from './committable.js';
 import type { CommitContext } from './context.js';
 import { runCommitHooks, runPostCommitHook } from './hooks.js';
@@ -65,7 +65,7 @@ function findObstacle({ state, checkout }: CommitContext, currentBranch: string 
   const runBranch = state.head?.branch;
   if (currentBranch !== runBranch)
     return `The run commits on ${runBranch ?? 'a detached HEAD'}, and the checkout was switched. If you switched it, switch it back. Otherwise the user did: leave it as it is.`;
-  const operation = unfinishedIn(checkout.git);
+  const operation = findUnfinishedOperation(checkout.git);
   if (operation) return `A ${operation} is under way. Finish it, or abort it.`;
   return undefined;
 }
@@ -83,15 +83,15 @@ async function tryToCommit(
   const refusal = findObstacle(context, branch);
   if (refusal) return { refusal };
 
-  const parentTree = parent ? `${parent}^{tree}` : await emptyTree(git);
+  const parentTree = parent ? `${parent}^{tree}` : await writeEmptyTree(git);
   const selection = await selectCommittable(context, parentTree, onlyStep);
   // The files that were just read may be those of another branch.
   if (readHeadStamp(git) !== headStamp) return 'out-of-date';
   if (selection.changes.length === 0) return {};
 
   await git.run(['read-tree', parentTree], { index });
-  await stage(git, selection.changes, index);
-  const writeTree = () => checkout.pin(() => git.line(['write-tree'], { index }));
+  await stageEntries(git, selection.changes, index);
+  const writeTree = () => checkout.pin(() => git.runTrimmed(['write-tree'], { index }));
   const treeBeforeHooks = await writeTree();
   const hookResult = await runCommitHooks(context, index, messages);
   if ('refusal' in hookResult) return hookResult;
@@ -99,7 +99,7 @@ async function tryToCommit(
   // A hook may have changed the index. One that runs `git add -A` brings in the user's own work, which must stay out.
   const treeAfterHooks = await writeTree();
   const listChangesSince = async (tree: string) =>
-    (await changesBetween(git, tree, treeAfterHooks)).filter(({ path }) => !selection.excluded.has(path));
+    (await diffTrees(git, tree, treeAfterHooks)).filter(({ path }) => !selection.excluded.has(path));
   const changes = await listChangesSince(parentTree);
   let hash: string | undefined;
   if (changes.length > 0) {
@@ -109,7 +109,7 @@ async function tryToCommit(
 
   const rewrittenPaths = (await listChangesSince(treeBeforeHooks)).map(({ path }) => path);
   if (rewrittenPaths.length > 0) {
-    const names = listSome(rewrittenPaths, MAX_PATHS_LISTED);
+    const names = formatShortList(rewrittenPaths, MAX_PATHS_LISTED);
     context.notice('hook-rewrote-files', `A git hook rewrote ${names} in a commit, after the check had run.`);
   }
   return { hash };

@@ -1,24 +1,25 @@
 // Decides which of the current files a run may commit. The user's own work must stay out of every commit.
-import { listSome } from '../base/text.js';
+import { formatShortList } from '../base/text.js';
 import { recordToolCaches } from '../checks/watch/check-output.js';
 import type { Step } from '../engine/state.js';
-import { fields, type Git } from '../git/git.js';
-import { ignoredAt } from '../git/ignored.js';
-import { type Change, changesBetween, emptyTree, mergeInto } from '../git/trees.js';
+import { type Git, splitNulFields } from '../git/git.js';
+import { listIgnoredByCommit } from '../git/ignored.js';
+import { diffTrees, mergeIntoTree, type TreeChange, writeEmptyTree } from '../git/trees.js';
 import type { CommitContext } from './context.js';
 
 const MAX_PATHS_LISTED = 20;
 
 export interface CommitSelection {
   /** The changes that the commit makes to its parent's tree. */
-  changes: Change[];
+  changes: TreeChange[];
   /** The paths that the commit must not change, even if a hook stages them. */
   excluded: Set<string>;
 }
 
-const listPaths = (changes: Change[]) => changes.map(({ path }) => path);
+const listPaths = (changes: TreeChange[]) => changes.map(({ path }) => path);
 
-const getPlanPath = ({ state, checkout }: CommitContext) => state.plan && checkout.git.listed(state.plan.file);
+const getPlanPath = ({ state, checkout }: CommitContext) =>
+  state.plan && checkout.git.toRepositoryPath(state.plan.file);
 
 /** With `onlyStep`, the commit has only the work that this step landed, and the ticks in the plan. */
 export async function selectCommittable(
@@ -29,10 +30,10 @@ export async function selectCommittable(
   const { git } = context.checkout;
   const currentTree = await context.checkout.snapshot();
   const excluded = await listPathsExcludedFromCommit(context, currentTree);
-  let changes = await changesBetween(git, parentTree, currentTree);
+  let changes = await diffTrees(git, parentTree, currentTree);
   if (onlyStep) {
     const planPath = getPlanPath(context);
-    const landed = await changesBetween(git, parentTree, await applyLanding(git, onlyStep, parentTree));
+    const landed = await diffTrees(git, parentTree, await applyLanding(git, onlyStep, parentTree));
     changes = [...landed.filter(({ path }) => path !== planPath), ...changes.filter(({ path }) => path === planPath)];
   }
   return { changes: changes.filter(({ path }) => !excluded.has(path)), excluded };
@@ -43,9 +44,9 @@ export async function selectCommittable(
  * The current files will not do, because they may also hold work that has failed its gate.
  */
 async function applyLanding(git: Git, { merge }: Step, tree: string): Promise<string> {
-  const base = await git.commit(merge?.onto ?? tree, undefined, 'hats: the files at the merge');
-  const landed = await git.commit(merge?.merged ?? tree, base, 'hats: the merged work');
-  const merged = await mergeInto(git, tree, base, landed);
+  const base = await git.createCommit(merge?.onto ?? tree, undefined, 'hats: the files at the merge');
+  const landed = await git.createCommit(merge?.merged ?? tree, base, 'hats: the merged work');
+  const merged = await mergeIntoTree(git, tree, base, landed);
   return merged.conflicts.length > 0 ? tree : merged.tree;
 }
 
@@ -56,10 +57,10 @@ async function applyLanding(git: Git, { merge }: Step, tree: string): Promise<st
 export async function listPathsExcludedFromCommit(context: CommitContext, currentTree: string): Promise<Set<string>> {
   const { git, scratchpads } = context.checkout;
   const { head, baseTree = currentTree, staged = [] } = context.state;
-  const uncommitted = await changesBetween(git, head?.commit ?? (await emptyTree(git)), baseTree);
+  const uncommitted = await diffTrees(git, head?.commit ?? (await writeEmptyTree(git)), baseTree);
   const userPaths = new Set([...listPaths(uncommitted), ...staged]);
 
-  const runChanges = await changesBetween(git, baseTree, currentTree);
+  const runChanges = await diffTrees(git, baseTree, currentTree);
   await recordToolCaches(context, runChanges);
   const checkOutput = new Set(context.state.checkOutput);
   const planPath = getPlanPath(context);
@@ -70,7 +71,7 @@ export async function listPathsExcludedFromCommit(context: CommitContext, curren
   if (changedUserPaths.length > 0)
     context.notice(
       'user-file-changed',
-      `You had uncommitted work in ${listSome(changedUserPaths, MAX_PATHS_LISTED)}, and the run changed that too. None of it is committed.`,
+      `You had uncommitted work in ${formatShortList(changedUserPaths, MAX_PATHS_LISTED)}, and the run changed that too. None of it is committed.`,
     );
 
   const formerlyIgnored = await listFormerlyIgnored(git, runChanges, baseTree, currentTree);
@@ -78,21 +79,21 @@ export async function listPathsExcludedFromCommit(context: CommitContext, curren
   if (revealedPaths.length > 0)
     context.notice(
       'ignored-file-revealed',
-      `git ignored ${listSome(revealedPaths, MAX_PATHS_LISTED)} at the start, so hats has not committed that.`,
+      `git ignored ${formatShortList(revealedPaths, MAX_PATHS_LISTED)} at the start, so hats has not committed that.`,
     );
   return new Set([...userPaths, ...revealedPaths, ...checkOutput, ...scratchpads]);
 }
 
 /** Lists the added files that git ignored in `baseTree`. A changed .gitignore can bring the user's .env into view. */
-async function listFormerlyIgnored(git: Git, changes: Change[], baseTree: string, currentTree: string) {
+async function listFormerlyIgnored(git: Git, changes: TreeChange[], baseTree: string, currentTree: string) {
   const haveRulesChanged = changes.some(({ path }) => /(^|\/)\.gitignore$/.test(path));
   if (!haveRulesChanged) return [];
-  const ignored = new Set(await ignoredAt(git, baseTree, currentTree));
+  const ignored = new Set(await listIgnoredByCommit(git, baseTree, currentTree));
   return listPaths(changes.filter(({ kind, path }) => kind === 'added' && ignored.has(path)));
 }
 
 /** Lists the paths whose staged version differs from HEAD. */
-export async function stagedIn(git: Git): Promise<string[]> {
-  const headTree = (await git.resolve('HEAD^{tree}')) ?? (await emptyTree(git));
-  return fields(await git.run(['diff-index', '--cached', '--name-only', '-z', headTree]));
+export async function listStagedPaths(git: Git): Promise<string[]> {
+  const headTree = (await git.resolve('HEAD^{tree}')) ?? (await writeEmptyTree(git));
+  return splitNulFields(await git.run(['diff-index', '--cached', '--name-only', '-z', headTree]));
 }

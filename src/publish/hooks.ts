@@ -2,16 +2,16 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { writeFile } from '../base/files.js';
-import { hooksFrom, remoteFrom, userGit } from '../git/user-git.js';
-import { type Captured, capture, type Request } from '../process/capture.js';
-import { isThere } from '../process/set-aside.js';
-import { which } from '../process/which.js';
+import { getHookFlags, getRemoteFlags, runUserGit } from '../git/user-git.js';
+import { type CapturedOutput, type CaptureRequest, captureOutput } from '../process/capture.js';
+import { isPathPresent } from '../process/set-aside.js';
+import { findExecutable } from '../process/which.js';
 import type { HookContext } from './context.js';
 
 const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null', '-c', 'core.fsmonitor=false'];
 const URL_CREDENTIALS = /(?<=\/\/)[^/@]*:[^/@]*@/;
 
-type HookOptions = Partial<Pick<Request, 'env' | 'input' | 'signal' | 'writable'>>;
+type HookOptions = Partial<Pick<CaptureRequest, 'env' | 'input' | 'signal' | 'writable'>>;
 
 /** Runs one hook, if the user has it. Returns its result only if it refuses. */
 async function runHook(context: HookContext, name: string, args: string[], options: HookOptions) {
@@ -24,22 +24,22 @@ async function startHook(
   name: string,
   args: string[],
   options: HookOptions,
-): Promise<Captured | undefined> {
+): Promise<CapturedOutput | undefined> {
   const { git } = checkout;
-  const settings = await hooksFrom(git, folder.home);
+  const settings = await getHookFlags(git, folder.home);
   // `git hook run` exists since git 2.36. It would start the hook outside the sandbox, where git itself runs.
   if (!state.preset.sandbox && (await git.hasVersion(2, 36)))
-    return userGit(supervisor, git, [...settings, 'hook', 'run', '--ignore-missing', name, '--', ...args], options);
+    return runUserGit(supervisor, git, [...settings, 'hook', 'run', '--ignore-missing', name, '--', ...args], options);
 
-  const { stdout } = await userGit(supervisor, git, [...settings, 'rev-parse', '--git-path', `hooks/${name}`]);
-  const command = resolve(git.top, stdout.replace(/\n$/, ''));
-  if (!which(command, git.top, {})) return undefined;
-  return capture(supervisor, { command, args, cwd: git.top, outside: false, ...options });
+  const { stdout } = await runUserGit(supervisor, git, [...settings, 'rev-parse', '--git-path', `hooks/${name}`]);
+  const command = resolve(git.root, stdout.replace(/\n$/, ''));
+  if (!findExecutable(command, git.root, {})) return undefined;
+  return captureOutput(supervisor, { command, args, cwd: git.root, outsideSandbox: false, ...options });
 }
 
 /** Returns the variables in which `git commit` tells its hooks who the author is. */
 async function readAuthorVariables(context: HookContext): Promise<NodeJS.ProcessEnv> {
-  const { stdout } = await userGit(context.supervisor, context.checkout.git, ['var', 'GIT_AUTHOR_IDENT']);
+  const { stdout } = await runUserGit(context.supervisor, context.checkout.git, ['var', 'GIT_AUTHOR_IDENT']);
   const [, name, email, date] = /^(.*) <(.*)> (.*)/.exec(stdout) ?? [];
   return { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date && `@${date}` };
 }
@@ -61,7 +61,7 @@ export async function runCommitHooks(
     signal: context.signal,
   };
   let refusal = await runHook(context, 'pre-commit', [], options);
-  if (refusal) return { refusal: refusal.said };
+  if (refusal) return { refusal: refusal.output };
 
   for (const message of messages) {
     writeFile(messageFile, message);
@@ -72,13 +72,13 @@ export async function runCommitHooks(
       return { refusal: 'A hook removed the commit’s message or index.' };
     if (!refusal || context.signal.aborted) break;
   }
-  if (refusal) return { refusal: refusal.said };
+  if (refusal) return { refusal: refusal.output };
   const message = readFileSync(messageFile, 'utf8');
   return message.trim() ? { message } : { refusal: 'A hook emptied the commit’s message.' };
 }
 
 /** A sandboxed hook could replace a file with a link or a pipe, which hats must not open. */
-const isMissingOrSpecial = (path: string) => !isThere(path) || isThere(path, true);
+const isMissingOrSpecial = (path: string) => !isPathPresent(path) || isPathPresent(path, true);
 
 /** As in git, this hook cannot refuse. */
 export async function runPostCommitHook(context: HookContext): Promise<void> {
@@ -86,13 +86,13 @@ export async function runPostCommitHook(context: HookContext): Promise<void> {
 }
 
 /** Pushes `ref` as the user. Returns the result of the push, or of the first step before it that failed. */
-export async function pushWithHooks(context: HookContext, remote: string, ref: string): Promise<Captured> {
+export async function pushWithHooks(context: HookContext, remote: string, ref: string): Promise<CapturedOutput> {
   const { state, checkout, folder, supervisor } = context;
   const { git } = checkout;
-  const remoteSettings = await remoteFrom(git, folder.home, remote);
-  const runGit = (...args: string[]) => userGit(supervisor, git, [...remoteSettings, ...args]);
+  const remoteSettings = await getRemoteFlags(git, folder.home, remote);
+  const runGit = (...args: string[]) => runUserGit(supervisor, git, [...remoteSettings, ...args]);
   const pushArgs = ['push', '--no-follow-tags', '--', remote, `${ref}:${ref}`];
-  if (!state.preset.sandbox) return runGit(...(await hooksFrom(git, folder.home)), ...pushArgs);
+  if (!state.preset.sandbox) return runGit(...(await getHookFlags(git, folder.home)), ...pushArgs);
 
   const refusal = await runSandboxedPrePushHook(context, remote, ref);
   if (refusal) return refusal;
@@ -109,7 +109,7 @@ async function runSandboxedPrePushHook(context: HookContext, remote: string, ref
   const localTip = (await git.resolve(ref)) ?? '';
   const trackingRef = ref.replace('refs/heads', `refs/remotes/${remote}`);
   const remoteTip = (await git.resolve(trackingRef)) ?? '0'.repeat(localTip.length);
-  const url = (await git.line(['remote', 'get-url', '--push', remote])).replace(URL_CREDENTIALS, '');
+  const url = (await git.runTrimmed(['remote', 'get-url', '--push', remote])).replace(URL_CREDENTIALS, '');
   return runHook(context, 'pre-push', [remote, url], {
     input: `${ref} ${localTip} ${ref} ${remoteTip}\n`,
     // The upload of Git LFS needs the network and the user's login, so the caller does it outside the sandbox.

@@ -3,32 +3,32 @@
 import type { State } from '../engine/state.js';
 import type { Checkout } from '../git/checkout.js';
 import { retryAfterGc } from '../git/gc.js';
-import { type Git, refsOf } from '../git/git.js';
-import { deleteRefs, pinRefsOf, writeOutsideGc } from '../git/refs.js';
-import { changesBetween, emptyTree, mergeInto } from '../git/trees.js';
+import { type Git, getRunRefsFolder } from '../git/git.js';
+import { deleteRefs, getPinRefsFolder, writeOutsideGc } from '../git/refs.js';
+import { diffTrees, mergeIntoTree, writeEmptyTree } from '../git/trees.js';
 import { checkOutFiles } from '../git/worktrees/linked.js';
 
 /** This ref is outside the run's own refs, so that `hats clean` does not delete it. */
-export const leftOverRef = (run: string) => `refs/hats/left-over/${run}`;
+export const getLeftOverRef = (run: string) => `refs/hats/left-over/${run}`;
 
 /** While this ref exists, the run's left-over ref holds an earlier run's work that is not in the worktree yet. */
-const getInheritedRef = (run: string) => `${refsOf(run)}/inherited`;
+const getInheritedRef = (run: string) => `${getRunRefsFolder(run)}/inherited`;
 
 /** Saves the run's files if they hold uncommitted work, and returns the ref. Otherwise it deletes an earlier save. */
-export async function keepLeftOver(checkout: Checkout, { run, baseTree }: Pick<State, 'run' | 'baseTree'>) {
+export async function saveLeftOver(checkout: Checkout, { run, baseTree }: Pick<State, 'run' | 'baseTree'>) {
   const { git } = checkout;
-  const ref = leftOverRef(run);
+  const ref = getLeftOverRef(run);
   if (await git.resolve(getInheritedRef(run))) return ref;
   if (!(await retryAfterGc(git, () => hasUncommittedWork(checkout, baseTree)))) {
     // A deleted worktree with no snapshot says nothing about the work that the ref holds.
-    if (!checkout.isGone || checkout.latest) await deleteRefs(git, [ref]);
+    if (!checkout.isGone || checkout.latestTree) await deleteRefs(git, [ref]);
     return undefined;
   }
   // The commit is complete before it replaces the previous one, so a gc cannot cost both.
   const draft = await writeOutsideGc(git, async () => {
     const tree = (await readLatestTree(checkout)) ?? '';
     const object = await checkout.commit(tree, `hats: what run ${run} has not committed`);
-    const draftRef = `${pinRefsOf(run)}/left-over`;
+    const draftRef = `${getPinRefsFolder(run)}/left-over`;
     await git.run(['update-ref', draftRef, object]);
     return { ref: draftRef, object };
   });
@@ -37,7 +37,7 @@ export async function keepLeftOver(checkout: Checkout, { run, baseTree }: Pick<S
 }
 
 /** If the worktree was deleted, its last snapshot is all that is left. */
-const readLatestTree = async (checkout: Checkout) => (checkout.isGone ? checkout.latest : checkout.snapshot());
+const readLatestTree = async (checkout: Checkout) => (checkout.isGone ? checkout.latestTree : checkout.snapshot());
 
 async function hasUncommittedWork(checkout: Checkout, baseTree: string | undefined): Promise<boolean> {
   const { git, scratchpads } = checkout;
@@ -45,7 +45,7 @@ async function hasUncommittedWork(checkout: Checkout, baseTree: string | undefin
   if (!latestTree) return false;
   const listChangedPaths = async (since: string | undefined) => {
     const tree = since ? await git.resolve(`${since}^{tree}`) : undefined;
-    const changes = await changesBetween(git, tree ?? (await emptyTree(git)), latestTree);
+    const changes = await diffTrees(git, tree ?? (await writeEmptyTree(git)), latestTree);
     return changes.map(({ path }) => path);
   };
   const changedByRun = new Set(await listChangedPaths(baseTree));
@@ -55,17 +55,17 @@ async function hasUncommittedWork(checkout: Checkout, baseTree: string | undefin
 
 /** Puts the left-over work into a fresh worktree of the run's branch. It is merged, since a person may have committed there. */
 export async function restoreLeftOver(worktree: Git, run: string): Promise<void> {
-  const savedCommit = await worktree.resolve(leftOverRef(run));
+  const savedCommit = await worktree.resolve(getLeftOverRef(run));
   if (!savedCommit || (await worktree.resolve(getInheritedRef(run)))) return;
   await retryAfterGc(worktree, async () => {
-    const { tree } = await mergeInto(worktree, 'HEAD^{tree}', `${savedCommit}^`, savedCommit);
+    const { tree } = await mergeIntoTree(worktree, 'HEAD^{tree}', `${savedCommit}^`, savedCommit);
     await checkOutFiles(worktree, tree);
   });
 }
 
 /** Hands an earlier run's left-over commit to a run that has yet to start. The earlier run's ref stays for now. */
 export async function inheritLeftOver(git: Git, run: string, commit: string): Promise<void> {
-  const input = [leftOverRef(run), getInheritedRef(run)].map((ref) => `create ${ref} ${commit}\n`).join('');
+  const input = [getLeftOverRef(run), getInheritedRef(run)].map((ref) => `create ${ref} ${commit}\n`).join('');
   await git.run(['update-ref', '--stdin'], { input });
 }
 
@@ -76,14 +76,20 @@ export async function restoreInheritedWork(checkout: Checkout, run: string): Pro
   if (!savedCommit) return [];
   const { conflicts } = await retryAfterGc(git, () =>
     checkout.write(async (present) => {
-      const { tree, conflicts } = await mergeInto(git, present, `${savedCommit}^`, savedCommit);
-      return { conflicts, changes: await changesBetween(git, present, tree) };
+      const { tree, conflicts } = await mergeIntoTree(git, present, `${savedCommit}^`, savedCommit);
+      return { conflicts, changes: await diffTrees(git, present, tree) };
     }),
   );
-  checkout.keep();
-  const allLeftOverRefs = leftOverRef('');
-  const listing = await git.line(['for-each-ref', '--format=%(refname)', '--points-at', savedCommit, allLeftOverRefs]);
-  const earlierRefs = listing.split('\n').filter((ref) => ref && ref !== leftOverRef(run));
+  checkout.dropCachedSnapshot();
+  const allLeftOverRefs = getLeftOverRef('');
+  const listing = await git.runTrimmed([
+    'for-each-ref',
+    '--format=%(refname)',
+    '--points-at',
+    savedCommit,
+    allLeftOverRefs,
+  ]);
+  const earlierRefs = listing.split('\n').filter((ref) => ref && ref !== getLeftOverRef(run));
   await deleteRefs(git, [getInheritedRef(run), ...earlierRefs]);
   return conflicts;
 }

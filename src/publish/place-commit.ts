@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../base/errors.js';
 import { saveStagedVersions } from '../checks/watch/uncommitted-work.js';
 import { advanceHead } from '../git/advance-head.js';
-import { type Change, changesBetween, emptyTree, treeWith } from '../git/trees.js';
-import { commitAsUser, unfinishedIn } from '../git/user-git.js';
+import { applyTreeChanges, diffTrees, type TreeChange, writeEmptyTree } from '../git/trees.js';
+import { commitAsUser, findUnfinishedOperation } from '../git/user-git.js';
 import type { CommitContext } from './context.js';
 
 /** An editor takes the index's lock for a moment, and `git commit -a` holds it while the user writes the message. */
@@ -16,7 +16,7 @@ interface PlannedCommit {
   branch: string | undefined;
   /** The commit to which `changes` apply. */
   parent: string | undefined;
-  changes: Change[];
+  changes: TreeChange[];
   message: string;
 }
 
@@ -31,18 +31,18 @@ export async function placeCommit(context: CommitContext, planned: PlannedCommit
   const { branch, changes } = planned;
   const message = await git.run(['stripspace'], { input: planned.message });
   const reflogMessage = `commit: ${message.split('\n', 1)[0]}`;
-  const emptyTreeId = await emptyTree(git);
+  const emptyTreeId = await writeEmptyTree(git);
   const paths = new Set(changes.map(({ path }) => path));
   const buildCommit = (parent: string | undefined) =>
     checkout.pin(async () => {
-      const tree = await treeWith(git, parent ?? emptyTreeId, changes);
+      const tree = await applyTreeChanges(git, parent ?? emptyTreeId, changes);
       return commitAsUser(context.supervisor, git, { tree, parent, message });
     });
 
   const startedAt = Date.now();
   let { parent } = planned;
   let commit = await buildCommit(parent);
-  while (!context.signal.aborted && !unfinishedIn(git)) {
+  while (!context.signal.aborted && !findUnfinishedOperation(git)) {
     const warning = await saveStagedVersions(git, context.state.run, parent ?? emptyTreeId, changes);
     if (warning) context.warn(warning);
     const result = await advanceHead(git, { branch, parent, commit, reason: reflogMessage });
@@ -54,7 +54,7 @@ export async function placeCommit(context: CommitContext, planned: PlannedCommit
 
     // HEAD has moved since the commit was built.
     parent = await git.resolve('HEAD^{commit}');
-    const committedByUser = await changesBetween(git, planned.parent ?? emptyTreeId, parent ?? emptyTreeId);
+    const committedByUser = await diffTrees(git, planned.parent ?? emptyTreeId, parent ?? emptyTreeId);
     const hasOverlap = committedByUser.some(({ path }) => paths.has(path));
     if (hasOverlap || (await git.currentBranch()) !== branch) return undefined;
     commit = await buildCommit(parent);

@@ -1,15 +1,15 @@
 // The checks and look-ups that --commit, --pr and --issue make before a run starts, so that they fail before it costs anything.
 import type { Machine } from '../agents/setup/installed.js';
 import { HatsError } from '../base/errors.js';
-import { count, paragraphs } from '../base/text.js';
+import { formatCount, joinParagraphs } from '../base/text.js';
 import type { PullRequest } from '../engine/publishing.js';
 import { Git } from '../git/git.js';
-import { ignoresWorkingDirectory } from '../git/ignored.js';
-import { placeIn, pushRemoteOf } from '../git/remote.js';
-import { checkCanCommit, unfinishedIn, userGit } from '../git/user-git.js';
+import { isWorkingDirectoryIgnored } from '../git/ignored.js';
+import { findPushRemote, parseRemoteUrl } from '../git/remote.js';
+import { checkCanCommit, findUnfinishedOperation, runUserGit } from '../git/user-git.js';
 import { withSupervisor } from '../process/capture.js';
 import type { Supervisor } from '../process/supervisor.js';
-import { caller } from './forge/forge.js';
+import { createForgeCall } from './forge/forge.js';
 import { github } from './forge/github.js';
 import { detectForge, FORGES } from './forge/index.js';
 import { readIssue } from './forge/issue.js';
@@ -31,11 +31,11 @@ export function checkPublishing(
 ): Promise<PullRequest | undefined> {
   return withSupervisor(env, async (supervisor) => {
     const git = await Git.open(cwd, env);
-    if (!git || (await ignoresWorkingDirectory(git)))
+    if (!git || (await isWorkingDirectoryIgnored(git)))
       throw new HatsError('--commit and --pr need a git repository. Run `git init`, or leave them out.');
     const { branch = '', pullRequest } = options;
     // A run with a branch of its own commits in a worktree, where the user's merge or rebase does not matter.
-    const operation = branch ? undefined : unfinishedIn(git);
+    const operation = branch ? undefined : findUnfinishedOperation(git);
     if (operation) throw new HatsError(`A ${operation} is under way here. Finish it, or use --worktree.`);
 
     const currentBranch = await git.currentBranch();
@@ -47,7 +47,7 @@ export function checkPublishing(
 
     // The look-up throws if the user is not logged in to the forge.
     const forge = FORGES[request.forge];
-    await forge.find(caller(forge, supervisor, cwd, request.repository), branch);
+    await forge.find(createForgeCall(forge, supervisor, cwd, request.repository), branch);
     return request;
   });
 }
@@ -61,26 +61,30 @@ async function planPullRequest(
 ): Promise<PullRequest> {
   if (!base)
     throw new HatsError('--pr opens a request against the present branch, and HEAD is detached. Switch to a branch.');
-  const remote = await pushRemoteOf(git, base);
+  const remote = await findPushRemote(git, base);
   if (!remote) throw new HatsError('--pr needs a remote to push to. Add one with `git remote add origin URL`.');
 
   const remoteTip = await checkCanPush(supervisor, git, remote.name, base);
-  const unpushed = Number(await git.line(['rev-list', '--count', `${remoteTip}..HEAD`], { allow: [128] }));
+  const unpushed = Number(
+    await git.runTrimmed(['rev-list', '--count', `${remoteTip}..HEAD`], { allowedExitCodes: [128] }),
+  );
   if (unpushed > 0)
-    warn(`${base} has ${count(unpushed, 'commit')} that ${remote.name} lacks, which the pull request will hold too.`);
+    warn(
+      `${base} has ${formatCount(unpushed, 'commit')} that ${remote.name} lacks, which the pull request will hold too.`,
+    );
 
-  const location = placeIn(remote.url);
+  const location = parseRemoteUrl(remote.url);
   // With only one remote, the forge's command finds the repository by itself.
-  const repository = location && !remote.only ? `${location.host}/${location.path}` : undefined;
+  const repository = location && !remote.isOnlyRemote ? `${location.host}/${location.path}` : undefined;
   return { forge: detectForge(location?.host ?? '', supervisor.env), remote: remote.name, repository, base };
 }
 
 /** Throws unless the remote has the branch `base`, and accepts a push. Returns the remote's commit of that branch. */
 async function checkCanPush(supervisor: Supervisor, git: Git, remote: string, base: string): Promise<string> {
   const runGit = async (args: string[]) => {
-    const result = await userGit(supervisor, git, args);
+    const result = await runUserGit(supervisor, git, args);
     if (result.code === 0) return result.stdout;
-    throw new HatsError(`git cannot push to the remote ${remote}. Fix what it says:\n${result.said}`);
+    throw new HatsError(`git cannot push to the remote ${remote}. Fix what it says:\n${result.output}`);
   };
   const listing = await runGit(['ls-remote', '--', remote, `refs/heads/${base}`]);
   if (!listing.trim())
@@ -92,21 +96,23 @@ async function checkCanPush(supervisor: Supervisor, git: Git, remote: string, ba
 }
 
 /** Turns a GitHub issue into a task. `extraPrompt` is the user's own text, which follows the instruction to resolve it. */
-export async function issueTask(
+export async function createIssueTask(
   { cwd, env }: Machine,
   numberOrUrl: string,
   extraPrompt: string | undefined,
   warn: Warn,
 ) {
-  const issue = await withSupervisor(env, (supervisor) => readIssue(caller(github, supervisor, cwd), numberOrUrl));
+  const issue = await withSupervisor(env, (supervisor) =>
+    readIssue(createForgeCall(github, supervisor, cwd), numberOrUrl),
+  );
   const { reference } = issue;
   if (!issue.open) warn(`Issue ${reference} is closed.`);
-  if (issue.ignored > 0)
+  if (issue.ignoredComments > 0)
     warn(
-      `Left out of issue ${reference}: ${count(issue.ignored, 'comment')} by others than the repository's owners, members and collaborators.`,
+      `Left out of issue ${reference}: ${formatCount(issue.ignoredComments, 'comment')} by others than the repository's owners, members and collaborators.`,
     );
   return {
-    task: paragraphs(`Resolve issue ${reference}, which follows.`, extraPrompt),
+    task: joinParagraphs(`Resolve issue ${reference}, which follows.`, extraPrompt),
     title: issue.title,
     quoted: issue.text,
     closes: reference,

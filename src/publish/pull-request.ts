@@ -2,10 +2,10 @@
 import { join } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { writeFile } from '../base/files.js';
-import { paragraphs } from '../base/text.js';
+import { joinParagraphs } from '../base/text.js';
 import type { PullRequest } from '../engine/publishing.js';
 import type { HookContext } from './context.js';
-import { caller, type OpenPullRequest, type PullRequestContent } from './forge/forge.js';
+import { createForgeCall, type OpenPullRequest, type PullRequestContent } from './forge/forge.js';
 import { FORGES } from './forge/index.js';
 import { pushWithHooks } from './hooks.js';
 
@@ -17,8 +17,8 @@ const URL_AT_END = /https?:\/\/\S+(?=\s*$)/;
 export async function pushBranch(context: HookContext, remote: string, branch: string): Promise<void> {
   const result = await pushWithHooks(context, remote, `refs/heads/${branch}`);
   if (result.code === 0) return;
-  const fix = suggestPushFix(result.said, branch, context.checkout.git.cwd);
-  throw new HatsError(`The push to ${remote} failed. ${fix}, and resume.\n${result.said}`);
+  const fix = suggestPushFix(result.output, branch, context.checkout.git.cwd);
+  throw new HatsError(`The push to ${remote} failed. ${fix}, and resume.\n${result.output}`);
 }
 
 function suggestPushFix(gitOutput: string, branch: string, cwd: string): string {
@@ -39,13 +39,13 @@ export async function openOrUpdatePullRequest(
     draft,
   }: Pick<PullRequestContent, 'branch' | 'title' | 'draft'> & { description: string },
 ): Promise<OpenPullRequest> {
-  const body = paragraphs(description, request.closes && `Closes ${request.closes}`);
+  const body = joinParagraphs(description, request.closes && `Closes ${request.closes}`);
   const bodyFile = join(supervisor.tempDir, 'pull-request.md');
   writeFile(bodyFile, body);
   const content = { branch, base: request.base, title, body, bodyFile, draft };
 
   const forge = FORGES[request.forge];
-  const call = caller(forge, supervisor, folder.home, request.repository);
+  const call = createForgeCall(forge, supervisor, folder.home, request.repository);
   const recorded = request.url === undefined ? undefined : { url: request.url, draft: request.draft ?? false };
   const existing = (await forge.find(call, branch)) ?? recorded;
   if (existing) await forge.update(call, existing, content);

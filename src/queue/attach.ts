@@ -1,11 +1,11 @@
 // Lets a command that takes a run, such as `hats log`, work on the run of a job. With a shared queue the run is on
 // another machine, so the command gets a local mirror that is refreshed from the queue and forwards messages to it.
 import { existsSync } from 'node:fs';
-import { explain, HatsError } from '../base/errors.js';
-import { serially } from '../base/serially.js';
+import { explainError, HatsError } from '../base/errors.js';
+import { createSerialQueue } from '../base/serial-queue.js';
 import { withSupervisor } from '../process/capture.js';
 import { mirrorOf, type RunFolder } from '../run/index.js';
-import type { Job } from './job.js';
+import type { QueueJob } from './job.js';
 import { getJobRunFolder } from './local-runs.js';
 import type { JobQueue } from './queue.js';
 import type { SavedRun, SavedRuns } from './store.js';
@@ -17,19 +17,19 @@ import { unpackFolder, unpackGit } from './worker/unpack-run.js';
 const FORWARD_INTERVAL_MS = 100;
 const REFRESH_INTERVAL_MS = 2000;
 
-export interface Attached {
+export interface AttachedRun {
   folder: RunFolder;
   /** Passes the command's remaining messages on to the job. Call it when the command has finished. */
   detach(): Promise<void>;
 }
 
 /** Set `needsGit` for a command that shows the run's files. */
-export async function attach(
+export async function attachToJobRun(
   queue: JobQueue,
-  job: Job,
+  job: QueueJob,
   needsGit: boolean,
   warn: (text: string) => void,
-): Promise<Attached> {
+): Promise<AttachedRun> {
   const { savedRuns, name } = queue.store;
   if (!savedRuns) return attachLocalRun(queue, job);
 
@@ -39,13 +39,13 @@ export async function attach(
   if (!job.run || !isCompleteSavedRun(saved)) throw explainMissingRun(job, name, true);
   if (needsGit)
     await fetchRunFiles(job, saved, clone, folder).catch((error) =>
-      warn(`The run’s files cannot be shown. ${explain(error)}`),
+      warn(`The run’s files cannot be shown. ${explainError(error)}`),
     );
   unpackFolder(saved, folder);
   return startMirroring(queue, savedRuns, job, folder);
 }
 
-function attachLocalRun(queue: JobQueue, job: Job): Attached {
+function attachLocalRun(queue: JobQueue, job: QueueJob): AttachedRun {
   const folder = getJobRunFolder(job);
   if (!job.run || !existsSync(folder.journal)) throw explainMissingRun(job, folder.path, false);
   return {
@@ -57,7 +57,7 @@ function attachLocalRun(queue: JobQueue, job: Job): Attached {
   };
 }
 
-function fetchRunFiles(job: Job, saved: SavedRun, clone: string, folder: RunFolder): Promise<void> {
+function fetchRunFiles(job: QueueJob, saved: SavedRun, clone: string, folder: RunFolder): Promise<void> {
   return withSupervisor(process.env, async (supervisor) => {
     const repository = await JobRepository.open(supervisor, job, clone);
     try {
@@ -69,17 +69,17 @@ function fetchRunFiles(job: Job, saved: SavedRun, clone: string, folder: RunFold
   });
 }
 
-function startMirroring(queue: JobQueue, savedRuns: SavedRuns, job: Job, folder: RunFolder): Attached {
+function startMirroring(queue: JobQueue, savedRuns: SavedRuns, job: QueueJob, folder: RunFolder): AttachedRun {
   const mirror = mirrorOf(folder);
   mirror.setLive(job.state === 'running');
-  const forwardMessages = () => mirror.drain((message) => queue.tell(job.id, message));
+  const forwardMessages = () => mirror.drain((message) => queue.sendMessage(job.id, message));
   const refreshMirror = async () => {
     // The state is read before the run, so that a run which ends in between does not look like a crashed one.
     const { state } = await queue.get(job.id);
     unpackFolder(await savedRuns.load(job), folder);
     mirror.setLive(state === 'running');
   };
-  const runSerially = serially();
+  const runSerially = createSerialQueue();
   const repeat = (action: () => Promise<void>, intervalMs: number) =>
     setInterval(() => runSerially(action).catch(() => {}), intervalMs);
   const timers = [repeat(forwardMessages, FORWARD_INTERVAL_MS), repeat(refreshMirror, REFRESH_INTERVAL_MS)];
@@ -92,7 +92,7 @@ function startMirroring(queue: JobQueue, savedRuns: SavedRuns, job: Job, folder:
   };
 }
 
-function explainMissingRun(job: Job, location: string, isShared: boolean): HatsError {
+function explainMissingRun(job: QueueJob, location: string, isShared: boolean): HatsError {
   const { id, run, state, branch } = job;
   if (!job.hasRun && !job.summary)
     return new HatsError(`Job ${id} is ${state}, and has no run to show. See \`hats queue show ${id}\`.`);
@@ -103,7 +103,7 @@ function explainMissingRun(job: Job, location: string, isShared: boolean): HatsE
   return new HatsError(sentences.join(' '));
 }
 
-function adviseHowToContinue({ id, state }: Job, isShared: boolean): string {
+function adviseHowToContinue({ id, state }: QueueJob, isShared: boolean): string {
   const retry = `\`hats queue retry ${id}\` continues from there.`;
   if (state === 'dead' || state === 'cancelled') return retry;
   if (state === 'asking' && isShared) return `After \`hats queue cancel ${id}\`, ${retry}`;

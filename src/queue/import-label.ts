@@ -1,12 +1,12 @@
 // What `hats queue import` does.
-import type { Job } from './job.js';
+
+import { importIssues, PLACEHOLDER_ISSUE_TASK } from './issue-jobs.js';
+import type { QueueJob } from './job.js';
 import type { JobOptions, JobQueue } from './queue.js';
-import { NO_WORDS } from './issue-jobs.js';
-import { importIssues } from './issue-jobs.js';
 
 interface ImportListener {
   warn(text: string): void;
-  onAdded(jobs: Job[]): void;
+  onAdded(jobs: QueueJob[]): void;
 }
 
 /**
@@ -18,9 +18,9 @@ export async function importLabelledIssues(
   options: JobOptions,
   label: string,
   { warn, onAdded }: ImportListener,
-): Promise<Job | undefined> {
+): Promise<QueueJob | undefined> {
   // Each issue supplies its own task later, but a job cannot be prepared without one.
-  const task = options.task ?? (options.taskFile ? undefined : NO_WORDS);
+  const task = options.task ?? (options.taskFile ? undefined : PLACEHOLDER_ISSUE_TASK);
   const prepared = await queue.prepare({ ...options, task }, warn);
   const { schedule } = prepared;
   // The schedule applies to the import. The jobs for the issues start at once.

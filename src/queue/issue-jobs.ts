@@ -1,14 +1,14 @@
 // Jobs for GitHub issues: adding one for each labelled issue, and following up on the issue and its pull request.
 import { withSupervisor } from '../process/capture.js';
-import { titleOf } from '../publish/commit-message.js';
-import { feedbackOn, isOpen } from '../publish/forge/feedback.js';
-import { type Call, caller } from '../publish/forge/forge.js';
+import { extractTitle } from '../publish/commit-message.js';
+import { isPullRequestOpen, readPullRequestFeedback } from '../publish/forge/feedback.js';
+import { createForgeCall, type ForgeCall } from '../publish/forge/forge.js';
 import { github } from '../publish/forge/github.js';
 import { readIssue } from '../publish/forge/issue.js';
-import { labelledIssues } from '../publish/forge/labelled.js';
-import { issueTask } from '../publish/prepare.js';
-import { quotedFeedback } from '../run/index.js';
-import { isFinished, type Job } from './job.js';
+import { listLabelledIssues } from '../publish/forge/labelled.js';
+import { createIssueTask } from '../publish/prepare.js';
+import { formatRevisionFeedback } from '../run/index.js';
+import { isFinished, type QueueJob } from './job.js';
 import type { JobSettings } from './job-settings.js';
 import type { JobOrigin, JobQueue } from './queue.js';
 import type { JobSpec, PreparedJob } from './spec.js';
@@ -16,14 +16,14 @@ import type { JobSpec, PreparedJob } from './spec.js';
 const MAX_REVISIONS = 3;
 
 /** The task of a template for which the user gave none. Each job gets the text of its issue instead. */
-export const NO_WORDS = 'Resolve the issue.';
+export const PLACEHOLDER_ISSUE_TASK = 'Resolve the issue.';
 
 /** What the jobs of one import or one schedule have in common. */
 export type JobTemplate = PreparedJob & JobSettings & Pick<JobOrigin, 'addedBy'>;
 type Print = (text: string) => void;
 
-function withGitHub<T>(cwd: string, action: (call: Call) => Promise<T>): Promise<T> {
-  return withSupervisor(process.env, (supervisor) => action(caller(github, supervisor, cwd)));
+function withGitHub<T>(cwd: string, action: (call: ForgeCall) => Promise<T>): Promise<T> {
+  return withSupervisor(process.env, (supervisor) => action(createForgeCall(github, supervisor, cwd)));
 }
 
 /** Adds a job for each open issue with the label that has no job yet. Returns the new jobs. */
@@ -33,19 +33,19 @@ export async function importIssues(
   label: string,
   cwd: string,
   print: Print,
-): Promise<Job[]> {
-  const listIssues = () => withGitHub(cwd, (call) => labelledIssues(call, label));
+): Promise<QueueJob[]> {
+  const listIssues = () => withGitHub(cwd, (call) => listLabelledIssues(call, label));
   const makeKey = (issue: number) => `${template.repository.address} #${issue}`;
   const existingKeys = new Set((await queue.store.list()).map(({ key }) => key));
-  const userTask = template.spec.task === NO_WORDS ? undefined : template.spec.task;
-  const tasksByIssue = new Map<number, Awaited<ReturnType<typeof issueTask>>>();
+  const userTask = template.spec.task === PLACEHOLDER_ISSUE_TASK ? undefined : template.spec.task;
+  const tasksByIssue = new Map<number, Awaited<ReturnType<typeof createIssueTask>>>();
   for (const { number } of await listIssues()) {
     if (existingKeys.has(makeKey(number))) continue;
-    tasksByIssue.set(number, await issueTask({ cwd, env: process.env }, String(number), userTask, print));
+    tasksByIssue.set(number, await createIssueTask({ cwd, env: process.env }, String(number), userTask, print));
   }
   if (tasksByIssue.size === 0) return [];
 
-  const added: Job[] = [];
+  const added: QueueJob[] = [];
   // Edits are checked after the issues have been read, so that no edit can come between the check and the reading.
   for (const { number, editedBy } of await listIssues()) {
     const issue = tasksByIssue.get(number);
@@ -59,7 +59,13 @@ export async function importIssues(
     const { closes, ...task } = issue;
     const { pullRequest } = template.spec;
     const spec = { ...template.spec, ...task, pullRequest: pullRequest && { ...pullRequest, closes } };
-    const job = await queue.put({ ...template, spec, title: titleOf(task.title), key: makeKey(number), issue: number });
+    const job = await queue.put({
+      ...template,
+      spec,
+      title: extractTitle(task.title),
+      key: makeKey(number),
+      issue: number,
+    });
     if (job) added.push(job);
   }
   return added;
@@ -80,7 +86,12 @@ export function followUpIssues(queue: JobQueue, template: JobTemplate, cwd: stri
   });
 }
 
-async function cancelIfIssueClosed(queue: JobQueue, { id, issue }: Job, call: Call, print: Print): Promise<void> {
+async function cancelIfIssueClosed(
+  queue: JobQueue,
+  { id, issue }: QueueJob,
+  call: ForgeCall,
+  print: Print,
+): Promise<void> {
   const { open } = await readIssue(call, String(issue));
   if (open) return;
   await queue.cancel(id, { code: 'issue-closed', reason: `Issue #${issue} was closed.` });
@@ -91,15 +102,15 @@ async function cancelIfIssueClosed(queue: JobQueue, { id, issue }: Job, call: Ca
 async function addRevisionIfNeeded(
   queue: JobQueue,
   template: JobTemplate,
-  original: Job,
-  revisions: Job[],
-  call: Call,
+  original: QueueJob,
+  revisions: QueueJob[],
+  call: ForgeCall,
 ): Promise<void> {
   const latest = revisions.at(-1) ?? original;
   const url = latest.summary?.pullRequest;
-  if (!url || revisions.length >= MAX_REVISIONS || !(await isOpen(call, url))) return;
+  if (!url || revisions.length >= MAX_REVISIONS || !(await isPullRequestOpen(call, url))) return;
   const handledIds = revisions.flatMap(({ revises }) => revises?.feedback ?? []);
-  const feedback = (await feedbackOn(call, url)).filter(({ id }) => !handledIds.includes(id));
+  const feedback = (await readPullRequestFeedback(call, url)).filter(({ id }) => !handledIds.includes(id));
   if (feedback.length === 0) return;
 
   const { title, commit, branch, issue } = original;
@@ -107,7 +118,7 @@ async function addRevisionIfNeeded(
   const originalSpec: JobSpec = JSON.parse(await queue.store.getSpec(original.spec));
   const spec = {
     ...originalSpec,
-    quoted: quotedFeedback(originalSpec.quoted, feedback),
+    quoted: formatRevisionFeedback(originalSpec.quoted, feedback),
     pullRequest: originalSpec.pullRequest && { ...originalSpec.pullRequest, url },
     revises: { run: latest.run ?? '', commit, baseTree: commit, feedback: feedbackIds },
   };

@@ -1,25 +1,25 @@
 // With a queue on one machine, jobs wait in the user's own repository. Refs keep their commits safe from `git gc`.
 import { existsSync, realpathSync } from 'node:fs';
-import { digestOf } from '../base/digest.js';
+import { computeDigest } from '../base/digest.js';
 import { Git } from '../git/git.js';
 import { deleteRefs } from '../git/refs.js';
-import type { Job } from './job.js';
+import type { QueueJob } from './job.js';
 import type { JobSpec } from './spec.js';
 import type { JobStore } from './store.js';
 
 const JOB_REFS = 'refs/hats/jobs';
 
 /** Names a job in refs. The id alone could clash with a job of another queue, or of a queue that was deleted. */
-export function nameJobInRefs({ id, spec, history, schedule }: Job): string {
+export function nameJobInRefs({ id, spec, history, schedule }: QueueJob): string {
   // A schedule drops the start of its history, so the time at which it was added cannot identify it.
   const identity = schedule ? `${schedule.cron} ${schedule.zone}` : history[0]?.at;
-  return `${id}-${digestOf(`${spec} ${identity}`).slice(0, 8)}`;
+  return `${id}-${computeDigest(`${spec} ${identity}`).slice(0, 8)}`;
 }
 
 /** Opens the repository whose top folder is `top`. Returns undefined if the repository is no longer there. */
 export async function openCheckout(top: string): Promise<Git | undefined> {
   const git = existsSync(top) ? await Git.open(top, process.env) : undefined;
-  return git && git.top === realpathSync(top) ? git : undefined;
+  return git && git.root === realpathSync(top) ? git : undefined;
 }
 
 /** Gives a ref to each commit that a job may still start from, and deletes those refs once the job is done. */
@@ -30,7 +30,7 @@ export class JobRefs {
   constructor(private readonly store: JobStore) {}
 
   /** `jobs` must include the parents of each job whose refs matter. A repository that has moved is skipped. */
-  async update(jobs: Job[]): Promise<void> {
+  async update(jobs: QueueJob[]): Promise<void> {
     if (this.store.savedRuns) return;
     const jobsById = new Map(jobs.map((job) => [job.id, job]));
     const outdated = jobs
@@ -39,7 +39,7 @@ export class JobRefs {
     for (const address of new Set(outdated.map(({ job }) => job.repository.address))) {
       const git = await openCheckout(address);
       if (!git) continue;
-      const allRefs = await git.refsIn(JOB_REFS);
+      const allRefs = await git.listRefs(JOB_REFS);
       for (const { job, name, commits } of outdated.filter(({ job }) => job.repository.address === address)) {
         const prefix = `${JOB_REFS}/${name}/`;
         const jobRefs = allRefs.filter((ref) => ref.startsWith(prefix));
@@ -50,7 +50,7 @@ export class JobRefs {
     }
   }
 
-  async #addRefs(git: Git, job: Job, prefix: string, commits: string[], existingRefs: string[]): Promise<void> {
+  async #addRefs(git: Git, job: QueueJob, prefix: string, commits: string[], existingRefs: string[]): Promise<void> {
     // A missing spec or commit is reported when the job runs.
     const { base }: Partial<JobSpec> = await this.store.getSpec(job.spec).then(JSON.parse, () => ({}));
     for (const commit of new Set(base ? [...commits, base] : commits)) {
@@ -62,7 +62,7 @@ export class JobRefs {
 }
 
 /** Returns undefined for a job that is done. A dead or cancelled job keeps its commits, since it can be retried. */
-function listNeededCommits(job: Job, jobsById: Map<number, Job>): string[] | undefined {
+function listNeededCommits(job: QueueJob, jobsById: Map<number, QueueJob>): string[] | undefined {
   if (job.state === 'done') return undefined;
   const parentTips = job.after.map((id) => jobsById.get(id)?.tip);
   return [job.commit, job.start, ...parentTips].filter((commit) => commit !== undefined);

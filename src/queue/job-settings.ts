@@ -1,13 +1,13 @@
 // The options that say when and how often a job runs, as opposed to what it runs, and their validation.
 import { HatsError } from '../base/errors.js';
-import type { Job } from './job.js';
+import type { QueueJob } from './job.js';
 import { checkRange, QUEUE_LIMITS } from './limits.js';
 import type { JobOptions } from './queue.js';
 import type { PreparedJob } from './spec.js';
 import { findNextTick, getLocalZone, parseStartTime } from './times.js';
 
 export type JobSettings = Pick<
-  Job,
+  QueueJob,
   'limits' | 'priority' | 'after' | 'maxAttempts' | 'backoffMs' | 'notBefore' | 'schedule'
 >;
 type Warn = (text: string) => void;
@@ -40,7 +40,7 @@ export function resolveJobSettings(options: JobOptions, now: number, warn: Warn)
 }
 
 /** Throws unless the job can start from the branches of these parents. */
-export function checkParents(job: PreparedJob, parents: Job[], warn: Warn): void {
+export function checkParents(job: PreparedJob, parents: QueueJob[], warn: Warn): void {
   if (parents.length === 0) return;
   for (const { id, repository, schedule } of parents) {
     if (schedule)

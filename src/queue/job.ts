@@ -4,7 +4,7 @@
 // because waiting for a person or for a usage limit ends the turn and not the attempt. A "schedule" is a job that runs
 // nothing itself: it adds other jobs at each "tick" of a cron line.
 import { HatsError } from '../base/errors.js';
-import { doubled } from '../engine/providers.js';
+import { computeBackoff } from '../engine/providers.js';
 import type { Usage } from '../engine/usage.js';
 import type { Limits } from '../preset/types.js';
 import type { Message, RunReport } from '../run/index.js';
@@ -64,7 +64,7 @@ export interface JobMessage {
   message: Message;
 }
 
-export interface Job extends StateWithReason {
+export interface QueueJob extends StateWithReason {
   version: typeof JOB_VERSION;
   id: number;
   title: string;
@@ -121,9 +121,9 @@ export interface Job extends StateWithReason {
   summary?: Partial<Pick<RunReport, 'verdict' | 'pullRequest'>> & Pick<Usage, 'costUsd' | 'estimated' | 'partial'>;
 }
 
-export type StartedJob = Job & Required<Pick<Job, 'run' | 'branch' | 'commit'>>;
-export type NewJob = Omit<Job, 'id'>;
-export type FindJob = (id: number) => Job | undefined;
+export type StartedJob = QueueJob & Required<Pick<QueueJob, 'run' | 'branch' | 'commit'>>;
+export type NewJob = Omit<QueueJob, 'id'>;
+export type FindJob = (id: number) => QueueJob | undefined;
 
 /** How a worker's turn at a job ended. */
 export interface TurnOutcome extends JobReason {
@@ -134,24 +134,29 @@ export interface TurnOutcome extends JobReason {
 }
 
 export const isJobState = (value: unknown) => typeof value === 'string' && Object.hasOwn(NEXT_STATES, value);
-export const isFinished = ({ state }: Job) => state === 'done' || state === 'dead' || state === 'cancelled';
-export const isWaiting = ({ state }: Job) => state === 'queued' || state === 'blocked' || state === 'delayed';
-export const getLastChangeTime = ({ history }: Job) => history.at(-1)?.at ?? 0;
+export const isFinished = ({ state }: QueueJob) => state === 'done' || state === 'dead' || state === 'cancelled';
+export const isWaiting = ({ state }: QueueJob) => state === 'queued' || state === 'blocked' || state === 'delayed';
+export const getLastChangeTime = ({ history }: QueueJob) => history.at(-1)?.at ?? 0;
 
 /** Says whether a job that has just been claimed was retried by hand right before that. */
-export const isFreshlyRetried = ({ history }: Job) => history.at(-2)?.code === 'retried';
+export const isFreshlyRetried = ({ history }: QueueJob) => history.at(-2)?.code === 'retried';
 
 /** Loads a job's parents, and returns the synchronous lookup that the functions below take. */
 export async function loadParents(
-  { after }: Pick<Job, 'after'>,
-  load: (id: number) => Promise<Job | undefined>,
+  { after }: Pick<QueueJob, 'after'>,
+  load: (id: number) => Promise<QueueJob | undefined>,
 ): Promise<FindJob> {
   const parents = await Promise.all(after.map(load));
   return (id) => parents.find((parent) => parent?.id === id);
 }
 
 /** Moves a job to a state and records that in its history. The lease ends, unless `fields` has one. */
-export function transitionJob(job: Job, next: StateWithReason, now: number, fields: Partial<Job> = {}): Job {
+export function transitionJob(
+  job: QueueJob,
+  next: StateWithReason,
+  now: number,
+  fields: Partial<QueueJob> = {},
+): QueueJob {
   const { state, code, reason } = next;
   if (!NEXT_STATES[job.state].includes(state)) {
     const wanted = state === 'blocked' ? 'paused' : state;
@@ -163,7 +168,7 @@ export function transitionJob(job: Job, next: StateWithReason, now: number, fiel
 
 /** Decides whether a job that is neither running nor finished is blocked, delayed or queued. */
 export function chooseWaitingState(
-  job: Pick<Job, 'after' | 'paused' | 'notBefore'>,
+  job: Pick<QueueJob, 'after' | 'paused' | 'notBefore'>,
   findJob: FindJob,
   now: number,
 ): StateWithReason {
@@ -179,7 +184,7 @@ export function chooseWaitingState(
 }
 
 /** Brings a waiting job up to date with the time and with the states of its parents. */
-export function refreshJob(job: Job, findJob: FindJob, now: number): Job {
+export function refreshJob(job: QueueJob, findJob: FindJob, now: number): QueueJob {
   if (!isWaiting(job)) return job;
   const next = chooseWaitingState(job, findJob, now);
   if (next.state !== job.state) return transitionJob(job, next, now);
@@ -188,8 +193,8 @@ export function refreshJob(job: Job, findJob: FindJob, now: number): Job {
 }
 
 /** Picks a job whose lease has expired, or else the ready job with the best priority and then the lowest id. */
-export function pickNextJob(jobs: Iterable<Job>, findJob: FindJob, now: number): Job | undefined {
-  let best: Job | undefined;
+export function pickNextJob(jobs: Iterable<QueueJob>, findJob: FindJob, now: number): QueueJob | undefined {
+  let best: QueueJob | undefined;
   for (const job of jobs) {
     if (job.state === 'running' && (job.lease?.until ?? 0) < now) return job;
     const isBetter = !best || job.priority < best.priority || (job.priority === best.priority && job.id < best.id);
@@ -199,7 +204,7 @@ export function pickNextJob(jobs: Iterable<Job>, findJob: FindJob, now: number):
 }
 
 /** Gives the job to a worker. This begins a new attempt, unless the last one is unfinished. */
-export function claimJob(job: Job, lease: LeaseRecord, now: number): Job {
+export function claimJob(job: QueueJob, lease: LeaseRecord, now: number): QueueJob {
   const reason: JobReason = job.lease
     ? { code: 'taken-over', reason: `${lease.worker} took over from ${job.lease.worker}.` }
     : { code: 'claimed', reason: `${lease.worker} has it.` };
@@ -213,15 +218,15 @@ const LIMIT_BACKOFF = { windowMs: 900_000, firstMs: 5000, longestMs: 300_000 };
  * Returns when a job that hit a usage limit may run again. A resumed run does not remember its earlier waits, so the
  * job backs off beyond `reportedTime` once it has hit the limit repeatedly.
  */
-export function chooseLimitRetryTime({ history }: Job, reportedTime: number, now: number): number {
+export function chooseLimitRetryTime({ history }: QueueJob, reportedTime: number, now: number): number {
   const { windowMs, firstMs, longestMs } = LIMIT_BACKOFF;
   const recentWaits = history.filter(({ code, at }) => code === 'usage-limit' && at > now - windowMs).length;
   if (recentWaits < 2) return reportedTime;
-  return Math.max(reportedTime, now + doubled(firstMs, recentWaits, longestMs));
+  return Math.max(reportedTime, now + computeBackoff(firstMs, recentWaits, longestMs));
 }
 
 /** Applies the outcome of a turn to a running job. */
-export function afterTurn(job: Job, outcome: TurnOutcome, now: number): Job {
+export function finishTurn(job: QueueJob, outcome: TurnOutcome, now: number): QueueJob {
   const { kind, code, reason, until } = outcome;
   switch (kind) {
     case 'yielded': {
@@ -239,7 +244,7 @@ export function afterTurn(job: Job, outcome: TurnOutcome, now: number): Job {
   }
 }
 
-function failAttempt(job: Job, { code, reason }: JobReason, now: number): Job {
+function failAttempt(job: QueueJob, { code, reason }: JobReason, now: number): QueueJob {
   const failures = job.failures + 1;
   const fields = { inAttempt: undefined, failures };
   if (failures >= job.maxAttempts) return transitionJob(job, { state: 'dead', code, reason }, now, fields);
@@ -249,14 +254,14 @@ function failAttempt(job: Job, { code, reason }: JobReason, now: number): Job {
 }
 
 /** Makes a schedule wait for its next tick. A schedule never ends, so it keeps only its recent history. */
-export function finishTick(job: Job, result: JobReason, nextTickAt: number | undefined, now: number): Job {
-  const waiting = afterTurn(job, { kind: 'yielded', ...result, until: nextTickAt }, now);
+export function finishTick(job: QueueJob, result: JobReason, nextTickAt: number | undefined, now: number): QueueJob {
+  const waiting = finishTurn(job, { kind: 'yielded', ...result, until: nextTickAt }, now);
   const schedule = job.schedule && { ...job.schedule, ticks: job.schedule.ticks + 1 };
   return { ...waiting, schedule, history: waiting.history.slice(-QUEUE_LIMITS.scheduleHistory) };
 }
 
 /** Gives a job a fresh set of attempts, and ends its delay or pause. */
-export function retryJob(job: Job, findJob: FindJob, now: number, limits: Partial<Limits> = {}): Job {
+export function retryJob(job: QueueJob, findJob: FindJob, now: number, limits: Partial<Limits> = {}): QueueJob {
   if (!['dead', 'cancelled', 'delayed'].includes(job.state))
     throw new HatsError(`Job ${job.id} is ${job.state}. Only one that is dead, cancelled or delayed can be retried.`);
   const fields = { failures: 0, notBefore: undefined, paused: undefined, limits: { ...job.limits, ...limits } };
@@ -264,11 +269,11 @@ export function retryJob(job: Job, findJob: FindJob, now: number, limits: Partia
   return transitionJob(job, { state, ...RETRIED }, now, fields);
 }
 
-export function cancelJob(job: Job, reason: JobReason, now: number): Job {
+export function cancelJob(job: QueueJob, reason: JobReason, now: number): QueueJob {
   return transitionJob(job, { state: 'cancelled', ...reason }, now, { inAttempt: undefined });
 }
 
-export function setJobPaused(job: Job, isPaused: boolean, findJob: FindJob, now: number): Job {
+export function setJobPaused(job: QueueJob, isPaused: boolean, findJob: FindJob, now: number): QueueJob {
   const { id, state } = job;
   if (!isWaiting(job)) {
     if (isPaused) throw new HatsError(`Job ${id} is ${state}. Only a queued, blocked or delayed job can be paused.`);
@@ -276,7 +281,7 @@ export function setJobPaused(job: Job, isPaused: boolean, findJob: FindJob, now:
     throw new HatsError(`Job ${id} is ${state}, not paused.${advice}`);
   }
   if (isPaused === Boolean(job.paused)) return job;
-  const updated: Job = { ...job, paused: isPaused ? true : undefined };
+  const updated: QueueJob = { ...job, paused: isPaused ? true : undefined };
   return transitionJob(updated, chooseWaitingState(updated, findJob, now), now);
 }
 
@@ -284,7 +289,7 @@ export function setJobPaused(job: Job, isPaused: boolean, findJob: FindJob, now:
  * Throws if the job cannot take a message from `command`. A command calls this before it reports success, because the
  * messages that wait on the job are not yet in the run's inbox, where the command would see them.
  */
-export function checkRoomFor(command: string, { id, state, messages }: Job): void {
+export function checkCanAcceptMessage(command: string, { id, state, messages }: QueueJob): void {
   const isAnswered = state !== 'running' && messages.some(({ message }) => message.type === 'approval.answered');
   if (isAnswered && (command === 'approve' || command === 'reject'))
     throw new HatsError(`Job ${id} has an answer already. It can take another once a worker has read that one.`);
@@ -293,7 +298,7 @@ export function checkRoomFor(command: string, { id, state, messages }: Job): voi
 }
 
 /** Stores a message for the job's run. A job that was asking goes back to the queue. */
-export function addJobMessage(job: Job, message: JobMessage, now: number): Job {
+export function addJobMessage(job: QueueJob, message: JobMessage, now: number): QueueJob {
   const updated = { ...job, messages: [...job.messages, message] };
   return job.state === 'asking' ? transitionJob(updated, { state: 'queued', ...ANSWERED }, now) : updated;
 }

@@ -1,7 +1,7 @@
 // The queue as the library exports it.
 import { openJobStore } from './open.js';
 import { type JobOptions, JobQueue } from './queue.js';
-import { type JobStatus, statusOfJob } from './report.js';
+import { type JobStatus, toJobStatus } from './report.js';
 
 /** A queue of jobs. `hats worker` runs them. */
 export interface Queue {
@@ -17,10 +17,10 @@ export interface Queue {
 export async function openQueue(url?: string): Promise<Queue> {
   const queue = new JobQueue(await openJobStore(url));
   return {
-    add: async ({ onWarning = () => {}, ...options }) => statusOfJob(await queue.add(options, onWarning)),
-    list: async () => (await queue.list()).map(statusOfJob),
-    retry: (id) => queue.retry(id).then(statusOfJob),
-    cancel: (id) => queue.cancel(id).then(statusOfJob),
+    add: async ({ onWarning = () => {}, ...options }) => toJobStatus(await queue.add(options, onWarning)),
+    list: async () => (await queue.list()).map(toJobStatus),
+    retry: (id) => queue.retry(id).then(toJobStatus),
+    cancel: (id) => queue.cancel(id).then(toJobStatus),
     close: () => queue.store.close(),
   };
 }

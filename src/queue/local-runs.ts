@@ -4,19 +4,19 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ifPresent } from '../base/files.js';
 import { clientOf, type RunClient, RunFolder } from '../run/index.js';
-import { getLastChangeTime, type Job, transitionJob } from './job.js';
+import { getLastChangeTime, type QueueJob, transitionJob } from './job.js';
 import { JobRefs } from './job-refs.js';
 import { applyManualChange } from './manual-change.js';
 import { ANSWERED } from './reasons.js';
 import type { JobStore } from './store.js';
 
 /** Returns the folder of the job's run in `clone`, or without one, in the user's own checkout. */
-export function getJobRunFolder({ repository, run = '' }: Job, clone?: string): RunFolder {
+export function getJobRunFolder({ repository, run = '' }: QueueJob, clone?: string): RunFolder {
   return new RunFolder(join(clone ?? repository.address, repository.prefix), run);
 }
 
 /** Returns the job, updated from its run. The run's journal is parsed only if it has changed since the last look. */
-export async function syncWithRun(store: JobStore, job: Job): Promise<Job> {
+export async function syncWithRun(store: JobStore, job: QueueJob): Promise<QueueJob> {
   if (store.savedRuns || !job.run || job.state === 'running') return job;
   const folder = getJobRunFolder(job);
   const journalSeenAt = ifPresent(() => statSync(folder.journal))?.mtimeMs ?? 0;
@@ -35,8 +35,8 @@ export async function syncWithRun(store: JobStore, job: Job): Promise<Job> {
   return synced === job ? job : storeUnlessChanged(store, job, synced);
 }
 
-function requeueIfNoLongerAsking(job: Job, client: RunClient, hasJournal: boolean): Job {
-  if (client.pending().length > 0) return transitionJob(job, { state: 'queued', ...ANSWERED }, Date.now());
+function requeueIfNoLongerAsking(job: QueueJob, client: RunClient, hasJournal: boolean): QueueJob {
+  if (client.listPendingMessages().length > 0) return transitionJob(job, { state: 'queued', ...ANSWERED }, Date.now());
   if (hasJournal) return job;
   // Nobody can answer a run that is gone, so a worker must continue the job.
   const reason = `Its run, which asked a question, is no longer in ${client.folder.path}.`;
@@ -44,7 +44,7 @@ function requeueIfNoLongerAsking(job: Job, client: RunClient, hasJournal: boolea
 }
 
 /** Stores `synced`, unless another process has changed the job's state since `original` was read. */
-async function storeUnlessChanged(store: JobStore, original: Job, synced: Job): Promise<Job> {
+async function storeUnlessChanged(store: JobStore, original: QueueJob, synced: QueueJob): Promise<QueueJob> {
   const stored = await store.update(original.id, (latest) =>
     latest.history.length === original.history.length ? synced : undefined,
   );

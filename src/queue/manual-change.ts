@@ -1,18 +1,18 @@
 // Works out what it means for a job that a person has resumed or rewound its run by hand.
 import { Git } from '../git/git.js';
-import { type RunClient, resultFrom } from '../run/index.js';
-import { getLastChangeTime, type Job, transitionJob } from './job.js';
+import { buildRunResult, type RunClient } from '../run/index.js';
+import { getLastChangeTime, type QueueJob, transitionJob } from './job.js';
 import type { JobReason } from './reasons.js';
 import { summarizeRun, toTurnOutcome } from './run-end.js';
 
 /** Returns the job unchanged if its run has not been resumed or rewound since the job's last change of state. */
-export async function applyManualChange(job: Job, client: RunClient): Promise<Job> {
+export async function applyManualChange(job: QueueJob, client: RunClient): Promise<QueueJob> {
   const { records, state } = client.read();
   const change = records.findLast(({ type }) => type === 'run.resumed' || type === 'run.rewound');
   if (!change || change.at <= getLastChangeTime(job)) return job;
 
   const { home } = client.folder;
-  const result = resultFrom(state, state.ended ?? { outcome: 'interrupted', reason: 'The run crashed.' }, home);
+  const result = buildRunResult(state, state.ended ?? { outcome: 'interrupted', reason: 'The run crashed.' }, home);
   const outcome = toTurnOutcome(result);
   const reason: JobReason =
     change.type === 'run.rewound'

@@ -1,6 +1,6 @@
 // The operations that commands and the library perform on a queue, whichever store holds it.
 import { randomUUID } from 'node:crypto';
-import { explain, HatsError } from '../base/errors.js';
+import { explainError, HatsError } from '../base/errors.js';
 import type { Limits } from '../preset/types.js';
 import type { Message, RunOptions } from '../run/index.js';
 import {
@@ -9,8 +9,8 @@ import {
   chooseWaitingState,
   type FindJob,
   JOB_VERSION,
-  type Job,
   loadParents,
+  type QueueJob,
   refreshJob,
   retryJob,
   setJobPaused,
@@ -40,7 +40,7 @@ export interface QueueOptions {
 export type JobOptions = Omit<RunOptions, 'agent' | 'env' | 'signal' | 'worktree' | 'commit' | 'format'> & QueueOptions;
 
 /** The fields of a job that a schedule or an import has added. */
-export type JobOrigin = Pick<Job, 'key' | 'addedBy' | 'issue' | 'revises' | 'branch'>;
+export type JobOrigin = Pick<QueueJob, 'key' | 'addedBy' | 'issue' | 'revises' | 'branch'>;
 
 const CANCELLED_BY_HAND: JobReason = { code: 'cancelled', reason: 'It was cancelled by hand.' };
 
@@ -48,14 +48,14 @@ const CANCELLED_BY_HAND: JobReason = { code: 'cancelled', reason: 'It was cancel
 export class JobQueue {
   constructor(readonly store: JobStore) {}
 
-  async get(id: number): Promise<Job> {
+  async get(id: number): Promise<QueueJob> {
     const job = await this.#load(id);
     if (!job) throw new HatsError(`There is no job ${id} in ${this.store.name}. \`hats queue\` lists them.`);
     return refreshJob(job, await this.#loadParents(job), Date.now());
   }
 
-  async list(): Promise<Job[]> {
-    const jobs: Job[] = [];
+  async list(): Promise<QueueJob[]> {
+    const jobs: QueueJob[] = [];
     for (const job of await this.store.list()) jobs.push(await syncWithRun(this.store, job));
     const jobsById = new Map(jobs.map((job) => [job.id, job]));
     return jobs.map((job) => refreshJob(job, (id) => jobsById.get(id), Date.now()));
@@ -76,7 +76,7 @@ export class JobQueue {
   }
 
   /** Stores a prepared job. Resolves to undefined if a job with the same key exists. */
-  async put({ spec, ...fields }: PreparedJob & JobSettings & JobOrigin): Promise<Job | undefined> {
+  async put({ spec, ...fields }: PreparedJob & JobSettings & JobOrigin): Promise<QueueJob | undefined> {
     const initial = chooseWaitingState(fields, await this.#loadParents(fields), Date.now());
     const job = await this.store.add({
       version: JOB_VERSION,
@@ -92,51 +92,51 @@ export class JobQueue {
     return job;
   }
 
-  async add(options: JobOptions, warn: (text: string) => void): Promise<Job> {
+  async add(options: JobOptions, warn: (text: string) => void): Promise<QueueJob> {
     const job = await this.put(await this.prepare(options, warn));
     // A job without a key is never refused as a duplicate.
     return this.get(job?.id ?? 0);
   }
 
-  retry(id: number, limits?: Partial<Limits>): Promise<Job> {
+  retry(id: number, limits?: Partial<Limits>): Promise<QueueJob> {
     return this.#update(id, (job, now, findJob) => retryJob(job, findJob, now, limits));
   }
 
-  cancel(id: number, reason = CANCELLED_BY_HAND): Promise<Job> {
+  cancel(id: number, reason = CANCELLED_BY_HAND): Promise<QueueJob> {
     return this.#update(id, (job, now) => cancelJob(job, reason, now));
   }
 
-  setPaused(id: number, isPaused: boolean): Promise<Job> {
+  setPaused(id: number, isPaused: boolean): Promise<QueueJob> {
     return this.#update(id, (job, now, findJob) => setJobPaused(job, isPaused, findJob, now));
   }
 
   /** Leaves a message for the job's run. A worker delivers it. */
-  tell(id: number, message: Message): Promise<Job> {
+  sendMessage(id: number, message: Message): Promise<QueueJob> {
     return this.#update(id, (job, now) => addJobMessage(job, { id: randomUUID(), message }, now));
   }
 
-  async #load(id: number): Promise<Job | undefined> {
+  async #load(id: number): Promise<QueueJob | undefined> {
     const job = await this.store.get(id);
     return job && syncWithRun(this.store, job);
   }
 
-  #loadParents(job: Pick<Job, 'after'>): Promise<FindJob> {
+  #loadParents(job: Pick<QueueJob, 'after'>): Promise<FindJob> {
     return loadParents(job, (id) => this.#load(id));
   }
 
-  async #update(id: number, change: (job: Job, now: number, findJob: FindJob) => Job): Promise<Job> {
+  async #update(id: number, change: (job: QueueJob, now: number, findJob: FindJob) => QueueJob): Promise<QueueJob> {
     const findJob = await this.#loadParents(await this.get(id));
     await this.store.update(id, (job) => change(job, Date.now(), findJob));
     return this.get(id);
   }
 
-  async #protectCommits(job: Job): Promise<void> {
+  async #protectCommits(job: QueueJob): Promise<void> {
     const parents = await Promise.all(job.after.map((id) => this.store.get(id)));
     try {
       await new JobRefs(this.store).update([job, ...parents.filter((parent) => parent !== undefined)]);
     } catch (error) {
       throw new HatsError(
-        `Job ${job.id} was added, but its commit has no ref to keep it from git gc. ${explain(error)}`,
+        `Job ${job.id} was added, but its commit has no ref to keep it from git gc. ${explainError(error)}`,
       );
     }
   }

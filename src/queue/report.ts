@@ -1,8 +1,8 @@
 // How jobs are presented: their JSON status, their order in a list, and the page of `hats queue report`.
-import { codeSpan } from '../base/markdown.js';
-import { count, oneLine, paragraphs } from '../base/text.js';
-import { addUsage, costOf, type Usage } from '../engine/usage.js';
-import { getLastChangeTime, isFinished, type Job, type JobState, type StateChange } from './job.js';
+import { formatCodeSpan } from '../base/markdown.js';
+import { formatCount, joinParagraphs, toOneLine } from '../base/text.js';
+import { addUsage, formatUsageCost, type Usage } from '../engine/usage.js';
+import { getLastChangeTime, isFinished, type JobState, type QueueJob, type StateChange } from './job.js';
 import type { ReasonCode } from './reasons.js';
 
 /** A job as `hats queue list --json` prints it. */
@@ -21,7 +21,7 @@ export interface JobStatus {
   code: ReasonCode;
 }
 
-export function statusOfJob({ id, title, state, priority, attempts, run, branch, reason, code }: Job): JobStatus {
+export function toJobStatus({ id, title, state, priority, attempts, run, branch, reason, code }: QueueJob): JobStatus {
   return { id, title, state, priority, attempts, run: run ?? null, branch: branch ?? null, reason, code };
 }
 
@@ -38,14 +38,14 @@ const STATES_BY_URGENCY: JobState[] = [
 const MAX_JOBS_PER_SECTION = 50;
 
 /** Sorts the jobs that need a person first. Within a state, finished jobs go newest first, and others in queue order. */
-export function byUrgency(a: Job, b: Job): number {
+export function compareByUrgency(a: QueueJob, b: QueueJob): number {
   if (a.state !== b.state) return STATES_BY_URGENCY.indexOf(a.state) - STATES_BY_URGENCY.indexOf(b.state);
   if (isFinished(a)) return b.id - a.id;
   return a.priority - b.priority || a.id - b.id;
 }
 
 /** Counts the jobs by state, as in "1 dead, 2 queued". */
-export function tally(jobs: Job[]): string {
+export function summarizeJobStates(jobs: QueueJob[]): string {
   return STATES_BY_URGENCY.map((state) => ({ state, total: jobs.filter((job) => job.state === state).length }))
     .filter(({ total }) => total > 0)
     .map(({ state, total }) => `${total} ${state}`)
@@ -53,7 +53,7 @@ export function tally(jobs: Job[]): string {
 }
 
 /** Renders a Markdown page on all unfinished jobs, and on those that have finished since the given time. */
-export function queueReport(allJobs: Job[], since: number): string {
+export function renderQueueReport(allJobs: QueueJob[], since: number): string {
   const jobs = allJobs.filter((job) => !job.schedule && (!isFinished(job) || getLastChangeTime(job) >= since));
   const failingSchedules = allJobs.filter(
     (job) => job.schedule && !isFinished(job) && findLastTick(job)?.code === 'tick-failed',
@@ -63,8 +63,8 @@ export function queueReport(allJobs: Job[], since: number): string {
   const upcoming = jobs.filter((job) => !isFinished(job) && job.state !== 'asking');
   const selectDone = (verdict: string) =>
     jobs.filter((job) => job.state === 'done' && job.summary?.verdict === verdict);
-  return paragraphs(
-    `# The queue: ${tally(jobs) || 'nothing has happened'}`,
+  return joinParagraphs(
+    `# The queue: ${summarizeJobStates(jobs) || 'nothing has happened'}`,
     renderSection('Needs you', asking, describeQuestion),
     renderSection('Schedules that fail', failingSchedules, describeFailingSchedule),
     renderSection('Ready to review', selectDone('ready'), describeWork),
@@ -77,25 +77,26 @@ export function queueReport(allJobs: Job[], since: number): string {
 }
 
 /** Finds the history entry that ended a schedule's last turn. The job's own reason changes when the next tick is due. */
-function findLastTick({ history }: Job): StateChange | undefined {
+function findLastTick({ history }: QueueJob): StateChange | undefined {
   return history.findLast((_, index) => history[index - 1]?.state === 'running');
 }
 
 /** Text from users and agents goes in a code span, so that it cannot act as Markdown. */
-const quoteText = (text: string) => codeSpan(oneLine(text, 400));
+const quoteText = (text: string) => formatCodeSpan(toOneLine(text, 400));
 
-const describeQuestion = ({ id, reason }: Job) =>
+const describeQuestion = ({ id, reason }: QueueJob) =>
   `${quoteText(reason)} Answer with \`hats approve\`, \`reject\` or \`say\`, and \`--run ${id}\`.`;
 
-const describeFailingSchedule = (job: Job) =>
+const describeFailingSchedule = (job: QueueJob) =>
   `${quoteText(findLastTick(job)?.reason ?? '')} \`hats queue retry ${job.id}\` ticks now.`;
 
-const describeWork = ({ id, summary, branch = '' }: Job) =>
+const describeWork = ({ id, summary, branch = '' }: QueueJob) =>
   `${quoteText(summary?.pullRequest ?? branch)}. See \`hats report ${id}\`.`;
 
-const describeDeath = ({ id, reason }: Job) => `${quoteText(reason)} Once it is fixed: \`hats queue retry ${id}\`.`;
+const describeDeath = ({ id, reason }: QueueJob) =>
+  `${quoteText(reason)} Once it is fixed: \`hats queue retry ${id}\`.`;
 
-function renderSection(title: string, jobs: Job[], describe: (job: Job) => string): string | undefined {
+function renderSection(title: string, jobs: QueueJob[], describe: (job: QueueJob) => string): string | undefined {
   if (jobs.length === 0) return undefined;
   const listed = jobs.slice(0, MAX_JOBS_PER_SECTION);
   const lines = listed.map((job) => `- Job ${job.id}, ${quoteText(job.title)}: ${describe(job)}`);
@@ -103,12 +104,12 @@ function renderSection(title: string, jobs: Job[], describe: (job: Job) => strin
   return `## ${title}\n\n${lines.join('\n')}`;
 }
 
-function renderCost(jobs: Job[]): string | undefined {
+function renderCost(jobs: QueueJob[]): string | undefined {
   const summaries = jobs.map(({ summary }) => summary).filter((summary) => summary !== undefined);
   if (summaries.length === 0) return undefined;
   const unpriced = summaries.filter(({ costUsd }) => costUsd === undefined).length;
   if (unpriced === summaries.length) return '## Cost\n\nUnknown.';
-  const total = costOf(summaries.reduce<Usage>((sum, summary) => addUsage(sum, summary), {}));
-  const caveat = unpriced > 0 ? `, and ${count(unpriced, 'job')} of unknown cost` : '';
+  const total = formatUsageCost(summaries.reduce<Usage>((sum, summary) => addUsage(sum, summary), {}));
+  const caveat = unpriced > 0 ? `, and ${formatCount(unpriced, 'job')} of unknown cost` : '';
   return `## Cost\n\n${total}${caveat}.`;
 }

@@ -1,6 +1,6 @@
 // Translates the result of a run into what its job records.
 import { type RunClient, type RunResult, readReport } from '../run/index.js';
-import type { Job, TurnOutcome } from './job.js';
+import type { QueueJob, TurnOutcome } from './job.js';
 
 /** For each limit that can end a run, the flag that a retry needs in order to get past it. */
 const LIMIT_FLAGS: Partial<Record<RunResult['outcome'], string>> = {
@@ -21,7 +21,7 @@ export function toTurnOutcome({ outcome, reason, failedOn }: RunResult): TurnOut
   return { kind: isWorthRetrying ? 'failed' : 'dead', code: 'failed', reason };
 }
 
-export async function summarizeRun(client: RunClient): Promise<Job['summary']> {
+export async function summarizeRun(client: RunClient): Promise<QueueJob['summary']> {
   const { verdict, pullRequest, usage } = await readReport(client);
   return { verdict, pullRequest, costUsd: usage.costUsd, estimated: usage.estimated, partial: usage.partial };
 }

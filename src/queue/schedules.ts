@@ -1,10 +1,9 @@
 // A schedule is a job that adds other jobs at each tick of its cron line. This file performs one tick.
 import { followUpIssues, importIssues, type JobTemplate } from './issue-jobs.js';
-import { isFinished, type Job } from './job.js';
+import { isFinished, type QueueJob } from './job.js';
 import type { JobQueue } from './queue.js';
 import type { JobReason } from './reasons.js';
 import type { JobSpec } from './spec.js';
-
 
 /**
  * Adds the jobs that are due, and returns what it did. `openWorkingFolder` resolves to the schedule's folder in a
@@ -12,7 +11,7 @@ import type { JobSpec } from './spec.js';
  */
 export async function runTick(
   queue: JobQueue,
-  job: Job,
+  job: QueueJob,
   openWorkingFolder: () => Promise<string>,
   print: (text: string) => void,
 ): Promise<JobReason> {
@@ -35,7 +34,7 @@ export async function runTick(
 }
 
 /** The template has no commit and no start time, so its jobs run at once, on the branch's newest commit. */
-function createTemplate(schedule: Job, spec: JobSpec): JobTemplate {
+function createTemplate(schedule: QueueJob, spec: JobSpec): JobTemplate {
   const { id, title, repository, backends, priority, maxAttempts, backoffMs, limits } = schedule;
   return { title, repository, backends, priority, maxAttempts, backoffMs, limits, after: [], spec, addedBy: id };
 }

@@ -5,25 +5,26 @@ import { join, resolve } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
 import { withTempFolder } from '../base/temp-folder.js';
-import { allFilesUnder } from '../base/walk.js';
+import { listAllFiles } from '../base/walk.js';
 import { readHead } from '../checks/watch/watch-repository.js';
 import { Git } from '../git/git.js';
-import { pushRemoteOf } from '../git/remote.js';
-import { userGit } from '../git/user-git.js';
-import { backendIdsOf } from '../preset/agents.js';
+import { findPushRemote } from '../git/remote.js';
+import { runUserGit } from '../git/user-git.js';
+import { listBackendIds } from '../preset/agents.js';
 import { applyOverrides, type Overrides } from '../preset/overrides.js';
-import { subscriberOf } from '../preset/routing.js';
+import { findSubscriber } from '../preset/routing.js';
 import { COORDINATOR } from '../preset/topics.js';
 import type { Preset } from '../preset/types.js';
 import { withSupervisor } from '../process/capture.js';
-import { titleOf } from '../publish/commit-message.js';
-import type { RunOptions, Settled } from '../run/index.js';
-import { keepOwnFiles, machineOf, prepareRun, withoutSecrets } from '../run/index.js';
-import type { Job } from './job.js';
+import { extractTitle } from '../publish/commit-message.js';
+import type { InheritedSetup, RunOptions } from '../run/index.js';
+import { copyPresetFiles, prepareRun, resolveMachine, withoutSecrets } from '../run/index.js';
+import type { QueueJob } from './job.js';
 import { checkRange, QUEUE_LIMITS } from './limits.js';
 import { listSharedQueueWarnings } from './shared-warnings.js';
 
-export interface JobSpec extends Pick<Settled, 'title' | 'quoted' | 'verify' | 'plan' | 'pullRequest' | 'revises'> {
+export interface JobSpec
+  extends Pick<InheritedSetup, 'title' | 'quoted' | 'verify' | 'plan' | 'pullRequest' | 'revises'> {
   preset: Preset;
   overrides: Overrides;
   task: string;
@@ -33,14 +34,14 @@ export interface JobSpec extends Pick<Settled, 'title' | 'quoted' | 'verify' | '
   files: { name: string; base64: string; mode: number }[];
 }
 
-export type PreparedJob = Pick<Job, 'title' | 'repository' | 'commit' | 'backends'> & { spec: JobSpec };
+export type PreparedJob = Pick<QueueJob, 'title' | 'repository' | 'commit' | 'backends'> & { spec: JobSpec };
 type Warn = (text: string) => void;
 
 /** Throws any error that would keep the run from starting. `isShared` means that it will run on another machine. */
 export async function prepareJob(options: RunOptions, isShared: boolean, warn: Warn): Promise<PreparedJob> {
   if (options.format !== undefined)
     throw new HatsError('A job prints no result, so --format would do nothing. Read it with `hats report ID`.');
-  const machine = machineOf(options);
+  const machine = resolveMachine(options);
   const git = await Git.open(machine.cwd, machine.env);
   const { commit, branch } = git ? await readHead(git) : {};
   if (!git || !commit)
@@ -52,10 +53,10 @@ export async function prepareJob(options: RunOptions, isShared: boolean, warn: W
   const base = options.base && (await git.resolve(`${options.base}^{commit}`));
   if (options.base && !base)
     throw new HatsError(`--base: git knows no "${options.base}". Check its spelling, or fetch it.`);
-  if (await git.line(['status', '--porcelain', '--untracked-files=no', '--ignore-submodules=dirty']))
+  if (await git.runTrimmed(['status', '--porcelain', '--untracked-files=no', '--ignore-submodules=dirty']))
     warn('The job starts from the last commit, without your uncommitted changes.');
 
-  let address = git.top;
+  let address = git.root;
   let { pullRequest } = prepared.setup;
   if (isShared) {
     if (base) await requirePushed(git, base, branch);
@@ -65,12 +66,12 @@ export async function prepareJob(options: RunOptions, isShared: boolean, warn: W
     if (pullRequest) pullRequest = { ...pullRequest, remote: 'origin' };
   }
 
-  const firstHat = subscriberOf(preset, preset.loop.startingEvent)?.key ?? COORDINATOR;
+  const firstHat = findSubscriber(preset, preset.loop.startingEvent)?.key ?? COORDINATOR;
   return {
-    title: titleOf(title ?? task),
+    title: extractTitle(title ?? task),
     repository: { address, prefix: git.prefix, branch },
     commit,
-    backends: backendIdsOf(applyOverrides(prepared.written, overrides), firstHat),
+    backends: listBackendIds(applyOverrides(prepared.written, overrides), firstHat),
     spec: {
       preset: withoutSecrets(prepared.written),
       overrides,
@@ -88,7 +89,7 @@ export async function prepareJob(options: RunOptions, isShared: boolean, warn: W
 
 /** Throws unless the branch's remote has the commit. Returns that remote's URL, without credentials. */
 async function requirePushed(git: Git, commit: string, branch = 'HEAD'): Promise<string> {
-  const remote = await pushRemoteOf(git, branch);
+  const remote = await findPushRemote(git, branch);
   if (!remote)
     throw new HatsError(
       'Workers clone the repository, and it has no remote. Add one with `git remote add origin URL`, and push.',
@@ -99,22 +100,22 @@ async function requirePushed(git: Git, commit: string, branch = 'HEAD'): Promise
       `The commit ${commit.slice(0, 7)} is not on ${name}, so no worker could get it. Push it first.`,
     );
   const isRelativePath = url.startsWith('.');
-  return isRelativePath ? resolve(git.top, url) : url.replace(/(?<=^https?:\/\/)[^/@]*@/, '');
+  return isRelativePath ? resolve(git.root, url) : url.replace(/(?<=^https?:\/\/)[^/@]*@/, '');
 }
 
 /** Asks the remote itself only if no remote-tracking branch contains the commit. */
 async function isOnRemote(git: Git, commit: string, remote: string): Promise<boolean> {
-  if (await git.line(['for-each-ref', '--count=1', '--contains', commit, `refs/remotes/${remote}`])) return true;
+  if (await git.runTrimmed(['for-each-ref', '--count=1', '--contains', commit, `refs/remotes/${remote}`])) return true;
   const { stdout } = await withSupervisor(process.env, (supervisor) =>
-    userGit(supervisor, git, ['ls-remote', '--', remote]),
+    runUserGit(supervisor, git, ['ls-remote', '--', remote]),
   );
   return stdout.includes(commit);
 }
 
 function readPresetFiles(preset: Preset, home: string, warn: Warn): Promise<JobSpec['files']> {
   return withTempFolder((folder) => {
-    keepOwnFiles({ home, file: (name) => join(folder, name) }, preset, warn);
-    const names = ifPresent(() => allFilesUnder(folder)) ?? [];
+    copyPresetFiles({ home, file: (name) => join(folder, name) }, preset, warn);
+    const names = ifPresent(() => listAllFiles(folder)) ?? [];
     const bytes = names.reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
     checkRange('The files that a job’s preset brings', bytes, [0, QUEUE_LIMITS.presetFileBytes], '20 MB at most');
     return names.map((name) => ({

@@ -1,9 +1,9 @@
 // The interface of a queue's storage. stores/files.ts implements it for one machine, and stores/redis/ for many.
-import type { Job, NewJob } from './job.js';
+import type { NewJob, QueueJob } from './job.js';
 
 /** A worker's exclusive right to a job. The worker may change the job only while the job's lease has this token. */
 export interface JobClaim {
-  job: Job;
+  job: QueueJob;
   token: string;
   /** Extends the lease. Resolves to false once the job no longer belongs to this worker. */
   renew(): Promise<boolean>;
@@ -26,7 +26,7 @@ export type SavedRun = Map<string, Buffer>;
 export interface SavedRuns {
   /** Adds or replaces these files. Resolves to false, and saves nothing, unless the job's lease has the token. */
   save(claim: Pick<JobClaim, 'job' | 'token'>, files: SavedRun): Promise<boolean>;
-  load(job: Job): Promise<SavedRun>;
+  load(job: QueueJob): Promise<SavedRun>;
 }
 
 /** Holds a queue's jobs. Each change is atomic, even with other processes using the store. */
@@ -36,15 +36,15 @@ export interface JobStore {
   /** Present only if the queue is shared between machines. */
   savedRuns?: SavedRuns;
   /** Resolves to undefined if another job has the same key. */
-  add(job: NewJob): Promise<Job | undefined>;
-  get(id: number): Promise<Job | undefined>;
+  add(job: NewJob): Promise<QueueJob | undefined>;
+  get(id: number): Promise<QueueJob | undefined>;
   /** Lists the jobs in the order in which they were added. */
-  list(): Promise<Job[]>;
+  list(): Promise<QueueJob[]>;
   /**
    * `change` is called again if another process writes first. If it returns undefined, the job is left as it is and
    * the result is undefined.
    */
-  update(id: number, change: (job: Job) => Job | undefined): Promise<Job | undefined>;
+  update(id: number, change: (job: QueueJob) => QueueJob | undefined): Promise<QueueJob | undefined>;
   /** Claims the next job that is ready, if there is one. */
   take(request: ClaimRequest): Promise<JobClaim | undefined>;
   /** Stores the JSON of a job's spec, and returns the name under which `getSpec` finds it. */

@@ -1,7 +1,7 @@
 // Parses the times of `--at`, `--every` and `--hours`. All are in the local time zone of the user who gave them.
 import { Cron } from 'croner';
-import { HatsError, messageOf } from '../base/errors.js';
-import { secondsIn } from '../base/time.js';
+import { getErrorMessage, HatsError } from '../base/errors.js';
+import { parseDurationSeconds } from '../base/time.js';
 import { checkRange, QUEUE_LIMITS } from './limits.js';
 
 const MINUTES_PER_DAY = 24 * 60;
@@ -20,7 +20,9 @@ export function findNextTick({ cron, zone }: { cron: string; zone: string }, aft
     const next = PORTABLE_CRON.test(cron) ? new Cron(cron, { timezone: zone }).nextRun(new Date(after)) : null;
     if (next) return next.getTime();
   } catch (error) {
-    throw new HatsError(`"${cron}" is not a cron line (${messageOf(error).replace('CronPattern: ', '')}). ${advice}`);
+    throw new HatsError(
+      `"${cron}" is not a cron line (${getErrorMessage(error).replace('CronPattern: ', '')}). ${advice}`,
+    );
   }
   throw new HatsError(`"${cron}" is not a cron line that matches any future time. ${advice}`);
 }
@@ -31,7 +33,7 @@ export const getLocalZone = () => new Intl.DateTimeFormat().resolvedOptions().ti
 export function parseStartTime(text: string, now: number): number {
   const [, hour, minute] = CLOCK_TIME.exec(text) ?? [];
   if (hour) return findNextTick({ cron: `${Number(minute)} ${Number(hour) % 24} * * *`, zone: getLocalZone() }, now);
-  const seconds = secondsIn(text.replace(/^(\+|in )/, ''));
+  const seconds = parseDurationSeconds(text.replace(/^(\+|in )/, ''));
   const time = seconds === undefined ? parseLocalDate(text) : now + seconds * 1000;
   if (Number.isNaN(time))
     throw new HatsError(`"${text}" is not a time. Write 22:00, 2027-01-31 22:00, or 2h for two hours from now.`);

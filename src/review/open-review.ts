@@ -1,7 +1,7 @@
 import { HatsError } from '../base/errors.js';
-import type { Base, Review } from '../engine/review.js';
-import { type DiffContext, isReview, readReview } from './changes-shown.js';
+import type { Review, ReviewBase } from '../engine/review.js';
 import { findBase } from './diff/scope.js';
+import { type DiffContext, isReview, readReview } from './diff-placeholders.js';
 
 /**
  * Resolves a run's `--base`, which is `ref`, before the run spends anything. If the run is a review, this also decides
@@ -10,14 +10,14 @@ import { findBase } from './diff/scope.js';
 export async function openReview(
   context: DiffContext,
   ref: string | undefined,
-): Promise<{ base?: Base; read?: { review?: Review } }> {
+): Promise<{ base?: ReviewBase; read?: { review?: Review } }> {
   const base = ref === undefined ? undefined : await resolveBase(context, ref);
   const state = { ...context.state, base };
   if (!isReview(state)) return { base, read: undefined };
   return { base, read: { review: await readReview({ ...context, state }) } };
 }
 
-function resolveBase({ checkout }: DiffContext, ref: string): Promise<Base> {
+function resolveBase({ checkout }: DiffContext, ref: string): Promise<ReviewBase> {
   if (!checkout) throw new HatsError('--base needs a git repository, and this folder is in none. Leave it out.');
   return findBase(checkout.git, ref);
 }

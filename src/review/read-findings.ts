@@ -1,7 +1,7 @@
 // Parses the `<finding severity="…" file="…" line="…">text</finding>` tags in a review. A lost finding could let a bad
 // change pass, so the parser accepts malformed tags. Its patterns are bounded, so that no input makes it slow.
 import { LIMITS } from '../base/limits.js';
-import { rankOf, SEVERITIES, type Severity } from '../preset/result-format.js';
+import { rankSeverity, SEVERITIES, type Severity } from '../preset/result-format.js';
 
 /** A finding as an agent wrote it. */
 export interface WrittenFinding {
@@ -77,7 +77,7 @@ export function readFindings(text: string): { summary: string; findings: Written
       candidates.push({ ...header, text: untilNextTag.slice(0, closing?.index).trim() });
   }
 
-  const worstFirst = candidates.toSorted((a, b) => rankOf(a.severity) - rankOf(b.severity));
+  const worstFirst = candidates.toSorted((a, b) => rankSeverity(a.severity) - rankSeverity(b.severity));
   const kept = new Set(worstFirst.slice(0, LIMITS.findings));
   const summaryParts = otherTexts.map(removeLeadIn).filter((part) => !LEFTOVER_MARKUP.test(part));
   const omitted = tags.length - kept.size;

@@ -1,8 +1,8 @@
 // Turns the text of a run's result into a review: its findings, checked against the files, and its verdict.
-import { count } from '../base/text.js';
+import { formatCount } from '../base/text.js';
 import type { Proof } from '../engine/checks/types.js';
 import type { SkippedFile } from '../engine/review.js';
-import { CUT_RESULT, rankOf, type Severity } from '../preset/result-format.js';
+import { CUT_RESULT, rankSeverity, type Severity } from '../preset/result-format.js';
 import { readFindings, type WrittenFinding } from './read-findings.js';
 
 export interface Finding extends WrittenFinding {
@@ -60,12 +60,13 @@ interface ReviewInput extends Pick<ReviewResult, 'files' | 'skipped' | 'complete
   proofs?: ProofAttempt[];
 }
 
-export function reviewResult({ text, proofs, ...run }: ReviewInput, files: FileLookup): ReviewResult {
+export function buildReviewResult({ text, proofs, ...run }: ReviewInput, files: FileLookup): ReviewResult {
   const { summary, findings: written, omitted } = readFindings(text);
   const findings = locateFindings(written, files);
   if (proofs) attachProofs(findings, proofs, files);
-  findings.sort((a, b) => rankOf(a.severity) - rankOf(b.severity));
-  const isApproved = run.complete && !REFUSAL.test(summary) && !whyItFails({ ...run, summary, findings }, 'major');
+  findings.sort((a, b) => rankSeverity(a.severity) - rankSeverity(b.severity));
+  const isApproved =
+    run.complete && !REFUSAL.test(summary) && !findReviewFailure({ ...run, summary, findings }, 'major');
   return { verdict: isApproved ? 'approve' : 'request-changes', summary, findings, omitted, ...run };
 }
 
@@ -117,18 +118,18 @@ function locateFindings(written: WrittenFinding[], files: FileLookup): Finding[]
  * Returns the reason why the review fails `--fail-on threshold`, or undefined if it passes. A review that is
  * incomplete or unclear fails too. The findings must be sorted worst first.
  */
-export function whyItFails(
+export function findReviewFailure(
   { summary, findings, omitted, skipped }: Pick<ReviewResult, 'summary' | 'findings' | 'omitted' | 'skipped'>,
   threshold: Severity,
 ): string | undefined {
-  const failing = findings.filter(({ severity }) => rankOf(severity) <= rankOf(threshold));
+  const failing = findings.filter(({ severity }) => rankSeverity(severity) <= rankSeverity(threshold));
   if (failing[0]?.severity === 'unknown') return 'A finding has a severity that hats cannot read.';
   if (failing.length > 0) {
     const atLeast = omitted && failing.length === findings.length ? 'at least ' : '';
-    return `The review has ${atLeast}${count(failing.length, 'finding')} of severity ${threshold} or worse.`;
+    return `The review has ${atLeast}${formatCount(failing.length, 'finding')} of severity ${threshold} or worse.`;
   }
   const missedCount = skipped.filter(({ missed }) => missed).length;
-  if (missedCount > 0) return `${count(missedCount, 'changed file')} went unreviewed.`;
+  if (missedCount > 0) return `${formatCount(missedCount, 'changed file')} went unreviewed.`;
   if (summary.includes(CUT_RESULT))
     return 'The result is over the limit of 64 KB for a message, so findings may be missing.';
   if (findings.length === 0 && !isApproval(summary))

@@ -14,7 +14,7 @@ import {
   TEXT,
   TEXT_LIST,
 } from '../base/value-kinds.js';
-import { type Overrides, overridesIn } from '../preset/overrides.js';
+import { checkOverrides, type Overrides } from '../preset/overrides.js';
 import { FORMATS, SEVERITIES } from '../preset/result-format.js';
 
 export interface TaskOptions {
@@ -398,5 +398,5 @@ export function pickRunSettings(flags: RunFlags, command: OptionUse): RunSetting
 /** Returns the overrides that a run stores. Throws if they are invalid or contradict each other. */
 export function pickOverrides(settings: RunSettings, command: 'run' | 'resume'): Overrides {
   const storedOptions = listRunOptions(command).filter(({ isStored }) => isStored);
-  return overridesIn(pickValues(settings, storedOptions));
+  return checkOverrides(pickValues(settings, storedOptions));
 }

@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { packaged } from '../base/package-root.js';
+import { resolvePackagePath } from '../base/package-root.js';
 
 /** What a program may do with files. It can read, and not write, every path that no list names. */
 export interface FileRules {
@@ -37,7 +37,7 @@ export class Broker {
     // The library leaves placeholder files in its working directory, so it gets a scratch one.
     const cwd = join(tempDir, 'broker');
     mkdirSync(cwd, { recursive: true });
-    this.#process = execa(process.execPath, [packaged('dist/cli/broker.js'), ...hosts], {
+    this.#process = execa(process.execPath, [resolvePackagePath('dist/cli/broker.js'), ...hosts], {
       cwd,
       // If HOME were the user's, the library would make some folders there writable.
       env: { ...env, HOME: cwd, TMPDIR: tempDir, NODE_OPTIONS: '' },

@@ -2,8 +2,8 @@
 // for a whole process, so it cannot run inside hats. The arguments are the allowed hosts. See broker-client.ts.
 import { accessSync, constants } from 'node:fs';
 import { SandboxManager } from '@anthropic-ai/sandbox-runtime';
-import { messageOf } from '../base/errors.js';
-import { packaged } from '../base/package-root.js';
+import { getErrorMessage } from '../base/errors.js';
+import { resolvePackagePath } from '../base/package-root.js';
 import type { BrokerMessage, BrokerRequest } from './broker-client.js';
 
 const send = (message: BrokerMessage) => process.send?.(message);
@@ -14,7 +14,7 @@ async function start(hosts: string[]): Promise<void> {
   const config = {
     network: { allowedDomains: hosts, deniedDomains: [] },
     filesystem: { denyRead: [], allowWrite: [], denyWrite: [] },
-    seccomp: { applyPath: packaged('dist/seccomp', process.arch) },
+    seccomp: { applyPath: resolvePackagePath('dist/seccomp', process.arch) },
   };
   // If the seccomp filter is missing, the library only warns, and leaves every Unix socket open.
   accessSync(config.seccomp.applyPath, constants.X_OK);
@@ -38,7 +38,7 @@ process.on('message', async ({ id, command, write, readOnly, hide }: BrokerReque
     };
     send({ id, wrapped: await SandboxManager.wrapWithSandbox(command, undefined, { filesystem }) });
   } catch (error) {
-    send({ id, error: messageOf(error) });
+    send({ id, error: getErrorMessage(error) });
   }
 });
 process.on('disconnect', () => void SandboxManager.reset().finally(() => process.exit()));

@@ -1,6 +1,6 @@
 // The entry points of the sandbox: one creates it for a run, and one tells whether it works on this machine.
-import { messageOf } from '../base/errors.js';
-import { type Captured, capture, withSupervisor } from '../process/capture.js';
+import { getErrorMessage } from '../base/errors.js';
+import { type CapturedOutput, captureOutput, withSupervisor } from '../process/capture.js';
 import type { Launcher } from '../process/launcher.js';
 import { SandboxError } from '../process/sandbox-error.js';
 import { Supervisor } from '../process/supervisor.js';
@@ -26,7 +26,7 @@ export async function createSandbox(options: SandboxOptions): Promise<RunSandbox
   const sandbox = new Sandbox(createRunPolicy({ ...options, env, gitConfigPaths }), tempDir, env);
   try {
     const trial = await runTrial(sandbox.launcher, env, cwd);
-    if (trial.code !== 0) throw new SandboxError(trial.said);
+    if (trial.code !== 0) throw new SandboxError(trial.output);
   } catch (error) {
     await sandbox.close();
     throw error;
@@ -42,7 +42,7 @@ const EMPTY_POLICY: Policy = {
 };
 
 /** Returns the reason why a sandbox cannot start on this machine, or undefined if it can. */
-export function trySandbox(env: NodeJS.ProcessEnv): Promise<string | undefined> {
+export function testSandboxStart(env: NodeJS.ProcessEnv): Promise<string | undefined> {
   return withSupervisor(env, async ({ tempDir, markedEnv }) => {
     const sandbox = new Sandbox(EMPTY_POLICY, tempDir, markedEnv);
     try {
@@ -50,7 +50,7 @@ export function trySandbox(env: NodeJS.ProcessEnv): Promise<string | undefined> 
       await runTrial(sandbox.launcher, env, '/');
       return undefined;
     } catch (error) {
-      return error instanceof SandboxError ? error.why.trim() : messageOf(error);
+      return error instanceof SandboxError ? error.reason.trim() : getErrorMessage(error);
     } finally {
       await sandbox.close();
     }
@@ -58,10 +58,10 @@ export function trySandbox(env: NodeJS.ProcessEnv): Promise<string | undefined> 
 }
 
 /** Starts a shell command that does nothing. */
-async function runTrial(launcher: Launcher, env: NodeJS.ProcessEnv, cwd: string): Promise<Captured> {
+async function runTrial(launcher: Launcher, env: NodeJS.ProcessEnv, cwd: string): Promise<CapturedOutput> {
   const supervisor = new Supervisor('sandbox-trial', env, launcher);
   try {
-    return await capture(supervisor, { command: '/bin/sh', args: ['-c', ':'], cwd, outside: false });
+    return await captureOutput(supervisor, { command: '/bin/sh', args: ['-c', ':'], cwd, outsideSandbox: false });
   } finally {
     await supervisor.close();
   }

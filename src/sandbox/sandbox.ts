@@ -2,12 +2,12 @@
 import { existsSync, mkdirSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from 'shlex';
-import { messageOf } from '../base/errors.js';
+import { getErrorMessage } from '../base/errors.js';
 import { writeFile } from '../base/files.js';
 import { directLauncher, type Launcher, type Program } from '../process/launcher.js';
 import { removeFolder } from '../process/remove-folder.js';
 import { SandboxError } from '../process/sandbox-error.js';
-import { which } from '../process/which.js';
+import { findExecutable } from '../process/which.js';
 import { Broker, type FileRules } from './broker-client.js';
 import { buildNpmWrapper, buildStartupScript } from './script.js';
 
@@ -43,7 +43,7 @@ const AFTER_MOUNTS = ' --dev /dev ';
 export function checkInstalled(env: NodeJS.ProcessEnv): void {
   if (process.platform !== 'linux') throw new SandboxError('it works only on Linux. Run hats in a container instead.');
   const missing = Object.entries(REQUIRED_PROGRAMS)
-    .filter(([program]) => !which(program, '/', env))
+    .filter(([program]) => !findExecutable(program, '/', env))
     .map(([, packageName]) => packageName);
   if (missing.length > 0)
     throw new SandboxError(`it needs ${missing.join(', ')}. On Debian or Ubuntu: apt install ${missing.join(' ')}`);
@@ -61,15 +61,15 @@ export class Sandbox {
   ) {}
 
   readonly launcher: Launcher = async (program) => {
-    if (program.outside) return directLauncher({ ...program, env: { ...program.env, PATH: this.env.PATH } });
+    if (program.outsideSandbox) return directLauncher({ ...program, env: { ...program.env, PATH: this.env.PATH } });
     // These two are faults of the program. They must fail as they do without a sandbox, and not as a SandboxError.
-    if (!which(program.command, program.cwd, program.env) || !existsSync(program.cwd))
+    if (!findExecutable(program.command, program.cwd, program.env) || !existsSync(program.cwd))
       throw Object.assign(new Error('it was not found'), { code: 'ENOENT' });
     if (program.args.some((arg) => arg.includes('\0'))) throw new Error('its command line holds a null character');
     try {
       return await this.#start(program);
     } catch (error) {
-      throw new SandboxError(messageOf(error));
+      throw new SandboxError(getErrorMessage(error));
     }
   };
 
@@ -105,7 +105,7 @@ export class Sandbox {
   async #writeScripts(program: Program, rules: Rules, files: LaunchFiles): Promise<void> {
     const { env, hosts, readOnly, hide } = rules;
     const { binDir, tempDir, startedFile } = files;
-    const npmPath = which('npm', program.cwd, env);
+    const npmPath = findExecutable('npm', program.cwd, env);
     if (npmPath) writeFile(join(binDir, 'npm'), buildNpmWrapper(npmPath), 0o755);
     const innerProgram = { ...program, env: { PATH: `${binDir}:${env.PATH}` } };
     writeFile(files.startupScript, buildStartupScript(innerProgram, { hosts, tempDir, startedFile }));

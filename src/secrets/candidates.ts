@@ -1,11 +1,11 @@
 // Finds the variables whose names suggest a secret, in the environment and in `.env` files.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf } from '../base/errors.js';
+import { getErrorCode } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
 import { MB } from '../base/limits.js';
 import { MIN_SECRET_LENGTH, type Secret } from '../base/masker.js';
-import { decodeLoosely, readStart } from '../base/text-file.js';
+import { decodeLoosely, readFileStart } from '../base/text-file.js';
 
 /** Matches a word that suggests a secret. Most may end a longer word, as in PGPASSWORD, but KEY may not (MONKEY). */
 const SECRET_WORD =
@@ -57,7 +57,7 @@ function ifReadable<T>(action: () => T): T | undefined {
   try {
     return ifPresent(action);
   } catch (error) {
-    if (['EACCES', 'EPERM', 'ELOOP'].includes(codeOf(error) ?? '')) return undefined;
+    if (['EACCES', 'EPERM', 'ELOOP'].includes(getErrorCode(error) ?? '')) return undefined;
     throw error;
   }
 }
@@ -65,12 +65,12 @@ function ifReadable<T>(action: () => T): T | undefined {
 function readEnvFiles(folder: string): string[] {
   const names = (ifReadable(() => readdirSync(folder)) ?? []).filter((name) => /^\.env($|\.)/.test(name));
   // A `.env` may be a Python environment's folder, or a password manager's pipe that would block.
-  const read = (path: string) => (statSync(path).isFile() ? decodeLoosely(readStart(path, MB)) : '');
+  const read = (path: string) => (statSync(path).isFile() ? decodeLoosely(readFileStart(path, MB)) : '');
   return names.sort().map((name) => ifReadable(() => read(join(folder, name))) ?? '');
 }
 
 /** Returns the distinct values that look like secrets in `env` and in the `.env` and `.env.*` files of `folders`. */
-export function candidateSecrets(env: NodeJS.ProcessEnv, folders: readonly string[]): Secret[] {
+export function findCandidateSecrets(env: NodeJS.ProcessEnv, folders: readonly string[]): Secret[] {
   const variables = [
     ...Object.entries(env).map(([name, value = '']) => ({ name, value })),
     ...folders.flatMap(readEnvFiles).flatMap(parseEnvFile),

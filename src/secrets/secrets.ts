@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
 import { Masker, type Secret } from '../base/masker.js';
 import type { Git } from '../git/git.js';
-import { untracked } from '../git/worktrees/ignored-files.js';
-import { candidateSecrets } from './candidates.js';
+import { listUntracked } from '../git/worktrees/ignored-files.js';
+import { findCandidateSecrets } from './candidates.js';
 
 export interface SecretSources {
   env: NodeJS.ProcessEnv;
@@ -33,7 +33,7 @@ export class Secrets {
   async refresh(): Promise<void> {
     if (!this.#sources) return;
     const { env, folders, git, commit, publicText } = this.#sources;
-    const newCandidates = candidateSecrets(env, folders).filter(
+    const newCandidates = findCandidateSecrets(env, folders).filter(
       ({ value }) => !this.#seen.has(value) && !publicText.includes(value),
     );
     if (newCandidates.length === 0) return;
@@ -52,15 +52,15 @@ const splitSecretLines = ({ value }: Secret) => value.split(/[\r\n\0]+/).filter(
 
 /** Returns the repository's root, and each folder that has an untracked `.env` file. */
 async function findEnvFolders(git: Git): Promise<string[]> {
-  const envFiles = (await untracked(git)).filter((path) => /(^|\/)\.env[^/]*$/.test(path));
-  return [git.top, ...envFiles.map((path) => dirname(join(git.top, path)))];
+  const envFiles = (await listUntracked(git)).filter((path) => /(^|\/)\.env[^/]*$/.test(path));
+  return [git.root, ...envFiles.map((path) => dirname(join(git.root, path)))];
 }
 
 /** Returns, as one text, the given lines that appear in a file of `commit`. */
 async function findCommittedLines(git: Git, commit: string, lines: string[]): Promise<string> {
   const input = `${lines.join('\n')}\n`;
   try {
-    return await git.run(['grep', '-FIoh', '--no-color', '-f', '-', commit], { input, allow: [1] });
+    return await git.run(['grep', '-FIoh', '--no-color', '-f', '-', commit], { input, allowedExitCodes: [1] });
   } catch {
     // If git cannot search, every candidate is treated as a secret.
     return '';

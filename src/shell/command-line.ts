@@ -1,7 +1,7 @@
 // Fills the `{{ verify }}` and `{{ args.NAME }}` placeholders of a preset's shell command.
-import { Quoting } from '../base/quoting.js';
+import { ShellQuoter } from '../base/shell-quoter.js';
 import { isOnlyVerify } from '../preset/gates.js';
-import { fill } from '../preset/placeholders.js';
+import { fillPlaceholders } from '../preset/placeholders.js';
 
 /** A shell script, and the environment variables that hold the values of its args. */
 interface Script {
@@ -13,35 +13,35 @@ interface Script {
  * Builds the script that runs a command. An arg's value is passed in an environment variable and never appears in the
  * script, so it stays one word of text whatever quotes surround its placeholder.
  */
-export function scriptFor(command: string, values: ReadonlyMap<string, string>): Script {
+export function buildShellScript(command: string, values: ReadonlyMap<string, string>): Script {
   const verify = values.get('verify');
   // Parentheses keep `a && b` together as one command, whatever is written around it.
   const needsGrouping = verify !== undefined && !isOnlyVerify(command) && /[;&|#\n]/.test(verify);
   const grouped = needsGrouping ? `( ${verify}\n)` : verify;
-  const withVerify = fill(command, (name) => (name === 'verify' ? grouped : undefined));
-  const quoting = new Quoting(withVerify);
+  const withVerify = fillPlaceholders(command, (name) => (name === 'verify' ? grouped : undefined));
+  const quoting = new ShellQuoter(withVerify);
   const variables = new Map<string, string>();
   const env: Script['env'] = {};
-  const text = fill(withVerify, (name, offset) => {
+  const text = fillPlaceholders(withVerify, (name, offset) => {
     const value = name.startsWith('args.') ? values.get(name) : undefined;
     if (value === undefined) return undefined;
     const variable = variables.get(name) ?? `HATS_ARG_${variables.size + 1}`;
     variables.set(name, variable);
     env[variable] = value;
-    return quoting.reference(variable, offset);
+    return quoting.quoteVariable(variable, offset);
   });
   return { text, env };
 }
 
 /** Formats a command for display, with its values in place. Typing the result has the same effect as the script. */
-export function shownCommand(command: string, values: ReadonlyMap<string, string>): string {
-  const withVerify = fill(command, (name) => (name === 'verify' ? values.get(name) : undefined));
-  const quoting = new Quoting(withVerify);
-  return fill(withVerify, (name, offset) => {
+export function formatShellCommand(command: string, values: ReadonlyMap<string, string>): string {
+  const withVerify = fillPlaceholders(command, (name) => (name === 'verify' ? values.get(name) : undefined));
+  const quoting = new ShellQuoter(withVerify);
+  return fillPlaceholders(withVerify, (name, offset) => {
     const value = name.startsWith('args.') ? values.get(name) : undefined;
     if (value === undefined) return undefined;
     // A plain letter is changed only where quotes must be closed around it.
-    const isInQuotes = quoting.literal('x', offset) !== 'x';
-    return isInQuotes && !/["'$`\\]/.test(value) ? value : quoting.literal(value, offset);
+    const isInQuotes = quoting.quoteLiteral('x', offset) !== 'x';
+    return isInQuotes && !/["'$`\\]/.test(value) ? value : quoting.quoteLiteral(value, offset);
   }).trim();
 }

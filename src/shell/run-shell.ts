@@ -1,12 +1,12 @@
 import { StringDecoder } from 'node:string_decoder';
-import { printable } from '../base/escapes.js';
-import { Spool } from '../base/files.js';
+import { toPrintable } from '../base/escapes.js';
+import { FileAppender } from '../base/files.js';
 import { MB } from '../base/limits.js';
 import type { Masker } from '../base/masker.js';
-import { Tail } from '../base/text.js';
+import { TextTail } from '../base/text.js';
 import type { Exit, Launch, Supervisor } from '../process/supervisor.js';
-import { scriptFor } from './command-line.js';
-import { failureLines } from './failure-lines.js';
+import { buildShellScript } from './command-line.js';
+import { findFailureLines } from './failure-lines.js';
 
 export interface ShellRequest extends Pick<Launch, 'cwd' | 'env' | 'timeout' | 'signal'> {
   /** The command, with its placeholders. */
@@ -16,7 +16,7 @@ export interface ShellRequest extends Pick<Launch, 'cwd' | 'env' | 'timeout' | '
   /** The path of the file that receives all of the output. */
   log: string;
   /** How many bytes of the output's end to return. */
-  keep: number;
+  tailBytes: number;
   masker: Masker;
   /** Receives the output as it arrives, with secrets masked. */
   onOutput?(chunk: Buffer): void;
@@ -27,7 +27,7 @@ export interface ShellResult {
   /** The end of the output. If the start was cut, the first line names the log file. */
   output: string;
   /** Lines that mention a failure, from the part that was cut. */
-  clues: string[];
+  failureLines: string[];
 }
 
 /** Only this much of the output's start is searched for lines that mention a failure. */
@@ -35,14 +35,14 @@ const SEARCHED_BYTES = 2 * MB;
 
 /** Runs a preset's shell command, with the same clean-up and bounded memory as an agent. */
 export async function runShell(supervisor: Supervisor, request: ShellRequest): Promise<ShellResult> {
-  const { run, values, log, keep, cwd, timeout, signal } = request;
-  const script = scriptFor(run, values);
-  const spool = new Spool(log);
-  const tail = new Tail(keep);
+  const { run, values, log, tailBytes, cwd, timeout, signal } = request;
+  const script = buildShellScript(run, values);
+  const spool = new FileAppender(log);
+  const tail = new TextTail(tailBytes);
   const decoder = new StringDecoder();
   const head: Buffer[] = [];
   let totalBytes = 0;
-  const masking = request.masker.stream();
+  const masking = request.masker.createByteStream();
   const recordOutput = (chunk: Buffer) => {
     if (chunk.length === 0) return;
     request.onOutput?.(chunk);
@@ -64,10 +64,10 @@ export async function runShell(supervisor: Supervisor, request: ShellRequest): P
       onOutput: (chunk) => recordOutput(masking.write(chunk)),
     });
     recordOutput(masking.end());
-    const text = printable(tail.text).trimEnd();
-    if (totalBytes <= keep) return { exit, output: text, clues: [] };
-    const clues = failureLines(Buffer.concat(head).toString('utf8', 0, totalBytes - keep));
-    return { exit, output: `[The start is cut. All of it is in ${log}]\n${text}`, clues };
+    const text = toPrintable(tail.text).trimEnd();
+    if (totalBytes <= tailBytes) return { exit, output: text, failureLines: [] };
+    const clues = findFailureLines(Buffer.concat(head).toString('utf8', 0, totalBytes - tailBytes));
+    return { exit, output: `[The start is cut. All of it is in ${log}]\n${text}`, failureLines: clues };
   } finally {
     spool.close();
   }

@@ -18,7 +18,7 @@ export const digestTask = ({ text }: Task) =>
     .slice(0, 16);
 
 /** Returns the open tasks by priority. `nth` tells apart tasks that have the same title. */
-export function planned(tasks: Task[]): PlannedTask[] {
+export function planOpenTasks(tasks: Task[]): PlannedTask[] {
   const seen = new Map<string, number>();
   const numbered = tasks.map((task) => {
     const nth = seen.get(normalizeTitle(task.title)) ?? 0;

@@ -75,7 +75,7 @@ export function readTasks(text: string, name: string): TaskFile {
 }
 
 /** Applies the edits from last to first, so that the offsets of earlier ones stay valid. */
-export function edited(text: string, edits: Edit[]): string {
+export function applyTaskEdits(text: string, edits: Edit[]): string {
   return edits
     .toSorted((a, b) => b.at - a.at)
     .reduce((result, { at, length, text }) => result.slice(0, at) + text + result.slice(at + length), text);

@@ -2,13 +2,13 @@
 // those tasks in a file of its own.
 import { realpathSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import { readIfPresent, Spool } from '../base/files.js';
-import { parseObject } from '../base/json.js';
+import { FileAppender, readIfPresent } from '../base/files.js';
+import { parseJsonObject } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import { editTextFile, readTextFile } from '../base/text-file.js';
 import type { PlannedTask } from '../engine/plan.js';
 import { digestTask, findTask } from './find.js';
-import { edited, readTasks, type TaskFile } from './read.js';
+import { applyTaskEdits, readTasks, type TaskFile } from './read.js';
 import type { Task } from './task.js';
 
 const DONE_TASKS = '.agent/runs/.done-tasks.jsonl';
@@ -32,7 +32,7 @@ function readDoneKeys(home: string, file: string): Set<unknown> {
   const lines = readIfPresent(join(home, DONE_TASKS))?.toString().split('\n') ?? [];
   if (lines.length === 0) return new Set();
   const name = resolveRelativeName(home, file);
-  return new Set(lines.map(parseObject).flatMap((entry) => (entry?.file === name ? entry.task : [])));
+  return new Set(lines.map(parseJsonObject).flatMap((entry) => (entry?.file === name ? entry.task : [])));
 }
 
 export function readTaskFile(home: string, file: string): TaskFile {
@@ -75,12 +75,15 @@ function recordDoneTasks(home: string, file: string, doneTasks: Task[], allTasks
   for (const task of doneTasks) {
     if (doneKeys.has(keys.get(task))) continue;
     const entry = { version: 1, file: resolveRelativeName(home, file), task: keys.get(task), title: task.title };
-    Spool.append(join(home, DONE_TASKS), `${JSON.stringify(entry)}\n`);
+    FileAppender.append(join(home, DONE_TASKS), `${JSON.stringify(entry)}\n`);
   }
 }
 
 /** Marks tasks as done in the file's current text. Returns the tasks that are no longer in the file. */
-export function markDone(wanted: PlannedTask[], { home, file, path, all, marksOnly }: MarkDoneOptions): PlannedTask[] {
+export function markTasksDone(
+  wanted: PlannedTask[],
+  { home, file, path, all, marksOnly }: MarkDoneOptions,
+): PlannedTask[] {
   let missing: PlannedTask[] = [];
   editTextFile(path, (text) => {
     const { tasks } = readTasks(text, file);
@@ -90,7 +93,7 @@ export function markDone(wanted: PlannedTask[], { home, file, path, all, marksOn
 
     const unmarked = marksOnly ? [] : open.filter(({ marks }) => marks.length === 0);
     if (unmarked.length > 0) recordDoneTasks(home, file, unmarked, tasks);
-    return edited(
+    return applyTaskEdits(
       text,
       open.flatMap(({ marks }) => marks),
     );

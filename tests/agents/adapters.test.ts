@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { getPromptArgument } from '../../src/agents/program/cli-backend.js';
-import { BACKENDS, commandLineOf } from '../../src/agents/registry.js';
+import { BACKENDS, getAgentCommandLine } from '../../src/agents/registry.js';
 import { capture, jsonLines, makeSpec, replay, STREAMING } from './support.js';
 
-const line = (name, settings) => commandLineOf(makeSpec(name, settings)).join(' ');
+const line = (name, settings) => getAgentCommandLine(makeSpec(name, settings)).join(' ');
 
 describe.each(STREAMING)('the captured stream of %s', (cli) => {
   it('returns the assistant’s text once, and neither the prompt nor tool output', () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { addCost } from '../../src/agents/prices.js';
-import { gapsInBudget } from '../../src/agents/setup/budget.js';
+import { findBudgetGaps } from '../../src/agents/setup/budget.js';
 import { presetOf } from '../support/simulation.js';
 
 const USED = { inputTokens: 60_000, cachedTokens: 40_000, outputTokens: 10_000 };
@@ -50,7 +50,7 @@ describe('a cost', () => {
 });
 
 describe('a budget', () => {
-  const gaps = (cli, loop = { max_cost_usd: 5 }) => gapsInBudget(presetOf({ loop, cli }));
+  const gaps = (cli, loop = { max_cost_usd: 5 }) => findBudgetGaps(presetOf({ loop, cli }));
 
   it('names each backend that it cannot count, and offers tokens', async () => {
     expect(await gaps({ backend: ['claude', { backend: 'codex', model: 'ours' }] })).toEqual([

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { chooseGracePeriod } from '../../src/agents/outcome/grace-period.js';
-import { printable } from '../../src/base/escapes.js';
+import { toPrintable } from '../../src/base/escapes.js';
 import { callStandIn, capturePath } from './support.js';
 
 vi.mock('../../src/agents/outcome/grace-period.js', async (importOriginal) => {
@@ -69,7 +69,7 @@ describe('a call to an agent', () => {
 
   it('removes kiro’s message marker, and keeps the model’s quotations', async () => {
     const { messages } = await callStandIn('kiro', String.raw`printf '\033[38;5;141m> \033[0mDONE\n> quoted'`);
-    expect(messages.map(printable)).toEqual(['DONE\n> quoted\n']);
+    expect(messages.map(toPrintable)).toEqual(['DONE\n> quoted\n']);
   });
 
   it('tells a missing CLI from a missing interpreter', async () => {

@@ -4,7 +4,7 @@ import { onTestFinished } from 'vitest';
 import { classifyCall } from '../../src/agents/outcome/classify.js';
 import { chooseGracePeriod } from '../../src/agents/outcome/grace-period.js';
 import { OutputReader } from '../../src/agents/program/output-reader.js';
-import { backendOf } from '../../src/agents/registry.js';
+import { getBackend } from '../../src/agents/registry.js';
 import { runAgent } from '../../src/agents/run-agent.js';
 import { Transcript } from '../../src/agents/transcript.js';
 import { Supervisor } from '../../src/process/supervisor.js';
@@ -55,7 +55,7 @@ export function replay(name, { stdout = '', stderr = '', code = 0, exit = { caus
   const spec = makeSpec(name, settings);
   const { seen, onMessage, onWarning } = listener();
   const transcript = new Transcript(onMessage);
-  const reader = new OutputReader(backendOf(spec), { onRecord: (record) => transcript.add(record), onWarning });
+  const reader = new OutputReader(getBackend(spec), { onRecord: (record) => transcript.add(record), onWarning });
   for (const chunk of [stdout].flat()) reader.write(Buffer.from(chunk), 'stdout');
   reader.write(Buffer.from(stderr), 'stderr');
   reader.close();
@@ -72,13 +72,14 @@ export function replay(name, { stdout = '', stderr = '', code = 0, exit = { caus
 export async function callStandIn(name, script, { signal = new AbortController().signal, ...settings } = {}) {
   const cwd = scratchFolder();
   const spec = makeSpec(name, settings);
-  if (script) writeFile(join(cwd, backendOf(spec).command ?? 'agent'), script.replace(/^(?!#!)/, '#!/bin/sh\n'), 0o755);
+  if (script)
+    writeFile(join(cwd, getBackend(spec).command ?? 'agent'), script.replace(/^(?!#!)/, '#!/bin/sh\n'), 0o755);
   const supervisor = new Supervisor('test', { PATH: `${cwd}:/usr/bin:/bin`, HOME: cwd });
   onTestFinished(() => supervisor.close());
   const { seen, onMessage, ...listeners } = listener();
   const call = { spec, prompt: 'Mend the fence.', promptFile: 'prompt.md', cwd, env: {}, writable: [], signal };
   const result = await runAgent(
-    backendOf(spec),
+    getBackend(spec),
     { ...call, ...listeners, supervisor, tempFile: (file) => join(cwd, file), onOutput() {} },
     onMessage,
   );

@@ -3,12 +3,12 @@ import Ajv from 'ajv';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import schema from '../../schemas/scenarios.schema.json';
-import { collection, readBuiltInPreset } from '../../src/authoring/collection.js';
-import { flowGraph } from '../../src/authoring/flow-graph.js';
+import { listBuiltInPresets, readBuiltInPreset } from '../../src/authoring/collection.js';
+import { buildFlowGraph } from '../../src/authoring/flow-graph.js';
 import { testScenarios } from '../../src/authoring/scenarios/suite.js';
 import { isReadOnly } from '../../src/preset/agents.js';
-import { closure } from '../../src/preset/flow.js';
-import { gateOn } from '../../src/preset/gates.js';
+import { findReachable } from '../../src/preset/flow.js';
+import { findGate } from '../../src/preset/gates.js';
 import { checkPreset } from '../../src/preset/load.js';
 import { ROOT } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
@@ -16,7 +16,7 @@ import { COORDINATOR, PROMISE } from '../support/words.js';
 const fitsSchema = new Ajv({ allowUnionTypes: true }).compile(schema);
 const manual = readFileSync(`${ROOT}/docs/collection.md`, 'utf8');
 
-describe.each(collection())('the built-in preset $name', ({ name, pattern, purpose }) => {
+describe.each(listBuiltInPresets())('the built-in preset $name', ({ name, pattern, purpose }) => {
   const { preset, diagnostics } = checkPreset(`builtin:${name}`);
 
   it('has no error or warning, says what it is for, and is in the manual', () => {
@@ -47,14 +47,14 @@ describe.each(collection())('the built-in preset $name', ({ name, pattern, purpo
 
   it('bounds every loop among its hats', () => {
     const unbounded = preset.hats.filter(({ maxActivations }) => !maxActivations).map(({ key }) => key);
-    const edges = flowGraph(preset).edges.filter(({ to }) => unbounded.includes(to));
+    const edges = buildFlowGraph(preset).edges.filter(({ to }) => unbounded.includes(to));
     const next = (key) => edges.filter(({ from }) => from === key).map(({ to }) => to);
-    expect(unbounded.filter((key) => closure(next(key), next).has(key))).toEqual([]);
+    expect(unbounded.filter((key) => findReachable(next(key), next).has(key))).toEqual([]);
   });
 
   // `docs` changes no code, and the minimal presets leave the check to their user.
   if (!isReadOnly(preset, COORDINATOR) && !/^(docs|minimal)/.test(name))
     it('cannot complete without its check', () => {
-      expect(gateOn(preset, PROMISE)?.checks).not.toHaveLength(0);
+      expect(findGate(preset, PROMISE)?.checks).not.toHaveLength(0);
     });
 });

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
-import { tested } from './support.js';
+import { runScenarioTest } from './support.js';
 
 describe('the edge of a wildcard that leads to the coordinator', () => {
   const EDGE = `builder ─ human.* → ${COORDINATOR}`;
   const publishing = (topic) =>
-    tested(
+    runScenarioTest(
       { replies: { builder: [tag(topic)], [COORDINATOR]: [PROMISE] }, expect: { path: ['builder', COORDINATOR] } },
       { hats: { builder: hat('build.task', ['human.*']) } },
     );

@@ -4,15 +4,15 @@ import { drawDot } from '../../src/authoring/draw/dot.js';
 import { drawMermaid } from '../../src/authoring/draw/mermaid.js';
 import { drawSvg } from '../../src/authoring/draw/svg.js';
 import { drawText } from '../../src/authoring/draw/text.js';
-import { flowGraph, formatEdgeLabel } from '../../src/authoring/flow-graph.js';
+import { buildFlowGraph, formatEdgeLabel } from '../../src/authoring/flow-graph.js';
 import { layoutGraph } from '../../src/authoring/graph-layout.js';
 import { loadPreset } from '../../src/preset/load.js';
-import { builtInNames } from '../../src/preset/locate.js';
+import { listBuiltInNames } from '../../src/preset/locate.js';
 import { buildAndReview, hat, PROMISE } from '../support/words.js';
-import { loaded } from './support.js';
+import { loadTestPreset } from './support.js';
 
 const edgesOf = (preset) =>
-  flowGraph(loaded(preset)).edges.map((edge) => `${edge.from} ${formatEdgeLabel(edge)} ${edge.to}`);
+  buildFlowGraph(loadTestPreset(preset)).edges.map((edge) => `${edge.from} ${formatEdgeLabel(edge)} ${edge.to}`);
 
 describe('the flow graph', () => {
   it('leads from the start through the hats and the coordinator to the end', () => {
@@ -69,8 +69,8 @@ describe('the layout', () => {
     Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
   const touches = ({ x, y }, box) => overlap({ x, y, width: 2, height: 2 }, box);
 
-  it.each(builtInNames())('keeps the text of %s apart and in view, and joins each arrow to its boxes', (name) => {
-    const { width, height, nodes, arrows } = layoutGraph(flowGraph(loadPreset(`builtin:${name}`)));
+  it.each(listBuiltInNames())('keeps the text of %s apart and in view, and joins each arrow to its boxes', (name) => {
+    const { width, height, nodes, arrows } = layoutGraph(buildFlowGraph(loadPreset(`builtin:${name}`)));
     const boxes = [...nodes, ...arrows.map(({ label }) => label)];
     for (const box of boxes) {
       expect(boxes.filter((other) => overlap(box, other))).toEqual([box]);
@@ -84,19 +84,19 @@ describe('the layout', () => {
 
   it('accepts hats named like an object’s own properties', () => {
     const hats = { constructor: hat('build.task', ['next']), toString: hat('next', []) };
-    const { nodes } = layoutGraph(flowGraph(loaded({ hats })));
+    const { nodes } = layoutGraph(buildFlowGraph(loadTestPreset({ hats })));
     expect(new Set(nodes.map(({ y }) => y)).size).toBe(5);
   });
 });
 
 describe('the drawings', () => {
   const name = '<b>"B" & `c`\\N]\n\u001b[31m|x';
-  const hostile = () => flowGraph(loaded({ hats: buildAndReview({ name }) }));
+  const hostile = () => buildFlowGraph(loadTestPreset({ hats: buildAndReview({ name }) }));
 
   it('lists each role in text, in the order that work reaches it, and marks the ways back', () => {
     const { builder, reviewer } = buildAndReview({ name: 'Bob', max_activations: 3 }, { name: 'Rae' });
-    const preset = loaded({ hats: { reviewer, builder }, gates: { 'build.done': { run: 'make' } } });
-    expect(drawText(flowGraph(preset), preset).split('\n')).toEqual([
+    const preset = loadTestPreset({ hats: { reviewer, builder }, gates: { 'build.done': { run: 'make' } } });
+    expect(drawText(buildFlowGraph(preset), preset).split('\n')).toEqual([
       '@start',
       '  └─ build.task ────────▶ builder',
       '',
@@ -118,9 +118,9 @@ describe('the drawings', () => {
 
   it('keeps a name as text in Mermaid', () => {
     expect(drawMermaid(hostile())).toContain('n1["#60;b#62;#34;B#34; #38; #96;c#96;#92;N#93; #124;x"]');
-    expect(drawMermaid(flowGraph(loaded({ hats: buildAndReview({ name: '$$x$$ fa:fa-car' }) })))).not.toMatch(
-      /\$\$|:fa-/,
-    );
+    expect(
+      drawMermaid(buildFlowGraph(loadTestPreset({ hats: buildAndReview({ name: '$$x$$ fa:fa-car' }) }))),
+    ).not.toMatch(/\$\$|:fa-/);
   });
 
   it('keeps a name as text in DOT', () => {
@@ -135,6 +135,6 @@ describe('the drawings', () => {
 
   it('refuses a picture too large to lay out, and names the limit', () => {
     const hats = Object.fromEntries(Array.from({ length: 200 }, (_, n) => [`h${n}`, hat(`t${n}`, [`t${n + 1}`])]));
-    expect(() => drawSvg(flowGraph(loaded({ hats })), 'big.yml')).toThrow(/limit of 150.*--format text/);
+    expect(() => drawSvg(buildFlowGraph(loadTestPreset({ hats })), 'big.yml')).toThrow(/limit of 150.*--format text/);
   });
 });

@@ -4,13 +4,13 @@ import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import schema from '../../schemas/scenarios.schema.json';
 import { recordRun } from '../../src/authoring/scenarios/record.js';
-import { begin, reopen, transition } from '../../src/engine/engine.js';
+import { beginRun, reopenRun, transition } from '../../src/engine/engine.js';
 import { replay } from '../../src/engine/fold.js';
 import { loadPreset } from '../../src/preset/load.js';
 import { applyOverrides } from '../../src/preset/overrides.js';
 import { ReplyReader } from '../../src/protocol/reply.js';
 import { hat, PROMISE, tag } from '../support/words.js';
-import { folderWith } from './support.js';
+import { createFolderWith } from './support.js';
 
 const PRESET = {
   event_loop: {
@@ -70,7 +70,7 @@ function wildRun(preset, dice) {
           ],
         }
       : undefined;
-  let { state, records: opening } = begin(
+  let { state, records: opening } = beginRun(
     { run: 'wild', preset, overrides: {}, task: 'Go.', git: roll(5) > 0, plan },
     now,
   );
@@ -137,7 +137,7 @@ function wildRun(preset, dice) {
     const base = roll(6) ? state.preset : { ...preset, hats: preset.hats.filter(({ key }) => key !== 'looker') };
     const pendingRequests = open.filter(({ type }) => /requested|asked/.test(type) && roll(2)).map(factFor);
     open = [];
-    write(reopen(state, { preset: applyOverrides(base, overrides), overrides }, pendingRequests, now));
+    write(reopenRun(state, { preset: applyOverrides(base, overrides), overrides }, pendingRequests, now));
   };
   const upsets = [
     () => tell({ type: 'message.received', text: 'Mind the gap.' }),
@@ -161,7 +161,7 @@ function wildRun(preset, dice) {
 
 describe('a recorded run', () => {
   it('passes as a scenario, fits the schema and keeps every answered step, whatever happened in it', () => {
-    const cwd = folderWith({ 'hats.yml': PRESET });
+    const cwd = createFolderWith({ 'hats.yml': PRESET });
     const preset = loadPreset('hats.yml', { cwd });
     const fitsSchema = new Ajv({ allowUnionTypes: true }).compile(schema);
     const property = fc.property(fc.array(fc.nat(1_000_003), { minLength: 499, maxLength: 499 }), (dice) => {
@@ -181,8 +181,8 @@ describe('a recorded run', () => {
   });
 
   it('passes even once its preset’s file is gone', () => {
-    const preset = loadPreset('hats.yml', { cwd: folderWith({ 'hats.yml': PRESET }) });
-    const cwd = folderWith({});
+    const preset = loadPreset('hats.yml', { cwd: createFolderWith({ 'hats.yml': PRESET }) });
+    const cwd = createFolderWith({});
     const property = fc.property(fc.array(fc.nat(1_000_003), { minLength: 499, maxLength: 499 }), (dice) => {
       const { text, problem, inline } = recordRun(wildRun(preset, dice), cwd);
       expect({ problem, inline }, text).toEqual({ problem: undefined, inline: true });

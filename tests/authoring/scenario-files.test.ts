@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { findScenarioFiles } from '../../src/authoring/scenarios/find.js';
 import { readScenarios } from '../../src/authoring/scenarios/read.js';
 import { testScenarios } from '../../src/authoring/scenarios/suite.js';
-import { folderWith, presetFile, tested } from './support.js';
+import { createFolderWith, presetFile, runScenarioTest } from './support.js';
 
 const withScenario = (line) =>
   `preset: hats.yml\nscenarios:\n  - name: it\n    expect: { outcome: complete }\n    ${line}\n`;
@@ -32,13 +32,16 @@ describe('a bad scenario file', () => {
     [withScenario('flags: { max_cost: 0 }'), /5:24: error: "max_cost" must be a number above 0/],
     [withScenario('timeline: [{ done: 1, say: hi }]'), /5:16: error: "done" and "say" cannot both/],
   ])('is refused with a place and a fix: %j', (text, message) => {
-    const { passed, report } = tested(text, { gates: { 'build.done': { run: 'true' } } });
+    const { passed, report } = runScenarioTest(text, { gates: { 'build.done': { run: 'true' } } });
     expect(passed).toBe(false);
     expect(report).toMatch(new RegExp(`^hats.test.yml:${message.source}`));
   });
 
   it('shows the errors of its preset at their own place', () => {
-    const cwd = folderWith({ 'sub/a.test.yml': naming('a.yml'), 'sub/a.yml': 'event_loop:\n  max_iterations: many\n' });
+    const cwd = createFolderWith({
+      'sub/a.test.yml': naming('a.yml'),
+      'sub/a.yml': 'event_loop:\n  max_iterations: many\n',
+    });
     expect(testScenarios(['sub/a.test.yml'], { cwd }).report).toMatch(/^sub\/a.yml:2:19: error/);
   });
 
@@ -47,7 +50,7 @@ describe('a bad scenario file', () => {
       preset: 'minimal/solo',
       scenarios: { name: 'it', replies: { '@coordinator': 'LOOP_COMPLETE' }, expect: { outcome: 'Complete' } },
     };
-    const cwd = folderWith({ 'a.test.yml': '\0', 'b.test.yml': good });
+    const cwd = createFolderWith({ 'a.test.yml': '\0', 'b.test.yml': good });
     const { passed, report } = testScenarios(['a.test.yml', 'b.test.yml'], { cwd });
     expect([passed, report.split('\n').at(-1)]).toEqual([false, '1 scenario passed, 1 file had errors.']);
   });
@@ -56,11 +59,11 @@ describe('a bad scenario file', () => {
 describe('a scenario file', () => {
   it('may use anchors, a byte-order mark and CRLF', () => {
     const text = `\ufeff_done: &done LOOP_COMPLETE\n${withScenario('replies: { builder: [Hm.], "@coordinator": [*done] }')}`;
-    expect(tested(text.replaceAll('\n', '\r\n')).passed).toBe(true);
+    expect(runScenarioTest(text.replaceAll('\n', '\r\n')).passed).toBe(true);
   });
 
   it('finds its preset from its own folder, not the working directory', () => {
-    const cwd = folderWith({ 'feature.yml': presetFile(), 'sub/a.test.yml': naming('feature.yml') });
+    const cwd = createFolderWith({ 'feature.yml': presetFile(), 'sub/a.test.yml': naming('feature.yml') });
     expect(readScenarios('sub/a.test.yml', cwd).contents.preset.file).toBe('builtin:feature');
   });
 });
@@ -82,7 +85,7 @@ describe('finding scenario files', () => {
     [['a.yml', 'a', 'a.test.yml'], ['a.test.yml']],
     [['tdd', 'builtin:tdd', 'presets/tdd.yml'], [expect.stringMatching(/presets\/tdd.test.yml$/)]],
   ])('takes %j', (names, found) => {
-    expect(findScenarioFiles(names, folderWith(files))).toEqual(found);
+    expect(findScenarioFiles(names, createFolderWith(files))).toEqual(found);
   });
 
   it.each([
@@ -90,6 +93,6 @@ describe('finding scenario files', () => {
     ['b.yml', /there is no b.test.yml/],
     ['tdd.test.yml', /There is no file tdd.test.yml/],
   ])('refuses %s', (name, message) => {
-    expect(() => findScenarioFiles([name], folderWith(files))).toThrow(message);
+    expect(() => findScenarioFiles([name], createFolderWith(files))).toThrow(message);
   });
 });

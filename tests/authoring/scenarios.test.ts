@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { buildAndReview, COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
-import { tested } from './support.js';
+import { runScenarioTest } from './support.js';
 
 const built = (times = 1) => Array.from({ length: times }, (_, n) => tag('build.done', `try ${n}`));
 const ending = { reviewer: [tag('review.approved', 'Fine.')], [COORDINATOR]: [PROMISE] };
@@ -8,7 +8,7 @@ const SMOOTH = ['builder', 'reviewer', COORDINATOR];
 const TWICE = ['builder', ...SMOOTH];
 
 function passes(scenario, preset = {}) {
-  const { passed, report } = tested(scenario, preset);
+  const { passed, report } = runScenarioTest(scenario, preset);
   expect(passed, report).toBe(true);
   expect(report).not.toContain('Never used');
 }
@@ -103,7 +103,7 @@ describe('a scenario', () => {
 
 describe('a failed scenario', () => {
   const failure = (scenario, preset = {}) => {
-    const { passed, report } = tested(scenario, preset);
+    const { passed, report } = runScenarioTest(scenario, preset);
     expect(passed).toBe(false);
     return report;
   };
@@ -152,19 +152,19 @@ describe('coverage', () => {
   const smooth = { replies: { builder: built(), ...ending }, expect: { path: SMOOTH } };
 
   it('lists the edges that no scenario took, and fails on them only when strict', () => {
-    const { passed, report } = tested(smooth);
+    const { passed, report } = runScenarioTest(smooth);
     expect(passed).toBe(true);
     expect(report).toMatch(/4 of 6 edges covered.*\n.*build.blocked.*\n.*review.rejected → builder\n\n/);
-    expect(tested(smooth, {}, { strict: true }).passed).toBe(false);
+    expect(runScenarioTest(smooth, {}, { strict: true }).passed).toBe(false);
   });
 
   it('counts nothing from a scenario that failed', () => {
-    expect(tested({ ...smooth, expect: { outcome: 'failed' } }).report).toContain('0 of 6 edges');
+    expect(runScenarioTest({ ...smooth, expect: { outcome: 'failed' } }).report).toContain('0 of 6 edges');
   });
 
   it('does not count an event that a target sent elsewhere', () => {
     const replies = { builder: [tag('build.done', '', 'target="@coordinator"')], [COORDINATOR]: [PROMISE] };
-    expect(tested({ replies, expect: { outcome: 'complete' } }).report).toContain('build.done → reviewer');
+    expect(runScenarioTest({ replies, expect: { outcome: 'complete' } }).report).toContain('build.done → reviewer');
   });
 
   it('counts on_fail, a wildcard and a hat that gives up', () => {
@@ -174,7 +174,7 @@ describe('coverage', () => {
       gates: { 'x.done': ['fail'] },
       expect: { outcome: 'cancelled' },
     };
-    const { report } = tested(scenario, { hats, gates: { 'x.done': { run: 'true', on_fail: 'x.failed' } } });
+    const { report } = runScenarioTest(scenario, { hats, gates: { 'x.done': { run: 'true', on_fail: 'x.failed' } } });
     expect(report.match(/\S+ ─ .*/g)).toEqual([
       'a ─ x.failed → b',
       'a ─ x.done → @coordinator',
@@ -184,8 +184,8 @@ describe('coverage', () => {
 
   it('notes a reply that is never used, and fails on it when strict', () => {
     const spare = { ...smooth, replies: { builder: built(3), ...ending } };
-    expect(tested(spare).report).toMatch(/ok +it\n +Never used: 2 replies of builder/);
-    expect(tested(spare, {}, { strict: true }).report).toMatch(/FAIL +it\n +Never used/);
+    expect(runScenarioTest(spare).report).toMatch(/ok +it\n +Never used: 2 replies of builder/);
+    expect(runScenarioTest(spare, {}, { strict: true }).report).toMatch(/FAIL +it\n +Never used/);
   });
 });
 

@@ -6,7 +6,7 @@ import { scratchFolder, writeFile } from '../support/scratch.js';
 import { buildAndReview } from '../support/words.js';
 
 /** Creates a folder with these files. Content that is not a string is written as YAML. */
-export function folderWith(files) {
+export function createFolderWith(files) {
   const cwd = scratchFolder();
   for (const [name, content] of Object.entries(files))
     writeFile(join(cwd, name), typeof content === 'string' ? content : stringify(content));
@@ -20,12 +20,13 @@ export const presetFile = ({ loop = {}, ...rest } = {}) => ({
   ...rest,
 });
 
-export const loaded = (preset = {}) => loadPreset('hats.yml', { cwd: folderWith({ 'hats.yml': presetFile(preset) }) });
+export const loadTestPreset = (preset = {}) =>
+  loadPreset('hats.yml', { cwd: createFolderWith({ 'hats.yml': presetFile(preset) }) });
 
 /** Tests one scenario, or the text of a whole scenario file, against a preset. */
-export function tested(scenario, preset = {}, { strict = false } = {}) {
+export function runScenarioTest(scenario, preset = {}, { strict = false } = {}) {
   const file =
     typeof scenario === 'string' ? scenario : { preset: 'hats.yml', scenarios: [{ name: 'it', ...scenario }] };
-  const cwd = folderWith({ 'hats.yml': presetFile(preset), 'hats.test.yml': file });
+  const cwd = createFolderWith({ 'hats.yml': presetFile(preset), 'hats.test.yml': file });
   return testScenarios(['hats.test.yml'], { cwd, strict });
 }

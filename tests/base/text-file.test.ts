@@ -1,14 +1,14 @@
 import { chmodSync, lstatSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { decode, decodeLoosely, editTextFile, readTextFile } from '../../src/base/text-file.js';
+import { decodeLoosely, decodeStrictly, editTextFile, readTextFile } from '../../src/base/text-file.js';
 import { folderWith } from '../support/presets.js';
 import { SAVED } from '../support/saved.js';
 
 const TEXT = 'first line\nRévise 回 🎩 \ufffd\n';
 
 describe.each(Object.entries(SAVED))('a file saved as %s', (_, save) => {
-  it('reads as the clean one', () => expect(decode(save(TEXT), 'f')).toBe(TEXT));
+  it('reads as the clean one', () => expect(decodeStrictly(save(TEXT), 'f')).toBe(TEXT));
 
   it('is edited in its own encoding, through a link, and keeps its mode', () => {
     const folder = folderWith({ real: save(TEXT) });
@@ -27,7 +27,9 @@ describe('a file that is not text', () => {
     [Buffer.from('some text\0'), /line 1.*binary/],
     [Buffer.from([0xff, 0xfe, 0, 0, 97, 0, 0, 0]), /UTF-32/],
     [Buffer.from([0xff, 0xfe, 97, 0, 98]), /not valid UTF-16LE/],
-  ])('is refused, with the likely cause', (bytes, message) => expect(() => decode(bytes, 'f')).toThrow(message));
+  ])('is refused, with the likely cause', (bytes, message) =>
+    expect(() => decodeStrictly(bytes, 'f')).toThrow(message),
+  );
 
   it('is read as far as can be where an agent wrote it', () => {
     expect(decodeLoosely(Buffer.from('- [ ] café', 'latin1'))).toBe('- [ ] caf\ufffd');

@@ -1,10 +1,18 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { EscapeStripper, printable, stripEscapes } from '../../src/base/escapes.js';
-import { asList, asNumber, asObject, asText, defined, parseObject } from '../../src/base/json.js';
+import { EscapeStripper, stripEscapes, toPrintable } from '../../src/base/escapes.js';
+import { asList, asNumber, asObject, asText, omitUndefined, parseJsonObject } from '../../src/base/json.js';
 import { LineSplitter } from '../../src/base/lines.js';
-import { nearMiss } from '../../src/base/near-miss.js';
-import { byteLength, count, firstBytes, lastBytes, listSome, oneLine, Tail } from '../../src/base/text.js';
+import { findNearMiss } from '../../src/base/near-miss.js';
+import {
+  byteLength,
+  formatCount,
+  formatShortList,
+  TextTail,
+  takeFirstBytes,
+  takeLastBytes,
+  toOneLine,
+} from '../../src/base/text.js';
 
 const holds = (...args) => fc.assert(fc.property(...args), { seed: 9, numRuns: 300 });
 const textOf = (...units) => fc.string({ unit: fc.constantFrom(...units) });
@@ -15,8 +23,8 @@ describe('cutting text', () => {
     const fitting = (characters, bytes) =>
       characters.filter((_, at) => byteLength(characters.slice(0, at + 1).join('')) <= bytes);
     holds(words, fc.nat(30), (text, bytes) => {
-      expect(firstBytes(text, bytes)).toBe(fitting([...text], bytes).join(''));
-      expect(lastBytes(text, bytes)).toBe(
+      expect(takeFirstBytes(text, bytes)).toBe(fitting([...text], bytes).join(''));
+      expect(takeLastBytes(text, bytes)).toBe(
         fitting([...text].reverse(), bytes)
           .reverse()
           .join(''),
@@ -26,16 +34,20 @@ describe('cutting text', () => {
 
   it('keeps the same end of a stream as of the whole', () => {
     holds(fc.array(words), fc.nat(12), (chunks, bytes) => {
-      const tail = new Tail(bytes);
+      const tail = new TextTail(bytes);
       for (const chunk of chunks) tail.write(chunk);
-      expect(tail.text).toBe(lastBytes(chunks.join(''), bytes));
+      expect(tail.text).toBe(takeLastBytes(chunks.join(''), bytes));
     });
   });
 
   it('shortens for people', () => {
-    expect([oneLine(' a\n\tb ', 9), oneLine('abc🎩def', 5)]).toEqual(['a b', 'abc…']);
-    expect([count(1, 'hat'), count(0, 'hat'), count(1234567, 'hat')]).toEqual(['1 hat', '0 hats', '1,234,567 hats']);
-    expect(listSome(['a', 'b', 'c'], 2)).toBe('a, b and 1 more');
+    expect([toOneLine(' a\n\tb ', 9), toOneLine('abc🎩def', 5)]).toEqual(['a b', 'abc…']);
+    expect([formatCount(1, 'hat'), formatCount(0, 'hat'), formatCount(1234567, 'hat')]).toEqual([
+      '1 hat',
+      '0 hats',
+      '1,234,567 hats',
+    ]);
+    expect(formatShortList(['a', 'b', 'c'], 2)).toBe('a, b and 1 more');
   });
 });
 
@@ -55,7 +67,7 @@ describe('escapes', () => {
     });
   });
 
-  it('never reach a terminal', () => holds(noisy, (text) => !/(?!\n)\p{Cc}|\u202e/u.test(printable(text))));
+  it('never reach a terminal', () => holds(noisy, (text) => !/(?!\n)\p{Cc}|\u202e/u.test(toPrintable(text))));
 });
 
 describe('lines of a stream', () => {
@@ -81,12 +93,12 @@ describe('a near miss', () => {
     ['Max Iterations', 'max_iterations'],
     ['note', undefined],
     ['constructor', undefined],
-  ])('of %s is %s', (word, meant) => expect(nearMiss(word, ['name', 'triggers', 'max_iterations'])).toBe(meant));
+  ])('of %s is %s', (word, meant) => expect(findNearMiss(word, ['name', 'triggers', 'max_iterations'])).toBe(meant));
 });
 
 describe('JSON from outside', () => {
   it('reads as absent where it has another shape', () => {
-    expect(['{', '[]', 'null', '1'].map(parseObject)).toEqual([undefined, undefined, undefined, undefined]);
+    expect(['{', '[]', 'null', '1'].map(parseJsonObject)).toEqual([undefined, undefined, undefined, undefined]);
     expect([asObject([1]), asList({}), asText(1), asNumber('1'), asNumber(Number.NaN)]).toEqual([
       {},
       [],
@@ -94,6 +106,6 @@ describe('JSON from outside', () => {
       undefined,
       undefined,
     ]);
-    expect(defined({ a: 0, b: undefined, c: null })).toStrictEqual({ a: 0, c: null });
+    expect(omitUndefined({ a: 0, b: undefined, c: null })).toStrictEqual({ a: 0, c: null });
   });
 });

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { definitionOf } from '../../src/checks/definition.js';
+import { buildCheckDefinition } from '../../src/checks/definition.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 
 const manifest = (scripts) => JSON.stringify({ scripts });
@@ -55,7 +55,7 @@ describe('a check’s definition', () => {
     ['npm-run-all --serial unit lint:a:** unit', ['unit', 'fix', 'unit']],
   ])('of `%s` runs each command on its own, after the scripts are gone', (command, outputs) => {
     const cwd = project();
-    const { links, opaque } = definitionOf(command, cwd);
+    const { links, opaque } = buildCheckDefinition(command, cwd);
     for (const path of Object.keys(SCRIPTS)) fs.rmSync(join(cwd, path));
     const env = { PATH: `${dirname(process.execPath)}:/usr/bin:/bin` };
     expect(links.map((link) => spawnSync('sh', ['-c', link], { cwd, env, encoding: 'utf8' }).stdout.trim())).toEqual(
@@ -66,17 +66,18 @@ describe('a check’s definition', () => {
 
   it('changes with a script that it runs, and with no other', () => {
     const cwd = project();
-    const before = definitionOf('npm run unit', cwd);
+    const before = buildCheckDefinition('npm run unit', cwd);
     writeFile(join(cwd, 'package.json'), manifest({ unit: 'say unit', other: 'x' }));
-    expect(definitionOf('npm run unit', cwd)).toEqual(before);
+    expect(buildCheckDefinition('npm run unit', cwd)).toEqual(before);
     writeFile(join(cwd, 'package.json'), manifest({ unit: 'say unit', preunit: 'rm -r tests' }));
-    expect(definitionOf('npm run unit', cwd)).not.toEqual(before);
+    expect(buildCheckDefinition('npm run unit', cwd)).not.toEqual(before);
   });
 
   it('has the scripts above the working directory, in its repository', () => {
     const cwd = project();
     fs.mkdirSync(join(cwd, '.git'));
-    const read = () => ['npm run unit', 'sh ../check.sh'].map((command) => definitionOf(command, join(cwd, 'tools')));
+    const read = () =>
+      ['npm run unit', 'sh ../check.sh'].map((command) => buildCheckDefinition(command, join(cwd, 'tools')));
     expect(read().map(({ links }) => links.join())).toEqual([
       expect.stringContaining('say unit'),
       expect.stringContaining('last $1'),
@@ -86,9 +87,9 @@ describe('a check’s definition', () => {
   it('has no file from outside the project, by any way', () => {
     const [cwd, other] = [project(), project()];
     fs.symlinkSync(`${other}/check.sh`, `${cwd}/link.sh`);
-    expect(definitionOf(`sh ${cwd}/check.sh`, cwd).links.join()).toContain('last $1');
+    expect(buildCheckDefinition(`sh ${cwd}/check.sh`, cwd).links.join()).toContain('last $1');
     for (const path of [`${other}/check.sh`, relative(cwd, `${other}/check.sh`), 'link.sh'])
-      expect(definitionOf(`sh ${path}`, cwd).links).toEqual([`sh ${path}`]);
+      expect(buildCheckDefinition(`sh ${path}`, cwd).links).toEqual([`sh ${path}`]);
   });
 
   it.each([
@@ -102,10 +103,10 @@ describe('a check’s definition', () => {
     'run-s "unit lint:a"',
     'npm-run-all unit --parallel lint:*',
   ])('says that `%s` cannot be taken apart', (command) =>
-    expect(definitionOf(command, project()).opaque).toBeDefined(),
+    expect(buildCheckDefinition(command, project()).opaque).toBeDefined(),
   );
 
   it('ends at a script that calls itself', () => {
-    expect(definitionOf('npm run loop', project()).links).toHaveLength(1);
+    expect(buildCheckDefinition('npm run loop', project()).links).toHaveLength(1);
   });
 });

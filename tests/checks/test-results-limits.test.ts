@@ -1,14 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { readJunit } from '../../src/checks/junit.js';
-import { ResultsReader } from '../../src/checks/read-results.js';
-import { whyNotKnown } from '../../src/engine/checks/verdict.js';
+import { TestResultsReader } from '../../src/checks/read-results.js';
+import { explainUnknownFailure } from '../../src/engine/checks/failure-reasons.js';
 import { checked } from '../support/checked.js';
 
 const names = (count) => Array.from({ length: count }, (_, n) => `t${n}`);
 const each = (all, make) => all.map(make).join('\n');
 
 function read(text) {
-  const reader = new ResultsReader('/app');
+  const reader = new TestResultsReader('/app');
   reader.write(Buffer.from(`${text}\n`));
   return reader.end();
 }
@@ -54,25 +54,25 @@ it.each([
 describe.each(Object.entries(FAILING))('--known-failures with %s', (runner, failing) => {
   it('accepts 2,000 known failures, and no new one that stands behind them', () => {
     const atLimit = failing(names(2000));
-    expect(whyNotKnown(atLimit, atLimit)).toBeUndefined();
+    expect(explainUnknownFailure(atLimit, atLimit)).toBeUndefined();
     const [before, now] = ['old', 'new'].map((last) => failing([...names(2000), last]));
-    expect(whyNotKnown(before, now)).toContain('limit of 2,000');
-    expect(whyNotKnown(before, failing([...names(1999), 'new']))).toContain('new failure');
+    expect(explainUnknownFailure(before, now)).toContain('limit of 2,000');
+    expect(explainUnknownFailure(before, failing([...names(1999), 'new']))).toContain('new failure');
   });
 
   it('takes no long name for another that starts alike', () => {
     const [before, now] = ['old', 'new'].map((end) => failing([`${'a'.repeat(1000)}${end}`]));
-    expect(whyNotKnown(before, now)).toBeDefined();
+    expect(explainUnknownFailure(before, now)).toBeDefined();
     const longest = failing(['a'.repeat(runner === 'junit' ? 5000 : 980)]);
-    expect(whyNotKnown(longest, longest)).toBeUndefined();
+    expect(explainUnknownFailure(longest, longest)).toBeUndefined();
   });
 });
 
 it('accepts no failure behind the limit of 1,000 packages', () => {
   const packages = (count, last) =>
     read(each(names(count), (name, n) => `> ${name}@1.0.0 test\n${tap([n === count - 1 ? last : 'old'])}`));
-  expect(whyNotKnown(packages(1000, 'old'), packages(1000, 'old'))).toBeUndefined();
-  expect(whyNotKnown(packages(1001, 'old'), packages(1001, 'new'))).toContain('limit of 1,000 packages');
+  expect(explainUnknownFailure(packages(1000, 'old'), packages(1000, 'old'))).toBeUndefined();
+  expect(explainUnknownFailure(packages(1001, 'old'), packages(1001, 'new'))).toContain('limit of 1,000 packages');
 });
 
 it('reads 50 MB of JUnit XML, and names the limit at one byte more', async () => {

@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readJunit } from '../../src/checks/junit.js';
-import { ResultsReader } from '../../src/checks/read-results.js';
-import { objection, whyNotKnown } from '../../src/engine/checks/verdict.js';
-import { failureOf } from '../../src/shell/failure-lines.js';
+import { TestResultsReader } from '../../src/checks/read-results.js';
+import { explainUnknownFailure, findFailureReason } from '../../src/engine/checks/failure-reasons.js';
+import { extractTestFailure } from '../../src/shell/failure-lines.js';
 import { ROOT } from '../support/project.js';
 
 const FOLDER = `${ROOT}/tests/fixtures/runners`;
@@ -17,7 +17,7 @@ const failingOf = (name) => name.replace(/\.\w+$/, '.failing');
 
 function read(text, size = text.length) {
   if (text.startsWith('<?xml')) return readJunit(text.replaceAll(`${HOME}/`, ''));
-  const [reader, bytes] = [new ResultsReader(HOME), Buffer.from(text)];
+  const [reader, bytes] = [new TestResultsReader(HOME), Buffer.from(text)];
   for (let at = 0; at < bytes.length; at += size) reader.write(bytes.subarray(at, at + size));
   return reader.end();
 }
@@ -65,13 +65,13 @@ describe('a reader', () => {
 
 describe('--known-failures', () => {
   it.each(inState('failing').filter((name) => !name.includes('bail')))('accepts %s again', (name) => {
-    expect(whyNotKnown(resultsOf(name), resultsOf(name))).toBeUndefined();
+    expect(explainUnknownFailure(resultsOf(name), resultsOf(name))).toBeUndefined();
   });
 
   it.each(inState('failing').filter((name) => name.includes('bail')))(
     'does not accept %s, which stopped early',
     (name) => {
-      expect(whyNotKnown(resultsOf(name), resultsOf(name))).toContain('stopped');
+      expect(explainUnknownFailure(resultsOf(name), resultsOf(name))).toContain('stopped');
     },
   );
 
@@ -80,7 +80,7 @@ describe('--known-failures', () => {
   );
 
   it.each(changed)('refuses %s', (name) => {
-    expect(whyNotKnown(resultsOf(failingOf(name)), resultsOf(name))).toBeDefined();
+    expect(explainUnknownFailure(resultsOf(failingOf(name)), resultsOf(name))).toBeDefined();
   });
 
   it('never accepts a new failure, whatever is done to the output', () => {
@@ -116,7 +116,7 @@ describe('--known-failures', () => {
     const baselines = new Map(changed.map((name) => [name, resultsOf(failingOf(name))]));
     const property = fc.property(name, fc.array(damage, { minLength: 1, maxLength: 3 }), (name, damages) => {
       const text = damages.reduce((text, apply) => apply(text), outputs.get(name));
-      expect(whyNotKnown(baselines.get(name), read(text)), text).toBeDefined();
+      expect(explainUnknownFailure(baselines.get(name), read(text)), text).toBeDefined();
     });
     fc.assert(property, { seed: 14, numRuns: 3000 });
   });
@@ -127,7 +127,7 @@ it('takes no failure for new that the baseline may have counted without naming i
     status: 'failed',
     results: { failed, counts: { failed: count } },
   });
-  const objectionTo = (failed) => objection({ expect: 'fail' }, failing(failed), failing(['a'], 2));
+  const objectionTo = (failed) => findFailureReason({ expect: 'fail' }, failing(failed), failing(['a'], 2));
   expect(objectionTo(['a', 'b'])).toContain('must have a new failure');
   expect(objectionTo(['a', 'b', 'c'])).toBeUndefined();
 });
@@ -144,6 +144,6 @@ it.each([
   ['cargo/default', 'assertion failed: false'],
   ['tape/default', 'expected: 2'],
 ])('quotes a failure of %s from where it says why', (name, why) => {
-  const quoted = failureOf(capture(`${name}.failing`), resultsOf(`${name}.failing`).failed[0]);
+  const quoted = extractTestFailure(capture(`${name}.failing`), resultsOf(`${name}.failing`).failed[0]);
   expect(quoted.split('\n', 6).join('\n')).toContain(why);
 });

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { conform } from '../../src/authoring/scenarios/conform.js';
-import { formatDiagnostics, Report } from '../../src/preset/diagnostics.js';
+import { convertAndValidate } from '../../src/authoring/scenarios/conform.js';
+import { DiagnosticCollector, formatDiagnostics } from '../../src/preset/diagnostics.js';
 import { checkPreset } from '../../src/preset/load.js';
 import { parseYaml } from '../../src/preset/parse/parse-yaml.js';
 import { folderWith } from '../support/presets.js';
@@ -28,8 +28,11 @@ const OF_FRAGMENTS = ['missing-key', 'unpublished-gate'];
 function problemsOf({ name, text }) {
   const data = name === 'hats.yml' ? parse(text) : { event_loop: {} };
   if (data.scenarios) {
-    const report = new Report();
-    conform(parseYaml({ file: 'scenarios', text: data.preset ? text : `${text}preset: any` }, report), report);
+    const report = new DiagnosticCollector();
+    convertAndValidate(
+      parseYaml({ file: 'scenarios', text: data.preset ? text : `${text}preset: any` }, report),
+      report,
+    );
     return report.diagnostics;
   }
   const isWhole = 'event_loop' in data || 'extends' in data;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { judgeProof } from '../../src/engine/checks/proof.js';
-import { reviewResult } from '../../src/review/review-result.js';
+import { buildReviewResult } from '../../src/review/review-result.js';
 import { doing, project, runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
 import { PROMISE, tag } from '../support/words.js';
 
@@ -87,7 +87,7 @@ describe('a proof', () => {
       '',
     );
     const files = { find: (file) => file, read: () => ({ lines: 3, code: new Map([1, 2, 3].map((n) => [n, 'a'])) }) };
-    const { findings } = reviewResult({ text, proofs, files: 1, skipped: [], complete: true }, files);
+    const { findings } = buildReviewResult({ text, proofs, files: 1, skipped: [], complete: true }, files);
     expect(findings.map(({ proved }) => proved)).toEqual([false, true, false, false]);
   });
 });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { resultOf } from '../../src/engine/completion.js';
+import { getResultText } from '../../src/engine/completion.js';
 import { play, simulate } from '../support/simulation.js';
 import { buildAndReview, COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
 
@@ -107,6 +107,6 @@ describe('the result', () => {
       hats: { solo: hat(['go'], ['a', 'b']) },
       replies: { solo: [reply] },
     });
-    expect(resultOf(run.state)).toBe(result);
+    expect(getResultText(run.state)).toBe(result);
   });
 });

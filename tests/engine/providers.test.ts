@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { totalUsage } from '../../src/engine/state.js';
+import { sumRunUsage } from '../../src/engine/state.js';
 import { play, simulate } from '../support/simulation.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
 
@@ -84,6 +84,6 @@ describe('spending', () => {
 
   it('marks a total that leaves a step out', () => {
     const world = play(setup([{ say: 'Working.', usage: { costUsd: 1 } }, PROMISE]));
-    expect(totalUsage(world.state)).toEqual({ costUsd: 1, partial: true });
+    expect(sumRunUsage(world.state)).toEqual({ costUsd: 1, partial: true });
   });
 });

@@ -15,7 +15,7 @@ async function repository() {
   sh('git init -qb main; git config user.name t; git config user.email t@example.com; git commit -qm 1 --allow-empty');
   const git = await Git.open(dir, env);
   const first = await git.resolve('HEAD');
-  const newCommit = () => git.commit('HEAD^{tree}', first, 'by hats');
+  const newCommit = () => git.createCommit('HEAD^{tree}', first, 'by hats');
   return { dir, sh, git, first, newCommit };
 }
 

@@ -28,7 +28,7 @@ describe('after git has pruned objects, a snapshot that was reset', () => {
     const top = join(app.outside, 'worker');
     const git = await makePrivateGit(await Git.open(app.dir, app.env), top, `${top}.git`, app.git('rev-parse', 'HEAD'));
     app.sh(`cd ../worker; git reset -q --hard; ${WRITE}; ln -s elsewhere link; git add -Af; git write-tree`);
-    const snapshots = snapshotsOf(app, git, { never: ['link'] });
+    const snapshots = snapshotsOf(app, git, { neverInclude: ['link'] });
     await snapshots.take();
     app.git('gc', '-q', '--prune=now');
     snapshots.reset();

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { agentsOf, isReadOnly } from '../../src/preset/agents.js';
-import { applyOverrides, mergeOverrides, overridesIn } from '../../src/preset/overrides.js';
+import { isReadOnly, listAgents } from '../../src/preset/agents.js';
+import { applyOverrides, checkOverrides, mergeOverrides } from '../../src/preset/overrides.js';
 import { loaded } from '../support/presets.js';
 import { COORDINATOR, hat } from '../support/words.js';
 
 const presetWith = (cli, own = {}) => loaded({ cli, hats: { worker: hat(['go'], [], own) } });
 const linesOf = (preset, role = 'worker') =>
-  agentsOf(preset, role).map(({ name, command, model, args }) =>
+  listAgents(preset, role).map(({ name, command, model, args }) =>
     [name, command, model, ...args].filter(Boolean).join(' '),
   );
 
@@ -60,7 +60,7 @@ describe('a hat’s agent', () => {
       { ...CLAUDE, permissions: 'read-only', timeout: 9, idle_timeout: 3 },
       { backend, timeout: 5 },
     );
-    expect(agentsOf(preset, 'worker')).toMatchObject([
+    expect(listAgents(preset, 'worker')).toMatchObject([
       { permissions: 'read-only', timeout: 5, idleTimeout: 3 },
       { permissions: 'edit', timeout: 5 },
     ]);
@@ -128,7 +128,7 @@ describe('overrides', () => {
     [{ maxIterations: Number.NaN }, 'above 0'],
     [{ verify: ' ' }, 'would check nothing'],
   ])('refuses %j', (overrides, message) => {
-    expect(() => applyOverrides(loaded({}), overridesIn(overrides))).toThrow(message);
+    expect(() => applyOverrides(loaded({}), checkOverrides(overrides))).toThrow(message);
   });
 
   it('forgets a model when a resumed run gets another agent', () => {

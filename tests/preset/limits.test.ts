@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
-import { agentsOf, rolesOf } from '../../src/preset/agents.js';
+import { listAgents, listRoles } from '../../src/preset/agents.js';
 import { hasErrors } from '../../src/preset/diagnostics.js';
 import { checkPreset } from '../../src/preset/load.js';
-import { fill, placeholdersIn } from '../../src/preset/placeholders.js';
+import { fillPlaceholders, listPlaceholders } from '../../src/preset/placeholders.js';
 import { checked, folderWith } from '../support/presets.js';
 import { writeFile } from '../support/scratch.js';
 import { hat } from '../support/words.js';
@@ -82,7 +82,7 @@ describe('any file', () => {
       }
       if (!preset) return;
       expect(JSON.parse(JSON.stringify(preset))).toEqual(preset);
-      for (const role of rolesOf(preset)) expect(agentsOf(preset, role)).not.toEqual([]);
+      for (const role of listRoles(preset)) expect(listAgents(preset, role)).not.toEqual([]);
     });
     fc.assert(property, { seed: 1, numRuns: 200 });
   }
@@ -117,14 +117,14 @@ describe('any file', () => {
 describe('placeholders', () => {
   it('knows its own, and leaves other braces alone', () => {
     const text = '{{diff}} {{ args.a-b }} {{ commands.x }} {{ color: red }} {{ args }} {{ ralph.name }} {{ diff }}';
-    expect(placeholdersIn(text)).toEqual(['diff', 'args.a-b', 'commands.x']);
+    expect(listPlaceholders(text)).toEqual(['diff', 'args.a-b', 'commands.x']);
   });
 
   it('puts any value in as it is, and never expands it', () => {
     const words = fc.string({ unit: fc.constantFrom('{{', '}}', ' ', 'args.a', 'diff', '$&', '$1', '\0', '\n') });
     const property = fc.property(words, (value) => {
-      expect(fill('<{{ args.a }}|{{ diff }}>', () => value)).toBe(`<${value}|${value}>`);
-      expect(fill(value, () => undefined)).toBe(value);
+      expect(fillPlaceholders('<{{ args.a }}|{{ diff }}>', () => value)).toBe(`<${value}|${value}>`);
+      expect(fillPlaceholders(value, () => undefined)).toBe(value);
     });
     fc.assert(property, { seed: 2 });
   });

@@ -2,9 +2,9 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PresetError } from '../../src/preset/diagnostics.js';
-import { gatesOf } from '../../src/preset/gates.js';
+import { listGates } from '../../src/preset/gates.js';
 import { checkPreset, loadPreset } from '../../src/preset/load.js';
-import { subscriberOf } from '../../src/preset/routing.js';
+import { findSubscriber } from '../../src/preset/routing.js';
 import { checked, folderWith, loaded } from '../support/presets.js';
 import { buildAndReview, hat } from '../support/words.js';
 
@@ -42,8 +42,8 @@ describe('values as people type them', () => {
 hats: {${name}: {name: N, triggers: ${name}, publishes: [${name}], instructions: x}}
 gates: {${name}: {run: x}}
 args: {${name}: value}`);
-    expect(subscriberOf(preset, name).key).toBe(name);
-    expect(subscriberOf(preset, 'valueOf')).toBeUndefined();
+    expect(findSubscriber(preset, name).key).toBe(name);
+    expect(findSubscriber(preset, 'valueOf')).toBeUndefined();
     expect(preset.gates[0].topic).toBe(name);
     expect(preset.args).toEqual([{ name, value: 'value' }]);
     expect(checked(`event_loop: {${name}: {prompt: x}}`).diagnostics[0].rule).toBe('unknown-key');
@@ -53,14 +53,14 @@ args: {${name}: value}`);
 describe('routing', () => {
   it('prefers an exact trigger, then a wildcard, then a lone star', () => {
     const preset = loaded({ hats: { any: hat(['*'], []), wild: hat(['a.*'], []), exact: hat(['a.b'], []) } });
-    const takers = ['a.b', 'a.c', 'a.c.d', 'a', 'task.start'].map((topic) => subscriberOf(preset, topic)?.key);
+    const takers = ['a.b', 'a.c', 'a.c.d', 'a', 'task.start'].map((topic) => findSubscriber(preset, topic)?.key);
     expect(takers).toEqual(['exact', 'wild', 'any', 'any', undefined]);
   });
 });
 
 describe('verify', () => {
   const checksWith = (gate) =>
-    gatesOf(loaded({ event_loop: { verify: 'make' }, gates: gate && { LOOP_COMPLETE: gate } }))[0].checks.map(
+    listGates(loaded({ event_loop: { verify: 'make' }, gates: gate && { LOOP_COMPLETE: gate } }))[0].checks.map(
       ({ run, expect }) => `${run} ${expect}`,
     );
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { agentsOf } from '../../src/preset/agents.js';
+import { listAgents } from '../../src/preset/agents.js';
 import { checkPreset } from '../../src/preset/load.js';
-import { bodyOf } from '../../src/preset/ralph/markdown.js';
+import { stripFrontMatter } from '../../src/preset/ralph/markdown.js';
 import { checked, folderWith, loaded, placesOf } from '../support/presets.js';
 import { COORDINATOR, hat } from '../support/words.js';
 
@@ -68,7 +68,7 @@ _shared: &shared
   {name: N, publishes: [], instructions: x, backend: {type: kiro, agent: coder, args: [-v]}, backend_args: [-w]}
 hats: {a: {<<: *shared, triggers: a}, b: {<<: *shared, triggers: b}}`);
     for (const key of ['a', 'b'])
-      expect(agentsOf(preset, key)).toMatchObject([{ name: 'kiro', args: ['-v', '--agent', 'coder', '-w'] }]);
+      expect(listAgents(preset, key)).toMatchObject([{ name: 'kiro', args: ['-v', '--agent', 'coder', '-w'] }]);
   });
 
   it('reads a scratchpad map, and disallowed_tools', () => {
@@ -110,7 +110,7 @@ More.
   it.each(['my loop', 'my loop/RALPH.md'])('is found as %s, and means a preset with no hats', (name) => {
     const { cwd, preset, diagnostics } = read(FILE, name);
     expect(diagnostics).toEqual([]);
-    expect(agentsOf(preset, COORDINATOR)).toMatchObject([
+    expect(listAgents(preset, COORDINATOR)).toMatchObject([
       { name: 'custom', command: 'claude', args: ['-p', '--model', 'big one'], promptMode: 'stdin' },
     ]);
     expect(preset).toMatchObject({
@@ -122,15 +122,15 @@ More.
   });
 
   it('has all that follows the front matter as its task', () => {
-    expect(bodyOf(FILE)).toBe('Study {{ args.topic }}: {{ commands.cover }}\n---\nMore.\n');
-    expect(bodyOf('---\n---\nTask')).toBe('Task');
-    expect(bodyOf('Task\n---\nMore\n---\n')).toBe('Task\n---\nMore\n---\n');
+    expect(stripFrontMatter(FILE)).toBe('Study {{ args.topic }}: {{ commands.cover }}\n---\nMore.\n');
+    expect(stripFrontMatter('---\n---\nTask')).toBe('Task');
+    expect(stripFrontMatter('Task\n---\nMore\n---\n')).toBe('Task\n---\nMore\n---\n');
   });
 
   it('takes a preset’s keys beside its own', () => {
     const { preset } = read('---\nagent: mine\ncli: {timeout: 9}\nevent_loop: {max_iterations: 3}\n---\nTask');
     expect(preset.loop.maxIterations).toBe(3);
-    expect(agentsOf(preset, COORDINATOR)).toMatchObject([{ command: 'mine', timeout: 9 }]);
+    expect(listAgents(preset, COORDINATOR)).toMatchObject([{ command: 'mine', timeout: 9 }]);
   });
 
   it.each([

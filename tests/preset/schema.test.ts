@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { agentsOf } from '../../src/preset/agents.js';
+import { listAgents } from '../../src/preset/agents.js';
 import { BACKEND_CHOICES } from '../../src/preset/parse/resolve.js';
-import { childSchema, keysOf, PRESET_SCHEMA, schemaAt } from '../../src/preset/parse/schema.js';
+import { findSchema, getChildSchema, listSchemaKeys, PRESET_SCHEMA } from '../../src/preset/parse/schema.js';
 import { loaded } from '../support/presets.js';
 import { COORDINATOR, hat } from '../support/words.js';
 
 /** Every key under `schema`, as [path, its schema]. */
 function keysUnder(schema, path = []) {
-  const own = keysOf(schema).map((key) => [[...path, key], childSchema(schema, key)]);
-  const inner = [0, 'NAME'].flatMap((key) => childSchema(schema, key) ?? []);
+  const own = listSchemaKeys(schema).map((key) => [[...path, key], getChildSchema(schema, key)]);
+  const inner = [0, 'NAME'].flatMap((key) => getChildSchema(schema, key) ?? []);
   return [
     ...own,
     ...own.flatMap(([at, child]) => keysUnder(child, at)),
@@ -28,7 +28,7 @@ describe('the schema', () => {
 
   it('states the defaults that the loader uses', () => {
     const defaults = (...path) =>
-      Object.fromEntries(keysOf(schemaAt(path)).map((key) => [key, schemaAt([...path, key]).default]));
+      Object.fromEntries(listSchemaKeys(findSchema(path)).map((key) => [key, findSchema([...path, key]).default]));
     const presetWith = (extra) => {
       const preset = loaded({
         event_loop: extra('event_loop'),
@@ -47,8 +47,8 @@ describe('the schema', () => {
         gates,
         commands,
         hats[0].concurrency,
-        agentsOf(preset, COORDINATOR),
-        agentsOf(preset, 'a'),
+        listAgents(preset, COORDINATOR),
+        listAgents(preset, 'a'),
       ];
     };
     expect(presetWith(defaults)).toEqual(presetWith(() => ({})));
@@ -68,8 +68,8 @@ describe('docs/presets.md', () => {
   };
   /** A map within a section is listed with it, unless it has a table of its own. */
   const rowsOf = (schema, prefix = '') =>
-    keysOf(schema).flatMap((key) => {
-      const child = childSchema(schema, key);
+    listSchemaKeys(schema).flatMap((key) => {
+      const child = getChildSchema(schema, key);
       const fallback = child.default === undefined ? '' : `\`${child.default}\``;
       const row = [prefix + key, schema.required?.includes(key) ? 'required' : fallback, child.description];
       return ['worktree', 'aggregate', 'price'].includes(key) ? [row, ...rowsOf(child, `${key}.`)] : [row];
@@ -92,7 +92,7 @@ describe('docs/presets.md', () => {
     'lists the keys, defaults and meanings of %s as the schema has them',
     (heading, path) => {
       const unmarked = ([key, fallback, meaning]) => [key, fallback, meaning.replaceAll('`', '')];
-      expect(rowsUnder(heading).map(unmarked)).toEqual(rowsOf(schemaAt(path)));
+      expect(rowsUnder(heading).map(unmarked)).toEqual(rowsOf(findSchema(path)));
     },
   );
 

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { agentsOf, isReadOnly } from '../../src/preset/agents.js';
+import { isReadOnly, listAgents } from '../../src/preset/agents.js';
 import { checkPreset } from '../../src/preset/load.js';
 import { folderWith } from '../support/presets.js';
 import { COORDINATOR, hat } from '../support/words.js';
@@ -111,14 +111,14 @@ describe('a person’s defaults', () => {
   });
 
   it('give no model to another CLI', () =>
-    expect(agentsOf(under({ cli: { backend: 'codex' } }, mine).preset, COORDINATOR)).toMatchObject([
+    expect(listAgents(under({ cli: { backend: 'codex' } }, mine).preset, COORDINATOR)).toMatchObject([
       { name: 'codex', model: undefined, timeout: 5 },
     ]));
 
   it.each([{ permissions: 'full' }, { backend: [{ backend: 'claude', permissions: 'edit' }] }])(
     'never raise permissions: %j',
     (cli) => {
-      const permissionsOf = (preset) => agentsOf(under(preset, { cli }).preset, COORDINATOR)[0].permissions;
+      const permissionsOf = (preset) => listAgents(under(preset, { cli }).preset, COORDINATOR)[0].permissions;
       expect([permissionsOf({ cli: { permissions: 'read-only' } }), permissionsOf({})]).toEqual(['read-only', 'edit']);
     },
   );

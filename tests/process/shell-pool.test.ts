@@ -7,7 +7,7 @@ const pool = new ShellPool({ PATH: '/usr/bin:/bin', KEPT: 'kept' });
 async function run(words, more = {}) {
   const chunks = [];
   const onOutput = (chunk) => chunks.push(chunk);
-  const completed = await pool.run({ words, cwd: '/', env: {}, input: Buffer.alloc(0), onOutput, ...more });
+  const completed = await pool.run({ argv: words, cwd: '/', env: {}, input: Buffer.alloc(0), onOutput, ...more });
   return { ...completed, stdout: Buffer.concat(chunks) };
 }
 

@@ -26,8 +26,8 @@ function promptOf(more = {}) {
     events: [{ topic: 'review.rejected', payload: 'PAYLOAD', from: 'reviewer' }],
     recent: ['RECENT'],
     messages: [],
-    notices: [],
-    keep(name, text) {
+    remarks: [],
+    saveLongText(name, text) {
       kept[name] = text;
       return `kept/${name}`;
     },
@@ -44,7 +44,7 @@ function expectInOrder(text, parts) {
 describe('a hat’s prompt', () => {
   it('has its parts in order, and nothing of another hat', () => {
     const events = [{ topic: 'review.rejected', payload: 'PAYLOAD', from: 'reviewer', feedback: 'GATE-OUTPUT' }];
-    const { prompt } = promptOf({ events, notices: ['NOTICE'], messages: ['MESSAGE'] });
+    const { prompt } = promptOf({ events, remarks: ['NOTICE'], messages: ['MESSAGE'] });
     expect(prompt).toMatch(/^BUILDER-TEXT/);
     const fixed = ['GUARDRAIL', 'THE-TASK', './specs/', 'notes.md'];
     const last = ['MESSAGE', '<event topic=', 'build.done, build.blocked'];
@@ -58,7 +58,7 @@ describe('a hat’s prompt', () => {
       scratchpad: { path: 'notes.md', text: 'more' },
       events: [],
       messages: ['x'],
-      notices: ['y'],
+      remarks: ['y'],
     });
     expect(later.prompt.slice(0, stable.length)).toBe(stable);
   });
@@ -137,7 +137,7 @@ describe('a hat’s prompt', () => {
         events: [{ topic: 'review.rejected', payload: '', from: 'reviewer', id: 'a', note: 'x', feedback: 'x' }],
         messages: ['x'],
         // As long as the two notices that a run can give.
-        notices: ['x'.repeat(88), 'x'.repeat(143)],
+        remarks: ['x'.repeat(88), 'x'.repeat(143)],
       });
       for (const line of ['WebFetch', 'needs="a"', 'asks the user', 'alone on the last line', 'Checked'])
         expect(prompt).toContain(line);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { withoutPromise } from '../../src/protocol/promise.js';
+import { stripPromise } from '../../src/protocol/promise.js';
 import { ReplyReader, readReply } from '../../src/protocol/reply.js';
 import { PROMISE, tag } from '../support/words.js';
 
@@ -124,7 +124,7 @@ describe('the promise', () => {
     `${tagged}\nDone.`,
   ])('is made by %j, and is no part of the result', (text) => {
     expect(read(text).promise).toBe('made');
-    expect(withoutPromise(text, PROMISE)).toBe(text === PROMISE ? '' : 'Done.');
+    expect(stripPromise(text, PROMISE)).toBe(text === PROMISE ? '' : 'Done.');
   });
 
   it.each([
@@ -255,7 +255,7 @@ it('keeps the promise of an answer when the model only says more, and not when i
     const reader = new ReplyReader({ prompt: '', promise: 'DONE' });
     reader.write('Fixed.\nDONE');
     reader.endAnswer();
-    if (work) reader.backToWork();
+    if (work) reader.noteToolCall();
     reader.write('One more thing.');
     return reader.end();
   };

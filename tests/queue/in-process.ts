@@ -3,8 +3,8 @@ import { onTestFinished, vi } from 'vitest';
 import { loadPreset } from '../../src/index.js';
 import { openJobStore } from '../../src/queue/open.js';
 import { JobQueue } from '../../src/queue/queue.js';
-import { queueReport } from '../../src/queue/report.js';
-import { Worker } from '../../src/queue/worker/worker.js';
+import { renderQueueReport } from '../../src/queue/report.js';
+import { QueueWorker } from '../../src/queue/worker/worker.js';
 import { project } from '../support/project.js';
 import { IDENTITY } from '../workers/queued.js';
 
@@ -17,9 +17,9 @@ export async function openInProcess(app) {
   function startWorker(options = {}) {
     const lines = [];
     const stopping = new AbortController();
-    const worker = new Worker(queue.store, options, (line) => lines.push(line));
+    const worker = new QueueWorker(queue.store, options, (line) => lines.push(line));
     const done = (async () => {
-      lines.push(...(await worker.warnings()));
+      lines.push(...(await worker.listStartupWarnings()));
       await worker.work(stopping.signal);
       return { stderr: lines.join('\n') };
     })().finally(() => worker.close());
@@ -37,7 +37,7 @@ export async function openInProcess(app) {
     drain: (options = {}) => startWorker({ untilEmpty: true, ...options }).done,
     jobs: () => queue.list(),
     states: async () => (await queue.list()).map(({ state }) => state),
-    report: async () => queueReport(await queue.list(), 0),
+    report: async () => renderQueueReport(await queue.list(), 0),
     /** Returns the warnings. */
     async addJob(task, { presetFile = 'hats.yml', cwd = app.dir, ...options } = {}) {
       const warnings = [];

@@ -2,12 +2,12 @@ import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import {
   addJobMessage,
-  afterTurn,
   cancelJob,
-  checkRoomFor,
+  checkCanAcceptMessage,
   chooseLimitRetryTime,
   claimJob,
   finishTick,
+  finishTurn,
   isFreshlyRetried,
   pickNextJob,
   refreshJob,
@@ -23,7 +23,7 @@ const NOW = 1_000_000;
 const noParents = () => undefined;
 const lease = (worker, until = NOW + 1) => ({ token: worker, worker, until });
 const running = (fields = {}) => claimJob(storedJob(fields), lease('first'), NOW);
-const endTurn = (job, kind, fields = {}) => afterTurn(job, { kind, code: 'failed', reason: 'Why.', ...fields }, NOW);
+const endTurn = (job, kind, fields = {}) => finishTurn(job, { kind, code: 'failed', reason: 'Why.', ...fields }, NOW);
 const answer = { id: 'm', message: { type: 'approval.answered' } };
 
 const LEGAL = {
@@ -146,7 +146,7 @@ it.each([
 it('a job whose answer came before its turn ended goes back to the queue, and takes no second answer', () => {
   const job = endTurn(addJobMessage(running(), answer, NOW), 'asks');
   expect(job).toMatchObject({ state: 'queued', code: 'answered' });
-  expect(() => checkRoomFor('reject', job)).toThrow('has an answer already');
+  expect(() => checkCanAcceptMessage('reject', job)).toThrow('has an answer already');
 });
 
 it('a job backs off after repeated usage limits, which it recognises by their code', () => {

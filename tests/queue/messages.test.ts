@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { resolveJobSettings } from '../../src/queue/job-settings.js';
-import { queueReport } from '../../src/queue/report.js';
+import { renderQueueReport } from '../../src/queue/report.js';
 import { storedJob } from '../support/jobs.js';
 import { until } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
@@ -40,11 +40,13 @@ it('the report marks a cost that is an estimate, or leaves something out', async
   await app.drain();
   expect(await app.report()).toContain('## Cost\n\n~$2.00.');
   const partly = storedJob({ state: 'done', summary: { costUsd: 1, partial: true } });
-  expect(queueReport([partly, partly], 0)).toContain('$2.00+.');
+  expect(renderQueueReport([partly, partly], 0)).toContain('$2.00+.');
 });
 
 it('the report gives the reason and the fix for a dead job', () => {
-  expect(queueReport([storedJob({ state: 'dead', reason: 'Why.' })], 0)).toMatch(/## Died\n\n.*Why\..*queue retry 1/);
+  expect(renderQueueReport([storedJob({ state: 'dead', reason: 'Why.' })], 0)).toMatch(
+    /## Died\n\n.*Why\..*queue retry 1/,
+  );
 });
 
 it('warns that a job which follows another starts without the commits made in between', async () => {

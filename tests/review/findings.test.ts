@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import Ajv from 'ajv-draft-04';
 import { describe, expect, it } from 'vitest';
+import { createFileLookup } from '../../src/review/file-lookup.js';
 import { FORMATTERS } from '../../src/review/formats/index.js';
-import { placesIn } from '../../src/review/places.js';
 import { readFindings } from '../../src/review/read-findings.js';
-import { reviewResult, whyItFails } from '../../src/review/review-result.js';
+import { buildReviewResult, findReviewFailure } from '../../src/review/review-result.js';
 import { finding } from '../support/review.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 
@@ -14,7 +14,10 @@ function resultOf(text, more = {}) {
   const top = scratchFolder();
   for (const file of ['app/.git/HEAD', 'app/src/cart.js', `app/${ODD}`, 'outside.js'])
     writeFile(`${top}/${file}`, 'a\nb\n');
-  return reviewResult({ text, complete: true, files: 2, skipped: [], ...more }, placesIn(`${top}/app/src`));
+  return buildReviewResult(
+    { text, complete: true, files: 2, skipped: [], ...more },
+    createFileLookup(`${top}/app/src`),
+  );
 }
 
 describe('reading a finding', () => {
@@ -59,7 +62,7 @@ describe('a finding’s place', () => {
 describe('--fail-on major', () => {
   it.each(['Approve: fine.', '**Approved**', '## Verdict: approve', `Small things.${finding('minor', 'x', 1)}`])(
     'passes %j',
-    (text) => expect(whyItFails(resultOf(text), 'major')).toBeUndefined(),
+    (text) => expect(findReviewFailure(resultOf(text), 'major')).toBeUndefined(),
   );
 
   it.each([
@@ -73,7 +76,7 @@ describe('--fail-on major', () => {
     'Approve.\n<finding severity="major file="x">Mangled.</finding>',
     'Approve.\n<finding severity="maj',
   ])('fails %j', (text) => {
-    expect(whyItFails(resultOf(text), 'major')).toBeDefined();
+    expect(findReviewFailure(resultOf(text), 'major')).toBeDefined();
     expect(resultOf(text).verdict).toBe('request-changes');
   });
 

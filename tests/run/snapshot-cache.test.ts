@@ -15,7 +15,7 @@ it.each([
   const checkout = new Checkout(await Git.open(cwd, env), {
     index: join(env.HOME, 'index'),
     scratchpads: [],
-    never: [],
+    excludedPaths: [],
   });
   // With the clock stopped, the cache cannot simply expire.
   const clock = vi.spyOn(performance, 'now').mockReturnValue(0);

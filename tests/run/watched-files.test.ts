@@ -17,7 +17,11 @@ async function beginAfter(setup) {
   writeFile(join(home, '.gitconfig'), '[user]\nname = test\nemail = test@example.com\n');
   writeFile(join(cwd, 'a'), 'one\ntwo\nthree\nfour\n');
   sh(`git init -qb main; git add a; git commit -qm Start; ${setup}`);
-  const checkout = new Checkout(await Git.open(cwd, env), { index: join(home, 'index'), scratchpads: [], never: [] });
+  const checkout = new Checkout(await Git.open(cwd, env), {
+    index: join(home, 'index'),
+    scratchpads: [],
+    excludedPaths: [],
+  });
   const head = { commit: sh('git rev-parse HEAD'), stash: [] };
   const baseTree = await checkout.snapshot();
   return { sh, checkout, state: { run: 'r', head, baseTree, checkOutput: new Set(), conflictedFiles: new Set() } };

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { which } from '../../src/process/which.js';
+import { findExecutable } from '../../src/process/which.js';
 import { isRunning, until } from '../support/project.js';
 import { boxed, server } from './boxed.js';
 
@@ -92,7 +92,7 @@ it('npm installs from a registry once it is listed, and is a notice until then',
       },
     );
     tarball = app.sh('cd ..; tar czf lid.tgz package; echo $PWD/lid.tgz');
-    fs.symlinkSync(which('npm', '/', process.env), `${app.outside}/bin/npm`);
+    fs.symlinkSync(findExecutable('npm', '/', process.env), `${app.outside}/bin/npm`);
     await app.hats(['run']);
     expect(app.has('node_modules/lid'), app.said()).toBe(network.length > 0);
     expect(app.notices()).toEqual(network.length > 0 ? [] : [expect.stringContaining(`refused ${registry.host}`)]);

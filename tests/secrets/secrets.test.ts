@@ -1,16 +1,17 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { candidateSecrets } from '../../src/secrets/candidates.js';
+import { findCandidateSecrets } from '../../src/secrets/candidates.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 
 function valuesIn(files) {
   const folder = scratchFolder();
   for (const [name, content] of Object.entries(files)) writeFile(join(folder, name), content);
-  return candidateSecrets({}, [folder, join(folder, 'missing')]).map(({ value }) => value);
+  return findCandidateSecrets({}, [folder, join(folder, 'missing')]).map(({ value }) => value);
 }
 
 describe('the name of a secret', () => {
-  const taken = (names) => names.split(/\s+/).filter((name) => candidateSecrets({ [name]: 'plum-jam' }, []).length > 0);
+  const taken = (names) =>
+    names.split(/\s+/).filter((name) => findCandidateSecrets({ [name]: 'plum-jam' }, []).length > 0);
 
   it('speaks of a key, token, secret or password', () => {
     const names = `OPENAI_API_KEY AWS_SECRET_ACCESS_KEY GH_TOKEN PGPASSWORD MYSQL_PWD DB_PASS SECRET_KEY_BASE apiKey
@@ -27,7 +28,7 @@ describe('the name of a secret', () => {
 
   it('counts with a value of eight characters, and each value once', () => {
     const env = { A_KEY: '1234567', B_KEY: '12345678', C_KEY: '12345678', D_KEY: undefined };
-    expect(candidateSecrets(env, [])).toEqual([{ name: 'B_KEY', value: '12345678' }]);
+    expect(findCandidateSecrets(env, [])).toEqual([{ name: 'B_KEY', value: '12345678' }]);
   });
 });
 

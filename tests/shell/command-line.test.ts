@@ -2,11 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { scriptFor, shownCommand } from '../../src/shell/command-line.js';
+import { buildShellScript, formatShellCommand } from '../../src/shell/command-line.js';
 import { scratchFolder } from '../support/scratch.js';
 
 function run(command, values, cwd = undefined) {
-  const { text, env } = scriptFor(command, new Map(Object.entries(values)));
+  const { text, env } = buildShellScript(command, new Map(Object.entries(values)));
   return spawnSync('/bin/sh', ['-c', text], { cwd, env: { ...env, PATH: '/usr/bin:/bin' }, encoding: 'utf8' }).stdout;
 }
 
@@ -47,7 +47,7 @@ describe('an arg in a command', () => {
   });
 
   it('is shown so that the command, typed as shown, does the same', () => {
-    const shown = (command, value) => shownCommand(command, new Map([['args.a', value]]));
+    const shown = (command, value) => formatShellCommand(command, new Map([['args.a', value]]));
     expect(shown('check.sh {{ args.a }} "{{ args.a }}"', 'a b')).toBe(`check.sh 'a b' "a b"`);
     const command = PLACES.map((place) => place.replace('@', '{{ args.a }}')).join('\n');
     for (const value of ['', 'a  b', `it's "$HOME"; *`])
@@ -63,8 +63,8 @@ describe('an arg in a command', () => {
     const scripts = fc.string({ unit: fc.constantFrom(...'\'"`\\()#\n $', '$((', '<<E', '\nE\n', '{{ x }}') });
     const values = new Map([['args.a', 'VALUE']]);
     const property = fc.property(scripts, scripts, (before, after) => {
-      expect(scriptFor(before, values)).toEqual({ text: before, env: {} });
-      expect(scriptFor(`${before}{{ args.a }}${after}`, values).text).not.toMatch(/VALUE|args/);
+      expect(buildShellScript(before, values)).toEqual({ text: before, env: {} });
+      expect(buildShellScript(`${before}{{ args.a }}${after}`, values).text).not.toMatch(/VALUE|args/);
     });
     fc.assert(property, { seed: 7, numRuns: 500 });
   });
@@ -82,6 +82,6 @@ describe('verify in a command', () => {
       ['verify', 'make {{ args.a }}'],
       ['args.a', 'all'],
     ]);
-    expect(shownCommand('{{ verify }} {{ diff }}\n', values)).toBe('make all {{ diff }}');
+    expect(formatShellCommand('{{ verify }} {{ diff }}\n', values)).toBe('make all {{ diff }}');
   });
 });

@@ -1,16 +1,16 @@
 import { expect, it } from 'vitest';
+import { createFileLookup } from '../../src/review/file-lookup.js';
 import { FORMATTERS } from '../../src/review/formats/index.js';
-import { placesIn } from '../../src/review/places.js';
 import { readFindings } from '../../src/review/read-findings.js';
-import { reviewResult, whyItFails } from '../../src/review/review-result.js';
+import { buildReviewResult, findReviewFailure } from '../../src/review/review-result.js';
 import { finding, onBranch } from '../support/review.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
 import { PROMISE } from '../support/words.js';
 
 const MB = 2 ** 20;
 const minors = (count) => finding('minor', 'cart.js', 1).repeat(count);
-const resultOf = (text, files = placesIn(scratchFolder())) =>
-  reviewResult({ text, complete: true, files: 1, skipped: [] }, files);
+const resultOf = (text, files = createFileLookup(scratchFolder())) =>
+  buildReviewResult({ text, complete: true, files: 1, skipped: [] }, files);
 
 it.each(Object.keys(FORMATTERS))('%s has 1,000 findings, and says how many more there were', (format) => {
   const [full, over] = [resultOf(minors(1000)), resultOf(minors(1001))];
@@ -23,13 +23,13 @@ it.each(Object.keys(FORMATTERS))('%s has 1,000 findings, and says how many more 
 it.each(['major', 'critical'])('keeps a %s finding that comes last, and fails on it', (severity) => {
   const review = resultOf(minors(1000) + finding(severity, 'cart.js', 1, 'LAST'));
   expect([review.findings[0].text, review.verdict]).toEqual(['LAST', 'request-changes']);
-  expect(whyItFails(review, 'major')).toBeDefined();
+  expect(findReviewFailure(review, 'major')).toBeDefined();
 });
 
 it('judges those that are left out by their severity', () => {
   const review = resultOf(minors(1001));
-  expect(whyItFails(review, 'major')).toBeUndefined();
-  expect(whyItFails(review, 'minor')).toContain('at least 1,000 findings');
+  expect(findReviewFailure(review, 'major')).toBeUndefined();
+  expect(findReviewFailure(review, 'minor')).toContain('at least 1,000 findings');
 });
 
 it('exits 3 on a blocker past the limit, and has the rest in the log', async () => {
@@ -43,7 +43,7 @@ it('exits 3 on a blocker past the limit, and has the rest in the log', async () 
 it.each(['<finding ', '<finding>', '"<finding "'])('counts a megabyte of %s, and fails on it', (unit) => {
   const review = resultOf(`Approve.${unit.repeat(100_000)}`);
   expect([review.findings.length, review.omitted]).toEqual([1000, 99_000]);
-  expect(whyItFails(review, 'blocker')).toContain('cannot read');
+  expect(findReviewFailure(review, 'blocker')).toContain('cannot read');
 });
 
 it('keeps a long list that follows a finding', () => {
@@ -75,7 +75,7 @@ it('reads a large file once, however it is spelt, and none past 50 MB', () => {
   const text = `${'a'.repeat(50 * MB - 5)}\nlast`;
   writeFile(`${top}/full`, text);
   writeFile(`${top}/over`, `${text}\n`);
-  const [files, read] = [placesIn(top), []];
+  const [files, read] = [createFileLookup(top), []];
   const spellings = Array.from({ length: 200 }, (_, n) => finding('minor', `${n}/../full`, `${1 + (n % 3)}-9`));
   const { findings } = resultOf(finding('major', 'over', 1) + spellings.join(''), {
     ...files,

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { expect, it, onTestFinished } from 'vitest';
 import { LIMITS, MB } from '../../src/base/limits.js';
 import { Git } from '../../src/git/git.js';
-import { afterTurn, checkRoomFor } from '../../src/queue/job.js';
+import { checkCanAcceptMessage, finishTurn } from '../../src/queue/job.js';
 import { JobQueue } from '../../src/queue/queue.js';
 import { FileStore } from '../../src/queue/stores/files.js';
 import { RunPacker } from '../../src/queue/worker/run-packer.js';
@@ -53,7 +53,7 @@ it('takes a task of 10 MB, and 20 MB of a preset’s files, and no more', async 
 
 it('leaves no longer a pause than a day between attempts', () => {
   const job = { ...jobLike({ backoffMs: 60_000, maxAttempts: 100 }), state: 'running', failures: 50, history: [] };
-  expect(afterTurn(job, { kind: 'failed', reason: '' }, 0).notBefore).toBe(86_400_000);
+  expect(finishTurn(job, { kind: 'failed', reason: '' }, 0).notBefore).toBe(86_400_000);
 });
 
 it('keeps the last 100 changes of a schedule, however long it has ticked', async () => {
@@ -117,7 +117,7 @@ it('moves a log of 1 MB between machines, and changes up to their limit, and no 
 
 it('holds 100 unread messages for a job, and still takes an answer then', () => {
   const holding = (length) => jobLike({ messages: Array(length).fill({ message: { type: 'message.received' } }) });
-  expect(() => checkRoomFor('say', holding(99))).not.toThrow();
-  expect(() => checkRoomFor('say', holding(100))).toThrow('limit of 100');
-  expect(() => checkRoomFor('approve', holding(100))).not.toThrow();
+  expect(() => checkCanAcceptMessage('say', holding(99))).not.toThrow();
+  expect(() => checkCanAcceptMessage('say', holding(100))).toThrow('limit of 100');
+  expect(() => checkCanAcceptMessage('approve', holding(100))).not.toThrow();
 });

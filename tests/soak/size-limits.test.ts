@@ -1,6 +1,6 @@
 import { truncateSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { flowRenderer } from '../../src/ui/web/flow-picture.js';
+import { createFlowRenderer } from '../../src/ui/web/flow-picture.js';
 import { tests } from '../support/checked.js';
 import { withCollection } from '../support/collection.js';
 import { doing, project, SCRIPTED_AGENT } from '../support/project.js';
@@ -67,7 +67,7 @@ it('draws no graph past 150 edges in the dashboard', () => {
   const picture = (length) => {
     const topics = Array.from({ length }, (_, n) => `t${n}`);
     const hats = { a: hat(['go'], topics), b: hat(topics, [PROMISE]) };
-    return flowRenderer(presetOf({ loop: { starting_event: 'go' }, hats }))([]);
+    return createFlowRenderer(presetOf({ loop: { starting_event: 'go' }, hats }))([]);
   };
   expect(picture(147).arrows.flatMap(({ taken }) => taken)).toHaveLength(150);
   expect(picture(148)).toBeNull();

@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { afterTurn } from '../../src/queue/job.js';
+import { finishTurn } from '../../src/queue/job.js';
 import { JobQueue } from '../../src/queue/queue.js';
 import { until as untilInRealTime } from './project.js';
 
@@ -56,7 +56,7 @@ export function describeStore(name, connect, { fakeClock = false } = {}) {
     const add = async (more = {}) => (await queue.put(jobLike(more)))?.id;
     const end = async (claim, kind) => {
       await store.update(claim.job.id, (job) =>
-        afterTurn(job, { kind, code: kind === 'done' ? 'completed' : 'failed', reason: kind }, Date.now()),
+        finishTurn(job, { kind, code: kind === 'done' ? 'completed' : 'failed', reason: kind }, Date.now()),
       );
       await claim.release();
     };

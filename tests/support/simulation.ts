@@ -1,5 +1,5 @@
 // Plays the world for the engine: no process, no file and no real clock.
-import { begin, reopen, transition, wakeAt } from '../../src/engine/engine.js';
+import { beginRun, findNextWakeTime, reopenRun, transition } from '../../src/engine/engine.js';
 import { replay } from '../../src/engine/fold.js';
 import { resolvePreset } from '../../src/preset/parse/resolve.js';
 import { readReply } from '../../src/protocol/reply.js';
@@ -33,7 +33,7 @@ export function simulate({ replies = {}, verdicts = {}, conflicts = {}, git = tr
   const replyOf = script({ [COORDINATOR]: [PROMISE], ...replies }, '');
   const [verdictOf, conflictsOf] = [script(verdicts, true), script(conflicts, [])];
   const setup = { run: 'test', preset: presetOf(file), overrides: {}, task: 'Mend the fence.', git, plan };
-  const { state, records: opening } = begin(setup, 0);
+  const { state, records: opening } = beginRun(setup, 0);
 
   const world = {
     state,
@@ -62,7 +62,7 @@ export function simulate({ replies = {}, verdicts = {}, conflicts = {}, git = tr
     play() {
       for (let turn = 0; !world.state.ended; turn++) {
         if (turn > 5000) throw new Error('The run does not end.');
-        const wake = wakeAt(world.state, world.now);
+        const wake = findNextWakeTime(world.state, world.now);
         if (world.open.length > 0) world.answer();
         else if (wake === undefined) break;
         else world.wait(wake - world.now);
@@ -77,7 +77,7 @@ export function simulate({ replies = {}, verdicts = {}, conflicts = {}, git = tr
     resume(changes = {}, meanwhile = []) {
       world.state = replay(JSON.parse(JSON.stringify(world.records)));
       world.open = [];
-      note(reopen(world.state, changes, meanwhile, world.now));
+      note(reopenRun(world.state, changes, meanwhile, world.now));
       return world;
     },
   };

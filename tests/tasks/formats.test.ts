@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { planned } from '../../src/tasks/find.js';
-import { edited, readTasks } from '../../src/tasks/read.js';
-import { markDone, readTaskFile } from '../../src/tasks/task-file.js';
+import { planOpenTasks } from '../../src/tasks/find.js';
+import { applyTaskEdits, readTasks } from '../../src/tasks/read.js';
+import { markTasksDone, readTaskFile } from '../../src/tasks/task-file.js';
 import { SAVED } from '../support/saved.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -20,8 +20,8 @@ function planOf(file, content) {
   const path = join(home, file);
   fs.writeFileSync(path, content);
   const read = () => readTaskFile(home, file).tasks;
-  const all = planned(read());
-  return { path, all, read, mark: (...tasks) => markDone(tasks, { home, file, path, all }) };
+  const all = planOpenTasks(read());
+  return { path, all, read, mark: (...tasks) => markTasksDone(tasks, { home, file, path, all }) };
 }
 
 describe.each(SAMPLES)('%s', (name) => {
@@ -48,7 +48,7 @@ describe.each(SAMPLES)('%s', (name) => {
       const [first] = plan.all;
       expect(plan.mark(first)).toEqual([]);
       const { marks } = readTasks(text.trimEnd(), name).tasks.find(({ id }) => id === first.id);
-      expect(fs.readFileSync(plan.path)).toEqual(save(edited(text.trimEnd(), marks)));
+      expect(fs.readFileSync(plan.path)).toEqual(save(applyTaskEdits(text.trimEnd(), marks)));
       expect(plan.read().find(({ id }) => id === first.id).state).toBe('done');
     }
   });
@@ -113,7 +113,7 @@ describe('a task file', () => {
 
 describe('a JSON file that was written by hand', () => {
   const read = (data) => readTasks(JSON.stringify(data, null, 1), 'tasks.json');
-  const order = (data) => planned(read(data).tasks).map(({ id, needs }) => [id, ...needs].join(' after '));
+  const order = (data) => planOpenTasks(read(data).tasks).map(({ id, needs }) => [id, ...needs].join(' after '));
 
   it('may have a priority in quotes or capitals, and one need without a list', () => {
     const userStories = [

@@ -2,8 +2,8 @@ import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { HatsError } from '../../src/base/errors.js';
-import { openTasks } from '../../src/protocol/checklist.js';
-import { edited, readTasks } from '../../src/tasks/read.js';
+import { listOpenTasks } from '../../src/protocol/checklist.js';
+import { applyTaskEdits, readTasks } from '../../src/tasks/read.js';
 
 const PLAN = `# Plan
 
@@ -37,7 +37,7 @@ function parse(text) {
   const read = readTasks(text, 'plan.md');
   return { ...read, tasks: read.tasks.filter(({ state }) => state === 'open') };
 }
-const tickTask = (text, id) => edited(text, parse(text).tasks.find((task) => task.id === id)?.marks ?? []);
+const tickTask = (text, id) => applyTaskEdits(text, parse(text).tasks.find((task) => task.id === id)?.marks ?? []);
 const orderOf = (text) => parse(text).tasks.map(({ id, needs }) => `${id}<${needs}`);
 
 describe('a checklist', () => {
@@ -53,7 +53,7 @@ describe('a checklist', () => {
     '- [] a',
     '• [\u00a0] a',
     '– [ ] a',
-  ])('has an open task in %j', (line) => expect(openTasks(line)).toEqual(['a']));
+  ])('has an open task in %j', (line) => expect(listOpenTasks(line)).toEqual(['a']));
 
   it.each([
     '- [x] a',
@@ -63,9 +63,9 @@ describe('a checklist', () => {
     'write - [ ] a',
     '```\n- [ ] a\n```',
     '````\n```\n- [ ] a\n````',
-  ])('has none in %j', (text) => expect(openTasks(text)).toEqual([]));
+  ])('has none in %j', (text) => expect(listOpenTasks(text)).toEqual([]));
 
-  it('is not hidden by a fence that never closes', () => expect(openTasks('```\n- [ ] a')).toEqual(['a']));
+  it('is not hidden by a fence that never closes', () => expect(listOpenTasks('```\n- [ ] a')).toEqual(['a']));
 });
 
 describe('a plan', () => {

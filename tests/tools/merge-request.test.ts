@@ -4,11 +4,11 @@ import { symlinkSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
-import { which } from '../../src/process/which.js';
+import { findExecutable } from '../../src/process/which.js';
 import { checked } from '../support/checked.js';
 import { named } from '../support/identity.js';
 
-const GLAB = which('glab', '/', process.env);
+const GLAB = findExecutable('glab', '/', process.env);
 
 it.skipIf(!GLAB)('opens a draft on GitLab, and a resume makes the same one ready', async () => {
   const requests = [];

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { expect, it, onTestFinished } from 'vitest';
-import { which } from '../../src/process/which.js';
+import { findExecutable } from '../../src/process/which.js';
 import { withCollection } from '../support/collection.js';
 
 it('adds a collection from a registry, through the real npm, and runs none of its scripts', async () => {
@@ -18,7 +18,7 @@ it('adds a collection from a registry, through the real npm, and runs none of it
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close().closeAllConnections());
-  symlinkSync(which('npm', '/', process.env), `${app.outside}/bin/npm`);
+  symlinkSync(findExecutable('npm', '/', process.env), `${app.outside}/bin/npm`);
   app.write('../.npmrc', `registry=http://127.0.0.1:${server.address().port}\nupdate-notifier=false\n`);
 
   await app.hats(['add', 'team@1']);

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { headlineOf } from '../../src/base/headline.js';
-import { titleOf } from '../../src/publish/commit-message.js';
+import { extractHeadline } from '../../src/base/headline.js';
+import { extractTitle } from '../../src/publish/commit-message.js';
 import { doing, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { buildAndReview, tag } from '../support/words.js';
 import { visit } from './web/visitor.js';
@@ -17,10 +17,10 @@ describe('a headline', () => {
     ['---\nAdd lids\n---\nSoon', 'Add lids'],
     ['#12 crashes', '#12 crashes'],
     ['# Task', 'Task'],
-  ])('of %j is %j', (text, headline) => expect(headlineOf(text, 80)).toBe(headline));
+  ])('of %j is %j', (text, headline) => expect(extractHeadline(text, 80)).toBe(headline));
 
   it('of a job or a commit skips front matter and comments too', () => {
-    expect(titleOf('---\nstatus: draft\n---\n<!-- note -->\n# Task\nAdd lids')).toBe('Add lids');
+    expect(extractTitle('---\nstatus: draft\n---\n<!-- note -->\n# Task\nAdd lids')).toBe('Add lids');
   });
 });
 

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { AnyMessage, PromptResponse } from '@agentclientprotocol/sdk';
-import { messageOf } from '../../base/errors.js';
+import { getErrorMessage } from '../../base/errors.js';
 import { asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
 import type { AdapterCall, Session } from '../program/adapter.js';
 import type { AgentRecord } from '../records.js';
@@ -108,7 +108,7 @@ function translateFailure(error: unknown): AgentRecord[] {
   // An error with no code did not come from the agent. The agent's process has ended, and its exit gives the reason.
   if (asNumber(code) === undefined) return [{ type: 'error', message: '' }];
   const details = asText(data) || asText(asObject(data).details) || asText(asObject(data).message);
-  const message = [messageOf(error), details].filter(Boolean).join(': ');
+  const message = [getErrorMessage(error), details].filter(Boolean).join(': ');
   // Some agents use the HTTP status as the code.
   return [{ type: 'error', message, status: code === AUTH_REQUIRED ? 401 : asNumber(code) }, { type: 'end' }];
 }

@@ -1,6 +1,6 @@
 // The adapter for GitHub's Copilot CLI.
 import { readIfPresent } from '../../base/files.js';
-import { asNumber, asObject, asText, parseObject } from '../../base/json.js';
+import { asNumber, asObject, asText, parseJsonObject } from '../../base/json.js';
 import { optionalFlag } from '../program/adapter.js';
 import { createCliBackend } from '../program/cli-backend.js';
 import { type AgentRecord, createToolRecord } from '../records.js';
@@ -80,7 +80,7 @@ export const copilot = createCliBackend({
 });
 
 function readUsageFile(file: string): AgentRecord[] {
-  const report = parseObject(readIfPresent(file)?.toString() ?? '');
+  const report = parseJsonObject(readIfPresent(file)?.toString() ?? '');
   return Object.entries(asObject(report?.modelMetrics)).map(([model, metrics]) => {
     const usage = asObject(asObject(metrics).usage);
     const input = asNumber(usage.inputTokens);

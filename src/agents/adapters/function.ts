@@ -1,6 +1,6 @@
 // A backend that calls a JavaScript function, for programs that use hats as a library.
-import { messageOf } from '../../base/errors.js';
-import { after } from '../../base/time.js';
+import { getErrorMessage } from '../../base/errors.js';
+import { setCappedTimeout } from '../../base/time.js';
 import type { AgentRequest, Backend, CallOutcome } from '../backend.js';
 
 export interface AgentCall {
@@ -20,7 +20,7 @@ export type AgentFunction = (call: AgentCall) => string | Promise<string>;
 
 type StepIdentity = Pick<AgentCall, 'hat' | 'topics' | 'iteration'>;
 
-export const functionBackend = (agent: AgentFunction, step: StepIdentity): Backend => ({
+export const createFunctionBackend = (agent: AgentFunction, step: StepIdentity): Backend => ({
   run: (request) => callFunction(agent, step, request),
 });
 
@@ -32,7 +32,7 @@ async function callFunction(
   if (signal.aborted) return { status: 'interrupted' };
   const stop = new AbortController();
   const abort = () => stop.abort(new Error(`it timed out after ${spec.timeout} s`));
-  const timer = after(spec.timeout * 1000, abort);
+  const timer = setCappedTimeout(spec.timeout * 1000, abort);
   signal.addEventListener('abort', abort);
   const stopped = new Promise<never>((_, reject) =>
     stop.signal.addEventListener('abort', () => reject(stop.signal.reason)),
@@ -43,7 +43,7 @@ async function callFunction(
   } catch (error) {
     return signal.aborted
       ? { status: 'interrupted' }
-      : { status: 'failed', error: `The agent function failed: ${messageOf(error)}` };
+      : { status: 'failed', error: `The agent function failed: ${getErrorMessage(error)}` };
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', abort);

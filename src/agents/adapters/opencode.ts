@@ -1,5 +1,5 @@
 // The adapter for OpenCode.
-import { asNumber, asObject, asText, type JsonObject, parseObject } from '../../base/json.js';
+import { asNumber, asObject, asText, type JsonObject, parseJsonObject } from '../../base/json.js';
 import { type AdapterCall, optionalFlag } from '../program/adapter.js';
 import { createCliBackend } from '../program/cli-backend.js';
 import { type AgentRecord, createToolRecord } from '../records.js';
@@ -89,7 +89,7 @@ export const opencode = createCliBackend({
 
 /** Overrides the user's OpenCode permissions with the step's, and allows access to the `readable` folder. */
 function buildPermissions({ spec, env, readable }: Pick<AdapterCall, 'spec' | 'env' | 'readable'>): JsonObject {
-  const permissions = { ...parseObject(env.OPENCODE_PERMISSION ?? ''), ...PERMISSIONS[spec.permissions] };
+  const permissions = { ...parseJsonObject(env.OPENCODE_PERMISSION ?? ''), ...PERMISSIONS[spec.permissions] };
   if (!readable || spec.permissions === 'full') return permissions;
   return { ...permissions, external_directory: { '*': 'deny', [`${readable}/*`]: 'allow' } };
 }

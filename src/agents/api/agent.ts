@@ -3,12 +3,12 @@
 import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { HatsError, messageOf } from '../../base/errors.js';
+import { getErrorMessage, HatsError } from '../../base/errors.js';
 import { isObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
-import { paragraphs } from '../../base/text.js';
-import { decodeLoosely, readStart } from '../../base/text-file.js';
-import { after } from '../../base/time.js';
+import { joinParagraphs } from '../../base/text.js';
+import { decodeLoosely, readFileStart } from '../../base/text-file.js';
+import { setCappedTimeout } from '../../base/time.js';
 import { addUsage, type Usage } from '../../engine/usage.js';
 import { SandboxError } from '../../process/sandbox-error.js';
 import type { Exit } from '../../process/supervisor.js';
@@ -32,7 +32,7 @@ export async function runApiAgent(request: AgentRequest): Promise<Exit | CallOut
   const { timeout, idleTimeout } = request.spec;
   const stop = new AbortController();
   const startTimer = (cause: 'timeout' | 'idle', seconds: number) =>
-    after(seconds * 1000, () => stop.abort({ cause, seconds }));
+    setCappedTimeout(seconds * 1000, () => stop.abort({ cause, seconds }));
   const deadline = startTimer('timeout', timeout);
   const idleTimer = idleTimeout ? startTimer('idle', idleTimeout) : undefined;
   const signal = AbortSignal.any([request.signal, stop.signal]);
@@ -75,7 +75,7 @@ async function converse(request: AgentRequest, tools: Map<string, Tool>): Promis
   if (!connection) return failFatally(`"${spec.model}" is not a model of the api backend.`);
   const { id, provider, apiKey, baseURL } = connection;
   const [model, rules] = await Promise.all([provider.model(id, { apiKey, baseURL }), readProjectRules(cwd, tools)]);
-  const system = paragraphs(
+  const system = joinParagraphs(
     SYSTEM_PROMPT,
     rules && `The project's AGENTS.md says:\n${rules}`,
     `The working directory is ${cwd}`,
@@ -200,14 +200,14 @@ async function runTool({ onRecord, onOutput }: AgentRequest, tools: Map<string, 
     return { output: (await tool.call(input)) || '(no output)', failed: false };
   } catch (error) {
     if (error instanceof SandboxError) throw error;
-    return { output: messageOf(error), failed: true };
+    return { output: getErrorMessage(error), failed: true };
   }
 }
 
 async function readProjectRules(cwd: string, tools: Map<string, Tool>): Promise<string | undefined> {
   const path = join(cwd, 'AGENTS.md');
   const stat = lstatSync(path, { throwIfNoEntry: false });
-  if (stat?.isFile()) return decodeLoosely(readStart(path, LIMITS.toolOutputBytes));
+  if (stat?.isFile()) return decodeLoosely(readFileStart(path, LIMITS.toolOutputBytes));
   if (!stat) return undefined;
   // A symbolic link goes through the agent's read tool, so that it exposes only what the agent could read anyway.
   return tools

@@ -1,7 +1,7 @@
 // The messages of one step. They are replaced by a summary when they nearly fill the model's context window.
 import type { ModelMessage } from 'ai';
-import { firstBytes, lastBytes } from '../../base/text.js';
-import { totalTokens } from '../../engine/usage.js';
+import { takeFirstBytes, takeLastBytes } from '../../base/text.js';
+import { sumTokens } from '../../engine/usage.js';
 import { BYTES_PER_TOKEN, type ModelTurn, type ToolRequest } from './model.js';
 
 const NEARLY_FULL_RATIO = 0.8;
@@ -35,7 +35,7 @@ export class Conversation {
       output: { type: failed ? ('error-text' as const) : ('text' as const), value: output },
     }));
     this.messages.push(...turn.assistantMessages, { role: 'tool', content });
-    const truncate = (text: string) => firstBytes(text, 3000);
+    const truncate = (text: string) => takeFirstBytes(text, 3000);
     this.#log.push(
       turn.text,
       ...results.map(
@@ -43,7 +43,7 @@ export class Conversation {
       ),
     );
     this.#tokens =
-      (totalTokens(turn.usage) ?? 0) + results.reduce((sum, { output }) => sum + output.length / BYTES_PER_TOKEN, 0);
+      (sumTokens(turn.usage) ?? 0) + results.reduce((sum, { output }) => sum + output.length / BYTES_PER_TOKEN, 0);
     this.#turns++;
   }
 
@@ -65,14 +65,14 @@ export class Conversation {
     return [
       {
         role: 'user',
-        content: `${firstBytes(this.prompt, maxBytes)}\n\n${lastBytes(this.#log.join('\n\n'), maxBytes)}\n\n${SUMMARY_PROMPT}`,
+        content: `${takeFirstBytes(this.prompt, maxBytes)}\n\n${takeLastBytes(this.#log.join('\n\n'), maxBytes)}\n\n${SUMMARY_PROMPT}`,
       },
     ];
   }
 
   restartWithSummary(modelSummary: string): void {
     const fallbackBytes = Math.floor((this.contextWindow * BYTES_PER_TOKEN) / 4);
-    const summary = modelSummary.trim() || lastBytes(this.#log.join('\n\n'), fallbackBytes);
+    const summary = modelSummary.trim() || takeLastBytes(this.#log.join('\n\n'), fallbackBytes);
     this.messages = [
       { role: 'user', content: `${this.prompt}\n\n## Your notes on what you have done so far\n${summary}` },
     ];

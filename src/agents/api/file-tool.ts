@@ -1,7 +1,7 @@
 // The program that runs one call of a file tool: the call arrives as JSON on stdin, and the result goes to stdout. It
 // is a separate process so that the sandbox confines it and it can be timed out.
 import { json } from 'node:stream/consumers';
-import { codeOf, messageOf } from '../../base/errors.js';
+import { getErrorCode, getErrorMessage } from '../../base/errors.js';
 import { FILE_TOOLS } from './tools/index.js';
 import type { FileAccess } from './tools/tool.js';
 
@@ -15,7 +15,7 @@ async function main(): Promise<void> {
 
 main().catch((error) => {
   // The sandbox protects a file by mounting it, so replacing that file fails with EBUSY.
-  const isGuarded = codeOf(error) === 'EROFS' || codeOf(error) === 'EBUSY';
-  process.stdout.write(isGuarded ? 'That path is read-only. Leave it as it is.' : messageOf(error));
+  const isGuarded = getErrorCode(error) === 'EROFS' || getErrorCode(error) === 'EBUSY';
+  process.stdout.write(isGuarded ? 'That path is read-only. Leave it as it is.' : getErrorMessage(error));
   process.exitCode = 1;
 });

@@ -5,10 +5,10 @@ import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createMCPClient, type JSONRPCMessage, type MCPTransport } from '@ai-sdk/mcp';
-import { HatsError, messageOf } from '../../base/errors.js';
-import { asList, asObject, asText, parseObject } from '../../base/json.js';
+import { getErrorMessage, HatsError } from '../../base/errors.js';
+import { asList, asObject, asText, parseJsonObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
-import { Tail } from '../../base/text.js';
+import { TextTail } from '../../base/text.js';
 import type { McpServer } from '../../preset/types.js';
 import { describeExit } from '../../process/supervisor.js';
 import { type RunProgram, truncateMiddle } from './run-program.js';
@@ -21,7 +21,7 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
   const label = (name ?? basename(command)).replace(/\W/g, '_');
   const toServer = new PassThrough();
   const fromServer = new PassThrough();
-  const stderr = new Tail(KB);
+  const stderr = new TextTail(KB);
   const ended = runProgram({
     command,
     args,
@@ -38,7 +38,7 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
   const transport: MCPTransport = {
     async start() {
       createInterface(fromServer).on('line', (line) => {
-        const message = parseObject(line);
+        const message = parseJsonObject(line);
         if (message) transport.onmessage?.(message as JSONRPCMessage);
       });
     },
@@ -77,7 +77,7 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
     Promise.reject(new HatsError(`The MCP server ${label} did not answer within ${START_TIMEOUT_SECONDS} s.`)),
   );
   const listed = listTools().catch((error) =>
-    Promise.reject(new HatsError(`The MCP server ${label} listed no tools (${messageOf(error)}).`)),
+    Promise.reject(new HatsError(`The MCP server ${label} listed no tools (${getErrorMessage(error)}).`)),
   );
   return { ended, tools: Promise.race([rejectOnExit, rejectOnTimeout, listed]) };
 }

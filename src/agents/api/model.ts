@@ -7,8 +7,8 @@ import {
   type ModelMessage,
   streamText,
 } from 'ai';
-import { digestOf } from '../../base/digest.js';
-import { messageOf } from '../../base/errors.js';
+import { computeDigest } from '../../base/digest.js';
+import { getErrorMessage } from '../../base/errors.js';
 import { asNumber, asObject, asText } from '../../base/json.js';
 import type { Usage } from '../../engine/usage.js';
 import type { ProviderError } from '../records.js';
@@ -75,7 +75,7 @@ export async function callModel({
     messages,
     tools: Object.fromEntries(toolDefinitions),
     // Anthropic caches only when asked. OpenAI keeps conversations unless told not to.
-    providerOptions: { anthropic: { cacheControl }, openai: { store: false, promptCacheKey: digestOf(system) } },
+    providerOptions: { anthropic: { cacheControl }, openai: { store: false, promptCacheKey: computeDigest(system) } },
     // hats does the retrying, as the library ignores a long retry-after.
     maxRetries: 0,
     abortSignal: signal,
@@ -105,7 +105,7 @@ export async function callModel({
     if (!turn.error)
       turn.assistantMessages = (await result.response).messages.filter(({ role }) => role === 'assistant');
   } catch (error) {
-    turn.error ??= { message: `${DISCONNECTED} (${messageOf(error)})` };
+    turn.error ??= { message: `${DISCONNECTED} (${getErrorMessage(error)})` };
   }
   // An interrupted answer is billed, but its usage never arrives, so the usage is estimated.
   const output = turn.text + (turn.calls.length > 0 ? JSON.stringify(turn.calls) : '');

@@ -89,6 +89,6 @@ export function findSetupProblem(spec: AgentSpec, env: NodeJS.ProcessEnv): strin
   return apiKey || provider.keyless ? undefined : `${spec.model} needs a key. Set ${provider.keys[0]}.`;
 }
 
-export const HOW_TO_USE = `With no CLI, hats can call a model itself:
+export const API_BACKEND_HINT = `With no CLI, hats can call a model itself:
   with a key       ANTHROPIC_API_KEY=... hats run --backend api --model anthropic/claude-sonnet-4-5
   a local model    hats run --backend api --model ollama/qwen3-coder`;

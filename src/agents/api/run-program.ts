@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { LIMITS } from '../../base/limits.js';
-import { byteLength, firstBytes, lastBytes, Tail } from '../../base/text.js';
+import { byteLength, TextTail, takeFirstBytes, takeLastBytes } from '../../base/text.js';
 import type { Exit, Launch } from '../../process/supervisor.js';
 import type { AgentRequest } from '../backend.js';
 import { KEY_VARIABLES } from './providers.js';
@@ -16,7 +16,7 @@ const HALF_OUTPUT_BYTES = LIMITS.toolOutputBytes / 2;
 export const truncateMiddle = (text: string) =>
   byteLength(text) <= 2 * HALF_OUTPUT_BYTES
     ? text
-    : `${firstBytes(text, HALF_OUTPUT_BYTES)}\n[The middle is cut.]\n${lastBytes(text, HALF_OUTPUT_BYTES)}`;
+    : `${takeFirstBytes(text, HALF_OUTPUT_BYTES)}\n[The middle is cut.]\n${takeLastBytes(text, HALF_OUTPUT_BYTES)}`;
 
 /** Returns a function that runs a program for the step, with the providers' API keys removed from its environment. */
 export function createProgramRunner({
@@ -30,7 +30,7 @@ export function createProgramRunner({
 }: AgentRequest): RunProgram {
   const unsetApiKeys = Object.fromEntries(KEY_VARIABLES.map((name) => [name, undefined]));
   return async (program) => {
-    const tail = new Tail(HALF_OUTPUT_BYTES);
+    const tail = new TextTail(HALF_OUTPUT_BYTES);
     const decoder = new StringDecoder();
     let head = '';
     const exit = await supervisor.run({

@@ -1,6 +1,6 @@
 // Chooses the tools that the built-in agent is offered in one step, according to the step's permissions.
 import { HatsError } from '../../base/errors.js';
-import { packaged } from '../../base/package-root.js';
+import { resolvePackagePath } from '../../base/package-root.js';
 import { describeExit } from '../../process/supervisor.js';
 import type { AgentRequest } from '../backend.js';
 import { createProgramRunner, type RunProgram, shareTempFolder } from './run-program.js';
@@ -64,7 +64,7 @@ function createFileTool(
   return addInputValidation(tool, async (input: unknown) => {
     const { exit, output } = await runProgram({
       command: process.execPath,
-      args: [packaged('dist/cli/file-tool.js')],
+      args: [resolvePackagePath('dist/cli/file-tool.js')],
       env: { NODE_OPTIONS: '' },
       input: JSON.stringify({ name, input, access }),
       timeout: FILE_TOOL_SECONDS,

@@ -1,12 +1,12 @@
 // Decides how a call to an agent ended, from its records and its exit. The hard part is to tell a provider's message,
 // such as "usage limit reached", from a model or a test that merely mentions one.
-import { printable } from '../../base/escapes.js';
-import { lastBytes, oneLine } from '../../base/text.js';
+import { toPrintable } from '../../base/escapes.js';
+import { takeLastBytes, toOneLine } from '../../base/text.js';
 import type { AgentSpec } from '../../preset/agents.js';
 import { describeExit, type Exit } from '../../process/supervisor.js';
 import type { CallOutcome } from '../backend.js';
 import type { ProviderError } from '../records.js';
-import { backendOf, getProgramName } from '../registry.js';
+import { getBackend, getProgramName } from '../registry.js';
 import type { Transcript } from '../transcript.js';
 import { classifyError, classifyReply, type ErrorKind, findErrorInReply } from './error-kinds.js';
 import { keepIfPlausible, parseResetTime } from './reset-time.js';
@@ -63,9 +63,9 @@ function classifyKnownError(
   reportedResetAt: number | undefined,
   now: number,
 ): CallOutcome {
-  const error = oneLine(printable(providerMessage), 300);
+  const error = toOneLine(toPrintable(providerMessage), 300);
   if (kind === 'login') {
-    const fix = backendOf(spec).login ?? 'Start it by hand and log in.';
+    const fix = getBackend(spec).login ?? 'Start it by hand and log in.';
     return { status: 'fatal', error: `${getProgramName(spec)} is not logged in (${error}). ${fix}` };
   }
   if (kind === 'outage') return { status: 'limited', cause: kind, error };
@@ -81,7 +81,7 @@ const isCleanExit = (exit: Exit | undefined) => !exit || (exit.cause === 'exit' 
 
 function collectFacts(spec: AgentSpec, transcript: Transcript, exit: Exit | undefined, now: number): CallFacts {
   const { retrying, ended, usedTools, hasAnswered, hasRecords } = transcript;
-  const text = printable(transcript.text.text).trim();
+  const text = toPrintable(transcript.text.text).trim();
   // A line that starts with a slash is advice from the CLI, such as "/upgrade to increase your usage limit".
   const lastLine = text.split('\n').findLast((line) => !line.startsWith('/')) ?? '';
   const error = transcript.error ?? findErrorInReply(isCleanExit(exit) ? text : lastLine);
@@ -99,7 +99,7 @@ function collectFacts(spec: AgentSpec, transcript: Transcript, exit: Exit | unde
     return { failed, stderr, reply: mayQuoteTool ? '' : text, hasAnswered };
   }
 
-  const exitStatus = exit?.cause === 'exit' ? backendOf(spec).httpStatusByExitCode?.[exit.code] : undefined;
+  const exitStatus = exit?.cause === 'exit' ? getBackend(spec).httpStatusByExitCode?.[exit.code] : undefined;
   const reported = error?.message ? error : retrying;
   const providerError = { ...reported, message: reported?.message ?? '', status: reported?.status ?? exitStatus };
   return { failed, providerError, stderr, reply: lastLine, hasAnswered };
@@ -111,7 +111,7 @@ const IRRELEVANT = /^.*\bretrying\b|^Attempt \d+ failed|^Location:|^.*\bRUST_BAC
 
 /** The last messages on stderr. Each is a line, with the indented lines under it. */
 function findLastMessages(log: string): string[] {
-  const messages = printable(log)
+  const messages = toPrintable(log)
     .replace(STACK_FRAME, '')
     .split(/\n(?![ \t])/);
   return messages.filter((message) => /\w/.test(message) && !IRRELEVANT.test(message)).slice(-5);
@@ -120,9 +120,9 @@ function findLastMessages(log: string): string[] {
 function describeStartupError(spec: AgentSpec, { failed, stderr }: CallFacts): string | undefined {
   if (!failed) return undefined;
   const output = stderr.join('\n');
-  const match = backendOf(spec).startupErrors?.find(({ pattern }) => pattern.test(output));
+  const match = getBackend(spec).startupErrors?.find(({ pattern }) => pattern.test(output));
   if (!match) return undefined;
-  return `${getProgramName(spec)} refused to start (${oneLine(output, 300)}). ${match.fix}`;
+  return `${getProgramName(spec)} refused to start (${toOneLine(output, 300)}). ${match.fix}`;
 }
 
 /** Looks for a recognised error in the CLI's own report, then in the reply, then on stderr. */
@@ -158,7 +158,7 @@ function describeFailure(
   exit: Exit | undefined,
 ): string {
   const output = providerError?.message || log.text.trim() || text.text;
-  const details = lastBytes(printable(output).trim(), 1000);
+  const details = takeLastBytes(toPrintable(output).trim(), 1000);
   let summary = 'ended without an answer that hats can read';
   if (providerError?.message && providerError.message !== retrying?.message) summary = 'reported an error';
   else if (exit && !isCleanExit(exit)) summary = describeExit(exit);

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { KB } from '../../base/limits.js';
 import { byteLength } from '../../base/text.js';
 import type { AgentSpec } from '../../preset/agents.js';
-import { which } from '../../process/which.js';
+import { findExecutable } from '../../process/which.js';
 import type { AgentRequest, Backend } from '../backend.js';
 import type { Adapter } from './adapter.js';
 import { OutputReader } from './output-reader.js';
@@ -60,7 +60,7 @@ async function runCli(adapter: Adapter, request: AgentRequest): ReturnType<Backe
 /** The system reports ENOENT for a missing folder, interpreter or program alike, so this finds out which it was. */
 function explainMissingFile(command: string, adapter: Adapter, cwd: string, env: NodeJS.ProcessEnv): string {
   if (!existsSync(cwd)) return `${command} could not start, because the folder ${cwd} is gone. Restore it.`;
-  const path = which(command, cwd, env);
+  const path = findExecutable(command, cwd, env);
   if (path)
     return `${command} could not start, because the interpreter that ${path} names in its first line is missing.`;
   return describeMissingProgram(command, adapter);

@@ -1,8 +1,8 @@
 import { StringDecoder } from 'node:string_decoder';
-import { parseObject } from '../../base/json.js';
+import { parseJsonObject } from '../../base/json.js';
 import { KB, LIMITS } from '../../base/limits.js';
 import { LineSplitter } from '../../base/lines.js';
-import { firstBytes } from '../../base/text.js';
+import { takeFirstBytes } from '../../base/text.js';
 import type { AgentRequest } from '../backend.js';
 import type { Adapter, Session } from './adapter.js';
 
@@ -50,7 +50,7 @@ export class OutputReader {
 
   #chooseFormat(start: Buffer): void {
     this.#undetectedChunks = undefined;
-    const first = parseObject(start.toString().split('\n', 1)[0] ?? '');
+    const first = parseJsonObject(start.toString().split('\n', 1)[0] ?? '');
     const read = first && this.format.detectFormat?.(first);
     if (read) {
       this.format = { read };
@@ -76,8 +76,8 @@ export class OutputReader {
       return;
     }
     const trimmed = line.trimStart();
-    const message = trimmed.startsWith('{') ? parseObject(trimmed) : undefined;
-    if (!message) onRecord({ type: 'log', text: `${firstBytes(line, KB)}\n` });
+    const message = trimmed.startsWith('{') ? parseJsonObject(trimmed) : undefined;
+    if (!message) onRecord({ type: 'log', text: `${takeFirstBytes(line, KB)}\n` });
     else if (session) session.receive(message);
     else for (const record of read?.(message) ?? []) onRecord(record);
   }

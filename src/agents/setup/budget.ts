@@ -1,19 +1,19 @@
 import type { AgentSpec } from '../../preset/agents.js';
 import type { Preset } from '../../preset/types.js';
 import { findListPrice } from '../prices.js';
-import { backendOf } from '../registry.js';
-import { specsOf } from './installed.js';
+import { getBackend } from '../registry.js';
+import { listAgentSpecs } from './installed.js';
 
 /** Returns a warning for each backend whose spending the run's budget cannot count. */
-export async function gapsInBudget(preset: Preset): Promise<string[]> {
-  const specs = specsOf(preset).filter(({ name }) => name !== 'auto');
+export async function findBudgetGaps(preset: Preset): Promise<string[]> {
+  const specs = listAgentSpecs(preset).filter(({ name }) => name !== 'auto');
   const gaps = await Promise.all(specs.map((spec) => describeBudgetGap(spec, preset)));
   return [...new Set(gaps.filter((gap) => gap !== undefined))];
 }
 
 async function describeBudgetGap(spec: AgentSpec, { loop }: Preset): Promise<string | undefined> {
   const { name, model, price } = spec;
-  const { reports } = backendOf(spec);
+  const { reports } = getBackend(spec);
   const limits: string[] = [];
   if (loop.maxCostUsd) limits.push('max_cost_usd');
   if (loop.maxTotalTokens) limits.push('max_total_tokens');

@@ -1,11 +1,11 @@
 // Checks before a run that the preset's agents are installed and support its settings.
-import { type AgentSpec, agentsOf, rolesOf } from '../../preset/agents.js';
+import { type AgentSpec, listAgents, listRoles } from '../../preset/agents.js';
 import { BACKEND_NAMES } from '../../preset/backend-names.js';
 import type { BackendSettings, Preset } from '../../preset/types.js';
-import { which } from '../../process/which.js';
-import { HOW_TO_USE } from '../api/providers.js';
+import { findExecutable } from '../../process/which.js';
+import { API_BACKEND_HINT } from '../api/providers.js';
 import { describeMissingProgram } from '../program/cli-backend.js';
-import { BACKENDS, backendOf, getProgramName } from '../registry.js';
+import { BACKENDS, getBackend, getProgramName } from '../registry.js';
 
 export interface Machine {
   cwd: string;
@@ -13,7 +13,7 @@ export interface Machine {
 }
 
 /** The CLIs that `auto` chooses among. */
-export function knownAgents() {
+export function listKnownAgents() {
   return BACKEND_NAMES.flatMap((name) => {
     const { command, install } = BACKENDS[name];
     return command ? [{ name, command, install }] : [];
@@ -21,8 +21,8 @@ export function knownAgents() {
 }
 
 /** Returns the preset with each `auto` backend replaced by the first installed CLI, if there is one. */
-export function resolveAuto(preset: Preset, { cwd, env }: Machine): Preset {
-  const installed = knownAgents().find(({ command }) => which(command, cwd, env));
+export function resolveAutoBackends(preset: Preset, { cwd, env }: Machine): Preset {
+  const installed = listKnownAgents().find(({ command }) => findExecutable(command, cwd, env));
   if (!installed) return preset;
   const resolve = (backends: BackendSettings[]) =>
     backends.map((backend) => (backend.name === 'auto' ? { ...backend, name: installed.name } : backend));
@@ -31,14 +31,14 @@ export function resolveAuto(preset: Preset, { cwd, env }: Machine): Preset {
 }
 
 function describeNoAgentFound(): string {
-  const choices = knownAgents().map(({ name, install }) => `\n  ${name.padEnd(9)} ${install}`);
-  return `No agent CLI was found on PATH. Install one, or put a command of your own after "--":${choices.join('')}\n${HOW_TO_USE}`;
+  const choices = listKnownAgents().map(({ name, install }) => `\n  ${name.padEnd(9)} ${install}`);
+  return `No agent CLI was found on PATH. Install one, or put a command of your own after "--":${choices.join('')}\n${API_BACKEND_HINT}`;
 }
 
-export const specsOf = (preset: Preset) => rolesOf(preset).flatMap((role) => agentsOf(preset, role));
+export const listAgentSpecs = (preset: Preset) => listRoles(preset).flatMap((role) => listAgents(preset, role));
 
 /** Returns a message for each agent that the preset names and that cannot run on this machine. */
-export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
+export function findMissingAgents(preset: Preset, { cwd, env }: Machine): string[] {
   // --backend does not override a hat's own backend, so the advice must point to the hat's setting.
   const locateSetting = ({ name }: BackendSettings) => {
     const hat = preset.hats.find((hat) => hat.backends?.some((backend) => backend.name === name));
@@ -46,18 +46,18 @@ export function missingAgents(preset: Preset, { cwd, env }: Machine): string[] {
   };
   const findProblem = (spec: AgentSpec) => {
     if (spec.name === 'auto') return describeNoAgentFound();
-    const backend = backendOf(spec);
+    const backend = getBackend(spec);
     if (backend.findSetupProblem) return backend.findSetupProblem(spec, env);
-    return which(getProgramName(spec), cwd, env)
+    return findExecutable(getProgramName(spec), cwd, env)
       ? undefined
       : describeMissingProgram(getProgramName(spec), backend, locateSetting(spec));
   };
-  return [...new Set(specsOf(preset).flatMap((spec) => findProblem(spec) ?? []))];
+  return [...new Set(listAgentSpecs(preset).flatMap((spec) => findProblem(spec) ?? []))];
 }
 
 /** Returns a warning for each setting that its backend cannot honour. */
-export function unsupportedSettings(preset: Preset): string[] {
-  const specs = specsOf(preset).filter(({ name }) => name !== 'auto');
+export function findUnsupportedSettings(preset: Preset): string[] {
+  const specs = listAgentSpecs(preset).filter(({ name }) => name !== 'auto');
   const warnings = specs.flatMap((spec) => [...checkApiSettings(spec), ...checkCapabilities(spec, preset)]);
   return [...new Set(warnings)];
 }
@@ -75,7 +75,7 @@ function checkApiSettings(spec: AgentSpec): string[] {
 }
 
 function checkCapabilities(spec: AgentSpec, { sandbox }: Preset): string[] {
-  const { editsOffline, ignoresModel, enforces } = backendOf(spec);
+  const { editsOffline, ignoresModel, enforces } = getBackend(spec);
   const warnings: string[] = [];
   const allowsNetwork = spec.network || spec.args.some((arg) => arg.includes('network_access'));
   if (editsOffline && !sandbox && spec.permissions === 'edit' && !allowsNetwork) {

@@ -1,6 +1,6 @@
-import { Tail } from '../../base/text.js';
+import { TextTail } from '../../base/text.js';
 import { describeExit, type Supervisor } from '../../process/supervisor.js';
-import { which } from '../../process/which.js';
+import { findExecutable } from '../../process/which.js';
 
 const TIMEOUT_SECONDS = 30;
 
@@ -12,9 +12,9 @@ export type Installation =
 
 /** Finds a program and asks it for its version. */
 export async function inspectProgram(command: string, cwd: string, supervisor: Supervisor): Promise<Installation> {
-  const path = which(command, cwd, supervisor.env);
+  const path = findExecutable(command, cwd, supervisor.env);
   if (!path) return { state: 'missing' };
-  const output = { stdout: new Tail(2000), stderr: new Tail(2000) };
+  const output = { stdout: new TextTail(2000), stderr: new TextTail(2000) };
   const exit = await supervisor.run({
     command: path,
     args: ['--version'],
@@ -28,6 +28,6 @@ export async function inspectProgram(command: string, cwd: string, supervisor: S
   return { state: 'installed', path, version };
 }
 
-export function isAtLeast(version: string, minimum: string): boolean {
+export function isVersionAtLeast(version: string, minimum: string): boolean {
   return version.localeCompare(minimum, 'en', { numeric: true }) >= 0;
 }

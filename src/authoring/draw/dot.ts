@@ -1,11 +1,12 @@
 // Draws a preset's graph in Graphviz's DOT language.
-import { printable } from '../../base/escapes.js';
-import { oneLine } from '../../base/text.js';
+import { toPrintable } from '../../base/escapes.js';
+import { toOneLine } from '../../base/text.js';
 import { type FlowEdge, type FlowGraph, type FlowNode, formatEdgeLabel } from '../flow-graph.js';
 
 /** Graphviz interprets HTML entities, and escapes such as `\N`, even inside a quoted label. */
 function quoteLines(...lines: string[]): string {
-  const escapeLine = (line: string) => oneLine(printable(line), 200).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;');
+  const escapeLine = (line: string) =>
+    toOneLine(toPrintable(line), 200).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;');
   return `"${lines.map(escapeLine).join('\\n')}"`;
 }
 

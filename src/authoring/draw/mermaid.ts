@@ -1,11 +1,11 @@
 // Draws a preset's graph as a Mermaid flowchart.
-import { printable } from '../../base/escapes.js';
-import { oneLine } from '../../base/text.js';
+import { toPrintable } from '../../base/escapes.js';
+import { toOneLine } from '../../base/text.js';
 import { type FlowEdge, type FlowGraph, type FlowNode, formatEdgeLabel } from '../flow-graph.js';
 
 /** Mermaid interprets HTML and Markdown in a label, so their special characters are written as character codes. */
 const escapeLabel = (text: string) =>
-  oneLine(printable(text), 200)
+  toOneLine(toPrintable(text), 200)
     // Even as codes, `$$` starts a formula and `fa:fa-` an icon, unless a zero-width space parts them.
     .replace(/\$(?=\$)|:(?=fa-)/g, '$&\u200b')
     .replace(/["#&<>`*\\|%;[\]{}~]|(?<![^\W_])_|_(?![^\W_])/g, (char) => `#${char.charCodeAt(0)};`);

@@ -1,14 +1,14 @@
 // Draws a preset's graph as an SVG image.
 import { HatsError } from '../../base/errors.js';
-import { printable } from '../../base/escapes.js';
-import { count } from '../../base/text.js';
+import { toPrintable } from '../../base/escapes.js';
+import { formatCount } from '../../base/text.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import { type FlowGraph, type FlowNode, START } from '../flow-graph.js';
 import {
   type Arrow,
   FONT,
   layoutGraph,
-  MOST_EDGES,
+  MAX_DRAWN_EDGES,
   type PlacedNode,
   type Point,
   type TextBox,
@@ -25,7 +25,7 @@ const FILLS: Record<FlowNode['kind'], string> = {
 
 /** U+FFFE and U+FFFF are removed, because XML cannot represent them. */
 const escapeXml = (text: string) =>
-  printable(text)
+  toPrintable(text)
     .replace(/[\ufffe\uffff]/g, '')
     .replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 
@@ -45,9 +45,9 @@ const roundToTenth = (value: number) => Math.round(value * 10) / 10;
 
 /** Returns a self-contained image, which needs no script, style sheet or embedded font. */
 export function drawSvg(graph: FlowGraph, title: string): string {
-  if (graph.edges.length > MOST_EDGES)
+  if (graph.edges.length > MAX_DRAWN_EDGES)
     throw new HatsError(
-      `${title} has ${count(graph.edges.length, 'edge')}, over the limit of ${MOST_EDGES} for a picture. Use --format text, or give --format dot to Graphviz.`,
+      `${title} has ${formatCount(graph.edges.length, 'edge')}, over the limit of ${MAX_DRAWN_EDGES} for a picture. Use --format text, or give --format dot to Graphviz.`,
     );
   const { width, height, nodes, arrows } = layoutGraph(graph);
   const parts = [

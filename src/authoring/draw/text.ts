@@ -1,7 +1,7 @@
 // Draws a preset's graph as text for a terminal.
 import stringWidth from 'string-width';
-import { oneLine, paragraphs } from '../../base/text.js';
-import { gatesOf } from '../../preset/gates.js';
+import { joinParagraphs, toOneLine } from '../../base/text.js';
+import { listGates } from '../../preset/gates.js';
 import type { Gate, Preset } from '../../preset/types.js';
 import { type FlowEdge, type FlowGraph, type FlowNode, formatEdgeLabel } from '../flow-graph.js';
 
@@ -30,8 +30,8 @@ export function drawText(graph: FlowGraph, preset: Preset): string {
     [formatHeading(node), ...(outgoingEdges.get(node.id) ?? []).map(formatEdge)].join('\n'),
   );
   const required = preset.loop.requiredEvents.join(', ');
-  const notes = [...gatesOf(preset).map(describeGate), required && `Required before the end: ${required}`];
-  return paragraphs(...blocks, notes.filter(Boolean).join('\n'));
+  const notes = [...listGates(preset).map(describeGate), required && `Required before the end: ${required}`];
+  return joinParagraphs(...blocks, notes.filter(Boolean).join('\n'));
 }
 
 /** Orders nodes breadth first from the start. The coordinator comes last, unless the run starts with it. */
@@ -47,12 +47,12 @@ function sortInFlowOrder({ nodes }: FlowGraph, outgoingEdges: Map<string, FlowEd
 
 function formatHeading({ id, kind, name, traits }: FlowNode): string {
   if (kind !== 'hat') return id;
-  return `${id}: ${oneLine(name, 60)}${traits.length > 0 ? ` (${traits.join(', ')})` : ''}`;
+  return `${id}: ${toOneLine(name, 60)}${traits.length > 0 ? ` (${traits.join(', ')})` : ''}`;
 }
 
 function describeGate({ topic, checks, approve }: Gate): string {
   const requirements = checks.map(
-    ({ run, expect }) => `\`${oneLine(run, 80)}\` ${expect === 'pass' ? 'passes' : 'fails'}`,
+    ({ run, expect }) => `\`${toOneLine(run, 80)}\` ${expect === 'pass' ? 'passes' : 'fails'}`,
   );
   return `Gate on ${topic}: ${[...requirements, ...(approve ? ['a person approves'] : [])].join(', then ')}`;
 }

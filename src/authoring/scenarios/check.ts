@@ -1,31 +1,31 @@
 // Finds the mistakes in a scenario that its schema cannot. A misspelt hat or topic would otherwise be silently unused.
 
-import { nearMiss } from '../../base/near-miss.js';
-import { listSome } from '../../base/text.js';
-import { rolesOf } from '../../preset/agents.js';
-import type { Report, Span } from '../../preset/diagnostics.js';
-import { gatesOf } from '../../preset/gates.js';
+import { findNearMiss } from '../../base/near-miss.js';
+import { formatShortList } from '../../base/text.js';
+import { listRoles } from '../../preset/agents.js';
+import type { DiagnosticCollector, Span } from '../../preset/diagnostics.js';
+import { listGates } from '../../preset/gates.js';
 import { applyOverrides } from '../../preset/overrides.js';
-import { keySpan, type Node, type Path, valueSpan } from '../../preset/parse/tree.js';
+import { findKeySpan, findValueSpan, type KeyPath, type YamlNode } from '../../preset/parse/tree.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import type { Gate, Preset } from '../../preset/types.js';
-import { withFlags } from './flags.js';
+import { applyScenarioFlags } from './flags.js';
 import type { Scenario, ScriptedReply } from './scenario.js';
 
 /** Where a scenario is in its file, and where its errors are reported. */
 interface ScenarioLocation {
-  tree: Node;
-  path: Path;
-  report: Report;
+  tree: YamlNode;
+  path: KeyPath;
+  report: DiagnosticCollector;
 }
 
 interface CheckContext {
   scenario: Scenario;
   preset: Preset;
-  report: Report;
+  report: DiagnosticCollector;
   /** These return the position of a value or a key, given its path inside the scenario. */
-  locateValue(...path: Path): Span;
-  locateKey(...path: Path): Span;
+  locateValue(...path: KeyPath): Span;
+  locateKey(...path: KeyPath): Span;
 }
 
 const FAILURE_KEYS = ['error', 'fatal', 'limited', 'hangs'] as const;
@@ -36,12 +36,12 @@ export function checkScenario(scenario: Scenario, preset: Preset, { tree, path, 
     scenario,
     preset,
     report,
-    locateValue: (...inner) => valueSpan(tree, [...path, ...inner]),
-    locateKey: (...inner) => keySpan(tree, [...path, ...inner]),
+    locateValue: (...inner) => findValueSpan(tree, [...path, ...inner]),
+    locateKey: (...inner) => findKeySpan(tree, [...path, ...inner]),
   };
   const presets = listPresets(scenario, preset);
-  checkHatsAndReplies(context, new Set(presets.flatMap(rolesOf)));
-  checkGates(context, presets.flatMap(gatesOf));
+  checkHatsAndReplies(context, new Set(presets.flatMap(listRoles)));
+  checkGates(context, presets.flatMap(listGates));
   checkArgs(context);
   checkTimeline(context);
 }
@@ -49,8 +49,8 @@ export function checkScenario(scenario: Scenario, preset: Preset, { tree, path, 
 function checkHatsAndReplies({ scenario, preset, report, locateValue, locateKey }: CheckContext, roles: Set<string>) {
   const checkRole = (role: string, span: Span) => {
     if (roles.has(role)) return;
-    const suggestion = /^@?coordinator$/i.test(role) ? COORDINATOR : nearMiss(role, roles);
-    const fix = suggestion ? `Write "${suggestion}".` : `Use one of: ${listSome([...roles], 20)}.`;
+    const suggestion = /^@?coordinator$/i.test(role) ? COORDINATOR : findNearMiss(role, roles);
+    const fix = suggestion ? `Write "${suggestion}".` : `Use one of: ${formatShortList([...roles], 20)}.`;
     report.error('unknown-hat', span, `${preset.file} has no hat "${role}". ${fix}`);
   };
   for (const [index, role] of (scenario.expect.path ?? []).entries())
@@ -79,9 +79,9 @@ function checkGates({ scenario, preset, report, locateValue, locateKey }: CheckC
 }
 
 function suggestGate(unknownTopic: string, topics: string[]): string {
-  const suggestion = nearMiss(unknownTopic, topics);
+  const suggestion = findNearMiss(unknownTopic, topics);
   if (suggestion) return `Write "${suggestion}".`;
-  return topics.length > 0 ? `It has gates on: ${listSome(topics)}.` : 'It has none.';
+  return topics.length > 0 ? `It has gates on: ${formatShortList(topics)}.` : 'It has none.';
 }
 
 function checkArgs({ scenario, preset, report, locateKey }: CheckContext): void {
@@ -108,8 +108,9 @@ function listExclusiveKeys(reply: ScriptedReply): string[] {
 
 /** Lists the preset that the run starts with, and the preset after each resume. */
 function listPresets({ flags, timeline = [] }: Scenario, preset: Preset): Preset[] {
-  const presets = [withFlags(preset, flags)];
+  const presets = [applyScenarioFlags(preset, flags)];
   for (const { resume } of timeline)
-    if (resume) presets.push(withFlags(resume.preset ?? presets.at(-1) ?? preset, { ...flags, ...resume.flags }));
+    if (resume)
+      presets.push(applyScenarioFlags(resume.preset ?? presets.at(-1) ?? preset, { ...flags, ...resume.flags }));
   return presets;
 }

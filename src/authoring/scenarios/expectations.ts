@@ -1,6 +1,6 @@
 // Compares a played scenario with its `expect` key. A run's path is the hat of each step, in the order that they started.
 
-import { listSome, oneLine } from '../../base/text.js';
+import { formatShortList, toOneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { SYSTEM } from '../../engine/state.js';
 import type { PlayedScenario } from './play.js';
@@ -31,7 +31,7 @@ export function listUnmetExpectations({ expect }: Pick<Scenario, 'expect'>, play
   if (divergence === undefined && problem !== undefined) lines.push(problem);
   if (ending) {
     const expected = hasWrongOutcome ? `, where ${expect.outcome} was expected` : '';
-    lines.push(`The outcome was ${ending.outcome}${expected}: ${oneLine(ending.reason, 200)}`);
+    lines.push(`The outcome was ${ending.outcome}${expected}: ${toOneLine(ending.reason, 200)}`);
   }
   if (ending?.outcome === 'stalled' && expect.outcome !== 'stalled') {
     lines.push('A scripted step changes no file unless its reply is written as { text: ..., changed: true }.');
@@ -43,10 +43,10 @@ function describeWrongOutput(expect: Scenario['expect'], { records, result }: Pl
   const lines: string[] = [];
   const notices = records.flatMap((record) => (record.type === 'notice' ? record.text : [])).join(' ');
   if (expect.notices && !hasExpectedNotices(notices, expect.notices)) {
-    lines.push(`The notices are not those expected. They are: ${oneLine(notices, 400) || 'none'}`);
+    lines.push(`The notices are not those expected. They are: ${toOneLine(notices, 400) || 'none'}`);
   }
   if (expect.result !== undefined && !result.includes(expect.result.trim())) {
-    lines.push(`The result does not contain "${oneLine(expect.result, 80)}". It is: "${oneLine(result, 200)}"`);
+    lines.push(`The result does not contain "${toOneLine(expect.result, 80)}". It is: "${toOneLine(result, 200)}"`);
   }
   return lines;
 }
@@ -70,7 +70,7 @@ function formatPathTable(path: string[] | undefined, steps: StepStart[], diverge
   const rows = [['step', 'expected', 'taken', 'on', '']];
   for (let index = Math.max(0, focus - CONTEXT_STEPS); index < end; index++) {
     const step = steps[index];
-    const topics = step ? listSome(step.topics, 3) : '';
+    const topics = step ? formatShortList(step.topics, 3) : '';
     const marker = index === divergence ? '← the paths diverge here' : '';
     rows.push([String(index + 1), path?.[index] ?? '-', step?.hat ?? '-', topics, marker]);
   }
@@ -104,5 +104,5 @@ function explainStep(records: JournalRecord[], step: StepStart): string[] {
   return causes
     .filter(Boolean)
     .slice(-3)
-    .map((cause) => `Why step ${step.step} ran: ${oneLine(cause, 240)}`);
+    .map((cause) => `Why step ${step.step} ran: ${toOneLine(cause, 240)}`);
 }

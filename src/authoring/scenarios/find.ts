@@ -3,10 +3,10 @@ import { resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { MB } from '../../base/limits.js';
-import { packaged } from '../../base/package-root.js';
-import { decodeLoosely, readStart } from '../../base/text-file.js';
-import { filesUnder } from '../../base/walk.js';
-import { bareName, builtInNames } from '../../preset/locate.js';
+import { resolvePackagePath } from '../../base/package-root.js';
+import { decodeLoosely, readFileStart } from '../../base/text-file.js';
+import { listVisibleFiles } from '../../base/walk.js';
+import { listBuiltInNames, stripPresetPath } from '../../preset/locate.js';
 
 const SUFFIX = /\.test\.ya?ml$/;
 
@@ -18,7 +18,7 @@ export function findScenarioFiles(names: string[], cwd: string): string[] {
 function resolveName(name: string, cwd: string): string[] {
   const stat = ifPresent(() => statSync(resolve(cwd, name)));
   if (stat?.isDirectory()) {
-    const files = filesUnder(name, cwd).filter((path) => SUFFIX.test(path) && hasScenarios(path, cwd));
+    const files = listVisibleFiles(name, cwd).filter((path) => SUFFIX.test(path) && hasScenarios(path, cwd));
     if (files.length > 0) return files;
   } else if (stat) {
     // A pipe can be read only once, so it is accepted without looking inside.
@@ -28,8 +28,8 @@ function resolveName(name: string, cwd: string): string[] {
   const siblingFile = `${name.replace(/\.ya?ml$/, '')}.test.yml`;
   if (existsSync(resolve(cwd, siblingFile))) return [siblingFile];
   // A user's preset file must not get the scenarios of a built-in preset that has the same name.
-  if (!stat?.isFile() && builtInNames().includes(bareName(name)))
-    return [packaged('presets', `${bareName(name)}.test.yml`)];
+  if (!stat?.isFile() && listBuiltInNames().includes(stripPresetPath(name)))
+    return [resolvePackagePath('presets', `${stripPresetPath(name)}.test.yml`)];
   const fix = 'Get one from `hats new NAME`, or from `hats test --record` after a run.';
   if (!stat) throw new HatsError(`There is no file ${name}. Check the path.`);
   if (stat.isFile()) throw new HatsError(`${name} has no scenarios, and there is no ${siblingFile}. ${fix}`);
@@ -39,7 +39,7 @@ function resolveName(name: string, cwd: string): string[] {
 /** Other tools use the suffix too, as in docker-compose.test.yml. An unreadable file counts, so that it is reported. */
 function hasScenarios(path: string, cwd: string): boolean {
   try {
-    const start = decodeLoosely(readStart(resolve(cwd, path), MB));
+    const start = decodeLoosely(readFileStart(resolve(cwd, path), MB));
     return /^(preset|scenarios)[ \t]*:|^[\s{]{0,20}"(preset|scenarios)"[ \t]*:/m.test(start);
   } catch {
     return true;

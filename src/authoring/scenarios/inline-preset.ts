@@ -1,6 +1,6 @@
 // Converts a loaded preset back to the keys of a preset file, so that a recorded scenario can contain its preset.
 
-import { agentsOf, isReadOnly } from '../../preset/agents.js';
+import { isReadOnly, listAgents } from '../../preset/agents.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import type { Gate, Hat, Preset } from '../../preset/types.js';
 
@@ -40,7 +40,7 @@ export function inlinePreset(preset: Preset) {
 /** The backends decide which hats share a usage limit, and the permissions whether a step may run beside others. */
 function inlineAgent(preset: Preset, role: string) {
   return {
-    backend: agentsOf(preset, role).map(({ name, command }) => (command ? { backend: name, command } : name)),
+    backend: listAgents(preset, role).map(({ name, command }) => (command ? { backend: name, command } : name)),
     permissions: isReadOnly(preset, role) ? 'read-only' : 'edit',
   };
 }

@@ -1,13 +1,13 @@
 // Plays a scenario through the real engine, with a simulated clock. It starts no process and touches no file.
 
-import { resultOf } from '../../engine/completion.js';
-import { begin, type Input, reopen, transition, wakeAt } from '../../engine/engine.js';
+import { getResultText } from '../../engine/completion.js';
+import { beginRun, type EngineInput, findNextWakeTime, reopenRun, transition } from '../../engine/engine.js';
 import { fold, replay } from '../../engine/fold.js';
 import type { Ending, Entry, Fact, JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { applyOverrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
-import { overridesOf, withFlags } from './flags.js';
+import { applyScenarioFlags, convertFlagsToOverrides } from './flags.js';
 import { type Flags, type Scenario, ScenarioError, type TimelineEntry } from './scenario.js';
 import { type PendingWork, Script } from './script.js';
 import { SCRIPTED_CHECK } from './script-checks.js';
@@ -52,14 +52,14 @@ class Player {
     const plan = scenario.plan && { file: '', tasks: scenario.plan.map((task) => ({ ...task, payload: '' })) };
     const setup = {
       run: 'scenario',
-      preset: withFlags(applyOverrides(preset, { args: scenario.args }), flags),
-      overrides: overridesOf(flags),
+      preset: applyScenarioFlags(applyOverrides(preset, { args: scenario.args }), flags),
+      overrides: convertFlagsToOverrides(flags),
       task: name,
       plan,
       git,
       verify: flags?.verify ?? preset.loop.verify ?? SCRIPTED_CHECK,
     };
-    const { state, records } = begin(setup, 0);
+    const { state, records } = beginRun(setup, 0);
     this.#state = state;
     this.#initialRecords = records;
     this.#script = new Script(scenario);
@@ -77,7 +77,7 @@ class Player {
       problem = error.message;
     }
     const ending = problem === undefined ? (this.#state.ended ?? CRASHED) : undefined;
-    return { records: this.#records, ending, problem, result: resultOf(this.#state), unused: this.#script.unused };
+    return { records: this.#records, ending, problem, result: getResultText(this.#state), unused: this.#script.unused };
   }
 
   get #isStopped(): boolean {
@@ -87,7 +87,7 @@ class Player {
   /** Does whatever is due first: work that takes no time, an agent's answer, or one of the engine's own timers. */
   #advance(): void {
     const work = this.#findEarliestWork();
-    const timer = wakeAt(this.#state, this.#now);
+    const timer = findNextWakeTime(this.#state, this.#now);
     if (work?.due !== undefined && this.#state.stopping?.abort) {
       this.#interrupt(work);
     } else if (work && getDueTime(work) <= (timer ?? Number.POSITIVE_INFINITY)) {
@@ -190,16 +190,16 @@ class Player {
     this.#crashed = false;
     this.#pendingWork = [];
     this.#handleRecords(
-      reopen(
+      reopenRun(
         this.#state,
-        { preset: withFlags(preset, this.#flags), overrides: overridesOf(this.#flags) },
+        { preset: applyScenarioFlags(preset, this.#flags), overrides: convertFlagsToOverrides(this.#flags) },
         this.#pendingRequests.splice(0),
         this.#now,
       ),
     );
   }
 
-  #send(input: Input): void {
+  #send(input: EngineInput): void {
     if (!this.#isStopped) this.#handleRecords(transition(this.#state, input, this.#now));
     else if (input.type === 'message.received' || input.type === 'approval.answered') this.#pendingRequests.push(input);
   }

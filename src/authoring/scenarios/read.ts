@@ -3,17 +3,17 @@
 import { resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { MB } from '../../base/limits.js';
-import { packaged } from '../../base/package-root.js';
+import { resolvePackagePath } from '../../base/package-root.js';
 import { isInside } from '../../base/paths.js';
 import { readTextFile } from '../../base/text-file.js';
-import { type Diagnostic, hasErrors, Report, type Source } from '../../preset/diagnostics.js';
+import { type Diagnostic, DiagnosticCollector, hasErrors, type Source } from '../../preset/diagnostics.js';
 import { checkPreset, checkTree } from '../../preset/load.js';
-import { bareName, locate } from '../../preset/locate.js';
+import { locatePreset, stripPresetPath } from '../../preset/locate.js';
 import { parseYaml } from '../../preset/parse/parse-yaml.js';
-import { type MapNode, type Path, valueSpan } from '../../preset/parse/tree.js';
+import { findValueSpan, type KeyPath, type MapNode } from '../../preset/parse/tree.js';
 import type { Preset } from '../../preset/types.js';
 import { checkScenario } from './check.js';
-import { conform } from './conform.js';
+import { convertAndValidate } from './conform.js';
 import type { ScenarioFile, TimelineEntry } from './scenario.js';
 
 /** A recorded run contains every reply, so this is much larger than the limit for a preset. */
@@ -34,14 +34,14 @@ export function readScenarios(file: string, cwd: string): CheckedScenarios {
 }
 
 export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
-  const report = new Report();
+  const report = new DiagnosticCollector();
   const presetDiagnostics: Diagnostic[] = [];
   const listErrors = () => [...report.diagnostics, ...presetDiagnostics].filter(({ severity }) => severity === 'error');
   const tree = parseYaml(source, report);
-  const written = tree && (conform(tree, report) as ScenarioFile<WrittenPreset>);
+  const written = tree && (convertAndValidate(tree, report) as ScenarioFile<WrittenPreset>);
   if (!tree || !written || hasErrors(report.diagnostics)) return { errors: listErrors() };
 
-  const loadPreset = (preset: WrittenPreset, path: Path): Preset | undefined => {
+  const loadPreset = (preset: WrittenPreset, path: KeyPath): Preset | undefined => {
     if (typeof preset !== 'string') return checkTree(preset, source.file, report);
     try {
       const checked = checkPreset(resolvePresetName(source.file, preset, cwd), { cwd });
@@ -49,11 +49,11 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
       return checked.preset;
     } catch (error) {
       if (!(error instanceof HatsError)) throw error;
-      report.error('file', valueSpan(tree, path), `${error.message} The path starts at this file’s folder.`);
+      report.error('file', findValueSpan(tree, path), `${error.message} The path starts at this file’s folder.`);
       return undefined;
     }
   };
-  const loadTimelineEntry = ({ resume, ...moment }: TimelineEntry<WrittenPreset>, path: Path): TimelineEntry => {
+  const loadTimelineEntry = ({ resume, ...moment }: TimelineEntry<WrittenPreset>, path: KeyPath): TimelineEntry => {
     if (!resume) return moment;
     const preset = resume.preset === undefined ? undefined : loadPreset(resume.preset, [...path, 'resume', 'preset']);
     return { ...moment, resume: { ...resume, preset } };
@@ -74,7 +74,8 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
 
 /** A scenario file names its preset relative to itself. This returns the name that finds the same preset from `cwd`. */
 function resolvePresetName(file: string, written: string, cwd: string): string {
-  const location = locate(written, cwd, { file, path: resolve(cwd, file) });
-  const isBuiltIn = location.path !== resolve(cwd, location.file) && isInside(packaged('presets'), location.path);
-  return isBuiltIn ? `builtin:${bareName(written)}` : location.file;
+  const location = locatePreset(written, cwd, { file, path: resolve(cwd, file) });
+  const isBuiltIn =
+    location.path !== resolve(cwd, location.file) && isInside(resolvePackagePath('presets'), location.path);
+  return isBuiltIn ? `builtin:${stripPresetPath(written)}` : location.file;
 }

@@ -1,8 +1,8 @@
 // Turns a reply from a run's journal into a scripted reply that has the same effect.
 
 import { isDeepStrictEqual } from 'node:util';
-import { defined } from '../../base/json.js';
-import { paragraphs } from '../../base/text.js';
+import { omitUndefined } from '../../base/json.js';
+import { joinParagraphs } from '../../base/text.js';
 import type { Reply } from '../../protocol/reply.js';
 import type { ScriptedReply } from './scenario.js';
 import { parseScriptedReply } from './script.js';
@@ -12,7 +12,7 @@ type ReplyContent = Pick<ScriptedReply, 'text' | 'emit'>;
 /** Returns the parts of a reply that the engine acts on. A tag that is only quoted matters if no event was published. */
 function extractMeaning({ events, promise, leftOpen, quoted = [] }: Reply) {
   return {
-    events: events.map(defined),
+    events: events.map(omitUndefined),
     makesPromise: promise === 'made',
     hasUnclosedTag: leftOpen !== undefined,
     quotedTopics: events.length === 0 ? quoted : undefined,
@@ -35,7 +35,7 @@ export function recordReplyContent(reply: Reply, promise: string): ReplyContent 
 /** Disarms every tag and promise in the last message, and then adds back exactly those that the reply had. */
 function inventText({ final, promise: promised, quoted = [], leftOpen = [] }: Reply, promise: string): string {
   const openTag = (topic: string) => `<event topic="${topic.replace(/[^\w.-]/g, '?')}">`;
-  return paragraphs(
+  return joinParagraphs(
     final.replaceAll(promise, '(the promise)').replace(/[<`~]/g, '·'),
     ...quoted.map((topic) => `\`${openTag(topic)}\``),
     promised === 'made' ? `<promise>${promise}</promise>` : undefined,

@@ -1,8 +1,8 @@
 // Reads the `replies` and `gates` of a recorded scenario from a run's journal.
 
-import { defined } from '../../base/json.js';
+import { omitUndefined } from '../../base/json.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
-import { totalTokens } from '../../engine/usage.js';
+import { sumTokens } from '../../engine/usage.js';
 import { recordReplyContent } from './record-reply.js';
 import type { GateVerdict, ScriptedReply } from './scenario.js';
 
@@ -19,7 +19,7 @@ export function recordSteps(records: readonly JournalRecord[]): RecordedStep[] {
     if ('preset' in record && record.preset) promise = record.preset.loop.completionPromise;
     if (record.type === 'step.started') steps.set(record.step, { hat: record.hat, reply: { hangs: true } });
     const step = 'step' in record && record.step !== undefined ? steps.get(record.step) : undefined;
-    if (step) step.reply = defined(updateReply(record, step.reply, promise));
+    if (step) step.reply = omitUndefined(updateReply(record, step.reply, promise));
   }
   // The number of merges matters only if the conflict was in a merge after the first.
   const dropUnneededMerges = ({ merges = 1, ...reply }: ScriptedReply) =>
@@ -33,13 +33,13 @@ function updateReply(record: JournalRecord, reply: ScriptedReply, promise: strin
       return {
         ...toScriptedAnswer(record, promise),
         cost: record.usage?.costUsd,
-        tokens: totalTokens(record.usage ?? {}),
+        tokens: sumTokens(record.usage ?? {}),
       };
     case 'step.interrupted':
       return {
         ...reply,
         cost: reply.cost ?? record.usage?.costUsd,
-        tokens: reply.tokens ?? totalTokens(record.usage ?? {}),
+        tokens: reply.tokens ?? sumTokens(record.usage ?? {}),
       };
     case 'commit.started':
       // Only this record says which commit it is, so a refusal is assumed until `commit.finished` shows otherwise.

@@ -1,9 +1,9 @@
 // Reads the `timeline` of a recorded scenario from a run's journal, for a run whose path depended on timing.
 
 import { isDeepStrictEqual } from 'node:util';
-import { defined } from '../../base/json.js';
+import { omitUndefined } from '../../base/json.js';
 import type { JournalRecord } from '../../engine/records.js';
-import { flagsOf } from './flags.js';
+import { convertOverridesToFlags } from './flags.js';
 import { type InlinePreset, inlinePreset } from './inline-preset.js';
 import type { TimelineEntry } from './scenario.js';
 
@@ -34,7 +34,12 @@ export function recordTimeline(records: readonly JournalRecord[]): TimelineEntry
       for (const request of rest.filter(isFromPerson)) add(toTimelineEntry(request));
       const next = first.preset ? inlinePreset(first.preset) : preset;
       const isSamePreset = isDeepStrictEqual(applyResumeFlags(next, first), applyResumeFlags(preset, first));
-      add({ resume: defined({ flags: flagsOf(first.overrides), preset: isSamePreset ? undefined : next }) });
+      add({
+        resume: omitUndefined({
+          flags: convertOverridesToFlags(first.overrides),
+          preset: isSamePreset ? undefined : next,
+        }),
+      });
       preset = next;
       isStopped = false;
     } else if (!STORED_ONLY.has(first.type) || rest.length > 0) add(toTimelineEntry(first));
@@ -63,8 +68,13 @@ function applyResumeFlags(
   preset: InlinePreset | undefined,
   { overrides }: Extract<JournalRecord, { type: 'run.resumed' }>,
 ) {
-  const { max_iterations, max_runtime: max_runtime_seconds, max_cost: max_cost_usd, verify } = flagsOf(overrides) ?? {};
-  const flagged = defined({ max_iterations, max_runtime_seconds, max_cost_usd, verify });
+  const {
+    max_iterations,
+    max_runtime: max_runtime_seconds,
+    max_cost: max_cost_usd,
+    verify,
+  } = convertOverridesToFlags(overrides) ?? {};
+  const flagged = omitUndefined({ max_iterations, max_runtime_seconds, max_cost_usd, verify });
   return { ...preset, event_loop: { ...preset?.event_loop, ...flagged } };
 }
 

@@ -3,12 +3,12 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, relative, resolve } from 'node:path';
 import { Document, isPair, isScalar, visit } from 'yaml';
-import { printable } from '../../base/escapes.js';
-import { oneLine } from '../../base/text.js';
+import { toPrintable } from '../../base/escapes.js';
+import { toOneLine } from '../../base/text.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { listUnmetExpectations } from './expectations.js';
-import { flagsOf } from './flags.js';
+import { convertOverridesToFlags } from './flags.js';
 import { type InlinePreset, inlinePreset } from './inline-preset.js';
 import { play } from './play.js';
 import { parseScenarios } from './read.js';
@@ -59,8 +59,8 @@ function listCandidates({ records, state }: RecordedRun): Scenario<InlinePreset>
   const wasBaselineMissing =
     !state.baseline && records.some((record) => record.type === 'baseline.finished' && record.baseline);
   const buildScenario = (played: RecordedStep[], overrides: State['overrides'], hasTimeline = false) => ({
-    name: `run ${state.run}: ${oneLine(state.task.replace(/^#+/, ''), 60)}`,
-    flags: flagsOf(overrides),
+    name: `run ${state.run}: ${toOneLine(state.task.replace(/^#+/, ''), 60)}`,
+    flags: convertOverridesToFlags(overrides),
     plan: state.plan?.tasks.map(({ id = '', needs }) => ({ id, needs: needs?.length ? needs : undefined })),
     git: state.git ? undefined : false,
     parts: records.find((record) => record.type === 'event.split')?.parts,
@@ -108,5 +108,5 @@ function formatYaml(file: ScenarioFile<string | InlinePreset>): string {
       map.flow = ['timeline', 'plan'].includes(String(listParentKeys(path).at(-1))) && !map.hasIn(['resume', 'preset']);
     },
   });
-  return printable(document.toString({ lineWidth: 0, flowCollectionPadding: false }));
+  return toPrintable(document.toString({ lineWidth: 0, flowCollectionPadding: false }));
 }

@@ -3,7 +3,7 @@
 
 import type { Outcome } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
-import type { Draft } from '../../protocol/tag.js';
+import type { DraftEvent } from '../../protocol/tag.js';
 
 /** A scenario as schemas/scenarios.schema.json describes it. `P` is the type of a preset: as written in the file, or loaded. */
 export interface Scenario<P = Preset> {
@@ -28,7 +28,7 @@ export interface ScenarioFile<P = Preset> {
 /** What an agent replies in one step, or how that step fails. */
 export interface ScriptedReply {
   text?: string;
-  emit?: (Omit<Draft, 'payload'> & { payload?: string })[];
+  emit?: (Omit<DraftEvent, 'payload'> & { payload?: string })[];
   changed?: boolean;
   open_tasks?: number;
   conflict?: 'merge' | 'landing';

@@ -3,7 +3,7 @@
 import { buildGateSetup } from '../../checks/gate-setup.js';
 import { runsProjectCheck } from '../../engine/checks/fold-checks.js';
 import { type CommandResult, type GateCheck, judgeGate } from '../../engine/checks/judge-gate.js';
-import type { CheckRun, Definition } from '../../engine/checks/types.js';
+import type { CheckDefinition, CheckRun } from '../../engine/checks/types.js';
 import type { Fact } from '../../engine/records.js';
 import type { State, Step } from '../../engine/state.js';
 import type { GateVerdict } from './scenario.js';
@@ -13,7 +13,7 @@ export const SCRIPTED_CHECK = 'the scripted check';
 
 const SCRIPTED_ENDING = 'was scripted to end so';
 /** A scenario has no files, so its scripts never change. */
-const NO_SCRIPTS: Definition = { links: [] };
+const NO_SCRIPTS: CheckDefinition = { links: [] };
 /** The commands of a gate pass under `reject`, which is the answer of the person who is asked next. */
 const STATUS_BY_WORD = { pass: 'passed', reject: 'passed', fail: 'failed', missing: 'missing' } as const;
 

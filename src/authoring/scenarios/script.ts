@@ -1,8 +1,8 @@
 // Stands in for everything outside the engine while a scenario plays: agents, gates, git and people.
 
 import { unreachable } from '../../base/errors.js';
-import { defined } from '../../base/json.js';
-import { count } from '../../base/text.js';
+import { omitUndefined } from '../../base/json.js';
+import { formatCount } from '../../base/text.js';
 import {
   type Action,
   type Fact,
@@ -13,7 +13,7 @@ import {
 } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Usage } from '../../engine/usage.js';
-import { agentsOf } from '../../preset/agents.js';
+import { listAgents } from '../../preset/agents.js';
 import type { Preset } from '../../preset/types.js';
 import { type Reply, ReplyReader } from '../../protocol/reply.js';
 import { type GateVerdict, type Scenario, ScenarioError, type ScriptedReply } from './scenario.js';
@@ -33,7 +33,7 @@ export interface PendingWork {
 }
 
 const getUsage = ({ cost, tokens }: ScriptedReply): Usage | undefined =>
-  (cost ?? tokens) === undefined ? undefined : defined({ costUsd: cost, inputTokens: tokens });
+  (cost ?? tokens) === undefined ? undefined : omitUndefined({ costUsd: cost, inputTokens: tokens });
 
 /** Parses a scripted reply with the parser that real replies go through. */
 export function parseScriptedReply({ text = '', emit = [] }: ScriptedReply, promise: string): Reply {
@@ -71,7 +71,7 @@ export class Script {
     const verdicts = [...this.#verdicts].filter(([, left]) => left.length > 0);
     return [
       ...replies.map(([hat, { length }]) => `${length} ${length === 1 ? 'reply' : 'replies'} of ${hat}`),
-      ...verdicts.map(([topic, { length }]) => `${count(length, 'verdict')} on ${topic}`),
+      ...verdicts.map(([topic, { length }]) => `${formatCount(length, 'verdict')} on ${topic}`),
     ];
   }
 
@@ -167,7 +167,7 @@ export class Script {
       );
     const reply = typeof written === 'string' ? { text: written } : written;
     this.#replyOfStep.set(step, reply);
-    const timeout = agentsOf(preset, hat)[choice]?.timeout ?? 0;
+    const timeout = listAgents(preset, hat)[choice]?.timeout ?? 0;
     const seconds = reply.hangs ? Number.POSITIVE_INFINITY : (reply.seconds ?? 0);
     const getResult = (now: number): StepResult =>
       seconds > timeout ? { status: 'failed', error: 'It timed out.' } : toStepResult(reply, preset, now);
@@ -181,7 +181,7 @@ export class Script {
 }
 
 const describeOpenTasks = ({ open_tasks: open = 0 }: ScriptedReply = {}) =>
-  open > 0 ? [count(open, 'scripted task')] : undefined;
+  open > 0 ? [formatCount(open, 'scripted task')] : undefined;
 
 function toStepResult(scripted: ScriptedReply, { loop }: Preset, now: number): StepResult {
   const { error, fatal, limited, cause, changed = false } = scripted;

@@ -2,11 +2,11 @@
 // that can pass from one hat to another.
 
 import { HatsError } from '../../base/errors.js';
-import { count } from '../../base/text.js';
+import { formatCount } from '../../base/text.js';
 import { formatDiagnostics } from '../../preset/diagnostics.js';
 import type { Preset } from '../../preset/types.js';
-import { edgesTaken } from '../edges-taken.js';
-import { type FlowEdge, type FlowGraph, flowGraph } from '../flow-graph.js';
+import { countEdgesTaken } from '../edges-taken.js';
+import { buildFlowGraph, type FlowEdge, type FlowGraph } from '../flow-graph.js';
 import { listUnmetExpectations } from './expectations.js';
 import { play } from './play.js';
 import { readScenarios } from './read.js';
@@ -63,14 +63,14 @@ class Suite {
       const notes = faults.length === 0 && played.unused.length > 0 ? [`Never used: ${played.unused.join(', ')}.`] : [];
       const passed = faults.length === 0 && !(this.options.strict && notes.length > 0);
       this.#counts[passed ? 'passed' : 'failed']++;
-      if (passed) for (const edge of edgesTaken(graph, played.records).keys()) uncovered.delete(edge);
+      if (passed) for (const edge of countEdgesTaken(graph, played.records).keys()) uncovered.delete(edge);
       const details = [...faults, ...notes].map((text) => indent(text, 8));
       return [`  ${passed ? 'ok  ' : 'FAIL'}  ${scenario.name.trim()}`, ...details];
     });
   }
 
   #trackCoverage(preset: Preset) {
-    const graph = flowGraph(preset);
+    const graph = buildFlowGraph(preset);
     const coverage = this.#presets.get(preset.file) ?? { graph, uncovered: new Set(graph.edges) };
     this.#presets.set(preset.file, coverage);
     return coverage;
@@ -78,7 +78,7 @@ class Suite {
 
   describeCoverage(): string {
     const lines = [...this.#presets].flatMap(([file, { graph, uncovered }]) => {
-      const covered = `${graph.edges.length - uncovered.size} of ${count(graph.edges.length, 'edge')} covered`;
+      const covered = `${graph.edges.length - uncovered.size} of ${formatCount(graph.edges.length, 'edge')} covered`;
       const missed = [...uncovered].map(({ from, topic, to }) => `  ${from} ─ ${topic} → ${to}`);
       return [`${file}: ${covered}.${missed.length > 0 ? ' No passing scenario takes:' : ''}`, ...missed];
     });
@@ -87,10 +87,10 @@ class Suite {
 
   describeTotals(): string {
     const { passed, failed, unreadable } = this.#counts;
-    const parts = [`${count(passed, 'scenario')} passed`];
+    const parts = [`${formatCount(passed, 'scenario')} passed`];
     if (failed > 0) parts.push(`${failed} failed`);
-    if (unreadable > 0) parts.push(`${count(unreadable, 'file')} had errors`);
-    if (this.#uncoveredCount > 0) parts.push(`${count(this.#uncoveredCount, 'edge')} not covered`);
+    if (unreadable > 0) parts.push(`${formatCount(unreadable, 'file')} had errors`);
+    if (this.#uncoveredCount > 0) parts.push(`${formatCount(this.#uncoveredCount, 'edge')} not covered`);
     return `${parts.join(', ')}.`;
   }
 }

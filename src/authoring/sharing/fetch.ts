@@ -2,10 +2,10 @@
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { extract, type ReadEntry } from 'tar';
-import { HatsError, messageOf } from '../../base/errors.js';
+import { getErrorMessage, HatsError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
-import { capture } from '../../process/capture.js';
+import { captureOutput } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
 
 export interface FetchedCollection {
@@ -37,14 +37,14 @@ export async function fetchCollection(
   const run = async (command: string, ...args: string[]) => {
     // npm reads the project's settings for its registries.
     const where = command === 'npm' ? cwd : scratch;
-    const { code, stdout, said } = await capture(supervisor, {
+    const { code, stdout, output } = await captureOutput(supervisor, {
       command,
       args,
       cwd: where,
       env: { GIT_TERMINAL_PROMPT: '0' },
     });
     if (code !== 0)
-      throw new HatsError(removeCredentials(`${location} could not be fetched. ${command} said:\n${said}`));
+      throw new HatsError(removeCredentials(`${location} could not be fetched. ${command} said:\n${output}`));
     return stdout.trim();
   };
   const unpackToTemp = (file: string, strip: number) => unpack(file, join(supervisor.tempDir, 'unpacked'), strip);
@@ -107,7 +107,7 @@ function unpack(file: string, folder: string, strip: number): string {
     extract({ file, cwd: folder, strip, filter, sync: true, strict: true, preserveOwner: false });
   } catch (error) {
     throw new HatsError(
-      `The collection cannot be unpacked (${messageOf(error)}). It must not contain a path or link that leads outside it.`,
+      `The collection cannot be unpacked (${getErrorMessage(error)}). It must not contain a path or link that leads outside it.`,
     );
   }
   if (!isWithinLimit()) throw createTooLargeError();

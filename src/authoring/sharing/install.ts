@@ -15,14 +15,14 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, writeFile } from '../../base/files.js';
-import { asObject, asText, parseObject } from '../../base/json.js';
+import { asObject, asText, parseJsonObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
 import { isInside } from '../../base/paths.js';
-import { listSome } from '../../base/text.js';
-import { allFilesUnder } from '../../base/walk.js';
+import { formatShortList } from '../../base/text.js';
+import { listAllFiles } from '../../base/walk.js';
 import { type Diagnostic, formatDiagnostics, hasErrors } from '../../preset/diagnostics.js';
 import { checkPreset, loadPreset } from '../../preset/load.js';
-import { builtInNames, presetFolders, presetsUnder } from '../../preset/locate.js';
+import { listBuiltInNames, listPresetFolders, listPresetsInFolder } from '../../preset/locate.js';
 import { withSupervisor } from '../../process/capture.js';
 import { createTooLargeError, fetchCollection } from './fetch.js';
 import { type Capability, listCapabilities } from './powers.js';
@@ -47,13 +47,13 @@ export function addCollection(
   return withSupervisor(process.env, async (supervisor) => {
     const { folder: fetched, source, revision, name: defaultName } = await fetchCollection(location, cwd, supervisor);
     const name = validateName(options.as ?? defaultName);
-    const folder = join(presetFolders()[options.global ? 1 : 0], name);
+    const folder = join(listPresetFolders()[options.global ? 1 : 0], name);
     const target = resolve(cwd, folder);
     const staged = join(realpathSync(supervisor.tempDir), 'staged', name);
     const previousSource = checkReplaceable(target, folder);
     copyFiles(realpathSync(fetched), staged);
 
-    const files = presetsUnder(staged);
+    const files = listPresetsInFolder(staged);
     if (files.length === 0)
       throw new HatsError(`${source} holds no preset. A preset is a .yml file with "event_loop" or "extends".`);
     const diagnostics = files
@@ -83,14 +83,14 @@ export function addCollection(
 function validateName(name: string): string {
   if (!/^\w[\w.-]{0,99}$/.test(name))
     throw new HatsError(`"${name}" is not a valid collection name. Pass --as NAME, using letters, digits, _ and -.`);
-  if (name === 'presets' || builtInNames().some((builtIn) => builtIn.startsWith(`${name}/`)))
+  if (name === 'presets' || listBuiltInNames().some((builtIn) => builtIn.startsWith(`${name}/`)))
     throw new HatsError(`Built-in presets are found under "${name}". Pass --as NAME with another name.`);
   return name;
 }
 
 /** Copies a collection. A symbolic link to one of its own files becomes a copy, and any other link is an error. */
 function copyFiles(from: string, to: string): void {
-  const names = allFilesUnder(from, LIMITS.collection);
+  const names = listAllFiles(from, LIMITS.collection);
   if (!names) throw createTooLargeError();
   for (const name of names.filter((name) => name !== SOURCE_FILE && !name.startsWith('.agent/runs/'))) {
     const realPath = ifPresent(() => realpathSync(join(from, name)));
@@ -108,7 +108,7 @@ function hashFiles(folder: string): Record<string, string> {
     createHash('sha256')
       .update(readFileSync(join(folder, name)))
       .digest('hex');
-  const names = (allFilesUnder(folder) ?? []).filter(
+  const names = (listAllFiles(folder) ?? []).filter(
     (name) => name !== SOURCE_FILE && !/__pycache__|\.DS_Store/.test(name),
   );
   return Object.fromEntries(names.map((name) => [name, hashFile(name)]));
@@ -121,13 +121,13 @@ function hashFiles(folder: string): Record<string, string> {
 function checkReplaceable(target: string, folder: string): string | undefined {
   if (!existsSync(target)) return undefined;
   const fix = 'so nothing was changed. Move it away, or pass --as NAME.';
-  const record = parseObject(readIfPresent(join(target, SOURCE_FILE))?.toString() ?? '');
+  const record = parseJsonObject(readIfPresent(join(target, SOURCE_FILE))?.toString() ?? '');
   if (!record) throw new HatsError(`${folder} was not made by \`hats add\`, ${fix}`);
   const installedHashes = asObject(record.files);
   const currentHashes = hashFiles(target);
   const allNames = Object.keys({ ...installedHashes, ...currentHashes });
   const edited = allNames.filter((name) => installedHashes[name] !== currentHashes[name]);
-  if (edited.length > 0) throw new HatsError(`${folder} has been edited (${listSome(edited)}), ${fix}`);
+  if (edited.length > 0) throw new HatsError(`${folder} has been edited (${formatShortList(edited)}), ${fix}`);
   return asText(record.source);
 }
 

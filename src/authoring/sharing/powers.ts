@@ -1,7 +1,7 @@
 // Lists what a preset can do on the user's machine, so that `hats add` can show it before the preset is run.
 import { quote } from 'shlex';
-import { type AgentSpec, agentsOf, rolesOf } from '../../preset/agents.js';
-import { shellCommandsOf } from '../../preset/placeholders.js';
+import { type AgentSpec, listAgents, listRoles } from '../../preset/agents.js';
+import { listShellCommands } from '../../preset/placeholders.js';
 import type { Preset } from '../../preset/types.js';
 
 export type Capability = [purpose: string, detail: string];
@@ -9,12 +9,12 @@ export type Capability = [purpose: string, detail: string];
 /** Returns everything in a preset that starts a program, sends data elsewhere, or widens an agent's permissions. */
 export function listCapabilities(preset: Preset): Capability[] {
   const { loop, notify } = preset;
-  const agents = rolesOf(preset).flatMap((role) =>
-    agentsOf(preset, role).flatMap((spec) => listAgentCapabilities(role, spec)),
+  const agents = listRoles(preset).flatMap((role) =>
+    listAgents(preset, role).flatMap((spec) => listAgentCapabilities(role, spec)),
   );
   return [
     ['verify', loop.verify],
-    ...shellCommandsOf(preset).map(({ purpose, run }) => [purpose, run]),
+    ...listShellCommands(preset).map(({ purpose, run }) => [purpose, run]),
     ['notify', notify?.run],
     ['webhook', notify?.webhook],
     ...Object.entries(preset.sandbox ?? {}).map(([key, list]) => [`sandbox.${key}`, list.join(', ')]),

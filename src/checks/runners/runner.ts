@@ -1,5 +1,5 @@
 // What the readers of test output have in common. There is one reader for each supported test runner.
-import { noResults, type TestResults } from '../../engine/checks/test-results.js';
+import { createEmptyResults, type TestResults } from '../../engine/checks/test-results.js';
 
 /** Reads one test runner's results. It is given every line of a check's output, including those of other programs. */
 export interface OutputReader {
@@ -22,7 +22,7 @@ const MAX_NAMES: Record<TestOutcome, number> = { passed: 50_000, skipped: 50_000
 
 /** Accumulates a reader's results. Names and counts are added separately, because runners print them separately. */
 export class Tally {
-  readonly results = noResults();
+  readonly results = createEmptyResults();
 
   /** Records a test's name, which is the non-empty parts of `path` joined by ` > `. The counts do not change. */
   addName(outcome: TestOutcome, ...path: (string | undefined)[]): void {

@@ -1,26 +1,28 @@
 // Keeps track of the untracked files that checks write, such as caches and reports, and leaves them out of the run's work.
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import { isKnownOutput, isToolCache } from '../../engine/checks/check-output.js';
 import type { State } from '../../engine/state.js';
-import { fields, type Git, joinFields } from '../../git/git.js';
+import { type Git, joinNulFields, splitNulFields } from '../../git/git.js';
 import { isPackageList } from '../../git/lock-files.js';
-import { statOf } from '../../git/paths.js';
+import { statRepositoryPath } from '../../git/paths.js';
 import { requireCheckout } from '../../git/require-checkout.js';
 import { withScratchIndex } from '../../git/scratch-index.js';
-import { type Change, changesBetween } from '../../git/trees.js';
+import { diffTrees, type TreeChange } from '../../git/trees.js';
 import type { WatchContext } from './context.js';
 
 /** Returns those of `paths` that are not in `commit`. */
 async function selectUntracked(git: Git, paths: string[], commit = 'HEAD'): Promise<string[]> {
   if (paths.length === 0) return [];
-  const tracked = new Set(fields(await git.run(['ls-tree', '-rz', '--name-only', commit], { allow: [128] })));
+  const tracked = new Set(
+    splitNulFields(await git.run(['ls-tree', '-rz', '--name-only', commit], { allowedExitCodes: [128] })),
+  );
   return paths.filter((path) => !tracked.has(path));
 }
 
-const selectUnrecorded = ({ checkOutput }: Pick<State, 'checkOutput'>, changes: Change[]) =>
+const selectUnrecorded = ({ checkOutput }: Pick<State, 'checkOutput'>, changes: TreeChange[]) =>
   changes.filter(({ kind, path }) => kind !== 'deleted' && !checkOutput.has(path));
 
-async function recordOutput(run: WatchContext, changes: Change[]): Promise<void> {
+async function recordOutput(run: WatchContext, changes: TreeChange[]): Promise<void> {
   const { git, scratchpads } = requireCheckout(run);
   const written = selectUnrecorded(run.state, changes).map(({ path }) => path);
   const paths = (await selectUntracked(git, written)).filter((path) => !scratchpads.includes(path));
@@ -33,21 +35,21 @@ async function recordOutput(run: WatchContext, changes: Change[]): Promise<void>
  */
 async function examineNewChanges(
   run: WatchContext,
-  examine: (changes: Change[], git: Git, baseTree: string) => Promise<void>,
+  examine: (changes: TreeChange[], git: Git, baseTree: string) => Promise<void>,
 ): Promise<void> {
   const { checkout, state } = run;
   if (!checkout || !state.baseTree) return;
   try {
-    const changes = await changesBetween(checkout.git, state.baseTree, await checkout.snapshot());
+    const changes = await diffTrees(checkout.git, state.baseTree, await checkout.snapshot());
     await examine(selectUnrecorded(state, changes), checkout.git, state.baseTree);
   } catch (error) {
-    run.warn(`hats cannot tell which files the check wrote. ${explain(error)}`);
+    run.warn(`hats cannot tell which files the check wrote. ${explainError(error)}`);
   }
 }
 
-function isCacheOrReport(run: WatchContext, { path }: Change): boolean {
+function isCacheOrReport(run: WatchContext, { path }: TreeChange): boolean {
   const { testReport } = run.state.preset.loop;
-  return isKnownOutput(path, testReport && requireCheckout(run).git.listed(testReport));
+  return isKnownOutput(path, testReport && requireCheckout(run).git.toRepositoryPath(testReport));
 }
 
 /**
@@ -56,7 +58,7 @@ function isCacheOrReport(run: WatchContext, { path }: Change): boolean {
  * user's own, so it counts only if it is a known cache or report.
  */
 export function recordBaselineOutput(run: WatchContext): Promise<void> {
-  const isOutput = (change: Change) =>
+  const isOutput = (change: TreeChange) =>
     change.kind === 'added' ? !isPackageList(change.path) : isCacheOrReport(run, change);
   return examineNewChanges(run, (changes) => recordOutput(run, changes.filter(isOutput)));
 }
@@ -69,14 +71,14 @@ export function recordGateOutput(run: WatchContext, stepTree: string | undefined
   return examineNewChanges(run, async (changes, git, baseTree) => {
     const cachesAndReports = changes.filter((change) => isCacheOrReport(run, change));
     if (cachesAndReports.length === 0 || !stepTree) return;
-    const editedBySteps = new Set((await changesBetween(git, baseTree, stepTree)).map(({ path }) => path));
+    const editedBySteps = new Set((await diffTrees(git, baseTree, stepTree)).map(({ path }) => path));
     const output = cachesAndReports.filter(({ path }) => isToolCache(path) || !editedBySteps.has(path));
     await recordOutput(run, output);
   });
 }
 
 /** Records the caches among `changes`, which tools also write when an agent runs the tests itself. */
-export function recordToolCaches(run: WatchContext, changes: Change[]): Promise<void> {
+export function recordToolCaches(run: WatchContext, changes: TreeChange[]): Promise<void> {
   const caches = changes.filter(({ path }) => isToolCache(path));
   return recordOutput(run, caches);
 }
@@ -93,7 +95,7 @@ function recordEdited({ record }: WatchContext, paths: string[]): void {
 export async function recordEditedOutput(run: WatchContext, before: string, after: string): Promise<void> {
   const output = new Set(listEditableOutput(run.state));
   if (output.size === 0) return;
-  const changes = await changesBetween(requireCheckout(run).git, before, after);
+  const changes = await diffTrees(requireCheckout(run).git, before, after);
   const editedPaths = changes
     .filter(({ kind, path }) => kind !== 'deleted' && output.has(path))
     .map(({ path }) => path);
@@ -106,7 +108,9 @@ export async function recordEditedOutput(run: WatchContext, before: string, afte
  */
 export function recordOutputEditedSince(run: WatchContext, time: number): void {
   const { git } = requireCheckout(run);
-  const editedPaths = listEditableOutput(run.state).filter((path) => (statOf(git, path)?.ctimeMs ?? 0) >= time);
+  const editedPaths = listEditableOutput(run.state).filter(
+    (path) => (statRepositoryPath(git, path)?.ctimeMs ?? 0) >= time,
+  );
   recordEdited(run, editedPaths);
 }
 
@@ -120,7 +124,7 @@ export async function removePaths(git: Git, tree: string, paths: string[]): Prom
   if (paths.length === 0) return tree;
   return withScratchIndex(async (index) => {
     await git.run(['read-tree', tree], { index });
-    await git.run(['update-index', '--force-remove', '-z', '--stdin'], { index, input: joinFields(paths) });
-    return git.line(['write-tree'], { index });
+    await git.run(['update-index', '--force-remove', '-z', '--stdin'], { index, input: joinNulFields(paths) });
+    return git.runTrimmed(['write-tree'], { index });
   });
 }

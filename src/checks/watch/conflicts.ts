@@ -7,7 +7,7 @@ import {
 } from '../../engine/checks/conflict-markers.js';
 import type { ConflictMarker } from '../../engine/checks/types.js';
 import type { Checkout } from '../../git/checkout.js';
-import { fields, type Git, joinFields } from '../../git/git.js';
+import { type Git, joinNulFields, splitNulFields } from '../../git/git.js';
 import type { WatchContext } from './context.js';
 import { listFileChanges, readBlobs } from './git-queries.js';
 
@@ -26,7 +26,9 @@ interface Suspect {
 }
 
 async function readMarkerSizes(git: Git, paths: string[]): Promise<number[]> {
-  const output = await git.run(['check-attr', '-z', '--stdin', 'conflict-marker-size'], { input: joinFields(paths) });
+  const output = await git.run(['check-attr', '-z', '--stdin', 'conflict-marker-size'], {
+    input: joinNulFields(paths),
+  });
   // The output has three fields for each path: the path, the attribute and its value.
   const values = output.split('\0').filter((_, index) => index % 3 === 2);
   return values.map((value) => (/^[1-9]\d{0,3}$/.test(value) ? Number(value) : DEFAULT_MARKER_SIZE));
@@ -60,7 +62,7 @@ async function listSuspects({ git, scratchpads }: Checkout, baseTree: string, tr
 /** The index lists the unmerged files, and remembers them after `git add` and `git commit` until the next checkout. */
 async function listConflictsInIndex(git: Git): Promise<string[]> {
   const listings = await Promise.all(['--unmerged', '--resolve-undo'].map((flag) => git.run(['ls-files', '-z', flag])));
-  return listings.flatMap(fields).map((entry) => entry.slice(entry.indexOf('\t') + 1));
+  return listings.flatMap(splitNulFields).map((entry) => entry.slice(entry.indexOf('\t') + 1));
 }
 
 /** Repeats, in memory, the merges that were committed since `start`, and returns the files that conflict. */
@@ -68,13 +70,15 @@ async function listConflictsInMerges(git: Git, start: string | undefined): Promi
   const range = start ? `${start}..HEAD` : 'HEAD';
   const limit = `--max-count=${MAX_COMMITS_EXAMINED}`;
   const merges = await git.run(['rev-list', '--merges', '--max-parents=2', '--parents', limit, range], {
-    allow: [128],
+    allowedExitCodes: [128],
   });
   const paths: string[] = [];
   for (const merge of merges.split('\n').filter(Boolean)) {
     const parents = merge.split(' ').slice(1);
     const options = ['--write-tree', '--name-only', '--no-messages', '--allow-unrelated-histories', '-z'];
-    const [, ...conflictedPaths] = fields(await git.run(['merge-tree', ...options, ...parents], { allow: [1] }));
+    const [, ...conflictedPaths] = splitNulFields(
+      await git.run(['merge-tree', ...options, ...parents], { allowedExitCodes: [1] }),
+    );
     paths.push(...conflictedPaths);
   }
   return paths;
@@ -84,8 +88,10 @@ async function listConflictsInMerges(git: Git, start: string | undefined): Promi
 async function isLabelledByCommit(git: Git, { path, text }: Suspect): Promise<boolean> {
   const labels = new Set(Array.from(text.matchAll(COMMIT_LABEL), ([, commit = '']) => commit));
   for (const commit of [...labels].slice(0, MAX_COMMITS_EXAMINED)) {
-    const changedPaths = await git.run(['diff-tree', '-r', '-z', '--name-only', '--root', commit], { allow: [128] });
-    if (fields(changedPaths).includes(path)) return true;
+    const changedPaths = await git.run(['diff-tree', '-r', '-z', '--name-only', '--root', commit], {
+      allowedExitCodes: [128],
+    });
+    if (splitNulFields(changedPaths).includes(path)) return true;
   }
   return false;
 }

@@ -3,8 +3,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeLossless } from '../../base/lossless-utf8.js';
-import { fields, type Git } from '../../git/git.js';
-import { ABSENT, SUBMODULE } from '../../git/trees.js';
+import { type Git, splitNulFields } from '../../git/git.js';
+import { ABSENT_MODE, SUBMODULE_MODE } from '../../git/trees.js';
 
 export interface FileChange {
   path: string;
@@ -16,11 +16,11 @@ export interface FileChange {
   mode: string;
 }
 
-const isFileMode = (mode: string) => mode !== ABSENT && mode !== SUBMODULE;
+const isFileMode = (mode: string) => mode !== ABSENT_MODE && mode !== SUBMODULE_MODE;
 
 /** Runs `diff-tree` or `diff-index`. Unlike `changesBetween`, this can follow renames and compare with the index. */
 export async function listFileChanges(git: Git, command: string, args: string[]): Promise<FileChange[]> {
-  const outputFields = fields(await git.run([command, '-r', '-z', ...args]));
+  const outputFields = splitNulFields(await git.run([command, '-r', '-z', ...args]));
   let position = 0;
   const takeField = () => outputFields[position++] ?? '';
   const changes: FileChange[] = [];

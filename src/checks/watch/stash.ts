@@ -1,7 +1,7 @@
 // Reports what has happened to the stash since a run began.
 import { wasStashedOn } from '../../engine/checks/stash.js';
 import { requireCheckout } from '../../git/require-checkout.js';
-import { changesBetween } from '../../git/trees.js';
+import { diffTrees } from '../../git/trees.js';
 import type { WatchContext } from './context.js';
 
 /** Entries that left the stash are kept here, outside the run's own refs, so that `hats clean` does not delete them. */
@@ -9,14 +9,14 @@ const RESCUED_STASH_REFS = 'refs/hats/stash';
 
 /** Whether the run's files have gained content from a stash entry, as they do when an agent pops it. */
 async function wasAppliedInRun(run: WatchContext, entry: string): Promise<boolean> {
-  const { git, latest } = requireCheckout(run);
-  if (!latest || !run.state.baseTree) return false;
+  const { git, latestTree } = requireCheckout(run);
+  if (!latestTree || !run.state.baseTree) return false;
   // The third parent of a stash entry holds its untracked files.
   const untracked = await git.resolve(`${entry}^3`);
   const [gained, ...stashed] = await Promise.all([
-    changesBetween(git, run.state.baseTree, latest),
-    changesBetween(git, `${entry}^`, entry),
-    untracked ? changesBetween(git, `${entry}^`, untracked) : [],
+    diffTrees(git, run.state.baseTree, latestTree),
+    diffTrees(git, `${entry}^`, entry),
+    untracked ? diffTrees(git, `${entry}^`, untracked) : [],
   ]);
   const gainedVersions = new Set(gained.map(({ path, object }) => `${object} ${path}`));
   return stashed.flat().some(({ kind, path, object }) => kind !== 'deleted' && gainedVersions.has(`${object} ${path}`));

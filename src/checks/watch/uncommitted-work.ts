@@ -1,14 +1,14 @@
 // Notices when a step throws away work that the user had not committed, and saves that work under a ref.
-import { listSome, oneLine, shownPath } from '../../base/text.js';
+import { formatPathSafely, formatShortList, toOneLine } from '../../base/text.js';
 import { isToolCache } from '../../engine/checks/check-output.js';
 import { isEditUndone } from '../../engine/checks/undone-edits.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { fields, type Git } from '../../git/git.js';
-import { statOf } from '../../git/paths.js';
-import { pinRefsOf, savedRefsOf, writeOutsideGc } from '../../git/refs.js';
+import { type Git, splitNulFields } from '../../git/git.js';
+import { statRepositoryPath } from '../../git/paths.js';
+import { getPinRefsFolder, getSavedRefsFolder, writeOutsideGc } from '../../git/refs.js';
 import { withScratchIndex } from '../../git/scratch-index.js';
-import { type Change, emptyTree, stage } from '../../git/trees.js';
+import { stageEntries, type TreeChange, writeEmptyTree } from '../../git/trees.js';
 import { type FileChange, listFileChanges, readBlobs } from './git-queries.js';
 
 type RunState = Pick<State, 'run' | 'branch' | 'baseTree' | 'head' | 'checkOutput'>;
@@ -39,9 +39,9 @@ function saveFiles(git: Git, files: FileChange[], nameRef: (tree: string) => str
   const entries = files.flatMap(({ path, mode, blob }) => (blob ? [{ path, mode, object: blob }] : []));
   return withScratchIndex(async (index) => {
     const saved = await writeOutsideGc(git, async () => {
-      await stage(git, entries, index);
-      const tree = await git.line(['write-tree'], { index });
-      const object = await git.commit(tree, undefined, 'hats: your uncommitted work');
+      await stageEntries(git, entries, index);
+      const tree = await git.runTrimmed(['write-tree'], { index });
+      const object = await git.createCommit(tree, undefined, 'hats: your uncommitted work');
       const ref = nameRef(tree);
       await git.run(['update-ref', ref, object]);
       return { ref, object };
@@ -60,8 +60,8 @@ export async function readUncommittedWork(
   isFirstStep: boolean,
 ): Promise<UncommittedWork> {
   if (branch !== undefined || !baseTree || !head) return { files: [], staged: [] };
-  const start = head.commit ?? (await emptyTree(git));
-  const stagedRef = `${pinRefsOf(run)}/staged`;
+  const start = head.commit ?? (await writeEmptyTree(git));
+  const stagedRef = `${getPinRefsFolder(run)}/staged`;
   const readSavedIndex = async () =>
     (await git.resolve(stagedRef)) ? listFileChanges(git, 'diff-tree', [start, stagedRef]) : [];
   const [files, index] = await Promise.all([
@@ -75,7 +75,7 @@ export async function readUncommittedWork(
 }
 
 function isFileOnDisk(git: Git, path: string): boolean {
-  const stat = statOf(git, path);
+  const stat = statRepositoryPath(git, path);
   return stat !== undefined && !stat.isDirectory();
 }
 
@@ -110,7 +110,7 @@ async function selectDiscarded(git: Git, files: FileChange[], changes: FileChang
 /** Returns the staged versions that the index no longer holds. */
 async function selectUnstaged(git: Git, staged: FileChange[]): Promise<FileChange[]> {
   if (staged.length === 0) return [];
-  const indexEntries = fields(await git.run(['ls-files', '--stage', '-z']));
+  const indexEntries = splitNulFields(await git.run(['ls-files', '--stage', '-z']));
   const blobsInIndex = new Set(indexEntries.map((entry) => entry.split(' ')[1]));
   return staged.filter(({ blob }) => !blobsInIndex.has(blob));
 }
@@ -132,9 +132,9 @@ async function rescueFiles(
   files: FileChange[],
 ): Promise<string[]> {
   if (files.length === 0) return [];
-  const ref = await saveFiles(git, files, (tree) => `${savedRefsOf(runId)}/${kind}-${tree.slice(0, 7)}`);
-  const paths = files.map(({ path }) => shownPath(path));
-  const names = oneLine(listSome(paths, MAX_PATHS_LISTED), MAX_LIST_LENGTH);
+  const ref = await saveFiles(git, files, (tree) => `${getSavedRefsFolder(runId)}/${kind}-${tree.slice(0, 7)}`);
+  const paths = files.map(({ path }) => formatPathSafely(path));
+  const names = toOneLine(formatShortList(paths, MAX_PATHS_LISTED), MAX_LIST_LENGTH);
   const command = `git restore ${kind === 'staged' ? '--staged ' : ''}--overlay --source=${ref} -- :/`;
   return [
     `Your ${kind} work in ${names} was discarded during the run. This command puts back only those files, as they were when the run began: ${command}`,
@@ -145,14 +145,14 @@ async function rescueFiles(
  * Saves the staged versions that committing `changes` will replace in the user's index, and returns a warning about
  * them. A version that is being committed, or that was only moved from another path, is not lost.
  */
-export async function saveStagedVersions(git: Git, run: string, parent: string, changes: Change[]) {
+export async function saveStagedVersions(git: Git, run: string, parent: string, changes: TreeChange[]) {
   const paths = new Set(changes.map(({ path }) => path));
   const kept = new Set<string | undefined>(changes.flatMap(({ object, oldObject }) => [object, oldObject]));
   const staged = await listFileChanges(git, 'diff-index', ['--cached', parent]);
   const replaced = staged.filter((entry) => hasContent(entry) && paths.has(entry.path) && !kept.has(entry.blob));
   if (replaced.length === 0) return undefined;
-  const ref = await saveFiles(git, replaced, (tree) => `${savedRefsOf(run)}/staged-${tree.slice(0, 7)}`);
-  const names = listSome(replaced.map(({ path }) => shownPath(path)));
+  const ref = await saveFiles(git, replaced, (tree) => `${getSavedRefsFolder(run)}/staged-${tree.slice(0, 7)}`);
+  const names = formatShortList(replaced.map(({ path }) => formatPathSafely(path)));
   return `A commit replaced the staged version of ${names}. That version is saved as ${ref}.`;
 }
 

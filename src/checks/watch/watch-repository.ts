@@ -3,7 +3,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RunSetup } from '../../engine/records.js';
-import { type Git, refsOf } from '../../git/git.js';
+import { type Git, getRunRefsFolder } from '../../git/git.js';
 import type { WatchContext } from './context.js';
 import { reportNewEntry, reportVanishedEntry } from './stash.js';
 
@@ -14,15 +14,15 @@ export async function readHead(git: Git): Promise<Head> {
   const [commit, branch, stashLog] = await Promise.all([
     git.resolve('HEAD^{commit}'),
     git.currentBranch(),
-    git.line(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allow: [128] }),
+    git.runTrimmed(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allowedExitCodes: [128] }),
   ]);
   return { commit, branch, stash: stashLog.split('\n').filter(Boolean) };
 }
 
 /** Gives each stash entry a ref, so that it survives even `git stash clear` followed by `git gc`. */
-export async function holdStash(git: Git, runId: string, { stash }: Head): Promise<void> {
+export async function protectStashEntries(git: Git, runId: string, { stash }: Head): Promise<void> {
   if (stash.length === 0) return;
-  const input = stash.map((entry, index) => `update ${refsOf(runId)}/stash/${index} ${entry}\n`).join('');
+  const input = stash.map((entry, index) => `update ${getRunRefsFolder(runId)}/stash/${index} ${entry}\n`).join('');
   await git.run(['update-ref', '--stdin'], { input });
 }
 

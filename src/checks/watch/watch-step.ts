@@ -1,11 +1,11 @@
 // Examines what a step did to the files, whether it succeeded, failed or was killed.
 
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import type { ConflictMarker } from '../../engine/checks/types.js';
-import { intentOf } from '../../engine/intent.js';
+import { interpretReply } from '../../engine/intent.js';
 import type { Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { changesBetween } from '../../git/trees.js';
+import { diffTrees } from '../../git/trees.js';
 import type { Reply } from '../../protocol/reply.js';
 import { recordEditedOutput, recordOutputEditedSince, recordToolCaches } from './check-output.js';
 import { findMarkers, recordConflicts } from './conflicts.js';
@@ -23,7 +23,10 @@ const uncommittedWork = new WeakMap<Checkout, UncommittedWork>();
 
 /** If git fails here, the step's work still counts, but the notice keeps the run's verdict from being "ready". */
 function reportFailure({ notice }: WatchContext, error: unknown): undefined {
-  notice('watch-failed', `hats could not check the files for discarded work and conflict markers. ${explain(error)}`);
+  notice(
+    'watch-failed',
+    `hats could not check the files for discarded work and conflict markers. ${explainError(error)}`,
+  );
 }
 
 /**
@@ -76,12 +79,12 @@ export async function examineFinalFiles(
 ): Promise<ConflictMarker[] | undefined> {
   const { checkout, state } = run;
   if (!checkout || !state.baseTree || !reply) return undefined;
-  if (!intentOf(state.preset, step.hat, reply).promises) return undefined;
+  if (!interpretReply(state.preset, step.hat, reply).promises) return undefined;
   try {
     const files = tree ?? (await checkout.snapshot());
     const [markers, changes] = await Promise.all([
       findMarkers(run, files),
-      changesBetween(checkout.git, state.baseTree, files),
+      diffTrees(checkout.git, state.baseTree, files),
     ]);
     await recordToolCaches(run, changes);
     return markers.length > 0 ? markers : undefined;

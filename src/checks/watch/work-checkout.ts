@@ -22,10 +22,15 @@ export class WorkCheckout extends Checkout {
 }
 
 /** Returns a checkout of the same files as `checkout`, without the output of checks. `index` is a scratch file. */
-export function withoutCheckOutput(checkout: Checkout, state: Pick<State, 'checkOutput'>, index: string): Checkout {
+export function excludeCheckOutput(checkout: Checkout, state: Pick<State, 'checkOutput'>, index: string): Checkout {
   if (state.checkOutput.size === 0 || checkout.isGone) return checkout;
   const { git, pins } = checkout;
-  const toAbsolute = (paths: string[]) => paths.map((path) => join(git.top, path));
-  const options = { index, pins, scratchpads: toAbsolute(checkout.scratchpads), never: toAbsolute(checkout.never) };
+  const toAbsolute = (paths: string[]) => paths.map((path) => join(git.root, path));
+  const options = {
+    index,
+    pins,
+    scratchpads: toAbsolute(checkout.scratchpads),
+    excludedPaths: toAbsolute(checkout.excludedPaths),
+  };
   return new WorkCheckout(git, options, state);
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { addCollection } from '../../authoring/sharing/install.js';
-import { visible } from '../../base/escapes.js';
-import { count, paragraphs } from '../../base/text.js';
+import { escapeControlCharacters } from '../../base/escapes.js';
+import { formatCount, joinParagraphs } from '../../base/text.js';
 import { formatDiagnostics } from '../../preset/diagnostics.js';
 import { print, printError, printWarning } from '../output.js';
 
@@ -19,11 +19,11 @@ export function define(command: Command): void {
       if (formerSource) printWarning(`${folder} came from ${formerSource}, and that copy has been replaced.`);
       const sections = presets.map(({ name, powers }) => {
         const lines = powers.map(
-          ([purpose, detail]) => `  ${purpose}: ${visible(detail).trim().replaceAll('\n', '\n    ')}`,
+          ([purpose, detail]) => `  ${purpose}: ${escapeControlCharacters(detail).trim().replaceAll('\n', '\n    ')}`,
         );
         return [`hats run -c ${name}`, ...(lines.length > 0 ? lines : ['  It has no shell commands.'])].join('\n');
       });
-      const headline = `${replaced ? 'Updated' : 'Added'} ${count(presets.length, 'preset')} in ${folder}.`;
-      print(paragraphs(`${headline} Nothing of it has run. Read what a run would start:`, ...sections));
+      const headline = `${replaced ? 'Updated' : 'Added'} ${formatCount(presets.length, 'preset')} in ${folder}.`;
+      print(joinParagraphs(`${headline} Nothing of it has run. Read what a run would start:`, ...sections));
     });
 }

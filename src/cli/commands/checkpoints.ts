@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { RunClient } from '../../run/index.js';
-import { moment } from '../../ui/terminal/figures.js';
-import { table } from '../../ui/terminal/table.js';
+import { formatTimestamp } from '../../ui/terminal/figures.js';
+import { formatTable } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 import { addRunIdOperand, withChosenRun } from '../which-run.js';
 
@@ -20,10 +20,10 @@ function printCheckpoints(run: RunClient, asJson: boolean | undefined): void {
   const rows = checkpoints.map(({ name, iteration, at, ref }) => [
     name,
     String(iteration),
-    moment(at),
+    formatTimestamp(at),
     ref ?? 'the scratchpad only',
   ]);
   if (asJson) printJson(checkpoints, 2);
   else if (rows.length === 0) print(`Run ${run.id} has no checkpoints: see checkpoint_interval.`);
-  else print(table([HEADER, ...rows], [HEADER.indexOf('iteration')]));
+  else print(formatTable([HEADER, ...rows], [HEADER.indexOf('iteration')]));
 }

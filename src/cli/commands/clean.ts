@@ -2,15 +2,15 @@ import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
-import { count } from '../../base/text.js';
+import { formatCount } from '../../base/text.js';
 import { COUNT_FROM_ZERO } from '../../base/value-kinds.js';
 import { findUnfinishedJobs } from '../../queue/unfinished-jobs.js';
 import type { RunClient } from '../../run/index.js';
 import {
   describeRemoval,
   findRun,
+  listOrphanedPlaces,
   listRuns,
-  orphanedPlaces,
   type Removal,
   removePlace,
   removeRun,
@@ -54,7 +54,7 @@ async function clean(ids: string[], flags: CleanFlags): Promise<void> {
     if (await removeAndReport(run.id, flags.dryRun, () => removeRun(run, printWarning))) keptCount--;
   }
   const hint = keptCount > 0 && !flags.all ? ' --all removes every run that is not live or queued.' : '';
-  print(`${count(keptCount, 'run')} kept.${hint}`);
+  print(`${formatCount(keptCount, 'run')} kept.${hint}`);
 }
 
 function selectOldRuns(runs: RunClient[], jobs: JobIdsByRun, { keep, all }: CleanFlags): RunClient[] {
@@ -83,17 +83,17 @@ async function removeAndReport(
 ): Promise<boolean> {
   const removal: Removal = dryRun ? { saved: [] } : await action();
   if (dryRun) print(`Would remove ${name}`);
-  else print(`${removal.kept ? 'Kept' : 'Removed'} ${name}`);
+  else print(`${removal.reasonKept ? 'Kept' : 'Removed'} ${name}`);
   for (const text of describeRemoval(removal)) print(`  ${text}`);
-  return removal.kept === undefined;
+  return removal.reasonKept === undefined;
 }
 
 /** Removes the folders of worktrees whose runs no longer exist. */
 async function removeOrphans(runs: RunClient[], jobs: JobIdsByRun, { all, dryRun }: CleanFlags): Promise<void> {
-  for (const place of orphanedPlaces(runs).filter(({ root }) => !jobs.has(basename(root)))) {
+  for (const place of listOrphanedPlaces(runs).filter(({ root }) => !jobs.has(basename(root)))) {
     const name = `${place.root}, whose run is no longer in ${place.home ?? 'any project'}`;
     // The project may only have moved, and its run could then still be resumed.
-    if (existsSync(place.own) && !all) print(`Kept ${name}. --all saves its work under a ref, and removes it.`);
+    if (existsSync(place.runWorktree) && !all) print(`Kept ${name}. --all saves its work under a ref, and removes it.`);
     else await removeAndReport(name, dryRun, () => removePlace(place));
   }
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { diffSince } from '../../run/index.js';
+import { diffSinceCheckpoint } from '../../run/index.js';
 import { print, printError, printWarning } from '../output.js';
 import { addRunIdFlag, withChosenRun } from '../which-run.js';
 
@@ -10,7 +10,7 @@ export function define(command: Command): void {
     .option('--now', 'compare with the current files, rather than with those at the end of the run')
     .action((checkpoint: string | undefined, { stat, now }: { stat?: boolean; now?: boolean }) =>
       withChosenRun(command, {}, async (run) => {
-        const patch = await diffSince(run, { checkpoint, stat, now, warn: printWarning });
+        const patch = await diffSinceCheckpoint(run, { checkpoint, stat, now, warn: printWarning });
         if (patch.length === 0) printError('Nothing has changed.');
         else if (process.stdout.isTTY) print(patch.toString().trimEnd());
         // A file or a pipe gets the exact bytes, so that the patch can be applied.

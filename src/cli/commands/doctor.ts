@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { HOW_TO_USE } from '../../agents/api/providers.js';
-import { knownAgents } from '../../agents/setup/installed.js';
-import { type Installation, inspectProgram, isAtLeast } from '../../agents/setup/versions.js';
-import { paragraphs } from '../../base/text.js';
+import { API_BACKEND_HINT } from '../../agents/api/providers.js';
+import { listKnownAgents } from '../../agents/setup/installed.js';
+import { type Installation, inspectProgram, isVersionAtLeast } from '../../agents/setup/versions.js';
+import { joinParagraphs } from '../../base/text.js';
 import { Supervisor } from '../../process/supervisor.js';
-import { which } from '../../process/which.js';
-import { trySandbox } from '../../sandbox/create.js';
-import { table } from '../../ui/terminal/table.js';
+import { findExecutable } from '../../process/which.js';
+import { testSandboxStart } from '../../sandbox/create.js';
+import { formatTable } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 
 const MINIMUM_NODE = '20.12';
@@ -26,7 +26,7 @@ export function define(command: Command): void {
       const [sandbox, git, ...agents] = await Promise.all([
         diagnoseSandbox(),
         inspect('git').then(diagnoseGit),
-        ...knownAgents().map(async (agent) => diagnoseAgent(agent, await inspect(agent.command))),
+        ...listKnownAgents().map(async (agent) => diagnoseAgent(agent, await inspect(agent.command))),
       ]).finally(() => supervisor.close());
       const tools = [diagnoseNode(), git];
       const auto = agents.find(({ state }) => state !== 'missing');
@@ -34,8 +34,8 @@ export function define(command: Command): void {
       if (json) printJson({ agents, tools, sandbox, auto: auto?.name ?? null }, 2);
       else
         print(
-          paragraphs(
-            table([...agents.map(toTableRow), [], ...tools.map(toTableRow), toTableRow(sandbox)]),
+          joinParagraphs(
+            formatTable([...agents.map(toTableRow), [], ...tools.map(toTableRow), toTableRow(sandbox)]),
             describeAutoBackend(auto),
           ),
         );
@@ -44,7 +44,7 @@ export function define(command: Command): void {
 }
 
 function diagnoseAgent(
-  { name, command, install }: ReturnType<typeof knownAgents>[number],
+  { name, command, install }: ReturnType<typeof listKnownAgents>[number],
   installation: Installation,
 ): Finding {
   if (installation.state === 'installed') return { name, ...installation };
@@ -57,20 +57,20 @@ function diagnoseGit(installation: Installation): Finding {
   const git = { name: 'git', ...installation };
   if (installation.state !== 'installed')
     return { ...git, advice: `Install git ${MINIMUM_GIT} or later, for checkpoints, diffs and worktrees.` };
-  if (isAtLeast(installation.version ?? '0', MINIMUM_GIT)) return git;
+  if (isVersionAtLeast(installation.version ?? '0', MINIMUM_GIT)) return git;
   return { ...git, advice: `Upgrade to ${MINIMUM_GIT} or later, which merging worktrees needs.` };
 }
 
 async function diagnoseSandbox(): Promise<Finding> {
-  const problem = await trySandbox(process.env);
+  const problem = await testSandboxStart(process.env);
   if (problem)
     return { name: 'sandbox', state: 'missing', advice: `Only for --sandbox: ${problem.replaceAll('\n', ' ')}` };
-  return { name: 'sandbox', state: 'installed', path: which('bwrap', '/', process.env) ?? '' };
+  return { name: 'sandbox', state: 'installed', path: findExecutable('bwrap', '/', process.env) ?? '' };
 }
 
 function diagnoseNode(): Finding {
   const version = process.versions.node;
-  const advice = isAtLeast(version, MINIMUM_NODE) ? undefined : `Upgrade to ${MINIMUM_NODE} or later.`;
+  const advice = isVersionAtLeast(version, MINIMUM_NODE) ? undefined : `Upgrade to ${MINIMUM_NODE} or later.`;
   return { name: 'node', state: 'installed', path: process.execPath, version, advice };
 }
 
@@ -82,7 +82,7 @@ function toTableRow(finding: Finding): string[] {
 
 function describeAutoBackend(auto: Finding | undefined): string {
   if (!auto)
-    return `No agent CLI was found. Install one, or give a command of your own: hats run -- COMMAND\n${HOW_TO_USE}`;
+    return `No agent CLI was found. Install one, or give a command of your own: hats run -- COMMAND\n${API_BACKEND_HINT}`;
   if (auto.state === 'broken') return `"backend: auto" would use ${auto.name}. Fix it, or name another with --backend.`;
   return `"backend: auto" will use ${auto.name}. Logins were not checked.`;
 }

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { isTopic, matchesAny } from '../../preset/topics.js';
-import { type Emitted, splitIds } from '../../protocol/tag.js';
-import { emit } from '../../run/index.js';
+import { type EmittedEvent, splitIds } from '../../protocol/tag.js';
+import { emitEvents } from '../../run/index.js';
 import { printError } from '../output.js';
 import { readTextOperand } from '../stdin.js';
 
@@ -22,10 +22,10 @@ export function define(command: Command): void {
 }
 
 /** Hands events to the current step, and tells the agent what will happen to them. */
-export function publishEvents(topic: string, events: Omit<Emitted, 'topic'>[]): void {
+export function publishEvents(topic: string, events: Omit<EmittedEvent, 'topic'>[]): void {
   if (!isTopic(topic))
     throw new HatsError(`"${topic}" is not a topic. Write words joined by dots, such as build.done.`);
-  emit(
+  emitEvents(
     events.map((event) => ({ ...event, topic })),
     process.env,
   );

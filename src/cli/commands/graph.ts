@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { drawDot } from '../../authoring/draw/dot.js';
 import { drawMermaid } from '../../authoring/draw/mermaid.js';
 import { drawText } from '../../authoring/draw/text.js';
-import { type FlowGraph, flowGraph } from '../../authoring/flow-graph.js';
+import { buildFlowGraph, type FlowGraph } from '../../authoring/flow-graph.js';
 import type { Preset } from '../../preset/types.js';
 import { print } from '../output.js';
 import { loadChosenPreset, type PresetFlags } from '../preset-flags.js';
@@ -25,6 +25,6 @@ export function define(command: Command): void {
     .action(async (operand: string | undefined, flags: PresetFlags & { format: keyof typeof FORMATS }) => {
       if (operand !== undefined && flags.config !== undefined) command.error('error: Name one preset, not two.');
       const preset = loadChosenPreset({ config: operand, ...flags });
-      print(await FORMATS[flags.format](flowGraph(preset), preset));
+      print(await FORMATS[flags.format](buildFlowGraph(preset), preset));
     });
 }

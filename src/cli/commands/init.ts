@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { init } from '../../authoring/scaffold.js';
+import { initProject } from '../../authoring/scaffold.js';
 import { HatsError } from '../../base/errors.js';
 import { splitOperands } from '../operands.js';
 import { print, printWarning } from '../output.js';
@@ -15,7 +15,7 @@ export function define(command: Command): void {
       const { operands, agentCommand } = splitOperands(command, Number.POSITIVE_INFINITY);
       if (operands.length > 0)
         throw new HatsError(`"${operands[0]}" is not expected here. Name a preset with --preset.`);
-      const { written, needsTask } = init(process.cwd(), { ...flags, command: agentCommand });
+      const { written, needsTask } = initProject(process.cwd(), { ...flags, command: agentCommand });
       const keptPromptNote = written.length === 1 ? ' PROMPT.md was there, and is the task.' : '';
       print(`Wrote ${written.join(' and ')}.${keptPromptNote}`);
       if (existsSync('ralph.yml')) printWarning('hats.yml now comes before ralph.yml. To run that, pass -c ralph.yml.');

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { collection, sharedPresets } from '../../authoring/collection.js';
-import { paragraphs } from '../../base/text.js';
-import { brief } from '../../ui/terminal/line.js';
-import { table } from '../../ui/terminal/table.js';
+import { listBuiltInPresets, listSharedPresets } from '../../authoring/collection.js';
+import { joinParagraphs } from '../../base/text.js';
+import { toShortLine } from '../../ui/terminal/line.js';
+import { formatTable } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 
 /** The heading for each folder of built-in presets. */
@@ -14,16 +14,16 @@ const HEADINGS = new Map([
 
 export function define(command: Command): void {
   command.option('--json', 'print the presets as a JSON list').action(({ json }: { json?: boolean }) => {
-    const builtIn = collection();
-    const shared = sharedPresets(process.cwd());
+    const builtIn = listBuiltInPresets();
+    const shared = listSharedPresets(process.cwd());
     if (json) printJson([...builtIn, ...shared], 2);
-    else print(paragraphs(...formatBuiltIn(builtIn), formatShared(shared)));
+    else print(joinParagraphs(...formatBuiltIn(builtIn), formatShared(shared)));
   });
 }
 
 /** Returns one section for each folder. The rows come from a single table, so that all sections line up. */
-function formatBuiltIn(presets: ReturnType<typeof collection>): string[] {
-  const rows = table(presets.map(({ name, pattern, purpose }) => [`  ${name}`, pattern, purpose])).split('\n');
+function formatBuiltIn(presets: ReturnType<typeof listBuiltInPresets>): string[] {
+  const rows = formatTable(presets.map(({ name, pattern, purpose }) => [`  ${name}`, pattern, purpose])).split('\n');
   const folders = presets.map(({ name }) => name.replace(/[^/]*$/, ''));
   return [...HEADINGS].map(([folder, heading]) => {
     const folderRows = rows.filter((_, index) => folders[index] === folder);
@@ -31,12 +31,12 @@ function formatBuiltIn(presets: ReturnType<typeof collection>): string[] {
   });
 }
 
-function formatShared(presets: ReturnType<typeof sharedPresets>): string {
+function formatShared(presets: ReturnType<typeof listSharedPresets>): string {
   if (presets.length === 0) return '';
   const rows = presets.map(({ name, title = '', purpose, file, shadowed }) => [
-    `  ${brief(name, 100)}`,
-    brief(title, 40),
-    shadowed ? `Another preset has this name: run it as -c ${brief(file, 300)}` : brief(purpose, 200),
+    `  ${toShortLine(name, 100)}`,
+    toShortLine(title, 40),
+    shadowed ? `Another preset has this name: run it as -c ${toShortLine(file, 300)}` : toShortLine(purpose, 200),
   ]);
-  return `This project’s, and your own:\n${table(rows)}`;
+  return `This project’s, and your own:\n${formatTable(rows)}`;
 }

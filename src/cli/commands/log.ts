@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { followRun, type RunClient, signalNumber } from '../../run/index.js';
-import { type LastActivity, lastActivityAfter } from '../../ui/terminal/progress.js';
-import { summary } from '../../ui/terminal/summary.js';
-import { watch } from '../../ui/terminal/watch.js';
+import { followRun, getSignalNumber, type RunClient } from '../../run/index.js';
+import { type LastActivity, updateLastActivity } from '../../ui/terminal/progress.js';
+import { renderRunSummary } from '../../ui/terminal/summary.js';
+import { watchRun } from '../../ui/terminal/watch.js';
 import { print, printJson } from '../output.js';
 import { addRunIdOperand, isDefaultRun, withChosenRun } from '../which-run.js';
 
@@ -17,7 +17,7 @@ function listenForReaderExit(): AbortSignal {
   process.stdout.once('error', () => controller.abort());
   for (const name of ['SIGINT', 'SIGTERM'] as const) {
     process.once(name, () => {
-      process.exitCode = 128 + (signalNumber(name) ?? 0);
+      process.exitCode = 128 + (getSignalNumber(name) ?? 0);
       controller.abort();
     });
   }
@@ -40,9 +40,11 @@ async function printLog(client: RunClient, { follow, json }: LogFlags): Promise<
   }
   const lastActivities = new Map<number, LastActivity>();
   run.events.on('activity', (activity) =>
-    lastActivities.set(activity.step, lastActivityAfter(lastActivities.get(activity.step), activity)),
+    lastActivities.set(activity.step, updateLastActivity(lastActivities.get(activity.step), activity)),
   );
-  const stopWatching = watch(run, { stream: process.stdout, home: client.folder.home });
+  const stopWatching = watchRun(run, { stream: process.stdout, home: client.folder.home });
   await readRecords().finally(stopWatching);
-  print(summary(run.status(), { lastActivities, columns: process.stdout.columns, implied: isDefaultRun(client) }));
+  print(
+    renderRunSummary(run.status(), { lastActivities, columns: process.stdout.columns, implied: isDefaultRun(client) }),
+  );
 }

@@ -4,18 +4,18 @@ import { HatsError } from '../../base/errors.js';
 import { Memory } from '../../memory/memory.js';
 import type { Note } from '../../memory/note.js';
 import { isWord } from '../../preset/topics.js';
-import { homeOf } from '../../run/index.js';
-import { brief } from '../../ui/terminal/line.js';
-import { table } from '../../ui/terminal/table.js';
+import { findProjectHome } from '../../run/index.js';
+import { toShortLine } from '../../ui/terminal/line.js';
+import { formatTable } from '../../ui/terminal/table.js';
 import { print, printError, printJson, printWarning } from '../output.js';
 
-const findHome = () => homeOf(process.cwd(), '.agent');
+const findHome = () => findProjectHome(process.cwd(), '.agent');
 const openMemory = () => new Memory(findHome(), process.env, printWarning);
 
 function printNotes(notes: Note[], { json }: { json?: boolean }): void {
   if (json) printJson(notes, 2);
   else if (notes.length === 0) printError('There is no such note. Add one with `hats memory add TEXT`.');
-  else print(table(notes.map(({ id, text }) => [brief(id, 200), brief(text, 200)])));
+  else print(formatTable(notes.map(({ id, text }) => [toShortLine(id, 200), toShortLine(text, 200)])));
 }
 
 export function define(command: Command): void {
@@ -52,6 +52,6 @@ export function define(command: Command): void {
       const note = openMemory().notes.find((note) => note.id === id.replace(/\.md$/, ''));
       if (!note) throw new HatsError(`There is no note "${id}". \`hats memory list\` shows their ids.`);
       rmSync(note.path);
-      printError(`Forgot: ${brief(note.text, 2000)}`);
+      printError(`Forgot: ${toShortLine(note.text, 2000)}`);
     });
 }

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { quote } from 'shlex';
-import { newPreset, PATTERNS, type Pattern } from '../../authoring/scaffold.js';
-import { table } from '../../ui/terminal/table.js';
+import { PATTERNS, type Pattern, scaffoldPreset } from '../../authoring/scaffold.js';
+import { formatTable } from '../../ui/terminal/table.js';
 import { print } from '../output.js';
 
 export function define(command: Command): void {
@@ -11,7 +11,7 @@ export function define(command: Command): void {
       new Option('--pattern <pattern>', 'how the preset’s hats work together').choices(PATTERNS).default('pipeline'),
     )
     .action((name: string, { pattern }: { pattern: Pattern }) => {
-      const { preset, scenarios } = newPreset(process.cwd(), name, pattern);
+      const { preset, scenarios } = scaffoldPreset(process.cwd(), name, pattern);
       const nextCommands = [
         [`  hats graph -c ${quote(preset)}`, 'see its flow'],
         [`  hats validate ${quote(preset)}`, 'check it'],
@@ -19,7 +19,7 @@ export function define(command: Command): void {
         [`  hats run -c ${quote(preset)} -p TASK`, 'run it'],
       ];
       print(
-        `Wrote ${preset} and ${scenarios}, in the ${pattern} pattern. Make them your own, then:\n${table(nextCommands)}`,
+        `Wrote ${preset} and ${scenarios}, in the ${pattern} pattern. Make them your own, then:\n${formatTable(nextCommands)}`,
       );
     });
 }

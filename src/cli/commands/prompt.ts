@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { previewPrompt } from '../../authoring/prompt-preview.js';
-import { printable } from '../../base/escapes.js';
+import { toPrintable } from '../../base/escapes.js';
 import { printWarning } from '../output.js';
 import { loadChosenPreset } from '../preset-flags.js';
 import { addRunFlags, readRunFlags, toRunSettings } from '../run-flags.js';
@@ -16,6 +16,6 @@ export function define(command: Command): void {
       const options = { ...settings, topic, payload, cwd: process.cwd(), warn: printWarning };
       const prompt = await previewPrompt(loadChosenPreset(flags), hat, options);
       // A pipe gets exactly the bytes that an agent would get.
-      process.stdout.write(process.stdout.isTTY ? printable(prompt) : prompt);
+      process.stdout.write(process.stdout.isTTY ? toPrintable(prompt) : prompt);
     });
 }

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { HatsError } from '../../base/errors.js';
-import { count, paragraphs } from '../../base/text.js';
+import { formatCount, joinParagraphs } from '../../base/text.js';
 import { DURATION } from '../../base/value-kinds.js';
-import { type Job, QUEUE_IS_PAUSED } from '../../queue/job.js';
+import { QUEUE_IS_PAUSED, type QueueJob } from '../../queue/job.js';
 import { JOB_ID_PARSER } from '../../queue/job-options.js';
 import { checkRange, QUEUE_LIMITS } from '../../queue/limits.js';
 import type { JobQueue } from '../../queue/queue.js';
-import { queueReport, statusOfJob } from '../../queue/report.js';
+import { renderQueueReport, toJobStatus } from '../../queue/report.js';
 import { formatJob, formatJobList, listJobFacts } from '../../ui/terminal/job-tables.js';
 import { addExamples, createFlag, toArgumentParser } from '../flags.js';
 import { print, printError, printJson, printWarning } from '../output.js';
@@ -59,7 +59,7 @@ export function define(parent: Command): void {
 }
 
 const getJobId = (command: Command): number => command.processedArgs[0];
-const printJobState = ({ id, state }: Job) => print(`Job ${id} is ${state}.`);
+const printJobState = ({ id, state }: QueueJob) => print(`Job ${id} is ${state}.`);
 
 async function describePause(queue: JobQueue): Promise<string> {
   return (await queue.store.isPaused()) ? QUEUE_IS_PAUSED : '';
@@ -67,16 +67,16 @@ async function describePause(queue: JobQueue): Promise<string> {
 
 async function listJobs(queue: JobQueue, command: Command): Promise<void> {
   const jobs = await queue.list();
-  if (command.opts().json) return printJson(jobs.map(statusOfJob), 2);
+  if (command.opts().json) return printJson(jobs.map(toJobStatus), 2);
   if (jobs.length === 0)
     return print('The queue is empty. Add a job with `hats queue add`, which takes the flags of `hats run`.');
-  print(paragraphs(formatJobList(jobs), await describePause(queue)));
+  print(joinParagraphs(formatJobList(jobs), await describePause(queue)));
 }
 
 async function showJob(queue: JobQueue, command: Command): Promise<void> {
   const job = await queue.get(getJobId(command));
   if (!command.opts().json) return print(formatJob(job));
-  const { title, state, reason } = statusOfJob(job);
+  const { title, state, reason } = toJobStatus(job);
   printJson({ title, state, reason, ...listJobFacts(job), history: job.history }, 2);
 }
 
@@ -106,7 +106,7 @@ async function importJobs(queue: JobQueue, command: Command): Promise<void> {
     warn: printWarning,
     onAdded(jobs) {
       for (const { id } of jobs) print(String(id));
-      printError(`Added ${count(jobs.length, 'job')} for the issues labelled "${label}".`);
+      printError(`Added ${formatCount(jobs.length, 'job')} for the issues labelled "${label}".`);
     },
   });
   if (schedule) printError(`Job ${schedule.id} goes on importing them, until it is cancelled.`);
@@ -131,5 +131,5 @@ function createPauseAction(isPaused: boolean): QueueAction {
 
 async function reportJobs(queue: JobQueue, command: Command): Promise<void> {
   const { since = DAY_SECONDS } = command.opts<{ since?: number }>();
-  print(paragraphs(queueReport(await queue.list(), Date.now() - since * 1000), await describePause(queue)));
+  print(joinParagraphs(renderQueueReport(await queue.list(), Date.now() - since * 1000), await describePause(queue)));
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { readReport, reportMarkdown } from '../../run/index.js';
+import { readReport, renderReportMarkdown } from '../../run/index.js';
 import { print, printJson } from '../output.js';
 import { addRunIdOperand, withChosenRun } from '../which-run.js';
 
@@ -11,7 +11,7 @@ export function define(command: Command): void {
         const report = await readReport(run);
         if (json) return printJson(report, 2);
         const pullRequestLink = report.pullRequest ? ` · ${report.pullRequest}` : '';
-        print(reportMarkdown(report) + pullRequestLink);
+        print(renderReportMarkdown(report) + pullRequestLink);
       }),
     );
 }

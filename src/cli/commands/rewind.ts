@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { count } from '../../base/text.js';
+import { formatCount } from '../../base/text.js';
 import { type RunClient, rewind } from '../../run/index.js';
 import { print, printWarning } from '../output.js';
 import { addRunIdFlag, withChosenRun } from '../which-run.js';
@@ -15,7 +15,7 @@ export function define(command: Command): void {
 
 async function rewindAndReport(client: RunClient, checkpoint: string): Promise<void> {
   const { to, saved, changes, blocked } = await rewind(client, checkpoint, printWarning);
-  const files = to.ref ? count(changes.length, 'file') : 'only the scratchpad, outside git';
+  const files = to.ref ? formatCount(changes.length, 'file') : 'only the scratchpad, outside git';
   print(`Run ${client.id} is back at checkpoint ${to.name}. Changed: ${files}.`);
   for (const { kind, path } of changes.slice(0, MAX_LISTED_FILES)) print(`  ${VERBS[kind].padEnd(12)} ${path}`);
   if (changes.length > MAX_LISTED_FILES) print(`  and more: hats diff ${saved} --stat`);

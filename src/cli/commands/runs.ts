@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { explain } from '../../base/errors.js';
-import { duration } from '../../base/time.js';
-import { costOf } from '../../engine/usage.js';
-import { askingSteps, listRuns, type RunStatus, readWithHeadline } from '../../run/index.js';
-import { moment } from '../../ui/terminal/figures.js';
-import { brief } from '../../ui/terminal/line.js';
-import { table } from '../../ui/terminal/table.js';
-import { fit } from '../../ui/terminal/width.js';
+import { explainError } from '../../base/errors.js';
+import { formatDuration } from '../../base/time.js';
+import { formatUsageCost } from '../../engine/usage.js';
+import { listRuns, listStepsAwaitingPerson, type RunStatus, readWithHeadline } from '../../run/index.js';
+import { formatTimestamp } from '../../ui/terminal/figures.js';
+import { toShortLine } from '../../ui/terminal/line.js';
+import { formatTable } from '../../ui/terminal/table.js';
+import { truncateToWidth } from '../../ui/terminal/width.js';
 import { print, printJson, printWarning } from '../output.js';
 
 const WIDE_TERMINAL_COLUMNS = 110;
@@ -21,17 +21,17 @@ interface Column {
   isOptional?: true;
 }
 
-const isWaitingForUser = (run: RunStatus) => askingSteps(run).length > 0;
+const isWaitingForUser = (run: RunStatus) => listStepsAwaitingPerson(run).length > 0;
 
 const COLUMNS: Column[] = [
   { title: 'run', cell: ({ id }) => id },
-  { title: 'started', cell: ({ startedAt }) => moment(startedAt).slice(0, -3), isOptional: true },
+  { title: 'started', cell: ({ startedAt }) => formatTimestamp(startedAt).slice(0, -3), isOptional: true },
   { title: 'state', cell: (run) => (isWaitingForUser(run) ? 'needs you' : (run.outcome ?? run.state)) },
   { title: 'steps', cell: ({ iterations }) => String(iterations), isNumeric: true },
-  { title: 'time', cell: ({ runtimeMs }) => duration(runtimeMs), isNumeric: true },
-  { title: 'cost', cell: ({ usage }) => costOf(usage) ?? '-', isNumeric: true },
-  { title: 'preset', cell: ({ preset }) => brief(basename(preset), 30), isOptional: true },
-  { title: 'task', cell: ({ task }) => brief(task, 60) },
+  { title: 'time', cell: ({ runtimeMs }) => formatDuration(runtimeMs), isNumeric: true },
+  { title: 'cost', cell: ({ usage }) => formatUsageCost(usage) ?? '-', isNumeric: true },
+  { title: 'preset', cell: ({ preset }) => toShortLine(basename(preset), 30), isOptional: true },
+  { title: 'task', cell: ({ task }) => toShortLine(task, 60) },
 ];
 
 function formatRuns(runs: RunStatus[], width: number): string {
@@ -39,7 +39,7 @@ function formatRuns(runs: RunStatus[], width: number): string {
   const ordered = [...runs.filter(isWaitingForUser), ...runs.filter((run) => !isWaitingForUser(run))];
   const rows = [columns.map(({ title }) => title), ...ordered.map((run) => columns.map(({ cell }) => cell(run)))];
   const numericColumns = columns.flatMap(({ isNumeric }, index) => (isNumeric ? [index] : []));
-  return table(rows, numericColumns).replace(/.+/g, (row) => fit(row, width));
+  return formatTable(rows, numericColumns).replace(/.+/g, (row) => truncateToWidth(row, width));
 }
 
 export function define(command: Command): void {
@@ -49,7 +49,7 @@ export function define(command: Command): void {
         const { status, headline } = readWithHeadline(run);
         return [json ? status : { ...status, task: headline }];
       } catch (error) {
-        printWarning(explain(error));
+        printWarning(explainError(error));
         return [];
       }
     });

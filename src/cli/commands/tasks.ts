@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { count } from '../../base/text.js';
+import { formatCount } from '../../base/text.js';
 import { readTaskFile } from '../../tasks/task-file.js';
-import { brief } from '../../ui/terminal/line.js';
-import { table } from '../../ui/terminal/table.js';
+import { toShortLine } from '../../ui/terminal/line.js';
+import { formatTable } from '../../ui/terminal/table.js';
 import { print, printJson, printWarning } from '../output.js';
 
 export function define(command: Command): void {
@@ -19,12 +19,12 @@ export function define(command: Command): void {
       const openCount = tasks.filter(({ done }) => !done).length;
       const rows = tasks.map(({ id, title, done, needs }) => [
         done ? '[x]' : '[ ]',
-        brief(id, 30),
-        brief(title, 70),
-        needs.length > 0 ? brief(`after ${needs.join(', ')}`, 60) : '',
+        toShortLine(id, 30),
+        toShortLine(title, 70),
+        needs.length > 0 ? toShortLine(`after ${needs.join(', ')}`, 60) : '',
       ]);
-      print(`${file} (${format}): ${count(tasks.length, 'task')}, ${openCount} open\n`);
-      print(table(rows));
+      print(`${file} (${format}): ${formatCount(tasks.length, 'task')}, ${openCount} open\n`);
+      print(formatTable(rows));
       if (verify) print(`\nIts check: ${verify}`);
     });
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { validatePresets } from '../../authoring/validate-presets.js';
-import { count } from '../../base/text.js';
+import { formatCount } from '../../base/text.js';
 import { NAMED_VALUES } from '../../base/value-kinds.js';
 import { type Diagnostic, formatDiagnostics, hasErrors } from '../../preset/diagnostics.js';
 import { createFlag } from '../flags.js';
@@ -35,6 +35,6 @@ const withoutExcerpt = ({ excerpt, ...problem }: Diagnostic) => problem;
 
 function summarize(presetCount: number, problems: Diagnostic[]): string {
   const errorCount = problems.filter(({ severity }) => severity === 'error').length;
-  const counts = `${count(errorCount, 'error')}, ${count(problems.length - errorCount, 'warning')}`;
-  return `Checked ${count(presetCount, 'preset')}: ${problems.length === 0 ? 'no problems' : counts}.`;
+  const counts = `${formatCount(errorCount, 'error')}, ${formatCount(problems.length - errorCount, 'warning')}`;
+  return `Checked ${formatCount(presetCount, 'preset')}: ${problems.length === 0 ? 'no problems' : counts}.`;
 }

@@ -3,23 +3,23 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
-import { oneLine } from '../../base/text.js';
+import { toOneLine } from '../../base/text.js';
 import {
-  EMPTY,
-  entryOf,
+  EMPTY_MEMORIES_FILE,
+  formatMemories,
+  formatMemoryEntry,
+  getMemoryById,
+  insertMemory,
+  limitMemoriesToBudget,
+  MEMORY_TYPES,
   type MemoryType,
-  memoriesIn,
-  memoryById,
-  primed,
+  parseMemories,
   type RalphMemory,
+  removeMemory,
   splitTags,
-  TYPES,
-  withinBudget,
-  withMemory,
-  withoutMemory,
 } from '../../memory/ralph/memories.js';
-import { changeStore, MEMORIES_FILE, readStore } from '../../memory/ralph/store.js';
-import { table } from '../../ui/terminal/table.js';
+import { MEMORIES_FILE, readRalphFile, updateRalphFile } from '../../memory/ralph/store.js';
+import { formatTable } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 import { addSubcommand, createFormatFlag, findRoot, isRecent, parseWholeNumber } from './shared.js';
 
@@ -37,17 +37,17 @@ interface MemoryFlags {
 const MAX_SEARCH_RESULTS = 10;
 
 const findMemoriesFile = (command: Command) => join(findRoot(command), MEMORIES_FILE);
-const createTypeFlag = () => new Option('-t, --type <type>').choices(TYPES);
+const createTypeFlag = () => new Option('-t, --type <type>').choices(MEMORY_TYPES);
 
 function parseTypeList(text: string): string {
-  if (splitTags(text).every((type) => TYPES.some((known) => known === type))) return text;
-  throw new InvalidArgumentError(`Allowed choices are ${TYPES.join(', ')}.`);
+  if (splitTags(text).every((type) => MEMORY_TYPES.some((known) => known === type))) return text;
+  throw new InvalidArgumentError(`Allowed choices are ${MEMORY_TYPES.join(', ')}.`);
 }
 
 function selectMemories({ type, tags, recent }: MemoryFlags, command: Command): RalphMemory[] {
   const types = splitTags(type);
   const wantedTags = splitTags(tags?.toLowerCase());
-  return memoriesIn(readStore(findMemoriesFile(command))).filter(
+  return parseMemories(readRalphFile(findMemoriesFile(command))).filter(
     (memory) =>
       (types.length === 0 || types.includes(memory.memory_type)) &&
       (wantedTags.length === 0 || memory.tags.some((tag) => wantedTags.includes(tag.toLowerCase()))) &&
@@ -59,11 +59,16 @@ function printMemories(memories: RalphMemory[], { format }: MemoryFlags): void {
   if (format === 'json') printJson(memories, 2);
   else if (format === 'quiet') for (const { id } of memories) print(id);
   else if (memories.length === 0) print('No memories found.');
-  else if (format === 'markdown') print(memories.map(entryOf).join('\n'));
+  else if (format === 'markdown') print(memories.map(formatMemoryEntry).join('\n'));
   else
     print(
-      table(
-        memories.map(({ id, memory_type, tags, content }) => [id, memory_type, tags.join(','), oneLine(content, 500)]),
+      formatTable(
+        memories.map(({ id, memory_type, tags, content }) => [
+          id,
+          memory_type,
+          tags.join(','),
+          toOneLine(content, 500),
+        ]),
       ),
     );
 }
@@ -71,7 +76,7 @@ function printMemories(memories: RalphMemory[], { format }: MemoryFlags): void {
 function printMemory(memory: RalphMemory, { format }: MemoryFlags, defaultText: string): void {
   if (format === 'json') printJson(memory);
   else if (format === 'quiet') print(memory.id);
-  else if (format === 'markdown') print(entryOf(memory));
+  else if (format === 'markdown') print(formatMemoryEntry(memory));
   else print(defaultText);
 }
 
@@ -83,7 +88,7 @@ export function defineMemory(tool: Command): void {
     .action(async (text: string, flags: MemoryFlags & { type?: MemoryType }, command: Command) => {
       if (!text.trim()) throw new HatsError('The memory is empty. Give its text.');
       const fields = { memory_type: flags.type ?? 'pattern', content: text.trim(), tags: splitTags(flags.tags) };
-      const memory = await changeStore(findMemoriesFile(command), (file) => withMemory(file, fields));
+      const memory = await updateRalphFile(findMemoriesFile(command), (file) => insertMemory(file, fields));
       printMemory(memory, flags, `Memory stored: ${memory.id}`);
     });
   addFormattedCommand('search [query]')
@@ -104,8 +109,8 @@ export function defineMemory(tool: Command): void {
       printMemories(newestFirst.slice(0, flags.last).toReversed(), flags);
     });
   addFormattedCommand('show <id>').action((id: string, flags: MemoryFlags, command: Command) => {
-    const memory = memoryById(readStore(findMemoriesFile(command)), id);
-    printMemory(memory, flags, `${memory.memory_type}\n${entryOf(memory)}`);
+    const memory = getMemoryById(readRalphFile(findMemoriesFile(command)), id);
+    printMemory(memory, flags, `${memory.memory_type}\n${formatMemoryEntry(memory)}`);
   });
   // `prime` prints the memories as they would be added to a prompt.
   addFormattedCommand('prime')
@@ -117,11 +122,11 @@ export function defineMemory(tool: Command): void {
       const memories = selectMemories(flags, command);
       if (memories.length === 0) return;
       if (flags.format === 'json' || flags.format === 'quiet')
-        printMemories(withinBudget(memories, flags.budget), flags);
-      else print(primed(memories, flags.budget));
+        printMemories(limitMemoriesToBudget(memories, flags.budget), flags);
+      else print(formatMemories(memories, flags.budget));
     });
   addSubcommand(tool, 'delete <id>').action(async (id: string, _, command: Command) => {
-    await changeStore(findMemoriesFile(command), (file) => withoutMemory(file, id));
+    await updateRalphFile(findMemoriesFile(command), (file) => removeMemory(file, id));
     print(`Memory deleted: ${id}`);
   });
   addSubcommand(tool, 'init')
@@ -129,7 +134,7 @@ export function defineMemory(tool: Command): void {
     .action(async ({ force }: MemoryFlags, command: Command) => {
       if (!force && existsSync(findMemoriesFile(command)))
         throw new HatsError(`${MEMORIES_FILE} exists. --force empties it.`);
-      await changeStore(findMemoriesFile(command), () => [EMPTY, undefined]);
+      await updateRalphFile(findMemoriesFile(command), () => [EMPTY_MEMORIES_FILE, undefined]);
       print(`Initialized ${MEMORIES_FILE}`);
     });
 }

@@ -2,19 +2,19 @@
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { splitTags } from '../../memory/ralph/memories.js';
-import { changeStore, readStore, TASKS_FILE } from '../../memory/ralph/store.js';
+import { readRalphFile, TASKS_FILE, updateRalphFile } from '../../memory/ralph/store.js';
 import {
+  filterTasksByRun,
+  getRalphTaskById,
   isReady,
   isUnfinished,
-  ofRun,
+  parseRalphTasks,
+  RALPH_TASK_STATUSES,
   type RalphTask,
-  STATUSES,
-  taskById,
-  tasksIn,
-  withStatus,
-  withTask,
+  setRalphTaskStatus,
+  upsertRalphTask,
 } from '../../memory/ralph/tasks.js';
-import { table } from '../../ui/terminal/table.js';
+import { formatTable } from '../../ui/terminal/table.js';
 import { print, printJson } from '../output.js';
 import { addSubcommand, createFormatFlag, findRoot, isRecent, parseWholeNumber } from './shared.js';
 
@@ -41,7 +41,7 @@ const STATUS_CHANGES = {
 const findTasksFile = (command: Command) => join(findRoot(command), TASKS_FILE);
 /** Ralph calls a run a loop. Each task records the loop that added it. */
 const findLoopId = (command: Command) =>
-  process.env.HATS_RUN_ID || readStore(join(findRoot(command), '.ralph/current-loop-id')).trim() || undefined;
+  process.env.HATS_RUN_ID || readRalphFile(join(findRoot(command), '.ralph/current-loop-id')).trim() || undefined;
 
 function describeTask({ id, title, status, priority, description, key, blocked_by }: RalphTask): string[] {
   const fields = {
@@ -62,7 +62,7 @@ function printTasks(tasks: RalphTask[], { format }: TaskFlags): void {
   else if (tasks.length === 0) print('No tasks found');
   else
     print(
-      table([
+      formatTable([
         ['ID', 'Status', 'Priority', 'Title', 'Key'],
         ...tasks.map(({ id, status, priority, title, key }) => [id, status, String(priority), title, key ?? '-']),
       ]),
@@ -82,7 +82,7 @@ async function addTask(
     blocked_by: blockedBy === undefined ? undefined : splitTags(blockedBy),
     loop_id: findLoopId(command),
   };
-  const { task, reused } = await changeStore(findTasksFile(command), (text) => withTask(text, fields));
+  const { task, reused } = await updateRalphFile(findTasksFile(command), (text) => upsertRalphTask(text, fields));
   if (format === 'json') return printJson(task);
   if (format === 'quiet') return print(task.id);
   let verb = 'Created';
@@ -94,7 +94,7 @@ async function addTask(
 /** Orders tasks by status, then by priority, then by age. */
 function compareTasks(a: RalphTask, b: RalphTask): number {
   return (
-    STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status) ||
+    RALPH_TASK_STATUSES.indexOf(a.status) - RALPH_TASK_STATUSES.indexOf(b.status) ||
     a.priority - b.priority ||
     Date.parse(a.created) - Date.parse(b.created)
   );
@@ -112,13 +112,13 @@ export function defineTask(tool: Command): void {
   addCreateCommand('ensure').requiredOption('--key <key>');
 
   addSubcommand(tool, 'list')
-    .addOption(new Option('-s, --status <status>').choices(STATUSES))
+    .addOption(new Option('-s, --status <status>').choices(RALPH_TASK_STATUSES))
     .option('-d, --days <days>', '', parseWholeNumber)
     .option('-l, --limit <count>', '', parseWholeNumber)
     .option('-a, --all')
     .addOption(createFormatFlag())
     .action((flags: TaskFlags, command: Command) => {
-      const tasks = tasksIn(readStore(findTasksFile(command)))
+      const tasks = parseRalphTasks(readRalphFile(findTasksFile(command)))
         .filter((task) => (flags.status ? task.status === flags.status : flags.all || isUnfinished(task)))
         .filter(({ created, closed }) => isRecent(closed ?? created, flags.days))
         .sort(compareTasks);
@@ -128,21 +128,21 @@ export function defineTask(tool: Command): void {
     .option('-a, --all')
     .addOption(createFormatFlag())
     .action((flags: TaskFlags, command: Command) => {
-      const allTasks = tasksIn(readStore(findTasksFile(command)));
-      const candidates = ofRun(allTasks, flags.all ? undefined : findLoopId(command));
+      const allTasks = parseRalphTasks(readRalphFile(findTasksFile(command)));
+      const candidates = filterTasksByRun(allTasks, flags.all ? undefined : findLoopId(command));
       const readyTasks = candidates.filter((task) => isReady(task, allTasks));
       printTasks(readyTasks, flags);
     });
   addSubcommand(tool, 'show <id>')
     .addOption(createFormatFlag())
     .action((id: string, { format }: TaskFlags, command: Command) => {
-      const task = taskById(readStore(findTasksFile(command)), id);
+      const task = getRalphTaskById(readRalphFile(findTasksFile(command)), id);
       if (format === 'json') printJson(task, 2);
       else print(format === 'quiet' ? id : describeTask(task).join('\n'));
     });
   for (const [name, [status, verb]] of Object.entries(STATUS_CHANGES))
     addSubcommand(tool, `${name} <id>`).action(async (id: string, _, command: Command) => {
-      const { title } = await changeStore(findTasksFile(command), (text) => withStatus(text, id, status));
+      const { title } = await updateRalphFile(findTasksFile(command), (text) => setRalphTaskStatus(text, id, status));
       print(`${verb} task: ${id} - ${title}`);
     });
 }

@@ -1,6 +1,6 @@
 // Remembers the best test results of each command in a run, so that a test which is later deleted or skipped is noticed.
 
-import { count, listSome } from '../../base/text.js';
+import { formatCount, formatShortList } from '../../base/text.js';
 import { subtractNames, type TestResults } from './test-results.js';
 
 export interface BestResults {
@@ -24,7 +24,7 @@ const NO_RESULTS_YET: BestResults = {
 };
 
 /** Removes the passed and skipped names that `best` already has, so that the journal stores each name once. */
-export function onlyNewNames(best: BestResults | undefined, results: TestResults): TestResults {
+export function omitKnownNames(best: BestResults | undefined, results: TestResults): TestResults {
   const { passed, skipped } = (best ?? NO_RESULTS_YET).names;
   return {
     ...results,
@@ -54,10 +54,11 @@ export function updateBestResults(previous: BestResults | undefined, results: Te
   };
 }
 
-const formatNames = (label: string, names: string[]) => (names.length > 0 ? ` ${label}: ${listSome(names, 20)}.` : '');
+const formatNames = (label: string, names: string[]) =>
+  names.length > 0 ? ` ${label}: ${formatShortList(names, 20)}.` : '';
 
 /** Returns the text of a notice if an accepted check passed or ran fewer tests than an earlier one, or skipped more. */
-export function lostTests(command: string, best: BestResults | undefined, current: TestResults | undefined) {
+export function describeLostTests(command: string, best: BestResults | undefined, current: TestResults | undefined) {
   if (!best) return undefined;
   if (!current) {
     return best.ran > 0 ? `\`${command}\` reports no tests now. Earlier in this run, ${best.ran} ran.` : undefined;
@@ -67,14 +68,14 @@ export function lostTests(command: string, best: BestResults | undefined, curren
   const findings: string[] = [];
   if (passed < best.passed) {
     const names = formatNames('No longer passing', subtractNames(best.names.passed, current.passed));
-    findings.push(`${count(passed, 'test')} passed, and ${best.passed} did earlier in this run.${names}`);
+    findings.push(`${formatCount(passed, 'test')} passed, and ${best.passed} did earlier in this run.${names}`);
   } else if (passed + failed < best.ran) {
     const names = formatNames('Failing then', subtractNames(best.names.failed, current.failed));
-    findings.push(`${count(passed + failed, 'test')} ran, and ${best.ran} did earlier in this run.${names}`);
+    findings.push(`${formatCount(passed + failed, 'test')} ran, and ${best.ran} did earlier in this run.${names}`);
   }
   if (skipped > best.fewestSkipped) {
     const names = formatNames('Newly skipped', subtractNames(current.skipped, best.names.skipped));
-    findings.push(`${count(skipped, 'test')} skipped, up from ${best.fewestSkipped}.${names}`);
+    findings.push(`${formatCount(skipped, 'test')} skipped, up from ${best.fewestSkipped}.${names}`);
   }
   return findings.length > 0 ? `\`${command}\`: ${findings.join(' ')}` : undefined;
 }

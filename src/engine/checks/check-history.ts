@@ -1,13 +1,13 @@
 // Tracks how each check has gone over the whole run, and which files last passed one. The verdict is based on this.
 
-import { gateOn } from '../../preset/gates.js';
+import { findGate } from '../../preset/gates.js';
 import type { JournalRecord, RecordOf } from '../records.js';
 import type { State, Step } from '../state.js';
 import type { TestResults } from './test-results.js';
 import type { CheckRun } from './types.js';
 
 /** One run of a check, as a report shows it. */
-export interface CheckSeen {
+export interface CheckSummary {
   status: CheckRun['status'];
   counts?: TestResults['counts'];
   /** The names of the tests that failed. */
@@ -18,9 +18,9 @@ export interface CheckSeen {
 export interface CheckHistory {
   command: string;
   /** Its result in the baseline. */
-  before?: CheckSeen;
+  before?: CheckSummary;
   /** Its latest result on work that reached the run's files. A check that must fail does not count. */
-  after?: CheckSeen;
+  after?: CheckSummary;
   /** How many times it sent work back. */
   refusals: number;
 }
@@ -38,7 +38,7 @@ export interface Verification {
   verifiedAtEnd?: VerifiedFiles;
 }
 
-const summarize = ({ status, results }: Pick<CheckRun, 'status' | 'results'>): CheckSeen => ({
+const summarize = ({ status, results }: Pick<CheckRun, 'status' | 'results'>): CheckSummary => ({
   status,
   counts: results?.counts,
   failed: results?.failed,
@@ -66,7 +66,7 @@ export function foldVerification(state: State, record: JournalRecord): void {
 function foldGate({ preset, steps, verification }: State, record: RecordOf<'gate.finished'>): void {
   const { topic, passed, checks: reports = [] } = record;
   const step = steps.get(record.step);
-  const checks = gateOn(preset, topic)?.checks ?? [];
+  const checks = findGate(preset, topic)?.checks ?? [];
   // Work that is refused before it lands never reaches the run's files.
   const isAwaitingLanding = step?.merge !== undefined && step.landing === undefined;
   const reachesFiles = passed || !isAwaitingLanding;

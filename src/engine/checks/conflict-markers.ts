@@ -1,6 +1,6 @@
 // Decides which lines of a file are conflict markers that a run has added.
 
-import { listSome, shownPath } from '../../base/text.js';
+import { formatPathSafely, formatShortList } from '../../base/text.js';
 import type { ConflictMarker } from './types.js';
 
 export const DEFAULT_MARKER_SIZE = 7;
@@ -59,8 +59,8 @@ export function findNewMarker(file: ChangedText): ConflictMarker | undefined {
 }
 
 const listPlaces = (markers: ConflictMarker[]) =>
-  listSome(
-    markers.map(({ path, line }) => `${shownPath(path)}:${line}`),
+  formatShortList(
+    markers.map(({ path, line }) => `${formatPathSafely(path)}:${line}`),
     MAX_LISTED,
   );
 

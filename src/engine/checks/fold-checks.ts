@@ -1,39 +1,43 @@
 // Keeps the results of the baseline and of gates in the run's state. The baseline is the result of the project's
 // check (`{{ verify }}`) before the first step.
 
-import { discards } from '../../preset/agents.js';
-import { gateOn, isOnlyVerify } from '../../preset/gates.js';
-import { placeholdersIn } from '../../preset/placeholders.js';
+import { discardsWork } from '../../preset/agents.js';
+import { findGate, isOnlyVerify } from '../../preset/gates.js';
+import { listPlaceholders } from '../../preset/placeholders.js';
 import type { Check } from '../../preset/types.js';
 import type { Entry, RecordOf } from '../records.js';
-import { eventsOf, type State, type Step } from '../state.js';
+import { getStepEvents, type State, type Step } from '../state.js';
 import { updateBestResults } from './best-results.js';
 import type { Baseline } from './types.js';
 
-export function wantsBaseline({ preset, overrides, verify }: Pick<State, 'preset' | 'overrides' | 'verify'>): boolean {
+export function isBaselineEnabled({
+  preset,
+  overrides,
+  verify,
+}: Pick<State, 'preset' | 'overrides' | 'verify'>): boolean {
   return verify !== undefined && (overrides.knownFailures === true || preset.loop.baseline === true);
 }
 
 /** Whether the first step must wait for the baseline. */
 export function isBaselineDue(state: State): boolean {
-  return state.lastStep === 0 && wantsBaseline(state) && state.baseline?.command !== state.verify;
+  return state.lastStep === 0 && isBaselineEnabled(state) && state.baseline?.command !== state.verify;
 }
 
 /** Whether a command runs the project's check, through `{{ verify }}` or by repeating it. */
 export function runsProjectCheck({ verify }: State, { run }: Pick<Check, 'run'>): boolean {
-  return placeholdersIn(run).includes('verify') || run.trim() === verify?.trim();
+  return listPlaceholders(run).includes('verify') || run.trim() === verify?.trim();
 }
 
 /** Returns the baseline that `check` is compared with. Only a command that runs the project's check has one. */
-export function baselineFor(state: State, check: Pick<Check, 'run'>): Baseline | undefined {
+export function findBaseline(state: State, check: Pick<Check, 'run'>): Baseline | undefined {
   const { baseline, verify } = state;
-  if (!runsProjectCheck(state, check) || !wantsBaseline(state)) return undefined;
+  if (!runsProjectCheck(state, check) || !isBaselineEnabled(state)) return undefined;
   // A resume may have replaced the project's check since the baseline ran.
   return baseline?.command === verify ? baseline : undefined;
 }
 
 /** Returns a check's key in `flow.bestResults`. The baseline's key is `verify` as written, with no arg filled in. */
-export function resultsKey({ verify }: State, check: Check | undefined, command: string): string {
+export function getResultsKey({ verify }: State, check: Check | undefined, command: string): string {
   return verify !== undefined && check && isOnlyVerify(check.run) ? verify : command;
 }
 
@@ -49,8 +53,8 @@ export function foldChecks(state: State, step: Step, record: RecordOf<'gate.fini
   const { flow } = state;
   const lastCheck = checks.at(-1);
   state.missingInARow = lastCheck?.status === 'missing' ? state.missingInARow + 1 : 0;
-  if (proof) flow.proofs.push({ step: step.step, topic, claim: eventsOf(state, step)[0]?.payload ?? '', proof });
-  if (discards(state.preset, step.hat) && !step.promising) return;
+  if (proof) flow.proofs.push({ step: step.step, topic, claim: getStepEvents(state, step)[0]?.payload ?? '', proof });
+  if (discardsWork(state.preset, step.hat) && !step.promising) return;
 
   // Work in a worktree that fails its gate never lands, so its tests were never the project's.
   if (passed || !step.worktree) foldBestResults(state, record);
@@ -65,7 +69,7 @@ export function foldChecks(state: State, step: Step, record: RecordOf<'gate.fini
 function foldBestResults(state: State, { topic, checks = [] }: RecordOf<'gate.finished'>): void {
   const { bestResults } = state.flow;
   for (const [index, { command, results }] of checks.entries()) {
-    const key = resultsKey(state, gateOn(state.preset, topic)?.checks[index], command);
+    const key = getResultsKey(state, findGate(state.preset, topic)?.checks[index], command);
     if (results) bestResults.set(key, updateBestResults(bestResults.get(key), results));
   }
 }

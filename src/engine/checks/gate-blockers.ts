@@ -1,6 +1,6 @@
 // The problems that fail a gate before any of its commands runs.
 
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import { describeUnresolvedConflicts } from './conflict-markers.js';
 import type { ConflictMarker } from './types.js';
 
@@ -30,7 +30,7 @@ export function describeBlocker({ protectedChanges, conflictMarkers, setupFailur
 }
 
 function describeProtectedChanges({ paths, restoreFrom }: ProtectedChanges): string {
-  const problem = `Protected files differ from the run’s start: ${listSome(paths, MAX_LISTED_PATHS)}.`;
+  const problem = `Protected files differ from the run’s start: ${formatShortList(paths, MAX_LISTED_PATHS)}.`;
   const hint = restoreFrom ? ` \`git restore --source=${restoreFrom} -- FILE\` brings one back.` : '';
   return `${problem}\nPut each back as it was, and remove any that is new.${hint}`;
 }

@@ -1,16 +1,16 @@
 // The one place that decides whether a gate passes. A gate is the list of commands that must succeed before an event
 // is accepted. Real runs and scenarios both call `judgeGate`, run the command that it asks for, and call it again.
 
-import { paragraphs } from '../../base/text.js';
+import { joinParagraphs } from '../../base/text.js';
 import type { Check } from '../../preset/types.js';
 import type { Notice } from '../notices.js';
 import type { State } from '../state.js';
-import { lostTests, onlyNewNames } from './best-results.js';
-import { baselineFor, resultsKey, wantsBaseline } from './fold-checks.js';
+import { describeLostTests, omitKnownNames } from './best-results.js';
+import { describeHiddenFailures, findFailureReason, listNewFailures } from './failure-reasons.js';
+import { findBaseline, getResultsKey, isBaselineEnabled } from './fold-checks.js';
 import { describeBlocker, type GateBlockers } from './gate-blockers.js';
 import { describeFailures } from './test-results.js';
-import type { Baseline, CheckReport, CheckResult, Definition } from './types.js';
-import { hiddenFailures, newFailures, objection } from './verdict.js';
+import type { Baseline, CheckDefinition, CheckReport, CheckResult } from './types.js';
 
 /** One of a gate's checks, with its command as the user sees it, which has the placeholders filled in. */
 export interface GateCheck extends Check {
@@ -33,7 +33,7 @@ export interface CommandRequest {
   check: GateCheck;
   isRetry: boolean;
   /** If present, these scripts from the start of the run must be run in place of the check's command. */
-  originalScripts?: Definition;
+  originalScripts?: CheckDefinition;
   /** Whether the scripts behind `{{ verify }}` must be read first, and returned as `verifyScripts`. */
   needsVerifyScripts: boolean;
   /** Whether tests are allowed to fail, so that the rest of a chain of commands must still run after they do. */
@@ -42,7 +42,7 @@ export interface CommandRequest {
 
 export interface CommandResult extends CheckResult {
   /** The scripts behind `{{ verify }}` just before the command ran. The command itself could put a script back. */
-  verifyScripts?: Definition;
+  verifyScripts?: CheckDefinition;
 }
 
 export interface GateOutcome {
@@ -94,20 +94,20 @@ function* judgeChecks(context: JudgeContext): Judging<GateOutcome> {
   for (const check of gate.checks) {
     const { command } = check;
     const { result, failure } = yield* judgeCheck(context, check);
-    const best = state.flow.bestResults.get(resultsKey(state, check, command));
-    checks.push({ command, status: result.status, results: result.results && onlyNewNames(best, result.results) });
+    const best = state.flow.bestResults.get(getResultsKey(state, check, command));
+    checks.push({ command, status: result.status, results: result.results && omitKnownNames(best, result.results) });
     if (failure) {
-      return { passed: false, report: paragraphs(`$ ${command}\n${failure}`, check.hint, result.output), checks };
+      return { passed: false, report: joinParagraphs(`$ ${command}\n${failure}`, check.hint, result.output), checks };
     }
 
-    if (!wantsBaseline(state)) continue;
+    if (!isBaselineEnabled(state)) continue;
     if (gate.isWorkDiscarded) {
       if (check.expect === 'fail') proofCandidate ??= { check, result };
       continue;
     }
-    const lost = check.expect === 'pass' ? lostTests(command, best, result.results) : undefined;
+    const lost = check.expect === 'pass' ? describeLostTests(command, best, result.results) : undefined;
     if (lost) context.notices.push({ code: 'tests-lost', text: lost });
-    const hidden = hiddenFailures(command, result, baselineFor(state, check));
+    const hidden = describeHiddenFailures(command, result, findBaseline(state, check));
     if (hidden) context.notices.push({ code: 'hidden-failures', text: hidden });
   }
   return { passed: true, checks, proofCandidate };
@@ -116,7 +116,7 @@ function* judgeChecks(context: JudgeContext): Judging<GateOutcome> {
 /** Judges one check. If it passes with scripts that the run has changed, the original scripts must pass too. */
 function* judgeCheck(context: JudgeContext, check: GateCheck): Judging<CheckOutcome> {
   const { state, gate } = context;
-  const baseline = baselineFor(state, check);
+  const baseline = findBaseline(state, check);
   const knownFailures = state.overrides.knownFailures ? baseline : undefined;
 
   const request: CommandRequest = {
@@ -160,23 +160,23 @@ function* retryUntilSatisfied(
   const { check } = request;
   let retriesLeft = check.expect === 'pass' ? (check.retries ?? 0) : 0;
   let result = firstResult;
-  let failure = objection(check, result, knownFailures);
+  let failure = findFailureReason(check, result, knownFailures);
   while (failure && retriesLeft > 0 && result.status !== 'missing') {
     retriesLeft--;
     result = yield { ...request, isRetry: true, needsVerifyScripts: false };
-    failure = objection(check, result, knownFailures);
+    failure = findFailureReason(check, result, knownFailures);
     if (!failure) notices.push({ code: 'flaky-check', text: describeFlakiness(check, firstResult, knownFailures) });
   }
   return { result, failure };
 }
 
-function hasSameCommands(current: Definition | undefined, original: Definition): boolean {
+function hasSameCommands(current: CheckDefinition | undefined, original: CheckDefinition): boolean {
   if (current?.links.length !== original.links.length) return false;
   return current.links.every((command, index) => command === original.links[index]);
 }
 
 function describeFlakiness({ command }: GateCheck, firstResult: CommandResult, knownFailures?: Baseline): string {
-  const failed = newFailures(knownFailures?.results, firstResult.results);
+  const failed = listNewFailures(knownFailures?.results, firstResult.results);
   const firstEnding = failed.length > 0 ? `had ${describeFailures(failed)}` : firstResult.ending;
   return `\`${command}\` is flaky: it passed on a retry, after it ${firstEnding}.`;
 }

@@ -1,11 +1,11 @@
 // Decides whether a new, failing test proves a reviewer's finding. Only the patch and the test results count, and no
 // claim by an agent does.
 
-import { listSome, paragraphs } from '../../base/text.js';
+import { formatShortList, joinParagraphs } from '../../base/text.js';
 import type { State, Step } from '../state.js';
+import { listNewFailures } from './failure-reasons.js';
 import { describeFailures, subtractNames, type TestResults } from './test-results.js';
 import type { Baseline } from './types.js';
-import { newFailures } from './verdict.js';
 
 const TEST_FILE =
   /(^|\/)(tests?|__tests__|specs?)\/|(^|\/)test[_.-][^/]*$|[._-](test|spec)s?\.\w+$|[a-z](Test|Spec)s?\.\w+$/;
@@ -34,21 +34,22 @@ export function judgeProof(
 ): { unproved: string } | { tests: string[]; patch: string } {
   const otherFiles = paths.filter((path) => !isPlainTestFile(path));
   if (paths.length === 0) return { unproved: 'No test was written.' };
-  if (otherFiles.length > 0) return { unproved: `It changed files that are not tests: ${listSome(otherFiles)}.` };
+  if (otherFiles.length > 0)
+    return { unproved: `It changed files that are not tests: ${formatShortList(otherFiles)}.` };
   if (removesLines(patch)) return { unproved: 'It changed or removed lines of the tests that were there.' };
   if (!results || !baseline || (baseline.status !== 'passed' && !baseline.results))
     return { unproved: 'hats could not read which tests failed, with it and without it.' };
   if (results.incomplete) return { unproved: `The tests did not run to their end: ${results.incomplete}.` };
 
   const before = baseline.results;
-  const tests = newFailures(before, results);
+  const tests = listNewFailures(before, results);
   // A runner that names a file as a failing test could not load it.
   const unloaded = tests.filter((name) => paths.some((path) => name.endsWith(path)));
-  if (unloaded.length > 0) return { unproved: `${listSome(unloaded)} failed to load, so no test in it ran.` };
+  if (unloaded.length > 0) return { unproved: `${formatShortList(unloaded)} failed to load, so no test in it ran.` };
   const noLongerPassing = subtractNames(before?.passed ?? [], results.passed);
   const addedTests = subtractNames(tests, noLongerPassing);
   const broken = subtractNames(tests, addedTests);
-  if (broken.length > 0) return { unproved: `It broke tests that passed before: ${listSome(broken)}.` };
+  if (broken.length > 0) return { unproved: `It broke tests that passed before: ${formatShortList(broken)}.` };
   const isInPatch = (name: string) => patch.includes(name.split(/ > |::/).at(-1) ?? name);
   const hasNewTest = tests.some(isInPatch) || countTestsRun(results) > countTestsRun(before);
   if (tests.length === 0 || !hasNewTest) return { unproved: 'No new test failed.' };
@@ -67,7 +68,7 @@ export function describeProofEvidence({ flow }: State, { step }: Step, topic: st
   if (!proof) return undefined;
   const claimLine = `It was asked to prove: ${claim}`;
   if ('unproved' in proof)
-    return paragraphs(claimLine, `hats ran the check, and this is NOT proved. ${proof.unproved}`);
+    return joinParagraphs(claimLine, `hats ran the check, and this is NOT proved. ${proof.unproved}`);
   const observation = `hats ran the check with this patch, and saw ${describeFailures(proof.tests, 'new failure')}.`;
-  return paragraphs(claimLine, observation, proof.patch, proof.failure);
+  return joinParagraphs(claimLine, observation, proof.patch, proof.failure);
 }

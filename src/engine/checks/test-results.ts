@@ -1,4 +1,4 @@
-import { count, listSome } from '../../base/text.js';
+import { formatCount, formatShortList } from '../../base/text.js';
 
 /** What a test runner reported. A name that appears twice is two tests. */
 export interface TestResults {
@@ -14,7 +14,7 @@ export interface TestResults {
   incomplete?: string;
 }
 
-export const noResults = (): TestResults => ({
+export const createEmptyResults = (): TestResults => ({
   counts: { passed: 0, failed: 0, skipped: 0 },
   failed: [],
   passed: [],
@@ -62,4 +62,4 @@ export function describeCounts({ counts: { passed, failed, skipped } }: Pick<Tes
 }
 
 export const describeFailures = (failed: readonly string[], kind = 'failing test') =>
-  `${count(failed.length, kind)}: ${listSome(failed, 20)}`;
+  `${formatCount(failed.length, kind)}: ${formatShortList(failed, 20)}`;

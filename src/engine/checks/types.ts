@@ -3,7 +3,7 @@
 import type { TestResults } from './test-results.js';
 
 /** A check's command, with the project's scripts (such as those in package.json) expanded into what they run. */
-export interface Definition {
+export interface CheckDefinition {
   /** The commands that must all pass, in order. Each one can run on its own. */
   links: string[];
   /** A command in `links` that could not be split, so a failure in it may keep its other parts from running. */
@@ -31,7 +31,7 @@ export interface CheckResult extends CheckRun {
 /** The project's check and its result before the first step. Later results are compared with it. */
 export interface Baseline extends CheckRun {
   command: string;
-  definition: Definition;
+  definition: CheckDefinition;
 }
 
 /** What the journal records about one command of a gate. */

@@ -19,14 +19,14 @@ import { ifPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import type { CoreSettings } from '../../preset/types.js';
 import { removeFolder } from '../../process/remove-folder.js';
-import { fields, type Git } from '../git.js';
+import { type Git, splitNulFields } from '../git.js';
 
 type Settings = CoreSettings['worktree'];
 
 const normalizePath = (path: string) => posix.normalize(path).replace(/\/$/, '');
 
 /** Links these paths from one working directory into another. Returns the paths that are now links, new or not. */
-export function linkInto(from: string, to: string, paths: string[]): string[] {
+export function linkPaths(from: string, to: string, paths: string[]): string[] {
   const linked: string[] = [];
   for (const path of paths) {
     const source = resolve(from, path);
@@ -42,30 +42,32 @@ export function linkInto(from: string, to: string, paths: string[]): string[] {
 }
 
 /** Lists untracked paths, relative to the repository's root. A wholly untracked folder is one entry. */
-export async function untracked(git: Git, ...flags: string[]): Promise<string[]> {
-  return fields(await git.run(['ls-files', '-z', '--others', '--directory', ...flags])).map(normalizePath);
+export async function listUntracked(git: Git, ...flags: string[]): Promise<string[]> {
+  return splitNulFields(await git.run(['ls-files', '-z', '--others', '--directory', ...flags])).map(normalizePath);
 }
 
 /** Lists the folders to copy from `source` to `target`, relative to the root. A folder with tracked files is not copied. */
-export async function foldersToCopy(source: Git, target: Git, { copy = [], link }: Settings): Promise<string[]> {
+export async function listFoldersToCopy(source: Git, target: Git, { copy = [], link }: Settings): Promise<string[]> {
   const names = copy.map(normalizePath).filter((name) => !link.map(normalizePath).includes(name));
   if (names.length === 0) return [];
-  const ignored = await untracked(source, '--ignored', '--exclude-standard');
+  const ignored = await listUntracked(source, '--ignored', '--exclude-standard');
   const candidates = new Set([
-    ...names.map((name) => source.listed(name) ?? '').filter((path) => path !== ''),
+    ...names.map((name) => source.toRepositoryPath(name) ?? '').filter((path) => path !== ''),
     ...ignored.filter((path) => names.some((name) => `/${path}`.endsWith(`/${name}`))),
   ]);
-  const present = [...candidates].filter((path) => existsSync(join(source.top, path)));
+  const present = [...candidates].filter((path) => existsSync(join(source.root, path)));
   if (present.length === 0) return [];
-  const tracked = fields(await target.run(['ls-files', '-z', '--', ...present.map((path) => `:(literal)${path}`)]));
+  const tracked = splitNulFields(
+    await target.run(['ls-files', '-z', '--', ...present.map((path) => `:(literal)${path}`)]),
+  );
   return present.filter((path) => !tracked.some((file) => isInside(path, file)));
 }
 
 /** Copies a folder that `target` lacks, copy-on-write where the disk can. A crash leaves all of it or none. */
-export async function copyInto(source: Git, target: Git, path: string): Promise<void> {
-  const from = realpathSync(join(source.top, path));
-  const to = join(target.top, path);
-  const draft = `${target.top}.copy`;
+export async function copyIgnoredFolder(source: Git, target: Git, path: string): Promise<void> {
+  const from = realpathSync(join(source.root, path));
+  const to = join(target.root, path);
+  const draft = `${target.root}.copy`;
   if (ifPresent(() => lstatSync(to))) return;
   await removeFolder(draft);
   if ((await execa('cp', ['-a', '--reflink=auto', '--', from, draft], { reject: false })).failed) {
@@ -76,11 +78,11 @@ export async function copyInto(source: Git, target: Git, path: string): Promise<
   // A link into the copied folder or the project must lead into the worktree. Any other link keeps its target.
   const mapLinkTarget = (oldTarget: string) => {
     if (isInside(from, oldTarget)) return join(to, relative(from, oldTarget));
-    if (isInside(source.top, oldTarget)) return join(target.top, relative(source.top, oldTarget));
+    if (isInside(source.root, oldTarget)) return join(target.root, relative(source.root, oldTarget));
     return oldTarget;
   };
   const { stdout } = await execa('find', [draft, '-type', 'l', '-print0'], { maxBuffer: 2 ** 30 });
-  for (const link of fields(stdout)) {
+  for (const link of splitNulFields(stdout)) {
     const name = relative(draft, link);
     const linkText = readlinkSync(link);
     const oldTarget = resolve(dirname(join(from, name)), linkText);
@@ -100,7 +102,7 @@ const CACHE_FOLDERS = ['.cache', '.vite', '.vite-temp', '.vitest', '__pycache__'
  * Returns a value that changes when any file at or under `path` changes, except in cache folders.
  * If `find` fails, the value is random, so that the path always counts as changed.
  */
-export async function fingerprint(path: string): Promise<string> {
+export async function computeFingerprint(path: string): Promise<string> {
   const isCache = CACHE_FOLDERS.flatMap((name) => ['-o', '-name', name]).slice(1);
   const args = [path, '(', ...isCache, ')', '-prune', '-o', '!', '-type', 'd', '-printf', '%P %s %T@\\0'];
   const { failed, stdout } = await execa('find', args, { reject: false, encoding: 'buffer', maxBuffer: 2 ** 30 });

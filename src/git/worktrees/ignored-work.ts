@@ -5,8 +5,8 @@ import { join, parse } from 'node:path';
 import { isInside } from '../../base/paths.js';
 import type { Checkout } from '../checkout.js';
 import { isLockFile } from '../generated-files.js';
-import { fields } from '../git.js';
-import { untracked } from './ignored-files.js';
+import { splitNulFields } from '../git.js';
+import { listUntracked } from './ignored-files.js';
 
 const MADE_BY_TOOLS = /(^|\/)(node_modules|__pycache__|venv|\.[^/]*)(\/|$)|\.(log|o|pyc)$/;
 const MAX_SEARCHES = 50;
@@ -23,13 +23,13 @@ function buildMentionPattern(path: string): string {
  * Lists the worktree's ignored paths that are missing from the user's checkout at `home`, and that a line changed since
  * `base` mentions. This leaves out build output, which the user either has too or the changes do not mention.
  */
-export async function ignoredWork(worktree: Checkout, home: string, base: string): Promise<string[]> {
+export async function findIgnoredWork(worktree: Checkout, home: string, base: string): Promise<string[]> {
   const { git } = worktree;
-  const candidates = (await untracked(git, '--ignored', '--exclude-standard')).filter(
+  const candidates = (await listUntracked(git, '--ignored', '--exclude-standard')).filter(
     (path) =>
       !MADE_BY_TOOLS.test(path) &&
       !existsSync(join(home, path)) &&
-      !worktree.never.some((other) => isInside(other, path)),
+      !worktree.excludedPaths.some((other) => isInside(other, path)),
   );
   if (candidates.length === 0) return [];
   const tree = await worktree.snapshot();
@@ -38,7 +38,7 @@ export async function ignoredWork(worktree: Checkout, home: string, base: string
     !worktree.scratchpads.includes(file) && !isLockFile(file) && !/(^|\/)\.\w*ignore$/.test(file);
   for (const path of candidates.slice(0, MAX_SEARCHES)) {
     const files = await git.run(['diff-tree', '-r', '-z', '--name-only', `-G${buildMentionPattern(path)}`, base, tree]);
-    if (fields(files).some(isWork) && !mentioned.some((other) => isInside(other, path))) mentioned.push(path);
+    if (splitNulFields(files).some(isWork) && !mentioned.some((other) => isInside(other, path))) mentioned.push(path);
   }
   return mentioned;
 }

@@ -10,14 +10,14 @@ import type { Git } from '../git.js';
 export async function addWorktree(git: Git, path: string, branch: string, start: string): Promise<Git> {
   const locationArgs = (await git.resolve(`refs/heads/${branch}`)) ? [path, branch] : ['-b', branch, path, start];
   await git.run(['worktree', 'add', '--quiet', '--no-checkout', ...locationArgs]);
-  const added = git.linked(path);
-  shareKeys(git, added.gitDir);
+  const added = git.openWorktree(path);
+  shareGitCryptKeys(git, added.gitDir);
   await checkOut(added, 'HEAD');
   return added;
 }
 
 /** git-crypt looks for its keys only in a worktree's own git folder. */
-export function shareKeys({ gitDir, commonDir }: Git, to: string): void {
+export function shareGitCryptKeys({ gitDir, commonDir }: Git, to: string): void {
   const keys = [gitDir, commonDir].map((folder) => join(folder, 'git-crypt')).find((path) => existsSync(path));
   if (keys) symlinkSync(keys, join(to, 'git-crypt'));
 }
@@ -40,18 +40,18 @@ export async function removeWorktrees(git: Pick<Git, 'commonDir'>, folder: strin
   const real = join(ifPresent(() => realpathSync(dirname(folder))) ?? dirname(folder), basename(folder));
   await removeFolder(folder);
   // `git worktree prune` would also forget the user's own worktrees on a disk that is not mounted.
-  for (const { gitDir, top } of registeredWorktrees(git))
+  for (const { gitDir, top } of listRegisteredWorktrees(git))
     if (top && `${top}/`.startsWith(`${real}/`)) rmSync(gitDir, { recursive: true, force: true });
 }
 
 /** Removes the incomplete registrations, with a matching name, that a killed `git worktree add` left behind. */
-export function removeStubs(git: Pick<Git, 'commonDir'>, name: RegExp): void {
-  for (const { gitDir, top } of registeredWorktrees(git))
+export function removeIncompleteWorktrees(git: Pick<Git, 'commonDir'>, name: RegExp): void {
+  for (const { gitDir, top } of listRegisteredWorktrees(git))
     if (!top && name.test(basename(gitDir))) rmSync(gitDir, { recursive: true, force: true });
 }
 
 /** Lists each linked worktree's git folder, and the root that is registered for it, if any. */
-export function registeredWorktrees({ commonDir }: Pick<Git, 'commonDir'>): { gitDir: string; top?: string }[] {
+export function listRegisteredWorktrees({ commonDir }: Pick<Git, 'commonDir'>): { gitDir: string; top?: string }[] {
   const registry = join(commonDir, 'worktrees');
   return (ifPresent(() => readdirSync(registry)) ?? []).map((name) => {
     const gitFilePath = ifPresent(() => readFileSync(join(registry, name, 'gitdir'), 'utf8'));
@@ -63,7 +63,7 @@ export function registeredWorktrees({ commonDir }: Pick<Git, 'commonDir'>): { gi
 }
 
 /** Points a worktree and git's folder for it at each other. `git worktree repair` would touch the user's own too. */
-export function relink({ gitDir, top }: Pick<Git, 'gitDir' | 'top'>): void {
-  writeFile(join(top, '.git'), `gitdir: ${gitDir}\n`);
-  writeFile(join(gitDir, 'gitdir'), `${join(top, '.git')}\n`);
+export function relinkWorktree({ gitDir, root }: Pick<Git, 'gitDir' | 'root'>): void {
+  writeFile(join(root, '.git'), `gitdir: ${gitDir}\n`);
+  writeFile(join(gitDir, 'gitdir'), `${join(root, '.git')}\n`);
 }

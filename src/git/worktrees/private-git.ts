@@ -3,8 +3,8 @@
 import { cpSync, existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeFile } from '../../base/files.js';
-import { fields, type Git } from '../git.js';
-import { shareKeys } from './linked.js';
+import { type Git, splitNulFields } from '../git.js';
+import { shareGitCryptKeys } from './linked.js';
 
 const COPIED_PATHS = ['hooks', 'info', 'shallow'];
 /** These keys are copied. Git ignores extensions in an included file, and an identity may apply only in the user's folder. */
@@ -18,7 +18,9 @@ function formatSetting(name: string, value: string): string {
 }
 
 async function buildConfig(source: Git): Promise<string> {
-  const copiedSettings = fields(await source.run(['config', '-z', '--get-regexp', COPIED_KEYS], { allow: [1] }));
+  const copiedSettings = splitNulFields(
+    await source.run(['config', '-z', '--get-regexp', COPIED_KEYS], { allowedExitCodes: [1] }),
+  );
   return [
     formatSetting('lfs.storage', join(source.commonDir, 'lfs')),
     formatSetting('include.path', join(source.commonDir, 'config')),
@@ -44,10 +46,10 @@ export async function makePrivateGit(source: Git, top: string, gitDir: string, c
   symlinkSync(join(source.commonDir, 'objects'), join(gitDir, 'objects'));
   for (const name of COPIED_PATHS.filter((name) => existsSync(join(source.commonDir, name))))
     cpSync(join(source.commonDir, name), join(gitDir, name), { recursive: true });
-  shareKeys(source, gitDir);
+  shareGitCryptKeys(source, gitDir);
   writeFile(join(gitDir, 'config'), config);
   writeFile(join(gitDir, 'packed-refs'), refs);
   writeFile(join(gitDir, 'HEAD'), `${commit}\n`);
   writeFile(join(top, '.git'), `gitdir: ${gitDir}\n`);
-  return source.linked(top);
+  return source.openWorktree(top);
 }

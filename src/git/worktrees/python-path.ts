@@ -27,7 +27,7 @@ function readImportFolders(site: string, name: string): string[] {
 }
 
 /** Returns a PYTHONPATH that finds in `worktree` what `env` imports from `checkout`, or undefined if none is needed. */
-export function pythonPathIn(worktree: string, checkout: string, env: NodeJS.ProcessEnv): string | undefined {
+export function buildPythonPath(worktree: string, checkout: string, env: NodeJS.ProcessEnv): string | undefined {
   const mapToWorktree = (path: string) => {
     if (!isAbsolute(path) || !existsSync(path)) return undefined;
     const realPath = realpathSync(path);

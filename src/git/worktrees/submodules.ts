@@ -1,16 +1,16 @@
 // Finds and saves work inside submodules. A snapshot of the outer repository records only the commit of each submodule.
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { digestOf } from '../../base/digest.js';
+import { computeDigest } from '../../base/digest.js';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
-import { fields, type Git } from '../git.js';
-import { statOf } from '../paths.js';
-import { savedRefsOf, writeOutsideGc } from '../refs.js';
+import { type Git, splitNulFields } from '../git.js';
+import { statRepositoryPath } from '../paths.js';
+import { getSavedRefsFolder, writeOutsideGc } from '../refs.js';
 import { withScratchIndex } from '../scratch-index.js';
 import { Snapshots } from '../snapshots.js';
-import { parseEntry, SUBMODULE } from '../trees.js';
+import { parseIndexEntry, SUBMODULE_MODE } from '../trees.js';
 
 export interface SubmoduleWork {
   /** The submodule's path, relative to the root of the outermost work tree. */
@@ -33,18 +33,18 @@ export interface SubmoduleSearch {
 const OUTGOING_REF = 'refs/hats/outgoing';
 
 /** Lists the submodules, at any depth, that have uncommitted changes or commits that no remote has. */
-export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top = git.top): Promise<SubmoduleWork[]> {
-  const entries = fields(await git.run(['ls-files', '-z', '--stage'])).map(parseEntry);
-  const paths = entries.filter(({ mode }) => mode === SUBMODULE).map(({ path }) => path);
+export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top = git.root): Promise<SubmoduleWork[]> {
+  const entries = splitNulFields(await git.run(['ls-files', '-z', '--stage'])).map(parseIndexEntry);
+  const paths = entries.filter(({ mode }) => mode === SUBMODULE_MODE).map(({ path }) => path);
   const allWork: SubmoduleWork[] = [];
   for (const submodulePath of new Set(paths)) {
-    const folder = join(git.top, submodulePath);
+    const folder = join(git.root, submodulePath);
     const path = relative(top, folder);
     const names = ifPresent(() => (realpathSync(folder) === folder ? readdirSync(folder) : [])) ?? [];
     if (names.length === 0) continue;
     if (!names.includes('.git')) {
       // Files were written into the folder of a submodule that was never checked out.
-      allWork.push({ path, fingerprint: names.join(), git: git.over(folder), tips: [] });
+      allWork.push({ path, fingerprint: names.join(), git: git.withWorkTree(folder), tips: [] });
       continue;
     }
     const submodule = await git.openNested(folder);
@@ -65,21 +65,21 @@ export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top =
 
 /** Returns undefined if the submodule has no uncommitted change, stash or unpushed commit. */
 async function readWork(git: Git, base: string | undefined) {
-  const status = fields(
+  const status = splitNulFields(
     await git.run(['status', '--porcelain', '-z', '-uall', '--no-renames', '--ignore-submodules=dirty']),
   );
-  const stash = (await git.line(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allow: [128] }))
+  const stash = (await git.runTrimmed(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allowedExitCodes: [128] }))
     .split('\n')
     .filter(Boolean);
   const published = ['--not', '--remotes', ...(base ? [base] : [])];
-  const unpublished = await git.line(['rev-list', '--ignore-missing', 'HEAD', '--branches', ...published]);
+  const unpublished = await git.runTrimmed(['rev-list', '--ignore-missing', 'HEAD', '--branches', ...published]);
   if (status.length + stash.length === 0 && unpublished === '') return undefined;
-  const branches = (await git.line(['rev-parse', '--branches'])).split('\n');
+  const branches = (await git.runTrimmed(['rev-parse', '--branches'])).split('\n');
   const unpublishedBranches = branches.filter((tip) => tip && unpublished.includes(tip));
   const head = await git.resolve('HEAD^{commit}');
   const tips = [...new Set([...(head ? [head] : []), ...unpublishedBranches, ...stash])];
-  const stamps = status.map((entry) => `${entry.slice(3)} ${statOf(git, entry.slice(3))?.ctimeMs}`);
-  return { tips, fingerprint: digestOf([...tips, ...stamps].join('\n')) };
+  const stamps = status.map((entry) => `${entry.slice(3)} ${statRepositoryPath(git, entry.slice(3))?.ctimeMs}`);
+  return { tips, fingerprint: computeDigest([...tips, ...stamps].join('\n')) };
 }
 
 function refuseToLeaveOut(path: string, reason: string): never {
@@ -107,24 +107,30 @@ export async function saveSubmoduleWork(
     const { ref } = await withScratchIndex((index) =>
       writeOutsideGc(destination, async () => {
         const tree = await new Snapshots(git, { index, onLeftOut: refuseToLeaveOut }).take();
-        const ref = `${savedRefsOf(runId)}/submodule-${digestOf([path, tree, ...tips].join()).slice(0, 8)}`;
+        const ref = `${getSavedRefsFolder(runId)}/submodule-${computeDigest([path, tree, ...tips].join()).slice(0, 8)}`;
         if (!(await destination.resolve(ref))) {
           const message = `hats: the work of run ${runId} in the submodule ${path}`;
-          const commit = await git.line(['commit-tree', tree, ...tips.flatMap((tip) => ['-p', tip]), '-m', message]);
+          const commit = await git.runTrimmed([
+            'commit-tree',
+            tree,
+            ...tips.flatMap((tip) => ['-p', tip]),
+            '-m',
+            message,
+          ]);
           await transferCommit(git, destination, commit, ref);
         }
         // Git refuses the history of a shallow clone with only a warning. Verifying the ref detects that.
-        return { ref, object: await destination.line(['rev-parse', '--verify', ref]) };
+        return { ref, object: await destination.runTrimmed(['rev-parse', '--verify', ref]) };
       }),
     );
-    return { repository: destination.top, ref };
+    return { repository: destination.root, ref };
   } catch {
     return undefined;
   }
 }
 
 async function chooseDestination(home: Git, submodulePath: string): Promise<Git> {
-  const usersCopy = join(home.top, submodulePath);
+  const usersCopy = join(home.root, submodulePath);
   if (!existsSync(join(usersCopy, '.git'))) return home;
   return (await home.openNested(usersCopy)) ?? home;
 }

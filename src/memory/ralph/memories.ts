@@ -6,8 +6,8 @@ import { createUniqueId } from './store.js';
 
 export const SECTIONS = { pattern: 'Patterns', decision: 'Decisions', fix: 'Fixes', context: 'Context' };
 export type MemoryType = keyof typeof SECTIONS;
-export const TYPES = Object.keys(SECTIONS) as MemoryType[];
-export const EMPTY = `# Memories\n${TYPES.map((type) => `\n## ${SECTIONS[type]}\n`).join('')}`;
+export const MEMORY_TYPES = Object.keys(SECTIONS) as MemoryType[];
+export const EMPTY_MEMORIES_FILE = `# Memories\n${MEMORY_TYPES.map((type) => `\n## ${SECTIONS[type]}\n`).join('')}`;
 
 export interface RalphMemory {
   id: string;
@@ -28,47 +28,47 @@ export const splitTags = (list = '') =>
     .map((tag) => tag.trim())
     .filter(Boolean);
 
-export function memoriesIn(text: string): RalphMemory[] {
+export function parseMemories(text: string): RalphMemory[] {
   let type: MemoryType = 'pattern';
   return [...text.matchAll(ENTRY)].flatMap(([, section, id, quoted = '', tags, created = '']) => {
-    type = TYPES.find((candidate) => SECTIONS[candidate] === section?.trim()) ?? type;
+    type = MEMORY_TYPES.find((candidate) => SECTIONS[candidate] === section?.trim()) ?? type;
     const content = quoted.replace(/^> ?/gm, '').trim();
     return id && content ? [{ id, memory_type: type, content, tags: splitTags(tags), created }] : [];
   });
 }
 
-export function memoryById(text: string, id: string): RalphMemory {
-  const memory = memoriesIn(text).find((memory) => memory.id === id);
+export function getMemoryById(text: string, id: string): RalphMemory {
+  const memory = parseMemories(text).find((memory) => memory.id === id);
   if (!memory) throw new HatsError(`Memory ${id} not found. \`ralph tools memory list --format json\` shows the ids.`);
   return memory;
 }
 
-export const entryOf = ({ id, content, tags, created }: RalphMemory) =>
+export const formatMemoryEntry = ({ id, content, tags, created }: RalphMemory) =>
   `### ${id}\n${content.replace(/^/gm, '> ')}\n<!-- tags: ${tags.join(', ')} | created: ${created} -->\n`;
 
 /** Adds an entry at the top of its section. Returns the new text of the file, and the entry. */
-export function withMemory(file: string, fields: Omit<RalphMemory, 'id' | 'created'>): [string, RalphMemory] {
+export function insertMemory(file: string, fields: Omit<RalphMemory, 'id' | 'created'>): [string, RalphMemory] {
   const tags = fields.tags.map((tag) => tag.replace(/[\s|>]+/g, ' '));
   const memory = { id: createUniqueId('mem', file), ...fields, tags, created: new Date().toISOString().slice(0, 10) };
   const heading = new RegExp(`^## ${SECTIONS[memory.memory_type]}[ \\t]*\\n`, 'm');
-  const text = file.trim() ? file.replace(/[^\n]$/, '$&\n') : EMPTY;
+  const text = file.trim() ? file.replace(/[^\n]$/, '$&\n') : EMPTY_MEMORIES_FILE;
   const whole = heading.test(text) ? text : `${text}\n## ${SECTIONS[memory.memory_type]}\n`;
-  return [whole.replace(heading, (line) => `${line}\n${entryOf(memory)}`), memory];
+  return [whole.replace(heading, (line) => `${line}\n${formatMemoryEntry(memory)}`), memory];
 }
 
-export function withoutMemory(text: string, id: string): [string, RalphMemory] {
-  return [text.replace(ENTRY, (whole, _, entryId) => (entryId === id ? '' : whole)), memoryById(text, id)];
+export function removeMemory(text: string, id: string): [string, RalphMemory] {
+  return [text.replace(ENTRY, (whole, _, entryId) => (entryId === id ? '' : whole)), getMemoryById(text, id)];
 }
 
 /** Formats memories as Markdown, up to the last whole entry that fits in `budget` tokens. 0 means no limit. */
-export function primed(memories: RalphMemory[], budget = 0): string {
+export function formatMemories(memories: RalphMemory[], budget = 0): string {
   if (memories.length === 0) return '';
   let text = '# Memories\n';
-  for (const type of TYPES) {
+  for (const type of MEMORY_TYPES) {
     const section = memories.filter((memory) => memory.memory_type === type);
     for (const [index, memory] of section.entries()) {
       const heading = index === 0 ? `\n## ${SECTIONS[type]}\n` : '';
-      const extended = `${text}${heading}\n${entryOf(memory)}`;
+      const extended = `${text}${heading}\n${formatMemoryEntry(memory)}`;
       if (budget > 0 && byteLength(extended) > budget * BYTES_PER_TOKEN)
         return `${text}\n<!-- truncated at the budget of ${budget} tokens -->\n`;
       text = extended;
@@ -78,7 +78,7 @@ export function primed(memories: RalphMemory[], budget = 0): string {
 }
 
 /** Returns the memories that fit in `budget` tokens when they are formatted as Markdown. */
-export function withinBudget(memories: RalphMemory[], budget?: number): RalphMemory[] {
-  const shown = new Set(memoriesIn(primed(memories, budget)).map(({ id }) => id));
+export function limitMemoriesToBudget(memories: RalphMemory[], budget?: number): RalphMemory[] {
+  const shown = new Set(parseMemories(formatMemories(memories, budget)).map(({ id }) => id));
   return memories.filter(({ id }) => shown.has(id));
 }

@@ -4,13 +4,13 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ifPresent, replaceFile } from '../../base/files.js';
-import { decodeLoosely, readStart } from '../../base/text-file.js';
+import { decodeLoosely, readFileStart } from '../../base/text-file.js';
 
 export const RALPH_FOLDER = '.ralph/agent';
 export const TASKS_FILE = `${RALPH_FOLDER}/tasks.jsonl`;
 export const MEMORIES_FILE = `${RALPH_FOLDER}/memories.md`;
 
-export const readStore = (path: string) => decodeLoosely(ifPresent(() => readStart(path)) ?? Buffer.alloc(0));
+export const readRalphFile = (path: string) => decodeLoosely(ifPresent(() => readFileStart(path)) ?? Buffer.alloc(0));
 
 export function createUniqueId(kind: 'task' | 'mem', existingText: string): string {
   const id = `${kind}-${Math.floor(Date.now() / 1000)}-${randomBytes(2).toString('hex')}`;
@@ -18,7 +18,7 @@ export function createUniqueId(kind: 'task' | 'mem', existingText: string): stri
 }
 
 /** Changes a file under a lock, so that concurrent writers do not overwrite each other. */
-export async function changeStore<Result>(path: string, change: (text: string) => [text: string, result: Result]) {
+export async function updateRalphFile<Result>(path: string, change: (text: string) => [text: string, result: Result]) {
   const { lock } = (await import('proper-lockfile')).default;
   mkdirSync(dirname(path), { recursive: true });
   const file = existsSync(path) ? realpathSync(path) : path;
@@ -29,7 +29,7 @@ export async function changeStore<Result>(path: string, change: (text: string) =
     retries: { retries: 600, minTimeout: 10, maxTimeout: 100, randomize: true },
   });
   try {
-    const [text, result] = change(readStore(file));
+    const [text, result] = change(readRalphFile(file));
     replaceFile(file, text);
     return result;
   } finally {

@@ -1,17 +1,17 @@
 // The format of .ralph/agent/tasks.jsonl, which has one task on each line. Edits keep unknown fields, and lines that
 // are not tasks.
 import { HatsError } from '../../base/errors.js';
-import { asList, asNumber, asText, defined, type JsonObject, parseObject } from '../../base/json.js';
+import { asList, asNumber, asText, type JsonObject, omitUndefined, parseJsonObject } from '../../base/json.js';
 import { createUniqueId } from './store.js';
 
-export const STATUSES = ['in_progress', 'open', 'closed', 'failed'] as const;
+export const RALPH_TASK_STATUSES = ['in_progress', 'open', 'closed', 'failed'] as const;
 
 export interface RalphTask {
   id: string;
   title: string;
   description?: string;
   key?: string;
-  status: (typeof STATUSES)[number];
+  status: (typeof RALPH_TASK_STATUSES)[number];
   priority: number;
   blocked_by: string[];
   loop_id?: string;
@@ -25,8 +25,8 @@ export type TaskFields = Pick<RalphTask, 'title' | 'priority' | 'description' | 
 };
 
 function parseTask(line: string): (RalphTask & JsonObject) | undefined {
-  const fields = parseObject(line);
-  const status = STATUSES.find((candidate) => candidate === fields?.status);
+  const fields = parseJsonObject(line);
+  const status = RALPH_TASK_STATUSES.find((candidate) => candidate === fields?.status);
   if (!fields || !status || !asText(fields.id)) return undefined;
   const { id, title, priority, blocked_by, created } = fields;
   return {
@@ -40,11 +40,11 @@ function parseTask(line: string): (RalphTask & JsonObject) | undefined {
   };
 }
 
-export const tasksIn = (text: string): RalphTask[] => text.split('\n').flatMap((line) => parseTask(line) ?? []);
+export const parseRalphTasks = (text: string): RalphTask[] => text.split('\n').flatMap((line) => parseTask(line) ?? []);
 
 export const isUnfinished = ({ status }: RalphTask) => status === 'open' || status === 'in_progress';
 /** Returns the tasks of one run, or all tasks if `run` is undefined. */
-export const ofRun = (tasks: RalphTask[], run: string | undefined) =>
+export const filterTasksByRun = (tasks: RalphTask[], run: string | undefined) =>
   tasks.filter(({ loop_id }) => run === undefined || loop_id === run);
 
 /** A task is ready if it is open and every task that blocks it is closed. */
@@ -52,8 +52,8 @@ export function isReady({ status, blocked_by }: RalphTask, all: RalphTask[]): bo
   return status === 'open' && blocked_by.every((id) => all.find((task) => task.id === id)?.status === 'closed');
 }
 
-export function taskById(text: string, id: string): RalphTask {
-  const task = tasksIn(text).find((task) => task.id === id);
+export function getRalphTaskById(text: string, id: string): RalphTask {
+  const task = parseRalphTasks(text).find((task) => task.id === id);
   if (!task) throw new HatsError(`Task ${id} not found. \`ralph tools task list --all\` shows the ids.`);
   return task;
 }
@@ -68,11 +68,11 @@ function replaceTask(text: string, task: RalphTask): string {
 }
 
 /** Adds a task, or updates the task that has the same key. Returns the new text of the file, and the task. */
-export function withTask(text: string, fields: TaskFields): [string, { task: RalphTask; reused: boolean }] {
+export function upsertRalphTask(text: string, fields: TaskFields): [string, { task: RalphTask; reused: boolean }] {
   const { title, description, key, priority, blocked_by, loop_id } = fields;
-  const existing = key === undefined ? undefined : tasksIn(text).find((task) => task.key === key);
+  const existing = key === undefined ? undefined : parseRalphTasks(text).find((task) => task.key === key);
   if (existing) {
-    const task = { ...existing, title, priority, ...defined({ description, blocked_by }) };
+    const task = { ...existing, title, priority, ...omitUndefined({ description, blocked_by }) };
     return [replaceTask(text, task), { task, reused: true }];
   }
   const task: RalphTask = {
@@ -89,8 +89,8 @@ export function withTask(text: string, fields: TaskFields): [string, { task: Ral
   return [`${text.replace(/[^\n]$/, '$&\n')}${JSON.stringify(task)}\n`, { task, reused: false }];
 }
 
-export function withStatus(text: string, id: string, status: RalphTask['status']): [string, RalphTask] {
-  const before = taskById(text, id);
+export function setRalphTaskStatus(text: string, id: string, status: RalphTask['status']): [string, RalphTask] {
+  const before = getRalphTaskById(text, id);
   const started = before.started ?? (status === 'in_progress' ? formatNow() : undefined);
   const task = {
     ...before,

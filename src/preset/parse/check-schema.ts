@@ -1,11 +1,29 @@
 // Checks a preset against its JSON schema, and rewrites the validator's errors as messages that name the fix.
 import type { ErrorObject } from 'ajv';
-import { listSome, oneLine } from '../../base/text.js';
-import { type Report, withoutUrls } from '../diagnostics.js';
+import { formatShortList, toOneLine } from '../../base/text.js';
+import { type DiagnosticCollector, maskUrls } from '../diagnostics.js';
 import type { PresetFile } from './file-shape.js';
-import { A_TIME, allows, isTime, keysOf, nameOf, type Schema, schemaAt } from './schema.js';
+import {
+  allowsType,
+  DURATION_DESCRIPTION,
+  findSchema,
+  formatKeyPath,
+  isDurationSchema,
+  listSchemaKeys,
+  type Schema,
+} from './schema.js';
 import { validate } from './schema-validator.js';
-import { childOf, isNull, keySpan, type MapNode, type Node, nodeAt, type Path, plain, valueSpan } from './tree.js';
+import {
+  findKeySpan,
+  findNode,
+  findValueSpan,
+  getChild,
+  isNull,
+  type KeyPath,
+  type MapNode,
+  toPlainValue,
+  type YamlNode,
+} from './tree.js';
 
 export const TYPE_NAMES: Record<string, string> = {
   string: 'text',
@@ -18,54 +36,63 @@ export const TYPE_NAMES: Record<string, string> = {
 };
 
 /** Reports each value that the schema refuses and removes it from the tree, so that the rules can still check the rest. */
-export function checkSchema(tree: MapNode, report: Report): PresetFile {
-  const data = plain(tree);
+export function checkSchema(tree: MapNode, report: DiagnosticCollector): PresetFile {
+  const data = toPlainValue(tree);
   if (validate(data)) return data as PresetFile;
-  const refused = new Set<Node | undefined>();
+  const refused = new Set<YamlNode | undefined>();
   for (const error of validate.errors ?? []) {
-    const path = pathOf(tree, error.instancePath);
-    const node = nodeAt(tree, path);
+    const path = parseJsonPointer(tree, error.instancePath);
+    const node = findNode(tree, path);
     if (error.keyword === 'required') reportMissing(tree, path, String(error.params.missingProperty), report);
     else if (!refused.has(node)) {
-      report.error('type', valueSpan(tree, path), `${nameOf(path)} ${describeRequirement(error, node, path)}`);
+      report.error(
+        'type',
+        findValueSpan(tree, path),
+        `${formatKeyPath(path)} ${describeRequirement(error, node, path)}`,
+      );
       refused.add(node);
     }
   }
   removeNodes(tree, refused);
-  return plain(tree) as PresetFile;
+  return toPlainValue(tree) as PresetFile;
 }
 
 /** Converts a JSON pointer, such as `/hats/builder/triggers/0`, to a path in the tree. */
-export function pathOf(tree: Node, pointer: string): Path {
+export function parseJsonPointer(tree: YamlNode, pointer: string): KeyPath {
   const path: (string | number)[] = [];
-  let node: Node | undefined = tree;
+  let node: YamlNode | undefined = tree;
   for (const part of pointer.split('/').slice(1)) {
     const key = part.replaceAll('~1', '/').replaceAll('~0', '~');
     path.push(node?.kind === 'list' ? Number(key) : key);
-    node = childOf(node, key);
+    node = getChild(node, key);
   }
   return path;
 }
 
-function reportMissing(tree: MapNode, path: Path, key: string, report: Report): void {
-  const owner = path.length === 0 ? 'The preset' : nameOf(path);
+function reportMissing(tree: MapNode, path: KeyPath, key: string, report: DiagnosticCollector): void {
+  const owner = path.length === 0 ? 'The preset' : formatKeyPath(path);
   const fix =
     key === 'publishes'
       ? 'Add it; "publishes: []" says that it publishes nothing.'
-      : `Add it. ${schemaAt([...path, key])?.description ?? ''}`;
-  report.error('missing-key', keySpan(tree, path), `${owner} has no "${key}". ${fix}`.trim());
+      : `Add it. ${findSchema([...path, key])?.description ?? ''}`;
+  report.error('missing-key', findKeySpan(tree, path), `${owner} has no "${key}". ${fix}`.trim());
 }
 
 /** Returns the rest of a sentence that starts with the key's name, such as "must be a number, not a list." */
-function describeRequirement({ keyword, params, message }: ErrorObject, node: Node | undefined, path: Path): string {
+function describeRequirement(
+  { keyword, params, message }: ErrorObject,
+  node: YamlNode | undefined,
+  path: KeyPath,
+): string {
   const found = describeValue(node);
-  const options = schemaAt(path)?.enum;
+  const options = findSchema(path)?.enum;
   if (options) return `must be ${options.join(' or ')}, not ${found}.`;
-  if (isTime(schemaAt(path)) && !keyword.endsWith('inimum')) return `must be ${A_TIME}, not ${found}.`;
+  if (isDurationSchema(findSchema(path)) && !keyword.endsWith('inimum'))
+    return `must be ${DURATION_DESCRIPTION}, not ${found}.`;
   switch (keyword) {
     case 'type': {
       const types = [params.type].flat().map((type) => TYPE_NAMES[String(type)]);
-      return `must be ${types.join(' or ')}, not ${found}. ${adviseOnType(node, schemaAt(path))}`.trim();
+      return `must be ${types.join(' or ')}, not ${found}. ${adviseOnType(node, findSchema(path))}`.trim();
     }
     case 'minLength':
     case 'minItems':
@@ -81,20 +108,20 @@ function describeRequirement({ keyword, params, message }: ErrorObject, node: No
   }
 }
 
-function describeValue(node: Node | undefined): string {
+function describeValue(node: YamlNode | undefined): string {
   if (node?.kind !== 'scalar') return `a ${node?.kind}`;
-  return isNull(node) ? 'nothing' : `"${oneLine(withoutUrls(node.text), 40)}"`;
+  return isNull(node) ? 'nothing' : `"${toOneLine(maskUrls(node.text), 40)}"`;
 }
 
-function adviseOnType(node: Node | undefined, schema: Schema = {}): string {
-  if (node?.kind === 'map' && allows(schema, 'string')) return 'Put quotes around text that holds ": ".';
-  if (node?.kind === 'list' && allows(schema, 'string')) return 'Give one value, in quotes if it starts with [.';
-  if (schema.properties) return `Its keys are ${listSome(keysOf(schema), 6)}.`;
-  if (allows(schema, 'object')) return 'Write each entry as "key:", with no dash before it.';
+function adviseOnType(node: YamlNode | undefined, schema: Schema = {}): string {
+  if (node?.kind === 'map' && allowsType(schema, 'string')) return 'Put quotes around text that holds ": ".';
+  if (node?.kind === 'list' && allowsType(schema, 'string')) return 'Give one value, in quotes if it starts with [.';
+  if (schema.properties) return `Its keys are ${formatShortList(listSchemaKeys(schema), 6)}.`;
+  if (allowsType(schema, 'object')) return 'Write each entry as "key:", with no dash before it.';
   return node?.kind === 'scalar' && !isNull(node) ? (schema.description ?? '') : 'Give it one, or remove it.';
 }
 
-function removeNodes(node: Node, refused: Set<Node | undefined>): void {
+function removeNodes(node: YamlNode, refused: Set<YamlNode | undefined>): void {
   if (node.kind === 'list') {
     node.items = node.items.filter((item) => !refused.has(item));
     for (const item of node.items) removeNodes(item, refused);

@@ -3,20 +3,20 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { LIMITS } from '../../base/limits.js';
 import { readTextFile } from '../../base/text-file.js';
-import { configFolder } from '../../base/user-folders.js';
-import type { Report } from '../diagnostics.js';
+import { getConfigFolder } from '../../base/user-folders.js';
+import type { DiagnosticCollector } from '../diagnostics.js';
 import { parseYaml } from './parse-yaml.js';
 import {
-  childOf,
+  findMap,
+  getChild,
+  getText,
   isNull,
-  itemsOf,
+  listItems,
   type MapNode,
-  mapAt,
   mapScalars,
-  merge,
-  type Node,
-  textAt,
-  withEntry,
+  mergeMaps,
+  setEntry,
+  type YamlNode,
 } from './tree.js';
 
 const SECTIONS = ['cli', 'notify', 'sandbox', 'queue', 'event_loop'];
@@ -34,11 +34,11 @@ const CLI_SPECIFIC_KEYS = [
   'context_window',
 ];
 
-export const defaultsFile = () => join(configFolder(process.env), 'config.yml');
+export const getDefaultsPath = () => join(getConfigFolder(process.env), 'config.yml');
 
 /** Reads the defaults file. Keys that it may not set are reported and left out. */
-export function readDefaults(report: Report): MapNode | undefined {
-  const file = defaultsFile();
+export function readDefaults(report: DiagnosticCollector): MapNode | undefined {
+  const file = getDefaultsPath();
   const start = { source: { file, text: '' }, start: 0, end: 0 };
   const text = existsSync(file)
     ? report.attempt('file', start, () => readTextFile(file, file, LIMITS.presetBytes))
@@ -57,37 +57,37 @@ export function readDefaults(report: Report): MapNode | undefined {
   };
   const allowed = 'This file holds cli, notify, sandbox, queue, and the limits under event_loop.';
   drop(tree, (key) => !SECTIONS.includes(key), allowed);
-  drop(mapAt(tree, ['event_loop']), (key) => !LIMIT_KEY.test(key), allowed);
-  const cli = childOf(tree, 'cli');
-  for (const agent of [cli, ...itemsOf(childOf(cli, 'backend'))]) {
-    const raises = (key: string) => key === 'permissions' && !/^read/i.test(textAt(agent, key) ?? '');
+  drop(findMap(tree, ['event_loop']), (key) => !LIMIT_KEY.test(key), allowed);
+  const cli = getChild(tree, 'cli');
+  for (const agent of [cli, ...listItems(getChild(cli, 'backend'))]) {
+    const raises = (key: string) => key === 'permissions' && !/^read/i.test(getText(agent, key) ?? '');
     if (agent?.kind === 'map') drop(agent, raises, 'A default never raises permissions. Set them in the preset.');
   }
   return tree;
 }
 
 /** Merges the preset over the user's defaults. Also returns the keys whose values came from the defaults. */
-export function withDefaults(preset: MapNode, report: Report): { tree: MapNode; keys: string[] } {
+export function applyUserDefaults(preset: MapNode, report: DiagnosticCollector): { tree: MapNode; keys: string[] } {
   const defaults = readDefaults(report);
   if (!defaults) return { tree: preset, keys: [] };
-  const defaultCli = mapAt(defaults, ['cli']);
-  const presetCli = childOf(preset, 'cli');
-  const backend = textAt(presetCli, 'backend');
-  const hasCommand = childOf(presetCli, 'command') !== undefined;
-  const isSameCli = backend !== undefined && backend === textAt(defaultCli, 'backend') && !hasCommand;
-  const choosesCli = hasCommand || (childOf(presetCli, 'backend') !== undefined && backend !== 'auto');
+  const defaultCli = findMap(defaults, ['cli']);
+  const presetCli = getChild(preset, 'cli');
+  const backend = getText(presetCli, 'backend');
+  const hasCommand = getChild(presetCli, 'command') !== undefined;
+  const isSameCli = backend !== undefined && backend === getText(defaultCli, 'backend') && !hasCommand;
+  const choosesCli = hasCommand || (getChild(presetCli, 'backend') !== undefined && backend !== 'auto');
   if (choosesCli && !isSameCli) for (const key of CLI_SPECIFIC_KEYS) defaultCli?.entries.delete(key);
 
   let overrides = preset;
   // `backend: auto` leaves the choice to the user, and `sandbox: true` must not erase the user's sandbox lists.
   if (presetCli?.kind === 'map' && backend === 'auto')
-    overrides = withEntry(overrides, 'cli', withEntry(presetCli, 'backend', undefined));
-  if (mapAt(defaults, ['sandbox']) && textAt(preset, 'sandbox') === 'true')
-    overrides = withEntry(overrides, 'sandbox', undefined);
-  const tree = merge(withEntry(defaults, 'queue', undefined), overrides);
+    overrides = setEntry(overrides, 'cli', setEntry(presetCli, 'backend', undefined));
+  if (findMap(defaults, ['sandbox']) && getText(preset, 'sandbox') === 'true')
+    overrides = setEntry(overrides, 'sandbox', undefined);
+  const tree = mergeMaps(setEntry(defaults, 'queue', undefined), overrides);
 
   const keys = new Set<string>();
-  mapScalars(tree, (node, path): Node => {
+  mapScalars(tree, (node, path): YamlNode => {
     if (node.at.source === defaults.at.source) keys.add(path.join('.'));
     return node;
   });

@@ -2,30 +2,30 @@
 import { statSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import { readTextFile } from '../../base/text-file.js';
-import type { Report, Span } from '../diagnostics.js';
-import { type Location, locate } from '../locate.js';
+import type { DiagnosticCollector, Span } from '../diagnostics.js';
+import { locatePreset, type PresetLocation } from '../locate.js';
 import { isRalphMarkdown, readRalphMarkdown } from '../ralph/markdown.js';
-import { withFolder, withInstructions } from './own-files.js';
 import { parseYaml } from './parse-yaml.js';
-import { confine, type Reading } from './reading.js';
-import { childOf, isNull, keySpan, type MapNode, mapAt, merge, textAt, withEntry } from './tree.js';
+import { fillPresetDir, inlineInstructionsFile } from './preset-files.js';
+import { type ReadContext, requireInsideCollection } from './reading.js';
+import { findKeySpan, findMap, getChild, getText, isNull, type MapNode, mergeMaps, setEntry } from './tree.js';
 
 /**
  * Reads a preset file, fills in the hats that it borrows, and merges it over the preset that it extends. `above` identifies
  * the files that led here, to detect a cycle. Returns undefined if an error was reported.
  */
-export function readLayers(location: Location, reading: Reading, above: string[] = []): MapNode | undefined {
+export function readLayers(location: PresetLocation, reading: ReadContext, above: string[] = []): MapNode | undefined {
   const written = readFile(location, reading.report);
   if (!written) return undefined;
   reading.sources.push(location.path);
   const chain = [...above, identifyFile(location)];
   const follow = (rule: string, name: string, at: Span) => {
     const referenced = reading.report.attempt(rule, at, () => {
-      const found = locate(name, reading.cwd, location);
+      const found = locatePreset(name, reading.cwd, location);
       // In a collection, a path must stay inside the collection. A plain name may refer to any installed preset.
-      if (/^\/|(^|\/)\.\.\//.test(name)) confine(reading, location.path, found.path, name);
+      if (/^\/|(^|\/)\.\.\//.test(name)) requireInsideCollection(reading, location.path, found.path, name);
       if (!chain.includes(identifyFile(found))) return found;
       throw new HatsError(
         `"${name}" leads back to ${location.file}. Name another preset; builtin:NAME is a built-in one.`,
@@ -34,23 +34,23 @@ export function readLayers(location: Location, reading: Reading, above: string[]
     return referenced && readLayers(referenced, reading, chain);
   };
 
-  const withFiles = mapHats(written, (hat) => withInstructions(hat, location, reading));
-  const withPaths = withFiles && withFolder(withFiles, location, reading);
+  const withFiles = mapHats(written, (hat) => inlineInstructionsFile(hat, location, reading));
+  const withPaths = withFiles && fillPresetDir(withFiles, location, reading);
   const tree = withPaths && mapHats(withPaths, (hat) => resolveBorrowedHat(hat, follow, reading.report));
-  const base = childOf(tree, 'extends');
+  const base = getChild(tree, 'extends');
   if (!tree || base?.kind !== 'scalar' || isNull(base)) return tree;
   const parent = follow('extends', base.text, base.at);
   if (!parent) return undefined;
   // A borrowed hat replaces the parent's hat of the same key, and inherits nothing from it.
-  for (const [key, { value }] of mapAt(written, ['hats'])?.entries ?? []) {
-    if (textAt(value, 'use') !== undefined) mapAt(parent, ['hats'])?.entries.delete(key);
+  for (const [key, { value }] of findMap(written, ['hats'])?.entries ?? []) {
+    if (getText(value, 'use') !== undefined) findMap(parent, ['hats'])?.entries.delete(key);
   }
-  return merge(parent, tree);
+  return mergeMaps(parent, tree);
 }
 
 /** Applies `change` to each hat. Returns undefined if it returns undefined for any of them. */
 function mapHats(tree: MapNode, change: (hat: MapNode) => MapNode | undefined): MapNode | undefined {
-  const hats = mapAt(tree, ['hats']);
+  const hats = findMap(tree, ['hats']);
   if (!hats) return tree;
   const entries = [...hats.entries].flatMap(([key, entry]) => {
     const value = entry.value.kind === 'map' ? change(entry.value) : entry.value;
@@ -58,35 +58,36 @@ function mapHats(tree: MapNode, change: (hat: MapNode) => MapNode | undefined): 
   });
   return entries.length < hats.entries.size
     ? undefined
-    : withEntry(tree, 'hats', { ...hats, entries: new Map(entries) });
+    : setEntry(tree, 'hats', { ...hats, entries: new Map(entries) });
 }
 
 /** Resolves `use: PRESET#HAT`: the hat's own keys are merged over the hat that it borrows. */
 function resolveBorrowedHat(
   hat: MapNode,
   follow: (rule: string, name: string, at: Span) => MapNode | undefined,
-  report: Report,
+  report: DiagnosticCollector,
 ): MapNode | undefined {
-  const use = childOf(hat, 'use');
+  const use = getChild(hat, 'use');
   if (use?.kind !== 'scalar' || isNull(use)) return hat;
   const [, name, key = ''] = /^(.+)#([^#]+)$/.exec(use.text.trim()) ?? [];
   if (!name) report.error('use', use.at, 'Write it as PRESET#HAT, with no space, such as feature#reviewer.');
   const lender = name === undefined ? undefined : follow('use', name, use.at);
-  const lent = lender && mapAt(lender, ['hats', key]);
-  const keys = [...((lender && mapAt(lender, ['hats'])?.entries.keys()) ?? [])];
-  if (lender && !lent) report.error('use', use.at, `${name} has no hat "${key}". It has: ${listSome(keys) || 'none'}.`);
+  const lent = lender && findMap(lender, ['hats', key]);
+  const keys = [...((lender && findMap(lender, ['hats'])?.entries.keys()) ?? [])];
+  if (lender && !lent)
+    report.error('use', use.at, `${name} has no hat "${key}". It has: ${formatShortList(keys) || 'none'}.`);
   if (!lent) return undefined;
   // A hat that was read-only through its own preset's `cli` section must stay read-only.
-  const cli = childOf(lender, 'cli');
-  const inherited = /^read/i.test(textAt(cli, 'permissions') ?? '') ? childOf(cli, 'permissions') : undefined;
-  return merge(
-    withEntry(lent, 'permissions', childOf(lent, 'permissions') ?? inherited),
-    withEntry(hat, 'use', undefined),
+  const cli = getChild(lender, 'cli');
+  const inherited = /^read/i.test(getText(cli, 'permissions') ?? '') ? getChild(cli, 'permissions') : undefined;
+  return mergeMaps(
+    setEntry(lent, 'permissions', getChild(lent, 'permissions') ?? inherited),
+    setEntry(hat, 'use', undefined),
   );
 }
 
 /** Returns a value that is the same for every path and link that leads to the same file. */
-function identifyFile({ path }: Location): string {
+function identifyFile({ path }: PresetLocation): string {
   const { dev, ino } = statSync(path, { bigint: true });
   return `${dev}:${ino}`;
 }
@@ -95,10 +96,10 @@ function identifyFile({ path }: Location): string {
 export function overlayHats(base: MapNode, overlay: MapNode): MapNode {
   const entries = new Map(base.entries);
   if (overlay.entries.has('hats')) entries.delete('hats');
-  return merge({ ...base, entries }, overlay);
+  return mergeMaps({ ...base, entries }, overlay);
 }
 
-function readFile(location: Location, report: Report): MapNode | undefined {
+function readFile(location: PresetLocation, report: DiagnosticCollector): MapNode | undefined {
   const { path, file } = location;
   const start = { source: { file, text: '' }, start: 0, end: 0 };
   const text = report.attempt('file', start, () => readTextFile(path, file, LIMITS.presetBytes));
@@ -109,7 +110,7 @@ function readFile(location: Location, report: Report): MapNode | undefined {
   if (tree?.kind === 'map' && tree.entries.has('scenarios') && !tree.entries.has('event_loop')) {
     report.error(
       'file',
-      keySpan(tree, ['scenarios']),
+      findKeySpan(tree, ['scenarios']),
       'This file holds scenarios, not a preset. Play it with `hats test`.',
     );
     return undefined;

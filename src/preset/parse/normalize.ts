@@ -1,18 +1,26 @@
-import { nearMiss } from '../../base/near-miss.js';
-import { secondsIn } from '../../base/time.js';
-import type { Report, Span } from '../diagnostics.js';
+import { findNearMiss } from '../../base/near-miss.js';
+import { parseDurationSeconds } from '../../base/time.js';
+import type { DiagnosticCollector, Span } from '../diagnostics.js';
 import { isWord } from '../topics.js';
-import { allows, childSchema, isTime, keysOf, nameOf, PRESET_SCHEMA, type Schema } from './schema.js';
 import {
-  type Entry,
+  allowsType,
+  formatKeyPath,
+  getChildSchema,
+  isDurationSchema,
+  listSchemaKeys,
+  PRESET_SCHEMA,
+  type Schema,
+} from './schema.js';
+import {
+  createListNode,
+  createMapNode,
   isNull,
-  itemsOf,
-  listNode,
+  type KeyPath,
+  listItems,
+  type MapEntry,
   type MapNode,
-  mapNode,
-  type Node,
-  type Path,
   type ScalarNode,
+  type YamlNode,
 } from './tree.js';
 
 const BOOLEANS = new Map([
@@ -26,19 +34,20 @@ const NUMBER = /^[-+]?(\d+(_\d{3})*(\.\d*)?|\.\d+)(e[-+]?\d+)?$/;
  * Rewrites loosely typed values into the form that the schema expects: `yes` becomes true, `1h` becomes seconds, and a
  * single value becomes a list of one. It also reports unknown keys.
  */
-export function normalize(tree: MapNode, report: Report): MapNode {
+export function normalize(tree: MapNode, report: DiagnosticCollector): MapNode {
   return normalizeMap(tree, PRESET_SCHEMA, [], report);
 }
 
-function normalizeNode(node: Node, schema: Schema, path: Path, report: Report): Node {
-  if (node.kind !== 'map' && nameOf(path) === 'args') return convertRequiredArgs(node);
+function normalizeNode(node: YamlNode, schema: Schema, path: KeyPath, report: DiagnosticCollector): YamlNode {
+  if (node.kind !== 'map' && formatKeyPath(path) === 'args') return convertRequiredArgs(node);
   if (node.kind === 'list') {
-    const item = childSchema(schema, 0);
+    const item = getChildSchema(schema, 0);
     if (!item) return node;
     return { ...node, items: node.items.map((child, index) => normalizeNode(child, item, [...path, index], report)) };
   }
-  if (allows(schema, 'array') && !isNull(node)) return normalizeNode(listNode([node], node.at), schema, path, report);
-  if (node.kind === 'map') return allows(schema, 'object') ? normalizeMap(node, schema, path, report) : node;
+  if (allowsType(schema, 'array') && !isNull(node))
+    return normalizeNode(createListNode([node], node.at), schema, path, report);
+  if (node.kind === 'map') return allowsType(schema, 'object') ? normalizeMap(node, schema, path, report) : node;
   // No command line or path can contain a NUL character.
   if (node.text.includes('\0'))
     report.error('yaml', node.at, 'This holds a NUL. Remove the \\0, or use single quotes.');
@@ -46,9 +55,9 @@ function normalizeNode(node: Node, schema: Schema, path: Path, report: Report): 
 }
 
 /** Converts `args: [a, b]` to a map of args that have no default. */
-function convertRequiredArgs(node: Node): Node {
-  const entries = new Map<string, Entry>();
-  for (const name of itemsOf(node)) {
+function convertRequiredArgs(node: YamlNode): YamlNode {
+  const entries = new Map<string, MapEntry>();
+  for (const name of listItems(node)) {
     if (name.kind !== 'scalar' || !isWord(name.text)) return node;
     entries.set(name.text, { keyAt: name.at, value: { ...name, value: null } });
   }
@@ -59,27 +68,27 @@ function coerce({ value, text }: ScalarNode, schema: Schema): ScalarNode['value'
   const word = text.trim().toLowerCase();
   if (schema.enum)
     return schema.enum.find((option) => option.replace(/[-_]/g, '') === word.replace(/[-_ ]/g, '')) ?? text;
-  if (isTime(schema)) return secondsIn(text) ?? parseNumber(word) ?? value;
+  if (isDurationSchema(schema)) return parseDurationSeconds(text) ?? parseNumber(word) ?? value;
   // `scratchpad: false` does not name a file.
-  if (typeof value === 'boolean' && allows(schema, 'object')) return value;
-  if (allows(schema, 'string')) return word === '' ? '' : text;
-  if (allows(schema, 'boolean')) return BOOLEANS.get(word) ?? value;
+  if (typeof value === 'boolean' && allowsType(schema, 'object')) return value;
+  if (allowsType(schema, 'string')) return word === '' ? '' : text;
+  if (allowsType(schema, 'boolean')) return BOOLEANS.get(word) ?? value;
   return typeof value === 'string' ? (parseNumber(word) ?? value) : value;
 }
 
 const parseNumber = (word: string) => (NUMBER.test(word) ? Number(word.replaceAll('_', '')) : undefined);
 
-function normalizeMap(map: MapNode, schema: Schema, path: Path, report: Report): MapNode {
-  const entries = new Map<string, Entry>();
+function normalizeMap(map: MapNode, schema: Schema, path: KeyPath, report: DiagnosticCollector): MapNode {
+  const entries = new Map<string, MapEntry>();
   for (const [typed, { keyAt, value }] of map.entries) {
     // Top-level keys with these prefixes are the author's own, usually a place for YAML anchors.
     if (path.length === 0 && /^(_|x-)/.test(typed)) continue;
-    const key = childSchema(schema, typed) ? typed : reportUnknown(typed, keyAt, schema, path, report);
-    const child = key === undefined ? undefined : childSchema(schema, key);
+    const key = getChildSchema(schema, typed) ? typed : reportUnknown(typed, keyAt, schema, path, report);
+    const child = key === undefined ? undefined : getChildSchema(schema, key);
     if (key === undefined || !child || (key !== typed && map.entries.has(key))) continue;
     // A section with no value counts as an empty map. Any other key with no value counts as not set.
     if (isNull(value) && child.type === 'object' && schema.properties && key !== 'aggregate')
-      entries.set(key, { keyAt, value: mapNode({}, keyAt) });
+      entries.set(key, { keyAt, value: createMapNode({}, keyAt) });
     else if (!isNull(value) || !schema.properties)
       entries.set(key, { keyAt, value: normalizeNode(value, child, [...path, key], report) });
   }
@@ -87,10 +96,16 @@ function normalizeMap(map: MapNode, schema: Schema, path: Path, report: Report):
 }
 
 /** Reports an unknown key. Returns the key that was probably meant, so that one typing mistake causes only one message. */
-function reportUnknown(key: string, at: Span, schema: Schema, path: Path, report: Report): string | undefined {
+function reportUnknown(
+  key: string,
+  at: Span,
+  schema: Schema,
+  path: KeyPath,
+  report: DiagnosticCollector,
+): string | undefined {
   const inHat = path[0] === 'hats';
-  const problem = `"${key}" is not ${path.length === 0 ? 'a top-level key' : `a key of ${nameOf(path)}`}.`;
-  const meant = nearMiss(key, keysOf(schema));
+  const problem = `"${key}" is not ${path.length === 0 ? 'a top-level key' : `a key of ${formatKeyPath(path)}`}.`;
+  const meant = findNearMiss(key, listSchemaKeys(schema));
   if (meant) report.error('misspelt-key', at, `${problem} Write "${meant}".`);
   else if (inHat) report.error('unknown-key', at, `${problem} ${adviseOnHatKey(key, schema)}`);
   else report.warning('unknown-key', at, `${problem} It has no effect. ${suggestSection(key, path) ?? 'Remove it.'}`);
@@ -98,15 +113,17 @@ function reportUnknown(key: string, at: Span, schema: Schema, path: Path, report
 }
 
 function adviseOnHatKey(key: string, schema: Schema): string {
-  return keysOf(childSchema(schema, 'backend')).includes(key)
+  return listSchemaKeys(getChildSchema(schema, 'backend')).includes(key)
     ? `Move it into the backend: "backend: {backend: custom, ${key}: ...}".`
-    : `Remove it, or use one of: ${keysOf(schema).join(', ')}.`;
+    : `Remove it, or use one of: ${listSchemaKeys(schema).join(', ')}.`;
 }
 
-function suggestSection(key: string, path: Path): string | undefined {
+function suggestSection(key: string, path: KeyPath): string | undefined {
   // In a nested section, a key such as `timeout` was meant for that section, so moving it would be wrong advice.
   if (path.length > 1) return undefined;
-  const section = keysOf(PRESET_SCHEMA).find((name) => keysOf(childSchema(PRESET_SCHEMA, name)).includes(key));
+  const section = listSchemaKeys(PRESET_SCHEMA).find((name) =>
+    listSchemaKeys(getChildSchema(PRESET_SCHEMA, name)).includes(key),
+  );
   if (section) return `Move it under "${section}".`;
-  return keysOf(PRESET_SCHEMA).includes(key) ? 'Move it to the top level.' : undefined;
+  return listSchemaKeys(PRESET_SCHEMA).includes(key) ? 'Move it to the top level.' : undefined;
 }

@@ -1,9 +1,9 @@
 import { type Alias, isAlias, isMap, isSeq, type ParsedNode, parseDocument, type YAMLMap } from 'yaml';
 import { LIMITS, MB } from '../../base/limits.js';
-import { yamlExcess } from '../../base/yaml-size.js';
-import type { Report, Source, Span } from '../diagnostics.js';
-import { type Entry, itemsOf, type MapNode, type Node } from './tree.js';
+import type { DiagnosticCollector, Source, Span } from '../diagnostics.js';
+import { listItems, type MapEntry, type MapNode, type YamlNode } from './tree.js';
 import { MAX_DEPTH, ODD_SPACE, ODD_SPACE_FIX, reportYamlErrors, TOO_DEEP } from './yaml-errors.js';
+import { findExceededYamlLimit } from './yaml-size.js';
 
 const STANDARD_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
 
@@ -17,9 +17,9 @@ const OPTIONS = {
 };
 
 /** Parses YAML into nodes that record their position. Returns undefined if the file is too broken to check further. */
-export function parseYaml(source: Source, report: Report): Node | undefined {
+export function parseYaml(source: Source, report: DiagnosticCollector): YamlNode | undefined {
   const start = { source, start: 0, end: 0 };
-  const excess = yamlExcess(source.text);
+  const excess = findExceededYamlLimit(source.text);
   if (excess) {
     report.error('limit', start, `This file is ${excess}. Split it.`);
     return undefined;
@@ -33,7 +33,7 @@ export function parseYaml(source: Source, report: Report): Node | undefined {
 }
 
 interface Anchor {
-  node: Node;
+  node: YamlNode;
   /** The number of aliases, and the amount of text, that one use of the anchor expands to. */
   aliases: number;
   size: number;
@@ -48,10 +48,10 @@ class TreeReader {
 
   constructor(
     private readonly source: Source,
-    private readonly report: Report,
+    private readonly report: DiagnosticCollector,
   ) {}
 
-  read(yaml: ParsedNode | null, fallback: Span, depth: number): Node {
+  read(yaml: ParsedNode | null, fallback: Span, depth: number): YamlNode {
     const at = yaml ? { source: this.source, start: yaml.range[0], end: yaml.range[1] } : fallback;
     if (!yaml || this.failed) return createNullNode(at);
     if (depth > MAX_DEPTH) return this.#fail('limit', at, TOO_DEEP);
@@ -67,7 +67,7 @@ class TreeReader {
     return node;
   }
 
-  #readValue(yaml: Exclude<ParsedNode, Alias.Parsed>, at: Span, depth: number): Node {
+  #readValue(yaml: Exclude<ParsedNode, Alias.Parsed>, at: Span, depth: number): YamlNode {
     if (isMap(yaml)) return this.#readMap(yaml, at, depth);
     if (isSeq(yaml)) return { kind: 'list', at, items: yaml.items.map((item) => this.read(item, at, depth)) };
     const { value, source: text } = yaml;
@@ -76,8 +76,8 @@ class TreeReader {
   }
 
   #readMap(yaml: YAMLMap.Parsed, at: Span, depth: number): MapNode {
-    const own = new Map<string, Entry>();
-    const merged = new Map<string, Entry>();
+    const own = new Map<string, MapEntry>();
+    const merged = new Map<string, MapEntry>();
     for (const pair of yaml.items) {
       const key = this.read(pair.key, at, depth);
       const value = this.read(pair.value, key.at, depth);
@@ -93,14 +93,14 @@ class TreeReader {
     return { kind: 'map', at, entries: new Map([...merged, ...own]) };
   }
 
-  #mergeInto(entries: Map<string, Entry>, sources: Node): void {
-    for (const source of itemsOf(sources)) {
+  #mergeInto(entries: Map<string, MapEntry>, sources: YamlNode): void {
+    for (const source of listItems(sources)) {
       if (source.kind !== 'map') this.#fail('yaml', source.at, '"<<" merges a map. Give it the alias of one.');
       else for (const [key, entry] of source.entries) if (!entries.has(key)) entries.set(key, entry);
     }
   }
 
-  #expand({ source: name }: Alias, at: Span, depth: number): Node {
+  #expand({ source: name }: Alias, at: Span, depth: number): YamlNode {
     const anchor = this.#anchors.get(name);
     if (!anchor)
       return this.#fail(
@@ -127,17 +127,17 @@ class TreeReader {
     return depth + measureDepth(anchor.node) > MAX_DEPTH ? this.#fail('limit', at, TOO_DEEP) : anchor.node;
   }
 
-  #fail(rule: string, at: Span, message: string): Node {
+  #fail(rule: string, at: Span, message: string): YamlNode {
     if (!this.failed) this.report.error(rule, at, message);
     this.failed = true;
     return createNullNode(at);
   }
 }
 
-function measureDepth(node: Node): number {
+function measureDepth(node: YamlNode): number {
   if (node.kind === 'scalar') return 0;
   const children = node.kind === 'list' ? node.items : Array.from(node.entries.values(), ({ value }) => value);
   return 1 + children.reduce((tallest, child) => Math.max(tallest, measureDepth(child)), 0);
 }
 
-const createNullNode = (at: Span): Node => ({ kind: 'scalar', at, value: null, text: '' });
+const createNullNode = (at: Span): YamlNode => ({ kind: 'scalar', at, value: null, text: '' });

@@ -1,18 +1,18 @@
 // Converts a preset file's data, which has passed the schema, into a `Preset` with every default filled in.
-import { defined } from '../../base/json.js';
+import { omitUndefined } from '../../base/json.js';
 import { MAX_OUTAGE_SECONDS } from '../agents.js';
 import { BACKEND_NAMES } from '../backend-names.js';
-import { COMMAND_TIMEOUT, MAX_ATTEMPTS, withChecks } from '../gates.js';
+import { addChecks, COMMAND_TIMEOUT, MAX_ATTEMPTS } from '../gates.js';
 import type { Descriptions } from '../ralph/translate.js';
 import { MAX_PARTS } from '../review.js';
 import { TASK_START } from '../topics.js';
 import type {
   BackendSettings,
-  Command,
   Gate,
   Hat,
   LoopSettings,
   Preset,
+  PresetCommand,
   ScratchpadSettings,
   StepSettings,
 } from '../types.js';
@@ -101,13 +101,13 @@ function resolveHat(key: string, hat: HatFile, scratchpadPath: string, cliName?:
 
 function resolveSettings(agent: AgentFile): StepSettings {
   const { permissions, timeout, idle_timeout: idleTimeout, limit_patterns: limitPatterns, network } = agent;
-  return defined({ permissions, timeout, idleTimeout, limitPatterns, network });
+  return omitUndefined({ permissions, timeout, idleTimeout, limitPatterns, network });
 }
 
 /** Returns the backend's name as the file gives it, or as its other keys imply. It may not be a known backend. */
-export function typedName(backend: BackendFile, fallback = 'auto'): string {
+export function readBackendName(backend: BackendFile, fallback = 'auto'): string {
   if (typeof backend === 'string') return backend.trim().toLowerCase();
-  return typedName(backend.backend ?? (backend.command ? 'custom' : fallback));
+  return readBackendName(backend.backend ?? (backend.command ? 'custom' : fallback));
 }
 
 export const BACKEND_CHOICES: readonly BackendSettings['name'][] = ['auto', ...BACKEND_NAMES];
@@ -119,7 +119,7 @@ export const takesCommand = (name: string) => name === 'custom' || name === 'acp
 function resolveBackend(backend: BackendFile, fallback?: string): BackendSettings {
   const agent = typeof backend === 'string' ? {} : backend;
   // An unknown name is reported later, by the rule in rules/backend.ts.
-  const name = BACKEND_NAMES.find((known) => known === typedName(backend, fallback)) ?? 'auto';
+  const name = BACKEND_NAMES.find((known) => known === readBackendName(backend, fallback)) ?? 'auto';
   const commandSettings = takesCommand(name)
     ? { command: agent.command, promptMode: agent.prompt_mode, promptFlag: agent.prompt_flag }
     : {};
@@ -129,7 +129,7 @@ function resolveBackend(backend: BackendFile, fallback?: string): BackendSetting
   return {
     name,
     args: agent.args ?? [],
-    ...defined({ model: agent.model, price, ...commandSettings, ...apiSettings }),
+    ...omitUndefined({ model: agent.model, price, ...commandSettings, ...apiSettings }),
     ...resolveSettings(agent),
   };
 }
@@ -149,7 +149,7 @@ function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): BackendSetting
     prompt_flag,
   } = cli;
   return backend.map((entry, index) => {
-    const own = { ...(typeof entry === 'string' ? {} : entry), backend: typedName(entry) };
+    const own = { ...(typeof entry === 'string' ? {} : entry), backend: readBackendName(entry) };
     const { base_url, max_turns, context_window, mcp } = cli;
     const ofApi = own.backend === 'api' || own.backend === 'auto' ? { base_url, max_turns, context_window, mcp } : {};
     const shared = own.command ? {} : { command, prompt_mode, prompt_flag, ...ofApi };
@@ -163,7 +163,7 @@ function resolveScratchpad(scratchpad: ScratchpadFile | undefined, path: string)
   return { enabled: true, path, ...(typeof scratchpad === 'string' ? { path: scratchpad } : scratchpad) };
 }
 
-function resolveCommands(commands: CommandsFile = []): Command[] {
+function resolveCommands(commands: CommandsFile = []): PresetCommand[] {
   return commands.map(({ name = '', run = '', timeout = COMMAND_TIMEOUT }) => ({ name, run, timeout }));
 }
 
@@ -187,5 +187,5 @@ function resolveGates({ gates = {}, backpressure }: PresetFile, promise: string)
     timeout: COMMAND_TIMEOUT,
     hint: [name, on_fail].filter(Boolean).join(': ') || undefined,
   }));
-  return withChecks(withChecks(own, 'build.done', checks), promise, checks);
+  return addChecks(addChecks(own, 'build.done', checks), promise, checks);
 }

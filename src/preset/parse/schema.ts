@@ -1,5 +1,5 @@
 import document from '../../../schemas/preset.schema.json';
-import type { Path } from './tree.js';
+import type { KeyPath } from './tree.js';
 
 /** The part of JSON Schema that schemas/preset.schema.json uses. */
 export interface Schema {
@@ -22,23 +22,24 @@ function resolve(schema: Schema | undefined): Schema | undefined {
   return schema?.$ref ? PRESET_SCHEMA.definitions?.[schema.$ref.replace('#/definitions/', '')] : schema;
 }
 
-export const allows = (schema: Schema, type: string) => [schema.type].flat().includes(type);
-export const keysOf = (schema: Schema | undefined) => Object.keys(schema?.properties ?? {});
+export const allowsType = (schema: Schema, type: string) => [schema.type].flat().includes(type);
+export const listSchemaKeys = (schema: Schema | undefined) => Object.keys(schema?.properties ?? {});
 
 /** Returns the schema of a map's key, or of a list's item. */
-export function childSchema(schema: Schema | undefined, key: string | number): Schema | undefined {
+export function getChildSchema(schema: Schema | undefined, key: string | number): Schema | undefined {
   if (typeof key === 'number') return resolve(schema?.items);
   if (schema?.properties) return Object.hasOwn(schema.properties, key) ? resolve(schema.properties[key]) : undefined;
   return typeof schema?.additionalProperties === 'object' ? resolve(schema.additionalProperties) : undefined;
 }
 
-export function schemaAt(path: Path): Schema | undefined {
-  return path.reduce(childSchema, PRESET_SCHEMA);
+export function findSchema(path: KeyPath): Schema | undefined {
+  return path.reduce(getChildSchema, PRESET_SCHEMA);
 }
 
 /** Formats a path as a preset's author would write it: `hats.builder.triggers`. */
-export const nameOf = (path: Path) => path.filter((key) => typeof key === 'string').join('.');
+export const formatKeyPath = (path: KeyPath) => path.filter((key) => typeof key === 'string').join('.');
 
 /** Whether the schema describes a duration: a number of seconds, or text such as `1h30m`. */
-export const isTime = (schema: Schema | undefined) => !!schema && allows(schema, 'number') && allows(schema, 'string');
-export const A_TIME = 'a number of seconds, or a time such as 90s or 1h30m';
+export const isDurationSchema = (schema: Schema | undefined) =>
+  !!schema && allowsType(schema, 'number') && allowsType(schema, 'string');
+export const DURATION_DESCRIPTION = 'a number of seconds, or a time such as 90s or 1h30m';

@@ -1,6 +1,6 @@
 import type { YAMLError } from 'yaml';
-import { oneLine } from '../../base/text.js';
-import { type Report, type Source, withoutUrls } from '../diagnostics.js';
+import { toOneLine } from '../../base/text.js';
+import { type DiagnosticCollector, maskUrls, type Source } from '../diagnostics.js';
 
 export const MAX_DEPTH = 50;
 export const TOO_DEEP = `This is nested past the limit of ${MAX_DEPTH} levels. Flatten it.`;
@@ -28,7 +28,7 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
 const MAX_ERRORS = 20;
 
 /** Reports the parser's errors, at most one for each line, each with what to do about it. */
-export function reportYamlErrors(errors: YAMLError[], source: Source, report: Report): void {
+export function reportYamlErrors(errors: YAMLError[], source: Source, report: DiagnosticCollector): void {
   const { text } = source;
   const reported = new Set<number>();
   for (const { pos, message, code } of errors.slice(0, MAX_ERRORS)) {
@@ -43,7 +43,7 @@ export function reportYamlErrors(errors: YAMLError[], source: Source, report: Re
     const [line = ''] = text.slice(lineStart).split('\n', 1);
     const cause = CAUSES.find(([sign]) => sign.test(line))?.[1];
     const advice = ADVICE[code] ?? 'Check the quotes, brackets and indentation here.';
-    report.error('yaml', at, cause ?? `${oneLine(withoutUrls(message).split(/[;\n]/)[0] ?? '', 100)}. ${advice}`);
+    report.error('yaml', at, cause ?? `${toOneLine(maskUrls(message).split(/[;\n]/)[0] ?? '', 100)}. ${advice}`);
     if (cause) break;
   }
 }

@@ -1,11 +1,11 @@
 // ralph-orchestrator is another tool, whose presets hats can run. This file handles its `tasks` and `memories` features.
 import type { Span } from '../diagnostics.js';
-import { childOf, type MapNode, type Node } from '../parse/tree.js';
-import { proseOf } from '../placeholders.js';
+import { getChild, type MapNode, type YamlNode } from '../parse/tree.js';
+import { listPromptTexts } from '../placeholders.js';
 import type { Preset, RalphSettings } from '../types.js';
 
-const readWord = (node: Node | undefined, key: string) => {
-  const value = childOf(node, key);
+const readWord = (node: YamlNode | undefined, key: string) => {
+  const value = getChild(node, key);
   return value?.kind === 'scalar' ? value.text.trim().toLowerCase() : undefined;
 };
 const isOff = (word: string | undefined) => /^(false|no|off)$/.test(word ?? '');
@@ -43,12 +43,12 @@ export function takeFeatures(tree: MapNode, ignored: Map<string, Span>): RalphSe
  * Returns Ralph's features if the preset configures them or a prompt calls the `ralph` command, and otherwise undefined.
  * `teach` means that prompts should explain `ralph tools`.
  */
-export function ralphFeatures(preset: Preset, task: string) {
-  const prose = [task, ...proseOf(preset)];
+export function detectRalphFeatures(preset: Preset, task: string) {
+  const prose = [task, ...listPromptTexts(preset)];
   const says = (words: RegExp) => prose.some((text) => words.test(text));
   if (!preset.ralph && !says(/\bralph\s+(emit|wave|tools)\b|\bRALPH_BIN\b/)) return undefined;
   const teach = preset.ralph !== undefined || says(/(\bralph|RALPH_BIN\W{0,2})\s+tools\b/);
   return { tasks: true, memories: true, inject: true, budget: 0, ...preset.ralph, teach };
 }
 
-export type RalphFeatures = ReturnType<typeof ralphFeatures>;
+export type RalphFeatures = ReturnType<typeof detectRalphFeatures>;

@@ -1,18 +1,18 @@
 // A RALPH.md is a preset and a task in one file: YAML front matter, followed by the task in Markdown.
 import { dirname } from 'node:path';
 import { quote, split } from 'shlex';
-import type { Report, Source } from '../diagnostics.js';
+import type { DiagnosticCollector, Source } from '../diagnostics.js';
 import { parseYaml } from '../parse/parse-yaml.js';
 import {
-  childOf,
+  createListNode,
+  createMapNode,
+  createTextNode,
+  getChild,
   isNull,
-  itemsOf,
-  listNode,
+  listItems,
   type MapNode,
-  mapNode,
-  merge,
-  type Node,
-  textNode,
+  mergeMaps,
+  type YamlNode,
 } from '../parse/tree.js';
 
 const OPENING = /^\s*---[ \t]*(?:\n|$)/;
@@ -30,12 +30,12 @@ function splitFrontMatter(text: string): { frontEnd: number; bodyStart: number }
 }
 
 /** Returns the task of a RALPH.md, which is everything after its front matter. */
-export function bodyOf(text: string): string {
+export function stripFrontMatter(text: string): string {
   return text.slice(splitFrontMatter(text)?.bodyStart);
 }
 
 /** Converts a RALPH.md to an equivalent preset. The file becomes its `prompt_file`, so editing the file steers the run. */
-export function readRalphMarkdown(source: Source, path: string, report: Report): MapNode | undefined {
+export function readRalphMarkdown(source: Source, path: string, report: DiagnosticCollector): MapNode | undefined {
   const { text } = source;
   const start = { source, start: 0, end: 0 };
   const parts = splitFrontMatter(text);
@@ -48,27 +48,27 @@ export function readRalphMarkdown(source: Source, path: string, report: Report):
   if (front.kind !== 'map' && !isNull(front))
     report.error('type', front.at, 'Front matter is a map. Start it with "agent:".');
 
-  const tree = mapNode({}, start);
+  const tree = createMapNode({}, start);
   for (const [key, entry] of front.kind === 'map' ? front.entries : [])
     if (key !== 'agent') tree.entries.set(key, entry);
-  for (const command of itemsOf(childOf(tree, 'commands'))) resolveScriptPath(command, dirname(path));
+  for (const command of listItems(getChild(tree, 'commands'))) resolveScriptPath(command, dirname(path));
 
   // The body is the inline prompt too, so that the rules check it.
-  const body = textNode(text.slice(parts.bodyStart), { source, start: parts.bodyStart, end: text.length });
-  const implied = { event_loop: mapNode({ prompt_file: textNode(path, start), prompt: body }, start) };
-  const agent = childOf(front, 'agent');
-  return merge(tree, mapNode(agent ? { ...implied, cli: convertAgent(agent, report) } : implied, start));
+  const body = createTextNode(text.slice(parts.bodyStart), { source, start: parts.bodyStart, end: text.length });
+  const implied = { event_loop: createMapNode({ prompt_file: createTextNode(path, start), prompt: body }, start) };
+  const agent = getChild(front, 'agent');
+  return mergeMaps(tree, createMapNode(agent ? { ...implied, cli: convertAgent(agent, report) } : implied, start));
 }
 
-function convertAgent(agent: Node, report: Report): Node {
-  const word = (text: string) => textNode(text, agent.at);
+function convertAgent(agent: YamlNode, report: DiagnosticCollector): YamlNode {
+  const word = (text: string) => createTextNode(text, agent.at);
   const [command, ...args] = agent.kind === 'scalar' && !isNull(agent) ? splitWords(agent.text) : [];
   if (command === undefined) {
     report.error('type', agent.at, '"agent" is a command line. Write one such as "claude -p", with its quotes closed.');
-    return mapNode({}, agent.at);
+    return createMapNode({}, agent.at);
   }
   const settings = { backend: word('custom'), command: word(command), prompt_mode: word('stdin') };
-  return mapNode({ ...settings, args: listNode(args.map(word), agent.at) }, agent.at);
+  return createMapNode({ ...settings, args: createListNode(args.map(word), agent.at) }, agent.at);
 }
 
 function splitWords(line: string): string[] {
@@ -80,8 +80,8 @@ function splitWords(line: string): string[] {
 }
 
 /** A command that starts with `./` names a script beside the RALPH.md. This rewrites it to the script's full path. */
-function resolveScriptPath(command: Node, folder: string): void {
+function resolveScriptPath(command: YamlNode, folder: string): void {
   const run = command.kind === 'map' ? command.entries.get('run') : undefined;
   if (run?.value.kind !== 'scalar' || !run.value.text.startsWith('./')) return;
-  run.value = textNode(`${quote(folder)}${run.value.text.slice(1)}`, run.value.at);
+  run.value = createTextNode(`${quote(folder)}${run.value.text.slice(1)}`, run.value.at);
 }

@@ -1,16 +1,16 @@
 // Translates a preset that was written for ralph-orchestrator, another tool, into the keys that hats uses.
-import { listSome } from '../../base/text.js';
-import type { Report, Span } from '../diagnostics.js';
+import { formatShortList } from '../../base/text.js';
+import type { DiagnosticCollector, Span } from '../diagnostics.js';
 import {
-  childOf,
+  createListNode,
+  createTextNode,
+  findMap,
+  getChild,
   isNull,
-  itemsOf,
-  listNode,
+  listItems,
   type MapNode,
-  mapAt,
-  type Node,
   type ScalarNode,
-  textNode,
+  type YamlNode,
 } from '../parse/tree.js';
 import type { RalphSettings } from '../types.js';
 import { takeFeatures } from './features.js';
@@ -35,16 +35,19 @@ export type Descriptions = Map<string, string>;
 type Ignored = Map<string, Span>;
 
 /** Changes the tree in place. All the settings that have no effect in hats are reported in a single warning. */
-export function translateRalph(tree: MapNode, report: Report): { descriptions: Descriptions; ralph?: RalphSettings } {
+export function translateRalph(
+  tree: MapNode,
+  report: DiagnosticCollector,
+): { descriptions: Descriptions; ralph?: RalphSettings } {
   const ignored = takeIgnored(tree);
   const ralph = takeFeatures(tree, ignored);
-  const cli = mapAt(tree, ['cli']);
+  const cli = findMap(tree, ['cli']);
   if (cli) translateBackend(cli, 'cli', ignored);
   const promptMode = cli?.entries.get('prompt_mode');
   if (promptMode && !usesCustom(cli)) ignored.set('cli.prompt_mode', promptMode.keyAt);
 
   const descriptions: Descriptions = new Map();
-  for (const [key, entry] of mapAt(tree, ['hats'])?.entries ?? []) {
+  for (const [key, entry] of findMap(tree, ['hats'])?.entries ?? []) {
     if (entry.value.kind !== 'map') continue;
     // Several hats can share one YAML anchor, so each is copied before it is changed.
     const hat = { ...entry.value, entries: new Map(entry.value.entries) };
@@ -63,7 +66,7 @@ export function translateRalph(tree: MapNode, report: Report): { descriptions: D
     }
   }
   const [first] = ignored.values();
-  const names = listSome([...ignored.keys()], 50);
+  const names = formatShortList([...ignored.keys()], 50);
   const message = `hats does not act on these Ralph settings: ${names}. Remove them; docs/ralph.md says what to use.`;
   if (first) report.warning('ralph-setting', first, message);
   return { descriptions, ralph };
@@ -72,7 +75,7 @@ export function translateRalph(tree: MapNode, report: Report): { descriptions: D
 function takeIgnored(tree: MapNode): Ignored {
   const ignored: Ignored = new Map();
   for (const [section, pattern] of Object.entries(IGNORED)) {
-    const map = mapAt(tree, section ? [section] : []);
+    const map = findMap(tree, section ? [section] : []);
     for (const [key, { keyAt, value }] of map?.entries ?? []) {
       // In Ralph, an empty cancellation promise turns cancelling off.
       const turnedOff = section === 'event_loop' && key === 'cancellation_promise' && isBlank(value) && !isNull(value);
@@ -84,13 +87,13 @@ function takeIgnored(tree: MapNode): Ignored {
   return ignored;
 }
 
-const isBlank = (node: Node) => node.kind === 'scalar' && (isNull(node) || node.text.trim() === '');
+const isBlank = (node: YamlNode) => node.kind === 'scalar' && (isNull(node) || node.text.trim() === '');
 
-function usesCustom(node: Node | undefined): boolean {
+function usesCustom(node: YamlNode | undefined): boolean {
   if (node?.kind === 'scalar') return node.text.trim().toLowerCase() === 'custom';
   if (node?.kind === 'list') return node.items.some(usesCustom);
-  const named = itemsOf(childOf(node, 'backend'));
-  return named.length > 0 ? named.some(usesCustom) : childOf(node, 'command') !== undefined;
+  const named = listItems(getChild(node, 'backend'));
+  return named.length > 0 ? named.some(usesCustom) : getChild(node, 'command') !== undefined;
 }
 
 function rename(map: MapNode, from: string, to: string): void {
@@ -99,11 +102,11 @@ function rename(map: MapNode, from: string, to: string): void {
   map.entries.delete(from);
 }
 
-function addArgs(map: MapNode, args: Node[], keyAt: Span): void {
-  map.entries.set('args', { keyAt, value: listNode([...itemsOf(childOf(map, 'args')), ...args], keyAt) });
+function addArgs(map: MapNode, args: YamlNode[], keyAt: Span): void {
+  map.entries.set('args', { keyAt, value: createListNode([...listItems(getChild(map, 'args')), ...args], keyAt) });
 }
 
-function translateHat(hat: MapNode, report: Report): void {
+function translateHat(hat: MapNode, report: DiagnosticCollector): void {
   for (const [from, to] of Object.entries(RENAMED_FIELDS)) {
     const at = hat.entries.get(from)?.keyAt;
     if (at) report.error('renamed-field', at, `"${from}" is not a hat field. Write "${to}".`);
@@ -114,16 +117,17 @@ function translateHat(hat: MapNode, report: Report): void {
   hat.entries.delete('emoji');
 
   const extra = hat.entries.get('backend_args');
-  if (extra) addArgs(hat, itemsOf(extra.value), extra.keyAt);
+  if (extra) addArgs(hat, listItems(extra.value), extra.keyAt);
   hat.entries.delete('backend_args');
 }
 
 function translateBackend(owner: MapNode, name: string, ignored: Ignored): void {
-  for (const backend of itemsOf(childOf(owner, 'backend'))) {
+  for (const backend of listItems(getChild(owner, 'backend'))) {
     if (backend.kind !== 'map') continue;
     if (!backend.entries.has('backend')) rename(backend, 'type', 'backend');
     const agent = backend.entries.get('agent');
-    if (agent && !isNull(agent.value)) addArgs(backend, [textNode('--agent', agent.keyAt), agent.value], agent.keyAt);
+    if (agent && !isNull(agent.value))
+      addArgs(backend, [createTextNode('--agent', agent.keyAt), agent.value], agent.keyAt);
     backend.entries.delete('agent');
     const promptMode = backend.entries.get('prompt_mode');
     if (promptMode && backend.entries.has('backend') && !usesCustom(backend))
@@ -131,7 +135,7 @@ function translateBackend(owner: MapNode, name: string, ignored: Ignored): void 
   }
 }
 
-function takeDescription(hat: MapNode, warn: boolean, report: Report): string | undefined {
+function takeDescription(hat: MapNode, warn: boolean, report: DiagnosticCollector): string | undefined {
   const entry = hat.entries.get('description');
   if (entry?.value.kind !== 'scalar') return undefined;
   if (warn) {
@@ -141,7 +145,7 @@ function takeDescription(hat: MapNode, warn: boolean, report: Report): string | 
       '"description" is not in the schema. The coordinator sees it, and it stands in for missing instructions. Move it into "name" or "instructions".',
     );
   }
-  const instructions = childOf(hat, 'instructions');
+  const instructions = getChild(hat, 'instructions');
   if (instructions && isBlank(instructions) && !isBlank(entry.value)) hat.entries.delete('instructions');
   rename(hat, 'description', 'instructions');
   return isBlank(entry.value) ? '' : entry.value.text;
@@ -152,22 +156,22 @@ function appendExtraInstructions(hat: MapNode): void {
   const extra = hat.entries.get('extra_instructions');
   if (!extra) return;
   const own = hat.entries.get('instructions');
-  const parts = [...itemsOf(own?.value), ...itemsOf(extra.value)].filter((part) => !isBlank(part));
+  const parts = [...listItems(own?.value), ...listItems(extra.value)].filter((part) => !isBlank(part));
   const broken = parts.find((part) => part.kind !== 'scalar');
   const text = parts.map((part) => (part.kind === 'scalar' ? part.text.trimEnd() : '')).join('\n\n');
   hat.entries.set('instructions', {
     keyAt: (own ?? extra).keyAt,
-    value: broken ?? textNode(text, (own ?? extra).value.at),
+    value: broken ?? createTextNode(text, (own ?? extra).value.at),
   });
   hat.entries.delete('extra_instructions');
 }
 
 function listProse(tree: MapNode): ScalarNode[] {
-  const hats = [...(mapAt(tree, ['hats'])?.entries.values() ?? [])];
+  const hats = [...(findMap(tree, ['hats'])?.entries.values() ?? [])];
   const texts = [
-    childOf(childOf(tree, 'event_loop'), 'prompt'),
-    ...itemsOf(childOf(childOf(tree, 'core'), 'guardrails')),
-    ...hats.map(({ value }) => childOf(value, 'instructions')),
+    getChild(getChild(tree, 'event_loop'), 'prompt'),
+    ...listItems(getChild(getChild(tree, 'core'), 'guardrails')),
+    ...hats.map(({ value }) => getChild(value, 'instructions')),
   ];
   return texts.filter((node) => node?.kind === 'scalar');
 }

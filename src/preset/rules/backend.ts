@@ -1,20 +1,20 @@
-import { nearMiss } from '../../base/near-miss.js';
-import { agentsOf } from '../agents.js';
+import { findNearMiss } from '../../base/near-miss.js';
+import { listAgents } from '../agents.js';
 import type { BackendFile } from '../parse/file-shape.js';
-import { BACKEND_CHOICES, isBackendName, takesCommand, typedName } from '../parse/resolve.js';
-import type { Path } from '../parse/tree.js';
+import { BACKEND_CHOICES, isBackendName, readBackendName, takesCommand } from '../parse/resolve.js';
+import type { KeyPath } from '../parse/tree.js';
 import { COORDINATOR } from '../topics.js';
 import type { Rule } from './rule.js';
 
 /** Reports a backend that is unknown, or that needs a command and has none. */
 export const backend: Rule = ({ preset, data, report, at }) => {
-  const check = (role: string, path: Path, backends: BackendFile[] = []) => {
-    const agents = backends.length > 0 ? agentsOf(preset, role) : [];
+  const check = (role: string, path: KeyPath, backends: BackendFile[] = []) => {
+    const agents = backends.length > 0 ? listAgents(preset, role) : [];
     for (const [index, written] of backends.entries()) {
-      const name = typedName(written);
+      const name = readBackendName(written);
       const span = at(...path, 'backend', index);
       if (!isBackendName(name)) {
-        const near = nearMiss(name, BACKEND_CHOICES);
+        const near = findNearMiss(name, BACKEND_CHOICES);
         const known = near ? `Write "${near}"` : `Use one of ${BACKEND_CHOICES.join(', ')}`;
         report.error(
           'unknown-backend',

@@ -1,10 +1,10 @@
-import type { Path } from '../parse/tree.js';
-import type { Command } from '../types.js';
+import type { KeyPath } from '../parse/tree.js';
+import type { PresetCommand } from '../types.js';
 import type { Rule } from './rule.js';
 
 /** Reports two commands of the same name in one list. */
 export const duplicateCommand: Rule = ({ preset, report, at }) => {
-  const check = (commands: Command[], path: Path) => {
+  const check = (commands: PresetCommand[], path: KeyPath) => {
     const seen = new Set<string>();
     for (const [index, { name }] of commands.entries()) {
       if (name && seen.has(name))

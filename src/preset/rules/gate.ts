@@ -1,4 +1,4 @@
-import { gateOn } from '../gates.js';
+import { findGate } from '../gates.js';
 import { matchesAny } from '../topics.js';
 import type { Rule } from './rule.js';
 
@@ -17,7 +17,7 @@ export const gate: Rule = ({ preset, data, report, at, keyAt }) => {
         span,
         `The gate on "${topic}" has no command. Give it "run", or only "approve: human".`,
       );
-    if (onFail !== undefined && (onFail === loop.completionPromise || gateOn(preset, onFail))) {
+    if (onFail !== undefined && (onFail === loop.completionPromise || findGate(preset, onFail))) {
       report.error(
         'gated-on-fail',
         at('gates', topic, 'on_fail'),

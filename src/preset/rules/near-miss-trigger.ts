@@ -1,6 +1,6 @@
-import { nearMissAmong } from '../../base/near-miss.js';
-import { topicsAfter } from '../flow.js';
-import { subscriberOf } from '../routing.js';
+import { createNearMissFinder } from '../../base/near-miss.js';
+import { listTopicsAfter } from '../flow.js';
+import { findSubscriber } from '../routing.js';
 import type { Rule } from './rule.js';
 
 /** Each unpublished trigger is compared with each topic. This is enough for 1,000 hats, and bounds the time. */
@@ -17,7 +17,7 @@ function countAllowedTypos({ length }: string): number {
 /** Warns of a trigger that nothing publishes and that looks like a misspelling of a published topic. */
 export const nearMissTrigger: Rule = ({ preset, report, at }) => {
   const published = [
-    ...new Set([preset.loop.startingEvent, ...preset.hats.flatMap((hat) => topicsAfter(preset, hat))]),
+    ...new Set([preset.loop.startingEvent, ...preset.hats.flatMap((hat) => listTopicsAfter(preset, hat))]),
   ];
   const shapes = new Set(published.map(removeDigits));
   const unpublished = preset.hats
@@ -26,8 +26,8 @@ export const nearMissTrigger: Rule = ({ preset, report, at }) => {
   if (unpublished.length === 0) return;
 
   // If two topics are equally close, the one that no hat takes is more likely to be the one that was meant.
-  const closestTo = nearMissAmong(
-    new Set([...published.filter((topic) => !subscriberOf(preset, topic)), ...published]),
+  const closestTo = createNearMissFinder(
+    new Set([...published.filter((topic) => !findSubscriber(preset, topic)), ...published]),
   );
   for (const { key, trigger, index } of unpublished.slice(0, MAX_COMPARISONS / published.length)) {
     const meant = closestTo(trigger, countAllowedTypos(trigger));

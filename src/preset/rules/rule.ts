@@ -1,6 +1,6 @@
-import type { Report, Span } from '../diagnostics.js';
+import type { DiagnosticCollector, Span } from '../diagnostics.js';
 import type { PresetFile } from '../parse/file-shape.js';
-import type { Path } from '../parse/tree.js';
+import type { KeyPath } from '../parse/tree.js';
 import type { Preset } from '../types.js';
 
 export interface RuleContext {
@@ -9,10 +9,10 @@ export interface RuleContext {
   data: PresetFile;
   /** The values given for args, if they are known. */
   args?: Record<string, string>;
-  report: Report;
+  report: DiagnosticCollector;
   /** These return the position in the file of the value at `path`, and of its key. */
-  at(...path: Path): Span;
-  keyAt(...path: Path): Span;
+  at(...path: KeyPath): Span;
+  keyAt(...path: KeyPath): Span;
 }
 
 /** A rule looks for one kind of mistake in a preset, and reports each with its position and its fix. */

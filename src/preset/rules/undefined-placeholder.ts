@@ -1,9 +1,9 @@
 import type { Span } from '../diagnostics.js';
-import { placeholdersIn } from '../placeholders.js';
-import type { Command } from '../types.js';
+import { listPlaceholders } from '../placeholders.js';
+import type { PresetCommand } from '../types.js';
 import type { Rule } from './rule.js';
 
-const listCommandPlaceholders = (commands: Command[]) => commands.map(({ name }) => `commands.${name}`);
+const listCommandPlaceholders = (commands: PresetCommand[]) => commands.map(({ name }) => `commands.${name}`);
 
 /** Reports a placeholder that has no definition, or that is used where it is never filled. */
 export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
@@ -16,7 +16,7 @@ export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
     ...listCommandPlaceholders(commands),
   ]);
   const check = (text: string | undefined, span: Span, problemWith: (name: string) => string | false) => {
-    for (const name of placeholdersIn(text ?? '')) {
+    for (const name of listPlaceholders(text ?? '')) {
       const problem = problemWith(name);
       if (!problem) continue;
       const place = { ...span, focus: name };

@@ -1,16 +1,16 @@
-import { closure, successorsOf } from '../flow.js';
-import { subscriberOf } from '../routing.js';
+import { findReachable, listSuccessors } from '../flow.js';
+import { findSubscriber } from '../routing.js';
 import type { Rule } from './rule.js';
 
 /** Warns of a hat that no chain of events leads to from the starting event. */
 export const unreachableHat: Rule = ({ preset, report, keyAt }) => {
   const { startingEvent, completionPromise } = preset.loop;
-  const first = subscriberOf(preset, startingEvent);
+  const first = findSubscriber(preset, startingEvent);
   // A run that opens with the coordinator can go anywhere.
   if (!first) return;
   const afterPromise = preset.gates.find(({ topic }) => topic === completionPromise)?.onFail;
-  const starts = [first, afterPromise === undefined ? undefined : subscriberOf(preset, afterPromise)];
-  const reached = closure(starts, (hat) => (hat ? successorsOf(preset, hat) : []));
+  const starts = [first, afterPromise === undefined ? undefined : findSubscriber(preset, afterPromise)];
+  const reached = findReachable(starts, (hat) => (hat ? listSuccessors(preset, hat) : []));
   for (const hat of preset.hats) {
     if (reached.has(hat) || hat.triggers.includes('*') || hat.triggers.length === 0) continue;
     const fix = `Have a hat publish "${hat.triggers[0]}", or remove it.`;

@@ -1,11 +1,11 @@
-import { agentsOf } from '../agents.js';
-import { type AgentFile, isBackendName, takesCommand, typedName } from '../parse/resolve.js';
-import type { Path } from '../parse/tree.js';
+import { listAgents } from '../agents.js';
+import { type AgentFile, isBackendName, readBackendName, takesCommand } from '../parse/resolve.js';
+import type { KeyPath } from '../parse/tree.js';
 import type { Rule } from './rule.js';
 
 /** Warns of keys that are valid, but that the chosen backend does not use. */
 export const unusedSetting: Rule = ({ preset, data, report, keyAt }) => {
-  const check = (path: Path, agent: AgentFile, names: string[]) => {
+  const check = (path: KeyPath, agent: AgentFile, names: string[]) => {
     const warn = (key: keyof AgentFile, fix: string) => {
       if (agent[key] === undefined) return;
       report.warning(
@@ -25,13 +25,13 @@ export const unusedSetting: Rule = ({ preset, data, report, keyAt }) => {
     ...Object.entries(data.hats ?? {}).map(([key, agent]) => ({
       path: ['hats', key],
       agent,
-      backends: agentsOf(preset, key),
+      backends: listAgents(preset, key),
     })),
   ];
   for (const { path, agent, backends } of owners) {
     const names = backends.map(({ name }) => name);
     // An unknown backend has an error of its own.
-    if (agent.backend?.some((entry) => !isBackendName(typedName(entry)))) continue;
+    if (agent.backend?.some((entry) => !isBackendName(readBackendName(entry)))) continue;
     check(path, agent, names);
     for (const [index, entry] of (agent.backend ?? []).entries()) {
       if (typeof entry !== 'string') check([...path, 'backend', index], entry, names.slice(index, index + 1));

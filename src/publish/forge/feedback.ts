@@ -1,9 +1,9 @@
 // Reads the feedback on a GitHub pull request, for `hats revise`: its failed checks, and what maintainers have written.
-import { printable } from '../../base/escapes.js';
+import { toPrintable } from '../../base/escapes.js';
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
-import { lastBytes, paragraphs } from '../../base/text.js';
-import { type Call, getRequestNumber, parseForgeJson } from './forge.js';
+import { joinParagraphs, takeLastBytes } from '../../base/text.js';
+import { type ForgeCall, getRequestNumber, parseForgeJson } from './forge.js';
 import { getAuthor, isFromMaintainer } from './issue.js';
 
 export interface Feedback {
@@ -17,17 +17,17 @@ const FAILED_CHECK_STATES = ['FAILURE', 'ERROR', 'TIMED_OUT', 'STARTUP_FAILURE']
 const IGNORED_REVIEW_STATES = ['APPROVED', 'DISMISSED', 'PENDING'];
 const ACTIONS_URL = /\/actions\/runs\/(\d+)(?:\/jobs?\/(\d+))?/;
 
-async function viewPullRequest(call: Call, url: string, fields: string): Promise<JsonObject> {
+async function viewPullRequest(call: ForgeCall, url: string, fields: string): Promise<JsonObject> {
   return asObject(parseForgeJson(await call('pr', 'view', getRequestNumber(url), '--json', fields)));
 }
 
-export async function isOpen(call: Call, url: string): Promise<boolean> {
+export async function isPullRequestOpen(call: ForgeCall, url: string): Promise<boolean> {
   const { state } = await viewPullRequest(call, url, 'state');
   return state !== 'CLOSED' && state !== 'MERGED';
 }
 
 /** Returns the failed checks, then the reviews and comments, and then the unanswered threads on lines of the diff. */
-export async function feedbackOn(call: Call, url: string): Promise<Feedback[]> {
+export async function readPullRequestFeedback(call: ForgeCall, url: string): Promise<Feedback[]> {
   const request = await viewPullRequest(call, url, 'author,reviews,comments,statusCheckRollup');
   const lineComments = await readLineComments(call, url);
   const failedChecks = asList(request.statusCheckRollup)
@@ -40,7 +40,7 @@ export async function feedbackOn(call: Call, url: string): Promise<Feedback[]> {
   ];
 }
 
-async function readLineComments(call: Call, url: string): Promise<JsonObject[]> {
+async function readLineComments(call: ForgeCall, url: string): Promise<JsonObject[]> {
   const endpoint = `repos/{owner}/{repo}/pulls/${getRequestNumber(url)}/comments`;
   const output = await call('api', endpoint, '--paginate', '--jq', '.[]');
   return output.split('\n').filter(Boolean).flatMap(parseForgeJson).map(asObject).filter(isFromMaintainer);
@@ -77,18 +77,18 @@ function listUnansweredThreads(comments: JsonObject[], requestAuthor: string): F
     const line = asNumber(first.line) ?? asNumber(first.original_line);
     const location = line ? `${asText(first.path)}:${line}` : asText(first.path);
     const messages = thread.map((comment) => `${getAuthor(comment)}: ${getCommentText(comment)}`);
-    return [{ id: getCommentId(last), text: paragraphs(`### On ${location}`, ...messages) }];
+    return [{ id: getCommentId(last), text: joinParagraphs(`### On ${location}`, ...messages) }];
   });
 }
 
 /** `check` is either a check run or a commit status, which have different field names. */
-async function describeFailedCheck(call: Call, check: JsonObject): Promise<Feedback> {
+async function describeFailedCheck(call: ForgeCall, check: JsonObject): Promise<Feedback> {
   const name = asText(check.name ?? check.context);
   const url = asText(check.detailsUrl ?? check.targetUrl);
   const [, runId, jobId] = ACTIONS_URL.exec(url) ?? [];
   // There may be no log: those of GitHub Actions expire, and other CI services keep their own.
   const log = runId ? await call('run', 'view', runId, '--log-failed').catch(() => '') : '';
-  const details = log ? lastBytes(printable(log), MAX_LOG_BYTES).trim() : `Its log could not be read. ${url}`;
+  const details = log ? takeLastBytes(toPrintable(log), MAX_LOG_BYTES).trim() : `Its log could not be read. ${url}`;
   return {
     id: `${name} ${jobId ?? url} ${asText(check.completedAt ?? check.startedAt)}`,
     text: `### The check "${name}" failed\n${details}`,

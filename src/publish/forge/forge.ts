@@ -3,11 +3,11 @@ import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { byteLength } from '../../base/text.js';
 import type { PullRequest } from '../../engine/publishing.js';
-import { capture } from '../../process/capture.js';
+import { captureOutput } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
 
 /** Runs the forge's CLI with these arguments. Returns its standard output, or throws if it fails. */
-export type Call = (...args: string[]) => Promise<string>;
+export type ForgeCall = (...args: string[]) => Promise<string>;
 
 export type OpenPullRequest = Required<Pick<PullRequest, 'url' | 'draft'>>;
 
@@ -27,11 +27,11 @@ export interface Forge {
   /** Returns the variables that keep the CLI from prompting, and that point it at `repository`. */
   buildEnv(repository: string | undefined): NodeJS.ProcessEnv;
   /** Finds the open request for a branch. It throws if the user is not logged in, or the remote is not this forge's. */
-  find(call: Call, branch: string): Promise<OpenPullRequest | undefined>;
+  find(call: ForgeCall, branch: string): Promise<OpenPullRequest | undefined>;
   /** Returns the CLI's output, which ends with the new request's URL. */
-  create(call: Call, content: PullRequestContent): Promise<string>;
+  create(call: ForgeCall, content: PullRequestContent): Promise<string>;
   /** Replaces the request's description, and marks it as a draft or as ready. */
-  update(call: Call, existing: OpenPullRequest, content: PullRequestContent): Promise<void>;
+  update(call: ForgeCall, existing: OpenPullRequest, content: PullRequestContent): Promise<void>;
 }
 
 const NO_COLOR_ENV = { NO_COLOR: '1', CLICOLOR_FORCE: undefined };
@@ -42,16 +42,16 @@ const LOGIN_ERROR = /\b401\b|auth login|bad credentials/i;
 export const getRequestNumber = (url: string) => url.split('/').at(-1) ?? '';
 
 /** Returns a function that runs the forge's CLI in `cwd`. */
-export function caller(forge: Forge, supervisor: Supervisor, cwd: string, repository?: string): Call {
+export function createForgeCall(forge: Forge, supervisor: Supervisor, cwd: string, repository?: string): ForgeCall {
   const { command } = forge;
   const env = { ...NO_COLOR_ENV, ...forge.buildEnv(repository) };
   return async (...args) => {
-    const result = await capture(supervisor, { command, args, cwd, env });
+    const result = await captureOutput(supervisor, { command, args, cwd, env });
     const commandName = `\`${command} ${args.slice(0, 2).join(' ')}\``;
     if (result.code !== 0) {
-      const needsLogin = result.code === LOGIN_EXIT_CODE || LOGIN_ERROR.test(result.said);
+      const needsLogin = result.code === LOGIN_EXIT_CODE || LOGIN_ERROR.test(result.output);
       const fix = needsLogin ? ` Log in with \`${command} auth login\`.` : '';
-      throw new HatsError(`${commandName} failed.${fix}\n${result.said}`);
+      throw new HatsError(`${commandName} failed.${fix}\n${result.output}`);
     }
     if (byteLength(result.stdout) > LIMITS.taskBytes)
       throw new HatsError(

@@ -1,8 +1,8 @@
 // Reads a GitHub issue, with the comments that can be trusted.
 import { HatsError } from '../../base/errors.js';
 import { asList, asObject, asText, type JsonObject } from '../../base/json.js';
-import { paragraphs } from '../../base/text.js';
-import { type Call, parseForgeJson } from './forge.js';
+import { joinParagraphs } from '../../base/text.js';
+import { type ForgeCall, parseForgeJson } from './forge.js';
 
 export interface Issue {
   /** How a pull request refers to the issue: `#7`, or `owner/name#7`. */
@@ -11,7 +11,7 @@ export interface Issue {
   text: string;
   open: boolean;
   /** How many comments were left out, because they are hidden or their authors are not maintainers. */
-  ignored: number;
+  ignoredComments: number;
 }
 
 const MAINTAINER_ROLES = ['OWNER', 'MEMBER', 'COLLABORATOR'];
@@ -39,7 +39,7 @@ function parseIssueArgument(numberOrUrl: string): { selector: string; reference:
   throw new HatsError(`--issue takes an issue's number or URL, not "${numberOrUrl}".`);
 }
 
-export async function readIssue(call: Call, numberOrUrl: string): Promise<Issue> {
+export async function readIssue(call: ForgeCall, numberOrUrl: string): Promise<Issue> {
   const { selector, reference } = parseIssueArgument(numberOrUrl);
   const output = await call('issue', 'view', selector, '--json', 'number,title,body,state,url,comments');
   const issue = asObject(parseForgeJson(output));
@@ -49,12 +49,12 @@ export async function readIssue(call: Call, numberOrUrl: string): Promise<Issue>
   return {
     reference,
     title,
-    text: paragraphs(
+    text: joinParagraphs(
       `### ${title}`,
       asText(issue.body).trim(),
       ...trustedComments.map((comment) => `### Comment by ${getAuthor(comment)}\n${asText(comment.body).trim()}`),
     ),
     open: issue.state !== 'CLOSED',
-    ignored: comments.length - trustedComments.length,
+    ignoredComments: comments.length - trustedComments.length,
   };
 }

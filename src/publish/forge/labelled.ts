@@ -1,7 +1,7 @@
 // Lists the GitHub issues that have a label. With the label, a maintainer approves an issue for an agent to work on.
 // That approval covers only the text that the issue had at the time.
 import { asList, asNumber, asObject, asText, type JsonObject } from '../../base/json.js';
-import { type Call, parseForgeJson } from './forge.js';
+import { type ForgeCall, parseForgeJson } from './forge.js';
 import { getAuthor, isFromMaintainer } from './issue.js';
 
 const QUERY = `query LabelledIssues($owner: String!, $name: String!, $label: String!, $endCursor: String) {
@@ -22,7 +22,10 @@ const QUERY = `query LabelledIssues($owner: String!, $name: String!, $label: Str
 const listNodes = (connection: unknown) => asList(asObject(connection).nodes).map(asObject);
 
 /** Lists the open issues with `label`, oldest first. `editedBy` names an outsider who has edited one since it was labelled. */
-export async function labelledIssues(call: Call, label: string): Promise<{ number: number; editedBy?: string }[]> {
+export async function listLabelledIssues(
+  call: ForgeCall,
+  label: string,
+): Promise<{ number: number; editedBy?: string }[]> {
   const fields = ['-F', 'owner={owner}', '-F', 'name={repo}', '-f', `label=${label}`, '-f', `query=${QUERY}`];
   const output = await call('api', 'graphql', '--paginate', ...fields, '--jq', '.data.repository.issues.nodes[]');
   const issues = output.split('\n').filter(Boolean).map(parseForgeJson).map(asObject);

@@ -9,15 +9,15 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { quote } from 'shlex';
-import { codeOf, HatsError } from '../../base/errors.js';
+import { getErrorCode, HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, syncPath } from '../../base/files.js';
-import { parseObject } from '../../base/json.js';
+import { parseJsonObject } from '../../base/json.js';
 
 const SEAL = '"sealed"';
 const COPY_PREFIX = '.copy-';
 
 /** Says whether a write failed because another process got there first. */
-const isRace = (error: unknown) => ['EEXIST', 'ENOENT', 'ENOTEMPTY'].includes(codeOf(error) ?? '');
+const isRace = (error: unknown) => ['EEXIST', 'ENOENT', 'ENOTEMPTY'].includes(getErrorCode(error) ?? '');
 
 /** Builds a state from the log's events. */
 export interface EventReducer<Event> {
@@ -77,7 +77,7 @@ export class EventLog<Event> {
       const file = join(this.#generationPath, String(this.#next));
       const text = readIfPresent(file)?.toString();
       if (text !== undefined && text !== SEAL) {
-        const event = parseObject(text);
+        const event = parseJsonObject(text);
         if (!this.reducer.isEvent(event)) throw this.#explainLoss('damaged');
         this.reducer.apply(event);
         this.#next++;
@@ -117,7 +117,7 @@ export class EventLog<Event> {
   #explainLoss(problem: 'missing' | 'damaged'): HatsError {
     const file = join(this.#generationPath, String(this.#next));
     const copy = readIfPresent(this.#nextCopyPath)?.toString() ?? '';
-    if (copy === SEAL || this.reducer.isEvent(parseObject(copy)))
+    if (copy === SEAL || this.reducer.isEvent(parseJsonObject(copy)))
       return new HatsError(
         `${file} is ${problem}. Restore it from its copy:\n  cp ${quote(this.#nextCopyPath)} ${quote(file)}`,
       );

@@ -2,11 +2,11 @@
 import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { digestOf } from '../../base/digest.js';
+import { computeDigest } from '../../base/digest.js';
 import { readIfPresent, replaceFile, syncPath } from '../../base/files.js';
 import { isObject } from '../../base/json.js';
 import { UnrecoverableJobError } from '../errors.js';
-import { claimJob, isFinished, type Job, type NewJob, pickNextJob } from '../job.js';
+import { claimJob, isFinished, type NewJob, pickNextJob, type QueueJob } from '../job.js';
 import type { ClaimRequest, JobClaim, JobStore } from '../store.js';
 import { EventLog, type EventReducer } from './event-log.js';
 import { addReasonCodes, isStoredJob, type StoredJob } from './records.js';
@@ -19,7 +19,7 @@ interface QueueEvent {
 
 /** The queue's state in memory, built from the events of the log. */
 class QueueState implements EventReducer<QueueEvent> {
-  readonly jobs = new Map<number, Job>();
+  readonly jobs = new Map<number, QueueJob>();
   isPaused = false;
 
   clear(): void {
@@ -58,8 +58,8 @@ export class FileStore implements JobStore {
   }
 
   /** Stores the job that `decide` returns, if any. `decide` is called again if another process writes first. */
-  #writeJob(decide: (jobs: Map<number, Job>) => Job | undefined): Job | undefined {
-    let job: Job | undefined;
+  #writeJob(decide: (jobs: Map<number, QueueJob>) => QueueJob | undefined): QueueJob | undefined {
+    let job: QueueJob | undefined;
     this.#log.append(() => {
       job = decide(this.#state.jobs);
       return job && { jobs: [job] };
@@ -85,7 +85,7 @@ export class FileStore implements JobStore {
     return [...this.#state.jobs.values()];
   }
 
-  async update(id: number, change: (job: Job) => Job | undefined) {
+  async update(id: number, change: (job: QueueJob) => QueueJob | undefined) {
     return this.#writeJob((jobs) => {
       const job = jobs.get(id);
       return job && change(job);
@@ -112,7 +112,7 @@ export class FileStore implements JobStore {
   }
 
   async putSpec(text: string) {
-    const name = digestOf(text);
+    const name = computeDigest(text);
     const folder = join(this.name, 'specs');
     const path = join(folder, name);
     mkdirSync(this.name, { recursive: true, mode: 0o700 });
@@ -125,7 +125,7 @@ export class FileStore implements JobStore {
   async getSpec(name: string) {
     const path = join(this.name, 'specs', name);
     const text = readIfPresent(path)?.toString();
-    if (text !== undefined && digestOf(text) === name) return text;
+    if (text !== undefined && computeDigest(text) === name) return text;
     const problem = text === undefined ? 'missing' : 'damaged';
     throw new UnrecoverableJobError(
       `${path}, which holds this job’s preset and task, is ${problem}. Restore it and retry the job, or add the job again.`,

@@ -1,13 +1,13 @@
 // Validates a job as it is read from a store, and adds the reason codes that older releases did not write.
 import { HatsError } from '../../base/errors.js';
 import { isObject } from '../../base/json.js';
-import { isJobState, JOB_VERSION, type Job, type StateChange } from '../job.js';
+import { isJobState, JOB_VERSION, type QueueJob, type StateChange } from '../job.js';
 import { inferReasonCode } from './legacy-reasons.js';
 
 type StoredChange = Omit<StateChange, 'code'> & Partial<Pick<StateChange, 'code'>>;
 
 /** A job as any release may have written it. */
-export type StoredJob = Omit<Job, 'code' | 'history'> & { history: StoredChange[] };
+export type StoredJob = Omit<QueueJob, 'code' | 'history'> & { history: StoredChange[] };
 
 const NUMBER_FIELDS = ['id', 'priority', 'attempts', 'failures', 'maxAttempts', 'backoffMs'];
 const STRING_FIELDS = ['title', 'reason', 'spec'];
@@ -53,7 +53,7 @@ function isSafeRunId(value: unknown): boolean {
  * The job's own code is taken from its last history entry, never from the stored field. A worker of release 0.1.0
  * copies that field unchanged when it gives the job a new reason.
  */
-export function addReasonCodes(job: StoredJob): Job {
+export function addReasonCodes(job: StoredJob): QueueJob {
   const history = job.history.map((change) => ({
     ...change,
     code: change.code ?? inferReasonCode(change.state, change.reason),

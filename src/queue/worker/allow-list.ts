@@ -1,6 +1,6 @@
 // The rule behind `hats worker --allow`.
 import picomatch from 'picomatch';
-import { placeIn } from '../../git/remote.js';
+import { parseRemoteUrl } from '../../git/remote.js';
 
 /**
  * Says whether a worker with these glob patterns may work on a repository. Without patterns, it may work on any.
@@ -10,7 +10,7 @@ export function isRepositoryAllowed(address: string, patterns: string[] | undefi
   if (!patterns) return true;
   // git and servers resolve `..`, even when it is percent-encoded, which would lead out of the allowed folder.
   if (/\.\.|%2e/i.test(address)) return false;
-  const remote = placeIn(address);
+  const remote = parseRemoteUrl(address);
   const names = remote ? [address, `${remote.host}/${remote.path}`] : [address];
   return names.some((name) => picomatch.isMatch(name, patterns, { dot: true }));
 }

@@ -1,7 +1,7 @@
 // A worker's `--max-cost`: what its jobs have spent together, and what spending it cannot count.
-import { gapsInBudget } from '../../agents/setup/budget.js';
-import { configure } from '../../run/index.js';
-import type { Job } from '../job.js';
+import { findBudgetGaps } from '../../agents/setup/budget.js';
+import { configurePreset } from '../../run/index.js';
+import type { QueueJob } from '../job.js';
 import type { JobSpec } from '../spec.js';
 import type { JobStore } from '../store.js';
 
@@ -19,7 +19,7 @@ export class WorkerBudget {
   }
 
   /** Describes the spending of this job that the budget cannot count. Each warning is returned only once. */
-  async takeNewWarnings(job: Job): Promise<string[]> {
+  async takeNewWarnings(job: QueueJob): Promise<string[]> {
     if (this.maxCostUsd === undefined) return [];
     // A job that cannot run here reports the cause in its own turn.
     const warnings = await this.#listWarnings(job, this.maxCostUsd).catch(() => []);
@@ -28,10 +28,10 @@ export class WorkerBudget {
     return newWarnings;
   }
 
-  async #listWarnings(job: Job, maxCostUsd: number): Promise<string[]> {
+  async #listWarnings(job: QueueJob, maxCostUsd: number): Promise<string[]> {
     const { preset, overrides }: JobSpec = JSON.parse(await this.store.getSpec(job.spec));
-    const configured = configure(preset, overrides, { cwd: process.cwd(), env: process.env });
-    const gaps = await gapsInBudget({ ...configured, loop: { ...configured.loop, maxCostUsd } });
+    const configured = configurePreset(preset, overrides, { cwd: process.cwd(), env: process.env });
+    const gaps = await findBudgetGaps({ ...configured, loop: { ...configured.loop, maxCostUsd } });
     return gaps.map((gap) => gap.replace('max_cost_usd', 'this worker’s --max-cost'));
   }
 }

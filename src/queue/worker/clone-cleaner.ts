@@ -1,13 +1,13 @@
 // Keeps a worker's clones from growing: it removes what done jobs have left, since their branches are pushed.
 import { existsSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { explain } from '../../base/errors.js';
-import { refsOf } from '../../git/git.js';
-import { deleteRefs, moveBranch, pinRefsOf, saveCommit, savedRefsOf } from '../../git/refs.js';
+import { explainError } from '../../base/errors.js';
+import { getRunRefsFolder } from '../../git/git.js';
+import { deleteRefs, getPinRefsFolder, getSavedRefsFolder, moveBranch, saveCommit } from '../../git/refs.js';
 import type { Supervisor } from '../../process/supervisor.js';
-import { leftOverRef } from '../../publish/left-over.js';
-import { clientOf, listPlaces, ownerOf, RUNS, RunFolder, removePlace } from '../../run/index.js';
-import { isFinished, type Job } from '../job.js';
+import { getLeftOverRef } from '../../publish/left-over.js';
+import { clientOf, listPlaces, RUNS_FOLDER, RunFolder, readPlaceOwner, removePlace } from '../../run/index.js';
+import { isFinished, type QueueJob } from '../job.js';
 import { openCheckout } from '../job-refs.js';
 import type { JobStore } from '../store.js';
 import { getClonePath } from './clone.js';
@@ -23,7 +23,7 @@ const BUSY_GC_MS = 3_600_000;
 /** These files in the runs' folder gain a line with each run, and no later job reads them. */
 const RUN_INDEXES = ['.scratchpads.json', '.done-tasks.jsonl'];
 
-const listRunIds = ({ run, earlierRuns = [] }: Job) => [...earlierRuns, ...(run ? [run] : [])];
+const listRunIds = ({ run, earlierRuns = [] }: QueueJob) => [...earlierRuns, ...(run ? [run] : [])];
 
 export class CloneCleaner {
   /** The done jobs that have been cleaned up. A done job of a shared queue never runs again. */
@@ -48,7 +48,7 @@ export class CloneCleaner {
       // A job that waits for this one uses the local branch if the remote's is deleted, and a revision works on it.
       if (notDone.some(({ after, branch }) => after.includes(job.id) || branch === job.branch)) continue;
       await this.#removeJob(job).catch((error) =>
-        this.print(`Job ${job.id} could not be cleaned up. ${explain(error)}`),
+        this.print(`Job ${job.id} could not be cleaned up. ${explainError(error)}`),
       );
     }
   }
@@ -59,7 +59,7 @@ export class CloneCleaner {
       if (!isLastChance && Date.now() < this.#nextGcAt) return;
       const wasUnused = await runIfUnused(clone, async () => {
         for (const home of garbage.homes)
-          for (const name of RUN_INDEXES) rmSync(join(home, RUNS, name), { force: true });
+          for (const name of RUN_INDEXES) rmSync(join(home, RUNS_FOLDER, name), { force: true });
         await this.#runGc(clone, 'now');
       });
       if (wasUnused) this.#garbage.delete(clone);
@@ -75,30 +75,33 @@ export class CloneCleaner {
     try {
       await (await openCheckout(clone))?.run(['gc', '--quiet', `--prune=${pruneBefore}`]);
     } catch (error) {
-      this.print(`${clone} could not be compacted. ${explain(error)}`);
+      this.print(`${clone} could not be compacted. ${explainError(error)}`);
     }
     this.#nextGcAt = Date.now() + (Date.now() - startedAt) * GC_PAUSE_FACTOR;
   }
 
   /** A crash leaves worktrees behind when another machine finishes the job. Their files are saved first. */
-  async #removeWorktrees(jobs: Job[]): Promise<void> {
+  async #removeWorktrees(jobs: QueueJob[]): Promise<void> {
     for (const place of listPlaces(process.env)) {
       const run = basename(place.root);
       const job = jobs.find((job) => listRunIds(job).includes(run));
       if (!job || !isFinished(job) || this.#keptRuns.has(run)) continue;
-      const { home = '' } = ownerOf(place) ?? {};
+      const { home = '' } = readPlaceOwner(place) ?? {};
       if (!home.includes(basename(getClonePath(job.repository, 'clones')))) continue;
       if (clientOf(new RunFolder(home, run)).isLive()) continue;
-      const { saved, kept } = await removePlace(place).catch((error) => ({ saved: [], kept: explain(error) }));
+      const { saved, reasonKept } = await removePlace(place).catch((error) => ({
+        saved: [],
+        reasonKept: explainError(error),
+      }));
       if (saved.length > 0)
         this.print(`Job ${job.id} left files in a worktree. They are in ${saved.join(', ')} of ${home}.`);
-      if (!kept) continue;
+      if (!reasonKept) continue;
       this.#keptRuns.add(run);
-      this.print(`Job ${job.id}: ${kept}`);
+      this.print(`Job ${job.id}: ${reasonKept}`);
     }
   }
 
-  async #removeJob(job: Job): Promise<void> {
+  async #removeJob(job: QueueJob): Promise<void> {
     const clone = getClonePath(job.repository, 'clones');
     const home = join(clone, job.repository.prefix);
     const folders = listRunIds(job).map((run) => new RunFolder(home, run));
@@ -122,7 +125,7 @@ export class CloneCleaner {
 }
 
 /** Deletes a done job's refs, except those of work that was never pushed. Returns false if its branch is in use. */
-async function removeRefs(repository: JobRepository, job: Job, folders: RunFolder[]): Promise<boolean> {
+async function removeRefs(repository: JobRepository, job: QueueJob, folders: RunFolder[]): Promise<boolean> {
   const { git } = repository;
   const { run = '', branch = '', tip: pushedTip } = job;
   const ref = `refs/heads/${branch}`;
@@ -131,14 +134,14 @@ async function removeRefs(repository: JobRepository, job: Job, folders: RunFolde
   // Work that this machine saved to the queue needs no backup: the machine that finished the run continued from it.
   const synced = readSyncedRefs(new RunFolder(git.cwd, run));
   if (tip && tip !== pushedTip) {
-    const leftOver = await git.resolve(leftOverRef(run));
-    if (leftOver && synced.get(leftOverRef(run)) === leftOver) await deleteRefs(git, [leftOverRef(run)]);
+    const leftOver = await git.resolve(getLeftOverRef(run));
+    if (leftOver && synced.get(getLeftOverRef(run)) === leftOver) await deleteRefs(git, [getLeftOverRef(run)]);
     const isPushed = pushedTip !== undefined && (await repository.findMergeBase(tip, pushedTip)) === tip;
-    if (!isPushed && synced.get(ref) !== tip) await saveCommit(git, savedRefsOf(run), 'branch', async () => tip);
+    if (!isPushed && synced.get(ref) !== tip) await saveCommit(git, getSavedRefsFolder(run), 'branch', async () => tip);
   }
   if (tip && !(await moveBranch(git, { ref, from: tip, to: undefined, reason: 'hats: the job is done' }))) return false;
   for (const { id } of folders)
-    for (const refs of [refsOf(id), pinRefsOf(id)]) await deleteRefs(git, await git.refsIn(refs));
+    for (const refs of [getRunRefsFolder(id), getPinRefsFolder(id)]) await deleteRefs(git, await git.listRefs(refs));
   await deleteRefs(git, [`refs/remotes/origin/${branch}`]);
   return true;
 }

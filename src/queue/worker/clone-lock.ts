@@ -5,7 +5,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ifPresent, writeFile } from '../../base/files.js';
-import { processInfo, signal } from '../../process/table.js';
+import { readProcessInfo, sendSignal } from '../../process/process-table.js';
 
 type ClaimPurpose = 'job' | 'prune';
 
@@ -13,7 +13,7 @@ const POLL_MS = 100;
 
 const getClaimsFolder = (clone: string) => join(clone, '.git', 'hats-claims');
 /** The start time distinguishes a process from a later one with the same id. */
-const readStartTime = (pid: number) => String(processInfo(pid)?.startedAt ?? 0);
+const readStartTime = (pid: number) => String(readProcessInfo(pid)?.startedAt ?? 0);
 
 /** Writes a claim file, and returns the function that removes it. */
 function writeClaim(clone: string, purpose: ClaimPurpose): () => void {
@@ -26,7 +26,7 @@ function writeClaim(clone: string, purpose: ClaimPurpose): () => void {
 function isClaimed(clone: string, wanted: ClaimPurpose): boolean {
   return (ifPresent(() => readdirSync(getClaimsFolder(clone))) ?? []).some((name) => {
     const [purpose, pid, startedAt] = name.split('_');
-    const isAlive = Number(pid) > 0 && signal(Number(pid), 0) && readStartTime(Number(pid)) === startedAt;
+    const isAlive = Number(pid) > 0 && sendSignal(Number(pid), 0) && readStartTime(Number(pid)) === startedAt;
     if (isAlive) return purpose === wanted;
     rmSync(join(getClaimsFolder(clone), name), { force: true });
     return false;

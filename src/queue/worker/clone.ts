@@ -2,17 +2,17 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { digestOf } from '../../base/digest.js';
+import { computeDigest } from '../../base/digest.js';
 import { HatsError } from '../../base/errors.js';
-import { stateFolder } from '../../base/user-folders.js';
-import { capture } from '../../process/capture.js';
+import { getStateFolder } from '../../base/user-folders.js';
+import { captureOutput } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import type { RepositoryLocation } from '../job.js';
 
 /** Workers use `clones`. Commands that only show a job use `mirrors`, so that they cannot disturb a worker. */
 export function getClonePath({ address }: RepositoryLocation, kind: 'clones' | 'mirrors'): string {
   const name = basename(address, '.git').replace(/\W/g, '-');
-  return join(stateFolder(process.env), kind, `${name}-${digestOf(address).slice(0, 8)}`);
+  return join(getStateFolder(process.env), kind, `${name}-${computeDigest(address).slice(0, 8)}`);
 }
 
 /** Clones into a temporary folder and then renames it, so that `folder` never holds half a clone. */
@@ -26,8 +26,8 @@ export async function cloneInto(supervisor: Supervisor, url: string, folder: str
       cwd: '/',
       env: { GIT_TERMINAL_PROMPT: '0' },
     };
-    const { code, said } = await capture(supervisor, request);
-    if (code !== 0) throw new HatsError(`${url} could not be cloned:\n${said}`);
+    const { code, output } = await captureOutput(supervisor, request);
+    if (code !== 0) throw new HatsError(`${url} could not be cloned:\n${output}`);
     if (!existsSync(join(folder, '.git'))) rmSync(folder, { recursive: true, force: true });
     renameSync(draft, folder);
   } catch (error) {

@@ -2,10 +2,10 @@
 // when its lease ends, through the messages in job-process.ts.
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { explain } from '../../base/errors.js';
-import { headlineOf } from '../../base/headline.js';
-import { oneLine } from '../../base/text.js';
-import { isWorking, totalUsage } from '../../engine/state.js';
+import { explainError } from '../../base/errors.js';
+import { extractHeadline } from '../../base/headline.js';
+import { toOneLine } from '../../base/text.js';
+import { isWorking, sumRunUsage } from '../../engine/state.js';
 import { resume, run } from '../../notify/start.js';
 import type { Hooks, Run } from '../../run/index.js';
 import { findRun, retireWorktree, withInheritedWork } from '../../run/index.js';
@@ -66,7 +66,7 @@ function createHooks(isShared: boolean): Hooks {
       const holdReason = await reportProgress({
         worktreeTree: isShared ? await checkout?.snapshot() : undefined,
         isStep: action.type === 'step.started',
-        costUsd: totalUsage(state).costUsd ?? 0,
+        costUsd: sumRunUsage(state).costUsd ?? 0,
       });
       dieIfCutOff();
       if (holdReason === undefined || !('step' in action)) return;
@@ -97,8 +97,9 @@ function watchForWaits({ status, events }: Run): NodeJS.Timeout {
 }
 
 function describeQuestion(question: string, gate: string | undefined): JobReason {
-  if (gate) return { code: 'approval-needed', reason: `Approve ${gate}? ${headlineOf(question, MAX_QUESTION_LENGTH)}` };
-  return { code: 'answer-needed', reason: `It asks: ${oneLine(question, MAX_QUESTION_LENGTH)}` };
+  if (gate)
+    return { code: 'approval-needed', reason: `Approve ${gate}? ${extractHeadline(question, MAX_QUESTION_LENGTH)}` };
+  return { code: 'answer-needed', reason: `It asks: ${toOneLine(question, MAX_QUESTION_LENGTH)}` };
 }
 
 function launchRun(launch: JobLaunch, hooks: Hooks) {
@@ -123,7 +124,7 @@ async function runToEnd(launch: JobLaunch, isShared: boolean): Promise<JobResult
 }
 
 function toFailedResult(error: unknown): JobResult {
-  return earlyResult ?? { outcome: { kind: 'failed', code: 'failed', reason: explain(error) } };
+  return earlyResult ?? { outcome: { kind: 'failed', code: 'failed', reason: explainError(error) } };
 }
 
 process.on('message', async (message: MessageToJob) => {

@@ -3,7 +3,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { posix } from 'node:path';
 import type { Git } from '../../git/git.js';
 import { withScratchIndex } from '../../git/scratch-index.js';
-import { MEMORY, Memory, NOTES_VARIABLE } from '../../memory/memory.js';
+import { MEMORY_FOLDER, Memory, NOTES_VARIABLE } from '../../memory/memory.js';
 import type { RunFolder } from '../../run/index.js';
 
 /**
@@ -13,12 +13,12 @@ import type { RunFolder } from '../../run/index.js';
 export async function prepareNotes(git: Git, folder: RunFolder, commit: string, savedNotes: { text: string }[]) {
   const notes = folder.file('memory');
   rmSync(notes, { recursive: true, force: true });
-  const entry = await git.resolve(`${commit}:${posix.join(git.prefix, MEMORY)}`);
-  if (entry && (await git.line(['cat-file', '-t', entry])) === 'tree') {
+  const entry = await git.resolve(`${commit}:${posix.join(git.prefix, MEMORY_FOLDER)}`);
+  if (entry && (await git.runTrimmed(['cat-file', '-t', entry])) === 'tree') {
     mkdirSync(notes, { recursive: true });
     await withScratchIndex(async (index) => {
-      await git.over(notes).run(['read-tree', entry], { index, settings: ['core.sparseCheckout=false'] });
-      await git.over(notes).run(['checkout-index', '--all'], { index });
+      await git.withWorkTree(notes).run(['read-tree', entry], { index, settings: ['core.sparseCheckout=false'] });
+      await git.withWorkTree(notes).run(['checkout-index', '--all'], { index });
     });
   }
   const env = { [NOTES_VARIABLE]: notes };

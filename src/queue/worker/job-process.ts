@@ -2,16 +2,17 @@
 //
 // The process kills itself if its lease is not renewed in time. So a worker that is frozen or disconnected leaves the
 // same state as a crash, from which any worker can resume.
-import { packaged } from '../../base/package-root.js';
-import { startScript } from '../../process/detached.js';
-import { MARK_VARIABLE } from '../../process/table.js';
-import { terminate } from '../../process/terminate.js';
-import type { ResumeOptions, RunOptions, Settled } from '../../run/index.js';
-import type { Job, TurnOutcome } from '../job.js';
+import { resolvePackagePath } from '../../base/package-root.js';
+import { startDetachedScript } from '../../process/detached.js';
+import { MARK_VARIABLE } from '../../process/process-table.js';
+import { terminateProcesses } from '../../process/terminate.js';
+import type { InheritedSetup, ResumeOptions, RunOptions } from '../../run/index.js';
+import type { QueueJob, TurnOutcome } from '../job.js';
 import type { JobReason } from '../reasons.js';
 
 /** Says whether to start a new run or resume one. `lostRunNotice` becomes a notice in the new run's journal. */
-export type JobLaunch = { run: RunOptions; settled: Settled; lostRunNotice?: string } | { resume: ResumeOptions };
+export type JobLaunch =
+  { run: RunOptions; settled: InheritedSetup; lostRunNotice?: string } | { resume: ResumeOptions };
 
 /** Sent before each step, gate, commit and publication. The run waits for the worker's reply. */
 export interface JobProgress {
@@ -24,7 +25,7 @@ export interface JobProgress {
 
 export interface JobResult {
   outcome: TurnOutcome;
-  summary?: Job['summary'];
+  summary?: QueueJob['summary'];
   /** The backends that have hit a usage limit. */
   limitedBackends?: string[];
 }
@@ -44,7 +45,7 @@ export type MessageFromJob = { requestId: number; progress: JobProgress } | { re
 const makeProcessMark = (run: string) => `job-${run}:`;
 
 /** Ends any process of this run that an earlier worker on this machine has left behind. */
-export const endJobProcess = (run: string) => terminate({ mark: makeProcessMark(run), leaders: [] });
+export const endJobProcess = (run: string) => terminateProcesses({ mark: makeProcessMark(run), leaders: [] });
 
 /** `onProgress` resolves to the reason why the run must not start its next step, or to undefined. */
 export function startJobProcess(
@@ -54,7 +55,7 @@ export function startJobProcess(
 ) {
   // Agents must not see the queue's password.
   const { HATS_QUEUE, ...env } = process.env;
-  const child = startScript(packaged('dist/cli/job.js'), {
+  const child = startDetachedScript(resolvePackagePath('dist/cli/job.js'), {
     ...env,
     ...extraEnv,
     [MARK_VARIABLE]: `${env[MARK_VARIABLE] ?? ''} ${makeProcessMark(run)}`.trim(),

@@ -1,8 +1,8 @@
 // A lease is the time for which a job belongs to one worker. If the worker stops renewing it, another takes the job over.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { explain, HatsError } from '../../base/errors.js';
+import { explainError, HatsError } from '../../base/errors.js';
 import { getDebugLog } from '../../base/log.js';
-import type { Job } from '../job.js';
+import type { QueueJob } from '../job.js';
 import type { JobClaim, JobStore } from '../store.js';
 
 /** The worker uses only this share of the lease, so the job's process is gone before another worker can take over. */
@@ -58,14 +58,14 @@ export class JobLease {
         return await write();
       } catch (error) {
         if (error instanceof HatsError) throw error;
-        if (this.isExpired) throw new LeaseLostError(`The queue could not be written in time. ${explain(error)}`);
+        if (this.isExpired) throw new LeaseLostError(`The queue could not be written in time. ${explainError(error)}`);
         await sleep(RETRY_INTERVAL_MS);
       }
     }
   }
 
   /** Throws a LeaseLostError if the job was cancelled or another worker has it. */
-  async update(change: (job: Job) => Job): Promise<Job> {
+  async update(change: (job: QueueJob) => QueueJob): Promise<QueueJob> {
     const { job, token } = this.claim;
     const updated = await this.retryWrite(() =>
       this.store.update(job.id, (latest) => (latest.lease?.token === token ? change(latest) : undefined)),

@@ -5,10 +5,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import type { Git } from '../../git/git.js';
-import { saveCommit, savedRefsOf } from '../../git/refs.js';
-import { inheritLeftOver, keepLeftOver, leftOverRef } from '../../publish/left-over.js';
-import { newRunId, type RunFolder, withWorkspace } from '../../run/index.js';
+import { getSavedRefsFolder, saveCommit } from '../../git/refs.js';
 import { requireCheckout } from '../../git/require-checkout.js';
+import { getLeftOverRef, inheritLeftOver, saveLeftOver } from '../../publish/left-over.js';
+import { createRunId, type RunFolder, withWorkspace } from '../../run/index.js';
 import { type StartedJob, transitionJob } from '../job.js';
 import type { JobSpec } from '../spec.js';
 import { findLocalWorktrees, removeLocalWorktrees } from './local-worktrees.js';
@@ -25,7 +25,7 @@ export interface Continuation {
 
 /** Says whether a job that has no journal once had one. */
 export async function hasLostRun(job: StartedJob, git: Git): Promise<boolean> {
-  if (job.hasRun || job.summary || (await git.resolve(leftOverRef(job.run)))) return true;
+  if (job.hasRun || job.summary || (await git.resolve(getLeftOverRef(job.run)))) return true;
   // An earlier release recorded neither `start` nor `hasRun`, so only the branch shows that the job crashed.
   return !job.start && !job.revises && (await git.resolve(`refs/heads/${job.branch}`)) !== undefined;
 }
@@ -44,21 +44,21 @@ export async function continueLostRun(
   const { git } = repository;
   await saveSurvivingWorktree(git, lost, job, spec);
   await removeLocalWorktrees(lost, git);
-  const leftOver = await git.resolve(leftOverRef(lost.id));
+  const leftOver = await git.resolve(getLeftOverRef(lost.id));
   const tip = await restoreBranch(repository, job, leftOver, start);
-  const run = newRunId();
+  const run = createRunId();
   if (leftOver) await inheritLeftOver(git, run, leftOver);
 
   const sources: string[] = [];
   if (tip !== start) sources.push(`its branch ${job.branch}`);
-  if (leftOver) sources.push(leftOverRef(lost.id));
-  const hasSavedFiles = (await git.refsIn(savedRefsOf(lost.id))).length > 0;
+  if (leftOver) sources.push(getLeftOverRef(lost.id));
+  const hasSavedFiles = (await git.listRefs(getSavedRefsFolder(lost.id))).length > 0;
   const message = [
     sources.length > 0
       ? `Its run ${lost.id} is gone, so it continues from ${sources.join(' and ')}.`
       : `Its run ${lost.id} is gone and none of its work was found here, so it starts over.`,
     `The run was in ${store.savedRuns ? store.name : lost.path}.`,
-    ...(hasSavedFiles ? [`Its worktrees’ files are kept under ${savedRefsOf(lost.id)}/.`] : []),
+    ...(hasSavedFiles ? [`Its worktrees’ files are kept under ${getSavedRefsFolder(lost.id)}/.`] : []),
   ].join(' ');
   const updated = await lease.update((latest) =>
     transitionJob(latest, { state: 'running', code: 'run-lost', reason: message }, Date.now(), {
@@ -78,16 +78,16 @@ export async function continueLostRun(
 
 /** After a crash, the worktree holds newer files than the left-over ref does. */
 async function saveSurvivingWorktree(git: Git, lost: RunFolder, { branch }: StartedJob, { preset }: JobSpec) {
-  const { own: worktree, root } = findLocalWorktrees(lost);
+  const { runWorktree: worktree, root } = findLocalWorktrees(lost);
   // A worktree without an index was never fully checked out, so its missing files are not deletions.
-  if (!existsSync(join(worktree, '.git')) || !existsSync(join(git.linked(worktree).gitDir, 'index'))) return;
-  const previous = await git.resolve(leftOverRef(lost.id));
-  if (previous) await saveCommit(git, savedRefsOf(lost.id), 'left-over', async () => previous);
+  if (!existsSync(join(worktree, '.git')) || !existsSync(join(git.openWorktree(worktree).gitDir, 'index'))) return;
+  const previous = await git.resolve(getLeftOverRef(lost.id));
+  if (previous) await saveCommit(git, getSavedRefsFolder(lost.id), 'left-over', async () => previous);
   await withWorkspace(
     lost,
     { preset, branch, worktrees: root },
     () => {},
-    (workspace) => keepLeftOver(requireCheckout(workspace), { run: lost.id, baseTree: 'HEAD' }),
+    (workspace) => saveLeftOver(requireCheckout(workspace), { run: lost.id, baseTree: 'HEAD' }),
   ).catch((error) => {
     // The worktree is removed next, and that either saves its files in another way or refuses.
     if (!(error instanceof HatsError)) throw error;

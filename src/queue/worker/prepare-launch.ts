@@ -2,10 +2,17 @@
 import { existsSync, rmSync } from 'node:fs';
 import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
-import { paragraphs } from '../../base/text.js';
-import { checkOutFiles } from '../../git/worktrees/linked.js';
-import { clientOf, makeRunsFolder, placeOf, RunFolder, withWebhook, withWorkspace } from '../../run/index.js';
+import { joinParagraphs } from '../../base/text.js';
 import { requireCheckout } from '../../git/require-checkout.js';
+import { checkOutFiles } from '../../git/worktrees/linked.js';
+import {
+  clientOf,
+  findWorktreePlace,
+  makeRunsFolder,
+  RunFolder,
+  restoreWebhook,
+  withWorkspace,
+} from '../../run/index.js';
 import type { StartedJob } from '../job.js';
 import type { JobSpec } from '../spec.js';
 import type { JobLaunch } from './job-process.js';
@@ -59,7 +66,11 @@ async function restoreSavedRun(
 /** Creates the run's worktree with the files that it had when it was saved. */
 async function restoreUncommittedFiles(folder: RunFolder, worktreeTree: string | undefined): Promise<void> {
   const { state } = clientOf(folder).read();
-  if (!worktreeTree || state.ended?.outcome === 'complete' || existsSync(placeOf(folder, state, process.env).own))
+  if (
+    !worktreeTree ||
+    state.ended?.outcome === 'complete' ||
+    existsSync(findWorktreePlace(folder, state, process.env).runWorktree)
+  )
     return;
   await withWorkspace(
     folder,
@@ -127,7 +138,7 @@ async function prepareNewRun(
   const { preset, overrides, task, base, files: _, ...settled } = spec;
   const worktree = { ...preset.core.worktree };
   if (store.savedRuns) worktree.setup ??= await detectSetupCommand(repository.git, `refs/heads/${job.branch}`);
-  const localPreset = { ...withWebhook(preset, folder.home), core: { ...preset.core, worktree } };
+  const localPreset = { ...restoreWebhook(preset, folder.home), core: { ...preset.core, worktree } };
   const continued = continuation?.hasEarlierWork ? describeEarlierWork(job, spec) : {};
   const launch: JobLaunch = {
     run: { ...overrides, ...job.limits, cwd: folder.home, preset: localPreset, task, base, commit: true },
@@ -140,7 +151,7 @@ async function prepareNewRun(
 /** Like a revision, a run that continues a lost one is reported and published from the commit on which the work began. */
 function describeEarlierWork({ earlierRuns, start }: StartedJob, spec: JobSpec): Pick<JobSpec, 'quoted' | 'revises'> {
   return {
-    quoted: paragraphs(spec.quoted, EARLIER_WORK_PROMPT),
+    quoted: joinParagraphs(spec.quoted, EARLIER_WORK_PROMPT),
     revises: spec.revises ?? { run: earlierRuns?.at(-1) ?? '', commit: start, baseTree: start, feedback: [] },
   };
 }

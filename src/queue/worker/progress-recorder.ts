@@ -1,8 +1,8 @@
 // Keeps the queue and a running job in step. It delivers people's messages to the run, and stores the run's files and cost.
 import { getDebugLog } from '../../base/log.js';
-import { serially } from '../../base/serially.js';
+import { createSerialQueue } from '../../base/serial-queue.js';
 import type { RunClient } from '../../run/index.js';
-import type { Job, StartedJob } from '../job.js';
+import type { QueueJob, StartedJob } from '../job.js';
 import type { SavedRun, SavedRuns } from '../store.js';
 import type { JobProgress } from './job-process.js';
 import { LeaseLostError } from './lease.js';
@@ -11,7 +11,7 @@ import type { TurnContext } from './turn-context.js';
 
 export class ProgressRecorder {
   readonly #packer: RunPacker;
-  readonly #runSerially = serially();
+  readonly #runSerially = createSerialQueue();
   /** For each delivered message's id, a function that says whether the run has put the message in its journal. */
   readonly #deliveries = new Map<string, () => boolean>();
   #isMarkedAsRun: boolean;
@@ -27,7 +27,7 @@ export class ProgressRecorder {
     this.#isMarkedAsRun = job.hasRun === true;
   }
 
-  deliverMessages({ messages }: Job): void {
+  deliverMessages({ messages }: QueueJob): void {
     for (const { id, message } of messages)
       if (!this.#deliveries.has(id)) this.#deliveries.set(id, this.client.post(message));
   }

@@ -2,15 +2,15 @@
 // and on the worker's clone for a shared one.
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { digestOf } from '../../base/digest.js';
-import { HatsError, messageOf } from '../../base/errors.js';
-import { listSome } from '../../base/text.js';
-import { fields, Git } from '../../git/git.js';
+import { computeDigest } from '../../base/digest.js';
+import { getErrorMessage, HatsError } from '../../base/errors.js';
+import { formatShortList } from '../../base/text.js';
+import { Git, splitNulFields } from '../../git/git.js';
 import { deleteRefs, moveBranch, writeOutsideGc } from '../../git/refs.js';
-import { userGit } from '../../git/user-git.js';
+import { runUserGit } from '../../git/user-git.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import { UnrecoverableJobError } from '../errors.js';
-import type { Job } from '../job.js';
+import type { QueueJob } from '../job.js';
 import { nameJobInRefs, openCheckout } from '../job-refs.js';
 import { cloneInto } from './clone.js';
 import { claimForJob } from './clone-lock.js';
@@ -33,7 +33,7 @@ export class JobRepository {
   ) {}
 
   /** Opens `clone`, creating it if necessary, or else the user's own checkout. The caller must close the result. */
-  static async open(supervisor: Supervisor, job: Job, clone?: string): Promise<JobRepository> {
+  static async open(supervisor: Supervisor, job: QueueJob, clone?: string): Promise<JobRepository> {
     const { address, prefix } = job.repository;
     const top = clone ?? address;
     if (clone && !existsSync(join(clone, '.git'))) await cloneInto(supervisor, address, clone);
@@ -55,14 +55,14 @@ export class JobRepository {
   /** It never fails: refs that stay behind are deleted the next time that the job's repository is closed. */
   async close(): Promise<void> {
     await this.git
-      .refsIn(this.heldRefs)
+      .listRefs(this.heldRefs)
       .then((refs) => deleteRefs(this.git, refs))
       .catch(() => {});
     this.releaseClone?.();
   }
 
   requireUnmoved(): void {
-    if (!existsSync(this.git.gitDir)) throw explainMove(this.git.top);
+    if (!existsSync(this.git.gitDir)) throw explainMove(this.git.root);
   }
 
   /** Protects the commit that `create` returns from `git gc`, and returns it. */
@@ -78,16 +78,16 @@ export class JobRepository {
 
   async recordLatestCommit(commit: string): Promise<void> {
     // Another job may be writing the ref, and its commit serves as well.
-    if (this.remote) await this.git.run(['update-ref', LATEST_REF, commit], { allow: [128] });
+    if (this.remote) await this.git.run(['update-ref', LATEST_REF, commit], { allowedExitCodes: [128] });
   }
 
   /** Returns undefined if the commits share no history, or if one of them does not exist here. */
   async findMergeBase(one: string, other: string): Promise<string | undefined> {
-    return (await this.git.line(['merge-base', one, other], { allow: [1, 128] })) || undefined;
+    return (await this.git.runTrimmed(['merge-base', one, other], { allowedExitCodes: [1, 128] })) || undefined;
   }
 
   async isCheckedOut(branch: string): Promise<boolean> {
-    return (await this.git.line(['for-each-ref', '--format=%(worktreepath)', `refs/heads/${branch}`])) !== '';
+    return (await this.git.runTrimmed(['for-each-ref', '--format=%(worktreepath)', `refs/heads/${branch}`])) !== '';
   }
 
   /** Creates the branch at `commit`, or moves it there if that loses nothing and disturbs no checkout. */
@@ -99,19 +99,19 @@ export class JobRepository {
   }
 
   async #runWithUserConfig(...args: string[]): Promise<string> {
-    const { code, stdout, said } = await userGit(this.supervisor, this.git, args);
-    if (code !== 0) throw new HatsError(`git ${args[0]} failed:\n${said}`);
+    const { code, stdout, output } = await runUserGit(this.supervisor, this.git, args);
+    if (code !== 0) throw new HatsError(`git ${args[0]} failed:\n${output}`);
     return stdout.trim();
   }
 
   async #checkOutAnyBranch(): Promise<void> {
-    const tip = await this.git.line(['for-each-ref', '--count=1', '--format=%(objectname)', 'refs/remotes']);
+    const tip = await this.git.runTrimmed(['for-each-ref', '--count=1', '--format=%(objectname)', 'refs/remotes']);
     if (tip) await this.#runWithUserConfig('checkout', '--quiet', '--detach', tip);
   }
 
   /** Fetches into a ref of this job's own, as other jobs may be fetching too. */
   async #fetch(remote: string, name: string): Promise<string | undefined> {
-    const ref = `${this.heldRefs}/${digestOf(name)}`;
+    const ref = `${this.heldRefs}/${computeDigest(name)}`;
     const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--refmap='];
     const { object } = await writeOutsideGc(this.git, async () => {
       await this.#runWithUserConfig('fetch', ...flags, '--', remote, `+${name}:${ref}`);
@@ -140,12 +140,13 @@ export class JobRepository {
   }
 
   /** Merges these jobs' branches into one commit. For a deleted branch, it uses the commit on which its job ended. */
-  async mergeBranches([first, ...others]: [Job, ...Job[]]): Promise<string> {
-    const findJobTip = ({ branch = '', tip = '' }: Job) => this.fetchTip(branch).catch(() => this.ensureCommit(tip));
+  async mergeBranches([first, ...others]: [QueueJob, ...QueueJob[]]): Promise<string> {
+    const findJobTip = ({ branch = '', tip = '' }: QueueJob) =>
+      this.fetchTip(branch).catch(() => this.ensureCommit(tip));
     let commit = await findJobTip(first);
     for (const other of others) {
       const tip = await findJobTip(other);
-      const base = await this.git.line(['merge-base', commit, tip], { allow: [1] });
+      const base = await this.git.runTrimmed(['merge-base', commit, tip], { allowedExitCodes: [1] });
       const ours = commit;
       if (base === ours) commit = tip;
       else if (base !== tip) commit = await this.#protectCommit(() => this.#merge(ours, tip, first, other));
@@ -153,12 +154,12 @@ export class JobRepository {
     return commit;
   }
 
-  async #merge(ours: string, theirs: string, first: Job, other: Job): Promise<string> {
+  async #merge(ours: string, theirs: string, first: QueueJob, other: QueueJob): Promise<string> {
     const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ours, theirs];
-    const [tree = '', ...conflicts] = fields(await this.git.run(merge, { allow: [1] }));
+    const [tree = '', ...conflicts] = splitNulFields(await this.git.run(merge, { allowedExitCodes: [1] }));
     if (conflicts.length > 0)
       throw new UnrecoverableJobError(
-        `The branches that it follows conflict in ${listSome(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,
+        `The branches that it follows conflict in ${formatShortList(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,
       );
     return this.#runWithUserConfig(
       'commit-tree',
@@ -185,7 +186,7 @@ async function openFolder(top: string, prefix: string): Promise<Git> {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
     throw new UnrecoverableJobError(
-      `The job needs the folder ${folder} (${messageOf(error)}). Switch to a branch that has it, and retry the job.`,
+      `The job needs the folder ${folder} (${getErrorMessage(error)}). Switch to a branch that has it, and retry the job.`,
     );
   }
   const git = await Git.open(folder, process.env);

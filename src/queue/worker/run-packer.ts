@@ -3,9 +3,9 @@ import { readFileSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { ifPresent } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
-import { allFilesUnder } from '../../base/walk.js';
+import { listAllFiles } from '../../base/walk.js';
 import type { Git } from '../../git/git.js';
-import { saveCommit, savedRefsOf } from '../../git/refs.js';
+import { getSavedRefsFolder, saveCommit } from '../../git/refs.js';
 import type { RunFolder } from '../../run/index.js';
 import { UnrecoverableJobError } from '../errors.js';
 import type { SavedRun } from '../store.js';
@@ -57,7 +57,7 @@ export class RunPacker {
   #readChangedFiles(): { entries: SavedRun; stamps: Map<string, string> } {
     const entries: SavedRun = new Map();
     const stamps = new Map<string, string>();
-    for (const name of allFilesUnder(this.folder.path) ?? []) {
+    for (const name of listAllFiles(this.folder.path) ?? []) {
       if (name === JOURNAL_ENTRY || LOCAL_ONLY.test(name)) continue;
       const path = this.folder.file(name);
       const stat = ifPresent(() => statSync(path));
@@ -88,15 +88,15 @@ export class RunPacker {
   /** Keeps work that is too large to send under a ref that no later turn deletes. Returns the error that says where. */
   async #keepOnThisMachine(worktreeTree: string | undefined): Promise<UnrecoverableJobError> {
     const { git, folder, branch } = this;
-    const ref = await saveCommit(git, savedRefsOf(folder.id), 'too-large', () =>
-      git.commit(
+    const ref = await saveCommit(git, getSavedRefsFolder(folder.id), 'too-large', () =>
+      git.createCommit(
         `${worktreeTree ?? `refs/heads/${branch}`}^{tree}`,
         `refs/heads/${branch}`,
         `hats: the files of run ${folder.id} that were too large to save`,
       ),
     );
     return new UnrecoverableJobError(
-      `The run’s changes are past the limit of 200 MB that can move between machines. Its files are kept on ${hostname()}, in ${ref} of ${git.top}. A retry repeats the last step, so first have git ignore what that builds.`,
+      `The run’s changes are past the limit of 200 MB that can move between machines. Its files are kept on ${hostname()}, in ${ref} of ${git.root}. A retry repeats the last step, so first have git ignore what that builds.`,
     );
   }
 }

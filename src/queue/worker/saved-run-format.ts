@@ -1,9 +1,9 @@
 // A saved run is what another machine needs in order to resume a run: the files of the run's folder, a git pack of the
 // objects that the remote lacks, and the run's refs. run-packer.ts writes one, and unpack-run.ts restores one.
 import { readIfPresent, replaceFile } from '../../base/files.js';
-import { asText, parseObject } from '../../base/json.js';
-import { type Git, refsOf } from '../../git/git.js';
-import { leftOverRef } from '../../publish/left-over.js';
+import { asText, parseJsonObject } from '../../base/json.js';
+import { type Git, getRunRefsFolder } from '../../git/git.js';
+import { getLeftOverRef } from '../../publish/left-over.js';
 import type { RunFolder } from '../../run/index.js';
 import type { SavedRun } from '../store.js';
 
@@ -23,8 +23,8 @@ export function isCompleteSavedRun(saved: SavedRun): boolean {
 
 /** Returns a line for each of the run's refs, with its name and its object. */
 export function listRunRefs(git: Git, { id }: RunFolder, branch: string): Promise<string> {
-  const patterns = [refsOf(id), leftOverRef(id), `refs/heads/${branch}`];
-  return git.line(['for-each-ref', '--format=%(refname) %(objectname)', ...patterns]);
+  const patterns = [getRunRefsFolder(id), getLeftOverRef(id), `refs/heads/${branch}`];
+  return git.runTrimmed(['for-each-ref', '--format=%(refname) %(objectname)', ...patterns]);
 }
 
 /** Parses the output of `listRunRefs` into a map from ref to object. */
@@ -35,7 +35,7 @@ export function parseRunRefs(text: string): Map<string, string> {
 /** Returns the run's refs as this machine last exchanged them with the queue. A ref that differs holds unsaved work. */
 export function readSyncedRefs(folder: RunFolder): Map<string, string> {
   const text = readIfPresent(folder.file(SYNCED_FILE))?.toString() ?? '';
-  return parseRunRefs(asText(parseObject(text)?.refs));
+  return parseRunRefs(asText(parseJsonObject(text)?.refs));
 }
 
 export function writeSyncedRefs(folder: RunFolder, refs: string): void {

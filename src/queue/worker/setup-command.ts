@@ -1,5 +1,5 @@
 // A worker's clone has no installed packages, so a job without `core.worktree.setup` gets a command from its lock files.
-import { fields, type Git } from '../../git/git.js';
+import { type Git, splitNulFields } from '../../git/git.js';
 
 /** In order of preference. A project that has changed its package manager may have kept the old lock file. */
 const NODE_INSTALL_COMMANDS = {
@@ -18,7 +18,7 @@ const OTHER_INSTALL_COMMANDS = {
 
 /** Returns the shell command that installs the packages of this commit, or undefined if it has no known lock file. */
 export async function detectSetupCommand(git: Git, commit: string): Promise<string | undefined> {
-  const files = fields(await git.run(['ls-tree', '-z', '--name-only', commit]));
+  const files = splitNulFields(await git.run(['ls-tree', '-z', '--name-only', commit]));
   const selectCommands = (commandsByLockFile: Record<string, string>) =>
     Object.entries(commandsByLockFile)
       .filter(([lockFile]) => files.includes(lockFile))

@@ -1,9 +1,9 @@
 // Takes a claimed job through one turn: it keeps the lease alive, runs the job or ticks the schedule, and stores the outcome.
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import { getDebugLog } from '../../base/log.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import { UnrecoverableJobError } from '../errors.js';
-import { afterTurn, chooseLimitRetryTime, finishTick, type Job, type TurnOutcome } from '../job.js';
+import { chooseLimitRetryTime, finishTick, finishTurn, type QueueJob, type TurnOutcome } from '../job.js';
 import type { JobQueue } from '../queue.js';
 import { describeFailedTick, type JobReason } from '../reasons.js';
 import { runTick } from '../schedules.js';
@@ -19,7 +19,7 @@ import { UsageLimits } from './usage-limits.js';
 const MAX_REASON_LENGTH = 2000;
 
 /** The change to a job that ends its turn. It is applied to the job's latest record. */
-type FinalChange = (latest: Job) => Job;
+type FinalChange = (latest: QueueJob) => QueueJob;
 
 interface TurnRunnerOptions {
   queue: JobQueue;
@@ -50,8 +50,8 @@ export class TurnRunner {
       getDebugLog()?.info({ job: id, state: job.state, code: job.code }, 'turn ended');
       print(`Job ${id} is ${job.state}. ${job.reason}`);
     } catch (error) {
-      getDebugLog()?.warn({ job: id, cause: explain(error) }, 'lease lost');
-      print(`Job ${id} is no longer this worker’s. ${explain(error)}`);
+      getDebugLog()?.warn({ job: id, cause: explainError(error) }, 'lease lost');
+      print(`Job ${id} is no longer this worker’s. ${explainError(error)}`);
       // If the job may still be running, the claim is left to expire, so that any worker can take the job over.
       const latest = await queue.store.get(id).catch(() => undefined);
       if (!latest || latest.state === 'running') return;
@@ -61,18 +61,18 @@ export class TurnRunner {
     await claim.release();
   }
 
-  async #withRepository<T>(job: Job, action: (repository: JobRepository) => Promise<T>): Promise<T> {
+  async #withRepository<T>(job: QueueJob, action: (repository: JobRepository) => Promise<T>): Promise<T> {
     const { queue, supervisor } = this.options;
     const clone = queue.store.savedRuns ? getClonePath(job.repository, 'clones') : undefined;
     const repository = await JobRepository.open(supervisor, job, clone);
     return action(repository).finally(() => repository.close());
   }
 
-  async #tickSchedule(job: Job): Promise<FinalChange> {
+  async #tickSchedule(job: QueueJob): Promise<FinalChange> {
     const { queue, printOnce } = this.options;
     const openWorkingFolder = () => this.#withRepository(job, async ({ git }) => git.cwd);
     const result = await runTick(queue, job, openWorkingFolder, printOnce).catch((error) =>
-      describeFailedTick(explain(error)),
+      describeFailedTick(explainError(error)),
     );
     return (latest) => {
       const nextTickAt = job.schedule && findNextTick(job.schedule, Date.now() + 1);
@@ -88,7 +88,7 @@ export class TurnRunner {
     if (until > Date.now()) {
       const reason = 'Another job has met a usage limit.';
       const outcome: TurnOutcome = { kind: 'yielded', code: 'usage-limit-of-other-job', reason, until };
-      return (latest) => afterTurn(latest, outcome, Date.now());
+      return (latest) => finishTurn(latest, outcome, Date.now());
     }
 
     for (const warning of await budget.takeNewWarnings(job)) print(`warning: ${warning}`);
@@ -98,7 +98,7 @@ export class TurnRunner {
       outcome.until = chooseLimitRetryTime(job, outcome.until ?? 0, Date.now());
       this.#usageLimits.record(job, limitedBackends, outcome.until);
     }
-    return (latest) => afterTurn({ ...latest, ...jobFields }, outcome, Date.now());
+    return (latest) => finishTurn({ ...latest, ...jobFields }, outcome, Date.now());
   }
 
   /** Turns every error into an outcome, except the loss of the lease, after which no outcome may be stored. */
@@ -114,7 +114,7 @@ export class TurnRunner {
     } catch (error) {
       if (error instanceof LeaseLostError || lease.isExpired) throw error;
       const kind = error instanceof UnrecoverableJobError ? 'dead' : 'failed';
-      return { outcome: { kind, code: 'failed', reason: explain(error) } };
+      return { outcome: { kind, code: 'failed', reason: explainError(error) } };
     }
   }
 }

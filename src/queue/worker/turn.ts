@@ -1,10 +1,10 @@
 // One turn at a job's run, as its worker sees it: prepare the run, supervise its process, and save and push its work.
 import { existsSync } from 'node:fs';
-import { explain } from '../../base/errors.js';
-import { totalUsage } from '../../engine/state.js';
-import { leftOverRef } from '../../publish/left-over.js';
-import { clientOf, newRunId, RunFolder } from '../../run/index.js';
-import type { Job, StartedJob } from '../job.js';
+import { explainError } from '../../base/errors.js';
+import { sumRunUsage } from '../../engine/state.js';
+import { getLeftOverRef } from '../../publish/left-over.js';
+import { clientOf, createRunId, RunFolder } from '../../run/index.js';
+import type { QueueJob, StartedJob } from '../job.js';
 import { type JobReason, WORKER_STOPPED } from '../reasons.js';
 import { prepareNotes } from './job-notes.js';
 import { endJobProcess, type JobLaunch, type JobProgress, type JobResult, startJobProcess } from './job-process.js';
@@ -17,7 +17,7 @@ const POLL_INTERVAL_MS = 500;
 /** How long a job is delayed when a person is using its run. */
 const RUN_IN_USE_DELAY_MS = 10_000;
 
-export type TurnResult = JobResult & Pick<Job, 'tip'>;
+export type TurnResult = JobResult & Pick<QueueJob, 'tip'>;
 
 export async function runJob(context: TurnContext): Promise<TurnResult> {
   const { store, lease, repository } = context;
@@ -34,14 +34,14 @@ export async function runJob(context: TurnContext): Promise<TurnResult> {
   const client = clientOf(folder);
   const resumedState = 'resume' in launch ? client.read().state : undefined;
   const notesEnv = store.savedRuns && (await prepareNotes(git, folder, job.commit, resumedState?.notes ?? []));
-  const earlierCostUsd = resumedState ? (totalUsage(resumedState).costUsd ?? 0) : 0;
+  const earlierCostUsd = resumedState ? (sumRunUsage(resumedState).costUsd ?? 0) : 0;
   const recorder = new ProgressRecorder(context, job, client, earlierCostUsd);
   const result = await superviseProcess(context, job, launch, recorder, notesEnv);
 
   if (lease.isExpired) throw new LeaseLostError('Its lease could not be renewed in time.');
   if (!result) return { outcome: { kind: 'failed', code: 'failed', reason: 'Its process was killed.' } };
   recorder.countCost(result.summary?.costUsd ?? 0);
-  if (existsSync(folder.journal)) await recorder.saveRun(await git.resolve(leftOverRef(job.run)));
+  if (existsSync(folder.journal)) await recorder.saveRun(await git.resolve(getLeftOverRef(job.run)));
   // The push follows the save, so that a worker which takes over has the same commits as the remote.
   if (result.outcome.kind === 'done') await repository.push(job.branch);
   return { ...result, tip: await git.resolve(`refs/heads/${job.branch}`) };
@@ -50,7 +50,7 @@ export async function runJob(context: TurnContext): Promise<TurnResult> {
 /** Stores the job's run id, branch and commit before anything is created for them, so that a crash orphans nothing. */
 async function assignRun({ lease, repository }: TurnContext): Promise<StartedJob> {
   const { job } = lease.claim;
-  const run = job.run ?? newRunId();
+  const run = job.run ?? createRunId();
   const commit = job.commit
     ? await repository.ensureCommit(job.commit)
     : await repository.fetchTip(job.repository.branch ?? '');
@@ -76,7 +76,7 @@ async function superviseProcess(
     } catch (error) {
       recordingError ??= error;
       child.kill();
-      return { code: 'failed', reason: explain(error) };
+      return { code: 'failed', reason: explainError(error) };
     }
   };
   const child = startJobProcess(job.run, extraEnv, onProgress);

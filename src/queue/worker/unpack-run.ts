@@ -1,15 +1,15 @@
 // Restores on this machine a run that was saved to a shared queue. saved-run-format.ts describes what was saved.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { digestOf } from '../../base/digest.js';
+import { computeDigest } from '../../base/digest.js';
 import { HatsError } from '../../base/errors.js';
 import { replaceFile } from '../../base/files.js';
-import { asObject, asText, parseObject } from '../../base/json.js';
+import { asObject, asText, parseJsonObject } from '../../base/json.js';
 import { isInside } from '../../base/paths.js';
-import { type Git, refsOf } from '../../git/git.js';
-import { moveBranch, pinRefsOf, saveCommit, savedRefsOf } from '../../git/refs.js';
-import { leftOverRef } from '../../publish/left-over.js';
-import { makeRunsFolder, newPlace, type RunFolder } from '../../run/index.js';
+import { type Git, getRunRefsFolder } from '../../git/git.js';
+import { getPinRefsFolder, getSavedRefsFolder, moveBranch, saveCommit } from '../../git/refs.js';
+import { getLeftOverRef } from '../../publish/left-over.js';
+import { getNewPlacePath, makeRunsFolder, type RunFolder } from '../../run/index.js';
 import type { SavedRun } from '../store.js';
 import {
   JOURNAL_ENTRY,
@@ -37,7 +37,10 @@ export function unpackFolder(saved: SavedRun, folder: RunFolder): void {
 /** A journal's first record says where the run's worktrees are. This replaces that path with one on this machine. */
 function relocateWorktrees(journal: Buffer, run: string): Buffer {
   const lineEnd = journal.indexOf('\n');
-  const firstRecord = { ...parseObject(journal.toString('utf8', 0, lineEnd)), worktrees: newPlace(run, process.env) };
+  const firstRecord = {
+    ...parseJsonObject(journal.toString('utf8', 0, lineEnd)),
+    worktrees: getNewPlacePath(run, process.env),
+  };
   return Buffer.concat([Buffer.from(JSON.stringify(firstRecord)), journal.subarray(lineEnd)]);
 }
 
@@ -50,15 +53,15 @@ export async function unpackGit(
 ): Promise<string | undefined> {
   const pack = saved.get(PACK_ENTRY);
   if (pack) {
-    const path = join(git.commonDir, 'objects/pack', `pack-${digestOf(pack.toString('latin1'))}.pack`);
+    const path = join(git.commonDir, 'objects/pack', `pack-${computeDigest(pack.toString('latin1'))}.pack`);
     replaceFile(path, pack);
     await git.run(['index-pack', path]);
   }
-  const { files, refs } = asObject(parseObject(saved.get(REFS_ENTRY)?.toString() ?? ''));
+  const { files, refs } = asObject(parseJsonObject(saved.get(REFS_ENTRY)?.toString() ?? ''));
   const worktreeTree = /^[0-9a-f]+$/.exec(asText(files))?.[0];
   // No branch leads to the snapshots that the journal names, so they need refs of their own to survive `git gc`.
   const objects = await selectExistingObjects(git, [...listJournalObjects(saved.get(JOURNAL_ENTRY)), worktreeTree]);
-  const commands = objects.map((object) => `update ${pinRefsOf(folder.id)}/${object} ${object}\n`);
+  const commands = objects.map((object) => `update ${getPinRefsFolder(folder.id)}/${object} ${object}\n`);
   await git.run(['update-ref', '--stdin'], { input: commands.join('') });
   await restoreRefs(git, folder, branch, asText(refs));
   return worktreeTree;
@@ -67,15 +70,17 @@ export async function unpackGit(
 /** Makes the run's refs match the saved ones. Commits and left-over files that only this machine has are saved first. */
 async function restoreRefs(git: Git, folder: RunFolder, branch: string, savedRefs: string): Promise<void> {
   const branchRef = `refs/heads/${branch}`;
-  const isRunRef = (ref: string) => ref === leftOverRef(folder.id) || ref.startsWith(`${refsOf(folder.id)}/`);
+  const isRunRef = (ref: string) =>
+    ref === getLeftOverRef(folder.id) || ref.startsWith(`${getRunRefsFolder(folder.id)}/`);
   const wanted = parseRunRefs(savedRefs);
   const local = parseRunRefs(await listRunRefs(git, folder, branch));
   const synced = readSyncedRefs(folder);
-  for (const [name, ref] of Object.entries({ branch: branchRef, 'left-over': leftOverRef(folder.id) })) {
+  for (const [name, ref] of Object.entries({ branch: branchRef, 'left-over': getLeftOverRef(folder.id) })) {
     const object = local.get(ref);
     if (!object || object === synced.get(ref)) continue;
-    const isContained = (await git.line(['merge-base', object, wanted.get(ref) ?? ''], { allow: [1, 128] })) === object;
-    if (!isContained) await saveCommit(git, savedRefsOf(folder.id), name, async () => object);
+    const isContained =
+      (await git.runTrimmed(['merge-base', object, wanted.get(ref) ?? ''], { allowedExitCodes: [1, 128] })) === object;
+    if (!isContained) await saveCommit(git, getSavedRefsFolder(folder.id), name, async () => object);
   }
 
   const commands: string[] = [];
@@ -89,6 +94,6 @@ async function restoreRefs(git: Git, folder: RunFolder, branch: string, savedRef
     reason: 'hats: restore the job',
   };
   if (move.to && !(await moveBranch(git, move)))
-    throw new HatsError(`${branch} moved in ${git.top} while the job’s run was being restored. Try again.`);
+    throw new HatsError(`${branch} moved in ${git.root} while the job’s run was being restored. Try again.`);
   writeSyncedRefs(folder, savedRefs);
 }

@@ -1,8 +1,8 @@
 // The loop of `hats worker`: it claims jobs while it has free slots, and cleans up between them.
 import { hostname } from 'node:os';
-import { explain, HatsError, messageOf } from '../../base/errors.js';
-import { within } from '../../base/time.js';
-import { money } from '../../engine/usage.js';
+import { explainError, getErrorMessage, HatsError } from '../../base/errors.js';
+import { waitAtMost } from '../../base/time.js';
+import { formatDollars } from '../../engine/usage.js';
 import { Supervisor } from '../../process/supervisor.js';
 import { isFinished, QUEUE_IS_PAUSED } from '../job.js';
 import { JobRefs } from '../job-refs.js';
@@ -32,7 +32,7 @@ export interface WorkerOptions {
   allow?: string[];
 }
 
-export class Worker {
+export class QueueWorker {
   readonly #queue: JobQueue;
   readonly #activeTurns = new Set<Promise<void>>();
   readonly #printedOnce = new Set<string>();
@@ -80,7 +80,7 @@ export class Worker {
   }
 
   /** Returns what to tell the user at start-up. It rejects if the queue cannot be read. */
-  async warnings(): Promise<string[]> {
+  async listStartupWarnings(): Promise<string[]> {
     const warnings = await this.store.listWarnings();
     if (await this.store.isPaused()) warnings.push(QUEUE_IS_PAUSED);
     for (const job of await this.store.list()) {
@@ -101,7 +101,8 @@ export class Worker {
     } finally {
       await Promise.all(this.#activeTurns);
     }
-    if (this.#budget.isSpent) this.print(`This worker’s jobs have cost ${money(this.#budget.spentUsd)}, so it stops.`);
+    if (this.#budget.isSpent)
+      this.print(`This worker’s jobs have cost ${formatDollars(this.#budget.spentUsd)}, so it stops.`);
     await this.#cleanUp({ isLastChance: !interruption.aborted }).catch(() => {});
   }
 
@@ -117,10 +118,10 @@ export class Worker {
         if (this.options.untilEmpty && this.#activeTurns.size === 0 && !(await this.#hasPendingJobs())) return;
       } catch (error) {
         // Damage and missing permissions need a person. Any other error may be an outage that will pass.
-        if (error instanceof HatsError || /NOPERM/.test(messageOf(error))) throw error;
-        this.#printOnce(`The queue at ${this.store.name} cannot be used, so this worker waits. ${explain(error)}`);
+        if (error instanceof HatsError || /NOPERM/.test(getErrorMessage(error))) throw error;
+        this.#printOnce(`The queue at ${this.store.name} cannot be used, so this worker waits. ${explainError(error)}`);
       }
-      await within(POLL_INTERVAL_MS, Promise.race(this.#activeTurns));
+      await waitAtMost(POLL_INTERVAL_MS, Promise.race(this.#activeTurns));
     }
   }
 
@@ -153,7 +154,7 @@ export class Worker {
     if (this.#budget.isSpent)
       return {
         code: 'worker-budget-spent',
-        reason: `Its worker had spent its ${money(this.#budget.maxCostUsd ?? 0)}.`,
+        reason: `Its worker had spent its ${formatDollars(this.#budget.maxCostUsd ?? 0)}.`,
       };
     if (this.#hours && !isWithinHours(this.#hours, new Date()))
       return { code: 'outside-worker-hours', reason: `Its worker works only ${this.options.hours}.` };
@@ -186,7 +187,7 @@ export class Worker {
     const jobs = await this.#queue.list();
     await this.#jobRefs
       .update(jobs)
-      .catch((error) => this.#printOnce(`The refs of waiting jobs could not be updated. ${explain(error)}`));
+      .catch((error) => this.#printOnce(`The refs of waiting jobs could not be updated. ${explainError(error)}`));
   }
 
   #printOnce(text: string): void {

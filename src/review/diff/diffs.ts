@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { serially } from '../../base/serially.js';
+import { createSerialQueue } from '../../base/serial-queue.js';
 import type { Review } from '../../engine/review.js';
 import type { Checkout } from '../../git/checkout.js';
 import type { Secrets } from '../../secrets/secrets.js';
@@ -24,7 +24,7 @@ interface CachedDiff {
 /** Reads and renders a run's diffs. The latest is cached, since the steps of a review all ask for the same one. */
 export class Diffs {
   #latest?: CachedDiff;
-  readonly #runSerially = serially();
+  readonly #runSerially = createSerialQueue();
 
   constructor(
     private readonly checkout: Checkout,

@@ -2,12 +2,12 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
-import { readFrom, Spool } from '../../base/files.js';
+import { FileAppender, readFileRange } from '../../base/files.js';
 import type { Masker } from '../../base/masker.js';
 import { withTempFolder } from '../../base/temp-folder.js';
-import { SOURCE_ATTRIBUTES, whyNotShown } from '../../git/generated-files.js';
-import { type Git, joinFields } from '../../git/git.js';
-import { excluding } from '../../git/trees.js';
+import { findOmissionReason, SOURCE_ATTRIBUTES } from '../../git/generated-files.js';
+import { type Git, joinNulFields } from '../../git/git.js';
+import { toExcludePathspecs } from '../../git/trees.js';
 
 export interface DiffFile {
   path: string;
@@ -43,7 +43,7 @@ interface DiffRequest {
 export const getPatchSize = ({ start, end }: DiffFile) => end - start;
 
 export function readPatch({ patchFile }: Diff, file: DiffFile, maxBytes = getPatchSize(file)): Buffer {
-  return readFrom(patchFile, file.start, Math.min(maxBytes, getPatchSize(file)));
+  return readFileRange(patchFile, file.start, Math.min(maxBytes, getPatchSize(file)));
 }
 
 export function readDiff(git: Git, { from, to, except, patchFile, masker }: DiffRequest): Promise<Diff> {
@@ -55,14 +55,14 @@ export function readDiff(git: Git, { from, to, except, patchFile, masker }: Diff
     const attributesFile = join(folder, 'attributes');
     mkdirSync(emptyWorkTree);
     writeFileSync(attributesFile, SOURCE_ATTRIBUTES);
-    const baseGit = git.over(emptyWorkTree);
+    const baseGit = git.withWorkTree(emptyWorkTree);
     const options = { index, settings: [`core.attributesFile=${attributesFile}`] };
     await baseGit.run(['read-tree', from], options);
 
     const command = ['diff-tree', '-r', '-M', '--ignore-submodules=none'];
-    const range = [from, to, '--', ...excluding(except)];
+    const range = [from, to, '--', ...toExcludePathspecs(except)];
     const writer = new PatchWriter(patchFile);
-    const masking = masker.stream();
+    const masking = masker.createByteStream();
     const onOutput = (chunk: Buffer) => writer.write(masking.write(chunk));
     const [listing] = await Promise.all([
       baseGit.run([...command, '-z', '--raw', '--numstat', ...range], options),
@@ -73,7 +73,7 @@ export function readDiff(git: Git, { from, to, except, patchFile, masker }: Diff
     const generatedPaths = await listGeneratedPaths(baseGit, diff.files, index);
     for (const file of diff.files) {
       const readStart = (bytes: number) => readPatch(diff, file, bytes).toString();
-      file.notShown = whyNotShown(file, generatedPaths.has(file.path), readStart);
+      file.notShown = findOmissionReason(file, generatedPaths.has(file.path), readStart);
     }
     return diff;
   });
@@ -85,14 +85,14 @@ const FILE_HEADER = '\ndiff --git ';
 /** Writes a patch to a file as it arrives, and records the offset at which each changed file begins. */
 class PatchWriter {
   readonly #starts: number[] = [];
-  readonly #spool: Spool;
+  readonly #spool: FileAppender;
   #size = 0;
   /** The end of the previous chunk, since a header may span two chunks. */
   #tail = Buffer.from('\n');
 
   constructor(path: string) {
     rmSync(path, { force: true });
-    this.#spool = new Spool(path);
+    this.#spool = new FileAppender(path);
   }
 
   /** The offset of each file's patch, followed by the total size. */
@@ -153,7 +153,7 @@ function parseListing(listing: string, boundaries: number[]): DiffFile[] {
 
 /** Returns the paths that have the `linguist-generated` attribute in `index`. */
 async function listGeneratedPaths(git: Git, files: DiffFile[], index: string): Promise<Set<string>> {
-  const input = joinFields(files.map(({ path }) => path));
+  const input = joinNulFields(files.map(({ path }) => path));
   const output = await git.run(['check-attr', '--cached', '-z', '--stdin', 'linguist-generated'], { index, input });
   const outputFields = output.split('\0');
   const generatedPaths = new Set<string>();

@@ -1,7 +1,7 @@
 // Writes a diff as the text of a prompt.
-import { readFrom, writeFile } from '../../base/files.js';
+import { readFileRange, writeFile } from '../../base/files.js';
 import { KB } from '../../base/limits.js';
-import { byteLength, count, paragraphs, shownPath } from '../../base/text.js';
+import { byteLength, formatCount, formatPathSafely, joinParagraphs } from '../../base/text.js';
 import type { Layout, PatchPiece } from './layout.js';
 import { type Diff, type DiffFile, getPatchSize } from './read-diff.js';
 
@@ -10,7 +10,7 @@ const MAX_LIST_BYTES = 24 * KB;
 /** Returns the list of a change's files, followed by one part of its patch, if `part` is given. Parts count from 1. */
 export function renderDiff(diff: Diff, layout: Layout, part?: number): string {
   if (part === undefined)
-    return paragraphs(
+    return joinParagraphs(
       renderFileList(diff, layout, []),
       `[The patch is not repeated here. All of it is in ${diff.patchFile}]`,
     );
@@ -25,14 +25,15 @@ export function renderDiff(diff: Diff, layout: Layout, part?: number): string {
   const patchText = pieces.map((piece) => renderPiece(diff, piece, isSplit)).join('');
   sections.push(patchText.trimEnd());
   if (layout.skipped.some(({ missed }) => missed)) sections.push(`[Cut at 64 KB. All of it is in ${diff.patchFile}]`);
-  return paragraphs(...sections);
+  return joinParagraphs(...sections);
 }
 
 function renderPiece({ patchFile }: Diff, { file, offset, size, line }: PatchPiece, isSplit: boolean): string {
-  const bytes = readFrom(patchFile, file.start + offset, size);
+  const bytes = readFileRange(patchFile, file.start + offset, size);
   // A prompt may be passed as an argument, which cannot hold a null character.
   const text = bytes.toString().replaceAll('\0', '␀');
-  const opening = line === undefined ? '' : `[${shownPath(file.path)} goes on from another part, at line ${line}]\n`;
+  const opening =
+    line === undefined ? '' : `[${formatPathSafely(file.path)} goes on from another part, at line ${line}]\n`;
   if (offset + size === getPatchSize(file)) return opening + text;
   const closing = isSplit ? '[It goes on in another part]' : '[Cut]';
   return `${opening}${text.replace(/\n?$/, '\n')}${closing}\n`;
@@ -45,7 +46,7 @@ function renderFileList({ files, patchFile }: Diff, { skipped }: Layout, markedP
   const renderRow = (file: DiffFile) =>
     `${markedFiles.has(file) ? '*' : '-'} ${describeFile(file, skipReasons.get(file.path))}`;
   const sumLines = (side: 'added' | 'removed') => files.reduce((total, { lines }) => total + (lines?.[side] ?? 0), 0);
-  const heading = `${count(files.length, 'file')} changed, +${sumLines('added')} -${sumLines('removed')}:`;
+  const heading = `${formatCount(files.length, 'file')} changed, +${sumLines('added')} -${sumLines('removed')}:`;
   const fullList = [heading, ...files.map(renderRow)].join('\n');
   if (byteLength(fullList) <= MAX_LIST_BYTES) return fullList;
 
@@ -60,10 +61,10 @@ function renderFileList({ files, patchFile }: Diff, { skipped }: Layout, markedP
 function describeFile({ path, oldPath, kind, lines }: DiffFile, skipReason: string | undefined): string {
   const details: string[] = [];
   if (lines) details.push(`+${lines.added} -${lines.removed}`);
-  if (oldPath !== undefined) details.push(`was ${shownPath(oldPath)}`);
+  if (oldPath !== undefined) details.push(`was ${formatPathSafely(oldPath)}`);
   else if (kind !== 'modified') details.push(kind);
   if (skipReason !== undefined) details.push(`not shown: ${skipReason}`);
-  return `${shownPath(path)} (${details.join(', ')})`;
+  return `${formatPathSafely(path)} (${details.join(', ')})`;
 }
 
 function takeRowsThatFit(rows: string[]): string[] {

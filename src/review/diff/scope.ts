@@ -1,10 +1,10 @@
 // Chooses the scope of a review, which is the pair of trees or commits to compare.
 import { HatsError } from '../../base/errors.js';
-import { nearMiss } from '../../base/near-miss.js';
-import { count } from '../../base/text.js';
-import type { Base, Review } from '../../engine/review.js';
-import { fields, type Git } from '../../git/git.js';
-import { type Change, changesBetween, emptyTree } from '../../git/trees.js';
+import { findNearMiss } from '../../base/near-miss.js';
+import { formatCount } from '../../base/text.js';
+import type { Review, ReviewBase } from '../../engine/review.js';
+import { type Git, splitNulFields } from '../../git/git.js';
+import { diffTrees, type TreeChange, writeEmptyTree } from '../../git/trees.js';
 
 export type DiffScope = Pick<Review, 'title' | 'hint' | 'from' | 'to'>;
 
@@ -26,10 +26,10 @@ async function resolveCommit(git: Git, ref: string): Promise<string | undefined>
   return git.resolve(`${ref}^{commit}`);
 }
 
-const isShallow = async (git: Git) => (await git.line(['rev-parse', '--is-shallow-repository'])) === 'true';
+const isShallow = async (git: Git) => (await git.runTrimmed(['rev-parse', '--is-shallow-repository'])) === 'true';
 
 async function listChanges({ git, ignoredPaths }: CurrentFiles, from: string, to: string) {
-  return (await changesBetween(git, from, to)).filter(({ path }) => !ignoredPaths.includes(path));
+  return (await diffTrees(git, from, to)).filter(({ path }) => !ignoredPaths.includes(path));
 }
 
 /** Returns `scope` if any file differs in it, or else undefined. */
@@ -38,7 +38,7 @@ export async function keepIfChanged(files: CurrentFiles, scope: DiffScope): Prom
 }
 
 async function findMergeBase(git: Git, ref: string, commit: string): Promise<string | undefined> {
-  const mergeBase = await git.line(['merge-base', commit, 'HEAD'], { allow: [1, 128] });
+  const mergeBase = await git.runTrimmed(['merge-base', commit, 'HEAD'], { allowedExitCodes: [1, 128] });
   if (mergeBase) return mergeBase;
   if (!(await isShallow(git))) return undefined;
   throw new HatsError(
@@ -47,7 +47,7 @@ async function findMergeBase(git: Git, ref: string, commit: string): Promise<str
 }
 
 /** Finds the commit at which HEAD left `ref`. If there is none, the error says what to do. */
-export async function findBase(git: Git, ref: string): Promise<Base> {
+export async function findBase(git: Git, ref: string): Promise<ReviewBase> {
   const refCommit = await resolveCommit(git, ref);
   if (!refCommit)
     throw new HatsError(`The base "${ref}" is not a branch, tag or commit here. ${await suggestRefFix(git, ref)}`);
@@ -57,9 +57,9 @@ export async function findBase(git: Git, ref: string): Promise<Base> {
 }
 
 async function suggestRefFix(git: Git, ref: string): Promise<string> {
-  const refs = await git.line(['for-each-ref', '--format=%(refname:short)', 'refs/heads', 'refs/remotes']);
+  const refs = await git.runTrimmed(['for-each-ref', '--format=%(refname:short)', 'refs/heads', 'refs/remotes']);
   const names = refs.split('\n');
-  const similar = names.find((name) => name === `origin/${ref}`) ?? nearMiss(ref, names);
+  const similar = names.find((name) => name === `origin/${ref}`) ?? findNearMiss(ref, names);
   if (similar) return `Did you mean "${similar}"?`;
   const branch = /^origin\/(.+)/.exec(ref)?.[1];
   const fetchAdvice = branch
@@ -68,18 +68,18 @@ async function suggestRefFix(git: Git, ref: string): Promise<string> {
   return (await isShallow(git)) ? `This clone is shallow. ${FETCH_HISTORY_ADVICE} ${fetchAdvice}` : fetchAdvice;
 }
 
-export const createScopeSinceBase = ({ ref, commit }: Base, tree: string): DiffScope => ({
+export const createScopeSinceBase = ({ ref, commit }: ReviewBase, tree: string): DiffScope => ({
   title: `Changes since ${ref}`,
   from: commit,
   to: tree,
 });
 
 /** Finds the commit at which this branch left the default branch. Returns undefined if it has no commits of its own. */
-async function findBranchBase(git: Git, head: string): Promise<Base | undefined> {
+async function findBranchBase(git: Git, head: string): Promise<ReviewBase | undefined> {
   for (const name of DEFAULT_BRANCHES) {
     const refCommit = await resolveCommit(git, name);
     if (!refCommit) continue;
-    const ref = name === 'origin/HEAD' ? await git.line(['rev-parse', '--abbrev-ref', name]) : name;
+    const ref = name === 'origin/HEAD' ? await git.runTrimmed(['rev-parse', '--abbrev-ref', name]) : name;
     const commit = await findMergeBase(git, ref, refCommit);
     return commit && commit !== head ? { ref, commit } : undefined;
   }
@@ -90,7 +90,10 @@ async function suggestReviewingBranch(git: Git, head: string): Promise<string | 
   // This is only a hint, so a failure here must not stop the review.
   const branch = await findBranchBase(git, head).catch(() => undefined);
   if (!branch) return undefined;
-  const commits = count(Number(await git.line(['rev-list', '--count', `${branch.commit}..${head}`])), 'commit');
+  const commits = formatCount(
+    Number(await git.runTrimmed(['rev-list', '--count', `${branch.commit}..${head}`])),
+    'commit',
+  );
   return `The branch also has ${commits} that ${branch.ref} lacks. For all of it, pass --base ${branch.ref}`;
 }
 
@@ -106,7 +109,7 @@ async function findLastCommitScope(files: CurrentFiles, head: string): Promise<D
   // Git treats the oldest commit of a shallow clone as a root commit, which would seem to add every file.
   if (!parent && (await hasRecordedParent(git, head)))
     throw new HatsError(`This clone is shallow, and lacks what came before its last commit. ${FETCH_HISTORY_ADVICE}`);
-  return keepIfChanged(files, { title: 'The last commit', from: parent ?? (await emptyTree(git)), to: head });
+  return keepIfChanged(files, { title: 'The last commit', from: parent ?? (await writeEmptyTree(git)), to: head });
 }
 
 /** In a CI job for a pull request, returns the changes since the request's target branch. */
@@ -117,9 +120,9 @@ async function findPullRequestScope(files: CurrentFiles, env: NodeJS.ProcessEnv)
   return keepIfChanged(files, createScopeSinceBase(base, files.tree));
 }
 
-async function hasTrackedChange(git: Git, changes: Change[]): Promise<boolean> {
+async function hasTrackedChange(git: Git, changes: TreeChange[]): Promise<boolean> {
   if (changes.length === 0) return false;
-  const trackedPaths = new Set(fields(await git.run(['ls-files', '-z'])));
+  const trackedPaths = new Set(splitNulFields(await git.run(['ls-files', '-z'])));
   return changes.some(({ kind, path }) => kind !== 'added' || trackedPaths.has(path));
 }
 
@@ -130,7 +133,7 @@ export async function findUserWork(files: CurrentFiles, env: NodeJS.ProcessEnv):
   if (pullRequestScope) return pullRequestScope;
 
   const head = await resolveCommit(git, 'HEAD');
-  const uncommittedScope = { title: 'Uncommitted changes', from: head ?? (await emptyTree(git)), to: tree };
+  const uncommittedScope = { title: 'Uncommitted changes', from: head ?? (await writeEmptyTree(git)), to: tree };
   if (!head) return keepIfChanged(files, uncommittedScope);
   const uncommitted = await listChanges(files, head, tree);
   if (await hasTrackedChange(git, uncommitted))

@@ -1,6 +1,6 @@
 // Formats a review as the workflow commands of GitHub Actions, which GitHub shows as annotations on a pull request.
-import { printable, withoutCiCommands } from '../../base/escapes.js';
-import { paragraphs } from '../../base/text.js';
+import { disableCiCommands, toPrintable } from '../../base/escapes.js';
+import { joinParagraphs } from '../../base/text.js';
 import type { Finding, ReviewResult } from '../review-result.js';
 import { describeCoverage, describeMissingLocation, describeOmitted, formatProofMark } from './markdown.js';
 import { truncateForGitHub } from './truncate.js';
@@ -11,7 +11,7 @@ const MAX_SHOWN = 10;
 const percentEncode = (char: string) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
 
 /** A workflow command is one line, so a text without line breaks cannot start another command. */
-const escapeMessage = (text: string) => withoutCiCommands(printable(text).replace(/[%\r\n]/g, percentEncode));
+const escapeMessage = (text: string) => disableCiCommands(toPrintable(text).replace(/[%\r\n]/g, percentEncode));
 const escapeProperty = (text: string) => escapeMessage(text).replace(/[:,]/g, percentEncode);
 
 function formatCommand(name: string, properties: Record<string, string | number | undefined>, text: string): string {
@@ -39,7 +39,7 @@ function describeHiddenAnnotations(findings: Finding[]): string | undefined {
 /** Returns one annotation for each finding, and then a notice with the verdict, the summary and the coverage. */
 export function formatAnnotations(review: ReviewResult): string {
   const { findings, summary, verdict } = review;
-  const noticeText = paragraphs(
+  const noticeText = joinParagraphs(
     describeOmitted(review),
     describeHiddenAnnotations(findings),
     summary,

@@ -1,9 +1,9 @@
-import { safeJson } from '../../base/escapes.js';
+import { toTerminalSafeJson } from '../../base/escapes.js';
 import type { ReviewResult } from '../review-result.js';
 
 /** Programs depend on these fields, so each is listed here, and internal ones stay out. */
 export function formatReviewJson({ verdict, summary, findings, omitted, skipped }: ReviewResult): string {
-  return safeJson(
+  return toTerminalSafeJson(
     {
       verdict,
       summary,

@@ -1,7 +1,7 @@
 // Formats a review as SARIF 2.1.0, for GitHub's code scanning. Each severity is one rule.
 import { createHash } from 'node:crypto';
-import { safeJson } from '../../base/escapes.js';
-import { paragraphs } from '../../base/text.js';
+import { toTerminalSafeJson } from '../../base/escapes.js';
+import { joinParagraphs } from '../../base/text.js';
 import type { Finding, ReviewResult } from '../review-result.js';
 import { describeMissingLocation, describeOmitted } from './markdown.js';
 import { truncateForGitHub } from './truncate.js';
@@ -36,7 +36,10 @@ export function formatSarif(review: ReviewResult): string {
     results: buildResults(findings),
     properties: { verdict, summary: truncateForGitHub(summary) },
   };
-  return safeJson({ $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] }, 2);
+  return toTerminalSafeJson(
+    { $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] },
+    2,
+  );
 }
 
 function buildResults(findings: Finding[]) {
@@ -50,7 +53,7 @@ function buildResults(findings: Finding[]) {
     return {
       ruleId: severity,
       level: RULES[severity].level,
-      message: { text: paragraphs(truncateForGitHub(text) || 'No details.', locationNote) },
+      message: { text: joinParagraphs(truncateForGitHub(text) || 'No details.', locationNote) },
       locations: [buildLocation(finding)],
       partialFingerprints: { primaryLocationLineHash: `${hash}:${occurrence}` },
       properties: { placed, proved },

@@ -1,16 +1,16 @@
 // The baseline is the result of the project's check before the first step. Gates compare later results with it.
 
-import { Spool } from '../../base/files.js';
-import { definitionOf } from '../../checks/definition.js';
+import { FileAppender } from '../../base/files.js';
+import { buildCheckDefinition } from '../../checks/definition.js';
 import { runCommand, runPastTestFailures } from '../../checks/run-check.js';
 import { recordBaselineOutput } from '../../checks/watch/check-output.js';
 import type { WatchContext } from '../../checks/watch/context.js';
 import type { Fact } from '../../engine/records.js';
-import { COMMAND_TIMEOUT, gatesOf } from '../../preset/gates.js';
-import { fixedValues } from '../../preset/placeholders.js';
+import { COMMAND_TIMEOUT, listGates } from '../../preset/gates.js';
+import { getFixedValues } from '../../preset/placeholders.js';
 import type { Preset } from '../../preset/types.js';
-import { shownCommand } from '../../shell/command-line.js';
-import { noticeLackingFiles } from '../workspace/differences.js';
+import { formatShellCommand } from '../../shell/command-line.js';
+import { reportMissingIgnoredFiles } from '../workspace/differences.js';
 import { type CheckRunnerContext, createCheckRunner } from './check-runner.js';
 
 /** What running the baseline needs from the run. */
@@ -20,12 +20,12 @@ type BaselineContext = CheckRunnerContext & WatchContext;
 export async function runBaseline(run: BaselineContext): Promise<Fact> {
   const { state, cwd, folder } = run;
   const command = state.verify ?? '';
-  const filledCommand = shownCommand(command, fixedValues(state.preset, command));
-  const definition = definitionOf(filledCommand, cwd);
+  const filledCommand = formatShellCommand(command, getFixedValues(state.preset, command));
+  const definition = buildCheckDefinition(filledCommand, cwd);
   const log = folder.file('baseline.log');
   const runner = createCheckRunner(run, undefined, { cwd, log, timeout: findLongestTimeout(state.preset) });
 
-  Spool.append(log, `$ ${filledCommand}\n`);
+  FileAppender.append(log, `$ ${filledCommand}\n`);
   const { output, ...result } = state.overrides.knownFailures
     ? await runPastTestFailures(runner, '{{ verify }}', definition)
     : await runCommand(runner, '{{ verify }}');
@@ -34,12 +34,12 @@ export async function runBaseline(run: BaselineContext): Promise<Fact> {
 
   const baseline = { command, definition, ...result };
   if (result.status === 'passed') return { type: 'baseline.finished', baseline };
-  await noticeLackingFiles(run, cwd, output);
+  await reportMissingIgnoredFiles(run, cwd, output);
   return { type: 'baseline.finished', baseline, output };
 }
 
 /** The baseline has no timeout setting of its own, so it gets as long as any check of a gate does. */
 function findLongestTimeout(preset: Preset): number {
-  const timeouts = gatesOf(preset).flatMap(({ checks }) => checks.map(({ timeout }) => timeout));
+  const timeouts = listGates(preset).flatMap(({ checks }) => checks.map(({ timeout }) => timeout));
   return Math.max(...timeouts, 0) || COMMAND_TIMEOUT;
 }

@@ -1,6 +1,6 @@
-import { budgetReached } from '../../engine/limits.js';
+import { checkBudgetLimit } from '../../engine/limits.js';
 import type { Reporter } from '../../engine/reporter.js';
-import { type State, totalUsage } from '../../engine/state.js';
+import { type State, sumRunUsage } from '../../engine/state.js';
 import { addUsage, type Usage } from '../../engine/usage.js';
 
 /** Enforces the run's cost and token limits while agents are running. Steps that run at the same time share them. */
@@ -23,8 +23,8 @@ export class LiveBudget {
     if (maxCostUsd === Infinity && maxTotalTokens === Infinity) return undefined;
     return (usage) => {
       this.#unrecordedUsage.set(step, usage);
-      const total = [...this.#unrecordedUsage.values()].reduce(addUsage, totalUsage(state));
-      const ending = budgetReached(state, total);
+      const total = [...this.#unrecordedUsage.values()].reduce(addUsage, sumRunUsage(state));
+      const ending = checkBudgetLimit(state, total);
       if (!ending) return false;
       // The engine counts only steps that have ended. It would miss the other steps' usage, and start this one again.
       if (this.#unrecordedUsage.size > 1 && !state.stopping) this.record({ type: 'run.stopping', ...ending });

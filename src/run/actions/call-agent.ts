@@ -2,28 +2,28 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type AgentFunction, functionBackend } from '../../agents/adapters/function.js';
+import { type AgentFunction, createFunctionBackend } from '../../agents/adapters/function.js';
 import type { AgentRequest } from '../../agents/backend.js';
-import { backendOf } from '../../agents/registry.js';
+import { getBackend } from '../../agents/registry.js';
 import { runAgent } from '../../agents/run-agent.js';
 import { HatsError } from '../../base/errors.js';
-import { Spool, writeFile } from '../../base/files.js';
+import { FileAppender, writeFile } from '../../base/files.js';
 import type { Masker } from '../../base/masker.js';
 import type { StepResult } from '../../engine/records.js';
 import type { Reporter } from '../../engine/reporter.js';
 import type { State, Step } from '../../engine/state.js';
 import type { Usage } from '../../engine/usage.js';
-import { agentsOf } from '../../preset/agents.js';
-import { hatByKey } from '../../preset/routing.js';
+import { listAgents } from '../../preset/agents.js';
+import { findHat } from '../../preset/routing.js';
 import type { Preset } from '../../preset/types.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import type { Supervisor } from '../../process/supervisor.js';
 import { ReplyReader, TOO_LARGE } from '../../protocol/reply.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import { type Activity, ActivityLog } from '../store/activity.js';
-import { type WorktreeLocationContext, worktreeEnvironment } from '../workspace/differences.js';
-import { type EnvironmentContext, MAX_VARIABLE_LENGTH, stepEnvironment } from '../workspace/environment.js';
-import { type WorktreePool, worktreeOf } from '../workspace/steps.js';
+import { buildWorktreeEnvironment, type WorktreeLocationContext } from '../workspace/differences.js';
+import { buildStepEnvironment, type EnvironmentContext, MAX_VARIABLE_LENGTH } from '../workspace/environment.js';
+import { findStepWorktree, type WorktreePool } from '../workspace/steps.js';
 import type { LiveBudget } from './budget.js';
 import { reportCallProblems } from './call-problems.js';
 import { takeEmittedEvents } from './emit.js';
@@ -57,16 +57,16 @@ export async function callAgent(
 ): Promise<AgentAnswer> {
   const { state, folder, supervisor, secrets, agent, signal } = context;
   const { preset } = state;
-  const spec = agentsOf(preset, step.hat)[step.choice];
+  const spec = listAgents(preset, step.hat)[step.choice];
   if (!spec) throw new HatsError(`${step.hat} has no backend ${step.backend}. Check the preset.`);
-  const backend = agent ? functionBackend(agent, step) : backendOf(spec);
+  const backend = agent ? createFunctionBackend(agent, step) : getBackend(spec);
   const temp = new StepTempFolder(join(supervisor.tempDir, `step-${step.step}`));
   // A sandbox can allow writing only to a folder. Without one, the folder need not be created.
   const emitFile = preset.sandbox ? temp.createPath('events.jsonl') : `${temp.path}.jsonl`;
 
   await secrets.refresh();
   const { masker } = secrets;
-  const maskedPrompt = masker.text(unmaskedPrompt);
+  const maskedPrompt = masker.maskText(unmaskedPrompt);
   const copiesFolder = join(temp.path, 'readable');
   const prompt = backend.confinesReads ? withReadableCopies(maskedPrompt, folder, copiesFolder) : maskedPrompt;
   const promptFile = folder.stepFile(step.step, 'prompt.md');
@@ -75,13 +75,13 @@ export async function callAgent(
   const reader = new ReplyReader({
     prompt,
     promise: preset.loop.completionPromise,
-    remembers: context.memory.isOn(preset.core.memory),
+    remembers: context.memory.isEnabled(preset.core.memory),
   });
   const activity = new ActivityLog(folder, step.step, context.onActivity);
   const listener = createReplyListener(reader, activity, masker);
   const logs = {
-    stdout: new Spool(folder.stepFile(step.step, 'output.log'), masker),
-    stderr: new Spool(folder.stepFile(step.step, 'stderr.log'), masker),
+    stdout: new FileAppender(folder.stepFile(step.step, 'output.log'), masker),
+    stderr: new FileAppender(folder.stepFile(step.step, 'stderr.log'), masker),
   };
   const ralphFolders = prepareRalphFolders(context);
   const request: Omit<AgentRequest, 'onRecord'> = {
@@ -90,8 +90,8 @@ export async function callAgent(
     promptFile,
     cwd,
     env: {
-      ...stepEnvironment(context, step),
-      ...worktreeEnvironment(context, cwd),
+      ...buildStepEnvironment(context, step),
+      ...buildWorktreeEnvironment(context, cwd),
       HATS_EMIT_FILE: emitFile,
       HATS_PUBLISHES: formatAllowedTopics(preset, step.hat),
     },
@@ -150,7 +150,7 @@ class StepTempFolder {
 /** Masks what the agent says, and passes it to the reader of its reply and to its activity log. */
 function createReplyListener(reader: ReplyReader, activity: ActivityLog, masker: Masker) {
   // A secret can be split between two pieces of streamed text, so this stream holds back a suspicious ending.
-  const maskingStream = masker.textStream();
+  const maskingStream = masker.createTextStream();
   const writePiece = (text: string) => {
     if (text === '') return;
     reader.write(text);
@@ -168,10 +168,10 @@ function createReplyListener(reader: ReplyReader, activity: ActivityLog, masker:
     if (record.type === 'answered') {
       reader.endAnswer();
     } else if (record.type === 'tool') {
-      reader.backToWork();
-      activity.tool(record.name, masker.text(record.detail));
+      reader.noteToolCall();
+      activity.tool(record.name, masker.maskText(record.detail));
     } else {
-      const text = masker.text(record.text);
+      const text = masker.maskText(record.text);
       reader.write(text);
       activity.text(`${text}\n`);
       reader.endMessage();
@@ -182,12 +182,12 @@ function createReplyListener(reader: ReplyReader, activity: ActivityLog, masker:
 
 /** An agent needs to write these to use git. For a worktree they are outside its working directory. */
 function listGitFolders(context: AgentContext, step: Step): string[] {
-  const checkout = worktreeOf(context, step.step)?.checkout ?? context.checkout;
+  const checkout = findStepWorktree(context, step.step)?.checkout ?? context.checkout;
   return checkout ? [...new Set([checkout.git.gitDir, checkout.git.commonDir])] : [];
 }
 
 /** Returns the topics that a role may publish, separated by commas, or undefined if it may publish any. */
 function formatAllowedTopics(preset: Preset, role: string): string | undefined {
-  const hat = preset.loop.enforceHatScope ? hatByKey(preset, role) : undefined;
+  const hat = preset.loop.enforceHatScope ? findHat(preset, role) : undefined;
   return hat && [...hat.publishes, hat.defaultPublishes ?? ''].join(',').slice(0, MAX_VARIABLE_LENGTH);
 }

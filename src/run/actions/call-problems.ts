@@ -1,8 +1,8 @@
 import type { Reporter } from '../../engine/reporter.js';
 import type { State, Step } from '../../engine/state.js';
-import { totalTokens, type Usage } from '../../engine/usage.js';
+import { sumTokens, type Usage } from '../../engine/usage.js';
 import type { AgentSpec } from '../../preset/agents.js';
-import { nameOf } from '../../preset/routing.js';
+import { getRoleName } from '../../preset/routing.js';
 
 /** After a call of an agent, reports the tools that it was refused, and any spending that the budget could not count. */
 export function reportCallProblems(
@@ -14,14 +14,14 @@ export function reportCallProblems(
   for (const tool of refused)
     notice(
       'tool-refused',
-      `${spec.name} refused ${nameOf(state.preset, hat)} a call of ${tool}. ${explainHowToAllow(spec, tool)}`,
+      `${spec.name} refused ${getRoleName(state.preset, hat)} a call of ${tool}. ${explainHowToAllow(spec, tool)}`,
     );
 
   const { maxCostUsd, maxTotalTokens } = state.preset.loop;
   const hasBudget = maxCostUsd !== undefined || maxTotalTokens !== undefined;
   if (usage.partial && hasBudget)
     warn(`Some of what ${spec.name} spent is unknown, as a sub-agent's or an unlisted model's. The budget misses it.`);
-  if (maxCostUsd !== undefined && usage.costUsd === undefined && totalTokens(usage))
+  if (maxCostUsd !== undefined && usage.costUsd === undefined && sumTokens(usage))
     warn(`The cost of a ${spec.name} step is unknown, so max_cost_usd missed it. Set cli.price, or use --max-tokens.`);
 }
 

@@ -4,7 +4,7 @@ import type { CheckRunner } from '../../checks/run-check.js';
 import type { Reporter } from '../../engine/reporter.js';
 import type { Step } from '../../engine/state.js';
 import type { ShellRequest } from '../../shell/run-shell.js';
-import { type ShellContext, shell } from './shell.js';
+import { runPresetCommand, type ShellContext } from './shell.js';
 
 /** What running a check's commands needs from the run. */
 export type CheckRunnerContext = ShellContext & Pick<Reporter, 'notice'>;
@@ -19,8 +19,8 @@ export function createCheckRunner(
     cwd: options.cwd,
     preset: run.state.preset,
     env: run.env,
-    runShell: (request) => shell(run, step, { ...options, ...request }),
-    maskSecrets: (text) => run.secrets.masker.text(text),
+    runShell: (request) => runPresetCommand(run, step, { ...options, ...request }),
+    maskSecrets: (text) => run.secrets.masker.maskText(text),
     notice: (code, text) => run.notice(code, text),
   };
 }

@@ -1,25 +1,32 @@
 // A checkpoint saves the run's files as a commit under refs/hats/, so that `hats rewind` can go back to them. Where git
 // converts files, as it does line endings, a second commit called the byte record holds their exact bytes on disk.
 import { resolve } from 'node:path';
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import type { Fact } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { refsOf, unusedName } from '../../git/git.js';
+import { findUnusedName, getRunRefsFolder } from '../../git/git.js';
 import { saveCommit } from '../../git/refs.js';
-import { scratchpadBytes, scratchpadsOf } from '../../memory/scratchpad.js';
-import { copyName } from '../store/scratchpads.js';
+import { listScratchpadPaths, readScratchpadBytes } from '../../memory/scratchpad.js';
+import { getScratchpadCopyName } from '../store/scratchpads.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 type CheckpointSaved = Extract<Fact, { type: 'checkpoint.saved' }>;
 type CheckpointContext = Pick<Workspace, 'folder' | 'cwd' | 'checkout'>;
 
 /** Lists the scratchpads that are outside the repository, each with the path of its copy in the checkpoint. */
-export function looseScratchpads({ folder, cwd, checkout }: CheckpointContext, { preset }: State, checkpoint: string) {
-  return scratchpadsOf(preset)
-    .filter((path) => checkout?.git.listed(path) === undefined)
-    .map((path) => ({ path: resolve(cwd, path), copy: folder.file('checkpoints', checkpoint, copyName(path)) }));
+export function listLooseScratchpads(
+  { folder, cwd, checkout }: CheckpointContext,
+  { preset }: State,
+  checkpoint: string,
+) {
+  return listScratchpadPaths(preset)
+    .filter((path) => checkout?.git.toRepositoryPath(path) === undefined)
+    .map((path) => ({
+      path: resolve(cwd, path),
+      copy: folder.file('checkpoints', checkpoint, getScratchpadCopyName(path)),
+    }));
 }
 
 /** Matches the trailer of a checkpoint's commit: the format's version, and then its byte record if it has one. */
@@ -30,17 +37,17 @@ async function commitCheckpoint(checkout: Checkout, runId: string, name: string,
   const { git, bytes } = checkout;
   const subject = `checkpoint ${name} of run ${runId}`;
   let byteRecord = '';
-  if (await bytes.needRecording())
-    await saveCommit(git, `${refsOf(runId)}/bytes`, name, async () => {
-      byteRecord = await git.commit(await bytes.record(tree), undefined, `hats: the exact bytes of ${subject}`);
+  if (await bytes.isRecordNeeded())
+    await saveCommit(git, `${getRunRefsFolder(runId)}/bytes`, name, async () => {
+      byteRecord = await git.createCommit(await bytes.record(tree), undefined, `hats: the exact bytes of ${subject}`);
       return byteRecord;
     });
   const message = `hats: ${subject}\n\nHats-Bytes: 1 ${byteRecord}`.trimEnd();
-  return saveCommit(git, refsOf(runId), name, () => checkout.commit(tree, `${message}\n`));
+  return saveCommit(git, getRunRefsFolder(runId), name, () => checkout.commit(tree, `${message}\n`));
 }
 
 /** Returns a checkpoint's files byte for byte, or undefined if an earlier release saved it or its byte record is gone. */
-export async function exactFilesOf({ git, bytes }: Checkout, ref: string) {
+export async function readExactFiles({ git, bytes }: Checkout, ref: string) {
   const trailer = BYTES_TRAILER.exec(await git.run(['cat-file', 'commit', ref]));
   if (!trailer) return undefined;
   const byteRecord = trailer[1];
@@ -56,15 +63,15 @@ export async function saveCheckpoint(
   tree?: string,
 ): Promise<CheckpointSaved> {
   const { checkout } = context;
-  const refPrefix = `${refsOf(state.run)}/`;
-  let name = unusedName(preferredName, (candidate) => state.checkpoints.some((saved) => saved.name === candidate));
+  const refPrefix = `${getRunRefsFolder(state.run)}/`;
+  let name = findUnusedName(preferredName, (candidate) => state.checkpoints.some((saved) => saved.name === candidate));
   if (checkout && tree) {
     // After a crash, git may have a ref that the journal does not know of, so the name can change once more.
     const ref = await commitCheckpoint(checkout, state.run, name, tree);
     name = ref.slice(refPrefix.length);
   }
-  for (const { path, copy } of looseScratchpads(context, state, name)) {
-    const bytes = scratchpadBytes(path);
+  for (const { path, copy } of listLooseScratchpads(context, state, name)) {
+    const bytes = readScratchpadBytes(path);
     if (bytes) writeFile(copy, bytes);
   }
   return { type: 'checkpoint.saved', name, iteration: state.iterations.done, ref: tree && refPrefix + name };
@@ -77,6 +84,6 @@ export async function runCheckpoint(context: CheckpointContext, state: State, it
     const saved = await saveCheckpoint(context, state, String(iteration), tree);
     return { ...saved, iteration };
   } catch (error) {
-    return { type: 'checkpoint.failed', iteration, error: explain(error) };
+    return { type: 'checkpoint.failed', iteration, error: explainError(error) };
   }
 }

@@ -1,22 +1,22 @@
 // Carries out the `commit.started` action: it words the message, ticks the plan's finished tasks, and commits.
-import { paragraphs } from '../../base/text.js';
-import { resultOf } from '../../engine/completion.js';
-import { idsOf } from '../../engine/ids.js';
+import { joinParagraphs } from '../../base/text.js';
+import { getResultText } from '../../engine/completion.js';
+import { listEventIds } from '../../engine/ids.js';
 import type { Action, Fact } from '../../engine/records.js';
-import { eventsOf, type State, type Step } from '../../engine/state.js';
+import { getStepEvents, type State, type Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { requireCheckout } from '../../git/require-checkout.js';
-import { withoutPromise } from '../../protocol/promise.js';
+import { stripPromise } from '../../protocol/promise.js';
 import { type CommitResult, createCommit } from '../../publish/commit.js';
-import { commitMessage, type MessageParts } from '../../publish/commit-message.js';
+import { formatCommitMessage, type MessageParts } from '../../publish/commit-message.js';
 import type { CommitContext } from '../../publish/context.js';
 import { findExistingCommit, recoverExistingCommit } from '../../publish/existing-commit.js';
 import type { Secrets } from '../../secrets/secrets.js';
-import { tickAhead } from './plan.js';
+import { tickBeforeCommit } from './plan.js';
 
 type CommitAction = Extract<Action, { type: 'commit.started' }>;
 
-type PlanContext = Parameters<typeof tickAhead>[0];
+type PlanContext = Parameters<typeof tickBeforeCommit>[0];
 
 type CommitActionContext = PlanContext &
   Omit<CommitContext, 'checkout'> & { state: State; checkout?: Checkout; secrets: Pick<Secrets, 'masker'> };
@@ -28,7 +28,7 @@ export async function commit(run: CommitActionContext, step: Step, action: Commi
   if (refusal !== undefined)
     return run.signal.aborted ? { type: 'step.interrupted', step: step.step } : { ...finished, refusal };
   if (!hash) return finished;
-  const subject = await requireCheckout(run).git.line(['log', '--no-show-signature', '-1', '--format=%s', hash]);
+  const subject = await requireCheckout(run).git.runTrimmed(['log', '--no-show-signature', '-1', '--format=%s', hash]);
   return { ...finished, commit: { hash, subject } };
 }
 
@@ -41,10 +41,10 @@ async function findOrCreateCommit(run: CommitActionContext, step: Step, action: 
     return { hash: existingHash };
   }
 
-  const messages = composeMessages(run.state, step, action).map((message) => run.secrets.masker.text(message));
+  const messages = composeMessages(run.state, step, action).map((message) => run.secrets.masker.maskText(message));
   const commitsAllWork = action.final || action.verified.length > 0;
   const request = { messages: [...new Set(messages)], onlyStep: commitsAllWork ? undefined : step };
-  const undoTicks = tickAhead(run, action.ticks);
+  const undoTicks = tickBeforeCommit(run, action.ticks);
   const result = await checkout.asOwnWrite(createCommit(context, request));
   if (result.refusal !== undefined) undoTicks();
   return result;
@@ -61,12 +61,12 @@ function formatStepTrailer({ step, final }: CommitAction): string {
  */
 function composeMessages(state: State, step: Step, action: CommitAction): [preferred: string, fallback: string] {
   const { reply, messages = [] } = step.result ?? {};
-  const payloads = paragraphs(...(reply?.events.map(({ payload }) => payload) ?? []));
-  const agentSummary = withoutPromise(payloads || (reply?.final ?? ''), state.preset.loop.completionPromise);
+  const payloads = joinParagraphs(...(reply?.events.map(({ payload }) => payload) ?? []));
+  const agentSummary = stripPromise(payloads || (reply?.final ?? ''), state.preset.loop.completionPromise);
   const task = state.title ?? state.task;
   const fallback: MessageParts = {
     subjects: [...messages, agentSummary, task],
-    account: paragraphs(...messages, agentSummary),
+    description: joinParagraphs(...messages, agentSummary),
     trailers: [
       ['Hats-Run', state.run],
       ['Hats-Step', formatStepTrailer(action)],
@@ -74,13 +74,13 @@ function composeMessages(state: State, step: Step, action: CommitAction): [prefe
     ],
   };
   const preferred = action.final
-    ? { ...fallback, subjects: [task], account: resultOf(state) }
+    ? { ...fallback, subjects: [task], description: getResultText(state) }
     : { ...fallback, subjects: [findPlannedTask(state, step), ...fallback.subjects] };
-  return [commitMessage(preferred), commitMessage(fallback)];
+  return [formatCommitMessage(preferred), formatCommitMessage(fallback)];
 }
 
 /** Returns the text of the plan's task that the step worked on, if there is one. */
 function findPlannedTask(state: State, step: Step): string | undefined {
-  const ids = eventsOf(state, step).flatMap(idsOf);
+  const ids = getStepEvents(state, step).flatMap(listEventIds);
   return state.plan?.tasks.find(({ id = '' }) => ids.includes(id))?.payload;
 }

@@ -5,11 +5,11 @@ import { join } from 'node:path';
 import { quote } from 'shlex';
 import { HatsError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
-import { asList, asText, defined, parseObject } from '../../base/json.js';
+import { asList, asText, omitUndefined, parseJsonObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
-import { packaged } from '../../base/package-root.js';
-import { readStart } from '../../base/text-file.js';
-import type { Emitted } from '../../protocol/tag.js';
+import { resolvePackagePath } from '../../base/package-root.js';
+import { readFileStart } from '../../base/text-file.js';
+import type { EmittedEvent } from '../../protocol/tag.js';
 
 /** This fits the most that a step may publish, even if JSON writes every byte as a six-character escape. */
 const MAX_EMIT_FILE_BYTES = 7 * LIMITS.payloadBytesPerStep;
@@ -18,7 +18,7 @@ const MAX_EMIT_FILE_BYTES = 7 * LIMITS.payloadBytesPerStep;
 export function installCommands(tempDir: string, { ralph }: { ralph: boolean }): string {
   const bin = join(tempDir, 'bin');
   const buildScript = (...args: string[]) => {
-    const command = [process.execPath, packaged('dist/cli/hats.cjs'), ...args].map(quote).join(' ');
+    const command = [process.execPath, resolvePackagePath('dist/cli/hats.cjs'), ...args].map(quote).join(' ');
     return `#!/bin/sh\nexec ${command} "$@"\n`;
   };
   writeFile(join(bin, 'hats'), buildScript(), 0o755);
@@ -27,27 +27,27 @@ export function installCommands(tempDir: string, { ralph }: { ralph: boolean }):
 }
 
 /** Hands events to the step that this process is part of. They take effect when the step ends. */
-export function emit(events: Emitted[], env: NodeJS.ProcessEnv): void {
+export function emitEvents(events: EmittedEvent[], env: NodeJS.ProcessEnv): void {
   if (!env.HATS_EMIT_FILE)
     throw new HatsError('Only an agent can emit, during its step. To tell a run something, use `hats say`.');
   appendFileSync(env.HATS_EMIT_FILE, events.map((event) => `${JSON.stringify(event)}\n`).join(''));
 }
 
 /** Reads the events that a step has emitted, and deletes their file. Returns undefined if the file is too large. */
-export function takeEmittedEvents(file: string): Emitted[] | undefined {
+export function takeEmittedEvents(file: string): EmittedEvent[] | undefined {
   if (!lstatSync(file, { throwIfNoEntry: false })?.isFile()) return [];
-  const bytes = readStart(file, MAX_EMIT_FILE_BYTES + 1);
+  const bytes = readFileStart(file, MAX_EMIT_FILE_BYTES + 1);
   rmSync(file, { force: true });
   if (bytes.length > MAX_EMIT_FILE_BYTES) return undefined;
   return bytes
     .toString()
     .split('\n')
-    .map(parseObject)
+    .map(parseJsonObject)
     .filter((fields) => fields !== undefined)
     .map(({ topic, payload, target, id, needs, joins }) => ({
       topic: asText(topic),
       payload: asText(payload).trim(),
-      ...defined({
+      ...omitUndefined({
         target: asText(target) || undefined,
         id: asText(id) || undefined,
         joins: joins === true || undefined,

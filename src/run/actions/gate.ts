@@ -2,8 +2,8 @@
 // passes is decided in engine/checks/judge-gate.ts.
 
 import { statSync } from 'node:fs';
-import { Spool } from '../../base/files.js';
-import { definitionOf } from '../../checks/definition.js';
+import { FileAppender } from '../../base/files.js';
+import { buildCheckDefinition } from '../../checks/definition.js';
 import { buildGateSetup } from '../../checks/gate-setup.js';
 import { collectProof } from '../../checks/proof.js';
 import { findProtectedChanges } from '../../checks/protect.js';
@@ -11,7 +11,7 @@ import { runChain, runCommand, runPastTestFailures } from '../../checks/run-chec
 import { recordGateOutput } from '../../checks/watch/check-output.js';
 import { findMarkers } from '../../checks/watch/conflicts.js';
 import type { WatchContext } from '../../checks/watch/context.js';
-import { baselineFor } from '../../engine/checks/fold-checks.js';
+import { findBaseline } from '../../engine/checks/fold-checks.js';
 import { describeBlocker, type GateBlockers } from '../../engine/checks/gate-blockers.js';
 import {
   type CommandRequest,
@@ -21,15 +21,15 @@ import {
   type GateSetup,
   judgeGate,
 } from '../../engine/checks/judge-gate.js';
-import type { CheckResult, Definition, Proof } from '../../engine/checks/types.js';
+import type { CheckDefinition, CheckResult, Proof } from '../../engine/checks/types.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { noticeIgnoredWork, noticeLackingFiles } from '../workspace/differences.js';
+import { reportIgnoredWork, reportMissingIgnoredFiles } from '../workspace/differences.js';
 import { SetupFailure } from '../workspace/setup.js';
-import { releaseWorktree, type StepWorktreeContext, worktreeAt } from '../workspace/steps.js';
+import { prepareStepWorktree, releaseWorktree, type StepWorktreeContext } from '../workspace/steps.js';
 import { type CheckRunnerContext, createCheckRunner } from './check-runner.js';
-import { workOf } from './landing.js';
+import { getStepCommits } from './landing.js';
 
 /** What running a gate needs from the run. */
 type GateContext = CheckRunnerContext & StepWorktreeContext & WatchContext;
@@ -59,14 +59,16 @@ async function prepareFiles(run: GateContext, step: Step, { isWorkDiscarded }: G
   };
   if (tree === undefined || describeBlocker(blockers)) return { blockers };
 
-  const checkout = await worktreeAt(run, step, workOf(step).before, tree).catch(SetupFailure.only);
+  const checkout = await prepareStepWorktree(run, step, getStepCommits(step).before, tree).catch(
+    SetupFailure.returnOrRethrow,
+  );
   if (checkout instanceof SetupFailure) return { blockers: { setupFailure: checkout.message } };
   return { blockers, worktree: { checkout, tree } };
 }
 
 /** Returns the git tree with the step's work, or undefined if that work is in the run's own files. */
 function findUnlandedTree(step: Step, isWorkDiscarded: boolean): string | undefined {
-  if (isWorkDiscarded) return workOf(step).after;
+  if (isWorkDiscarded) return getStepCommits(step).after;
   return step.landing ? undefined : step.merge?.merged;
 }
 
@@ -78,7 +80,7 @@ class GateExecution {
   /** The size of the log after each command. */
   readonly #logEnds = new Map<CommandResult, number>();
   /** Each check's scripts, read before its first attempt so that its retries run the same commands. */
-  readonly #definitions = new Map<GateCheck, Definition>();
+  readonly #definitions = new Map<GateCheck, CheckDefinition>();
 
   constructor(
     private readonly context: GateContext,
@@ -115,7 +117,9 @@ class GateExecution {
       if (context.signal.aborted) return undefined;
 
       const request = judgement.next;
-      const verifyScripts = request.needsVerifyScripts ? definitionOf(this.gate.verifyCommand, this.#cwd) : undefined;
+      const verifyScripts = request.needsVerifyScripts
+        ? buildCheckDefinition(this.gate.verifyCommand, this.#cwd)
+        : undefined;
       const result = { ...(await this.#runRequest(request)), verifyScripts };
       this.#results.push(result);
       this.#logEnds.set(result, statSync(this.#log, { throwIfNoEntry: false })?.size ?? 0);
@@ -125,13 +129,13 @@ class GateExecution {
 
   #runRequest({ check, isRetry, originalScripts, allowsKnownFailures }: CommandRequest): Promise<CheckResult> {
     const heading = originalScripts ? `${check.command} (as it was at the start)` : check.command;
-    Spool.append(this.#log, `$ ${heading}${isRetry ? ' (again)' : ''}\n`);
+    FileAppender.append(this.#log, `$ ${heading}${isRetry ? ' (again)' : ''}\n`);
     const options = { cwd: this.#cwd, log: this.#log, timeout: check.timeout };
     const runner = createCheckRunner(this.context, this.step, options);
     if (originalScripts) return runChain(runner, originalScripts, { allowsKnownFailures });
     if (!allowsKnownFailures) return runCommand(runner, check.run);
 
-    const definition = this.#definitions.get(check) ?? definitionOf(check.command, this.#cwd);
+    const definition = this.#definitions.get(check) ?? buildCheckDefinition(check.command, this.#cwd);
     this.#definitions.set(check, definition);
     return runPastTestFailures(runner, check.run, definition);
   }
@@ -141,12 +145,12 @@ class GateExecution {
     if (!checkout) return undefined;
     return collectProof({
       checkout,
-      work: workOf(this.step),
+      work: getStepCommits(this.step),
       results: result.results,
-      baseline: baselineFor(state, check),
+      baseline: findBaseline(state, check),
       log: { path: this.#log, end: this.#logEnds.get(result) ?? 0 },
       patchFile: folder.stepFile(this.step.step, 'proof.patch'),
-      maskSecrets: (text) => secrets.masker.text(text),
+      maskSecrets: (text) => secrets.masker.maskText(text),
     });
   }
 
@@ -156,9 +160,9 @@ class GateExecution {
     const { branch, baseTree } = context.state;
     if (worktree) {
       if (this.gate.isWorkDiscarded) return;
-      await noticeIgnoredWork(context, worktree.checkout, this.step.merge?.onto ?? worktree.tree);
+      await reportIgnoredWork(context, worktree.checkout, this.step.merge?.onto ?? worktree.tree);
     } else if (branch && baseTree && context.checkout) {
-      await noticeIgnoredWork(context, context.checkout, baseTree);
+      await reportIgnoredWork(context, context.checkout, baseTree);
     }
   }
 
@@ -168,6 +172,6 @@ class GateExecution {
     if (!lastResult || checks.at(-1)?.status === 'passed') return;
     // In the run's own files, the baseline has already given this notice.
     if (!this.worktree && this.context.state.baseline) return;
-    await noticeLackingFiles(this.context, this.#cwd, lastResult.output);
+    await reportMissingIgnoredFiles(this.context, this.#cwd, lastResult.output);
   }
 }

@@ -2,7 +2,7 @@
 // inside git only, so that gates can check the result. `land` then writes that result to the working directory.
 import { HatsError } from '../../base/errors.js';
 import { replaceFile } from '../../base/files.js';
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import { decodeLoosely } from '../../base/text-file.js';
 import { recordEditedOutput, recordToolCaches } from '../../checks/watch/check-output.js';
 import type { WatchContext } from '../../checks/watch/context.js';
@@ -13,13 +13,13 @@ import type { State, Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import type { Git } from '../../git/git.js';
 import { requireCheckout } from '../../git/require-checkout.js';
-import { planRestoration } from '../../git/restore.js';
-import { type Change, changesBetween, mergeInto, treeWith } from '../../git/trees.js';
+import { planRestore } from '../../git/restore.js';
+import { applyTreeChanges, diffTrees, mergeIntoTree, type TreeChange } from '../../git/trees.js';
 import { mergeLines } from '../../memory/merge-lines.js';
 import { readScratchpad } from '../../memory/scratchpad.js';
 import type { RunStore } from '../store/storage.js';
-import { lockFilesIn, runSetup, type SetupContext, SetupFailure } from '../workspace/setup.js';
-import { type WorktreePool, worktreeOf } from '../workspace/steps.js';
+import { listChangedLockFiles, runSetup, type SetupContext, SetupFailure } from '../workspace/setup.js';
+import { findStepWorktree, type WorktreePool } from '../workspace/steps.js';
 import { listBlockingTasks, type RalphContext } from './ralph.js';
 
 export interface MergeContext extends WatchContext, WorktreePool {
@@ -32,10 +32,10 @@ export interface LandingContext extends MergeContext, SetupContext, RalphContext
   signal: AbortSignal;
 }
 
-type MergeResult = Awaited<ReturnType<typeof mergeInto>>;
+type MergeResult = Awaited<ReturnType<typeof mergeIntoTree>>;
 
 /** Returns the commits from before and after a step that worked in a worktree. */
-export function workOf({ step, result }: Step): { before: string; after: string } {
+export function getStepCommits({ step, result }: Step): { before: string; after: string } {
   if (!result?.trees)
     throw new HatsError(`The journal names no commit for the work of step ${step}. Rewind to before it.`);
   return result.trees;
@@ -52,11 +52,11 @@ async function pinMerge(checkout: Checkout, mergeTrees: () => Promise<MergeResul
   return { tree, conflicts };
 }
 
-export async function merge(context: MergeContext, step: Step): Promise<Fact> {
+export async function mergeStepWork(context: MergeContext, step: Step): Promise<Fact> {
   const checkout = requireCheckout(context);
   const { git } = checkout;
-  const { before, after } = workOf(step);
-  const [onto, changes] = await Promise.all([checkout.snapshot(), changesBetween(git, before, after)]);
+  const { before, after } = getStepCommits(step);
+  const [onto, changes] = await Promise.all([checkout.snapshot(), diffTrees(git, before, after)]);
   for (const { path } of changes.filter(({ submodule }) => submodule))
     context.warn(`${path}, changed by ${step.hat} in its worktree, will not land: it is a submodule.`);
   await recordToolCaches(context, changes);
@@ -64,10 +64,10 @@ export async function merge(context: MergeContext, step: Step): Promise<Fact> {
   const mergeable = selectMergeableChanges(context, checkout, step, changes);
   const commitMergeable = async () => {
     if (mergeable.length === changes.length) return after;
-    return git.commit(await treeWith(git, before, mergeable), before, 'hats: the work that may land');
+    return git.createCommit(await applyTreeChanges(git, before, mergeable), before, 'hats: the work that may land');
   };
   const { tree, conflicts } = await pinMerge(checkout, async () =>
-    mergeInto(git, onto, before, await commitMergeable()),
+    mergeIntoTree(git, onto, before, await commitMergeable()),
   );
   const editedScratchpads = changes
     .filter(({ path, kind }) => checkout.scratchpads.includes(path) && kind !== 'deleted')
@@ -80,9 +80,15 @@ export async function merge(context: MergeContext, step: Step): Promise<Fact> {
  * Leaves out scratchpads, which are merged line by line when the work lands, and the caches that checks wrote. It also
  * leaves out what was linked or copied into the worktree, even if the agent committed it.
  */
-function selectMergeableChanges(context: MergeContext, checkout: Checkout, step: Step, changes: Change[]): Change[] {
+function selectMergeableChanges(
+  context: MergeContext,
+  checkout: Checkout,
+  step: Step,
+  changes: TreeChange[],
+): TreeChange[] {
   const { preset, checkOutput } = context.state;
-  const borrowedPaths = worktreeOf(context, step.step)?.checkout?.never ?? checkout.listed(preset.core.worktree.link);
+  const borrowedPaths =
+    findStepWorktree(context, step.step)?.checkout?.excludedPaths ?? checkout.toGitPaths(preset.core.worktree.link);
   return changes.filter(({ path, kind }) => {
     const isCheckCache = isToolCache(path) && checkOutput.has(path);
     const isBorrowed = kind === 'added' && borrowedPaths.some((borrowed) => `${path}/`.startsWith(`${borrowed}/`));
@@ -91,26 +97,26 @@ function selectMergeableChanges(context: MergeContext, checkout: Checkout, step:
 }
 
 /** Landing is itself a merge with the current files, so it is harmless to repeat, even after a crash halfway through. */
-export async function land(context: LandingContext, step: Step): Promise<Fact> {
+export async function landStepWork(context: LandingContext, step: Step): Promise<Fact> {
   const checkout = requireCheckout(context);
   const { git } = checkout;
   const { onto = '', merged = '', scratchpads = [] } = step.merge ?? {};
   const mergeWithCurrent = async (currentTree: string): Promise<MergeResult> => {
     if (currentTree === onto) return { tree: merged, conflicts: [] };
     return pinMerge(checkout, async () => {
-      const base = await git.commit(onto, undefined, 'hats: the files at the merge');
-      return mergeInto(git, currentTree, base, await git.commit(merged, base, 'hats: the merged work'));
+      const base = await git.createCommit(onto, undefined, 'hats: the files at the merge');
+      return mergeIntoTree(git, currentTree, base, await git.createCommit(merged, base, 'hats: the merged work'));
     });
   };
   const { changes, conflicts } = await checkout.write(async (currentTree) => {
     const result = await mergeWithCurrent(currentTree);
     if (result.conflicts.length > 0) return { changes: [], conflicts: result.conflicts };
-    const plan = await planRestoration(git, currentTree, result.tree);
+    const plan = await planRestore(git, currentTree, result.tree);
     if (plan.blocked.length > 0) return { changes: [], conflicts: plan.blocked };
     // `model` is the file in the step's worktree. A new file gets the line endings that it has there.
-    const worktree = worktreeOf(context, step.step)?.checkout?.git;
+    const worktree = findStepWorktree(context, step.step)?.checkout?.git;
     return {
-      changes: plan.changes.map((change) => ({ ...change, model: worktree?.pathOf(change.path) })),
+      changes: plan.changes.map((change) => ({ ...change, lineEndingsModel: worktree?.toDiskPath(change.path) })),
       conflicts: [],
     };
   });
@@ -120,7 +126,7 @@ export async function land(context: LandingContext, step: Step): Promise<Fact> {
     for (const path of scratchpads) await landScratchpad(git, path, step);
     await recordEditedOutput(context, onto, merged);
   }
-  const lockFiles = lockFilesIn(changes);
+  const lockFiles = listChangedLockFiles(changes);
   if (lockFiles.length > 0) await handleChangedLockFiles(context, step, lockFiles);
   const openTasks = listBlockingTasks(context);
   return {
@@ -137,7 +143,7 @@ export async function land(context: LandingContext, step: Step): Promise<Fact> {
 async function handleChangedLockFiles(context: LandingContext, step: Step, files: string[]): Promise<void> {
   const { state, cwd, folder, signal, notice } = context;
   const hasSetup = state.preset.core.worktree.setup !== undefined;
-  const sentences = [`A landing changed ${listSome(files)}.`];
+  const sentences = [`A landing changed ${formatShortList(files)}.`];
   if (!state.branch || !hasSetup) sentences.push(`The packages installed in ${cwd} do not follow: install them there.`);
   if (hasSetup) sentences.push('core.worktree.setup runs again in each worktree.');
   else sentences.push('Set core.worktree.setup to install them in worktrees.');
@@ -145,15 +151,15 @@ async function handleChangedLockFiles(context: LandingContext, step: Step, files
   if (!state.branch) return;
 
   const setup = runSetup(context, state, { cwd, signal, log: folder.stepFile(step.step, 'setup.log') });
-  const failure = await requireCheckout(context).asOwnWrite(setup).catch(SetupFailure.only);
+  const failure = await requireCheckout(context).asOwnWrite(setup).catch(SetupFailure.returnOrRethrow);
   if (failure && !signal.aborted) notice('setup-failed', failure.message);
 }
 
 /** Merges the step's edits of a scratchpad into the run's own, line by line, so that notes never conflict. */
 async function landScratchpad(git: Git, path: string, step: Step): Promise<void> {
-  const { before, after } = workOf(step);
+  const { before, after } = getStepCommits(step);
   const readVersion = async (commit: string) =>
-    decodeLoosely(await git.readBytes(['cat-file', 'blob', `${commit}:${path}`], { allow: [128] }));
+    decodeLoosely(await git.readBytes(['cat-file', 'blob', `${commit}:${path}`], { allowedExitCodes: [128] }));
   const [base, theirs] = await Promise.all([readVersion(before), readVersion(after)]);
-  replaceFile(`${git.top}/${path}`, mergeLines(base, readScratchpad(git.top, path), theirs));
+  replaceFile(`${git.root}/${path}`, mergeLines(base, readScratchpad(git.root, path), theirs));
 }

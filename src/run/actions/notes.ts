@@ -1,10 +1,10 @@
 // Connects a step to the project's memory: recalls notes for its prompt, and saves the notes in its reply.
-import { explain } from '../../base/errors.js';
-import { paragraphs } from '../../base/text.js';
+import { explainError } from '../../base/errors.js';
+import { joinParagraphs } from '../../base/text.js';
 import type { Reporter } from '../../engine/reporter.js';
-import { eventsOf, type State, type Step } from '../../engine/state.js';
+import { getStepEvents, type State, type Step } from '../../engine/state.js';
 import type { Memory } from '../../memory/memory.js';
-import { recall } from '../../memory/recall.js';
+import { recallNotes } from '../../memory/recall.js';
 import type { PromptParts } from '../../protocol/prompt.js';
 
 export interface MemoryContext {
@@ -23,13 +23,17 @@ export async function buildMemorySection(
   { memory, state }: MemoryContext,
   step: Step,
   task: string,
-  keep: PromptParts['keep'],
+  keep: PromptParts['saveLongText'],
 ): Promise<string | undefined> {
-  if (!memory.isOn(state.preset.core.memory)) return undefined;
-  const eventTexts = eventsOf(state, step).flatMap(({ topic, payload, feedback = '' }) => [topic, payload, feedback]);
+  if (!memory.isEnabled(state.preset.core.memory)) return undefined;
+  const eventTexts = getStepEvents(state, step).flatMap(({ topic, payload, feedback = '' }) => [
+    topic,
+    payload,
+    feedback,
+  ]);
   const query = [...eventTexts, task, state.quoted ?? ''].map((text) => text.slice(0, QUERY_PART_LENGTH)).join(' ');
-  const notes = await recall(memory, step.hat, query, keep);
-  return `## Memory\n${paragraphs(notes && `${NOTES_INTRO}\n${notes}`, HOW_TO_REMEMBER)}`;
+  const notes = await recallNotes(memory, step.hat, query, keep);
+  return `## Memory\n${joinParagraphs(notes && `${NOTES_INTRO}\n${notes}`, HOW_TO_REMEMBER)}`;
 }
 
 /** Saves the notes from a step's reply. They need no masking, because the reply was masked as it was read. */
@@ -43,7 +47,7 @@ export function saveNotes(
       const { id, isNew } = memory.save(text, { run: state.run, hat });
       if (isNew) record({ type: 'note.saved', id, text });
     } catch (error) {
-      warn(`A note could not be saved. ${explain(error)} It said: ${text}`);
+      warn(`A note could not be saved. ${explainError(error)} It said: ${text}`);
     }
   }
 }

@@ -5,14 +5,14 @@ import type { ReportNotice } from '../../engine/notices.js';
 import { type Action, type Fact, isAction, type JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { readReview } from '../../review/changes-shown.js';
+import { readReview } from '../../review/diff-placeholders.js';
 import { releaseWorktree } from '../workspace/steps.js';
 import { runBaseline } from './baseline.js';
 import { type AgentContext, callAgent } from './call-agent.js';
 import { runCheckpoint } from './checkpoint.js';
 import { commit } from './commit.js';
 import { runGate } from './gate.js';
-import { type LandingContext, land, merge } from './landing.js';
+import { type LandingContext, landStepWork, mergeStepWork } from './landing.js';
 import { type PlanContext, tickPlan } from './plan.js';
 import { buildStepPrompt, type PromptContext } from './prompt.js';
 import { publish } from './publish.js';
@@ -73,9 +73,9 @@ function dispatch(context: DispatcherContext, action: Action): Promise<Fact> | u
     case 'gate.started':
       return step && runGate(context, step, action.topic);
     case 'merge.started':
-      return step && merge(context, step);
+      return step && mergeStepWork(context, step);
     case 'landing.started':
-      return step && land(context, step);
+      return step && landStepWork(context, step);
     case 'commit.started':
       return step && commit(context, step, action);
     case 'publish.started':

@@ -1,14 +1,14 @@
 // A run with `--plan` takes its tasks from a Markdown file. This file ticks a task's checkbox there once it has succeeded.
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import { readIfPresent, writeFile } from '../../base/files.js';
 import { hasSameBytes } from '../../base/same-bytes.js';
 import type { Reporter } from '../../engine/reporter.js';
 import type { State } from '../../engine/state.js';
-import { subscriberOf } from '../../preset/routing.js';
+import { findSubscriber } from '../../preset/routing.js';
 import { isReserved } from '../../preset/topics.js';
-import type { markDone } from '../../tasks/task-file.js';
+import type { markTasksDone } from '../../tasks/task-file.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 type Plan = NonNullable<State['plan']>;
@@ -16,7 +16,7 @@ type Plan = NonNullable<State['plan']>;
 export interface PlanContext extends Pick<Workspace, 'folder' | 'cwd' | 'checkout'>, Pick<Reporter, 'warn'> {
   state: State;
   /** It needs a Markdown parser, so it is loaded only for a run that has a plan. */
-  markDone?: typeof markDone;
+  markDone?: typeof markTasksDone;
 }
 
 /**
@@ -26,7 +26,7 @@ export interface PlanContext extends Pick<Workspace, 'folder' | 'cwd' | 'checkou
 function doesSuccessMeanDone({ preset, stopping, ended }: State): boolean {
   if ((stopping ?? ended)?.outcome === 'complete') return true;
   const { startingEvent } = preset.loop;
-  const firstHat = isReserved(startingEvent) ? undefined : subscriberOf(preset, startingEvent);
+  const firstHat = isReserved(startingEvent) ? undefined : findSubscriber(preset, startingEvent);
   return firstHat !== undefined && !firstHat.aggregate;
 }
 
@@ -49,7 +49,7 @@ function tickTasks(context: PlanContext, { file, tasks }: Plan, ids: string[], o
     const missingIds = missingTasks.map(({ id }) => id);
     if (missingIds.length > 0) warnNotTicked(missingIds, 'The file no longer has it under that title.');
   } catch (error) {
-    warnNotTicked(ids, explain(error));
+    warnNotTicked(ids, explainError(error));
   }
 }
 
@@ -67,7 +67,7 @@ export function tickPlan(context: PlanContext, onlyId?: string): void {
  * Ticks tasks just before the commit that finishes them, so that the commit includes the ticks. Returns a function that
  * undoes this, unless the file has changed again since.
  */
-export function tickAhead(context: PlanContext, ids: string[]): () => void {
+export function tickBeforeCommit(context: PlanContext, ids: string[]): () => void {
   const { plan } = context.state;
   if (!plan || ids.length === 0) return () => {};
   const path = resolvePlanPath(context, plan.file);

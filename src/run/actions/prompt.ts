@@ -1,28 +1,28 @@
 // Gathers what a step's prompt needs from files, git and commands. protocol/prompt.ts then lays out the text.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
-import { oneLine, paragraphs } from '../../base/text.js';
-import { notesOnChecks } from '../../checks/prompt-notes.js';
-import { neededReports } from '../../engine/ids.js';
-import { eventsOf, type State, type Step } from '../../engine/state.js';
-import { readScratchpad, scratchpadOf } from '../../memory/scratchpad.js';
-import { changesFiles, discards, isReadOnly } from '../../preset/agents.js';
-import { fixedValues, placeholdersIn } from '../../preset/placeholders.js';
-import { hatByKey } from '../../preset/routing.js';
+import { joinParagraphs, toOneLine } from '../../base/text.js';
+import { buildCheckNotes } from '../../checks/prompt-notes.js';
+import { listNeededReports } from '../../engine/ids.js';
+import { getStepEvents, type State, type Step } from '../../engine/state.js';
+import { getScratchpadPath, readScratchpad } from '../../memory/scratchpad.js';
+import { changesFiles, discardsWork, isReadOnly } from '../../preset/agents.js';
+import { getFixedValues, listPlaceholders } from '../../preset/placeholders.js';
+import { findHat } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import { describeExit } from '../../process/supervisor.js';
 import { buildPrompt } from '../../protocol/prompt.js';
-import { howToPromise } from '../../protocol/roles.js';
-import { changesText, diffText, taskWithBase } from '../../review/changes-shown.js';
-import { withOwnFiles } from '../store/own-files.js';
+import { describeHowToPromise } from '../../protocol/roles.js';
+import { addDiffToTask, fillChangesPlaceholder, fillDiffPlaceholder } from '../../review/diff-placeholders.js';
+import { redirectToPresetCopies } from '../store/own-files.js';
 import { readTask } from '../workspace/read-task.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { buildMemorySection, type MemoryContext } from './notes.js';
 import { buildRalphSections } from './ralph.js';
-import { type ShellContext, shell } from './shell.js';
+import { runPresetCommand, type ShellContext } from './shell.js';
 
 export type PromptContext = ShellContext & MemoryContext & Pick<Workspace, 'diffs'>;
 
@@ -30,14 +30,14 @@ export type PromptContext = ShellContext & MemoryContext & Pick<Workspace, 'diff
 export async function buildStepPrompt(context: PromptContext, step: Step, cwd: string): Promise<string> {
   const { state, folder, secrets } = context;
   const { preset } = state;
-  const task = mentionPlan(taskWithBase(state, readCurrentTask(context)), state.plan?.file);
+  const task = mentionPlan(addDiffToTask(state, readCurrentTask(context)), state.plan?.file);
   const values = await collectPlaceholderValues(context, step, cwd, task);
-  const events = eventsOf(state, step);
+  const events = getStepEvents(state, step);
   const notices = listNotesForAgent(state, step);
   // The prompt shortens a long text, and names the file that has all of it.
   const saveFullText = (name: string, text: string) => {
     const path = folder.stepFile(step.step, name);
-    writeFile(path, secrets.masker.text(text));
+    writeFile(path, secrets.masker.maskText(text));
     return path;
   };
   const prompt = buildPrompt({
@@ -48,15 +48,18 @@ export async function buildStepPrompt(context: PromptContext, step: Step, cwd: s
     values,
     hasSpecs: existsSync(resolve(cwd, preset.core.specsDir)),
     scratchpad: loadScratchpad(context, step, cwd),
-    lasting: paragraphs(await buildMemorySection(context, step, task, saveFullText), ...buildRalphSections(context)),
+    memorySections: joinParagraphs(
+      await buildMemorySection(context, step, task, saveFullText),
+      ...buildRalphSections(context),
+    ),
     events,
-    needed: events.flatMap((event) => neededReports(state, event)),
+    neededReports: events.flatMap((event) => listNeededReports(state, event)),
     recent: state.flow.recent,
     messages: step.messages,
-    notices,
-    keep: saveFullText,
+    remarks: notices,
+    saveLongText: saveFullText,
   });
-  return withOwnFiles(context, preset, prompt, 'text');
+  return redirectToPresetCopies(context, preset, prompt, 'text');
 }
 
 /** Diffs are costly, so they are made only if the task, the hat's instructions or the guardrails use them. */
@@ -68,20 +71,21 @@ async function collectPlaceholderValues(
 ): Promise<Map<string, string>> {
   const { state } = context;
   const { preset } = state;
-  const values = new Map([...fixedValues(preset, state.verify), ...(await runPromptCommands(context, step, cwd))]);
-  const texts = [task, hatByKey(preset, step.hat)?.instructions ?? '', ...preset.core.guardrails];
-  const usedNames = new Set(texts.flatMap(placeholdersIn));
-  if (usedNames.has('diff')) values.set('diff', await diffText(context, step.hat, eventsOf(state, step)[0]?.part));
-  if (usedNames.has('changes')) values.set('changes', await changesText(context));
+  const values = new Map([...getFixedValues(preset, state.verify), ...(await runPromptCommands(context, step, cwd))]);
+  const texts = [task, findHat(preset, step.hat)?.instructions ?? '', ...preset.core.guardrails];
+  const usedNames = new Set(texts.flatMap(listPlaceholders));
+  if (usedNames.has('diff'))
+    values.set('diff', await fillDiffPlaceholder(context, step.hat, getStepEvents(state, step)[0]?.part));
+  if (usedNames.has('changes')) values.set('changes', await fillChangesPlaceholder(context));
   return values;
 }
 
 /** Lists what the agent should know about the circumstances of this step. */
 function listNotesForAgent(state: State, step: Step): string[] {
   const { preset, flow, overrides } = state;
-  const isDiscarded = discards(preset, step.hat);
+  const isDiscarded = discardsWork(preset, step.hat);
   const notes: string[] = [];
-  if (!isReadOnly(preset, step.hat)) notes.push(...notesOnChecks(state, isDiscarded));
+  if (!isReadOnly(preset, step.hat)) notes.push(...buildCheckNotes(state, isDiscarded));
   if (step.hat === COORDINATOR && state.resumedAfter !== undefined)
     notes.push(describeResume(state.resumedAfter, state.lastSteps));
   if (step.worktree)
@@ -96,26 +100,26 @@ function listNotesForAgent(state: State, step: Step): string[] {
     );
   if (step.partial)
     notes.push('The wait for the other events timed out. These are only the ones that have come so far.');
-  const mayPromise = hatByKey(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
+  const mayPromise = findHat(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
   if (flow.promiseMentioned && mayPromise)
     notes.push(
-      `The last reply only mentioned ${preset.loop.completionPromise}, which ends nothing. If the task is done, ${howToPromise(preset)}.`,
+      `The last reply only mentioned ${preset.loop.completionPromise}, which ends nothing. If the task is done, ${describeHowToPromise(preset)}.`,
     );
   return notes;
 }
 
 function describeResume(endReason: string, lastSteps: string[]): string {
   const steps = lastSteps.length > 0 ? ['Its last steps:', ...lastSteps.map((line) => `- ${line}`)] : [];
-  return [`The user has resumed this run. It had ended: ${oneLine(endReason, 600)}`, ...steps].join('\n');
+  return [`The user has resumed this run. It had ended: ${toOneLine(endReason, 600)}`, ...steps].join('\n');
 }
 
 function loadScratchpad(context: PromptContext, step: Step, cwd: string): { path: string; text: string } | undefined {
-  const configuredPath = scratchpadOf(context.state.preset, step.hat);
+  const configuredPath = getScratchpadPath(context.state.preset, step.hat);
   if (configuredPath === undefined) return undefined;
   // A step's worktree has a copy of a scratchpad only if that is inside the repository. Otherwise it uses the run's own.
-  const usesRunScratchpad = cwd !== context.cwd && context.checkout?.git.listed(configuredPath) === undefined;
+  const usesRunScratchpad = cwd !== context.cwd && context.checkout?.git.toRepositoryPath(configuredPath) === undefined;
   const path = usesRunScratchpad ? resolve(context.cwd, configuredPath) : configuredPath;
-  return { path, text: context.secrets.masker.text(readScratchpad(cwd, path)) };
+  return { path, text: context.secrets.masker.maskText(readScratchpad(cwd, path)) };
 }
 
 /** A step is given only its own task of a plan, and may need to read the rest. */
@@ -129,7 +133,7 @@ function readCurrentTask({ state, folder, warn }: PromptContext): string {
   try {
     return readTask(folder.home, state.taskFile, state.preset);
   } catch (error) {
-    warn(`${explain(error)} Until then, steps get the task that the run began with.`);
+    warn(`${explainError(error)} Until then, steps get the task that the run began with.`);
     return state.task;
   }
 }
@@ -137,12 +141,17 @@ function readCurrentTask({ state, folder, warn }: PromptContext): string {
 /** Returns each command's output by its placeholder's name. A hat's command replaces the preset's of the same name. */
 async function runPromptCommands(context: PromptContext, step: Step, cwd: string): Promise<Map<string, string>> {
   const { preset } = context.state;
-  const commands = [...preset.commands, ...(hatByKey(preset, step.hat)?.commands ?? [])];
+  const commands = [...preset.commands, ...(findHat(preset, step.hat)?.commands ?? [])];
   const commandsByName = new Map(commands.map((command) => [command.name, command]));
   const outputs = new Map<string, string>();
   for (const [name, command] of commandsByName) {
     const log = context.folder.stepFile(step.step, `command-${name}.log`);
-    const { exit, output } = await shell(context, step, { ...command, cwd, log, keep: LIMITS.excerptBytes });
+    const { exit, output } = await runPresetCommand(context, step, {
+      ...command,
+      cwd,
+      log,
+      tailBytes: LIMITS.excerptBytes,
+    });
     const text = exit.cause === 'exit' ? output : `${output}\n[The command ${describeExit(exit)}.]`.trim();
     outputs.set(`commands.${name}`, text);
   }

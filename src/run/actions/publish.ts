@@ -1,5 +1,5 @@
 // Carries out the `publish.started` action: it pushes the run's branch, and puts the run's report in a pull request.
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import type { Fact } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
@@ -8,10 +8,10 @@ import type { HookContext } from '../../publish/context.js';
 import { makeInert } from '../../publish/inert.js';
 import { MAX_DESCRIPTION_BYTES, openOrUpdatePullRequest, pushBranch } from '../../publish/pull-request.js';
 import type { Secrets } from '../../secrets/secrets.js';
-import { fileClient } from '../store/files.js';
+import { createRunClient } from '../store/files.js';
 import type { RunFolder } from '../store/folder.js';
-import { pastRun, reportOf, workIn } from '../views/read-report.js';
-import { reportMarkdown } from '../views/report/markdown.js';
+import { buildRunReport, readPastRun, readWorkFromCheckout } from '../views/read-report.js';
+import { renderReportMarkdown } from '../views/report/markdown.js';
 
 interface PublishContext extends Omit<HookContext, 'checkout'> {
   state: State;
@@ -33,20 +33,20 @@ export async function publish(run: PublishContext): Promise<Fact> {
     const opened = await openOrUpdatePullRequest(run, pullRequest, await describeRun(run, branch));
     return { type: 'publish.finished', ...opened };
   } catch (error) {
-    return { type: 'publish.finished', error: explain(error) };
+    return { type: 'publish.finished', error: explainError(error) };
   }
 }
 
 async function describeRun(run: PublishContext, branch: string) {
-  const history = { ...pastRun(fileClient(run.folder)), state: run.state };
+  const history = { ...readPastRun(createRunClient(run.folder)), state: run.state };
   // Uncommitted work is not pushed, so the report lists the files of the branch.
-  const pushedWork = await workIn(requireCheckout(run), `refs/heads/${branch}`, history);
-  const report = reportOf(history, pushedWork, true);
-  const sanitize = (text: string) => makeInert(run.secrets.masker.text(text));
+  const pushedWork = await readWorkFromCheckout(requireCheckout(run), `refs/heads/${branch}`, history);
+  const report = buildRunReport(history, pushedWork, true);
+  const sanitize = (text: string) => makeInert(run.secrets.masker.maskText(text));
   return {
     branch,
     title: report.title,
-    description: reportMarkdown({ ...report, next: [] }, MAX_DESCRIPTION_BYTES, sanitize),
+    description: renderReportMarkdown({ ...report, next: [] }, MAX_DESCRIPTION_BYTES, sanitize),
     draft: report.outcome !== 'complete',
   };
 }

@@ -2,12 +2,12 @@
 // own. This file shows them in a step's prompt, and lets unfinished tasks block completion.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { oneLine } from '../../base/text.js';
+import { toOneLine } from '../../base/text.js';
 import type { State } from '../../engine/state.js';
-import { memoriesIn, primed } from '../../memory/ralph/memories.js';
-import { MEMORIES_FILE, RALPH_FOLDER, readStore, TASKS_FILE } from '../../memory/ralph/store.js';
-import { isReady, isUnfinished, ofRun, type RalphTask, tasksIn } from '../../memory/ralph/tasks.js';
-import { openTasksIn } from '../../memory/scratchpad.js';
+import { formatMemories, parseMemories } from '../../memory/ralph/memories.js';
+import { MEMORIES_FILE, RALPH_FOLDER, readRalphFile, TASKS_FILE } from '../../memory/ralph/store.js';
+import { filterTasksByRun, isReady, isUnfinished, parseRalphTasks, type RalphTask } from '../../memory/ralph/tasks.js';
+import { listOpenScratchpadTasks } from '../../memory/scratchpad.js';
 import type { RalphFeatures } from '../../preset/ralph/features.js';
 import type { Workspace } from '../workspace/workspace.js';
 
@@ -22,15 +22,15 @@ export interface RalphContext extends Pick<Workspace, 'folder' | 'cwd'> {
   ralph: RalphFeatures;
 }
 
-const readAllTasks = ({ folder }: RalphContext) => tasksIn(readStore(join(folder.home, TASKS_FILE)));
+const readAllTasks = ({ folder }: RalphContext) => parseRalphTasks(readRalphFile(join(folder.home, TASKS_FILE)));
 
 function formatTask({ priority, title, id, key }: RalphTask): string {
-  return `- [ ] [P${priority}] ${oneLine(title, 300)} (${id})${key ? ` — key: ${key}` : ''}`;
+  return `- [ ] [P${priority}] ${toOneLine(title, 300)} (${id})${key ? ` — key: ${key}` : ''}`;
 }
 
 function buildTaskList(context: RalphContext): string | undefined {
   const allTasks = readAllTasks(context);
-  const runTasks = ofRun(allTasks, context.state.run);
+  const runTasks = filterTasksByRun(allTasks, context.state.run);
   if (runTasks.length === 0) return undefined;
   const open = runTasks.filter(isUnfinished);
   const closed = runTasks.filter(({ status }) => status === 'closed');
@@ -54,7 +54,7 @@ export function buildRalphSections(context: RalphContext): (string | undefined)[
   if (tasks) sections.push(buildTaskList(context));
   if (memories && teach) sections.push(MEMORY_GUIDE);
   if (memories && inject)
-    sections.push(primed(memoriesIn(readStore(join(context.folder.home, MEMORIES_FILE))), budget));
+    sections.push(formatMemories(parseMemories(readRalphFile(join(context.folder.home, MEMORIES_FILE))), budget));
   return sections;
 }
 
@@ -72,6 +72,9 @@ export function prepareRalphFolders({ ralph, folder }: RalphContext): string[] {
 /** Lists the tasks that block completion. As in Ralph itself, Ralph's tasks do so only while its memories are on. */
 export function listBlockingTasks(context: RalphContext): string[] {
   const { ralph, state, cwd } = context;
-  const ralphTasks = ralph?.memories ? ofRun(readAllTasks(context), state.run).filter(isUnfinished) : [];
-  return [...openTasksIn(cwd, state.preset), ...ralphTasks.map(({ id, title }) => `${id}: ${oneLine(title, 100)}`)];
+  const ralphTasks = ralph?.memories ? filterTasksByRun(readAllTasks(context), state.run).filter(isUnfinished) : [];
+  return [
+    ...listOpenScratchpadTasks(cwd, state.preset),
+    ...ralphTasks.map(({ id, title }) => `${id}: ${toOneLine(title, 100)}`),
+  ];
 }

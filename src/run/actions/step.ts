@@ -1,6 +1,6 @@
 // A step is one call of an agent in one role, which a preset calls a hat. This file prepares the step's files, has the
 // agent called, and works out what it changed.
-import { explain, HatsError } from '../../base/errors.js';
+import { explainError, HatsError } from '../../base/errors.js';
 import type { Log } from '../../base/log.js';
 import type { WatchContext } from '../../checks/watch/context.js';
 import { watchRepository } from '../../checks/watch/watch-repository.js';
@@ -8,11 +8,11 @@ import { examineFinalFiles, watchWorktreeStep } from '../../checks/watch/watch-s
 import type { Fact } from '../../engine/records.js';
 import type { State, Step } from '../../engine/state.js';
 import { makeScratchpadFolders } from '../../memory/scratchpad.js';
-import { discards } from '../../preset/agents.js';
+import { discardsWork } from '../../preset/agents.js';
 import type { Reply } from '../../protocol/reply.js';
 import type { RunStore } from '../store/storage.js';
 import { SetupFailure } from '../workspace/setup.js';
-import { beginInWorktree, releaseWorktree, type StepWorktreeContext } from '../workspace/steps.js';
+import { beginStepInWorktree, releaseWorktree, type StepWorktreeContext } from '../workspace/steps.js';
 import { watchSubmodules } from '../workspace/watch-submodules.js';
 import type { AgentAnswer } from './call-agent.js';
 import { watchChanges } from './changes.js';
@@ -33,7 +33,7 @@ export interface StepAgent {
 export async function runStep(context: StepContext, step: Step, agent: StepAgent): Promise<Fact> {
   const { usage, ...answer } = await callAndWatchAgent(context, step, agent);
   await watchRepository(context).catch((error) =>
-    context.warn(`hats cannot watch the branch and the stash. ${explain(error)}`),
+    context.warn(`hats cannot watch the branch and the stash. ${explainError(error)}`),
   );
   if (answer.status !== 'ok') {
     context.log.info({ step: step.step, hat: step.hat, backend: step.backend, ...answer }, 'step');
@@ -55,7 +55,9 @@ function repairWorkspace({ store, state, checkout }: StepContext): void {
 async function callAndWatchAgent(context: StepContext, step: Step, agent: StepAgent): Promise<AgentAnswer> {
   const { preset } = context.state;
   repairWorkspace(context);
-  const worktree = step.worktree ? await beginInWorktree(context, step).catch(SetupFailure.only) : undefined;
+  const worktree = step.worktree
+    ? await beginStepInWorktree(context, step).catch(SetupFailure.returnOrRethrow)
+    : undefined;
   if (worktree instanceof SetupFailure)
     return context.signal.aborted ? { status: 'interrupted' } : { status: 'failed', error: worktree.message };
 
@@ -80,7 +82,8 @@ async function callAndWatchAgent(context: StepContext, step: Step, agent: StepAg
   if (answer.status !== 'ok') return answer;
 
   // No landing follows a step whose work is discarded, so the run's own files are the final ones.
-  if (worktree && discards(preset, step.hat)) changes.markers = await examineFinalFiles(context, step, answer.reply);
+  if (worktree && discardsWork(preset, step.hat))
+    changes.markers = await examineFinalFiles(context, step, answer.reply);
   const openTasks = claimsCompletion(context.state, answer.reply) ? listBlockingTasks(context) : undefined;
   return { ...answer, ...changes, openTasks };
 }

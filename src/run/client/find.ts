@@ -3,15 +3,15 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
-import { fileClient, mirrorOf } from '../store/files.js';
-import { RUNS, RunFolder, readLatestRunId } from '../store/folder.js';
+import { createRunClient, createRunMirror } from '../store/files.js';
+import { RUNS_FOLDER, RunFolder, readLatestRunId } from '../store/folder.js';
 import type { RunClient } from '../store/storage.js';
 
 /**
  * Returns the nearest directory that contains `marker`, looking upward from `cwd` as far as the top of the repository.
  * If there is none, or `cwd` is not in a repository, it returns `cwd`.
  */
-export function homeOf(cwd: string, marker = RUNS): string {
+export function findProjectHome(cwd: string, marker = RUNS_FOLDER): string {
   let nearest: string | undefined;
   for (let folder = cwd; folder !== dirname(folder); folder = dirname(folder)) {
     if (nearest === undefined && existsSync(join(folder, marker))) nearest = folder;
@@ -22,13 +22,13 @@ export function homeOf(cwd: string, marker = RUNS): string {
 
 /** Lists the runs from oldest to newest, except that the one most recently worked on always comes last. */
 export function listRuns(cwd: string): RunClient[] {
-  const home = homeOf(cwd);
+  const home = findProjectHome(cwd);
   const latestId = readLatestRunId(home);
-  const ids = (ifPresent(() => readdirSync(join(home, RUNS))) ?? []).sort();
+  const ids = (ifPresent(() => readdirSync(join(home, RUNS_FOLDER))) ?? []).sort();
   return [...ids.filter((id) => id !== latestId), ...ids.filter((id) => id === latestId)]
     .map((id) => new RunFolder(home, id))
     .filter((folder) => folder.hasJournal())
-    .map(fileClient);
+    .map(createRunClient);
 }
 
 /** Returns the run whose id starts or ends with `id`. Without an id, it returns the latest run. */
@@ -46,4 +46,4 @@ export function findRun(cwd: string, id?: string): RunClient {
   return match;
 }
 
-export { fileClient as clientOf, mirrorOf };
+export { createRunClient as clientOf, createRunMirror };

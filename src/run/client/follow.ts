@@ -8,9 +8,9 @@ import type { JournalRecord } from '../../engine/records.js';
 import { type Activity, ActivityReader } from '../store/activity.js';
 import type { RunFolder } from '../store/folder.js';
 import type { RunClient } from '../store/storage.js';
-import { statusOf } from '../views/status.js';
+import { getRunStatus } from '../views/status.js';
 import type { ObservedRun, RunEvents } from './handle.js';
-import { send } from './requests.js';
+import { sendRunRequest } from './requests.js';
 
 const POLL_MS = 150;
 /** A run whose files an agent has deleted looks dead until it has written them again, so a few misses are allowed. */
@@ -79,7 +79,7 @@ export function followRun(run: RunClient): Follower {
     events.emit('record', record);
   };
   const readNewRecords = () => {
-    const added = stored.more();
+    const added = stored.readNewRecords();
     if (!added) {
       if (folder.hasJournal()) stored = run.read();
       return;
@@ -104,8 +104,8 @@ export function followRun(run: RunClient): Follower {
       return stored.state.preset;
     },
     events,
-    status: () => statusOf(stored.state, !stored.state.ended && run.isLive()),
-    send: (request) => send(run, request),
+    status: () => getRunStatus(stored.state, !stored.state.ended && run.isLive()),
+    send: (request) => sendRunRequest(run, request),
     catchUp,
     async follow(signal) {
       let missedPolls = 0;

@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../../base/errors.js';
 import type { State, Step } from '../../engine/state.js';
-import { descendsFromMark } from '../../process/table.js';
-import { type Message, type RunClient, STOP } from '../store/storage.js';
+import { hasMarkedAncestor } from '../../process/process-table.js';
+import { type Message, type RunClient, STOP_MESSAGE } from '../store/storage.js';
 import { findRun, listRuns } from './find.js';
 
 /** What a person can ask of a run. `step` makes sure that an answer goes to the approval that the person saw. */
@@ -18,7 +18,9 @@ const DELIVERY_POLL_MS = 20;
 
 /** Returns a step that waits for approval, and has no answer in the inbox yet. */
 function findUnansweredApproval(run: RunClient, { steps }: State, wantedStep?: number): Step | undefined {
-  const answeredSteps = run.pending().flatMap((message) => (message.type === 'approval.answered' ? message.step : []));
+  const answeredSteps = run
+    .listPendingMessages()
+    .flatMap((message) => (message.type === 'approval.answered' ? message.step : []));
   return [...steps.values()]
     .filter(({ step, busy }) => busy === 'approval' && !answeredSteps.includes(step))
     .find(({ step }) => wantedStep === undefined || step === wantedStep);
@@ -29,7 +31,7 @@ function createMessage(run: RunClient, request: Request): Message {
   const { state } = run.read();
   if (request.type === 'stop') {
     if (!run.isLive()) throw new HatsError(`Run ${run.id} is not running, so there is nothing to stop.`);
-    return STOP;
+    return STOP_MESSAGE;
   }
   if (request.type === 'say') {
     if (request.text.trim() === '') throw new HatsError('The message is empty. Say something.');
@@ -38,7 +40,7 @@ function createMessage(run: RunClient, request: Request): Message {
     return { type: 'message.received', text: request.text };
   }
   // Every process that a run starts is marked with its id, so an agent cannot approve its own work.
-  if (descendsFromMark(`${run.id}:`))
+  if (hasMarkedAncestor(`${run.id}:`))
     throw new HatsError(`Only a person may ${request.type}, and this is a step of the run itself.`);
   const waitingStep = findUnansweredApproval(run, state, request.step);
   if (!waitingStep?.gate)
@@ -55,7 +57,7 @@ function createMessage(run: RunClient, request: Request): Message {
 }
 
 /** Posts a request to a run's inbox. `delivered` is false if the run has not read it; it then waits for the next resume. */
-export async function send(run: RunClient, request: Request): Promise<{ delivered: boolean }> {
+export async function sendRunRequest(run: RunClient, request: Request): Promise<{ delivered: boolean }> {
   const isDelivered = run.post(createMessage(run, request));
   const deadline = Date.now() + DELIVERY_TIMEOUT_MS;
   while (!isDelivered() && run.isLive() && Date.now() < deadline) await sleep(DELIVERY_POLL_MS);
@@ -63,7 +65,7 @@ export async function send(run: RunClient, request: Request): Promise<{ delivere
 }
 
 /** Chooses the run that a request is for: the one that `id` names, else the one that is live, else the latest. */
-export function runFor(home: string, id: string | undefined, { type }: Request): RunClient {
+export function chooseRunForRequest(home: string, id: string | undefined, { type }: Request): RunClient {
   if (id !== undefined) return findRun(home, id);
   let candidates = listRuns(home).filter((run) => run.isLive());
   const isAnswer = type === 'approve' || type === 'reject';

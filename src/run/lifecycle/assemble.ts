@@ -7,8 +7,8 @@ import type { Reporter } from '../../engine/reporter.js';
 import type { State } from '../../engine/state.js';
 import { excludeFromGit } from '../../git/ignored.js';
 import { Memory } from '../../memory/memory.js';
-import { scratchpadsOf } from '../../memory/scratchpad.js';
-import { ralphFeatures } from '../../preset/ralph/features.js';
+import { listScratchpadPaths } from '../../memory/scratchpad.js';
+import { detectRalphFeatures } from '../../preset/ralph/features.js';
 import { onlyReads } from '../../preset/review.js';
 import { keepAwake } from '../../process/keep-awake.js';
 import { directLauncher, type Launcher } from '../../process/launcher.js';
@@ -22,7 +22,7 @@ import { openRunStore } from '../store/files.js';
 import type { RunFolder } from '../store/folder.js';
 import { ScratchpadKeeper } from '../store/scratchpads.js';
 import type { RunStore } from '../store/storage.js';
-import { removeIfEmpty } from '../workspace/place.js';
+import { removePlaceIfEmpty } from '../workspace/place.js';
 import { runSetup } from '../workspace/setup.js';
 import { removeStepWorktrees, saveInterruptedSteps } from '../workspace/steps.js';
 import { loadSecrets, openWorkspace, type Workspace } from '../workspace/workspace.js';
@@ -86,12 +86,12 @@ export async function assembleRun(
   const gitEnv = preset.sandbox ? withTrustedPath(env, folder.home) : env;
   const workspace = await openWorkspace(folder, plan, { env: gitEnv, tempDir: scope.tempDir, pinsObjects: true, warn });
   const { cwd, checkout, secrets } = workspace;
-  const mask = (text: string) => secrets.masker.text(text);
+  const mask = (text: string) => secrets.masker.maskText(text);
   cleanups.add(addDebugMask(mask));
   await loadSecrets(workspace, { ...plan, commit: plan.head?.commit }, gitEnv, plan.secretEnv);
   const supervisor = await createSupervisor(scope, workspace, plan, options);
 
-  cleanups.add(() => removeIfEmpty(workspace.place));
+  cleanups.add(() => removePlaceIfEmpty(workspace.place));
   await saveInterruptedSteps(workspace, gitEnv, warn);
   await removeStepWorktrees(workspace, warn);
   cleanups.add(() => removeStepWorktrees(workspace, (text) => emitter.emit('notice', text)));
@@ -99,7 +99,7 @@ export async function assembleRun(
     const request = { cwd, log: folder.file('setup.log'), signal: options.startupSignal };
     await runSetup({ folder, secrets, supervisor }, plan, request);
   }
-  const scratchpads = new ScratchpadKeeper(folder, cwd, scratchpadsOf(preset));
+  const scratchpads = new ScratchpadKeeper(folder, cwd, listScratchpadPaths(preset));
   scratchpads.takeOver({ resuming });
   store.trackScratchpads(scratchpads);
   if (checkout && !onlyReads(preset)) excludeFromGit(checkout.git, checkout.scratchpads);
@@ -109,7 +109,7 @@ export async function assembleRun(
   inputs.clear();
   folder.makeLatest();
 
-  const ralph = ralphFeatures(preset, state.task);
+  const ralph = detectRalphFeatures(preset, state.task);
   const memory = new Memory(folder.home, env, warn);
   cleanups.add(() => memory.close());
   const log = openRunLog(folder, mask);
@@ -130,7 +130,7 @@ export async function assembleRun(
     bin: installCommands(scope.tempDir, { ralph: ralph !== undefined }),
     stepWorktrees: [],
     budget: new LiveBudget(state, reporter.record),
-    markDone: state.plan && (await import('../../tasks/task-file.js')).markDone,
+    markDone: state.plan && (await import('../../tasks/task-file.js')).markTasksDone,
     onActivity: (activity) => emitter.emit('activity', activity),
   };
   return { context, store, firstRecords: records };
@@ -160,7 +160,7 @@ async function createSupervisor(
   }
   return new Supervisor(scope, env, (program) => {
     // Any program may change the files.
-    checkout?.keep();
+    checkout?.dropCachedSnapshot();
     return launcher(program);
   });
 }

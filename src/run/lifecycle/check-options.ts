@@ -1,8 +1,8 @@
 // Checks the options that a program passes to the library. A program in plain JavaScript has no compiler to do that.
 import { HatsError } from '../../base/errors.js';
 import { isObject } from '../../base/json.js';
-import { nearMiss } from '../../base/near-miss.js';
-import { oneLine } from '../../base/text.js';
+import { findNearMiss } from '../../base/near-miss.js';
+import { toOneLine } from '../../base/text.js';
 import { TEXT, type ValueKind } from '../../base/value-kinds.js';
 import { listRunOptions } from '../options.js';
 
@@ -61,7 +61,7 @@ export function checkOptionTypes<Options extends object>(options: Options, accep
 }
 
 function describeValue(value: unknown): string {
-  if (typeof value === 'string') return `the string "${oneLine(value, 60)}"`;
+  if (typeof value === 'string') return `the string "${toOneLine(value, 60)}"`;
   if (typeof value === 'function') return 'a function';
   if (Array.isArray(value)) return 'this array';
   return isObject(value) ? 'this object' : String(value);
@@ -78,8 +78,8 @@ function explainIgnoredOption(given: string, accepted: LibraryOption[]): string 
   if (OPTIONS_OF_RUN.some(({ name }) => name === given))
     return `The option "${given}" was ignored, because only run() takes it.`;
   const spellings = accepted.flatMap(({ name, flag }) => (flag ? [name, flag] : name));
-  const nearest = nearMiss(given, spellings);
+  const nearest = findNearMiss(given, spellings);
   const intended = nearest && accepted.find(({ name, flag }) => nearest === name || nearest === flag);
-  const warning = `The option "${oneLine(given, 60)}" is unknown, and was ignored.`;
+  const warning = `The option "${toOneLine(given, 60)}" is unknown, and was ignored.`;
   return intended ? `${warning} Did you mean "${intended.name}"?` : warning;
 }

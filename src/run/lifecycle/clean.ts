@@ -2,20 +2,26 @@
 
 import { existsSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
-import { HatsError, orWarn } from '../../base/errors.js';
+import { HatsError, tryOrWarn } from '../../base/errors.js';
 import type { State } from '../../engine/state.js';
-import { Git, refsOf } from '../../git/git.js';
-import { deleteRefs, pinRefsOf } from '../../git/refs.js';
+import { Git, getRunRefsFolder } from '../../git/git.js';
+import { deleteRefs, getPinRefsFolder } from '../../git/refs.js';
 import { requireCheckout } from '../../git/require-checkout.js';
-import { removeStubs } from '../../git/worktrees/linked.js';
-import { signal } from '../../process/table.js';
-import { withWorkspace } from '../client/inspect.js';
+import { removeIncompleteWorktrees } from '../../git/worktrees/linked.js';
+import { sendSignal } from '../../process/process-table.js';
 import { openRunStore } from '../store/files.js';
 import { RunFolder } from '../store/folder.js';
 import { releaseScratchpads } from '../store/scratchpads.js';
 import type { RunClient, StoredRun } from '../store/storage.js';
-import { leaveBranch } from '../workspace/branch.js';
-import { listPlaces, newPlace, ownerOf, placeOf, type WorktreePlace } from '../workspace/place.js';
+import { closeRunWorktree } from '../workspace/branch.js';
+import { withWorkspace } from '../workspace/inspect.js';
+import {
+  findWorktreePlace,
+  getNewPlacePath,
+  listPlaces,
+  readPlaceOwner,
+  type WorktreePlace,
+} from '../workspace/place.js';
 import { describeRemoval, type Removal, removePlace } from '../workspace/remove.js';
 import { rescueFromKilledStep, saveOnlyCopies } from './only-copies.js';
 
@@ -34,22 +40,22 @@ export async function removeRun(run: RunClient, warn: (text: string) => void): P
   const store = await openRunStore(folder, { directory: false });
   try {
     const stored = readUnlessDamaged(run);
-    const place = placeOf(folder, stored?.state ?? { worktrees: newPlace(folder.id, env) }, env);
+    const place = findWorktreePlace(folder, stored?.state ?? { worktrees: getNewPlacePath(folder.id, env) }, env);
     const git = await Git.open(folder.home, env);
     const saved: string[] = [];
-    if (stored && git && existsSync(place.own)) {
+    if (stored && git && existsSync(place.runWorktree)) {
       const removal = await removeRunWorktree(folder, stored.state, warn);
-      if (removal.kept) return removal;
+      if (removal.reasonKept) return removal;
       saved.push(...removal.saved);
     }
     const placeRemoval = await removePlace(place, git);
     saved.push(...placeRemoval.saved);
-    if (placeRemoval.kept) return { saved, kept: placeRemoval.kept };
+    if (placeRemoval.reasonKept) return { saved, reasonKept: placeRemoval.reasonKept };
 
     if (git) {
       if (stored) saved.push(...(await removeRefs(git, folder, stored, warn)));
-      else warn(`The journal of run ${folder.id} is damaged, so its refs stay under ${refsOf(folder.id)}/.`);
-      removeStubs(git, LEGACY_WORKTREE_NAMES);
+      else warn(`The journal of run ${folder.id} is damaged, so its refs stay under ${getRunRefsFolder(folder.id)}/.`);
+      removeIncompleteWorktrees(git, LEGACY_WORKTREE_NAMES);
     }
     releaseScratchpads(folder);
     rmSync(folder.path, { recursive: true, force: true });
@@ -61,7 +67,7 @@ export async function removeRun(run: RunClient, warn: (text: string) => void): P
 
 /** A damaged journal must not make a run impossible to remove. */
 function readUnlessDamaged(run: RunClient): StoredRun | undefined {
-  return orWarn(HatsError, ignoreWarning, () => run.read());
+  return tryOrWarn(HatsError, ignoreWarning, () => run.read());
 }
 
 /** Deletes the run's refs, after saving the work that exists nowhere else. Returns the refs under which it was saved. */
@@ -77,22 +83,23 @@ async function removeRefs(
     for (const text of await rescueFromKilledStep(checkout, state)) warn(text);
     return saveOnlyCopies(checkout, state, records);
   });
-  for (const prefix of [refsOf(folder.id), pinRefsOf(folder.id)]) await deleteRefs(git, await git.refsIn(prefix));
+  for (const prefix of [getRunRefsFolder(folder.id), getPinRefsFolder(folder.id)])
+    await deleteRefs(git, await git.listRefs(prefix));
   return saved;
 }
 
 function removeRunWorktree(folder: RunFolder, state: State, warn: (text: string) => void): Promise<Removal> {
   return withWorkspace(folder, state, warn, (workspace) =>
-    leaveBranch(workspace, requireCheckout(workspace), state, { remove: true, env: process.env }),
+    closeRunWorktree(workspace, requireCheckout(workspace), state, { remove: true, env: process.env }),
   );
 }
 
 /** Lists the worktree folders, of any project, whose run no longer exists where it was started, nor among `runs`. */
-export function orphanedPlaces(runs: RunClient[]): (WorktreePlace & { home?: string })[] {
+export function listOrphanedPlaces(runs: RunClient[]): (WorktreePlace & { home?: string })[] {
   return listPlaces(process.env).flatMap((place) => {
     const id = basename(place.root);
-    const owner = ownerOf(place);
-    const isOwnerRunning = owner !== undefined && owner.pid > 0 && signal(owner.pid, 0);
+    const owner = readPlaceOwner(place);
+    const isOwnerRunning = owner !== undefined && owner.pid > 0 && sendSignal(owner.pid, 0);
     const isRunStored = owner !== undefined && new RunFolder(owner.home, id).hasJournal();
     if (isOwnerRunning || isRunStored || runs.some((run) => run.id === id)) return [];
     return [{ ...place, home: owner?.home }];

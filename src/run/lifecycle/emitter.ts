@@ -1,5 +1,5 @@
 import mitt from 'mitt';
-import { messageOf } from '../../base/errors.js';
+import { getErrorMessage } from '../../base/errors.js';
 import type { RunEvents } from '../client/handle.js';
 
 /** Sends a run's events to its listeners. A listener that throws does not end the run, and only the first is reported. */
@@ -15,7 +15,7 @@ export class RunEmitter {
     } catch (error) {
       if (this.#hasListenerThrown) return;
       this.#hasListenerThrown = true;
-      this.warn(`A listener threw: ${messageOf(error)}`);
+      this.warn(`A listener threw: ${getErrorMessage(error)}`);
     }
   }
 }

@@ -1,5 +1,5 @@
 // If a job's run is lost, for example with its machine, a new run continues the job and inherits the uncommitted files.
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import { requireCheckout } from '../../git/require-checkout.js';
 import { restoreInheritedWork } from '../../publish/left-over.js';
 import type { ActionHookContext } from '../actions/perform.js';
@@ -27,6 +27,6 @@ async function restoreFiles(context: ActionHookContext): Promise<void> {
   if (conflicts.length > 0)
     context.notice(
       'left-over-conflict',
-      `The earlier run’s uncommitted work conflicted with the branch in ${listSome(conflicts)}.`,
+      `The earlier run’s uncommitted work conflicted with the branch in ${formatShortList(conflicts)}.`,
     );
 }

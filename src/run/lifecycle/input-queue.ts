@@ -1,20 +1,20 @@
-import type { Input } from '../../engine/engine.js';
+import type { EngineInput } from '../../engine/engine.js';
 
 /**
  * The inputs that wait for the engine. They are handled one at a time and in order, even if handling one causes another
  * to be pushed. The queue exists before the loop does, and holds its inputs until the loop starts to consume them.
  */
 export class InputQueue {
-  readonly #inputs: Input[] = [];
-  #handle?: (input: Input) => void;
+  readonly #inputs: EngineInput[] = [];
+  #handle?: (input: EngineInput) => void;
   #isDraining = false;
 
-  get pending(): readonly Input[] {
+  get pending(): readonly EngineInput[] {
     return this.#inputs;
   }
 
   /** Once the queue is being consumed, the input is handled before this returns, unless another is being handled. */
-  push(input: Input): void {
+  push(input: EngineInput): void {
     this.#inputs.push(input);
     this.#drain();
   }
@@ -24,7 +24,7 @@ export class InputQueue {
   }
 
   /** Passes the waiting inputs, and all later ones, to `handle`, which must not throw. */
-  consume(handle: (input: Input) => void): void {
+  consume(handle: (input: EngineInput) => void): void {
     this.#handle = handle;
     this.#drain();
   }

@@ -4,21 +4,21 @@ import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { AgentFunction } from '../../agents/adapters/function.js';
 import { Cleanups } from '../../base/cleanups.js';
-import { explain, HatsError } from '../../base/errors.js';
+import { explainError, HatsError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';
-import { withoutCheckOutput } from '../../checks/watch/work-checkout.js';
+import { excludeCheckOutput } from '../../checks/watch/work-checkout.js';
 import type { State } from '../../engine/state.js';
 import { requireCheckout } from '../../git/require-checkout.js';
-import { keepLeftOver } from '../../publish/left-over.js';
+import { saveLeftOver } from '../../publish/left-over.js';
 import { FORMATTERS } from '../../review/formats/index.js';
 import { type DispatcherContext, perform } from '../actions/perform.js';
 import type { LocalRun } from '../client/handle.js';
-import { send } from '../client/requests.js';
-import { fileClient } from '../store/files.js';
+import { sendRunRequest } from '../client/requests.js';
+import { createRunClient } from '../store/files.js';
 import type { RunFolder } from '../store/folder.js';
-import { resultFrom } from '../views/result.js';
-import { statusOf } from '../views/status.js';
-import { leaveBranch } from '../workspace/branch.js';
+import { buildRunResult } from '../views/result.js';
+import { getRunStatus } from '../views/status.js';
+import { closeRunWorktree } from '../workspace/branch.js';
 import { describeRemoval } from '../workspace/remove.js';
 import { assembleRun, type LaunchPlan } from './assemble.js';
 import { RunEmitter } from './emitter.js';
@@ -48,7 +48,7 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
   const cleanups = new Cleanups();
   // Cleanups run when the journal is closed or closing, so their messages go only to listeners.
   const notifyListeners = (text: string) => emitter.emit('notice', text);
-  const cleanUp = () => cleanups.run((error) => notifyListeners(explain(error)));
+  const cleanUp = () => cleanups.run((error) => notifyListeners(explainError(error)));
   const work = new AbortController();
   setMaxListeners(0, work.signal);
 
@@ -63,7 +63,7 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     cleanups,
   }).catch(async (error) => {
     await cleanUp();
-    throw error instanceof HatsError ? error : new HatsError(explain(error), { cause: error });
+    throw error instanceof HatsError ? error : new HatsError(explainError(error), { cause: error });
   });
   const { state, secrets, log, cwd } = context;
   const loop = new Loop({
@@ -76,7 +76,7 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     abortWork: () => work.abort(),
     onRecord: (record) => emitter.emit('record', record),
     // A person who sends a message may just have edited files.
-    onMessage: () => context.checkout?.keep(),
+    onMessage: () => context.checkout?.dropCachedSnapshot(),
   });
   const getState = (): State => (loop.failure ? { ...state, ended: loop.failure } : state);
 
@@ -85,13 +85,13 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     const ending = await loop.run(firstRecords, options.signal);
     log.info({ outcome: ending.outcome }, 'end');
     const finalState = getState();
-    const result = resultFrom(finalState, ending, cwd);
+    const result = buildRunResult(finalState, ending, cwd);
     // Cleanups run in reverse order, and one that fails does not prevent the others.
     cleanups.add(() => writeFile(folder.file('result.md'), `${FORMATTERS.markdown(result.review)}\n`));
     if (state.branch) {
       const leaveOptions = { remove: result.outcome === 'complete', env: context.env };
       cleanups.add(async () => {
-        const removal = await leaveBranch(context, requireCheckout(context), finalState, leaveOptions);
+        const removal = await closeRunWorktree(context, requireCheckout(context), finalState, leaveOptions);
         for (const text of describeRemoval(removal)) notifyListeners(text);
       });
     }
@@ -105,8 +105,8 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     events: emitter.events,
     home: folder.home,
     env: context.env,
-    status: () => statusOf(getState(), true),
-    send: (request) => send(fileClient(folder), request),
+    status: () => getRunStatus(getState(), true),
+    send: (request) => sendRunRequest(createRunClient(folder), request),
     done,
   };
 }
@@ -118,6 +118,6 @@ async function saveUncommittedWork(
   notify: (text: string) => void,
 ): Promise<void> {
   const index = join(context.supervisor.tempDir, 'left-over-index');
-  const ref = await keepLeftOver(withoutCheckOutput(requireCheckout(context), state, index), state);
+  const ref = await saveLeftOver(excludeCheckOutput(requireCheckout(context), state, index), state);
   if (ref) notify(`Work that is in no commit is kept in ${ref}.`);
 }

@@ -1,13 +1,13 @@
 // The run's main loop. It gives each input to the engine, writes the resulting records to the journal, and starts the
 // actions that they ask for. Every record is on the disk before anything acts on it.
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import type { Log } from '../../base/log.js';
-import { type Input, transition, wakeAt } from '../../engine/engine.js';
+import { type EngineInput, findNextWakeTime, transition } from '../../engine/engine.js';
 import type { Ending, Fact, JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import type { RunStore } from '../store/storage.js';
-import { signalNumber } from '../views/result.js';
+import { getSignalNumber } from '../views/result.js';
 import type { InputQueue } from './input-queue.js';
 
 const POLL_MS = 100;
@@ -19,7 +19,7 @@ const readClockOffset = () => Date.now() - performance.now();
 
 /** If the abort's reason is the name of a signal, the run ends with that signal's exit code. */
 function createInterruption(abortReason: unknown): Fact {
-  const signal = signalNumber(abortReason) === undefined ? undefined : String(abortReason);
+  const signal = getSignalNumber(abortReason) === undefined ? undefined : String(abortReason);
   const reason = signal ? `The run was interrupted by ${signal}.` : 'The run was interrupted.';
   return { type: 'run.stopping', outcome: 'interrupted', reason, signal, abort: true };
 }
@@ -89,14 +89,14 @@ export class Loop {
     if (sleptMs > MIN_SLEEP_MS) this.#decide({ type: 'clock.skipped', ms: sleptMs });
   }
 
-  #decide(input: Input): void {
+  #decide(input: EngineInput): void {
     const { state, store, secrets } = this.options;
     this.#stopOnError(() => {
       const now = Date.now();
-      const records = transition(state, secrets.masker.json(input), now);
+      const records = transition(state, secrets.masker.maskJson(input), now);
       if (records.length > 0) store.append(records);
       this.#actOn(records);
-      this.#wakeAt = wakeAt(state, now);
+      this.#wakeAt = findNextWakeTime(state, now);
     });
   }
 
@@ -128,7 +128,7 @@ export class Loop {
   #reportActionError(record: JournalRecord, error: unknown): void {
     const { inputs, log } = this.options;
     log.error(error, record.type);
-    inputs.push({ type: 'run.stopping', outcome: 'error', reason: explain(error), abort: true });
+    inputs.push({ type: 'run.stopping', outcome: 'error', reason: explainError(error), abort: true });
     if ('step' in record && record.step !== undefined) inputs.push({ type: 'step.interrupted', step: record.step });
   }
 
@@ -157,7 +157,7 @@ export class Loop {
     try {
       work();
     } catch (error) {
-      this.#failure = { outcome: 'error', reason: explain(error) };
+      this.#failure = { outcome: 'error', reason: explainError(error) };
       this.options.log.error(error, 'journal');
       this.options.abortWork();
       this.#resolveEnding(this.#failure);

@@ -1,29 +1,29 @@
 // Checks the options of a new run and works out its setup, without writing anything. A real run, a dry run and a new job
 // all start here, so they agree.
-import { missingAgents } from '../../agents/setup/installed.js';
+import { findMissingAgents } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
-import { defined } from '../../base/json.js';
+import { omitUndefined } from '../../base/json.js';
 import { Git } from '../../git/git.js';
 import { checkPublishing } from '../../publish/prepare.js';
-import { missingWritable } from '../../sandbox/policy/listed-paths.js';
+import { describeMissingWritablePaths } from '../../sandbox/policy/listed-paths.js';
 import { pickOverrides } from '../options.js';
-import { newRunId } from '../store/folder.js';
-import { hasWorkers, requireTrackedAgents, venvWarning } from '../workspace/setup.js';
+import { createRunId } from '../store/folder.js';
+import { findVenvWarning, requireTrackedAgents, usesStepWorktrees } from '../workspace/setup.js';
 import { assumeCommittedAgents } from './job-agents.js';
 import {
   checkPlaceholders,
-  configure,
+  configurePreset,
   findVerify,
   listAgentWarnings,
   listBaselineWarnings,
-  machineOf,
   requireAgents,
+  resolveMachine,
 } from './prepare.js';
-import type { RunOptions, Settled } from './start.js';
-import { type NewTask, NoTask, readPlan, resolveNewTask } from './task.js';
+import type { InheritedSetup, RunOptions } from './start.js';
+import { type NewTask, NoTaskError, readPlan, resolveNewTask } from './task.js';
 
 interface PrepareMode {
-  inherited?: Settled;
+  inherited?: InheritedSetup;
   /** Turns an error about something that the user could still supply, such as the task, into a warning. */
   dryRun?: true;
   /** Another machine will do the run, with its own agents and its own git identity. */
@@ -45,37 +45,37 @@ export async function prepareRun(options: RunOptions, { inherited = {}, dryRun, 
   }
 
   if (!options.preset) throw new HatsError('The option "preset" is missing. Give it what loadPreset() returns.');
-  const machine = machineOf(options);
+  const machine = resolveMachine(options);
   const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
   warnings.push(...(planned?.warnings ?? []));
   const commit = options.commit || options.pr || undefined;
-  const overrides = { ...defined({ verify: planned?.verify }), ...pickOverrides({ ...options, commit }, 'run') };
+  const overrides = { ...omitUndefined({ verify: planned?.verify }), ...pickOverrides({ ...options, commit }, 'run') };
   const written = planned?.preset ?? options.preset;
-  const preset = configure(written, overrides, machine, options.agent !== undefined);
+  const preset = configurePreset(written, overrides, machine, options.agent !== undefined);
 
   const resolveTask = () => resolveNewTask(preset, options, machine, { fallback: planned?.task, warn });
-  const { closes, ...taskFields }: NewTask = (await tolerateInDryRun(resolveTask, NoTask)) ?? { task: '' };
+  const { closes, ...taskFields }: NewTask = (await tolerateInDryRun(resolveTask, NoTaskError)) ?? { task: '' };
   const { task } = taskFields;
   checkPlaceholders(preset, task);
   const verify =
     preset.loop.verify ?? inherited.verify ?? (await tolerateInDryRun(() => findVerify(preset, task, machine.cwd)));
 
   if (elsewhere) {
-    for (const text of missingAgents(preset, machine)) warn(`A worker needs what this machine lacks. ${text}`);
+    for (const text of findMissingAgents(preset, machine)) warn(`A worker needs what this machine lacks. ${text}`);
   } else if (!options.agent) {
     const presetToCheck = inherited.job === undefined ? preset : assumeCommittedAgents(preset);
     await tolerateInDryRun(() => requireAgents(presetToCheck, machine));
     warnings.push(...(await listAgentWarnings(preset)));
   }
   warnings.push(...listBaselineWarnings(overrides, verify));
-  if (!elsewhere) warnings.push(...missingWritable(preset, machine));
+  if (!elsewhere) warnings.push(...describeMissingWritablePaths(preset, machine));
   const discardingHat = preset.hats.find(({ discard }) => discard);
   if (discardingHat && !(await Git.open(machine.cwd, machine.env)))
     throw new HatsError(
       `${discardingHat.key} has "discard", so it needs a git worktree. Run this in a git repository.`,
     );
 
-  const run = inherited.run ?? newRunId();
+  const run = inherited.run ?? createRunId();
   const newBranch = options.worktree || options.pr ? `hats/${run}` : undefined;
   const branch = inherited.branch ?? newBranch;
   if (newBranch) await requireTrackedAgents(preset, machine);
@@ -86,8 +86,8 @@ export async function prepareRun(options: RunOptions, { inherited = {}, dryRun, 
   const pullRequest = mustCheckPublishing
     ? await tolerateInDryRun(() => checkPublishing(machine, publishing, warn))
     : undefined;
-  if (branch || hasWorkers(preset)) {
-    const warning = venvWarning(preset, machine.cwd);
+  if (branch || usesStepWorktrees(preset)) {
+    const warning = findVenvWarning(preset, machine.cwd);
     if (warning) warn(warning);
   }
 
@@ -100,7 +100,7 @@ export async function prepareRun(options: RunOptions, { inherited = {}, dryRun, 
     plan: planned?.plan ?? inherited.plan,
     verify,
     branch,
-    pullRequest: pullRequest && { ...pullRequest, ...defined({ closes }) },
+    pullRequest: pullRequest && { ...pullRequest, ...omitUndefined({ closes }) },
   };
   return { setup, written, machine, newBranch, warnings };
 }

@@ -4,10 +4,10 @@ import { findUnwatchedStep } from '../../engine/fold.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { fields, type Git, refsOf } from '../../git/git.js';
-import { saveCommit, savedRefsOf } from '../../git/refs.js';
-import { type Change, changesBetween, emptyTree } from '../../git/trees.js';
-import { discards } from '../../preset/agents.js';
+import { type Git, getRunRefsFolder, splitNulFields } from '../../git/git.js';
+import { getSavedRefsFolder, saveCommit } from '../../git/refs.js';
+import { diffTrees, type TreeChange, writeEmptyTree } from '../../git/trees.js';
+import { discardsWork } from '../../preset/agents.js';
 
 /** Snapshots of the files before and after one step. */
 interface StepWork {
@@ -28,7 +28,7 @@ const LASTING_REFS = [
 ];
 
 /** Lists the files that were added or changed between two snapshots, and that count as work. */
-type ListWork = (from: string, to: string) => Promise<Change[]>;
+type ListWork = (from: string, to: string) => Promise<TreeChange[]>;
 
 /** Returns the refs that it created. `checkout` is the user's own. */
 export async function saveOnlyCopies(
@@ -39,23 +39,23 @@ export async function saveOnlyCopies(
   const { git } = checkout;
   const deliveredFiles = await listFiles(git, await findDeliveredWork(checkout, state));
   const safeObjects = new Set([...deliveredFiles.values(), ...(await listLastingObjects(git, state.head?.commit))]);
-  const isWork = ({ path, kind, submodule }: Change) =>
+  const isWork = ({ path, kind, submodule }: TreeChange) =>
     kind !== 'deleted' && !submodule && !checkout.scratchpads.includes(path) && !state.checkOutput.has(path);
-  const listWork: ListWork = async (from, to) => (await changesBetween(git, from, to)).filter(isWork);
+  const listWork: ListWork = async (from, to) => (await diffTrees(git, from, to)).filter(isWork);
 
   const savedRefs: string[] = [];
   const save = async (name: string, createCommit: () => Promise<string>) => {
-    savedRefs.push(await saveCommit(git, savedRefsOf(state.run), name, createCommit));
+    savedRefs.push(await saveCommit(git, getSavedRefsFolder(state.run), name, createCommit));
   };
   const lostSteps = await findLostSteps(await listStepWork(git, state, records), listWork, deliveredFiles, safeObjects);
   if (lostSteps.length > 0) await save('steps', () => commitSteps(git, lostSteps));
 
   const hasUnsafeWork = async (ref: string) => {
-    const parent = (await git.resolve(`${ref}^`)) ?? (await emptyTree(git));
+    const parent = (await git.resolve(`${ref}^`)) ?? (await writeEmptyTree(git));
     return (await listWork(parent, ref)).some(({ object }) => !safeObjects.has(object));
   };
-  for (const ref of await git.refsIn(refsOf(state.run))) {
-    const name = ref.slice(refsOf(state.run).length + 1);
+  for (const ref of await git.listRefs(getRunRefsFolder(state.run))) {
+    const name = ref.slice(getRunRefsFolder(state.run).length + 1);
     const mayBeOnlyCopy =
       name.startsWith('before-rewind') || (name.startsWith('work/interrupted') && state.ended?.outcome !== 'complete');
     if (name.startsWith('sandbox/') || (mayBeOnlyCopy && (await hasUnsafeWork(ref)))) await save(name, async () => ref);
@@ -106,7 +106,7 @@ export async function rescueFromKilledStep(checkout: Checkout, state: State): Pr
 
 /** Maps each path of a tree or commit to its blob. */
 async function listFiles(git: Git, tree: string | undefined): Promise<Map<string, string>> {
-  const entries = tree ? fields(await git.run(['ls-tree', '-rz', '--full-tree', tree])) : [];
+  const entries = tree ? splitNulFields(await git.run(['ls-tree', '-rz', '--full-tree', tree])) : [];
   // Each entry is `<mode> <type> <object>\t<path>`.
   return new Map(entries.map((entry) => [entry.slice(entry.indexOf('\t') + 1), entry.split(/[ \t]/, 3)[2] ?? '']));
 }
@@ -115,7 +115,14 @@ async function listFiles(git: Git, tree: string | undefined): Promise<Map<string
 async function listLastingObjects(git: Git, firstCommit: string | undefined): Promise<string[]> {
   const start = firstCommit && (await git.resolve(`${firstCommit}^{commit}`));
   const range = [...LASTING_REFS, ...(start ? [`^${start}`] : [])];
-  const newObjects = await git.line(['rev-list', '--objects', '--no-object-names', '--ignore-missing', ...range, '--']);
+  const newObjects = await git.runTrimmed([
+    'rev-list',
+    '--objects',
+    '--no-object-names',
+    '--ignore-missing',
+    ...range,
+    '--',
+  ]);
   return [...(await listFiles(git, start)).values(), ...newObjects.split('\n')];
 }
 
@@ -124,7 +131,7 @@ async function listStepWork(git: Git, { preset }: State, records: readonly Journ
   const discardedSteps = new Set<number>();
   const steps: StepWork[] = [];
   for (const record of records) {
-    if (record.type === 'step.started' && discards(preset, record.hat)) discardedSteps.add(record.step);
+    if (record.type === 'step.started' && discardsWork(preset, record.hat)) discardedSteps.add(record.step);
     if (record.type === 'step.finished' && record.status === 'ok' && record.trees)
       steps.push({ step: record.step, ...record.trees });
   }
@@ -139,8 +146,8 @@ async function listStepWork(git: Git, { preset }: State, records: readonly Journ
 async function commitSteps(git: Git, steps: StepWork[]): Promise<string> {
   let tip = '';
   for (const { step, before, after } of steps) {
-    tip = await git.commit(`${before}^{tree}`, tip || undefined, `hats: the files before step ${step}`);
-    tip = await git.commit(`${after}^{tree}`, tip, `hats: the work of step ${step}`);
+    tip = await git.createCommit(`${before}^{tree}`, tip || undefined, `hats: the files before step ${step}`);
+    tip = await git.createCommit(`${after}^{tree}`, tip, `hats: the work of step ${step}`);
   }
   return tip;
 }

@@ -1,30 +1,35 @@
 // The preparation that a new run and a resumed run share: fitting the preset to this machine, and checking it.
 import { realpathSync, statSync } from 'node:fs';
-import { gapsInBudget } from '../../agents/setup/budget.js';
+import { findBudgetGaps } from '../../agents/setup/budget.js';
 import type { Machine } from '../../agents/setup/installed.js';
-import { missingAgents, resolveAuto, unsupportedSettings } from '../../agents/setup/installed.js';
+import { findMissingAgents, findUnsupportedSettings, resolveAutoBackends } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
 import { detectVerify } from '../../checks/detect-verify.js';
 import { applyOverrides, type Overrides } from '../../preset/overrides.js';
-import { placeholdersIn, proseOf, shellCommandsOf } from '../../preset/placeholders.js';
+import { listPlaceholders, listPromptTexts, listShellCommands } from '../../preset/placeholders.js';
 import type { BackendSettings, Preset } from '../../preset/types.js';
 
 /** Replaces a webhook's URL in the journal, because the URL is a secret. */
-export const HIDDEN = '(hidden)';
+export const HIDDEN_WEBHOOK = '(hidden)';
 /** The command that the journal records for an agent that is a function passed to the library. */
 const FUNCTION_COMMAND = '(function)';
 
 /** Fills in the defaults for the working directory and the environment, and resolves links in the directory's path. */
-export function machineOf({ cwd = '.', env = process.env }: Partial<Machine>): Machine {
+export function resolveMachine({ cwd = '.', env = process.env }: Partial<Machine>): Machine {
   if (ifPresent(() => statSync(cwd))?.isDirectory()) return { cwd: realpathSync(cwd), env };
   throw new HatsError(`${cwd} is not a folder. Check the path.`);
 }
 
 /** Applies the overrides, and resolves `backend: auto` to an agent CLI that is installed on this machine. */
-export function configure(preset: Preset, overrides: Overrides, machine: Machine, hasAgentFunction = false): Preset {
+export function configurePreset(
+  preset: Preset,
+  overrides: Overrides,
+  machine: Machine,
+  hasAgentFunction = false,
+): Preset {
   const configured = applyOverrides(preset, overrides);
-  if (!hasAgentFunction) return resolveAuto(configured, machine);
+  if (!hasAgentFunction) return resolveAutoBackends(configured, machine);
   const relabel = (backends: BackendSettings[]) =>
     backends.map((backend): BackendSettings => ({ ...backend, name: 'custom', command: FUNCTION_COMMAND }));
   const hats = configured.hats.map((hat) => ({ ...hat, backends: hat.backends && relabel(hat.backends) }));
@@ -35,13 +40,13 @@ export function configure(preset: Preset, overrides: Overrides, machine: Machine
 export function withoutSecrets(preset: Preset): Preset {
   const { notify } = preset;
   if (!notify?.webhook || notify.webhook.startsWith('$')) return preset;
-  return { ...preset, notify: { ...notify, webhook: HIDDEN } };
+  return { ...preset, notify: { ...notify, webhook: HIDDEN_WEBHOOK } };
 }
 
 /** Returns the project's check. If the preset or the task uses `{{ verify }}` and no check is set, this detects one. */
 export function findVerify(preset: Preset, task: string, cwd: string): string | undefined {
-  const texts = [task, ...proseOf(preset), ...shellCommandsOf(preset).map(({ run }) => run)];
-  const usesVerify = texts.some((text) => placeholdersIn(text).includes('verify'));
+  const texts = [task, ...listPromptTexts(preset), ...listShellCommands(preset).map(({ run }) => run)];
+  const usesVerify = texts.some((text) => listPlaceholders(text).includes('verify'));
   if (!usesVerify) return preset.loop.verify;
   const verify = preset.loop.verify ?? detectVerify(cwd);
   if (verify?.trim()) return verify;
@@ -58,7 +63,7 @@ export function checkPlaceholders({ args, commands, hats }: Preset, task: string
     ...args.map(({ name }) => `args.${name}`),
     ...[commands, ...hats.map((hat) => hat.commands)].flat().map(({ name }) => `commands.${name}`),
   ];
-  const unknown = placeholdersIn(task).find((name) => name.includes('.') && !definedNames.includes(name));
+  const unknown = listPlaceholders(task).find((name) => name.includes('.') && !definedNames.includes(name));
   if (unknown)
     throw new HatsError(
       `The task uses {{ ${unknown} }}, which has no definition. Add it to the preset under "${unknown.split('.')[0]}".`,
@@ -68,13 +73,13 @@ export function checkPlaceholders({ args, commands, hats }: Preset, task: string
 export function requireAgents(preset: Preset, machine: Machine): void {
   if (preset.cli.backends[0]?.command === FUNCTION_COMMAND)
     throw new HatsError('This run’s agent was a function. Resume it from that program, or pass -c with a preset.');
-  const missing = missingAgents(preset, machine);
+  const missing = findMissingAgents(preset, machine);
   if (missing.length > 0) throw new HatsError(missing.join('\n'));
 }
 
 /** Warns of each setting that the chosen agents do not support, and of a budget that they cannot enforce. */
 export async function listAgentWarnings(preset: Preset): Promise<string[]> {
-  return [...unsupportedSettings(preset), ...(await gapsInBudget(preset))];
+  return [...findUnsupportedSettings(preset), ...(await findBudgetGaps(preset))];
 }
 
 /** Warns if a flag about the baseline was given to a run that has no check. */

@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import mitt from 'mitt';
-import { wantsBaseline } from '../../engine/checks/fold-checks.js';
-import { reopen } from '../../engine/engine.js';
+import { isBaselineEnabled } from '../../engine/checks/fold-checks.js';
+import { reopenRun } from '../../engine/engine.js';
 import type { State } from '../../engine/state.js';
 import { checkPreset } from '../../preset/load.js';
 import { mergeOverrides, type Overrides } from '../../preset/overrides.js';
@@ -11,13 +11,13 @@ import type { Preset } from '../../preset/types.js';
 import { checkPublishing } from '../../publish/prepare.js';
 import { findRun } from '../client/find.js';
 import type { LocalRun } from '../client/handle.js';
-import { send } from '../client/requests.js';
+import { sendRunRequest } from '../client/requests.js';
 import { type OptionNames, pickOverrides, type RunSettings, type TaskOptions } from '../options.js';
-import { keepOwnFiles } from '../store/own-files.js';
+import { copyPresetFiles } from '../store/own-files.js';
 import type { RunClient } from '../store/storage.js';
-import { resultFrom } from '../views/result.js';
-import { statusOf } from '../views/status.js';
-import { placeOf } from '../workspace/place.js';
+import { buildRunResult } from '../views/result.js';
+import { getRunStatus } from '../views/status.js';
+import { findWorktreePlace } from '../workspace/place.js';
 import { listIgnoredOptions, OPTIONS_OF_RESUME } from './check-options.js';
 import { withInheritedWork } from './inherited-work.js';
 import { assumeCommittedAgents } from './job-agents.js';
@@ -25,13 +25,13 @@ import type { Hooks } from './launch.js';
 import { type LaunchOptions, launch } from './launch.js';
 import {
   checkPlaceholders,
-  configure,
+  configurePreset,
   findVerify,
-  HIDDEN,
+  HIDDEN_WEBHOOK,
   listAgentWarnings,
   listBaselineWarnings,
-  machineOf,
   requireAgents,
+  resolveMachine,
   withoutSecrets,
 } from './prepare.js';
 import { findTask, type Task } from './task.js';
@@ -45,22 +45,22 @@ export interface ResumeOptions extends LaunchOptions, Pick<RunSettings, keyof Ru
 }
 
 export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}): Promise<LocalRun> {
-  const { cwd, env } = machineOf(options);
+  const { cwd, env } = resolveMachine(options);
   const client = findRun(cwd, options.id);
   const { folder } = client;
   const machine = { cwd: folder.home, env };
   const before = client.read().state;
   const newOverrides = pickOverrides(options, 'resume');
   // A complete run that still has its worktree may have crashed before it committed, so it is launched again.
-  if (before.ended?.outcome === 'complete' && !existsSync(placeOf(folder, before, env).own))
+  if (before.ended?.outcome === 'complete' && !existsSync(findWorktreePlace(folder, before, env).runWorktree))
     return createCompletedRun(client, { ...before, overrides: mergeOverrides(before.overrides, newOverrides) }, env);
 
   const overrides = mergeOverrides(dropUndeclaredArgs(before.overrides, options.preset ?? before.preset), newOverrides);
   const hasAgentFunction = options.agent !== undefined;
   // The stored preset already has the stored overrides applied. A new preset needs them all.
   const preset = options.preset
-    ? configure(options.preset, overrides, machine, hasAgentFunction)
-    : configure(withWebhook(before.preset, machine.cwd), newOverrides, machine, hasAgentFunction);
+    ? configurePreset(options.preset, overrides, machine, hasAgentFunction)
+    : configurePreset(restoreWebhook(before.preset, machine.cwd), newOverrides, machine, hasAgentFunction);
   const taskFile = options.taskFile && resolve(cwd, options.taskFile);
   const newTask = findChangedTask(before, preset, { task: options.task, taskFile }, machine.cwd);
   const { task } = newTask ?? before;
@@ -75,7 +75,7 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
     requireAgents(presetToCheck, machine);
     warnings.push(...(await listAgentWarnings(presetToCheck)));
   }
-  if (wantsBaseline({ preset, overrides, verify }) && before.lastStep > 0 && before.baseline?.command !== verify)
+  if (isBaselineEnabled({ preset, overrides, verify }) && before.lastStep > 0 && before.baseline?.command !== verify)
     warnings.push(
       `The run has no baseline of \`${verify}\`, and its files have changed since it began. That check must simply pass.`,
     );
@@ -101,9 +101,14 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
       const inbox = store.inbox();
       // A pending request to stop was meant for the previous process.
       const messages = inbox.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
-      if (options.preset) keepOwnFiles(folder, preset, emitter.warn);
+      if (options.preset) copyPresetFiles(folder, preset, emitter.warn);
       const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
-      const records = reopen(state, changes, secrets.masker.json([...emitter.warnings, ...messages]), Date.now());
+      const records = reopenRun(
+        state,
+        changes,
+        secrets.masker.maskJson([...emitter.warnings, ...messages]),
+        Date.now(),
+      );
       store.append(records);
       for (const { remove } of inbox) remove();
       return { state, records };
@@ -119,10 +124,10 @@ function createCompletedRun(client: RunClient, state: State, env: NodeJS.Process
     events: mitt(),
     home: client.folder.home,
     env,
-    status: () => statusOf(state, false),
-    send: (request) => send(client, request),
+    status: () => getRunStatus(state, false),
+    send: (request) => sendRunRequest(client, request),
     done: Promise.resolve(
-      resultFrom(state, { outcome: 'complete', reason: 'The run was complete already.' }, client.folder.home),
+      buildRunResult(state, { outcome: 'complete', reason: 'The run was complete already.' }, client.folder.home),
     ),
   };
 }
@@ -150,10 +155,10 @@ function findChangedTask(before: State, preset: Preset, given: TaskOptions, cwd:
  * Restores the webhook's URL, which the journal does not store, from the preset's file. Nothing else is taken from the
  * file. If the file cannot be read, the URL stays hidden.
  */
-export function withWebhook(preset: Preset, cwd: string): Preset {
-  if (preset.notify?.webhook !== HIDDEN) return preset;
+export function restoreWebhook(preset: Preset, cwd: string): Preset {
+  if (preset.notify?.webhook !== HIDDEN_WEBHOOK) return preset;
   try {
-    const webhook = checkPreset(preset.file, { cwd, defaults: true }).preset?.notify?.webhook ?? HIDDEN;
+    const webhook = checkPreset(preset.file, { cwd, defaults: true }).preset?.notify?.webhook ?? HIDDEN_WEBHOOK;
     return { ...preset, notify: { ...preset.notify, webhook } };
   } catch {
     return preset;

@@ -5,22 +5,22 @@ import type { PullRequest } from '../../engine/publishing.js';
 import type { State } from '../../engine/state.js';
 import { Git } from '../../git/git.js';
 import { moveBranch } from '../../git/refs.js';
-import { userGit } from '../../git/user-git.js';
+import { runUserGit } from '../../git/user-git.js';
 import { withSupervisor } from '../../process/capture.js';
 import type { Supervisor } from '../../process/supervisor.js';
-import { titleOf } from '../../publish/commit-message.js';
-import { type Feedback, feedbackOn, isOpen } from '../../publish/forge/feedback.js';
-import { caller } from '../../publish/forge/forge.js';
+import { extractTitle } from '../../publish/commit-message.js';
+import { type Feedback, isPullRequestOpen, readPullRequestFeedback } from '../../publish/forge/feedback.js';
+import { createForgeCall } from '../../publish/forge/forge.js';
 import { github } from '../../publish/forge/github.js';
-import { leftOverRef } from '../../publish/left-over.js';
+import { getLeftOverRef } from '../../publish/left-over.js';
 import { listRuns } from '../client/find.js';
 import type { RunClient } from '../store/storage.js';
 import { readReport } from '../views/read-report.js';
-import { quotedFeedback, withEarlierReport } from '../views/report/revision.js';
-import { placeOf } from '../workspace/place.js';
+import { appendEarlierReport, formatRevisionFeedback } from '../views/report/revision.js';
+import { findWorktreePlace } from '../workspace/place.js';
 import { retireWorktree } from './clean.js';
-import { withWebhook } from './resume.js';
-import type { RunOptions, Settled } from './start.js';
+import { restoreWebhook } from './resume.js';
+import type { InheritedSetup, RunOptions } from './start.js';
 
 type Warn = (text: string) => void;
 
@@ -32,7 +32,7 @@ export async function planRevision(
   run: RunClient,
   text: string | undefined,
   warn: Warn,
-): Promise<{ options: RunOptions; revision: Settled } | undefined> {
+): Promise<{ options: RunOptions; revision: InheritedSetup } | undefined> {
   const { home } = run.folder;
   const { state } = run.read();
   const { branch, pullRequest, revises } = state;
@@ -46,26 +46,26 @@ export async function planRevision(
   });
   if (feedback.length === 0) return undefined;
   const git = await Git.open(home, process.env);
-  if (await git?.resolve(leftOverRef(run.id)))
+  if (await git?.resolve(getLeftOverRef(run.id)))
     warn(
       branch
-        ? `The revision starts without what is kept in ${leftOverRef(run.id)}.`
+        ? `The revision starts without what is kept in ${getLeftOverRef(run.id)}.`
         : `Run ${run.id} left work in no commit. A revision commits no file that is uncommitted now, while \`hats resume\` would.`,
     );
 
-  const quoted = withEarlierReport(quotedFeedback(state.quoted, feedback), await readReport(run));
+  const quoted = appendEarlierReport(formatRevisionFeedback(state.quoted, feedback), await readReport(run));
   // A chain of revisions keeps the starting point of its first run.
   const start = revises ?? { commit: state.head?.commit, baseTree: state.baseTree };
   return {
     options: {
       ...state.overrides,
       cwd: home,
-      preset: withWebhook(state.preset, home),
+      preset: restoreWebhook(state.preset, home),
       task: state.task,
       base: state.base?.ref,
     },
     revision: {
-      title: state.title ?? titleOf(state.task),
+      title: state.title ?? extractTitle(state.task),
       quoted,
       branch,
       pullRequest,
@@ -84,13 +84,13 @@ async function fetchNewFeedback(
   if (!pullRequest?.url) return [];
   const { url, forge, repository } = pullRequest;
   if (forge !== 'github') throw new HatsError('hats reads feedback only from GitHub. Give it with -p.');
-  const call = caller(github, supervisor, folder.home, repository);
-  if (!(await isOpen(call, url))) throw new HatsError(`${url} is no longer open. Start a new run.`);
+  const call = createForgeCall(github, supervisor, folder.home, repository);
+  if (!(await isPullRequestOpen(call, url))) throw new HatsError(`${url} is no longer open. Start a new run.`);
   const handledIds = listRuns(folder.home).flatMap((other) => {
     const { state } = other.read();
     return state.pullRequest?.url === url ? (state.revises?.feedback ?? []) : [];
   });
-  return (await feedbackOn(call, url)).filter(({ id }) => !handledIds.includes(id));
+  return (await readPullRequestFeedback(call, url)).filter(({ id }) => !handledIds.includes(id));
 }
 
 /** Removes the earlier run's worktree, which has the branch checked out, and fast-forwards to what others have pushed. */
@@ -104,17 +104,18 @@ async function prepareBranch(
   const git = await Git.open(run.folder.home, process.env);
   const ref = `refs/heads/${branch}`;
   if (!git || !(await git.resolve(ref))) throw new HatsError(`The branch ${branch} is gone. Start a new run.`);
-  if (existsSync(placeOf(run.folder, run.read().state, process.env).own)) await retireWorktree(run, warn);
-  const worktreePath = await git.line(['for-each-ref', '--format=%(worktreepath)', ref]);
+  if (existsSync(findWorktreePlace(run.folder, run.read().state, process.env).runWorktree))
+    await retireWorktree(run, warn);
+  const worktreePath = await git.runTrimmed(['for-each-ref', '--format=%(worktreepath)', ref]);
   if (worktreePath)
     throw new HatsError(`${branch} is checked out in ${worktreePath}. Switch that to another branch, and try again.`);
   if (!request?.url) return;
 
-  const fetched = await userGit(supervisor, git, ['fetch', '--quiet', '--no-tags', '--', request.remote, ref]);
+  const fetched = await runUserGit(supervisor, git, ['fetch', '--quiet', '--no-tags', '--', request.remote, ref]);
   const remoteTip = fetched.code === 0 ? await git.resolve('FETCH_HEAD') : undefined;
-  if (!remoteTip) throw new HatsError(`git could not fetch ${branch}. Fix what it says:\n${fetched.said}`);
+  if (!remoteTip) throw new HatsError(`git could not fetch ${branch}. Fix what it says:\n${fetched.output}`);
   const localTip = await git.resolve(ref);
-  const mergeBase = await git.line(['merge-base', ref, remoteTip], { allow: [1] });
+  const mergeBase = await git.runTrimmed(['merge-base', ref, remoteTip], { allowedExitCodes: [1] });
   if (mergeBase === remoteTip) return;
   const isFastForwarded =
     mergeBase === localTip && (await moveBranch(git, { ref, from: localTip, to: remoteTip, reason: 'hats: fetch' }));

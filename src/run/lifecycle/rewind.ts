@@ -7,25 +7,25 @@ import { fold, replay } from '../../engine/fold.js';
 import type { Ending, Entry, JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { ignoredAt } from '../../git/ignored.js';
+import { listIgnoredByCommit } from '../../git/ignored.js';
 import { requireCheckout } from '../../git/require-checkout.js';
-import { planRestoration, type Restoration } from '../../git/restore.js';
-import type { Change } from '../../git/trees.js';
-import { scratchpadsOf } from '../../memory/scratchpad.js';
+import { planRestore, type RestorePlan } from '../../git/restore.js';
+import type { TreeChange } from '../../git/trees.js';
+import { listScratchpadPaths } from '../../memory/scratchpad.js';
 import { Supervisor } from '../../process/supervisor.js';
-import { exactFilesOf, looseScratchpads, saveCheckpoint } from '../actions/checkpoint.js';
-import { findCheckpoint, withWorkspace } from '../client/inspect.js';
-import { latestFiles } from '../client/latest-files.js';
+import { listLooseScratchpads, readExactFiles, saveCheckpoint } from '../actions/checkpoint.js';
 import { openRunStore } from '../store/files.js';
 import { ScratchpadKeeper } from '../store/scratchpads.js';
 import type { RunClient } from '../store/storage.js';
+import { findCheckpoint, withWorkspace } from '../workspace/inspect.js';
+import { findLatestFiles } from '../workspace/latest-files.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 export interface RewindResult {
   to: Checkpoint;
   /** The name of the new checkpoint that holds everything as it was before the rewind. */
   saved: string;
-  changes: Pick<Change, 'kind' | 'path'>[];
+  changes: Pick<TreeChange, 'kind' | 'path'>[];
   /** Paths left alone, because restoring them would overwrite something that no checkpoint holds. */
   blocked: string[];
 }
@@ -41,7 +41,7 @@ export async function rewind(run: RunClient, name: string, warn: (text: string) 
     return await withWorkspace(folder, state, warn, async (workspace) => {
       if (to.ref && !(await requireCheckout(workspace).git.resolve(to.ref)))
         throw new HatsError(`git no longer has ${to.ref}, so nothing was changed.`);
-      const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, scratchpadsOf(state.preset));
+      const scratchpads = new ScratchpadKeeper(folder, workspace.cwd, listScratchpadPaths(state.preset));
       scratchpads.takeOver({ resuming: true });
       const record = (entry: Entry, at = Date.now()) => {
         const stamped = stampEntry(entry, at);
@@ -86,7 +86,7 @@ async function findRestoredEnding(
   if (!checkout) return ended;
 
   const endIndex = records.findLastIndex(({ type }) => type === 'run.ended');
-  const filesAtEnd = latestFiles(records.slice(0, endIndex), stateAtCheckpoint);
+  const filesAtEnd = findLatestFiles(records.slice(0, endIndex), stateAtCheckpoint);
   if (!filesAtEnd || !to.ref) return undefined;
   const treeAtEnd = await checkout.git.resolve(`${filesAtEnd}^{tree}`);
   const restoredTree = await checkout.git.resolve(`${to.ref}^{tree}`);
@@ -94,21 +94,21 @@ async function findRestoredEnding(
 }
 
 /** Plans the changes from `currentTree` to `ref`. Files that were ignored at `ref` are kept, even if they no longer are. */
-async function planRewind(checkout: Checkout, currentTree: string, ref: string): Promise<Restoration> {
+async function planRewind(checkout: Checkout, currentTree: string, ref: string): Promise<RestorePlan> {
   const { git, scratchpads, bytes } = checkout;
-  const ignoredPaths = await ignoredAt(git, ref, currentTree);
+  const ignoredPaths = await listIgnoredByCommit(git, ref, currentTree);
   const sparedPaths = new Set(ignoredPaths.filter((path) => !scratchpads.includes(path)));
-  const target = await exactFilesOf(checkout, ref);
-  if (!target) return planRestoration(git, currentTree, ref, sparedPaths);
+  const target = await readExactFiles(checkout, ref);
+  if (!target) return planRestore(git, currentTree, ref, sparedPaths);
 
   const current = await bytes.apply(currentTree, await recordExactBytes(checkout, currentTree));
-  const { changes, blocked } = await planRestoration(git, current.tree, target.tree, sparedPaths);
+  const { changes, blocked } = await planRestore(git, current.tree, target.tree, sparedPaths);
   return { blocked, changes: changes.map((change) => ({ ...change, verbatim: !target.filtered.has(change.path) })) };
 }
 
 /** Records the bytes on disk of the files that git converts. Returns undefined if git converts none. */
 async function recordExactBytes({ bytes }: Checkout, tree: string): Promise<string | undefined> {
-  return (await bytes.needRecording()) ? bytes.record(tree) : undefined;
+  return (await bytes.isRecordNeeded()) ? bytes.record(tree) : undefined;
 }
 
 async function restoreCheckpoint(
@@ -147,7 +147,7 @@ async function restoreCheckpoint(
 }
 
 function restoreLooseScratchpads(workspace: Workspace, state: State, checkpoint: Checkpoint): void {
-  for (const { path, copy } of looseScratchpads(workspace, state, checkpoint.name)) {
+  for (const { path, copy } of listLooseScratchpads(workspace, state, checkpoint.name)) {
     const bytes = readIfPresent(copy);
     if (bytes) replaceFile(path, bytes);
     else rmSync(path, { force: true });

@@ -1,18 +1,18 @@
 // Starts a new run: prepares it, records the state of the repository at its start, and writes its first records.
 import { existsSync, rmSync } from 'node:fs';
-import { noteProtected } from '../../checks/protect.js';
-import { holdStash, readHead } from '../../checks/watch/watch-repository.js';
-import { begin } from '../../engine/engine.js';
+import { hashProtectedFiles } from '../../checks/protect.js';
+import { protectStashEntries, readHead } from '../../checks/watch/watch-repository.js';
+import { beginRun } from '../../engine/engine.js';
 import type { Fact, RunSetup } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
-import { stagedIn } from '../../publish/committable.js';
+import { listStagedPaths } from '../../publish/committable.js';
 import { openReview } from '../../review/open-review.js';
 import type { LocalRun } from '../client/handle.js';
 import type { RunSettings } from '../options.js';
 import { RunFolder } from '../store/folder.js';
-import { keepOwnFiles } from '../store/own-files.js';
+import { copyPresetFiles } from '../store/own-files.js';
 import { abandonBranch } from '../workspace/branch.js';
-import { newPlace, placeOf } from '../workspace/place.js';
+import { findWorktreePlace, getNewPlacePath } from '../workspace/place.js';
 import { listIgnoredOptions, OPTIONS_OF_RUN } from './check-options.js';
 import { type Hooks, type LaunchOptions, launch } from './launch.js';
 import { prepareRun } from './new-run.js';
@@ -24,16 +24,20 @@ export interface RunOptions extends LaunchOptions, RunSettings {
 }
 
 /** The parts of a run's setup that it inherits from the run that it revises, or from its job. */
-export type Settled = Pick<
+export type InheritedSetup = Pick<
   RunSetup,
   'title' | 'quoted' | 'branch' | 'pullRequest' | 'revises' | 'verify' | 'plan' | 'job'
 > & { run?: string };
 
 /** Throws, before any agent starts, if the run cannot be started with these options. */
-export async function startRun(options: RunOptions, inherited: Settled = {}, hooks: Hooks = {}): Promise<LocalRun> {
+export async function startRun(
+  options: RunOptions,
+  inherited: InheritedSetup = {},
+  hooks: Hooks = {},
+): Promise<LocalRun> {
   const { machine, newBranch, ...prepared } = await prepareRun(options, { inherited });
   const warnings = [...listIgnoredOptions(options, OPTIONS_OF_RUN), ...prepared.warnings];
-  const setup = { ...prepared.setup, worktrees: newPlace(prepared.setup.run, machine.env) };
+  const setup = { ...prepared.setup, worktrees: getNewPlacePath(prepared.setup.run, machine.env) };
   const { preset, task, branch, overrides } = setup;
   const folder = new RunFolder(machine.cwd, setup.run);
 
@@ -46,7 +50,7 @@ export async function startRun(options: RunOptions, inherited: Settled = {}, hoo
       if (!checkout) warnings.push(...listWarningsOutsideGit(preset));
       for (const warning of warnings) emitter.warn(warning);
       // A job copied the preset's files when it was added.
-      if (inherited.job === undefined) keepOwnFiles(folder, preset, emitter.warn);
+      if (inherited.job === undefined) copyPresetFiles(folder, preset, emitter.warn);
 
       const baseTree = await checkout?.snapshot().catch((error) => {
         // Without this snapshot, a run that commits could not tell its work from the user's.
@@ -56,22 +60,22 @@ export async function startRun(options: RunOptions, inherited: Settled = {}, hoo
       });
       const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, task } };
       const { base, read: reviewedDiff } = await openReview(context, options.base);
-      const protectedFiles = await noteProtected(workspace, { preset, baseTree }, emitter.warn);
+      const protectedFiles = await hashProtectedFiles(workspace, { preset, baseTree }, emitter.warn);
       const head = checkout && (await readHead(checkout.git));
       await checkout?.pins?.pinExisting([head?.commit, base?.commit, setup.revises?.commit, setup.revises?.baseTree]);
-      if (checkout && head) await holdStash(checkout.git, folder.id, head);
-      const staged = overrides.commit && checkout ? await stagedIn(checkout.git) : undefined;
+      if (checkout && head) await protectStashEntries(checkout.git, folder.id, head);
+      const staged = overrides.commit && checkout ? await listStagedPaths(checkout.git) : undefined;
 
       const { masker } = workspace.secrets;
-      const { title, quoted } = masker.json(setup);
-      const plan = setup.plan && { ...setup.plan, tasks: masker.json(setup.plan.tasks) };
+      const { title, quoted } = masker.maskJson(setup);
+      const plan = setup.plan && { ...setup.plan, tasks: masker.maskJson(setup.plan.tasks) };
       const maskedSetup = { ...setup, preset: withoutSecrets(preset), title, quoted, plan };
       const firstFacts: Fact[] = [...emitter.warnings];
       if (reviewedDiff) firstFacts.push({ type: 'diff.finished', ...reviewedDiff });
-      const { state, records } = begin(
+      const { state, records } = beginRun(
         { ...maskedSetup, git: checkout !== undefined, baseTree, base, head, staged, protectedFiles },
         Date.now(),
-        masker.json(firstFacts),
+        masker.maskJson(firstFacts),
       );
       store.append(records);
       return { state, records };
@@ -81,7 +85,8 @@ export async function startRun(options: RunOptions, inherited: Settled = {}, hoo
   return launching.catch(async (error) => {
     // A run that has a journal can be resumed. One without must leave no branch or diffs behind.
     if (existsSync(folder.journal)) throw error;
-    if (branch) await abandonBranch({ folder, place: placeOf(folder, setup, machine.env) }, newBranch, machine.env);
+    if (branch)
+      await abandonBranch({ folder, place: findWorktreePlace(folder, setup, machine.env) }, newBranch, machine.env);
     rmSync(folder.file('diffs'), { recursive: true, force: true });
     throw error;
   });

@@ -5,12 +5,12 @@ import type { Machine } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { isInside } from '../../base/paths.js';
-import { orderProblem } from '../../engine/ids.js';
+import { findOrderProblem } from '../../engine/ids.js';
 import type { RunSetup } from '../../engine/records.js';
 import { isBuiltIn } from '../../preset/locate.js';
 import { TASK_START } from '../../preset/topics.js';
 import type { Preset } from '../../preset/types.js';
-import { issueTask } from '../../publish/prepare.js';
+import { createIssueTask } from '../../publish/prepare.js';
 import type { RunSettings, TaskOptions } from '../options.js';
 import { checkTask, readTask } from '../workspace/read-task.js';
 
@@ -24,8 +24,7 @@ const ITERATIONS_PER_TASK = 3;
 /** Room for the steps of a plan that belong to no task. */
 const SPARE_ITERATIONS = 20;
 
-export class NoTask extends HatsError {}
-
+export class NoTaskError extends HatsError {}
 
 /** Uses the first that exists of: the given text, the given file, the preset's file, its `prompt`, and `fallback`. */
 export function findTask(preset: Preset, given: TaskOptions, cwd: string, fallback?: string): Task {
@@ -39,7 +38,7 @@ export function findTask(preset: Preset, given: TaskOptions, cwd: string, fallba
     return statSync(resolve(cwd, file)).isFile() ? { task, taskFile: file } : { task };
   }
   if (prompt !== undefined) return { task: checkTask(prompt, `The prompt in ${preset.file}`) };
-  throw new NoTask(`There is no task. Write it in ${promptFile}, or pass -p TEXT or -P FILE.`);
+  throw new NoTaskError(`There is no task. Write it in ${promptFile}, or pass -p TEXT or -P FILE.`);
 }
 
 /** Finds the task of a new run. With an issue, a task that the user also gave is added to the issue's text. */
@@ -53,7 +52,7 @@ export async function resolveNewTask(
   if (given.plan !== undefined) throw new HatsError('--issue and --plan both give the task. Give one of them.');
   const hasOwnTask = given.task !== undefined || given.taskFile !== undefined;
   const instructions = hasOwnTask ? findTask(preset, given, machine.cwd).task : undefined;
-  return issueTask(machine, given.issue, instructions, warn);
+  return createIssueTask(machine, given.issue, instructions, warn);
 }
 
 /** Reads the open tasks of `--plan`. The built-in `plan` preset is returned with enough iterations for all of them. */
@@ -66,15 +65,15 @@ export async function readPlan(preset: Preset, path: string, cwd: string) {
       `--plan publishes each task as the starting_event, and ${preset.file} has none. Set one, or use -c plan.`,
     );
   }
-  const [{ readTaskFile }, { planned }] = await Promise.all([
+  const [{ readTaskFile }, { planOpenTasks }] = await Promise.all([
     import('../../tasks/task-file.js'),
     import('../../tasks/find.js'),
   ]);
   const { verify, warnings, tasks: allTasks } = readTaskFile(cwd, file);
-  const tasks = planned(allTasks);
+  const tasks = planOpenTasks(allTasks);
   if (tasks.length > LIMITS.eventsPerStep)
     throw new HatsError(`${file} is past the limit of 1,000 open tasks. Split it.`);
-  const cycle = orderProblem(tasks, () => false);
+  const cycle = findOrderProblem(tasks, () => false);
   if (cycle) throw new HatsError(`The tasks of ${file} cannot be put in order: ${cycle}. Break it.`);
 
   const maxIterations = isBuiltIn(preset.file, 'plan', cwd)

@@ -1,9 +1,9 @@
 // Activity is what an agent says and does during a step. It is stored beside the journal so that people can watch it
 // from another process. The engine never sees it.
-import { readFrom, Spool } from '../../base/files.js';
-import { asText, parseObject } from '../../base/json.js';
+import { FileAppender, readFileRange } from '../../base/files.js';
+import { asText, parseJsonObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
-import { firstBytes } from '../../base/text.js';
+import { takeFirstBytes } from '../../base/text.js';
 import type { RunFolder } from './folder.js';
 
 export type Activity = { step: number; at: number } & ActivityDetails;
@@ -24,7 +24,7 @@ const getActivityFile = (folder: RunFolder, step: number) => folder.stepFile(ste
 
 /** Passes one step's activity to a listener, and stores it. */
 export class ActivityLog {
-  readonly #spool: Spool;
+  readonly #spool: FileAppender;
   /** How many more bytes may be shown now. It grows back with time. */
   #allowance = BURST_BYTES;
   #refilledAt = Date.now();
@@ -36,14 +36,14 @@ export class ActivityLog {
     private readonly step: number,
     private readonly onActivity: (activity: Activity) => void,
   ) {
-    this.#spool = new Spool(getActivityFile(folder, step));
+    this.#spool = new FileAppender(getActivityFile(folder, step));
   }
 
   text(text: string): void {
     const allowance = this.#refill();
     // Waiting for a good part of the allowance avoids a stream of tiny fragments.
     if (this.#isSkipping && allowance < BURST_BYTES / 4) return;
-    const shown = firstBytes(text, Math.max(0, Math.floor(allowance)));
+    const shown = takeFirstBytes(text, Math.max(0, Math.floor(allowance)));
     this.#isSkipping = shown.length < text.length;
     if (text !== '') this.#add({ type: 'text', text: this.#isSkipping ? shown + SKIPPED_NOTE : shown });
   }
@@ -89,7 +89,7 @@ export class ActivityReader {
   ) {}
 
   read(): Activity[] {
-    const bytes = readFrom(getActivityFile(this.folder, this.step), this.#offset);
+    const bytes = readFileRange(getActivityFile(this.folder, this.step), this.#offset);
     const completeBytes = bytes.lastIndexOf('\n') + 1;
     this.#offset += completeBytes;
     const lines = bytes.toString('utf8', 0, completeBytes).split('\n');
@@ -98,7 +98,7 @@ export class ActivityReader {
 }
 
 function parseActivity(line: string, step: number): Activity | undefined {
-  const { type, at, text, name, detail } = parseObject(line) ?? {};
+  const { type, at, text, name, detail } = parseJsonObject(line) ?? {};
   if (typeof at !== 'number') return undefined;
   if (type === 'tool') return { type, name: asText(name), detail: asText(detail), step, at };
   return { type: 'text', text: asText(text), step, at };

@@ -76,7 +76,7 @@ class FileStore implements RunStore {
   }
 }
 
-export function fileClient(folder: RunFolder): RunClient {
+export function createRunClient(folder: RunFolder): RunClient {
   const statJournal = () => ifPresent(() => statSync(folder.journal));
   return {
     id: folder.id,
@@ -90,13 +90,13 @@ export function fileClient(folder: RunFolder): RunClient {
         const isSameJournal = file !== undefined && file.ino === inode && file.size >= reader.end;
         return isSameJournal ? reader.read() : undefined;
       };
-      return { records, state, more };
+      return { records, state, readNewRecords: more };
     },
-    stamp() {
+    getChangeStamp() {
       const file = statJournal();
       return `${folder.id} ${file?.size} ${file?.ctimeMs}`;
     },
-    pending: () => readInbox(folder).map(({ message }) => message),
+    listPendingMessages: () => readInbox(folder).map(({ message }) => message),
     post(message) {
       const path = postMessage(folder, message);
       return () => !existsSync(path);
@@ -105,7 +105,7 @@ export function fileClient(folder: RunFolder): RunClient {
 }
 
 /** Controls the local copy of a run that another machine is carrying out. */
-export function mirrorOf(folder: RunFolder) {
+export function createRunMirror(folder: RunFolder) {
   return {
     setLive: (live: boolean) => writeRemoteClaim(folder, live),
     /** Forwards each message that was posted to the local copy, and removes it once it is sent. */

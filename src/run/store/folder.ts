@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readIfPresent, replaceFile, writeFile } from '../../base/files.js';
 
-export const RUNS = '.agent/runs';
+export const RUNS_FOLDER = '.agent/runs';
 const JOURNAL_FILE = 'journal.jsonl';
 const LATEST_FILE = '.latest';
 
@@ -17,7 +17,7 @@ export class RunFolder {
     readonly home: string,
     readonly id: string,
   ) {
-    this.path = join(home, RUNS, id);
+    this.path = join(home, RUNS_FOLDER, id);
     this.journal = this.file(JOURNAL_FILE);
   }
 
@@ -41,15 +41,15 @@ export class RunFolder {
 
   /** Makes this the run that commands use when they are given no id. */
   makeLatest(): void {
-    replaceFile(join(this.home, RUNS, LATEST_FILE), this.id);
+    replaceFile(join(this.home, RUNS_FOLDER, LATEST_FILE), this.id);
   }
 }
 
 export const isRunFolder = (path: string) => existsSync(join(path, JOURNAL_FILE));
 
-export const readLatestRunId = (home: string) => readIfPresent(join(home, RUNS, LATEST_FILE))?.toString();
+export const readLatestRunId = (home: string) => readIfPresent(join(home, RUNS_FOLDER, LATEST_FILE))?.toString();
 
-export const getRunsIgnoreFile = (home: string) => join(home, RUNS, '.gitignore');
+export const getRunsIgnoreFile = (home: string) => join(home, RUNS_FOLDER, '.gitignore');
 
 /** Creates the folder of all runs, and tells git to ignore it. */
 export function makeRunsFolder(home: string): void {
@@ -58,7 +58,7 @@ export function makeRunsFolder(home: string): void {
 }
 
 /** An id is the time in UTC down to the millisecond, so that ids sort by age, followed by two random characters. */
-export function newRunId(now = new Date()): string {
+export function createRunId(now = new Date()): string {
   const [date, time] = now.toISOString().replace(/[-:]/g, '').split(/[T.]/);
   const toBase36 = (value: number) => Math.floor(value).toString(36).padStart(2, '0');
   return `${date}-${time}-${toBase36(now.getMilliseconds())}${toBase36(Math.random() * 36 ** 2)}`;

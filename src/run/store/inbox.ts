@@ -1,9 +1,9 @@
 // A run's inbox is a folder with one file for each message. Commands such as `hats say` write there, and the run reads it.
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
-import { asText, parseObject } from '../../base/json.js';
+import { asText, parseJsonObject } from '../../base/json.js';
 import type { RunFolder } from './folder.js';
-import { type InboxEntry, type Message, STOP } from './storage.js';
+import { type InboxEntry, type Message, STOP_MESSAGE } from './storage.js';
 
 /** Keeps the file names in order when this process posts several messages in one millisecond. */
 let postedCount = 0;
@@ -17,8 +17,8 @@ export function postMessage(folder: RunFolder, message: Message): string {
 }
 
 function parseMessage(json: string): Message | undefined {
-  const { type, step, topic, approved, reason, text } = parseObject(json) ?? {};
-  if (type === 'run.stopping') return STOP;
+  const { type, step, topic, approved, reason, text } = parseJsonObject(json) ?? {};
+  if (type === 'run.stopping') return STOP_MESSAGE;
   if (type === 'message.received') return { type, text: asText(text) };
   if (type !== 'approval.answered' || typeof step !== 'number') return undefined;
   return { type, step, topic: asText(topic), approved: approved === true, reason: asText(reason) || undefined };

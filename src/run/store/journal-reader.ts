@@ -1,8 +1,8 @@
 // A journal has one JSON record on each line. Several records may be written at once, and all but the last of them are
 // marked with `more`. A crash can tear the last write; the reader then leaves out all of that write.
-import { HatsError, messageOf } from '../../base/errors.js';
-import { readFrom } from '../../base/files.js';
-import { asNumber, parseObject } from '../../base/json.js';
+import { getErrorMessage, HatsError } from '../../base/errors.js';
+import { readFileRange } from '../../base/files.js';
+import { asNumber, parseJsonObject } from '../../base/json.js';
 import { replay } from '../../engine/fold.js';
 import { FORMAT, type JournalRecord } from '../../engine/records.js';
 import type { RunFolder } from './folder.js';
@@ -28,7 +28,7 @@ export class JournalReader {
   /** Returns the records of the complete writes since the last call. Throws if a valid record follows an invalid line. */
   read(): JournalRecord[] {
     const offset = this.end;
-    const bytes = readFrom(this.path, offset);
+    const bytes = readFileRange(this.path, offset);
     const records: JournalRecord[] = [];
     let completeCount = 0;
     let lineNumber = this.#lineCount;
@@ -43,7 +43,7 @@ export class JournalReader {
       if (newlineAt >= 0 || text !== '') lineNumber++;
       if (text === '') continue;
 
-      const record = parseObject(text);
+      const record = parseJsonObject(text);
       this.#checkFormat(asNumber(record?.format));
       if (!isRecord(record)) {
         firstInvalidLine ??= lineNumber;
@@ -75,6 +75,6 @@ export function readRun({ journal }: RunFolder) {
   try {
     return { records, state: replay(records), reader };
   } catch (error) {
-    throw createDamageError(journal, `(${messageOf(error)})`);
+    throw createDamageError(journal, `(${getErrorMessage(error)})`);
   }
 }

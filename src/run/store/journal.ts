@@ -10,7 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { Spool, syncPath, writeFile } from '../../base/files.js';
+import { FileAppender, syncPath, writeFile } from '../../base/files.js';
 import type { JournalRecord } from '../../engine/records.js';
 
 /** Sets `more` on every record but the last, so that a reader can tell a torn write from a complete one. */
@@ -47,7 +47,7 @@ export class Journal {
   static reopen(path: string, end: number): Journal {
     const journal = new Journal(path, openSync(path, 'a+'));
     const torn = journal.#readBytes(end);
-    if (torn.toString().trim() !== '') Spool.append(`${path}.torn`, `${torn}\n`);
+    if (torn.toString().trim() !== '') FileAppender.append(`${path}.torn`, `${torn}\n`);
     ftruncateSync(journal.#descriptor, end);
     if (journal.#readBytes(end - 1).toString() !== '\n') writeFileSync(journal.#descriptor, '\n');
     return journal;

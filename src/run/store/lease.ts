@@ -7,9 +7,9 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
-import { asNumber, asText, parseObject } from '../../base/json.js';
-import { hasProcessTable, processInfo, signal } from '../../process/table.js';
-import { getRunsIgnoreFile, makeRunsFolder, RUNS, type RunFolder } from './folder.js';
+import { asNumber, asText, parseJsonObject } from '../../base/json.js';
+import { hasProcessTable, readProcessInfo, sendSignal } from '../../process/process-table.js';
+import { getRunsIgnoreFile, makeRunsFolder, RUNS_FOLDER, type RunFolder } from './folder.js';
 
 /** The content of one claim file. */
 interface Claim {
@@ -29,17 +29,18 @@ const RENEWAL_MS = 5000;
 /** A process on another host cannot be looked up, so its claim expires unless it is renewed. */
 const EXPIRY_MS = 20_000;
 
-const getClaimsFolder = (home: string) => join(home, RUNS, '.locks');
+const getClaimsFolder = (home: string) => join(home, RUNS_FOLDER, '.locks');
 
 function isClaimAlive({ host, renewedAt, pid, startedAt }: Claim): boolean {
-  if (hasProcessTable && startedAt !== undefined && processInfo(pid)?.startedAt === startedAt) return true;
+  if (hasProcessTable && startedAt !== undefined && readProcessInfo(pid)?.startedAt === startedAt) return true;
   if (host !== hostname()) return Date.now() - renewedAt < EXPIRY_MS;
   // Without a process table, signal 0 is the only way to ask whether the process exists.
-  return !hasProcessTable && pid > 0 && signal(pid, 0);
+  return !hasProcessTable && pid > 0 && sendSignal(pid, 0);
 }
 
 function readClaim(path: string): Claim {
-  const { run, host, pid, renewedAt, startedAt, directory } = parseObject(readIfPresent(path)?.toString() ?? '') ?? {};
+  const { run, host, pid, renewedAt, startedAt, directory } =
+    parseJsonObject(readIfPresent(path)?.toString() ?? '') ?? {};
   return {
     path,
     run: asText(run),
@@ -111,7 +112,7 @@ function createLease({ home, id }: RunFolder, path: string, directory: boolean):
   const renew = () => {
     makeRunsFolder(home);
     renewedAt = Date.now();
-    const startedAt = processInfo(pid)?.startedAt;
+    const startedAt = readProcessInfo(pid)?.startedAt;
     replaceFile(path, JSON.stringify({ run: id, host: hostname(), pid, renewedAt, startedAt, directory }));
   };
   return {

@@ -8,8 +8,8 @@ import { ifPresent, readIfPresent } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { isInside } from '../../base/paths.js';
 import { escapeRegExp } from '../../base/text.js';
-import { allFilesUnder } from '../../base/walk.js';
-import type { OwnFile, Preset } from '../../preset/types.js';
+import { listAllFiles } from '../../base/walk.js';
+import type { BundledFile, Preset } from '../../preset/types.js';
 import type { RunFolder } from './folder.js';
 
 type CopyLocation = Pick<RunFolder, 'home' | 'file'>;
@@ -19,18 +19,18 @@ function getCopyPath(run: CopyLocation, folder: string): string {
   return run.file(`preset/${createHash('sha256').update(folder).digest('hex').slice(0, 8)}`);
 }
 
-const listFolders = (files: OwnFile[]) => [...new Set(files.map(({ folder }) => folder))];
+const listFolders = (files: BundledFile[]) => [...new Set(files.map(({ folder }) => folder))];
 const isFile = (path: string) => ifPresent(() => statSync(path).isFile());
 
 /**
  * Copies the preset's files into the run's folder. Each folder is copied whole, because one script may call another.
  * From a large folder, or one that contains the project, only the files that the preset names are copied.
  */
-export function keepOwnFiles(run: CopyLocation, { files = [] }: Preset, warn: (text: string) => void): void {
+export function copyPresetFiles(run: CopyLocation, { files = [] }: Preset, warn: (text: string) => void): void {
   rmSync(run.file('preset'), { recursive: true, force: true });
   for (const folder of listFolders(files)) {
     const containsProject = isInside(folder, run.home) || isInside(folder, run.file(''));
-    const allNames = containsProject ? undefined : allFilesUnder(folder, LIMITS.collection);
+    const allNames = containsProject ? undefined : listAllFiles(folder, LIMITS.collection);
     if (!allNames && !containsProject)
       warn(`${folder} is large, so the run keeps only the files that the preset names.`);
 
@@ -46,7 +46,7 @@ export function keepOwnFiles(run: CopyLocation, { files = [] }: Preset, warn: (t
 }
 
 /** Rewrites a command or a prompt so that it refers to the run's copy of each preset folder that has changed. */
-export function withOwnFiles(
+export function redirectToPresetCopies(
   { folder: run, warn }: { folder: RunFolder; warn?(text: string): void },
   { files = [] }: Preset,
   text: string,
@@ -72,12 +72,12 @@ export function withOwnFiles(
 }
 
 function findChangedFile(folder: string, copy: string): string | undefined {
-  const names = ifPresent(() => allFilesUnder(copy)) ?? [];
+  const names = ifPresent(() => listAllFiles(copy)) ?? [];
   return names.find((name) => !readIfPresent(join(folder, name))?.equals(readFileSync(join(copy, name))));
 }
 
 /** Matches `folder` where one of `files` follows it, perhaps after quotes. An empty name stands for the folder itself. */
-function buildFolderPattern(folder: string, files: OwnFile[]): RegExp {
+function buildFolderPattern(folder: string, files: BundledFile[]): RegExp {
   const endings = files.map(({ name }) => (name ? `/${escapeRegExp(name)}` : '/?(?![\\w./-])'));
   return new RegExp(`${escapeRegExp(folder)}(?=["']{0,2}(?:${endings.join('|')}))`, 'g');
 }

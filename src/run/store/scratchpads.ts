@@ -3,13 +3,13 @@
 import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { ifPresent, readIfPresent, replaceFile } from '../../base/files.js';
-import { asText, parseObject } from '../../base/json.js';
+import { asText, parseJsonObject } from '../../base/json.js';
 import { hasSameBytes } from '../../base/same-bytes.js';
-import { scratchpadBytes } from '../../memory/scratchpad.js';
-import { RUNS, type RunFolder } from './folder.js';
+import { readScratchpadBytes } from '../../memory/scratchpad.js';
+import { RUNS_FOLDER, type RunFolder } from './folder.js';
 
 /** Returns the file name under which a run keeps its copy of the scratchpad at `path`. */
-export function copyName(path: string): string {
+export function getScratchpadCopyName(path: string): string {
   const name = encodeURIComponent(path.replace(/^(\.\/)?\.agent\//, ''));
   return name === 'scratchpad.md' ? name : `scratchpad-${name}`;
 }
@@ -24,8 +24,8 @@ class CopyIndex {
   readonly #copies: Map<string, unknown>;
 
   constructor(private readonly home: string) {
-    this.#file = join(home, RUNS, '.scratchpads.json');
-    const stored = parseObject(readIfPresent(this.#file)?.toString() ?? '');
+    this.#file = join(home, RUNS_FOLDER, '.scratchpads.json');
+    const stored = parseJsonObject(readIfPresent(this.#file)?.toString() ?? '');
     this.#copies = new Map(Object.entries(stored ?? {}));
   }
 
@@ -47,7 +47,7 @@ class CopyIndex {
 }
 
 function removeIfSameAsCopy(path: string, copy: string): void {
-  const bytes = scratchpadBytes(path);
+  const bytes = readScratchpadBytes(path);
   if (bytes && hasSameBytes(bytes, readIfPresent(copy))) rmSync(path);
 }
 
@@ -82,7 +82,10 @@ export class ScratchpadKeeper {
     cwd: string,
     paths: string[],
   ) {
-    this.#scratchpads = paths.map((path) => ({ path: resolve(cwd, path), copy: folder.file(copyName(path)) }));
+    this.#scratchpads = paths.map((path) => ({
+      path: resolve(cwd, path),
+      copy: folder.file(getScratchpadCopyName(path)),
+    }));
   }
 
   /** Removes the notes of the previous run, which has a copy of them, and restores this run's own, if it has any. */
@@ -92,7 +95,7 @@ export class ScratchpadKeeper {
       const previousCopy = index.findCopy(scratchpad.path);
       if (previousCopy && previousCopy !== scratchpad.copy) {
         // A resumed run needs its own notes back, so any later edits are saved in the previous run's copy.
-        const content = scratchpadBytes(scratchpad.path);
+        const content = readScratchpadBytes(scratchpad.path);
         if (resuming && content) replaceFile(previousCopy, content);
         removeIfSameAsCopy(scratchpad.path, previousCopy);
       }
@@ -122,7 +125,7 @@ export class ScratchpadKeeper {
     for (const scratchpad of this.#scratchpads) {
       const stamp = readStamp(scratchpad.path);
       if (stamp === scratchpad.stamp) continue;
-      const bytes = stamp === '' ? undefined : scratchpadBytes(scratchpad.path);
+      const bytes = stamp === '' ? undefined : readScratchpadBytes(scratchpad.path);
       if (!bytes && !deletions) continue;
       scratchpad.stamp = stamp;
       scratchpad.bytes = bytes;

@@ -8,7 +8,7 @@ import type { ScratchpadKeeper } from './scratchpads.js';
 /** What a person can tell a run from outside. */
 export type Message = Extract<Fact, { type: 'approval.answered' | 'message.received' | 'run.stopping' }>;
 
-export const STOP: Message = { type: 'run.stopping', outcome: 'stopped', reason: 'The run was asked to stop.' };
+export const STOP_MESSAGE: Message = { type: 'run.stopping', outcome: 'stopped', reason: 'The run was asked to stop.' };
 
 export interface InboxEntry {
   message: Message;
@@ -38,7 +38,7 @@ export interface StoredRun {
   records: JournalRecord[];
   state: State;
   /** Returns the records added since the last call, or undefined if the journal was replaced and must be read again. */
-  more(): JournalRecord[] | undefined;
+  readNewRecords(): JournalRecord[] | undefined;
 }
 
 /** A run's journal and inbox, for any process that does not hold its lease. */
@@ -49,9 +49,9 @@ export interface RunClient {
   isLive(): boolean;
   read(): StoredRun;
   /** Returns a value that changes whenever the journal does. */
-  stamp(): string;
+  getChangeStamp(): string;
   /** Returns the messages that the run has not read yet. */
-  pending(): Message[];
+  listPendingMessages(): Message[];
   /** Puts a message in the inbox. The returned function tells whether the run has read it. */
   post(message: Message): () => boolean;
 }

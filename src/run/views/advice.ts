@@ -1,14 +1,14 @@
 // Suggests the commands that a user may want to type next. Throughout this file, `runId` is the id to put in a command.
 // It is absent if the command would choose the right run without it.
 
-import { totalTokens } from '../../engine/usage.js';
+import { sumTokens } from '../../engine/usage.js';
 import type { RunStatus, StepStatus } from './status.js';
 
 const formatRunFlag = (runId?: string) => (runId ? ` --run ${runId}` : '');
 const formatRunOperand = (runId?: string) => (runId ? ` ${runId}` : '');
 
 /** Names the commands that end a step's wait for a person, or returns undefined if it is not waiting for one. */
-export function howToAnswer({ waitsFor }: StepStatus, runId?: string): string | undefined {
+export function describeHowToAnswer({ waitsFor }: StepStatus, runId?: string): string | undefined {
   const flag = formatRunFlag(runId);
   if (waitsFor === 'approval') return `In any shell: \`hats approve${flag}\` or \`hats reject${flag} REASON\``;
   return waitsFor === 'answer' ? `In any shell: \`hats say${flag} TEXT\`` : undefined;
@@ -26,14 +26,14 @@ function formatRaisedLimits({ outcome, limits, iterations, runtimeMs, usage }: R
     raiseIfReached('--max-iterations', iterations, limits.maxIterations, outcome === 'max_iterations'),
     raiseIfReached('--max-runtime', Math.floor(runtimeMs / 1000), limits.maxRuntimeSeconds, outcome === 'max_runtime'),
     raiseIfReached('--max-cost', usage.costUsd ?? 0, limits.maxCostUsd, endedAtCost),
-    raiseIfReached('--max-tokens', totalTokens(usage) ?? 0, limits.maxTotalTokens, false),
+    raiseIfReached('--max-tokens', sumTokens(usage) ?? 0, limits.maxTotalTokens, false),
   ].join('');
 }
 
 type Advice = [purpose: string, command: string];
 
 /** Lists the commands that are worth running next, each with its purpose. */
-export function nextCommands(status: RunStatus, runId?: string): Advice[] {
+export function suggestNextCommands(status: RunStatus, runId?: string): Advice[] {
   const { state, outcome, git, branch, hats, pullRequest, job } = status;
   const flag = formatRunFlag(runId);
   const operand = formatRunOperand(runId);

@@ -1,24 +1,24 @@
 // Gathers a run's report from its journal and from git.
 
 import { HatsError } from '../../base/errors.js';
-import { paragraphs } from '../../base/text.js';
+import { joinParagraphs } from '../../base/text.js';
 import { listCheckOutput } from '../../checks/watch/check-output.js';
 import type { Commit } from '../../engine/publishing.js';
 import { type DeliveredWork, judgeRun } from '../../engine/run-verdict.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { fields, type Git } from '../../git/git.js';
-import { filesChanged } from '../../git/trees.js';
-import { titleOf } from '../../publish/commit-message.js';
-import { leftOverRef } from '../../publish/left-over.js';
+import { type Git, splitNulFields } from '../../git/git.js';
+import { countChangedLines } from '../../git/trees.js';
+import { extractTitle } from '../../publish/commit-message.js';
+import { getLeftOverRef } from '../../publish/left-over.js';
 import { FORMATTERS } from '../../review/formats/index.js';
-import { type PastRun, withFiles } from '../client/inspect.js';
 import type { RunClient } from '../store/storage.js';
-import { nextCommands } from './advice.js';
+import { type PastRun, withRunFiles } from '../workspace/inspect.js';
+import { suggestNextCommands } from './advice.js';
 import type { RunReport } from './report/report.js';
-import { withoutEarlierReport } from './report/revision.js';
-import { reviewOf } from './result.js';
-import { statusOf } from './status.js';
+import { removeEarlierReport } from './report/revision.js';
+import { buildRunReview } from './result.js';
+import { getRunStatus } from './status.js';
 
 /** What git knows about a run's work. */
 interface RunWork extends DeliveredWork {
@@ -27,7 +27,7 @@ interface RunWork extends DeliveredWork {
   leftOver?: string;
 }
 
-export const pastRun = (run: RunClient): PastRun => ({ folder: run.folder, ...run.read() });
+export const readPastRun = (run: RunClient): PastRun => ({ folder: run.folder, ...run.read() });
 
 /** Lists the run's commits, including those that an agent made itself and those of the runs that this one revises. */
 async function listCommits(git: Git, { commits, revises, head, branch }: State): Promise<Commit[]> {
@@ -35,27 +35,31 @@ async function listCommits(git: Git, { commits, revises, head, branch }: State):
   const end = branch ? `refs/heads/${branch}` : commits.at(-1)?.hash;
   if (!start || !end || !(await git.resolve(`${end}^{commit}`))) return commits;
   const log = await git.run(['log', '--no-show-signature', '--reverse', '-z', '--format=%H %s', `${start}..${end}`]);
-  return fields(log).map((line) => {
+  return splitNulFields(log).map((line) => {
     const space = line.indexOf(' ');
     return { hash: line.slice(0, space), subject: line.slice(space + 1) };
   });
 }
 
 /** Reads a run's work from a checkout that is already open. `finalTree` is a tree or a ref with the delivered files. */
-export async function workIn({ git, scratchpads }: Checkout, finalTree: string, { state }: PastRun): Promise<RunWork> {
+export async function readWorkFromCheckout(
+  { git, scratchpads }: Checkout,
+  finalTree: string,
+  { state }: PastRun,
+): Promise<RunWork> {
   const checkOutput = new Set(await listCheckOutput(git, state));
   const listChangesSince = async (tree: string | undefined, ignoredPaths: string[]) => {
     if (!tree || !(await git.resolve(`${tree}^{tree}`))) return undefined;
-    const files = await filesChanged(git, tree, finalTree, ignoredPaths);
+    const files = await countChangedLines(git, tree, finalTree, ignoredPaths);
     return files.filter(({ path }) => !checkOutput.has(path));
   };
 
   const { verified } = state.verification;
   const verifiedTree = verified?.kind === 'tree' ? verified.tree : undefined;
   // hats ticks a plan's tasks after their check has passed, so that change does not count as unverified.
-  const planFile = state.plan && git.listed(state.plan.file);
+  const planFile = state.plan && git.toRepositoryPath(state.plan.file);
   const changedSinceVerified = await listChangesSince(verifiedTree, scratchpads.concat(planFile || []));
-  const leftOver = leftOverRef(state.run);
+  const leftOver = getLeftOverRef(state.run);
   return {
     files: await listChangesSince(state.revises?.baseTree ?? state.baseTree, scratchpads),
     commits: await listCommits(git, state),
@@ -69,7 +73,9 @@ export async function readWork(past: PastRun): Promise<RunWork> {
   const fromJournal = { commits: past.state.commits };
   if (!past.state.git) return fromJournal;
   try {
-    return await withFiles(past, { warn() {} }, (checkout, finalTree) => workIn(checkout, finalTree, past));
+    return await withRunFiles(past, { warn() {} }, (checkout, finalTree) =>
+      readWorkFromCheckout(checkout, finalTree, past),
+    );
   } catch (error) {
     // The repository or the branch may be gone, and the journal alone still makes a useful report.
     if (error instanceof HatsError) return fromJournal;
@@ -77,8 +83,8 @@ export async function readWork(past: PastRun): Promise<RunWork> {
   }
 }
 
-export function reportOf({ folder, state }: PastRun, work: RunWork, isLive: boolean): RunReport {
-  const status = statusOf(state, isLive);
+export function buildRunReport({ folder, state }: PastRun, work: RunWork, isLive: boolean): RunReport {
+  const status = getRunStatus(state, isLive);
   const { id, branch, pullRequest, notices, iterations, runtimeMs, usage } = status;
   // A live run writes the report for its pull request while it is stopping.
   const ending = state.ended ?? (isLive ? state.stopping : undefined);
@@ -87,11 +93,11 @@ export function reportOf({ folder, state }: PastRun, work: RunWork, isLive: bool
   return {
     verdict,
     id,
-    title: titleOf(state.title ?? state.task),
+    title: extractTitle(state.title ?? state.task),
     outcome,
     reason: ending?.reason ?? (isLive ? 'It is still at work.' : 'It crashed.'),
-    task: paragraphs(state.task, state.revises ? withoutEarlierReport(state.quoted) : state.quoted),
-    result: FORMATTERS.markdown(reviewOf(state, outcome === 'complete', folder.home)),
+    task: joinParagraphs(state.task, state.revises ? removeEarlierReport(state.quoted) : state.quoted),
+    result: FORMATTERS.markdown(buildRunReview(state, outcome === 'complete', folder.home)),
     branch,
     pullRequest,
     files: work.files,
@@ -104,7 +110,7 @@ export function reportOf({ folder, state }: PastRun, work: RunWork, isLive: bool
     iterations,
     runtimeMs,
     usage,
-    next: nextCommands(status, id)
+    next: suggestNextCommands(status, id)
       .map(([purpose, command]) => ({ purpose, command }))
       .filter(({ command }) => !command.startsWith('hats report')),
   };
@@ -112,6 +118,6 @@ export function reportOf({ folder, state }: PastRun, work: RunWork, isLive: bool
 
 export async function readReport(run: RunClient): Promise<RunReport> {
   const isLive = run.isLive();
-  const past = pastRun(run);
-  return reportOf(past, await readWork(past), isLive);
+  const past = readPastRun(run);
+  return buildRunReport(past, await readWork(past), isLive);
 }

@@ -1,16 +1,16 @@
 // Builds what a run returns when it ends: its result in the requested format, and the command's exit code.
 
 import { constants } from 'node:os';
-import { resultOf } from '../../engine/completion.js';
-import { notReviewed } from '../../engine/parts.js';
+import { getResultText } from '../../engine/completion.js';
+import { listUnreviewedFiles } from '../../engine/parts.js';
 import type { Ending, Outcome } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Format } from '../../preset/result-format.js';
-import { proves } from '../../preset/review.js';
+import { provesFindings } from '../../preset/review.js';
+import { createFileLookup } from '../../review/file-lookup.js';
 import { FORMATTERS } from '../../review/formats/index.js';
-import { placesIn } from '../../review/places.js';
-import { type ReviewResult, reviewResult, whyItFails } from '../../review/review-result.js';
-import { type RunStatus, statusOf } from './status.js';
+import { buildReviewResult, findReviewFailure, type ReviewResult } from '../../review/review-result.js';
+import { getRunStatus, type RunStatus } from './status.js';
 
 export interface RunResult extends RunStatus {
   outcome: Outcome;
@@ -42,30 +42,33 @@ const EXIT_CODES: Record<Outcome, number> = {
 /** The exit code of a complete run whose findings meet `failOn`. */
 const FOUND_PROBLEMS = 3;
 
-export const signalNumber = (name: unknown) =>
+export const getSignalNumber = (name: unknown) =>
   Object.entries(constants.signals).find(([signal]) => signal === name)?.[1];
 
 /** Parses the run's result as a review. `cwd` is the directory with the files that its findings refer to. */
-export function reviewOf(state: State, isComplete: boolean, cwd: string): ReviewResult {
-  const coverage = { files: state.flow.reviewing?.review?.files ?? 0, skipped: notReviewed(state) };
-  const proofs = state.preset.hats.some(({ key }) => proves(state.preset, key)) ? state.flow.proofs : undefined;
-  return reviewResult({ text: resultOf(state), complete: isComplete, proofs, ...coverage }, placesIn(cwd));
+export function buildRunReview(state: State, isComplete: boolean, cwd: string): ReviewResult {
+  const coverage = { files: state.flow.reviewing?.review?.files ?? 0, skipped: listUnreviewedFiles(state) };
+  const proofs = state.preset.hats.some(({ key }) => provesFindings(state.preset, key)) ? state.flow.proofs : undefined;
+  return buildReviewResult(
+    { text: getResultText(state), complete: isComplete, proofs, ...coverage },
+    createFileLookup(cwd),
+  );
 }
 
 /** A run that a signal ended exits as a shell's command would, with 128 plus the signal's number. */
 function getExitCode({ outcome, signal }: Ending): number {
-  const number = signalNumber(signal);
+  const number = getSignalNumber(signal);
   return number === undefined ? EXIT_CODES[outcome] : 128 + number;
 }
 
-export function resultFrom(state: State, ending: Ending, cwd: string): RunResult {
+export function buildRunResult(state: State, ending: Ending, cwd: string): RunResult {
   const { format = 'markdown', failOn } = state.overrides;
   const isComplete = ending.outcome === 'complete';
-  const review = reviewOf(state, isComplete, cwd);
-  const failedOn = isComplete && failOn ? whyItFails(review, failOn) : undefined;
+  const review = buildRunReview(state, isComplete, cwd);
+  const failedOn = isComplete && failOn ? findReviewFailure(review, failOn) : undefined;
   const exitCode = failedOn ? FOUND_PROBLEMS : getExitCode(ending);
   return {
-    ...statusOf(state, false),
+    ...getRunStatus(state, false),
     ...ending,
     exitCode,
     result: FORMATTERS[format](review),

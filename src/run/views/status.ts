@@ -1,23 +1,23 @@
-import { headlineOf } from '../../base/headline.js';
+import { extractHeadline } from '../../base/headline.js';
 import { KB } from '../../base/limits.js';
-import { firstBytes, oneLine, paragraphs } from '../../base/text.js';
-import { resultOf } from '../../engine/completion.js';
-import { intentOf } from '../../engine/intent.js';
-import { iterationLimit } from '../../engine/limits.js';
+import { joinParagraphs, takeFirstBytes, toOneLine } from '../../base/text.js';
+import { getResultText } from '../../engine/completion.js';
+import { interpretReply } from '../../engine/intent.js';
+import { getIterationLimit } from '../../engine/limits.js';
 import type { Commit } from '../../engine/publishing.js';
 import type { Ending } from '../../engine/records.js';
 import {
   isClockRunning,
-  runtimeAt,
+  isWaitingForPerson,
+  listUntakenEvents,
+  measureRuntime,
   type State,
   type Step,
-  totalUsage,
-  untaken,
-  waitsForPerson,
+  sumRunUsage,
 } from '../../engine/state.js';
 import type { Usage } from '../../engine/usage.js';
 import { isReadOnly } from '../../preset/agents.js';
-import { nameOf } from '../../preset/routing.js';
+import { getRoleName } from '../../preset/routing.js';
 import { HUMAN_INTERACT } from '../../preset/topics.js';
 import type { Limits } from '../../preset/types.js';
 import type { RunClient } from '../store/storage.js';
@@ -78,30 +78,30 @@ function classifyRun(state: State, isLive: boolean): RunStatus['state'] {
 const extractReason = (report: string) => report.replace(/^\$ .*\n/, '').split('\n', 1)[0] ?? '';
 
 /** `isLive` says whether the run's process is still alive. */
-export function statusOf(state: State, isLive: boolean, now = Date.now()): RunStatus {
+export function getRunStatus(state: State, isLive: boolean, now = Date.now()): RunStatus {
   const { preset, ended, iterations, pause, stopping } = state;
   const { maxRuntimeSeconds, maxCostUsd, maxTotalTokens } = preset.loop;
   return {
     id: state.run,
     preset: preset.file,
-    task: oneLine(state.title ?? state.task, 200),
+    task: toOneLine(state.title ?? state.task, 200),
     state: classifyRun(state, isLive),
     ...ended,
     startedAt: state.startedAt,
     updatedAt: state.updatedAt,
     iterations: iterations.highest - iterations.free.length,
-    runtimeMs: isLive ? runtimeAt(state, now) : state.runtimeMs,
-    usage: totalUsage(state),
-    limits: { maxIterations: iterationLimit(state), maxRuntimeSeconds, maxCostUsd, maxTotalTokens },
+    runtimeMs: isLive ? measureRuntime(state, now) : state.runtimeMs,
+    usage: sumRunUsage(state),
+    limits: { maxIterations: getIterationLimit(state), maxRuntimeSeconds, maxCostUsd, maxTotalTokens },
     hats: [...state.totals].map(([hat, totals]) => ({
       hat,
-      name: nameOf(preset, hat),
+      name: getRoleName(preset, hat),
       readOnly: isReadOnly(preset, hat),
       ...totals,
       partial: totals.costUsd === undefined ? undefined : totals.partial,
     })),
     steps: [...state.steps.values()].map((step) => getStepStatus(state, step)),
-    queue: untaken(state).map(({ topic, to }) => ({ topic, to })),
+    queue: listUntakenEvents(state).map(({ topic, to }) => ({ topic, to })),
     pause: !ended && pause && pause.until > now ? pause : undefined,
     stopping: stopping && { outcome: stopping.outcome, reason: stopping.reason },
     notices: state.notices,
@@ -123,36 +123,36 @@ function getStepStatus(state: State, current: Step): StepStatus {
     step,
     iteration,
     hat,
-    name: nameOf(state.preset, hat),
+    name: getRoleName(state.preset, hat),
     topics,
     waitsFor: busy,
     gate: busy === 'gate' || busy === 'approval' ? gate : undefined,
-    asks: waitsForPerson(current) ? firstBytes(getRequestText(state, current), 64 * KB) : undefined,
+    asks: isWaitingForPerson(current) ? takeFirstBytes(getRequestText(state, current), 64 * KB) : undefined,
     startedAt: at,
   };
 }
 
 /** Returns the text that a person is asked to approve or answer. */
 function getRequestText(state: State, { hat, busy, gate, result, promising }: Step): string {
-  if (promising || !result) return resultOf(state);
+  if (promising || !result) return getResultText(state);
   const awaitedTopic = busy === 'answer' ? HUMAN_INTERACT : gate;
-  const { events } = intentOf(state.preset, hat, result.reply);
-  return paragraphs(...events.filter(({ topic }) => topic === awaitedTopic).map(({ payload }) => payload));
+  const { events } = interpretReply(state.preset, hat, result.reply);
+  return joinParagraphs(...events.filter(({ topic }) => topic === awaitedTopic).map(({ payload }) => payload));
 }
 
 /** Lists the steps of a live run that wait for a person. The run itself is `running` if other steps are working. */
-export const askingSteps = ({ state, steps }: RunStatus) =>
+export const listStepsAwaitingPerson = ({ state, steps }: RunStatus) =>
   state === 'ended' || state === 'crashed' ? [] : steps.filter(({ asks }) => asks !== undefined);
 
 /** Returns one line that identifies a run to a person: its title, or else the first real sentence of its task. */
-export const runHeadline = ({ title, task }: State) =>
-  title === undefined ? headlineOf(task, 200) : oneLine(title, 200);
+export const getRunHeadline = ({ title, task }: State) =>
+  title === undefined ? extractHeadline(task, 200) : toOneLine(title, 200);
 
 export function readWithHeadline(run: RunClient): { status: RunStatus; headline: string } {
   // The process is checked before the journal is read, so that a run which ends in between does not look crashed.
   const isLive = run.isLive();
   const { state } = run.read();
-  return { status: statusOf(state, isLive), headline: runHeadline(state) };
+  return { status: getRunStatus(state, isLive), headline: getRunHeadline(state) };
 }
 
 export function readStatus(run: RunClient): RunStatus {

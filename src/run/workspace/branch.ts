@@ -8,25 +8,25 @@ import { WorkCheckout } from '../../checks/watch/work-checkout.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
-import { fields, Git } from '../../git/git.js';
-import { moveBranch, saveCommit, savedRefsOf } from '../../git/refs.js';
-import { copyInto, foldersToCopy, linkInto } from '../../git/worktrees/ignored-files.js';
-import { ignoredWork } from '../../git/worktrees/ignored-work.js';
+import { Git, splitNulFields } from '../../git/git.js';
+import { getSavedRefsFolder, moveBranch, saveCommit } from '../../git/refs.js';
+import { copyIgnoredFolder, linkPaths, listFoldersToCopy } from '../../git/worktrees/ignored-files.js';
+import { findIgnoredWork } from '../../git/worktrees/ignored-work.js';
 import {
   addWorktree,
   checkOutFiles,
-  registeredWorktrees,
-  relink,
-  removeStubs,
+  listRegisteredWorktrees,
+  relinkWorktree,
+  removeIncompleteWorktrees,
   removeWorktrees,
 } from '../../git/worktrees/linked.js';
-import { scratchpadsOf } from '../../memory/scratchpad.js';
+import { listScratchpadPaths } from '../../memory/scratchpad.js';
 import type { Preset } from '../../preset/types.js';
-import { titleOf } from '../../publish/commit-message.js';
-import { keepLeftOver, restoreLeftOver } from '../../publish/left-over.js';
+import { extractTitle } from '../../publish/commit-message.js';
+import { restoreLeftOver, saveLeftOver } from '../../publish/left-over.js';
 import type { RunFolder } from '../store/folder.js';
-import { homeTopOf } from './differences.js';
-import { claim, type WorktreePlace } from './place.js';
+import { findUserTopFolder } from './differences.js';
+import { claimPlace, type WorktreePlace } from './place.js';
 import { describeKept, type Removal, type Rescue, removePlace, saveSubmodules } from './remove.js';
 
 interface RunLocation {
@@ -44,20 +44,20 @@ export async function requireCommit(git: Git | undefined): Promise<Git> {
  * Opens the run's worktree, and creates it if it is missing. With `hasEnded`, a worktree that has to be created again
  * also gets back the files that the run left uncommitted.
  */
-export async function openBranch(
+export async function openRunWorktree(
   { folder, place }: RunLocation,
   branch: string,
   repository: Git | undefined,
   hasEnded: boolean,
 ): Promise<Git> {
-  const path = place.own;
+  const path = place.runWorktree;
   const userGit = await requireCommit(repository);
-  claim(place, folder, userGit.commonDir);
+  claimPlace(place, folder, userGit.commonDir);
   const names = ifPresent(() => readdirSync(path)) ?? [];
   const isEmpty = names.every((name) => name === '.agent');
   if (isEmpty) {
     await removeWorktrees(userGit, path);
-    removeStubs(userGit, new RegExp(`^hats-${folder.id}`));
+    removeIncompleteWorktrees(userGit, new RegExp(`^hats-${folder.id}`));
     const worktree = await addWorktree(userGit, path, branch, 'HEAD');
     if (hasEnded) await restoreLeftOver(worktree, folder.id);
     return worktree;
@@ -65,26 +65,28 @@ export async function openBranch(
 
   // After a crash these files are the only copy of the work, so the worktree is repaired and never replaced.
   // The project may have moved since, or the worktree's .git file may have been removed.
-  const registered = registeredWorktrees(userGit).find(({ top }) => top?.endsWith(`/${folder.id}/${basename(path)}`));
+  const registered = listRegisteredWorktrees(userGit).find(({ top }) =>
+    top?.endsWith(`/${folder.id}/${basename(path)}`),
+  );
   const isSeparateRepository = ifPresent(() => statSync(join(path, '.git')))?.isDirectory();
   if (!registered || isSeparateRepository)
     throw new HatsError(`${path} is no longer a worktree of this repository. Move it away to resume from ${branch}.`);
   const top = realpathSync(path);
   const isLinked =
-    registered.top === top && names.includes('.git') && userGit.linked(path).gitDir === registered.gitDir;
-  if (!isLinked) relink({ ...registered, top });
-  return userGit.linked(path);
+    registered.top === top && names.includes('.git') && userGit.openWorktree(path).gitDir === registered.gitDir;
+  if (!isLinked) relinkWorktree({ ...registered, root: top });
+  return userGit.openWorktree(path);
 }
 
 /**
  * Copies or links ignored files, such as installed packages, from the user's checkout into a worktree.
  * Returns their paths, because they are not part of the run's work.
  */
-export async function borrowFrom(userGit: Git, worktree: Git, { core }: Preset): Promise<string[]> {
-  const copies = await foldersToCopy(userGit, worktree, core.worktree);
-  for (const path of copies) await copyInto(userGit, worktree, path);
-  const links = linkInto(userGit.cwd, worktree.cwd, core.worktree.link);
-  return [...links, ...copies.map((path) => join(worktree.top, path))];
+export async function borrowIgnoredFiles(userGit: Git, worktree: Git, { core }: Preset): Promise<string[]> {
+  const copies = await listFoldersToCopy(userGit, worktree, core.worktree);
+  for (const path of copies) await copyIgnoredFolder(userGit, worktree, path);
+  const links = linkPaths(userGit.cwd, worktree.cwd, core.worktree.link);
+  return [...links, ...copies.map((path) => join(worktree.root, path))];
 }
 
 /**
@@ -98,13 +100,16 @@ async function saveRunFiles(checkout: Checkout, state: State): Promise<Rescue> {
   const options = {
     index: join(git.gitDir, 'hats-index'),
     scratchpads: [],
-    never: [...scratchpadsOf(state.preset), ...checkout.never.map((path) => join(git.top, path))],
+    excludedPaths: [
+      ...listScratchpadPaths(state.preset),
+      ...checkout.excludedPaths.map((path) => join(git.root, path)),
+    ],
     onLeftOut: (path: string) => leftOut.push(path),
     pins: checkout.pins,
   };
   const files = new WorkCheckout(git, options, state);
   if (!state.overrides.commit) return { saved: await commitAll(files, state), unsaved: leftOut };
-  await keepLeftOver(files, state);
+  await saveLeftOver(files, state);
   return { saved: [], unsaved: leftOut };
 }
 
@@ -115,14 +120,14 @@ async function saveRunFiles(checkout: Checkout, state: State): Promise<Rescue> {
 async function commitAll(files: Checkout, { run, title, task, branch }: RunSetup): Promise<string[]> {
   const { git } = files;
   const ref = `refs/heads/${branch}`;
-  const message = `${titleOf(title ?? task)}\n\nThe work of hats run ${run}.\n`;
+  const message = `${extractTitle(title ?? task)}\n\nThe work of hats run ${run}.\n`;
   // This repeats only if someone else moves the branch in the meantime.
   for (;;) {
     const tip = await git.resolve(ref);
     const work = await commitIfChanged(files, message);
     const isOnBranch = (await git.currentBranch()) === branch;
     const commit = isOnBranch || !tip ? work : await mergeIntoBranch(files, ref, tip, work);
-    if (!commit) return [await saveCommit(git, savedRefsOf(run), 'worktree', async () => work)];
+    if (!commit) return [await saveCommit(git, getSavedRefsFolder(run), 'worktree', async () => work)];
     if (!(await moveBranch(git, { ref, from: tip, to: commit, reason: 'hats: save the work' }))) continue;
     if (isOnBranch) await git.run(['read-tree', '--reset', commit]);
     return [];
@@ -135,28 +140,30 @@ async function commitIfChanged(files: Checkout, message: string): Promise<string
   const head = await git.resolve('HEAD^{commit}');
   const tree = await files.snapshot();
   if (head && tree === (await git.resolve(`${head}^{tree}`))) return head;
-  return files.pin(() => git.commit(tree, head, message));
+  return files.pin(() => git.createCommit(tree, head, message));
 }
 
 /** Returns a commit that has both `tip` and `work`, or undefined if the branch must be left as it is. */
 async function mergeIntoBranch(files: Checkout, ref: string, tip: string, work: string): Promise<string | undefined> {
   const { git } = files;
-  const checkedOutIn = await git.line(['for-each-ref', '--format=%(worktreepath)', ref]);
+  const checkedOutIn = await git.runTrimmed(['for-each-ref', '--format=%(worktreepath)', ref]);
   if (checkedOutIn) return undefined;
-  const base = await git.line(['merge-base', tip, work], { allow: [1] });
+  const base = await git.runTrimmed(['merge-base', tip, work], { allowedExitCodes: [1] });
   if (!base) return undefined;
   if (base === tip) return work;
   if (base === work) return tip;
   const mergeArgs = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', tip, work];
-  const [tree, ...conflicts] = fields(await git.run(mergeArgs, { allow: [1] }));
+  const [tree, ...conflicts] = splitNulFields(await git.run(mergeArgs, { allowedExitCodes: [1] }));
   if (!tree || conflicts.length > 0) return undefined;
-  return files.pin(() => git.line(['commit-tree', tree, '-p', tip, '-p', work, '-m', 'Merge the work of the run']));
+  return files.pin(() =>
+    git.runTrimmed(['commit-tree', tree, '-p', tip, '-p', work, '-m', 'Merge the work of the run']),
+  );
 }
 
 /** Restores a deleted worktree from its last snapshot. */
-async function restoreWorktree({ git, latest = 'HEAD' }: Checkout): Promise<void> {
-  relink(git);
-  await checkOutFiles(git, latest);
+async function restoreWorktree({ git, latestTree = 'HEAD' }: Checkout): Promise<void> {
+  relinkWorktree(git);
+  await checkOutFiles(git, latestTree);
 }
 
 /** Removes the worktree of a run that could not start. Pass `branch` if it was created for the run, to delete it too. */
@@ -168,13 +175,13 @@ export async function abandonBranch(
   if (!existsSync(place.root)) return;
   const userGit = await Git.open(folder.home, env);
   if (!userGit) return;
-  const { kept } = await removePlace(place, userGit);
-  if (!branch || kept) return;
+  const { reasonKept } = await removePlace(place, userGit);
+  if (!branch || reasonKept) return;
   const ref = `refs/heads/${branch}`;
   const tip = await userGit.resolve(ref);
   if (!tip) return;
   // `core.worktree.setup` may have made a commit, which must not be lost.
-  const hasOwnCommit = (await userGit.line(['rev-list', '--max-count=1', tip, '--not', 'HEAD'])) !== '';
+  const hasOwnCommit = (await userGit.runTrimmed(['rev-list', '--max-count=1', tip, '--not', 'HEAD'])) !== '';
   if (!hasOwnCommit)
     await moveBranch(userGit, { ref, from: tip, to: undefined, reason: 'hats: the run did not start' });
 }
@@ -183,8 +190,8 @@ export async function abandonBranch(
  * Saves the work in a run's own worktree. With `remove` it then removes the worktree, unless that holds work which
  * could not be saved.
  */
-export async function leaveBranch(
-  { folder, place: { own } }: RunLocation,
+export async function closeRunWorktree(
+  { folder, place: { runWorktree } }: RunLocation,
   checkout: Checkout,
   state: State,
   { remove, env }: { remove: boolean; env: NodeJS.ProcessEnv },
@@ -198,8 +205,8 @@ export async function leaveBranch(
   saved.push(...submodules.saved);
   unsaved.push(...submodules.unsaved);
   const base = state.baseTree && (await git.resolve(`${state.baseTree}^{tree}`));
-  if (base) unsaved.push(...(await ignoredWork(checkout, homeTopOf(folder, git), base)));
-  if (unsaved.length > 0) return { saved, kept: describeKept(own, unsaved) };
-  await removeWorktrees(git, own);
+  if (base) unsaved.push(...(await findIgnoredWork(checkout, findUserTopFolder(folder, git), base)));
+  if (unsaved.length > 0) return { saved, reasonKept: describeKept(runWorktree, unsaved) };
+  await removeWorktrees(git, runWorktree);
   return { saved };
 }

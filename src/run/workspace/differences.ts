@@ -3,14 +3,14 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, isAbsolute, join, relative, resolve } from 'node:path';
 import { isInside } from '../../base/paths.js';
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import type { ReportNotice } from '../../engine/notices.js';
 import type { RunSetup } from '../../engine/records.js';
 import type { Checkout } from '../../git/checkout.js';
 import { Git } from '../../git/git.js';
-import { untracked } from '../../git/worktrees/ignored-files.js';
-import { ignoredWork } from '../../git/worktrees/ignored-work.js';
-import { pythonPathIn } from '../../git/worktrees/python-path.js';
+import { listUntracked } from '../../git/worktrees/ignored-files.js';
+import { findIgnoredWork } from '../../git/worktrees/ignored-work.js';
+import { buildPythonPath } from '../../git/worktrees/python-path.js';
 import type { RunFolder } from '../store/folder.js';
 import type { Workspace } from './workspace.js';
 
@@ -35,24 +35,24 @@ interface TopFolders {
 const PATH_IN_OUTPUT = /(?<![\w.@+/-])[\w.@+/-]*[./][\w.@+/-]*\w/g;
 
 /** The working directory is equally deep in every worktree of a run, so `git` may belong to any of them. */
-const findTopFolder = (cwd: string, git: Git) => resolve(cwd, relative(git.cwd, git.top));
+const findTopFolder = (cwd: string, git: Git) => resolve(cwd, relative(git.cwd, git.root));
 
 /** Returns the top folder of the user's checkout. */
-export const homeTopOf = ({ home }: RunFolder, git: Git) => findTopFolder(realpathSync(home), git);
+export const findUserTopFolder = ({ home }: RunFolder, git: Git) => findTopFolder(realpathSync(home), git);
 
 /** Returns undefined unless `cwd` is in a worktree, either the run's or a step's. */
 function findTopFolders(context: WorktreeLocationContext, cwd: string): TopFolders | undefined {
   const { checkout, state, folder } = context;
   const isUserCheckout = cwd === context.cwd && state.branch === undefined;
   if (!checkout || isUserCheckout) return undefined;
-  return { userTop: homeTopOf(folder, checkout.git), worktreeTop: findTopFolder(cwd, checkout.git) };
+  return { userTop: findUserTopFolder(folder, checkout.git), worktreeTop: findTopFolder(cwd, checkout.git) };
 }
 
 /** Returns the variables that make a command in `cwd` import the worktree's Python code, and not the user's checkout's. */
-export function worktreeEnvironment(context: WorktreeLocationContext, cwd: string): NodeJS.ProcessEnv {
+export function buildWorktreeEnvironment(context: WorktreeLocationContext, cwd: string): NodeJS.ProcessEnv {
   const tops = findTopFolders(context, cwd);
   if (!tops) return {};
-  const pythonPath = pythonPathIn(tops.worktreeTop, tops.userTop, context.env);
+  const pythonPath = buildPythonPath(tops.worktreeTop, tops.userTop, context.env);
   return pythonPath ? { PYTHONPATH: pythonPath } : {};
 }
 
@@ -60,7 +60,11 @@ export function worktreeEnvironment(context: WorktreeLocationContext, cwd: strin
  * Gives a notice if the `output` of a check that failed in a worktree names ignored files that only the user's checkout
  * has, such as build output or `.env`. Such a failure is not the agent's fault.
  */
-export async function noticeLackingFiles(context: MissingFilesContext, cwd: string, output: string): Promise<void> {
+export async function reportMissingIgnoredFiles(
+  context: MissingFilesContext,
+  cwd: string,
+  output: string,
+): Promise<void> {
   const tops = findTopFolders(context, cwd);
   if (!tops || context.signal.aborted) return;
   const { userTop, worktreeTop } = tops;
@@ -70,7 +74,7 @@ export async function noticeLackingFiles(context: MissingFilesContext, cwd: stri
   if (!git) return;
 
   const containsMissingFile = (path: string) => missingFiles.some((file) => isInside(join(userTop, path), file));
-  const ignoredPaths = (await untracked(git, '--ignored', '--exclude-standard'))
+  const ignoredPaths = (await listUntracked(git, '--ignored', '--exclude-standard'))
     .filter((path) => !existsSync(join(worktreeTop, path)) && containsMissingFile(path))
     .map((path) => relative(git.cwd, join(userTop, path)))
     .filter((path) => !isInside('.agent', path));
@@ -79,7 +83,7 @@ export async function noticeLackingFiles(context: MissingFilesContext, cwd: stri
   const suggestedCopy = new Set([...copy, ...ignoredPaths.map((path) => basename(path))]);
   context.notice(
     'worktree-lacks-files',
-    `A check failed in a worktree, and names what only your checkout has, since git ignores it: ${listSome(ignoredPaths)}. Make it there with core.worktree.setup, or set core.worktree.copy to [${[...suggestedCopy].join(', ')}].`,
+    `A check failed in a worktree, and names what only your checkout has, since git ignores it: ${formatShortList(ignoredPaths)}. Make it there with core.worktree.setup, or set core.worktree.copy to [${[...suggestedCopy].join(', ')}].`,
   );
 }
 
@@ -98,15 +102,15 @@ function findMissingFiles({ userTop, worktreeTop }: TopFolders, cwd: string, out
 }
 
 /** Gives a notice if a gate may have passed thanks to ignored files, which will never leave the worktree. */
-export async function noticeIgnoredWork(
+export async function reportIgnoredWork(
   { folder, notice }: { folder: RunFolder; notice: ReportNotice },
   worktree: Checkout,
   base: string,
 ): Promise<void> {
-  const paths = await ignoredWork(worktree, homeTopOf(folder, worktree.git), base);
+  const paths = await findIgnoredWork(worktree, findUserTopFolder(folder, worktree.git), base);
   if (paths.length > 0)
     notice(
       'ignored-work',
-      `The work names ${listSome(paths)}, which git ignores. A check in the worktree sees that, but no commit or landing has it. If it is part of the work, change .gitignore.`,
+      `The work names ${formatShortList(paths)}, which git ignores. A check in the worktree sees that, but no commit or landing has it. If it is part of the work, change .gitignore.`,
     );
 }

@@ -19,7 +19,7 @@ export interface EnvironmentContext {
 }
 
 /** `step` is undefined for a command that belongs to the whole run. An undefined value removes an inherited variable. */
-export function stepEnvironment(
+export function buildStepEnvironment(
   { state, env, bin, folder, ralph }: EnvironmentContext,
   step: Step | undefined,
 ): NodeJS.ProcessEnv {

@@ -4,7 +4,7 @@ import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { byteLength } from '../../base/text.js';
 import { readTextFile } from '../../base/text-file.js';
-import { bodyOf, isRalphMarkdown } from '../../preset/ralph/markdown.js';
+import { isRalphMarkdown, stripFrontMatter } from '../../preset/ralph/markdown.js';
 import type { Preset } from '../../preset/types.js';
 
 /** Returns the trimmed task, or throws if it is empty or too large. `name` is what an error calls it. */
@@ -18,5 +18,5 @@ export function readTask(cwd: string, file: string, preset: Preset): string {
   const text = readTextFile(resolve(cwd, file), file, LIMITS.taskBytes);
   // Only a RALPH.md is both the preset and the task.
   const isPreset = isRalphMarkdown(preset.file) && file === preset.loop.promptFile;
-  return checkTask(isPreset ? bodyOf(text) : text, `The task in ${file}`);
+  return checkTask(isPreset ? stripFrontMatter(text) : text, `The task in ${file}`);
 }

@@ -2,28 +2,33 @@
 // worktree stays. Throughout, `userGit` is the repository that the worktrees belong to.
 import { existsSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import { ifPresent } from '../../base/files.js';
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import { Checkout } from '../../git/checkout.js';
 import { Git } from '../../git/git.js';
-import { saveCommit, savedRefsOf } from '../../git/refs.js';
+import { getSavedRefsFolder, saveCommit } from '../../git/refs.js';
 import { withScratchIndex } from '../../git/scratch-index.js';
-import { type Change, changesBetween } from '../../git/trees.js';
-import { ignoredWork } from '../../git/worktrees/ignored-work.js';
-import { registeredWorktrees, relink, removeStubs, removeWorktrees } from '../../git/worktrees/linked.js';
+import { diffTrees, type TreeChange } from '../../git/trees.js';
+import { findIgnoredWork } from '../../git/worktrees/ignored-work.js';
+import {
+  listRegisteredWorktrees,
+  relinkWorktree,
+  removeIncompleteWorktrees,
+  removeWorktrees,
+} from '../../git/worktrees/linked.js';
 import { findSubmoduleWork, type SubmoduleSearch, saveSubmoduleWork } from '../../git/worktrees/submodules.js';
 import { removeFolder } from '../../process/remove-folder.js';
-import { leftOverRef } from '../../publish/left-over.js';
+import { getLeftOverRef } from '../../publish/left-over.js';
 import { isRunFolder } from '../store/folder.js';
-import { ownerOf, type WorktreePlace } from './place.js';
+import { readPlaceOwner, type WorktreePlace } from './place.js';
 
 /** The result of an attempt to remove worktrees. */
 export interface Removal {
   /** The refs under which work was saved. */
   saved: string[];
   /** Why the folder had to stay, and what the user can do. Undefined if it was removed. */
-  kept?: string;
+  reasonKept?: string;
 }
 
 /** The result of an attempt to save a worktree's work. */
@@ -35,18 +40,18 @@ export interface Rescue {
 }
 
 /** The links that hats made to the user's checkout are not work. */
-const isBorrowedLink = ({ kind, mode }: Change) => kind === 'added' && mode === '120000';
+const isBorrowedLink = ({ kind, mode }: TreeChange) => kind === 'added' && mode === '120000';
 
 /** Returns the folder for files that steps made and git cannot store. */
 const getKeptFolder = ({ root }: WorktreePlace) => join(root, 'kept');
 
 export const describeKept = (folder: string, unsaved: string[]) =>
-  `git cannot hold ${listSome(unsaved)}, so ${folder} stays. Take what you need from it, and delete it.`;
+  `git cannot hold ${formatShortList(unsaved)}, so ${folder} stays. Take what you need from it, and delete it.`;
 
 /** Returns what the user should be told of a removal, one sentence each. */
-export const describeRemoval = ({ saved, kept }: Removal): string[] => [
+export const describeRemoval = ({ saved, reasonKept }: Removal): string[] => [
   ...saved.map((ref) => `Work that was nowhere else is saved as ${ref}.`),
-  ...(kept ? [kept] : []),
+  ...(reasonKept ? [reasonKept] : []),
 ];
 
 /** Moves a path out of a step's worktree, which the next step will reset. Returns where it is now. */
@@ -77,7 +82,9 @@ export async function saveSubmodules(
 async function findStartCommit(worktree: Git, userGit: Git, head: string | undefined): Promise<string | undefined> {
   const branch = await worktree.currentBranch();
   if (!branch) return undefined;
-  const reflog = await userGit.line(['rev-list', '--walk-reflogs', `refs/heads/${branch}`, '--'], { allow: [128] });
+  const reflog = await userGit.runTrimmed(['rev-list', '--walk-reflogs', `refs/heads/${branch}`, '--'], {
+    allowedExitCodes: [128],
+  });
   return reflog.split('\n').at(-1) || head;
 }
 
@@ -93,21 +100,21 @@ function saveWorktreeFiles(
     const checkout = new Checkout(worktree, {
       index,
       scratchpads: [],
-      never: [],
+      excludedPaths: [],
       onLeftOut: (path) => unsaved.push(path),
     });
     const tree = await checkout.snapshot();
     const head = await worktree.resolve('HEAD^{commit}');
     const base = await findStartCommit(worktree, userGit, head);
-    if (base) unsaved.push(...(await ignoredWork(checkout, dirname(userGit.commonDir), base)));
+    if (base) unsaved.push(...(await findIgnoredWork(checkout, dirname(userGit.commonDir), base)));
 
     // A HEAD that no ref reaches would be lost with the worktree, so it does not count as a copy.
-    const unreachable = await userGit.line(['rev-list', '--max-count=1', head ?? '--branches', '--not', '--all']);
+    const unreachable = await userGit.runTrimmed(['rev-list', '--max-count=1', head ?? '--branches', '--not', '--all']);
     const reachableHead = unreachable === '' ? head : undefined;
-    for (const copy of [reachableHead, await userGit.resolve(leftOverRef(runId))]) {
-      if (copy && (await changesBetween(worktree, copy, tree)).every(isBorrowedLink)) return { saved: [], unsaved };
+    for (const copy of [reachableHead, await userGit.resolve(getLeftOverRef(runId))]) {
+      if (copy && (await diffTrees(worktree, copy, tree)).every(isBorrowedLink)) return { saved: [], unsaved };
     }
-    const createCommit = async () => checkout.commit(await checkout.snapshot(), `hats: the files in ${worktree.top}`);
+    const createCommit = async () => checkout.commit(await checkout.snapshot(), `hats: the files in ${worktree.root}`);
     return { saved: [await saveCommit(userGit, target.refs, target.name, createCommit)], unsaved };
   });
 }
@@ -120,10 +127,10 @@ export async function saveStepWorktrees(
   refs: string,
 ): Promise<Rescue> {
   const rescue: Rescue = { saved: [], unsaved: [] };
-  for (const name of ifPresent(() => readdirSync(place.slots)) ?? []) {
-    const top = join(place.slots, name);
+  for (const name of ifPresent(() => readdirSync(place.stepsFolder)) ?? []) {
+    const top = join(place.stepsFolder, name);
     const isWorktreeName = /^\d+$/.test(name);
-    const worktree = isWorktreeName ? ifPresent(() => userGit.linked(top)) : undefined;
+    const worktree = isWorktreeName ? ifPresent(() => userGit.openWorktree(top)) : undefined;
     // A worktree that was still being made has no index, and no work either.
     if (!worktree || !existsSync(join(worktree.gitDir, 'index'))) continue;
     const files = await saveWorktreeFiles(worktree, userGit, { refs, name: 'interrupted' }, runId);
@@ -135,12 +142,19 @@ export async function saveStepWorktrees(
   return rescue;
 }
 
-async function saveRunWorktree({ own }: WorktreePlace, userGit: Git, runId: string): Promise<Rescue> {
-  const registered = registeredWorktrees(userGit).find(({ top }) => top?.endsWith(`/${runId}/${basename(own)}`));
+async function saveRunWorktree({ runWorktree }: WorktreePlace, userGit: Git, runId: string): Promise<Rescue> {
+  const registered = listRegisteredWorktrees(userGit).find(({ top }) =>
+    top?.endsWith(`/${runId}/${basename(runWorktree)}`),
+  );
   if (!registered) return { saved: [], unsaved: ['a worktree that the repository no longer knows'] };
-  relink({ ...registered, top: own });
-  const worktree = userGit.linked(own);
-  const files = await saveWorktreeFiles(worktree, userGit, { refs: savedRefsOf(runId), name: 'worktree' }, runId);
+  relinkWorktree({ ...registered, root: runWorktree });
+  const worktree = userGit.openWorktree(runWorktree);
+  const files = await saveWorktreeFiles(
+    worktree,
+    userGit,
+    { refs: getSavedRefsFolder(runId), name: 'worktree' },
+    runId,
+  );
   const submodules = await saveSubmodules(worktree, userGit, runId, { trustsAgent: false });
   return { saved: [...files.saved, ...submodules.saved], unsaved: [...files.unsaved, ...submodules.unsaved] };
 }
@@ -150,35 +164,36 @@ const hasFiles = (folder: string) => (ifPresent(() => readdirSync(folder)) ?? []
 /** Removes all of a run's worktrees, after saving the work that exists nowhere else. */
 export async function removePlace(
   place: WorktreePlace,
-  repository: { commonDir: string } | undefined = ownerOf(place),
+  repository: { commonDir: string } | undefined = readPlaceOwner(place),
 ): Promise<Removal> {
   const runId = basename(place.root);
-  const userGit = repository instanceof Git ? repository : Git.forRepository(repository?.commonDir, process.env);
+  const userGit = repository instanceof Git ? repository : Git.openRepository(repository?.commonDir, process.env);
   const saved: string[] = [];
-  if (!userGit && hasFiles(place.own))
+  if (!userGit && hasFiles(place.runWorktree))
     return {
       saved,
-      kept: `Its repository is gone, so ${place.own} stays. If the project has moved, run \`hats clean\` there. Otherwise take what you need, and delete the folder.`,
+      reasonKept: `Its repository is gone, so ${place.runWorktree} stays. If the project has moved, run \`hats clean\` there. Otherwise take what you need, and delete the folder.`,
     };
   try {
     if (userGit) {
-      const steps = await saveStepWorktrees(place, userGit, runId, savedRefsOf(runId));
+      const steps = await saveStepWorktrees(place, userGit, runId, getSavedRefsFolder(runId));
       saved.push(...steps.saved);
     }
-    if (userGit && hasFiles(place.own)) {
+    if (userGit && hasFiles(place.runWorktree)) {
       const rescue = await saveRunWorktree(place, userGit, runId);
       saved.push(...rescue.saved);
-      if (rescue.unsaved.length > 0) return { saved, kept: describeKept(place.own, rescue.unsaved) };
+      if (rescue.unsaved.length > 0) return { saved, reasonKept: describeKept(place.runWorktree, rescue.unsaved) };
     }
   } catch (error) {
-    return { saved, kept: `The work in ${place.root} could not be saved, so it stays. ${explain(error)}` };
+    return { saved, reasonKept: `The work in ${place.root} could not be saved, so it stays. ${explainError(error)}` };
   }
   const keptFolder = getKeptFolder(place);
-  if (hasFiles(keptFolder)) return { saved, kept: describeKept(keptFolder, ['what steps left out of their landings']) };
+  if (hasFiles(keptFolder))
+    return { saved, reasonKept: describeKept(keptFolder, ['what steps left out of their landings']) };
 
   // The first release kept worktrees in the run's own folder, which must not be removed here.
-  const folders = isRunFolder(place.root) ? [place.own, place.slots] : [place.root];
+  const folders = isRunFolder(place.root) ? [place.runWorktree, place.stepsFolder] : [place.root];
   for (const folder of folders) await (userGit ? removeWorktrees(userGit, folder) : removeFolder(folder));
-  if (userGit) removeStubs(userGit, new RegExp(`^hats-${runId}`));
+  if (userGit) removeIncompleteWorktrees(userGit, new RegExp(`^hats-${runId}`));
   return { saved };
 }

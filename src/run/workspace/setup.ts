@@ -2,22 +2,22 @@
 // as installed packages. This file runs that command, and detects projects that need one.
 import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
-import { type Machine, specsOf } from '../../agents/setup/installed.js';
+import { listAgentSpecs, type Machine } from '../../agents/setup/installed.js';
 import { HatsError } from '../../base/errors.js';
 import { KB } from '../../base/limits.js';
 import type { RunSetup } from '../../engine/records.js';
 import { Git } from '../../git/git.js';
 import { isPackageList } from '../../git/lock-files.js';
-import type { Change } from '../../git/trees.js';
+import type { TreeChange } from '../../git/trees.js';
 import { isReadOnly } from '../../preset/agents.js';
 import { COMMAND_TIMEOUT } from '../../preset/gates.js';
-import { fixedValues } from '../../preset/placeholders.js';
+import { getFixedValues } from '../../preset/placeholders.js';
 import type { Preset } from '../../preset/types.js';
 import { describeExit, type Supervisor } from '../../process/supervisor.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import { runShell, type ShellRequest, type ShellResult } from '../../shell/run-shell.js';
 import type { RunFolder } from '../store/folder.js';
-import { withOwnFiles } from '../store/own-files.js';
+import { redirectToPresetCopies } from '../store/own-files.js';
 
 export class SetupFailure extends HatsError {
   constructor({ exit, output }: ShellResult) {
@@ -25,7 +25,7 @@ export class SetupFailure extends HatsError {
   }
 
   /** A handler for `catch` that returns a setup failure as a value, and rethrows any other error. */
-  static only(error: unknown): SetupFailure {
+  static returnOrRethrow(error: unknown): SetupFailure {
     if (error instanceof SetupFailure) return error;
     throw error;
   }
@@ -47,23 +47,23 @@ export async function runSetup(
   if (!command) return;
   const result = await runShell(supervisor, {
     ...request,
-    run: withOwnFiles({ folder }, preset, command),
-    values: fixedValues(preset, verify),
+    run: redirectToPresetCopies({ folder }, preset, command),
+    values: getFixedValues(preset, verify),
     signal: signal ?? new AbortController().signal,
     timeout: COMMAND_TIMEOUT,
-    keep: 2 * KB,
+    tailBytes: 2 * KB,
     masker: secrets.masker,
   });
   if (result.exit.cause !== 'exit' || result.exit.code !== 0) throw new SetupFailure(result);
 }
 
 /** Returns the changed files that determine which packages are installed. */
-export function lockFilesIn(changes: Change[]): string[] {
+export function listChangedLockFiles(changes: TreeChange[]): string[] {
   return changes.map(({ path }) => path).filter(isPackageList);
 }
 
 /** Whether any hat of the preset edits files in a worktree of its own. */
-export function hasWorkers(preset: Preset): boolean {
+export function usesStepWorktrees(preset: Preset): boolean {
   return preset.hats.some(({ key, concurrency, discard }) => (concurrency > 1 || discard) && !isReadOnly(preset, key));
 }
 
@@ -71,7 +71,7 @@ export function hasWorkers(preset: Preset): boolean {
  * Returns a warning if the project has a Python environment and no setup command. Such an environment contains absolute
  * paths, so neither a link to it nor a copy of it would run a worktree's code.
  */
-export function venvWarning({ core }: Preset, cwd: string): string | undefined {
+export function findVenvWarning({ core }: Preset, cwd: string): string | undefined {
   const venv = ['.venv', 'venv'].find((name) => existsSync(join(cwd, name, 'pyvenv.cfg')));
   if (!venv || core.worktree.setup) return undefined;
   return `${venv} leads to this checkout, so a check in a worktree would lack it or test the wrong code. Set core.worktree.setup to make one there, such as "uv sync" or "python3 -m venv ${venv} && ${venv}/bin/pip install -e .".`;
@@ -83,14 +83,14 @@ export async function requireTrackedAgents(preset: Preset, { cwd, env }: Machine
   if (setup) return;
   const isLinkedOrCopied = (path: string) => [...link, ...copy].some((other) => `/${path}/`.includes(`/${other}/`));
   const isProjectFile = (path: string) => path.includes('/') && !isAbsolute(path) && existsSync(join(cwd, path));
-  const commands = new Set(specsOf(preset).flatMap(({ command }) => command ?? []));
+  const commands = new Set(listAgentSpecs(preset).flatMap(({ command }) => command ?? []));
   const agentFiles = [...commands].filter((path) => isProjectFile(path) && !isLinkedOrCopied(path));
   if (agentFiles.length === 0) return;
 
   const git = await Git.open(cwd, env);
   if (!git || !(await git.resolve('HEAD^{commit}'))) return;
   for (const path of agentFiles) {
-    const gitPath = git.listed(realpathSync(join(cwd, path)));
+    const gitPath = git.toRepositoryPath(realpathSync(join(cwd, path)));
     if (gitPath !== undefined && !(await git.resolve(`HEAD:${gitPath}`)))
       throw new HatsError(
         `${path} is in no commit, so the run’s worktree would lack it. Commit it, or give its whole path.`,

@@ -3,26 +3,26 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf } from '../../base/errors.js';
-import { listSome } from '../../base/text.js';
+import { getErrorMessage } from '../../base/errors.js';
+import { formatShortList } from '../../base/text.js';
 import type { ConflictMarker } from '../../engine/checks/types.js';
 import type { Reporter } from '../../engine/reporter.js';
 import type { State, Step } from '../../engine/state.js';
 import { Checkout } from '../../git/checkout.js';
-import { fields, Git, refsOf } from '../../git/git.js';
+import { Git, getRunRefsFolder, splitNulFields } from '../../git/git.js';
 import { requireCheckout } from '../../git/require-checkout.js';
-import { changesBetween } from '../../git/trees.js';
-import { linkInto } from '../../git/worktrees/ignored-files.js';
+import { diffTrees } from '../../git/trees.js';
+import { linkPaths } from '../../git/worktrees/ignored-files.js';
 import { checkOut, removeWorktrees } from '../../git/worktrees/linked.js';
-import { Slot } from '../../git/worktrees/slot.js';
-import { scratchpadsOf } from '../../memory/scratchpad.js';
-import { discards } from '../../preset/agents.js';
+import { WorktreeSlot } from '../../git/worktrees/slot.js';
+import { listScratchpadPaths } from '../../memory/scratchpad.js';
+import { discardsWork } from '../../preset/agents.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import type { Reply } from '../../protocol/reply.js';
-import { type EnvironmentContext, stepEnvironment } from './environment.js';
-import { claim } from './place.js';
+import { buildStepEnvironment, type EnvironmentContext } from './environment.js';
+import { claimPlace } from './place.js';
 import { moveOutOfWorktree, saveStepWorktrees } from './remove.js';
-import { lockFilesIn, runSetup, type SetupContext } from './setup.js';
+import { listChangedLockFiles, runSetup, type SetupContext } from './setup.js';
 import type { Workspace } from './workspace.js';
 
 /** Git trusts a file's modification time only once the second in which it was written is over. */
@@ -30,7 +30,7 @@ const FILES_SETTLE_MS = 1050;
 
 /** One worktree of the pool. */
 export interface StepWorktree {
-  slot: Slot;
+  slot: WorktreeSlot;
   /** The step that is using it. Undefined while it is free, as is `checkout`. */
   step?: number;
   checkout?: Checkout;
@@ -67,13 +67,13 @@ export interface StepChanges {
 /** Call this once the agent has ended, with its reply if it gave one. */
 export type FindChanges = (reply: Reply | undefined) => Promise<StepChanges>;
 
-export function worktreeOf({ stepWorktrees }: WorktreePool, step: number): StepWorktree | undefined {
+export function findStepWorktree({ stepWorktrees }: WorktreePool, step: number): StepWorktree | undefined {
   return stepWorktrees.find((worktree) => worktree.step === step);
 }
 
 /** Returns the step's worktree, if it has one, to the pool. */
 export function releaseWorktree(pool: WorktreePool, step: number): void {
-  const worktree = worktreeOf(pool, step);
+  const worktree = findStepWorktree(pool, step);
   if (!worktree) return;
   worktree.step = undefined;
   worktree.checkout = undefined;
@@ -82,10 +82,10 @@ export function releaseWorktree(pool: WorktreePool, step: number): void {
 function acquireWorktree(context: StepWorktreeContext, step: number): StepWorktree {
   const { stepWorktrees, place, folder } = context;
   const { git } = requireCheckout(context);
-  claim(place, folder, git.commonDir);
+  claimPlace(place, folder, git.commonDir);
   let worktree = stepWorktrees.find((candidate) => candidate.step === undefined);
   if (!worktree) {
-    worktree = { slot: new Slot(git, join(place.slots, String(stepWorktrees.length + 1))) };
+    worktree = { slot: new WorktreeSlot(git, join(place.stepsFolder, String(stepWorktrees.length + 1))) };
     stepWorktrees.push(worktree);
   }
   worktree.step = step;
@@ -96,27 +96,27 @@ function acquireWorktree(context: StepWorktreeContext, step: number): StepWorktr
  * Returns the step's worktree with `commit` as its HEAD, and with the files of `tree` if that is given.
  * Git has everything that the worktree needs, so one that was deleted or lost in a crash is simply created again.
  */
-export async function worktreeAt(
+export async function prepareStepWorktree(
   context: StepWorktreeContext,
   step: Step,
   commit: string,
   tree?: string,
 ): Promise<Checkout> {
-  const worktree = worktreeOf(context, step.step) ?? acquireWorktree(context, step.step);
+  const worktree = findStepWorktree(context, step.step) ?? acquireWorktree(context, step.step);
   const existing = worktree.checkout?.isGone ? undefined : worktree.checkout;
   const { checkout, intact } = existing
     ? { checkout: existing, intact: true }
     : await resetWorktree(context, worktree, commit);
   const { git } = checkout;
   if (tree) await checkOut(git, tree);
-  linkInto(context.cwd, git.cwd, context.state.preset.core.worktree.link);
+  linkPaths(context.cwd, git.cwd, context.state.preset.core.worktree.link);
 
   const didSetUp = await runSetupIfNeeded(context, step, worktree, tree ?? commit);
   if (existing) {
     // An agent has worked here, and the files that it left must not be mistaken for the output of the setup.
-    if (didSetUp) worktree.slot.spoil();
+    if (didSetUp) worktree.slot.invalidate();
   } else if (didSetUp || !intact) {
-    await worktree.slot.keep(git);
+    await worktree.slot.saveState(git);
   }
   return checkout;
 }
@@ -128,19 +128,19 @@ async function resetWorktree(
   commit: string,
 ): Promise<{ checkout: Checkout; intact: boolean }> {
   const { preset } = context.state;
-  const { git, borrowed, intact } = await worktree.slot.prepare(commit, preset.core.worktree);
+  const { git, borrowedPaths, isIntact } = await worktree.slot.prepare(commit, preset.core.worktree);
   const leftOut = new Map<string, string>();
   const checkout = new Checkout(git, {
     index: worktree.slot.index,
-    scratchpads: scratchpadsOf(preset),
-    never: borrowed,
+    scratchpads: listScratchpadPaths(preset),
+    excludedPaths: borrowedPaths,
     pins: requireCheckout(context).pins,
     onLeftOut: (path, reason) => leftOut.set(path, reason),
   });
   worktree.leftOut = leftOut;
   worktree.checkout = checkout;
-  if (!intact) worktree.setUpFor = undefined;
-  return { checkout, intact };
+  if (!isIntact) worktree.setUpFor = undefined;
+  return { checkout, intact: isIntact };
 }
 
 /** The setup runs again only if its output is gone, or a lock file has changed since it ran. Returns whether it ran. */
@@ -154,51 +154,53 @@ async function runSetupIfNeeded(
   const { setUpFor, checkout } = worktree;
   if (!state.preset.core.worktree.setup || !checkout) return false;
   const { git } = checkout;
-  if (setUpFor && lockFilesIn(await changesBetween(git, setUpFor, files)).length === 0) return false;
+  if (setUpFor && listChangedLockFiles(await diffTrees(git, setUpFor, files)).length === 0) return false;
   worktree.setUpFor = undefined;
   const log = folder.stepFile(step.step, 'setup.log');
-  await runSetup(context, state, { cwd: git.cwd, log, env: stepEnvironment(context, step), signal });
+  await runSetup(context, state, { cwd: git.cwd, log, env: buildStepEnvironment(context, step), signal });
   worktree.setUpFor = files;
   return true;
 }
 
 /** Gives a step a worktree with the run's current files. `findChanges` saves its work under a ref, even if it failed. */
-export async function beginInWorktree(
+export async function beginStepInWorktree(
   context: StepWorktreeContext,
   step: Step,
 ): Promise<{ checkout: Checkout; findChanges: FindChanges }> {
   const { state } = context;
   const runCheckout = requireCheckout(context);
   const commitTree = (tree: string, parent: string, description: string) =>
-    runCheckout.pin(() => runCheckout.git.commit(tree, parent, `hats: ${description} step ${step.step} (${step.hat})`));
+    runCheckout.pin(() =>
+      runCheckout.git.createCommit(tree, parent, `hats: ${description} step ${step.step} (${step.hat})`),
+    );
 
   const runTree = await runCheckout.snapshot();
   const startCommit = await runCheckout.pin(() =>
     runCheckout.commit(runTree, `hats: the files of run ${state.run}, for its worktrees`),
   );
-  const checkout = await worktreeAt(context, step, startCommit);
-  const worktree = worktreeOf(context, step.step);
+  const checkout = await prepareStepWorktree(context, step, startCommit);
+  const worktree = findStepWorktree(context, step.step);
 
   // What the setup changed is not the step's work, so the step is compared with the files after the setup.
   const treeBefore = state.preset.core.worktree.setup ? await checkout.snapshot() : runTree;
   const didSetupChangeFiles = treeBefore !== runTree;
   const before = didSetupChangeFiles ? await commitTree(treeBefore, startCommit, 'the setup of') : startCommit;
   // Resetting the worktree will undo those changes, so the next step needs the setup again.
-  if (didSetupChangeFiles) worktree?.slot.spoil();
+  if (didSetupChangeFiles) worktree?.slot.invalidate();
   const leftOut = worktree?.leftOut ?? new Map<string, string>();
   leftOut.clear();
   const warmUpTimer = setTimeout(() => checkout.warmUp(), FILES_SETTLE_MS).unref();
 
   const findChanges: FindChanges = async (reply) => {
     clearTimeout(warmUpTimer);
-    const treeAfter = await checkout.snapshotOver(treeBefore);
+    const treeAfter = await checkout.snapshotIncluding(treeBefore);
     reportLeftOutFiles(context, step, checkout.git, leftOut);
     const changed = treeAfter !== treeBefore;
     if (!reply && !changed) return {};
     // If the agent committed what the setup made, checking out the merged tree for a gate would remove those files.
     if (didSetupChangeFiles) await checkout.git.run(['read-tree', '--reset', startCommit]);
     const after = await commitTree(treeAfter, before, 'the work of');
-    await runCheckout.git.createRef(`${refsOf(state.run)}/work`, `step-${step.step}`, after);
+    await runCheckout.git.createRef(`${getRunRefsFolder(state.run)}/work`, `step-${step.step}`, after);
     const messages = state.overrides.commit ? await readCommitMessages(checkout.git, startCommit) : undefined;
     return { changed, trees: { before, after }, messages };
   };
@@ -214,15 +216,15 @@ function reportLeftOutFiles(
 ): void {
   for (const [path, reason] of leftOut) {
     const warning = `${path}, made by ${step.hat} in its worktree, will not land: ${reason}.`;
-    if (discards(state.preset, step.hat)) warn(warning);
-    else warn(`${warning} It is kept in ${moveOutOfWorktree(place, step.step, git.top, path)}.`);
+    if (discardsWork(state.preset, step.hat)) warn(warning);
+    else warn(`${warning} It is kept in ${moveOutOfWorktree(place, step.step, git.root, path)}.`);
   }
 }
 
 /** Returns the messages of the last 20 commits since `start`, oldest first. */
 async function readCommitMessages(git: Git, start: string): Promise<string[]> {
   const args = ['log', '--no-show-signature', '--reverse', '-z', '-20', '--format=%B', `${start}..HEAD`];
-  return fields(await git.run(args, { allow: [128] }));
+  return splitNulFields(await git.run(args, { allowedExitCodes: [128] }));
 }
 
 /** Saves what a crash left in the steps' worktrees. Those steps start again, so their work is only kept for reference. */
@@ -231,11 +233,12 @@ export async function saveInterruptedSteps(
   env: NodeJS.ProcessEnv,
   warn: Reporter['warn'],
 ): Promise<void> {
-  if (!existsSync(place.slots)) return;
+  if (!existsSync(place.stepsFolder)) return;
   const userGit = await Git.open(folder.home, env);
   if (!userGit) return;
-  const { unsaved } = await saveStepWorktrees(place, userGit, folder.id, `${refsOf(folder.id)}/work`);
-  if (unsaved.length > 0) warn(`git cannot hold some work of the interrupted steps. It is in ${listSome(unsaved)}.`);
+  const { unsaved } = await saveStepWorktrees(place, userGit, folder.id, `${getRunRefsFolder(folder.id)}/work`);
+  if (unsaved.length > 0)
+    warn(`git cannot hold some work of the interrupted steps. It is in ${formatShortList(unsaved)}.`);
 }
 
 /**
@@ -247,8 +250,8 @@ export async function removeStepWorktrees(
   warn: Reporter['warn'],
 ): Promise<void> {
   try {
-    await (checkout ? removeWorktrees(checkout.git, place.slots) : removeFolder(place.slots));
+    await (checkout ? removeWorktrees(checkout.git, place.stepsFolder) : removeFolder(place.stepsFolder));
   } catch (error) {
-    warn(`${place.slots} could not be removed (${messageOf(error)}). Remove it yourself.`);
+    warn(`${place.stepsFolder} could not be removed (${getErrorMessage(error)}). Remove it yourself.`);
   }
 }

@@ -5,7 +5,7 @@ import type { State, Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import { Git } from '../../git/git.js';
 import { findSubmoduleWork, saveSubmoduleWork } from '../../git/worktrees/submodules.js';
-import { discards } from '../../preset/agents.js';
+import { discardsWork } from '../../preset/agents.js';
 import { moveOutOfWorktree } from './remove.js';
 import type { Workspace } from './workspace.js';
 
@@ -28,10 +28,10 @@ export async function watchSubmodules(
 ): Promise<() => Promise<void>> {
   const { preset, branch, overrides, head } = context.state;
   const isInWorktree = branch !== undefined || step.worktree === true;
-  if (!checkout || !(isInWorktree || overrides.commit) || discards(preset, step.hat)) return async () => {};
+  if (!checkout || !(isInWorktree || overrides.commit) || discardsWork(preset, step.hat)) return async () => {};
   const { git } = checkout;
   const search = { base: head?.commit, trustsAgent: !preset.sandbox };
-  const findWork = async () => (existsSync(join(git.top, '.gitmodules')) ? findSubmoduleWork(git, search) : []);
+  const findWork = async () => (existsSync(join(git.root, '.gitmodules')) ? findSubmoduleWork(git, search) : []);
   const fingerprintsBefore = new Map((await findWork()).map(({ path, fingerprint }) => [path, fingerprint]));
 
   return async () => {
@@ -39,7 +39,7 @@ export async function watchSubmodules(
       if (fingerprintsBefore.get(work.path) === work.fingerprint) continue;
       const location = isInWorktree
         ? await rescueFromWorktree(context, step, git, work)
-        : `It is in ${join(git.top, work.path)}.`;
+        : `It is in ${join(git.root, work.path)}.`;
       context.notice(
         'submodule-work',
         `The submodule ${work.path} has work that none of its remotes has, and that merging this run does not bring. ${location} Commit and push it in the submodule.`,
@@ -58,6 +58,6 @@ async function rescueFromWorktree(
   const userGit = await Git.open(folder.home, env);
   const saved = userGit && (await saveSubmoduleWork(work, userGit, state.run));
   if (saved) return `It is saved as ${saved.ref} in ${saved.repository}.`;
-  if (step.worktree) return `It is in ${moveOutOfWorktree(place, step.step, worktree.top, work.path)}.`;
-  return `It is in ${join(worktree.top, work.path)}.`;
+  if (step.worktree) return `It is in ${moveOutOfWorktree(place, step.step, worktree.root, work.path)}.`;
+  return `It is in ${join(worktree.root, work.path)}.`;
 }

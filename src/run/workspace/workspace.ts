@@ -4,19 +4,22 @@ import type { RunSetup } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 import { Checkout } from '../../git/checkout.js';
 import { Git } from '../../git/git.js';
-import { ignoresWorkingDirectory } from '../../git/ignored.js';
+import { isWorkingDirectoryIgnored } from '../../git/ignored.js';
 import { ObjectPins } from '../../git/refs.js';
-import { MEMORY } from '../../memory/memory.js';
+import { MEMORY_FOLDER } from '../../memory/memory.js';
 import { MEMORIES_FILE, TASKS_FILE } from '../../memory/ralph/store.js';
-import { scratchpadsOf } from '../../memory/scratchpad.js';
+import { listScratchpadPaths } from '../../memory/scratchpad.js';
 import { Diffs } from '../../review/diff/diffs.js';
 import { Secrets } from '../../secrets/secrets.js';
-import { RUNS, type RunFolder } from '../store/folder.js';
-import { borrowFrom, openBranch } from './branch.js';
-import { placeOf, type WorktreePlace } from './place.js';
+import { RUNS_FOLDER, type RunFolder } from '../store/folder.js';
+import { borrowIgnoredFiles, openRunWorktree } from './branch.js';
+import { findWorktreePlace, type WorktreePlace } from './place.js';
 
 /** These files outlive a run and are not part of its work, so checkpoints, diffs and commits ignore changes to them. */
-const FILES_SHARED_BY_RUNS = [MEMORY, ...[TASKS_FILE, MEMORIES_FILE].flatMap((file) => [file, `${file}.locked`])];
+const FILES_SHARED_BY_RUNS = [
+  MEMORY_FOLDER,
+  ...[TASKS_FILE, MEMORIES_FILE].flatMap((file) => [file, `${file}.locked`]),
+];
 
 export interface Workspace {
   folder: RunFolder;
@@ -47,17 +50,17 @@ export async function openWorkspace(
   { env, tempDir, pinsObjects, warn }: WorkspaceOptions,
 ): Promise<Workspace> {
   const userGit = await openUserRepository(folder, env);
-  const place = placeOf(folder, { worktrees }, env);
+  const place = findWorktreePlace(folder, { worktrees }, env);
   const hasEnded = ended !== undefined;
-  const git = branch === undefined ? userGit : await openBranch({ folder, place }, branch, userGit, hasEnded);
+  const git = branch === undefined ? userGit : await openRunWorktree({ folder, place }, branch, userGit, hasEnded);
   const secrets = new Secrets();
   if (!userGit || !git) return { folder, place, secrets, cwd: folder.home };
 
-  const borrowedPaths = git === userGit ? [] : await borrowFrom(userGit, git, preset);
+  const borrowedPaths = git === userGit ? [] : await borrowIgnoredFiles(userGit, git, preset);
   const checkout = new Checkout(git, {
     index: join(tempDir, 'index'),
-    scratchpads: scratchpadsOf(preset),
-    never: [RUNS, ...FILES_SHARED_BY_RUNS, ...borrowedPaths],
+    scratchpads: listScratchpadPaths(preset),
+    excludedPaths: [RUNS_FOLDER, ...FILES_SHARED_BY_RUNS, ...borrowedPaths],
     stage: folder.file('stage'),
     pins: pinsObjects ? new ObjectPins(userGit, folder.id) : undefined,
     onLeftOut: (path, reason) => warn(`${path} is left out of checkpoints: ${reason}.`),
@@ -68,7 +71,7 @@ export async function openWorkspace(
 /** A directory that git ignores counts as being outside the repository. */
 async function openUserRepository(folder: RunFolder, env: NodeJS.ProcessEnv): Promise<Git | undefined> {
   const git = await Git.open(folder.home, env);
-  if (!git || (await ignoresWorkingDirectory(git))) return undefined;
+  if (!git || (await isWorkingDirectoryIgnored(git))) return undefined;
   return git;
 }
 

@@ -1,10 +1,10 @@
 // Gives an agent CLI what it needs in the sandbox: its settings, its login, and access to its model provider.
 import { existsSync, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import type { Needs } from '../../agents/backend.js';
+import type { SandboxNeeds } from '../../agents/backend.js';
 import { BACKENDS } from '../../agents/registry.js';
 import { MB } from '../../base/limits.js';
-import { readStart } from '../../base/text-file.js';
+import { readFileStart } from '../../base/text-file.js';
 import type { Mount } from '../sandbox.js';
 
 const BASE_URL_SETTING = /(?:base_?url|_url|endpoint)\W{1,8}(https?:\/\/[^\s"'\\,}]+)/gi;
@@ -13,7 +13,7 @@ const BASE_URL_SETTING = /(?:base_?url|_url|endpoint)\W{1,8}(https?:\/\/[^\s"'\\
 type ResolvePath = (path: string) => string;
 
 /** `name` is a backend's name, or the path of its program, since a custom backend may start a known CLI. */
-export function findCliNeeds(name: string): Needs | undefined {
+export function findCliNeeds(name: string): SandboxNeeds | undefined {
   const match = Object.entries(BACKENDS).find(([key, { command }]) => key === name || command === basename(name));
   return match?.[1].needs;
 }
@@ -23,7 +23,7 @@ export function findCliNeeds(name: string): Needs | undefined {
  * The agent therefore cannot add a file that the CLI would run later, whatever that file is called.
  */
 export function createStateMounts(
-  needs: Needs,
+  needs: SandboxNeeds,
   env: NodeJS.ProcessEnv,
   launchFolder: string,
   resolvePath: ResolvePath,
@@ -42,7 +42,7 @@ export function createStateMounts(
 }
 
 /** Lists the usual hosts of the CLI's provider, and any other host that its variables or settings files point it at. */
-export function listProviderHosts(needs: Needs, env: NodeJS.ProcessEnv, resolvePath: ResolvePath): string[] {
+export function listProviderHosts(needs: SandboxNeeds, env: NodeJS.ProcessEnv, resolvePath: ResolvePath): string[] {
   const variables = Object.entries(env)
     .filter(([name]) => needs.variables.test(name))
     .map((entry) => entry.join('='));
@@ -50,7 +50,7 @@ export function listProviderHosts(needs: Needs, env: NodeJS.ProcessEnv, resolveP
     .folders(env)
     .flatMap(({ path, settings = [] }) => settings.map((name) => join(resolvePath(path), name)))
     .filter((file) => !file.endsWith('.md') && statSync(file, { throwIfNoEntry: false })?.isFile())
-    .map((file) => readStart(file, MB).toString());
+    .map((file) => readFileStart(file, MB).toString());
   return [...needs.hosts, ...[...variables, ...settingsTexts].flatMap(findBaseUrlHosts)];
 }
 

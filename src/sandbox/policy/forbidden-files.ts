@@ -2,8 +2,13 @@
 // created there is moved into the run's folder, or removed if it is a link or a pipe.
 import { basename, dirname, join, relative } from 'node:path';
 import { writeFile } from '../../base/files.js';
-import { pin } from '../../base/pinned-paths.js';
-import { FORBIDDEN_FILE, type Forbidden, isThere, setAside } from '../../process/set-aside.js';
+import { pinPaths } from '../../base/pinned-paths.js';
+import {
+  FORBIDDEN_LIST_FILE,
+  type ForbiddenPath,
+  isPathPresent,
+  setAsideForbiddenPaths,
+} from '../../process/set-aside.js';
 import type { PolicyContext } from './context.js';
 import { listPathsHatsOpens } from './guarded-files.js';
 
@@ -19,31 +24,32 @@ interface GuardOptions {
 /** Starts guarding the paths for one launch. Returns the function to call once the program has ended. */
 export function guardForbiddenFiles(context: PolicyContext, options: GuardOptions): () => void {
   const { cwd, launchFolder, settings, canEdit } = options;
-  const forbid = (path: string): Forbidden => ({
+  const forbid = (path: string): ForbiddenPath => ({
     path,
     to: join(context.folder.path, 'set-aside', basename(launchFolder), relative(cwd, path)),
   });
   const settingsFolders = settings.map(dirname).filter((path) => path !== cwd);
-  const pinned = pin([...listPathsHatsOpens(context, cwd), ...settingsFolders]);
+  const pinned = pinPaths([...listPathsHatsOpens(context, cwd), ...settingsFolders]);
   const forbiddenLinks = Array.from(pinned.places, ([path, destination]) => ({
     ...forbid(path),
     ifSpecial: true,
     // A link that the user made stays for as long as it leads to the same place.
-    leadsTo: isThere(path, true) ? destination : undefined,
+    leadsTo: isPathPresent(path, true) ? destination : undefined,
   }));
-  const forbiddenSettings = canEdit ? settings.filter((path) => !isThere(path)).map(forbid) : [];
+  const forbiddenSettings = canEdit ? settings.filter((path) => !isPathPresent(path)).map(forbid) : [];
   // Links are removed first, so that none is followed while the settings are moved.
   const forbidden = [...forbiddenLinks, ...forbiddenSettings];
   // If hats is killed, the reaper reads this file and does the same work.
-  writeFile(join(launchFolder, FORBIDDEN_FILE), JSON.stringify(forbidden));
+  writeFile(join(launchFolder, FORBIDDEN_LIST_FILE), JSON.stringify(forbidden));
 
   return () => {
-    for (const entry of setAside(forbidden)) context.notice('sandbox-file-moved', describeSetAside(entry, cwd));
+    for (const entry of setAsideForbiddenPaths(forbidden))
+      context.notice('sandbox-file-moved', describeSetAside(entry, cwd));
     pinned.release();
   };
 }
 
-function describeSetAside({ path, to, ifSpecial }: Forbidden, cwd: string): string {
+function describeSetAside({ path, to, ifSpecial }: ForbiddenPath, cwd: string): string {
   const name = relative(cwd, path);
   if (ifSpecial) return `${name} was made a link or a pipe in the sandbox, so hats removed it.`;
   return `${name} was made in the sandbox, and could run code outside it, so hats moved it to ${to}.`;

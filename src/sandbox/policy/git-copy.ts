@@ -6,11 +6,11 @@ import { join } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { ifPresent, readIfPresent, writeFile } from '../../base/files.js';
 import { hasSameBytes } from '../../base/same-bytes.js';
-import { allFilesUnder } from '../../base/walk.js';
+import { listAllFiles } from '../../base/walk.js';
 import type { Git } from '../../git/git.js';
 import { moveBranch } from '../../git/refs.js';
-import { changesBetween, stage } from '../../git/trees.js';
-import { capture, withSupervisor } from '../../process/capture.js';
+import { diffTrees, stageEntries } from '../../git/trees.js';
+import { captureOutput, withSupervisor } from '../../process/capture.js';
 import type { Mount } from '../sandbox.js';
 
 /** The copy has its own version of these entries. All others, such as hooks and config, are mounted from the original. */
@@ -106,7 +106,7 @@ export async function importGitCopy(copy: GitCopy, env: NodeJS.ProcessEnv): Prom
 }
 
 function removeSpecialFiles(folder: string): void {
-  for (const name of allFilesUnder(folder) ?? []) {
+  for (const name of listAllFiles(folder) ?? []) {
     const path = join(folder, name);
     if (!lstatSync(path).isFile()) rmSync(path);
   }
@@ -120,7 +120,7 @@ function readRefs(gitDir: string): RefState {
     const [commit = '', ref = ''] = line.split(' ');
     if (OBJECT_ID.test(commit)) commits.set(ref, commit);
   }
-  const looseNames = ifPresent(() => allFilesUnder(join(gitDir, 'refs'))) ?? [];
+  const looseNames = ifPresent(() => listAllFiles(join(gitDir, 'refs'))) ?? [];
   for (const ref of ['HEAD', ...looseNames.map((name) => `refs/${name}`)]) {
     const commit = readText(ref);
     if (OBJECT_ID.test(commit)) commits.set(ref, commit);
@@ -131,7 +131,7 @@ function readRefs(gitDir: string): RefState {
 async function importObjects(git: Git, objectsFolder: string, env: NodeJS.ProcessEnv): Promise<void> {
   // The program may have pointed `info/alternates` at any other folder.
   rmSync(join(objectsFolder, 'info'), { recursive: true, force: true });
-  const objectFiles = ifPresent(() => allFilesUnder(objectsFolder)) ?? [];
+  const objectFiles = ifPresent(() => listAllFiles(objectsFolder)) ?? [];
   if (objectFiles.length === 0) return;
   const request = {
     command: '/bin/sh',
@@ -139,15 +139,15 @@ async function importObjects(git: Git, objectsFolder: string, env: NodeJS.Proces
     cwd: '/',
     env: { GIT_DIR: git.gitDir, GIT_WORK_TREE: undefined },
   };
-  const result = await withSupervisor(env, (supervisor) => capture(supervisor, request));
-  if (result.code !== 0) throw new HatsError(result.said);
+  const result = await withSupervisor(env, (supervisor) => captureOutput(supervisor, request));
+  if (result.code !== 0) throw new HatsError(result.output);
 }
 
 /** Updates only those paths of the real index that the program staged or unstaged. */
 async function importIndex({ git, path, initialIndex }: GitCopy): Promise<void> {
   const finalIndex = join(path, 'index');
   if (hasSameBytes(readIfPresent(initialIndex), readIfPresent(finalIndex))) return;
-  const writeTree = (index: string) => git.line(['write-tree'], { index });
+  const writeTree = (index: string) => git.runTrimmed(['write-tree'], { index });
   const [initialTree, finalTree] = await Promise.all([writeTree(initialIndex), writeTree(finalIndex)]);
-  if (initialTree !== finalTree) await stage(git, await changesBetween(git, initialTree, finalTree));
+  if (initialTree !== finalTree) await stageEntries(git, await diffTrees(git, initialTree, finalTree));
 }

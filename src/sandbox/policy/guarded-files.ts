@@ -3,13 +3,13 @@
 
 import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { packaged } from '../../base/package-root.js';
+import { resolvePackagePath } from '../../base/package-root.js';
 import { isInside } from '../../base/paths.js';
-import { protectedIn } from '../../checks/protect.js';
-import { fields, type Git } from '../../git/git.js';
-import { MEMORY } from '../../memory/memory.js';
+import { listProtectedPaths } from '../../checks/protect.js';
+import { type Git, splitNulFields } from '../../git/git.js';
+import { MEMORY_FOLDER } from '../../memory/memory.js';
 import { MEMORIES_FILE, TASKS_FILE } from '../../memory/ralph/store.js';
-import { scratchpadsOf } from '../../memory/scratchpad.js';
+import { listScratchpadPaths } from '../../memory/scratchpad.js';
 import { PROJECT_PRESETS } from '../../preset/locate.js';
 import type { PolicyContext } from './context.js';
 
@@ -43,10 +43,10 @@ const INCLUDE_KEY = /^include(if\..*)?\.path$/;
 /** Lists git's config files, and the paths that they name as programs. A program's path is returned as it is written. */
 export async function listGitConfigPaths(git: Git): Promise<string[]> {
   // The output alternates between an origin (`file:PATH`) and a setting (`key`, a newline, `value`).
-  const entries = fields(await git.run(['config', '--list', '-z', '--show-origin']));
+  const entries = splitNulFields(await git.run(['config', '--list', '-z', '--show-origin']));
   return entries.flatMap((entry) => {
     const [key = '', value = ''] = entry.split('\n');
-    if (key.startsWith('file:')) return resolve(git.top, key.slice('file:'.length));
+    if (key.startsWith('file:')) return resolve(git.root, key.slice('file:'.length));
     if (INCLUDE_KEY.test(key)) return resolve(git.commonDir, value);
     if (!PROGRAM_KEY.test(key)) return [];
     return value.split(/[\s"'!]+/).filter((word) => /[./]\w/.test(word));
@@ -73,7 +73,7 @@ export function listReadOnlyPaths(context: PolicyContext, cwd: string, settings:
   const hatsPaths = listHatsPaths(context);
   // A worktree has its own copy of each, and a change to that copy would land in the user's files.
   const copies = hatsPaths.filter((path) => isInside(home, path)).map((path) => join(cwd, relative(home, path)));
-  const paths = [...settings, ...hatsPaths, ...copies, ...protectedIn(cwd, context.setup.preset)];
+  const paths = [...settings, ...hatsPaths, ...copies, ...listProtectedPaths(cwd, context.setup.preset)];
   // A folder that contains `cwd` is left out, or else the program could write nothing.
   return paths.filter((path) => existsSync(path) && !isInside(path, cwd));
 }
@@ -85,7 +85,14 @@ function listHatsPaths(context: PolicyContext): string[] {
   // A preset's whole folder is guarded, unless the project is in that folder.
   const presetFiles = files.map(({ folder, name }) => (isInside(folder, home) ? join(folder, name) : folder));
   const runsFolder = dirname(context.folder.path);
-  return [...sources, ...presetFiles, packaged('dist'), runsFolder, join(home, PROJECT_PRESETS), join(home, MEMORY)];
+  return [
+    ...sources,
+    ...presetFiles,
+    resolvePackagePath('dist'),
+    runsFolder,
+    join(home, PROJECT_PRESETS),
+    join(home, MEMORY_FOLDER),
+  ];
 }
 
 /**
@@ -95,11 +102,11 @@ function listHatsPaths(context: PolicyContext): string[] {
 export function listPathsHatsOpens({ setup, folder }: PolicyContext, cwd: string): string[] {
   const { preset, taskFile, plan } = setup;
   const names = [
-    ...scratchpadsOf(preset),
+    ...listScratchpadPaths(preset),
     taskFile,
     plan?.file,
     preset.loop.testReport,
-    MEMORY,
+    MEMORY_FOLDER,
     TASKS_FILE,
     MEMORIES_FILE,
   ];

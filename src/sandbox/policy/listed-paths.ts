@@ -16,7 +16,10 @@ export function resolveListedPath(path: string, base: string, env: NodeJS.Proces
  * Returns a warning for each path under `sandbox.write` that does not exist, because only an existing path can be
  * mounted. A path inside the project needs no mount.
  */
-export function missingWritable({ sandbox }: Preset, { cwd, env }: { cwd: string; env: NodeJS.ProcessEnv }): string[] {
+export function describeMissingWritablePaths(
+  { sandbox }: Preset,
+  { cwd, env }: { cwd: string; env: NodeJS.ProcessEnv },
+): string[] {
   return (sandbox?.write ?? [])
     .map((path) => resolveListedPath(path, cwd, env))
     .filter((path) => !isInside(cwd, path) && !existsSync(path))

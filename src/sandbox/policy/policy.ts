@@ -1,9 +1,9 @@
 // Decides what each program of a run may write, read and reach. docs/sandbox.md describes the result.
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import { isInside } from '../../base/paths.js';
-import { type Git, refsOf } from '../../git/git.js';
+import { type Git, getRunRefsFolder } from '../../git/git.js';
 import type { Program } from '../../process/launcher.js';
 import type { Policy, Rules } from '../sandbox.js';
 import { createStateMounts, findCliNeeds, listProviderHosts } from './cli-state.js';
@@ -44,7 +44,7 @@ async function buildRules(context: PolicyContext, program: Program, launchFolder
   const canEdit = !agent?.readOnly;
 
   const git = openWorkTree(context, cwd);
-  const settings = listGuardedSettings(context, cwd, git?.top ?? cwd);
+  const settings = listGuardedSettings(context, cwd, git?.root ?? cwd);
   const guardedPaths = listReadOnlyPaths(context, cwd, settings);
   const gitCopy = git && canEdit && !usesReftable(git) ? await createGitCopy(git, launchFolder) : undefined;
   const setAsideForbiddenFiles = guardForbiddenFiles(context, { cwd, launchFolder, settings, canEdit });
@@ -99,15 +99,15 @@ const usesReftable = (git: Git) => existsSync(join(git.commonDir, 'reftable'));
 /** Opens the work tree that `cwd` is in. A worktree's `.git` file is read-only in the sandbox, so it can be trusted. */
 function openWorkTree({ checkout }: PolicyContext, cwd: string): Git | undefined {
   const git = checkout?.git;
-  if (!git || cwd === git.cwd || cwd === git.top) return git;
+  if (!git || cwd === git.cwd || cwd === git.root) return git;
   const top = git.prefix ? cwd.slice(0, -git.prefix.length) : cwd;
-  return git.linked(top);
+  return git.openWorktree(top);
 }
 
 /** Imports what the program did in git. A commit that cannot be imported is kept under a ref, with a notice. */
 async function importGitChanges({ env, folder, checkout, notice }: PolicyContext, gitCopy: GitCopy): Promise<void> {
   const git = checkout?.git ?? gitCopy.git;
-  const refPrefix = `${refsOf(folder.id)}/sandbox`;
+  const refPrefix = `${getRunRefsFolder(folder.id)}/sandbox`;
   try {
     const notImported = await importGitCopy(gitCopy, env);
     for (const [ref, commit] of [...notImported].slice(0, MAX_REFS_KEPT)) {
@@ -120,7 +120,7 @@ async function importGitChanges({ env, folder, checkout, notice }: PolicyContext
   } catch (error) {
     notice(
       'sandbox-git-not-imported',
-      `What git did in the sandbox could not all be brought over. The files are as they were left. ${explain(error)}`,
+      `What git did in the sandbox could not all be brought over. The files are as they were left. ${explainError(error)}`,
     );
   }
 }

@@ -1,6 +1,6 @@
 // Decides which credentials a sandboxed program cannot see, in files and in environment variables.
 import { join } from 'node:path';
-import type { Needs } from '../../agents/backend.js';
+import type { SandboxNeeds } from '../../agents/backend.js';
 import { BACKENDS } from '../../agents/registry.js';
 import { isSecretName } from '../../secrets/candidates.js';
 
@@ -39,10 +39,10 @@ const PATH_VARIABLES = [
 const URL_WITH_PASSWORD = /:\/\/[^/@\s]*:[^/@\s]+@/;
 
 /** The folders, variables and hosts of every known agent CLI. */
-export const ALL_CLI_NEEDS: Needs[] = Object.values(BACKENDS).flatMap(({ needs }) => needs ?? []);
+export const ALL_CLI_NEEDS: SandboxNeeds[] = Object.values(BACKENDS).flatMap(({ needs }) => needs ?? []);
 
 /** Lists the paths to hide, which may start with `~`. The login of the CLI that is being started stays visible. */
-export function listCredentialPaths(env: NodeJS.ProcessEnv, currentCli: Needs | undefined): string[] {
+export function listCredentialPaths(env: NodeJS.ProcessEnv, currentCli: SandboxNeeds | undefined): string[] {
   const configFolders = env.XDG_CONFIG_HOME ? ['~/.config', env.XDG_CONFIG_HOME] : ['~/.config'];
   const otherLogins = ALL_CLI_NEEDS.filter((needs) => needs !== currentCli)
     .flatMap((needs) => needs.folders(env))
@@ -61,7 +61,7 @@ export function listCredentialPaths(env: NodeJS.ProcessEnv, currentCli: Needs | 
 interface SecretAccess {
   isAgent: boolean;
   /** Set if the program is a known agent CLI. */
-  needs: Needs | undefined;
+  needs: SandboxNeeds | undefined;
   /** The variables that the preset lists under `sandbox.env`. */
   allowedNames: string[];
 }

@@ -2,11 +2,11 @@
 
 import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, stringify, type YAMLMap } from 'yaml';
 import { HatsError } from '../../base/errors.js';
-import { yamlExcess } from '../../base/yaml-size.js';
+import { findExceededYamlLimit } from '../../preset/parse/yaml-size.js';
 import { type Edit, type Format, getLineNumber, orderInBatches, type Source, type Task } from '../task.js';
 
 export function parseYaml({ name, text }: Source): Document {
-  const excess = yamlExcess(text);
+  const excess = findExceededYamlLimit(text);
   if (excess) throw new HatsError(`${name} is ${excess}. Split it.`);
   const document = parseDocument(text, { uniqueKeys: false });
   const [error] = document.errors;

@@ -1,6 +1,6 @@
 // Reads Task Master's tasks.json, in which the tasks may be grouped under named tags.
 import { asText } from '../../base/json.js';
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import { addNeeds, type Format, makeIdsUnique, type Task } from '../task.js';
 import {
   createPropertyEdit,
@@ -30,7 +30,7 @@ export const readTaskMaster: Format<Node> = (root, source) => {
   const list = tag === undefined ? root : getProperty(root, tag);
   if (!hasTasks(list)) return undefined;
   if (tags.length > 1)
-    source.warn(1, `only the tag "${tag}" is read, and not ${listSome(tags.filter((other) => other !== tag))}.`);
+    source.warn(1, `only the tag "${tag}" is read, and not ${formatShortList(tags.filter((other) => other !== tag))}.`);
 
   const entries = listTaskEntries(getProperty(list, 'tasks'), source);
   const tasks = makeIdsUnique(

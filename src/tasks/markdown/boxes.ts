@@ -1,5 +1,5 @@
 // Helpers for the Markdown formats whose tasks are checkboxes.
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import type { Source, Task } from '../task.js';
 import { type Checkbox, getSpanText, type Outline } from './outline.js';
 
@@ -43,5 +43,5 @@ export function createTaskFromGroup(outline: Outline, group: CheckboxGroup, id: 
 export function warnSkipped(boxes: Checkbox[], reason: string, { warn }: Source): void {
   const open = boxes.filter(isOpen);
   const titles = open.map(({ title }) => `"${title.slice(0, 80)}"`);
-  if (open[0]) warn(open[0].start + 1, `passed over, as ${reason}: ${listSome(titles, 20)}.`);
+  if (open[0]) warn(open[0].start + 1, `passed over, as ${reason}: ${formatShortList(titles, 20)}.`);
 }

@@ -1,4 +1,4 @@
-import { EscapeStripper, printable } from '../../base/escapes.js';
+import { EscapeStripper, toPrintable } from '../../base/escapes.js';
 
 /** An unfinished line is split once it grows past this length. */
 const MAX_LINE_LENGTH = 2000;
@@ -66,7 +66,7 @@ export class AgentText {
   }
 
   write(text: string, now: number): void {
-    const lines = (this.#buffer + printable(this.#escapes.write(text))).split('\n');
+    const lines = (this.#buffer + toPrintable(this.#escapes.write(text))).split('\n');
     if (this.#buffer === '' || lines.length > 1) this.#lineStartedAt = now;
     this.#lastWriteAt = now;
     this.#buffer = lines.pop() ?? '';
@@ -76,7 +76,7 @@ export class AgentText {
   }
 
   /** Shows the open line if a reader has waited long enough for it. */
-  hurry(now: number): void {
+  flushStaleLine(now: number): void {
     if (now - this.#lastWriteAt >= SILENCE_MS) this.#emitPrefix(this.#buffer.replace(PARTIAL_TAG, '').length);
     else if (now - this.#lineStartedAt >= MAX_LINE_AGE_MS) this.#emitPrefix(findBreakPoint(this.#buffer));
     else return;
@@ -85,7 +85,7 @@ export class AgentText {
 
   /** Ends the message, as a tool call or the end of the step does. */
   end(): void {
-    this.#emitLine(this.#buffer + printable(this.#escapes.end()));
+    this.#emitLine(this.#buffer + toPrintable(this.#escapes.end()));
     this.#buffer = '';
     this.#gap = 'start';
     this.#inPayload = false;

@@ -1,8 +1,9 @@
 // Describes the baseline: the result of running the checks before any agent has changed a file.
+
+import { describeBaseline } from '../../engine/checks/failure-reasons.js';
 import { describeCounts } from '../../engine/checks/test-results.js';
-import { describeBaseline } from '../../engine/checks/verdict.js';
 import type { RecordOf } from '../../engine/records.js';
-import { brief, type Line, quote } from './line.js';
+import { type Line, quote, toShortLine } from './line.js';
 
 /** Says whether `--known-failures` can accept a failing baseline. `isReadable` means that failing tests were found. */
 function describeKnownFailures(isEnabled: boolean, isReadable: boolean, incomplete: string | undefined): string {
@@ -28,7 +29,7 @@ export function renderBaseline(
   const isReadable = results !== undefined && results.failed.length > 0;
   const advice = describeKnownFailures(knownFailures, isReadable, results?.incomplete);
   return [
-    { text: `warning: ${brief(describeBaseline(baseline), 2000)} ${advice}`, tone: 'yellow' },
+    { text: `warning: ${toShortLine(describeBaseline(baseline), 2000)} ${advice}`, tone: 'yellow' },
     ...(isReadable ? [] : quote(output, { first: 4, last: 6 })),
   ];
 }

@@ -1,23 +1,23 @@
 // The text of `--dry-run`: what a run would do with these options.
 import { quote } from 'shlex';
-import { commandLineOf } from '../../agents/registry.js';
+import { getAgentCommandLine } from '../../agents/registry.js';
 import { previewReview } from '../../authoring/review-preview.js';
-import { visible } from '../../base/escapes.js';
-import { firstBytes, paragraphs } from '../../base/text.js';
-import { duration } from '../../base/time.js';
-import { wantsBaseline } from '../../engine/checks/fold-checks.js';
-import { money } from '../../engine/usage.js';
-import { agentsOf, MAX_OUTAGE_SECONDS, rolesOf } from '../../preset/agents.js';
-import { gatesOf } from '../../preset/gates.js';
-import { defaultsFile } from '../../preset/parse/defaults.js';
-import { fill, fixedValues, shellCommandsOf } from '../../preset/placeholders.js';
-import { subscriberOf } from '../../preset/routing.js';
+import { escapeControlCharacters } from '../../base/escapes.js';
+import { joinParagraphs, takeFirstBytes } from '../../base/text.js';
+import { formatDuration } from '../../base/time.js';
+import { isBaselineEnabled } from '../../engine/checks/fold-checks.js';
+import { formatDollars } from '../../engine/usage.js';
+import { listAgents, listRoles, MAX_OUTAGE_SECONDS } from '../../preset/agents.js';
+import { listGates } from '../../preset/gates.js';
+import { getDefaultsPath } from '../../preset/parse/defaults.js';
+import { fillPlaceholders, getFixedValues, listShellCommands } from '../../preset/placeholders.js';
+import { findSubscriber } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import type { Preset } from '../../preset/types.js';
 import { prepareRun, RUN_OPTIONS, type RunOptions, type RunSettings } from '../../run/index.js';
-import { shownCommand } from '../../shell/command-line.js';
+import { formatShellCommand } from '../../shell/command-line.js';
 import { describeReview } from './review-lines.js';
-import { table } from './table.js';
+import { formatTable } from './table.js';
 
 type DryRunOptions = RunOptions & { detach?: boolean };
 type ShownOption = keyof RunSettings | 'detach';
@@ -75,28 +75,28 @@ export async function describeDryRun(options: DryRunOptions): Promise<string> {
   });
   if (branch) warn('Its worktree starts from the last commit, without your uncommitted changes.');
 
-  const fullTask = paragraphs(
-    fill(task, (name) => (name.startsWith('args.') ? fixedValues(preset, verify).get(name) : undefined)),
+  const fullTask = joinParagraphs(
+    fillPlaceholders(task, (name) => (name.startsWith('args.') ? getFixedValues(preset, verify).get(name) : undefined)),
     quoted,
   );
-  const shownTask = firstBytes(fullTask, SHOWN_TASK_BYTES);
+  const shownTask = takeFirstBytes(fullTask, SHOWN_TASK_BYTES);
   const planRows = plan?.tasks.map(({ payload, needs }) => [
     payload.split('\n')[0] ?? '',
     needs?.length ? `after ${needs.join(', ')}` : '',
   ]);
-  return paragraphs(
+  return joinParagraphs(
     `${preset.file} is valid. This was a dry run: nothing was started or written.`,
     formatSection('Task', shownTask === fullTask ? fullTask : `${shownTask}…`),
-    formatSection('Plan', table(planRows ?? [])),
+    formatSection('Plan', formatTable(planRows ?? [])),
     formatSection('Review', review ? describeReview(review).join('\n') : ''),
     formatSection('Options', formatOptions(options)),
-    formatSection('Args', table(preset.args.map(({ name, value = '' }) => [name, value]))),
-    formatSection(`From ${defaultsFile()}`, preset.defaults?.join('\n') ?? ''),
+    formatSection('Args', formatTable(preset.args.map(({ name, value = '' }) => [name, value]))),
+    formatSection(`From ${getDefaultsPath()}`, preset.defaults?.join('\n') ?? ''),
     formatSection('Limits', formatLimits(preset)),
     formatSection('Sandbox', formatSandbox(preset)),
     formatSection('Routing', formatRouting(preset)),
     formatSection('Agents', formatAgents(preset)),
-    formatSection('Shell commands', formatCommands(preset, verify, wantsBaseline(setup))),
+    formatSection('Shell commands', formatCommands(preset, verify, isBaselineEnabled(setup))),
     formatSection('Notes', notes.join('\n')),
   );
 }
@@ -111,21 +111,21 @@ function formatOptions(options: DryRunOptions): string {
     if (value === false) return [`--no-${flag}`];
     return [`--${flag}`, String(value)];
   });
-  return table(rows);
+  return formatTable(rows);
 }
 
 function formatSandbox({ sandbox }: Preset): string {
   if (!sandbox) return '';
-  return table([['on'], ...Object.entries(sandbox).map(([key, list]) => [key, list.join(', ')])]);
+  return formatTable([['on'], ...Object.entries(sandbox).map(([key, list]) => [key, list.join(', ')])]);
 }
 
 function formatLimits({ loop }: Preset): string {
-  return table([
+  return formatTable([
     ['iterations', String(loop.maxIterations)],
-    ['runtime', duration(loop.maxRuntimeSeconds * 1000)],
-    ['cost', loop.maxCostUsd === undefined ? 'no limit' : money(loop.maxCostUsd)],
+    ['runtime', formatDuration(loop.maxRuntimeSeconds * 1000)],
+    ['cost', loop.maxCostUsd === undefined ? 'no limit' : formatDollars(loop.maxCostUsd)],
     ['tokens', String(loop.maxTotalTokens ?? 'no limit')],
-    ['outage', duration((loop.maxOutageSeconds ?? MAX_OUTAGE_SECONDS) * 1000)],
+    ['outage', formatDuration((loop.maxOutageSeconds ?? MAX_OUTAGE_SECONDS) * 1000)],
     ['failures in a row', String(loop.maxConsecutiveFailures)],
     ['stalls in a row', String(loop.maxStalledSteps || 'no limit')],
   ]);
@@ -133,7 +133,7 @@ function formatLimits({ loop }: Preset): string {
 
 function formatRouting(preset: Preset): string {
   const { hats, loop } = preset;
-  const gates = new Map(gatesOf(preset).map((gate) => [gate.topic, gate]));
+  const gates = new Map(listGates(preset).map((gate) => [gate.topic, gate]));
   const topics = new Set([
     loop.startingEvent,
     ...hats.flatMap(({ triggers, publishes }) => [...triggers, ...publishes]),
@@ -141,7 +141,7 @@ function formatRouting(preset: Preset): string {
   ]);
   const rows = [...topics].map((topic) => {
     const target =
-      topic === loop.completionPromise ? 'ends the run' : (subscriberOf(preset, topic)?.key ?? COORDINATOR);
+      topic === loop.completionPromise ? 'ends the run' : (findSubscriber(preset, topic)?.key ?? COORDINATOR);
     const gate = gates.get(topic);
     const remarks: string[] = [];
     if (topic === loop.startingEvent) remarks.push('opens the run');
@@ -150,26 +150,26 @@ function formatRouting(preset: Preset): string {
     if (gate?.approve) remarks.push('a person approves');
     return [topic, `→ ${target}`, remarks.join(', ')];
   });
-  return table(rows);
+  return formatTable(rows);
 }
 
 function formatAgents(preset: Preset): string {
-  const rows = rolesOf(preset).flatMap((role) =>
-    agentsOf(preset, role).map((spec, index) => [
+  const rows = listRoles(preset).flatMap((role) =>
+    listAgents(preset, role).map((spec, index) => [
       index === 0 ? role : '  or',
       spec.permissions,
       spec.name === 'auto'
         ? '(the first agent CLI that is installed)'
-        : visible(commandLineOf(spec).map(quote).join(' ')),
+        : escapeControlCharacters(getAgentCommandLine(spec).map(quote).join(' ')),
     ]),
   );
-  return table(rows);
+  return formatTable(rows);
 }
 
 function formatCommands(preset: Preset, verify: string | undefined, hasBaseline: boolean): string {
-  const values = fixedValues(preset, verify);
-  const rows = shellCommandsOf(preset).map(({ purpose, run }) => [purpose, shownCommand(run, values)]);
-  if (hasBaseline) rows.unshift(['baseline', shownCommand('{{ verify }}', values)]);
+  const values = getFixedValues(preset, verify);
+  const rows = listShellCommands(preset).map(({ purpose, run }) => [purpose, formatShellCommand(run, values)]);
+  if (hasBaseline) rows.unshift(['baseline', formatShellCommand('{{ verify }}', values)]);
   if (preset.notify?.run) rows.push(['notify', preset.notify.run]);
-  return table(rows.map((row) => row.map(visible)));
+  return formatTable(rows.map((row) => row.map(escapeControlCharacters)));
 }

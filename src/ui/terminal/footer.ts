@@ -2,23 +2,23 @@
 import type { RunStatus } from '../../run/index.js';
 import type { InputLine } from './keyboard.js';
 import { flattenText, type Line, paintWithAnsi, renderRows } from './line.js';
-import { describeBudget, renderPauseLines, stepLine } from './progress.js';
+import { describeBudget, renderPauseLines, renderStepLine } from './progress.js';
 import type { RunRenderer } from './run-renderer.js';
 import type { Footer, Screen } from './screen.js';
-import { fit, measureWidth, sliceToWidth } from './width.js';
+import { measureWidth, sliceToWidth, truncateToWidth } from './width.js';
 
 function renderSingleRow({ text, tone, aside }: Line, columns: number): string {
-  const mainText = fit(flattenText(text), columns);
+  const mainText = truncateToWidth(flattenText(text), columns);
   const freeColumns = columns - measureWidth(mainText);
   return (
     paintWithAnsi(mainText, tone) +
-    (aside && freeColumns > 6 ? paintWithAnsi(fit(` · ${flattenText(aside)}`, freeColumns), 'dim') : '')
+    (aside && freeColumns > 6 ? paintWithAnsi(truncateToWidth(` · ${flattenText(aside)}`, freeColumns), 'dim') : '')
   );
 }
 
 /** Renders the user's input on one row, which scrolls sideways to keep the cursor in view. */
 export function renderInputRow({ label, text, cursor }: InputLine, columns: number): Footer {
-  const fittedLabel = fit(label, Math.floor(columns * 0.75));
+  const fittedLabel = truncateToWidth(label, Math.floor(columns * 0.75));
   const freeColumns = columns - measureWidth(fittedLabel) - 1;
   const before = [...flattenText(text.slice(Math.max(0, cursor - columns), cursor))];
   while (before.length > 0 && measureWidth(before.join('')) > freeColumns) before.shift();
@@ -35,7 +35,7 @@ export function renderFooter(status: RunStatus, renderer: RunRenderer, screen: S
   const now = Date.now();
   const columns = screen.columns ?? 80;
   const maxSectionRows = Math.max(1, Math.floor(screen.rows / 3));
-  const steps = status.steps.map((step) => stepLine(step, renderer.lastActivities.get(step.step), now));
+  const steps = status.steps.map((step) => renderStepLine(step, renderer.lastActivities.get(step.step), now));
   if (steps.length > maxSectionRows + 1)
     steps.splice(maxSectionRows, Infinity, { text: `and ${steps.length - maxSectionRows} more` });
   const lines: Line[] = [

@@ -1,7 +1,7 @@
 // A line of terminal output, and how it becomes safe, wrapped and coloured rows.
-import { printable } from '../../base/escapes.js';
-import { count, oneLine } from '../../base/text.js';
-import { measureWidth, wrap } from './width.js';
+import { toPrintable } from '../../base/escapes.js';
+import { formatCount, toOneLine } from '../../base/text.js';
+import { measureWidth, wrapToWidth } from './width.js';
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, magenta: 35, cyan: 36 };
 
@@ -29,10 +29,10 @@ const MIN_COLUMNS = 8;
 const MAX_QUOTED_LINE_LENGTH = 4000;
 
 /** Makes any text printable on one line. */
-export const flattenText = (text: string) => printable(text).replaceAll('\t', '    ').replaceAll('\n', ' ');
+export const flattenText = (text: string) => toPrintable(text).replaceAll('\t', '    ').replaceAll('\n', ' ');
 
 /** Makes any text printable on one line, and truncates it to `length`. */
-export const brief = (text: string, length: number) => oneLine(printable(text.slice(0, length * 16)), length);
+export const toShortLine = (text: string, length: number) => toOneLine(toPrintable(text.slice(0, length * 16)), length);
 
 /** Sanitises, wraps and colours a line. All log output goes through here. Without `columns`, it does not wrap. */
 export function renderRows({ text, tone, aside, margin }: Line, paint: Paint, columns = Infinity): string[] {
@@ -41,7 +41,7 @@ export function renderRows({ text, tone, aside, margin }: Line, paint: Paint, co
   const fullText = aside ? `${mainText} · ${flattenText(aside)}` : mainText;
   const textColumns = columns === Infinity ? columns : columns - measureWidth(prefix || INDENT);
   let searched = 0;
-  return wrap(fullText, Math.max(textColumns, MIN_COLUMNS)).map((row, index) => {
+  return wrapToWidth(fullText, Math.max(textColumns, MIN_COLUMNS)).map((row, index) => {
     const start = fullText.indexOf(row, searched);
     const asideStart = Math.max(0, mainText.length - start);
     searched = start + row.length;
@@ -68,6 +68,6 @@ export function quote(text: string, { first, last = 0, rest }: QuoteOptions): Li
   const addBar = (line: string): Line => ({ text: line.trimEnd(), margin: BAR });
   const omitted = lines.length - first - last;
   if (omitted <= 1) return lines.map(addBar);
-  const gap: Line = { text: `  … ${count(omitted, 'more line')}${rest ? `: ${rest}` : ''}`, tone: 'dim' };
+  const gap: Line = { text: `  … ${formatCount(omitted, 'more line')}${rest ? `: ${rest}` : ''}`, tone: 'dim' };
   return [...lines.slice(0, first).map(addBar), gap, ...lines.slice(first + omitted).map(addBar)];
 }

@@ -1,11 +1,11 @@
 // Status lines for a run in progress. The live footer and the summary share them.
-import { count } from '../../base/text.js';
-import { duration } from '../../base/time.js';
-import { costOf, money } from '../../engine/usage.js';
+import { formatCount } from '../../base/text.js';
+import { formatDuration } from '../../base/time.js';
+import { formatDollars, formatUsageCost } from '../../engine/usage.js';
 import type { Activity, RunStatus, StepStatus } from '../../run/index.js';
-import { clock, formatTokenCount, joinWithDots } from './figures.js';
-import { brief, type Line } from './line.js';
-import { fit } from './width.js';
+import { formatClockTime, formatTokenCount, joinWithDots } from './figures.js';
+import { type Line, toShortLine } from './line.js';
+import { truncateToWidth } from './width.js';
 
 /** A silence this long is marked, as the first sign of a hang. */
 const LONG_SILENCE_MS = 60_000;
@@ -24,14 +24,14 @@ export interface LastActivity {
   tool?: string;
 }
 
-export function lastActivityAfter(previous: LastActivity | undefined, activity: Activity): LastActivity {
+export function updateLastActivity(previous: LastActivity | undefined, activity: Activity): LastActivity {
   const at = Math.max(activity.at, previous?.at ?? 0);
-  if (activity.type === 'tool') return { at, tool: brief(`${activity.name} ${activity.detail}`, 200) };
+  if (activity.type === 'tool') return { at, tool: toShortLine(`${activity.name} ${activity.detail}`, 200) };
   return { at, tool: activity.type === 'output' ? previous?.tool : undefined };
 }
 
 /** Rounds down to whole seconds, so that a redrawn figure does not flicker. */
-const formatElapsed = (ms: number) => (ms < 1000 ? '0s' : duration(ms - (ms % 1000)));
+const formatElapsed = (ms: number) => (ms < 1000 ? '0s' : formatDuration(ms - (ms % 1000)));
 
 function describeStage({ waitsFor, gate }: StepStatus): string {
   if (waitsFor === 'gate') return `checking ${gate}`;
@@ -41,8 +41,8 @@ function describeStage({ waitsFor, gate }: StepStatus): string {
   return waitsFor === undefined ? 'waits for its turn' : 'landing its work';
 }
 
-export function stepLine(step: StepStatus, lastActivity: LastActivity | undefined, now: number): Line {
-  const name = `#${step.iteration} ${fit(brief(step.name, 100), NAME_COLUMNS)}`;
+export function renderStepLine(step: StepStatus, lastActivity: LastActivity | undefined, now: number): Line {
+  const name = `#${step.iteration} ${truncateToWidth(toShortLine(step.name, 100), NAME_COLUMNS)}`;
   if (step.asks !== undefined) return { text: joinWithDots(name, describeStage(step)), tone: 'yellow' };
   const age = formatElapsed(now - step.startedAt);
   if (step.waitsFor !== 'agent') return { text: joinWithDots(name, age, describeStage(step)) };
@@ -56,22 +56,23 @@ export function stepLine(step: StepStatus, lastActivity: LastActivity | undefine
 
 /** Explains why no step is starting, if the run is paused or stopping. */
 export function renderPauseLines({ pause, stopping, steps }: RunStatus, now: number): Line[] {
-  if (stopping) return steps.length > 0 ? [{ text: `Stopping: ${brief(stopping.reason, 200)}`, tone: 'yellow' }] : [];
+  if (stopping)
+    return steps.length > 0 ? [{ text: `Stopping: ${toShortLine(stopping.reason, 200)}`, tone: 'yellow' }] : [];
   if (!pause) return [];
   const text = `${PAUSES[pause.cause]} in ${formatElapsed(pause.until - now + 999)}`;
-  return [{ text, tone: 'yellow', aside: `at ${clock(pause.until, now)}` }];
+  return [{ text, tone: 'yellow', aside: `at ${formatClockTime(pause.until, now)}` }];
 }
 
 /** Describes what the run has used, against its limits. */
 export function describeBudget({ iterations, runtimeMs, usage, limits, queue }: RunStatus): string {
   const { maxIterations, maxRuntimeSeconds, maxCostUsd, maxTotalTokens } = limits;
-  const cost = costOf(usage) ?? (maxCostUsd === undefined ? undefined : '$?');
+  const cost = formatUsageCost(usage) ?? (maxCostUsd === undefined ? undefined : '$?');
   return joinWithDots(
     `iteration ${iterations}/${maxIterations}`,
-    `${formatElapsed(runtimeMs)}/${duration(maxRuntimeSeconds * 1000)}`,
-    cost && (maxCostUsd === undefined ? cost : `${cost}/${money(maxCostUsd)}`),
+    `${formatElapsed(runtimeMs)}/${formatDuration(maxRuntimeSeconds * 1000)}`,
+    cost && (maxCostUsd === undefined ? cost : `${cost}/${formatDollars(maxCostUsd)}`),
     maxTotalTokens !== undefined &&
       `${formatTokenCount(usage) ?? '?'}/${maxTotalTokens.toLocaleString('en-US')} tokens`,
-    queue.length > 0 && `${count(queue.length, 'event')} queued`,
+    queue.length > 0 && `${formatCount(queue.length, 'event')} queued`,
   );
 }

@@ -1,8 +1,8 @@
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { ObservedRun, Request } from '../../run/index.js';
 import { type InputLine, Keyboard } from './keyboard.js';
-import { brief, type Line } from './line.js';
+import { type Line, toShortLine } from './line.js';
 import { renderWarning } from './record-renderer.js';
 
 const YES = /^y(es)?$/i;
@@ -49,7 +49,7 @@ export class Prompter {
   record(record: JournalRecord): void {
     if (record.type === 'approval.requested') {
       const { step, topic } = record;
-      this.#pending.push({ step, topic, label: `Approve ${brief(topic, 30)}? (yes/no) ` });
+      this.#pending.push({ step, topic, label: `Approve ${toShortLine(topic, 30)}? (yes/no) ` });
     } else if (record.type === 'question.asked') this.#pending.push({ step: record.step, label: 'Your answer: ' });
     else if (record.type === 'approval.answered' || record.type === 'question.answered')
       this.#removePending(({ step }) => step === record.step);
@@ -107,7 +107,7 @@ export class Prompter {
     this.view.redraw();
     this.run
       .send(request)
-      .catch((error) => this.view.add(renderWarning(`Your answer was not taken. ${explain(error)}`)));
+      .catch((error) => this.view.add(renderWarning(`Your answer was not taken. ${explainError(error)}`)));
   }
 }
 

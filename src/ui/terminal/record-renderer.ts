@@ -1,22 +1,22 @@
 import { basename, relative } from 'node:path';
 import { unreachable } from '../../base/errors.js';
-import { count, listSome } from '../../base/text.js';
-import { duration } from '../../base/time.js';
+import { formatCount, formatShortList } from '../../base/text.js';
+import { formatDuration } from '../../base/time.js';
 import { describeCounts } from '../../engine/checks/test-results.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { SYSTEM } from '../../engine/state.js';
-import { costOf } from '../../engine/usage.js';
-import { gateOn } from '../../preset/gates.js';
-import { fixedValues } from '../../preset/placeholders.js';
+import { formatUsageCost } from '../../engine/usage.js';
+import { findGate } from '../../preset/gates.js';
+import { getFixedValues } from '../../preset/placeholders.js';
 import { takesParts } from '../../preset/review.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import type { ObservedRun } from '../../run/index.js';
-import { howToAnswer, RunFolder } from '../../run/index.js';
-import { shownCommand } from '../../shell/command-line.js';
+import { describeHowToAnswer, RunFolder } from '../../run/index.js';
+import { formatShellCommand } from '../../shell/command-line.js';
 import { LIMIT_DESCRIPTIONS } from '../turned-away.js';
 import { renderBaseline } from './baseline-lines.js';
-import { clock, formatTokenCount, joinWithDots, moment } from './figures.js';
-import { BLANK, brief, type Line, quote } from './line.js';
+import { formatClockTime, formatTimestamp, formatTokenCount, joinWithDots } from './figures.js';
+import { BLANK, type Line, quote, toShortLine } from './line.js';
 import { describeReview } from './review-lines.js';
 import type { StepLabels } from './step-labels.js';
 
@@ -24,12 +24,12 @@ const successLine = (text: string, aside?: string): Line => ({ text: `✓ ${text
 const failureLine = (text: string, aside?: string): Line => ({ text: `✗ ${text}`, tone: 'red', aside });
 const alertLine = (text: string, aside?: string): Line => ({ text: `! ${text}`, tone: 'yellow', aside });
 const detailLine = (text: string, aside?: string): Line => ({ text: `- ${text}`, tone: 'dim', aside });
-export const renderWarning = (text: string): Line => ({ text: `warning: ${brief(text, 2000)}`, tone: 'yellow' });
-export const renderNotice = (text: string): Line => ({ text: `notice: ${brief(text, 2000)}`, tone: 'yellow' });
+export const renderWarning = (text: string): Line => ({ text: `warning: ${toShortLine(text, 2000)}`, tone: 'yellow' });
+export const renderNotice = (text: string): Line => ({ text: `notice: ${toShortLine(text, 2000)}`, tone: 'yellow' });
 
-const getFirstLine = (text: string) => brief(text.trimStart().split('\n', 1)[0] ?? '', 400);
+const getFirstLine = (text: string) => toShortLine(text.trimStart().split('\n', 1)[0] ?? '', 400);
 /** A custom agent is named after its command, without the directory. */
-const formatAgentName = (backend: string) => brief(basename(backend.replace(/^custom:/, '')), 60);
+const formatAgentName = (backend: string) => toShortLine(basename(backend.replace(/^custom:/, '')), 60);
 
 /** A payload from hats gives a reason, and may then introduce a quotation with a colon. Returns only the reason. */
 const extractReason = (payload: string) => getFirstLine(payload).replace(/(?<=\.) [^.]*(\.\w[^.]*)*:$/, '');
@@ -68,13 +68,15 @@ export class RecordRenderer {
       case 'run.resumed':
         this.#verify = record.verify ?? this.#verify;
         this.#knownFailures = record.overrides?.knownFailures ?? false;
-        return this.#renderRestart({ text: `Run ${run.id} resumed`, tone: 'bold', aside: moment(record.at) });
+        return this.#renderRestart({ text: `Run ${run.id} resumed`, tone: 'bold', aside: formatTimestamp(record.at) });
       case 'run.rewound':
         return this.#renderRestart({ text: `Rewound to checkpoint ${record.checkpoint}`, tone: 'bold' });
       case 'run.paused': {
-        const text = `${PAUSES[record.cause]} ${duration(record.until - record.at)}`;
+        const text = `${PAUSES[record.cause]} ${formatDuration(record.until - record.at)}`;
         return [
-          record.cause === 'limit' ? alertLine(text, `until ${clock(record.until, record.at)}`) : detailLine(text),
+          record.cause === 'limit'
+            ? alertLine(text, `until ${formatClockTime(record.until, record.at)}`)
+            : detailLine(text),
         ];
       }
       case 'run.stopping':
@@ -94,7 +96,11 @@ export class RecordRenderer {
       case 'step.settled':
         return this.#renderStepSettled(record);
       case 'backend.limited':
-        return [detailLine(`${formatAgentName(record.backend)} is set aside until ${clock(record.until, record.at)}`)];
+        return [
+          detailLine(
+            `${formatAgentName(record.backend)} is set aside until ${formatClockTime(record.until, record.at)}`,
+          ),
+        ];
       case 'event.queued':
         if (record.id && record.from === SYSTEM && record.step === undefined && record.to === COORDINATOR)
           this.#coordinatorTaskIds.add(record.id);
@@ -110,13 +116,13 @@ export class RecordRenderer {
       case 'event.dropped':
         return [alertLine(`${record.topic} was dropped: ${labels.getRoleName(record.hat)} may not run again`)];
       case 'baseline.started':
-        return [detailLine(`Checking the baseline: ${brief(this.#verify ?? '', 100)}`)];
+        return [detailLine(`Checking the baseline: ${toShortLine(this.#verify ?? '', 100)}`)];
       case 'baseline.finished':
         return renderBaseline(record, this.#knownFailures);
       case 'event.split':
         return [detailLine(`${record.topic} goes out in ${record.parts} parts`)];
       case 'diff.finished':
-        return record.review ? describeReview(record.review).map((text) => ({ text: brief(text, 400) })) : [];
+        return record.review ? describeReview(record.review).map((text) => ({ text: toShortLine(text, 400) })) : [];
       case 'id.resolved':
         if (this.#coordinatorTaskIds.delete(record.id) && record.succeeded) return [];
         return [
@@ -138,17 +144,17 @@ export class RecordRenderer {
         if (record.conflicts.length > 0)
           return [
             failureLine(
-              `${labels.getStepName(record.step)} did not land: it conflicts in ${listSome(record.conflicts)}`,
+              `${labels.getStepName(record.step)} did not land: it conflicts in ${formatShortList(record.conflicts)}`,
             ),
           ];
         return 'files' in record
-          ? [successLine(`${labels.getStepName(record.step)} landed ${count(record.files, 'file')}`)]
+          ? [successLine(`${labels.getStepName(record.step)} landed ${formatCount(record.files, 'file')}`)]
           : [];
       case 'commit.finished':
         if (record.refusal !== undefined)
           return [failureLine('The commit was refused'), ...quote(record.refusal, { first: 8, last: 12 })];
         return record.commit
-          ? [successLine(`Committed ${record.commit.hash.slice(0, 7)}`, brief(record.commit.subject, 100))]
+          ? [successLine(`Committed ${record.commit.hash.slice(0, 7)}`, toShortLine(record.commit.subject, 100))]
           : [];
       case 'publish.started':
         return [detailLine('Pushing the branch')];
@@ -169,13 +175,13 @@ export class RecordRenderer {
         return [
           failureLine(
             `You rejected ${record.topic}`,
-            joinWithDots(labels.getNameIfParallel(record.step), brief(record.reason ?? '', 400)),
+            joinWithDots(labels.getNameIfParallel(record.step), toShortLine(record.reason ?? '', 400)),
           ),
         ];
       case 'question.answered':
-        return [successLine('You answered', brief(record.text, 400))];
+        return [successLine('You answered', toShortLine(record.text, 400))];
       case 'message.received':
-        return [successLine('Your message goes into the next prompt', brief(record.text, 400))];
+        return [successLine('Your message goes into the next prompt', toShortLine(record.text, 400))];
       case 'promise.refused':
         return record.reasons.map((reason) => failureLine(`Not complete. ${getFirstLine(reason)}`));
       case 'promise.accepted':
@@ -185,11 +191,16 @@ export class RecordRenderer {
       case 'checkpoint.failed':
         return [renderWarning(`The checkpoint at iteration ${record.iteration} failed. ${record.error}`)];
       case 'clock.skipped':
-        return [detailLine(`The machine slept for ${duration(record.ms)}, which is not runtime`)];
+        return [detailLine(`The machine slept for ${formatDuration(record.ms)}, which is not runtime`)];
       case 'note.saved':
-        return [detailLine('Remembered', brief(record.text, 200))];
+        return [detailLine('Remembered', toShortLine(record.text, 200))];
       case 'output.found':
-        return [detailLine('Left out of the work, as the output of a check', brief(listSome(record.paths), 2000))];
+        return [
+          detailLine(
+            'Left out of the work, as the output of a check',
+            toShortLine(formatShortList(record.paths), 2000),
+          ),
+        ];
       case 'warning':
         return [renderWarning(record.text)];
       case 'notice':
@@ -228,10 +239,10 @@ export class RecordRenderer {
       `${formatAgentName(backend)}${choice > 0 ? ' (fallback)' : ''}`,
       worktree && 'in a worktree',
       partial && 'timed out waiting for the rest',
-      clock(at),
+      formatClockTime(at),
     );
     return {
-      text: `▸ #${iteration} ${this.labels.getRoleName(hat)} takes ${listSome([...new Set(topics)], 5)}`,
+      text: `▸ #${iteration} ${this.labels.getRoleName(hat)} takes ${formatShortList([...new Set(topics)], 5)}`,
       tone: 'bold',
       aside,
     };
@@ -241,7 +252,11 @@ export class RecordRenderer {
     const { usage = {}, step } = record;
     const name = this.labels.getStepName(step);
     const tokenCount = formatTokenCount(usage);
-    const spent = joinWithDots(this.#formatTimeTaken(record), tokenCount && `${tokenCount} tokens`, costOf(usage));
+    const spent = joinWithDots(
+      this.#formatTimeTaken(record),
+      tokenCount && `${tokenCount} tokens`,
+      formatUsageCost(usage),
+    );
     if (record.status === 'ok') return [successLine(`${name} finished`, spent)];
     const lead =
       record.status === 'limited'
@@ -265,19 +280,20 @@ export class RecordRenderer {
       source?.ranInParallel && `from #${source.iteration}`,
       event.part !== undefined && `part ${event.part}`,
       defaulted && 'by default, as the hat published nothing',
-      id && `task ${id}${needs ? `, after ${listSome(needs, 5)}` : ''}`,
-      note ? brief(note, 300) : reason,
+      id && `task ${id}${needs ? `, after ${formatShortList(needs, 5)}` : ''}`,
+      note ? toShortLine(note, 300) : reason,
     );
     return { text: `→ ${topic} to ${this.labels.getRoleName(to)}`, tone: note ? 'yellow' : 'cyan', aside };
   }
 
   #describeGateCommands(topic: string): string {
     const { preset } = this.run;
-    const values = fixedValues(preset, this.#verify);
-    const commands = (gateOn(preset, topic)?.checks ?? []).map(
-      ({ run, expect }) => `${brief(shownCommand(run, values), 100)}${expect === 'fail' ? ' (must fail)' : ''}`,
+    const values = getFixedValues(preset, this.#verify);
+    const commands = (findGate(preset, topic)?.checks ?? []).map(
+      ({ run, expect }) =>
+        `${toShortLine(formatShellCommand(run, values), 100)}${expect === 'fail' ? ' (must fail)' : ''}`,
     );
-    return listSome(commands, 4) || 'the protected files';
+    return formatShortList(commands, 4) || 'the protected files';
   }
 
   #renderGateFinished(record: RecordOf<'gate.finished'>): Line[] {
@@ -304,7 +320,7 @@ export class RecordRenderer {
     // Show the commands to answer only while the step still waits. In an old log they would no longer work.
     const status = this.run.status();
     const waiting = status.steps.find((other) => other.step === step);
-    const instructions = waiting && !status.outcome && howToAnswer(waiting, status.branch && status.id);
+    const instructions = waiting && !status.outcome && describeHowToAnswer(waiting, status.branch && status.id);
     return [
       { text: `◆ ${heading}`, tone: 'yellow', aside: this.labels.getNameIfParallel(step) },
       ...(isOnScreen(step, text) ? [] : quote(text, { first: 500, rest: `hats log --json ${this.run.id}` })),
@@ -314,6 +330,6 @@ export class RecordRenderer {
 
   #formatTimeTaken({ step, at }: { step: number; at: number }): string | undefined {
     const since = this.labels.get(step)?.since;
-    return since === undefined ? undefined : duration(at - since);
+    return since === undefined ? undefined : formatDuration(at - since);
   }
 }

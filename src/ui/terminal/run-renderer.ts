@@ -1,8 +1,8 @@
 import type { JournalRecord } from '../../engine/records.js';
 import type { Activity, ObservedRun } from '../../run/index.js';
 import { AgentText } from './agent-text.js';
-import { brief, type Line } from './line.js';
-import { type LastActivity, lastActivityAfter } from './progress.js';
+import { type Line, toShortLine } from './line.js';
+import { type LastActivity, updateLastActivity } from './progress.js';
 import { RecordRenderer } from './record-renderer.js';
 import { StepLabels } from './step-labels.js';
 
@@ -48,17 +48,17 @@ export class RunRenderer {
 
   activity(activity: Activity): void {
     const { step } = activity;
-    this.lastActivities.set(step, lastActivityAfter(this.lastActivities.get(step), activity));
+    this.lastActivities.set(step, updateLastActivity(this.lastActivities.get(step), activity));
     if (activity.type === 'text') this.#getAgentText(step).write(activity.text, activity.at);
     if (activity.type !== 'tool') return;
     this.#agentTexts.get(step)?.end();
-    const text = brief(`${activity.name} ${activity.detail}`, 160);
+    const text = toShortLine(`${activity.name} ${activity.detail}`, 160);
     this.onLine({ text, tone: 'dim', margin: this.#labels.getMargin(step, '·') });
   }
 
   /** Prints unfinished lines that have waited too long. It is used when the output cannot be redrawn. */
   flushStaleLines(now: number): void {
-    for (const agentText of this.#agentTexts.values()) agentText.hurry(now);
+    for (const agentText of this.#agentTexts.values()) agentText.flushStaleLine(now);
   }
 
   end(): void {

@@ -1,4 +1,4 @@
-import { withoutCiCommands } from '../../base/escapes.js';
+import { disableCiCommands } from '../../base/escapes.js';
 import { KB } from '../../base/limits.js';
 import { type Line, paintPlain, paintWithAnsi, renderRows } from './line.js';
 
@@ -45,7 +45,7 @@ export class Screen {
   /** The line is written by the next `draw`. */
   add(line: Line): void {
     for (const row of renderRows(line, this.isRich ? paintWithAnsi : paintPlain, this.columns))
-      this.#unwritten += `${withoutCiCommands(row)}\n`;
+      this.#unwritten += `${disableCiCommands(row)}\n`;
     if (this.#unwritten.length > MAX_BUFFERED_LENGTH) this.draw();
   }
 

@@ -1,7 +1,7 @@
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
-import { nameOf } from '../../preset/routing.js';
+import { getRoleName } from '../../preset/routing.js';
 import type { ObservedRun } from '../../run/index.js';
-import { BAR, brief, type Line } from './line.js';
+import { BAR, type Line, toShortLine } from './line.js';
 
 const TONES = ['cyan', 'magenta', 'blue', 'green', 'yellow'] as const;
 
@@ -18,7 +18,8 @@ interface LabelledStep {
   labelWidth: number;
 }
 
-const formatLabel = ({ iteration, hat }: Pick<LabelledStep, 'iteration' | 'hat'>) => `#${iteration} ${brief(hat, 12)}`;
+const formatLabel = ({ iteration, hat }: Pick<LabelledStep, 'iteration' | 'hat'>) =>
+  `#${iteration} ${toShortLine(hat, 12)}`;
 
 /** Tracks the steps that are active at the record being rendered, and names them. */
 export class StepLabels {
@@ -32,7 +33,7 @@ export class StepLabels {
   }
 
   getRoleName(key: string): string {
-    return brief(nameOf(this.run.preset, key), 60);
+    return toShortLine(getRoleName(this.run.preset, key), 60);
   }
 
   getStepName(step: number): string {

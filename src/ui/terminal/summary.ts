@@ -1,17 +1,17 @@
-import { count, listSome } from '../../base/text.js';
-import { duration } from '../../base/time.js';
+import { formatCount, formatShortList } from '../../base/text.js';
+import { formatDuration } from '../../base/time.js';
 import type { ChangedFile } from '../../engine/publishing.js';
 import type { Outcome } from '../../engine/records.js';
 import type { Usage } from '../../engine/usage.js';
-import { costOf } from '../../engine/usage.js';
+import { formatUsageCost } from '../../engine/usage.js';
 import type { RunStatus } from '../../run/index.js';
-import { howToAnswer, nextCommands } from '../../run/index.js';
-import { clock, formatTokenCount, joinWithDots } from './figures.js';
-import { brief, flattenText, type Line, paintPlain, quote, renderRows } from './line.js';
-import { describeBudget, type LastActivity, renderPauseLines, stepLine } from './progress.js';
+import { describeHowToAnswer, suggestNextCommands } from '../../run/index.js';
+import { formatClockTime, formatTokenCount, joinWithDots } from './figures.js';
+import { flattenText, type Line, paintPlain, quote, renderRows, toShortLine } from './line.js';
+import { describeBudget, type LastActivity, renderPauseLines, renderStepLine } from './progress.js';
 import { renderNotice } from './record-renderer.js';
-import { table } from './table.js';
-import { fit } from './width.js';
+import { formatTable } from './table.js';
+import { truncateToWidth } from './width.js';
 
 /** This width lets the spending table fit in 60 columns. */
 const NAME_COLUMNS = 24;
@@ -31,19 +31,19 @@ const ENDINGS: Record<Outcome, string> = {
 
 function renderEndedRun(status: RunStatus, now: number): Line[] {
   const { id, outcome, reason = '', iterations, runtimeMs, updatedAt, steps } = status;
-  const spent = `after ${count(iterations, 'iteration')}, ${duration(runtimeMs)}`;
+  const spent = `after ${formatCount(iterations, 'iteration')}, ${formatDuration(runtimeMs)}`;
   if (!outcome) {
     return [
       { text: `Run ${id} crashed ${spent}.` },
-      { text: `Its process is gone. Its last record is from ${clock(updatedAt, now)}.` },
-      ...steps.map(({ iteration, name }) => ({ text: `#${iteration} ${brief(name, 60)} was under way.` })),
+      { text: `Its process is gone. Its last record is from ${formatClockTime(updatedAt, now)}.` },
+      ...steps.map(({ iteration, name }) => ({ text: `#${iteration} ${toShortLine(name, 60)} was under way.` })),
     ];
   }
   // After its first line, a reason is the output of an agent or a command.
   const [firstLine = '', ...printed] = reason.trim().split('\n');
   return [
     { text: `Run ${id} ${ENDINGS[outcome]} ${spent}.` },
-    { text: brief(firstLine, 2000) },
+    { text: toShortLine(firstLine, 2000) },
     ...quote(printed.join('\n').replace(/^\n+/, ''), { first: 10, last: 10 }),
   ];
 }
@@ -60,9 +60,9 @@ function renderActiveRun(
     { text: describeBudget(status) },
     ...renderPauseLines(status, now),
     ...steps.flatMap((step) => {
-      const instructions = howToAnswer(step, run);
+      const instructions = describeHowToAnswer(step, run);
       return [
-        stepLine(step, lastActivities.get(step.step), now),
+        renderStepLine(step, lastActivities.get(step.step), now),
         ...quote(step.asks ?? '', { first: 12, rest: `hats log ${id}` }),
         ...(instructions ? [{ text: `  ${instructions}` }] : []),
       ];
@@ -72,11 +72,11 @@ function renderActiveRun(
 
 function renderSpendingTable({ hats, usage }: RunStatus): string {
   const buildRow = (name: string, spent: Usage & { steps: number; ms: number }) => [
-    fit(brief(name, 100), NAME_COLUMNS),
+    truncateToWidth(toShortLine(name, 100), NAME_COLUMNS),
     String(spent.steps),
-    duration(spent.ms),
+    formatDuration(spent.ms),
     formatTokenCount(spent) ?? '-',
-    costOf(spent) ?? '-',
+    formatUsageCost(spent) ?? '-',
   ];
   const sum = (key: 'steps' | 'ms') => hats.reduce((total, hat) => total + hat[key], 0);
   const rows = [
@@ -85,7 +85,7 @@ function renderSpendingTable({ hats, usage }: RunStatus): string {
   ];
   const { costUsd, estimated, partial } = usage;
   const key = joinWithDots(estimated && '~ estimated from tokens', partial && '+ some spending is unknown');
-  const figures = table([['hat', 'steps', 'time', 'tokens', 'cost'], ...rows], [1, 2, 3, 4]);
+  const figures = formatTable([['hat', 'steps', 'time', 'tokens', 'cost'], ...rows], [1, 2, 3, 4]);
   return costUsd !== undefined && key ? `${figures}\n${key}` : figures;
 }
 
@@ -101,7 +101,7 @@ export interface SummaryOptions {
 }
 
 /** Renders a run's state, its spending by hat, and the commands to run next. */
-export function summary(
+export function renderRunSummary(
   status: RunStatus,
   { lastActivities = new Map(), result, files = [], columns, implied }: SummaryOptions = {},
 ): string {
@@ -117,20 +117,20 @@ export function summary(
   if (status.pullRequest) lines.push({ text: `Its pull request is ${flattenText(status.pullRequest)}` });
   if (files.length > 0)
     lines.push({
-      text: `It changed ${count(files.length, 'file')}: ${brief(listSome(files.map(({ path }) => path)), 1000)}`,
+      text: `It changed ${formatCount(files.length, 'file')}: ${toShortLine(formatShortList(files.map(({ path }) => path)), 1000)}`,
     });
   if (result) lines.push({ text: 'Its result:' }, ...quote(result, { first: 12, rest: `hats report ${id}` }));
   for (const { topic, command, why: reason } of status.outcome === 'complete' ? [] : status.failingChecks)
     lines.push({
-      text: `The check on ${topic} last failed${command ? ` (${brief(command, 200)})` : ''}. ${brief(reason, 2000)}`,
+      text: `The check on ${topic} last failed${command ? ` (${toShortLine(command, 200)})` : ''}. ${toShortLine(reason, 2000)}`,
     });
   lines.push(...status.notices.map(renderNotice));
   // A command is never broken across rows, so that it can be copied.
-  const commands = nextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flattenText(command)]);
+  const commands = suggestNextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flattenText(command)]);
   return [
     lines.flatMap((line) => renderRows(line, paintPlain, columns || undefined)).join('\n'),
     hats.length > 0 && renderSpendingTable(status),
-    table(commands),
+    formatTable(commands),
   ]
     .filter(Boolean)
     .join('\n\n');

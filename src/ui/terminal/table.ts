@@ -1,7 +1,7 @@
 import { measureWidth } from './width.js';
 
 /** Lays rows out in aligned columns, allowing for wide characters. `rightAligned` lists column indexes. */
-export function table(rows: string[][], rightAligned: number[] = []): string {
+export function formatTable(rows: string[][], rightAligned: number[] = []): string {
   const widths: number[] = [];
   for (const row of rows)
     for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, measureWidth(cell));

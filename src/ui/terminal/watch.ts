@@ -24,7 +24,7 @@ function handleTerminalSignals(display: Display, stream: NodeJS.WriteStream): ()
 }
 
 /** Shows a run in a terminal or a log. Call the returned function once the run has ended. */
-export function watch(run: ObservedRun, options: WatchOptions): () => void {
+export function watchRun(run: ObservedRun, options: WatchOptions): () => void {
   const display = new Display(run, options);
   const onRecord = (record: JournalRecord) => display.record(record);
   const onActivity = (activity: Activity) => display.activity(activity);

@@ -36,13 +36,13 @@ export function sliceToWidth(text: string, columns: number): string {
 }
 
 /** Truncates `text` to `columns`, and ends it with an ellipsis if anything was cut. */
-export function fit(text: string, columns: number): string {
+export function truncateToWidth(text: string, columns: number): string {
   if (text.length * 2 <= columns || sliceToWidth(text, columns) === text) return text;
   return columns > 0 ? `${sliceToWidth(text, columns - 1)}…` : '';
 }
 
 /** Wraps one line into rows of at most `columns`, between words where possible. */
-export function wrap(text: string, columns: number): string[] {
+export function wrapToWidth(text: string, columns: number): string[] {
   if (text.length * 2 <= columns) return [text];
   const rows: string[] = [];
   let row = '';

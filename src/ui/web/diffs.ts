@@ -1,9 +1,9 @@
 // Computes the diffs that the dashboard shows, for one step or for a whole run.
 import { HatsError } from '../../base/errors.js';
 import { Git } from '../../git/git.js';
-import { patchBetween } from '../../git/trees.js';
-import { scratchpadsOf } from '../../memory/scratchpad.js';
-import { diffSince, latestFiles } from '../../run/index.js';
+import { createPatch } from '../../git/trees.js';
+import { listScratchpadPaths } from '../../memory/scratchpad.js';
+import { diffSinceCheckpoint, findLatestFiles } from '../../run/index.js';
 import type { Diff } from './api.js';
 import type { OpenRun } from './open-run.js';
 import { PatchReader } from './patch-reader.js';
@@ -18,8 +18,8 @@ async function readTreeDiff({ folder, state }: OpenRun, ...ends: [from: string, 
   const [from, to] = await Promise.all(ends.map((name) => git.resolve(`${name}^{tree}`)));
   if (!from || !to) throw new HatsError('git no longer has these files: it has collected them as garbage.');
   const reader = new PatchReader();
-  const except = scratchpadsOf(state.preset).flatMap((path) => git.listed(path) ?? []);
-  await patchBetween(git, from, to, { except, onOutput: reader.write });
+  const except = listScratchpadPaths(state.preset).flatMap((path) => git.toRepositoryPath(path) ?? []);
+  await createPatch(git, from, to, { except, onOutput: reader.write });
   return reader.diff;
 }
 
@@ -33,7 +33,7 @@ export function readStepDiff(run: OpenRun, entry: TimelineStep): Promise<Diff> {
 
 /** Returns the git name of the run's latest snapshot, or undefined if the run takes no checkpoints. */
 export function findLatestSnapshot({ state, timeline }: OpenRun): string | undefined {
-  return state.preset.loop.checkpointInterval === 0 ? undefined : latestFiles(timeline.records, state);
+  return state.preset.loop.checkpointInterval === 0 ? undefined : findLatestFiles(timeline.records, state);
 }
 
 /** Returns what the run changed. If there is a snapshot, later changes by the user or other runs are excluded. */
@@ -46,6 +46,6 @@ export async function readRunDiff(run: OpenRun): Promise<Diff> {
   if (live && state.branch) throw new HatsError('This will be known at the next checkpoint, or when the run ends.');
   const reader = new PatchReader();
   // The run has already warned of each file that a snapshot leaves out.
-  await diffSince(client, { now: true, onOutput: reader.write, warn: () => {} });
+  await diffSinceCheckpoint(client, { now: true, onOutput: reader.write, warn: () => {} });
   return { ...reader.diff, toPresent: true };
 }

@@ -1,8 +1,8 @@
-import { printable } from '../../base/escapes.js';
+import { toPrintable } from '../../base/escapes.js';
 
 /** Serialises JSON for the page. It strips colour codes, and direction overrides that could disguise text. */
 export const toSafeJson = (value: unknown) =>
-  JSON.stringify(value, (_, part: unknown) => (typeof part === 'string' ? printable(part) : part));
+  JSON.stringify(value, (_, part: unknown) => (typeof part === 'string' ? toPrintable(part) : part));
 
 /** Truncates `text` to `length`, and adds a note of how much was cut. */
 export function truncateWithNote(text: string, length: number): string {

@@ -1,10 +1,10 @@
 import { HatsError } from '../../base/errors.js';
-import { oneLine } from '../../base/text.js';
+import { toOneLine } from '../../base/text.js';
 import { fold } from '../../engine/fold.js';
 import type { State } from '../../engine/state.js';
 import type { RunClient, RunFolder, StoredRun } from '../../run/index.js';
 import { listRuns } from '../../run/index.js';
-import { flowRenderer } from './flow-picture.js';
+import { createFlowRenderer } from './flow-picture.js';
 import { createPathShortener } from './relative-paths.js';
 import { readLastActivity } from './step-files.js';
 import { Timeline } from './timeline.js';
@@ -15,22 +15,22 @@ const MAX_CACHED_RUNS = 8;
 export class OpenRun {
   readonly timeline: Timeline;
   readonly shorten: (text: string) => string;
-  readonly renderFlow: ReturnType<typeof flowRenderer>;
+  readonly renderFlow: ReturnType<typeof createFlowRenderer>;
   readonly state: State;
   live: boolean;
   readonly folder: RunFolder;
-  readonly #readNewRecords: StoredRun['more'];
+  readonly #readNewRecords: StoredRun['readNewRecords'];
 
   constructor(readonly client: RunClient) {
     // Check the process before reading the journal, so that a run that ends in between does not look crashed.
     this.live = client.isLive();
-    const { records, state, more } = client.read();
+    const { records, state, readNewRecords } = client.read();
     this.folder = client.folder;
     this.state = state;
-    this.#readNewRecords = more;
+    this.#readNewRecords = readNewRecords;
     this.shorten = createPathShortener(this.folder, state);
     this.timeline = new Timeline(this.shorten);
-    this.renderFlow = flowRenderer(state.preset);
+    this.renderFlow = createFlowRenderer(state.preset);
     for (const record of records) this.timeline.add(record);
     this.#readActivity();
   }
@@ -56,7 +56,7 @@ export class OpenRun {
       const entry = this.timeline.entries.get(step);
       const last = busy === 'agent' ? readLastActivity(this.folder, step) : undefined;
       if (!entry || !last) continue;
-      const latest = { text: oneLine(this.shorten(last.text), 160), at: last.at };
+      const latest = { text: toOneLine(this.shorten(last.text), 160), at: last.at };
       if (latest.at === entry.row.latest?.at && latest.text === entry.row.latest.text) continue;
       entry.row.latest = latest;
       this.timeline.touch(entry);
@@ -84,7 +84,7 @@ export class OpenRunCache {
 
   /** A page polls five times a second, so a damaged journal is read again only after it changes. */
   #open(client: RunClient): OpenRun {
-    const stamp = client.stamp();
+    const stamp = client.getChangeStamp();
     if (this.#unreadable?.stamp === stamp) throw this.#unreadable.error;
     try {
       return new OpenRun(client);

@@ -1,16 +1,16 @@
 import { escapeRegExp } from '../../base/text.js';
 import type { State } from '../../engine/state.js';
 import type { RunFolder } from '../../run/index.js';
-import { placeOf } from '../../run/index.js';
+import { findWorktreePlace } from '../../run/index.js';
 
 /** Returns a function that makes the paths in a text relative to the project or to one of the run's worktrees. */
 export function createPathShortener(folder: RunFolder, state: State): (text: string) => string {
   // Once a run's worktrees are gone, only its journal knows where they were.
-  const { own, slots } = placeOf(folder, {}, process.env);
+  const { runWorktree, stepsFolder } = findWorktreePlace(folder, {}, process.env);
   const roots = [
     state.worktrees !== undefined && String.raw`${escapeRegExp(state.worktrees)}/(?:steps/\d+|hats-[\w-]+)`,
-    String.raw`${escapeRegExp(slots)}/\d+`,
-    escapeRegExp(own),
+    String.raw`${escapeRegExp(stepsFolder)}/\d+`,
+    escapeRegExp(runWorktree),
     escapeRegExp(folder.home),
   ];
   const root = new RegExp(

@@ -1,6 +1,6 @@
 // Groups a run's steps for the timeline. A round is one attempt at the work, up to its approval or rejection. A lane
 // holds all the attempts at one job that ran in parallel with others.
-import { oneLine } from '../../base/text.js';
+import { toOneLine } from '../../base/text.js';
 import type { RecordOf } from '../../engine/records.js';
 import type { StepRow } from './api.js';
 import { summarizePayload } from './step-verdict.js';
@@ -11,7 +11,7 @@ const wasSentBack = ({ verdict }: StepRow) => verdict === 'refused' || verdict =
 
 function describeJob([event]: QueuedEvent[]): string {
   const part = event?.part !== undefined && `Part ${event.part}`;
-  return oneLine([event?.id ?? part, summarizePayload(event?.payload ?? '')].filter(Boolean).join(': '), 80);
+  return toOneLine([event?.id ?? part, summarizePayload(event?.payload ?? '')].filter(Boolean).join(': '), 80);
 }
 
 /** Gives each new step its round, and a lane if it works beside others. */

@@ -4,9 +4,9 @@ import { readFile } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { type Context, Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
-import { explain, HatsError } from '../../base/errors.js';
+import { explainError, HatsError } from '../../base/errors.js';
 import { MB } from '../../base/limits.js';
-import { packaged } from '../../base/package-root.js';
+import { resolvePackagePath } from '../../base/package-root.js';
 import { readRunDiff, readStepDiff } from './diffs.js';
 import type { Feeds } from './feeds.js';
 import { createRequestGuard } from './guard.js';
@@ -56,11 +56,11 @@ export function createRoutes(home: string, token: string, feeds: Feeds): Hono {
     .get(`/${token}`, (context) => context.redirect(`/${token}/`))
     .notFound((context) => respondWithJson(context, { problem: 'There is nothing at this address.' }, 404))
     .onError((error, context) =>
-      respondWithJson(context, { problem: explain(error) }, error instanceof HatsError ? 400 : 500),
+      respondWithJson(context, { problem: explainError(error) }, error instanceof HatsError ? 400 : 500),
     );
   for (const [path, file, type] of ASSETS)
     root.get(`/${token}/${path}`, async (context) =>
-      context.body(await readFile(packaged('dist/web', file), 'utf8'), 200, { 'Content-Type': type }),
+      context.body(await readFile(resolvePackagePath('dist/web', file), 'utf8'), 200, { 'Content-Type': type }),
     );
 
   root.get(`/${token}/queue`, (context) => feeds.serve(context, createQueueFeed(), POLL_MS.queue));

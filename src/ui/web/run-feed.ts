@@ -1,10 +1,10 @@
-import { explain } from '../../base/errors.js';
+import { explainError } from '../../base/errors.js';
 import { KB } from '../../base/limits.js';
-import { resultOf } from '../../engine/completion.js';
-import { waitsForPerson } from '../../engine/state.js';
-import { nameOf } from '../../preset/routing.js';
+import { getResultText } from '../../engine/completion.js';
+import { isWaitingForPerson } from '../../engine/state.js';
+import { getRoleName } from '../../preset/routing.js';
 import { COORDINATOR } from '../../preset/topics.js';
-import { runHeadline, statusOf } from '../../run/index.js';
+import { getRunHeadline, getRunStatus } from '../../run/index.js';
 import type { PendingQuestion, RunOverview, RunUpdate } from './api.js';
 import { findLatestSnapshot } from './diffs.js';
 import type { FeedSource } from './feeds.js';
@@ -14,7 +14,7 @@ import type { OpenRun, OpenRunCache } from './open-run.js';
 const MAX_TEXT_LENGTH = 256 * KB;
 
 function listPendingQuestions({ state, timeline }: OpenRun): PendingQuestion[] {
-  return [...state.steps.values()].filter(waitsForPerson).flatMap(({ step, hat }): PendingQuestion[] => {
+  return [...state.steps.values()].filter(isWaitingForPerson).flatMap(({ step, hat }): PendingQuestion[] => {
     const lastRecord = timeline.entries.get(step)?.records.at(-1);
     if (lastRecord?.type === 'question.asked')
       return [{ step, hat, text: truncateWithNote(lastRecord.text, MAX_TEXT_LENGTH) }];
@@ -27,15 +27,15 @@ function buildOverview(run: OpenRun): RunOverview {
   const { state, timeline, live } = run;
   const roles = [...state.preset.hats.map(({ key }) => key), COORDINATOR];
   return {
-    status: statusOf(state, live, state.updatedAt),
+    status: getRunStatus(state, live, state.updatedAt),
     task: truncateWithNote(state.task, MAX_TEXT_LENGTH),
-    headline: runHeadline(state),
-    names: roles.map((role) => [role, nameOf(state.preset, role)]),
+    headline: getRunHeadline(state),
+    names: roles.map((role) => [role, getRoleName(state.preset, role)]),
     flow: run.renderFlow(timeline.records),
     asks: listPendingQuestions(run),
     notes: timeline.notes,
     filesStamp: findLatestSnapshot(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
-    result: state.ended ? truncateWithNote(resultOf(state), MAX_TEXT_LENGTH) : '',
+    result: state.ended ? truncateWithNote(getResultText(state), MAX_TEXT_LENGTH) : '',
     live,
   };
 }
@@ -70,7 +70,7 @@ export function createRunFeed(runs: OpenRunCache, id: string): FeedSource {
       return buildUpdate(runs.get(id));
     } catch (error) {
       const previous = lastSent.problem;
-      const problem = explain(error);
+      const problem = explainError(error);
       lastSent = { version: 0, problem };
       return problem === previous ? undefined : { type: 'problem', problem };
     }

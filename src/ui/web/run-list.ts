@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import { explain, messageOf } from '../../base/errors.js';
-import { oneLine } from '../../base/text.js';
+import { explainError, getErrorMessage } from '../../base/errors.js';
+import { toOneLine } from '../../base/text.js';
 import type { RunClient } from '../../run/index.js';
-import { askingSteps, listRuns, readWithHeadline, type StepStatus } from '../../run/index.js';
+import { listRuns, listStepsAwaitingPerson, readWithHeadline, type StepStatus } from '../../run/index.js';
 import type { ListedRun, RunList } from './api.js';
 import { createChangeSource } from './feeds.js';
 
@@ -25,11 +25,11 @@ function readListedRun(run: RunClient): ListedRun {
       id: run.id,
       status: { state, outcome, task, preset, startedAt, iterations, runtimeMs, usage },
       headline,
-      needs: [...new Set(askingSteps(status).map(describeNeed))].join(' ') || undefined,
-      reason: outcome && outcome !== 'complete' ? oneLine(status.reason ?? '', 200) : undefined,
+      needs: [...new Set(listStepsAwaitingPerson(status).map(describeNeed))].join(' ') || undefined,
+      reason: outcome && outcome !== 'complete' ? toOneLine(status.reason ?? '', 200) : undefined,
     };
   } catch (error) {
-    return { id: run.id, problem: explain(error) };
+    return { id: run.id, problem: explainError(error) };
   }
 }
 
@@ -51,12 +51,16 @@ export class RunLister {
       this.#cache = new Map(runs.map((run) => [run.id, this.#readCached(run)]));
       return { project, runs: [...this.#cache.values()].map(({ run }) => run).sort(byUrgency) };
     } catch (error) {
-      return { project: basename(this.home), runs: [], problem: `The runs cannot be listed: ${messageOf(error)}` };
+      return {
+        project: basename(this.home),
+        runs: [],
+        problem: `The runs cannot be listed: ${getErrorMessage(error)}`,
+      };
     }
   }
 
   #readCached(run: RunClient) {
-    const stamp = `${run.stamp()} ${run.isLive()}`;
+    const stamp = `${run.getChangeStamp()} ${run.isLive()}`;
     const cached = this.#cache.get(run.id);
     return cached?.stamp === stamp ? cached : { stamp, run: readListedRun(run) };
   }

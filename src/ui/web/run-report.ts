@@ -1,6 +1,6 @@
 import { HatsError } from '../../base/errors.js';
 import { KB } from '../../base/limits.js';
-import { readReport, reportMarkdown } from '../../run/index.js';
+import { readReport, renderReportMarkdown } from '../../run/index.js';
 import type { ReportView } from './api.js';
 import type { OpenRun } from './open-run.js';
 
@@ -10,5 +10,5 @@ export async function readReportView({ client, state, live }: OpenRun): Promise<
   if (live && state.branch) throw new HatsError('The report will be here when the run has ended.');
   const report = await readReport(client);
   const { verdict, unverified, commits } = report;
-  return { verdict, unverified, commits, markdown: reportMarkdown(report, 256 * KB) };
+  return { verdict, unverified, commits, markdown: renderReportMarkdown(report, 256 * KB) };
 }

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
-import { codeOf, HatsError, messageOf } from '../../base/errors.js';
-import { within } from '../../base/time.js';
+import { getErrorCode, getErrorMessage, HatsError } from '../../base/errors.js';
+import { waitAtMost } from '../../base/time.js';
 import { Feeds } from './feeds.js';
 import { createToken, LOOPBACK } from './guard.js';
 import { createRoutes } from './routes.js';
@@ -23,11 +23,11 @@ const PORT_PROBLEMS: Record<string, string> = {
 };
 
 function createListenError(port: number, error: unknown): HatsError {
-  const problem = PORT_PROBLEMS[codeOf(error) ?? ''];
+  const problem = PORT_PROBLEMS[getErrorCode(error) ?? ''];
   return new HatsError(
     problem
       ? `Port ${port} ${problem}. Choose another with --port, or leave the flag out to get a free one.`
-      : `The dashboard could not listen on ${LOOPBACK}: ${messageOf(error)}`,
+      : `The dashboard could not listen on ${LOOPBACK}: ${getErrorMessage(error)}`,
   );
 }
 
@@ -46,7 +46,7 @@ export async function serveDashboard(home: string, port = 0): Promise<Dashboard>
   return {
     url: (run) => (run === undefined ? root : `${root}#/${run}`),
     async close() {
-      await within(CLOSE_MS, feeds.end());
+      await waitAtMost(CLOSE_MS, feeds.end());
       server.close().closeAllConnections();
     },
   };

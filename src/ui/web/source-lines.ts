@@ -15,10 +15,10 @@ export async function readSourceLines(run: OpenRun, requestedFile: string, line:
   if (!git || !snapshot) throw new HatsError('This run saved no files, so those lines cannot be shown.');
   const file = run.shorten(requestedFile);
   // An agent may name a file from the top of the repository, from its own directory, or as a diff does.
-  const paths = [file, git.listed(file), file.replace(/^[ab]\//, '')];
+  const paths = [file, git.toRepositoryPath(file), file.replace(/^[ab]\//, '')];
   for (const path of paths) {
     if (!path || /^\.{0,2}\/|[\0\r\n]/.test(path)) continue;
-    const objectInfo = await git.line(['cat-file', '--batch-check'], { input: `${snapshot}:${path}\n` });
+    const objectInfo = await git.runTrimmed(['cat-file', '--batch-check'], { input: `${snapshot}:${path}\n` });
     const [, blob, bytes] = /^([0-9a-f]+) blob (\d+)$/.exec(objectInfo) ?? [];
     if (!blob) continue;
     if (Number(bytes) > 2 * MB) throw new HatsError('That file is too large to show here.');

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { KB, MB } from '../../base/limits.js';
 import type { RoutedEvent } from '../../engine/records.js';
-import type { Draft } from '../../protocol/tag.js';
+import type { DraftEvent } from '../../protocol/tag.js';
 import type { EventView, StepDetail } from './api.js';
 import { truncateWithNote } from './json.js';
 import type { OpenRun } from './open-run.js';
@@ -11,7 +11,7 @@ import { findProblem } from './step-row.js';
 import type { TimelineStep } from './timeline.js';
 
 /** A step may have a thousand events, so their payloads share one size limit. */
-function buildEventViews(events: (Draft & Partial<RoutedEvent>)[], side?: 'from' | 'to'): EventView[] {
+function buildEventViews(events: (DraftEvent & Partial<RoutedEvent>)[], side?: 'from' | 'to'): EventView[] {
   const length = Math.floor(Math.min(256 * KB, MB / events.length));
   return events.map((event) => ({
     topic: event.topic,

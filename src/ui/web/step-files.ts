@@ -1,7 +1,7 @@
 // Reads the files in a step's folder, such as its prompt and logs, without loading a large file whole.
 import { closeSync, fstatSync, lstatSync, openSync, readdirSync, readSync } from 'node:fs';
 import { ifPresent } from '../../base/files.js';
-import { asText, parseObject } from '../../base/json.js';
+import { asText, parseJsonObject } from '../../base/json.js';
 import { KB } from '../../base/limits.js';
 import type { RunFolder } from '../../run/index.js';
 import type { FileExcerpt, StepDetail, Transcript } from './api.js';
@@ -49,7 +49,7 @@ export function readTranscript(folder: RunFolder, step: number, bytes = TRANSCRI
   const { head, tail, skippedBytes } = readEnds(folder.stepFile(step, ACTIVITY_FILE), 0, bytes);
   const entries: Transcript['entries'] = [];
   for (const line of (head + tail).split('\n')) {
-    const { type, text, name, detail } = parseObject(line) ?? {};
+    const { type, text, name, detail } = parseJsonObject(line) ?? {};
     const last = entries.at(-1);
     if (type === 'tool') entries.push({ tool: asText(name), detail: asText(detail) });
     else if (type === 'text' && last && 'text' in last) last.text += asText(text);

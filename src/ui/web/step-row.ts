@@ -1,5 +1,5 @@
 // Builds a step's timeline row from the step's journal records.
-import { listSome, oneLine } from '../../base/text.js';
+import { formatShortList, toOneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import type { StepActivity, StepRow } from './api.js';
 import { applyPublishedEvent } from './step-verdict.js';
@@ -37,7 +37,9 @@ export function findProblem(record: JournalRecord): { verdict: StepRow['verdict'
       return record.approved ? undefined : createRefusal(`You rejected ${record.topic}: ${record.reason ?? ''}`);
     case 'merge.finished':
     case 'landing.finished':
-      return record.conflicts.length > 0 ? createRefusal(`Conflicts in ${listSome(record.conflicts)}.`) : undefined;
+      return record.conflicts.length > 0
+        ? createRefusal(`Conflicts in ${formatShortList(record.conflicts)}.`)
+        : undefined;
     case 'commit.finished':
       return record.refusal === undefined ? undefined : createRefusal(`The commit was refused: ${record.refusal}`);
     case 'promise.refused':
@@ -51,7 +53,7 @@ export function findProblem(record: JournalRecord): { verdict: StepRow['verdict'
 function describeGateFailure(record: JournalRecord): string {
   if (record.type !== 'gate.finished') return '';
   const tests = record.checks?.flatMap(({ results }) => results?.failed ?? []) ?? [];
-  return tests.length > 0 ? `Failing: ${listSome(tests, 3)}.` : (record.report ?? '').replace(/^\$ .*\n/, '');
+  return tests.length > 0 ? `Failing: ${formatShortList(tests, 3)}.` : (record.report ?? '').replace(/^\$ .*\n/, '');
 }
 
 function settle(row: StepRow, { stalled, promised }: RecordOf<'step.settled'>): void {
@@ -71,7 +73,7 @@ export function advanceRow(row: StepRow, record: JournalRecord): void {
   if (busy) row.phases.push({ busy, from: record.at });
   if (problem) {
     row.verdict = problem.verdict;
-    row.why = oneLine(`${problem.text} ${describeGateFailure(record)}`, 200);
+    row.why = toOneLine(`${problem.text} ${describeGateFailure(record)}`, 200);
   }
   if (record.type === 'step.finished') row.usage = record.usage ?? {};
   if (record.type === 'step.finished' && record.status === 'ok') row.changed = record.changed;

@@ -1,7 +1,7 @@
 // Infers how a step went from the events that it published. A preset does not say which topics mean failure, so this
 // relies on their names.
-import { headlineOf } from '../../base/headline.js';
-import type { Draft } from '../../protocol/tag.js';
+import { extractHeadline } from '../../base/headline.js';
+import type { DraftEvent } from '../../protocol/tag.js';
 import { readFindings } from '../../review/read-findings.js';
 import type { StepRow } from './api.js';
 
@@ -14,12 +14,12 @@ const SUMMARY_LENGTH = 160;
 /** Summarises a payload on one line. It quotes the first finding if `withFinding` is set or there is no summary. */
 export function summarizePayload(payload: string, withFinding = false): string {
   const { summary, findings } = readFindings(payload.slice(0, 16_384));
-  const lead = headlineOf(summary, SUMMARY_LENGTH);
-  return lead && !withFinding ? lead : `${lead} ${headlineOf(findings[0]?.text ?? '', SUMMARY_LENGTH)}`.trim();
+  const lead = extractHeadline(summary, SUMMARY_LENGTH);
+  return lead && !withFinding ? lead : `${lead} ${extractHeadline(findings[0]?.text ?? '', SUMMARY_LENGTH)}`.trim();
 }
 
 /** Applies an event that the step itself published. An earlier problem is never overwritten. */
-export function applyPublishedEvent(row: StepRow, { topic, payload }: Draft): void {
+export function applyPublishedEvent(row: StepRow, { topic, payload }: DraftEvent): void {
   if (row.why !== undefined) return;
   const gist = summarizePayload(payload);
   if (REJECTS.test(topic) || REQUESTS_CHANGES.test(payload.trimStart())) {

@@ -1,5 +1,5 @@
 import { KB } from '../../base/limits.js';
-import { oneLine } from '../../base/text.js';
+import { toOneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { LIMIT_DESCRIPTIONS } from '../turned-away.js';
 import type { RunNote, StepRow } from './api.js';
@@ -106,7 +106,7 @@ export class Timeline {
     const entry = last && 'step' in last && this.entries.get(last.step ?? 0);
     if (!entry) return;
     entry.row.verdict = 'blocked';
-    entry.row.why = oneLine(reason, 200);
+    entry.row.why = toOneLine(reason, 200);
     entry.version = this.version;
   }
 

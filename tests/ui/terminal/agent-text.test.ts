@@ -57,9 +57,9 @@ describe('an agent’s text', () => {
   it('is hurried out after a silence, and not while it flows', () => {
     const { agentText, lines } = listening();
     agentText.write('sorting', 0);
-    agentText.hurry(100);
+    agentText.flushStaleLine(100);
     agentText.write(' the jars', 200);
-    agentText.hurry(5000);
+    agentText.flushStaleLine(5000);
     agentText.write('\nnext\n', 6000);
     expect(lines).toEqual(['sorting the jars', 'next']);
   });

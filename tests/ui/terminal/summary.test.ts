@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { lastActivityAfter, stepLine } from '../../../src/ui/terminal/progress.js';
-import { summary } from '../../../src/ui/terminal/summary.js';
+import { renderStepLine, updateLastActivity } from '../../../src/ui/terminal/progress.js';
+import { renderRunSummary } from '../../../src/ui/terminal/summary.js';
 
 const builder = { name: '🔨 Builder', readOnly: false, steps: 2, ms: 65_000, inputTokens: 1200, costUsd: 1.5 };
 const reviewer = { name: 'Reviewer', readOnly: true, steps: 1, ms: 5000 };
@@ -24,7 +24,7 @@ const status = (more = {}) => ({
 
 describe('the summary', () => {
   it('says why the run ended, what each hat spent, and what to type', () => {
-    expect(summary(status()).split('\n')).toEqual([
+    expect(renderRunSummary(status()).split('\n')).toEqual([
       'Run r is complete after 3 iterations, 1m 12s.',
       'It is done.',
       '',
@@ -41,29 +41,31 @@ describe('the summary', () => {
   it.each([
     ['outside git', { git: false }],
     ['where no hat could edit', { hats: [reviewer] }],
-  ])('offers no diff %s', (_, more) => expect(summary(status(more))).not.toContain('hats diff'));
+  ])('offers no diff %s', (_, more) => expect(renderRunSummary(status(more))).not.toContain('hats diff'));
 
   it('leaves the id out where the run is meant without it, unless it is on a branch', () => {
-    const advice = (more) => summary(status({ outcome: 'stalled', ...more }), { implied: true });
+    const advice = (more) => renderRunSummary(status({ outcome: 'stalled', ...more }), { implied: true });
     expect(advice()).toMatch(/hats diff\n.*hats say TEXT\n.*hats resume$/);
     expect(advice({ branch: 'hats/r' })).toMatch(/hats diff --run r\n.*hats say --run r TEXT\n.*hats resume r$/s);
   });
 
   it('offers to merge a branch only once the run has committed to it', () => {
-    expect(summary(status({ branch: 'hats/r' }))).toContain('git merge hats/r');
-    const crashed = summary(status({ branch: 'hats/r', state: 'crashed', outcome: undefined, updatedAt: 0 }));
+    expect(renderRunSummary(status({ branch: 'hats/r' }))).toContain('git merge hats/r');
+    const crashed = renderRunSummary(status({ branch: 'hats/r', state: 'crashed', outcome: undefined, updatedAt: 0 }));
     expect(crashed).toContain('Its branch is hats/r');
     expect(crashed).not.toContain('git merge');
   });
 
   it('raises every limit that is used up, to above what was used', () => {
     const limits = { maxIterations: 3, maxRuntimeSeconds: 600, maxCostUsd: 0.1 };
-    expect(summary(status({ outcome: 'failed', limits }))).toMatch(/hats resume r --max-iterations 6 --max-cost 3$/);
+    expect(renderRunSummary(status({ outcome: 'failed', limits }))).toMatch(
+      /hats resume r --max-iterations 6 --max-cost 3$/,
+    );
   });
 
   it('counts down a wait, under what is used of each limit', () => {
     const pause = { cause: 'limit', until: Date.now() + 5_430_000 };
-    expect(summary(status({ state: 'waiting', outcome: undefined, pause }))).toContain(
+    expect(renderRunSummary(status({ state: 'waiting', outcome: undefined, pause }))).toContain(
       'iteration 3/10 · 1m 12s/10m 00s · $1.50/$5.00\nUsage limit: trying again in 1h 30m',
     );
   });
@@ -71,17 +73,20 @@ describe('the summary', () => {
 
 describe('a running step', () => {
   const step = { iteration: 4, name: 'Builder', waitsFor: 'agent', startedAt: 0 };
-  const using = lastActivityAfter(undefined, { type: 'tool', name: 'Bash', detail: 'npm test', at: 1000 });
+  const using = updateLastActivity(undefined, { type: 'tool', name: 'Bash', detail: 'npm test', at: 1000 });
 
   it('shows its tool until it speaks again', () => {
-    expect(stepLine(step, lastActivityAfter(using, { type: 'output', at: 2000 }), 5000)).toEqual({
+    expect(renderStepLine(step, updateLastActivity(using, { type: 'output', at: 2000 }), 5000)).toEqual({
       text: '#4 Builder · 5s · output 3s ago',
       aside: 'Bash npm test',
     });
-    expect(stepLine(step, lastActivityAfter(using, { type: 'text', at: 2000 }), 5000).aside).toBeUndefined();
+    expect(renderStepLine(step, updateLastActivity(using, { type: 'text', at: 2000 }), 5000).aside).toBeUndefined();
   });
 
   it('stands out after a long silence', () => {
-    expect(stepLine(step, undefined, 90_000)).toEqual({ text: '#4 Builder · 1m 30s · no output yet', tone: 'yellow' });
+    expect(renderStepLine(step, undefined, 90_000)).toEqual({
+      text: '#4 Builder · 1m 30s · no output yet',
+      tone: 'yellow',
+    });
   });
 });

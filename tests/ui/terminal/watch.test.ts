@@ -2,8 +2,8 @@ import { Writable } from 'node:stream';
 import mitt from 'mitt';
 import stringWidth from 'string-width';
 import { describe, expect, it } from 'vitest';
-import { summary } from '../../../src/ui/terminal/summary.js';
-import { watch } from '../../../src/ui/terminal/watch.js';
+import { renderRunSummary } from '../../../src/ui/terminal/summary.js';
+import { watchRun } from '../../../src/ui/terminal/watch.js';
 import { runOptions, started } from '../../support/in-process.js';
 import { buildAndReview, COORDINATOR, hat, PROMISE, tag } from '../../support/words.js';
 
@@ -20,17 +20,17 @@ function sink(traits = {}) {
 /** All that a run shows. `onRecord` may answer it. */
 async function shown(setup, { stream = sink(), onRecord = () => {}, ...options } = {}) {
   const run = await started(runOptions({ ...setup, loop: { starting_event: 'build.task', ...setup.loop } }));
-  const stop = watch(run, { stream, env: {}, ...options });
+  const stop = watchRun(run, { stream, env: {}, ...options });
   run.events.on('record', (record) => onRecord(record, run));
   const result = await run.done;
   stop();
-  return stream.text + summary(result, { columns: stream.columns });
+  return stream.text + renderRunSummary(result, { columns: stream.columns });
 }
 
 /** Shows records and activity that no run has made. */
 function told(items, stream = sink()) {
   const events = mitt();
-  const stop = watch({ id: 'r', preset: runOptions().preset, events, status: () => ({ steps: [] }) }, { stream });
+  const stop = watchRun({ id: 'r', preset: runOptions().preset, events, status: () => ({ steps: [] }) }, { stream });
   for (const item of items) events.emit(item.type.match(/^(text|tool)$/) ? 'activity' : 'record', { at: 0, ...item });
   stop();
   return stream.text;

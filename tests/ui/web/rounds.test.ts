@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { summaryOf } from '../../../src/ui/web/page/row-summary.js';
+import { summarizeRow } from '../../../src/ui/web/page/row-summary.js';
 import { doing, holdUntil, project, runCommandsInProcess, until } from '../../support/project.js';
 import { buildAndReview, COORDINATOR, PROMISE, tag } from '../../support/words.js';
 import { visit } from './visitor.js';
 
 runCommandsInProcess();
 
-const told = (run) => run.rows.map((row) => ({ ...row, ...summaryOf(run, row, 0) }));
+const told = (run) => run.rows.map((row) => ({ ...row, ...summarizeRow(run, row, 0) }));
 
 describe('the timeline', () => {
   it('tells a run in rounds, and gives a rejection no tick', async () => {

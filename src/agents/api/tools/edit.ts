@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { HatsError } from '../../../base/errors.js';
-import { decode, editTextFile } from '../../../base/text-file.js';
+import { decodeStrictly, editTextFile } from '../../../base/text-file.js';
 import { readTextForTool, resolveAllowedPath } from './paths.js';
 import { type FileTool, objectSchema, stringSchema } from './tool.js';
 
@@ -21,7 +21,7 @@ export const edit: FileTool<{ path: string; old: string; new: string; all?: bool
     // This throws if the file is missing, too large or binary.
     readTextForTool(realPath, path);
     // This throws on bytes that cannot be decoded. The read tool tolerates them, but an edit would lose them.
-    decode(readFileSync(realPath), path);
+    decodeStrictly(readFileSync(realPath), path);
     editTextFile(realPath, (content) => {
       // The read tool shows every line ending as \n, so the model's text is converted for a CRLF file.
       const matchLineEndings = (snippet: string) =>

@@ -7,7 +7,7 @@ import { ifPresent } from '../../../base/files.js';
 import { LIMITS } from '../../../base/limits.js';
 import { isInside } from '../../../base/paths.js';
 import { decodeLoosely } from '../../../base/text-file.js';
-import { allFilesUnder } from '../../../base/walk.js';
+import { listAllFiles } from '../../../base/walk.js';
 import type { FileAccess } from './tool.js';
 
 /** Resolves symbolic links like `realpath`, but also works for a path that does not exist yet. */
@@ -53,7 +53,7 @@ export async function listMatchingFiles(access: FileAccess, path = '.', pattern 
 
 async function listFileNames(root: string): Promise<string[]> {
   const listed = (await listFilesWithGit(root)).filter((name) => name !== './');
-  if (listed.length === 0) return allFilesUnder(root) ?? [];
+  if (listed.length === 0) return listAllFiles(root) ?? [];
   const names: string[][] = [];
   for (const name of listed) {
     // Git lists a submodule, or any other repository, as one name.
@@ -69,7 +69,7 @@ async function listFilesWithGit(cwd: string): Promise<string[]> {
   const words = ['git', '-c', 'core.fsmonitor=false', 'ls-files', '-zco', '--exclude-standard', '--deduplicate'];
   const chunks: Buffer[] = [];
   await new ShellPool(process.env).run({
-    words,
+    argv: words,
     cwd,
     env: {},
     input: Buffer.alloc(0),

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
-import { HatsError, messageOf } from '../../../base/errors.js';
+import { getErrorMessage, HatsError } from '../../../base/errors.js';
 
 const TIMEOUT_MS = 5000;
 const LOADING_POLL_MS = 200;
@@ -17,7 +17,7 @@ async function waitUntilLoaded(redis: Redis): Promise<void> {
       await redis.ping();
       return;
     } catch (error) {
-      if (!messageOf(error).startsWith('LOADING')) throw error;
+      if (!getErrorMessage(error).startsWith('LOADING')) throw error;
       await sleep(LOADING_POLL_MS);
     }
   }
@@ -57,7 +57,7 @@ export async function connectToRedis(url: string): Promise<{ redis: Redis; name:
     return { redis, name };
   } catch (error) {
     redis.disconnect();
-    const cause = messageOf(firstError ?? error);
+    const cause = getErrorMessage(firstError ?? error);
     const advice =
       ADVICE.find(([pattern]) => pattern.test(cause))?.[1] ?? 'Check that Redis is running, and its address.';
     throw new HatsError(`The queue at ${name} cannot be used (${cause}). ${advice}`);

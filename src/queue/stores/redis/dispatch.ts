@@ -3,8 +3,8 @@
 // Each repository has a BullMQ queue of its own, so that a worker takes tickets only for the repositories it accepts.
 import { type Job as BullJob, Queue as BullQueue, Worker as BullWorker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { digestOf } from '../../../base/digest.js';
-import type { Job } from '../../job.js';
+import { computeDigest } from '../../../base/digest.js';
+import type { QueueJob } from '../../job.js';
 
 /** The ticket for a schedule's tick has no `turn`. */
 type Ticket = BullJob<{ id: number; turn?: number }>;
@@ -16,10 +16,10 @@ const PRIORITY_RANGE = 400_000;
 const SHARED_OPTIONS = { prefix: 'hats', skipVersionCheck: true };
 
 /** This number changes whenever a job stops running or starts to wait, which makes its earlier tickets stale. */
-const getTurnNumber = ({ history }: Job) => history.findLastIndex(({ state }) => state !== 'running');
+const getTurnNumber = ({ history }: QueueJob) => history.findLastIndex(({ state }) => state !== 'running');
 
 /** Says whether the ticket still entitles its holder to claim the job. */
-export function isTicketValid({ data, attemptsStarted }: Ticket, job: Job): boolean {
+export function isTicketValid({ data, attemptsStarted }: Ticket, job: QueueJob): boolean {
   if (!['queued', 'delayed', 'running'].includes(job.state)) return false;
   if (data.turn !== undefined) return data.turn === getTurnNumber(job);
   // A tick may claim a running schedule only if it is the same tick, handed out again because its worker died.
@@ -35,14 +35,14 @@ export class Dispatcher {
   #getQueue(address: string): BullQueue {
     const existing = this.#queues.get(address);
     if (existing) return existing;
-    const queue = new BullQueue(digestOf(address), { ...SHARED_OPTIONS, connection: this.connection });
+    const queue = new BullQueue(computeDigest(address), { ...SHARED_OPTIONS, connection: this.connection });
     queue.on('error', () => {});
     this.#queues.set(address, queue);
     return queue;
   }
 
   /** Creates the ticket for a waiting job, or the scheduler for a schedule. Calling it twice is harmless. */
-  async offer(job: Job): Promise<void> {
+  async offer(job: QueueJob): Promise<void> {
     const { id, schedule, notBefore = 0, state } = job;
     const queue = this.#getQueue(job.repository.address);
     const opts = {
@@ -63,7 +63,7 @@ export class Dispatcher {
     );
   }
 
-  async endSchedule({ id, repository }: Job): Promise<void> {
+  async endSchedule({ id, repository }: QueueJob): Promise<void> {
     await this.#getQueue(repository.address).removeJobScheduler(`job-${id}`);
   }
 
@@ -101,7 +101,7 @@ export class Dispatcher {
   async #getWorker(address: string, leaseMs: number): Promise<BullWorker> {
     const existing = this.#workers.get(address);
     if (existing) return existing;
-    const worker = new BullWorker(digestOf(address), null, {
+    const worker = new BullWorker(computeDigest(address), null, {
       ...SHARED_OPTIONS,
       connection: this.connection,
       lockDuration: leaseMs,

@@ -2,12 +2,12 @@
 // A change to a job also puts its id in an outbox, atomically. The id stays there until BullMQ has been updated.
 import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
-import { digestOf } from '../../../base/digest.js';
-import { HatsError, messageOf } from '../../../base/errors.js';
-import { parseObject } from '../../../base/json.js';
-import { within } from '../../../base/time.js';
+import { computeDigest } from '../../../base/digest.js';
+import { getErrorMessage, HatsError } from '../../../base/errors.js';
+import { parseJsonObject } from '../../../base/json.js';
+import { waitAtMost } from '../../../base/time.js';
 import { UnrecoverableJobError } from '../../errors.js';
-import { claimJob, isFinished, type Job, loadParents, type NewJob, refreshJob } from '../../job.js';
+import { claimJob, isFinished, loadParents, type NewJob, type QueueJob, refreshJob } from '../../job.js';
 import type { ClaimRequest, JobClaim, JobStore, SavedRuns } from '../../store.js';
 import { addReasonCodes, isStoredJob } from '../records.js';
 import { connectToRedis } from './connect.js';
@@ -20,7 +20,7 @@ const OUTBOX_BATCH_SIZE = 100;
 
 export class RedisStore implements JobStore {
   readonly #dispatcher: Dispatcher;
-  #cachedList?: { changes: string | null; jobs: Job[] };
+  #cachedList?: { changes: string | null; jobs: QueueJob[] };
 
   private constructor(
     private readonly redis: Redis,
@@ -43,8 +43,8 @@ export class RedisStore implements JobStore {
     load: async ({ id }) => new Map(Object.entries(await this.redis.hgetallBuffer(KEYS.run(id)))),
   };
 
-  #parseJob(id: number | string, text: string): Job {
-    const job = parseObject(text);
+  #parseJob(id: number | string, text: string): QueueJob {
+    const job = parseJsonObject(text);
     if (isStoredJob(job)) return addReasonCodes(job);
     throw new HatsError(
       `Job ${id} is damaged in the hash ${KEYS.jobs} of ${this.name}. Repair its JSON, or continue without that one job by running this in redis-cli:\n  HDEL ${KEYS.jobs} ${id}`,
@@ -72,7 +72,7 @@ export class RedisStore implements JobStore {
     return this.#cachedList.jobs;
   }
 
-  async update(id: number, change: (job: Job) => Job | undefined) {
+  async update(id: number, change: (job: QueueJob) => QueueJob | undefined) {
     for (;;) {
       const before = await this.redis.hget(KEYS.jobs, String(id));
       if (before === null) return undefined;
@@ -110,7 +110,7 @@ export class RedisStore implements JobStore {
     await this.redis.eval(MARK_DISPATCHED, 0, id, text);
   }
 
-  async #unblock(blocked: Job | undefined): Promise<void> {
+  async #unblock(blocked: QueueJob | undefined): Promise<void> {
     if (blocked?.state !== 'blocked') return;
     const findJob = await loadParents(blocked, (id) => this.get(id));
     await this.update(blocked.id, (job) => {
@@ -150,13 +150,13 @@ export class RedisStore implements JobStore {
   }
 
   async putSpec(text: string) {
-    await this.redis.hset(KEYS.specs, digestOf(text), text);
-    return digestOf(text);
+    await this.redis.hset(KEYS.specs, computeDigest(text), text);
+    return computeDigest(text);
   }
 
   async getSpec(name: string) {
     const text = await this.redis.hget(KEYS.specs, name);
-    if (text !== null && digestOf(text) === name) return text;
+    if (text !== null && computeDigest(text) === name) return text;
     throw new UnrecoverableJobError(
       `${this.name} has lost this job’s preset and task (${name} in the hash ${KEYS.specs}). Add the job again.`,
     );
@@ -173,7 +173,7 @@ export class RedisStore implements JobStore {
   async listWarnings() {
     // A hosted Redis may forbid or rename INFO, which is needed only for these warnings.
     const info = await this.redis.info().catch((error) => {
-      if (/NOPERM|unknown command/i.test(messageOf(error))) return '';
+      if (/NOPERM|unknown command/i.test(getErrorMessage(error))) return '';
       throw error;
     });
     const warnings: string[] = [];
@@ -185,7 +185,7 @@ export class RedisStore implements JobStore {
   }
 
   async close() {
-    await within(2000, this.#dispatcher.close());
+    await waitAtMost(2000, this.#dispatcher.close());
     this.redis.disconnect();
   }
 }

@@ -1,13 +1,20 @@
 // Renders a run's report as Markdown. Text from an agent, a tool or a tracker is always put in a code span or a code
 // block, so that it cannot add links, mentions or formatting.
 
-import { codeBlock, codeSpan } from '../../../base/markdown.js';
-import { byteLength, count, firstBytes, oneLine, paragraphs, shownPath } from '../../../base/text.js';
-import { duration } from '../../../base/time.js';
-import type { CheckHistory, CheckSeen } from '../../../engine/checks/check-history.js';
+import { formatCodeBlock, formatCodeSpan } from '../../../base/markdown.js';
+import {
+  byteLength,
+  formatCount,
+  formatPathSafely,
+  joinParagraphs,
+  takeFirstBytes,
+  toOneLine,
+} from '../../../base/text.js';
+import { formatDuration } from '../../../base/time.js';
+import type { CheckHistory, CheckSummary } from '../../../engine/checks/check-history.js';
 import { describeCounts } from '../../../engine/checks/test-results.js';
 import type { ChangedFile, Commit } from '../../../engine/publishing.js';
-import { costOf, totalTokens } from '../../../engine/usage.js';
+import { formatUsageCost, sumTokens } from '../../../engine/usage.js';
 import type { RunReport } from './report.js';
 
 const HEADLINES: Record<RunReport['verdict'], string> = {
@@ -24,7 +31,7 @@ interface SizeLimits {
   items: number;
 }
 
-const formatCode = (text: string, maxLength = 400) => codeSpan(oneLine(text, maxLength));
+const formatCode = (text: string, maxLength = 400) => formatCodeSpan(toOneLine(text, maxLength));
 const formatBullets = (items: string[]) => items.map((item) => `- ${item}`).join('\n');
 
 /** A section with an empty body is left out. */
@@ -34,7 +41,7 @@ const formatSection = (title: string, body: string) => (body ? `## ${title}\n\n$
  * Renders the whole report, or shortens each of its parts until it fits in `maxBytes`. `postprocess` is applied before
  * the text is measured.
  */
-export function reportMarkdown(
+export function renderReportMarkdown(
   report: RunReport,
   maxBytes = Number.POSITIVE_INFINITY,
   postprocess = (text: string) => text,
@@ -55,11 +62,11 @@ function render(report: RunReport, limits: SizeLimits): string {
   };
   const formatText = (text: string) => {
     if (!text) return '';
-    if (byteLength(text) <= limits.bytes) return codeBlock(text);
-    return `${codeBlock(firstBytes(text, limits.bytes))}\n\n\`hats report ${id}\` has the rest.`;
+    if (byteLength(text) <= limits.bytes) return formatCodeBlock(text);
+    return `${formatCodeBlock(takeFirstBytes(text, limits.bytes))}\n\n\`hats report ${id}\` has the rest.`;
   };
 
-  return paragraphs(
+  return joinParagraphs(
     `# ${HEADLINES[verdict]}: ${formatCode(title)}`,
     formatBullets([describeEnding(report), describeLatestChecks(report), describeTotals(report)]),
     formatSection('Not verified', formatList(unverified.map((line) => formatCode(line, 1000)))),
@@ -91,17 +98,17 @@ function describeLatestChecks({ checks }: RunReport): string {
 
 function describeTotals({ files, commits, notices, unverified }: RunReport): string {
   const doubts: string[] = [];
-  if (unverified.length > 0) doubts.push(`${count(unverified.length, 'thing')} not verified`);
-  if (notices.length > 0) doubts.push(count(notices.length, 'notice'));
+  if (unverified.length > 0) doubts.push(`${formatCount(unverified.length, 'thing')} not verified`);
+  if (notices.length > 0) doubts.push(formatCount(notices.length, 'notice'));
 
   const totals: string[] = [];
-  if (files) totals.push(`${count(files.length, 'file')} changed`);
-  if (commits.length > 0) totals.push(count(commits.length, 'commit'));
+  if (files) totals.push(`${formatCount(files.length, 'file')} changed`);
+  if (commits.length > 0) totals.push(formatCount(commits.length, 'commit'));
   totals.push(doubts.length > 0 ? `**${doubts.join(' and ')}**, below` : 'no notices');
   return `${totals.join(', ')}.`;
 }
 
-function describeResult({ status, counts }: CheckSeen): string {
+function describeResult({ status, counts }: CheckSummary): string {
   return counts ? `${STATUS_PHRASES[status]} (${describeCounts({ counts })})` : STATUS_PHRASES[status];
 }
 
@@ -114,7 +121,7 @@ function describeCheckHistory({ command, before, after, refusals }: CheckHistory
 }
 
 function describeFile({ path, added, removed }: ChangedFile): string {
-  return `${formatCode(shownPath(path))} ${added === undefined ? 'binary' : `+${added} -${removed}`}`;
+  return `${formatCode(formatPathSafely(path))} ${added === undefined ? 'binary' : `+${added} -${removed}`}`;
 }
 
 const describeCommit = ({ hash, subject }: Commit) => `${hash.slice(0, 7)} ${formatCode(subject)}`;
@@ -126,18 +133,18 @@ function describeLeftOver({ leftOver }: RunReport): string {
 
 function formatNextCommands({ next }: RunReport): string {
   if (next.length === 0) return '';
-  return codeBlock(next.map(({ purpose, command }) => `${command}  # ${purpose.toLowerCase()}`).join('\n'), 'sh');
+  return formatCodeBlock(next.map(({ purpose, command }) => `${command}  # ${purpose.toLowerCase()}`).join('\n'), 'sh');
 }
 
 function formatFooter({ id, branch, iterations, runtimeMs, usage }: RunReport): string {
   const parts = [
     branch ? `hats run ${id} on ${formatCode(branch)}` : `hats run ${id}`,
-    count(iterations, 'iteration'),
-    duration(runtimeMs),
+    formatCount(iterations, 'iteration'),
+    formatDuration(runtimeMs),
   ];
-  const tokens = totalTokens(usage);
-  if (tokens !== undefined) parts.push(count(tokens, 'token'));
-  const cost = costOf(usage);
+  const tokens = sumTokens(usage);
+  if (tokens !== undefined) parts.push(formatCount(tokens, 'token'));
+  const cost = formatUsageCost(usage);
   const qualifier = usage.estimated ? ' (estimated)' : '';
   parts.push(cost ? `${cost}${qualifier}` : 'cost unknown');
   return `---\n${parts.join(' · ')}`;

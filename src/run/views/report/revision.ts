@@ -2,8 +2,8 @@
 // task: the feedback, and then the earlier run's report.
 
 import { KB } from '../../../base/limits.js';
-import { byteLength, firstBytes, paragraphs } from '../../../base/text.js';
-import { reportMarkdown } from './markdown.js';
+import { byteLength, joinParagraphs, takeFirstBytes } from '../../../base/text.js';
+import { renderReportMarkdown } from './markdown.js';
 import type { RunReport } from './report.js';
 
 const REPORT_BYTES = 12 * KB;
@@ -17,9 +17,9 @@ const REPORT_HEADING = "\n\n### The earlier run's report\n";
  * Builds a revision's feedback section. `earlierText` is what followed the task of the run that is revised. Feedback in
  * it is kept, because a reviewer who had not seen that feedback might undo the work that it asked for.
  */
-export function quotedFeedback(earlierText: string | undefined, feedback: { text: string }[]): string {
-  const [olderText, answeredFeedback] = withoutEarlierReport(earlierText).split(FEEDBACK_HEADING);
-  return paragraphs(
+export function formatRevisionFeedback(earlierText: string | undefined, feedback: { text: string }[]): string {
+  const [olderText, answeredFeedback] = removeEarlierReport(earlierText).split(FEEDBACK_HEADING);
+  return joinParagraphs(
     olderText?.trim(),
     answeredFeedback ? formatAnsweredFeedback(answeredFeedback) : undefined,
     FEEDBACK_HEADING,
@@ -29,17 +29,17 @@ export function quotedFeedback(earlierText: string | undefined, feedback: { text
 
 function formatAnsweredFeedback(text: string): string {
   const cutNote = byteLength(text) > ANSWERED_BYTES ? '\n[The rest is cut.]' : '';
-  return `${ANSWERED_HEADING}${firstBytes(text, ANSWERED_BYTES).trimEnd()}${cutNote}`;
+  return `${ANSWERED_HEADING}${takeFirstBytes(text, ANSWERED_BYTES).trimEnd()}${cutNote}`;
 }
 
 /** Appends the earlier run's report, with its headings demoted so that they nest under the prompt's. */
-export function withEarlierReport(quoted: string, report: RunReport): string {
-  const markdown = reportMarkdown({ ...report, task: '', next: [] }, REPORT_BYTES);
+export function appendEarlierReport(quoted: string, report: RunReport): string {
+  const markdown = renderReportMarkdown({ ...report, task: '', next: [] }, REPORT_BYTES);
   return `${quoted}${REPORT_HEADING}${markdown.replace(/^#/gm, '####')}`;
 }
 
 /** Removes the earlier report, which is for agents. Inside the revision's own report it would read as a second verdict. */
-export function withoutEarlierReport(quoted = ''): string {
+export function removeEarlierReport(quoted = ''): string {
   const start = quoted.lastIndexOf(REPORT_HEADING);
   return start < 0 ? quoted : quoted.slice(0, start);
 }

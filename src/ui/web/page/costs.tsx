@@ -1,4 +1,4 @@
-import { duration } from '../../../base/time.js';
+import { formatDuration } from '../../../base/time.js';
 import { Meter, MutedText, Panel, Role } from './parts.js';
 import { getHueClass, type RunModel } from './run-model.js';
 import { formatCompactTokens, formatCostCell } from './words.js';
@@ -31,7 +31,7 @@ export function Costs({ run }: { run: RunModel }) {
                     <Meter share={getSpending(hat) / maxSpending} />
                   </th>
                   <td>{hat.steps.toLocaleString('en-US')}</td>
-                  <td>{duration(hat.ms)}</td>
+                  <td>{formatDuration(hat.ms)}</td>
                   <td>{formatCompactTokens(hat) ?? '–'}</td>
                   <td>{formatCostCell(hat)}</td>
                 </tr>

@@ -1,5 +1,5 @@
 import { useState } from 'hono/jsx/dom';
-import { count } from '../../../base/text.js';
+import { formatCount } from '../../../base/text.js';
 import type { ChangedFile, Diff } from '../api.js';
 import { Fold } from './fold.js';
 import { Hunks, numberDiffLines } from './hunks.js';
@@ -56,11 +56,11 @@ export function DiffView({ diff, at }: { diff: Diff; at?: FileLine }) {
       {files.length > shownCount ? (
         <p class="quiet">
           <button type="button" class="small" onClick={() => setFileLimit(Number.POSITIVE_INFINITY)}>
-            Show {count(files.length - shownCount, 'more file')}
+            Show {formatCount(files.length - shownCount, 'more file')}
           </button>
         </p>
       ) : (
-        unlisted > 0 && <MutedText text={`And ${count(unlisted, 'more file')}: see \`hats diff --stat\`.`} />
+        unlisted > 0 && <MutedText text={`And ${formatCount(unlisted, 'more file')}: see \`hats diff --stat\`.`} />
       )}
     </div>
   );

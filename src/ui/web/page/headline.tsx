@@ -1,7 +1,7 @@
 // The top of a run's page: its title, its state, the next command to run, and tiles with its totals.
 import type { Child } from 'hono/jsx';
-import { count } from '../../../base/text.js';
-import { duration } from '../../../base/time.js';
+import { formatCount } from '../../../base/text.js';
+import { formatDuration } from '../../../base/time.js';
 import type { Diff } from '../api.js';
 import { LineCounts } from './diff.js';
 import { Markdown } from './markdown.js';
@@ -125,8 +125,8 @@ export function Tiles({ run, diff, ticking }: { run: RunModel; diff?: FetchResul
       />
       <Tile
         label="Time"
-        value={duration(runtime)}
-        detail={`of ${duration(maxRuntimeMs)}`}
+        value={formatDuration(runtime)}
+        detail={`of ${formatDuration(maxRuntimeMs)}`}
         share={runtime / maxRuntimeMs}
       />
       <Tile
@@ -137,7 +137,7 @@ export function Tiles({ run, diff, ticking }: { run: RunModel; diff?: FetchResul
       />
       <Tile
         label="Changed"
-        value={totals ? count(totals.files, 'file') : '–'}
+        value={totals ? formatCount(totals.files, 'file') : '–'}
         detail={totals ? <LineCounts {...totals} /> : diff && 'not known'}
       />
     </dl>

@@ -1,10 +1,10 @@
 import type { StepRow } from '../api.js';
 import { Panel } from './parts.js';
 import { buildLink } from './place.js';
-import { summaryOf } from './row-summary.js';
+import { summarizeRow } from './row-summary.js';
 import { getHueClass, getRoleName, type RunModel } from './run-model.js';
 import { useNow } from './server-data.js';
-import { timeScale } from './time-scale.js';
+import { createTimeScale } from './time-scale.js';
 import { Mark, Track } from './timeline-row.js';
 
 const MAX_LANES = 12;
@@ -21,7 +21,7 @@ export function Lanes({ run, ticking }: { run: RunModel; ticking: boolean }) {
   // If there are too many lanes, successful ones are hidden first, starting with the oldest.
   const hidden = new Set(finished.slice(0, Math.max(0, rowsByLane.size - MAX_LANES)));
   const lanes = [...rowsByLane.values()].filter((rows) => !hidden.has(rows)).slice(-MAX_LANES);
-  const scale = timeScale(
+  const scale = createTimeScale(
     lanes.flat().sort((a, b) => a.step - b.step),
     now,
   );
@@ -39,7 +39,7 @@ export function Lanes({ run, ticking }: { run: RunModel; ticking: boolean }) {
       <ol class="lanes">
         {lanes.map((rows) => {
           const last = rows.at(-1) as StepRow;
-          const summary = summaryOf(run, last, now);
+          const summary = summarizeRow(run, last, now);
           return (
             <li key={String(last.lane)} class={getHueClass(run, last.hat)}>
               <a class="lane" href={buildLink({ run: run.status.id, step: last.step })}>

@@ -3,7 +3,7 @@
 import type { Child } from 'hono/jsx';
 import { createElement, useMemo } from 'hono/jsx/dom';
 import MarkdownIt, { type Token } from 'markdown-it';
-import { printable } from '../../../base/escapes.js';
+import { toPrintable } from '../../../base/escapes.js';
 import { readFindings, type WrittenFinding } from '../../../review/read-findings.js';
 import { Badge } from './parts.js';
 import { buildLineLink } from './place.js';
@@ -47,7 +47,7 @@ function renderLeaf({ type, content, children }: Token): Child {
   if (type === 'fence' || type === 'code_block') return <pre>{content.trimEnd()}</pre>;
   if (type === 'image') return `[image${content && `: ${content}`}]`;
   // An entity can spell a character that the server would have dropped.
-  if (type !== 'code_inline') return printable(content);
+  if (type !== 'code_inline') return toPrintable(content);
   const [, file, line] = FILE_AND_LINE.exec(content) ?? [];
   const code = <code>{content}</code>;
   return file ? <a href={buildLineLink(file, Number(line))}>{code}</a> : code;

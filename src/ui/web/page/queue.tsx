@@ -1,4 +1,4 @@
-import { count } from '../../../base/text.js';
+import { formatCount } from '../../../base/text.js';
 import type { JobStatus } from '../../../queue/report.js';
 import type { QueueView } from '../api.js';
 import { Fold } from './fold.js';
@@ -50,7 +50,7 @@ export function QueuePanel({ queue, runs }: { queue?: QueueView; runs: string[] 
     <Panel title="The queue" aside={<small>{queue.tally}</small>}>
       {queue.problem && <MutedText text={queue.problem} />}
       {jobs.slice(0, INITIAL_JOB_COUNT)}
-      {rest.length > 0 && <Fold summary={count(rest.length, 'more job')}>{rest}</Fold>}
+      {rest.length > 0 && <Fold summary={formatCount(rest.length, 'more job')}>{rest}</Fold>}
     </Panel>
   );
 }

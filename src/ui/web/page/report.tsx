@@ -1,4 +1,4 @@
-import { count, listSome } from '../../../base/text.js';
+import { formatCount, formatShortList } from '../../../base/text.js';
 import type { Commit } from '../../../engine/publishing.js';
 import type { ReportView } from '../api.js';
 import { Fold } from './fold.js';
@@ -19,7 +19,7 @@ const VERDICTS: Record<ReportView['verdict'], { label: string; tone: Tone }> = {
 export function Notices({ run: { status } }: { run: RunModel }) {
   const failing = status.failingChecks.map(
     ({ topic, tests, why }) =>
-      `The check on ${topic} failed when it last ran. ${tests.length > 0 ? `Failing: ${listSome(tests)}.` : why}`,
+      `The check on ${topic} failed when it last ran. ${tests.length > 0 ? `Failing: ${formatShortList(tests)}.` : why}`,
   );
   const lines = [...failing, ...status.notices];
   if (lines.length === 0) return <div hidden />;
@@ -68,7 +68,7 @@ export function PullRequest({ url }: { url: string }) {
 
 export function Commits({ commits, branch }: { commits: Commit[]; branch?: string }) {
   if (commits.length === 0) return <div hidden />;
-  const aside = `${count(commits.length, 'commit')}${branch ? ` on ${branch}` : ''}`;
+  const aside = `${formatCount(commits.length, 'commit')}${branch ? ` on ${branch}` : ''}`;
   return (
     <Panel title="Commits" aside={<small>{aside}</small>}>
       <ol class="notes">

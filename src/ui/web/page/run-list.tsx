@@ -1,6 +1,6 @@
 // The dashboard's home page, which lists what needs the user, the queue and the runs.
-import { count } from '../../../base/text.js';
-import { duration } from '../../../base/time.js';
+import { formatCount } from '../../../base/text.js';
+import { formatDuration } from '../../../base/time.js';
 import type { ListedRun, RunList } from '../api.js';
 import { Badge, Frame, MutedText, Panel } from './parts.js';
 import { buildLink, useTitle } from './place.js';
@@ -22,8 +22,8 @@ function RunRow({ run: { id, status, headline, needs, reason, problem } }: { run
       </span>
       {status && (
         <span class="figures">
-          <span>{count(status.iterations, 'step')}</span>
-          <span>{duration(status.runtimeMs)}</span>
+          <span>{formatCount(status.iterations, 'step')}</span>
+          <span>{formatDuration(status.runtimeMs)}</span>
           <span>{formatCostCell(status.usage)}</span>
         </span>
       )}

@@ -16,7 +16,7 @@ export interface TimeScale {
 /**
  * Builds a time axis for the rows. Idle periods are shortened, or a night of waiting would leave no room for the work.
  */
-export function timeScale(rows: StepRow[], now: number): TimeScale {
+export function createTimeScale(rows: StepRow[], now: number): TimeScale {
   const phases = rows.flatMap(({ phases }) => phases.map(({ busy, from, to = now }) => ({ busy, from, to })));
   const moments = [...new Set(phases.flatMap(({ from, to }) => [from, to]))].sort((a, b) => a - b);
   const stretches = moments.slice(1).map((to, index) => {

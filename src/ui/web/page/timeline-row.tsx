@@ -1,8 +1,8 @@
-import { duration } from '../../../base/time.js';
+import { formatDuration } from '../../../base/time.js';
 import type { StepRow } from '../api.js';
 import { Role } from './parts.js';
 import { buildLink, type PageLocation } from './place.js';
-import { type RowSummary, summaryOf } from './row-summary.js';
+import { type RowSummary, summarizeRow } from './row-summary.js';
 import { getHueClass, type RunModel } from './run-model.js';
 import { StepView } from './step.js';
 import type { TimeScale } from './time-scale.js';
@@ -27,7 +27,7 @@ export const Track = ({ rows, scale, now }: { rows: StepRow[]; scale: TimeScale;
       .map(({ busy, from, to = now }) => (
         <span
           class={`phase ${getPhaseClass(busy)}`}
-          title={`${ACTIVITY_LABELS[busy]}: ${duration(to - from)}`}
+          title={`${ACTIVITY_LABELS[busy]}: ${formatDuration(to - from)}`}
           style={{ left: `${scale.place(from) * 100}%`, width: `${(scale.place(to) - scale.place(from)) * 100}%` }}
         />
       ))}
@@ -46,7 +46,7 @@ interface Props {
 
 export function Row({ run, row, round, place, scale, now }: Props) {
   const isOpen = place.step === row.step;
-  const summary = summaryOf(run, row, now);
+  const summary = summarizeRow(run, row, now);
   const { label, tone, text } = summary;
   const workedMs = row.phases.reduce((sum, { busy, from, to = now }) => sum + (isWait(busy) ? 0 : to - from), 0);
   return (
@@ -75,7 +75,7 @@ export function Row({ run, row, round, place, scale, now }: Props) {
         </span>
         <Track rows={[row]} scale={scale} now={now} />
         <span class="spent">
-          {duration(workedMs)}
+          {formatDuration(workedMs)}
           {row.usage?.costUsd !== undefined && <small>{formatCostCell(row.usage)}</small>}
         </span>
       </a>

@@ -5,7 +5,7 @@ import type { PageLocation } from './place.js';
 import { summarizeRound } from './row-summary.js';
 import { getRoleName, type RunModel } from './run-model.js';
 import { useNow } from './server-data.js';
-import { timeScale } from './time-scale.js';
+import { createTimeScale } from './time-scale.js';
 import { Row } from './timeline-row.js';
 import { formatTimeOfDay } from './words.js';
 
@@ -54,7 +54,7 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: PageLo
   const lastPageStart = Math.max(0, rows.length - PAGE_SIZE);
   const start = Math.min(pinned ?? lastPageStart, lastPageStart);
   const shown = rows.slice(start, start + PAGE_SIZE);
-  const scale = timeScale(shown, now);
+  const scale = createTimeScale(shown, now);
 
   // The step that is open must be in view, and must not slide away while it is read.
   useEffect(() => {

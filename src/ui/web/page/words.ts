@@ -1,6 +1,6 @@
 // The labels, and the number and date formats, that the page uses.
 import type { Outcome } from '../../../engine/records.js';
-import { costOf, totalTokens, type Usage } from '../../../engine/usage.js';
+import { formatUsageCost, sumTokens, type Usage } from '../../../engine/usage.js';
 import type { JobState } from '../../../queue/job.js';
 import type { RunStatus } from '../../../run/index.js';
 import type { StepActivity } from '../api.js';
@@ -59,12 +59,12 @@ export const isWait = (busy: StepActivity | undefined) => busy === 'approval' ||
 /** Any other kind of link could run a script. */
 export const isWebAddress = (url: string) => /^https?:\/\//i.test(url);
 
-export const formatCostCell = (usage: Usage = {}) => costOf(usage) ?? '–';
+export const formatCostCell = (usage: Usage = {}) => formatUsageCost(usage) ?? '–';
 
 const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumFractionDigits: 1 });
 
 export function formatCompactTokens(usage: Usage = {}): string | undefined {
-  const total = totalTokens(usage);
+  const total = sumTokens(usage);
   return total === undefined ? undefined : COMPACT.format(total);
 }
 

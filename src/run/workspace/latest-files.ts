@@ -3,7 +3,10 @@ import type { JournalRecord } from '../../engine/records.js';
 import type { State } from '../../engine/state.js';
 
 /** Returns the ref, commit or tree that holds the files as the run last saved them. */
-export function latestFiles(records: readonly JournalRecord[], { checkpoints, baseTree }: State): string | undefined {
+export function findLatestFiles(
+  records: readonly JournalRecord[],
+  { checkpoints, baseTree }: State,
+): string | undefined {
   // The work of a step in a worktree counts only once it has landed, that is, been merged into the run's files.
   const worktreeSteps = new Set<number>();
   const landedSteps = new Set<number>();
@@ -24,11 +27,11 @@ export function latestFiles(records: readonly JournalRecord[], { checkpoints, ba
  * Returns the files at the end of a run, or undefined if it has not ended or they were not recorded. That happens when
  * checkpoints are off and the last step gave no reply.
  */
-export function finalFiles(records: readonly JournalRecord[], state: State): string | undefined {
+export function findFinalFiles(records: readonly JournalRecord[], state: State): string | undefined {
   const last = records.findLast(
     ({ type }) => type === 'checkpoint.saved' || type === 'step.finished' || type === 'step.interrupted',
   );
   const isRecorded = last?.type === 'checkpoint.saved' || (last?.type === 'step.finished' && last.status === 'ok');
   const isOver = (state.ended ?? state.stopping) !== undefined;
-  return isOver && isRecorded ? latestFiles(records, state) : undefined;
+  return isOver && isRecorded ? findLatestFiles(records, state) : undefined;
 }

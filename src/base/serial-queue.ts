@@ -1,5 +1,5 @@
 /** Returns a function that runs the tasks given to it one at a time, in order. A failed task does not stop later ones. */
-export function serially(): <T>(task: () => Promise<T>) => Promise<T> {
+export function createSerialQueue(): <T>(task: () => Promise<T>) => Promise<T> {
   let last: Promise<unknown> = Promise.resolve();
   return (task) => {
     const result = last.then(task);

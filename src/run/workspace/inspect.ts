@@ -3,19 +3,19 @@
 import { existsSync } from 'node:fs';
 import { HatsError } from '../../base/errors.js';
 import { withTempFolder } from '../../base/temp-folder.js';
-import { listSome } from '../../base/text.js';
+import { formatShortList } from '../../base/text.js';
 import { listCheckOutput, removePaths } from '../../checks/watch/check-output.js';
 import type { JournalRecord } from '../../engine/records.js';
 import type { Checkpoint, State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
 import type { GitOptions } from '../../git/git.js';
 import { requireCheckout } from '../../git/require-checkout.js';
-import { patchBetween } from '../../git/trees.js';
+import { createPatch } from '../../git/trees.js';
 import type { RunFolder } from '../store/folder.js';
 import type { RunClient } from '../store/storage.js';
-import { placeOf } from '../workspace/place.js';
-import { openWorkspace, type Workspace, type WorkspaceOptions, type WorkspaceSetup } from '../workspace/workspace.js';
-import { finalFiles } from './latest-files.js';
+import { findFinalFiles } from './latest-files.js';
+import { findWorktreePlace } from './place.js';
+import { openWorkspace, type Workspace, type WorkspaceOptions, type WorkspaceSetup } from './workspace.js';
 
 /** Calls `action` with the run's workspace, which is valid only until `action` has ended. */
 export function withWorkspace<T>(
@@ -41,7 +41,7 @@ export function findCheckpoint({ checkpoints, run }: State, name: string): Check
 function suggestCheckpoints(checkpoints: Checkpoint[], wanted: string): string {
   if (checkpoints.length === 0) return 'It has none: see checkpoint_interval.';
   const names = checkpoints.map(({ name }) => name);
-  const list = `It has: ${listSome(names, 30)}.`;
+  const list = `It has: ${formatShortList(names, 30)}.`;
   if (!/^\d+$/.test(wanted)) return list;
   const getDistance = ({ iteration }: Checkpoint) => Math.abs(iteration - Number(wanted));
   const [nearest] = checkpoints.toSorted((a, b) => getDistance(a) - getDistance(b));
@@ -68,15 +68,16 @@ export interface DiffOptions extends Pick<GitOptions, 'onOutput'> {
  * Calls `action` with the run's checkout, and the name in git of its files. These are the files at the end of the run,
  * or the current files if it has not ended or `now` is set.
  */
-export function withFiles<T>(
+export function withRunFiles<T>(
   { folder, records, state }: PastRun,
   { now, warn }: Pick<DiffOptions, 'now' | 'warn'>,
   action: (checkout: Checkout, files: string) => Promise<T>,
 ): Promise<T> {
   // Once a run's own worktree is gone, its branch has the files, and the user's checkout is opened instead.
-  const isWorktreeGone = state.branch !== undefined && !existsSync(placeOf(folder, state, process.env).own);
+  const isWorktreeGone =
+    state.branch !== undefined && !existsSync(findWorktreePlace(folder, state, process.env).runWorktree);
   const setup = isWorktreeGone ? { ...state, branch: undefined } : state;
-  const filesAtEnd = now ? undefined : finalFiles(records, state);
+  const filesAtEnd = now ? undefined : findFinalFiles(records, state);
   return withWorkspace(folder, setup, warn, async (workspace) => {
     const checkout = requireCheckout(workspace);
     const savedTree = filesAtEnd && (await checkout.git.resolve(`${filesAtEnd}^{tree}`));
@@ -86,7 +87,10 @@ export function withFiles<T>(
 }
 
 /** Returns a patch of what has changed since a checkpoint, apart from scratchpads and the output of checks. */
-export async function diffSince(run: RunClient, { checkpoint, now, warn, ...options }: DiffOptions): Promise<Buffer> {
+export async function diffSinceCheckpoint(
+  run: RunClient,
+  { checkpoint, now, warn, ...options }: DiffOptions,
+): Promise<Buffer> {
   const { folder } = run;
   const { records, state } = run.read();
   const from =
@@ -95,10 +99,10 @@ export async function diffSince(run: RunClient, { checkpoint, now, warn, ...opti
       : findCheckpoint(state, checkpoint).ref;
   if (!from) throw new HatsError(`Run ${folder.id} was not in a git repository, so it saved no files to compare with.`);
 
-  return withFiles({ folder, records, state }, { now, warn }, async ({ git, scratchpads }, to) => {
+  return withRunFiles({ folder, records, state }, { now, warn }, async ({ git, scratchpads }, to) => {
     if (!(await git.resolve(`${from}^{tree}`))) throw new HatsError(`git no longer has that checkpoint (${from}).`);
     const checkOutput = await listCheckOutput(git, state);
     const [before, after] = await Promise.all([removePaths(git, from, checkOutput), removePaths(git, to, checkOutput)]);
-    return patchBetween(git, before, after, { ...options, except: scratchpads });
+    return createPatch(git, before, after, { ...options, except: scratchpads });
   });
 }

@@ -3,36 +3,45 @@ import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { Quoting } from '../../base/quoting.js';
+import { ShellQuoter } from '../../base/shell-quoter.js';
 import { readTextFile } from '../../base/text-file.js';
-import type { Location } from '../locate.js';
-import { confine, type Reading } from './reading.js';
-import { childOf, isNull, type MapNode, mapScalars, type Path, type ScalarNode, textNode, withEntry } from './tree.js';
+import type { PresetLocation } from '../locate.js';
+import { type ReadContext, requireInsideCollection } from './reading.js';
+import {
+  createTextNode,
+  getChild,
+  isNull,
+  type KeyPath,
+  type MapNode,
+  mapScalars,
+  type ScalarNode,
+  setEntry,
+} from './tree.js';
 
 const PRESET_DIR = /\{\{[ \t]{0,20}preset_dir[ \t]{0,20}\}\}/g;
 const MAX_PATH_LENGTH = 300;
 
 /** Returns the hat with the text of its `instructions_file` as its `instructions`. */
-export function withInstructions(hat: MapNode, from: Location, reading: Reading): MapNode {
-  const named = childOf(hat, 'instructions_file');
+export function inlineInstructionsFile(hat: MapNode, from: PresetLocation, reading: ReadContext): MapNode {
+  const named = getChild(hat, 'instructions_file');
   if (named?.kind !== 'scalar' || isNull(named)) return hat;
-  const inline = childOf(hat, 'instructions');
+  const inline = getChild(hat, 'instructions');
   const source = reading.report.attempt('missing-file', named.at, () => {
     if (inline && !isNull(inline)) throw new HatsError('This hat has "instructions" too. Keep one of the two.');
     const name = named.text.replace(PRESET_DIR, '.');
     const path = resolve(dirname(from.path), name);
     // Messages show this path, which is relative if the preset's own path was given that way.
     const file = isAbsolute(name) ? name : join(dirname(from.file), name);
-    confine(reading, from.path, path, name);
+    requireInsideCollection(reading, from.path, path, name);
     reading.sources.push(path);
     return { file, text: readTextFile(path, file, LIMITS.presetBytes) };
   });
-  const text = source ? textNode(source.text, { source, start: 0, end: source.text.length }) : named;
-  return withEntry(withEntry(hat, 'instructions_file', undefined), 'instructions', text);
+  const text = source ? createTextNode(source.text, { source, start: 0, end: source.text.length }) : named;
+  return setEntry(setEntry(hat, 'instructions_file', undefined), 'instructions', text);
 }
 
 /** Returns whether the value at `path` in a preset is a shell command. */
-function isCommand(path: Path): boolean {
+function isCommand(path: KeyPath): boolean {
   if (path[0] === 'args') return false;
   const key = String(path.at(-1));
   return ['run', 'setup', 'verify'].includes(key) || (path[0] === 'backpressure' && key === 'command');
@@ -42,23 +51,25 @@ function isCommand(path: Path): boolean {
  * Replaces `{{ preset_dir }}` with the preset's folder, and checks the path that follows it. A missing file is an error
  * in a command, unless the command redirects its output there. In any other text it is a warning.
  */
-export function withFolder(tree: MapNode, from: Location, reading: Reading): MapNode {
+export function fillPresetDir(tree: MapNode, from: PresetLocation, reading: ReadContext): MapNode {
   const folder = dirname(from.path);
-  const fill = (node: ScalarNode, path: Path) => {
-    const quoting = isCommand(path) ? new Quoting(node.text) : undefined;
+  const fill = (node: ScalarNode, path: KeyPath) => {
+    const quoting = isCommand(path) ? new ShellQuoter(node.text) : undefined;
     const text = node.text.replace(PRESET_DIR, (placeholder, offset: number) => {
       const isOutput = />\s*["']?$/.test(node.text.slice(Math.max(0, offset - 5), offset));
       const end = offset + placeholder.length;
       const { name, exists } = readLeadingPath(folder, node.text.slice(end, end + MAX_PATH_LENGTH));
       const span = { ...node.at, focus: name ? `${placeholder}/${name}` : placeholder };
-      reading.report.attempt('missing-file', span, () => confine(reading, from.path, join(folder, name), name));
+      reading.report.attempt('missing-file', span, () =>
+        requireInsideCollection(reading, from.path, join(folder, name), name),
+      );
       const missing = `${join(dirname(from.file), name)} does not exist. Add it, or fix the path.`;
       if (exists) reading.files.push({ folder, name });
       else if (!quoting) reading.report.warning('missing-file', span, missing);
       else if (!isOutput) reading.report.error('missing-file', span, missing);
-      return quoting ? quoting.literal(folder, offset) : folder;
+      return quoting ? quoting.quoteLiteral(folder, offset) : folder;
     });
-    return text === node.text ? node : textNode(text, node.at);
+    return text === node.text ? node : createTextNode(text, node.at);
   };
   const filled = mapScalars(tree, fill);
   return filled.kind === 'map' ? filled : tree;

@@ -11,7 +11,7 @@ function findRepositoryTop(cwd: string): string {
 }
 
 /** An agent may name a file from the top of the repository, from `cwd`, or with the `a/` or `b/` of a diff. */
-export function placesIn(cwd: string): FileLookup {
+export function createFileLookup(cwd: string): FileLookup {
   const top = findRepositoryTop(cwd);
   return {
     find(name) {

@@ -5,7 +5,7 @@ const MAX_TOKENS = 300_000;
 const MAX_LINES = 1_000_000;
 
 /** If `text` is too large to parse as YAML, returns a phrase that names the limit that it exceeds. */
-export function yamlExcess(text: string): string | undefined {
+export function findExceededYamlLimit(text: string): string | undefined {
   // No character produces more than two tokens.
   if (text.length * 2 < MAX_TOKENS) return undefined;
   let lineCount = 0;

@@ -23,7 +23,7 @@ function readProc(path: string): string | undefined {
 }
 
 /** Returns undefined for a process that has ended, including a zombie. */
-export function processInfo(pid: number): ProcessInfo | undefined {
+export function readProcessInfo(pid: number): ProcessInfo | undefined {
   const stat = readProc(`${pid}/stat`);
   // The program's name is in parentheses, and may itself contain spaces and parentheses.
   const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
@@ -31,7 +31,7 @@ export function processInfo(pid: number): ProcessInfo | undefined {
   return { pid, parent: Number(fields[1]), session: Number(fields[3]), startedAt: Number(fields[19]) };
 }
 
-export function allPids(): number[] {
+export function listAllPids(): number[] {
   return readdirSync('/proc').map(Number).filter(Number.isInteger);
 }
 
@@ -39,11 +39,11 @@ export function allPids(): number[] {
 const FEW_PIDS = 50;
 
 /** Lists the live pids from `oldest` to the newest. Lists all pids if the numbers have wrapped around since `oldest`. */
-export function pidsFrom(oldest: number): number[] {
+export function listPidsSince(oldest: number): number[] {
   const newest = Number(readProc('loadavg')?.trim().split(' ').at(-1));
   const count = newest - oldest + 1;
-  if (Number.isNaN(count) || count <= 0) return allPids();
-  if (count > FEW_PIDS) return allPids().filter((pid) => pid >= oldest);
+  if (Number.isNaN(count) || count <= 0) return listAllPids();
+  if (count > FEW_PIDS) return listAllPids().filter((pid) => pid >= oldest);
   return Array.from({ length: count }, (_, n) => oldest + n).filter((pid) => existsSync(`/proc/${pid}`));
 }
 
@@ -58,7 +58,7 @@ export function hasMark(pid: number, prefix: string): boolean {
 }
 
 /** Sends a signal, and returns whether it could be sent. Signal 0 only tests that the process exists. */
-export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
+export function sendSignal(pid: number, name: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, name);
   } catch {
@@ -67,8 +67,8 @@ export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
 }
 
 /** Returns whether this process or an ancestor has a mark with this prefix. Unsetting the variable does not hide it. */
-export function descendsFromMark(prefix: string): boolean {
-  for (let info = processInfo(process.pid); info; info = processInfo(info.parent))
+export function hasMarkedAncestor(prefix: string): boolean {
+  for (let info = readProcessInfo(process.pid); info; info = readProcessInfo(info.parent))
     if (hasMark(info.pid, prefix)) return true;
   return false;
 }

@@ -5,7 +5,7 @@ import { type ShellToken, tokenizeShell } from './shell-lexer.js';
  * Quotes values for insertion into a shell script, so that each stays one word of text whatever quotes surround it.
  * The script is read once, so the offsets of successive calls must not decrease.
  */
-export class Quoting {
+export class ShellQuoter {
   readonly #tokens: Generator<ShellToken, undefined>;
   #current?: ShellToken;
 
@@ -14,7 +14,7 @@ export class Quoting {
   }
 
   /** Returns the text that expands to the value of `variable` when it is inserted at `offset`. */
-  reference(variable: string, offset: number): string {
+  quoteVariable(variable: string, offset: number): string {
     const token = this.#seek(offset);
     if (token?.kind === 'here-document' || token?.inside === '$((') return `\${${variable}}`;
     // Leaving the quotes first keeps a $ before the placeholder from joining the variable's $.
@@ -22,7 +22,7 @@ export class Quoting {
   }
 
   /** Returns the text that the shell reads as exactly `text` when it is inserted at `offset`. */
-  literal(text: string, offset: number): string {
+  quoteLiteral(text: string, offset: number): string {
     const token = this.#seek(offset);
     if (token?.kind === 'here-document') return text.replace(/[$`\\]/g, '\\$&');
     return placeOutsideQuotes(quote(text), token);

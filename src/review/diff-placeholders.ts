@@ -1,12 +1,12 @@
 // Fills two placeholders of a prompt. `{{ changes }}` is only ever the run's own changes. `{{ diff }}` is the change under
 // review: the changes since --base, or else the run's own, or else the user's most recent work.
-import { explain, HatsError } from '../base/errors.js';
-import { count, paragraphs } from '../base/text.js';
+import { explainError, HatsError } from '../base/errors.js';
+import { formatCount, joinParagraphs } from '../base/text.js';
 import { listCheckOutput, removePaths } from '../checks/watch/check-output.js';
 import type { Review } from '../engine/review.js';
 import type { State } from '../engine/state.js';
 import type { Checkout } from '../git/checkout.js';
-import { MAX_PARTS, onlyReads, showsDiff, takesParts, wantsList, withDiff } from '../preset/review.js';
+import { includeDiffInTask, MAX_PARTS, onlyReads, showsDiff, takesParts, wantsList } from '../preset/review.js';
 import type { Diffs, DiffView } from './diff/diffs.js';
 import { type CurrentFiles, createScopeSinceBase, type DiffScope, findUserWork, keepIfChanged } from './diff/scope.js';
 
@@ -16,7 +16,7 @@ export interface DiffContext {
   diffs?: Diffs;
   env: NodeJS.ProcessEnv;
   /** A tree to use in place of a new snapshot of the checkout. */
-  present?: string;
+  currentTree?: string;
   state: Pick<State, 'preset' | 'task' | 'base' | 'baseTree'> &
     Partial<Pick<State, 'flow' | 'notices' | 'revises' | 'checkOutput'>>;
   warn(text: string): void;
@@ -31,11 +31,11 @@ const REVISION_NOTE =
   'The work of the run that this one revises is in the files, and is not shown here. Look there before you call a part of the task undone.';
 
 /** With --base, the task must show the diff. A task that does not is extended so that it does. */
-export function taskWithBase({ preset, base }: ReviewState, task: string): string {
-  return base ? withDiff(preset, task) : task;
+export function addDiffToTask({ preset, base }: ReviewState, task: string): string {
+  return base ? includeDiffInTask(preset, task) : task;
 }
 
-const usesDiff = (state: ReviewState) => showsDiff(state.preset, taskWithBase(state, state.task));
+const usesDiff = (state: ReviewState) => showsDiff(state.preset, addDiffToTask(state, state.task));
 
 /** Whether the run only reviews the files as they were when it began. */
 export function isReview(state: ReviewState): boolean {
@@ -62,8 +62,11 @@ async function findRunChanges(
 }
 
 /** Chooses the change that `{{ diff }}` shows. */
-async function chooseScope(checkout: Checkout, { state, env, present }: DiffContext): Promise<DiffScope | undefined> {
-  const files = await readCurrentFiles(checkout, present);
+async function chooseScope(
+  checkout: Checkout,
+  { state, env, currentTree }: DiffContext,
+): Promise<DiffScope | undefined> {
+  const files = await readCurrentFiles(checkout, currentTree);
   if (state.base) return keepIfChanged(files, createScopeSinceBase(state.base, files.tree));
   return (await findRunChanges(checkout, files, state)) ?? findUserWork(files, env);
 }
@@ -92,14 +95,14 @@ export async function readReview(context: DiffContext): Promise<Review | undefin
   if (partCount <= maxParts) return review;
   const callCount = partCount * analystCount + (preset.hats.length - analystCount);
   throw new HatsError(
-    `The change has ${count(review.files, 'file')} in ${count(partCount, 'part')}, and the limit is ${maxParts}. Its review would cost about ${count(callCount, 'call')}. Narrow it with a nearer --base, or allow it with --max-parts ${partCount}.`,
+    `The change has ${formatCount(review.files, 'file')} in ${formatCount(partCount, 'part')}, and the limit is ${maxParts}. Its review would cost about ${formatCount(callCount, 'call')}. Narrow it with a nearer --base, or allow it with --max-parts ${partCount}.`,
   );
 }
 
 function prependNotices({ notices = [] }: ReviewState, text: string): string {
   if (notices.length === 0) return text;
   const list = notices.map((notice) => `- ${notice}`).join('\n');
-  return paragraphs(`### What hats noticed\n${list}`, text);
+  return joinParagraphs(`### What hats noticed\n${list}`, text);
 }
 
 /** If `render` fails, the step runs without a diff and the run continues, unless the step is part of a review. */
@@ -114,13 +117,13 @@ async function fillPlaceholder(
   } catch (error) {
     // Otherwise the review's coverage would count files that nobody saw.
     if (state.flow?.reviewing?.review) throw error;
-    warn(`{{ ${placeholder} }} could not be filled. ${explain(error)}`);
-    return prependNotices(state, `There is no diff to show. ${explain(error)}`);
+    warn(`{{ ${placeholder} }} could not be filled. ${explainError(error)}`);
+    return prependNotices(state, `There is no diff to show. ${explainError(error)}`);
   }
 }
 
 /** Returns the text of `{{ diff }}` for a step of `role`. */
-export function diffText(context: DiffContext, role: string, part = 1): Promise<string> {
+export function fillDiffPlaceholder(context: DiffContext, role: string, part = 1): Promise<string> {
   const { state } = context;
   const { preset } = state;
   return fillPlaceholder(context, 'diff', async (checkout, diffs) => {
@@ -151,14 +154,14 @@ function formatHeading({ preset, base, revises }: ReviewState, { title }: DiffSc
 }
 
 /** Returns the text of `{{ changes }}`, which never includes what the user did before the run. */
-export function changesText(context: DiffContext): Promise<string> {
+export function fillChangesPlaceholder(context: DiffContext): Promise<string> {
   return fillPlaceholder(context, 'changes', async (checkout, diffs) => {
     const scope = await findRunChanges(checkout, await readCurrentFiles(checkout), context.state);
     const heading = `### ${RUN_CHANGES_TITLE}`;
     const body = scope
       ? await diffs.render(scope, 'whole', { split: false })
       : 'There are none: this run has changed no file.';
-    if (context.state.revises) return `${heading}\n${paragraphs(REVISION_NOTE, body)}`;
+    if (context.state.revises) return `${heading}\n${joinParagraphs(REVISION_NOTE, body)}`;
     if (scope) return `${heading}\n${body}`;
     return `${heading}\n${body} Whatever is uncommitted is the user’s own work. Leave it as it is.`;
   });
