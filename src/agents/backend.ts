@@ -64,7 +64,7 @@ export interface SandboxNeeds {
   folders(env: NodeJS.ProcessEnv): StateFolder[];
 }
 
-export interface StateFolder {
+interface StateFolder {
   path: string;
   /** Entries that the CLI may read. */
   settings?: string[];

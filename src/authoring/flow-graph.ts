@@ -7,7 +7,7 @@ import { COORDINATOR, getExhaustedTopic, HUMAN_INTERACT, matchesTopic, TASK_RESU
 import type { Hat, Preset } from '../preset/types.js';
 
 export const START = '@start';
-export const END = '@end';
+const END = '@end';
 
 export interface FlowNode {
   /** A hat's key, `@coordinator`, `@start` or `@end`. */

@@ -1,10 +1,11 @@
 // Extracts a one-line title from Markdown text, such as a task.
+import { blankCodeBlocks } from './code-fences.js';
 import { toOneLine } from './text.js';
 
 const MAX_SEARCHED_LENGTH = 16_384;
 const FRONT_MATTER = /^\s*(---|\+\+\+)[ \t]*\r?\n(?:#.*\r?\n)*[\w-]+\s*[:=][\s\S]*?\n\1[ \t]*(?:\r?\n|$)/;
 const COMMENT = /^[ \t]*<!--[\s\S]*?-->/gm;
-const FENCE = /^[ \t]*(```|~~~)[\s\S]*?^[ \t]*\1/gm;
+
 /** Matches the start of a heading, a block quote or a list item. */
 const MARKER = /^\s*(?:(?:#{1,6}|[-*+]|\d{1,9}[.)])\s+|>\s*)+(?:\[[ xX]\]\s+)?/;
 const LABELS = '(?:(?:the|your) )?(?:task|prompt|goal|objective|summary|description|overview|context|instructions)';
@@ -21,7 +22,7 @@ const hasContent = (line: string) => /[\p{L}\p{N}]/u.test(line) && !ONLY_LABEL.t
 /** Returns the first sentence, cut to `maxLength`. A heading counts as a sentence, unless it is a label such as "Task". */
 export function extractHeadline(text: string, maxLength: number): string {
   const head = text.slice(0, MAX_SEARCHED_LENGTH);
-  const lines = stripPreamble(head).replace(FENCE, '').split('\n');
+  const lines = blankCodeBlocks(stripPreamble(head));
   const start = lines.findIndex((line) => hasContent(stripMarkup(line)));
   if (start < 0) return toOneLine(stripMarkup(head), maxLength);
 

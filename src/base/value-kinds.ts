@@ -87,8 +87,9 @@ export const TEXT_LIST: ValueKind<string[]> = {
 
 export const NAMED_VALUES: ValueKind<Record<string, string>> = {
   description: 'an object whose values are strings',
+  // A JavaScript caller may pass a number or a boolean, which is filled in as text.
   accepts: (value): value is Record<string, string> =>
-    isObject(value) && Object.values(value).every((entry) => entry === undefined || isString(entry)),
+    isObject(value) && Object.values(value).every((entry) => typeof entry !== 'object' && typeof entry !== 'function'),
   schema: { type: 'object', additionalProperties: { type: 'string' } },
   parser: {
     parse(text, previous) {

@@ -2,11 +2,12 @@
 // compared with the snapshot from the start of the run, and all other files with hashes that were taken then.
 
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join, posix, relative } from 'node:path';
 import picomatch from 'picomatch';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
+import { listFilesRecursively } from '../base/walk.js';
 import type { ProtectedChanges } from '../engine/checks/gate-blockers.js';
 import type { RunSetup } from '../engine/records.js';
 import type { Checkout } from '../git/checkout.js';
@@ -36,11 +37,8 @@ function createMatcher(globs: string[]): (path: string) => boolean {
 const makeRelativeToCwd = (git: Git, path: string) => relative(git.cwd, join(git.root, path));
 
 function listFiles(cwd: string, folder = ''): string[] {
-  return readdirSync(join(cwd, folder), { withFileTypes: true }).flatMap((entry) => {
-    if (NEVER_SEARCHED.has(entry.name)) return [];
-    const path = join(folder, entry.name);
-    return entry.isDirectory() ? listFiles(cwd, path) : [path];
-  });
+  const files = listFilesRecursively(join(cwd, folder), { skip: (name) => NEVER_SEARCHED.has(name) });
+  return files.map((file) => join(folder, file));
 }
 
 /** Lists the files that no snapshot has: outside git every file, and in git the ignored files outside ignored folders. */

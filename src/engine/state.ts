@@ -54,7 +54,7 @@ export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   promising?: boolean;
 }
 
-export interface FailingCheck {
+interface FailingCheck {
   topic: string;
   command?: string;
   tests: string[];
@@ -62,7 +62,7 @@ export interface FailingCheck {
 }
 
 /** The change that is under review, and how far the review has come. */
-export interface ReviewProgress {
+interface ReviewProgress {
   review?: Review;
   /** Whether files have changed since the change was read. */
   stale: boolean;
@@ -114,7 +114,7 @@ export interface LimitedBackend extends Pick<RecordOf<'backend.limited'>, 'until
   since: number;
 }
 
-export interface HatTotals extends Usage {
+interface HatTotals extends Usage {
   steps: number;
   ms: number;
 }

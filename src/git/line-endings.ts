@@ -19,7 +19,7 @@ function splitLines(content: string): Line[] {
 }
 
 /** Gives each line of `content` the ending that it has in `model`. A new line gets the ending most common in `model`. */
-export function copyLineEndings(model: string, content: string): string {
+function copyLineEndings(model: string, content: string): string {
   const oldLines = splitLines(model);
   const newLines = splitLines(content);
   const countEndings = (wanted: string) => oldLines.filter(({ ending }) => ending === wanted).length;

@@ -1,5 +1,5 @@
 // Finds a preset's file from the name or path that the user gave.
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { HatsError } from '../base/errors.js';
 import { ifPresent } from '../base/files.js';
@@ -8,7 +8,7 @@ import { findNearMiss } from '../base/near-miss.js';
 import { resolvePackagePath } from '../base/package-root.js';
 import { decodeLoosely, readFileStart } from '../base/text-file.js';
 import { getConfigFolder } from '../base/user-folders.js';
-import { listVisibleFiles } from '../base/walk.js';
+import { listFilesRecursively, listVisibleFiles } from '../base/walk.js';
 
 export interface PresetLocation {
   path: string;
@@ -20,7 +20,7 @@ const DEFAULT_FILES = ['hats.yml', 'ralph.yml'];
 
 /** Lists the built-in presets' names, such as `code-review` and `minimal/builder`. */
 export function listBuiltInNames(): string[] {
-  return readdirSync(resolvePackagePath('presets'), { recursive: true, encoding: 'utf8' })
+  return listFilesRecursively(resolvePackagePath('presets'))
     .filter((file) => file.endsWith('.yml') && !file.endsWith('.test.yml'))
     .map((file) => file.slice(0, -'.yml'.length))
     .sort();

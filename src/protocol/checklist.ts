@@ -6,9 +6,6 @@ const BOX = /^([ \t\u00a0>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])[ \t\u00a0]{0,8}\
 
 const isOpenBox = (line: string) => BOX.exec(line)?.[2]?.trim() === '';
 
-/** Ticks the line's box if it is open. Any other line is returned unchanged. */
-export const tickBox = (line: string) => (isOpenBox(line) ? line.replace(BOX, '$1x]') : line);
-
 /** Returns the text of each `- [ ]` task outside code blocks. */
 export function listOpenTasks(text: string): string[] {
   return blankCodeBlocks(text)

@@ -8,7 +8,7 @@ import type { Preset } from '../preset/types.js';
 import { listOpenTasks } from './checklist.js';
 import { describeCoordinatorRole, describeCoordinatorRules, describeHatRules } from './roles.js';
 
-export interface PromptEvent {
+interface PromptEvent {
   topic: string;
   payload: string;
   from: string;
@@ -60,7 +60,7 @@ const formatSection = (title: string, ...parts: (string | false | undefined)[]) 
 const formatBullets = (lines: string[]) => lines.map((line) => `- ${line}`).join('\n');
 
 /** Cuts a text to the size that a prompt allows. `pathOfAll` is called only if it is cut, to save the whole text. */
-export function cutForPrompt(text: string, pathOfAll: () => string): string {
+function cutForPrompt(text: string, pathOfAll: () => string): string {
   if (byteLength(text) <= LIMITS.excerptBytes) return text;
   return `${takeFirstBytes(text, LIMITS.excerptBytes)}\n[Cut at 64 KB. All of it is in ${pathOfAll()}]`;
 }

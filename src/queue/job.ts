@@ -135,7 +135,7 @@ export interface TurnOutcome extends JobReason {
 
 export const isJobState = (value: unknown) => typeof value === 'string' && Object.hasOwn(NEXT_STATES, value);
 export const isFinished = ({ state }: QueueJob) => state === 'done' || state === 'dead' || state === 'cancelled';
-export const isWaiting = ({ state }: QueueJob) => state === 'queued' || state === 'blocked' || state === 'delayed';
+const isWaiting = ({ state }: QueueJob) => state === 'queued' || state === 'blocked' || state === 'delayed';
 export const getLastChangeTime = ({ history }: QueueJob) => history.at(-1)?.at ?? 0;
 
 /** Says whether a job that has just been claimed was retried by hand right before that. */

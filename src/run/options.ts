@@ -131,7 +131,12 @@ export const RUN_OPTIONS = {
   issue: {
     flag: 'issue',
     placeholder: 'number|url',
-    kind: { ...TEXT, schema: { anyOf: [TEXT.schema, COUNT.schema] } },
+    kind: {
+      ...TEXT,
+      // A JavaScript caller may pass the number as a number.
+      accepts: (value): value is string => TEXT.accepts(value) || COUNT.accepts(value),
+      schema: { anyOf: [TEXT.schema, COUNT.schema] },
+    },
     group: 'Preset and task',
     help: 'take the task from a GitHub issue, given by its number or URL',
     appliesTo: ['run', 'queue add', 'mcp', 'library'],

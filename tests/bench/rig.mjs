@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
-export const HATS = join(ROOT, 'dist/cli/hats.cjs');
+const HATS = join(ROOT, 'dist/cli/hats.cjs');
 
 const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'hats-bench-')));
 process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));

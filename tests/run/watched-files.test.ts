@@ -2,8 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkConflicts, recordConflicts } from '../../src/checks/watch/conflicts.js';
+import { findMarkers, recordConflicts } from '../../src/checks/watch/conflicts.js';
 import { readUncommittedWork, rescueAfterCrash } from '../../src/checks/watch/uncommitted-work.js';
+import { describeBlocker } from '../../src/engine/checks/gate-blockers.js';
 import { Checkout } from '../../src/git/checkout.js';
 import { Git } from '../../src/git/git.js';
 import { scratchFolder, writeFile } from '../support/scratch.js';
@@ -75,7 +76,7 @@ describe('a conflict', () => {
     const run = { state, checkout, record };
     sh(`${agents}; true`);
     await recordConflicts(run, checkout, await checkout.snapshot());
-    return checkConflicts(run, undefined);
+    return describeBlocker({ conflictMarkers: await findMarkers(run) });
   }
 
   it.each([

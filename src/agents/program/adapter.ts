@@ -21,7 +21,7 @@ export interface Session {
 }
 
 /** How to start the CLI for one call. */
-export interface Invocation {
+interface Invocation {
   args: string[];
   env?: NodeJS.ProcessEnv;
   /** True if the prompt is in `args`. Otherwise it is written to stdin. */

@@ -1,10 +1,6 @@
 // Finds the conflict markers that a run has added, and asks git which of them come from a real conflict.
 
-import {
-  DEFAULT_MARKER_SIZE,
-  describeUnresolvedConflicts,
-  findNewMarker,
-} from '../../engine/checks/conflict-markers.js';
+import { DEFAULT_MARKER_SIZE, findNewMarker } from '../../engine/checks/conflict-markers.js';
 import type { ConflictMarker } from '../../engine/checks/types.js';
 import type { Checkout } from '../../git/checkout.js';
 import { type Git, joinNulFields, splitNulFields } from '../../git/git.js';
@@ -128,11 +124,4 @@ export async function findMarkers({ state, checkout }: WatchContext, tree?: stri
   if (!checkout || !state.baseTree) return [];
   const suspects = await listSuspects(checkout, state.baseTree, tree ?? (await checkout.snapshot()));
   return suspects.flatMap(({ path, findMarker }) => findMarker(state.conflictedFiles.has(path)) ?? []);
-}
-
-/** Returns what an agent is told while a conflict is unresolved. `merged` is a tree that has yet to land. */
-export async function checkConflicts(run: WatchContext, merged: string | undefined): Promise<string | undefined> {
-  if (run.state.conflictedFiles.size === 0) return undefined;
-  const problem = describeUnresolvedConflicts(await findMarkers(run, merged));
-  return problem && `${problem}\nResolve each conflict in these files, and remove its markers.`;
 }

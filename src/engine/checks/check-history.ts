@@ -26,7 +26,7 @@ export interface CheckHistory {
 }
 
 /** The files that passed a check: those on which completion was promised, or those of a git tree. */
-export type VerifiedFiles = { kind: 'final' } | { kind: 'tree'; tree: string };
+type VerifiedFiles = { kind: 'final' } | { kind: 'tree'; tree: string };
 
 /** What the run's gates have established. A rewind keeps the history, but not the verified files. */
 export interface Verification {

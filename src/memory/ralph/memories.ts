@@ -4,7 +4,7 @@ import { HatsError } from '../../base/errors.js';
 import { byteLength } from '../../base/text.js';
 import { createUniqueId } from './store.js';
 
-export const SECTIONS = { pattern: 'Patterns', decision: 'Decisions', fix: 'Fixes', context: 'Context' };
+const SECTIONS = { pattern: 'Patterns', decision: 'Decisions', fix: 'Fixes', context: 'Context' };
 export type MemoryType = keyof typeof SECTIONS;
 export const MEMORY_TYPES = Object.keys(SECTIONS) as MemoryType[];
 export const EMPTY_MEMORIES_FILE = `# Memories\n${MEMORY_TYPES.map((type) => `\n## ${SECTIONS[type]}\n`).join('')}`;

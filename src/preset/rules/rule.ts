@@ -3,7 +3,7 @@ import type { PresetFile } from '../parse/file-shape.js';
 import type { KeyPath } from '../parse/tree.js';
 import type { Preset } from '../types.js';
 
-export interface RuleContext {
+interface RuleContext {
   preset: Preset;
   /** The file's own data, without defaults, for a rule that is about what the author wrote. */
   data: PresetFile;

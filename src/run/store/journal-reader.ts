@@ -17,7 +17,7 @@ function createDamageError(path: string, where: string): HatsError {
 }
 
 /** Reads a journal, and on later calls whatever was added to it. It never writes. */
-export class JournalReader {
+class JournalReader {
   /** The offset at which the last complete write ends. Anything after it is torn, or still being written. */
   end = 0;
   /** The number of lines before `end`. */

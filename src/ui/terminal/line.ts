@@ -5,7 +5,7 @@ import { measureWidth, wrapToWidth } from './width.js';
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, magenta: 35, cyan: 36 };
 
-export type Tone = keyof typeof CODES;
+type Tone = keyof typeof CODES;
 export type Paint = (text: string, tone?: Tone) => string;
 
 export const paintWithAnsi: Paint = (text, tone) => (tone && text ? `\x1b[${CODES[tone]}m${text}\x1b[0m` : text);

@@ -43,7 +43,7 @@ export interface QueueView {
 }
 
 /** A period in which a step does one thing. `to` is absent until the period ends. */
-export interface Phase {
+interface Phase {
   busy: StepActivity;
   from: number;
   to?: number;
