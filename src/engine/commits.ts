@@ -34,12 +34,16 @@ function listFinishedTasks(state: State, step: Step, { events, unroutable }: Int
   const queued = [...state.flow.queue.values()];
   const idsOfStep = queued.filter(({ seq }) => step.events.includes(seq)).flatMap(listEventIds);
   const idsElsewhere = queued.filter(({ seq }) => !step.events.includes(seq)).flatMap(listEventIds);
+  // An id's value in `openIds` is true as long as none of its work has failed.
   return listPlannedIds(state).filter(
     (id) => idsOfStep.includes(id) && !idsElsewhere.includes(id) && state.flow.openIds.get(id),
   );
 }
 
-/** Returns the action that commits a step's work, if that work passed a check or landed. No gate may have refused it. */
+/**
+ * Returns the action that commits a step's work, if that work passed a check or was brought in from a worktree. The
+ * caller must make sure that no gate has refused it.
+ */
 export function planStepCommit(state: State, step: Step, intent: Intent): Action | undefined {
   if (!state.overrides.commit || step.commit || discardsWork(state.preset, step.hat)) return undefined;
   const topics = intent.events.map(({ topic }) => topic);
@@ -48,7 +52,7 @@ export function planStepCommit(state: State, step: Step, intent: Intent): Action
   return { type: 'commit.started', step: step.step, verified, ticks: listFinishedTasks(state, step, intent) };
 }
 
-/** Returns the action that commits all remaining changes. It is the last condition for accepting the completion promise. */
+/** Returns the action that commits all remaining changes. That is the last condition for a run to complete. */
 export function planFinalCommit(state: State, step: Step): Action | undefined {
   if (!state.overrides.commit || step.commit) return undefined;
   const verified = listPassedCommands(state, step, [state.preset.loop.completionPromise]);

@@ -16,7 +16,7 @@ import type { Entry, RoutedEvent } from './records.js';
 import { route } from './router.js';
 import { listUntakenEvents, type State, type Step, SYSTEM } from './state.js';
 
-/** Takes a promise one stage further: its conditions, its gate and the last commit. A run completes in no other way. */
+/** Takes a promise one stage further: its conditions, its gate and the last commit. Only this completes a run. */
 export function judgePromise(state: State, step: Step): Entry[] {
   const { preset } = state;
   const promise = preset.loop.completionPromise;
@@ -85,6 +85,7 @@ const RALPH_TASK = /^task-\d+-[0-9a-f]{4}: /;
 
 function describeOpenTasks({ preset }: State, step: Step): string[] {
   const openTasks = (step.landing ?? step.result)?.openTasks ?? [];
+  // If no role can change files, no step could finish a task or mark it as done.
   if (openTasks.length === 0 || !listRoles(preset).some((role) => changesFiles(preset, role))) return [];
   const ralphTasks = openTasks.filter((task) => RALPH_TASK.test(task));
   const scratchpadTasks = openTasks.filter((task) => !RALPH_TASK.test(task));
@@ -128,10 +129,12 @@ function describeFailedGates({ preset, flow }: State): string[] {
     );
 }
 
+/** An event tag with no payload. The bounds are not rules of the format: they keep matching fast on a long reply. */
 const EMPTY_TAG = /<event\s[^<>]{0,500}(?:\/>|>\s{0,100}<\/event>)/g;
 
 /** Returns the run's result: the last hat's payloads, or else its final message. A review in parts has one for each. */
 export function getResultText({ preset, flow }: State): string {
+  // A reply that claimed completion and then failed its check must not be presented as the result.
   if (flow.failingChecks.has(preset.loop.completionPromise)) return '';
   const parts = [...(flow.reviewing?.replies.get(flow.lastHat ?? '') ?? [])].sort(([a], [b]) => a - b);
   const replies = parts.length > 1 ? parts.map(([, reply]) => reply) : [flow.lastHatReply ?? flow.lastCoordinatorReply];

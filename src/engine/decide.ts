@@ -15,7 +15,7 @@ import { isWorking, type State, type Step, SYSTEM } from './state.js';
 
 type Rule = (state: State, now: number) => Entry[];
 
-/** In order of precedence. The entries of the first rule that has any are applied, and then every rule is tried again. */
+/** In order of precedence. The entries of the first rule that has any are applied, and then all are tried again. */
 const RULES: Rule[] = [
   queueStartingEvents,
   advanceSteps,
@@ -49,13 +49,16 @@ function queueStartingEvents(state: State): Entry[] {
   );
 }
 
-/** Steps merge, pass their gates and land one at a time, so that what is checked is what lands. */
+/**
+ * Steps merge, pass their gates and land (write their worktree's changes to the working directory) one at a time, so
+ * that what is checked is what lands.
+ */
 function advanceSteps(state: State): Entry[] {
   if (state.stopping?.abort) return [];
   const steps = [...state.steps.values()];
   const answered = steps.filter((step) => step.result && step.busy !== 'answer');
   const isUnderWay = ({ busy, merge, checks, promising }: Step) => busy || merge || checks.size > 0 || promising;
-  // Of the steps whose agents have answered, one that has begun this process finishes it first.
+  // A step that is `promising` (it claims that the task is complete) goes first, and then one that is under way.
   const next = answered.find(({ promising }) => promising) ?? answered.find(isUnderWay) ?? answered[0];
   if (!next?.result || next.busy) return [];
   if (next.promising) return judgePromise(state, next);

@@ -35,9 +35,7 @@ export function reopenRun(state: State, changes: ResumeChanges, requests: Fact[]
   return [...resumed, ...received, ...applyAll(state, interruptions, now), ...decideAll(state, now)];
 }
 
-/**
- * Tells the engine what happened, and returns every record that follows, with `state` updated to match.
- */
+/** Tells the engine what happened, and returns every record that follows, with `state` updated to match. */
 export function transition(state: State, input: EngineInput, now: number): JournalRecord[] {
   // The backend is read first, because folding a failure removes its step.
   const backend = 'step' in input ? state.steps.get(input.step)?.backend : undefined;
@@ -63,7 +61,7 @@ function admit(state: State, input: EngineInput): Entry[] {
     return step?.busy === 'approval' && step.gate === input.topic ? [input] : [];
   }
   if (input.type === 'run.stopping' && state.stopping) {
-    // A second request counts only if it turns a graceful stop into an abort.
+    // A second request counts only if it turns a graceful stop into an abort. It never undoes a completion.
     const { outcome, abort } = state.stopping;
     return input.abort && !abort && outcome !== 'complete' ? [input] : [];
   }

@@ -3,7 +3,7 @@
 import type { Reply } from '../protocol/reply.js';
 import type { RoutedEvent } from './records.js';
 
-/** Two 32-bit multiplicative hashes: enough to tell a run's texts apart without keeping them. */
+/** Two 32-bit hashes, FNV-1a and djb2: enough to tell a run's texts apart without keeping them. */
 function hash(text: string): string {
   let fnv = 0x811c9dc5;
   let djb = 5381;
@@ -14,7 +14,7 @@ function hash(text: string): string {
   return `${fnv}:${djb}`;
 }
 
-/** An event from `default_publishes` is identified by its topic alone, because its payload is whatever the agent happened to say. */
+/** Only the topic identifies an event from `default_publishes`, because its payload is whatever the agent said. */
 export function fingerprintEvent({
   topic,
   payload,

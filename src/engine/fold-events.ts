@@ -12,6 +12,7 @@ import { type State, SYSTEM, type WaitingEvent } from './state.js';
 type EventRecord = RecordOf<'event.queued' | 'event.rerouted' | 'event.dropped' | 'event.split' | 'id.resolved'>;
 
 const RECENT_EVENTS = 10;
+const MAX_EXCERPT_LENGTH = 100;
 
 export function foldEvent(state: State, record: EventRecord): void {
   const { flow } = state;
@@ -68,7 +69,7 @@ function foldQueuedEvent(state: State, event: WaitingEvent): void {
 
 function summarizeEvent({ topic, from, to, opening, payload }: WaitingEvent): string {
   const heading = `${topic} (${from} → ${to})`;
-  const excerpt = opening ? '' : toOneLine(payload, 100);
+  const excerpt = opening ? '' : toOneLine(payload, MAX_EXCERPT_LENGTH);
   return excerpt ? `${heading}: ${excerpt}` : heading;
 }
 

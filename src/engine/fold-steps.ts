@@ -1,4 +1,5 @@
 // Applies the records about one step, from its start until it is settled, to the run's state.
+// The top of state.ts defines "settled", "landing" and "promise".
 
 import { unreachable } from '../base/errors.js';
 import { joinParagraphs, toOneLine } from '../base/text.js';
@@ -12,7 +13,8 @@ import type { JournalRecord, RecordOf } from './records.js';
 import { type GateDecision, getStepEvents, type State, type Step, type WaitingEvent } from './state.js';
 import { addUsage, type Usage } from './usage.js';
 
-const LAST_STEPS = 3;
+const MAX_STEP_SUMMARIES = 3;
+const MAX_SUMMARY_LENGTH = 300;
 
 type StepRecord = Extract<JournalRecord, { step: number }>;
 
@@ -20,6 +22,7 @@ export function foldStep(state: State, record: StepRecord): void {
   if (state.lastCheckpoint) state.lastCheckpoint.stale = true;
   const step = state.steps.get(record.step);
   const { preset, flow } = state;
+  // If no hat can edit the project, the run reviews the changes that existed at its start, which cannot go stale.
   if (flow.reviewing && step && changesFiles(preset, step.hat) && !onlyReads(preset)) flow.reviewing.stale = true;
   if (record.type === 'step.started') foldStart(state, record);
   else if (step) foldProgress(state, step, record);
@@ -107,7 +110,7 @@ function foldAgentResult(state: State, step: Step, record: RecordOf<'step.finish
   const isCostUnknown = record.status === 'ok' && record.usage?.costUsd === undefined;
   const usage: Usage | undefined = isCostUnknown ? { ...record.usage, partial: true } : record.usage;
   addToTotals(state, step, { usage, steps: usesIteration ? 1 : 0, ms });
-  state.lastSteps = [...state.lastSteps, `${step.hat} ${summarizeResult(record)}`].slice(-LAST_STEPS);
+  state.lastSteps = [...state.lastSteps, `${step.hat} ${summarizeResult(record)}`].slice(-MAX_STEP_SUMMARIES);
   if (record.status === 'ok') {
     foldReply(state, step, record);
     return;
@@ -150,8 +153,8 @@ function foldReply(state: State, step: Step, record: NonNullable<Step['result']>
 }
 
 function summarizeResult(record: RecordOf<'step.finished'>): string {
-  if (record.status !== 'ok') return `got no further: ${toOneLine(record.error, 300)}`;
-  return `${record.changed ? 'changed files and ' : ''}said: ${toOneLine(record.reply.final, 300) || 'nothing'}`;
+  if (record.status !== 'ok') return `got no further: ${toOneLine(record.error, MAX_SUMMARY_LENGTH)}`;
+  return `${record.changed ? 'changed files and ' : ''}said: ${toOneLine(record.reply.final, MAX_SUMMARY_LENGTH) || 'nothing'}`;
 }
 
 function addToTotals({ totals }: State, { hat }: Step, spent: { usage?: Usage; steps: number; ms: number }): void {
@@ -194,7 +197,7 @@ function foldSettlement(
     else if (index === 0) prepareRetry(event, again);
   }
   if (!state.git && step.result) state.seen.add(fingerprintReply(step.result.reply));
-  // The work that followed the user's messages is gone, so whoever does it again must see them.
+  // If work in a worktree is dropped, the next attempt must be shown the user's messages that this step acted on.
   const hasLanded = step.landing?.conflicts.length === 0;
   if (again && step.worktree && !hasLanded) state.messages.unshift(...step.messages);
   state.stalls = stalled ? state.stalls + 1 : 0;
@@ -203,6 +206,7 @@ function foldSettlement(
     state.steps.delete(step.step);
     return;
   }
+  // The step stays until its claim of completion is judged. `commit` is cleared to make room for the final commit.
   step.promising = true;
   step.messages = [];
   step.commit = undefined;

@@ -101,7 +101,7 @@ export function fold(state: State, record: JournalRecord): void {
   }
 }
 
-/** After a crash, returns a step whose agent may have changed the run's files without hats having examined them. */
+/** After a crash, returns a step whose agent may have changed the working directory without hats examining it. */
 export const findUnwatchedStep = ({ steps }: State) =>
   [...steps.values()].find(({ busy, worktree }) => busy === 'agent' && !worktree);
 
@@ -121,10 +121,11 @@ function foldResume(state: State, record: RecordOf<'run.resumed'>): void {
   if (state.unpublished?.outcome === 'complete') state.stopping = state.unpublished;
   state.published = undefined;
   state.unpublished = undefined;
+  // A resume withdraws any other pending stop, such as a limit. An agent's decision to give up still stands.
   const outcome = state.stopping?.outcome;
   if (outcome !== 'complete' && outcome !== 'cancelled') state.stopping = undefined;
 
-  // The files may be different now, so work that had not begun to land is merged and checked again.
+  // The working directory may be different now, so work that is still only in a worktree is merged and checked again.
   for (const step of state.steps.values()) {
     if (!step.merge || step.landingBegun) continue;
     step.merge = undefined;
@@ -161,6 +162,7 @@ function foldRewind(state: State, { ending }: RecordOf<'run.rewound'>): void {
   state.lastSteps = [];
   state.iterations = { highest: state.iterations.highest, free: [], done: state.iterations.highest };
   state.stopping = undefined;
+  // Only a record that undoes a rewind has an `ending`, which is how the run had ended before.
   state.ended = ending ?? { outcome: 'stopped', reason: 'The run was rewound.' };
 }
 
@@ -174,6 +176,7 @@ function foldCheckpoint(state: State, record: RecordOf<'checkpoint.saved' | 'che
 /** A rewind drops the steps that were not settled, so the copy does not count them as activations. */
 function copyFlowForRewind(state: State): WorkProgress {
   const flow = structuredClone(state.flow);
+  // A step was counted when its agent answered. One that is `promising` is already settled, so it stays counted.
   for (const { hat, result, promising } of state.steps.values())
     if (result && !promising) flow.activations.set(hat, (flow.activations.get(hat) ?? 1) - 1);
   return flow;

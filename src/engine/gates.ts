@@ -23,6 +23,7 @@ export function advanceGate(
   const gate = findGate(preset, topic);
   const commandDecision = step.checks.get(topic);
   if (!gate || commandDecision?.passed === false) return undefined;
+  // Every gate also checks the protected files, so it must run for them even if it has no command.
   if ((gate.checks.length > 0 || preset.core.protect?.length) && !commandDecision)
     return { type: 'gate.started', step: step.step, topic };
   if (!gate.approve || step.approvals.has(topic)) return undefined;

@@ -29,7 +29,7 @@ export function resolveIds({ preset, flow }: State): Decision[] {
   if (flow.openIds.size === 0) return [];
   const listActiveIds = (event: RoutedEvent) => {
     if (!isTerminal(preset, event)) return listEventIds(event);
-    // An event has not reached its aggregate until what it needs has succeeded.
+    // An event for an aggregating hat keeps its own id open until every id that it needs has succeeded.
     const isWaiting = event.to !== COORDINATOR && (isBlocked(flow, event) || findFailedNeed(flow, event) !== undefined);
     return isWaiting ? (event.id ?? []) : [];
   };
@@ -47,7 +47,7 @@ export function findFailedNeed(flow: WorkProgress, { needs = [] }: RoutedEvent):
   return needs.find((id) => !flow.openIds.has(id) && flow.ids.get(id) !== 'succeeded');
 }
 
-/** Lists what hats reported about the work that `event` needs. The coordinator and aggregating hats get events instead. */
+/** Lists what hats reported on the work that `event` needs. The coordinator and aggregating hats get events instead. */
 export function listNeededReports({ preset, flow }: State, event: RoutedEvent) {
   const needs = isTerminal(preset, event) ? [] : (event.needs ?? []);
   return needs.flatMap((id) => [...(flow.reports.get(id) ?? [])].map(([from, payload]) => ({ id, from, payload })));

@@ -14,7 +14,7 @@ export interface Intent {
   events: OutgoingEvent[];
   /** The events that go to the coordinator, because they are out of scope or report a problem with the reply. */
   unroutable: OutgoingEvent[];
-  /** Whether the reply makes the completion promise, and its hat is allowed to. */
+  /** Whether the reply makes the completion promise (claims that the task is complete), and its hat is allowed to. */
   promises: boolean;
 }
 
@@ -25,7 +25,9 @@ export function interpretReply(preset: Preset, role: string, reply: Reply): Inte
   const { completionPromise, enforceHatScope } = preset.loop;
   const hat = findHat(preset, role);
   const drafts = reply.events.filter(({ topic }) => topic !== completionPromise);
-  const makesPromise = reply.promise === 'made' || drafts.length < reply.events.length;
+  const promisesByEvent = reply.events.some(({ topic }) => topic === completionPromise);
+  const makesPromise = reply.promise === 'made' || promisesByEvent;
+  // The coordinator is not a hat, and may publish any topic.
   const isInScope = (topic: string) =>
     !hat || isListed(preset, hat, topic) || (!enforceHatScope && !isControlTopic(preset, topic));
 

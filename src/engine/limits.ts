@@ -35,7 +35,7 @@ export function checkBudgetLimit({ preset }: State, usage: Usage): Ending | unde
   return (sumTokens(usage) ?? 0) >= maxTotalTokens ? endAt(formatCount(maxTotalTokens, 'token')) : undefined;
 }
 
-/** Returns the run's ending if a limit forbids any further step. */
+/** Returns how the run must end, if a limit forbids any further step. */
 export function findReachedLimit(state: State): Ending | undefined {
   const maxIterations = getIterationLimit(state);
   const { maxConsecutiveFailures, maxStalledSteps } = state.preset.loop;
@@ -46,7 +46,8 @@ export function findReachedLimit(state: State): Ending | undefined {
       reason: `${formatCount(failures, 'step')} failed in a row. The last: ${state.lastError}`,
     };
   }
-  if (iterations.highest - iterations.free.length >= maxIterations) {
+  const iterationsUsed = iterations.highest - iterations.free.length;
+  if (iterationsUsed >= maxIterations) {
     return {
       outcome: 'max_iterations',
       reason: `The run reached its limit of ${formatCount(maxIterations, 'iteration')}.`,

@@ -18,6 +18,7 @@ export const isPartRequest = (preset: Preset, { part, to }: RoutedEvent) =>
 export function isHeld(preset: Preset, event: RoutedEvent): boolean {
   const hat = findHat(preset, event.to);
   if (!hat) return false;
+  // A hat that does not review in parts gets the reports on all parts together, unless its work is thrown away.
   const collectsParts = event.part !== undefined && hat.diff !== 'parts' && !hat.discard;
   return hat.aggregate !== undefined || collectsParts;
 }
@@ -50,6 +51,7 @@ export function recordReviewedPart(state: State, step: Step): void {
   if (!step.result || !flow.reviewing || !takesParts(preset, step.hat)) return;
   const { reply } = step.result;
   const { events, promises } = interpretReply(preset, step.hat, reply);
+  // A rejection is a finished review, although its topic counts as a failure elsewhere.
   const gaveUp = events.some(({ topic }) => isFailureTopic(topic) && !topic.endsWith('.rejected'));
   const answered = promises || events.some(({ defaulted, payload }) => !defaulted || payload.trim() !== '');
   const replies = flow.reviewing.replies.get(step.hat) ?? new Map();
@@ -63,6 +65,7 @@ export function listUnreviewedFiles({ preset, flow: { reviewing } }: State): Ski
   const { review, replies } = reviewing;
   const reviewers = preset.hats.filter(({ diff }) => diff === 'parts').map(({ key }) => key);
   const asked = reviewers.filter((hat) => replies.has(hat));
+  // A reviewer that the run never called on has missed nothing, unless none was called on at all.
   const expected = asked.length > 0 ? asked : reviewers;
   const missed = new Map<string, SkippedFile>();
   for (const [index, files] of review.parts.entries()) {

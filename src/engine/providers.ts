@@ -14,9 +14,12 @@ const SHORTEST_PROBE_MS = 10;
 /** Somebody may add credit while the run continues on another backend. */
 const CREDIT_PROBE_MS = 1_800_000;
 
+/** Keeps the power finite, because a first delay of 0 times Infinity would be NaN. */
+const MAX_DOUBLINGS = 30;
+
 /** Exponential backoff: `first`, doubled `times` times, up to `max`. */
 export const computeBackoff = (first: number, times: number, max: number) =>
-  Math.min(first * 2 ** Math.min(times, 30), max);
+  Math.min(first * 2 ** Math.min(times, MAX_DOUBLINGS), max);
 
 type RefusedCall = Extract<RecordOf<'step.finished'>, { status: 'limited' }>;
 

@@ -1,5 +1,6 @@
 // The records of a run's journal. A fact reports what happened outside the engine, an action asks for something to be
 // done, and a decision is the engine's own. Stored journals must always load, so no field here is ever renamed.
+// The top of state.ts defines the terms: step, settled, the run's files, landing and the completion promise.
 
 import type { Overrides } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
@@ -26,6 +27,7 @@ export type Outcome =
   | 'stopped'
   | 'interrupted';
 
+/** How a run ended, and why. */
 export interface Ending {
   outcome: Outcome;
   reason: string;
@@ -168,6 +170,7 @@ export type Fact =
   | { type: 'checkpoint.saved'; name: string; iteration: number; ref?: string }
   | { type: 'checkpoint.failed'; iteration: number; error: string }
   | ({ type: 'run.stopping'; abort?: boolean } & Ending)
+  /** This much time passed that does not count as runtime. */
   | { type: 'clock.skipped'; ms: number }
   | { type: 'note.saved'; id: string; text: string }
   /** Git left these files conflicted. Paths here and in the next two records start at the top of the repository. */
@@ -199,7 +202,10 @@ export type Action =
   | { type: 'merge.started'; step: number }
   | { type: 'landing.started'; step: number }
   | { type: 'gate.started'; step: number; topic: string }
-  /** `verified` has the commands that the work has passed, and `ticks` the plan's tasks that it finishes. */
+  /**
+   * `verified` has the commands that the work has passed, and `ticks` the plan's tasks that it finishes. `final` marks
+   * the commit of all remaining changes as the run completes.
+   */
   | { type: 'commit.started'; step: number; verified: string[]; ticks: string[]; final?: true }
   | { type: 'publish.started' }
   | { type: 'baseline.started' }

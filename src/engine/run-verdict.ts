@@ -9,7 +9,7 @@ import type { State } from './state.js';
 /** `look` means that the run is complete, and that a person should look closely at something before merging. */
 export type RunVerdict = 'ready' | 'look' | 'unfinished' | 'no-changes';
 
-/** What the verdict needs to know about the files that a run delivers. Only git can tell, so the caller finds it out. */
+/** What the verdict needs to know about the files that a run delivers. Only git can tell, so the caller supplies it. */
 export interface DeliveredWork {
   /** The files that the run changed. Absent outside git. */
   files?: ChangedFile[];
@@ -40,6 +40,7 @@ function chooseVerdict(outcome: Outcome | undefined, hasNoChanges: boolean, doub
 }
 
 function describeUncheckedFiles({ verification }: State, { changedSinceVerified }: DeliveredWork): string[] {
+  // `final` means that the files passed the last gate as they are now, so there is nothing to compare.
   if (verification.verified?.kind === 'final') return [];
   if (!changedSinceVerified) return ['No check has passed on this work.'];
   if (changedSinceVerified.length === 0) return [];

@@ -37,7 +37,8 @@ export function schedule(state: State, now: number): Entry[] {
     const { hat, partial } = candidate;
     const worktree = needsWorktree(state, hat);
     const mustRunAlone = !worktree && !isReadOnly(preset, hat);
-    // Nothing overtakes a step that must run alone: the queue is first in, first out.
+    // Nothing overtakes a step that must run alone: the queue is first in, first out. An aggregating hat that has
+    // timed out (`partial`) does not wait for the other steps, unless one is writing to the working directory.
     if (mustRunAlone && steps.size > 0 && (!partial || isWritingFiles)) break;
     if (!hasRoom(state, candidate)) continue;
     const backends = listBackendIds(preset, hat);
@@ -52,7 +53,10 @@ export function schedule(state: State, now: number): Entry[] {
   return steps.size === 0 ? waitForBackends(state, unavailable) : [];
 }
 
-/** Yields in order of priority: hats whose held events are due, other events in order, and last the coordinator. */
+/**
+ * Yields in order of priority: hats whose held events are due, other events in order, and last the coordinator. An
+ * event is held if its hat takes all such events in one step, once other work is done or its timeout has passed.
+ */
 function* listCandidates(state: State, now: number): Generator<Candidate> {
   const { preset, flow, steps } = state;
   const waiting = listUntakenEvents(state);
@@ -91,6 +95,7 @@ export function canRunBesideOthers({ preset }: State, step: Step): boolean {
 function hasRoom({ preset, steps, flow }: State, { hat: role, events: [event] }: Candidate): boolean {
   const hat = findHat(preset, role);
   const stepsOfHat = [...steps.values()].filter((step) => step.hat === role);
+  // All the parts of a large change count as one activation, and a read-only hat may review them side by side.
   if (event && isPartRequest(preset, event))
     return isReadOnly(preset, role) || stepsOfHat.length < (hat?.concurrency ?? 1);
   const activations = (flow.activations.get(role) ?? 0) + stepsOfHat.filter(({ result }) => !result).length;

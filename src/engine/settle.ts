@@ -1,5 +1,6 @@
 // Settles a step whose agent has answered. Work in a worktree is merged, checked and then landed, which means that it
-// is written to the run's files. The step's events are then published, or its own events are queued for another try.
+// is written to the run's working directory. Then the events in the reply are published, or the events that the step
+// took stay in the queue for another try.
 
 import { omitUndefined } from '../base/json.js';
 import { formatShortList, joinParagraphs } from '../base/text.js';
@@ -21,7 +22,7 @@ import { getStepEvents, type State, type Step, SYSTEM } from './state.js';
 type AnsweredStep = Step & Required<Pick<Step, 'result'>>;
 type Retry = RecordOf<'step.settled'>['again'];
 
-/** These stand in for a gate's topic in `Attempts`, to count the landings and the commits that failed. */
+/** These stand in for a gate's topic in `GateAttempts`, to count the landings and the commits that failed. */
 const LANDING = '@landing';
 const COMMIT = '@commit';
 
@@ -60,7 +61,7 @@ export function advanceStep(state: State, step: AnsweredStep): Entry[] {
   ];
 }
 
-/** Returns the ids and attempts that a step's new events inherit. Ids end at the coordinator and at an aggregating hat. */
+/** Returns the ids and attempts that a step's new events inherit. Ids end at the coordinator or an aggregating hat. */
 function getLineage(state: State, step: Step): { follows: string[]; attempts: GateAttempts } {
   const events = getStepEvents(state, step);
   const hat = findHat(state.preset, step.hat);
@@ -102,7 +103,7 @@ function refuseLanding(state: State, step: AnsweredStep, reason: string, refusal
   return [...route(state, [{ ...createResumeEvent(text), step: step.step, follows }]), settled];
 }
 
-/** If a git hook refuses the commit, none of the step's events is published, as they would claim that the work is done. */
+/** If a git hook refuses the commit, the step's events are not published, as they would claim that the work is done. */
 function refuseCommit(state: State, step: AnsweredStep, refusal: string): Entry[] {
   const { follows, attempts: earlierAttempts } = getLineage(state, step);
   const { attempts, count } = countAttempt(earlierAttempts, COMMIT);
@@ -153,6 +154,7 @@ function publishEvents(state: State, step: AnsweredStep, intent: Intent, refusal
 
   const again = planRetry(step, intent, refused.feedback, refused.attempts, routed);
   const isNew = (event: OutgoingEvent) => event.from !== SYSTEM && !state.seen.has(fingerprintEvent(event));
+  // Reviewing a part of a large change is progress, even if the reply is the same as for another part.
   const madeProgress = step.result.changed || step.answer !== undefined || batch.some(isNew) || part !== undefined;
   // Outside git, hats cannot see whether files changed, so only a repeated reply counts as a stall.
   const stalled = !madeProgress && (state.git || state.seen.has(fingerprintReply(step.result.reply)));

@@ -2,6 +2,9 @@
 //
 // A hat is a role that an agent plays, and the coordinator is the role that takes whatever no hat does. A step is one
 // call of an agent for some queued events. It is "settled" once its gates have run and its events are published.
+// "The run's files" are the working directory that the run delivers. A step may work in a worktree of its own instead,
+// and "landing" is writing that work to the run's files. The "completion promise" is an agent's claim that the task is
+// complete, such as LOOP_COMPLETE.
 
 import type { Reply } from '../protocol/reply.js';
 import type { BestResults } from './checks/best-results.js';
@@ -132,7 +135,10 @@ export interface State extends RunSetup {
   steps: Map<number, Step>;
   lastStep: number;
   lastSeq: number;
-  /** The highest iteration that has started, the numbers that withdrawn steps freed, and how many have finished. */
+  /**
+   * `highest` is the highest iteration that has started, and `done` is how many have finished. `free` has the numbers
+   * to use again, because their steps ended in a way that does not count, such as an interruption.
+   */
   iterations: { highest: number; free: number[]; done: number };
   startedAt: number;
   updatedAt: number;
@@ -167,9 +173,9 @@ export interface State extends RunSetup {
   /** An action that belongs to no step. No step starts until it has finished. */
   busyWith?: 'diff' | 'baseline' | 'publish';
   commits: Commit[];
-  /** The result of pushing the branch and updating the pull request for the current ending. */
+  /** The result of pushing the branch and updating the pull request as the run ends. A resume clears it. */
   published?: RecordOf<'publish.finished'>;
-  /** The ending that the run would have had if publishing had not failed. */
+  /** How the run would have ended if pushing the branch or updating the pull request had not failed. */
   unpublished?: Ending;
   baseline?: Baseline;
   verification: Verification;
@@ -184,6 +190,7 @@ export interface State extends RunSetup {
   ended?: Ending;
 }
 
+/** `type`, `format` and `more` are named only to keep them out of `setup`. */
 export function createInitialState({ type, at, format, more, ...setup }: RecordOf<'run.started'>): State {
   return {
     ...setup,

@@ -27,6 +27,7 @@ export function sumTokens({ inputTokens, cachedTokens, outputTokens }: Usage): n
   return (inputTokens ?? 0) + (cachedTokens ?? 0) + (outputTokens ?? 0);
 }
 
+/** An amount under one cent gets four decimals, so that it does not look like zero. */
 export const formatDollars = (usd: number) => `$${usd.toFixed(usd > 0 && usd < 0.01 ? 4 : 2)}`;
 
 /** Formats a cost, or returns undefined if it is unknown. `~` marks an estimate, and `+` an incomplete cost. */

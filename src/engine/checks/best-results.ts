@@ -1,4 +1,4 @@
-// Remembers the best test results of each command in a run, so that a test which is later deleted or skipped is noticed.
+// Remembers each command's best test results in a run, so that a test which is later deleted or skipped is noticed.
 
 import { formatCount, formatShortList } from '../../base/text.js';
 import { subtractNames, type TestResults } from './test-results.js';
@@ -10,8 +10,8 @@ export interface BestResults {
   ran: number;
   fewestSkipped: number;
   /**
-   * `passed` has every test that was ever named as passing. `skipped` has the tests that were skipped while the count of
-   * skipped tests had not risen. `failed` has the latest failures from a run with the full number of tests.
+   * `passed` has every test that was ever named as passing. `skipped` has the tests that were skipped while the count
+   * of skipped tests had not risen. `failed` has the latest failures from a run with the full number of tests.
    */
   names: Pick<TestResults, 'passed' | 'skipped' | 'failed'>;
 }

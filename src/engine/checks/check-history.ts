@@ -17,15 +17,21 @@ export interface CheckSummary {
 /** How one command has gone during the run. */
 export interface CheckHistory {
   command: string;
-  /** Its result in the baseline. */
+  /** Its result in the baseline, which is the run of the project's check before the first step. */
   before?: CheckSummary;
-  /** Its latest result on work that reached the run's files. A check that must fail does not count. */
+  /**
+   * Its latest result on work that is in the run's working directory, or was accepted for it. A check with
+   * `expect: fail` is left out: its failure is intended, and would be reported as a check that still fails.
+   */
   after?: CheckSummary;
   /** How many times it sent work back. */
   refusals: number;
 }
 
-/** The files that passed a check: those on which completion was promised, or those of a git tree. */
+/**
+ * The files that passed a check. `final` means the working directory as it is now: it passed the gate on the agent's
+ * claim that the task is complete, and no step has started since. After any other gate, a git tree names the files.
+ */
 type VerifiedFiles = { kind: 'final' } | { kind: 'tree'; tree: string };
 
 /** What the run's gates have established. A rewind keeps the history, but not the verified files. */
@@ -50,9 +56,12 @@ export function foldVerification(state: State, record: JournalRecord): void {
     case 'run.ended':
       verification.verifiedAtEnd = verification.verified;
       return;
-    case 'run.rewound':
-      verification.verified = record.ending ? verification.verifiedAtEnd : undefined;
+    case 'run.rewound': {
+      // Undoing a rewind is recorded as another rewind, which carries the outcome that the run had before.
+      const undoesRewind = record.ending !== undefined;
+      verification.verified = undoesRewind ? verification.verifiedAtEnd : undefined;
       return;
+    }
     case 'step.started':
       // Another step may change the files, so those that were checked are no longer the final ones.
       if (verification.verified?.kind === 'final') verification.verified = undefined;
@@ -67,23 +76,24 @@ function foldGate({ preset, steps, verification }: State, record: RecordOf<'gate
   const { topic, passed, checks: reports = [] } = record;
   const step = steps.get(record.step);
   const checks = findGate(preset, topic)?.checks ?? [];
-  // Work that is refused before it lands never reaches the run's files.
-  const isAwaitingLanding = step?.merge !== undefined && step.landing === undefined;
-  const reachesFiles = passed || !isAwaitingLanding;
+  // Work from a worktree is checked before it is written to the working directory. If it fails, it is never written.
+  const isOnlyInWorktree = step?.merge !== undefined && step.landing === undefined;
+  const isWorkKept = passed || !isOnlyInWorktree;
 
   for (const [index, report] of reports.entries()) {
     const { command } = report;
     const history = verification.history.get(command) ?? { command, refusals: 0 };
     verification.history.set(command, history);
-    // A gate stops at its first failing command.
+    // A gate stops at its first failing command, so the last report is of the command that refused the work.
     if (!passed && index === reports.length - 1) history.refusals++;
-    if (reachesFiles && checks[index]?.expect !== 'fail') history.after = summarize(report);
+    if (isWorkKept && checks[index]?.expect !== 'fail') history.after = summarize(report);
   }
 
   if (!passed || !checks.some(({ expect }) => expect === 'pass')) return;
   verification.verified = topic === preset.loop.completionPromise ? { kind: 'final' } : findCheckedTree(step);
 }
 
+/** The gate saw the result of the merge if the step had a worktree, and otherwise the files as the agent left them. */
 function findCheckedTree(step: Step | undefined): VerifiedFiles | undefined {
   const tree = step?.merge?.merged ?? step?.result?.trees?.after;
   return tree ? { kind: 'tree', tree } : undefined;

@@ -7,7 +7,7 @@ const TOOL_CACHES = [
   /(^|\/)\.(coverage|eslintcache|stylelintcache|phpunit\.result\.cache)$/,
 ];
 
-/** A step could write a file of such a name on purpose, for example as a fixture. */
+/** Checks usually write these. Unlike a tool's cache, a step could also write one on purpose, such as a fixture. */
 const KNOWN_OUTPUT = [
   /(^|\/)(__pycache__|\.cache|\.hypothesis|\.tox|\.nox|\.vite|\.vitest)\//,
   /(^|\/)(coverage|htmlcov|test-results|test-reports|TestResults|surefire-reports|playwright-report)\//,
@@ -20,6 +20,7 @@ export const isToolCache = (path: string) => TOOL_CACHES.some((pattern) => patte
 
 /** Whether `path` is a well-known cache or test report, or the preset's own `testReport`. */
 export function isKnownOutput(path: string, testReport?: string): boolean {
+  // `testReport` names a file or a folder. With the slashes, one comparison matches it and anything inside it.
   const isTestReport = testReport !== undefined && `${path}/`.startsWith(`${testReport}/`);
   return isTestReport || isToolCache(path) || KNOWN_OUTPUT.some((pattern) => pattern.test(path));
 }

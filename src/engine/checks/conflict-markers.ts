@@ -21,7 +21,7 @@ export interface ChangedText {
 interface MarkerLine {
   line: number;
   text: string;
-  /** The marker with the line beside it inside the conflict, which tells it apart from others that have the same label. */
+  /** The marker and the line beside it inside the conflict, which tells it apart from others with the same label. */
   context: string;
 }
 
@@ -31,7 +31,8 @@ function listMarkerLines(text: string, { path, markerSize, conflicted }: Changed
   const boundary = new RegExp(`^(<${size}|>${size})( |$)`);
   const separator = new RegExp(`^(=${size}$|\\|${size} )`);
   const lines = text.split(/\r?\n/);
-  // A row of equals signs is also how Markdown, reStructuredText and docstrings underline a heading.
+  // A row of equals signs is also how Markdown, reStructuredText and docstrings underline a heading. So it does not
+  // count in a prose file, or under a line of the same length.
   const isStraySeparator = (line: string, above = '') =>
     conflicted && separator.test(line) && !PROSE_FILE.test(path) && above.length !== line.length;
   return lines.flatMap((line, index) =>
@@ -51,14 +52,15 @@ function withoutCounterparts(after: MarkerLine[], before: MarkerLine[], key: 'te
 
 /** Returns the first conflict marker that the file did not have when the run began. */
 export function findNewMarker(file: ChangedText): ConflictMarker | undefined {
-  if (file.after.includes('\0')) return undefined;
+  const isBinary = file.after.includes('\0');
+  if (isBinary) return undefined;
   const exact = withoutCounterparts(listMarkerLines(file.after, file), listMarkerLines(file.before, file), 'context');
   // An old marker whose neighbouring line was edited is still an old marker.
   const [first] = withoutCounterparts(exact.added, exact.removed, 'text').added;
   return first && { path: file.path, line: first.line, conflicted: file.conflicted };
 }
 
-const listPlaces = (markers: ConflictMarker[]) =>
+const formatLocations = (markers: ConflictMarker[]) =>
   formatShortList(
     markers.map(({ path, line }) => `${formatPathSafely(path)}:${line}`),
     MAX_LISTED,
@@ -68,7 +70,7 @@ const listPlaces = (markers: ConflictMarker[]) =>
 export function describeUnresolvedConflicts(markers: ConflictMarker[]): string | undefined {
   const unresolved = markers.filter(({ conflicted }) => conflicted);
   if (unresolved.length === 0) return undefined;
-  return `A git conflict is not resolved: conflict markers remain at ${listPlaces(unresolved)}.`;
+  return `A git conflict is not resolved: conflict markers remain at ${formatLocations(unresolved)}.`;
 }
 
 /** Returns the notices for the markers that are in the files when a run completes. */
@@ -76,6 +78,6 @@ export function describeRemainingMarkers(markers: ConflictMarker[]): string[] {
   const others = markers.filter(({ conflicted }) => !conflicted);
   return [
     describeUnresolvedConflicts(markers),
-    others.length > 0 && `The run added conflict markers at ${listPlaces(others)}. Check that they are intended.`,
+    others.length > 0 && `The run added conflict markers at ${formatLocations(others)}. Check that they are intended.`,
   ].filter((notice) => typeof notice === 'string');
 }

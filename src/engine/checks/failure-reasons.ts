@@ -30,7 +30,7 @@ export function explainUnknownFailure(
   return now.runs < before.runs ? 'Only known tests fail, but some suites that ran at the start did not.' : undefined;
 }
 
-/** Explains why a check is not satisfied, or returns undefined if it is. The failures of `knownFailures` are allowed. */
+/** Explains why a check is not satisfied, or returns undefined if it is. Failures in `knownFailures` are allowed. */
 export function findFailureReason({ expect }: Pick<Check, 'expect'>, run: CheckRun, knownFailures?: Baseline) {
   const failedBaseline = knownFailures?.status === 'passed' ? undefined : knownFailures;
   return expect === 'fail' ? explainMissingFailure(run, failedBaseline) : explainFailure(run, failedBaseline);

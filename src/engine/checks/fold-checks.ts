@@ -36,7 +36,11 @@ export function findBaseline(state: State, check: Pick<Check, 'run'>): Baseline 
   return baseline?.command === verify ? baseline : undefined;
 }
 
-/** Returns a check's key in `flow.bestResults`. The baseline's key is `verify` as written, with no arg filled in. */
+/**
+ * Returns a check's key in `flow.bestResults`, which is usually `command`: its text with the placeholders filled in.
+ * The baseline's results are stored under the project's check as written, which may still contain `{{ args.NAME }}`.
+ * A check that is only `{{ verify }}` uses that same key, so that its results are compared with the baseline's.
+ */
 export function getResultsKey({ verify }: State, check: Check | undefined, command: string): string {
   return verify !== undefined && check && isOnlyVerify(check.run) ? verify : command;
 }
@@ -54,9 +58,12 @@ export function foldChecks(state: State, step: Step, record: RecordOf<'gate.fini
   const lastCheck = checks.at(-1);
   state.missingInARow = lastCheck?.status === 'missing' ? state.missingInARow + 1 : 0;
   if (proof) flow.proofs.push({ step: step.step, topic, claim: getStepEvents(state, step)[0]?.payload ?? '', proof });
-  if (discardsWork(state.preset, step.hat) && !step.promising) return;
+  // Results on work that is thrown away say nothing about the project. But once a step is `promising` (it claims that
+  // the task is complete), its gate checks the run's working directory, so that result counts for any hat.
+  const isWorkDiscarded = discardsWork(state.preset, step.hat) && !step.promising;
+  if (isWorkDiscarded) return;
 
-  // Work in a worktree that fails its gate never lands, so its tests were never the project's.
+  // Work in a worktree is dropped if it fails its gate, so later results must not be compared with its tests.
   if (passed || !step.worktree) foldBestResults(state, record);
   if (passed) {
     flow.failingChecks.delete(topic);

@@ -54,7 +54,7 @@ export interface GateOutcome {
   proofCandidate?: { check: GateCheck; result: CommandResult };
 }
 
-/** Either the next command to run or the outcome. `notices` has every notice so far, including those returned before. */
+/** Either the next command to run or the outcome. `notices` has every notice so far, even those returned before. */
 export type GateJudgement = { notices: Notice[] } & ({ next: CommandRequest } | { outcome: GateOutcome });
 
 /** How one check ended, after any retries. */
@@ -73,7 +73,7 @@ interface JudgeContext {
   notices: Notice[];
 }
 
-/** Judges a gate from `results`, which answer the judge's earlier requests in order. It changes none of its arguments. */
+/** Judges a gate from `results`, which answer the judge's earlier requests in order. It changes no argument. */
 export function judgeGate(state: State, gate: GateSetup, results: readonly CommandResult[]): GateJudgement {
   const notices: Notice[] = [];
   const judging = judgeChecks({ state, gate, notices });
@@ -100,6 +100,7 @@ function* judgeChecks(context: JudgeContext): Judging<GateOutcome> {
       return { passed: false, report: joinParagraphs(`$ ${command}\n${failure}`, check.hint, result.output), checks };
     }
 
+    // Proofs and the notices below compare results with earlier ones, which a run without a baseline does not do.
     if (!isBaselineEnabled(state)) continue;
     if (gate.isWorkDiscarded) {
       if (check.expect === 'fail') proofCandidate ??= { check, result };
@@ -131,6 +132,7 @@ function* judgeCheck(context: JudgeContext, check: GateCheck): Judging<CheckOutc
   if (hasSameCommands(firstResult.verifyScripts, baseline.definition)) return current;
 
   const changed = `The scripts behind \`${gate.verifyCommand}\` have changed since the run began`;
+  // The original scripts cannot be required to pass if they already failed at the start, so the user is only told.
   if (baseline.status !== 'passed' && !knownFailures) {
     const text = `${changed}. It failed then, so hats could not hold it to what it was.`;
     context.notices.push({ code: 'check-changed', text });

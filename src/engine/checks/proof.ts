@@ -13,6 +13,13 @@ const TEST_FILE =
 const TEST_SETUP =
   /(^|\/)(conftest\.py|[^/]*(setup|config)[^/]*(?<![._](test|spec))\.\w+|package\.json|__mocks__\/.*)$/i;
 
+/** Separates the file, the suites and the title in a test's full name. Only the title appears in the test's source. */
+const TEST_NAME_SEPARATOR = / > |::/;
+/** The lines of a patch from `diff --git` to that file's first hunk. Their `--- a/file` looks like a removed line. */
+const FILE_HEADER = /^diff --git .*?(?=^@@|^diff --git |$(?!.))/gms;
+/** A removed line, git's "\ No newline at end of file", and the same line added again. */
+const NEWLINE_ADDED_AT_END = /^-(.*)\n\\.*\n\+\1$/gm;
+
 interface ProofAttempt {
   /** The paths that the step changed. */
   paths: string[];
@@ -37,6 +44,7 @@ export function judgeProof(
   if (otherFiles.length > 0)
     return { unproved: `It changed files that are not tests: ${formatShortList(otherFiles)}.` };
   if (removesLines(patch)) return { unproved: 'It changed or removed lines of the tests that were there.' };
+  // A baseline that passed needs no test results, because it is known to have had no failure.
   if (!results || !baseline || (baseline.status !== 'passed' && !baseline.results))
     return { unproved: 'hats could not read which tests failed, with it and without it.' };
   if (results.incomplete) return { unproved: `The tests did not run to their end: ${results.incomplete}.` };
@@ -50,7 +58,8 @@ export function judgeProof(
   const addedTests = subtractNames(tests, noLongerPassing);
   const broken = subtractNames(tests, addedTests);
   if (broken.length > 0) return { unproved: `It broke tests that passed before: ${formatShortList(broken)}.` };
-  const isInPatch = (name: string) => patch.includes(name.split(/ > |::/).at(-1) ?? name);
+  const isInPatch = (name: string) => patch.includes(name.split(TEST_NAME_SEPARATOR).at(-1) ?? name);
+  // A test's name may be computed, and so be absent from the patch. A higher count also shows that one was added.
   const hasNewTest = tests.some(isInPatch) || countTestsRun(results) > countTestsRun(before);
   if (tests.length === 0 || !hasNewTest) return { unproved: 'No new test failed.' };
   return { tests, patch };
@@ -58,8 +67,8 @@ export function judgeProof(
 
 /** Whether a patch removes any line. A last line that only gains its newline does not count. */
 function removesLines(patch: string): boolean {
-  const hunks = patch.replace(/^diff --git .*?(?=^@@|^diff --git |$(?!.))/gms, '');
-  return /^-/m.test(hunks.replace(/^-(.*)\n\\.*\n\+\1$/gm, ''));
+  const hunks = patch.replace(FILE_HEADER, '');
+  return /^-/m.test(hunks.replace(NEWLINE_ADDED_AT_END, ''));
 }
 
 /** Describes a step's proof for the hat that receives its event, or returns undefined if the step attempted none. */

@@ -5,6 +5,7 @@ export interface FileVersions {
   committed: string;
   /** The text with the user's edit. */
   edited: string;
+  /** The text now. */
   present: string;
 }
 
@@ -29,6 +30,7 @@ export function isEditUndone({ committed, edited, present }: FileVersions, gitWa
   const removed = [...committedLines].filter((line) => !editedLines.has(line));
   if (removed.length === 0 && (added.length === 0 || !gitWasUsed)) return false;
   if (!removed.every((line) => presentLines.has(line))) return false;
+  // A line of the user's also survives if it has become part of a longer new line.
   const newText = [...presentLines].filter((line) => !committedLines.has(line)).join('\n');
   return !added.some((line) => presentLines.has(line) || newText.includes(line));
 }
