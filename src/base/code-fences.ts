@@ -12,6 +12,7 @@ export function findCodeBlocks(lines: string[]): [first: number, last: number][]
   for (const [index, line] of lines.entries()) {
     const marker = FENCE_LINE.exec(line)?.[1];
     if (marker === undefined) continue;
+    // A block is closed by a line that has only a marker, of the same character and at least the same length.
     if (!opening) {
       const isInlineCode = line.trim().slice(marker.length).includes('`');
       if (!isInlineCode) opening = { marker, index };

@@ -2,8 +2,12 @@
 
 // Makes untrusted text safe to print, by removing or escaping what a terminal or a CI runner would obey.
 
-/** The pattern below has bounded repetitions, so that stripping a stream never buffers more than this. */
+/** `ESCAPE` has bounded repetitions, so no match is this long. A stream never needs to buffer more than this. */
 const MAX_ESCAPE_LENGTH = 2100;
+/**
+ * Matches an ANSI escape sequence. The alternatives are: a CSI sequence (colours, cursor movement), an OSC sequence
+ * (titles, links), a choice of character set, and the commands of one character.
+ */
 const ESCAPE = /\x1b(?:\[[0-?]{0,64}[ -/]{0,4}[@-~]|\][^\x07\x1b\n]{0,2048}(?:\x07|\x1b\\)|[()][0-9A-Z]|[=>78DEMc])/g;
 /** Matches control characters other than tab and newline, and the marks that change the direction of text. */
 const CONTROL = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
@@ -46,6 +50,7 @@ function findUnfinishedEscape(text: string): number {
   if (!text.includes('\x1b')) return text.length;
   let lastEscapeEnd = 0;
   for (const match of text.matchAll(ESCAPE)) lastEscapeEnd = match.index + match[0].length;
+  // An unfinished sequence starts after the last complete one, is shorter than the limit, and has no newline.
   const earliestStart = Math.max(lastEscapeEnd, text.length - MAX_ESCAPE_LENGTH, text.lastIndexOf('\n'));
   const start = text.indexOf('\x1b', earliestStart);
   return start < 0 ? text.length : start;
@@ -59,7 +64,7 @@ export function toTerminalSafeJson(value: unknown, indent?: number): string {
   return JSON.stringify(value, null, indent).replace(UNSAFE_IN_JSON, toUnicodeEscape);
 }
 
-/** Breaks up the commands that a CI runner obeys in its log: `::` at the start of a line, and `##[` anywhere. */
+/** Breaks up the commands that a CI runner obeys in its log: `::` at the start of a line, and `##[` or `##vso[`. */
 export function disableCiCommands(text: string): string {
   return text.replace(/^([^\S\n]*:):(?=[\w-])/gm, '$1 :').replace(/##(?=(vso)?\[)/g, '# #');
 }

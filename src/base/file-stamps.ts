@@ -6,10 +6,10 @@ import { walkFolders } from './walk.js';
 const MAX_ENTRIES = 20_000;
 const SKIPPED_NAMES = new Set(['.agent', 'node_modules']);
 
-/** Returns each file's stamp by its path. It opens no further folder once it has seen 20,000 entries. */
+/** Returns each file's stamp by its path. It opens no further folder once it has seen `MAX_ENTRIES` entries. */
 export function readFileStamps(cwd: string): Map<string, string> {
   const stamps = new Map<string, string>();
-  let folderCount = 1;
+  let folderCount = 1; // `cwd` itself
   const listings = walkFolders(cwd, { skip: (name) => SKIPPED_NAMES.has(name), ignoreError: () => true });
   for (const { folder, files, subfolders } of listings) {
     for (const { name } of files) {

@@ -16,6 +16,7 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { getErrorCode, HatsError } from './errors.js';
+import { MB } from './limits.js';
 import type { Masker } from './masker.js';
 
 export const isMissingFileError = (error: unknown) =>
@@ -47,12 +48,14 @@ export function readFileRange(path: string, position: number, maxBytes = Number.
 }
 
 /**
- * A run writes its own files again when they are deleted, but it must not bring back a project that was moved away.
- * A folder inside a repository may be made again, since a switch of branch can remove it.
+ * Throws if `path` is in a run's folder and the project that held it is gone. Creating the missing folders would then
+ * bring back a project that the user has moved. A project inside a repository is exempt, because a switch of branch can
+ * remove its folder.
  */
 function refuseMovedProject(path: string): void {
-  const [project = '', ...inside] = path.split('/.agent/runs/');
-  if (inside.length === 0 || existsSync(project)) return;
+  const [project = ''] = path.split('/.agent/runs/');
+  const isInRunFolder = project !== path;
+  if (!isInRunFolder || existsSync(project)) return;
   for (let folder = dirname(project); folder !== dirname(folder); folder = dirname(folder))
     if (existsSync(`${folder}/.git`)) return;
   throw new HatsError(`${project} is gone. If you have moved it, go to its new place and resume there.`);
@@ -134,8 +137,9 @@ export function syncPath(path: string): void {
 /** Less than 1 MB counts as full, because a failed write may have been undone and so have left a little room. */
 export function isDiskFull(folder: string): boolean {
   const disk = ifPresent(() => statfsSync(folder));
+  // A file system that does not count its blocks or its inodes reports a total of 0.
   if (disk === undefined || disk.blocks === 0) return false;
-  const isOutOfSpace = disk.bavail * disk.bsize < 2 ** 20;
+  const isOutOfSpace = disk.bavail * disk.bsize < MB;
   const isOutOfInodes = disk.files > 0 && disk.ffree === 0;
   return isOutOfSpace || isOutOfInodes;
 }

@@ -3,6 +3,7 @@ import { blankCodeBlocks } from './code-fences.js';
 import { toOneLine } from './text.js';
 
 const MAX_SEARCHED_LENGTH = 16_384;
+/** Matches YAML or TOML front matter. It must begin with a key, or else the `---` is only a horizontal rule. */
 const FRONT_MATTER = /^\s*(---|\+\+\+)[ \t]*\r?\n(?:#.*\r?\n)*[\w-]+\s*[:=][\s\S]*?\n\1[ \t]*(?:\r?\n|$)/;
 const COMMENT = /^[ \t]*<!--[\s\S]*?-->/gm;
 
@@ -11,6 +12,7 @@ const MARKER = /^\s*(?:(?:#{1,6}|[-*+]|\d{1,9}[.)])\s+|>\s*)+(?:\[[ xX]\]\s+)?/;
 const LABELS = '(?:(?:the|your) )?(?:task|prompt|goal|objective|summary|description|overview|context|instructions)';
 const ONLY_LABEL = new RegExp(`^${LABELS}[^\\p{L}\\p{N}]*$`, 'iu');
 const LEADING_LABEL = new RegExp(`^${LABELS}:\\s+`, 'i');
+/** Matches a stop that precedes a capital letter and does not end an abbreviation, or a Chinese or Japanese stop. */
 const SENTENCE_END = /(?<!\b(?:e\.g|i\.e|vs|etc))[.!?](?=\s+\p{Lu})|[。！？]/u;
 
 /** Returns `text` without its front matter and the comments that stand on lines of their own. */

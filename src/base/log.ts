@@ -65,7 +65,7 @@ export function createLog({ write, mask = (text) => text, level = 'info' }: LogO
 
 const debugMasks = new Set<Mask>();
 
-/** Applies `mask` to the debug log, until the returned function is called. One process can hold several runs. */
+/** Applies `mask` to the debug log, until the returned function is called. Each run in a process adds its own. */
 export function addDebugMask(mask: Mask): () => void {
   debugMasks.add(mask);
   return () => debugMasks.delete(mask);
@@ -84,6 +84,7 @@ export function createDebugLog(setting: string | undefined, write: (line: string
   return createLog({ write, level, mask: (line) => [...debugMasks].reduce((text, mask) => mask(text), line) });
 }
 
+/** The wrapper tells "not created yet" from "turned off", so that a bad `HATS_LOG` is reported only once. */
 let processLog: { log: Log | undefined } | undefined;
 
 /** Returns this process's log on stderr, or undefined unless `HATS_LOG` turns it on. */

@@ -57,8 +57,8 @@ const escapeForJson = (text: string) => JSON.stringify(text).slice(1, -1);
 const toUnicodeEscape = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /**
- * Lists the forms in which a value, or one of its lines, may be printed: unchanged, URL-encoded, escaped for JSON (as
- * JavaScript, Python and Go each do it), and escaped for JSON twice.
+ * Lists the forms in which a value, or one of its lines, may be printed: unchanged, URL-encoded, escaped for JSON, and
+ * escaped for JSON twice. In JSON, Python also escapes non-ASCII characters, and Go also escapes `<`, `>` and `&`.
  */
 function listEncodings(value: string): string[] {
   const texts = [value, ...value.split(/[\r\n]+/).map((line) => line.trim())];
@@ -66,6 +66,7 @@ function listEncodings(value: string): string[] {
     .filter((text) => text.length >= MIN_SECRET_LENGTH)
     .flatMap((text) => [
       text,
+      // The round trip replaces lone surrogates, on which encodeURIComponent would throw.
       encodeURIComponent(Buffer.from(text).toString()),
       escapeForJson(text),
       escapeForJson(text).replace(/[\u0080-\uffff]/g, toUnicodeEscape),
@@ -130,7 +131,6 @@ export class Masker {
   }
 
   /** Masks a stream of bytes, with the same buffering. */
-
   createByteStream(): { write(chunk: Buffer): Buffer; end(): Buffer } {
     if (!this.#byteSearch) return { write: (chunk) => chunk, end: () => Buffer.alloc(0) };
     const pass = new MaskingPass(this.#byteSearch);
@@ -138,7 +138,7 @@ export class Masker {
       write(chunk) {
         const text = chunk.toString('latin1');
         const masked = pass.write(text);
-        // A copy costs more than the search, and most chunks only lose the end that is buffered.
+        // Most chunks have no secret, so the output is a prefix of the chunk. Reusing its bytes saves a costly copy.
         const isUnchanged = masked === text.slice(0, masked.length);
         return isUnchanged ? chunk.subarray(0, masked.length) : Buffer.from(masked, 'latin1');
       },

@@ -15,8 +15,11 @@ const WINDOW_BYTES = 32 * 1024;
 const window = Buffer.alloc(WINDOW_BYTES + GRAM_LENGTH);
 const view = new DataView(window.buffer, window.byteOffset, window.length);
 
+/** This is about 2^32 divided by the golden ratio, the usual constant for multiplicative hashing. */
+const HASH_MULTIPLIER = 0x9e3779b1;
+
 /** Returns a 16-bit hash of the gram at `index` in the window. */
-const hashGram = (index: number) => Math.imul(view.getInt32(index, true), 0x9e3779b1) >>> 16;
+const hashGram = (index: number) => Math.imul(view.getInt32(index, true), HASH_MULTIPLIER) >>> 16;
 
 /** Returns the index of the next sampled gram that has a stored hash, or an index past `lastIndex` if there is none. */
 function findCandidate(hasHash: Uint8Array, firstIndex: number, lastIndex: number): number {
@@ -41,6 +44,7 @@ export class MultiSearch<Pattern extends { text: string }> {
   readonly #shortPrefixes = new Set<string>();
 
   constructor(patterns: Pattern[]) {
+    // A larger offset means an earlier start, so filling the lists in this order makes `find` return sorted matches.
     const longestFirst = patterns.toSorted((a, b) => b.text.length - a.text.length);
     for (let offset = STRIDE - 1; offset >= 0; offset--) {
       for (const pattern of longestFirst) {
@@ -58,6 +62,7 @@ export class MultiSearch<Pattern extends { text: string }> {
   find(text: string, hasMore: boolean): SearchResult<Pattern> {
     const matches: SearchResult<Pattern>['matches'] = [];
     let pendingStart = hasMore ? this.#findTrailingPrefix(text) : text.length;
+    // The first sample is the last stored gram of a pattern at offset 0, so no match can start before the text.
     let windowStart = STRIDE - 1;
     while (windowStart + GRAM_LENGTH <= text.length) {
       const lastIndex = window.write(text.slice(windowStart, windowStart + window.length), 'latin1') - GRAM_LENGTH;

@@ -34,6 +34,7 @@ export function openToRead(path: string): number {
   const realPath = pins.get(path)?.realPath;
   if (realPath === undefined) return openSync(path, 'r');
   // The open file is checked instead of the path, because the path could change between a check and the opening.
+  // Without O_NONBLOCK, opening a pipe would wait for a writer.
   const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   if (fstatSync(descriptor).isFile() && readlinkSync(`/proc/self/fd/${descriptor}`) === realPath) return descriptor;
   closeSync(descriptor);

@@ -31,6 +31,7 @@ const OPENERS_IN_DOUBLE_QUOTES: Opener[] = ['$((', '$(', '`'];
 const OPERATOR = /&&|\|\||;;|[;&|)\n]/y;
 /** Matches a redirection such as the `>&` of `2>&1`, a run of characters with no special meaning, or any character. */
 const PLAIN_TEXT = /[<>]&|[^\s'"`()$\\#<>&|;]+|[\s\S]/y;
+/** Matches `<<WORD` or `<<-WORD`, with or without quoting, and captures the word. It does not match `<<<`. */
 const HERE_DOCUMENT_START = /(?<!<)<<-?[ \t]*['"\\]?(\w+)/y;
 
 const isQuote = (opener: Opener) => opener === "'" || opener === '"' || opener === '`';
@@ -93,6 +94,7 @@ class ShellLexer {
 
   /** Reads at a position where the shell expects commands, so that comments and operators have their meaning. */
   #readCommandText(): Lexeme {
+    // A `#` in the middle of a word does not start a comment.
     const previous = this.script[this.#position - 1] ?? ' ';
     if (this.#isNext('#') && /[\s;]/.test(previous)) return this.#readComment();
     this.#delimiter ??= this.#match(HERE_DOCUMENT_START)?.[1];

@@ -16,6 +16,7 @@ export class ShellQuoter {
   /** Returns the text that expands to the value of `variable` when it is inserted at `offset`. */
   quoteVariable(variable: string, offset: number): string {
     const token = this.#seek(offset);
+    // In a here-document or in arithmetic, the shell does not split words, and quotes would not be removed.
     if (token?.kind === 'here-document' || token?.inside === '$((') return `\${${variable}}`;
     // Leaving the quotes first keeps a $ before the placeholder from joining the variable's $.
     return placeOutsideQuotes(`"$${variable}"`, token);

@@ -7,17 +7,21 @@ import { openToRead } from './pinned-paths.js';
 
 type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
+const ENCODING_SAMPLE_BYTES = 200;
+
 /** UTF-16 is recognized by a byte-order mark, or by the NUL beside each ASCII character. */
 function detectEncoding(bytes: Uint8Array): Encoding {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  const sample = bytes.subarray(0, 200);
+  const sample = bytes.subarray(0, ENCODING_SAMPLE_BYTES);
   if (!sample.includes(0)) return 'utf-8';
   const countNuls = (parity: number) => sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const evenNuls = countNuls(0);
   const oddNuls = countNuls(1);
-  if (oddNuls > sample.length / 4 && oddNuls > evenNuls * 4) return 'utf-16le';
-  if (evenNuls > sample.length / 4 && evenNuls > oddNuls * 4) return 'utf-16be';
+  // Mostly ASCII text in UTF-16 has many NULs, nearly all on one side of each pair of bytes. Binary data has both.
+  const dominates = (nuls: number, otherNuls: number) => nuls > sample.length / 4 && nuls > otherNuls * 4;
+  if (dominates(oddNuls, evenNuls)) return 'utf-16le';
+  if (dominates(evenNuls, oddNuls)) return 'utf-16be';
   return 'utf-8';
 }
 
@@ -92,6 +96,7 @@ export function editTextFile(path: string, edit: (text: string) => string): void
   const encoding = detectEncoding(bytes);
   const original = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
   const byteOrderMark = original.startsWith('\ufeff') ? '\ufeff' : '';
+  // A file with no LF is taken to end its lines in CR alone. In a CRLF file, the CR stays as part of each line.
   const newline = original.includes('\n') ? '\n' : '\r';
   const text = original.slice(byteOrderMark.length).replaceAll(newline, '\n');
   const edited = byteOrderMark + edit(text).replaceAll('\n', newline);

@@ -2,11 +2,15 @@ export function byteLength(text: string): number {
   return Buffer.byteLength(text);
 }
 
+/** One UTF-16 unit of a string takes at most this many bytes in UTF-8. */
+const MAX_BYTES_PER_UNIT = 3;
+
 const isContinuationByte = (byte: number | undefined) => byte !== undefined && (byte & 0xc0) === 0x80;
 
 /** Returns the start of `text` that fits in `bytes` of UTF-8, cut between characters. */
 export function takeFirstBytes(text: string, bytes: number): string {
-  if (text.length * 3 <= bytes) return text;
+  if (text.length * MAX_BYTES_PER_UNIT <= bytes) return text;
+  // Each unit takes at least one byte, so there is no need to encode more. The extra unit completes a surrogate pair.
   const encoded = Buffer.from(text.slice(0, bytes + 1));
   let end = Math.min(bytes, encoded.length);
   while (isContinuationByte(encoded[end])) end--;
@@ -15,7 +19,7 @@ export function takeFirstBytes(text: string, bytes: number): string {
 
 /** Returns the end of `text` that fits in `bytes` of UTF-8, cut between characters. */
 export function takeLastBytes(text: string, bytes: number): string {
-  if (text.length * 3 <= bytes) return text;
+  if (text.length * MAX_BYTES_PER_UNIT <= bytes) return text;
   const encoded = Buffer.from(text.slice(-bytes - 1));
   let start = Math.max(0, encoded.length - bytes);
   while (isContinuationByte(encoded[start])) start++;
@@ -24,11 +28,9 @@ export function takeLastBytes(text: string, bytes: number): string {
 
 /** Collapses white space, and cuts the result to `length` UTF-16 units. A cut is marked with an ellipsis. */
 export function toOneLine(text: string, length: number): string {
-  const line = text
-    .trimStart()
-    .slice(0, length * 4)
-    .replace(/\s+/g, ' ')
-    .trim();
+  // Only the start of a long text is read, with a margin for the white space that will collapse.
+  const scannedLength = length * 4;
+  const line = text.trimStart().slice(0, scannedLength).replace(/\s+/g, ' ').trim();
   if (line.length <= length) return line;
   // The cut must not leave half of a surrogate pair.
   return `${line.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`;
@@ -70,6 +72,7 @@ export class TextTail {
     if (text === '') return;
     this.#parts.push(text);
     this.#length += text.length;
+    // Text builds up to a few times the limit, so that most writes have nothing to drop.
     if (this.#length < this.bytes * 3) return;
     // Dropping whole parts copies nothing. Joining them here would be most of the cost of reading a stream.
     let firstKept = this.#parts.length;

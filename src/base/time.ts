@@ -20,6 +20,7 @@ const padToTwoDigits = (value: number) => String(value).padStart(2, '0');
 
 /** Formats a duration, such as `0.4s`, `12s`, `3m 05s` or `2h 10m`. */
 export function formatDuration(ms: number): string {
+  // From 950 ms on, the tenths would round up to `1.0s`.
   if (ms < 950) return `${(Math.max(0, ms) / 1000).toFixed(1)}s`;
   const seconds = Math.round(ms / 1000);
   if (seconds < 60) return `${seconds}s`;

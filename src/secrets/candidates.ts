@@ -13,10 +13,12 @@ const SECRET_WORD =
 /** If a name ends in one of these words, its value only describes a secret, as in TOKEN_FILE or AUTH_TYPE. */
 const METADATA_WORD =
   /^(PATH|FILE|FILENAME|DIR|SOCK|URL|URI|ENDPOINT|HOST|DOMAIN|ID|NAME|USER|USERNAME|EMAIL|TYPE|MODE|METHOD|PROVIDER|BACKEND|ALGORITHM|PREFIX|COMMAND|CMD|HELPER|TTL|TIMEOUT|EXPIRY|EXPIRATION|MS|SECONDS|LENGTH|LIMIT|COUNT|BUDGET|ENABLED|DISABLED)$/;
+/** Matches names that contain a secret word by coincidence, such as the working directory's PWD or MAX_TOKENS. */
 const NOT_SECRET =
   /^(PWD|GIT_CONFIG_KEY_\d+|GOOGLE_APPLICATION_CREDENTIALS)$|(^|_)((PUBLIC|PUBLISHABLE|CACHE|PRIMARY|PARTITION|SORT)_KEY|(MAX|MIN|NUM)_(\w+_)?TOKENS)(_|$)/;
 
 export function isSecretName(name: string): boolean {
+  // Words are split at punctuation, at digits, and where camelCase has a capital.
   const words = name
     .replace(/([a-z])([A-Z])/g, '$1_$2')
     .toUpperCase()
@@ -28,6 +30,7 @@ export function isSecretName(name: string): boolean {
 /**
  * Matches an assignment, even one that is commented out, because that key may still work. Node's util.parseEnv is not
  * used because it ends a value at an escaped quote, and lets a stray line corrupt the next name.
+ * The groups are the name, the quote character, a quoted value, and an unquoted value.
  */
 const ASSIGNMENT =
   /^[ \t#]*(?:export[ \t]+)?([\w.-]+)[ \t]*(?:=|: )[ \t]*(?:(["'`])((?:\\[\s\S]|(?!\2)[^\\])*\\?)\2[ \t]*(?:#.*)?$|(.*))/gm;
@@ -41,7 +44,7 @@ function parseEnvFile(text: string): Secret[] {
   });
 }
 
-/** A comment may start at any `#`, or only at one that follows a space. */
+/** A comment may start at any `#`, or only at one that follows a space. A quote that was never closed is dropped. */
 function interpretUnquoted(text: string): string[] {
   const withoutComment = [text.replace(/(^|\s)#.*/, ''), text.replace(/#.*/, '')];
   return withoutComment.map((value) => value.trim().replace(/^["'`]/, ''));

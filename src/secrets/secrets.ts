@@ -60,6 +60,7 @@ async function findEnvFolders(git: Git): Promise<string[]> {
 async function findCommittedLines(git: Git, commit: string, lines: string[]): Promise<string> {
   const input = `${lines.join('\n')}\n`;
   try {
+    // -FIoh prints only the matched text of literal patterns, and skips binary files. Exit code 1 means no match.
     return await git.run(['grep', '-FIoh', '--no-color', '-f', '-', commit], { input, allowedExitCodes: [1] });
   } catch {
     // If git cannot search, every candidate is treated as a secret.

@@ -1,4 +1,5 @@
-// Fills the `{{ verify }}` and `{{ args.NAME }}` placeholders of a preset's shell command.
+// Fills the `{{ verify }}` and `{{ args.NAME }}` placeholders of a preset's shell command. `verify` is the project's
+// check command, which is inserted as shell code. An arg is a named value given to the preset, and is inserted as text.
 import { ShellQuoter } from '../base/shell-quoter.js';
 import { isOnlyVerify } from '../preset/gates.js';
 import { fillPlaceholders } from '../preset/placeholders.js';
@@ -17,9 +18,10 @@ export function buildShellScript(command: string, values: ReadonlyMap<string, st
   const verify = values.get('verify');
   // Parentheses keep `a && b` together as one command, whatever is written around it.
   const needsGrouping = verify !== undefined && !isOnlyVerify(command) && /[;&|#\n]/.test(verify);
+  // The newline ends any comment in the command, which would otherwise swallow the closing parenthesis.
   const grouped = needsGrouping ? `( ${verify}\n)` : verify;
   const withVerify = fillPlaceholders(command, (name) => (name === 'verify' ? grouped : undefined));
-  const quoting = new ShellQuoter(withVerify);
+  const quoter = new ShellQuoter(withVerify);
   const variables = new Map<string, string>();
   const env: Script['env'] = {};
   const text = fillPlaceholders(withVerify, (name, offset) => {
@@ -28,7 +30,7 @@ export function buildShellScript(command: string, values: ReadonlyMap<string, st
     const variable = variables.get(name) ?? `HATS_ARG_${variables.size + 1}`;
     variables.set(name, variable);
     env[variable] = value;
-    return quoting.quoteVariable(variable, offset);
+    return quoter.quoteVariable(variable, offset);
   });
   return { text, env };
 }
@@ -36,12 +38,13 @@ export function buildShellScript(command: string, values: ReadonlyMap<string, st
 /** Formats a command for display, with its values in place. Typing the result has the same effect as the script. */
 export function formatShellCommand(command: string, values: ReadonlyMap<string, string>): string {
   const withVerify = fillPlaceholders(command, (name) => (name === 'verify' ? values.get(name) : undefined));
-  const quoting = new ShellQuoter(withVerify);
+  const quoter = new ShellQuoter(withVerify);
   return fillPlaceholders(withVerify, (name, offset) => {
     const value = name.startsWith('args.') ? values.get(name) : undefined;
     if (value === undefined) return undefined;
-    // A plain letter is changed only where quotes must be closed around it.
-    const isInQuotes = quoting.quoteLiteral('x', offset) !== 'x';
-    return isInQuotes && !/["'$`\\]/.test(value) ? value : quoting.quoteLiteral(value, offset);
+    // A plain letter needs no quoting, so it comes back changed only if the placeholder is already within quotes.
+    const isInQuotes = quoter.quoteLiteral('x', offset) !== 'x';
+    const isSafeInQuotes = !/["'$`\\]/.test(value);
+    return isInQuotes && isSafeInQuotes ? value : quoter.quoteLiteral(value, offset);
   }).trim();
 }

@@ -37,7 +37,7 @@ const SEARCHED_BYTES = 2 * MB;
 export async function runShell(supervisor: Supervisor, request: ShellRequest): Promise<ShellResult> {
   const { run, values, log, tailBytes, cwd, timeout, signal } = request;
   const script = buildShellScript(run, values);
-  const spool = new FileAppender(log);
+  const logFile = new FileAppender(log);
   const tail = new TextTail(tailBytes);
   const decoder = new StringDecoder();
   const head: Buffer[] = [];
@@ -48,7 +48,7 @@ export async function runShell(supervisor: Supervisor, request: ShellRequest): P
     request.onOutput?.(chunk);
     if (totalBytes < SEARCHED_BYTES) head.push(chunk);
     totalBytes += chunk.length;
-    spool.write(chunk);
+    logFile.write(chunk);
     tail.write(decoder.write(chunk));
   };
   try {
@@ -66,9 +66,9 @@ export async function runShell(supervisor: Supervisor, request: ShellRequest): P
     recordOutput(masking.end());
     const text = toPrintable(tail.text).trimEnd();
     if (totalBytes <= tailBytes) return { exit, output: text, failureLines: [] };
-    const clues = findFailureLines(Buffer.concat(head).toString('utf8', 0, totalBytes - tailBytes));
-    return { exit, output: `[The start is cut. All of it is in ${log}]\n${text}`, failureLines: clues };
+    const failureLines = findFailureLines(Buffer.concat(head).toString('utf8', 0, totalBytes - tailBytes));
+    return { exit, output: `[The start is cut. All of it is in ${log}]\n${text}`, failureLines };
   } finally {
-    spool.close();
+    logFile.close();
   }
 }
