@@ -11,6 +11,7 @@ const DEFAULT_SUBJECT = 'Apply the work of a hats run';
 
 /** The start of a line that git or a forge would read as a trailer. The group leaves out the colon. */
 const TRAILER_START = /^((?:hats-\w+|[\w-]+-by|skip-checks)\s*):/i;
+/** Matches the marks that start a heading, a quote, a list item or a checkbox, and the `**` of bold text. */
 const MARKDOWN_MARKUP = /^[\s>*#-]+(?:\[[ xX]\] )?|\*\*/g;
 const LETTER_OR_DIGIT = /[\p{L}\p{N}]/u;
 const GENERIC_HEADING = /^(task|prompt|goal|summary|done)\W*$/i;
@@ -23,6 +24,7 @@ export function extractTitle(text: string): string {
     .map((line) => line.replace(MARKDOWN_MARKUP, ''))
     .filter((line) => LETTER_OR_DIGIT.test(line));
   const title = lines.find((line) => !GENERIC_HEADING.test(line)) ?? lines[0] ?? '';
+  // Without its colon, a title such as `Reviewed-by: …` cannot be read as a trailer.
   return toOneLine(title.replace(TRAILER_START, '$1'), MAX_SUBJECT_LENGTH);
 }
 

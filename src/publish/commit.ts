@@ -16,7 +16,7 @@ import { placeCommit } from './place-commit.js';
 export interface CommitRequest {
   /** The messages are tried in order, until the user's hooks accept one. */
   messages: string[];
-  /** Limits the commit to the work that this step landed. By default, the commit has all of the run's work. */
+  /** Limits the commit to the work merged from this step's worktree. By default, it has all of the run's work. */
   onlyStep?: Step;
 }
 
@@ -57,7 +57,7 @@ async function withCommitIndex<T>({ supervisor }: CommitContext, action: (index:
   }
 }
 
-/** The stamp changes with every switch of branch, even one that is undone again. */
+/** Returns when the HEAD file was last written. Every switch of branch changes that, even one that is undone again. */
 const readHeadStamp = (git: Git) => statSync(join(git.gitDir, 'HEAD')).ctimeMs;
 
 /** Returns the reason why the state of the checkout forbids a commit, if it does. */

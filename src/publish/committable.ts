@@ -21,7 +21,7 @@ const listPaths = (changes: TreeChange[]) => changes.map(({ path }) => path);
 const getPlanPath = ({ state, checkout }: CommitContext) =>
   state.plan && checkout.git.toRepositoryPath(state.plan.file);
 
-/** With `onlyStep`, the commit has only the work that this step landed, and the ticks in the plan. */
+/** With `onlyStep`, the commit has only the work merged from that step's worktree, and the changes to the plan file. */
 export async function selectCommittable(
   context: CommitContext,
   parentTree: string,
@@ -33,20 +33,23 @@ export async function selectCommittable(
   let changes = await diffTrees(git, parentTree, currentTree);
   if (onlyStep) {
     const planPath = getPlanPath(context);
-    const landed = await diffTrees(git, parentTree, await applyLanding(git, onlyStep, parentTree));
-    changes = [...landed.filter(({ path }) => path !== planPath), ...changes.filter(({ path }) => path === planPath)];
+    const stepChanges = await diffTrees(git, parentTree, await applyStepWork(git, onlyStep, parentTree));
+    changes = [
+      ...stepChanges.filter(({ path }) => path !== planPath),
+      ...changes.filter(({ path }) => path === planPath),
+    ];
   }
   return { changes: changes.filter(({ path }) => !excluded.has(path)), excluded };
 }
 
 /**
- * Returns `tree` with only the work that a step landed from its worktree, or unchanged if that work conflicts with it.
- * The current files will not do, because they may also hold work that has failed its gate.
+ * Returns `tree` plus the work that was merged from a step's worktree, or `tree` alone if the two conflict.
+ * The current files cannot be used instead, because they may also contain work that has failed its checks.
  */
-async function applyLanding(git: Git, { merge }: Step, tree: string): Promise<string> {
+async function applyStepWork(git: Git, { merge }: Step, tree: string): Promise<string> {
   const base = await git.createCommit(merge?.onto ?? tree, undefined, 'hats: the files at the merge');
-  const landed = await git.createCommit(merge?.merged ?? tree, base, 'hats: the merged work');
-  const merged = await mergeIntoTree(git, tree, base, landed);
+  const stepCommit = await git.createCommit(merge?.merged ?? tree, base, 'hats: the merged work');
+  const merged = await mergeIntoTree(git, tree, base, stepCommit);
   return merged.conflicts.length > 0 ? tree : merged.tree;
 }
 

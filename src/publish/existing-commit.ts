@@ -11,6 +11,7 @@ const MAX_PATHS_LISTED = 20;
 
 /** Returns the recent commit whose `Hats-Run` and `Hats-Step` trailers have these values, if there is one. */
 export async function findExistingCommit(git: Git, runId: string, stepTrailer: string): Promise<string | undefined> {
+  // Git exits with 128 if HEAD has no commit yet.
   const recent = await git.run(['rev-list', `--max-count=${MAX_COMMITS_SEARCHED}`, 'HEAD'], {
     allowedExitCodes: [128],
   });

@@ -20,11 +20,11 @@ export async function saveLeftOver(checkout: Checkout, { run, baseTree }: Pick<S
   const ref = getLeftOverRef(run);
   if (await git.resolve(getInheritedRef(run))) return ref;
   if (!(await retryAfterGc(git, () => hasUncommittedWork(checkout, baseTree)))) {
-    // A deleted worktree with no snapshot says nothing about the work that the ref holds.
+    // If the worktree was deleted and has no snapshot, nothing shows that the saved work was committed, so it is kept.
     if (!checkout.isGone || checkout.latestTree) await deleteRefs(git, [ref]);
     return undefined;
   }
-  // The commit is complete before it replaces the previous one, so a gc cannot cost both.
+  // The new commit goes under a draft ref first. If a gc removes its objects meanwhile, the earlier save survives.
   const draft = await writeOutsideGc(git, async () => {
     const tree = (await readLatestTree(checkout)) ?? '';
     const object = await checkout.commit(tree, `hats: what run ${run} has not committed`);
@@ -63,7 +63,7 @@ export async function restoreLeftOver(worktree: Git, run: string): Promise<void>
   });
 }
 
-/** Hands an earlier run's left-over commit to a run that has yet to start. The earlier run's ref stays for now. */
+/** Hands an earlier run's left-over commit to a run that has yet to start. `restoreInheritedWork` completes this. */
 export async function inheritLeftOver(git: Git, run: string, commit: string): Promise<void> {
   const input = [getLeftOverRef(run), getInheritedRef(run)].map((ref) => `create ${ref} ${commit}\n`).join('');
   await git.run(['update-ref', '--stdin'], { input });
@@ -75,9 +75,9 @@ export async function restoreInheritedWork(checkout: Checkout, run: string): Pro
   const savedCommit = await git.resolve(getInheritedRef(run));
   if (!savedCommit) return [];
   const { conflicts } = await retryAfterGc(git, () =>
-    checkout.write(async (present) => {
-      const { tree, conflicts } = await mergeIntoTree(git, present, `${savedCommit}^`, savedCommit);
-      return { conflicts, changes: await diffTrees(git, present, tree) };
+    checkout.write(async (currentTree) => {
+      const { tree, conflicts } = await mergeIntoTree(git, currentTree, `${savedCommit}^`, savedCommit);
+      return { conflicts, changes: await diffTrees(git, currentTree, tree) };
     }),
   );
   checkout.dropCachedSnapshot();

@@ -65,6 +65,7 @@ async function planPullRequest(
   if (!remote) throw new HatsError('--pr needs a remote to push to. Add one with `git remote add origin URL`.');
 
   const remoteTip = await checkCanPush(supervisor, git, remote.name, base);
+  // Git exits with 128 if the remote's commit has not been fetched. The count is then 0, and there is no warning.
   const unpushed = Number(
     await git.runTrimmed(['rev-list', '--count', `${remoteTip}..HEAD`], { allowedExitCodes: [128] }),
   );

@@ -135,9 +135,10 @@ export function fillDiffPlaceholder(context: DiffContext, role: string, part = 1
   });
 }
 
-/** All parts of a review must come from one diff, so an analyst gets the recorded one even if the files have changed since. */
+/** All parts must come from one diff, so a hat that reviews parts gets the recorded one, even if files have changed. */
 function getRecordedScope({ preset, flow }: ReviewState, role: string): DiffScope | undefined {
   const reviewing = flow?.reviewing;
+  // Any other hat gets it only while no file has changed since it was recorded.
   return takesParts(preset, role) || reviewing?.stale === false ? reviewing?.review : undefined;
 }
 

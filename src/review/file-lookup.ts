@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { KB, LIMITS } from '../base/limits.js';
 import type { FileLookup } from './review-result.js';
 
-function findRepositoryTop(cwd: string): string {
+function findRepositoryRoot(cwd: string): string {
   for (let folder = cwd; folder !== dirname(folder); folder = dirname(folder))
     if (existsSync(join(folder, '.git'))) return folder;
   return cwd;
@@ -12,24 +12,25 @@ function findRepositoryTop(cwd: string): string {
 
 /** An agent may name a file from the top of the repository, from `cwd`, or with the `a/` or `b/` of a diff. */
 export function createFileLookup(cwd: string): FileLookup {
-  const top = findRepositoryTop(cwd);
+  const root = findRepositoryRoot(cwd);
   return {
     find(name) {
+      // An accented letter has two Unicode forms, and the agent may not have written the one that is on the disk.
       const spellings = [name, name.normalize('NFC'), name.normalize('NFD'), name.replace(/^[ab]\//, '')];
-      for (const path of spellings.flatMap((spelling) => [resolve(top, spelling), resolve(cwd, spelling)])) {
-        const file = toRepositoryPath(top, path);
+      for (const path of spellings.flatMap((spelling) => [resolve(root, spelling), resolve(cwd, spelling)])) {
+        const file = toRepositoryPath(root, path);
         if (file) return file;
       }
       return undefined;
     },
-    read: (file, lineNumbers) => extractLines(readOrEmpty(join(top, file)), lineNumbers),
+    read: (file, lineNumbers) => extractLines(readOrEmpty(join(root, file)), lineNumbers),
   };
 }
 
-/** Returns the path from `top`, or undefined unless it leads to a regular file in the repository that is not too large. */
-function toRepositoryPath(top: string, path: string): string | undefined {
+/** Returns the path from `root`, or undefined unless it leads to a regular file of usable size in the repository. */
+function toRepositoryPath(root: string, path: string): string | undefined {
   try {
-    const file = relative(realpathSync(top), realpathSync(path));
+    const file = relative(realpathSync(root), realpathSync(path));
     const stat = statSync(path);
     const isUsable = !file.startsWith('../') && stat.isFile() && stat.size <= LIMITS.untrackedFileBytes;
     return isUsable ? file : undefined;
@@ -60,6 +61,7 @@ function extractLines(text: string, lineNumbers: number[]): ReturnType<FileLooku
       lineEnd = newline === -1 ? text.length : newline + 1;
       linesSeen++;
     }
+    // Line 0 stands for a finding that gives no line.
     if (lineNumber === 0 || linesSeen < lineNumber) continue;
     // The line is copied through a buffer, because a slice of a string keeps the whole string in memory.
     const line = Buffer.from(text.slice(lineStart, Math.min(lineEnd, lineStart + KB)), 'latin1').toString('latin1');

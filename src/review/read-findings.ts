@@ -18,6 +18,7 @@ const TAG_START = /<finding(?![\w-])/gi;
 /** A quoted value may hold `>`. The second alternative matches a tag with a stray quote, or one that never ends. */
 const OPENING_TAG = /^<finding(?:((?:"[^"\n]{0,1000}"|'[^'\n]{0,1000}'|[^<>"']){0,1000})>|([^<>\n]{0,1000})>?)/i;
 const CLOSING_TAG = /<\/finding\s{0,20}>/i;
+/** Captures a name, and a value in double, single or curly quotes, or in none. */
 const ATTRIBUTE = /([\w-]{1,30})\s{0,5}=\s{0,5}(?:"([^"]*)"|'([^']*)'|[“‘]([^”’]*)[”’]|([^\s"']+))/g;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
@@ -43,7 +44,8 @@ function findOpeningTags(text: string): OpeningTag[] {
   const tags: OpeningTag[] = [];
   // Only the end of a long message is kept, so its first finding may have lost its opening tag.
   const textBeforeFirstTag = text.slice(0, starts[0]);
-  if (/(?<!`)<\/finding>/i.test(textBeforeFirstTag)) tags.push({ start: 0, end: 0, attributes: '' });
+  const hasUnopenedFinding = /(?<!`)<\/finding>/i.test(textBeforeFirstTag);
+  if (hasUnopenedFinding) tags.push({ start: 0, end: 0, attributes: '' });
   for (const [index, start] of starts.entries()) {
     // The match stops at the next tag. Otherwise each of many unclosed tags would be read far ahead.
     const [tag = '', wellFormed, malformed] = OPENING_TAG.exec(text.slice(start, starts[index + 1])) ?? [];
@@ -56,7 +58,7 @@ function findOpeningTags(text: string): OpeningTag[] {
 
 /**
  * Splits a run's result into its findings and its summary, which is all the other text. Past the limit on findings,
- * the mildest are left out and counted in `omitted`, so the rest fail every threshold that all of them would.
+ * some are left out and counted in `omitted`. The mildest go first, so that the limit cannot make a review pass.
  */
 export function readFindings(text: string): { summary: string; findings: WrittenFinding[]; omitted?: number } {
   const tags = findOpeningTags(text);

@@ -42,13 +42,15 @@ export interface FileLookup {
 
 /** Matches what may stand before a verdict on its line, such as `## Verdict: `. */
 const VERDICT_PREFIX = String.raw`^[^\p{L}\n]{0,20}(?:(?:verdict|review|result)[^\p{L}]{1,20})?`;
+/** Matches an approval at the very start of a text, unless it is a question such as "Approve?". */
 const APPROVAL = new RegExp(String.raw`${VERDICT_PREFIX}(?:approved?|lgtm)\b(?![*_\s]*\?)`, 'iu');
+/** Matches a request for changes at the start of any line. */
 const REFUSAL = new RegExp(`${VERDICT_PREFIX}(?:request(?:ing)?[ -]changes|changes requested)`, 'imu');
 
 const isApproval = (summary: string) => APPROVAL.test(summary.trimStart()) && !REFUSAL.test(summary);
 
 interface ProofAttempt {
-  /** The text with the finding that the prover was given. */
+  /** The text, with its finding, that was given to the agent who tried to write a failing test for it. */
   claim: string;
   proof: Proof;
 }
@@ -122,6 +124,7 @@ export function findReviewFailure(
   { summary, findings, omitted, skipped }: Pick<ReviewResult, 'summary' | 'findings' | 'omitted' | 'skipped'>,
   threshold: Severity,
 ): string | undefined {
+  // A lower rank is worse, and an unknown severity is the worst of all.
   const failing = findings.filter(({ severity }) => rankSeverity(severity) <= rankSeverity(threshold));
   if (failing[0]?.severity === 'unknown') return 'A finding has a severity that hats cannot read.';
   if (failing.length > 0) {

@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { resolvePackagePath } from '../base/package-root.js';
 
+/** How much of the end of a broker's stderr an error quotes. */
+const QUOTED_STDERR_LENGTH = 500;
+
 /** What a program may do with files. It can read, and not write, every path that no list names. */
 export interface FileRules {
   write: string[];
@@ -56,7 +59,7 @@ export class Broker {
     });
     void this.#process.then(({ stderr }) => {
       this.isOpen = false;
-      const error = `its proxy has ended. ${stderr.slice(-500)}`;
+      const error = `its proxy has ended. ${stderr.slice(-QUOTED_STDERR_LENGTH)}`;
       for (const resolve of this.#pendingRequests.values()) resolve({ error });
     });
   }

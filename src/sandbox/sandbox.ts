@@ -62,7 +62,8 @@ export class Sandbox {
 
   readonly launcher: Launcher = async (program) => {
     if (program.outsideSandbox) return directLauncher({ ...program, env: { ...program.env, PATH: this.env.PATH } });
-    // These two are faults of the program. They must fail as they do without a sandbox, and not as a SandboxError.
+    // A missing command or folder, or a bad argument, is not the sandbox's fault. Each must fail as it does without a
+    // sandbox, and not as a SandboxError.
     if (!findExecutable(program.command, program.cwd, program.env) || !existsSync(program.cwd))
       throw Object.assign(new Error('it was not found'), { code: 'ENOENT' });
     if (program.args.some((arg) => arg.includes('\0'))) throw new Error('its command line holds a null character');

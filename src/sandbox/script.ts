@@ -5,7 +5,10 @@ import type { Program } from '../process/launcher.js';
 const LOOPBACK_NAMES = ['localhost', '127.0.0.1', '::1'];
 const LOOPBACK_WITH_PORT = /^(localhost|127\.0\.0\.1):(\d+)$/;
 
-/** Sets `$login` to the proxy's `user:password`, which is part of `$HTTP_PROXY`. */
+/**
+ * Sets `$login` to the proxy's `user:password`. `$HTTP_PROXY` has the form `http://user.COMMAND:password@host:port`,
+ * where the encoded command is optional and is dropped.
+ */
 const READ_PROXY_LOGIN = `login=\${HTTP_PROXY#*//}; login=\${login%@*}; login=\${login%%.*}:\${login##*:}`;
 
 interface StartupOptions {
@@ -26,7 +29,8 @@ export function buildStartupScript({ command, args, env }: Program, options: Sta
     ...buildRelays(hosts),
     `export TMPDIR=${quote(tempDir)} NO_PROXY=${unproxiedHosts} no_proxy=${unproxiedHosts}`,
     'export NODE_USE_ENV_PROXY=1',
-    // The launch script ignores TERM, and the program must not inherit that. An old `env` lacks this flag.
+    // The launch script ignores TERM, and the program must not inherit that. An old `env` lacks the flag that resets
+    // it, so the flag is tried first. If it fails, `startedFile` is not created, and the sandbox is reported as broken.
     `env --default-signal=TERM true && : >${quote(startedFile)} || exit`,
     `exec env --default-signal=TERM PATH=${quote(env.PATH ?? '')} /bin/sh -c 'exec "$@"' sh ${commandLine}`,
   ].join('\n');
@@ -47,6 +51,7 @@ function buildRelays(hosts: string[]): string[] {
 
 /** Returns commands that start socat, and wait until it listens or has exited. */
 function buildRelay(host: string, port: string): string {
+  // /proc/net/tcp lists a listening socket with its port in hexadecimal, no remote address, and the state 0A.
   const hexPort = Number(port).toString(16).toUpperCase().padStart(4, '0');
   return `
 socat TCP4-LISTEN:${port},bind=127.0.0.1,fork,reuseaddr "PROXY:127.0.0.1:${host}:${port},proxyport=\${HTTP_PROXY##*:},proxyauth=$login" >/dev/null 2>&1 </dev/null &

@@ -15,6 +15,7 @@ export interface Feedback {
 const MAX_LOG_BYTES = 12 * KB;
 const FAILED_CHECK_STATES = ['FAILURE', 'ERROR', 'TIMED_OUT', 'STARTUP_FAILURE'];
 const IGNORED_REVIEW_STATES = ['APPROVED', 'DISMISSED', 'PENDING'];
+/** Captures the ids of the workflow run and of the job. */
 const ACTIONS_URL = /\/actions\/runs\/(\d+)(?:\/jobs?\/(\d+))?/;
 
 async function viewPullRequest(call: ForgeCall, url: string, fields: string): Promise<JsonObject> {
@@ -74,6 +75,7 @@ function listUnansweredThreads(comments: JsonObject[], requestAuthor: string): F
     const first = thread[0] ?? {};
     const last = thread.at(-1) ?? {};
     if (getAuthor(last) === requestAuthor && getAuthor(first) !== requestAuthor) return [];
+    // A comment on a line that has since changed has only `original_line`.
     const line = asNumber(first.line) ?? asNumber(first.original_line);
     const location = line ? `${asText(first.path)}:${line}` : asText(first.path);
     const messages = thread.map((comment) => `${getAuthor(comment)}: ${getCommentText(comment)}`);

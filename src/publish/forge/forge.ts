@@ -39,6 +39,8 @@ const NO_COLOR_ENV = { NO_COLOR: '1', CLICOLOR_FORCE: undefined };
 const LOGIN_EXIT_CODE = 4;
 const LOGIN_ERROR = /\b401\b|auth login|bad credentials/i;
 
+const QUOTED_OUTPUT_LENGTH = 300;
+
 export const getRequestNumber = (url: string) => url.split('/').at(-1) ?? '';
 
 /** Returns a function that runs the forge's CLI in `cwd`. */
@@ -66,7 +68,7 @@ export function parseForgeJson(output: string): unknown {
     return JSON.parse(output);
   } catch {
     throw new HatsError(
-      `The forge's command printed no JSON where hats asked for it. Update it.\n${output.slice(0, 300)}`,
+      `The forge's command printed no JSON where hats asked for it. Update it.\n${output.slice(0, QUOTED_OUTPUT_LENGTH)}`,
     );
   }
 }

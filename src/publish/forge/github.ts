@@ -27,7 +27,7 @@ export const github: Forge = {
 
   async update(call, existing, { bodyFile, draft }) {
     const number = getRequestNumber(existing.url);
-    // Older releases of `gh pr edit` ask for a field that GitHub has removed.
+    // This calls the API directly, because older releases of `gh pr edit` fail on a field that GitHub has removed.
     await call('api', '-X', 'PATCH', `repos/{owner}/{repo}/pulls/${number}`, '-F', `body=@${bodyFile}`);
     if (existing.draft !== draft) await call('pr', 'ready', number, ...(draft ? ['--undo'] : []));
   },

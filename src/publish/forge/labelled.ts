@@ -32,7 +32,7 @@ export async function listLabelledIssues(
   return issues.map((issue) => ({ number: asNumber(issue.number) ?? 0, editedBy: findUnapprovedEditor(issue, label) }));
 }
 
-/** The only outsider who can edit an issue is its author, so nobody else's edits need checking. */
+/** An outsider is anybody but a maintainer. The only outsider who can edit an issue is its author. */
 function findUnapprovedEditor(issue: JsonObject, label: string): string | undefined {
   if (isFromMaintainer(issue)) return undefined;
   const author = getAuthor(issue);
@@ -40,6 +40,7 @@ function findUnapprovedEditor(issue: JsonObject, label: string): string | undefi
   const labelEvent = events.findLast(
     (event) => asText(asObject(event.label).name).toLowerCase() === label.toLowerCase(),
   );
+  // If the label's event is not among those fetched, this is empty, and every edit by the author counts as later.
   const labelledAt = asText(labelEvent?.createdAt);
 
   const bodyEdits = listNodes(issue.userContentEdits).map(({ editedAt, editor }) => ({ time: editedAt, editor }));

@@ -69,6 +69,7 @@ export function layOutInParts(diff: Diff): Layout {
       getPatchSize(file) > PART_BYTES ? splitPatch(diff, file) : [createWholePiece(file)],
     );
     // A group that does not fit starts a new part, unless that would leave a third of the current part empty.
+    // With no room left, the loop below opens the new part.
     if (sumSizes(pieces) > room && room < PART_BYTES / 3) room = 0;
     for (const piece of pieces) {
       if (piece.size > room) {

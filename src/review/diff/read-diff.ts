@@ -48,7 +48,7 @@ export function readPatch({ patchFile }: Diff, file: DiffFile, maxBytes = getPat
 
 export function readDiff(git: Git, { from, to, except, patchFile, masker }: DiffRequest): Promise<Diff> {
   return withTempFolder(async (folder) => {
-    // With an empty work tree, git reads attributes from the index, which holds the base. So a change cannot hide
+    // With an empty work tree, git reads attributes from the index, which holds `from`. So a change cannot hide
     // itself by editing .gitattributes.
     const emptyWorkTree = join(folder, 'empty');
     const index = join(folder, 'index');
@@ -85,14 +85,14 @@ const FILE_HEADER = '\ndiff --git ';
 /** Writes a patch to a file as it arrives, and records the offset at which each changed file begins. */
 class PatchWriter {
   readonly #starts: number[] = [];
-  readonly #spool: FileAppender;
+  readonly #file: FileAppender;
   #size = 0;
-  /** The end of the previous chunk, since a header may span two chunks. */
+  /** The end of the previous chunk, since a header may span two chunks. The newline lets the first header match. */
   #tail = Buffer.from('\n');
 
   constructor(path: string) {
     rmSync(path, { force: true });
-    this.#spool = new FileAppender(path);
+    this.#file = new FileAppender(path);
   }
 
   /** The offset of each file's patch, followed by the total size. */
@@ -111,12 +111,12 @@ class PatchWriter {
     }
     this.#tail = bytes.subarray(1 - FILE_HEADER.length);
     this.#size += chunk.length;
-    this.#spool.write(chunk);
+    this.#file.write(chunk);
   }
 
   close(lastChunk: Buffer): void {
     if (lastChunk.length > 0) this.write(lastChunk);
-    this.#spool.close();
+    this.#file.close();
   }
 }
 
@@ -146,7 +146,8 @@ function parseListing(listing: string, boundaries: number[]): DiffFile[] {
     const [added, removed] = takeField().split('\t');
     // The counts of a rename are followed by its two paths.
     if (file.kind === 'renamed') position += 2;
-    if (added !== '-') file.lines = { added: Number(added), removed: Number(removed) };
+    const isBinary = added === '-';
+    if (!isBinary) file.lines = { added: Number(added), removed: Number(removed) };
   }
   return files;
 }

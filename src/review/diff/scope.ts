@@ -38,6 +38,7 @@ export async function keepIfChanged(files: CurrentFiles, scope: DiffScope): Prom
 }
 
 async function findMergeBase(git: Git, ref: string, commit: string): Promise<string | undefined> {
+  // Git exits with 1 if there is no common commit, and with 128 if HEAD has no commit yet.
   const mergeBase = await git.runTrimmed(['merge-base', commit, 'HEAD'], { allowedExitCodes: [1, 128] });
   if (mergeBase) return mergeBase;
   if (!(await isShallow(git))) return undefined;
@@ -123,6 +124,7 @@ async function findPullRequestScope(files: CurrentFiles, env: NodeJS.ProcessEnv)
 async function hasTrackedChange(git: Git, changes: TreeChange[]): Promise<boolean> {
   if (changes.length === 0) return false;
   const trackedPaths = new Set(splitNulFields(await git.run(['ls-files', '-z'])));
+  // A snapshot includes untracked files, so an added file counts only if it is in the index.
   return changes.some(({ kind, path }) => kind !== 'added' || trackedPaths.has(path));
 }
 

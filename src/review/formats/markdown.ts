@@ -19,7 +19,7 @@ function formatLocation({ file, line, endLine }: Finding): string {
   return parts.join(':');
 }
 
-/** Says why a finding is not placed, for a format that has no heading in which to show its location. */
+/** Says why a finding's file and line were not found, for a format that has no heading to show them in. */
 export function describeMissingLocation(finding: Finding): string {
   if (finding.file === undefined) return 'no place given';
   const problem = finding.line === undefined ? 'no line given' : 'no such place';

@@ -66,9 +66,11 @@ function hashLocation({ file, code = '' }: Finding): string {
   return createHash('sha256').update(`${file}\0${code.trim()}`).digest('hex').slice(0, 16);
 }
 
-/** GitHub rejects the whole file if one result has no location, so a finding that is not placed gets a stand-in. */
+const ABSOLUTE_OR_PARENT_PATH = /^\/|(^|\/)\.\.(\/|$)/;
+
+/** GitHub rejects the whole file if one result has no location, so a finding whose line was not found gets line 1. */
 function buildLocation({ file, line, endLine, placed }: Finding) {
-  const isInRepository = file !== undefined && !/^\/|(^|\/)\.\.(\/|$)/.test(file);
+  const isInRepository = file !== undefined && !ABSOLUTE_OR_PARENT_PATH.test(file);
   const uri = isInRepository ? encodePath(file) : '.';
   const region = placed ? { startLine: line, endLine: endLine ?? line } : { startLine: 1 };
   return { physicalLocation: { artifactLocation: { uri }, region } };

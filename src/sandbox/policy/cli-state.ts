@@ -7,6 +7,7 @@ import { MB } from '../../base/limits.js';
 import { readFileStart } from '../../base/text-file.js';
 import type { Mount } from '../sandbox.js';
 
+/** Captures the URL in a setting such as `BASE_URL=…` or `"endpoint": "…"`, whatever the file's format. */
 const BASE_URL_SETTING = /(?:base_?url|_url|endpoint)\W{1,8}(https?:\/\/[^\s"'\\,}]+)/gi;
 
 /** Makes a path absolute, and expands a leading `~`. */
@@ -49,6 +50,7 @@ export function listProviderHosts(needs: SandboxNeeds, env: NodeJS.ProcessEnv, r
   const settingsTexts = needs
     .folders(env)
     .flatMap(({ path, settings = [] }) => settings.map((name) => join(resolvePath(path), name)))
+    // A Markdown file has instructions for the agent, so a URL in it is not a setting.
     .filter((file) => !file.endsWith('.md') && statSync(file, { throwIfNoEntry: false })?.isFile())
     .map((file) => readFileStart(file, MB).toString());
   return [...needs.hosts, ...[...variables, ...settingsTexts].flatMap(findBaseUrlHosts)];

@@ -4,9 +4,9 @@ import type { Checkout } from '../../git/checkout.js';
 
 /** The parts of a run that its sandbox uses. */
 export interface SandboxOptions {
-  /** The temporary folder of the run's Supervisor. If hats dies, the reaper looks there for the files to set aside. */
+  /** The temporary folder of the run's Supervisor. If hats dies, a clean-up process finds the forbidden paths there. */
   tempDir: string;
-  /** The environment of the sandbox's own helpers. It must carry the run's mark, so that they end with hats. */
+  /** The environment of the sandbox's helper processes. It must mark them as the run's, so that they end with hats. */
   env: NodeJS.ProcessEnv;
   /** The run's working directory. */
   cwd: string;

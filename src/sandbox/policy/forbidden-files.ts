@@ -39,7 +39,7 @@ export function guardForbiddenFiles(context: PolicyContext, options: GuardOption
   const forbiddenSettings = canEdit ? settings.filter((path) => !isPathPresent(path)).map(forbid) : [];
   // Links are removed first, so that none is followed while the settings are moved.
   const forbidden = [...forbiddenLinks, ...forbiddenSettings];
-  // If hats is killed, the reaper reads this file and does the same work.
+  // If hats is killed, its clean-up process (the reaper) reads this file and sets the same paths aside.
   writeFile(join(launchFolder, FORBIDDEN_LIST_FILE), JSON.stringify(forbidden));
 
   return () => {

@@ -17,6 +17,7 @@ import type { Mount } from '../sandbox.js';
 const PRIVATE_ENTRY =
   /^(HEAD|index|refs|packed-refs|logs|objects|worktrees|commondir|gitdir|locked|rr-cache|COMMIT_EDITMSG|(FETCH|ORIG)_HEAD|AUTO_MERGE|gc\..*|.*\.lock)$/;
 const COPIED_REFS = ['refs/heads', 'refs/remotes', 'refs/tags'];
+/** Matches a SHA-1 or a SHA-256 hash. */
 const OBJECT_ID = /^[0-9a-f]{40}([0-9a-f]{24})?$/;
 /** Packing and unpacking hashes each object again, so that no object can pass for another. `$0` is the source folder. */
 const IMPORT_OBJECTS_SCRIPT = `from() { GIT_OBJECT_DIRECTORY="$0" git "$@"; }
@@ -44,6 +45,7 @@ export async function createGitCopy(git: Git, launchFolder: string): Promise<Git
   const path = join(launchFolder, 'git');
   const refs = await git.readBytes(['for-each-ref', '--format=%(objectname) %(refname)', ...COPIED_REFS]);
   writeFile(join(path, 'packed-refs'), refs);
+  // The copy starts with no objects. It reads the real ones from `common-objects`, which `listMounts` mounts.
   writeFile(join(path, 'objects/info/alternates'), '../common-objects\n');
   mkdirSync(join(path, 'refs'));
   cpSync(join(git.gitDir, 'HEAD'), join(path, 'HEAD'));
@@ -51,6 +53,7 @@ export async function createGitCopy(git: Git, launchFolder: string): Promise<Git
   const realIndex = join(git.gitDir, 'index');
   const initialIndex = join(launchFolder, 'index');
   if (existsSync(realIndex)) {
+    // Git uses the index's own time to decide which of its cached file times it can trust.
     cpSync(realIndex, initialIndex, { preserveTimestamps: true });
     cpSync(realIndex, join(path, 'index'), { preserveTimestamps: true });
   }
@@ -65,6 +68,7 @@ function listMounts({ gitDir, commonDir }: Git, copyPath: string): Mount[] {
     for (const name of readdirSync(folder)) sourceByName.set(name, join(folder, name));
   const entryMounts = [...sourceByName]
     .filter(([name, from]) => !PRIVATE_ENTRY.test(name) && existsSync(from))
+    // Git LFS writes a file's content to `lfs` when the file is staged.
     .map(([name, from]) => ({ from, to: join(gitDir, name), writable: name === 'lfs' }));
   return [
     { from: copyPath, to: gitDir, writable: true },
@@ -88,6 +92,7 @@ export async function importGitCopy(copy: GitCopy, env: NodeJS.ProcessEnv): Prom
     [...finalRefs.commits].filter(([ref, commit]) => initialRefs.commits.get(ref) !== commit),
   );
   const { branch } = finalRefs;
+  // If the program switched branches, its commits and its index belong to the other branch, so neither is applied.
   if (branch !== initialRefs.branch) {
     const otherTip = finalRefs.commits.get(branch);
     if (otherTip) changedRefs.set(branch, otherTip);

@@ -49,17 +49,23 @@ export async function listGitConfigPaths(git: Git): Promise<string[]> {
     if (key.startsWith('file:')) return resolve(git.root, key.slice('file:'.length));
     if (INCLUDE_KEY.test(key)) return resolve(git.commonDir, value);
     if (!PROGRAM_KEY.test(key)) return [];
+    // The value is a command line, perhaps after a `!`. Any word with a dot or a slash in it may be a file's path.
     return value.split(/[\s"'!]+/).filter((word) => /[./]\w/.test(word));
   });
 }
 
-/** Lists the settings in `cwd` that a program may neither change nor create. `top` is the top of its work tree. */
-export function listGuardedSettings({ setup, gitConfigPaths }: PolicyContext, cwd: string, top: string): string[] {
+/** Lists the settings in `cwd` that a program may neither change nor create. */
+export function listGuardedSettings(
+  { setup, gitConfigPaths }: PolicyContext,
+  cwd: string,
+  workTreeRoot: string,
+): string[] {
+  // A preset can make any of these settings writable, except `.git`.
   const allowedByPreset = (setup.preset.sandbox?.write ?? []).map((path) => resolve(cwd, path));
   const selectGuarded = (names: string[]) =>
     names.map((name) => join(cwd, name)).filter((path) => path.endsWith('/.git') || !allowedByPreset.includes(path));
   // Husky tells git of `.husky/_`, but its hooks are in the folder above that.
-  const gitPaths = gitConfigPaths.map((path) => resolve(top, path.replace(/\/_$/, '')));
+  const gitPaths = gitConfigPaths.map((path) => resolve(workTreeRoot, path.replace(/\/_$/, '')));
   return [
     ...selectGuarded(TOOL_SETTINGS),
     ...gitPaths.filter((path) => isInside(cwd, path)),
@@ -71,7 +77,7 @@ export function listGuardedSettings({ setup, gitConfigPaths }: PolicyContext, cw
 export function listReadOnlyPaths(context: PolicyContext, cwd: string, settings: string[]): string[] {
   const { home } = context.folder;
   const hatsPaths = listHatsPaths(context);
-  // A worktree has its own copy of each, and a change to that copy would land in the user's files.
+  // A worktree has its own copy of each, and a change to that copy would later be merged into the user's files.
   const copies = hatsPaths.filter((path) => isInside(home, path)).map((path) => join(cwd, relative(home, path)));
   const paths = [...settings, ...hatsPaths, ...copies, ...listProtectedPaths(cwd, context.setup.preset)];
   // A folder that contains `cwd` is left out, or else the program could write nothing.

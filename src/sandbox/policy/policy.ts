@@ -18,6 +18,7 @@ import { ALL_CLI_NEEDS, listCredentialPaths, removeSecretVariables } from './sec
 const CACHE_VARIABLES = ['npm_config_cache', 'YARN_CACHE_FOLDER', 'PIP_CACHE_DIR', 'UV_CACHE_DIR', 'GOCACHE'];
 /** The sandbox library would let every program write to this folder. */
 const LIBRARY_TEMP_DIR = '/tmp/claude';
+/** Of the refs that one program changed and hats did not import, at most this many are saved and reported. */
 const MAX_REFS_KEPT = 20;
 
 export function createRunPolicy(context: PolicyContext): Policy {
@@ -32,8 +33,11 @@ function reportRefusedHost({ notice }: PolicyContext, hostAndPort: string): void
   const host = hostAndPort.replace(/:\d+$/, '');
   const optionalDomains = ALL_CLI_NEEDS.flatMap(({ optionalHosts = [] }) => optionalHosts);
   if (optionalDomains.some((domain) => host === domain || host.endsWith(`.${domain}`))) return;
-  const name = hostAndPort.replace(/:(443|80)$/, '');
-  notice('sandbox-blocked-host', `The sandbox refused ${name}. To allow it, list it under sandbox.network.`);
+  const withoutDefaultPort = hostAndPort.replace(/:(443|80)$/, '');
+  notice(
+    'sandbox-blocked-host',
+    `The sandbox refused ${withoutDefaultPort}. To allow it, list it under sandbox.network.`,
+  );
 }
 
 async function buildRules(context: PolicyContext, program: Program, launchFolder: string): Promise<Rules> {
@@ -100,8 +104,9 @@ const usesReftable = (git: Git) => existsSync(join(git.commonDir, 'reftable'));
 function openWorkTree({ checkout }: PolicyContext, cwd: string): Git | undefined {
   const git = checkout?.git;
   if (!git || cwd === git.cwd || cwd === git.root) return git;
-  const top = git.prefix ? cwd.slice(0, -git.prefix.length) : cwd;
-  return git.openWorktree(top);
+  // A step runs in the same subfolder of its worktree as the run does in the checkout. `prefix` is that subfolder.
+  const worktreeRoot = git.prefix ? cwd.slice(0, -git.prefix.length) : cwd;
+  return git.openWorktree(worktreeRoot);
 }
 
 /** Imports what the program did in git. A commit that cannot be imported is kept under a ref, with a notice. */

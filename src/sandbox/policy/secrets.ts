@@ -49,6 +49,7 @@ export function listCredentialPaths(env: NodeJS.ProcessEnv, currentCli: SandboxN
     .flatMap(({ path, login = [], secretSettings = [] }) =>
       [...login, ...secretSettings].map((name) => join(path, name)),
     );
+  // Claude Code keeps this file beside its folder, so the list above misses it.
   if (currentCli !== BACKENDS.claude.needs) otherLogins.push('~/.claude.json');
   return [
     ...HOME_PATHS.map((name) => `~/${name}`),
@@ -66,7 +67,10 @@ interface SecretAccess {
   allowedNames: string[];
 }
 
-/** Returns `env` without the secrets that the program may not see. Only an agent gets a model's key, even a listed one. */
+/**
+ * Returns `env` without the secrets that the program may not see. An agent CLI keeps its own provider's variables. A
+ * secret listed under `sandbox.env` is kept too, except that a model's key goes only to an agent.
+ */
 export function removeSecretVariables(env: NodeJS.ProcessEnv, access: SecretAccess): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(env).filter(([name, value = '']) => isVisible(name, value, access)));
 }
