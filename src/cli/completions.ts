@@ -12,7 +12,7 @@ const FLAG_VALUES: Record<string, () => readonly string[]> = {
   '--backend': () => BACKEND_NAMES,
 };
 
-/** A preset's name comes from a file name, and a shell would expand anything but these characters. */
+/** Only such words are offered. A preset's name comes from a file name, so it could contain shell syntax. */
 const PLAIN_WORD = /^[\w./-]+$/;
 
 /** `words` are the words after `hats`. The last one is the word to complete, and may be empty. */

@@ -15,8 +15,11 @@ import { getLaunchOptions, type LaunchRequest, launchInThisProcess } from './lau
 import { listenForInterruption } from './signals.js';
 import type { WorkerRequest } from './start-worker.js';
 
-/** The reply waits this long for the first step, so that the user still sees the error of a check that cannot run. */
-const BASELINE_WAIT_MS = 3000;
+/**
+ * A run tries its check once before its first step. The reply waits up to this long for that step, so that the user
+ * still sees the error if the check cannot run.
+ */
+const FIRST_STEP_WAIT_MS = 3000;
 
 async function startDetachedRun(request: LaunchRequest): Promise<StartupReport> {
   const { id, events, done } = await launchInThisProcess(request, listenForInterruption());
@@ -38,7 +41,7 @@ async function startDetachedRun(request: LaunchRequest): Promise<StartupReport> 
   const runEnded = done.then(({ reason }) => {
     report.endReason = reason;
   });
-  await waitAtMost(BASELINE_WAIT_MS, Promise.race([firstStepStarted, runEnded]));
+  await waitAtMost(FIRST_STEP_WAIT_MS, Promise.race([firstStepStarted, runEnded]));
   return report;
 }
 

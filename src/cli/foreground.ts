@@ -8,6 +8,7 @@ import { print, printError, printJson } from './output.js';
 import { listenForInterruption } from './signals.js';
 import { isDefaultRun } from './which-run.js';
 
+/** GitHub Actions and Azure Pipelines (`TF_BUILD`) both treat certain lines of output as commands. */
 const isInCi = process.env.GITHUB_ACTIONS !== undefined || process.env.TF_BUILD !== undefined;
 
 /** Starts a run, shows it until it ends, and sets the exit code. */

@@ -25,6 +25,7 @@ export async function withJobRun(
   try {
     const job = await store.get(id);
     if (!job) return await action(undefined);
+    // Only a queue that is shared between machines saves runs.
     const isSharedQueue = store.savedRuns !== undefined;
     if (isSharedQueue && COMMANDS_THAT_CHANGE_THE_RUN.includes(commandName))
       throw new HatsError(

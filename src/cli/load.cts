@@ -7,14 +7,14 @@ import vm = require('node:vm');
 /** The chunks that have been loaded, by file name. The build reads this to save their bytecode. */
 const parts = new Map<string, { script: vm.Script; exports: unknown }>();
 
-/** A package manager writes a package's files in any order, but within this time of each other. */
-const INSTALL_MS = 60_000;
+/** An install writes files in any order, so valid bytecode may be up to this much older than its source. */
+const INSTALL_TOLERANCE_MS = 60_000;
 
-/** Ignores bytecode that is older than its source. V8 compares only the source's length, so it could miss a patch. */
+/** Ignores bytecode that is older than its source. V8 checks only the source's length, so it could miss an edit. */
 function readBytecode(filename: string): Buffer | undefined {
   const bytecodeStats = fs.statSync(`${filename}.v8`, { throwIfNoEntry: false });
   if (!bytecodeStats) return undefined;
-  const isCurrent = fs.statSync(filename).mtimeMs < bytecodeStats.mtimeMs + INSTALL_MS;
+  const isCurrent = fs.statSync(filename).mtimeMs < bytecodeStats.mtimeMs + INSTALL_TOLERANCE_MS;
   return isCurrent ? fs.readFileSync(`${filename}.v8`) : undefined;
 }
 

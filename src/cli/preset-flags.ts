@@ -9,7 +9,7 @@ export interface PresetFlags {
   hats?: string;
 }
 
-/** Prints the preset's warnings. If `args` is given, a required arg that is not in it is an error. */
+/** Prints the preset's warnings. `args` are the values of `--arg`. If given, they must include every required one. */
 export function loadChosenPreset(flags: PresetFlags, { args, cwd }: Pick<LoadOptions, 'args' | 'cwd'> = {}): Preset {
   return loadPreset(flags.config, {
     hatsFile: flags.hats,

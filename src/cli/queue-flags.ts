@@ -18,6 +18,7 @@ export async function withQueue<T>(command: Command, action: (queue: JobQueue) =
   try {
     return await action(new JobQueue(store));
   } catch (error) {
+    // Only a Redis store has `savedRuns`. The errors of hats and those with a system error code need no rewording.
     const isRedisError = store.savedRuns !== undefined && !(error instanceof HatsError) && !getErrorCode(error);
     if (!isRedisError) throw error;
     throw new HatsError(

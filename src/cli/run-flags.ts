@@ -16,6 +16,7 @@ import { splitOperands } from './operands.js';
 import { loadChosenPreset } from './preset-flags.js';
 import { readStdin } from './stdin.js';
 
+/** The agent's command is in the table of options too, but it has no flag: it is the words after `--`. */
 const listFlags = (use: OptionUse) => listRunOptions(use).filter(({ flag }) => flag !== TRAILING_WORDS);
 
 export function addRunFlags(command: Command, use: OptionUse): Command {
@@ -36,10 +37,16 @@ export function readNewRunFlags(command: Command, use: OptionUse): RunFlags {
   return { ...flags, task: taskOperand ?? flags.task, command: agentCommand };
 }
 
-/** Matches text in a script that is written without spaces, unless the text ends like a file name. */
+/**
+ * Chinese, Japanese and Thai put no spaces between words, so a whole sentence looks like one word. This matches text in
+ * those languages, unless it ends with a file extension such as `.yml`.
+ */
 const UNSPACED_SENTENCE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}](?!.*\.\w+$)/u;
 
-/** Refuses a single word. It is probably a preset or a file whose flag was forgotten, and running it would cost money. */
+/**
+ * Refuses a task operand if a flag gives the task too, or if it is a single word. Such a word is probably a preset or a
+ * file whose flag was forgotten, and running it as a task would cost money.
+ */
 function checkTaskOperand(text: string, { task, taskFile }: RunFlags): void {
   if (task !== undefined || taskFile !== undefined)
     throw new HatsError(

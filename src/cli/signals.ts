@@ -11,8 +11,8 @@ function isStderrRedirected(): boolean {
 }
 
 /**
- * Returns a signal that aborts when the process is asked to end, so that it can shut down cleanly. A second Ctrl-C exits
- * at once, and the watchdog process then ends the agents.
+ * Returns a signal that aborts when the process is asked to end, so that it can shut down cleanly. A second Ctrl-C
+ * exits at once, with the usual code of 128 plus the signal's number. The watchdog process then ends the agents.
  */
 export function listenForInterruption(): AbortSignal {
   const controller = new AbortController();

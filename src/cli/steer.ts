@@ -15,6 +15,7 @@ export async function steer(command: Command, request: Request, confirmation: st
   const findLocalRun = (cwd: string, runId: string | undefined) => chooseRunForRequest(cwd, runId, request);
   await withChosenRun(command, { id, findLocalRun }, async (run) => {
     const { delivered } = await sendRunRequest(run, request);
+    // A job's run needs no `hats resume`, because a worker resumes it.
     const willBeRead = delivered || run.isLive() || run.read().state.job !== undefined;
     if (willBeRead) print(confirmation);
     else print(`Saved for when the run goes on: hats resume${isDefaultRun(run) ? '' : ` ${run.id}`}`);

@@ -17,8 +17,8 @@ export function define(command: Command): void {
       });
       if (warnings.length > 0) printError(formatDiagnostics(warnings));
       if (formerSource) printWarning(`${folder} came from ${formerSource}, and that copy has been replaced.`);
-      const sections = presets.map(({ name, powers }) => {
-        const lines = powers.map(
+      const sections = presets.map(({ name, powers: capabilities }) => {
+        const lines = capabilities.map(
           ([purpose, detail]) => `  ${purpose}: ${escapeControlCharacters(detail).trim().replaceAll('\n', '\n    ')}`,
         );
         return [`hats run -c ${name}`, ...(lines.length > 0 ? lines : ['  It has no shell commands.'])].join('\n');

@@ -18,7 +18,7 @@ import {
 import { createFlag } from '../flags.js';
 import { print, printWarning } from '../output.js';
 
-/** The unfinished jobs, by the ids of their runs. */
+/** The ids of the unfinished jobs, by the ids of their runs. */
 type JobIdsByRun = Map<string, number>;
 
 interface CleanFlags {
@@ -57,6 +57,7 @@ async function clean(ids: string[], flags: CleanFlags): Promise<void> {
   print(`${formatCount(keptCount, 'run')} kept.${hint}`);
 }
 
+/** `runs` are ordered from oldest to newest. */
 function selectOldRuns(runs: RunClient[], jobs: JobIdsByRun, { keep, all }: CleanFlags): RunClient[] {
   const oldCount = all ? runs.length : Math.max(0, runs.length - keep);
   return runs.slice(0, oldCount).filter((run) => !run.isLive() && !jobs.has(run.id));
@@ -90,10 +91,12 @@ async function removeAndReport(
 
 /** Removes the folders of worktrees whose runs no longer exist. */
 async function removeOrphans(runs: RunClient[], jobs: JobIdsByRun, { all, dryRun }: CleanFlags): Promise<void> {
-  for (const place of listOrphanedPlaces(runs).filter(({ root }) => !jobs.has(basename(root)))) {
-    const name = `${place.root}, whose run is no longer in ${place.home ?? 'any project'}`;
+  // Each folder is named after its run. An unfinished job can still recover the files of a run that was deleted.
+  for (const orphan of listOrphanedPlaces(runs).filter(({ root }) => !jobs.has(basename(root)))) {
+    const name = `${orphan.root}, whose run is no longer in ${orphan.home ?? 'any project'}`;
     // The project may only have moved, and its run could then still be resumed.
-    if (existsSync(place.runWorktree) && !all) print(`Kept ${name}. --all saves its work under a ref, and removes it.`);
-    else await removeAndReport(name, dryRun, () => removePlace(place));
+    if (existsSync(orphan.runWorktree) && !all)
+      print(`Kept ${name}. --all saves its work under a ref, and removes it.`);
+    else await removeAndReport(name, dryRun, () => removePlace(orphan));
   }
 }

@@ -4,7 +4,7 @@ import type { CommandEntry } from '../command-entry.js';
 import { listCompletions } from '../completions.js';
 import { print } from '../output.js';
 
-/** Each script asks hats for the completions, so it stays correct after an upgrade. If there are none, it offers files. */
+/** Each script asks hats for the completions, so it survives an upgrade. If there are none, the shell offers files. */
 const SCRIPTS: Record<string, string> = {
   bash: `_hats() {
   local IFS=$'\\n'

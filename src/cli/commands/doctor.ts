@@ -29,6 +29,7 @@ export function define(command: Command): void {
         ...listKnownAgents().map(async (agent) => diagnoseAgent(agent, await inspect(agent.command))),
       ]).finally(() => supervisor.close());
       const tools = [diagnoseNode(), git];
+      // `backend: auto` takes the first agent CLI that it finds, even a broken one.
       const auto = agents.find(({ state }) => state !== 'missing');
 
       if (json) printJson({ agents, tools, sandbox, auto: auto?.name ?? null }, 2);

@@ -29,10 +29,10 @@ export function publishEvents(topic: string, events: Omit<EmittedEvent, 'topic'>
     events.map((event) => ({ ...event, topic })),
     process.env,
   );
+  // HATS_PUBLISHES lists the topic patterns that the step's hat may publish. Without it, every topic is allowed.
   const allowed = process.env.HATS_PUBLISHES?.split(',').filter(Boolean);
   // These messages go to stderr, because the stdout of a plain-text agent is its reply.
-  if (!allowed || matchesAny(allowed, topic) || allowed.includes(topic))
-    printError(`${topic} is published when this step ends.`);
+  if (!allowed || matchesAny(allowed, topic)) printError(`${topic} is published when this step ends.`);
   else
     printError(
       `This hat may not publish ${topic}, so that goes to the coordinator. It may publish: ${allowed.join(', ') || 'nothing'}.`,

@@ -12,11 +12,13 @@ export function define(command: Command): void {
     .option('--backend <name>', 'the agent CLI (default: the first one installed)')
     .allowExcessArguments()
     .action((flags: { preset: string; backend?: string }) => {
+      // Operands are refused below instead, because the advice of `splitOperands` names flags that `init` lacks.
       const { operands, agentCommand } = splitOperands(command, Number.POSITIVE_INFINITY);
       if (operands.length > 0)
         throw new HatsError(`"${operands[0]}" is not expected here. Name a preset with --preset.`);
       const { written, needsTask } = initProject(process.cwd(), { ...flags, command: agentCommand });
-      const keptPromptNote = written.length === 1 ? ' PROMPT.md was there, and is the task.' : '';
+      const wroteOnlyPreset = written.length === 1;
+      const keptPromptNote = wroteOnlyPreset ? ' PROMPT.md was there, and is the task.' : '';
       print(`Wrote ${written.join(' and ')}.${keptPromptNote}`);
       if (existsSync('ralph.yml')) printWarning('hats.yml now comes before ralph.yml. To run that, pass -c ralph.yml.');
       print(

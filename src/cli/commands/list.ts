@@ -31,6 +31,7 @@ function formatBuiltIn(presets: ReturnType<typeof listBuiltInPresets>): string[]
   });
 }
 
+/** Shared presets are those of this project and of this user, as opposed to the built-in ones. */
 function formatShared(presets: ReturnType<typeof listSharedPresets>): string {
   if (presets.length === 0) return '';
   const rows = presets.map(({ name, title = '', purpose, file, shadowed }) => [

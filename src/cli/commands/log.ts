@@ -11,12 +11,13 @@ interface LogFlags {
   json?: boolean;
 }
 
-/** Returns a signal that aborts on Ctrl-C or when stdout is closed. That stops following, and does not affect the run. */
+/** Returns a signal that aborts on Ctrl-C or when stdout is closed. It ends `--follow`, and does not affect the run. */
 function listenForReaderExit(): AbortSignal {
   const controller = new AbortController();
   process.stdout.once('error', () => controller.abort());
   for (const name of ['SIGINT', 'SIGTERM'] as const) {
     process.once(name, () => {
+      // Shells report a process that a signal ended as 128 plus the signal's number.
       process.exitCode = 128 + (getSignalNumber(name) ?? 0);
       controller.abort();
     });

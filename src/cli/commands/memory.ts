@@ -9,6 +9,7 @@ import { toShortLine } from '../../ui/terminal/line.js';
 import { formatTable } from '../../ui/terminal/table.js';
 import { print, printError, printJson, printWarning } from '../output.js';
 
+/** Returns the directory whose notes apply here: the nearest one in the repository that has an `.agent` folder. */
 const findHome = () => findProjectHome(process.cwd(), '.agent');
 const openMemory = () => new Memory(findHome(), process.env, printWarning);
 
@@ -49,6 +50,7 @@ export function define(command: Command): void {
     .command('forget <id>')
     .description('delete a note')
     .action((id: string) => {
+      // A note's id is its file's name without `.md`. The whole file name is accepted too.
       const note = openMemory().notes.find((note) => note.id === id.replace(/\.md$/, ''));
       if (!note) throw new HatsError(`There is no note "${id}". \`hats memory list\` shows their ids.`);
       rmSync(note.path);

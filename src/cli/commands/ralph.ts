@@ -14,10 +14,12 @@ export function define(command: Command): void {
     .option('--json', 'the payload is JSON; it is passed on as it is')
     .option('--ts <time>', 'has no effect: the journal keeps the time')
     .option('--file <path>', 'has no effect: the event goes to this step')
-    // A payload may start with a dash. -j is not declared as a flag, or commander would cut it from "-just so".
+    // A payload may start with a dash. Ralph's -j, short for --json, is therefore filtered out by hand: if it were
+    // declared, commander would read a payload such as "-just so" as that flag.
     .allowUnknownOption()
     .action((first: string, rest: string[], { ts, file }: { ts?: string; file?: string }) => {
       const [topic = '', ...words] = [first, ...rest].filter((word) => word !== '-j');
+      // `joins` avoids a duplicate if the agent also publishes this event with a tag in its reply.
       publishEvents(topic, [{ payload: words.join(' '), joins: true }]);
       if (ts !== undefined) printError('--ts has no effect: the journal keeps the time.');
       if (file !== undefined) printError('--file has no effect: the event goes to this step.');

@@ -21,11 +21,12 @@ interface Column {
   isOptional?: true;
 }
 
+const formatWithoutSeconds = (time: number) => formatTimestamp(time).slice(0, -':00'.length);
 const isWaitingForUser = (run: RunStatus) => listStepsAwaitingPerson(run).length > 0;
 
 const COLUMNS: Column[] = [
   { title: 'run', cell: ({ id }) => id },
-  { title: 'started', cell: ({ startedAt }) => formatTimestamp(startedAt).slice(0, -3), isOptional: true },
+  { title: 'started', cell: ({ startedAt }) => formatWithoutSeconds(startedAt), isOptional: true },
   { title: 'state', cell: (run) => (isWaitingForUser(run) ? 'needs you' : (run.outcome ?? run.state)) },
   { title: 'steps', cell: ({ iterations }) => String(iterations), isNumeric: true },
   { title: 'time', cell: ({ runtimeMs }) => formatDuration(runtimeMs), isNumeric: true },

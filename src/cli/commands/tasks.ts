@@ -11,6 +11,7 @@ export function define(command: Command): void {
     .option('--json', 'print the tasks as JSON')
     .action((file: string, { json }: { json?: boolean }) => {
       const { format, verify, warnings, tasks: entries } = readTaskFile(process.cwd(), file);
+      // A task that is set aside, such as an optional or deferred one, is left out here as it is in a run.
       const tasks = entries.flatMap(({ id, title, state, needs }) =>
         state === 'aside' ? [] : { id, title, done: state === 'done', needs },
       );

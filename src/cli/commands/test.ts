@@ -28,10 +28,10 @@ function printRecording(cwd: string, id: string | undefined, [file]: string[]): 
     throw new HatsError(`--record takes no file: it prints a scenario. To keep that, end the command with > ${file}`);
   const client = findRun(cwd, id);
   const run = client.read();
-  const { text, problem, inline } = recordRun(run, cwd, client.folder.home);
+  const { text, problem, inline: embedsPreset } = recordRun(run, cwd, client.folder.home);
   process.stdout.write(text);
   if (problem) throw new HatsError(`The scenario was printed, but it does not pass. ${problem}`);
-  if (inline)
+  if (embedsPreset)
     printWarning(
       `${run.state.preset.file} does not lead to this run, so the scenario holds the preset that the run had.`,
     );

@@ -1,4 +1,4 @@
-// What `ralph tools task` and `ralph tools memory` share. Their flags and output follow those of the Ralph orchestrator.
+// What `ralph tools task` and `ralph tools memory` share. Their flags and output follow the Ralph orchestrator's.
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';

@@ -30,6 +30,8 @@ interface TaskFlags {
   all?: boolean;
 }
 
+const PRIORITY = { highest: 1, default: 3, lowest: 5 };
+
 /** For each subcommand, the status that it sets and the verb that it prints. */
 const STATUS_CHANGES = {
   start: ['in_progress', 'Started'],
@@ -71,20 +73,21 @@ function printTasks(tasks: RalphTask[], { format }: TaskFlags): void {
 
 async function addTask(
   title: string,
-  { priority = 3, description, blockedBy, key, format }: TaskFlags,
+  { priority = PRIORITY.default, description, blockedBy, key, format }: TaskFlags,
   command: Command,
 ): Promise<void> {
   const fields = {
     title,
     description,
     key,
-    priority: Math.min(5, Math.max(1, priority)),
+    priority: Math.min(PRIORITY.lowest, Math.max(PRIORITY.highest, priority)),
     blocked_by: blockedBy === undefined ? undefined : splitTags(blockedBy),
     loop_id: findLoopId(command),
   };
   const { task, reused } = await updateRalphFile(findTasksFile(command), (text) => upsertRalphTask(text, fields));
   if (format === 'json') return printJson(task);
   if (format === 'quiet') return print(task.id);
+  // Only `ensure` takes a key. It reuses the task that has that key, if there is one.
   let verb = 'Created';
   if (key !== undefined) verb = reused ? 'Reused' : 'Ensured';
   const detailsWithoutId = describeTask(task).slice(1);
