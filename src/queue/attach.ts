@@ -80,6 +80,7 @@ function startMirroring(queue: JobQueue, savedRuns: SavedRuns, job: QueueJob, fo
     mirror.setLive(state === 'running');
   };
   const runSerially = createSerialQueue();
+  // A failure is ignored, because the next interval tries again.
   const repeat = (action: () => Promise<void>, intervalMs: number) =>
     setInterval(() => runSerially(action).catch(() => {}), intervalMs);
   const timers = [repeat(forwardMessages, FORWARD_INTERVAL_MS), repeat(refreshMirror, REFRESH_INTERVAL_MS)];

@@ -46,7 +46,8 @@ export async function importIssues(
   if (tasksByIssue.size === 0) return [];
 
   const added: QueueJob[] = [];
-  // Edits are checked after the issues have been read, so that no edit can come between the check and the reading.
+  // An outsider who edits a labelled issue could give the agent a task that nobody approved. The issues are listed
+  // again to look for such edits after their text has been read, so that no edit can slip in after the check.
   for (const { number, editedBy } of await listIssues()) {
     const issue = tasksByIssue.get(number);
     if (!issue) continue;

@@ -1,4 +1,4 @@
-// The options that a job has in addition to those of its run, which are in run/options.ts. JobQueue checks their ranges.
+// The options that a job has in addition to those of its run, which are in run/options.ts.
 import type { NamedOption, OptionSpec } from '../base/option-spec.js';
 import { COUNT, DURATION, TEXT, type ValueKind } from '../base/value-kinds.js';
 import {
@@ -13,6 +13,7 @@ import type { Queue } from './library.js';
 import type { QueueOptions } from './queue.js';
 
 const isNumber = (value: unknown) => typeof value === 'number';
+/** Lets any number through the library's type check, since job-settings.ts checks the range and explains it. */
 const ANY_NUMBER = { description: 'a number', accepts: isNumber };
 
 export const JOB_ID_PARSER = {
@@ -37,7 +38,7 @@ type OptionTable = {
   [Name in keyof Required<QueueOptions>]: OptionSpec<NonNullable<QueueOptions[Name]>> & { isInMcp?: true };
 };
 
-const TABLE: OptionTable = {
+const SPECS_BY_NAME: OptionTable = {
   priority: {
     flag: 'priority',
     placeholder: '1-5',
@@ -79,11 +80,13 @@ const TABLE: OptionTable = {
   },
 };
 
-export const SCHEDULING_OPTIONS: (NamedOption & { isInMcp?: true })[] = Object.entries(TABLE).map(([name, spec]) => ({
-  ...spec,
-  name,
-  group: 'Scheduling',
-}));
+export const SCHEDULING_OPTIONS: (NamedOption & { isInMcp?: true })[] = Object.entries(SPECS_BY_NAME).map(
+  ([name, spec]) => ({
+    ...spec,
+    name,
+    group: 'Scheduling',
+  }),
+);
 
 const OPTIONS_OF_ADD: LibraryOption[] = [
   ...PRESET_AND_CWD,

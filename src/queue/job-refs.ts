@@ -11,15 +11,15 @@ const JOB_REFS = 'refs/hats/jobs';
 
 /** Names a job in refs. The id alone could clash with a job of another queue, or of a queue that was deleted. */
 export function nameJobInRefs({ id, spec, history, schedule }: QueueJob): string {
-  // A schedule drops the start of its history, so the time at which it was added cannot identify it.
+  // The first history entry says when a job was added. A schedule drops its old entries, so its cron line is used.
   const identity = schedule ? `${schedule.cron} ${schedule.zone}` : history[0]?.at;
   return `${id}-${computeDigest(`${spec} ${identity}`).slice(0, 8)}`;
 }
 
-/** Opens the repository whose top folder is `top`. Returns undefined if the repository is no longer there. */
-export async function openCheckout(top: string): Promise<Git | undefined> {
-  const git = existsSync(top) ? await Git.open(top, process.env) : undefined;
-  return git && git.root === realpathSync(top) ? git : undefined;
+/** Returns undefined unless `root` is still the top folder of a repository, and not merely inside another one. */
+export async function openCheckout(root: string): Promise<Git | undefined> {
+  const git = existsSync(root) ? await Git.open(root, process.env) : undefined;
+  return git && git.root === realpathSync(root) ? git : undefined;
 }
 
 /** Gives a ref to each commit that a job may still start from, and deletes those refs once the job is done. */
@@ -31,6 +31,7 @@ export class JobRefs {
 
   /** `jobs` must include the parents of each job whose refs matter. A repository that has moved is skipped. */
   async update(jobs: QueueJob[]): Promise<void> {
+    // The commits of a shared queue's jobs are on the remote, so they need no refs.
     if (this.store.savedRuns) return;
     const jobsById = new Map(jobs.map((job) => [job.id, job]));
     const outdated = jobs

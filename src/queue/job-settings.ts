@@ -15,12 +15,21 @@ type Warn = (text: string) => void;
 /** A start time may be this far in the past without a warning, since `--at 22:00` has no seconds. */
 const START_TOLERANCE_MS = 60_000;
 
+const DEFAULTS = { priority: 3, attempts: 3, backoffSeconds: 60 };
+
 /** Validates the options and fills in their defaults. */
 export function resolveJobSettings(options: JobOptions, now: number, warn: Warn): JobSettings {
-  const { priority = 3, attempts = 3, backoffSeconds = 60, at, every } = options;
+  const {
+    priority = DEFAULTS.priority,
+    attempts = DEFAULTS.attempts,
+    backoffSeconds = DEFAULTS.backoffSeconds,
+    at,
+    every,
+  } = options;
   const after = [...new Set(options.after)];
   if (![1, 2, 3, 4, 5].includes(priority)) throw new HatsError('The priority is a whole number from 1, first, to 5.');
-  if (attempts % 1) throw new HatsError('--attempts must be a whole number from 1 to 100.');
+  const hasFraction = Boolean(attempts % 1);
+  if (hasFraction) throw new HatsError('--attempts must be a whole number from 1 to 100.');
   checkRange('--attempts', attempts, [1, QUEUE_LIMITS.attempts], 'a whole number from 1 to 100');
   checkRange('--backoff', backoffSeconds, [0, QUEUE_LIMITS.backoffSeconds], 'from 0 up to a day');
   checkRange('--after', after.length, [0, QUEUE_LIMITS.parents], 'given for 100 jobs at most');
@@ -48,6 +57,7 @@ export function checkParents(job: PreparedJob, parents: QueueJob[], warn: Warn):
     if (repository.address !== job.repository.address)
       throw new HatsError(`Job ${id} is for another repository, so this one cannot start from its branch.`);
   }
+  // If the user's HEAD is where a parent began or ended, the job misses none of the user's commits.
   if (parents.some(({ commit, tip }) => job.commit === commit || job.commit === tip)) return;
   const names = parents.map(({ id }) => `job ${id}`).join(' and ');
   warn(`The job starts from the branch of ${names}, without what you have committed since.`);

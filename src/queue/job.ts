@@ -125,7 +125,7 @@ export type StartedJob = QueueJob & Required<Pick<QueueJob, 'run' | 'branch' | '
 export type NewJob = Omit<QueueJob, 'id'>;
 export type FindJob = (id: number) => QueueJob | undefined;
 
-/** How a worker's turn at a job ended. */
+/** How a worker's turn at a job ended. With `asks` it waits for a person, and with `yielded` it rejoins the queue. */
 export interface TurnOutcome extends JobReason {
   /** `failed` is tried again while attempts remain, and `dead` is not. `asks` and `yielded` use up no attempt. */
   kind: 'done' | 'failed' | 'dead' | 'asks' | 'yielded';
@@ -138,7 +138,7 @@ export const isFinished = ({ state }: QueueJob) => state === 'done' || state ===
 const isWaiting = ({ state }: QueueJob) => state === 'queued' || state === 'blocked' || state === 'delayed';
 export const getLastChangeTime = ({ history }: QueueJob) => history.at(-1)?.at ?? 0;
 
-/** Says whether a job that has just been claimed was retried by hand right before that. */
+/** Says whether a job was retried by hand right before its claim, which must be the last entry of its history. */
 export const isFreshlyRetried = ({ history }: QueueJob) => history.at(-2)?.code === 'retried';
 
 /** Loads a job's parents, and returns the synchronous lookup that the functions below take. */
@@ -159,6 +159,7 @@ export function transitionJob(
 ): QueueJob {
   const { state, code, reason } = next;
   if (!NEXT_STATES[job.state].includes(state)) {
+    // A user asks for the state `blocked` only by pausing the job, so the message uses that word.
     const wanted = state === 'blocked' ? 'paused' : state;
     throw new HatsError(`Job ${job.id} is ${job.state}, so it cannot be ${wanted} now.`);
   }
@@ -212,16 +213,17 @@ export function claimJob(job: QueueJob, lease: LeaseRecord, now: number): QueueJ
   return transitionJob(job, { state: 'running', ...reason }, now, { lease, attempts, inAttempt: true });
 }
 
-const LIMIT_BACKOFF = { windowMs: 900_000, firstMs: 5000, longestMs: 300_000 };
+/** The backoff begins once a job has waited `afterWaits` times for a usage limit within `windowMs`. */
+const LIMIT_BACKOFF = { afterWaits: 2, windowMs: 900_000, firstMs: 5000, longestMs: 300_000 };
 
 /**
  * Returns when a job that hit a usage limit may run again. A resumed run does not remember its earlier waits, so the
  * job backs off beyond `reportedTime` once it has hit the limit repeatedly.
  */
 export function chooseLimitRetryTime({ history }: QueueJob, reportedTime: number, now: number): number {
-  const { windowMs, firstMs, longestMs } = LIMIT_BACKOFF;
+  const { afterWaits, windowMs, firstMs, longestMs } = LIMIT_BACKOFF;
   const recentWaits = history.filter(({ code, at }) => code === 'usage-limit' && at > now - windowMs).length;
-  if (recentWaits < 2) return reportedTime;
+  if (recentWaits < afterWaits) return reportedTime;
   return Math.max(reportedTime, now + computeBackoff(firstMs, recentWaits, longestMs));
 }
 

@@ -17,10 +17,12 @@ export function getJobRunFolder({ repository, run = '' }: QueueJob, clone?: stri
 
 /** Returns the job, updated from its run. The run's journal is parsed only if it has changed since the last look. */
 export async function syncWithRun(store: JobStore, job: QueueJob): Promise<QueueJob> {
-  if (store.savedRuns || !job.run || job.state === 'running') return job;
+  const isSharedQueue = store.savedRuns !== undefined;
+  if (isSharedQueue || !job.run || job.state === 'running') return job;
   const folder = getJobRunFolder(job);
   const journalSeenAt = ifPresent(() => statSync(folder.journal))?.mtimeMs ?? 0;
   const hasJournalChanged = journalSeenAt > Math.max(job.journalSeenAt ?? 0, getLastChangeTime(job));
+  // An answer waits in the run's inbox and does not change the journal, so a job that is asking is always checked.
   if (!hasJournalChanged && job.state !== 'asking') return job;
 
   const client = clientOf(folder);

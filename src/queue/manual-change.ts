@@ -26,6 +26,7 @@ export async function applyManualChange(job: QueueJob, client: RunClient): Promi
     if (job.state === 'done') return updated;
     return transitionJob(updated, { state: 'done', ...reason }, now, { inAttempt: undefined });
   }
+  // The run is not complete now. A finished job becomes dead, from where the user can retry it.
   if (job.state === 'done' || job.state === 'dead') return transitionJob(updated, { state: 'dead', ...reason }, now);
   const isAnswered = job.state === 'asking' && result.steps.every(({ asks }) => asks === undefined);
   return isAnswered ? transitionJob(updated, { state: 'queued', ...reason }, now) : updated;

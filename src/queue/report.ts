@@ -37,7 +37,7 @@ const STATES_BY_URGENCY: JobState[] = [
 ];
 const MAX_JOBS_PER_SECTION = 50;
 
-/** Sorts the jobs that need a person first. Within a state, finished jobs go newest first, and others in queue order. */
+/** Puts jobs that need a person first. Within a state, finished jobs go newest first, and others in queue order. */
 export function compareByUrgency(a: QueueJob, b: QueueJob): number {
   if (a.state !== b.state) return STATES_BY_URGENCY.indexOf(a.state) - STATES_BY_URGENCY.indexOf(b.state);
   if (isFinished(a)) return b.id - a.id;
@@ -76,7 +76,10 @@ export function renderQueueReport(allJobs: QueueJob[], since: number): string {
   );
 }
 
-/** Finds the history entry that ended a schedule's last turn. The job's own reason changes when the next tick is due. */
+/**
+ * Finds the result of a schedule's last tick, which is the history entry after the last `running` one. The job's
+ * current reason will not do, because it changes when the next tick is due.
+ */
 function findLastTick({ history }: QueueJob): StateChange | undefined {
   return history.findLast((_, index) => history[index - 1]?.state === 'running');
 }

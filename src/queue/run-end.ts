@@ -11,6 +11,7 @@ const LIMIT_FLAGS: Partial<Record<RunResult['outcome'], string>> = {
 
 export function toTurnOutcome({ outcome, reason, failedOn }: RunResult): TurnOutcome {
   if (outcome === 'complete') {
+    // `failedOn` says why `--fail-on` rejected a review. The run is complete, so another attempt would change nothing.
     return failedOn
       ? { kind: 'dead', code: 'findings', reason: failedOn }
       : { kind: 'done', code: 'completed', reason };

@@ -37,6 +37,9 @@ export interface JobSpec
 export type PreparedJob = Pick<QueueJob, 'title' | 'repository' | 'commit' | 'backends'> & { spec: JobSpec };
 type Warn = (text: string) => void;
 
+/** The `user:password@` of an HTTP URL. An SSH URL keeps its user name, which is needed to log in. */
+const HTTP_CREDENTIALS = /(?<=^https?:\/\/)[^/@]*@/;
+
 /** Throws any error that would keep the run from starting. `isShared` means that it will run on another machine. */
 export async function prepareJob(options: RunOptions, isShared: boolean, warn: Warn): Promise<PreparedJob> {
   if (options.format !== undefined)
@@ -100,7 +103,7 @@ async function requirePushed(git: Git, commit: string, branch = 'HEAD'): Promise
       `The commit ${commit.slice(0, 7)} is not on ${name}, so no worker could get it. Push it first.`,
     );
   const isRelativePath = url.startsWith('.');
-  return isRelativePath ? resolve(git.root, url) : url.replace(/(?<=^https?:\/\/)[^/@]*@/, '');
+  return isRelativePath ? resolve(git.root, url) : url.replace(HTTP_CREDENTIALS, '');
 }
 
 /** Asks the remote itself only if no remote-tracking branch contains the commit. */

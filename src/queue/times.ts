@@ -33,6 +33,7 @@ export const getLocalZone = () => new Intl.DateTimeFormat().resolvedOptions().ti
 export function parseStartTime(text: string, now: number): number {
   const [, hour, minute] = CLOCK_TIME.exec(text) ?? [];
   if (hour) return findNextTick({ cron: `${Number(minute)} ${Number(hour) % 24} * * *`, zone: getLocalZone() }, now);
+  // A duration may also be written as `+2h` or `in 2h`.
   const seconds = parseDurationSeconds(text.replace(/^(\+|in )/, ''));
   const time = seconds === undefined ? parseLocalDate(text) : now + seconds * 1000;
   if (Number.isNaN(time))

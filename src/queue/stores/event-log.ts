@@ -2,7 +2,8 @@
 //
 // Each event is a file named 0, 1, 2 and so on. A writer hard-links its draft to the next free number, which fails if
 // another writer was faster. The files are grouped in numbered folders, called generations. A full generation ends with
-// a seal, the next begins with a summary of all earlier events, and the full one is deleted. No name is ever reused.
+// a marker file, its seal. The next begins with a summary of all earlier events, and the full one is then deleted.
+// No name is ever reused.
 //
 // Each file has a copy. The copy reveals that a file is missing, even the last one, and the user can restore from it.
 import { randomUUID } from 'node:crypto';
@@ -94,7 +95,7 @@ export class EventLog<Event> {
     }
   }
 
-  /** Catches up, and appends the event that `decide` returns, if any. It starts over if another process appends first. */
+  /** Catches up, and appends the event that `decide` returns, if any. Starts over if another process appends first. */
   append(decide: () => Event | undefined): void {
     for (;;) {
       this.catchUp();
@@ -106,7 +107,10 @@ export class EventLog<Event> {
     }
   }
 
-  /** Says whether the next file has existed. A generation is created with its first file, so that one always has. */
+  /**
+   * Says whether the next file was ever written, as its copy or any later file proves. File 0 needs no proof, because a
+   * generation is created with it.
+   */
   #wasNextWritten(): boolean {
     const names = ifPresent(() => readdirSync(this.#generationPath));
     if (!names) return false;

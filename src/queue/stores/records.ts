@@ -38,7 +38,8 @@ function isStoredChange(value: unknown): boolean {
   return isObject(value) && isJobState(value.state) && typeof value.reason === 'string';
 }
 
-// The prefix and the run ids become parts of paths and refs, and a shared queue has many writers.
+// The prefix and the run ids become parts of paths and refs. Anyone who can write to a shared queue can set them, so
+// they must not be able to lead out of the repository.
 
 function isSafeRepository(value: unknown): boolean {
   if (!isObject(value) || typeof value.address !== 'string') return false;

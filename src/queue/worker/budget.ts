@@ -21,7 +21,7 @@ export class WorkerBudget {
   /** Describes the spending of this job that the budget cannot count. Each warning is returned only once. */
   async takeNewWarnings(job: QueueJob): Promise<string[]> {
     if (this.maxCostUsd === undefined) return [];
-    // A job that cannot run here reports the cause in its own turn.
+    // A job that cannot run here reports the cause when the worker tries to run it.
     const warnings = await this.#listWarnings(job, this.maxCostUsd).catch(() => []);
     const newWarnings = warnings.filter((warning) => !this.#givenWarnings.has(warning));
     for (const warning of newWarnings) this.#givenWarnings.add(warning);

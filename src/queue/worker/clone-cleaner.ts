@@ -16,9 +16,9 @@ import { findLocalWorktrees } from './local-worktrees.js';
 import { JobRepository } from './repository.js';
 import { readSyncedRefs } from './saved-run-format.js';
 
-/** After a gc, the next one waits this many times as long as that took, so a large clone is not repacked after every job. */
+/** The pause after a gc is its duration times this factor, so that a large clone is not repacked after every job. */
 const GC_PAUSE_FACTOR = 10;
-/** A clone that is never unused for this long gets a gc that spares recent objects. */
+/** A clone that has been in constant use for this long gets a gc anyway, which spares the objects of the last day. */
 const BUSY_GC_MS = 3_600_000;
 /** These files in the runs' folder gain a line with each run, and no later job reads them. */
 const RUN_INDEXES = ['.scratchpads.json', '.done-tasks.jsonl'];
@@ -53,7 +53,7 @@ export class CloneCleaner {
     }
   }
 
-  /** With `isLastChance`, it does not wait for the pause after the previous gc. */
+  /** `isLastChance` means that the worker is about to exit, so the pause after the previous gc is skipped. */
   async collectGarbage(isLastChance: boolean): Promise<void> {
     for (const [clone, garbage] of this.#garbage) {
       if (!isLastChance && Date.now() < this.#nextGcAt) return;
@@ -82,14 +82,15 @@ export class CloneCleaner {
 
   /** A crash leaves worktrees behind when another machine finishes the job. Their files are saved first. */
   async #removeWorktrees(jobs: QueueJob[]): Promise<void> {
-    for (const place of listPlaces(process.env)) {
-      const run = basename(place.root);
+    for (const worktrees of listPlaces(process.env)) {
+      const run = basename(worktrees.root);
       const job = jobs.find((job) => listRunIds(job).includes(run));
       if (!job || !isFinished(job) || this.#keptRuns.has(run)) continue;
-      const { home = '' } = readPlaceOwner(place) ?? {};
-      if (!home.includes(basename(getClonePath(job.repository, 'clones')))) continue;
+      const { home = '' } = readPlaceOwner(worktrees) ?? {};
+      const belongsToWorkerClone = home.includes(basename(getClonePath(job.repository, 'clones')));
+      if (!belongsToWorkerClone) continue;
       if (clientOf(new RunFolder(home, run)).isLive()) continue;
-      const { saved, reasonKept } = await removePlace(place).catch((error) => ({
+      const { saved, reasonKept } = await removePlace(worktrees).catch((error) => ({
         saved: [],
         reasonKept: explainError(error),
       }));
@@ -134,6 +135,7 @@ async function removeRefs(repository: JobRepository, job: QueueJob, folders: Run
   // Work that this machine saved to the queue needs no backup: the machine that finished the run continued from it.
   const synced = readSyncedRefs(new RunFolder(git.cwd, run));
   if (tip && tip !== pushedTip) {
+    // The left-over ref holds the files that the run had not committed when it stopped.
     const leftOver = await git.resolve(getLeftOverRef(run));
     if (leftOver && synced.get(getLeftOverRef(run)) === leftOver) await deleteRefs(git, [getLeftOverRef(run)]);
     const isPushed = pushedTip !== undefined && (await repository.findMergeBase(tip, pushedTip)) === tip;

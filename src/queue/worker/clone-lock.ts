@@ -1,4 +1,4 @@
-// The workers of one machine share a clone. Any number of jobs may use it at once, but pruning needs it alone.
+// The workers of one machine share a clone. Any number of jobs may use it at once, but pruning must run alone.
 // Each side writes its claim and then looks for the other's, so if both start at once, at least one sees the other.
 import { randomUUID } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';

@@ -28,6 +28,7 @@ export async function cloneInto(supervisor: Supervisor, url: string, folder: str
     };
     const { code, output } = await captureOutput(supervisor, request);
     if (code !== 0) throw new HatsError(`${url} could not be cloned:\n${output}`);
+    // A folder without `.git` is not a usable clone, and would make the rename fail.
     if (!existsSync(join(folder, '.git'))) rmSync(folder, { recursive: true, force: true });
     renameSync(draft, folder);
   } catch (error) {

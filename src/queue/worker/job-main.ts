@@ -1,5 +1,6 @@
 // The entry point of the process that runs one job. It has no access to the queue: its worker tells it what to run and
-// when its lease ends, through the messages in job-process.ts.
+// when its lease ends, through the messages in job-process.ts. The process lives for one "turn", which lasts from the
+// worker claiming the job to the worker giving it up.
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { explainError } from '../../base/errors.js';
@@ -17,12 +18,15 @@ import type { JobLaunch, JobProgress, JobResult, MessageFromJob, MessageToJob } 
 /** The worker saves the run before each of these actions. */
 const SAVE_POINTS = ['step.started', 'gate.started', 'commit.started', 'publish.started'];
 const MAX_QUESTION_LENGTH = 300;
+/** How often the process checks whether its steps have ended, its run is waiting, and it has been cut off. */
+const POLL_MS = { steps: 100, waiting: 250, cutOff: 20 };
 
 const interruption = new AbortController();
 /** For each progress report's id, the function that receives the worker's reply. */
 const replyHandlers = new Map<number, (holdReason?: JobReason) => void>();
 /** The steps that the worker has refused to start. */
-const heldSteps = new Set<number>();
+const refusedSteps = new Set<number>();
+/** The time at which the lease ends, unless the worker renews it. */
 let deadline = Number.POSITIVE_INFINITY;
 let gitDir: string | undefined;
 let lostRunNotice: string | undefined;
@@ -59,7 +63,8 @@ function createHooks(isShared: boolean): Hooks {
   return {
     async beforeAction(action, { state, checkout, signal, notice }) {
       dieIfCutOff();
-      // The lost run's notices are gone, so this notice keeps the verdict from being "ready" without a person's look.
+      // This run may replace one whose journal was lost, along with any notices in it that called for a review. This
+      // notice takes their place, so that the report does not call the work "ready" before a person has looked at it.
       if (lostRunNotice) notice('run-lost', lostRunNotice);
       lostRunNotice = undefined;
       if (!SAVE_POINTS.includes(action.type)) return;
@@ -71,10 +76,10 @@ function createHooks(isShared: boolean): Hooks {
       dieIfCutOff();
       if (holdReason === undefined || !('step' in action)) return;
       // Steps that are already running in parallel may finish first.
-      heldSteps.add(action.step);
+      refusedSteps.add(action.step);
       const hasRunningStep = () =>
-        [...state.steps.values()].some((step) => isWorking(step) && !heldSteps.has(step.step));
-      while (!signal.aborted && hasRunningStep()) await sleep(100);
+        [...state.steps.values()].some((step) => isWorking(step) && !refusedSteps.has(step.step));
+      while (!signal.aborted && hasRunningStep()) await sleep(POLL_MS.steps);
       endTurnEarly({ kind: 'yielded', ...holdReason });
     },
   };
@@ -84,6 +89,7 @@ function createHooks(isShared: boolean): Hooks {
 function watchForWaits({ status, events }: Run): NodeJS.Timeout {
   const limitedBackends = new Set<string>();
   events.on('record', (record) => {
+    // A record with a cause is about an outage or a lack of credit, not about a usage limit.
     if (record.type === 'backend.limited' && !record.cause) limitedBackends.add(record.backend);
   });
   return setInterval(() => {
@@ -93,7 +99,7 @@ function watchForWaits({ status, events }: Run): NodeJS.Timeout {
     if (askingStep) endTurnEarly({ kind: 'asks', ...describeQuestion(askingStep.asks ?? '', askingStep.gate) });
     else if (pause?.cause === 'limit')
       endTurnEarly({ kind: 'yielded', ...USAGE_LIMIT, until: pause.until }, [...limitedBackends]);
-  }, 250);
+  }, POLL_MS.waiting);
 }
 
 function describeQuestion(question: string, gate: string | undefined): JobReason {
@@ -140,4 +146,4 @@ process.on('message', async (message: MessageToJob) => {
 process.on('disconnect', die);
 // A service manager sends SIGTERM to the worker and to its jobs alike.
 process.on('SIGTERM', () => endTurnEarly({ kind: 'yielded', ...WORKER_STOPPED }));
-setInterval(dieIfCutOff, 20);
+setInterval(dieIfCutOff, POLL_MS.cutOff);

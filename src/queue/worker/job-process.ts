@@ -35,7 +35,7 @@ export type MessageToJob =
   | { launch: JobLaunch; gitDir: string; deadline: number; isShared: boolean }
   /** The lease was renewed. */
   | { deadline: number }
-  /** The reply to a progress report. With `holdReason`, the run must not start that step. */
+  /** The reply to a progress report. `holdReason`, if present, says why the run must not start that step. */
   | { replyTo: number; holdReason?: JobReason }
   | { stop: JobReason };
 

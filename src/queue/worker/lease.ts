@@ -1,4 +1,4 @@
-// A lease is the time for which a job belongs to one worker. If the worker stops renewing it, another takes the job over.
+// A lease is the time for which a job belongs to one worker. Unless it is renewed, another worker takes over.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { explainError, HatsError } from '../../base/errors.js';
 import { getDebugLog } from '../../base/log.js';

@@ -7,7 +7,7 @@ import { UnrecoverableJobError } from '../errors.js';
 export const findLocalWorktrees = (folder: RunFolder) =>
   findWorktreePlace(folder, { worktrees: getNewPlacePath(folder.id, process.env) }, process.env);
 
-/** Removes a run's worktrees once their files are saved. Throws if one has to stay, since it occupies the job's branch. */
+/** Removes a run's worktrees once their files are saved. Throws if one must stay, as it blocks the job's branch. */
 export async function removeLocalWorktrees(folder: RunFolder, git: Git): Promise<void> {
   const { reasonKept } = await removePlace(findLocalWorktrees(folder), git);
   if (reasonKept) throw new UnrecoverableJobError(`${reasonKept} Then retry the job.`);

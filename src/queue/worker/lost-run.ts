@@ -26,13 +26,14 @@ export interface Continuation {
 /** Says whether a job that has no journal once had one. */
 export async function hasLostRun(job: StartedJob, git: Git): Promise<boolean> {
   if (job.hasRun || job.summary || (await git.resolve(getLeftOverRef(job.run)))) return true;
-  // An earlier release recorded neither `start` nor `hasRun`, so only the branch shows that the job crashed.
+  // An earlier release recorded neither `start` nor `hasRun`, so only the branch shows that such a job has run. That
+  // proves nothing for a revision, whose branch exists before it starts.
   return !job.start && !job.revises && (await git.resolve(`refs/heads/${job.branch}`)) !== undefined;
 }
 
 /**
- * Prepares a new run that continues from the job's branch and its left-over ref. The run gets a new id, because its steps
- * are numbered from 1 again and would otherwise be mistaken for those that made the branch's commits.
+ * Prepares a new run that continues from the job's branch and its left-over ref. The run gets a new id, because its
+ * steps are numbered from 1 again and would otherwise be mistaken for those that made the branch's commits.
  */
 export async function continueLostRun(
   { store, lease, repository, print }: TurnContext,

@@ -1,4 +1,5 @@
-// Prepares what a job's run needs on this machine, and decides whether to resume the run, start it, or replace a lost one.
+// Prepares what a job's run needs on this machine, and decides whether to resume the run, start it, or replace it
+// because its journal was lost.
 import { existsSync, rmSync } from 'node:fs';
 import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
@@ -46,7 +47,7 @@ export async function prepareLaunch(
   return prepareNewRun(context, continuation.job, spec, continuation);
 }
 
-/** Replaces this machine's copy of the run, which may be outdated, with the saved one. Returns false if there is none. */
+/** Replaces this machine's possibly outdated copy of the run with the saved one. Returns false if there is none. */
 async function restoreSavedRun(
   { store, repository }: TurnContext,
   job: StartedJob,
@@ -57,6 +58,7 @@ async function restoreSavedRun(
   for (const run of job.earlierRuns ?? []) await removeLocalWorktrees(new RunFolder(folder.home, run), git);
   if (!saved || !isCompleteSavedRun(saved)) return false;
   await removeLocalWorktrees(folder, git);
+  // The job keeps each message until a saved journal has it, so messages left in the inbox would be delivered twice.
   rmSync(folder.file('inbox'), { recursive: true, force: true });
   unpackFolder(saved, folder);
   await restoreUncommittedFiles(folder, await unpackGit(saved, git, folder, job.branch));
@@ -101,7 +103,8 @@ async function createBranch(
   if (!job.revises && (await repository.git.resolve(ref))) return job;
   const start = await findStart(context, job, spec);
   await lease.update((latest) => ({ ...latest, start }));
-  // A fetch only creates or fast-forwards the branch, by compare-and-swap, and refuses one that is checked out.
+  // Fetching from this same repository is a safe way to set the branch: git only creates or fast-forwards it, does so
+  // atomically, and refuses if it is checked out.
   await repository.git.run(['fetch', '--quiet', '--no-write-fetch-head', '.', `${start}:${ref}`]);
   return { ...job, start };
 }
@@ -135,20 +138,20 @@ async function prepareNewRun(
 ) {
   const folder = new RunFolder(repository.git.cwd, job.run);
   writePresetFiles(folder, spec);
-  const { preset, overrides, task, base, files: _, ...settled } = spec;
+  const { preset, overrides, task, base, files: _, ...inheritedSetup } = spec;
   const worktree = { ...preset.core.worktree };
   if (store.savedRuns) worktree.setup ??= await detectSetupCommand(repository.git, `refs/heads/${job.branch}`);
   const localPreset = { ...restoreWebhook(preset, folder.home), core: { ...preset.core, worktree } };
   const continued = continuation?.hasEarlierWork ? describeEarlierWork(job, spec) : {};
   const launch: JobLaunch = {
     run: { ...overrides, ...job.limits, cwd: folder.home, preset: localPreset, task, base, commit: true },
-    settled: { ...settled, ...continued, run: folder.id, job: job.id, branch: job.branch },
+    settled: { ...inheritedSetup, ...continued, run: folder.id, job: job.id, branch: job.branch },
     lostRunNotice: continuation && `Job ${job.id}: ${continuation.message}`,
   };
   return { job, launch };
 }
 
-/** Like a revision, a run that continues a lost one is reported and published from the commit on which the work began. */
+/** A run that continues a lost one is set up as a revision, so that its report and pull request cover all the work. */
 function describeEarlierWork({ earlierRuns, start }: StartedJob, spec: JobSpec): Pick<JobSpec, 'quoted' | 'revises'> {
   return {
     quoted: joinParagraphs(spec.quoted, EARLIER_WORK_PROMPT),

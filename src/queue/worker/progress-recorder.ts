@@ -1,4 +1,5 @@
-// Keeps the queue and a running job in step. It delivers people's messages to the run, and stores the run's files and cost.
+// Keeps the queue and a running job in sync. It delivers people's messages to the run, and stores the run's folder and
+// its cost in the queue.
 import { getDebugLog } from '../../base/log.js';
 import { createSerialQueue } from '../../base/serial-queue.js';
 import type { RunClient } from '../../run/index.js';
@@ -16,7 +17,7 @@ export class ProgressRecorder {
   readonly #deliveries = new Map<string, () => boolean>();
   #isMarkedAsRun: boolean;
 
-  /** `countedCostUsd` is what the run cost in earlier turns, which does not count against this worker's budget. */
+  /** `countedCostUsd` is what the run cost before this claim, which this worker's budget is not charged for. */
   constructor(
     private readonly context: TurnContext,
     job: StartedJob,
@@ -49,7 +50,7 @@ export class ProgressRecorder {
     this.countedCostUsd = totalUsd;
   }
 
-  /** Saves the run to a shared queue. A message is removed from the job only once a journal that contains it is safe. */
+  /** Saves the run to a shared queue. A message is removed from the job only once it is in a stored journal. */
   saveRun(worktreeTree: string | undefined): Promise<void> {
     const { store, lease } = this.context;
     return this.#runSerially(async () => {

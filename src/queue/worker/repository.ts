@@ -18,15 +18,18 @@ import { claimForJob } from './clone-lock.js';
 /** A ref to the commit of a clone's last job, so that the next fetch brings only what is new. */
 const LATEST_REF = 'refs/hats/latest';
 
-const explainMove = (top: string) =>
-  new UnrecoverableJobError(`${top} is no longer a git repository. If it has moved, put it back and retry the job.`);
+/** Git exits with 1 for a negative answer, such as no merge base or a conflict, and with 128 for a fatal error. */
+const GIT_EXIT = { negative: 1, fatal: 128 };
+
+const explainMove = (root: string) =>
+  new UnrecoverableJobError(`${root} is no longer a git repository. If it has moved, put it back and retry the job.`);
 
 export class JobRepository {
   private constructor(
     private readonly supervisor: Supervisor,
     readonly git: Git,
     /** The prefix of the refs that protect the commits in use from `git gc`. They last until `close`. */
-    private readonly heldRefs: string,
+    private readonly protectedRefsPrefix: string,
     private readonly releaseClone?: () => void,
     /** Undefined for the user's own checkout. */
     private readonly remote?: string,
@@ -35,13 +38,13 @@ export class JobRepository {
   /** Opens `clone`, creating it if necessary, or else the user's own checkout. The caller must close the result. */
   static async open(supervisor: Supervisor, job: QueueJob, clone?: string): Promise<JobRepository> {
     const { address, prefix } = job.repository;
-    const top = clone ?? address;
+    const root = clone ?? address;
     if (clone && !existsSync(join(clone, '.git'))) await cloneInto(supervisor, address, clone);
-    if (!(await openCheckout(top))) throw explainMove(top);
-    const git = await openFolder(top, prefix);
-    const heldRefs = `refs/hats/fetched/${nameJobInRefs(job)}`;
-    if (!clone) return new JobRepository(supervisor, git, heldRefs);
-    const opened = new JobRepository(supervisor, git, heldRefs, await claimForJob(clone), 'origin');
+    if (!(await openCheckout(root))) throw explainMove(root);
+    const git = await openFolder(root, prefix);
+    const protectedRefsPrefix = `refs/hats/fetched/${nameJobInRefs(job)}`;
+    if (!clone) return new JobRepository(supervisor, git, protectedRefsPrefix);
+    const opened = new JobRepository(supervisor, git, protectedRefsPrefix, await claimForJob(clone), 'origin');
     try {
       // A bare repository's HEAD may name a branch that nobody has pushed.
       if (!(await git.resolve('HEAD^{commit}'))) await opened.#checkOutAnyBranch();
@@ -55,7 +58,7 @@ export class JobRepository {
   /** It never fails: refs that stay behind are deleted the next time that the job's repository is closed. */
   async close(): Promise<void> {
     await this.git
-      .listRefs(this.heldRefs)
+      .listRefs(this.protectedRefsPrefix)
       .then((refs) => deleteRefs(this.git, refs))
       .catch(() => {});
     this.releaseClone?.();
@@ -69,7 +72,7 @@ export class JobRepository {
   async #protectCommit(create: () => Promise<string>): Promise<string> {
     const { object } = await writeOutsideGc(this.git, async () => {
       const object = await create();
-      const ref = `${this.heldRefs}/${object}`;
+      const ref = `${this.protectedRefsPrefix}/${object}`;
       await this.git.run(['update-ref', ref, object]);
       return { ref, object };
     });
@@ -78,12 +81,16 @@ export class JobRepository {
 
   async recordLatestCommit(commit: string): Promise<void> {
     // Another job may be writing the ref, and its commit serves as well.
-    if (this.remote) await this.git.run(['update-ref', LATEST_REF, commit], { allowedExitCodes: [128] });
+    if (this.remote) await this.git.run(['update-ref', LATEST_REF, commit], { allowedExitCodes: [GIT_EXIT.fatal] });
   }
 
   /** Returns undefined if the commits share no history, or if one of them does not exist here. */
   async findMergeBase(one: string, other: string): Promise<string | undefined> {
-    return (await this.git.runTrimmed(['merge-base', one, other], { allowedExitCodes: [1, 128] })) || undefined;
+    return (
+      (await this.git.runTrimmed(['merge-base', one, other], {
+        allowedExitCodes: [GIT_EXIT.negative, GIT_EXIT.fatal],
+      })) || undefined
+    );
   }
 
   async isCheckedOut(branch: string): Promise<boolean> {
@@ -111,7 +118,8 @@ export class JobRepository {
 
   /** Fetches into a ref of this job's own, as other jobs may be fetching too. */
   async #fetch(remote: string, name: string): Promise<string | undefined> {
-    const ref = `${this.heldRefs}/${computeDigest(name)}`;
+    const ref = `${this.protectedRefsPrefix}/${computeDigest(name)}`;
+    // The empty `--refmap=` keeps git from also updating the remote-tracking branches, which all jobs share.
     const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--refmap='];
     const { object } = await writeOutsideGc(this.git, async () => {
       await this.#runWithUserConfig('fetch', ...flags, '--', remote, `+${name}:${ref}`);
@@ -146,7 +154,7 @@ export class JobRepository {
     let commit = await findJobTip(first);
     for (const other of others) {
       const tip = await findJobTip(other);
-      const base = await this.git.runTrimmed(['merge-base', commit, tip], { allowedExitCodes: [1] });
+      const base = await this.git.runTrimmed(['merge-base', commit, tip], { allowedExitCodes: [GIT_EXIT.negative] });
       const ours = commit;
       if (base === ours) commit = tip;
       else if (base !== tip) commit = await this.#protectCommit(() => this.#merge(ours, tip, first, other));
@@ -156,7 +164,9 @@ export class JobRepository {
 
   async #merge(ours: string, theirs: string, first: QueueJob, other: QueueJob): Promise<string> {
     const merge = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ours, theirs];
-    const [tree = '', ...conflicts] = splitNulFields(await this.git.run(merge, { allowedExitCodes: [1] }));
+    const [tree = '', ...conflicts] = splitNulFields(
+      await this.git.run(merge, { allowedExitCodes: [GIT_EXIT.negative] }),
+    );
     if (conflicts.length > 0)
       throw new UnrecoverableJobError(
         `The branches that it follows conflict in ${formatShortList(conflicts)}. Merge ${other.branch} into ${first.branch}${this.remote ? ', push that' : ''}, and retry the job.`,
@@ -180,8 +190,8 @@ export class JobRepository {
 }
 
 /** The checkout's current branch may lack the job's folder. It is created, since the run's records are kept there. */
-async function openFolder(top: string, prefix: string): Promise<Git> {
-  const folder = join(top, prefix);
+async function openFolder(root: string, prefix: string): Promise<Git> {
+  const folder = join(root, prefix);
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
@@ -190,6 +200,6 @@ async function openFolder(top: string, prefix: string): Promise<Git> {
     );
   }
   const git = await Git.open(folder, process.env);
-  if (!git) throw explainMove(top);
+  if (!git) throw explainMove(root);
   return git;
 }

@@ -85,7 +85,7 @@ export class RunPacker {
     return bytes > LIMITS.savedRun.packBytes ? undefined : Buffer.concat(chunks);
   }
 
-  /** Keeps work that is too large to send under a ref that no later turn deletes. Returns the error that says where. */
+  /** Keeps work that is too large to send under a ref that workers never delete. Returns an error that says where. */
   async #keepOnThisMachine(worktreeTree: string | undefined): Promise<UnrecoverableJobError> {
     const { git, folder, branch } = this;
     const ref = await saveCommit(git, getSavedRefsFolder(folder.id), 'too-large', () =>

@@ -50,5 +50,6 @@ export function listJournalObjects(journal: Buffer | undefined): string[] {
 export async function selectExistingObjects(git: Git, objects: (string | undefined)[]): Promise<string[]> {
   const input = [...new Set(objects)].map((object) => (object ? `${object}\n` : '')).join('');
   const output = await git.run(['cat-file', '--batch-check=%(objectname)'], { input });
+  // Git prints "NAME missing" for an object that it lacks, and only the name for one that it has.
   return output.match(/^\w+$/gm) ?? [];
 }

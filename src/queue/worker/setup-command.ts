@@ -1,4 +1,4 @@
-// A worker's clone has no installed packages, so a job without `core.worktree.setup` gets a command from its lock files.
+// A worker's clone has no installed packages. If a job has no `core.worktree.setup`, its lock files determine one.
 import { type Git, splitNulFields } from '../../git/git.js';
 
 /** In order of preference. A project that has changed its package manager may have kept the old lock file. */
@@ -25,6 +25,7 @@ export async function detectSetupCommand(git: Git, commit: string): Promise<stri
       .map(([, command]) => command);
   const commands = [...selectCommands(NODE_INSTALL_COMMANDS).slice(0, 1), ...selectCommands(OTHER_INSTALL_COMMANDS)];
   if (commands.length === 0) return undefined;
+  // The lock files are in the top folder, and a job with a prefix starts in a subfolder.
   if (git.prefix) commands.unshift('cd "$(git rev-parse --show-toplevel)"');
   return commands.join(' && ');
 }

@@ -1,4 +1,5 @@
-// Takes a claimed job through one turn: it keeps the lease alive, runs the job or ticks the schedule, and stores the outcome.
+// Takes a job through one "turn", which lasts from claiming the job to giving it up. It keeps renewing the lease, runs
+// the job or performs the schedule's tick, and stores the outcome.
 import { explainError } from '../../base/errors.js';
 import { getDebugLog } from '../../base/log.js';
 import type { Supervisor } from '../../process/supervisor.js';

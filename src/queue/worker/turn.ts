@@ -1,4 +1,5 @@
-// One turn at a job's run, as its worker sees it: prepare the run, supervise its process, and save and push its work.
+// What a worker does in one "turn", which lasts from claiming a job to giving it up: it prepares the run, supervises
+// its process, and saves and pushes its work.
 import { existsSync } from 'node:fs';
 import { explainError } from '../../base/errors.js';
 import { sumRunUsage } from '../../engine/state.js';
@@ -41,6 +42,7 @@ export async function runJob(context: TurnContext): Promise<TurnResult> {
   if (lease.isExpired) throw new LeaseLostError('Its lease could not be renewed in time.');
   if (!result) return { outcome: { kind: 'failed', code: 'failed', reason: 'Its process was killed.' } };
   recorder.countCost(result.summary?.costUsd ?? 0);
+  // A run that has stopped keeps its uncommitted files in its left-over ref, so that stands in for its worktree.
   if (existsSync(folder.journal)) await recorder.saveRun(await git.resolve(getLeftOverRef(job.run)));
   // The push follows the save, so that a worker which takes over has the same commits as the remote.
   if (result.outcome.kind === 'done') await repository.push(job.branch);

@@ -53,11 +53,13 @@ export async function unpackGit(
 ): Promise<string | undefined> {
   const pack = saved.get(PACK_ENTRY);
   if (pack) {
+    // latin1 maps each byte to one character, so the digest covers the pack's exact bytes.
     const path = join(git.commonDir, 'objects/pack', `pack-${computeDigest(pack.toString('latin1'))}.pack`);
     replaceFile(path, pack);
     await git.run(['index-pack', path]);
   }
   const { files, refs } = asObject(parseJsonObject(saved.get(REFS_ENTRY)?.toString() ?? ''));
+  // The value comes from the queue and is passed to git, so only an object id is accepted.
   const worktreeTree = /^[0-9a-f]+$/.exec(asText(files))?.[0];
   // No branch leads to the snapshots that the journal names, so they need refs of their own to survive `git gc`.
   const objects = await selectExistingObjects(git, [...listJournalObjects(saved.get(JOURNAL_ENTRY)), worktreeTree]);
@@ -67,7 +69,7 @@ export async function unpackGit(
   return worktreeTree;
 }
 
-/** Makes the run's refs match the saved ones. Commits and left-over files that only this machine has are saved first. */
+/** Makes the run's refs match the saved ones. Work that only this machine has, committed or not, is backed up first. */
 async function restoreRefs(git: Git, folder: RunFolder, branch: string, savedRefs: string): Promise<void> {
   const branchRef = `refs/heads/${branch}`;
   const isRunRef = (ref: string) =>
@@ -78,6 +80,7 @@ async function restoreRefs(git: Git, folder: RunFolder, branch: string, savedRef
   for (const [name, ref] of Object.entries({ branch: branchRef, 'left-over': getLeftOverRef(folder.id) })) {
     const object = local.get(ref);
     if (!object || object === synced.get(ref)) continue;
+    // `merge-base` exits with 1 if the commits are unrelated, and with 128 if the saved run has no such ref.
     const isContained =
       (await git.runTrimmed(['merge-base', object, wanted.get(ref) ?? ''], { allowedExitCodes: [1, 128] })) === object;
     if (!isContained) await saveCommit(git, getSavedRefsFolder(folder.id), name, async () => object);

@@ -1,4 +1,5 @@
 // The loop of `hats worker`: it claims jobs while it has free slots, and cleans up between them.
+// A "turn" lasts from claiming a job to giving it up, and occupies one slot.
 import { hostname } from 'node:os';
 import { explainError, getErrorMessage, HatsError } from '../../base/errors.js';
 import { waitAtMost } from '../../base/time.js';
@@ -117,7 +118,8 @@ export class QueueWorker {
         if (await this.#tryStartTurn(signal)) continue;
         if (this.options.untilEmpty && this.#activeTurns.size === 0 && !(await this.#hasPendingJobs())) return;
       } catch (error) {
-        // Damage and missing permissions need a person. Any other error may be an outage that will pass.
+        // A damaged queue (a HatsError) and a permission that Redis denies (NOPERM) need a person.
+        // Any other error may be an outage that will pass.
         if (error instanceof HatsError || /NOPERM/.test(getErrorMessage(error))) throw error;
         this.#printOnce(`The queue at ${this.store.name} cannot be used, so this worker waits. ${explainError(error)}`);
       }
@@ -137,6 +139,7 @@ export class QueueWorker {
     if (!claim) return false;
     const turn: Promise<void> = this.#turnRunner.takeTurn(claim, claimedAt, signal).finally(() => {
       this.#activeTurns.delete(turn);
+      // This makes a cleanup due at once.
       this.#lastCleanupAt = 0;
     });
     this.#activeTurns.add(turn);

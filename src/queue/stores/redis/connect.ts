@@ -4,6 +4,8 @@ import { getErrorMessage, HatsError } from '../../../base/errors.js';
 
 const TIMEOUT_MS = 5000;
 const LOADING_POLL_MS = 200;
+/** A `%` that does not begin an escape. `URL` accepts it, but it cannot be decoded. */
+const STRAY_PERCENT = /%(?![0-9a-f]{2})/i;
 /** What to tell the user, by the error that Redis gave. */
 const ADVICE: [RegExp, string][] = [
   [/WRONGPASS|AUTH/, 'Check the password in its URL.'],
@@ -28,7 +30,7 @@ async function waitUntilLoaded(redis: Redis): Promise<void> {
  * `name` is the URL without its password.
  */
 export async function connectToRedis(url: string): Promise<{ redis: Redis; name: string }> {
-  if (!URL.canParse(url) || /%(?![0-9a-f]{2})/i.test(url))
+  if (!URL.canParse(url) || STRAY_PERCENT.test(url))
     throw new HatsError('The queue’s URL cannot be read. Write redis://HOST:PORT, and percent-encode a password.');
   const { protocol, host, pathname } = new URL(url);
   const name = `${protocol}//${host}${pathname}`;

@@ -1,5 +1,6 @@
 // BullMQ decides which worker runs which job next: it handles the order, the delays, the schedules and the locks.
-// Its entries are called tickets here. A ticket only points at a hats job, and entitles its holder to one turn at it.
+// Its entries are called tickets here. A ticket only points at a hats job, and entitles its holder to one turn at it,
+// which lasts from claiming the job to giving it up.
 // Each repository has a BullMQ queue of its own, so that a worker takes tickets only for the repositories it accepts.
 import { type Job as BullJob, Queue as BullQueue, Worker as BullWorker } from 'bullmq';
 import type { Redis } from 'ioredis';
@@ -50,6 +51,7 @@ export class Dispatcher {
       removeOnComplete: true,
     };
     if (schedule && state === 'delayed') {
+      // BullMQ's first tick is strictly after `startDate`, and `notBefore` is itself the time of a tick.
       const repeat = { pattern: schedule.cron, tz: schedule.zone, startDate: notBefore - 1 };
       if (!(await queue.getJobScheduler(`job-${id}`)))
         await queue.upsertJobScheduler(`job-${id}`, repeat, { data: { id }, opts });
@@ -90,6 +92,7 @@ export class Dispatcher {
     const queue = this.#getQueue(address);
     const [stalledCount, dueCount, prioritized] = await Promise.all([
       queue.getWaitingCount(),
+      // This counts the tickets that are due strictly before the given time, so adding 1 includes those due now.
       queue.getDelayedCount(Date.now() + 1),
       queue.getPrioritized(0, 0),
     ]);
@@ -106,6 +109,7 @@ export class Dispatcher {
       connection: this.connection,
       lockDuration: leaseMs,
       stalledInterval: Math.ceil(leaseMs / 4),
+      // A ticket "stalls" when its lock expires. BullMQ must hand it out again however often that happens.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
       runRetryDelay: 1000,
     }).on('error', () => {});

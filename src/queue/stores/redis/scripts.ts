@@ -22,7 +22,10 @@ export const KEYS = {
   run: (id: number) => `hats:run:${id}`,
 };
 
-/** Arguments: the job's JSON without an id, its key, and its repository. Returns the new id, or 0 for a duplicate key. */
+/**
+ * Arguments: the job's JSON without an id, its key, and its repository. Returns the new id, or 0 for a duplicate key.
+ * The id is inserted as text, in place of the JSON's opening brace.
+ */
 export const ADD_JOB = `
 if ARGV[2] ~= '' and redis.call('SADD', '${KEYS.keys}', ARGV[2]) == 0 then return 0 end
 local id = math.max(redis.call('HLEN', '${KEYS.jobs}'), tonumber(redis.call('GET', '${KEYS.lastId}') or 0)) + 1
@@ -45,7 +48,10 @@ return redis.call('INCR', '${KEYS.changes}')`;
 export const MARK_DISPATCHED = `
 if redis.call('HGET', '${KEYS.jobs}', ARGV[1]) == ARGV[2] then redis.call('SREM', '${KEYS.outbox}', ARGV[1]) end`;
 
-/** Key: the saved run. Arguments: the job's id, the lease's token, then each file's name and content. Returns 0 for a stale token. */
+/**
+ * Key: the saved run. Arguments: the job's id, the lease's token, then each file's name and content.
+ * Returns 0, and saves nothing, if the job's lease no longer has that token.
+ */
 export const SAVE_RUN = `
 if not string.find(redis.call('HGET', '${KEYS.jobs}', ARGV[1]), '"token":"' .. ARGV[2] .. '"', 1, true) then return 0 end
 for at = 3, #ARGV, 2 do redis.call('HSET', KEYS[1], ARGV[at], ARGV[at + 1]) end

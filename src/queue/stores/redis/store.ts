@@ -17,6 +17,7 @@ import { ADD_JOB, KEYS, MARK_DISPATCHED, REPLACE_JOB, SAVE_RUN } from './scripts
 /** How long Redis keeps the saved run of a job that is done. */
 const KEEP_RUN_SECONDS = 30 * 86_400;
 const OUTBOX_BATCH_SIZE = 100;
+const CLOSE_TIMEOUT_MS = 2000;
 
 export class RedisStore implements JobStore {
   readonly #dispatcher: Dispatcher;
@@ -53,7 +54,8 @@ export class RedisStore implements JobStore {
 
   async add(job: NewJob) {
     const id = Number(await this.redis.eval(ADD_JOB, 0, JSON.stringify(job), job.key ?? '', job.repository.address));
-    if (id === 0) return undefined;
+    const isDuplicate = id === 0;
+    if (isDuplicate) return undefined;
     await this.#tryDispatch(id);
     return { ...job, id };
   }
@@ -185,7 +187,7 @@ export class RedisStore implements JobStore {
   }
 
   async close() {
-    await waitAtMost(2000, this.#dispatcher.close());
+    await waitAtMost(CLOSE_TIMEOUT_MS, this.#dispatcher.close());
     this.redis.disconnect();
   }
 }
