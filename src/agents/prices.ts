@@ -21,6 +21,7 @@ export async function findListPrice(model: string | undefined): Promise<Rates | 
   // The table lists what vendors charge to host an open model, which does not apply when it runs locally.
   if (model === undefined || model.startsWith('ollama/')) return undefined;
   const { calcPrice } = await import('@pydantic/genai-prices');
+  // The table's names have no "PROVIDER/" prefix.
   const name = model.slice(model.indexOf('/') + 1);
   const getRate = (sample: Parameters<typeof calcPrice>[0]) =>
     (calcPrice(sample, name)?.total_price ?? 0) * (1e6 / SAMPLE_TOKENS);

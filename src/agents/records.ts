@@ -11,7 +11,7 @@ export type AgentRecord =
   | { type: 'refused'; tool?: string; id?: string }
   /** How many tasks the CLI is running in the background. */
   | { type: 'background'; tasks: number }
-  /** The model has ended its turn, and the CLI is about to give it another. */
+  /** The model has finished a reply. The CLI may still prompt it again, and any later text is then a new reply. */
   | { type: 'answered' }
   /** Usage to add to the step's. With `total`, each figure that is present replaces the earlier one instead. */
   | ({ type: 'usage'; total?: boolean; model?: string } & Usage)
@@ -23,7 +23,7 @@ export type AgentRecord =
   | ({ type: 'error' } & ProviderError)
   /** Output from the CLI rather than the model: its stderr, and any lines on stdout that are not JSON. */
   | { type: 'log'; text: string }
-  /** The model is at work: a retry went through, or an earlier `end` was not the last. */
+  /** The model is responding, with nothing to show yet. Any retry has succeeded, and any earlier `end` is void. */
   | { type: 'busy' }
   /**
    * The CLI's final record, after which it should exit. `reply` is used only if no text followed the last tool call.
@@ -41,14 +41,17 @@ export interface ProviderError {
 /** The names of tool arguments that best describe a call, in order of preference. */
 const DETAIL_FIELDS = ['command', 'cmd', 'file_path', 'filePath', 'pattern', 'path', 'url', 'query', 'description'];
 
+const MAX_NAME_LENGTH = 60;
+const MAX_DETAIL_LENGTH = 300;
+
 /** Builds the record of a tool call. Its `detail` is the one argument that best describes the call. */
 export function createToolRecord(name: unknown, input: unknown, id?: unknown): AgentRecord {
   const fields = asObject(input);
   const detail = DETAIL_FIELDS.map((field) => asText(fields[field])).find(Boolean) ?? asText(input);
   return {
     type: 'tool',
-    name: toOneLine(asText(name), 60) || 'tool',
-    detail: toOneLine(detail, 300),
+    name: toOneLine(asText(name), MAX_NAME_LENGTH) || 'tool',
+    detail: toOneLine(detail, MAX_DETAIL_LENGTH),
     id: asText(id) || undefined,
   };
 }

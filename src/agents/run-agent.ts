@@ -25,6 +25,7 @@ export async function runAgent(
   const onRecord: AgentRequest['onRecord'] = (record) => {
     transcript.add(record);
     const seconds = chooseGracePeriod(transcript);
+    // The running timer is kept, or else a CLI that keeps reporting retries would never be stopped.
     if (seconds === graceSeconds) return;
     graceSeconds = seconds;
     clearTimeout(graceTimer);
@@ -33,9 +34,10 @@ export async function runAgent(
   signal.addEventListener('abort', abort);
   if (signal.aborted) abort();
   try {
-    const exit = await backend.run({ ...request, signal: stop.signal, onRecord });
-    if ('status' in exit) return { ...exit, usage: await addCost(spec, transcript) };
-    const outcome = classifyCall(spec, transcript, shouldIgnoreExit(exit, transcript, signal) ? undefined : exit);
+    const result = await backend.run({ ...request, signal: stop.signal, onRecord });
+    // A result with a status is already an outcome. Otherwise it is a process's exit, which must be classified.
+    if ('status' in result) return { ...result, usage: await addCost(spec, transcript) };
+    const outcome = classifyCall(spec, transcript, shouldIgnoreExit(result, transcript, signal) ? undefined : result);
     return { ...outcome, usage: await addCost(spec, transcript), refused: [...transcript.refused] };
   } finally {
     clearTimeout(graceTimer);

@@ -7,7 +7,9 @@ import type { AgentRecord, ProviderError } from './records.js';
 
 /** How much of the assistant's text is kept. */
 const TEXT_BYTES = 4 * KB;
-const PIECE_LENGTH = 32 * KB;
+/** A message that is longer than this is forwarded in pieces of PIECE_BYTES. */
+const MAX_UNSPLIT_LENGTH = 128 * KB;
+const PIECE_BYTES = 32 * KB;
 
 type TextRecord = Extract<AgentRecord, { type: 'text' }>;
 export type MessageRecord = Extract<AgentRecord, { type: 'text' | 'tool' | 'answered' }>;
@@ -102,6 +104,7 @@ export class Transcript {
         break;
       }
       case 'error':
+        // An error with no message only signals failure, so it does not replace one that gave the reason.
         if (record.message || !this.error) this.error = truncateError(record);
         break;
       case 'limit':
@@ -128,11 +131,11 @@ export class Transcript {
  */
 function* splitLongText(record: TextRecord): Generator<TextRecord> {
   const { type, text, delta } = record;
-  if (text.length <= 4 * PIECE_LENGTH) return yield record;
+  if (text.length <= MAX_UNSPLIT_LENGTH) return yield record;
   if (!delta) yield { type, text: '' };
   for (let offset = 0; offset < text.length; ) {
-    // `firstBytes` returns a copy, cut between characters. A slice would keep the whole string in memory.
-    const piece = takeFirstBytes(text.slice(offset), PIECE_LENGTH);
+    // `takeFirstBytes` returns a copy, cut between characters. A slice would keep the whole string in memory.
+    const piece = takeFirstBytes(text.slice(offset), PIECE_BYTES);
     offset += piece.length;
     yield { type, text: piece, delta: true };
   }

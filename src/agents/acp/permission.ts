@@ -7,6 +7,7 @@ import type { Permissions } from '../../preset/types.js';
 const READ_KINDS = ['read', 'search', 'think'];
 const WRITE_KINDS = ['edit', 'delete', 'move'];
 
+/** `read-only` allows only reads, and `full` allows everything. `edit` refuses only a file change outside `cwd`. */
 export function isAllowed({ kind, locations }: ToolCallUpdate, level: Permissions, cwd: string): boolean {
   if (level === 'read-only') return READ_KINDS.includes(kind ?? '');
   if (level === 'full' || !WRITE_KINDS.includes(kind ?? '')) return true;

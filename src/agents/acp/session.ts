@@ -50,6 +50,7 @@ export class AcpSession implements Session {
     if (message.method === 'session/update') {
       for (const record of this.#updates.read(asObject(asObject(message.params).update))) this.#emit(record);
     } else if (message.jsonrpc === '2.0' && 'id' in message) {
+      // Only requests and responses have an id. Other notifications are ignored.
       // Usage is read here, because the SDK's stable types omit it.
       this.#usage = asObject(asObject(message.result).usage ?? this.#usage);
       this.#incoming?.enqueue(message as AnyMessage);

@@ -15,12 +15,12 @@ export class UpdateReader {
     switch (update.sessionUpdate) {
       case 'agent_message_chunk': {
         const id = asText(update.messageId);
-        const before = id === this.#messageId ? [] : this.endMessage();
+        const endOfPrevious = id === this.#messageId ? [] : this.endMessage();
         this.#messageId = id;
         const text = asText(asObject(update.content).text);
         // Copilot prints its own "Info: " line after a refusal, which does not mean that the model continued.
         if (text.trim() && !text.startsWith('Info: ')) this.refused = false;
-        return [...before, { type: 'text', text, delta: true }];
+        return [...endOfPrevious, { type: 'text', text, delta: true }];
       }
       case 'tool_call':
         this.#trackCall(update);
@@ -50,6 +50,7 @@ export class UpdateReader {
     return running;
   }
 
+  /** Returns the record that ends the current message, if one is open: an empty text that is not a delta. */
   endMessage(): AgentRecord[] {
     if (this.#messageId === undefined) return [];
     this.#messageId = undefined;

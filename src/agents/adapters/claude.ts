@@ -65,14 +65,16 @@ export const claude = createCliBackend({
   read(record) {
     if (record.type === 'assistant' && !record.is_api_error_message) return readContent(record);
     if (record.type === 'result') return readResult(record);
+    // A Stop hook runs when the model has finished a reply, and its feedback makes the model write another.
     if (asObject(record.hook_feedback).event === 'Stop') return [{ type: 'answered' }];
     if (record.subtype === 'background_tasks_changed')
       return [{ type: 'background', tasks: asList(record.tasks).length }];
     if (record.subtype === 'api_retry') return [readRetry(record)];
     const limit = asObject(record.rate_limit_info);
+    // An account that is using overage (paid extra usage) keeps working past its plan's limit.
     if (record.type !== 'rate_limit_event' || limit.status !== 'rejected' || limit.isUsingOverage) return [];
-    const seconds = asNumber(limit.resetsAt);
-    return [{ type: 'limit', message: 'Usage limit reached', resetAt: seconds && seconds * 1000 }];
+    const epochSeconds = asNumber(limit.resetsAt);
+    return [{ type: 'limit', message: 'Usage limit reached', resetAt: epochSeconds && epochSeconds * 1000 }];
   },
 });
 

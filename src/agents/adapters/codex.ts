@@ -28,6 +28,7 @@ export const codex = createCliBackend({
   },
   invoke: ({ spec, writable, sandboxed }) => ({
     args: [
+      // Codex's sandbox cannot start inside that of hats, so it is turned off there.
       ...['exec', '--json', '--skip-git-repo-check', '-s', SANDBOXES[sandboxed ? 'full' : spec.permissions]],
       // Otherwise an automatic reviewer may let a command out of the sandbox.
       ...['-c', 'approval_policy=never'],
@@ -40,6 +41,7 @@ export const codex = createCliBackend({
       ...optionalFlag('-c', sandboxed ? 'features.plugins=false' : undefined),
       ...optionalFlag('-m', spec.model),
       ...spec.args,
+      // A dash tells Codex to read the prompt from stdin.
       '-',
     ],
   }),
@@ -76,6 +78,7 @@ function readToolCall(item: JsonObject): AgentRecord[] {
 
 function readProviderError(error: JsonObject): ProviderError {
   const message = asText(error.message);
+  // The variable is the one for the API key, so this counts as a failed login.
   if (message.startsWith('Missing environment variable')) return { message, status: 401 };
   const status = /\bstatus:? (\d{3})\b/.exec(message)?.[1];
   return { message, status: status ? Number(status) : undefined };

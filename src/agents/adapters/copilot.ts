@@ -71,6 +71,7 @@ export const copilot = createCliBackend({
         const status = HTTP_STATUS_BY_ERROR_TYPE.get(asText(data.errorType)) ?? asNumber(data.statusCode);
         return [{ type: 'error', message: asText(data.message), status }];
       }
+      // An error with no message marks the call as failed, and keeps the message of any earlier `session.error`.
       case 'result':
         return record.exitCode ? [{ type: 'error', message: '' }, { type: 'end' }] : [{ type: 'end' }];
       default:

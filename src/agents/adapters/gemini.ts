@@ -42,13 +42,14 @@ function escapeAtSigns(prompt: string): string {
   return `${escaped}\nA backslash was put before each at sign above. It is not in the files: read and write them without it.\n`;
 }
 
-/** A tool that a policy denies outright is not registered, so calling it also counts as a refusal. */
+/** Gemini does not register a tool that a policy always denies, so "not registered" is a refusal for those tools. */
 const isRefusal = ({ type, message }: JsonObject) =>
   type === 'policy_violation' ||
   (type === 'tool_not_registered' && /^Tool "(?:write_file|replace|run_shell_command)"/.test(asText(message)));
 
 function readUsage(stats: JsonObject): AgentRecord[] {
   const models = Object.entries(asObject(stats.models));
+  // Without counts for each model, the totals are reported with no model name.
   return (models.length > 0 ? models : [[undefined, stats] as const]).map(([model, counts]) => {
     const { input, cached, output_tokens: output } = asObject(counts);
     return {

@@ -70,7 +70,7 @@ export const opencode = createCliBackend({
   read(record) {
     const part = asObject(record.part);
     switch (record.type) {
-      // A turn that looked like the last may be followed by another.
+      // OpenCode may start another request after one that finished with "stop". `busy` cancels that earlier `end`.
       case 'step_start':
         return [{ type: 'busy' }];
       case 'text':

@@ -1,5 +1,5 @@
 // The built-in agent of `backend: api`. It calls a model, runs the tools that the model asks for, and repeats until the
-// model replies without a tool call.
+// model replies without a tool call. A turn is one request to the model, and its answer.
 import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -40,16 +40,19 @@ export async function runApiAgent(request: AgentRequest): Promise<Exit | CallOut
     idleTimer?.refresh();
     request.onOutput(chunk, stream);
   };
-  const serverExits: Promise<unknown>[] = [];
+  // Each MCP server that starts adds a promise here, so that the step can wait for its process to exit.
+  const mcpServerExitPromises: Promise<unknown>[] = [];
   try {
-    const ending = await openToolsAndConverse({ ...request, signal, onOutput }, serverExits);
+    const outcome = await openToolsAndConverse({ ...request, signal, onOutput }, mcpServerExitPromises);
     if (request.signal.aborted) return { cause: 'aborted' };
-    return stop.signal.aborted ? stop.signal.reason : ending;
+    // If a timer fired, the abort reason is the `Exit` that describes the timeout.
+    return stop.signal.aborted ? stop.signal.reason : outcome;
   } finally {
     clearTimeout(deadline);
     clearTimeout(idleTimer);
+    // This stops the MCP servers.
     stop.abort();
-    await Promise.allSettled(serverExits);
+    await Promise.allSettled(mcpServerExitPromises);
   }
 }
 
@@ -57,11 +60,11 @@ const failFatally = (error: string): CallOutcome => ({ status: 'fatal', error })
 
 async function openToolsAndConverse(
   request: AgentRequest,
-  serverExits: Promise<unknown>[],
+  mcpServerExitPromises: Promise<unknown>[],
 ): Promise<Exit | CallOutcome> {
   let tools: Map<string, Tool>;
   try {
-    tools = await openToolbox(request, serverExits);
+    tools = await openToolbox(request, mcpServerExitPromises);
   } catch (error) {
     if (error instanceof HatsError) return failFatally(`${error.message} Fix it under "mcp".`);
     throw error;
@@ -101,7 +104,8 @@ async function converse(request: AgentRequest, tools: Map<string, Tool>): Promis
       conversation.restartWithSummary(summary.text);
     }
 
-    // Once the step has cost something, temporary errors are retried here. A new step would pay for everything again.
+    // If the first turn fails, no work is lost, so the error goes to the run, which waits or uses a fallback backend.
+    // Later turns are retried here, because a new step would pay for all the earlier turns again.
     const input = { messages: conversation.messages, tools, onText };
     const turn = isFirstTurn ? await client.call(input) : await client.callWithRetries(input);
     if (signal.aborted) break;
@@ -117,6 +121,7 @@ async function converse(request: AgentRequest, tools: Map<string, Tool>): Promis
     for (const call of turn.calls) results.push({ ...call, ...(await runTool(request, tools, call)) });
     conversation.add(turn, results);
   }
+  // An abort also leaves the loop. `runApiAgent` then discards this outcome and reports the abort.
   const feedback = 'The last attempt ran out of turns. What it did is in the files: go on from there, and take fewer.';
   return {
     status: 'failed',
@@ -168,7 +173,10 @@ class ModelClient {
     return turn;
   }
 
-  /** Retries after a short limit or outage, unless part of the answer has already been streamed. */
+  /**
+   * Retries after a rate limit or an outage, if the wait is at most MAX_RETRY_DELAY_SECONDS. It does not retry once
+   * part of the answer has been streamed, because that text would then be reported twice.
+   */
   async callWithRetries(input: TurnInput): Promise<ModelTurn> {
     const { signal } = this.request;
     for (let attempt = 0; ; attempt++) {

@@ -15,7 +15,7 @@ async function main(): Promise<void> {
 
 main().catch((error) => {
   // The sandbox protects a file by mounting it, so replacing that file fails with EBUSY.
-  const isGuarded = getErrorCode(error) === 'EROFS' || getErrorCode(error) === 'EBUSY';
-  process.stdout.write(isGuarded ? 'That path is read-only. Leave it as it is.' : getErrorMessage(error));
+  const isReadOnly = getErrorCode(error) === 'EROFS' || getErrorCode(error) === 'EBUSY';
+  process.stdout.write(isReadOnly ? 'That path is read-only. Leave it as it is.' : getErrorMessage(error));
   process.exitCode = 1;
 });

@@ -15,6 +15,8 @@ import { type RunProgram, truncateMiddle } from './run-program.js';
 import type { Tool } from './tools/tool.js';
 
 const START_TIMEOUT_SECONDS = 60;
+/** Model providers limit the length of a tool's name, and allow only letters, digits, `_` and `-` in it. */
+const MAX_TOOL_NAME_LENGTH = 64;
 
 /** The server runs until the step's signal aborts. In the result, `ended` resolves once its process has exited. */
 export function startServer({ name, command, args }: McpServer, runProgram: RunProgram, timeout: number) {
@@ -68,7 +70,7 @@ export function startServer({ name, command, args }: McpServer, runProgram: RunP
         return output;
       };
       return [
-        `${label}_${toolName}`.replace(/[^\w-]/g, '_').slice(0, 64),
+        `${label}_${toolName}`.replace(/[^\w-]/g, '_').slice(0, MAX_TOOL_NAME_LENGTH),
         { description, schema: inputSchema as Tool['schema'], call },
       ];
     });

@@ -48,6 +48,7 @@ globalThis.AI_SDK_LOG_WARNINGS = false;
 export const BYTES_PER_TOKEN = 3;
 /** outcome/error-kinds.ts classifies this wording as an outage. */
 const DISCONNECTED = 'stream disconnected before completion';
+/** Undefined marks a complete answer. A reason that is not listed counts as a lost connection. */
 const ERROR_BY_FINISH_REASON: Record<string, string | undefined> = {
   stop: undefined,
   'tool-calls': undefined,
@@ -79,6 +80,7 @@ export async function callModel({
     // hats does the retrying, as the library ignores a long retry-after.
     maxRetries: 0,
     abortSignal: signal,
+    // Errors are read from the stream below. The SDK's default handler would also print them.
     onError() {},
   });
 
@@ -142,6 +144,7 @@ function convertError(error: unknown): ProviderError {
     };
   }
   const { message, statusCode, responseHeaders, responseBody = '' } = error;
+  // An error with status 200 means that the request was accepted, and its response then broke off or was unreadable.
   if (statusCode === 200) return { message: `${DISCONNECTED} (${message})` };
   // Google puts the delay in the body.
   const retryAfter = responseHeaders?.['retry-after'] ?? /"retryDelay":\s*"([\d.]+)s"/.exec(responseBody)?.[1];

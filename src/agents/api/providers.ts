@@ -57,6 +57,7 @@ const PROVIDERS: Record<string, Provider> = {
     keys: ['OLLAMA_API_KEY'],
     keyless: true,
     contextWindow: 32_000,
+    // A bare host name gets Ollama's default port.
     baseUrl: ({ OLLAMA_HOST }) => appendApiVersion((OLLAMA_HOST || '127.0.0.1').replace(/^[\w.-]+$/, '$&:11434'), 'v1'),
     model: createCompatibleModel,
   },

@@ -8,7 +8,7 @@ import { FILE_TOOLS } from './tools/index.js';
 import { shell } from './tools/shell.js';
 import type { FileAccess, FileTool, Tool, ToolSpec } from './tools/tool.js';
 
-const FILE_TOOL_SECONDS = 60;
+const FILE_TOOL_TIMEOUT_SECONDS = 60;
 
 /** Wraps a tool so that its input is validated against its schema, which the AI SDK does not do. */
 function addInputValidation<Input>({ description, schema }: ToolSpec, run: (input: Input) => Promise<string>): Tool {
@@ -21,8 +21,14 @@ function addInputValidation<Input>({ description, schema }: ToolSpec, run: (inpu
   return { description, schema, call };
 }
 
-/** Returns the tools by name. For each MCP server that it starts, it adds a promise of the exit to `serverExits`. */
-export async function openToolbox(request: AgentRequest, serverExits: Promise<unknown>[]): Promise<Map<string, Tool>> {
+/**
+ * Returns the tools by name. For each MCP server that it starts, it adds to `mcpServerExitPromises` a promise that
+ * settles when the server's process exits. The caller can wait for those even if this function throws.
+ */
+export async function openToolbox(
+  request: AgentRequest,
+  mcpServerExitPromises: Promise<unknown>[],
+): Promise<Map<string, Tool>> {
   const { spec } = request;
   const runProgram = createProgramRunner(request);
   const canEdit = spec.permissions !== 'read-only';
@@ -37,9 +43,10 @@ export async function openToolbox(request: AgentRequest, serverExits: Promise<un
     for (const settings of spec.mcp ?? []) {
       const { startServer } = await import('./mcp-client.js');
       const server = startServer(settings, runProgram, spec.timeout);
-      serverExits.push(server.ended);
+      mcpServerExitPromises.push(server.ended);
+      const serverNumber = mcpServerExitPromises.length;
       for (const [name, tool] of await server.tools) {
-        const uniqueName = tools.has(name) ? `${name}_${serverExits.length}` : name;
+        const uniqueName = tools.has(name) ? `${name}_${serverNumber}` : name;
         tools.set(uniqueName, tool);
       }
     }
@@ -65,9 +72,10 @@ function createFileTool(
     const { exit, output } = await runProgram({
       command: process.execPath,
       args: [resolvePackagePath('dist/cli/file-tool.js')],
+      // The user's Node options are meant for the project's programs, not for this one.
       env: { NODE_OPTIONS: '' },
       input: JSON.stringify({ name, input, access }),
-      timeout: FILE_TOOL_SECONDS,
+      timeout: FILE_TOOL_TIMEOUT_SECONDS,
     });
     if (exit.cause === 'exit' && exit.code === 0) return output;
     throw new HatsError(exit.cause === 'exit' ? output : `It ${describeExit(exit)}.`);

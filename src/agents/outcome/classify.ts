@@ -11,6 +11,10 @@ import type { Transcript } from '../transcript.js';
 import { classifyError, classifyReply, type ErrorKind, findErrorInReply } from './error-kinds.js';
 import { keepIfPlausible, parseResetTime } from './reset-time.js';
 
+const MAX_QUOTED_LENGTH = 300;
+const MAX_DETAILS_BYTES = 1000;
+const MAX_STDERR_MESSAGES = 5;
+
 /** The parts of a call's output that decide its outcome. */
 interface CallFacts {
   failed: boolean;
@@ -24,7 +28,10 @@ interface CallFacts {
   hasAnswered: boolean;
 }
 
-/** Returns a call's outcome. `exit` is undefined if hats stopped a CLI that was not worth waiting for. */
+/**
+ * Returns a call's outcome. `exit` is undefined if hats stopped the CLI after its final record, or when its grace
+ * period ran out (see grace-period.ts). Only the records decide the outcome then.
+ */
 export function classifyCall(
   spec: AgentSpec,
   transcript: Transcript,
@@ -42,6 +49,7 @@ export function classifyCall(
   if (limit)
     return classifyKnownError({ kind: 'limit', providerMessage: limit.message }, spec, facts, limit.resetAt, now);
   if (facts.failed) return { status: 'failed', error: describeFailure(spec, transcript, facts, exit) };
+  // Some CLIs exit cleanly at a refused tool call, with no final record and the work unfinished.
   if (lastRefused === undefined || transcript.ended) return { status: 'ok' };
   return {
     status: 'failed',
@@ -63,7 +71,7 @@ function classifyKnownError(
   reportedResetAt: number | undefined,
   now: number,
 ): CallOutcome {
-  const error = toOneLine(toPrintable(providerMessage), 300);
+  const error = toOneLine(toPrintable(providerMessage), MAX_QUOTED_LENGTH);
   if (kind === 'login') {
     const fix = getBackend(spec).login ?? 'Start it by hand and log in.';
     return { status: 'fatal', error: `${getProgramName(spec)} is not logged in (${error}). ${fix}` };
@@ -114,7 +122,7 @@ function findLastMessages(log: string): string[] {
   const messages = toPrintable(log)
     .replace(STACK_FRAME, '')
     .split(/\n(?![ \t])/);
-  return messages.filter((message) => /\w/.test(message) && !IRRELEVANT.test(message)).slice(-5);
+  return messages.filter((message) => /\w/.test(message) && !IRRELEVANT.test(message)).slice(-MAX_STDERR_MESSAGES);
 }
 
 function describeStartupError(spec: AgentSpec, { failed, stderr }: CallFacts): string | undefined {
@@ -122,7 +130,7 @@ function describeStartupError(spec: AgentSpec, { failed, stderr }: CallFacts): s
   const output = stderr.join('\n');
   const match = getBackend(spec).startupErrors?.find(({ pattern }) => pattern.test(output));
   if (!match) return undefined;
-  return `${getProgramName(spec)} refused to start (${toOneLine(output, 300)}). ${match.fix}`;
+  return `${getProgramName(spec)} refused to start (${toOneLine(output, MAX_QUOTED_LENGTH)}). ${match.fix}`;
 }
 
 /** Looks for a recognised error in the CLI's own report, then in the reply, then on stderr. */
@@ -158,7 +166,7 @@ function describeFailure(
   exit: Exit | undefined,
 ): string {
   const output = providerError?.message || log.text.trim() || text.text;
-  const details = takeLastBytes(toPrintable(output).trim(), 1000);
+  const details = takeLastBytes(toPrintable(output).trim(), MAX_DETAILS_BYTES);
   let summary = 'ended without an answer that hats can read';
   if (providerError?.message && providerError.message !== retrying?.message) summary = 'reported an error';
   else if (exit && !isCleanExit(exit)) summary = describeExit(exit);

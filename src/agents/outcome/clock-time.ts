@@ -7,12 +7,14 @@ const STALE_MS = 6 * HOUR_MS;
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const WEEKDAYS = ['sun', 'mon', 'tue', 'wed', 'thu', 'fri', 'sat'];
 
+/** Matches, in order: a weekday, a date, "tomorrow", the time and a zone. Only the time is required. */
 const TIME_PATTERN = new RegExp(
   [
     `^(?:(?<weekday>${WEEKDAYS.join('|')})[a-z]*,? )?`,
     `(?:(?<month>${MONTHS.join('|')})[a-z]*\\.? (?<day>\\d\\d?)(?:st|nd|rd|th)?(?:,? (?<year>\\d{4}))?,? )?`,
     '(?<tomorrow>tomorrow )?(?:at )?',
-    '(?<hour>\\d\\d?)(?=:\\d\\d|\\s?[ap]m\\b)(?::(?<minute>\\d\\d))?(?::\\d\\d)?(?:\\s?(?<half>[ap])m\\b)?',
+    // A number is an hour only if minutes, "am" or "pm" follow it.
+    '(?<hour>\\d\\d?)(?=:\\d\\d|\\s?[ap]m\\b)(?::(?<minute>\\d\\d))?(?::\\d\\d)?(?:\\s?(?<meridiem>[ap])m\\b)?',
     '(?: \\((?<zone>[^()]+)\\)| (?<bareZone>UTC|GMT|\\w+/[\\w/+-]+|[ECMP][SD]T)(?<offset>[+-][\\d:]+)?)?',
   ].join(''),
   'i',
@@ -28,10 +30,10 @@ export function parseClockTime(text: string, now: number): number | undefined {
   const bareZone = fields.bareZone ? fields.bareZone + (fields.offset ?? '') : undefined;
   const getOffset = resolveZone(fields.zone ?? bareZone);
   if (!getOffset) return undefined;
-  const { half, minute = '0' } = fields;
+  const { meridiem, minute = '0' } = fields;
   let hour = Number(fields.hour);
-  if (half) hour %= 12;
-  if (half?.toLowerCase() === 'p') hour += 12;
+  if (meridiem) hour %= 12;
+  if (meridiem?.toLowerCase() === 'p') hour += 12;
   if (hour > 23 || Number(minute) > 59) return undefined;
 
   const moments = listCandidateDays(fields, now + getOffset(now)).map((day) => {
@@ -39,6 +41,7 @@ export function parseClockTime(text: string, now: number): number | undefined {
     // The offset is looked up twice, because daylight saving may change between the first estimate and the result.
     return wallTime - getOffset(wallTime - getOffset(wallTime));
   });
+  // A date with no year means the year that puts it closest to now.
   if (fields.month) return moments.sort((a, b) => Math.abs(a - now) - Math.abs(b - now))[0];
   return moments.find((moment) => moment > now - STALE_MS);
 }

@@ -91,6 +91,7 @@ const MATCHERS = ERROR_KINDS.map(({ kind, wordings }) => {
   };
 });
 
+/** `anywhere` finds a wording within a longer text. `alone` requires the text to be that message and little else. */
 function matchErrorKind(text: string, position: 'anywhere' | 'alone', limitPatterns: string[]): ErrorKind | undefined {
   if (limitPatterns.some((phrase) => text.toLowerCase().includes(phrase.toLowerCase()))) return 'limit';
   return MATCHERS.find((matcher) => matcher[position].test(text))?.kind;
@@ -106,6 +107,7 @@ export function classifyError({ message, status }: ProviderError, limitPatterns:
   if (kindByWording === 'limit' && status !== 401) return kindByWording;
   const kindByStatus = ERROR_KINDS.find(({ isStatus }) => isStatus(status))?.kind;
   if (kindByStatus) return kindByStatus;
+  // Any other status, such as 400 or 403, rules out an outage, but may still be about the login.
   return kindByWording === 'login' ? kindByWording : undefined;
 }
 

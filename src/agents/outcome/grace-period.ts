@@ -5,7 +5,8 @@ const SECONDS_AFTER_FINAL_RECORD = 5;
 /** Until the model has answered, ending the call loses nothing. */
 const SECONDS_BEFORE_FIRST_ANSWER = 10;
 /**
- * This is long because a successful retry prints nothing while the model thinks, and so looks like one still waiting.
+ * This is long because a CLI prints nothing while the model thinks. A retry that succeeded therefore looks the same as
+ * one that is still waiting for the provider.
  */
 const SECONDS_DURING_WORK = 120;
 /** One or two failed requests are normal. */
@@ -28,5 +29,6 @@ export function chooseGracePeriod({ ended, background, retrying, limit, hasAnswe
   if (retrying?.status !== 429 && !limit && !isDown) return undefined;
   // A CLI that waits out a limit or an outage uses up the run's time, while a fallback backend could be working.
   const seconds = hasAnswered ? SECONDS_DURING_WORK : SECONDS_BEFORE_FIRST_ANSWER;
+  // If the provider asks for a wait that is longer than the grace period, the CLI is stopped at once.
   return Number(retrying?.retryAfter) > seconds ? 0 : seconds;
 }

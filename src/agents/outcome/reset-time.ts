@@ -5,17 +5,26 @@ const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 /** No plan's limit lasts longer than a month. A later time has been misread. */
 const MAX_WAIT_MS = 32 * UNIT_MS.d;
 
+/** Epoch seconds or milliseconds, as in "limit reached|1767225600" or "resets_at: 1767225600". */
 const EPOCH = /(?:\||\bresets?[ _]?at\W{1,3})(\d{10})(\d{3})?\b/i;
+/** As in "resets at 2026-01-01T09:00:00Z". The zone is required. */
 const ISO_TIME =
   /\b(?:resets?|again|until)\b.{0,12}?(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d))/i;
 const REGAINED = /\bregain access on (\d{4}-\d\d-\d\d) at (\d\d:\d\d) UTC/i;
+/** A quoted `retry-after` header: seconds or an HTTP date. A number followed by another unit is not seconds. */
 const HEADER = /\bretry[-_]after["']?\s*[:=]\s*["']?(\d+(?:\.\d+)?(?![\d.]|\s*(?:ms|min|hour))|\w{3}, [\w :]+ GMT)/i;
+/** A number and a unit of time, such as "30s" or "2 hours". */
 const AMOUNT =
   /(\d+(?:\.\d+)?) ?(ms|milliseconds?|s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?)(?![a-z])/gi;
+/** As in "try again in 2 hours and 5 minutes". It captures all the amounts together. */
 const DURATION = new RegExp(
   `\\b(?:(?:again|retry|resets?|available)[ -](?:in|after):?|wait) (?:about |~)?((?:${AMOUNT.source}(?:,? and |,? )?)+)`,
   'i',
 );
+/**
+ * Captures the text after a word such as "resets", up to a length that fits any date, time and zone. The lookahead
+ * leaves that text unconsumed, so that a second such word inside it is found too.
+ */
 const CLOCK = /\b(?:resets?|again|until)(?: at| on)? (?=(.{3,80}))/gi;
 
 /** Returns when the limit ends, in epoch milliseconds, if the message says. The time may already be past. */

@@ -6,6 +6,7 @@ import { takeFirstBytes } from '../../base/text.js';
 import type { AgentRequest } from '../backend.js';
 import type { Adapter, Session } from './adapter.js';
 
+/** If the first line has not ended after this many chunks, the format is chosen without waiting for the rest of it. */
 const MAX_BUFFERED_CHUNKS = 32;
 
 /** Turns the bytes that a CLI prints into records. */

@@ -77,6 +77,7 @@ function checkApiSettings(spec: AgentSpec): string[] {
 function checkCapabilities(spec: AgentSpec, { sandbox }: Preset): string[] {
   const { editsOffline, ignoresModel, enforces } = getBackend(spec);
   const warnings: string[] = [];
+  // The user may also have passed Codex's `network_access` setting directly.
   const allowsNetwork = spec.network || spec.args.some((arg) => arg.includes('network_access'));
   if (editsOffline && !sandbox && spec.permissions === 'edit' && !allowsNetwork) {
     warnings.push(

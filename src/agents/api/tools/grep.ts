@@ -2,6 +2,7 @@ import { listMatchingFiles, readTextForTool, resolveAllowedPath } from './paths.
 import { type FileTool, objectSchema, stringSchema } from './tool.js';
 
 const MAX_MATCHES = 200;
+const MAX_LINE_LENGTH = 300;
 
 export const grep: FileTool<{ pattern: string; path?: string; glob?: string; ignore_case?: boolean }> = {
   description: 'Find the lines that match a JavaScript regular expression. Files that git ignores are left out.',
@@ -28,7 +29,7 @@ export const grep: FileTool<{ pattern: string; path?: string; glob?: string; ign
       for (const [index, line] of readLines(file).entries()) {
         if (!regex.test(line)) continue;
         if (matches.length === MAX_MATCHES) return `${matches.join('\n')}\n[There are more. Narrow the search.]`;
-        matches.push(`${file}:${index + 1}: ${line.slice(0, 300)}`);
+        matches.push(`${file}:${index + 1}: ${line.slice(0, MAX_LINE_LENGTH)}`);
       }
     }
     return matches.join('\n') || 'No line matches.';

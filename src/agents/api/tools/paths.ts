@@ -45,6 +45,7 @@ export async function listMatchingFiles(access: FileAccess, path = '.', pattern 
   if (stat.isFile()) return [path];
   const relativePattern = isAbsolute(pattern) ? relative(root, pattern) : pattern.replace(/^\.\//, '');
   const matches = picomatch(relativePattern || '**', { dot: true, basename: !pattern.includes('/') });
+  // Git also lists tracked files that have been deleted, so each name is checked on disk.
   return (await listFileNames(root))
     .filter((name) => matches(name) && existsSync(join(root, name)))
     .map((name) => join(path, name))
@@ -52,6 +53,7 @@ export async function listMatchingFiles(access: FileAccess, path = '.', pattern 
 }
 
 async function listFileNames(root: string): Promise<string[]> {
+  // Git can list the folder itself, as "./". Listing that again below would never end.
   const listed = (await listFilesWithGit(root)).filter((name) => name !== './');
   if (listed.length === 0) return listAllFiles(root) ?? [];
   const names: string[][] = [];
@@ -66,10 +68,11 @@ async function listFileNames(root: string): Promise<string[]> {
 /** Returns an empty list outside a repository, and in a folder that git ignores. */
 async function listFilesWithGit(cwd: string): Promise<string[]> {
   const { ShellPool } = await import('../../../process/shell-pool.js');
-  const words = ['git', '-c', 'core.fsmonitor=false', 'ls-files', '-zco', '--exclude-standard', '--deduplicate'];
+  // -zco lists tracked and untracked files, separated by NUL. core.fsmonitor can name a program for git to run.
+  const argv = ['git', '-c', 'core.fsmonitor=false', 'ls-files', '-zco', '--exclude-standard', '--deduplicate'];
   const chunks: Buffer[] = [];
   await new ShellPool(process.env).run({
-    argv: words,
+    argv,
     cwd,
     env: {},
     input: Buffer.alloc(0),

@@ -3,6 +3,7 @@ import { readTextForTool, resolveAllowedPath } from './paths.js';
 import { type FileTool, objectSchema, positiveIntegerSchema, stringSchema } from './tool.js';
 
 const MAX_LINE_LENGTH = 2000;
+const DEFAULT_LINE_COUNT = 2000;
 
 export const read: FileTool<{ path: string; from?: number; lines?: number }> = {
   description: 'Read a text file. Each line comes with its number and a tab, which are not in the file.',
@@ -10,7 +11,7 @@ export const read: FileTool<{ path: string; from?: number; lines?: number }> = {
     { path: stringSchema('The file.') },
     { from: positiveIntegerSchema('The first line to show.'), lines: positiveIntegerSchema('How many lines.') },
   ),
-  run({ path, from = 1, lines = 2000 }, access) {
+  run({ path, from = 1, lines = DEFAULT_LINE_COUNT }, access) {
     const fileLines = readTextForTool(resolveAllowedPath(path, access), path).replace(/\n$/, '').split('\n');
     const shown: string[] = [];
     // 200 bytes are reserved for the closing hint.

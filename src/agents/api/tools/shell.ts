@@ -15,6 +15,7 @@ export const shell = {
     { command, timeout = DEFAULT_TIMEOUT_SECONDS }: { command: string; timeout?: number },
     runProgram: RunProgram,
   ) {
+    // The shell joins stderr to stdout, which keeps the two in the order in which they were written.
     const { exit, output } = await runProgram({ command: '/bin/sh', args: ['-c', `exec 2>&1\n${command}`], timeout });
     return `${output}\n[It ${describeExit(exit)}.]`.trimStart();
   },
