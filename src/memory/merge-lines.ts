@@ -60,7 +60,8 @@ export function mergeLines(base: string, current: string, theirs: string): strin
       kept.set(id, isUnchangedByUs ? { ...entry, text: workerEntry.text } : entry);
       continue;
     }
-    // The worker's copy lacks this entry. Among identical entries it is unclear which one was removed, so all stay.
+    // The worker's copy lacks this entry. It is dropped only if the worker removed it and nobody else changed it.
+    // Among identical entries it is unclear which one was removed, so all stay.
     const hasDuplicates = ours.countCopies(entry.text) > 1 || original.countCopies(entry.text) > 1;
     if (!isUnchangedByUs || hasDuplicates) kept.set(id, entry);
   }

@@ -22,7 +22,7 @@ function parseTags(frontMatter: string): string[] {
   const lines = frontMatter.split('\n');
   const splitList = (list: string) => list.match(/[^\s,[\]"]+/g) ?? [];
   if (lines.every((line) => PLAIN_LINE.test(line)))
-    return splitList(lines.find((line) => line.startsWith('tags:'))?.slice(5) ?? '');
+    return splitList(lines.find((line) => line.startsWith('tags:'))?.slice('tags:'.length) ?? '');
   const fields: unknown = parse(frontMatter, { logLevel: 'error' }) ?? {};
   if (!isObject(fields)) throw new Error('it is not a YAML map');
   return [...asList(fields.tags).map(String), ...splitList(asText(fields.tags))];
@@ -57,6 +57,7 @@ export const normalizeNoteText = (text: string) => text.toLowerCase().replace(/\
 export function deriveNoteName(text: string): string {
   const normalized = normalizeNoteText(text);
   const firstWords = normalized.match(/[\p{L}\p{N}]+/gu)?.slice(0, 6) ?? [];
+  // The text is cut by code points, so that no character is split.
   const slug = [...firstWords.join('-')].slice(0, 48).join('');
   const hash = createHash('sha256').update(normalized).digest('hex').slice(0, 8);
   return slug ? `${slug}-${hash}` : hash;

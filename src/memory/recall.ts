@@ -12,6 +12,7 @@ const MAX_NOTES_TO_SHOW_ALL = 100;
 type StoreText = (name: string, text: string) => string;
 
 const formatListItem = ({ text }: Note) => `- ${text.replaceAll('\n', '\n  ')}`;
+/** The bytes that a note takes in the list, after truncation and with its newline. */
 const measureItem = (note: Note) => Math.min(MAX_NOTE_BYTES, byteLength(formatListItem(note))) + 1;
 
 /** Truncates a long note, and points to a stored copy, because the agent may not be allowed to read the original. */

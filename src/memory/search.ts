@@ -18,9 +18,11 @@ const MAX_CANDIDATES = 100;
 
 function splitWords(text: string): string[] {
   const lower = text.toLowerCase();
+  // The simpler pattern is faster, and finds the same words in ASCII text.
   return lower.match(/\P{ASCII}/u.test(lower) ? WORD : ASCII_WORD) ?? [];
 }
 
+/** A rough rule, applied to both the query and the notes. Short words such as "css" and "js" are left whole. */
 const stripPlural = (word: string) => (word.length > 3 && word.endsWith('s') ? word.slice(0, -1) : word);
 
 const buildSearchText = ({ id, tags, text }: Note) => `${id} ${tags.join(' ')} ${text.slice(0, MAX_INDEXED_LENGTH)}`;
@@ -35,6 +37,7 @@ export class NoteIndex {
     const ranking = new MiniSearch({
       fields: ['text', 'tags'],
       tokenize: splitWords,
+      // Only the query's words are indexed, since this index serves a single search.
       processTerm: (word) => [word, stripPlural(word)].find((term) => terms.has(term)),
       searchOptions: { boost: { tags: 2 } },
     });
@@ -51,6 +54,7 @@ export class NoteIndex {
     if (notes !== this.#indexedNotes) this.#build(notes);
     const weights = new Float64Array(notes.length);
     for (const noteIndexes of terms.map((term) => this.#noteIndexesByTerm.get(term) ?? [])) {
+      // Inverse document frequency: the fewer notes contain a word, the more it counts.
       const weight = Math.log(1 + notes.length / noteIndexes.length);
       for (const id of noteIndexes) weights[id] = (weights[id] ?? 0) + weight;
     }

@@ -40,12 +40,13 @@ export function planOpenTasks(tasks: Task[]): PlannedTask[] {
 
 /**
  * Finds a planned task by its digest, then by its title, then by its id and a similar title. Returns undefined when
- * there is no clear match, since marking no task is better than marking the wrong one.
+ * there is no clear match, since marking no task is better than marking the wrong one. `plannedTasks` is the whole
+ * plan: a title that another planned task has is never taken as a similar one.
  */
 export function findTask(
   tasks: Task[],
   { id, title, digest, nth = 0 }: PlannedTask,
-  others: PlannedTask[],
+  plannedTasks: PlannedTask[],
 ): Task | undefined {
   if (title === undefined) return tasks.find((task) => task.id === id);
   const wantedTitle = normalizeTitle(title);
@@ -58,7 +59,7 @@ export function findTask(
   if (unchanged || sameTitle.length > 0) return unchanged ?? sameTitle[nth];
 
   // A remark may have been added to the title, or removed from it.
-  const plannedTitles = new Set(others.map((other) => normalizeTitle(other.title ?? '')));
+  const plannedTitles = new Set(plannedTasks.map((other) => normalizeTitle(other.title ?? '')));
   const isSimilar = (other: string) =>
     !plannedTitles.has(other) && (other.includes(wantedTitle) || wantedTitle.startsWith(other));
   return getSoleMatch(tasks.filter((task) => task.id === id && isSimilar(normalizeTitle(task.title))));

@@ -11,6 +11,7 @@ import { digestTask, findTask } from './find.js';
 import { applyTaskEdits, readTasks, type TaskFile } from './read.js';
 import type { Task } from './task.js';
 
+/** The record of done tasks. Its path is relative to `home`, the directory that the run was started in. */
 const DONE_TASKS = '.agent/runs/.done-tasks.jsonl';
 
 /** Gives each task its key in the record of done tasks. Tasks with the same text are told apart by their order. */
@@ -37,21 +38,22 @@ function readDoneKeys(home: string, file: string): Set<unknown> {
 
 export function readTaskFile(home: string, file: string): TaskFile {
   const taskFile = readTasks(readTextFile(resolve(home, file), file, LIMITS.taskBytes), file);
-  const unmarked = taskFile.tasks.filter(({ state, marks }) => state === 'open' && marks.length === 0);
-  if (unmarked.length === 0) return taskFile;
+  const unmarkable = taskFile.tasks.filter(({ state, marks }) => state === 'open' && marks.length === 0);
+  if (unmarkable.length === 0) return taskFile;
 
   const doneKeys = readDoneKeys(home, file);
   const keys = computeTaskKeys(taskFile.tasks);
-  const done = new Map(unmarked.filter((task) => doneKeys.has(keys.get(task))).map((task) => [task.id, task]));
+  const done = new Map(unmarkable.filter((task) => doneKeys.has(keys.get(task))).map((task) => [task.id, task]));
   // A task that needed a done task now needs whatever that task needed.
-  const open = (needs: string[], seen = new Set<string>()): string[] =>
+  const resolveOpenNeeds = (needs: string[], seen = new Set<string>()): string[] =>
     needs.flatMap((id) => {
       if (seen.has(id)) return [];
       const doneTask = done.get(id);
-      return doneTask ? open(doneTask.needs, seen.add(id)) : id;
+      return doneTask ? resolveOpenNeeds(doneTask.needs, seen.add(id)) : id;
     });
   const tasks = taskFile.tasks.map(
-    (task): Task => (done.has(task.id) ? { ...task, state: 'done', needs: [] } : { ...task, needs: open(task.needs) }),
+    (task): Task =>
+      done.has(task.id) ? { ...task, state: 'done', needs: [] } : { ...task, needs: resolveOpenNeeds(task.needs) },
   );
   return { ...taskFile, tasks };
 }
@@ -91,8 +93,8 @@ export function markTasksDone(
     missing = wanted.filter((task) => !matches.get(task));
     const open = [...new Set(matches.values())].flatMap((task) => (task?.state === 'open' ? task : []));
 
-    const unmarked = marksOnly ? [] : open.filter(({ marks }) => marks.length === 0);
-    if (unmarked.length > 0) recordDoneTasks(home, file, unmarked, tasks);
+    const unmarkable = marksOnly ? [] : open.filter(({ marks }) => marks.length === 0);
+    if (unmarkable.length > 0) recordDoneTasks(home, file, unmarkable, tasks);
     return applyTaskEdits(
       text,
       open.flatMap(({ marks }) => marks),

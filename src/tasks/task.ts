@@ -67,6 +67,7 @@ export function addNeeds(tasks: Task[], getDeclaredNeeds: (index: number) => str
   for (const [index, task] of tasks.entries()) {
     if (task.state !== 'open') continue;
     const needed = getDeclaredNeeds(index).filter((id) => {
+      // A task that names itself is treated as done, which drops the dependency without a warning.
       const state = id === task.id ? 'done' : byId.get(id)?.state;
       if (state === undefined) warn(task.line, `task ${task.id} needs "${id}", which is no task. It will not wait.`);
       if (state === 'aside') warn(task.line, `task ${task.id} needs ${id}, which is left out. It will not wait.`);

@@ -29,6 +29,7 @@ export const splitTags = (list = '') =>
     .filter(Boolean);
 
 export function parseMemories(text: string): RalphMemory[] {
+  // An entry has the type of the last known section heading above it. With no such heading, it is a pattern.
   let type: MemoryType = 'pattern';
   return [...text.matchAll(ENTRY)].flatMap(([, section, id, quoted = '', tags, created = '']) => {
     type = MEMORY_TYPES.find((candidate) => SECTIONS[candidate] === section?.trim()) ?? type;
@@ -48,12 +49,14 @@ export const formatMemoryEntry = ({ id, content, tags, created }: RalphMemory) =
 
 /** Adds an entry at the top of its section. Returns the new text of the file, and the entry. */
 export function insertMemory(file: string, fields: Omit<RalphMemory, 'id' | 'created'>): [string, RalphMemory] {
+  // Tags go in a one-line HTML comment, in which a line break, `|` or `>` could end the list early.
   const tags = fields.tags.map((tag) => tag.replace(/[\s|>]+/g, ' '));
   const memory = { id: createUniqueId('mem', file), ...fields, tags, created: new Date().toISOString().slice(0, 10) };
   const heading = new RegExp(`^## ${SECTIONS[memory.memory_type]}[ \\t]*\\n`, 'm');
+  // The replacement adds a final newline if the file has none.
   const text = file.trim() ? file.replace(/[^\n]$/, '$&\n') : EMPTY_MEMORIES_FILE;
-  const whole = heading.test(text) ? text : `${text}\n## ${SECTIONS[memory.memory_type]}\n`;
-  return [whole.replace(heading, (line) => `${line}\n${formatMemoryEntry(memory)}`), memory];
+  const textWithSection = heading.test(text) ? text : `${text}\n## ${SECTIONS[memory.memory_type]}\n`;
+  return [textWithSection.replace(heading, (line) => `${line}\n${formatMemoryEntry(memory)}`), memory];
 }
 
 export function removeMemory(text: string, id: string): [string, RalphMemory] {

@@ -12,6 +12,7 @@ export const MEMORIES_FILE = `${RALPH_FOLDER}/memories.md`;
 
 export const readRalphFile = (path: string) => decodeLoosely(ifPresent(() => readFileStart(path)) ?? Buffer.alloc(0));
 
+/** Creates an id in Ralph's format: the kind, the time in epoch seconds, and four hex digits. */
 export function createUniqueId(kind: 'task' | 'mem', existingText: string): string {
   const id = `${kind}-${Math.floor(Date.now() / 1000)}-${randomBytes(2).toString('hex')}`;
   return existingText.includes(id) ? createUniqueId(kind, existingText) : id;

@@ -6,6 +6,9 @@ import { createUniqueId } from './store.js';
 
 export const RALPH_TASK_STATUSES = ['in_progress', 'open', 'closed', 'failed'] as const;
 
+/** Priorities run from 1 (most urgent) to 5. A task without one gets the middle, as with `ralph tools task add`. */
+const DEFAULT_PRIORITY = 3;
+
 export interface RalphTask {
   id: string;
   title: string;
@@ -34,7 +37,7 @@ function parseTask(line: string): (RalphTask & JsonObject) | undefined {
     id: asText(id),
     title: asText(title),
     status,
-    priority: asNumber(priority) ?? 3,
+    priority: asNumber(priority) ?? DEFAULT_PRIORITY,
     blocked_by: asList(blocked_by).map(asText),
     created: asText(created),
   };
@@ -58,6 +61,7 @@ export function getRalphTaskById(text: string, id: string): RalphTask {
   return task;
 }
 
+/** Ralph writes UTC as `+00:00` rather than `Z`. hats does the same, so that a file that both write has one format. */
 const formatNow = () => new Date().toISOString().replace('Z', '+00:00');
 
 function replaceTask(text: string, task: RalphTask): string {
@@ -86,7 +90,8 @@ export function upsertRalphTask(text: string, fields: TaskFields): [string, { ta
     loop_id,
     created: formatNow(),
   };
-  return [`${text.replace(/[^\n]$/, '$&\n')}${JSON.stringify(task)}\n`, { task, reused: false }];
+  const withFinalNewline = text.replace(/[^\n]$/, '$&\n');
+  return [`${withFinalNewline}${JSON.stringify(task)}\n`, { task, reused: false }];
 }
 
 export function setRalphTaskStatus(text: string, id: string, status: RalphTask['status']): [string, RalphTask] {

@@ -47,8 +47,9 @@ export function createPropertyEdit(object: Node, key: string, value: unknown): E
   return { at: object.offset + 1, length: 0, text: `"${key}": ${text}${object.children?.length ? ',' : ''}` };
 }
 
-/** Reads the fields that both JSON formats share. The task's text includes every other field, for the agent. */
+/** Reads the fields that both JSON formats share. The task's text has every field but its state, for the agent. */
 export function readTaskEntry(node: Node, index: number, { text }: Source): Omit<Task, 'state' | 'marks'> {
+  // An id is made into one word, because ids are shown in comma-separated lists.
   const id = String(getScalar(node, 'id') ?? index + 1).replace(/[\s,]+/g, '-');
   const title = asText(getScalar(node, 'title')) || asText(getScalar(node, 'description')) || id;
   const { title: _, passes, status, ...fields } = getNodeValue(node);

@@ -19,6 +19,7 @@ export const readPrd: Format<Node> = (root, source) => {
       (story, index): Task => ({
         ...readTaskEntry(story, index, source),
         state: getScalar(story, 'passes') === true ? 'done' : 'open',
+        // The priority may be a number or a string. A story without one goes last.
         priority: asNumber(Number.parseFloat(String(getScalar(story, 'priority')))) ?? Number.MAX_SAFE_INTEGER,
         marks: [createPropertyEdit(story, 'passes', true)],
       }),

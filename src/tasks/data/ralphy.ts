@@ -26,10 +26,12 @@ function getRange(node: unknown): readonly number[] {
 function createCompletedEdit(entry: YAMLMap, text: string): Edit {
   const existing = entry.get('completed', true);
   const [from, to] = getRange(existing);
+  // An empty range is a bare `completed:`, which needs a space before its value.
   if (from !== undefined && to !== undefined)
     return { at: from, length: to - from, text: from === to ? ' true' : 'true' };
 
   const [start = 0] = getRange(entry.items[0]?.key);
+  // A flow map is one that is written in braces.
   if (entry.flow) return { at: start, length: 0, text: 'completed: true, ' };
   const indent = ' '.repeat(start - text.lastIndexOf('\n', start) - 1);
   const newline = text.includes('\r\n') ? '\r\n' : '\n';

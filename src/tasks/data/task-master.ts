@@ -13,6 +13,7 @@ import {
   readTaskEntry,
 } from './json.js';
 
+/** Most urgent first. A task's priority is its index here. */
 const PRIORITIES = ['critical', 'high', 'medium', 'low'];
 
 function readTaskState(node: Node): Task['state'] {
@@ -26,6 +27,7 @@ export const readTaskMaster: Format<Node> = (root, source) => {
     root.type === 'object' ? (root.children ?? []).map((property) => String(property.children?.[0]?.value)) : [];
   const hasTasks = (node: Node | undefined) => getProperty(node, 'tasks')?.type === 'array';
   const tags = keys.filter((key) => hasTasks(getProperty(root, key)));
+  // "master" is Task Master's default tag. A file without tags has its tasks at the top level.
   const tag = tags.includes('master') ? 'master' : tags[0];
   const list = tag === undefined ? root : getProperty(root, tag);
   if (!hasTasks(list)) return undefined;

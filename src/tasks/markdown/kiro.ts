@@ -3,7 +3,9 @@ import { type Format, makeIdsUnique, orderSequentially, type Task } from '../tas
 import { type CheckboxGroup, createTaskFromGroup, groupCheckboxes } from './boxes.js';
 import { type Checkbox, type Outline, selectWithin } from './outline.js';
 
+/** Matches "2. " for a task, or "2.1" for a sub-task. It captures the "2" and the ".1". */
 const NUMBER = /^(\d+)(?:\.\s|(\.\d+))/;
+/** In Kiro's files, `[-]` and `[~]` mark tasks that are not finished, so they count as open. */
 const isOpen = ({ mark }: Checkbox) => ['', '-', '~'].includes(mark);
 
 export const readKiro: Format<Outline> = (outline) => {
@@ -13,9 +15,9 @@ export const readKiro: Format<Outline> = (outline) => {
   // Sub-tasks are often not indented, so their number decides which task they belong to.
   const merged: CheckboxGroup[] = [];
   for (const group of groups) {
-    const [, number, part] = NUMBER.exec(group[0].title) ?? [];
+    const [, number, subtaskSuffix] = NUMBER.exec(group[0].title) ?? [];
     const parent = merged.at(-1);
-    if (part && parent?.[0].title.startsWith(`${number}. `)) parent.push(...group);
+    if (subtaskSuffix && parent?.[0].title.startsWith(`${number}. `)) parent.push(...group);
     else merged.push(group);
   }
   return orderSequentially(makeIdsUnique(merged.map((group, index) => createTask(outline, group, index))));

@@ -37,20 +37,33 @@ export interface Outline {
   unclosed?: number;
 }
 
-// People type more kinds of heading and box than CommonMark has.
+// People type more kinds of heading and checkbox than CommonMark has, so these patterns accept more than it does.
+// CommonMark allows 3 spaces before a heading, 6 `#` marks, and 9 digits in a list number. The larger bounds (8, 80 and
+// 500) are no format's rule: they only limit the work of matching a very long line.
+
+/**
+ * Captures the `#` marks and the title. A space must separate them, so that "#123" is no heading. "###Task 1" and
+ * "##Validation Commands" are accepted without it, because missing those would lose a task or a check.
+ */
 const HEADING = /^\s{0,3}(#{1,6})(?!#)(?:\s|(?=task|validation))(.*)/i;
-/** Captures the text up to the opening bracket, the mark, Kiro's star and the title. */
+/**
+ * Captures the text through the opening bracket, the mark, Kiro's star and the title. The mark is blank (open), `x`
+ * (done), or one of `~/>?!-`, which tools use for other states. A `(`, `:` or `[` after the brackets makes them a
+ * Markdown link instead. Two stars after them start bold text, and are not Kiro's star.
+ */
 const BOX = /^([\s>]{0,80}(?:[-*+•–—]|\d{1,9}[.)])\s{0,8}\[)([\sxX~/>?!-]?)\](?![(:[])(\*(?!\*))?(.*)/;
 /** Matches an HTML comment. It also matches inline code, so that a `<!--` in there does not start a comment. */
 const COMMENT = /`[^`\n]{1,500}`|<!--(?:.*?-->|.*$)/gs;
 
 const parser = new MarkdownIt('commonmark').disable('inline');
 const blankOut = (text: string) => text.replace(/[^\n]/g, ' ');
+/** Returns -1 for a blank line. */
 const measureIndent = (line: string) => line.replace(/\t/g, '    ').search(/\S/);
 
 export const stripBold = (title: string) => title.replaceAll('**', '').trim();
 
 export function parseOutline(text: string): Outline {
+  // Only \n ends a line. Other line separators become spaces, which keeps every offset the same as in the file.
   const rawLines = text.replace(/[\r\u2028\u2029]/g, ' ').split('\n');
   // HTML other than a comment would swallow the fences that follow it, so its `<` is replaced.
   const tokens = parser.parse(rawLines.map((line) => line.replace(/^(\s{0,80})<(?!!--)/, '$1_')).join('\n'), {});
@@ -59,6 +72,7 @@ export function parseOutline(text: string): Outline {
       token.type === type && map ? [{ ...token, start: map[0], end: map[1] }] : [],
     );
 
+  // CommonMark runs an unclosed fence to the end of the file, which would hide every later task, so it is dropped.
   const closedFences = findTokenSpans('fence').filter(
     ({ start, end, markup }) => end - start > 1 && rawLines[end - 1]?.includes(markup),
   );
@@ -70,6 +84,7 @@ export function parseOutline(text: string): Outline {
   const lines = visibleText.split('\n');
   const isShown = ({ start }: LineSpan) => !isInComment(unfenced, lines, start, unclosed);
   const fences = [...closedFences.filter(isShown), ...indentedFences].sort((a, b) => a.start - b.start);
+  // `lines` includes fenced code, so the masked lines are restored.
   for (const { start, end } of fences)
     for (let position = start; position < end; position++) lines[position] = rawLines[position] ?? '';
 
@@ -88,13 +103,17 @@ export function parseOutline(text: string): Outline {
   };
 }
 
+/**
+ * Replaces each line of the spans with a NUL, which is no Markdown syntax. A blank line would not do: `isInComment`
+ * finds a fence inside a comment by seeing that blanking the comment changed the fence's first line.
+ */
 function maskSpans(lines: string[], spans: LineSpan[]): string[] {
-  const kept = [...lines];
-  // The filler is not white space, so a comment around the fence visibly changes these lines when it is blanked.
-  for (const { start, end } of spans) kept.fill('\0', start, end);
-  return kept;
+  const masked = [...lines];
+  for (const { start, end } of spans) masked.fill('\0', start, end);
+  return masked;
 }
 
+/** `before` and `after` are the file's lines before and after its comments were blanked out. */
 const isInComment = (before: string[], after: string[], line: number, unclosed = Number.POSITIVE_INFINITY) =>
   line > unclosed || before[line] !== after[line];
 
@@ -115,19 +134,20 @@ function blankComments(text: string): { text: string; unclosed?: number } {
 function findHeadings(prose: string[], underlined: (LineSpan & { markup: string })[]): Heading[] {
   const levels = new Map(underlined.map(({ start, markup }) => [start, markup === '=' ? 1 : 2]));
   const headings: Heading[] = [];
-  const open: Heading[] = [];
+  // The headings whose sections contain the current line, outermost first.
+  const enclosing: Heading[] = [];
   for (const [start, line] of prose.entries()) {
     const [, marks = '', title = line] = HEADING.exec(line) ?? [];
     const underlineLevel = line.trim() === '' ? undefined : levels.get(start);
     const level = marks.length > 0 ? marks.length : underlineLevel;
     if (!level) continue;
-    while ((open.at(-1)?.level ?? 0) >= level) {
-      const finished = open.pop();
+    while ((enclosing.at(-1)?.level ?? 0) >= level) {
+      const finished = enclosing.pop();
       if (finished) finished.end = start;
     }
     const heading = { start, end: prose.length, level, title: stripBold(title) };
     headings.push(heading);
-    open.push(heading);
+    enclosing.push(heading);
   }
   return headings;
 }
@@ -142,9 +162,9 @@ function findCheckboxes(
   return prose.flatMap((line, start) => {
     const position = offset;
     offset += (rawLines[start]?.length ?? 0) + 1;
-    const [, lead, mark = '', star, title = ''] = BOX.exec(line) ?? [];
-    if (lead === undefined) return [];
-    const tick = { at: position + lead.length, length: mark.length, text: 'x' };
+    const [, textBeforeMark, mark = '', star, title = ''] = BOX.exec(line) ?? [];
+    if (textBeforeMark === undefined) return [];
+    const tick = { at: position + textBeforeMark.length, length: mark.length, text: 'x' };
     return [
       {
         start,

@@ -13,9 +13,11 @@ import {
 } from './outline.js';
 import { isValidation } from './validation.js';
 
+// In these patterns for headings, `\P{L}*` skips anything but letters, such as a number or an emoji.
 const IMPLEMENTATION =
   /^\P{L}*(?:(?:detailed|proposed) )?implementation(?: (?:plan|steps|phases|tasks|roadmap|order))?\P{L}*$/iu;
 const NUMBERED = /^\P{L}*(?:phase|step|part)\s+\d/iu;
+/** Headings of sections that explain the plan, and contain no work to do. */
 const BACKGROUND =
   /^\P{L}*(?:context|background|overview|summary|goals?|non-goals|problem|motivation|current (?:state|behaviou?r)|verification|notes?|risks?|references|open questions|out of scope|assumptions|(?:success|acceptance) criteria|definition of done|(?:key |critical )?files(?: to \w+| changed| modified)?)(?:\P{L}*$| (?:and|&|statement|plan|steps)\b)/iu;
 
@@ -23,6 +25,7 @@ type Part = LineSpan & { title: string };
 
 /** Prefers the subsections of "Implementation", then "Phase 1" style headings, then all other work sections. */
 function splitByHeadings({ headings }: Outline): Part[] {
+  // A level 1 heading is the plan's title, so it is neither background nor work.
   const isBackground = (heading: Heading) => BACKGROUND.test(heading.title) || isValidation(heading);
   const background = headings.filter((heading) => heading.level > 1 && isBackground(heading));
   const work = headings.filter(
@@ -44,6 +47,7 @@ function splitByHeadings({ headings }: Outline): Part[] {
 }
 
 function splitByNumberedItems({ prose, lines, headings }: Outline): Part[] {
+  // This runs only if `splitByHeadings` found no work sections, so any section below the title is taken as background.
   const background = headings.filter(({ level }) => level > 1);
   return prose.flatMap((line, start) => {
     const title = /^\d{1,9}[.)]\s+(\S.*)/.exec(line)?.[1];

@@ -5,6 +5,7 @@ import { createTaskFromGroup, groupCheckboxes, warnSkipped } from './boxes.js';
 import type { Outline } from './outline.js';
 
 const ID = /^\[?(T\d{3,}[a-z]?(?:\.\d+)?)\b/;
+/** Matches [P] after the task's id. A few other labels, such as [US1], may come between them. */
 const PARALLEL = /^\S+\s+(?:\[[^\]]{1,20}\]\s*){0,3}?\[P\]/;
 const ID_OR_RANGE = /(T\d{3,}[a-z]?)(?:\s*[-–]\s*(T\d{3,}))?/g;
 const DEPENDS = /\bdepends? on:? ([^)]*)/i;
@@ -12,12 +13,14 @@ const DEPENDS = /\bdepends? on:? ([^)]*)/i;
 export const readSpecKit: Format<Outline> = (outline, source) => {
   const groups = groupCheckboxes(outline.boxes);
   const numbered = groups.filter(([{ title }]) => ID.test(title));
+  // The file counts as spec-kit's only if at least a third of its outermost checkboxes have an id.
   if (numbered.length === 0 || numbered.length * 3 < groups.length) return undefined;
   warnSkipped(groups.filter(([{ title }]) => !ID.test(title)).flat(), 'they have no number like T001', source);
 
   const tasks = makeIdsUnique(
     numbered.map((group) => createTaskFromGroup(outline, group, ID.exec(group[0].title)?.[1] ?? '')),
   );
+  // spec-kit ticks its checkboxes with a capital X.
   for (const mark of tasks.flatMap(({ marks }) => marks)) mark.text = 'X';
 
   orderInBatches(groupParallelTasks(tasks, outline));

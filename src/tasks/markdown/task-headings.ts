@@ -5,9 +5,15 @@ import { getCheckboxesState, isOpen, warnSkipped } from './boxes.js';
 import { type Checkbox, getSpanText, type Heading, type Outline, selectWithin } from './outline.js';
 import { isValidation } from './validation.js';
 
-const LEAD = String.raw`^(?:\[[ xX]\]|\P{L}){0,20}(?:task|iteration)`;
-const NUMBERED = new RegExp(String.raw`${LEAD}\s{0,8}#?0{0,8}(\d{1,9}(?:\.\d{1,9}){0,4}[a-z]?)(?![a-z\d])`, 'iu');
-const LABELLED = new RegExp(String.raw`${LEAD}\s{1,8}([^:]{1,30}):`, 'iu');
+// The bounds on repeats in these patterns are no format's rule. They limit the work of matching a very long line.
+
+/** The word "Task" or "Iteration" at the start of a heading, after any checkbox, emoji or punctuation. */
+const TASK_WORD = String.raw`^(?:\[[ xX]\]|\P{L}){0,20}(?:task|iteration)`;
+/** Captures the number of "Task 2", "Task #02" or "Task 2.1a", without leading zeros. */
+const NUMBERED = new RegExp(String.raw`${TASK_WORD}\s{0,8}#?0{0,8}(\d{1,9}(?:\.\d{1,9}){0,4}[a-z]?)(?![a-z\d])`, 'iu');
+/** Captures the label of "Task Cleanup:". */
+const LABELLED = new RegExp(String.raw`${TASK_WORD}\s{1,8}([^:]{1,30}):`, 'iu');
+/** Captures what follows "Needs:", which may be bold, quoted or a list item. */
 const NEEDS = /^[\s>*_+•–—-]{0,20}needs[*_]{0,2}\s{0,8}:[*_]{0,2}(.*)/i;
 
 type Section = Heading & { id: string };
@@ -28,6 +34,7 @@ function findTaskSections({ headings, lines }: Outline): Section[] {
   return headings.flatMap((heading, index) => {
     const id = parseTaskId(heading);
     if (id === undefined) return [];
+    // A heading of the same level that is no task, such as "### Notes", stays in the task, unless its level is 1 or 2.
     const endsSection = (next: Heading) =>
       parseTaskId(next) !== undefined ||
       isValidation(next) ||
@@ -89,6 +96,7 @@ function applyDeclaredNeeds(tasks: Task[], sections: Section[], { prose }: Outli
   return tasks;
 }
 
+/** Returns the ids on a "Needs:" line, without remarks in parentheses, leading zeros, full stops or filler words. */
 function parseNeedsLine(body: string[]): string[] | undefined {
   const list = body.map((line) => NEEDS.exec(line)?.[1]).find((match) => match !== undefined);
   const words = list
