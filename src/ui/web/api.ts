@@ -38,6 +38,7 @@ export interface RunList {
 export interface QueueView {
   /** A limited number of jobs. Those that need the user come first. */
   jobs: JobStatus[];
+  /** A sentence that counts the jobs in each state. */
   tally: string;
   problem?: string;
 }
@@ -55,6 +56,7 @@ export interface StepRow {
   iteration: number;
   hat: string;
   backend: string;
+  /** The topics of the events that the step received. */
   took: string[];
   published: string[];
   phases: Phase[];
@@ -85,6 +87,7 @@ export interface StepRow {
 /** Something that happened to the run as a whole. */
 export interface RunNote {
   at: number;
+  /** A `turn` is a resume or a rewind. */
   kind: 'message' | 'warning' | 'turn';
   text: string;
 }

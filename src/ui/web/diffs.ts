@@ -12,10 +12,10 @@ import type { TimelineStep } from './timeline.js';
 
 const OUTSIDE_GIT = 'This run is not in a git repository, so it saved no files to compare.';
 
-async function readTreeDiff({ folder, state }: OpenRun, ...ends: [from: string, to: string]): Promise<Diff> {
+async function readTreeDiff({ folder, state }: OpenRun, ...treeNames: [from: string, to: string]): Promise<Diff> {
   const git = await Git.open(folder.home, process.env);
   if (!git) throw new HatsError(OUTSIDE_GIT);
-  const [from, to] = await Promise.all(ends.map((name) => git.resolve(`${name}^{tree}`)));
+  const [from, to] = await Promise.all(treeNames.map((name) => git.resolve(`${name}^{tree}`)));
   if (!from || !to) throw new HatsError('git no longer has these files: it has collected them as garbage.');
   const reader = new PatchReader();
   const except = listScratchpadPaths(state.preset).flatMap((path) => git.toRepositoryPath(path) ?? []);
@@ -41,6 +41,7 @@ export async function readRunDiff(run: OpenRun): Promise<Diff> {
   const { state, client, live } = run;
   if (!state.git) throw new HatsError(OUTSIDE_GIT);
   const latest = findLatestSnapshot(run);
+  // A run that revises a pull request is compared with the files from before the first run on it.
   if (state.baseTree && latest) return readTreeDiff(run, state.revises?.baseTree ?? state.baseTree, latest);
   // Opening the run's worktree could recreate it just as the run removes it.
   if (live && state.branch) throw new HatsError('This will be known at the next checkpoint, or when the run ends.');

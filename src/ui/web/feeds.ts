@@ -24,12 +24,12 @@ const LINGER_MS = 1000;
 
 /** The open streams of server-sent events. */
 export class Feeds {
-  readonly #ending = new AbortController();
+  readonly #shutdown = new AbortController();
   readonly #open = new Set<Promise<void>>();
 
   serve(context: Context, source: FeedSource, intervalMs: number): Response {
     return streamSSE(context, async (stream) => {
-      const { signal } = this.#ending;
+      const { signal } = this.#shutdown;
       const sendUpdate = async () => {
         const update = await source();
         if (update) await stream.writeSSE({ data: toSafeJson(update), retry: RECONNECT_MS });
@@ -40,6 +40,7 @@ export class Feeds {
           await sleep(intervalMs, undefined, { signal }).catch(() => {});
         }
         if (stream.aborted) return;
+        // The page is still connected, so it is the server that is shutting down.
         await sendUpdate();
         await sleep(LINGER_MS);
       })();
@@ -50,7 +51,7 @@ export class Feeds {
 
   /** Resolves once every stream has sent its final update. */
   async end(): Promise<void> {
-    this.#ending.abort();
+    this.#shutdown.abort();
     await Promise.allSettled(this.#open);
   }
 }

@@ -5,7 +5,7 @@ import type { MiddlewareHandler } from 'hono';
 export const LOOPBACK = '127.0.0.1';
 
 /** Accepts any port, so that a tunnel can use a different one. Other host names are refused, to stop DNS rebinding. */
-const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
+const LOCAL_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
 
 const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
@@ -41,7 +41,7 @@ export function createRequestGuard(token: string): MiddlewareHandler {
   return async (context, next) => {
     const { host = '', origin } = context.req.header();
     for (const [name, value] of Object.entries(HEADERS)) context.header(name, value);
-    if (!OWN_HOST.test(host)) return context.text(`The dashboard answers only as ${LOOPBACK} or localhost.\n`, 403);
+    if (!LOCAL_HOST.test(host)) return context.text(`The dashboard answers only as ${LOOPBACK} or localhost.\n`, 403);
     if (origin !== undefined && origin !== `http://${host}`)
       return context.text('The dashboard answers only its own page.\n', 403);
     if (!isTokenEqual(context.req.path.split('/')[1] ?? '', token))

@@ -14,9 +14,11 @@ const MAX_CACHED_RUNS = 8;
 /** A run that a page is showing. Its state and timeline are kept in memory and updated from the journal. */
 export class OpenRun {
   readonly timeline: Timeline;
+  /** Makes the paths in a text relative. */
   readonly shorten: (text: string) => string;
   readonly renderFlow: ReturnType<typeof createFlowRenderer>;
   readonly state: State;
+  /** Whether the run's process is alive. */
   live: boolean;
   readonly folder: RunFolder;
   readonly #readNewRecords: StoredRun['readNewRecords'];
@@ -68,6 +70,7 @@ export class OpenRun {
 export class OpenRunCache {
   readonly #cache = new Map<string, OpenRun>();
 
+  /** The last failure to open a run. `stamp` changes when that run's journal does. */
   #unreadable?: { stamp: string; error: unknown };
 
   constructor(private readonly home: string) {}
@@ -75,6 +78,7 @@ export class OpenRunCache {
   /** `id` is untrusted, so it is only compared with the ids of listed runs, and is never used to build a path. */
   get(id: string): OpenRun {
     const cached = this.#cache.get(id);
+    // A Map keeps its keys in insertion order, so deleting and setting again makes this run the newest.
     this.#cache.delete(id);
     const run = cached?.catchUp() ? cached : this.#open(this.#find(id));
     this.#cache.set(id, run);

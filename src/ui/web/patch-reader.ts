@@ -5,6 +5,9 @@ import type { ChangedFile, Diff } from './api.js';
 
 const DIFF_LIMITS = { files: 500, linesOfFile: 2000, lineLength: 2 * KB, characters: 2 * MB };
 
+/** A character takes at most four bytes in UTF-8. */
+const MAX_LINE_BYTES = DIFF_LIMITS.lineLength * 4;
+
 const REMARKS: [header: RegExp, remark: string][] = [
   [/^new file mode.*/, 'new'],
   [/^deleted file mode.*/, 'deleted'],
@@ -31,6 +34,7 @@ export const formatCodeLine = (line: string) =>
  */
 function parseHeaderPath(header: string): string {
   const bothPaths = header.slice('diff --git '.length);
+  // A path may contain spaces, so the text is cut in the middle. git quotes a path that has unusual characters.
   return bothPaths.slice(Math.ceil(bothPaths.length / 2)).replace(/^("?)b\//, '$1');
 }
 
@@ -42,6 +46,7 @@ export class PatchReader {
   #file?: ChangedFile;
   #inHunks = false;
   #charactersLeft = DIFF_LIMITS.characters;
+  /** How many bytes of the current line have arrived. */
   #column = 0;
 
   /** Drops chunks from the middle of a very long line, as in a minified file. The line's leading `+` or `-` is kept. */
@@ -49,7 +54,7 @@ export class PatchReader {
     const lastBreak = chunk.lastIndexOf('\n');
     const column = this.#column;
     this.#column = lastBreak < 0 ? column + chunk.length : chunk.length - lastBreak - 1;
-    return lastBreak < 0 && column > DIFF_LIMITS.lineLength * 4 ? Buffer.alloc(0) : chunk;
+    return lastBreak < 0 && column > MAX_LINE_BYTES ? Buffer.alloc(0) : chunk;
   }
 
   #readLine(line: string): void {

@@ -7,14 +7,19 @@ import { findWorktreePlace } from '../../run/index.js';
 export function createPathShortener(folder: RunFolder, state: State): (text: string) => string {
   // Once a run's worktrees are gone, only its journal knows where they were.
   const { runWorktree, stepsFolder } = findWorktreePlace(folder, {}, process.env);
+  // A step's worktree is `steps/NUMBER`, and the run's is `hats-ID`.
   const roots = [
     state.worktrees !== undefined && String.raw`${escapeRegExp(state.worktrees)}/(?:steps/\d+|hats-[\w-]+)`,
     String.raw`${escapeRegExp(stepsFolder)}/\d+`,
     escapeRegExp(runWorktree),
     escapeRegExp(folder.home),
   ];
+  // A root must be a whole path: `/a/app` does not match within `/x/a/app` or `/a/app2`.
+  const atPathStart = String.raw`(?<![\w./-])`;
+  const slashBeforeName = String.raw`(/)(?=[\w.@-])`;
+  const atNameEnd = String.raw`(?![\w.-])`;
   const root = new RegExp(
-    String.raw`(?<![\w./-])(?:${roots.filter(Boolean).join('|')})(?:(/)(?=[\w.@-])|(?![\w.-]))`,
+    `${atPathStart}(?:${roots.filter(Boolean).join('|')})(?:${slashBeforeName}|${atNameEnd})`,
     'g',
   );
   // A root is removed if a path follows it, and becomes `.` if it stands alone.

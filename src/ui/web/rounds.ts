@@ -2,6 +2,7 @@
 // holds all the attempts at one job that ran in parallel with others.
 import { toOneLine } from '../../base/text.js';
 import type { RecordOf } from '../../engine/records.js';
+import { COORDINATOR } from '../../preset/topics.js';
 import type { StepRow } from './api.js';
 import { summarizePayload } from './step-verdict.js';
 
@@ -27,7 +28,8 @@ export class Rounds {
   place(row: StepRow, events: QueuedEvent[]): StepRow[] {
     const retried = events.flatMap(({ seq }) => this.#lastRowByEvent.get(seq) ?? []);
     // A step is caused by earlier attempts at its events, or else by the steps that published them.
-    const causes = retried.length > 0 ? retried : events.flatMap(({ step = 0 }) => this.#rows.get(step) ?? []);
+    const publishers = events.flatMap(({ step }) => (step === undefined ? [] : (this.#rows.get(step) ?? [])));
+    const causes = retried.length > 0 ? retried : publishers;
     const sentBack = causes.findLast(wasSentBack);
     row.fixes = sentBack?.iteration;
     this.#placeInRound(row, sentBack, causes);
@@ -48,7 +50,7 @@ export class Rounds {
   #placeInRound(row: StepRow, sentBack: StepRow | undefined, causes: StepRow[]): void {
     const current = this.#currentRoundRows[0]?.round ?? 1;
     const startsOver =
-      !row.hat.startsWith('@') &&
+      row.hat !== COORDINATOR &&
       causes.some(({ did, round }) => did === 'approved' && round === current) &&
       this.#currentRoundRows.some(({ hat }) => hat === row.hat);
     const isNew = sentBack?.round === current || startsOver;

@@ -34,6 +34,7 @@ function buildOverview(run: OpenRun): RunOverview {
     flow: run.renderFlow(timeline.records),
     asks: listPendingQuestions(run),
     notes: timeline.notes,
+    // Without snapshots, the diff may change whenever a step starts or finishes, or the process ends.
     filesStamp: findLatestSnapshot(run) ?? `${state.iterations.done} ${state.steps.size} ${live}`,
     result: state.ended ? truncateWithNote(getResultText(state), MAX_TEXT_LENGTH) : '',
     live,
@@ -56,6 +57,7 @@ export function createRunFeed(runs: OpenRunCache, id: string): FeedSource {
   };
   const buildUpdate = (run: OpenRun): RunUpdate | undefined => {
     const { timeline } = run;
+    // A run that was reopened has a new timeline, so it is sent whole, from version 0.
     const since = run === lastSent.run ? lastSent.version : 0;
     if (since === timeline.version) return undefined;
     const overview = buildOverview(run);

@@ -15,6 +15,7 @@ function rankUrgency({ needs, status }: ListedRun): number {
   return isLive ? 1 : 2;
 }
 
+/** A run's id starts with its start time, so the greater id is the newer run. */
 const byUrgency = (a: ListedRun, b: ListedRun) => rankUrgency(a) - rankUrgency(b) || (a.id < b.id ? 1 : -1);
 
 function readListedRun(run: RunClient): ListedRun {

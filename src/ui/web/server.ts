@@ -15,6 +15,7 @@ export interface Dashboard {
   close(): Promise<void>;
 }
 
+/** How long `close` waits for open pages to receive their final update. */
 const CLOSE_MS = 2000;
 
 const PORT_PROBLEMS: Record<string, string> = {

@@ -7,6 +7,8 @@ import type { OpenRun } from './open-run.js';
 import { formatCodeLine } from './patch-reader.js';
 
 const CONTEXT_LINES = 6;
+/** git reads `./` and `../` relative to its working directory, and a line break would start a second query. */
+const UNUSABLE_PATH = /^\.{0,2}\/|[\0\r\n]/;
 
 /** Reads the lines around a finding's location. They come from the run's snapshot in git, never from the disk. */
 export async function readSourceLines(run: OpenRun, requestedFile: string, line: number): Promise<SourceLines> {
@@ -14,10 +16,10 @@ export async function readSourceLines(run: OpenRun, requestedFile: string, line:
   const snapshot = findLatestSnapshot(run) ?? run.state.baseTree;
   if (!git || !snapshot) throw new HatsError('This run saved no files, so those lines cannot be shown.');
   const file = run.shorten(requestedFile);
-  // An agent may name a file from the top of the repository, from its own directory, or as a diff does.
+  // An agent may name a file from the top of the repository, from its own directory, or with a diff's `a/` or `b/`.
   const paths = [file, git.toRepositoryPath(file), file.replace(/^[ab]\//, '')];
   for (const path of paths) {
-    if (!path || /^\.{0,2}\/|[\0\r\n]/.test(path)) continue;
+    if (!path || UNUSABLE_PATH.test(path)) continue;
     const objectInfo = await git.runTrimmed(['cat-file', '--batch-check'], { input: `${snapshot}:${path}\n` });
     const [, blob, bytes] = /^([0-9a-f]+) blob (\d+)$/.exec(objectInfo) ?? [];
     if (!blob) continue;

@@ -18,6 +18,7 @@ export function forwardPageRequest({ client, state }: OpenRun, body: string): Re
   if ((type !== 'approve' && type !== 'reject') || step === undefined)
     throw new HatsError('That is not a request that the page makes.');
   const pendingGate = state.steps.get(step)?.gate;
+  // The page was sent the printable form of the gate's topic, so that is what it sends back.
   if (pendingGate === undefined || toPrintable(pendingGate) !== gate)
     throw new HatsError('That has been answered already.');
   if (type === 'approve') return sendRunRequest(client, { type, step });

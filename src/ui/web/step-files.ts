@@ -7,6 +7,7 @@ import type { RunFolder } from '../../run/index.js';
 import type { FileExcerpt, StepDetail, Transcript } from './api.js';
 
 const ACTIVITY_FILE = 'activity.jsonl';
+/** An excerpt has this much of a file's start, and as much of its end. */
 const END_BYTES = 128 * KB;
 /** More than the longest line that the activity log writes. */
 const TRANSCRIPT_BYTES = 512 * KB;
@@ -48,6 +49,7 @@ export const readFileExcerpt = (path: string) => readEnds(path, END_BYTES, END_B
 export function readTranscript(folder: RunFolder, step: number, bytes = TRANSCRIPT_BYTES): Transcript {
   const { head, tail, skippedBytes } = readEnds(folder.stepFile(step, ACTIVITY_FILE), 0, bytes);
   const entries: Transcript['entries'] = [];
+  // A short file comes back whole in `head`. In a longer one, the first line may be cut, and then fails to parse.
   for (const line of (head + tail).split('\n')) {
     const { type, text, name, detail } = parseJsonObject(line) ?? {};
     const last = entries.at(-1);

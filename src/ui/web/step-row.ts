@@ -6,6 +6,7 @@ import { applyPublishedEvent } from './step-verdict.js';
 
 const ACTIVITY_STARTED_BY: Partial<Record<JournalRecord['type'], StepActivity>> = {
   'merge.started': 'merge',
+  // Landing brings a parallel step's changes from its worktree into the run's working directory.
   'landing.started': 'landing',
   'commit.started': 'commit',
   'gate.started': 'gate',
@@ -53,11 +54,13 @@ export function findProblem(record: JournalRecord): { verdict: StepRow['verdict'
 function describeGateFailure(record: JournalRecord): string {
   if (record.type !== 'gate.finished') return '';
   const tests = record.checks?.flatMap(({ results }) => results?.failed ?? []) ?? [];
-  return tests.length > 0 ? `Failing: ${formatShortList(tests, 3)}.` : (record.report ?? '').replace(/^\$ .*\n/, '');
+  if (tests.length > 0) return `Failing: ${formatShortList(tests, 3)}.`;
+  const commandLine = /^\$ .*\n/;
+  return (record.report ?? '').replace(commandLine, '');
 }
 
-function settle(row: StepRow, { stalled, promised }: RecordOf<'step.settled'>): void {
-  if (stalled && !promised && !row.did && !row.verdict) {
+function setFinalVerdict(row: StepRow, { stalled, promised: claimedCompletion }: RecordOf<'step.settled'>): void {
+  if (stalled && !claimedCompletion && !row.did && !row.verdict) {
     row.verdict = 'blocked';
     row.why = 'It made no progress.';
   }
@@ -68,6 +71,7 @@ function settle(row: StepRow, { stalled, promised }: RecordOf<'step.settled'>): 
 export function advanceRow(row: StepRow, record: JournalRecord): void {
   const busy = ACTIVITY_STARTED_BY[record.type];
   const problem = findProblem(record);
+  // `step.finished` always sets `usage` below, even if the agent reported none.
   const hasReplied = row.usage !== undefined;
   endPhase(row, record.at);
   if (busy) row.phases.push({ busy, from: record.at });
@@ -83,6 +87,6 @@ export function advanceRow(row: StepRow, record: JournalRecord): void {
     row.why = 'Interrupted.';
     row.usage = record.usage;
   }
-  if (record.type === 'step.settled') settle(row, record);
+  if (record.type === 'step.settled') setFinalVerdict(row, record);
   if (record.type === 'event.queued' && !row.published.includes(record.topic)) row.published.push(record.topic);
 }

@@ -100,7 +100,7 @@ export class Timeline {
     }
   }
 
-  /** The cancelling event is never queued and the ending names no step, so the step of the latest record is marked. */
+  /** No record says which step cancelled the run, so this marks the last step that any record names. */
   #markCancelled(reason: string): void {
     const last = this.records.findLast((record) => 'step' in record && record.step !== undefined);
     const entry = last && 'step' in last && this.entries.get(last.step ?? 0);

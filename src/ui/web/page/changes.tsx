@@ -8,11 +8,13 @@ import type { FileLine, PageLocation } from './place.js';
 import { getRoleName, type RunModel } from './run-model.js';
 import { type FetchResult, useFetch } from './server-data.js';
 
+/** Steps are numbered from 1, so 0 can stand for all of them. */
 const WHOLE_RUN = 0;
 
 /** Shows a line that is not in the diff. A review's findings are mostly about code that the run did not change. */
 function UnchangedLines({ id, at: { file, line } }: { id: string; at: FileLine }) {
   const answer = useFetch<SourceLines>(`runs/${id}/lines?${new URLSearchParams({ file, line: String(line) })}`);
+  // In a diff, a leading space marks an unchanged line.
   const show = ({ first, lines }: SourceLines) => (
     <Hunks lines={lines.map((text, index) => ({ text: ` ${text}`, after: first + index }))} marked={line} />
   );

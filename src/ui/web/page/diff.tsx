@@ -7,6 +7,7 @@ import { MutedText } from './parts.js';
 import type { FileLine } from './place.js';
 
 const INITIAL_FILE_COUNT = 12;
+/** The files of a longer diff start out folded. */
 const MAX_EXPANDED_LINES = 600;
 
 export const LineCounts = ({ added, removed }: { added: number; removed: number }) => (
@@ -39,8 +40,8 @@ export function DiffView({ diff, at }: { diff: Diff; at?: FileLine }) {
     <div>
       {files.slice(0, shownCount).map((file, index) => (
         <Fold
-          // A file that became a symlink is listed twice. The key also remounts, and so opens, the file that a finding
-          // names.
+          // A file that became a symlink is listed twice, so the key says whether this is the repeat. The key also
+          // changes when a link points into the file, which mounts it again and so unfolds it.
           key={`${file.path} ${files[index - 1]?.path === file.path} ${file.path === at?.file && at.line}`}
           unfolded={(isShort && !file.lockFile) || file.path === at?.file}
           summary={

@@ -67,7 +67,7 @@ function NodeBox({ run, box }: { run: RunModel; box: PlacedNode }) {
   );
 }
 
-/** `name` keeps the ids of two pictures apart. */
+/** `name` prefixes the ids of the arrowheads, because the small and the full-size picture share one document. */
 function Picture({ run, flow, name }: { run: RunModel; flow: FlowPicture; name: string }) {
   const width = flow.width + 2 * MARGIN;
   return (

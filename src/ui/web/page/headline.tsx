@@ -51,6 +51,7 @@ function describeSituation(run: RunModel): string {
 function suggestNextCommand({ status: { id, state, outcome, branch, pullRequest }, job }: RunModel): string {
   if (isLive({ state }) || isUnfinished(job)) return '';
   if (outcome === 'complete') return branch && !pullRequest ? `Take the work with \`git merge ${branch}\`` : '';
+  // Each limit's outcome is named after its flag: `max_cost` for `--max-cost`.
   const limit = outcome?.startsWith('max_') ? `, and a higher \`--${outcome.replace('_', '-')}\`` : '';
   return `Go on with \`${job ? `hats queue retry ${job.id}` : `hats resume ${id}`}\`${limit}`;
 }
@@ -106,6 +107,7 @@ function Tile({ label, value, detail, share }: { label: string; value: string; d
 export function Tiles({ run, diff, ticking }: { run: RunModel; diff?: FetchResult<Diff>; ticking: boolean }) {
   const { iterations, limits, usage, state, updatedAt } = run.status;
   const now = useNow(ticking);
+  // The server reports the runtime at `updatedAt`. While the page is `ticking`, it adds the time since then.
   const runtime = run.status.runtimeMs + (ticking && state === 'running' ? Math.max(0, now - updatedAt) : 0);
   const maxRuntimeMs = limits.maxRuntimeSeconds * 1000;
   const totals = diff?.value?.totals;

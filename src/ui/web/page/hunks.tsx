@@ -16,6 +16,7 @@ export function numberDiffLines(lines: string[]): CodeLine[] {
     if (text.startsWith('+')) return { kind: 'added', text, after: after++ };
     if (text.startsWith('-')) return { kind: 'removed', text, before: before++ };
     if (text.startsWith(' ') || text === '') return { text, before: before++, after: after++ };
+    // A hunk's header is `@@ -OLD_START,COUNT +NEW_START,COUNT @@`.
     const header = /^@@ -(\d+)\S* \+(\d+)/.exec(text);
     if (header) {
       before = Number(header[1]);

@@ -15,6 +15,7 @@ const parser = new MarkdownIt({ html: false }).disable('reference');
 const TAGS = new Set('p blockquote ul li em strong s table thead tbody tr th td'.split(' '));
 /** The parser does not limit nested emphasis, and rendering thousands of levels would overflow the stack. */
 const MAX_NESTING = 40;
+/** Matches `src/a.ts:12`, with an optional end line or column, as in `:12-20` or `:12:5`. */
 const FILE_AND_LINE = /^(?:\.\/)?([\w@./-]+\.[a-z]\w*):(\d{1,9})(?:[-:]\d+)?$/i;
 const SEVERITY_TONES: Record<WrittenFinding['severity'], Tone> = {
   blocker: 'bad',
@@ -37,6 +38,7 @@ function renderContainer(token: Token, children: Child[]): Child {
   // Markdown headings rank below the page's own headings.
   if (type === 'heading_open') return <h4 class={tag}>{children}</h4>;
   if (tag === 'ol') return <ol start={Number(token.attrGet('start') ?? 1)}>{children}</ol>;
+  // The parser marks the paragraphs of a tight list as `hidden`, meaning that they get no `<p>`.
   return createElement(TAGS.has(tag) && !hidden ? tag : 'span', {}, ...children);
 }
 
@@ -46,7 +48,7 @@ function renderLeaf({ type, content, children }: Token): Child {
   if (type === 'hr') return <hr />;
   if (type === 'fence' || type === 'code_block') return <pre>{content.trimEnd()}</pre>;
   if (type === 'image') return `[image${content && `: ${content}`}]`;
-  // An entity can spell a character that the server would have dropped.
+  // The server strips control characters, but an entity such as `&#x202e;` can bring one back.
   if (type !== 'code_inline') return toPrintable(content);
   const [, file, line] = FILE_AND_LINE.exec(content) ?? [];
   const code = <code>{content}</code>;
@@ -54,17 +56,20 @@ function renderLeaf({ type, content, children }: Token): Child {
 }
 
 function renderTokens(tokens: Token[]): Child[] {
-  const top: Child[] = [];
+  const topLevel: Child[] = [];
   const open: { token: Token; children: Child[] }[] = [];
   for (const token of tokens) {
+    // `nesting` is 1 for an opening token, -1 for a closing one, and 0 for a leaf.
     if (token.nesting !== 0 && token.level >= MAX_NESTING) continue;
     if (token.nesting === 1) open.push({ token, children: [] });
     else {
       const closed = token.nesting === -1 ? open.pop() : undefined;
-      (open.at(-1)?.children ?? top).push(closed ? renderContainer(closed.token, closed.children) : renderLeaf(token));
+      (open.at(-1)?.children ?? topLevel).push(
+        closed ? renderContainer(closed.token, closed.children) : renderLeaf(token),
+      );
     }
   }
-  return top;
+  return topLevel;
 }
 
 const renderMarkdown = (text: string) => renderTokens(parser.parse(text, {}));

@@ -32,7 +32,7 @@ function RunRow({ run: { id, status, headline, needs, reason, problem } }: { run
 }
 
 export function RunListPage() {
-  const [list, link] = useFeed<RunList, RunList>('runs', (_, update) => update);
+  const [list, connection] = useFeed<RunList, RunList>('runs', (_, update) => update);
   const queue = useQueue();
   const runs = list?.runs ?? [];
   const ids = runs.map(({ id }) => id);
@@ -48,7 +48,7 @@ export function RunListPage() {
   const needsUserCount = waiting.length + asking.length;
   useTitle(`${needsUserCount > 0 ? 'Needs you: ' : ''}${list?.project ?? 'Runs'}`);
   return (
-    <Frame link={link}>
+    <Frame link={connection}>
       {list && (
         <div class="stack">
           <h1>Runs in {list.project}</h1>

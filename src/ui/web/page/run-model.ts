@@ -28,13 +28,16 @@ export const isUnfinished = (job?: JobStatus) =>
 export const needsUser = ({ asks, status, job }: RunModel) =>
   asks.length > 0 && (isLive(status) || job?.state === 'asking');
 
+/** Roles that are built into hats, such as `@coordinator` and `@hats`, start with this. A hat's key cannot. */
+const BUILT_IN_PREFIX = /^@/;
+
 export const getRoleName = ({ names }: RunModel, role: string) =>
-  names.find(([key]) => key === role)?.[1] ?? role.replace(/^@/, '');
+  names.find(([key]) => key === role)?.[1] ?? role.replace(BUILT_IN_PREFIX, '');
 
 const HUE_COUNT = 8;
 
-/** The class that gives a role its colour, the same in every panel. */
+/** The class that gives a role its colour, the same in every panel. Only the preset's hats have a colour. */
 export function getHueClass({ names }: RunModel, role: string): string {
   const index = names.findIndex(([key]) => key === role);
-  return index < 0 || role.startsWith('@') ? 'hue-none' : `hue-${index % HUE_COUNT}`;
+  return index < 0 || BUILT_IN_PREFIX.test(role) ? 'hue-none' : `hue-${index % HUE_COUNT}`;
 }

@@ -47,6 +47,7 @@ function RunView({ run, place, connected }: { run: RunModel; place: PageLocation
     run.live || willResume ? undefined : `runs/${status.id}/report`,
     status.updatedAt,
   );
+  // The page's clocks advance only while the run is known to be going on.
   const ticking = connected && isLive(status);
   return (
     <div class="stack">
@@ -82,7 +83,7 @@ function RunView({ run, place, connected }: { run: RunModel; place: PageLocation
 }
 
 export function RunPage({ id, place }: { id: string; place: PageLocation }) {
-  const [feed, link] = useFeed(`runs/${id}`, foldUpdate, ({ run }) => run !== undefined && isLive(run.status));
+  const [feed, connection] = useFeed(`runs/${id}`, foldUpdate, ({ run }) => run !== undefined && isLive(run.status));
   const { run: feedRun, problem } = feed ?? {};
   const hasStopped = feedRun !== undefined && !isLive(feedRun.status) && feedRun.status.outcome !== 'complete';
   const job = useQueue(hasStopped)?.jobs.find((job) => hasStopped && job.run === id);
@@ -90,8 +91,8 @@ export function RunPage({ id, place }: { id: string; place: PageLocation }) {
   const run = feedRun && { ...feedRun, job, asks: isUnfinished(job) && job?.state !== 'asking' ? [] : feedRun.asks };
   useTitle(run ? `${run.asks.length > 0 ? 'Needs you' : getRunLabel(run).label}: ${run.headline}` : id);
   return (
-    <Frame crumb={id} link={link}>
-      {run && <RunView run={run} place={place} connected={link === 'open'} />}
+    <Frame crumb={id} link={connection}>
+      {run && <RunView run={run} place={place} connected={connection === 'open'} />}
       {problem && (
         <Panel title="This run cannot be shown" aside={<Badge label="Unreadable" tone="bad" />}>
           <MutedText text={problem} />

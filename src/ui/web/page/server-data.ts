@@ -2,7 +2,7 @@
 import { useEffect, useRef, useState } from 'hono/jsx/dom';
 import type { ProblemResponse } from '../api.js';
 
-/** `refused` is final: the server at this address has another token. */
+/** The browser retries a `lost` connection. `refused` is final: the server at this address has another token. */
 export type Connection = 'open' | 'lost' | 'refused';
 
 export type FetchResult<Value> = { value: Value; problem?: undefined } | { value?: undefined; problem: string };
@@ -39,11 +39,12 @@ export function useFetch<Value>(path: string | undefined, stamp?: unknown): Fetc
 
 /**
  * Folds a stream of server-sent events into a state. A browser allows six connections to one server, so a hidden tab
- * disconnects unless `keepWhileHidden` says that its title may change. If `path` is undefined, it does not connect.
+ * disconnects unless `keepWhileHidden` returns true, as it should while the tab's title may change. If `path` is
+ * undefined, it does not connect.
  */
-export function useFeed<State, News>(
+export function useFeed<State, Update>(
   path: string | undefined,
-  fold: (state: State | undefined, update: News) => State,
+  fold: (state: State | undefined, update: Update) => State,
   keepWhileHidden: (state: State) => boolean = () => false,
 ): [State | undefined, Connection] {
   const [state, setState] = useState<State>();
@@ -56,7 +57,7 @@ export function useFeed<State, News>(
       const opened = new EventSource(path);
       opened.onerror = () => setConnection(opened.readyState === EventSource.CLOSED ? 'refused' : 'lost');
       opened.onmessage = ({ data }: MessageEvent<string>) => {
-        latest = fold(latest, JSON.parse(data) as News);
+        latest = fold(latest, JSON.parse(data) as Update);
         setState(latest);
         setConnection('open');
         updateConnection();

@@ -8,6 +8,9 @@ import { buildLink } from './place.js';
 import { isUnfinished, type RunModel } from './run-model.js';
 import { fetchJson } from './server-data.js';
 
+/** The characters that start a link or an image, an autolink, a table cell, a code block or an entity. */
+const LOSSY_MARKDOWN = /[[<|`&]/;
+
 /** Sends requests to a run, one at a time. It also holds the ref of the form's text box and the status message. */
 function useSender({ status: { id }, job }: RunModel) {
   const [outcome, setOutcome] = useState({ text: '', failed: false });
@@ -30,7 +33,7 @@ function useSender({ status: { id }, job }: RunModel) {
       {outcome.text !== '' && <Sentence text={outcome.text} />}
     </p>
   );
-  return { send, receipt, box, words: () => box.current?.value ?? '' };
+  return { send, receipt, box, readText: () => box.current?.value ?? '' };
 }
 
 /** A text box in which Enter sends, and Shift-Enter breaks the line. */
@@ -44,6 +47,7 @@ function MessageBox({
   onSend(): void;
 }) {
   const onKeyDown = (event: KeyboardEvent) => {
+    // While an input method is composing text, Enter confirms that text.
     if (event.key !== 'Enter' || event.shiftKey || event.isComposing) return;
     event.preventDefault();
     onSend();
@@ -53,7 +57,7 @@ function MessageBox({
 
 export function SayForm({ run, answers }: { run: RunModel; answers?: boolean }) {
   const sender = useSender(run);
-  const say = () => sender.send({ type: 'say', text: sender.words() }, 'Sent.');
+  const say = () => sender.send({ type: 'say', text: sender.readText() }, 'Sent.');
   return (
     <div class="steer">
       <MessageBox label={answers ? 'Your answer' : 'Tell the next step something'} sender={sender} onSend={say} />
@@ -67,7 +71,7 @@ export function SayForm({ run, answers }: { run: RunModel; answers?: boolean }) 
 
 function ApprovalForm({ run, step, gate }: { run: RunModel; step: number; gate: string }) {
   const sender = useSender(run);
-  const reject = () => sender.send({ type: 'reject', step, gate, reason: sender.words() }, 'Rejected.');
+  const reject = () => sender.send({ type: 'reject', step, gate, reason: sender.readText() }, 'Rejected.');
   return (
     <div class="steer approval">
       <button type="button" class="primary" onClick={() => sender.send({ type: 'approve', step, gate }, 'Approved.')}>
@@ -94,7 +98,7 @@ export function QuestionCard({ run, ask: { step, hat, gate, text } }: { run: Run
         <a href={buildLink({ run: id, step })}>Open the step</a>
       </header>
       {text !== '' && <Markdown text={text} />}
-      {/[[<|`&]/.test(text) && (
+      {LOSSY_MARKDOWN.test(text) && (
         // Markdown leaves some things out, such as an image's address or a table's extra cells.
         <Fold summary={<small>As it was written</small>}>
           <Verbatim text={text} />

@@ -122,7 +122,9 @@ function Gates(props: Props) {
 }
 
 function Changes({ row, path }: Props) {
-  const diff = useFetch<Diff>(`${path}/diff`, row.usage === undefined);
+  // A step's diff exists once its agent has replied, which is when `usage` is set, so it is fetched again then.
+  const hasReplied = row.usage !== undefined;
+  const diff = useFetch<Diff>(`${path}/diff`, hasReplied);
   return <Fetched answer={diff} show={(value) => <DiffView diff={value} />} />;
 }
 

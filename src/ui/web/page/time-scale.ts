@@ -3,6 +3,8 @@ import { isWait } from './words.js';
 
 /** The maximum width of one idle period, as a share of the time worked. */
 const IDLE_SHARE = 0.08;
+/** The legend mentions shortened waits only if more than this was cut from the axis. */
+const NOTICEABLE_CUT_MS = 1000;
 
 export interface TimeScale {
   from: number;
@@ -22,18 +24,23 @@ export function createTimeScale(rows: StepRow[], now: number): TimeScale {
   const stretches = moments.slice(1).map((to, index) => {
     const from = moments[index] ?? to;
     const isWorking = phases.some((phase) => !isWait(phase.busy) && phase.from <= from && phase.to >= to);
-    return { to, length: to - from, works: isWorking };
+    return { to, length: to - from, isWorking };
   });
-  const workedMs = stretches.reduce((sum, { length, works: isWorking }) => sum + (isWorking ? length : 0), 0);
+  const workedMs = stretches.reduce((sum, { length, isWorking }) => sum + (isWorking ? length : 0), 0);
   const maxIdleMs = Math.max(1, workedMs * IDLE_SHARE);
 
   const offsets = new Map<number, number>();
   let total = 0;
-  for (const { to, length, works: isWorking } of stretches) {
+  for (const { to, length, isWorking } of stretches) {
     total += isWorking ? length : Math.min(length, maxIdleMs);
     offsets.set(to, total);
   }
   const from = moments[0] ?? now;
   const to = moments.at(-1) ?? now;
-  return { from, to, place: (time) => (offsets.get(time) ?? 0) / (total || 1), squeezed: to - from - total > 1000 };
+  return {
+    from,
+    to,
+    place: (time) => (offsets.get(time) ?? 0) / (total || 1),
+    squeezed: to - from - total > NOTICEABLE_CUT_MS,
+  };
 }

@@ -11,6 +11,8 @@ import { formatTimeOfDay } from './words.js';
 
 /** Only this many rows are drawn, and the axis spans only them, so a long run stays fast and readable. */
 const PAGE_SIZE = 20;
+/** When the timeline jumps to a step, it shows this many earlier steps above it. */
+const CONTEXT_ROWS = 2;
 /** These filter values start with `@`, so they cannot clash with a hat's key. */
 const ALL = '@all';
 const SETBACKS = '@setbacks';
@@ -63,7 +65,7 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: PageLo
     else if (shown.some(isOpen)) setPinned(start);
     else {
       setFilter(ALL);
-      setPinned(Math.max(0, run.rows.findIndex(isOpen) - 2));
+      setPinned(Math.max(0, run.rows.findIndex(isOpen) - CONTEXT_ROWS));
     }
   }, [place.step]);
 

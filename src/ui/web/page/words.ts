@@ -56,7 +56,7 @@ export const ACTIVITY_LABELS: Record<StepActivity, string> = {
 
 export const isWait = (busy: StepActivity | undefined) => busy === 'approval' || busy === 'answer';
 
-/** Any other kind of link could run a script. */
+/** Only http and https URLs become links, because another scheme, such as `javascript:`, could run a script. */
 export const isWebAddress = (url: string) => /^https?:\/\//i.test(url);
 
 export const formatCostCell = (usage: Usage = {}) => formatUsageCost(usage) ?? '–';
