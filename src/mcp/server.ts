@@ -9,9 +9,15 @@ import { buildArguments, buildInputSchema, type McpTool, TOOLS } from './tools.j
 
 const createResult = (text: string, isError: boolean) => ({ isError, content: [{ type: 'text' as const, text }] });
 
-/** Some clients clear the environment of their servers, so this also looks at the ancestor processes. */
+/** A run marks the processes that it starts. The empty prefix matches the mark of any run. */
+const ANY_RUN = '';
+
+/**
+ * Whether an agent in a run started this server. Some clients clear the environment of their servers, so this also
+ * looks at the ancestor processes.
+ */
 function isInsideStep(): boolean {
-  return process.env.HATS_RUN_ID !== undefined || hasMarkedAncestor('');
+  return process.env.HATS_RUN_ID !== undefined || hasMarkedAncestor(ANY_RUN);
 }
 
 async function callTool(tool: McpTool, input: JsonObject) {

@@ -23,6 +23,7 @@ export async function deliverByCommand(
   const supervisor = new Supervisor(`${id}-notify`, preset.sandbox ? withTrustedPath(env, home) : env);
   try {
     const input = `${JSON.stringify(notification)}\n`;
+    // Nothing aborts this signal, so a notification is still delivered while the run is stopping.
     const { signal } = new AbortController();
     const exit = await supervisor.run({
       command: '/bin/sh',
@@ -75,7 +76,7 @@ export async function deliverByWebhook(
   }
 }
 
-/** `fetch` refuses a URL with a user and a password in it. */
+/** `fetch` refuses a URL with a user and a password in it, so they are sent as Basic authentication. */
 function moveLoginToHeader(url: string): { address: URL; headers?: { authorization: string } } {
   const address = new URL(url);
   const { username, password } = address;
@@ -88,6 +89,7 @@ function moveLoginToHeader(url: string): { address: URL; headers?: { authorizati
 
 /** The text may quote an agent, so mentions such as @everyone are disabled for Discord and escaped for Slack. */
 function buildWebhookBody({ pathname }: URL, notification: Notification): object {
+  // A Discord webhook whose path ends in `/slack` takes Slack's format.
   const isDiscord = /^\/api\/(v\d+\/)?webhooks\//.test(pathname) && !pathname.endsWith('/slack');
   if (isDiscord) return { ...notification, content: notification.text, allowed_mentions: { parse: [] } };
   // Slack reads these three characters as markup.

@@ -9,11 +9,14 @@ import { deliverByCommand, deliverByWebhook, type NotifyingRun } from './deliver
 import { DEFAULT_REASONS, describeNotableEvent, type Notification } from './reasons.js';
 
 const MAX_REPORT_BYTES = 60 * KB;
+const MAX_SENTENCE_LENGTH = 300;
+/** Only this much of a text is cleaned, since the rest would be cut from the sentence anyway. */
+const MAX_CLEANED_LENGTH = 4000;
 
 interface NotifyOptions {
   /** The variable with the webhook's URL, which the run's own environment lacks. */
   webhookEnv?: NodeJS.ProcessEnv;
-  /** A job's run is interrupted whenever it gives up its worker, and nobody is notified of that. */
+  /** A queued job's run ends as `interrupted` whenever it frees its worker. It will go on, so nobody is notified. */
   isJob?: boolean;
 }
 
@@ -88,7 +91,10 @@ class Notifier {
 
 /** Makes one short, printable sentence of a text that may quote an agent at any length. */
 function toOneSentence(text: string): string {
-  const clauses = toOneLine(toPrintable(text.slice(0, 4000)), 300).replace(/[.!?]+ /g, '; ');
+  const clauses = toOneLine(toPrintable(text.slice(0, MAX_CLEANED_LENGTH)), MAX_SENTENCE_LENGTH).replace(
+    /[.!?]+ /g,
+    '; ',
+  );
   return /[.!?…]$/.test(clauses) ? clauses : `${clauses}.`;
 }
 

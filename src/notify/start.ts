@@ -15,10 +15,10 @@ import {
 import { withNotifications } from './notify.js';
 import { splitWebhookVariable } from './webhook-variable.js';
 
-export async function run(options: RunOptions, settled?: InheritedSetup, hooks?: Hooks): Promise<Run> {
+export async function run(options: RunOptions, inherited?: InheritedSetup, hooks?: Hooks): Promise<Run> {
   const { env, webhookEnv, secretEnv } = splitWebhookVariable(options.env ?? process.env, options.preset);
-  const started = await startRun({ ...options, env }, settled, { ...hooks, secretEnv });
-  return withNotifications(started, { webhookEnv, isJob: settled?.job !== undefined });
+  const started = await startRun({ ...options, env }, inherited, { ...hooks, secretEnv });
+  return withNotifications(started, { webhookEnv, isJob: inherited?.job !== undefined });
 }
 
 /** Only a job's worker passes `hooks`. */

@@ -6,13 +6,19 @@ const MAX_LINE_LENGTH = 2000;
 const SILENCE_MS = 700;
 const MAX_LINE_AGE_MS = 4000;
 
-const OPENING = '<event\\s[^<>]{0,500}';
-/** Matches an event tag. A tag in inline code, or left open in mid-sentence, is treated as ordinary text. */
-const TAG = new RegExp(
-  `(^\\s*${OPENING}>|(?<!\`)${OPENING}(?:/>|>(?=.{0,${MAX_LINE_LENGTH}}</event))|</event\\s*>(?!\`))`,
-);
-/** Matches an incomplete event tag at the end of a text. */
-const PARTIAL_TAG = /<\/?(?:e(?:v(?:e(?:n(?:t(?:\s[^<>]{0,500})?)?)?)?)?)?$/;
+/** The length is limited, so that a stray `<event ` cannot hold back all the text after it. */
+const ATTRIBUTES = '\\s[^<>]{0,500}';
+const TAG_START = `<event${ATTRIBUTES}`;
+const TAG_AT_LINE_START = `^\\s*${TAG_START}>`;
+/** Within a sentence, a tag counts only if it closes itself or is closed on the same line. */
+const TAG_WITHIN_LINE = `(?<!\`)${TAG_START}(?:/>|>(?=.{0,${MAX_LINE_LENGTH}}</event))`;
+const CLOSING_TAG = '</event\\s*>(?!`)';
+/** Matches an event tag. A tag next to a backtick is inline code, and is treated as ordinary text. */
+const TAG = new RegExp(`(${TAG_AT_LINE_START}|${TAG_WITHIN_LINE}|${CLOSING_TAG})`);
+/** Matches an incomplete event tag at the end of a text: `<`, `<e`, `<ev` and so on. */
+const PARTIAL_TAG = new RegExp(`</?(?:e(?:v(?:e(?:n(?:t(?:${ATTRIBUTES})?)?)?)?)?)?$`);
+/** The first half of a character that takes two UTF-16 units. */
+const TRAILING_HIGH_SURROGATE = /[\ud800-\udbff]$/;
 
 const opensPayload = (tag: string) => !tag.startsWith('</') && !tag.endsWith('/>');
 
@@ -33,7 +39,7 @@ function findBreakPoint(text: string): number {
   const words = text.replace(PARTIAL_TAG, '');
   const space = words.lastIndexOf(' ') + 1;
   const isInTag = words.lastIndexOf('<', space) > words.lastIndexOf('>', space);
-  return space > words.length / 2 && !isInTag ? space : words.replace(/[\ud800-\udbff]$/, '').length;
+  return space > words.length / 2 && !isInTag ? space : words.replace(TRAILING_HIGH_SURROGATE, '').length;
 }
 
 /** Turns one agent's stream of text into printable lines. It removes event tags and flags their payloads. */
@@ -42,11 +48,14 @@ export class AgentText {
   #buffer = '';
   #lineStartedAt = 0;
   #lastWriteAt = 0;
-  /** Blank lines are shown only between others, and one at a time. */
+  /**
+   * Blank lines are shown only between others, and one at a time. This is `start` until the first text, and `owed`
+   * while a blank line waits for more text to follow it.
+   */
   #gap: 'start' | 'none' | 'owed' = 'start';
   /** Whether the start of the unfinished line has already been printed. */
   #continues = false;
-  /** Whether the open line starts inside an event. */
+  /** Whether the unfinished line starts inside an event. */
   #inPayload = false;
 
   constructor(private readonly onLine: (line: string, isPayload: boolean) => void) {}
@@ -75,7 +84,7 @@ export class AgentText {
       this.#emitPrefix(findBreakPoint(this.#buffer.slice(0, MAX_LINE_LENGTH)));
   }
 
-  /** Shows the open line if a reader has waited long enough for it. */
+  /** Shows the unfinished line if a reader has waited long enough for it. */
   flushStaleLine(now: number): void {
     if (now - this.#lastWriteAt >= SILENCE_MS) this.#emitPrefix(this.#buffer.replace(PARTIAL_TAG, '').length);
     else if (now - this.#lineStartedAt >= MAX_LINE_AGE_MS) this.#emitPrefix(findBreakPoint(this.#buffer));

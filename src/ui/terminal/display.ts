@@ -13,6 +13,7 @@ import { type Footer, Screen } from './screen.js';
 const FRAME_MS = 30;
 /** When this much output is unread, new agent text is dropped, so that memory stays bounded. */
 const MAX_BACKLOG_BYTES = 4 * MB;
+/** Only text that is newer than this may be dropped. Older text is being replayed from a log, and is shown in full. */
 const RECENT_MS = 1000;
 
 export interface WatchOptions {
@@ -28,6 +29,7 @@ export interface WatchOptions {
   env?: NodeJS.ProcessEnv;
 }
 
+/** Whether the environment allows escape sequences, which colour and redraw the output. */
 const allowsEscapes = ({ NO_COLOR, CI, TERM }: NodeJS.ProcessEnv) =>
   !NO_COLOR && (!CI || CI === 'false' || CI === '0') && TERM !== 'dumb';
 
@@ -38,8 +40,10 @@ export class Display implements PromptView {
   readonly #renderer: RunRenderer;
   readonly #prompter?: Prompter;
   #frameTimer?: NodeJS.Timeout;
+  /** Whether the output is a terminal, and this process is its foreground job. */
   #hasTerminal = false;
   #isMuted = false;
+  /** Whether agents' text is being dropped, because the output is not being read. */
   #isBehind = false;
   #hasWritten = false;
 

@@ -57,7 +57,8 @@ const OPTION_SECTIONS: Record<
 
 /** Indents the body under the title. A section with an empty body is left out. */
 function formatSection(title: string, body: string): string {
-  return body === '' ? '' : `${title}\n${body.replace(/^(?=.)/gm, '  ')}`;
+  const startOfNonEmptyLine = /^(?=.)/gm;
+  return body === '' ? '' : `${title}\n${body.replace(startOfNonEmptyLine, '  ')}`;
 }
 
 /** Starts no agent, and writes no file in the project. */
@@ -75,6 +76,7 @@ export async function describeDryRun(options: DryRunOptions): Promise<string> {
   });
   if (branch) warn('Its worktree starts from the last commit, without your uncommitted changes.');
 
+  // `quoted` is text that follows the task as it is, such as an issue, so its placeholders are not filled in.
   const fullTask = joinParagraphs(
     fillPlaceholders(task, (name) => (name.startsWith('args.') ? getFixedValues(preset, verify).get(name) : undefined)),
     quoted,
@@ -133,15 +135,15 @@ function formatLimits({ loop }: Preset): string {
 
 function formatRouting(preset: Preset): string {
   const { hats, loop } = preset;
+  const completionTopic = loop.completionPromise;
   const gates = new Map(listGates(preset).map((gate) => [gate.topic, gate]));
   const topics = new Set([
     loop.startingEvent,
     ...hats.flatMap(({ triggers, publishes }) => [...triggers, ...publishes]),
-    loop.completionPromise,
+    completionTopic,
   ]);
   const rows = [...topics].map((topic) => {
-    const target =
-      topic === loop.completionPromise ? 'ends the run' : (findSubscriber(preset, topic)?.key ?? COORDINATOR);
+    const target = topic === completionTopic ? 'ends the run' : (findSubscriber(preset, topic)?.key ?? COORDINATOR);
     const gate = gates.get(topic);
     const remarks: string[] = [];
     if (topic === loop.startingEvent) remarks.push('opens the run');

@@ -2,7 +2,7 @@ import { createInterface, type Interface } from 'node:readline';
 
 /** Keys are thrown away until none has come for this long. */
 const SETTLE_MS = 250;
-/** In raw mode the terminal leaves it to us to turn these keys into signals. */
+/** In raw mode the terminal does not turn Ctrl-C and Ctrl-Z into signals, so this file must. */
 const SIGNALS = [
   ['\x03', 'SIGINT'],
   ['\x1a', 'SIGTSTP'],
@@ -65,7 +65,7 @@ export class Keyboard {
   readonly #discard = (keys: Buffer | string) => {
     clearTimeout(this.#timer);
     clearImmediate(this.#afterPoll);
-    // A busy process runs its timers before it reads, so one more turn makes sure that nothing is left unread.
+    // A busy process runs its timers before it reads input. `setImmediate` runs after that read, so no key is missed.
     this.#timer = setTimeout(() => (this.#afterPoll = setImmediate(() => this.#listen())), SETTLE_MS);
     for (const [key, signal] of SIGNALS) if (keys.includes(key)) this.handler.onSignal(signal);
   };
@@ -79,6 +79,7 @@ export class Keyboard {
     // The input stream's listener already handles errors.
     editor.on('error', () => {}).on('close', this.#onEnd);
     editor.on('line', (line) => {
+      // Pasted lines arrive together, so they are collected. If the paste ends in mid-line, they wait for Enter.
       this.#pasted.push(line);
       clearImmediate(this.#afterPoll);
       this.#afterPoll = setImmediate(() => {

@@ -38,6 +38,7 @@ function describeStage({ waitsFor, gate }: StepStatus): string {
   if (waitsFor === 'approval') return `waits for you to approve ${gate}`;
   if (waitsFor === 'commit') return 'committing its work';
   if (waitsFor === 'answer') return 'waits for your answer';
+  // What remains is a merge or a landing, which bring a parallel step's changes into the run's working directory.
   return waitsFor === undefined ? 'waits for its turn' : 'landing its work';
 }
 
@@ -59,6 +60,7 @@ export function renderPauseLines({ pause, stopping, steps }: RunStatus, now: num
   if (stopping)
     return steps.length > 0 ? [{ text: `Stopping: ${toShortLine(stopping.reason, 200)}`, tone: 'yellow' }] : [];
   if (!pause) return [];
+  // Adding 999 ms rounds the countdown up, so that it shows 0s only when the pause is over.
   const text = `${PAUSES[pause.cause]} in ${formatElapsed(pause.until - now + 999)}`;
   return [{ text, tone: 'yellow', aside: `at ${formatClockTime(pause.until, now)}` }];
 }

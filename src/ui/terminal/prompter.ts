@@ -6,6 +6,7 @@ import { type Line, toShortLine } from './line.js';
 import { renderWarning } from './record-renderer.js';
 
 const YES = /^y(es)?$/i;
+/** Matches "n" or "no", and captures the reason that may follow it. */
 const NO = /^no?(?:$|[\s,.:;]+)(.*)/is;
 
 /** An approval or a question that a step is waiting on. Only an approval has a topic. */
@@ -18,7 +19,7 @@ interface PendingPrompt {
 }
 
 export interface PromptView {
-  /** Whether the view draws `entry`. If not, it is given each label to print once. */
+  /** Whether the view draws `entry`, the line being typed. If not, it is given each label to print once. */
   drawsEntry: boolean;
   printLabel(label: string): void;
   add(line: Line): void;

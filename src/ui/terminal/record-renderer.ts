@@ -31,8 +31,11 @@ const getFirstLine = (text: string) => toShortLine(text.trimStart().split('\n', 
 /** A custom agent is named after its command, without the directory. */
 const formatAgentName = (backend: string) => toShortLine(basename(backend.replace(/^custom:/, '')), 60);
 
+/** A last sentence that ends in a colon. It may contain a dot inside a word, as in a topic or a file name. */
+const QUOTATION_LEAD_IN = /(?<=\.) [^.]*(\.\w[^.]*)*:$/;
+
 /** A payload from hats gives a reason, and may then introduce a quotation with a colon. Returns only the reason. */
-const extractReason = (payload: string) => getFirstLine(payload).replace(/(?<=\.) [^.]*(\.\w[^.]*)*:$/, '');
+const extractReason = (payload: string) => getFirstLine(payload).replace(QUOTATION_LEAD_IN, '');
 
 const PAUSES = {
   retry: 'Trying again in',
@@ -45,9 +48,10 @@ type IsOnScreen = (step: number, text: string) => boolean;
 
 /** Turns a run's journal records into log lines. */
 export class RecordRenderer {
-  #verify?: string;
+  /** The command that the user gave with `--verify`. */
+  #verifyCommand?: string;
   #knownFailures = false;
-  #ending?: RecordOf<'run.ended'>;
+  #endRecord?: RecordOf<'run.ended'>;
   /** The ids of tasks that go straight to the coordinator. They resolve at once, so their success is not shown. */
   readonly #coordinatorTaskIds = new Set<string>();
 
@@ -62,11 +66,11 @@ export class RecordRenderer {
     const { labels, run } = this;
     switch (record.type) {
       case 'run.started':
-        this.#verify = record.verify;
+        this.#verifyCommand = record.verify;
         this.#knownFailures = record.overrides.knownFailures ?? false;
         return [{ text: `Run ${run.id}`, tone: 'bold', aside: joinWithDots(record.preset.file, record.branch) }];
       case 'run.resumed':
-        this.#verify = record.verify ?? this.#verify;
+        this.#verifyCommand = record.verify ?? this.#verifyCommand;
         this.#knownFailures = record.overrides?.knownFailures ?? false;
         return this.#renderRestart({ text: `Run ${run.id} resumed`, tone: 'bold', aside: formatTimestamp(record.at) });
       case 'run.rewound':
@@ -83,7 +87,7 @@ export class RecordRenderer {
         if (record.abort) return [alertLine(`Stopping now. ${getFirstLine(record.reason)}`)];
         return record.outcome === 'stopped' ? [alertLine('Asked to stop: no further step will start')] : [];
       case 'run.ended':
-        this.#ending = record;
+        this.#endRecord = record;
         return [];
       case 'step.started':
         return [BLANK, this.#renderStepStarted(record)];
@@ -104,6 +108,7 @@ export class RecordRenderer {
       case 'event.queued':
         if (record.id && record.from === SYSTEM && record.step === undefined && record.to === COORDINATOR)
           this.#coordinatorTaskIds.add(record.id);
+        // The parts of a split review are announced once, at `event.split`.
         return record.part !== undefined && takesParts(run.preset, record.to) ? [] : [this.#renderEventQueued(record)];
       case 'event.rerouted':
         return [
@@ -116,7 +121,7 @@ export class RecordRenderer {
       case 'event.dropped':
         return [alertLine(`${record.topic} was dropped: ${labels.getRoleName(record.hat)} may not run again`)];
       case 'baseline.started':
-        return [detailLine(`Checking the baseline: ${toShortLine(this.#verify ?? '', 100)}`)];
+        return [detailLine(`Checking the baseline: ${toShortLine(this.#verifyCommand ?? '', 100)}`)];
       case 'baseline.finished':
         return renderBaseline(record, this.#knownFailures);
       case 'event.split':
@@ -139,6 +144,8 @@ export class RecordRenderer {
         ];
       case 'gate.finished':
         return this.#renderGateFinished(record);
+      // A parallel step works in a separate worktree. It "lands" when its changes reach the run's working directory.
+      // A merge only prepares for that, so it has no `files`, and is shown only if it conflicts.
       case 'merge.finished':
       case 'landing.finished':
         if (record.conflicts.length > 0)
@@ -182,6 +189,7 @@ export class RecordRenderer {
         return [successLine('You answered', toShortLine(record.text, 400))];
       case 'message.received':
         return [successLine('Your message goes into the next prompt', toShortLine(record.text, 400))];
+      // A "promise" is an agent's claim that the task is complete.
       case 'promise.refused':
         return record.reasons.map((reason) => failureLine(`Not complete. ${getFirstLine(reason)}`));
       case 'promise.accepted':
@@ -218,11 +226,11 @@ export class RecordRenderer {
     }
   }
 
-  /** The summary reports a run's final ending. An earlier ending is shown here, before the resume or rewind. */
+  /** The summary says how a run finally ended. If it had ended before a resume or a rewind, that is shown here. */
   #renderRestart(line: Line): Line[] {
-    const ending = this.#ending;
-    this.#ending = undefined;
-    return ending ? [alertLine(`Ended (${ending.outcome})`, getFirstLine(ending.reason)), BLANK, line] : [line];
+    const ended = this.#endRecord;
+    this.#endRecord = undefined;
+    return ended ? [alertLine(`Ended (${ended.outcome})`, getFirstLine(ended.reason)), BLANK, line] : [line];
   }
 
   #renderStepStarted({
@@ -230,13 +238,13 @@ export class RecordRenderer {
     hat,
     topics,
     backend,
-    choice,
+    choice: backendIndex,
     worktree,
     partial,
     at,
   }: RecordOf<'step.started'>): Line {
     const aside = joinWithDots(
-      `${formatAgentName(backend)}${choice > 0 ? ' (fallback)' : ''}`,
+      `${formatAgentName(backend)}${backendIndex > 0 ? ' (fallback)' : ''}`,
       worktree && 'in a worktree',
       partial && 'timed out waiting for the rest',
       formatClockTime(at),
@@ -265,10 +273,12 @@ export class RecordRenderer {
     return [lead, ...quote(record.error, { first: 3, last: 8 })];
   }
 
-  #renderStepSettled({ step, stalled, promised, again }: RecordOf<'step.settled'>): Line[] {
+  #renderStepSettled({ step, stalled, promised: claimedCompletion, again }: RecordOf<'step.settled'>): Line[] {
     const name = this.labels.getStepName(step);
     if (again) return [{ text: `↻ ${name} goes again, ${again.feedback ? 'and is told why' : 'with your answer'}` }];
-    return stalled && !promised ? [alertLine(`${name} stalled: it changed no file and published nothing new`)] : [];
+    return stalled && !claimedCompletion
+      ? [alertLine(`${name} stalled: it changed no file and published nothing new`)]
+      : [];
   }
 
   #renderEventQueued(event: RecordOf<'event.queued'>): Line {
@@ -288,11 +298,12 @@ export class RecordRenderer {
 
   #describeGateCommands(topic: string): string {
     const { preset } = this.run;
-    const values = getFixedValues(preset, this.#verify);
+    const values = getFixedValues(preset, this.#verifyCommand);
     const commands = (findGate(preset, topic)?.checks ?? []).map(
       ({ run, expect }) =>
         `${toShortLine(formatShellCommand(run, values), 100)}${expect === 'fail' ? ' (must fail)' : ''}`,
     );
+    // A gate without commands only checks that the protected files are unchanged.
     return formatShortList(commands, 4) || 'the protected files';
   }
 
@@ -308,7 +319,7 @@ export class RecordRenderer {
     );
     if (passed) return [successLine(`${topic} passed its gate`, aside)];
     const logPath = relative('.', new RunFolder(this.home, this.run.id).gateLog(step, topic));
-    // A stack trace would push the error itself out of the excerpt.
+    // Only the first frame of a stack trace is kept, since the rest would push the error itself out of the excerpt.
     const shortReport = report.replace(/^(\s+at .*\n)(?:\s+at .*\n)+/gm, '$1');
     return [
       failureLine(`${topic} failed its gate`, aside),

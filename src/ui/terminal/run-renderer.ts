@@ -6,6 +6,7 @@ import { type LastActivity, updateLastActivity } from './progress.js';
 import { RecordRenderer } from './record-renderer.js';
 import { StepLabels } from './step-labels.js';
 
+/** This many of the agents' latest lines are assumed to be still visible. */
 const SCREEN_LINES = 40;
 const removeWhitespace = (text: string) => text.replace(/\s+/g, '');
 
@@ -13,7 +14,10 @@ const removeWhitespace = (text: string) => text.replace(/\s+/g, '');
 export class RunRenderer {
   readonly lastActivities = new Map<number, LastActivity>();
   readonly #agentTexts = new Map<number, AgentText>();
-  /** The payloads among the last lines shown, each without its white space. */
+  /**
+   * The last lines shown, so that a question that is still visible is not printed again. `text` is empty unless the
+   * line is a payload. It has no white space, because lines are trimmed and split for display.
+   */
   #recent: { step: number; text: string }[] = [];
   readonly #labels: StepLabels;
   readonly #records: RecordRenderer;

@@ -9,7 +9,7 @@ const ERASE_DOWN = '\r\x1b[J';
 const synchronize = (text: string) => `\x1b[?2026h${text}\x1b[?2026l`;
 /** Turns off auto-wrap, so a terminal that measures an emoji wider than hats does cannot add a row. */
 const disableAutoWrap = (text: string) => `\x1b[?7l${text}\x1b[?7h`;
-const moveTo = (up: number, column: number) => `${up > 0 ? `\x1b[${up}A` : ''}\x1b[${column + 1}G`;
+const moveTo = (rowsUp: number, column: number) => `${rowsUp > 0 ? `\x1b[${rowsUp}A` : ''}\x1b[${column + 1}G`;
 
 /** Rows that stay below the log, and are drawn afresh. The cursor rests in the first, at `column`. */
 export interface Footer {
@@ -18,13 +18,15 @@ export interface Footer {
 }
 
 /**
- * Lines that only append, above a footer that may be redrawn.
- * Erasing down from a cursor that rests at the footer's top is right however a resize has rewrapped its rows.
- * The cursor is never hidden and no mode outlasts a write, so not even `kill -9` leaves anything to restore.
+ * Writes a log that only grows, above a footer that may be redrawn.
+ * The cursor rests on the footer's first row. Erasing down from there removes the whole footer, even after a resize
+ * has rewrapped its rows.
+ * The cursor is never hidden, and each write undoes any mode that it sets, so `kill -9` leaves nothing to restore.
  */
 export class Screen {
   #unwritten = '';
   #footerShown = false;
+  /** Whether the cursor rests after a label that `prompt` wrote. */
   #prompting = false;
 
   constructor(

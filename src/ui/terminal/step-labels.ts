@@ -77,9 +77,12 @@ export class StepLabels {
   }
 }
 
+/** Whether no later record will name this step. */
 function isFinalRecord(record: JournalRecord, { answered }: LabelledStep): boolean {
   if (record.type === 'step.finished') return record.status !== 'ok';
+  // A step whose agent has replied goes on when the run is resumed.
   if (record.type === 'step.interrupted') return !answered;
+  // A step that "promised" has claimed that the task is complete, and that claim is still to be accepted or refused.
   if (record.type === 'step.settled') return !record.promised;
   return record.type === 'promise.accepted' || record.type === 'promise.refused';
 }

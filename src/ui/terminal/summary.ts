@@ -16,7 +16,7 @@ import { truncateToWidth } from './width.js';
 /** This width lets the spending table fit in 60 columns. */
 const NAME_COLUMNS = 24;
 
-const ENDINGS: Record<Outcome, string> = {
+const OUTCOME_PHRASES: Record<Outcome, string> = {
   complete: 'is complete',
   cancelled: 'was cancelled',
   stalled: 'stalled',
@@ -42,7 +42,7 @@ function renderEndedRun(status: RunStatus, now: number): Line[] {
   // After its first line, a reason is the output of an agent or a command.
   const [firstLine = '', ...printed] = reason.trim().split('\n');
   return [
-    { text: `Run ${id} ${ENDINGS[outcome]} ${spent}.` },
+    { text: `Run ${id} ${OUTCOME_PHRASES[outcome]} ${spent}.` },
     { text: toShortLine(firstLine, 2000) },
     ...quote(printed.join('\n').replace(/^\n+/, ''), { first: 10, last: 10 }),
   ];
@@ -52,7 +52,7 @@ function renderActiveRun(
   status: RunStatus,
   lastActivities: ReadonlyMap<number, LastActivity>,
   now: number,
-  run?: string,
+  idInCommands?: string,
 ): Line[] {
   const { id, state, steps } = status;
   return [
@@ -60,7 +60,7 @@ function renderActiveRun(
     { text: describeBudget(status) },
     ...renderPauseLines(status, now),
     ...steps.flatMap((step) => {
-      const instructions = describeHowToAnswer(step, run);
+      const instructions = describeHowToAnswer(step, idInCommands);
       return [
         renderStepLine(step, lastActivities.get(step.step), now),
         ...quote(step.asks ?? '', { first: 12, rest: `hats log ${id}` }),
@@ -84,9 +84,9 @@ function renderSpendingTable({ hats, usage }: RunStatus): string {
     buildRow('total', { ...usage, steps: sum('steps'), ms: sum('ms') }),
   ];
   const { costUsd, estimated, partial } = usage;
-  const key = joinWithDots(estimated && '~ estimated from tokens', partial && '+ some spending is unknown');
+  const legend = joinWithDots(estimated && '~ estimated from tokens', partial && '+ some spending is unknown');
   const figures = formatTable([['hat', 'steps', 'time', 'tokens', 'cost'], ...rows], [1, 2, 3, 4]);
-  return costUsd !== undefined && key ? `${figures}\n${key}` : figures;
+  return costUsd !== undefined && legend ? `${figures}\n${legend}` : figures;
 }
 
 export interface SummaryOptions {
@@ -107,12 +107,12 @@ export function renderRunSummary(
 ): string {
   const { id, state, hats, branch } = status;
   // Runs on branches can overlap, so another run may be the latest by the time the user types the command.
-  const run = implied && !branch ? undefined : id;
+  const idInCommands = implied && !branch ? undefined : id;
   const now = Date.now();
   const lines =
     state === 'ended' || state === 'crashed'
       ? renderEndedRun(status, now)
-      : renderActiveRun(status, lastActivities, now, run);
+      : renderActiveRun(status, lastActivities, now, idInCommands);
   if (branch) lines.push({ text: `Its branch is ${branch}.` });
   if (status.pullRequest) lines.push({ text: `Its pull request is ${flattenText(status.pullRequest)}` });
   if (files.length > 0)
@@ -126,7 +126,10 @@ export function renderRunSummary(
     });
   lines.push(...status.notices.map(renderNotice));
   // A command is never broken across rows, so that it can be copied.
-  const commands = suggestNextCommands(status, run).map(([purpose, command]) => [`${purpose}:`, flattenText(command)]);
+  const commands = suggestNextCommands(status, idInCommands).map(([purpose, command]) => [
+    `${purpose}:`,
+    flattenText(command),
+  ]);
   return [
     lines.flatMap((line) => renderRows(line, paintPlain, columns || undefined)).join('\n'),
     hats.length > 0 && renderSpendingTable(status),

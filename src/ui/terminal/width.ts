@@ -1,7 +1,7 @@
 // Measures, truncates and wraps text by terminal columns, where a character may be two columns wide.
 /** Characters that take one column in every terminal: Latin text, and the signs that hats draws with. */
 const NARROW = /^[ -~¡-¬®-ɏ‘’“”…─│→✓✗▸◆↻]*$/;
-/** Text is segmented word by word, because segmenting a long text at once takes quadratic time. */
+/** Text is segmented in words of limited length, because segmenting a long text at once takes quadratic time. */
 const WORD = /\S{1,200}| +|\s/gu;
 
 let measure: ((text: string) => number) | undefined;
@@ -14,6 +14,9 @@ export function measureWidth(text: string): number {
   measure ??= (require('string-width') as typeof import('string-width')).default;
   return measure(text);
 }
+
+/** A quick test that needs no measuring: no character is more than two columns wide. */
+const surelyFits = (text: string, columns: number) => text.length * 2 <= columns;
 
 function splitGraphemes(word: string): string[] {
   if (NARROW.test(word)) return [...word];
@@ -37,13 +40,13 @@ export function sliceToWidth(text: string, columns: number): string {
 
 /** Truncates `text` to `columns`, and ends it with an ellipsis if anything was cut. */
 export function truncateToWidth(text: string, columns: number): string {
-  if (text.length * 2 <= columns || sliceToWidth(text, columns) === text) return text;
+  if (surelyFits(text, columns) || sliceToWidth(text, columns) === text) return text;
   return columns > 0 ? `${sliceToWidth(text, columns - 1)}…` : '';
 }
 
 /** Wraps one line into rows of at most `columns`, between words where possible. */
 export function wrapToWidth(text: string, columns: number): string[] {
-  if (text.length * 2 <= columns) return [text];
+  if (surelyFits(text, columns)) return [text];
   const rows: string[] = [];
   let row = '';
   let used = 0;
@@ -53,6 +56,7 @@ export function wrapToWidth(text: string, columns: number): string[] {
       row = '';
       used = 0;
     }
+    // A continuation row does not start with spaces.
     if (used === 0 && rows.length > 0 && piece.trim() === '') return;
     row = row + piece;
     used = used + width;
