@@ -38,8 +38,9 @@ export async function runBaseline(run: BaselineContext): Promise<Fact> {
   return { type: 'baseline.finished', baseline, output };
 }
 
-/** The baseline has no timeout setting of its own, so it gets as long as any check of a gate does. */
+/** The baseline has no timeout setting of its own, so it gets the longest timeout of any gate's checks. */
 function findLongestTimeout(preset: Preset): number {
   const timeouts = listGates(preset).flatMap(({ checks }) => checks.map(({ timeout }) => timeout));
-  return Math.max(...timeouts, 0) || COMMAND_TIMEOUT;
+  const longest = Math.max(...timeouts, 0);
+  return longest > 0 ? longest : COMMAND_TIMEOUT;
 }

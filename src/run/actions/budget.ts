@@ -24,10 +24,10 @@ export class LiveBudget {
     return (usage) => {
       this.#unrecordedUsage.set(step, usage);
       const total = [...this.#unrecordedUsage.values()].reduce(addUsage, sumRunUsage(state));
-      const ending = checkBudgetLimit(state, total);
-      if (!ending) return false;
+      const reasonToStop = checkBudgetLimit(state, total);
+      if (!reasonToStop) return false;
       // The engine counts only steps that have ended. It would miss the other steps' usage, and start this one again.
-      if (this.#unrecordedUsage.size > 1 && !state.stopping) this.record({ type: 'run.stopping', ...ending });
+      if (this.#unrecordedUsage.size > 1 && !state.stopping) this.record({ type: 'run.stopping', ...reasonToStop });
       return true;
     };
   }

@@ -61,7 +61,7 @@ export async function callAgent(
   if (!spec) throw new HatsError(`${step.hat} has no backend ${step.backend}. Check the preset.`);
   const backend = agent ? createFunctionBackend(agent, step) : getBackend(spec);
   const temp = new StepTempFolder(join(supervisor.tempDir, `step-${step.step}`));
-  // A sandbox can allow writing only to a folder. Without one, the folder need not be created.
+  // A sandbox can allow writing only to a whole folder. Without a sandbox, the folder need not be created.
   const emitFile = preset.sandbox ? temp.createPath('events.jsonl') : `${temp.path}.jsonl`;
 
   await secrets.refresh();
@@ -128,7 +128,7 @@ export async function callAgent(
   }
 }
 
-/** It is created on first use: most steps need no folder, and removing one can take as long as a git command. */
+/** The folder is created on first use: most steps need none, and removing one can take as long as a git command. */
 class StepTempFolder {
   constructor(readonly path: string) {}
 
@@ -149,7 +149,7 @@ class StepTempFolder {
 
 /** Masks what the agent says, and passes it to the reader of its reply and to its activity log. */
 function createReplyListener(reader: ReplyReader, activity: ActivityLog, masker: Masker) {
-  // A secret can be split between two pieces of streamed text, so this stream holds back a suspicious ending.
+  // A secret can be split between two pieces of streamed text, so this stream holds back what may be the start of one.
   const maskingStream = masker.createTextStream();
   const writePiece = (text: string) => {
     if (text === '') return;

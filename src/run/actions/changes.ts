@@ -31,6 +31,7 @@ export async function watchChanges(context: ChangesContext, step: Step): Promise
   };
 
   let findChanges: FindChanges;
+  // An error in the first snapshot is put off until after the step, so that `assumeChanged` handles it too.
   if (checkout) findChanges = await watchWithGit(context, checkout, step).catch((error) => () => Promise.reject(error));
   else findChanges = watchWithoutGit(context, step);
   return async (reply) => {
@@ -63,6 +64,7 @@ async function watchWithGit(context: ChangesContext, checkout: Checkout, step: S
   const examineStep = await watchStep(context, checkout, step, before);
   return async (reply) => {
     const after = await checkout.snapshot();
+    // While another step is running, its agent may change the files at any moment, so the snapshot cannot be reused.
     const isOnlyStep = state.steps.size === 1;
     if (isOnlyStep) checkout.cacheSnapshot(after);
     if (isReadOnly(state.preset, step.hat) && !hasHatsWritten()) {

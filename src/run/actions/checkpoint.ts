@@ -1,5 +1,5 @@
-// A checkpoint saves the run's files as a commit under refs/hats/, so that `hats rewind` can go back to them. Where git
-// converts files, as it does line endings, a second commit called the byte record holds their exact bytes on disk.
+// A checkpoint saves the working directory as a commit under refs/hats/, so that `hats rewind` can go back to it. If
+// git converts files, as it does line endings, a second commit called the byte record holds their exact bytes on disk.
 import { resolve } from 'node:path';
 import { explainError } from '../../base/errors.js';
 import { writeFile } from '../../base/files.js';

@@ -1,4 +1,5 @@
-// Carries out the `commit.started` action: it words the message, ticks the plan's finished tasks, and commits.
+// Carries out the `commit.started` action: it writes the message, ticks the checkboxes of the plan's finished tasks,
+// and commits.
 import { joinParagraphs } from '../../base/text.js';
 import { getResultText } from '../../engine/completion.js';
 import { listEventIds } from '../../engine/ids.js';
@@ -12,11 +13,9 @@ import { formatCommitMessage, type MessageParts } from '../../publish/commit-mes
 import type { CommitContext } from '../../publish/context.js';
 import { findExistingCommit, recoverExistingCommit } from '../../publish/existing-commit.js';
 import type { Secrets } from '../../secrets/secrets.js';
-import { tickBeforeCommit } from './plan.js';
+import { type PlanContext, tickBeforeCommit } from './plan.js';
 
 type CommitAction = Extract<Action, { type: 'commit.started' }>;
-
-type PlanContext = Parameters<typeof tickBeforeCommit>[0];
 
 type CommitActionContext = PlanContext &
   Omit<CommitContext, 'checkout'> & { state: State; checkout?: Checkout; secrets: Pick<Secrets, 'masker'> };
@@ -42,6 +41,7 @@ async function findOrCreateCommit(run: CommitActionContext, step: Step, action: 
   }
 
   const messages = composeMessages(run.state, step, action).map((message) => run.secrets.masker.maskText(message));
+  // `verified` lists the commands that checked the files. Without any, only this step's own changes are committed.
   const commitsAllWork = action.final || action.verified.length > 0;
   const request = { messages: [...new Set(messages)], onlyStep: commitsAllWork ? undefined : step };
   const undoTicks = tickBeforeCommit(run, action.ticks);
@@ -57,7 +57,7 @@ function formatStepTrailer({ step, final }: CommitAction): string {
 
 /**
  * Returns the preferred message, whose subject comes from the task, and a fallback in this step's own words.
- * The fallback exists because an agent cannot reword a task that a hook refuses as a subject.
+ * A git hook may refuse the task as a subject. An agent can then reword its own summary, but it cannot reword the task.
  */
 function composeMessages(state: State, step: Step, action: CommitAction): [preferred: string, fallback: string] {
   const { reply, messages = [] } = step.result ?? {};

@@ -11,7 +11,7 @@ import { resolvePackagePath } from '../../base/package-root.js';
 import { readFileStart } from '../../base/text-file.js';
 import type { EmittedEvent } from '../../protocol/tag.js';
 
-/** This fits the most that a step may publish, even if JSON writes every byte as a six-character escape. */
+/** JSON may write each byte of a payload as a six-character escape. The seventh share is room for the other fields. */
 const MAX_EMIT_FILE_BYTES = 7 * LIMITS.payloadBytesPerStep;
 
 /** Returns a folder for the agent's PATH with the `hats` command in it, and with `ralph` too if that is asked for. */

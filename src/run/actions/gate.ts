@@ -34,10 +34,10 @@ import { getStepCommits } from './landing.js';
 /** What running a gate needs from the run. */
 type GateContext = CheckRunnerContext & StepWorktreeContext & WatchContext;
 
-/** The files that a gate checks. Without a worktree, they are the run's own. */
+/** The files that a gate checks. Without a worktree, they are those in the run's working directory. */
 interface GateFiles {
   blockers: GateBlockers;
-  /** Has the step's work if that has not landed in the run's files. */
+  /** Has the step's work if that has not landed, that is, been written to the run's working directory. */
   worktree?: { checkout: Checkout; tree: string };
 }
 
@@ -66,7 +66,7 @@ async function prepareFiles(run: GateContext, step: Step, { isWorkDiscarded }: G
   return { blockers, worktree: { checkout, tree } };
 }
 
-/** Returns the git tree with the step's work, or undefined if that work is in the run's own files. */
+/** Returns the git tree with the step's work, or undefined if that work is in the run's working directory. */
 function findUnlandedTree(step: Step, isWorkDiscarded: boolean): string | undefined {
   if (isWorkDiscarded) return getStepCommits(step).after;
   return step.landing ? undefined : step.merge?.merged;
@@ -102,8 +102,8 @@ class GateExecution {
 
     const { passed, report, checks, proofCandidate } = outcome;
     const proof = proofCandidate && (await this.#collectProof(proofCandidate));
-    if (passed) await this.#noticeIgnoredWork();
-    else await this.#noticeLackingFiles(outcome);
+    if (passed) await this.#reportIgnoredWork();
+    else await this.#reportMissingFiles(outcome);
     return { type: 'gate.finished', step, topic, passed, report, checks, proof };
   }
 
@@ -155,7 +155,7 @@ class GateExecution {
   }
 
   /** A gate may have passed because of ignored files that will never leave their worktree. */
-  async #noticeIgnoredWork(): Promise<void> {
+  async #reportIgnoredWork(): Promise<void> {
     const { context, worktree } = this;
     const { branch, baseTree } = context.state;
     if (worktree) {
@@ -167,10 +167,10 @@ class GateExecution {
   }
 
   /** A command may have failed only because its worktree lacks ignored files that the user's checkout has. */
-  async #noticeLackingFiles({ checks }: GateOutcome): Promise<void> {
+  async #reportMissingFiles({ checks }: GateOutcome): Promise<void> {
     const lastResult = this.#results.at(-1);
     if (!lastResult || checks.at(-1)?.status === 'passed') return;
-    // In the run's own files, the baseline has already given this notice.
+    // In the run's working directory, the baseline has already given this notice.
     if (!this.worktree && this.context.state.baseline) return;
     await reportMissingIgnoredFiles(this.context, this.#cwd, lastResult.output);
   }

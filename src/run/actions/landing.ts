@@ -1,5 +1,5 @@
-// The work of a step in a worktree reaches the run's files in two actions. `merge` combines it with the current files
-// inside git only, so that gates can check the result. `land` then writes that result to the working directory.
+// The work of a step in a worktree reaches the run's working directory in two actions. The merge combines it with the
+// current files inside git only, so that gates can check the result. The landing then writes that result to the disk.
 import { HatsError } from '../../base/errors.js';
 import { replaceFile } from '../../base/files.js';
 import { formatShortList } from '../../base/text.js';
@@ -87,12 +87,13 @@ function selectMergeableChanges(
   changes: TreeChange[],
 ): TreeChange[] {
   const { preset, checkOutput } = context.state;
-  const borrowedPaths =
+  const copiedOrLinkedPaths =
     findStepWorktree(context, step.step)?.checkout?.excludedPaths ?? checkout.toGitPaths(preset.core.worktree.link);
   return changes.filter(({ path, kind }) => {
     const isCheckCache = isToolCache(path) && checkOutput.has(path);
-    const isBorrowed = kind === 'added' && borrowedPaths.some((borrowed) => `${path}/`.startsWith(`${borrowed}/`));
-    return !checkout.scratchpads.includes(path) && !isCheckCache && !isBorrowed;
+    const isCopiedOrLinked =
+      kind === 'added' && copiedOrLinkedPaths.some((other) => `${path}/`.startsWith(`${other}/`));
+    return !checkout.scratchpads.includes(path) && !isCheckCache && !isCopiedOrLinked;
   });
 }
 
@@ -113,7 +114,7 @@ export async function landStepWork(context: LandingContext, step: Step): Promise
     if (result.conflicts.length > 0) return { changes: [], conflicts: result.conflicts };
     const plan = await planRestore(git, currentTree, result.tree);
     if (plan.blocked.length > 0) return { changes: [], conflicts: plan.blocked };
-    // `model` is the file in the step's worktree. A new file gets the line endings that it has there.
+    // A new file gets the line endings that it has in the step's worktree.
     const worktree = findStepWorktree(context, step.step)?.checkout?.git;
     return {
       changes: plan.changes.map((change) => ({ ...change, lineEndingsModel: worktree?.toDiskPath(change.path) })),
@@ -158,6 +159,7 @@ async function handleChangedLockFiles(context: LandingContext, step: Step, files
 /** Merges the step's edits of a scratchpad into the run's own, line by line, so that notes never conflict. */
 async function landScratchpad(git: Git, path: string, step: Step): Promise<void> {
   const { before, after } = getStepCommits(step);
+  // Git exits with 128 if the commit has no such file, which then counts as empty.
   const readVersion = async (commit: string) =>
     decodeLoosely(await git.readBytes(['cat-file', 'blob', `${commit}:${path}`], { allowedExitCodes: [128] }));
   const [base, theirs] = await Promise.all([readVersion(before), readVersion(after)]);

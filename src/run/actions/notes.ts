@@ -23,7 +23,7 @@ export async function buildMemorySection(
   { memory, state }: MemoryContext,
   step: Step,
   task: string,
-  keep: PromptParts['saveLongText'],
+  saveLongText: PromptParts['saveLongText'],
 ): Promise<string | undefined> {
   if (!memory.isEnabled(state.preset.core.memory)) return undefined;
   const eventTexts = getStepEvents(state, step).flatMap(({ topic, payload, feedback = '' }) => [
@@ -32,7 +32,7 @@ export async function buildMemorySection(
     feedback,
   ]);
   const query = [...eventTexts, task, state.quoted ?? ''].map((text) => text.slice(0, QUERY_PART_LENGTH)).join(' ');
-  const notes = await recallNotes(memory, step.hat, query, keep);
+  const notes = await recallNotes(memory, step.hat, query, saveLongText);
   return `## Memory\n${joinParagraphs(notes && `${NOTES_INTRO}\n${notes}`, HOW_TO_REMEMBER)}`;
 }
 

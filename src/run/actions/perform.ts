@@ -39,6 +39,7 @@ export function perform(context: DispatcherContext, record: JournalRecord): Prom
   if (isAction(record)) return performAction(context, record);
   // The rest is housekeeping, which the engine does not wait for.
   if (record.type === 'id.resolved') tickPlan(context, record.id);
+  // A promise is an agent's claim that the whole task is done.
   if (record.type === 'promise.accepted' || record.type === 'run.resumed') tickPlan(context);
   if (record.type === 'step.settled') releaseWorktree(context, record.step);
   return undefined;

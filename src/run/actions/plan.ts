@@ -37,6 +37,7 @@ function resolvePlanPath({ state, folder, cwd }: PlanContext, file: string): str
   return state.overrides.commit && existsSync(worktreePath) ? worktreePath : userPath;
 }
 
+/** A task with no checkbox or other mark is recorded as done outside the file. With `marksOnly`, it is skipped. */
 function tickTasks(context: PlanContext, { file, tasks }: Plan, ids: string[], options: { marksOnly: boolean }): void {
   const { checkout, folder, markDone, warn } = context;
   checkout?.noteOwnWrite();

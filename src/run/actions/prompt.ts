@@ -33,7 +33,7 @@ export async function buildStepPrompt(context: PromptContext, step: Step, cwd: s
   const task = mentionPlan(addDiffToTask(state, readCurrentTask(context)), state.plan?.file);
   const values = await collectPlaceholderValues(context, step, cwd, task);
   const events = getStepEvents(state, step);
-  const notices = listNotesForAgent(state, step);
+  const remarks = listNotesForAgent(state, step);
   // The prompt shortens a long text, and names the file that has all of it.
   const saveFullText = (name: string, text: string) => {
     const path = folder.stepFile(step.step, name);
@@ -56,7 +56,7 @@ export async function buildStepPrompt(context: PromptContext, step: Step, cwd: s
     neededReports: events.flatMap((event) => listNeededReports(state, event)),
     recent: state.flow.recent,
     messages: step.messages,
-    remarks: notices,
+    remarks,
     saveLongText: saveFullText,
   });
   return redirectToPresetCopies(context, preset, prompt, 'text');
@@ -100,6 +100,8 @@ function listNotesForAgent(state: State, step: Step): string[] {
     );
   if (step.partial)
     notes.push('The wait for the other events timed out. These are only the ones that have come so far.');
+  // The completion promise is the word with which an agent says that the whole task is done. The coordinator, which is
+  // not among the preset's hats, may always say it.
   const mayPromise = findHat(preset, step.hat)?.publishes.includes(preset.loop.completionPromise) ?? true;
   if (flow.promiseMentioned && mayPromise)
     notes.push(

@@ -41,7 +41,8 @@ async function describeRun(run: PublishContext, branch: string) {
   const history = { ...readPastRun(createRunClient(run.folder)), state: run.state };
   // Uncommitted work is not pushed, so the report lists the files of the branch.
   const pushedWork = await readWorkFromCheckout(requireCheckout(run), `refs/heads/${branch}`, history);
-  const report = buildRunReport(history, pushedWork, true);
+  const isLive = true;
+  const report = buildRunReport(history, pushedWork, isLive);
   const sanitize = (text: string) => makeInert(run.secrets.masker.maskText(text));
   return {
     branch,

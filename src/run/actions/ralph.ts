@@ -48,12 +48,12 @@ function buildTaskList(context: RalphContext): string | undefined {
 /** Returns the prompt's sections on Ralph's tasks and memories. An undefined section has nothing to show. */
 export function buildRalphSections(context: RalphContext): (string | undefined)[] {
   if (!context.ralph) return [];
-  const { tasks, memories, inject, budget, teach } = context.ralph;
+  const { tasks, memories, inject: showsMemories, budget, teach: explainsTools } = context.ralph;
   const sections: (string | undefined)[] = [];
-  if (tasks && teach) sections.push(TASK_GUIDE);
+  if (tasks && explainsTools) sections.push(TASK_GUIDE);
   if (tasks) sections.push(buildTaskList(context));
-  if (memories && teach) sections.push(MEMORY_GUIDE);
-  if (memories && inject)
+  if (memories && explainsTools) sections.push(MEMORY_GUIDE);
+  if (memories && showsMemories)
     sections.push(formatMemories(parseMemories(readRalphFile(join(context.folder.home, MEMORIES_FILE))), budget));
   return sections;
 }

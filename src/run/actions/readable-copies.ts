@@ -9,6 +9,7 @@ import type { RunFolder } from '../store/folder.js';
  * Any text can imitate such a reference, so only regular files among the run's own steps and diffs are copied.
  */
 export function withReadableCopies(prompt: string, run: RunFolder, copiesFolder: string): string {
+  // Matches the path in a note that ends with `All of it is in PATH]`.
   const reference = new RegExp(
     `(?<=All of it is in )${escapeRegExp(run.path)}/(steps/\\d+|diffs)/(\\w[\\w.-]*)(?=\\])`,
     'g',

@@ -36,6 +36,6 @@ export async function runPresetCommand(
     signal,
     masker: secrets.masker,
   });
-  // The command may change the run's files, and no agent should be blamed for that.
+  // The command may change files in the run's working directory, and no agent should be blamed for that.
   return checkout && request.cwd === context.cwd ? checkout.asOwnWrite(result) : result;
 }

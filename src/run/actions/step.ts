@@ -81,7 +81,8 @@ async function callAndWatchAgent(context: StepContext, step: Step, agent: StepAg
   await checkSubmodules();
   if (answer.status !== 'ok') return answer;
 
-  // No landing follows a step whose work is discarded, so the run's own files are the final ones.
+  // The final files are usually examined once a worktree's work is merged back. Discarded work is never merged, so the
+  // run's working directory is final already.
   if (worktree && discardsWork(preset, step.hat))
     changes.markers = await examineFinalFiles(context, step, answer.reply);
   const openTasks = claimsCompletion(context.state, answer.reply) ? listBlockingTasks(context) : undefined;

@@ -81,6 +81,7 @@ export function followRun(run: RunClient): Follower {
   const readNewRecords = () => {
     const added = stored.readNewRecords();
     if (!added) {
+      // The journal was replaced or deleted. If it is missing, a later poll finds it once the run has restored it.
       if (folder.hasJournal()) stored = run.read();
       return;
     }

@@ -37,7 +37,10 @@ export interface LaunchPlan
     Pick<RunSetup, 'preset' | 'branch' | 'worktrees' | 'verify' | 'task' | 'head' | 'taskFile' | 'plan'>,
     Pick<State, 'ended'> {
   resuming: boolean;
-  /** Variables that no process of the run gets, and whose values are masked all the same. Each needs a secret's name. */
+  /**
+   * Variables that no process of the run gets, and whose values are masked all the same. A value is masked only if its
+   * variable's name looks like that of a secret.
+   */
   secretEnv?: NodeJS.ProcessEnv;
   /** Writes this process's first records to the journal. They must include the startup warnings. */
   open(

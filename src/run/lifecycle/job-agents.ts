@@ -7,6 +7,7 @@ import type { BackendSettings, Preset } from '../../preset/types.js';
  */
 export function assumeCommittedAgents(preset: Preset): Preset {
   const isRelativePath = (command = '') => command.includes('/') && !isAbsolute(command);
+  // Node's own path stands in for such a command, because it is sure to exist.
   const assumeInstalled = (backends: BackendSettings[]) =>
     backends.map((backend) => (isRelativePath(backend.command) ? { ...backend, command: process.execPath } : backend));
   const hats = preset.hats.map((hat) => ({ ...hat, backends: hat.backends && assumeInstalled(hat.backends) }));

@@ -1,7 +1,7 @@
 // Starts a run in this process, whether it is new or resumed, and finishes it once its loop has ended.
 import { setMaxListeners } from 'node:events';
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { AgentFunction } from '../../agents/adapters/function.js';
 import { Cleanups } from '../../base/cleanups.js';
 import { explainError, HatsError } from '../../base/errors.js';
@@ -40,7 +40,7 @@ export interface LaunchOptions {
 /** What the code around a run, such as a job's worker, can add to it. */
 export type Hooks = Pick<LaunchPlan, 'beforeAction' | 'secretEnv'>;
 
-/** Takes a run's lease and starts its loop. The first records are emitted on the next turn, once the caller is listening. */
+/** Locks a run and starts its loop. The first records are emitted after this returns, once the caller is listening. */
 export async function launch(folder: RunFolder, options: LaunchOptions, plan: LaunchPlan): Promise<LocalRun> {
   const inputs = new InputQueue();
   const reporter = createReporter(inputs);
@@ -50,6 +50,7 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
   const notifyListeners = (text: string) => emitter.emit('notice', text);
   const cleanUp = () => cleanups.run((error) => notifyListeners(explainError(error)));
   const work = new AbortController();
+  // Every running agent and command listens to this signal, so Node's warning about many listeners is turned off.
   setMaxListeners(0, work.signal);
 
   const { context, store, firstRecords } = await assembleRun(folder, plan, {
@@ -80,7 +81,7 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
   });
   const getState = (): State => (loop.failure ? { ...state, ended: loop.failure } : state);
 
-  const done = nextTurn().then(async () => {
+  const done = yieldToEventLoop().then(async () => {
     log.info({ node: process.version, cwd }, 'start');
     const ending = await loop.run(firstRecords, options.signal);
     log.info({ outcome: ending.outcome }, 'end');
@@ -89,9 +90,9 @@ export async function launch(folder: RunFolder, options: LaunchOptions, plan: La
     // Cleanups run in reverse order, and one that fails does not prevent the others.
     cleanups.add(() => writeFile(folder.file('result.md'), `${FORMATTERS.markdown(result.review)}\n`));
     if (state.branch) {
-      const leaveOptions = { remove: result.outcome === 'complete', env: context.env };
+      const closeOptions = { remove: result.outcome === 'complete', env: context.env };
       cleanups.add(async () => {
-        const removal = await closeRunWorktree(context, requireCheckout(context), finalState, leaveOptions);
+        const removal = await closeRunWorktree(context, requireCheckout(context), finalState, closeOptions);
         for (const text of describeRemoval(removal)) notifyListeners(text);
       });
     }

@@ -53,7 +53,7 @@ export class Loop {
 
   constructor(private readonly options: LoopOptions) {}
 
-  /** Set if the loop itself failed, as on a full disk. This ending is in neither the journal nor the state. */
+  /** Set if the loop itself failed, as on a full disk. This outcome is in neither the journal nor the state. */
   get failure(): Ending | undefined {
     return this.#failure;
   }

@@ -48,6 +48,7 @@ export async function prepareRun(options: RunOptions, { inherited = {}, dryRun, 
   const machine = resolveMachine(options);
   const planned = options.plan === undefined ? undefined : await readPlan(options.preset, options.plan, machine.cwd);
   warnings.push(...(planned?.warnings ?? []));
+  // False becomes undefined, so that the run stores no override for it.
   const commit = options.commit || options.pr || undefined;
   const overrides = { ...omitUndefined({ verify: planned?.verify }), ...pickOverrides({ ...options, commit }, 'run') };
   const written = planned?.preset ?? options.preset;

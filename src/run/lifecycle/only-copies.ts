@@ -38,6 +38,7 @@ export async function saveOnlyCopies(
 ): Promise<string[]> {
   const { git } = checkout;
   const deliveredFiles = await listFiles(git, await findDeliveredWork(checkout, state));
+  // An object is safe if the user will still have it once the run's refs are deleted.
   const safeObjects = new Set([...deliveredFiles.values(), ...(await listLastingObjects(git, state.head?.commit))]);
   const isWork = ({ path, kind, submodule }: TreeChange) =>
     kind !== 'deleted' && !submodule && !checkout.scratchpads.includes(path) && !state.checkOutput.has(path);
@@ -58,7 +59,9 @@ export async function saveOnlyCopies(
     const name = ref.slice(getRunRefsFolder(state.run).length + 1);
     const mayBeOnlyCopy =
       name.startsWith('before-rewind') || (name.startsWith('work/interrupted') && state.ended?.outcome !== 'complete');
-    if (name.startsWith('sandbox/') || (mayBeOnlyCopy && (await hasUnsafeWork(ref)))) await save(name, async () => ref);
+    // These refs hold commits that were made in the sandbox and could not be imported, so they are always saved.
+    const isFromSandbox = name.startsWith('sandbox/');
+    if (isFromSandbox || (mayBeOnlyCopy && (await hasUnsafeWork(ref)))) await save(name, async () => ref);
   }
   return savedRefs;
 }
@@ -84,6 +87,7 @@ async function findLostSteps(
   const replacedVersions = new Set<string>();
   for (const work of steps) {
     for (const { path, object } of await listWork(work.before, work.after)) lastVersions.set(path, { object, work });
+    // The reversed diff lists the versions that the step replaced.
     for (const { object } of await listWork(work.after, work.before)) replacedVersions.add(object);
   }
   const lostSteps = new Set<StepWork>();

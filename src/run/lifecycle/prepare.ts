@@ -63,6 +63,7 @@ export function checkPlaceholders({ args, commands, hats }: Preset, task: string
     ...args.map(({ name }) => `args.${name}`),
     ...[commands, ...hats.map((hat) => hat.commands)].flat().map(({ name }) => `commands.${name}`),
   ];
+  // Only the names with a dot, such as `args.NAME`, are defined by the preset.
   const unknown = listPlaceholders(task).find((name) => name.includes('.') && !definedNames.includes(name));
   if (unknown)
     throw new HatsError(

@@ -21,8 +21,7 @@ import { findWorktreePlace } from '../workspace/place.js';
 import { listIgnoredOptions, OPTIONS_OF_RESUME } from './check-options.js';
 import { withInheritedWork } from './inherited-work.js';
 import { assumeCommittedAgents } from './job-agents.js';
-import type { Hooks } from './launch.js';
-import { type LaunchOptions, launch } from './launch.js';
+import { type Hooks, type LaunchOptions, launch } from './launch.js';
 import {
   checkPlaceholders,
   configurePreset,
@@ -93,20 +92,20 @@ export async function resumeRun(options: ResumeOptions = {}, hooks: Hooks = {}):
     ended: before.ended,
     ...(isJob ? withInheritedWork(hooks) : hooks),
     resuming: true,
-    async open(store, { secrets }, emitter) {
-      for (const warning of warnings) emitter.warn(warning);
+    async open(store, { secrets }, startup) {
+      for (const warning of warnings) startup.warn(warning);
       // Read the journal again: until this process held the lease, another one could append to it.
       const state = store.load();
       if (state.ended?.outcome === 'complete') return { state, records: [] };
       const inbox = store.inbox();
       // A pending request to stop was meant for the previous process.
       const messages = inbox.map(({ message }) => message).filter(({ type }) => type !== 'run.stopping');
-      if (options.preset) copyPresetFiles(folder, preset, emitter.warn);
+      if (options.preset) copyPresetFiles(folder, preset, startup.warn);
       const changes = { preset: withoutSecrets(preset), overrides, verify, ...newTask };
       const records = reopenRun(
         state,
         changes,
-        secrets.masker.maskJson([...emitter.warnings, ...messages]),
+        secrets.masker.maskJson([...startup.warnings, ...messages]),
         Date.now(),
       );
       store.append(records);
@@ -132,7 +131,7 @@ function createCompletedRun(client: RunClient, state: State, env: NodeJS.Process
   };
 }
 
-/** An edited preset may have dropped an arg that the run was given. */
+/** The run may have been given a value with `--arg` that its edited preset no longer declares. */
 function dropUndeclaredArgs(overrides: Overrides, { args }: Preset): Overrides {
   const kept = Object.entries(overrides.args ?? {}).filter(([given]) => args.some(({ name }) => name === given));
   return { ...overrides, args: Object.fromEntries(kept) };

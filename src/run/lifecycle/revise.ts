@@ -40,6 +40,7 @@ export async function planRevision(
   if (!state.ended) throw new HatsError(`Run ${run.id} crashed. Finish it with \`hats resume\` first.`);
 
   const feedback = await withSupervisor(process.env, async (supervisor) => {
+    // Only feedback from a pull request has an id, by which a later revision knows that it was handled.
     const items = text?.trim() ? [{ id: '', text }] : await fetchNewFeedback(supervisor, run, state);
     if (items.length > 0 && branch) await prepareBranch(supervisor, run, branch, pullRequest, warn);
     return items;
@@ -98,7 +99,7 @@ async function prepareBranch(
   supervisor: Supervisor,
   run: RunClient,
   branch: string,
-  request: PullRequest | undefined,
+  pullRequest: PullRequest | undefined,
   warn: Warn,
 ) {
   const git = await Git.open(run.folder.home, process.env);
@@ -109,9 +110,9 @@ async function prepareBranch(
   const worktreePath = await git.runTrimmed(['for-each-ref', '--format=%(worktreepath)', ref]);
   if (worktreePath)
     throw new HatsError(`${branch} is checked out in ${worktreePath}. Switch that to another branch, and try again.`);
-  if (!request?.url) return;
+  if (!pullRequest?.url) return;
 
-  const fetched = await runUserGit(supervisor, git, ['fetch', '--quiet', '--no-tags', '--', request.remote, ref]);
+  const fetched = await runUserGit(supervisor, git, ['fetch', '--quiet', '--no-tags', '--', pullRequest.remote, ref]);
   const remoteTip = fetched.code === 0 ? await git.resolve('FETCH_HEAD') : undefined;
   if (!remoteTip) throw new HatsError(`git could not fetch ${branch}. Fix what it says:\n${fetched.output}`);
   const localTip = await git.resolve(ref);
@@ -121,6 +122,6 @@ async function prepareBranch(
     mergeBase === localTip && (await moveBranch(git, { ref, from: localTip, to: remoteTip, reason: 'hats: fetch' }));
   if (!isFastForwarded)
     throw new HatsError(
-      `${branch} and its copy on ${request.remote} each have commits that the other lacks. Merge them, and try again.`,
+      `${branch} and its copy on ${pullRequest.remote} each have commits that the other lacks. Merge them, and try again.`,
     );
 }

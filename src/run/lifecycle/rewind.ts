@@ -48,7 +48,7 @@ export async function rewind(run: RunClient, name: string, warn: (text: string) 
         store.append([stamped]);
         fold(state, stamped);
       };
-      // A crashed run is given an ending first, or the time since the crash would count as runtime.
+      // A crashed run is first recorded as ended, or the time since the crash would count as runtime.
       if (!state.ended)
         record({ type: 'run.ended', outcome: 'interrupted', reason: 'The run crashed.' }, state.updatedAt);
       const ending = await findRestoredEnding(workspace, run.read().records, to);
@@ -70,8 +70,8 @@ function stampEntry(entry: Entry, at: number): JournalRecord {
 }
 
 /**
- * Returns the run's ending if this rewind makes it complete again. That needs a checkpoint with exactly the files that
- * the run completed on, and no resume since.
+ * Returns the run's outcome and its reason if this rewind makes it complete again. That needs a checkpoint with exactly
+ * the files that the run completed on, and no resume since.
  */
 async function findRestoredEnding(
   { checkout }: Workspace,

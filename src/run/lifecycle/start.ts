@@ -45,12 +45,12 @@ export async function startRun(
     ...setup,
     ...hooks,
     resuming: false,
-    async open(store, workspace, emitter) {
+    async open(store, workspace, startup) {
       const { checkout } = workspace;
       if (!checkout) warnings.push(...listWarningsOutsideGit(preset));
-      for (const warning of warnings) emitter.warn(warning);
+      for (const warning of warnings) startup.warn(warning);
       // A job copied the preset's files when it was added.
-      if (inherited.job === undefined) copyPresetFiles(folder, preset, emitter.warn);
+      if (inherited.job === undefined) copyPresetFiles(folder, preset, startup.warn);
 
       const baseTree = await checkout?.snapshot().catch((error) => {
         // Without this snapshot, a run that commits could not tell its work from the user's.
@@ -58,9 +58,9 @@ export async function startRun(
         // Any other run can continue, and its first checkpoint reports the cause.
         return undefined;
       });
-      const context = { ...workspace, env: machine.env, warn: emitter.warn, state: { preset, task } };
+      const context = { ...workspace, env: machine.env, warn: startup.warn, state: { preset, task } };
       const { base, read: reviewedDiff } = await openReview(context, options.base);
-      const protectedFiles = await hashProtectedFiles(workspace, { preset, baseTree }, emitter.warn);
+      const protectedFiles = await hashProtectedFiles(workspace, { preset, baseTree }, startup.warn);
       const head = checkout && (await readHead(checkout.git));
       await checkout?.pins?.pinExisting([head?.commit, base?.commit, setup.revises?.commit, setup.revises?.baseTree]);
       if (checkout && head) await protectStashEntries(checkout.git, folder.id, head);
@@ -70,7 +70,7 @@ export async function startRun(
       const { title, quoted } = masker.maskJson(setup);
       const plan = setup.plan && { ...setup.plan, tasks: masker.maskJson(setup.plan.tasks) };
       const maskedSetup = { ...setup, preset: withoutSecrets(preset), title, quoted, plan };
-      const firstFacts: Fact[] = [...emitter.warnings];
+      const firstFacts: Fact[] = [...startup.warnings];
       if (reviewedDiff) firstFacts.push({ type: 'diff.finished', ...reviewedDiff });
       const { state, records } = beginRun(
         { ...maskedSetup, git: checkout !== undefined, baseTree, base, head, staged, protectedFiles },

@@ -19,7 +19,7 @@ export type Task = Pick<RunSetup, 'task' | 'taskFile'>;
 /** A task from an issue also has a title, the issue's quoted text, and the reference that a pull request closes. */
 export type NewTask = Task & Pick<RunSetup, 'title' | 'quoted'> & { closes?: string };
 
-/** The number of attempts that a gate allows. */
+/** A task may need one iteration for each attempt that a gate allows. */
 const ITERATIONS_PER_TASK = 3;
 /** Room for the steps of a plan that belong to no task. */
 const SPARE_ITERATIONS = 20;
@@ -73,7 +73,8 @@ export async function readPlan(preset: Preset, path: string, cwd: string) {
   const tasks = planOpenTasks(allTasks);
   if (tasks.length > LIMITS.eventsPerStep)
     throw new HatsError(`${file} is past the limit of 1,000 open tasks. Split it.`);
-  const cycle = findOrderProblem(tasks, () => false);
+  const isKnownId = () => false;
+  const cycle = findOrderProblem(tasks, isKnownId);
   if (cycle) throw new HatsError(`The tasks of ${file} cannot be put in order: ${cycle}. Break it.`);
 
   const maxIterations = isBuiltIn(preset.file, 'plan', cwd)

@@ -18,13 +18,14 @@ type ActivityDetails =
 /** Activity is rate-limited, because no one can read faster than this. The step's output.log still has everything. */
 const BURST_BYTES = 256 * KB;
 const BYTES_PER_MS = 32;
+const OUTPUT_INTERVAL_MS = 1000;
 const SKIPPED_NOTE = '\n[Too much to show. All of it is in the step’s output.log.]\n';
 
 const getActivityFile = (folder: RunFolder, step: number) => folder.stepFile(step, 'activity.jsonl');
 
 /** Passes one step's activity to a listener, and stores it. */
 export class ActivityLog {
-  readonly #spool: FileAppender;
+  readonly #file: FileAppender;
   /** How many more bytes may be shown now. It grows back with time. */
   #allowance = BURST_BYTES;
   #refilledAt = Date.now();
@@ -36,7 +37,7 @@ export class ActivityLog {
     private readonly step: number,
     private readonly onActivity: (activity: Activity) => void,
   ) {
-    this.#spool = new FileAppender(getActivityFile(folder, step));
+    this.#file = new FileAppender(getActivityFile(folder, step));
   }
 
   text(text: string): void {
@@ -53,13 +54,13 @@ export class ActivityLog {
   }
 
   output(): void {
-    if (Date.now() - this.#lastOutputAt < 1000) return;
+    if (Date.now() - this.#lastOutputAt < OUTPUT_INTERVAL_MS) return;
     this.#lastOutputAt = Date.now();
     this.onActivity({ type: 'output', step: this.step, at: this.#lastOutputAt });
   }
 
   close(): void {
-    this.#spool.close();
+    this.#file.close();
   }
 
   /** Returns the allowance, after adding what the time since the last call has earned. */
@@ -74,7 +75,7 @@ export class ActivityLog {
     const activity = { ...details, step: this.step, at: Date.now() };
     const line = `${JSON.stringify(activity)}\n`;
     this.#allowance -= line.length;
-    this.#spool.write(line);
+    this.#file.write(line);
     this.onActivity(activity);
   }
 }

@@ -85,12 +85,12 @@ export function createRunClient(folder: RunFolder): RunClient {
     read() {
       const inode = statJournal()?.ino;
       const { records, state, reader } = readRun(folder);
-      const more = () => {
+      const readNewRecords = () => {
         const file = statJournal();
         const isSameJournal = file !== undefined && file.ino === inode && file.size >= reader.end;
         return isSameJournal ? reader.read() : undefined;
       };
-      return { records, state, readNewRecords: more };
+      return { records, state, readNewRecords };
     },
     getChangeStamp() {
       const file = statJournal();

@@ -34,7 +34,7 @@ export class RunFolder {
     return this.file('steps', String(step), name);
   }
 
-  /** The topic is made safe for a file name, because it can be the completion promise, which may be any text. */
+  /** The topic may be the preset's `completion_promise`, which can be any text, so it is made safe for a file name. */
   gateLog(step: number, topic: string): string {
     return this.stepFile(step, `gate-${topic.replace(/[^\w.-]/g, '_').slice(0, 100)}.log`);
   }

@@ -49,7 +49,8 @@ export class Journal {
     const torn = journal.#readBytes(end);
     if (torn.toString().trim() !== '') FileAppender.append(`${path}.torn`, `${torn}\n`);
     ftruncateSync(journal.#descriptor, end);
-    if (journal.#readBytes(end - 1).toString() !== '\n') writeFileSync(journal.#descriptor, '\n');
+    const endsWithNewline = journal.#readBytes(end - 1).toString() === '\n';
+    if (!endsWithNewline) writeFileSync(journal.#descriptor, '\n');
     return journal;
   }
 

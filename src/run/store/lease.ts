@@ -25,6 +25,7 @@ interface Claim {
 }
 
 const ATTEMPTS = 3;
+const MAX_RETRY_DELAY_MS = 50;
 const RENEWAL_MS = 5000;
 /** A process on another host cannot be looked up, so its claim expires unless it is renewed. */
 const EXPIRY_MS = 20_000;
@@ -32,7 +33,8 @@ const EXPIRY_MS = 20_000;
 const getClaimsFolder = (home: string) => join(home, RUNS_FOLDER, '.locks');
 
 function isClaimAlive({ host, renewedAt, pid, startedAt }: Claim): boolean {
-  if (hasProcessTable && startedAt !== undefined && readProcessInfo(pid)?.startedAt === startedAt) return true;
+  const isRunningHere = hasProcessTable && startedAt !== undefined && readProcessInfo(pid)?.startedAt === startedAt;
+  if (isRunningHere) return true;
   if (host !== hostname()) return Date.now() - renewedAt < EXPIRY_MS;
   // Without a process table, signal 0 is the only way to ask whether the process exists.
   return !hasProcessTable && pid > 0 && sendSignal(pid, 0);
@@ -102,7 +104,7 @@ export async function takeLease(folder: RunFolder, { directory }: { directory: b
         `Run ${rival.run} is live in this directory (pid ${rival.pid} on ${rival.host}). End it with \`hats stop\`${alternative}.`,
       );
     }
-    await sleep(Math.random() * 50);
+    await sleep(Math.random() * MAX_RETRY_DELAY_MS);
   }
 }
 

@@ -40,6 +40,7 @@ export function copyPresetFiles(run: CopyLocation, { files = [] }: Preset, warn:
       const source = join(folder, name);
       if (isInside(folder, source) && isFile(source)) cpSync(source, join(copy, name), { dereference: true });
     }
+    // The copied scripts may import packages that are installed beside the originals.
     if (allNames?.length && existsSync(join(folder, 'node_modules')))
       symlinkSync(join(folder, 'node_modules'), join(copy, 'node_modules'));
   }
@@ -76,8 +77,11 @@ function findChangedFile(folder: string, copy: string): string | undefined {
   return names.find((name) => !readIfPresent(join(folder, name))?.equals(readFileSync(join(copy, name))));
 }
 
-/** Matches `folder` where one of `files` follows it, perhaps after quotes. An empty name stands for the folder itself. */
+/** Matches `folder` where one of `files` follows it. An empty name stands for the folder itself. */
 function buildFolderPattern(folder: string, files: BundledFile[]): RegExp {
-  const endings = files.map(({ name }) => (name ? `/${escapeRegExp(name)}` : '/?(?![\\w./-])'));
-  return new RegExp(`${escapeRegExp(folder)}(?=["']{0,2}(?:${endings.join('|')}))`, 'g');
+  const endOfPath = '/?(?![\\w./-])';
+  const suffixes = files.map(({ name }) => (name ? `/${escapeRegExp(name)}` : endOfPath));
+  // A command may close one quoted string after the folder and open another, as in "folder"'/file'.
+  const optionalQuotes = `["']{0,2}`;
+  return new RegExp(`${escapeRegExp(folder)}(?=${optionalQuotes}(?:${suffixes.join('|')}))`, 'g');
 }

@@ -23,7 +23,7 @@ type Shape<Fields> = {
 };
 
 const step = 'number';
-const ending = { outcome: 'string', reason: 'string' } as const;
+const outcomeAndReason = { outcome: 'string', reason: 'string' } as const;
 
 /** The fields that each type of record must have. */
 export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
@@ -38,8 +38,8 @@ export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   'run.resumed': {},
   'run.rewound': { checkpoint: 'string' },
   'run.paused': { until: 'number', cause: 'string' },
-  'run.stopping': ending,
-  'run.ended': ending,
+  'run.stopping': outcomeAndReason,
+  'run.ended': outcomeAndReason,
   'event.queued': { seq: 'number', topic: 'string', payload: 'string', from: 'string', to: 'string' },
   'event.rerouted': { seq: 'number', topic: 'string', note: 'string' },
   'event.dropped': { seq: 'number', topic: 'string', hat: 'string' },

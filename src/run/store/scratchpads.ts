@@ -11,6 +11,7 @@ import { RUNS_FOLDER, type RunFolder } from './folder.js';
 /** Returns the file name under which a run keeps its copy of the scratchpad at `path`. */
 export function getScratchpadCopyName(path: string): string {
   const name = encodeURIComponent(path.replace(/^(\.\/)?\.agent\//, ''));
+  // The prefix keeps a copy from overwriting another file in the run's folder, such as `result.md`.
   return name === 'scratchpad.md' ? name : `scratchpad-${name}`;
 }
 

@@ -24,7 +24,7 @@ export interface RunStore {
   append(records: JournalRecord[]): void;
   /** Returns the waiting messages, oldest first. */
   inbox(): InboxEntry[];
-  /** Call this regularly. It renews the lease, and restores the run's files if they were deleted. */
+  /** Call this regularly. It renews the lease, and restores it, the journal and the scratchpads if deleted. */
   poll(): void;
   /** Restores deleted files without waiting for the next poll. Call this only between steps. */
   repair(): void;

@@ -18,7 +18,9 @@ export function describeHowToAnswer({ waitsFor }: StepStatus, runId?: string): s
 function formatRaisedLimits({ outcome, limits, iterations, runtimeMs, usage }: RunStatus): string {
   const raiseIfReached = (flag: string, used: number, limit: number | undefined, endedTheRun: boolean) => {
     if (limit === undefined || (used < limit && !endedTheRun)) return '';
-    return ` ${flag} ${Number((Math.max(used, limit) * 2).toPrecision(3))}`;
+    const doubled = Math.max(used, limit) * 2;
+    // `Number` undoes the exponent and the trailing zeros that `toPrecision` may write.
+    return ` ${flag} ${Number(doubled.toPrecision(3))}`;
   };
   // The token limit also ends a run as `max_cost`, so that outcome points to the cost only if tokens have no limit.
   const endedAtCost = outcome === 'max_cost' && !limits.maxTotalTokens;
@@ -41,7 +43,7 @@ export function suggestNextCommands(status: RunStatus, runId?: string): Advice[]
 
   const isComplete = outcome === 'complete';
   const mayHaveEdited = hats.some(({ readOnly }) => !readOnly) || state === 'crashed';
-  // The run of a queued job is interrupted between its turns, and a worker will resume it.
+  // If the run of a queued job was interrupted or has crashed, a worker will resume it.
   const awaitsWorker = job !== undefined && (outcome ?? 'interrupted') === 'interrupted';
   // The branch gets its commit when the run ends, so a run that crashed has nothing to merge.
   const canMerge = branch !== undefined && state === 'ended' && hats.length > 0 && !pullRequest && !awaitsWorker;

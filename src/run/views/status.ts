@@ -89,6 +89,7 @@ export function getRunStatus(state: State, isLive: boolean, now = Date.now()): R
     ...ended,
     startedAt: state.startedAt,
     updatedAt: state.updatedAt,
+    // `free` has the iteration numbers of withdrawn steps, which do not count.
     iterations: iterations.highest - iterations.free.length,
     runtimeMs: isLive ? measureRuntime(state, now) : state.runtimeMs,
     usage: sumRunUsage(state),
@@ -98,6 +99,7 @@ export function getRunStatus(state: State, isLive: boolean, now = Date.now()): R
       name: getRoleName(preset, hat),
       readOnly: isReadOnly(preset, hat),
       ...totals,
+      // `partial` says that the real cost is higher than `costUsd`, so it means nothing without one.
       partial: totals.costUsd === undefined ? undefined : totals.partial,
     })),
     steps: [...state.steps.values()].map((step) => getStepStatus(state, step)),
@@ -134,6 +136,7 @@ function getStepStatus(state: State, current: Step): StepStatus {
 
 /** Returns the text that a person is asked to approve or answer. */
 function getRequestText(state: State, { hat, busy, gate, result, promising }: Step): string {
+  // `promising` is set when the approval is for the agent's claim that the whole task is done.
   if (promising || !result) return getResultText(state);
   const awaitedTopic = busy === 'answer' ? HUMAN_INTERACT : gate;
   const { events } = interpretReply(state.preset, hat, result.reply);

@@ -31,6 +31,7 @@ import { describeKept, type Removal, type Rescue, removePlace, saveSubmodules } 
 
 interface RunLocation {
   folder: RunFolder;
+  /** The folder that holds the run's worktrees. */
   place: WorktreePlace;
 }
 
@@ -54,6 +55,7 @@ export async function openRunWorktree(
   const userGit = await requireCommit(repository);
   claimPlace(place, folder, userGit.commonDir);
   const names = ifPresent(() => readdirSync(path)) ?? [];
+  // `.agent` does not count: after a worktree is deleted, hats creates that folder again to restore the scratchpad.
   const isEmpty = names.every((name) => name === '.agent');
   if (isEmpty) {
     await removeWorktrees(userGit, path);
@@ -71,10 +73,10 @@ export async function openRunWorktree(
   const isSeparateRepository = ifPresent(() => statSync(join(path, '.git')))?.isDirectory();
   if (!registered || isSeparateRepository)
     throw new HatsError(`${path} is no longer a worktree of this repository. Move it away to resume from ${branch}.`);
-  const top = realpathSync(path);
+  const realRoot = realpathSync(path);
   const isLinked =
-    registered.top === top && names.includes('.git') && userGit.openWorktree(path).gitDir === registered.gitDir;
-  if (!isLinked) relinkWorktree({ ...registered, root: top });
+    registered.top === realRoot && names.includes('.git') && userGit.openWorktree(path).gitDir === registered.gitDir;
+  if (!isLinked) relinkWorktree({ ...registered, root: realRoot });
   return userGit.openWorktree(path);
 }
 
@@ -90,8 +92,9 @@ export async function borrowIgnoredFiles(userGit: Git, worktree: Git, { core }: 
 }
 
 /**
- * Saves the run's files, except for scratchpads, borrowed files and the output of checks. They are committed to the
- * run's branch. With `--commit` that branch is only for verified work, so they go under a separate ref.
+ * Commits the worktree's files to the run's branch, except for scratchpads, the output of checks, and what was copied
+ * or linked from the user's checkout. With `--commit` the branch is only for work that has passed its checks, so the
+ * files go under a separate ref.
  */
 async function saveRunFiles(checkout: Checkout, state: State): Promise<Rescue> {
   const { git } = checkout;
@@ -129,6 +132,7 @@ async function commitAll(files: Checkout, { run, title, task, branch }: RunSetup
     const commit = isOnBranch || !tip ? work : await mergeIntoBranch(files, ref, tip, work);
     if (!commit) return [await saveCommit(git, getSavedRefsFolder(run), 'worktree', async () => work)];
     if (!(await moveBranch(git, { ref, from: tip, to: commit, reason: 'hats: save the work' }))) continue;
+    // Moving the branch does not update the index, which would otherwise show the commit's changes reversed.
     if (isOnBranch) await git.run(['read-tree', '--reset', commit]);
     return [];
   }

@@ -77,6 +77,7 @@ export async function reportMissingIgnoredFiles(
   const ignoredPaths = (await listUntracked(git, '--ignored', '--exclude-standard'))
     .filter((path) => !existsSync(join(worktreeTop, path)) && containsMissingFile(path))
     .map((path) => relative(git.cwd, join(userTop, path)))
+    // hats keeps its own files in `.agent`, which the user should not be told to copy.
     .filter((path) => !isInside('.agent', path));
   if (ignoredPaths.length === 0) return;
   const { copy = [] } = context.state.preset.core.worktree;

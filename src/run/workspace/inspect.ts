@@ -42,7 +42,8 @@ function suggestCheckpoints(checkpoints: Checkpoint[], wanted: string): string {
   if (checkpoints.length === 0) return 'It has none: see checkpoint_interval.';
   const names = checkpoints.map(({ name }) => name);
   const list = `It has: ${formatShortList(names, 30)}.`;
-  if (!/^\d+$/.test(wanted)) return list;
+  const isIteration = /^\d+$/.test(wanted);
+  if (!isIteration) return list;
   const getDistance = ({ iteration }: Checkpoint) => Math.abs(iteration - Number(wanted));
   const [nearest] = checkpoints.toSorted((a, b) => getDistance(a) - getDistance(b));
   return `The nearest is ${nearest?.name}. ${list}`;
@@ -65,8 +66,8 @@ export interface DiffOptions extends Pick<GitOptions, 'onOutput'> {
 }
 
 /**
- * Calls `action` with the run's checkout, and the name in git of its files. These are the files at the end of the run,
- * or the current files if it has not ended or `now` is set.
+ * Calls `action` with the run's checkout, and a tree or ref that holds its files. These are the files at the end of the
+ * run, or the current files if it has not ended or `now` is set.
  */
 export function withRunFiles<T>(
   { folder, records, state }: PastRun,

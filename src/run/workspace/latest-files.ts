@@ -7,7 +7,7 @@ export function findLatestFiles(
   records: readonly JournalRecord[],
   { checkpoints, baseTree }: State,
 ): string | undefined {
-  // The work of a step in a worktree counts only once it has landed, that is, been merged into the run's files.
+  // The work of a step in a worktree counts only once it has landed, that is, been merged into the working directory.
   const worktreeSteps = new Set<number>();
   const landedSteps = new Set<number>();
   for (const record of records) if (record.type === 'step.started' && record.worktree) worktreeSteps.add(record.step);

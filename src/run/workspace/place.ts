@@ -23,6 +23,7 @@ export interface PlaceOwner {
   home: string;
   /** The repository's main git folder. */
   commonDir: string;
+  /** The process that last used the place, or 0 if that is unknown. */
   pid: number;
 }
 
@@ -67,10 +68,11 @@ export function findWorktreePlace(
 
 /** Creates the place if it is missing, and records its owner, whose project may have moved since the last time. */
 export function claimPlace({ root }: WorktreePlace, { home, path }: RunFolder, commonDir: string): void {
-  if (root === path) return;
+  const isInRunFolder = root === path;
+  if (isInRunFolder) return;
   try {
     mkdirSync(root, { recursive: true, mode: 0o700 });
-    // The user's home folder may itself be a git repository.
+    // The user's home folder may itself be a git repository, which must ignore the worktrees.
     writeFile(join(dirname(root), '.gitignore'), '*\n');
     replaceFile(join(root, OWNER_FILE), JSON.stringify({ version: 1, home, commonDir, pid: process.pid }));
   } catch (error) {

@@ -82,6 +82,7 @@ export async function requireTrackedAgents(preset: Preset, { cwd, env }: Machine
   const { setup, link, copy = [] } = preset.core.worktree;
   if (setup) return;
   const isLinkedOrCopied = (path: string) => [...link, ...copy].some((other) => `/${path}/`.includes(`/${other}/`));
+  // A command without a slash is looked up on the PATH.
   const isProjectFile = (path: string) => path.includes('/') && !isAbsolute(path) && existsSync(join(cwd, path));
   const commands = new Set(listAgentSpecs(preset).flatMap(({ command }) => command ?? []));
   const agentFiles = [...commands].filter((path) => isProjectFile(path) && !isLinkedOrCopied(path));

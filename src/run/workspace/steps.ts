@@ -28,6 +28,8 @@ import type { Workspace } from './workspace.js';
 /** Git trusts a file's modification time only once the second in which it was written is over. */
 const FILES_SETTLE_MS = 1050;
 
+const MAX_COMMIT_MESSAGES = 20;
+
 /** One worktree of the pool. */
 export interface StepWorktree {
   slot: WorktreeSlot;
@@ -148,17 +150,17 @@ async function runSetupIfNeeded(
   context: StepWorktreeContext,
   step: Step,
   worktree: StepWorktree,
-  files: string,
+  commitOrTree: string,
 ): Promise<boolean> {
   const { state, folder, signal } = context;
   const { setUpFor, checkout } = worktree;
   if (!state.preset.core.worktree.setup || !checkout) return false;
   const { git } = checkout;
-  if (setUpFor && listChangedLockFiles(await diffTrees(git, setUpFor, files)).length === 0) return false;
+  if (setUpFor && listChangedLockFiles(await diffTrees(git, setUpFor, commitOrTree)).length === 0) return false;
   worktree.setUpFor = undefined;
   const log = folder.stepFile(step.step, 'setup.log');
   await runSetup(context, state, { cwd: git.cwd, log, env: buildStepEnvironment(context, step), signal });
-  worktree.setUpFor = files;
+  worktree.setUpFor = commitOrTree;
   return true;
 }
 
@@ -188,6 +190,7 @@ export async function beginStepInWorktree(
   // Resetting the worktree will undo those changes, so the next step needs the setup again.
   if (didSetupChangeFiles) worktree?.slot.invalidate();
   const leftOut = worktree?.leftOut ?? new Map<string, string>();
+  // Files that were left out of the snapshot above were there before the step, so they are not reported as its work.
   leftOut.clear();
   const warmUpTimer = setTimeout(() => checkout.warmUp(), FILES_SETTLE_MS).unref();
 
@@ -221,9 +224,10 @@ function reportLeftOutFiles(
   }
 }
 
-/** Returns the messages of the last 20 commits since `start`, oldest first. */
+/** Returns the messages of the latest commits since `start`, oldest first, or none if git cannot read HEAD. */
 async function readCommitMessages(git: Git, start: string): Promise<string[]> {
-  const args = ['log', '--no-show-signature', '--reverse', '-z', '-20', '--format=%B', `${start}..HEAD`];
+  const limit = `--max-count=${MAX_COMMIT_MESSAGES}`;
+  const args = ['log', '--no-show-signature', '--reverse', '-z', limit, '--format=%B', `${start}..HEAD`];
   return splitNulFields(await git.run(args, { allowedExitCodes: [128] }));
 }
 

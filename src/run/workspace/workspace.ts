@@ -56,11 +56,11 @@ export async function openWorkspace(
   const secrets = new Secrets();
   if (!userGit || !git) return { folder, place, secrets, cwd: folder.home };
 
-  const borrowedPaths = git === userGit ? [] : await borrowIgnoredFiles(userGit, git, preset);
+  const copiedOrLinkedPaths = git === userGit ? [] : await borrowIgnoredFiles(userGit, git, preset);
   const checkout = new Checkout(git, {
     index: join(tempDir, 'index'),
     scratchpads: listScratchpadPaths(preset),
-    excludedPaths: [RUNS_FOLDER, ...FILES_SHARED_BY_RUNS, ...borrowedPaths],
+    excludedPaths: [RUNS_FOLDER, ...FILES_SHARED_BY_RUNS, ...copiedOrLinkedPaths],
     stage: folder.file('stage'),
     pins: pinsObjects ? new ObjectPins(userGit, folder.id) : undefined,
     onLeftOut: (path, reason) => warn(`${path} is left out of checkpoints: ${reason}.`),

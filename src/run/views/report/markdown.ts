@@ -25,6 +25,11 @@ const HEADLINES: Record<RunReport['verdict'], string> = {
 };
 const STATUS_PHRASES = { passed: 'passes', failed: 'fails', missing: 'cannot run', cut: 'was cut off' };
 
+const MAX_LIST_ITEMS = 1000;
+const MAX_NOTICE_LENGTH = 1000;
+/** The summary at the top names only this many checks. A later section lists them all. */
+const MAX_CHECKS_IN_SUMMARY = 3;
+
 /** The most bytes of each long text, and the most items of each list, that the report may show. */
 interface SizeLimits {
   bytes: number;
@@ -46,7 +51,7 @@ export function renderReportMarkdown(
   maxBytes = Number.POSITIVE_INFINITY,
   postprocess = (text: string) => text,
 ): string {
-  let limits = { bytes: maxBytes, items: Math.min(maxBytes, 1000) };
+  let limits = { bytes: maxBytes, items: Math.min(maxBytes, MAX_LIST_ITEMS) };
   while (true) {
     const text = postprocess(render(report, limits));
     if (byteLength(text) <= maxBytes || limits.items < 1) return text;
@@ -69,8 +74,8 @@ function render(report: RunReport, limits: SizeLimits): string {
   return joinParagraphs(
     `# ${HEADLINES[verdict]}: ${formatCode(title)}`,
     formatBullets([describeEnding(report), describeLatestChecks(report), describeTotals(report)]),
-    formatSection('Not verified', formatList(unverified.map((line) => formatCode(line, 1000)))),
-    formatSection('What hats noticed', formatList(notices.map((line) => formatCode(line, 1000)))),
+    formatSection('Not verified', formatList(unverified.map((line) => formatCode(line, MAX_NOTICE_LENGTH)))),
+    formatSection('What hats noticed', formatList(notices.map((line) => formatCode(line, MAX_NOTICE_LENGTH)))),
     formatSection('Checks that hats ran', formatList(checks.map(describeCheckHistory))),
     formatSection('Files', formatList(files.map(describeFile))),
     formatSection('Commits', formatList(commits.map(describeCommit))),
@@ -93,7 +98,7 @@ function describeLatestChecks({ checks }: RunReport): string {
     after ? `${formatCode(command, 80)} ${describeResult(after)}` : [],
   );
   if (latest.length === 0) return 'hats has run no check on the work.';
-  return `When hats last checked: ${latest.slice(0, 3).join('; ')}.`;
+  return `When hats last checked: ${latest.slice(0, MAX_CHECKS_IN_SUMMARY).join('; ')}.`;
 }
 
 function describeTotals({ files, commits, notices, unverified }: RunReport): string {
@@ -117,6 +122,7 @@ function describeCheckHistory({ command, before, after, refusals }: CheckHistory
   if (before) parts.push(`before, it ${describeResult(before)}`);
   if (after) parts.push(`after, it ${describeResult(after)}`);
   if (refusals > 0) parts.push(`it sent work back ${refusals === 1 ? 'once' : `${refusals} times`}`);
+  // A check that the preset expects to fail has no `after`, so there may be nothing to tell.
   return `${formatCode(command)}: ${parts.join('; ') || 'it only had to fail'}`;
 }
 

@@ -6,8 +6,8 @@ import { byteLength, joinParagraphs, takeFirstBytes } from '../../../base/text.j
 import { renderReportMarkdown } from './markdown.js';
 import type { RunReport } from './report.js';
 
-const REPORT_BYTES = 12 * KB;
-const ANSWERED_BYTES = 2 * KB;
+const MAX_REPORT_BYTES = 12 * KB;
+const MAX_ANSWERED_FEEDBACK_BYTES = 2 * KB;
 const FEEDBACK_HEADING =
   '### This run is a revision\nAn earlier run has worked on the task, and its work is in the files. Keep it, and do what this feedback asks.';
 const ANSWERED_HEADING = '### Feedback that an earlier revision was given';
@@ -28,13 +28,16 @@ export function formatRevisionFeedback(earlierText: string | undefined, feedback
 }
 
 function formatAnsweredFeedback(text: string): string {
-  const cutNote = byteLength(text) > ANSWERED_BYTES ? '\n[The rest is cut.]' : '';
-  return `${ANSWERED_HEADING}${takeFirstBytes(text, ANSWERED_BYTES).trimEnd()}${cutNote}`;
+  const cutNote = byteLength(text) > MAX_ANSWERED_FEEDBACK_BYTES ? '\n[The rest is cut.]' : '';
+  return `${ANSWERED_HEADING}${takeFirstBytes(text, MAX_ANSWERED_FEEDBACK_BYTES).trimEnd()}${cutNote}`;
 }
 
-/** Appends the earlier run's report, with its headings demoted so that they nest under the prompt's. */
+/**
+ * Appends the earlier run's report to `quoted`, the text that follows the task. The report's headings are demoted, so
+ * that they nest under the prompt's.
+ */
 export function appendEarlierReport(quoted: string, report: RunReport): string {
-  const markdown = renderReportMarkdown({ ...report, task: '', next: [] }, REPORT_BYTES);
+  const markdown = renderReportMarkdown({ ...report, task: '', next: [] }, MAX_REPORT_BYTES);
   return `${quoted}${REPORT_HEADING}${markdown.replace(/^#/gm, '####')}`;
 }
 
