@@ -40,6 +40,9 @@ const MAX_SCRIPT_LENGTH = 32 * KB;
 const SETS_STATE = /^(?:(?:cd|export|unset|set|source|\.|umask|ulimit)\s|\w+=(?:\S*|\$\(.*\)|".*")$)/;
 /** Matches a command that stops at its first failure. */
 const STOPS_EARLY = /&&|\b(?:run-s|npm-run-all2?|turbo|set -\w*e\w*)\b|\|\|\s*exit|--(?:bail|fail-?fast|maxfail)\b/;
+/** Matches arguments that start with a flag. A bare `--` is not one: it passes what follows to the script. */
+const STARTS_WITH_FLAG = /^\s+-(?!-(\s|$))/;
+const LEADING_DOUBLE_DASH = /^\s+--(?=\s|$)/;
 /** Sets PATH as a package manager does, with node_modules/.bin of the current folder and of each folder above it. */
 const BIN_PATH = `PATH="$(d=$PWD; while [ "$d" ]; do printf %s: "$d/node_modules/.bin"; d=\${d%/*}; done)$PATH"`;
 /** The folder after a `cd` that cannot be followed. No script is found there, so none is mistaken for another. */
@@ -54,6 +57,7 @@ export function buildCheckDefinition(command: string, cwd: string): CheckDefinit
 /** Returns a script's links. `exitsOnFailure` means that any failing line ends the script, as under `set -e`. */
 function expandScript(script: string, startScope: Scope, exitsOnFailure = false): string[] {
   const commands = splitChain(script.trim(), exitsOnFailure ? ['&&', ';', '\n'] : ['&&']);
+  // The closing brace is on its own line, so that a comment at the end of the script cannot hide it.
   if (!commands) return [`{ ${expandAsOneLink(script, startScope, exitsOnFailure).trim()}\n}`];
 
   // Each link runs in a shell of its own, so it repeats the commands that set up its state.
@@ -65,6 +69,7 @@ function expandScript(script: string, startScope: Scope, exitsOnFailure = false)
     else links.push(...addPreamble(preamble, expandCommand(command, scope)));
     scope = followCd(scope, command);
   }
+  // A definition needs at least one link, so an empty script becomes `true`, which does nothing and passes.
   return links.length > 0 ? links : [script.trim() || 'true'];
 }
 
@@ -120,14 +125,14 @@ function expandCall(call: ScriptCall, scope: Scope): string[] | undefined {
 function expandPackageScript(call: PackageScriptCall, caller: Scope): string[] | undefined {
   const { name } = call;
   // The effect of npm's own flags, such as --workspaces, cannot be reproduced.
-  if (call.manager === 'npm' && /^\s+-(?!-(\s|$))/.test(call.args)) return undefined;
+  if (call.manager === 'npm' && STARTS_WITH_FLAG.test(call.args)) return undefined;
   const folder = findPackageFolder(caller, call.folder ?? '.');
   const scriptId = join(caller.folder, folder, name);
   const manifest = readManifest(caller, folder);
   const scripts = asObject(manifest.scripts);
   if (typeof scripts[name] !== 'string' || caller.callers.includes(scriptId)) return undefined;
 
-  const args = call.args.replace(/^\s+--(?=\s|$)/, '');
+  const args = call.args.replace(LEADING_DOUBLE_DASH, '');
   const texts = [asText(scripts[`pre${name}`]), scripts[name] + args, asText(scripts[`post${name}`])].filter(Boolean);
   if (texts.length === 0) return ['true'];
 
@@ -169,7 +174,9 @@ function expandScriptFile({ shell, word, path, args }: ScriptFileCall, caller: S
   const scriptId = join(caller.folder, path);
   if (caller.callers.includes(scriptId)) return undefined;
   const text = readProjectFile(caller, path);
-  if (text === undefined || text.length > MAX_SCRIPT_LENGTH || text.includes('\0')) return undefined;
+  if (text === undefined || text.length > MAX_SCRIPT_LENGTH) return undefined;
+  const isBinary = text.includes('\0');
+  if (isBinary) return undefined;
 
   const interpreter = shell ?? /^#!(.*)/.exec(text)?.[1]?.trim() ?? 'sh';
   if (!/\b(ba|da|z)?sh\b/.test(interpreter)) {
@@ -177,6 +184,7 @@ function expandScriptFile({ shell, word, path, args }: ScriptFileCall, caller: S
     const makeCopy = `copy=$(mktemp ${quote(`${dirname(path)}/.hats-XXXXXX`)}) && printf %s ${quote(text)} > "$copy"`;
     return [`{ ${makeCopy} && ${interpreter} "$copy"${args}; code=$?; rm -f "$copy"; exit $code; }`];
   }
+  // The text runs through `-c`, where BASH_SOURCE does not name the file. Its path is passed as `$0` instead.
   const script = text.replace(/\$\{BASH_SOURCE(\[0\])?\}|\$BASH_SOURCE\b/g, () => '$0');
   const exitsOnFailure = /^\s*set -\w*e/m.test(script) || /\s-\w*e/.test(interpreter);
   const links = expandScript(script, { ...caller, callers: [...caller.callers, scriptId] }, exitsOnFailure);
@@ -186,7 +194,7 @@ function expandScriptFile({ shell, word, path, args }: ScriptFileCall, caller: S
 const joinLinks = (links: string[]) => links.map((link) => `( ${link} )`).join(' && ');
 const addPreamble = (preamble: string[], links: string[]) => links.map((link) => [...preamble, link].join(' && '));
 
-/** Without this flag, cargo does not run the targets after one that fails. */
+/** Adds --no-fail-fast to `cargo test`, which otherwise does not run the targets after one that fails. */
 const disableFailFast = (command: string) => command.replace(/^cargo test\b(?!.*--no-fail-fast)/, '$& --no-fail-fast');
 
 function markUnsplittable(scope: Scope, script: string): void {
@@ -197,7 +205,7 @@ function markUnsplittable(scope: Scope, script: string): void {
 function followCd(scope: Scope, command: string): Scope {
   const target = /^\s*cd\s+(.*?)\s*$/s.exec(command)?.[1]?.replace(/["']/g, '');
   if (target === undefined) return scope;
-  // The only expansion that can be followed is `$(dirname $0)`, the running script's own folder.
+  // The only shell expansion that can be followed is `$(dirname $0)`, the running script's own folder.
   const [, scriptFolder, path = ''] = /^(\$\(dirname (?:-- )?\$0\))?([^$`~*]*)$/.exec(target) ?? [];
   if (scriptFolder) return { ...scope, folder: join(dirname(scope.callers.at(-1) ?? ''), path) };
   const isRelative = path !== '' && !path.startsWith('/');

@@ -7,7 +7,7 @@ import { decodeLoosely } from '../base/text-file.js';
 /** Captures the targets of a Makefile rule. It does not match `:=` or `::=`, which are assignments. */
 const RULE = /^([\w. -]+)\t?:(?!:?=)/;
 
-/** Guesses a project's test command from files such as package.json. Returns undefined if it finds none. */
+/** Guesses the test command, `{{ verify }}`, from files such as package.json. Returns undefined if it finds none. */
 export function detectVerify(cwd: string): string | undefined {
   const has = (name: string) => existsSync(join(cwd, name));
   const read = (name: string) => decodeLoosely(readIfPresent(join(cwd, name)) ?? Buffer.alloc(0));
@@ -25,6 +25,7 @@ export function detectVerify(cwd: string): string | undefined {
     if (has('uv.lock')) return 'uv run pytest';
     return has('poetry.lock') ? 'poetry run pytest' : 'python3 -m pytest';
   }
+  // This is the order in which make looks for its file.
   const makefile = read(['GNUmakefile', 'makefile'].find(has) ?? 'Makefile');
   const targets = makefile.split('\n').flatMap((line) => RULE.exec(line)?.[1]?.split(' ') ?? []);
   const target = ['test', 'check'].find((name) => targets.includes(name));

@@ -12,7 +12,8 @@ export function buildGateSetup({ preset, verify }: State, step: Step, topic: str
   return {
     checks: checks.map((check) => ({ ...check, command: formatShellCommand(check.run, values) })),
     verifyCommand: formatShellCommand('{{ verify }}', values),
-    // The gate on the completion promise checks the run's own files, whichever hat made the promise.
+    // Once a step is `promising` (it claims that the task is complete), its gate checks the run's working directory,
+    // even if the hat's own changes are thrown away.
     isWorkDiscarded: discardsWork(preset, step.hat) && !step.promising,
   };
 }

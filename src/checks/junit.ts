@@ -6,6 +6,7 @@ import { Tally, type TestOutcome, UNNAMED } from './runners/runner.js';
 const REPEATED_ELEMENTS = ['testsuites', 'testsuite', 'testcase'];
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
+/** The parser puts `@_` before an attribute's name. Its entity decoding is off, so XML's own five are decoded here. */
 function getAttribute(element: JsonObject, name: string): string {
   return asText(element[`@_${name}`]).replace(
     /&(amp|lt|gt|quot|apos);/g,

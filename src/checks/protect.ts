@@ -41,7 +41,7 @@ function listFiles(cwd: string, folder = ''): string[] {
   return files.map((file) => join(folder, file));
 }
 
-/** Lists the files that no snapshot has: outside git every file, and in git the ignored files outside ignored folders. */
+/** Lists the files that no snapshot has: outside git, all. In git, the ignored files outside ignored folders. */
 async function listFilesOutsideSnapshots({ cwd, checkout }: WatchedDirectory): Promise<string[]> {
   if (!checkout) return listFiles(cwd);
   const ignored = await listUntracked(checkout.git, '--ignored', '--exclude-standard');
@@ -117,6 +117,7 @@ export async function findProtectedChanges(
   const changedPaths = checkout && baseTree ? await listChangedPaths(checkout, baseTree, tree) : [];
   const changedInGit = changedPaths.filter(isProtected);
 
+  // Outside git, the folder is listed again to find new files. In git, the comparison above has found them.
   const hashedPaths = new Set([...Object.keys(protectedFiles), ...(checkout ? [] : listFiles(cwd))]);
   const changedOutsideGit = [...hashedPaths].filter(
     (path) => isProtected(path) && hashFile(join(cwd, path)) !== protectedFiles[path],

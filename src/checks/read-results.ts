@@ -14,7 +14,10 @@ const NPM_SCRIPT = /^> (@?[^\s@]+)@\S+ \S+(?: \/.*)?$/;
 const PACKAGE_ANNOUNCEMENT = /^([\w@./-]+) [\w:-]+\$ |^([\w@./-]+:[\w:-]+): cache (?:miss|hit|bypass)\b/;
 const PREFIXED_LINE = /^(?:([\w@./-]+) [\w:-]+|([\w@./-]+:[\w:-]+)):(?: |$)(.*)/;
 const STOPPED_AT_PACKAGE = /ERR_PNPM_RECURSIVE_RUN_FIRST_FAIL|^ *ERROR +run failed:/;
-/** Low coverage fails the command too, so the failing tests alone would not explain the failure. */
+/**
+ * Low coverage fails the command too, so the failing tests alone would not explain the failure. Tools word it in
+ * different ways, so the pattern allows up to 80 characters between the two phrases.
+ */
 const LOW_COVERAGE = /coverage.{0,80}\bnot (?:meet|met|reached)\b/i;
 
 /** Reads test results from a command's output as it comes, in memory that does not grow with it. */

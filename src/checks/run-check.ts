@@ -135,6 +135,8 @@ export async function runChain(
  */
 export function runPastTestFailures(runner: CheckRunner, command: string, definition: CheckDefinition) {
   const { links, opaque } = definition;
-  const isChain = links.length > 1 || opaque !== undefined || links.some((link) => link.includes('--no-fail-fast'));
+  // The definition adds this flag to `cargo test`, and the command as written may lack it.
+  const disablesFailFast = links.some((link) => link.includes('--no-fail-fast'));
+  const isChain = links.length > 1 || opaque !== undefined || disablesFailFast;
   return isChain ? runChain(runner, definition, { allowsKnownFailures: true }) : runCommand(runner, command);
 }

@@ -51,12 +51,14 @@ const WRAPPER = /^(time|timeout|nice|nyc|c8|xvfb-run)$/;
 const WRAPPER_ARGUMENT = /^[-\d]/;
 
 const PACKAGE_MANAGER = /^(npm|pnpm|yarn)$/;
+/** Captures the folder if it follows an equals sign. Otherwise the folder is the next word. */
 const FOLDER_OPTION = /^(?:--prefix|--dir|--cwd|-C)(?:=(.+))?$/s;
 const HARMLESS_OPTION = /^(--loglevel=\w+|-[sq]|--silent|--quiet|--if-present)$/;
 
 const SEQUENCE_RUNNER = /^(run-s|npm-run-all2?)$/;
 /** The other flags of npm-run-all run scripts in parallel, or change what a failure does. */
 const SEQUENCE_FLAG = /^(-[ns]|--(print-name|silent|serial|sequential))$/;
+/** A script's name, which may have wildcards and quotes, such as `"test:*"`. */
 const SCRIPT_PATTERN = /^(["']?)\w[\w:.*-]*\1$/;
 
 const SHELL = /^([\w/]*\/)?(ba|da|z)?sh$/;
@@ -92,7 +94,7 @@ class WordReader {
     return word;
   }
 
-  /** Skips the next word if it matches and is not the last one. Returns whether it did. */
+  /** Skips the next word if it matches and another word follows, which makes it a prefix. Returns whether it did. */
   skipPrefix(pattern: RegExp): boolean {
     if (!pattern.test(this.peek()) || !this.peek(1)) return false;
     this.#index++;
@@ -143,6 +145,7 @@ function readPackageScriptCall(words: WordReader): PackageScriptCall | undefined
   const word = words.read();
   if (word === '') return undefined;
   folders.push(...readManagerOptions(words));
+  // `npm t` is short for `npm test`.
   const name = word === 't' ? 'test' : removeQuotes(word);
   return { kind: 'package-script', name, manager, folder: folders[0], args: words.remainingText };
 }

@@ -2,6 +2,7 @@
 import { type OutputReader, STOPPED_EARLY, Tally } from './runner.js';
 
 const TEST = /^test (.*) \.\.\. (ok|ignored)\b/;
+/** Captures the source file and the crate in `Running unittests src/lib.rs (target/debug/deps/CRATE-HASH)`. */
 const TARGET = /^ +Running (?:unittests )?(\S+) \(.*\/([^/]*)-\w+\)$/;
 
 /** A doc test's name includes its line number, which any edit above it would change. */
@@ -30,6 +31,7 @@ export function createCargoReader(): OutputReader {
       const [, name, outcome] = TEST.exec(line) ?? [];
       const [, path, crate] = TARGET.exec(line) ?? [];
       if (name) tally.addName(outcome === 'ok' ? 'passed' : 'skipped', target, removeLineNumber(name));
+      // Every crate of a workspace may have a src/lib.rs, so such a target's name includes the crate.
       else if (path) target = path.startsWith('src/') ? `${crate} ${path}` : path;
       else if (/^ +Doc-tests \S+$/.test(line)) target = line.trim();
       else if (/^running \d+ tests?$/.test(line)) startedRuns++;

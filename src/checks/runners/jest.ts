@@ -7,6 +7,7 @@ const TEST = /^ +(●|✓|○ skipped|✎ todo) (.*?)(?: \(\d+ ms\))?$/;
 export function createJestReader(): OutputReader {
   const tally = new Tally();
   const { results } = tally;
+  /** Each entry starts with the number of the Jest run, so that a file which fails in two runs counts twice. */
   const failedFiles = new Set<string>();
   let file: string | undefined;
   let isFileFailing = false;

@@ -5,7 +5,8 @@ import { CUT_SHORT, type OutputReader, Tally, UNNAMED } from './runner.js';
 interface Failure {
   /** The test's suites and its title. Mocha prints one on each line, and ends the last with a colon. */
   path: string[];
-  isNamed: boolean;
+  /** Whether all of `path` has been read. The lines after it are the error and its stack trace. */
+  isPathComplete: boolean;
   /** The file of the test's own function. */
   testFile?: string;
   /** The first file of the project in the stack trace, which is the fallback. */
@@ -24,20 +25,21 @@ export function createMochaReader(): OutputReader {
   let listedFailures = 0;
 
   function finishFailure(): void {
-    if (failure?.isNamed) tally.addName('failed', failure.testFile ?? failure.firstFile, ...failure.path);
+    if (failure?.isPathComplete) tally.addName('failed', failure.testFile ?? failure.firstFile, ...failure.path);
     failure = undefined;
   }
 
   function readFailureLine(entry: Failure, line: string): void {
-    if (!entry.isNamed) {
-      entry.isNamed = line.endsWith(':') || entry.path.length > MAX_SUITE_DEPTH;
-      if (entry.isNamed && !line.endsWith(':')) tally.markIncomplete(UNNAMED);
+    if (!entry.isPathComplete) {
+      entry.isPathComplete = line.endsWith(':') || entry.path.length > MAX_SUITE_DEPTH;
+      if (entry.isPathComplete && !line.endsWith(':')) tally.markIncomplete(UNNAMED);
       entry.path.push(line.trim().replace(/:$/, ''));
       return;
     }
     const [, caller, file] = STACK_FRAME.exec(line) ?? [];
     if (!file || /^node:|node_modules/.test(file)) return;
     entry.firstFile ??= file;
+    // Mocha calls a test's function with its Context as `this`, so that frame reads `Context.<anonymous>`.
     if (caller?.includes('Context.')) entry.testFile ??= file;
   }
 
@@ -52,7 +54,7 @@ export function createMochaReader(): OutputReader {
   function startFailure(title: string): void {
     finishFailure();
     listedFailures++;
-    failure = { path: [], isNamed: false };
+    failure = { path: [], isPathComplete: false };
     readFailureLine(failure, title);
   }
 

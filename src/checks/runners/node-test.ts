@@ -2,6 +2,7 @@
 // A failure's suites appear only in the tree, and its file appears only in the list, so the two are matched by name.
 import { type OutputReader, Tally, UNNAMED } from './runner.js';
 
+/** Captures the indent, the mark (▶ opens a suite), the name, and a remark such as `# SKIP` or `# TODO`. */
 const TEST = /^( *)([✔✖﹣▶⚠]) (.*?)(?: \([\d.]+ms\))?( # .*)?$/;
 const OUTCOME_BY_LABEL = {
   pass: 'passed',

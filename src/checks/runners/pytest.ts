@@ -1,6 +1,7 @@
 // Reads the output of pytest. Failures are named in its "short test summary", and other tests only with `-v`.
 import { type OutputReader, STOPPED_EARLY, Tally } from './runner.js';
 
+/** Captures the counts in `== 1 failed, 2 passed in 0.12s ==`. The bound of 12 only limits the work of matching. */
 const SUMMARY = /^(?:=+ )?((?:\d+ [a-z ]+(?:, )?){1,12}|no tests ran) in [\d.]+s(?: \([\d:]+\))?(?: =+)?$/;
 /** A parameter in brackets may itself contain the dash that separates the name from the reason. */
 const FAILURE = /^(?:FAILED|ERROR) ([^[]+?(?:\[.*?\])?)(?: - .*)?$/;
@@ -22,6 +23,7 @@ export function createPytestReader(): OutputReader {
         isInShortSummary = false;
       } else if (/^=+ test session starts =+$/.test(line)) startedRuns++;
       else if (/^=+ short test summary info =+$/.test(line)) isInShortSummary = true;
+      // pytest reports an early stop in a banner such as `!!! stopping after 1 failures !!!`.
       else if (/^!{3,} .* !{3,}$/.test(line)) tally.markIncomplete(STOPPED_EARLY);
     },
     end: () => tally.end(startedRuns),

@@ -52,7 +52,7 @@ export class Tally {
     this.results.incomplete ??= reason;
   }
 
-  /** Returns the results, or undefined if the runner never ran. `startedRuns` is how many times it was seen to start. */
+  /** Returns the results, or undefined if the runner never ran. `startedRuns` is how often it was seen to start. */
   end(startedRuns = 0): TestResults | undefined {
     const { runs, failed, counts } = this.results;
     if (runs === 0 && startedRuns === 0) return undefined;

@@ -21,6 +21,7 @@ interface Point {
   isGroup: boolean;
 }
 
+/** `ok` needs a number or a dash after it, so that other output is not taken for a test. `not ok` may stand alone. */
 const POINT = /^( *)(not )?ok(?: \d+| -|(?<=not ok)$)(?: -)? ?(.*)$/;
 
 const COMMENT = /^( *)# (.*)/;
@@ -63,17 +64,18 @@ export function createTapReader(): OutputReader {
     return levels.at(-1) as Level;
   };
 
-  function readPoint([, spaces = '', not, text = '']: RegExpExecArray): void {
+  function readPoint([, spaces = '', negation, text = '']: RegExpExecArray): void {
     const hasSubtests = closeLevels(spaces.length + 1);
     openLevel(spaces.length).seen++;
     const [name = '', directive = ''] = text.split(/(?:^|\s)# /);
-    const outcome = getOutcome(not !== undefined, directive);
-    if (not) seenFailures++;
+    const outcome = getOutcome(negation !== undefined, directive);
+    if (negation) seenFailures++;
     const path = [heading, ...levels.slice(0, -1).map(({ title }) => title), unescapeName(name)];
     point = { outcome, path, isGroup: hasSubtests && outcome !== 'failed' };
   }
 
   function readDetail(line: string): void {
+    // The block of YAML details starts with `---` and ends with `...`.
     isInDetails = !/^ +\.\.\.$/.test(line);
     if (point?.outcome !== 'failed') return;
     point.file ??= /^ +location: ['"](.*):\d+:\d+['"]$/.exec(line)?.[1];

@@ -1,6 +1,7 @@
 // Reads the output of Vitest's default and verbose reporters.
 import { type OutputReader, STOPPED_EARLY, sumCounts, Tally, UNNAMED } from './runner.js';
 
+/** A file that fails as a whole has its name repeated in brackets, which the capture leaves out. */
 const FAILURE = /^ FAIL {2}(.*?)(?: \[ .* \])?$/;
 const TEST = /^ +([✓↓□]) (\S.* > .*?)(?: \d+ms)?$/;
 const SUMMARY = /^ +(Test Files|Tests) {2}(.*) \((\d+)\)$/;
@@ -9,6 +10,7 @@ const UNHANDLED_ERROR = /^ +Errors {2}\d+ error|^⎯+ Unhandled Error/;
 export function createVitestReader(): OutputReader {
   const tally = new Tally();
   const { results } = tally;
+  /** Each entry starts with the number of the Vitest run, so that a file which fails in two runs counts twice. */
   const failedFiles = new Set<string>();
   let startedRuns = 0;
   let declaredFailedSuites = 0;
@@ -26,6 +28,7 @@ export function createVitestReader(): OutputReader {
       results.runs++;
       declaredFailedFiles += sumCounts(counts, 'failed');
     }
+    // The total in parentheses also includes whatever never ran, and so has no outcome.
     if (sumCounts(counts, '[a-z]+') !== Number(total)) tally.markIncomplete(STOPPED_EARLY);
   }
 

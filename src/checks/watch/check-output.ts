@@ -1,4 +1,4 @@
-// Keeps track of the untracked files that checks write, such as caches and reports, and leaves them out of the run's work.
+// Tracks the untracked files that checks write, such as caches and reports, and leaves them out of the run's work.
 import { explainError } from '../../base/errors.js';
 import { isKnownOutput, isToolCache } from '../../engine/checks/check-output.js';
 import type { State } from '../../engine/state.js';
@@ -10,7 +10,7 @@ import { withScratchIndex } from '../../git/scratch-index.js';
 import { diffTrees, type TreeChange } from '../../git/trees.js';
 import type { WatchContext } from './context.js';
 
-/** Returns those of `paths` that are not in `commit`. */
+/** Returns those of `paths` that are not in `commit`. If it does not exist (git exits with 128), returns all. */
 async function selectUntracked(git: Git, paths: string[], commit = 'HEAD'): Promise<string[]> {
   if (paths.length === 0) return [];
   const tracked = new Set(
@@ -83,7 +83,7 @@ export function recordToolCaches(run: WatchContext, changes: TreeChange[]): Prom
   return recordOutput(run, caches);
 }
 
-/** Lists the recorded output that becomes work if a step edits it, as git lists paths. */
+/** Lists the recorded output that becomes work if a step edits it. Paths start at the top of the repository. */
 const listEditableOutput = ({ checkOutput }: Pick<State, 'checkOutput'>) =>
   [...checkOutput].filter((path) => !isToolCache(path));
 
@@ -114,7 +114,10 @@ export function recordOutputEditedSince(run: WatchContext, time: number): void {
   recordEdited(run, editedPaths);
 }
 
-/** Lists the output to leave out, as git lists paths. A file that an agent has committed stays part of the work. */
+/**
+ * Lists the output to leave out, by its path from the top of the repository. A file that an agent has committed stays
+ * part of the work.
+ */
 export function listCheckOutput(git: Git, { checkOutput, branch }: Pick<State, 'checkOutput' | 'branch'>) {
   return selectUntracked(git, [...checkOutput], branch && `refs/heads/${branch}`);
 }

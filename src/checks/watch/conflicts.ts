@@ -27,6 +27,7 @@ async function readMarkerSizes(git: Git, paths: string[]): Promise<number[]> {
   });
   // The output has three fields for each path: the path, the attribute and its value.
   const values = output.split('\0').filter((_, index) => index % 3 === 2);
+  // Git prints a word such as `unspecified` if no size is set. Only a size from 1 to 9999 is used.
   return values.map((value) => (/^[1-9]\d{0,3}$/.test(value) ? Number(value) : DEFAULT_MARKER_SIZE));
 }
 
@@ -46,13 +47,16 @@ async function listSuspects({ git, scratchpads }: Checkout, baseTree: string, tr
   const paths = changes.map(({ path }) => path);
   const blobs = changes.flatMap(({ oldBlob, blob }) => [oldBlob, blob]);
   const [sizes, readText] = await Promise.all([readMarkerSizes(git, paths), readBlobs(git, blobs)]);
-  return changes
-    .map(({ path, oldBlob, blob }, index): Suspect => {
-      const markerSize = sizes[index] ?? DEFAULT_MARKER_SIZE;
-      const file = { path, before: readText(oldBlob), after: readText(blob), markerSize };
-      return { path, text: file.after, findMarker: (conflicted) => findNewMarker({ ...file, conflicted }) };
-    })
-    .filter(({ findMarker }) => findMarker(true));
+  return (
+    changes
+      .map(({ path, oldBlob, blob }, index): Suspect => {
+        const markerSize = sizes[index] ?? DEFAULT_MARKER_SIZE;
+        const file = { path, before: readText(oldBlob), after: readText(blob), markerSize };
+        return { path, text: file.after, findMarker: (conflicted) => findNewMarker({ ...file, conflicted }) };
+      })
+      // Assuming a conflict gives the widest search, so no file that may have one is missed.
+      .filter(({ findMarker }) => findMarker(true))
+  );
 }
 
 /** The index lists the unmerged files, and remembers them after `git add` and `git commit` until the next checkout. */
@@ -65,6 +69,7 @@ async function listConflictsInIndex(git: Git): Promise<string[]> {
 async function listConflictsInMerges(git: Git, start: string | undefined): Promise<string[]> {
   const range = start ? `${start}..HEAD` : 'HEAD';
   const limit = `--max-count=${MAX_COMMITS_EXAMINED}`;
+  // Each line is a merge and its two parents. Git exits with 128 if there is no commit yet.
   const merges = await git.run(['rev-list', '--merges', '--max-parents=2', '--parents', limit, range], {
     allowedExitCodes: [128],
   });
@@ -72,6 +77,7 @@ async function listConflictsInMerges(git: Git, start: string | undefined): Promi
   for (const merge of merges.split('\n').filter(Boolean)) {
     const parents = merge.split(' ').slice(1);
     const options = ['--write-tree', '--name-only', '--no-messages', '--allow-unrelated-histories', '-z'];
+    // Git prints the merged tree first, and exits with 1 if there are conflicts.
     const [, ...conflictedPaths] = splitNulFields(
       await git.run(['merge-tree', ...options, ...parents], { allowedExitCodes: [1] }),
     );
@@ -80,10 +86,11 @@ async function listConflictsInMerges(git: Git, start: string | undefined): Promi
   return paths;
 }
 
-/** Whether a marker's label names a commit of this repository that changes the same file. A fixture's label does not. */
+/** Whether a marker's label names a commit of this repository that changes the same file. A fixture's does not. */
 async function isLabelledByCommit(git: Git, { path, text }: Suspect): Promise<boolean> {
   const labels = new Set(Array.from(text.matchAll(COMMIT_LABEL), ([, commit = '']) => commit));
   for (const commit of [...labels].slice(0, MAX_COMMITS_EXAMINED)) {
+    // Git exits with 128 if it has no such commit.
     const changedPaths = await git.run(['diff-tree', '-r', '-z', '--name-only', '--root', commit], {
       allowedExitCodes: [128],
     });

@@ -1,4 +1,4 @@
-// The watchers in this folder look at what agents and checks did to the repository, and report what the user should know.
+// The watchers in this folder see what agents and checks did to the repository, and report what the user should know.
 import type { Reporter } from '../../engine/reporter.js';
 import type { State } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';

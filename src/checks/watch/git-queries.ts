@@ -18,7 +18,7 @@ export interface FileChange {
 
 const isFileMode = (mode: string) => mode !== ABSENT_MODE && mode !== SUBMODULE_MODE;
 
-/** Runs `diff-tree` or `diff-index`. Unlike `changesBetween`, this can follow renames and compare with the index. */
+/** Runs `diff-tree` or `diff-index`. Unlike `diffTrees`, this can follow renames and compare with the index. */
 export async function listFileChanges(git: Git, command: string, args: string[]): Promise<FileChange[]> {
   const outputFields = splitNulFields(await git.run([command, '-r', '-z', ...args]));
   let position = 0;
@@ -58,7 +58,7 @@ export async function readBlobs(git: Git, blobs: (string | undefined)[]): Promis
   return (blob) => texts.get(blob) ?? '';
 }
 
-/** Returns a function that tells, without starting git, whether the work tree's index has been written since now. */
+/** Returns a function that tells, without starting git, whether the work tree's index was written after this call. */
 export function watchIndex({ gitDir }: Git): () => boolean {
   const readStamp = () => {
     const stat = statSync(join(gitDir, 'index'), { throwIfNoEntry: false });

@@ -7,7 +7,7 @@ import type { WatchContext } from './context.js';
 /** Entries that left the stash are kept here, outside the run's own refs, so that `hats clean` does not delete them. */
 const RESCUED_STASH_REFS = 'refs/hats/stash';
 
-/** Whether the run's files have gained content from a stash entry, as they do when an agent pops it. */
+/** Whether the run's working files have gained content from a stash entry, as they do when an agent pops it. */
 async function wasAppliedInRun(run: WatchContext, entry: string): Promise<boolean> {
   const { git, latestTree } = requireCheckout(run);
   if (!latestTree || !run.state.baseTree) return false;
@@ -23,8 +23,9 @@ async function wasAppliedInRun(run: WatchContext, entry: string): Promise<boolea
 }
 
 /**
- * Saves an entry that has left the stash, and tells the user. Git does not record in which worktree an entry was dropped,
- * so in a run with its own worktree this is only a warning, unless the run's files have gained the entry's content.
+ * Saves an entry that has left the stash, and tells the user. Git does not record in which worktree an entry was
+ * dropped, so the user may have done it. In a run with its own worktree this is therefore only a warning, unless that
+ * worktree has gained the entry's content.
  */
 export async function reportVanishedEntry(run: WatchContext, entry: string): Promise<void> {
   const ref = `${RESCUED_STASH_REFS}/${entry.slice(0, 12)}`;

@@ -34,7 +34,7 @@ const MAX_LIST_LENGTH = 1200;
 
 const hasContent = ({ blob }: FileChange) => blob !== undefined;
 
-/** Commits a tree that holds only `files`, and points the ref that `nameRef` chooses at the commit. Returns that ref. */
+/** Commits a tree of only `files`, and points the ref that `nameRef` chooses at the commit. Returns that ref. */
 function saveFiles(git: Git, files: FileChange[], nameRef: (tree: string) => string): Promise<string> {
   const entries = files.flatMap(({ path, mode, blob }) => (blob ? [{ path, mode, object: blob }] : []));
   return withScratchIndex(async (index) => {
@@ -111,6 +111,7 @@ async function selectDiscarded(git: Git, files: FileChange[], changes: FileChang
 async function selectUnstaged(git: Git, staged: FileChange[]): Promise<FileChange[]> {
   if (staged.length === 0) return [];
   const indexEntries = splitNulFields(await git.run(['ls-files', '--stage', '-z']));
+  // Each entry is `MODE BLOB STAGE`, a tab and the path.
   const blobsInIndex = new Set(indexEntries.map((entry) => entry.split(' ')[1]));
   return staged.filter(({ blob }) => !blobsInIndex.has(blob));
 }
@@ -190,12 +191,13 @@ export async function rescueDiscardedWork(
   ];
 }
 
-/** Saves the work that a killed step discarded, and returns the notices. `present` is a snapshot of the current files. */
+/** Saves the work that a killed step discarded, and returns the notices. `present` is a snapshot of the files now. */
 export async function rescueAfterCrash(checkout: Checkout, state: RunState, present: string): Promise<string[]> {
   const work = await readUncommittedWork(checkout, state, false);
   return rescueDiscardedWork(checkout, state, work, {
     before: state.baseTree ?? present,
     after: present,
+    // Nothing watched the index during the killed step, so it may have been written.
     gitWasUsed: true,
   });
 }

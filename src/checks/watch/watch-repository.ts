@@ -14,6 +14,7 @@ export async function readHead(git: Git): Promise<Head> {
   const [commit, branch, stashLog] = await Promise.all([
     git.resolve('HEAD^{commit}'),
     git.currentBranch(),
+    // Git exits with 128 if there is no stash.
     git.runTrimmed(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allowedExitCodes: [128] }),
   ]);
   return { commit, branch, stash: stashLog.split('\n').filter(Boolean) };
@@ -31,7 +32,7 @@ const WATCHED_FILES = ['HEAD', 'logs/refs/stash', 'reftable/tables.list'];
 
 const lastStamps = new WeakMap<Git, string>();
 
-/** Whether a watched file has changed since the last call. Asking git after every step would cost more than a short step. */
+/** Whether a watched file has changed since the last call. This avoids the cost of starting git after every step. */
 function hasChangedSinceLastCall(git: Git): boolean {
   const paths = [git.gitDir, git.commonDir].flatMap((folder) => WATCHED_FILES.map((name) => join(folder, name)));
   const stamp = paths.map((path) => statSync(path, { throwIfNoEntry: false })?.ctimeMs).join();

@@ -30,8 +30,8 @@ function reportFailure({ notice }: WatchContext, error: unknown): undefined {
 }
 
 /**
- * Starts watching a step that works in the run's own files, whose snapshot is `before`. Once the agent has ended, call
- * the returned function with a new snapshot. It reports discarded work, conflicts, and edits to the output of checks.
+ * Starts watching a step that edits the run's working directory, whose snapshot is `before`. Once the agent has ended,
+ * call the returned function with a new snapshot. It reports discarded work, conflicts, and edits to checks' output.
  */
 export async function watchStep(run: WatchContext, checkout: Checkout, step: Step, before: string) {
   const examine = await startWatching(run, checkout, step, before).catch((error) => reportFailure(run, error));
@@ -58,7 +58,10 @@ async function startWatching(run: WatchContext, checkout: Checkout, step: Step, 
   };
 }
 
-/** Watches a step in its own worktree, only for conflicts. Everything else is examined when its work lands. */
+/**
+ * Watches a step in its own worktree, only for conflicts. Everything else is examined when its work is written to the
+ * run's working directory.
+ */
 export function watchWorktreeStep(run: WatchContext, worktree: Checkout): () => Promise<void> {
   const hasIndexChanged = watchIndex(worktree.git);
   return async () => {
@@ -68,8 +71,8 @@ export function watchWorktreeStep(run: WatchContext, worktree: Checkout): () => 
 }
 
 /**
- * If a reply promises completion, examines the files that the run would deliver: `tree`, or else the current ones.
- * Returns their new conflict markers, which the engine reports if it accepts the promise.
+ * If a reply claims that the task is complete, examines the files that the run would deliver: `tree`, or else the
+ * current ones. Returns their new conflict markers, which the engine reports if it accepts the claim.
  */
 export async function examineFinalFiles(
   run: WatchContext,
