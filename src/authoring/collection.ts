@@ -11,6 +11,7 @@ import { getText } from '../preset/parse/tree.js';
 
 export interface PresetSummary {
   name: string;
+  /** How the hats of a built-in preset work together, such as `pipeline`. It is empty for any other preset. */
   pattern: string;
   purpose: string;
 }
@@ -41,6 +42,7 @@ export function listSharedPresets(cwd: string): SharedPreset[] {
       const name = relativePath.replace(/\.ya?ml$/, '');
       const file = join(folder, relativePath);
       const text = decodeLoosely(readFileStart(resolve(cwd, file), LIMITS.presetBytes));
+      // Errors are ignored here, so that a broken preset is still listed.
       const tree = parseYaml({ file, text }, new DiagnosticCollector());
       const title = getText(tree, 'name');
       const purpose = getText(tree, 'description') ?? '';

@@ -22,11 +22,13 @@ export function countEdgesTaken(graph: FlowGraph, records: readonly JournalRecor
       return findEdgeByKind(lastSettledHat, 'cancel');
     if (record.type !== 'event.queued' || record.outOfScope) return undefined;
     const { topic, to, step } = record;
+    // An event that no step published can match only an edge from the start.
     if (step === undefined) return findEdge(START, (edge) => edge.topic === topic);
     // Apart from a retry, an event that hats itself publishes after a step comes from a gate's `on_fail`.
     const kind = record.from === SYSTEM && topic !== TASK_RESUME ? 'on-fail' : 'event';
     const from = hatByStep.get(step);
     const isMatch = (edge: FlowEdge) => edge.kind === kind && edge.to === to && matchesTopic(edge.topic, topic);
+    // An edge for exactly this topic is preferred to a wildcard edge.
     return findEdge(from, (edge) => isMatch(edge) && edge.topic === topic) ?? findEdge(from, isMatch);
   };
 

@@ -23,7 +23,10 @@ export interface FlowEdge {
   to: string;
   /** The topic. It is a pattern only if both the publisher and the subscriber use a wildcard. */
   topic: string;
-  /** hats itself publishes `on-fail` when a gate fails, and `exhausted` when a hat exceeds `max_activations`. */
+  /**
+   * A `promise` edge is the completion promise, with which an agent says that the task is done. hats itself publishes
+   * `on-fail` when a gate fails, and `exhausted` when a hat exceeds `max_activations`.
+   */
   kind: 'event' | 'promise' | 'cancel' | 'question' | 'on-fail' | 'exhausted';
   /** What must pass before the event is delivered. It is empty if the topic has no gate. */
   gates: ('check' | 'approval')[];
@@ -95,6 +98,7 @@ function buildHatEdges(preset: Preset, hat: Hat): FlowEdge[] {
     ...publishes.flatMap((topic) => expandWildcard(preset, topic)),
     ...(defaultTopic ? [defaultTopic] : []),
   ];
+  // After a hat that can publish nothing, the coordinator continues with `task.resume`.
   const edges = (topics.length > 0 ? topics : [TASK_RESUME])
     .flatMap((topic) => buildTopicEdges(preset, key, topic))
     .map((edge) => ({ ...edge, isDefault: edge.topic === defaultTopic && edge.kind !== 'on-fail' }));
@@ -140,10 +144,11 @@ function buildTopicEdges(preset: Preset, from: string, topic: string): FlowEdge[
 function routePublishedTopic(preset: Preset, from: string, topic: string): Route {
   if (topic === preset.loop.completionPromise) return { to: END, topic, kind: 'promise' };
   if (topic === preset.loop.cancellationPromise) return { to: END, topic, kind: 'cancel' };
+  // The answer to a question goes back to the role that asked it.
   return topic === HUMAN_INTERACT ? { to: from, topic, kind: 'question' } : routeToSubscriber(preset, topic);
 }
 
-/** The triggers that only the coordinator can publish. */
+/** Returns the triggers that no declared edge leads to, which leaves only the coordinator to publish them. */
 function findCoordinatorTopics({ hats }: Preset, declared: FlowEdge[]): string[] {
   const topics = new Set(declared.map(({ topic }) => topic));
   const isPublished = (trigger: string, key: string) =>

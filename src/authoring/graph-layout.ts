@@ -42,14 +42,16 @@ export interface GraphLayout {
   arrows: Arrow[];
 }
 
-/**
- * Font sizes in pixels. The layout assumes a monospaced font whose characters are about 0.6 times as wide as its size.
- */
+/** Font sizes in pixels. */
 export const FONT = { name: 14, small: 11, lineHeight: 16 } as const;
 
-const LOOP_WIDTH = 24;
+/** The width of a character of a monospaced font, as a share of the font's size. */
+const CHARACTER_WIDTH = 0.62;
+const SELF_LOOP_WIDTH = 24;
+const NODE_HORIZONTAL_PADDING = 32;
+const LABEL_HORIZONTAL_PADDING = 8;
 
-const measureText = (text: string, size: number) => Math.ceil(stringWidth(text) * size * 0.62);
+const measureText = (text: string, size: number) => Math.ceil(stringWidth(text) * size * CHARACTER_WIDTH);
 
 /** Lays the graph out from top to bottom. */
 export function layoutGraph({ nodes, edges }: FlowGraph): GraphLayout {
@@ -61,6 +63,7 @@ export function layoutGraph({ nodes, edges }: FlowGraph): GraphLayout {
   for (const box of boxes) graph.setNode(toDagreId(box.node.id), box);
   const bundles = bundleEdges(edges).map((bundle) => ({ ...bundle, box: measureLabel(bundle.edges) }));
   for (const { from, to, box } of bundles) graph.setEdge(toDagreId(from), toDagreId(to), box);
+  // This writes the positions into the boxes that were passed to `setNode` and `setEdge`.
   layout(graph);
 
   return {
@@ -78,7 +81,7 @@ export function layoutGraph({ nodes, edges }: FlowGraph): GraphLayout {
 /** dagre reserves space to the right of a box for an edge to itself, but its points do not touch the box. */
 function drawSelfLoop(box: TextBox, label: TextBox): Pick<Arrow, 'points' | 'label'> {
   const boxRight = box.x + box.width / 2;
-  const loopRight = boxRight + LOOP_WIDTH;
+  const loopRight = boxRight + SELF_LOOP_WIDTH;
   const points = [
     { x: boxRight, y: box.y - 10 },
     { x: loopRight, y: box.y - 14 },
@@ -92,14 +95,15 @@ function measureNode({ kind, name, traits }: FlowNode): TextBox {
   const title = toOneLine(toPrintable(name), 40);
   const details = traits.join(' · ');
   const lines = details ? [title, details] : [title];
-  const padding = kind === 'start' || kind === 'end' ? 12 : 24;
-  const width = Math.max(measureText(title, FONT.name), measureText(details, FONT.small)) + 32;
-  return { x: 0, y: 0, width, height: lines.length * FONT.lineHeight + padding, lines };
+  const verticalPadding = kind === 'start' || kind === 'end' ? 12 : 24;
+  const width = Math.max(measureText(title, FONT.name), measureText(details, FONT.small)) + NODE_HORIZONTAL_PADDING;
+  return { x: 0, y: 0, width, height: lines.length * FONT.lineHeight + verticalPadding, lines };
 }
 
+/** `labelpos: 'c'` tells dagre to centre the label on its arrow. */
 function measureLabel(edges: FlowEdge[]): TextBox & { points: Point[]; labelpos: 'c' } {
   const lines = edges.map((edge) => toOneLine(toPrintable(formatEdgeLabel(edge)), 80));
-  const width = Math.max(...lines.map((line) => measureText(line, FONT.small))) + 8;
+  const width = Math.max(...lines.map((line) => measureText(line, FONT.small))) + LABEL_HORIZONTAL_PADDING;
   return { x: 0, y: 0, width, height: lines.length * FONT.lineHeight, lines, points: [], labelpos: 'c' };
 }
 

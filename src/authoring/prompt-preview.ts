@@ -50,19 +50,20 @@ export async function previewPrompt(originalPreset: Preset, hat: string, options
   const role = resolveRole(preset, hat);
   const task = tryOrWarn(NoTaskError, warn, () => findTask(preset, options, cwd).task) ?? '[the task]';
   tryOrWarn(HatsError, warn, () => checkPlaceholders(preset, task));
-  const verify = tryOrWarn(HatsError, warn, () => findVerify(preset, task, cwd));
+  const verifyCommand = tryOrWarn(HatsError, warn, () => findVerify(preset, task, cwd));
 
+  // No run exists, so paths in the prompt show the word RUN in place of a run's id.
   const folder = new RunFolder(cwd, 'RUN');
   const { instructions = '', commands = [] } = findHat(preset, role) ?? {};
-  const values = getFixedValues(preset, verify);
+  const values = getFixedValues(preset, verifyCommand);
   for (const { name, run } of [...preset.commands, ...commands])
     values.set(`commands.${name}`, `[the output of: ${formatShellCommand(run, values)}]`);
   const usedPlaceholders = new Set([task, instructions, ...preset.core.guardrails].flatMap(listPlaceholders));
   if (usedPlaceholders.has('diff') || usedPlaceholders.has('changes')) {
-    await withDiffs({ preset, task, cwd, warn }, async (context, scratch) => {
+    await withDiffs({ preset, task, cwd, warn }, async (context, tempFolder) => {
       const diff = usedPlaceholders.has('diff') ? await fillDiffPlaceholder(context, role) : '';
       values
-        .set('diff', diff.replaceAll(scratch, folder.file('diffs')))
+        .set('diff', diff.replaceAll(tempFolder, folder.file('diffs')))
         .set('changes', await fillChangesPlaceholder(context));
     });
   }
@@ -84,6 +85,7 @@ export async function previewPrompt(originalPreset: Preset, hat: string, options
 
 function resolveRole(preset: Preset, requestedName: string): string {
   const roles = listRoles(preset);
+  // The coordinator's role is `@coordinator`, which the user may type without the `@`.
   const role = [requestedName, `@${requestedName}`].find((name) => roles.includes(name));
   if (role) return role;
   const suggestion = findNearMiss(requestedName, roles);
@@ -111,7 +113,8 @@ function simulateEvents(
   // Beginning the run has already queued the starting event. Any other event is queued here.
   if (edge?.from !== START || payload !== undefined) {
     const topic = requestedTopic ?? edge?.topic ?? TASK_RESUME;
-    const from = edge?.kind === 'event' && edge.from !== START && topic !== TASK_RESUME ? edge.from : SYSTEM;
+    const isPublishedByRole = edge?.kind === 'event' && edge.from !== START && topic !== TASK_RESUME;
+    const from = isPublishedByRole ? edge.from : SYSTEM;
     const event = { topic, payload: payload ?? `[the payload of ${topic}]`, from, target: role };
     for (const entry of route(state, [event])) fold(state, { ...entry, at: 0 });
   }

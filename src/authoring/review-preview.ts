@@ -29,7 +29,10 @@ export function withDiffs<T>(
   });
 }
 
-/** Returns what a run started now would review, and throws any error that it would. `ref` is the value of `--base`. */
+/**
+ * Returns what a run started now would review, and throws any error that the run would throw. `ref` is the value of
+ * `--base`.
+ */
 export async function previewReview({
   ref,
   worktree,
@@ -37,12 +40,12 @@ export async function previewReview({
 }: PreviewInput & { ref?: string; worktree: boolean }): Promise<Review | undefined> {
   if (ref === undefined && !worktree && !isReview(preview)) return undefined;
   return withDiffs(preview, async (context) => {
-    let present: string | undefined;
+    let currentTree: string | undefined;
     if (worktree) {
       // A new worktree would contain only the last commit, without uncommitted changes.
       const git = await requireCommit(context.checkout?.git);
-      present = await git.resolve('HEAD^{tree}');
+      currentTree = await git.resolve('HEAD^{tree}');
     }
-    return (await openReview({ ...context, currentTree: present }, ref)).read?.review;
+    return (await openReview({ ...context, currentTree }, ref)).read?.review;
   });
 }

@@ -41,6 +41,7 @@ export function initProject(cwd: string, options: InitOptions): { written: strin
   refuseIfPresent(cwd, [PRESET_FILE], 'Edit it, or move it away first.');
 
   if (Object.keys(cli).length > 0 && !document.has('cli') && isMap(document.contents)) {
+    // The new section goes after the file's first one, with a blank line before it. `setIn` would put it at the end.
     const key = document.createNode('cli');
     key.spaceBefore = true;
     document.contents.items.splice(1, 0, document.createPair(key, document.createNode({})));
@@ -59,7 +60,10 @@ export function initProject(cwd: string, options: InitOptions): { written: strin
 /** Writes NAME.yml and NAME.test.yml from a pattern, or neither. */
 export function scaffoldPreset(cwd: string, name: string, pattern: Pattern): { preset: string; scenarios: string } {
   const stem = name.replace(/\.ya?ml$/, '');
-  if (/(^|\/)\.{0,2}$|\.test$|\p{Cc}/u.test(stem))
+  const lacksFileName = /(^|\/)\.{0,2}$/.test(stem);
+  const hasControlCharacter = /\p{Cc}/u.test(stem);
+  // NAME.test.yml would be mistaken for a scenario file.
+  if (lacksFileName || hasControlCharacter || stem.endsWith('.test'))
     throw new HatsError(
       `"${name}" is not a valid preset name. Use a name such as my-flow, which does not end in .test.`,
     );
@@ -110,7 +114,7 @@ function buildCliSection({ backend, command: [command, ...args] = [] }: InitOpti
  */
 function addSchemaComment(text: string, kind: 'preset' | 'scenarios', folder: string, cwd: string): string {
   const schema = resolvePackagePath('schemas', `${kind}.schema.json`);
-  // npx may delete its copy at any time.
+  // npx may delete its cached copy of hats at any time, which would leave the comment pointing at nothing.
   if (schema.includes('/_npx/')) return text;
   const relativePath = relative(folder, schema);
   const isInProject = !relative(cwd, schema).startsWith('..') && !/\s/.test(relativePath);

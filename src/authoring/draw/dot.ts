@@ -3,10 +3,12 @@ import { toPrintable } from '../../base/escapes.js';
 import { toOneLine } from '../../base/text.js';
 import { type FlowEdge, type FlowGraph, type FlowNode, formatEdgeLabel } from '../flow-graph.js';
 
+const MAX_LABEL_LENGTH = 200;
+
 /** Graphviz interprets HTML entities, and escapes such as `\N`, even inside a quoted label. */
 function quoteLines(...lines: string[]): string {
   const escapeLine = (line: string) =>
-    toOneLine(toPrintable(line), 200).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;');
+    toOneLine(toPrintable(line), MAX_LABEL_LENGTH).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;');
   return `"${lines.map(escapeLine).join('\\n')}"`;
 }
 

@@ -3,11 +3,14 @@ import { toPrintable } from '../../base/escapes.js';
 import { toOneLine } from '../../base/text.js';
 import { type FlowEdge, type FlowGraph, type FlowNode, formatEdgeLabel } from '../flow-graph.js';
 
+const MAX_LABEL_LENGTH = 200;
+
 /** Mermaid interprets HTML and Markdown in a label, so their special characters are written as character codes. */
 const escapeLabel = (text: string) =>
-  toOneLine(toPrintable(text), 200)
-    // Even as codes, `$$` starts a formula and `fa:fa-` an icon, unless a zero-width space parts them.
+  toOneLine(toPrintable(text), MAX_LABEL_LENGTH)
+    // Even as codes, `$$` starts a formula and `fa:fa-` an icon, unless a zero-width space splits them.
     .replace(/\$(?=\$)|:(?=fa-)/g, '$&\u200b')
+    // An underscore between two letters or digits is left alone, because Markdown does not read it as emphasis.
     .replace(/["#&<>`*\\|%;[\]{}~]|(?<![^\W_])_|_(?![^\W_])/g, (char) => `#${char.charCodeAt(0)};`);
 
 const SHAPES: Record<FlowNode['kind'], [string, string]> = {

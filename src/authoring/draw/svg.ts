@@ -16,6 +16,8 @@ import {
 
 const BACKGROUND = '#ffffff';
 const COLORS = { plain: '#1f2937', gated: '#b45309', aside: '#6b7280' };
+/** SVG positions text by its baseline, which is about this many pixels below the middle of a line. */
+const BASELINE_OFFSET = 4;
 const FILLS: Record<FlowNode['kind'], string> = {
   start: COLORS.plain,
   hat: '#e0ecff',
@@ -119,9 +121,9 @@ function drawNode(placed: PlacedNode): string {
     fill: FILLS[kind],
     stroke: COLORS.plain,
   };
-  const name = { 'font-size': FONT.name, 'font-weight': 'bold', fill: isTerminal ? BACKGROUND : COLORS.plain };
-  const traits = { 'font-size': FONT.small, fill: COLORS.plain };
-  return formatElement('rect', shape) + drawTextLines(placed, (index) => (index === 0 ? name : traits));
+  const nameStyle = { 'font-size': FONT.name, 'font-weight': 'bold', fill: isTerminal ? BACKGROUND : COLORS.plain };
+  const traitsStyle = { 'font-size': FONT.small, fill: COLORS.plain };
+  return formatElement('rect', shape) + drawTextLines(placed, (index) => (index === 0 ? nameStyle : traitsStyle));
 }
 
 const getBounds = ({ x, y, width, height }: TextBox) => ({ x: x - width / 2, y: y - height / 2, width, height });
@@ -130,7 +132,7 @@ function drawTextLines(
   { x, y, lines }: TextBox,
   getLineStyle: (index: number) => Record<string, string | number>,
 ): string {
-  const baseline = (index: number) => y + (index - (lines.length - 1) / 2) * FONT.lineHeight + 4;
+  const baseline = (index: number) => y + (index - (lines.length - 1) / 2) * FONT.lineHeight + BASELINE_OFFSET;
   return lines
     .map((text, index) => formatElement('text', { x, y: baseline(index), ...getLineStyle(index) }, escapeXml(text)))
     .join('');

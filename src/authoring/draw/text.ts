@@ -14,6 +14,7 @@ export function drawText(graph: FlowGraph, preset: Preset): string {
   for (const edge of graph.edges) outgoingEdges.get(edge.from)?.push(edge);
   const nodes = sortInFlowOrder(graph, outgoingEdges);
   const rank = new Map(nodes.map(({ id }, index) => [id, index]));
+  // A back edge leads to the same role or to one listed earlier. The end is not listed, so it ranks last.
   const isBackEdge = ({ from, to }: FlowEdge) => (rank.get(to) ?? Number.POSITIVE_INFINITY) <= (rank.get(from) ?? 0);
   const widths = graph.edges.map((edge) => stringWidth(formatEdgeLabel(edge)));
   const width = Math.min(
@@ -37,6 +38,7 @@ export function drawText(graph: FlowGraph, preset: Preset): string {
 /** Orders nodes breadth first from the start. The coordinator comes last, unless the run starts with it. */
 function sortInFlowOrder({ nodes }: FlowGraph, outgoingEdges: Map<string, FlowEdge[]>): FlowNode[] {
   const byId = new Map(nodes.map((node) => [node.id, node]));
+  // The first node is the start. The set is also the queue, because the loop visits the nodes that it adds.
   const ordered = new Set(nodes.slice(0, 1));
   for (const { id, kind } of ordered) {
     for (const next of (outgoingEdges.get(id) ?? []).flatMap(({ to }) => byId.get(to) ?? []))

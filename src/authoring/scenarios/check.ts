@@ -92,6 +92,7 @@ function checkArgs({ scenario, preset, report, locateKey }: CheckContext): void 
 
 function checkTimeline({ scenario, report, locateValue }: CheckContext): void {
   for (const [index, entry] of (scenario.timeline ?? []).entries()) {
+    // Besides its time (`at`), an entry may have only one key.
     const [first, second] = Object.keys(entry).filter((key) => key !== 'at');
     if (second) report.error('conflicting-keys', locateValue('timeline', index), describeConflict(first, second));
   }

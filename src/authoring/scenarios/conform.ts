@@ -29,9 +29,10 @@ export function convertAndValidate(tree: YamlNode, report: DiagnosticCollector):
   // One mistake can break several rules of the schema, and gets only one message.
   const reported = new Set<string>();
   for (const error of validate.errors ?? []) {
-    const place = `${error.instancePath} ${error.params.additionalProperty ?? error.params.missingProperty}`;
-    if (!reported.has(place) && error.keyword !== 'if') reportMismatch(error, tree, report);
-    reported.add(place);
+    const location = `${error.instancePath} ${error.params.additionalProperty ?? error.params.missingProperty}`;
+    // An `if` error only repeats that the schema's `then` branch failed, and that failure has an error of its own.
+    if (!reported.has(location) && error.keyword !== 'if') reportMismatch(error, tree, report);
+    reported.add(location);
   }
   return data;
 }
@@ -46,6 +47,7 @@ function convertNode(node: YamlNode, schemaOrRef: Schema): unknown {
 
   const { value, text } = node;
   if (value === null || allowsType(schema, 'boolean')) return value;
+  // A choice among fixed words ignores letter case. A gate's verdict lists its words under `then`.
   if (schema.enum ?? schema.then) return text.trim().toLowerCase();
   const numberOrText = text.trim() && Number.isFinite(Number(text)) ? Number(text) : text;
   if (isDurationSchema(schema)) return parseDurationSeconds(text) ?? numberOrText;
@@ -53,6 +55,7 @@ function convertNode(node: YamlNode, schemaOrRef: Schema): unknown {
 }
 
 function convertMap(node: MapNode, { properties = {}, additionalProperties }: Schema): unknown {
+  // The schema does not describe this map's keys. It is an inline preset, which is checked later, or a mistake.
   if (additionalProperties === undefined) return node;
   const fallbackSchema = typeof additionalProperties === 'object' ? additionalProperties : {};
   // A known key with no value counts as absent.

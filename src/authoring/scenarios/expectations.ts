@@ -1,4 +1,5 @@
-// Compares a played scenario with its `expect` key. A run's path is the hat of each step, in the order that they started.
+// Compares a played scenario with its `expect` key. A run's path is the hat of each step, in the order that they
+// started.
 
 import { formatShortList, toOneLine } from '../../base/text.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
@@ -8,6 +9,7 @@ import type { Scenario } from './scenario.js';
 
 /** How many steps are shown on each side of the first one that differs. */
 const CONTEXT_STEPS = 8;
+const MAX_CAUSES_SHOWN = 3;
 
 type StepStart = RecordOf<'step.started'>;
 
@@ -99,10 +101,11 @@ function explainStep(records: JournalRecord[], step: StepStart): string[] {
     if (record.type !== 'event.queued' && record.type !== 'event.rerouted') return [];
     if (!step.events.includes(record.seq)) return [];
     if (record.type === 'event.rerouted' || record.note) return `${record.topic}: ${record.note}`;
+    // The payload of the opening event is the task, which explains nothing.
     return record.from === SYSTEM && !record.opening ? record.payload : [];
   });
   return causes
     .filter(Boolean)
-    .slice(-3)
+    .slice(-MAX_CAUSES_SHOWN)
     .map((cause) => `Why step ${step.step} ran: ${toOneLine(cause, 240)}`);
 }

@@ -9,8 +9,13 @@ import { listVisibleFiles } from '../../base/walk.js';
 import { listBuiltInNames, stripPresetPath } from '../../preset/locate.js';
 
 const SUFFIX = /\.test\.ya?ml$/;
+/** Matches a `preset` or `scenarios` key, in YAML or in JSON. The repeat is bounded to keep matching fast. */
+const SCENARIO_FILE_KEY = /^(preset|scenarios)[ \t]*:|^[\s{]{0,20}"(preset|scenarios)"[ \t]*:/m;
 
-/** Finds the scenario files for `hats test`. A name is such a file, a preset that has one, a folder or a built-in preset. */
+/**
+ * Finds the scenario files for `hats test`. A name is such a file, a preset that has one, a folder or a built-in
+ * preset.
+ */
 export function findScenarioFiles(names: string[], cwd: string): string[] {
   return [...new Set((names.length > 0 ? names : ['.']).flatMap((name) => resolveName(name, cwd)))];
 }
@@ -40,7 +45,7 @@ function resolveName(name: string, cwd: string): string[] {
 function hasScenarios(path: string, cwd: string): boolean {
   try {
     const start = decodeLoosely(readFileStart(resolve(cwd, path), MB));
-    return /^(preset|scenarios)[ \t]*:|^[\s{]{0,20}"(preset|scenarios)"[ \t]*:/m.test(start);
+    return SCENARIO_FILE_KEY.test(start);
   } catch {
     return true;
   }

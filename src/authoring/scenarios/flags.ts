@@ -1,5 +1,5 @@
-// Converts between a scenario's `flags` and a run's overrides. A scenario can set the flags of `hats run` that affect the
-// path of a run, and writes them in snake case.
+// Converts between a scenario's `flags` and a run's overrides. A scenario can set the flags of `hats run` that affect
+// the path of a run, and writes them in snake case.
 import { omitUndefined } from '../../base/json.js';
 import { toSnakeCase } from '../../base/option-spec.js';
 import { applyLoopOverrides, type Overrides } from '../../preset/overrides.js';

@@ -64,6 +64,7 @@ function inlineHat(preset: Preset, hat: Hat) {
 function inlineGate({ checks, approve, maxAttempts, onFail }: Gate) {
   return {
     run: checks.length > 0 ? checks.map(({ run }) => run) : undefined,
+    // A preset file has one `expect` for all of a gate's commands.
     expect: checks[0]?.expect === 'fail' ? 'fail' : undefined,
     approve: approve ? 'human' : undefined,
     max_attempts: maxAttempts,

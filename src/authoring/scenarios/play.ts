@@ -14,7 +14,7 @@ import { SCRIPTED_CHECK } from './script-checks.js';
 
 export interface PlayedScenario {
   records: JournalRecord[];
-  /** Absent if the scenario could not be played to its end. */
+  /** The run's outcome and its reason. Absent if the scenario could not be played to its end. */
   ending?: Ending;
   /** Why the scenario could not be played to its end. */
   problem?: string;
@@ -70,7 +70,7 @@ class Player {
     let problem: string | undefined;
     try {
       this.#handleRecords(this.#initialRecords);
-      for (const moment of this.scenario.timeline ?? []) this.#playEntry(moment);
+      for (const entry of this.scenario.timeline ?? []) this.#playEntry(entry);
       while (!this.#isStopped) this.#advance();
     } catch (error) {
       if (!(error instanceof ScenarioError)) throw error;
@@ -88,7 +88,8 @@ class Player {
   #advance(): void {
     const work = this.#findEarliestWork();
     const timer = findNextWakeTime(this.#state, this.#now);
-    if (work?.due !== undefined && this.#state.stopping?.abort) {
+    const isAgentRunning = work?.due !== undefined;
+    if (isAgentRunning && this.#state.stopping?.abort) {
       this.#interrupt(work);
     } else if (work && getDueTime(work) <= (timer ?? Number.POSITIVE_INFINITY)) {
       this.#now = Math.max(this.#now, getDueTime(work));
@@ -126,9 +127,13 @@ class Player {
     else this.#send({ type: 'run.stopping', outcome: stop, reason: 'It was scripted.', abort: stop !== 'stopped' });
   }
 
-  /** Returns what a step is waiting for. If a checkpoint that the timeline does not mention is in the way, it is saved first. */
+  /**
+   * Returns what a step is waiting for. If a checkpoint that the timeline does not mention is in the way, it is saved
+   * first.
+   */
   #findWork(step: number): PendingWork {
     const find = (wanted?: number) => this.#pendingWork.find((work) => work.step === wanted);
+    // A checkpoint is the only pending work that belongs to no step.
     const checkpoint = find(undefined);
     if (checkpoint && !find(step) && !this.#isStopped) this.#finish(checkpoint);
     const work = find(step);
@@ -176,8 +181,8 @@ class Player {
   /** Adds a record without the engine, as a command does for a stopped run. A crashed run is first marked as ended. */
   #writeWhileStopped(entry: Entry): void {
     const { ended, updatedAt } = this.#state;
-    const ending: JournalRecord[] = ended ? [] : [{ type: 'run.ended', ...CRASHED, at: updatedAt }];
-    for (const record of [...ending, { ...entry, at: this.#now }]) {
+    const crashRecords: JournalRecord[] = ended ? [] : [{ type: 'run.ended', ...CRASHED, at: updatedAt }];
+    for (const record of [...crashRecords, { ...entry, at: this.#now }]) {
       this.#records.push(record);
       fold(this.#state, record);
     }

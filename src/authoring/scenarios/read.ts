@@ -53,10 +53,10 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
       return undefined;
     }
   };
-  const loadTimelineEntry = ({ resume, ...moment }: TimelineEntry<WrittenPreset>, path: KeyPath): TimelineEntry => {
-    if (!resume) return moment;
+  const loadTimelineEntry = ({ resume, ...entry }: TimelineEntry<WrittenPreset>, path: KeyPath): TimelineEntry => {
+    if (!resume) return entry;
     const preset = resume.preset === undefined ? undefined : loadPreset(resume.preset, [...path, 'resume', 'preset']);
-    return { ...moment, resume: { ...resume, preset } };
+    return { ...entry, resume: { ...resume, preset } };
   };
 
   const preset = loadPreset(written.preset, ['preset']);
@@ -75,6 +75,7 @@ export function parseScenarios(source: Source, cwd: string): CheckedScenarios {
 /** A scenario file names its preset relative to itself. This returns the name that finds the same preset from `cwd`. */
 function resolvePresetName(file: string, written: string, cwd: string): string {
   const location = locatePreset(written, cwd, { file, path: resolve(cwd, file) });
+  // For a built-in preset, `file` is only the name that was typed, so it does not resolve to `path`.
   const isBuiltIn =
     location.path !== resolve(cwd, location.file) && isInside(resolvePackagePath('presets'), location.path);
   return isBuiltIn ? `builtin:${stripPresetPath(written)}` : location.file;

@@ -1,4 +1,5 @@
-// Turns a reply from a run's journal into a scripted reply that has the same effect.
+// Turns a reply from a run's journal into a scripted reply that has the same effect. The `promise` parameters are the
+// completion promise: the word, such as LOOP_COMPLETE, with which an agent says that the task is done.
 
 import { isDeepStrictEqual } from 'node:util';
 import { omitUndefined } from '../../base/json.js';
@@ -9,7 +10,9 @@ import { parseScriptedReply } from './script.js';
 
 type ReplyContent = Pick<ScriptedReply, 'text' | 'emit'>;
 
-/** Returns the parts of a reply that the engine acts on. A tag that is only quoted matters if no event was published. */
+/**
+ * Returns the parts of a reply that the engine acts on. A tag that is only quoted matters if no event was published.
+ */
 function extractMeaning({ events, promise, leftOpen, quoted = [] }: Reply) {
   return {
     events: events.map(omitUndefined),
@@ -32,13 +35,16 @@ export function recordReplyContent(reply: Reply, promise: string): ReplyContent 
   return [{ text }, { text, emit }].find(isFaithful) ?? { text: inventText(reply, promise), emit };
 }
 
-/** Disarms every tag and promise in the last message, and then adds back exactly those that the reply had. */
-function inventText({ final, promise: promised, quoted = [], leftOpen = [] }: Reply, promise: string): string {
+/**
+ * Replaces whatever the parser would act on in the last message (the promise, tags and code marks), and then adds back
+ * the quoted tags, the promise and the unclosed tag that the reply had.
+ */
+function inventText({ final, promise: promiseStatus, quoted = [], leftOpen = [] }: Reply, promise: string): string {
   const openTag = (topic: string) => `<event topic="${topic.replace(/[^\w.-]/g, '?')}">`;
   return joinParagraphs(
     final.replaceAll(promise, '(the promise)').replace(/[<`~]/g, '·'),
     ...quoted.map((topic) => `\`${openTag(topic)}\``),
-    promised === 'made' ? `<promise>${promise}</promise>` : undefined,
+    promiseStatus === 'made' ? `<promise>${promise}</promise>` : undefined,
     ...leftOpen.slice(0, 1).map(openTag),
   );
 }

@@ -42,12 +42,14 @@ function updateReply(record: JournalRecord, reply: ScriptedReply, promise: strin
         tokens: reply.tokens ?? sumTokens(record.usage ?? {}),
       };
     case 'commit.started':
-      // Only this record says which commit it is, so a refusal is assumed until `commit.finished` shows otherwise.
+      // Only this record says whether the commit is of the step's `work`, or of the `rest` at the end of the run. So a
+      // refusal is noted now, and removed if `commit.finished` has none.
       return { ...reply, hook_refuses: record.final ? 'rest' : 'work' };
     case 'commit.finished':
       return record.refusal === undefined ? { ...reply, hook_refuses: undefined } : reply;
     case 'merge.finished':
       return { ...reply, conflict: record.conflicts.length > 0 ? 'merge' : undefined, merges: (reply.merges ?? 0) + 1 };
+    // A landing applies the changes in a step's worktree to the project's files.
     case 'landing.finished': {
       const conflict = record.conflicts.length > 0 ? 'landing' : undefined;
       return { ...reply, conflict, open_tasks: record.openTasks?.length };
@@ -67,6 +69,7 @@ function toScriptedAnswer(record: RecordOf<'step.finished'>, promise: string): S
     };
   }
   if (record.status === 'limited') {
+    // This is the number of seconds until the usage limit resets, or 0 if that is unknown.
     const limited = record.resetAt === undefined ? 0 : Math.max(0, record.resetAt - record.at) / 1000;
     return { limited, cause: record.cause };
   }
@@ -78,7 +81,9 @@ function toGateVerdict({ passed, checks }: RecordOf<'gate.finished'>): GateVerdi
   return checks?.at(-1)?.status === 'missing' ? 'missing' : 'fail';
 }
 
-/** Returns each gate's verdicts up to its last refusal. A gate with no verdict left passes, so the rest are not needed. */
+/**
+ * Returns each gate's verdicts up to its last refusal. A gate with no verdict left passes, so the rest are not needed.
+ */
 export function recordVerdicts(records: readonly JournalRecord[]): Map<string, GateVerdict[]> {
   const byTopic = new Map<string, { step: number; verdict: GateVerdict }[]>();
   for (const record of records) {
@@ -86,7 +91,8 @@ export function recordVerdicts(records: readonly JournalRecord[]): Map<string, G
     const { step, topic } = record;
     const decisions = byTopic.get(topic) ?? [];
     byTopic.set(topic, decisions);
-    // A resume may check a step again, which takes another verdict. A person's answer shares the verdict of the last check.
+    // A resume may check a step again, which takes another verdict. A person's answer shares the verdict of the last
+    // check.
     const lastCheck = decisions.findLast((earlier) => earlier.step === step);
     if (record.type === 'gate.finished') decisions.push({ step, verdict: toGateVerdict(record) });
     else if (!lastCheck) decisions.push({ step, verdict: record.approved ? 'pass' : 'reject' });

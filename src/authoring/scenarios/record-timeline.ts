@@ -30,6 +30,7 @@ export function recordTimeline(records: readonly JournalRecord[]): TimelineEntry
     const add = (entry: UntimedEntry) => timeline.push({ at: (first.at - start) / 1000, ...entry });
     if (first.type === 'run.started') preset = inlinePreset(first.preset);
     else if (first.type === 'run.resumed') {
+      // A run that is resumed without having ended must have crashed.
       if (!isStopped) timeline.push({ stop: 'crash' });
       for (const request of rest.filter(isFromPerson)) add(toTimelineEntry(request));
       const next = first.preset ? inlinePreset(first.preset) : preset;
@@ -53,7 +54,7 @@ function groupByWrite(records: readonly JournalRecord[]): JournalRecord[][] {
   const writes: JournalRecord[][] = [];
   for (const [index, record] of records.entries()) {
     const previous = records[index - 1];
-    // `run.started` is not marked with `more`, although the opening decisions follow it at once.
+    // `more` marks a record whose write continues. `run.started` lacks it, although the first decisions follow at once.
     if (previous?.more || previous?.type === 'run.started') writes.at(-1)?.push(record);
     else writes.push([record]);
   }
@@ -78,7 +79,9 @@ function applyResumeFlags(
   return { ...preset, event_loop: { ...preset?.event_loop, ...flagged } };
 }
 
-/** Converts the first record of a write. If that is a decision, a timer caused it, and the entry only lets time pass. */
+/**
+ * Converts the first record of a write. If that is a decision, a timer caused it, and the entry only lets time pass.
+ */
 function toTimelineEntry(record: JournalRecord): UntimedEntry {
   switch (record.type) {
     case 'step.finished':
@@ -100,6 +103,7 @@ function toTimelineEntry(record: JournalRecord): UntimedEntry {
       return { slept: record.ms / 1000 };
     case 'run.rewound':
       return record.ending ? { undo_rewind: record.checkpoint } : { rewind: record.checkpoint };
+    // A rewind writes this record first, to mark a crashed run as ended.
     case 'run.ended':
       return { stop: 'crash' };
     case 'run.stopping': {

@@ -1,4 +1,5 @@
-// `hats test --record` turns a past run into a scenario. Several forms are played, and the simplest that passes is used.
+// `hats test --record` turns a past run into a scenario. Several forms are played, and the simplest that passes is
+// used.
 
 import { existsSync } from 'node:fs';
 import { isAbsolute, relative, resolve } from 'node:path';
@@ -29,14 +30,14 @@ interface RecordedRun {
   state: State;
 }
 
-/** Records a run that was started in `home`, as a scenario file to be saved in `cwd`. */
-export function recordRun(run: RecordedRun, cwd: string, home = cwd): Recording {
+/** Records a run that was started in `runCwd`, as a scenario file to be saved in `cwd`. */
+export function recordRun(run: RecordedRun, cwd: string, runCwd = cwd): Recording {
   const [first] = run.records;
   const initialPreset = first?.type === 'run.started' ? first.preset : run.state.preset;
   const scenarios = listCandidates(run);
   let recording: Recording = { text: '', inline: false };
   const makeRelativeToCwd = (file: string) => {
-    const path = resolve(home, file);
+    const path = resolve(runCwd, file);
     return !isAbsolute(file) && existsSync(path) ? relative(cwd, path) : file;
   };
   const files = new Set([run.state.preset.file, initialPreset.file].map(makeRelativeToCwd));
@@ -55,7 +56,7 @@ function listCandidates({ records, state }: RecordedRun): Scenario<InlinePreset>
   const [first] = records;
   const steps = recordSteps(records);
   const gates = recordVerdicts(records);
-  // The state keeps a baseline only if its command could run.
+  // The baseline is the result of the project's check before the first step. The state keeps it only if it could run.
   const wasBaselineMissing =
     !state.baseline && records.some((record) => record.type === 'baseline.finished' && record.baseline);
   const buildScenario = (played: RecordedStep[], overrides: State['overrides'], hasTimeline = false) => ({
@@ -102,6 +103,7 @@ function formatYaml(file: ScenarioFile<string | InlinePreset>): string {
     path.flatMap((node) => (isPair(node) && isScalar(node.key) ? [node.key.value] : []));
   visit(document, {
     Seq(_, list, path) {
+      // `flow` is YAML's one-line style. A hat's replies, under `replies.HAT`, are too long for it.
       list.flow = list.items.every(isScalar) && listParentKeys(path).at(-2) !== 'replies';
     },
     Map(_, map, path) {

@@ -5,7 +5,10 @@ import type { Outcome } from '../../engine/records.js';
 import type { Preset } from '../../preset/types.js';
 import type { DraftEvent } from '../../protocol/tag.js';
 
-/** A scenario as schemas/scenarios.schema.json describes it. `P` is the type of a preset: as written in the file, or loaded. */
+/**
+ * A scenario as schemas/scenarios.schema.json describes it. `P` is the type of a preset: as written in the file, or
+ * loaded.
+ */
 export interface Scenario<P = Preset> {
   name: string;
   flags?: Flags;
@@ -31,14 +34,17 @@ export interface ScriptedReply {
   emit?: (Omit<DraftEvent, 'payload'> & { payload?: string })[];
   changed?: boolean;
   open_tasks?: number;
+  /** Where a step in a worktree conflicts: in its merge, or when its changes are applied to the project (`landing`). */
   conflict?: 'merge' | 'landing';
   merges?: number;
+  /** The commit that a git hook refuses: that of the step's `work`, or that of the `rest` at the end of the run. */
   hook_refuses?: 'work' | 'rest';
   seconds?: number;
   cost?: number;
   tokens?: number;
   error?: string;
   fatal?: string;
+  /** The step meets a usage limit that resets after this many seconds. 0 means that the time is unknown. */
   limited?: number;
   cause?: 'credit' | 'outage';
   hangs?: boolean;
@@ -63,8 +69,11 @@ export interface Flags {
 /** One entry of a timeline. It has a time (`at`), one of the other keys, or both. */
 export interface TimelineEntry<P = Preset> {
   at?: number;
+  /** The number of a step that gets what it is waiting for. */
   done?: number;
+  /** The number of a step that is interrupted. */
   cut?: number;
+  /** The name of a checkpoint that is saved. */
   saved?: string;
   say?: string;
   stop?: 'stopped' | 'interrupted' | 'error' | 'crash';

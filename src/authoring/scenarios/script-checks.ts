@@ -11,8 +11,9 @@ import type { GateVerdict } from './scenario.js';
 /** The value of `{{ verify }}` in a scenario that does not set one. It is never run. */
 export const SCRIPTED_CHECK = 'the scripted check';
 
+/** Takes the place of the phrase that says how a real command ended. */
 const SCRIPTED_ENDING = 'was scripted to end so';
-/** A scenario has no files, so its scripts never change. */
+/** A real run records the scripts that a check calls, to notice edits to them. A scenario has no files to record. */
 const NO_SCRIPTS: CheckDefinition = { links: [] };
 /** The commands of a gate pass under `reject`, which is the answer of the person who is asked next. */
 const STATUS_BY_WORD = { pass: 'passed', reject: 'passed', fail: 'failed', missing: 'missing' } as const;
@@ -32,7 +33,7 @@ export function answerBaseline({ verify = SCRIPTED_CHECK }: State, verdict: Gate
   return { type: 'baseline.finished', baseline: { command: verify, definition: NO_SCRIPTS, ...toCheckRun(verdict) } };
 }
 
-/** A verdict that is one word is the gate's outcome. A verdict that names tests goes to the judge of real runs. */
+/** A verdict that is one word is the gate's outcome. A verdict that names tests is judged as in a real run. */
 export function answerGate(state: State, stepNumber: number, topic: string, verdict: GateVerdict): Fact[] {
   const scripted = toCheckRun(verdict);
   const step = state.steps.get(stepNumber);
@@ -62,7 +63,9 @@ function judgeScriptedTests(state: State, step: Step, topic: string, scripted: C
   return [...notices, { type: 'gate.finished', step: step.step, topic, passed, report, checks }];
 }
 
-/** Chooses the commands that report the scripted tests: the project's check, or else one that must fail, or the first. */
+/**
+ * Chooses the commands that report the scripted tests: the project's check, or else one that must fail, or the first.
+ */
 function selectTestChecks(state: State, checks: GateCheck[]): GateCheck[] {
   const projectChecks = checks.filter((check) => runsProjectCheck(state, check));
   if (projectChecks.length > 0) return projectChecks;

@@ -55,6 +55,7 @@ export class Script {
   /** By step and topic. One verdict answers both a gate's commands and the approval that follows them. */
   readonly #usedVerdicts = new Map<string, GateVerdict>();
 
+  /** The file names in each part of a scripted change that is reviewed in parts. */
   readonly #parts: string[][];
   readonly #baseline?: GateVerdict;
 
@@ -95,6 +96,7 @@ export class Script {
   }
 
   #perform(action: RecordOf<Action['type']>, state: State): PendingWork {
+    // Steps are numbered from 1, so 0 stands for an action that belongs to no step.
     const step = 'step' in action ? action.step : 0;
     const pending = (answer: PendingWork['answer']) => ({ step: step || undefined, answer });
     switch (action.type) {
@@ -128,6 +130,7 @@ export class Script {
           onto: '',
           merged: '',
         }));
+      // A landing applies the changes in a step's worktree to the project's files.
       case 'landing.started': {
         const conflicts = this.#listConflicts(step, 'landing');
         const openTasks = describeOpenTasks(this.#replyOfStep.get(step));
@@ -142,7 +145,10 @@ export class Script {
     }
   }
 
-  /** Counts one more merge of the step, and returns its conflicts. The reply's `merges` says which is the first to have any. */
+  /**
+   * Counts one more merge of the step, and returns its conflicts. The reply's `merges` says which is the first to have
+   * any.
+   */
   #attemptMerge(step: number): string[] {
     const merges = (this.#mergeCounts.get(step) ?? 0) + 1;
     this.#mergeCounts.set(step, merges);

@@ -23,6 +23,7 @@ const GIT_URL = /^(git\+)?(https?|ssh|git|file):\/\/|^[\w.-]+@[\w.-]+:/;
 const PACKAGE = /^(?:npm:)?((?:@\w[\w.-]*\/)?\w[\w.-]*(?:@[\w^~<>=*][\w.+^~<>=* -]*)?)$/;
 
 const removeCredentials = (text: string) => text.replace(/(?<=https?:\/\/)[^/@\s]*@/g, '');
+/** Takes the last part of a path or URL, without `.git`, a tarball's version and extension, or an `@version`. */
 const deriveCollectionName = (source: string) =>
   (source.split(/[/:]/).findLast(Boolean) ?? '').replace(/\.git$|(-\d+\.\d+\.\d+.*)?\.(tgz|tar\.gz)$|@.*/, '');
 
@@ -47,6 +48,7 @@ export async function fetchCollection(
       throw new HatsError(removeCredentials(`${location} could not be fetched. ${command} said:\n${output}`));
     return stdout.trim();
   };
+  // `strip` is 1 for a tarball that wraps its files in one folder, as npm's do, and 0 for the output of `git archive`.
   const unpackToTemp = (file: string, strip: number) => unpack(file, join(supervisor.tempDir, 'unpacked'), strip);
 
   const path = resolve(cwd, location);
@@ -62,6 +64,7 @@ export async function fetchCollection(
   const source = removeCredentials(location);
   if (GIT_URL.test(location) && !TARBALL.test(location)) {
     const [url = '', ref] = location.replace(/^git\+/, '').split('#');
+    // A bare clone checks nothing out, and the empty template gives it no hooks.
     await run('git', 'clone', '--quiet', '--bare', '--template=', '--', url, '.');
     const revision = await run('git', 'rev-parse', '--verify', '--end-of-options', `${ref || 'HEAD'}^{commit}`).catch(
       () => {
@@ -77,6 +80,7 @@ export async function fetchCollection(
   }
 
   const spec = parseNpmSpec(location);
+  // npm would take a spec that is also a local path for a folder, and run its build scripts.
   if (!spec || existsSync(resolve(cwd, spec)))
     throw new HatsError(`${source} is not a folder, a tarball, a git URL or an npm package. Check the path.`);
   await run('npm', 'pack', '--ignore-scripts', `--pack-destination=${scratch}`, '--', spec);

@@ -47,7 +47,8 @@ export function addCollection(
   return withSupervisor(process.env, async (supervisor) => {
     const { folder: fetched, source, revision, name: defaultName } = await fetchCollection(location, cwd, supervisor);
     const name = validateName(options.as ?? defaultName);
-    const folder = join(listPresetFolders()[options.global ? 1 : 0], name);
+    const [projectFolder, userFolder] = listPresetFolders();
+    const folder = join(options.global ? userFolder : projectFolder, name);
     const target = resolve(cwd, folder);
     const staged = join(realpathSync(supervisor.tempDir), 'staged', name);
     const previousSource = checkReplaceable(target, folder);
@@ -83,6 +84,7 @@ export function addCollection(
 function validateName(name: string): string {
   if (!/^\w[\w.-]{0,99}$/.test(name))
     throw new HatsError(`"${name}" is not a valid collection name. Pass --as NAME, using letters, digits, _ and -.`);
+  // `presets/NAME` is one way to write a built-in preset's name.
   if (name === 'presets' || listBuiltInNames().some((builtIn) => builtIn.startsWith(`${name}/`)))
     throw new HatsError(`Built-in presets are found under "${name}". Pass --as NAME with another name.`);
   return name;
@@ -99,7 +101,8 @@ function copyFiles(from: string, to: string): void {
         `${name} is a link to something other than a file of the collection. Replace it with a copy.`,
       );
     cpSync(realPath, join(to, name));
-    chmodSync(join(to, name), statSync(realPath).mode & 0o111 ? 0o755 : 0o644);
+    const isExecutable = (statSync(realPath).mode & 0o111) !== 0;
+    chmodSync(join(to, name), isExecutable ? 0o755 : 0o644);
   }
 }
 
@@ -108,6 +111,7 @@ function hashFiles(folder: string): Record<string, string> {
     createHash('sha256')
       .update(readFileSync(join(folder, name)))
       .digest('hex');
+  // Python and macOS create these files by themselves, so they do not count as the user's edits.
   const names = (listAllFiles(folder) ?? []).filter(
     (name) => name !== SOURCE_FILE && !/__pycache__|\.DS_Store/.test(name),
   );
