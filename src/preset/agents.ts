@@ -1,10 +1,14 @@
-// Works out which agent runs a step. A backend is an agent CLI or a model API. A role is a hat's key, or the coordinator.
+// Works out which agent runs a step. A backend is an agent CLI or a model API. A role is a hat's key, or the
+// coordinator.
 import { omitUndefined } from '../base/json.js';
 import { findHat } from './routing.js';
 import { COORDINATOR } from './topics.js';
 import type { BackendSettings, Permissions, Preset, StepSettings } from './types.js';
 
+/** The default of `max_outage_seconds`. */
 export const MAX_OUTAGE_SECONDS = 4 * 3600;
+
+const DEFAULT_STEP_TIMEOUT_SECONDS = 3600;
 
 /** A backend with every setting resolved for one role. */
 export interface AgentSpec extends BackendSettings {
@@ -22,8 +26,8 @@ export function getBackendId({ name, command, model }: BackendSettings): string 
 }
 
 /**
- * Returns the ids under which a role's backends are marked as having reached a usage limit. A repeated id gets a number,
- * or else the later backend would be skipped together with the first.
+ * Returns the ids under which a role's backends are marked as having reached a usage limit. A repeated id gets a
+ * number, or else the later backend would be skipped together with the first.
  */
 export function listBackendIds(preset: Preset, role: string): string[] {
   const ids = listAgents(preset, role).map(getBackendId);
@@ -57,10 +61,10 @@ export function applyModelAndArgs(
 
 /** Completes a hat's backend with the settings that the preset's `cli` section has for the same CLI. */
 export function inheritBackendSettings(backend: BackendSettings, from: BackendSettings[]): BackendSettings {
-  const same = from.find(({ name, command }) => name === backend.name && (backend.command ?? command) === command);
+  const sameCli = from.find(({ name, command }) => name === backend.name && (backend.command ?? command) === command);
   // A backend that names its own command inherits nothing, because its command line is complete.
-  if (!same || backend.command) return backend;
-  return { ...same, ...omitUndefined(backend), args: [...same.args, ...backend.args] };
+  if (!sameCli || backend.command) return backend;
+  return { ...sameCli, ...omitUndefined(backend), args: [...sameCli.args, ...backend.args] };
 }
 
 /** Returns the agents that a role may use: the preferred one first, and then its fallbacks. */
@@ -69,9 +73,10 @@ export function listAgents(preset: Preset, role: string): AgentSpec[] {
   const hat = findHat(preset, role);
   const backends = hat?.backends?.map((backend) => inheritBackendSettings(backend, cli.backends)) ?? cli.backends;
   return (hat ? applyModelAndArgs(backends, hat) : backends).map((backend, index) => ({
-    // Each group of settings overrides those above it: the defaults, `cli`, the backend, the hat, and the hat's backend.
+    // Each group of settings overrides those above it: the defaults, `cli`, the backend, the hat, and the hat's
+    // backend.
     permissions: 'edit',
-    timeout: 3600,
+    timeout: DEFAULT_STEP_TIMEOUT_SECONDS,
     limitPatterns: [],
     network: false,
     ...pickStepSettings(cli),

@@ -1,4 +1,4 @@
-// The errors and warnings about a preset, each with its place in the file and an excerpt.
+// The errors and warnings about a preset, each with its position in the file and an excerpt.
 import { HatsError, tryOrWarn } from '../base/errors.js';
 import { toPrintable } from '../base/escapes.js';
 
@@ -23,7 +23,7 @@ export interface Diagnostic {
   severity: 'error' | 'warning';
   rule: string;
   message: string;
-  /** The source line, with the place underlined. */
+  /** The source line, with the problem underlined. */
   excerpt: string;
 }
 
@@ -65,6 +65,7 @@ export class DiagnosticCollector {
     const key = `${source.file}:${at.start}:${message}`;
     if (found.size > MAX_PROBLEMS || found.has(key)) return;
     const tooMany = `Only the first 1,000 ${severity}s are shown. Fix them, and check again.`;
+    // The first problem past the limit is replaced by a note that says so, and later ones are dropped above.
     const problem = found.size < MAX_PROBLEMS ? { rule, message } : { rule: 'limit', message: tooMany };
     const lines = this.#lines.get(source) ?? new SourceLines(source.text);
     this.#lines.set(source, lines);
@@ -90,6 +91,7 @@ export function maskUrls(text: string): string {
 /** Turns offsets in a source file into line numbers and excerpts. */
 class SourceLines {
   readonly #text: string;
+  /** The offset at which each line starts. */
   readonly #starts: number[];
 
   constructor(text: string) {

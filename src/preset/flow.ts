@@ -6,19 +6,21 @@ import type { Hat, Preset } from './types.js';
 
 /** Lists every topic that can follow a step of `hat`, including those that hats publishes on its behalf. */
 export function listTopicsAfter(preset: Preset, hat: Hat): string[] {
-  const own = [...hat.publishes, ...(hat.defaultPublishes ? [hat.defaultPublishes] : [])];
-  const onFail = own.flatMap((topic) => findGate(preset, topic)?.onFail ?? []);
+  const declared = [...hat.publishes, ...(hat.defaultPublishes ? [hat.defaultPublishes] : [])];
+  const onFail = declared.flatMap((topic) => findGate(preset, topic)?.onFail ?? []);
   const exhausted = hat.maxActivations ? [getExhaustedTopic(hat.key)] : [];
-  return [...new Set([...own, ...onFail, ...exhausted])];
+  return [...new Set([...declared, ...onFail, ...exhausted])];
 }
 
 /** Lists the hats that can run directly after `hat`. `undefined` stands for the coordinator, or the end of the run. */
 export function listSuccessors(preset: Preset, hat: Hat): (Hat | undefined)[] {
   const { completionPromise, cancellationPromise } = preset.loop;
   return listTopicsAfter(preset, hat).flatMap((topic) => {
+    // The answer to a question goes back to the hat that asked it.
     if (topic === HUMAN_INTERACT) return [hat];
     if (topic === completionPromise || topic === cancellationPromise) return [undefined];
     if (!topic.includes('*')) return [findSubscriber(preset, topic)];
+    // A wildcard also covers topics that no hat takes, and those go to the coordinator.
     return [undefined, ...listSubscribers(preset, topic)];
   });
 }

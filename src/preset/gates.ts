@@ -6,6 +6,7 @@ export const COMMAND_TIMEOUT = 600;
 /** How many times a gate refuses the same work, by default, before it gives up. */
 export const MAX_ATTEMPTS = 3;
 
+/** Whether a command is just `{{ verify }}`, the placeholder for the project's check, such as its test command. */
 export const isOnlyVerify = (command: string) => /^\{\{[ \t]*verify[ \t]*\}\}$/.test(command.trim());
 
 /** Returns `gates` with the checks added to the gate on `topic`, which is created if there is none. */
@@ -16,7 +17,10 @@ export function addChecks(gates: Gate[], topic: string, checks: Check[]): Gate[]
   return gates.map((other) => (other === gate ? { ...gate, checks: [...gate.checks, ...checks] } : other));
 }
 
-/** Returns the preset's gates, including the one that `verify` or `protect` implies on the completion promise. */
+/**
+ * Returns the preset's gates. `verify` and `protect` each imply one on the completion promise, which is the word with
+ * which an agent says that the task is done.
+ */
 export function listGates({ gates, loop, core }: Preset): Gate[] {
   const { verify, completionPromise: topic } = loop;
   const promiseGate = gates.find((gate) => gate.topic === topic);

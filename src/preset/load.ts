@@ -1,4 +1,5 @@
-// Loads a preset: finds its file, merges what it extends, checks it against the schema, fills defaults and runs the rules.
+// Loads a preset: finds its file, merges what it extends, checks it against the schema, fills defaults and runs the
+// rules.
 import { LIMITS } from '../base/limits.js';
 import { type Diagnostic, DiagnosticCollector, hasErrors, PresetError } from './diagnostics.js';
 import { locatePreset } from './locate.js';
@@ -18,7 +19,10 @@ export interface LoadOptions {
   cwd?: string;
   /** A second file, whose hats replace the preset's. */
   hatsFile?: string;
-  /** The values that a run will give to the preset's args. If this is set, it must include every required arg. */
+  /**
+   * The values that a run will give to the preset's `{{ args.NAME }}`. If this is set, it must include every required
+   * arg.
+   */
   args?: Record<string, string>;
   /** Whether to apply the user's defaults file, as the `hats` command does. */
   defaults?: boolean;

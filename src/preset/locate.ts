@@ -51,6 +51,7 @@ export function locatePreset(given: string | undefined, cwd: string, from?: Pres
       'There is no hats.yml here. Write one with `hats init`, or name a preset with -c (`hats list` shows the built-in ones).',
     );
   }
+  // Resolves a name against the folder of `from`, or else against `cwd`.
   const beside = (name: string): PresetLocation => ({
     path: resolve(from ? dirname(from.path) : cwd, name),
     file: from && !isAbsolute(name) ? join(dirname(from.file), name) : name,
@@ -63,7 +64,8 @@ export function locatePreset(given: string | undefined, cwd: string, from?: Pres
   const name = stripPresetPath(typed);
   const names = listBuiltInNames();
   if (names.includes(name)) return { path: resolvePackagePath('presets', `${name}.yml`), file: typed };
-  // A path has a leading slash, a segment that starts with a dot, or an extension.
+  // Only a plain name is looked up in the preset folders. A plain name has no `builtin:` prefix, no leading slash, no
+  // segment that starts with a dot, and no extension.
   const isName = !/^(builtin:|\/)|(^|\/)\.|\.ya?ml$/.test(typed);
   const files = isName ? [`${typed}.yml`, `${typed}.yaml`] : [];
   const shared = listPresetFolders().flatMap((folder) => files.map((file) => join(folder, file)));
@@ -74,13 +76,13 @@ export function locatePreset(given: string | undefined, cwd: string, from?: Pres
   if (found) return found;
 
   if (isFolder) throw new HatsError(`${typed} is a folder with no RALPH.md in it. Name a preset file.`);
-  const near =
+  const suggestion =
     [`${typed}.yml`, `${typed}.yaml`].find((other) => existsSync(beside(other).path)) ??
     findNearMiss(name, [
       ...names,
       ...listPresetFolders().flatMap((folder) => listPresetsInFolder(resolve(cwd, folder)).map(stripPresetPath)),
     ]);
-  const fix = near ? `Did you mean "${near}"?` : 'Check the path, or see `hats list`.';
+  const fix = suggestion ? `Did you mean "${suggestion}"?` : 'Check the path, or see `hats list`.';
   throw new HatsError(`${typed} is neither a file nor a built-in preset, nor one of yours. ${fix}`);
 }
 

@@ -121,11 +121,13 @@ function switchSandbox({ sandbox, sandboxOff }: Preset, isOn?: boolean): Pick<Pr
 /** Adapts a hat to new backends under `cli`. A model or arguments written for one agent CLI never reach another. */
 function adaptHat(hat: Hat, oldBackends: BackendSettings[], newBackends: BackendSettings[]): Hat {
   if (hat.backends) {
+    // The hat keeps its backends, so it needs a copy of the settings that it inherited from those that `cli` loses.
     const removedBackends = oldBackends.filter(({ name }) => name !== newBackends[0]?.name);
     return { ...hat, backends: hat.backends.map((backend) => inheritBackendSettings(backend, removedBackends)) };
   }
   const oldId = oldBackends[0] && getBackendId(oldBackends[0]);
   const newId = newBackends[0] && getBackendId(newBackends[0]);
+  // With `auto`, the hat's model and arguments were not written for any one CLI, so they are kept.
   if (oldId === 'auto' || oldId === newId) return hat;
   return { ...hat, model: undefined, args: [] };
 }

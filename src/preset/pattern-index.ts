@@ -19,7 +19,9 @@ export class PatternIndex<T> {
     branch.values.push(value);
   }
 
-  /** Returns the values whose pattern matches some topic that `pattern` also matches. Here `*` is always one segment. */
+  /**
+   * Returns the values whose pattern matches some topic that `pattern` also matches. Here `*` is always one segment.
+   */
   overlapping(pattern: string): T[] {
     let branches = [this.#root];
     for (const segment of pattern.split('.')) {

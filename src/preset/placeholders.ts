@@ -1,6 +1,7 @@
 import { listGates } from './gates.js';
 import type { Preset } from './types.js';
 
+/** `verify` is the project's check, and `args` are the preset's parameters. Bounded repeats keep matching fast. */
 const PLACEHOLDER = /\{\{[ \t]{0,20}(diff|changes|verify|(?:args|commands)\.[\w-]{1,100})[ \t]{0,20}\}\}/g;
 
 /** Lists the placeholders in `text`, such as `diff` and `args.topic`. Any other `{{ ... }}` is ordinary text. */
@@ -8,7 +9,10 @@ export function listPlaceholders(text: string): string[] {
   return [...new Set(Array.from(text.matchAll(PLACEHOLDER), (match) => match[1] ?? ''))];
 }
 
-/** Fills placeholders in one pass, so that a value is never itself expanded. A placeholder with no value is left as it is. */
+/**
+ * Fills placeholders in one pass, so that a value is never itself expanded. A placeholder with no value is left as it
+ * is.
+ */
 export function fillPlaceholders(text: string, valueFor: (name: string, offset: number) => string | undefined): string {
   return text.replace(PLACEHOLDER, (whole, name: string, offset: number) => valueFor(name, offset) ?? whole);
 }

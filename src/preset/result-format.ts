@@ -2,7 +2,7 @@
 export const SEVERITIES = ['blocker', 'major', 'minor'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
-/** A lower rank is worse. An unknown severity ranks below all others, since it may be the worst. */
+/** A lower rank is worse. An unknown severity gets the lowest rank, since it may be the worst. */
 export const rankSeverity = (severity: Severity | 'unknown') =>
   severity === 'unknown' ? -1 : SEVERITIES.indexOf(severity);
 

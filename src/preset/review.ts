@@ -6,6 +6,7 @@ import { findHat } from './routing.js';
 import { COORDINATOR } from './topics.js';
 import type { Preset } from './types.js';
 
+/** The default of `max_parts`: the most parts that a large change is split into for review. */
 export const MAX_PARTS = 40;
 
 const hasDiff = (text = '') => listPlaceholders(text).includes('diff');
@@ -18,15 +19,17 @@ export function showsDiff({ core, hats }: Preset, task: string | undefined): boo
   return [task, ...core.guardrails, ...hats.map(({ instructions }) => instructions)].some(hasDiff);
 }
 
-/** Whether no hat can change the project's files. A run of such a preset reviews the changes that existed when it began. */
+/**
+ * Whether no hat can change the project's files. A run of such a preset reviews the changes that existed when it began.
+ */
 export function onlyReads(preset: Preset): boolean {
   const roles = preset.hats.length > 0 ? preset.hats.map(({ key }) => key) : [COORDINATOR];
   return !roles.some((role) => changesFiles(preset, role));
 }
 
 /**
- * Returns a task that shows the diff, as `--base` requires. If the preset's own prompt shows it, that prompt is kept and
- * the user's task is added as the review's focus.
+ * Returns a task that shows the diff, as `--base` requires. If the preset's own prompt shows it, that prompt is kept
+ * and the user's task is added as the review's focus.
  */
 export function includeDiffInTask(preset: Preset, task: string): string {
   const { prompt } = preset.loop;
@@ -34,7 +37,10 @@ export function includeDiffInTask(preset: Preset, task: string): string {
   return hasDiff(prompt) ? `${prompt?.trim()}\n\n### The user’s focus\n${task}` : `${task}\n\n{{ diff }}`;
 }
 
-/** Whether the role gets only the list of changed files. A hat with `{{ diff }}` in its own instructions gets the whole diff. */
+/**
+ * Whether the role gets only the list of changed files. A hat with `{{ diff }}` in its own instructions gets the whole
+ * diff.
+ */
 export function wantsList(preset: Preset, role: string): boolean {
   const hat = findHat(preset, role);
   return hat?.diff === 'list' && !hasDiff(hat.instructions);

@@ -35,7 +35,9 @@ export function getRoleName(preset: Preset, role: string): string {
   return role === COORDINATOR ? 'Coordinator' : (findHat(preset, role)?.name ?? role);
 }
 
-/** Returns the hat that takes `topic`. An exact trigger wins over a wildcard such as `build.*`, and that wins over `*`. */
+/**
+ * Returns the hat that takes `topic`. An exact trigger wins over a wildcard such as `build.*`, and that wins over `*`.
+ */
 export function findSubscriber(preset: Preset, topic: string): Hat | undefined {
   if (isReserved(topic)) return undefined;
   const { exact, patterns } = getRoutingTable(preset);

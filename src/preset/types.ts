@@ -2,7 +2,8 @@ import type { BACKEND_NAMES } from './backend-names.js';
 
 /**
  * A preset as hats runs it, with its defaults filled in. It is plain JSON, and the journal's first record holds it.
- * docs/presets.md describes the keys. A key that is newer than the journal's format is optional, since an older run lacks it.
+ * docs/presets.md describes the keys. A key that is newer than the journal's format is optional, since an older run
+ * lacks it.
  */
 export interface Preset {
   /** The path or built-in name that it was loaded from. */
@@ -54,7 +55,9 @@ export interface Limits {
 export interface LoopSettings extends Limits {
   promptFile?: string;
   prompt?: string;
+  /** The word, such as LOOP_COMPLETE, with which an agent says that the whole task is done. */
   completionPromise: string;
+  /** The topic with which an agent says that the task cannot be done. */
   cancellationPromise: string;
   startingEvent: string;
   requiredEvents: string[];
@@ -69,6 +72,7 @@ export interface LoopSettings extends Limits {
   maxParts?: number;
   baseline?: boolean;
   testReport?: string;
+  /** The project's check: a shell command that must pass before the run can complete. */
   verify?: string;
 }
 
@@ -170,6 +174,7 @@ export interface PresetCommand {
   timeout: number;
 }
 
+/** A parameter of the preset. It is set with `--arg NAME=VALUE`, and used as `{{ args.NAME }}`. */
 export interface Arg {
   name: string;
   /** Undefined if the arg is required and has not been given. */

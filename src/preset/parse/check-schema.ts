@@ -35,7 +35,9 @@ export const TYPE_NAMES: Record<string, string> = {
   null: '~',
 };
 
-/** Reports each value that the schema refuses and removes it from the tree, so that the rules can still check the rest. */
+/**
+ * Reports each value that the schema refuses and removes it from the tree, so that the rules can still check the rest.
+ */
 export function checkSchema(tree: MapNode, report: DiagnosticCollector): PresetFile {
   const data = toPlainValue(tree);
   if (validate(data)) return data as PresetFile;
@@ -62,6 +64,7 @@ export function parseJsonPointer(tree: YamlNode, pointer: string): KeyPath {
   const path: (string | number)[] = [];
   let node: YamlNode | undefined = tree;
   for (const part of pointer.split('/').slice(1)) {
+    // A JSON pointer writes `/` in a key as `~1`, and `~` as `~0`.
     const key = part.replaceAll('~1', '/').replaceAll('~0', '~');
     path.push(node?.kind === 'list' ? Number(key) : key);
     node = getChild(node, key);
@@ -87,8 +90,8 @@ function describeRequirement(
   const found = describeValue(node);
   const options = findSchema(path)?.enum;
   if (options) return `must be ${options.join(' or ')}, not ${found}.`;
-  if (isDurationSchema(findSchema(path)) && !keyword.endsWith('inimum'))
-    return `must be ${DURATION_DESCRIPTION}, not ${found}.`;
+  const isTooSmall = keyword === 'minimum' || keyword === 'exclusiveMinimum';
+  if (isDurationSchema(findSchema(path)) && !isTooSmall) return `must be ${DURATION_DESCRIPTION}, not ${found}.`;
   switch (keyword) {
     case 'type': {
       const types = [params.type].flat().map((type) => TYPE_NAMES[String(type)]);

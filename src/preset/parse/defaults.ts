@@ -60,8 +60,10 @@ export function readDefaults(report: DiagnosticCollector): MapNode | undefined {
   drop(findMap(tree, ['event_loop']), (key) => !LIMIT_KEY.test(key), allowed);
   const cli = getChild(tree, 'cli');
   for (const agent of [cli, ...listItems(getChild(cli, 'backend'))]) {
-    const raises = (key: string) => key === 'permissions' && !/^read/i.test(getText(agent, key) ?? '');
-    if (agent?.kind === 'map') drop(agent, raises, 'A default never raises permissions. Set them in the preset.');
+    // The value is not normalized yet, so this accepts any spelling of `read-only`.
+    const raisesPermissions = (key: string) => key === 'permissions' && !/^read/i.test(getText(agent, key) ?? '');
+    if (agent?.kind === 'map')
+      drop(agent, raisesPermissions, 'A default never raises permissions. Set them in the preset.');
   }
   return tree;
 }
@@ -84,6 +86,7 @@ export function applyUserDefaults(preset: MapNode, report: DiagnosticCollector):
     overrides = setEntry(overrides, 'cli', setEntry(presetCli, 'backend', undefined));
   if (findMap(defaults, ['sandbox']) && getText(preset, 'sandbox') === 'true')
     overrides = setEntry(overrides, 'sandbox', undefined);
+  // `queue` is not a key of a preset. The job queue reads it from the defaults file directly.
   const tree = mergeMaps(setEntry(defaults, 'queue', undefined), overrides);
 
   const keys = new Set<string>();

@@ -13,19 +13,24 @@ import { type ReadContext, requireInsideCollection } from './reading.js';
 import { findKeySpan, findMap, getChild, getText, isNull, type MapNode, mergeMaps, setEntry } from './tree.js';
 
 /**
- * Reads a preset file, fills in the hats that it borrows, and merges it over the preset that it extends. `above` identifies
- * the files that led here, to detect a cycle. Returns undefined if an error was reported.
+ * Reads a preset file, fills in the hats that it imports with `use`, and merges it over the preset that it extends.
+ * `ancestors` identifies the files that led here, to detect a cycle. Returns undefined if an error was reported.
  */
-export function readLayers(location: PresetLocation, reading: ReadContext, above: string[] = []): MapNode | undefined {
+export function readLayers(
+  location: PresetLocation,
+  reading: ReadContext,
+  ancestors: string[] = [],
+): MapNode | undefined {
   const written = readFile(location, reading.report);
   if (!written) return undefined;
   reading.sources.push(location.path);
-  const chain = [...above, identifyFile(location)];
+  const chain = [...ancestors, identifyFile(location)];
   const follow = (rule: string, name: string, at: Span) => {
     const referenced = reading.report.attempt(rule, at, () => {
       const found = locatePreset(name, reading.cwd, location);
       // In a collection, a path must stay inside the collection. A plain name may refer to any installed preset.
-      if (/^\/|(^|\/)\.\.\//.test(name)) requireInsideCollection(reading, location.path, found.path, name);
+      const isAbsoluteOrUpward = /^\/|(^|\/)\.\.\//.test(name);
+      if (isAbsoluteOrUpward) requireInsideCollection(reading, location.path, found.path, name);
       if (!chain.includes(identifyFile(found))) return found;
       throw new HatsError(
         `"${name}" leads back to ${location.file}. Name another preset; builtin:NAME is a built-in one.`,
@@ -36,12 +41,12 @@ export function readLayers(location: PresetLocation, reading: ReadContext, above
 
   const withFiles = mapHats(written, (hat) => inlineInstructionsFile(hat, location, reading));
   const withPaths = withFiles && fillPresetDir(withFiles, location, reading);
-  const tree = withPaths && mapHats(withPaths, (hat) => resolveBorrowedHat(hat, follow, reading.report));
+  const tree = withPaths && mapHats(withPaths, (hat) => resolveImportedHat(hat, follow, reading.report));
   const base = getChild(tree, 'extends');
   if (!tree || base?.kind !== 'scalar' || isNull(base)) return tree;
   const parent = follow('extends', base.text, base.at);
   if (!parent) return undefined;
-  // A borrowed hat replaces the parent's hat of the same key, and inherits nothing from it.
+  // An imported hat replaces the parent's hat of the same key, and inherits nothing from it.
   for (const [key, { value }] of findMap(written, ['hats'])?.entries ?? []) {
     if (getText(value, 'use') !== undefined) findMap(parent, ['hats'])?.entries.delete(key);
   }
@@ -61,8 +66,8 @@ function mapHats(tree: MapNode, change: (hat: MapNode) => MapNode | undefined): 
     : setEntry(tree, 'hats', { ...hats, entries: new Map(entries) });
 }
 
-/** Resolves `use: PRESET#HAT`: the hat's own keys are merged over the hat that it borrows. */
-function resolveBorrowedHat(
+/** Resolves `use: PRESET#HAT`: the hat's own keys are merged over the hat that it imports. */
+function resolveImportedHat(
   hat: MapNode,
   follow: (rule: string, name: string, at: Span) => MapNode | undefined,
   report: DiagnosticCollector,
@@ -71,17 +76,17 @@ function resolveBorrowedHat(
   if (use?.kind !== 'scalar' || isNull(use)) return hat;
   const [, name, key = ''] = /^(.+)#([^#]+)$/.exec(use.text.trim()) ?? [];
   if (!name) report.error('use', use.at, 'Write it as PRESET#HAT, with no space, such as feature#reviewer.');
-  const lender = name === undefined ? undefined : follow('use', name, use.at);
-  const lent = lender && findMap(lender, ['hats', key]);
-  const keys = [...((lender && findMap(lender, ['hats'])?.entries.keys()) ?? [])];
-  if (lender && !lent)
+  const sourcePreset = name === undefined ? undefined : follow('use', name, use.at);
+  const imported = sourcePreset && findMap(sourcePreset, ['hats', key]);
+  const keys = [...((sourcePreset && findMap(sourcePreset, ['hats'])?.entries.keys()) ?? [])];
+  if (sourcePreset && !imported)
     report.error('use', use.at, `${name} has no hat "${key}". It has: ${formatShortList(keys) || 'none'}.`);
-  if (!lent) return undefined;
-  // A hat that was read-only through its own preset's `cli` section must stay read-only.
-  const cli = getChild(lender, 'cli');
+  if (!imported) return undefined;
+  // A hat that was read-only through its own preset's `cli` section must stay read-only, however that was spelt.
+  const cli = getChild(sourcePreset, 'cli');
   const inherited = /^read/i.test(getText(cli, 'permissions') ?? '') ? getChild(cli, 'permissions') : undefined;
   return mergeMaps(
-    setEntry(lent, 'permissions', getChild(lent, 'permissions') ?? inherited),
+    setEntry(imported, 'permissions', getChild(imported, 'permissions') ?? inherited),
     setEntry(hat, 'use', undefined),
   );
 }

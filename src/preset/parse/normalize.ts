@@ -28,6 +28,7 @@ const BOOLEANS = new Map([
   ...['false', 'no', 'off'].map((word) => [word, false] as const),
 ]);
 
+/** A decimal number, which may have `_` between groups of three digits, as in `10_000`. */
 const NUMBER = /^[-+]?(\d+(_\d{3})*(\.\d*)?|\.\d+)(e[-+]?\d+)?$/;
 
 /**
@@ -66,10 +67,11 @@ function convertRequiredArgs(node: YamlNode): YamlNode {
 
 function coerce({ value, text }: ScalarNode, schema: Schema): ScalarNode['value'] {
   const word = text.trim().toLowerCase();
+  // Separators are ignored, so that `read only` and `read_only` both mean `read-only`.
   if (schema.enum)
     return schema.enum.find((option) => option.replace(/[-_]/g, '') === word.replace(/[-_ ]/g, '')) ?? text;
   if (isDurationSchema(schema)) return parseDurationSeconds(text) ?? parseNumber(word) ?? value;
-  // `scratchpad: false` does not name a file.
+  // A boolean must not become text here, or `scratchpad: false` would name a file called "false".
   if (typeof value === 'boolean' && allowsType(schema, 'object')) return value;
   if (allowsType(schema, 'string')) return word === '' ? '' : text;
   if (allowsType(schema, 'boolean')) return BOOLEANS.get(word) ?? value;
@@ -81,12 +83,14 @@ const parseNumber = (word: string) => (NUMBER.test(word) ? Number(word.replaceAl
 function normalizeMap(map: MapNode, schema: Schema, path: KeyPath, report: DiagnosticCollector): MapNode {
   const entries = new Map<string, MapEntry>();
   for (const [typed, { keyAt, value }] of map.entries) {
-    // Top-level keys with these prefixes are the author's own, usually a place for YAML anchors.
+    // Top-level keys with these prefixes are free for the author to use, usually to define YAML anchors.
     if (path.length === 0 && /^(_|x-)/.test(typed)) continue;
     const key = getChildSchema(schema, typed) ? typed : reportUnknown(typed, keyAt, schema, path, report);
     const child = key === undefined ? undefined : getChildSchema(schema, key);
+    // A misspelt key stands in for the key that was meant, unless that key is present too.
     if (key === undefined || !child || (key !== typed && map.entries.has(key))) continue;
-    // A section with no value counts as an empty map. Any other key with no value counts as not set.
+    // A section with no value counts as an empty map. Any other key with no value counts as not set. That includes
+    // `aggregate`, because even an empty map would turn it on.
     if (isNull(value) && child.type === 'object' && schema.properties && key !== 'aggregate')
       entries.set(key, { keyAt, value: createMapNode({}, keyAt) });
     else if (!isNull(value) || !schema.properties)
@@ -95,7 +99,9 @@ function normalizeMap(map: MapNode, schema: Schema, path: KeyPath, report: Diagn
   return { ...map, entries };
 }
 
-/** Reports an unknown key. Returns the key that was probably meant, so that one typing mistake causes only one message. */
+/**
+ * Reports an unknown key. Returns the key that was probably meant, so that one typing mistake causes only one message.
+ */
 function reportUnknown(
   key: string,
   at: Span,

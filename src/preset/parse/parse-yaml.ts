@@ -39,11 +39,14 @@ interface Anchor {
   size: number;
 }
 
-/** Converts the YAML library's nodes to ours. It expands aliases, within limits that stop a file from exploding in size. */
+/**
+ * Converts the YAML library's nodes to ours. It expands aliases, within limits that stop a file from exploding in size.
+ */
 class TreeReader {
   failed = false;
   readonly #anchors = new Map<string, Anchor>();
   #aliases = 0;
+  /** The number of characters that aliases have expanded to so far. */
   #expanded = 0;
 
   constructor(
@@ -76,7 +79,7 @@ class TreeReader {
   }
 
   #readMap(yaml: YAMLMap.Parsed, at: Span, depth: number): MapNode {
-    const own = new Map<string, MapEntry>();
+    const explicit = new Map<string, MapEntry>();
     const merged = new Map<string, MapEntry>();
     for (const pair of yaml.items) {
       const key = this.read(pair.key, at, depth);
@@ -86,11 +89,11 @@ class TreeReader {
         this.#fail('yaml', at, 'A key must be plain text. Put quotes around a value that starts with {{.');
       else if (ODD_SPACE.test(key.text)) this.#fail('yaml', key.at, ODD_SPACE_FIX);
       else if (key.text === '<<') this.#mergeInto(merged, value);
-      else if (own.has(key.text))
+      else if (explicit.has(key.text))
         this.report.error('duplicate-key', key.at, `"${key.text}" is here twice. Rename or remove one.`);
-      else own.set(key.text, { keyAt: key.at, value });
+      else explicit.set(key.text, { keyAt: key.at, value });
     }
-    return { kind: 'map', at, entries: new Map([...merged, ...own]) };
+    return { kind: 'map', at, entries: new Map([...merged, ...explicit]) };
   }
 
   #mergeInto(entries: Map<string, MapEntry>, sources: YamlNode): void {

@@ -1,4 +1,5 @@
-// Resolves a preset's references to the files that come with it: `instructions_file`, and paths under `{{ preset_dir }}`.
+// Resolves a preset's references to the files that come with it: `instructions_file`, and paths under `{{ preset_dir
+// }}`.
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { HatsError } from '../../base/errors.js';
@@ -18,8 +19,11 @@ import {
   setEntry,
 } from './tree.js';
 
+/** The repeats are bounded only to keep matching fast. */
 const PRESET_DIR = /\{\{[ \t]{0,20}preset_dir[ \t]{0,20}\}\}/g;
 const MAX_PATH_LENGTH = 300;
+/** How many characters before a placeholder are searched for a `>`, which may be followed by spaces and a quote. */
+const REDIRECT_LOOKBEHIND = 5;
 
 /** Returns the hat with the text of its `instructions_file` as its `instructions`. */
 export function inlineInstructionsFile(hat: MapNode, from: PresetLocation, reading: ReadContext): MapNode {
@@ -42,6 +46,7 @@ export function inlineInstructionsFile(hat: MapNode, from: PresetLocation, readi
 
 /** Returns whether the value at `path` in a preset is a shell command. */
 function isCommand(path: KeyPath): boolean {
+  // The author chooses the keys under `args`, so one that is called `run` is still only text.
   if (path[0] === 'args') return false;
   const key = String(path.at(-1));
   return ['run', 'setup', 'verify'].includes(key) || (path[0] === 'backpressure' && key === 'command');
@@ -56,7 +61,7 @@ export function fillPresetDir(tree: MapNode, from: PresetLocation, reading: Read
   const fill = (node: ScalarNode, path: KeyPath) => {
     const quoting = isCommand(path) ? new ShellQuoter(node.text) : undefined;
     const text = node.text.replace(PRESET_DIR, (placeholder, offset: number) => {
-      const isOutput = />\s*["']?$/.test(node.text.slice(Math.max(0, offset - 5), offset));
+      const isOutput = />\s*["']?$/.test(node.text.slice(Math.max(0, offset - REDIRECT_LOOKBEHIND), offset));
       const end = offset + placeholder.length;
       const { name, exists } = readLeadingPath(folder, node.text.slice(end, end + MAX_PATH_LENGTH));
       const span = { ...node.at, focus: name ? `${placeholder}/${name}` : placeholder };
@@ -75,9 +80,12 @@ export function fillPresetDir(tree: MapNode, from: PresetLocation, reading: Read
   return filled.kind === 'map' ? filled : tree;
 }
 
-/** Reads the path at the start of `text`. A path may contain spaces, so this picks the longest that exists in `folder`. */
+/**
+ * Reads the path at the start of `text`. A path may contain spaces, so this picks the longest that exists in `folder`.
+ */
 function readLeadingPath(folder: string, text: string): { name: string; exists: boolean } {
   const rest = /^["']?\/([^\n]*)/.exec(text)?.[1] ?? '';
+  // The path could end at a space, a quote, a shell operator, punctuation, or the end of the line.
   const prefixes = Array.from(rest.matchAll(/[\s"'`;&|<>(),:]|\.(?=\s|$)|$/g), ({ index }) => rest.slice(0, index));
   // If the path contains a glob or a variable, only the folder before it can be checked.
   const names = prefixes.map((name) => name.replace(/[^/]*[*?[{$\\].*/, ''));

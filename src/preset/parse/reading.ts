@@ -17,7 +17,9 @@ export interface ReadContext {
   sources: string[];
 }
 
-/** Throws if the file `from` is in the collection and `path` is outside it. `name` is the path as the author wrote it. */
+/**
+ * Throws if the file `from` is in the collection and `path` is outside it. `name` is the path as the author wrote it.
+ */
 export function requireInsideCollection({ collection }: ReadContext, from: string, path: string, name: string): void {
   if (collection && isInside(collection, from) && !isInside(collection, ifPresent(() => realpathSync(path)) ?? path))
     throw new HatsError(`${name} leads out of the collection. Put the file into it.`);

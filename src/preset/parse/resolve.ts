@@ -135,8 +135,8 @@ function resolveBackend(backend: BackendFile, fallback?: string): BackendSetting
 }
 
 /**
- * `cli.backend` may be a list of fallbacks. The `model`, `price` and `args` of `cli` then apply only to the first backend,
- * while `command` and the API's settings apply to each backend that can use them.
+ * `cli.backend` may be a list of fallbacks. The `model`, `price` and `args` of `cli` then apply only to the first
+ * backend, while `command` and the API's settings apply to each backend that can use them.
  */
 function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): BackendSettings[] {
   const {
@@ -149,12 +149,15 @@ function resolveCliBackends(cli: NonNullable<PresetFile['cli']>): BackendSetting
     prompt_flag,
   } = cli;
   return backend.map((entry, index) => {
-    const own = { ...(typeof entry === 'string' ? {} : entry), backend: readBackendName(entry) };
+    const listed = { ...(typeof entry === 'string' ? {} : entry), backend: readBackendName(entry) };
     const { base_url, max_turns, context_window, mcp } = cli;
-    const ofApi = own.backend === 'api' || own.backend === 'auto' ? { base_url, max_turns, context_window, mcp } : {};
-    const shared = own.command ? {} : { command, prompt_mode, prompt_flag, ...ofApi };
+    const mayUseApi = listed.backend === 'api' || listed.backend === 'auto';
+    const apiSettings = mayUseApi ? { base_url, max_turns, context_window, mcp } : {};
+    const shared = listed.command ? {} : { command, prompt_mode, prompt_flag, ...apiSettings };
     return resolveBackend(
-      index === 0 ? { model, price, ...shared, ...own, args: [...(own.args ?? []), ...args] } : { ...shared, ...own },
+      index === 0
+        ? { model, price, ...shared, ...listed, args: [...(listed.args ?? []), ...args] }
+        : { ...shared, ...listed },
     );
   });
 }
@@ -167,9 +170,12 @@ function resolveCommands(commands: CommandsFile = []): PresetCommand[] {
   return commands.map(({ name = '', run = '', timeout = COMMAND_TIMEOUT }) => ({ name, run, timeout }));
 }
 
-/** Ralph's `backpressure` gates become checks on `build.done` and on the completion promise. */
-function resolveGates({ gates = {}, backpressure }: PresetFile, promise: string): Gate[] {
-  const own = Object.entries(gates).map(([topic, gate]) => ({
+/**
+ * The `backpressure` gates of ralph-orchestrator, another tool, become checks on `build.done` and on the completion
+ * promise.
+ */
+function resolveGates({ gates = {}, backpressure }: PresetFile, completionPromise: string): Gate[] {
+  const declared = Object.entries(gates).map(([topic, gate]) => ({
     topic,
     checks: (gate.run ?? []).map((run) => ({
       run,
@@ -187,5 +193,5 @@ function resolveGates({ gates = {}, backpressure }: PresetFile, promise: string)
     timeout: COMMAND_TIMEOUT,
     hint: [name, on_fail].filter(Boolean).join(': ') || undefined,
   }));
-  return addChecks(addChecks(own, 'build.done', checks), promise, checks);
+  return addChecks(addChecks(declared, 'build.done', checks), completionPromise, checks);
 }

@@ -53,7 +53,7 @@ export function getText(node: YamlNode | undefined, key: string): string | undef
   return child?.kind === 'scalar' && !isNull(child) ? child.text : undefined;
 }
 
-/** Returns a copy in which `change` has been applied to each scalar. */
+/** Returns a copy in which `change` has been applied to each scalar. Its `path` has no list indexes. */
 export function mapScalars(
   node: YamlNode,
   change: (scalar: ScalarNode, path: KeyPath) => YamlNode,

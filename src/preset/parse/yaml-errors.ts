@@ -33,11 +33,13 @@ export function reportYamlErrors(errors: YAMLError[], source: Source, report: Di
   const reported = new Set<number>();
   for (const { pos, message, code } of errors.slice(0, MAX_ERRORS)) {
     const at = { source, start: pos[0], end: pos[1] };
+    // The parser gives this code when deep nesting overflows its stack.
     if (code === 'RESOURCE_EXHAUSTION') {
       report.error('limit', at, TOO_DEEP);
       break;
     }
     const lineStart = text.slice(0, at.start).lastIndexOf('\n') + 1;
+    // After one error, an unexpected token is usually only a consequence of it.
     if (reported.has(lineStart) || (reported.size > 0 && code === 'UNEXPECTED_TOKEN')) continue;
     reported.add(lineStart);
     const [line = ''] = text.slice(lineStart).split('\n', 1);

@@ -1,6 +1,8 @@
 import { Lexer } from 'yaml';
 
-/** The parser needs about 1 KB of memory for each token, and a tenth of that for each line. A hat has about 60 tokens. */
+/**
+ * The parser needs about 1 KB of memory for each token, and a tenth of that for each line. A hat has about 60 tokens.
+ */
 const MAX_TOKENS = 300_000;
 const MAX_LINES = 1_000_000;
 

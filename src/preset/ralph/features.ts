@@ -1,4 +1,5 @@
-// ralph-orchestrator is another tool, whose presets hats can run. This file handles its `tasks` and `memories` features.
+// ralph-orchestrator is another tool, whose presets hats can run. This file handles its `tasks` and `memories`
+// features.
 import type { Span } from '../diagnostics.js';
 import { getChild, type MapNode, type YamlNode } from '../parse/tree.js';
 import { listPromptTexts } from '../placeholders.js';
@@ -25,7 +26,9 @@ function takeSection(tree: MapNode, name: string, knownKeys: string[], ignored: 
   return entry.value;
 }
 
-/** Removes `tasks` and `memories` from the tree, and returns their settings. Keys with no effect are added to `ignored`. */
+/**
+ * Removes `tasks` and `memories` from the tree, and returns their settings. Keys with no effect are added to `ignored`.
+ */
 export function takeFeatures(tree: MapNode, ignored: Map<string, Span>): RalphSettings | undefined {
   const tasks = takeSection(tree, 'tasks', ['enabled'], ignored);
   const memories = takeSection(tree, 'memories', ['enabled', 'inject', 'budget'], ignored);
@@ -40,14 +43,15 @@ export function takeFeatures(tree: MapNode, ignored: Map<string, Span>): RalphSe
 }
 
 /**
- * Returns Ralph's features if the preset configures them or a prompt calls the `ralph` command, and otherwise undefined.
- * `teach` means that prompts should explain `ralph tools`.
+ * Returns Ralph's features if the preset configures them or a prompt calls the `ralph` command, and otherwise
+ * undefined. `teach` means that prompts should explain `ralph tools`.
  */
 export function detectRalphFeatures(preset: Preset, task: string) {
   const prose = [task, ...listPromptTexts(preset)];
-  const says = (words: RegExp) => prose.some((text) => words.test(text));
-  if (!preset.ralph && !says(/\bralph\s+(emit|wave|tools)\b|\bRALPH_BIN\b/)) return undefined;
-  const teach = preset.ralph !== undefined || says(/(\bralph|RALPH_BIN\W{0,2})\s+tools\b/);
+  const mentions = (pattern: RegExp) => prose.some((text) => pattern.test(text));
+  if (!preset.ralph && !mentions(/\bralph\s+(emit|wave|tools)\b|\bRALPH_BIN\b/)) return undefined;
+  // `\W{0,2}` allows for the closing brace and quote in `"${RALPH_BIN}" tools`.
+  const teach = preset.ralph !== undefined || mentions(/(\bralph|RALPH_BIN\W{0,2})\s+tools\b/);
   return { tasks: true, memories: true, inject: true, budget: 0, ...preset.ralph, teach };
 }
 

@@ -20,7 +20,9 @@ const CLOSING = /^---[ \t]*(?:\n|$)/m;
 
 export const isRalphMarkdown = (path: string) => /\.md$/i.test(path);
 
-/** Returns the offsets at which the front matter ends and the body starts, or undefined if the front matter never ends. */
+/**
+ * Returns the offsets at which the front matter ends and the body starts, or undefined if the front matter never ends.
+ */
 function splitFrontMatter(text: string): { frontEnd: number; bodyStart: number } | undefined {
   const start = OPENING.exec(text)?.[0].length;
   if (start === undefined) return { frontEnd: 0, bodyStart: 0 };
@@ -34,7 +36,9 @@ export function stripFrontMatter(text: string): string {
   return text.slice(splitFrontMatter(text)?.bodyStart);
 }
 
-/** Converts a RALPH.md to an equivalent preset. The file becomes its `prompt_file`, so editing the file steers the run. */
+/**
+ * Converts a RALPH.md to an equivalent preset. The file becomes its `prompt_file`, so editing the file steers the run.
+ */
 export function readRalphMarkdown(source: Source, path: string, report: DiagnosticCollector): MapNode | undefined {
   const { text } = source;
   const start = { source, start: 0, end: 0 };

@@ -15,7 +15,7 @@ import {
 import type { RalphSettings } from '../types.js';
 import { takeFeatures } from './features.js';
 
-/** Settings of ralph-orchestrator and RALPH.md that hats does not act on, by section. */
+/** Settings of ralph-orchestrator and RALPH.md that hats does not act on, by section. `''` is the top level. */
 const IGNORED = {
   '': /^(skills|events|hooks|features|adapters|RObot|robot|tui|agent|agent_priority|verbose|archive_prompts|enable_metrics|max_tokens|max_runtime|max_cost|retry_delay|_?suppress_warnings|credit)$/,
   event_loop: /^(idle_timeout_secs|persistent|starting_hat|mutation_score_warn_threshold)$/,
@@ -54,6 +54,7 @@ export function translateRalph(
     entry.value = hat;
     translateHat(hat, report);
     translateBackend(hat, `hats.${key}`, ignored);
+    // Only the first description gets a warning.
     const description = takeDescription(hat, descriptions.size === 0, report);
     if (description !== undefined) descriptions.set(key, description);
     appendExtraInstructions(hat);
@@ -121,6 +122,7 @@ function translateHat(hat: MapNode, report: DiagnosticCollector): void {
   hat.entries.delete('backend_args');
 }
 
+/** In a Ralph backend, `type` becomes `backend`, and `agent: NAME` becomes the arguments `--agent NAME`. */
 function translateBackend(owner: MapNode, name: string, ignored: Ignored): void {
   for (const backend of listItems(getChild(owner, 'backend'))) {
     if (backend.kind !== 'map') continue;
@@ -135,6 +137,7 @@ function translateBackend(owner: MapNode, name: string, ignored: Ignored): void 
   }
 }
 
+/** Removes a hat's `description` and returns it. If the hat has no instructions, the description becomes them. */
 function takeDescription(hat: MapNode, warn: boolean, report: DiagnosticCollector): string | undefined {
   const entry = hat.entries.get('description');
   if (entry?.value.kind !== 'scalar') return undefined;
@@ -155,13 +158,14 @@ function takeDescription(hat: MapNode, warn: boolean, report: DiagnosticCollecto
 function appendExtraInstructions(hat: MapNode): void {
   const extra = hat.entries.get('extra_instructions');
   if (!extra) return;
-  const own = hat.entries.get('instructions');
-  const parts = [...listItems(own?.value), ...listItems(extra.value)].filter((part) => !isBlank(part));
-  const broken = parts.find((part) => part.kind !== 'scalar');
+  const existing = hat.entries.get('instructions');
+  const parts = [...listItems(existing?.value), ...listItems(extra.value)].filter((part) => !isBlank(part));
+  // A part that is not text becomes the whole value, so that the schema check reports it.
+  const invalidPart = parts.find((part) => part.kind !== 'scalar');
   const text = parts.map((part) => (part.kind === 'scalar' ? part.text.trimEnd() : '')).join('\n\n');
   hat.entries.set('instructions', {
-    keyAt: (own ?? extra).keyAt,
-    value: broken ?? createTextNode(text, (own ?? extra).value.at),
+    keyAt: (existing ?? extra).keyAt,
+    value: invalidPart ?? createTextNode(text, (existing ?? extra).value.at),
   });
   hat.entries.delete('extra_instructions');
 }

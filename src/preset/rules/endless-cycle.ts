@@ -5,7 +5,7 @@ import type { Rule } from './rule.js';
 
 /** Warns of hats that only hand events to each other, so that the run could never end. */
 export const endlessCycle: Rule = ({ preset, report, keyAt }) => {
-  // Maps each hat to the hats that can run just before it. The key `undefined` stands for the way out of the hats.
+  // Maps each hat to the hats that can run just before it. `undefined` stands for the coordinator or the run's end.
   const predecessors = new Map<Hat | undefined, Hat[]>([undefined, ...preset.hats].map((hat) => [hat, []]));
   for (const hat of preset.hats) {
     // A hat that only routes to itself is a plain loop, which is legal.

@@ -1,6 +1,7 @@
 import { isTopic, matchesAny } from '../topics.js';
 import type { Rule } from './rule.js';
 
+/** Captures the topic of an `<event>` tag. The repeats are bounded only to keep matching fast. */
 const SHOWN_TOPIC = /<event\s[^<>]{0,200}?\btopic\s*=\s*["']([^"'<>]{1,200})["']/g;
 
 /** Warns of instructions that show an event which the hat may not publish. */

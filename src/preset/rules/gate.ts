@@ -11,6 +11,7 @@ export const gate: Rule = ({ preset, data, report, at, keyAt }) => {
   const patterns = [...published].filter((topic) => topic.includes('*'));
   for (const [topic, { run, approve, expect, on_fail: onFail }] of Object.entries(data.gates ?? {})) {
     const span = keyAt('gates', topic);
+    // A gate may have only an approval, but `expect` then refers to a command that is missing.
     if (!run && (!approve || expect))
       report.error(
         'empty-gate',
@@ -24,7 +25,7 @@ export const gate: Rule = ({ preset, data, report, at, keyAt }) => {
         `A failure would publish "${onFail}" unchecked. Name a topic that has no gate and is not the promise.`,
       );
     }
-    // A preset that extends another may have narrowed what its hats publish.
+    // An inherited gate is not reported: a preset that extends another may have narrowed what its hats publish.
     if (
       span.source.file === preset.file &&
       !published.has(topic) &&

@@ -19,10 +19,10 @@ export const nearMissTrigger: Rule = ({ preset, report, at }) => {
   const published = [
     ...new Set([preset.loop.startingEvent, ...preset.hats.flatMap((hat) => listTopicsAfter(preset, hat))]),
   ];
-  const shapes = new Set(published.map(removeDigits));
+  const publishedWithoutDigits = new Set(published.map(removeDigits));
   const unpublished = preset.hats
     .flatMap(({ key, triggers }) => triggers.map((trigger, index) => ({ key, trigger, index })))
-    .filter(({ trigger }) => !trigger.includes('*') && !shapes.has(removeDigits(trigger)));
+    .filter(({ trigger }) => !trigger.includes('*') && !publishedWithoutDigits.has(removeDigits(trigger)));
   if (unpublished.length === 0) return;
 
   // If two topics are equally close, the one that no hat takes is more likely to be the one that was meant.

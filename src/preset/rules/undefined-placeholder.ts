@@ -19,11 +19,11 @@ export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
     for (const name of listPlaceholders(text ?? '')) {
       const problem = problemWith(name);
       if (!problem) continue;
-      const place = { ...span, focus: name };
+      const focusedSpan = { ...span, focus: name };
       const message = `{{ ${name} }} ${problem}`;
       // `{{ changes }}` was ordinary text in the first release, so a preset that has it in a command must still load.
-      if (name === 'changes') report.warning('undefined-placeholder', place, message);
-      else report.error('undefined-placeholder', place, message);
+      if (name === 'changes') report.warning('undefined-placeholder', focusedSpan, message);
+      else report.error('undefined-placeholder', focusedSpan, message);
     }
   };
   // These two return what is wrong with a placeholder in that kind of text, or false if nothing is.
@@ -41,8 +41,8 @@ export const undefinedPlaceholder: Rule = ({ preset, data, report, at }) => {
   for (const [index, text] of core.guardrails.entries()) check(text, at('core', 'guardrails', index), inProse);
   for (const [index, { run }] of commands.entries()) check(run, at('commands', index, 'run'), inCommand);
   for (const hat of hats) {
-    const own = new Set(listCommandPlaceholders(hat.commands));
-    check(hat.instructions, at('hats', hat.key, 'instructions'), (name) => !own.has(name) && inProse(name));
+    const hatCommands = new Set(listCommandPlaceholders(hat.commands));
+    check(hat.instructions, at('hats', hat.key, 'instructions'), (name) => !hatCommands.has(name) && inProse(name));
     for (const [index, { run }] of hat.commands.entries())
       check(run, at('hats', hat.key, 'commands', index, 'run'), inCommand);
   }

@@ -8,8 +8,12 @@ export const unreachableHat: Rule = ({ preset, report, keyAt }) => {
   const first = findSubscriber(preset, startingEvent);
   // A run that opens with the coordinator can go anywhere.
   if (!first) return;
-  const afterPromise = preset.gates.find(({ topic }) => topic === completionPromise)?.onFail;
-  const starts = [first, afterPromise === undefined ? undefined : findSubscriber(preset, afterPromise)];
+  // The coordinator can always try to complete the run, so the `on_fail` of that gate is a second starting point.
+  const completionFailureTopic = preset.gates.find(({ topic }) => topic === completionPromise)?.onFail;
+  const starts = [
+    first,
+    completionFailureTopic === undefined ? undefined : findSubscriber(preset, completionFailureTopic),
+  ];
   const reached = findReachable(starts, (hat) => (hat ? listSuccessors(preset, hat) : []));
   for (const hat of preset.hats) {
     if (reached.has(hat) || hat.triggers.includes('*') || hat.triggers.length === 0) continue;
