@@ -4,7 +4,7 @@ import { KB } from '../base/limits.js';
 /** Removes the prompt from an agent's output. Some agents repeat it, and its example events must not be published. */
 export class EchoFilter {
   readonly #prompt: string;
-  #held = '';
+  #buffer = '';
 
   constructor(prompt: string) {
     this.#prompt = stripEscapes(prompt).trim();
@@ -12,9 +12,9 @@ export class EchoFilter {
 
   write(text: string): string {
     if (this.#prompt === '') return text;
-    this.#held += text;
+    this.#buffer += text;
     // Searching only after much text has built up keeps the work linear, however small the chunks are.
-    if (this.#held.length < 2 * this.#prompt.length + 16 * KB) return '';
+    if (this.#buffer.length < 2 * this.#prompt.length + 16 * KB) return '';
     return this.#release(this.#prompt.length - 1);
   }
 
@@ -22,12 +22,15 @@ export class EchoFilter {
     return this.#release(0);
   }
 
-  /** Returns the held text without the prompt. The last `keep` characters stay, as the prompt may begin among them. */
-  #release(keep: number): string {
-    const parts = this.#held.split(this.#prompt);
+  /**
+   * Returns the buffered text without the prompt. The last `tailLength` characters stay buffered, as the prompt may
+   * begin among them.
+   */
+  #release(tailLength: number): string {
+    const parts = this.#buffer.split(this.#prompt);
     const last = parts.pop() ?? '';
-    const cut = Math.max(0, last.length - keep);
-    this.#held = last.slice(cut);
+    const cut = Math.max(0, last.length - tailLength);
+    this.#buffer = last.slice(cut);
     return parts.join('') + last.slice(0, cut);
   }
 }

@@ -27,6 +27,7 @@ const MODES = [
   { nests: false, fences: true },
   { nests: false, fences: false },
 ] as const;
+const LAST_MODE = 2;
 
 interface OpenEvent {
   tag: OpenToken;
@@ -48,12 +49,13 @@ export class EventFinder {
   #mode = 0;
   #open?: OpenEvent;
   #block?: FencedBlock;
-  #dropped?: 'size' | 'tokens';
+  /** The limit that an event exceeded before it closed. It is reported if a closing tag turns up later. */
+  #exceededLimit?: 'size' | 'tokens';
   /**
    * A mention is an opening tag in mid-sentence. Once one mention has stayed open to the end of the reply, any opening
    * tag ends the later ones, even inside a fence. Otherwise each of them would be read to the end too.
    */
-  #mentionsAreShort = false;
+  #anyTagEndsMention = false;
 
   constructor(
     private readonly listener: EventListener,
@@ -83,12 +85,12 @@ export class EventFinder {
     }
     this.listener.prose(token.raw);
     if (token.kind === 'open') this.listener.quotation(token.raw);
-    if (token.kind === 'close' && !token.quoted && this.#dropped) this.listener.tooLarge(this.#dropped);
+    if (token.kind === 'close' && !token.quoted && this.#exceededLimit) this.listener.tooLarge(this.#exceededLimit);
     if (token.kind === 'fence' && token.canOpen && !this.inFence) this.#block = new FencedBlock(token, this.listener);
   }
 
   #readPayload(open: OpenEvent, token: Token): void {
-    const { nests, fences } = MODES[this.#mode] ?? MODES[2];
+    const { nests, fences } = MODES[this.#mode] ?? MODES[LAST_MODE];
     const isActiveTag = (token.kind === 'open' || token.kind === 'close') && !token.quoted && open.fence === undefined;
     if (isActiveTag && token.kind === 'close') {
       if (open.depth === 0) {
@@ -102,9 +104,10 @@ export class EventFinder {
     open.size += token.raw.length;
     if (token.kind === 'fence' && fences) open.fence = trackFence(open.fence, token);
     if (token.kind === 'open' && !token.quoted) {
+      // A new tag ends a mention. It ends a real event only if it starts a line, in a mode in which tags do not nest.
       const replacesOpenTag = open.tag.startsLine
         ? isActiveTag && !nests && token.startsLine
-        : isActiveTag || this.#mentionsAreShort;
+        : isActiveTag || this.#anyTagEndsMention;
       if (replacesOpenTag) {
         this.#abandon(open);
         return;
@@ -112,14 +115,14 @@ export class EventFinder {
       if (isActiveTag && nests && !token.raw.endsWith('/>')) open.depth++;
     }
     if (open.size <= MAX_EVENT_LENGTH && open.tokens.length <= MAX_EVENT_TOKENS) return;
-    if (open.tag.startsLine) this.#dropped ??= open.size > MAX_EVENT_LENGTH ? 'size' : 'tokens';
+    if (open.tag.startsLine) this.#exceededLimit ??= open.size > MAX_EVENT_LENGTH ? 'size' : 'tokens';
     while (this.#open?.tag === open.tag) this.#reconsider(this.#open);
   }
 
-  /** Reads an event that did not close again in the next mode, or gives up on it. */
+  /** Handles an event that did not close: rereads it in the next mode, or gives up on it. */
   #reconsider(open: OpenEvent): void {
-    this.#mentionsAreShort ||= !open.tag.startsLine;
-    if (!open.tag.startsLine || this.#mode === MODES.length - 1) {
+    this.#anyTagEndsMention ||= !open.tag.startsLine;
+    if (!open.tag.startsLine || this.#mode === LAST_MODE) {
       this.#abandon(open);
       return;
     }

@@ -56,6 +56,7 @@ export class Lexer {
     let at = 0;
     while (at < text.length - lookahead) {
       NOTABLE.lastIndex = at;
+      // Plain text runs to the start of the next notable line, or to the last line break if there is no such line.
       const plainEnd = text.lastIndexOf('\n', NOTABLE.exec(text)?.index) + 1;
       const end = plainEnd > at ? this.#emitText(text, at, plainEnd) : this.#emitLine(text, at);
       this.#atLineStart = text[end - 1] === '\n';
@@ -91,6 +92,7 @@ export class Lexer {
       afterOpen = !quoted && !startsLine;
       at = tag.end;
     }
+    // A payload may begin with a code fence on the same line as its opening tag.
     const payloadFence = afterOpen ? parseFence(line.slice(at)) : undefined;
     if (payloadFence) this.emit({ ...payloadFence, canClose: false });
     else this.#emitText(line, at, line.length);
@@ -101,10 +103,11 @@ export class Lexer {
 /** Returns the line or piece that begins at `start`, and the tags in it. Lines that one tag spans count as one. */
 function readLine(text: string, start: number): { line: string; tags: { start: number; end: number }[] } {
   const window = text.slice(start, start + PIECE_LENGTH + LONGEST_TAG);
+  // Returns the end of the line that contains `at`. A long line is cut at PIECE_LENGTH, but never before `at`.
   const endFrom = (at: number) => Math.max(at, Math.min(window.indexOf('\n', at) + 1 || window.length, PIECE_LENGTH));
   const tags = [];
   let end = endFrom(0);
-  // Looking only just past the end keeps a short line cheap.
+  // The search stops just past the line's end, so that a short line does not cost a scan of the whole window.
   const next = () => TAG_START.exec(window.slice(0, end + '</event>'.length));
   TAG_START.lastIndex = 0;
   for (let found = next(); found && found.index < end; found = next()) {
@@ -117,7 +120,10 @@ function readLine(text: string, start: number): { line: string; tags: { start: n
   return { line: window.slice(0, end), tags };
 }
 
-/** Returns the fence that starts `line`. If a tag follows on the same line, at `tagAt`, the fence can only close a block. */
+/**
+ * Returns the fence that starts `line`. If a tag follows on the same line, at `tagAt`, the fence can only close a
+ * block.
+ */
 function parseFence(line: string, tagAt?: number): FenceToken | undefined {
   const [start, indent = '', bullet, run] = FENCE.exec(line) ?? [];
   // More backticks on the line make these inline code.
@@ -125,7 +131,7 @@ function parseFence(line: string, tagAt?: number): FenceToken | undefined {
   const raw = line.slice(0, tagAt);
   const canOpen = tagAt === undefined;
   const canClose = !bullet && raw.trimEnd() === start;
-  // Only a fence in the same quotation closes this one.
+  // The marker includes any `>` of a block quotation, so that only a fence at the same depth closes this one.
   const marker = indent.replace(/\s/g, '') + run;
   return canOpen || canClose ? { kind: 'fence', raw, marker, canOpen, canClose } : undefined;
 }

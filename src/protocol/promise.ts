@@ -1,5 +1,6 @@
 // The completion promise is the word, such as LOOP_COMPLETE, with which an agent says that the whole task is done. It
-// counts as made if it is alone on the last line, or is in a <promise> tag that ends the reply or has a line of its own.
+// counts as made if it is alone on the last line, or is in a <promise> tag that ends the reply or has a line of its
+// own.
 import { FENCE_MARKER } from '../base/code-fences.js';
 import { KB } from '../base/limits.js';
 import { escapeRegExp } from '../base/text.js';
@@ -8,6 +9,10 @@ import { escapeRegExp } from '../base/text.js';
 const MARKS = '[*_`]{0,4}';
 const BOLD = '[*_]{0,4}';
 const SPACE = '[^\\S\\n]{0,200}';
+
+/** Text is scanned once this much has built up. The overlap is kept, so that a match can span two scans. */
+const SCAN_LENGTH = 16 * KB;
+const SCAN_OVERLAP = 8 * KB;
 
 function buildPatterns(promise: string) {
   const text = escapeRegExp(promise);
@@ -29,8 +34,9 @@ function buildPatterns(promise: string) {
 /** Watches the text outside a reply's events for the completion promise. */
 export class PromiseWatcher {
   readonly #patterns;
+  /** The end of the text so far. It begins as a line break, because the patterns find the start of a line by one. */
   #recent = '\n';
-  #tagged = false;
+  #hasTaggedLine = false;
   #mentioned = false;
 
   constructor(readonly promise: string) {
@@ -39,7 +45,7 @@ export class PromiseWatcher {
 
   write(text: string): void {
     this.#recent += text;
-    if (this.#recent.length > this.promise.length + 16 * KB) this.#scan();
+    if (this.#recent.length > this.promise.length + SCAN_LENGTH) this.#scan();
   }
 
   /** An event's payload cannot make the promise. A mention there is noted, so that the agent can be told. */
@@ -50,17 +56,17 @@ export class PromiseWatcher {
   end(): 'made' | 'mentioned' | undefined {
     this.#scan();
     const { lastLine, taggedEnd } = this.#patterns;
-    const ending = this.#recent.trimEnd();
+    const tail = this.#recent.trimEnd();
     if (!this.#mentioned) return undefined;
-    return this.#tagged || lastLine.test(ending) || taggedEnd.test(ending) ? 'made' : 'mentioned';
+    return this.#hasTaggedLine || lastLine.test(tail) || taggedEnd.test(tail) ? 'made' : 'mentioned';
   }
 
   #scan(): void {
     if (this.#recent.includes(this.promise)) {
       this.#mentioned = true;
-      this.#tagged ||= this.#recent.search(this.#patterns.taggedLine) >= 0;
+      this.#hasTaggedLine ||= this.#recent.search(this.#patterns.taggedLine) >= 0;
     }
-    this.#recent = this.#recent.slice(-this.promise.length - 8 * KB);
+    this.#recent = this.#recent.slice(-this.promise.length - SCAN_OVERLAP);
   }
 }
 

@@ -51,7 +51,8 @@ export interface PromptParts {
   saveLongText(name: string, text: string): string;
 }
 
-const NEEDED_BYTES = 8 * KB;
+/** The space that all of `neededReports` share in a prompt. */
+const NEEDED_REPORTS_BYTES = 8 * KB;
 
 const formatSection = (title: string, ...parts: (string | false | undefined)[]) => {
   const body = joinParagraphs(...parts);
@@ -59,10 +60,10 @@ const formatSection = (title: string, ...parts: (string | false | undefined)[]) 
 };
 const formatBullets = (lines: string[]) => lines.map((line) => `- ${line}`).join('\n');
 
-/** Cuts a text to the size that a prompt allows. `pathOfAll` is called only if it is cut, to save the whole text. */
-function cutForPrompt(text: string, pathOfAll: () => string): string {
+/** Cuts a text to the size that a prompt allows. If it is cut, `saveWhole` saves all of it and returns the path. */
+function cutForPrompt(text: string, saveWhole: () => string): string {
   if (byteLength(text) <= LIMITS.excerptBytes) return text;
-  return `${takeFirstBytes(text, LIMITS.excerptBytes)}\n[Cut at 64 KB. All of it is in ${pathOfAll()}]`;
+  return `${takeFirstBytes(text, LIMITS.excerptBytes)}\n[Cut at 64 KB. All of it is in ${saveWhole()}]`;
 }
 
 /**
@@ -105,9 +106,10 @@ function formatScratchpad({ preset, role, scratchpad, saveLongText }: PromptPart
   const introduction = readOnly
     ? 'Notes from earlier steps.'
     : 'Notes that all steps share; keep them short. Mark tasks "- [ ]" open, "- [x]" done or "- [~]" dropped.';
-  const mayPromise = findHat(preset, role)?.publishes.includes(preset.loop.completionPromise) ?? true;
+  // The coordinator is not a hat, and may always complete the run.
+  const mayComplete = findHat(preset, role)?.publishes.includes(preset.loop.completionPromise) ?? true;
   const canBeTicked = listRoles(preset).some((other) => changesFiles(preset, other));
-  const blocksCompletion = mayPromise && canBeTicked && listOpenTasks(text).length > 0;
+  const blocksCompletion = mayComplete && canBeTicked && listOpenTasks(text).length > 0;
   const fix = readOnly ? 'send the work back, to have each done and ticked, or dropped' : 'tick or drop each';
   const warning = blocksCompletion && `Its open tasks block completion: ${fix}.`;
   return formatSection(`Scratchpad: ${path}`, introduction, text || '(empty)', warning);
@@ -120,17 +122,19 @@ function formatNeededReports({ neededReports = [], saveLongText }: PromptParts):
       ...neededReports.map(({ id, from, payload }) => `### id ${id}, from ${from}\n${takeFirstBytes(payload, bytes)}`),
     );
   const all = listed(Number.POSITIVE_INFINITY);
-  const shown = listed(Math.floor(NEEDED_BYTES / neededReports.length));
+  const shown = listed(Math.floor(NEEDED_REPORTS_BYTES / neededReports.length));
   const cut = shown !== all && `[Cut. All of it is in ${saveLongText('needed.md', all)}]`;
   return formatSection('Reports of the work that yours needs', shown, cut);
 }
 
-function formatEvent(event: PromptEvent, keep: (text: string) => string): string {
+function formatEvent(event: PromptEvent, saveWhole: (text: string) => string): string {
   const { topic, from, id, part, opening, payload, note, evidence, feedback } = event;
-  const origin = [!from.startsWith('@') && `from ${from}`, id !== undefined && `id ${id}`, part && `part ${part}`]
+  // Senders that are not hats, such as `@coordinator` and `@hats`, start with `@`.
+  const isFromHat = !from.startsWith('@');
+  const origin = [isFromHat && `from ${from}`, id !== undefined && `id ${id}`, part && `part ${part}`]
     .filter(Boolean)
     .join(', ');
-  const body = opening ? 'Begin the task above.' : cutForPrompt(payload, () => keep(payload)) || '(no payload)';
+  const body = opening ? 'Begin the task above.' : cutForPrompt(payload, () => saveWhole(payload)) || '(no payload)';
   return joinParagraphs(
     formatSection(`Your event: ${topic}${origin && ` (${origin})`}`, body, note),
     formatSection('What hats saw', evidence),

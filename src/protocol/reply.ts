@@ -18,6 +18,7 @@ export interface Reply {
   final: string;
   /** Set if `final` is only the end of a longer message. */
   cut?: true;
+  /** Whether the reply declared the task done with the completion promise (see promise.ts), or only mentioned it. */
   promise?: 'made' | 'mentioned';
   /** The topics of tags that start a line and never close. */
   leftOpen?: string[];
@@ -31,7 +32,9 @@ export interface Reply {
 
 type Message = { text: string; cut?: true };
 
-/** Text is processed in slices of this size. Each stage copies its input, and small copies are cheap to garbage-collect. */
+/**
+ * Text is processed in slices of this size. Each stage copies its input, and small copies are cheap to garbage-collect.
+ */
 const SLICE = 16 * KB;
 
 const MAX_NOTES = 20;
@@ -47,6 +50,7 @@ class EventCollector {
 
   add(draft: DraftEvent): void {
     const { topic, target, id, needs, payload } = draft;
+    // `<` is the separator because a tag's attributes cannot contain it.
     const key = `${topic}<${target ?? ''}<${id ?? ''}<${needs ?? ''}<${payload}`;
     if (this.overflow || this.#byContent.has(key)) return;
     this.#bytes += byteLength(payload);
@@ -68,9 +72,9 @@ export class ReplyReader {
   readonly #escapes = new EscapeStripper();
   readonly #echo: EchoFilter;
   readonly #promise: PromiseWatcher;
-  readonly #plain = new EventCollector();
+  readonly #unfenced = new EventCollector();
   readonly #fenced = new EventCollector();
-  readonly #attributes = new Map<string, DraftEvent>();
+  readonly #parsedTags = new Map<string, DraftEvent>();
   readonly #leftOpen = new Set<string>();
   readonly #quoted = new Set<string>();
   readonly #whole = new TextTail(LIMITS.excerptBytes);
@@ -80,12 +84,12 @@ export class ReplyReader {
   readonly notes?: Set<string>;
   /** The end of the previous chunk, in case a note's closing tag is split between two chunks. */
   #lastPiece = '';
-  /** The last message of a turn that ended on the promise. */
-  #promised?: Message;
+  /** The message in which the model made the completion promise and then stopped, if it has. */
+  #promiseMessage?: Message;
 
   readonly #finder = new EventFinder({
     event: (tag, payload, fenced) => {
-      const drafts = fenced ? this.#fenced : this.#plain;
+      const drafts = fenced ? this.#fenced : this.#unfenced;
       if (!drafts.overflow) drafts.add(this.#parseEvent(tag.raw, payload));
       this.#promise.payload(payload);
       // This placeholder character keeps a promise beside an event from looking as if it were alone on its line.
@@ -95,7 +99,7 @@ export class ReplyReader {
     leftOpen: (tag) => addTag(this.#leftOpen, tag),
     prose: (text) => this.#promise.write(text),
     tooLarge: (by) => {
-      this.#plain.overflow = by === 'size' ? TOO_LARGE : TOO_MANY_TOKENS;
+      this.#unfenced.overflow = by === 'size' ? TOO_LARGE : TOO_MANY_TOKENS;
     },
   });
   readonly #lexer = new Lexer((token) => this.#finder.read(token));
@@ -122,29 +126,33 @@ export class ReplyReader {
     this.#message = new TextTail(LIMITS.excerptBytes);
   }
 
-  /** The model has ended its turn. A promise made here still counts if a hook or a background task makes it say more. */
+  /**
+   * The model has finished answering. A promise made here still counts if a hook or a background task makes it say
+   * more.
+   */
   endAnswer(): void {
     this.endMessage();
     const { promise } = this.#promise;
     if (this.#final.text.includes(promise) && readReply(this.#final.text, promise).promise === 'made')
-      this.#promised ??= this.#final;
+      this.#promiseMessage ??= this.#final;
   }
 
   /** The model has called a tool, so a promise that it made earlier no longer counts. */
   noteToolCall(): void {
-    this.#promised = undefined;
+    this.#promiseMessage = undefined;
   }
 
   /** `emitted` are the events of `hats emit`, which came before the reply ended. */
   end(emitted: EmittedEvent[] = []): Reply {
-    // A note may follow the promise.
+    // A memory note after the promise would keep it off the last line. `endAnswer` looks at the text without notes.
     if (this.notes) this.endAnswer();
     this.endMessage();
     this.#lexer.end();
     this.#finder.end();
     // Events inside a code block count only if the reply attempts no event outside one.
-    const hasUnfencedEvents = emitted.length + this.#plain.all.length + this.#leftOpen.size > 0 || this.#plain.overflow;
-    const tags = hasUnfencedEvents ? this.#plain : this.#fenced;
+    const hasUnfencedEvents =
+      emitted.length + this.#unfenced.all.length + this.#leftOpen.size > 0 || this.#unfenced.overflow;
+    const tags = hasUnfencedEvents ? this.#unfenced : this.#fenced;
     const events = new EventCollector();
     for (const draft of combineEvents(emitted, tags.all)) events.add(draft);
     const leftOpen = listTopics(this.#leftOpen);
@@ -152,9 +160,9 @@ export class ReplyReader {
     const whole = this.#whole.text.trim();
     const text = (leftOpen || quoted) && whole !== this.#final.text ? whole : undefined;
     const overflow = tags.overflow ?? events.overflow;
-    const final = this.#promised ?? this.#final;
+    const final = this.#promiseMessage ?? this.#final;
     const rest = omitUndefined({
-      promise: this.#promised === undefined ? this.#promise.end() : ('made' as const),
+      promise: this.#promiseMessage === undefined ? this.#promise.end() : ('made' as const),
       cut: final.cut,
       leftOpen,
       quoted,
@@ -166,9 +174,9 @@ export class ReplyReader {
 
   /** Parsed tags are cached, because parsing costs far more than finding, and a looping agent repeats the same tag. */
   #parseEvent(tag: string, payload: string): DraftEvent {
-    const known = this.#attributes.get(tag);
+    const known = this.#parsedTags.get(tag);
     const draft = known ?? parseEventTag(copyString(tag), '');
-    if (!known && this.#attributes.size < LIMITS.eventsPerStep) this.#attributes.set(copyString(tag), draft);
+    if (!known && this.#parsedTags.size < LIMITS.eventsPerStep) this.#parsedTags.set(copyString(tag), draft);
     return { ...draft, payload: this.#cleanText(payload) };
   }
 

@@ -18,13 +18,15 @@ export function describeHowToPromise({ loop }: Preset): string {
 /** Fills the placeholders of a command. */
 type Fill = (text: string) => string;
 
-/** Says which commands check these topics, and whether they must pass or fail. Topics with the same checks share a line. */
+/**
+ * Says which commands check these topics, and whether they must pass or fail. Topics with the same checks share a line.
+ */
 function describeGates(preset: Preset, topics: string[], fill: Fill): string | false {
   const byChecks = new Map<string, string[]>();
   for (const { topic, checks, approve } of listGates(preset).filter(({ topic }) => topics.includes(topic))) {
-    const each = checks.map(({ run, expect }) => `\`${toOneLine(fill(run), 200)}\` must ${expect}`);
-    const all = [...each, ...(approve ? ['a person must approve'] : [])].join('; ');
-    if (all) byChecks.set(all, [...(byChecks.get(all) ?? []), topic]);
+    const commands = checks.map(({ run, expect }) => `\`${toOneLine(fill(run), 200)}\` must ${expect}`);
+    const requirements = [...commands, ...(approve ? ['a person must approve'] : [])].join('; ');
+    if (requirements) byChecks.set(requirements, [...(byChecks.get(requirements) ?? []), topic]);
   }
   return joinLines(...[...byChecks].map(([checks, gated]) => `Checked on ${gated.join(', ')}: ${checks}.`));
 }
@@ -51,6 +53,7 @@ export function describeCoordinatorRole({ hats }: Preset): string {
     return 'You work on the task below in an unattended loop. Each step starts afresh, with only the files and the scratchpad. Do the next piece of work, check it, and say briefly what you did, and what you assumed where the task is silent.';
   }
   const row = ({ key, name, description, triggers, publishes }: Hat) => {
+    // A `|` would end the cell of the Markdown table.
     const about = toOneLine(description ? `${name}: ${description}` : name, 300).replaceAll('|', '/');
     return `| ${key} | ${about} | ${triggers.join(', ')} | ${publishes.join(', ')} |`;
   };

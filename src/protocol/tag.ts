@@ -14,6 +14,7 @@ const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: '@'
 
 function parseAttributes(openTag: string): Record<string, unknown> {
   try {
+    // The tag is made self-closing, so that it is a whole XML document.
     return asObject(asObject(parser.parse(`${openTag.replace(/\/?>$/, '')}/>`)).event);
   } catch {
     return {};
@@ -39,8 +40,12 @@ export function parseEventTag(openTag: string, payload: string): DraftEvent {
  */
 export type EmittedEvent = DraftEvent & { joins?: boolean };
 
-/** Combines a reply's events. A topic that came once from `ralph emit` and once as a tag becomes one event with both texts. */
+/**
+ * Combines a reply's events. A topic that came once from `ralph emit` and once as a tag becomes one event with both
+ * texts.
+ */
 export function combineEvents(emitted: EmittedEvent[], tags: DraftEvent[]): DraftEvent[] {
+  // An event with an id or a target is addressed separately, so it is never combined.
   const findOnly = <Event extends DraftEvent>(events: Event[], topic: string) => {
     const [first, second] = events.filter((event) => event.topic === topic);
     return first && !second && first.id === undefined && first.target === undefined ? first : undefined;
