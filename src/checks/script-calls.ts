@@ -140,13 +140,13 @@ function readCall(words: WordReader): ScriptCall | undefined {
 function readPackageScriptCall(words: WordReader): PackageScriptCall | undefined {
   const manager = words.read();
   const folders = readManagerOptions(words);
-  words.skipPrefix(/^run(-script)?$/);
+  const hasRunCommand = words.skipPrefix(/^run(-script)?$/);
   folders.push(...readManagerOptions(words));
   const word = words.read();
   if (word === '') return undefined;
   folders.push(...readManagerOptions(words));
-  // `npm t` is short for `npm test`.
-  const name = word === 't' ? 'test' : removeQuotes(word);
+  // `npm t` is short for `npm test`, but `npm run t` runs the script that is named `t`.
+  const name = word === 't' && !hasRunCommand ? 'test' : removeQuotes(word);
   return { kind: 'package-script', name, manager, folder: folders[0], args: words.remainingText };
 }
 
