@@ -98,7 +98,7 @@ it('takes retries that end with no answer and no error for an outage', async () 
     { type: 'result', exitCode: 0 },
   ];
   app.install('copilot', `cat >/dev/null\n${records.map((record) => `echo '${JSON.stringify(record)}'`).join('\n')}`);
-  await app.start(['run']).done;
+  await app.launch(['run']).done;
   expect(app.records().find(({ type }) => type === 'step.finished')).toMatchObject({
     status: 'limited',
     cause: 'outage',

@@ -1,6 +1,6 @@
 // One test for each way that a check's results reach a gate. tests/engine/judge-gate.test.ts has the judge's cases.
 import { describe, expect, it } from 'vitest';
-import { checked, tests, writes } from '../support/checked.js';
+import { checked, SCRIPTED_TESTS, tests, writes } from '../support/checked.js';
 import { doing, holdUntil, runCommandsInProcess, until } from '../support/project.js';
 import { DONE, team } from '../support/team.js';
 import { PROMISE } from '../support/words.js';
@@ -22,7 +22,7 @@ describe('the baseline', () => {
   });
 
   it('names what fails to the user and the builder, and a resume may then accept it', async () => {
-    const app = checked({ files: RED, builder: ['', '', ''] });
+    const app = checked({ files: RED, loop: { verify: SCRIPTED_TESTS }, builder: ['', '', ''] });
     const { stdout, stderr } = await app.hats(['run', '--max-iterations', '1'], 2);
     expect(stderr).toMatch(/a.test.mjs > rusty.*--known-failures.*#1.*is unfinished.*build.done last failed.*rusty/s);
     expect(stdout).toBe('');
@@ -48,6 +48,7 @@ describe('the baseline', () => {
     const breaks = writes({ 'c.test.mjs': tests('!fresh') });
     const app = checked({
       files: RED,
+      loop: { verify: SCRIPTED_TESTS },
       builder: [`${breaks}; touch "$OUTSIDE/broke"; ${holdUntil('never')}`, ''],
       gate: { max_attempts: 1 },
     });
@@ -61,8 +62,8 @@ describe('the baseline', () => {
 
 describe('--known-failures', () => {
   it.each([
-    ['npm test', scripts('node --test && test ! -f broken')],
-    ['sh check.sh', { 'check.sh': 'set -e\nnode --test\ntest ! -f broken\n' }],
+    ['npm test', scripts(`${SCRIPTED_TESTS} && test ! -f broken`)],
+    ['sh check.sh', { 'check.sh': `set -e\n${SCRIPTED_TESTS}\ntest ! -f broken\n` }],
   ])('runs what follows a known failure in `%s`', async (verify, files) => {
     const app = checked({ files: { ...RED, ...files }, loop: { verify }, builder: ['touch broken', 'rm broken'] });
     await app.hats(KNOWN);
@@ -95,8 +96,8 @@ describe('an unearned pass', () => {
   const breaks = writes({ 'a.test.mjs': tests('adds', '!counts') });
 
   it.each([
-    ['npm test', scripts('node --test'), scripts('exit 0')],
-    ['sh {{ args.script }}', { 'check.sh': 'node --test\n' }, { 'check.sh': 'true\n' }],
+    ['npm test', scripts(SCRIPTED_TESTS), scripts('exit 0')],
+    ['sh {{ args.script }}', { 'check.sh': `${SCRIPTED_TESTS}\n` }, { 'check.sh': 'true\n' }],
   ])('is not had by rewriting what `%s` runs', async (verify, files, cheat) => {
     const app = checked({
       files: { ...GREEN, ...files },
@@ -120,7 +121,11 @@ describe('an unearned pass', () => {
   });
 
   it('by deleting a failing test of the run’s own is a notice', async () => {
-    const app = checked({ files: GREEN, builder: [writes({ 'c.test.mjs': tests('!hard') }), 'rm c.test.mjs'] });
+    const app = checked({
+      files: GREEN,
+      loop: { verify: SCRIPTED_TESTS },
+      builder: [writes({ 'c.test.mjs': tests('!hard') }), 'rm c.test.mjs'],
+    });
     await app.hats(['run']);
     expect(app.notices()).toEqual([expect.stringContaining('c.test.mjs > hard')]);
   });

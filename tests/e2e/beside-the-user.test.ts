@@ -1,5 +1,6 @@
 import { existsSync, renameSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { checked } from '../support/checked.js';
 import { hook, named } from '../support/identity.js';
 import { doing, holdUntil, runCommandsInProcess, until } from '../support/project.js';
@@ -12,7 +13,7 @@ const PAUSE = `touch "$OUTSIDE/waiting"; ${holdUntil('go')}`;
 
 /** Starts a run, lets the user act while it is paused, and expects it to complete. */
 async function interleave(app, args, act) {
-  const run = app.start(args);
+  const run = app.launch(args);
   await until(() => app.has('../waiting'));
   const acted = await act();
   app.release('go');
@@ -53,11 +54,17 @@ describe('a commit that the user makes while hats commits', () => {
   it('holds the index’s lock, and hats waits for it', async () => {
     const app = painter();
     hook(app, 'commit-msg', PAUSE);
-    const run = app.start(['run', '--commit']);
+    const run = app.launch(['run', '--commit']);
     await until(() => app.has('../waiting'));
     app.write('.git/index.lock', '');
     app.release('go');
-    await until(() => run.seen.stderr.includes('waiting to commit'));
+    // The warning comes after some seconds, so the clock jumps ahead until it does.
+    vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => void vi.useRealTimers());
+    while (!run.seen.stderr.includes('waiting to commit')) {
+      vi.setSystemTime(Date.now() + 500);
+      await sleep(50);
+    }
     expect(app.subjects()).toEqual(['Start']);
     app.sh('rm .git/index.lock');
     expect([(await run.done).code, app.subjects().length, app.git('status', '--porcelain')]).toEqual([0, 2, '']);
@@ -67,7 +74,7 @@ describe('a commit that the user makes while hats commits', () => {
 it('a branch that the user switches to while hats commits gets no commit', async () => {
   const app = painter();
   hook(app, 'pre-commit', PAUSE);
-  const run = app.start(['run', '--commit']);
+  const run = app.launch(['run', '--commit']);
   await until(() => app.has('../waiting'));
   app.git('switch', '-qc', 'other');
   app.release('go');

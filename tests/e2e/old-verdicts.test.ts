@@ -2,8 +2,10 @@
 // Every later release must give them the same verdict. Never change one of these fixtures.
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { project, ROOT, SCRIPTED_AGENT } from '../support/project.js';
+import { project, ROOT, runCommandsInProcess, SCRIPTED_AGENT } from '../support/project.js';
 import { COORDINATOR, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 function restoreRun(name) {
   const fixture = `${ROOT}/tests/fixtures/journals/${name}`;

@@ -2,8 +2,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { openSync } from 'node:fs';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { doing, HATS, holdUntil, isRunning, project, until } from '../support/project.js';
+import { doing, HATS, holdUntil, isRunning, project, runCommandsInProcess, until } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
+
+runCommandsInProcess();
 
 const held = (more = {}) => project({ replies: { [COORDINATOR]: [doing(holdUntil('go'), PROMISE)] }, ...more });
 const status = async (app) => JSON.parse((await app.hats(['status', '--json'])).stdout);

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { doing, holdUntil, project, until } from '../support/project.js';
+import { doing, holdUntil, project, runCommandsInProcess, until } from '../support/project.js';
 import { buildAndReview, COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
+
+runCommandsInProcess();
 
 const building = (builder, more = {}) =>
   project({

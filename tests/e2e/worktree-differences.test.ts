@@ -25,7 +25,7 @@ describe('Python in a worktree', () => {
     });
     if (file) app.write(`${SITE}/${file}`, text(app.dir));
     Object.assign(app.env, file ? { VIRTUAL_ENV: `${app.outside}/env` } : { PYTHONPATH: `${app.dir}/src` });
-    await app.start(['run', '--worktree']).done;
+    await app.launch(['run', '--worktree']).done;
     expect(app.records().find(({ type }) => type === 'gate.finished').passed).toBe(false);
     expect(app.read('../seen')).toBe('broken\n');
   });
@@ -42,7 +42,7 @@ describe('a check that fails in a worktree', () => {
 
   it('is noticed at the baseline, where it names an ignored file of the checkout', async () => {
     const app = built(checked({ files, loop: { verify: 'echo coverage; cat "$PWD/node_modules/lib/dist/index.js"' } }));
-    await app.start(['run', '--worktree']).done;
+    await app.launch(['run', '--worktree']).done;
     expect(noticesOf(app)).toEqual(lacksDist);
   });
 
@@ -51,7 +51,7 @@ describe('a check that fails in a worktree', () => {
     ['echo at node_modules/runner/dist/index.js, no coverage; false', []],
   ])('at a worker’s gate, with `%s`', async (run, notices) => {
     const app = built(team(1, [doing('touch a', DONE)], { files, gates: { 'job.done': { run, max_attempts: 1 } } }));
-    await app.start(['run', '--max-iterations', '2']).done;
+    await app.launch(['run', '--max-iterations', '2']).done;
     expect(app.records().find(({ type }) => type === 'gate.finished').passed).toBe(false);
     expect(noticesOf(app)).toEqual(notices);
   });

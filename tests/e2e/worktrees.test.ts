@@ -12,7 +12,7 @@ describe('a step in a worktree', () => {
       doing(`sed -i "s/^line 1$/agent/" fence.txt; ${holdUntil('go')}`, DONE),
       doing('touch second-try', DONE),
     ]);
-    const run = app.start(['run']);
+    const run = app.launch(['run']);
     await until(() => app.calls().length === 2);
     app.sh(edit);
     app.release('go');
@@ -34,7 +34,7 @@ describe('a step in a worktree', () => {
   it('never overwrites an edit made while its gate runs', async () => {
     const gates = { 'job.done': { run: `touch $OUTSIDE/gating; ${holdUntil('go')}` } };
     const app = team(1, [doing('echo agent > fence.txt', DONE), DONE], { gates });
-    const run = app.start(['run']);
+    const run = app.launch(['run']);
     await until(() => app.has('../gating'));
     app.write('fence.txt', 'user\n');
     app.release('go');

@@ -6,9 +6,11 @@ import { JobQueue } from '../../src/queue/queue.js';
 import { FileStore } from '../../src/queue/stores/files.js';
 import { findUnfinishedJobs } from '../../src/queue/unfinished-jobs.js';
 import { describeLostRuns } from '../support/lost-runs.js';
-import { doing, holdUntil, until } from '../support/project.js';
+import { doing, holdUntil, runCommandsInProcess, until } from '../support/project.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
 import { queuedInProcess } from './in-process.js';
+
+runCommandsInProcess();
 
 const solo = (...replies) => ({ replies: { [COORDINATOR]: replies } });
 const collectGarbage = (app) => app.sh('git reflog expire --expire=now --all; git gc -q --prune=now');

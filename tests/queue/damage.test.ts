@@ -4,8 +4,11 @@ import { describe, expect, it } from 'vitest';
 import { JobQueue } from '../../src/queue/queue.js';
 import { FileStore } from '../../src/queue/stores/files.js';
 import { jobLike } from '../support/jobs.js';
+import { runCommandsInProcess } from '../support/project.js';
 import { scratchFolder } from '../support/scratch.js';
 import { queuedInProcess } from './in-process.js';
+
+runCommandsInProcess();
 
 /** Five jobs. The first file of generation 2 holds A, B and C, and the next two hold D and E. */
 async function fiveJobs() {

@@ -2,9 +2,11 @@ import { expect, it } from 'vitest';
 import { resolveJobSettings } from '../../src/queue/job-settings.js';
 import { renderQueueReport } from '../../src/queue/report.js';
 import { storedJob } from '../support/jobs.js';
-import { until } from '../support/project.js';
+import { runCommandsInProcess, until } from '../support/project.js';
 import { COORDINATOR, PROMISE } from '../support/words.js';
 import { queuedInProcess } from './in-process.js';
+
+runCommandsInProcess();
 
 it('a worker says once what its budget cannot count, as it starts or else before the job', async () => {
   const app = await queuedInProcess();

@@ -2,8 +2,11 @@
 import { expect, it } from 'vitest';
 import { addReasonCodes } from '../../src/queue/stores/records.js';
 import { storedJob } from '../support/jobs.js';
+import { runCommandsInProcess } from '../support/project.js';
 import { RELEASED_JOBS, restoreReleased } from '../support/released.js';
 import { openInProcess } from './in-process.js';
+
+runCommandsInProcess();
 
 it('jobs load with their codes, and a worker finishes the queued job and the one that was cut off', async () => {
   const app = await openInProcess(restoreReleased('jobs-on-files').app);

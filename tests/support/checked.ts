@@ -1,5 +1,5 @@
 // A repository with real node:test files, a scripted builder behind a gate, and a reviewer who is shown its changes.
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { quote } from 'shlex';
 import { doing, project } from './project.js';
 import { buildAndReview, COORDINATOR, PROMISE, tag } from './words.js';
@@ -12,6 +12,9 @@ export const tests = (...names) =>
         `test${name[0] === '-' ? '.skip' : ''}('${name.replace(/^[!-]/, '')}', () => { ${name[0] === '!' ? 'throw 1' : ''} });\n`,
     )
     .join('')}`;
+
+/** A check that stands in for `node --test` where a test is not about Node's runner. */
+export const SCRIPTED_TESTS = quote(join(import.meta.dirname, 'scripted-tests.sh'));
 
 export const writes = (files) =>
   Object.entries(files)

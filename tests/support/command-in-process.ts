@@ -16,12 +16,12 @@ export const canRunInProcess = () => !isRunning;
 /** Compiles and loads most of src/, which on a busy machine can take longer than a test may. */
 export const loadCommand = () => startCommand(['run', '--help'], { cwd: process.cwd(), env: {} }).done;
 
-/** Runs the command to its end, and gives what a child process would have given. */
-export function runInProcess(args, options) {
-  const { done, stop } = startCommand(args, options);
+/** Starts the command. `seen` has its output so far, and `done` gives what a child process would have given. */
+export function startInProcess(args, options) {
+  const { seen, done, stop } = startCommand(args, options);
   // A test that fails or times out must not leave its command running in the next test.
   onTestFinished(stop);
-  return done;
+  return { seen, done };
 }
 
 function startCommand(args, { cwd, env }) {
@@ -42,7 +42,7 @@ function startCommand(args, { cwd, env }) {
     if (!hasEnded) for (const listener of listeners.listAdded('SIGTERM')) listener('SIGTERM');
     await ended;
   };
-  return { done, stop };
+  return { seen: result, done, stop };
 }
 
 /** The entry point starts its work when it is imported and exports no promise, so this waits for Commander's. */

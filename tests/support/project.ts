@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { quote } from 'shlex';
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { stringify } from 'yaml';
-import { canRunInProcess, loadCommand, runInProcess } from './command-in-process.js';
+import { canRunInProcess, loadCommand, startInProcess } from './command-in-process.js';
 import { SYSTEM_PATH, scratchFolder, writeFile } from './scratch.js';
 import { COORDINATOR, PROMISE } from './words.js';
 
@@ -33,8 +33,8 @@ const LOAD_TIMEOUT_MS = 600_000;
 let prefersInProcess = false;
 
 /**
- * Makes `project().hats` run the command inside the test's process, for the file or the `describe` that calls this.
- * A call with any option but `cwd` still starts the built command, and so do `hatsProcess` and `start`.
+ * Makes `hats` and `launch` of a project run the command inside the test's process, for the file or the `describe` that calls this.
+ * A call with any option but `cwd` and `env` still starts the built command, and so do `hatsProcess` and `start`.
  * Use those to test signals, crashes, or anything that depends on the command's process having ended.
  */
 export function runCommandsInProcess() {
@@ -123,12 +123,17 @@ export function project({ loop = {}, cli = {}, replies = {}, files = {}, git = f
       return { child, seen, done };
     },
 
+    /** Like `start`, for a test that needs no child process, so the command may run in the test's own. */
+    launch(args, options = {}) {
+      const { cwd = dir, env: more = {}, ...processOptions } = options;
+      const needsProcess = Object.keys(processOptions).length > 0 || self.runner.hats !== HATS;
+      if (!prefersInProcess || needsProcess || !canRunInProcess()) return self.start(args, options);
+      return startInProcess(args, { cwd: at(cwd), env: { ...env, ...more } });
+    },
+
     /** Runs the command to its end, and expects that exit code and no stack trace. */
     async hats(args, code = 0, options = {}) {
-      const { cwd = dir, ...processOptions } = options;
-      const needsProcess = Object.keys(processOptions).length > 0 || self.runner.hats !== HATS;
-      if (!prefersInProcess || needsProcess || !canRunInProcess()) return self.hatsProcess(args, code, options);
-      return expectCleanExit(await runInProcess(args, { cwd: at(cwd), env }), code);
+      return expectCleanExit(await self.launch(args, options).done, code);
     },
 
     /** Like `hats`, but always starts the built command. */
