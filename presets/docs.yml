@@ -4,6 +4,7 @@ event_loop:
   required_events: [docs.approved]
   max_iterations: 16
   baseline: true
+  evidence: false
 
 hats:
   outliner:

@@ -4,6 +4,7 @@ event_loop:
   required_events: [baseline.ready, review.approved]
   max_iterations: 24
   baseline: true
+  evidence: refactor
 
 gates:
   baseline.ready: { run: "{{ verify }}", retries: 1 }

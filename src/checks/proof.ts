@@ -5,6 +5,7 @@ import { LIMITS, MB } from '../base/limits.js';
 import { judgeProof } from '../engine/checks/proof.js';
 import type { TestResults } from '../engine/checks/test-results.js';
 import type { Baseline, Proof } from '../engine/checks/types.js';
+import { createPathClassifier } from '../engine/evidence/classify-path.js';
 import type { Checkout } from '../git/checkout.js';
 import { diffTrees, toExcludePathspecs } from '../git/trees.js';
 import { extractTestFailure } from '../shell/failure-lines.js';
@@ -23,6 +24,8 @@ export interface ProofRequest {
   log: { path: string; end: number };
   /** Where the patch is saved if it proves the bug. */
   patchFile: string;
+  /** The preset's `test_files`. */
+  testFiles?: string[];
   maskSecrets(text: string): string;
 }
 
@@ -35,7 +38,11 @@ export async function collectProof(request: ProofRequest): Promise<Proof> {
   const patch = await git.run(['diff-tree', '-p', '--binary', before, after, '--', ...toExcludePathspecs(scratchpads)]);
   if (patch.length > LIMITS.proofBytes) return { unproved: 'Its patch is over the limit of 64 KB.' };
 
-  const proof = judgeProof({ paths, patch, results: request.results }, request.baseline);
+  const proof = judgeProof(
+    { paths, patch, results: request.results },
+    request.baseline,
+    createPathClassifier({ testFiles: request.testFiles, prefix: request.checkout.git.prefix }),
+  );
   if ('unproved' in proof) return proof;
   writeFile(request.patchFile, request.maskSecrets(patch));
   return { ...proof, failure: extractTestFailure(readOutput(request.log), proof.tests[0]) };

@@ -10,6 +10,8 @@ import { stripPromise } from '../protocol/promise.js';
 import type { Reply } from '../protocol/reply.js';
 import { describeRemainingMarkers } from './checks/conflict-markers.js';
 import { planFinalCommit } from './commits.js';
+import { describeMissingTests } from './evidence/list-evidence.js';
+import { needsFinalEvidence } from './evidence/schedule.js';
 import { advanceGate, findGateRefusal } from './gates.js';
 import { createResumeEvent } from './intent.js';
 import type { Entry, RoutedEvent } from './records.js';
@@ -39,16 +41,22 @@ export function judgePromise(state: State, step: Step): Entry[] {
   }
   if (step.commit?.refusal)
     reasons.push(joinParagraphs('The commit of what is left was refused.', step.commit.refusal));
-  return reasons.length === 0 ? acceptPromise(state, step) : refusePromise(state, step, reasons, refusal?.gate.onFail);
+  if (reasons.length > 0) return refusePromise(state, step, reasons, refusal?.gate.onFail);
+  // Evidence refuses nothing. It only decides the verdict of a run that completes.
+  if (needsFinalEvidence(state) && !step.hasFinalEvidence) return [{ type: 'evidence.started', final: true }];
+  return acceptPromise(state, step);
 }
 
-function acceptPromise({ preset }: State, step: Step): Entry[] {
+function acceptPromise(state: State, step: Step): Entry[] {
+  const { preset } = state;
+  const missingTests = state.usesEvidence && describeMissingTests(state.flow.evidence);
   const promise = preset.loop.completionPromise;
   const checkClause = step.checks.has(promise) ? ', and its check passed' : '';
   const reason = `${getRoleName(preset, step.hat)} promised ${promise}${checkClause}.`;
   const notices = describeRemainingMarkers((step.landing ?? step.result)?.markers ?? []);
   return [
     ...notices.map((text): Entry => ({ type: 'notice', code: 'conflict-markers', text })),
+    ...(missingTests ? [{ type: 'notice', code: 'tests-lost', text: missingTests } as const] : []),
     { type: 'promise.accepted', step: step.step },
     { type: 'run.stopping', outcome: 'complete', reason },
   ];

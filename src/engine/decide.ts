@@ -3,6 +3,7 @@
 import { isBaselineDue } from './checks/fold-checks.js';
 import { judgePromise } from './completion.js';
 import { clearDeadEnd } from './dead-ends.js';
+import { needsEvidenceBefore } from './evidence/schedule.js';
 import { resolveIds } from './ids.js';
 import { createResumeEvent } from './intent.js';
 import { checkRuntimeLimit, findReachedLimit } from './limits.js';
@@ -61,7 +62,7 @@ function advanceSteps(state: State): Entry[] {
   // A step that is `promising` (it claims that the task is complete) goes first, and then one that is under way.
   const next = answered.find(({ promising }) => promising) ?? answered.find(isUnderWay) ?? answered[0];
   if (!next?.result || next.busy) return [];
-  if (next.promising) return judgePromise(state, next);
+  if (next.promising) return state.busyWith === 'evidence' ? [] : judgePromise(state, next);
   // An aggregating hat that timed out may be editing the working directory. It must finish before other work lands.
   const editor = steps.find((step) => !canRunBesideOthers(state, step));
   const step = editor && next.worktree ? editor : next;
@@ -81,7 +82,8 @@ function stopAtRuntime(state: State, now: number): Entry[] {
 function endRun(state: State): Entry[] {
   const { stopping, steps, lastCheckpoint, iterations, preset } = state;
   if (!stopping || [...steps.values()].some(isWorking)) return [];
-  if (state.busyWith === 'publish' || (state.busyWith === 'baseline' && !stopping.abort)) return [];
+  const isChecking = state.busyWith === 'baseline' || state.busyWith === 'evidence';
+  if (state.busyWith === 'publish' || (isChecking && !stopping.abort)) return [];
   const hasUnsavedWork = !lastCheckpoint || lastCheckpoint.stale;
   if (preset.loop.checkpointInterval > 0 && hasUnsavedWork)
     return [{ type: 'checkpoint.started', iteration: iterations.done }];
@@ -115,5 +117,10 @@ function startWork(state: State, now: number): Entry[] {
   const limit = findReachedLimit(state);
   if (limit) return isIdle ? [{ type: 'run.stopping', ...limit }] : [];
   const split = splitEvent(state);
-  return split.length > 0 ? split : schedule(state, now);
+  if (split.length > 0) return split;
+  const scheduled = schedule(state, now);
+  const startsReview = scheduled.some(
+    (entry) => entry.type === 'step.started' && needsEvidenceBefore(state, entry.hat),
+  );
+  return startsReview ? [{ type: 'evidence.started' }] : scheduled;
 }

@@ -20,7 +20,7 @@ export function beginRun(
   now: number,
   setupFacts: Fact[] = [],
 ): { state: State; records: JournalRecord[] } {
-  const first = { type: 'run.started', at: now, format: FORMAT, ...setup } as const;
+  const first = { type: 'run.started', at: now, format: FORMAT, ...setup, usesEvidence: true } as const;
   const state = createInitialState(first);
   return { state, records: [first, ...applyAll(state, setupFacts, now), ...decideAll(state, now)] };
 }

@@ -3,6 +3,7 @@
 import { unreachable } from '../base/errors.js';
 import { foldVerification } from './checks/check-history.js';
 import { foldBaseline } from './checks/fold-checks.js';
+import { foldEvidence } from './evidence/fold-evidence.js';
 import { foldEvent } from './fold-events.js';
 import { foldStep } from './fold-steps.js';
 import { foldBackendLimit } from './providers.js';
@@ -16,6 +17,7 @@ export function fold(state: State, record: JournalRecord): void {
   if (!followsDowntime) state.runtimeMs = measureRuntime(state, record.at);
   state.updatedAt = record.at;
   foldVerification(state, record);
+  foldEvidence(state, record);
 
   switch (record.type) {
     case 'run.started':
@@ -79,6 +81,12 @@ export function fold(state: State, record: JournalRecord): void {
       return;
     case 'publish.finished':
       foldPublishing(state, record);
+      return;
+    case 'evidence.started':
+      state.busyWith = 'evidence';
+      return;
+    case 'evidence.finished':
+      state.busyWith = undefined;
       return;
     case 'diff.started':
       state.busyWith = 'diff';

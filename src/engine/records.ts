@@ -6,6 +6,7 @@ import type { Overrides } from '../preset/overrides.js';
 import type { Preset } from '../preset/types.js';
 import type { Reply } from '../protocol/reply.js';
 import type { Baseline, CheckReport, ConflictMarker, Proof } from './checks/types.js';
+import type { CollectedEvidence } from './evidence/types.js';
 import type { NoticeCode } from './notices.js';
 import type { PlannedTask } from './plan.js';
 import type { Commit, PullRequest } from './publishing.js';
@@ -86,6 +87,8 @@ export interface RunSetup {
   /** What `{{ verify }}` stands for. */
   verify?: string;
   git: boolean;
+  /** Whether the verdict rests on evidence. A run of an earlier release lacks this, and keeps the verdict that it had. */
+  usesEvidence?: true;
   /** The tree of the files when the run began. */
   baseTree?: string;
   base?: ReviewBase;
@@ -166,6 +169,8 @@ export type Fact =
   | { type: 'approval.answered'; step: number; topic: string; approved: boolean; reason?: string }
   /** Without a review, there is nothing to show. */
   | { type: 'diff.finished'; review?: Review }
+  /** `collected` is absent if the collection was interrupted. */
+  | { type: 'evidence.finished'; final?: true; collected?: CollectedEvidence }
   | { type: 'message.received'; text: string }
   | { type: 'checkpoint.saved'; name: string; iteration: number; ref?: string }
   | { type: 'checkpoint.failed'; iteration: number; error: string }
@@ -210,6 +215,8 @@ export type Action =
   | { type: 'publish.started' }
   | { type: 'baseline.started' }
   | { type: 'diff.started' }
+  /** `final` means that the run is about to complete. Otherwise a reviewer is about to be shown the changes. */
+  | { type: 'evidence.started'; final?: true }
   | { type: 'checkpoint.started'; iteration: number };
 
 /** Something that the engine has decided, and that needs no action. */
@@ -258,6 +265,7 @@ const ACTIONS: Record<Action['type'], true> = {
   'publish.started': true,
   'baseline.started': true,
   'diff.started': true,
+  'evidence.started': true,
   'checkpoint.started': true,
 };
 

@@ -2,6 +2,8 @@
 
 import { formatCount, formatShortList } from '../base/text.js';
 import { type CheckHistory, listCheckHistory } from './checks/check-history.js';
+import { listCollectedEvidence } from './evidence/list-evidence.js';
+import type { Evidence } from './evidence/types.js';
 import type { ChangedFile } from './publishing.js';
 import type { Outcome } from './records.js';
 import type { State } from './state.js';
@@ -15,11 +17,15 @@ export interface DeliveredWork {
   files?: ChangedFile[];
   /** The paths that differ from the files that last passed a check. Absent if there are no such files to compare. */
   changedSinceVerified?: string[];
+  /** The commit that the run's own branch is at, if that is no longer the commit that the run delivered. */
+  movedBranchTip?: string;
 }
 
 export interface RunJudgement {
   verdict: RunVerdict;
   checks: CheckHistory[];
+  /** Empty for a run of an earlier release, and for one that changed no file. */
+  evidence: Evidence[];
   /** One sentence for each thing that no check has confirmed. */
   unverified: string[];
 }
@@ -28,9 +34,35 @@ export interface RunJudgement {
 export function judgeRun(state: State, outcome: Outcome | undefined, work: DeliveredWork): RunJudgement {
   const checks = listCheckHistory(state);
   const hasNoChanges = work.files?.length === 0;
-  const unverified = hasNoChanges ? [] : [...describeUncheckedFiles(state, work), ...describeWeakChecks(checks)];
-  const doubts = [...state.notices, ...unverified];
-  return { verdict: chooseVerdict(outcome, hasNoChanges, doubts), checks, unverified };
+  const unchecked = hasNoChanges ? [] : [...describeUncheckedFiles(state, work), ...describeWeakChecks(checks)];
+  const evidence =
+    state.usesEvidence && !hasNoChanges
+      ? [judgeCheck(checks, unchecked), ...listCollectedEvidence(state, outcome === 'complete')]
+      : [];
+  const unverified = [...unchecked, ...describeMovedBranch(state, work)];
+  const lacking = evidence.filter(({ status }) => status === 'failed' || status === 'unknown').map(({ text }) => text);
+  const doubts = [...state.notices, ...unverified, ...lacking];
+  return { verdict: chooseVerdict(outcome, hasNoChanges, doubts), checks, evidence, unverified };
+}
+
+/** `problems` says what keeps the checks from confirming the final files. */
+function judgeCheck(checks: CheckHistory[], problems: string[]): Evidence {
+  const commands = checks.filter(({ after }) => after !== undefined).map(({ command }) => command);
+  if (problems.length > 0)
+    return { kind: 'check', status: commands.length > 0 ? 'failed' : 'unknown', text: problems.join(' ') };
+  return {
+    kind: 'check',
+    status: 'passed',
+    text: `The check passed on the final files: ${formatShortList(commands)}.`,
+  };
+}
+
+/** A verdict belongs to one commit. */
+function describeMovedBranch({ branch }: State, { movedBranchTip }: DeliveredWork): string[] {
+  if (!movedBranchTip) return [];
+  return [
+    `${branch} has moved to ${movedBranchTip.slice(0, 7)} since the run ended, and this report is not about that commit.`,
+  ];
 }
 
 function chooseVerdict(outcome: Outcome | undefined, hasNoChanges: boolean, doubts: string[]): RunVerdict {

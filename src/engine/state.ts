@@ -10,6 +10,7 @@ import type { Reply } from '../protocol/reply.js';
 import type { BestResults } from './checks/best-results.js';
 import type { Verification } from './checks/check-history.js';
 import type { Baseline, Proof } from './checks/types.js';
+import type { EvidenceState } from './evidence/types.js';
 import type { Commit } from './publishing.js';
 import type { Ending, RecordOf, RoutedEvent, RunSetup } from './records.js';
 import type { Review } from './review.js';
@@ -55,6 +56,8 @@ export interface Step extends Omit<RecordOf<'step.started'>, 'type' | 'more'> {
   answer?: string;
   /** Set when the step is settled and only its promise that the task is complete remains to be judged. */
   promising?: boolean;
+  /** Set on a `promising` step once evidence has been collected for the run's final files. */
+  hasFinalEvidence?: true;
 }
 
 interface FailingCheck {
@@ -102,6 +105,7 @@ export interface WorkProgress {
   reviewing?: ReviewProgress;
   /** The attempts to prove a bug with a test. `claim` is the payload that the step was asked to prove. */
   proofs: { step: number; topic: string; claim: string; proof: Proof }[];
+  evidence: EvidenceState;
   lastHat?: string;
   lastHatReply?: Reply;
   lastCoordinatorReply?: Reply;
@@ -171,7 +175,7 @@ export interface State extends RunSetup {
   checkpoints: Checkpoint[];
   checkpointing: boolean;
   /** An action that belongs to no step. No step starts until it has finished. */
-  busyWith?: 'diff' | 'baseline' | 'publish';
+  busyWith?: 'diff' | 'baseline' | 'evidence' | 'publish';
   commits: Commit[];
   /** The result of pushing the branch and updating the pull request as the run ends. A resume clears it. */
   published?: RecordOf<'publish.finished'>;
@@ -208,6 +212,8 @@ export function createInitialState({ type, at, format, more, ...setup }: RecordO
       reports: new Map(),
       recent: [],
       proofs: [],
+      // A revision begins with the earlier run's changes in its files.
+      evidence: { isStale: setup.revises !== undefined, approvedTrees: new Map(), missingTests: [] },
       promiseMentioned: false,
     },
     steps: new Map(),
@@ -238,6 +244,9 @@ export function createInitialState({ type, at, format, more, ...setup }: RecordO
 }
 
 export const isWaitingForPerson = ({ busy }: Step) => busy === 'approval' || busy === 'answer';
+/** Returns the git tree that a step's gates check: the merged work if it had a worktree, or else the files it left. */
+export const getCheckedTree = (step: Step | undefined) => step?.merge?.merged ?? step?.result?.trees?.after;
+
 export const isWorking = (step: Step) => step.busy !== undefined && !isWaitingForPerson(step);
 
 /** Returns the queued events that a step has taken. */

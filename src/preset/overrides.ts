@@ -24,6 +24,8 @@ export interface Overrides extends Partial<Limits> {
   sandbox?: boolean;
   /** Whether to run the check before the first step, and compare later checks with that result. */
   baseline?: boolean;
+  /** Whether to run the tests in a clean checkout, and with mixed files, for the verdict. */
+  evidence?: boolean;
   /** Accepts a failing check whose failures the baseline had too. It implies the baseline. */
   knownFailures?: boolean;
   /** Commits verified work with the user's git identity. Only a new run takes this option. */
@@ -48,6 +50,7 @@ export const OVERRIDE_TARGETS: {
   maxParts: 'loop',
   verify: 'loop',
   baseline: 'loop',
+  evidence: 'loop',
   backend: 'preset',
   model: 'preset',
   command: 'preset',

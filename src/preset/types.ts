@@ -71,6 +71,9 @@ export interface LoopSettings extends Limits {
   maxParallel: number;
   maxParts?: number;
   baseline?: boolean;
+  /** Undefined means the same as `baseline`. */
+  evidence?: boolean | 'refactor';
+  testFiles?: string[];
   testReport?: string;
   /** The project's check: a shell command that must pass before the run can complete. */
   verify?: string;

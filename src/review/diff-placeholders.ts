@@ -3,6 +3,7 @@
 import { explainError, HatsError } from '../base/errors.js';
 import { formatCount, joinParagraphs } from '../base/text.js';
 import { listCheckOutput, removePaths } from '../checks/watch/check-output.js';
+import { describeMissingTests } from '../engine/evidence/list-evidence.js';
 import type { Review } from '../engine/review.js';
 import type { State } from '../engine/state.js';
 import type { Checkout } from '../git/checkout.js';
@@ -105,6 +106,16 @@ function prependNotices({ notices = [] }: ReviewState, text: string): string {
   return joinParagraphs(`### What hats noticed\n${list}`, text);
 }
 
+/** Lists what the latest trials showed, so that a reviewer can send the work back. */
+function describeEvidence({ flow }: ReviewState): string | undefined {
+  if (!flow || flow.evidence.isStale) return undefined;
+  const trials = flow.evidence.latest?.trials.filter(({ status }) => status !== 'skipped') ?? [];
+  const lines = trials.map(({ status, text }) => `- ${status}: ${text}`);
+  const missingTests = describeMissingTests(flow.evidence);
+  if (missingTests) lines.push(`- ${missingTests}`);
+  return lines.length > 0 ? ['### What hats found when it ran the tests', ...lines].join('\n') : undefined;
+}
+
 /** If `render` fails, the step runs without a diff and the run continues, unless the step is part of a review. */
 async function fillPlaceholder(
   { checkout, diffs, state, warn }: DiffContext,
@@ -158,7 +169,7 @@ function formatHeading({ preset, base, revises }: ReviewState, { title }: DiffSc
 export function fillChangesPlaceholder(context: DiffContext): Promise<string> {
   return fillPlaceholder(context, 'changes', async (checkout, diffs) => {
     const scope = await findRunChanges(checkout, await readCurrentFiles(checkout), context.state);
-    const heading = `### ${RUN_CHANGES_TITLE}`;
+    const heading = joinParagraphs(scope && describeEvidence(context.state), `### ${RUN_CHANGES_TITLE}`);
     const body = scope
       ? await diffs.render(scope, 'whole', { split: false })
       : 'There are none: this run has changed no file.';

@@ -207,6 +207,15 @@ export const RUN_OPTIONS = {
     appliesTo: ['run', 'resume', 'queue add', 'scenario', 'library'],
     isStored: true,
   },
+  evidence: {
+    flag: 'evidence',
+    kind: SWITCH,
+    group: 'Checks',
+    help: 'also run the tests in a clean checkout, and with the change undone',
+    negatedHelp: 'skip those runs of the tests, so that the verdict rests on the check and the review',
+    appliesTo: ['run', 'resume', 'queue add', 'scenario', 'library'],
+    isStored: true,
+  },
   knownFailures: {
     flag: 'known-failures',
     kind: SWITCH,

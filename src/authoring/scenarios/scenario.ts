@@ -62,6 +62,7 @@ export interface Flags {
   max_tokens?: number;
   verify?: string;
   baseline?: boolean;
+  evidence?: boolean;
   known_failures?: boolean;
   commit?: boolean;
 }

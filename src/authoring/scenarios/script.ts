@@ -3,6 +3,7 @@
 import { unreachable } from '../../base/errors.js';
 import { omitUndefined } from '../../base/json.js';
 import { formatCount } from '../../base/text.js';
+import { TRIAL_KINDS } from '../../engine/evidence/types.js';
 import {
   type Action,
   type Fact,
@@ -108,6 +109,11 @@ export class Script {
           name: String(action.iteration),
           iteration: action.iteration,
         }));
+      case 'evidence.started': {
+        const trials = TRIAL_KINDS.map((kind) => ({ kind, status: 'passed' as const, text: 'A scenario says so.' }));
+        const collected = { trials, changedSinceReview: [] };
+        return { immediate: true, answer: () => ({ type: 'evidence.finished', final: action.final, collected }) };
+      }
       case 'baseline.started':
         return { immediate: true, answer: () => answerBaseline(state, this.#baseline) };
       case 'commit.started': {

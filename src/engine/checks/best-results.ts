@@ -54,6 +54,20 @@ export function updateBestResults(previous: BestResults | undefined, results: Te
   };
 }
 
+const MAX_MISSING_TESTS = 50;
+
+/**
+ * Lists tests that passed earlier in the run and that `current` does not report at all. Digits are ignored, because some
+ * runners put a line number or a duration in a test's name.
+ */
+export function listMissingTests(best: BestResults | undefined, current: TestResults | undefined): string[] {
+  // A runner that has stopped naming its passing tests has not lost them.
+  if (!best || !current || current.passed.length < current.counts.passed) return [];
+  const withoutDigits = (name: string) => name.replace(/\d+/g, '');
+  const reported = new Set([...current.passed, ...current.failed, ...current.skipped].map(withoutDigits));
+  return best.names.passed.filter((name) => !reported.has(withoutDigits(name))).slice(0, MAX_MISSING_TESTS);
+}
+
 const formatNames = (label: string, names: string[]) =>
   names.length > 0 ? ` ${label}: ${formatShortList(names, 20)}.` : '';
 

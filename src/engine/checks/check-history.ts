@@ -1,8 +1,9 @@
 // Tracks how each check has gone over the whole run, and which files last passed one. The verdict is based on this.
 
-import { findGate } from '../../preset/gates.js';
+import { changesFiles } from '../../preset/agents.js';
+import { findGate, isOnlyVerify } from '../../preset/gates.js';
 import type { JournalRecord, RecordOf } from '../records.js';
-import type { State, Step } from '../state.js';
+import { getCheckedTree, type State, type Step } from '../state.js';
 import type { TestResults } from './test-results.js';
 import type { CheckRun } from './types.js';
 
@@ -42,6 +43,8 @@ export interface Verification {
   verified?: VerifiedFiles;
   /** The value of `verified` when the run last ended. Undoing a rewind restores it. */
   verifiedAtEnd?: VerifiedFiles;
+  /** The files on which a gate last accepted the project's check, until a step that may edit them starts. */
+  projectCheck?: { tree: string; status: CheckRun['status'] };
 }
 
 const summarize = ({ status, results }: Pick<CheckRun, 'status' | 'results'>): CheckSummary => ({
@@ -62,9 +65,15 @@ export function foldVerification(state: State, record: JournalRecord): void {
       verification.verified = undoesRewind ? verification.verifiedAtEnd : undefined;
       return;
     }
+    case 'run.resumed':
+      // A resume may bring another check.
+      verification.projectCheck = undefined;
+      return;
     case 'step.started':
       // Another step may change the files, so those that were checked are no longer the final ones.
       if (verification.verified?.kind === 'final') verification.verified = undefined;
+      // Such a step can also change what a snapshot does not show, such as the installed packages.
+      if (changesFiles(state.preset, record.hat)) verification.projectCheck = undefined;
       return;
     case 'gate.finished':
       foldGate(state, record);
@@ -81,21 +90,25 @@ function foldGate({ preset, steps, verification }: State, record: RecordOf<'gate
   const isWorkKept = passed || !isOnlyInWorktree;
 
   for (const [index, report] of reports.entries()) {
-    const { command } = report;
+    const { command, status, reused } = report;
+    if (reused) continue;
+    const check = checks[index];
+    const tree = getCheckedTree(step);
+    if (passed && tree && check?.expect === 'pass' && isOnlyVerify(check.run))
+      verification.projectCheck = { tree, status };
     const history = verification.history.get(command) ?? { command, refusals: 0 };
     verification.history.set(command, history);
     // A gate stops at its first failing command, so the last report is of the command that refused the work.
     if (!passed && index === reports.length - 1) history.refusals++;
-    if (isWorkKept && checks[index]?.expect !== 'fail') history.after = summarize(report);
+    if (isWorkKept && check?.expect !== 'fail') history.after = summarize(report);
   }
 
   if (!passed || !checks.some(({ expect }) => expect === 'pass')) return;
   verification.verified = topic === preset.loop.completionPromise ? { kind: 'final' } : findCheckedTree(step);
 }
 
-/** The gate saw the result of the merge if the step had a worktree, and otherwise the files as the agent left them. */
 function findCheckedTree(step: Step | undefined): VerifiedFiles | undefined {
-  const tree = step?.merge?.merged ?? step?.result?.trees?.after;
+  const tree = getCheckedTree(step);
   return tree ? { kind: 'tree', tree } : undefined;
 }
 

@@ -2,10 +2,11 @@
 // is accepted. Real runs and scenarios both call `judgeGate`, run the command that it asks for, and call it again.
 
 import { joinParagraphs } from '../../base/text.js';
+import { isOnlyVerify } from '../../preset/gates.js';
 import type { Check } from '../../preset/types.js';
 import type { Notice } from '../notices.js';
 import type { State } from '../state.js';
-import { describeLostTests, omitKnownNames } from './best-results.js';
+import { describeLostTests, listMissingTests, omitKnownNames } from './best-results.js';
 import { describeHiddenFailures, findFailureReason, listNewFailures } from './failure-reasons.js';
 import { findBaseline, getResultsKey, isBaselineEnabled } from './fold-checks.js';
 import { describeBlocker, type GateBlockers } from './gate-blockers.js';
@@ -25,6 +26,8 @@ export interface GateSetup {
   /** Whether the step's changes are thrown away after the gate, as those of a hat that only proves a bug are. */
   isWorkDiscarded: boolean;
   blockers?: GateBlockers;
+  /** Set if the project's check has already been accepted on these very files, with this status. It is then not run. */
+  verifiedStatus?: CheckReport['status'];
 }
 
 /** A command that the judge needs the result of. */
@@ -93,9 +96,18 @@ function* judgeChecks(context: JudgeContext): Judging<GateOutcome> {
   let proofCandidate: GateOutcome['proofCandidate'];
   for (const check of gate.checks) {
     const { command } = check;
+    if (gate.verifiedStatus && check.expect === 'pass' && isOnlyVerify(check.run)) {
+      checks.push({ command, status: gate.verifiedStatus, reused: true });
+      continue;
+    }
     const { result, failure } = yield* judgeCheck(context, check);
     const best = state.flow.bestResults.get(getResultsKey(state, check, command));
-    checks.push({ command, status: result.status, results: result.results && omitKnownNames(best, result.results) });
+    const report: CheckReport = {
+      command,
+      status: result.status,
+      results: result.results && omitKnownNames(best, result.results),
+    };
+    checks.push(report);
     if (failure) {
       return { passed: false, report: joinParagraphs(`$ ${command}\n${failure}`, check.hint, result.output), checks };
     }
@@ -108,6 +120,8 @@ function* judgeChecks(context: JudgeContext): Judging<GateOutcome> {
     }
     const lost = check.expect === 'pass' ? describeLostTests(command, best, result.results) : undefined;
     if (lost) context.notices.push({ code: 'tests-lost', text: lost });
+    const missing = lost || check.expect === 'fail' ? [] : listMissingTests(best, result.results);
+    if (missing.length > 0) report.missing = missing;
     const hidden = describeHiddenFailures(command, result, findBaseline(state, check));
     if (hidden) context.notices.push({ code: 'hidden-failures', text: hidden });
   }

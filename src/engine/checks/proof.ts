@@ -2,16 +2,11 @@
 // claim by an agent does.
 
 import { formatShortList, joinParagraphs } from '../../base/text.js';
+import { createPathClassifier } from '../evidence/classify-path.js';
 import type { State, Step } from '../state.js';
 import { listNewFailures } from './failure-reasons.js';
 import { describeFailures, subtractNames, type TestResults } from './test-results.js';
 import type { Baseline } from './types.js';
-
-const TEST_FILE =
-  /(^|\/)(tests?|__tests__|specs?)\/|(^|\/)test[_.-][^/]*$|[._-](test|spec)s?\.\w+$|[a-z](Test|Spec)s?\.\w+$/;
-/** Setup files affect every test, so a change to one could make any test fail. */
-const TEST_SETUP =
-  /(^|\/)(conftest\.py|[^/]*(setup|config)[^/]*(?<![._](test|spec))\.\w+|package\.json|__mocks__\/.*)$/i;
 
 /** Separates the file, the suites and the title in a test's full name. Only the title appears in the test's source. */
 const TEST_NAME_SEPARATOR = / > |::/;
@@ -27,19 +22,14 @@ interface ProofAttempt {
   results?: TestResults;
 }
 
-function isPlainTestFile(path: string): boolean {
-  // A name such as test_config.py belongs to a test, although it looks like that of a setup file.
-  const isSetup = TEST_SETUP.test(path) && !/(^|\/)test_/.test(path);
-  return TEST_FILE.test(path) && !isSetup;
-}
-
 const countTestsRun = (results?: TestResults) => (results ? results.counts.passed + results.counts.failed : 0);
 
 export function judgeProof(
   { paths, patch, results }: ProofAttempt,
   baseline: Baseline | undefined,
+  classify = createPathClassifier(),
 ): { unproved: string } | { tests: string[]; patch: string } {
-  const otherFiles = paths.filter((path) => !isPlainTestFile(path));
+  const otherFiles = paths.filter((path) => classify(path) !== 'test');
   if (paths.length === 0) return { unproved: 'No test was written.' };
   if (otherFiles.length > 0)
     return { unproved: `It changed files that are not tests: ${formatShortList(otherFiles)}.` };

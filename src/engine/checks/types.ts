@@ -40,6 +40,10 @@ export interface CheckReport {
   status: CheckRun['status'];
   /** To keep the journal small, this names a passed or skipped test only if no earlier check has named it. */
   results?: TestResults;
+  /** Some of the tests that passed earlier in the run and were not reported this time, though the total did not fall. */
+  missing?: string[];
+  /** Set if the command was not run, because it had passed on the same files. */
+  reused?: true;
 }
 
 /** The result of a test that was written to show a bug: the tests that fail, or the reason why it proves nothing. */

@@ -65,11 +65,15 @@ function convertRequiredArgs(node: YamlNode): YamlNode {
   return { kind: 'map', at: node.at, entries };
 }
 
+/** Separators are ignored, so that `read only` and `read_only` both mean `read-only`. */
+function spellsOption(option: string | boolean, word: string): boolean {
+  if (typeof option === 'boolean') return BOOLEANS.get(word) === option;
+  return option.replace(/[-_]/g, '') === word.replace(/[-_ ]/g, '');
+}
+
 function coerce({ value, text }: ScalarNode, schema: Schema): ScalarNode['value'] {
   const word = text.trim().toLowerCase();
-  // Separators are ignored, so that `read only` and `read_only` both mean `read-only`.
-  if (schema.enum)
-    return schema.enum.find((option) => option.replace(/[-_]/g, '') === word.replace(/[-_ ]/g, '')) ?? text;
+  if (schema.enum) return schema.enum.find((option) => spellsOption(option, word)) ?? text;
   if (isDurationSchema(schema)) return parseDurationSeconds(text) ?? parseNumber(word) ?? value;
   // A boolean must not become text here, or `scratchpad: false` would name a file called "false".
   if (typeof value === 'boolean' && allowsType(schema, 'object')) return value;

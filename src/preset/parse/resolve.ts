@@ -71,6 +71,8 @@ function resolveLoop(loop: NonNullable<PresetFile['event_loop']>): LoopSettings 
     maxParallel: loop.max_parallel ?? 4,
     maxParts: loop.max_parts ?? MAX_PARTS,
     baseline: loop.baseline ?? false,
+    evidence: loop.evidence,
+    testFiles: loop.test_files,
     testReport: loop.test_report,
     verify: loop.verify,
   };

@@ -6,7 +6,7 @@ export interface Schema {
   $ref?: string;
   description?: string;
   type?: string | string[];
-  enum?: string[];
+  enum?: (string | boolean)[];
   then?: Schema;
   default?: unknown;
   properties?: Record<string, Schema>;

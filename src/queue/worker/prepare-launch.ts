@@ -4,6 +4,7 @@ import { existsSync, rmSync } from 'node:fs';
 import { writeFile } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import { joinParagraphs } from '../../base/text.js';
+import { detectSetupCommand } from '../../git/lock-files.js';
 import { requireCheckout } from '../../git/require-checkout.js';
 import { checkOutFiles } from '../../git/worktrees/linked.js';
 import {
@@ -20,7 +21,6 @@ import type { JobLaunch } from './job-process.js';
 import { removeLocalWorktrees } from './local-worktrees.js';
 import { type Continuation, continueLostRun, hasLostRun } from './lost-run.js';
 import { isCompleteSavedRun } from './saved-run-format.js';
-import { detectSetupCommand } from './setup-command.js';
 import type { TurnContext } from './turn-context.js';
 import { unpackFolder, unpackGit } from './unpack-run.js';
 

@@ -39,7 +39,7 @@ export async function runBaseline(run: BaselineContext): Promise<Fact> {
 }
 
 /** The baseline has no timeout setting of its own, so it gets the longest timeout of any gate's checks. */
-function findLongestTimeout(preset: Preset): number {
+export function findLongestTimeout(preset: Preset): number {
   const timeouts = listGates(preset).flatMap(({ checks }) => checks.map(({ timeout }) => timeout));
   const longest = Math.max(...timeouts, 0);
   return longest > 0 ? longest : COMMAND_TIMEOUT;

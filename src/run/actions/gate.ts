@@ -4,6 +4,7 @@
 import { statSync } from 'node:fs';
 import { FileAppender } from '../../base/files.js';
 import { buildCheckDefinition } from '../../checks/definition.js';
+import { diffWork } from '../../checks/evidence/diff-work.js';
 import { buildGateSetup } from '../../checks/gate-setup.js';
 import { collectProof } from '../../checks/proof.js';
 import { findProtectedChanges } from '../../checks/protect.js';
@@ -22,6 +23,7 @@ import {
   judgeGate,
 } from '../../engine/checks/judge-gate.js';
 import type { CheckDefinition, CheckResult, Proof } from '../../engine/checks/types.js';
+import { runsTrials } from '../../engine/evidence/schedule.js';
 import type { Fact } from '../../engine/records.js';
 import type { Step } from '../../engine/state.js';
 import type { Checkout } from '../../git/checkout.js';
@@ -45,7 +47,16 @@ interface GateFiles {
 export async function runGate(run: GateContext, step: Step, topic: string): Promise<Fact> {
   const setup = buildGateSetup(run.state, step, topic);
   const { blockers, worktree } = await prepareFiles(run, step, setup);
-  return new GateExecution(run, step, topic, { ...setup, blockers }, worktree).run();
+  const verifiedStatus = worktree ? undefined : await findVerifiedStatus(run);
+  return new GateExecution(run, step, topic, { ...setup, blockers, verifiedStatus }, worktree).run();
+}
+
+/** Returns the status with which the project's check was accepted, if the run's files are still the same. */
+async function findVerifiedStatus({ state, checkout }: GateContext): Promise<GateSetup['verifiedStatus']> {
+  const { projectCheck } = state.verification;
+  if (!projectCheck || !checkout || !runsTrials(state)) return undefined;
+  const changes = await diffWork(checkout, state, projectCheck.tree, await checkout.snapshot());
+  return changes.length === 0 ? projectCheck.status : undefined;
 }
 
 async function prepareFiles(run: GateContext, step: Step, { isWorkDiscarded }: GateSetup): Promise<GateFiles> {
@@ -150,6 +161,7 @@ class GateExecution {
       baseline: findBaseline(state, check),
       log: { path: this.#log, end: this.#logEnds.get(result) ?? 0 },
       patchFile: folder.stepFile(this.step.step, 'proof.patch'),
+      testFiles: state.preset.loop.testFiles,
       maskSecrets: (text) => secrets.masker.maskText(text),
     });
   }

@@ -11,6 +11,7 @@ import { runBaseline } from './baseline.js';
 import { type AgentContext, callAgent } from './call-agent.js';
 import { runCheckpoint } from './checkpoint.js';
 import { commit } from './commit.js';
+import { collectEvidence, type EvidenceContext } from './evidence.js';
 import { runGate } from './gate.js';
 import { type LandingContext, landStepWork, mergeStepWork } from './landing.js';
 import { type PlanContext, tickPlan } from './plan.js';
@@ -32,7 +33,13 @@ export interface ActionHooks {
 }
 
 /** The sum of what the actions need. Only the dispatcher has this type; each action declares its own part. */
-export type DispatcherContext = ActionHooks & StepContext & PromptContext & AgentContext & LandingContext & PlanContext;
+export type DispatcherContext = ActionHooks &
+  StepContext &
+  PromptContext &
+  AgentContext &
+  LandingContext &
+  PlanContext &
+  EvidenceContext;
 
 /** Starts whatever a journaled record calls for. For an action, it returns the fact that goes back to the engine. */
 export function perform(context: DispatcherContext, record: JournalRecord): Promise<Fact | undefined> | undefined {
@@ -83,6 +90,8 @@ function dispatch(context: DispatcherContext, action: Action): Promise<Fact> | u
       return publish(context);
     case 'baseline.started':
       return runBaseline(context);
+    case 'evidence.started':
+      return collectEvidence(context, action);
     case 'diff.started':
       return readReview(context).then((review) => ({ type: 'diff.finished', review }));
     case 'checkpoint.started':

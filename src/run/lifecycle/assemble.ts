@@ -132,6 +132,7 @@ export async function assembleRun(
     beforeAction: plan.beforeAction,
     bin: installCommands(scope.tempDir, { ralph: ralph !== undefined }),
     stepWorktrees: [],
+    trials: {},
     budget: new LiveBudget(state, reporter.record),
     markDone: state.plan && (await import('../../tasks/task-file.js')).markTasksDone,
     onActivity: (activity) => emitter.emit('activity', activity),

@@ -50,6 +50,8 @@ export const SHAPES: { [Type in Entry['type']]: Shape<RecordOf<Type>> } = {
   'publish.finished': {},
   'baseline.started': {},
   'baseline.finished': {},
+  'evidence.started': {},
+  'evidence.finished': {},
   'diff.started': {},
   'diff.finished': {},
   'id.resolved': { id: 'string', succeeded: 'boolean' },

@@ -2,6 +2,7 @@
 
 import { HatsError } from '../../base/errors.js';
 import { joinParagraphs } from '../../base/text.js';
+import { diffWork } from '../../checks/evidence/diff-work.js';
 import { listCheckOutput } from '../../checks/watch/check-output.js';
 import type { Commit } from '../../engine/publishing.js';
 import { type DeliveredWork, judgeRun } from '../../engine/run-verdict.js';
@@ -43,10 +44,11 @@ async function listCommits(git: Git, { commits, revises, head, branch }: State):
 
 /** Reads a run's work from a checkout that is already open. `finalTree` is a tree or a ref with the delivered files. */
 export async function readWorkFromCheckout(
-  { git, scratchpads }: Checkout,
+  checkout: Checkout,
   finalTree: string,
   { state }: PastRun,
 ): Promise<RunWork> {
+  const { git, scratchpads } = checkout;
   const checkOutput = new Set(await listCheckOutput(git, state));
   const listChangesSince = async (tree: string | undefined, ignoredPaths: string[]) => {
     if (!tree || !(await git.resolve(`${tree}^{tree}`))) return undefined;
@@ -65,7 +67,21 @@ export async function readWorkFromCheckout(
     commits: await listCommits(git, state),
     leftOver: (await git.resolve(leftOver)) ? leftOver : undefined,
     changedSinceVerified: changedSinceVerified?.map(({ path }) => path),
+    movedBranchTip: await findMovedBranchTip(checkout, state),
   };
+}
+
+/** Returns the tip of a complete run's own branch, if that is no longer the commit that the run delivered. */
+async function findMovedBranchTip(checkout: Checkout, state: State): Promise<string | undefined> {
+  const { git } = checkout;
+  const { commit, tree } = state.flow.evidence.latest ?? {};
+  if (!state.branch || state.ended?.outcome !== 'complete' || !commit || !tree) return undefined;
+  const tip = await git.resolve(`refs/heads/${state.branch}`);
+  if (!tip || tip === commit) return undefined;
+  if (state.overrides.commit) return tip;
+  // Without --commit, hats commits the final files once, after the run has ended.
+  const isNextCommit = (await git.resolve(`${tip}^`)) === commit;
+  return isNextCommit && (await diffWork(checkout, state, tree, tip)).length === 0 ? undefined : tip;
 }
 
 /** Reads a run's work from outside the run's own process. */
@@ -89,7 +105,7 @@ export function buildRunReport({ folder, state }: PastRun, work: RunWork, isLive
   // A live run writes the report for its pull request while it is stopping.
   const ending = state.ended ?? (isLive ? state.stopping : undefined);
   const outcome = ending?.outcome;
-  const { verdict, checks, unverified } = judgeRun(state, outcome, work);
+  const { verdict, checks, evidence, unverified } = judgeRun(state, outcome, work);
   return {
     verdict,
     id,
@@ -103,6 +119,7 @@ export function buildRunReport({ folder, state }: PastRun, work: RunWork, isLive
     files: work.files,
     commits: work.commits,
     leftOver: work.leftOver,
+    evidence,
     checks,
     notices,
     notes: state.notes,

@@ -38,6 +38,7 @@ const OPTION_SECTIONS: Record<
   maxParts: 'Options',
   worktree: 'Options',
   baseline: 'Options',
+  evidence: 'Options',
   knownFailures: 'Options',
   commit: 'Options',
   pr: 'Options',

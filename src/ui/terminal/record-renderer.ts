@@ -216,6 +216,8 @@ export class RecordRenderer {
       case 'conflicts.found':
       case 'output.edited':
       case 'commit.started':
+      case 'evidence.started':
+      case 'evidence.finished':
       case 'diff.started':
       case 'merge.started':
       case 'landing.started':

@@ -1,4 +1,5 @@
 import type { CheckHistory } from '../../../engine/checks/check-history.js';
+import type { Evidence } from '../../../engine/evidence/types.js';
 import type { ChangedFile, Commit } from '../../../engine/publishing.js';
 import type { Outcome } from '../../../engine/records.js';
 import type { RunVerdict } from '../../../engine/run-verdict.js';
@@ -22,6 +23,8 @@ export interface RunReport {
   commits: Commit[];
   /** The git ref that keeps any work which is in no commit. */
   leftOver?: string;
+  /** What hats found out about the delivered files. The verdict is `ready` only if none of it is failed or unknown. */
+  evidence: Evidence[];
   checks: CheckHistory[];
   notices: string[];
   /** One sentence for each thing that no check has confirmed. */

@@ -1,0 +1,96 @@
+// The worktree in which a run's trials take place. No agent ever works in it, and its dependencies come from the user's
+// checkout. One worktree serves all trials, so that a compiled project is built from nothing only once.
+
+import { rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { Git } from '../../git/git.js';
+import { detectSetupCommand, isPackageList } from '../../git/lock-files.js';
+import { diffTrees } from '../../git/trees.js';
+import { copyIgnoredFolder, linkPaths, listFoldersToCopy, listUntracked } from '../../git/worktrees/ignored-files.js';
+import { checkOut } from '../../git/worktrees/linked.js';
+import { makePrivateGit } from '../../git/worktrees/private-git.js';
+import type { CoreSettings } from '../../preset/types.js';
+import { removeFolder } from '../../process/remove-folder.js';
+
+export interface TrialWorktreeOptions {
+  /** The user's own checkout. */
+  userGit: Git;
+  path: string;
+  settings: CoreSettings['worktree'];
+  /** The tree that the run began with. The user's installed packages are assumed to match its lock files. */
+  startTree: string;
+  /** Runs a command that prepares the worktree, and throws if it fails. */
+  runSetup(command: string, cwd: string): Promise<void>;
+}
+
+export class TrialWorktree {
+  #git?: Git;
+  /** The tree whose packages are installed. */
+  #installedFor: string;
+  /** The untracked paths that were copied, linked or made by the setup. All others are left by trials. */
+  #preparedPaths = new Set<string>();
+
+  constructor(private readonly options: TrialWorktreeOptions) {
+    this.#installedFor = options.startTree;
+  }
+
+  /** Creates the worktree if necessary, and gives it the dependencies of the `delivered` tree. Call this first. */
+  async prepareFor(delivered: string): Promise<void> {
+    const { userGit, path, settings, runSetup } = this.options;
+    const changes = await diffTrees(userGit, this.#installedFor, delivered);
+    const hasNewPackages = changes.some((change) => isPackageList(change.path));
+    if (this.#git && !hasNewPackages) return;
+
+    const existing = this.#git;
+    // If this fails half way, the next call starts again with a new worktree.
+    this.#git = undefined;
+    if (!existing) await removeFolder(path);
+    const commit = await userGit.createCommit(delivered, undefined, 'hats: the delivered files');
+    const git = existing ?? (await makePrivateGit(userGit, path, `${path}.git`, commit));
+    await checkOut(git, delivered);
+    await this.#borrowIgnoredFiles(git, { allowsLinks: !hasNewPackages });
+    const setup = settings.setup ?? (hasNewPackages ? await detectSetupCommand(git, delivered) : undefined);
+    if (setup) await runSetup(setup, git.cwd);
+    this.#preparedPaths = new Set(await listUntracked(git));
+    if (hasNewPackages) this.#installedFor = delivered;
+    this.#git = git;
+  }
+
+  /** Checks out `tree`, and returns the directory in which to run the check. Build output that git ignores stays. */
+  async switchTo(tree: string): Promise<string> {
+    const git = this.#requireGit();
+    await checkOut(git, tree);
+    await this.#removeUnprepared(await listUntracked(git, '--exclude-standard'));
+    return git.cwd;
+  }
+
+  /** Removes the ignored files that earlier trials made, such as build output. Returns whether there were any. */
+  async removeBuildOutput(): Promise<boolean> {
+    return this.#removeUnprepared(await listUntracked(this.#requireGit()));
+  }
+
+  #requireGit(): Git {
+    if (!this.#git) throw new Error('The worktree for trials has not been prepared.');
+    return this.#git;
+  }
+
+  async #removeUnprepared(paths: string[]): Promise<boolean> {
+    const git = this.#requireGit();
+    // Git lists a folder as one path when nothing in it is tracked, and it may hold a prepared path or be the cwd.
+    const isKept = (path: string) =>
+      [git.prefix, ...this.#preparedPaths].some((kept) => `${kept}/`.startsWith(`${path}/`));
+    const leftovers = paths.filter((path) => !isKept(path));
+    for (const path of leftovers) await removeFolder(join(git.root, path));
+    return leftovers.length > 0;
+  }
+
+  /** An install must never run through a link, because `npm ci` would empty the user's own folder. */
+  async #borrowIgnoredFiles(git: Git, { allowsLinks }: { allowsLinks: boolean }): Promise<void> {
+    const { userGit, settings } = this.options;
+    const { copy = [], link } = settings;
+    const links = linkPaths(userGit.cwd, git.cwd, link);
+    if (!allowsLinks) for (const path of links) rmSync(resolve(git.cwd, path));
+    const wanted = allowsLinks ? settings : { copy: [...copy, ...link], link: [] };
+    for (const path of await listFoldersToCopy(userGit, git, wanted)) await copyIgnoredFolder(userGit, git, path);
+  }
+}
