@@ -6,6 +6,9 @@ import type { Git } from './git.js';
 import { moveBranch } from './refs.js';
 import { diffTrees, stageEntries, writeEmptyTree } from './trees.js';
 
+/** Matches git's message "Unable to create '.git/index.lock': File exists", for any lock file. */
+const LOCK_FAILURE = /\.lock': /;
+
 export interface HeadAdvance {
   /** The branch that must be checked out, or undefined for a detached HEAD. */
   branch: string | undefined;
@@ -37,7 +40,7 @@ export async function advanceHead(git: Git, advance: HeadAdvance): Promise<Advan
     return { outcome: advanced ? 'advanced' : 'moved' };
   } catch (error) {
     if ((await git.resolve('HEAD^{commit}')) !== parent) return { outcome: 'moved' };
-    if (error instanceof HatsError && /\.lock': /.test(error.message))
+    if (error instanceof HatsError && LOCK_FAILURE.test(error.message))
       return { outcome: 'busy', message: error.message };
     throw error;
   }
@@ -53,7 +56,10 @@ async function updateHeadAfterIndex(
   return moveBranch(git, { ref: branch ? `refs/heads/${branch}` : 'HEAD', from: parent, to: commit, reason });
 }
 
-/** Git releases its locks when its input ends, so killing hats at any point leaves none behind. */
+/**
+ * Locks HEAD, runs `whileLocked`, and moves HEAD if that returns true. Git releases its locks when its input ends, so
+ * killing hats at any point leaves none behind.
+ */
 async function updateHeadInTransaction(
   git: Git,
   { parent, commit, reason }: HeadAdvance,
@@ -62,13 +68,14 @@ async function updateHeadInTransaction(
   const child = git.spawn(['update-ref', '-m', reason, '--stdin']);
   const errors = text(child.stderr);
   const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  const send = async (command: string, before = '') => {
-    child.stdin.write(`${before}${command}\n`);
+  const send = async (command: string, precedingLines = '') => {
+    child.stdin.write(`${precedingLines}${command}\n`);
     if ((await replies.next()).value !== `${command}: ok`)
       throw new HatsError(`git update-ref failed: ${(await errors).trim()}`);
   };
   try {
     await send('start');
+    // `prepare` takes the lock. An old value of all zeros means that the branch must not exist yet.
     await send('prepare', `update HEAD ${commit} ${parent ?? '0'.repeat(commit.length)}\n`);
     if (!(await whileLocked())) return false;
     await send('commit');

@@ -41,7 +41,7 @@ function listRedirectedOutputs(): string[] {
 
 /**
  * The files that a run works on. A snapshot is a git tree of those files, made with a private index so that the user's
- * index is untouched. Snapshots and writes take turns, so no snapshot sees half of a write.
+ * index is untouched. Snapshots and writes run one at a time, so no snapshot sees half of a write.
  */
 export class Checkout {
   /** These two are the options of the same names, as paths from the top of the work tree. */
@@ -58,11 +58,12 @@ export class Checkout {
   #queuedSnapshot?: Promise<string>;
   #cachedSnapshot?: { tree: string; expiresAt: number };
   #lastCommit?: { key: string; commit: Promise<string> };
+  /** Counts the writes that hats itself makes, as opposed to those of an agent or the user. */
   readonly #ownWrites = { begun: 0, ended: 0 };
   readonly #folderCreatedAt?: number;
   readonly #stage: string;
   readonly #snapshots: Snapshots;
-  readonly #inTurn = createSerialQueue();
+  readonly #runSerially = createSerialQueue();
 
   constructor(
     readonly git: Git,
@@ -82,7 +83,7 @@ export class Checkout {
     this.bytes = new ByteRecorder(git, this.#snapshots.attributeFiles);
   }
 
-  /** Whether the work tree's folder was deleted. A new folder at the same path does not count, since it lacks the work. */
+  /** Whether the work tree's folder was deleted. This stays true if a folder without `.git` is created in its place. */
   get isGone(): boolean {
     return (
       !existsSync(join(this.git.root, '.git')) &&
@@ -92,12 +93,13 @@ export class Checkout {
 
   /** Converts paths to the form in which git lists them, and drops those that are outside the work tree. */
   toGitPaths(paths: string[]): string[] {
+    // The root itself converts to an empty string, and is dropped too.
     return paths.flatMap((path) => this.git.toRepositoryPath(path) || []);
   }
 
   /** Returns a tree of the current files. Callers that ask before the snapshot has begun share it. */
   snapshot(): Promise<string> {
-    this.#queuedSnapshot ??= this.#inTurn(() => {
+    this.#queuedSnapshot ??= this.#runSerially(() => {
       this.#queuedSnapshot = undefined;
       return this.#takeSnapshot();
     });
@@ -124,7 +126,7 @@ export class Checkout {
 
   /** Makes the first snapshot of a fresh checkout quick. If this fails, that snapshot does the work instead. */
   warmUp(): void {
-    this.#inTurn(() => this.#snapshots.warmUp()).catch(() => {});
+    this.#runSerially(() => this.#snapshots.warmUp()).catch(() => {});
   }
 
   /** Takes a snapshot that includes every file of `base` that still exists, even if git was since told to ignore it. */
@@ -133,7 +135,7 @@ export class Checkout {
     const forgottenPaths = (await diffTrees(this.git, base, tree))
       .filter(({ kind, path }) => kind === 'deleted' && statRepositoryPath(this.git, path)?.isDirectory() === false)
       .map(({ path }) => path);
-    return forgottenPaths.length === 0 ? tree : this.#inTurn(() => this.#takeSnapshot(forgottenPaths));
+    return forgottenPaths.length === 0 ? tree : this.#runSerially(() => this.#takeSnapshot(forgottenPaths));
   }
 
   /** Marks `work` as something that hats does and that may change files, so that no agent is blamed for the changes. */
@@ -156,9 +158,10 @@ export class Checkout {
 
   /** Creates a commit of `tree` on top of HEAD, without moving any branch. The same request twice gives one commit. */
   commit(tree: string, message: string): Promise<string> {
+    // No ref protects the commit, so it is not reused after a gc.
     const key = tree + message + readGcStamp(this.git);
     if (this.#lastCommit?.key !== key) {
-      // HEAD nearly always exists, so a process is spent on looking it up only after a failure.
+      // HEAD is missing only before a branch's first commit. To save a git process, it is looked up only on failure.
       const commit = this.git
         .createCommit(tree, 'HEAD', message)
         .catch(async () => this.git.createCommit(tree, await this.git.resolve('HEAD^{commit}'), message));
@@ -178,9 +181,9 @@ export class Checkout {
    */
   write<Plan extends { changes: TreeChange[] }>(plan: (currentTree: string) => Promise<Plan>): Promise<Plan> {
     this.dropCachedSnapshot();
-    return this.#inTurn(async () => {
+    return this.#runSerially(async () => {
       for (let attempt = 0; attempt < WRITE_ATTEMPTS; attempt++) {
-        // A recent snapshot is good enough, because `restore` checks each file again before it writes it.
+        // A recent snapshot is good enough, because `applyRestorePlan` writes nothing if a file has changed since.
         const recentTree = Date.now() - this.#latestStartedAt < RECENT_SNAPSHOT_MS ? this.latestTree : undefined;
         const planned = await plan(recentTree ?? (await this.#takeSnapshot()));
         const options = { stage: this.#stage, snapshotAt: this.#latestStartedAt };

@@ -5,8 +5,10 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type Git, splitNulFields } from './git.js';
 
+/** Matches a line of an attribute file that sets one of these attributes, outside a comment. */
 const CONVERTING_ATTRIBUTE = /^[^#\n]*[ \t](text|eol|crlf|ident|filter|working-tree-encoding)(=|\s|$)/m;
-const IS_OFF = /^(false|no|off|0|)$/i;
+/** Matches the values that git reads as false, which include the empty string. */
+const FALSE_VALUE = /^(false|no|off|0|)$/i;
 
 interface Configuration {
   autocrlf: boolean;
@@ -37,7 +39,7 @@ async function readConfiguration(git: Git): Promise<Configuration> {
     getSetting('core.attributesfile')?.replace(/^~(?=\/)/, homedir()) ??
     join(process.env.XDG_CONFIG_HOME || join(homedir(), '.config'), 'git/attributes');
   return {
-    autocrlf: !IS_OFF.test(getSetting('core.autocrlf') ?? ''),
+    autocrlf: !FALSE_VALUE.test(getSetting('core.autocrlf') ?? ''),
     attributeFiles: [join(git.commonDir, 'info/attributes'), resolve(git.root, userAttributes), '/etc/gitattributes'],
     sources,
     stamp: readChangeTimes(sources),

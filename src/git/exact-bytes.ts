@@ -22,6 +22,7 @@ interface StoredForm {
 
 interface FileOnDisk extends TreeEntry {
   stat: Stats;
+  /** This value changes whenever the file or its blob does. */
   stamp: string;
 }
 
@@ -78,6 +79,7 @@ export class ByteRecorder {
     });
     const changedFiles = files.filter(({ path, stamp }) => this.#cache.get(path)?.stamp !== stamp);
     const forms = await findForms(git, changedFiles);
+    // An empty stamp matches no file, so a file that changed very recently is read again next time.
     for (const { path, stat, stamp } of changedFiles)
       this.#cache.set(path, { stamp: stat.ctimeMs < settledBy ? stamp : '', form: forms.get(path) });
     const entries = files.flatMap(({ path, mode }) => {
@@ -138,6 +140,8 @@ async function isReproducedByCheckout(git: Git, { path, object }: TreeEntry): Pr
 /** Stores each file as a blob without any conversion, and returns the blobs' ids in order. */
 async function storeRaw(git: Git, files: TreeEntry[]): Promise<string[]> {
   if (files.length === 0) return [];
-  const input = files.map(({ path }) => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"\n`).join('');
+  // `--stdin-paths` reads one path a line and has no `-z`, so each path is quoted as a C string.
+  const quote = (path: string) => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+  const input = files.map(({ path }) => `${quote(path)}\n`).join('');
   return (await git.runTrimmed(['hash-object', '-w', '--no-filters', '--stdin-paths'], { input })).split('\n');
 }

@@ -12,6 +12,7 @@ import type { Git } from './git.js';
 type Repository = Pick<Git, 'commonDir'>;
 
 const POLL_MS = 100;
+/** A gc whose lock file is older than this is no longer waited for. */
 const MAX_WAIT_MS = 10 * 60_000;
 /** How many times a write is tried when a gc keeps interfering with it. */
 export const MAX_GC_ATTEMPTS = 20;
@@ -25,6 +26,7 @@ function isGcRunning({ commonDir }: Repository): boolean {
   const isAlive = host === hostname() && Number(pid) > 0 && sendSignal(Number(pid), 0);
   if (!isAlive) return false;
   // A killed gc leaves its file behind, and its pid may since have been reused by another program.
+  // If `ps` cannot run, the process is assumed to be the gc.
   const { error, stdout } = spawnSync('ps', ['-o', 'args=', '-p', pid], { encoding: 'utf8' });
   return error !== undefined || (/\bgc\b/.test(stdout) && !stdout.includes('--auto'));
 }

@@ -34,13 +34,15 @@ export const SOURCE_ATTRIBUTES =
 
 const LONG_LINE = 1000;
 
-/** One long line put into an ordinary file does not make it minified. */
+/** Judges by the file's name, or by the length of its changed lines. `readPatch` returns the start of its patch. */
 function isMinified({ path, kind, lines, start, end }: DiffedFile, readPatch: (bytes: number) => string): boolean {
   if (/[.-]min\.(js|mjs|css)$|\.(js|mjs|css)\.map$/.test(path)) return true;
   if (!lines || !/\.(js|mjs|cjs|css)$/.test(path)) return false;
   const averageLineLength = (end - start) / (lines.added + lines.removed + 1);
   if (averageLineLength < LONG_LINE) return false;
-  return kind === 'added' || new RegExp(`^-.{${LONG_LINE}}`, 'm').test(readPatch(64 * KB));
+  // One long line put into an ordinary file does not make it minified, so an existing file must have had one before.
+  const longRemovedLine = new RegExp(`^-.{${LONG_LINE}}`, 'm');
+  return kind === 'added' || longRemovedLine.test(readPatch(64 * KB));
 }
 
 /** Returns the reason to leave a changed file out of a review, or undefined if the file should be shown. */

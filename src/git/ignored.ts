@@ -9,6 +9,7 @@ import { withScratchIndex } from './scratch-index.js';
 export async function isWorkingDirectoryIgnored(git: Git): Promise<boolean> {
   if (git.prefix === '') return false;
   const input = `./${git.prefix}\0`;
+  // Git exits with 1 if the path is not ignored, and with 128 if it cannot check the path.
   return (await git.run(['check-ignore', '-z', '--stdin'], { input, allowedExitCodes: [1, 128] })) !== '';
 }
 
@@ -34,12 +35,12 @@ export function listIgnoredByCommit(git: Git, commit: string, tree: string): Pro
 export function excludeFromGit({ commonDir }: Git, paths: string[]): void {
   const file = join(commonDir, 'info/exclude');
   const existingRules = (readIfPresent(file)?.toString() ?? '').split(/\r?\n/);
-  const missingRules = paths
-    .map((path) => `/${path.replace(/[\\*?[ ]/g, '\\$&')}`)
-    .filter((rule) => !existingRules.includes(rule));
+  // The leading slash anchors a rule at the root. Wildcards and spaces are escaped, so that it matches only that path.
+  const toRule = (path: string) => `/${path.replace(/[\\*?[ ]/g, '\\$&')}`;
+  const missingRules = paths.map(toRule).filter((rule) => !existingRules.includes(rule));
   try {
     if (missingRules.length > 0) FileAppender.append(file, `\n# hats\n${missingRules.join('\n')}\n`);
   } catch {
-    // If hats cannot write to the git folder, no agent can commit either.
+    // The rules only keep these files out of commits. If the git folder is not writable, no agent can commit anyway.
   }
 }

@@ -18,6 +18,7 @@ export const foldCase = (path: string) => composeAccents(path).toLowerCase();
 
 /** Finds out how the disk spells paths. It reads each folder once, so it does not see later changes. */
 export class DiskSpellings {
+  /** For each folder that has been read, the names in it, grouped by their `foldCase` form. */
   readonly #folders = new Map<string, Map<string, string[]>>();
 
   constructor(private readonly git: Git) {}
@@ -58,10 +59,11 @@ export function findCaseRenames(git: Git, paths: string[]): Map<string, string> 
   for (const path of paths) {
     const spelled = spellings.lookUp(path);
     if (spelled === path) continue;
-    const firstToDiffer = [...listParentFolders(spelled), spelled].find(
-      (prefix) => !`${path}/`.startsWith(`${prefix}/`),
-    );
-    if (!tracked.has(firstToDiffer ?? spelled)) renamed.set(path, spelled);
+    // The outermost name that differs decides. Suppose that git tracks `Docs/a` and `docs/b`, and the disk has both in
+    // `Docs`. The path `Docs/b` is not tracked, but the folder `Docs` is, so `docs/b` has not been renamed.
+    const differingFolder = listParentFolders(spelled).find((folder) => !path.startsWith(`${folder}/`));
+    // If every folder matches, it is the file's own name that differs.
+    if (!tracked.has(differingFolder ?? spelled)) renamed.set(path, spelled);
   }
   return renamed;
 }

@@ -6,6 +6,8 @@ import { ifPresent } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
 import type { Git } from './git.js';
 
+const SHA1_ID_LENGTH = 40;
+
 interface Line {
   text: string;
   ending: string;
@@ -56,7 +58,7 @@ function readText(path: Buffer): string | undefined {
 
 /** Returns whether `content` is, byte for byte, the blob with the id `object`. */
 function isBlob(content: string, object: string): boolean {
-  const algorithm = object.length === 40 ? 'sha1' : 'sha256';
+  const algorithm = object.length === SHA1_ID_LENGTH ? 'sha1' : 'sha256';
   return createHash(algorithm).update(`blob ${content.length}\0${content}`, 'latin1').digest('hex') === object;
 }
 
@@ -75,7 +77,8 @@ export async function keepLineEndings(
   const content = readText(staged);
   if (!content) return;
   if (!modelText.includes('\r') && !content.includes('\r')) return;
-  // Git leaves alone a file that was committed with CRLF, though `hash-object` would normalize it.
+  // If the model was committed with its CRLFs, git does not normalize that file, so its endings count as content.
+  // The `hash-object` test below would miss this, because that command normalizes regardless.
   if (modelText.includes('\r') && model.object && isBlob(modelText, model.object)) return;
   const adjusted = copyLineEndings(modelText, content);
   if (adjusted === content) return;

@@ -1,4 +1,4 @@
-// Which files say what packages a project needs, and how those packages are installed.
+// Recognizes the files that list a project's packages, and chooses the command that installs those packages.
 import { isLockFile } from './generated-files.js';
 import { type Git, splitNulFields } from './git.js';
 
@@ -33,7 +33,7 @@ export async function detectSetupCommand(git: Git, commit: string): Promise<stri
       .map(([, command]) => command);
   const commands = [...selectCommands(NODE_INSTALL_COMMANDS).slice(0, 1), ...selectCommands(OTHER_INSTALL_COMMANDS)];
   if (commands.length === 0) return undefined;
-  // The lock files are in the top folder, and a job with a prefix starts in a subfolder.
+  // The lock files are in the repository's root, but the command may start in a subfolder.
   if (git.prefix) commands.unshift('cd "$(git rev-parse --show-toplevel)"');
   return commands.join(' && ');
 }

@@ -37,7 +37,7 @@ export async function deleteRefs(git: Git, refs: string[]): Promise<void> {
 }
 
 /**
- * Runs `write`, which creates objects and a ref to them. If a gc overlapped with it and took any of the objects,
+ * Runs `write`, which creates objects and a ref to them. If a gc overlapped with it and deleted any of the objects,
  * the broken ref is deleted and `write` runs again.
  */
 export async function writeOutsideGc<Written extends { ref: string; object: string }>(
@@ -57,6 +57,7 @@ export async function writeOutsideGc<Written extends { ref: string; object: stri
 
 /** Returns whether `object` and everything that it refers to still exist. */
 function isComplete(git: Git, object: string): Promise<boolean> {
+  // The history of the branches is skipped, because a gc never deletes it.
   return git.run(['rev-list', '--objects', '--quiet', object, '--not', '--branches']).then(
     () => true,
     () => false,
@@ -76,7 +77,7 @@ export async function saveCommit(git: Git, folder: string, name: string, create:
 export class ObjectPins {
   readonly #pinned = new Set<string>();
 
-  /** `git` must share its refs with the user's repository. A worker's private git folder does not qualify. */
+  /** `git` must share its refs with the user's repository. The private git folder of a step's worktree does not. */
   constructor(
     private readonly git: Git,
     private readonly runId: string,

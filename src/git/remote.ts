@@ -13,11 +13,11 @@ export async function findPushRemote(git: Git, branch: string): Promise<Remote |
   const names = (await git.runTrimmed(['remote'])).split('\n').filter(Boolean);
   const keys = [`branch.${branch}.pushRemote`, 'remote.pushDefault', `branch.${branch}.remote`];
   const configured = await Promise.all(keys.map(readSetting));
-  const only = names.length === 1;
-  const fallback = only ? names[0] : 'origin';
+  const isOnlyRemote = names.length === 1;
+  const fallback = isOnlyRemote ? names[0] : 'origin';
   const name = [...configured, fallback].find((candidate) => candidate !== undefined && names.includes(candidate));
   if (name === undefined) return undefined;
-  return { name, url: await readSetting(`remote.${name}.url`), isOnlyRemote: only };
+  return { name, url: await readSetting(`remote.${name}.url`), isOnlyRemote };
 }
 
 /** Matches `scheme://user@host:port/path`. */

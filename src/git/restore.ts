@@ -22,8 +22,8 @@ import { isTouchedSince, listParentFolders, statRepositoryPath } from './paths.j
 import { stageEntries as addToIndex, diffTrees, type TreeChange } from './trees.js';
 import { writeBlobs } from './write-blobs.js';
 
-const SYMLINK = '120000';
-const EXECUTABLE = '100755';
+const SYMLINK_MODE = '120000';
+const EXECUTABLE_MODE = '100755';
 
 export interface FileWrite extends TreeChange {
   /** The object holds the file's exact bytes, so git must not convert it. */
@@ -62,12 +62,13 @@ export async function planRestore(
     isCaseInsensitive && posix.basename(spellings.lookUp(path)) !== posix.basename(path);
   const isSkipped = ({ submodule, kind, path }: TreeChange) => {
     if (submodule) return true;
-    // A deletion that is half of a change of case must always be made.
+    // A rename that only changes letter case appears as a deletion and an addition. That deletion is never skipped.
     if (kind !== 'deleted' || addedKeys.has(toKey(path))) return false;
     return spared.has(path) || isAnotherFile(path);
   };
   const needed = differences.filter((change) => !isSkipped(change));
   const deletedKeys = new Set(selectPaths(needed, 'deleted').map(toKey));
+  // Says whether a file at or under `path` would remain after the planned deletions, so that a write would destroy it.
   const hasUnsavedFiles = (path: string): boolean => {
     const stat = statRepositoryPath(git, path);
     if (!stat?.isDirectory()) return stat !== undefined && !deletedKeys.has(toKey(path));
@@ -77,6 +78,7 @@ export async function planRestore(
   };
   const isBlocked = ({ kind, path }: TreeChange) => {
     if (kind !== 'added') return false;
+    // A file may be standing where the new path needs a folder.
     const obstacle = listParentFolders(path).find((parent) => statRepositoryPath(git, parent)?.isDirectory() === false);
     return hasUnsavedFiles(obstacle ?? path);
   };
@@ -102,6 +104,7 @@ export async function applyRestorePlan(
   mkdirSync(stage, { recursive: true });
   try {
     await prepareFiles(git, changes, stage);
+    // A new path that is still free has nothing to overwrite, even if its folder has changed.
     const isTouched = ({ kind, path }: TreeChange) =>
       (kind !== 'added' || statRepositoryPath(git, path)) && isTouchedSince(git, path, snapshotAt);
     if (changes.some(isTouched)) return false;
@@ -111,7 +114,7 @@ export async function applyRestorePlan(
     for (const { path, mode } of writes) {
       mkdirSync(git.toDiskPath(posix.dirname(path)), { recursive: true });
       if (statRepositoryPath(git, path)?.isDirectory()) rmSync(git.toDiskPath(path), { recursive: true });
-      moveAtomically(getStagedPath(stage, path), git.toDiskPath(path), mode === SYMLINK);
+      moveAtomically(getStagedPath(stage, path), git.toDiskPath(path), mode === SYMLINK_MODE);
     }
     return true;
   } finally {
@@ -124,16 +127,18 @@ const getStagedPath = (stage: string, path: string) => encodeLossless(`${stage}/
 /** Writes the new files under `stage`. */
 async function prepareFiles(git: Git, changes: FileWrite[], stage: string): Promise<void> {
   const writes = changes.filter(({ kind }) => kind !== 'deleted');
-  const isVerbatim = ({ verbatim, mode }: FileWrite) => verbatim && mode !== SYMLINK;
+  const isVerbatim = ({ verbatim, mode }: FileWrite) => verbatim && mode !== SYMLINK_MODE;
   await writeBlobs(
     git,
-    writes
-      .filter(isVerbatim)
-      .map(({ path, mode, object }) => ({ object, file: getStagedPath(stage, path), executable: mode === EXECUTABLE })),
+    writes.filter(isVerbatim).map(({ path, mode, object }) => ({
+      object,
+      file: getStagedPath(stage, path),
+      executable: mode === EXECUTABLE_MODE,
+    })),
   );
   const converted = writes.filter((write) => !isVerbatim(write));
   if (converted.length === 0) return;
-  // All of them go into the index, because git prefers a .gitattributes there to the one on disk.
+  // The verbatim files go into the index too. One may be a new .gitattributes, which git prefers to the one on disk.
   const index = join(stage, 'index');
   await addToIndex(git, writes, index);
   const input = joinNulFields(converted.map(({ path }) => path));
@@ -144,7 +149,8 @@ async function prepareFiles(git: Git, changes: FileWrite[], stage: string): Prom
   const byName = new Map(deleted.map((change) => [foldCase(posix.basename(change.path)), change]));
   for (const write of converted) {
     const { kind, object, path } = write;
-    // A file that was moved has its content or its name in common with one that is deleted.
+    // An added file may be a deleted one that was moved, and should then keep its line endings. The two are matched by
+    // content, or else by name.
     const old = kind === 'modified' ? write : (byObject.get(object) ?? byName.get(foldCase(posix.basename(path))));
     const file = old ? git.toDiskPath(old.path) : write.lineEndingsModel;
     if (file) await keepLineEndings(git, write, getStagedPath(stage, path), { file, object: old?.oldObject });
@@ -154,14 +160,18 @@ async function prepareFiles(git: Git, changes: FileWrite[], stage: string): Prom
 /** Keeps the replaced file's permissions. Git stores only the executable bit, and a private file must stay private. */
 function keepPermissions(git: Git, { path, kind, mode, sameMode }: TreeChange, staged: Buffer): void {
   const old = statRepositoryPath(git, path);
-  if (mode === SYMLINK || !old?.isFile()) return;
+  if (mode === SYMLINK_MODE || !old?.isFile()) return;
   const stagedStat = statSync(staged);
-  // A file that is added where one already stands is that file, with its name in another case.
-  const keepsMode = kind === 'added' ? ((old.mode ^ stagedStat.mode) & constants.S_IXUSR) === 0 : sameMode;
+  const hasSameExecutableBit = (old.mode & constants.S_IXUSR) === (stagedStat.mode & constants.S_IXUSR);
+  // If an added file already exists, only the case of its name changes. The diff has no old mode for it to compare.
+  const keepsMode = kind === 'added' ? hasSameExecutableBit : sameMode;
   if (keepsMode && old.mode !== stagedStat.mode) chmodSync(staged, old.mode);
 }
 
-/** Lists the new names of folders that change case. Deleting files does not remove a folder that holds ignored ones. */
+/**
+ * Lists the new names of folders whose letter case changes. They need an explicit rename, because a folder that holds
+ * ignored files survives the deletions and would keep its old name.
+ */
 function findRenamedFolders(changes: TreeChange[]): string[] {
   const oldFolders = new Set(selectPaths(changes, 'deleted').flatMap(listParentFolders));
   const foldedOldFolders = new Set([...oldFolders].map(foldCase));

@@ -36,13 +36,13 @@ export class Snapshots {
   readonly #reported = new Set<string>();
   /** The paths in the user's index. They are saved whatever their size. */
   #tracked = new Set<string>();
-  /** The paths of `options.always` that the last snapshot contained. */
+  /** The paths of `options.alwaysInclude` that the last snapshot contained. */
   #forced: string[] = [];
   /** The last snapshot. If it is undefined, the private index must be built again. */
   #tree?: string;
   /** The names on disk that the index lacks, and that are known not to be renames. */
   #notRenamed = new Set<string>();
-  /** The stamp of the user's index when `warmUp` copied it. */
+  /** The inode and change time of the user's index when `warmUp` copied it. */
   #warmedFrom?: string;
   #isResetPending = false;
   #hasBeenReset = false;
@@ -93,6 +93,7 @@ export class Snapshots {
   async #update(extraPaths: string[]): Promise<string> {
     // The user's index keeps naming pruned objects, so every copy of it after a reset must be checked.
     const mayLackObjects = !this.#tree && this.#hasBeenReset;
+    // The copy that `warmUp` made is good enough, unless the user's index has changed since.
     if (mayLackObjects || (!this.#tree && this.#warmedFrom !== this.#readUserIndexStamp())) await this.#copyUserIndex();
     this.#warmedFrom = undefined;
     if (mayLackObjects) await this.#invalidateMissing();
@@ -112,6 +113,7 @@ export class Snapshots {
     if (this.#tree && paths.length === 0) return this.#tree;
 
     const saved = new Set(paths.filter((path) => this.#canSave(path)));
+    // A path that ends in a slash is a nested repository, which has no index entry to remove.
     const dropped = paths.filter((path) => !saved.has(path) && !path.endsWith('/'));
     await this.#updateIndex(['--force-remove'], dropped);
     // If core.ignoreCase is set on a case-sensitive disk, git hides a file's new name until the old name is removed.
@@ -119,10 +121,11 @@ export class Snapshots {
       for (const path of await this.#listChanged()) if (this.#canSave(path)) saved.add(path);
     }
     await this.#updateIndex(['--add', '--remove', '--replace'], [...saved]);
+    // The index also caches the ids of trees, which may have been pruned like the blobs.
     return (await this.#runGit(['write-tree', ...(mayLackObjects ? ['--ignore-cache-tree'] : [])])).trim();
   }
 
-  /** Returns the files of `options.always` that the index lacks. Once one is there, git itself notices its changes. */
+  /** Returns the `alwaysInclude` files that the index lacks. Once one is there, git itself notices its changes. */
   #findNewForcedPaths(): string[] {
     const alreadyIndexed = this.#tree ? this.#forced : [];
     this.#forced = (this.options.alwaysInclude ?? []).filter((path) => statRepositoryPath(this.git, path)?.isFile());
@@ -183,7 +186,8 @@ export class Snapshots {
 
   /** Makes git hash again each file whose object is gone, by dropping the file times that its entry holds. */
   async #invalidateMissing(): Promise<void> {
-    // A partial clone would download the files that a sparse checkout leaves out, which are tagged S.
+    // Each line starts with a tag and a space. The tag S marks a file that a sparse checkout leaves out. Those files
+    // are skipped, because a partial clone would download each object that it is asked about.
     const entries = splitNulFields(await this.#runGit(['ls-files', '--stage', '-t', '-z']))
       .filter((line) => !line.startsWith('S'))
       .map((line) => parseIndexEntry(line.slice(2)))
@@ -208,8 +212,8 @@ export class Snapshots {
     const entries = splitNulFields(await this.#runGit(['ls-files', '-v', '-z']));
     this.#tracked = new Set(entries.map((entry) => entry.slice(2)));
     this.#noteAttributeFiles(this.#tracked);
-    // Git does not look at files that carry these flags, and their edits must be saved like any other.
-    // `ls-files -v` tags skip-worktree entries with S, and uses lower case for assume-unchanged entries.
+    // Git overlooks edits to files that are flagged skip-worktree or assume-unchanged, so the copy loses those flags.
+    // Each entry starts with a tag and a space: S for skip-worktree, otherwise H, and lower case if assume-unchanged.
     const listTagged = (tags: RegExp) => entries.filter((entry) => tags.test(entry)).map((entry) => entry.slice(2));
     await this.#updateIndex(['--no-assume-unchanged'], listTagged(/^[hs]/));
     const skippedButPresent = listTagged(/^[sS]/).filter((path) => statRepositoryPath(this.git, path));
@@ -226,11 +230,13 @@ export class Snapshots {
   }
 
   #canSave(path: string): boolean {
+    // Git lists an untracked nested repository as its folder, with a trailing slash.
     if (path.endsWith('/')) return this.#leaveOut(path, 'it is a repository of its own');
     const stat = statRepositoryPath(this.git, path);
     // A folder is an entry only as a submodule. Any other folder that is listed has replaced a file.
     if (stat?.isDirectory()) return statRepositoryPath(this.git, `${path}/.git`) !== undefined;
     if (!stat?.isFile() && !stat?.isSymbolicLink()) return false;
+    // If a link has replaced one of the path's folders, git refuses to add the path.
     if (listParentFolders(path).some((parent) => statRepositoryPath(this.git, parent)?.isSymbolicLink())) return false;
     if (stat.isSymbolicLink() || this.#tracked.has(path)) return true;
     if (stat.size > LIMITS.untrackedFileBytes) return this.#leaveOut(path, 'it is untracked and over 50 MB');

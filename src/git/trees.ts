@@ -36,7 +36,7 @@ const KIND_BY_STATUS: Record<string, TreeChange['kind']> = { A: 'added', D: 'del
 export async function diffTrees(git: Git, from: string, to: string): Promise<TreeChange[]> {
   if (from === to) return [];
   const parts = splitNulFields(await git.run(['diff-tree', '-r', '-z', '--no-renames', from, to]));
-  // The fields alternate between a header and a path.
+  // The fields alternate between a header and a path. A header is `:oldMode mode oldObject object status`.
   return parts.flatMap((header, index) => {
     if (index % 2 === 1) return [];
     const [oldMode, mode = '', oldObject = '', object = '', status = ''] = header.slice(1).split(' ');
@@ -101,6 +101,7 @@ export async function mergeIntoTree(
   base: string,
   theirs: string,
 ): Promise<{ tree: string; conflicts: string[] }> {
+  // `merge-tree` takes commits, and finds their merge base itself. It exits with 1 if there are conflicts.
   const sides = [await git.createCommit(ours, base, 'hats: the present files'), theirs];
   const output = await git.run(['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ...sides], {
     allowedExitCodes: [1],
@@ -116,6 +117,7 @@ export async function countChangedLines(git: Git, from: string, to: string, exce
   return splitNulFields(rows).map((row) => {
     const [added, removed, ...pathParts] = row.split('\t');
     const path = pathParts.join('\t');
-    return added === '-' ? { path } : { path, added: Number(added), removed: Number(removed) };
+    const isBinary = added === '-';
+    return isBinary ? { path } : { path, added: Number(added), removed: Number(removed) };
   });
 }

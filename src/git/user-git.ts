@@ -25,6 +25,7 @@ export function runUserGit(
   options: Partial<Pick<CaptureRequest, 'input' | 'signal' | 'env'>> = {},
 ): Promise<CapturedOutput> {
   const env = {
+    // If hats is started from a git hook, these three would point git at the wrong repository or index.
     GIT_DIR: undefined,
     GIT_WORK_TREE: undefined,
     GIT_INDEX_FILE: undefined,
@@ -44,7 +45,7 @@ function resolveInUserCheckout(git: Git, userCwd: string, path: string): string 
  * ignored folder, which a new worktree does not have. `userCwd` is the user's own working directory.
  */
 export async function getHookFlags(git: Git, userCwd: string): Promise<string[]> {
-  // Without `--local`, the answer would be hats's own setting.
+  // Without `--local`, git would report /dev/null, which `Git` passes to every command in order to disable hooks.
   const path = await git.runTrimmed(['config', '--local', '--includes', '--type=path', 'core.hooksPath'], {
     allowedExitCodes: [1],
   });
@@ -54,7 +55,9 @@ export async function getHookFlags(git: Git, userCwd: string): Promise<string[]>
 
 /** If the remote's URL is a relative path, returns git flags that resolve it from the user's checkout, not a worktree. */
 export async function getRemoteFlags(git: Git, userCwd: string, remote: string): Promise<string[]> {
+  // Git exits with 2 if there is no such remote.
   const url = await git.runTrimmed(['remote', 'get-url', '--push', remote], { allowedExitCodes: [2] });
+  // A URL or `host:path` has a colon, and any other path that is not relative starts with `/` or `~`.
   const isRelativePath = /^[^/~:][^:]*$/.test(url);
   return isRelativePath ? ['-c', `url.${resolveInUserCheckout(git, userCwd, url)}.insteadOf=${url}`] : [];
 }

@@ -23,6 +23,7 @@ function readImportFolders(site: string, name: string): string[] {
   if (!/^__editable__.*_finder\.py$/.test(name)) return [];
   // For packages at a project's root, setuptools writes a finder with a table of their paths.
   const table = /^MAPPING\b.*/m.exec(read())?.[0] ?? '';
+  // An entry is `'package': '/project/package'`, and Python must search the folder above that path.
   return Array.from(table.matchAll(/'\w+': '([^']+)'/g), ([, path = '']) => dirname(path));
 }
 

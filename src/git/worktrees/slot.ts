@@ -84,22 +84,23 @@ export class WorktreeSlot {
       currentFingerprints.has(path) &&
       currentFingerprints.get(path) === this.#savedState?.get(path) &&
       copies.every((copy) => !`${copy}/`.startsWith(`${path}/`) || isCopyCurrent(copy));
+    // The working directory is itself untracked if the commit has no file in it, but the step needs it.
     for (const path of untrackedPaths.filter((path) => !canReuse(path) && join(git.root, path) !== git.cwd))
       await removeFolder(join(git.root, path));
     const isUnchanged =
       this.#savedState !== undefined && [...this.#savedState.keys()].every(canReuse) && copies.every(isCopyCurrent);
-    const intact = isUnchanged && !this.#isInvalidated;
+    const isIntact = isUnchanged && !this.#isInvalidated;
     this.#isInvalidated = false;
     this.#sourceFingerprints = sourceFingerprints;
 
     for (const path of copies) await copyIgnoredFolder(source, git, path);
     const links = linkPaths(source.cwd, git.cwd, settings.link);
-    return { git, borrowedPaths: [...links, ...copies.map((path) => join(git.root, path))], isIntact: intact };
+    return { git, borrowedPaths: [...links, ...copies.map((path) => join(git.root, path))], isIntact };
   }
 }
 
-async function computeFingerprints(top: string, paths: string[], resolveLinks = (path: string) => path) {
+async function computeFingerprints(root: string, paths: string[], resolveLinks = (path: string) => path) {
   const byPath = new Map<string, string>();
-  for (const path of paths) byPath.set(path, await computeFingerprint(resolveLinks(join(top, path))));
+  for (const path of paths) byPath.set(path, await computeFingerprint(resolveLinks(join(root, path))));
   return byPath;
 }

@@ -30,16 +30,22 @@ export interface SubmoduleSearch {
   trustsAgent: boolean;
 }
 
+/** This temporary ref gives a commit a name by which another repository can fetch it. */
 const OUTGOING_REF = 'refs/hats/outgoing';
 
 /** Lists the submodules, at any depth, that have uncommitted changes or commits that no remote has. */
-export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top = git.root): Promise<SubmoduleWork[]> {
+export async function findSubmoduleWork(
+  git: Git,
+  search: SubmoduleSearch,
+  outermostRoot = git.root,
+): Promise<SubmoduleWork[]> {
   const entries = splitNulFields(await git.run(['ls-files', '-z', '--stage'])).map(parseIndexEntry);
   const paths = entries.filter(({ mode }) => mode === SUBMODULE_MODE).map(({ path }) => path);
   const allWork: SubmoduleWork[] = [];
   for (const submodulePath of new Set(paths)) {
     const folder = join(git.root, submodulePath);
-    const path = relative(top, folder);
+    const path = relative(outermostRoot, folder);
+    // A symbolic link in place of the submodule is not followed.
     const names = ifPresent(() => (realpathSync(folder) === folder ? readdirSync(folder) : [])) ?? [];
     if (names.length === 0) continue;
     if (!names.includes('.git')) {
@@ -48,6 +54,7 @@ export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top =
       continue;
     }
     const submodule = await git.openNested(folder);
+    // `git submodule` keeps a submodule's git folder under `modules`. An agent could have created one anywhere else.
     const isManaged = [git.gitDir, git.commonDir].some(
       (gitDir) => submodule && isInside(join(gitDir, 'modules'), submodule.gitDir),
     );
@@ -58,7 +65,7 @@ export async function findSubmoduleWork(git: Git, search: SubmoduleSearch, top =
     const base = search.base && (await git.resolve(`${search.base}:${submodulePath}`));
     const work = await readWork(submodule, base);
     if (work) allWork.push({ path, git: submodule, ...work });
-    allWork.push(...(await findSubmoduleWork(submodule, { ...search, base }, top)));
+    allWork.push(...(await findSubmoduleWork(submodule, { ...search, base }, outermostRoot)));
   }
   return allWork;
 }
@@ -68,17 +75,20 @@ async function readWork(git: Git, base: string | undefined) {
   const status = splitNulFields(
     await git.run(['status', '--porcelain', '-z', '-uall', '--no-renames', '--ignore-submodules=dirty']),
   );
+  // Git exits with 128 if there is no stash.
   const stash = (await git.runTrimmed(['rev-list', '--walk-reflogs', 'refs/stash', '--'], { allowedExitCodes: [128] }))
     .split('\n')
     .filter(Boolean);
-  const published = ['--not', '--remotes', ...(base ? [base] : [])];
-  const unpublished = await git.runTrimmed(['rev-list', '--ignore-missing', 'HEAD', '--branches', ...published]);
+  const excludePublished = ['--not', '--remotes', ...(base ? [base] : [])];
+  const unpublished = await git.runTrimmed(['rev-list', '--ignore-missing', 'HEAD', '--branches', ...excludePublished]);
   if (status.length + stash.length === 0 && unpublished === '') return undefined;
   const branches = (await git.runTrimmed(['rev-parse', '--branches'])).split('\n');
   const unpublishedBranches = branches.filter((tip) => tip && unpublished.includes(tip));
   const head = await git.resolve('HEAD^{commit}');
   const tips = [...new Set([...(head ? [head] : []), ...unpublishedBranches, ...stash])];
-  const stamps = status.map((entry) => `${entry.slice(3)} ${statRepositoryPath(git, entry.slice(3))?.ctimeMs}`);
+  // A status entry is two letters, a space and a path.
+  const changedPaths = status.map((entry) => entry.slice(3));
+  const stamps = changedPaths.map((path) => `${path} ${statRepositoryPath(git, path)?.ctimeMs}`);
   return { tips, fingerprint: computeDigest([...tips, ...stamps].join('\n')) };
 }
 
@@ -93,17 +103,17 @@ export interface SavedSubmodule {
 }
 
 /**
- * Saves the work in the user's own copy of the submodule, or else in the outer repository `home`.
+ * Saves the work in the user's own copy of the submodule, or else in the user's outer repository, `userGit`.
  * Saving the same work again gives the same ref. Returns undefined if the work cannot be saved.
  */
 export async function saveSubmoduleWork(
   { path, git, tips }: SubmoduleWork,
-  home: Git,
+  userGit: Git,
   runId: string,
 ): Promise<SavedSubmodule | undefined> {
   if (!git) return undefined;
   try {
-    const destination = await chooseDestination(home, path);
+    const destination = await chooseDestination(userGit, path);
     const { ref } = await withScratchIndex((index) =>
       writeOutsideGc(destination, async () => {
         const tree = await new Snapshots(git, { index, onLeftOut: refuseToLeaveOut }).take();
@@ -129,10 +139,10 @@ export async function saveSubmoduleWork(
   }
 }
 
-async function chooseDestination(home: Git, submodulePath: string): Promise<Git> {
-  const usersCopy = join(home.root, submodulePath);
-  if (!existsSync(join(usersCopy, '.git'))) return home;
-  return (await home.openNested(usersCopy)) ?? home;
+async function chooseDestination(userGit: Git, submodulePath: string): Promise<Git> {
+  const usersCopy = join(userGit.root, submodulePath);
+  if (!existsSync(join(usersCopy, '.git'))) return userGit;
+  return (await userGit.openNested(usersCopy)) ?? userGit;
 }
 
 /** Fetches `commit` from one repository into another, where it gets the name `ref`. */
