@@ -9,7 +9,10 @@ import type { LimitedBackend, State } from './state.js';
 
 const FIRST_PROBE_MS = 5000;
 const LONGEST_PROBE_MS = 300_000;
-/** With no pause at all, a fallback backend would never be tried. */
+/**
+ * A step gets the first of its backends that is available. With a retry delay of 0, a backend that is down would be
+ * available again at once, so it would be chosen every time and its fallback never.
+ */
 const SHORTEST_PROBE_MS = 10;
 /** Somebody may add credit while the run continues on another backend. */
 const CREDIT_PROBE_MS = 1_800_000;
@@ -17,21 +20,26 @@ const CREDIT_PROBE_MS = 1_800_000;
 /** Keeps the power finite, because a first delay of 0 times Infinity would be NaN. */
 const MAX_DOUBLINGS = 30;
 
-/** Exponential backoff: `first`, doubled `times` times, up to `max`. */
+/** Returns the delay of an exponential backoff: `first`, doubled `times` times, up to `max`. */
 export const computeBackoff = (first: number, times: number, max: number) =>
   Math.min(first * 2 ** Math.min(times, MAX_DOUBLINGS), max);
 
 type RefusedCall = Extract<RecordOf<'step.finished'>, { status: 'limited' }>;
 
-/** Counts the refusals in a row that had this cause. A different cause starts a new count at `now`. */
+/**
+ * Returns how many calls in a row have already been refused for this cause, and when the first was. If the last refusal
+ * had another cause, or there was none, the streak is empty and starts at `now`.
+ */
 function getRefusalStreak(previous: LimitedBackend | undefined, cause: LimitedBackend['cause'], now: number) {
-  return previous && previous.cause === cause ? previous : { probes: 0, since: now };
+  if (!previous || previous.cause !== cause) return { earlierRefusals: 0, since: now };
+  // Despite its name, `probes` counts every refusal, including the first one, which was not a probe.
+  return { earlierRefusals: previous.probes, since: previous.since };
 }
 
 /** Decides when a backend is tried again. `hopeless` is set if waiting for it is pointless, and says why. */
 export function limitBackend({ limited, preset }: State, backend: string, record: RefusedCall): Entry {
   const { at, cause, error, resetAt = 0 } = record;
-  const { probes, since } = getRefusalStreak(limited.get(backend), cause, at);
+  const { earlierRefusals, since } = getRefusalStreak(limited.get(backend), cause, at);
   const limitUntil = (until: number, hopeless?: string): Entry => ({
     type: 'backend.limited',
     backend,
@@ -39,17 +47,18 @@ export function limitBackend({ limited, preset }: State, backend: string, record
     ...omitUndefined({ cause, hopeless }),
   });
 
+  // If the provider has said when its limit resets, there is no need to probe before then.
   if (resetAt > at) return limitUntil(resetAt);
   if (cause === 'credit')
     return limitUntil(
       at + CREDIT_PROBE_MS,
       `${backend} has no credit, or is at a spending cap (${error}). Add credit or raise the cap, or resume with another --backend.`,
     );
-  if (cause !== 'outage') return limitUntil(at + computeBackoff(FIRST_PROBE_MS, probes, LONGEST_PROBE_MS));
+  if (cause !== 'outage') return limitUntil(at + computeBackoff(FIRST_PROBE_MS, earlierRefusals, LONGEST_PROBE_MS));
 
   const { retryDelaySeconds, maxOutageSeconds = MAX_OUTAGE_SECONDS } = preset.loop;
   const nextProbe =
-    at + computeBackoff(Math.max(retryDelaySeconds * 1000, SHORTEST_PROBE_MS), probes, LONGEST_PROBE_MS);
+    at + computeBackoff(Math.max(retryDelaySeconds * 1000, SHORTEST_PROBE_MS), earlierRefusals, LONGEST_PROBE_MS);
   const deadline = since + maxOutageSeconds * 1000;
   if (at < deadline) return limitUntil(Math.min(nextProbe, deadline));
   return limitUntil(
@@ -58,12 +67,13 @@ export function limitBackend({ limited, preset }: State, backend: string, record
   );
 }
 
+/** Applies a `backend.limited` record to the state: the backend is unavailable until `until`, and its streak grows. */
 export function foldBackendLimit(
   { limited }: State,
   { backend, at, until, cause, hopeless }: RecordOf<'backend.limited'>,
 ): void {
-  const { probes, since } = getRefusalStreak(limited.get(backend), cause, at);
-  limited.set(backend, { until, cause, hopeless, probes: probes + 1, since });
+  const { earlierRefusals, since } = getRefusalStreak(limited.get(backend), cause, at);
+  limited.set(backend, { until, cause, hopeless, probes: earlierRefusals + 1, since });
 }
 
 /** Pauses or stops a run in which no step is running and all of `backends` are unavailable. */
@@ -79,5 +89,6 @@ export function waitForBackends({ pause }: State, backends: LimitedBackend[]): E
       },
     ];
   const cause = soonest.cause === 'outage' ? 'outage' : 'limit';
+  // A run that is already paused until that time needs no second record.
   return pause?.until === soonest.until ? [] : [{ type: 'run.paused', cause, until: soonest.until }];
 }

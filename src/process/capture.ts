@@ -37,9 +37,9 @@ export async function captureOutput(supervisor: Supervisor, request: CaptureRequ
   if (exit.cause === 'not-started' && exit.code === 'ENOENT')
     throw new HatsError(`${request.command} was not found. Install it, and log in with it.`);
   const output = toPrintable(combined.text).trim();
-  const ending = `It ${describeExit(exit)}.`;
-  if (exit.cause === 'exit') return { code: exit.code, stdout: stdout.text, output: output || ending };
-  return { stdout: stdout.text, output: `${output}\n${ending}`.trim() };
+  const howItEnded = `It ${describeExit(exit)}.`;
+  if (exit.cause === 'exit') return { code: exit.code, stdout: stdout.text, output: output || howItEnded };
+  return { stdout: stdout.text, output: `${output}\n${howItEnded}`.trim() };
 }
 
 /** Runs `action` with a temporary supervisor. This is for tools that are needed before a run exists. */

@@ -14,6 +14,11 @@ export interface ProcessInfo {
 
 export const hasProcessTable = existsSync('/proc/self/stat');
 
+/** The positions of fields in /proc/PID/stat, counted from the first one after the program's name. See proc(5). */
+const STAT_FIELD = { state: 0, parent: 1, session: 3, startedAt: 19 };
+/** Z is a zombie, and X is a dead process. */
+const ENDED_STATES = new Set(['Z', 'X']);
+
 function readProc(path: string): string | undefined {
   try {
     return readFileSync(`/proc/${path}`, 'latin1');
@@ -27,8 +32,13 @@ export function readProcessInfo(pid: number): ProcessInfo | undefined {
   const stat = readProc(`${pid}/stat`);
   // The program's name is in parentheses, and may itself contain spaces and parentheses.
   const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
-  if (!fields || fields[0] === 'Z' || fields[0] === 'X') return undefined;
-  return { pid, parent: Number(fields[1]), session: Number(fields[3]), startedAt: Number(fields[19]) };
+  if (!fields || ENDED_STATES.has(fields[STAT_FIELD.state] ?? '')) return undefined;
+  return {
+    pid,
+    parent: Number(fields[STAT_FIELD.parent]),
+    session: Number(fields[STAT_FIELD.session]),
+    startedAt: Number(fields[STAT_FIELD.startedAt]),
+  };
 }
 
 export function listAllPids(): number[] {
@@ -40,6 +50,7 @@ const FEW_PIDS = 50;
 
 /** Lists the live pids from `oldest` to the newest. Lists all pids if the numbers have wrapped around since `oldest`. */
 export function listPidsSince(oldest: number): number[] {
+  // The last field of /proc/loadavg is the pid that was given out most recently.
   const newest = Number(readProc('loadavg')?.trim().split(' ').at(-1));
   const count = newest - oldest + 1;
   if (Number.isNaN(count) || count <= 0) return listAllPids();

@@ -19,18 +19,22 @@ export class ProcessScope {
 
   /** `owner` is a run's id, or a name for work outside a run. */
   constructor(owner: string) {
-    this.#markPrefix = `${owner}:${this.tempDir.slice(-6)}:`;
+    // The six random characters that `mkdtemp` appends tell this scope from others with the same owner.
+    const scopeId = this.tempDir.slice(-6);
+    this.#markPrefix = `${owner}:${scopeId}:`;
     this.#watchdog = startWatchdog(this.#markPrefix, this.tempDir);
   }
 
   /** Returns a new mark, for one program and its descendants. */
   createMark(): string {
     this.#markCount++;
+    // Marks are matched by prefix. Without the semicolon, mark 1 would also match mark 10.
     return `${this.#markPrefix}${this.#markCount};`;
   }
 
   /** Returns the environment for a helper process that lasts as long as the scope, so that it too ends with hats. */
   markHelperEnv(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+    // Helpers share the number 0, which `createMark` never uses.
     return { ...env, [MARK_VARIABLE]: `${this.#markPrefix}0;` };
   }
 

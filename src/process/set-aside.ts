@@ -39,6 +39,7 @@ export function setAsideForbiddenPaths(forbidden: ForbiddenPath[]): ForbiddenPat
   return removed;
 }
 
+/** Removes the forbidden paths of every launch that left its list in `tempDir`. */
 export function setAsideAfterCrash(tempDir: string): void {
   for (const launchFolder of ifPresent(() => readdirSync(tempDir)) ?? []) {
     const list = readIfPresent(join(tempDir, launchFolder, FORBIDDEN_LIST_FILE));

@@ -34,7 +34,7 @@ export type Exit =
 const FLUSH_MS = 200;
 /** How long to wait for the pipes to close once everything has been terminated. */
 const DRAIN_MS = 2000;
-/** No machine uses up all of its pids in this time, so the descendants of a program this young have later pids. */
+/** Pids rarely wrap around within this time, so only higher pids are searched for a younger program's descendants. */
 const PID_REUSE_MS = 1000;
 
 /** The only way in which a run starts an agent or a command. No process that it starts outlives the call, or hats. */
@@ -69,6 +69,7 @@ export class Supervisor {
   async run(launch: Launch): Promise<Exit> {
     const { input = '', signal } = launch;
     if (signal.aborted) return { cause: 'aborted' };
+    // The mark is an id in the program's environment. Its descendants inherit it, and are later found by it.
     const mark = this.#scope.createMark();
     const startedAt = performance.now();
     let child: Awaited<ReturnType<Launcher>>;

@@ -30,6 +30,7 @@ function findMembers({ mark, leaders, newerThan }: ProcessGroup, startTimes: Map
         startTimes.get(pid) === startedAt || leaders.includes(session) || hasMark(pid, mark),
     ),
   );
+  // The loop also visits the members that it adds, so it finds descendants at any depth.
   for (const member of members) {
     startTimes.set(member.pid, member.startedAt);
     for (const other of candidates) if (other.parent === member.pid) members.add(other);

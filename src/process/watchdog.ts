@@ -7,6 +7,7 @@ import { MARK_VARIABLE } from './process-table.js';
 // The watchdog is a shell, which costs almost nothing while it waits. A normal stop sends it a line. If its stdin closes
 // without one, hats has died, perhaps by `kill -9`, and it runs the reaper.
 // The arguments are the path of Node ($1), the reaper ($2), the mark ($3) and the temporary folder ($4).
+// The reaper (reaper.ts) ends every process that has the mark, an id that it inherited in its environment.
 const SCRIPT = `trap '' INT TERM HUP
 read -r stopped || { read -r leaders <"$4/leaders"; "$1" "$2" "$3" "$4" $leaders; }
 command -p rm -rf -- "$4"`;
@@ -30,7 +31,7 @@ export function startWatchdog(mark: string, tempDir: string): Watchdog {
     mark,
     tempDir,
   ];
-  // The watchdog must not inherit the mark of an outer run, which would end it before its work is done.
+  // The watchdog must not inherit the mark of an outer run, or that run would end it before its work is done.
   const env = { [MARK_VARIABLE]: '', NODE_OPTIONS: '' };
   const shell = execa('/bin/sh', args, {
     cwd: '/',
@@ -43,6 +44,7 @@ export function startWatchdog(mark: string, tempDir: string): Watchdog {
   return {
     watch(leaders) {
       try {
+        // The file is overwritten from its start. The shell reads one line, so the rest of a longer list does no harm.
         if (!stopped) writeSync(leadersFile, `${[...leaders].join(' ')}\n`, 0);
       } catch {
         // If the disk is full, the reaper must find the processes by their mark alone.

@@ -13,6 +13,7 @@ function isExecutable(path: string): boolean {
 
 /** Returns the path of a command's executable, without starting a process. */
 export function findExecutable(command: string, cwd: string, env: NodeJS.ProcessEnv): string | undefined {
+  // As in a shell, a command with a slash is a path, and PATH is not searched for it.
   const folders = command.includes('/') ? [''] : (env.PATH ?? '').split(delimiter);
   return folders.map((folder) => resolve(cwd, folder, command)).find(isExecutable);
 }

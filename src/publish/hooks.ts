@@ -8,12 +8,14 @@ import { isPathPresent } from '../process/set-aside.js';
 import { findExecutable } from '../process/which.js';
 import type { HookContext } from './context.js';
 
+/** core.fsmonitor is a hook too: it can name a program for git to run. */
 const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null', '-c', 'core.fsmonitor=false'];
+/** Matches the `user:password@` in a URL. */
 const URL_CREDENTIALS = /(?<=\/\/)[^/@]*:[^/@]*@/;
 
 type HookOptions = Partial<Pick<CaptureRequest, 'env' | 'input' | 'signal' | 'writable'>>;
 
-/** Runs one hook, if the user has it. Returns its result only if it refuses. */
+/** Runs one hook, if the user has it. Returns its result only if it refuses. Any failure has the code 1. */
 async function runHook(context: HookContext, name: string, args: string[], options: HookOptions) {
   const result = await startHook(context, name, args, options);
   return !result || result.code === 0 ? undefined : { ...result, code: 1 };
@@ -41,13 +43,14 @@ async function startHook(
 async function readAuthorVariables(context: HookContext): Promise<NodeJS.ProcessEnv> {
   const { stdout } = await runUserGit(context.supervisor, context.checkout.git, ['var', 'GIT_AUTHOR_IDENT']);
   const [, name, email, date] = /^(.*) <(.*)> (.*)/.exec(stdout) ?? [];
+  // The `@` tells git that the date is a Unix timestamp.
   return { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date && `@${date}` };
 }
 
 /**
  * Runs the hooks that come before a commit. They may change `index`, which must be in a folder of its own.
- * `messages` are tried in order, until the hooks accept one. The message is not written to COMMIT_EDITMSG, because a
- * commit that the user makes at the same moment would read it from there.
+ * `messages` are tried in order, until the hooks accept one. The message file is next to `index`, not in the git
+ * folder, because a commit that the user makes at the same moment would read its message from the one there.
  */
 export async function runCommitHooks(
   context: HookContext,
@@ -56,6 +59,7 @@ export async function runCommitHooks(
 ): Promise<{ message: string } | { refusal: string }> {
   const messageFile = join(dirname(index), 'COMMIT_EDITMSG');
   const options = {
+    // As in `git commit -m`, an editor of `:` tells the hooks that nobody will edit the message.
     env: { ...(await readAuthorVariables(context)), GIT_INDEX_FILE: index, GIT_EDITOR: ':' },
     writable: [dirname(index)],
     signal: context.signal,
@@ -96,6 +100,7 @@ export async function pushWithHooks(context: HookContext, remote: string, ref: s
 
   const refusal = await runSandboxedPrePushHook(context, remote, ref);
   if (refusal) return refusal;
+  // Git LFS normally uploads its files from the pre-push hook, which was told to skip that in the sandbox.
   if (existsSync(join(git.commonDir, 'lfs/objects'))) {
     const upload = await runGit('lfs', 'push', remote, ref);
     if (upload.code !== 0) return upload;
@@ -108,6 +113,7 @@ async function runSandboxedPrePushHook(context: HookContext, remote: string, ref
   const { git } = context.checkout;
   const localTip = (await git.resolve(ref)) ?? '';
   const trackingRef = ref.replace('refs/heads', `refs/remotes/${remote}`);
+  // An id of all zeros tells the hook that the remote does not have the branch yet.
   const remoteTip = (await git.resolve(trackingRef)) ?? '0'.repeat(localTip.length);
   const url = (await git.runTrimmed(['remote', 'get-url', '--push', remote])).replace(URL_CREDENTIALS, '');
   return runHook(context, 'pre-push', [remote, url], {

@@ -21,9 +21,9 @@ interface PlannedCommit {
 }
 
 /**
- * Returns the commit's hash. If the user commits first, the commit is rebuilt on theirs. Returns undefined, with nothing
- * changed, if the run is interrupted or the plan is out of date, because the user has
- * committed one of the same files, switched branch or begun a merge.
+ * Returns the commit's hash. If the user commits first, the commit is rebuilt on theirs. Returns undefined, with
+ * nothing changed, if the run is interrupted or the planned commit no longer applies. That happens when the user has
+ * committed one of the same files, switched branch or begun an operation such as a merge.
  */
 export async function placeCommit(context: CommitContext, planned: PlannedCommit): Promise<string | undefined> {
   const checkout = context.checkout;
@@ -43,6 +43,7 @@ export async function placeCommit(context: CommitContext, planned: PlannedCommit
   let { parent } = planned;
   let commit = await buildCommit(parent);
   while (!context.signal.aborted && !findUnfinishedOperation(git)) {
+    // Advancing HEAD overwrites these paths in the user's index, so anything that the user staged there is saved first.
     const warning = await saveStagedVersions(git, context.state.run, parent ?? emptyTreeId, changes);
     if (warning) context.warn(warning);
     const result = await advanceHead(git, { branch, parent, commit, reason: reflogMessage });

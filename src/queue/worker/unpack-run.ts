@@ -23,23 +23,27 @@ import {
   writeSyncedRefs,
 } from './saved-run-format.js';
 
-/** Writes the saved files into the run's folder. */
+/** Writes the saved files into the run's folder, except for the pack and the refs, which `unpackGit` restores. */
 export function unpackFolder(saved: SavedRun, folder: RunFolder): void {
   mkdirSync(folder.home, { recursive: true });
   makeRunsFolder(folder.home);
   for (const [name, content] of saved) {
     const path = folder.file(name);
+    // The names come from the queue, so one that leads out of the run's folder is skipped.
     if (name === PACK_ENTRY || name === REFS_ENTRY || !isInside(folder.path, path)) continue;
     replaceFile(path, name === JOURNAL_ENTRY ? relocateWorktrees(content, folder.id) : content);
   }
 }
 
-/** A journal's first record says where the run's worktrees are. This replaces that path with one on this machine. */
-function relocateWorktrees(journal: Buffer, run: string): Buffer {
+/**
+ * A journal's first record has the path of the run's "place", which is the folder that holds all of its worktrees.
+ * This replaces that path with the one that the run gets on this machine.
+ */
+function relocateWorktrees(journal: Buffer, runId: string): Buffer {
   const lineEnd = journal.indexOf('\n');
   const firstRecord = {
     ...parseJsonObject(journal.toString('utf8', 0, lineEnd)),
-    worktrees: getNewPlacePath(run, process.env),
+    worktrees: getNewPlacePath(runId, process.env),
   };
   return Buffer.concat([Buffer.from(JSON.stringify(firstRecord)), journal.subarray(lineEnd)]);
 }
@@ -58,9 +62,10 @@ export async function unpackGit(
     replaceFile(path, pack);
     await git.run(['index-pack', path]);
   }
-  const { files, refs } = asObject(parseJsonObject(saved.get(REFS_ENTRY)?.toString() ?? ''));
+  // The stored field `files` is a single id: that of the git tree of the worktree's files.
+  const { files: savedTreeId, refs } = asObject(parseJsonObject(saved.get(REFS_ENTRY)?.toString() ?? ''));
   // The value comes from the queue and is passed to git, so only an object id is accepted.
-  const worktreeTree = /^[0-9a-f]+$/.exec(asText(files))?.[0];
+  const worktreeTree = /^[0-9a-f]+$/.exec(asText(savedTreeId))?.[0];
   // No branch leads to the snapshots that the journal names, so they need refs of their own to survive `git gc`.
   const objects = await selectExistingObjects(git, [...listJournalObjects(saved.get(JOURNAL_ENTRY)), worktreeTree]);
   const commands = objects.map((object) => `update ${getPinRefsFolder(folder.id)}/${object} ${object}\n`);
@@ -69,7 +74,10 @@ export async function unpackGit(
   return worktreeTree;
 }
 
-/** Makes the run's refs match the saved ones. Work that only this machine has, committed or not, is backed up first. */
+/**
+ * Makes the run's refs match the saved ones. Two of them can hold work that only this machine has: the branch, and the
+ * left-over ref, which points to a commit of the run's uncommitted changes. Such work first gets a backup ref.
+ */
 async function restoreRefs(git: Git, folder: RunFolder, branch: string, savedRefs: string): Promise<void> {
   const branchRef = `refs/heads/${branch}`;
   const isRunRef = (ref: string) =>
@@ -79,11 +87,13 @@ async function restoreRefs(git: Git, folder: RunFolder, branch: string, savedRef
   const synced = readSyncedRefs(folder);
   for (const [name, ref] of Object.entries({ branch: branchRef, 'left-over': getLeftOverRef(folder.id) })) {
     const object = local.get(ref);
+    // A ref that has not moved since it was last sent to the queue, or taken from it, has nothing that the queue never
+    // had. If the saved ref differs, that is because the run has continued from this commit on another machine.
     if (!object || object === synced.get(ref)) continue;
     // `merge-base` exits with 1 if the commits are unrelated, and with 128 if the saved run has no such ref.
-    const isContained =
+    const isInSavedHistory =
       (await git.runTrimmed(['merge-base', object, wanted.get(ref) ?? ''], { allowedExitCodes: [1, 128] })) === object;
-    if (!isContained) await saveCommit(git, getSavedRefsFolder(folder.id), name, async () => object);
+    if (!isInSavedHistory) await saveCommit(git, getSavedRefsFolder(folder.id), name, async () => object);
   }
 
   const commands: string[] = [];

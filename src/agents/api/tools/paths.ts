@@ -44,6 +44,7 @@ export async function listMatchingFiles(access: FileAccess, path = '.', pattern 
   if (!stat) throw new HatsError(`${path} does not exist.`);
   if (stat.isFile()) return [path];
   const relativePattern = isAbsolute(pattern) ? relative(root, pattern) : pattern.replace(/^\.\//, '');
+  // As in .gitignore, a pattern without a slash matches a file's name at any depth.
   const matches = picomatch(relativePattern || '**', { dot: true, basename: !pattern.includes('/') });
   // Git also lists tracked files that have been deleted, so each name is checked on disk.
   return (await listFileNames(root))
@@ -68,12 +69,14 @@ async function listFileNames(root: string): Promise<string[]> {
 /** Returns an empty list outside a repository, and in a folder that git ignores. */
 async function listFilesWithGit(cwd: string): Promise<string[]> {
   const { ShellPool } = await import('../../../process/shell-pool.js');
-  // -zco lists tracked and untracked files, separated by NUL. core.fsmonitor can name a program for git to run.
+  // -zco lists tracked and untracked files, separated by NUL. core.fsmonitor is turned off because a repository's
+  // configuration can name any program there. Git would run it, even in a step that may not run commands.
   const argv = ['git', '-c', 'core.fsmonitor=false', 'ls-files', '-zco', '--exclude-standard', '--deduplicate'];
   const chunks: Buffer[] = [];
   await new ShellPool(process.env).run({
     argv,
     cwd,
+    // The command inherits the pool's environment, which is `process.env`, and needs no further variables.
     env: {},
     input: Buffer.alloc(0),
     onOutput: (chunk) => chunks.push(chunk),
