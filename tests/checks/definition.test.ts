@@ -11,6 +11,7 @@ const SCRIPTS = {
     pretest: 'say pre',
     test: 'npm run -s unit && say types',
     unit: 'say unit',
+    t: 'say short',
     loop: 'npm run loop',
     all: 'run-s -n unit "lint:*" lint:b',
     'lint:b': 'say b',
@@ -37,6 +38,8 @@ function project() {
 describe('a check’s definition', () => {
   it.each([
     ['npm test', ['pre', 'unit', 'types']],
+    ['npm t', ['pre', 'unit', 'types']],
+    ['npm run t', ['short']],
     ['A=1 yarn unit "a; b"', ['unit a; b']],
     ['npm run unit -- --fast 2>&1 | cat', ['unit --fast']],
     ['cd web && pnpm test', ['web in web']],

@@ -102,6 +102,14 @@ describe('hats clean', () => {
     expect([savedWork(app), app.has(app.calls()[0].cwd)]).toEqual([expect.stringContaining('HALF-DONE'), false]);
   });
 
+  it('saves such a worktree if its only work is a new symlink', async () => {
+    const app = solo(`ln -s LINK-TARGET current; ${HANG}`);
+    await crash(app, ['run', '--worktree']);
+    app.git('clean', '-qfdx');
+    await app.hats(['clean', '--all']);
+    expect(savedWork(app)).toContain('LINK-TARGET');
+  });
+
   it('keeps such a worktree if it holds work that git ignores', async () => {
     const app = solo('mkdir lib; echo x > lib/x.js; echo "require(\'./lib/x\')" > a.js', {
       files: { '.gitignore': 'lib\n' },
