@@ -5,6 +5,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { api } from './api.mjs';
 import { masking, results } from './checks.mjs';
+import { evidence } from './evidence.mjs';
 import { queue } from './queue.mjs';
 import { review } from './review.mjs';
 import {
@@ -127,6 +128,7 @@ const BENCHMARKS = {
   masking,
   results,
   worktrees,
+  evidence,
   tasks,
   notes,
   queue,

@@ -1,5 +1,6 @@
 // What the benchmarks share: a throwaway project with a scripted `claude`, and ways to time things.
 import { execFileSync, spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -58,6 +59,14 @@ export function editedProject(count, files) {
   const sources = range(count).map((n) => [`src/${Math.floor(n / 50)}/${n % 50}.txt`, `file ${n}\n`]);
   const app = project({ ...Object.fromEntries(sources), ...files });
   return { ...app, env: { ...app.env, EDIT: 'src/0/0.txt' } };
+}
+
+/** Gives a project 300 MB of `node_modules`, in 30,000 files. */
+export function installPackages({ cwd }) {
+  for (const name of range(1000)) {
+    fs.mkdirSync(join(cwd, `node_modules/${name}`), { recursive: true });
+    for (const file of range(30)) fs.writeFileSync(join(cwd, `node_modules/${name}/${file}.js`), randomBytes(10_500));
+  }
 }
 
 /** The milliseconds that a command takes. It must exit as expected: a quick failure is not a result. */

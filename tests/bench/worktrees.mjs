@@ -1,7 +1,4 @@
-import { randomBytes } from 'node:crypto';
-import fs from 'node:fs';
-import { join } from 'node:path';
-import { hat, hats, median, ms, project, range, recordsOf, report, timed } from './rig.mjs';
+import { hat, hats, installPackages, median, ms, project, recordsOf, report, timed } from './rig.mjs';
 
 const AGENT = `#!/bin/sh
 cat >/dev/null
@@ -18,11 +15,7 @@ export function worktrees() {
     hats: { fan: hat('go', ['job']), worker: hat('job', ['job.done'], { concurrency: 2 }) },
   };
   const app = project({ 'hats.yml': JSON.stringify(preset), '.gitignore': 'node_modules\n', '~/bin/agent': AGENT });
-  for (const name of range(1000)) {
-    fs.mkdirSync(join(app.cwd, `node_modules/${name}`), { recursive: true });
-    for (const file of range(30))
-      fs.writeFileSync(join(app.cwd, `node_modules/${name}/${file}.js`), randomBytes(10_500));
-  }
+  installPackages(app);
   timed(app, hats('run'));
   const records = recordsOf(app);
   const timeOf = (step, type) => records.find((record) => record.step === step && record.type === type).at;

@@ -29,6 +29,8 @@ export class TrialWorktree {
   #installedFor: string;
   /** The untracked paths that were copied, linked or made by the setup. All others are left by trials. */
   #preparedPaths = new Set<string>();
+  /** The paths that are links to the user's checkout. */
+  #links: string[] = [];
 
   constructor(private readonly options: TrialWorktreeOptions) {
     this.#installedFor = options.startTree;
@@ -44,11 +46,13 @@ export class TrialWorktree {
     const existing = this.#git;
     // If this fails half way, the next call starts again with a new worktree.
     this.#git = undefined;
-    if (!existing) await removeFolder(path);
+    if (!existing) {
+      this.#links = [];
+      await removeFolder(path);
+    }
     const commit = await userGit.createCommit(delivered, undefined, 'hats: the delivered files');
     const git = existing ?? (await makePrivateGit(userGit, path, `${path}.git`, commit));
-    await checkOut(git, delivered);
-    await this.#borrowIgnoredFiles(git, { allowsLinks: !hasNewPackages });
+    await this.#fill(git, delivered, { allowsLinks: !hasNewPackages });
     const setup = settings.setup ?? (hasNewPackages ? await detectSetupCommand(git, delivered) : undefined);
     if (setup) await runSetup(setup, git.cwd);
     this.#preparedPaths = new Set(await listUntracked(git));
@@ -84,13 +88,25 @@ export class TrialWorktree {
     return leftovers.length > 0;
   }
 
-  /** An install must never run through a link, because `npm ci` would empty the user's own folder. */
-  async #borrowIgnoredFiles(git: Git, { allowsLinks }: { allowsLinks: boolean }): Promise<void> {
+  /**
+   * Checks out `tree`, and adds the ignored files of the user's checkout that the settings name. Links are not allowed
+   * before an install, because `npm ci` would empty the user's own folder through one.
+   */
+  async #fill(git: Git, tree: string, { allowsLinks }: { allowsLinks: boolean }): Promise<void> {
     const { userGit, settings } = this.options;
     const { copy = [], link } = settings;
-    const links = linkPaths(userGit.cwd, git.cwd, link);
-    if (!allowsLinks) for (const path of links) rmSync(resolve(git.cwd, path));
     const wanted = allowsLinks ? settings : { copy: [...copy, ...link], link: [] };
-    for (const path of await listFoldersToCopy(userGit, git, wanted)) await copyIgnoredFolder(userGit, git, path);
+    if (!allowsLinks) for (const path of this.#links.splice(0)) rmSync(resolve(git.cwd, path), { force: true });
+
+    const checkedOut = checkOut(git, tree);
+    const copyFolders = async () => {
+      for (const path of await listFoldersToCopy(userGit, git, wanted, tree))
+        await copyIgnoredFolder(userGit, git, path, checkedOut);
+    };
+    // Both must have ended before a failure is reported, because the worktree is then removed.
+    const tasks = [checkedOut, copyFolders()];
+    await Promise.allSettled(tasks);
+    await Promise.all(tasks);
+    this.#links = linkPaths(userGit.cwd, git.cwd, wanted.link);
   }
 }

@@ -46,8 +46,16 @@ export async function listUntracked(git: Git, ...flags: string[]): Promise<strin
   return splitNulFields(await git.run(['ls-files', '-z', '--others', '--directory', ...flags])).map(normalizePath);
 }
 
-/** Lists the folders to copy from `source` to `target`, relative to the root. A folder with tracked files is not copied. */
-export async function listFoldersToCopy(source: Git, target: Git, { copy = [], link }: Settings): Promise<string[]> {
+/**
+ * Lists the folders to copy from `source` to `target`, relative to the root. A folder is not copied if it has files that
+ * `target` tracks, or that are in `tree`, which is about to be checked out there.
+ */
+export async function listFoldersToCopy(
+  source: Git,
+  target: Git,
+  { copy = [], link }: Settings,
+  tree?: string,
+): Promise<string[]> {
   const names = copy.map(normalizePath).filter((name) => !link.map(normalizePath).includes(name));
   if (names.length === 0) return [];
   const ignored = await listUntracked(source, '--ignored', '--exclude-standard');
@@ -57,14 +65,23 @@ export async function listFoldersToCopy(source: Git, target: Git, { copy = [], l
   ]);
   const present = [...candidates].filter((path) => existsSync(join(source.root, path)));
   if (present.length === 0) return [];
+  const listTracked = tree ? ['ls-tree', '-rz', '--name-only', tree] : ['ls-files', '-z'];
   const tracked = splitNulFields(
-    await target.run(['ls-files', '-z', '--', ...present.map((path) => `:(literal)${path}`)]),
+    await target.run([...listTracked, '--', ...present.map((path) => `:(literal)${path}`)]),
   );
   return present.filter((path) => !tracked.some((file) => isInside(path, file)));
 }
 
-/** Copies a folder that `target` lacks, copy-on-write where the disk can. A crash leaves all of it or none. */
-export async function copyIgnoredFolder(source: Git, target: Git, path: string): Promise<void> {
+/**
+ * Copies a folder that `target` lacks, copy-on-write where the disk can. A crash leaves all of it or none.
+ * The copy is made beside the worktree, so it can start while git checks out the files. It moves in after `checkedOut`.
+ */
+export async function copyIgnoredFolder(
+  source: Git,
+  target: Git,
+  path: string,
+  checkedOut?: Promise<unknown>,
+): Promise<void> {
   const from = realpathSync(join(source.root, path));
   const to = join(target.root, path);
   const draft = `${target.root}.copy`;
@@ -92,6 +109,7 @@ export async function copyIgnoredFolder(source: Git, target: Git, path: string):
     rmSync(link);
     symlinkSync(newTarget, link);
   }
+  await checkedOut;
   mkdirSync(dirname(to), { recursive: true });
   renameSync(draft, to);
 }
