@@ -18,6 +18,7 @@ import { createResumeEvent, type Intent, interpretReply } from './intent.js';
 import type { Entry, GateAttempts, RecordOf } from './records.js';
 import { type OutgoingEvent, route } from './router.js';
 import { getStepEvents, type State, type Step, SYSTEM } from './state.js';
+import { dropWithdrawnApprovals } from './withdrawals.js';
 
 type AnsweredStep = Step & Required<Pick<Step, 'result'>>;
 type Retry = RecordOf<'step.settled'>['again'];
@@ -32,7 +33,7 @@ const joinPayloads = (events: OutgoingEvent[], topic: string) =>
 /** Takes a step whose agent has answered one stage further: merge, gates, landing, commit, its question, its events. */
 export function advanceStep(state: State, step: AnsweredStep): Entry[] {
   const { preset } = state;
-  const intent = interpretReply(preset, step.hat, step.result.reply);
+  const intent = interpretReply(preset, step.hat, dropWithdrawnApprovals(preset, step.result.reply));
   const topics = [...new Set(intent.events.map(({ topic }) => topic))];
   const mustLand = step.worktree && !discardsWork(preset, step.hat);
 

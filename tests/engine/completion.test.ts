@@ -61,6 +61,11 @@ describe('a required event', () => {
     expect(outcomeOf({ reviewer: [tag('review.approved')] })).toBe('complete');
   });
 
+  it('is withdrawn by a rejection later in the same reply', () => {
+    const reviewer = [`${tag('review.approved')}\n${tag('review.rejected')}`];
+    expect(outcomeOf({ reviewer, builder: [tag('build.done'), 'I cannot.'] })).toBe('cancelled');
+  });
+
   it('does not count from another hat, from the coordinator, or by a default', () => {
     expect(outcomeOf({ builder: [tag('review.approved')] })).toBe('cancelled');
     expect(outcomeOf({ [COORDINATOR]: [tag('review.approved'), PROMISE, GIVE_UP] })).toBe('cancelled');
