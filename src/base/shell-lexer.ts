@@ -97,7 +97,9 @@ class ShellLexer {
     // A `#` in the middle of a word does not start a comment.
     const previous = this.script[this.#position - 1] ?? ' ';
     if (this.#isNext('#') && /[\s;]/.test(previous)) return this.#readComment();
-    this.#delimiter ??= this.#match(HERE_DOCUMENT_START)?.[1];
+    // In arithmetic, `<<` is a shift, within further parentheses too.
+    const isArithmetic = this.#open.findLast((opener) => opener !== '(') === '$((';
+    if (!isArithmetic) this.#delimiter ??= this.#match(HERE_DOCUMENT_START)?.[1];
     const operator = this.#match(OPERATOR)?.[0];
     if (operator) return { kind: 'operator', text: operator };
     const { text } = this.#readPlainText();

@@ -12,7 +12,9 @@ import type { CheckDefinition, CheckResult } from '../engine/checks/types.js';
 import type { ReportNotice } from '../engine/notices.js';
 import type { Preset } from '../preset/types.js';
 import { describeExit } from '../process/supervisor.js';
+import { joinLinesAsChain, stopsAtFailingLine } from '../shell/check-script.js';
 import type { ShellRequest, ShellResult } from '../shell/run-shell.js';
+import { buildCheckDefinition } from './definition.js';
 import { readJunit } from './junit.js';
 import { TestResultsReader } from './read-results.js';
 
@@ -23,7 +25,9 @@ export interface CheckRunner {
   preset: Preset;
   /** The environment that hats was started with. */
   env: NodeJS.ProcessEnv;
-  runShell(request: Pick<ShellRequest, 'run' | 'tailBytes' | 'env' | 'onOutput'>): Promise<ShellResult>;
+  runShell(request: Pick<ShellRequest, 'run' | 'isCheck' | 'tailBytes' | 'env' | 'onOutput'>): Promise<ShellResult>;
+  /** Fills in a command's placeholders. */
+  formatCommand(command: string): string;
   maskSecrets(text: string): string;
   notice: ReportNotice;
 }
@@ -40,6 +44,7 @@ export async function runCommand(runner: CheckRunner, command: string): Promise<
   const outputReader = new TestResultsReader(cwd);
   const { exit, output, failureLines } = await runner.runShell({
     run: command,
+    isCheck: true,
     tailBytes: REPORTED_BYTES,
     // Test runners do not start their watch mode if CI is set.
     env: { CI: runner.env.CI ?? 'true' },
@@ -132,8 +137,18 @@ export async function runChain(
 /**
  * Runs a check so that known failures hide nothing that would come after them. A plain command runs as it was
  * written. A chain of commands, or a command that would stop at its first failure, runs as `definition` gives it.
+ * A check of several lines is a chain too.
  */
 export function runPastTestFailures(runner: CheckRunner, command: string, definition: CheckDefinition) {
+  const script = runner.formatCommand(command);
+  if (stopsAtFailingLine(script)) {
+    const chain = joinLinesAsChain(script);
+    const canSplit = chain !== undefined && !stopsAtFailingLine(chain);
+    const lines = canSplit
+      ? buildCheckDefinition(chain, runner.cwd)
+      : { links: [command], opaque: toOneLine(script, 100) };
+    return runChain(runner, lines, { allowsKnownFailures: true });
+  }
   const { links, opaque } = definition;
   // The definition adds this flag to `cargo test`, and the command as written may lack it.
   const disablesFailFast = links.some((link) => link.includes('--no-fail-fast'));

@@ -5,12 +5,14 @@ import { MB } from '../base/limits.js';
 import type { Masker } from '../base/masker.js';
 import { TextTail } from '../base/text.js';
 import type { Exit, Launch, Supervisor } from '../process/supervisor.js';
-import { buildShellScript } from './command-line.js';
+import { buildCheckScript, buildShellScript } from './command-line.js';
 import { findFailureLines } from './failure-lines.js';
 
 export interface ShellRequest extends Pick<Launch, 'cwd' | 'env' | 'timeout' | 'signal'> {
   /** The command, with its placeholders. */
   run: string;
+  /** A check fails at its first failing line, and through a pipe into `tee`, `tail` or `cat`. */
+  isCheck?: boolean;
   /** The value of each placeholder, by name. */
   values: ReadonlyMap<string, string>;
   /** The path of the file that receives all of the output. */
@@ -36,7 +38,7 @@ const SEARCHED_BYTES = 2 * MB;
 /** Runs a preset's shell command, with the same clean-up and bounded memory as an agent. */
 export async function runShell(supervisor: Supervisor, request: ShellRequest): Promise<ShellResult> {
   const { run, values, log, tailBytes, cwd, timeout, signal } = request;
-  const script = buildShellScript(run, values);
+  const script = request.isCheck ? buildCheckScript(run, values) : buildShellScript(run, values);
   const logFile = new FileAppender(log);
   const tail = new TextTail(tailBytes);
   const decoder = new StringDecoder();

@@ -26,6 +26,11 @@ it.each([
   expect(splitChain(script, ['&&'])).toEqual(commands);
 });
 
+it('does not take a shift for a here-document', () => {
+  const kinds = [...tokenizeShell('echo $(( (1 << 2) + 1 ))\nfalse')].map(({ kind }) => kind);
+  expect(kinds).not.toContain('here-document');
+});
+
 it('splits words only at unquoted spaces', () => {
   const words = splitWords(` A="b c"  'd e'f g\\ h`).map(({ text }) => text);
   expect(words).toEqual(['A="b c"', "'d e'f", 'g\\ h']);

@@ -77,6 +77,11 @@ describe('verify in a command', () => {
     ['{{ verify }} more', 'echo one', 'one more\n'],
   ])('keeps its meaning in %j', (command, verify, output) => expect(run(command, { verify })).toBe(output));
 
+  it.each(['echo a; false', 'true || false', 'true # a remark'])('is shown as one command if it is %j', (verify) => {
+    const command = '! {{ verify }} && echo failed; echo end';
+    expect(run(formatShellCommand(command, new Map([['verify', verify]])), {})).toBe(run(command, { verify }));
+  });
+
   it('is shown with the values in place', () => {
     const values = new Map([
       ['verify', 'make {{ args.a }}'],

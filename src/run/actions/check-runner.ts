@@ -3,6 +3,8 @@
 import type { CheckRunner } from '../../checks/run-check.js';
 import type { Reporter } from '../../engine/reporter.js';
 import type { Step } from '../../engine/state.js';
+import { getFixedValues } from '../../preset/placeholders.js';
+import { formatShellCommand } from '../../shell/command-line.js';
 import type { ShellRequest } from '../../shell/run-shell.js';
 import { runPresetCommand, type ShellContext } from './shell.js';
 
@@ -20,6 +22,7 @@ export function createCheckRunner(
     preset: run.state.preset,
     env: run.env,
     runShell: (request) => runPresetCommand(run, step, { ...options, ...request }),
+    formatCommand: (command) => formatShellCommand(command, getFixedValues(run.state.preset, run.state.verify)),
     maskSecrets: (text) => run.secrets.masker.maskText(text),
     notice: (code, text) => run.notice(code, text),
   };
