@@ -96,6 +96,9 @@ hats:
       2. Check that the change removes the cause, for other inputs too, and breaks no caller.
       3. Look for probes left behind, and for changes that the fix does not need.
 
+      The changes may begin with what hats found when it ran the tests. If a line there says failed, send the work back
+      with that line, unless the task called for that test change.
+
       Publish fix.rejected with all that must change, each point with its file:line and the fix. If nothing must,
       publish fix.approved with the cause, its evidence and the fix, in a few lines for the user, listing
       what was assumed where the task was silent, and end the run.

@@ -17,7 +17,39 @@ scenarios:
     expect:
       path: [planner, builder, builder, reviewer, builder, reviewer]
       outcome: complete
+      verdict: ready
       result: The flag works.
+
+  - name: the reviewer is shown that no test covers the change, and sends it back
+    replies:
+      planner:
+        - <event topic="plan.ready">Add the flag, then its test.</event>
+      builder:
+        - <event topic="build.done">Added the flag.</event>
+        - <event topic="build.done">Added its test.</event>
+      reviewer:
+        - <event topic="review.rejected">No test fails without the flag.</event>
+        - |
+          <event topic="review.approved">The flag works, and is tested.</event>
+          LOOP_COMPLETE
+    evidence: { change-tested: [failed, passed] }
+    expect:
+      path: [planner, builder, reviewer, builder, reviewer]
+      shown: { reviewer: [{ change-tested: failed }, { change-tested: passed }] }
+      verdict: ready
+
+  - name: work that changes what an old test expects is not ready, even if the reviewer approves
+    replies:
+      planner:
+        - <event topic="plan.ready">Round prices down.</event>
+      builder:
+        - <event topic="build.done">Changed the rounding, and the test that expected the old one.</event>
+      reviewer:
+        - |
+          <event topic="review.approved">The task called for that test change.</event>
+          LOOP_COMPLETE
+    evidence: { old-tests: failed }
+    expect: { outcome: complete, verdict: look }
 
   - name: a job of two parts is checked after each
     replies:

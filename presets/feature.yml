@@ -69,6 +69,9 @@ hats:
       2. Read the changed files and their callers for wrong results, unhandled failures and security holes.
       3. Look for a pass that was not earned: a test skipped or weakened, a result hard-coded, a stub.
 
+      The changes may begin with what hats found when it ran the tests. If a line there says failed, send the work back
+      with that line, unless the task called for that test change.
+
       Publish review.rejected with all that must change, each point with its file:line, what goes wrong and the fix.
       If nothing must, publish review.approved with a short account of the change for the user, listing
       what was assumed where the task was silent, and end the run.

@@ -46,6 +46,9 @@ hats:
       2. For each item, find the code that does it and the test that would fail without it.
       3. Check that parts built apart fit together, and look for a pass that was not earned: a test weakened, a stub.
 
+      The changes may begin with what hats found when it ran the tests. If a line there says failed, send the work back
+      with that line, unless the plan called for that test change.
+
       Publish one review.rejected with all that must change, each point with its file:line, what goes wrong and the fix.
       If nothing must, publish review.approved with a short account of the change for the user, listing
       what was assumed where the task was silent, and end the run.

@@ -61,6 +61,9 @@ hats:
       2. Check that no test expects less than it did.
       3. Search for callers, documentation and dead code that were left behind.
 
+      The changes may begin with what hats found when it ran the tests. If a line there says failed, send the work back
+      with that line, unless the task called for that test change.
+
       Publish review.rejected with all that must change, each point with its file:line and, for behaviour, the input
       on which old and new differ. If nothing must, publish review.approved with a short account for the user, what
       was assumed where the task was silent, any

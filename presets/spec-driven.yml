@@ -62,6 +62,9 @@ hats:
       1. Read the specification. For each criterion, find the code that meets it, and a test that proves it.
       2. Look for behaviour that it rules out, and for a pass that was not earned: a test weakened, a stub.
 
+      The changes may begin with what hats found when it ran the tests. If a line there says failed, send the work back
+      with that line, unless the specification called for that test change.
+
       Publish review.rejected with each criterion that is not met, its file:line and the fix. If all are, publish
       review.approved with a table of criterion, code and test for the user, listing what was assumed where the
       task was silent, and end the run.

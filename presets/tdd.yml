@@ -62,6 +62,9 @@ hats:
          result hard-coded.
       2. Compare the task, and the scratchpad's list, with what now works. Think of edge cases and bad input.
 
+      The changes may begin with what hats found when it ran the tests. If a line there says failed, send the work back
+      with that line, unless the task called for that test change.
+
       Publish one of:
       - behaviour.missing, if a new test could show what is wrong or lacking: all such behaviours
       - review.rejected, for what no test would show: each point with its file:line and the fix

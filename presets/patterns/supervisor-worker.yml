@@ -57,6 +57,9 @@ hats:
       1. For each thing that the task asks for, find the code that does it and its test.
       2. Check that the pieces fit together.
 
+      The changes may begin with what hats found when it ran the tests. If a line there says failed, send the work back
+      with that line, unless the task called for that test change.
+
       Publish review.rejected with all that is wrong or missing. If nothing is, publish review.approved with a short
       account for the user, and end the run.
 

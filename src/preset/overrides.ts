@@ -98,7 +98,10 @@ export function mergeOverrides(stored: Overrides, added: Overrides): Overrides {
 
 /** Applies only the overrides that replace a setting of the loop, such as a limit. */
 export function applyLoopOverrides(preset: Preset, overrides: Overrides): Preset {
-  return { ...preset, loop: { ...preset.loop, ...pickLoopSettings(overrides) } };
+  const loop = { ...preset.loop, ...pickLoopSettings(overrides) };
+  // --evidence only turns evidence on. The preset still says how a change is tested.
+  if (overrides.evidence && preset.loop.evidence === 'refactor') loop.evidence = 'refactor';
+  return { ...preset, loop };
 }
 
 export function applyOverrides(preset: Preset, overrides: Overrides): Preset {

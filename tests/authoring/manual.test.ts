@@ -20,7 +20,7 @@ describe('the manual', () => {
       page('scenarios').matchAll(/^```yaml\n(.*?)^```/gms),
       ([, text]) => runScenarioTest(text).report,
     );
-    expect(reports).toEqual(Array(3).fill(expect.stringMatching(/\n1 scenario passed(, \d+ edges not covered)?\.$/)));
+    expect(reports).toEqual(Array(4).fill(expect.stringMatching(/\n1 scenario passed(, \d+ edges not covered)?\.$/)));
     expect(reports.join()).not.toContain('Never used');
   });
 });

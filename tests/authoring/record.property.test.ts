@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import schema from '../../schemas/scenarios.schema.json';
 import { recordRun } from '../../src/authoring/scenarios/record.js';
 import { beginRun, reopenRun, transition } from '../../src/engine/engine.js';
+import { TRIAL_KINDS } from '../../src/engine/evidence/types.js';
 import { replay } from '../../src/engine/fold.js';
 import { loadPreset } from '../../src/preset/load.js';
 import { applyOverrides } from '../../src/preset/overrides.js';
@@ -21,6 +22,8 @@ const PRESET = {
     max_stalled_steps: 3,
     max_consecutive_failures: 3,
     max_cost_usd: 4,
+    verify: 'make',
+    evidence: true,
   },
   cli: { backend: ['claude', 'codex'] },
   gates: {
@@ -31,7 +34,12 @@ const PRESET = {
   hats: {
     fan: hat('go', ['job', 'look', 'human.interact'], { max_activations: 3 }),
     worker: hat('job', ['job.done', 'job.blocked'], { concurrency: 3, backend: 'gemini' }),
-    looker: hat('look', ['seen'], { permissions: 'read-only', default_publishes: 'seen', concurrency: 2 }),
+    looker: hat('look', ['seen'], {
+      permissions: 'read-only',
+      default_publishes: 'seen',
+      concurrency: 2,
+      instructions: '{{ changes }}',
+    }),
     joiner: hat(['job.done', 'seen'], ['joined', PROMISE], { aggregate: { mode: 'wait_for_all', timeout: 5 } }),
   },
 };
@@ -71,7 +79,7 @@ function wildRun(preset, dice) {
         }
       : undefined;
   let { state, records: opening } = beginRun(
-    { run: 'wild', preset, overrides: {}, task: 'Go.', git: roll(5) > 0, plan },
+    { run: 'wild', preset, overrides: {}, task: 'Go.', verify: 'make', git: roll(5) > 0, plan },
     now,
   );
   const records = [];
@@ -85,7 +93,9 @@ function wildRun(preset, dice) {
       ),
     );
     open.push(
-      ...batch.filter(({ type }) => /^(step|gate|merge|landing|checkpoint)\.started|requested|asked/.test(type)),
+      ...batch.filter(({ type }) =>
+        /^(step|gate|merge|landing|checkpoint|evidence)\.started|requested|asked/.test(type),
+      ),
     );
   };
   const tell = (input) => write(transition(state, input, now));
@@ -112,7 +122,7 @@ function wildRun(preset, dice) {
       usage: { costUsd: roll(5) / 10 },
     };
   };
-  const factFor = ({ type, step, topic, hat: role, iteration }) => {
+  const factFor = ({ type, step, topic, hat: role, iteration, final }) => {
     const conflicts = roll(8) ? [] : ['a.js'];
     if (type === 'checkpoint.started')
       return { type: 'checkpoint.saved', name: `${iteration}.${records.length}`, iteration };
@@ -120,6 +130,11 @@ function wildRun(preset, dice) {
     if (type === 'landing.started') return { type: 'landing.finished', step, conflicts };
     if (type === 'approval.requested') return { type: 'approval.answered', step, topic, approved: roll(4) > 0 };
     if (type === 'question.asked') return { type: 'message.received', text: 'That one.' };
+    if (type === 'evidence.started') {
+      const trials = TRIAL_KINDS.map((kind) => ({ kind, status: roll(5) ? 'passed' : 'failed', text: 'So.' }));
+      const collected = state.stopping?.abort ? undefined : { trials, changedSinceReview: [] };
+      return { type: 'evidence.finished', final, collected };
+    }
     if (state.stopping?.abort) return { type: 'step.interrupted', step };
     if (type === 'gate.started') return { type: 'gate.finished', step, topic, passed: roll(4) > 0 };
     return { type: 'step.finished', step, ...resultOf(role) };

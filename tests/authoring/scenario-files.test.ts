@@ -28,7 +28,13 @@ describe('a bad scenario file', () => {
     [withScenario('replies: { builder: [{ text: a, error: b }] }'), /5:26: error: "error" and "text" cannot both/],
     [withScenario('gates: { build.don: [fail] }'), /5:14: error: .*no gate on "build.don". Write "build.done"/],
     [withScenario('gates: { build.done: [maybe] }'), /5:27: error: .*one of pass, fail, reject, missing, not "maybe"/],
-    [withScenario('gates: { build.done: [reject] }'), /5:26: error: No person approves "build.done"/],
+    [
+      withScenario('gates: { build.done: [reject] }'),
+      /5:26: error: The gate on "build.done" has no human approval.*Replace "reject" with "fail"/,
+    ],
+    [withScenario('evidence: { change_tested: failed }'), /5:17: error: .*Write "change-tested"/],
+    [withScenario('evidence: { old-tests: fail }'), /5:28: .* one of passed, failed, unknown, skipped, not "fail"/],
+    [withScenario('evidence: { old-tests: failed }'), /5:17: error: "old-tests" has no effect while evidence is off/],
     [withScenario('flags: { max_cost: 0 }'), /5:24: error: "max_cost" must be a number above 0/],
     [withScenario('timeline: [{ done: 1, say: hi }]'), /5:16: error: "done" and "say" cannot both/],
   ])('is refused with a place and a fix: %j', (text, message) => {

@@ -2,6 +2,8 @@
 
 import { findNearMiss } from '../../base/near-miss.js';
 import { formatShortList } from '../../base/text.js';
+import { wantsTrials } from '../../engine/evidence/schedule.js';
+import { TRIAL_KINDS } from '../../engine/evidence/types.js';
 import { listRoles } from '../../preset/agents.js';
 import type { DiagnosticCollector, Span } from '../../preset/diagnostics.js';
 import { listGates } from '../../preset/gates.js';
@@ -11,6 +13,7 @@ import { COORDINATOR } from '../../preset/topics.js';
 import type { Gate, Preset } from '../../preset/types.js';
 import { applyScenarioFlags } from './flags.js';
 import type { Scenario, ScriptedReply } from './scenario.js';
+import { SCRIPTED_CHECK } from './script-checks.js';
 
 /** Where a scenario is in its file, and where its errors are reported. */
 interface ScenarioLocation {
@@ -42,6 +45,7 @@ export function checkScenario(scenario: Scenario, preset: Preset, { tree, path, 
   const presets = listPresets(scenario, preset);
   checkHatsAndReplies(context, new Set(presets.flatMap(listRoles)));
   checkGates(context, presets.flatMap(listGates));
+  checkEvidence(context, presets);
   checkArgs(context);
   checkTimeline(context);
 }
@@ -55,6 +59,7 @@ function checkHatsAndReplies({ scenario, preset, report, locateValue, locateKey 
   };
   for (const [index, role] of (scenario.expect.path ?? []).entries())
     checkRole(role, locateValue('expect', 'path', index));
+  for (const role of Object.keys(scenario.expect.shown ?? {})) checkRole(role, locateKey('expect', 'shown', role));
   for (const [role, replies] of Object.entries(scenario.replies ?? {})) {
     checkRole(role, locateKey('replies', role));
     for (const [index, reply] of replies.entries()) {
@@ -72,7 +77,7 @@ function checkGates({ scenario, preset, report, locateValue, locateKey }: CheckC
       const message = `${preset.file} has no gate on "${topic}". ${suggestGate(topic, topics)}`;
       report.error('unknown-gate', locateKey('gates', topic), message);
     } else if (verdicts.includes('reject') && !gates.some((gate) => gate.topic === topic && gate.approve)) {
-      const message = `No person approves "${topic}". Write "fail" for "reject".`;
+      const message = `The gate on "${topic}" has no human approval, so nobody can reject. Replace "reject" with "fail".`;
       report.error('unknown-gate', locateValue('gates', topic), message);
     }
   }
@@ -82,6 +87,27 @@ function suggestGate(unknownTopic: string, topics: string[]): string {
   const suggestion = findNearMiss(unknownTopic, topics);
   if (suggestion) return `Write "${suggestion}".`;
   return topics.length > 0 ? `It has gates on: ${formatShortList(topics)}.` : 'It has none.';
+}
+
+/** Reports scripted evidence that the run could never ask for. */
+function checkEvidence({ scenario, preset, report, locateKey }: CheckContext, presets: Preset[]): void {
+  const { evidence = {}, git, changed, flags, timeline = [] } = scenario;
+  const reportUnused = (path: KeyPath, explanation: string) =>
+    report.error('unused-setting', locateKey(...path), `"${path.at(-1)}" has no effect ${explanation}`);
+  const outsideGit = 'outside git. Remove it, or remove "git: false".';
+  if (git === false && changed === false) reportUnused(['changed'], outsideGit);
+
+  const knownFailures = [flags, ...timeline.map(({ resume }) => resume?.flags)].some((set) => set?.known_failures);
+  const runsTrials = presets.some((preset) =>
+    wantsTrials({ preset, overrides: { knownFailures }, verify: SCRIPTED_CHECK }),
+  );
+  for (const kind of Object.keys(evidence)) {
+    const path = ['evidence', kind];
+    if (changed === false) reportUnused(path, 'in a run that changes no file. Remove it, or remove "changed: false".');
+    else if (git === false && kind !== 'check') reportUnused(path, outsideGit);
+    else if (!runsTrials && TRIAL_KINDS.some((trial) => trial === kind))
+      reportUnused(path, `while evidence is off for ${preset.file}. Remove it, or write "flags: { evidence: true }".`);
+  }
 }
 
 function checkArgs({ scenario, preset, report, locateKey }: CheckContext): void {

@@ -41,9 +41,10 @@ export function listUnmetExpectations({ expect }: Pick<Scenario, 'expect'>, play
   return [...lines, ...wrongOutput];
 }
 
-function describeWrongOutput(expect: Scenario['expect'], { records, result }: PlayedScenario): string[] {
-  const lines: string[] = [];
-  const notices = records.flatMap((record) => (record.type === 'notice' ? record.text : [])).join(' ');
+function describeWrongOutput(expect: Scenario['expect'], played: PlayedScenario): string[] {
+  const { result } = played;
+  const lines = [...describeWrongVerdict(expect, played), ...describeUnshownEvidence(expect, played)];
+  const notices = played.notices.join(' ');
   if (expect.notices && !hasExpectedNotices(notices, expect.notices)) {
     lines.push(`The notices are not those expected. They are: ${toOneLine(notices, 400) || 'none'}`);
   }
@@ -51,6 +52,30 @@ function describeWrongOutput(expect: Scenario['expect'], { records, result }: Pl
     lines.push(`The result does not contain "${toOneLine(expect.result, 80)}". It is: "${toOneLine(result, 200)}"`);
   }
   return lines;
+}
+
+function describeWrongVerdict({ verdict }: Scenario['expect'], { judgement, notices }: PlayedScenario): string[] {
+  if (verdict === undefined || verdict === judgement.verdict) return [];
+  return [
+    `The verdict was ${judgement.verdict}, where ${verdict} was expected.`,
+    ...judgement.evidence.map(({ kind, status, text }) => `  ${kind}: ${status}. ${text}`),
+    ...notices.map((text) => `  notice: ${toOneLine(text, 200)}`),
+  ];
+}
+
+function describeUnshownEvidence(expect: Scenario['expect'], { shown }: PlayedScenario): string[] {
+  const formatStatuses = (statuses: string[]) => statuses.join(', ') || 'no evidence';
+  return Object.entries(expect.shown ?? {}).flatMap(([role, prompts]) =>
+    prompts.flatMap((statuses, index) => {
+      const expected = Object.entries(statuses).map(([kind, status]) => `${kind}: ${status}`);
+      const actual = shown.get(role)?.[index]?.map(({ kind, status }) => `${kind}: ${status}`);
+      // An empty map expects that no evidence is shown.
+      const isMet = expected.length === 0 ? actual?.length === 0 : expected.every((line) => actual?.includes(line));
+      if (isMet) return [];
+      const found = actual ? `It shows ${formatStatuses(actual)}.` : 'The hat did not run that often.';
+      return `Prompt ${index + 1} of ${role} was expected to show ${formatStatuses(expected)}. ${found}`;
+    }),
+  );
 }
 
 /** An empty list expects that there are no notices. */

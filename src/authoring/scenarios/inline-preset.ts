@@ -3,10 +3,14 @@
 import { isReadOnly, listAgents } from '../../preset/agents.js';
 import { COORDINATOR } from '../../preset/topics.js';
 import type { Gate, Hat, Preset } from '../../preset/types.js';
+import { listPromptPlaceholders } from './script-evidence.js';
 
 export type InlinePreset = ReturnType<typeof inlinePreset>;
 
-/** Keeps only the settings that decide a run's path. It leaves out instructions and the arguments of agents. */
+/**
+ * Keeps only the settings that decide a run's path or its verdict. It leaves out instructions, the arguments of agents,
+ * and `test_files`, because a scenario has no files to classify.
+ */
 export function inlinePreset(preset: Preset) {
   const { loop, hats, gates } = preset;
   return {
@@ -28,6 +32,7 @@ export function inlinePreset(preset: Preset) {
       checkpoint_interval: loop.checkpointInterval,
       max_parallel: loop.maxParallel,
       baseline: loop.baseline || undefined,
+      evidence: loop.evidence,
       verify: loop.verify,
     },
     core: preset.core.protect && { protect: preset.core.protect },
@@ -55,10 +60,18 @@ function inlineHat(preset: Preset, hat: Hat) {
     max_activations: hat.maxActivations,
     concurrency: hat.concurrency > 1 ? hat.concurrency : undefined,
     discard: hat.discard,
+    // `parts` gives the hat one step for each part of a change. Any other value only changes the text of its prompt.
     diff: hat.diff === 'parts' ? hat.diff : undefined,
     aggregate: hat.aggregate && { mode: 'wait_for_all', timeout: hat.aggregate.timeout },
-    instructions: 'Not recorded.',
+    instructions: inlineInstructions(preset, hat),
   };
+}
+
+/** Keeps the placeholders that make a hat a reviewer, because they decide when evidence is collected. */
+function inlineInstructions(preset: Preset, { key }: Hat): string {
+  const placeholders = listPromptPlaceholders(preset, key);
+  const kept = ['changes', 'diff'].filter((name) => placeholders.includes(name));
+  return ['Not recorded.', ...kept.map((name) => `{{ ${name} }}`)].join(' ');
 }
 
 function inlineGate({ checks, approve, maxAttempts, onFail }: Gate) {

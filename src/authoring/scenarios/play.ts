@@ -2,8 +2,10 @@
 
 import { getResultText } from '../../engine/completion.js';
 import { beginRun, type EngineInput, findNextWakeTime, reopenRun, transition } from '../../engine/engine.js';
+import type { Evidence } from '../../engine/evidence/types.js';
 import { fold, replay } from '../../engine/fold.js';
 import type { Ending, Entry, Fact, JournalRecord } from '../../engine/records.js';
+import type { RunJudgement } from '../../engine/run-verdict.js';
 import type { State } from '../../engine/state.js';
 import { applyOverrides } from '../../preset/overrides.js';
 import type { Preset } from '../../preset/types.js';
@@ -19,7 +21,11 @@ export interface PlayedScenario {
   /** Why the scenario could not be played to its end. */
   problem?: string;
   result: string;
-  /** Describes the replies and verdicts that the run never asked for. */
+  judgement: RunJudgement;
+  notices: string[];
+  /** By role, the evidence in the prompt of each of its steps. */
+  shown: Map<string, Evidence[][]>;
+  /** Describes the replies, verdicts and evidence that the run never asked for. */
   unused: string[];
 }
 
@@ -43,6 +49,9 @@ class Player {
   #crashed = false;
   /** The messages and approvals that arrive while the run is stopped. It receives them when it resumes. */
   #pendingRequests: Fact[] = [];
+  #holdsNextCollection = false;
+  /** A collection of evidence that waits for the timeline to end it. */
+  #heldCollection?: { work: PendingWork; final?: true };
 
   constructor(
     preset: Preset,
@@ -71,13 +80,27 @@ class Player {
     try {
       this.#handleRecords(this.#initialRecords);
       for (const entry of this.scenario.timeline ?? []) this.#playEntry(entry);
+      this.#holdsNextCollection = false;
+      if (this.#heldCollection) this.#endCollection('finish');
       while (!this.#isStopped) this.#advance();
     } catch (error) {
       if (!(error instanceof ScenarioError)) throw error;
       problem = error.message;
     }
     const ending = problem === undefined ? (this.#state.ended ?? CRASHED) : undefined;
-    return { records: this.#records, ending, problem, result: getResultText(this.#state), unused: this.#script.unused };
+    const { evidence, unused } = this.#script;
+    const judgement = evidence.judge(this.#state);
+    const notices = this.#records.flatMap((record) => (record.type === 'notice' ? record.text : []));
+    return {
+      records: this.#records,
+      ending,
+      problem,
+      result: getResultText(this.#state),
+      judgement,
+      notices: [...notices, ...(this.scenario.notices ?? [])],
+      shown: evidence.shown,
+      unused: [...unused, ...evidence.listUnused(judgement)],
+    };
   }
 
   get #isStopped(): boolean {
@@ -112,11 +135,14 @@ class Player {
   }
 
   /** Plays one entry of the timeline. */
-  #playEntry({ at, done, cut, saved, say, stop, slept, rewind, undo_rewind, resume }: TimelineEntry): void {
+  #playEntry(entry: TimelineEntry): void {
+    const { at, done, cut, saved, collection, say, stop, slept, rewind, undo_rewind, resume } = entry;
     if (at !== undefined) this.#now = Math.round(at * 1000);
     if (done !== undefined) this.#finish(this.#findWork(done));
     else if (cut !== undefined) this.#interrupt(this.#findWork(cut));
     else if (saved !== undefined) this.#saveCheckpoint(saved);
+    else if (collection === 'hold') this.#holdsNextCollection = true;
+    else if (collection) this.#endCollection(collection);
     else if (rewind !== undefined) this.#rewind(rewind);
     else if (undo_rewind !== undefined) this.#rewind(undo_rewind, this.#findCompletion());
     else if (resume) this.#resume(resume);
@@ -152,6 +178,18 @@ class Player {
   #answer(work: PendingWork | undefined, facts: Fact | Fact[]): void {
     this.#pendingWork = this.#pendingWork.filter((other) => other !== work);
     for (const fact of [facts].flat()) this.#send(fact);
+  }
+
+  #endCollection(ending: 'finish' | 'cut'): void {
+    if (!this.#heldCollection)
+      throw new ScenarioError(
+        'The timeline ends a collection of evidence when none is waiting. Put "collection: hold" before it starts.',
+      );
+    const { work, final } = this.#heldCollection;
+    this.#heldCollection = undefined;
+    if (this.#isStopped) return;
+    if (ending === 'finish') this.#finish(work);
+    else this.#send({ type: 'evidence.finished', final });
   }
 
   #saveCheckpoint(name: string): void {
@@ -194,6 +232,7 @@ class Player {
     this.#flags = { ...this.#flags, ...flags };
     this.#crashed = false;
     this.#pendingWork = [];
+    this.#heldCollection = undefined;
     this.#handleRecords(
       reopenRun(
         this.#state,
@@ -215,8 +254,12 @@ class Player {
       // A message may have answered a question before the script did.
       if (record.type === 'question.answered')
         this.#pendingWork = this.#pendingWork.filter(({ step }) => step !== record.step);
+      this.#script.evidence.observe(record, this.#state);
       const work = this.#script.createWork(record, this.#state);
-      if (work) this.#pendingWork.push(work);
+      if (work && record.type === 'evidence.started' && this.#holdsNextCollection) {
+        this.#holdsNextCollection = false;
+        this.#heldCollection = { work, final: record.final };
+      } else if (work) this.#pendingWork.push(work);
     }
     const immediateWork = this.#pendingWork.find(({ immediate }) => immediate);
     if (immediateWork) this.#finish(immediateWork);

@@ -28,6 +28,8 @@ export function recordTimeline(records: readonly JournalRecord[]): TimelineEntry
   for (const [first, ...rest] of groupByWrite(records)) {
     if (!first) continue;
     const add = (entry: UntimedEntry) => timeline.push({ at: (first.at - start) / 1000, ...entry });
+    // A collection takes time, in which the run may be stopped or reach a limit.
+    if ([first, ...rest].some(({ type }) => type === 'evidence.started')) timeline.push({ collection: 'hold' });
     if (first.type === 'run.started') preset = inlinePreset(first.preset);
     else if (first.type === 'run.resumed') {
       // A run that is resumed without having ended must have crashed.
@@ -92,6 +94,8 @@ function toTimelineEntry(record: JournalRecord): UntimedEntry {
       return { done: record.step };
     case 'step.interrupted':
       return { cut: record.step };
+    case 'evidence.finished':
+      return { collection: record.collected ? 'finish' : 'cut' };
     case 'checkpoint.saved':
       return { saved: record.name };
     case 'checkpoint.failed':

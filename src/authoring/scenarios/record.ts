@@ -13,6 +13,7 @@ import { convertOverridesToFlags } from './flags.js';
 import { type InlinePreset, inlinePreset } from './inline-preset.js';
 import { play } from './play.js';
 import { parseScenarios } from './read.js';
+import { recordEvidence } from './record-evidence.js';
 import { type RecordedStep, recordSteps, recordVerdicts } from './record-script.js';
 import { recordTimeline } from './record-timeline.js';
 import type { Scenario, ScenarioFile, ScriptedReply } from './scenario.js';
@@ -56,6 +57,7 @@ function listCandidates({ records, state }: RecordedRun): Scenario<InlinePreset>
   const [first] = records;
   const steps = recordSteps(records);
   const gates = recordVerdicts(records);
+  const { verdict, ...evidenceKeys } = recordEvidence(records, state);
   // The baseline is the result of the project's check before the first step. The state keeps it only if it could run.
   const wasBaselineMissing =
     !state.baseline && records.some((record) => record.type === 'baseline.finished' && record.baseline);
@@ -68,8 +70,9 @@ function listCandidates({ records, state }: RecordedRun): Scenario<InlinePreset>
     replies: groupRepliesByHat(played),
     gates: gates.size > 0 ? Object.fromEntries(gates) : undefined,
     baseline: wasBaselineMissing ? ('missing' as const) : undefined,
+    ...evidenceKeys,
     timeline: hasTimeline ? recordTimeline(records) : undefined,
-    expect: { path: played.map(({ hat }) => hat), outcome: state.ended?.outcome ?? 'interrupted' },
+    expect: { path: played.map(({ hat }) => hat), outcome: state.ended?.outcome ?? 'interrupted', verdict },
   });
   const answered = steps.filter(({ reply }) => !reply.hangs && reply.limited === undefined);
   const repliesOnly = answered.map(({ hat, reply: { changed, cost, merges, ...reply } }) => ({ hat, reply }));

@@ -1,7 +1,9 @@
 // A scenario scripts what each hat replies and what each gate decides, and states what the run must then do.
 // `hats test` plays it through the real engine. docs/scenarios.md explains each key of these types.
 
+import type { EvidenceStatus, TrialKind } from '../../engine/evidence/types.js';
 import type { Outcome } from '../../engine/records.js';
+import type { RunVerdict } from '../../engine/run-verdict.js';
 import type { Preset } from '../../preset/types.js';
 import type { DraftEvent } from '../../protocol/tag.js';
 
@@ -19,8 +21,25 @@ export interface Scenario<P = Preset> {
   replies?: Record<string, (string | ScriptedReply)[]>;
   gates?: Record<string, GateVerdict[]>;
   baseline?: GateVerdict;
+  evidence?: ScriptedEvidence;
+  notices?: string[];
+  changed?: boolean;
   timeline?: TimelineEntry<P>[];
-  expect: { path?: string[]; outcome?: Outcome; result?: string; notices?: string[] };
+  expect: {
+    path?: string[];
+    outcome?: Outcome;
+    verdict?: RunVerdict;
+    result?: string;
+    notices?: string[];
+    /** By hat, the evidence that the prompt of each of its steps must show. */
+    shown?: Record<string, Partial<Record<TrialKind, EvidenceStatus>>[]>;
+  };
+}
+
+/** A trial has a status for each time that it runs. `check` and `review` are judged once, at the end. */
+export interface ScriptedEvidence extends Partial<Record<TrialKind, EvidenceStatus[]>> {
+  check?: 'passed' | 'failed';
+  review?: 'passed' | 'failed' | 'unknown';
 }
 
 export interface ScenarioFile<P = Preset> {
@@ -76,6 +95,8 @@ export interface TimelineEntry<P = Preset> {
   cut?: number;
   /** The name of a checkpoint that is saved. */
   saved?: string;
+  /** `hold` makes the next collection of evidence wait for a `finish` or a `cut`. */
+  collection?: 'hold' | 'finish' | 'cut';
   say?: string;
   stop?: 'stopped' | 'interrupted' | 'error' | 'crash';
   slept?: number;

@@ -3,7 +3,6 @@
 import { unreachable } from '../../base/errors.js';
 import { omitUndefined } from '../../base/json.js';
 import { formatCount } from '../../base/text.js';
-import { TRIAL_KINDS } from '../../engine/evidence/types.js';
 import {
   type Action,
   type Fact,
@@ -19,6 +18,7 @@ import type { Preset } from '../../preset/types.js';
 import { type Reply, ReplyReader } from '../../protocol/reply.js';
 import { type GateVerdict, type Scenario, ScenarioError, type ScriptedReply } from './scenario.js';
 import { answerBaseline, answerGate } from './script-checks.js';
+import { EvidenceScript } from './script-evidence.js';
 
 /** Work that the engine has asked for, and that the script will answer. */
 export interface PendingWork {
@@ -49,6 +49,7 @@ const copyLists = <Item>(lists: Record<string, Item[]> = {}) =>
 
 /** Answers the engine's requests with one scenario's replies and verdicts, in order. */
 export class Script {
+  readonly evidence: EvidenceScript;
   readonly #replies: Map<string, (string | ScriptedReply)[]>;
   readonly #verdicts: Map<string, GateVerdict[]>;
   readonly #replyOfStep = new Map<number, ScriptedReply>();
@@ -60,7 +61,9 @@ export class Script {
   readonly #parts: string[][];
   readonly #baseline?: GateVerdict;
 
-  constructor({ replies, gates, baseline, parts = 1 }: Scenario) {
+  constructor(scenario: Scenario) {
+    const { replies, gates, baseline, parts = 1 } = scenario;
+    this.evidence = new EvidenceScript(scenario);
     this.#baseline = baseline;
     this.#parts = Array.from({ length: parts }, (_, index) => [`scripted-${index + 1}`]);
     this.#replies = copyLists(replies);
@@ -110,9 +113,9 @@ export class Script {
           iteration: action.iteration,
         }));
       case 'evidence.started': {
-        const trials = TRIAL_KINDS.map((kind) => ({ kind, status: 'passed' as const, text: 'A scenario says so.' }));
-        const collected = { trials, changedSinceReview: [] };
-        return { immediate: true, answer: () => ({ type: 'evidence.finished', final: action.final, collected }) };
+        const { final } = action;
+        const collect = () => this.evidence.collect(state, final === true);
+        return { immediate: true, answer: () => ({ type: 'evidence.finished', final, collected: collect() }) };
       }
       case 'baseline.started':
         return { immediate: true, answer: () => answerBaseline(state, this.#baseline) };

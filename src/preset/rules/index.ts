@@ -4,6 +4,7 @@ import { defaultNotPublished } from './default-not-published.js';
 import { diffKey } from './diff-key.js';
 import { duplicateCommand } from './duplicate-command.js';
 import { endlessCycle } from './endless-cycle.js';
+import { evidenceKeys } from './evidence-keys.js';
 import { forbiddenExample } from './forbidden-example.js';
 import { gate } from './gate.js';
 import { hatKey } from './hat-key.js';
@@ -25,6 +26,7 @@ export const RULES: Rule[] = [
   diffKey,
   duplicateCommand,
   endlessCycle,
+  evidenceKeys,
   forbiddenExample,
   gate,
   hatKey,
