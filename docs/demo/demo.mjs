@@ -21,10 +21,31 @@ const cwd = mkdtempSync(join(tmpdir(), 'hats-demo-'));
 const env = { ...process.env, PATH: import.meta.dirname + delimiter + process.env.PATH, npm_config_loglevel: 'silent' };
 const command = join(import.meta.dirname, '../../dist/cli/hats.cjs');
 
-function hats(story, ...args) {
-  const typed = [...args, '--', 'scripted-agent'];
-  console.log(`\n${story}\n\n$ hats ${typed.map((arg) => (arg.includes(' ') ? `"${arg}"` : arg)).join(' ')}\n`);
-  return spawnSync(process.execPath, [command, ...typed], { cwd, env, stdio: 'inherit' }).status ?? 1;
+const AGENT = ['--', 'scripted-agent'];
+
+/** Each scene is a sentence for the viewer, and the arguments of one `hats` command. */
+const SCENES = [
+  [
+    'A builder claims that the tests pass, and then cheats. hats catches both.',
+    ['run', '-c', 'feature', '-p', 'Make slug() drop punctuation', ...AGENT],
+  ],
+  ['The report says whether to merge, and on what evidence.', ['report']],
+  ['A review of that uncommitted change, in two agent calls.', ['run', '-c', 'presets/code-review.yml', ...AGENT]],
+  [
+    'A builder weakens a test to hide a bug, and the reviewer approves. hats runs the test as it was.',
+    ['run', '-c', 'feature', '-p', 'Make slug() keep underscores', ...AGENT],
+  ],
+];
+
+/** Plays the scenes until a command fails, and returns the last exit code. */
+function playScenes() {
+  for (const [index, [story, args]] of SCENES.entries()) {
+    const typed = args.map((arg) => (arg.includes(' ') ? `"${arg}"` : arg)).join(' ');
+    console.log(`\n${index + 1}. ${story}\n\n$ hats ${typed}\n`);
+    const { status } = spawnSync(process.execPath, [command, ...args], { cwd, env, stdio: 'inherit' });
+    if (status !== 0) return status ?? 1;
+  }
+  return 0;
 }
 
 try {
@@ -36,15 +57,7 @@ try {
   git('-c', 'commit.gpgSign=false', 'commit', '--quiet', '--no-verify', '-m', 'Add slug()');
 
   console.log('The agent in this demo is SCRIPTED: no model is called. hats, git and the tests are real.');
-  process.exitCode =
-    hats(
-      '1. A builder claims that the tests pass, and then cheats. hats catches both.',
-      'run',
-      '-c',
-      'feature',
-      '-p',
-      'Make slug() drop punctuation',
-    ) || hats('2. A review of that uncommitted change, in two agent calls.', 'run', '-c', 'presets/code-review.yml');
+  process.exitCode = playScenes();
   console.log('\nThe demo’s repository is now removed. To try your own agent in your own, see the README.');
 } finally {
   rmSync(cwd, { recursive: true, force: true });

@@ -42,6 +42,8 @@ export interface RunStatus extends Partial<Ending> {
   steps: StepStatus[];
   queue: { topic: string; to: string }[];
   pause?: State['pause'];
+  /** Set while hats is collecting evidence about the run's files. No step starts until it has finished. */
+  collectingEvidence?: true;
   /** What hats observed about the work that a person should know. */
   notices: string[];
   /** The gates whose commands failed when they last ran. `why` is the start of what the agent was told. */
@@ -106,6 +108,7 @@ export function getRunStatus(state: State, isLive: boolean, now = Date.now()): R
     queue: listUntakenEvents(state).map(({ topic, to }) => ({ topic, to })),
     pause: !ended && pause && pause.until > now ? pause : undefined,
     stopping: stopping && { outcome: stopping.outcome, reason: stopping.reason },
+    collectingEvidence: (isLive && !ended && state.busyWith === 'evidence') || undefined,
     notices: state.notices,
     failingChecks: [...state.flow.failingChecks.values()].map(({ report = '', ...check }) => ({
       ...check,

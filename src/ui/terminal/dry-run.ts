@@ -6,8 +6,10 @@ import { escapeControlCharacters } from '../../base/escapes.js';
 import { joinParagraphs, takeFirstBytes } from '../../base/text.js';
 import { formatDuration } from '../../base/time.js';
 import { isBaselineEnabled } from '../../engine/checks/fold-checks.js';
+import { wantsTrials } from '../../engine/evidence/schedule.js';
+import type { RunSetup } from '../../engine/records.js';
 import { formatDollars } from '../../engine/usage.js';
-import { listAgents, listRoles, MAX_OUTAGE_SECONDS } from '../../preset/agents.js';
+import { changesFiles, listAgents, listRoles, MAX_OUTAGE_SECONDS } from '../../preset/agents.js';
 import { listGates } from '../../preset/gates.js';
 import { getDefaultsPath } from '../../preset/parse/defaults.js';
 import { fillPlaceholders, getFixedValues, listShellCommands } from '../../preset/placeholders.js';
@@ -100,6 +102,7 @@ export async function describeDryRun(options: DryRunOptions): Promise<string> {
     formatSection('Routing', formatRouting(preset)),
     formatSection('Agents', formatAgents(preset)),
     formatSection('Shell commands', formatCommands(preset, verify, isBaselineEnabled(setup))),
+    formatSection('Evidence', describeEvidencePlan(setup)),
     formatSection('Notes', notes.join('\n')),
   );
 }
@@ -115,6 +118,17 @@ function formatOptions(options: DryRunOptions): string {
     return [`--${flag}`, String(value)];
   });
   return formatTable(rows);
+}
+
+function describeEvidencePlan(setup: Pick<RunSetup, 'preset' | 'overrides' | 'verify' | 'git'>): string {
+  const { preset, verify, git } = setup;
+  if (!listRoles(preset).some((role) => changesFiles(preset, role))) return 'None is collected: no hat may edit.';
+  const noTrials = 'The tests will not be run in a clean checkout';
+  if (!git) return `${noTrials}: that needs a git repository.`;
+  if (verify === undefined) return `${noTrials}: there is no test command. Give one with --verify.`;
+  if (!wantsTrials(setup)) return `${noTrials}: event_loop.evidence is off.`;
+  const change = preset.loop.evidence === 'refactor' ? 'without the changed source files' : 'with the change undone';
+  return `The tests will be run in a clean checkout, then ${change}, and as they were if any has changed.`;
 }
 
 function formatSandbox({ sandbox }: Preset): string {

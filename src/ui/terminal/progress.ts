@@ -55,10 +55,11 @@ export function renderStepLine(step: StepStatus, lastActivity: LastActivity | un
   };
 }
 
-/** Explains why no step is starting, if the run is paused or stopping. */
-export function renderPauseLines({ pause, stopping, steps }: RunStatus, now: number): Line[] {
+/** Explains why no step is starting, if the run is paused, stopping or collecting evidence. */
+export function renderPauseLines({ pause, stopping, steps, collectingEvidence }: RunStatus, now: number): Line[] {
   if (stopping)
     return steps.length > 0 ? [{ text: `Stopping: ${toShortLine(stopping.reason, 200)}`, tone: 'yellow' }] : [];
+  if (collectingEvidence) return [{ text: 'Collecting evidence' }];
   if (!pause) return [];
   // Adding 999 ms rounds the countdown up, so that it shows 0s only when the pause is over.
   const text = `${PAUSES[pause.cause]} in ${formatElapsed(pause.until - now + 999)}`;

@@ -3,6 +3,7 @@ import { unreachable } from '../../base/errors.js';
 import { formatCount, formatShortList } from '../../base/text.js';
 import { formatDuration } from '../../base/time.js';
 import { describeCounts } from '../../engine/checks/test-results.js';
+import { wantsTrials } from '../../engine/evidence/schedule.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { SYSTEM } from '../../engine/state.js';
 import { formatUsageCost } from '../../engine/usage.js';
@@ -15,6 +16,7 @@ import { describeHowToAnswer, RunFolder } from '../../run/index.js';
 import { formatShellCommand } from '../../shell/command-line.js';
 import { LIMIT_DESCRIPTIONS } from '../turned-away.js';
 import { renderBaseline } from './baseline-lines.js';
+import { renderCollectedEvidence } from './evidence-lines.js';
 import { formatClockTime, formatTimestamp, formatTokenCount, joinWithDots } from './figures.js';
 import { BLANK, type Line, quote, toShortLine } from './line.js';
 import { describeReview } from './review-lines.js';
@@ -124,6 +126,10 @@ export class RecordRenderer {
         return [detailLine(`Checking the baseline: ${toShortLine(this.#verifyCommand ?? '', 100)}`)];
       case 'baseline.finished':
         return renderBaseline(record, this.#knownFailures);
+      case 'evidence.started':
+        return this.#renderEvidenceStarted(record);
+      case 'evidence.finished':
+        return renderCollectedEvidence(record);
       case 'event.split':
         return [detailLine(`${record.topic} goes out in ${record.parts} parts`)];
       case 'diff.finished':
@@ -216,8 +222,6 @@ export class RecordRenderer {
       case 'conflicts.found':
       case 'output.edited':
       case 'commit.started':
-      case 'evidence.started':
-      case 'evidence.finished':
       case 'diff.started':
       case 'merge.started':
       case 'landing.started':
@@ -233,6 +237,13 @@ export class RecordRenderer {
     const ended = this.#endRecord;
     this.#endRecord = undefined;
     return ended ? [alertLine(`Ended (${ended.outcome})`, getFirstLine(ended.reason)), BLANK, line] : [line];
+  }
+
+  /** A collection that runs no tests is over at once, so it is not announced. */
+  #renderEvidenceStarted({ final }: RecordOf<'evidence.started'>): Line[] {
+    const overrides = { knownFailures: this.#knownFailures };
+    if (!wantsTrials({ preset: this.run.preset, overrides, verify: this.#verifyCommand })) return [];
+    return [detailLine(`Collecting evidence ${final ? 'about the final files' : 'for the review'}`)];
   }
 
   #renderStepStarted({

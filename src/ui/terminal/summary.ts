@@ -6,6 +6,7 @@ import type { Usage } from '../../engine/usage.js';
 import { formatUsageCost } from '../../engine/usage.js';
 import type { RunStatus } from '../../run/index.js';
 import { describeHowToAnswer, suggestNextCommands } from '../../run/index.js';
+import { type JudgedRun, renderVerdict } from './evidence-lines.js';
 import { formatClockTime, formatTokenCount, joinWithDots } from './figures.js';
 import { flattenText, type Line, paintPlain, quote, renderRows, toShortLine } from './line.js';
 import { describeBudget, type LastActivity, renderPauseLines, renderStepLine } from './progress.js';
@@ -94,6 +95,8 @@ export interface SummaryOptions {
   lastActivities?: ReadonlyMap<number, LastActivity>;
   result?: string;
   files?: ChangedFile[];
+  /** The verdict and evidence of the run's report, once the run has ended. */
+  report?: JudgedRun;
   /** The terminal's width. */
   columns?: number;
   /** Whether a command given without a run id would select this run. */
@@ -103,7 +106,7 @@ export interface SummaryOptions {
 /** Renders a run's state, its spending by hat, and the commands to run next. */
 export function renderRunSummary(
   status: RunStatus,
-  { lastActivities = new Map(), result, files = [], columns, implied }: SummaryOptions = {},
+  { lastActivities = new Map(), result, files = [], report, columns, implied }: SummaryOptions = {},
 ): string {
   const { id, state, hats, branch } = status;
   // Runs on branches can overlap, so another run may be the latest by the time the user types the command.
@@ -113,6 +116,7 @@ export function renderRunSummary(
     state === 'ended' || state === 'crashed'
       ? renderEndedRun(status, now)
       : renderActiveRun(status, lastActivities, now, idInCommands);
+  if (report) lines.push(...renderVerdict(report));
   if (branch) lines.push({ text: `Its branch is ${branch}.` });
   if (status.pullRequest) lines.push({ text: `Its pull request is ${flattenText(status.pullRequest)}` });
   if (files.length > 0)

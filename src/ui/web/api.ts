@@ -77,6 +77,8 @@ export interface StepRow {
    * (about another step's work) and `blocked` (about its own).
    */
   verdict?: 'ok' | 'refused' | 'rejected' | 'blocked' | 'failed' | 'limited' | 'interrupted';
+  /** What came of the evidence that hats collected after this step. */
+  evidence?: { text: string; hasDoubts: boolean };
   /** Why the verdict is not `ok`, on one line. */
   why?: string;
   usage?: Usage;
@@ -121,7 +123,7 @@ export interface RunOverview {
   live: boolean;
 }
 
-export type ReportView = Pick<RunReport, 'verdict' | 'unverified' | 'commits'> & { markdown: string };
+export type ReportView = Pick<RunReport, 'verdict' | 'evidence' | 'unverified' | 'commits'> & { markdown: string };
 
 /** A `reset` carries the whole run. A `change` carries only the fields and rows that have changed. */
 export type RunUpdate =

@@ -9,6 +9,6 @@ export async function readReportView({ client, state, live }: OpenRun): Promise<
   // Opening the run's worktree could recreate it just as the run removes it.
   if (live && state.branch) throw new HatsError('The report will be here when the run has ended.');
   const report = await readReport(client);
-  const { verdict, unverified, commits } = report;
-  return { verdict, unverified, commits, markdown: renderReportMarkdown(report, 256 * KB) };
+  const { verdict, evidence, unverified, commits } = report;
+  return { verdict, evidence, unverified, commits, markdown: renderReportMarkdown(report, 256 * KB) };
 }

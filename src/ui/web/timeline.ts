@@ -1,5 +1,6 @@
 import { KB } from '../../base/limits.js';
 import { toOneLine } from '../../base/text.js';
+import { isDoubtful, summarizeEvidence } from '../../engine/evidence/evidence-lines.js';
 import type { JournalRecord, RecordOf } from '../../engine/records.js';
 import { LIMIT_DESCRIPTIONS } from '../turned-away.js';
 import type { RunNote, StepRow } from './api.js';
@@ -64,6 +65,7 @@ export class Timeline {
       ];
     if (record.type === 'event.queued') this.events.set(record.seq, record);
     if (record.type === 'step.started') this.#addStep(record);
+    if (record.type === 'evidence.finished') this.#addEvidence(record);
 
     if (record.type === 'run.stopping' && record.outcome === 'cancelled') this.#markCancelled(record.reason);
 
@@ -98,6 +100,14 @@ export class Timeline {
       const entry = this.entries.get(step);
       if (entry) entry.version = this.version;
     }
+  }
+
+  /** Evidence belongs to no step, so it is shown under the latest one. */
+  #addEvidence({ collected }: RecordOf<'evidence.finished'>): void {
+    const entry = [...this.entries.values()].at(-1);
+    if (!entry || !collected?.trials.length) return;
+    entry.row.evidence = { text: summarizeEvidence(collected.trials), hasDoubts: collected.trials.some(isDoubtful) };
+    entry.version = this.version;
   }
 
   /** No record says which step cancelled the run, so this marks the last step that any record names. */

@@ -13,17 +13,18 @@ import {
 import { formatDuration } from '../../../base/time.js';
 import type { CheckHistory, CheckSummary } from '../../../engine/checks/check-history.js';
 import { describeCounts } from '../../../engine/checks/test-results.js';
+import {
+  type EvidenceLine,
+  isDoubtful,
+  listEvidenceLines,
+  VERDICT_HEADLINES,
+} from '../../../engine/evidence/evidence-lines.js';
 import type { ChangedFile, Commit } from '../../../engine/publishing.js';
 import { formatUsageCost, sumTokens } from '../../../engine/usage.js';
 import type { RunReport } from './report.js';
 
-const HEADLINES: Record<RunReport['verdict'], string> = {
-  ready: 'Ready to review and merge',
-  look: 'Look closely before you merge',
-  unfinished: 'Unfinished: do not merge',
-  'no-changes': 'Complete, with nothing to merge',
-};
 const STATUS_PHRASES = { passed: 'passes', failed: 'fails', missing: 'cannot run', cut: 'was cut off' };
+const EMPHASIS = { passed: '', failed: '**', unknown: '**', skipped: '_' };
 
 const MAX_LIST_ITEMS = 1000;
 const MAX_NOTICE_LENGTH = 1000;
@@ -60,7 +61,10 @@ export function renderReportMarkdown(
 }
 
 function render(report: RunReport, limits: SizeLimits): string {
-  const { id, verdict, title, task, result, files = [], commits, checks, notices, unverified, notes } = report;
+  const { id, verdict, title, task, result, files = [], commits, checks, notices, notes } = report;
+  const evidenceLines = listEvidenceLines(report);
+  // The evidence begins with the check, so only a report that has none names the checks at the top.
+  const latestChecks = report.evidence.length > 0 ? [] : [describeLatestChecks(report)];
   const formatList = (items: string[]) => {
     const omitted = items.length - limits.items;
     return formatBullets(omitted > 0 ? [...items.slice(0, limits.items), `and ${omitted} more`] : items);
@@ -72,9 +76,9 @@ function render(report: RunReport, limits: SizeLimits): string {
   };
 
   return joinParagraphs(
-    `# ${HEADLINES[verdict]}: ${formatCode(title)}`,
-    formatBullets([describeEnding(report), describeLatestChecks(report), describeTotals(report)]),
-    formatSection('Not verified', formatList(unverified.map((line) => formatCode(line, MAX_NOTICE_LENGTH)))),
+    `# ${VERDICT_HEADLINES[verdict]}: ${formatCode(title)}`,
+    formatBullets([describeEnding(report), ...latestChecks, describeTotals(report, evidenceLines)]),
+    formatSection('Evidence', formatList(evidenceLines.map(describeEvidence))),
     formatSection('What hats noticed', formatList(notices.map((line) => formatCode(line, MAX_NOTICE_LENGTH)))),
     formatSection('Checks that hats ran', formatList(checks.map(describeCheckHistory))),
     formatSection('Files', formatList(files.map(describeFile))),
@@ -101,7 +105,13 @@ function describeLatestChecks({ checks }: RunReport): string {
   return `When hats last checked: ${latest.slice(0, MAX_CHECKS_IN_SUMMARY).join('; ')}.`;
 }
 
-function describeTotals({ files, commits, notices, unverified }: RunReport): string {
+function describeEvidence({ status, sign, label, text }: EvidenceLine): string {
+  const emphasis = EMPHASIS[status];
+  return `${sign} ${emphasis}${label}${emphasis}: ${formatCode(text, MAX_NOTICE_LENGTH)}`;
+}
+
+function describeTotals({ files, commits, notices }: RunReport, evidenceLines: EvidenceLine[]): string {
+  const unverified = evidenceLines.filter(isDoubtful);
   const doubts: string[] = [];
   if (unverified.length > 0) doubts.push(`${formatCount(unverified.length, 'thing')} not verified`);
   if (notices.length > 0) doubts.push(formatCount(notices.length, 'notice'));

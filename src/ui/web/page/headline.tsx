@@ -35,6 +35,7 @@ function describeSituation(run: RunModel): string {
   const { state, reason, steps, pause, updatedAt } = run.status;
   if (state === 'ended') return reason ?? '';
   if (state === 'crashed') return `Its process is gone. It was last heard of on ${formatDateAndTime(updatedAt)}.`;
+  if (run.status.collectingEvidence) return 'hats is collecting evidence about the changed files.';
   const activities = steps.map(
     ({ hat, waitsFor = 'agent' }) => `${getRoleName(run, hat)} is ${ACTIVITY_LABELS[waitsFor]}`,
   );

@@ -1,11 +1,11 @@
 import type { StepRow } from '../api.js';
-import { Panel } from './parts.js';
+import { Mark, Panel } from './parts.js';
 import { buildLink } from './place.js';
 import { summarizeRow } from './row-summary.js';
 import { getHueClass, getRoleName, type RunModel } from './run-model.js';
 import { useNow } from './server-data.js';
 import { createTimeScale } from './time-scale.js';
-import { Mark, Track } from './timeline-row.js';
+import { Track } from './timeline-row.js';
 
 const MAX_LANES = 12;
 

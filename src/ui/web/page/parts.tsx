@@ -58,6 +58,12 @@ export function Panel({ title, aside, urgent, children }: PanelProps) {
 
 export const Badge = ({ label, tone }: { label: string; tone: Tone }) => <span class={`badge ${tone}`}>{label}</span>;
 
+export const Mark = ({ sign, label, tone }: { sign: string; label: string; tone: Tone }) => (
+  <span class={`mark ${tone}`} role="img" aria-label={label}>
+    {sign}
+  </span>
+);
+
 export const Role = ({ run, id }: { run: RunModel; id: string }) => (
   <span class={`role ${getHueClass(run, id)}`}>
     <bdi>{getRoleName(run, id)}</bdi>

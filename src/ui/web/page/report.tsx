@@ -1,6 +1,8 @@
 import { formatCount, formatShortList } from '../../../base/text.js';
+import { VERDICT_HEADLINES } from '../../../engine/evidence/evidence-lines.js';
 import type { Commit } from '../../../engine/publishing.js';
 import type { ReportView } from '../api.js';
+import { EvidenceList } from './evidence.js';
 import { Fold } from './fold.js';
 import { Markdown } from './markdown.js';
 import { Badge, MutedText, Panel } from './parts.js';
@@ -8,11 +10,11 @@ import type { RunModel } from './run-model.js';
 import type { FetchResult } from './server-data.js';
 import { isWebAddress, type Tone } from './words.js';
 
-const VERDICTS: Record<ReportView['verdict'], { label: string; tone: Tone }> = {
-  ready: { label: 'Ready to review and merge', tone: 'good' },
-  look: { label: 'Look closely before you merge', tone: 'warn' },
-  unfinished: { label: 'Unfinished: do not merge', tone: 'bad' },
-  'no-changes': { label: 'Nothing to merge', tone: 'plain' },
+const VERDICT_TONES: Record<ReportView['verdict'], Tone> = {
+  ready: 'good',
+  look: 'warn',
+  unfinished: 'bad',
+  'no-changes': 'plain',
 };
 
 /** Lists the failing checks and notices that hats observed itself, whatever the agent claims. */
@@ -38,16 +40,12 @@ export function Report({ report }: { report?: FetchResult<ReportView> }) {
   if (!report) return <div hidden />;
   const { value, problem } = report;
   return (
-    <Panel title="Report" aside={value && <Badge {...VERDICTS[value.verdict]} />}>
+    <Panel
+      title="Report"
+      aside={value && <Badge label={VERDICT_HEADLINES[value.verdict]} tone={VERDICT_TONES[value.verdict]} />}
+    >
       {problem && <MutedText text={problem} />}
-      <ol class="notes">
-        {value?.unverified.map((line) => (
-          <li class="warning">
-            <small>Not verified</small>
-            {line}
-          </li>
-        ))}
-      </ol>
+      {value && <EvidenceList report={value} />}
       {value && (
         <Fold summary="The whole report">
           <Markdown text={value.markdown} findings={false} />

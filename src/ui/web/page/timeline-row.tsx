@@ -1,18 +1,13 @@
 import { formatDuration } from '../../../base/time.js';
 import type { StepRow } from '../api.js';
-import { Role } from './parts.js';
+import { CollectedEvidence } from './evidence.js';
+import { Mark, Role } from './parts.js';
 import { buildLink, type PageLocation } from './place.js';
-import { type RowSummary, summarizeRow } from './row-summary.js';
+import { summarizeRow } from './row-summary.js';
 import { getHueClass, type RunModel } from './run-model.js';
 import { StepView } from './step.js';
 import type { TimeScale } from './time-scale.js';
 import { ACTIVITY_LABELS, formatCostCell, isWait } from './words.js';
-
-export const Mark = ({ sign, label, tone }: RowSummary) => (
-  <span class={`mark ${tone}`} role="img" aria-label={label}>
-    {sign}
-  </span>
-);
 
 function getPhaseClass(busy: StepRow['phases'][number]['busy']): string {
   if (isWait(busy)) return 'wait';
@@ -80,6 +75,7 @@ export function Row({ run, row, round, place, scale, now }: Props) {
         </span>
       </a>
       {isOpen && <StepView run={run} row={row} tab={place.tab} now={now} />}
+      {row.evidence && <CollectedEvidence {...row.evidence} />}
     </li>
   );
 }

@@ -1,5 +1,6 @@
 // The "Timeline" panel, which lists the run's steps, with a filter and paging.
 import { useEffect, useState } from 'hono/jsx/dom';
+import { CollectingEvidence } from './evidence.js';
 import { MutedText, Panel } from './parts.js';
 import type { PageLocation } from './place.js';
 import { summarizeRound } from './row-summary.js';
@@ -131,6 +132,7 @@ export function Timeline({ run, place, ticking }: { run: RunModel; place: PageLo
           />
         ))}
       </ol>
+      {run.status.collectingEvidence && <CollectingEvidence />}
     </Panel>
   );
 }
