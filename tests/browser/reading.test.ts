@@ -1,7 +1,10 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { doing, project } from '../support/project.js';
+import { checked, writes } from '../support/checked.js';
+import { doing, project, until } from '../support/project.js';
 import { buildAndReview, hat, tag } from '../support/words.js';
 import { openPage, panel, sees, urlOf } from './browser.js';
 
@@ -124,6 +127,32 @@ describe('the flow at full size', () => {
     ).toEqual([]);
     await page.keyboard.press('Escape');
     await dialog.waitFor({ state: 'hidden' });
+  });
+});
+
+describe('evidence', () => {
+  it('shows in the timeline while it is collected, and in the report with a test’s name as text', async () => {
+    const name = '<img src=x> **digs**';
+    const test = (depth) =>
+      `import test from 'node:test'; import { depth } from './dig.mjs';\ntest('${name}', () => { if (depth !== ${depth}) throw 1; });\n`;
+    const files = (depth) => ({ 'dig.mjs': `export const depth = ${depth};\n`, 'dig.test.mjs': test(depth) });
+    const app = checked({ files: files(1), builder: [writes(files(2))] });
+    // The tests wait only in the clean checkout, where `.git` is a file.
+    const gate = join(app.outside, 'go');
+    const verify = `while [ -f .git ] && [ ! -e ${gate} ]; do sleep 0.1; done; node --test`;
+    app.start(['run', '--verify', verify]);
+    await until(() => app.calls().length > 0);
+    const page = await openPage(app, `${await urlOf(app.start(['web']))}#/${app.read('.agent/runs/.latest')}`);
+
+    await sees(panel(page, 'Timeline'), 'Collecting evidence');
+    writeFileSync(gate, '');
+    await sees(panel(page, 'Timeline'), 'Evidence: old-tests failed');
+    await sees(panel(page, 'Report'), 'Look closely before you merge');
+    const list = page.getByRole('list', { name: 'Evidence' });
+    await sees(list, name);
+    expect(await list.getByRole('listitem').count()).toBe(6);
+    expect(await list.locator('img').count()).toBe(0);
+    expect(await page.getByText('Collecting evidence').count()).toBe(0);
   });
 });
 

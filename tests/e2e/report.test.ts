@@ -20,16 +20,20 @@ const adding = ({ loop = {}, ...more } = {}) =>
 const json = async (app, command = 'report') => JSON.parse((await app.hats([command, '--json'])).stdout);
 
 describe('hats report', () => {
-  it('says in its first five lines whether to merge, and why', async () => {
+  it('says in its first lines whether to merge, and why', async () => {
     const app = adding({ loop: { verify: 'node --test' } });
     await app.hats(['run', '--commit']);
     const { stdout } = await app.hats(['report']);
-    expect(stdout.split('\n').slice(0, 5)).toEqual([
+    expect(stdout.split('\n').slice(0, 9)).toEqual([
       '# Ready to review and merge: `Mend the fence.`',
       '',
       expect.stringContaining('**complete**'),
-      '- When hats last checked: `node --test` passes (2 passed).',
       '- 1 file changed, 1 commit, no notices.',
+      '',
+      '## Evidence',
+      '',
+      '- ✓ check: `The check passed on the final files: node --test.`',
+      '- ✓ clean-checkout: `The tests pass in a clean checkout (2 passed).`',
     ]);
     expect(stdout).toContain('before, it passes (1 passed); after, it passes (2 passed)');
     expect(stdout).toContain('own words\n\n```text\nApproved.\n```');
