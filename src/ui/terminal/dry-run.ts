@@ -9,6 +9,7 @@ import { isBaselineEnabled } from '../../engine/checks/fold-checks.js';
 import { wantsTrials } from '../../engine/evidence/schedule.js';
 import type { RunSetup } from '../../engine/records.js';
 import { formatDollars } from '../../engine/usage.js';
+import { Git } from '../../git/git.js';
 import { changesFiles, listAgents, listRoles, MAX_OUTAGE_SECONDS } from '../../preset/agents.js';
 import { listGates } from '../../preset/gates.js';
 import { getDefaultsPath } from '../../preset/parse/defaults.js';
@@ -77,6 +78,7 @@ export async function describeDryRun(options: DryRunOptions): Promise<string> {
     cwd: machine.cwd,
     warn,
   });
+  const isInGit = Boolean(await Git.open(machine.cwd, machine.env));
   if (branch) warn('Its worktree starts from the last commit, without your uncommitted changes.');
 
   // `quoted` is text that follows the task as it is, such as an issue, so its placeholders are not filled in.
@@ -102,7 +104,7 @@ export async function describeDryRun(options: DryRunOptions): Promise<string> {
     formatSection('Routing', formatRouting(preset)),
     formatSection('Agents', formatAgents(preset)),
     formatSection('Shell commands', formatCommands(preset, verify, isBaselineEnabled(setup))),
-    formatSection('Evidence', describeEvidencePlan(setup)),
+    formatSection('Evidence', describeEvidencePlan(setup, isInGit)),
     formatSection('Notes', notes.join('\n')),
   );
 }
@@ -120,11 +122,11 @@ function formatOptions(options: DryRunOptions): string {
   return formatTable(rows);
 }
 
-function describeEvidencePlan(setup: Pick<RunSetup, 'preset' | 'overrides' | 'verify' | 'git'>): string {
-  const { preset, verify, git } = setup;
+function describeEvidencePlan(setup: Pick<RunSetup, 'preset' | 'overrides' | 'verify'>, isInGit: boolean): string {
+  const { preset, verify } = setup;
   if (!listRoles(preset).some((role) => changesFiles(preset, role))) return 'None is collected: no hat may edit.';
   const noTrials = 'The tests will not be run in a clean checkout';
-  if (!git) return `${noTrials}: that needs a git repository.`;
+  if (!isInGit) return `${noTrials}: that needs a git repository.`;
   if (verify === undefined) return `${noTrials}: there is no test command. Give one with --verify.`;
   if (!wantsTrials(setup)) return `${noTrials}: event_loop.evidence is off.`;
   const change = preset.loop.evidence === 'refactor' ? 'without the changed source files' : 'with the change undone';
