@@ -37,13 +37,22 @@ export function judgeRun(state: State, outcome: Outcome | undefined, work: Deliv
   const unchecked = hasNoChanges ? [] : [...describeUncheckedFiles(state, work), ...describeWeakChecks(checks)];
   const evidence =
     state.usesEvidence && !hasNoChanges
-      ? [judgeCheck(checks, unchecked), ...listCollectedEvidence(state, outcome === 'complete')]
+      ? [judgeCheck(checks, unchecked), ...listCollectedEvidence(state, outcome === 'complete')].map(putOnOneLine)
       : [];
   const unverified = [...unchecked, ...describeMovedBranch(state, work)];
   const lacking = evidence.filter(({ status }) => status === 'failed' || status === 'unknown').map(({ text }) => text);
   const doubts = [...state.notices, ...unverified, ...lacking];
   return { verdict: chooseVerdict(outcome, hasNoChanges, doubts), checks, evidence, unverified };
 }
+
+/** A command, an error or a file's name may have line breaks. */
+const putOnOneLine = (item: Evidence): Evidence => ({
+  ...item,
+  text: item.text
+    .trim()
+    .split(/[\r\n]+/)
+    .join(' '),
+});
 
 /** `problems` says what keeps the checks from confirming the final files. */
 function judgeCheck(checks: CheckHistory[], problems: string[]): Evidence {

@@ -23,7 +23,8 @@ export function foldEvidence(state: State, record: JournalRecord): void {
     case 'run.resumed':
       // The user may have edited the files while the run was stopped, or a collection may have been cut off.
       evidence.isStale ||= state.lastStep > 0;
-      evidence.wasResumed = true;
+      // A resume may also bring another check, or follow a fix to the machine.
+      evidence.mustRepeatTrials = true;
       for (const unsettled of steps.values()) unsettled.hasFinalEvidence = undefined;
       return;
     case 'evidence.started':
@@ -48,7 +49,7 @@ export function foldEvidence(state: State, record: JournalRecord): void {
 
 function foldCollected({ flow, steps }: State, collected: CollectedEvidence, isFinal: boolean): void {
   flow.evidence.latest = collected;
-  flow.evidence.wasResumed = false;
+  flow.evidence.mustRepeatTrials = false;
   for (const step of steps.values()) {
     if (step.promising && isFinal) step.hasFinalEvidence = true;
   }
@@ -58,13 +59,20 @@ function foldPassedGate(state: State, step: Step, { topic, checks: reports = [] 
   const { evidence } = state.flow;
   for (const [index, check] of (findGate(state.preset, topic)?.checks ?? []).entries()) {
     const report = reports[index];
-    if (check.expect === 'fail') evidence.failingTestTree = getCheckedTree(step);
-    else if (report && !report.reused && runsProjectCheck(state, check)) evidence.missingTests = report.missing ?? [];
+    if (check.expect === 'fail') {
+      evidence.failingTestTree = getCheckedTree(step);
+      // A later step may delete the failing test, which restores files whose trials never included it.
+      evidence.mustRepeatTrials = true;
+    } else if (report && !report.reused && runsProjectCheck(state, check)) {
+      evidence.missingTests = report.missing ?? [];
+    }
   }
 }
 
 /** A reviewer saw the files as they were when its step began. */
-function foldReview({ preset, flow }: State, step: Step, { published }: RecordOf<'step.settled'>): void {
-  const approves = published.some((topic) => preset.loop.requiredEvents.includes(topic));
+function foldReview({ preset, flow }: State, step: Step, { published, promised }: RecordOf<'step.settled'>): void {
+  const { requiredEvents, completionPromise } = preset.loop;
+  const topics = promised ? [...published, completionPromise] : published;
+  const approves = topics.some((topic) => requiredEvents.includes(topic));
   if (approves) flow.evidence.approvedTrees.set(step.hat, step.result?.trees?.before);
 }

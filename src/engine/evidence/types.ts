@@ -37,8 +37,8 @@ export interface EvidenceState {
   latest?: CollectedEvidence;
   /** Whether the files may have changed since evidence was last collected. */
   isStale: boolean;
-  /** Whether the run has been resumed since `latest` was collected. */
-  wasResumed?: boolean;
+  /** Whether the trials could give other results than in `latest`, even on the same files. */
+  mustRepeatTrials?: boolean;
   /** The git tree that each reviewer saw when it last approved, by hat key or by `PERSON`. */
   approvedTrees: Map<string, string | undefined>;
   /** The git tree on which a check with `expect: fail` last failed as it had to. */
