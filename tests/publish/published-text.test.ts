@@ -40,6 +40,7 @@ const report = (more) => ({
   checks: [],
   notices: [],
   notes: [],
+  evidence: [],
   unverified: [],
   next: [],
   iterations: 1,
@@ -63,4 +64,11 @@ it('a long report is cut to fit, and keeps its verdict and its last line', () =>
   );
   expect(Buffer.byteLength(text)).toBeLessThanOrEqual(60_000);
   expect(text).toMatch(/^# Ready.*9,000 files changed.*and \d+ more.*`hats report r` has the rest.*cost unknown$/s);
+});
+
+it('a test’s name in the evidence mentions nobody, and stays on its line', () => {
+  const evidence = [{ kind: 'old-tests', status: 'failed', text: HOSTILE }];
+  const text = renderReportMarkdown(report({ evidence }), 60_000, makeInert);
+  expect(text).not.toMatch(LIVE);
+  expect(text).toMatch(/^- ✗ \*\*old-tests failed\*\*: ```` Thanks .*\/close.* ````$/m);
 });
