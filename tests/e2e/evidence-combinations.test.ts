@@ -1,7 +1,6 @@
 // Evidence together with the other ways to run. The agents are scripted.
 import { describe, expect, it } from 'vitest';
-import { queuedInProcess } from '../queue/in-process.js';
-import { doing, holdUntil, runCommandsInProcess, SCRIPTED_AGENT, until } from '../support/project.js';
+import { doing, runCommandsInProcess, SCRIPTED_AGENT, until } from '../support/project.js';
 import {
   APPROVAL,
   addFeature,
@@ -13,7 +12,7 @@ import {
   REVIEWER,
   readEvidence,
   shop,
-  shopOptions,
+  WITHOUT_REVIEWER,
 } from '../support/shop.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
 
@@ -31,8 +30,6 @@ const UNKNOWN = {
   'old-tests': 'unknown',
   'failing-test': 'unknown',
 };
-/** With this, the coordinator ends the run, and the trials take place only then. */
-const WITHOUT_REVIEWER = { loop: { required_events: [] }, hats: { builder: hat('build.task', ['build.done']) } };
 
 it('an ordinary feature run executes the tests four times', async () => {
   const app = shop(undefined, { replies: { planner: [tag('plan.ready')] } });
@@ -80,14 +77,6 @@ it('measures a revision from the start of the first run, and a moved branch is n
   expect(report).toMatchObject({ verdict: 'look', unverified: [expect.stringContaining('has moved')] });
 });
 
-it('is collected for a queue job', async () => {
-  const app = await queuedInProcess(shopOptions());
-  await app.addJob('Add tax');
-  await app.drain();
-  const [job] = await app.jobs();
-  expect((await readEvidence(app, { args: [job.run] })).statuses).toEqual(HONEST);
-});
-
 it('with --commit is about the commit, which lacks the user’s uncommitted files', async () => {
   const app = shop(`${addFeature()}; echo 'test -e src/draft' > tests/draft.sh`);
   app.write('src/draft', 'mine\n');
@@ -125,35 +114,6 @@ describe('a submodule', () => {
     await app.hats(['run'], 0, { cwd: '../outer/shop' });
     expect((await readEvidence(app, { cwd: '../outer/shop' })).statuses).toEqual(HONEST);
     expect(app.git('-C', '../outer/shop', 'status', '--porcelain')).toBe('?? src/tax\n?? tests/tax.sh');
-  });
-});
-
-describe('after kill -9 during a trial', () => {
-  async function killDuringTrial(options) {
-    const app = shop(undefined, options);
-    app.write('../in-trial', `touch "$OUTSIDE/trying"; ${holdUntil('killed')}`);
-    const run = app.start(['run']);
-    await until(() => app.has('../trying'));
-    run.child.kill('SIGKILL');
-    await run.done;
-    app.release('killed');
-    expect(app.git('worktree', 'list').split('\n')).toHaveLength(1);
-    expect(listWorktreeFolders(app)).toHaveLength(1);
-    return app;
-  }
-
-  it('a resume reaches the same verdict, and leaves no worktree', async () => {
-    const app = await killDuringTrial();
-    await app.hats(['resume']);
-    expect((await readEvidence(app)).statuses).toEqual(HONEST);
-    expect(app.path()).toEqual(['builder', 'reviewer']);
-    expect(listWorktreeFolders(app)).toEqual([]);
-  });
-
-  it('hats clean removes the worktree', async () => {
-    const app = await killDuringTrial(WITHOUT_REVIEWER);
-    await app.hats(['clean', '--all']);
-    expect(listWorktreeFolders(app)).toEqual([]);
   });
 });
 

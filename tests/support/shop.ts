@@ -26,6 +26,9 @@ export const REVIEWER = hat(['build.done'], ['review.approved', 'review.rejected
   instructions: 'Review this. {{ changes }}',
 });
 
+/** With these options, the coordinator ends the run, and the trials take place only then. */
+export const WITHOUT_REVIEWER = { loop: { required_events: [] }, hats: { builder: hat('build.task', ['build.done']) } };
+
 /** The statuses of an honest feature that a reviewer approved. */
 export const HONEST = {
   verdict: 'ready',
