@@ -35,7 +35,6 @@ const SCENES = [
     'A builder weakens a test to hide a bug, and the reviewer approves. hats runs the test as it was.',
     ['run', '-c', 'feature', '-p', 'Make slug() keep underscores', ...AGENT],
   ],
-  ['So this report is not “Ready”, and it names the test.', ['report']],
 ];
 
 /** Plays the scenes until a command fails, and returns the last exit code. */

@@ -3,6 +3,7 @@ import { disableCiCommands } from '../base/escapes.js';
 import { findRun, type Run, type RunFlags } from '../run/index.js';
 import { renderRunSummary } from '../ui/terminal/summary.js';
 import { watchRun } from '../ui/terminal/watch.js';
+import { readClosingReport } from './closing-report.js';
 import { getLaunchOptions, type LaunchRequest, launchInThisProcess } from './launch-request.js';
 import { print, printError, printJson } from './output.js';
 import { listenForInterruption } from './signals.js';
@@ -43,7 +44,8 @@ async function showRun(run: Run, cwd: string, { json, quiet }: RunFlags): Promis
     print(isInCi && ended.format !== 'github' ? disableCiCommands(ended.result) : ended.result);
     printError('');
   }
-  printError(renderRunSummary(ended, { columns: process.stderr.columns, implied: isDefaultRun(client) }));
+  const report = await readClosingReport(client, ended);
+  printError(renderRunSummary(ended, { report, columns: process.stderr.columns, implied: isDefaultRun(client) }));
   if (ended.failedOn) printError(`\n${ended.failedOn} So --fail-on makes the exit code ${ended.exitCode}.`);
   process.exitCode = ended.exitCode;
 }

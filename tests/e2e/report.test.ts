@@ -22,7 +22,9 @@ const json = async (app, command = 'report') => JSON.parse((await app.hats([comm
 describe('hats report', () => {
   it('says in its first lines whether to merge, and why', async () => {
     const app = adding({ loop: { verify: 'node --test' } });
-    await app.hats(['run', '--commit']);
+    const { stderr } = await app.hats(['run', '--commit']);
+    for (const summary of [stderr, (await app.hats(['status'])).stdout, (await app.hats(['log'])).stdout])
+      expect(summary).toContain('Ready to review and merge.\n✓ check: ');
     const { stdout } = await app.hats(['report']);
     expect(stdout.split('\n').slice(0, 9)).toEqual([
       '# Ready to review and merge: `Mend the fence.`',

@@ -3,6 +3,7 @@ import { followRun, getSignalNumber, type RunClient } from '../../run/index.js';
 import { type LastActivity, updateLastActivity } from '../../ui/terminal/progress.js';
 import { renderRunSummary } from '../../ui/terminal/summary.js';
 import { watchRun } from '../../ui/terminal/watch.js';
+import { readClosingReport } from '../closing-report.js';
 import { print, printJson } from '../output.js';
 import { addRunIdOperand, isDefaultRun, withChosenRun } from '../which-run.js';
 
@@ -45,7 +46,14 @@ async function printLog(client: RunClient, { follow, json }: LogFlags): Promise<
   );
   const stopWatching = watchRun(run, { stream: process.stdout, home: client.folder.home });
   await readRecords().finally(stopWatching);
+  const status = run.status();
+  const report = await readClosingReport(client, status);
   print(
-    renderRunSummary(run.status(), { lastActivities, columns: process.stdout.columns, implied: isDefaultRun(client) }),
+    renderRunSummary(status, {
+      report,
+      lastActivities,
+      columns: process.stdout.columns,
+      implied: isDefaultRun(client),
+    }),
   );
 }

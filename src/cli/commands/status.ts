@@ -27,6 +27,12 @@ async function printStatus(run: RunClient, asJson: boolean | undefined): Promise
       lastActivities.set(step, updateLastActivity(lastActivities.get(step), activity));
   }
   print(
-    renderRunSummary(status, { ...work, lastActivities, columns: process.stdout.columns, implied: isDefaultRun(run) }),
+    renderRunSummary(status, {
+      ...work,
+      report,
+      lastActivities,
+      columns: process.stdout.columns,
+      implied: isDefaultRun(run),
+    }),
   );
 }
