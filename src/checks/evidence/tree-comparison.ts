@@ -1,13 +1,12 @@
 // Compares the delivered files with earlier ones, and builds the git trees that mix the two.
 
-import { posix } from 'node:path';
-import { escapeRegExp } from '../../base/text.js';
 import type { PathKind } from '../../engine/evidence/classify-path.js';
 import { findEmbeddedTests } from '../../engine/evidence/embedded-tests.js';
 import type { TestChanges } from '../../engine/evidence/judge-trials.js';
 import type { Git } from '../../git/git.js';
 import { ABSENT_MODE, applyTreeChanges, diffTrees, type TreeChange, type TreeEntry } from '../../git/trees.js';
 import { listFileChanges, readBlobs } from '../watch/git-queries.js';
+import { hasOwnImport } from './module-imports.js';
 
 /** One path that differs between the two trees. */
 interface ComparedFile {
@@ -15,18 +14,25 @@ interface ComparedFile {
   kind: PathKind;
   /** The index entry that turns the delivered file back into the earlier one. */
   undo: TreeChange;
-  /** Each text is empty if the file does not exist. Only tests and files that can embed tests are read. */
+  /** Each text is empty if the file does not exist. Only tests, runner configuration and files that can embed tests are read. */
   earlierText: string;
   deliveredText: string;
+  /** Set for a new manifest in a folder that existed, where its test settings may apply to the earlier tests. */
+  isAddedManifest: boolean;
 }
+
+const REGULAR_MODE = '100644';
+/** If a Python file were simply absent, Python would go on to find an installed copy of it. */
+const REMOVED_PYTHON_MODULE = 'raise ImportError("hats removed this file to see whether a test needs it")\n';
 
 const isNew = ({ undo }: ComparedFile) => undo.kind === 'deleted';
 const isDeleted = ({ undo }: ComparedFile) => undo.kind === 'added';
-const isTestOrConfig = ({ kind }: ComparedFile) => kind === 'test' || kind === 'runner-config';
+const isTestOrConfig = ({ kind }: Pick<ComparedFile, 'kind'>) => kind === 'test' || kind === 'runner-config';
 
 /** Whether the tests or test settings inside a source file or manifest differ. */
 function hasChangedEmbeddedTests(file: ComparedFile): boolean {
-  const embedded = isTestOrConfig(file) || isNew(file) ? undefined : findEmbeddedTests(file.path);
+  if (isTestOrConfig(file) || (isNew(file) && !file.isAddedManifest)) return false;
+  const embedded = findEmbeddedTests(file.path);
   return embedded !== undefined && embedded.extract(file.earlierText) !== embedded.extract(file.deliveredText);
 }
 
@@ -47,6 +53,11 @@ function listTestCode(text: string): string[] {
   return lines.filter((line) => /\w/.test(line) && !isImport(line)).map((line) => line.replace(declaration, 'TEST'));
 }
 
+/** Returns the part of one version of a file that is tests or runner configuration. */
+function extractTests(file: ComparedFile, side: 'earlierText' | 'deliveredText'): string {
+  return isTestOrConfig(file) ? file[side] : (findEmbeddedTests(file.path)?.extract(file[side]) ?? '');
+}
+
 export class TreeComparison {
   private constructor(
     private readonly git: Git,
@@ -57,16 +68,24 @@ export class TreeComparison {
   static async read(git: Git, earlier: string, delivered: string, classify: (path: string) => PathKind) {
     const undos = await diffTrees(git, delivered, earlier);
     const needsText = ({ path, submodule }: TreeChange) =>
-      !submodule && (classify(path) === 'test' || findEmbeddedTests(path) !== undefined);
+      !submodule && (isTestOrConfig({ kind: classify(path) }) || findEmbeddedTests(path) !== undefined);
     const blobs = undos.filter(needsText).flatMap(({ object, oldObject }) => [object, oldObject]);
     const readText = await readBlobs(git, blobs);
-    const files = undos.map((undo) => ({
-      path: undo.path,
-      kind: classify(undo.path),
-      undo,
-      earlierText: readText(undo.object),
-      deliveredText: readText(undo.oldObject),
-    }));
+    const hadFolder = async (path: string) => Boolean(await git.resolve(`${earlier}:${path.replace(/[^/]*$/, '')}`));
+    const files: ComparedFile[] = [];
+    for (const undo of undos) {
+      const { path } = undo;
+      const kind = classify(path);
+      const isNewManifest = undo.kind === 'deleted' && kind === 'other' && needsText(undo);
+      files.push({
+        path,
+        kind,
+        undo,
+        earlierText: readText(undo.object),
+        deliveredText: readText(undo.oldObject),
+        isAddedManifest: isNewManifest && (await hadFolder(path)),
+      });
+    }
     return new TreeComparison(git, { earlier, delivered }, files);
   }
 
@@ -100,7 +119,9 @@ export class TreeComparison {
       if (file.kind === 'source') return hasChangedEmbeddedTests(file) && this.#hadEmbeddedTests(file);
       return file.kind === 'runner-config' || hasChangedEmbeddedTests(file);
     });
-    const needsMovedModule = changed.length > 0 ? await this.#findMovedModules() : () => false;
+    const oldPaths = changed.length > 0 ? (await this.#listMovedModules()).map(({ oldPath }) => oldPath) : [];
+    const needsMovedModule = (file: ComparedFile) =>
+      hasOwnImport(extractTests(file, 'earlierText'), extractTests(file, 'deliveredText'), oldPaths);
     const listPaths = (files: ComparedFile[]) => files.map(({ path }) => path);
     return { changed: listPaths(changed), needMovedModule: listPaths(changed.filter(needsMovedModule)) };
   }
@@ -108,9 +129,7 @@ export class TreeComparison {
   /** Whether every line of the earlier tests is still in some test, apart from the tests' names and imports. */
   keepsTestCode(): boolean {
     const listCode = (side: 'earlierText' | 'deliveredText') =>
-      this.files.flatMap((file) =>
-        listTestCode(file.kind === 'test' ? file[side] : (findEmbeddedTests(file.path)?.extract(file[side]) ?? '')),
-      );
+      this.files.flatMap((file) => (file.kind === 'runner-config' ? [] : listTestCode(extractTests(file, side))));
     const delivered = new Set(listCode('deliveredText'));
     return listCode('earlierText').every((line) => delivered.has(line));
   }
@@ -125,20 +144,29 @@ export class TreeComparison {
   }
 
   /** Builds the delivered tree without the source files that changed. */
-  buildWithSourceRemoved(): Promise<string> {
-    const removals = this.files.filter(hasChangedSource).map(({ path, undo }) => ({
-      path,
-      mode: ABSENT_MODE,
-      object: '0'.repeat(undo.object.length),
-    }));
+  async buildWithSourceRemoved(): Promise<string> {
+    const files = this.files.filter((file) => hasChangedSource(file) && !isDeleted(file));
+    const isPython = ({ path }: ComparedFile) => path.endsWith('.py');
+    const pythonBlob = files.some(isPython) && (await this.#writeBlob(REMOVED_PYTHON_MODULE));
+    const removals = files.map((file) =>
+      pythonBlob && isPython(file)
+        ? { path: file.path, mode: REGULAR_MODE, object: pythonBlob }
+        : { path: file.path, mode: ABSENT_MODE, object: '0'.repeat(file.undo.object.length) },
+    );
     return this.#buildTree(removals);
   }
 
   /** Builds the delivered tree with the earlier tests and runner configuration, apart from the paths in `except`. */
   async buildWithEarlierTests(except: string[]): Promise<string> {
+    const newPaths = except.length > 0 ? (await this.#listMovedModules()).map(({ path }) => path) : [];
+    // A test that moved with its module stands in for the earlier one. Otherwise the runner might find no tests, and fail.
+    const hasMoved = (file: ComparedFile) =>
+      file.kind === 'test' && isNew(file) && hasOwnImport(file.deliveredText, '', newPaths);
     const entries: TreeEntry[] = [];
-    for (const file of this.files.filter(({ path }) => !except.includes(path))) {
-      if (isTestOrConfig(file)) entries.push(file.undo);
+    for (const file of this.files) {
+      if (except.includes(file.path) || hasMoved(file)) continue;
+      const isDeletedManifest = file.kind === 'other' && isDeleted(file) && hasChangedEmbeddedTests(file);
+      if (isTestOrConfig(file) || isDeletedManifest) entries.push(file.undo);
       else if (hasChangedEmbeddedTests(file) && !isDeleted(file))
         entries.push(await this.#mixFile(file, file.deliveredText, file.earlierText));
     }
@@ -149,24 +177,21 @@ export class TreeComparison {
     return Boolean(findEmbeddedTests(path)?.extract(earlierText));
   }
 
-  /** Returns a function that says whether an earlier test file names a source file that has since been renamed. */
-  async #findMovedModules(): Promise<(file: ComparedFile) => boolean> {
+  /** Lists the source files that have been renamed. */
+  async #listMovedModules(): Promise<{ path: string; oldPath: string }[]> {
     const changes = await listFileChanges(this.git, 'diff-tree', ['-M40%', this.trees.earlier, this.trees.delivered]);
     const sources = new Set(this.files.filter(({ kind }) => kind === 'source').map(({ path }) => path));
-    const moved = changes.filter(({ path, oldPath }) => path !== oldPath && sources.has(oldPath));
-    // An import names the file. In Go, and for a file such as index.js, it names the folder.
-    const names = moved.map(({ oldPath }) => {
-      const { name, dir, ext } = posix.parse(oldPath);
-      return ext === '.go' || /^(index|__init__|mod)$/.test(name) ? posix.basename(dir) || name : name;
-    });
-    const mentions = names.map((name) => new RegExp(`(?<![\\w-])${escapeRegExp(name)}(?![\\w-])`));
-    return ({ kind, earlierText }) => kind === 'test' && mentions.some((mention) => mention.test(earlierText));
+    return changes.filter(({ path, oldPath }) => path !== oldPath && sources.has(oldPath));
   }
 
-  async #mixFile({ path, undo }: ComparedFile, text: string, testsFrom: string): Promise<TreeEntry> {
-    const input = findEmbeddedTests(path)?.replace(text, testsFrom) ?? text;
-    const object = await this.git.runTrimmed(['hash-object', '-w', '--no-filters', '--stdin'], { input });
-    return { path, mode: undo.mode, object };
+  async #mixFile(file: ComparedFile, text: string, testsFrom: string): Promise<TreeEntry> {
+    const { path, undo } = file;
+    const object = await this.#writeBlob(findEmbeddedTests(path)?.replace(text, testsFrom) ?? text);
+    return { path, mode: isNew(file) ? REGULAR_MODE : undo.mode, object };
+  }
+
+  #writeBlob(input: string): Promise<string> {
+    return this.git.runTrimmed(['hash-object', '-w', '--no-filters', '--stdin'], { input });
   }
 
   #buildTree(entries: TreeEntry[]): Promise<string> {

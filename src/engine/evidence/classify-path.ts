@@ -19,20 +19,31 @@ export interface PathRules {
 
 const anyOf = (...patterns: RegExp[]) => new RegExp(patterns.map(({ source }) => source).join('|'));
 
-const TEST_FOLDER = /(^|\/)([Tt]ests?|__tests__|specs?|testdata|__fixtures__|__snapshots__|e2e|\w+\.Tests?)\//;
+const TEST_FOLDER = anyOf(
+  /(^|\/)([Tt]ests?|specs?|e2e|cypress|fixtures|test[_-]?data|__(tests?|fixtures|snapshots)__)\//,
+  /(^|\/)(unit|integration|functional|acceptance|e2e)[_-]?tests?\//,
+  // .NET and Xcode name the folder after the project, and Gradle after the source set.
+  /[\w.]Tests\/|\.Test\/|(^|\/)src\/\w+Test\//,
+);
+/** Maven and Gradle keep no tests here, whatever a package or a class is called. */
+const MAIN_SOURCE_SET = /(^|\/)src\/main\/(java|kotlin|scala|groovy)\//;
 
 /** The patterns from here on are matched against a file's name, without its folders. */
 const TEST_NAME = anyOf(
   /^test[_.-]/,
   /^tests\.\w+$/,
-  /[._-](test|spec)s?(-d)?\.\w+$/,
-  /[a-z](Test|Spec)s?\.\w+$/,
-  /\.snap$/,
+  /[._-]tests?(-d)?\.\w+$/,
+  /\.(spec|cy|e2e-spec)\.\w+$|_spec\.(rb|lua|cr|js|ts)$/,
+  /[a-z\d]Tests?\.(java|kt|scala|groovy|cs|fs|vb|php|swift|m)$|[a-z\d]Spec\.(kt|scala|groovy|hs)$/,
+  /\.(snap|golden|bats|feature|t)$/,
 );
+/** These are not tests by their name alone: Go builds every file that does not end in _test.go into the program. */
+const NEVER_TEST_NAME = /(?<!_test)\.go$|\.(md|mdx|markdown|adoc)$/;
 
 const RUNNER_CONFIG_NAME = anyOf(
   /^(conftest\.py|\.?pytest\.(ini|toml)|tox\.ini|noxfile\.py|\.coveragerc)$/,
-  /^(jest|vitest|vite|karma|playwright|cypress|ava|babel)[.-].*(conf|setup|workspace)/,
+  /^(jest|vitest|vite|karma|playwright|cypress|ava|babel)(\.[\w.-]*|-)(conf|config|[Ss]etup|workspace)[.-]/,
+  /^jest-\w+\.json$/,
   /^(setupTests|setup-tests|test-setup|test\.setup)\.\w+$/,
   /^\.(mocharc|nycrc|c8rc|taprc|babelrc|rspec)/,
   /^(mocha\.opts|phpunit.*\.xml.*|nextest\.toml|bunfig\.toml|(spec|test|rails)_helper\.\w+)$/,
@@ -53,23 +64,27 @@ const DOCUMENT_NAME = anyOf(
   /^(README|LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGELOG|CHANGES|HISTORY|CODEOWNERS)$/,
 );
 const TOOL_SETTINGS_NAME = /^\.|^(eslint|prettier)\.config\.|^(hats|ralph|azure-pipelines)\.yml$|^Jenkinsfile$/;
-/** Documentation, and hidden folders such as .github and .agent. */
-const OTHER_FOLDER = /^docs?\/|(^|\/)\.[^/]+\//;
+/** Such as .github and .agent. A workflow called test.yml is not a test. */
+const HIDDEN_FOLDER = /(^|\/)\.[^/]+\//;
 
 export function createPathClassifier({ testFiles, prefix, checkScripts = [] }: PathRules = {}) {
   const globs = testFiles?.map((glob) => [prefix, glob.replace(/^\.?\/|\/$/g, '')].filter(Boolean).join('/'));
   // A glob that names a folder stands for everything in it.
   const matchesTestGlob = globs && picomatch([...globs, ...globs.map((glob) => `${glob}/**`)], { dot: true });
 
+  const docsFolders = ['doc/', 'docs/'].flatMap((folder) => (prefix ? [folder, `${prefix}/${folder}`] : folder));
+
   return (path: string): PathKind => {
     const name = path.slice(path.lastIndexOf('/') + 1);
-    const isInTestFolder = TEST_FOLDER.test(path);
-    const isSetup = isInTestFolder && SETUP_NAME.test(name) && !TEST_NAME.test(name);
+    const isInTestFolder = TEST_FOLDER.test(path) && !MAIN_SOURCE_SET.test(path);
+    const isHidden = HIDDEN_FOLDER.test(path);
+    const hasTestName = TEST_NAME.test(name) && !NEVER_TEST_NAME.test(name) && !MAIN_SOURCE_SET.test(path);
+    const isSetup = isInTestFolder && SETUP_NAME.test(name) && !hasTestName;
     if (RUNNER_CONFIG_NAME.test(name) || RUNNER_CONFIG_PATH.test(path) || checkScripts.includes(path))
       return 'runner-config';
-    const isTest = matchesTestGlob ? matchesTestGlob(path) : isInTestFolder || TEST_NAME.test(name);
+    const isTest = matchesTestGlob ? matchesTestGlob(path) : isInTestFolder || (hasTestName && !isHidden);
     if (isTest) return isSetup ? 'runner-config' : 'test';
     const isOther = [MANIFEST_NAME, DOCUMENT_NAME, TOOL_SETTINGS_NAME].some((pattern) => pattern.test(name));
-    return isOther || OTHER_FOLDER.test(path) ? 'other' : 'source';
+    return isOther || isHidden || docsFolders.some((folder) => path.startsWith(folder)) ? 'other' : 'source';
   };
 }

@@ -45,6 +45,8 @@ type Finding = [status: EvidenceStatus, text: string];
 
 const MAX_ERROR_LENGTH = 200;
 const HOW_TO_CONFIGURE = 'Give worktrees what the tests need with core.worktree.copy, link or setup.';
+const HOW_TO_IMPORT_SOURCE =
+  'If the tests import an installed copy of this code, activate its virtual environment before you start hats, or set PYTHONPATH, for example to src.';
 
 /** Returns the next trial to run, or the evidence. `results` answer the earlier requests in order. */
 export function judgeTrials(
@@ -106,12 +108,29 @@ function* judgeChangeTested(setup: TrialSetup, clean: CheckResult): Judging<Find
   if (!hasFinished(result)) return ['unknown', describeUnfinished(result)];
   const files = formatShortList(changedSource, 5);
   // A test that fails with the change too shows nothing about it.
-  const failure = describeFailure(result, clean.status === 'passed' ? [] : (clean.results?.failed ?? []));
-  if (!failure && mode === 'remove') return ['failed', `No test reaches ${files}: the tests still pass without it.`];
-  if (!failure) return ['failed', `No test fails when the change to ${files} is undone.`];
+  const alreadyFailing = clean.status === 'passed' ? [] : (clean.results?.failed ?? []);
+  const failure = describeFailure(result, alreadyFailing);
+  if (!failure) {
+    const text =
+      mode === 'remove'
+        ? `No test reaches ${files}: the tests still pass without it.`
+        : `No test fails when the change to ${files} is undone.`;
+    return [
+      'failed',
+      (yield* mayImportInstalledCopy(setup, alreadyFailing)) ? `${text} ${HOW_TO_IMPORT_SOURCE}` : text,
+    ];
+  }
   const failed = subtractNames(result.results?.failed ?? [], clean.results?.failed ?? []);
   const names = failed.length > 0 ? `: ${formatShortList(failed, 3)}` : '';
   return ['passed', `The tests fail without the ${mode === 'remove' ? 'changed files' : 'change'}${names}.`];
+}
+
+/** An editable install can make Python import the user's checkout. The tests then pass even without the changed files. */
+function* mayImportInstalledCopy({ mode, changedSource }: TrialSetup, alreadyFailing: string[]): Judging<boolean> {
+  if (!changedSource.some((path) => path.endsWith('.py'))) return false;
+  if (mode === 'remove') return true;
+  const result = yield { files: 'source-removed' };
+  return hasFinished(result) && !describeFailure(result, alreadyFailing);
 }
 
 const WORDING = {
