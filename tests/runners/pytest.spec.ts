@@ -1,0 +1,4 @@
+import { testRunner } from './cases.js';
+import { createPythonRunner } from './python.js';
+
+testRunner(createPythonRunner());
