@@ -3,6 +3,7 @@ import { getErrorCode } from '../base/errors.js';
 import { toPrintable } from '../base/escapes.js';
 import { KB } from '../base/limits.js';
 import { toOneLine } from '../base/text.js';
+import { VERDICT_HEADLINES } from '../engine/evidence/evidence-lines.js';
 import type { NotifySettings } from '../preset/types.js';
 import { findRun, type LocalRun, type Run, readReport, renderReportMarkdown } from '../run/index.js';
 import { deliverByCommand, deliverByWebhook, type NotifyingRun } from './deliver.js';
@@ -44,8 +45,11 @@ export function withNotifications(localRun: LocalRun, { webhookEnv, isJob = fals
     const isJobPause = isJob && outcome === 'interrupted';
     if (notifier.isWanted('ended') && !isJobPause) {
       // The notification is sent even if the report cannot be read, as on a failing disk.
-      const report = await buildReportText(localRun).catch(() => undefined);
-      notifier.send('ended', `ended (${outcome}): ${reason}`, { outcome, report, url });
+      const report = await readRunReport(localRun).catch(() => undefined);
+      // "Complete" alone would hide that the work needs a closer look.
+      const verdict = report && outcome === 'complete' ? ` ${VERDICT_HEADLINES[report.verdict].toLowerCase()}.` : '';
+      const markdown = report && renderReportMarkdown(report, MAX_REPORT_BYTES);
+      notifier.send('ended', `ended (${outcome}): ${reason}${verdict}`, { outcome, report: markdown, url });
     }
     await notifier.waitForDelivery();
     return result;
@@ -98,6 +102,6 @@ function toOneSentence(text: string): string {
   return /[.!?…]$/.test(clauses) ? clauses : `${clauses}.`;
 }
 
-async function buildReportText({ home, id }: LocalRun): Promise<string> {
-  return renderReportMarkdown(await readReport(findRun(home, id)), MAX_REPORT_BYTES);
+async function readRunReport({ home, id }: LocalRun) {
+  return readReport(findRun(home, id));
 }

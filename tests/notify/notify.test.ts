@@ -41,7 +41,7 @@ describe('notifications', () => {
         run: run.id,
         reason: 'ended',
         outcome: 'complete',
-        text: expect.stringContaining(`${lead} ended (complete)`),
+        text: expect.stringMatching(/ ended \(complete\): .*; look closely before you merge\.$/),
         report: expect.stringMatching(/^# Look closely/),
       },
     ]);
