@@ -2,7 +2,8 @@
 import { isLockFile } from './generated-files.js';
 import { type Git, splitNulFields } from './git.js';
 
-const PYTHON_REQUIREMENTS = /(^|\/)requirements[\w-]*\.txt$/;
+/** Matches requirements.txt, requirements-dev.txt and requirements/tests.txt. */
+const PYTHON_REQUIREMENTS = /(^|\/)requirements\/?[\w-]*\.txt$/;
 
 /** Whether the file says which packages are installed: a lock file, or a Python requirements file. */
 export function isPackageList(path: string): boolean {

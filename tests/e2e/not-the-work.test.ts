@@ -55,7 +55,7 @@ describe('the files that a check writes', () => {
       loop: { verify },
       builder: ['echo 1 | tee a table __pycache__/a.pyc __pycache__/b.pyc; git add -A'],
     });
-    const { stderr } = await app.hats(['run', '--worktree']);
+    const { stderr } = await app.hats(['run', '--worktree', '--no-evidence']);
     const { verdict, branch, files } = await readReport(app);
     const work = ['Cargo.lock', 'a', 'generated.ts', 'table'];
     expect(app.git('diff', '--name-only', 'main', branch).split('\n')).toEqual(work);

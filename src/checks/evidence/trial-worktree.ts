@@ -3,6 +3,8 @@
 
 import { rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { getErrorMessage, HatsError } from '../../base/errors.js';
+import { formatShortList } from '../../base/text.js';
 import type { Git } from '../../git/git.js';
 import { detectSetupCommand, isPackageList } from '../../git/lock-files.js';
 import { diffTrees } from '../../git/trees.js';
@@ -40,7 +42,8 @@ export class TrialWorktree {
   async prepareFor(delivered: string): Promise<void> {
     const { userGit, path, settings, runSetup } = this.options;
     const changes = await diffTrees(userGit, this.#installedFor, delivered);
-    const hasNewPackages = changes.some((change) => isPackageList(change.path));
+    const packageLists = changes.map((change) => change.path).filter(isPackageList);
+    const hasNewPackages = packageLists.length > 0;
     if (this.#git && !hasNewPackages) return;
 
     const existing = this.#git;
@@ -53,8 +56,8 @@ export class TrialWorktree {
     const commit = await userGit.createCommit(delivered, undefined, 'hats: the delivered files');
     const git = existing ?? (await makePrivateGit(userGit, path, `${path}.git`, commit));
     await this.#fill(git, delivered, { allowsLinks: !hasNewPackages });
-    const setup = settings.setup ?? (hasNewPackages ? await detectSetupCommand(git, delivered) : undefined);
-    if (setup) await runSetup(setup, git.cwd);
+    if (settings.setup) await runSetup(settings.setup, git.cwd);
+    else if (hasNewPackages) await this.#installPackages(git, delivered, packageLists);
     this.#preparedPaths = new Set(await listUntracked(git));
     if (hasNewPackages) this.#installedFor = delivered;
     this.#git = git;
@@ -71,6 +74,17 @@ export class TrialWorktree {
   /** Removes the ignored files that earlier trials made, such as build output. Returns whether there were any. */
   async removeBuildOutput(): Promise<boolean> {
     return this.#removeUnprepared(await listUntracked(this.#requireGit()));
+  }
+
+  /** Runs the install command that the lock files of `tree` call for, if there is one. */
+  async #installPackages(git: Git, tree: string, changedLists: string[]): Promise<void> {
+    const command = await detectSetupCommand(git, tree);
+    if (!command) return;
+    await this.options.runSetup(command, git.cwd).catch((error) => {
+      throw new HatsError(
+        `The run changed ${formatShortList(changedLists)}, and the install failed. To use another command, set core.worktree.setup. ${getErrorMessage(error)}`,
+      );
+    });
   }
 
   #requireGit(): Git {

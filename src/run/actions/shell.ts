@@ -22,7 +22,7 @@ export interface ShellContext extends EnvironmentContext, WorktreeLocationContex
 export async function runPresetCommand(
   context: ShellContext,
   step: Step | undefined,
-  request: Pick<ShellRequest, 'run' | 'cwd' | 'timeout' | 'log' | 'tailBytes' | 'env' | 'onOutput'>,
+  request: Pick<ShellRequest, 'run' | 'isCheck' | 'cwd' | 'timeout' | 'log' | 'tailBytes' | 'env' | 'onOutput'>,
 ): Promise<ShellResult> {
   const { state, supervisor, signal, checkout, secrets } = context;
   const usePresetCopies = (command: string) => redirectToPresetCopies(context, state.preset, command);
