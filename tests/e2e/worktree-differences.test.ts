@@ -17,14 +17,16 @@ describe('Python in a worktree', () => {
     ['a .pth file', 'jar.pth', (dir) => `import site\n/usr/lib\n${dir}/src\n`],
     ['the table of setuptools', '__editable___jar_1_finder.py', finder],
     ['PYTHONPATH'],
-  ])('imports the worktree’s code, where %s leads to the checkout', async (_, file, text) => {
+    ['a .venv that is not active', 'jar.pth', (dir) => `${dir}/src\n`, '.venv/lib/python3.12/site-packages'],
+  ])('imports the worktree’s code, where %s leads to the checkout', async (_, file, text, site = SITE) => {
     const app = checked({
       files: { 'src/jar/lid': 'whole\n' },
       loop: { verify: `${imported} | grep whole` },
       builder: [`echo broken > src/jar/lid; ${imported} > "$OUTSIDE/seen"`],
     });
-    if (file) app.write(`${SITE}/${file}`, text(app.dir));
-    Object.assign(app.env, file ? { VIRTUAL_ENV: `${app.outside}/env` } : { PYTHONPATH: `${app.dir}/src` });
+    if (file) app.write(`${site}/${file}`, text(app.dir));
+    if (site === SITE)
+      Object.assign(app.env, file ? { VIRTUAL_ENV: `${app.outside}/env` } : { PYTHONPATH: `${app.dir}/src` });
     await app.launch(['run', '--worktree']).done;
     expect(app.records().find(({ type }) => type === 'gate.finished').passed).toBe(false);
     expect(app.read('../seen')).toBe('broken\n');

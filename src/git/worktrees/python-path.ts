@@ -1,11 +1,18 @@
-// An active Python environment imports the project from the user's checkout, wherever a command runs. This file builds
+// After `pip install -e`, Python imports the project from the user's checkout, wherever a command runs. This file builds
 // a PYTHONPATH that makes commands in a worktree import the worktree's code instead.
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, isAbsolute, join, relative } from 'node:path';
-import { ifPresent, readIfPresent } from '../../base/files.js';
+import { readIfPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 
-const listFolder = (folder: string) => ifPresent(() => readdirSync(folder)) ?? [];
+function listFolder(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    // Python cannot import from a folder that is missing or unreadable either.
+    return [];
+  }
+}
 
 /** Lists the folders from which an environment imports the packages that were installed with `pip install -e`. */
 function findEditableFolders(environment: string): string[] {
@@ -27,6 +34,13 @@ function readImportFolders(site: string, name: string): string[] {
   return Array.from(table.matchAll(/'\w+': '([^']+)'/g), ([, path = '']) => dirname(path));
 }
 
+/** With no active environment, a check may still use the project's own, or what `pip install --user` installed. */
+function listEnvironments(checkout: string, env: NodeJS.ProcessEnv): string[] {
+  const active = env.VIRTUAL_ENV || env.CONDA_PREFIX;
+  if (active) return [active];
+  return [join(checkout, '.venv'), join(checkout, 'venv'), ...(env.HOME ? [join(env.HOME, '.local')] : [])];
+}
+
 /** Returns a PYTHONPATH that finds in `worktree` what `env` imports from `checkout`, or undefined if none is needed. */
 export function buildPythonPath(worktree: string, checkout: string, env: NodeJS.ProcessEnv): string | undefined {
   const mapToWorktree = (path: string) => {
@@ -37,8 +51,9 @@ export function buildPythonPath(worktree: string, checkout: string, env: NodeJS.
     return existsSync(counterpart) ? counterpart : undefined;
   };
   const configured = env.PYTHONPATH ? env.PYTHONPATH.split(delimiter) : [];
-  const environment = env.VIRTUAL_ENV || env.CONDA_PREFIX;
-  const editable = environment ? findEditableFolders(environment).flatMap((path) => mapToWorktree(path) ?? []) : [];
+  const editable = listEnvironments(checkout, env)
+    .flatMap(findEditableFolders)
+    .flatMap((path) => mapToWorktree(path) ?? []);
   if (editable.length === 0 && !configured.some(mapToWorktree)) return undefined;
   const mapped = configured.map((path) => mapToWorktree(path) ?? path);
   return [...new Set([...mapped, ...editable])].join(delimiter);
