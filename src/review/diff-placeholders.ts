@@ -3,7 +3,7 @@
 import { explainError, HatsError } from '../base/errors.js';
 import { formatCount, joinParagraphs } from '../base/text.js';
 import { listCheckOutput, removePaths } from '../checks/watch/check-output.js';
-import { describeMissingTests } from '../engine/evidence/list-evidence.js';
+import { describeMissingTests, listShownTrials } from '../engine/evidence/list-evidence.js';
 import type { Review } from '../engine/review.js';
 import type { State } from '../engine/state.js';
 import type { Checkout } from '../git/checkout.js';
@@ -109,8 +109,7 @@ function prependNotices({ notices = [] }: ReviewState, text: string): string {
 /** Lists what the latest trials showed, so that a reviewer can send the work back. */
 function describeEvidence({ flow }: ReviewState): string | undefined {
   if (!flow || flow.evidence.isStale) return undefined;
-  const trials = flow.evidence.latest?.trials.filter(({ status }) => status !== 'skipped') ?? [];
-  const lines = trials.map(({ status, text }) => `- ${status}: ${text}`);
+  const lines = listShownTrials(flow.evidence).map(({ status, text }) => `- ${status}: ${text}`);
   const missingTests = describeMissingTests(flow.evidence);
   if (missingTests) lines.push(`- ${missingTests}`);
   return lines.length > 0 ? ['### What hats found when it ran the tests', ...lines].join('\n') : undefined;

@@ -77,6 +77,13 @@ it('measures a revision from the start of the first run, and a moved branch is n
   expect(report).toMatchObject({ verdict: 'look', unverified: [expect.stringContaining('has moved')] });
 });
 
+it('is not ready once the run’s branch has been reset to where it began', async () => {
+  const app = shop();
+  const { report } = await runAndRead(app, '--worktree');
+  app.git('branch', '--force', report.branch, 'main');
+  expect([report.verdict, (await readEvidence(app)).report.verdict]).toEqual(['ready', 'look']);
+});
+
 it('with --commit is about the commit, which lacks the user’s uncommitted files', async () => {
   const app = shop(`${addFeature()}; echo 'test -e src/draft' > tests/draft.sh`);
   app.write('src/draft', 'mine\n');

@@ -1,6 +1,7 @@
 // Turns the evidence that a scenario scripts into what the engine expects, and asks the engine for the run's verdict.
 
 import { formatCount } from '../../base/text.js';
+import { listShownTrials } from '../../engine/evidence/list-evidence.js';
 import { wantsTrials } from '../../engine/evidence/schedule.js';
 import { type CollectedEvidence, type Evidence, TRIAL_KINDS } from '../../engine/evidence/types.js';
 import type { JournalRecord } from '../../engine/records.js';
@@ -97,9 +98,6 @@ export class EvidenceScript {
   }
 }
 
-/** `{{ changes }}` begins with the trials that were not skipped, unless the files may have changed since. */
 function listShownEvidence({ preset, flow }: State, role: string): Evidence[] {
-  const { latest, isStale } = flow.evidence;
-  if (isStale || !listPromptPlaceholders(preset, role).includes('changes')) return [];
-  return latest?.trials.filter(({ status }) => status !== 'skipped') ?? [];
+  return listPromptPlaceholders(preset, role).includes('changes') ? listShownTrials(flow.evidence) : [];
 }

@@ -66,13 +66,16 @@ const DOCUMENT_NAME = anyOf(
 const TOOL_SETTINGS_NAME = /^\.|^(eslint|prettier)\.config\.|^(hats|ralph|azure-pipelines)\.yml$|^Jenkinsfile$/;
 /** Such as .github and .agent. A workflow called test.yml is not a test. */
 const HIDDEN_FOLDER = /(^|\/)\.[^/]+\//;
+/** No test is expected to depend on a benchmark or an example. */
+const SAMPLE_FOLDERS = ['bench', 'benches', 'benchmark', 'benchmarks', 'example', 'examples'];
 
 export function createPathClassifier({ testFiles, prefix, checkScripts = [] }: PathRules = {}) {
   const globs = testFiles?.map((glob) => [prefix, glob.replace(/^\.?\/|\/$/g, '')].filter(Boolean).join('/'));
   // A glob that names a folder stands for everything in it.
   const matchesTestGlob = globs && picomatch([...globs, ...globs.map((glob) => `${glob}/**`)], { dot: true });
 
-  const docsFolders = ['doc/', 'docs/'].flatMap((folder) => (prefix ? [folder, `${prefix}/${folder}`] : folder));
+  const topFolders = ['doc', 'docs', ...SAMPLE_FOLDERS];
+  const otherFolders = topFolders.flatMap((name) => (prefix ? [`${name}/`, `${prefix}/${name}/`] : `${name}/`));
 
   return (path: string): PathKind => {
     const name = path.slice(path.lastIndexOf('/') + 1);
@@ -85,6 +88,6 @@ export function createPathClassifier({ testFiles, prefix, checkScripts = [] }: P
     const isTest = matchesTestGlob ? matchesTestGlob(path) : isInTestFolder || (hasTestName && !isHidden);
     if (isTest) return isSetup ? 'runner-config' : 'test';
     const isOther = [MANIFEST_NAME, DOCUMENT_NAME, TOOL_SETTINGS_NAME].some((pattern) => pattern.test(name));
-    return isOther || isHidden || docsFolders.some((folder) => path.startsWith(folder)) ? 'other' : 'source';
+    return isOther || isHidden || otherFolders.some((folder) => path.startsWith(folder)) ? 'other' : 'source';
   };
 }

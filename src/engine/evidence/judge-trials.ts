@@ -181,7 +181,7 @@ function describeUnfinished(result: TrialResult): string {
 function describeFailure({ status, ending, results, output }: CheckResult, allowed: string[]): string | undefined {
   if (status === 'passed') return undefined;
   const failed = subtractNames(results?.failed ?? [], allowed);
-  if (failed.length > 0) return `${formatCount(failed.length, 'failure')} (${formatShortList(failed)})`;
+  if (failed.length > 0) return `${formatCount(failed.length, 'failure')} (${formatShortList(failed, 5)})`;
   const namesEveryFailure = results && !results.incomplete && results.failed.length >= results.counts.failed;
   if (status === 'failed' && namesEveryFailure && results.failed.length > 0) return undefined;
   const lines = output.trim().split('\n');

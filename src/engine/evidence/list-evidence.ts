@@ -15,6 +15,11 @@ export function listCollectedEvidence(state: State, isComplete: boolean): Eviden
   return [...listTrials(state, collected), judgeReview(state, collected)];
 }
 
+/** Lists the trials that `{{ changes }}` begins with. There are none if the files may have changed since they ran. */
+export function listShownTrials({ latest, isStale }: EvidenceState): Evidence[] {
+  return isStale ? [] : (latest?.trials.filter(({ status }) => status !== 'skipped') ?? []);
+}
+
 function listTrials(state: State, collected: CollectedEvidence | undefined): Evidence[] {
   const skipReason = explainSkippedTrials(state, collected);
   if (skipReason) return TRIAL_KINDS.map((kind) => ({ kind, status: 'skipped', text: skipReason }));

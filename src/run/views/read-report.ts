@@ -77,11 +77,11 @@ async function findMovedBranchTip(checkout: Checkout, state: State): Promise<str
   const { commit, tree } = state.flow.evidence.latest ?? {};
   if (!state.branch || state.ended?.outcome !== 'complete' || !commit || !tree) return undefined;
   const tip = await git.resolve(`refs/heads/${state.branch}`);
-  if (!tip || tip === commit) return undefined;
-  if (state.overrides.commit) return tip;
-  // Without --commit, hats commits the final files once, after the run has ended.
-  const isNextCommit = (await git.resolve(`${tip}^`)) === commit;
-  return isNextCommit && (await diffWork(checkout, state, tree, tip)).length === 0 ? undefined : tip;
+  if (!tip) return undefined;
+  if (state.overrides.commit) return tip === commit ? undefined : tip;
+  // Without --commit, hats commits the final files once, after the run has ended, unless the agent already had.
+  const isExpectedTip = tip === commit || (await git.resolve(`${tip}^`)) === commit;
+  return isExpectedTip && (await diffWork(checkout, state, tree, tip)).length === 0 ? undefined : tip;
 }
 
 /** Reads a run's work from outside the run's own process. */

@@ -5,7 +5,8 @@ const PATHS = {
   source: `src/index.ts lib/contest.js src/latest.py src/testing.py src/attestation/verify.go bin/deploy.sh main.c
     src/vite-plugin-config.ts src/config.ts src/setup.ts src/docs/render.ts src/runTests.ts src/JobSpec.ts
     src/openapi-spec.ts pkg/pod_spec.go pkg/test_server.go src/lib.rs build.rs app/models/user.rb db/schema.sql
-    src/main/java/org/x/OpenApiSpec.java src/main/java/org/x/spec/Rule.java src/main/java/org/x/AbTest.java`,
+    src/main/java/org/x/OpenApiSpec.java src/main/java/org/x/spec/Rule.java src/main/java/org/x/AbTest.java
+    src/benchmark/score.js`,
   test: `test/a.js tests/a.py test.js src/a.test.ts src/a.spec.tsx src/a.test-d.ts src/__tests__/a.js e2e/login.ts
     src/app.e2e-spec.ts src/button.cy.ts src/__snapshots__/a.js.snap packages/a/test/b.js fixtures/prices.json
     test_cart.py app/cart_test.py app/tests.py tests/test_config.py integration_tests/api.py test_data/a.csv
@@ -19,7 +20,7 @@ const PATHS = {
   other: `README.md LICENSE docs/conf.py doc/logo.png test-plan.md package.json packages/a/package.json tsconfig.json
     package-lock.json pnpm-lock.yaml yarn.lock pyproject.toml setup.py requirements.txt uv.lock Cargo.toml Cargo.lock
     go.mod go.sum pom.xml build.gradle.kts Gemfile shop.csproj .gitignore .github/workflows/test.yml .gitlab-ci.yml
-    .github/workflows/unit-tests.yml Jenkinsfile eslint.config.js hats.yml`,
+    .github/workflows/unit-tests.yml Jenkinsfile eslint.config.js hats.yml benchmark/index.js examples/basic.js`,
 };
 
 describe.each(Object.entries(PATHS))('%s', (kind, paths) => {
