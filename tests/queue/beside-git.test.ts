@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { loadPreset } from '../../src/index.js';
 import { JobQueue } from '../../src/queue/queue.js';
 import { FileStore } from '../../src/queue/stores/files.js';
-import { findUnfinishedJobs } from '../../src/queue/unfinished-jobs.js';
+import { mapRunsToUnfinishedJobs } from '../../src/queue/unfinished-jobs.js';
 import { describeLostRuns } from '../support/lost-runs.js';
 import { doing, holdUntil, runCommandsInProcess, until } from '../support/project.js';
 import { COORDINATOR, hat, PROMISE, tag } from '../support/words.js';
@@ -44,11 +44,11 @@ it('a job that asks is unfinished, and goes back to the queue if its run is remo
   });
   await app.addJob('One');
   await app.drain();
-  expect(await findUnfinishedJobs()).toEqual(new Map([[(await app.jobs())[0].run, 1]]));
+  expect(await mapRunsToUnfinishedJobs()).toEqual(new Map([[(await app.jobs())[0].run, 1]]));
   app.git('clean', '-fdx');
   expect(await app.states()).toEqual(['queued']);
   await app.queue.cancel(1);
-  expect(await findUnfinishedJobs()).toEqual(new Map());
+  expect(await mapRunsToUnfinishedJobs()).toEqual(new Map());
 });
 
 it('gc takes no commit, base or parent of a waiting job, and the refs go when the jobs are done', async () => {

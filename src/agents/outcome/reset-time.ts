@@ -10,7 +10,8 @@ const EPOCH = /(?:\||\bresets?[ _]?at\W{1,3})(\d{10})(\d{3})?\b/i;
 /** As in "resets at 2026-01-01T09:00:00Z". The zone is required. */
 const ISO_TIME =
   /\b(?:resets?|again|until)\b.{0,12}?(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d))/i;
-const REGAINED = /\bregain access on (\d{4}-\d\d-\d\d) at (\d\d:\d\d) UTC/i;
+/** As in "regain access on 2026-01-01 at 09:00 UTC". */
+const REGAIN_ACCESS_TIME = /\bregain access on (\d{4}-\d\d-\d\d) at (\d\d:\d\d) UTC/i;
 /** A quoted `retry-after` header: seconds or an HTTP date. A number followed by another unit is not seconds. */
 const HEADER = /\bretry[-_]after["']?\s*[:=]\s*["']?(\d+(?:\.\d+)?(?![\d.]|\s*(?:ms|min|hour))|\w{3}, [\w :]+ GMT)/i;
 /** A number and a unit of time, such as "30s" or "2 hours". */
@@ -39,7 +40,7 @@ export const keepIfPlausible = (time: number | undefined, now: number) =>
 function parseTimestamp(message: string): number | undefined {
   const [, seconds, milliseconds = '000'] = EPOCH.exec(message) ?? [];
   if (seconds) return Number(seconds + milliseconds);
-  const [, date, time] = REGAINED.exec(message) ?? [];
+  const [, date, time] = REGAIN_ACCESS_TIME.exec(message) ?? [];
   if (date) return Date.parse(`${date}T${time}Z`);
   const iso = ISO_TIME.exec(message)?.[1];
   return iso ? Date.parse(iso) : undefined;

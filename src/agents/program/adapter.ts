@@ -33,11 +33,11 @@ interface Invocation {
   afterExit?(): AgentRecord[];
 }
 
-/** All that hats knows about one CLI: a command line in, common records out. */
+/** All that hats knows about one CLI: how to start it, and how to turn its output into `AgentRecord`s. */
 export interface Adapter extends Omit<Backend, 'run' | 'commandLine'> {
   invoke(call: AdapterCall): Invocation;
   /** Translates one line of a JSON stream. Absent where stdout is the assistant's plain text. */
-  read?(record: JsonObject): AgentRecord[];
+  read?(line: JsonObject): AgentRecord[];
   /**
    * Called when output expected to be plain text starts with a line of JSON. Returns the reader for that stream format,
    * if hats knows the format.

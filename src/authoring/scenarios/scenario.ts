@@ -36,7 +36,10 @@ export interface Scenario<P = Preset> {
   };
 }
 
-/** A trial has a status for each time that it runs. `check` and `review` are judged once, at the end. */
+/**
+ * A trial, such as `old-tests`, runs the tests whenever evidence is collected, so it has one status for each time.
+ * `check` and `review` are judged once, at the end.
+ */
 export interface ScriptedEvidence extends Partial<Record<TrialKind, EvidenceStatus[]>> {
   check?: 'passed' | 'failed';
   review?: 'passed' | 'failed' | 'unknown';
@@ -56,7 +59,7 @@ export interface ScriptedReply {
   /** Where a step in a worktree conflicts: in its merge, or when its changes are applied to the project (`landing`). */
   conflict?: 'merge' | 'landing';
   merges?: number;
-  /** The commit that a git hook refuses: that of the step's `work`, or that of the `rest` at the end of the run. */
+  /** The commit that a git hook refuses: the step's own (`work`), or the run's last, of all that is left (`rest`). */
   hook_refuses?: 'work' | 'rest';
   seconds?: number;
   cost?: number;
@@ -89,7 +92,7 @@ export interface Flags {
 /** One entry of a timeline. It has a time (`at`), one of the other keys, or both. */
 export interface TimelineEntry<P = Preset> {
   at?: number;
-  /** The number of a step that gets what it is waiting for. */
+  /** The number of a step whose reply, merge, check, approval or landing now arrives. */
   done?: number;
   /** The number of a step that is interrupted. */
   cut?: number;

@@ -22,7 +22,8 @@ const GIT_URL = /^(git\+)?(https?|ssh|git|file):\/\/|^[\w.-]+@[\w.-]+:/;
 /** Matches only a package name and version, because npm runs build scripts for a package from git or a folder. */
 const PACKAGE = /^(?:npm:)?((?:@\w[\w.-]*\/)?\w[\w.-]*(?:@[\w^~<>=*][\w.+^~<>=* -]*)?)$/;
 
-const removeCredentials = (text: string) => text.replace(/(?<=https?:\/\/)[^/@\s]*@/g, '');
+/** A password may itself contain `@`, so everything up to the last one before the path goes. */
+const removeCredentials = (text: string) => text.replace(/(?<=https?:\/\/)[^/\s]*@/g, '');
 /** Takes the last part of a path or URL, without `.git`, a tarball's version and extension, or an `@version`. */
 const deriveCollectionName = (source: string) =>
   (source.split(/[/:]/).findLast(Boolean) ?? '').replace(/\.git$|(-\d+\.\d+\.\d+.*)?\.(tgz|tar\.gz)$|@.*/, '');
@@ -74,6 +75,7 @@ export async function fetchCollection(
       },
     );
     // Filters are turned off, because the repository's attributes could use one to run a program.
+    // The export attributes are turned off too, so that the archive holds every file as it was committed.
     writeFile(join(scratch, 'info/attributes'), '* -filter -export-subst -export-ignore\n');
     await run('git', 'archive', '--output=files.tar', revision);
     return { folder: unpackToTemp(join(scratch, 'files.tar'), 0), source, revision, name: deriveCollectionName(url) };

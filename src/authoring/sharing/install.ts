@@ -149,6 +149,8 @@ function replaceFolder(target: string, source: string): void {
     ifPresent(() => renameSync(target, old));
     renameSync(next, target);
   } finally {
+    // If the new copy did not arrive, the old one is the only one.
+    if (!existsSync(target)) ifPresent(() => renameSync(old, target));
     removeTemporaryCopies();
   }
 }

@@ -4,7 +4,7 @@ import { type Command, Option } from 'commander';
 import { HatsError } from '../../base/errors.js';
 import { formatCount } from '../../base/text.js';
 import { COUNT_FROM_ZERO } from '../../base/value-kinds.js';
-import { findUnfinishedJobs } from '../../queue/unfinished-jobs.js';
+import { mapRunsToUnfinishedJobs } from '../../queue/unfinished-jobs.js';
 import type { RunClient } from '../../run/index.js';
 import {
   describeRemoval,
@@ -44,7 +44,7 @@ export function define(command: Command): void {
 
 async function clean(ids: string[], flags: CleanFlags): Promise<void> {
   const runs = listRuns(process.cwd());
-  const jobs = await findUnfinishedJobs();
+  const jobs = await mapRunsToUnfinishedJobs();
   const runsToRemove = ids.length > 0 ? selectNamedRuns(runs, jobs, ids) : selectOldRuns(runs, jobs, flags);
   if (ids.length === 0) await removeOrphans(runs, jobs, flags);
   if (runs.length === 0) return print('There are no runs in this directory.');

@@ -85,6 +85,7 @@ class TreeReader {
       const key = this.read(pair.key, at, depth);
       const value = this.read(pair.value, key.at, depth);
       if (this.failed) break;
+      // YAML reads an unquoted `{{ name }}` as a map whose key is another map.
       if (key.kind !== 'scalar')
         this.#fail('yaml', at, 'A key must be plain text. Put quotes around a value that starts with {{.');
       else if (ODD_SPACE.test(key.text)) this.#fail('yaml', key.at, ODD_SPACE_FIX);
@@ -117,7 +118,7 @@ class TreeReader {
       return this.#fail(
         'limit',
         at,
-        `This passes the limit of ${LIMITS.nestedAliases} aliases expanded in one another. Use fewer.`,
+        `This alias expands to more than the limit of ${LIMITS.nestedAliases} nested aliases. Use fewer.`,
       );
     }
     if (this.#expanded > LIMITS.presetBytes) {

@@ -17,7 +17,7 @@ export const unreachableHat: Rule = ({ preset, report, keyAt }) => {
   const reached = findReachable(starts, (hat) => (hat ? listSuccessors(preset, hat) : []));
   for (const hat of preset.hats) {
     if (reached.has(hat) || hat.triggers.includes('*') || hat.triggers.length === 0) continue;
-    const fix = `Have a hat publish "${hat.triggers[0]}", or remove it.`;
+    const fix = `Have a hat publish "${hat.triggers[0]}", or remove this hat.`;
     report.warning(
       'unreachable-hat',
       keyAt('hats', hat.key),
