@@ -1,23 +1,14 @@
 // Links or copies into a worktree the ignored files that it needs and that a checkout lacks, such as node_modules.
 
 import { createHash, randomUUID } from 'node:crypto';
-import {
-  constants,
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  readlinkSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  symlinkSync,
-} from 'node:fs';
-import { cp } from 'node:fs/promises';
+import { existsSync, lstatSync, mkdirSync, readlinkSync, realpathSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+
 import { dirname, isAbsolute, join, posix, relative, resolve } from 'node:path';
 import { execa } from 'execa';
 import { ifPresent } from '../../base/files.js';
 import { isInside } from '../../base/paths.js';
 import type { CoreSettings } from '../../preset/types.js';
+import { copyFolder } from '../../process/copy-folder.js';
 import { removeFolder } from '../../process/remove-folder.js';
 import { type Git, splitNulFields } from '../git.js';
 
@@ -87,10 +78,7 @@ export async function copyIgnoredFolder(
   const draft = `${target.root}.copy`;
   if (ifPresent(() => lstatSync(to))) return;
   await removeFolder(draft);
-  if ((await execa('cp', ['-a', '--reflink=auto', '--', from, draft], { reject: false })).failed) {
-    await removeFolder(draft);
-    await cp(from, draft, { recursive: true, verbatimSymlinks: true, mode: constants.COPYFILE_FICLONE });
-  }
+  await copyFolder(from, draft);
 
   // A link into the copied folder or the project must lead into the worktree. Any other link keeps its target.
   const mapLinkTarget = (oldTarget: string) => {

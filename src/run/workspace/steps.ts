@@ -17,7 +17,7 @@ import { checkOut, removeWorktrees } from '../../git/worktrees/linked.js';
 import { WorktreeSlot } from '../../git/worktrees/slot.js';
 import { listScratchpadPaths } from '../../memory/scratchpad.js';
 import { discardsWork } from '../../preset/agents.js';
-import { removeFolder } from '../../process/remove-folder.js';
+import { removeFolder, removeInParallel } from '../../process/remove-folder.js';
 import type { Reply } from '../../protocol/reply.js';
 import { buildStepEnvironment, type EnvironmentContext } from './environment.js';
 import { claimPlace } from './place.js';
@@ -254,6 +254,8 @@ export async function removeStepWorktrees(
   warn: Reporter['warn'],
 ): Promise<void> {
   try {
+    // Three levels down are the packages in each worktree's node_modules, which are most of the files.
+    await removeInParallel(place.stepsFolder, { depth: 3 });
     await (checkout ? removeWorktrees(checkout.git, place.stepsFolder) : removeFolder(place.stepsFolder));
   } catch (error) {
     warn(`${place.stepsFolder} could not be removed (${getErrorMessage(error)}). Remove it yourself.`);
