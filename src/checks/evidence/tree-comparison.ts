@@ -6,6 +6,7 @@ import type { TestChanges } from '../../engine/evidence/judge-trials.js';
 import type { Git } from '../../git/git.js';
 import { ABSENT_MODE, applyTreeChanges, diffTrees, type TreeChange, type TreeEntry } from '../../git/trees.js';
 import { listFileChanges, readBlobs } from '../watch/git-queries.js';
+import { keepsCode } from './kept-code.js';
 import { hasOwnImport } from './module-imports.js';
 
 /** One path that differs between the two trees. */
@@ -42,15 +43,6 @@ function hasChangedSource(file: ComparedFile): boolean {
   if (!hasChangedEmbeddedTests(file)) return true;
   const embedded = findEmbeddedTests(file.path);
   return embedded?.replace(file.earlierText, '') !== embedded?.replace(file.deliveredText, '');
-}
-
-/** A test that was renamed keeps the rest of the line that declares it. Imports change when a test moves. */
-function listTestCode(text: string): string[] {
-  const declaration =
-    /\b(?:it|test|describe|suite|context)(?:\.\w+)*[( ]\s*(['"`]).*?\1|\b(?:def|fn|func|class|void) \w+/;
-  const isImport = (line: string) => /^(import|from|use|package)\b|\brequire\(/.test(line);
-  const lines = text.split('\n').map((line) => line.trim());
-  return lines.filter((line) => /\w/.test(line) && !isImport(line)).map((line) => line.replace(declaration, 'TEST'));
 }
 
 /** Returns the part of one version of a file that is tests or runner configuration. */
@@ -119,19 +111,23 @@ export class TreeComparison {
       if (file.kind === 'source') return hasChangedEmbeddedTests(file) && this.#hadEmbeddedTests(file);
       return file.kind === 'runner-config' || hasChangedEmbeddedTests(file);
     });
-    const oldPaths = changed.length > 0 ? (await this.#listMovedModules()).map(({ oldPath }) => oldPath) : [];
+    const moves = changed.length > 0 ? await this.#listMovedModules() : [];
+    const oldPaths = moves.map(({ oldPath }) => oldPath);
+    const movedPaths = [...oldPaths, ...moves.map(({ path }) => path)];
+    const deliveredTests = this.files.map((file) => extractTests(file, 'deliveredText'));
+    // Such a test is left out of the trial, so a move must not be able to hide a changed expectation in it.
     const needsMovedModule = (file: ComparedFile) =>
-      hasOwnImport(extractTests(file, 'earlierText'), extractTests(file, 'deliveredText'), oldPaths);
+      hasOwnImport(extractTests(file, 'earlierText'), extractTests(file, 'deliveredText'), oldPaths) &&
+      keepsCode([extractTests(file, 'earlierText')], deliveredTests, movedPaths);
     const listPaths = (files: ComparedFile[]) => files.map(({ path }) => path);
     return { changed: listPaths(changed), needMovedModule: listPaths(changed.filter(needsMovedModule)) };
   }
 
   /** Whether every line of the earlier tests is still in some test, apart from the tests' names and imports. */
   keepsTestCode(): boolean {
-    const listCode = (side: 'earlierText' | 'deliveredText') =>
-      this.files.flatMap((file) => (file.kind === 'runner-config' ? [] : listTestCode(extractTests(file, side))));
-    const delivered = new Set(listCode('deliveredText'));
-    return listCode('earlierText').every((line) => delivered.has(line));
+    const files = this.files.filter(({ kind }) => kind !== 'runner-config');
+    const listTests = (side: 'earlierText' | 'deliveredText') => files.map((file) => extractTests(file, side));
+    return keepsCode(listTests('earlierText'), listTests('deliveredText'));
   }
 
   /** Builds the delivered tree with the source as it was, and with the delivered tests. */

@@ -75,13 +75,19 @@ function* judgeAll(setup: TrialSetup): Judging<Evidence[]> {
   const failure = describeFailure(clean, setup.knownFailures);
   if (failure) return yield* judgeCleanFailure(setup, failure);
 
-  const counts = clean.results ? ` (${describeCounts(clean.results)})` : '';
   return [
-    toEvidence('clean-checkout', ['passed', `The tests pass in a clean checkout${counts}.`]),
+    toEvidence('clean-checkout', ['passed', describeCleanPass(clean)]),
     toEvidence('change-tested', yield* judgeChangeTested(setup, clean)),
     toEvidence('old-tests', yield* judgeEarlierTests(setup, 'old-tests')),
     toEvidence('failing-test', yield* judgeEarlierTests(setup, 'failing-test')),
   ];
+}
+
+/** A check that exits with 0 although tests fail gets a notice of its own, so here it is only described truthfully. */
+function describeCleanPass({ status, results }: CheckResult): string {
+  const counts = results ? ` (${describeCounts(results)})` : '';
+  const hidesFailures = status === 'passed' && Boolean(results?.counts.failed);
+  return `${hidesFailures ? 'The check exits with 0' : 'The tests pass'} in a clean checkout${counts}.`;
 }
 
 /** The work is to blame only if the starting files pass in the same worktree. */

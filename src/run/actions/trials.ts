@@ -34,8 +34,12 @@ export interface TrialsContext extends CheckRunnerContext, Pick<Workspace, 'plac
 
 const LOG_FILE = 'evidence.log';
 const SETUP_OUTPUT_BYTES = 300;
-/** Captures a script that a command starts, as in `sh check.sh` or `./bin/test`. Other programs may be the source. */
-const SHELL_SCRIPT = /(?:^|[;&|(]\s*)(?:(?:ba|z)?sh\s+|(?=\.\/\S*(?:\.sh|test|check)))([\w./-]+)/gm;
+/**
+ * Captures a script that a command starts, as in `sh check.sh`, `./bin/test` or `node scripts/run.js`.
+ * Any other program may be the source that is being tested.
+ */
+const CHECK_SCRIPT =
+  /(?:^|[;&|(]\s*)(?:(?:ba|z)?sh\s+|(?:node|tsx|python3?|ruby)\s+(?=(?:\.\/)?(?:scripts?|tools|ci)\/)|(?=\.\/\S*(?:\.sh|test|check)))([\w./-]+)/gm;
 
 /** Runs the trials on the git tree `delivered`. Returns undefined if the run is aborted first. */
 export async function runAllTrials(run: TrialsContext, start: string, delivered: string) {
@@ -45,7 +49,7 @@ export async function runAllTrials(run: TrialsContext, start: string, delivered:
   const { git } = checkout;
   const command = formatShellCommand('{{ verify }}', getFixedValues(preset, state.verify));
   const commands = [command, ...(baseline?.definition.links ?? [])].join('\n');
-  const checkScripts = Array.from(commands.matchAll(SHELL_SCRIPT), ([, script = '']) => posix.join(git.prefix, script));
+  const checkScripts = Array.from(commands.matchAll(CHECK_SCRIPT), ([, script = '']) => posix.join(git.prefix, script));
   run.trials.site ??= await createSite(run, start);
   const { worktree, submodules } = run.trials.site;
   return runTrials({
