@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 /** These need more than Node and git, so each has a script and a configuration of its own. */
-const OTHER_SUITES = ['real-agents', 'browser', 'install', 'tools', 'soak', 'sandbox', 'workers', 'api'];
+const OTHER_SUITES = ['real-agents', 'browser', 'install', 'tools', 'soak', 'sandbox', 'workers', 'api', 'runners'];
 
 const testFiles = readdirSync(join(import.meta.dirname, 'tests'), { recursive: true, encoding: 'utf8' })
   .filter((path) => path.endsWith('.test.ts') && !OTHER_SUITES.some((suite) => path.startsWith(`${suite}/`)))

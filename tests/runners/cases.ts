@@ -60,7 +60,8 @@ export const WORK = {
   move: refactor(edit({ module: 'numbers_lib', functions: { twice: 'n + n' } })),
   untested: build(edit({ functions: { triple: 'n * 3' } })),
   weakened: build(edit({ functions: { twice: 'n * 3' }, tests: { doubles: ['twice', 4, 12] } })),
-  broken: build(edit({ functions: { twice: 'n * 3' } })),
+  // The file's size changes, because Python would reuse its bytecode after an edit of equal size within one second.
+  broken: build(edit({ functions: { twice: 'n * 30' } })),
 };
 
 /** Formats each entry of `functions` or `tests`, and joins the results. */

@@ -118,7 +118,7 @@ class TreeReader {
       return this.#fail(
         'limit',
         at,
-        `This alias expands to more than the limit of ${LIMITS.nestedAliases} nested aliases. Use fewer.`,
+        `This alias expands to more than the limit of ${LIMITS.nestedAliases} aliases. Use fewer.`,
       );
     }
     if (this.#expanded > LIMITS.presetBytes) {
