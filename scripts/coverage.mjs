@@ -10,7 +10,7 @@ import reports from 'istanbul-reports';
 import { COPIES_FOLDER, COUNTS_FOLDER, instrumentSource, REPORT_FOLDER } from './coverage/instrument.mjs';
 
 /** The lowest percentages that pass. */
-const THRESHOLDS = { lines: 70, statements: 70, functions: 70, branches: 60 };
+const THRESHOLDS = { lines: 85, statements: 83, functions: 84, branches: 78 };
 
 /** Returns whether the script succeeded. */
 const runNode = (...args) => spawnSync(process.execPath, args, { stdio: 'inherit' }).status === 0;
