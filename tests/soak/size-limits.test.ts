@@ -17,7 +17,7 @@ it.each([
   await app.hats(['add', '../team']);
   app.sh(`cd ../team; ${overfill}; cd ..; tar czf team.tgz team`);
   for (const source of ['../team', '../team.tgz'])
-    expect((await app.hats(['add', source, '--as', 'over'], 1)).stderr).toContain('limit of 2,000 files and 20 MB');
+    expect((await app.hats(['add', source, '--as', 'over'], 1)).stderr).toContain('limit of 2,000 files or 20 MB');
   expect(app.has('.agent/presets/over')).toBe(false);
 });
 
