@@ -23,6 +23,15 @@ echo >> "$OUTSIDE/count"
 eval "$(sed -n "$(wc -l < "$OUTSIDE/count")p" "$OUTSIDE/faults")"
 if [ "$job" -lt ${STEPS} ]; then printf '<event topic="job.next">\\njob-%s\\n</event>' $((job + 1)); else echo LOOP_COMPLETE; fi`;
 
+/** Process ids are reused during so long a test, so only its environment shows that a process is one of the test's. */
+function readEnvironment(pid) {
+  try {
+    return fs.readFileSync(`/proc/${pid}/environ`, 'utf8').split('\0');
+  } catch {
+    return [];
+  }
+}
+
 it(`a scripted agent does ${STEPS} steps once each, through limits, outages, hangs and kills`, {
   timeout: 1_200_000,
 }, async () => {
@@ -51,7 +60,8 @@ it(`a scripted agent does ${STEPS} steps once each, through limits, outages, han
   const jobs = Array.from({ length: STEPS }, (_, index) => index + 1);
   expect(fs.readdirSync(`${app.dir}/work`)).toHaveLength(STEPS);
   expect(jobs.filter((job) => app.read(`work/${job}.txt`) !== `${job}\n`)).toEqual([]);
-  await until(() => !app.read('../pids').trim().split('\n').some(isRunning));
+  const isLeftOver = (pid) => isRunning(pid) && readEnvironment(pid).includes(`OUTSIDE=${app.outside}`);
+  await until(() => !app.read('../pids').trim().split('\n').some(isLeftOver));
 
   const records = app.records();
   const met = (text) => records.filter(({ type, error }) => type === 'step.finished' && error?.includes(text)).length;
