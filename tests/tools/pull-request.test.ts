@@ -11,7 +11,7 @@ import { PROMISE, tag } from '../support/words.js';
 import { fakeGitHub } from './fake-github.js';
 
 async function onGitHub(builder = ['touch a', 'touch b'], more = {}) {
-  const app = named(checked({ builder, loop: { verify: 'true' }, ...more }));
+  const app = named(checked({ builder, loop: { verify: 'true', evidence: false }, ...more }));
   return { app, hub: await fakeGitHub(app) };
 }
 const onLine = (id, login, author_association, body, more = {}) => ({
