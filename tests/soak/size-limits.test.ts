@@ -44,7 +44,9 @@ it('cuts a diff’s list of files at 24 KB, with the path to all of it', async (
   const names = Array.from({ length: 130 }, (_, n) => `${1000 + n}${'a'.repeat(180)}.js`);
   app.commit(Object.fromEntries(names.map((name) => [name, 'a\n'])));
   await app.review();
-  const [, list, path] = /changed, .*?\n(.*?)\[The list is cut\. All of it is in (.*?)\]/s.exec(app.calls()[0].prompt);
+  // The parts are reviewed at once, and each prompt lists its own part's files first, with a star.
+  const { prompt } = app.calls().find((call) => /^\* .*1000a/m.test(call.prompt));
+  const [, list, path] = /changed, .*?\n(.*?)\[The list is cut\. All of it is in (.*?)\]/s.exec(prompt);
   expect(Math.ceil(list.length / 1024)).toBe(24);
   expect([list, app.read(path)].map((text) => text.includes(names.at(-1)))).toEqual([false, true]);
 });
