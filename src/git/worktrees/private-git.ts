@@ -41,7 +41,8 @@ export async function makePrivateGit(source: Git, top: string, gitDir: string, c
     buildConfig(source),
     source.readBytes(['for-each-ref', '--format=%(objectname) %(refname)', 'refs/heads', 'refs/remotes', 'refs/tags']),
   ]);
-  for (const path of [gitDir, join(top, '.git')]) rmSync(path, { recursive: true, force: true });
+  // The index goes first, because after a crash a git folder that has one is taken to be whole.
+  for (const path of [join(gitDir, 'index'), gitDir, join(top, '.git')]) rmSync(path, { recursive: true, force: true });
   for (const name of ['heads', 'tags']) mkdirSync(join(gitDir, 'refs', name), { recursive: true });
   symlinkSync(join(source.commonDir, 'objects'), join(gitDir, 'objects'));
   for (const name of COPIED_PATHS.filter((name) => existsSync(join(source.commonDir, name))))

@@ -1,9 +1,11 @@
 // Steps that edit files at the same time each work in a git worktree of their own. Creating a worktree is slow, so the
 // run keeps a pool of them, and resets one for each step.
 
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { randomUUID } from 'node:crypto';
+import { existsSync, readdirSync, renameSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { getErrorMessage } from '../../base/errors.js';
+import { ifPresent } from '../../base/files.js';
 import { formatShortList } from '../../base/text.js';
 import type { ConflictMarker } from '../../engine/checks/types.js';
 import type { Reporter } from '../../engine/reporter.js';
@@ -246,6 +248,21 @@ export async function saveInterruptedSteps(
 }
 
 /**
+ * Moves a folder aside in one step, and then removes it along with any that a crash left aside. A kill during the
+ * removal therefore never leaves half a worktree for the resume to read.
+ */
+async function discardFolder(folder: string): Promise<void> {
+  const parent = dirname(folder);
+  const prefix = `${basename(folder)}.discarded-`;
+  ifPresent(() => renameSync(folder, join(parent, `${prefix}${randomUUID()}`)));
+  for (const name of (ifPresent(() => readdirSync(parent)) ?? []).filter((name) => name.startsWith(prefix))) {
+    // Three levels down are the packages in each worktree's node_modules, which are most of the files.
+    await removeInParallel(join(parent, name), { depth: 3 });
+    await removeFolder(join(parent, name));
+  }
+}
+
+/**
  * Removes the whole pool, including worktrees that a crash left behind. Files that cannot be removed, such as those
  * that a container wrote as root, only cause a warning.
  */
@@ -254,10 +271,11 @@ export async function removeStepWorktrees(
   warn: Reporter['warn'],
 ): Promise<void> {
   try {
-    // Three levels down are the packages in each worktree's node_modules, which are most of the files.
-    await removeInParallel(place.stepsFolder, { depth: 3 });
+    await discardFolder(place.stepsFolder);
     await (checkout ? removeWorktrees(checkout.git, place.stepsFolder) : removeFolder(place.stepsFolder));
   } catch (error) {
-    warn(`${place.stepsFolder} could not be removed (${getErrorMessage(error)}). Remove it yourself.`);
+    warn(
+      `The steps' worktrees could not be removed (${getErrorMessage(error)}). Remove ${place.stepsFolder}* yourself.`,
+    );
   }
 }
